@@ -1,0 +1,1 @@
+"""Reading the input, and every kind of fit behind the one protocol of `fit.Fit`."""

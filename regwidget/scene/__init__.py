@@ -1,0 +1,27 @@
+"""A plot as data: panels made of marks. The browser, matplotlib and bqplot each draw it."""
+
+from regwidget.scene.marks import Band, Line, Mark, Points, Rectangles, Rule, Segments, Text
+from regwidget.scene.options import Choice, Choices, Number, Option, Switch
+from regwidget.scene.panels import Axis, Key, Offer, Panel, Scene, Statistic
+
+__all__ = [
+    "Axis",
+    "Band",
+    "Choice",
+    "Choices",
+    "Key",
+    "Line",
+    "Mark",
+    "Number",
+    "Offer",
+    "Option",
+    "Panel",
+    "Points",
+    "Rectangles",
+    "Rule",
+    "Scene",
+    "Segments",
+    "Statistic",
+    "Switch",
+    "Text",
+]

@@ -1,0 +1,23 @@
+"""Numbers as a reader wants them."""
+
+import math
+
+
+def figure(value: float, digits: int = 3) -> str:
+    """`value` to that many significant digits, with a true minus sign. Whole digits are never dropped."""
+    if math.isnan(value):
+        return "–"
+    if math.isinf(value):
+        text = "∞" if value > 0 else "-∞"
+    elif value == 0:
+        text = "0"
+    else:
+        mantissa, exponent = f"{value:.{digits - 1}e}".split("e")
+        power = int(exponent)
+        text = f"{value:,.{max(digits - 1 - power, 0)}f}" if -5 < power < 7 else f"{mantissa}e{power}"
+    return text.replace("-", "−")
+
+
+def p_text(p: float) -> str:
+    """`p = 0.032`, or `p < 0.0001`."""
+    return "p < 0.0001" if p < 1e-4 else f"p = {figure(p, 2)}"

@@ -1,0 +1,96 @@
+"""Panels, and the scene that lists them without computing them."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+
+from regwidget.scene.digits import figure, p_text
+from regwidget.scene.marks import Mark
+from regwidget.scene.options import Option
+from regwidget.scene.roles import Role
+
+
+@dataclass(frozen=True)
+class Axis:
+    title: str = ""
+    levels: tuple[str, ...] | None = None
+    """For a factor: the names that stand at 0, 1, 2 and so on."""
+    log: bool = False
+    dates: bool = False
+    """The values are days since 1970-01-01."""
+    whole: bool = False
+    """Ticks fall on whole numbers only."""
+    limits: tuple[float, float] | None = None
+    """In place of the range that the marks span."""
+
+
+@dataclass(frozen=True)
+class Statistic:
+    """A number that goes with a plot. The widget shows it with and without the selection, matched by label."""
+
+    label: str
+    value: float
+    symbol: str = ""
+    p_value: float | None = None
+    interval: tuple[float, float] | None = None
+
+    @property
+    def text(self) -> str:
+        """All but the label: `t = −2.89, p = 0.0049`."""
+        text = f"{self.symbol} = {figure(self.value)}" if self.symbol else figure(self.value)
+        if self.interval is not None:
+            text += f" ({figure(self.interval[0])} to {figure(self.interval[1])})"
+        return text if self.p_value is None else f"{text}, {p_text(self.p_value)}"
+
+
+@dataclass(frozen=True)
+class Offer:
+    """A button that previews `d.remedy.<remedy>(*arguments, **keywords)`."""
+
+    label: str
+    remedy: str
+    arguments: tuple[object, ...] = ()
+    keywords: Mapping[str, object] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Key:
+    """An entry of the legend: the look of a role, or a colour of the palette if `group` is given."""
+
+    text: str
+    role: Role
+    group: int | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Panel:
+    x: Axis = Axis()
+    y: Axis = Axis()
+    marks: tuple[Mark, ...] = ()
+    title: str = ""
+    """Only where the axes' titles do not say what the panel is."""
+    statistics: tuple[Statistic, ...] = ()
+    """At most two or three; they stand above the panel."""
+    offers: tuple[Offer, ...] = ()
+    message: str = ""
+    """A sentence to show: in place of the marks if there are none, else under them."""
+
+
+@dataclass(frozen=True, eq=False)
+class Scene:
+    """A plot. Making one costs next to nothing: a panel or a test is computed when its function is called.
+
+    Such a function may raise `RegwidgetError`, whose message then stands in its place.
+    """
+
+    panels: Mapping[str, Callable[[], Panel]]
+    """By name: the term, or `fitted`."""
+    options: tuple[Option, ...] = ()
+    tests: Mapping[str, Callable[[], tuple[Statistic, ...]]] = field(default_factory=dict)
+    """By title: statistics that belong to the whole plot."""
+    legend: tuple[Key, ...] = ()
+    notes: tuple[str, ...] = ()
+    """Sentences on this model that the reader needs, such as a change of family."""
+    columns: int | None = None
+    """Fixes the grid, as a scatterplot matrix must. Otherwise it reflows."""
+    shared: bool = False
+    """The panels of a fixed grid share their axes, so that only the outer ones are titled."""
