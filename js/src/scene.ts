@@ -47,6 +47,8 @@ export interface Density extends Styled {
   columns: number;
   rows: number;
   counts: Uint8Array | Uint16Array | Int32Array;
+  /** For each cell, 1 + the index into the palette for one of its cases; 0 for none. */
+  groups: Uint8Array | null;
 }
 
 export interface Line extends Styled {

@@ -1,0 +1,102 @@
+"""A panel in words, for a reader who cannot see it."""
+
+import math
+from datetime import date, timedelta
+
+import numpy as np
+
+from regwidget.arrays import Floats, Mask
+from regwidget.errors import counted, listing
+from regwidget.scene.digits import figure
+from regwidget.scene.extent import span
+from regwidget.scene.marks import Line, Points, Rule, Text
+from regwidget.scene.panels import Axis, Panel
+
+_POINTS = {"cases": "case", "excluded": "excluded case", "sets": "group"}
+_CURVES = {"fit": "fitted line", "smooth": "smooth", "profile": "profile"}
+
+
+def describe(panel: Panel) -> str:
+    """What is plotted against what, the ranges, the course of the curves, the labels and the statistics."""
+    axes = " against ".join(filter(None, [panel.y.title, panel.x.title]))
+    sentences = [panel.title, f"Plot of {axes}" if axes else "", *_points(panel), *_curves(panel)]
+    labels = [mark for mark in panel.marks if isinstance(mark, Text) and mark.role == "label"]
+    if total := sum(len(mark.text) for mark in labels):
+        names = [text[:60] for mark in labels for text in mark.text[:5]]
+        sentences.append(f"Labelled: {listing(names, total=total)}")
+    if rules := [mark.text for mark in panel.marks if isinstance(mark, Rule) and mark.text]:
+        sentences.append(f"Marked: {listing(rules)}")
+    sentences += [f"{statistic.label}: {statistic.text}" for statistic in panel.statistics]
+    sentences.append(panel.message)
+    return " ".join(f"{text.removesuffix('.')}." for text in sentences if text) or "An empty plot."
+
+
+def _points(panel: Panel) -> list[str]:
+    marks = [mark for mark in panel.marks if isinstance(mark, Points) and len(mark.x)]
+    if not marks:
+        return []
+    counts: dict[str, int] = {}
+    for mark in marks:
+        noun = _POINTS.get(mark.role, "point")
+        drawn = np.count_nonzero(_shown(mark.x, panel.x) & _shown(mark.y, panel.y))
+        counts[noun] = counts.get(noun, 0) + int(drawn)
+    ranges = [
+        _range(panel.x, "x", [mark.x for mark in marks]),
+        _range(panel.y, "y", [mark.y for mark in marks]),
+    ]
+    return ["; ".join(filter(None, [listing(counted(n, noun) for noun, n in counts.items()), *ranges]))]
+
+
+def _shown(values: Floats, axis: Axis) -> Mask:
+    return np.isfinite(values) & (values > 0) if axis.log else np.isfinite(values)
+
+
+def _range(axis: Axis, name: str, columns: list[Floats]) -> str:
+    title = axis.title or name
+    if axis.levels:
+        return f"{title} is {listing(axis.levels[:5], total=len(axis.levels))}"
+    ends = [end for values in columns for end in span(values, log=axis.log) or ()]
+    if not ends:
+        return ""
+    low, high = _ends(min(ends), max(ends), axis)
+    return f"{title} is {low}" if low == high else f"{title} runs from {low} to {high}"
+
+
+def _ends(low: float, high: float, axis: Axis) -> tuple[str, str]:
+    """Both ends, with as many digits as tell them apart."""
+    if axis.dates and -700_000 < low <= high < 2_900_000:
+        first, last = (str(date(1970, 1, 1) + timedelta(days=math.floor(end))) for end in (low, high))
+        return first, last
+    if low.is_integer() and high.is_integer() and max(-low, high) < 1e15:
+        return f"{low:,.0f}".replace("-", "−"), f"{high:,.0f}".replace("-", "−")
+    digits = next((d for d in range(3, 14) if figure(low, d) != figure(high, d)), 3)
+    return figure(low, digits), figure(high, digits)
+
+
+def _curves(panel: Panel) -> list[str]:
+    sentences = []
+    for role, name in _CURVES.items():
+        lines = [mark for mark in panel.marks if isinstance(mark, Line) and mark.role == role]
+        if len(lines) == 1 and (course := _course(lines[0])):
+            sentences.append(f"The {name} {course}")
+    return sentences
+
+
+def _course(line: Line) -> str:
+    step = max(len(line.x) // 500, 1)
+    x, y = line.x[::step], line.y[::step]
+    finite = np.isfinite(x) & np.isfinite(y)
+    y = y[finite][np.argsort(x[finite])]
+    if len(y) < 2:
+        return ""
+    low, high, first, last = float(y.min()), float(y.max()), float(y[0]), float(y[-1])
+    start, end = _ends(first, last, Axis())
+    peaks, dips = high - max(first, last) > (high - low) / 5, min(first, last) - low > (high - low) / 5
+    turns = [f"a high of {figure(high)}"] * peaks + [f"a low of {figure(low)}"] * dips
+    if turns:
+        return f"goes from {start} to {end}, with {' and '.join(turns)} between"
+    return (
+        f"stays at {start}"
+        if start == end
+        else f"{'rises' if last > first else 'falls'} from {start} to {end}"
+    )

@@ -1,0 +1,116 @@
+"""Lines, bands and segments with more vertices than a screen has pixels, cut down to what can be seen."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from regwidget.arrays import Floats, Ints, Mask
+from regwidget.scene.marks import Band, Line, Rectangles, Segments
+from regwidget.scene.view import Range, View, straightened
+
+COLUMNS = 1_200
+LONG = 4 * (COLUMNS + 2)
+"""A mark of up to this many vertices is left alone."""
+
+
+def thinned_line(line: Line, view: View) -> Line:
+    """Keeps the first, the last, the lowest and the highest value of each passage through a column."""
+    if len(line.x) <= LONG:
+        return line
+    first, last = _passages(line.x, _drawable(line.y, view.y), view.x)
+    if len(first) > LONG:  # a tangle, or a line full of gaps
+        kept = _representatives(Segments(line.role, line.x[:-1], line.y[:-1], line.x[1:], line.y[1:]), view)
+        x, y = (np.c_[v[kept], v[kept + 1], np.full(len(kept), np.nan)].ravel() for v in (line.x, line.y))
+        return replace(line, x=x, y=y)
+    x, y = line.x[np.c_[first, first, last, last].ravel()], _outline(line.y, first, last)
+    new = _changes(x, y)
+    return replace(line, x=x[new], y=y[new])
+
+
+def thinned_band(band: Band, view: View) -> Band:
+    if len(band.x) <= LONG:
+        return band
+    drawable = _drawable(band.lower, view.y) & _drawable(band.upper, view.y)
+    first, last = _passages(band.x, drawable, view.x)
+    if len(first) > LONG:  # out of order, or with gaps too fine to see
+        kept = np.flatnonzero(drawable & _drawable(band.x, view.x))
+        kept = kept[np.argsort(band.x[kept])]
+        return thinned_band(
+            replace(band, x=band.x[kept], lower=band.lower[kept], upper=band.upper[kept]), view
+        )
+    x = band.x[np.c_[first, first, last, last].ravel()]
+    lower, upper = _outline(band.lower, first, last), _outline(band.upper, first, last)
+    new = _changes(x, lower, upper)
+    return replace(band, x=x[new], lower=lower[new], upper=upper[new])
+
+
+def thinned_boxes(mark: Segments | Rectangles, view: View) -> Segments | Rectangles:
+    """Spikes from a common base merge into one for each column. Of other marks, representatives are kept."""
+    if len(mark.x0) <= LONG:
+        return mark
+    if isinstance(mark, Segments):
+        if np.array_equal(mark.x0, mark.x1) and (merged := _spikes(mark.x0, mark.y0, mark.y1, view.x)):
+            return Segments(mark.role, merged[0], merged[1], merged[0], merged[2])
+        if np.array_equal(mark.y0, mark.y1) and (merged := _spikes(mark.y0, mark.x0, mark.x1, view.y)):
+            return Segments(mark.role, merged[1], merged[0], merged[2], merged[0])
+    kept = _representatives(mark, view)
+    return replace(mark, x0=mark.x0[kept], y0=mark.y0[kept], x1=mark.x1[kept], y1=mark.y1[kept])
+
+
+def _drawable(values: Floats, axis: Range) -> Mask:
+    return np.isfinite(straightened(values, axis.log))
+
+
+def _passages(x: Floats, drawable: Mask, axis: Range) -> tuple[Ints, Ints]:
+    """The first and last position of each run of vertices that share a column, or that are a gap."""
+    column = axis.bins(x, COLUMNS)
+    column[~(drawable & _drawable(x, axis))] = -1
+    last = np.append(np.flatnonzero(column[1:] != column[:-1]), len(x) - 1)
+    return np.append(0, last[:-1] + 1), last
+
+
+def _outline(y: Floats, first: Ints, last: Ints) -> Floats:
+    low, high = np.minimum.reduceat(y, first), np.maximum.reduceat(y, first)
+    rises = y[first] <= y[last]
+    return np.column_stack(
+        [y[first], np.where(rises, low, high), np.where(rises, high, low), y[last]]
+    ).ravel()
+
+
+def _changes(*columns: Floats) -> Mask:
+    return np.append(True, np.any([values[1:] != values[:-1] for values in columns], axis=0))
+
+
+def _spikes(at: Floats, start: Floats, end: Floats, axis: Range) -> tuple[Floats, Floats, Floats] | None:
+    low, high = np.minimum(start, end), np.maximum(start, end)
+    finite = np.isfinite(low) & np.isfinite(high)
+    if low.max(where=finite, initial=-np.inf) > high.min(where=finite, initial=np.inf):
+        return None
+    column = axis.bins(at, COLUMNS) * finite
+    place, least, most = np.full((3, COLUMNS + 2), np.nan)
+    place[column] = at
+    np.fmin.at(least, column, low)
+    np.fmax.at(most, column, high)
+    used = np.flatnonzero(np.isfinite(place[1:-1])) + 1
+    return place[used], least[used], most[used]
+
+
+def _representatives(mark: Segments | Rectangles, view: View, grid: int = 60, longest: int = 1_000) -> Ints:
+    """The longest of those in view, and one for each cell of a grid that holds a midpoint."""
+    x0, x1, y0, y1 = (
+        view.x.share(mark.x0),
+        view.x.share(mark.x1),
+        view.y.share(mark.y0),
+        view.y.share(mark.y1),
+    )
+    with np.errstate(all="ignore"):
+        length = np.abs(x1 - x0) + np.abs(y1 - y0)
+        cells = View(Range(0, 2), Range(0, 2)).cells(x0 + x1, y0 + y1, grid, grid)
+    beyond = (np.maximum(x0, x1) < 0) | (np.minimum(x0, x1) > 1)
+    beyond |= (np.maximum(y0, y1) < 0) | (np.minimum(y0, y1) > 1)
+    seen = np.flatnonzero(np.isfinite(length) & ~beyond)
+    if len(seen) <= LONG:
+        return seen
+    one_each = np.full((grid + 2) ** 2, -1)
+    one_each[cells[seen]] = seen
+    return np.union1d(one_each[one_each >= 0], seen[np.argpartition(length[seen], -longest)[-longest:]])
