@@ -1,11 +1,19 @@
 """Polynomials fitted around many points at once, with tricube weights: the inner step of loess."""
 
+from math import comb
+
 import numpy as np
 
-from regwidget.arrays import Floats
+from regwidget.arrays import Floats, Ints
 
-_BLOCK = 40_000
-"""Weights are made this many at a time, so that they stay in the processor's cache."""
+_POINTS_PER_BLOCK = 100
+_LARGE = 30_000
+_INSIDE = 0.95
+"""Nearer to a window's edge than this, the weights are so small that the polynomial would lose their digits."""
+_TRICUBE = (1, 0, 0, -3, 0, 0, 3, 0, 0, -1)
+_TAYLOR = np.array(
+    [[comb(j + k, k) * _TRICUBE[j + k] if j + k < 10 else 0.0 for j in range(10)] for k in range(10)]
+)
 _SINGULAR = 1e-10
 
 
@@ -29,43 +37,87 @@ class Neighbourhoods:
         return radius
 
 
-class LocalFits:
-    """The tricube weights of sorted `nodes` around each sorted point `at`, kept for several responses."""
+class _Block:
+    """The tricube weights of the nodes around a few neighbouring points, and the sums that they give."""
 
     def __init__(self, nodes: Floats, at: Floats, radius: Floats, degree: int) -> None:
         self._degree = degree
-        self._blocks: list[tuple[slice, slice, Floats, Floats]] = []
-        self._offsets = np.empty(len(at))
-        # A window of ties has no width. Any tiny radius gives them, and only them, full weight.
-        radius = np.maximum(radius, np.finfo(float).tiny)
-        rows, start = max(16, _BLOCK // len(nodes)), 0
-        while start < len(at):
-            # A block shares one origin for its powers of x, which must be near each point or digits cancel.
-            ahead = slice(start, start + rows)
-            near = at[ahead] - at[start] <= 2 * np.minimum.accumulate(radius[ahead])
-            block = slice(start, start + max(1, int(np.count_nonzero(near))))
-            self._add(block, nodes, at[block], radius[block])
-            start = block.stop
-
-    def _add(self, block: slice, nodes: Floats, at: Floats, radius: Floats) -> None:
-        reach = slice(
+        self._reach = slice(
             nodes.searchsorted((at - radius).min()), nodes.searchsorted((at + radius).max(), "right")
         )
-        distance = nodes[reach] - at[:, None]
-        np.abs(distance, out=distance)
-        distance *= 1 / radius[:, None]
-        np.minimum(distance, 1.0, out=distance)
-        tricube = distance * distance
-        distance *= tricube
-        np.subtract(1.0, distance, out=distance)
-        np.multiply(distance, distance, out=tricube)
-        tricube *= distance
+        nodes = nodes[self._reach]
         origin, unit = at[len(at) // 2], radius.max()
-        powers = np.ones((2 * self._degree + 1, tricube.shape[1]))
-        for k in range(1, len(powers)):
-            powers[k] = powers[k - 1] * powers[1] if k > 1 else (nodes[reach] - origin) / unit
-        self._offsets[block] = (at - origin) / unit
-        self._blocks.append((block, reach, tricube, powers))
+        self.offsets = (at - origin) / unit
+        large = len(at) * len(nodes) > _LARGE
+        self._powers = _powers((nodes - origin) / unit, 10 if large else 2 * degree + 1)
+        self._sides: list[tuple[slice, Floats]] = []
+        self._direct: slice | Ints = slice(None)
+        if large:
+            # Well inside all the windows, and to one side of all their centres, each window's tricube is one
+            # polynomial of degree 9. Ten sums over those nodes then serve the whole block.
+            direct = np.ones(len(nodes), dtype=bool)
+            left, right = ((at - _INSIDE * radius).max(), at[0]), (at[-1], (at + _INSIDE * radius).min())
+            for sign, (low, high) in ((-1, left), (1, right)):
+                side = slice(nodes.searchsorted(low, "right"), nodes.searchsorted(high))
+                if side.start < side.stop:
+                    direct[side] = False
+                    self._sides.append((side, _tricube_coefficients(sign * unit / radius, self.offsets)))
+            self._direct = np.flatnonzero(direct)
+        self._tricube = _tricube(nodes[self._direct], at, radius)
+
+    def sums(self, weights: Floats, totals: Floats) -> Floats:
+        """For each point, the weighted sums of the powers of x, and then of y times those powers."""
+        low = self._powers[: 2 * self._degree + 1]
+        columns = np.concatenate([low * weights[self._reach], low[: self._degree + 1] * totals[self._reach]])
+        sums: Floats = self._tricube @ columns[:, self._direct].T
+        for side, coefficients in self._sides:
+            sums += coefficients @ (self._powers[:, side] @ columns[:, side].T)
+        return sums
+
+
+def _powers(values: Floats, count: int) -> Floats:
+    powers = np.ones((count, len(values)))
+    for k in range(1, count):
+        np.multiply(powers[k - 1], values, out=powers[k])
+    return powers
+
+
+def _tricube(nodes: Floats, at: Floats, radius: Floats) -> Floats:
+    distance = nodes - at[:, None]
+    np.abs(distance, out=distance)
+    distance /= radius[:, None]
+    np.minimum(distance, 1.0, out=distance)
+    tricube: Floats = distance * distance
+    distance *= tricube
+    np.subtract(1.0, distance, out=distance)
+    np.multiply(distance, distance, out=tricube)
+    tricube *= distance
+    return tricube
+
+
+def _tricube_coefficients(scale: Floats, centre: Floats) -> Floats:
+    """The coefficients of 1, t, ..., t⁹ in (1 - u³)³, where u = scale (t - centre)."""
+    coefficients: Floats = ((_TAYLOR @ _powers(-scale * centre, 10)) * _powers(scale, 10)).T
+    return coefficients
+
+
+class LocalFits:
+    """The windows over sorted `nodes` around each sorted point `at`, kept for several responses."""
+
+    def __init__(self, nodes: Floats, at: Floats, radius: Floats, degree: int) -> None:
+        self._degree = degree
+        self._blocks: list[_Block] = []
+        # A window of ties has no width. Any tiny radius gives them, and only them, full weight.
+        radius = np.maximum(radius, np.finfo(float).tiny)
+        start = 0
+        while start < len(at):
+            # A block shares one origin for its powers of x, which must be near each point or digits cancel.
+            ahead = slice(start, start + _POINTS_PER_BLOCK)
+            near = at[ahead] - at[start] <= 2 * np.minimum.accumulate(radius[ahead])
+            block = slice(start, start + max(1, int(np.count_nonzero(near))))
+            self._blocks.append(_Block(nodes, at[block], radius[block], degree))
+            start = block.stop
+        self._offsets = np.concatenate([block.offsets for block in self._blocks])
 
     def __call__(self, weights: Floats, totals: Floats, *, lower_degree: bool) -> Floats:
         """The fit at each point, given each node's weight and its weighted total of y.
@@ -73,10 +125,7 @@ class LocalFits:
         Where too few nodes have weight to fix the polynomial: one of lower degree if allowed, else NaN.
         """
         count = 2 * self._degree + 1
-        sums = np.empty((len(self._offsets), count + self._degree + 1))
-        for block, reach, tricube, powers in self._blocks:
-            columns = np.concatenate([powers * weights[reach], powers[: self._degree + 1] * totals[reach]])
-            sums[block] = tricube @ columns.T
+        sums = np.concatenate([block.sums(weights, totals) for block in self._blocks])
         means = sums.T / sums[:, 0]
         m, my, t = means[:count], means[count:], self._offsets
         # Add the terms of polynomials that are orthogonal under each window's weights, one degree at a time.

@@ -122,7 +122,7 @@ class _Loess:
         self._totals = self._sum(self._y if self._prior is None else self._y * self._prior)
 
     def _gather(self, x: Floats) -> None:
-        bins = bin_numbers(x, self._windows)
+        bins = bin_numbers(x, self._windows, self._degree)
         # Measure from a case of each bin, so that ties stay exactly on their node.
         anchors = np.full(bins.max() + 1, np.nan)
         anchors[bins] = x

@@ -10,9 +10,9 @@ _QUANTILES = 128
 _CELLS = 2**16
 
 
-def bin_numbers(x: Floats, windows: Neighbourhoods) -> Ints:
+def bin_numbers(x: Floats, windows: Neighbourhoods, degree: int) -> Ints:
     """The bin of each x. Bins rise with x, and some may be empty."""
-    edges = _edges(windows)
+    edges = _edges(windows, _PER_HALF_RADIUS * degree**2)  # a quadratic follows finer detail
     low, width = windows.x[0], windows.x[-1] - windows.x[0]
     cell = width / _CELLS
     crowded = np.count_nonzero(np.diff(edges) < cell) > len(edges) // 20
@@ -26,7 +26,7 @@ def bin_numbers(x: Floats, windows: Neighbourhoods) -> Ints:
     return bins
 
 
-def _edges(windows: Neighbourhoods) -> Floats:
+def _edges(windows: Neighbourhoods, cuts: int) -> Floats:
     """Steps of half the radius, over which the radius changes by half at most, each cut into equal bins."""
     x = windows.x
     steps = [x[0]]
@@ -34,7 +34,7 @@ def _edges(windows: Neighbourhoods) -> Floats:
         here = steps[-1]
         following = x[x.searchsorted(here, "right")]  # ties can shrink the radius to nothing
         steps.append(max(here + windows.radius(np.array([here]))[0] / 2, following))
-    positions = np.arange((len(steps) - 1) * _PER_HALF_RADIUS + 1) / _PER_HALF_RADIUS
+    positions = np.arange((len(steps) - 1) * cuts + 1) / cuts
     # A tight cluster in a wide window needs bins of its own, or the slope within it is lost.
     quantiles = x[:: len(x) // _QUANTILES + 1]
     return np.union1d(np.interp(positions, np.arange(len(steps)), steps), quantiles)
