@@ -1,0 +1,18 @@
+"""A scene as a matplotlib figure, for papers and reports."""
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING
+
+from regwidget.scene.panels import Panel, Scene
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+__all__ = ["render"]
+
+
+def render(scene: Scene, panels: Mapping[str, Panel], *, size: tuple[float, float] | None = None) -> "Figure":
+    """Draw the scene's computed `panels`. `size` is the width and height in inches. pyplot is not involved."""
+    from regwidget.scene.static.page import page
+
+    return page(scene, panels, size)
