@@ -1,0 +1,172 @@
+/** One panel: it draws marks, and reports gestures. It knows no statistics and keeps no selection of its own. */
+
+import type { Drawing, Overlay } from "../scene";
+import type { Titles } from "./axes";
+import type { ChartEvents, Tool } from "./events";
+import { Gestures } from "./gestures";
+import { contextOf } from "./palette";
+import { findCase } from "./picking";
+import type { Stage } from "./picture";
+import { Pointer } from "./pointer";
+import { View } from "./view";
+
+/** What a chart adds to its host, for tests that drive the mouse. Both answer in client coordinates. */
+export interface Probes {
+  locate(caseNumber: number): { x: number; y: number } | null;
+  toClient(x: number, y: number): { x: number; y: number } | null;
+}
+
+const PNG_SCALE = 3;
+
+export class Chart {
+  private readonly root = document.createElement("div");
+  private readonly listening = new AbortController();
+  private readonly observer = new ResizeObserver(() => this.resized());
+  private readonly view: View;
+  private readonly gestures: Gestures;
+  private readonly pointer: Pointer;
+
+  /** The chart fills `host`, which must have a height of its own. */
+  constructor(
+    private readonly host: HTMLElement & Partial<Probes>,
+    events: ChartEvents,
+  ) {
+    const { root } = this;
+    const { signal } = this.listening;
+    root.className = "rw-chart";
+    root.setAttribute("role", "img");
+    this.view = new View(host, root);
+    this.gestures = new Gestures(this.view, root, events);
+    this.pointer = new Pointer(root, this.gestures, signal);
+    const wheel = (event: WheelEvent) => this.gestures.wheel(event, this.pointer.place(event));
+    root.addEventListener("wheel", wheel, { passive: false, signal });
+    root.addEventListener("dblclick", () => this.resetZoom(), { signal });
+    host.dataset.lit = "0";
+    host.locate = (caseNumber) => {
+      const pick = this.view.stage && findCase(this.view.stage.clouds, caseNumber);
+      return pick && this.pointer.toClient([pick.cloud.x[pick.position], pick.cloud.y[pick.position]]);
+    };
+    host.toClient = (x, y) => {
+      const frame = this.view.stage?.frame;
+      return frame ? this.pointer.toClient([frame.x(x), frame.y(y)]) : null;
+    };
+    host.append(root);
+    this.observer.observe(root);
+    this.watchResolution();
+  }
+
+  /** The selection, the overlay and a drag carry over. So do the zoom and the brush, if the axes mean the same. */
+  draw(drawing: Drawing, options: Titles = {}): void {
+    const { view } = this;
+    const before = view.drawing;
+    const differs = (side: "x" | "y") =>
+      before?.[side].title !== drawing[side].title || before[side].log !== drawing[side].log;
+    view.drawing = drawing;
+    view.titles = options;
+    this.root.setAttribute("aria-label", drawing.description);
+    if (!view.dragging) {
+      view.handle = null;
+      if (differs("x") || differs("y")) {
+        view.brush = view.pending = null;
+        this.resetZoom();
+      }
+    }
+    view.render();
+  }
+
+  overlay(overlay: Overlay | null): void {
+    const { view } = this;
+    view.overlay = overlay;
+    if (!view.dragging) view.pending = null;
+    view.renderRefit();
+    if (view.drawing?.remote) view.renderHighlight();
+  }
+
+  select(cases: ReadonlySet<number>): void {
+    this.view.selected = cases;
+    this.view.renderHighlight();
+  }
+
+  /** Rings a case, as when it is hovered in another panel. */
+  spotlight(caseNumber: number | null): void {
+    this.view.spotlit = caseNumber;
+    this.view.renderRing();
+  }
+
+  tool(tool: Tool): void {
+    this.gestures.tool = tool;
+  }
+
+  /** Removes the rectangle that a drag left. A drag that is under way goes on. */
+  clearBrush(): void {
+    const { view } = this;
+    if (view.dragging) return;
+    view.brush = null;
+    view.renderBrush();
+    if (!view.pending) return;
+    view.pending = null;
+    view.renderHighlight();
+  }
+
+  /** Reports `zoom(null)` if there was a zoom. */
+  resetZoom(): void {
+    this.gestures.zoomTo(null);
+  }
+
+  /** To be called when the theme has changed. */
+  refresh(): void {
+    this.view.render();
+  }
+
+  toSVG(): string {
+    return this.view.picture.toSVG(this.stage());
+  }
+
+  async toPNG(): Promise<Blob> {
+    const { width, height } = this.stage().frame;
+    const image = new Image();
+    image.src = `data:image/svg+xml,${encodeURIComponent(this.toSVG())}`;
+    await image.decode();
+    const canvas = document.createElement("canvas");
+    [canvas.width, canvas.height] = [PNG_SCALE * width, PNG_SCALE * height];
+    contextOf(canvas).drawImage(image, 0, 0, canvas.width, canvas.height);
+    const blob = await new Promise<Blob | null>((resolve) => canvas.toBlob(resolve));
+    if (!blob) throw new Error("The browser could not make a PNG. Save the panel as SVG.");
+    return blob;
+  }
+
+  /** A drag that is under way is cancelled, and reported so. */
+  destroy(): void {
+    const { host, view } = this;
+    this.pointer.cancel();
+    this.listening.abort();
+    this.observer.disconnect();
+    this.gestures.stopTimers();
+    view.picture.clear();
+    view.drawing = view.stage = view.overlay = null;
+    this.root.remove();
+    delete host.locate;
+    delete host.toClient;
+    delete host.dataset.lit;
+  }
+
+  private stage(): Stage {
+    if (!this.view.stage) throw new Error("The panel is not on the screen, so there is no picture to save.");
+    return this.view.stage;
+  }
+
+  private resized(): void {
+    const frame = this.view.stage?.frame;
+    if (frame?.width !== this.root.clientWidth || frame.height !== this.root.clientHeight) this.view.render();
+  }
+
+  /** The window may move to a screen with finer pixels, and no size changes then. */
+  private watchResolution(): void {
+    const changed = () => {
+      this.view.render();
+      this.watchResolution();
+    };
+    const query = matchMedia(`(resolution: ${devicePixelRatio}dppx)`);
+    query.addEventListener("change", changed, { once: true, signal: this.listening.signal });
+  }
+}

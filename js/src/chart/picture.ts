@@ -1,0 +1,182 @@
+/** The layers of a chart, and what is drawn on each. It knows nothing of the pointer. */
+
+import type { Drawing, Mark, Overlay, Region } from "../scene";
+import { axesOf, gridOf, type Layout } from "./axes";
+import { type Cloud, cloudsOf, litDots, plainDots, population, total } from "./cloud";
+import { Clutter } from "./clutter";
+import { shadeOf } from "./density";
+import { boxOf, type Frame, type Pair, rectangleOf } from "./frame";
+import { Lettering } from "./labels";
+import { Layer } from "./layer";
+import type { Palette } from "./palette";
+import { brushable, insideOf, type Pick } from "./picking";
+import { areasOf, clipped, linesOf } from "./shapes";
+import { oneLine, short, svg } from "./svg";
+
+/** A drawing as it stands on the screen. */
+export interface Stage {
+  drawing: Drawing;
+  layout: Layout;
+  frame: Frame;
+  palette: Palette;
+  clouds: Cloud[];
+  /** How many points are in view. */
+  count: number;
+  lettering: Lettering;
+}
+
+export interface Highlight {
+  cases: ReadonlySet<number>;
+  /** The kernel's word on a remote drawing. */
+  marks: Mark[];
+  /** The brush over a remote drawing, lit before the kernel answers. */
+  region: Region | null;
+}
+
+const densities = (marks: Mark[]) => marks.filter((mark) => mark.kind === "density");
+
+export class Picture {
+  private readonly under = svg("svg");
+  private readonly points = new Layer();
+  private readonly lit = new Layer();
+  private readonly lines = svg("g");
+  private readonly refit = svg("g");
+  private readonly text = svg("g");
+  private readonly over = svg("svg", {}, this.lines, this.refit, this.text);
+  private readonly brush = svg("g");
+  private readonly ring = svg("g");
+  private readonly passing = svg("svg", {}, this.brush, this.ring);
+  private readonly surface = document.createElement("div");
+
+  constructor(root: HTMLElement) {
+    this.surface.className = "rw-chart-surface";
+    root.append(this.under, this.points.canvas, this.lit.canvas, this.over, this.passing, this.surface);
+    for (const layer of root.children) layer.setAttribute("aria-hidden", "true");
+    this.clear();
+  }
+
+  draw(drawing: Drawing, layout: Layout, palette: Palette): Stage {
+    const { frame } = layout;
+    const { marks } = drawing;
+    for (const layer of [this.under, this.over, this.passing]) {
+      Object.assign(layer.style, { width: `${frame.width}px`, height: `${frame.height}px` });
+    }
+    const { x, y, width, height } = rectangleOf(frame);
+    this.surface.style.cssText = `left:${x}px;top:${y}px;width:${width}px;height:${height}px`;
+
+    const count = population(marks, frame);
+    const clouds = cloudsOf(marks, frame, count);
+    const shades = densities(marks).map((mark) => shadeOf(mark, frame, palette));
+    const dots = clouds.map((cloud) => plainDots(cloud, palette));
+    this.points.paint(frame, shades, dots);
+    let clutter: Clutter | undefined;
+    const lettering = new Lettering(frame, layout.font, palette, () => {
+      clutter ??= new Clutter(marks, clouds, frame);
+      return clutter;
+    }).write(marks, clouds);
+    this.under.replaceChildren(gridOf(layout, palette), clipped(frame, areasOf(marks, frame, palette)));
+    this.lines.replaceChildren(axesOf(layout, palette), ...linesOf(marks, frame, palette));
+    this.text.replaceChildren(...lettering.elements);
+    return { drawing, layout, frame, palette, clouds, count, lettering };
+  }
+
+  drawRefit({ frame, palette, lettering }: Stage, overlay: Overlay | null): void {
+    const marks = overlay?.refit ?? [];
+    const rings = cloudsOf(marks, frame, 0).flatMap(({ mark, shown, x, y, radius }) =>
+      shown.map((i) =>
+        svg("circle", {
+          "data-refit": mark.role,
+          cx: x[i],
+          cy: y[i],
+          r: radius[i] + 1,
+          fill: "none",
+          stroke: palette[mark.style.tone],
+          "stroke-width": 1.5,
+        }),
+      ),
+    );
+    const text = lettering.fork().write(marks, []).elements;
+    for (const element of text) element.setAttribute("font-style", "italic");
+    this.refit.replaceChildren(...linesOf(marks, frame, palette, true), ...rings, ...text);
+  }
+
+  /** Returns how many points are drawn as selected. */
+  drawHighlight(
+    { drawing, frame, palette, clouds, count }: Stage,
+    { cases, marks, region }: Highlight,
+  ): number {
+    const inside = region && insideOf(region, drawing);
+    const told = cloudsOf(marks, frame, count);
+    const dots = told.map((cloud) => litDots(cloud, cloud.shown, palette));
+    const shades = densities(marks).map((mark) => shadeOf(mark, frame, palette, () => true));
+    let lit =
+      total(densities(marks).map(({ counts }) => total(counts))) + total(told.map((c) => c.shown.length));
+    // The kernel's marks are the whole selection, so the points lit from here would be counted twice.
+    const counted = marks.length > 0;
+    for (const cloud of clouds) {
+      const { mark } = cloud;
+      if (!brushable(mark) || (!inside && (counted || !cases.size))) continue;
+      const numbers = mark.cases;
+      const which = cloud.shown.filter(
+        (i) => (numbers && cases.has(numbers[i])) || inside?.(mark.x[i], mark.y[i]),
+      );
+      dots.push(litDots(cloud, which, palette));
+      if (!counted) lit += which.length;
+    }
+    if (inside) {
+      const brushed = ([x, y]: Pair) => inside(frame.x.invert(x), frame.y.invert(y));
+      shades.push(...densities(drawing.marks).map((mark) => shadeOf(mark, frame, palette, brushed)));
+    }
+    this.lit.paint(frame, shades, dots);
+    this.points.canvas.style.opacity = lit || shades.length ? "0.6" : "";
+    return lit;
+  }
+
+  drawBrush({ frame, palette }: Stage, region: Region | null, zooming: boolean): void {
+    if (!region) {
+      this.brush.replaceChildren();
+      return;
+    }
+    const colour = zooming ? palette.muted : palette.selectedFill;
+    const look = { class: "rw-chart-brush", stroke: colour, fill: colour, "fill-opacity": 0.08 };
+    const corner = (x: number, i: number) => `${short(frame.x(x))},${short(frame.y(region.y[i]))}`;
+    const shape =
+      region.shape === "rectangle"
+        ? svg("rect", { ...rectangleOf(boxOf(frame, region)), ...look })
+        : svg("polygon", { points: region.x.map(corner).join(" "), "fill-rule": "evenodd", ...look });
+    this.brush.replaceChildren(clipped(frame, [shape]));
+  }
+
+  drawRing({ palette }: Stage, pick: Pick | null): void {
+    this.ring.replaceChildren();
+    if (!pick) return;
+    const { cloud, position: i } = pick;
+    const circle = { cx: cloud.x[i], cy: cloud.y[i], r: cloud.radius[i] + 3.5, fill: "none" };
+    this.ring.append(
+      svg("circle", { ...circle, stroke: palette.paper, "stroke-width": 4 }),
+      svg("circle", { ...circle, class: "rw-chart-ring", stroke: palette.ink, "stroke-width": 1.5 }),
+    );
+  }
+
+  /** A file that stands alone: no brush or grip, a background, and the points as circles. */
+  toSVG({ frame: { width, height }, palette, drawing }: Stage): string {
+    const copy = (layer: SVGElement) => [...layer.children].map((child) => child.cloneNode(true));
+    const picture = svg(
+      "svg",
+      { width, height, viewBox: `0 0 ${width} ${height}`, "font-family": palette.font, role: "img" },
+      svg("desc", {}, oneLine(drawing.description)),
+      svg("rect", { width, height, fill: palette.paper }),
+      ...copy(this.under),
+      this.points.toSVG(),
+      this.lit.toSVG(),
+      ...copy(this.over),
+    );
+    for (const grip of picture.querySelectorAll(".rw-chart-grip")) grip.remove();
+    return new XMLSerializer().serializeToString(picture);
+  }
+
+  clear(): void {
+    this.points.clear();
+    this.lit.clear();
+  }
+}

@@ -1,0 +1,69 @@
+/** SVG elements, and text that is measured before it is set. */
+
+import { contextOf } from "./palette";
+
+export type Attributes = Record<string, string | number | null>;
+
+export function svg<K extends keyof SVGElementTagNameMap>(
+  tag: K,
+  attributes: Attributes = {},
+  ...children: (Node | string)[]
+): SVGElementTagNameMap[K] {
+  const element = document.createElementNS("http://www.w3.org/2000/svg", tag);
+  for (const [name, value] of Object.entries(attributes)) {
+    if (value !== null) element.setAttribute(name, String(typeof value === "number" ? short(value) : value));
+  }
+  element.append(...children);
+  return element;
+}
+
+export const short = (pixels: number): number => Math.round(pixels * 100) / 100;
+
+/** The middle of a pixel, where a thin line is sharp. */
+export const crisp = (pixels: number): number => Math.floor(pixels) + 0.5;
+
+export const clamp = (value: number, low: number, high: number): number =>
+  Math.max(low, Math.min(high, value));
+
+/** XML allows neither control characters nor half a surrogate pair, and a saved picture is XML. */
+export const oneLine = (text: string): string => text.replace(/[\s\p{Cc}\p{Cs}\uFFFE\uFFFF]+/gu, " ");
+
+let ruler: CanvasRenderingContext2D | undefined;
+
+export class Font {
+  constructor(
+    private readonly family: string,
+    readonly size: number,
+  ) {}
+
+  width(text: string): number {
+    ruler ??= contextOf(document.createElement("canvas"));
+    ruler.font = `${this.size}px ${this.family}`;
+    return ruler.measureText(text).width;
+  }
+
+  /** The text on one line, cut with an ellipsis where it is wider than `room`. */
+  fit(text: string, room: number): string {
+    const line = oneLine(text.slice(0, 400));
+    if (this.width(line) <= room) return line;
+    const letters = [...line];
+    const cut = (count: number) => `${letters.slice(0, count).join("").trimEnd()}…`;
+    let [fits, fails] = [0, letters.length];
+    while (fails - fits > 1) {
+      const middle = (fits + fails) >> 1;
+      if (this.width(cut(middle)) <= room) fits = middle;
+      else fails = middle;
+    }
+    return cut(fits);
+  }
+
+  /** Text whose middle is at height `y`, turned about (x, y) by `angle` degrees. */
+  text(content: string, x: number, y: number, attributes: Attributes, angle = 0): SVGTextElement {
+    const transform = angle ? `rotate(${angle} ${short(x)} ${short(y)})` : null;
+    return svg(
+      "text",
+      { x, y: y + 0.35 * this.size, "font-size": this.size, transform, ...attributes },
+      content,
+    );
+  }
+}
