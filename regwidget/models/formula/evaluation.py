@@ -1,0 +1,223 @@
+"""Computing an expression on a table, and then in the same way on new rows."""
+
+from __future__ import annotations
+
+import ast
+import builtins
+import operator
+from collections.abc import Collection, Mapping
+from functools import reduce
+from types import FunctionType
+from typing import Any, Protocol
+
+import numpy as np
+import pandas as pd
+
+from regwidget.errors import RegwidgetError, near_matches
+from regwidget.models.formula import bases, factors, operators  # noqa: F401  (they fill the registry)
+from regwidget.models.formula.expression import Expression, owner, quoted_column
+from regwidget.models.formula.functions import FUNCTIONS, Function
+from regwidget.models.formula.tokens import unreadable
+from regwidget.models.formula.values import Factor, numbers, standard
+
+_CONSTANTS = {"TRUE": True, "FALSE": False, "True": True, "False": False, "None": None, "NULL": None}
+_DEFAULTS = {"T": True, "F": False, "pi": np.pi, "Inf": np.inf, "np": np, "numpy": np, "pd": pd}
+_BUILTINS = ("int", "float", "str", "bool", "len", "list", "range")
+# A notebook often imports these libraries' `log`, `logit` or `scale`, which do not mean what a formula does.
+_LIBRARIES = ("numpy", "scipy", "statsmodels", "patsy", "formulaic", "sklearn", "matplotlib", "sympy")
+
+
+class Scope(Protocol):
+    """Where an expression finds its names."""
+
+    @property
+    def names(self) -> Collection[str]: ...
+
+    @property
+    def namespace(self) -> Mapping[str, Any]: ...
+
+    def column(self, name: str) -> pd.Series: ...
+
+    def lacks(self, name: str) -> RegwidgetError: ...
+
+    def aligned(self, values: Any, name: str) -> pd.Series: ...
+
+    def __len__(self) -> int: ...
+
+
+class Calculation:
+    """An expression with all that it learnt from the first table it met: knots, means, the caller's names."""
+
+    def __init__(self, text: str) -> None:
+        self.expression = Expression.parse(text)
+        self.foreign = False
+        """It runs code of the caller's, whose NaN may well mean a missing value."""
+        self._learnt = False
+        self._summaries: dict[ast.AST, Any] = {}
+        self._states: dict[ast.AST, dict[str, Any]] = {}
+        self._names: dict[tuple[str, bool], Any] = {}
+
+    def __call__(self, scope: Scope) -> pd.Series | pd.DataFrame | Factor:
+        """A value for each row: one column, several, or a factor."""
+        text = self.expression.text
+        try:
+            with np.errstate(all="ignore"):
+                value = self._value(self.expression.tree, scope)
+                if isinstance(value, list | tuple | np.ndarray):
+                    value = _by_row(np.asarray(value), len(scope))
+        except RegwidgetError:
+            raise
+        except Exception as error:
+            raise RegwidgetError(f"Cannot compute {text}: {error or type(error).__name__}") from error
+        self._learnt = True
+
+        if _rows(value) != len(scope):
+            raise RegwidgetError(
+                f"{text} does not give a value for each of the {len(scope):,} rows. "
+                "A variable is a column of the table, or is computed from its columns."
+            )
+        return value  # type: ignore[no-any-return]
+
+    def _value(self, node: ast.AST, scope: Scope) -> Any:
+        if node in self._summaries:
+            return self._summaries[node]
+        value = _by_row(self._compute(node, scope), len(scope))
+        if isinstance(node, ast.Call) and np.isscalar(value):
+            self._summaries[node] = (
+                value  # The mean in `I(x - mean(x))` is that of the fit, for new rows too.
+            )
+        return value
+
+    def _compute(self, node: ast.AST, scope: Scope) -> Any:
+        def value(child: ast.AST | None) -> Any:
+            return None if child is None else self._value(child, scope)
+
+        match node:
+            case ast.Constant():
+                return node.value
+            case ast.Name():
+                return self._name(node.id, scope, called=False)
+            case ast.Call():
+                return self._call(node, scope)
+            case ast.BinOp() if type(node.op) in operators.ARITHMETIC:
+                return operators.calculate(type(node.op), value(node.left), value(node.right))
+            case ast.UnaryOp(op=ast.Not() | ast.Invert()):
+                return operators.negate(value(node.operand))
+            case ast.UnaryOp():
+                return operators.calculate(
+                    ast.Mult, -1 if isinstance(node.op, ast.USub) else 1, value(node.operand)
+                )
+            case ast.BoolOp():
+                join = operator.and_ if isinstance(node.op, ast.And) else operator.or_
+                return reduce(join, (operators.logical(value(part)) for part in node.values))
+            case ast.Compare():
+                sides = [value(side) for side in (node.left, *node.comparators)]
+                tests = zip(map(type, node.ops), sides, sides[1:], strict=False)
+                return reduce(
+                    operator.and_, (operators.compare(*test, check=not self._learnt) for test in tests)
+                )
+            case ast.List() | ast.Tuple():
+                return (list if isinstance(node, ast.List) else tuple)(map(value, node.elts))
+            case ast.Dict():
+                return dict(zip(map(value, node.keys), map(value, node.values), strict=True))
+            case ast.Attribute():
+                return self._attribute(value(node.value), node.attr)
+            case ast.Subscript():
+                self.foreign = True
+                return value(node.value)[value(node.slice)]
+            case ast.Slice():
+                return slice(value(node.lower), value(node.upper), value(node.step))
+        raise unreadable(
+            self.expression.text, "a formula cannot do that. Compute it as a column of the table"
+        )
+
+    def _call(self, node: ast.Call, scope: Scope) -> Any:
+        if (name := quoted_column(node)) is not None:
+            return scope.column(name)
+        if isinstance(node.func, ast.Name):
+            function = self._name(node.func.id, scope, called=True)
+        else:
+            function = self._value(node.func, scope)
+        arguments = [self._value(argument, scope) for argument in node.args]
+        options = {str(keyword.arg): self._value(keyword.value, scope) for keyword in node.keywords}
+        if isinstance(function, Function):
+            return function.call(self._states.setdefault(node, {}), arguments, options)
+        if isinstance(function, np.ufunc):
+            return function(*map(numbers, arguments), **options)
+        self.foreign = True
+        return function(*map(_lent, arguments), **{name: _lent(value) for name, value in options.items()})
+
+    def _name(self, name: str, scope: Scope, *, called: bool) -> Any:
+        if (name, called) in self._names:
+            return self._names[name, called]
+        if name in scope.names and not called:
+            return scope.column(name)
+        if (column := owner(name, scope.names)) is not None and name not in FUNCTIONS:
+            if hasattr(scope.column(column), name[len(column) + 1 :].partition(".")[0]):
+                return self._attribute(_lent(scope.column(column)), name[len(column) + 1 :])
+        value = self._outside(name, scope, called=called)
+        if np.ndim(value) and len(value) == len(scope) and hasattr(value, "shape"):
+            self.foreign = True
+            return scope.aligned(value, name) if isinstance(value, pd.Series) else value
+        return self._names.setdefault((name, called), value)
+
+    def _outside(self, name: str, scope: Scope, *, called: bool) -> Any:
+        """What a name that is no column stands for."""
+        own = scope.namespace.get(name)
+        if name in _CONSTANTS:
+            return _CONSTANTS[name]
+        if name in ("NA", "NaN"):
+            self.foreign = True
+            return np.nan
+        if name in FUNCTIONS and (called or FUNCTIONS[name].is_value):
+            is_own = isinstance(own, FunctionType) and str(own.__module__).split(".")[0] not in _LIBRARIES
+            return own if is_own else FUNCTIONS[name]
+        head, _, rest = name.partition(".")
+        if name in scope.namespace and callable(own) == called:
+            return own
+        if head in scope.namespace and rest and hasattr(scope.namespace[head], rest.partition(".")[0]):
+            return self._attribute(scope.namespace[head], rest, foreign=False)
+        if head in _DEFAULTS and (rest or not called):
+            return self._attribute(_DEFAULTS[head], rest, foreign=False) if rest else _DEFAULTS[head]
+        if isinstance(self.expression.tree, ast.Call) and (name in _BUILTINS or callable(own)):
+            return own or getattr(builtins, name)
+        if called:
+            known = [*FUNCTIONS, *(key for key, value in scope.namespace.items() if callable(value))]
+            raise RegwidgetError(
+                f"There is no function {name!r}.{near_matches(name, known)} "
+                "Define it before the call, or put a name with brackets in backticks."
+            )
+        raise scope.lacks(name)
+
+    def _attribute(self, value: Any, path: str, *, foreign: bool = True) -> Any:
+        if any(part.startswith("_") for part in path.split(".")):
+            raise unreadable(self.expression.text, "a formula cannot use private attributes")
+        self.foreign |= foreign
+        return operator.attrgetter(path)(value)
+
+
+def _lent(value: Any) -> Any:
+    """A copy for the caller's function, which might write to it."""
+    if isinstance(value, Factor):
+        return value.series()
+    return value.copy() if isinstance(value, pd.Series) else value
+
+
+def _rows(value: Any) -> int | None:
+    if isinstance(value, Factor):
+        return len(value.codes)
+    return len(value) if isinstance(value, pd.Series | pd.DataFrame) else None
+
+
+def _by_row(value: Any, rows: int) -> Any:
+    """A Series or a DataFrame, if it has a value for each row."""
+    if isinstance(value, np.ndarray) and not value.ndim:
+        return value.item()
+    if not isinstance(value, np.ndarray | pd.Series | pd.Index | pd.Categorical) or len(value) != rows:
+        return value
+    if value.ndim == 2 and value.shape[1] != 1:
+        return pd.DataFrame(np.asarray(value), columns=range(1, value.shape[1] + 1), copy=False)
+    if isinstance(value, pd.Series) and not value.index.is_monotonic_increasing:
+        value = value.sort_index()
+    column = value[:, 0] if value.ndim == 2 else value
+    return standard(column, str(getattr(value, "name", None) or ""))

@@ -1,0 +1,111 @@
+"""The design of a formula and a table."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+
+import numpy as np
+
+from regwidget.arrays import Floats, Ints
+from regwidget.errors import RegwidgetError
+from regwidget.models import limits
+from regwidget.models.design import Design
+from regwidget.models.formula.algebra import Factors, key
+from regwidget.models.formula.values import Factor
+from regwidget.models.reading.by_row import ByRow
+from regwidget.models.reading.coding import INTERCEPT, Coding, distinct
+from regwidget.models.reading.grouping import group_piece, random_fields
+from regwidget.models.reading.new_rows import Encoder
+from regwidget.models.reading.pieces import Piece, check_defined, complete_rows
+from regwidget.models.reading.response import read_response, without_trials
+from regwidget.models.reading.screening import screen
+from regwidget.models.specification import Specification
+from regwidget.models.table import Table
+
+
+def read_design(specification: Specification) -> Design:
+    """Variables are computed from the whole table, as in R; incomplete rows are dropped after that."""
+    table, formula, random = specification.table, specification.formula, specification.formula.random
+    if not formula.factors and not formula.intercept:
+        raise RegwidgetError(f"{formula.text} has nothing to estimate. For the mean alone, write y ~ 1.")
+    limits.check_size(len(table), len(formula.factors) + formula.intercept)
+    outcome = Piece.compute(table, formula.response)
+    pieces = _pieces(table, [*formula.factors, *(random.factors if random else ())])
+    group = [group_piece(table, random)] if random else []
+    by_row = ByRow(specification)
+    unused = by_row.unused() | without_trials(table, outcome, specification.family)
+    cases, dropped = complete_rows(table, [outcome, *pieces.values(), *group, *by_row.pieces], unused)
+    response = read_response(outcome, cases)
+    dotted = frozenset(formula.dotted)
+    doubts = [notice for piece in pieces.values() for notice in screen(piece, cases, dotted)]
+    coding = Coding(formula.factors, pieces, cases, intercept=formula.intercept)
+    return Design(
+        specification=specification,
+        cases=cases,
+        matrix=coding.matrix(pieces, _rows(table, cases), len(cases)),
+        names=_names(coding, specification.settings.get("names", {})),
+        terms=coding.terms,
+        intercept=0 if formula.intercept else None,
+        response=response.values,
+        response_name=formula.response,
+        encode=Encoder(table, coding, pieces, by_row.offsets()),
+        trials=response.trials,
+        notices=(*table.notices, *formula.notices, *dropped, *response.notices, *doubts),
+        **by_row.fields(cases),
+        **(random_fields(table, random, group[0], pieces, cases) if random else {}),
+    )
+
+
+def added_columns(design: Design, expression: str) -> tuple[tuple[str, ...], Floats]:
+    """The names and the columns that a term would get in this model, NaN in the rows where it is missing.
+
+    A term that the model has already gives its own columns.
+    """
+    table, formula, cases = design.table, design.specification.formula, design.cases
+    asked = formula.read(expression).factors
+    if not asked:
+        raise RegwidgetError(f"{expression!r} is not a term. Name a column, or an expression such as log(x).")
+    present = set(map(key, formula.factors))
+    new = [term for term in asked if key(term) not in present] or asked
+    enlarged = formula.of(formula.response, [*formula.factors, *new])
+    wanted = [term for term in enlarged.factors if key(term) in set(map(key, new))]
+    # With no intercept, the coding depends on whether an earlier term has a factor.
+    pieces = _pieces(table, wanted if formula.intercept else enlarged.factors)
+    in_fit = np.zeros(len(table), dtype=bool)
+    in_fit[cases] = True
+    for piece in (pieces[name] for term in wanted for name in term):
+        if (undefined := piece.gaps(table)[1]) is not None:
+            check_defined(table, piece, undefined & in_fit)
+        list(screen(piece, cases, ()))
+    coding = Coding(enlarged.factors, pieces, cases, intercept=formula.intercept, only=wanted)
+    matrix = coding.matrix(pieces, _rows(table, cases), len(cases))
+    matrix[~np.isfinite(matrix).all(axis=1)] = np.nan
+    return coding.names, matrix
+
+
+def _pieces(table: Table, terms: Iterable[Factors]) -> dict[str, Piece]:
+    pieces: dict[str, Piece] = {}
+    width = 0
+    for name in dict.fromkeys(name for term in terms for name in term):
+        piece = pieces[name] = Piece.compute(table, name)
+        width += 1 if isinstance(piece.value, Factor) else len(piece.suffixes)
+        limits.check_size(len(table), width)
+    return pieces
+
+
+def _rows(table: Table, cases: Ints) -> Ints | slice:
+    """A slice saves a copy of each column."""
+    return slice(None) if len(cases) == len(table) else cases
+
+
+def _names(coding: Coding, given: Mapping[str, Sequence[str]]) -> tuple[str, ...]:
+    """After a remedy, the terms of a fitted result keep the names that it gave their columns."""
+    names = list(coding.names)
+    if coding.intercept:
+        names[0] = given.get("", [INTERCEPT])[0]
+    for term in coding.terms:
+        theirs, ours = given.get(term.name, ()), [names[column] for column in term.columns]
+        same_levels = [name.replace(".0]", "]") for name in theirs] == ours
+        if len(theirs) == len(ours) and (same_levels or not term.categorical):
+            names[term.columns[0] : term.columns[-1] + 1] = theirs
+    return distinct(names)

@@ -1,0 +1,50 @@
+"""Predictors that are probably not what the user thinks they are."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Collection, Iterator
+
+import numpy as np
+
+from regwidget.arrays import Ints
+from regwidget.errors import RegwidgetError, listing
+from regwidget.models import limits
+from regwidget.models.formula import quote
+from regwidget.models.formula.misread import check_levels, doubtful_levels
+from regwidget.models.formula.values import Factor
+from regwidget.models.reading.pieces import Piece
+
+_ID_NAME = re.compile(r"(?i:unnamed: \d+|index|row_?names?|(.*[ _.])?id)|.*[a-z]I[Dd]")
+_ENOUGH_ROWS = 8
+
+
+def screen(piece: Piece, cases: Ints, dotted: Collection[str]) -> Iterator[str]:
+    """Notices on a predictor; an error if it cannot be meant as it was read."""
+    column = piece.variables[0] if piece.variables and piece.name == quote(piece.variables[0]) else None
+    way_out = f"Leave it out with '- {piece.name}', or name the cases by it with labels={column!r}."
+    if not isinstance(piece.value, Factor):
+        if column is not None and column in dotted and _is_identifier(column, piece):
+            yield f"The '.' takes in {piece.name}, which seems to number the rows. {way_out}"
+        return
+    levels = piece.value.used(cases)
+    if piece.text:
+        yield from check_levels(column or piece.name, levels)
+    if column is not None and len(levels) == len(cases) >= _ENOUGH_ROWS:
+        start = f"The '.' takes in {piece.name}, which" if column in dotted else piece.name
+        raise RegwidgetError(f"{start} has a different value in every row, as an ID has. {way_out}")
+    if column in dotted and 2 * len(levels) > len(cases) >= 4 * _ENOUGH_ROWS:
+        yield f"The '.' takes in {piece.name}, which has {len(levels):,} levels and may be an ID. {way_out}"
+    if len(levels) <= limits.MOST_COEFFICIENTS:
+        yield from doubtful_levels(piece.name, levels)
+    if len(levels) < len(piece.value.levels):
+        used = set(levels)
+        unused = [repr(level) for level in piece.value.levels if level not in used]
+        yield f"Dropped the unused {'level' if len(unused) == 1 else 'levels'} {listing(unused)} of {piece.name}."
+
+
+def _is_identifier(column: str, piece: Piece) -> bool:
+    if _ID_NAME.fullmatch(column):
+        return True
+    values = piece.numbers
+    return len(values) >= _ENOUGH_ROWS and values[0] in (0, 1) and bool(np.all(values[1:] == values[:-1] + 1))
