@@ -1,0 +1,74 @@
+# Each target does its own set-up, in .venv. Use another Python with `make PYTHON=python3.12 lab`.
+PYTHON ?= python3
+BIN := .venv/bin
+UV := $(BIN)/uv
+OLDEST := .venv/oldest
+ONE_THREAD := OPENBLAS_NUM_THREADS=1 OMP_NUM_THREADS=1 MKL_NUM_THREADS=1
+PYTEST := -m pytest -n 2 --dist loadfile
+
+.PHONY: help lab test test-all test-slow test-oldest lint lint-js browser bench reference
+.NOTPARALLEL:
+
+help: ## List the targets
+	@sed -n 's/^\([a-z-]*\):.*## /\1|/p' Makefile | awk -F '|' '{ printf "make %-12s %s\n", $$1, $$2 }'
+
+lab: .venv/.lab ## Open the first notebook in JupyterLab
+	PATH="$(CURDIR)/$(BIN):$$PATH" $(BIN)/jupyter lab --ServerApp.root_dir=. \
+		$$([ "$$(id -u)" = 0 ] && echo --allow-root) $(LAB_ARGS) notebooks/01-first-look.ipynb
+
+test: lint lint-js browser ## Run the linters and all tests but the slow ones
+	$(ONE_THREAD) $(BIN)/python $(PYTEST) -m "not slow"
+
+test-all: test test-slow test-oldest ## Run every check
+
+test-slow: browser js/node_modules/.installed ## Run only the slow tests
+	$(ONE_THREAD) $(BIN)/python $(PYTEST) -m slow
+
+test-oldest: $(OLDEST)/.installed ## Run the Python tests on the oldest versions that pyproject.toml allows
+	$(ONE_THREAD) $(OLDEST)/bin/python $(PYTEST) -m "not (slow or browser or notebook)" \
+		--ignore-glob='tests/*notebook*' --ignore=tests/browser
+
+lint: .venv/.dev ## Check the Python: style, types and layers
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+lint-js: js/node_modules/.installed ## Check the TypeScript, and that regwidget/static is built from it
+	cd js && npm run check && npm run lint
+	scripts/check-bundle.sh
+
+browser: .venv/.dev
+	scripts/ensure-browser.sh $(BIN)/python
+
+bench: browser ## Measure speed and memory against the peers
+	$(BIN)/python -m benchmarks
+
+reference: ## Write the reference numbers again (needs R)
+	set -e; for script in $(filter-out %/common.R,$(sort $(wildcard tests/reference/*.R))); do \
+		echo "$$script"; Rscript "$$script"; done
+
+$(UV):
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11))' || \
+		{ echo "regwidget needs Python 3.11 or later. Name one: make PYTHON=python3.12 lab" >&2; exit 1; }
+	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet uv
+
+.venv/.lab .venv/.dev: .venv/.%: pyproject.toml | $(UV)
+	$(UV) pip install --python $(BIN)/python --editable ".[tutorials]" --group $*
+	touch $@
+
+# Only regwidget's own dependencies are held at their floors; the test tools are the newest that fit.
+$(OLDEST)/.installed: pyproject.toml | $(UV)
+	$(UV) venv --clear --python 3.11 $(OLDEST)
+	$(UV) pip compile --quiet --python $(OLDEST)/bin/python --resolution lowest-direct --no-deps \
+		--extra tutorials pyproject.toml --output-file $(OLDEST)/floors.txt
+	$(UV) pip install --python $(OLDEST)/bin/python --constraints $(OLDEST)/floors.txt \
+		--editable ".[tutorials]" --group test
+	touch $@
+
+js/node_modules/.installed: js/package.json js/package-lock.json
+	@command -v npm >/dev/null || scripts/debian-install.sh nodejs npm || \
+		{ echo "The checks of js/ need Node.js 18 or later, with npm. Install it and run this again." >&2; exit 1; }
+	cd js && npm ci --no-audit --no-fund
+	touch $@
