@@ -66,8 +66,8 @@ def _numbers(
         axis.set_major_formatter(ticker.FuncFormatter(lambda value, _: tick_text(value, value, value)))
         return
     if across:
-        letters = max(len(tick_text(end, (high - low) / 4, max(-low, high))) for end in (low, high))
-        count = max(2, min(count, int(inches / (0.07 * (letters + 1.5)))))
+        letters = max(len(tick_text(end, (high - low) / 6, max(-low, high))) for end in (low, high))
+        count = max(2, min(count, int(inches / (0.07 * (letters + 2)))))
     axis.set_major_locator(ticker.MaxNLocator(count, steps=[1, 2, 5, 10], integer=whole))
 
     def text(value: float, _: int | None) -> str:

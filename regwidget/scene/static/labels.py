@@ -50,7 +50,11 @@ class _Room:
             centres = np.vstack([anchor + _DIRECTIONS * half + steps * (gap + far) for far in _FARTHER])
             upright = np.tile(_DIRECTIONS[:, 0] == 0, len(_FARTHER))
             centres[upright, 0] = self._inside(centres, half)[upright, 0]
-            return centres, np.arange(len(centres)) // len(_DIRECTIONS) * 1.2
+            # A thin line that ran through another label would seem to belong to it.
+            ends = np.clip(anchor, centres - half, centres + half)
+            path = (anchor + (ends - anchor) * np.linspace(0.3, 1, 8)[:, None, None])[:, :, None]
+            crosses = ((path > self._taken[:, :2]) & (path < self._taken[:, 2:])).all(axis=3).any(axis=(0, 2))
+            return centres, np.arange(len(centres)) // len(_DIRECTIONS) * 1.2 + 8 * crosses
 
         anchor = self._position(np.array([x]), np.array([y]))[0]
         gap = self._discs[np.hypot(*(self._discs[:, :2] - anchor).T) < 0.01, 2].max(initial=1.0) + 2
