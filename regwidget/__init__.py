@@ -1,5 +1,50 @@
-"""Live regression diagnostics for Jupyter."""
+"""Live regression diagnostics for Jupyter: brush points, and watch the model refit without them."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
 
 from regwidget.errors import NotApplicable, RegwidgetError, RegwidgetWarning
 
-__all__ = ["NotApplicable", "RegwidgetError", "RegwidgetWarning"]
+if TYPE_CHECKING:
+    from regwidget import datasets
+    from regwidget.diagnostics.comparing import compare
+    from regwidget.diagnostics.entry import diagnose
+    from regwidget.diagnostics.facade import Diagnostics
+    from regwidget.diagnostics.plot import Plot
+
+__all__ = [
+    "Diagnostics",
+    "NotApplicable",
+    "Plot",
+    "RegwidgetError",
+    "RegwidgetWarning",
+    "compare",
+    "datasets",
+    "diagnose",
+]
+
+# Each name is imported on first use, so that a script without the widget never loads Jupyter.
+_MODULES = ("datasets", "lab")
+_HOMES = {
+    "Diagnostics": "diagnostics.facade",
+    "Explorer": "widget.explorer",
+    "Plot": "diagnostics.plot",
+    "compare": "diagnostics.comparing",
+    "diagnose": "diagnostics.entry",
+    "explore": "widget.entry",
+    "load_ipython_extension": "magics",
+    "transform_predictors": "measures.predictor_powers",
+    "unload_ipython_extension": "magics",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name in _MODULES:
+        return import_module(f"regwidget.{name}")
+    if name in _HOMES:
+        return getattr(import_module(f"regwidget.{_HOMES[name]}"), name)
+    raise AttributeError(f"module 'regwidget' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return list(__all__)

@@ -24,8 +24,8 @@ class StandardErrors(Protocol):
     def name(self) -> str:
         """Such as `HC3`."""
 
-    def covariance(self, fit: Fit) -> Floats:
-        """Of the estimable coefficients."""
+    def covariance_root(self, fit: Fit) -> Floats:
+        """S, with a row for each column of the model matrix, such that SS' is the covariance."""
 
     def degrees_of_freedom(self, fit: Fit) -> float:
         """Of the t distribution for tests and intervals; infinite for the normal."""

@@ -1,0 +1,86 @@
+"""`d.plot`, `d.test` and `d.remedy`: a catalogue's functions as methods."""
+
+from collections.abc import Callable, Mapping
+from inspect import Signature, signature
+from typing import Any, Generic, TypeVar
+
+import numpy as np
+import pandas as pd
+
+from regwidget.diagnostics.plot import Plot
+from regwidget.errors import RegwidgetError, listing, near_matches
+from regwidget.hypotheses.registry import TESTS
+from regwidget.models.fit import Fit
+from regwidget.plots.registry import PLOTS, check_call
+
+Outcome = TypeVar("Outcome")
+
+
+class _UnknownName(RegwidgetError, AttributeError):
+    """Both, so that `hasattr` works."""
+
+
+class Accessor(Generic[Outcome]):
+    def __init__(
+        self,
+        noun: str,
+        functions: Mapping[str, tuple[Callable[..., object], Signature]],
+        call: Callable[[str, tuple[Any, ...], dict[str, Any]], Outcome],
+    ) -> None:
+        self._noun, self._functions, self._call = noun, functions, call
+
+    def __getattr__(self, name: str) -> Callable[..., Outcome]:
+        if name.startswith("_"):
+            raise AttributeError(name)
+        if name not in self._functions:
+            raise _UnknownName(
+                f"There is no {self._noun} {name!r}.{near_matches(name, self._functions)} {self!r}"
+            )
+        function, expected = self._functions[name]
+
+        def method(*arguments: Any, **keywords: Any) -> Outcome:
+            check_call(f"{self._noun}.{name}", expected, arguments, keywords)
+            with np.errstate(all="ignore"):
+                return self._call(name, arguments, keywords)
+
+        method.__name__ = method.__qualname__ = name
+        method.__doc__ = function.__doc__
+        method.__signature__ = expected  # type: ignore[attr-defined]
+        return method
+
+    def __dir__(self) -> list[str]:
+        return sorted(self._functions)
+
+    def __repr__(self) -> str:
+        return f"d.{self._noun} has {listing(dir(self), most=100)}."
+
+
+def after_fit(
+    functions: Mapping[str, Callable[..., object]],
+) -> dict[str, tuple[Callable[..., object], Signature]]:
+    """Each function with its signature less the first parameter, which the accessor fills."""
+    return {
+        name: (function, Signature(list(signature(function).parameters.values())[1:]))
+        for name, function in functions.items()
+    }
+
+
+def plots(fit: Fit, level: float) -> Accessor[Plot]:
+    def call(name: str, arguments: tuple[Any, ...], keywords: dict[str, Any]) -> Plot:
+        return Plot(
+            name, PLOTS.entries[name].scene(fit, level, *arguments, **keywords), fit.design.table.labels
+        )
+
+    return Accessor(
+        "plot", {name: (kind.function, kind.signature) for name, kind in PLOTS.entries.items()}, call
+    )
+
+
+def tests(fit: Fit) -> Accessor[pd.DataFrame]:
+    def call(name: str, arguments: tuple[Any, ...], keywords: dict[str, Any]) -> pd.DataFrame:
+        # A test of nested models is handed another `Diagnostics`, of which the layer below knows only the fit.
+        given = [getattr(argument, "_fit", argument) for argument in arguments]
+        named = {key: getattr(value, "_fit", value) for key, value in keywords.items()}
+        return TESTS.entries[name](fit, *given, **named)
+
+    return Accessor("test", after_fit(TESTS.entries), call)

@@ -1,0 +1,84 @@
+"""`regwidget.diagnose`."""
+
+import sys
+from collections.abc import Mapping
+from typing import Any
+
+from regwidget.diagnostics.facade import Diagnostics
+from regwidget.diagnostics.telling import warn_of
+from regwidget.errors import RegwidgetError, listing
+from regwidget.models.history import History
+from regwidget.models.kinds import fit_result, fit_specification
+from regwidget.models.reading import specify
+from regwidget.plots.look import check_level
+
+
+def diagnose(
+    model: Any,
+    data: Any = None,
+    *,
+    family: Any = None,
+    link: str | None = None,
+    weights: Any = None,
+    offset: Any = None,
+    exposure: Any = None,
+    labels: Any = None,
+    correlation: str | None = None,
+    time: Any = None,
+    robust: str | None = None,
+    level: float = 0.95,
+) -> Diagnostics:
+    """The diagnostics of a fitted statsmodels result, or of a formula and a table.
+
+    `weights`, `offset`, `exposure`, `labels` and `time` are each a column's name, or values. `family` and `link`
+    make a generalized linear model, `correlation` ("ar1" or "car1") correlated errors, `robust` ("huber" or
+    "bisquare") a robust fit, and `(1 | group)` in the formula a mixed model. `level` is that of intervals.
+
+    >>> d = rw.diagnose("murder ~ poverty + single", rw.datasets.load("statecrime"))
+    """
+    fitting = {
+        "family": family,
+        "link": link,
+        "weights": weights,
+        "offset": offset,
+        "exposure": exposure,
+        "correlation": correlation,
+        "time": time,
+        "robust": robust,
+    }
+    return read_model(model, data, caller_namespace(), labels=labels, level=level, **fitting)
+
+
+def caller_namespace() -> Mapping[str, Any]:
+    """The names known where our caller was called, so that a formula can use that code's own functions."""
+    frame = sys._getframe(2)
+    return {**frame.f_globals, **frame.f_locals}
+
+
+def read_model(
+    model: Any,
+    data: Any,
+    namespace: Mapping[str, Any],
+    *,
+    labels: Any = None,
+    level: float = 0.95,
+    **fitting: Any,
+) -> Diagnostics:
+    check_level(level)
+    if isinstance(model, str):
+        if data is None:
+            raise RegwidgetError(
+                f"A formula needs a table: pass it second, as in diagnose({model[:60]!r}, data)."
+            )
+        fit = fit_specification(specify(model, data, namespace=namespace, labels=labels, **fitting))
+    elif isinstance(data, str) and "~" in data:
+        raise RegwidgetError("The formula comes first, and the table second.")
+    elif given := [f"{name}=" for name, value in fitting.items() if value is not None]:
+        raise RegwidgetError(
+            f"A fitted result brings its own settings, so {listing(given)} cannot be used with it. Pass a formula "
+            "and a table instead, or change the model with d.remedy."
+        )
+    else:
+        fit = fit_result(model, {"data": data, "labels": labels, "namespace": namespace})
+    warn_of(fit.notices, depth=4)
+    return Diagnostics(fit, float(level), History())

@@ -1,0 +1,156 @@
+"""A fitted model and all that can be asked of it."""
+
+from __future__ import annotations
+
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from regwidget.arrays import Ints
+from regwidget.diagnostics import accessors
+from regwidget.diagnostics.accessors import Accessor
+from regwidget.diagnostics.plot import Plot
+from regwidget.diagnostics.telling import headline, summary_html, summary_text, warn_of
+from regwidget.errors import RegwidgetError, listing
+from regwidget.measures import tables
+from regwidget.models.fit import Fit
+from regwidget.models.history import History
+from regwidget.models.selecting import cases_grouped, cases_labelled
+from regwidget.models.table import Table
+
+
+class Diagnostics:
+    """A regression model with its diagnostics. Make one with `regwidget.diagnose`.
+
+    It never changes: `without`, `restore` and the remedies return a new one, and each table is the caller's own
+    copy. Nothing is computed until it is asked for.
+    """
+
+    def __init__(self, fit: Fit, level: float, history: History, original: Diagnostics | None = None) -> None:
+        self._fit, self._level, self._history, self._original = fit, level, history, original
+
+    def _derived(self, fit: Fit, history: History) -> Diagnostics:
+        return Diagnostics(fit, self._level, history, self.original)
+
+    @property
+    def _table(self) -> Table:
+        return self._fit.design.table
+
+    @property
+    def formula(self) -> str:
+        """The model's formula, as the remedies have left it."""
+        return self._fit.design.specification.formula.text
+
+    @property
+    def coefficients(self) -> pd.DataFrame:
+        """By coefficient: `estimate`, `std_error`, `statistic`, `p_value`, `lower`, `upper`."""
+        return tables.coefficients(self._fit, self._level)
+
+    @property
+    def summary(self) -> pd.Series[float]:
+        """The size of the fit, its error and its likelihood."""
+        return pd.Series(self._fit.summary, dtype=float)
+
+    @property
+    def cases(self) -> pd.DataFrame:
+        """By label: fitted values, residuals, leverage and influence."""
+        return pd.DataFrame(self._fit.statistics, index=tables.case_labels(self._fit), copy=True)
+
+    @property
+    def dfbeta(self) -> pd.DataFrame:
+        """Label by coefficient: the estimate, minus the estimate without that case."""
+        return tables.by_coefficient(self._fit, self._fit.dfbeta)
+
+    @property
+    def dfbetas(self) -> pd.DataFrame:
+        """`dfbeta` in standard errors."""
+        return tables.by_coefficient(self._fit, self._fit.dfbetas)
+
+    @property
+    def data(self) -> pd.DataFrame:
+        """The user's rows that are in the fit."""
+        return self._table.frame.iloc[self._fit.cases].copy()
+
+    def predict(self, data: Any = None) -> pd.Series[float]:
+        """The mean response, on the model's scale, of new rows or else of the cases in the fit."""
+        if data is None:
+            return pd.Series(self._fit.fitted, index=tables.case_labels(self._fit), name="fitted", copy=True)
+        frame = data if isinstance(data, pd.DataFrame) else Table(data).frame
+        with np.errstate(all="ignore"):
+            return pd.Series(self._fit.predict(frame), index=frame.index, name="fitted")
+
+    @property
+    def notices(self) -> list[str]:
+        """Sentences on how the input was read, and on what the fit cannot estimate."""
+        return list(self._fit.notices)
+
+    @cached_property
+    def result(self) -> Any:
+        """The statsmodels result of this very model."""
+        return self._fit.to_statsmodels()
+
+    @property
+    def plot(self) -> Accessor[Plot]:
+        """The plots: `d.plot.residuals()` and so on."""
+        return accessors.plots(self._fit, self._level)
+
+    @property
+    def test(self) -> Accessor[pd.DataFrame]:
+        """The tests: `d.test.curvature()` and so on."""
+        return accessors.tests(self._fit)
+
+    def without(
+        self, labels: Any = (), *, groups: Any = (), by: str | None = None, reason: str | None = None
+    ) -> Diagnostics:
+        """The refit without some cases: one label, several, or a boolean mask; or whole `groups` of the column `by`."""
+        cases = cases_labelled(self._fit, labels)
+        if not (isinstance(groups, tuple | list) and not groups):
+            cases = np.union1d(cases, cases_grouped(self._fit, groups, by))
+        elif by is not None and len(cases):
+            raise RegwidgetError(f"by={by!r} goes with groups=, as in without(groups=[...], by={by!r}).")
+        refit = self._without(cases, reason)
+        warn_of(refit._fit.alerts, known=self._fit.alerts)
+        return refit
+
+    def _without(self, cases: Ints, reason: str | None = None) -> Diagnostics:
+        if reason is not None and not isinstance(reason, str):
+            raise RegwidgetError(f"A reason is text, not a {type(reason).__name__}.")
+        return self._derived(self._fit.without(cases), self._history.excluding(cases, reason))
+
+    def restore(self, labels: Any = None) -> Diagnostics:
+        """The refit with these excluded cases, or all of them, put back."""
+        if labels is None:
+            return self._restore(self._history.cases)
+        cases = self._table.locate(labels)
+        if len(present := cases[~np.isin(cases, self._history.cases)]):
+            names = listing(self._table.texts(present[:5]), total=len(present))
+            raise RegwidgetError(
+                f"Only excluded cases can be restored, not {names}. See .excluded for the list."
+            )
+        return self._restore(cases)
+
+    def _restore(self, cases: Ints) -> Diagnostics:
+        history = self._history.restoring(cases)
+        return self._derived(self._fit.whole.without(np.sort(history.cases)), history)
+
+    @property
+    def excluded(self) -> pd.DataFrame:
+        """By label: the `reason` that each excluded case was given."""
+        steps = self._history.exclusions
+        reasons = np.repeat(
+            np.array([step.reason for step in steps], dtype=object), [len(step.cases) for step in steps]
+        )
+        return pd.DataFrame({"reason": reasons}, index=self._table.labels[self._history.cases], dtype=object)
+
+    @property
+    def original(self) -> Diagnostics:
+        """As first made, before any exclusion or remedy."""
+        return self._original or self
+
+    def __repr__(self) -> str:
+        return summary_text(headline(self._fit), self.coefficients, self._fit.measures)
+
+    def _repr_html_(self) -> str:
+        return summary_html(headline(self._fit), self.coefficients, self._fit.measures)

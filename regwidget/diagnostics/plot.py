@@ -1,0 +1,88 @@
+"""A plot that has been computed: its numbers, and its picture."""
+
+from __future__ import annotations
+
+import io
+import os
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+
+from regwidget.errors import NotApplicable, RegwidgetError, counted, listing
+from regwidget.scene import Panel, Scene, Statistic
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+class Plot:
+    """It displays itself in a notebook."""
+
+    def __init__(self, name: str, scene: Scene, labels: pd.Index) -> None:
+        self._name, self._scene, self._labels = name, scene, labels
+        self._panels: dict[str, Panel] = {}
+        refusals = []
+        for panel, draw in scene.panels.items():
+            try:
+                with np.errstate(all="ignore"):
+                    self._panels[panel] = draw()
+            except NotApplicable as refusal:
+                refusals.append(refusal)
+                self._panels[panel] = Panel(title=panel, message=str(refusal))
+        if refusals and len(refusals) == len(self._panels):
+            raise refusals[0]
+
+    @property
+    def data(self) -> pd.DataFrame:
+        """A row for each point of each mark: `panel`, `role`, `case`, `x`, `y`. The cases have the role `cases`."""
+        from regwidget.scene.tidy import tidy
+
+        return tidy(self._panels, self._labels)
+
+    @property
+    def statistics(self) -> pd.DataFrame:
+        """The numbers that the widget shows with this plot: `panel` (or the test's title), `label`, `value`, `p_value`."""
+        found = [(name, panel.statistics) for name, panel in self._panels.items()] + self._tests
+        rows = [(name, one.label, one.value, one.p_value) for name, statistics in found for one in statistics]
+        return pd.DataFrame(rows, columns=["panel", "label", "value", "p_value"]).astype({"p_value": float})
+
+    @cached_property
+    def _tests(self) -> list[tuple[str, tuple[Statistic, ...]]]:
+        found = []
+        for title, compute in self._scene.tests.items():
+            try:
+                with np.errstate(all="ignore"):
+                    found.append((title, compute()))
+            except NotApplicable:
+                continue
+        return found
+
+    def to_matplotlib(self) -> Figure:
+        """A new figure, which pyplot does not know of."""
+        from regwidget.scene.static import render
+
+        return render(self._scene, self._panels)
+
+    def save(self, path: str | os.PathLike[str], *, dpi: int = 200) -> None:
+        """Write the picture, in the format of the path's ending: .png, .pdf, .svg and others."""
+        figure, target = self.to_matplotlib(), Path(path)
+        formats = figure.canvas.get_supported_filetypes()
+        if target.suffix[1:].lower() not in formats:
+            raise RegwidgetError(
+                f"The name {target.name!r} does not end in a format. Use .png, .pdf or .svg."
+            )
+        try:
+            figure.savefig(target, dpi=dpi)
+        except OSError as error:
+            raise RegwidgetError(f"The plot could not be written to {target}: {error.strerror}.") from error
+
+    def _repr_png_(self) -> tuple[bytes, dict[str, int]]:
+        figure, picture = self.to_matplotlib(), io.BytesIO()
+        figure.savefig(picture, format="png", dpi=160)
+        return picture.getvalue(), {"width": round(figure.get_figwidth() * 96)}
+
+    def __repr__(self) -> str:
+        return f"<Plot {self._name}, {counted(len(self._panels), 'panel')}: {listing(self._panels)}>"

@@ -1,0 +1,1 @@
+"""A file for each test: a fit in, a table out."""

@@ -1,0 +1,40 @@
+"""A fit's arrays as labelled tables."""
+
+import numpy as np
+import pandas as pd
+
+from regwidget.arrays import Floats
+from regwidget.models.fit import Fit
+from regwidget.numerics.verdict import critical_value, two_sided
+
+_COLUMNS = pd.Index(["estimate", "std_error", "statistic", "p_value", "lower", "upper"])
+
+
+def inference(estimates: Floats, errors: Floats, df: float, level: float) -> Floats:
+    """The columns of a coefficient table. Where the error is zero, as in a perfect fit, there is no test."""
+    statistics = estimates / np.where(errors > 0, errors, np.nan)
+    reach = critical_value(level, df) * errors
+    return np.array(
+        [estimates, errors, statistics, two_sided(statistics, df), estimates - reach, estimates + reach]
+    ).T
+
+
+def coefficient_table(names: tuple[str, ...], values: Floats) -> pd.DataFrame:
+    return pd.DataFrame(values, index=pd.Index(names, name="coefficient"), columns=_COLUMNS.copy())
+
+
+def coefficients(fit: Fit, level: float) -> pd.DataFrame:
+    return coefficient_table(
+        fit.design.names, inference(fit.estimates, fit.standard_errors, fit.reference_df, level)
+    )
+
+
+def case_labels(fit: Fit) -> pd.Index:
+    labels = fit.design.table.labels
+    return labels.copy() if fit.size == len(labels) else labels[fit.cases]
+
+
+def by_coefficient(fit: Fit, values: Floats) -> pd.DataFrame:
+    return pd.DataFrame(
+        values.copy(order="K"), index=case_labels(fit), columns=list(fit.design.names), copy=False
+    )

@@ -1,0 +1,34 @@
+"""The `terms` argument, and what plots and tests need of a fit before they start."""
+
+from collections.abc import Iterable, Sequence
+
+from regwidget.errors import NotApplicable, RegwidgetError
+from regwidget.models.fit import Fit
+
+Terms = str | Sequence[str] | None
+
+
+def named(terms: Terms, default: Iterable[str]) -> tuple[str, ...]:
+    """One name, a list of names, or the default."""
+    if terms is None:
+        return tuple(default)
+    names = tuple(terms) if isinstance(terms, Iterable) and not isinstance(terms, str) else (terms,)
+    if not names or not all(isinstance(name, str) for name in names):
+        raise RegwidgetError(f"terms must be a name or a list of names, such as 'income', not {terms!r:.80}.")
+    return tuple(dict.fromkeys(names))
+
+
+def need_errors(fit: Fit, spare: int = 0) -> None:
+    """For what is computed from the residuals' sizes; `spare` is the degrees of freedom that it uses up."""
+    if fit.dispersion == 0:
+        raise NotApplicable("The fit is perfect: every residual is zero, so there are no errors to examine.")
+    if fit.df_residual <= spare:
+        raise NotApplicable(
+            f"There are too few cases: this needs at least {spare + 1} residual degrees of freedom, and the "
+            f"model has {fit.df_residual:g}."
+        )
+
+
+def need_normal_errors(fit: Fit, what: str) -> None:
+    if not fit.traits.normal_errors:
+        raise NotApplicable(f"{what} is for models with normal errors, and this one is {fit.kind}.")

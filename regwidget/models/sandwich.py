@@ -1,0 +1,118 @@
+"""Standard errors that hold when the variance is not constant or the cases are not independent.
+
+Each is B M B', with B the root of (X'WX)⁻¹ and M a sum of products of the cases' scores (White 1980; MacKinnon
+and White 1985; Liang and Zeger 1986; Newey and West 1987).
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from regwidget.arrays import Floats, Ints
+from regwidget.errors import RegwidgetError
+
+if TYPE_CHECKING:
+    from regwidget.models.fit import Fit
+
+HETEROSCEDASTIC = ("HC0", "HC1", "HC2", "HC3")
+
+
+@dataclass(frozen=True, eq=False)
+class Heteroscedastic:
+    name: str
+    use_t: bool = True
+
+    def covariance_root(self, fit: Fit) -> Floats:
+        scores = _scores(fit)
+        if fit.design.frequencies is not None:
+            scores /= np.sqrt(fit.take(fit.design.frequencies))[:, None]
+        if self.name == "HC1":
+            scores *= np.sqrt(fit.n / fit.df_residual)
+        if self.name in ("HC2", "HC3"):
+            # A case of leverage 1 has no residual, and so adds nothing.
+            room = np.where(fit.hat < 1, 1 - fit.hat, np.inf)
+            scores /= (room if self.name == "HC3" else np.sqrt(room))[:, None]
+        return _root(fit, scores.T @ scores)
+
+    def degrees_of_freedom(self, fit: Fit) -> float:
+        return fit.df_residual if self.use_t and fit.traits.estimated_dispersion else np.inf
+
+    def keywords(self, fit: Fit) -> dict[str, Any]:
+        return {"cov_type": self.name, "use_t": bool(np.isfinite(self.degrees_of_freedom(fit)))}
+
+
+@dataclass(frozen=True, eq=False)
+class Clustered:
+    clusters: Ints
+    """A code for each row of the table, in one column or, for two-way clustering, two."""
+    use_t: bool = True
+    corrected: bool = True
+    """By G / (G - 1) × (n - 1) / (n - p), as Stata does."""
+    cluster_df: bool = True
+    name: str = "cluster"
+
+    def _codes(self, fit: Fit) -> list[Ints]:
+        columns = self.clusters.reshape(len(self.clusters), -1)[fit.cases].T
+        return [pd.factorize(column)[0] for column in columns]
+
+    def covariance_root(self, fit: Fit) -> Floats:
+        scores, ways = _scores(fit), self._codes(fit)
+        meat = sum((self._meat(fit, scores, codes) for codes in ways), np.zeros((fit.rank, fit.rank)))
+        if len(ways) == 2:
+            meat -= self._meat(fit, scores, pd.factorize(ways[0] * (ways[1].max() + 1) + ways[1])[0])
+        return _root(fit, meat)
+
+    def _meat(self, fit: Fit, scores: Floats, codes: Ints) -> Floats:
+        count = int(codes.max()) + 1
+        if count < 2:
+            raise RegwidgetError("Cluster standard errors need at least two clusters, and there is only one.")
+        totals = np.array([np.bincount(codes, weights=column) for column in scores.T])
+        factor = count / (count - 1) * (fit.n - 1) / fit.df_residual if self.corrected else 1.0
+        return np.asarray(factor * totals @ totals.T)
+
+    def degrees_of_freedom(self, fit: Fit) -> float:
+        if not (self.use_t and fit.traits.estimated_dispersion):
+            return np.inf
+        return float(min(codes.max() for codes in self._codes(fit))) if self.cluster_df else fit.df_residual
+
+    def keywords(self, fit: Fit) -> dict[str, Any]:
+        groups = np.column_stack(self._codes(fit)).squeeze()
+        settings = {"groups": groups, "use_correction": self.corrected, "df_correction": self.cluster_df}
+        use_t = bool(np.isfinite(self.degrees_of_freedom(fit)))
+        return {"cov_type": "cluster", "cov_kwds": settings, "use_t": use_t}
+
+
+@dataclass(frozen=True, eq=False)
+class Serial:
+    """Newey and West's, in the order of the cases in the fit, as statsmodels would compute them."""
+
+    settings: dict[str, Any] = field(default_factory=dict)
+    use_t: bool = False
+    name: str = "HAC"
+
+    def covariance_root(self, fit: Fit) -> Floats:
+        from statsmodels.stats.sandwich_covariance import S_hac_simple, weights_bartlett
+
+        kernel = self.settings.get("weights_func", weights_bartlett)
+        meat = S_hac_simple(_scores(fit), nlags=self.settings.get("maxlags"), weights_func=kernel)
+        return _root(fit, meat * (fit.n / fit.df_residual if self.settings.get("use_correction") else 1.0))
+
+    def degrees_of_freedom(self, fit: Fit) -> float:
+        return fit.df_residual if self.use_t else np.inf
+
+    def keywords(self, fit: Fit) -> dict[str, Any]:
+        return {"cov_type": "HAC", "cov_kwds": dict(self.settings), "use_t": self.use_t}
+
+
+def _scores(fit: Fit) -> Floats:
+    return np.asarray(fit.whiten(fit.basis) * fit.whiten(fit.working_residuals)[:, None])
+
+
+def _root(fit: Fit, meat: Floats) -> Floats:
+    values, vectors = np.linalg.eigh(meat)
+    values[values < 1e-14 * values.max(initial=0.0)] = 0.0
+    return np.asarray(fit.least_squares.root @ (vectors * np.sqrt(values)))

@@ -1,0 +1,86 @@
+"""From what a user passes as cases (labels, a mask, groups) to case numbers."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from regwidget.arrays import Ints
+from regwidget.errors import RegwidgetError, listing, near_matches
+from regwidget.models.fit import Fit
+
+
+def cases_labelled(fit: Fit, labels: Any) -> Ints:
+    """Ascending. A mask may be over the fit's cases, as one made from `d.cases` is, or over the whole table."""
+    table, known = fit.design.table, fit.design.cases
+    if _is_mask(labels):
+        if isinstance(labels, pd.Series) and len(labels) != len(table):
+            cases = table.locate(labels.index[labels.fillna(False).to_numpy(dtype=bool)])
+        elif len(labels) == fit.size != len(table):
+            return fit.cases[np.asarray(labels, dtype=bool)]
+        else:
+            cases = table.locate(labels)
+        return cases[np.isin(cases, known)]
+    cases = table.locate(labels)
+    absent = cases[known[np.minimum(np.searchsorted(known, cases), len(known) - 1)] != cases]
+    if len(absent):
+        raise RegwidgetError(
+            f"The model never used {listing(table.texts(absent[:5]), total=len(absent))}: a row with a missing "
+            "value or no weight is not a case. Take it off the list."
+        )
+    return cases
+
+
+def _is_mask(labels: Any) -> bool:
+    if isinstance(labels, list):
+        return bool(labels) and all(isinstance(value, bool | np.bool_) for value in labels)
+    return np.ndim(labels) == 1 and pd.api.types.is_bool_dtype(labels) if hasattr(labels, "dtype") else False
+
+
+def grouping(fit: Fit, by: str | None) -> tuple[str, Ints, pd.Index]:
+    """The grouping's name, a code for each row of the design (-1 if it has no group), and the groups' labels."""
+    design = fit.design
+    if design.groups is not None and design.group_labels is not None and by in (None, design.group_name):
+        return design.group_name, design.groups, design.group_labels
+    if by is None:
+        raise RegwidgetError(
+            "This model has no groups of its own. Name the column that holds them, as by='site'."
+        )
+    if not isinstance(by, str):
+        raise RegwidgetError(f"by is the name of a column, not a {type(by).__name__}.")
+    table = design.table
+    if by in table.columns:
+        values: Any = table.frame.iloc[design.cases, table.columns.index(by)]
+    else:
+        variable = table.variable(by).take(design.cases)
+        codes = np.nan_to_num(variable.values, nan=-1).astype(int) if variable.levels else None
+        values = (
+            variable.values if codes is None else pd.Categorical.from_codes(codes, pd.Index(variable.levels))
+        )
+    try:
+        found, labels = pd.factorize(values, sort=True)
+    except TypeError:
+        found, labels = pd.factorize(values)
+    return (
+        by,
+        found.astype(np.intp),
+        pd.Index(np.asarray(labels) if hasattr(labels, "categories") else labels, name=by),
+    )
+
+
+def cases_grouped(fit: Fit, groups: Any, by: str | None) -> Ints:
+    name, codes, labels = grouping(fit, by)
+    wanted = list(groups) if isinstance(groups, Iterable) and not isinstance(groups, str) else [groups]
+    # A subject read as the text "303" is still found as 303, and the other way round.
+    texts = {str(label): code for code, label in enumerate(labels)}
+    found = [
+        int(place) if place >= 0 else texts.get(str(group), -1)
+        for group, place in zip(wanted, labels.get_indexer(pd.Index(wanted, dtype=object)), strict=True)
+    ]
+    if -1 in found:
+        wrong = wanted[found.index(-1)]
+        raise RegwidgetError(
+            f"{name} has no group {wrong!r} among the model's cases.{near_matches(wrong, labels)}"
+        )
+    return fit.design.cases[np.isin(codes, found)]

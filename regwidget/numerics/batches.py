@@ -1,0 +1,67 @@
+"""Long work as a batch of tasks that shows progress, survives an interrupt, and can be done in slices."""
+
+import time
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
+from typing import Generic, TypeVar
+
+Task = TypeVar("Task")
+Outcome = TypeVar("Outcome")
+
+_deadline: ContextVar[float | None] = ContextVar("deadline", default=None)
+
+
+class Unfinished(Exception):
+    """The time slice ran out. Asking again goes on from here."""
+
+    def __init__(self, label: str, done: int, total: int) -> None:
+        super().__init__(label)
+        self.label, self.done, self.total = label, done, total
+
+
+@contextmanager
+def time_slice(seconds: float) -> Iterator[None]:
+    """Within this, a batch raises `Unfinished` when the time is up, so that its caller can answer a brush."""
+    token = _deadline.set(time.monotonic() + seconds)
+    try:
+        yield
+    finally:
+        _deadline.reset(token)
+
+
+class Batch(Generic[Task, Outcome]):
+    """`work` for each task. Keep the batch (`Fit.remember`), and what is done is never done again.
+
+    `work` must be picklable, and a task must carry its own seed, so that `n_jobs` changes no result.
+    """
+
+    def __init__(self, label: str, work: Callable[[Task], Outcome], tasks: Sequence[Task]) -> None:
+        self._label, self._work, self._tasks = label, work, tasks
+        self._outcomes: list[Outcome] = []
+
+    def outcomes(self, n_jobs: int | None = None) -> list[Outcome]:
+        """`n_jobs` is joblib's: None is one process, unless a `joblib.parallel_config` says otherwise."""
+        if len(self._outcomes) < len(self._tasks):
+            if (deadline := _deadline.get()) is None:
+                self._finish(n_jobs)
+            else:
+                self._advance(deadline)
+        return self._outcomes
+
+    def _advance(self, deadline: float) -> None:
+        for task in self._tasks[len(self._outcomes) :]:
+            self._outcomes.append(self._work(task))
+            if time.monotonic() > deadline and len(self._outcomes) < len(self._tasks):
+                raise Unfinished(self._label, len(self._outcomes), len(self._tasks))
+
+    def _finish(self, n_jobs: int | None) -> None:
+        from joblib import Parallel, delayed
+        from tqdm.auto import tqdm
+
+        done = len(self._outcomes)
+        calls = (delayed(self._work)(task) for task in self._tasks[done:])
+        with tqdm(desc=self._label, initial=done, total=len(self._tasks), delay=2, leave=False) as bar:
+            for outcome in Parallel(n_jobs=n_jobs, return_as="generator")(calls):
+                self._outcomes.append(outcome)
+                bar.update()

@@ -1,0 +1,112 @@
+"""How a function becomes `d.plot.<name>` and a part of a tab."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, fields, replace
+from functools import cached_property
+from inspect import Parameter, Signature, signature
+from typing import Any, TypeVar
+
+import numpy as np
+
+from regwidget.catalogue import Catalogue
+from regwidget.errors import RegwidgetError, listing, near_matches
+from regwidget.models.fit import Fit
+from regwidget.plots.look import Look
+from regwidget.scene import Panel, Scene
+
+Draw = TypeVar("Draw", bound=Callable[..., Scene])
+
+TABS = {
+    "residuals": "Residuals",
+    "marginal": "Marginal model",
+    "partial": "AV / CR",
+    "influence": "Influence",
+    "boxcox": "Box-Cox",
+    "distribution": "Distribution",
+    "variance": "Variance",
+    "order": "Order",
+    "predictors": "Predictors",
+}
+
+# Which of `Look`'s options a plot takes.
+POINTS = ("by", "label", "label_by")
+SMOOTHED = ("by", "span", "label", "label_by")
+
+
+@dataclass(frozen=True)
+class PlotKind:
+    name: str
+    tab: str
+    title: str
+    order: int
+    reading: str
+    shares: tuple[str, ...]
+    function: Callable[..., Scene]
+
+    @cached_property
+    def signature(self) -> Signature:
+        """As the user calls it: the function's own parameters after `fit` and `look`, then the shared ones."""
+        own = list(signature(self.function).parameters.values())[2:]
+        shared = [
+            Parameter(field.name, Parameter.KEYWORD_ONLY, default=field.default, annotation=field.type)
+            for field in fields(Look)
+            if field.name in self.shares
+        ]
+        return Signature([*own, *shared])
+
+    def scene(self, fit: Fit, level: float, /, *arguments: Any, **keywords: Any) -> Scene:
+        """Raises `NotApplicable` if the model has no such plot."""
+        check_call(f"plot.{self.name}", self.signature, arguments, keywords)
+        look = Look(
+            **{"level": level} | {name: keywords.pop(name) for name in self.shares if name in keywords}
+        )
+        with np.errstate(all="ignore"):
+            scene = self.function(fit, look, *arguments, **keywords)
+        shared = (option for name, option in look.options(fit).items() if name in self.shares)
+        return replace(scene, options=(*scene.options, *shared), legend=(*scene.legend, *look.legend(fit)))
+
+
+PLOTS: Catalogue[PlotKind] = Catalogue("regwidget.plots")
+
+
+def plot(
+    tab: str, title: str, order: int, reading: str, shares: tuple[str, ...] = POINTS
+) -> Callable[[Draw], Draw]:
+    """Register `function(fit, look, terms=None, *, options...)` under its own name.
+
+    `title` is the short name on its button, `order` its place in the tab, `reading` a sentence or two on how to
+    read it, and `shares` the fields of `Look` that it uses. The function is called just to learn whether the plot
+    applies, so it checks its arguments and leaves all real work to its panels.
+    """
+
+    def register(function: Draw) -> Draw:
+        PLOTS.add(
+            function.__name__, PlotKind(function.__name__, tab, title, order, reading, shares, function)
+        )
+        return function
+
+    return register
+
+
+def plots_in(tab: str) -> list[PlotKind]:
+    return sorted((kind for kind in PLOTS.entries.values() if kind.tab == tab), key=lambda kind: kind.order)
+
+
+def drawn(draw: Callable[[], Panel]) -> Panel:
+    """The panel, or one that says why there is none."""
+    try:
+        with np.errstate(all="ignore"):
+            return draw()
+    except RegwidgetError as error:
+        return Panel(message=str(error))
+
+
+def check_call(name: str, expected: Signature, arguments: tuple[Any, ...], keywords: dict[str, Any]) -> None:
+    """An error in our own words for a misspelt or missing argument."""
+    try:
+        expected.bind(*arguments, **keywords)
+    except TypeError as error:
+        known = list(expected.parameters)
+        hint = next((near_matches(key, known) for key in keywords if key not in known), "")
+        takes = listing(known, most=20) or "no arguments"
+        raise RegwidgetError(f"{name}: {error}.{hint} It takes {takes}.") from None

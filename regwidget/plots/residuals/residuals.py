@@ -1,0 +1,87 @@
+"""Residuals against each term and the fitted values (Fox and Weisberg, An R Companion, section 8.1)."""
+
+from contextlib import suppress
+from functools import partial
+
+import numpy as np
+
+from regwidget.arrays import Floats
+from regwidget.errors import NotApplicable, one_of
+from regwidget.hypotheses.curvature import bend
+from regwidget.measures.terms import Terms, named
+from regwidget.models.cases import Cases
+from regwidget.models.fit import Fit
+from regwidget.models.variables import predictors
+from regwidget.numerics.least_squares import factorize
+from regwidget.plots.choices import other_columns, residual_choice, term_choices
+from regwidget.plots.look import Look
+from regwidget.plots.registry import SMOOTHED, plot
+from regwidget.plots.scatter import axis_of, boxes, each_colour, scatter, smooths, spread_out, stated
+from regwidget.scene import Axis, Choice, Key, Line, Mark, Panel, Rule, Scene, Statistic
+
+_CURVES = {"smooth": "loess smooth", "quadratic": "fitted quadratic", "none": "none"}
+
+
+@plot(
+    "residuals",
+    "Residuals",
+    0,
+    "If the model is right, each panel is a level band about zero. A bend points to a missing curve, and a fan to "
+    "variance that is not constant.",
+    SMOOTHED,
+)
+def residuals(
+    fit: Fit, look: Look, terms: Terms = None, *, kind: str = "pearson", curve: str = "smooth"
+) -> Scene:
+    """Residuals against each term and the fitted values, with the curvature tests; boxplots for factors.
+
+    `terms` may also name columns or expressions that are not in the model. `curve` is `smooth`, `quadratic` or
+    `none`.
+
+    >>> d.plot.residuals(["income", "fitted"], kind="studentized")
+    """
+    default = (*predictors(fit.design), fit.fitted_name)
+    names = named(terms, default)
+    curves = Choice("curve", "Curve", tuple(_CURVES.items()), one_of("curve", curve, _CURVES))
+    return Scene(
+        {name: partial(_panel, fit, look, name, kind, curve) for name in names},
+        (term_choices(names, default, other_columns(fit)), residual_choice(fit, kind), curves),
+        legend=()
+        if curve == "none" or look.by
+        else (Key(_CURVES[curve], "smooth" if curve == "smooth" else "fit"),),
+    )
+
+
+def _panel(fit: Fit, look: Look, name: str, kind: str, curve: str) -> Panel:
+    def place(cases: Cases) -> tuple[Floats, Floats]:
+        return spread_out(cases.variable(name), cases.cases), cases.residuals(kind)
+
+    variable, y = fit.variable(name), fit.residuals(kind)
+    marks: list[Mark] = [Rule("reference", "y", 0.0), *scatter(fit, look, place)]
+    statistics: list[Statistic] = []
+    if variable.levels is not None:
+        marks[1:1] = boxes(variable, y)
+    else:
+        if curve == "smooth":
+            marks += smooths(fit, look, variable.values, y)
+        elif curve == "quadratic":
+            marks += _quadratics(fit, look, variable.values, y)
+        with suppress(NotApplicable):
+            statistics.append(stated("Tukey" if name == fit.fitted_name else "Curvature", bend(fit, name)))
+    return Panel(
+        axis_of(variable), Axis(fit.residual_kinds[kind]), tuple(marks), statistics=tuple(statistics)
+    )
+
+
+def _quadratics(fit: Fit, look: Look, x: Floats, y: Floats) -> list[Mark]:
+    lines: list[Mark] = []
+    for group, members in each_colour(fit, look):
+        known = np.isfinite(x[members]) & np.isfinite(y[members])
+        along = x[members][known]
+        if len(along) > 2 and np.ptp(along) > 0:
+            grid, centre = np.linspace(along.min(), along.max(), 60), along.mean()
+            solved = factorize(np.vander(along - centre, 3, increasing=True), y[members][known], intercept=0)
+            lines.append(
+                Line("fit", grid, solved.predict(np.vander(grid - centre, 3, increasing=True)), group)
+            )
+    return lines

@@ -1,0 +1,43 @@
+import json
+from functools import cache
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+import regwidget as rw
+
+REFERENCE = Path(__file__).parent / "reference"
+SAMPLE_MODELS = {
+    "plain": ("y ~ x1 + x2 + x3", {}),
+    "weighted": ("y ~ x1 + x2 + x3", {"weights": "w"}),
+    "factors": ("y ~ x1 + log(x2) + gappy + g", {}),
+}
+
+
+@pytest.fixture(scope="session")
+def reference():
+    """`reference(topic)` is what tests/reference/<topic>.R got from R."""
+    return cache(lambda topic: json.loads((REFERENCE / f"{topic}.json").read_text()))
+
+
+@pytest.fixture
+def sample():
+    return pd.read_csv(REFERENCE / "sample.csv", index_col=0)
+
+
+@pytest.fixture(params=list(SAMPLE_MODELS))
+def model_name(request):
+    return request.param
+
+
+@pytest.fixture
+def model(model_name, sample):
+    """In turn the unweighted model, the weighted one, and the one with a factor and missing values."""
+    formula, keywords = SAMPLE_MODELS[model_name]
+    return rw.diagnose(formula, sample, **keywords)
+
+
+@pytest.fixture
+def duncan():
+    return rw.diagnose("prestige ~ income + education", rw.datasets.load("duncan"))
