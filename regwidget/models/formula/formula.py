@@ -10,7 +10,7 @@ from regwidget.errors import RegwidgetError, listing, near_matches
 from regwidget.models import limits
 from regwidget.models.formula.algebra import Factors, Sum, key
 from regwidget.models.formula.expression import Expression
-from regwidget.models.formula.terms import RandomTerm, RightSide, as_piece, crossed, in_order
+from regwidget.models.formula.terms import RandomTerm, RightSide, crossed, in_order
 from regwidget.models.formula.tokens import identity, outermost, quote, source, tokenize, unreadable
 
 
@@ -69,6 +69,14 @@ class Formula:
     def __str__(self) -> str:
         return self.text
 
+    def means_the_same(self, other: Formula) -> bool:
+        """However the two are spaced and ordered."""
+        first, second = (
+            (identity(each.response), set(map(key, each.factors)), each.intercept, each.offsets, each.random)
+            for each in (self, other)
+        )
+        return first == second
+
     def read(self, text: str) -> RightSide:
         """Text such as `a*b`, read as it would be on this formula's right side."""
         limits.check_length(_as_text(text))
@@ -94,7 +102,7 @@ class Formula:
             random=right.random or self.random,
             notices=(*self.notices, *right.notices),
         )._with_terms([*self.factors, *right.factors])
-        if replace(changed, text=self.text) == self:
+        if changed.means_the_same(self):
             raise RegwidgetError(f"The model already has {text}.")
         return changed
 
@@ -138,7 +146,7 @@ class Formula:
         spellings: dict[tuple[str, ...], str] = {}
         spelt = (tuple(spellings.setdefault(identity(piece), piece) for piece in term) for term in terms)
         factors = in_order(Sum.of(spelt).terms.values())
-        parts = [":".join(map(as_piece, term)) for term in factors]
+        parts = [":".join(term) for term in factors]
         if not self.intercept or not parts:
             parts.insert(0, str(int(self.intercept)))
         parts += [f"offset({offset})" for offset in self.offsets]

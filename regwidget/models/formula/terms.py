@@ -92,7 +92,7 @@ class RightSide:
         is_offset = first.text == "offset" and len(tokens) > 1 and tokens[1].text == "("
         is_random = first.text == "(" and _is_random(inner)
         if not is_offset and not is_random:
-            piece = source(self._text, inner if first.text == "(" else tokens)
+            piece = source(self._text, tokens)
             Expression.parse(piece)
             return Sum.of([(self._spelling(piece),)])
         if previous not in "(+":
@@ -160,9 +160,9 @@ def in_order(terms: Collection[Factors]) -> tuple[Factors, ...]:
 
 
 def as_piece(text: str) -> str:
-    """A piece as it must stand among terms, where a comparison needs its brackets."""
+    """An expression as it must stand among terms: `x + 1` needs `I(...)`."""
     tokens = tokenize(text)
-    return text if _operand_end(tokens, 0) == len(tokens) else f"({text})"
+    return text if _operand_end(tokens, 0) == len(tokens) else f"I({text})"
 
 
 def _operand_end(tokens: Sequence[Token], start: int) -> int | None:

@@ -19,7 +19,7 @@ _SEPARATORS = (";", "\t", "|", ",", " ")
 
 def snapshot(data: Any) -> pd.DataFrame:
     """A copy even under copy-on-write, since the user can still write to an array that the frame wraps."""
-    frame = _as_frame(data).copy(deep=True)
+    frame = as_frame(data).copy(deep=True)
     frame.index = frame.index.copy(deep=True)
     return frame
 
@@ -35,7 +35,7 @@ def missing_column(frame: pd.DataFrame, name: str) -> RegwidgetError:
     return RegwidgetError(f"{start}{near_matches(name, names)} {known}")
 
 
-def _as_frame(data: Any) -> pd.DataFrame:
+def as_frame(data: Any) -> pd.DataFrame:
     if isinstance(data, pd.DataFrame):
         return data
     if data is None:
