@@ -1,4 +1,4 @@
-"""A panel in the format of js/src/scene.ts: JSON, but for NumPy arrays as leaves. Its size does not grow with n."""
+"""A panel in the format of js/src/scene.ts: JSON with NumPy arrays as leaves, of a size free of n."""
 
 import math
 from collections.abc import Iterable
@@ -29,7 +29,7 @@ MOST_TEXTS = 300
 def encode(panel: Panel, *, window: Window | None = None, budget: int = BUDGET) -> Encoded:
     """The `Drawing`. A mark with more than `budget` points in view becomes a density and its outlying points.
 
-    `window` is a zoom, ((x0, x1), (y0, y1)). It sets what is binned and thinned; the axes keep their full limits.
+    `window` is a zoom, ((x0, x1), (y0, y1)). It sets what is binned and thinned, not the axes' limits.
     """
     whole = View.of(panel)
     view = whole if window is None else View.of(panel, window)
@@ -45,7 +45,7 @@ def encode(panel: Panel, *, window: Window | None = None, budget: int = BUDGET) 
 def encode_overlay(
     panel: Panel, refit: Panel | None, selected: Ints, *, window: Window | None = None, budget: int = BUDGET
 ) -> Encoded:
-    """The `Overlay`: the marks of `refit` that are drawn a second time, and a remote drawing's selected points."""
+    """The `Overlay`: the marks of `refit` that are drawn again, and a remote drawing's selected points."""
     again = [mark for mark in refit.marks if STYLES[mark.role].refits] if refit else []
     lit = []
     if len(selected) and is_remote(panel, budget=budget):

@@ -21,7 +21,7 @@ _LARGEST = 1e300
 
 
 def limits(panel: Panel, axis: Side) -> Interval:
-    """The padded range of the marks that frame the panel, in data units: finite, rising, and positive if log."""
+    """The padded range of the marks that frame the panel: finite, rising, and positive if log."""
     scale = panel.x if axis == "x" else panel.y
     if scale.limits is not None:
         low, high = sorted(map(float, scale.limits))

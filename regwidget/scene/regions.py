@@ -19,7 +19,7 @@ _members: WeakKeyDictionary[Points, tuple[Ints, Ints]] = WeakKeyDictionary()
 def cases_in(panel: Panel, region: Mapping[str, object]) -> Ints:
     """The sorted case numbers inside a `Region` of js/src/scene.ts. Raises `ValueError` if it is malformed.
 
-    A rectangle holds its edges. A polygon has straight edges on the screen, and is filled by the even-odd rule.
+    A rectangle holds its edges. A polygon has straight edges on the screen and an even-odd fill.
     """
     shape, x, y = _parsed(region)
     if shape == "polygon" and ((panel.x.log and x.min() <= 0) or (panel.y.log and y.min() <= 0)):
@@ -121,7 +121,7 @@ def _in_box(panel: Panel, mark: Points, x: tuple[float, float], y: tuple[float, 
 
 
 def _in_polygon(x: Floats, y: Floats, corner_x: Floats, corner_y: Floats) -> Mask:
-    """Counts the edges to the right of each point. In strips of y, an edge meets only the points beside it."""
+    """Counts the edges to the right of each point. In strips of y, an edge meets only points beside it."""
     with np.errstate(all="ignore"):
         low, height = corner_y.min(), np.ptp(corner_y)
         strip, corner_strip = (((v - low) / height * _STRIPS).astype(np.uint8) for v in (y, corner_y))

@@ -53,12 +53,12 @@ export function layOut(drawing: Drawing, shown: Window, size: Pair, titles: Titl
   let bottom = height - titleRoom(x) - font.size - GAP;
 
   const upright = scaleOf(y.axis, shown.y, [bottom, top]);
-  y.ticks = spaced(y.axis, upright, 48, () => font.size, 2);
+  y.ticks = spaced(y.axis, upright, 42, () => font.size, 2);
   if (y.axis.levels) y.ticks = cut(y.ticks, 0.3 * width);
   else if (small || widest(y.ticks) > 0.25 * width) {
     // Turned, the numbers take the same room in every cell of a matrix, so that its columns line up.
     y.angle = -90;
-    y.ticks = spaced(y.axis, upright, 40, (text) => font.width(text), 6);
+    y.ticks = spaced(y.axis, upright, 40, (text) => font.width(text), 6, height);
   }
   const numbers = y.angle ? font.size : Math.max(widest(y.ticks), small ? 0 : 2 * font.size);
   const left = Math.ceil(titleRoom(y) + numbers + GAP);
@@ -67,15 +67,15 @@ export function layOut(drawing: Drawing, shown: Window, size: Pair, titles: Titl
   if (x.axis.levels) {
     x.ticks = spaced(x.axis, across, 0, () => font.size / SINE, 0);
     const slot = x.ticks.length > 1 ? across(x.ticks[1].at) - across(x.ticks[0].at) : right - left;
-    if (widest(x.ticks) <= slot - 5 || small || slot > 110) x.ticks = cut(x.ticks, slot - 5);
+    const slanted = (0.22 * height) / SINE;
+    if (widest(x.ticks) <= slot - 5 || small || slanted < 1.4 * slot) x.ticks = cut(x.ticks, slot - 5);
     else {
       x.angle = -SLANT;
-      const room = (at: number) =>
-        Math.min((0.22 * height) / SINE, (across(at) - 4) / Math.sqrt(1 - SINE ** 2));
+      const room = (at: number) => Math.min(slanted, (across(at) - 4) / Math.sqrt(1 - SINE ** 2));
       x.ticks = x.ticks.map(({ at, text }) => ({ at, text: font.fit(text, room(at)) }));
       bottom -= Math.ceil(widest(x.ticks) * SINE);
     }
-  } else x.ticks = spaced(x.axis, across, small ? 40 : 64, (text) => font.width(text), small ? 6 : 12);
+  } else x.ticks = spaced(x.axis, across, small ? 40 : 72, (text) => font.width(text), small ? 6 : 12, width);
 
   const frame = { left, top, right, bottom, width, height, x: across, y: upright.range([bottom, top]) };
   return { frame, x, y, font, titleFont };
@@ -88,14 +88,17 @@ function spaced(
   pitch: number,
   extent: (text: string) => number,
   gap: number,
+  whole = Number.POSITIVE_INFINITY,
 ): Tick[] {
   const [start, end] = scale.range();
   const length = Math.abs(end - start);
   const domain = scale.domain() as Pair;
   if (axis.levels) return ticksOf(axis, domain, Math.max(1, Math.floor(length / (extent("") + gap))));
+  // Text at an end is pushed inwards, so as to stay within the `whole` length of the chart.
+  const middle = ({ at, text }: Tick) => clamp(scale(at), extent(text) / 2, whole - extent(text) / 2);
   const clear = (ticks: Tick[]) =>
     pairs(ticks).every(
-      ([a, b]) => Math.abs(scale(b.at) - scale(a.at)) >= (extent(a.text) + extent(b.text)) / 2 + gap,
+      ([a, b]) => Math.abs(middle(b) - middle(a)) >= (extent(a.text) + extent(b.text)) / 2 + gap,
     );
   const wanted = clamp(Math.round(length / pitch), 2, 10);
   // One tick gives no scale, so where few fit, try finer ones and leave some out.

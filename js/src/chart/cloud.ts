@@ -71,20 +71,29 @@ export function cloudsOf(marks: Mark[], frame: Frame, count: number): Cloud[] {
     });
 }
 
-export function plainDots(cloud: Cloud, palette: Palette, hollow = cloud.mark.style.hollow): Dots {
+export function plainDots(cloud: Cloud, palette: Palette): Dots {
   const { mark, crowding } = cloud;
   const colour = (i: number) => colourOf(palette, mark.style.tone, mark.group ? mark.group[i] : null);
   const dots = { cloud, which: cloud.shown, colour, rim: null, swell: 0, rimWidth: 1 };
-  if (hollow) return { ...dots, fillOpacity: 0, rimOpacity: 1 - 0.5 * crowding, rimWidth: 1.2, swell: 0.5 };
+  if (mark.style.hollow)
+    return { ...dots, fillOpacity: 0, rimOpacity: 1 - 0.5 * crowding, rimWidth: 1.2, swell: 0.5 };
   if (mark.size) return { ...dots, fillOpacity: 0.2 - 0.1 * crowding, rimOpacity: 0.85 - 0.55 * crowding };
   if (mark.style.tone !== "ink") return { ...dots, fillOpacity: 1 - 0.6 * crowding, rimOpacity: 0 };
-  const fillOpacity = mark.group ? 0.8 - 0.3 * crowding : 0.55 - 0.27 * crowding;
+  const fillOpacity = mark.group ? 0.8 - 0.3 * crowding : 0.58 - 0.24 * crowding;
   return { ...dots, fillOpacity, rimOpacity: crowding < 0.35 ? 0.7 : 0, rimWidth: 0.8 };
 }
 
-/** The fewer the selected points, the more each stands out. */
-export function litDots(cloud: Cloud, which: number[], palette: Palette): Dots {
-  const few = which.length <= 300;
+/** The points that have a label, which must not fade with the throng. */
+export function labelledDots(cloud: Cloud, marks: Mark[], palette: Palette): Dots {
+  const { cases, size } = cloud.mark;
+  const named = new Set(marks.flatMap((mark) => (mark.kind === "text" ? [...(mark.cases ?? [])] : [])));
+  const faint = cases && !size && named.size && cloud.crowding >= 0.35;
+  const which = faint ? cloud.shown.filter((i) => named.has(cases[i])) : [];
+  return { ...plainDots({ ...cloud, crowding: 0 }, palette), which, swell: 0.6 };
+}
+
+/** A `few` selected points stand out each by itself; many make a patch. */
+export function litDots(cloud: Cloud, which: number[], palette: Palette, few = which.length <= 300): Dots {
   const dots = { cloud, which, colour: () => palette.selectedFill, rim: null, rimWidth: 1 };
   if (cloud.mark.style.hollow) return { ...dots, fillOpacity: 0, rimOpacity: 1, rimWidth: 2, swell: 1 };
   const swell = cloud.mark.size ? 0.3 : 0.7;

@@ -8,7 +8,7 @@ import { strokesOf } from "./shapes";
 
 const CELL = 3;
 const POINT = 1;
-const STROKE = 0.25;
+const STROKE = 0.4;
 
 export class Clutter {
   private readonly columns: number;
@@ -19,7 +19,7 @@ export class Clutter {
     this.ink = new Float32Array(this.columns * (Math.ceil(frame.height / CELL) + 1));
     for (const { x, y, radius, shown } of clouds) {
       for (const i of shown) {
-        const r = 0.8 * radius[i];
+        const r = radius[i];
         this.each({ left: x[i] - r, right: x[i] + r, top: y[i] - r, bottom: y[i] + r }, (cell) => {
           this.ink[cell] = POINT;
         });

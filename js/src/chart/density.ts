@@ -23,7 +23,7 @@ export function shadeOf(mark: Density, frame: Frame, palette: Palette, lit?: (at
   const colours = [null, ...palette.groups.keys()].map((group) =>
     pixelOf(lit ? palette.selectedFill : colourOf(palette, mark.style.tone, group)),
   );
-  const [faintest, deepest] = lit ? [0.45, 1] : groups ? [0.3, 0.95] : [0.2, mark.style.hollow ? 0.5 : 0.88];
+  const [faintest, deepest] = lit ? [0.55, 1] : groups ? [0.4, 0.95] : [0.27, mark.style.hollow ? 0.5 : 0.92];
   const gain = (deepest - faintest) / (Math.cbrt(most) - 1);
   for (let cell = 0; cell < counts.length; cell++) {
     if (!counts[cell]) continue;

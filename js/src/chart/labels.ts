@@ -35,10 +35,12 @@ export class Lettering {
   write(marks: Mark[], clouds: Cloud[]): this {
     const rules = marks.filter((mark) => mark.kind === "rule");
     const texts = marks.filter((mark) => mark.kind === "text");
+    // In a small cell of a matrix, labels would hide the points.
+    const roomy = this.frame.right - this.frame.left >= 100;
     const handles = rules.filter((rule) => rule.option);
     this.taken.push(...handles.map((rule) => gripBox(rule, this.frame)));
     for (const rule of handles) this.rule(rule);
-    for (const mark of texts) if (mark.role === "label") this.labels(mark, clouds);
+    for (const mark of texts) if (mark.role === "label" && roomy) this.labels(mark, clouds);
     for (const rule of rules) if (!rule.option) this.rule(rule);
     for (const mark of texts) if (mark.role !== "label") this.notes(mark);
     return this;
@@ -78,13 +80,20 @@ export class Lettering {
 
   private labels(mark: Text, clouds: Cloud[]): void {
     for (const [text, [x, y]] of this.anchors(mark)) {
-      const radius = radiusAt(clouds, x, y);
+      const { radius, others } = surroundings(clouds, x, y);
       const box = this.put(text, mark, 0.45, (wide, high) =>
         LEADERS.flatMap((leader) =>
           DIRECTIONS.map((angle, rank): Place => {
             const [dx, dy, away] = [Math.cos(angle), Math.sin(angle), radius + 2 + leader];
-            const penalty = 0.6 * leader + 0.25 * rank;
-            return [x + dx * away + Math.round(dx) * wide, y + dy * away + Math.round(dy) * high, penalty];
+            const [across, down] = [
+              x + dx * away + Math.round(dx) * wide,
+              y + dy * away + Math.round(dy) * high,
+            ];
+            // Without a leader, text that touches another point could be taken for that point's label.
+            const touches = ([u, v]: Pair) =>
+              Math.abs(u - across) < wide + 8 && Math.abs(v - down) < high + 5;
+            const doubt = !leader && others.some(touches) ? 9 : 0;
+            return [across, down, 0.6 * leader + 0.25 * rank + doubt];
           }),
         ),
       );
@@ -144,13 +153,16 @@ function overlap(a: Box, b: Box): boolean {
   return a.left < b.right && b.left < a.right && a.top < b.bottom && b.top < a.bottom;
 }
 
-function radiusAt(clouds: Cloud[], x: number, y: number): number {
-  let found = 2;
+/** The radius of the point at (x, y), and the middles of the other points near it. */
+function surroundings(clouds: Cloud[], x: number, y: number): { radius: number; others: Pair[] } {
+  const others: Pair[] = [];
+  let radius = 2;
   for (const cloud of clouds) {
     for (const i of cloud.shown) {
-      if (Math.abs(cloud.x[i] - x) < 0.01 && Math.abs(cloud.y[i] - y) < 0.01)
-        found = Math.max(found, cloud.radius[i]);
+      const [across, down] = [Math.abs(cloud.x[i] - x), Math.abs(cloud.y[i] - y)];
+      if (across + down < 0.02) radius = Math.max(radius, cloud.radius[i]);
+      else if (across < 100 && down < 30 && others.length < 500) others.push([cloud.x[i], cloud.y[i]]);
     }
   }
-  return found;
+  return { radius, others };
 }

@@ -2,7 +2,7 @@
 
 import type { Drawing, Mark, Overlay, Region } from "../scene";
 import { axesOf, gridOf, type Layout } from "./axes";
-import { type Cloud, cloudsOf, litDots, plainDots, population, total } from "./cloud";
+import { type Cloud, cloudsOf, labelledDots, litDots, plainDots, population, total } from "./cloud";
 import { Clutter } from "./clutter";
 import { shadeOf } from "./density";
 import { boxOf, type Frame, type Pair, rectangleOf } from "./frame";
@@ -67,15 +67,19 @@ export class Picture {
     const count = population(marks, frame);
     const clouds = cloudsOf(marks, frame, count);
     const shades = densities(marks).map((mark) => shadeOf(mark, frame, palette));
-    const dots = clouds.map((cloud) => plainDots(cloud, palette));
+    const dots = clouds.flatMap((cloud) => [plainDots(cloud, palette), labelledDots(cloud, marks, palette)]);
     this.points.paint(frame, shades, dots);
     let clutter: Clutter | undefined;
     const lettering = new Lettering(frame, layout.font, palette, () => {
       clutter ??= new Clutter(marks, clouds, frame);
       return clutter;
     }).write(marks, clouds);
-    this.under.replaceChildren(gridOf(layout, palette), clipped(frame, areasOf(marks, frame, palette)));
-    this.lines.replaceChildren(axesOf(layout, palette), ...linesOf(marks, frame, palette));
+    // Spikes and whiskers lead to points, and must not hide them.
+    const segments = marks.filter((mark) => mark.kind === "segments");
+    const curves = marks.filter((mark) => mark.kind !== "segments");
+    const areas = clipped(frame, areasOf(marks, frame, palette));
+    this.under.replaceChildren(gridOf(layout, palette), areas, ...linesOf(segments, frame, palette));
+    this.lines.replaceChildren(axesOf(layout, palette), ...linesOf(curves, frame, palette));
     this.text.replaceChildren(...lettering.elements);
     return { drawing, layout, frame, palette, clouds, count, lettering };
   }
@@ -107,8 +111,8 @@ export class Picture {
   ): number {
     const inside = region && insideOf(region, drawing);
     const told = cloudsOf(marks, frame, count);
-    const dots = told.map((cloud) => litDots(cloud, cloud.shown, palette));
     const shades = densities(marks).map((mark) => shadeOf(mark, frame, palette, () => true));
+    const dots = told.map((cloud) => litDots(cloud, cloud.shown, palette, shades.length ? false : undefined));
     let lit =
       total(densities(marks).map(({ counts }) => total(counts))) + total(told.map((c) => c.shown.length));
     // The kernel's marks are the whole selection, so the points lit from here would be counted twice.
@@ -120,7 +124,9 @@ export class Picture {
       const which = cloud.shown.filter(
         (i) => (numbers && cases.has(numbers[i])) || inside?.(mark.x[i], mark.y[i]),
       );
-      dots.push(litDots(cloud, which, palette));
+      dots.push(
+        litDots(cloud, which, palette, inside && densities(drawing.marks).length ? false : undefined),
+      );
       if (!counted) lit += which.length;
     }
     if (inside) {
@@ -128,7 +134,7 @@ export class Picture {
       shades.push(...densities(drawing.marks).map((mark) => shadeOf(mark, frame, palette, brushed)));
     }
     this.lit.paint(frame, shades, dots);
-    this.points.canvas.style.opacity = lit || shades.length ? "0.6" : "";
+    this.points.canvas.style.opacity = lit || shades.length ? "0.65" : "";
     return lit;
   }
 

@@ -47,7 +47,7 @@ export function areasOf(marks: Mark[], frame: Frame, palette: Palette): SVGEleme
   });
 }
 
-/** The stroked marks, which lie over the points. Those of a refit are `dashed`. */
+/** The stroked marks. Those of a refit are `dashed`. */
 export function linesOf(marks: Mark[], frame: Frame, palette: Palette, dashed = false): SVGElement[] {
   return marks.flatMap((mark) => {
     const d = strokesPath(strokesOf(mark, frame));
