@@ -64,7 +64,7 @@ $(OLDEST)/.installed: pyproject.toml | $(UV)
 	$(UV) pip compile --quiet --python $(OLDEST)/bin/python --resolution lowest-direct --no-deps \
 		--extra tutorials pyproject.toml --output-file $(OLDEST)/floors.txt
 	$(UV) pip install --python $(OLDEST)/bin/python --constraints $(OLDEST)/floors.txt \
-		--editable ".[tutorials]" --group test
+		--editable ".[tutorials]" --group oldest
 	touch $@
 
 js/node_modules/.installed: js/package.json js/package-lock.json

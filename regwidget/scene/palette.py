@@ -2,10 +2,10 @@
 
 from regwidget.scene.roles import STYLES, Role, Tone
 
-TONES: dict[Tone, str] = {"ink": "#1f2328", "muted": "#6e7781", "primary": "#0072b2", "secondary": "#b5418c"}
-SELECTED = "#d55e00"
-GRID = "#ececee"
-GROUPS = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#7f3c8d", "#8c6d31", "#6e7781")
+TONES: dict[Tone, str] = {"ink": "#22272e", "muted": "#646d78", "primary": "#1463b0", "secondary": "#b02a86"}
+SELECTED = "#f5820b"
+GRID = "#eceef1"
+GROUPS = ("#0072b2", "#009e73", "#882255", "#56b4e9", "#999933", "#332288", "#cc79a7", "#666666")
 
 
 def colour(role: Role, group: int | None = None) -> str:

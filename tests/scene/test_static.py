@@ -96,7 +96,7 @@ def test_crowded_labels_neither_collide_nor_leave_the_panel():
     ("axis", "x", "expected"),
     [
         (Axis(), 1e9 + X / 5, "1,000,000,001.0"),
-        (Axis(), X * 1e-9, "2.0e−9"),
+        (Axis(), X * 1e-9, "2e−9"),
         (Axis(), 1940 + 5 * X, "1950"),
         (Axis(log=True), 10.0**-X, "0.001"),
         (Axis(dates=True), 10_957 + 365 * X, "2002"),

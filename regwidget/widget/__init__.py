@@ -1,0 +1,1 @@
+"""The notebook's side: traits, messages and bqplot figures."""

@@ -1,0 +1,50 @@
+"""One panel of any plot as a bqplot figure, for dashboards made of ipywidgets."""
+
+from collections.abc import Callable
+from typing import Any, Protocol
+
+from regwidget.arrays import Ints
+from regwidget.errors import RegwidgetError, one_of
+from regwidget.scene import Panel, Scene
+
+
+class Link(Protocol):
+    """What a figure needs of an explorer."""
+
+    def scene(self, plot_name: str, /, *args: Any, preview: bool = False, **options: Any) -> Scene:
+        """The plot of the current model or, with `preview`, of the model without the selection."""
+
+    def selected_cases(self) -> Ints: ...
+
+    def select_cases(self, cases: Ints) -> None: ...
+
+    def label_texts(self, cases: Ints) -> list[str]: ...
+
+    def watch(self, callback: Callable[[str], None]) -> Callable[[], None]:
+        """Call back with "selection" or "model" after each change. Returns the way to stop."""
+
+
+def linked_figure(link: Link, plot_name: str, *args: Any, panel: str | None = None, **options: Any) -> Any:
+    """A `bqplot.Figure` of the plot's first panel, or the named one, whose brush is the link's selection.
+
+    It follows the link until the figure's `close()`.
+    """
+    from regwidget.widget.figure_view import FigureView
+
+    def computed(preview: bool) -> Panel:
+        """What cannot be computed for this model becomes a sentence in the figure."""
+        try:
+            panels = link.scene(plot_name, *args, preview=preview, **options).panels
+            return panels[_chosen(list(panels), panel)]()
+        except RegwidgetError as error:
+            return Panel(message=str(error))
+
+    # A mistake in the call itself is raised.
+    _chosen(list(link.scene(plot_name, *args, **options).panels), panel)
+    return FigureView(link, computed).figure
+
+
+def _chosen(names: list[str], panel: str | None) -> str:
+    if not names:
+        raise RegwidgetError("This plot has no panel for this model. Choose another plot.")
+    return names[0] if panel is None else one_of("panel", panel, names)

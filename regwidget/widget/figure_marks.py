@@ -1,0 +1,192 @@
+"""The scene's marks as bqplot's. bqplot makes an SVG element for each point, so their number is bounded."""
+
+from dataclasses import replace
+from typing import Any
+
+import bqplot
+import numpy as np
+
+from regwidget.arrays import Floats, Ints, Mask
+from regwidget.scene import Band, Line, Points, Rectangles, Rule, Segments, Text
+from regwidget.scene.palette import SELECTED, TONES, colour
+from regwidget.scene.regions import among
+from regwidget.scene.roles import STYLES, Role
+from regwidget.scene.thinning import thinned_band, thinned_boxes, thinned_line
+from regwidget.scene.view import View
+
+MOST_POINTS = 2_500
+"""Beyond this many, a mark is thinned to about this number."""
+MOST_LABELS = 40
+Path = Line | Band | Segments | Rectangles | Rule
+Scales = dict[str, Any]
+_INK = f"var(--jp-ui-font-color1, {TONES['ink']})"
+"""Follows JupyterLab's light or dark theme."""
+_LETTER, _LINE = 0.014, 0.045
+"""The room that text takes, as shares of a figure of the usual size."""
+
+
+def tint(role: Role, group: int | None = None) -> str:
+    return _INK if STYLES[role].tone == "ink" and (group is None or group < 0) else colour(role, group)
+
+
+def in_view(x: Floats, y: Floats, view: View) -> Mask:
+    across, up = view.x.share(x), view.y.share(y)
+    return (np.minimum(across, up) > -1e-9) & (np.maximum(across, up) < 1 + 1e-9)
+
+
+def shown_points(points: Points, view: View, labels: tuple[Text, ...] = ()) -> Ints:
+    """The positions of the points to draw: all, or a thinned cloud with the extreme and the labelled ones."""
+    visible = np.flatnonzero(in_view(points.x, points.y, view))
+    if len(visible) <= MOST_POINTS:
+        return visible
+    x, y = points.x[visible], points.y[visible]
+    kept = [_thinned(view.cells(x, y, 32, 24)), np.array([x.argmin(), x.argmax(), y.argmin(), y.argmax()])]
+    if points.size is not None:
+        kept.append(np.argpartition(np.nan_to_num(points.size[visible]), -100)[-100:])
+    for label in labels:
+        if points.cases is not None and label.cases is not None:
+            kept.append(np.flatnonzero(among(points.cases[visible], label.cases[:MOST_LABELS]))[:MOST_LABELS])
+    return visible[np.unique(np.concatenate(kept))]
+
+
+def _thinned(cells: Ints) -> Ints:
+    """A cell of k points keeps 3 kᵃ of them, so that lonely points all stay and denser still looks denser."""
+    counts = np.bincount(cells)
+    for power in np.linspace(1, 0, 101):
+        quota = np.minimum(counts, 3 * counts**power).astype(np.intp)
+        if quota.sum() <= MOST_POINTS:
+            break
+    shuffled = np.random.default_rng(0).permutation(len(cells))
+    order = shuffled[np.argsort(cells[shuffled].astype(np.uint16), kind="stable")]
+    starts = counts.cumsum() - counts
+    return np.concatenate([order[start : start + size] for start, size in zip(starts, quota, strict=True)])
+
+
+def subset(points: Points, kept: Ints) -> Points:
+    cases, size, group = (None if v is None else v[kept] for v in (points.cases, points.size, points.group))
+    return replace(points, x=points.x[kept], y=points.y[kept], cases=cases, size=size, group=group, sets=None)  # type: ignore[arg-type]
+
+
+def positions(points: Points) -> dict[str, Any]:
+    size = None if points.size is None else np.nan_to_num(points.size).clip(0, 1)
+    return {"x": np.asarray(points.x, dtype=float), "y": np.asarray(points.y, dtype=float), "size": size}
+
+
+def scatter(points: Points, scales: Scales, *, lit: bool = False) -> Any:
+    """With `lit`, in the colour of the selection."""
+    groups = [None] if points.group is None or not len(points.x) else points.group.tolist()
+    bubbles, hollow, crowded = points.size is not None, STYLES[points.role].hollow, lit or len(points.x) > 500
+    return bqplot.Scatter(
+        **positions(points),
+        scales=scales if bubbles else {side: scales[side] for side in "xy"},
+        colors=[SELECTED] if lit else [tint(points.role, group) for group in groups],
+        opacities=[1.0 if lit or hollow else 0.4 if bubbles or crowded else 0.75],
+        fill=not hollow,
+        stroke_width=1.0 if hollow or bubbles else 0.0,
+        default_size=900 if bubbles else 14 if crowded else 36,
+        selected_style={"fill": SELECTED, "stroke": SELECTED, "opacity": 1},
+        labels=["selected" if lit else points.role],
+    )
+
+
+def outline(mark: Path, view: View) -> dict[str, Floats]:
+    """Any mark of lines or areas as one path, broken at NaN."""
+    if isinstance(mark, Rule):
+        at, along = np.full(2, float(mark.at)), view.y if mark.axis == "x" else view.x
+        ends = np.array([along.low, along.high])
+        x, y = (at, ends) if mark.axis == "x" else (ends, at)
+    elif isinstance(mark, Line):
+        line = thinned_line(mark, view)
+        x, y = line.x, line.y
+    elif isinstance(mark, Band):
+        band = thinned_band(mark, view)
+        known = np.isfinite(view.x.share(band.x) + view.y.share(band.lower) + view.y.share(band.upper))
+        x, y = np.r_[band.x[known], band.x[known][::-1]], np.r_[band.lower[known], band.upper[known][::-1]]
+    else:
+        box = thinned_boxes(mark, view)
+        gap = np.full(len(box.x0), np.nan)
+        if isinstance(box, Segments):
+            x, y = np.c_[box.x0, box.x1, gap].ravel(), np.c_[box.y0, box.y1, gap].ravel()
+        else:
+            x = np.c_[box.x0, box.x1, box.x1, box.x0, box.x0, gap].ravel()
+            y = np.c_[box.y0, box.y0, box.y1, box.y1, box.y0, gap].ravel()
+    drawable = np.isfinite(view.x.share(x)) & np.isfinite(view.y.share(y))
+    # bqplot breaks a line only where y is missing.
+    return {"x": np.where(drawable, x, view.x.low), "y": np.where(drawable, y, np.nan)}
+
+
+def lines(mark: Path, view: View, scales: Scales, *, dashed: bool = False) -> Any:
+    style, area = STYLES[mark.role], isinstance(mark, Band | Rectangles)
+    shade = tint(mark.role, mark.group if isinstance(mark, Line | Band) else None)
+    return bqplot.Lines(
+        **outline(mark, view),
+        scales={side: scales[side] for side in "xy"},
+        colors=[shade],
+        stroke_width=0.0 if isinstance(mark, Band) else style.width,
+        line_style="dashed" if dashed else "dotted" if style.dotted else "solid",
+        fill="inside" if area else "none",
+        fill_colors=[shade],
+        fill_opacities=[0.35 if mark.role == "bar" else 0.16],
+        labels=[f"{mark.role} without the selection" if dashed else mark.role],
+    )
+
+
+def rule_name(rule: Rule, view: View) -> Text:
+    """Just inside the top or the right end of the rule."""
+    low, high = (view.y.low, view.y.high) if rule.axis == "x" else (view.x.low, view.x.high)
+    log = (view.y if rule.axis == "x" else view.x).log
+    end = high * (low / high) ** 0.05 if log else high - 0.05 * (high - low)
+    x, y = (rule.at, end) if rule.axis == "x" else (end, rule.at)
+    return Text(rule.role, np.array([x], dtype=float), np.array([y], dtype=float), (rule.text,))
+
+
+def lettering(role: Role, scales: Scales, *, lit: bool = False) -> tuple[Any, Any]:
+    """Two empty label marks for `write`: one for text to the right of its point, and one to the left."""
+    right, left = (
+        bqplot.Label(
+            scales={side: scales[side] for side in "xy"},
+            colors=[tint(role)],
+            default_size=11,
+            font_weight="bold" if lit else "normal",
+            align=align,
+            x_offset=offset,
+            y_offset=-7,
+            labels=["selected label" if lit else role],
+        )
+        for align, offset in (("start", 6), ("end", -6))
+    )
+    return right, left
+
+
+def write(pair: tuple[Any, Any], text: Text, view: View, taken: list[tuple[float, float, float]]) -> None:
+    """Put each text on a side of its point where it is clear of what is `taken`, and add it to that."""
+    sides: tuple[list[int], list[int]] = ([], [])
+    shown = np.flatnonzero(in_view(text.x, text.y, view))[:MOST_LABELS]
+    for k, x, y in zip(shown, view.x.share(text.x[shown]), view.y.share(text.y[shown]), strict=True):
+        width = _LETTER * (len(text.text[k][:30]) + 1)
+        for side, low in zip(sides, (x, x - width), strict=True):
+            clear = not any(abs(y - at) < _LINE and low < b and a < low + width for a, b, at in taken)
+            if clear and 0 <= low <= 1 - width:
+                side.append(k)
+                taken.append((low, low + width, y))
+                break
+    for mark, side in zip(pair, sides, strict=True):
+        with mark.hold_sync():
+            mark.x, mark.y = text.x[side].astype(float), text.y[side].astype(float)
+            mark.text = np.array([text.text[k][:30] for k in side], dtype=str)
+
+
+def sentence(text: str, *, above: bool, pixels: int) -> Any:
+    """A line of text that many pixels over or under the panel, placed on the figure's own scales of 0 to 1."""
+    return bqplot.Label(
+        x=[0.0],
+        y=[float(above)],
+        text=[text],
+        y_offset=-pixels if above else pixels,
+        scales={},
+        colors=[colour("note")],
+        default_size=11,
+        font_weight="normal",
+        apply_clip=False,
+        labels=["sentence"],
+    )

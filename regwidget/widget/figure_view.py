@@ -1,0 +1,181 @@
+"""Keeps a bqplot figure and an explorer in step."""
+
+import textwrap
+from collections.abc import Callable
+from typing import Any
+
+import bqplot
+import numpy as np
+from bqplot.interacts import BrushSelector
+
+from regwidget.arrays import Ints
+from regwidget.scene import Line, Panel, Points, Rule, Segments, Text
+from regwidget.scene.palette import SELECTED
+from regwidget.scene.regions import among, brushable, cases_in, selected_points
+from regwidget.scene.roles import STYLES
+from regwidget.scene.view import View
+from regwidget.widget import figure_marks as draw
+from regwidget.widget.figure import Link
+from regwidget.widget.figure_axes import scale_and_axis, tick_width
+
+MOST_NAMED = 8
+"""A selection of up to this many cases is labelled."""
+_LINE = 15
+_LETTERS = 80
+
+
+class FigureView:
+    """A change of model builds new marks. A change of selection, which a drag makes often, updates a few."""
+
+    def __init__(self, link: Link, computed: Callable[[bool], Panel]) -> None:
+        self._link, self._computed = link, computed
+        self._owned: list[Any] = []
+        self._region: dict[str, object] | None = None
+        self._selecting = False
+        self.figure = bqplot.Figure(padding_y=0, title_style={"font-size": "13px"})
+        self.figure.layout.height, self.figure.layout.min_width = "400px", "360px"
+        self._redraw()
+        self._stop = link.watch(
+            lambda change: self._redraw() if change == "model" else self._show_selection()
+        )
+        self.figure.observe(self._close, "comm")
+
+    def _redraw(self) -> None:
+        old, self._panel = self._owned, self._computed(False)
+        self._view, self._region = View.of(self._panel), None
+        (x, x_axis), (y, y_axis) = scale_and_axis(self._panel, "x"), scale_and_axis(self._panel, "y")
+        self._scales = {"x": x, "y": y, "size": bqplot.LinearScale(min=0, max=1)}
+        self._brush = BrushSelector(x_scale=x, y_scale=y, color=SELECTED)
+        self._brush.observe(self._brushed, ["selected_x", "selected_y"])
+        self._dashed: dict[tuple[object, ...], Any] = {}
+        marks, notes = self._marks()
+
+        statistics = [f"{each.label}: {each.text}" for each in self._panel.statistics]
+        heading = [
+            draw.sentence(text, above=True, pixels=10 + _LINE * k)
+            for k, text in enumerate(["", *statistics[::-1]])
+        ]
+        self._refit_line = heading[0]
+        under = int(x_axis.label_offset.removesuffix("px")) + 10
+        lines = [line for note in (self._panel.message, *notes) for line in textwrap.wrap(note, _LETTERS)]
+        foot = [
+            draw.sentence(line, above=False, pixels=under + 8 + _LINE * k) for k, line in enumerate(lines)
+        ]
+        with self.figure.hold_sync():
+            self.figure.title = self._panel.title
+            self.figure.fig_margin = {
+                "top": (2 if self._panel.title else 1) * _LINE * len(heading)
+                + (24 if self._panel.title else 8),
+                "bottom": under + 4 + _LINE * len(foot),
+                "left": tick_width(y_axis) + 40,
+                "right": 20,
+            }
+            self.figure.axes, self.figure.marks = [x_axis, y_axis], [*marks, *heading, *foot]
+            self.figure.interaction = self._brush if brushable(self._panel) else None
+        self._owned = [*self.figure.marks, x_axis, y_axis, self._brush, *self._scales.values()]
+        for widget in old:
+            widget.close()
+        self._show_selection()
+
+    def _marks(self) -> tuple[list[Any], list[str]]:
+        """The panel's marks with points over areas and under lines, and notes on the points left out."""
+        panel, view, scales = self._panel, self._view, self._scales
+        texts = tuple(mark for mark in panel.marks if isinstance(mark, Text))
+        self._points: list[tuple[Points, Ints, Any, Any]] = []
+        under, points, over, notes = [], [], [], []
+        for mark in panel.marks:
+            if isinstance(mark, Points):
+                shown = draw.shown_points(mark, view, texts)
+                points.append(draw.scatter(draw.subset(mark, shown), scales))
+                if mark in brushable(panel):
+                    extra = draw.scatter(draw.subset(mark, shown[:0]), scales, lit=True)
+                    self._points.append((mark, shown, points[-1], extra))
+                if len(shown) < np.count_nonzero(draw.in_view(mark.x, mark.y, view)):
+                    notes.append(
+                        f"Showing {len(shown):,} of {len(mark.x):,} points, thinned where they are dense. "
+                        "The brush and the lines use them all."
+                    )
+            elif isinstance(mark, Line) or (not isinstance(mark, Text) and STYLES[mark.role].refits):
+                over.append(draw.lines(mark, view, scales))
+            elif not isinstance(mark, Text):
+                under.append(draw.lines(mark, view, scales))
+        self._taken: list[tuple[float, float, float]] = []
+        rules = [draw.rule_name(mark, view) for mark in panel.marks if isinstance(mark, Rule) and mark.text]
+        for text in (*texts, *rules):
+            pair = draw.lettering(text.role, scales)
+            draw.write(pair, text, view, self._taken)
+            over += pair
+        self._names = draw.lettering("label", scales, lit=True)
+        return [*under, *points, *(extra for *_, extra in self._points), *over, *self._names], notes
+
+    def _brushed(self, _: object) -> None:
+        x, y = self._brush.selected_x, self._brush.selected_y
+        region: dict[str, object] | None = None
+        if x is not None and y is not None and len(x) == len(y) == 2 and np.isfinite([x, y]).all():
+            region = {"shape": "rectangle", "x": x.tolist(), "y": y.tolist()}
+        if region == self._region or self._selecting:
+            return
+        self._region, self._selecting = region, True
+        try:
+            self._link.select_cases(cases_in(self._panel, region) if region else np.empty(0, dtype=np.intp))
+        finally:
+            self._selecting = False
+
+    def _show_selection(self) -> None:
+        if self._region and not self._selecting and not self._brush.brushing:
+            # The selection was made elsewhere, so the rectangle no longer means it.
+            self._region, self._selecting = None, True
+            with self._brush.hold_sync():
+                self._brush.selected_x = self._brush.selected_y = None
+            self._selecting = False
+        selected = self._link.selected_cases()
+        for mark, shown, scatter, extra in self._points:
+            chosen = selected_points(mark, selected)
+            lit = np.flatnonzero(among(shown, chosen))
+            scatter.selected = lit if len(lit) else None
+            hidden = draw.subset(mark, chosen[~among(chosen, shown)])
+            if len(hidden.x) or len(extra.x):
+                with extra.hold_sync():
+                    kept = draw.subset(hidden, draw.shown_points(hidden, self._view))
+                    for name, values in draw.positions(kept).items():
+                        setattr(extra, name, values)
+        self._name(selected if len(selected) <= MOST_NAMED else selected[:0])
+        self._show_refit(self._computed(True) if len(selected) and self._panel.marks else Panel())
+
+    def _name(self, cases: Ints) -> None:
+        for mark in self._panel.marks:
+            if isinstance(mark, Text) and mark.cases is not None:
+                cases = cases[~among(cases, mark.cases)]
+        x, y, names = np.empty(0), np.empty(0), []
+        for mark, *_ in self._points:
+            if mark.cases is not None and len(cases):
+                at = selected_points(mark, cases)[:MOST_NAMED]
+                x, y = np.r_[x, mark.x[at]], np.r_[y, mark.y[at]]
+                names += self._link.label_texts(mark.cases[at])
+        draw.write(self._names, Text("label", x, y, tuple(names)), self._view, list(self._taken))
+
+    def _show_refit(self, preview: Panel) -> None:
+        seen: set[tuple[object, ...]] = set()
+        for mark in preview.marks:
+            if not isinstance(mark, Line | Rule | Segments) or not STYLES[mark.role].refits:
+                continue
+            key = (mark.role, mark.group if isinstance(mark, Line) else None, len(seen))
+            seen.add(key)
+            if key not in self._dashed:
+                self._dashed[key] = draw.lines(mark, self._view, self._scales, dashed=True)
+                self._owned.append(self._dashed[key])
+                self.figure.marks = [*self.figure.marks, self._dashed[key]]
+            else:
+                with (line := self._dashed[key]).hold_sync():
+                    path = draw.outline(mark, self._view)
+                    line.x, line.y, line.visible = path["x"], path["y"], True
+        for key in self._dashed.keys() - seen:
+            self._dashed[key].visible = False
+        text = "; ".join(each.text for each in preview.statistics) if preview.marks else preview.message
+        self._refit_line.text = [f"Without the selection: {text}" if text else ""]
+
+    def _close(self, change: Any) -> None:
+        if change["new"] is None:
+            self._stop()
+            for widget in (*self._owned, self.figure.scale_x, self.figure.scale_y, self.figure.layout):
+                widget.close()
