@@ -16,10 +16,13 @@ from regwidget.numerics.least_squares import factorize
 from regwidget.plots.choices import other_columns, residual_choice, term_choices
 from regwidget.plots.look import Look
 from regwidget.plots.registry import SMOOTHED, plot
+from regwidget.plots.residuals.response import response_panel, sole_predictor
 from regwidget.plots.scatter import axis_of, boxes, each_colour, scatter, smooths, spread_out, stated
 from regwidget.scene import Axis, Choice, Key, Line, Mark, Panel, Rule, Scene, Statistic
 
 _CURVES = {"smooth": "loess smooth", "quadratic": "fitted quadratic", "none": "none"}
+_KEYS = {"smooth": Key(_CURVES["smooth"], "smooth"), "quadratic": Key(_CURVES["quadratic"], "fit")}
+_MODEL = Key("model", "fit")
 
 
 @plot(
@@ -36,19 +39,25 @@ def residuals(
     """Residuals against each term and the fitted values, with the curvature tests; boxplots for factors.
 
     `terms` may also name columns or expressions that are not in the model. `curve` is `smooth`, `quadratic` or
-    `none`.
+    `none`. With one predictor the first panel, `response`, shows the data and the fit.
 
     >>> d.plot.residuals(["income", "fitted"], kind="studentized")
     """
     default = (*predictors(fit.design), fit.fitted_name)
+    sole = sole_predictor(fit)
+    first = "(response)" if "response" in fit.design.table.names else "response"
+    default = default if sole is None else (first, *default)
     names = named(terms, default)
+    panels = {name: partial(_panel, fit, look, name, kind, curve) for name in names}
+    legend = [] if curve == "none" or look.by else [_KEYS[one_of("curve", curve, _CURVES)]]
+    if sole is not None and first in panels:
+        panels[first] = partial(response_panel, fit, look, sole)
+        legend = [Key("model, or fitted quadratic", "fit")] if curve == "quadratic" else [_MODEL, *legend]
     curves = Choice("curve", "Curve", tuple(_CURVES.items()), one_of("curve", curve, _CURVES))
     return Scene(
-        {name: partial(_panel, fit, look, name, kind, curve) for name in names},
+        panels,
         (term_choices(names, default, other_columns(fit)), residual_choice(fit, kind), curves),
-        legend=()
-        if curve == "none" or look.by
-        else (Key(_CURVES[curve], "smooth" if curve == "smooth" else "fit"),),
+        legend=tuple(legend),
     )
 
 

@@ -1,0 +1,97 @@
+"""A term's part of the linear predictor, and the refits that estimate it more freely (Cook 1993)."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from regwidget.arrays import Floats
+from regwidget.errors import NotApplicable
+from regwidget.models.cases import Cases
+from regwidget.models.design import Design, Term
+from regwidget.models.fit import Fit
+from regwidget.models.rearranging import rearranged
+from regwidget.numerics.loess import loess_fitted
+
+# Those of R's loess, with which the textbooks' CERES plots are drawn.
+_CERES_SPAN, _CERES_DEGREE = 0.75, 2
+
+
+@dataclass(frozen=True)
+class Component:
+    """Some terms of a fit, which together are a function of one predictor."""
+
+    fit: Fit
+    terms: tuple[Term, ...]
+
+    def values(self, cases: Cases) -> Floats:
+        return np.asarray(sum(cases.contribution(term) for term in self.terms))
+
+    def partial_residuals(self, cases: Cases) -> Floats:
+        """The working residuals plus the component."""
+        return cases.working_residuals + self.values(cases)
+
+
+def relatives(design: Design, term: Term) -> list[Term]:
+    """The interactions that contain the term."""
+    return [other for other in design.terms if set(term.factors) < set(other.factors)]
+
+
+def additive_terms(design: Design) -> list[Term]:
+    """The terms whose variables are in no interaction."""
+    involved = {name for term in design.terms if term.is_interaction for name in term.variables}
+    return [term for term in design.terms if not term.is_interaction and involved.isdisjoint(term.variables)]
+
+
+def need_estimate(fit: Fit, name: str, columns: Sequence[int]) -> list[int]:
+    """The columns that have a coefficient, if any has."""
+    known = [column for column in columns if np.isfinite(fit.estimates[column])]
+    if not known:
+        raise NotApplicable(
+            f"{name} is not estimable: in these cases it is constant, or a combination of other columns."
+        )
+    return known
+
+
+def enlarged(fit: Fit, added: Mapping[str, Floats], *, dropped: Sequence[int] = ()) -> Fit:
+    """As `Fit.with_columns`, but with values for every row of the design, so that excluded cases keep a place.
+
+    Rows with a missing value are left out.
+    """
+    design = rearranged(fit.design, added, dropped)
+    complete = np.isfinite(design.matrix[:, len(fit.design.names) - len(dropped) :]).all(axis=1)
+    larger_by = len(design.names) - len(fit.design.names)
+    if fit.df_residual - np.count_nonzero(~fit.take(complete)) - larger_by < 1:
+        raise NotApplicable(f"There are too few complete cases to fit the model with {', '.join(added)}.")
+    if not complete.all():
+        design = design.take(np.flatnonzero(complete))
+    return fit.refit(design).without(fit.design.cases[fit.deleted])
+
+
+def quadratic_component(fit: Fit, term: Term) -> Component:
+    """From the model with the term's square added (Mallows 1986)."""
+    x = fit.design.matrix[:, term.columns[0]]
+    centre = 0.0 if fit.design.intercept is None else fit.take(x).mean()
+    larger = enlarged(fit, {f"the square of {term.name}": (x - centre) ** 2})
+    return Component(larger, (term, larger.design.terms[-1]))
+
+
+def ceres_component(fit: Fit, term: Term) -> Component:
+    """From the model with E(z | x) added for every other numeric column z, each estimated by loess."""
+    design = fit.design
+    x = design.matrix[:, term.columns[0]]
+    weights = np.ones(len(x)) if design.frequencies is None else design.frequencies.copy()
+    weights[fit.deleted] = 0
+    expected = []
+    for other in design.terms:
+        for column in () if other == term or other.categorical else other.columns:
+            z = design.matrix[:, column]
+            z = z - fit.take(z).mean()
+            smooth = loess_fitted(x, z, span=_CERES_SPAN, degree=_CERES_DEGREE, weights=weights)
+            # In a balanced experiment the smooth is zero, and its rounding error must not become a column.
+            if np.ptp(fit.take(smooth)) > 1e-9 * np.ptp(fit.take(z)):
+                expected.append(smooth)
+    if not expected:
+        return Component(fit, (term,))
+    larger = enlarged(fit, {f"the other predictors' smooths on {term.name}": np.column_stack(expected)})
+    return Component(larger, (term, larger.design.terms[-1]))

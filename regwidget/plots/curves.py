@@ -1,0 +1,46 @@
+"""Lines that show what a model says, where it is known at the cases only."""
+
+import numpy as np
+
+from regwidget.arrays import Floats
+from regwidget.models.design import Variable
+from regwidget.models.fit import Fit
+from regwidget.plots.scatter import straight
+from regwidget.scene import Line, Segments
+from regwidget.scene.roles import Role
+
+_VERTICES = 200
+
+
+def joined(x: Floats, y: Floats) -> Line:
+    """The curve through cases whose y is a function of x: through enough of them to follow it."""
+    known = np.flatnonzero(np.isfinite(x) & np.isfinite(y))
+    if len(known) > 2 * _VERTICES and np.ptp(along := x[known]) > 0:
+        # One case from each step along the axis, both ends, and some more where the cases are dense.
+        steps = np.full(_VERTICES + 1, known[0])
+        steps[((along - along.min()) / np.ptp(along) * _VERTICES).astype(np.intp)] = known
+        known = np.r_[steps, known[[along.argmin(), along.argmax()]], known[:: len(known) // _VERTICES]]
+    at, first = np.unique(x[known], return_index=True)
+    return Line("fit", at, y[known[first]])
+
+
+def least_squares_line(x: Floats, y: Floats, weights: Floats) -> Line:
+    across, middle = np.average(x, weights=weights), np.average(y, weights=weights)
+    pull = weights * (x - across)
+    line = straight(x - across, middle, pull @ (y - middle) / (pull @ (x - across)))
+    return Line("fit", line.x + across, line.y)
+
+
+def case_weights(fit: Fit, weights: Floats) -> Floats:
+    """The weights, times the frequencies if there are any."""
+    return weights if fit.design.frequencies is None else weights * fit.take(fit.design.frequencies)
+
+
+def level_means(fit: Fit, factor: Variable, y: Floats, role: Role, width: float = 0.6) -> Segments:
+    """A bar at the weighted mean of y in each level."""
+    known = np.isfinite(factor.values)
+    codes, weights = factor.values[known].astype(np.intp), case_weights(fit, fit.weights)[known]
+    totals = np.bincount(codes, weights)
+    at = np.flatnonzero(totals)
+    means = np.bincount(codes, weights * y[known])[at] / totals[at]
+    return Segments(role, at - width / 2, means, at + width / 2, means)

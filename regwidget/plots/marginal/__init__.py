@@ -1,0 +1,1 @@
+"""The Marginal model tab."""

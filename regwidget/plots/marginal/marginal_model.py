@@ -1,0 +1,100 @@
+"""Marginal model plots (Cook and Weisberg 1997)."""
+
+from collections.abc import Iterator
+from functools import partial
+
+import numpy as np
+
+from regwidget.arrays import Floats, Ints
+from regwidget.errors import NotApplicable
+from regwidget.measures.terms import Terms, named
+from regwidget.models.cases import Cases
+from regwidget.models.fit import Fit
+from regwidget.models.variables import predictors
+from regwidget.numerics.loess import loess, loess_fitted
+from regwidget.plots.choices import other_columns, term_choices
+from regwidget.plots.curves import level_means
+from regwidget.plots.look import Look
+from regwidget.plots.registry import SMOOTHED, plot
+from regwidget.plots.scatter import axis_of, each_colour, scatter, spread_out
+from regwidget.scene import Axis, Key, Line, Mark, Panel, Scene, Switch
+from regwidget.scene.roles import Role
+
+
+@plot(
+    "marginal",
+    "Marginal model",
+    0,
+    "One line is a smooth of the data, and the other the same smooth of the fitted values. Where they part, the "
+    "model does not reproduce the data.",
+    SMOOTHED,
+)
+def marginal_model(fit: Fit, look: Look, terms: Terms = None, *, sd: bool = False) -> Scene:
+    """Smooths of the response and of the fitted values, against each numeric predictor and the fitted values.
+
+    `terms` may also name factors, and columns or expressions that are not in the model. `sd` adds lines one
+    standard deviation above and below each smooth, which check the model's variance.
+
+    >>> d.plot.marginal_model(sd=True, by="type")
+    """
+    design = fit.design
+    factors = {term.name for term in design.terms if term.categorical}
+    default = (*(name for name in predictors(design) if name not in factors), fit.fitted_name)
+    if terms is None and not design.terms and design.offset is None and design.groups is None:
+        raise NotApplicable("The model has no predictors. Name a column to plot against, with terms=.")
+    names = named(terms, default)
+    legend = [Key("data", "smooth"), Key("model", "fit")]
+    legend += [Key("data ± SD", "smooth_spread"), Key("model ± SD", "fit_spread")] if sd else []
+    return Scene(
+        {name: partial(_panel, fit, look, name, bool(sd)) for name in names},
+        (term_choices(names, default, other_columns(fit)), Switch("sd", "SD lines", bool(sd))),
+        legend=tuple(legend),
+    )
+
+
+def _panel(fit: Fit, look: Look, name: str, sd: bool) -> Panel:
+    def place(cases: Cases) -> tuple[Floats, Floats]:
+        return spread_out(cases.variable(name), cases.cases), cases.response
+
+    variable = fit.variable(name)
+    lines: list[Mark] = []
+    if variable.levels is not None:
+        lines += [
+            level_means(fit, variable, fit.response, "smooth", 0.7),
+            level_means(fit, variable, fit.fitted, "fit", 0.5),
+        ]
+    else:
+        for group, members in each_colour(fit, look):
+            lines += _smooths(fit, variable.values, members, group, look.span, sd)
+    return Panel(
+        axis_of(variable),
+        Axis(fit.design.response_name),
+        (*scatter(fit, look, place, extreme=np.abs(fit.pearson)), *lines),
+        message="" if lines else "There are too few cases or distinct values for a smooth.",
+    )
+
+
+def _smooths(
+    fit: Fit, x: Floats, members: Ints | slice, group: int | None, span: float, sd: bool
+) -> Iterator[Line]:
+    """By the model, Var(y | x) = Var(μ | x) + E(φ V(μ) / w | x)."""
+    x = x[members]
+    counts = None if fit.design.frequencies is None else fit.take(fit.design.frequencies)[members]
+    pair: list[tuple[Floats, Role, Role]] = [
+        (fit.response[members], "smooth", "smooth_spread"),
+        (fit.fitted[members], "fit", "fit_spread"),
+    ]
+    for y, role, spread_role in pair:
+        mean = loess(x, y, span=span, weights=counts)
+        if not len(mean.x):
+            return
+        yield Line(role, mean.x, mean.y, group)
+        if sd:
+            squares = (y - loess_fitted(x, y, span=span, weights=counts)) ** 2
+            if role == "fit":
+                squares += fit.variance[members]
+            variance = loess(x, squares, span=span, weights=counts, at=mean.x).y
+            # A local line can dip below zero, where it estimates no SD.
+            spread = np.sqrt(np.where(variance < 0, np.nan, variance))
+            yield Line(spread_role, mean.x, mean.y - spread, group)
+            yield Line(spread_role, mean.x, mean.y + spread, group)

@@ -1,0 +1,1 @@
+"""The AV / CR tab: each term with the others held fixed."""

@@ -1,0 +1,115 @@
+"""Added-variable plots (Mosteller and Tukey 1977; Wang 1985 for generalized linear models)."""
+
+from collections.abc import Callable
+from functools import cache, partial
+
+import numpy as np
+
+from regwidget.arrays import Floats
+from regwidget.errors import NotApplicable, counted
+from regwidget.measures.components import enlarged, need_estimate
+from regwidget.measures.terms import Terms, named
+from regwidget.models.cases import Cases
+from regwidget.models.design import Design
+from regwidget.models.fit import Fit
+from regwidget.models.reading import added_columns
+from regwidget.numerics.verdict import two_sided
+from regwidget.plots.choices import other_columns, term_choices
+from regwidget.plots.look import Look
+from regwidget.plots.registry import plot
+from regwidget.plots.scatter import Place, most_extreme, scatter, straight
+from regwidget.scene import Axis, Mark, Offer, Panel, Scene, Statistic
+
+
+@plot(
+    "partial",
+    "AV",
+    0,
+    "Each panel shows the response and one predictor with all the others taken out, and the line's slope is that "
+    "coefficient. Cases far to the left or right pull hardest on it.",
+)
+def added_variable(fit: Fit, look: Look, terms: Terms = None) -> Scene:
+    """For each coefficient, the residuals of the response against those of its column, both on the other columns.
+
+    `terms` names terms or coefficients. One that is not in the model is shown as it would be if it were added.
+
+    >>> d.plot.added_variable(["income", "log(women + 1)"])
+    """
+    design = fit.design
+    default = [term.name for term in design.terms]
+    names = named(terms, default)
+    if not names:
+        raise NotApplicable("The model has no predictors. Name one that it could have, with terms=.")
+    panels: dict[str, Callable[[], Panel]] = {}
+    for name in names:
+        if columns := columns_of(design, name):
+            panels |= {design.names[column]: partial(_in_model, fit, look, column) for column in columns}
+        else:
+            panels |= _candidate_panels(fit, look, name)
+    return Scene(panels, (term_choices(names, default, other_columns(fit)),))
+
+
+def columns_of(design: Design, name: str) -> tuple[int, ...]:
+    """Those of a term or a coefficient; none if the model has neither."""
+    if (term := design.find_term(name)) is not None:
+        return term.columns
+    return (design.names.index(name),) if name in design.names else ()
+
+
+def slope_of(fit: Fit, column: int) -> Statistic:
+    estimate, error = fit.estimates[column], fit.standard_errors[column]
+    p_value = float(two_sided(np.array(estimate / error), fit.reference_df)) if error > 0 else None
+    return Statistic("Slope", float(estimate), p_value=p_value)
+
+
+def about_line(fit: Fit, look: Look, place: Place, slope: float) -> tuple[Mark, ...]:
+    """The cases and a line through the origin, with labels on the farthest along it and from it."""
+    x, y = place(fit)
+    scores = np.zeros(len(x))
+    if look.label_by == "auto":
+        # In turn from the two lists, so that one label more adds one case.
+        residuals = np.sqrt(fit.working_weights) * (y - slope * x) if fit.dispersion else scores
+        for lead, rule in ((0.0, "x"), (0.5, np.abs(residuals))):
+            ranked = most_extreme(x, y, rule, look.label)
+            scores[ranked] = np.maximum(scores[ranked], lead + np.arange(len(ranked), 0, -1))
+    marks = scatter(fit, look, lambda cases: (x, y) if cases is fit else place(cases), extreme=scores)
+    return (*marks, straight(x, 0.0, slope))
+
+
+def _in_model(fit: Fit, look: Look, column: int) -> Panel:
+    name = fit.design.names[column]
+    need_estimate(fit, name, [column])
+    marks = about_line(fit, look, lambda cases: fit.added_variable(cases, column), fit.estimates[column])
+    return Panel(*adjusted_axes(fit, name), marks, statistics=(slope_of(fit, column),))
+
+
+def adjusted_axes(fit: Fit, name: str) -> tuple[Axis, Axis]:
+    return Axis(f"{name} | others"), Axis(f"{fit.design.response_name} | others")
+
+
+def _candidate_panels(fit: Fit, look: Look, term: str) -> dict[str, Callable[[], Panel]]:
+    names, values = fit.whole.remember(("added columns", term), lambda: added_columns(fit.design, term))
+    refit = cache(lambda: enlarged(fit, {term: values}))
+
+    def panel(name: str, column: int) -> Panel:
+        larger = refit()
+        need_estimate(larger, name, [column])
+
+        def place(cases: Cases) -> tuple[Floats, Floats]:
+            source = larger if cases is fit else larger.left_out
+            both = np.full((2, len(cases.cases)), np.nan)
+            if source is larger or len(larger.deleted):
+                both[:, np.searchsorted(cases.cases, source.cases)] = larger.added_variable(source, column)
+            return both[0], both[1]
+
+        lacking = fit.size - larger.size
+        return Panel(
+            *adjusted_axes(fit, name),
+            about_line(fit, look, place, larger.estimates[column]),
+            title="Not in the model",
+            statistics=(slope_of(larger, column),),
+            offers=(Offer(f"Add {term}", "add", (term,)),),
+            message=f"Without {counted(lacking, 'case')} for which {term} is missing." if lacking else "",
+        )
+
+    return {name: partial(panel, name, column) for column, name in enumerate(names, len(fit.design.names))}

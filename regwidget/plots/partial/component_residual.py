@@ -1,0 +1,142 @@
+"""Component-plus-residual plots (Larsen and McCleary 1972; Mallows 1986 for order 2)."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import cache, partial
+from numbers import Real
+
+import numpy as np
+
+from regwidget.errors import NotApplicable, RegwidgetError, listing
+from regwidget.measures.components import (
+    Component,
+    additive_terms,
+    enlarged,
+    need_estimate,
+    quadratic_component,
+)
+from regwidget.measures.terms import Terms
+from regwidget.models.design import Design, Term, Variable
+from regwidget.models.fit import Fit
+from regwidget.models.variables import variable_of
+from regwidget.plots.choices import term_choices
+from regwidget.plots.look import Look
+from regwidget.plots.partial.components import chosen_terms, component_panel, interaction_notes, need_additive
+from regwidget.plots.registry import SMOOTHED, plot
+from regwidget.scene import Choice, Key, Number, Offer, Option, Panel, Scene
+
+_ORDERS = ((1, "linear"), (2, "quadratic"))
+
+
+@plot(
+    "partial",
+    "CR",
+    1,
+    "The line is the term's part of the model, and the smooth is what the data say that part is. If they differ, "
+    "try a power of the predictor, a polynomial or a spline.",
+    SMOOTHED,
+)
+def component_residual(
+    fit: Fit,
+    look: Look,
+    terms: Terms = None,
+    *,
+    order: int = 1,
+    transform: str | None = None,
+    power: float = 1.0,
+) -> Scene:
+    """Each term's part of the model plus the residuals, against its predictor; boxplots for factors.
+
+    `order=2` estimates each part as a quadratic, which guards against curved relations among the predictors.
+    `power` refits the model with that power of the predictor `transform` (the first one shown), and 0 is the log.
+
+    >>> d.plot.component_residual("income", power=0)
+    """
+    design, default = fit.design, additive_terms(fit.design)
+    chosen = chosen_terms(design, terms, default)
+    if order not in (1, 2):
+        raise RegwidgetError(f"order cannot be {order!r}. Give 1 or 2, or use the CERES plot.")
+    ladder = [term.name for term in default if _is_plain(design, term)]
+    moved = _to_transform(design, ladder, [*chosen], transform, power)
+    options: list[Option] = [
+        term_choices(tuple(chosen), (term.name for term in default)),
+        Choice("order", "Order", _ORDERS, order),
+    ]
+    if moved is not None:
+        options += [
+            Choice("transform", "Transform", tuple((name, name) for name in ladder), moved),
+            Number("power", "Power (0 is log)", min(-2.0, power), max(3.0, power), 0.05, power),
+        ]
+    # A slider's zero may arrive with rounding error.
+    power = round(float(power), 10) + 0.0
+    moved = None if power == 1 else moved
+    model = cache(lambda: fit if moved is None else _powered(fit, design.term(moved), power))
+    return Scene(
+        {
+            name: partial(_panel, fit, look, model, term, order, power if name == moved else 1.0)
+            for name, term in chosen.items()
+        },
+        tuple(options),
+        legend=(Key("model" if order == 1 else "least squares line", "fit"), Key("loess smooth", "smooth")),
+        notes=interaction_notes(design)
+        + (() if moved is None else (f"Refitted with {_written(moved, power)} in place of {moved}.",)),
+    )
+
+
+def _is_plain(design: Design, term: Term) -> bool:
+    """The term is a numeric column as it stands, and the only term made of that column."""
+    if not term.is_number or term.variables != (term.name.strip("`"),):
+        return False
+    return sum(term.variables[0] in other.variables for other in design.terms) == 1
+
+
+def _to_transform(
+    design: Design, ladder: list[str], shown: list[str], transform: str | None, power: float
+) -> str | None:
+    if not isinstance(power, Real) or not abs(power) <= 10:
+        raise RegwidgetError(
+            f"power is a number from -10 to 10, such as 0.5, or 0 for the log; not {power!r}."
+        )
+    if transform is None:
+        name = next((name for name in [*shown, *ladder] if name in ladder), None)
+    else:
+        name = design.term(transform).name
+    if name not in ladder and (transform is not None or power != 1):
+        raise NotApplicable(
+            "A power is for a numeric predictor that enters the model once, as it stands. "
+            + (f"Choose from {listing(ladder)}." if ladder else "This model has none.")
+        )
+    return name
+
+
+def _written(name: str, power: float) -> str:
+    return f"log({name})" if power == 0 else f"{name}^{power:g}"
+
+
+def _powered(fit: Fit, term: Term, power: float) -> Fit:
+    x = fit.design.matrix[:, term.columns[0]]
+    if x.min() < 0 or (power <= 0 and x.min() == 0):
+        raise NotApplicable(
+            f"{term.name} goes down to {x.min():g}, so it has no power {power:g}. Add a constant to it, or "
+            "choose another predictor."
+        )
+    values = np.log(x) if power == 0 else x**power
+    return enlarged(fit, {_written(term.name, power): values}, dropped=term.columns)
+
+
+def _panel(fit: Fit, look: Look, model: Callable[[], Fit], term: Term, order: int, power: float) -> Panel:
+    need_additive(fit.design, term)
+    if len(term.columns) > 1 and not term.categorical and len(term.variables) != 1:
+        raise NotApplicable(f"{term.name} has no one variable to be plotted against. Use the leverage plot.")
+    refit = model()
+    if power == 1:
+        now, along = refit.design.term(term.name), variable_of(fit.design, term.name)
+    else:
+        now = refit.design.terms[-1]
+        along = Variable(now.name, refit.design.matrix[:, -1])
+    need_estimate(refit, now.name, now.columns)
+    component = quadratic_component(refit, now) if order == 2 and now.is_number else Component(refit, (now,))
+    return replace(
+        component_panel(fit, look, component, along),
+        offers=() if power == 1 else (Offer(f"Use {now.name}", "transform_predictor", (term.name, power)),),
+    )

@@ -1,0 +1,64 @@
+"""What component-plus-residual and CERES plots share."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from regwidget.arrays import Floats
+from regwidget.errors import NotApplicable, listing
+from regwidget.measures.components import Component, additive_terms
+from regwidget.measures.terms import Terms, named
+from regwidget.models.cases import Cases
+from regwidget.models.design import Design, Term, Variable
+from regwidget.models.fit import Fit
+from regwidget.plots.curves import case_weights, joined, least_squares_line
+from regwidget.plots.look import Look
+from regwidget.plots.scatter import axis_of, boxes, scatter, smooths, spread_out
+from regwidget.scene import Axis, Mark, Panel
+
+_USE_EFFECT = "no one curve shows its part in the model. Use the effect plot."
+
+
+def chosen_terms(design: Design, terms: Terms, default: Sequence[Term]) -> dict[str, Term]:
+    """By panel. A term such as `poly(x, 2)` may also be named by its variable."""
+    if not design.terms:
+        raise NotApplicable("The model has no predictors, and so no components.")
+    if terms is None and not additive_terms(design):
+        raise NotApplicable(f"Every predictor is in an interaction, so {_USE_EFFECT}")
+    found = []
+    for name in named(terms, (term.name for term in default)):
+        made_of = [term for term in design.terms if term.variables == (name,)]
+        found += made_of if made_of and design.find_term(name) is None else [design.term(name)]
+    return {term.name: term for term in found}
+
+
+def need_additive(design: Design, term: Term) -> None:
+    if term not in additive_terms(design):
+        raise NotApplicable(f"{term.name} is, or is in, an interaction, so {_USE_EFFECT}")
+
+
+def interaction_notes(design: Design) -> tuple[str, ...]:
+    names = [term.name for term in design.terms if term.is_interaction]
+    return (f"For the predictors in {listing(names)}, use the effect plot.",) if names else ()
+
+
+def component_panel(fit: Fit, look: Look, component: Component, along: Variable) -> Panel:
+    """`along` has a value for each row of the design."""
+    source, variable = component.fit, along if fit.rows is None else along.take(fit.rows)
+    x, y = variable.values, component.partial_residuals(source)
+
+    def place(cases: Cases) -> tuple[Floats, Floats]:
+        if cases is fit:
+            return spread_out(variable, fit.cases), y
+        return spread_out(along.take(fit.deleted), cases.cases), component.partial_residuals(source.left_out)
+
+    marks: list[Mark] = [*scatter(fit, look, place, extreme=np.abs(source.pearson))]
+    if variable.levels is not None:
+        marks[:0] = boxes(variable, y)
+    else:
+        if len(component.terms) > 1:
+            marks.append(least_squares_line(x, y, case_weights(source, source.working_weights)))
+        else:
+            marks.append(joined(x, component.values(source)))
+        marks += smooths(fit, look, x, y)
+    return Panel(axis_of(variable), Axis("Component + residual"), tuple(marks))

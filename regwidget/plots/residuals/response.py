@@ -1,0 +1,74 @@
+"""The response against a predictor or the fitted values, with the fit."""
+
+from functools import partial
+
+import numpy as np
+
+from regwidget.arrays import Floats
+from regwidget.measures.terms import Terms, named
+from regwidget.models.cases import Cases
+from regwidget.models.design import Variable
+from regwidget.models.fit import Fit
+from regwidget.models.variables import predictors
+from regwidget.plots.choices import other_columns, term_choices
+from regwidget.plots.curves import joined, level_means
+from regwidget.plots.look import Look
+from regwidget.plots.registry import SMOOTHED, plot
+from regwidget.plots.scatter import axis_of, scatter, smooths, spread_out
+from regwidget.scene import Axis, Key, Line, Mark, Panel, Scene
+
+
+@plot(
+    "residuals",
+    "Response",
+    1,
+    "The data, with the model drawn through them. The cases should scatter evenly about the line, from end to end.",
+    SMOOTHED,
+)
+def response(fit: Fit, look: Look, terms: Terms = None) -> Scene:
+    """The response against the only predictor, or else the fitted values, with the fit.
+
+    Against one of several predictors the fitted values are no curve, and the line is their smooth.
+
+    >>> d.plot.response("income")
+    """
+    names = named(terms, [sole_predictor(fit) or fit.fitted_name])
+    return Scene(
+        {name: partial(response_panel, fit, look, name) for name in names},
+        (term_choices(names, predictors(fit.design), [fit.fitted_name], other_columns(fit)),),
+        legend=(Key("model", "fit"),),
+    )
+
+
+def sole_predictor(fit: Fit) -> str | None:
+    """The model's one term, or the one variable that all its terms are made of."""
+    terms = fit.design.terms
+    if len(terms) == 1 and terms[0].is_number:
+        return terms[0].name
+    variables = {name for term in terms for name in term.variables}
+    if len(variables) != 1:
+        return None
+    return terms[0].name if len(terms) == 1 and not terms[0].is_interaction else variables.pop()
+
+
+def response_panel(fit: Fit, look: Look, name: str) -> Panel:
+    def place(cases: Cases) -> tuple[Floats, Floats]:
+        return spread_out(cases.variable(name), cases.cases), cases.response
+
+    variable = fit.variable(name)
+    lines, message = _model(fit, look, name, variable)
+    marks = (*scatter(fit, look, place, extreme=np.abs(fit.pearson)), *lines)
+    return Panel(axis_of(variable), Axis(fit.design.response_name), marks, message=message)
+
+
+def _model(fit: Fit, look: Look, name: str, variable: Variable) -> tuple[tuple[Mark, ...], str]:
+    x = variable.values
+    if variable.levels is not None:
+        return (level_means(fit, variable, fit.fitted, "fit"),), ""
+    if name == fit.fitted_name:
+        grid = np.linspace(x.min(), x.max(), 2 if fit.traits.identity_link else 100)
+        return (Line("fit", grid, fit.mean(grid)),), ""
+    if name != sole_predictor(fit) or fit.design.offset is not None:
+        lines = smooths(fit, look, x, fit.fitted, robust=False, role="fit")
+        return lines, f"The fitted values depend on more than {name}, so the line is their smooth."
+    return (joined(x, fit.mean(fit.take(fit.least_squares.predict(fit.design.matrix)))),), ""
