@@ -40,7 +40,7 @@ window.add = (drawing, width, height, options) => {
 };
 """
 BODY = """<body style="margin: 0; height: 3000px"><div class="regwidget" style="display: flex;
-flex-wrap: wrap; padding: 20px; background: var(--rw-paper); font-family: Helvetica, Arial, sans-serif"></div>"""
+flex-wrap: wrap; padding: 20px; background: var(--rw-paper); font-family: Arial, sans-serif"></div>"""
 
 
 def as_json(encoded):

@@ -53,12 +53,12 @@ export function layOut(drawing: Drawing, shown: Window, size: Pair, titles: Titl
   let bottom = height - titleRoom(x) - font.size - GAP;
 
   const upright = scaleOf(y.axis, shown.y, [bottom, top]);
-  y.ticks = spaced(y.axis, upright, 42, () => font.size, 2);
+  y.ticks = spaced(y.axis, upright, 52, () => font.size, 2);
   if (y.axis.levels) y.ticks = cut(y.ticks, 0.3 * width);
   else if (small || widest(y.ticks) > 0.25 * width) {
     // Turned, the numbers take the same room in every cell of a matrix, so that its columns line up.
     y.angle = -90;
-    y.ticks = spaced(y.axis, upright, 40, (text) => font.width(text), 6, height);
+    y.ticks = spaced(y.axis, upright, 46, (text) => font.width(text), 6, height);
   }
   const numbers = y.angle ? font.size : Math.max(widest(y.ticks), small ? 0 : 2 * font.size);
   const left = Math.ceil(titleRoom(y) + numbers + GAP);

@@ -52,7 +52,7 @@ export function cloudsOf(marks: Mark[], frame: Frame, count: number): Cloud[] {
   const [wide, high] = [frame.right - frame.left, frame.bottom - frame.top];
   const zoom = clamp(Math.sqrt(wide * high) / 280, 0.3, 2.5);
   const crowding = clamp(Math.log10(Math.max(count, 1) / zoom / 60) / 2.4, 0, 1);
-  const largest = BUBBLE_RADIUS * Math.min(wide, high);
+  const largest = BUBBLE_RADIUS * Math.min(wide, high) * (1 - 0.62 * crowding);
   return marks
     .filter((mark) => mark.kind === "points")
     .map((mark) => {
@@ -77,7 +77,7 @@ export function plainDots(cloud: Cloud, palette: Palette): Dots {
   const dots = { cloud, which: cloud.shown, colour, rim: null, swell: 0, rimWidth: 1 };
   if (mark.style.hollow)
     return { ...dots, fillOpacity: 0, rimOpacity: 1 - 0.5 * crowding, rimWidth: 1.2, swell: 0.5 };
-  if (mark.size) return { ...dots, fillOpacity: 0.2 - 0.1 * crowding, rimOpacity: 0.85 - 0.55 * crowding };
+  if (mark.size) return { ...dots, fillOpacity: 0.2 - 0.16 * crowding, rimOpacity: 0.85 - 0.67 * crowding };
   if (mark.style.tone !== "ink") return { ...dots, fillOpacity: 1 - 0.6 * crowding, rimOpacity: 0 };
   const fillOpacity = mark.group ? 0.8 - 0.3 * crowding : 0.58 - 0.24 * crowding;
   return { ...dots, fillOpacity, rimOpacity: crowding < 0.35 ? 0.7 : 0, rimWidth: 0.8 };
@@ -87,9 +87,9 @@ export function plainDots(cloud: Cloud, palette: Palette): Dots {
 export function labelledDots(cloud: Cloud, marks: Mark[], palette: Palette): Dots {
   const { cases, size } = cloud.mark;
   const named = new Set(marks.flatMap((mark) => (mark.kind === "text" ? [...(mark.cases ?? [])] : [])));
-  const faint = cases && !size && named.size && cloud.crowding >= 0.35;
+  const faint = cases && named.size && cloud.crowding >= 0.35;
   const which = faint ? cloud.shown.filter((i) => named.has(cases[i])) : [];
-  return { ...plainDots({ ...cloud, crowding: 0 }, palette), which, swell: 0.6 };
+  return { ...plainDots({ ...cloud, crowding: 0 }, palette), which, swell: size ? 0 : 0.6 };
 }
 
 /** A `few` selected points stand out each by itself; many make a patch. */
