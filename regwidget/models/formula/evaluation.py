@@ -144,6 +144,8 @@ class Calculation:
             return function.call(self._states.setdefault(node, {}), arguments, options)
         if isinstance(function, np.ufunc):
             return function(*map(numbers, arguments), **options)
+        if hasattr(function, "__patsy_stateful_transform__"):
+            return _patsy_transform(function, self._states.setdefault(node, {}), arguments, options)
         self.foreign = True
         return function(*map(_lent, arguments), **{name: _lent(value) for name, value in options.items()})
 
@@ -194,6 +196,18 @@ class Calculation:
             raise unreadable(self.expression.text, "a formula cannot use private attributes")
         self.foreign |= foreign
         return operator.attrgetter(path)(value)
+
+
+def _patsy_transform(
+    function: Any, state: dict[str, Any], arguments: list[Any], options: dict[str, Any]
+) -> Any:
+    """Such as `cr`, which learns its knots from the first table."""
+    if not state:
+        transform = function.__patsy_stateful_transform__()
+        transform.memorize_chunk(*arguments, **options)
+        transform.memorize_finish()
+        state["transform"] = transform
+    return np.asarray(state["transform"].transform(*arguments, **options))
 
 
 def _lent(value: Any) -> Any:

@@ -52,9 +52,9 @@ class Piece:
         """Weights, an offset or the like."""
         if not isinstance(column, str):
             return cls(f"the {role}", numbers(table.aligned(column, role)))
-        values = numbers(table.evaluate(column))
-        calculation = Calculation(quote(column) if column in table.names else column)
-        calculation(table)
+        calculation = table.calculation(column)
+        if (values := numbers(calculation(table))).ndim != 1:
+            raise RegwidgetError(f"{column} has several columns, and the {role} must be one.")
         return cls(column, values, ("",), calculation.expression.variables(table.names), calculation)
 
     @property

@@ -83,15 +83,22 @@ class Table:
         """A copy of the user's values, one for each row. A Series is matched by its index."""
         return standard(self._by_row(values, name), name)
 
+    def calculation(self, text: str) -> Calculation:
+        """Of an expression, or of a column's name, which needs no backticks here."""
+        # A slip in a name such as `Gross pay` should get the near match, not a complaint about its space.
+        awkward = (name for name in self.columns if quote(name) != name)
+        is_name = text in self.names or any(
+            name.strip().casefold() == text.strip().casefold() for name in awkward
+        )
+        return Calculation(quote(text) if is_name else text)
+
     def evaluate(self, expression_or_values: Any, name: str = "values") -> pd.Series | Factor:
         """One value for each row, from a column's name, an expression or the values themselves."""
         if not isinstance(text := expression_or_values, str):
             return self.aligned(expression_or_values, name)
         if text in self.names:
             return self.column(text)
-        if close := [name for name in self.columns if name.strip().casefold() == text.strip().casefold()]:
-            text = quote(text) if quote(close[0]) != close[0] else text
-        value = Calculation(text)(self)
+        value = self.calculation(text)(self)
         if isinstance(value, pd.DataFrame):
             raise RegwidgetError(f"{text} has {counted(value.shape[1], 'column')}, where one is needed.")
         return value
