@@ -31,8 +31,7 @@ def load(name: str) -> pd.DataFrame:
     for column in example.factors:
         # Sort before making text of them, so that herd 10 follows herd 9.
         levels = example.orders.get(column) or sorted(table[column].dropna().unique())
-        texts = [str(level) for level in levels]
-        table[column] = pd.Categorical(table[column], categories=levels).rename_categories(texts)
+        table[column] = pd.Categorical(table[column], categories=levels).rename_categories(str)
     if example.item == "forbes":
         # The response of Weisberg's Applied Linear Regression, to the two decimals that it prints.
         table["lpres"] = (100 * np.log10(table["pres"])).round(2)

@@ -9,7 +9,7 @@ from regwidget.arrays import Floats, Ints
 _POINTS_PER_BLOCK = 100
 _LARGE = 30_000
 _INSIDE = 0.95
-"""Nearer to a window's edge than this, the weights are so small that the polynomial would lose their digits."""
+"""Nearer to a window's edge than this, weights are so small that the polynomial would lose their digits."""
 _TRICUBE = (1, 0, 0, -3, 0, 0, 3, 0, 0, -1)
 _TAYLOR = np.array(
     [[comb(j + k, k) * _TRICUBE[j + k] if j + k < 10 else 0.0 for j in range(10)] for k in range(10)]

@@ -49,7 +49,7 @@ def loess(
     weights: Floats | None = None,
     at: Floats | None = None,
 ) -> Smooth:
-    """The smooth of y on x, at `at` or on a grid. Cases that are not finite or have no weight are left out."""
+    """The smooth of y on x, at `at` or on a grid. Cases not finite or without weight are left out."""
     x, y = np.asarray(x, dtype=float), np.asarray(y, dtype=float)
     with np.errstate(all="ignore"):
         fit, _ = _fit(x, y, weights, span, degree, robust)

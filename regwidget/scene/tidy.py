@@ -17,8 +17,8 @@ def tidy(panels: Mapping[str, Panel], labels: "pd.Index[Any]") -> pd.DataFrame:
     """A row for each point, vertex, segment, rectangle, rule and text: `panel`, `role`, `case`, `x`, `y`.
 
     `case` is the label of the case (`labels[number]`), the name of a point that stands for a set, or missing.
-    A band gives its lower edge and then its upper edge, and a rule has only one coordinate. The columns `size`,
-    `group`, `x_end`, `y_end` and `text` are there if a mark needs them.
+    A band gives its lower edge and then its upper edge, and a rule has only one coordinate. The columns
+    `size`, `group`, `x_end`, `y_end` and `text` are there if a mark needs them.
     """
     marks = [(name, mark) for name, panel in panels.items() for mark in panel.marks]
     parts = [_columns(mark) for _, mark in marks]
@@ -68,7 +68,7 @@ def _columns(mark: Mark) -> dict[str, Any]:
 
 
 def _cases(labels: "pd.Index[Any]", numbers: Ints, names: Any) -> "pd.Series[Any]":
-    """Whole-number labels become nullable, as floats would change their type and lose digits of large ones."""
+    """Whole-number labels become nullable, as floats would change their type and lose their digits."""
     flat = labels.to_flat_index() if isinstance(labels, pd.MultiIndex) else labels
     values: Any = flat.array
     if isinstance(flat.dtype, np.dtype) and flat.dtype.kind in "iub":

@@ -19,14 +19,18 @@ MOST_POINTS = 2_500
 MOST_LABELS = 40
 Path = Line | Band | Segments | Rectangles | Rule
 Scales = dict[str, Any]
-_INK = f"var(--jp-ui-font-color1, {TONES['ink']})"
-"""Follows JupyterLab's light or dark theme."""
+_THEMED = {
+    TONES["ink"]: f"var(--jp-ui-font-color1, {TONES['ink']})",
+    TONES["muted"]: f"var(--jp-ui-font-color2, {TONES['muted']})",
+}
+"""The greys follow JupyterLab's light or dark theme."""
 _LETTER, _LINE = 0.014, 0.045
 """The room that text takes, as shares of a figure of the usual size."""
 
 
 def tint(role: Role, group: int | None = None) -> str:
-    return _INK if STYLES[role].tone == "ink" and (group is None or group < 0) else colour(role, group)
+    light = colour(role, group)
+    return _THEMED.get(light, light)
 
 
 def in_view(x: Floats, y: Floats, view: View) -> Mask:
@@ -46,7 +50,7 @@ def shown_points(points: Points, view: View, labels: tuple[Text, ...] = ()) -> I
     for label in labels:
         if points.cases is not None and label.cases is not None:
             kept.append(np.flatnonzero(among(points.cases[visible], label.cases[:MOST_LABELS]))[:MOST_LABELS])
-    return visible[np.unique(np.concatenate(kept))]
+    return visible.take(np.unique(np.concatenate(kept)))
 
 
 def _thinned(cells: Ints) -> Ints:
@@ -177,14 +181,14 @@ def write(pair: tuple[Any, Any], text: Text, view: View, taken: list[tuple[float
 
 
 def sentence(text: str, *, above: bool, pixels: int) -> Any:
-    """A line of text that many pixels over or under the panel, placed on the figure's own scales of 0 to 1."""
+    """A line of text that many pixels over or under the panel, on the figure's own scales of 0 to 1."""
     return bqplot.Label(
         x=[0.0],
         y=[float(above)],
         text=[text],
         y_offset=-pixels if above else pixels,
         scales={},
-        colors=[colour("note")],
+        colors=[tint("note")],
         default_size=11,
         font_weight="normal",
         apply_clip=False,

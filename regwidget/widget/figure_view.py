@@ -169,8 +169,8 @@ class FigureView:
                 with (line := self._dashed[key]).hold_sync():
                     path = draw.outline(mark, self._view)
                     line.x, line.y, line.visible = path["x"], path["y"], True
-        for key in self._dashed.keys() - seen:
-            self._dashed[key].visible = False
+        for gone in self._dashed.keys() - seen:
+            self._dashed[gone].visible = False
         text = "; ".join(each.text for each in preview.statistics) if preview.marks else preview.message
         self._refit_line.text = [f"Without the selection: {text}" if text else ""]
 

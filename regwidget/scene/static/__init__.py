@@ -12,7 +12,7 @@ __all__ = ["render"]
 
 
 def render(scene: Scene, panels: Mapping[str, Panel], *, size: tuple[float, float] | None = None) -> "Figure":
-    """Draw the scene's computed `panels`. `size` is the width and height in inches. pyplot is not involved."""
+    """Draw the scene's computed `panels`. `size` is the width and height in inches. pyplot is not used."""
     from regwidget.scene.static.page import page
 
     return page(scene, panels, size)

@@ -50,7 +50,8 @@ def draw(axes: Axes, panel: Panel, inches: float) -> None:
 def radii(points: Points, inches: float) -> Floats:
     """Of each point, in printer's points."""
     if points.size is not None:
-        return np.maximum(np.sqrt(np.nan_to_num(points.size).clip(0, 1)) * BUBBLE_RADIUS * inches * 72, 0.9)
+        shares = np.sqrt(np.nan_to_num(points.size).clip(0, 1)) * BUBBLE_RADIUS
+        return np.asarray(np.maximum(shares * inches * 72, 0.9))
     count = len(points.x) if points.role == "cases" else max(len(points.x), 30)
     radius = np.interp(np.log10(count + 1), [1.5, 2.5, 4], [2.2, 1.7, 0.8]) * min(1.0, 0.45 + inches / 4)
     return np.broadcast_to(radius, len(points.x))
@@ -108,13 +109,14 @@ def _points(axes: Axes, mark: Points, panel: Panel, view: View, inches: float) -
     tints = _colours(mark.role, np.array([-1]) if mark.group is None else mark.group[shown])
     solid = np.interp(np.log10(len(mark.x)), [1.5, 2.5, 4.3], [0.8, 0.6, 0.3])
     hollow, bubbles = STYLES[mark.role].hollow, mark.size is not None
+    edges: Any = tints * [1, 1, 1, 1 if hollow else solid] if hollow or bubbles else "none"
     axes.scatter(
         mark.x[shown],
         mark.y[shown],
         s=(2 * radii(mark, inches)[shown]) ** 2,
         marker="o",
         facecolors="none" if hollow else tints * [1, 1, 1, 0.18 if bubbles else solid],
-        edgecolors=tints * [1, 1, 1, 1 if hollow else solid] if hollow or bubbles else "none",
+        edgecolors=edges,
         linewidths=0.7 if hollow or bubbles else 0,
         rasterized=len(shown) > MOST_VECTORS,
         zorder=_POINTS,

@@ -30,7 +30,7 @@ class _Room:
 
     def __init__(self, axes: Axes, panel: Panel, inches: float) -> None:
         self._axes, self._per_pixel = axes, 72 / axes.figure.dpi
-        self._size = axes.bbox.size * self._per_pixel
+        self._size = np.array(axes.bbox.size) * self._per_pixel
         self._taken = np.empty((0, 4))
         discs = [np.empty((0, 4))]  # x, y, radius and the cost of covering it
         for mark in panel.marks:
@@ -53,7 +53,8 @@ class _Room:
             # A thin line that ran through another label would seem to belong to it.
             ends = np.clip(anchor, centres - half, centres + half)
             path = (anchor + (ends - anchor) * np.linspace(0.3, 1, 8)[:, None, None])[:, :, None]
-            crosses = ((path > self._taken[:, :2]) & (path < self._taken[:, 2:])).all(axis=3).any(axis=(0, 2))
+            within = (path > self._taken[:, :2]) & (path < self._taken[:, 2:])
+            crosses = np.any(np.all(within, axis=3), axis=(0, 2))
             return centres, np.arange(len(centres)) // len(_DIRECTIONS) * 1.2 + 8 * crosses
 
         anchor = self._position(np.array([x]), np.array([y]))[0]
@@ -98,14 +99,14 @@ class _Room:
         anchor = self._position(np.array([x]), np.array([y]))[0]
         if not ((anchor > -0.5) & (anchor < self._size + 0.5)).all():
             return False
-        style = plain(SMALL, STYLES[role].tone) | {
+        style: dict[str, Any] = plain(SMALL, STYLES[role].tone) | {
             "ha": "center",
             "va": "center",
             "textcoords": "offset points",
         }
         label = self._axes.annotate(text, (x, y), (0, 0), annotation_clip=False, in_layout=False, **style)
         label.set(zorder=5, bbox={"facecolor": "white", "alpha": 0.6, "linewidth": 0, "pad": 0.3})
-        half = label.get_window_extent().size * self._per_pixel / 2
+        half = np.array(label.get_window_extent().size) * self._per_pixel / 2
         centres, costs = candidates(anchor, half)
         costs = costs + self._costs(centres[:, None] - half, centres[:, None] + half)
         best = centres[costs.argmin()]
@@ -117,7 +118,8 @@ class _Room:
         return True
 
     def _costs(self, low: Floats, high: Floats) -> Floats:
-        clashes = ((low < self._taken[:, 2:] + 1) & (high > self._taken[:, :2] - 1)).all(axis=2).any(axis=1)
+        overlaps = (low < self._taken[:, 2:] + 1) & (high > self._taken[:, :2] - 1)
+        clashes = np.any(np.all(overlaps, axis=2), axis=1)
         outside = ((low < 0) | (high > self._size)).any(axis=(1, 2))
         centre, radius = self._discs[:, :2], self._discs[:, 2:3]
         covered = ((low < centre + radius) & (high > centre - radius)).all(axis=2) @ self._discs[:, 3]
@@ -147,7 +149,7 @@ class _Room:
 
 
 def place_text(axes: Axes, panel: Panel, inches: float) -> None:
-    """Notes keep their places if they can, cases are labelled next, and rules are named where room is left."""
+    """Notes keep their places if they can, cases are labelled next, and rules take the room left."""
     texts = [mark for mark in panel.marks if isinstance(mark, Text)]
     rules = [mark for mark in panel.marks if isinstance(mark, Rule) and mark.text]
     if not texts and not rules:

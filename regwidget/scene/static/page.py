@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -37,7 +38,8 @@ def page(scene: Scene, panels: Mapping[str, Panel], size: tuple[float, float] | 
         height += head + foot
     plots = max(height - head - foot, height / 3)
 
-    figure = Figure((width, height), dpi=110, facecolor="white", layout="none")
+    figure = Figure((width, height), dpi=110, facecolor="white")
+    figure.set_layout_engine("none")
     FigureCanvasAgg(figure)
     grid = figure.add_gridspec(rows, columns)
     margin = 0.7 if shared else 0.0
@@ -112,7 +114,10 @@ def _heading(axes: Axes, panel: Panel, inches: float) -> None:
     lines = [f"{each.label}: {each.text}" if each.label else each.text for each in panel.statistics]
     statistics = "\n".join(wrapped(line, inches + 0.3, most_lines=3) for line in lines)
     if statistics:
-        above = plain(SMALL, "muted") | {"xycoords": "axes fraction", "textcoords": "offset points"}
+        above: dict[str, Any] = plain(SMALL, "muted") | {
+            "xycoords": "axes fraction",
+            "textcoords": "offset points",
+        }
         axes.annotate(statistics, (0, 1), (0, 4), va="bottom", **above)
     if title := panel.title or ("" if panel.marks else panel.x.title if panel.message else ""):
         pad = 6 + (72 * _LINE * (statistics.count("\n") + 1) if statistics else 0)
