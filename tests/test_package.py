@@ -98,8 +98,9 @@ def test_binder_plans_the_pinned_python_and_our_steps(clone):
         clone,
         cwd=clone,
     )
-    assert "py-3.11" in plan
-    steps = ["COPY --chown=1000:1000 src/ ", '-r "binder/requirements.txt"', "binder/postBuild"]
+    # The name of the environment's lock file, with its punctuation escaped.
+    assert "environment.py-3.11-" in plan.replace("-2e", ".").replace("-2d", "-")
+    steps = ["src/ ${REPO_DIR}/", '-r "binder/requirements.txt"', "binder/postBuild"]
     positions = [plan.index(step) for step in steps]
     assert positions == sorted(positions)
 
