@@ -1,0 +1,132 @@
+"""The power of the response that best suits the model (Fox and Weisberg, An R Companion, section 8.4.1)."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from operator import call
+
+import pandas as pd
+from scipy import special
+
+from regwidget.errors import one_of
+from regwidget.measures.response_powers import (
+    SEARCH,
+    has_constant,
+    need_transformable,
+    power_profile,
+    raw_name,
+)
+from regwidget.models.fit import Fit
+from regwidget.numerics.batches import Batch
+from regwidget.numerics.powers import FAMILIES, LEAST_GAMMA, rounded_power
+from regwidget.numerics.profile import descend
+from regwidget.numerics.verdict import Verdict
+from regwidget.scene.digits import figure, p_text
+
+NO_INTERCEPT = (
+    "Without an intercept the −1 in (yᵏ − 1) / k matters: the best power depends on the response's units, and is "
+    "not that of a plain yᵏ."
+)
+
+
+@dataclass(frozen=True, repr=False)
+class PowerTransform:
+    """The maximum likelihood power of a response."""
+
+    response: str
+    family: str
+    power: float
+    lower: float
+    upper: float
+    """With `lower`, the likelihood interval."""
+    std_error: float
+    """From the curvature of the profile; NaN at the edge of the search."""
+    rounded: float
+    """The first of 1, 0, -1, 1/2, 1/3, -1/2, -1/3, 2 and -2 in the interval, or else the estimate."""
+    gamma: float | None
+    """Of Box-Cox with negatives."""
+    level: float
+    verdicts: tuple[Verdict, Verdict]
+    """The likelihood ratio tests of powers 0 and 1."""
+    notes: tuple[str, ...]
+    """Sentences on what limits these numbers, such as an interval cut off by the edge of the search."""
+
+    @property
+    def tests(self) -> pd.DataFrame:
+        """By power, 0 (the logarithm) and 1 (no transformation): `statistic`, `df`, `p_value`."""
+        rows = [(verdict.statistic, verdict.df, verdict.p_value) for verdict in self.verdicts]
+        return pd.DataFrame(rows, pd.Index([0, 1], name="power"), ["statistic", "df", "p_value"])
+
+    def __repr__(self) -> str:
+        rows = {
+            "power": f"{figure(self.power)} (standard error {figure(self.std_error)})",
+            f"{100 * self.level:g}% interval": f"{figure(self.lower)} to {figure(self.upper)}",
+            "rounded": power_text(self.rounded),
+            **({} if self.gamma is None else {"gamma": figure(self.gamma)}),
+        }
+        for name, verdict in zip(("test of 0 (log)", "test of 1 (none)"), self.verdicts, strict=True):
+            rows[name] = f"χ² = {figure(verdict.statistic)}, {p_text(verdict.p_value)}"
+        lines = (f"  {name:<18}{text}" for name, text in rows.items())
+        return "\n".join([f"Power of {self.response}, by {FAMILIES[self.family]}", *lines, *self.notes])
+
+
+def power_text(power: float) -> str:
+    thirds = {1 / 3: "1/3", -1 / 3: "-1/3"}
+    return thirds.get(power, f"{power + 0.0:.3g}").replace("-", "−")
+
+
+def power_transform(fit: Fit, family: str = "box-cox", *, level: float = 0.95) -> PowerTransform:
+    """Maximize the likelihood of the transformed response, scaled to have Jacobian 1, over powers from -5 to 5.
+
+    The interval holds the powers within χ²₁(level) / 2 of the maximum. After `transform_response` the power is
+    still that of the original response.
+    """
+    one_of("family", family, FAMILIES)
+    need_transformable(fit)
+    profile = power_profile(fit, family)
+    drop = interval_drop(level)
+    steps: list[Callable[[], float]] = [
+        lambda: profile.peak.height,
+        *(partial(lambda limit: descend(profile, profile.peak, drop, limit), limit) for limit in SEARCH),
+        *(partial(profile, power) for power in (0.0, 1.0)),
+    ]
+    batch = fit.remember(("power transform", family, level), lambda: Batch("Choosing a power", call, steps))
+    height, lower, upper, *nulls = batch.outcomes(n_jobs=1)
+    log, none = (Verdict.chi_square(2 * max(height - null, 0.0), 1) for null in nulls)
+    peak = profile.peak
+    notes = [*edge_notes(peak.at, lower, upper), *([] if has_constant(fit) else [NO_INTERCEPT])]
+    if profile.gamma is not None and not profile.gamma_is_free:
+        notes.append(f"γ is held at its lower bound, {LEAST_GAMMA}.")
+    elif profile.gamma_is_unbounded:
+        notes.append("γ is at the top of its search, where every power is nearly a straight line.")
+    return PowerTransform(
+        response=raw_name(fit),
+        family=family,
+        power=peak.at,
+        lower=lower,
+        upper=upper,
+        std_error=peak.std_error,
+        rounded=rounded_power(peak.at, lower, upper),
+        gamma=profile.gamma,
+        level=level,
+        verdicts=(log, none),
+        notes=tuple(notes),
+    )
+
+
+def interval_drop(level: float) -> float:
+    return float(special.chdtri(1, 1 - level)) / 2
+
+
+def edge_notes(power: float, lower: float, upper: float) -> list[str]:
+    low, high = map(power_text, SEARCH)
+    if (lower, upper) == SEARCH:
+        return [f"The interval reaches both edges of the search: no power from {low} to {high} is ruled out."]
+    if power in SEARCH:
+        return [
+            f"The estimate is at the edge of the search, {power_text(power)}: the best power lies beyond it."
+        ]
+    ends = (end for end in (lower, upper) if end in SEARCH)
+    return [f"The interval is cut off at the edge of the search, {power_text(end)}." for end in ends]

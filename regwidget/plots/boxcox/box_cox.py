@@ -1,0 +1,179 @@
+"""The profile likelihood of the response's power, and the residuals at any power (Box and Cox 1964)."""
+
+import math
+from contextlib import suppress
+from functools import partial
+from numbers import Real
+
+import numpy as np
+from scipy import special
+
+from regwidget.arrays import Floats
+from regwidget.errors import NotApplicable, RegwidgetError
+from regwidget.hypotheses.curvature import bend
+from regwidget.measures.power_transform import PowerTransform, interval_drop, power_text, power_transform
+from regwidget.measures.response_powers import SEARCH, need_transformable, power_profile, raw_name, remedied
+from regwidget.measures.terms import need_errors
+from regwidget.models.cases import Cases
+from regwidget.models.fit import Fit
+from regwidget.numerics.batches import Batch
+from regwidget.numerics.powers import FAMILIES
+from regwidget.plots.boxcox.transformed import fit_at, offer_of, present_power, transforms, usable_family
+from regwidget.plots.look import Look
+from regwidget.plots.registry import plot
+from regwidget.plots.scatter import scatter, smooths, stated, straight
+from regwidget.scene import Axis, Band, Choice, Key, Line, Number, Panel, Rule, Scene, Statistic
+
+_MOST_FOR_EVERY_POINT = 2000
+
+
+@plot(
+    "boxcox",
+    "Profile",
+    0,
+    "The peak is the power of the response that suits the model best: 1 leaves it alone, 0.5 is the square root "
+    "and 0 the logarithm. Drag the handle to see the residuals at any power.",
+    ("by", "span", "label", "level"),
+)
+def box_cox(fit: Fit, look: Look, *, family: str | None = None, power: float | None = None) -> Scene:
+    """The profile log likelihood of the power, with a residual plot and a normal plot at `power`.
+
+    `family` is `box-cox`, `box-cox-negative` or `yeo-johnson`. Zeros in the response move Box-Cox to the second,
+    and negative values to the third. `power` starts where the model is.
+
+    >>> d.plot.box_cox(power=0)
+    """
+    need_transformable(fit)
+    if power is not None and not (isinstance(power, Real) and SEARCH[0] <= power <= SEARCH[1]):
+        raise RegwidgetError(f"power is a number from {SEARCH[0]:g} to {SEARCH[1]:g}, not {power!r}.")
+    power = present_power(fit) if power is None else float(power)
+    family, notes = usable_family(fit, family)
+    if remedied(fit) is not None:
+        notes += (
+            f"These are powers of {raw_name(fit)} itself: a new one replaces the present transformation.",
+        )
+    return Scene(
+        {
+            "profile": partial(_profile, fit, look, family, power),
+            "residuals": partial(_residuals, fit, look, family, power),
+            "normal": partial(_normal, fit, look, family, power),
+        },
+        (
+            Choice("family", "Family", tuple(FAMILIES.items()), family),
+            Number("power", "Power", *SEARCH, 0.01, power),
+        ),
+        legend=(
+            Key("best power", "estimate"),
+            Key(f"{100 * look.level:g}% interval", "interval"),
+            Key("power of the residual plots", "handle"),
+        ),
+        notes=notes,
+    )
+
+
+def _profile(fit: Fit, look: Look, family: str, power: float) -> Panel:
+    best = power_transform(fit, family, level=look.level)
+    x, y = fit.remember(("profile curve", family, look.level), lambda: _curve(fit, best))
+    inside, drop = (x >= best.lower) & (x <= best.upper), interval_drop(look.level)
+    floor = np.full(inside.sum(), y.min(where=np.isfinite(y), initial=-drop))
+    marks = (
+        Band("interval", x[inside], floor, y[inside]),
+        Rule("cutoff", "y", -drop),
+        Line("profile", x, y),
+        Rule("estimate", "x", best.power),
+        Rule("handle", "x", power, power_text(power), option="power"),
+    )
+    # A power that is no round number is offered to as many digits as its interval can tell apart.
+    digits = max(2, 1 - math.floor(math.log10(max(best.upper - best.lower, 1e-9))))
+    suggested = best.rounded if best.rounded != best.power else round(best.power, digits)
+    return Panel(
+        Axis(f"Power of {best.response}", limits=(min(x[0], power) - 0.1, max(x[-1], power) + 0.1)),
+        Axis("Log likelihood, less its maximum"),
+        marks,
+        statistics=(
+            Statistic("Power", best.power, interval=(best.lower, best.upper)),
+            stated("Test of 0 (log)", best.verdicts[0]),
+            stated("Test of 1 (none)", best.verdicts[1]),
+        ),
+        offers=() if best.power in SEARCH else offer_of(fit, family, best.gamma, suggested),
+        message=" ".join([*([f"γ = {best.gamma:.3g}."] if _free(fit, family) else []), *best.notes]),
+    )
+
+
+def _free(fit: Fit, family: str) -> bool:
+    return power_profile(fit, family).gamma_is_free
+
+
+def _curve(fit: Fit, best: PowerTransform) -> tuple[Floats, Floats]:
+    """From -2 to 2, or as far as the interval needs. Where likelihoods are dear, a spline joins a few of them."""
+    profile = power_profile(fit, best.family)
+    low = max(min(-2, math.floor(best.lower - 0.25)), SEARCH[0])
+    high = min(max(2, math.ceil(best.upper + 0.25)), SEARCH[1])
+    marked = [best.lower, best.power, best.upper]
+    x = np.union1d(
+        np.arange(20 * low, 20 * high + 1) / 20, [*marked, *np.linspace(best.lower, best.upper, 9)]
+    )
+    cheap = fit.traits.least_squares and fit.size <= _MOST_FOR_EVERY_POINT and not profile.gamma_is_free
+    nodes = x
+    if not cheap:
+        coarse = np.arange(2 * low, 2 * high + 1) / 2
+        nodes = np.union1d(coarse[np.abs(coarse[:, None] - marked).min(axis=1) > 1e-3], marked)
+    # Outward from the peak, so that each search for γ starts beside a finished one.
+    outward = sorted(map(float, nodes), key=lambda power: abs(power - best.power))
+    fit.remember(
+        ("profile nodes", best.family, best.level), lambda: Batch("Profile", profile, outward)
+    ).outcomes(1)
+    drops = np.maximum(profile.peak.height - np.array([profile(float(node)) for node in nodes]), 0.0)
+    known = np.isfinite(drops)
+    if cheap or known.sum() < 4:
+        return nodes, -drops
+    from scipy.interpolate import CubicSpline
+
+    # The signed root of the drop is nearly straight.
+    roots = np.copysign(np.sqrt(drops), nodes - best.power)
+    return x, -(CubicSpline(nodes[known], roots[known])(x) ** 2)
+
+
+def _refit(fit: Fit, family: str, power: float) -> tuple[Fit, float | None]:
+    gamma = power_profile(fit, family).gamma
+    refit = fit_at(fit, family, gamma, power)
+    need_errors(refit)
+    return refit, gamma
+
+
+def _residuals(fit: Fit, look: Look, family: str, power: float) -> Panel:
+    refit, gamma = _refit(fit, family, power)
+    outside = transforms(fit, family, gamma).outside
+
+    def place(cases: Cases) -> tuple[Floats, Floats]:
+        return cases.linear_predictor, cases.pearson + cases.take(outside)
+
+    statistics = []
+    with suppress(NotApplicable):
+        statistics.append(stated("Tukey", bend(refit, refit.fitted_name)))
+    # Without a selection the scale is another, so this smooth takes a role that is not drawn again for the refit.
+    smooth = smooths(refit, look, *place(refit), role="values")
+    return Panel(
+        Axis(f"Fitted values at power {power_text(power)}"),
+        Axis(f"Pearson residuals at power {power_text(power)}"),
+        (Rule("reference", "y", 0.0), *scatter(refit, look, place), *smooth),
+        statistics=tuple(statistics),
+        offers=offer_of(fit, family, gamma, power),
+    )
+
+
+def _normal(fit: Fit, look: Look, family: str, power: float) -> Panel:
+    refit, _ = _refit(fit, family, power)
+    y = refit.innovations("standardized")
+    order = np.argsort(y)[: np.isfinite(y).sum()]
+    count, x = len(order), np.full(len(y), np.nan)
+    margin = 3 / 8 if count <= 10 else 1 / 2
+    x[order] = special.ndtri((np.arange(1, count + 1) - margin) / (count + 1 - 2 * margin))
+    centred = y[order] - y[order].mean()
+    skewness = np.mean(centred * centred * centred) / np.mean(centred**2) ** 1.5
+    return Panel(
+        Axis("Normal quantiles"),
+        Axis(f"Standardized residuals at power {power_text(power)}"),
+        (straight(x, 0.0, 1.0, "reference"), *scatter(refit, look, lambda _: (x, y), excluded=False)),
+        statistics=(Statistic("Skewness", float(skewness)),),
+    )

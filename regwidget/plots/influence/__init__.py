@@ -1,0 +1,1 @@
+"""The Influence tab."""

@@ -1,0 +1,97 @@
+"""Case statistics in the table's order (Fox and Weisberg, section 8.3; cut-offs from Belsley, Kuh and Welsch 1980)."""
+
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+
+from regwidget.arrays import Floats
+from regwidget.errors import one_of
+from regwidget.measures.terms import Terms, named, need_errors
+from regwidget.models.cases import Cases
+from regwidget.models.fit import Fit
+from regwidget.plots.influence.influence import hat_cutoffs, undrawn, worst_outlier
+from regwidget.plots.look import Look
+from regwidget.plots.registry import plot
+from regwidget.plots.scatter import scatter
+from regwidget.scene import Axis, Choices, Key, Mark, Panel, Rule, Scene, Segments
+
+ROW = Axis("Row of the table", whole=True)
+CUTOFF = Key("usual cut-off", "cutoff")
+_DEFAULT = ("cook", "studentized", "bonferroni_p", "hat")
+_MOST_SPIKES = 300
+# The value of a case that is not unusual at all, where it is not zero. Fitted values have none.
+_ORDINARY = {"covratio": 1.0, "bonferroni_p": 1.0, "fitted": None, "linear_predictor": None, "weight": 1.0}
+
+
+@plot(
+    "influence",
+    "Index",
+    1,
+    "Look for cases that stand apart from the rest. The dotted cut-offs are rules of thumb, which about one case "
+    "in twenty passes in a sound model; only the Bonferroni p is a test.",
+    ("by", "label"),
+)
+def index(fit: Fit, look: Look, terms: Terms = None) -> Scene:
+    """Columns of `cases` against the row number: by default `cook`, `studentized`, `bonferroni_p` and `hat`.
+
+    >>> d.plot.index(["dffits", "covratio"])
+    """
+    known = fit.statistic_names
+    names = named(terms, (name for name in _DEFAULT if name in known))
+    for name in names:
+        one_of("The statistic to plot", name, known)
+    return Scene(
+        {name: partial(_panel, fit, look, name) for name in names},
+        (Choices("terms", "Statistics", tuple(known), names),),
+        legend=(CUTOFF,),
+    )
+
+
+def _panel(fit: Fit, look: Look, name: str) -> Panel:
+    if name not in ("hat", "fitted", "linear_predictor"):
+        need_errors(fit, 1 if name in ("studentized", "bonferroni_p", "dffits", "covratio") else 0)
+    values, ordinary = fit.statistics[name], _ORDINARY.get(name, 0.0)
+    scores = np.abs(values - (np.nanmean(values) if ordinary is None else ordinary))
+    if name == "bonferroni_p":
+        scores = -np.log(values)
+    elif name == "hat" and np.ptp(values) <= 1e-9 * values.max():
+        scores = np.zeros(len(values))
+    marks = by_row(fit, look, lambda cases: cases.statistics[name], ordinary, scores)
+    return Panel(
+        ROW,
+        Axis(fit.statistic_names[name]),
+        (*(Rule("cutoff", "y", at, text) for at, text in _cutoffs(fit, name)), *marks),
+        statistics=(worst_outlier(fit),) if name in ("studentized", "bonferroni_p") else (),
+        message=undrawn(fit, values),
+    )
+
+
+def by_row(
+    fit: Fit, look: Look, values: Callable[[Cases], Floats], base: float | None, scores: Floats
+) -> list[Mark]:
+    """The cases against their row number, on spikes from `base` while they are few enough to tell apart."""
+
+    def place(cases: Cases) -> tuple[Floats, Floats]:
+        return cases.cases + 1.0, values(cases)
+
+    marks: list[Mark] = [] if base is None else [Rule("reference", "y", base)]
+    if base is not None and fit.size <= _MOST_SPIKES:
+        x, y = place(fit)
+        marks.append(Segments("bar", x, np.full(len(x), base), x, y))
+    return [*marks, *scatter(fit, look, place, extreme=scores)]
+
+
+def _cutoffs(fit: Fit, name: str) -> list[tuple[float, str]]:
+    share = fit.rank / fit.n
+    if name == "hat":
+        return list(zip(hat_cutoffs(fit), ("2 × mean", "3 × mean"), strict=False))
+    if name == "cook":
+        return [(4 / fit.n, "4/n"), *([(1.0, "")] if (fit.statistics[name] > 0.7).any() else [])]
+    if name == "dffits":
+        return [(2 * np.sqrt(share), "2√(p/n)"), (-2 * np.sqrt(share), "")]
+    if name == "covratio":
+        return [(1 + 3 * share, "1 ± 3p/n"), *([(1 - 3 * share, "")] if 3 * share < 1 else [])]
+    if name == "bonferroni_p":
+        return [(0.05, "0.05")]
+    return [(2.0, ""), (-2.0, "")] if name.startswith(("studentized", "standardized")) else []

@@ -1,0 +1,134 @@
+"""The bubble plot of outlyingness, leverage and influence (Fox and Weisberg, An R Companion, section 8.3.3)."""
+
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from regwidget.arrays import Floats
+from regwidget.errors import listing
+from regwidget.hypotheses.leverage import leverage
+from regwidget.hypotheses.outliers import outliers
+from regwidget.measures.terms import need_errors
+from regwidget.models.cases import Cases
+from regwidget.models.fit import Fit
+from regwidget.plots.look import Look
+from regwidget.plots.registry import plot
+from regwidget.plots.scatter import most_extreme, scatter
+from regwidget.scene import Axis, Key, Line, Mark, Panel, Rule, Scene, Statistic, Text
+
+
+@plot(
+    "influence",
+    "Bubbles",
+    0,
+    "Cases far above or below zero are outliers, and those to the right have unusual predictors. A case that is "
+    "both moves the fit: the area of its bubble is its Cook's distance.",
+)
+def influence(fit: Fit, look: Look) -> Scene:
+    """Studentized residuals against hat values, with each case's area in proportion to its Cook's distance.
+
+    The most extreme cases in each of the three are labelled.
+
+    >>> d.plot.influence(label=3)
+    """
+    need_errors(fit, 1)
+    legend = [Key("±2; 2 and 3 times the mean hat", "cutoff")]
+    if _has_contours(fit):
+        legend.append(Key("equal Cook's distance, D", "contour"))
+    return Scene(
+        {"influence": partial(_panel, fit, look)},
+        tests={"Leverage, if the predictors are normal": partial(_leverage, fit)},
+        legend=tuple(legend),
+    )
+
+
+def _has_contours(fit: Fit) -> bool:
+    return fit.traits.least_squares and fit.traits.independent and fit.rank > 0
+
+
+def _place(cases: Cases) -> tuple[Floats, Floats]:
+    return cases.statistics["hat"], cases.statistics["studentized"]
+
+
+def _panel(fit: Fit, look: Look) -> Panel:
+    (hat, studentized), cook = _place(fit), fit.statistics["cook"]
+    largest = float(cook.max(where=np.isfinite(cook), initial=0.0))
+    marks: list[Mark] = [Rule("reference", "y", 0.0), Rule("cutoff", "y", -2.0), Rule("cutoff", "y", 2.0)]
+    marks += [Rule("cutoff", "x", at) for at in hat_cutoffs(fit)]
+    if _has_contours(fit):
+        marks += _contours(fit, hat, studentized)
+    own_labels = look.label_by == "auto"
+    marks += scatter(
+        fit, replace(look, label=0) if own_labels else look, _place, size=cook / (largest or 1.0)
+    )
+    if own_labels:
+        # In a balanced design the hat values differ by rounding alone.
+        rules = [np.abs(studentized), cook, *([hat] if np.ptp(hat) > 1e-9 * hat.max() else [])]
+        named = np.unique(
+            np.concatenate([most_extreme(hat, studentized, rule, look.label) for rule in rules])
+        )
+        cases = fit.cases[named]
+        marks.append(
+            Text("label", hat[named], studentized[named], tuple(fit.design.table.texts(cases)), cases)
+        )
+    return Panel(
+        Axis(fit.statistic_names["hat"]),
+        Axis(fit.statistic_names["studentized"]),
+        tuple(marks),
+        statistics=(worst_outlier(fit), Statistic("Largest Cook's distance", largest)),
+        message=undrawn(fit, studentized),
+    )
+
+
+def hat_cutoffs(fit: Fit) -> list[float]:
+    """Twice and three times the mean, where a hat value could reach them."""
+    return [at for times in (2, 3) if 0 < (at := times * float(np.nanmean(fit.hat))) < 1]
+
+
+def worst_outlier(fit: Fit) -> Statistic:
+    worst = outliers(fit).iloc[0]
+    symbol = "z" if np.isinf(fit.outlier_df) else "t"
+    return Statistic("Worst outlier, Bonferroni", worst["statistic"], symbol, worst["bonferroni_p"])
+
+
+def undrawn(fit: Fit, values: Floats) -> str:
+    """Which cases have no place in a plot of these values, and why. They can be the ones that matter most."""
+    reasons = {
+        "leverage 1": np.isnan(values) & (fit.hat == 1),
+        "infinite, since the other cases fit perfectly": np.isinf(values),
+    }
+    return " ".join(
+        f"Not drawn ({reason}): {listing(fit.design.table.texts(cases[:5]), total=len(cases))}."
+        for reason, hidden in reasons.items()
+        if len(cases := fit.cases[hidden])
+    )
+
+
+def _leverage(fit: Fit) -> tuple[Statistic, ...]:
+    worst = leverage(fit).iloc[0]
+    return (Statistic("Highest leverage, Bonferroni", worst["statistic"], "F", worst["bonferroni_p"]),)
+
+
+def _contours(fit: Fit, hat: Floats, studentized: Floats) -> list[Mark]:
+    """D = r² h / (p (1 - h)), where the standardized r is related to t by r² = df t² / (df - 1 + t²)."""
+    shown = np.isfinite(studentized)
+    right = max([hat.max(where=shown, initial=0.0), *hat_cutoffs(fit)])
+    top, bottom = studentized.max(where=shown, initial=2.0), studentized.min(where=shown, initial=-2.0)
+    # The contours' names go at the right, and where they can, across the axis from the case that is there.
+    side = -1.0 if studentized[np.argmax(np.where(shown, hat, 0.0))] > 0 else 1.0
+    reach = np.abs(studentized).max(where=shown, initial=2.0)
+    df, rank = fit.df_residual, fit.rank
+    t = np.geomspace(reach / 500, 1.5 * reach, 120)
+    squares = df * t**2 / (df - 1 + t**2)
+    distances = {"4/n": 4 / fit.n} if fit.n > 10 else {}
+    marks: list[Mark] = []
+    for name, distance in (distances | {"0.5": 0.5, "1": 1.0}).items():
+        h = distance * rank / (distance * rank + squares)
+        if not ((h <= right) & (t <= reach)).any():
+            continue
+        marks.append(Line("contour", np.r_[h, np.nan, h], np.r_[t, np.nan, -t]))
+        at_edge = float(np.interp(right, h[::-1], t[::-1]))
+        height = side * at_edge if bottom <= side * at_edge <= top else -side * at_edge
+        marks.append(Text("note", np.array([right]), np.array([height]), (f"D = {name}",)))
+    return marks

@@ -1,0 +1,1 @@
+"""The Predictors tab."""
