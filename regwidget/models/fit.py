@@ -296,6 +296,20 @@ class Fit(Cases):
         """That the `tested` coefficients are zero, in the model without the `ignored` ones (Type II)."""
         return wald.wald_test(self, tested, ignored)
 
+    # Groups.
+
+    def random_effects(self) -> pd.DataFrame:
+        """The predicted effects of the groups that have cases in the fit, group by random coefficient."""
+        raise NotApplicable("Only a mixed model has random effects. Add a term such as (1 | group).")
+
+    def group_refits(self) -> Callable[[Ints], Floats] | None:
+        """A quicker way than `without` to delete the model's own groups, one at a time, if there is one.
+
+        It can be pickled. For each group's code it gives a row of `estimates`, then `variance_parameters`; the
+        row is all NaN where only `without` would be accurate.
+        """
+        return None
+
     # Telling and keeping.
 
     @property
