@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 from scipy import special
@@ -35,6 +35,7 @@ class Binomial(Family):
     discrete = True
     bounds = (0.0, 1.0)
     needs = "0 or 1, a proportion with its trials as weights=, or cbind(successes, failures)"
+    canonical = "logit"
     statsmodels = "Binomial"
 
     def variance(self, mean: Floats) -> Floats:
@@ -72,6 +73,7 @@ class Poisson(Family):
 
     discrete = True
     needs = "a count, of zero or more"
+    canonical: ClassVar[str | None] = "log"
     statsmodels = "Poisson"
 
     def variance(self, mean: Floats) -> Floats:
@@ -103,7 +105,12 @@ class Poisson(Family):
 class NegativeBinomial(Poisson):
     """V(μ) = μ + μ² / θ. With θ infinite, or not yet estimated, it is the Poisson."""
 
+    canonical = None
     statsmodels = "NegativeBinomial"
+
+    @property
+    def needs_theta(self) -> bool:
+        return self.theta is None
 
     @property
     def _size(self) -> float:

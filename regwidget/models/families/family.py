@@ -17,7 +17,7 @@ from regwidget.models.families.links import Link
 class Family(ABC):
     """A distribution with a link. Arrays broadcast.
 
-    `weights` are the prior weights. For a binomial they are the numbers of trials, and the response is a proportion.
+    `weights` are prior weights. For a binomial they are the trials, and the response is a proportion.
     """
 
     name: str
@@ -33,11 +33,31 @@ class Family(ABC):
     """Of the mean."""
     needs: ClassVar[str]
     """What the response must be, for an error's message."""
+    canonical: ClassVar[str | None] = None
     statsmodels: ClassVar[str]
 
     @property
     def estimated_dispersion(self) -> bool:
         return self.quasi or not self.discrete
+
+    @property
+    def needs_theta(self) -> bool:
+        return False
+
+    @property
+    def is_canonical(self) -> bool:
+        """The observed information is then the expected."""
+        return self.link.name == self.canonical
+
+    def is_inside(self, mean: Floats) -> bool:
+        return bool(self.bounds[0] < mean.min(initial=np.inf) and mean.max(initial=-np.inf) < self.bounds[1])
+
+    def moments(self, linear_predictor: Floats) -> tuple[Floats, Floats, Floats]:
+        """μ, dμ/dη and V(μ), with no more work than they need."""
+        mean = self.mean(linear_predictor)
+        variance = self.variance(mean)
+        same = self.is_canonical and self.discrete
+        return mean, variance if same else self.slope(linear_predictor), variance
 
     def mean(self, linear_predictor: Floats) -> Floats:
         return self.link.mean(linear_predictor)
@@ -97,8 +117,8 @@ class Family(ABC):
     def _check_distribution(self, weights: Floats) -> None:
         if self.quasi:
             raise NotApplicable(
-                f"A {self.name} model specifies only a mean and a variance, so it has no distribution to simulate "
-                "from or to compare with. Use the residual plots, or a full family such as the negative binomial."
+                f"A {self.name} model specifies only a mean and a variance, so it has no distribution to "
+                "simulate from or to compare with. Use the residual plots."
             )
 
     @abstractmethod

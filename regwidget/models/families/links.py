@@ -32,6 +32,11 @@ class Link:
     limits: tuple[float, float] = (np.nan, np.nan)
     """The means that η approaches at -∞ and +∞, and so no finite estimate reaches."""
 
+    @property
+    def is_unitless(self) -> bool:
+        """A change of 1 in η means the same whatever the response's units."""
+        return not np.isnan(self.limits[0])
+
     def to_statsmodels(self) -> Any:
         from statsmodels.genmod.families import links
 
