@@ -11,9 +11,14 @@ if TYPE_CHECKING:
     from regwidget.diagnostics.entry import diagnose
     from regwidget.diagnostics.facade import Diagnostics
     from regwidget.diagnostics.plot import Plot
+    from regwidget.magics import load_ipython_extension, unload_ipython_extension
+    from regwidget.measures.predictor_powers import transform_predictors
+    from regwidget.widget.entry import explore
+    from regwidget.widget.explorer import Explorer
 
 __all__ = [
     "Diagnostics",
+    "Explorer",
     "NotApplicable",
     "Plot",
     "RegwidgetError",
@@ -21,6 +26,10 @@ __all__ = [
     "compare",
     "datasets",
     "diagnose",
+    "explore",
+    "load_ipython_extension",
+    "transform_predictors",
+    "unload_ipython_extension",
 ]
 
 # Each name is imported on first use, so that a script without the widget never loads Jupyter.

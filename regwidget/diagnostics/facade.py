@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -19,6 +20,9 @@ from regwidget.models.fit import Fit
 from regwidget.models.history import History
 from regwidget.models.selecting import cases_grouped, cases_labelled
 from regwidget.models.table import Table
+
+if TYPE_CHECKING:
+    from regwidget.measures.power_transform import PowerTransform
 
 
 class Diagnostics:
@@ -100,6 +104,38 @@ class Diagnostics:
     def test(self) -> Accessor[pd.DataFrame]:
         """The tests: `d.test.curvature()` and so on."""
         return accessors.tests(self._fit)
+
+    @property
+    def collinearity(self) -> pd.DataFrame:
+        """By term: the generalized variance inflation factor `gvif`, its `df`, and `adjusted`."""
+        from regwidget.measures.collinearity import collinearity
+
+        return collinearity(self._fit)
+
+    @property
+    def condition_indices(self) -> pd.DataFrame:
+        """Singular values, condition indices and variance proportions."""
+        from regwidget.measures.collinearity import condition_indices
+
+        return condition_indices(self._fit)
+
+    def power_transform(self, family: str = "box-cox") -> PowerTransform:
+        """The power of the response that suits the model best; also "box-cox-negative" and "yeo-johnson"."""
+        from regwidget.measures.power_transform import power_transform
+
+        return power_transform(self._fit, family, level=self._level)
+
+    def measurement_error(self, reliability: Mapping[str, float], **options: Any) -> pd.DataFrame:
+        """The coefficient table, corrected for error in some terms, with bootstrap standard errors."""
+        from regwidget.measures.measurement_error import measurement_error
+
+        return measurement_error(self._fit, reliability, level=self._level, **options)
+
+    def group_influence(self, by: str | None = None, *, n_jobs: int | None = None) -> pd.DataFrame:
+        """By group: its `size`, `cook`, and each estimate minus the estimate without the group."""
+        from regwidget.measures.group_influence import group_influence
+
+        return group_influence(self._fit, by, n_jobs=n_jobs)
 
     def without(
         self, labels: Any = (), *, groups: Any = (), by: str | None = None, reason: str | None = None

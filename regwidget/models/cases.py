@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
+from contextlib import nullcontext
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, TypeVar
 
@@ -23,6 +25,11 @@ Array = TypeVar("Array", bound=NDArray[Any])
 
 class by_case(cached_property[Value]):
     """A cached property whose size grows with n, and which `Fit.release` therefore forgets."""
+
+    def __init__(self, func: Callable[[Any], Value]) -> None:
+        super().__init__(func)
+        # Python 3.11 takes one lock for all instances, so that a brush would wait for another fit's panel.
+        self.lock = nullcontext()
 
 
 class Cases(ABC):

@@ -3,7 +3,16 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cache
+from threading import Lock
 from typing import Any
+
+
+class _Limit:
+    """The limit is the whole process's, so it is set by the first to enter and lifted by the last to leave."""
+
+    lock = Lock()
+    holders = 0
+    limiter: Any = None
 
 
 @cache
@@ -15,5 +24,14 @@ def _controller() -> Any:
 
 @contextmanager
 def one_thread() -> Iterator[None]:
-    with _controller().limit(limits=1):
+    with _Limit.lock:
+        if not _Limit.holders:
+            _Limit.limiter = _controller().limit(limits=1)
+        _Limit.holders += 1
+    try:
         yield
+    finally:
+        with _Limit.lock:
+            _Limit.holders -= 1
+            if not _Limit.holders:
+                _Limit.limiter.restore_original_limits()
