@@ -52,7 +52,8 @@ from regwidget.models.reading import read_design, specify
 
 x = np.arange(1_000_000)
 data = {"y": x / 2, "x": x, "a": x % 1000, "b": x % 999}
-for terms in ["factor(a)", "factor(a):factor(b)", "factor(x):y", "poly(x, 900)", "ns(x, 900)", "bs(x, 600, degree=1)"]:
+large = ["factor(a)", "factor(a):factor(b)", "factor(x):y", "poly(x, 900)", "ns(x, 900)", "bs(x, 600)"]
+for terms in large:
     try:
         read_design(specify("y ~ " + terms, data))
     except RegwidgetError as error:

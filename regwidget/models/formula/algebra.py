@@ -52,20 +52,16 @@ def expand(text: str, items: Sequence[str | Sum], notify: Callable[[str], None])
     from formulaic.parser.algos import tokens_to_ast
     from formulaic.parser.types import Token
 
-    def total(node: Any, depth: int) -> Sum:
-        limits.check_chain(depth)
+    def total(node: Any) -> Sum:
         # A long sum is a tree that leans to the left: climb it in a loop.
         steps = []
-        while not isinstance(node, Token) and len(node.args) == 2:
+        while not isinstance(node, Token):
             steps.append((node.operator.symbol, node.args[1]))
             node = node.args[0]
-        if isinstance(node, Token):
-            result = items[int(node.token)]
-            assert isinstance(result, Sum)
-        else:
-            result = _apply(text, Sum(), node.operator.symbol, total(node.args[0], depth + 1), notify)
+        result = items[int(node.token)]
+        assert isinstance(result, Sum)
         for symbol, right in reversed(steps):
-            result = _apply(text, result, symbol, total(right, depth + 1), notify)
+            result = _apply(text, result, symbol, total(right), notify)
         return result
 
     tokens = [
@@ -78,7 +74,7 @@ def expand(text: str, items: Sequence[str | Sum], notify: Callable[[str], None])
         tree = tokens_to_ast(tokens, _operators())
     except FormulaSyntaxError:
         raise unreadable(text, "an operator lacks a term beside it") from None
-    return _without_number(text, total(tree, 0))
+    return _without_number(text, total(tree))
 
 
 @cache
@@ -88,7 +84,7 @@ def _operators() -> Any:
     table = [
         Operator(symbol, arity=2, precedence=rank, associativity="left")
         for symbol, rank in PRECEDENCE.items()
-    ] + [Operator(symbol, arity=1, precedence=1, associativity="right", fixity="prefix") for symbol in "+-"]
+    ]
     return type("Operators", (OperatorResolver,), {"operators": table})()
 
 

@@ -143,14 +143,14 @@ def _column(name: str, x: Any) -> Floats:
 
 
 def _seen(name: str, x: Any) -> Floats:
-    seen = _column(name, x)[np.isfinite(x)]
+    seen: Floats = _column(name, x)[np.isfinite(x)]
     if len(seen) < 2:
         raise RegwidgetError(f"{name} needs at least two values that are not missing.")
     return seen
 
 
 def _whole(name: str, option: str, value: Any, *, least: int, rows: int) -> int:
-    if not isinstance(value, int | float | np.number) or not value >= least or value % 1:
+    if not isinstance(value, int | float | np.number) or not value >= least or float(value) % 1:
         raise RegwidgetError(
             f"{name} takes one variable, and a whole number of at least {least} as its {option}: "
             f"{name}(x, {option}={least + 2})."

@@ -3,46 +3,20 @@
 from __future__ import annotations
 
 import ast
-import builtins
 import operator
-from collections.abc import Collection, Mapping
 from functools import reduce
-from types import FunctionType
-from typing import Any, Protocol
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from regwidget.errors import RegwidgetError, near_matches
+from regwidget.errors import RegwidgetError
 from regwidget.models.formula import bases, factors, operators  # noqa: F401  (they fill the registry)
 from regwidget.models.formula.expression import Expression, owner, quoted_column
 from regwidget.models.formula.functions import FUNCTIONS, Function
+from regwidget.models.formula.names import Scope, attribute, look_up
 from regwidget.models.formula.tokens import unreadable
 from regwidget.models.formula.values import Factor, numbers, standard
-
-_CONSTANTS = {"TRUE": True, "FALSE": False, "True": True, "False": False, "None": None, "NULL": None}
-_DEFAULTS = {"T": True, "F": False, "pi": np.pi, "Inf": np.inf, "np": np, "numpy": np, "pd": pd}
-_BUILTINS = ("int", "float", "str", "bool", "len", "list", "range")
-# A notebook often imports these libraries' `log`, `logit` or `scale`, which do not mean what a formula does.
-_LIBRARIES = ("numpy", "scipy", "statsmodels", "patsy", "formulaic", "sklearn", "matplotlib", "sympy")
-
-
-class Scope(Protocol):
-    """Where an expression finds its names."""
-
-    @property
-    def names(self) -> Collection[str]: ...
-
-    @property
-    def namespace(self) -> Mapping[str, Any]: ...
-
-    def column(self, name: str) -> pd.Series: ...
-
-    def lacks(self, name: str) -> RegwidgetError: ...
-
-    def aligned(self, values: Any, name: str) -> pd.Series: ...
-
-    def __len__(self) -> int: ...
 
 
 class Calculation:
@@ -52,6 +26,8 @@ class Calculation:
         self.expression = Expression.parse(text)
         self.foreign = False
         """It runs code of the caller's, whose NaN may well mean a missing value."""
+        self.borrowed: dict[str, None] = {}
+        """The caller's variables that it uses as if they were columns."""
         self._learnt = False
         self._summaries: dict[ast.AST, Any] = {}
         self._states: dict[ast.AST, dict[str, Any]] = {}
@@ -121,7 +97,8 @@ class Calculation:
             case ast.Dict():
                 return dict(zip(map(value, node.keys), map(value, node.values), strict=True))
             case ast.Attribute():
-                return self._attribute(value(node.value), node.attr)
+                self.foreign = True
+                return attribute(value(node.value), node.attr)
             case ast.Subscript():
                 self.foreign = True
                 return value(node.value)[value(node.slice)]
@@ -154,48 +131,16 @@ class Calculation:
             return self._names[name, called]
         if name in scope.names and not called:
             return scope.column(name)
-        if (column := owner(name, scope.names)) is not None and name not in FUNCTIONS:
-            if hasattr(scope.column(column), name[len(column) + 1 :].partition(".")[0]):
-                return self._attribute(_lent(scope.column(column)), name[len(column) + 1 :])
-        value = self._outside(name, scope, called=called)
-        if np.ndim(value) and len(value) == len(scope) and hasattr(value, "shape"):
+        column = None if name in FUNCTIONS else owner(name, scope.names)
+        if column is not None and hasattr(scope.column(column), name[len(column) + 1 :].partition(".")[0]):
             self.foreign = True
-            return scope.aligned(value, name) if isinstance(value, pd.Series) else value
+            return attribute(_lent(scope.column(column)), name[len(column) + 1 :])
+        value = look_up(name, scope, called=called, argument=isinstance(self.expression.tree, ast.Call))
+        self.foreign |= value is np.nan
+        if isinstance(value, list | np.ndarray | pd.Series) and np.shape(value)[:1] == (len(scope),):
+            self.borrowed[name], self.foreign = None, True
+            return scope.aligned(value, name) if np.ndim(value) == 1 else np.array(value)
         return self._names.setdefault((name, called), value)
-
-    def _outside(self, name: str, scope: Scope, *, called: bool) -> Any:
-        """What a name that is no column stands for."""
-        own = scope.namespace.get(name)
-        if name in _CONSTANTS:
-            return _CONSTANTS[name]
-        if name in ("NA", "NaN"):
-            self.foreign = True
-            return np.nan
-        if name in FUNCTIONS and (called or FUNCTIONS[name].is_value):
-            is_own = isinstance(own, FunctionType) and str(own.__module__).split(".")[0] not in _LIBRARIES
-            return own if is_own else FUNCTIONS[name]
-        head, _, rest = name.partition(".")
-        if name in scope.namespace and callable(own) == called:
-            return own
-        if head in scope.namespace and rest and hasattr(scope.namespace[head], rest.partition(".")[0]):
-            return self._attribute(scope.namespace[head], rest, foreign=False)
-        if head in _DEFAULTS and (rest or not called):
-            return self._attribute(_DEFAULTS[head], rest, foreign=False) if rest else _DEFAULTS[head]
-        if isinstance(self.expression.tree, ast.Call) and (name in _BUILTINS or callable(own)):
-            return own or getattr(builtins, name)
-        if called:
-            known = [*FUNCTIONS, *(key for key, value in scope.namespace.items() if callable(value))]
-            raise RegwidgetError(
-                f"There is no function {name!r}.{near_matches(name, known)} "
-                "Define it before the call, or put a name with brackets in backticks."
-            )
-        raise scope.lacks(name)
-
-    def _attribute(self, value: Any, path: str, *, foreign: bool = True) -> Any:
-        if any(part.startswith("_") for part in path.split(".")):
-            raise unreadable(self.expression.text, "a formula cannot use private attributes")
-        self.foreign |= foreign
-        return operator.attrgetter(path)(value)
 
 
 def _patsy_transform(

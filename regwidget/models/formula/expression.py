@@ -100,11 +100,10 @@ def _python(tokens: list[Token]) -> Iterator[str]:
         following = tokens[position + 1] if position + 1 < len(tokens) else None
         if token.text == "::" or (token.is_name and following and following.text == "::"):
             continue  # R's `splines::ns` is our `ns`.
-        if token.text in _WORDS and (
-            after_operand or (token.text == "not" and following and following.is_name)
-        ):
-            word = token.text
-        elif token.kind == "name" and token.text[0] == "." and after_operand:
+        if (
+            token.text in _WORDS
+            and (after_operand or (token.text == "not" and following and following.is_name))
+        ) or (token.kind == "name" and token.text[0] == "." and after_operand):
             word = token.text
         elif token.is_name:
             word = f"_{position}"

@@ -93,7 +93,7 @@ for _name in ["mean", "median", "min", "max", "sum"]:
     _register_summary(_name, getattr(np, _name))
 _register_summary("sd", lambda x: np.std(x, ddof=1) if len(x) > 1 else np.nan)
 register("I", numeric=False)(lambda x: x)
-register("c", numeric=False)(lambda *values: list(values))
+
 register("pmin")(lambda x, y: np.minimum(x, y))
 register("pmax")(lambda x, y: np.maximum(x, y))
 register("round")(lambda x, digits=0: np.round(x, int(digits)))
@@ -130,6 +130,15 @@ def yeo_johnson(y: Floats, power: float) -> Floats:
     logs = np.log1p(np.abs(y))
     above, below = (logs if k == 0 else np.expm1(k * logs) / k for k in (power, 2 - power))
     return np.where(y < 0, -below, above)
+
+
+@register("c", numeric=False)
+def combine(*values: Any) -> list[Any]:
+    if not all(map(np.isscalar, values)):
+        raise RegwidgetError(
+            "c(...) lists single values, as in c(1, 5). For a factor, write C(x) or factor(x)."
+        )
+    return list(values)
 
 
 @register("cbind")

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import unicodedata
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
@@ -49,11 +50,11 @@ def doubtful_levels(name: str, levels: Sequence[str]) -> Iterator[str]:
     """Notices on levels that look like one level, or like none."""
     spellings = defaultdict(list)
     for level in levels:
-        spellings["".join(level.split()).casefold()].append(level)
+        spellings[unicodedata.normalize("NFKC", "".join(level.split())).casefold()].append(level)
     if alike := [_shown(group) for group in spellings.values() if len(group) > 1]:
         yield (
-            f"Some levels of {name} differ only by case or spaces, and are kept apart: {'; '.join(alike[:3])}. "
-            "To merge them, clean the column with .str.strip().str.lower()."
+            f"Some levels of {name} differ only by case or spaces, and are kept apart: "
+            f"{'; '.join(alike[:3])}. To merge them, clean the column with .str.strip().str.lower()."
         )
     if blanks := [level for level in levels if _is_blank(level)]:
         yield (
@@ -92,7 +93,7 @@ def not_numbers(name: str, levels: Sequence[str], *, text: bool) -> RegwidgetErr
     elif 2 * with_unit > len(levels[:_SAMPLE]):
         advice = "Remove the units with .str.replace, and convert it with pandas.to_numeric."
     else:
-        advice = f"If that stands for a missing value, read the file with na_values={odd[:5]!r}."
+        advice = f"Correct it, or if it stands for a missing value, read the file with na_values={odd[:5]!r}."
     shown = _shown((dressed or odd or levels)[:4])
     return RegwidgetError(
         f"{name} holds numbers that were read as text, such as {shown}. {advice} {as_factor}"
@@ -112,7 +113,8 @@ def _how_to_read(values: Sequence[str]) -> str:
             options.append("thousands=','")
         else:
             return "Read the file with thousands=',' or decimal=',', whichever the comma means."
-    return f"Read the file with {' and '.join(options or ['''thousands='.' '''.strip()])}."
+    how = " and ".join(options) or "thousands='.'"
+    return f"Read the file with {how}."
 
 
 def _is_blank(level: str) -> bool:

@@ -71,8 +71,9 @@ class RightSide:
             if not due and (end is not None or symbol == "("):
                 raise unreadable(self._text, self._unjoined(tokens, start))
             if end is None:
-                signed = symbol in "+-" and previous in "(+-"
-                if due and symbol != "(" and not signed:
+                if symbol in "+-" and previous in "(+":
+                    yield Sum()  # A leading sign adds to, or takes from, no terms.
+                elif due and symbol != "(":
                     raise unreadable(self._text, f"a term is missing before {symbol!r}")
                 yield symbol
                 start, previous = start + 1, symbol

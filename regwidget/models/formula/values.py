@@ -53,17 +53,17 @@ def standard(values: Any, name: str) -> pd.Series:
     if isinstance(dtype, pd.SparseDtype):
         return standard(np.asarray(series), name)
     if isinstance(dtype, pd.PeriodDtype):
-        return series.dt.to_timestamp()
+        return pd.Series(series.dt.to_timestamp())
     if isinstance(dtype, pd.IntervalDtype):
         return series.astype("category")
     if dtype.kind == "c":
         raise RegwidgetError(f"{name} holds complex numbers. Use its real part or its modulus.")
     if dtype.kind == "m":
-        return series / pd.Timedelta(days=1)
+        return pd.Series(series.to_numpy() / np.timedelta64(1, "D"), name=name)
     if dtype.kind == "f" or (dtype.kind in "iu" and series.hasnans):
         return series if dtype == np.float64 else _floats(series)
     if dtype.kind in "iu":
-        return series if isinstance(dtype, np.dtype) else series.astype(dtype.name.lower())  # type: ignore[call-overload,no-any-return]
+        return series.astype(np.dtype(dtype.name.lower())) if not isinstance(dtype, np.dtype) else series
     return _from_objects(series, name) if types.is_object_dtype(dtype) else series
 
 
@@ -129,7 +129,7 @@ def _floats(series: pd.Series) -> pd.Series:
 
 
 def _from_arrow(series: pd.Series, name: str) -> pd.Series:
-    import pyarrow
+    import pyarrow  # type: ignore[import-untyped,unused-ignore]
 
     return standard(pyarrow.array(series.array).to_pandas(), name)
 

@@ -18,7 +18,7 @@ from regwidget.models.reading.grouping import group_piece, random_fields
 from regwidget.models.reading.new_rows import Encoder
 from regwidget.models.reading.pieces import Piece, check_defined, complete_rows
 from regwidget.models.reading.response import read_response, without_trials
-from regwidget.models.reading.screening import screen
+from regwidget.models.reading.screening import screen, screen_rows
 from regwidget.models.specification import Specification
 from regwidget.models.table import Table
 
@@ -38,6 +38,7 @@ def read_design(specification: Specification) -> Design:
     response = read_response(outcome, cases)
     dotted = frozenset(formula.dotted)
     doubts = [notice for piece in pieces.values() for notice in screen(piece, cases, dotted)]
+    doubts += screen_rows(table, outcome, [*pieces.values(), *group, *by_row.pieces], cases)
     coding = Coding(formula.factors, pieces, cases, intercept=formula.intercept)
     return Design(
         specification=specification,

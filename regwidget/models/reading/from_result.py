@@ -54,8 +54,9 @@ def design_of(
 ) -> Design:
     """The result's own model matrix, names and response, with a specification that remedies can edit.
 
-    `fields` are those of a `Specification`, with values for the rows that the result used. Its `settings` also get
-    `result`, `from_arrays`, and `result_cases`: the case number of each of the result's rows, zero weights too.
+    `fields` are those of a `Specification`, with values for the rows that the result used. Its `settings`
+    also get `result`, `from_arrays`, `names` (by term), and `result_cases`: the case number of each of the
+    result's rows, those of zero weight too.
     """
     model, namespace = result.model, {} if namespace is None else namespace
     arrays, native = Arrays.of(model), NativeFormula.of(model, namespace)

@@ -24,7 +24,7 @@ class Offsets:
     def __init__(self, offsets: Sequence[Piece], exposure: Piece | None) -> None:
         given = [*((piece, False) for piece in offsets), *([(exposure, True)] if exposure else [])]
         self._recipes = [(_recipe(piece), logged) for piece, logged in given if piece.calculation]
-        self.variables = [name for piece, _ in self._recipes for name in piece.variables]
+        self.variables = [name for piece, _ in self._recipes for name in piece.variables + piece.borrowed]
 
     def __call__(self, table: Table) -> Floats | None:
         total = np.zeros(len(table))
@@ -43,11 +43,13 @@ class Encoder:
         self._table, self._coding, self._offsets = table, coding, offsets
         self._recipes = {name: _recipe(pieces[name]) for term in coding.terms for name in term.factors}
         self._unchecked = [
-            piece for piece in self._recipes.values() if piece.calculation and piece.calculation.foreign
+            piece
+            for piece in self._recipes.values()
+            if piece.calculation and piece.calculation.foreign and not piece.borrowed
         ]
 
     def __call__(self, rows: Any) -> tuple[Floats, Floats | None]:
-        needed = [name for piece in self._recipes.values() for name in piece.variables]
+        needed = [name for piece in self._recipes.values() for name in piece.variables + piece.borrowed]
         table = new_table(rows, self._table, [*needed, *self._offsets.variables])
         limits.check_size(len(table), len(self._coding.names), cause="The new rows")
         while self._unchecked:

@@ -58,6 +58,11 @@ class Piece:
         return cls(column, values, ("",), calculation.expression.variables(table.names), calculation)
 
     @property
+    def borrowed(self) -> tuple[str, ...]:
+        """The caller's variables that stand in for columns."""
+        return tuple(self.calculation.borrowed) if self.calculation else ()
+
+    @property
     def numbers(self) -> Floats:
         return numbers(self.value)
 
@@ -67,11 +72,11 @@ class Piece:
             present = self.value.codes >= 0
         else:
             present = np.isfinite(self.value)
-            present = present if present.ndim == 1 else present.all(axis=1)
+            present = present if present.ndim == 1 else np.asarray(present.all(axis=1))
         return None if present.all() else ~present
 
     def gaps(self, table: Table) -> tuple[dict[str, Mask], Mask | None]:
-        """The rows where it is missing, by the column to blame; and those where it is infinite or undefined."""
+        """The rows where it is missing, by the column to blame; and those where it is undefined."""
         if (lacking := self.lacking()) is None:
             return {}, None
         missing = {name: lacking & table.column(name).isna().to_numpy() for name in self.variables}
@@ -86,7 +91,7 @@ class Piece:
 
 
 def complete_rows(table: Table, pieces: Iterable[Piece], unused: dict[str, Mask]) -> tuple[Ints, list[str]]:
-    """The case numbers of the fit, and notices on the rest. `unused` has rows that count for nothing, by cause."""
+    """The cases of the fit, and notices on the rest. `unused` has rows that count for nothing, by cause."""
     if not len(table):
         raise RegwidgetError("The table has no rows. If it was filtered, check the filter.")
     missing: dict[str, Mask] = {}

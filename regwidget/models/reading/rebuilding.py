@@ -57,6 +57,7 @@ def reconciled(design: Design, native: NativeFormula) -> Design | None:
 
 
 def _with_doubt(design: Design, native: NativeFormula, doubt: str | None) -> Design | None:
+    coded: Floats | None
     try:
         coded = native.matrix(design.table.frame)[design.cases]
     except RegwidgetError:

@@ -30,7 +30,7 @@ def without_trials(table: Table, piece: Piece, family: Any) -> dict[str, Mask]:
             f"The response {piece.name} has {piece.value.shape[1]} columns. Model one response at a time, "
             "or give cbind(successes, failures) with family='binomial'."
         )
-    if (negative := (piece.value < 0).any(axis=1)).any():
+    if (negative := piece.value.min(axis=1) < 0).any():
         raise RegwidgetError(
             f"{piece.name} has a negative count for {these_cases(table, negative)}. "
             "Its columns are the successes and the failures."
@@ -50,7 +50,7 @@ def read_response(piece: Piece, cases: Ints) -> Response:
     if set(levels) <= {"False", "True"} and not piece.text:
         return Response(piece.value.recoded(("False", "True")).codes[cases].astype(np.float64))
     if piece.text:
-        check_levels(piece.name, levels)
+        check_levels(piece.name, piece.value.levels)
     if len(levels) == 1:
         raise RegwidgetError(
             f"The response {piece.name} is {levels[0]!r} in every row, so there is nothing to fit."
@@ -58,7 +58,7 @@ def read_response(piece: Piece, cases: Ints) -> Response:
     doubts = tuple(doubtful_levels(piece.name, levels[:1000]))
     if len(levels) > 2:
         raise RegwidgetError(
-            f"The response {piece.name} has {len(levels):,} levels ({listing(map(repr, levels[:5]), 5, len(levels))}), "
+            f"The response {piece.name} has the levels {listing(map(repr, levels[:5]), 5, len(levels))}, "
             f"and must be numbers or have two. To model one level against the rest, write "
             f"{piece.name} == {levels[-1]!r} before the '~'. {' '.join(doubts)}".strip()
         )

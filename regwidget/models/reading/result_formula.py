@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-import os
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
@@ -63,10 +63,8 @@ class Arrays:
 
     def level(self) -> tuple[str, str] | None:
         """The response and the level of it that is modelled, if it was coded as indicators."""
-        stem = os.path.commonprefix(self.outcome_names).rpartition("[")[0]
-        if self.outcome.shape[1] > 1 and stem and (self.outcome.sum(axis=1) == 1).all():
-            return stem, self.outcome_names[0][len(stem) + 1 : -1]
-        return None
+        found = re.fullmatch(r"(.+)\[(.*)\]\0\1\[.*\]", "\0".join(self.outcome_names), re.DOTALL)
+        return (found[1], found[2]) if found and (self.outcome.sum(axis=1) == 1).all() else None
 
     def response(self) -> tuple[Floats, Floats | None]:
         """With the trials, if there are any."""
@@ -121,7 +119,7 @@ def as_typed(formula: Formula, typed: object) -> Formula:
 
 
 def random_part(model: Any, table: Table, cases: Ints) -> tuple[Table, RandomTerm, dict[str, Any]]:
-    """Of a MixedLM: the table with the columns that it needs, the random term, and the fields of the design."""
+    """Of a MixedLM: the table with the columns that it needs, the random term and the design's fields."""
     effects = np.array(model.exog_re, dtype=np.float64, order="F")
     labels = list(getattr(model.data, "exog_re_names", None) or map("z{}".format, range(effects.shape[1])))
     constant = next((j for j, column in enumerate(effects.T) if (column == 1).all()), None)

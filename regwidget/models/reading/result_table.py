@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sized
 from typing import Any
 
 import numpy as np
@@ -44,12 +44,12 @@ def formula_table(
 def array_table(
     model: Any, columns: Mapping[str, Floats], labels: Any, data: Any, namespace: Mapping[str, Any]
 ) -> tuple[Table, Ints]:
-    """The model's own `columns`, beside those of `data`. Rows that the model dropped are there if they have labels."""
+    """The model's own `columns` beside those of `data`, with the dropped rows if their labels are known."""
     (cases, total), index = _kept(model), model.data.row_labels
     further = None if data is None else as_frame(data)
     unique = index is not None and index.is_unique
     sizes = [
-        len(given) for given in (further, labels) if hasattr(given, "__len__") and not isinstance(given, str)
+        len(given) for given in (further, labels) if isinstance(given, Sized) and not isinstance(given, str)
     ]
     if total > len(cases) and (total in sizes or not (unique or sizes)):
         lined_up = (
@@ -109,7 +109,8 @@ def _same_rows(further: pd.DataFrame, index: pd.Index | None, total: int) -> pd.
             )
     if len(further) != total:
         raise RegwidgetError(
-            f"data has {len(further):,} rows, and the model has {total:,}. Pass the table that it was fitted to."
+            f"data has {len(further):,} rows, and the model has {total:,}. "
+            "Pass the table that it was fitted to."
         )
     return further
 

@@ -24,6 +24,19 @@ def snapshot(data: Any) -> pd.DataFrame:
     return frame
 
 
+def shifted_columns(frame: pd.DataFrame) -> tuple[str, ...]:
+    """A notice where each row ended in a separator that the header lacked: pandas then shifts the names."""
+    if frame.size < 2 or isinstance(frame.index, pd.RangeIndex) or any(frame.index.names):
+        return ()
+    name, last = str(frame.columns[-1]), frame.iloc[:, -1]
+    if name.startswith("Unnamed") or last.head(100).notna().any() or last.notna().any():
+        return ()
+    return (
+        f"The last column, {name}, is empty. If the file's rows end in a separator, each column has "
+        "its neighbour's values: read the file with index_col=False.",
+    )
+
+
 def missing_column(frame: pd.DataFrame, name: str) -> RegwidgetError:
     names = [str(column) for column in frame.columns]
     start = f"The table has no column {name!r}."
@@ -82,10 +95,8 @@ def _misread(frame: pd.DataFrame, names: list[str], wanted: str) -> str | None:
                 f"That name is in row {position + 1} of the data, so a title seems to have been read as the "
                 f"header. Read the file with {options}."
             )
-    for name in names[:1] if len(names) > 2 else names:
-        if (separator := _separator(name, wanted)) and (
-            len(names) == 1 or name.count(separator) > 1 > (separator == " ")
-        ):
+    for name in names[:1]:
+        if (separator := _separator(name, wanted)) and (len(names) == 1 or separator in ";\t"):
             option = r"sep=r'\s+'" if separator == " " else f"sep={separator!r}"
             return f"The whole header is in one column, {name[:60]!r}. Read the file with {option}."
     if any("\0" in name or name.startswith("ÿþ") for name in names):
@@ -94,8 +105,8 @@ def _misread(frame: pd.DataFrame, names: list[str], wanted: str) -> str | None:
         names
     ):
         return (
-            f"Its columns are named {listing(map(repr, names), most=3)}, so the file seems to have no header. "
-            "Read it with header=None and names=[...]."
+            f"Its columns are named {listing(map(repr, names), most=3)}, so the file seems to have no "
+            "header. Read it with header=None and names=[...]."
         )
     return None
 

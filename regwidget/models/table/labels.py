@@ -52,7 +52,7 @@ def locate(index: pd.Index, labels: Any) -> Ints:
     if _is_mask(wanted) and index.dtype != bool:
         if len(wanted) != len(index):
             raise RegwidgetError(
-                f"The mask has {counted(len(wanted), 'value')}, and the table has {counted(len(index), 'row')}. "
+                f"The mask has {counted(len(wanted), 'value')}, and the table {counted(len(index), 'row')}. "
                 "Give a value for each row, a boolean Series by label, or the labels themselves."
             )
         return np.flatnonzero(pd.array(wanted, dtype="boolean").to_numpy(dtype=bool, na_value=False))
@@ -60,11 +60,12 @@ def locate(index: pd.Index, labels: Any) -> Ints:
     if positions.min() < 0:
         raise _unknown(index, [label for label, at in zip(wanted, positions, strict=True) if at < 0])
     positions.sort()
-    return positions[np.concatenate([[True], positions[1:] != positions[:-1]])]
+    distinct: Ints = positions[np.concatenate([[True], positions[1:] != positions[:-1]])]
+    return distinct
 
 
 def aligned(values: pd.Series, indexes: list[pd.Index], name: str) -> pd.Series:
-    """A Series in the order of the table's rows, which go by any of `indexes`. Rows that it lacks are missing."""
+    """A Series in the order of the table's rows, which go by any of `indexes`; missing where it has none."""
     own, rows = values.index, len(indexes[0])
     if any(own.equals(index) for index in indexes):
         return values

@@ -17,7 +17,7 @@ from regwidget.models.formula import quote
 from regwidget.models.formula.evaluation import Calculation
 from regwidget.models.formula.values import Factor, factor, is_date, is_number, numbers, standard
 from regwidget.models.table import labels as by_label
-from regwidget.models.table.conversion import missing_column, snapshot
+from regwidget.models.table.conversion import missing_column, shifted_columns, snapshot
 from regwidget.models.table.correction import corrected
 
 MOST_LEVELS_TO_PLOT = 50
@@ -33,6 +33,7 @@ class Table:
         self._set(frame)
         source = "The table's index" if labels is None else "The label"
         self.labels, self.notices = by_label.usable_labels(self._index_from(labels), source)
+        self.notices += shifted_columns(frame)
         frame.index = self.labels
 
     def _set(self, frame: pd.DataFrame) -> None:
@@ -52,7 +53,10 @@ class Table:
         if isinstance(labels, list) and 0 < len(labels) < len(self) and all(map(self._is_name, labels)):
             return pd.MultiIndex.from_arrays([self._raw(name) for name in labels], names=labels)
         values = self._raw(labels) if isinstance(labels, str) else self._by_row(labels, "labels")
-        return pd.Index(values.tolist() if values.dtype == object else values, name=values.name, copy=True)
+        index: pd.Index = pd.Index(
+            values.tolist() if values.dtype == object else values, name=values.name, copy=True
+        )
+        return index
 
     def __len__(self) -> int:
         return len(self.labels)
@@ -151,7 +155,7 @@ class Table:
     def _with(self, name: str, values: pd.Series) -> Table:
         frame, column = self.frame.copy(deep=False), values.set_axis(self.labels)
         if name in self._positions:
-            frame.isetitem(self._positions[name], column.array)  # type: ignore[arg-type]
+            frame.isetitem(self._positions[name], column.array)
         else:
             frame = pd.concat([frame, column.rename(name)], axis=1)
         table = copy.copy(self)
@@ -174,7 +178,7 @@ class Table:
         if isinstance(values, pd.DataFrame) and values.shape[1] == 1:
             values = values.iloc[:, 0]
         if isinstance(values, pd.Series):
-            return by_label.aligned(values, [self._given_index, self.labels], name).copy()  # type: ignore[no-any-return]
+            return by_label.aligned(values, [self._given_index, self.labels], name).copy()
         if hasattr(values, "to_pandas"):
             values = values.to_pandas()
         if isinstance(values, np.ndarray) and values.shape[1:] == (1,):

@@ -105,6 +105,7 @@ def test_weights_are_spread_and_zeros_dropped(gappy):
         lambda table: table.drop(index="r0", inplace=True),
     ],
 )
+@pytest.mark.filterwarnings("ignore:The inplace keyword")
 def test_a_table_changed_since_the_fit_is_not_trusted(change, table):
     result, labels = smf.ols("y ~ x + g", table).fit(), table.index.tolist()
     change(table)

@@ -196,3 +196,29 @@ def test_an_infinite_or_undefined_value_names_its_term_and_case(formula, value, 
 def test_an_undefined_value_in_a_dropped_row_does_no_harm(table, read):
     table.loc["r4", ["x", "w"]] = 0
     assert len(read("y ~ log(x)", table, weights="w").cases) == 23
+
+
+def test_a_row_of_totals_gets_a_notice(table, read):
+    table.loc["Total"] = table.sum(numeric_only=True)
+    assert "last row (Total)" in read("log(w) ~ x", table).notices[0]
+    assert read("w ~ x", table[:-1]).notices == ()
+
+
+def test_rows_that_end_in_a_separator_get_a_notice(read):
+    text = "y,x,z\n1.5,2,7,\n2.5,3,9,\n0.5,5,8,\n"
+    assert "index_col=False" in read("y ~ x", pd.read_csv(io.StringIO(text))).notices[0]
+    assert read("y ~ x", pd.read_csv(io.StringIO(text), index_col=False)).notices == ()
+
+
+def test_a_row_of_units_is_shown_even_if_it_is_incomplete(read):
+    with pytest.raises(RegwidgetError, match=r"y holds numbers.*'kg'"):
+        read("y ~ x", pd.read_csv(io.StringIO("y,x\nkg,\n1.5,2\n2.5,3\n3.5,1\n")))
+
+
+def test_a_variable_from_outside_the_table_is_announced_and_not_reused_for_new_rows(table, read):
+    design = read("y ~ log(height)", table, namespace={"height": table.x[::-1]})
+    np.testing.assert_array_equal(design.matrix[:, 1], np.log(table.x))
+    assert "your variable" in design.notices[0]
+    with pytest.raises(RegwidgetError, match="lack 'height'"):
+        design.encode(table)
+    assert design.encode({"height": 1})[0].tolist() == [[1, 0]]
