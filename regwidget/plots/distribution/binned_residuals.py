@@ -1,0 +1,99 @@
+"""Binned residual plots (Gelman and Hill 2007, section 5.6)."""
+
+from functools import partial
+
+import numpy as np
+
+from regwidget.arrays import Floats, Ints
+from regwidget.errors import NotApplicable
+from regwidget.measures.innovations import need_whole
+from regwidget.measures.terms import Terms, named, need_errors
+from regwidget.models.design import Variable
+from regwidget.models.fit import Fit
+from regwidget.models.variables import predictors
+from regwidget.numerics.verdict import critical_value
+from regwidget.plots.choices import other_columns, term_choices
+from regwidget.plots.distribution.dispersion import dispersion_offers, dispersion_section, need_family
+from regwidget.plots.look import Look
+from regwidget.plots.registry import plot
+from regwidget.plots.scatter import axis_of
+from regwidget.scene import Axis, Band, Key, Mark, Number, Panel, Points, Rectangles, Rule, Scene, Statistic
+
+_MOST_BINS = 100
+
+
+@plot(
+    "distribution",
+    "Binned",
+    1,
+    "Each point is the mean residual of a bin of neighbouring cases. If the model is right, about one in twenty "
+    "lies outside a 95% band; a run on one side points to a missing curve.",
+    ("level",),
+)
+def binned_residuals(fit: Fit, look: Look, terms: Terms = None, *, bins: int | None = None) -> Scene:
+    """Mean response residuals in bins of the fitted values and of each term, with the band that the model expects.
+
+    Bins hold about equally many cases, √n of them by default and at most 100; a factor has one for each level.
+
+    >>> d.plot.binned_residuals("hincome", bins=10)
+    """
+    need_family(fit, "Binned residuals")
+    if bins is None:
+        bins = int(np.clip(np.sqrt(len(fit.design.cases)), 2, _MOST_BINS))
+    need_whole("bins", bins, 1)
+    default = (fit.fitted_name, *predictors(fit.design))
+    names = named(terms, default)
+    return Scene(
+        {name: partial(_panel, fit, look, name, bins, name == names[0]) for name in names},
+        (
+            term_choices(names, default, other_columns(fit)),
+            Number("bins", "Bins", 1, max(_MOST_BINS, bins), 1, bins),
+        ),
+        dispersion_section(fit),
+        (Key(f"{100 * look.level:g}% limits under the model", "envelope"),),
+    )
+
+
+def _binned(variable: Variable, counts: Floats, bins: int) -> tuple[Ints, Ints]:
+    """The cases in order, and where each bin starts. Tied cases share a bin: their order may be the response's."""
+    known = np.flatnonzero(np.isfinite(variable.values))
+    if not len(known):
+        raise NotApplicable(f"{variable.name} is missing for every case.")
+    order = known[np.argsort(variable.values[known])]
+    values = variable.values[order]
+    runs = np.flatnonzero(np.r_[True, np.diff(values) > 1e-12 * (values[-1] - values[0])])
+    if variable.levels is not None or len(runs) <= bins:
+        return order, runs
+    sizes = np.add.reduceat(counts[order], runs)
+    places = np.floor((np.cumsum(sizes) - sizes / 2) / sizes.sum() * bins)
+    return order, runs[np.r_[True, np.diff(places) > 0]]
+
+
+def _panel(fit: Fit, look: Look, name: str, bins: int, first: bool) -> Panel:
+    need_errors(fit)
+    variable = Variable("Fitted values", fit.fitted) if name == fit.fitted_name else fit.variable(name)
+    counts = np.ones(fit.size) if fit.design.frequencies is None else fit.take(fit.design.frequencies)
+    weights = counts * fit.weights
+    order, starts = _binned(variable, counts, bins)
+    total = np.add.reduceat(weights[order], starts)
+
+    def mean(values: Floats) -> Floats:
+        return np.asarray(np.add.reduceat((weights * values)[order], starts) / total)
+
+    x, y = mean(variable.values), mean(fit.errors)
+    reach = critical_value(look.level, np.inf) * np.sqrt(mean(fit.variance * fit.weights) / total)
+    sets = tuple(np.sort(cases) for cases in np.split(fit.cases[order], starts[1:]))
+    if variable.levels is None:
+        limits: Mark = Band("envelope", x, -reach, reach)
+        titles = tuple(f"bin {number + 1}" for number in range(len(x)))
+    else:
+        x = x.round()
+        limits = Rectangles("envelope", x - 0.3, -reach, x + 0.3, reach)
+        titles = tuple(variable.levels[int(code)] for code in x)
+    return Panel(
+        axis_of(variable),
+        Axis("Mean residual"),
+        (limits, Rule("reference", "y", 0.0), Points("sets", x, y, sets=sets, names=titles)),
+        statistics=(Statistic("Bins outside, %", 100 * float(np.mean(np.abs(y) > reach))),),
+        offers=dispersion_offers(fit) if first else (),
+    )

@@ -1,0 +1,125 @@
+"""Randomized quantile residuals (Dunn and Smyth 1996), which are uniform whatever the family."""
+
+from functools import partial
+
+import numpy as np
+from scipy import special
+
+from regwidget.arrays import Floats
+from regwidget.errors import NotApplicable
+from regwidget.measures.innovations import SEED, need_whole
+from regwidget.measures.terms import Terms, named
+from regwidget.models.fit import Fit
+from regwidget.models.variables import predictors
+from regwidget.numerics.verdict import Verdict
+from regwidget.plots.choices import other_columns, term_choices
+from regwidget.plots.distribution.dispersion import dispersion_offers, dispersion_section, need_family
+from regwidget.plots.look import Look
+from regwidget.plots.registry import SMOOTHED, plot
+from regwidget.plots.scatter import axis_of, boxes, scatter, smooths, spread_out, stated
+from regwidget.scene import Axis, Band, Key, Line, Mark, Panel, Rule, Scene
+
+_AXIS = Axis("Quantile residuals", limits=(-0.03, 1.03))
+_ENVELOPE_POINTS = 200
+
+
+@plot(
+    "distribution",
+    "Simulated",
+    0,
+    "Each residual is the share of the model's own responses that would fall below the one observed. If the model "
+    "is right they follow the diagonal, and fill each other panel evenly from 0 to 1.",
+    (*SMOOTHED, "level"),
+)
+def simulated_residuals(fit: Fit, look: Look, terms: Terms = None, *, seed: int = SEED) -> Scene:
+    """A uniform Q-Q plot of the quantile residuals, and the residuals against `terms` or the linear predictor.
+
+    The shares are exact, as from endless simulations. Ties between counts are broken at random, by a draw that
+    stays with its case when others are deleted.
+
+    >>> d.plot.simulated_residuals(["hincome", "fitted"])
+    """
+    need_family(fit, "Simulated residuals")
+    need_whole("seed", seed, 0)
+    if fit.traits.discrete and fit.traits.estimated_dispersion:
+        raise NotApplicable("A quasi family has no distribution to simulate from. Use the binned residuals.")
+    names = named(terms, [fit.fitted_name])
+    panels = {"(uniform)" if "uniform" in names else "uniform": partial(_uniform, fit, look, seed)}
+    panels |= {name: partial(_against, fit, look, seed, name) for name in names}
+    legend = [Key(f"{100 * look.level:g}% pointwise envelope", "envelope")]
+    legend += [] if look.by else [Key("loess smooth", "smooth")]
+    return Scene(
+        panels,
+        (term_choices(names, [fit.fitted_name], predictors(fit.design), other_columns(fit)),),
+        dispersion_section(fit),
+        tuple(legend),
+    )
+
+
+def quantile_residuals(fit: Fit, seed: int = SEED) -> Floats:
+    """A uniform draw between P(Y < y) and P(Y ≤ y)."""
+
+    def compute() -> Floats:
+        below, at_most = _limits(fit)
+        draws = np.random.default_rng(seed).random(len(fit.design.table))[fit.cases]
+        return below + draws * (at_most - below)
+
+    return fit.remember(("quantile residuals", seed), compute)
+
+
+def uniformity(residuals: Floats) -> Verdict:
+    """Kolmogorov and Smirnov's test. It is conservative, because the model was fitted to the same responses."""
+    from scipy.stats import kstwo
+
+    count = len(residuals)
+    gaps = np.arange(1, count + 1) / count - np.sort(residuals)
+    distance = float(max(gaps.max(), 1 / count - gaps.min()))
+    # The exact tail is a sum of n terms; Stephens' (1970) form of the limit agrees with it for large n.
+    root = np.sqrt(count)
+    exact = count <= 5000
+    p_value = (
+        kstwo.sf(distance, count) if exact else special.kolmogorov((root + 0.12 + 0.11 / root) * distance)
+    )
+    return Verdict("D", distance, np.nan, float(p_value))
+
+
+def _limits(fit: Fit) -> tuple[Floats, Floats]:
+    return fit.remember("distribution limits", fit.distribution_limits)
+
+
+def _points(fit: Fit, look: Look, x: Floats, y: Floats) -> tuple[Mark, ...]:
+    """Labels go to the least likely responses, which the random draws have no part in."""
+    below, at_most = _limits(fit)
+    surprise = -np.log(np.maximum(np.minimum(at_most, 1 - below), 1e-300)) + 1e-6 * np.abs(fit.pearson)
+    return scatter(fit, look, lambda _: (x, y), extreme=surprise, excluded=False)
+
+
+def _uniform(fit: Fit, look: Look, seed: int) -> Panel:
+    residuals, count = quantile_residuals(fit, seed), fit.size
+    order, expected = np.argsort(residuals), np.empty(count)
+    expected[order] = np.arange(1, count + 1) / (count + 1)
+    ranks, tail = np.unique(np.linspace(1, count, _ENVELOPE_POINTS).round()), (1 - look.level) / 2
+    lower, upper = (special.betaincinv(ranks, count + 1 - ranks, share) for share in (tail, 1 - tail))
+    ends = np.array([0.0, 1.0])
+    return Panel(
+        Axis("Uniform quantiles", limits=_AXIS.limits),
+        _AXIS,
+        (
+            Band("envelope", ranks / (count + 1), lower, upper),
+            Line("reference", ends, ends),
+            *_points(fit, look, expected, residuals),
+        ),
+        statistics=(stated("Uniformity", uniformity(residuals[order])),),
+        offers=dispersion_offers(fit),
+    )
+
+
+def _against(fit: Fit, look: Look, seed: int, name: str) -> Panel:
+    residuals, variable = quantile_residuals(fit, seed), fit.variable(name)
+    marks: list[Mark] = [Rule("reference", "y", 0.5), Rule("cutoff", "y", 0.25), Rule("cutoff", "y", 0.75)]
+    if variable.levels is not None:
+        marks += boxes(variable, residuals)
+    marks += _points(fit, look, spread_out(variable, fit.cases), residuals)
+    if variable.levels is None:
+        marks += smooths(fit, look, variable.values, residuals, robust=False)
+    return Panel(axis_of(variable), _AXIS, tuple(marks))
