@@ -54,7 +54,7 @@ def need_estimate(fit: Fit, name: str, columns: Sequence[int]) -> list[int]:
 
 
 def enlarged(fit: Fit, added: Mapping[str, Floats], *, dropped: Sequence[int] = ()) -> Fit:
-    """As `Fit.with_columns`, but with values for every row of the design, so that excluded cases keep a place.
+    """As `Fit.with_columns`, but with values for every row of the design, so excluded cases keep a place.
 
     Rows with a missing value are left out.
     """

@@ -1,8 +1,10 @@
-"""Lines that show what a model says, where it is known at the cases only."""
+"""Lines that show what a model says."""
 
 import numpy as np
 
 from regwidget.arrays import Floats
+from regwidget.errors import NotApplicable
+from regwidget.measures.predictors import coded, predictor
 from regwidget.models.design import Variable
 from regwidget.models.fit import Fit
 from regwidget.plots.scatter import straight
@@ -22,6 +24,17 @@ def joined(x: Floats, y: Floats) -> Line:
         known = np.r_[steps, known[[along.argmin(), along.argmax()]], known[:: len(known) // _VERTICES]]
     at, first = np.unique(x[known], return_index=True)
     return Line("fit", at, y[known[first]])
+
+
+def on_grid(fit: Fit, name: str, x: Floats) -> tuple[Floats, Floats] | None:
+    """Even steps over the range of a predictor, and their rows of the model matrix, if the formula allows."""
+    grid = np.linspace(np.nanmin(x), np.nanmax(x), _VERTICES)
+    try:
+        return (
+            None if predictor(fit, name).examples is not None else (grid, coded(fit, {name: grid}, len(grid)))
+        )
+    except NotApplicable:
+        return None
 
 
 def least_squares_line(x: Floats, y: Floats, weights: Floats) -> Line:

@@ -17,7 +17,7 @@ from regwidget.plots.curves import level_means
 from regwidget.plots.look import Look
 from regwidget.plots.registry import SMOOTHED, plot
 from regwidget.plots.scatter import axis_of, each_colour, scatter, spread_out
-from regwidget.scene import Axis, Key, Line, Mark, Panel, Scene, Switch
+from regwidget.scene import Axis, Key, Line, Mark, Panel, Scene, Switch, Text
 from regwidget.scene.roles import Role
 
 
@@ -25,8 +25,8 @@ from regwidget.scene.roles import Role
     "marginal",
     "Marginal model",
     0,
-    "One line is a smooth of the data, and the other the same smooth of the fitted values. Where they part, the "
-    "model does not reproduce the data.",
+    "One line is a smooth of the data, and the other the same smooth of the fitted values. Where they part, "
+    "the model does not reproduce the data.",
     SMOOTHED,
 )
 def marginal_model(fit: Fit, look: Look, terms: Terms = None, *, sd: bool = False) -> Scene:
@@ -66,6 +66,11 @@ def _panel(fit: Fit, look: Look, name: str, sd: bool) -> Panel:
     else:
         for group, members in each_colour(fit, look):
             lines += _smooths(fit, variable.values, members, group, look.span, sd)
+        # Colour stands for the group here, so it cannot also tell the model's line from the data's.
+        ends = [line for line in lines if look.by and isinstance(line, Line) and line.role == "fit"]
+        if ends:
+            x, y = np.array([(line.x[-1], line.y[-1]) for line in ends]).T
+            lines.append(Text("label", x, y, ("model",) * len(ends)))
     return Panel(
         axis_of(variable),
         Axis(fit.design.response_name),

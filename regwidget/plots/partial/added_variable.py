@@ -1,6 +1,7 @@
 """Added-variable plots (Mosteller and Tukey 1977; Wang 1985 for generalized linear models)."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import cache, partial
 
 import numpy as np
@@ -25,13 +26,13 @@ from regwidget.scene import Axis, Mark, Offer, Panel, Scene, Statistic
     "partial",
     "AV",
     0,
-    "Each panel shows the response and one predictor with all the others taken out, and the line's slope is that "
-    "coefficient. Cases far to the left or right pull hardest on it.",
+    "Each panel shows the response and one predictor with all the others taken out, and the line's slope "
+    "is that coefficient. Cases far to the left or right pull hardest on it.",
 )
 def added_variable(fit: Fit, look: Look, terms: Terms = None) -> Scene:
-    """For each coefficient, the residuals of the response against those of its column, both on the other columns.
+    """For each coefficient, the residuals of the response against those of its column, on the others.
 
-    `terms` names terms or coefficients. One that is not in the model is shown as it would be if it were added.
+    `terms` names terms or coefficients. One that is not in the model is shown as if it were added.
 
     >>> d.plot.added_variable(["income", "log(women + 1)"])
     """
@@ -67,11 +68,9 @@ def about_line(fit: Fit, look: Look, place: Place, slope: float) -> tuple[Mark, 
     x, y = place(fit)
     scores = np.zeros(len(x))
     if look.label_by == "auto":
-        # In turn from the two lists, so that one label more adds one case.
-        residuals = np.sqrt(fit.working_weights) * (y - slope * x) if fit.dispersion else scores
-        for lead, rule in ((0.0, "x"), (0.5, np.abs(residuals))):
-            ranked = most_extreme(x, y, rule, look.label)
-            scores[ranked] = np.maximum(scores[ranked], lead + np.arange(len(ranked), 0, -1))
+        misses = np.sqrt(fit.working_weights) * np.abs(y - slope * x) * (fit.dispersion > 0)
+        scores[np.r_[most_extreme(x, y, "x", look.label), most_extreme(x, y, misses, look.label)]] = 1
+        look = replace(look, label=int(scores.sum()))
     marks = scatter(fit, look, lambda cases: (x, y) if cases is fit else place(cases), extreme=scores)
     return (*marks, straight(x, 0.0, slope))
 

@@ -1,6 +1,7 @@
 """Component-plus-residual plots (Larsen and McCleary 1972; Mallows 1986 for order 2)."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 from functools import cache, partial
 from numbers import Real
@@ -8,6 +9,8 @@ from numbers import Real
 import numpy as np
 
 from regwidget.errors import NotApplicable, RegwidgetError, listing
+from regwidget.hypotheses.box_tidwell import box_tidwell
+from regwidget.hypotheses.nonlinearity import against_curve
 from regwidget.measures.components import (
     Component,
     additive_terms,
@@ -23,7 +26,8 @@ from regwidget.plots.choices import term_choices
 from regwidget.plots.look import Look
 from regwidget.plots.partial.components import chosen_terms, component_panel, interaction_notes, need_additive
 from regwidget.plots.registry import SMOOTHED, plot
-from regwidget.scene import Choice, Key, Number, Offer, Option, Panel, Scene
+from regwidget.plots.scatter import stated
+from regwidget.scene import Choice, Key, Number, Offer, Option, Panel, Scene, Statistic, Switch
 
 _ORDERS = ((1, "linear"), (2, "quadratic"))
 
@@ -32,8 +36,8 @@ _ORDERS = ((1, "linear"), (2, "quadratic"))
     "partial",
     "CR",
     1,
-    "The line is the term's part of the model, and the smooth is what the data say that part is. If they differ, "
-    "try a power of the predictor, a polynomial or a spline.",
+    "The line is the term's part of the model, and the smooth is what the data say that part is. If they "
+    "differ, try a power of the predictor, a polynomial or a spline.",
     SMOOTHED,
 )
 def component_residual(
@@ -44,11 +48,13 @@ def component_residual(
     order: int = 1,
     transform: str | None = None,
     power: float = 1.0,
+    tests: bool = False,
 ) -> Scene:
     """Each term's part of the model plus the residuals, against its predictor; boxplots for factors.
 
     `order=2` estimates each part as a quadratic, which guards against curved relations among the predictors.
-    `power` refits the model with that power of the predictor `transform` (the first one shown), and 0 is the log.
+    `power` refits the model with that power of the predictor `transform` (by default the first shown), where
+    0 is the log. `tests` adds the nonlinearity tests and the Box-Tidwell powers.
 
     >>> d.plot.component_residual("income", power=0)
     """
@@ -67,16 +73,18 @@ def component_residual(
             Choice("transform", "Transform", tuple((name, name) for name in ladder), moved),
             Number("power", "Power (0 is log)", min(-2.0, power), max(3.0, power), 0.05, power),
         ]
+    options.append(Switch("tests", "Test the lines", bool(tests)))
     # A slider's zero may arrive with rounding error.
     power = round(float(power), 10) + 0.0
     moved = None if power == 1 else moved
     model = cache(lambda: fit if moved is None else _powered(fit, design.term(moved), power))
     return Scene(
         {
-            name: partial(_panel, fit, look, model, term, order, power if name == moved else 1.0)
+            name: partial(_panel, fit, look, model, term, order, power if name == moved else 1.0, bool(tests))
             for name, term in chosen.items()
         },
         tuple(options),
+        {"Box-Tidwell": partial(_box_tidwell, fit)} if tests else {},
         legend=(Key("model" if order == 1 else "least squares line", "fit"), Key("loess smooth", "smooth")),
         notes=interaction_notes(design)
         + (() if moved is None else (f"Refitted with {_written(moved, power)} in place of {moved}.",)),
@@ -124,7 +132,9 @@ def _powered(fit: Fit, term: Term, power: float) -> Fit:
     return enlarged(fit, {_written(term.name, power): values}, dropped=term.columns)
 
 
-def _panel(fit: Fit, look: Look, model: Callable[[], Fit], term: Term, order: int, power: float) -> Panel:
+def _panel(
+    fit: Fit, look: Look, model: Callable[[], Fit], term: Term, order: int, power: float, tests: bool
+) -> Panel:
     need_additive(fit.design, term)
     if len(term.columns) > 1 and not term.categorical and len(term.variables) != 1:
         raise NotApplicable(f"{term.name} has no one variable to be plotted against. Use the leverage plot.")
@@ -136,7 +146,27 @@ def _panel(fit: Fit, look: Look, model: Callable[[], Fit], term: Term, order: in
         along = Variable(now.name, refit.design.matrix[:, -1])
     need_estimate(refit, now.name, now.columns)
     component = quadratic_component(refit, now) if order == 2 and now.is_number else Component(refit, (now,))
+    statistics = []
+    # A mixed model's restricted likelihood changes with the scale of a column, and so compares nothing.
+    if (
+        power != 1
+        and fit.design.groups is None
+        and fit.dispersion > 0
+        and fit.design.specification.robust is None
+    ):
+        statistics.append(Statistic("Gain in log likelihood", refit.log_likelihood - fit.log_likelihood))
+    if tests and now.is_number:
+        with suppress(NotApplicable):
+            statistics.append(stated("Nonlinearity", against_curve(refit, now.name)[1]))
     return replace(
         component_panel(fit, look, component, along),
+        statistics=tuple(statistics),
         offers=() if power == 1 else (Offer(f"Use {now.name}", "transform_predictor", (term.name, power)),),
     )
+
+
+def _box_tidwell(fit: Fit) -> tuple[Statistic, ...]:
+    """Each estimated power, with the p value of the score test that it is 1."""
+    table = box_tidwell(fit)
+    rows = zip(table.index, table["power"], table["p_value"], strict=True)
+    return tuple(Statistic(f"Power of {name}", power, p_value=p_value) for name, power, p_value in rows)

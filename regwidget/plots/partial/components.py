@@ -11,10 +11,10 @@ from regwidget.measures.terms import Terms, named
 from regwidget.models.cases import Cases
 from regwidget.models.design import Design, Term, Variable
 from regwidget.models.fit import Fit
-from regwidget.plots.curves import case_weights, joined, least_squares_line
+from regwidget.plots.curves import case_weights, joined, least_squares_line, on_grid
 from regwidget.plots.look import Look
 from regwidget.plots.scatter import axis_of, boxes, scatter, smooths, spread_out
-from regwidget.scene import Axis, Mark, Panel
+from regwidget.scene import Axis, Line, Mark, Panel
 
 _USE_EFFECT = "no one curve shows its part in the model. Use the effect plot."
 
@@ -42,7 +42,9 @@ def interaction_notes(design: Design) -> tuple[str, ...]:
     return (f"For the predictors in {listing(names)}, use the effect plot.",) if names else ()
 
 
-def component_panel(fit: Fit, look: Look, component: Component, along: Variable) -> Panel:
+def component_panel(
+    fit: Fit, look: Look, component: Component, along: Variable, title: str = "Component + residual"
+) -> Panel:
     """`along` has a value for each row of the design."""
     source, variable = component.fit, along if fit.rows is None else along.take(fit.rows)
     x, y = variable.values, component.partial_residuals(source)
@@ -59,6 +61,16 @@ def component_panel(fit: Fit, look: Look, component: Component, along: Variable)
         if len(component.terms) > 1:
             marks.append(least_squares_line(x, y, case_weights(source, source.working_weights)))
         else:
-            marks.append(joined(x, component.values(source)))
+            marks.append(_curve(fit, component, x))
         marks += smooths(fit, look, x, y)
-    return Panel(axis_of(variable), Axis("Component + residual"), tuple(marks))
+    return Panel(axis_of(variable), Axis(title), tuple(marks))
+
+
+def _curve(fit: Fit, component: Component, x: Floats) -> Line:
+    source, (term,) = component.fit, component.terms
+    if len(term.columns) > 1 and (rows := on_grid(fit, term.variables[0], x)) is not None:
+        grid, matrix = rows
+        means = [source.column(column).mean() for column in term.columns]
+        columns = matrix[:, fit.design.term(term.name).columns] - means
+        return Line("fit", grid, columns @ np.nan_to_num(source.estimates[list(term.columns)]))
+    return joined(x, component.values(source))

@@ -29,8 +29,8 @@ _MODEL = Key("model", "fit")
     "residuals",
     "Residuals",
     0,
-    "If the model is right, each panel is a level band about zero. A bend points to a missing curve, and a fan to "
-    "variance that is not constant.",
+    "If the model is right, each panel is a level band about zero. A bend points to a missing curve, and a "
+    "fan to variance that is not constant.",
     SMOOTHED,
 )
 def residuals(
@@ -38,8 +38,8 @@ def residuals(
 ) -> Scene:
     """Residuals against each term and the fitted values, with the curvature tests; boxplots for factors.
 
-    `terms` may also name columns or expressions that are not in the model. `curve` is `smooth`, `quadratic` or
-    `none`. With one predictor the first panel, `response`, shows the data and the fit.
+    `terms` may also name columns or expressions that are not in the model. `curve` is `smooth`, `quadratic`
+    or `none`. With one predictor the first panel, `response`, shows the data and the fit.
 
     >>> d.plot.residuals(["income", "fitted"], kind="studentized")
     """

@@ -1,28 +1,33 @@
 """The response against a predictor or the fitted values, with the fit."""
 
+from contextlib import suppress
 from functools import partial
 
 import numpy as np
 
 from regwidget.arrays import Floats
+from regwidget.errors import NotApplicable
+from regwidget.hypotheses.curvature import fixed_predictor
+from regwidget.hypotheses.lack_of_fit import against_replicates
+from regwidget.hypotheses.reset import powers_of_fitted
 from regwidget.measures.terms import Terms, named
 from regwidget.models.cases import Cases
 from regwidget.models.design import Variable
 from regwidget.models.fit import Fit
 from regwidget.models.variables import predictors
 from regwidget.plots.choices import other_columns, term_choices
-from regwidget.plots.curves import joined, level_means
+from regwidget.plots.curves import joined, level_means, on_grid
 from regwidget.plots.look import Look
 from regwidget.plots.registry import SMOOTHED, plot
-from regwidget.plots.scatter import axis_of, scatter, smooths, spread_out
-from regwidget.scene import Axis, Key, Line, Mark, Panel, Scene
+from regwidget.plots.scatter import axis_of, scatter, smooths, spread_out, stated
+from regwidget.scene import Axis, Key, Line, Mark, Panel, Scene, Statistic
 
 
 @plot(
     "residuals",
     "Response",
     1,
-    "The data, with the model drawn through them. The cases should scatter evenly about the line, from end to end.",
+    "The data, with the model drawn through them. The cases should scatter evenly about the whole line.",
     SMOOTHED,
 )
 def response(fit: Fit, look: Look, terms: Terms = None) -> Scene:
@@ -32,10 +37,15 @@ def response(fit: Fit, look: Look, terms: Terms = None) -> Scene:
 
     >>> d.plot.response("income")
     """
+    if terms is None and not fit.design.terms and fit.design.offset is None and fit.design.groups is None:
+        raise NotApplicable("The model has no predictors. Name a column to plot against, with terms=.")
     names = named(terms, [sole_predictor(fit) or fit.fitted_name])
+    tests = {"Specification": lambda: (stated("RESET", powers_of_fitted(fit)),)}
+    exact = fit.traits.least_squares and fit.traits.independent
     return Scene(
         {name: partial(response_panel, fit, look, name) for name in names},
         (term_choices(names, predictors(fit.design), [fit.fitted_name], other_columns(fit)),),
+        {**tests, "Lack of fit": partial(_lack_of_fit, fit)} if exact else tests,
         legend=(Key("model", "fit"),),
     )
 
@@ -71,4 +81,24 @@ def _model(fit: Fit, look: Look, name: str, variable: Variable) -> tuple[tuple[M
     if name != sole_predictor(fit) or fit.design.offset is not None:
         lines = smooths(fit, look, x, fit.fitted, robust=False, role="fit")
         return lines, f"The fitted values depend on more than {name}, so the line is their smooth."
-    return (joined(x, fit.mean(fit.take(fit.least_squares.predict(fit.design.matrix)))),), ""
+    first, *others = fit.design.terms
+    if not others and first.is_number:
+        grid = np.linspace(x.min(), x.max(), 2 if fit.traits.identity_link else 100)
+        matrix = np.tile(fit.design.matrix[:1], (len(grid), 1))
+        matrix[:, first.columns[0]] = grid
+        return (Line("fit", grid, fit.mean(fit.least_squares.predict(matrix))),), ""
+    if (rows := on_grid(fit, first.variables[0], x)) is not None:
+        return (Line("fit", rows[0], fit.mean(fit.least_squares.predict(rows[1]))),), ""
+    return (joined(x, fit.mean(fixed_predictor(fit))),), ""
+
+
+def _lack_of_fit(fit: Fit) -> tuple[Statistic, ...]:
+    found = []
+    with suppress(NotApplicable):
+        found.append(stated("Against pure error", against_replicates(fit, near=False)))
+    try:
+        found.append(stated("Against near replicates", against_replicates(fit, near=True)))
+    except NotApplicable:
+        if not found:
+            raise
+    return tuple(found)

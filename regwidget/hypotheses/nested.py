@@ -1,0 +1,135 @@
+"""The test of a model against a smaller one that it contains."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from regwidget.arrays import Floats
+from regwidget.errors import NotApplicable, RegwidgetError, listing
+from regwidget.hypotheses.anova import dropping
+from regwidget.hypotheses.registry import hypothesis, tabulate
+from regwidget.measures.components import relatives
+from regwidget.measures.terms import named, need_errors
+from regwidget.models.design import Design, Term
+from regwidget.models.fit import Fit
+from regwidget.models.formula import Formula
+from regwidget.models.reading import read_design
+from regwidget.numerics.least_squares import factorize
+from regwidget.numerics.verdict import Verdict
+
+_SHARED = {
+    "response": "responses",
+    "trials": "numbers of trials",
+    "weights": "weights",
+    "frequencies": "frequencies",
+    "offset": "offsets",
+    "groups": "groups",
+    "random": "random terms",
+}
+
+
+@hypothesis
+def nested(fit: Fit, smaller: Fit | str | Sequence[str]) -> pd.DataFrame:
+    """The test that this model fits no better than a smaller one: F, or the likelihood ratio, as in `anova`.
+
+    `smaller` is another `Diagnostics` of the same cases, a formula, or the terms to drop.
+
+    >>> d.test.nested("prestige ~ income")
+    >>> d.test.nested(["education", "type"])
+    """
+    need_errors(fit)
+    if isinstance(smaller, Fit):
+        _check_fit(fit, smaller)
+        verdict = _against(fit, smaller.kept_design())
+    elif isinstance(smaller, str) and "~" in smaller and fit.design.find_term(smaller) is None:
+        verdict = _against(fit, _design_of(fit, smaller))
+    elif isinstance(smaller, str | list | tuple):
+        verdict = without_terms(fit, [fit.design.term(name) for name in named(smaller, ())])
+    else:
+        raise RegwidgetError(
+            "The smaller model is a Diagnostics, a formula or a list of terms to drop, not a "
+            f"{type(smaller).__name__}. Pass a statsmodels result through rw.diagnose first."
+        )
+    return tabulate({"nested": verdict})
+
+
+def without_terms(fit: Fit, terms: Sequence[Term]) -> Verdict:
+    for term in terms:
+        if staying := [other.name for other in relatives(fit.design, term) if other not in terms]:
+            raise NotApplicable(
+                f"{term.name} is part of {listing(staying)}, so its test would depend on the coding. "
+                "Drop them together, or use anova."
+            )
+    return dropping(fit, sorted({column for term in terms for column in term.columns}))
+
+
+def _check_fit(fit: Fit, smaller: Fit) -> None:
+    ours, theirs = (one.design.table.labels.take(one.cases) for one in (fit, smaller))
+    if not ours.equals(theirs):
+        raise RegwidgetError(
+            f"The two models are fitted to different cases ({fit.size:,} and {smaller.size:,}), or to them in "
+            "another order. Give the smaller model as a formula, which is fitted to these cases."
+        )
+    eta, mean = fit.linear_predictor[:100], fit.fitted[:100]
+    # A negative binomial's variance depends on its estimates, so only the kind can stand for it.
+    if fit.kind != smaller.kind or not np.allclose(smaller.mean(eta), mean, rtol=1e-9, atol=0):
+        raise RegwidgetError(
+            f"The models differ in more than their terms: one is {fit.kind} and the other {smaller.kind}. "
+            "Give the smaller model as a formula."
+        )
+
+
+def _design_of(fit: Fit, text: str) -> Design:
+    """The formula's design on the fit's cases, though it may have more that are complete."""
+    specification = fit.design.specification
+    left, _, right = text.partition("~")
+    if left.strip() in ("", "."):
+        text = f"{specification.formula.response} ~{right}"
+    if right.strip().startswith("."):
+        text = f"{text.partition('~')[0]}~{specification.formula.text.partition('~')[2]}{right.strip()[1:]}"
+    formula = Formula.parse(text, fit.design.table.columns)
+    if formula.random is None:
+        formula = replace(formula, random=specification.formula.random)
+    design = read_design(replace(specification, formula=formula))
+    if not np.isin(fit.cases, design.cases).all():
+        raise RegwidgetError(
+            f"{text} is not nested in this model: some of this model's cases lack its variables."
+        )
+    design = design.take(np.searchsorted(design.cases, fit.cases))
+    if "".join(formula.response.split()) != "".join(specification.formula.response.split()):
+        return design
+    # How the response and the weights were read or estimated is the fit's own affair.
+    kept = fit.kept_design()
+    return replace(design, response=kept.response, trials=kept.trials, weights=kept.weights)
+
+
+def _against(fit: Fit, smaller: Design) -> Verdict:
+    """Refit on the smaller model's columns and what this one has beyond them, and test the latter."""
+    for field, what in _SHARED.items():
+        ours, theirs = getattr(fit.design, field), getattr(smaller, field)
+        if not _same(None if ours is None else fit.take(ours), theirs):
+            raise RegwidgetError(f"The two models have different {what}, so neither is nested in the other.")
+    basis = factorize(smaller.matrix, smaller.response, intercept=smaller.intercept).basis(smaller.matrix)
+    inside = fit.coordinates(basis)
+    if np.linalg.norm(basis - fit.basis @ inside, axis=0).max(initial=0) > 1e-6:
+        hint = " It is the larger: ask it for the test." if basis.shape[1] > fit.rank else ""
+        raise RegwidgetError(
+            f"The other model is not nested in this one: it has terms that this one lacks.{hint}"
+        )
+    if basis.shape[1] >= fit.rank:
+        raise NotApplicable("The two models are the same model, so there is nothing to test.")
+    beyond = fit.basis @ np.linalg.qr(inside, mode="complete")[0][:, basis.shape[1] :]
+    keeps_intercept = smaller.intercept is not None and fit.design.intercept is not None
+    dropped = [k for k in range(len(fit.design.names)) if not (keeps_intercept and k == fit.design.intercept)]
+    larger = fit.with_columns(
+        {"smaller": basis[:, int(keeps_intercept) :], "beyond": beyond}, dropped=dropped
+    )
+    return larger.test_columns(larger.design.terms[-1].columns)
+
+
+def _same(ours: Floats | None, theirs: Floats | None) -> bool:
+    if ours is None or theirs is None:
+        return ours is theirs
+    return ours.shape == theirs.shape and bool(np.allclose(ours, theirs, rtol=1e-13, atol=0))

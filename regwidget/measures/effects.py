@@ -1,0 +1,122 @@
+"""Effects and their partial residuals (Fox 2003; Fox and Weisberg 2018, Journal of Statistical Software 87).
+
+An effect is the linear predictor as some predictors vary, with each other number at its mean and each other
+factor averaged over its levels in the sample's proportions. Random effects are 0; the offset is its mean.
+"""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from functools import reduce
+
+import numpy as np
+
+from regwidget.arrays import Floats
+from regwidget.measures.predictors import coded, predictor, shares
+from regwidget.models.design import Design, Term, Variable
+from regwidget.models.fit import Fit
+
+_EXACT_UP_TO = 2000
+_FEW_VALUES = 5
+
+
+def effect(fit: Fit, focal: Mapping[str, Floats]) -> tuple[Floats, Floats]:
+    """The effect, and its standard error, at each set of values. Both are NaN where it is not estimable."""
+    design, count = fit.design, len(next(iter(focal.values())))
+    matrix = np.tile(fit.remember("typical row", lambda: _typical_row(fit)), (count, 1))
+    _fill(matrix, fit, [term for term in design.terms if not focal.keys().isdisjoint(term.variables)], focal)
+    counts = None if design.frequencies is None else fit.take(design.frequencies)
+    offset = 0.0 if design.offset is None else np.average(fit.offset, weights=counts)
+    values = fit.least_squares.predict(matrix) + offset
+    errors = np.linalg.norm(matrix @ fit.covariance_root, axis=1)
+    for column, coordinates, tolerance in fit.remember("dependencies", lambda: _dependencies(fit)):
+        broken = np.abs(matrix[:, column] - fit.least_squares.basis(matrix) @ coordinates) > tolerance
+        values[broken] = errors[broken] = np.nan
+    return values, errors
+
+
+def _dependencies(fit: Fit) -> list[tuple[int, Floats, float]]:
+    """How each aliased column follows from the others. A row that breaks this has no estimable mean."""
+    return [
+        (column, fit.coordinates(fit.column(column)), 1e-7 * np.abs(fit.design.matrix[:, column]).max())
+        for column in fit.least_squares.aliases
+    ]
+
+
+def _typical_row(fit: Fit) -> Floats:
+    row = coded(fit, {}, 1)
+    _fill(row, fit, [term for term in fit.design.terms if _factors(fit, term)], {})
+    return row
+
+
+def _factors(fit: Fit, term: Term) -> tuple[str, ...]:
+    return tuple(name for name in term.variables if predictor(fit, name).examples is not None)
+
+
+def _fill(matrix: Floats, fit: Fit, terms: Sequence[Term], focal: Mapping[str, Floats]) -> None:
+    """Set the terms' columns. Each is averaged over its own factors only, which keeps the grid small."""
+    averaged: dict[tuple[str, ...], list[int]] = defaultdict(list)
+    for term in terms:
+        averaged[tuple(name for name in _factors(fit, term) if name not in focal)] += term.columns
+    count = len(matrix)
+    for factors, columns in averaged.items():
+        weights = reduce(np.multiply.outer, [shares(fit, name) for name in factors], np.ones(1))
+        cells = np.argwhere(weights > 0)
+        matrix[:, columns] = 0
+        for part in np.array_split(cells, min(len(cells), len(cells) * matrix.size // 2_000_000 + 1)):
+            values = {name: np.tile(column, len(part)) for name, column in focal.items()}
+            values |= {name: np.repeat(part[:, k], count).astype(float) for k, name in enumerate(factors, 1)}
+            rows = coded(fit, values, len(part) * count)[:, columns].reshape(len(part), count, -1)
+            matrix[:, columns] += np.tensordot(weights[tuple(part.T)], rows, 1)
+
+
+def effect_along(fit: Fit, name: str, x: Floats, given: Mapping[str, float]) -> tuple[Floats, Floats]:
+    """`effect` as one predictor varies and the `given` ones stand still."""
+    return effect(fit, {name: x} | {other: np.full(len(x), value) for other, value in given.items()})
+
+
+def effect_at_cases(fit: Fit, name: str, x: Floats, given: Mapping[str, float]) -> Floats:
+    """Exact for up to 2,000 distinct values, and beyond that interpolated between as many."""
+    known = np.isfinite(x)
+    nodes = np.unique(x[known])
+    if not len(nodes):
+        return np.full(len(x), np.nan)
+    if len(nodes) > _EXACT_UP_TO:
+        ranks = np.linspace(0, len(nodes) - 1, _EXACT_UP_TO // 2).astype(np.intp)
+        nodes = np.union1d(nodes[ranks], np.linspace(nodes[0], nodes[-1], _EXACT_UP_TO // 2))
+    return np.where(known, np.interp(x, nodes, effect_along(fit, name, nodes, given)[0]), np.nan)
+
+
+def partners(design: Design, name: str) -> tuple[str, ...]:
+    """The predictors that share a term with this one."""
+    shared = (other for term in design.terms if name in term.variables for other in term.variables)
+    return tuple(other for other in dict.fromkeys(shared) if other != name)
+
+
+def conditions(fit: Fit, name: str) -> Variable:
+    """The values at which to hold a predictor, with a name for each. They do not change with deletions.
+
+    They are a factor's levels, a number's values if it has few, or else its rounded quintiles.
+    """
+    return fit.whole.remember(("conditions", name), lambda: _conditions(predictor(fit, name).variable))
+
+
+def _conditions(variable: Variable) -> Variable:
+    if variable.levels is not None:
+        return Variable(variable.name, np.arange(len(variable.levels), dtype=float), variable.levels)
+    values = variable.values[np.isfinite(variable.values)]
+    at = np.unique(values)
+    if len(at) > _FEW_VALUES:
+        low, high = at[0], at[-1]
+        at = np.unique(np.quantile(values, [0.2, 0.4, 0.6, 0.8]))
+        at = at if len(at) > 1 else np.linspace(low, high, 4)
+        rounded = np.round(at, 1 - int(np.floor(np.log10(np.diff(at).min()))))
+        at = np.where((rounded < low) | (rounded > high), at, rounded)
+    if variable.dates:
+        times = np.round(at * 86_400).astype("int64").astype("datetime64[s]")
+        return Variable(variable.name, at, tuple(map(str, np.datetime_as_string(times, unit="auto"))))
+    return Variable(variable.name, at, tuple(f"{value:.14g}" for value in at))
+
+
+def nearest(values: Floats, at: Floats) -> Floats:
+    """The member of `at`, which ascends, that each value is closest to."""
+    return np.where(np.isnan(values), np.nan, at[np.searchsorted((at[1:] + at[:-1]) / 2, values)])

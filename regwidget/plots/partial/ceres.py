@@ -1,0 +1,51 @@
+"""CERES plots: combining conditional expectations and residuals (Cook 1993)."""
+
+from functools import partial
+
+from regwidget.errors import NotApplicable
+from regwidget.measures.components import additive_terms, ceres_component, need_estimate
+from regwidget.measures.terms import Terms
+from regwidget.models.design import Term
+from regwidget.models.fit import Fit
+from regwidget.models.variables import variable_of
+from regwidget.plots.choices import term_choices
+from regwidget.plots.look import Look
+from regwidget.plots.partial.components import chosen_terms, component_panel, interaction_notes, need_additive
+from regwidget.plots.registry import SMOOTHED, plot
+from regwidget.scene import Key, Panel, Scene
+
+_ONE_COLUMN = "CERES plots are for numeric terms of one column"
+
+
+@plot(
+    "partial",
+    "CERES",
+    2,
+    "Read it as a component-plus-residual plot. It allows for curved relations among the predictors, so a "
+    "bend that shows here is not borrowed from another predictor.",
+    SMOOTHED,
+)
+def ceres(fit: Fit, look: Look, terms: Terms = None) -> Scene:
+    """Partial residuals from the model with the other predictors' smooths on this one added.
+
+    >>> d.plot.ceres("income")
+    """
+    default = [term for term in additive_terms(fit.design) if term.is_number]
+    chosen = chosen_terms(fit.design, terms, default)
+    if not chosen:
+        raise NotApplicable(f"{_ONE_COLUMN} outside interactions. Use the effect plot.")
+    return Scene(
+        {name: partial(_panel, fit, look, term) for name, term in chosen.items()},
+        (term_choices(tuple(chosen), (term.name for term in default)),),
+        legend=(Key("least squares line", "fit"), Key("loess smooth", "smooth")),
+        notes=interaction_notes(fit.design),
+    )
+
+
+def _panel(fit: Fit, look: Look, term: Term) -> Panel:
+    need_additive(fit.design, term)
+    if not term.is_number:
+        raise NotApplicable(f"{_ONE_COLUMN}. For {term.name}, use the component-plus-residual plot.")
+    need_estimate(fit, term.name, term.columns)
+    along = variable_of(fit.design, term.name)
+    return component_panel(fit, look, ceres_component(fit, term), along, "CERES residual")

@@ -1,0 +1,187 @@
+"""Effect plots with partial residuals (Fox and Weisberg 2018)."""
+
+import math
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, replace
+from functools import cache, partial
+from itertools import product
+
+import numpy as np
+
+from regwidget.arrays import Floats
+from regwidget.errors import NotApplicable, RegwidgetError, listing, near_matches
+from regwidget.measures.effects import conditions, effect_along, effect_at_cases, nearest, partners
+from regwidget.measures.predictors import predictor, predictor_names
+from regwidget.measures.terms import Terms, named
+from regwidget.models.cases import Cases
+from regwidget.models.fit import Fit
+from regwidget.numerics.verdict import critical_value
+from regwidget.plots.choices import term_choices
+from regwidget.plots.look import Look
+from regwidget.plots.partial.rescaling import present, rescaled, shared_limits
+from regwidget.plots.registry import SMOOTHED, plot
+from regwidget.plots.scatter import axis_of, scatter, smooths, spread_out
+from regwidget.scene import (
+    Axis,
+    Band,
+    Choices,
+    Key,
+    Line,
+    Mark,
+    Option,
+    Panel,
+    Rectangles,
+    Scene,
+    Segments,
+    Switch,
+)
+
+_MOST_PANELS = 64
+
+
+@dataclass(frozen=True)
+class _Slice:
+    """A predictor's effect where some others have certain values."""
+
+    name: str
+    given: Mapping[str, float]
+    title: str
+
+
+@plot(
+    "partial",
+    "Effect",
+    5,
+    "The line is the model's prediction as one predictor varies, and the points are that plus each case's "
+    "residual. A smooth that leaves the band points to a missing curve; one whose slope differs from the "
+    "line's from panel to panel, to a missing interaction.",
+    (*SMOOTHED, "level"),
+)
+def effect(
+    fit: Fit, look: Look, terms: Terms = None, *, given: Terms = None, original_scale: bool = True
+) -> Scene:
+    """Each predictor's effect on the linear predictor, with a pointwise confidence band and partial residuals.
+
+    There is a panel for each level of the predictors that it interacts with, and of those in `given`. Other
+    numbers are held at their means, and other factors averaged. After `remedy.transform_response`, the
+    plot shows medians of the original response, unless `original_scale` is false.
+
+    >>> d.plot.effect("income", given="type")
+    """
+    every = predictor_names(fit.design)
+    if not every:
+        raise NotApplicable("The model has no predictors, and so no effects.")
+    asked = () if given is None or (isinstance(given, list | tuple) and not given) else named(given, ())
+    held = tuple(dict.fromkeys(column for name in asked for column in _columns(fit, name)))
+    shown = named(terms, [name for name in every if name not in held and not _covered(fit, name)] or every)
+    focal = tuple(dict.fromkeys(_columns(fit, name)[0] for name in shown))
+    scale = fit.design.specification.settings.get("response_scale")
+    back = scale.back if scale is not None and original_scale else None
+    title = fit.design.response_name
+    if scale is not None and original_scale:
+        title = f"{scale.name} (median)"
+    elif not fit.traits.identity_link:
+        title += " (linear predictor)"
+
+    panels: dict[str, Callable[[], Panel]] = {}
+    for name in focal:
+        others = tuple(dict.fromkeys([*partners(fit.design, name), *(one for one in held if one != name)]))
+        if math.prod(len(conditions(fit, other).values) for other in others) > _MOST_PANELS:
+            panels[name] = partial(_too_many, name, others)
+            continue
+        slices = list(_slices(fit, name, others))
+        family = cache(partial(_family, fit, look, slices, title, back))
+        for k, one in enumerate(slices):
+            panels[f"{name} | {one.title}" if others else name] = partial(_member, family, k)
+    options: list[Option] = [term_choices(focal, every), Choices("given", "At levels of", every, held)]
+    options += [] if scale is None else [Switch("original_scale", "Original scale", bool(original_scale))]
+    band = Key(f"{100 * look.level:g}% confidence", "envelope")
+    legend = (Key("model", "fit"), band, Key("smooth of the partial residuals", "smooth"))
+    return Scene(panels, tuple(options), legend=legend)
+
+
+def _covered(fit: Fit, name: str) -> bool:
+    """It is a factor that interacts with a number, whose panels show the whole interaction."""
+    numbers = (other for other in partners(fit.design, name) if predictor(fit, other).examples is None)
+    return next(numbers, None) is not None and predictor(fit, name).examples is not None
+
+
+def _columns(fit: Fit, name: str) -> tuple[str, ...]:
+    """The predictor of that name, or those that the term is made of, numbers first."""
+    every = predictor_names(fit.design)
+    if name in every:
+        return (name,)
+    if (term := fit.design.find_term(name)) is None or not term.variables:
+        raise RegwidgetError(
+            f"The model has no predictor {name!r}.{near_matches(name, every)} "
+            f"Its predictors are {listing(every, most=12)}."
+        )
+    return tuple(sorted(term.variables, key=lambda column: predictor(fit, column).examples is not None))
+
+
+def _slices(fit: Fit, name: str, others: tuple[str, ...]) -> Iterator[_Slice]:
+    held = (conditions(fit, other) for other in others)
+    for cell in product(*(zip(one.values, one.levels or (), strict=True) for one in held)):
+        pairs = dict(zip(others, cell, strict=True))
+        title = ", ".join(f"{other} = {text}" for other, (_, text) in pairs.items())
+        yield _Slice(name, {other: value for other, (value, _) in pairs.items()}, title)
+
+
+def _too_many(name: str, others: tuple[str, ...]) -> Panel:
+    raise NotApplicable(
+        f"The effect of {name} at each level of {listing(others)} takes more than {_MOST_PANELS} panels. "
+        "Use the residual plots, coloured by one of them."
+    )
+
+
+def _member(family: Callable[[], list[Panel]], position: int) -> Panel:
+    return family()[position]
+
+
+def _family(
+    fit: Fit, look: Look, slices: list[_Slice], title: str, back: Callable[[Floats], Floats] | None
+) -> list[Panel]:
+    """One predictor's panels. They are made together, because slopes are compared only on the same axes."""
+    along = axis_of(predictor(fit, slices[0].name).variable)
+    panels = []
+    for one in slices:
+        marks = _marks(fit, look, one)
+        marks = marks if back is None else tuple(rescaled(mark, back) for mark in marks)
+        estimable = any(mark.role == "fit" for mark in marks)
+        message = (
+            "" if estimable else "This effect is not estimable: a column is aliased, or a cell is empty."
+        )
+        panels.append(Panel(along, Axis(title), marks if estimable else (), one.title, message=message))
+    if len(panels) == 1:
+        return panels
+    y = Axis(title, limits=shared_limits(panels))
+    return [replace(panel, y=y) for panel in panels]
+
+
+def _marks(fit: Fit, look: Look, one: _Slice) -> tuple[Mark, ...]:
+    variable = predictor(fit, one.name).variable
+    # Each case goes to the panel whose conditions it is nearest.
+    inside = np.ones(len(variable.values), dtype=bool)
+    for other, value in one.given.items():
+        inside &= nearest(predictor(fit, other).variable.values, conditions(fit, other).values) == value
+    at_cases = effect_at_cases(fit, one.name, np.where(inside, variable.values, np.nan), one.given)
+    across = spread_out(variable, fit.design.cases)
+
+    def place(cases: Cases) -> tuple[Floats, Floats]:
+        return cases.take(across), cases.take(at_cases) + cases.working_residuals
+
+    x, y = place(fit)
+    points = tuple(map(present, scatter(fit, look, place, extreme=np.abs(fit.pearson))))
+    if variable.levels is None:
+        grid = np.linspace(np.nanmin(x), np.nanmax(x), 100)
+    else:
+        grid = np.arange(len(variable.levels), dtype=float)
+    middle, error = effect_along(fit, one.name, grid, one.given)
+    if not np.isfinite(middle).any():
+        return ()
+    reach = critical_value(look.level, fit.reference_df) * error
+    if variable.levels is not None:
+        band = Rectangles("envelope", grid - 0.3, middle - reach, grid + 0.3, middle + reach)
+        return (band, *points, Segments("fit", grid - 0.3, middle, grid + 0.3, middle))
+    lines = (Line("fit", grid, middle), *smooths(fit, look, x, y))
+    return (Band("envelope", grid, middle - reach, middle + reach), *points, *lines)

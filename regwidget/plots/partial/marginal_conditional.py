@@ -1,0 +1,80 @@
+"""Marginal-conditional plots (Fox and Weisberg, An R Companion, section 8.2.4)."""
+
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+
+from regwidget.arrays import Floats
+from regwidget.errors import NotApplicable
+from regwidget.measures.components import need_estimate
+from regwidget.measures.terms import Terms, named
+from regwidget.models.cases import Cases
+from regwidget.models.fit import Fit
+from regwidget.plots.choices import term_choices
+from regwidget.plots.curves import case_weights
+from regwidget.plots.look import Look
+from regwidget.plots.partial.added_variable import about_line, adjusted_axes, columns_of, slope_of
+from regwidget.plots.partial.rescaling import limits_of
+from regwidget.plots.registry import plot
+from regwidget.plots.scatter import Place
+from regwidget.scene import Axis, Panel, Scene, Statistic
+
+
+@plot(
+    "partial",
+    "Marginal/conditional",
+    4,
+    "On the left the other predictors are ignored, and on the right they are taken out. Both have the same "
+    "axes: the cloud narrows as far as the others explain this predictor, and flattens as far as they "
+    "explain the response.",
+)
+def marginal_conditional(fit: Fit, look: Look, terms: Terms = None) -> Scene:
+    """For each coefficient, the centred scatterplot beside the added-variable plot, on the same axes.
+
+    >>> d.plot.marginal_conditional("education")
+    """
+    design = fit.design
+    if not (fit.traits.normal_errors and fit.traits.independent):
+        raise NotApplicable(
+            f"Marginal-conditional plots are for linear models of independent cases, and this one is "
+            f"{fit.kind}. Use the added-variable plot."
+        )
+    if not design.terms:
+        raise NotApplicable("The model has no predictors.")
+    default = [term.name for term in design.terms]
+    names = named(terms, default)
+    panels: dict[str, Callable[[], Panel]] = {}
+    for name in names:
+        for column in columns_of(design, name) or design.term(name).columns:
+            if column == design.intercept:
+                raise NotApplicable("The intercept has no marginal plot. Use the added-variable plot.")
+            panels[f"{design.names[column]} (marginal)"] = partial(_panel, fit, look, column, True)
+            panels[f"{design.names[column]} (conditional)"] = partial(_panel, fit, look, column, False)
+    return Scene(panels, (term_choices(names, default),), columns=2)
+
+
+def _panel(fit: Fit, look: Look, column: int, marginal: bool) -> Panel:
+    name, weights = fit.design.names[column], case_weights(fit, fit.working_weights)
+    need_estimate(fit, name, [column])
+    centred = fit.design.intercept is not None
+    means = [
+        np.average(values, weights=weights) if centred else 0.0
+        for values in (fit.column(column), fit.response - fit.offset)
+    ]
+
+    def ignoring(cases: Cases) -> tuple[Floats, Floats]:
+        return cases.column(column) - means[0], cases.response - cases.offset - means[1]
+
+    places: tuple[Place, Place] = (ignoring, lambda cases: fit.added_variable(cases, column))
+    shown = [fit, fit.left_out] if len(fit.deleted) else [fit]
+    points = [place(cases) for place in places for cases in shown]
+    if marginal:
+        x, y = points[0]
+        slope = Statistic("Slope", float((weights * x) @ y / ((weights * x) @ x)))
+        titles = [text + " (centred)" * centred for text in (name, fit.design.response_name)]
+    else:
+        slope, titles = slope_of(fit, column), [axis.title for axis in adjusted_axes(fit, name)]
+    across, up = (Axis(titles[k], limits=limits_of(pair[k] for pair in points)) for k in (0, 1))
+    marks = about_line(fit, look, places[not marginal], slope.value)
+    return Panel(across, up, marks, "Marginal" if marginal else "Conditional", (slope,))

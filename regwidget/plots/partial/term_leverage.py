@@ -1,0 +1,76 @@
+"""Leverage plots: added-variable plots for whole terms (Sall 1990)."""
+
+from contextlib import suppress
+from functools import partial
+
+import numpy as np
+from scipy.linalg import solve_triangular
+
+from regwidget.arrays import Floats
+from regwidget.errors import NotApplicable
+from regwidget.hypotheses.anova import type_two
+from regwidget.hypotheses.nested import without_terms
+from regwidget.measures.components import need_estimate, relatives
+from regwidget.measures.terms import Terms, named
+from regwidget.models.cases import Cases
+from regwidget.models.design import Term
+from regwidget.models.fit import Fit
+from regwidget.plots.choices import term_choices
+from regwidget.plots.look import Look
+from regwidget.plots.partial.added_variable import about_line, adjusted_axes
+from regwidget.plots.registry import plot
+from regwidget.plots.scatter import stated
+from regwidget.scene import Axis, Key, Panel, Rule, Scene, Statistic
+
+
+@plot(
+    "partial",
+    "Leverage",
+    3,
+    "A case's height above the level line is its residual without the term, and above the sloping line its "
+    "residual with it. The wider the cases spread, the stronger the term; those at the ends decide its test.",
+)
+def term_leverage(fit: Fit, look: Look, terms: Terms = None) -> Scene:
+    """For each term, the residuals without it against what it adds to the fitted values. The slope is 1.
+
+    >>> d.plot.term_leverage("type")
+    """
+    design = fit.design
+    if not design.terms:
+        raise NotApplicable("The model has no terms but the intercept.")
+    default = [term.name for term in design.terms]
+    chosen = {term.name: term for term in map(design.term, named(terms, default))}
+    together = {"Nested models": partial(_together, fit, list(chosen.values()))} if len(chosen) > 1 else {}
+    return Scene(
+        {name: partial(_panel, fit, look, term) for name, term in chosen.items()},
+        (term_choices(tuple(chosen), default),),
+        together,
+        legend=(Key("with the term", "fit"), Key("without it", "reference")),
+    )
+
+
+def _together(fit: Fit, terms: list[Term]) -> tuple[Statistic, ...]:
+    return (stated("The chosen terms together", without_terms(fit, terms)),)
+
+
+def _panel(fit: Fit, look: Look, term: Term) -> Panel:
+    columns = need_estimate(fit, term.name, term.columns)
+    # The term's rows of the root span, in the basis's coordinates, what the other columns do not.
+    directions, upper = np.linalg.qr(fit.least_squares.root[columns].T)
+    gain = directions @ solve_triangular(upper, fit.estimates[columns], trans="T")
+
+    def place(cases: Cases) -> tuple[Floats, Floats]:
+        x = cases.basis @ gain
+        return x, x + cases.working_residuals
+
+    statistics = []
+    with suppress(NotApplicable):
+        statistics.append(stated("Type II", type_two(fit, term)))
+    higher = relatives(fit.design, term)
+    return Panel(
+        Axis(f"Effect of {term.name} | others"),
+        adjusted_axes(fit, term.name)[1],
+        (Rule("reference", "y", 0.0), *about_line(fit, look, place, 1.0)),
+        statistics=tuple(statistics),
+        message=f"The picture adjusts for {higher[0].name}, and the test does not." if higher else "",
+    )
