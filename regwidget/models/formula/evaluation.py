@@ -16,7 +16,7 @@ from regwidget.models.formula.expression import Expression, owner, quoted_column
 from regwidget.models.formula.functions import FUNCTIONS, Function
 from regwidget.models.formula.names import Scope, attribute, look_up
 from regwidget.models.formula.tokens import unreadable
-from regwidget.models.formula.values import Factor, numbers, standard
+from regwidget.models.formula.values import Factor, is_boolean, numbers, standard
 
 
 class Calculation:
@@ -117,6 +117,8 @@ class Calculation:
             function = self._value(node.func, scope)
         arguments = [self._value(argument, scope) for argument in node.args]
         options = {str(keyword.arg): self._value(keyword.value, scope) for keyword in node.keywords}
+        if function is np.where:
+            function = FUNCTIONS["ifelse"]  # It keeps a missing condition missing.
         if isinstance(function, Function):
             return function.call(self._states.setdefault(node, {}), arguments, options)
         if isinstance(function, np.ufunc):
@@ -135,7 +137,7 @@ class Calculation:
         if column is not None and hasattr(scope.column(column), name[len(column) + 1 :].partition(".")[0]):
             self.foreign = True
             return attribute(_lent(scope.column(column)), name[len(column) + 1 :])
-        value = look_up(name, scope, called=called, argument=isinstance(self.expression.tree, ast.Call))
+        value = look_up(name, scope, called=called, alone=isinstance(self.expression.tree, ast.Name))
         self.foreign |= value is np.nan
         if isinstance(value, list | np.ndarray | pd.Series) and np.shape(value)[:1] == (len(scope),):
             self.borrowed[name], self.foreign = None, True
@@ -159,7 +161,9 @@ def _lent(value: Any) -> Any:
     """A copy for the caller's function, which might write to it."""
     if isinstance(value, Factor):
         return value.series()
-    return value.copy() if isinstance(value, pd.Series) else value
+    if not isinstance(value, pd.Series):
+        return value
+    return value.astype(bool).copy() if is_boolean(value) and not value.hasnans else value.copy()
 
 
 def _rows(value: Any) -> int | None:

@@ -38,8 +38,8 @@ class Scope(Protocol):
     def __len__(self) -> int: ...
 
 
-def look_up(name: str, scope: Scope, *, called: bool, argument: bool) -> Any:
-    """A constant, a function or the caller's variable. Only an `argument` can be an uncalled function."""
+def look_up(name: str, scope: Scope, *, called: bool, alone: bool) -> Any:
+    """A constant, a function or the caller's variable. A name that stands `alone` is a whole term."""
     own = scope.namespace.get(name)
     if name in _CONSTANTS:
         return _CONSTANTS[name]
@@ -47,14 +47,14 @@ def look_up(name: str, scope: Scope, *, called: bool, argument: bool) -> Any:
         is_own = isinstance(own, FunctionType) and str(own.__module__).split(".")[0] not in _LIBRARIES
         return own if is_own else FUNCTIONS[name]
     # A notebook's `data` or `df` is not what a misspelt column was meant to be.
-    if name in scope.namespace and callable(own) == called and not isinstance(own, pd.DataFrame):
+    if name in scope.namespace and callable(own) == called and not (alone and isinstance(own, pd.DataFrame)):
         return own
     head, _, rest = name.partition(".")
     if head in scope.namespace and rest and hasattr(scope.namespace[head], rest.partition(".")[0]):
         return attribute(scope.namespace[head], rest)
     if head in _DEFAULTS and (rest or not called):
         return attribute(_DEFAULTS[head], rest) if rest else _DEFAULTS[head]
-    if (called or argument) and (callable(own) or name in _BUILTINS):
+    if not alone and (callable(own) or name in _BUILTINS):
         return own if callable(own) else _BUILTINS[name]
     if called:
         known = [*FUNCTIONS, *(key for key, value in scope.namespace.items() if callable(value))]

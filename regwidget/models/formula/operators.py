@@ -52,7 +52,7 @@ def compare(sign: type, left: Any, right: Any, *, check: bool) -> Any:
         found = logical(np.max([numbers(each) for each in equal], axis=0))
         return negate(found) if sign is ast.NotIn else found
     test = _COMPARISONS[sign]
-    if _has_levels(left) or _has_levels(right):
+    if _has_levels(left) or _has_levels(right) or _is_blank(left, right) or _is_blank(right, left):
         first, second = _positions(left, right, ordered=sign not in (ast.Eq, ast.NotEq), check=check)
     else:
         first, second = numbers(_as_date(left, right)), numbers(_as_date(right, left))
@@ -75,6 +75,13 @@ def _has_levels(value: Any) -> bool:
     if isinstance(value, pd.Series):
         return is_text(value) or isinstance(value.dtype, pd.CategoricalDtype)
     return isinstance(value, Factor)
+
+
+def _is_blank(value: Any, other: Any) -> bool:
+    """A column with no values has lost its dtype, and can be compared with text."""
+    return (
+        isinstance(other, str) and isinstance(value, pd.Series) and not is_date(value) and not value.count()
+    )
 
 
 def _as_date(value: Any, other: Any) -> Any:

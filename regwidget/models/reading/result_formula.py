@@ -36,7 +36,10 @@ class Arrays:
     @classmethod
     def of(cls, model: Any) -> Arrays:
         if getattr(model, "exog", None) is None:
-            raise RegwidgetError("The model has no predictors, not even a constant. Fit it with exog.")
+            raise RegwidgetError(
+                "The model holds no model matrix: it was fitted without exog, or its data were removed. "
+                "Fit it again."
+            )
         limits.check_size(*model.exog.shape)
         matrix = np.array(model.exog, dtype=np.float64, order="F")
         # A binomial GLM has turned two columns into a proportion in `model.endog`.

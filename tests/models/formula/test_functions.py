@@ -32,6 +32,7 @@ def values(text, **namespace):
         ("bcn(x * 0 - 1e12, 0, 1)", np.full(5, np.log(0.25e-12))),
         *((f"yeo_johnson(x, {k})", stats.yeojohnson(X, k)) for k in (-1, 0, 0.5, 2)),
         ("gap^0", [1, np.nan, 1, 1, 1]),
+        ("np.where(gap > 3, 7, x)", [-3, np.nan, 0, 7, 7]),
         ("gap > 3", [0, np.nan, 0, 1, 1]),
         ("gap > 3 | x < 0", [1, 1, 0, 1, 1]),
         ("(x > 0) & ~(p > 0.8)", [0, 0, 0, 1, 0]),

@@ -155,7 +155,7 @@ def as_arrow(frame):
         lambda frame: frame.assign(x=frame.x.map(Decimal), day=frame.day.dt.date),
         lambda frame: frame.assign(day=frame.day.dt.tz_localize("UTC").dt.tz_convert("Asia/Tokyo")),
         lambda frame: frame.assign(day=frame.day.dt.to_period("D")),
-        lambda frame: frame.to_dict("list"),
+        lambda frame: {name: column.tolist() for name, column in frame.items()},
         lambda frame: as_arrow(frame.astype({"g": "category"})).to_pandas(types_mapper=pd.ArrowDtype),
         as_polars,
         as_arrow,
