@@ -12,16 +12,17 @@ from regwidget.models.fit import Fit
 
 @hypothesis
 def leverage(fit: Fit, *, cutoff: float = 0.05) -> pd.DataFrame:
-    """The cases whose hat value has a Bonferroni p under `cutoff`, worst first; or else the worst case.
+    """The cases whose hat value has a Bonferroni p under `cutoff`, worst first; or else the worst.
 
-    F = ((h - 1/n) / (p - 1)) / ((1 - h) / (n - p)). It assumes that the predictors are multivariate normal, which
-    regression itself does not: a skewed predictor gives small p values in a sound model.
+    F = ((h - 1/n) / (p - 1)) / ((1 - h) / (n - p)). It assumes that the predictors are multivariate normal,
+    which regression itself does not: a skewed predictor gives small p values in a sound model.
     """
     check_cutoff(cutoff)
     if obstacle := _obstacle(fit):
         raise NotApplicable(
-            f"The leverage test assumes normal predictors in an unweighted linear model with an intercept, and "
-            f"this model {obstacle}. Compare the hat values with 2 and 3 times their mean: plot.index('hat')."
+            "The leverage test assumes normal predictors in an unweighted linear model with an intercept, "
+            f"and this model {obstacle}. Compare the hat values with 2 and 3 times their mean: "
+            "plot.index('hat')."
         )
     n, df, df_denominator, hat = fit.size, fit.rank - 1.0, float(fit.df_residual), fit.hat
     with np.errstate(divide="ignore"):

@@ -13,10 +13,10 @@ from regwidget.numerics.verdict import two_sided
 
 @hypothesis
 def outliers(fit: Fit, *, cutoff: float = 0.05) -> pd.DataFrame:
-    """The cases whose studentized residual has a Bonferroni p under `cutoff`, worst first; or else the worst case.
+    """The cases whose studentized residual has a Bonferroni p under `cutoff`, worst first; or the worst.
 
-    The Bonferroni p is n times the two-sided p of t on n - p - 1 degrees of freedom, and at most 1. A generalized
-    linear model uses the normal distribution.
+    The Bonferroni p is n times the two-sided p of t on n - p - 1 degrees of freedom, and at most 1. A
+    generalized linear model uses the normal distribution.
     """
     check_cutoff(cutoff)
     need_errors(fit, 1)

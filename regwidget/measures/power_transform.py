@@ -26,8 +26,8 @@ from regwidget.numerics.verdict import Verdict
 from regwidget.scene.digits import figure, p_text
 
 NO_INTERCEPT = (
-    "Without an intercept the −1 in (yᵏ − 1) / k matters: the best power depends on the response's units, and is "
-    "not that of a plain yᵏ."
+    "Without an intercept the −1 in (yᵏ − 1) / k matters: the best power depends on the response's units, "
+    "and is not that of a plain yᵏ."
 )
 
 
@@ -78,10 +78,10 @@ def power_text(power: float) -> str:
 
 
 def power_transform(fit: Fit, family: str = "box-cox", *, level: float = 0.95) -> PowerTransform:
-    """Maximize the likelihood of the transformed response, scaled to have Jacobian 1, over powers from -5 to 5.
+    """Maximize the likelihood of the transformed response, scaled to Jacobian 1, over powers -5 to 5.
 
-    The interval holds the powers within χ²₁(level) / 2 of the maximum. After `transform_response` the power is
-    still that of the original response.
+    The interval holds the powers within χ²₁(level) / 2 of the maximum. After `transform_response` the power
+    is still that of the original response.
     """
     one_of("family", family, FAMILIES)
     need_transformable(fit)

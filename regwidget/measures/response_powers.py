@@ -43,8 +43,8 @@ def need_transformable(fit: Fit) -> None:
         )
     if fit.design.offset is not None:
         raise NotApplicable(
-            "The offset is in the response's units, and would mean nothing beside a power of it. Take the offset "
-            "off the response, or make it a predictor."
+            "The offset is in the response's units, and would mean nothing beside a power of it. Take the "
+            "offset off the response, or make it a predictor."
         )
     if remedied(fit) is None:
         need_errors(fit, 1)
@@ -57,8 +57,8 @@ def need_values(fit: Fit, family: str) -> None:
     if family == "box-cox" and len(cases := fit.cases[y <= 0]):
         names = listing(fit.design.table.texts(cases[:5]), total=len(cases))
         raise NotApplicable(
-            f"Box-Cox needs a positive response, and {name} is zero or negative in {counted(len(cases), 'case')}: "
-            f"{names}. Use the family 'box-cox-negative' or 'yeo-johnson'."
+            f"Box-Cox needs a positive response, and {name} is zero or negative in "
+            f"{counted(len(cases), 'case')}: {names}. Use the family 'box-cox-negative' or 'yeo-johnson'."
         )
 
 
@@ -76,8 +76,8 @@ def frequencies(fit: Fit) -> Floats | None:
 class PowerProfile:
     """The log likelihood at each power, maximized over all else. No value is computed twice.
 
-    With negatives, "all else" includes γ, unless it is best at its lower bound: zeros can raise the likelihood
-    without end as γ falls, so it is then held there (Hawkins and Weisberg 2017).
+    With negatives, "all else" includes γ, unless it is best at its lower bound: zeros can raise the
+    likelihood without end as γ falls, so it is then held there (Hawkins and Weisberg 2017).
     """
 
     def __init__(self, fit: Fit, family: str) -> None:

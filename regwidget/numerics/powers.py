@@ -1,7 +1,8 @@
 """Families of powers (Box and Cox 1964; Yeo and Johnson 2000; Hawkins and Weisberg 2017).
 
-Each is (bᵏ - 1) / k of a positive base b, and log b at k = 0. The base is y for Box-Cox, (y + √(y² + γ²)) / 2 for
-Box-Cox with negatives, and 1 + y for Yeo-Johnson, which gives a negative y minus the transform of -y at 2 - k.
+Each is (bᵏ - 1) / k of a positive base b, and log b at k = 0. The base is y for Box-Cox, (y + √(y² + γ²)) / 2
+for Box-Cox with negatives, and 1 + y for Yeo-Johnson, which gives a negative y minus the transform of -y at 2
+- k.
 """
 
 import numpy as np
@@ -44,8 +45,8 @@ class Normalized:
     """A family's transforms of y, divided by the geometric mean of their slopes.
 
     The Jacobian is then 1, so likelihoods at different powers can be compared as they are. `counts` says how
-    often each value counts in the mean. If `shift`, a constant is dropped from each transform: that is harmless
-    in a model with an intercept, and keeps the digits that 1 - 10⁻¹⁸ would lose.
+    often each value counts in the mean. If `shift`, a constant is dropped from each transform: that is
+    harmless in a model with an intercept, and keeps the digits that 1 - 10⁻¹⁸ would lose.
     """
 
     def __init__(
@@ -93,3 +94,14 @@ class Normalized:
             values -= from_logs(np.array([-self._centre]), power)
         values *= -self._unit if self._mirrored else self._unit
         return values
+
+    def derivative(self, power: float) -> Floats:
+        """With respect to the power: the constructed variable of Atkinson (1985)."""
+        if self._negative is not None or not self._shift:
+            return (self(power + 1e-5) - self(power - 1e-5)) / 2e-5
+        t = self._logs * (2 - power if self._mirrored else power)
+        small = np.abs(t) < 1e-3
+        series = 1 / 2 + t * (1 / 3 + t * (1 / 8 + t / 30))
+        t[small] = 1.0
+        shape = np.where(small, series, (t * np.exp(t) - np.expm1(t)) / t**2)
+        return np.asarray(self._unit * self._logs**2 * shape)

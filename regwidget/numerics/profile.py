@@ -22,7 +22,7 @@ class Peak:
 def climb(
     curve: Curve, start: float, limits: tuple[float, float], *, step: float = 1e-3, gain: float = 1e-7
 ) -> Peak:
-    """Newton's method on central differences of `step`, until less than `gain` is left. `curve` should be cached."""
+    """Newton's method on differences of `step`, until less than `gain` is left. Cache `curve`."""
     low, high = limits
     at, reach = start, 1.0
     for _ in range(80):
@@ -52,7 +52,7 @@ def climb(
 
 
 def descend(curve: Curve, peak: Peak, drop: float, limit: float) -> float:
-    """Where the curve is `drop` below its peak, on the side of `limit`; or `limit`, if it is not that low by then.
+    """Where the curve is `drop` below its peak, on the side of `limit`; or `limit`, if it never is.
 
     The root of the drop is nearly straight in the parameter, so secants find it in two or three steps.
     """

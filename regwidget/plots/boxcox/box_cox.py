@@ -31,15 +31,15 @@ _MOST_FOR_EVERY_POINT = 2000
     "boxcox",
     "Profile",
     0,
-    "The peak is the power of the response that suits the model best: 1 leaves it alone, 0.5 is the square root "
-    "and 0 the logarithm. Drag the handle to see the residuals at any power.",
+    "The peak is the power of the response that suits the model best: 1 leaves it alone, 0.5 is the square "
+    "root and 0 the logarithm. Drag the handle to see the residuals at any power.",
     ("by", "span", "label", "level"),
 )
 def box_cox(fit: Fit, look: Look, *, family: str | None = None, power: float | None = None) -> Scene:
     """The profile log likelihood of the power, with a residual plot and a normal plot at `power`.
 
-    `family` is `box-cox`, `box-cox-negative` or `yeo-johnson`. Zeros in the response move Box-Cox to the second,
-    and negative values to the third. `power` starts where the model is.
+    `family` is `box-cox`, `box-cox-negative` or `yeo-johnson`. Zeros in the response move Box-Cox to the
+    second, and negative values to the third. `power` starts where the model is.
 
     >>> d.plot.box_cox(power=0)
     """
@@ -105,7 +105,7 @@ def _free(fit: Fit, family: str) -> bool:
 
 
 def _curve(fit: Fit, best: PowerTransform) -> tuple[Floats, Floats]:
-    """From -2 to 2, or as far as the interval needs. Where likelihoods are dear, a spline joins a few of them."""
+    """From -2 to 2, or as far as the interval needs. Where likelihoods are dear, a spline joins a few."""
     profile = power_profile(fit, best.family)
     low = max(min(-2, math.floor(best.lower - 0.25)), SEARCH[0])
     high = min(max(2, math.ceil(best.upper + 0.25)), SEARCH[1])
@@ -151,7 +151,7 @@ def _residuals(fit: Fit, look: Look, family: str, power: float) -> Panel:
     statistics = []
     with suppress(NotApplicable):
         statistics.append(stated("Tukey", bend(refit, refit.fitted_name)))
-    # Without a selection the scale is another, so this smooth takes a role that is not drawn again for the refit.
+    # The refit without a selection has another scale, so this smooth takes a role that is not drawn twice.
     smooth = smooths(refit, look, *place(refit), role="values")
     return Panel(
         Axis(f"Fitted values at power {power_text(power)}"),

@@ -15,7 +15,7 @@ from regwidget.scene import Offer
 
 
 def present_power(fit: Fit) -> float:
-    """The power that the model has now. Freeman and Tukey's transformation and the arcsine are near a root."""
+    """The power that the model has now. The Freeman-Tukey and arcsine scales are near a square root."""
     if (scale := remedied(fit)) is None:
         return 1.0
     return float(scale.power) if isinstance(scale.power, Real) else 0.5
@@ -38,7 +38,8 @@ def usable_family(fit: Fit, family: str | None) -> tuple[str, tuple[str, ...]]:
     family, found = ("box-cox-negative", "zeros") if least == 0 else ("yeo-johnson", "negative values")
     where = " among the excluded cases" if _least(fit) > 0 else ""
     return family, (
-        f"{raw_name(fit)} has {found}{where}, which Box-Cox does not allow, so the family is {FAMILIES[family]}.",
+        f"{raw_name(fit)} has {found}{where}, which Box-Cox does not allow, so the family is "
+        f"{FAMILIES[family]}.",
     )
 
 
@@ -85,7 +86,7 @@ def fit_at(fit: Fit, family: str, gamma: float | None, power: float) -> Fit:
 
 
 def offer_of(fit: Fit, family: str, gamma: float | None, power: float) -> tuple[Offer, ...]:
-    """The remedy at that power, unless the model has it already, or lacks the intercept that absorbs the -1."""
+    """The remedy at that power, unless the model has it already, or has no intercept to absorb the -1."""
     if power == present_power(fit) or not has_constant(fit):
         return ()
     name = raw_name(fit)

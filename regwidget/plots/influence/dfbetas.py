@@ -27,8 +27,8 @@ _MOST_PAIRED = 6
     "influence",
     "DFBETAS",
     2,
-    "How far each case moves each coefficient, in standard errors: a case above zero raises it. Cases that pull "
-    "the same way can hide one another, so select them together.",
+    "How far each case moves each coefficient, in standard errors: a case above zero raises it. Cases that "
+    "pull the same way can hide one another, so select them together.",
 )
 def dfbetas(fit: Fit, look: Look, terms: Terms = None, *, view: str = "index", scaled: bool = True) -> Scene:
     """The estimate minus the estimate without each case, by row (`view="index"`) or pair by pair (`"pairs"`).

@@ -1,4 +1,4 @@
-"""Case statistics in the table's order (Fox and Weisberg, section 8.3; cut-offs from Belsley, Kuh and Welsch 1980)."""
+"""Case statistics in the table's order, with the cut-offs of Belsley, Kuh and Welsch (1980)."""
 
 from collections.abc import Callable
 from functools import partial
@@ -28,8 +28,8 @@ _ORDINARY = {"covratio": 1.0, "bonferroni_p": 1.0, "fitted": None, "linear_predi
     "influence",
     "Index",
     1,
-    "Look for cases that stand apart from the rest. The dotted cut-offs are rules of thumb, which about one case "
-    "in twenty passes in a sound model; only the Bonferroni p is a test.",
+    "Look for cases that stand apart from the rest. The dotted cut-offs are rules of thumb, which about "
+    "one case in twenty passes in a sound model; only the Bonferroni p is a test.",
     ("by", "label"),
 )
 def index(fit: Fit, look: Look, terms: Terms = None) -> Scene:

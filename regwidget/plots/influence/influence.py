@@ -1,4 +1,4 @@
-"""The bubble plot of outlyingness, leverage and influence (Fox and Weisberg, An R Companion, section 8.3.3)."""
+"""Outlyingness, leverage and influence in one plot (Fox and Weisberg, An R Companion, section 8.3.3)."""
 
 from dataclasses import replace
 from functools import partial
@@ -22,8 +22,8 @@ from regwidget.scene import Axis, Key, Line, Mark, Panel, Rule, Scene, Statistic
     "influence",
     "Bubbles",
     0,
-    "Cases far above or below zero are outliers, and those to the right have unusual predictors. A case that is "
-    "both moves the fit: the area of its bubble is its Cook's distance.",
+    "Cases far above or below zero are outliers, and those to the right have unusual predictors. A case "
+    "that is both moves the fit: the area of its bubble is its Cook's distance.",
 )
 def influence(fit: Fit, look: Look) -> Scene:
     """Studentized residuals against hat values, with each case's area in proportion to its Cook's distance.

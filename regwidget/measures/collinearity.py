@@ -1,0 +1,116 @@
+"""Variance inflation (Fox and Monette 1992) and condition indices (Belsley, Kuh and Welsch 1980)."""
+
+import warnings
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from scipy.linalg import solve_triangular
+
+from regwidget.arrays import Floats
+from regwidget.errors import NotApplicable, RegwidgetWarning
+from regwidget.models.design import Term
+from regwidget.models.fit import Fit
+
+UNCENTRED = (
+    "Without an intercept, variance inflation is uncentred: it compares the columns with ones at right "
+    "angles about zero, not about their means, so it is large for any predictors that lie far from zero."
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Inflation:
+    gvif: float
+    columns: list[int]
+    """The term's columns that count in its degrees of freedom."""
+    weakest: Floats
+    """The combination of those columns that the other terms predict best. Empty if the term is aliased."""
+    worst: float
+    """The VIF of that combination."""
+
+    @property
+    def by_column(self) -> float:
+        """GVIF^(1/df), which is on the scale of a VIF."""
+        return float(self.gvif ** (1 / len(self.columns)))
+
+
+def collinearity(fit: Fit) -> pd.DataFrame:
+    """By term: `gvif` = det R₁₁ det R₂₂ / det R, `df`, and `adjusted` = GVIF^(1 / (2 df)).
+
+    R holds the correlations of the estimates, less the intercept, under the model's own covariance even where
+    the standard errors are robust. With one degree of freedom the GVIF is the VIF. It is infinite for a term
+    that is aliased with another.
+    """
+    found = inflations(fit)
+    rows = [(each.gvif, len(each.columns), np.sqrt(each.by_column)) for each in found.values()]
+    if fit.design.intercept is None:
+        warnings.warn(UNCENTRED, RegwidgetWarning, stacklevel=3)
+    return pd.DataFrame(rows, pd.Index(list(found), name="term"), ["gvif", "df", "adjusted"])
+
+
+def inflations(fit: Fit) -> dict[str, Inflation]:
+    if not fit.design.terms:
+        raise NotApplicable("The model has no predictor, so nothing can be collinear.")
+    return fit.remember("inflations", lambda: _inflations(fit))
+
+
+def _inflations(fit: Fit) -> dict[str, Inflation]:
+    """With V the slopes' covariance and C its inverse, GVIF = det V₁₁ det C₁₁. Only their roots are formed."""
+    solved = fit.least_squares
+    slopes = [int(column) for column in solved.order if column != fit.design.intercept]
+    place = {column: position for position, column in enumerate(slopes)}
+    scales = np.linalg.norm(solved.root[slopes], axis=1)
+    covariance = np.linalg.qr(solved.root[slopes].T / scales, mode="r") if slopes else np.empty((0, 0))
+    precision = solve_triangular(covariance, np.eye(len(slopes))).T if slopes else covariance
+    found = {}
+    for term in fit.design.terms:
+        columns = [column for column in term.columns if column in place]
+        if not columns or _is_aliased(fit, term):
+            found[term.name] = Inflation(np.inf, list(term.columns), np.empty(0), np.inf)
+            continue
+        own = [place[column] for column in columns]
+        spread, wobble = (np.linalg.qr(root[:, own], mode="r") for root in (precision, covariance))
+        directions, values, _ = np.linalg.svd(spread @ wobble.T)
+        weakest = solve_triangular(spread, directions[:, 0]) * scales[own]
+        weakest /= weakest[np.argmax(np.abs(weakest))]
+        found[term.name] = Inflation(
+            max(float(np.prod(values**2)), 1.0), columns, weakest, float(values[0] ** 2)
+        )
+    return found
+
+
+def _is_aliased(fit: Fit, term: Term) -> bool:
+    """With another term. A factor that has merely lost a level is not."""
+    own = set(term.columns)
+    groups = (
+        {column, *others} - {fit.design.intercept} for column, others in fit.least_squares.aliases.items()
+    )
+    return any(group & own and group - own for group in groups)
+
+
+def condition_indices(fit: Fit) -> pd.DataFrame:
+    """By dimension: `singular_value`, `condition_index`, and each coefficient's share of its variance.
+
+    The weighted columns, intercept included, are scaled to length 1 and not centred. Each aliased column adds
+    a last row with an infinite index, which takes all the variance of the coefficients in that dependency.
+    """
+    solved, names = fit.least_squares, fit.design.names
+    if not fit.design.terms or not solved.rank:
+        raise NotApplicable("The model has no predictor, so nothing can be collinear.")
+    triangle = solved.triangle.copy()
+    if solved.constant is not None:
+        triangle[0] += triangle[0, 0] / solved.constant * solved.centre[solved.order]
+    _, values, directions = np.linalg.svd(triangle / np.linalg.norm(triangle, axis=0))
+    parts = (directions / values[:, None]) ** 2
+    shares = np.zeros((len(names), len(names)))
+    shares[: solved.rank, solved.order] = parts / parts.sum(axis=0)
+    for row, (column, others) in enumerate(solved.aliases.items(), start=solved.rank):
+        shares[: solved.rank, [column, *others]] = 0.0
+        shares[row, [column, *others]] = 1.0
+    missing = len(names) - solved.rank
+    indices = np.r_[values[0] / values, np.full(missing, np.inf)]
+    return pd.DataFrame(
+        np.column_stack([np.r_[values, np.zeros(missing)], indices, shares / shares.sum(axis=0)]),
+        pd.RangeIndex(1, len(names) + 1, name="dimension"),
+        ["singular_value", "condition_index", *names],
+    )

@@ -1,0 +1,199 @@
+"""Coefficients corrected for errors in the predictors, by the method of moments (Fuller 1987, chapter 3)."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from numbers import Integral, Real
+
+import numpy as np
+import pandas as pd
+
+from regwidget.arrays import Floats
+from regwidget.errors import NotApplicable, RegwidgetError, RegwidgetWarning, listing
+from regwidget.measures.response_powers import frequencies
+from regwidget.measures.tables import coefficient_table, inference
+from regwidget.measures.terms import need_errors
+from regwidget.models.design import Design, Term
+from regwidget.models.fit import Fit
+from regwidget.numerics.batches import Batch
+from regwidget.numerics.verdict import critical_value
+
+_CASES_IN_A_TASK = 200_000
+_FEWEST_SAMPLES = 20
+
+
+def need_least_squares(fit: Fit) -> None:
+    if not (fit.traits.least_squares and fit.traits.independent):
+        raise NotApplicable(
+            f"The correction for measurement error is for least squares, and this model is {fit.kind}."
+        )
+    need_errors(fit)
+
+
+def obstacle(design: Design, term: Term) -> str:
+    """Why an error in this term cannot be corrected for, if it cannot."""
+    if not term.is_number:
+        return f"{term.name} is not one numeric column, so it has no reliability."
+    others = [
+        other.name for other in design.terms if other != term and {*other.variables} & {*term.variables}
+    ]
+    return (
+        f"An error in {term.name} is also in {listing(others)}, which this cannot correct." if others else ""
+    )
+
+
+class Attenuation:
+    """The estimates (X'WX - D)⁻¹X'Wy, where D has (1 - reliability) Σ w (x - mean x)² for the given terms.
+
+    All is done in the fit's orthonormal basis, so X'WX is never formed.
+    """
+
+    def __init__(self, fit: Fit, terms: Sequence[Term]) -> None:
+        for term in terms:
+            if reason := obstacle(fit.design, term):
+                raise NotApplicable(reason)
+        self.columns = [term.columns[0] for term in terms]
+        aliased = {
+            column for first, others in fit.least_squares.aliases.items() for column in (first, *others)
+        }
+        if tied := [term.name for term in terms if term.columns[0] in aliased]:
+            raise NotApplicable(f"{listing(tied)} cannot be corrected while aliased. Drop a redundant term.")
+        self.estimates, self.root = fit.estimates, fit.least_squares.root
+        self.weights = fit.weights if (counts := frequencies(fit)) is None else fit.weights * counts
+        self.centred = np.column_stack(
+            [fit.column(column) - fit.column(column).mean() for column in self.columns]
+        )
+        self.squares = self.sums_of_squares(self.weights)
+        self._rss = fit.dispersion * fit.df_residual
+
+    def sums_of_squares(self, weights: Floats) -> Floats:
+        return np.asarray(weights @ (self.centred - weights @ self.centred / weights.sum()) ** 2)
+
+    def noise(self, lost: Floats, *, with_response: bool) -> float:
+        """Under 1 while the predictors' corrected covariance is positive definite, or that with y as well."""
+        rows, slopes = self.root[self.columns], self.estimates[self.columns]
+        if with_response:
+            rows = np.column_stack([rows, slopes / np.sqrt(self._rss)])
+        return float(np.linalg.norm(np.sqrt(lost * self.squares)[:, None] * rows, 2) ** 2)
+
+    def corrected(self, lost: Floats) -> Floats:
+        """`lost` is 1 - reliability, for each term."""
+        rank = self.root.shape[1]
+        return self.solve(lost * self.squares, np.eye(rank), np.zeros(rank))
+
+    def solve(self, removed: Floats, gram: Floats, pull: Floats) -> Floats:
+        """From D's diagonal, U'WU and U'We. NaN for what cannot be estimated."""
+        values, vectors = np.linalg.eigh(gram)
+        spanned = values > 1e-10 * values[-1]
+        root = self.root @ vectors[:, spanned]
+        rows, slopes = root[self.columns], self.estimates[self.columns]
+        reduced = np.diag(values[spanned]) - rows.T @ (removed[:, None] * rows)
+        if np.linalg.eigvalsh(reduced)[0] <= 1e-12:
+            return np.full(len(root), np.nan)
+        change = root @ np.linalg.solve(reduced, pull @ vectors[:, spanned] + rows.T @ (removed * slopes))
+        gaps = np.linalg.norm(self.root @ vectors[:, ~spanned], axis=1)
+        return np.where(gaps > 1e-6 * np.linalg.norm(self.root, axis=1), np.nan, self.estimates + change)
+
+
+@dataclass(frozen=True, eq=False)
+class _Resampling:
+    attenuation: Attenuation
+    lost: Floats
+    basis: Floats
+    errors: Floats
+    frequencies: Floats | None
+    seed: int
+
+    def __call__(self, samples: range) -> Floats:
+        return np.array([self._one(np.random.default_rng([self.seed, sample])) for sample in samples])
+
+    def _one(self, random: np.random.Generator) -> Floats:
+        size, given = len(self.errors), self.frequencies
+        if given is None:
+            weights = self.attenuation.weights * np.bincount(random.integers(size, size=size), minlength=size)
+        else:
+            weights = (
+                self.attenuation.weights / given * random.multinomial(round(given.sum()), given / given.sum())
+            )
+        weighted = self.basis.T * weights
+        removed = self.lost * self.attenuation.sums_of_squares(weights)
+        return self.attenuation.solve(removed, weighted @ self.basis, weighted @ self.errors)
+
+
+def measurement_error(
+    fit: Fit,
+    reliability: Mapping[str, float],
+    *,
+    level: float = 0.95,
+    samples: int = 1000,
+    seed: int = 0,
+    n_jobs: int | None = None,
+) -> pd.DataFrame:
+    """The coefficient table, corrected for predictors that are measured with error.
+
+    `reliability` gives, for each such term, the share of its variance that is not error. The errors are taken
+    to be independent of each other and of all else. Standard errors come from resampling the cases.
+    """
+    need_least_squares(fit)
+    _check(reliability, samples, seed)
+    terms = {fit.design.term(name): 1 - float(share) for name, share in reliability.items()}
+    attenuation, lost = Attenuation(fit, list(terms)), np.array(list(terms.values()))
+    least = 1 - lost / max(attenuation.noise(lost, with_response=True), 1.0)
+    bounds = listing(f"{share:.3g} for {term.name}" for term, share in zip(terms, least, strict=True))
+    if attenuation.noise(lost, with_response=False) >= 1 - 1e-10:
+        raise RegwidgetError(
+            "The reliability is too low for these data: the errors would be more than all the variance that "
+            f"the other predictors leave. The data allow about {bounds}, or higher."
+        )
+    if attenuation.noise(lost, with_response=True) > 1:
+        _warn(f"This reliability implies an R² above 1. The data allow about {bounds}, or higher.")
+
+    def batch() -> Batch[range, Floats]:
+        work = _Resampling(attenuation, lost, fit.basis, fit.errors, frequencies(fit), seed)
+        step = min(max(_CASES_IN_A_TASK // fit.size, 1), 100)
+        return Batch("Resampling", work, [range(samples)[at : at + step] for at in range(0, samples, step)])
+
+    draws = np.vstack(
+        fit.remember(("measurement error", *terms.items(), samples, seed), batch).outcomes(n_jobs)
+    )
+    if failed := int(np.isnan(draws).all(axis=1).sum()):
+        _warn(
+            f"In {failed:,} of {samples:,} resamples the reliability was too low to correct for. The "
+            "standard errors leave those out, and are rough."
+        )
+    if (stated := fit.design.specification.errors) is not None and "cluster" in stated.name.lower():
+        _warn("These standard errors resample single cases, and so take no account of the clusters.")
+    errors = np.array([_spread(column[np.isfinite(column)]) for column in draws.T])
+    return coefficient_table(
+        fit.design.names, inference(attenuation.corrected(lost), errors, fit.df_residual, level)
+    )
+
+
+def _spread(draws: Floats) -> float:
+    """The SD of a normal with the same middle 95%: the estimate is a ratio, with wild extremes."""
+    if len(draws) < _FEWEST_SAMPLES // 2:
+        return np.nan
+    lower, upper = np.quantile(draws, [0.025, 0.975], method="normal_unbiased")
+    return float(upper - lower) / (2 * critical_value(0.95, np.inf))
+
+
+def _warn(message: str) -> None:
+    warnings.warn(message, RegwidgetWarning, stacklevel=4)
+
+
+def _check(reliability: object, samples: object, seed: object) -> None:
+    if not isinstance(reliability, Mapping) or not reliability:
+        raise RegwidgetError(
+            "reliability is a dict from each term to its reliability, such as {'income': 0.8}."
+        )
+    for name, share in reliability.items():
+        if not isinstance(share, Real) or not 0 < float(share) <= 1:
+            raise RegwidgetError(f"The reliability of {name} must be above 0 and at most 1, not {share!r}.")
+    if not isinstance(samples, Integral) or int(samples) < _FEWEST_SAMPLES:
+        raise RegwidgetError(
+            f"samples is a whole number of at least {_FEWEST_SAMPLES}, such as 1000, not {samples!r}."
+        )
+    if not isinstance(seed, Integral) or int(seed) < 0:
+        raise RegwidgetError(f"seed is a whole number that is not negative, not {seed!r}.")

@@ -1,0 +1,145 @@
+"""Powers that bring several variables nearest to joint normality (Velilla 1993; Weisberg, chapter 8)."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Sequence
+from numbers import Real
+from typing import Any, ClassVar
+
+import numpy as np
+import pandas as pd
+
+from regwidget.arrays import Floats
+from regwidget.errors import RegwidgetError, RegwidgetWarning, counted, listing, one_of
+from regwidget.measures.response_powers import SEARCH
+from regwidget.measures.terms import named
+from regwidget.models.table import Table
+from regwidget.numerics.powers import FAMILIES, Normalized, rounded_power
+from regwidget.numerics.verdict import Verdict, critical_value
+
+
+class PowerTable(pd.DataFrame):
+    """A DataFrame with `tests`: the likelihood ratio tests that every power is 0, and that every one is 1."""
+
+    _metadata: ClassVar[list[str]] = ["tests"]
+    tests: pd.DataFrame
+
+
+def transform_predictors(
+    data: Any, columns: str | Sequence[str], *, family: str = "box-cox", level: float = 0.95
+) -> PowerTable:
+    """The multivariate Box-Cox: by column, `power`, `rounded`, `std_error`, and Wald's `lower` and `upper`.
+
+    The powers minimize the determinant of the covariance of the transformed columns, each scaled to have
+    Jacobian 1. The joint tests are in the result's `tests`. `family` may be `yeo-johnson`, or
+    `box-cox-negative`, whose γ is held at 0.1.
+
+    >>> rw.transform_predictors(prestige, ["income", "education"])
+    """
+    one_of("family", family, FAMILIES)
+    if not isinstance(level, Real) or not 0 < level < 1:
+        raise RegwidgetError(f"level is a probability between 0 and 1, such as 0.95, not {level!r}.")
+    try:
+        names = named(() if columns is None else columns, ())
+    except RegwidgetError:
+        raise RegwidgetError(
+            "columns must be a name or a list of names, such as ['income', 'age']."
+        ) from None
+    with np.errstate(all="ignore"):
+        joint = _Joint([Normalized(x, family) for x in _complete(Table(data), names, family)], names)
+        powers, errors = joint.maximum()
+        ratios = [
+            2 * joint.n * (joint(np.full(len(names), null))[0] - joint(powers)[0]) for null in (0.0, 1.0)
+        ]
+    if edge := [name for name, power in zip(names, powers, strict=True) if power in SEARCH]:
+        _warn(f"The power of {listing(edge)} is at the edge of the search: the best one lies beyond it.")
+    reach = critical_value(level, np.inf) * errors
+    lower, upper = powers - reach, powers + reach
+    rounded = list(map(rounded_power, powers, lower, upper))
+    table = PowerTable(
+        {"power": powers, "rounded": rounded, "std_error": errors, "lower": lower, "upper": upper},
+        pd.Index(names, name="column"),
+    )
+    verdicts = (Verdict.chi_square(max(ratio, 0.0), len(names)) for ratio in ratios)
+    rows = [(verdict.statistic, verdict.df, verdict.p_value) for verdict in verdicts]
+    table.tests = pd.DataFrame(rows, pd.Index([0, 1], name="power"), ["statistic", "df", "p_value"])
+    return table
+
+
+def _warn(message: str) -> None:
+    warnings.warn(message, RegwidgetWarning, stacklevel=3)
+
+
+def _complete(table: Table, names: tuple[str, ...], family: str) -> list[Floats]:
+    variables = [table.variable(name) for name in names]
+    if others := [each.name for each in variables if each.levels is not None or each.dates]:
+        raise RegwidgetError(f"Only numbers can be given a power, not {listing(others)}. Leave that out.")
+    rows = np.flatnonzero(np.all([np.isfinite(each.values) for each in variables], axis=0))
+    if len(rows) < len(names) + 3:
+        raise RegwidgetError(
+            f"There are too few complete rows: {len(rows)}, for {counted(len(names), 'column')}. Give fewer."
+        )
+    columns = [each.values[rows] for each in variables]
+    for name, x in zip(names, columns, strict=True):
+        if not ((x > x.min()) & (x < x.max())).any():
+            raise RegwidgetError(
+                f"{name} has under three distinct values, so no power changes it. Leave it out."
+            )
+        if family == "box-cox" and len(bad := rows[x <= 0]):
+            raise RegwidgetError(
+                f"Box-Cox needs positive values, and {name} is zero or negative in "
+                f"{counted(len(bad), 'case')}: {listing(table.texts(bad[:5]), total=len(bad))}. Use the "
+                "family 'yeo-johnson' or 'box-cox-negative'."
+            )
+    if len(rows) < len(table):
+        _warn(f"Left out {counted(len(table) - len(rows), 'row')} with a missing or infinite value.")
+    return columns
+
+
+class _Joint:
+    """Minus the log likelihood of a case, ½ log det Z'Z, with its gradient."""
+
+    def __init__(self, transforms: list[Normalized], names: tuple[str, ...]) -> None:
+        self._transforms, self._names = transforms, names
+        self.n = len(transforms[0](1.0))
+
+    def __call__(self, powers: Floats) -> tuple[float, Floats]:
+        pairs = list(zip(self._transforms, powers, strict=True))
+        z = np.array([transform(power) for transform, power in pairs])
+        z -= z.mean(axis=1, keepdims=True)
+        norms = np.linalg.norm(z, axis=1)
+        z /= norms[:, None]
+        values, vectors = np.linalg.eigh(np.nan_to_num(z @ z.T))
+        if not values[0] > 1e-11:
+            tied = [name for name, part in zip(self._names, vectors[:, 0], strict=True) if abs(part) > 1e-3]
+            raise RegwidgetError(
+                f"At some powers {listing(tied)} are exactly collinear, so no power is best. Leave one out."
+            )
+        dual = (vectors / values) @ vectors.T @ z
+        slopes = [
+            row @ transform.derivative(power) for row, (transform, power) in zip(dual, pairs, strict=True)
+        ]
+        return float(np.log(values).sum() / 2 + np.log(norms).sum()), np.array(slopes) / norms
+
+    def maximum(self) -> tuple[Floats, Floats]:
+        """The powers, and their standard errors from the curvature."""
+        from scipy.optimize import minimize
+
+        count = len(self._transforms)
+        start = min((np.full(count, power) for power in (1.0, 0.0)), key=lambda powers: self(powers)[0])
+        options = {"ftol": 1e-15, "gtol": 1e-9}
+        powers = minimize(
+            self, start, jac=True, method="L-BFGS-B", bounds=[SEARCH] * count, options=options
+        ).x
+        free = np.flatnonzero(~np.isin(powers, SEARCH))
+        steps = 1e-4 * np.eye(count)[free]
+        errors = np.full(count, np.nan)
+        if len(free):
+            bends = (
+                np.array([self(powers + step)[1] - self(powers - step)[1] for step in steps])[:, free] / 2e-4
+            )
+            values, vectors = np.linalg.eigh(self.n * (bends + bends.T) / 2)
+            # A column whose values are all nearly alike says nothing of its power.
+            errors[free] = np.sqrt(vectors**2 @ (1 / np.maximum(values, 1e-12)))
+        return powers, errors

@@ -1,0 +1,150 @@
+"""Which cases a power rests on (Atkinson 1985; Box and Tidwell 1962)."""
+
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+
+from regwidget.arrays import Floats
+from regwidget.errors import NotApplicable
+from regwidget.measures.response_powers import (
+    has_constant,
+    need_transformable,
+    need_values,
+    power_profile,
+    raw_name,
+)
+from regwidget.measures.terms import Terms, named, need_errors
+from regwidget.models.cases import Cases
+from regwidget.models.design import Design, Term
+from regwidget.models.fit import Fit
+from regwidget.models.rearranging import rearranged
+from regwidget.numerics.powers import log_ratios
+from regwidget.numerics.verdict import Verdict
+from regwidget.plots.boxcox.transformed import present_power, transforms, usable_family
+from regwidget.plots.choices import term_choices
+from regwidget.plots.look import Look
+from regwidget.plots.registry import plot
+from regwidget.plots.scatter import scatter, stated, straight
+from regwidget.scene import Axis, Key, Panel, Rule, Scene, Statistic
+
+
+@plot(
+    "boxcox",
+    "Constructed variable",
+    1,
+    "A slope calls for a power of that variable. If the whole cloud slopes, the evidence is general; if a "
+    "few cases make the slope, the power rests on them.",
+)
+def constructed_variable(fit: Fit, look: Look, terms: Terms = None) -> Scene:
+    """Added-variable plots of the constructed variables for powers of the response and of positive terms.
+
+    The response's is y (log(y / geometric mean) - 1), and a term's is x log x. Those of the chosen terms are
+    added to the model together. `terms` may name the response.
+
+    >>> d.plot.constructed_variable(["income", "education"])
+    """
+    need_errors(fit, 1)
+    design, response = fit.design, raw_name(fit)
+    # A sample of rows is enough to choose the panels, each of which then checks every case.
+    sample = design.matrix[:: len(design.cases) // 1000 + 1]
+    default = [term.name for term in design.terms if term.is_number and _suits(sample[:, term.columns[0]])]
+    with suppress(NotApplicable):
+        need_transformable(fit)
+        default.insert(0, response)
+    names = named(terms, default)
+    if not names:
+        raise NotApplicable(
+            "Neither the response nor any term can be given a power: none is a positive number."
+        )
+    powered = tuple(design.term(name) for name in names if name not in (response, design.response_name))
+    panels = {term.name: partial(_box_tidwell, fit, look, term, powered) for term in powered}
+    notes: tuple[str, ...] = ()
+    if len(powered) < len(names):
+        need_transformable(fit)
+        family, notes = usable_family(fit, None)
+        panels = {response: partial(_box_cox, fit, look, family)} | panels
+    return Scene(panels, (term_choices(names, default),), legend=(Key("fitted slope", "fit"),), notes=notes)
+
+
+def _suits(x: Floats) -> bool:
+    return bool(x.min() > 0 and ((x > x.min()) & (x < x.max())).any())
+
+
+@dataclass(frozen=True, eq=False)
+class _Enlarged:
+    fit: Fit
+    columns: dict[str, int]
+    outside: Floats
+    """NaN for an excluded case that has no constructed variable, and else zero."""
+
+
+def _enlarged(fit: Fit, design: Design, added: dict[str, Floats], outside: Floats) -> _Enlarged:
+    """All rows are kept in the design, so that excluded cases have a place in the plot."""
+    titled = {f"constructed variable of {name}": values for name, values in added.items()}
+    larger = fit.refit(rearranged(design, titled, ())).without(design.cases[fit.deleted])
+    return _Enlarged(larger, {name: len(design.names) + k for k, name in enumerate(added)}, outside)
+
+
+def _box_cox(fit: Fit, look: Look, family: str) -> Panel:
+    name, power = raw_name(fit), present_power(fit)
+    need_values(fit, family)
+    if not has_constant(fit):
+        raise NotApplicable("The response's constructed variable needs a model with an intercept.")
+
+    def enlarge() -> _Enlarged:
+        at = transforms(fit, family, power_profile(fit, family).gamma)
+        design = replace(fit.design, response=at(power))
+        return _enlarged(fit, design, {name: at.normalized.derivative(power)}, at.outside)
+
+    larger = fit.remember(("constructed response", family), enlarge)
+    return _panel(larger, look, name, name, "Box-Cox", power - larger.fit.estimates[-1])
+
+
+def _box_tidwell(fit: Fit, look: Look, term: Term, together: tuple[Term, ...]) -> Panel:
+    def usable(term: Term) -> bool:
+        column = term.columns[0]
+        return term.is_number and bool(np.isfinite(fit.estimates[column])) and _suits(fit.column(column))
+
+    def enlarge() -> _Enlarged:
+        added, outside = {}, np.zeros(len(fit.design.cases))
+        for each in filter(usable, together):
+            x, centre = fit.design.matrix[:, each.columns[0]], float(fit.column(each.columns[0]).mean())
+            outside[x <= 0] = np.nan
+            x = np.where(x > 0, x, centre)
+            # Taking off what the model already spans changes no residual, and keeps the digits.
+            spanned = 0.0 if fit.design.intercept is None else x - centre
+            added[each.name] = x * log_ratios(x, centre) - spanned
+        return _enlarged(fit, fit.design, added, outside)
+
+    if not usable(term):
+        raise NotApplicable(
+            f"{term.name} cannot be given a power: that needs one estimable column of positive numbers, "
+            "with at least three distinct values."
+        )
+    larger = fit.remember(("constructed terms", together), enlarge)
+    power = 1 + larger.fit.estimates[larger.columns[term.name]] / fit.estimates[term.columns[0]]
+    return _panel(larger, look, term.name, fit.design.response_name, "Box-Tidwell", power)
+
+
+def _panel(larger: _Enlarged, look: Look, name: str, response: str, method: str, power: float) -> Panel:
+    fit, column = larger.fit, larger.columns[name]
+    if np.isnan(slope := fit.estimates[column]):
+        raise NotApplicable(f"The model's columns already span the constructed variable of {name}.")
+    need_errors(fit)
+
+    def place(cases: Cases) -> tuple[Floats, Floats]:
+        x, y = fit.added_variable(cases, column)
+        return x, y + cases.take(larger.outside)
+
+    line = straight(place(fit)[0], 0.0, slope)
+    return Panel(
+        Axis(f"Constructed {name} | others"),
+        Axis(f"{response} | others"),
+        (Rule("reference", "y", 0.0), *scatter(fit, look, place, extreme="xy"), line),
+        statistics=(
+            stated(method, Verdict.t(slope / fit.standard_errors[column], fit.reference_df)),
+            Statistic("Power, in one step", float(power)),
+        ),
+    )

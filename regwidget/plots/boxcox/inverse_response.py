@@ -1,0 +1,94 @@
+"""The inverse response plot (Cook and Weisberg 1994; Weisberg, Applied Linear Regression, chapter 8)."""
+
+from functools import cache, partial
+
+import numpy as np
+
+from regwidget.arrays import Floats
+from regwidget.errors import NotApplicable
+from regwidget.measures.power_transform import edge_notes, power_text
+from regwidget.measures.response_powers import (
+    SEARCH,
+    frequencies,
+    need_transformable,
+    need_values,
+    raw_name,
+    raw_response,
+)
+from regwidget.models.cases import Cases
+from regwidget.models.fit import Fit
+from regwidget.numerics.powers import Normalized
+from regwidget.numerics.profile import climb
+from regwidget.plots.boxcox.transformed import offer_of
+from regwidget.plots.look import Look
+from regwidget.plots.registry import plot
+from regwidget.plots.scatter import scatter
+from regwidget.scene import Axis, Key, Line, Panel, Scene, Statistic
+
+# Each power that is drawn for comparison, and its colour.
+_LADDER = {-1.0: 1, 0.0: 2, 1.0: 3}
+
+
+@plot(
+    "boxcox",
+    "Inverse response",
+    2,
+    "The curve through the cloud is the transformation that makes the response linear in the predictors. "
+    "This holds when the predictors are about linearly related to one another.",
+    ("label", "label_by"),
+)
+def inverse_response(fit: Fit, look: Look) -> Scene:
+    """The fitted values against the response, with the least squares curve b₀ + b₁ yᵏ, and those of k = -1, 0, 1.
+
+    A response with zeros or negative values gets Yeo and Johnson's powers.
+
+    >>> d.plot.inverse_response()
+    """
+    need_transformable(fit)
+    if not fit.design.terms:
+        raise NotApplicable("The model has no predictor, so its fitted values say nothing of a power.")
+    ladder = (Key(f"power {power_text(power)}", "values", colour) for power, colour in _LADDER.items())
+    return Scene({"inverse_response": partial(_panel, fit, look)}, legend=(Key("best power", "fit"), *ladder))
+
+
+def _place(cases: Cases) -> tuple[Floats, Floats]:
+    return raw_response(cases), cases.fitted
+
+
+def _panel(fit: Fit, look: Look) -> Panel:
+    y, fitted = _place(fit)
+    family = "box-cox" if y.min() > 0 else "yeo-johnson"
+    need_values(fit, family)
+    if np.ptp(fitted) <= 1e-14 * np.abs(fitted).max():
+        raise NotApplicable("The fitted values are all the same, so they say nothing of a power.")
+    grid = np.union1d(
+        np.linspace(y.min(), y.max(), 80), np.quantile(y[:: len(y) // 999 + 1], np.linspace(0, 1, 21))
+    )
+    # The grid is transformed with the cases, and counts for nothing. Prior weights describe y, not the fit.
+    counts = np.r_[np.ones(len(y)) if (given := frequencies(fit)) is None else given, np.zeros(len(grid))]
+    shares, transform = counts / counts.sum(), Normalized(np.r_[y, grid], family, counts=counts)
+    level = shares[: len(y)] @ fitted
+    target = np.r_[fitted - level, np.zeros(len(grid))]
+
+    @cache
+    def regress(power: float) -> tuple[float, Floats]:
+        """The log likelihood, and the curve on the grid."""
+        z = transform(power)
+        z -= shares @ z
+        z *= (shares * z) @ target / ((shares * z) @ z)
+        return float(-fit.n / 2 * np.log(shares @ (target - z) ** 2)), level + z[len(y) :]
+
+    start = max((1.0, 0.0, -1.0, 2.0, -2.0), key=lambda power: regress(power)[0])
+    best = climb(lambda power: regress(power)[0], start, SEARCH).at
+    others = (Line("values", grid, regress(power)[1], colour) for power, colour in _LADDER.items())
+    notes = edge_notes(best, best, best)
+    if family != "box-cox":
+        notes.append(f"{raw_name(fit)} is not all positive, so these are Yeo-Johnson powers.")
+    return Panel(
+        Axis(raw_name(fit)),
+        Axis("Fitted values"),
+        (*scatter(fit, look, _place, extreme="x"), *others, Line("fit", grid, regress(best)[1])),
+        statistics=(Statistic("Best power", best),),
+        offers=() if best in SEARCH else offer_of(fit, family, None, round(best, 1) + 0.0),
+        message=" ".join(notes),
+    )

@@ -1,0 +1,86 @@
+"""Each coefficient as a predictor's reliability falls."""
+
+from functools import partial
+from numbers import Real
+
+import numpy as np
+
+from regwidget.errors import NotApplicable, RegwidgetError
+from regwidget.measures.measurement_error import Attenuation, need_least_squares, obstacle
+from regwidget.measures.terms import Terms, named
+from regwidget.models.design import Term
+from regwidget.models.fit import Fit
+from regwidget.plots.look import Look
+from regwidget.plots.registry import plot
+from regwidget.scene import Axis, Choices, Key, Line, Number, Panel, Rule, Scene, Statistic
+
+_LOWEST_DRAWN = 0.5
+
+
+@plot(
+    "predictors",
+    "Measurement error",
+    2,
+    "Reliability is the share of a predictor's variance that is not error. At 1 each curve is the estimate "
+    "as fitted; leftward, it is what the estimate should be if the predictor is that noisy.",
+    (),
+)
+def measurement_error(fit: Fit, look: Look, terms: Terms = None, *, reliability: float = 0.9) -> Scene:
+    """Each corrected coefficient against the reliability of `terms`, by default the first numeric term.
+
+    Several terms share one reliability. The corrected values are given at `reliability`.
+
+    >>> d.plot.measurement_error("education", reliability=0.8)
+    """
+    need_least_squares(fit)
+    if not isinstance(reliability, Real) or not 0 < reliability <= 1:
+        raise RegwidgetError(f"reliability is a number above 0 and at most 1, not {reliability!r}.")
+    design = fit.design
+    offered = tuple(term.name for term in design.terms if not obstacle(design, term))
+    noisy = tuple(dict.fromkeys(design.term(name) for name in named(terms, offered[:1])))
+    if not noisy:
+        raise NotApplicable(
+            "This needs a numeric predictor that is in one term only, and the model has none."
+        )
+    return Scene(
+        {
+            name: partial(_panel, fit, noisy, column, float(reliability))
+            for column, name in enumerate(design.names)
+            if column != design.intercept
+        },
+        (
+            Choices("terms", "Measured with error", offered, tuple(term.name for term in noisy)),
+            Number("reliability", "Reliability", 0.05, 1.0, 0.01, float(reliability)),
+        ),
+        legend=(
+            Key("corrected estimate", "fit"),
+            Key("as fitted", "cutoff"),
+            Key("chosen reliability", "handle"),
+        ),
+    )
+
+
+def _panel(fit: Fit, noisy: tuple[Term, ...], column: int, reliability: float) -> Panel:
+    attenuation = fit.remember(("attenuation", noisy), lambda: Attenuation(fit, noisy))
+    name, each = fit.design.names[column], np.ones(len(noisy))
+    if np.isnan(fit.estimates[column]):
+        raise NotApplicable(f"{name} is not estimable.")
+    least = 1 - 1 / attenuation.noise(each, with_response=True)
+    start = max(least, min(_LOWEST_DRAWN, reliability))
+    x = np.linspace(start, 1.0, 41)
+    curves = fit.remember(
+        ("corrected", noisy, start), lambda: np.array([attenuation.corrected((1 - at) * each) for at in x])
+    )
+    value = attenuation.corrected((1 - reliability) * each)[column] if reliability >= least else np.nan
+    return Panel(
+        Axis(f"Reliability of {', '.join(term.name for term in noisy)}"),
+        Axis(f"Coefficient of {name}"),
+        (
+            Rule("reference", "y", 0.0),
+            Rule("cutoff", "y", fit.estimates[column]),
+            Line("fit", x, curves[:, column]),
+            Rule("handle", "x", reliability, option="reliability"),
+        ),
+        statistics=(Statistic(f"At reliability {reliability:.3g}", float(value)),),
+        message=f"Under {least:.3g}, R² would be above 1." if start == least else "",
+    )

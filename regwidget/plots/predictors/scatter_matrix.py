@@ -1,0 +1,106 @@
+"""Each variable against each other one."""
+
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from regwidget.arrays import Floats
+from regwidget.errors import NotApplicable, RegwidgetError
+from regwidget.measures.terms import Terms, named
+from regwidget.models.cases import Cases
+from regwidget.models.fit import Fit
+from regwidget.models.variables import predictors
+from regwidget.plots.choices import other_columns, term_choices
+from regwidget.plots.look import Look
+from regwidget.plots.registry import SMOOTHED, plot
+from regwidget.plots.scatter import axis_of, scatter, smooths, spread_out
+from regwidget.scene import Axis, Key, Panel, Points, Rectangles, Scene, Switch
+from regwidget.scene.extent import limits
+
+_SHOWN = 5
+_MOST = 12
+
+
+@plot(
+    "predictors",
+    "Scatterplot matrix",
+    0,
+    "Each panel shows two variables alone, with no adjustment for the rest. Look for skew on the diagonal, "
+    "and for curves, clusters and stray cases among the predictors.",
+    SMOOTHED,
+)
+def scatter_matrix(fit: Fit, look: Look, terms: Terms = None, *, smooth: bool = True) -> Scene:
+    """The response and the first predictors, pair by pair, with histograms on the diagonal.
+
+    `terms` lists the variables to show: the response, terms, other columns or expressions.
+
+    >>> d.plot.scatter_matrix(["prestige", "log(income)", "type"])
+    """
+    offered = (fit.design.response_name, *predictors(fit.design))
+    if terms is None and len(offered) < 2:
+        raise NotApplicable("The model has no predictor. Name the columns to plot against each other.")
+    names = named(terms, offered[:_SHOWN])
+    if len(names) == 1 and isinstance(terms, str):
+        names = tuple(dict.fromkeys([offered[0], *names]))
+    if len(names) > _MOST:
+        raise RegwidgetError(f"A scatterplot matrix has room for {_MOST} variables, not {len(names)}.")
+    # Each pair is labelled once, above the diagonal.
+    unlabelled = replace(look, label=0)
+    panels = {
+        (up if up == across else f"{up} against {across}"): (
+            partial(_histogram, fit, up)
+            if up == across
+            else partial(_pair, fit, look if row < column else unlabelled, across, up, smooth)
+        )
+        for row, up in enumerate(names)
+        for column, across in enumerate(names)
+    }
+    hidden = terms is None and len(offered) > _SHOWN
+    return Scene(
+        panels,
+        (term_choices(names, offered, other_columns(fit)), Switch("smooth", "Smooths", bool(smooth))),
+        legend=(Key("loess smooth", "smooth"),) if smooth and not look.by else (),
+        notes=(f"These are the first {_SHOWN} of {len(offered)} variables. Others can be chosen.",) * hidden,
+        columns=len(names),
+        shared=True,
+    )
+
+
+def _axis(fit: Fit, name: str) -> Axis:
+    """With its limits fixed, so that every panel of a row or a column has the same."""
+    variable = fit.whole.variable(name)
+    axis, marks = axis_of(variable), (Points("cases", variable.values, variable.values),)
+    return replace(axis, limits=limits(Panel(axis, marks=marks), "x"))
+
+
+def _pair(fit: Fit, look: Look, across: str, up: str, smooth: bool) -> Panel:
+    def place(cases: Cases) -> tuple[Floats, Floats]:
+        # Other case numbers for the second axis, or two factors would be scattered along a diagonal.
+        return spread_out(cases.variable(across), cases.cases), spread_out(
+            cases.variable(up), cases.cases**2 % 9973
+        )
+
+    x, y = fit.variable(across), fit.variable(up)
+    numeric = x.levels is None and y.levels is None
+    marks = scatter(fit, look, place, extreme="mahalanobis")
+    lines = smooths(fit, look, x.values, y.values) if smooth and numeric else ()
+    return Panel(_axis(fit, across), _axis(fit, up), (*marks, *lines))
+
+
+def _histogram(fit: Fit, name: str) -> Panel:
+    """Its heights are scaled to the row's axis, and so have no units."""
+    variable, axis = fit.variable(name), _axis(fit, name)
+    values = variable.values[np.isfinite(variable.values)]
+    if axis.limits is None or not len(values):
+        raise NotApplicable(f"{name} is missing for every case.")
+    (low, high), count = axis.limits, min(int(np.log2(len(values))) + 3, 30)
+    if variable.levels is not None:
+        edges = np.arange(len(variable.levels) + 1) - 0.5
+    elif np.ptp(values) > 0:
+        edges = np.linspace(values.min(), values.max(), count + 1)
+    else:
+        edges = np.linspace(low, high, 10)
+    counts = np.histogram(values, edges)[0]
+    tops = low + 0.8 * (high - low) * counts / counts.max()
+    return Panel(axis, axis, (Rectangles("bar", edges[:-1], np.full(len(tops), low), edges[1:], tops),))
