@@ -1,0 +1,131 @@
+"""The residuals that checks of the errors examine, observed and simulated, or a column in their place."""
+
+from collections.abc import Callable, Hashable
+from functools import partial
+from numbers import Integral
+
+import numpy as np
+
+from regwidget.arrays import Floats
+from regwidget.errors import NotApplicable, RegwidgetError, one_of
+from regwidget.measures.terms import need_errors
+from regwidget.models.fit import Fit
+from regwidget.numerics.batches import Batch
+
+SEED = 0
+_CELLS_IN_A_TASK = 500_000
+_REFITS_IN_A_TASK = 5
+
+
+def need_whole(name: str, value: object, least: int, most: int | None = None) -> None:
+    whole = int(value) if isinstance(value, Integral) and not isinstance(value, bool) else None
+    if whole is not None and whole >= least and (most is None or whole <= most):
+        return
+    bounds = f"of at least {least:,}" if most is None else f"from {least:,} to {most:,}"
+    raise RegwidgetError(f"{name} must be a whole number {bounds}, not {value!r:.80}.")
+
+
+def need_single_cases(fit: Fit) -> None:
+    if fit.design.frequencies is not None:
+        raise NotApplicable(
+            "With frequency weights a row stands for several observations, and this check takes them one by "
+            "one. Repeat each row by its frequency, and fit the model to that table."
+        )
+
+
+def need_innovations(fit: Fit, kind: str = "pearson") -> None:
+    """With one degree of freedom the predictors alone fix the residuals' pattern, so a check needs two."""
+    one_of("The kind of residual", kind, fit.residual_kinds)
+    need_single_cases(fit)
+    need_errors(fit, 1)
+
+
+def innovations(fit: Fit, kind: str) -> Floats:
+    """By case; NaN where leverage 1 leaves the residual undefined."""
+    need_innovations(fit, kind)
+    values = fit.remember(("innovations", kind), lambda: fit.innovations(kind))
+    if np.isinf(values).any():
+        label = fit.design.table.texts(fit.cases[np.isinf(values)][:1])[0]
+        raise NotApplicable(
+            f"Without case {label} the fit is perfect, so its {kind} residual is infinite. Use standardized "
+            "residuals."
+        )
+    return values
+
+
+def innovations_title(fit: Fit, kind: str) -> str:
+    return fit.residual_kinds[kind] + ("" if fit.traits.independent else ", whitened")
+
+
+def residuals_name(fit: Fit) -> str:
+    """What the residuals go by among `terms`."""
+    return "(residuals)" if "residuals" in fit.design.table.columns else "residuals"
+
+
+def need_sample(fit: Fit, name: str, kind: str) -> None:
+    """That `name`, the residuals or a column, can be compared with a normal distribution. It is quick."""
+    one_of("The kind of residual", kind, fit.residual_kinds)
+    if name == residuals_name(fit):
+        if not fit.traits.normal_errors:
+            raise NotApplicable(
+                f"The model is {fit.kind}, so its residuals are not meant to be normal. Use "
+                "plot.simulated_residuals()."
+            )
+        need_errors(fit, 1)
+    need_single_cases(fit)
+
+
+def sample_of(fit: Fit, name: str, kind: str) -> Floats:
+    """The residuals or a numeric column, by case, with at least three known values that are not all equal."""
+    need_sample(fit, name, kind)
+    if name == residuals_name(fit):
+        values = innovations(fit, kind)
+    elif (variable := fit.variable(name)).levels is None:
+        values = np.where(np.isinf(variable.values), np.nan, variable.values)
+    else:
+        raise NotApplicable(f"{name} is a factor, and only numbers can be normal. Choose a numeric column.")
+    known = values[~np.isnan(values)]
+    if len(known) < 3 or is_constant(known):
+        raise NotApplicable(f"A distribution needs at least 3 values that are not all equal; {name} has not.")
+    return values
+
+
+def is_constant(values: Floats) -> bool:
+    """To within rounding."""
+    return bool(np.ptp(values) <= 1e-14 * np.abs(values).max())
+
+
+def is_projection(fit: Fit) -> bool:
+    """The residuals of another response take one matrix product, and no refit."""
+    return fit.traits.least_squares and fit.traits.independent
+
+
+Draw = Callable[[np.random.Generator, int], Floats]
+
+
+def simulated(
+    fit: Fit,
+    key: Hashable,
+    label: str,
+    draw: Draw,
+    samples: int,
+    seed: int,
+    n_jobs: int | None,
+    *,
+    refits: bool,
+) -> Floats:
+    """The columns that `draw(random, count)` gives for `samples` samples, in tasks with a seed each."""
+    if n_jobs is not None and (not isinstance(n_jobs, Integral) or n_jobs == 0):
+        raise RegwidgetError(
+            f"n_jobs is a number of processes, or -1 for one on each core, not {n_jobs!r:.80}."
+        )
+    size = max(1, min(_CELLS_IN_A_TASK // fit.size, _REFITS_IN_A_TASK if refits else samples))
+    tasks = [(start, min(size, samples - start)) for start in range(0, samples, size)]
+    batch = fit.remember((key, samples, seed), lambda: Batch(label, partial(_task, draw, seed), tasks))
+    return np.hstack(batch.outcomes(n_jobs))
+
+
+def _task(draw: Draw, seed: int, task: tuple[int, int]) -> Floats:
+    start, count = task
+    with np.errstate(all="ignore"):
+        return draw(np.random.default_rng([seed, start]), count)

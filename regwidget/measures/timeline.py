@@ -1,0 +1,146 @@
+"""The cases in order of time, with the gaps that decide which of them are one, two or more steps apart."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from regwidget.arrays import Floats, Ints
+from regwidget.errors import NotApplicable, RegwidgetError
+from regwidget.models.cases import Cases
+from regwidget.models.design import Design, Variable
+from regwidget.models.fit import Fit
+
+
+@dataclass(frozen=True, eq=False)
+class Timeline:
+    order: Ints
+    """Positions in the fit, by group and then by time."""
+    steps: Ints
+    """Ascending with `order`. From one group to the next they jump by more than `longest`."""
+    longest: int
+    """The greatest lag within a group."""
+
+    def where(self, values: Floats) -> Timeline:
+        """With a gap wherever a value by case is NaN."""
+        known = ~np.isnan(values[self.order])
+        return self if known.all() else Timeline(self.order[known], self.steps[known], self.longest)
+
+    def pairs(self, lag: int) -> tuple[Ints, Ints]:
+        """The positions in the fit of the earlier and of the later case of each pair that far apart."""
+        steps = self.steps
+        if lag > self.longest or not len(steps):
+            return self.order[:0], self.order[:0]
+        if steps[-1] - steps[0] == len(steps) - 1:
+            return self.order[:-lag], self.order[lag:]
+        later = np.minimum(np.searchsorted(steps, steps + lag), len(steps) - 1)
+        found = steps[later] == steps + lag
+        return self.order[found], self.order[later[found]]
+
+    def autocorrelations(self, values: Floats, max_lag: int) -> tuple[Floats, Floats]:
+        """At each lag k from 1, Σ eᵢ eᵢ₋ₖ / Σ eᵢ² times n / (pairs + k), and the number of pairs.
+
+        The factor is 1 without gaps, and is that of R's `acf` with them. A lag with no pair gives NaN.
+        """
+        # No product reaches across a gap longer than the last lag, so such gaps are shortened.
+        places = np.cumsum(np.minimum(np.diff(self.steps, prepend=self.steps[0]), max_lag + 1))
+        series, present = np.zeros((2, places[-1] + 1))
+        series[places], present[places] = values[self.order], 1.0
+        lags = np.arange(1, max_lag + 1)
+        sums, pairs = (np.array([part[:-lag] @ part[lag:] for lag in lags]) for part in (series, present))
+        found = np.clip(sums / (pairs + lags) / (series @ series / len(places)), -1, 1)
+        return np.where(pairs > 0, found, np.nan), pairs
+
+
+def row_name(design: Design) -> str:
+    """What the order of the table's rows goes by among the variables."""
+    return "(row)" if "row" in design.table.names else "row"
+
+
+def time_name(design: Design, time: str | None = None) -> str:
+    """`time`, or else the model's own time, or else the row."""
+    if time is not None:
+        if not isinstance(time, str):
+            raise RegwidgetError(f"time is the name of a column, not a {type(time).__name__}.")
+        return time
+    if design.time is None:
+        return row_name(design)
+    return design.specification.time if isinstance(design.specification.time, str) else "(time)"
+
+
+def times_of(cases: Cases, name: str) -> Variable:
+    design = cases.design
+    if name == row_name(design):
+        return Variable("Row", cases.cases + 1.0)
+    if name == "(time)" and design.time is not None:
+        return Variable("Time", cases.take(design.time))
+    variable = cases.variable(name)
+    if variable.levels is not None:
+        raise NotApplicable(
+            f"{name} is text or a factor, and so has no times. Use a column of numbers or dates."
+        )
+    return variable
+
+
+def timeline(fit: Fit, time: str | None = None) -> Timeline:
+    """A missing or deleted case leaves a gap, except in the row order of a fit with independent errors."""
+    name = time_name(fit.design, time)
+    return fit.remember(("timeline", name), lambda: _timeline(fit, name))
+
+
+def _timeline(fit: Fit, name: str) -> Timeline:
+    design, table = fit.design, fit.design.table
+    if name == row_name(design) and fit.traits.independent and design.time is None:
+        return Timeline(np.arange(fit.size), np.arange(fit.size), fit.size - 1)
+    # Steps are counted over the whole table, so that rows outside the fit keep their places.
+    times, groups = np.full(len(table), np.nan), np.zeros(len(table))
+    if name == row_name(design):
+        times = np.arange(len(table), dtype=float)
+    elif name in table.names:
+        times_of(fit, name)
+        times = table.variable(name).values
+    else:
+        for cases in (fit, fit.left_out) if len(fit.deleted) else (fit,):
+            times[cases.cases] = times_of(cases, name).values
+    if design.groups is not None and design.group_name in table.names:
+        groups = table.variable(design.group_name).values
+    elif design.groups is not None:
+        groups[:], groups[design.cases] = np.nan, design.groups
+    rows = np.flatnonzero(np.isfinite(times) & np.isfinite(groups))
+    rows = rows[np.lexsort((times[rows], groups[rows]))]
+    positions = np.full(len(table), -1)
+    positions[fit.cases] = np.arange(fit.size)
+    in_fit = positions[rows] >= 0
+    if in_fit.sum() < 3 or np.ptp(times[rows[in_fit]]) == 0:
+        raise NotApplicable(
+            f"{name} does not put the cases in order: it is constant, or missing for nearly all."
+        )
+    within = np.diff(groups[rows]) == 0
+    jumps = np.zeros(len(rows) - 1, dtype=np.intp)
+    jumps[within] = 1 if name == row_name(design) else _steps_between(np.diff(times[rows])[within])
+    longest = int(np.bincount(np.cumsum(~within), jumps).max())
+    jumps[~within] = longest + 1
+    return Timeline(positions[rows[in_fit]], np.r_[0, np.cumsum(jumps)][in_fit], longest)
+
+
+def _steps_between(intervals: Floats) -> Ints:
+    """How many periods each interval spans. Irregular or tied times give only an order."""
+    if len(intervals) and intervals.min() > 0:
+        single = intervals < 1.5 * intervals.min()
+        periods = intervals / np.median(intervals[single])
+        whole = np.rint(periods)
+        # The slack lets months of 28 to 31 days be one period each.
+        if 2 * single.sum() >= len(intervals) and (np.abs(periods - whole) <= 0.11 * whole).all():
+            return np.asarray(np.minimum(whole, 1e9).astype(np.intp))
+    return np.ones(len(intervals), dtype=np.intp)
+
+
+def need_pairs(line: Timeline, lag: int) -> tuple[Ints, Ints]:
+    earlier, later = line.pairs(lag)
+    if len(earlier) < 2:
+        raise NotApplicable(
+            f"Fewer than two pairs of cases are {lag:,} apart in time"
+            + (". Use a shorter lag." if lag > 1 else ", so there are no neighbours to compare.")
+        )
+    return earlier, later

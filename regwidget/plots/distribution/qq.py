@@ -1,0 +1,65 @@
+"""The quantile-comparison plot (Fox and Weisberg, An R Companion, chapter 8; Atkinson 1985)."""
+
+import math
+from functools import partial
+
+from regwidget.measures.envelope import envelope_of, plotting_positions, quantiles, reference_df
+from regwidget.measures.innovations import SEED, need_whole
+from regwidget.measures.terms import Terms
+from regwidget.models.fit import Fit
+from regwidget.numerics.huber_line import huber_line
+from regwidget.plots.distribution.samples import Sample, distribution_scene
+from regwidget.plots.look import Look
+from regwidget.plots.registry import POINTS, plot
+from regwidget.plots.scatter import scatter, straight
+from regwidget.scene import Axis, Band, Key, Mark, Panel, Scene, Switch
+
+
+@plot(
+    "distribution",
+    "Q-Q",
+    2,
+    "Normal errors lie along the line, with about one case in twenty outside a 95% envelope. A bow shows "
+    "skew, and ends that turn away from the line show heavy tails.",
+    (*POINTS, "level"),
+)
+def qq(
+    fit: Fit,
+    look: Look,
+    terms: Terms = None,
+    *,
+    kind: str = "studentized",
+    envelope: bool = True,
+    seed: int = SEED,
+    n_jobs: int | None = None,
+) -> Scene:
+    """Sorted studentized residuals against quantiles of t, in an envelope simulated from the fit.
+
+    Other kinds of residual, and columns named in `terms`, are plotted against normal quantiles.
+
+    >>> d.plot.qq(level=0.99, label=3)
+    """
+    need_whole("seed", seed, 0)
+    legend = [Key("Huber line", "fit")]
+    if envelope:
+        legend.append(Key(f"{100 * look.level:g}% pointwise envelope", "envelope"))
+    panel = partial(_panel, fit, look, kind, envelope, seed, n_jobs)
+    return distribution_scene(
+        fit, terms, kind, panel, tuple(legend), (Switch("envelope", "Envelope", bool(envelope)),)
+    )
+
+
+def _panel(
+    fit: Fit, look: Look, kind: str, envelope: bool, seed: int, n_jobs: int | None, sample: Sample
+) -> Panel:
+    df = reference_df(fit, sample.name, kind)
+    limits = envelope_of(fit, sample.name, kind, look.level, seed, n_jobs) if envelope else None
+    expected = quantiles(plotting_positions(len(sample.ordered)), df)
+    marks: list[Mark] = (
+        [] if limits is None else [Band("envelope", expected[limits.ranks], limits.lower, limits.upper)]
+    )
+    marks.append(straight(expected[[0, -1]], *huber_line(expected, sample.ordered)))
+    place = sample.by_case(expected), sample.values
+    marks += scatter(fit, look, lambda _: place, extreme=sample.distances, excluded=False)
+    title = "Normal quantiles" if math.isinf(df) else f"Quantiles of t on {df:,.0f} df"
+    return Panel(Axis(title), sample.axis, tuple(marks), message=sample.message)

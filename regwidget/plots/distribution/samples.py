@@ -1,0 +1,94 @@
+"""What the plots of a distribution share: the values in order, the options, and the tests of normality."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from regwidget.arrays import Floats, Ints
+from regwidget.errors import counted
+from regwidget.hypotheses.kolmogorov_smirnov import lilliefors_verdict
+from regwidget.hypotheses.shapiro import francia_verdict, shapiro_verdict
+from regwidget.measures.innovations import innovations_title, need_sample, residuals_name, sample_of
+from regwidget.measures.terms import Terms, named
+from regwidget.models.fit import Fit
+from regwidget.plots.choices import residual_choice, term_choices
+from regwidget.plots.verdicts import listed
+from regwidget.scene import Axis, Key, Option, Panel, Scene
+
+_TESTS = {
+    "Shapiro-Wilk": shapiro_verdict,
+    "Shapiro-Francia": francia_verdict,
+    "Kolmogorov-Smirnov": lilliefors_verdict,
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Sample:
+    """The residuals, or a column."""
+
+    name: str
+    axis: Axis
+    values: Floats
+    """By case."""
+    order: Ints
+    """The positions of the known values, from the least."""
+    ordered: Floats
+    message: str
+    residuals: bool
+
+    def by_case(self, by_rank: Floats) -> Floats:
+        values = np.full(len(self.values), np.nan)
+        values[self.order] = by_rank
+        return values
+
+    @property
+    def distances(self) -> Floats:
+        """By which to label cases: from zero for residuals, as R does, and from the median for a column."""
+        return np.abs(self.values - (0.0 if self.residuals else self.ordered[len(self.ordered) // 2]))
+
+
+def distribution_scene(
+    fit: Fit,
+    terms: Terms,
+    kind: str,
+    panel: Callable[[Sample], Panel],
+    legend: tuple[Key, ...],
+    options: tuple[Option, ...] = (),
+) -> Scene:
+    residuals = residuals_name(fit)
+    names = named(terms, [residuals])
+    for name in names:
+        need_sample(fit, name, kind)
+
+    def draw(name: str) -> Panel:
+        return panel(fit.remember(("sample", name, kind), lambda: _sample(fit, name, kind)))
+
+    # Each test stands alone, so that one which cannot be run says why in its own place.
+    titled = {
+        test + (f" of {name}" if len(names) > 1 else ""): (test, name) for name in names for test in _TESTS
+    }
+    offered = term_choices(names, [residuals] * fit.traits.normal_errors, fit.design.table.plottable)
+    return Scene(
+        {name: partial(draw, name) for name in names},
+        (offered, residual_choice(fit, kind), *options),
+        {
+            title: partial(listed, {title: partial(_TESTS[test], fit, name, kind)})
+            for title, (test, name) in titled.items()
+        },
+        legend,
+    )
+
+
+def _sample(fit: Fit, name: str, kind: str) -> Sample:
+    values, residuals = sample_of(fit, name, kind), name == residuals_name(fit)
+    unknown = int(np.isnan(values).sum())
+    order = np.argsort(values, kind="stable" if fit.size <= 50_000 else None)[: fit.size - unknown]
+    if residuals:
+        axis, lacking = Axis(innovations_title(fit, kind)), "leverage 1"
+    else:
+        variable = fit.variable(name)
+        axis, lacking = Axis(variable.name, dates=variable.dates), "no value"
+    message = f"Not shown: {counted(unknown, 'case')} with {lacking}." if unknown else ""
+    return Sample(name, axis, values, order, values[order], message, residuals)

@@ -1,0 +1,46 @@
+"""The symmetry plot (Chambers and others 1983, chapter 2), as Stata's `symplot` draws it."""
+
+from functools import partial
+
+import numpy as np
+
+from regwidget.measures.terms import Terms
+from regwidget.models.fit import Fit
+from regwidget.plots.distribution.samples import Sample, distribution_scene
+from regwidget.plots.look import Look
+from regwidget.plots.registry import plot
+from regwidget.plots.scatter import scatter, straight
+from regwidget.scene import Axis, Key, Panel, Scene, Statistic
+
+
+@plot(
+    "distribution",
+    "Symmetry",
+    6,
+    "Each point pairs the i-th smallest value with the i-th largest. Points above the line show skew to the "
+    "right, and points below it skew to the left.",
+)
+def symmetry(fit: Fit, look: Look, terms: Terms = None, *, kind: str = "studentized") -> Scene:
+    """The i-th largest value's distance above the median against the i-th smallest's distance below it.
+
+    Both cases of a pair stand at its point, so that selecting it takes both.
+
+    >>> d.plot.symmetry("income")
+    """
+    return distribution_scene(fit, terms, kind, partial(_panel, fit, look), (Key("symmetry", "cutoff"),))
+
+
+def _panel(fit: Fit, look: Look, sample: Sample) -> Panel:
+    own = sample.ordered - np.median(sample.ordered)
+    below, above = np.abs(np.minimum(own, own[::-1])), np.abs(np.maximum(own, own[::-1]))
+    place = sample.by_case(below), sample.by_case(above)
+    # A point is named after the farther of its two cases.
+    farther = np.where(own > 0, above >= below, below > above)
+    marks = (
+        straight(np.array([0.0, max(below[0], above[0])]), 0.0, 1.0, "cutoff"),
+        *scatter(fit, look, lambda _: place, extreme=sample.by_case(np.abs(own) * farther), excluded=False),
+    )
+    standard = (own - own.mean()) / own.std()
+    skewness = Statistic("Skewness", float(np.mean(standard * standard * standard)))
+    axes = Axis("Distance below the median"), Axis("Distance above the median")
+    return Panel(*axes, marks, title=sample.axis.title, statistics=(skewness,), message=sample.message)

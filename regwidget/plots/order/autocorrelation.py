@@ -1,0 +1,83 @@
+"""The correlogram of the residuals (Fox, Applied Regression Analysis, section 16.2)."""
+
+import math
+from functools import partial
+
+import numpy as np
+
+from regwidget.hypotheses.ljung_box import ljung_box_verdict
+from regwidget.measures.innovations import SEED, innovations, need_whole
+from regwidget.measures.terms import Terms
+from regwidget.measures.timeline import need_pairs, timeline
+from regwidget.models.fit import Fit
+from regwidget.numerics.verdict import critical_value
+from regwidget.plots.look import Look
+from regwidget.plots.order.orders import order_scene, order_title
+from regwidget.plots.registry import plot
+from regwidget.plots.verdicts import Check
+from regwidget.scene import Axis, Band, Key, Number, Panel, Points, Rule, Scene, Segments, Statistic
+
+_LAGS_TESTED = 3
+
+
+@plot(
+    "order",
+    "Autocorrelation",
+    2,
+    "With independent errors, about one spike in twenty leaves a 95% band. Spikes that start high and "
+    "die away suggest autoregressive errors.",
+    ("level",),
+)
+def autocorrelation(
+    fit: Fit,
+    look: Look,
+    terms: Terms = None,
+    *,
+    max_lag: int | None = None,
+    kind: str = "pearson",
+    seed: int = SEED,
+) -> Scene:
+    """rₖ = Σ eᵢ eᵢ₋ₖ / Σ eᵢ² at each lag up to `max_lag` (10 log₁₀ n by default), with a band of ± z / √n.
+
+    `terms` names the column of times, as in `sequence`.
+
+    >>> d.plot.autocorrelation("year", max_lag=8)
+    """
+    size = fit.whole.size
+    lags = max(1, min(int(10 * math.log10(size)), size - 1)) if max_lag is None else max_lag
+    need_whole("max_lag", lags, 1, 1000)
+
+    def checks(name: str) -> dict[str, Check]:
+        return {"Ljung-Box": partial(ljung_box_verdict, fit, max_lag, time=name)}
+
+    return order_scene(
+        fit,
+        terms,
+        kind,
+        seed,
+        partial(_panel, fit, look, kind, lags),
+        (Key(f"{100 * look.level:g}% band for independent errors", "envelope"),),
+        lags=range(1, min(lags, _LAGS_TESTED) + 1),
+        checks=checks,
+        options=(Number("max_lag", "Lags", 1, max(lags, min(60, size - 1)), 1, lags),),
+    )
+
+
+def _panel(fit: Fit, look: Look, kind: str, max_lag: int, name: str) -> Panel:
+    values = innovations(fit, kind)
+    line = timeline(fit, name).where(values)
+    need_pairs(line, 1)
+    found, pairs = line.autocorrelations(values, min(max_lag, line.longest))
+    lags = np.arange(1.0, len(found) + 1)
+    reach = np.repeat(
+        np.where(pairs > 0, critical_value(look.level, math.inf) / np.sqrt(pairs + lags), np.nan), 2
+    )
+    marks = (
+        Band("envelope", (lags[:, None] + [-0.5, 0.5]).ravel(), -reach, reach),
+        Rule("reference", "y", 0.0),
+        Segments("values", lags, np.zeros(len(lags)), lags, found),
+        Points("estimate", lags, found),
+    )
+    whitened = "" if fit.traits.independent else " of whitened residuals"
+    axes = Axis("Lag", whole=True), Axis(f"Autocorrelation{whitened}")
+    return Panel(*axes, marks, order_title(fit, name), (Statistic("Lag 1", float(found[0]), "r"),))

@@ -1,0 +1,62 @@
+"""Each residual against an earlier one (Draper and Smith, Applied Regression Analysis, chapter 7)."""
+
+from functools import partial
+
+import numpy as np
+
+from regwidget.errors import NotApplicable
+from regwidget.measures.innovations import SEED, innovations, innovations_title, is_constant, need_whole
+from regwidget.measures.terms import Terms
+from regwidget.measures.timeline import need_pairs, timeline
+from regwidget.models.fit import Fit
+from regwidget.plots.look import Look
+from regwidget.plots.order.orders import order_scene, order_title
+from regwidget.plots.registry import plot
+from regwidget.plots.scatter import scatter, straight
+from regwidget.scene import Axis, Key, Number, Panel, Rule, Scene, Statistic
+
+
+@plot(
+    "order",
+    "Lag",
+    1,
+    "Each residual is plotted against an earlier one. Independent errors make a round cloud, and a "
+    "rising line means that errors carry over from one case to the next.",
+)
+def lag(
+    fit: Fit, look: Look, terms: Terms = None, *, lag: int = 1, kind: str = "studentized", seed: int = SEED
+) -> Scene:
+    """Each residual against the one `lag` steps before it. A point stands for the later case.
+
+    `terms` names the column of times, as in `sequence`.
+
+    >>> d.plot.lag("year", lag=2)
+    """
+    need_whole("lag", lag, 1)
+    slider = Number("lag", "Lag", 1, max(lag, min(24, fit.whole.size - 2)), 1, lag)
+    panel, legend = partial(_panel, fit, look, kind, lag), (Key("least squares line", "fit"),)
+    return order_scene(fit, terms, kind, seed, panel, legend, lags=(lag,), options=(slider,))
+
+
+def _panel(fit: Fit, look: Look, kind: str, lag: int, name: str) -> Panel:
+    y = innovations(fit, kind)
+    earlier, later = need_pairs(timeline(fit, name).where(y), lag)
+    before, after = y[earlier], y[later]
+    if is_constant(before) or is_constant(after):
+        raise NotApplicable(f"The residuals that are {lag} apart do not vary. Use another lag.")
+    x = np.full(fit.size, np.nan)
+    x[later] = before
+    (spread, product), (_, spread_after) = np.cov(before, after)
+    slope = product / spread
+    marks = (
+        Rule("reference", "x", 0.0),
+        Rule("reference", "y", 0.0),
+        *scatter(fit, look, lambda _: (x, y), extreme=np.abs(y), excluded=False),
+        straight(before, after.mean() - slope * before.mean(), slope),
+    )
+    title = innovations_title(fit, kind)
+    statistics = (
+        Statistic("Correlation", float(product / np.sqrt(spread * spread_after)), "r"),
+        Statistic("Slope", float(slope)),
+    )
+    return Panel(Axis(f"{title}, lag {lag}"), Axis(title), marks, order_title(fit, name), statistics)

@@ -1,0 +1,65 @@
+"""What the plots of order share: the choice of a time, and the tests of independence."""
+
+from collections.abc import Callable, Sequence
+from functools import partial
+
+from regwidget.hypotheses.durbin_watson import durbin_watson_verdicts
+from regwidget.measures.innovations import need_innovations, need_whole
+from regwidget.measures.terms import Terms, named
+from regwidget.measures.timeline import row_name, time_name, timeline
+from regwidget.models.fit import Fit
+from regwidget.plots.choices import other_columns, residual_choice, term_choices
+from regwidget.plots.scatter import stated
+from regwidget.plots.verdicts import Check, listed
+from regwidget.scene import Key, Option, Panel, Scene, Statistic
+
+
+def order_scene(
+    fit: Fit,
+    terms: Terms,
+    kind: str,
+    seed: int,
+    panel: Callable[[str], Panel],
+    legend: tuple[Key, ...],
+    *,
+    lags: Sequence[int] = (1,),
+    checks: Callable[[str], dict[str, Check]] = lambda _: {},
+    options: tuple[Option, ...] = (),
+) -> Scene:
+    """A panel for each time in `terms`, with the Durbin-Watson tests at `lags` and then each of `checks`."""
+    need_innovations(fit, kind)
+    need_whole("seed", seed, 0)
+    design = fit.design
+    names = named(terms, [time_name(design)])
+    tests: dict[str, Callable[[], tuple[Statistic, ...]]] = {}
+    for name in names:
+        by = f" by {name}" if len(names) > 1 else ""
+        tests[f"Durbin-Watson{by}"] = partial(_durbin_watson, fit, name, lags, seed, by)
+        tests |= {label + by: partial(listed, {label + by: check}) for label, check in checks(name).items()}
+    notes = []
+    if names == (row_name(design),):
+        notes.append(
+            "The order is that of the table's rows. It means something only if they are in order of time."
+        )
+    if design.groups is not None:
+        notes.append(f"Lags stay within each {design.group_name}.")
+    offered = term_choices(names, [time_name(design), row_name(design)], other_columns(fit))
+    return Scene(
+        {name: partial(panel, name) for name in names},
+        (offered, residual_choice(fit, kind), *options),
+        tests,
+        legend,
+        tuple(notes),
+    )
+
+
+def _durbin_watson(fit: Fit, time: str, lags: Sequence[int], seed: int, by: str) -> tuple[Statistic, ...]:
+    line = timeline(fit, time)
+    possible = [lag for lag in lags if len(line.pairs(lag)[0]) > 1] or lags
+    verdicts = durbin_watson_verdicts(fit, possible, time=time, seed=seed)
+    return tuple(stated(f"Durbin-Watson{by}, lag {lag}", verdict) for lag, verdict in verdicts.items())
+
+
+def order_title(fit: Fit, name: str) -> str:
+    """For a panel whose axes do not show the time."""
+    return "" if name == row_name(fit.design) else f"In order of {name.removeprefix('(time)') or 'time'}"

@@ -1,0 +1,75 @@
+"""Residuals in order of time (Draper and Smith, Applied Regression Analysis, chapter 2)."""
+
+from functools import partial
+
+import numpy as np
+
+from regwidget.arrays import Floats
+from regwidget.hypotheses.runs import runs_verdict
+from regwidget.hypotheses.trend import simple_trend_verdict, trend_verdict
+from regwidget.measures.innovations import SEED, innovations, innovations_title
+from regwidget.measures.terms import Terms
+from regwidget.measures.timeline import row_name, timeline, times_of
+from regwidget.models.cases import Cases
+from regwidget.models.fit import Fit
+from regwidget.plots.look import Look
+from regwidget.plots.order.orders import order_scene
+from regwidget.plots.registry import SMOOTHED, plot
+from regwidget.plots.scatter import scatter, smooths
+from regwidget.plots.verdicts import Check, listed
+from regwidget.scene import Axis, Key, Line, Mark, Panel, Rule, Scene
+
+_MOST_JOINED = 300
+
+
+@plot(
+    "order",
+    "Sequence",
+    0,
+    "Independent errors jump about zero with no pattern. A drift points to a missing trend, and long "
+    "runs on one side to errors that are correlated over time.",
+    SMOOTHED,
+)
+def sequence(
+    fit: Fit, look: Look, terms: Terms = None, *, kind: str = "studentized", seed: int = SEED
+) -> Scene:
+    """Residuals against the model's time, or else the row number; or against the columns of times in `terms`.
+
+    >>> d.plot.sequence("year")
+    """
+
+    def checks(name: str) -> dict[str, Check]:
+        return {
+            "Runs": partial(runs_verdict, fit, time=name),
+            "Simple trend": partial(simple_trend_verdict, fit, time=name),
+        }
+
+    legend = () if look.by else (Key("loess smooth", "smooth"),)
+    return order_scene(fit, terms, kind, seed, partial(_panel, fit, look, kind), legend, checks=checks)
+
+
+def _panel(fit: Fit, look: Look, kind: str, name: str) -> Panel:
+    times, y = times_of(fit, name), innovations(fit, kind)
+
+    def place(cases: Cases) -> tuple[Floats, Floats]:
+        return times_of(cases, name).values, y if cases is fit else cases.residuals(kind)
+
+    marks: list[Mark] = [Rule("reference", "y", 0.0)]
+    if fit.size <= _MOST_JOINED:
+        line = timeline(fit, name)
+        gaps = np.flatnonzero(np.diff(line.steps) > 1) + 1
+        marks.append(
+            Line(
+                "reference",
+                np.insert(times.values[line.order], gaps, np.nan),
+                np.insert(y[line.order], gaps, np.nan),
+            )
+        )
+    marks += scatter(fit, look, place, extreme=np.abs(y), excluded=fit.traits.independent)
+    marks += smooths(fit, look, times.values, y)
+    return Panel(
+        Axis(times.name, dates=times.dates, whole=name == row_name(fit.design)),
+        Axis(innovations_title(fit, kind)),
+        tuple(marks),
+        statistics=listed({"Trend": partial(trend_verdict, fit, time=name)}, quiet=True),
+    )

@@ -1,0 +1,90 @@
+"""What the plots of spread share: their options, the tests of constant variance, and a panel of sizes."""
+
+from collections.abc import Callable
+from functools import partial
+
+from regwidget.arrays import Floats
+from regwidget.errors import RegwidgetError
+from regwidget.hypotheses.breusch_pagan import breusch_pagan_verdict, squared_residuals_verdict
+from regwidget.hypotheses.levene import levene_verdict, variance_ratio_verdict
+from regwidget.hypotheses.white import white_verdict
+from regwidget.measures.innovations import innovations
+from regwidget.measures.terms import Terms, named
+from regwidget.models.cases import Cases
+from regwidget.models.fit import Fit
+from regwidget.models.variables import predictors
+from regwidget.plots.choices import other_columns, residual_choice, term_choices
+from regwidget.plots.look import Look
+from regwidget.plots.scatter import axis_of, boxes, scatter, smooths, spread_out
+from regwidget.plots.verdicts import Check, listed
+from regwidget.scene import Axis, Choice, Choices, Key, Panel, Scene
+
+
+def variance_scene(
+    fit: Fit,
+    names: tuple[str, ...],
+    panel: Callable[[str], Panel],
+    legend: tuple[Key, ...],
+    kind: str,
+    given: Terms,
+    split: str | None,
+) -> Scene:
+    """The tests are of the variables shown, taken together, and of the groups that `split` makes."""
+    offered = term_choices(names, [fit.fitted_name], predictors(fit.design), other_columns(fit))
+    panels = {name: partial(panel, name) for name in names}
+    options = offered, residual_choice(fit, kind)
+    if not fit.traits.normal_errors:
+        return Scene(panels, options, legend=legend)
+    held = named(given or None, ())
+    split = fit.fitted_name if split is None else split
+    if not isinstance(split, str):
+        raise RegwidgetError(f"split is the name of a column, not a {type(split).__name__}.")
+    # The fitted values would add nothing to all the predictors, and would blur a test of some of them.
+    tested = tuple(name for name in names if name != fit.fitted_name) or names
+    score = partial(breusch_pagan_verdict, fit, tested)
+    subject = " + ".join(tested) if len(tested) <= 3 else f"all {len(tested)} variables"
+    groups: dict[str, dict[str, Check]] = {
+        f"Variance as a function of {subject}": {
+            "Breusch-Pagan": score,
+            "Koenker": partial(score, studentize=True),
+            "Squared residuals": partial(squared_residuals_verdict, fit, tested),
+        }
+    }
+    if held:
+        groups[f"The same, given {' + '.join(held)}"] = {
+            "Nested Breusch-Pagan": partial(score, given=held),
+            "Nested Koenker": partial(score, given=held, studentize=True),
+        }
+    groups[f"Spread in the groups or halves of {split}"] = {
+        "Levene": partial(levene_verdict, fit, split),
+        "Variance ratio": partial(variance_ratio_verdict, fit, split),
+    }
+    groups["Any pattern in the predictors"] = {"White": partial(white_verdict, fit)}
+    columns = tuple(dict.fromkeys([*offered.choices, *held, split]))
+    choices = (
+        Choices("given", "Test given", columns, held),
+        Choice("split", "Compare groups of", tuple((name, name) for name in columns), split),
+    )
+    tests = {title: partial(listed, checks) for title, checks in groups.items()}
+    return Scene(panels, (*options, *choices), tests, legend)
+
+
+def size_panel(
+    fit: Fit, look: Look, kind: str, size: Callable[[Floats], Floats], title: str, robust: bool, name: str
+) -> Panel:
+    """A function of the residuals' size against one variable, with a smooth or boxplots."""
+    variable, y = fit.variable(name), size(innovations(fit, kind))
+
+    def place(cases: Cases) -> tuple[Floats, Floats]:
+        return spread_out(cases.variable(name), cases.cases), y if cases is fit else size(
+            cases.residuals(kind)
+        )
+
+    points = scatter(fit, look, place, extreme=y, excluded=fit.traits.independent)
+    checks: dict[str, Check] = {"Breusch-Pagan": partial(breusch_pagan_verdict, fit, name)}
+    if variable.levels is None:
+        marks = (*points, *smooths(fit, look, variable.values, y, robust=robust))
+    else:
+        marks = (*boxes(variable, y), *points)
+        checks["Levene"] = partial(levene_verdict, fit, name)
+    return Panel(axis_of(variable), Axis(title), marks, statistics=listed(checks, quiet=True))

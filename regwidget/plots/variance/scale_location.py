@@ -1,0 +1,44 @@
+"""The scale-location plot (Cleveland 1993, Visualizing Data, where it is the spread-location plot)."""
+
+from functools import partial
+
+import numpy as np
+
+from regwidget.measures.innovations import innovations_title, need_innovations
+from regwidget.measures.terms import Terms, named
+from regwidget.models.fit import Fit
+from regwidget.plots.look import Look
+from regwidget.plots.registry import SMOOTHED, plot
+from regwidget.plots.variance.checks import size_panel, variance_scene
+from regwidget.scene import Key, Scene
+
+
+@plot(
+    "variance",
+    "Scale-location",
+    0,
+    "If the model has the variance right, the smooth is level. A rise or a fall shows where the errors "
+    "are larger than it allows for.",
+    SMOOTHED,
+)
+def scale_location(
+    fit: Fit,
+    look: Look,
+    terms: Terms = None,
+    *,
+    kind: str = "standardized",
+    given: Terms = None,
+    split: str | None = None,
+) -> Scene:
+    """√|standardized residual| against the fitted values, or against `terms`.
+
+    `given` adds the nested Breusch-Pagan test, and `split` names the variable whose groups Levene's test
+    compares.
+
+    >>> d.plot.scale_location(["fitted", "income"], split="type")
+    """
+    need_innovations(fit, kind)
+    title = f"√|{innovations_title(fit, kind)}|"
+    panel = partial(size_panel, fit, look, kind, lambda values: np.sqrt(np.abs(values)), title, True)
+    legend = () if look.by else (Key("loess smooth", "smooth"),)
+    return variance_scene(fit, named(terms, [fit.fitted_name]), panel, legend, kind, given, split)

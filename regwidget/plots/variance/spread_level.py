@@ -1,0 +1,87 @@
+"""The spread-level plot (Fox, Applied Regression Analysis, section 12.2)."""
+
+from fractions import Fraction
+from functools import partial
+
+import numpy as np
+
+from regwidget.arrays import Floats
+from regwidget.errors import counted
+from regwidget.measures.innovations import innovations_title, need_innovations
+from regwidget.measures.spread_level import spread_level_line
+from regwidget.measures.terms import Terms, named, need_normal_errors
+from regwidget.models.cases import Cases
+from regwidget.models.fit import Fit
+from regwidget.plots.look import Look
+from regwidget.plots.registry import plot
+from regwidget.plots.scatter import scatter
+from regwidget.plots.variance.checks import variance_scene
+from regwidget.scene import Axis, Key, Line, Offer, Panel, Scene, Statistic
+
+
+@plot(
+    "variance",
+    "Spread-level",
+    1,
+    "A rising line means that spread grows with the level of the response. Raising the response to the power "
+    "1 − slope should even it out; 0 stands for the logarithm.",
+)
+def spread_level(
+    fit: Fit,
+    look: Look,
+    terms: Terms = None,
+    *,
+    kind: str = "studentized",
+    given: Terms = None,
+    split: str | None = None,
+) -> Scene:
+    """|Studentized residual| against fitted value on log scales, a Huber line, and the power 1 - slope.
+
+    Against other `terms` there is a slope but no power. `given` and `split` are as in `scale_location`.
+
+    >>> d.plot.spread_level().statistics
+    """
+    need_normal_errors(fit, "The spread-level plot")
+    need_innovations(fit, kind)
+    names = named(terms, [fit.fitted_name])
+    return variance_scene(
+        fit, names, partial(_panel, fit, look, kind), (Key("Huber line", "fit"),), kind, given, split
+    )
+
+
+def _panel(fit: Fit, look: Look, kind: str, name: str) -> Panel:
+    found, fitted = spread_level_line(fit, name, kind), name == fit.fitted_name
+
+    def place(cases: Cases) -> tuple[Floats, Floats]:
+        if cases is fit:
+            return np.where(found.used, found.levels, np.nan), np.where(found.used, found.spreads, np.nan)
+        x, y = cases.fitted if fitted else cases.variable(name).values, np.abs(cases.residuals(kind))
+        return np.where(x > 0, x, np.nan), np.where(y > 0, y, np.nan)
+
+    shown = found.levels[found.used]
+    ends = np.array([shown.min(), shown.max()])
+    marks = (
+        *scatter(fit, look, place, extreme=found.spreads, excluded=fit.traits.independent),
+        Line("fit", ends, np.exp(found.intercept + found.slope * np.log(ends))),
+    )
+    statistics = Statistic("Slope", found.slope), Statistic("Suggested power", found.power)
+    lost = fit.size - len(shown)
+    return Panel(
+        Axis("Fitted values" if fitted else name, log=True),
+        Axis(f"|{innovations_title(fit, kind)}|", log=True),
+        marks,
+        statistics=statistics if fitted else statistics[:1],
+        offers=_offers(fit, found.rounded) if fitted else (),
+        message=f"Not shown: {counted(lost, 'case')} without a positive level and spread." if lost else "",
+    )
+
+
+def _offers(fit: Fit, power: float) -> tuple[Offer, ...]:
+    """None for a transformed response: the power is of that, and the remedy would replace it."""
+    name = fit.design.response_name
+    if power == 1 or name not in fit.design.table.columns or fit.design.response.min() <= 0:
+        return ()
+    exponent = Fraction(power).limit_denominator(3)
+    written = f"{name}^{exponent}" if power == 2 else f"{name}^({exponent})"
+    written = {0.0: f"log({name})", 0.5: f"sqrt({name})", -1.0: f"1/{name}"}.get(power, written)
+    return (Offer(f"Use {written}", "transform_response", (power,)),)
