@@ -47,7 +47,7 @@ def minimize(
             failed[active[~sound]] = True
             active, value = active[sound], value[sound]
             noise = 2e-15 * (np.abs(value) + size)
-            steps = _steps(gradient[sound], hessian[sound], noise / _SPACING**2)
+            steps = _steps(gradient[sound], hessian[sound], noise * (1e3 if derivatives else _SPACING**-2))
             last = np.abs(steps).max(axis=1) < _SETTLED
             points[active[last]] += steps[last]
             active, steps, value, noise = active[~last], steps[~last], value[~last], noise[~last]

@@ -67,7 +67,7 @@ class Independent:
 
 class Given:
     def __init__(self, matrix: Floats, cases: Ints, rows: Ints | None) -> None:
-        """`matrix` has a row and a column for each row of the table."""
+        """`cases` has the place in `matrix` of each row of the design."""
         self._matrix, self._cases = matrix, cases
         self._rows = np.arange(len(cases)) if rows is None else rows
         self._lower, failed = lapack.dpotrf(
@@ -75,8 +75,8 @@ class Given:
         )
         if failed or not np.isfinite(self.log_determinant):
             raise RegwidgetError(
-                "The covariance that GLS was given is not positive definite for these cases: it lacks some "
-                "of them, or has one twice. Fit GLS again, with a covariance for just these rows."
+                "The covariance that GLS was given is not positive definite for these cases, as when one of "
+                "them is taken twice. Use each case once."
             )
 
     def whiten(self, values: Floats) -> Floats:

@@ -94,18 +94,18 @@ class DependentFit(Fit):
 
     @by_case
     def statistics(self) -> dict[str, Floats]:  # type: ignore[override]
-        known = influence.case_statistics(self) | self.own_statistics(self)
+        return self.completed(self, influence.case_statistics(self))
+
+    def completed(self, cases: Cases, known: dict[str, Floats]) -> dict[str, Floats]:
+        """`statistics`: the `known` columns that come of deletion, with those that do not."""
+        known = known | {"fitted": cases.fitted, "residual": cases.errors, "pearson": cases.pearson}
+        if self.is_serial:
+            known["whitened"] = self.white_errors() if cases is self else np.full(len(cases.cases), np.nan)
         return {name: known[name] for name in self.statistic_names}
 
-    def own_statistics(self, cases: Cases) -> dict[str, Floats]:
-        """The columns of `statistics` that owe nothing to deletion."""
-        whitened = self.innovations("pearson") if cases is self else np.full(len(cases.cases), np.nan)
-        return {
-            "fitted": cases.fitted,
-            "residual": cases.errors,
-            "pearson": cases.pearson,
-            "whitened": whitened,
-        }
+    def white_errors(self) -> Floats:
+        """y - fitted, with what the errors before it foretell taken out. Their variance is about σ²."""
+        return self.covariance.whiten(self.errors)
 
     @property
     def hat(self) -> Floats:

@@ -95,24 +95,34 @@ class GivenFit(CorrelatedFit):
 
     kind = "generalized least squares"
 
+    def __init__(self, design: Design, deleted: Ints = NONE) -> None:
+        super().__init__(design, deleted)
+        self._matrix, known = (
+            design.specification.settings[key] for key in ("covariance", "covariance_cases")
+        )
+        if not np.isin(design.cases, known).all():
+            raise NotApplicable(
+                "That would bring in rows that GLS was given no covariance for. Fit the new model with statsmodels."
+            )
+        self._places = np.searchsorted(known, design.cases)
+
     @by_case
     def covariance(self) -> Covariance:  # type: ignore[override]
-        return Given(self.design.specification.settings["covariance"], self.design.cases, self.rows)
+        return Given(self._matrix, self._places, self.rows)
 
     @property
     def variance(self) -> Floats:
-        return np.asarray(
-            self.dispersion * np.diag(self.design.specification.settings["covariance"])[self.cases]
-        )
+        return np.asarray(self.dispersion * np.diag(self._matrix)[self.take(self._places)])
 
     def refit(self, design: Design) -> Fit:
-        fit, own = GivenFit(design), self.design.specification.settings["covariance"]
-        if np.array_equal(design.cases, self.cases) and design.specification.settings["covariance"] is own:
+        fit = GivenFit(design)
+        if fit._matrix is self._matrix and self.rows is None and np.array_equal(design.cases, self.cases):
             fit.covariance = self.covariance  # factorizing it again would take n³ steps
         return fit
 
     def to_statsmodels(self) -> Any:
-        return self._gls(self.design.specification.settings["covariance"][np.ix_(self.cases, self.cases)])
+        places = self.take(self._places)
+        return self._gls(self._matrix[np.ix_(places, places)])
 
 
 class SerialFit(CorrelatedFit):

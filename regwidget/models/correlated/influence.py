@@ -115,10 +115,7 @@ def coefficient_changes(fit: DependentFit) -> Floats:
 def innovations(fit: DependentFit, kind: str) -> Floats:
     """The whitened residuals, scaled as that kind of residual is in the regression of the whitened rows."""
     one_of("The kind of residual", kind, fit.residual_kinds)
-    white = fit.covariance.whiten(fit.errors)
-    if (silent := fit.covariance.whiten(np.ones(fit.size)) == 0).any():
-        # A first case that is only conditioned on has no whitened row, and no past to take out.
-        white[silent] = fit.pearson[silent]
+    white = fit.white_errors()
     if kind == "semistudentized":
         return np.asarray(white / np.sqrt(_mean_square(fit)))
     if kind not in ("standardized", "studentized", "deleted"):
@@ -157,8 +154,7 @@ class PutBack(LeftOut):
 
     @cached_property
     def statistics(self) -> dict[str, Floats]:
-        known = self._news.statistics | self._dependent.own_statistics(self)
-        return {name: known[name] for name in self._dependent.statistic_names}
+        return self._dependent.completed(self, self._news.statistics)
 
     @cached_property
     def dfbeta(self) -> Floats:

@@ -76,8 +76,7 @@ class Components:
 
     def settled(self, points: Floats) -> Floats:
         """With zeros in place of what is zero but for rounding."""
-        tiny = (np.abs(points) < _ZERO) & (np.arange(points.shape[-1]) < self.width)
-        return np.where(tiny, 0.0, points)
+        return np.where((np.abs(points) < _ZERO) & (np.arange(points.shape[-1]) < self.width), 0.0, points)
 
     def loadings(self, factors: Floats) -> Floats:
         """BΛ, which turns spherical effects into those of the user's columns."""

@@ -89,9 +89,9 @@ class GroupedFit(DependentFit):
     def predictor_of(self, cases: Cases) -> Floats:
         return super().predictor_of(cases) + self.group_part(cases)
 
-    def own_statistics(self, cases: Cases) -> dict[str, Floats]:
+    def completed(self, cases: Cases, known: dict[str, Floats]) -> dict[str, Floats]:
         population = self.mean(cases.linear_predictor - self.group_part(cases))
-        return super().own_statistics(cases) | {"marginal": cases.response - population}
+        return super().completed(cases, known | {"marginal": cases.response - population})
 
     def new_predictors(self, random: np.random.Generator, samples: int) -> Floats:
         """The linear predictor with newly drawn group effects, a column for each sample."""

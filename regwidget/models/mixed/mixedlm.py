@@ -8,11 +8,30 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from regwidget.errors import NotApplicable
+from regwidget.errors import NotApplicable, RegwidgetError
 from regwidget.models import results
 
 if TYPE_CHECKING:
     from regwidget.models.mixed.grouped import GroupedFit
+
+
+def check_supported(result: Any) -> None:
+    """Refuse, by name, what a refit would silently leave out."""
+    model, free = result.model, getattr(result, "freepat", None)
+    if model.k_vc:
+        raise RegwidgetError(
+            "MixedLM results with variance components (vc_formula or exog_vc), such as crossed or nested factors, "
+            "are not supported. Keep one grouping factor, with re_formula."
+        )
+    if free is not None and not (np.all(free.cov_re) and np.all(free.fe_params)):
+        raise RegwidgetError(
+            "MixedLM results fitted with free=, such as those with uncorrelated effects, are not supported: a refit "
+            "would estimate every parameter. Fit the model without free=."
+        )
+    if any(getattr(model, name, None) is not None for name in ("cov_pen", "fe_pen")):
+        raise RegwidgetError(
+            "Penalized MixedLM results are not supported. Fit it without cov_pen and fe_pen."
+        )
 
 
 def to_mixedlm(fit: GroupedFit, *, reml: bool) -> Any:

@@ -1,0 +1,134 @@
+"""What deleting each group does to the estimates (Fox and Weisberg, An R Companion, section 8.7.2)."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from numbers import Integral
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from regwidget.arrays import Floats, Ints
+from regwidget.errors import NotApplicable, RegwidgetError
+from regwidget.models.fit import Fit
+from regwidget.models.notices import newly_aliased
+from regwidget.models.portable import portable
+from regwidget.models.selecting import grouping
+from regwidget.numerics.batches import Batch
+from regwidget.numerics.threads import one_thread
+
+_OWN_COLUMNS = ("size", "cook")
+
+
+@dataclass(frozen=True, eq=False)
+class Grouping:
+    """The groups that have cases in a fit."""
+
+    name: str
+    by_case: Ints
+    """A code for each case of the fit; -1 for a case in no group."""
+    codes: Ints
+    labels: pd.Index
+    sizes: Ints
+    cases: Ints
+
+    @cached_property
+    def members(self) -> tuple[Ints, ...]:
+        """The case numbers of each group."""
+        order = np.argsort(self.by_case, kind="stable")[np.count_nonzero(self.by_case < 0) :]
+        return tuple(np.split(self.cases[order], np.cumsum(self.sizes)[:-1]))
+
+
+def groups_of(fit: Fit, by: str | None) -> Grouping:
+    name, codes, labels = fit.whole.remember(("grouping", repr(by)), lambda: grouping(fit, by))
+    by_case = fit.take(codes)
+    sizes = np.bincount(by_case[by_case >= 0], minlength=len(labels))
+    present = np.flatnonzero(sizes)
+    return Grouping(name, by_case, present, labels[present], sizes[present], fit.cases)
+
+
+def change_names(fit: Fit) -> tuple[str, ...]:
+    """The columns after `size` and `cook`. A coefficient that is named like another column is marked as one."""
+    taken = {*_OWN_COLUMNS, *fit.variance_parameters}
+    coefficients = (f"{name} (coefficient)" if name in taken else name for name in fit.design.names)
+    return (*coefficients, *fit.variance_parameters)
+
+
+def group_influence(fit: Fit, by: str | None = None, *, n_jobs: int | None = None) -> pd.DataFrame:
+    """By group: `size`, `cook`, and each estimate minus the estimate without that group.
+
+    Each deletion estimates everything again. Cook's distance is (b - b₍g₎)'V⁻¹(b - b₍g₎) / p, with the full fit's
+    V. What cannot be estimated without a group is NaN.
+    """
+    if n_jobs is not None and (not isinstance(n_jobs, Integral) or n_jobs == 0):
+        raise RegwidgetError(f"n_jobs is a number of processes, or -1 for all the cores, not {n_jobs!r}.")
+    groups = groups_of(fit, by)
+    if len(groups.codes) < 2:
+        raise NotApplicable(f"{groups.name} does not divide the cases into groups. Choose another column.")
+    batch = fit.remember(("group influence", groups.name), lambda: _batch(fit, groups))
+    changes = _estimates(fit) - np.vstack(batch.outcomes(n_jobs))
+    frame = pd.DataFrame(changes, index=groups.labels, columns=list(change_names(fit)))
+    frame.insert(0, "cook", _cook(fit, changes))
+    frame.insert(0, "size", groups.sizes)
+    return frame
+
+
+def _estimates(fit: Fit) -> Floats:
+    return np.array([*fit.estimates, *fit.variance_parameters.values()])
+
+
+def _cook(fit: Fit, changes: Floats) -> Floats:
+    """V is the model's own, as for a case's Cook's distance, whatever standard errors are shown."""
+    estimable = np.flatnonzero(np.isfinite(fit.estimates))
+    if not len(estimable) or not fit.dispersion > 0:
+        return np.full(len(changes), np.nan)
+    own = fit.design.specification.errors is None
+    root = (fit.covariance_root if own else np.sqrt(fit.dispersion) * fit.least_squares.root)[estimable]
+    if root.shape[1] > len(estimable):
+        root = np.linalg.qr(root.T, mode="r").T
+    return np.asarray(np.mean(np.linalg.solve(root, changes[:, estimable].T) ** 2, axis=0))
+
+
+def _batch(fit: Fit, groups: Grouping) -> Batch[Ints, Floats]:
+    """How the groups are shared out among tasks depends only on the fit, so `n_jobs` changes no digit."""
+    quick = fit.group_refits() if groups.name == fit.design.group_name else None
+    if quick is None:
+        size = min(4, 10_000 // fit.size)
+    else:
+        size = 120_000 // (fit.size * (len(fit.variance_parameters) - 1) ** 2)
+    tasks = np.array_split(groups.codes, -(-len(groups.codes) // max(size, 1)))
+    return Batch(f"Deleting each {groups.name}", _Deletions(fit, groups.by_case, quick), tasks)
+
+
+@dataclass(eq=False)
+class _Deletions:
+    fit: Fit
+    by_case: Ints
+    quick: Callable[[Ints], Floats] | None
+
+    def __call__(self, codes: Ints) -> Floats:
+        with one_thread(), np.errstate(all="ignore"):
+            rows = (
+                self.quick(codes) if self.quick else np.full((len(codes), len(_estimates(self.fit))), np.nan)
+            )
+            for place in np.flatnonzero(np.isnan(rows).all(axis=1)):
+                rows[place] = self._refit(codes[place])
+        return rows
+
+    def _refit(self, code: int) -> Floats | float:
+        try:
+            refit = self.fit.without(self.fit.cases[self.by_case == code])
+            values = _estimates(refit)
+        except RegwidgetError:
+            return np.nan
+        # A coefficient that takes over the work of a lost one no longer means the same.
+        known = self.fit.least_squares.aliases
+        lost = [of for column, of in newly_aliased(refit).items() if column not in known]
+        values[[column for partners in lost for column in partners]] = np.nan
+        return values
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _Deletions, (portable(self.fit), self.by_case, self.quick)

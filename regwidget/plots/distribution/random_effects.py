@@ -1,0 +1,66 @@
+"""Normal Q-Q plots of a mixed model's predicted group effects (Pinheiro and Bates 2000, section 4.3.2)."""
+
+from functools import partial
+
+import numpy as np
+from scipy.special import ndtri
+
+from regwidget.errors import NotApplicable, one_of
+from regwidget.measures.group_influence import groups_of
+from regwidget.measures.terms import Terms, named
+from regwidget.models.fit import Fit
+from regwidget.plots.look import Look
+from regwidget.plots.registry import plot
+from regwidget.plots.scatter import straight
+from regwidget.plots.sets import labelled_sets
+from regwidget.scene import Axis, Key, Panel, Scene, Statistic
+
+
+@plot(
+    "distribution",
+    "Random effects",
+    7,
+    "Each point is a group's predicted effect. If the effects are normal, the points follow the line. Predictions "
+    "are shrunk towards zero, those of small groups most, so heed only a clear bend or a stray group.",
+    ("label",),
+)
+def random_effects(fit: Fit, look: Look, terms: Terms = None) -> Scene:
+    """The predicted effects of the groups against normal quantiles, with a line through the quartiles.
+
+    `terms` names random coefficients, such as `Intercept`.
+
+    >>> rw.diagnose("y ~ x + (x | site)", data).plot.random_effects()
+    """
+    known = fit.design.random_names
+    if not known:
+        raise NotApplicable("Only a mixed model has random effects. Add a term such as (1 | group).")
+    names = [one_of("The random effect", name, known) for name in named(terms, known)]
+    return Scene(
+        {name: partial(_panel, fit, look, name) for name in names},
+        legend=(Key("line through the quartiles", "fit"),),
+    )
+
+
+def _panel(fit: Fit, look: Look, name: str) -> Panel:
+    effects, groups = fit.random_effects()[name].to_numpy(), groups_of(fit, None)
+    if not effects.any():
+        raise NotApplicable(
+            f"The variance of {name} between the groups of {groups.name} is estimated as zero, so every effect is 0."
+        )
+    count = len(effects)
+    offset = 3 / 8 if count <= 10 else 1 / 2  # R's plotting positions
+    x = np.empty(count)
+    x[np.argsort(effects, kind="stable")] = ndtri(
+        (np.arange(1, count + 1) - offset) / (count + 1 - 2 * offset)
+    )
+    low, high = np.quantile(effects, [0.25, 0.75])
+    line = straight(x, (low + high) / 2, (high - low) / (2 * ndtri(0.75)))
+    scores = np.abs(effects - np.median(effects))
+    points = labelled_sets(x, effects, groups.members, tuple(map(str, groups.labels)), scores, look.label)
+    spread = fit.variance_parameters[f"sd({name} | {groups.name})"]
+    return Panel(
+        Axis("Normal quantiles"),
+        Axis(f"Effect of {groups.name} on {name}"),
+        (line, *points),
+        statistics=(Statistic("Estimated SD", spread),),
+    )

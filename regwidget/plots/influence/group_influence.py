@@ -1,0 +1,118 @@
+"""What deleting each group does to the estimates (Fox and Weisberg, An R Companion, section 8.7.2)."""
+
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+from regwidget.errors import NotApplicable, RegwidgetError, counted, listing, one_of
+from regwidget.measures import group_influence as deletions
+from regwidget.measures.terms import Terms, named
+from regwidget.models.fit import Fit
+from regwidget.models.formula.expression import Expression
+from regwidget.plots.look import Look
+from regwidget.plots.registry import plot
+from regwidget.plots.sets import labelled_sets
+from regwidget.scene import Axis, Choice, Choices, Mark, Panel, Rule, Scene, Segments
+
+_MOST_SPIKES = 300
+_MOST_NAMED = 8
+_MOST_PANELS = 12
+_SEEN = 2000
+
+
+@plot(
+    "influence",
+    "Groups",
+    3,
+    "Each point is a group, left out in turn while everything is estimated again. A group above zero raises that "
+    "estimate. Look for groups that stand apart from the rest.",
+    ("label",),
+)
+def group_influence(fit: Fit, look: Look, terms: Terms = None, *, by: str | None = None) -> Scene:
+    """Cook's distance for each group, and each estimate minus the estimate without the group.
+
+    `by` is the column that holds the groups: by default the model's own, or else a factor of the table. `terms`
+    names `cook`, terms, coefficients or variance parameters.
+
+    >>> d.plot.group_influence(["cook", "income"], by="type")
+    """
+    if not isinstance(by, str | None):
+        raise RegwidgetError(f"by is the name of a column, not a {type(by).__name__}.")
+    factors, numbers = fit.whole.remember("grouping columns", lambda: _candidates(fit))
+    if by is None and not factors:
+        example = numbers[0] if numbers else "site"
+        raise NotApplicable(
+            f"This model has no groups, and its table no factor. Name the column that holds them, as by={example!r}."
+        )
+    by = factors[0] if by is None else by
+    if by not in (*factors, *fit.design.table.columns):
+        deletions.groups_of(fit, by)  # an expression, or else an error
+    known = ("cook", *deletions.change_names(fit))
+    variances = tuple(fit.variance_parameters)
+    default = (*known[: len(known) - len(variances)][:_MOST_PANELS], *variances)
+    names = tuple(
+        dict.fromkeys(each for name in named(terms, default) for each in _columns(fit, name, known))
+    )
+    offered = tuple((name, name) for name in dict.fromkeys([*factors, *numbers, by]))
+    return Scene(
+        {name: partial(_panel, fit, look, by, name) for name in names},
+        (Choice("by", "Leave out each", offered, by), Choices("terms", "Estimates", known, names)),
+    )
+
+
+def _candidates(fit: Fit) -> tuple[list[str], list[str]]:
+    """The model's groups and the factors of few levels; then the other columns that may hold groups.
+
+    Factors in the model come last, as it loses a coefficient with each of their levels.
+    """
+    design, table = fit.design, fit.design.table
+    used = {name for term in design.terms for name in term.variables}
+    outcome = Expression.parse(design.specification.formula.response).variables(table.names)
+    kinds = {
+        name: dtype.kind
+        for place, (name, dtype) in enumerate(zip(table.columns, table.frame.dtypes, strict=True))
+        if dtype.kind in "ObUiuM" and name not in outcome and _repeats(table.frame.iloc[:_SEEN, place])
+    }
+    factors = [name for name, kind in kinds.items() if kind in "ObU" and name in table.plottable]
+    own = [] if design.groups is None else [design.group_name]
+    return [*own, *sorted(factors, key=used.__contains__)], [name for name in kinds if name not in factors]
+
+
+def _repeats(first: pd.Series) -> bool:
+    """Whether a column that starts so can have several groups, not all of one case."""
+    return len(first) == _SEEN or 1 < first.dropna().astype(str).nunique() < first.count()
+
+
+def _columns(fit: Fit, name: str, known: tuple[str, ...]) -> tuple[str, ...]:
+    if name not in known and (term := fit.design.find_term(name)) is not None:
+        return tuple(known[1 + column] for column in term.columns)
+    return (one_of("The estimate to plot", name, known),)
+
+
+def _panel(fit: Fit, look: Look, by: str, name: str) -> Panel:
+    values = deletions.group_influence(fit, by)[name].to_numpy()
+    groups = fit.remember(("plotted groups", by), lambda: deletions.groups_of(fit, by))
+    labels, lost = tuple(map(str, groups.labels)), np.isnan(values)
+    what = "Cook's distance" if name == "cook" else f"the change in {name}"
+    if lost.all():
+        raise NotApplicable(
+            f"No group of {by} has a value for {what}: a coefficient cannot be estimated, or changes its meaning, "
+            f"without it. That is always so for a factor in the model."
+        )
+    few = len(labels) <= _MOST_NAMED
+    x = np.arange(len(labels)) + (0.0 if few else 1.0)
+    marks: list[Mark] = [Rule("reference", "y", 0.0)]
+    if len(x) <= _MOST_SPIKES:
+        marks.append(Segments("bar", x, np.zeros(len(x)), x, values))
+    marks += labelled_sets(x, values, groups.members, labels, np.abs(values), 0 if few else look.label)
+    message = (
+        f"Not drawn, as {what} is undefined without them: {counted(int(lost.sum()), 'group')} "
+        f"({listing(np.array(labels)[lost][:5], total=int(lost.sum()))})."
+    )
+    return Panel(
+        Axis(by, levels=labels) if few else Axis(f"{by}, in order", whole=True),
+        Axis("Cook's distance" if name == "cook" else f"Change in {name}"),
+        tuple(marks),
+        message=message if lost.any() else "",
+    )
