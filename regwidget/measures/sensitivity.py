@@ -1,0 +1,151 @@
+"""A small set of cases whose removal changes the sign or the significance of a coefficient.
+
+The question is Broderick, Giordano and Meager's (2020); ranking again as cases go is from Kuschnig, Zens and Crespo
+Cuaresma (2021).
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from operator import call
+
+import numpy as np
+
+from regwidget.arrays import Floats, Ints
+from regwidget.errors import NotApplicable, RegwidgetError, counted, listing, near_matches, one_of
+from regwidget.measures.overturning import Goal, Hunt, Trial, walk
+from regwidget.measures.tables import inference
+from regwidget.measures.terms import need_errors
+from regwidget.models.fit import NONE, Fit
+from regwidget.models.sandwich import Clustered, Heteroscedastic, Serial
+from regwidget.numerics.batches import Batch
+from regwidget.numerics.threads import one_thread
+from regwidget.scene.digits import figure, p_text
+
+CHANGES = ("sign", "significance")
+CAUTION = "Once cases have been removed for how they look, p values are too small."
+_MOST_STEPS = 40
+
+
+@dataclass(frozen=True, eq=False)
+class Search:
+    coefficient: str
+    change: str
+    cases: Ints | None
+    """Case numbers, ascending; None if no set was found."""
+    message: str
+    order: Ints
+    """The set in the order of removal; if none was found, the cases that were tried."""
+    counts: Ints
+    """The steps of the path: how many of `order` are removed at each, from 0."""
+    estimates: Floats
+    lower: Floats
+    upper: Floats
+    """At each step, from an exact refit."""
+
+
+def sensitivity(fit: Fit, coefficient: str, change: str = "sign", *, level: float = 0.95) -> Search:
+    """Search among sets of up to half of the cases. Significance is two-sided, by the fit's own standard errors."""
+    one_of("change", change, CHANGES)
+    need_searchable(fit)
+    column = column_of(fit, coefficient)
+    if not 0 < level < 1:
+        raise RegwidgetError(f"level is between 0 and 1, such as 0.95, not {level!r}.")
+    if np.isnan(fit.estimates[column]):
+        raise NotApplicable(f"{coefficient} is not estimable, so it has no {change} to change.")
+    need_errors(fit, 1)
+    batch = fit.remember(("sensitivity", column, change, level), lambda: _stages(fit, column, change, level))
+    with np.errstate(all="ignore"), one_thread():
+        found = batch.outcomes(n_jobs=1)[-1]
+    assert found is not None
+    return found
+
+
+def need_searchable(fit: Fit) -> None:
+    specification = fit.design.specification
+    if not fit.traits.independent or specification.robust is not None:
+        other = "plot.dfbetas()" if fit.design.groups is None else "group_influence()"
+        raise NotApplicable(
+            f"The search is for linear and generalized linear models, and this one is {fit.kind}. Use {other}."
+        )
+    if not isinstance(specification.errors, Heteroscedastic | Clustered | Serial | None):
+        raise NotApplicable(
+            "The search refits the model hundreds of times, which is too many to bootstrap each. Use "
+            "remedy.robust_errors() in place of the bootstrap."
+        )
+
+
+def column_of(fit: Fit, coefficient: str) -> int:
+    """A term of one column also names its coefficient."""
+    names = fit.design.names
+    if isinstance(coefficient, str) and coefficient in names:
+        return names.index(coefficient)
+    term = fit.design.find_term(coefficient)
+    if term is not None and len(term.columns) == 1:
+        return term.columns[0]
+    raise RegwidgetError(
+        f"The model has no coefficient {coefficient!r:.80}.{near_matches(coefficient, names)} Its coefficients "
+        f"are {listing(names, most=12)}."
+    )
+
+
+def _stages(fit: Fit, column: int, change: str, level: float) -> Batch[object, Search | None]:
+    back = -1.0 if fit.estimates[column] >= 0 else 1.0
+    goal = Goal(fit, column, back, None if change == "sign" else level)
+    goals = [goal] if change == "sign" or goal.significant else [Goal(fit, column, -back, level), goal]
+    with np.errstate(all="ignore"):
+        hunts = [Hunt(goal) for goal in goals]
+    stages = [stage for hunt in hunts for stage in (hunt.greedily, hunt.broadly, hunt.by_clusters)]
+    return Batch("Searching", call, [*stages, lambda: _outcome(hunts, change, level)])  # type: ignore[arg-type]
+
+
+def _outcome(hunts: list[Hunt], change: str, level: float) -> Search:
+    reached = [(hunt.goal, hunt.best) for hunt in hunts if hunt.best is not None]
+    if not reached:
+        raise NotApplicable("The coefficient's standard error is zero, so it has no significance to change.")
+    goal, best = min(reached, key=lambda pair: (not pair[1].done, pair[1].done * len(pair[1].removed)))
+    fit, column = goal.fit, goal.column
+    if best.done and goal.effort > 1 and (start := goal.trial(NONE)):
+        ordered = walk(goal, start, len(best.removed), among=best.removed)
+        best = ordered if ordered.done else best
+    steps = min(len(best.removed), _MOST_STEPS if goal.effort > 1 else _MOST_STEPS // 4)
+    path = {}
+    for count in np.unique(np.linspace(0, len(best.removed), steps + 1).round().astype(np.intp)):
+        try:
+            refit = fit.without(best.removed[:count])
+            path[count] = inference(refit.estimates, refit.standard_errors, refit.reference_df, level)[column]
+        except RegwidgetError:
+            continue
+    values, name = np.array(list(path.values())), fit.design.names[column]
+    return Search(
+        name,
+        change,
+        np.sort(best.removed) if best.done else None,
+        _message(goal, best, change, values[0], values[-1]),
+        best.removed,
+        np.array(list(path)),
+        values[:, 0],
+        values[:, 4],
+        values[:, 5],
+    )
+
+
+def _message(goal: Goal, best: Trial, change: str, before: Floats, after: Floats) -> str:
+    fit, count = goal.fit, len(best.removed)
+    name = fit.design.names[goal.column]
+    if not best.done:
+        return (
+            f"None found: the search tried sets of up to {counted(count, 'case')}, and none changed the {change} "
+            f"of {name}. It does not try every set, so it can miss one."
+        )
+    labels = listing(fit.design.table.texts(best.removed[:5]), total=count)
+    effect = f"changes sign, from {figure(before[0])} to {figure(after[0])}"
+    if change == "significance":
+        effect = (
+            f"{'is no longer' if goal.significant else 'becomes'} significant: {figure(before[0])} "
+            f"({p_text(before[3])}) turns into {figure(after[0])} ({p_text(after[3])})"
+        )
+    return (
+        f"Without {count:,} of the {fit.size:,} cases ({labels}), {name} {effect}."
+        f"{' A smaller set may exist.' if count > 1 else ''} {CAUTION}"
+    )

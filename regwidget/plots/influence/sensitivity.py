@@ -1,0 +1,74 @@
+"""A coefficient as the cases that it rests on are removed."""
+
+from functools import partial
+
+import numpy as np
+
+from regwidget.errors import counted, one_of
+from regwidget.measures.sensitivity import CAUTION, CHANGES, column_of, need_searchable
+from regwidget.measures.sensitivity import sensitivity as search_for
+from regwidget.measures.terms import Terms, named, need_errors
+from regwidget.models.fit import Fit
+from regwidget.plots.look import Look
+from regwidget.plots.registry import plot
+from regwidget.scene import Axis, Band, Choice, Key, Line, Mark, Panel, Points, Rule, Scene
+
+
+@plot(
+    "influence",
+    "Sensitivity",
+    4,
+    "The estimate as the cases that it rests on most are removed. The sooner it, or its interval, crosses zero, the "
+    "more fragile the conclusion. Click a step to select the cases removed by then.",
+    (),
+)
+def sensitivity(
+    fit: Fit, look: Look, terms: Terms = None, *, coefficient: str | None = None, change: str = "sign"
+) -> Scene:
+    """The estimate and its interval against the number of cases removed, until its `change` is made.
+
+    `change` is `sign` or `significance`. `terms` names one or more coefficients, in place of `coefficient`; the
+    default is the first after the intercept.
+
+    >>> d.plot.sensitivity("education", change="significance")
+    """
+    need_searchable(fit)
+    need_errors(fit, 1)
+    one_of("change", change, CHANGES)
+    design = fit.design
+    usable = np.flatnonzero(np.isfinite(fit.estimates))
+    first = next((int(column) for column in usable if column != design.intercept), 0)
+    asked = named(terms, [design.names[first]]) if coefficient is None else (coefficient,)
+    names = [design.names[column_of(fit, name)] for name in asked]
+    return Scene(
+        {name: partial(_panel, fit, name, change, look.level) for name in names},
+        (
+            Choice("coefficient", "Coefficient", tuple((name, name) for name in design.names), names[0]),
+            Choice("change", "Change its", tuple((name, name) for name in CHANGES), change),
+        ),
+        legend=(Key("estimate", "sets"), Key(f"{100 * look.level:g}% interval", "envelope")),
+        notes=(CAUTION,),
+    )
+
+
+def _panel(fit: Fit, name: str, change: str, level: float) -> Panel:
+    search = search_for(fit, name, change, level=level)
+    counts = search.counts.astype(float)
+    marks: tuple[Mark, ...] = (
+        Band("envelope", counts, search.lower, search.upper),
+        Rule("cutoff", "y", 0.0),
+        Line("interval", counts, search.estimates),
+        Points(
+            "sets",
+            counts,
+            search.estimates,
+            sets=tuple(np.sort(search.order[:count]) for count in search.counts),
+            names=tuple(f"without {counted(count, 'case')}" if count else "all cases" for count in counts),
+        ),
+    )
+    return Panel(
+        Axis("Cases removed", whole=True),
+        Axis(f"Coefficient of {name}"),
+        marks,
+        message=search.message.removesuffix(CAUTION).strip(),
+    )
