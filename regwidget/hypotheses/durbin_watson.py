@@ -9,7 +9,7 @@ import pandas as pd
 
 from regwidget.arrays import Floats, Ints
 from regwidget.hypotheses.registry import hypothesis, tabulate
-from regwidget.measures.innovations import SEED, innovations, need_whole, simulated
+from regwidget.measures.innovations import SEED, need_whole, simulated, uncorrelated
 from regwidget.measures.timeline import Timeline, need_pairs, time_name, timeline
 from regwidget.models.fit import Fit
 from regwidget.numerics.least_squares import blocks
@@ -40,7 +40,7 @@ def durbin_watson(
     table = tabulate(
         durbin_watson_verdicts(fit, lags, time=time, samples=samples, seed=seed, n_jobs=n_jobs), "lag"
     )
-    values = innovations(fit, "pearson")
+    values = uncorrelated(fit)
     return table.assign(
         autocorrelation=timeline(fit, time).where(values).autocorrelations(values, max_lag)[0]
     )
@@ -62,7 +62,7 @@ def durbin_watson_verdicts(
     need_whole("seed", seed, 0)
     if samples is not None:
         need_whole("samples", samples, 39, 1_000_000)
-    values = innovations(fit, "pearson")
+    values = uncorrelated(fit)
     line, name = timeline(fit, time).where(values), time_name(fit.design, time)
     if samples is None and fit.size > BOOTSTRAP_UP_TO:
         return {
@@ -98,7 +98,7 @@ def _resampled(
     fit: Fit, order: Ints, pairs: dict[int, Pairs], random: np.random.Generator, samples: int
 ) -> Floats:
     """The residuals, drawn with replacement, are the errors of new responses."""
-    values, basis = innovations(fit, "pearson"), fit.whiten(fit.basis)
+    values, basis = uncorrelated(fit), fit.whiten(fit.basis)
     errors = (values - values.mean())[random.integers(fit.size, size=(samples, fit.size)).T]
     residuals = errors - basis @ (basis.T @ errors)
     residuals[:, np.sum(residuals**2, axis=0) < 1e-20 * (values @ values)] = np.nan
@@ -108,12 +108,13 @@ def _resampled(
 def _refitted(
     fit: Fit, order: Ints, pairs: dict[int, Pairs], random: np.random.Generator, samples: int
 ) -> Floats:
-    """Estimating the errors' correlation draws d towards 2, so each simulated response is fitted afresh."""
-    return _statistics(fit.simulate_innovations(random, samples, "pearson"), order, pairs)
+    """Estimating the errors' correlation draws d towards 2, so each new response is fitted afresh."""
+    refits = (fit.with_response(response) for response in fit.simulate(random, samples).T)
+    return _statistics(np.column_stack([uncorrelated(refit) for refit in refits]), order, pairs)
 
 
 def _large_sample(fit: Fit, values: Floats, line: Timeline, lag: int) -> Verdict:
-    """The ratio e'Ae / e'e, with e = Mε, has mean tr(MA) / ν and variance 2 (tr (MA)² - ν mean²) / (ν (ν + 2)).
+    """With e = Mε, e'Ae / e'e has mean tr(MA) / ν and variance 2 (tr (MA)² - ν mean²) / (ν (ν + 2)).
 
     Gaps make A's diagonal uneven, which adds a term in the errors' kurtosis.
     """

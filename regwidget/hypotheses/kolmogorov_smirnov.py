@@ -70,7 +70,7 @@ _POINTS = {
 
 
 def lilliefors_p(gap: float, count: int) -> float:
-    """Dallal and Wilkinson's (1986) formula where it holds, which is up to 0.1, and a simulated table above."""
+    """Dallal and Wilkinson's (1986) formula up to 0.1, where it holds, and a simulated table above."""
     # Their rule for n over 100 drifts beyond a thousand cases, by when √n D has all but reached its limit.
     if count > 1000:
         gap, count = gap * math.sqrt(count / 1000), 1000

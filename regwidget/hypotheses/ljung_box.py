@@ -1,13 +1,11 @@
 """The test that several autocorrelations are all zero (Ljung and Box 1978)."""
 
-import math
-
 import numpy as np
 import pandas as pd
 
 from regwidget.errors import NotApplicable
 from regwidget.hypotheses.registry import hypothesis, tabulate
-from regwidget.measures.innovations import innovations, need_whole
+from regwidget.measures.innovations import need_whole, uncorrelated
 from regwidget.measures.timeline import need_pairs, timeline
 from regwidget.models.fit import Fit
 from regwidget.numerics.verdict import Verdict
@@ -23,16 +21,16 @@ def ljung_box(fit: Fit, max_lag: int | None = None, *, time: str | None = None) 
 
 
 def ljung_box_verdict(fit: Fit, max_lag: int | None = None, *, time: str | None = None) -> Verdict:
-    values = innovations(fit, "pearson")
+    values = uncorrelated(fit)
     line = timeline(fit, time).where(values)
     if max_lag is None:
-        max_lag = max(1, min(10, math.floor(fit.whole.size / 5), line.longest))
+        max_lag = max(1, min(10, fit.size // 5, line.longest))
     need_whole("max_lag", max_lag, 1, 1000)
     need_pairs(line, 1)
     found, pairs = line.autocorrelations(values, min(max_lag, line.longest))
     used, count = np.flatnonzero(pairs), len(line.order)
     variances = pairs[used] / (pairs[used] + used + 1) ** 2 * count / (count + 2)
-    df = len(used) - ("rho" in fit.measures)
+    df = len(used) - ("rho" in fit.measures | fit.variance_parameters)
     if df < 1:
         raise NotApplicable(
             "The model has estimated the first autocorrelation, so this test needs more lags."

@@ -5,7 +5,7 @@ import pandas as pd
 
 from regwidget.errors import NotApplicable
 from regwidget.hypotheses.registry import hypothesis, tabulate
-from regwidget.measures.innovations import innovations, is_constant, need_innovations
+from regwidget.measures.innovations import is_constant, need_innovations, uncorrelated
 from regwidget.measures.timeline import time_name, times_of
 from regwidget.models.fit import Fit
 from regwidget.models.wald import NOTHING_ADDED
@@ -47,7 +47,7 @@ def trend_verdict(fit: Fit, *, time: str | None = None) -> Verdict:
 
 def simple_trend_verdict(fit: Fit, *, time: str | None = None) -> Verdict:
     name = time_name(fit.design, time)
-    values, times = innovations(fit, "pearson"), times_of(fit, name).values
+    values, times = uncorrelated(fit), times_of(fit, name).values
     known = np.flatnonzero(np.isfinite(values) & np.isfinite(times))
     if len(known) < 3 or is_constant(times[known]):
         raise NotApplicable(f"A trend needs at least 3 cases that differ in {name}.")

@@ -97,11 +97,8 @@ def _are_alike(fit: Fit, kind: str) -> bool:
     equal_variances = kind in (*_SCALE_FREE, "pearson", "semistudentized") or (
         fit.design.weights is None and fit.traits.independent
     )
-    return (
-        equal_variances
-        and 10 * fit.rank <= fit.size
-        and (fit.traits.least_squares or not fit.traits.independent)
-    )
+    whitened = not fit.traits.independent and fit.design.groups is None
+    return equal_variances and 10 * fit.rank <= fit.size and (is_projection(fit) or whitened)
 
 
 def _large_sample(count: int, ranks: Ints, tails: Floats, df: float, centring: float) -> Floats:

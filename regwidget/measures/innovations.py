@@ -53,8 +53,30 @@ def innovations(fit: Fit, kind: str) -> Floats:
     return values
 
 
+def uncorrelated(fit: Fit, kind: str = "pearson") -> Floats:
+    """For checks of serial correlation: the `innovations`, except where there are groups.
+
+    Taking off a group's predicted effect makes its residuals negatively correlated, which would pass for a
+    fault. So there they are the marginal residuals, whitened by the whole model, for any `kind`.
+    """
+    if fit.design.groups is None:
+        return innovations(fit, kind)
+    need_innovations(fit, kind)
+
+    def whitened() -> Floats:
+        effects = fit.linear_predictor - fit.offset - fit.take(fit.least_squares.predict(fit.design.matrix))
+        return fit.whiten(fit.working_residuals + effects)
+
+    return fit.remember("uncorrelated", whitened)
+
+
+def are_whitened(fit: Fit) -> bool:
+    """The innovations differ from the residuals, and a case outside the fit has none."""
+    return "whitened" in fit.residual_kinds
+
+
 def innovations_title(fit: Fit, kind: str) -> str:
-    return fit.residual_kinds[kind] + ("" if fit.traits.independent else ", whitened")
+    return fit.residual_kinds[kind] + (", whitened" if are_whitened(fit) and kind != "whitened" else "")
 
 
 def residuals_name(fit: Fit) -> str:

@@ -146,7 +146,7 @@ def split_residuals(fit: Fit, names: Sequence[str]) -> tuple[Floats, Ints]:
         if variable.levels is None:
             middle = np.median(values)
             upper = values > middle if values.max() > middle else values >= middle
-            values = upper * float(not is_constant(values))
+            values = (upper & (not is_constant(values))).astype(float)
         crossed = codes * (int(values.max()) + 1) + values.astype(np.intp)
         codes = np.unique(crossed, return_inverse=True)[1]
     if not codes.any():

@@ -72,7 +72,7 @@ def time_name(design: Design, time: str | None = None) -> str:
 def times_of(cases: Cases, name: str) -> Variable:
     design = cases.design
     if name == row_name(design):
-        return Variable("Row", cases.cases + 1.0)
+        return Variable("Row", (cases.cases + 1).astype(float))
     if name == "(time)" and design.time is not None:
         return Variable("Time", cases.take(design.time))
     variable = cases.variable(name)

@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from regwidget.arrays import Floats
-from regwidget.measures.innovations import need_whole
+from regwidget.measures.innovations import are_whitened, need_whole
 from regwidget.measures.terms import Terms
 from regwidget.models.cases import Cases
 from regwidget.models.fit import Fit
@@ -72,7 +72,7 @@ def _panel(fit: Fit, look: Look, kind: str, bins: int | None, sample: Sample) ->
             look,
             place,
             extreme=sample.distances,
-            excluded=fit.traits.independent or not sample.residuals,
+            excluded=not are_whitened(fit) or not sample.residuals,
         ),
     )
     return Panel(sample.axis, Axis("Density"), marks, message=sample.message)

@@ -6,13 +6,13 @@ from functools import partial
 import numpy as np
 
 from regwidget.hypotheses.ljung_box import ljung_box_verdict
-from regwidget.measures.innovations import SEED, innovations, need_whole
+from regwidget.measures.innovations import SEED, need_whole, uncorrelated
 from regwidget.measures.terms import Terms
 from regwidget.measures.timeline import need_pairs, timeline
 from regwidget.models.fit import Fit
 from regwidget.numerics.verdict import critical_value
 from regwidget.plots.look import Look
-from regwidget.plots.order.orders import order_scene, order_title
+from regwidget.plots.order.orders import kind_choice, order_scene, order_title
 from regwidget.plots.registry import plot
 from regwidget.plots.verdicts import Check
 from regwidget.scene import Axis, Band, Key, Number, Panel, Points, Rule, Scene, Segments, Statistic
@@ -59,12 +59,15 @@ def autocorrelation(
         (Key(f"{100 * look.level:g}% band for independent errors", "envelope"),),
         lags=range(1, min(lags, _LAGS_TESTED) + 1),
         checks=checks,
-        options=(Number("max_lag", "Lags", 1, max(lags, min(60, size - 1)), 1, lags),),
+        options=(
+            *kind_choice(fit, kind),
+            Number("max_lag", "Lags", 1, max(lags, min(60, size - 1)), 1, lags),
+        ),
     )
 
 
 def _panel(fit: Fit, look: Look, kind: str, max_lag: int, name: str) -> Panel:
-    values = innovations(fit, kind)
+    values = uncorrelated(fit, kind)
     line = timeline(fit, name).where(values)
     need_pairs(line, 1)
     found, pairs = line.autocorrelations(values, min(max_lag, line.longest))

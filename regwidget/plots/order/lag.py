@@ -5,12 +5,12 @@ from functools import partial
 import numpy as np
 
 from regwidget.errors import NotApplicable
-from regwidget.measures.innovations import SEED, innovations, innovations_title, is_constant, need_whole
+from regwidget.measures.innovations import SEED, innovations_title, is_constant, need_whole, uncorrelated
 from regwidget.measures.terms import Terms
 from regwidget.measures.timeline import need_pairs, timeline
 from regwidget.models.fit import Fit
 from regwidget.plots.look import Look
-from regwidget.plots.order.orders import order_scene, order_title
+from regwidget.plots.order.orders import kind_choice, order_scene, order_title
 from regwidget.plots.registry import plot
 from regwidget.plots.scatter import scatter, straight
 from regwidget.scene import Axis, Key, Number, Panel, Rule, Scene, Statistic
@@ -35,11 +35,13 @@ def lag(
     need_whole("lag", lag, 1)
     slider = Number("lag", "Lag", 1, max(lag, min(24, fit.whole.size - 2)), 1, lag)
     panel, legend = partial(_panel, fit, look, kind, lag), (Key("least squares line", "fit"),)
-    return order_scene(fit, terms, kind, seed, panel, legend, lags=(lag,), options=(slider,))
+    return order_scene(
+        fit, terms, kind, seed, panel, legend, lags=(lag,), options=(*kind_choice(fit, kind), slider)
+    )
 
 
 def _panel(fit: Fit, look: Look, kind: str, lag: int, name: str) -> Panel:
-    y = innovations(fit, kind)
+    y = uncorrelated(fit, kind)
     earlier, later = need_pairs(timeline(fit, name).where(y), lag)
     before, after = y[earlier], y[later]
     if is_constant(before) or is_constant(after):
@@ -54,7 +56,7 @@ def _panel(fit: Fit, look: Look, kind: str, lag: int, name: str) -> Panel:
         *scatter(fit, look, lambda _: (x, y), extreme=np.abs(y), excluded=False),
         straight(before, after.mean() - slope * before.mean(), slope),
     )
-    title = innovations_title(fit, kind)
+    title = innovations_title(fit, kind) if fit.design.groups is None else "Whitened marginal residuals"
     statistics = (
         Statistic("Correlation", float(product / np.sqrt(spread * spread_after)), "r"),
         Statistic("Slope", float(slope)),

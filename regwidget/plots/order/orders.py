@@ -46,7 +46,7 @@ def order_scene(
     offered = term_choices(names, [time_name(design), row_name(design)], other_columns(fit))
     return Scene(
         {name: partial(panel, name) for name in names},
-        (offered, residual_choice(fit, kind), *options),
+        (offered, *options),
         tests,
         legend,
         tuple(notes),
@@ -58,6 +58,11 @@ def _durbin_watson(fit: Fit, time: str, lags: Sequence[int], seed: int, by: str)
     possible = [lag for lag in lags if len(line.pairs(lag)[0]) > 1] or lags
     verdicts = durbin_watson_verdicts(fit, possible, time=time, seed=seed)
     return tuple(stated(f"Durbin-Watson{by}, lag {lag}", verdict) for lag, verdict in verdicts.items())
+
+
+def kind_choice(fit: Fit, kind: str) -> tuple[Option, ...]:
+    """With groups there is only one kind of `uncorrelated` residual."""
+    return (residual_choice(fit, kind),) if fit.design.groups is None else ()
 
 
 def order_title(fit: Fit, name: str) -> str:

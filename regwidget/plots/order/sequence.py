@@ -7,11 +7,12 @@ import numpy as np
 from regwidget.arrays import Floats
 from regwidget.hypotheses.runs import runs_verdict
 from regwidget.hypotheses.trend import simple_trend_verdict, trend_verdict
-from regwidget.measures.innovations import SEED, innovations, innovations_title
+from regwidget.measures.innovations import SEED, are_whitened, innovations, innovations_title
 from regwidget.measures.terms import Terms
 from regwidget.measures.timeline import row_name, timeline, times_of
 from regwidget.models.cases import Cases
 from regwidget.models.fit import Fit
+from regwidget.plots.choices import residual_choice
 from regwidget.plots.look import Look
 from regwidget.plots.order.orders import order_scene
 from regwidget.plots.registry import SMOOTHED, plot
@@ -45,7 +46,16 @@ def sequence(
         }
 
     legend = () if look.by else (Key("loess smooth", "smooth"),)
-    return order_scene(fit, terms, kind, seed, partial(_panel, fit, look, kind), legend, checks=checks)
+    return order_scene(
+        fit,
+        terms,
+        kind,
+        seed,
+        partial(_panel, fit, look, kind),
+        legend,
+        checks=checks,
+        options=(residual_choice(fit, kind),),
+    )
 
 
 def _panel(fit: Fit, look: Look, kind: str, name: str) -> Panel:
@@ -65,7 +75,7 @@ def _panel(fit: Fit, look: Look, kind: str, name: str) -> Panel:
                 np.insert(y[line.order], gaps, np.nan),
             )
         )
-    marks += scatter(fit, look, place, extreme=np.abs(y), excluded=fit.traits.independent)
+    marks += scatter(fit, look, place, extreme=np.abs(y), excluded=not are_whitened(fit))
     marks += smooths(fit, look, times.values, y)
     return Panel(
         Axis(times.name, dates=times.dates, whole=name == row_name(fit.design)),

@@ -8,7 +8,7 @@ from regwidget.errors import RegwidgetError
 from regwidget.hypotheses.breusch_pagan import breusch_pagan_verdict, squared_residuals_verdict
 from regwidget.hypotheses.levene import levene_verdict, variance_ratio_verdict
 from regwidget.hypotheses.white import white_verdict
-from regwidget.measures.innovations import innovations
+from regwidget.measures.innovations import are_whitened, innovations
 from regwidget.measures.terms import Terms, named
 from regwidget.models.cases import Cases
 from regwidget.models.fit import Fit
@@ -80,7 +80,7 @@ def size_panel(
             cases.residuals(kind)
         )
 
-    points = scatter(fit, look, place, extreme=y, excluded=fit.traits.independent)
+    points = scatter(fit, look, place, extreme=y, excluded=not are_whitened(fit))
     checks: dict[str, Check] = {"Breusch-Pagan": partial(breusch_pagan_verdict, fit, name)}
     if variable.levels is None:
         marks = (*points, *smooths(fit, look, variable.values, y, robust=robust))

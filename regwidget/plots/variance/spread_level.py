@@ -7,7 +7,7 @@ import numpy as np
 
 from regwidget.arrays import Floats
 from regwidget.errors import counted
-from regwidget.measures.innovations import innovations_title, need_innovations
+from regwidget.measures.innovations import are_whitened, innovations_title, need_innovations
 from regwidget.measures.spread_level import spread_level_line
 from regwidget.measures.terms import Terms, named, need_normal_errors
 from regwidget.models.cases import Cases
@@ -61,7 +61,7 @@ def _panel(fit: Fit, look: Look, kind: str, name: str) -> Panel:
     shown = found.levels[found.used]
     ends = np.array([shown.min(), shown.max()])
     marks = (
-        *scatter(fit, look, place, extreme=found.spreads, excluded=fit.traits.independent),
+        *scatter(fit, look, place, extreme=found.spreads, excluded=not are_whitened(fit)),
         Line("fit", ends, np.exp(found.intercept + found.slope * np.log(ends))),
     )
     statistics = Statistic("Slope", found.slope), Statistic("Suggested power", found.power)
