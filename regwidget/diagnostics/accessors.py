@@ -12,6 +12,8 @@ from regwidget.errors import RegwidgetError, listing, near_matches
 from regwidget.hypotheses.registry import TESTS
 from regwidget.models.fit import Fit
 from regwidget.plots.registry import PLOTS, check_call
+from regwidget.remedies.registry import REMEDIES
+from regwidget.scene import Offer
 
 Outcome = TypeVar("Outcome")
 
@@ -74,6 +76,13 @@ def plots(fit: Fit, level: float) -> Accessor[Plot]:
     return Accessor(
         "plot", {name: (kind.function, kind.signature) for name, kind in PLOTS.entries.items()}, call
     )
+
+
+def remedies(apply: Callable[[Offer], Outcome]) -> Accessor[Outcome]:
+    def call(name: str, arguments: tuple[Any, ...], keywords: dict[str, Any]) -> Outcome:
+        return apply(Offer("", name, arguments, keywords))
+
+    return Accessor("remedy", after_fit(REMEDIES.entries), call)
 
 
 def tests(fit: Fit) -> Accessor[pd.DataFrame]:

@@ -1,6 +1,7 @@
 """`regwidget.diagnose`."""
 
 import sys
+from collections import ChainMap
 from collections.abc import Mapping
 from typing import Any
 
@@ -9,6 +10,7 @@ from regwidget.diagnostics.telling import warn_of
 from regwidget.errors import RegwidgetError, listing
 from regwidget.models.history import History
 from regwidget.models.kinds import fit_result, fit_specification
+from regwidget.models.origin import Origin, lasting
 from regwidget.models.reading import specify
 from regwidget.plots.look import check_level
 
@@ -52,7 +54,8 @@ def diagnose(
 def caller_namespace() -> Mapping[str, Any]:
     """The names known where our caller was called, so that a formula can use that code's own functions."""
     frame = sys._getframe(2)
-    return {**frame.f_globals, **frame.f_locals}
+    local = frame.f_locals
+    return ChainMap({} if local is frame.f_globals else dict(local), frame.f_globals)
 
 
 def read_model(
@@ -65,6 +68,10 @@ def read_model(
     **fitting: Any,
 ) -> Diagnostics:
     check_level(level)
+    inner = getattr(model, "model", None)
+    table = data if isinstance(model, str) else getattr(getattr(inner, "data", None), "frame", None)
+    origin = Origin.of(namespace, {"model": model, "data": data, "table": table, "labels": labels, **fitting})
+    namespace = lasting(namespace, [model, getattr(inner, "formula", None), *fitting.values()])
     if isinstance(model, str):
         if data is None:
             raise RegwidgetError(
@@ -81,4 +88,4 @@ def read_model(
     else:
         fit = fit_result(model, {"data": data, "labels": labels, "namespace": namespace})
     warn_of(fit.notices, depth=4)
-    return Diagnostics(fit, float(level), History())
+    return Diagnostics(fit, float(level), History(), origin=origin)

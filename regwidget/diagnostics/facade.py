@@ -13,18 +13,24 @@ from regwidget.arrays import Ints
 from regwidget.diagnostics import accessors
 from regwidget.diagnostics.accessors import Accessor
 from regwidget.diagnostics.plot import Plot
+from regwidget.diagnostics.quiet import quiet
+from regwidget.diagnostics.sensitivity import Sensitivity
 from regwidget.diagnostics.telling import headline, summary_html, summary_text, warn_of
 from regwidget.errors import RegwidgetError, listing
 from regwidget.measures import tables
+from regwidget.models.bootstrap import Bootstrap
 from regwidget.models.fit import Fit
 from regwidget.models.history import History
+from regwidget.models.origin import Origin
 from regwidget.models.selecting import cases_grouped, cases_labelled
 from regwidget.models.table import Table
+from regwidget.scene import Offer
 
 if TYPE_CHECKING:
     from regwidget.measures.power_transform import PowerTransform
 
 
+@quiet
 class Diagnostics:
     """A regression model with its diagnostics. Make one with `regwidget.diagnose`.
 
@@ -32,11 +38,14 @@ class Diagnostics:
     copy. Nothing is computed until it is asked for.
     """
 
-    def __init__(self, fit: Fit, level: float, history: History, original: Diagnostics | None = None) -> None:
-        self._fit, self._level, self._history, self._original = fit, level, history, original
+    def __init__(
+        self, fit: Fit, level: float, history: History, original: Diagnostics | None = None, *, origin: Origin
+    ) -> None:
+        self._fit, self._level, self._history = fit, level, history
+        self._original, self._origin = original, origin
 
     def _derived(self, fit: Fit, history: History) -> Diagnostics:
-        return Diagnostics(fit, self._level, history, self.original)
+        return Diagnostics(fit, self._level, history, self.original, origin=self._origin)
 
     @property
     def _table(self) -> Table:
@@ -82,8 +91,7 @@ class Diagnostics:
         if data is None:
             return pd.Series(self._fit.fitted, index=tables.case_labels(self._fit), name="fitted", copy=True)
         frame = data if isinstance(data, pd.DataFrame) else Table(data).frame
-        with np.errstate(all="ignore"):
-            return pd.Series(self._fit.predict(frame), index=frame.index, name="fitted")
+        return pd.Series(self._fit.predict(frame), index=frame.index, name="fitted")
 
     @property
     def notices(self) -> list[str]:
@@ -93,6 +101,10 @@ class Diagnostics:
     @cached_property
     def result(self) -> Any:
         """The statsmodels result of this very model."""
+        if isinstance(self._fit.design.specification.errors, Bootstrap):
+            warn_of(
+                ["statsmodels has no bootstrap, so this result has the classical standard errors."], depth=5
+            )
         return self._fit.to_statsmodels()
 
     @property
@@ -104,6 +116,41 @@ class Diagnostics:
     def test(self) -> Accessor[pd.DataFrame]:
         """The tests: `d.test.curvature()` and so on."""
         return accessors.tests(self._fit)
+
+    @property
+    def remedy(self) -> Accessor[Diagnostics]:
+        """The remedies, each of which gives a new model with the same exclusions: `d.remedy.robust()` and so on."""
+
+        def apply(offer: Offer) -> Diagnostics:
+            new, known = self._remedied(offer), (*self._fit.design.notices, *self._fit.alerts)
+            warn_of((*new._fit.design.notices, *new._fit.alerts), known=known, depth=5)
+            return new
+
+        return accessors.remedies(apply)
+
+    def _remedied(self, offer: Offer) -> Diagnostics:
+        from regwidget.remedies.applying import apply
+
+        return self._derived(*apply(self._fit, self._history, offer))
+
+    @property
+    def findings(self) -> pd.DataFrame:
+        """Most serious first: `check`, `severity`, `message`, `cases`, `remedy`."""
+        from regwidget.findings import table
+
+        return table(self._fit)
+
+    def sensitivity(self, coefficient: str, change: str = "sign") -> Sensitivity:
+        """A small set of cases whose removal changes a coefficient's "sign" or "significance"."""
+        from regwidget.measures.sensitivity import sensitivity
+
+        search = sensitivity(self._fit, coefficient, change, level=self._level)
+        if search.cases is None:
+            return Sensitivity(None, None, search.message)
+        after = self._without(
+            np.sort(search.cases), f"found by a search to change the {change} of {coefficient}"
+        )
+        return Sensitivity(self._table.labels_of(search.cases), after, search.message)
 
     @property
     def collinearity(self) -> pd.DataFrame:
@@ -125,11 +172,20 @@ class Diagnostics:
 
         return power_transform(self._fit, family, level=self._level)
 
-    def measurement_error(self, reliability: Mapping[str, float], **options: Any) -> pd.DataFrame:
+    def measurement_error(
+        self,
+        reliability: Mapping[str, float],
+        *,
+        samples: int = 1000,
+        seed: int = 0,
+        n_jobs: int | None = None,
+    ) -> pd.DataFrame:
         """The coefficient table, corrected for error in some terms, with bootstrap standard errors."""
         from regwidget.measures.measurement_error import measurement_error
 
-        return measurement_error(self._fit, reliability, level=self._level, **options)
+        return measurement_error(
+            self._fit, reliability, level=self._level, samples=samples, seed=seed, n_jobs=n_jobs
+        )
 
     def group_influence(self, by: str | None = None, *, n_jobs: int | None = None) -> pd.DataFrame:
         """By group: its `size`, `cook`, and each estimate minus the estimate without the group."""
@@ -147,7 +203,7 @@ class Diagnostics:
         elif by is not None and len(cases):
             raise RegwidgetError(f"by={by!r} goes with groups=, as in without(groups=[...], by={by!r}).")
         refit = self._without(cases, reason)
-        warn_of(refit._fit.alerts, known=self._fit.alerts)
+        warn_of(refit._fit.alerts, known=self._fit.alerts, depth=4)
         return refit
 
     def _without(self, cases: Ints, reason: str | None = None) -> Diagnostics:
@@ -168,8 +224,10 @@ class Diagnostics:
         return self._restore(cases)
 
     def _restore(self, cases: Ints) -> Diagnostics:
+        from regwidget.remedies.refitting import restored
+
         history = self._history.restoring(cases)
-        return self._derived(self._fit.whole.without(np.sort(history.cases)), history)
+        return self._derived(restored(self._fit, cases, np.sort(history.cases)), history)
 
     @property
     def excluded(self) -> pd.DataFrame:
@@ -185,8 +243,22 @@ class Diagnostics:
         """As first made, before any exclusion or remedy."""
         return self._original or self
 
+    def to_code(self, name: str | None = None) -> str:
+        """Python that rebuilds this object as `d`, from the table in the variable `name`.
+
+        For a model made from arrays, `name` holds the fitted result. The default is the name that the object had
+        where the model was made, else `data`.
+        """
+        from regwidget.export.code import to_code
+
+        return to_code(self.original._fit.design, self._origin, self._level, self._history, name)
+
     def __repr__(self) -> str:
-        return summary_text(headline(self._fit), self.coefficients, self._fit.measures)
+        return summary_text(
+            headline(self._fit, len(self._history.cases)), self.coefficients, self._fit.measures
+        )
 
     def _repr_html_(self) -> str:
-        return summary_html(headline(self._fit), self.coefficients, self._fit.measures)
+        return summary_html(
+            headline(self._fit, len(self._history.cases)), self.coefficients, self._fit.measures
+        )

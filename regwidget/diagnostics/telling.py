@@ -11,14 +11,15 @@ from regwidget.models.fit import Fit
 from regwidget.scene.digits import figure
 
 
-def headline(fit: Fit) -> str:
+def headline(fit: Fit, excluded: int | None = None) -> str:
     """`prestige ~ income + education · linear · 43 cases · 2 excluded`."""
     specification = fit.design.specification
     parts = [specification.formula.text, fit.kind]
     if specification.errors is not None:
         parts.append(f"{specification.errors.name} errors")
     parts.append(counted(fit.size, "case"))
-    return " · ".join(parts + ([f"{len(fit.deleted):,} excluded"] if len(fit.deleted) else []))
+    excluded = len(fit.deleted) if excluded is None else excluded
+    return " · ".join(parts + ([f"{excluded:,} excluded"] if excluded else []))
 
 
 def _measures(measures: Mapping[str, float]) -> str:

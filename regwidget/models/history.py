@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -17,11 +18,35 @@ class Exclusion:
 
 
 @dataclass(frozen=True, eq=False)
-class History:
-    """Remedies build on all cases, excluded or not, so the order between the two lists does not matter."""
+class Restoration:
+    cases: Ints
 
-    remedies: tuple[Offer, ...] = ()
-    exclusions: tuple[Exclusion, ...] = ()
+
+Step = Exclusion | Restoration | Offer
+
+
+@dataclass(frozen=True, eq=False)
+class History:
+    """The steps in their order, such that taking them again leads to the same model.
+
+    Restoring a case strikes it from its exclusion, as if it had never been out. That cannot be done to the first
+    `settled` steps, which end in a remedy that was possible only because of what was excluded at the time.
+    """
+
+    steps: tuple[Step, ...] = ()
+    settled: int = 0
+
+    @property
+    def remedies(self) -> tuple[Offer, ...]:
+        return tuple(step for step in self.steps if isinstance(step, Offer))
+
+    @cached_property
+    def exclusions(self) -> tuple[Exclusion, ...]:
+        """Those still in force."""
+        standing: tuple[Step, ...] = ()
+        for step in self.steps:
+            standing = _struck(standing, step.cases) if isinstance(step, Restoration) else (*standing, step)
+        return tuple(step for step in standing if isinstance(step, Exclusion))
 
     @property
     def cases(self) -> Ints:
@@ -31,11 +56,24 @@ class History:
     def excluding(self, cases: Ints, reason: str | None) -> History:
         """A case that is out already keeps its first reason."""
         new = cases[~np.isin(cases, self.cases)] if self.exclusions else cases
-        return replace(self, exclusions=(*self.exclusions, Exclusion(new, reason))) if len(new) else self
+        return replace(self, steps=(*self.steps, Exclusion(new, reason))) if len(new) else self
 
     def restoring(self, cases: Ints) -> History:
-        steps = (Exclusion(step.cases[~np.isin(step.cases, cases)], step.reason) for step in self.exclusions)
-        return replace(self, exclusions=tuple(step for step in steps if len(step.cases)))
+        earlier, later = self.steps[: self.settled], self.steps[self.settled :]
+        struck = replace(self, steps=(*earlier, *_struck(later, cases)))
+        if len(still_out := np.intersect1d(cases, struck.cases) if earlier else cases[:0]):
+            return History((*struck.steps, Restoration(still_out)), len(struck.steps) + 1)
+        return struck
 
-    def applying(self, remedy: Offer) -> History:
-        return replace(self, remedies=(*self.remedies, remedy))
+    def applying(self, remedy: Offer, *, settles: bool = False) -> History:
+        return History((*self.steps, remedy), len(self.steps) + 1 if settles else self.settled)
+
+
+def _struck(steps: tuple[Step, ...], cases: Ints) -> tuple[Step, ...]:
+    changed = (
+        Exclusion(step.cases[~np.isin(step.cases, cases)], step.reason)
+        if isinstance(step, Exclusion)
+        else step
+        for step in steps
+    )
+    return tuple(step for step in changed if isinstance(step, Offer) or len(step.cases))

@@ -72,6 +72,8 @@ def _kind_for(design: Design) -> str:
         return "correlated"
     if specification.robust is not None:
         return "robust"
+    if "variance" in specification.settings:
+        return "reweighted"
     gaussian = specification.family in (None, "gaussian") and specification.link in (None, "identity")
     return "linear" if gaussian and design.trials is None and design.frequencies is None else "generalized"
 

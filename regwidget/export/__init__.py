@@ -1,0 +1,1 @@
+"""An analysis as Python that repeats it, and as a report."""

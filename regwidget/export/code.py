@@ -1,0 +1,140 @@
+"""Python that takes the steps of a history again."""
+
+from __future__ import annotations
+
+import ast
+import keyword
+import re
+from inspect import signature
+from typing import Any
+
+import numpy as np
+
+from regwidget.errors import RegwidgetError, counted
+from regwidget.export.arguments import Writer, statsmodels_object
+from regwidget.export.literals import MOST_LISTED, Source, Unwritable, array, call, literal, mask
+from regwidget.export.results import fitting_call
+from regwidget.models.design import Design
+from regwidget.models.history import Exclusion, History, Restoration, Step
+from regwidget.models.origin import Origin
+from regwidget.remedies.registry import REMEDIES
+from regwidget.scene import Offer
+
+_IMPORTS = (
+    {name: f"import {name}" for name in ("base64", "datetime", "decimal", "zlib")},
+    {
+        "np": "import numpy as np",
+        "pd": "import pandas as pd",
+        "sm": "import statsmodels.api as sm",
+        "smf": "import statsmodels.formula.api as smf",
+    },
+    {"rw": "import regwidget as rw"},
+)
+_BY_ROW = ("weights", "offset", "exposure", "time")
+
+
+def to_code(design: Design, origin: Origin, level: float, history: History, name: str | None = None) -> str:
+    """`design` is that of the model as first made."""
+    if name is not None and not (
+        isinstance(name, str) and name.isidentifier() and not keyword.iskeyword(name)
+    ):
+        raise RegwidgetError(f"name is that of a variable, such as 'data', and {name!r:.60} cannot be one.")
+    corrected = {str(_named(step)["column"]) for step in history.remedies if step.remedy == "correct"}
+    writer = Writer(design.table, corrected)
+    try:
+        lines = [
+            *_first(design, origin, level, writer, name),
+            *(_step(step, writer) for step in history.steps),
+        ]
+    except Unwritable as error:
+        raise RegwidgetError(
+            f"The model was given a {error} of your own, which cannot be written as code. Use one of statsmodels'."
+        ) from None
+    body = "\n".join(lines) + "\n"
+    formulas = [design.specification.formula.text, *(str(step.arguments[:1]) for step in history.remedies)]
+    used = {node.id for node in ast.walk(ast.parse(body)) if isinstance(node, ast.Name)}
+    used |= set(re.findall(r"\b(np|pd)\.", " ".join(formulas)))
+    groups = ["\n".join(line for module, line in group.items() if module in used) for group in _IMPORTS]
+    return "\n\n".join([*filter(None, groups), body])
+
+
+def _first(design: Design, origin: Origin, level: float, writer: Writer, name: str | None) -> list[str]:
+    specification, settings = design.specification, design.specification.settings
+    options: dict[str, Any] = {}
+    if origin.labels is not None:
+        options["labels"] = (
+            writer.labels(origin.names.get("labels")) if origin.labels is True else origin.labels
+        )
+    options |= {} if level == 0.95 else {"level": level}
+    if "result" not in settings:
+        lines, frame = _table(design, origin, name)
+        given = {role: statsmodels_object(getattr(specification, role)) for role in ("family", "link")}
+        given |= {
+            role: writer.by_row(getattr(specification, role), origin.names.get(role)) for role in _BY_ROW
+        }
+        given |= {
+            role: statsmodels_object(getattr(specification, role)) for role in ("correlation", "robust")
+        }
+        given = {role: value for role, value in given.items() if value is not None}
+        return [
+            *lines,
+            f"d = {call('rw.diagnose', [specification.formula.text, Source(frame)], given | options)}",
+        ]
+    further = [Source(origin.names.get("data", "data"))] if origin.has_data else []
+    if not settings["from_arrays"]:
+        lines, frame = _table(design, origin, name)
+        result = "fitted" if "result" in (frame, *further) else "result"
+        try:
+            lines.append(f"{result} = {fitting_call(design, frame, writer)}")
+        except Unwritable:
+            name = None
+        else:
+            return [*lines, f"d = {call('rw.diagnose', [Source(result), *further], options)}"]
+    result = name or origin.names.get("model") or ("result" if origin.has_data else "data")
+    note = f"# {result} is the fitted statsmodels result."
+    return [note, f"d = {call('rw.diagnose', [Source(result), *further], options)}"]
+
+
+def _table(design: Design, origin: Origin, name: str | None) -> tuple[list[str], str]:
+    """The lines that come before the table is used, and the variable that then holds it."""
+    if origin.part is not None and name in (None, origin.part[0]):
+        whole, rows, total = origin.part
+        if np.array_equal(rows, np.arange(total)):
+            return [], whole
+        ascending, frame = bool((np.diff(rows) > 0).all()), "part" if whole == "rows" else "rows"
+        if ascending and total - len(rows) <= 20:
+            return [
+                f"{frame} = {whole}.drop({whole}.index[{literal(np.delete(np.arange(total), rows).tolist())}])"
+            ], frame
+        chosen = mask(rows, total) if ascending and len(rows) > MOST_LISTED else array(rows)
+        return [f"{frame} = {whole}.iloc[{chosen}]"], frame
+    if (known := name or origin.names.get("table")) is not None:
+        return [], known
+    return [
+        f"# data is the table of {counted(len(design.table), 'row')} that the model was made from."
+    ], "data"
+
+
+def _step(step: Step, writer: Writer) -> str:
+    if isinstance(step, Restoration):
+        return f"d = {call('d.restore', [writer.cases(step.cases)])}"
+    if isinstance(step, Exclusion):
+        reason = {} if step.reason is None else {"reason": step.reason}
+        return f"d = {call('d.without', [writer.cases(step.cases)], reason)}"
+
+    def written(role: str, value: Any) -> Any:
+        if role == "label":
+            return writer.label(value)
+        if role == "cluster" and isinstance(value, np.ndarray):
+            return writer.grouping(value) or array(value)
+        return writer.by_row(statsmodels_object(value))
+
+    values = [written(role, value) for role, value in _named(step).items()]
+    keywords = dict(zip(step.keywords, values[len(step.arguments) :], strict=True))
+    return f"d = {call(f'd.remedy.{step.remedy}', values[: len(step.arguments)], keywords)}"
+
+
+def _named(step: Offer) -> dict[str, Any]:
+    """A remedy's arguments by name, in the order given."""
+    names = list(signature(REMEDIES.entries[step.remedy]).parameters)[1:]
+    return dict(zip(names, step.arguments, strict=False)) | dict(step.keywords)

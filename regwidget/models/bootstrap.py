@@ -1,0 +1,70 @@
+"""Standard errors by resampling (Davison and Hinkley 1997, chapter 6)."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from regwidget.arrays import Floats
+from regwidget.errors import NotApplicable
+from regwidget.models.fit import Fit
+from regwidget.numerics.batches import Batch
+from regwidget.numerics.threads import one_thread
+
+Draw = Callable[[np.random.Generator], Floats]
+
+
+@dataclass(frozen=True, eq=False)
+class Bootstrap:
+    kind: str
+    samples: int
+    seed: int
+    n_jobs: int | None = None
+
+    @property
+    def name(self) -> str:
+        return "bootstrap" if self.kind == "cases" else "residual bootstrap"
+
+    def covariance_root(self, fit: Fit) -> Floats:
+        """Of the estimates over the samples. A sample that cannot estimate every coefficient is left out."""
+        batch = fit.remember(("bootstrap", self), lambda: self._batch(fit))
+        estimates, known = np.concatenate(batch.outcomes(self.n_jobs)), np.isfinite(fit.estimates)
+        usable = estimates[np.isfinite(estimates[:, known]).all(axis=1)][:, known]
+        if len(usable) < self.samples / 2:
+            raise NotApplicable(
+                f"Only {len(usable):,} of {self.samples:,} bootstrap samples could estimate the model, as happens "
+                "with a rare level or with separation. Use remedy.robust_errors(), or bootstrap the residuals."
+            )
+        triangle = np.linalg.qr((usable - usable.mean(axis=0)) / np.sqrt(len(usable) - 1), mode="r")
+        root = np.zeros((len(known), len(triangle)))
+        root[known] = triangle.T
+        return root
+
+    def _batch(self, fit: Fit) -> Batch[range, Floats]:
+        from regwidget.models.resampling import draw_of
+
+        draw, cost = draw_of(fit, self.kind)
+        size = int(np.clip(2_000_000 // cost, 1, 100))
+        tasks = [range(start, min(start + size, self.samples)) for start in range(0, self.samples, size)]
+        return Batch("Bootstrap", _Samples(draw, self.seed), tasks)
+
+    def degrees_of_freedom(self, fit: Fit) -> float:
+        return fit.df_residual if fit.traits.estimated_dispersion and fit.traits.independent else np.inf
+
+    def keywords(self, fit: Fit) -> dict[str, Any]:
+        return {}
+
+
+@dataclass(frozen=True, eq=False)
+class _Samples:
+    """Each sample has a stream of its own, so it does not matter which process draws it."""
+
+    draw: Draw
+    seed: int
+
+    def __call__(self, numbers: range) -> Floats:
+        with one_thread(), np.errstate(all="ignore"):
+            return np.array([self.draw(np.random.default_rng([self.seed, number])) for number in numbers])

@@ -1,0 +1,94 @@
+"""What a model was first made from, and the names that those things have in the user's code."""
+
+from __future__ import annotations
+
+import keyword
+import re
+from collections import ChainMap
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from types import ModuleType
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from regwidget.arrays import Ints
+
+
+@dataclass(frozen=True, eq=False)
+class Origin:
+    """Names, and never the user's objects."""
+
+    names: Mapping[str, str] = field(default_factory=dict)
+    """By argument of `diagnose`, the variable that held it. `table` is the table of a formula result."""
+    labels: Any = None
+    """The `labels` argument if it named columns; True if it gave values."""
+    has_data: bool = False
+    part: tuple[str, Ints, int] | None = None
+    """Where the table had no name but was some rows of one that has: that name, the rows, and its length."""
+
+    @classmethod
+    def of(cls, namespace: Mapping[str, Any], arguments: Mapping[str, Any]) -> Origin:
+        given = {role: value for role, value in arguments.items() if not isinstance(value, str | None)}
+        usable = [(name, value) for name, value in _nearest_first(namespace) if _is_public(name)]
+        names = {role: name for name, value in reversed(usable) for role in given if given[role] is value}
+        labels = arguments["labels"]
+        if isinstance(labels, list) and all(isinstance(name, str) for name in labels) and len(labels) < 10:
+            labels = list(labels)
+        elif not isinstance(labels, str | None):
+            labels = True
+        part = None if "table" in names else _part_of(arguments["table"], usable)
+        return cls(names, labels, arguments["data"] is not None, part)
+
+
+def pinned(namespace: Mapping[str, Any], texts: Iterable[object]) -> Mapping[str, Any]:
+    """The namespace, with the names in these formulas held to what they stand for now."""
+    return ChainMap(_held(namespace, texts), namespace)  # type: ignore[arg-type]
+
+
+def lasting(namespace: Mapping[str, Any], texts: Iterable[object]) -> Mapping[str, Any]:
+    """As `pinned`, but without the tables and models that a copy of the caller's variables would keep alive.
+
+    The first map of a ChainMap is such a copy. The rest are modules' own names, which are only referred to.
+    """
+    own, *shared = namespace.maps if isinstance(namespace, ChainMap) else [namespace]
+    wanted = ModuleType | np.ndarray | pd.Series | list | tuple
+    kept = {
+        name: value
+        for name, value in own.items()
+        if callable(value) or np.isscalar(value) or isinstance(value, wanted)
+    }
+    return ChainMap(kept | _held(namespace, texts), *shared)  # type: ignore[arg-type]
+
+
+def _held(namespace: Mapping[str, Any], texts: Iterable[object]) -> dict[str, Any]:
+    names = {name for text in texts if isinstance(text, str) for name in re.findall(r"[^\W\d]\w*", text)}
+    held = {name: namespace[name] for name in names if name in namespace}
+    return {
+        name: value.copy() if isinstance(value, np.ndarray | pd.Series | list) else value
+        for name, value in held.items()
+    }
+
+
+def _nearest_first(namespace: Mapping[str, Any]) -> list[tuple[str, Any]]:
+    maps = namespace.maps if isinstance(namespace, ChainMap) else [namespace]
+    return [(name, namespace[name]) for name in dict.fromkeys(name for each in maps for name in list(each))]
+
+
+def _is_public(name: object) -> bool:
+    """Not one of a notebook's `_` or `_12`."""
+    return isinstance(name, str) and name.isidentifier() and name[0] != "_" and not keyword.iskeyword(name)
+
+
+def _part_of(table: object, variables: list[tuple[str, Any]]) -> tuple[str, Ints, int] | None:
+    if not isinstance(table, pd.DataFrame) or not table.index.is_unique:
+        return None
+    for name, other in variables:
+        if isinstance(other, pd.DataFrame) and other.columns.equals(table.columns) and other.index.is_unique:
+            if len(other) < len(table) or other.index.nlevels != table.index.nlevels:
+                continue
+            rows = other.index.get_indexer(table.index)
+            if len(rows) and rows.min() >= 0 and other.iloc[rows].equals(table):
+                return name, rows, len(other)
+    return None

@@ -1,0 +1,1 @@
+"""Changes to a model, one to a file. Each edits the specification; `refitting` fits it again."""

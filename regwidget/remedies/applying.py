@@ -1,0 +1,28 @@
+"""From a remedy's name and arguments to the new fit, and the step that the history records."""
+
+from inspect import Parameter, signature
+
+import numpy as np
+
+from regwidget.errors import one_of
+from regwidget.models.fit import Fit
+from regwidget.models.history import History
+from regwidget.remedies.refitting import refit, set_aside
+from regwidget.remedies.registry import REMEDIES
+from regwidget.scene import Offer
+
+
+def apply(fit: Fit, history: History, offer: Offer) -> tuple[Fit, History]:
+    function = REMEDIES.entries[one_of("The remedy", offer.remedy, REMEDIES.entries)]
+    call = signature(function).bind(fit, *offer.arguments, **offer.keywords)
+    change = function(*call.args, **call.kwargs)
+    remedied = refit(fit, change.specification, np.sort(history.cases))
+
+    call.arguments.update(change.recorded)
+    for name, parameter in call.signature.parameters.items():
+        if parameter.kind is Parameter.KEYWORD_ONLY and call.arguments.get(name) is parameter.default:
+            call.arguments.pop(name, None)
+    # A button is read beside its panel, and the history alone: so it has our words, unless the offer's add to them.
+    label = offer.label if change.label in offer.label else change.label
+    step = Offer(label, offer.remedy, call.args[1:], call.kwargs)
+    return remedied, history.applying(step, settles=bool(len(set_aside(remedied))))

@@ -1,0 +1,142 @@
+"""Fitting an edited specification, with the excluded cases kept out.
+
+The model is built from all cases and the excluded ones are then deleted, so that the order of remedies and
+exclusions makes no difference. Where that cannot be, as for the log of an excluded zero, the cases in the way are
+*set aside*: they are not in the design at all.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from regwidget.arrays import Ints, Mask
+from regwidget.errors import RegwidgetError, counted, listing
+from regwidget.models.design import Design
+from regwidget.models.fit import NONE, Fit
+from regwidget.models.kinds import fit_design
+from regwidget.models.reading import read_design
+from regwidget.models.reading.pieces import Piece
+from regwidget.models.sandwich import Clustered
+from regwidget.models.specification import Specification
+from regwidget.remedies.compatibility import check_compatible
+
+_READ = ("table", "formula", "weights", "time")
+_NO_CLUSTER = "with no cluster."
+
+
+def set_aside(fit: Fit) -> Ints:
+    cases: Ints = fit.design.specification.settings.get("set_aside", NONE)
+    return cases
+
+
+def refit(fit: Fit, specification: Specification, excluded: Ints) -> Fit:
+    """The model of that specification without the `excluded` cases, which are ascending."""
+    check_compatible(specification)
+    old, refusals = getattr(fit, "given_design", fit.design), []
+    for aside in _asides(specification, excluded):
+        try:
+            whole = fit_design(_design(old, specification, aside))
+        except RegwidgetError as refusal:
+            refusals.append(refusal)
+            continue
+        remedied = whole.without(excluded)
+        if isinstance(specification.errors, Clustered):
+            remedied.covariance_root  # noqa: B018  (too few clusters are to be told of now)
+        return remedied
+    raise refusals[-1]
+
+
+def restored(fit: Fit, cases: Ints, excluded: Ints) -> Fit:
+    """The fit with `cases` put back, so that only the `excluded` ones are out."""
+    if not len(needed := np.intersect1d(cases, set_aside(fit))):
+        return fit.whole.without(excluded)
+    try:
+        return refit(fit, fit.design.specification, excluded)
+    except RegwidgetError as refusal:
+        names = listing(fit.design.table.texts(needed[:5]), total=len(needed))
+        raise RegwidgetError(
+            f"This model cannot take back {names}. {refusal} Change the model first, or keep the exclusion."
+        ) from None
+
+
+def _asides(specification: Specification, excluded: Ints) -> Iterator[Ints]:
+    """Ever more of the excluded cases: the others stay in the design, to be drawn and restored."""
+    yield NONE
+    if len(excluded):
+        if 0 < len(undefined := excluded[_undefined(specification)[excluded]]) < len(excluded):
+            yield undefined
+        yield excluded
+
+
+def _undefined(specification: Specification) -> Mask:
+    table, formula = specification.table, specification.formula
+    scale = specification.settings.get("response_scale")
+    rows = np.zeros(len(table), dtype=bool) if scale is None else scale.outside(table)
+    for text in {formula.response, *formula.offsets, *(piece for term in formula.factors for piece in term)}:
+        if (undefined := Piece.compute(table, text).gaps(table)[1]) is not None:
+            rows |= undefined
+    return np.asarray(rows)
+
+
+def _design(old: Design, specification: Specification, aside: Ints) -> Design:
+    table, before, errors = specification.table, old.specification, specification.errors
+    settings = {key: value for key, value in specification.settings.items() if key != "set_aside"}
+    specification = replace(specification, settings=settings | ({"set_aside": aside} if len(aside) else {}))
+    unclustered = NONE
+    if isinstance(errors, Clustered):
+        unclustered = np.flatnonzero(errors.clusters.reshape(len(table), -1).min(axis=1) < 0)
+    same_rows = not (len(aside) or "set_aside" in before.settings or np.isin(unclustered, old.cases).any())
+    same_rows = same_rows and not any(notice.endswith(_NO_CLUSTER) for notice in old.notices)
+    if same_rows and all(getattr(specification, name) is getattr(before, name) for name in _READ):
+        return replace(old, specification=specification)
+
+    design, notices = _read(specification, aside, old.cases), []
+    if (lacking := np.isin(design.cases, unclustered)).any():
+        if lacking.all():
+            raise RegwidgetError("No case has a cluster. Name a column that has a value for each case.")
+        design = design.take(np.flatnonzero(~lacking))
+        notices.append(f"Dropped {counted(int(lacking.sum()), 'row')} {_NO_CLUSTER}")
+    if len(aside):
+        notices.append(
+            f"This model cannot be fitted to all cases, so {counted(len(aside), 'excluded case')} "
+            f"({listing(table.texts(aside[:5]), total=len(aside))}) cannot be shown in its plots."
+        )
+    known = np.concatenate([old.cases, before.settings.get("set_aside", NONE)])
+    if gained := int(np.isin(design.cases, known, invert=True).sum()):
+        notices.append(f"The model now has {counted(gained, 'more case')}, which it had dropped before.")
+    return replace(design, notices=(*design.notices, *notices))
+
+
+def _read(specification: Specification, aside: Ints, likely: Ints) -> Design:
+    """`likely` are the cases to blame if the response cannot be read."""
+    table, scale = specification.table, specification.settings.get("response_scale")
+    reading = specification
+    if len(aside):
+        # A row of zero frequency is one that the reader passes over.
+        given = specification.frequencies
+        counts = (
+            np.ones(len(table))
+            if given is None
+            else Piece.numeric(table, given, "frequencies").numbers.copy()
+        )
+        counts[aside] = 0.0
+        reading = replace(specification, frequencies=counts)
+    try:
+        design = read_design(reading)
+    except RegwidgetError:
+        if scale is not None:
+            scale.check(table, np.setdiff1d(likely, aside))
+        raise
+    if scale is not None:
+        scale.check(table, design.cases)
+    if not len(aside):
+        return design
+    return replace(
+        design,
+        specification=specification,
+        frequencies=None if specification.frequencies is None else design.frequencies,
+        notices=tuple(notice for notice in design.notices if " with zero frequency: " not in notice),
+    )

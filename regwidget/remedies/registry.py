@@ -1,0 +1,55 @@
+"""How a function becomes `d.remedy.<name>`."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from numbers import Real
+from typing import Any, TypeVar
+
+import numpy as np
+
+from regwidget.catalogue import Catalogue
+from regwidget.errors import RegwidgetError
+from regwidget.models.fit import Fit
+from regwidget.models.specification import Specification
+
+
+@dataclass(frozen=True, eq=False)
+class Change:
+    label: str
+    """What was done, in words, for the history."""
+    specification: Specification
+    recorded: Mapping[str, object] = field(default_factory=dict)
+    """Arguments to put in the history in place of those given: our copy of an array, or what a default came to."""
+
+
+Remedy = TypeVar("Remedy", bound=Callable[..., Change])
+
+REMEDIES: Catalogue[Callable[..., Change]] = Catalogue("regwidget.remedies")
+
+
+def remedy(function: Remedy) -> Remedy:
+    """Register a function of a fit and arguments under its own name.
+
+    The specification that it returns must not depend on which cases are excluded, but through `recorded`.
+    """
+    REMEDIES.add(function.__name__, function)
+    return function
+
+
+def edited(fit: Fit, *, settings: Mapping[str, Any] | None = None, **fields: Any) -> Specification:
+    """The fit's specification with other fields. A setting of None is taken out."""
+    old = fit.design.specification
+    merged = {**old.settings, **(settings or {})}
+    return replace(old, settings={key: value for key, value in merged.items() if value is not None}, **fields)
+
+
+def finite(what: str, value: object) -> float:
+    if isinstance(value, bool) or not isinstance(value, Real) or not np.isfinite(float(value)):
+        raise RegwidgetError(f"{what} must be a number, not {value!r:.60}.")
+    return float(value)
+
+
+def whole(what: str, value: object, *, least: int) -> int:
+    if not finite(what, value).is_integer() or finite(what, value) < least:
+        raise RegwidgetError(f"{what} must be a whole number, at least {least}, not {value!r}.")
+    return int(value)  # type: ignore[call-overload, no-any-return]

@@ -1,0 +1,44 @@
+"""Adding and dropping terms."""
+
+from copy import copy
+
+from regwidget.errors import NotApplicable, RegwidgetError
+from regwidget.models.fit import Fit
+from regwidget.models.origin import pinned
+from regwidget.remedies.registry import Change, edited, remedy
+from regwidget.remedies.spelling import pieces_named
+
+
+@remedy
+def add(fit: Fit, term: str) -> Change:
+    """Add a column, an expression, an interaction such as `a:b`, an `offset(...)`, or `(1 | group)`."""
+    old = fit.design.specification
+    formula, table = old.formula.add(term), copy(old.table)
+    table.namespace = pinned(table.namespace, [term])
+    if len(formula.offsets) > len(old.formula.offsets) and "response_scale" in old.settings:
+        raise NotApplicable(
+            "An offset would be in the units of the transformed response. Undo that with "
+            "remedy.transform_response(1), or add the variable as a predictor."
+        )
+    return Change(f"Add {term}", edited(fit, formula=formula, table=table))
+
+
+@remedy
+def drop(fit: Fit, term: str) -> Change:
+    """Drop a term, an offset or the random term. Interactions that hold the term stay."""
+    formula = fit.design.specification.formula
+    try:
+        return Change(f"Drop {term}", edited(fit, formula=formula.drop(term)))
+    except RegwidgetError:
+        if (transformed := _only_form(fit, term)) is None:
+            raise
+    return Change(f"Drop {transformed}", edited(fit, formula=formula.drop(transformed)))
+
+
+def _only_form(fit: Fit, name: str) -> str | None:
+    """`log(x)` for `x`."""
+    try:
+        pieces = pieces_named(fit, name)[1]
+    except RegwidgetError:
+        return None
+    return pieces[0] if len(pieces) == 1 else None
