@@ -1,0 +1,196 @@
+/** What the kernel and the browser say to each other. `regwidget/session` is the other side. */
+
+import type { Drawing, Overlay, Style } from "./scene";
+
+export type Part = "model" | "view" | "selection";
+export type Versions = Record<Part, number>;
+
+export interface Named {
+  name: string;
+  title: string;
+}
+
+export interface Model {
+  formula: string;
+  facts: string[];
+  size: number;
+  excluded: number;
+  notices: string[];
+  /** What would be undone, or redone. */
+  undo: string | null;
+  redo: string | null;
+  /** The grouping factor of a mixed model. */
+  groups: string | null;
+  columns: string[];
+}
+
+export type Option = { name: string; label: string; shared: boolean } & (
+  | { kind: "choice"; choices: string[]; value: number }
+  | { kind: "choices"; choices: string[]; value: string[] }
+  | { kind: "switch"; value: boolean }
+  | { kind: "number"; lower: number; upper: number; step: number; value: number }
+);
+
+export interface Key {
+  text: string;
+  style: Style;
+  shape: "points" | "line" | "band";
+  group: number | null;
+}
+
+export interface Scene {
+  plot: string;
+  panels: string[];
+  options: Option[];
+  tests: string[];
+  legend: Key[];
+  notes: string[];
+  columns: number | null;
+  shared: boolean;
+}
+
+export interface View {
+  tabs: Named[];
+  tab: string;
+  plots: Named[];
+  reading: string;
+  scene: Scene | null;
+  wholeGroups: boolean;
+}
+
+export interface Cell {
+  text: string;
+  detail: string;
+  /** Lower limit, estimate, upper limit. */
+  interval: [number, number, number] | null;
+}
+
+export interface Block {
+  caption: string;
+  heads: string[];
+  rows: { name: string; cells: Cell[]; shift: string; flags: string[] }[];
+  measures: { name: string; texts: string[] }[];
+}
+
+export interface Comparison {
+  title: string;
+  blocks: Block[];
+  level: string;
+  messages: string[];
+  caution: string;
+  /** The intervals are still being computed. */
+  partial: boolean;
+}
+
+export interface Selection {
+  count: number;
+  /** How many of them are excluded already. */
+  excluded: number;
+  /** Null if there are too many to send. */
+  cases: Int32Array | null;
+  labels: string[];
+  /** There is a fit without them. */
+  refits: boolean;
+  candidate: { plots: boolean } | null;
+  comparison: Comparison;
+}
+
+export interface State {
+  model: Model;
+  view: View;
+  selection: Selection;
+}
+
+export interface Statistic {
+  label: string;
+  text: string;
+}
+
+export interface Offer {
+  id: number;
+  label: string;
+}
+
+export interface Finding {
+  check: string;
+  severity: "problem" | "note" | "ok";
+  message: string;
+  cases: string;
+  plot: string | null;
+  panel: string | null;
+  offers: Offer[];
+}
+
+export interface CaseRow {
+  case: number;
+  selected: boolean;
+  excluded: boolean;
+  cells: string[];
+}
+
+type Pairs = [string, string][];
+
+/** The answer to each query. The first three are asked by name, for several names at once. */
+export interface Answers {
+  panels: {
+    title: string;
+    drawing: Drawing | null;
+    statistics: Statistic[];
+    offers: Offer[];
+    message: string;
+  };
+  overlays: { overlay: Overlay; statistics: Statistic[]; message: string };
+  tests: { now: Statistic[]; without: Statistic[]; message: string };
+  comparison: Comparison;
+  notices: string[];
+  findings: Finding[];
+  outlook: { now: string[]; after: string[] };
+  remedies: { title: string; offers: Offer[] }[];
+  history: { position: number; steps: { changes: string[]; model: string; coefficients: Pairs }[] };
+  table: { heads: string[]; start: number; size: number; total: number; rows: CaseRow[] };
+  card: { case: number; label: string; data: Pairs; statistics: Pairs; note: string } | null;
+  code: string;
+  report: string;
+}
+
+export type Query = keyof Answers;
+
+/** Each query, most urgent first, with the parts of the state that its answer depends on. */
+export const QUERIES: Record<Query, Part[]> = {
+  panels: ["view"],
+  card: ["view"],
+  code: ["model"],
+  remedies: ["model"],
+  history: ["model"],
+  table: ["selection"],
+  overlays: ["view", "selection"],
+  report: ["model"],
+  comparison: ["selection"],
+  tests: ["view", "selection"],
+  notices: ["model"],
+  outlook: ["selection"],
+  findings: ["model"],
+};
+
+export interface Progress {
+  label: string;
+  done: number;
+  total: number;
+}
+
+export interface Reply {
+  /** Absent when the kernel speaks first, to say that Python has changed the state. */
+  client?: string;
+  id?: number;
+  versions?: Versions;
+  state?: Partial<State>;
+  answer?: unknown;
+  /** Present while a query's work goes on; null if it cannot be counted. */
+  progress?: Progress | null;
+  refused?: string;
+  error?: string;
+  panels?: Record<string, unknown>;
+  overlays?: Record<string, unknown>;
+  /** The explorer has been closed. */
+  closed?: boolean;
+}

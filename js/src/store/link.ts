@@ -1,0 +1,95 @@
+/** The line to the kernel: one request in flight, and word of whether anyone is listening. */
+
+import type { AnyModel } from "@anywidget/types";
+import type { Reply } from "../protocol";
+import { unpack } from "../wire";
+
+export type Health = "live" | "waiting" | "lost";
+
+export interface Listener {
+  /** Another page, or Python, may have changed the state. */
+  overheard(reply: Reply): void;
+  healthChanged(): void;
+}
+
+const WAITING_AFTER = 2000;
+const FIRST_PROBE_AFTER = 8000;
+
+export class Link {
+  health: Health = "live";
+  private readonly client = Math.random().toString(36).slice(2);
+  private sent = 0;
+  private flight: { id: number; settle(reply: Reply | null): void } | null = null;
+  private timers: number[] = [];
+
+  constructor(
+    private readonly model: AnyModel,
+    private readonly listener: Listener,
+  ) {
+    model.on("msg:custom", this.receive);
+    model.on("comm_live_update", this.lose);
+  }
+
+  get idle(): boolean {
+    return !this.flight && this.health !== "lost";
+  }
+
+  /** `settle` gets null if the request or its reply went astray. */
+  send(fields: object, buffers: ArrayBuffer[], settle: (reply: Reply | null) => void): void {
+    this.flight = { id: this.post(fields, buffers), settle };
+    this.timers.push(window.setTimeout(() => this.report("waiting"), WAITING_AFTER));
+    this.probeAfter(FIRST_PROBE_AFTER);
+  }
+
+  close(): void {
+    this.model.off("msg:custom", this.receive);
+    this.model.off("comm_live_update", this.lose);
+    this.land();
+    this.health = "lost";
+  }
+
+  private post(fields: object, buffers: ArrayBuffer[]): number {
+    this.sent += 1;
+    this.model.send({ ...fields, client: this.client, id: this.sent }, undefined, buffers);
+    return this.sent;
+  }
+
+  /** Replies come in order, so the answer to a later request shows that an earlier one was lost. */
+  private probeAfter(delay: number): void {
+    const probe = () => {
+      this.post({}, []);
+      this.probeAfter(2 * delay);
+    };
+    this.timers.push(window.setTimeout(probe, delay));
+  }
+
+  private land(): void {
+    for (const timer of this.timers) clearTimeout(timer);
+    this.timers = [];
+    this.flight = null;
+  }
+
+  private report(health: Health): void {
+    if (health === this.health) return;
+    this.health = health;
+    this.listener.healthChanged();
+  }
+
+  private readonly lose = (): void => {
+    this.land();
+    this.report("lost");
+  };
+
+  private readonly receive = (message: Reply, buffers: DataView[]): void => {
+    const { flight } = this;
+    if (message.closed) {
+      this.lose();
+    } else if (flight && message.client === this.client && (message.id ?? 0) >= flight.id) {
+      this.land();
+      this.report("live");
+      flight.settle(message.id === flight.id ? (unpack(message, buffers) as Reply) : null);
+    } else {
+      this.listener.overheard(message);
+    }
+  };
+}

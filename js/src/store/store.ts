@@ -1,0 +1,196 @@
+/** The state of one explorer, shared by all its views, and the choice of what to ask the kernel next. */
+
+import type { AnyModel } from "@anywidget/types";
+import { QUERIES, type Query, type Reply, type State } from "../protocol";
+import { Brush } from "./brush";
+import { Link } from "./link";
+import { byName, type Need, Shelf } from "./shelf";
+
+export interface Command {
+  command: string;
+  fields?: object;
+  buffers?: ArrayBuffer[];
+  /** A queued command with the same key is dropped: the latest wins. */
+  key?: string;
+}
+
+/** Past this many cases, smooths and tests wait for a pause in a drag. */
+const LARGE = 5000;
+const PAUSE = 120;
+const POLL = 25;
+const DRAWN: Query[] = ["panels", "history"];
+const REFITTED: Query[] = ["overlays", "tests", "comparison", "table"];
+
+export class Store {
+  state: State | null = null;
+  /** Why the last command failed. */
+  error = "";
+  /** How many panels fit on a page, and so come with a change of tab. */
+  room = 4;
+  readonly shelf = new Shelf();
+  readonly brush = new Brush(this);
+  readonly link: Link;
+  private readonly listeners = new Set<() => void>();
+  private queue: Command[] = [];
+  private running: Command | null = null;
+  private behind = true;
+  private lastCommand = 0;
+  private timer = 0;
+
+  constructor(model: AnyModel) {
+    this.link = new Link(model, {
+      overheard: ({ versions }) => {
+        const newer =
+          versions && Object.values(versions).some((n, i) => n > Object.values(this.shelf.versions)[i]);
+        if (!newer) return;
+        this.behind = true;
+        this.changed();
+        this.pump();
+      },
+      healthChanged: () => this.changed(),
+    });
+  }
+
+  subscribe(listener: () => void): () => void {
+    this.listeners.add(listener);
+    this.pump();
+    return () => this.listeners.delete(listener);
+  }
+
+  changed(): void {
+    for (const listener of this.listeners) listener();
+  }
+
+  /** Keeps an answer to `need` on the shelf until the function that it returns is called. */
+  want(need: Need): () => void {
+    this.shelf.needs.add(need);
+    if (!this.shelf.outcome(need)) {
+      this.changed();
+      this.later(0);
+    }
+    return () => {
+      this.shelf.needs.delete(need);
+      this.changed();
+    };
+  }
+
+  send(command: Command): void {
+    if (this.link.health === "lost") return;
+    if (command.key && this.queue.at(-1)?.key === command.key) this.queue.pop();
+    this.queue.push(command);
+    this.lastCommand = performance.now();
+    this.error = "";
+    this.changed();
+    this.pump();
+  }
+
+  do(command: string, fields: object = {}): void {
+    this.send({ command, fields });
+  }
+
+  setOption(name: string, value: unknown): void {
+    this.send({ command: "option", fields: { name, value, plot: this.state?.view.scene?.plot }, key: name });
+  }
+
+  /** A command, or one of that name, has not been answered yet. */
+  pending(name?: string): boolean {
+    return [this.running, ...this.queue].some((one) => one && (!name || one.command.startsWith(name)));
+  }
+
+  /** Numbers that a gesture calls for are still to come. */
+  get busy(): boolean {
+    if (this.link.health === "lost") return false;
+    const awaited = this.sparing ? DRAWN : [...DRAWN, ...REFITTED];
+    return this.behind || this.pending() || awaited.some((query) => this.shelf.unmet(query).length > 0);
+  }
+
+  close(): void {
+    clearTimeout(this.timer);
+    this.link.close();
+    this.listeners.clear();
+  }
+
+  private get sparing(): boolean {
+    return this.brush.dragging && (this.state?.model.size ?? 0) > LARGE;
+  }
+
+  private later(delay: number): void {
+    clearTimeout(this.timer);
+    this.timer = window.setTimeout(() => this.pump(true), delay);
+  }
+
+  /** Queries are sent from a timer, by when the views have said what they need of the new state. */
+  private pump(asking = false): void {
+    if (!this.link.idle || !this.listeners.size) return;
+    const command = this.queue.shift();
+    if (command || this.behind) this.run(command ?? null);
+    else if (asking) this.ask();
+  }
+
+  private run(command: Command | null): void {
+    const { names, windows } = byName([...this.shelf.needs].filter(({ query }) => query === "panels"));
+    const screen = { plot: this.state?.view.scene?.plot, visible: names, windows, room: this.room };
+    this.running = command;
+    this.request({ ...screen, ...command?.fields, command: command?.command }, command?.buffers, (reply) => {
+      this.running = null;
+      if (command) this.error = reply?.error ?? "";
+      for (const query of ["panels", "overlays"] as const) this.shelve(query, reply?.[query], windows);
+    });
+  }
+
+  private ask(): void {
+    const rest = this.lastCommand + PAUSE - performance.now();
+    for (const query of Object.keys(QUERIES) as Query[]) {
+      const needs = this.shelf.unmet(query);
+      if (!needs.length) continue;
+      const needless = this.brush.dragging && !DRAWN.includes(query) && !REFITTED.includes(query);
+      if (rest > 0 && query !== "panels" && (needless || this.sparing)) this.later(rest);
+      else this.query(query, needs);
+      return;
+    }
+  }
+
+  private query(query: Query, needs: Need[]): void {
+    const named = needs[0].name === undefined ? null : byName(needs);
+    const asked = this.shelf.versions;
+    this.request({ query, about: named ?? needs[0].about }, [], (reply) => {
+      if (!reply || QUERIES[query].some((part) => asked[part] !== this.shelf.versions[part])) return;
+      const failure = reply.error ?? reply.refused;
+      if (failure) for (const need of named ? needs : [needs[0]]) this.shelf.put(need, { error: failure });
+      else if (reply.progress) this.shelf.advance(query, reply.progress);
+      else if (!("answer" in reply)) return;
+      else if (named) this.shelve(query, reply.answer, named.windows);
+      else this.shelf.put(needs[0], { value: reply.answer });
+    });
+  }
+
+  private shelve(query: Query, answers: unknown, windows: Record<string, object>): void {
+    for (const [name, value] of Object.entries(answers ?? {})) {
+      this.shelf.put(
+        { query, name, about: Object.hasOwn(windows, name) ? windows[name] : undefined },
+        { value },
+      );
+    }
+  }
+
+  private request(
+    fields: object,
+    buffers: ArrayBuffer[] | undefined,
+    then: (reply: Reply | null) => void,
+  ): void {
+    this.link.send({ ...fields, have: this.shelf.versions }, buffers ?? [], (reply) => {
+      const ours = this.running?.command === "select";
+      this.behind = !reply;
+      if (reply?.versions) {
+        this.state = { ...this.state, ...reply.state } as State;
+        this.shelf.moveTo(reply.versions);
+      }
+      then(reply);
+      if (reply && !reply.versions) this.error = reply.error ?? "";
+      if (this.state) this.brush.confirm(this.state.selection, ours);
+      this.changed();
+      this.later(reply && "progress" in reply ? POLL : 0);
+      this.pump();
+    });
+  }
+}

@@ -1,0 +1,152 @@
+/** Two sets of estimates side by side, with their intervals drawn beneath them. */
+
+import type { Block, Cell } from "../protocol";
+import { useAnswer, useShared } from "./hooks";
+import { Awaiting, counted } from "./parts";
+
+export function Comparison() {
+  const { store, state } = useShared();
+  const { comparison: quick, count, labels, candidate } = state.selection;
+  const full = useAnswer("comparison", { when: quick.partial });
+  const { title, blocks, level, messages, caution } = (full.fresh && full.value) || quick;
+  const more = count - labels.length;
+  return (
+    <div class="rw-comparison" data-role="comparison" aria-live="polite" data-stale={store.pending("select")}>
+      <div class="rw-heading">{title}</div>
+      {count > 0 && !candidate && (
+        <p class="rw-labels" title={labels.join(", ")}>
+          {labels.join(", ")}
+          {more > 0 && ` and ${counted(more)} more`}
+        </p>
+      )}
+      {candidate && state.view.tabs.some(({ name }) => name === "findings") && <Outlook />}
+      {messages.map((message) => (
+        <p key={message} class="rw-note">
+          {message}
+        </p>
+      ))}
+      {blocks.map((block, place) => (
+        <Estimates key={place} block={block} second={place > 0} />
+      ))}
+      {quick.partial && <Awaiting answer={full} />}
+      <p class="rw-hint">
+        Bars are {level} intervals. {caution}
+      </p>
+    </div>
+  );
+}
+
+function Outlook() {
+  const answer = useAnswer("outlook");
+  if (!answer.fresh || !answer.value) return <Awaiting answer={answer} />;
+  const named = (checks: string[]) => checks.join(", ").replaceAll("_", " ") || "none";
+  return (
+    <p data-role="outlook">
+      Problems now: {named(answer.value.now)}. <b>After: {named(answer.value.after)}.</b>
+    </p>
+  );
+}
+
+function Estimates({ block: { caption, heads, rows, measures }, second }: { block: Block; second: boolean }) {
+  const paired = heads.length > 1;
+  const side = (place: number) => (place || second ? "rw-after" : undefined);
+  return (
+    <table class="rw-estimates">
+      {caption && <caption>{caption}</caption>}
+      <thead>
+        <tr>
+          <th scope="col">
+            <span class="rw-unseen">Coefficient</span>
+          </th>
+          {heads.map((head, place) => (
+            <th key={head} scope="col" class={side(place)}>
+              {head}
+            </th>
+          ))}
+          {paired && (
+            <th scope="col" title="The change, in standard errors of the first estimate">
+              in SEs
+            </th>
+          )}
+        </tr>
+      </thead>
+      {rows.map(({ name, cells, shift, flags }) => (
+        <tbody key={name} data-coefficient={name}>
+          <tr>
+            <th scope="row" title={name}>
+              {name}
+            </th>
+            {cells.map(({ text, detail }, place) => (
+              <td key={place} class={side(place)} title={detail} data-missing={text === "not estimable"}>
+                {text}
+              </td>
+            ))}
+            {paired && <td class={Number(shift.slice(1)) >= 1 ? "rw-large" : "rw-small"}>{shift}</td>}
+          </tr>
+          <tr>
+            <td colSpan={heads.length + (paired ? 2 : 1)} class="rw-intervals">
+              <Intervals cells={cells} second={second} />
+              {flags.length > 0 && <span class="rw-flag">{flags.join(", ")}</span>}
+            </td>
+          </tr>
+        </tbody>
+      ))}
+      <tbody class="rw-measures">
+        {measures.map(({ name, texts }) => (
+          <tr key={name}>
+            <th scope="row" title={name}>
+              {name}
+            </th>
+            {texts.map((text, place) => (
+              <td key={place} class={side(place)}>
+                {text}
+              </td>
+            ))}
+            {paired && <td />}
+          </tr>
+        ))}
+      </tbody>
+    </table>
+  );
+}
+
+/** The scale is set by the first interval and zero, and moves only if the second would leave it. */
+function Intervals({ cells, second }: { cells: Cell[]; second: boolean }) {
+  const intervals = cells.map(({ interval }) => interval);
+  const [lower, , upper] = intervals.find(Boolean) ?? [];
+  if (lower === undefined || upper === undefined || lower === upper) return null;
+  const reach = upper - lower;
+  const nearZero = lower < 4 * reach && upper > -4 * reach;
+  const ends = [
+    lower - 0.7 * reach,
+    upper + 0.7 * reach,
+    ...(nearZero ? [0] : []),
+    ...intervals.flatMap((one) => one ?? []),
+  ];
+  const [least, most] = [Math.min(...ends), Math.max(...ends)];
+  const at = (value: number) => `${4 + (92 * (value - least)) / (most - least)}%`;
+  return (
+    <svg role="img" aria-label={cells.map(({ detail }) => detail).join("; ")} height="15" width="100%">
+      <line class="rw-track" x1="0" x2="100%" y1="7.5" y2="7.5" />
+      {least <= 0 && most >= 0 && (
+        <g class="rw-zero">
+          <line x1={at(0)} x2={at(0)} y1="0" y2="15" />
+          <text x={at(0)} y="11" dx={lower + upper > 0 ? -7.5 : 3}>
+            0
+          </text>
+        </g>
+      )}
+      {intervals.map((interval, place) => {
+        const y = intervals.length > 1 ? 4 + 7 * place : 7.5;
+        return (
+          interval && (
+            <g key={place} class={place || second ? "rw-bar rw-after" : "rw-bar"}>
+              <line x1={at(interval[0])} x2={at(interval[2])} y1={y} y2={y} />
+              <circle cx={at(interval[1])} cy={y} r="2.75" />
+            </g>
+          )
+        );
+      })}
+    </svg>
+  );
+}

@@ -1,0 +1,110 @@
+/** What the model is, and what can be done to it as a whole. */
+
+import { useEffect, useState } from "preact/hooks";
+import { useAnswer, useShared } from "./hooks";
+import { Icon } from "./icons";
+import { Awaiting, counted, download, OfferButtons } from "./parts";
+import { Popover } from "./popover";
+
+export function Header() {
+  const { store, state } = useShared();
+  const { formula, facts, excluded, undo, redo } = state.model;
+  const step = (command: string, label: string, what: string | null) => (
+    <button
+      type="button"
+      class="rw-button"
+      aria-disabled={!what}
+      title={what ? `${label}: ${what}` : undefined}
+      onClick={() => store.do(command)}
+    >
+      {label}
+    </button>
+  );
+  const remedies = (
+    <>
+      Remedies <Icon name="down" />
+    </>
+  );
+  return (
+    <div class="rw-header" data-role="header">
+      <div class="rw-headline" title={[formula, ...facts].join(" · ")}>
+        <span class="rw-formula">{formula}</span>
+        <span class="rw-facts"> · {facts.join(" · ")}</span>
+        {excluded > 0 && <span class="rw-excluded"> · {counted(excluded)} excluded</span>}
+      </div>
+      {step("undo", "Undo", undo)}
+      {step("redo", "Redo", redo)}
+      <Popover label={remedies}>{(close) => <Remedies close={close} />}</Popover>
+      <Popover label="Copy code">{() => <Code />}</Popover>
+      <Popover label="Report">{() => <Report />}</Popover>
+    </div>
+  );
+}
+
+function Remedies({ close }: { close(): void }) {
+  const answer = useAnswer("remedies");
+  return (
+    <div class="rw-remedies" data-role="remedies">
+      <p class="rw-hint">Each is previewed before it changes anything.</p>
+      <Awaiting answer={answer} />
+      {answer.value?.map(({ title, offers }) => (
+        <details key={title}>
+          <summary>{title}</summary>
+          <div class="rw-buttons">
+            <OfferButtons offers={offers} chosen={close} />
+          </div>
+        </details>
+      ))}
+    </div>
+  );
+}
+
+function Code() {
+  const answer = useAnswer("code");
+  const [copied, setCopied] = useState<boolean | null>(null);
+  const code = answer.fresh ? answer.value : undefined;
+  useEffect(() => {
+    // The clipboard is closed to pages that are not secure, and to some hosts' frames.
+    const copy = async (text: string) => navigator.clipboard.writeText(text);
+    if (code)
+      copy(code).then(
+        () => setCopied(true),
+        () => setCopied(false),
+      );
+  }, [code]);
+  return (
+    <div class="rw-code">
+      <Awaiting answer={answer} />
+      {code && (
+        <textarea
+          readOnly
+          aria-label="Python code"
+          data-role="code"
+          rows={Math.min(code.split("\n").length + 1, 16)}
+        >
+          {code}
+        </textarea>
+      )}
+      <p class="rw-hint" role="status">
+        {copied === null ? "" : copied ? "Copied. Paste it into a cell." : "Select the code, and copy it."}
+      </p>
+    </div>
+  );
+}
+
+function Report() {
+  const answer = useAnswer("report");
+  const page = answer.fresh ? answer.value : undefined;
+  const save = () => page && download("regression-report.html", new Blob([page], { type: "text/html" }));
+  return (
+    <div class="rw-report">
+      <p class="rw-hint">One file with the model, its findings and plots, and all that was done to it.</p>
+      <Awaiting answer={answer} />
+      {page && (
+        <button type="button" class="rw-button rw-primary" onClick={save}>
+          Save as HTML
+        </button>
+      )}
+    </div>
+  );
+}

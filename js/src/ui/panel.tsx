@@ -1,0 +1,153 @@
+/** One panel: its chart, the statistic above it, and its buttons. */
+
+import { useLayoutEffect, useRef, useState } from "preact/hooks";
+import { Chart, type Tool } from "../chart";
+import type { Window } from "../scene";
+import type { Theme } from "../theme";
+import { useAnswer, useShared } from "./hooks";
+import { Icon, IconButton } from "./icons";
+import { Awaiting, download, OfferButtons } from "./parts";
+import { Popover } from "./popover";
+import type { Hover } from "./tooltip";
+
+interface Props {
+  name: string;
+  tool: Tool;
+  theme: Theme;
+  sought: boolean;
+  xTitle: boolean;
+  yTitle: boolean;
+  /** Null where there is no other panel. */
+  enlarged: boolean | null;
+  enlarge(on: boolean): void;
+  spotlight: number | null;
+  hover(hover: Hover | null): void;
+  /** Reports whether a refit is drawn. */
+  refits(on: boolean): void;
+}
+
+export function Panel(props: Props) {
+  const { name, tool, theme, xTitle, yTitle, enlarged, spotlight } = props;
+  const { store, state } = useShared();
+  const host = useRef<HTMLDivElement>(null);
+  const [chart, setChart] = useState<Chart | null>(null);
+  const [zoom, setZoom] = useState<Window | null>(null);
+  const remote = useRef(false);
+  const hadOffers = useRef(false);
+
+  const about = (remote.current && zoom) || undefined;
+  const answer = useAnswer("panels", { name, about });
+  const panel = answer.value;
+  const drawing = panel?.drawing;
+  const refit = useAnswer("overlays", { name, about, when: state.selection.count > 0 && !!drawing });
+  const overlay = refit.value?.overlay ?? null;
+  remote.current = !!drawing?.remote;
+  // Room for the buttons is kept, so that the chart does not jump while a handle is dragged.
+  hadOffers.current ||= !!panel?.offers.length;
+
+  useLayoutEffect(() => {
+    if (!host.current) return;
+    const made: Chart = new Chart(host.current, {
+      gesture: (gesture) => {
+        if (gesture.phase === "start") takeFocus(host.current);
+        store.brush.follow(gesture, made, remote.current ? name : null);
+      },
+      hover: (target, x, y) => props.hover(target && { target, x, y, panel: name }),
+      option: (option, value) => store.setOption(option, value),
+      zoom: setZoom,
+    });
+    setChart(made);
+    return () => made.destroy();
+  }, [store, name]);
+  useLayoutEffect(() => {
+    if (drawing) chart?.draw(drawing, { xTitle, yTitle });
+  }, [chart, drawing, xTitle, yTitle]);
+  useLayoutEffect(() => chart?.overlay(overlay), [chart, overlay]);
+  useLayoutEffect(() => chart?.select(store.brush.lit), [chart, store.brush.lit]);
+  useLayoutEffect(() => chart?.spotlight(spotlight), [chart, spotlight]);
+  useLayoutEffect(() => chart?.tool(tool), [chart, tool]);
+  useLayoutEffect(() => chart?.refresh(), [theme]);
+  useLayoutEffect(() => props.refits(!!overlay?.refit.length), [!overlay?.refit.length]);
+  useLayoutEffect(() => {
+    if (store.brush.owner !== chart) chart?.clearBrush();
+  }, [chart, store.brush.owner]);
+
+  const [first] = panel?.statistics ?? [];
+  const without = refit.value?.statistics.find(({ label }) => label === first?.label)?.text;
+  const second =
+    without ?? (refit.value?.message || (state.selection.refits && refit.value && first ? "none" : ""));
+  const file = `${state.view.scene?.plot}-${name}`;
+  const save = async (format: "png" | "svg") => {
+    if (!chart) return;
+    const blob =
+      format === "png" ? await chart.toPNG() : new Blob([chart.toSVG()], { type: "image/svg+xml" });
+    download(`${file}.${format}`, blob);
+  };
+  const stale = !refit.fresh || store.pending("select");
+  return (
+    <div
+      class={props.sought ? "rw-panel rw-sought" : "rw-panel"}
+      data-panel={name}
+      data-stale={!answer.fresh}
+    >
+      <div class="rw-panel-head">
+        <div title={first && `${first.label}: ${first.text}`}>
+          <b>{panel?.title}</b> {first && `${first.label}: ${first.text}`}
+        </div>
+        <div class="rw-without" data-stale={stale} title={second}>
+          {second && `without: ${second}`}
+        </div>
+      </div>
+      <div class="rw-host" ref={host} hidden={!drawing} />
+      {!drawing && panel && (
+        <p class="rw-message">{panel.title ? panel.message : `${name}: ${panel.message}`}</p>
+      )}
+      {drawing && panel.message && <p class="rw-caption">{panel.message}</p>}
+      {(!panel || answer.progress) && <Awaiting answer={answer} />}
+      {hadOffers.current && (
+        <div class="rw-panel-offers">
+          <OfferButtons offers={panel?.offers ?? []} />
+        </div>
+      )}
+      {drawing && (
+        <div class="rw-panel-tools" data-zoomed={!!zoom}>
+          {zoom && (
+            <IconButton name="unzoom" label={`Zoom out of ${name}`} onClick={() => chart?.resetZoom()} />
+          )}
+          <Popover
+            label={<Icon name="save" />}
+            title={`Save ${name} as a picture`}
+            class="rw-button rw-square"
+          >
+            {(close) => (
+              <div class="rw-buttons rw-formats">
+                {(["png", "svg"] as const).map((format) => (
+                  <button
+                    key={format}
+                    type="button"
+                    class="rw-button"
+                    onClick={() => save(format).then(close)}
+                  >
+                    {format.toUpperCase()}
+                  </button>
+                ))}
+              </div>
+            )}
+          </Popover>
+          {enlarged !== null && (
+            <IconButton
+              name={enlarged ? "shrink" : "enlarge"}
+              label={enlarged ? "Show all panels" : `Enlarge ${name}`}
+              onClick={() => props.enlarge(!enlarged)}
+            />
+          )}
+        </div>
+      )}
+    </div>
+  );
+}
+
+/** So that Escape and Ctrl+Z reach the widget after a gesture. */
+function takeFocus(element: HTMLElement | null): void {
+  element?.closest<HTMLElement>(".regwidget")?.focus({ preventScroll: true });
+}

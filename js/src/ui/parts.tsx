@@ -1,0 +1,81 @@
+/** Small pieces that several parts of the widget use. */
+
+import type { Offer } from "../protocol";
+import { type Answer, useShared } from "./hooks";
+import { IconButton } from "./icons";
+
+export const counted = (count: number) => count.toLocaleString("en-US");
+
+export function download(name: string, blob: Blob): void {
+  const link = document.createElement("a");
+  link.href = URL.createObjectURL(blob);
+  link.download = name.replace(/[^\p{L}\p{N}.]+/gu, "-");
+  link.click();
+  setTimeout(() => URL.revokeObjectURL(link.href), 10_000);
+}
+
+/** In place of an answer that has not come: its progress, or why it will not. */
+export function Awaiting({ answer }: { answer: Answer<unknown> }) {
+  const { error, progress, fresh } = answer;
+  const { store } = useShared();
+  if (error) return <p class="rw-message">{error}</p>;
+  if (fresh || store.link.health === "lost") return null;
+  if (!progress) return <p class="rw-message rw-awaiting">Computing…</p>;
+  const { label, done, total } = progress;
+  return (
+    <label class="rw-message rw-progress">
+      {label}: {counted(done)} of {counted(total)}
+      <progress value={done} max={total} />
+    </label>
+  );
+}
+
+export function OfferButtons({ offers, chosen }: { offers: Offer[]; chosen?(): void }) {
+  const { store } = useShared();
+  const preview = ({ id }: Offer) => {
+    store.do("offer", { offer: id });
+    chosen?.();
+  };
+  return (
+    <>
+      {offers.map((offer) => (
+        <button
+          key={offer.label}
+          type="button"
+          class="rw-button rw-offer"
+          title={`Preview: ${offer.label}`}
+          onClick={() => preview(offer)}
+        >
+          {offer.label}
+        </button>
+      ))}
+    </>
+  );
+}
+
+interface Paging {
+  what: string;
+  start: number;
+  size: number;
+  total: number;
+  turn(start: number): void;
+}
+
+export function Pager({ what, start, size, total, turn }: Paging) {
+  const end = Math.min(start + size, total);
+  return (
+    <div class="rw-pager">
+      <IconButton
+        name="previous"
+        label={`Previous ${what}`}
+        disabled={!start}
+        onClick={() => turn(start - size)}
+      />
+      <span>
+        {end > start + 1 && `${counted(start + 1)}–`}
+        {counted(end)} of {counted(total)}
+      </span>
+      <IconButton name="next" label={`Next ${what}`} disabled={end === total} onClick={() => turn(end)} />
+    </div>
+  );
+}

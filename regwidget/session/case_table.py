@@ -1,0 +1,181 @@
+"""Cases as text: the sortable table, and what hovering shows."""
+
+from numbers import Integral, Real
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from regwidget.arrays import Floats, Ints
+from regwidget.errors import RegwidgetError, one_of
+from regwidget.models.fit import Fit
+from regwidget.models.table import Table
+from regwidget.scene.digits import figure
+from regwidget.scene.regions import among
+
+_SHOWN = {
+    "fitted": "fitted",
+    "residual": "residual",
+    "studentized": "studentized",
+    "hat": "hat",
+    "cook": "Cook's D",
+}
+MOST_COLUMNS = 40
+PAGE = 50
+
+
+def data_columns(fit: Fit) -> list[int]:
+    """Positions of the table's columns, those of the model first."""
+    design = fit.design
+    used = {name for term in design.terms for name in term.variables} | {design.group_name}
+
+    def rank(place: int) -> int:
+        name = design.table.columns[place]
+        return 1 if name in used else 0 if name in design.response_name else 2
+
+    return sorted(range(len(design.table.columns)), key=rank)[:MOST_COLUMNS]
+
+
+def _statistics(fit: Fit) -> list[str]:
+    rest = [name for name in fit.statistic_names if name not in _SHOWN]
+    return [name for name in _SHOWN if name in fit.statistic_names] + rest
+
+
+def heads(fit: Fit) -> list[str]:
+    statistics, names = _statistics(fit), fit.design.table.columns
+    main = [_SHOWN[name] for name in statistics if name in _SHOWN]
+    return ["case", *main, *(names[place] for place in data_columns(fit)), *statistics[len(main) :]]
+
+
+def _source(fit: Fit, column: int) -> str | int | None:
+    """What a column of `heads` holds: None for the label, a statistic's name, or a position in the user's table."""
+    statistics = _statistics(fit)
+    main = sum(name in _SHOWN for name in statistics)
+    sources: list[str | int | None] = [None, *statistics[:main], *data_columns(fit), *statistics[main:]]
+    return sources[column]
+
+
+def _statistic(fit: Fit, name: str, rows: Ints | None = None) -> Floats:
+    """For rows of the design, or all of them. An excluded case has none."""
+    values = fit.statistics[name]
+    if len(fit.deleted):
+        values = np.insert(values, fit.deleted - np.arange(len(fit.deleted)), np.nan)
+    return values if rows is None else values[rows]
+
+
+def _text(value: Any) -> str:
+    if isinstance(value, Real) and not isinstance(value, Integral):
+        return "" if value != value else f"{float(value):.10g}".replace("-", "−")
+    if isinstance(value, pd.Timestamp) and value == value.normalize():
+        return str(value.date())
+    return "" if value is None or value is pd.NA or value is pd.NaT else str(value)[:200]
+
+
+def _cells(fit: Fit, column: int, rows: Ints) -> list[str]:
+    source, cases, table = _source(fit, column), fit.design.cases[rows], fit.design.table
+    if source is None:
+        return table.texts(cases)
+    if isinstance(source, str):
+        return [figure(value) for value in _statistic(fit, source, rows)]
+    return [_text(value) for value in table.frame.iloc[cases, source]]
+
+
+def _order(fit: Fit, column: int, descending: bool) -> Ints:
+    """Rows of the design, sorted, with missing values last."""
+    source, design = _source(fit, column), fit.design
+    if isinstance(source, str):
+        keys = pd.Series(_statistic(fit, source))
+    elif source is None:
+        keys = pd.Series(design.table.labels[design.cases].to_flat_index())
+    else:
+        keys = design.table.frame.iloc[design.cases, source].reset_index(drop=True)
+    try:
+        ordered = keys.sort_values(ascending=not descending, kind="stable")
+    except TypeError:
+        ordered = keys.astype(str).sort_values(ascending=not descending, kind="stable")
+    return ordered.index.to_numpy(dtype=np.intp)
+
+
+def matching(fit: Fit, sort: int | None, descending: bool, search: str, only: Ints | None) -> Ints:
+    """The rows of the design that the table lists, in its order."""
+    known = fit.design.cases
+    rows = np.arange(len(known))
+    if sort is not None:
+        kept = fit.remember("table order", dict[tuple[int, bool], Ints])
+        if (sort, descending) not in kept:
+            kept.clear()
+            kept[sort, descending] = _order(fit, sort, descending)
+        rows = kept[sort, descending]
+    if only is not None:
+        rows = rows[among(known[rows], only)]
+    if wanted := search.strip().casefold():
+        texts = fit.design.table.texts(known[rows])
+        rows = rows[np.fromiter((wanted in text.casefold() for text in texts), dtype=bool, count=len(rows))]
+    return rows
+
+
+def page(fit: Fit, rows: Ints, start: int, selected: Ints) -> dict[str, Any]:
+    start = min(start, max(len(rows) - 1, 0) // PAGE * PAGE)
+    shown, titles = rows[start : start + PAGE], heads(fit)
+    cases = fit.design.cases[shown]
+    columns = [_cells(fit, column, shown) for column in range(len(titles))]
+    listed = zip(
+        cases.tolist(),
+        among(cases, selected).tolist(),
+        among(shown, fit.deleted).tolist(),
+        *columns,
+        strict=True,
+    )
+    return {
+        "heads": titles,
+        "start": start,
+        "size": PAGE,
+        "total": len(rows),
+        "rows": [
+            {"case": case, "selected": lit, "excluded": out, "cells": cells}
+            for case, lit, out, *cells in listed
+        ],
+    }
+
+
+def card(fit: Fit, case: int, reason: str | None) -> dict[str, Any]:
+    """One case: its label, its row of the table and its statistics."""
+    rows = np.searchsorted(fit.design.cases, [case])
+    if rows[0] == len(fit.design.cases) or fit.design.cases[rows[0]] != case:
+        raise RegwidgetError("The model has no such case.")
+    titles = heads(fit)
+    data, statistics = [], []
+    out = bool(among(rows, fit.deleted)[0])
+    for column in range(1, len(titles)):
+        source = _source(fit, column)
+        if isinstance(source, int) and len(data) < 10:
+            data.append([titles[column], _cells(fit, column, rows)[0]])
+        elif source in _SHOWN and not out:
+            statistics.append([titles[column], _cells(fit, column, rows)[0]])
+    note = f"Excluded: {reason or 'no reason given'}" if out else ""
+    return {
+        "case": case,
+        "label": _cells(fit, 0, rows)[0],
+        "data": data,
+        "statistics": statistics,
+        "note": note,
+    }
+
+
+def typed_value(table: Table, place: int, text: str) -> object:
+    """What a user typed for a cell, as a value of the column's kind. It is never read as code."""
+    column, name = table.frame.iloc[:, place], table.columns[place]
+    values = column.cat.categories if isinstance(column.dtype, pd.CategoricalDtype) else column
+    if pd.api.types.is_bool_dtype(values):
+        return one_of(name, text.capitalize(), ("True", "False")) == "True"
+    if not pd.api.types.is_numeric_dtype(values):
+        return text
+    try:
+        number = float(text.replace("−", "-"))
+    except ValueError:
+        number = np.nan
+    if not np.isfinite(number):
+        raise RegwidgetError(
+            f"{name} holds numbers, and {text!r} is not one. Write it like 12.5, with a point."
+        )
+    return int(number) if number.is_integer() and abs(number) < 2**53 else number

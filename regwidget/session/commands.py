@@ -1,0 +1,171 @@
+"""What the browser can ask a session to do. Each command checks all of its message before it changes anything."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from regwidget.arrays import Ints
+from regwidget.diagnostics.facade import Diagnostics
+from regwidget.errors import RegwidgetError
+from regwidget.models.fit import NONE
+from regwidget.plots.registry import PLOTS
+from regwidget.scene import Choice, Choices, Number, Offer, Option
+from regwidget.scene.regions import among, cases_in
+from regwidget.session import case_table
+from regwidget.session.offers import Offers
+from regwidget.session.queries import findings_of, table_rows
+from regwidget.session.requests import Refused, Request
+from regwidget.session.stage import Stage
+from regwidget.session.state import Session
+
+
+class Commands:
+    def __init__(self, session: Session, offers: Offers) -> None:
+        self._session, self._offers = session, offers
+        self._gesture: tuple[object, Ints] = (None, NONE)
+        """The gesture under way, and the selection that it began with."""
+        self.by_name: dict[str, Callable[[Request], None]] = {
+            "select": self._select,
+            "select_rows": self._select_rows,
+            "tab": lambda request: session.open(request.text("tab", session.applicable)),
+            "plot": self._plot,
+            "option": self._option,
+            "reset": lambda request: session.show(self._stage(request).kind, {}, afresh=True),
+            "groups": lambda request: session.brush_groups(request.flag("on")),
+            "exclude": self._exclude,
+            "restore": self._restore,
+            "undo": lambda request: session.go_to(session.timeline.position - 1),
+            "redo": lambda request: session.go_to(session.timeline.position + 1),
+            "step": self._step,
+            "finding": self._finding,
+            "offer": self._offer,
+            "correct": self._correct,
+            "preview_plots": lambda request: session.propose(self._candidate(), plots=request.flag("on")),
+            "apply": self._apply,
+            "dismiss": lambda request: session.propose(None),
+        }
+
+    def _need(self, request: Request, *parts: str) -> None:
+        """That the browser had these parts as they are now."""
+        have = request.part("have")
+        if any(have.raw(part) != self._session.versions[part] for part in parts):
+            raise Refused("The explorer has changed since.")
+
+    def _stage(self, request: Request) -> Stage:
+        stage = self._session.stage
+        if stage is None or request.raw("plot") != stage.kind.name:
+            raise Refused("That plot is not open.")
+        return stage
+
+    def _select(self, request: Request) -> None:
+        self._need(request, "model")
+        design = self._session.fit.design
+        cases = self._in_region(request) if "region" in request else request.cases(design.cases)
+        self._combine(request, cases)
+
+    def _in_region(self, request: Request) -> Ints:
+        stage = self._stage(request)
+        panel = stage.shown(request.text("panel"))
+        if panel is None or request.raw("view") != self._session.versions["view"]:
+            raise Refused("That panel is no longer on screen.")
+        try:
+            return cases_in(panel, request.raw("region"))
+        except ValueError as error:
+            raise Refused(str(error)) from error
+
+    def _select_rows(self, request: Request) -> None:
+        """All that the table of cases lists, or its rows from `first` to `last`."""
+        self._need(request, "model")
+        rows = table_rows(self._session, request)()
+        if "last" in request:
+            rows = rows[request.whole("first") : request.whole("last") + 1]
+        self._combine(request, np.sort(self._session.fit.design.cases[rows]))
+
+    def _combine(self, request: Request, cases: Ints) -> None:
+        session, design = self._session, self._session.fit.design
+        mode, dragging = request.text("mode", ("replace", "add", "subtract")), request.flag("dragging")
+        gesture = request.text("client"), request.whole("gesture")
+        if self._gesture[0] != gesture:
+            self._gesture = gesture, session.selected
+        if session.whole_groups and design.groups is not None:
+            touched = design.groups[np.searchsorted(design.cases, cases)]
+            cases = design.cases[among(design.groups, touched)]
+        before = self._gesture[1]
+        if mode == "add":
+            cases = np.union1d(before, cases)
+        elif mode == "subtract":
+            cases = before[~among(before, cases)]
+        session.select(cases, dragging=dragging)
+
+    def _plot(self, request: Request) -> None:
+        kinds = {kind.name: kind for kinds in self._session.applicable.values() for kind in kinds}
+        self._session.show(kinds[request.text("plot", kinds)], {})
+
+    def _option(self, request: Request) -> None:
+        stage = self._stage(request)
+        options = {option.name: option for option in stage.scene.options}
+        option = options[request.text("name", options)]
+        self._session.show(stage.kind, {option.name: _value(option, request)})
+
+    def _exclude(self, request: Request) -> None:
+        self._need(request, "model", "selection")
+        self._session.exclude(self._session.selected, request.text("reason").strip() or None)
+
+    def _restore(self, request: Request) -> None:
+        self._need(request, "model", "selection")
+        session = self._session
+        session.restore(session.current._history.cases if request.flag("all") else session.selected)
+
+    def _step(self, request: Request) -> None:
+        self._need(request, "model")
+        self._session.go_to(request.whole("step", len(self._session.timeline.steps)))
+
+    def _finding(self, request: Request) -> None:
+        self._need(request, "model")
+        session = self._session
+        findings = findings_of(session, session.current)
+        finding = findings[request.whole("finding", len(findings))]
+        if request.flag("show") and finding.plot is not None:
+            session.show(PLOTS.entries[finding.plot], finding.options, afresh=True)
+        if len(finding.cases):
+            session.select(np.sort(finding.cases))
+
+    def _offer(self, request: Request) -> None:
+        self._propose(self._offers.chosen(request.whole("offer"), self._session.versions["model"]))
+
+    def _correct(self, request: Request) -> None:
+        self._need(request, "model", "selection")
+        fit, selected = self._session.fit, self._session.selected
+        table, columns = fit.design.table, case_table.data_columns(fit)
+        place = columns[request.whole("column", len(columns))]
+        text, reason = request.text("value").strip(), request.text("reason").strip()
+        if len(selected) != 1:
+            raise RegwidgetError("Select the one case whose value is to be corrected.")
+        name, value = table.columns[place], case_table.typed_value(table, place, text)
+        label = f"Correct {name} of {table.texts(selected)[0]} to {text}" + (f": {reason}" if reason else "")
+        keywords = {"reason": reason} if reason else {}
+        self._propose(Offer(label, "correct", (table.labels_of(selected)[0], name, value), keywords))
+
+    def _propose(self, offer: Offer) -> None:
+        self._session.propose((offer, self._session.current._remedied(offer)))
+
+    def _candidate(self) -> tuple[Offer, Diagnostics]:
+        if self._session.candidate is None:
+            raise Refused("No remedy is on preview.")
+        return self._session.candidate
+
+    def _apply(self, request: Request) -> None:
+        self._need(request, "model", "selection")
+        self._session.advance(self._candidate()[1])
+
+
+def _value(option: Option, request: Request) -> object:
+    if isinstance(option, Choice):
+        return option.choices[request.whole("value", len(option.choices))][0]
+    if isinstance(option, Choices):
+        return request.texts("value", option.choices) or None
+    if isinstance(option, Number):
+        value = min(max(request.number("value"), option.lower), option.upper)
+        value = round(round(value / option.step) * option.step, 10) + 0.0
+        return int(value) if float(option.step).is_integer() and value.is_integer() else value
+    return request.flag("value")

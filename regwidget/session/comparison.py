@@ -1,0 +1,159 @@
+"""The side table: two sets of estimates, as text and as intervals to draw."""
+
+from typing import Any
+
+import numpy as np
+
+from regwidget.arrays import Floats
+from regwidget.errors import RegwidgetError, counted
+from regwidget.measures.scales import comparable, same_scale
+from regwidget.measures.tables import inference
+from regwidget.models.fit import Fit
+from regwidget.numerics.batches import Unfinished
+from regwidget.scene.digits import figure, p_text
+from regwidget.session.state import Session
+
+CAUTION = "Once cases are removed for how they look, p values are too small. Report both fits."
+_MEASURES = {"r_squared": "R²"}
+
+
+class Comparison:
+    """It takes what it needs from the session at once, so that `table` can run on another thread."""
+
+    def __init__(self, session: Session) -> None:
+        fit = session.fit
+        self._level = session.current._level
+        self._before: Fit = fit
+        self._after: Fit | None = None
+        self._title, self._heads, self._message, self._caution = "Coefficients", ["estimate"], "", ""
+        if session.candidate is not None:
+            self._title, self._heads = f"Preview: {session.candidate[0].label}", ["now", "after"]
+            self._after = session.candidate[1]._fit
+        elif len(session.selected):
+            self._selection(session)
+        if self._after is None and not self._message and len(fit.deleted):
+            self._title = f"Without the {counted(len(fit.deleted), 'excluded case')}"
+            self._before, self._after, self._heads, self._caution = (
+                fit.whole,
+                fit,
+                ["all", "without"],
+                CAUTION,
+            )
+
+    def _selection(self, session: Session) -> None:
+        fit, count = session.fit, len(session.selected)
+        try:
+            refit = session.preview._fit
+            count = fit.size - refit.size
+            self._after = refit if count else None
+        except RegwidgetError as error:
+            self._message = str(error)
+        if count:
+            self._title = f"Without the {counted(count, 'selected case')}"
+            self._heads = ["now" if len(fit.deleted) else "all", "without"][: 1 if self._message else 2]
+            self._caution = "" if self._message else CAUTION
+
+    def table(self, *, hurried: bool = False) -> dict[str, Any]:
+        """If `hurried`, standard errors that take long, as a bootstrap's do, are left for a later call."""
+        before, after = self._before, self._after
+        fits = [before] if after is None else [before, after]
+        partial, message = False, self._message
+        tables = []
+        for fit in fits:
+            errors = np.full(len(fit.estimates), np.nan)
+            try:
+                errors = fit.standard_errors
+            except Unfinished:
+                if not hurried:
+                    raise
+                partial = True
+            except RegwidgetError as error:
+                message = str(error)
+            tables.append(
+                dict(
+                    zip(
+                        fit.design.names,
+                        inference(fit.estimates, errors, fit.reference_df, self._level),
+                        strict=True,
+                    )
+                )
+            )
+        if after is None or same_scale(before, after):
+            same = set() if after is None else comparable(before, after)
+            blocks = [self._block(self._heads, fits, tables, same)]
+        else:
+            message = (
+                message or "The two fits are on different scales, so their coefficients cannot be compared."
+            )
+            sides = zip(self._heads, fits, tables, strict=True)
+            blocks = [
+                self._block([head], [fit], [table], set())
+                | {"caption": f"{fit.design.response_name}, {fit.kind}"}
+                for head, fit, table in sides
+            ]
+        alerts = [] if after is None else [alert for alert in after.alerts if alert not in before.alerts]
+        return {
+            "title": self._title,
+            "blocks": blocks,
+            "level": f"{100 * self._level:g}%",
+            "messages": [*filter(None, [message]), *alerts],
+            "caution": self._caution,
+            "partial": partial,
+        }
+
+    def _block(
+        self, heads: list[str], fits: list[Fit], tables: list[dict[str, Floats]], same: set[str]
+    ) -> dict[str, Any]:
+        names = dict.fromkeys(name for table in tables for name in table)
+        rows = [self._row(name, [table.get(name) for table in tables], name in same) for name in names]
+        measures = [fit.measures for fit in fits]
+        if len({fit.size for fit in fits}) > 1:
+            measures = [values | {"cases": fit.size} for values, fit in zip(measures, fits, strict=True)]
+        below = [
+            {
+                "name": _MEASURES.get(name, name),
+                "texts": [_measure(name, values.get(name)) for values in measures],
+            }
+            for name in dict.fromkeys(name for values in measures for name in values)
+        ]
+        return {"caption": "", "heads": heads, "rows": rows, "measures": below}
+
+    def _row(self, name: str, sides: list[Floats | None], same: bool) -> dict[str, Any]:
+        known = [side for side in sides if side is not None and np.isfinite(side[0])]
+        alike = len(known) == 2 and known[0][0] != known[1][0] and figure(known[0][0]) == figure(known[1][0])
+        row: dict[str, Any] = {"name": name, "cells": [_cell(side, 4 if alike else 3) for side in sides]}
+        shift, flags = "", []
+        if len(known) == 2 and not same:
+            flags.append("not the same meaning")
+        elif len(known) == 2:
+            (old, error, _, old_p, *_), (new, _, _, new_p, *_) = known
+            if error > 0:
+                shift = (
+                    f"{(new - old) / error:+.1f}".replace("-0.0", "0.0")
+                    .replace("+0.0", "0.0")
+                    .replace("-", "−")
+                )
+            if old * new < 0 and error != 0:
+                flags.append("sign changes")
+            alpha = 1 - self._level
+            if np.isfinite(old_p + new_p) and (old_p < alpha) != (new_p < alpha):
+                flags.append("now significant" if new_p < alpha else "no longer significant")
+        return row | {"shift": shift, "flags": flags}
+
+
+def _measure(name: str, value: float | None) -> str:
+    return "" if value is None else f"{value:,.0f}" if name == "cases" else figure(value)
+
+
+def _cell(values: Floats | None, digits: int) -> dict[str, Any]:
+    if values is None or not np.isfinite(values[0]):
+        return {"text": "" if values is None else "not estimable", "detail": "", "interval": None}
+    estimate, error, _, p_value, lower, upper = map(float, values)
+    if not np.isfinite(upper - lower):
+        return {"text": figure(estimate, digits), "detail": "", "interval": None}
+    detail = f"SE {figure(error)}, interval {figure(lower)} to {figure(upper)}"
+    return {
+        "text": figure(estimate, digits),
+        "detail": detail + (f", {p_text(p_value)}" if np.isfinite(p_value) else ""),
+        "interval": [lower, estimate, upper],
+    }

@@ -1,0 +1,107 @@
+"""One reply for each request, in the format of js/src/protocol.ts.
+
+A request holds a command or a query, and the versions of the state that the browser has. Every reply brings the
+parts of the state that it lacks, so that no message needs another before or after it.
+"""
+
+import json
+from collections.abc import Sequence
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+
+from regwidget.numerics.batches import Unfinished, time_slice
+from regwidget.numerics.threads import one_thread
+from regwidget.session import snapshots
+from regwidget.session.commands import Commands
+from regwidget.session.errands import Errands, Pending
+from regwidget.session.faults import sentence
+from regwidget.session.offers import Offers
+from regwidget.session.queries import Queries
+from regwidget.session.requests import Refused, Request
+from regwidget.session.state import Session
+
+_SNAPSHOTS = {
+    "model": snapshots.model_part,
+    "view": snapshots.view_part,
+    "selection": snapshots.selection_part,
+}
+_PATIENCE = 0.15
+_PATIENCE_IN_A_DRAG = 0.015
+
+
+class Conversation:
+    def __init__(self, session: Session) -> None:
+        offers = Offers()
+        self._session, self._errands = session, Errands()
+        self._commands, self._queries = Commands(session, offers), Queries(session, offers)
+
+    def answer(self, message: object, buffers: Sequence[Any] = ()) -> dict[str, Any] | None:
+        """None for a message that says nothing of whom to answer."""
+        try:
+            request = Request(message, buffers)
+            reply: dict[str, Any] = {"client": request.text("client"), "id": request.whole("id")}
+            have = request.part("have")
+        except Refused:
+            return None
+        session = self._session
+        with session.lock, np.errstate(all="ignore"), one_thread():
+            try:
+                if "command" in request:
+                    self._commands.by_name[request.text("command", self._commands.by_name)](request)
+                elif "query" in request:
+                    reply |= self._ask(request)
+            except Refused as refusal:
+                reply["refused"] = str(refusal)
+            except Exception as error:
+                reply["error"] = sentence(error)
+            lacking = [part for part in _SNAPSHOTS if have.raw(part) != session.versions[part]]
+            try:
+                with time_slice(0):
+                    reply["state"] = {part: _SNAPSHOTS[part](session) for part in lacking}
+                reply["versions"] = dict(session.versions)
+                reply |= self._ride_along(request, lacking)
+            except Exception as error:
+                reply["error"] = sentence(error)
+        return reply
+
+    def _ask(self, request: Request) -> dict[str, Any]:
+        name = request.text("query", self._queries.by_name)
+        parts = self._queries.by_name[name][1]
+        if any(request.part("have").raw(part) != self._session.versions[part] for part in parts):
+            raise Refused("The explorer has changed since.")
+        try:
+            return {"answer": self._outcome(name, request.part("about"))}
+        except Pending:
+            return {"progress": None}
+        except Unfinished as batch:
+            return {"progress": {"label": batch.label, "done": batch.done, "total": batch.total}}
+
+    def _outcome(self, name: str, about: Request) -> Any:
+        query, parts = self._queries.by_name[name]
+        key = (
+            name,
+            *(self._session.versions[part] for part in parts),
+            json.dumps(about.fields, sort_keys=True),
+        )
+        patience = _PATIENCE_IN_A_DRAG if self._session.dragging else _PATIENCE
+        return self._errands.outcome(key, query(about), patience)
+
+    def _ride_along(self, request: Request, changed: list[str]) -> dict[str, Any]:
+        """What the browser would ask for next, where it is quick: this saves a round trip on each step of a drag."""
+        stage, session = self._session.stage, self._session
+        if stage is None or "room" not in request or not {"view", "selection"} & set(changed):
+            return {}
+        riders = {}
+        with suppress(Refused, Pending, Unfinished):
+            visible = request.raw("visible")
+            names = [name for name in stage.scene.panels if isinstance(visible, list) and name in visible]
+            if "view" in changed and (not names or request.raw("plot") != stage.kind.name):
+                names = list(stage.scene.panels)[: None if stage.scene.columns else request.whole("room")]
+            about = Request({"names": names, "windows": request.raw("windows") or {}})
+            if "view" in changed:
+                riders["panels"] = self._outcome("panels", about)
+            elif len(session.selected) and stage.overlay_seconds < _PATIENCE_IN_A_DRAG:
+                riders["overlays"] = self._outcome("overlays", about)
+        return riders

@@ -1,0 +1,245 @@
+"""What the browser can ask to see. A query changes nothing.
+
+Each reads its message and the session at once, and returns the work, which may then run on another thread.
+"""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
+
+from regwidget.arrays import Ints
+from regwidget.diagnostics.facade import Diagnostics
+from regwidget.errors import counted, listing
+from regwidget.scene import Statistic
+from regwidget.scene.digits import figure
+from regwidget.scene.encoding import encode, encode_overlay
+from regwidget.scene.regions import nearest
+from regwidget.scene.view import Window
+from regwidget.session import case_table
+from regwidget.session.comparison import Comparison
+from regwidget.session.errands import SLICE
+from regwidget.session.offers import Offers
+from regwidget.session.requests import Refused, Request
+from regwidget.session.stage import Stage
+from regwidget.session.state import Session
+
+if TYPE_CHECKING:
+    from regwidget.findings import Finding
+
+Work = Callable[[], Any]
+_POINTS_ON_SCREEN = 120_000
+
+
+class Queries:
+    def __init__(self, session: Session, offers: Offers) -> None:
+        self._session, self._offers = session, offers
+        # With each, the parts of the state that its answer depends on.
+        self.by_name: dict[str, tuple[Callable[[Request], Work], tuple[str, ...]]] = {
+            "panels": (self._panels, ("view",)),
+            "overlays": (self._overlays, ("view", "selection")),
+            "tests": (self._tests, ("view", "selection")),
+            "comparison": (lambda request: Comparison(session).table, ("selection",)),
+            "notices": (self._notices, ("model",)),
+            "findings": (self._findings, ("model",)),
+            "outlook": (self._outlook, ("selection",)),
+            "remedies": (self._remedies, ("model",)),
+            "history": (self._history, ("model",)),
+            "table": (self._table, ("selection",)),
+            "card": (self._card, ("view",)),
+            "code": (lambda request: session.current.to_code, ("model",)),
+            "report": (lambda request: session.current.to_html, ("model",)),
+        }
+
+    def _stage(self) -> Stage:
+        if (stage := self._session.stage) is None:
+            raise Refused("No plot is open.")
+        return stage
+
+    def _panels(self, request: Request) -> Work:
+        stage, model = self._stage(), self._session.versions["model"]
+        names, windows = request.texts("names", stage.scene.panels), _windows(request)
+        offering = stage.fit is self._session.fit
+
+        def one(name: str) -> dict[str, Any]:
+            panel = stage.panel(name)
+            return {
+                "title": panel.title,
+                "drawing": encode(panel, window=windows.get(name), budget=_budget(stage))
+                if panel.marks
+                else None,
+                "statistics": _texts(panel.statistics),
+                "offers": self._offers.buttons(panel.offers if offering else (), model),
+                "message": panel.message,
+            }
+
+        return lambda: _some(names, one)
+
+    def _overlays(self, request: Request) -> Work:
+        stage, refit, selected = self._stage(), self._session.refit, self._session.selected
+        names, windows = request.texts("names", stage.scene.panels), _windows(request)
+
+        def one(name: str) -> dict[str, Any]:
+            panel = stage.panel(name)
+            again = stage.panel_without(name, refit) if refit and stage.refits(name) else None
+            overlay = encode_overlay(panel, again, selected, window=windows.get(name), budget=_budget(stage))
+            message = again.message if again and not again.marks else ""
+            return {
+                "overlay": overlay,
+                "statistics": _texts(again.statistics if again else ()),
+                "message": message,
+            }
+
+        def work() -> dict[str, Any]:
+            start = time.perf_counter()
+            done = _some(names, one)
+            stage.overlay_seconds = (time.perf_counter() - start) * len(names) / max(len(done), 1)
+            return done
+
+        return work
+
+    def _tests(self, request: Request) -> Work:
+        stage, refit = self._stage(), self._session.refit
+        titles = request.texts("names", stage.scene.tests)
+
+        def one(title: str) -> dict[str, Any]:
+            now = stage.test(title)
+            if isinstance(now, str):
+                return {"now": [], "without": [], "message": now}
+            without = stage.test_without(title, refit) if refit else ()
+            if isinstance(without, str):
+                return {"now": _texts(now), "without": [], "message": f"Without the selection: {without}"}
+            return {"now": _texts(now), "without": _texts(without), "message": ""}
+
+        return lambda: _some(titles, one)
+
+    def _notices(self, request: Request) -> Work:
+        fit = self._session.fit
+        return lambda: list(fit.notices)
+
+    def _findings(self, request: Request) -> Work:
+        session = self._session
+        model, version = session.current, session.versions["model"]
+        return lambda: [
+            {
+                "check": finding.check,
+                "severity": finding.severity,
+                "message": finding.message,
+                "cases": _cases_text(model, finding.cases),
+                "plot": finding.plot,
+                "panel": finding.panel,
+                "offers": self._offers.buttons(finding.offers, version),
+            }
+            for finding in findings_of(session, model)
+        ]
+
+    def _outlook(self, request: Request) -> Work:
+        """The problems now, and after the remedy on preview."""
+        session = self._session
+        if session.candidate is None:
+            raise Refused("No remedy is on preview.")
+        models = {"now": session.current, "after": session.candidate[1]}
+        return lambda: {
+            when: list(
+                dict.fromkeys(one.check for one in findings_of(session, model) if one.severity == "problem")
+            )
+            for when, model in models.items()
+        }
+
+    def _remedies(self, request: Request) -> Work:
+        from regwidget.remedies.menu import menu
+
+        fit, version = self._session.fit, self._session.versions["model"]
+        return lambda: [
+            {"title": title, "offers": self._offers.buttons(offers, version)}
+            for title, offers in menu(fit).items()
+        ]
+
+    def _history(self, request: Request) -> Work:
+        steps, position = list(self._session.timeline.steps), self._session.timeline.position
+
+        def one(model: Diagnostics) -> dict[str, Any]:
+            fit = model._fit
+            pairs = zip(fit.design.names, fit.estimates, strict=True)
+            return {
+                "model": f"{model.formula} · {fit.kind} · {counted(fit.size, 'case')}",
+                "coefficients": [[name, figure(value)] for name, value in pairs],
+            }
+
+        return lambda: {
+            "position": position,
+            "steps": [{"changes": step.changes} | one(step.model) for step in steps],
+        }
+
+    def _table(self, request: Request) -> Work:
+        fit, selected = self._session.fit, self._session.selected
+        rows, start = table_rows(self._session, request), request.whole("start")
+        return lambda: case_table.page(fit, rows(), start, selected)
+
+    def _card(self, request: Request) -> Work:
+        model = self._session.shown
+
+        def card(case: int | None) -> dict[str, Any] | None:
+            reason = next((step.reason for step in model._history.exclusions if case in step.cases), None)
+            return None if case is None else case_table.card(model._fit, case, reason)
+
+        if "case" in request:
+            case = request.whole("case", len(model._table))
+            return lambda: card(case)
+        stage = self._stage()
+        name, place = request.text("panel", stage.scene.panels), (*request.pair("at"), *request.pair("reach"))
+        if min(place[2:]) <= 0:
+            raise Refused("A reach is positive.")
+        return lambda: card(nearest(stage.panel(name), *place))
+
+
+def findings_of(session: Session, model: Diagnostics) -> tuple[Finding, ...]:
+    from regwidget.findings import find
+
+    if "findings" not in session.tabs.offered:
+        raise Refused("The findings are hidden.")
+    return find(model._fit)
+
+
+def table_rows(session: Session, request: Request) -> Callable[[], Ints]:
+    fit = session.fit
+    sort = request.whole("sort", len(case_table.heads(fit))) if "sort" in request else None
+    descending, search = request.flag("descending"), request.text("search")
+    only = session.selected if request.flag("selectedOnly") else None
+    return lambda: case_table.matching(fit, sort, descending, search, only)
+
+
+def _some(names: list[str], one: Callable[[str], Any]) -> dict[str, Any]:
+    """As many as fit in a slice of time, and at least one. The browser asks for the rest."""
+    deadline, done = time.perf_counter() + SLICE, {}
+    for name in names:
+        done[name] = one(name)
+        if time.perf_counter() > deadline:
+            break
+    return done
+
+
+def _budget(stage: Stage) -> int:
+    """The most points to send one by one. A fixed grid shows all of its many panels at once."""
+    return min(20_000, _POINTS_ON_SCREEN // len(stage.scene.panels)) if stage.scene.columns else 20_000
+
+
+def _windows(request: Request) -> dict[str, Window]:
+    zooms = request.part("windows")
+    windows = {
+        name: (zooms.part(name).pair("x"), zooms.part(name).pair("y"))
+        for name in request.raw("names")
+        if name in zooms
+    }
+    if not all(low < high for window in windows.values() for low, high in window):
+        raise Refused("A window is not empty.")
+    return windows
+
+
+def _texts(statistics: tuple[Statistic, ...]) -> list[dict[str, str]]:
+    return [{"label": one.label, "text": one.text} for one in statistics]
+
+
+def _cases_text(model: Diagnostics, cases: Ints) -> str:
+    return listing(model._table.texts(cases[:4]), most=4, total=len(cases))

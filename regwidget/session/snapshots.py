@@ -1,0 +1,111 @@
+"""The three parts of a session's state, in the format of js/src/protocol.ts."""
+
+from typing import Any
+
+import numpy as np
+
+from regwidget.diagnostics.telling import headline
+from regwidget.scene import Choice, Choices, Key, Number, Option
+from regwidget.scene.regions import among
+from regwidget.scene.roles import STYLES
+from regwidget.session import case_table
+from regwidget.session.comparison import Comparison
+from regwidget.session.faults import guarded
+from regwidget.session.stage import Stage
+from regwidget.session.state import Session
+from regwidget.session.tabs import TITLES
+
+MOST_CASES = 50_000
+"""A larger selection stays in the kernel, and is drawn from overlays."""
+_NAMED = 12
+
+_READINGS = {
+    "findings": "Each finding gives its evidence and the remedies that fit. A remedy is previewed before it changes "
+    "anything, and can be undone.",
+    "history": "Every exclusion and remedy, with the coefficients after it. Going back loses nothing until you take "
+    "a new step.",
+}
+
+
+def model_part(session: Session) -> dict[str, Any]:
+    fit, timeline = session.fit, session.timeline
+    notices = guarded(lambda: (*fit.design.notices, *fit.alerts))
+    formula = fit.design.specification.formula.text
+    return {
+        "formula": formula,
+        "facts": headline(fit).removeprefix(formula).split(" · ")[1 : -1 if len(fit.deleted) else None],
+        "size": fit.size,
+        "excluded": len(fit.deleted),
+        "notices": [notices] if isinstance(notices, str) else list(notices),
+        "undo": "; ".join(timeline.steps[timeline.position].changes) if timeline.position else None,
+        "redo": next(("; ".join(step.changes) for step in timeline.steps[timeline.position + 1 :]), None),
+        "groups": fit.design.group_name or None,
+        "columns": [fit.design.table.columns[place] for place in case_table.data_columns(fit)],
+    }
+
+
+def view_part(session: Session) -> dict[str, Any]:
+    tabs, stage = session.applicable, session.stage
+    tab = session.tabs.open
+    return {
+        "tabs": [{"name": name, "title": TITLES[name]} for name in tabs],
+        "tab": tab,
+        "plots": [{"name": kind.name, "title": kind.title} for kind in tabs.get(tab, [])],
+        "reading": _READINGS.get(tab, "") if stage is None else stage.kind.reading,
+        "scene": None if stage is None else _scene(stage),
+        "wholeGroups": session.whole_groups,
+    }
+
+
+def _scene(stage: Stage) -> dict[str, Any]:
+    scene = stage.scene
+    return {
+        "plot": stage.kind.name,
+        "panels": list(scene.panels),
+        "options": [
+            _option(option) | {"shared": option.name in stage.kind.shares} for option in scene.options
+        ],
+        "tests": list(scene.tests),
+        "legend": [_key(key) for key in scene.legend],
+        "notes": list(scene.notes),
+        "columns": scene.columns,
+        "shared": scene.shared,
+    }
+
+
+def _option(option: Option) -> dict[str, Any]:
+    common = {"name": option.name, "label": option.label}
+    if isinstance(option, Choice):
+        chosen = next((place for place, (value, _) in enumerate(option.choices) if value == option.value), -1)
+        return common | {"kind": "choice", "choices": [text for _, text in option.choices], "value": chosen}
+    if isinstance(option, Choices):
+        return common | {"kind": "choices", "choices": list(option.choices), "value": list(option.value)}
+    if isinstance(option, Number):
+        limits = {"lower": option.lower, "upper": option.upper, "step": option.step, "value": option.value}
+        return common | {"kind": "number"} | {name: float(value) for name, value in limits.items()}
+    return common | {"kind": "switch", "value": bool(option.value)}
+
+
+def _key(key: Key) -> dict[str, Any]:
+    style = STYLES[key.role]
+    points, filled = ("cases", "excluded", "sets", "values"), ("envelope", "interval", "box", "bar")
+    return {
+        "text": key.text,
+        "style": {"tone": style.tone, "width": style.width, "dotted": style.dotted, "hollow": style.hollow},
+        "shape": "points" if key.role in points else "band" if key.role in filled else "line",
+        "group": key.group,
+    }
+
+
+def selection_part(session: Session) -> dict[str, Any]:
+    fit, selected = session.fit, session.selected
+    out = int(among(selected, fit.design.cases[fit.deleted]).sum()) if len(fit.deleted) else 0
+    return {
+        "count": len(selected),
+        "excluded": out,
+        "cases": selected.astype(np.int32) if len(selected) <= MOST_CASES else None,
+        "labels": fit.design.table.texts(selected[:_NAMED]),
+        "refits": session.refit is not None,
+        "candidate": None if session.candidate is None else {"plots": session.plots_of_candidate},
+        "comparison": Comparison(session).table(hurried=True),
+    }

@@ -1,0 +1,69 @@
+"""The plot on screen: its panels, each computed once and only when shown, and what a selection adds to them."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from regwidget.errors import RegwidgetError
+from regwidget.models.fit import Fit
+from regwidget.plots.registry import PlotKind
+from regwidget.scene import Choice, Panel, Scene, Statistic, Switch
+from regwidget.scene.roles import STYLES
+from regwidget.session.faults import guarded
+
+
+class Stage:
+    def __init__(self, kind: PlotKind, fit: Fit, level: float, keywords: Mapping[str, Any]) -> None:
+        self.kind, self.fit, self._level, self._keywords = kind, fit, level, dict(keywords)
+        self.scene = kind.scene(fit, level, **keywords)
+        self._panels: dict[str, Panel] = {}
+        self._tests: dict[str, tuple[Statistic, ...] | str] = {}
+        self._refit: tuple[Fit, Scene | str] | None = None
+        self.overlay_seconds = 0.0
+        """What the last overlays cost, which decides whether they can ride along with a step of a drag."""
+
+    def panel(self, name: str) -> Panel:
+        if name not in self._panels:
+            self._panels[name] = _panel(self.scene.panels[name])
+        return self._panels[name]
+
+    def shown(self, name: str) -> Panel | None:
+        """The panel, if it has been computed."""
+        return self._panels.get(name)
+
+    def refits(self, name: str) -> bool:
+        """Whether the panel has a line or a number that a selection changes."""
+        panel = self.panel(name)
+        return bool(panel.statistics) or any(STYLES[mark.role].refits for mark in panel.marks)
+
+    def test(self, title: str) -> tuple[Statistic, ...] | str:
+        """The statistics, or why there are none."""
+        if title not in self._tests:
+            self._tests[title] = guarded(self.scene.tests[title])
+        return self._tests[title]
+
+    def panel_without(self, name: str, refit: Fit) -> Panel | None:
+        scene = self._scene_of(refit)
+        if isinstance(scene, str):
+            return Panel(message=scene)
+        return _panel(scene.panels[name]) if name in scene.panels else None
+
+    def test_without(self, title: str, refit: Fit) -> tuple[Statistic, ...] | str:
+        scene = self._scene_of(refit)
+        return scene if isinstance(scene, str) else guarded(scene.tests.get(title, tuple))
+
+    def _scene_of(self, refit: Fit) -> Scene | str:
+        known = self._refit
+        if known is None or known[0] is not refit:
+            # What the plot chose by itself, such as a family of powers, must be the same for the refit.
+            chosen = {one.name: one.value for one in self.scene.options if isinstance(one, Choice | Switch)}
+            try:
+                known = refit, self.kind.scene(refit, self._level, **self._keywords | chosen)
+            except RegwidgetError as error:
+                known = refit, str(error)
+            self._refit = known
+        return known[1]
+
+
+def _panel(draw: Callable[[], Panel]) -> Panel:
+    panel = guarded(draw)
+    return Panel(message=panel) if isinstance(panel, str) else panel

@@ -1,0 +1,180 @@
+"""What an explorer knows: the model, the selection, the open tab and a remedy on preview."""
+
+from collections.abc import Callable, Iterable, Mapping
+from threading import RLock
+from typing import Any
+
+import numpy as np
+
+from regwidget.arrays import Ints
+from regwidget.diagnostics.facade import Diagnostics
+from regwidget.errors import NotApplicable, RegwidgetError, listing, one_of
+from regwidget.models.fit import NONE, Fit
+from regwidget.plots.registry import PlotKind
+from regwidget.scene import Offer
+from regwidget.scene.regions import among
+from regwidget.session.stage import Stage
+from regwidget.session.tabs import TITLES, Tabs, checked_tabs
+from regwidget.session.timeline import Timeline
+
+PARTS = ("model", "view", "selection")
+
+
+class Session:
+    """Each of `PARTS` has a version, by which the browser knows what it lacks and a stale request is known."""
+
+    def __init__(self, model: Diagnostics, tab: str | None = None, tabs: Iterable[str] | None = None) -> None:
+        self.lock = RLock()
+        """JupyterLab delivers messages on a thread of their own, while a cell may be running."""
+        self.timeline, self.tabs = Timeline(model), Tabs(checked_tabs(tabs))
+        self.versions = dict.fromkeys(PARTS, 1)
+        self.selected: Ints = NONE
+        self.dragging = False
+        self.whole_groups = False
+        self.candidate: tuple[Offer, Diagnostics] | None = None
+        self.plots_of_candidate = False
+        self.watchers: list[Callable[[tuple[str, ...]], None]] = []
+        self._preview: Diagnostics | RegwidgetError | None = None
+        self._stage: Stage | None = None
+        if not self.applicable:
+            raise NotApplicable(
+                f"This model has none of the tabs {listing(self.tabs.offered)}. Offer others."
+            )
+        self.open(next(iter(self.applicable)) if tab is None else tab)
+
+    def _changed(self, *parts: str) -> None:
+        for part in parts:
+            self.versions[part] += 1
+        if "selection" in parts:
+            self._preview = None
+        if "view" in parts:
+            self._stage = None
+            if self.tabs.open not in self.applicable:
+                self.tabs.open = next(iter(self.applicable), "history")
+        for watcher in list(self.watchers):
+            watcher(parts)
+
+    # The model.
+
+    @property
+    def current(self) -> Diagnostics:
+        return self.timeline.current
+
+    @property
+    def fit(self) -> Fit:
+        return self.current._fit
+
+    def advance(self, model: Diagnostics, *, deselect: Ints = NONE) -> None:
+        before = self.current
+        if self.timeline.push(model):
+            self.selected = self.selected[~among(self.selected, deselect)]
+            self._moved_from(before)
+
+    def go_to(self, position: int) -> None:
+        before = self.current
+        if self.timeline.go_to(position):
+            self._moved_from(before)
+
+    def _moved_from(self, before: Diagnostics) -> None:
+        if self.fit.design is not before._fit.design:
+            self.tabs.forget_options()
+            related = self.current.original is before.original
+            self.selected = self.selected[among(self.selected, self.fit.design.cases)] if related else NONE
+        self.candidate, self.plots_of_candidate, self.dragging = None, False, False
+        self._changed(*PARTS)
+
+    def exclude(self, cases: Ints, reason: str | None) -> None:
+        if not len(cases):
+            raise RegwidgetError("There is nothing to exclude. Select some cases, or give their labels.")
+        self.advance(self.current._without(cases, reason), deselect=cases)
+
+    def restore(self, cases: Ints) -> None:
+        self.advance(self.current._restore(cases), deselect=cases)
+
+    # The selection.
+
+    def select(self, cases: Ints, *, dragging: bool = False) -> None:
+        same = np.array_equal(cases, self.selected)
+        ended, self.dragging = self.dragging and not dragging, dragging
+        if not same:
+            self.selected = cases
+            dismissed = self.candidate is not None and not self.plots_of_candidate
+            self.candidate = None if dismissed else self.candidate
+            self._changed("selection")
+        elif ended:
+            self._changed()
+
+    @property
+    def preview(self) -> Diagnostics:
+        """The current model without the selection."""
+        if self._preview is None:
+            try:
+                self._preview = self.current._without(self.selected) if len(self.selected) else self.current
+            except RegwidgetError as error:
+                self._preview = error.with_traceback(None)
+        if isinstance(self._preview, RegwidgetError):
+            raise type(self._preview)(*self._preview.args)
+        return self._preview
+
+    @property
+    def refit(self) -> Fit | None:
+        """The fit to draw dashed, if there is one."""
+        try:
+            fit = self.preview._fit
+        except RegwidgetError:
+            return None
+        return None if fit is self.fit or self.candidate else fit
+
+    def brush_groups(self, on: bool) -> None:
+        self.whole_groups = on
+        self._changed("view")
+
+    # A remedy on preview.
+
+    def propose(self, candidate: tuple[Offer, Diagnostics] | None, *, plots: bool = False) -> None:
+        redraw = plots or self.plots_of_candidate
+        self.candidate, self.plots_of_candidate = candidate, plots and candidate is not None
+        self._changed(*(["view"] if redraw else []), "selection")
+
+    # The tabs.
+
+    @property
+    def shown(self) -> Diagnostics:
+        """The model whose plots are on screen."""
+        return self.candidate[1] if self.candidate and self.plots_of_candidate else self.current
+
+    @property
+    def applicable(self) -> dict[str, list[PlotKind]]:
+        return self.tabs.applicable(self.shown._fit, self.shown._level)
+
+    @property
+    def stage(self) -> Stage | None:
+        if self._stage is None:
+            self._stage = self.tabs.stage(self.shown._fit, self.shown._level)
+        return self._stage
+
+    def check_tab(self, tab: object) -> str:
+        name = one_of("tab", tab, TITLES)
+        if name not in self.applicable:
+            why = "does not apply to this model" if name in self.tabs.offered else "is not offered here"
+            raise NotApplicable(f"The tab {name!r} {why}. There are {listing(self.applicable, most=20)}.")
+        return name
+
+    def open(self, tab: str) -> None:
+        if self.check_tab(tab) != self.tabs.open:
+            self.tabs.open = tab
+            self._changed("view")
+
+    def offer_tabs(self, tabs: tuple[str, ...]) -> None:
+        if tabs != self.tabs.offered:
+            self.tabs.offered = tabs
+            self._changed("view")
+
+    def show(self, kind: PlotKind, options: Mapping[str, Any], *, afresh: bool = False) -> None:
+        """Open a plot, with some of its options changed."""
+        self.check_tab(kind.tab)
+        if afresh:
+            self.tabs.reset(kind)
+        self.tabs.set(kind, self.shown._fit, self.shown._level, options)
+        self.tabs.choose(kind)
+        self._changed("view")

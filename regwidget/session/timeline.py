@@ -1,0 +1,66 @@
+"""The models that an explorer has been through, for undo, redo and the History tab."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from regwidget.arrays import Ints
+from regwidget.diagnostics.facade import Diagnostics
+from regwidget.errors import counted, listing
+
+
+@dataclass(frozen=True, eq=False)
+class Step:
+    model: Diagnostics
+    changes: tuple[str, ...]
+    """What was done to the model before, in words."""
+
+
+class Timeline:
+    def __init__(self, model: Diagnostics) -> None:
+        self.steps = [Step(model.original, ("The model as first fitted",))]
+        self.position = 0
+        if changes := _changes(model.original, model):
+            self.steps.append(Step(model, changes))
+            self.position = 1
+        else:
+            self.steps[0] = Step(model, self.steps[0].changes)
+
+    @property
+    def current(self) -> Diagnostics:
+        return self.steps[self.position].model
+
+    def push(self, model: Diagnostics) -> bool:
+        """Go on to `model`, and forget what could be redone. False if it is the same model."""
+        changes = _changes(self.current, model)
+        if changes:
+            self.steps[self.position + 1 :] = [Step(model, changes)]
+            self.go_to(self.position + 1)
+        return bool(changes)
+
+    def go_to(self, position: int) -> bool:
+        if position == self.position or not 0 <= position < len(self.steps):
+            return False
+        self.current._fit.release()
+        self.position = position
+        return True
+
+
+def _changes(before: Diagnostics, after: Diagnostics) -> tuple[str, ...]:
+    old, new = before._history, after._history
+    related = before.original is after.original
+    kept = old.remedies if related and new.remedies[: len(old.remedies)] == old.remedies else None
+    sentences = [] if kept is not None else [f"Changed the model to {after.original.formula}"]
+    sentences += [remedy.label for remedy in new.remedies[len(kept or ()) :]]
+    was_out = old.cases if related else old.cases[:0]
+    if len(back := was_out[~np.isin(was_out, new.cases)]):
+        sentences.append(f"Restored {_named(after, back)}")
+    for step in new.exclusions:
+        if len(gone := step.cases[~np.isin(step.cases, was_out)]):
+            sentences.append(f"Excluded {_named(after, gone)}: {step.reason or 'no reason given'}")
+    return tuple(sentences)
+
+
+def _named(model: Diagnostics, cases: Ints) -> str:
+    names = listing(model._table.texts(cases[:6]), most=6, total=len(cases))
+    return names if len(cases) < 3 else f"{counted(len(cases), 'case')} ({names})"

@@ -1,0 +1,44 @@
+"""A session, as a bqplot figure needs it."""
+
+from collections.abc import Callable
+from typing import Any
+
+from regwidget.arrays import Ints
+from regwidget.errors import one_of
+from regwidget.plots.registry import PLOTS
+from regwidget.scene import Scene
+from regwidget.session.state import Session
+
+
+class SessionLink:
+    def __init__(self, session: Session) -> None:
+        self._session = session
+
+    def scene(self, plot_name: str, *arguments: Any, preview: bool = False, **options: Any) -> Scene:
+        model = self._session.preview if preview else self._session.current
+        kind = PLOTS.entries[one_of("The plot", plot_name, sorted(PLOTS.entries))]
+        return kind.scene(model._fit, model._level, *arguments, **options)
+
+    def selected_cases(self) -> Ints:
+        return self._session.selected
+
+    def select_cases(self, cases: Ints) -> None:
+        with self._session.lock:
+            self._session.select(cases)
+
+    def label_texts(self, cases: Ints) -> list[str]:
+        return self._session.fit.design.table.texts(cases)
+
+    def watch(self, callback: Callable[[str], None]) -> Callable[[], None]:
+        watchers = self._session.watchers
+
+        def watcher(changed: tuple[str, ...]) -> None:
+            if part := next((part for part in ("model", "selection") if part in changed), None):
+                callback(part)
+
+        def stop() -> None:
+            if watcher in watchers:
+                watchers.remove(watcher)
+
+        watchers.append(watcher)
+        return stop
