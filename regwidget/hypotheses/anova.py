@@ -46,6 +46,4 @@ def dropping(fit: Fit, tested: Sequence[int], ignored: Sequence[int] = ()) -> Ve
         fit = fit.with_columns({"tested": np.column_stack([fit.column(k) for k in moved])}, dropped=moved)
         last = fit.design.terms[-1].columns
         tested, ignored = last[: len(tested)], last[len(tested) :]
-    if np.isnan(fit.estimates[list(tested)]).all():
-        raise NotApplicable("There is nothing to test: the model's other columns span these.")
     return fit.test_columns(tested, ignored=ignored)

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from regwidget.arrays import Floats
+from regwidget.arrays import Floats, Mask
 from regwidget.errors import NotApplicable, RegwidgetError, listing
 from regwidget.hypotheses.registry import hypothesis, tabulate
 from regwidget.measures.components import additive_terms, need_estimate
@@ -14,8 +14,9 @@ from regwidget.models.design import Term
 from regwidget.models.fit import Fit
 from regwidget.numerics.verdict import Verdict
 
-_MOST_STEPS = 60
-_FARTHEST = 50.0
+_PATIENCE = 25
+_LONGEST_STEP = 2.0
+_FARTHEST = 10.0
 _SETTLED = 1e-6
 
 
@@ -24,7 +25,8 @@ def box_tidwell(fit: Fit, terms: Terms = None) -> pd.DataFrame:
     """For each positive numeric term, the score test that it needs no power, and its estimated `power`.
 
     The statistic is the t of x log x, with those of all the terms added together. The powers are estimated
-    together too. They are NaN if the iteration does not settle, as happens when a term has next to no effect.
+    together too. One that passes ±10 or does not settle, as when its term has next to no effect, is NaN,
+    and that term stays linear.
     """
     need_errors(fit, 1)
     if terms is None:
@@ -41,7 +43,7 @@ def box_tidwell(fit: Fit, terms: Terms = None) -> pd.DataFrame:
                 raise NotApplicable(f"{term.name} {obstacle}, so Box-Tidwell can give it no power.")
     need_errors(fit, len(chosen))
     search = _Search(fit, chosen)
-    larger = search.linearized(np.ones(len(chosen)))
+    larger = search.linearized(np.ones(len(chosen)), np.ones(len(chosen), dtype=bool))
     verdicts = {}
     for term, column in zip(chosen, larger.design.terms[-1].columns, strict=True):
         need_estimate(larger, f"x log x of {term.name}", [column])
@@ -87,33 +89,42 @@ class _Search:
         slope = np.where(small, 1 / 2 + z * (1 / 3 + z * (1 / 8 + z / 30)), (np.exp(safe) - ratio) / safe)
         return logs * ratio, logs**2 * slope
 
-    def linearized(self, powers: Floats) -> Fit:
+    def linearized(self, powers: Floats, free: Mask) -> Fit:
+        """The model at these powers, with the derivatives for the `free` ones added."""
         values, slopes = self._columns(powers)
-        return self._fit.with_columns({"powers": values, "x log x": slopes}, dropped=self._dropped)
+        return self._fit.with_columns({"powers": values, "x log x": slopes[:, free]}, dropped=self._dropped)
 
-    def _step(self, powers: Floats, linearized: Fit | None = None) -> Floats:
-        """The coefficient of each derivative, over that of its power in the model without them."""
-        plain = self._fit.with_columns({"powers": self._columns(powers)[0]}, dropped=self._dropped)
-        larger = linearized or self.linearized(powers)
-        return larger.estimates[-len(powers) :] / plain.estimates[-len(powers) :]
+    def _step(self, larger: Fit, free: Mask) -> Floats:
+        """The coefficient of each derivative, over that which its power has without the derivatives."""
+        own, added = (np.array(term.columns) for term in larger.design.terms[-2:])
+        root, gains = larger.least_squares.root, larger.estimates[added]
+        step = np.zeros(len(free))
+        shift = root[own[free]] @ np.linalg.lstsq(root[added], np.nan_to_num(gains), rcond=1e-14)[0]
+        step[free] = gains / (larger.estimates[own[free]] - shift)
+        return step
 
     def powers(self, start: Fit) -> Floats:
-        powers = np.ones(len(self._dropped))
-        try:
-            step = self._step(powers, start)
-            share = 1.0
-            for _ in range(_MOST_STEPS):
-                if not np.isfinite(step).all() or np.abs(powers).max() > _FARTHEST:
-                    break
-                if np.abs(step).max() < _SETTLED:
-                    return powers + step
-                taken = share * step / max(1.0, np.abs(step).max() / 2)
-                powers = powers + taken
-                following = self._step(powers)
-                # A secant along the last step: it damps an oscillation, and hastens a crawl.
-                fall = taken @ (step - following)
-                share = float(np.clip(taken @ taken / fall, 0.02, 10.0)) if fall > 0 else 1.0
-                step = following
-        except RegwidgetError:
-            pass
-        return np.full(len(powers), np.nan)
+        """A power that runs away or does not settle is put back to 1 and given up, and the rest go on."""
+        count = len(self._dropped)
+        powers, shares, free = np.ones(count), np.ones(count), np.ones(count, dtype=bool)
+        step = self._step(start, free)
+        for number in range(1, 3 * _PATIENCE):
+            if np.abs(step).max() < _SETTLED:
+                return np.where(free, powers + step, np.nan)
+            taken = np.clip(shares * step, -_LONGEST_STEP, _LONGEST_STEP)
+            lost = ~(np.abs(powers + taken) <= _FARTHEST)
+            if number % _PATIENCE == 0:
+                lost |= np.abs(step) > np.abs(step).max() / 10
+            free &= ~lost
+            if not free.any():
+                break
+            powers = np.where(free, powers + taken, 1.0)
+            try:
+                following = self._step(self.linearized(powers, free), free)
+            except RegwidgetError:
+                break
+            # A secant for each power: it damps an oscillation, and hastens a crawl.
+            secants = taken / (step - following)
+            shares = np.where((secants > 0) & ~lost.any(), np.clip(secants, shares / 10, 2.0), 1.0)
+            step = following
+        return np.full(count, np.nan)

@@ -64,7 +64,7 @@ def with_predictor(fit: Fit, name: str) -> tuple[Fit, Floats]:
 
 def fixed_predictor(fit: Fit) -> Floats:
     """The linear predictor without random effects, whose predictions would carry the errors into a test."""
-    return fit.take(fit.least_squares.predict(fit.design.matrix)) + fit.offset
+    return fit.take(fit.fixed_part(fit.design.matrix)) + fit.offset
 
 
 def scaled(fit: Fit, values: Floats, *, in_model: bool = True) -> Floats:
@@ -72,6 +72,8 @@ def scaled(fit: Fit, values: Floats, *, in_model: bool = True) -> Floats:
     constant and the values.
     """
     spread = np.ptp(values)
+    if np.isnan(spread):
+        raise NotApplicable(" ".join(["Some cases have no finite fitted value.", *fit.alerts[:1]]))
     if spread <= 1e-14 * np.abs(values).max():
         raise NotApplicable("The values to be tested are all the same, and so cannot show a curve.")
     centred = in_model and fit.design.intercept is not None

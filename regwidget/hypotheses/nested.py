@@ -69,8 +69,8 @@ def _check_fit(fit: Fit, smaller: Fit) -> None:
     ours, theirs = (one.design.table.labels.take(one.cases) for one in (fit, smaller))
     if not ours.equals(theirs):
         raise RegwidgetError(
-            f"The two models are fitted to different cases ({fit.size:,} and {smaller.size:,}), or to them in "
-            "another order. Give the smaller model as a formula, which is fitted to these cases."
+            f"The models are fitted to different cases ({fit.size:,} and {smaller.size:,}), or to them in "
+            "another order. Give the smaller one as a formula, which is fitted to these cases."
         )
     eta, mean = fit.linear_predictor[:100], fit.fitted[:100]
     # A negative binomial's variance depends on its estimates, so only the kind can stand for it.

@@ -29,7 +29,12 @@ class Component:
 
     def partial_residuals(self, cases: Cases) -> Floats:
         """The working residuals plus the component."""
-        return cases.working_residuals + self.values(cases)
+        return finite_residuals(cases) + self.values(cases)
+
+
+def finite_residuals(cases: Cases) -> Floats:
+    """The working residuals; NaN for a case that separation has sent to an infinite linear predictor."""
+    return np.where(np.isnan(cases.linear_predictor), np.nan, cases.working_residuals)
 
 
 def relatives(design: Design, term: Term) -> list[Term]:
@@ -47,8 +52,10 @@ def need_estimate(fit: Fit, name: str, columns: Sequence[int]) -> list[int]:
     """The columns that have a coefficient, if any has."""
     known = [column for column in columns if np.isfinite(fit.estimates[column])]
     if not known:
+        told = [alert for alert in fit.alerts if name in alert] or fit.alerts
+        why = told[0] if told else "It is constant, or a combination of other columns."
         raise NotApplicable(
-            f"{name} is not estimable: in these cases it is constant, or a combination of other columns."
+            why if why.startswith(f"{name} is not estimable") else f"{name} is not estimable. {why}"
         )
     return known
 
@@ -59,7 +66,7 @@ def enlarged(fit: Fit, added: Mapping[str, Floats], *, dropped: Sequence[int] = 
     Rows with a missing value are left out.
     """
     design = rearranged(fit.design, added, dropped)
-    complete = np.isfinite(design.matrix[:, len(fit.design.names) - len(dropped) :]).all(axis=1)
+    complete = np.asarray(np.isfinite(design.matrix[:, len(fit.design.names) - len(dropped) :]).all(axis=1))
     larger_by = len(design.names) - len(fit.design.names)
     if fit.df_residual - np.count_nonzero(~fit.take(complete)) - larger_by < 1:
         raise NotApplicable(f"There are too few complete cases to fit the model with {', '.join(added)}.")
@@ -88,6 +95,8 @@ def ceres_component(fit: Fit, term: Term) -> Component:
             z = design.matrix[:, column]
             z = z - fit.take(z).mean()
             smooth = loess_fitted(x, z, span=_CERES_SPAN, degree=_CERES_DEGREE, weights=weights)
+            if np.isnan(smooth).all():
+                raise NotApplicable(f"There are too few cases to smooth the other predictors on {term.name}.")
             # In a balanced experiment the smooth is zero, and its rounding error must not become a column.
             if np.ptp(fit.take(smooth)) > 1e-9 * np.ptp(fit.take(z)):
                 expected.append(smooth)

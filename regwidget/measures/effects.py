@@ -26,12 +26,12 @@ def effect(fit: Fit, focal: Mapping[str, Floats]) -> tuple[Floats, Floats]:
     _fill(matrix, fit, [term for term in design.terms if not focal.keys().isdisjoint(term.variables)], focal)
     counts = None if design.frequencies is None else fit.take(design.frequencies)
     offset = 0.0 if design.offset is None else np.average(fit.offset, weights=counts)
-    values = fit.least_squares.predict(matrix) + offset
+    values = fit.fixed_part(matrix) + offset
     errors = np.linalg.norm(matrix @ fit.covariance_root, axis=1)
     for column, coordinates, tolerance in fit.remember("dependencies", lambda: _dependencies(fit)):
         broken = np.abs(matrix[:, column] - fit.least_squares.basis(matrix) @ coordinates) > tolerance
-        values[broken] = errors[broken] = np.nan
-    return values, errors
+        values[broken] = np.nan
+    return values, np.where(np.isnan(values), np.nan, errors)
 
 
 def _dependencies(fit: Fit) -> list[tuple[int, Floats, float]]:
@@ -81,8 +81,10 @@ def effect_at_cases(fit: Fit, name: str, x: Floats, given: Mapping[str, float]) 
     if not len(nodes):
         return np.full(len(x), np.nan)
     if len(nodes) > _EXACT_UP_TO:
-        ranks = np.linspace(0, len(nodes) - 1, _EXACT_UP_TO // 2).astype(np.intp)
-        nodes = np.union1d(nodes[ranks], np.linspace(nodes[0], nodes[-1], _EXACT_UP_TO // 2))
+        # Ranks crowd towards the ends, where values lie far apart and a log or a power bends most.
+        ranks = np.geomspace(1, len(nodes) // 2, _EXACT_UP_TO // 4).astype(np.intp)
+        even = np.linspace(nodes[0], nodes[-1], _EXACT_UP_TO // 2)
+        nodes = np.union1d(nodes[np.r_[ranks - 1, -ranks]], even)
     return np.where(known, np.interp(x, nodes, effect_along(fit, name, nodes, given)[0]), np.nan)
 
 

@@ -38,22 +38,23 @@ def on_grid(fit: Fit, name: str, x: Floats) -> tuple[Floats, Floats] | None:
 
 
 def least_squares_line(x: Floats, y: Floats, weights: Floats) -> Line:
+    known = np.isfinite(x) & np.isfinite(y)
+    x, y, weights = x[known], y[known], weights[known]
+    if not weights.sum() > 0:
+        return Line("fit", np.empty(0), np.empty(0))
     across, middle = np.average(x, weights=weights), np.average(y, weights=weights)
     pull = weights * (x - across)
-    line = straight(x - across, middle, pull @ (y - middle) / (pull @ (x - across)))
+    line = straight(x - across, middle, float(pull @ (y - middle) / (pull @ (x - across))))
     return Line("fit", line.x + across, line.y)
-
-
-def case_weights(fit: Fit, weights: Floats) -> Floats:
-    """The weights, times the frequencies if there are any."""
-    return weights if fit.design.frequencies is None else weights * fit.take(fit.design.frequencies)
 
 
 def level_means(fit: Fit, factor: Variable, y: Floats, role: Role, width: float = 0.6) -> Segments:
     """A bar at the weighted mean of y in each level."""
     known = np.isfinite(factor.values)
-    codes, weights = factor.values[known].astype(np.intp), case_weights(fit, fit.weights)[known]
+    counts = 1.0 if fit.design.frequencies is None else fit.take(fit.design.frequencies)
+    codes, weights = factor.values[known].astype(np.intp), (counts * fit.weights)[known]
     totals = np.bincount(codes, weights)
     at = np.flatnonzero(totals)
     means = np.bincount(codes, weights * y[known])[at] / totals[at]
-    return Segments(role, at - width / 2, means, at + width / 2, means)
+    middle = at.astype(np.float64)
+    return Segments(role, middle - width / 2, means, middle + width / 2, means)

@@ -16,6 +16,7 @@ from regwidget.models.fit import Fit
 from regwidget.models.reading import added_columns
 from regwidget.numerics.verdict import two_sided
 from regwidget.plots.choices import other_columns, term_choices
+from regwidget.plots.curves import least_squares_line
 from regwidget.plots.look import Look
 from regwidget.plots.registry import plot
 from regwidget.plots.scatter import Place, most_extreme, scatter, straight
@@ -26,8 +27,8 @@ from regwidget.scene import Axis, Mark, Offer, Panel, Scene, Statistic
     "partial",
     "AV",
     0,
-    "Each panel shows the response and one predictor with all the others taken out, and the line's slope "
-    "is that coefficient. Cases far to the left or right pull hardest on it.",
+    "Each panel shows the response and one predictor with all the others taken out. In a linear model the "
+    "line's slope is that coefficient. Cases far to the left or right pull hardest on it.",
 )
 def added_variable(fit: Fit, look: Look, terms: Terms = None) -> Scene:
     """For each coefficient, the residuals of the response against those of its column, on the others.
@@ -60,25 +61,37 @@ def columns_of(design: Design, name: str) -> tuple[int, ...]:
 def slope_of(fit: Fit, column: int) -> Statistic:
     estimate, error = fit.estimates[column], fit.standard_errors[column]
     p_value = float(two_sided(np.array(estimate / error), fit.reference_df)) if error > 0 else None
-    return Statistic("Slope", float(estimate), p_value=p_value)
+    return Statistic("Slope" if fit.traits.normal_errors else "Coefficient", float(estimate), p_value=p_value)
 
 
-def about_line(fit: Fit, look: Look, place: Place, slope: float) -> tuple[Mark, ...]:
-    """The cases and a line through the origin, with labels on the farthest along it and from it."""
+def about_line(fit: Fit, look: Look, place: Place, slope: float | None) -> tuple[Mark, ...]:
+    """The cases and a line through the origin, with labels on the farthest along it and from it.
+
+    With no `slope`, the line is fitted to the points.
+    """
     x, y = place(fit)
     scores = np.zeros(len(x))
     if look.label_by == "auto":
-        misses = np.sqrt(fit.working_weights) * np.abs(y - slope * x) * (fit.dispersion > 0)
+        misses = np.abs(fit.pearson) if slope is None else np.sqrt(fit.weights) * np.abs(y - slope * x)
+        misses *= fit.dispersion > 0
         scores[np.r_[most_extreme(x, y, "x", look.label), most_extreme(x, y, misses, look.label)]] = 1
         look = replace(look, label=int(scores.sum()))
     marks = scatter(fit, look, lambda cases: (x, y) if cases is fit else place(cases), extreme=scores)
-    return (*marks, straight(x, 0.0, slope))
+    return (
+        *marks,
+        least_squares_line(x, y, fit.working_weights) if slope is None else straight(x, 0.0, slope),
+    )
+
+
+def _slope(fit: Fit, column: int) -> float | None:
+    """Wang's plot has Pearson residuals on its vertical axis, on whose scale the coefficient is no slope."""
+    return float(fit.estimates[column]) if fit.traits.normal_errors else None
 
 
 def _in_model(fit: Fit, look: Look, column: int) -> Panel:
     name = fit.design.names[column]
     need_estimate(fit, name, [column])
-    marks = about_line(fit, look, lambda cases: fit.added_variable(cases, column), fit.estimates[column])
+    marks = about_line(fit, look, lambda cases: fit.added_variable(cases, column), _slope(fit, column))
     return Panel(*adjusted_axes(fit, name), marks, statistics=(slope_of(fit, column),))
 
 
@@ -104,7 +117,7 @@ def _candidate_panels(fit: Fit, look: Look, term: str) -> dict[str, Callable[[],
         lacking = fit.size - larger.size
         return Panel(
             *adjusted_axes(fit, name),
-            about_line(fit, look, place, larger.estimates[column]),
+            about_line(fit, look, place, _slope(larger, column)),
             title="Not in the model",
             statistics=(slope_of(larger, column),),
             offers=(Offer(f"Add {term}", "add", (term,)),),

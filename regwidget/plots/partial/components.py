@@ -11,7 +11,7 @@ from regwidget.measures.terms import Terms, named
 from regwidget.models.cases import Cases
 from regwidget.models.design import Design, Term, Variable
 from regwidget.models.fit import Fit
-from regwidget.plots.curves import case_weights, joined, least_squares_line, on_grid
+from regwidget.plots.curves import joined, least_squares_line, on_grid
 from regwidget.plots.look import Look
 from regwidget.plots.scatter import axis_of, boxes, scatter, smooths, spread_out
 from regwidget.scene import Axis, Line, Mark, Panel
@@ -59,7 +59,7 @@ def component_panel(
         marks[:0] = boxes(variable, y)
     else:
         if len(component.terms) > 1:
-            marks.append(least_squares_line(x, y, case_weights(source, source.working_weights)))
+            marks.append(least_squares_line(x, y, source.working_weights))
         else:
             marks.append(_curve(fit, component, x))
         marks += smooths(fit, look, x, y)

@@ -10,6 +10,7 @@ import numpy as np
 
 from regwidget.arrays import Floats
 from regwidget.errors import NotApplicable, RegwidgetError, listing, near_matches
+from regwidget.measures.components import finite_residuals
 from regwidget.measures.effects import conditions, effect_along, effect_at_cases, nearest, partners
 from regwidget.measures.predictors import predictor, predictor_names
 from regwidget.measures.terms import Terms, named
@@ -60,11 +61,11 @@ class _Slice:
 def effect(
     fit: Fit, look: Look, terms: Terms = None, *, given: Terms = None, original_scale: bool = True
 ) -> Scene:
-    """Each predictor's effect on the linear predictor, with a pointwise confidence band and partial residuals.
+    """Each predictor's effect on the linear predictor, with a confidence band and partial residuals.
 
-    There is a panel for each level of the predictors that it interacts with, and of those in `given`. Other
-    numbers are held at their means, and other factors averaged. After `remedy.transform_response`, the
-    plot shows medians of the original response, unless `original_scale` is false.
+    There is a panel for each level of the predictors that it interacts with, and of those in `given`.
+    Other numbers are held at their means, and other factors averaged. After `remedy.transform_response`,
+    the plot shows medians of the original response, unless `original_scale` is false.
 
     >>> d.plot.effect("income", given="type")
     """
@@ -148,9 +149,7 @@ def _family(
         marks = _marks(fit, look, one)
         marks = marks if back is None else tuple(rescaled(mark, back) for mark in marks)
         estimable = any(mark.role == "fit" for mark in marks)
-        message = (
-            "" if estimable else "This effect is not estimable: a column is aliased, or a cell is empty."
-        )
+        message = "" if estimable else " ".join(["This effect is not estimable.", *fit.alerts[:1]])
         panels.append(Panel(along, Axis(title), marks if estimable else (), one.title, message=message))
     if len(panels) == 1:
         return panels
@@ -168,7 +167,7 @@ def _marks(fit: Fit, look: Look, one: _Slice) -> tuple[Mark, ...]:
     across = spread_out(variable, fit.design.cases)
 
     def place(cases: Cases) -> tuple[Floats, Floats]:
-        return cases.take(across), cases.take(at_cases) + cases.working_residuals
+        return cases.take(across), cases.take(at_cases) + finite_residuals(cases)
 
     x, y = place(fit)
     points = tuple(map(present, scatter(fit, look, place, extreme=np.abs(fit.pearson))))

@@ -12,7 +12,6 @@ from regwidget.measures.terms import Terms, named
 from regwidget.models.cases import Cases
 from regwidget.models.fit import Fit
 from regwidget.plots.choices import term_choices
-from regwidget.plots.curves import case_weights
 from regwidget.plots.look import Look
 from regwidget.plots.partial.added_variable import about_line, adjusted_axes, columns_of, slope_of
 from regwidget.plots.partial.rescaling import limits_of
@@ -55,7 +54,7 @@ def marginal_conditional(fit: Fit, look: Look, terms: Terms = None) -> Scene:
 
 
 def _panel(fit: Fit, look: Look, column: int, marginal: bool) -> Panel:
-    name, weights = fit.design.names[column], case_weights(fit, fit.working_weights)
+    name, weights = fit.design.names[column], fit.working_weights
     need_estimate(fit, name, [column])
     centred = fit.design.intercept is not None
     means = [

@@ -10,7 +10,7 @@ from regwidget.arrays import Floats
 from regwidget.errors import NotApplicable
 from regwidget.hypotheses.anova import type_two
 from regwidget.hypotheses.nested import without_terms
-from regwidget.measures.components import need_estimate, relatives
+from regwidget.measures.components import finite_residuals, need_estimate, relatives
 from regwidget.measures.terms import Terms, named
 from regwidget.models.cases import Cases
 from regwidget.models.design import Term
@@ -61,7 +61,7 @@ def _panel(fit: Fit, look: Look, term: Term) -> Panel:
 
     def place(cases: Cases) -> tuple[Floats, Floats]:
         x = cases.basis @ gain
-        return x, x + cases.working_residuals
+        return x, x + finite_residuals(cases)
 
     statistics = []
     with suppress(NotApplicable):

@@ -76,19 +76,19 @@ def _model(fit: Fit, look: Look, name: str, variable: Variable) -> tuple[tuple[M
     if variable.levels is not None:
         return (level_means(fit, variable, fit.fitted, "fit"),), ""
     if name == fit.fitted_name:
-        grid = np.linspace(x.min(), x.max(), 2 if fit.traits.identity_link else 100)
+        grid = np.linspace(np.nanmin(x), np.nanmax(x), 2 if fit.traits.identity_link else 100)
         return (Line("fit", grid, fit.mean(grid)),), ""
     if name != sole_predictor(fit) or fit.design.offset is not None:
         lines = smooths(fit, look, x, fit.fitted, robust=False, role="fit")
         return lines, f"The fitted values depend on more than {name}, so the line is their smooth."
     first, *others = fit.design.terms
     if not others and first.is_number:
-        grid = np.linspace(x.min(), x.max(), 2 if fit.traits.identity_link else 100)
+        grid = np.linspace(np.nanmin(x), np.nanmax(x), 2 if fit.traits.identity_link else 100)
         matrix = np.tile(fit.design.matrix[:1], (len(grid), 1))
         matrix[:, first.columns[0]] = grid
-        return (Line("fit", grid, fit.mean(fit.least_squares.predict(matrix))),), ""
+        return (Line("fit", grid, fit.mean(fit.fixed_part(matrix))),), ""
     if (rows := on_grid(fit, first.variables[0], x)) is not None:
-        return (Line("fit", rows[0], fit.mean(fit.least_squares.predict(rows[1]))),), ""
+        return (Line("fit", rows[0], fit.mean(fit.fixed_part(rows[1]))),), ""
     return (joined(x, fit.mean(fixed_predictor(fit))),), ""
 
 
