@@ -72,7 +72,7 @@ def durbin_watson_verdicts(
     pairs = {lag: need_pairs(line, lag) for lag in lags}
     observed = _statistics(values[:, None], line.order, pairs)
     refits = not fit.traits.independent
-    draw = partial(_refitted if refits else _resampled, fit, line.order, pairs)
+    draw = partial(_refitted if refits else _resampled, line.order, pairs)
     samples = samples or (199 if refits else 1999)
     key = ("durbin_watson", name, tuple(lags))
     drawn = simulated(fit, key, "Durbin-Watson", draw, samples, seed, n_jobs, refits=refits)
@@ -95,7 +95,7 @@ def _statistics(residuals: Floats, order: Ints, pairs: dict[int, Pairs]) -> Floa
 
 
 def _resampled(
-    fit: Fit, order: Ints, pairs: dict[int, Pairs], random: np.random.Generator, samples: int
+    order: Ints, pairs: dict[int, Pairs], fit: Fit, random: np.random.Generator, samples: int
 ) -> Floats:
     """The residuals, drawn with replacement, are the errors of new responses."""
     values, basis = uncorrelated(fit), fit.whiten(fit.basis)
@@ -106,7 +106,7 @@ def _resampled(
 
 
 def _refitted(
-    fit: Fit, order: Ints, pairs: dict[int, Pairs], random: np.random.Generator, samples: int
+    order: Ints, pairs: dict[int, Pairs], fit: Fit, random: np.random.Generator, samples: int
 ) -> Floats:
     """Estimating the errors' correlation draws d towards 2, so each new response is fitted afresh."""
     refits = (fit.with_response(response) for response in fit.simulate(random, samples).T)

@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from regwidget.arrays import Floats
+from regwidget.arrays import Floats, Ints
 from regwidget.errors import NotApplicable
 from regwidget.hypotheses.registry import hypothesis, tabulate
 from regwidget.measures.innovations import is_constant
@@ -42,13 +42,21 @@ def _test(fit: Fit) -> Verdict:
     needed = (owners[left] != owners[right]) | (owners[left] == 0)
     width = len(varying) + int(needed.sum())
     centres = [fit.column(column).mean() for column in varying] if width <= MOST_COLUMNS else []
-    columns = partial(_products, fit, varying, centres, left[needed].tolist(), right[needed].tolist())
+    columns = partial(
+        _products, design.matrix, fit.rows, varying, centres, left[needed].tolist(), right[needed].tolist()
+    )
     found = regress_squares(fit, "white", columns, width)
     return Verdict.chi_square(found.size * found.explained / found.total, found.df)
 
 
 def _products(
-    fit: Fit, columns: Sequence[int], centres: Sequence[float], left: list[int], right: list[int], rows: slice
+    matrix: Floats,
+    kept: Ints | None,
+    columns: Sequence[int],
+    centres: Sequence[float],
+    left: list[int],
+    right: list[int],
+    rows: slice,
 ) -> Floats:
-    block = fit.design.matrix[rows if fit.rows is None else fit.rows[rows]][:, columns] - np.array(centres)
+    block = matrix[rows if kept is None else kept[rows]][:, columns] - np.array(centres)
     return np.hstack([block, block[:, left] * block[:, right]])

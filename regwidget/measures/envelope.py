@@ -73,7 +73,7 @@ def envelope_of(
         usual = 99 if refits else 999 if count <= 300 else 199
         samples = max(usual, min(math.ceil(1 / tails[0]) - 1, 19_999))
         draw = (
-            partial(_sorted_residuals, fit, kind, known, ranks, rescaled)
+            partial(_sorted_residuals, kind, known, ranks, rescaled)
             if residuals
             else partial(_sorted_normals, count, ranks)
         )
@@ -115,13 +115,13 @@ def _large_sample(count: int, ranks: Ints, tails: Floats, df: float, centring: f
 
 
 def _sorted_residuals(
-    fit: Fit, kind: str, known: Mask, ranks: Ints, rescaled: bool, random: np.random.Generator, samples: int
+    kind: str, known: Mask, ranks: Ints, rescaled: bool, fit: Fit, random: np.random.Generator, samples: int
 ) -> Floats:
     drawn = fit.simulate_innovations(random, samples, kind)[known]
     scale = np.sqrt(np.mean(drawn**2, axis=0)) if rescaled else 1.0
     return np.asarray(np.sort(drawn.T).T[ranks] / scale)
 
 
-def _sorted_normals(count: int, ranks: Ints, random: np.random.Generator, samples: int) -> Floats:
+def _sorted_normals(count: int, ranks: Ints, _: Fit, random: np.random.Generator, samples: int) -> Floats:
     drawn = np.sort(random.standard_normal((samples, count))).T
     return np.asarray((drawn[ranks] - drawn.mean(axis=0)) / drawn.std(axis=0))

@@ -1,7 +1,7 @@
 """The residuals that checks of the errors examine, observed and simulated, or a column in their place."""
 
 from collections.abc import Callable, Hashable
-from functools import partial
+from dataclasses import dataclass
 from numbers import Integral
 
 import numpy as np
@@ -10,6 +10,7 @@ from regwidget.arrays import Floats
 from regwidget.errors import NotApplicable, RegwidgetError, one_of
 from regwidget.measures.terms import need_errors
 from regwidget.models.fit import Fit
+from regwidget.models.portable import portable
 from regwidget.numerics.batches import Batch
 
 SEED = 0
@@ -122,7 +123,7 @@ def is_projection(fit: Fit) -> bool:
     return fit.traits.least_squares and fit.traits.independent
 
 
-Draw = Callable[[np.random.Generator, int], Floats]
+Draw = Callable[[Fit, np.random.Generator, int], Floats]
 
 
 def simulated(
@@ -136,18 +137,27 @@ def simulated(
     *,
     refits: bool,
 ) -> Floats:
-    """The columns that `draw(random, count)` gives for `samples` samples, in tasks with a seed each."""
+    """The columns that `draw(fit, random, count)` gives for `samples` samples, in tasks with a seed each."""
     if n_jobs is not None and (not isinstance(n_jobs, Integral) or n_jobs == 0):
         raise RegwidgetError(
             f"n_jobs is a number of processes, or -1 for one on each core, not {n_jobs!r:.80}."
         )
     size = max(1, min(_CELLS_IN_A_TASK // fit.size, _REFITS_IN_A_TASK if refits else samples))
     tasks = [(start, min(size, samples - start)) for start in range(0, samples, size)]
-    batch = fit.remember((key, samples, seed), lambda: Batch(label, partial(_task, draw, seed), tasks))
+    batch = fit.remember((key, samples, seed), lambda: Batch(label, _Simulation(fit, draw, seed), tasks))
     return np.hstack(batch.outcomes(n_jobs))
 
 
-def _task(draw: Draw, seed: int, task: tuple[int, int]) -> Floats:
-    start, count = task
-    with np.errstate(all="ignore"):
-        return draw(np.random.default_rng([seed, start]), count)
+@dataclass(frozen=True)
+class _Simulation:
+    fit: Fit
+    draw: Draw
+    seed: int
+
+    def __call__(self, task: tuple[int, int]) -> Floats:
+        start, count = task
+        with np.errstate(all="ignore"):
+            return self.draw(self.fit, np.random.default_rng([self.seed, start]), count)
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return _Simulation, (portable(self.fit), self.draw, self.seed)

@@ -171,3 +171,10 @@ def test_predicted_effects_of_small_groups_do_not_pass_for_serial_correlation():
     assert first.statistic == pytest.approx(2, abs=0.1)
     assert first.autocorrelation == pytest.approx(0, abs=0.05)
     assert min(first.p_value, outcome(d.test.runs())[1], outcome(d.test.ljung_box())[1]) > 0.05
+
+
+@pytest.mark.slow
+def test_refits_give_the_same_p_on_two_processes(sample):
+    fits = (rw.diagnose("y ~ x1 + (1 | g)", sample, correlation="ar1").without("r03") for _ in range(2))
+    one, two = (d.test.durbin_watson(samples=39, n_jobs=jobs) for d, jobs in zip(fits, (1, 2), strict=True))
+    pd.testing.assert_frame_equal(one, two)
