@@ -55,7 +55,7 @@ def inflations(fit: Fit) -> dict[str, Inflation]:
 
 
 def _inflations(fit: Fit) -> dict[str, Inflation]:
-    """With V the slopes' covariance and C its inverse, GVIF = det V₁₁ det C₁₁. Only their roots are formed."""
+    """With V the slopes' covariance and C its inverse, GVIF = det V₁₁ det C₁₁; from their roots."""
     solved = fit.least_squares
     slopes = [int(column) for column in solved.order if column != fit.design.intercept]
     place = {column: position for position, column in enumerate(slopes)}

@@ -97,17 +97,19 @@ def power_transform(fit: Fit, family: str = "box-cox", *, level: float = 0.95) -
     log, none = (Verdict.chi_square(2 * max(height - null, 0.0), 1) for null in nulls)
     peak = profile.peak
     notes = [*edge_notes(peak.at, lower, upper), *([] if has_constant(fit) else [NO_INTERCEPT])]
-    if profile.gamma is not None and not profile.gamma_is_free:
+    if profile.gamma == LEAST_GAMMA:
         notes.append(f"γ is held at its lower bound, {LEAST_GAMMA}.")
     elif profile.gamma_is_unbounded:
         notes.append("γ is at the top of its search, where every power is nearly a straight line.")
+    elif profile.gamma is not None:
+        notes.append(f"The interval and the tests hold γ at its estimate, {figure(profile.gamma)}.")
     return PowerTransform(
         response=raw_name(fit),
         family=family,
         power=peak.at,
         lower=lower,
         upper=upper,
-        std_error=peak.std_error,
+        std_error=profile.std_error,
         rounded=rounded_power(peak.at, lower, upper),
         gamma=profile.gamma,
         level=level,

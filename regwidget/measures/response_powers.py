@@ -18,6 +18,7 @@ from regwidget.numerics.powers import LEAST_GAMMA, Normalized
 from regwidget.numerics.profile import Peak, climb
 
 SEARCH = (-5.0, 5.0)
+_STEP = 0.02  # in log γ
 
 
 def remedied(fit: Fit) -> Any:
@@ -74,19 +75,47 @@ def frequencies(fit: Fit) -> Floats | None:
 
 
 class PowerProfile:
-    """The log likelihood at each power, maximized over all else. No value is computed twice.
+    """The log likelihood at each power, maximized over the model's parameters. No value is computed twice.
 
-    With negatives, "all else" includes γ, unless it is best at its lower bound: zeros can raise the
-    likelihood without end as γ falls, so it is then held there (Hawkins and Weisberg 2017).
+    With negatives, γ is estimated together with the power and then held, so that every power on the profile
+    can be applied with that one γ. Zeros can raise the likelihood without end as γ falls, hence its lower
+    bound (Hawkins and Weisberg 2017).
     """
 
     def __init__(self, fit: Fit, family: str) -> None:
         need_values(fit, family)
         self._fit, self._family, self._y = fit, family, raw_response(fit)
-        self._gamma_limits = math.log(LEAST_GAMMA), math.log(max(100 * np.abs(self._y).max(), 10.0))
-        self._best: dict[float, Peak] = {}
+        self._limits = math.log(LEAST_GAMMA), math.log(max(100 * np.abs(self._y).max(), 10.0))
+        self._peaks: dict[float, Peak] = {}
+        """The best power for each log γ that was tried."""
         self._at: Callable[[float, float], float] = cache(self._likelihood)
         self._transforms: Callable[[float], Normalized] = lru_cache(maxsize=1)(self._normalized)
+
+    def __call__(self, power: float) -> float:
+        return self._at(power, self._log_gamma.at)
+
+    @cached_property
+    def peak(self) -> Peak:
+        return self._over_powers(self._log_gamma.at, gain=1e-7)
+
+    @property
+    def gamma(self) -> float | None:
+        if self._family != "box-cox-negative":
+            return None
+        return LEAST_GAMMA if self._log_gamma.at == self._limits[0] else math.exp(self._log_gamma.at)
+
+    @property
+    def gamma_is_unbounded(self) -> bool:
+        return self._log_gamma.at == self._limits[1]
+
+    @cached_property
+    def std_error(self) -> float:
+        """Of the power, allowing for the error in γ by the rate at which the best power follows it."""
+        log_gamma = self._log_gamma
+        if math.isnan(log_gamma.std_error):
+            return self.peak.std_error
+        below, above = (self._over_powers(log_gamma.at + side * _STEP).at for side in (-1, 1))
+        return math.hypot(self.peak.std_error, (above - below) / (2 * _STEP) * log_gamma.std_error)
 
     def _normalized(self, log_gamma: float) -> Normalized:
         counts, shift = frequencies(self._fit), has_constant(self._fit)
@@ -100,72 +129,37 @@ class PowerProfile:
             height = self._fit.response_likelihood(response)
         return -math.inf if math.isnan(height) else float(height)
 
-    def _over_powers(self, log_gamma: float, start: float, gain: float) -> Peak:
-        return climb(lambda power: self._at(power, log_gamma), start, SEARCH, gain=gain)
+    def _over_powers(self, log_gamma: float, gain: float = 1e-5) -> Peak:
+        def curve(power: float) -> float:
+            return self._at(power, log_gamma)
+
+        if self._peaks:
+            start = self._peaks[min(self._peaks, key=lambda known: abs(known - log_gamma))].at
+        else:
+            start = max((1.0, 0.0, -1.0, 2.0, -2.0), key=lambda power: curve(power) + 1e-6 * (power == 1))
+            if curve(start) == -math.inf:
+                raise NotApplicable(f"This {self._fit.kind} model has no likelihood to choose a power by.")
+        self._peaks[log_gamma] = climb(curve, start, SEARCH, gain=gain)
+        return self._peaks[log_gamma]
 
     @cached_property
-    def _held(self) -> Peak:
-        """The peak where there is no γ, or with γ at its bound."""
-        least = self._gamma_limits[0]
-        start = max(
-            (1.0, 0.0, -1.0, 2.0, -2.0), key=lambda power: self._at(power, least) + 1e-6 * (power == 1)
-        )
-        if self._at(start, least) == -math.inf:
-            raise NotApplicable(f"This {self._fit.kind} model has no likelihood to choose a power by.")
-        return self._over_powers(least, start, 1e-7)
-
-    @cached_property
-    def _free_start(self) -> tuple[float, float] | None:
-        """A power and a log γ that beat every power with γ at its bound, if there are any."""
+    def _log_gamma(self) -> Peak:
+        """There can be one peak at the bound and another inside, so a few values are tried first."""
+        least = self._limits[0]
+        bound = Peak(least, math.nan, math.nan)
         if self._family != "box-cox-negative":
-            return None
-        least, best, power = self._gamma_limits[0], self._held.height + 1e-6, self._held.at
+            return bound
+        height: Callable[[float], float] = cache(lambda log_gamma: self._over_powers(log_gamma).height)
+        heights = {least: height(least) + 1e-6, least + _STEP: height(least + _STEP)}
         typical = math.log(np.abs(self._y).mean())
-        found = None
-        for log_gamma in (least + 0.05, *(typical + step for step in (-4.0, -2.0, -0.5, 1.0))):
-            if log_gamma > least:
-                peak = self._over_powers(log_gamma, power, 0.01 if log_gamma > least + 0.05 else 1e-5)
-                power = peak.at
-                if peak.height > best:
-                    best, found = peak.height, (peak.at, log_gamma)
-        return found
-
-    @property
-    def gamma_is_free(self) -> bool:
-        return self._free_start is not None
-
-    def __call__(self, power: float) -> float:
-        if self._free_start is None:
-            return self._at(power, self._gamma_limits[0])
-        if power not in self._best:
-            start = self._likely_log_gamma(power) if self._best else self._free_start[1]
-            self._best[power] = climb(
-                lambda log_gamma: self._at(power, log_gamma), start, self._gamma_limits, step=0.01, gain=1e-4
-            )
-        return self._best[power].height
-
-    def _likely_log_gamma(self, power: float) -> float:
-        """Along the line through the two nearest powers done."""
-        near, *others = sorted(self._best, key=lambda known: abs(known - power))[:2]
-        rate = sum((self._best[far].at - self._best[near].at) / (far - near) for far in others)
-        return self._best[near].at + min(max(rate * (power - near), -1.0), 1.0)
-
-    @cached_property
-    def peak(self) -> Peak:
-        if self._free_start is None:
-            return self._held
-        return climb(self, self._free_start[0], SEARCH, step=0.01, gain=1e-5)
-
-    @cached_property
-    def gamma(self) -> float | None:
-        if self._free_start is None:
-            return LEAST_GAMMA if self._family == "box-cox-negative" else None
-        self(self.peak.at)
-        return max(math.exp(self._best[self.peak.at].at), LEAST_GAMMA)
-
-    @property
-    def gamma_is_unbounded(self) -> bool:
-        return self.gamma is not None and math.log(self.gamma) > self._gamma_limits[1] - 1e-9
+        for log_gamma in (typical - 4, typical - 2, typical - 0.5, typical + 1):
+            if log_gamma > least + _STEP:
+                heights[log_gamma] = self._over_powers(log_gamma, gain=0.1).height
+        start = max(heights, key=heights.__getitem__)
+        if start == least:
+            return bound
+        found = climb(height, start, self._limits, step=_STEP, gain=1e-5)
+        return found if found.height > heights[least] else bound
 
 
 def power_profile(fit: Fit, family: str) -> PowerProfile:

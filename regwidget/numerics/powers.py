@@ -84,7 +84,7 @@ class Normalized:
 
     def __call__(self, power: float) -> Floats:
         if self._negative is not None:
-            powers = np.where(self._negative, 2 - power, power)
+            powers = np.where(self._negative, 2.0 - power, power)
             powers[powers == 0] = 1e-100
             values = np.expm1(powers * self._logs) / powers
             return np.where(self._negative, -values, values) * np.exp((1 - power) * self._centre)

@@ -96,12 +96,8 @@ def _profile(fit: Fit, look: Look, family: str, power: float) -> Panel:
             stated("Test of 1 (none)", best.verdicts[1]),
         ),
         offers=() if best.power in SEARCH else offer_of(fit, family, best.gamma, suggested),
-        message=" ".join([*([f"γ = {best.gamma:.3g}."] if _free(fit, family) else []), *best.notes]),
+        message=" ".join(best.notes),
     )
-
-
-def _free(fit: Fit, family: str) -> bool:
-    return power_profile(fit, family).gamma_is_free
 
 
 def _curve(fit: Fit, best: PowerTransform) -> tuple[Floats, Floats]:
@@ -113,15 +109,13 @@ def _curve(fit: Fit, best: PowerTransform) -> tuple[Floats, Floats]:
     x = np.union1d(
         np.arange(20 * low, 20 * high + 1) / 20, [*marked, *np.linspace(best.lower, best.upper, 9)]
     )
-    cheap = fit.traits.least_squares and fit.size <= _MOST_FOR_EVERY_POINT and not profile.gamma_is_free
+    cheap = fit.traits.least_squares and fit.size <= _MOST_FOR_EVERY_POINT
     nodes = x
     if not cheap:
         coarse = np.arange(2 * low, 2 * high + 1) / 2
         nodes = np.union1d(coarse[np.abs(coarse[:, None] - marked).min(axis=1) > 1e-3], marked)
-    # Outward from the peak, so that each search for γ starts beside a finished one.
-    outward = sorted(map(float, nodes), key=lambda power: abs(power - best.power))
     fit.remember(
-        ("profile nodes", best.family, best.level), lambda: Batch("Profile", profile, outward)
+        ("profile nodes", best.family, best.level), lambda: Batch("Profile", profile, nodes.tolist())
     ).outcomes(1)
     drops = np.maximum(profile.peak.height - np.array([profile(float(node)) for node in nodes]), 0.0)
     known = np.isfinite(drops)

@@ -38,7 +38,7 @@ _LADDER = {-1.0: 1, 0.0: 2, 1.0: 3}
     ("label", "label_by"),
 )
 def inverse_response(fit: Fit, look: Look) -> Scene:
-    """The fitted values against the response, with the least squares curve b₀ + b₁ yᵏ, and those of k = -1, 0, 1.
+    """The fitted values against the response, with the best curve b₀ + b₁ yᵏ, and those of k = -1, 0, 1.
 
     A response with zeros or negative values gets Yeo and Johnson's powers.
 

@@ -21,7 +21,13 @@ CUTOFF = Key("usual cut-off", "cutoff")
 _DEFAULT = ("cook", "studentized", "bonferroni_p", "hat")
 _MOST_SPIKES = 300
 # The value of a case that is not unusual at all, where it is not zero. Fitted values have none.
-_ORDINARY = {"covratio": 1.0, "bonferroni_p": 1.0, "fitted": None, "linear_predictor": None, "weight": 1.0}
+_ORDINARY = {
+    "covratio": 1.0,
+    "bonferroni_p": 1.0,
+    "fitted": None,
+    "linear_predictor": None,
+    "robust_weight": 1.0,
+}
 
 
 @plot(

@@ -43,7 +43,7 @@ _MOST_DIMENSIONS = 10
     "cases far from the diagonal tell their effects apart.",
 )
 def collinearity(fit: Fit, look: Look, terms: Terms = None, *, view: str = "inflation") -> Scene:
-    """The variance inflation of each term, and the regression of the inflated ones, or of `terms`, on the others.
+    """Each term's variance inflation, and the regression of the inflated ones, or `terms`, on the rest.
 
     `view="conditions"` shows the condition indices, with each coefficient's share of variance.
 
@@ -140,5 +140,5 @@ def _conditions(fit: Fit) -> Panel:
             Text("note", x[large], y[large], tuple(f"{share:.0%}" for share in shares[large])),
         ),
         statistics=(Statistic("Condition number", float(indices[-1])),),
-        message="Area is the share of a coefficient's variance. Look for an index over 30 with two large shares.",
+        message="Area is a share of a coefficient's variance. Look for two large ones at an index over 30.",
     )
