@@ -1,0 +1,120 @@
+"""Residuals that resemble their neighbours, in the model's time or in the order of the rows."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from regwidget.arrays import Floats, Ints
+from regwidget.errors import NotApplicable
+from regwidget.findings.finding import Finding, Symptom, caveat, graded
+from regwidget.findings.working import Working
+from regwidget.measures.innovations import need_single_cases
+from regwidget.measures.timeline import time_name, timeline
+from regwidget.models.fit import Fit
+from regwidget.numerics.verdict import Verdict
+from regwidget.scene import Offer
+from regwidget.scene.digits import figure, p_text
+
+_LEAST_CORRELATION = 0.2
+_MOST_COLUMNS = 50
+
+
+def autocorrelation(working: Working) -> Symptom:
+    fit = working.fit
+    need_single_cases(fit)
+    earlier, later = timeline(fit).pairs(1)
+    if len(earlier) < 10:
+        raise NotApplicable("There are too few neighbours to compare.")
+    white = working.white if working.spread is None else working.white / working.spread
+    share = len(earlier) / fit.size
+    correlation = _correlation(white, earlier, later)
+    # Fitting makes neighbours' residuals unlike each other, by as much as their rows of the hat matrix overlap.
+    roots = 1.0 if working.roots is None else working.roots
+    columns = (*(roots * column for column in working.basis.T), *working.added) if fit.size < 50_000 else ()
+    excess = correlation + sum(column[earlier] @ column[later] for column in columns) / working.df / share
+    products = white[earlier] * white[later] / np.mean(white**2)
+    # Spread that runs along the rows makes the correlation vary more, whatever the dependence.
+    noise = max(1.0, float(np.mean(products**2)) / (1 + 2 * correlation**2))
+    p_value = Verdict.t(excess * math.sqrt(len(earlier) / noise), math.inf).p_value
+    large = min(abs(excess), abs(correlation)) >= _LEAST_CORRELATION
+    order = "the rows" if fit.design.time is None else time_name(fit.design).strip("()")
+    if (severity := graded(p_value, large)) == "ok":
+        message = f"In the order of {order}, neighbouring residuals are not clearly related."
+        return Symptom(Finding("autocorrelation", "ok", message, plot="sequence"), p_value=p_value)
+    evidence = (
+        f"In the order of {order}, each residual {'resembles' if excess > 0 else 'tends to oppose'} the one before: "
+        f"their correlation is {figure(correlation, 2)} ({p_text(p_value)})."
+    )
+    present, advice, offers = severity == "problem", caveat(large), []
+    if present and is_sorted(fit.response[later] - fit.response[earlier]) and fit.design.time is None:
+        present, severity = False, "note"
+        advice = (
+            f"The rows are sorted by {fit.design.response_name}, which by itself has this effect. It matters only "
+            "if that is also their order in time."
+        )
+    elif present and (allowed := _allowance(fit)):
+        severity, advice = "note", allowed
+    elif present:
+        advice, offers = _advice(fit, white, earlier, later)
+    finding = Finding("autocorrelation", severity, f"{evidence} {advice}", offers=tuple(offers), plot="sequence")
+    rho = float(np.clip(excess, -0.99, 0.99))
+    return Symptom(finding, present, p_value, evidence, "the autocorrelation", lambda other: replace(other, rho=rho))
+
+
+def is_sorted(steps: Floats) -> bool:
+    return bool((steps >= 0).all() or (steps <= 0).all())
+
+
+def _correlation(values: Floats, earlier: Ints, later: Ints) -> float:
+    """Gaps are allowed for as in the autocorrelation plot."""
+    return float(np.clip(values[earlier] @ values[later] / (len(earlier) + 1) / np.mean(values**2), -1, 1))
+
+
+def _allowance(fit: Fit) -> str:
+    specification = fit.design.specification
+    if specification.correlation is not None:
+        return "That is what is left after the model's autoregressive errors, which may be too simple."
+    if specification.errors is not None and specification.errors.name in ("HAC", "cluster"):
+        return f"The {specification.errors.name} standard errors are meant to allow for that."
+    return ""
+
+
+def _advice(fit: Fit, white: Floats, earlier: Ints, later: Ints) -> tuple[str, list[Offer]]:
+    plain = fit.design.specification.robust is None and "covariance" not in fit.design.specification.settings
+    serial = [Offer("Use AR(1) errors", "autoregressive")] if fit.traits.normal_errors and plain else []
+    if fit.traits.independent and (runs := _runs(fit, white, earlier, later)):
+        name, count = runs
+        quoted = name if name.isidentifier() else f"`{name}`"
+        offers = [Offer(f"Add {name}", "add", (f"factor({quoted})",))]
+        if count >= 10:
+            offers = [Offer(f"Cluster the errors by {name}", "robust_errors", (), {"cluster": name})]
+            if fit.traits.least_squares:
+                offers.insert(0, Offer(f"Add a random intercept for {name}", "add", (f"(1 | {quoted})",)))
+        return f"The rows come in runs of {name}, and cases that share it are alike, which the model ignores.", offers
+    return (
+        "If that is the order in time, the cases are not independent, and the standard errors may be far off. If "
+        "it is not, look for a missing predictor that the rows are sorted by.",
+        serial,
+    )
+
+
+def _runs(fit: Fit, white: Floats, earlier: Ints, later: Ints) -> tuple[str, int] | None:
+    """The column whose runs of equal values account for most of the correlation, and their number."""
+    table, found = fit.design.table, {}
+    used = {name for term in fit.design.terms for name in term.variables} | {fit.design.response_name}
+    whole = _correlation(white, earlier, later)
+    for name in [name for name in table.names if name not in used][:_MOST_COLUMNS]:
+        column = table.column(name)
+        codes = (column.astype(str) if column.dtype == object else column).factorize()[0][fit.cases]
+        counts = np.bincount(codes + 1)[1:]
+        count, changes = int(np.count_nonzero(counts)), np.count_nonzero(codes[earlier] != codes[later])
+        if codes.min() >= 0 and 2 <= count <= fit.size / 2 and changes <= 2 * count:
+            means = np.bincount(codes, white) / np.maximum(counts, 1)
+            between = counts @ means**2 / (white @ white)
+            alike = 1 - (1 - between) * (fit.size - 1) / (fit.size - count)
+            # Cutting a smooth series into runs also makes them differ, but leaves neighbours alike within them.
+            within = _correlation(white - means[codes], earlier, later) + count / fit.size
+            if alike > whole / 2 > 0 and within < max(whole / 2, 0.1) + count / fit.size / 2:
+                found[name, count] = alike
+    return max(found, key=found.__getitem__, default=None)

@@ -1,0 +1,67 @@
+"""Terms that the other terms nearly determine."""
+
+import numpy as np
+
+from regwidget.errors import NotApplicable, listing
+from regwidget.findings.finding import Finding, Severity
+from regwidget.measures.collinearity import inflations
+from regwidget.models.design import Term
+from regwidget.models.fit import Fit
+from regwidget.scene import Offer
+from regwidget.scene.digits import figure
+
+_LARGE = 10.0
+_NOTABLE = 5.0
+_SURE = 10.0
+
+
+def collinearity(fit: Fit) -> Finding:
+    terms = fit.design.terms
+    if len(terms) < 2 or np.isnan(fit.estimates).all():
+        raise NotApplicable("One term cannot be collinear.")
+    sizes = {name: found.by_column for name, found in inflations(fit).items()}
+    high = sorted((term for term in terms if sizes[term.name] >= _NOTABLE), key=lambda term: -sizes[term.name])
+    if not high:
+        message = f"No term is close to a combination of the others: the largest VIF is {figure(max(sizes.values()), 2)}."
+        return Finding("collinearity", "ok", message, plot="collinearity")
+    separate = [term for term in high if not _is_built_in(term, terms)]
+    large = [term for term in separate if sizes[term.name] >= _LARGE]
+    named = large or separate or high
+    size, names = sizes[named[0].name], listing(term.name for term in named)
+    aliased, severity = bool(np.isinf(size)), _NOTE
+    message = (
+        f"The other terms nearly determine {names}: the VIF of {named[0].name} is {figure(size)}, so its "
+        f"interval is {figure(size**0.5, 2)} times as wide as it would be with unrelated terms."
+    )
+    if aliased:
+        message = f"The other terms exactly determine {names}, so not every coefficient can be estimated."
+    if not aliased and fit.design.intercept is None:
+        message += " Without an intercept, any terms that lie far from zero have that effect."
+    elif not separate:
+        message += " That comes with powers and products of the same variables, and harms no prediction."
+    elif not aliased and all(_is_sure(fit, term) for term in named):
+        message += " Even so, the coefficients are well determined."
+    elif large:
+        severity = "problem"
+        message += " The data cannot tell these effects apart, though predictions are not harmed."
+    # Of aliased terms the later one is not estimated; of the others, the one that explains least.
+    droppable = sorted(large[::-1], key=lambda term: _strength(fit, term))[:2] if severity == "problem" else []
+    offers = tuple(Offer(f"Drop {term.name}", "drop", (term.name,)) for term in droppable)
+    return Finding("collinearity", severity, message, offers=offers, plot="collinearity")
+
+
+_NOTE: Severity = "note"
+
+
+def _is_built_in(term: Term, terms: tuple[Term, ...]) -> bool:
+    return any(other is not term and not set(other.variables).isdisjoint(term.variables) for other in terms)
+
+
+def _strength(fit: Fit, term: Term) -> float:
+    columns = list(term.columns)
+    errors = np.sqrt(fit.dispersion) * np.linalg.norm(fit.least_squares.root[columns], axis=1)
+    return float(np.nan_to_num(np.abs(fit.estimates[columns]) / errors).max())
+
+
+def _is_sure(fit: Fit, term: Term) -> bool:
+    return _strength(fit, term) >= _SURE

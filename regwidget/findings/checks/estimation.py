@@ -1,0 +1,60 @@
+"""Estimates that do not exist or lie at an edge, and a response that calls for another family."""
+
+import numpy as np
+
+from regwidget.errors import NotApplicable
+from regwidget.findings.finding import Finding
+from regwidget.models import notices
+from regwidget.models.fit import NONE, Fit
+from regwidget.scene import Offer
+
+
+def separation(fit: Fit) -> Finding:
+    """Or `convergence`, where the estimates are missing for another reason."""
+    if fit.traits.normal_errors or not fit.traits.independent:
+        raise NotApplicable("Only a generalized linear model can be separated.")
+    try:
+        cases = fit.cases[np.isnan(fit.linear_predictor)]
+    except NotApplicable as error:
+        return Finding("separation" if "separation" in str(error) else "convergence", "problem", str(error))
+    if not len(cases):
+        if not fit.traits.discrete:
+            raise NotApplicable("Only counts and proportions can be separated.")
+        return Finding("separation", "ok", "No term predicts the response without error.")
+    lost = [term.name for term in fit.design.terms if np.isnan(fit.estimates[list(term.columns)]).any()]
+    offers = tuple(Offer(f"Drop {name}", "drop", (name,)) for name in lost[::-1][:1])
+    return Finding("separation", "problem", fit.alerts[0], cases, offers)
+
+
+def singular(fit: Fit) -> Finding:
+    if fit.design.groups is None:
+        raise NotApplicable("Only a mixed model can be singular.")
+    if said := [alert for alert in fit.alerts if "is singular" in alert]:
+        return Finding("singular", "note", said[0], plot="random_effects")
+    return Finding("singular", "ok", "The data support every variance in the random term.", plot="random_effects")
+
+
+def residuals(fit: Fit) -> Finding:
+    """Says so where most checks cannot run."""
+    if fit.dispersion == 0:
+        return Finding("residuals", "note", f"{fit.alerts[-1]} Check that no term is the response in disguise.")
+    if fit.df_residual <= 2:
+        message = "There are hardly more cases than coefficients, so the residuals cannot be checked."
+        return Finding("residuals", "note", message)
+    if said := notices.full_leverage(fit):
+        return Finding("leverage", "note", said[0], fit.cases[fit.hat == 1], plot="influence")
+    raise NotApplicable("Every residual can be checked.")
+
+
+def family(fit: Fit) -> Finding:
+    if not fit.traits.normal_errors or not np.isin(fit.response, (0, 1)).all() or not np.ptp(fit.response):
+        raise NotApplicable("The response is not binary, or the family allows for that.")
+    message = (
+        f"{fit.design.response_name} is only ever 0 or 1, so its errors can be neither normal nor of one spread, "
+        "and a straight line can predict a probability below 0 or above 1."
+    )
+    if fit.design.specification.errors is not None:
+        return Finding("family", "note", message)
+    plain = fit.design.specification.robust is None and fit.design.specification.correlation is None
+    offers = (Offer("Use logistic regression", "family", ("binomial",)),) if plain else ()
+    return Finding("family", "problem", message, NONE, offers, "residuals")

@@ -1,0 +1,93 @@
+"""A few cases that move a coefficient far, and that the other cases disagree with."""
+
+from __future__ import annotations
+
+import math
+from contextlib import suppress
+
+import numpy as np
+
+from regwidget.arrays import Floats, Ints
+from regwidget.errors import NotApplicable, RegwidgetError
+from regwidget.findings.finding import STRONG, Finding, Severity, Symptom, both_fits, named_cases
+from regwidget.findings.masking import outlying
+from regwidget.findings.working import Working
+from regwidget.models.fit import NONE, Fit
+from regwidget.numerics.verdict import Verdict
+from regwidget.scene.digits import figure
+
+_LARGE = 2.0
+_NOTABLE = 1.0
+_LEAST_EACH = 0.8
+_MOST_TOGETHER = 3
+_DISAGREEMENT = 0.002
+
+
+def influence(working: Working) -> Symptom:
+    fit = working.fit
+    if not np.isfinite(fit.statistics["cook"]).any():
+        raise NotApplicable("No case has a Cook's distance.")
+    errors = _errors(working)
+    sets = [_one_by_one(fit, errors)]
+    if len((found := outlying(working)).positions) > 1 and found.p_value < STRONG:
+        with suppress(RegwidgetError):
+            cases = fit.cases[found.positions]
+            sets.insert(0, (cases, fit.without(cases).estimates, found.p_value * _DISAGREEMENT / STRONG))
+    shifts = [np.nan_to_num(np.abs(after - fit.estimates) / errors) for _, after, _ in sets]
+    chosen = 0 if shifts[0].max() >= _LARGE else int(np.argmax([shift.max() for shift in shifts]))
+    (cases, after, p_value), column = sets[chosen], int(np.argmax(shifts[chosen]))
+    if (shift := shifts[chosen][column]) < _NOTABLE:
+        message = "No single case was found to move a coefficient by as much as a standard error."
+        return Symptom(Finding("influence", "ok", message, plot="influence"))
+    names, present = named_cases(fit, cases), bool(shift >= _LARGE and p_value < _DISAGREEMENT)
+    evidence = (
+        f"Without {names}, the coefficient of {fit.design.names[column]} goes from "
+        f"{figure(fit.estimates[column])} to {figure(after[column])}, a move of {figure(shift, 2)} standard errors."
+    )
+    advice = f"The result rests on few cases. {both_fits(len(cases))}"
+    if not present:
+        advice = "That is not unusual for the most influential cases, but it is worth a look at the records."
+    severity: Severity = "problem" if present else "note"
+    finding = Finding("influence", severity, f"{evidence} {advice}", cases, plot="influence")
+    return Symptom(finding, present, p_value, evidence, names)
+
+
+def _errors(working: Working) -> Floats:
+    """The standard errors, widened for overdispersion. The intercept counts only if it is alone."""
+    fit = working.fit
+    if fit.design.specification.errors is None:
+        errors = fit.standard_errors
+    else:
+        # An influential case swells robust errors, and would hide behind them.
+        errors = np.sqrt(fit.dispersion) * np.linalg.norm(fit.least_squares.root, axis=1)
+    if not fit.traits.estimated_dispersion:
+        errors = errors * math.sqrt(max(working.rss / working.df, 1.0))
+    if fit.design.intercept is not None and fit.rank > 1:
+        errors[fit.design.intercept] = np.nan
+    return errors
+
+
+def _one_by_one(fit: Fit, errors: Floats) -> tuple[Ints, Floats, float]:
+    """Up to three cases, each the most influential once the last has gone; the estimates; and their joint p."""
+    cases, rest, squares = NONE, fit, 0.0
+    while len(cases) < _MOST_TOGETHER and rest.df_residual > 3:
+        cook = np.nan_to_num(rest.statistics["cook"])
+        # No coefficient moves by more than √(p D) standard errors.
+        suspects = [place for place in np.argsort(-cook)[:3] if rest.rank * cook[place] >= _LEAST_EACH**2]
+        moves = []
+        for place in suspects:
+            with suppress(RegwidgetError):
+                refit = rest.without(rest.cases[[place]])
+                step, total = (np.abs(refit.estimates - start.estimates) / errors for start in (rest, fit))
+                if np.nan_to_num(step).max() >= _LEAST_EACH:
+                    moves.append((np.nan_to_num(total).max(), place, refit))
+        if not moves:
+            break
+        shift, place, refit = max(moves, key=lambda move: move[0])
+        if len(cases) and shift < np.nanmax(np.abs(rest.estimates - fit.estimates) / errors) + _LEAST_EACH / 2:
+            break
+        cases, squares = np.r_[cases, rest.cases[place]], squares + rest.statistics["studentized"][place] ** 2
+        rest = refit
+        if shift >= _LARGE:
+            break
+    return cases, rest.estimates, Verdict.chi_square(squares, max(len(cases), 1)).p_value

@@ -1,0 +1,101 @@
+"""A product of two of the model's terms that the model lacks."""
+
+import math
+from itertools import combinations
+
+import numpy as np
+
+from regwidget.arrays import Floats
+from regwidget.errors import NotApplicable
+from regwidget.findings.checks.linearity import least_share
+from regwidget.findings.finding import Finding, Symptom, adjusted, caveat, graded, percent
+from regwidget.findings.working import Working
+from regwidget.models.design import Term
+from regwidget.models.fit import Fit
+from regwidget.models.variables import underlying
+from regwidget.numerics.least_squares import blocks
+from regwidget.scene import Offer
+
+Pair = tuple[Term, Term]
+
+_MOST_TESTED = 6
+_MOST_COLUMNS = 30
+_MOST_CELLS = 6_000_000
+
+
+def interaction(working: Working) -> Symptom:
+    fit = working.fit
+    pairs = _lacking(fit)
+    gains = {pair: working.gain(_products(fit, pair)) for pair in _likeliest(working, pairs)}
+    if not any(gain.share for gain in gains.values()):
+        raise NotApplicable("No interaction can be added.")
+    pair = min(gains, key=lambda pair: (gains[pair].p_value, -gains[pair].share))
+    p_value, share = min(1.0, len(pairs) * gains[pair].p_value), gains[pair].share
+    large = share >= least_share(fit)
+    if (severity := graded(p_value, large)) == "ok":
+        message = "No term's effect clearly depends on another term."
+        return Symptom(Finding("interaction", "ok", message), p_value=p_value)
+    first, second = sorted(pair, key=lambda term: term.categorical)
+    name, present = f"{pair[0].name}:{pair[1].name}", severity == "problem"
+    evidence = (
+        f"The effect of {first.name} depends on {second.name}: their interaction would explain {percent(share)} "
+        f"of the variation that the model leaves ({adjusted(p_value)})."
+    )
+    finding = Finding(
+        "interaction",
+        severity,
+        f"{evidence} {'The model assumes that the effect is the same throughout.' if present else caveat(large)}",
+        offers=(Offer(f"Add {name}", "add", (name,)),) if large else (),
+        plot="residuals",
+        options={"terms": (first.name,), "by": underlying(second)},
+        panel=first.name,
+    )
+    return Symptom(
+        finding,
+        present,
+        p_value,
+        evidence,
+        f"the missing interaction {name}",
+        lambda other: other.with_columns(_products(other.fit, pair)),
+        -fit.n * math.log(max(1 - share, 1e-300)),
+    )
+
+
+def _lacking(fit: Fit) -> list[Pair]:
+    joined = [set(term.variables) for term in fit.design.terms if term.is_interaction]
+    most = min(_MOST_COLUMNS, fit.df_residual / 3, max(_MOST_CELLS / fit.size, 1))
+    return [
+        (one, other)
+        for one, other in combinations((term for term in fit.design.terms if not term.is_interaction), 2)
+        if len(one.columns) * len(other.columns) <= most
+        and set(one.variables).isdisjoint(other.variables)
+        and not any({*one.variables, *other.variables} <= variables for variables in joined)
+    ]
+
+
+def _products(fit: Fit, pair: Pair) -> Floats:
+    left, right = ([fit.column(column) for column in term.columns] for term in pair)
+    if fit.design.intercept is not None:
+        left, right = ([column - column.mean() for column in part] for part in (left, right))
+    return np.array([one * other for one in left for other in right]).T
+
+
+def _likeliest(working: Working, pairs: list[Pair]) -> list[Pair]:
+    """Ranked by the correlation of each product with the residuals, which one pass gives for all pairs."""
+    if len(pairs) <= _MOST_TESTED:
+        return pairs
+    fit, matrix = working.fit, working.fit.design.matrix
+    pull, weights, centre = fit.whiten(working.white), fit.working_weights, matrix.mean(axis=0)
+    scores, variances = np.zeros((2, len(centre), len(centre)))
+    for block in blocks(fit.size, len(centre)):
+        rows = matrix[block if fit.rows is None else fit.rows[block]] - centre
+        scores += (rows.T * pull[block]) @ rows
+        rows *= rows
+        variances += (rows.T * weights[block]) @ rows
+    squares = np.nan_to_num(scores**2 / variances) * working.df / working.rss
+
+    def promise(pair: Pair) -> float:
+        cells = squares[np.ix_(pair[0].columns, pair[1].columns)]
+        return float((cells.sum() - cells.size) / math.sqrt(cells.size))
+
+    return sorted(pairs, key=promise, reverse=True)[:_MOST_TESTED]

@@ -1,0 +1,58 @@
+"""Counts that vary more than their family allows."""
+
+from dataclasses import replace
+
+from regwidget.errors import NotApplicable
+from regwidget.findings.checks.variance import allowing_errors
+from regwidget.findings.finding import Finding, Symptom, caveat, graded
+from regwidget.findings.working import Working
+from regwidget.hypotheses.overdispersion import dispersion_tests, is_binomial
+from regwidget.models.fit import Fit
+from regwidget.scene import Offer
+from regwidget.scene.digits import figure, p_text
+
+_LEAST_RATIO = 1.3
+
+
+def overdispersion(working: Working) -> Symptom:
+    """By Farrington's test, which holds its level with small counts. A repair lowers the ratio alone."""
+    fit = working.fit
+    tests = dispersion_tests(fit)
+    ratio, p_value = tests["Pearson"][0], max(verdict.p_value for _, verdict in tests.values())
+    if working.added:
+        ratio = working.rss / working.df
+    if not ratio > 0:
+        raise NotApplicable("The dispersion cannot be estimated.")
+    large = ratio >= _LEAST_RATIO + (2.33 * (2 / working.df) ** 0.5 if working.added else 0.0)
+    evidence = f"The variance of the counts is {figure(ratio)} times what the family allows ({p_text(p_value)})."
+    finding = Finding("overdispersion", graded(p_value, large), evidence, plot="scale_location")
+    present, advice = finding.severity == "problem", caveat(large)
+    if fit.traits.estimated_dispersion:
+        message = f"The model estimates the dispersion, {figure(fit.dispersion)}, and its standard errors allow for it."
+        return Symptom(replace(finding, severity="ok", message=message), present, p_value, message, *_CAUSE)
+    if finding.severity == "ok":
+        message = f"The counts do not clearly vary more than the family allows (ratio {figure(ratio)})."
+        return Symptom(replace(finding, message=message), p_value=p_value)
+    if present and (errors := allowing_errors(fit)):
+        finding, advice = replace(finding, severity="note"), f"The {errors} standard errors allow for that."
+    elif present:
+        advice = f"So the standard errors should be about {figure(ratio**0.5, 2)} times as large as they are."
+        finding = replace(finding, offers=_offers(fit))
+    return Symptom(replace(finding, message=f"{evidence} {advice}"), present, p_value, evidence, *_CAUSE)
+
+
+_CAUSE = "the overdispersion", lambda working: working
+
+
+def _offers(fit: Fit) -> tuple[Offer, ...]:
+    if not fit.traits.independent:
+        return ()
+    link = getattr(getattr(getattr(fit, "family", None), "link", None), "name", "log")
+    kept = () if link in ("log", "logit") and is_binomial(fit) == (link == "logit") else (link,)
+    if is_binomial(fit):
+        return (Offer("Use quasi-binomial", "family", ("quasibinomial", *kept)),)
+    offers = (
+        Offer("Use quasi-Poisson", "family", ("quasipoisson", *kept)),
+        Offer("Use the negative binomial", "family", ("negative_binomial", *kept)),
+    )
+    return offers[:1] if "theta" in fit.variance_parameters else offers

@@ -1,0 +1,151 @@
+"""Spread that changes with the fitted values or a term: Brown and Forsythe's test on bins, and its trend."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from regwidget.arrays import Floats, Ints
+from regwidget.errors import NotApplicable
+from regwidget.findings.finding import Finding, Symptom, adjusted, caveat, graded
+from regwidget.findings.working import Working, quantiles, standard
+from regwidget.measures.innovations import need_single_cases
+from regwidget.models.design import Variable
+from regwidget.models.fit import Fit
+from regwidget.numerics.verdict import Verdict
+from regwidget.scene import Offer
+from regwidget.scene.digits import figure
+
+_LEAST_RATIO = 1.5
+_LEAST_IN_A_BIN = 5
+
+
+@dataclass(frozen=True)
+class _Spread:
+    name: str
+    p_value: float
+    ratio: float
+    """Of the mean absolute residual, in the widest bin to that in the narrowest."""
+    steady: bool
+    """A trend, or a factor's levels, describe it."""
+    widest: str
+
+
+def variance(working: Working) -> Symptom:
+    fit = working.fit
+    if fit.traits.discrete:
+        raise NotApplicable("The family of a count or a proportion sets its variance.")
+    need_single_cases(fit)
+    residuals = working.residuals
+    known = np.isfinite(residuals)
+    names = [term.name for term in fit.design.terms if not term.is_interaction]
+    names += [fit.fitted_name] if len(names) > 1 or len(names) < len(fit.design.terms) else []
+    spreads = [_examine(name, _variable(working, name), residuals, known) for name in names]
+    if not (found := sorted(filter(None, spreads), key=lambda spread: spread.p_value)):
+        raise NotApplicable("There is nothing that the spread could depend on.")
+    worst = found[0]
+    p_value, large = min(1.0, len(found) * worst.p_value), worst.ratio >= _LEAST_RATIO
+    if (severity := graded(p_value, large)) == "ok":
+        message = "The spread of the residuals shows no clear change with the fitted values or any term."
+        return Symptom(Finding("variance", "ok", message, plot="scale_location"), p_value=p_value)
+    where = "the fitted values" if worst.name == fit.fitted_name else worst.name
+    evidence = (
+        f"The spread of the residuals changes with {where}: {worst.widest} it is {figure(worst.ratio, 2)} times "
+        f"what it is at its smallest ({adjusted(p_value)})."
+    )
+    present, offers, advice = severity == "problem", [], caveat(large)
+    if present and (errors := allowing_errors(fit)):
+        severity, advice = "note", f"The {errors} standard errors allow for that."
+    elif present:
+        advice = "The standard errors assume one spread for all cases, so intervals and p values may be off."
+        others = [one.name for one in found if len(found) * one.p_value < 0.01 and one.steady]
+        offers = _offers(fit, worst, [name for name in others if name != fit.fitted_name])
+    options = {"terms": (worst.name,)}
+    finding = Finding("variance", severity, f"{evidence} {advice}", offers=tuple(offers))
+    finding = replace(finding, plot="scale_location", options=options, panel=worst.name)
+    return Symptom(finding, present, p_value, evidence, "the changing spread", lambda other: _even(other, worst))
+
+
+def allowing_errors(fit: Fit) -> str | None:
+    """The name of the fit's standard errors, if they do not assume that the model has the variance right."""
+    errors = fit.design.specification.errors
+    return None if errors is None or "residual" in errors.name else errors.name
+
+
+def _offers(fit: Fit, worst: _Spread, terms: list[str]) -> list[Offer]:
+    sandwich = [Offer("Use HC3 standard errors", "robust_errors", ("HC3",))] if fit.traits.independent else []
+    if not fit.traits.normal_errors or not worst.steady:
+        return sandwich
+    if worst.name == fit.fitted_name:
+        return [Offer("Estimate weights from the fitted values", "estimate_weights"), *sandwich]
+    terms = terms[:3] or [worst.name]
+    arguments = (terms[0] if len(terms) == 1 else terms,)
+    return [Offer(f"Estimate weights from {', '.join(terms)}", "estimate_weights", arguments), *sandwich]
+
+
+def _variable(working: Working, name: str) -> Variable:
+    fit = working.fit
+    return Variable(name, np.nan_to_num(working.predictor)) if name == fit.fitted_name else fit.variable(name)
+
+
+def _bins(variable: Variable) -> Ints:
+    """A factor's levels, or a number's fifths (thirds under 50 cases)."""
+    values = variable.values
+    if variable.levels is not None:
+        return values.astype(np.intp)
+    count = 5 if len(values) >= 50 else 3
+    edges = quantiles(values, np.arange(1, count) / count)
+    codes = np.zeros(len(values), dtype=np.int8)
+    for edge in edges:
+        codes += values > edge if edge < edges[-1] or values.max() > edge else values >= edge
+    return codes.astype(np.intp)
+
+
+def _examine(name: str, variable: Variable, residuals: Floats, known: np.ndarray) -> _Spread | None:  # type: ignore[type-arg]
+    codes = _bins(variable)
+    used = known & (np.bincount(codes, known) >= _LEAST_IN_A_BIN)[codes]
+    values = variable.values
+    if not used.all():
+        codes, residuals, values = codes[used], residuals[used], values[used]
+    counts = np.bincount(codes)
+    if len(full := np.flatnonzero(counts)) < 2:
+        return None
+    # About the median of each bin, so that neither skewness nor a bend passes for spread.
+    stride = len(codes) // 20_000 + 1
+    medians = np.zeros(len(counts))
+    for code in full:
+        members = residuals[::stride][codes[::stride] == code]
+        medians[code] = np.median(members) if len(members) else 0.0
+    sizes = np.abs(residuals - medians[codes])
+    means = (np.bincount(codes, sizes) / counts)[full]
+    total, between = sizes.var() * len(sizes), counts[full] @ (means - sizes.mean()) ** 2
+    df = len(sizes) - len(full)
+    if not total > between > 0:
+        return None
+    p_value = Verdict.f(between / (len(full) - 1) / ((total - between) / df), len(full) - 1, df).p_value
+    top, steady = int(full[np.argmax(means)]), True
+    if variable.levels is not None:
+        widest = f"for {variable.levels[top]}"
+    else:
+        trend = (standard(codes.astype(float)) @ sizes) ** 2 / len(sizes)
+        steady = bool(trend > 0.6 * between)
+        if len(full) > 2:
+            p_value = 2 * min(p_value, Verdict.f(trend / (total - trend) * (len(sizes) - 2), 1, df).p_value)
+        widest = {full[0]: "at the low end", full[-1]: "at the high end"}.get(top, "in between")
+    return _Spread(name, p_value, float(means.max() / means.min()), steady, widest)
+
+
+def _even(working: Working, spread: _Spread) -> Working:
+    """Each residual's scale is its bin's or, if larger, that of a line through the sizes."""
+    variable, sizes = _variable(working, spread.name), np.abs(np.nan_to_num(working.residuals))
+    codes = _bins(variable)
+    counts = np.bincount(codes)
+    scale = np.where(counts >= _LEAST_IN_A_BIN, np.bincount(codes, sizes) / counts, sizes.mean())
+    if variable.levels is not None:
+        scale = scale[codes]
+    else:
+        along, full = standard(variable.values), counts > 0
+        scale = np.interp(along, (np.bincount(codes, along) / counts)[full], scale[full])
+        scale = np.maximum(scale, sizes.mean() + along * (along @ sizes) / len(sizes))
+    return replace(working, spread=np.maximum(scale / sizes.mean(), 1e-3))

@@ -1,0 +1,111 @@
+"""Running every check, and the table of findings."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from contextlib import suppress
+from functools import cached_property, partial
+from operator import call
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from regwidget.errors import NotApplicable, RegwidgetError
+from regwidget.findings.checks import estimation
+from regwidget.findings.checks.collinearity import collinearity
+from regwidget.findings.checks.group_influence import group_influence
+from regwidget.findings.checks.influence import influence
+from regwidget.findings.checks.outliers import outliers
+from regwidget.findings.finding import Finding, Symptom
+from regwidget.findings.mimicry import PATTERNS, untangled
+from regwidget.findings.working import Working
+from regwidget.models.fit import Fit
+from regwidget.numerics.batches import Batch
+from regwidget.numerics.threads import one_thread
+from regwidget.scene import Offer
+
+_BEFORE = (estimation.separation, estimation.family, estimation.residuals)
+_ON_RESIDUALS = (*PATTERNS.values(), outliers, influence)
+_AFTER = (group_influence, collinearity, estimation.singular)
+_SEVERITIES = ("problem", "note", "ok")
+_FAILURES = (RegwidgetError, np.linalg.LinAlgError, ArithmeticError, ValueError)
+
+
+def find(fit: Fit) -> tuple[Finding, ...]:
+    """Problems, then notes, then what is in order; within each, what should be seen to first comes first."""
+    return fit.remember("findings", lambda: _find(fit))
+
+
+def _find(fit: Fit) -> tuple[Finding, ...]:
+    survey = fit.remember("survey", lambda: _Survey(fit))
+    with np.errstate(all="ignore"), one_thread():
+        survey.batch.outcomes(n_jobs=1)
+    findings = tuple(sorted(survey.findings.values(), key=lambda one: _SEVERITIES.index(one.severity)))
+    survey.forget()
+    return findings
+
+
+class _Survey:
+    """A task for each check, so that the widget can answer the mouse in between."""
+
+    def __init__(self, fit: Fit) -> None:
+        self._fit = fit
+        self._symptoms: dict[str, Symptom] = {}
+        self.findings: dict[str, Finding] = {}
+        tasks = [
+            *(partial(self._run, check.__name__, partial(check, fit)) for check in _BEFORE),
+            *(partial(self._run, check.__name__, partial(self._examine, check)) for check in _ON_RESIDUALS),
+            self._weigh,
+            *(partial(self._run, check.__name__, partial(check, fit)) for check in _AFTER),
+        ]
+        self.batch: Batch[Callable[[], None], None] = Batch("Checking the model", call, tasks)
+
+    @cached_property
+    def _working(self) -> Working:
+        return Working.of(self._fit)
+
+    def _run(self, name: str, check: Callable[[], Finding]) -> None:
+        try:
+            self.findings[name] = check()
+        except NotApplicable:
+            return
+        except _FAILURES as error:
+            self.findings[name] = Finding(name, "note", f"This check could not be run: {error}")
+
+    def _examine(self, check: Callable[[Working], Symptom]) -> Finding:
+        if "family" in self.findings and check.__name__ in ("variance", "normality", "outliers"):
+            raise NotApplicable("A binary response is the cause of these.")
+        symptom = self._symptoms[check.__name__] = check(self._working)
+        return symptom.finding
+
+    def _weigh(self) -> None:
+        if any(symptom.present for symptom in self._symptoms.values()):
+            # Should the weighing fail, each symptom stands as it was seen.
+            with suppress(*_FAILURES):
+                weighed = untangled(self._working, self._symptoms)
+                self.findings |= {name: symptom.finding for name, symptom in weighed.items()}
+
+    def forget(self) -> None:
+        self._symptoms.clear()
+        vars(self).pop("_working", None)
+
+
+def table(fit: Fit) -> pd.DataFrame:
+    """`check`, `severity`, `message`, `cases` (a list of labels) and `remedy` (the line that applies the best)."""
+    rows: list[tuple[Any, ...]] = [
+        (
+            finding.check,
+            finding.severity,
+            finding.message,
+            fit.design.table.labels_of(finding.cases),
+            _line(finding.offers[0]) if finding.offers else "",
+        )
+        for finding in find(fit)
+    ]
+    return pd.DataFrame(rows, columns=["check", "severity", "message", "cases", "remedy"])
+
+
+def _line(offer: Offer) -> str:
+    arguments = [*map(repr, offer.arguments), *(f"{name}={value!r}" for name, value in offer.keywords.items())]
+    return f"d.remedy.{offer.remedy}({', '.join(arguments)})"
