@@ -62,7 +62,8 @@ def component_panel(
             marks.append(least_squares_line(x, y, source.working_weights))
         else:
             marks.append(_curve(fit, component, x))
-        marks += smooths(fit, look, x, y)
+        # Working residuals are skewed unless the errors are normal, and a robust smooth misses their mean.
+        marks += smooths(fit, look, x, y, robust=fit.traits.normal_errors)
     return Panel(axis_of(variable), Axis(title), tuple(marks))
 
 

@@ -182,5 +182,5 @@ def _marks(fit: Fit, look: Look, one: _Slice) -> tuple[Mark, ...]:
     if variable.levels is not None:
         band = Rectangles("envelope", grid - 0.3, middle - reach, grid + 0.3, middle + reach)
         return (band, *points, Segments("fit", grid - 0.3, middle, grid + 0.3, middle))
-    lines = (Line("fit", grid, middle), *smooths(fit, look, x, y))
+    lines = (Line("fit", grid, middle), *smooths(fit, look, x, y, robust=fit.traits.normal_errors))
     return (Band("envelope", grid, middle - reach, middle + reach), *points, *lines)
