@@ -60,7 +60,7 @@ def _inflations(fit: Fit) -> dict[str, Inflation]:
     slopes = [int(column) for column in solved.order if column != fit.design.intercept]
     place = {column: position for position, column in enumerate(slopes)}
     scales = np.linalg.norm(solved.root[slopes], axis=1)
-    covariance = np.linalg.qr(solved.root[slopes].T / scales, mode="r") if slopes else np.empty((0, 0))
+    covariance = _triangle(solved.root[slopes].T / scales) if slopes else np.empty((0, 0))
     precision = solve_triangular(covariance, np.eye(len(slopes))).T if slopes else covariance
     found = {}
     for term in fit.design.terms:
@@ -69,7 +69,7 @@ def _inflations(fit: Fit) -> dict[str, Inflation]:
             found[term.name] = Inflation(np.inf, list(term.columns), np.empty(0), np.inf)
             continue
         own = [place[column] for column in columns]
-        spread, wobble = (np.linalg.qr(root[:, own], mode="r") for root in (precision, covariance))
+        spread, wobble = (_triangle(root[:, own]) for root in (precision, covariance))
         directions, values, _ = np.linalg.svd(spread @ wobble.T)
         weakest = solve_triangular(spread, directions[:, 0]) * scales[own]
         weakest /= weakest[np.argmax(np.abs(weakest))]
@@ -77,6 +77,10 @@ def _inflations(fit: Fit) -> dict[str, Inflation]:
             max(float(np.prod(values**2)), 1.0), columns, weakest, float(values[0] ** 2)
         )
     return found
+
+
+def _triangle(matrix: Floats) -> Floats:
+    return np.asarray(np.linalg.qr(matrix, mode="r"))
 
 
 def _is_aliased(fit: Fit, term: Term) -> bool:

@@ -102,7 +102,10 @@ def power_transform(fit: Fit, family: str = "box-cox", *, level: float = 0.95) -
     elif profile.gamma_is_unbounded:
         notes.append("γ is at the top of its search, where every power is nearly a straight line.")
     elif profile.gamma is not None:
-        notes.append(f"The interval and the tests hold γ at its estimate, {figure(profile.gamma)}.")
+        notes.append(
+            f"The interval and the tests hold γ at its estimate, {figure(profile.gamma)}, with which even "
+            "power 1 bends the lowest values."
+        )
     return PowerTransform(
         response=raw_name(fit),
         family=family,

@@ -12,7 +12,14 @@ from regwidget.arrays import Floats
 from regwidget.errors import NotApplicable, RegwidgetError
 from regwidget.hypotheses.curvature import bend
 from regwidget.measures.power_transform import PowerTransform, interval_drop, power_text, power_transform
-from regwidget.measures.response_powers import SEARCH, need_transformable, power_profile, raw_name, remedied
+from regwidget.measures.response_powers import (
+    SEARCH,
+    has_constant,
+    need_transformable,
+    power_profile,
+    raw_name,
+    remedied,
+)
 from regwidget.measures.terms import need_errors
 from regwidget.models.cases import Cases
 from regwidget.models.fit import Fit
@@ -128,15 +135,18 @@ def _curve(fit: Fit, best: PowerTransform) -> tuple[Floats, Floats]:
     return x, -(CubicSpline(nodes[known], roots[known])(x) ** 2)
 
 
-def _refit(fit: Fit, family: str, power: float) -> tuple[Fit, float | None]:
+def _refit(fit: Fit, family: str, power: float) -> tuple[Fit, str, float | None]:
+    """Power 1 stands for the response itself, which of the families only Yeo-Johnson always gives."""
     gamma = power_profile(fit, family).gamma
+    if power == 1 and (gamma is not None or not has_constant(fit)):
+        family, gamma = "yeo-johnson", None
     refit = fit_at(fit, family, gamma, power)
     need_errors(refit)
-    return refit, gamma
+    return refit, family, gamma
 
 
 def _residuals(fit: Fit, look: Look, family: str, power: float) -> Panel:
-    refit, gamma = _refit(fit, family, power)
+    refit, family, gamma = _refit(fit, family, power)
     outside = transforms(fit, family, gamma).outside
 
     def place(cases: Cases) -> tuple[Floats, Floats]:
@@ -157,7 +167,7 @@ def _residuals(fit: Fit, look: Look, family: str, power: float) -> Panel:
 
 
 def _normal(fit: Fit, look: Look, family: str, power: float) -> Panel:
-    refit, _ = _refit(fit, family, power)
+    refit = _refit(fit, family, power)[0]
     y = refit.innovations("standardized")
     order = np.argsort(y)[: np.isfinite(y).sum()]
     count, x = len(order), np.full(len(y), np.nan)

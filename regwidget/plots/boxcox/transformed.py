@@ -87,7 +87,9 @@ def fit_at(fit: Fit, family: str, gamma: float | None, power: float) -> Fit:
 
 def offer_of(fit: Fit, family: str, gamma: float | None, power: float) -> tuple[Offer, ...]:
     """The remedy at that power, unless the model has it already, or has no intercept to absorb the -1."""
-    if power == present_power(fit) or not has_constant(fit):
+    family = "box-cox" if power == 1 else family
+    present = (present_power(fit), getattr(remedied(fit), "family", "box-cox"))
+    if (power, family) == present or not has_constant(fit):
         return ()
     name = raw_name(fit)
     if family == "box-cox":

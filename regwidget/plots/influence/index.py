@@ -79,7 +79,7 @@ def by_row(
     """The cases against their row number, on spikes from `base` while they are few enough to tell apart."""
 
     def place(cases: Cases) -> tuple[Floats, Floats]:
-        return cases.cases + 1.0, values(cases)
+        return (cases.cases + 1).astype(float), values(cases)
 
     marks: list[Mark] = [] if base is None else [Rule("reference", "y", base)]
     if base is not None and fit.size <= _MOST_SPIKES:

@@ -96,7 +96,7 @@ def _histogram(fit: Fit, name: str) -> Panel:
         raise NotApplicable(f"{name} is missing for every case.")
     (low, high), count = axis.limits, min(int(np.log2(len(values))) + 3, 30)
     if variable.levels is not None:
-        edges = np.arange(len(variable.levels) + 1) - 0.5
+        edges = np.linspace(-0.5, len(variable.levels) - 0.5, len(variable.levels) + 1)
     elif np.ptp(values) > 0:
         edges = np.linspace(values.min(), values.max(), count + 1)
     else:

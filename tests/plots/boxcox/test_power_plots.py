@@ -1,6 +1,3 @@
-from dataclasses import replace
-from types import SimpleNamespace
-
 import numpy as np
 import pandas as pd
 import pytest
@@ -9,7 +6,6 @@ from scipy import stats
 
 import regwidget as rw
 from regwidget.datasets import load
-from regwidget.plots.registry import PLOTS
 from regwidget.scene import Offer
 from regwidget.scene.roles import STYLES
 
@@ -55,6 +51,12 @@ def test_the_handle_starts_at_the_model_as_it_is(model):
     assert_allclose(part(plot, "residuals", "excluded")[["x", "y"]], usual[["x", "y"]])
 
 
+def test_power_one_is_the_model_itself_without_an_intercept(sample):
+    d = rw.diagnose("y ~ 0 + x1", sample)
+    assert_allclose(part(d.plot.box_cox(), "residuals", "cases").y, d.cases.pearson)
+    assert not any(panel.offers for panel in d.plot.box_cox(power=0)._panels.values())
+
+
 def test_dragging_computes_no_likelihood(wool, monkeypatch):
     first = wool.plot.box_cox()
     monkeypatch.setattr(wool._fit, "response_likelihood", None)
@@ -93,16 +95,24 @@ def test_the_family_moves_by_itself(sample, least, family):
 
 
 def test_a_transformed_response_is_profiled_as_it_was(wool):
-    design = wool._fit.design
-    specification = replace(
-        design.specification, settings={"response_scale": SimpleNamespace(name="cycles", power=0)}
-    )
-    fit = wool._fit.refit(replace(design, specification=specification, response=np.log(design.response)))
-    scene = PLOTS.entries["box_cox"].scene(fit, 0.95)
-    profile = scene.panels["profile"]()
-    assert profile.statistics[0].value == pytest.approx(wool.power_transform().power)
-    assert (profile.marks[-1].at, profile.offers) == (0, ())
-    assert_allclose(scene.panels["normal"]().marks[1].y, fit.residuals("standardized"))
+    logged = wool.remedy.transform_response(0)
+    plot = logged.plot.box_cox()
+    assert plot.statistics.value[0] == pytest.approx(wool.power_transform().power)
+    assert (option(plot, "power"), plot._panels["profile"].offers) == (0, ())
+    assert_allclose(part(plot, "normal", "cases").y, logged.cases.standardized)
+    step = logged.plot.constructed_variable("cycles").statistics.value[1]
+    assert step == pytest.approx(wool.power_transform().power, abs=0.005)
+
+
+@pytest.mark.parametrize("family", ["box-cox", "box-cox-negative", "yeo-johnson"])
+@pytest.mark.parametrize("power", [0, 0.4, 1])
+def test_an_offer_gives_the_residuals_that_were_shown(sample, family, power):
+    table = sample if family == "box-cox" else sample.assign(y=sample.y**2 / 30 - 8)
+    d = rw.diagnose("y ~ x1 + x2", table, weights="w").remedy.transform_response(0.7, family="yeo-johnson")
+    plot = d.plot.box_cox(family=family, power=power)
+    (offer,) = plot._panels["residuals"].offers
+    remedied = getattr(d.remedy, offer.remedy)(*offer.arguments, **offer.keywords)
+    assert_allclose(part(plot, "normal", "cases").y, remedied.cases.standardized, atol=1e-3)
 
 
 def test_constructed_variables_against_r(model, expected):
