@@ -87,7 +87,8 @@ class Normalized:
             powers = np.where(self._negative, 2.0 - power, power)
             powers[powers == 0] = 1e-100
             values = np.expm1(powers * self._logs) / powers
-            return np.where(self._negative, -values, values) * float(np.exp((1 - power) * self._centre))
+            values *= np.exp((1 - power) * self._centre)
+            return np.asarray(np.where(self._negative, -values, values))
         power = 2 - power if self._mirrored else power
         values = from_logs(self._logs, power)
         if not self._shift:
