@@ -1,4 +1,4 @@
-"""Whether counts vary more than their family allows (McCullagh and Nelder 1989, section 4.5; Farrington 1996)."""
+"""Whether counts vary more than their family allows (McCullagh and Nelder 1989; Farrington 1996)."""
 
 import numpy as np
 import pandas as pd
@@ -15,9 +15,9 @@ from regwidget.numerics.verdict import Verdict
 def overdispersion(fit: Fit) -> pd.DataFrame:
     """One-sided tests that the dispersion is 1, each with its estimate in `dispersion`.
 
-    `Pearson` refers the sum of the squared Pearson residuals to χ². It rejects too often where many expected counts
-    are under 1. `Farrington` corrects the sum for that, and is referred to the normal distribution. Both are
-    conservative for a mixed model, and for a negative binomial whose θ is estimated.
+    `Pearson` refers the sum of the squared Pearson residuals to χ². It rejects too often where many
+    expected counts are under 1. `Farrington` corrects the sum for that, and is referred to the normal
+    distribution. Both are conservative for a mixed model, and for a negative binomial whose θ is estimated.
     """
     found = dispersion_tests(fit)
     table = tabulate({name: verdict for name, (_, verdict) in found.items()})
@@ -36,15 +36,15 @@ def _bend(fit: Fit) -> float:
 def dispersion_tests(fit: Fit) -> dict[str, tuple[float, Verdict]]:
     if not fit.traits.discrete:
         raise NotApplicable(
-            "Overdispersion is a matter for counts and proportions, whose family fixes the variance. This model "
-            "estimates its own."
+            "Overdispersion is a matter for counts and proportions, whose family fixes the variance. This "
+            "model estimates its own."
         )
     need_errors(fit)
     trials = 1.0 if fit.design.trials is None else fit.take(fit.design.trials)
     if is_binomial(fit) and np.isin(fit.response, (0, 1)).all() and np.all(trials == 1):
         raise NotApplicable(
-            "A 0/1 response cannot be overdispersed: its mean fixes its variance, whatever the model. Group the "
-            "trials as cbind(successes, failures), or look at the binned residuals."
+            "A 0/1 response cannot be overdispersed: its mean fixes its variance, whatever the model. Group "
+            "the trials as cbind(successes, failures), or look at the binned residuals."
         )
     # Cases that are fitted exactly by separation say nothing about the variance.
     variance = np.broadcast_to(fit.unit_variance(fit.fitted), fit.size)

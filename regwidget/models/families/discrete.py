@@ -122,9 +122,10 @@ class NegativeBinomial(Poisson):
     def deviance(self, response: Floats, mean: Floats) -> Floats:
         if np.isinf(size := self._size):
             return super().deviance(response, mean)
-        return 2 * (
-            _entropy(response, mean) - (response + size) * np.log1p((response - mean) / (mean + size))
-        )
+        # log((y + θ) / (μ + θ)), by an argument that is never near -1, where it would lose its digits.
+        gap = response - mean
+        growth = np.sign(gap) * np.log1p(np.abs(gap) / (np.minimum(response, mean) + size))
+        return np.asarray(2 * (_entropy(response, mean) - (response + size) * growth))
 
     def _log_likelihood(self, response: Floats, mean: Floats, weights: Floats, dispersion: float) -> Floats:
         if np.isinf(size := self._size):

@@ -15,7 +15,7 @@ Function = Callable[[Floats], Floats]
 
 # Means are kept this far inside their range, so that variances and working weights stay positive.
 _EPSILON = float(np.finfo(float).eps)
-_LARGEST_EXPONENT = 300.0
+LARGEST_EXPONENT = 300.0
 
 
 @dataclass(frozen=True)
@@ -48,7 +48,7 @@ class Link:
 
 
 def _exp(predictor: Floats) -> Floats:
-    return np.asarray(np.exp(np.clip(predictor, -_LARGEST_EXPONENT, _LARGEST_EXPONENT)))
+    return np.asarray(np.exp(np.clip(predictor, -LARGEST_EXPONENT, LARGEST_EXPONENT)))
 
 
 def _logistic_density(predictor: Floats) -> Floats:
@@ -90,14 +90,14 @@ _ALL = (
         "cloglog",
         lambda mu: np.log(-np.log1p(-mu)),
         lambda eta: -np.expm1(-_exp(eta)),
-        lambda eta: np.exp(np.minimum(eta, _LARGEST_EXPONENT) - _exp(eta)),
+        lambda eta: np.exp(np.minimum(eta, LARGEST_EXPONENT) - _exp(eta)),
         "CLogLog",
     ),
     _quantile_link(
         "loglog",
         lambda mu: -np.log(-np.log(mu)),
         lambda eta: np.exp(-_exp(-eta)),
-        lambda eta: np.exp(np.minimum(-eta, _LARGEST_EXPONENT) - _exp(-eta)),
+        lambda eta: np.exp(np.minimum(-eta, LARGEST_EXPONENT) - _exp(-eta)),
         "LogLog",
     ),
     _quantile_link(

@@ -17,7 +17,7 @@ def fit_design(design: Design) -> Fit:
     family, scale = family_and_scale(design.specification)
     if design.trials is not None and family.bounds != (0, 1):
         raise RegwidgetError(
-            f"A response of successes and failures needs family='binomial' or 'quasibinomial', not {family.name}."
+            f"A two-column response needs family='binomial' or 'quasibinomial', not {family.name}."
         )
     normal = (family.name, family.link.name) == ("gaussian", "identity")
     if normal and isinstance(scale, str) and design.frequencies is None:

@@ -10,12 +10,14 @@ from regwidget.arrays import Floats, Mask
 from regwidget.errors import RegwidgetError
 from regwidget.models.design import Design
 from regwidget.models.families import Family
+from regwidget.models.families.links import LARGEST_EXPONENT
 from regwidget.models.generalized.scoring import Likelihood, Sweep, at_solution, has_settled
 from regwidget.models.generalized.separation import find_separated
 from regwidget.numerics.least_squares import LeastSquares, factorize
 
 MOST_STEPS = 100
 _SCORING_STEPS = 6  # Fisher scoring is only linear for a link that is not canonical, so Newton takes over
+_LONGEST_STEP = 10.0
 _SINGULAR = 1e-14
 _ILL_CONDITIONED = 1e5
 
@@ -107,8 +109,10 @@ def _ascend(
         step = _direction(likelihood, predictor, sweep, newton=steps > _SCORING_STEPS)
         change = likelihood.basis @ step
         dispersion = sweep.pearson / len(predictor)
-        if has_settled(family, step @ sweep.score, dispersion, np.abs(change).max(), np.abs(predictor).max()):
-            if _at_edge(likelihood, predictor) is not None:
+        if has_settled(
+            family, float(step @ sweep.score), dispersion, np.abs(change).max(), np.abs(predictor).max()
+        ):
+            if _at_edge(likelihood, predictor) is not None or _has_overflowed(likelihood, predictor):
                 break
             return Climb(at_solution(first, coordinates + step, sweep), converged=True), predictor
         if (
@@ -122,7 +126,7 @@ def _ascend(
             1e-9 * abs(deviance)
             + 1e-13 * float(likelihood.weights @ np.abs(likelihood.response)) * family.discrete
         )
-        for share in 0.5 ** np.arange(50):
+        for share in _longest_share(family, predictor, change) * 0.5 ** np.arange(50):
             if (trial := likelihood.deviance(predictor + share * change)) <= deviance + slack:
                 break
         else:
@@ -134,6 +138,13 @@ def _ascend(
     moves = np.abs(first.root @ step) / np.maximum(np.linalg.norm(first.root, axis=1), 1e-300)
     moving = tuple(map(int, np.flatnonzero(moves > 0.1 * moves.max(initial=0.0))))
     return Climb(first, at_edge=_at_edge(likelihood, predictor), moving=moving), predictor
+
+
+def _longest_share(family: Family, predictor: Floats, change: Floats) -> float:
+    """A long step can land where the mean no longer answers to η, and never come back."""
+    if not family.link.is_unitless:
+        return 1.0
+    return min(1.0, float(np.min((_LONGEST_STEP + np.abs(predictor)) / np.abs(change))))
 
 
 def _is_definite(information: Floats) -> bool:
@@ -151,12 +162,21 @@ def _direction(likelihood: Likelihood, predictor: Floats, sweep: Sweep, *, newto
     return np.asarray(np.linalg.solve(sweep.information, sweep.score))
 
 
+def _has_overflowed(likelihood: Likelihood, predictor: Floats) -> bool:
+    """The log link holds its mean at a bound there, which is harmless only under a response of zero."""
+    beyond = (predictor > LARGEST_EXPONENT) | ((predictor < -LARGEST_EXPONENT) & (likelihood.response != 0))
+    family = likelihood.family
+    if family.name == "gaussian":  # whose deviance stays finite as the mean falls to zero
+        beyond &= predictor > 0
+    return family.link.name == "log" and bool(beyond.any())
+
+
 def _at_edge(likelihood: Likelihood, predictor: Floats) -> Mask | None:
     """There the score is not zero and the information is infinite, so the usual theory fails."""
     family, response = likelihood.family, likelihood.response
     ends = [end for end in family.bounds if np.isfinite(end) and end not in family.link.limits]
     if not ends:
         return None
-    near = np.abs(family.mean(predictor) - response) < 1e-8 * (float(np.mean(response)) or 1.0)
+    near = ~(np.abs(family.mean(predictor) - response) >= 1e-8 * (float(np.mean(response)) or 1.0))
     cases = np.isin(response, ends) & near
     return cases if cases.any() else None

@@ -209,15 +209,15 @@ class GeneralizedFit(Fit):
         return self.leverage.hat if self.has_estimates else np.full(self.size, np.nan)
 
     @by_case
-    def statistics(self) -> dict[str, Floats]:  # type: ignore[override]
+    def statistics(self) -> dict[str, Floats]:
         return influence.case_statistics(self)
 
     @by_case
-    def dfbeta(self) -> Floats:  # type: ignore[override]
+    def dfbeta(self) -> Floats:
         return influence.coefficient_changes(self, scaled=False)
 
     @by_case
-    def dfbetas(self) -> Floats:  # type: ignore[override]
+    def dfbetas(self) -> Floats:
         return influence.coefficient_changes(self, scaled=True)
 
     @property

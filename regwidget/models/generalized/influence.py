@@ -72,6 +72,8 @@ def _deleted_dispersion(fit: GeneralizedFit, count: Floats | float, room: Floats
     """s₍ᵢ₎² = (deviance - count × dᵢ² / (1 - h)) / (n - p - count), or φ if that is known."""
     if not fit.traits.estimated_dispersion:
         return fit.dispersion
+    if fit.is_perfect:
+        return np.nan
     remaining, df = fit.deviance - count * fit.deviance_residuals**2 / room, fit.df_residual - count
     # The one-step fall in deviance can exceed the whole of it. Pearson's χ² cannot be overdrawn.
     pearson = np.maximum(fit.least_squares.rss - count * fit.pearson**2 / room, 0.0)
@@ -87,7 +89,7 @@ def case_statistics(fit: GeneralizedFit) -> dict[str, Floats]:
         williams = np.sign(pearson) * np.sqrt(deviance**2 + hat / count * pearson**2 / own_room)
         studentized = williams / np.sqrt(_deleted_dispersion(fit, 1.0, own_room))
         deleted = _deleted_dispersion(fit, count, room)
-        ratio = deleted / (fit.deviance / fit.df_residual) if fit.traits.estimated_dispersion else 1.0
+        ratio = np.divide(deleted * fit.df_residual, fit.deviance) if fit.traits.estimated_dispersion else 1.0
         return {
             "fitted": fit.fitted,
             "residual": fit.errors,
@@ -125,7 +127,7 @@ class GeneralizedLeftOut(LeftOut):
     _fit: GeneralizedFit
 
     @cached_property
-    def working_weights(self) -> Floats:  # type: ignore[override]
+    def working_weights(self) -> Floats:
         slope, variance = self._fit.mean_slope(self.linear_predictor), self._fit.unit_variance(self.fitted)
         return np.asarray(self.weights * frequencies_of(self) * slope**2 / variance)
 
@@ -139,7 +141,8 @@ class GeneralizedLeftOut(LeftOut):
             studentized = np.sign(pearson) * np.sqrt(((1 - hat) * shrunk**2 + hat * pearson**2) / scale)
             return known | {
                 "studentized": studentized,
-                "dffits": studentized * np.sqrt(self._reach),
+                "cook": known["cook"] * frequencies_of(self),
+                "dffits": studentized * np.sqrt(self._reach * frequencies_of(self)),
                 "bonferroni_p": fit.bonferroni(studentized, added=1),
                 "deviance": deviance,
                 "standardized_deviance": shrunk / self._scale,

@@ -108,8 +108,8 @@ class Anchor:
     def without(self, deleted: Ints) -> LeastSquares | None:
         """The converged refit, or None where only a fit with step control and a fresh basis is safe.
 
-        The first step needs only the deleted rows. Later ones keep its information while they shrink fast, and
-        so cost two matrix-vector products each.
+        The first step needs only the deleted rows. Later ones keep its information while they shrink fast,
+        and so cost two matrix-vector products each.
         """
         whole, coordinates = self.likelihood, self.least_squares.effects
         lost = whole.take(deleted).sweep(coordinates)
@@ -126,7 +126,9 @@ class Anchor:
                 return None
             step = np.linalg.solve(information, score)
             coordinates, length = coordinates + step, float(np.linalg.norm(step))
-            if exact and has_settled(whole.family, step @ score, dispersion, length * self.reach, self.size):
+            if exact and has_settled(
+                whole.family, float(step @ score), dispersion, length * self.reach, self.size
+            ):
                 return at_solution(self.least_squares, coordinates, exact)
             if not length <= previous:
                 return None

@@ -30,7 +30,7 @@ def find_separated(likelihood: Likelihood, coordinates: Floats, step: Floats) ->
     moved, predictor = sides * (basis @ step), likelihood.predictor(coordinates)
     close = (sides != 0) & (np.abs(likelihood.family.mean(predictor) - likelihood.response) < 1e-3)
     # With the shift in it, so that the direction is the linear predictor itself where the columns allow.
-    position = np.linalg.lstsq(basis.T @ basis, predictor @ basis, rcond=None)[0]
+    position = np.linalg.lstsq(basis.T @ basis, predictor @ basis, rcond=None)[0].astype(float)
     guesses = [(step, moved > 1e-3 * np.abs(moved).max()), (position, close)]
     if (sides * (basis @ position) > 0).all():
         guesses.insert(0, (position, sides != 0))

@@ -15,6 +15,7 @@ from regwidget.numerics.least_squares import LeastSquares
 from regwidget.numerics.threads import one_thread
 
 _MOST_ROUNDS = 100
+_FEW_CASES = 100
 
 
 def _no_cases() -> Ints:
@@ -50,25 +51,34 @@ class Solution:
 def solve(
     design: Design, family: Family, start: Floats | None = None, *, guess: float | None = None
 ) -> Solution:
-    """A negative binomial with no θ gets one, from `guess` on, in turns with the coefficients."""
+    """A negative binomial with no θ gets one, from `guess` on."""
     with np.errstate(all="ignore"), one_thread():
         if not family.needs_theta:
             return _solve(design, family, start)
-        theta, weights = guess or np.inf, total_weights(design)
-        typical = float(np.mean(design.response))
-        for _ in range(_MOST_ROUNDS):
-            solution = _solve(design, replace(family, theta=theta), start)
-            rest = ~np.isin(design.cases, solution.separated)
-            if not solution.converged or not rest.any():
-                return solution
-            predictor = solution.least_squares.predict(design.matrix)
-            predictor += 0.0 if design.offset is None else design.offset
-            start = predictor if solution.is_regular else None
-            better = estimate_theta(design.response[rest], family.mean(predictor[rest]), weights[rest], theta)
-            if abs((1 + typical / better) / (1 + typical / theta) - 1) < 1e-9:
-                return solution
-            theta = better
-        return replace(solution, least_squares=_nothing(design), converged=False)
+        if len(design.cases) > _FEW_CASES:
+            return _with_theta(design, family, start, guess or 1.0)[0]
+        # With few cases the likelihood can have one peak at the Poisson and another far from it.
+        found = (_with_theta(design, family, None, theta) for theta in (1.0, np.inf))
+        return max(found, key=lambda pair: pair[1])[0]
+
+
+def _with_theta(design: Design, family: Family, start: Floats | None, theta: float) -> tuple[Solution, float]:
+    """θ and the coefficients in turn, which is quick as they are orthogonal; and the log likelihood."""
+    weights, typical = total_weights(design), float(np.mean(design.response))
+    for _ in range(_MOST_ROUNDS):
+        solution = _solve(design, replace(family, theta=theta), start)
+        rest = ~np.isin(design.cases, solution.separated)
+        if not solution.converged or not rest.any():
+            return solution, 0.0 if solution.converged else -np.inf
+        predictor = solution.least_squares.predict(design.matrix)
+        predictor += 0.0 if design.offset is None else design.offset
+        start = predictor if solution.is_regular else None
+        cases = design.response[rest], family.mean(predictor[rest]), weights[rest]
+        better = estimate_theta(*cases, theta)
+        if abs((1 + typical / better) / (1 + typical / theta) - 1) < 1e-9:
+            return solution, float(solution.family.log_likelihood(*cases).sum())
+        theta = better
+    return replace(solution, least_squares=_nothing(design), converged=False), -np.inf
 
 
 def _solve(design: Design, family: Family, start: Floats | None) -> Solution:
@@ -88,7 +98,7 @@ def _solve(design: Design, family: Family, start: Floats | None) -> Solution:
 
 
 def _from_either_start(design: Design, family: Family, start: Floats | None) -> Climb:
-    """A start near separation has weights so small that they can hide columns, so it must end well to count."""
+    """A start near separation has weights so small that they can hide columns, so only convergence counts."""
     if start is not None:
         warm = climb(design, family, start)
         if warm.converged:

@@ -70,8 +70,8 @@ def _of_negative_binomial(model: Any) -> dict[str, Any]:
     if model.loglike_method == "geometric":
         return {"family": NegativeBinomial(alpha=1.0)}
     raise RegwidgetError(
-        f"A NegativeBinomial with loglike_method={model.loglike_method!r} is not a generalized linear model, and "
-        "is not supported. Fit it with 'nb2', or use family='quasipoisson', which has the same variance."
+        f"A NegativeBinomial with loglike_method={model.loglike_method!r} is not a generalized linear "
+        "model. Fit it with 'nb2', or use family='quasipoisson', which has the same variance."
     )
 
 
@@ -93,7 +93,7 @@ def _differences(result: Any, design: Design) -> list[str]:
         )
     if design.trials is not None and str(getattr(model, "scaletype", None)).lower() == "x2":
         sentences.append(
-            "The dispersion counts each case's trials, as R's does. statsmodels' scale='X2' can leave them out."
+            "The dispersion counts each case's trials, as R's does. statsmodels' scale='X2' may not."
         )
     return sentences
 
@@ -104,6 +104,8 @@ def result_of(fit: GeneralizedFit) -> Any:
 
     if not fit.solution.is_regular:
         raise NotApplicable(f"There is no statsmodels result with sound estimates. {fit.alerts[0]}")
+    if fit.is_perfect:
+        raise NotApplicable("The fit is perfect, and statsmodels cannot fit a model whose scale is zero.")
     design, family = fit.design, fit.family
     response, matrix = results.named_data(fit)
     if family.theta == np.inf:

@@ -28,8 +28,8 @@ def _named(design: Design, cases: Ints) -> str:
 def check_response(design: Design, family: Family) -> None:
     if (wrong := ~family.allows(design.response)).any():
         raise RegwidgetError(
-            f"In the {family.name} family the response must be {family.needs}. {design.response_name} is not, "
-            f"for {_named(design, design.cases[wrong])}: the first is {design.response[wrong][0]:g}. "
+            f"In the {family.name} family the response must be {family.needs}. {design.response_name} is "
+            f"not, for {_named(design, design.cases[wrong])}: the first is {design.response[wrong][0]:g}. "
             "Correct the response, or choose another family."
         )
 
@@ -98,16 +98,16 @@ def _separation(fit: GeneralizedFit) -> str:
     advice = "Drop or coarsen the term, or bring more cases."
     if len(solution.separated) == fit.size:
         return (
-            f"Complete separation{where}: {subject} {design.response_name} without error, so no coefficient has "
-            f"a finite estimate. {advice}"
+            f"Complete separation{where}: {subject} {design.response_name} without error, so no "
+            f"coefficient has a finite estimate. {advice}"
         )
     values = np.unique(fit.response[fit.separated])
     outcome = f"{design.response_name}" + (f" = {values[0]:g}" if len(values) == 1 else "")
     return (
         f"Quasi-complete separation{where}: {subject} {outcome} without error for "
         f"{_named(design, solution.separated)}, so there is no finite estimate of "
-        f"{listing((design.names[column] for column in lost), most=8)}. Any other estimates rest on the other "
-        f"{counted(fit.size - len(solution.separated), 'case')}. {advice}"
+        f"{listing((design.names[column] for column in lost), most=8)}. Any other estimates rest on the "
+        f"other {counted(fit.size - len(solution.separated), 'case')}. {advice}"
     )
 
 

@@ -21,8 +21,8 @@ def adapt(result: Any, **reading: Any) -> Design:
     if not fit.scale or np.abs(fit.fitted - np.asarray(result.fittedvalues)).max() <= 0.01 * fit.scale:
         return design
     notice = (
-        "The estimates differ from the result's, which stopped early or started elsewhere. These are iterated to "
-        "convergence from least squares."
+        "The estimates differ from the result's, which stopped early or started elsewhere. These are "
+        "iterated to convergence from least squares."
     )
     return replace(design, notices=(*design.notices, notice))
 
@@ -39,8 +39,8 @@ def check_alone(design: Design) -> None:
     }
     if other := next((name for name, present in others.items() if present), None):
         raise RegwidgetError(
-            f"robust= cannot be combined with {other}: a robust fit is for a linear model with independent errors. "
-            "Leave out one of the two. For robust standard errors, use d.remedy.robust_errors()."
+            f"robust= cannot be combined with {other}: a robust fit is for a linear model with "
+            "independent errors. Leave out one of the two, or use d.remedy.robust_errors() instead."
         )
 
 

@@ -45,7 +45,7 @@ class RobustFit(Fit):
         ]:
             raise RegwidgetError(
                 f"The {self.estimator.name} fit gives no weight to the cases that determine "
-                f"{listing(design.names[column] for column in lost)}. Drop or coarsen that term, or use least squares."
+                f"{listing(design.names[column] for column in lost)}. Drop or coarsen that term."
             )
 
     @by_case
@@ -115,8 +115,8 @@ class RobustFit(Fit):
 
     def response_likelihood(self, response: Floats) -> float:
         raise NotApplicable(
-            "A robust fit has no likelihood by which to compare transformations. Choose one for the least squares "
-            "fit, and then make that robust."
+            "A robust fit has no likelihood by which to compare transformations. Choose one for the least "
+            "squares fit, and then make that robust."
         )
 
     @property
@@ -132,7 +132,7 @@ class RobustFit(Fit):
         return self.last_step.hat
 
     @by_case
-    def statistics(self) -> dict[str, Floats]:  # type: ignore[override]
+    def statistics(self) -> dict[str, Floats]:
         return influence.case_statistics(self)
 
     @property

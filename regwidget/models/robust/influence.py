@@ -1,6 +1,7 @@
 """A robust fit's cases. Leverage and influence are those of its last weighted step.
 
-Residuals are not shrunk by the robust weights, or a gross outlier, whose weight is zero, would seem to fit exactly.
+Residuals are not shrunk by the robust weights, or a gross outlier, whose weight is zero, would seem to fit
+exactly.
 """
 
 from __future__ import annotations
@@ -49,7 +50,7 @@ class RobustLeftOut(LeftOut):
         return np.asarray(self._fit.estimator.norm.weights(self.pearson / (self._fit.scale or np.nan)))
 
     @cached_property
-    def working_weights(self) -> Floats:  # type: ignore[override]
+    def working_weights(self) -> Floats:
         return self.weights * self._robust_weights
 
     @cached_property

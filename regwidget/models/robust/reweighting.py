@@ -25,7 +25,7 @@ class Reweighting:
 
 
 def reweight(start: LinearFit, estimator: Estimator) -> Reweighting:
-    """From least squares, as R and statsmodels start, in its orthonormal basis. The scale is updated each time."""
+    """From least squares, as R and statsmodels start, with the scale updated at each step."""
     if start.rss == 0 or start.df_residual < 1:
         return Reweighting(np.ones(start.size), 0.0)
     basis, residuals = start.whiten(start.basis), start.pearson.copy()

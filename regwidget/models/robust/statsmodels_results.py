@@ -22,7 +22,7 @@ def design_of_result(result: Any, **reading: Any) -> Design:
     median = isinstance(scale, str) and scale.lower() == "mad"
     if not median and type(scale).__name__ != "HuberScale":
         raise RegwidgetError(
-            f"The result's scale ({getattr(scale, '__name__', scale)}) is not one that a refit here can reproduce. "
+            f"The result's scale ({getattr(scale, '__name__', scale)}) cannot be reproduced by a refit. "
             "Fit it with scale_est='mad' or HuberScale(), and let the scale be updated."
         )
     estimator = Estimator(type(norm).__name__, norm, None if median else scale, str(options["cov"]).upper())
@@ -31,8 +31,8 @@ def design_of_result(result: Any, **reading: Any) -> Design:
         updated = estimator.scale_of(residuals, result.df_resid)
     if abs(updated - result.scale) > 1e-6 * result.scale + 1e-12 * np.abs(result.model.endog).max():
         raise RegwidgetError(
-            "The result was fitted with update_scale=False, which a refit here cannot reproduce. Fit it again "
-            "without that."
+            "The result was fitted with update_scale=False, which a refit here cannot reproduce. Fit it "
+            "again without that."
         )
     return design_of(result, robust=norm, settings={"estimator": estimator}, **reading)
 

@@ -26,14 +26,14 @@ _MOST_BINS = 100
     "distribution",
     "Binned",
     1,
-    "Each point is the mean residual of a bin of neighbouring cases. If the model is right, about one in twenty "
-    "lies outside a 95% band; a run on one side points to a missing curve.",
+    "Each point is the mean residual of a bin of neighbouring cases. If the model is right, about one in "
+    "twenty lies outside a 95% band; a run on one side points to a missing curve.",
     ("level",),
 )
 def binned_residuals(fit: Fit, look: Look, terms: Terms = None, *, bins: int | None = None) -> Scene:
-    """Mean response residuals in bins of the fitted values and of each term, with the band that the model expects.
+    """Mean residuals in bins of the fitted values and of each numeric term, with the model's limits.
 
-    Bins hold about equally many cases, √n of them by default and at most 100; a factor has one for each level.
+    There are √n bins by default, at most 100, of about equal size. A factor has one for each level.
 
     >>> d.plot.binned_residuals("hincome", bins=10)
     """
@@ -41,7 +41,9 @@ def binned_residuals(fit: Fit, look: Look, terms: Terms = None, *, bins: int | N
     if bins is None:
         bins = int(np.clip(np.sqrt(len(fit.design.cases)), 2, _MOST_BINS))
     need_whole("bins", bins, 1)
-    default = (fit.fitted_name, *predictors(fit.design))
+    # The fit itself makes the mean residual of each level of a factor zero, or nearly.
+    factors = {term.name for term in fit.design.terms if term.categorical}
+    default = (fit.fitted_name, *(name for name in predictors(fit.design) if name not in factors))
     names = named(terms, default)
     return Scene(
         {name: partial(_panel, fit, look, name, bins, name == names[0]) for name in names},
@@ -55,7 +57,7 @@ def binned_residuals(fit: Fit, look: Look, terms: Terms = None, *, bins: int | N
 
 
 def _binned(variable: Variable, counts: Floats, bins: int) -> tuple[Ints, Ints]:
-    """The cases in order, and where each bin starts. Tied cases share a bin: their order may be the response's."""
+    """The cases in order, and where each bin starts. Ties share a bin: their order may be the response's."""
     known = np.flatnonzero(np.isfinite(variable.values))
     if not len(known):
         raise NotApplicable(f"{variable.name} is missing for every case.")
@@ -64,9 +66,18 @@ def _binned(variable: Variable, counts: Floats, bins: int) -> tuple[Ints, Ints]:
     runs = np.flatnonzero(np.r_[True, np.diff(values) > 1e-12 * (values[-1] - values[0])])
     if variable.levels is not None or len(runs) <= bins:
         return order, runs
-    sizes = np.add.reduceat(counts[order], runs)
-    places = np.floor((np.cumsum(sizes) - sizes / 2) / sizes.sum() * bins)
-    return order, runs[np.r_[True, np.diff(places) > 0]]
+    reached = np.cumsum(np.add.reduceat(counts[order], runs))
+    starts, filled = [0], 0.0
+    for left in range(bins, 1, -1):
+        # A bin takes whole runs until it has its share of what is left, so ties never make it tiny.
+        last = int(
+            np.searchsorted(reached, filled + max((reached[-1] - filled) // left, reached[-1] / bins / 2))
+        )
+        if last >= len(runs) - 1 or reached[-1] - reached[last] < reached[-1] / bins / 2:
+            break
+        starts.append(last + 1)
+        filled = reached[last]
+    return order, runs[starts]
 
 
 def _panel(fit: Fit, look: Look, name: str, bins: int, first: bool) -> Panel:
@@ -94,6 +105,6 @@ def _panel(fit: Fit, look: Look, name: str, bins: int, first: bool) -> Panel:
         axis_of(variable),
         Axis("Mean residual"),
         (limits, Rule("reference", "y", 0.0), Points("sets", x, y, sets=sets, names=titles)),
-        statistics=(Statistic("Bins outside, %", 100 * float(np.mean(np.abs(y) > reach))),),
+        statistics=(Statistic("Share of bins outside", float(np.mean(np.abs(y) > reach))),),
         offers=dispersion_offers(fit) if first else (),
     )

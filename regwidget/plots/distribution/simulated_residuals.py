@@ -21,21 +21,22 @@ from regwidget.scene import Axis, Band, Key, Line, Mark, Panel, Rule, Scene
 
 _AXIS = Axis("Quantile residuals", limits=(-0.03, 1.03))
 _ENVELOPE_POINTS = 200
+_STREAM = 1996
 
 
 @plot(
     "distribution",
     "Simulated",
     0,
-    "Each residual is the share of the model's own responses that would fall below the one observed. If the model "
-    "is right they follow the diagonal, and fill each other panel evenly from 0 to 1.",
+    "Each residual is the share of the model's own responses that would fall below the one observed. If "
+    "the model is right they follow the diagonal, and fill each other panel evenly from 0 to 1.",
     (*SMOOTHED, "level"),
 )
 def simulated_residuals(fit: Fit, look: Look, terms: Terms = None, *, seed: int = SEED) -> Scene:
-    """A uniform Q-Q plot of the quantile residuals, and the residuals against `terms` or the linear predictor.
+    """A uniform Q-Q plot of the quantile residuals, and plots against `terms` or the linear predictor.
 
-    The shares are exact, as from endless simulations. Ties between counts are broken at random, by a draw that
-    stays with its case when others are deleted.
+    The shares are exact, as from endless simulations. Ties between counts are broken at random, by a draw
+    that stays with its case when others are deleted.
 
     >>> d.plot.simulated_residuals(["hincome", "fitted"])
     """
@@ -61,14 +62,16 @@ def quantile_residuals(fit: Fit, seed: int = SEED) -> Floats:
 
     def compute() -> Floats:
         below, at_most = _limits(fit)
-        draws = np.random.default_rng(seed).random(len(fit.design.table))[fit.cases]
+        # A stream of its own: a response that the user simulated with the same seed must not share the draws.
+        random = np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(_STREAM,)))
+        draws = random.random(len(fit.design.table))[fit.cases]
         return below + draws * (at_most - below)
 
     return fit.remember(("quantile residuals", seed), compute)
 
 
 def uniformity(residuals: Floats) -> Verdict:
-    """Kolmogorov and Smirnov's test. It is conservative, because the model was fitted to the same responses."""
+    """Kolmogorov and Smirnov's test. It is conservative, as the model was fitted to the same responses."""
     from scipy.stats import kstwo
 
     count = len(residuals)

@@ -1,0 +1,7 @@
+import pandas as pd
+import pytest
+
+
+@pytest.fixture
+def table(reference):
+    return pd.DataFrame(reference("generalized")["table"])
