@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Mapping
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -252,6 +253,21 @@ class Diagnostics:
         from regwidget.export.code import to_code
 
         return to_code(self.original._fit.design, self._origin, self._level, self._history, name)
+
+    def to_html(self, path: str | os.PathLike[str] | None = None, *, findings: bool = True) -> str:
+        """The text of a report that needs no other file, written to `path` if that is given."""
+        from regwidget.export.report import report, write
+        from regwidget.findings import find
+
+        if not isinstance(path, str | os.PathLike | None):
+            raise RegwidgetError(
+                f"path is a file's name, such as 'report.html', not a {type(path).__name__}."
+            )
+        found = find(self._fit) if findings else ()
+        text = report(self._fit, self.original._fit, self._level, self._history, found, self.to_code())
+        if path is not None:
+            write(text, path)
+        return text
 
     def __repr__(self) -> str:
         return summary_text(

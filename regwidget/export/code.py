@@ -16,7 +16,7 @@ from regwidget.export.literals import MOST_LISTED, Source, Unwritable, array, ca
 from regwidget.export.results import fitting_call
 from regwidget.models.design import Design
 from regwidget.models.history import Exclusion, History, Restoration, Step
-from regwidget.models.origin import Origin
+from regwidget.models.origin import Origin, Part
 from regwidget.remedies.registry import REMEDIES
 from regwidget.scene import Offer
 
@@ -83,6 +83,8 @@ def _first(design: Design, origin: Origin, level: float, writer: Writer, name: s
     further = [Source(origin.names.get("data", "data"))] if origin.has_data else []
     if not settings["from_arrays"]:
         lines, frame = _table(design, origin, name)
+        if further and origin.names.get("data") == origin.names.get("table"):
+            further = [Source(frame)]
         result = "fitted" if "result" in (frame, *further) else "result"
         try:
             lines.append(f"{result} = {fitting_call(design, frame, writer)}")
@@ -97,22 +99,29 @@ def _first(design: Design, origin: Origin, level: float, writer: Writer, name: s
 
 def _table(design: Design, origin: Origin, name: str | None) -> tuple[list[str], str]:
     """The lines that come before the table is used, and the variable that then holds it."""
-    if origin.part is not None and name in (None, origin.part[0]):
-        whole, rows, total = origin.part
-        if np.array_equal(rows, np.arange(total)):
-            return [], whole
-        ascending, frame = bool((np.diff(rows) > 0).all()), "part" if whole == "rows" else "rows"
-        if ascending and total - len(rows) <= 20:
-            return [
-                f"{frame} = {whole}.drop({whole}.index[{literal(np.delete(np.arange(total), rows).tolist())}])"
-            ], frame
-        chosen = mask(rows, total) if ascending and len(rows) > MOST_LISTED else array(rows)
-        return [f"{frame} = {whole}.iloc[{chosen}]"], frame
+    if (part := origin.part) is not None and name in (None, part.name):
+        if (taken := _part(part)) == part.name:
+            return [], taken
+        frame = "rows" if part.name == "part" else "part"
+        return [f"{frame} = {taken}"], frame
     if (known := name or origin.names.get("table")) is not None:
         return [], known
     return [
         f"# data is the table of {counted(len(design.table), 'row')} that the model was made from."
     ], "data"
+
+
+def _part(part: Part) -> str:
+    name, rows, total = part.name, part.rows, part.total
+    columns = "" if part.columns is None else f"[{literal(part.columns)}]"
+    ascending = bool((np.diff(rows) > 0).all())
+    if ascending and len(rows) == total:
+        return name + columns
+    if ascending and total - len(rows) < min(len(rows), MOST_LISTED):
+        return f"{name}.drop({name}.index[{literal(np.delete(np.arange(total), rows).tolist())}]){columns}"
+    if len(rows) > MOST_LISTED:
+        return f"{name}.iloc[{mask(rows, total) if ascending else array(rows)}]{columns}"
+    return f"{name}.iloc[{literal(rows.tolist())}]{columns}"
 
 
 def _step(step: Step, writer: Writer) -> str:

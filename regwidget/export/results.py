@@ -10,6 +10,7 @@ import pandas as pd
 from regwidget.export.arguments import Writer, statsmodels_object
 from regwidget.export.literals import Source, Unwritable, array, call, literal
 from regwidget.models.design import Design
+from regwidget.models.formula.expression import Expression
 from regwidget.models.reading.result_table import spread
 
 _FUNCTIONS = {"NegativeBinomial": "negativebinomial"}
@@ -109,4 +110,12 @@ def _random(design: Design) -> dict[str, Any]:
     if columns:
         slopes = [name if name.isidentifier() else f"Q({name!r})" for name in columns]
         made["re_formula"] = " + ".join([str(int(random.intercept)), *slopes])
-    return made | ({"missing": "drop"} if len(design.cases) < len(design.table) else {})
+    # With missing="drop", statsmodels keeps only the complete rows, and only the columns that the model uses.
+    response = Expression.parse(design.specification.formula.response).variables(design.table.names)
+    used = {
+        design.group_name,
+        *columns,
+        *response,
+        *(name for term in design.terms for name in term.variables),
+    }
+    return made | ({"missing": "drop"} if used >= set(model.data.frame) else {})

@@ -3,18 +3,35 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
+from hashlib import blake2b
 from typing import Any
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from regwidget.arrays import Floats
+from regwidget.arrays import Floats, Mask
 from regwidget.errors import NotApplicable
+from regwidget.models.design import Design
 from regwidget.models.fit import Fit
+from regwidget.models.sandwich import Heteroscedastic
 from regwidget.numerics.batches import Batch
 from regwidget.numerics.threads import one_thread
 
 Draw = Callable[[np.random.Generator], Floats]
+_KEPT_CELLS = 200_000
+
+
+@dataclass
+class _Progress:
+    """By the rows deleted. A search makes its refits anew in each slice of time, and must not start these anew."""
+
+    roots: dict[bytes, Floats] = field(default_factory=dict)
+    batches: dict[bytes, Batch[range, Floats]] = field(default_factory=dict)
+    """The last two that are unfinished."""
+
+
+_progress: WeakKeyDictionary[Design, _Progress] = WeakKeyDictionary()
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,8 +47,23 @@ class Bootstrap:
 
     def covariance_root(self, fit: Fit) -> Floats:
         """Of the estimates over the samples. A sample that cannot estimate every coefficient is left out."""
-        batch = fit.remember(("bootstrap", self), lambda: self._batch(fit))
-        estimates, known = np.concatenate(batch.outcomes(self.n_jobs)), np.isfinite(fit.estimates)
+        if _has_trial_columns(fit):
+            # A test or a plot adds columns for a moment. It gets what the bootstrap tends to in large samples.
+            limit = Heteroscedastic("HC3") if self.kind == "cases" and fit.traits.independent else None
+            design = fit.kept_design()
+            return fit.refit(
+                replace(design, specification=replace(design.specification, errors=limit))
+            ).covariance_root
+        progress = _progress.setdefault(getattr(fit, "given_design", fit.design), _Progress())
+        if (key := blake2b(fit.deleted.tobytes()).digest()) not in progress.roots:
+            batch = fit.remember(("bootstrap", self), lambda: progress.batches.get(key) or self._batch(fit))
+            progress.batches = dict([*progress.batches.items()][-1:]) | {key: batch}
+            root = self._root(np.concatenate(batch.outcomes(self.n_jobs)), np.isfinite(fit.estimates))
+            progress.roots = dict([*progress.roots.items()][-_KEPT_CELLS // root.size :]) | {key: root}
+            progress.batches.pop(key, None)
+        return progress.roots[key]
+
+    def _root(self, estimates: Floats, known: Mask) -> Floats:
         usable = estimates[np.isfinite(estimates[:, known]).all(axis=1)][:, known]
         if len(usable) < self.samples / 2:
             raise NotApplicable(
@@ -68,3 +100,9 @@ class _Samples:
     def __call__(self, numbers: range) -> Floats:
         with one_thread(), np.errstate(all="ignore"):
             return np.array([self.draw(np.random.default_rng([self.seed, number])) for number in numbers])
+
+
+def _has_trial_columns(fit: Fit) -> bool:
+    """It comes from `Fit.with_columns`, whose terms are made of no variable and are not in the formula."""
+    factors = fit.design.specification.formula.factors
+    return any(not term.variables and term.factors not in factors for term in fit.design.terms)

@@ -8,12 +8,21 @@ from collections import ChainMap
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from types import ModuleType
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from regwidget.arrays import Ints
+
+
+class Part(NamedTuple):
+    """A table that had no name, such as `data.dropna()`, as a part of one that has."""
+
+    name: str
+    rows: Ints
+    total: int
+    columns: list[Any] | None
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,8 +34,7 @@ class Origin:
     labels: Any = None
     """The `labels` argument if it named columns; True if it gave values."""
     has_data: bool = False
-    part: tuple[str, Ints, int] | None = None
-    """Where the table had no name but was some rows of one that has: that name, the rows, and its length."""
+    part: Part | None = None
 
     @classmethod
     def of(cls, namespace: Mapping[str, Any], arguments: Mapping[str, Any]) -> Origin:
@@ -81,14 +89,27 @@ def _is_public(name: object) -> bool:
     return isinstance(name, str) and name.isidentifier() and name[0] != "_" and not keyword.iskeyword(name)
 
 
-def _part_of(table: object, variables: list[tuple[str, Any]]) -> tuple[str, Ints, int] | None:
-    if not isinstance(table, pd.DataFrame) or not table.index.is_unique:
+def _part_of(table: object, variables: list[tuple[str, Any]]) -> Part | None:
+    if not (isinstance(table, pd.DataFrame) and len(table) and _is_plain(table)):
         return None
     for name, other in variables:
-        if isinstance(other, pd.DataFrame) and other.columns.equals(table.columns) and other.index.is_unique:
-            if len(other) < len(table) or other.index.nlevels != table.index.nlevels:
-                continue
+        if not isinstance(other, pd.DataFrame) or len(other) < len(table) or not _is_plain(other):
+            continue
+        if table.columns.isin(other.columns).all():
             rows = other.index.get_indexer(table.index)
-            if len(rows) and rows.min() >= 0 and other.iloc[rows].equals(table):
-                return name, rows, len(other)
+            if rows.min() >= 0 and other.iloc[rows, other.columns.get_indexer(table.columns)].equals(table):
+                return Part(
+                    name, rows, len(other), None if other.columns.equals(table.columns) else list(table)
+                )
     return None
+
+
+def _is_plain(table: pd.DataFrame) -> bool:
+    """Its rows and columns can be matched with another table's by their labels."""
+    axes = table.index, table.columns
+    try:
+        return all(
+            axis.is_unique and axis.nlevels == 1 and not isinstance(axis, pd.IntervalIndex) for axis in axes
+        )
+    except TypeError:
+        return False

@@ -51,15 +51,12 @@ def refit(fit: Fit, specification: Specification, excluded: Ints) -> Fit:
 
 def restored(fit: Fit, cases: Ints, excluded: Ints) -> Fit:
     """The fit with `cases` put back, so that only the `excluded` ones are out."""
-    if not len(needed := np.intersect1d(cases, set_aside(fit))):
+    if not np.isin(cases, set_aside(fit)).any():
         return fit.whole.without(excluded)
     try:
         return refit(fit, fit.design.specification, excluded)
     except RegwidgetError as refusal:
-        names = listing(fit.design.table.texts(needed[:5]), total=len(needed))
-        raise RegwidgetError(
-            f"This model cannot take back {names}. {refusal} Change the model first, or keep the exclusion."
-        ) from None
+        raise RegwidgetError(f"Nothing was restored, as this model needs that exclusion. {refusal}") from None
 
 
 def _asides(specification: Specification, excluded: Ints) -> Iterator[Ints]:

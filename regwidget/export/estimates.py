@@ -1,0 +1,96 @@
+"""The report's tables of coefficients."""
+
+import numpy as np
+
+from regwidget.arrays import Floats
+from regwidget.errors import RegwidgetError, counted
+from regwidget.export.markup import Markup, bullets, head_row, joined, table, tag
+from regwidget.measures.scales import comparable
+from regwidget.measures.sensitivity import CAUTION
+from regwidget.measures.tables import inference
+from regwidget.models.fit import Fit
+from regwidget.remedies.refitting import set_aside
+from regwidget.scene.digits import figure
+
+_MEASURES = {"r_squared": "R²"}
+
+
+def coefficients(fit: Fit, level: float) -> Markup:
+    values, trouble = _inference(fit, level)
+    rows = [
+        [name, *_cells(row), f"{figure(row[4], 4)} to {figure(row[5], 4)}" if np.isfinite(row[4]) else ""]
+        for name, row in zip(fit.design.names, values, strict=True)
+    ]
+    heads = head_row("Coefficient", "Estimate", "Std. error", "p", f"{100 * level:g}% interval")
+    measures = (f"{_MEASURES.get(name, name)} {figure(value, 4)}" for name, value in fit.measures.items())
+    return joined([table([heads], rows), tag("p", " · ".join([*measures, *trouble]), class_="note")])
+
+
+def with_and_without(fit: Fit, level: float) -> Markup:
+    """The present model, fitted to all the cases that it can take and to those that are not excluded."""
+    whole, parts = fit.whole, []
+    if len(aside := set_aside(fit)):
+        parts.append(
+            tag(
+                "p",
+                f"This model cannot be fitted with {len(aside):,} of the excluded cases. The model as first "
+                "fitted, below, has them.",
+            )
+        )
+    if whole is not fit:
+        (before, first), (after, second) = _inference(whole, level), _inference(fit, level)
+        same = comparable(whole, fit)
+        rows = [
+            [
+                name,
+                *_cells(old),
+                *_cells(new),
+                _change(old, new, level) if name in same else "not the same meaning",
+            ]
+            for name, old, new in zip(fit.design.names, before, after, strict=True)
+        ]
+        rows += [
+            [
+                _MEASURES.get(name, name),
+                figure(value, 4),
+                "",
+                "",
+                figure(fit.measures.get(name, np.nan), 4),
+                "",
+                "",
+                "",
+            ]
+            for name, value in whole.measures.items()
+        ]
+        titles = f"With them: {counted(whole.size, 'case')}", f"Without them: {counted(fit.size, 'case')}"
+        spans = tag(
+            "tr", tag("td"), *(tag("th", title, colspan=3, scope="colgroup") for title in titles), tag("td")
+        )
+        heads = head_row("Coefficient", *("Estimate", "Std. error", "p") * 2, "Change in SEs")
+        alerts = [alert for alert in whole.alerts if alert not in fit.alerts]
+        parts += [table([spans, heads], rows), bullets([*first, *second, *alerts])]
+    return joined([*parts, tag("p", CAUTION, class_="caution")])
+
+
+def _inference(fit: Fit, level: float) -> tuple[Floats, list[str]]:
+    try:
+        errors, trouble = fit.standard_errors, []
+    except RegwidgetError as error:
+        errors, trouble = np.full(len(fit.estimates), np.nan), [str(error)]
+    return inference(fit.estimates, errors, fit.reference_df, level), trouble
+
+
+def _cells(row: Floats) -> list[str]:
+    if np.isnan(row[0]):
+        return ["not estimable", "", ""]
+    return [figure(row[0], 4), figure(row[1], 4), "< 0.0001" if row[3] < 1e-4 else figure(row[3], 2)]
+
+
+def _change(old: Floats, new: Floats, level: float) -> str:
+    if not (old[1] > 0 and np.isfinite(new[0])):
+        return ""
+    flags = ["sign changes"] if old[0] * new[0] < 0 else []
+    if np.isfinite(new[3]) and (old[3] < 1 - level) != (new[3] < 1 - level):
+        flags.append("now significant" if new[3] < 1 - level else "no longer significant")
+    shift = round((new[0] - old[0]) / old[1], 1)
+    return ", ".join([*flags, f"{shift:+.1f}".replace("-", "−") if shift else "0.0"])

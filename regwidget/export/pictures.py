@@ -1,0 +1,58 @@
+"""The report's plots, as PNG, whose size does not depend on the number of cases."""
+
+import base64
+import io
+from collections.abc import Mapping
+from itertools import islice
+from typing import Any
+
+from regwidget.errors import RegwidgetError
+from regwidget.export.markup import Markup, tag
+from regwidget.models.fit import Fit
+from regwidget.plots.registry import PLOTS, drawn
+from regwidget.scene.description import describe
+from regwidget.scene.static import render
+
+MOST_PANELS = 9
+
+
+def picture(
+    fit: Fit, level: float, name: str, options: Mapping[str, Any], first: str | None = None
+) -> Markup:
+    """Nothing, where the model has no such plot. The panel `first` is shown even if there are too many."""
+    from PIL import Image
+
+    kind = PLOTS.entries[name]
+    try:
+        scene = kind.scene(fit, level, **options)
+    except RegwidgetError:
+        return Markup()
+    wanted = sorted(scene.panels, key=lambda panel: panel not in (first, fit.fitted_name))
+    chosen = set(islice(wanted, MOST_PANELS))
+    panels = {panel: drawn(draw) for panel, draw in scene.panels.items() if panel in chosen}
+    if not any(panel.marks for panel in panels.values()):
+        return Markup()
+    figure, full, small = render(scene, panels), io.BytesIO(), io.BytesIO()
+    figure.savefig(full, format="png", dpi=170)
+    # A plot has few colours, and a palette takes a third of the room.
+    Image.open(full).convert("RGB").quantize(256, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE).save(
+        small, "png"
+    )
+    image = tag(
+        "img",
+        src="data:image/png;base64," + base64.b64encode(small.getvalue()).decode(),
+        alt=" ".join(map(describe, panels.values()))[:2000],
+        width=round(figure.get_figwidth() * 88),
+        height=round(figure.get_figheight() * 88),
+    )
+    more = f" These are {len(panels)} of its {len(scene.panels):,} panels." * (
+        len(panels) < len(scene.panels)
+    )
+    title = name.replace("_", " ").capitalize().replace("Qq", "Q-Q").replace("Box cox", "Box-Cox")
+    return tag(
+        "figure",
+        image,
+        tag("figcaption", tag("b", f"{title}. "), kind.reading, more),
+        id=f"plot-{name}",
+        class_="single" if len(panels) == 1 else "grid",
+    )

@@ -1,0 +1,150 @@
+"""One HTML file that says what was fitted, what was found and what was done about it."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Sequence
+from functools import partial
+from importlib.metadata import version
+from importlib.resources import files
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from regwidget.arrays import Ints
+from regwidget.errors import RegwidgetError, counted, listing
+from regwidget.export import estimates
+from regwidget.export.markup import Markup, bullets, joined, tag
+from regwidget.export.pictures import picture
+from regwidget.models.fit import Fit
+from regwidget.models.history import Exclusion, History, Restoration, Step
+
+if TYPE_CHECKING:
+    from regwidget.findings import Finding
+
+_MAIN_PLOTS = ("residuals", "added_variable", "influence")
+_MOST_NAMED = 50
+_MOST_CODE = 100_000
+_HOLLOW = tag("p", "Excluded cases are drawn hollow.", class_="note")
+_POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
+
+
+def report(
+    fit: Fit, first: Fit, level: float, history: History, findings: Sequence[Finding], code: str
+) -> str:
+    """`first` is the model as first fitted."""
+    pictures = _pictures(fit, level, findings)
+    formula, excluded = fit.design.specification.formula.text, len(history.cases)
+    sections: dict[str, object] = {
+        "Model": estimates.coefficients(fit, level),
+        "Notices": bullets(fit.notices),
+        "Findings": joined(
+            _finding(fit, finding, bool(pictures.get(finding.plot or ""))) for finding in findings
+        ),
+        "History": bullets((_step(fit, step) for step in history.steps), "ol")
+        or tag("p", "No case was excluded, and no remedy applied."),
+        "With and without the excluded cases": excluded and estimates.with_and_without(fit, level),
+        "The model as first fitted": history.remedies
+        and joined([tag("p", _line(first), " · ", _facts(first, 0)), estimates.coefficients(first, level)]),
+        "Plots": any(pictures.values())
+        and joined([_HOLLOW if len(fit.deleted) else "", tag("div", *pictures.values(), class_="plots")]),
+        "Code": _code(code),
+    }
+    head = tag(
+        "head",
+        tag("meta", charset="utf-8"),
+        tag("meta", name="viewport", content="width=device-width, initial-scale=1"),
+        tag("meta", **{"http-equiv": "Content-Security-Policy"}, content=_POLICY),
+        tag("title", f"Diagnostics of {formula[:100]}"),
+        tag("style", Markup((files("regwidget.export") / "report.css").read_text(encoding="utf-8"))),
+    )
+    body = tag(
+        "body",
+        tag(
+            "header",
+            tag("p", "Regression diagnostics", class_="note"),
+            tag("h1", _line(fit)),
+            tag("p", _facts(fit, excluded), class_="note"),
+        ),
+        tag(
+            "main",
+            *(tag("section", tag("h2", title), content) for title, content in sections.items() if content),
+        ),
+        tag("footer", f"Made with regwidget {version('regwidget')}."),
+    )
+    text = f"<!doctype html>\n{tag('html', head, body, lang='en')}\n"
+    # Half of a surrogate pair, as a misread file can leave in a label, cannot be written.
+    return text.encode("utf-8", "backslashreplace").decode()
+
+
+def write(text: str, path: str | os.PathLike[str]) -> None:
+    try:
+        Path(path).write_text(text, encoding="utf-8")
+    except OSError as error:
+        raise RegwidgetError(f"The report could not be written to {path}: {error.strerror}.") from error
+
+
+def _line(fit: Fit) -> str:
+    text = fit.design.specification.formula.text
+    return text if len(text) <= 300 else f"{text[:300]}…"
+
+
+def _facts(fit: Fit, excluded: int) -> str:
+    specification = fit.design.specification
+    facts = [fit.kind]
+    facts += [f"weights {specification.weights}"] if isinstance(specification.weights, str) else []
+    facts += [] if specification.errors is None else [f"{specification.errors.name} standard errors"]
+    return " · ".join([*facts, counted(fit.size, "case"), *([f"{excluded:,} excluded"] if excluded else [])])
+
+
+def _pictures(fit: Fit, level: float, findings: Sequence[Finding]) -> dict[str, Markup]:
+    """The usual plots, then those that show a problem."""
+    shapes = ("qq", "scale_location") if fit.traits.normal_errors else ("simulated_residuals",)
+    wanted: dict[str, tuple[Any, str | None]] = dict.fromkeys((*_MAIN_PLOTS, *shapes), ({}, None))
+    for finding in reversed(findings):
+        if finding.severity == "problem" and finding.plot is not None:
+            wanted[finding.plot] = {} if finding.plot in _MAIN_PLOTS else finding.options, finding.panel
+    # They are kept, since the widget asks again after each slice of time.
+    return {
+        name: fit.remember(("picture", name, level, repr(how)), partial(picture, fit, level, name, *how))
+        for name, how in wanted.items()
+    }
+
+
+def _finding(fit: Fit, finding: Finding, pictured: bool) -> Markup:
+    link = (
+        [" ", tag("a", "See the plot.", href=f"#plot-{finding.plot}")]
+        if pictured and finding.severity != "ok"
+        else []
+    )
+    notes = [f"Cases: {_named(fit, finding.cases, 10)}."] if len(finding.cases) else []
+    notes += [f"To try: {'; '.join(offer.label for offer in finding.offers)}."] if finding.offers else []
+    return tag(
+        "div",
+        tag("span", "OK" if finding.severity == "ok" else finding.severity.capitalize()),
+        tag("span", finding.check.replace("_", " ").capitalize()),
+        tag(
+            "div", tag("p", finding.message, *link), tag("p", " ".join(notes), class_="note") if notes else ""
+        ),
+        class_=f"finding {finding.severity.replace('note', 'remark')}",
+    )
+
+
+def _step(fit: Fit, step: Step) -> str:
+    if isinstance(step, Restoration):
+        return f"Restore {_named(fit, step.cases)}"
+    if isinstance(step, Exclusion):
+        return f"Exclude {_named(fit, step.cases)}: {step.reason or 'no reason given'}"
+    return step.label
+
+
+def _named(fit: Fit, cases: Ints, most: int = _MOST_NAMED) -> str:
+    return listing((text[:200] for text in fit.design.table.texts(cases[:most])), most=most, total=len(cases))
+
+
+def _code(code: str) -> Markup:
+    if len(code) > _MOST_CODE:
+        return tag(
+            "p",
+            f"The code holds long lists of values, and has {len(code):,} characters. Get it with to_code().",
+        )
+    return tag("pre", tag("code", code))

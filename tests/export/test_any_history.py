@@ -1,0 +1,83 @@
+"""Whatever is done in an explorer, its code gives the same model."""
+
+from contextlib import suppress
+
+import numpy as np
+import pytest
+import statsmodels.api as sm
+import statsmodels.formula.api as smf
+
+import regwidget as rw
+from regwidget.remedies.menu import menu
+from regwidget.scene import Offer
+
+MODELS = {
+    "linear": lambda t: rw.explore("y ~ x1 + x2 + g", t),
+    "weighted, with gaps": lambda t: rw.explore("y ~ x1 + gappy", t, weights=t.w**1.5),
+    "with zeros": lambda t: rw.explore("won ~ x1 + x3", t),
+    "binomial": lambda t: rw.explore("cbind(won, lost) ~ x1 + x2", t, family="binomial"),
+    "poisson": lambda t: rw.explore("count ~ x1 + x2", t, family="poisson", exposure="w"),
+    "robust": lambda t: rw.explore("y ~ x1 + x2", t, robust="huber"),
+    "autoregressive": lambda t: rw.explore("y ~ x1 + x2", t, correlation="ar1"),
+    "mixed": lambda t: rw.explore("y ~ x1 + x2 + (1 | site)", t),
+    "generalized mixed": lambda t: rw.explore("count ~ x1 + (1 | site)", t, family="poisson"),
+    "result": lambda t: rw.explore(
+        smf.wls("y ~ x1 + np.log(x2) + gappy", t, weights=t.w).fit(cov_type="HC1")
+    ),
+    "GLM result": lambda t: rw.explore(smf.glm("answer ~ x1 + x2", t, family=sm.families.Binomial()).fit()),
+    "arrays": lambda t: rw.explore(sm.OLS(t.y, sm.add_constant(t[["x1", "x2"]], prepend=False)).fit()),
+}
+
+
+def pick(random, things):
+    return things[random.integers(len(things))]
+
+
+def remedy(ex, random):
+    offers = pick(random, list(menu(ex.current._fit).values()))
+    offer = pick(random, offers)
+    if offer.remedy == "bootstrap":
+        offer = Offer("", "bootstrap", offer.arguments, {"samples": 20, "seed": int(random.integers(9))})
+    ex.apply(ex.current._remedied(offer))
+
+
+def exclude_the_least(ex, random):
+    """Which makes room for remedies that the zeros forbid."""
+    fit = ex.current._fit
+    ex.exclude(list(ex.current.cases.index[fit.response == fit.response.min()]))
+    ex.apply(ex.current.remedy.transform_response(pick(random, [0, -1, 0.5])))
+
+
+ACTIONS = [
+    *[remedy] * 4,
+    *[lambda ex, random: ex.exclude(list(random.choice(ex.current.cases.index, 2)), reason="odd")] * 2,
+    lambda ex, random: ex.restore(list(ex.current.excluded.index[:: random.integers(1, 4)])),
+    lambda ex, random: ex.apply(ex.current.remedy.correct(pick(random, ex.current.cases.index), "x1", 9.5)),
+    lambda ex, random: ex.apply(ex.current.remedy.weight(random.uniform(1, 2, 40))),
+    lambda ex, random: ex.undo(),
+    lambda ex, random: (ex.undo(), ex.undo(), ex.redo()),
+    exclude_the_least,
+]
+
+
+@pytest.mark.filterwarnings("ignore::regwidget.RegwidgetWarning")
+@pytest.mark.parametrize("seed", [0, *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(1, 8))])
+@pytest.mark.parametrize(
+    "name", [pytest.param(name, marks=[pytest.mark.slow] * (name == "generalized mixed")) for name in MODELS]
+)
+def test_the_code_gives_the_same_coefficients_and_errors(table, name, seed, rebuilds):
+    ex, random = MODELS[name](table), np.random.default_rng([seed, list(MODELS).index(name)])
+    settings = ex.current._fit.design.specification.settings
+    source, checked = settings["result"] if name == "arrays" else table, set()
+    for step in range(16):
+        with suppress(rw.RegwidgetError):
+            pick(random, ACTIONS)(ex, random)
+        try:
+            ex.current.coefficients  # noqa: B018
+        except rw.NotApplicable:  # a bootstrap with too few usable samples
+            ex.undo()
+        if step % 4 == 3:
+            checked.add(code := ex.to_code("source"))
+            rebuilds(ex.current, code, source=source)
+    assert len(checked) > 1
+    ex.close()

@@ -1,0 +1,42 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+import regwidget as rw
+from regwidget.remedies.menu import menu
+from regwidget.remedies.registry import REMEDIES
+
+
+def offers_of(d):
+    return [offer for offers in menu(d._fit).values() for offer in offers]
+
+
+def test_every_remedy_is_on_it_but_the_correction_which_has_its_own_form(plain):
+    assert {offer.remedy for offer in offers_of(plain)} == set(REMEDIES.entries) - {"correct"}
+
+
+@pytest.mark.parametrize(
+    ("formula", "keywords"),
+    [
+        ("y ~ x1 + log(x2) * g", {}),
+        ("I(y - 22) ~ x1", {"robust": "huber"}),
+        ("count ~ x1", {"family": "poisson"}),
+        ("y > 22 ~ x2", {"family": "binomial"}),
+        ("y ~ x1", {"correlation": "ar1"}),
+        ("y ~ x1 + (1 | g)", {}),
+    ],
+)
+def test_each_offer_works_and_changes_the_model(table, formula, keywords):
+    d = rw.diagnose(formula, table.drop(columns=["gappy", "z"]), **keywords).without("r01")
+    for offer in offers_of(d):
+        changed = d._remedied(offer)._fit
+        errors = changed.design.specification.errors
+        assert (
+            errors or changed.kind != d._fit.kind or not np.array_equal(changed.estimates, d._fit.estimates)
+        )
+
+
+def test_it_is_bounded_for_hundreds_of_terms():
+    data = pd.DataFrame(np.random.default_rng(0).uniform(1, 2, (700, 600))).add_prefix("x")
+    d = rw.diagnose("x0 ~ " + " + ".join(data.columns[1:300]), data)
+    assert len(offers_of(d)) < 700
