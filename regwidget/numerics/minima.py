@@ -35,7 +35,7 @@ def minimize(
     points, values = starts.copy(), np.full(len(starts), np.nan)
     active, failed = np.arange(len(starts)), np.zeros(len(starts), dtype=bool)
     with np.errstate(all="ignore"):
-        for _ in range(200):
+        for count in range(200):
             if not len(active):
                 break
             here = points[active]
@@ -48,11 +48,14 @@ def minimize(
             active, value = active[sound], value[sound]
             noise = 2e-15 * (np.abs(value) + size)
             steps = _steps(gradient[sound], hessian[sound], noise * (1e3 if derivatives else _SPACING**-2))
-            last = np.abs(steps).max(axis=1) < _SETTLED
+            last = np.abs(steps).max(axis=1) < (
+                _SETTLED / 1000 if derivatives else _SETTLED
+            )  # its Hessian may be stale
             points[active[last]] += steps[last]
             active, steps, value, noise = active[~last], steps[~last], value[~last], noise[~last]
             reached = _search(objective, points, active, steps, value + noise, bound)
-            active = active[reached < value - noise]
+            # Gains that stay this small for so long are those of a parameter on its way to a limit.
+            active = active[reached < value - noise - (1e-9 if count > 15 else 0)]
     failed[active] = True
     return points, values, ~failed
 

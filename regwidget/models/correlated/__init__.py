@@ -17,6 +17,11 @@ from regwidget.models.results import with_errors_of
 
 __all__ = ["adapt", "fit_design"]
 
+_INVERTED_FIRST = (
+    "The estimates here use the covariance of the complete rows. statsmodels' may differ, as it inverts the "
+    "covariance before it drops rows."
+)
+
 
 def adapt(result: Any, **reading: Any) -> Design:
     """A GLS result whose covariance is diagonal is a weighted linear model, and becomes one."""
@@ -30,6 +35,8 @@ def adapt(result: Any, **reading: Any) -> Design:
             result, design_of(result, weights=None if given is None else 1 / given, **reading)
         )
     design = design_of(result, correlation="given", **reading)
+    if len(getattr(result.model.data, "missing_row_idx", ())):
+        design = replace(design, notices=(*design.notices, _INVERTED_FIRST))
     settings = {**design.specification.settings, "covariance": given, "covariance_cases": design.cases}
     return with_errors_of(
         result, replace(design, specification=replace(design.specification, settings=settings))

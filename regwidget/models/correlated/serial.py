@@ -29,8 +29,8 @@ class Autoregressive:
         conditional: bool = False,
     ) -> None:
         self._timeline, self._decay, self._x, self._conditional = timeline, decay, x, conditional
-        self._roots = np.ones(len(timeline.time)) if weights is None else np.sqrt(weights)
-        self._root = self._roots if rows is None else self._roots[rows]
+        self._roots = np.broadcast_to(1.0, len(timeline.time)) if weights is None else np.sqrt(weights)
+        self._root = self._roots[: len(timeline.gaps)] if rows is None else self._roots[rows]
         self._carried, self.fresh = decay.over(x, timeline.gaps)
         self._own = self._root / np.sqrt(self.fresh)
         self._past = -self._carried * self._root[timeline.previous] / np.sqrt(self.fresh)

@@ -134,7 +134,7 @@ class Decay:
     def settled(self, x: float, gaps: Floats) -> float:
         """x, put on the boundary if it has run off towards it."""
         if self.continuous:
-            return -100.0 if self.nearest(x, gaps) < 1e-5 else x
+            return -100.0 if self.nearest(x, gaps) < 1e-4 else x
         return x if x >= 0 or (np.rint(gaps[np.isfinite(gaps)]) % 2 == 1).any() else -x
 
     def alerts(self, x: float, gaps: Floats) -> tuple[str, ...]:

@@ -27,6 +27,7 @@ from regwidget.numerics.minima import minimize
 from regwidget.numerics.threads import one_thread
 
 _SIZES = np.array([0.1, 0.4, 1.0, 2.0])
+_FEW_GROUPS = 10  # with fewer, the likelihood often has several peaks
 
 
 class GeneralizedMixedFit(GroupedFit):
@@ -78,10 +79,15 @@ class GeneralizedMixedFit(GroupedFit):
                 away = self.take(start._fixed.predict(self.design.matrix)) + self.offset - laplace.shift
                 moves = (weights * away) @ laplace.basis / self._unit**2
             candidates = np.vstack([np.r_[start.point, moves], candidates])
-        best = candidates[np.argsort(laplace.deviance(candidates))[:1]]
-        size = float(self.weights @ (1 + self.response))
-        points, _, settled = minimize(laplace.deviance, best, size=size, derivatives=laplace.derivatives)
-        width = self.components.width
+        starts = [candidates[np.argsort(laplace.deviance(candidates))[0]]]
+        if np.count_nonzero(self.groups.sizes) < _FEW_GROUPS and (start is None or len(self.deleted)):
+            starts += [candidates[-len(_SIZES)], candidates[-1]]
+        size, width = float(self.weights @ (1 + self.response)), self.components.width
+        found = [
+            minimize(laplace.deviance, each[None], size=size, derivatives=laplace.derivatives)
+            for each in starts
+        ]
+        points, _, settled = min(found, key=lambda each: each[1][0] if each[2][0] else np.inf)
         point = np.r_[self.components.settled(points[0, :width]), points[0, width:]]
         if not settled[0] or not np.abs(laplace.evaluate(point, gradient=True)[1]).max() < 1e-4 * size:
             raise RegwidgetError(

@@ -10,6 +10,7 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 
 import numpy as np
+from scipy.linalg import lapack
 
 from regwidget.arrays import Floats, Ints
 from regwidget.models.correlated.covariance import scaled
@@ -99,20 +100,38 @@ class MixedLikelihood:
     reml: bool
     serial: tuple[Timeline, Decay] | None
     _independent: Reduction | None = field(default=None, init=False)
+    mixing: Floats | None = field(default=None, init=False)
+    """What `rebase` has multiplied [X y] by: upper triangular with a unit diagonal, so the deviance is the same."""
 
     @property
     def rank(self) -> int:
         return int(self.columns.shape[1]) - len(self.components.names) - 1
 
     def _reduction(self, x: float | None = None) -> Reduction:
-        q, groups = len(self.components.names), self.groups
-        if self.serial is None or x is None:
-            if self._independent is None:
-                self._independent = Reduction(groups, self.columns.copy(), q, np.zeros(groups.count))
+        if self._independent is not None:
             return self._independent
-        rows = np.arange(len(self.columns))
-        errors = Autoregressive(*self.serial, x, None, rows)
-        return Reduction(groups, errors.whiten(self.columns), q, groups.sums(np.log(errors.fresh)))
+        q, groups, columns = len(self.components.names), self.groups, self.columns
+        if self.mixing is not None:
+            columns = np.column_stack([columns[:, :q], columns[:, q:] @ self.mixing])
+        if self.serial is None or x is None:
+            self._independent = Reduction(groups, columns.copy(), q, np.zeros(groups.count))
+            return self._independent
+        errors = Autoregressive(*self.serial, x, None, None)
+        return Reduction(groups, errors.whiten(columns), q, groups.sums(np.log(errors.fresh)))
+
+    def rebase(self, point: Floats) -> bool:
+        """Make the columns orthogonal at this point if they are far from it, as when the groups differ far more
+        than their cases do and least squares is a poor guide. Returns whether they were.
+        """
+        for done in range(4):
+            products = self.products(point[None], np.array([NO_GROUP]))[0][0]
+            squares = np.diag(products)
+            lower, failed = lapack.dpotrf(products + np.diag(1e-12 * squares), lower=True)
+            if failed or not (np.diag(lower) ** 2 < 1e-2 * squares).any():
+                return done > 0
+            step = lapack.dtrtri(lower / np.diag(lower), lower=True)[0].T
+            self.mixing, self._independent = step if self.mixing is None else self.mixing @ step, None
+        return True
 
     def forget(self) -> None:
         """Drop what was kept for the groups deleted so far."""

@@ -61,7 +61,11 @@ class LinearMixedFit(GroupedFit):
             self._decay = Decay.of(correlation, self.timeline) if correlation else None
         else:
             self.components, self._decay, self._places = start.components, start.decay, start.places
-        self.point, self._deviance = search.maximum(self.likelihood[0], start and start.point)
+        self.point, self._deviance = search.maximum(
+            self.likelihood[0],
+            None if start is None else start.point,
+            thorough=start is None or len(deleted) > 0,
+        )
         self._ordinary = self.likelihood[1]
 
     @property
@@ -130,7 +134,7 @@ class LinearMixedFit(GroupedFit):
         if (rss := residuals @ residuals) == 0:
             return np.inf
         columns = np.column_stack([likelihood.columns[:, :-1], residuals / np.sqrt(rss)])
-        deviance = search.maximum(replace(likelihood, columns=columns), self.point)[1]
+        deviance = search.maximum(replace(likelihood, columns=columns), self.point, thorough=False)[1]
         return -float(deviance + self._divisor * np.log(rss)) / 2
 
     @cached_property
@@ -145,6 +149,7 @@ class LinearMixedFit(GroupedFit):
         return (*super().alerts, *serial)
 
     def group_refits(self) -> Callable[[Ints], Floats]:
+        self.likelihood[0].rebase(self.point)
         return search.GroupRefits(*self.likelihood, self.point)
 
     def simulate(self, random: np.random.Generator, samples: int) -> Floats:

@@ -47,18 +47,23 @@ def _settled(likelihood: MixedLikelihood, points: Floats) -> Floats:
     return points
 
 
-def maximum(likelihood: MixedLikelihood, start: Floats | None) -> tuple[Floats, float]:
-    """The best point, and its deviance."""
+def maximum(likelihood: MixedLikelihood, start: Floats | None, *, thorough: bool) -> tuple[Floats, float]:
+    """The best point, and its deviance. If `thorough`, several parameters are searched from several starts."""
 
     def deviance(points: Floats, _: Ints | None = None) -> Floats:
         return likelihood.deviance(points, np.full(len(points), NO_GROUP))
 
     candidates = _candidates(likelihood, start)
     with one_thread(), np.errstate(all="ignore"):
-        tries = 3 if start is None and candidates.shape[1] > 1 and len(likelihood.columns) < 50_000 else 1
+        several = thorough and candidates.shape[1] > 1 and len(likelihood.columns) < 50_000
+        tries = 3 + (start is not None) if several else 1
         starts = candidates[np.argsort(deviance(candidates))[:tries]]
-        points, values, settled = minimize(deviance, starts, size=len(likelihood.columns), bound=_BOUND)
-        best = int(np.argmin(np.where(settled, values, np.inf)))
+        likelihood.rebase(starts[0])
+        for _ in range(3):
+            points, values, settled = minimize(deviance, starts, size=len(likelihood.columns), bound=_BOUND)
+            best = int(np.argmin(np.where(settled, values, np.inf)))
+            if not likelihood.rebase((starts := points[[best]])[0]):
+                break
         point = _settled(likelihood, points[[best]])
         value = float(deviance(point)[0])
     components = likelihood.components
@@ -121,6 +126,8 @@ class GroupRefits:
         least = np.linalg.eigvalsh(inverse @ likelihood.products(starts, codes)[0] @ inverse.T)[:, 0]
         sizes = likelihood.groups.sizes
         informative = np.count_nonzero(sizes > len(likelihood.components.names)) > 2
+        # With few groups for its parameters, the likelihood often has several peaks.
+        informative &= len(self.point) == 1 or np.count_nonzero(sizes) >= 5 * len(self.point)
         spare = len(likelihood.columns) - sizes[codes] - likelihood.rank
         return np.asarray((least > _LEAST_EIGENVALUE) & informative & (spare > 2))
 
@@ -130,6 +137,8 @@ class GroupRefits:
         shifts = np.linalg.solve(products[:, :-1, :-1], products[:, :-1, -1:])[..., 0]
         rss = products[:, -1, -1] - np.einsum("bi,bi->b", shifts, products[:, :-1, -1])
         sigma = scale * np.sqrt(rss / likelihood.divisors(dropped))
+        if (mixing := likelihood.mixing) is not None:
+            shifts = shifts @ mixing[:-1, :-1].T - mixing[:-1, -1]
         estimates = self.ordinary.coefficients + scale * shifts @ self.ordinary.root.T
         decay = None if likelihood.serial is None else likelihood.serial[1]
         return np.column_stack([estimates, variance_values(likelihood.components, decay, points, sigma)])

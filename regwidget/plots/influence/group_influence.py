@@ -111,7 +111,7 @@ def _panel(fit: Fit, look: Look, by: str, name: str) -> Panel:
         f"({listing(np.array(labels)[lost][:5], total=int(lost.sum()))})."
     )
     return Panel(
-        Axis(by, levels=labels) if few else Axis(f"{by}, in order", whole=True),
+        Axis(by, levels=labels) if few else Axis(f"Index of {by}", whole=True),
         Axis("Cook's distance" if name == "cook" else f"Change in {name}"),
         tuple(marks),
         message=message if lost.any() else "",
