@@ -51,7 +51,7 @@ def groups_of(fit: Fit, by: str | None) -> Grouping:
 
 
 def change_names(fit: Fit) -> tuple[str, ...]:
-    """The columns after `size` and `cook`. A coefficient that is named like another column is marked as one."""
+    """The columns after `size` and `cook`. A coefficient named like another column is marked."""
     taken = {*_OWN_COLUMNS, *fit.variance_parameters}
     coefficients = (f"{name} (coefficient)" if name in taken else name for name in fit.design.names)
     return (*coefficients, *fit.variance_parameters)
@@ -60,8 +60,8 @@ def change_names(fit: Fit) -> tuple[str, ...]:
 def group_influence(fit: Fit, by: str | None = None, *, n_jobs: int | None = None) -> pd.DataFrame:
     """By group: `size`, `cook`, and each estimate minus the estimate without that group.
 
-    Each deletion estimates everything again. Cook's distance is (b - b₍g₎)'V⁻¹(b - b₍g₎) / p, with the full fit's
-    V. What cannot be estimated without a group is NaN.
+    Each deletion estimates everything again. Cook's distance is (b - b₍g₎)'V⁻¹(b - b₍g₎) / p, with the
+    full fit's V. What cannot be estimated without a group is NaN.
     """
     if n_jobs is not None and (not isinstance(n_jobs, Integral) or n_jobs == 0):
         raise RegwidgetError(f"n_jobs is a number of processes, or -1 for all the cores, not {n_jobs!r}.")
@@ -88,7 +88,7 @@ def _cook(fit: Fit, changes: Floats) -> Floats:
     own = fit.design.specification.errors is None
     root = (fit.covariance_root if own else np.sqrt(fit.dispersion) * fit.least_squares.root)[estimable]
     if root.shape[1] > len(estimable):
-        root = np.linalg.qr(root.T, mode="r").T
+        root = np.asarray(np.linalg.qr(root.T, mode="r")).T
     return np.asarray(np.mean(np.linalg.solve(root, changes[:, estimable].T) ** 2, axis=0))
 
 

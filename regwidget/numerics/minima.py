@@ -29,8 +29,8 @@ def minimize(
     """For each row of `starts`: the minimum, the value before the last step, and whether it settled.
 
     Parameters should be on a scale of about 1. `size` is the number of terms in the objective, which sets its
-    rounding error. Negative curvature is followed downhill, so a start on a saddle, such as a variance of zero
-    that ought to be positive, does no harm (Nocedal and Wright, Numerical Optimization, section 3.4).
+    rounding error. Negative curvature is followed downhill, so a start on a saddle, such as a variance of
+    zero that ought to be positive, does no harm (Nocedal and Wright, Numerical Optimization, chapter 3).
     """
     points, values = starts.copy(), np.full(len(starts), np.nan)
     active, failed = np.arange(len(starts)), np.zeros(len(starts), dtype=bool)

@@ -48,8 +48,9 @@ def fit_design(design: Design) -> Fit:
     family = family_of(specification)
     if family.name != "gaussian" or family.link.name != "identity":
         raise NotApplicable(
-            f"Correlated errors are for linear models, not the {family.name} family with the {family.link.name} "
-            "link. Leave out correlation=, and use cluster standard errors or a term such as (1 | group)."
+            f"Correlated errors are for linear models, not the {family.name} family with the "
+            f"{family.link.name} link. Leave out correlation=, and use cluster standard errors or a term "
+            "such as (1 | group)."
         )
     if specification.robust is not None:
         raise NotApplicable("A fit cannot be both robust and have correlated errors. Choose one of the two.")

@@ -44,13 +44,14 @@ class DependentFit(Fit):
         )
         if self.size - solved.rank < spare:
             raise RegwidgetError(
-                f"With {counted(self.size, 'case')} for {counted(solved.rank, 'coefficient')}, too few residual "
-                "degrees of freedom are left to estimate how the cases are correlated. Use more cases or fewer terms."
+                f"With {counted(self.size, 'case')} for {counted(solved.rank, 'coefficient')}, too few "
+                "residual degrees of freedom are left to estimate how the cases are correlated. Use more "
+                "cases or fewer terms."
             )
         if solved.is_perfect:
             raise RegwidgetError(
-                f"The fit is perfect, or {design.response_name} is constant: every residual is zero, so there "
-                "are no errors whose correlation could be estimated. Fit it as a linear model."
+                f"The fit is perfect, or {design.response_name} is constant: every residual is zero, so "
+                "there are no errors whose correlation could be estimated. Fit it as a linear model."
             )
         residuals = solved.residuals(design.matrix, self.target) / np.sqrt(solved.rss)
         return solved, self.take(np.column_stack([solved.basis(design.matrix), residuals]))
@@ -93,7 +94,7 @@ class DependentFit(Fit):
         return influence.deletion(self)
 
     @by_case
-    def statistics(self) -> dict[str, Floats]:  # type: ignore[override]
+    def statistics(self) -> dict[str, Floats]:
         return self.completed(self, influence.case_statistics(self))
 
     def completed(self, cases: Cases, known: dict[str, Floats]) -> dict[str, Floats]:
@@ -112,17 +113,17 @@ class DependentFit(Fit):
         return self.deletion.hat
 
     @by_case
-    def dfbeta(self) -> Floats:  # type: ignore[override]
+    def dfbeta(self) -> Floats:
         return influence.coefficient_changes(self)
 
     @by_case
-    def dfbetas(self) -> Floats:  # type: ignore[override]
+    def dfbetas(self) -> Floats:
         spread = np.linalg.norm(self.least_squares.root, axis=1)
         with np.errstate(all="ignore"):
             return np.asarray(self.dfbeta / spread / np.sqrt(self.deletion.variance)[:, None])
 
     @by_case
-    def left_out(self) -> Cases:  # type: ignore[override]
+    def left_out(self) -> Cases:
         return influence.PutBack(self)
 
     @property

@@ -102,12 +102,13 @@ class GivenFit(CorrelatedFit):
         )
         if not np.isin(design.cases, known).all():
             raise NotApplicable(
-                "That would bring in rows that GLS was given no covariance for. Fit the new model with statsmodels."
+                "That would bring in rows that GLS was given no covariance for. Fit the new model with "
+                "statsmodels."
             )
         self._places = np.searchsorted(known, design.cases)
 
     @by_case
-    def covariance(self) -> Covariance:  # type: ignore[override]
+    def covariance(self) -> Covariance:
         return Given(self._matrix, self._places, self.rows)
 
     @property
@@ -144,7 +145,7 @@ class SerialFit(CorrelatedFit):
         )
 
     @by_case
-    def covariance(self) -> Covariance:  # type: ignore[override]
+    def covariance(self) -> Covariance:
         return Autoregressive(self.timeline, self._decay, self._x, self.design.weights, self.rows)
 
     @property

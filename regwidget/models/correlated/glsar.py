@@ -28,8 +28,8 @@ def glsar_design(result: Any, **reading: Any) -> Design:
     model = result.model
     if model.order != 1:
         raise RegwidgetError(
-            f"GLSAR results of order {model.order} are not supported, only those of order 1. Fit GLSAR with rho=1, "
-            "or give GLS the errors' covariance."
+            f"GLSAR results of order {model.order} are not supported, only those of order 1. Fit GLSAR with "
+            "rho=1, or give GLS the errors' covariance."
         )
     if getattr(result, "cov_type", "nonrobust") != "nonrobust":
         raise RegwidgetError(f"GLSAR results with cov_type={result.cov_type!r} are not supported. {_INSTEAD}")
@@ -80,7 +80,7 @@ class IteratedFit(CorrelatedFit):
         return Timeline.of(self.design, self.design.time, self.rows)
 
     @by_case
-    def covariance(self) -> Covariance:  # type: ignore[override]
+    def covariance(self) -> Covariance:
         return self._errors_at(self.rho)
 
     @property
@@ -106,7 +106,8 @@ class IteratedFit(CorrelatedFit):
     @property
     def notices(self) -> tuple[str, ...]:
         rho = (
-            f"estimates rho again in {self._rounds} {'round' if self._rounds == 1 else 'rounds'}, as the result did"
+            f"estimates rho again in {self._rounds} {'round' if self._rounds == 1 else 'rounds'}, as the "
+            "result did"
             if self._rounds
             else f"holds rho at {self._first:.4g}, as it was given"
         )
@@ -120,8 +121,8 @@ class IteratedFit(CorrelatedFit):
 
         if np.count_nonzero(self.timeline.gaps != 1) > 1:
             raise NotApplicable(
-                "statsmodels' GLSAR cannot leave a gap where a case was excluded. Use .coefficients, .summary "
-                "and .predict()."
+                "statsmodels' GLSAR cannot leave a gap where a case was excluded. Use .coefficients, "
+                ".summary and .predict()."
             )
         response, matrix = results.named_data(self)
         model = GLSAR(response - self.offset, matrix, rho=np.array([self._first]))

@@ -1,7 +1,7 @@
 """The influence of a case, not of a whitened row, with the covariance held (Haslett and Hayes 1998).
 
-With P the inverse covariance, A = (X'PX)⁻¹ and M = P - PXAX'P, deleting case i changes b by AX'Pᵢ (Pe)ᵢ / Mᵢᵢ and
-lowers the residual sum of squares by (Pe)ᵢ² / Mᵢᵢ.
+With P the inverse covariance, A = (X'PX)⁻¹ and M = P - PXAX'P, deleting case i changes b by
+AX'Pᵢ (Pe)ᵢ / Mᵢᵢ and lowers the residual sum of squares by (Pe)ᵢ² / Mᵢᵢ.
 """
 
 from __future__ import annotations
@@ -60,7 +60,7 @@ def deletion(fit: DependentFit) -> Deletion:
     with np.errstate(all="ignore"):
         hat = np.where(precision > 0, _squares(_pulled(fit, basis)) / precision, np.nan)
         room = 1 - hat
-        for case in np.flatnonzero(room < _CANCELLED):
+        for case in np.flatnonzero(room < _CANCELLED).tolist():
             alone = direction(case)
             room[case], pull[case] = alone @ alone / precision[case], alone @ residuals
             hat[case] = min(1 - room[case], np.nextafter(1.0, 0.0))
@@ -74,7 +74,7 @@ def deletion(fit: DependentFit) -> Deletion:
         elif df < 1:
             variance = np.full(fit.size, np.nan)
         else:
-            for case in np.flatnonzero(left < _CANCELLED * rss):
+            for case in np.flatnonzero(left < _CANCELLED * rss).tolist():
                 left[case] = np.sum((residuals - residual[case] * direction(case)) ** 2)
             variance = left / df
         return Deletion(hat, room, residual, pull / np.sqrt(precision * room), variance)
@@ -135,7 +135,7 @@ def innovations(fit: DependentFit, kind: str) -> Floats:
 
 
 class PutBack(LeftOut):
-    """The deleted cases. Each is judged by what the cases in the fit, its neighbours above all, do not foretell."""
+    """The deleted cases. Each is judged by what the cases in the fit do not foretell."""
 
     def __init__(self, fit: DependentFit) -> None:
         super().__init__(fit)

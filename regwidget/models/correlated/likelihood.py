@@ -1,4 +1,4 @@
-"""The likelihood of a regression with autoregressive errors, profiled down to ρ (Beach and MacKinnon 1978)."""
+"""The likelihood of autoregressive errors, profiled down to ρ (Beach and MacKinnon 1978)."""
 
 import numpy as np
 
@@ -50,7 +50,7 @@ class SerialLikelihood:
         return np.asarray(self._size * log_diagonals(products)[:, -1] + np.log(fresh) @ self._counts)
 
     def maximum(self) -> tuple[float, float]:
-        """The best x, searched for from the best of a grid, as the profile may have two peaks; and its deviance."""
+        """The best x, and its deviance. The search starts on a grid, as the profile may have two peaks."""
         grid = self._decay.grid(self._all_gaps)[:, None]
         with one_thread(), np.errstate(all="ignore"):
             start = grid[[np.argmin(np.nan_to_num(self.deviance(grid), nan=np.inf))]]

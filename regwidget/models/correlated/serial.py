@@ -64,7 +64,7 @@ class Autoregressive:
 
     @property
     def precision(self) -> Floats:
-        return self._own**2 + self._next[1] ** 2
+        return np.asarray(self._own**2 + self._next[1] ** 2)
 
     @property
     def log_determinant(self) -> float:

@@ -49,7 +49,7 @@ class Timeline:
         return cls(time, series, everyone, order, previous, gaps)
 
     def neighbours(self, deleted: Ints) -> list[tuple[Ints, Floats]]:
-        """For each deleted row, the nearest row of the fit before it, then after it, with the time between."""
+        """For each deleted row, the nearest case before it, then after it, with the time between."""
         kept = np.ones(len(self.time), dtype=bool)
         kept[deleted] = False
         found = []
@@ -73,8 +73,8 @@ def _check(design: Design, time: Floats, series: Ints, order: Ints) -> None:
             else f"Each case of a {design.group_name} needs a time of its own."
         )
         raise RegwidgetError(
-            f"Cases {pair} have the same time, {time[order[tied[0]]]:.10g}, so their errors would be identical. "
-            f"{way_out}"
+            f"Cases {pair} have the same time, {time[order[tied[0]]]:.10g}, so their errors would be "
+            f"identical. {way_out}"
         )
     steps = gaps[linked]
     if (
@@ -82,15 +82,17 @@ def _check(design: Design, time: Floats, series: Ints, order: Ints) -> None:
         and (np.abs(steps / np.maximum(np.rint(steps), 1) - 1) > 1e-9).any()
     ):
         raise RegwidgetError(
-            "correlation='ar1' needs times that are whole numbers apart. For other times use correlation='car1'."
+            "correlation='ar1' needs times that are whole numbers apart. For other times use "
+            "correlation='car1'."
         )
 
 
 @dataclass(frozen=True)
 class Decay:
-    """Errors t apart have the correlation ρᵗ. The optimizer sees a number x that does not depend on time's unit.
+    """Errors t apart have the correlation ρᵗ. The optimizer sees a number x, free of time's unit.
 
-    For `ar1`, whose ρ may be negative, the correlation at one `unit` is tanh x. For `car1` it is exp(-exp(-x)).
+    For `ar1`, whose ρ may be negative, the correlation at one `unit` is tanh x. For `car1` it is
+    exp(-exp(-x)).
     """
 
     continuous: bool
@@ -140,8 +142,8 @@ class Decay:
     def alerts(self, x: float, gaps: Floats) -> tuple[str, ...]:
         if self.continuous and self.nearest(x, gaps) == 0:
             return (
-                "rho is estimated as 0, the least that correlation='car1' allows: the errors show no positive "
-                "correlation over time.",
+                "rho is estimated as 0, the least that correlation='car1' allows: the errors show no "
+                "positive correlation over time.",
             )
         span = gaps[np.isfinite(gaps)].sum(keepdims=True)
         if self.over(x, span)[1][0] < 1e-4:

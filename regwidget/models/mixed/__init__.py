@@ -38,9 +38,9 @@ def fit_design(design: Design) -> Fit:
         return LinearMixedFit(design)
     if family.name not in ("binomial", "poisson"):
         raise RegwidgetError(
-            f"There is no mixed model for the {family.name} family with the {family.link.name} link. Mixed models "
-            "can be binomial, poisson, or gaussian with the identity link; or leave out the random term and "
-            f"cluster the standard errors by {design.group_name}."
+            f"There is no mixed model for the {family.name} family with the {family.link.name} link. Mixed "
+            "models can be binomial, poisson, or gaussian with the identity link; or leave out the random "
+            f"term and cluster the standard errors by {design.group_name}."
         )
     if specification.correlation is not None:
         raise NotApplicable(

@@ -20,8 +20,8 @@ _SINGULAR = 1e-4
 class Components:
     """The covariance is σ² BΛΛ'B', where B makes the columns of Z orthonormal in the average group.
 
-    Λ is lower triangular and of either sign, so a variance of zero is an ordinary minimum, not a boundary. Its
-    entries are Λᵢᵢ = sinh xᵢᵢ and Λᵢⱼ = sinh xᵢⱼ cosh xᵢᵢ: linear near zero, logarithmic far from it.
+    Λ is lower triangular and of either sign, so a variance of zero is an ordinary minimum, not a boundary.
+    Its entries are Λᵢᵢ = sinh xᵢᵢ and Λᵢⱼ = sinh xᵢⱼ cosh xᵢᵢ: linear near zero, logarithmic far from it.
     """
 
     names: tuple[str, ...]
@@ -39,8 +39,9 @@ class Components:
         solved = factorize(design.random, np.zeros(len(design.cases)), weights=weights, intercept=intercept)
         if solved.aliases:
             raise RegwidgetError(
-                f"The random effect of {listing(names[column] for column in solved.aliases)} cannot be told from "
-                "the others: its column is constant, or a combination of theirs. Take it out of the random term."
+                f"The random effect of {listing(names[column] for column in solved.aliases)} cannot be told "
+                "from the others: its column is constant, or a combination of theirs. Take it out of the "
+                "random term."
             )
         return cls(names, design.group_name, solved, float(np.sqrt(groups)))
 
@@ -102,8 +103,8 @@ class Components:
             return ()
         if spreads[0] < _SINGULAR:
             return (
-                f"The fit is singular: the variance between the groups of {self.group} is estimated as zero, so "
-                "the coefficients are those of the model without random effects.",
+                f"The fit is singular: the variance between the groups of {self.group} is estimated as "
+                "zero, so the coefficients are those of the model without random effects.",
             )
         return (
             f"The fit is singular: the random effects of {listing(self.names)} are estimated as perfectly "

@@ -1,4 +1,4 @@
-"""Binomial and Poisson mixed models. Case statistics are those of the working linear mixed model at the estimates."""
+"""Binomial and Poisson mixed models. Case statistics are those of the working linear mixed model."""
 
 from __future__ import annotations
 
@@ -58,8 +58,8 @@ class GeneralizedMixedFit(GroupedFit):
         telling.check_response(self.design, self.family)
         if self.family.name == "binomial" and self.groups.sums(self.weights).max() <= 1:
             raise RegwidgetError(
-                f"No group of {self.design.group_name} has more than one trial, so the variance between groups "
-                "cannot be estimated. Leave out the random term."
+                f"No group of {self.design.group_name} has more than one trial, so the variance between "
+                "groups cannot be estimated. Leave out the random term."
             )
 
     @by_case
@@ -164,8 +164,8 @@ class GeneralizedMixedFit(GroupedFit):
             return super().alerts
         return (
             *super().alerts,
-            f"{self.design.response_name} never varies within a group of {self.design.group_name}, so the groups "
-            "separate it and the estimates mean little. Fit one row for each group.",
+            f"{self.design.response_name} never varies within a group of {self.design.group_name}, so the "
+            "groups separate it and the estimates mean little. Fit one row for each group.",
         )
 
     # The link, and the working model.
@@ -192,7 +192,7 @@ class GeneralizedMixedFit(GroupedFit):
             return prior * slope**2 / variance, effects + (design.response - mean) / slope
 
     @by_case
-    def covariance(self) -> Covariance:  # type: ignore[override]
+    def covariance(self) -> Covariance:
         return Independent(self._working[0], self.rows)
 
     def design_residuals(self) -> Floats:
@@ -209,7 +209,7 @@ class GeneralizedMixedFit(GroupedFit):
         return np.asarray(np.sign(cases.errors) * np.sqrt(squares))
 
     def completed(self, cases: Cases, known: dict[str, Floats]) -> dict[str, Floats]:
-        """Williams' studentized residual, with the leverage that the fixed and random effects have together."""
+        """Williams' studentized residual, with the joint leverage of the fixed and random effects."""
         deviance, standardized = self._deviance_residuals(cases), known["standardized"]
         with np.errstate(all="ignore"):
             ratio = np.where(cases.pearson == 0, 1.0, np.abs(standardized / cases.pearson))
@@ -239,6 +239,6 @@ class GeneralizedMixedFit(GroupedFit):
 
     def to_statsmodels(self) -> Any:
         raise NotApplicable(
-            "statsmodels fits binomial and Poisson mixed models only by Bayesian methods, so it has no result "
-            "for this one. Use .coefficients, .summary and .predict()."
+            "statsmodels fits binomial and Poisson mixed models only by Bayesian methods, so it has no "
+            "result for this one. Use .coefficients, .summary and .predict()."
         )

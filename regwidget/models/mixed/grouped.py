@@ -37,8 +37,8 @@ class GroupedFit(DependentFit):
             )
         if np.count_nonzero(self.groups.sizes) < 2:
             raise RegwidgetError(
-                f"The cases are all in one group of {design.group_name}, and the variance between groups needs "
-                "at least two. Keep more groups, or leave out the random term."
+                f"The cases are all in one group of {design.group_name}, and the variance between groups "
+                "needs at least two. Keep more groups, or leave out the random term."
             )
 
     @by_case
@@ -142,6 +142,6 @@ class GroupedFit(DependentFit):
             return ()
         return (
             f"{self.design.group_name} has {counted(len(alone), 'group')} of one case "
-            f"({listing(labels[alone[:5]], total=len(alone))}). Such a case is in the fit, but its error cannot "
-            "be told from its group's effect.",
+            f"({listing(labels[alone[:5]], total=len(alone))}). Such a case is in the fit, but its error "
+            "cannot be told from its group's effect.",
         )

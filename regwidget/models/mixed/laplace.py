@@ -1,6 +1,7 @@
-"""Laplace's approximation to a generalized mixed model's likelihood, as lme4 defines it (Bates and others 2015).
+"""Laplace's approximation to a generalized mixed model's likelihood, as lme4 defines it.
 
-With η = Xβ + Au and A = ZΛ, each group adds deviance + |u|² + log det(I + A'WA), at the u that minimizes the first two.
+With η = Xβ + Au and A = ZΛ, each group adds deviance + |u|² + log det(I + A'WA), at the u that minimizes
+the first two.
 """
 
 from __future__ import annotations
@@ -103,7 +104,7 @@ class Laplace:
             if not gradient or np.isnan(value):
                 return value, np.full(len(point), np.nan)
             curvature, growth = self._rates(predictor)
-            solved = groups.spread(loaded, np.linalg.inv(information))
+            solved = groups.spread(loaded, np.asarray(np.linalg.inv(information), dtype=np.float64))
             pulls = growth * np.einsum("iq,iq->i", solved, loaded)
             observed = information if self.family.is_canonical else self._information(loaded, curvature)
             drift = _solve(observed, groups.sums(scaled(loaded, pulls)))

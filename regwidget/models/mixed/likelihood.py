@@ -1,8 +1,8 @@
 """The likelihood of a linear mixed model, profiled down to Λ and ρ (Pinheiro and Bates 2000, section 2.2).
 
 Each group is reduced once to a few numbers. With Z = QR and C = Q'[X y] in that group,
-[X y]'V⁻¹[X y] = (the products of what Z leaves of [X y]) + C'(I + RΛΛ'R')⁻¹C. Both parts are positive, so nothing
-cancels however large the variance between groups is, and deleting a group leaves out its terms.
+[X y]'V⁻¹[X y] = (the products of what Z leaves of [X y]) + C'(I + RΛΛ'R')⁻¹C. Both parts are positive, so
+nothing cancels however much the groups differ, and deleting a group leaves out its terms.
 """
 
 from __future__ import annotations
@@ -28,7 +28,7 @@ class Reduction:
     """R and C of each group, with the groups along the last axis."""
 
     def __init__(self, groups: Groups, white: Floats, q: int, log_determinants: Floats) -> None:
-        """`white` is [Z X y], whitened, and is overwritten. `log_determinants` are those of the groups' errors."""
+        """`white` is [Z X y], whitened, and is overwritten. `log_determinants` are by group."""
         self._groups, self._log_determinants = groups, log_determinants
         upper = np.zeros((q, white.shape[1], groups.count))
         before = groups.sums(white[:, :q] ** 2)
@@ -64,7 +64,7 @@ class Reduction:
         return between + np.array([self._within_without(code) for code in dropped.tolist()]), logs + errors
 
     def _between_groups(self, factors: Floats, dropped: Ints) -> tuple[Floats, Floats]:
-        """A Cholesky factorization written out, so that each step runs along all points and groups at once."""
+        """Cholesky's steps written out, so that each runs along all points and groups at once."""
         q, width, count = self._between.shape
         loaded = [factors.swapaxes(1, 2) @ row for row in self._random]
         lower: dict[tuple[int, int], Floats] = {}
@@ -91,7 +91,7 @@ class Reduction:
 
 @dataclass(eq=False)
 class MixedLikelihood:
-    """A point is Λ's parameters, then ρ's if there is a timeline. It holds only arrays, so it can be pickled."""
+    """A point is Λ's parameters, then ρ's if there is a timeline. It can be pickled."""
 
     columns: Floats
     """[Z X y], each part in a well conditioned basis, and weighted."""
@@ -101,7 +101,7 @@ class MixedLikelihood:
     serial: tuple[Timeline, Decay] | None
     _independent: Reduction | None = field(default=None, init=False)
     mixing: Floats | None = field(default=None, init=False)
-    """What `rebase` has multiplied [X y] by: upper triangular with a unit diagonal, so the deviance is the same."""
+    """What `rebase` has multiplied [X y] by. It is unit upper triangular, so the deviance is the same."""
 
     @property
     def rank(self) -> int:
@@ -120,8 +120,8 @@ class MixedLikelihood:
         return Reduction(groups, errors.whiten(columns), q, groups.sums(np.log(errors.fresh)))
 
     def rebase(self, point: Floats) -> bool:
-        """Make the columns orthogonal at this point if they are far from it, as when the groups differ far more
-        than their cases do and least squares is a poor guide. Returns whether they were.
+        """Make the columns orthogonal at this point if they are far from it, as when the groups differ far
+        more than their cases do and least squares is a poor guide. Returns whether they were.
         """
         for done in range(4):
             products = self.products(point[None], np.array([NO_GROUP]))[0][0]
@@ -154,7 +154,7 @@ class MixedLikelihood:
         return np.asarray(len(self.columns) - lost - self.rank * self.reml)
 
     def deviance(self, points: Floats, dropped: Ints) -> Floats:
-        """-2 log likelihood, less a constant: log det V + divisor × log RSS, and for REML + log det X'V⁻¹X."""
+        """-2 log likelihood, less a constant: log det V + divisor × log RSS (+ log det X'V⁻¹X for REML)."""
         products, logs = self.products(points, dropped)
         pivots = log_diagonals(products)
         return np.asarray(

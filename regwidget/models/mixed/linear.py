@@ -97,14 +97,14 @@ class LinearMixedFit(GroupedFit):
         return MixedLikelihood(weighted, self.groups, self.components, self.reml, serial), ordinary
 
     @by_case
-    def covariance(self) -> Covariance:  # type: ignore[override]
+    def covariance(self) -> Covariance:
         weights = self.design.weights
         if self._decay is None:
             return Independent(np.ones(len(self.codes)) if weights is None else weights, self.rows)
         return Autoregressive(self.timeline, self._decay, self.point[-1], weights, self.rows)
 
     @by_case
-    def modes(self) -> Floats:  # type: ignore[override]
+    def modes(self) -> Floats:
         return self.blocks.modes(self.covariance.whiten(self.take(self.design_residuals())))
 
     @by_case
@@ -168,4 +168,4 @@ def _places(design: Design) -> Floats:
         codes[design.cases] = design.groups
     else:
         codes = factor(group_piece(design.table, random).value).codes
-    return pd.Series(codes).groupby(codes).cumcount().to_numpy(dtype=float)
+    return np.asarray(pd.Series(codes).groupby(codes).cumcount(), dtype=np.float64)

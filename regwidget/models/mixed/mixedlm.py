@@ -20,13 +20,13 @@ def check_supported(result: Any) -> None:
     model, free = result.model, getattr(result, "freepat", None)
     if model.k_vc:
         raise RegwidgetError(
-            "MixedLM results with variance components (vc_formula or exog_vc), such as crossed or nested factors, "
-            "are not supported. Keep one grouping factor, with re_formula."
+            "MixedLM results with variance components (vc_formula or exog_vc), such as crossed or nested "
+            "factors, are not supported. Keep one grouping factor, with re_formula."
         )
     if free is not None and not (np.all(free.cov_re) and np.all(free.fe_params)):
         raise RegwidgetError(
-            "MixedLM results fitted with free=, such as those with uncorrelated effects, are not supported: a refit "
-            "would estimate every parameter. Fit the model without free=."
+            "MixedLM results fitted with free=, such as those with uncorrelated effects, are not "
+            "supported: a refit would estimate every parameter. Fit the model without free=."
         )
     if any(getattr(model, name, None) is not None for name in ("cov_pen", "fe_pen")):
         raise RegwidgetError(
@@ -41,8 +41,8 @@ def to_mixedlm(fit: GroupedFit, *, reml: bool) -> Any:
     design = fit.design
     if design.weights is not None or fit.is_serial:
         raise NotApplicable(
-            "statsmodels has no mixed model with weights or autoregressive errors. Use .coefficients, .summary "
-            "and .predict()."
+            "statsmodels has no mixed model with weights or autoregressive errors. Use .coefficients, "
+            ".summary and .predict()."
         )
     assert design.group_labels is not None
     response, matrix = results.named_data(fit)
@@ -58,6 +58,6 @@ def to_mixedlm(fit: GroupedFit, *, reml: bool) -> Any:
             return results.with_formula(model, fit).fit(start, reml=reml, method="bfgs", gtol=1e-3)
         except np.linalg.LinAlgError:
             raise NotApplicable(
-                "statsmodels cannot fit this model, as a matrix that it inverts is singular. Use .coefficients, "
-                ".summary and .predict()."
+                "statsmodels cannot fit this model, as a matrix that it inverts is singular. Use "
+                ".coefficients, .summary and .predict()."
             ) from None

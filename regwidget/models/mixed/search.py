@@ -48,7 +48,7 @@ def _settled(likelihood: MixedLikelihood, points: Floats) -> Floats:
 
 
 def maximum(likelihood: MixedLikelihood, start: Floats | None, *, thorough: bool) -> tuple[Floats, float]:
-    """The best point, and its deviance. If `thorough`, several parameters are searched from several starts."""
+    """The best point, and its deviance. If `thorough`, the search has several starts."""
 
     def deviance(points: Floats, _: Ints | None = None) -> Floats:
         return likelihood.deviance(points, np.full(len(points), NO_GROUP))
@@ -69,9 +69,9 @@ def maximum(likelihood: MixedLikelihood, start: Floats | None, *, thorough: bool
     components = likelihood.components
     if np.abs(components.factors(point)).max() > 1e11 or not (settled[best] and np.isfinite(value)):
         raise RegwidgetError(
-            f"The likelihood has no maximum: the model leaves next to no error within the groups of "
-            f"{components.group}. If the response is the same throughout a group, fit one row for each group; "
-            "otherwise simplify the random term."
+            "The likelihood has no maximum: the model leaves next to no error within the groups of "
+            f"{components.group}. If the response is the same throughout a group, fit one row for each "
+            "group; otherwise simplify the random term."
         )
     return point[0], value
 
@@ -84,7 +84,7 @@ def variance_values(components: Components, decay: Decay | None, points: Floats,
 
 @dataclass(frozen=True, eq=False)
 class GroupRefits:
-    """`Fit.group_refits` for a linear mixed model: Newton's method from the full fit, on all deletions at once."""
+    """`Fit.group_refits` for a linear mixed model: Newton's method, on many deletions at once."""
 
     likelihood: MixedLikelihood
     ordinary: LeastSquares
@@ -119,7 +119,7 @@ class GroupRefits:
         return rows
 
     def _is_plain(self, starts: Floats, codes: Ints) -> Floats:
-        """Whether the deletion keeps enough of [X y] to be done by subtraction, and enough groups to be done."""
+        """Whether the deletion keeps enough of [X y] to be done by subtraction, and enough groups."""
         likelihood = self.likelihood
         whole = likelihood.products(starts[:1], np.array([NO_GROUP]))[0][0]
         inverse = np.linalg.inv(np.linalg.cholesky(whole))

@@ -20,8 +20,9 @@ from regwidget.scene import Axis, Key, Panel, Scene, Statistic
     "distribution",
     "Random effects",
     7,
-    "Each point is a group's predicted effect. If the effects are normal, the points follow the line. Predictions "
-    "are shrunk towards zero, those of small groups most, so heed only a clear bend or a stray group.",
+    "Each point is a group's predicted effect. If the effects are normal, the points follow the line. "
+    "Predictions are shrunk towards zero, those of small groups most, so heed only a clear bend or a stray "
+    "group.",
     ("label",),
 )
 def random_effects(fit: Fit, look: Look, terms: Terms = None) -> Scene:
@@ -45,7 +46,8 @@ def _panel(fit: Fit, look: Look, name: str) -> Panel:
     effects, groups = fit.random_effects()[name].to_numpy(), groups_of(fit, None)
     if not effects.any():
         raise NotApplicable(
-            f"The variance of {name} between the groups of {groups.name} is estimated as zero, so every effect is 0."
+            f"The variance of {name} between the groups of {groups.name} is estimated as zero, so every "
+            "effect is 0."
         )
     count = len(effects)
     offset = 3 / 8 if count <= 10 else 1 / 2  # R's plotting positions

@@ -25,15 +25,15 @@ _SEEN = 2000
     "influence",
     "Groups",
     3,
-    "Each point is a group, left out in turn while everything is estimated again. A group above zero raises that "
-    "estimate. Look for groups that stand apart from the rest.",
+    "Each point is a group, left out in turn while everything is estimated again. A group above zero "
+    "raises that estimate. Look for groups that stand apart from the rest.",
     ("label",),
 )
 def group_influence(fit: Fit, look: Look, terms: Terms = None, *, by: str | None = None) -> Scene:
     """Cook's distance for each group, and each estimate minus the estimate without the group.
 
-    `by` is the column that holds the groups: by default the model's own, or else a factor of the table. `terms`
-    names `cook`, terms, coefficients or variance parameters.
+    `by` is the column that holds the groups: by default the model's own, or else a factor of the table.
+    `terms` names `cook`, terms, coefficients or variance parameters.
 
     >>> d.plot.group_influence(["cook", "income"], by="type")
     """
@@ -43,7 +43,8 @@ def group_influence(fit: Fit, look: Look, terms: Terms = None, *, by: str | None
     if by is None and not factors:
         example = numbers[0] if numbers else "site"
         raise NotApplicable(
-            f"This model has no groups, and its table no factor. Name the column that holds them, as by={example!r}."
+            "This model has no groups, and its table no factor. Name the column that holds them, as "
+            f"by={example!r}."
         )
     by = factors[0] if by is None else by
     if by not in (*factors, *fit.design.table.columns):
@@ -97,11 +98,11 @@ def _panel(fit: Fit, look: Look, by: str, name: str) -> Panel:
     what = "Cook's distance" if name == "cook" else f"the change in {name}"
     if lost.all():
         raise NotApplicable(
-            f"No group of {by} has a value for {what}: a coefficient cannot be estimated, or changes its meaning, "
-            f"without it. That is always so for a factor in the model."
+            f"No group of {by} has a value for {what}: a coefficient cannot be estimated, or changes its "
+            "meaning, without it. That is always so for a factor in the model."
         )
     few = len(labels) <= _MOST_NAMED
-    x = np.arange(len(labels)) + (0.0 if few else 1.0)
+    x = np.arange(len(labels), dtype=np.float64) + (0 if few else 1)
     marks: list[Mark] = [Rule("reference", "y", 0.0)]
     if len(x) <= _MOST_SPIKES:
         marks.append(Segments("bar", x, np.zeros(len(x)), x, values))
