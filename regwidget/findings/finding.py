@@ -17,7 +17,8 @@ Severity = Literal["problem", "note", "ok"]
 
 STRONG = 0.01
 WEAK = 0.05
-BOTH_FITS = "Check {} in the records, and report the fit both with and without {}."
+ROBUST = Offer("Use a robust fit", "robust", ("huber",))
+BOOTSTRAP = Offer("Bootstrap the standard errors", "bootstrap", ("cases",))
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,9 +58,9 @@ class Symptom:
         return replace(self, finding=finding, present=False)
 
 
-def graded(p_value: float, large: bool, *, strong: float = STRONG) -> Severity:
+def graded(p_value: float, large: bool) -> Severity:
     """A problem must be both clear and large."""
-    return "problem" if p_value < strong and large else "note" if p_value < WEAK else "ok"
+    return "problem" if p_value < STRONG and large else "note" if p_value < WEAK else "ok"
 
 
 def caveat(large: bool) -> str:
@@ -82,4 +83,5 @@ def named_cases(fit: Fit, cases: Ints) -> str:
 
 
 def both_fits(count: int) -> str:
-    return BOTH_FITS.format(*(("this case", "it") if count == 1 else ("these cases", "them")))
+    cases, them = ("this case", "it") if count == 1 else ("these cases", "them")
+    return f"Check {cases} in the records, and report the fit both with and without {them}."

@@ -48,7 +48,7 @@ def _worst_first(positions: Ints, studentized: Floats, p_values: Floats, masked:
     return Outlying(positions[order], studentized[order], float(np.nanmin(p_values, initial=1.0)), masked)
 
 
-def _without(working: Working, positions: Ints) -> tuple[Floats, Floats]:
+def refitted(working: Working, positions: Ints) -> tuple[Floats, Floats]:
     """Every case's residual from the fit without some, and those cases' variance as predictions, over σ²."""
     rows = working.rows(positions)
     values, vectors = np.linalg.eigh(np.eye(rows.shape[1]) - rows.T @ rows)
@@ -64,13 +64,13 @@ def _together(working: Working) -> Outlying:
     for start in (working.fit.hat, working.white):
         residuals = np.nan_to_num(start)
         for _ in range(_STEPS if size < 100_000 else 2):
-            residuals = _without(working, np.argpartition(np.abs(residuals), kept)[kept:])[0]
+            residuals = refitted(working, np.argpartition(np.abs(residuals), kept)[kept:])[0]
         fits.append((np.partition(residuals**2, kept)[:kept].sum(), np.abs(residuals)))
     sizes = min(fits, key=lambda pair: pair[0])[1]
     positions = np.flatnonzero(sizes > 3 * 1.4826 * np.median(sizes))
     # Those that the others can predict go back, until each one left is an outlier against all the rest.
     while 1 < len(positions) < working.df - 2:
-        residuals, variances = _without(working, positions)
+        residuals, variances = refitted(working, positions)
         df, rest = working.df - len(positions), np.delete(residuals, positions)
         studentized = residuals[positions] / np.sqrt(variances * max(rest @ rest, 1e-24 * working.rss) / df)
         p_values = bonferroni(studentized, df, size)

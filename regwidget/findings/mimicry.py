@@ -16,7 +16,8 @@ from regwidget.findings.checks.linearity import curvable, linearity
 from regwidget.findings.checks.normality import normality
 from regwidget.findings.checks.overdispersion import overdispersion
 from regwidget.findings.checks.variance import variance
-from regwidget.findings.finding import Finding, Symptom
+from regwidget.findings.finding import STRONG, WEAK, Finding, Symptom
+from regwidget.findings.masking import refitted
 from regwidget.findings.rescaling import rescaling
 from regwidget.findings.working import Working
 from regwidget.numerics.verdict import critical_value
@@ -25,20 +26,33 @@ Symptoms = dict[str, Symptom]
 
 # Where two account for each other, the earlier is taken for the cause.
 PATTERNS: Mapping[str, Callable[[Working], Symptom]] = {
-    check.__name__: check for check in (linearity, interaction, autocorrelation, overdispersion, variance, normality)
+    check.__name__: check
+    for check in (linearity, interaction, autocorrelation, overdispersion, variance, normality)
 }
 _OF_THE_MEAN = ("linearity", "interaction")
 _OF_SCALE = (*_OF_THE_MEAN, "variance", "normality")
 _OF_CASES = ("outliers", "influence")
-_STILL_THERE = 0.03
+_GAP = 1.8
+_NO_GAP = 1.3
 
 
 def untangled(working: Working, seen: Symptoms) -> Symptoms:
-    symptoms = dict(seen)
-    _blame_cases(working, symptoms)
-    mended, causes = _blame_scale(working, symptoms) or _blame_each_other(working, symptoms)
-    _excuse_cases(mended, symptoms, causes)
+    symptoms = dict(working.remember("cases blamed", lambda: _blame_cases(working, dict(seen))))
+    blamed = _standing(symptoms) != _standing(seen)
+    _blame_patterns(working, symptoms)
+    if blamed and not _standing(symptoms, _OF_CASES):
+        # The cases turned out to be a symptom themselves, so they cannot be the cause of anything.
+        symptoms = dict(seen)
+        _blame_patterns(working, symptoms)
     return symptoms
+
+
+def _blame_patterns(working: Working, symptoms: Symptoms) -> None:
+    names = _order(working, symptoms)
+    rescaled, cured = _blame_scale(working, symptoms) or (working, [])
+    causes = ["the scale of the response"] if cured else []
+    mended = _blame_each_other(rescaled, symptoms, [name for name in names if name not in cured], causes)
+    _excuse_cases(mended, symptoms, causes)
 
 
 def _standing(symptoms: Symptoms, names: tuple[str, ...] = tuple(PATTERNS)) -> list[str]:
@@ -47,7 +61,7 @@ def _standing(symptoms: Symptoms, names: tuple[str, ...] = tuple(PATTERNS)) -> l
 
 def _again(name: str, working: Working) -> Symptom:
     try:
-        return PATTERNS[name](working)
+        return working.remember(name, lambda: PATTERNS[name](working))
     except RegwidgetError:
         return Symptom(Finding(name, "ok", ""))
 
@@ -59,48 +73,63 @@ def _demote(symptoms: Symptoms, name: str, reason: str) -> None:
         symptoms[name] = symptoms[name].demoted(reason)
 
 
-def _blame_cases(working: Working, symptoms: Symptoms) -> None:
-    """A pattern that is gone without the few odd cases is their doing."""
+def _blame_cases(working: Working, symptoms: Symptoms) -> Symptoms:
+    """A pattern that is gone without the few odd cases is their doing. This is the one refit that is examined."""
     odd = _standing(symptoms, _OF_CASES)
     if not odd or not _standing(symptoms):
-        return
+        return symptoms
     with suppress(RegwidgetError):
         culprit = symptoms[odd[0]]
         clean = Working.of(working.fit.without(np.sort(culprit.finding.cases)))
         for name in _standing(symptoms):
             again = _again(name, clean)
-            large = again.present or again.p_value >= 0.01 or name == "normality"
-            if not (again.p_value < _STILL_THERE and large) and not _are_tails(name, culprit, working):
-                _demote(symptoms, name, f"The likelier cause is {culprit.cause}: the other cases do not show it.")
+            tail = name == "normality" and _is_a_tail(working, culprit.finding.cases, again)
+            if not again.present and not tail:
+                _demote(
+                    symptoms, name, f"The likelier cause is {culprit.cause}: the other cases do not show it."
+                )
         clean.fit.release()
+    return symptoms
 
 
-def _are_tails(name: str, culprit: Symptom, working: Working) -> bool:
-    """Outliers on both sides, and no gap between them and the rest, are a heavy-tailed distribution."""
-    if name != "normality" or culprit.finding.check != "outliers":
+def _is_a_tail(working: Working, cases: Ints, without: Symptom) -> bool:
+    """Cutting off the tip of a long tail always weakens the evidence for it, so less will do."""
+    least = _gaps(working, cases)[0]
+    if least > _GAP:
         return False
-    values = working.residuals[_positions(working, culprit.finding.cases)]
-    return bool(values.min() < 0 < values.max()) and not _is_apart(working, culprit.finding.cases, every=True)
+    if len(cases) == 1:
+        return without.p_value < (STRONG if least > _NO_GAP else WEAK)
+    signs = np.sign(working.white[_positions(working, cases)])
+    return without.p_value < WEAK or least < _NO_GAP or (len(cases) > 3 and bool(np.ptp(signs)))
 
 
 def _positions(working: Working, cases: Ints) -> Ints:
     return np.searchsorted(working.fit.cases, cases)
 
 
-def _is_apart(working: Working, cases: Ints, *, every: bool = False) -> bool:
-    """The worst of these residuals is over 2.5 times the largest of the others, or `every` one over 1.5 times."""
-    sizes, positions = np.abs(np.nan_to_num(working.residuals)), _positions(working, cases)
-    own, others = sizes[positions], np.delete(sizes, positions).max()
-    return bool(own.min() > 1.5 * others if every else own.max() > 2.5 * others and len(cases) <= 3)
+def _gaps(working: Working, cases: Ints) -> tuple[float, float]:
+    """The least and the greatest of these residuals, over the largest of the others."""
+    values, positions = working.residuals, _positions(working, cases)
+    if working.fit.traits.least_squares and working.spread is None and not working.added and not working.rho:
+        values, variances = refitted(working, positions)
+        values[positions] /= np.sqrt(variances)
+    sizes = np.abs(np.nan_to_num(values))
+    own = sizes[positions] / np.delete(sizes, positions).max()
+    return float(own.min()), float(own.max())
+
+
+def _is_apart(working: Working, cases: Ints) -> bool:
+    least, greatest = _gaps(working, cases)
+    return least > _GAP or (len(cases) <= 3 and greatest > 1.5 * _GAP)
 
 
 def _blame_scale(working: Working, symptoms: Symptoms) -> tuple[Working, list[str]] | None:
-    """Offer a power of the response where it leaves fewer faults, and blame the scale where it is the best cure."""
+    """Offer a power of the response if it leaves fewer faults. If it is the best cure: its residuals, and those cured."""
     faults = _standing(symptoms, _OF_SCALE)
     if not any(symptoms[name].finding.severity == "problem" for name in faults):
         return None
     try:
-        power = rescaling(working)
+        power = working.remember("power", lambda: rescaling(working))
     except RegwidgetError:
         return None
     if power is None:
@@ -113,7 +142,9 @@ def _blame_scale(working: Working, symptoms: Symptoms) -> tuple[Working, list[st
     lead = next((name for name in cured if symptoms[name].finding.severity == "problem"), cured[0])
     finding = symptoms[lead].finding
     if not best:
-        symptoms[lead] = replace(symptoms[lead], finding=replace(finding, offers=(*finding.offers, power.offer)))
+        symptoms[lead] = replace(
+            symptoms[lead], finding=replace(finding, offers=(*finding.offers, power.offer))
+        )
         return None
     message = f"{finding.message} With {power.written} as the response, this goes away."
     symptoms[lead] = replace(
@@ -123,7 +154,7 @@ def _blame_scale(working: Working, symptoms: Symptoms) -> tuple[Working, list[st
         if name != lead:
             reason = f"The likelier cause is the scale of the response: with {power.written} it goes away."
             _demote(symptoms, name, reason)
-    return power.working, ["the scale of the response"]
+    return power.working, cured
 
 
 def _order(working: Working, symptoms: Symptoms) -> list[str]:
@@ -136,9 +167,8 @@ def _order(working: Working, symptoms: Symptoms) -> list[str]:
     return names
 
 
-def _blame_each_other(working: Working, symptoms: Symptoms) -> tuple[Working, list[str]]:
-    causes: list[str] = []
-    names = _order(working, symptoms)
+def _blame_each_other(working: Working, symptoms: Symptoms, names: list[str], causes: list[str]) -> Working:
+    """Mend each fault in turn, and add it to `causes`, unless those before it have already ended it."""
     for place, name in enumerate(names):
         symptom = _again(name, working) if causes else symptoms[name]
         if not symptom.present:
@@ -149,11 +179,14 @@ def _blame_each_other(working: Working, symptoms: Symptoms) -> tuple[Working, li
             if name in _OF_THE_MEAN and (rival := _rival(name, symptom, later, working, mended)):
                 _demote(symptoms, name, _goes_with([rival.cause]))
             else:
-                working, causes = mended, [*causes, symptom.cause]
-    return working, causes
+                working = mended
+                causes.append(symptom.cause)
+    return working
 
 
-def _rival(name: str, symptom: Symptom, later: list[str], working: Working, mended: Working) -> Symptom | None:
+def _rival(
+    name: str, symptom: Symptom, later: list[str], working: Working, mended: Working
+) -> Symptom | None:
     """A later fault that outlasts this one's repair, and whose own repair ends this one."""
     for other in later:
         # A bend against the fitted values alone names no term, and so gives way to a fault that does.
@@ -175,11 +208,22 @@ def _excuse_cases(mended: Working, symptoms: Symptoms, causes: list[str]) -> Non
         if causes:
             sizes, positions = np.abs(np.nan_to_num(mended.residuals)), _positions(mended, cases)
             scale = np.sqrt(np.mean(np.delete(sizes, positions) ** 2))
-            level = 1 - 0.01 / (mended.fit.size if name == "outliers" else 1)
+            level = 1 - STRONG / mended.fit.size
             if sizes[positions].max() < critical_value(level, max(mended.df, 1)) * scale:
                 _demote(symptoms, name, _goes_with(causes))
                 continue
         skewed = long_tail or (causes and mended.fit.traits.discrete)
         if skewed and not _is_apart(mended, cases):
             cause = symptoms["normality"].cause if long_tail else listing(causes)
-            _demote(symptoms, name, f"The likelier cause is {cause}, under which such cases are to be expected.")
+            _demote(
+                symptoms, name, f"The likelier cause is {cause}, under which such cases are to be expected."
+            )
+
+
+def excuse_group(findings: dict[str, Finding]) -> None:
+    """On the wrong scale, the group with the largest responses stands out whatever it is like."""
+    group = findings.get("group_influence")
+    first = (finding.offers[0] for finding in findings.values() if finding.offers)
+    if group and group.severity == "problem" and any(offer.remedy == "transform_response" for offer in first):
+        message = f"{group.message} But see to the scale of the response first: it may be the cause."
+        findings[group.check] = replace(group, severity="note", message=message)

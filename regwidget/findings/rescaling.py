@@ -13,7 +13,7 @@ from regwidget.numerics.powers import Normalized, rounded_power
 from regwidget.scene import Offer
 
 _WRITTEN = {0.0: "log({})", 0.5: "√{}", -1.0: "1/{}", 2.0: "{}²", -0.5: "1/√{}", 1.0: "{} as it is"}
-_NEAR = 0.1
+_NEAR = 0.15
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,16 +35,20 @@ def rescaling(working: Working) -> Rescaling | None:
     family = "box-cox" if response.min() > 0 else "yeo-johnson"
     found = power_transform(fit, family)
     # With many cases the interval is too narrow to hold any round power, and one nearby does as well.
-    power = rounded_power(found.power, min(found.lower, found.power - _NEAR), max(found.upper, found.power + _NEAR))
+    power = rounded_power(
+        found.power, min(found.lower, found.power - _NEAR), max(found.upper, found.power + _NEAR)
+    )
     power = power if power != found.power else round(power, 1)
     if abs(power) > 3:
         return None
     after = working.with_response(Normalized(response, family, shift=fit.design.intercept is not None)(power))
-    if not np.isfinite(after.rss) or after.rss >= working.rss * (1 - 1e-9) and power == 1:
+    if not np.isfinite(after.rss) or (after.rss >= working.rss * (1 - 1e-9) and power == 1):
         return None
     base = name if family == "box-cox" else f"({name} + 1)"
     written = _WRITTEN.get(power, f"{{}} to the power {power_text(power)}").format(base)
     written = written if power or family == "box-cox" else f"log{base}"
     keywords = {} if family == "box-cox" else {"family": family}
-    offer = Offer(f"Use {written}", "transform_response", (int(power) if power % 1 == 0 else power,), keywords)
+    offer = Offer(
+        f"Use {written}", "transform_response", (int(power) if power % 1 == 0 else power,), keywords
+    )
     return Rescaling(written, offer, after, found.verdicts[1].statistic)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import replace
 from functools import cached_property, partial
 from operator import call
 from typing import Any
@@ -16,13 +17,17 @@ from regwidget.findings.checks import estimation
 from regwidget.findings.checks.collinearity import collinearity
 from regwidget.findings.checks.group_influence import group_influence
 from regwidget.findings.checks.influence import influence
+from regwidget.findings.checks.linearity import curvable, examine
 from regwidget.findings.checks.outliers import outliers
 from regwidget.findings.finding import Finding, Symptom
-from regwidget.findings.mimicry import PATTERNS, untangled
+from regwidget.findings.mimicry import PATTERNS, excuse_group, untangled
 from regwidget.findings.working import Working
+from regwidget.models.design import Term
 from regwidget.models.fit import Fit
 from regwidget.numerics.batches import Batch
 from regwidget.numerics.threads import one_thread
+from regwidget.remedies.compatibility import check_compatible
+from regwidget.remedies.registry import REMEDIES
 from regwidget.scene import Offer
 
 _BEFORE = (estimation.separation, estimation.family, estimation.residuals)
@@ -41,9 +46,20 @@ def _find(fit: Fit) -> tuple[Finding, ...]:
     survey = fit.remember("survey", lambda: _Survey(fit))
     with np.errstate(all="ignore"), one_thread():
         survey.batch.outcomes(n_jobs=1)
-    findings = tuple(sorted(survey.findings.values(), key=lambda one: _SEVERITIES.index(one.severity)))
+    findings = sorted(survey.findings.values(), key=lambda one: _SEVERITIES.index(one.severity))
     survey.forget()
-    return findings
+    return tuple(replace(one, offers=tuple(filter(partial(_suits, fit), one.offers))) for one in findings)
+
+
+def _suits(fit: Fit, offer: Offer) -> bool:
+    """The remedies know which of them go together. Nothing is fitted."""
+    try:
+        check_compatible(
+            REMEDIES.entries[offer.remedy](fit, *offer.arguments, **offer.keywords).specification
+        )
+    except RegwidgetError:
+        return False
+    return True
 
 
 class _Survey:
@@ -55,9 +71,11 @@ class _Survey:
         self.findings: dict[str, Finding] = {}
         tasks = [
             *(partial(self._run, check.__name__, partial(check, fit)) for check in _BEFORE),
+            *(partial(self._look_ahead, term) for term in curvable(fit)),
             *(partial(self._run, check.__name__, partial(self._examine, check)) for check in _ON_RESIDUALS),
             self._weigh,
             *(partial(self._run, check.__name__, partial(check, fit)) for check in _AFTER),
+            lambda: excuse_group(self.findings),
         ]
         self.batch: Batch[Callable[[], None], None] = Batch("Checking the model", call, tasks)
 
@@ -72,6 +90,11 @@ class _Survey:
             return
         except _FAILURES as error:
             self.findings[name] = Finding(name, "note", f"This check could not be run: {error}")
+
+    def _look_ahead(self, term: Term) -> None:
+        """The search for bends is the longest check, so each term is a task. It tells of any failure itself."""
+        with suppress(*_FAILURES):
+            examine(self._working, term.name, term)
 
     def _examine(self, check: Callable[[Working], Symptom]) -> Finding:
         if "family" in self.findings and check.__name__ in ("variance", "normality", "outliers"):
@@ -107,5 +130,8 @@ def table(fit: Fit) -> pd.DataFrame:
 
 
 def _line(offer: Offer) -> str:
-    arguments = [*map(repr, offer.arguments), *(f"{name}={value!r}" for name, value in offer.keywords.items())]
+    arguments = [
+        *map(repr, offer.arguments),
+        *(f"{name}={value!r}" for name, value in offer.keywords.items()),
+    ]
     return f"d.remedy.{offer.remedy}({', '.join(arguments)})"

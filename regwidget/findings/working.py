@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -13,6 +15,8 @@ from regwidget.measures.terms import need_errors
 from regwidget.measures.timeline import timeline
 from regwidget.models.fit import Fit
 from regwidget.numerics.verdict import Verdict
+
+Value = TypeVar("Value")
 
 
 @dataclass(frozen=True)
@@ -40,6 +44,7 @@ class Working:
     """Each case's relative standard deviation, once the variance is repaired."""
     rho: float = 0.0
     """The correlation of neighbours, once that is repaired."""
+    _memory: dict[Hashable, Any] = field(default_factory=dict, init=False)
 
     @staticmethod
     def of(fit: Fit) -> Working:
@@ -53,6 +58,12 @@ class Working:
         working = Working(fit, fit.whiten(fit.basis), None, errors, fixed)
         return replace(working, white=working.unexplained(fit.whiten(errors + predictor - fixed)))
 
+    def remember(self, key: Hashable, compute: Callable[[], Value]) -> Value:
+        if key not in self._memory:
+            self._memory[key] = compute()
+        value: Value = self._memory[key]
+        return value
+
     @property
     def df(self) -> float:
         return self.fit.df_residual - len(self.added)
@@ -63,7 +74,7 @@ class Working:
 
     @property
     def hat(self) -> Floats | float:
-        return np.nan_to_num(self.fit.hat) if self.fit.traits.independent else 0.0
+        return self.fit.hat if self.fit.traits.independent else 0.0
 
     @property
     def residuals(self) -> Floats:
@@ -72,6 +83,10 @@ class Working:
         if fit.design.specification.robust is not None:
             shrunk = fit.working_weights / fit.weights
             values = np.where(shrunk > 1e-6, values / np.sqrt(shrunk), fit.pearson)
+        if self.rho:
+            (earlier, later), serial = timeline(fit).pairs(1), values
+            values = serial * np.sqrt(1 - self.rho**2)
+            values[later] = serial[later] - self.rho * serial[earlier]
         room = 1 - self.hat
         values = values / np.sqrt(np.where(room > 1e-8, room, np.nan))
         return values if self.spread is None else values / self.spread
@@ -81,14 +96,17 @@ class Working:
 
     def combination(self, coordinates: Floats) -> Floats:
         values = coordinates.T @ self.basis.T
-        return (values if self.roots is None else values * self.roots).T
+        if self.roots is not None:
+            values *= self.roots
+        return values.T
 
     def rows(self, positions: Ints) -> Floats:
         """Of the orthonormal columns."""
         return self.basis[positions] * (1.0 if self.roots is None else self.roots[positions, None])
 
     def unexplained(self, white: Floats) -> Floats:
-        rest = white - self.combination(self.coordinates(white))
+        rest = self.combination(-self.coordinates(white))
+        rest += white
         for column in self.added:
             rest -= np.multiply.outer(column, column @ rest)
         return rest

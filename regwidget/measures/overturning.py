@@ -102,7 +102,7 @@ def needed(trial: Trial, margins: Floats) -> int:
     return int(np.searchsorted(gains, trial.margin)) + 1
 
 
-def walk(goal: Goal, trial: Trial, most: int, among: Ints | None = None) -> Trial:
+def walk(goal: Goal, trial: Trial, most: int, *, among: Ints | None = None, once: bool = False) -> Trial:
     """Remove the most influential case and rank again; far from the goal, a third of those needed at a time."""
     while not trial.done and (left := most - len(trial.removed)) > 0:
         cases, margins = goal.ranked(trial)
@@ -119,6 +119,8 @@ def walk(goal: Goal, trial: Trial, most: int, among: Ints | None = None) -> Tria
         if (step := goal.first(np.r_[trial.removed, pick] for pick in picks if len(pick))) is None:
             break
         trial = step
+        if once:
+            break
     return trial
 
 
@@ -202,6 +204,11 @@ class Hunt:
     def _consider(self, trial: Trial | None) -> None:
         if trial is not None and trial.done and len((trial := prune(self.goal, trial)).removed) <= self._most:
             self.best = trial
+
+    def step(self) -> None:
+        """One step of `greedily`, for a model so large that the widget should have a turn between them."""
+        if self.best is not None and self.goal.effort == 1:
+            self.best = walk(self.goal, self.best, self.goal.most, once=True)
 
     def greedily(self) -> None:
         if self.best is not None:

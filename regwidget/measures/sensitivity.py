@@ -6,6 +6,7 @@ Cuaresma (2021).
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from operator import call
 
@@ -89,14 +90,20 @@ def column_of(fit: Fit, coefficient: str) -> int:
     )
 
 
-def _stages(fit: Fit, column: int, change: str, level: float) -> Batch[object, Search | None]:
+def _stages(
+    fit: Fit, column: int, change: str, level: float
+) -> Batch[Callable[[], Search | None], Search | None]:
     back = -1.0 if fit.estimates[column] >= 0 else 1.0
     goal = Goal(fit, column, back, None if change == "sign" else level)
     goals = [goal] if change == "sign" or goal.significant else [Goal(fit, column, -back, level), goal]
     with np.errstate(all="ignore"):
         hunts = [Hunt(goal) for goal in goals]
-    stages = [stage for hunt in hunts for stage in (hunt.greedily, hunt.broadly, hunt.by_clusters)]
-    return Batch("Searching", call, [*stages, lambda: _outcome(hunts, change, level)])  # type: ignore[arg-type]
+    stages = [
+        stage
+        for hunt in hunts
+        for stage in (*[hunt.step] * 10, hunt.greedily, hunt.broadly, hunt.by_clusters)
+    ]
+    return Batch("Searching", call, [*stages, lambda: _outcome(hunts, change, level)])
 
 
 def _outcome(hunts: list[Hunt], change: str, level: float) -> Search:

@@ -12,11 +12,12 @@ from regwidget.findings.working import Working
 from regwidget.measures.innovations import need_single_cases
 from regwidget.measures.timeline import time_name, timeline
 from regwidget.models.fit import Fit
+from regwidget.models.formula import quote
 from regwidget.numerics.verdict import Verdict
 from regwidget.scene import Offer
 from regwidget.scene.digits import figure, p_text
 
-_LEAST_CORRELATION = 0.2
+_LEAST_CORRELATION = 0.25
 _MOST_COLUMNS = 50
 
 
@@ -57,9 +58,13 @@ def autocorrelation(working: Working) -> Symptom:
         severity, advice = "note", allowed
     elif present:
         advice, offers = _advice(fit, white, earlier, later)
-    finding = Finding("autocorrelation", severity, f"{evidence} {advice}", offers=tuple(offers), plot="sequence")
+    finding = Finding(
+        "autocorrelation", severity, f"{evidence} {advice}", offers=tuple(offers), plot="sequence"
+    )
     rho = float(np.clip(excess, -0.99, 0.99))
-    return Symptom(finding, present, p_value, evidence, "the autocorrelation", lambda other: replace(other, rho=rho))
+    return Symptom(
+        finding, present, p_value, evidence, "the autocorrelation", lambda other: replace(other, rho=rho)
+    )
 
 
 def is_sorted(steps: Floats) -> bool:
@@ -73,7 +78,7 @@ def _correlation(values: Floats, earlier: Ints, later: Ints) -> float:
 
 def _allowance(fit: Fit) -> str:
     specification = fit.design.specification
-    if specification.correlation is not None:
+    if specification.correlation not in (None, "given"):
         return "That is what is left after the model's autoregressive errors, which may be too simple."
     if specification.errors is not None and specification.errors.name in ("HAC", "cluster"):
         return f"The {specification.errors.name} standard errors are meant to allow for that."
@@ -81,21 +86,23 @@ def _allowance(fit: Fit) -> str:
 
 
 def _advice(fit: Fit, white: Floats, earlier: Ints, later: Ints) -> tuple[str, list[Offer]]:
-    plain = fit.design.specification.robust is None and "covariance" not in fit.design.specification.settings
-    serial = [Offer("Use AR(1) errors", "autoregressive")] if fit.traits.normal_errors and plain else []
+    serial = Offer("Use AR(1) errors", "autoregressive")
     if fit.traits.independent and (runs := _runs(fit, white, earlier, later)):
         name, count = runs
-        quoted = name if name.isidentifier() else f"`{name}`"
+        quoted = quote(name)
         offers = [Offer(f"Add {name}", "add", (f"factor({quoted})",))]
         if count >= 10:
             offers = [Offer(f"Cluster the errors by {name}", "robust_errors", (), {"cluster": name})]
-            if fit.traits.least_squares:
+            if fit.traits.normal_errors or not fit.variance_parameters:
                 offers.insert(0, Offer(f"Add a random intercept for {name}", "add", (f"(1 | {quoted})",)))
-        return f"The rows come in runs of {name}, and cases that share it are alike, which the model ignores.", offers
+        return (
+            f"The rows come in runs of {name}, and cases that share it are alike, which the model ignores.",
+            [*offers, serial],
+        )
     return (
         "If that is the order in time, the cases are not independent, and the standard errors may be far off. If "
         "it is not, look for a missing predictor that the rows are sorted by.",
-        serial,
+        [serial],
     )
 
 
@@ -108,13 +115,14 @@ def _runs(fit: Fit, white: Floats, earlier: Ints, later: Ints) -> tuple[str, int
         column = table.column(name)
         codes = (column.astype(str) if column.dtype == object else column).factorize()[0][fit.cases]
         counts = np.bincount(codes + 1)[1:]
-        count, changes = int(np.count_nonzero(counts)), np.count_nonzero(codes[earlier] != codes[later])
-        if codes.min() >= 0 and 2 <= count <= fit.size / 2 and changes <= 2 * count:
+        count, changes = int(np.count_nonzero(counts)), codes[earlier] != codes[later]
+        if codes.min() >= 0 and 2 <= count <= fit.size / 2 and 0 < changes.sum() <= 2 * count:
             means = np.bincount(codes, white) / np.maximum(counts, 1)
             between = counts @ means**2 / (white @ white)
             alike = 1 - (1 - between) * (fit.size - 1) / (fit.size - count)
-            # Cutting a smooth series into runs also makes them differ, but leaves neighbours alike within them.
+            # Cutting a smooth series into runs also makes them differ, but leaves neighbours alike within and across them.
             within = _correlation(white - means[codes], earlier, later) + count / fit.size
-            if alike > whole / 2 > 0 and within < max(whole / 2, 0.1) + count / fit.size / 2:
+            across = _correlation(white, earlier[changes], later[changes]) if count >= 10 else 0.0
+            if alike > whole / 2 > 0 and max(within, across) < whole / 2:
                 found[name, count] = alike
     return max(found, key=found.__getitem__, default=None)

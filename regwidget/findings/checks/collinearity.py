@@ -20,7 +20,9 @@ def collinearity(fit: Fit) -> Finding:
     if len(terms) < 2 or np.isnan(fit.estimates).all():
         raise NotApplicable("One term cannot be collinear.")
     sizes = {name: found.by_column for name, found in inflations(fit).items()}
-    high = sorted((term for term in terms if sizes[term.name] >= _NOTABLE), key=lambda term: -sizes[term.name])
+    high = sorted(
+        (term for term in terms if sizes[term.name] >= _NOTABLE), key=lambda term: -sizes[term.name]
+    )
     if not high:
         message = f"No term is close to a combination of the others: the largest VIF is {figure(max(sizes.values()), 2)}."
         return Finding("collinearity", "ok", message, plot="collinearity")
@@ -28,7 +30,8 @@ def collinearity(fit: Fit) -> Finding:
     large = [term for term in separate if sizes[term.name] >= _LARGE]
     named = large or separate or high
     size, names = sizes[named[0].name], listing(term.name for term in named)
-    aliased, severity = bool(np.isinf(size)), _NOTE
+    aliased = bool(np.isinf(size))
+    severity: Severity = "note"
     message = (
         f"The other terms nearly determine {names}: the VIF of {named[0].name} is {figure(size)}, so its "
         f"interval is {figure(size**0.5, 2)} times as wide as it would be with unrelated terms."
@@ -45,12 +48,11 @@ def collinearity(fit: Fit) -> Finding:
         severity = "problem"
         message += " The data cannot tell these effects apart, though predictions are not harmed."
     # Of aliased terms the later one is not estimated; of the others, the one that explains least.
-    droppable = sorted(large[::-1], key=lambda term: _strength(fit, term))[:2] if severity == "problem" else []
+    droppable = (
+        sorted(large[::-1], key=lambda term: _strength(fit, term))[:2] if severity == "problem" else []
+    )
     offers = tuple(Offer(f"Drop {term.name}", "drop", (term.name,)) for term in droppable)
     return Finding("collinearity", severity, message, offers=offers, plot="collinearity")
-
-
-_NOTE: Severity = "note"
 
 
 def _is_built_in(term: Term, terms: tuple[Term, ...]) -> bool:

@@ -31,13 +31,17 @@ def singular(fit: Fit) -> Finding:
         raise NotApplicable("Only a mixed model can be singular.")
     if said := [alert for alert in fit.alerts if "is singular" in alert]:
         return Finding("singular", "note", said[0], plot="random_effects")
-    return Finding("singular", "ok", "The data support every variance in the random term.", plot="random_effects")
+    return Finding(
+        "singular", "ok", "The data support every variance in the random term.", plot="random_effects"
+    )
 
 
 def residuals(fit: Fit) -> Finding:
     """Says so where most checks cannot run."""
     if fit.dispersion == 0:
-        return Finding("residuals", "note", f"{fit.alerts[-1]} Check that no term is the response in disguise.")
+        return Finding(
+            "residuals", "note", f"{fit.alerts[-1]} Check that no term is the response in disguise."
+        )
     if fit.df_residual <= 2:
         message = "There are hardly more cases than coefficients, so the residuals cannot be checked."
         return Finding("residuals", "note", message)
@@ -55,6 +59,5 @@ def family(fit: Fit) -> Finding:
     )
     if fit.design.specification.errors is not None:
         return Finding("family", "note", message)
-    plain = fit.design.specification.robust is None and fit.design.specification.correlation is None
-    offers = (Offer("Use logistic regression", "family", ("binomial",)),) if plain else ()
+    offers = (Offer("Use logistic regression", "family", ("binomial",)),)
     return Finding("family", "problem", message, NONE, offers, "residuals")

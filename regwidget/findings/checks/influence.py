@@ -34,7 +34,7 @@ def influence(working: Working) -> Symptom:
             cases = fit.cases[found.positions]
             sets.insert(0, (cases, fit.without(cases).estimates, found.p_value * _DISAGREEMENT / STRONG))
     shifts = [np.nan_to_num(np.abs(after - fit.estimates) / errors) for _, after, _ in sets]
-    chosen = 0 if shifts[0].max() >= _LARGE else int(np.argmax([shift.max() for shift in shifts]))
+    chosen = 0 if shifts[0].max() >= _LARGE else -1
     (cases, after, p_value), column = sets[chosen], int(np.argmax(shifts[chosen]))
     if (shift := shifts[chosen][column]) < _NOTABLE:
         message = "No single case was found to move a coefficient by as much as a standard error."
@@ -84,10 +84,17 @@ def _one_by_one(fit: Fit, errors: Floats) -> tuple[Ints, Floats, float]:
         if not moves:
             break
         shift, place, refit = max(moves, key=lambda move: move[0])
-        if len(cases) and shift < np.nanmax(np.abs(rest.estimates - fit.estimates) / errors) + _LEAST_EACH / 2:
+        if (
+            len(cases)
+            and shift < np.nanmax(np.abs(rest.estimates - fit.estimates) / errors) + _LEAST_EACH / 2
+        ):
             break
         cases, squares = np.r_[cases, rest.cases[place]], squares + rest.statistics["studentized"][place] ** 2
+        if rest is not fit:
+            rest.release()
         rest = refit
         if shift >= _LARGE:
             break
+    if rest is not fit:
+        rest.release()
     return cases, rest.estimates, Verdict.chi_square(squares, max(len(cases), 1)).p_value

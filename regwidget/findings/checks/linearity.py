@@ -10,15 +10,13 @@ import numpy as np
 
 from regwidget.arrays import Floats
 from regwidget.errors import NotApplicable, listing
-from regwidget.findings.finding import Finding, Symptom, adjusted, caveat, graded, percent
+from regwidget.findings.finding import STRONG, Finding, Symptom, adjusted, caveat, graded, percent
 from regwidget.findings.working import Gain, Working, quantiles, standard
 from regwidget.hypotheses.overdispersion import is_binomial
 from regwidget.models.design import Term
 from regwidget.models.fit import Fit
 from regwidget.scene import Offer
 
-# The shapes tried for one variable are much alike, so the Bonferroni p is about three times too large.
-_STRONG = 0.03
 _LADDER = {0.0: "log({})", 0.5: "√{}", -1.0: "1/{}", 2.0: "{}²", -0.5: "1/√{}", 3.0: "{}³"}
 _MOST_MENDED = 3
 
@@ -39,7 +37,8 @@ def _spline(values: Floats) -> Floats | None:
     knots = quantiles(values, np.array([0.05, 0.275, 0.5, 0.725, 0.95]))
     if len(knots) < 4 or len(values) < 30:
         return None
-    cubes = np.maximum(values - knots[:, None], 0.0)
+    cubes = values - knots[:, None]
+    np.maximum(cubes, 0.0, out=cubes)
     for row in cubes:
         row *= row * row
     cubes[:-1] -= cubes[-1]
@@ -75,18 +74,18 @@ def curvable(fit: Fit) -> list[Term]:
 
 def linearity(working: Working) -> Symptom:
     fit = working.fit
-    bends = [_examine(working, term.name, term) for term in curvable(fit)]
+    bends = [examine(working, term.name, term) for term in curvable(fit)]
     if len(fit.design.terms) > 1:
-        bends.append(_examine(working, fit.fitted_name, None))
+        bends.append(examine(working, fit.fitted_name, None))
     if not (bends := sorted((bend for bend in bends if bend.gains), key=lambda bend: bend.best.p_value)):
         raise NotApplicable("Nothing in the model has enough distinct values to bend.")
     tests, least = sum(len(bend.gains) for bend in bends), least_share(fit)
-    clear = [bend for bend in bends if tests * bend.best.p_value < _STRONG and bend.best.share >= least]
+    clear = [bend for bend in bends if tests * bend.best.p_value < STRONG and bend.best.share >= least]
     # The fitted values bend whenever a strong term does, and the term is the more useful to name.
     clear = _distinct(working, [bend for bend in clear if bend.term]) or clear
     worst = (clear or bends)[0]
     p_value, share = min(1.0, tests * worst.best.p_value), worst.best.share
-    severity = graded(p_value, share >= least, strong=_STRONG)
+    severity = graded(p_value, share >= least)
     if severity == "ok":
         message = "The residuals show no clear bend against any numeric term or the fitted values."
         return Symptom(Finding("linearity", "ok", message, plot="residuals"), p_value=p_value)
@@ -116,6 +115,10 @@ def _values(working: Working, name: str, term: Term | None) -> Floats:
     return working.predictor if term is None else working.fit.variable(name).values
 
 
+def examine(working: Working, name: str, term: Term | None) -> _Bend:
+    return working.remember(("bend", name), lambda: _examine(working, name, term))
+
+
 def _examine(working: Working, name: str, term: Term | None) -> _Bend:
     values, gains = _values(working, name, term), {}
     shapes = (_square,) if term is None else (_square, _log, _spline) if term.is_number else (_spline,)
@@ -134,10 +137,11 @@ def _mended(working: Working, bend: _Bend) -> Working:
 
 def _distinct(working: Working, bends: list[_Bend]) -> list[_Bend]:
     """Correlated terms echo each other's bends, so each must still show once the clearer ones are mended."""
-    kept = bends[:1]
+    if len(bends) < 2:
+        return bends
+    kept, rest = bends[:1], _mended(working, bends[0])
     for bend in bends[1:_MOST_MENDED]:
-        rest = _mended(working, kept[0])
-        if (again := _examine(rest, bend.name, bend.term)).gains and again.best.p_value < _STRONG / 3:
+        if (again := examine(rest, bend.name, bend.term)).gains and again.best.p_value < STRONG:
             kept.append(bend)
     return kept
 
@@ -152,11 +156,15 @@ def _offers(working: Working, bend: _Bend) -> list[Offer]:
         return [spline]
     shares = [(share, offer) for share, offer in [_power(working, term)] if offer is not None]
     if _square in bend.gains:
-        shares.append((bend.gains[_square].share, Offer(f"Add a curve in {term.name}", "polynomial", (term.name, 2))))
+        shares.append(
+            (bend.gains[_square].share, Offer(f"Add a curve in {term.name}", "polynomial", (term.name, 2)))
+        )
     if _spline in bend.gains and len(np.unique(fit.column(term.columns[0])[:20_000])) > 7:
         shares.append((bend.gains[_spline].share, spline))
     best = max(gain.share for gain in bend.gains.values())
     slack = max(7.8 * (1 - best) / working.df, least_share(fit) * (1 - best) / 2)
+    if not fit.traits.identity_link:
+        slack = max(slack, 0.2 * best)  # one step of the iteration leaves some of even the right shape
     shares = [pair for pair in shares if pair[0] > best / 2] or shares[-1:]
     return [offer for share, offer in sorted(shares, key=lambda pair: max(best - pair[0], slack))]
 
@@ -179,4 +187,6 @@ def _power(working: Working, term: Term) -> tuple[float, Offer | None]:
         return 0.0, None
     power = next(power for power, share in shares.items() if share >= best - 3.84 * (1 - best) / working.df)
     label = f"Use {_LADDER[power].format(term.name)}"
-    return shares[power], Offer(label, "transform_predictor", (term.name, int(power) if power % 1 == 0 else power))
+    return shares[power], Offer(
+        label, "transform_predictor", (term.name, int(power) if power % 1 == 0 else power)
+    )

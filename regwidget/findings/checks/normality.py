@@ -4,14 +4,13 @@ import numpy as np
 
 from regwidget.arrays import Floats
 from regwidget.errors import NotApplicable
-from regwidget.findings.finding import Finding, Symptom, caveat, graded
+from regwidget.findings.finding import BOOTSTRAP, ROBUST, Finding, Symptom, caveat, graded
 from regwidget.findings.working import Working, standard
 from regwidget.hypotheses.shapiro import MOST_CASES
 from regwidget.measures.innovations import is_constant, need_single_cases
 from regwidget.measures.terms import need_normal_errors
 from regwidget.models.fit import Fit
 from regwidget.numerics.verdict import Verdict
-from regwidget.scene import Offer
 from regwidget.scene.digits import figure, p_text
 
 _LEAST_SKEWNESS = 0.6
@@ -37,24 +36,25 @@ def normality(working: Working) -> Symptom:
         message = f"The residuals show no clear departure from a normal distribution ({tested})."
         return Symptom(Finding("normality", "ok", message, plot="qq"), p_value=p_value)
     if skewness**2 > abs(kurtosis) / 4:
-        shape, size = f"are skewed to the {'right' if skewness > 0 else 'left'}", f"skewness {figure(skewness, 2)}"
+        shape, size = (
+            f"are skewed to the {'right' if skewness > 0 else 'left'}",
+            f"skewness {figure(skewness, 2)}",
+        )
     else:
-        shape, size = f"have {'heavy' if kurtosis > 0 else 'light'} tails", f"excess kurtosis {figure(kurtosis, 2)}"
+        shape, size = (
+            f"have {'heavy' if kurtosis > 0 else 'light'} tails",
+            f"excess kurtosis {figure(kurtosis, 2)}",
+        )
     evidence = f"The residuals {shape}: {size}, where normal errors have 0 ({tested})."
     present, offers, advice = severity == "problem", [], caveat(large)
     if present and (way := _allowance(fit)):
         severity, advice = "note", f"The {way} does not rely on normal errors."
     elif present:
         advice = "Predictions for single cases suffer most; with few cases, so do intervals and p values."
-        offers = [Offer("Bootstrap the standard errors", "bootstrap", ("cases",))] * fit.traits.independent
-        offers[skewed:skewed] = robust_offers(fit)
+        offers = [BOOTSTRAP]
+        offers.insert(int(skewed), ROBUST)
     finding = Finding("normality", severity, f"{evidence} {advice}", offers=tuple(offers), plot="qq")
     return Symptom(finding, present, p_value, evidence, "errors that are not normal")
-
-
-def robust_offers(fit: Fit) -> list[Offer]:
-    possible = fit.traits.normal_errors and fit.traits.independent and fit.design.specification.robust is None
-    return [Offer("Use a robust fit", "robust", ("huber",))] if possible else []
 
 
 def _allowance(fit: Fit) -> str:
@@ -66,7 +66,9 @@ def _allowance(fit: Fit) -> str:
 
 def _test(values: Floats, skewness: float, kurtosis: float) -> tuple[str, float]:
     if len(values) > MOST_CASES:
-        return "Jarque-Bera", Verdict.chi_square(len(values) * (skewness**2 / 6 + kurtosis**2 / 24), 2).p_value
+        return "Jarque-Bera", Verdict.chi_square(
+            len(values) * (skewness**2 / 6 + kurtosis**2 / 24), 2
+        ).p_value
     from scipy import stats
 
     return "Shapiro-Wilk", float(stats.shapiro(values)[1])

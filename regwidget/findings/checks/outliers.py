@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from regwidget.findings.checks.normality import robust_offers
-from regwidget.findings.finding import Finding, Symptom, both_fits, graded, named_cases
+from regwidget.findings.finding import ROBUST, Finding, Symptom, both_fits, graded, named_cases
 from regwidget.findings.masking import outlying
 from regwidget.findings.working import Working
 from regwidget.scene.digits import figure, p_text
@@ -27,7 +26,7 @@ def outliers(working: Working) -> Symptom:
     evidence += f" (Bonferroni {p_text(found.p_value)})."
     if found.masked:
         evidence += " They hide each other, so not all stand out when they are tested one at a time."
-    present, advice, offers = severity == "problem", both_fits(len(cases)), robust_offers(fit)
+    present, advice, offers = severity == "problem", both_fits(len(cases)), [ROBUST]
     if fit.design.specification.robust is not None:
         severity, advice = "note", "The robust fit gives such cases less weight. Check them in the records."
     elif not present:

@@ -4,14 +4,17 @@ from dataclasses import replace
 
 from regwidget.errors import NotApplicable
 from regwidget.findings.checks.variance import allowing_errors
-from regwidget.findings.finding import Finding, Symptom, caveat, graded
+from regwidget.findings.finding import BOOTSTRAP, Finding, Symptom, caveat, graded
 from regwidget.findings.working import Working
 from regwidget.hypotheses.overdispersion import dispersion_tests, is_binomial
+from regwidget.models.families import family_of
 from regwidget.models.fit import Fit
 from regwidget.scene import Offer
 from regwidget.scene.digits import figure, p_text
 
 _LEAST_RATIO = 1.3
+# The other checks already scale the residuals by their own spread, so the repair has nothing to do.
+_CAUSE = "the overdispersion", lambda working: working
 
 
 def overdispersion(working: Working) -> Symptom:
@@ -24,7 +27,9 @@ def overdispersion(working: Working) -> Symptom:
     if not ratio > 0:
         raise NotApplicable("The dispersion cannot be estimated.")
     large = ratio >= _LEAST_RATIO + (2.33 * (2 / working.df) ** 0.5 if working.added else 0.0)
-    evidence = f"The variance of the counts is {figure(ratio)} times what the family allows ({p_text(p_value)})."
+    evidence = (
+        f"The variance of the counts is {figure(ratio)} times what the family allows ({p_text(p_value)})."
+    )
     finding = Finding("overdispersion", graded(p_value, large), evidence, plot="scale_location")
     present, advice = finding.severity == "problem", caveat(large)
     if fit.traits.estimated_dispersion:
@@ -41,14 +46,11 @@ def overdispersion(working: Working) -> Symptom:
     return Symptom(replace(finding, message=f"{evidence} {advice}"), present, p_value, evidence, *_CAUSE)
 
 
-_CAUSE = "the overdispersion", lambda working: working
-
-
 def _offers(fit: Fit) -> tuple[Offer, ...]:
     if not fit.traits.independent:
-        return ()
-    link = getattr(getattr(getattr(fit, "family", None), "link", None), "name", "log")
-    kept = () if link in ("log", "logit") and is_binomial(fit) == (link == "logit") else (link,)
+        return (BOOTSTRAP,)
+    link = family_of(fit.design.specification).link.name
+    kept = () if link == ("logit" if is_binomial(fit) else "log") else (link,)
     if is_binomial(fit):
         return (Offer("Use quasi-binomial", "family", ("quasibinomial", *kept)),)
     offers = (

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
-from regwidget.arrays import Floats, Ints
+from regwidget.arrays import Floats, Ints, Mask
 from regwidget.errors import NotApplicable
-from regwidget.findings.finding import Finding, Symptom, adjusted, caveat, graded
+from regwidget.findings.finding import BOOTSTRAP, STRONG, Finding, Symptom, adjusted, caveat, graded
 from regwidget.findings.working import Working, quantiles, standard
 from regwidget.measures.innovations import need_single_cases
 from regwidget.models.design import Variable
@@ -18,6 +19,7 @@ from regwidget.scene import Offer
 from regwidget.scene.digits import figure
 
 _LEAST_RATIO = 1.5
+_LEFT_AFTER_WEIGHTS = 2.5
 _LEAST_IN_A_BIN = 5
 
 
@@ -30,6 +32,8 @@ class _Spread:
     steady: bool
     """A trend, or a factor's levels, describe it."""
     widest: str
+    gain: float
+    """About twice the log likelihood that a variance for each bin adds."""
 
 
 def variance(working: Working) -> Symptom:
@@ -57,14 +61,19 @@ def variance(working: Working) -> Symptom:
     present, offers, advice = severity == "problem", [], caveat(large)
     if present and (errors := allowing_errors(fit)):
         severity, advice = "note", f"The {errors} standard errors allow for that."
+    elif present and _has_estimated_weights(fit) and worst.ratio < _LEFT_AFTER_WEIGHTS:
+        severity, advice = "note", "That is what is left after the estimated weights."
+        offers = _offers(fit, worst, [])
     elif present:
         advice = "The standard errors assume one spread for all cases, so intervals and p values may be off."
-        others = [one.name for one in found if len(found) * one.p_value < 0.01 and one.steady]
+        others = [one.name for one in found if len(found) * one.p_value < STRONG and one.steady]
         offers = _offers(fit, worst, [name for name in others if name != fit.fitted_name])
     options = {"terms": (worst.name,)}
     finding = Finding("variance", severity, f"{evidence} {advice}", offers=tuple(offers))
     finding = replace(finding, plot="scale_location", options=options, panel=worst.name)
-    return Symptom(finding, present, p_value, evidence, "the changing spread", lambda other: _even(other, worst))
+    return Symptom(
+        finding, present, p_value, evidence, "the changing spread", partial(_even, spread=worst), worst.gain
+    )
 
 
 def allowing_errors(fit: Fit) -> str | None:
@@ -73,9 +82,17 @@ def allowing_errors(fit: Fit) -> str | None:
     return None if errors is None or "residual" in errors.name else errors.name
 
 
+def _has_estimated_weights(fit: Fit) -> bool:
+    return "variance" in fit.design.specification.settings
+
+
 def _offers(fit: Fit, worst: _Spread, terms: list[str]) -> list[Offer]:
-    sandwich = [Offer("Use HC3 standard errors", "robust_errors", ("HC3",))] if fit.traits.independent else []
-    if not fit.traits.normal_errors or not worst.steady:
+    sandwich = (
+        [Offer("Use HC3 standard errors", "robust_errors", ("HC3",))]
+        if fit.traits.independent
+        else [BOOTSTRAP]
+    )
+    if not worst.steady or _has_estimated_weights(fit):
         return sandwich
     if worst.name == fit.fitted_name:
         return [Offer("Estimate weights from the fitted values", "estimate_weights"), *sandwich]
@@ -102,12 +119,11 @@ def _bins(variable: Variable) -> Ints:
     return codes.astype(np.intp)
 
 
-def _examine(name: str, variable: Variable, residuals: Floats, known: np.ndarray) -> _Spread | None:  # type: ignore[type-arg]
+def _examine(name: str, variable: Variable, residuals: Floats, known: Mask) -> _Spread | None:
     codes = _bins(variable)
     used = known & (np.bincount(codes, known) >= _LEAST_IN_A_BIN)[codes]
-    values = variable.values
     if not used.all():
-        codes, residuals, values = codes[used], residuals[used], values[used]
+        codes, residuals = codes[used], residuals[used]
     counts = np.bincount(codes)
     if len(full := np.flatnonzero(counts)) < 2:
         return None
@@ -133,7 +149,8 @@ def _examine(name: str, variable: Variable, residuals: Floats, known: np.ndarray
         if len(full) > 2:
             p_value = 2 * min(p_value, Verdict.f(trend / (total - trend) * (len(sizes) - 2), 1, df).p_value)
         widest = {full[0]: "at the low end", full[-1]: "at the high end"}.get(top, "in between")
-    return _Spread(name, p_value, float(means.max() / means.min()), steady, widest)
+    gain = -counts[full] @ np.log(means**2 / np.average(means**2, weights=counts[full]))
+    return _Spread(name, p_value, float(means.max() / means.min()), steady, widest, float(gain))
 
 
 def _even(working: Working, spread: _Spread) -> Working:
