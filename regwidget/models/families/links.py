@@ -15,6 +15,7 @@ Function = Callable[[Floats], Floats]
 
 # Means are kept this far inside their range, so that variances and working weights stay positive.
 _EPSILON = float(np.finfo(float).eps)
+_LARGEST_LOGIT = 36.0
 LARGEST_EXPONENT = 300.0
 
 
@@ -51,8 +52,12 @@ def _exp(predictor: Floats) -> Floats:
     return np.asarray(np.exp(np.clip(predictor, -LARGEST_EXPONENT, LARGEST_EXPONENT)))
 
 
+def _logistic(predictor: Floats) -> Floats:
+    return np.asarray(1 / (1 + np.exp(-np.clip(predictor, -_LARGEST_LOGIT, _LARGEST_LOGIT))))
+
+
 def _logistic_density(predictor: Floats) -> Floats:
-    odds = np.exp(-np.abs(predictor))
+    odds = np.exp(-np.minimum(np.abs(predictor), _LARGEST_LOGIT))
     return np.asarray(odds / (1 + odds) ** 2)
 
 
@@ -78,7 +83,7 @@ def _quantile_link(name: str, quantile: Function, cdf: Function, density: Functi
 _ALL = (
     Link("identity", lambda mu: mu, lambda eta: eta, np.ones_like, "Identity"),
     Link("log", np.log, _exp, _exp, "Log", (0.0, np.inf)),
-    _quantile_link("logit", special.logit, lambda eta: 1 / (1 + _exp(-eta)), _logistic_density, "Logit"),
+    Link("logit", special.logit, _logistic, _logistic_density, "Logit", (0.0, 1.0)),
     _quantile_link(
         "probit",
         special.ndtri,

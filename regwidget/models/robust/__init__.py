@@ -12,7 +12,7 @@ from regwidget.models.fit import Fit
 from regwidget.models.robust.fit import RobustFit
 from regwidget.models.robust.statsmodels_results import design_of_result
 
-__all__ = ["RobustFit", "adapt", "check_alone", "fit_design"]
+__all__ = ["RobustFit", "adapt", "fit_design"]
 
 
 def adapt(result: Any, **reading: Any) -> Design:
@@ -27,12 +27,9 @@ def adapt(result: Any, **reading: Any) -> Design:
     return replace(design, notices=(*design.notices, notice))
 
 
-def check_alone(design: Design) -> None:
-    """A robust fit is one of a linear model with independent errors."""
-    specification, family = design.specification, family_of(design.specification)
+def _check_linear(design: Design) -> None:
+    family = family_of(design.specification)
     others = {
-        "a random effect such as (1 | group)": design.groups is not None,
-        "correlation=": specification.correlation is not None,
         f"the {family.name} family": family.name != "gaussian",
         f"the {family.link.name} link": family.link.name != "identity",
         "frequencies": design.frequencies is not None,
@@ -45,5 +42,5 @@ def check_alone(design: Design) -> None:
 
 
 def fit_design(design: Design) -> Fit:
-    check_alone(design)
+    _check_linear(design)
     return RobustFit(design)

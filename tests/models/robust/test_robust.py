@@ -5,8 +5,6 @@ import statsmodels.formula.api as smf
 from numpy.testing import assert_allclose
 
 import regwidget as rw
-from regwidget.models.reading import read_design, specify
-from regwidget.models.robust import check_alone
 from tests.conftest import SAMPLE_MODELS
 
 each_norm = pytest.mark.parametrize("norm", ["huber", "bisquare"])
@@ -115,13 +113,13 @@ def test_a_level_that_gets_no_weight_is_named(wild):
     [
         ("y ~ x1", {"family": "gamma"}, "gamma family"),
         ("y ~ x1", {"link": "log"}, "log link"),
-        ("y ~ x1", {"correlation": "ar1"}, "correlation="),
-        ("y ~ x1 + (1 | g)", {}, "random effect"),
+        ("y ~ x1", {"correlation": "ar1"}, "correlat"),
+        ("y ~ x1 + (1 | g)", {}, "mixed"),
     ],
 )
 def test_robust_goes_with_nothing_else(sample, formula, keywords, words):
-    with pytest.raises(rw.RegwidgetError, match=f"robust= cannot be combined with .*{words}"):
-        check_alone(read_design(specify(formula, sample, robust="huber", **keywords)))
+    with pytest.raises(rw.RegwidgetError, match=f"robust.*{words}"):
+        rw.diagnose(formula, sample, robust="huber", **keywords)
 
 
 def test_an_unknown_norm(sample):
