@@ -29,9 +29,12 @@ export function watchTheme(element: Element, callback: (theme: Theme) => void): 
   observer.observe(document.documentElement, { attributes: true });
   observer.observe(document.body, { attributes: true });
   placed.observe(element);
+  const system = matchMedia("(prefers-color-scheme: dark)");
+  system.addEventListener("change", report);
   report();
   return () => {
     observer.disconnect();
     placed.disconnect();
+    system.removeEventListener("change", report);
   };
 }

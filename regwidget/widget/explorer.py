@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
-from typing import TYPE_CHECKING, Any
+import weakref
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import anywidget
-import numpy as np
 import traitlets
 
+from regwidget.arrays import Ints
 from regwidget.diagnostics.facade import Diagnostics
 from regwidget.diagnostics.telling import warn_of
 from regwidget.errors import RegwidgetError
@@ -16,14 +18,34 @@ from regwidget.models.selecting import cases_labelled
 from regwidget.session.conversation import Conversation
 from regwidget.session.state import Session
 from regwidget.session.tabs import checked_tabs
+from regwidget.widget import still
 from regwidget.widget.assets import asset
 from regwidget.widget.link import SessionLink
+from regwidget.widget.mirror import Mirror, Mirrored
 from regwidget.widget.wire import pack
 
 if TYPE_CHECKING:
     from bqplot import Figure
 
-_LABELLED_IN_A_DRAG = 2_000
+
+class _Live(NamedTuple):
+    """All that holds a model, so that `close` can drop it at once."""
+
+    session: Session
+    conversation: Conversation
+    mirror: Mirror
+
+
+class _FigureLink(SessionLink):
+    """A brush in a figure is an assignment like any other."""
+
+    def __init__(self, session: Session, explorer: Explorer) -> None:
+        super().__init__(session)
+        self._explorer = explorer
+
+    def select_cases(self, cases: Ints) -> None:
+        with self._explorer._changing() as session:
+            session.select(cases)
 
 
 class Explorer(anywidget.AnyWidget):
@@ -36,29 +58,31 @@ class Explorer(anywidget.AnyWidget):
     _css = asset("explorer.css")
 
     # None of these is synced: the browser gets messages, so that a saved notebook holds no data.
-    selected: Any = traitlets.Any([], help="The labels of the selected cases.")
-    tab: Any = traitlets.Any(help="The name of the open tab.")
-    tabs: Any = traitlets.Any(help="The names of the tabs on offer.")
-    current: Any = traitlets.Any(read_only=True, help="The `Diagnostics` after all exclusions and remedies.")
+    selected = Mirrored(help="The labels of the selected cases.")
+    tab = Mirrored(help="The name of the open tab.")
+    tabs = Mirrored(help="The names of the tabs on offer.")
+    current = Mirrored(read_only=True, help="The `Diagnostics` after all exclusions and remedies.")
+    # For a page that has the widget's saved state and no kernel.
+    _picture = traitlets.Dict().tag(sync=True)
+    _live: _Live | None = None
 
     def __init__(
         self, model: Diagnostics, *, tab: str | None = None, tabs: Iterable[str] | None = None
     ) -> None:
         session = Session(model, tab, tabs)
-        self._live: tuple[Session, Conversation] | None = session, Conversation(session)
-        self._answering = False
-        self._mirrored = session.selected
+        self._depth, self._answering = 0, False
+        self._figures: weakref.WeakSet[Figure] = weakref.WeakSet()
         super().__init__()
-        self.set_trait("selected", [])
-        self._mirror(())
-        session.watchers.append(self._mirror)
+        self._own_layout = self.layout
+        self._live = _Live(session, Conversation(session), Mirror(session, self._trait_values))
+        session.watchers.append(self._changed)
         self.on_msg(Explorer._receive)
 
     @property
     def _session(self) -> Session:
         if self._live is None:
             raise RegwidgetError("This explorer has been closed. Make a new one with regwidget.explore.")
-        return self._live[0]
+        return self._live.session
 
     @property
     def preview(self) -> Diagnostics:
@@ -68,8 +92,7 @@ class Explorer(anywidget.AnyWidget):
 
     def exclude(self, labels: Any = None, reason: str | None = None) -> None:
         """Refit without these cases, or else the selected ones."""
-        session = self._session
-        with session.lock:
+        with self._changing() as session:
             known = session.fit.alerts
             session.exclude(
                 session.selected if labels is None else cases_labelled(session.fit, labels), reason
@@ -78,8 +101,8 @@ class Explorer(anywidget.AnyWidget):
 
     def restore(self, labels: Any = None) -> None:
         """Put these excluded cases, or all of them, back."""
-        with self._session.lock:
-            self._session.advance(self._session.current.restore(labels))
+        with self._changing() as session:
+            session.advance(session.current.restore(labels))
 
     def apply(self, diagnostics: Diagnostics) -> None:
         """Go on to another model, such as `ex.current.remedy.transform_response(0)`. It can be undone."""
@@ -87,17 +110,18 @@ class Explorer(anywidget.AnyWidget):
             raise RegwidgetError(
                 "apply takes a Diagnostics, such as ex.current.remedy.transform_response(0)."
             )
-        with self._session.lock:
-            self._session.advance(diagnostics)
+        with self._changing() as session:
+            session.advance(diagnostics)
 
     def undo(self) -> None:
         """Go back one step, if there is one."""
-        with self._session.lock:
-            self._session.go_to(self._session.timeline.position - 1)
+        with self._changing() as session:
+            session.go_to(session.timeline.position - 1)
 
     def redo(self) -> None:
-        with self._session.lock:
-            self._session.go_to(self._session.timeline.position + 1)
+        """Take again the step that was undone, if there is one."""
+        with self._changing() as session:
+            session.go_to(session.timeline.position + 1)
 
     def to_code(self, name: str | None = None) -> str:
         """Python that rebuilds `current` as `d`."""
@@ -110,70 +134,96 @@ class Explorer(anywidget.AnyWidget):
         """
         from regwidget.widget.figure import linked_figure
 
-        return linked_figure(SessionLink(self._session), plot_name, *arguments, panel=panel, **options)
+        # A figure that the user still holds must not keep the models of a closed explorer.
+        link = _FigureLink(weakref.proxy(self._session), self)
+        figure = linked_figure(link, plot_name, *arguments, panel=panel, **options)
+        self._figures.add(figure)
+        return figure
 
     def close(self) -> None:
-        """Remove the widget from the page, and let go of its models."""
-        if (live := getattr(self, "_live", None)) is not None:
-            self._live = None
-            live[0].watchers.clear()
-            live[0].fit.release()
-            self._trait_values.update(current=None, selected=[])
-        super().close()  # type: ignore[no-untyped-call]
+        """Remove the widget and its linked figures from the page, and let go of its models."""
+        if (live := self._live) is not None:
+            with live.session.lock:
+                self._live = None
+                for figure in list(self._figures):
+                    figure.close()
+                live.session.watchers.clear()
+                live.session.fit.release()
+                self._trait_values.update(current=None, selected=[], _picture={})
+                self._tell_page({"closed": True})
+            super().close()  # type: ignore[no-untyped-call]
+            self._own_layout.close()
 
     def __repr__(self) -> str:
         return "<Explorer, closed>" if self._live is None else repr(self._session.current)
 
-    # From the traits to the session.
+    def _repr_mimebundle_(self, **keywords: Any) -> Any:
+        """The widget and, for where there is no kernel, a picture and the summary."""
+        if self._live is None:
+            return None
+        data, metadata = super()._repr_mimebundle_(**keywords) or ({}, {})
+        self._picture = picture = still.picture(self._live.session, self._live.conversation)
+        data["text/html"] = still.page(self.current._repr_html_(), picture)
+        if picture:
+            data["image/png"], metadata["image/png"] = picture["png"], {"width": picture["width"]}
+        return data, metadata
 
-    @traitlets.validate("selected")
-    def _check_selected(self, proposal: dict[str, Any]) -> list[Any]:
-        session, labels = self._session, proposal["value"]
-        with session.lock:
-            cases = cases_labelled(session.fit, () if labels is None else labels)
-            self._mirrored = cases
-            session.select(cases)
-            return session.fit.design.table.labels_of(cases)
+    @contextmanager
+    def _changing(self) -> Iterator[Session]:
+        """Observers run after the change is complete and the lock is free, so they may do as they please."""
+        session, outermost = self._session, False
+        try:
+            with session.lock:
+                self._depth += 1
+                try:
+                    yield session
+                finally:
+                    self._depth -= 1
+                    outermost = not self._depth
+        finally:
+            if outermost:
+                self._tell_observers()
 
-    @traitlets.validate("tab")
-    def _check_tab(self, proposal: dict[str, Any]) -> str:
-        with self._session.lock:
-            self._session.open(proposal["value"])
-            return self._session.tabs.open
+    def _assign(self, name: str, value: Any) -> None:
+        """`current` is read-only, but `hold_trait_notifications` assigns again all that changed."""
+        with self._changing() as session:
+            if name == "selected":
+                session.select(cases_labelled(session.fit, () if value is None else value))
+            elif name == "tab":
+                session.open(value)
+            elif name == "tabs":
+                session.offer_tabs(checked_tabs(value))
 
-    @traitlets.validate("tabs")
-    def _check_tabs(self, proposal: dict[str, Any]) -> tuple[str, ...]:
-        with self._session.lock:
-            self._session.offer_tabs(checked_tabs(proposal["value"]))
-            return self._session.tabs.offered
-
-    # From the session to the traits and the browser.
-
-    def _mirror(self, changed: tuple[str, ...]) -> None:
-        session = self._session
-        values = {"current": session.current, "tabs": session.tabs.offered, "tab": session.tabs.open}
-        affordable = not session.dragging or len(session.selected) <= _LABELLED_IN_A_DRAG
-        if affordable and not np.array_equal(session.selected, self._mirrored):
-            self._mirrored = session.selected
-            values["selected"] = session.fit.design.table.labels_of(session.selected)
-        # All are stored before any observer runs, so that none sees a mixture of two states.
-        before = {name: self._trait_values.get(name) for name in values}
-        self._trait_values.update(values)
-        if changed and not self._answering:
-            self.send({"versions": dict(session.versions)})  # type: ignore[no-untyped-call]
-        for name, value in values.items():
-            if value is not before[name] and value != before[name]:
-                self._notify_trait(name, before[name], value)
-
-    def _receive(self, message: object, buffers: Sequence[Any]) -> None:
+    def _changed(self, parts: tuple[str, ...]) -> None:
         if self._live is None:
             return
-        session, conversation = self._live
-        with session.lock:
-            self._answering = True
-            try:
-                reply = conversation.answer(message, buffers)
-            finally:
-                self._answering = False
-            if reply is not None:
-                self.send(*pack(reply))  # type: ignore[no-untyped-call]
+        self._live.mirror.copy()
+        if parts and not self._answering:
+            self._tell_page({"versions": dict(self._session.versions)})
+
+    def _tell_observers(self) -> None:
+        if self._live is not None:
+            self._live.mirror.tell(self._notify_trait)
+
+    def _tell_page(self, message: dict[str, Any]) -> None:
+        self.send(*pack(message))  # type: ignore[no-untyped-call]
+
+    def _receive(self, message: object, buffers: Sequence[Any]) -> None:
+        if (live := self._live) is None:
+            return
+        replied = False
+        try:
+            with self._changing():
+                self._answering = True
+                try:
+                    reply = live.conversation.answer(message, buffers)
+                finally:
+                    self._answering = False
+                if reply is not None:
+                    self._tell_page(reply)
+                replied = True
+        except Exception as error:
+            # Most hosts hide what a widget's callback raises. ipywidgets logs the traceback.
+            if replied:
+                self._tell_page({"notice": f"Your observer raised {type(error).__name__}: {error}"[:300]})
+            raise

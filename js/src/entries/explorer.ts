@@ -7,18 +7,27 @@ import "../styles/controls.css";
 import "../styles/panels.css";
 import "../styles/side.css";
 import "../styles/pages.css";
+import "../styles/hosts.css";
 
-/** Called once for each explorer, so that all its views share one store and stay in step. */
-export default () => {
-  let store: Store;
-  return {
-    initialize({ model }: { model: AnyModel }) {
-      store = new Store(model);
-      return () => store.close();
-    },
-    render({ el }: { el: HTMLElement }) {
-      render(h(Explorer, { store }), el);
-      return () => render(null, el);
-    },
-  };
+const views = new WeakMap<HTMLElement, () => void>();
+
+/**
+ * Each view has a store of its own, and keeps in step with the others through the kernel, as a second page does.
+ * So nothing hangs on when, or how often, a host calls `initialize`, and nothing outlives a view.
+ */
+export default {
+  render({ model, el }: { model: AnyModel; el: HTMLElement }) {
+    views.get(el)?.();
+    const store = new Store(model);
+    const remove = () => {
+      if (views.get(el) !== remove) return;
+      views.delete(el);
+      render(null, el);
+      store.close();
+    };
+    views.set(el, remove);
+    render(h(Explorer, { store, picture: () => model.get("_picture") ?? {} }), el);
+    store.subscribe(() => store.link.closed && remove());
+    return remove;
+  },
 };

@@ -14,9 +14,19 @@ export interface Listener {
 
 const WAITING_AFTER = 2000;
 const FIRST_PROBE_AFTER = 8000;
+const LONGEST_BETWEEN_PROBES = 60_000;
+
+/** Made from a notebook's saved state, or left from an earlier kernel. anywidget hides this; a layout shows it. */
+function isRelic(model: AnyModel): boolean {
+  return model.get("layout")?.comm_live === false;
+}
 
 export class Link {
   health: Health = "live";
+  /** The widget was closed from Python, and its views should go. */
+  closed = false;
+  /** What the kernel had to say of the last command, after its reply. */
+  notice = "";
   private readonly client = Math.random().toString(36).slice(2);
   private sent = 0;
   private flight: { id: number; settle(reply: Reply | null): void } | null = null;
@@ -28,6 +38,7 @@ export class Link {
   ) {
     model.on("msg:custom", this.receive);
     model.on("comm_live_update", this.lose);
+    if (isRelic(model)) this.health = "lost";
   }
 
   get idle(): boolean {
@@ -36,9 +47,11 @@ export class Link {
 
   /** `settle` gets null if the request or its reply went astray. */
   send(fields: object, buffers: ArrayBuffer[], settle: (reply: Reply | null) => void): void {
-    this.flight = { id: this.post(fields, buffers), settle };
+    if ("command" in fields && fields.command) this.notice = "";
+    this.flight = { id: this.sent + 1, settle };
     this.timers.push(window.setTimeout(() => this.report("waiting"), WAITING_AFTER));
     this.probeAfter(FIRST_PROBE_AFTER);
+    this.post(fields, buffers);
   }
 
   close(): void {
@@ -48,17 +61,21 @@ export class Link {
     this.health = "lost";
   }
 
-  private post(fields: object, buffers: ArrayBuffer[]): number {
+  private post(fields: object, buffers: ArrayBuffer[]): void {
     this.sent += 1;
-    this.model.send({ ...fields, client: this.client, id: this.sent }, undefined, buffers);
-    return this.sent;
+    try {
+      this.model.send({ ...fields, client: this.client, id: this.sent }, undefined, buffers);
+    } catch {
+      // Jupyter tells widgets of a restart, but of a shutdown only by refusing to send.
+      this.lose();
+    }
   }
 
   /** Replies come in order, so the answer to a later request shows that an earlier one was lost. */
   private probeAfter(delay: number): void {
     const probe = () => {
+      this.probeAfter(Math.min(2 * delay, LONGEST_BETWEEN_PROBES));
       this.post({}, []);
-      this.probeAfter(2 * delay);
     };
     this.timers.push(window.setTimeout(probe, delay));
   }
@@ -80,10 +97,15 @@ export class Link {
     this.report("lost");
   };
 
-  private readonly receive = (message: Reply, buffers: DataView[]): void => {
+  private readonly receive = (message: Reply & { notice?: string }, buffers: DataView[]): void => {
     const { flight } = this;
     if (message.closed) {
-      this.lose();
+      this.closed = true;
+      this.close();
+      this.listener.healthChanged();
+    } else if (message.notice) {
+      this.notice = message.notice;
+      this.listener.healthChanged();
     } else if (flight && message.client === this.client && (message.id ?? 0) >= flight.id) {
       this.land();
       this.report("live");

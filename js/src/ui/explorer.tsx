@@ -14,7 +14,21 @@ const HEALTH = {
   lost: "The kernel is gone, so the plots no longer respond. Run this cell again.",
 };
 
-export function Explorer({ store }: { store: Store }) {
+/** Before the kernel has said anything, there may be none. */
+const HEALTH_AT_FIRST = {
+  live: "",
+  waiting: "Waiting for the kernel. If it is not busy, run this cell again.",
+  lost: "Run this cell to explore the model.",
+};
+
+/** From `regwidget/widget/still.py`. It is empty if none was drawn. */
+export interface Picture {
+  png?: string;
+  width?: number;
+  text?: string;
+}
+
+export function Explorer({ store, picture }: { store: Store; picture: () => Picture }) {
   const root = useRef<HTMLDivElement>(null);
   const [, redraw] = useState({});
   const [theme, setTheme] = useState<Theme>("light");
@@ -35,7 +49,8 @@ export function Explorer({ store }: { store: Store }) {
     event.preventDefault();
     event.stopPropagation();
   };
-  const message = HEALTH[health] || store.error;
+  const message = (state ? HEALTH : HEALTH_AT_FIRST)[health] || store.error || store.link.notice;
+  const still = state || health === "live" ? {} : picture();
   return (
     // biome-ignore lint/a11y/useSemanticElements: a fieldset cannot be laid out as this is
     <div
@@ -46,6 +61,7 @@ export function Explorer({ store }: { store: Store }) {
       aria-busy={store.busy ? "true" : "false"}
       data-theme={theme}
       data-health={health}
+      data-empty={state ? undefined : ""}
       data-lm-suppress-shortcuts="true"
       tabIndex={-1}
       onKeyDown={keyDown}
@@ -56,6 +72,14 @@ export function Explorer({ store }: { store: Store }) {
           <Strip id={id} />
           <Main id={id} theme={theme} />
         </Shared.Provider>
+      )}
+      {still.png && (
+        <img
+          class="rw-still"
+          src={`data:image/png;base64,${still.png}`}
+          width={still.width}
+          alt={still.text}
+        />
       )}
       <div role="status" class={message ? "rw-status" : undefined} data-role="status">
         {message}

@@ -1,0 +1,58 @@
+"""What stands in for the explorer where there is no kernel: a small picture, and the model's summary."""
+
+import base64
+import time
+from html import escape
+from itertools import islice
+from typing import Any
+
+from regwidget.scene import Panel
+from regwidget.session.conversation import Conversation
+from regwidget.session.faults import log
+from regwidget.session.state import Session
+
+MOST_PANELS = 3
+PATIENCE = 1.0
+"""Seconds to wait for the panels. The page needs the same ones, so the work is not lost."""
+_INVITATION = "Run this cell to explore the model."
+
+
+def picture(session: Session, conversation: Conversation) -> dict[str, Any]:
+    """`png` (base64), `width` and `text`; or nothing, as no fault in it may keep the widget from showing."""
+    try:
+        from regwidget.widget.thumbnail import thumbnail
+
+        if not (panels := _quick_panels(session, conversation)):
+            return {}
+        png, width = thumbnail(panels)
+        # The page's fuller description names cases, which a saved notebook should not.
+        text = "; ".join(f"{panel.y.title[:80]} against {panel.x.title[:80]}" for panel in panels)
+        return {"png": base64.b64encode(png).decode(), "width": width, "text": text}
+    except Exception:
+        log.exception("The picture for the saved notebook could not be drawn")
+        return {}
+
+
+def page(summary: str, still: dict[str, Any]) -> str:
+    """`summary` is HTML."""
+    image = still and (
+        f'<img src="data:image/png;base64,{still["png"]}" width="{still["width"]}" '
+        f'alt="{escape(still["text"])}" style="max-width: 100%">'
+    )
+    return f"<div>{image or ''}{summary}<p><em>{_INVITATION}</em></p></div>"
+
+
+def _quick_panels(session: Session, conversation: Conversation) -> list[Panel]:
+    """Asked for as the page would, so that a slow one goes on in the background and is computed only once."""
+    deadline = time.monotonic() + PATIENCE
+    with session.lock:
+        if (stage := session.stage) is None:
+            return []
+        # A scatterplot matrix has only names on its diagonal.
+        names = list(islice(stage.scene.panels, MOST_PANELS + stage.scene.shared))
+        request = {"client": "picture", "id": 0, "have": dict(session.versions), "query": "panels"}
+        for name in names:
+            while stage.shown(name) is None and time.monotonic() < deadline:
+                if "progress" not in (conversation.answer(request | {"about": {"names": [name]}}) or {}):
+                    break
+        return [panel for panel in map(stage.shown, names) if panel and panel.marks][-MOST_PANELS:]

@@ -1,0 +1,169 @@
+"""A row of small panels as a PNG, of bounded size for any number of cases.
+
+It is drawn each time an explorer is displayed, so it uses Pillow: to import matplotlib and lay out a figure would
+take longer than all the rest of the first draw.
+"""
+
+import io
+import math
+from collections.abc import Sequence
+from functools import cache
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from PIL import Image, ImageColor, ImageDraw, ImageFont
+
+from regwidget.arrays import Floats
+from regwidget.scene import Axis, Band, Line, Panel, Points, Rectangles, Rule, Segments
+from regwidget.scene.extent import BUBBLE_RADIUS
+from regwidget.scene.palette import GRID, TONES, colour
+from regwidget.scene.roles import STYLES
+from regwidget.scene.thinning import thinned_band, thinned_boxes, thinned_line
+from regwidget.scene.view import Range, View
+
+# In pixels, of which two make one of the page's.
+_WIDTH, _HEIGHT = 400, 300
+_LEFT, _TOP, _RIGHT, _BOTTOM = 92, 40, 24, 70
+_MOST_DOTS = 1_000
+_CELL = 4
+
+
+def thumbnail(panels: Sequence[Panel]) -> tuple[bytes, int]:
+    """The picture, and the width at which to show it."""
+    stride = _LEFT + _WIDTH + _RIGHT
+    sheet = Image.new("RGB", (stride * len(panels), _TOP + _HEIGHT + _BOTTOM), "white")
+    with np.errstate(all="ignore"):
+        for k, panel in enumerate(panels):
+            _panel(sheet, k * stride + _LEFT, panel)
+    png = io.BytesIO()
+    sheet.quantize(64, Image.Quantize.FASTOCTREE).save(png, "png")
+    return png.getvalue(), sheet.width // 2
+
+
+def _panel(sheet: Image.Image, left: int, panel: Panel) -> None:
+    view, area = View.of(panel), Image.new("RGB", (_WIDTH, _HEIGHT), "white")
+    outside, inside, foot = ImageDraw.Draw(sheet), ImageDraw.Draw(area, "RGBA"), _TOP + _HEIGHT
+    ticks = _ticks(panel.x, view.x)
+    for share, text in ticks:
+        inside.line([(share * _WIDTH, 0), (share * _WIDTH, _HEIGHT)], GRID, 2)
+        _write(outside, (left + share * _WIDTH, foot + 8), text, "ma", _WIDTH / len(ticks) + 10, small=True)
+    for share, text in _ticks(panel.y, view.y):
+        inside.line([(0, (1 - share) * _HEIGHT), (_WIDTH, (1 - share) * _HEIGHT)], GRID, 2)
+        _write(outside, (left - 8, foot - share * _HEIGHT), text, "rm", _LEFT - 8, small=True)
+    for mark in sorted(panel.marks, key=lambda mark: 2 * isinstance(mark, Line) + isinstance(mark, Points)):
+        if isinstance(mark, Points):
+            _points(area, inside, mark, view)
+        else:
+            _shape(inside, mark, view)
+    sheet.paste(area, (left, _TOP))
+    outside.line([(left, _TOP), (left, foot), (left + _WIDTH, foot)], TONES["muted"], 1)
+    _write(outside, (left + _WIDTH / 2, foot + 36), panel.x.title, "ma", _WIDTH)
+    _write(outside, (left, 8), ": ".join(filter(None, [panel.title, panel.y.title])), "la", _WIDTH + _RIGHT)
+
+
+def _places(view: View, x: Floats, y: Floats) -> Floats:
+    """Kept within reach of Pillow's integers."""
+    places = np.column_stack([view.x.share(x, _WIDTH), _HEIGHT - view.y.share(y, _HEIGHT)])
+    return np.where(np.isfinite(places), places.clip(-1e5, 1e5), np.nan)
+
+
+def _finite(rows: Floats) -> Any:
+    return rows[np.isfinite(rows).all(axis=1)].tolist()
+
+
+def _shape(pen: ImageDraw.ImageDraw, mark: Any, view: View) -> None:
+    style, tint = STYLES[mark.role], ImageColor.getrgb(colour(mark.role, getattr(mark, "group", None)))
+    # At this size a pale line reads better than a dotted one.
+    stroke, width = (*tint, 110 if style.dotted else 255), round(2 * style.width)
+    if isinstance(mark, Line):
+        line = thinned_line(mark, view)
+        places = _places(view, line.x, line.y)
+        for segment in _finite(np.hstack([places[:-1], places[1:]])):
+            pen.line(segment, stroke, width)
+    elif isinstance(mark, Band):
+        band = thinned_band(mark, view)
+        outline = _finite(_places(view, np.r_[band.x, band.x[::-1]], np.r_[band.lower, band.upper[::-1]]))
+        if len(outline) > 2:
+            pen.polygon(list(map(tuple, outline)), (*tint, 40))
+    elif isinstance(mark, Rule):
+        for x, y in np.nan_to_num(_places(view, np.array([mark.at]), np.array([mark.at])), nan=-9):
+            pen.line([x, 0, x, _HEIGHT] if mark.axis == "x" else [0, y, _WIDTH, y], stroke, width)
+    elif isinstance(mark, Segments | Rectangles):
+        boxes = thinned_boxes(mark, view)
+        corners = np.hstack([_places(view, boxes.x0, boxes.y0), _places(view, boxes.x1, boxes.y1)])
+        for x0, y0, x1, y1 in _finite(corners):
+            if isinstance(mark, Segments):
+                pen.line([x0, y0, x1, y1], stroke, width)
+            else:
+                pen.rectangle([min(x0, x1), min(y0, y1), max(x0, x1), max(y0, y1)], (*tint, 50), stroke)
+
+
+def _points(area: Image.Image, pen: ImageDraw.ImageDraw, mark: Points, view: View) -> None:
+    count = len(mark.x)
+    if count > _MOST_DOTS:
+        columns, rows = _WIDTH // _CELL, _HEIGHT // _CELL
+        counts = np.bincount(view.cells(mark.x, mark.y, columns, rows), minlength=(columns + 2) * (rows + 2))
+        counts = counts.reshape(rows + 2, columns + 2)[-2:0:-1, 1:-1]
+        depth = np.round(3 * np.log(counts.clip(1)) / np.log(counts.max() + 1))
+        opacity = Image.fromarray(((counts > 0) * (100 + 40 * depth)).astype(np.uint8))
+        area.paste(colour(mark.role), mask=opacity.resize(area.size, Image.Resampling.NEAREST))
+        return
+    radii = np.full(count, 4.0 if count < 200 else 2.5)
+    if mark.size is not None:
+        radii = np.maximum(np.sqrt(np.nan_to_num(mark.size).clip(0, 1)) * BUBBLE_RADIUS * _HEIGHT, 2)
+    groups = np.full(count, -1) if mark.group is None else mark.group
+    ringed = STYLES[mark.role].hollow or mark.size is not None
+    for x, y, radius, group in _finite(np.column_stack([_places(view, mark.x, mark.y), radii, groups])):
+        tint = ImageColor.getrgb(colour(mark.role, int(group)))
+        box = [x - radius, y - radius, x + radius, y + radius]
+        pen.ellipse(box, None if ringed else (*tint, 190), tint if ringed else None)
+
+
+def _ticks(axis: Axis, span: Range) -> list[tuple[float, str]]:
+    """A few round values, each with its share of the way along the axis."""
+    if axis.levels:
+        values = np.arange(0.0, len(axis.levels), math.ceil(len(axis.levels) / 5))
+        texts = [axis.levels[int(value)] for value in values]
+    else:
+        if span.log and span.high / span.low > 100:
+            first, last = math.ceil(math.log10(span.low)), math.floor(math.log10(span.high))
+            values = 10.0 ** np.arange(first, last + 1, math.ceil((last - first + 1) / 4))
+        else:
+            least = max((span.high - span.low) / (2.5 if axis.dates else 5), float(axis.whole or axis.dates))
+            unit = 10.0 ** math.floor(math.log10(least))
+            step = unit * next(factor for factor in (1, 2, 5, 10) if factor * unit >= least)
+            values = step * np.arange(math.ceil(span.low / step), math.floor(span.high / step) + 1)
+        texts = [str(np.datetime64(int(value), "D")) if axis.dates else _number(value) for value in values]
+    return list(zip(span.share(values).tolist(), texts, strict=True))
+
+
+def _number(value: float) -> str:
+    mantissa, exponent = f"{value:.13e}".split("e")
+    text = f"{value:.14g}" if -4 < int(exponent) < 6 else f"{float(mantissa):.14g}e{int(exponent)}"
+    return text.replace("-", "−")
+
+
+def _write(
+    pen: ImageDraw.ImageDraw,
+    at: tuple[float, float],
+    text: str,
+    anchor: str,
+    room: float,
+    small: bool = False,
+) -> None:
+    font, text = _font(18 if small else 21), " ".join(text[:80].split())
+    while len(text) > 2 and (length := font.getlength(text)) > room:
+        text = text[: max(1, min(len(text) - 2, int(len(text) * room / length)))] + "…"
+    pen.text(at, text, TONES["muted" if small else "ink"], font, anchor)
+
+
+@cache
+def _font(size: int) -> ImageFont.FreeTypeFont | ImageFont.ImageFont:
+    """matplotlib's, which has Greek and Cyrillic, found without importing it."""
+    spec = find_spec("matplotlib")
+    path = Path(spec and spec.origin or "").parent / "mpl-data" / "fonts" / "ttf" / "DejaVuSans.ttf"
+    if not path.is_file():
+        return ImageFont.load_default(size)
+    return ImageFont.truetype(str(path), size, layout_engine=ImageFont.Layout.BASIC)
