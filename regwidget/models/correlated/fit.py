@@ -117,7 +117,7 @@ class GivenFit(CorrelatedFit):
 
     def refit(self, design: Design) -> Fit:
         fit = GivenFit(design)
-        if fit._matrix is self._matrix and self.rows is None and np.array_equal(design.cases, self.cases):
+        if fit._matrix is self._matrix and np.array_equal(design.cases, self.cases):
             fit.covariance = self.covariance  # factorizing it again would take n³ steps
         return fit
 

@@ -94,6 +94,13 @@ def test_one_step_influence_of_a_count_is_near_the_refit(panel):
     assert_allclose(d.dfbeta.x[worst], exact, rtol=0.1)
 
 
+def test_a_counts_studentized_residual_is_near_the_root_of_a_likelihood_ratio(panel):
+    d = rw.diagnose("count ~ x + (1 | g)", panel, family="poisson", exposure="z")
+    for label, value in d.cases.studentized.nlargest(2).items():
+        dummy = d._fit.with_columns({"own": 1.0 * (panel.index == label)})
+        assert value == pytest.approx(np.sqrt(2 * (dummy.log_likelihood - d._fit.log_likelihood)), rel=0.05)
+
+
 @pytest.mark.parametrize("name", ["slopes", "car1"])
 def test_simulated_responses_have_the_models_covariance(name, panel):
     d = rw.diagnose(MODELS[name][0], panel, **MODELS[name][1])
