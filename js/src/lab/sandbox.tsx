@@ -1,0 +1,120 @@
+/** Points to drag, beside the line's numbers and each point's leverage and Cook's distance. */
+
+import { useLayoutEffect, useRef } from "preact/hooks";
+import type { Drawing, Overlay } from "../scene";
+import type { Shown } from "./mount";
+import { along, Pad } from "./pad";
+import { Still } from "./still";
+
+export interface Point {
+  label: number;
+  x: number;
+  y: number;
+}
+
+/** `regwidget/lab/sketch.py` writes this. */
+export interface Sketch {
+  formula: string;
+  points: Point[];
+  selected: number | null;
+  main: Drawing;
+  refit: Overlay;
+  hat: Drawing;
+  cook: Drawing;
+  /** Each row is a title, the value for all points, and the value without the selected one. */
+  line: [string, string, string][];
+  point: [string, string][];
+  message: string;
+}
+
+export interface Request extends Point {
+  do: "add" | "move" | "remove" | "reset" | "select";
+}
+
+const HELP =
+  "Drag a point. Click an empty place to add one, and double-click one to remove it. " +
+  "By keyboard: Tab to a point, then the arrows or Delete.";
+
+export function Sandbox(shown: Shown<Sketch, Request>) {
+  const { board, state, theme } = shown;
+  const { selected, main } = state;
+  const body = useRef<HTMLDivElement>(null);
+  const adding = useRef(false);
+  useLayoutEffect(() => {
+    if (!adding.current || board.pending.length) return;
+    adding.current = false;
+    body.current?.querySelector<HTMLElement>(`[data-point="${selected}"]`)?.focus({ preventScroll: true });
+  });
+  const add = () => {
+    adding.current = true;
+    board.ask({ do: "add", x: along(main.x, 0.5), y: along(main.y, 0.5) });
+  };
+  const remove = () => selected !== null && board.ask({ do: "remove", label: selected });
+  return (
+    <>
+      <div class="rw-header">
+        <div class="rw-headline">
+          <span class="rw-formula">{state.formula}</span>
+          <span class="rw-facts">
+            {" "}
+            · {state.points.length === 1 ? "1 point" : `${state.points.length} points`}
+          </span>
+        </div>
+        <button type="button" class="rw-button" onClick={add}>
+          Add a point
+        </button>
+        <button type="button" class="rw-button" aria-disabled={selected === null} onClick={remove}>
+          Remove
+        </button>
+        <button type="button" class="rw-button" onClick={() => board.ask({ do: "reset" })}>
+          Reset
+        </button>
+      </div>
+      <div ref={body} class="rw-bench">
+        <Pad {...shown} />
+        <div class="rw-gauges">
+          <div class="rw-gauge" data-panel="hat">
+            <Still drawing={state.hat} theme={theme} selected={selected} xTitle={false} />
+          </div>
+          <div class="rw-gauge" data-panel="cook">
+            <Still drawing={state.cook} theme={theme} selected={selected} />
+          </div>
+          <Numbers state={state} />
+        </div>
+      </div>
+      <p class="rw-reading" data-role="reading" aria-live="polite">
+        {state.message ? <b>{state.message}</b> : HELP}
+      </p>
+    </>
+  );
+}
+
+function Numbers({ state: { line, point, selected } }: { state: Sketch }) {
+  return (
+    <table class="rw-numbers" data-role="numbers">
+      <tbody>
+        <tr class="rw-heading">
+          <th />
+          <th scope="col">all (solid)</th>
+          <th scope="col">{selected === null ? "" : `without ${selected} (dashed)`}</th>
+        </tr>
+        {line.map(([title, all, without]) => (
+          <tr key={title}>
+            <th scope="row">{title}</th>
+            <td>{all}</td>
+            <td>{selected === null ? "" : without}</td>
+          </tr>
+        ))}
+        <tr class="rw-heading">
+          <th colSpan={3}>{selected === null ? "Pick a point to see its numbers" : `Point ${selected}`}</th>
+        </tr>
+        {point.map(([title, value]) => (
+          <tr key={title}>
+            <th scope="row">{title}</th>
+            <td>{value}</td>
+          </tr>
+        ))}
+      </tbody>
+    </table>
+  );
+}

@@ -1,0 +1,62 @@
+"""The check of a short answer: a word, a number, or yes or no."""
+
+import math
+import re
+from collections.abc import Mapping
+from numbers import Real
+from typing import Any
+
+import numpy as np
+
+from regwidget.errors import RegwidgetError
+from regwidget.lab.feedback import UNANSWERED, Feedback, is_blank
+
+_TRUTHS = {"yes": "true", "no": "false"}
+
+
+def check_answer(
+    answer: Any,
+    right: Any,
+    *,
+    hints: Mapping[Any, str] | None = None,
+    hint: str = "Look again, and try another answer.",
+    why: str = "",
+    tolerance: float = 0.01,
+) -> Feedback:
+    """Whether `answer` is `right`, or one of them if that is a list. `why` is said if it is.
+
+    `hints` gives a hint for each wrong answer that you foresee, and `hint` serves for the rest. Text is
+    compared without regard to case or spacing, and a number may be off by the share `tolerance`, unless it is
+    an `int`.
+
+    >>> rw.lab.check_answer(2.0, 4.0, hints={2.0: "That is the factor for the standard error."})
+    """
+    if not isinstance(tolerance, Real) or not 0 <= tolerance < 1:
+        raise RegwidgetError(f"tolerance is a share from 0 to 1, such as 0.01, not {tolerance!r:.40}.")
+    if is_blank(answer):
+        return UNANSWERED
+    if not isinstance(answer, str | Real | np.bool_):
+        return Feedback(False, f"Give one word or one number, not a {type(answer).__name__}.")
+    if any(
+        _same(answer, one, tolerance) for one in (right if isinstance(right, list | tuple | set) else [right])
+    ):
+        return Feedback(True, why)
+    fitting = (text for wrong, text in (hints or {}).items() if _same(answer, wrong, tolerance))
+    return Feedback(False, next(fitting, hint))
+
+
+def plain(answer: object) -> str:
+    """Without capitals, outer quotes, a full stop, or the difference between a space and a hyphen."""
+    return re.sub(r"(?<=\w)[-_](?=\w)|\s+", " ", str(answer).casefold()).strip(" '\"").rstrip(".")
+
+
+def _same(answer: Any, expected: Any, tolerance: float) -> bool:
+    if isinstance(expected, Real) and not isinstance(expected, bool):
+        try:
+            number = float(str(answer).replace("−", "-"))
+        except ValueError:
+            return False
+        allowed = 0 if isinstance(expected, int | np.integer) else tolerance * math.fabs(expected)
+        return math.fabs(number - float(expected)) <= allowed
+    given, wanted = plain(answer), plain(expected)
+    return _TRUTHS.get(given, given) == _TRUTHS.get(wanted, wanted)

@@ -1,0 +1,156 @@
+"""A model with a fault to find, and the checks of a student's work on it."""
+
+import warnings
+from typing import Any
+from weakref import WeakSet
+
+import numpy as np
+import pandas as pd
+
+from regwidget.diagnostics.facade import Diagnostics
+from regwidget.errors import RegwidgetError, listing, one_of
+from regwidget.lab import faults
+from regwidget.lab.answers import check_answer, plain
+from regwidget.lab.feedback import UNANSWERED, Feedback, is_blank
+from regwidget.lab.key import Key, Truth
+from regwidget.lab.matching import match
+from regwidget.lab.models import as_diagnostics
+from regwidget.lab.repairs import check_repair
+from regwidget.lab.selections import check_cases
+from regwidget.models.selecting import cases_labelled
+from regwidget.session.tabs import TITLES
+from regwidget.widget.explorer import Explorer
+
+
+class Exercise:
+    """`regwidget.lab.generate` makes one for each student. For your own, give a `model` with a `fault`.
+
+    `solution` is one sound repair. The cases that it leaves out are the only ones that a student may.
+    `predictor` is the one at fault, if any, and `explanation` is shown at the reveal.
+
+    >>> d = rw.diagnose("murder ~ poverty + urban", rw.datasets.load("statecrime"))
+    >>> lab = rw.lab.Exercise(d, fault="outlier", solution=d.without("District of Columbia"))
+    """
+
+    def __init__(
+        self,
+        model: Any,
+        *,
+        fault: str,
+        solution: Any = None,
+        predictor: str | None = None,
+        explanation: str = "",
+    ) -> None:
+        one_of("The fault", fault, faults.FAULTS)
+        if solution is None and fault != "none":
+            raise RegwidgetError("An exercise with a fault needs solution=, a model in which it is repaired.")
+        self._model = as_diagnostics(model)
+        repaired = self._model if solution is None else as_diagnostics(solution)
+        found = match(repaired._fit, self._model._fit, np.empty(0, dtype=np.intp))
+        if found is None or not np.isin(found.rows, self._model._fit.cases).all():
+            raise RegwidgetError("The solution must be fitted to the model's own cases, or some of them.")
+        self._key = key = Key(fault, self._model._fit, repaired._fit, found.rows)
+        if fault in ("outlier", "cluster") and not len(key.culprits):
+            raise RegwidgetError(
+                "The solution must say which cases are at fault, as in model.without([...])."
+            )
+        if predictor is not None:
+            one_of("The predictor", predictor, [one.name for one in key.predictors])
+        labels = key.original.design.table.labels_of(key.culprits)
+        self._truth = Truth(fault, predictor, labels, repaired, explanation or faults.fault(fault).right)
+        self._explorers: WeakSet[Explorer] = WeakSet()
+        self._revealed = False
+
+    @property
+    def model(self) -> Diagnostics:
+        """The model to examine."""
+        return self._model
+
+    @property
+    def data(self) -> pd.DataFrame:
+        """A copy of its table."""
+        return self._model.data
+
+    def explore(self, *, tab: str | None = None) -> Explorer:
+        """The explorer, without the Findings tab until `reveal`."""
+        explorer = Explorer(
+            self._model, tab=tab, tabs=[t for t in TITLES if self._revealed or t != "findings"]
+        )
+        self._explorers.add(explorer)
+        return explorer
+
+    def reveal(self) -> Truth:
+        """The `fault`, `predictor`, `cases`, `solution` and `explanation`. It opens the Findings tab too."""
+        self._revealed = True
+        for explorer in self._explorers:
+            if explorer.current is not None:
+                explorer.tabs = [*explorer.tabs, "findings"]
+        return self._truth
+
+    def check_answer(self, answer: Any, *, about: str = "fault") -> Feedback:
+        """Check the name of the fault, or with `about="predictor"` that of the predictor at fault."""
+        one_of("about", about, ("fault", "predictor"))
+        if is_blank(answer):
+            return UNANSWERED
+        if about == "predictor":
+            return self._check_predictor(answer)
+        named, planted = faults.faults_named(answer) if isinstance(answer, str) else [], self._key.fault
+        if len(named) != 1:
+            choices = ", ".join(f'"{name}"' for name in faults.FAULTS)
+            return Feedback(False, f"Answer with just one of {choices}.")
+        right = named == [planted]
+        return Feedback(right, faults.fault(planted).right if right else faults.hint_for(named[0], planted))
+
+    def check_selection(self, labels: Any) -> Feedback:
+        """Check that these are the cases that do not belong: labels, a mask, or what a model has excluded.
+
+        An explorer stands for the cases that are selected or excluded in it.
+        """
+        if is_blank(labels):
+            return UNANSWERED
+        original = self._key.original
+        if isinstance(labels, Explorer | Diagnostics):
+            fit = as_diagnostics(labels)._fit
+            if (found := match(fit, original, self._key.culprits)) is None:
+                return Feedback(
+                    False, "That selection was made in other data. Start from this exercise's table."
+                )
+            selected = cases_labelled(fit, labels.selected if isinstance(labels, Explorer) else ())
+            return check_cases(
+                np.setdiff1d(original.cases, found.rows[~np.isin(fit.cases, selected)]), self._key
+            )
+        try:
+            return check_cases(cases_labelled(original, labels), self._key)
+        except RegwidgetError as error:
+            return Feedback(False, f"Give a list of labels, as ex.selected does. {error}")
+
+    def check_model(self, model: Any) -> Feedback:
+        """Check a repair: a `Diagnostics`, an explorer or a statsmodels result. Any sound one passes."""
+        if is_blank(model):
+            return UNANSWERED
+        if isinstance(model, str):
+            return Feedback(
+                False, "That is text. Give the model itself, as in d = rw.diagnose(formula, data)."
+            )
+        # nbgrader gives no points to a cell that writes a warning.
+        with warnings.catch_warnings(), np.errstate(all="ignore"):
+            warnings.simplefilter("ignore")
+            try:
+                return check_repair(as_diagnostics(model)._fit, self._key)
+            except RegwidgetError as error:
+                return Feedback(False, f"This model cannot be checked. {error}")
+
+    def __repr__(self) -> str:
+        return f"<Exercise: {self._model.formula}, {self._key.original.size:,} cases>"
+
+    def _check_predictor(self, answer: Any) -> Feedback:
+        names, right = [one.name for one in self._key.predictors], self._truth.predictor
+        if plain(answer) not in map(plain, [*names, "none"]):
+            return Feedback(
+                False, f"Answer with one name. The choices are {listing([*names, 'none'], most=20)}."
+            )
+        hint = f"Set the panel of {plain(answer)} beside the others. In which is the pattern plainest?"
+        if right is None:
+            return check_answer(answer, "none", why="No single predictor is at fault.", hint=hint)
+        hints = {"none": "The fault shows against one predictor. Compare their panels."}
+        return check_answer(answer, right, why=f"The fault lies with {right}.", hints=hints, hint=hint)

@@ -1,0 +1,94 @@
+"""An exercise for each student, drawn again until its fault is plain and is the only one."""
+
+import unicodedata
+from collections.abc import Iterable
+from itertools import count
+from numbers import Integral
+
+import numpy as np
+
+from regwidget.diagnostics.entry import diagnose
+from regwidget.errors import RegwidgetError, one_of
+from regwidget.lab.draws import Draws
+from regwidget.lab.exercise import Exercise
+from regwidget.lab.faults import FAULTS
+from regwidget.lab.key import Key
+from regwidget.lab.planting import FORMULA, Planting, plant
+from regwidget.measures.innovations import need_whole
+
+_PLAIN, _QUIET, _CLEAN = 1e-6, 0.02, 0.05
+
+
+def generate(student: str | int, fault: str | Iterable[str] | None = None, *, seed: int = 0) -> Exercise:
+    """Eighty trays of seedlings, and the model `height ~ light + water + variety`, with a planted fault.
+
+    The data depend on `student`, whatever its case and outer spaces, and on `seed`, which tells one lab from
+    another. `fault` is one of `FAULTS`, or several to draw from; all of them by default.
+
+    >>> lab = rw.lab.generate("s123456", ["curvature", "fan", "none"])
+    """
+    if isinstance(student, bool) or not isinstance(student, str | Integral) or not str(student).strip():
+        raise RegwidgetError(f'Give your student ID, in quotes, as in "s123456", not {student!r:.40}.')
+    need_whole("seed", seed, 0)
+    given = (
+        FAULTS
+        if fault is None
+        else fault
+        if isinstance(fault, Iterable) and not isinstance(fault, str)
+        else [fault]
+    )
+    if not (allowed := {one_of("A fault", name, FAULTS) for name in given}):
+        raise RegwidgetError("Give at least one fault to draw from, or leave the argument out.")
+    who = f"{seed} {unicodedata.normalize('NFKC', str(student)).strip().casefold()}"
+    lots = Draws(who)
+    planted = lots.choice([name for name in FAULTS if name in allowed])
+    predictor, rising = lots.choice(["light", "water"]), lots.choice([False, True])
+    attempts = (plant(planted, predictor, rising, Draws(f"{planted} {attempt} {who}")) for attempt in count())
+    return next(filter(None, (_if_plain(planted, planting) for planting in attempts)))
+
+
+def _if_plain(fault: str, planting: Planting) -> Exercise | None:
+    model = diagnose(FORMULA, planting.data)
+    solution = diagnose(
+        planting.formula, planting.data, weights=planting.weights, correlation=planting.correlation
+    )
+    exercise = Exercise(
+        model,
+        fault=fault,
+        solution=solution.without(list(planting.culprits)),
+        predictor=planting.predictor,
+        explanation=planting.explanation,
+    )
+    key = exercise._key
+    if (
+        not _stands_alone(key)
+        or min(sign.p_value for sign in key.baseline.values()) < _CLEAN
+        or not _is_normal(key)
+    ):
+        return None
+    if fault == "collinearity" and model.coefficients.loc[["light", "water"], "p_value"].min() < 0.1:
+        return None
+    if fault == "curvature":
+        # A quadratic is what most students try first, and it should do for a logarithm too.
+        quadratic = diagnose(f"{FORMULA} + I({planting.predictor}^2)", planting.data)
+        return exercise if key.symptoms_of(quadratic._fit, key.rows)["curvature"].p_value > _QUIET else None
+    return exercise
+
+
+def _stands_alone(key: Key) -> bool:
+    fit = key.original
+    signs = {name: sign.p_value for name, sign in key.symptoms_of(fit, fit.cases).items()}
+    if key.fault == "cluster":
+        together = fit.test_added(np.isin(fit.cases, key.culprits).astype(float)).p_value
+        return bool(together < _PLAIN and signs["outlier"] > 0.1 and fit.statistics["cook"].max() < 0.3)
+    if key.fault == "outlier":
+        cook = np.sort(fit.statistics["cook"])
+        return bool(signs["outlier"] < _PLAIN and cook[-1] > 0.7 and cook[-2] < 0.1)
+    return signs.pop(key.fault, 0.0) < _PLAIN and min(signs.values()) > _QUIET
+
+
+def _is_normal(key: Key) -> bool:
+    """By Jarque and Bera's statistic, so that a Q-Q plot does not send the student down another path."""
+    noise = key.solution.innovations("pearson")
+    z = (noise - noise.mean()) / noise.std()
+    return bool(len(z) * (np.mean(z**3) ** 2 + (np.mean(z**4) - 3) ** 2 / 4) / 6 < 2)

@@ -1,0 +1,73 @@
+"""The truth about an exercise."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from regwidget.arrays import Floats, Ints
+from regwidget.diagnostics.facade import Diagnostics
+from regwidget.lab.feedback import card
+from regwidget.lab.symptoms import Symptom, symptoms
+from regwidget.models.design import Variable
+from regwidget.models.fit import Fit
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Truth:
+    """What `Exercise.reveal` returns. It displays itself."""
+
+    fault: str
+    predictor: str | None
+    cases: list[Any]
+    """The labels of the cases that do not belong."""
+    solution: Diagnostics
+    """One sound repair."""
+    explanation: str
+
+    def __repr__(self) -> str:
+        return f"The fault: {self.fault}. {self.explanation}"
+
+    def _repr_html_(self) -> str:
+        return card(f"The fault: {self.fault}.", self.explanation, "20,99,176")
+
+
+@dataclass(frozen=True, eq=False)
+class Key:
+    """What the checks go by: the faulty fit, and one sound repair of it."""
+
+    fault: str
+    original: Fit
+    solution: Fit
+    rows: Ints
+    """For each case of the solution, its case number in the original."""
+
+    @cached_property
+    def culprits(self) -> Ints:
+        return np.setdiff1d(self.original.cases, self.rows)
+
+    @cached_property
+    def predictors(self) -> list[Variable]:
+        """The columns that either model uses, for every row of the table."""
+        table = self.original.design.table
+        terms = (*self.original.design.terms, *self.solution.design.terms)
+        names = dict.fromkeys(name for term in terms for name in term.variables if name in table.names)
+        return [table.variable(name) for name in names]
+
+    @cached_property
+    def baseline(self) -> dict[str, Symptom]:
+        """Real data are never spotless, and no student need do better than the solution."""
+        return self.symptoms_of(self.solution, self.rows)
+
+    def symptoms_of(self, fit: Fit, rows: Ints) -> dict[str, Symptom]:
+        return symptoms(fit, [one.take(rows) for one in self.predictors], rows)
+
+    def by_row(self, values: Floats) -> Floats:
+        """Values by case of the solution, for every row of the table; NaN for the rest."""
+        spread = np.full((len(self.original.design.table), *values.shape[1:]), np.nan)
+        spread[self.rows] = values
+        return spread
+
+    def texts(self, cases: Ints) -> list[str]:
+        return self.original.design.table.texts(cases)

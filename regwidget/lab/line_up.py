@@ -1,0 +1,114 @@
+"""The real residual plot, hidden among plots simulated from the fit."""
+
+from numbers import Integral
+from typing import Any
+
+import numpy as np
+import traitlets
+
+from regwidget.diagnostics.entry import caller_namespace
+from regwidget.diagnostics.facade import Diagnostics
+from regwidget.errors import RegwidgetError, one_of
+from regwidget.lab.board import Board
+from regwidget.lab.decoys import PANELS, lineup_panels
+from regwidget.lab.models import as_diagnostics
+from regwidget.measures.innovations import need_whole
+from regwidget.scene.encoding import encode
+from regwidget.widget.assets import asset
+
+_POINTS_IN_A_PANEL = 2_000
+
+
+def lineup(
+    model: Any, data: Any = None, *, plot: str = "residuals", term: str | None = None, seed: int = 0
+) -> "Lineup":
+    """The model's `plot`, "residuals" or "qq", among 19 made from responses simulated from the fit.
+
+    Residuals are drawn against `term`, or else the fitted values. Another `seed` gives other decoys.
+
+    >>> rw.lab.lineup("murder ~ poverty + single", rw.datasets.load("statecrime"), plot="qq")
+    """
+    return Lineup(as_diagnostics(model, data, caller_namespace()), plot=plot, term=term, seed=seed)
+
+
+class Lineup(Board):
+    """Twenty plots, of which one is real. Make one with `regwidget.lab.lineup`."""
+
+    _esm = asset("lineup.js")
+    _css = asset("explorer.css") + asset("lineup.css")
+
+    choice: Any = traitlets.Any(None, read_only=True, help="The number of the plot that was chosen, or None.")
+
+    def __init__(
+        self, model: Diagnostics, *, plot: str = "residuals", term: str | None = None, seed: int = 0
+    ) -> None:
+        need_whole("seed", seed, 0)
+        if one_of("The plot", plot, ("residuals", "qq")) == "qq" and term is not None:
+            raise RegwidgetError("A Q-Q plot has no term. Leave out term=, or use plot='residuals'.")
+        if term is not None and not isinstance(term, str):
+            raise RegwidgetError(f"term is the name of one term or column, not {term!r:.60}.")
+        with np.errstate(all="ignore"):
+            panels, place = lineup_panels(model._fit, plot, term, seed)
+            self._drawings = [encode(panel, budget=_POINTS_IN_A_PANEL) for panel in panels]
+        self._real, self._formula = place + 1, model.formula
+        self._axes = (
+            f"{panels[0].y.title} against {'normal quantiles' if plot == 'qq' else term or 'fitted values'}"
+        )
+        super().__init__()
+
+    @property
+    def answer(self) -> int | None:
+        """The number of the real plot, once one has been chosen."""
+        return None if self.choice is None else self._real
+
+    @property
+    def p_value(self) -> float | None:
+        """The chance of doing as well if the model is right: 1/20 for the real plot, and 1 for a decoy."""
+        return None if self.choice is None else 1 / PANELS if self.choice == self._real else 1.0
+
+    def choose(self, number: int) -> None:
+        """Pick the plot with that number, from 1 to 20, as a click does. There is one try."""
+        if isinstance(number, bool) or not isinstance(number, Integral) or not 1 <= number <= PANELS:
+            raise RegwidgetError(
+                f"The plots are numbered from 1 to {PANELS}. There is no plot {number!r:.40}."
+            )
+        with self._lock:
+            if self.choice not in (None, number):
+                raise RegwidgetError(
+                    f"Plot {self.choice} has been chosen, and the answer is out. Make a lineup with another "
+                    "seed."
+                )
+            self.set_trait("choice", int(number))
+            self._changed()
+
+    def __repr__(self) -> str:
+        return f"<Lineup of {self._formula}. {' '.join(self._verdict()) or 'No plot has been chosen.'}>"
+
+    def _verdict(self) -> tuple[str, ...]:
+        if self.choice is None:
+            return ()
+        if self.choice == self._real:
+            return (
+                f"Yes: plot {self._real} is the real one. p = {1 / PANELS:g}.",
+                f"If the model were right, you would find it only 1 time in {PANELS}. So this is evidence "
+                "against the model, provided that you had not seen the real plot before.",
+            )
+        return (
+            f"Plot {self.choice} is a decoy: the real one is plot {self._real}. p = 1.",
+            "The real plot did not stand out, so you have no evidence against the model. What caught your "
+            f"eye in plot {self.choice} is pure chance.",
+        )
+
+    def _act(self, request: dict[str, Any]) -> None:
+        if "choose" in request and self.choice is None:
+            self.choose(request["choose"])
+
+    def _state(self) -> dict[str, Any]:
+        return {
+            "formula": self._formula,
+            "axes": self._axes,
+            "drawings": self._drawings,
+            "choice": self.choice,
+            "answer": self.answer,
+            "verdict": self._verdict(),
+        }

@@ -1,0 +1,180 @@
+"""A simple regression whose points can be dragged, added and removed."""
+
+import math
+from numbers import Integral, Real
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import traitlets
+
+from regwidget.diagnostics.entry import diagnose
+from regwidget.diagnostics.facade import Diagnostics
+from regwidget.errors import RegwidgetError, listing
+from regwidget.lab.board import Board
+from regwidget.lab.sketch import line_through, sketch
+from regwidget.models.formula.tokens import quote
+from regwidget.models.table import Table
+from regwidget.scene import Axis
+from regwidget.widget.assets import asset
+
+MOST_POINTS = 200
+_LARGEST = 1e100
+_START = {
+    "x": [1.0, 1.6, 2.1, 2.7, 3.2, 3.8, 4.3, 4.9, 5.4, 6.0, 6.5, 7.0],
+    "y": [2.9, 2.3, 3.8, 3.1, 4.6, 3.7, 4.4, 5.8, 4.9, 6.3, 5.5, 6.6],
+}
+
+
+def sandbox(data: Any = None, *, x: str | None = None, y: str | None = None) -> "Sandbox":
+    """A line through points that you can move. They are a dozen of its own, or the rows of `data`.
+
+    `x` and `y` name columns, and are the first two by default. The points are numbered from 1.
+
+    >>> rw.lab.sandbox(rw.datasets.load("statecrime"), x="poverty", y="murder")
+    """
+    return Sandbox(data, x=x, y=y)
+
+
+class Sandbox(Board):
+    """Make one with `regwidget.lab.sandbox`. Whatever the mouse does can be done through these members."""
+
+    _esm = asset("sandbox.js")
+    _css = asset("explorer.css") + asset("sandbox.css")
+
+    data: Any = traitlets.Any(read_only=True, help="The points as they now stand, by number.")
+
+    def __init__(self, data: Any = None, *, x: str | None = None, y: str | None = None) -> None:
+        self._names, self._start = _read(_START if data is None else data, x, y)
+        self._selected: int | None = None
+        super().__init__()
+        self.reset()
+
+    @property
+    def current(self) -> Diagnostics:
+        """The regression on the points as they now stand."""
+        fit, message = line_through(self._table(("x", "y")))
+        if fit is None:
+            raise RegwidgetError(message)
+        return diagnose(self._formula, self._table(self._names))
+
+    def add(self, x: float, y: float) -> int:
+        """Add a point, and return its number."""
+        with self._lock:
+            if len(self._points) >= MOST_POINTS:
+                raise RegwidgetError(f"The sandbox holds {MOST_POINTS} points at most. Remove one first.")
+            label = self._last + 1
+            self._points[label] = _place(x, y)
+            self._last = label
+            self._show(label)
+            return label
+
+    def move(self, label: int, x: float, y: float) -> None:
+        """Put the point with that number in another place."""
+        with self._lock:
+            self._points[self._known(label)] = _place(x, y)
+            self._show(int(label))
+
+    def remove(self, label: int) -> None:
+        """Take away the point with that number. The others keep theirs."""
+        with self._lock:
+            del self._points[self._known(label)]
+            self._show(None)
+
+    def reset(self) -> None:
+        """Go back to the points that it began with."""
+        with self._lock:
+            self._points, self._last = dict(enumerate(self._start, 1)), len(self._start)
+            # There is most room on the right, where a point of high leverage can go.
+            self._limits = [_around(self._start, 0, 0.3, 1.4), _around(self._start, 1, 0.9, 1.4)]
+            self._show(None)
+
+    def to_code(self) -> str:
+        """Python that rebuilds `current` as `d`."""
+        table = self._table(self._names)
+        columns = "".join(f"        {name!r}: {table[name].tolist()},\n" for name in self._names)
+        return (
+            "import pandas as pd\nimport regwidget as rw\n\n"
+            f"points = pd.DataFrame(\n    {{\n{columns}    }},\n    index={table.index.tolist()},\n)\n"
+            f"d = rw.diagnose({self._formula!r}, points)\n"
+        )
+
+    def __repr__(self) -> str:
+        return f"<Sandbox of {self._formula}, {len(self._points)} points>"
+
+    @property
+    def _formula(self) -> str:
+        return " ~ ".join(quote(name) for name in self._names[::-1])
+
+    def _table(self, names: tuple[str, str]) -> pd.DataFrame:
+        values = np.array(list(self._points.values()), dtype=float).reshape(-1, 2)
+        return pd.DataFrame(values, index=pd.Index(list(self._points), dtype=int), columns=list(names))
+
+    def _known(self, label: Any) -> int:
+        if isinstance(label, bool) or not isinstance(label, Integral) or int(label) not in self._points:
+            raise RegwidgetError(f"There is no point {label!r:.40}. Their numbers are the index of .data.")
+        return int(label)
+
+    def _show(self, selected: int | None) -> None:
+        self._selected = selected
+        for side, (low, high) in enumerate(self._limits):
+            values = [point[side] for point in self._points.values()]
+            if values and (min(values) < low or max(values) > high):
+                self._limits[side] = _around([(low,), (high,), (min(values),), (max(values),)], 0, 0.05, 0.05)
+        self._changed()
+        self.set_trait("data", self._table(self._names))
+
+    def _act(self, request: dict[str, Any]) -> None:
+        action, label, place = request.get("do"), request.get("label"), (request.get("x"), request.get("y"))
+        if action == "add":
+            self.add(*_place(*place))
+        elif action == "move":
+            self.move(self._known(label), *_place(*place))
+        elif action == "remove":
+            self.remove(self._known(label))
+        elif action == "reset":
+            self.reset()
+        elif action == "select":
+            self._selected = None if label is None else self._known(label)
+            self._changed()
+
+    def _state(self) -> dict[str, Any]:
+        x, y = (Axis(name, limits=limits) for name, limits in zip(self._names, self._limits, strict=True))
+        return sketch(self._table(("x", "y")), x, y, self._selected) | {
+            "formula": self._formula,
+            "points": [{"label": label, "x": x, "y": y} for label, (x, y) in self._points.items()],
+            "selected": self._selected,
+        }
+
+
+def _read(data: Any, x: str | None, y: str | None) -> tuple[tuple[str, str], list[tuple[float, float]]]:
+    table = Table(data)
+    spare = [name for name in table.names if name not in (x, y)]
+    if len(spare) < (x is None) + (y is None) or (x is not None and x == y):
+        raise RegwidgetError("The sandbox needs two different columns of numbers, one for x and one for y.")
+    names = spare.pop(0) if x is None else x, spare.pop(0) if y is None else y
+    columns = [table.column(name) for name in names]
+    if text := [name for name, column in zip(names, columns, strict=True) if column.dtype.kind not in "iuf"]:
+        raise RegwidgetError(
+            f"The sandbox needs numbers, unlike {listing(text)}. Name columns with x= and y=."
+        )
+    values = np.column_stack([column.to_numpy(dtype=float, na_value=np.nan) for column in columns])
+    if not 1 <= len(values) <= MOST_POINTS:
+        raise RegwidgetError(
+            f"The sandbox takes 1 to {MOST_POINTS} rows, not {len(values):,}. Try data.sample(50)."
+        )
+    if np.isnan(values).any():
+        raise RegwidgetError(f"Some rows lack a value. Pass data.dropna(subset={list(names)}).")
+    return names, [_place(*row) for row in values.tolist()]
+
+
+def _place(x: Any, y: Any) -> tuple[float, float]:
+    if not all(isinstance(value, Real) and -_LARGEST < float(value) < _LARGEST for value in (x, y)):
+        raise RegwidgetError(f"A point is two finite numbers, not ({x!r:.30}, {y!r:.30}).")
+    return float(x), float(y)
+
+
+def _around(points: Any, side: int, below: float, above: float) -> tuple[float, float]:
+    low, high = min(point[side] for point in points), max(point[side] for point in points)
+    span = high - low or math.fabs(high) or 1.0
+    return low - below * span, high + above * span

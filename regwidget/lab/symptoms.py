@@ -1,0 +1,112 @@
+"""One quick test for each fault. None is simulated, so a verdict is the same on every machine."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from itertools import combinations
+from typing import NamedTuple
+
+import numpy as np
+
+from regwidget.arrays import Floats, Ints
+from regwidget.errors import NotApplicable
+from regwidget.models.design import Variable
+from regwidget.models.fit import Fit
+from regwidget.numerics.least_squares import factorize
+from regwidget.numerics.verdict import Verdict
+
+OF_THE_MEAN = ("omission", "curvature", "interaction")
+_MOST_VIF = 10
+
+
+class Symptom(NamedTuple):
+    p_value: float
+    sentence: str
+
+
+def symptoms(fit: Fit, predictors: Sequence[Variable], order: Ints) -> dict[str, Symptom]:
+    """The strongest sign of each fault. `predictors` and `order`, the place in time, are by case."""
+    columns = {one.name: _columns(one) for one in predictors}
+    numbers = {one.name: columns[one.name][:, 0] for one in predictors if one.levels is None}
+    residuals = fit.innovations("pearson")
+    absent = [name for name, values in columns.items() if np.mean(fit.residualize(values) ** 2) > 0.5]
+    absent += [name for name in columns if name not in numbers]
+    found = {
+        "omission": [
+            _added(fit, columns[name], f"The model lacks {name}, which matters.") for name in absent
+        ],
+        "curvature": [
+            _added(fit, np.column_stack([z, z**2, z**3]), f"The residuals bend against {name}.")
+            for name, z in numbers.items()
+        ],
+        "interaction": [
+            _added(fit, _products(columns[a], columns[b]), f"The effect of {a} depends on {b}.")
+            for a, b in combinations(columns, 2)
+        ],
+        "fan": [
+            _trend(np.abs(residuals), z, f"The spread of the residuals changes with {name}.")
+            for name, z in (numbers | {"the fitted values": fit.fitted}).items()
+        ],
+        "outlier": [
+            Symptom(np.nanmin(fit.statistics["bonferroni_p"], initial=1.0), "A case is far from the fit.")
+        ],
+        "autocorrelation": [_serial(residuals[np.argsort(order)])],
+        "collinearity": list(_inflated(fit)),
+    }
+    return {name: min(signs, default=Symptom(1.0, "")) for name, signs in found.items()}
+
+
+def explains(matrix: Floats, values: Floats) -> float:
+    """The p value of the F test of `values` on the columns and a constant."""
+    solved = factorize(np.column_stack([np.ones(len(values)), matrix]), values, intercept=0)
+    added, left = solved.rank - 1, len(values) - solved.rank
+    if not added or left < 1:
+        return 1.0
+    return (
+        Verdict.f(solved.explained / added / (solved.rss / left), added, left).p_value if solved.rss else 0.0
+    )
+
+
+def _columns(variable: Variable) -> Floats:
+    """Standardized: the number itself, or an indicator for each level but the first."""
+    values = variable.values[:, None]
+    if variable.levels is not None:
+        values = (values == np.arange(1, len(variable.levels))).astype(float)
+    spread = values.std(axis=0)
+    return np.asarray((values - values.mean(axis=0)) / np.where(spread > 0, spread, 1.0))
+
+
+def _products(a: Floats, b: Floats) -> Floats:
+    return (a[:, :, None] * b[:, None, :]).reshape(len(a), -1)
+
+
+def _added(fit: Fit, columns: Floats, sentence: str) -> Symptom:
+    with suppress(NotApplicable):
+        return Symptom(fit.test_added(columns).p_value, sentence)
+    return Symptom(1.0, sentence)
+
+
+def _trend(sizes: Floats, along: Floats, sentence: str) -> Symptom:
+    """Glejser's (1969) test, against ranks so that a far case cannot decide it."""
+    return Symptom(explains(np.searchsorted(np.sort(along), along).astype(float), sizes), sentence)
+
+
+def _serial(residuals: Floats) -> Symptom:
+    z = residuals[1:] @ residuals[:-1] / (residuals @ residuals) * np.sqrt(len(residuals))
+    return Symptom(
+        Verdict.t(z, np.inf).p_value, "In the order of the rows, each residual resembles the last."
+    )
+
+
+def _inflated(fit: Fit) -> Iterator[Symptom]:
+    """Terms of the same variable, such as x and its square, are not held against each other."""
+    terms, matrix = fit.design.terms, fit.matrix
+    for term in terms:
+        others = [
+            c for other in terms if not set(other.variables) & set(term.variables) for c in other.columns
+        ]
+        for column in term.columns if others else ():
+            solved = factorize(
+                np.column_stack([np.ones(fit.size), matrix[:, others]]), matrix[:, column], intercept=0
+            )
+            if solved.explained > (_MOST_VIF - 1) * solved.rss:
+                yield Symptom(0.0, f"The VIF of {term.name} is above {_MOST_VIF}.")
