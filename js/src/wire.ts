@@ -11,8 +11,7 @@ const ARRAYS = {
 type Place = [keyof typeof ARRAYS, number, number];
 
 export function unpack(message: unknown, buffers: (DataView | ArrayBuffer)[] = []): unknown {
-  const [first] = buffers;
-  if (!first) return message;
+  const [first = new ArrayBuffer(0)] = buffers;
   // A copy, since the host's buffer may start anywhere and a typed array must be aligned.
   const bytes = ArrayBuffer.isView(first)
     ? (first.buffer.slice(first.byteOffset, first.byteOffset + first.byteLength) as ArrayBuffer)

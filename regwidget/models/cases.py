@@ -124,7 +124,7 @@ class Cases(ABC):
 
     @by_case
     def working_weights(self) -> Floats:
-        """w (dμ/dη)² / V(μ)."""
+        """w (dμ/dη)² / V(μ). A fit with frequencies multiplies its own by them."""
         slope = self.model.mean_slope(self.linear_predictor)
         return self.weights * (slope**2 / self.model.unit_variance(self.fitted))
 
@@ -225,6 +225,8 @@ class LeftOut(Cases):
 
     @property
     def dfbetas(self) -> Floats:
-        spread = np.sqrt(self._fit.dispersion) * np.linalg.norm(self._fit.least_squares.root, axis=1)
+        root = self._fit.least_squares.root
         with np.errstate(all="ignore"):
-            return np.asarray(self.dfbeta / spread)
+            # The diagonal of (X'WX)⁻¹ with the case put back, by Sherman and Morrison's formula.
+            gain = (self.working_weights / (1 + self._reach))[:, None] * (self.basis @ root.T) ** 2
+            return np.asarray(self.dfbeta / np.sqrt(self._fit.dispersion * ((root**2).sum(axis=1) - gain)))

@@ -28,6 +28,9 @@ TABS = {
     "predictors": "Predictors",
 }
 
+# A tab that is named for one of its plots is shown only where that one applies.
+NAMED_FOR = {"boxcox": "box_cox"}
+
 # Which of `Look`'s options a plot takes.
 POINTS = ("by", "label", "label_by")
 SMOOTHED = ("by", "span", "label", "label_by")

@@ -55,7 +55,10 @@ class Stage:
         known = self._refit
         if known is None or known[0] is not refit:
             # What the plot chose by itself, such as a family of powers, must be the same for the refit.
-            chosen = {one.name: one.value for one in self.scene.options if isinstance(one, Choice | Switch)}
+            chosen = {one.name: one.value for one in self.scene.options if isinstance(one, Choice)}
+            chosen |= {
+                one.name: one.value and one.refits for one in self.scene.options if isinstance(one, Switch)
+            }
             try:
                 known = refit, self.kind.scene(refit, self._level, **self._keywords | chosen)
             except RegwidgetError as error:

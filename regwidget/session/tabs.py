@@ -5,7 +5,7 @@ from typing import Any
 
 from regwidget.errors import NotApplicable, RegwidgetError, listing, one_of
 from regwidget.models.fit import Fit
-from regwidget.plots.registry import TABS, PlotKind, plots_in
+from regwidget.plots.registry import NAMED_FOR, TABS, PlotKind, plots_in
 from regwidget.session.stage import Stage
 
 _PLOT_TABS = list(TABS.items())
@@ -79,4 +79,4 @@ def _applying(tab: str, fit: Fit, level: float) -> list[PlotKind]:
         except NotApplicable:
             continue
         kinds.append(kind)
-    return kinds
+    return kinds if tab not in NAMED_FOR or any(kind.name == NAMED_FOR[tab] for kind in kinds) else []

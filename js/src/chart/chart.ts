@@ -4,6 +4,7 @@ import type { Drawing, Overlay } from "../scene";
 import type { Titles } from "./axes";
 import type { ChartEvents, Tool } from "./events";
 import { Gestures } from "./gestures";
+import { KEYS, Keys } from "./keys";
 import { contextOf } from "./palette";
 import { findCase } from "./picking";
 import type { Stage } from "./picture";
@@ -40,6 +41,11 @@ export class Chart {
     this.pointer = new Pointer(root, this.gestures, signal);
     const wheel = (event: WheelEvent) => this.gestures.wheel(event, this.pointer.place(event));
     root.addEventListener("wheel", wheel, { passive: false, signal });
+    const keys = new Keys(this.view, this.gestures, this.pointer);
+    root.tabIndex = 0;
+    root.setAttribute("aria-keyshortcuts", KEYS);
+    root.addEventListener("keydown", (event) => keys.press(event), { signal });
+    root.addEventListener("blur", () => keys.leave(), { signal });
     root.addEventListener("dblclick", () => this.resetZoom(), { signal });
     host.dataset.lit = "0";
     host.locate = (caseNumber) => {

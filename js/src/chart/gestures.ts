@@ -61,7 +61,7 @@ export class Gestures implements Responder {
     else tell();
   }
 
-  hover(press: Press | null, { clientX, clientY }: PointerEvent): void {
+  hover(press: Press | null, { clientX, clientY }: { clientX: number; clientY: number }): void {
     const { view } = this;
     const rule = press && this.ruleAt(press);
     view.hovered = press && view.stage && !rule ? nearest(view.stage.clouds, press.at, press.reach) : null;
@@ -77,8 +77,12 @@ export class Gestures implements Responder {
     if (!(event.ctrlKey || event.metaKey) || !stage || dragging) return;
     event.preventDefault();
     const pixels = event.deltaY * (event.deltaMode === WheelEvent.DOM_DELTA_PIXEL ? 1 : 30);
-    const factor = Math.exp(clamp(pixels / 200, -0.3, 0.3));
-    if (!this.show(scaledAbout(stage.frame, stage.drawing, into(stage.frame, at), factor))) return;
+    this.zoomAbout(at, Math.exp(clamp(pixels / 200, -0.3, 0.3)));
+  }
+
+  zoomAbout(at: Pair, factor: number): void {
+    const { stage } = this.view;
+    if (!stage || !this.show(scaledAbout(stage.frame, stage.drawing, into(stage.frame, at), factor))) return;
     this.wheelTimer = window.setTimeout(() => this.events.zoom(this.view.window), WHEEL_REST_MS);
   }
 

@@ -85,8 +85,10 @@ function Estimates({ block: { caption, heads, rows, measures }, second }: { bloc
           </tr>
           <tr>
             <td colSpan={heads.length + (paired ? 2 : 1)} class="rw-intervals">
-              <Intervals cells={cells} second={second} />
-              {flags.length > 0 && <span class="rw-flag">{flags.join(", ")}</span>}
+              <div>
+                <Intervals cells={cells} second={second} />
+                {flags.length > 0 && <span class="rw-flag">{flags.join(", ")}</span>}
+              </div>
             </td>
           </tr>
         </tbody>

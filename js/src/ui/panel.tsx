@@ -10,6 +10,8 @@ import { Awaiting, download, OfferButtons } from "./parts";
 import { Popover } from "./popover";
 import type { Hover } from "./tooltip";
 
+const QUIETLY = { preventScroll: true, focusVisible: false };
+
 interface Props {
   name: string;
   tool: Tool;
@@ -49,7 +51,8 @@ export function Panel(props: Props) {
     if (!host.current) return;
     const made: Chart = new Chart(host.current, {
       gesture: (gesture) => {
-        if (gesture.phase === "start") takeFocus(host.current);
+        // So that Escape and Ctrl+Z reach the widget afterwards.
+        if (gesture.phase === "start") host.current?.querySelector<HTMLElement>("[role=img]")?.focus(QUIETLY);
         store.brush.follow(gesture, made, remote.current ? name : null);
       },
       hover: (target, x, y) => props.hover(target && { target, x, y, panel: name }),
@@ -145,9 +148,4 @@ export function Panel(props: Props) {
       )}
     </div>
   );
-}
-
-/** So that Escape and Ctrl+Z reach the widget after a gesture. */
-function takeFocus(element: HTMLElement | null): void {
-  element?.closest<HTMLElement>(".regwidget")?.focus({ preventScroll: true });
 }

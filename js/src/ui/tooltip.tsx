@@ -32,7 +32,7 @@ export function Tooltip({ hover: { target, panel, x, y } }: { hover: Hover }) {
   });
   if (!label) return null;
   return (
-    <div class="rw-tooltip" role="tooltip" ref={box}>
+    <div class="rw-tooltip" role="tooltip" aria-live="polite" ref={box}>
       <b>{label}</b>
       {card?.note && <p>{card.note}</p>}
       <div>

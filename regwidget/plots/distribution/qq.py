@@ -45,7 +45,12 @@ def qq(
         legend.append(Key(f"{100 * look.level:g}% pointwise envelope", "envelope"))
     panel = partial(_panel, fit, look, kind, envelope, seed, n_jobs)
     return distribution_scene(
-        fit, terms, kind, panel, tuple(legend), (Switch("envelope", "Envelope", bool(envelope)),)
+        fit,
+        terms,
+        kind,
+        panel,
+        tuple(legend),
+        (Switch("envelope", "Envelope", bool(envelope), refits=False),),
     )
 
 

@@ -47,7 +47,7 @@ def marginal_model(fit: Fit, look: Look, terms: Terms = None, *, sd: bool = Fals
     legend += [Key("data ± SD", "smooth_spread"), Key("model ± SD", "fit_spread")] if sd else []
     return Scene(
         {name: partial(_panel, fit, look, name, bool(sd)) for name in names},
-        (term_choices(names, default, other_columns(fit)), Switch("sd", "SD lines", bool(sd))),
+        (term_choices(names, default, other_columns(fit)), Switch("sd", "SD lines", bool(sd), refits=False)),
         legend=tuple(legend),
     )
 

@@ -51,6 +51,7 @@ def radii(points: Points, inches: float) -> Floats:
     """Of each point, in printer's points."""
     if points.size is not None:
         shares = np.sqrt(np.nan_to_num(points.size).clip(0, 1)) * BUBBLE_RADIUS
+        shares *= 1 - 0.62 * _crowding(points)
         return np.asarray(np.maximum(shares * inches * 72, 0.9))
     count = len(points.x) if points.role == "cases" else max(len(points.x), 30)
     radius = np.interp(np.log10(count + 1), [1.5, 2.5, 4], [2.2, 1.7, 0.8]) * min(1.0, 0.45 + inches / 4)
@@ -98,6 +99,11 @@ def _colours(role: Role, groups: Ints) -> Floats:
     return to_rgba_array([*GROUPS, colour(role)])[np.where(groups < 0, -1, groups % len(GROUPS))]
 
 
+def _crowding(points: Points) -> float:
+    """From 0 for a few points to 1 for a throng, in which bubbles shrink and fade as they do in the browser."""
+    return float(np.clip(np.log10(max(len(points.x), 1) / 60) / 2.4, 0, 1))
+
+
 def _points(axes: Axes, mark: Points, panel: Panel, view: View, inches: float) -> None:
     shown = np.flatnonzero(np.isfinite(mark.x) & np.isfinite(mark.y))
     if len(shown) > MOST_POINTS:
@@ -109,13 +115,15 @@ def _points(axes: Axes, mark: Points, panel: Panel, view: View, inches: float) -
     tints = _colours(mark.role, np.array([-1]) if mark.group is None else mark.group[shown])
     solid = np.interp(np.log10(len(mark.x)), [1.5, 2.5, 4.3], [0.8, 0.6, 0.3])
     hollow, bubbles = STYLES[mark.role].hollow, mark.size is not None
+    if bubbles:
+        solid = 0.8 - 0.62 * _crowding(mark)
     edges: Any = tints * [1, 1, 1, 1 if hollow else solid] if hollow or bubbles else "none"
     axes.scatter(
         mark.x[shown],
         mark.y[shown],
         s=(2 * radii(mark, inches)[shown]) ** 2,
         marker="o",
-        facecolors="none" if hollow else tints * [1, 1, 1, 0.18 if bubbles else solid],
+        facecolors="none" if hollow else tints * [1, 1, 1, 0.2 * solid if bubbles else solid],
         edgecolors=edges,
         linewidths=0.7 if hollow or bubbles else 0,
         rasterized=len(shown) > MOST_VECTORS,

@@ -69,7 +69,7 @@ def test_dfbeta_is_the_change_in_the_estimate(duncan):
 
 
 @pytest.mark.parametrize(
-    ("name", "keywords"), [("influence", {}), ("index", {}), ("dfbetas", {"scaled": False})]
+    ("name", "keywords"), [("influence", {}), ("index", {}), ("dfbetas", {}), ("dfbetas", {"scaled": False})]
 )
 def test_an_excluded_case_stays_where_it_was(duncan, name, keywords):
     before = getattr(duncan.plot, name)(**keywords).data.query("role == 'cases' and case == 'minister'")

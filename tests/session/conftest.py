@@ -1,0 +1,67 @@
+import json
+
+import numpy as np
+import pytest
+
+from regwidget.session.conversation import Conversation
+from regwidget.session.state import Session
+from regwidget.widget.wire import pack
+
+
+class Browser:
+    """Speaks to a session as the page does."""
+
+    def __init__(self, model, **keywords):
+        self.session = Session(model, **keywords)
+        self.conversation = Conversation(self.session)
+        self.versions, self.state, self.sent = {}, {}, 0
+        self.say()
+
+    def say(self, buffers=(), **fields):
+        self.sent += 1
+        scene = self.state.get("view", {}).get("scene") or {}
+        common = {"client": "test", "id": self.sent, "have": self.versions, "plot": scene.get("plot")}
+        reply = self.conversation.answer(common | fields, buffers)
+        message, binary = pack(reply)
+        self.bytes = len(json.dumps(message, allow_nan=False)) + sum(map(len, binary))
+        self.versions = reply["versions"]
+        self.state |= reply["state"]
+        return reply
+
+    def do(self, command, buffers=(), **fields):
+        reply = self.say(buffers, command=command, **fields)
+        assert not {"refused", "error"} & set(reply), reply.get("refused") or reply["error"]
+        return reply
+
+    def ask(self, query, **about):
+        self.progress = []
+        while "progress" in (reply := self.say(query=query, about=about)):
+            self.progress += filter(None, [reply["progress"]])
+        assert "answer" in reply, reply.get("refused") or reply["error"]
+        return reply["answer"]
+
+    def each(self, query, names):
+        answers = {}
+        while missing := [name for name in names if name not in answers]:
+            answers |= self.ask(query, names=missing)
+        return answers
+
+    def select(self, cases, mode="replace", **fields):
+        buffers = [np.array(cases, dtype="<i4").tobytes()]
+        return self.do("select", buffers, **{"mode": mode, "gesture": self.sent} | fields)
+
+    @property
+    def scene(self):
+        return self.state["view"]["scene"]
+
+    def row(self, name, block=0):
+        rows = self.state["selection"]["comparison"]["blocks"][block]["rows"]
+        return next(row for row in rows if row["name"] == name)
+
+    def texts(self, name):
+        return [cell["text"] for cell in self.row(name)["cells"]]
+
+
+@pytest.fixture
+def browse():
+    return Browser
