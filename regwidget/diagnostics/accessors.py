@@ -87,7 +87,7 @@ def remedies(apply: Callable[[Offer], Outcome]) -> Accessor[Outcome]:
 
 def tests(fit: Fit) -> Accessor[pd.DataFrame]:
     def call(name: str, arguments: tuple[Any, ...], keywords: dict[str, Any]) -> pd.DataFrame:
-        # A test of nested models is handed another `Diagnostics`, of which the layer below knows only the fit.
+        # A test of nested models is handed another `Diagnostics`; the layer below knows only its fit.
         given = [getattr(argument, "_fit", argument) for argument in arguments]
         named = {key: getattr(value, "_fit", value) for key, value in keywords.items()}
         return TESTS.entries[name](fit, *given, **named)

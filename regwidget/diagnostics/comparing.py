@@ -11,8 +11,8 @@ from regwidget.measures.scales import comparable, same_scale
 def compare(*models: Diagnostics) -> pd.DataFrame:
     """By coefficient, the `estimate` and `std_error` under each model.
 
-    A model whose response or link differs from the first's has rows of its own, such as `income [model 2]`. Where
-    only a coefficient's meaning differs, as when an interaction is added, a warning says so.
+    A model whose response or link differs from the first's has rows of its own, such as `income [model 2]`.
+    Where only a coefficient's meaning differs, as when an interaction is added, a warning says so.
     """
     if not models or not all(isinstance(model, Diagnostics) for model in models):
         raise RegwidgetError("compare takes Diagnostics objects, as in compare(d, d.without(labels)).")

@@ -32,9 +32,10 @@ def diagnose(
 ) -> Diagnostics:
     """The diagnostics of a fitted statsmodels result, or of a formula and a table.
 
-    `weights`, `offset`, `exposure`, `labels` and `time` are each a column's name, or values. `family` and `link`
-    make a generalized linear model, `correlation` ("ar1" or "car1") correlated errors, `robust` ("huber" or
-    "bisquare") a robust fit, and `(1 | group)` in the formula a mixed model. `level` is that of intervals.
+    `weights`, `offset`, `exposure`, `labels` and `time` are each a column's name, or values. `family` and
+    `link` make a generalized linear model, `correlation` ("ar1" or "car1") correlated errors, `robust`
+    ("huber" or "bisquare") a robust fit, and `(1 | group)` in the formula a mixed model. `level` is that of
+    intervals.
 
     >>> d = rw.diagnose("murder ~ poverty + single", rw.datasets.load("statecrime"))
     """
@@ -82,8 +83,8 @@ def read_model(
         raise RegwidgetError("The formula comes first, and the table second.")
     elif given := [f"{name}=" for name, value in fitting.items() if value is not None]:
         raise RegwidgetError(
-            f"A fitted result brings its own settings, so {listing(given)} cannot be used with it. Pass a formula "
-            "and a table instead, or change the model with d.remedy."
+            f"A fitted result brings its own settings, so {listing(given)} cannot be used with it. Pass a "
+            "formula and a table instead, or change the model with d.remedy."
         )
     else:
         fit = fit_result(model, {"data": data, "labels": labels, "namespace": namespace})

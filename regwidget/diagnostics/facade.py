@@ -35,8 +35,8 @@ if TYPE_CHECKING:
 class Diagnostics:
     """A regression model with its diagnostics. Make one with `regwidget.diagnose`.
 
-    It never changes: `without`, `restore` and the remedies return a new one, and each table is the caller's own
-    copy. Nothing is computed until it is asked for.
+    It never changes: `without`, `restore` and the remedies return a new one, and each table is the caller's
+    own copy. Nothing is computed until it is asked for.
     """
 
     def __init__(
@@ -120,7 +120,7 @@ class Diagnostics:
 
     @property
     def remedy(self) -> Accessor[Diagnostics]:
-        """The remedies, each of which gives a new model with the same exclusions: `d.remedy.robust()` and so on."""
+        """The remedies: `d.remedy.robust()` and so on. Each gives a new model with the same exclusions."""
 
         def apply(offer: Offer) -> Diagnostics:
             new, known = self._remedied(offer), (*self._fit.design.notices, *self._fit.alerts)
@@ -197,7 +197,7 @@ class Diagnostics:
     def without(
         self, labels: Any = (), *, groups: Any = (), by: str | None = None, reason: str | None = None
     ) -> Diagnostics:
-        """The refit without some cases: one label, several, or a boolean mask; or whole `groups` of the column `by`."""
+        """The refit without one label, several, or a boolean mask; or whole `groups` of the column `by`."""
         cases = cases_labelled(self._fit, labels)
         if not (isinstance(groups, tuple | list) and not groups):
             cases = np.union1d(cases, cases_grouped(self._fit, groups, by))
@@ -214,15 +214,17 @@ class Diagnostics:
 
     def restore(self, labels: Any = None) -> Diagnostics:
         """The refit with these excluded cases, or all of them, put back."""
-        if labels is None:
-            return self._restore(self._history.cases)
-        cases = self._table.locate(labels)
+        cases = self._history.cases if labels is None else self._table.locate(labels)
         if len(present := cases[~np.isin(cases, self._history.cases)]):
             names = listing(self._table.texts(present[:5]), total=len(present))
             raise RegwidgetError(
                 f"Only excluded cases can be restored, not {names}. See .excluded for the list."
             )
-        return self._restore(cases)
+        refit = self._restore(cases)
+        if len(dropped := cases[~np.isin(cases, refit._fit.design.cases)]):
+            names = listing(self._table.texts(dropped[:5]), total=len(dropped))
+            warn_of([f"This model still leaves out {names}, for a missing value or no weight."], depth=4)
+        return refit
 
     def _restore(self, cases: Ints) -> Diagnostics:
         from regwidget.remedies.refitting import restored
@@ -247,8 +249,8 @@ class Diagnostics:
     def to_code(self, name: str | None = None) -> str:
         """Python that rebuilds this object as `d`, from the table in the variable `name`.
 
-        For a model made from arrays, `name` holds the fitted result. The default is the name that the object had
-        where the model was made, else `data`.
+        For a model made from arrays, `name` holds the fitted result. The default is the name that the object
+        had where the model was made, else `data`.
         """
         from regwidget.export.code import to_code
 

@@ -37,14 +37,14 @@ class Plot:
 
     @property
     def data(self) -> pd.DataFrame:
-        """A row for each point of each mark: `panel`, `role`, `case`, `x`, `y`. The cases have the role `cases`."""
+        """A row for each point drawn: `panel`, `role`, `case`, `x`, `y`. Cases have the role `cases`."""
         from regwidget.scene.tidy import tidy
 
         return tidy(self._panels, self._labels)
 
     @property
     def statistics(self) -> pd.DataFrame:
-        """The numbers that the widget shows with this plot: `panel` (or the test's title), `label`, `value`, `p_value`."""
+        """The numbers shown with this plot: `panel` (or the test's title), `label`, `value`, `p_value`."""
         found = [(name, panel.statistics) for name, panel in self._panels.items()] + self._tests
         rows = [(name, one.label, one.value, one.p_value) for name, statistics in found for one in statistics]
         return pd.DataFrame(rows, columns=["panel", "label", "value", "p_value"]).astype({"p_value": float})

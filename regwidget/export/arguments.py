@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from inspect import signature
@@ -31,10 +32,10 @@ class Writer:
     table: Table
     """As first read."""
     corrected: Collection[str]
-    """The columns that a correction changes later, which values that were given apart from them do not follow."""
+    """Columns that are corrected later, and so cannot stand for values that only began as their equal."""
 
     def by_row(self, values: Any, variable: str | None = None) -> Any:
-        """For regwidget: an expression in the table's columns, else a literal, or the variable if that is long."""
+        """An expression in the table's columns, else a literal, or the variable if that would be long."""
         if not isinstance(values, np.ndarray):
             return values
         for form, name in self._matches(values):
@@ -114,7 +115,7 @@ class Writer:
 
 
 def statsmodels_object(value: Any) -> Any:
-    """A family, a link, a norm or a scale of statsmodels', as the call that makes it. Anything else as it is."""
+    """A family, link, norm or scale of statsmodels', as the call that makes it; all else as it is."""
     kind = type(value)
     homes = {
         "statsmodels.genmod.families.family": "sm.families",
@@ -124,13 +125,17 @@ def statsmodels_object(value: Any) -> Any:
     }
     if kind.__module__ not in homes:
         return value
-    keywords = {}
-    for name, parameter in signature(kind).parameters.items():
-        if name != "check_link" and hasattr(value, name):
-            held = getattr(value, name)
-            if name == "link" and not isinstance(held, tuple(value.links)):
-                keywords["check_link"] = False
-            if name == "link" or held != parameter.default:
-                keywords[name] = held
-    written = {name: statsmodels_object(held) for name, held in keywords.items()}
-    return call(f"{homes[kind.__module__]}.{kind.__name__}", (), written)
+    parameters = signature(kind).parameters
+    keywords = {
+        name: statsmodels_object(held)
+        for name, parameter in parameters.items()
+        if name != "check_link" and (held := getattr(value, name, parameter.default)) != parameter.default
+    }
+    if "link" in keywords:
+        if not isinstance(value.link, tuple(value.links)):
+            keywords["check_link"] = False
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # of the default family's own settings
+            if keywords["link"] == statsmodels_object(value.__class__().link):
+                del keywords["link"]
+    return call(f"{homes[kind.__module__]}.{kind.__name__}", (), keywords)

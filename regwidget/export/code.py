@@ -48,7 +48,7 @@ def to_code(design: Design, origin: Origin, level: float, history: History, name
         ]
     except Unwritable as error:
         raise RegwidgetError(
-            f"The model was given a {error} of your own, which cannot be written as code. Use one of statsmodels'."
+            f"The model was given a {error} of your own, which has no code. Use one of statsmodels'."
         ) from None
     body = "\n".join(lines) + "\n"
     formulas = [design.specification.formula.text, *(str(step.arguments[:1]) for step in history.remedies)]

@@ -3,35 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass, field, replace
-from hashlib import blake2b
+from dataclasses import dataclass, replace
 from typing import Any
-from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from regwidget.arrays import Floats, Mask
 from regwidget.errors import NotApplicable
-from regwidget.models.design import Design
 from regwidget.models.fit import Fit
 from regwidget.models.sandwich import Heteroscedastic
 from regwidget.numerics.batches import Batch
 from regwidget.numerics.threads import one_thread
 
 Draw = Callable[[np.random.Generator], Floats]
-_KEPT_CELLS = 200_000
-
-
-@dataclass
-class _Progress:
-    """By the rows deleted. A search makes its refits anew in each slice of time, and must not start these anew."""
-
-    roots: dict[bytes, Floats] = field(default_factory=dict)
-    batches: dict[bytes, Batch[range, Floats]] = field(default_factory=dict)
-    """The last two that are unfinished."""
-
-
-_progress: WeakKeyDictionary[Design, _Progress] = WeakKeyDictionary()
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,29 +32,25 @@ class Bootstrap:
     def covariance_root(self, fit: Fit) -> Floats:
         """Of the estimates over the samples. A sample that cannot estimate every coefficient is left out."""
         if _has_trial_columns(fit):
-            # A test or a plot adds columns for a moment. It gets what the bootstrap tends to in large samples.
+            # A test or a plot has added columns. It gets the bootstrap's limit in large samples.
             limit = Heteroscedastic("HC3") if self.kind == "cases" and fit.traits.independent else None
             design = fit.kept_design()
             return fit.refit(
                 replace(design, specification=replace(design.specification, errors=limit))
             ).covariance_root
-        progress = _progress.setdefault(getattr(fit, "given_design", fit.design), _Progress())
-        if (key := blake2b(fit.deleted.tobytes()).digest()) not in progress.roots:
-            batch = fit.remember(("bootstrap", self), lambda: progress.batches.get(key) or self._batch(fit))
-            progress.batches = dict([*progress.batches.items()][-1:]) | {key: batch}
-            root = self._root(np.concatenate(batch.outcomes(self.n_jobs)), np.isfinite(fit.estimates))
-            progress.roots = dict([*progress.roots.items()][-_KEPT_CELLS // root.size :]) | {key: root}
-            progress.batches.pop(key, None)
-        return progress.roots[key]
+        batch = fit.remember(("bootstrap", self), lambda: self._batch(fit))
+        return self._root(np.concatenate(batch.outcomes(self.n_jobs)), np.isfinite(fit.estimates))
 
     def _root(self, estimates: Floats, known: Mask) -> Floats:
         usable = estimates[np.isfinite(estimates[:, known]).all(axis=1)][:, known]
         if len(usable) < self.samples / 2:
             raise NotApplicable(
-                f"Only {len(usable):,} of {self.samples:,} bootstrap samples could estimate the model, as happens "
-                "with a rare level or with separation. Use remedy.robust_errors(), or bootstrap the residuals."
+                f"Only {len(usable):,} of {self.samples:,} bootstrap samples could estimate the model, as "
+                "happens with a rare level or with separation. Use remedy.robust_errors(), or bootstrap the "
+                "residuals."
             )
-        triangle = np.linalg.qr((usable - usable.mean(axis=0)) / np.sqrt(len(usable) - 1), mode="r")
+        deviations = (usable - usable.mean(axis=0)) / np.sqrt(len(usable) - 1)
+        triangle = np.asarray(np.linalg.qr(deviations, mode="r"))
         root = np.zeros((len(known), len(triangle)))
         root[known] = triangle.T
         return root

@@ -29,8 +29,9 @@ Step = Exclusion | Restoration | Offer
 class History:
     """The steps in their order, such that taking them again leads to the same model.
 
-    Restoring a case strikes it from its exclusion, as if it had never been out. That cannot be done to the first
-    `settled` steps, which end in a remedy that was possible only because of what was excluded at the time.
+    Restoring a case strikes it from its exclusion, as if it had never been out. That cannot be done to the
+    first `settled` steps, which end in a remedy that was possible only because of what was excluded at the
+    time.
     """
 
     steps: tuple[Step, ...] = ()

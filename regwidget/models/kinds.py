@@ -45,8 +45,9 @@ def fit_design(design: Design) -> Fit:
     fit: Fit = _kind(_kind_for(design)).fit_design(design)
     if fit.df_residual < 1:
         raise RegwidgetError(
-            f"The model has {counted(len(design.names), 'coefficient')} for {counted(fit.size, 'case')}, which "
-            "leaves no residual degrees of freedom and so nothing to diagnose. Drop terms, or bring more cases."
+            f"The model has {counted(len(design.names), 'coefficient')} for {counted(fit.size, 'case')}, "
+            "which leaves no residual degrees of freedom and so nothing to diagnose. Drop terms, or bring "
+            "more cases."
         )
     return fit
 

@@ -61,13 +61,13 @@ def lasting(namespace: Mapping[str, Any], texts: Iterable[object]) -> Mapping[st
     The first map of a ChainMap is such a copy. The rest are modules' own names, which are only referred to.
     """
     own, *shared = namespace.maps if isinstance(namespace, ChainMap) else [namespace]
-    wanted = ModuleType | np.ndarray | pd.Series | list | tuple
+    wanted = (ModuleType, np.ndarray, pd.Series, list, tuple)
     kept = {
         name: value
         for name, value in own.items()
         if callable(value) or np.isscalar(value) or isinstance(value, wanted)
     }
-    return ChainMap(kept | _held(namespace, texts), *shared)  # type: ignore[arg-type]
+    return ChainMap(kept | _held(namespace, texts), *shared)
 
 
 def _held(namespace: Mapping[str, Any], texts: Iterable[object]) -> dict[str, Any]:

@@ -1,4 +1,4 @@
-"""One bootstrap sample's estimates. What draws it holds arrays alone, so that it can go to another process."""
+"""One bootstrap sample's estimates. What draws it is small enough to go to another process."""
 
 from __future__ import annotations
 
@@ -39,7 +39,7 @@ def draw_of(fit: Fit, kind: str) -> tuple[Draw, int]:
 
 @dataclass(frozen=True, eq=False)
 class _LinearCases:
-    """b* - b = R⁻¹ (Q'CQ)⁻¹ Q'Cr, with C the times that each case is drawn. Q'CQ is near I, so nothing is lost."""
+    """b* - b = R⁻¹ (Q'CQ)⁻¹ Q'Cr, with C the times that each case is drawn. Q'CQ is near I."""
 
     columns: Floats
     """[Q r]."""
@@ -72,7 +72,7 @@ class _LinearResiduals:
 
 @dataclass(frozen=True, eq=False)
 class _Refit:
-    """The whole fit again, with all that it estimates, on cases or on groups that are drawn with replacement."""
+    """The fit again, with all that it estimates, to cases or groups that are drawn with replacement."""
 
     design: Design
     estimator: Estimator | None

@@ -18,11 +18,11 @@ def apply(fit: Fit, history: History, offer: Offer) -> tuple[Fit, History]:
     change = function(*call.args, **call.kwargs)
     remedied = refit(fit, change.specification, np.sort(history.cases))
 
-    call.arguments.update(change.recorded)
+    call.arguments.update({name: value for name, value in change.recorded.items() if value is not None})
     for name, parameter in call.signature.parameters.items():
         if parameter.kind is Parameter.KEYWORD_ONLY and call.arguments.get(name) is parameter.default:
             call.arguments.pop(name, None)
-    # A button is read beside its panel, and the history alone: so it has our words, unless the offer's add to them.
+    # A button's label may need its panel to be understood, so it is kept only where it adds to ours.
     label = offer.label if change.label in offer.label else change.label
     step = Offer(label, offer.remedy, call.args[1:], call.kwargs)
     return remedied, history.applying(step, settles=bool(len(set_aside(remedied))))

@@ -13,7 +13,7 @@ from regwidget.remedies.standard_errors import cluster_codes
 
 @remedy
 def correct(fit: Fit, label: Any, column: str, value: Any, *, reason: str | None = None) -> Change:
-    """Change one value in regwidget's copy of the table. Your own table stays as it is. None makes it missing."""
+    """Change one value in regwidget's copy of the table, never in yours. None makes it missing."""
     if reason is not None and not isinstance(reason, str):
         raise RegwidgetError(f"A reason is text, not a {type(reason).__name__}.")
     old = fit.design.specification

@@ -11,14 +11,14 @@ from regwidget.remedies.spelling import bare, need_number, pieces_named, under_b
 
 @remedy
 def polynomial(fit: Fit, term: str, degree: int) -> Change:
-    """An orthogonal polynomial, `poly(x, degree)`, in place of the powers, polynomial or spline that x has."""
+    """An orthogonal polynomial, `poly(x, degree)`, in place of the powers or curve that x has."""
     degree = whole("The degree", degree, least=1)
     return _curve(fit, term, lambda x: f"poly({x}, {degree})" if degree > 1 else as_piece(x))
 
 
 @remedy
 def spline(fit: Fit, term: str, df: int) -> Change:
-    """A cubic B-spline with `df` coefficients and knots at quantiles, `bs(x, df=df)`, in place of what x has."""
+    """A cubic B-spline with `df` coefficients and knots at quantiles, in place of what x has."""
     df = whole("The df of a cubic spline", df, least=3)
     return _curve(fit, term, lambda x: f"bs({x}, df={df})")
 

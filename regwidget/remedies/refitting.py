@@ -1,8 +1,8 @@
 """Fitting an edited specification, with the excluded cases kept out.
 
 The model is built from all cases and the excluded ones are then deleted, so that the order of remedies and
-exclusions makes no difference. Where that cannot be, as for the log of an excluded zero, the cases in the way are
-*set aside*: they are not in the design at all.
+exclusions makes no difference. Where that cannot be, as for the log of an excluded zero, the cases in the way
+are *set aside*: they are not in the design at all.
 """
 
 from __future__ import annotations

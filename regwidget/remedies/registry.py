@@ -19,7 +19,7 @@ class Change:
     """What was done, in words, for the history."""
     specification: Specification
     recorded: Mapping[str, object] = field(default_factory=dict)
-    """Arguments to put in the history in place of those given: our copy of an array, or what a default came to."""
+    """Arguments for the history, in place of those given: a copy of an array, or what a default came to."""
 
 
 Remedy = TypeVar("Remedy", bound=Callable[..., Change])

@@ -35,7 +35,7 @@ class ResponseScale:
         return f"bcn({y}, {number_text(self.power)}, {number_text(self.gamma)})"
 
     def back(self, values: Floats) -> Floats:
-        """The responses that have those transforms; NaN where there is none. A negative power reverses order."""
+        """The responses that have those transforms, or NaN. A negative power reverses their order."""
         z = np.asarray(values, dtype=float)
         with np.errstate(all="ignore"):
             if self.power == "arcsine":

@@ -75,7 +75,7 @@ def pieces_of(fit: Fit) -> list[str]:
 
 
 def pieces_named(fit: Fit, term: object) -> tuple[str, list[str]]:
-    """The name as formula text, and the pieces that are it or transformations of it. It comes first itself."""
+    """The name as formula text, and the pieces that are it (first) or transformations of it."""
     if not isinstance(term, str):
         raise RegwidgetError(f"A term is named by text, such as 'income', not by a {type(term).__name__}.")
     pieces, found = pieces_of(fit), fit.design.find_term(term)
@@ -99,7 +99,7 @@ def need_number(fit: Fit, base: str) -> None:
     value = Piece.compute(fit.design.table, base).value
     if isinstance(value, Factor):
         raise NotApplicable(
-            f"{base} is a factor, and each of its levels has a coefficient already. Choose a numeric predictor."
+            f"{base} is a factor, and each level has a coefficient already. Choose a numeric predictor."
         )
     if value.ndim > 1:
         raise NotApplicable(f"{base} has several columns. Drop it, and add the term that you want.")

@@ -20,8 +20,8 @@ MOST_SAMPLES = 1_000_000
 def robust_errors(fit: Fit, kind: str = "HC3", *, cluster: Any = None) -> Change:
     """Sandwich errors, "HC0" to "HC3" (MacKinnon and White 1985); "classical" goes back to the model's own.
 
-    With `cluster`, a column's name or values, they allow any correlation within a cluster (Liang and Zeger 1986).
-    Those are corrected by G / (G - 1) × (n - 1) / (n - p), as in Stata, unless `kind` is "HC0".
+    With `cluster`, a column's name or values, they allow any correlation within a cluster (Liang and Zeger
+    1986). Those are corrected by G / (G - 1) × (n - 1) / (n - p), as in Stata, unless `kind` is "HC0".
     """
     one_of("The kind of standard errors", kind, (*HETEROSCEDASTIC, "classical"))
     if cluster is None:
@@ -47,8 +47,8 @@ def bootstrap(
 ) -> Change:
     """Standard errors from refits to resampled "cases" or "residuals" (Davison and Hinkley 1997, chapter 6).
 
-    A mixed model's groups are resampled whole. The work is done when the errors are first asked for, and `n_jobs`,
-    which is joblib's, changes no result.
+    A mixed model's groups are resampled whole. The work is done when the errors are first asked for, and
+    `n_jobs`, which is joblib's, changes no result.
     """
     one_of("The kind of bootstrap", kind, ("cases", "residuals"))
     if (samples := whole("samples", samples, least=20)) > MOST_SAMPLES:

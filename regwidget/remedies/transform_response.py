@@ -14,8 +14,8 @@ def transform_response(
 ) -> Change:
     """Model y^power, with log y for 0 (Box and Cox 1964). It replaces an earlier power, and 1 undoes that.
 
-    `family` can also be "box-cox-negative", whose `gamma` is estimated if not given, or "yeo-johnson". `power`
-    can also be "freeman-tukey", √y + √(y + 1) for counts, or "arcsine", asin √y for proportions.
+    `family` can also be "box-cox-negative", whose `gamma` is estimated if not given, or "yeo-johnson".
+    `power` can also be "freeman-tukey", √y + √(y + 1) for counts, or "arcsine", asin √y for proportions.
     """
     formula, earlier = fit.design.specification.formula, remedied(fit)
     name = formula.response if earlier is None else earlier.name

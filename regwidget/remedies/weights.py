@@ -15,7 +15,7 @@ from regwidget.remedies.registry import Change, edited, remedy
 
 @remedy
 def weight(fit: Fit, weights: Any) -> Change:
-    """Weights inversely proportional to the variances: a column's name, an expression such as "1 / x", or values.
+    """Weights, inverse to the variances: a column's name, an expression such as "1 / x", or values.
 
     They replace the model's weights, estimated ones too. None gives the unweighted fit.
     """
@@ -27,10 +27,10 @@ def weight(fit: Fit, weights: Any) -> Change:
 
 @remedy
 def estimate_weights(fit: Fit, terms: Terms = None, *, replicates: bool = False) -> Change:
-    """Weights from a variance function of the fitted values or of `terms` (Carroll and Ruppert 1988, chapter 3).
+    """Weights from a variance function of the fitted values or `terms` (Carroll and Ruppert 1988).
 
-    With `replicates`, from the variance among cases that have the same predictors, or the same `terms`. They are
-    estimated again after each deletion, and multiply any weights that were given.
+    With `replicates`, from the variance among cases that have the same predictors, or the same `terms`. They
+    are estimated again after each deletion, and multiply any weights that were given.
     """
     if not isinstance(replicates, bool):
         raise RegwidgetError(f"replicates is True or False, not {replicates!r:.60}.")

@@ -1,6 +1,7 @@
 """People keep exported code, so every release must run what earlier ones wrote.
 
-The files in samples/ are such output. Add to them, and never edit one. Each ends with what it gave at the time.
+The files in samples/ are such output. Add to them, and never edit one. Each ends with what it gave at the
+time.
 """
 
 import json

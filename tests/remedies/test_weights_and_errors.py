@@ -55,6 +55,8 @@ def test_weights_made_from_the_cases_in_the_fit(plain, table, same):
     expected = rw.diagnose(plain.formula, table.drop("r04"), weights=weights)
     same(d.remedy.weight(weights), expected)
     same(d.remedy.weight(weights.to_numpy()), expected)
+    with pytest.warns(rw.RegwidgetWarning, match="still leaves out r04"):
+        same(d.remedy.weight(weights).restore(), expected)
 
 
 @pytest.mark.parametrize(

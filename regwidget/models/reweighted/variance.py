@@ -71,8 +71,8 @@ class VarianceFunction:
             fitted = [found for form in forms if (found := _log_linear(form, squares, rows)) is not None]
             if not fitted:
                 raise RegwidgetError(
-                    "The variance function has no estimate: it would give some cases no variance at all, as it does "
-                    "to a level with one case. Use fewer terms for it, or remedy.robust_errors()."
+                    "The variance function has no estimate: it would give some cases no variance at all, as "
+                    "it does to a level with one case. Use fewer terms for it, or remedy.robust_errors()."
                 )
             logs, parameters = min(fitted, key=lambda found: found[0][rows].sum())
         return logs, parameters
@@ -100,9 +100,10 @@ class Replicates:
         alike = squares <= 1e-28 * np.bincount(groups, weights * y**2, count)
         if len(lone := design.cases[rows[alike[groups]]]):
             raise NotApplicable(
-                "Weights from replicates need at least two different responses for each setting of the predictors, "
-                f"which {counted(len(lone), 'case')} lack ({listing(design.table.texts(lone[:5]), total=len(lone))}). "
-                "Use remedy.estimate_weights() for a variance function."
+                "Weights from replicates need at least two different responses for each setting of the "
+                f"predictors, which {counted(len(lone), 'case')} lack "
+                f"({listing(design.table.texts(lone[:5]), total=len(lone))}). Use remedy.estimate_weights() "
+                "for a variance function."
             )
         return np.where(sizes > 0, logs, logs[groups].mean())[self.groups], int((sizes > 0).sum())
 
@@ -119,7 +120,8 @@ def _columns(design: Design, name: str) -> Floats:
     if len(lacking := design.cases[np.isnan(columns).any(axis=1)]):
         raise RegwidgetError(
             f"The variance cannot depend on {name}, which is missing for {counted(len(lacking), 'case')} "
-            f"({listing(design.table.texts(lacking[:5]), total=len(lacking))}). Exclude those, or choose another term."
+            f"({listing(design.table.texts(lacking[:5]), total=len(lacking))}). Exclude those, or choose "
+            "another term."
         )
     return columns
 
