@@ -108,6 +108,41 @@ class Exercise:
         """
         if is_blank(labels):
             return UNANSWERED
+        return self._reminding(self._check_selection(labels), labels, "type the labels out")
+
+    def check_model(self, model: Any) -> Feedback:
+        """Check a repair: a `Diagnostics`, an explorer or a statsmodels result. Any sound one passes."""
+        if is_blank(model):
+            return UNANSWERED
+        if isinstance(model, str):
+            return Feedback(
+                False, "That is text. Give the model itself, as in d = rw.diagnose(formula, data)."
+            )
+        # nbgrader gives no points to a cell that writes a warning.
+        with warnings.catch_warnings(), np.errstate(all="ignore"):
+            warnings.simplefilter("ignore")
+            try:
+                feedback = check_repair(as_diagnostics(model)._fit, self._key)
+            except RegwidgetError as error:
+                return Feedback(False, f"This model cannot be checked. {error}")
+        return self._reminding(feedback, model, "press Copy code and paste that")
+
+    def __repr__(self) -> str:
+        return f"<Exercise: {self._model.formula}, {self._key.original.size:,} cases>"
+
+    def _check_predictor(self, answer: Any) -> Feedback:
+        names, right = [one.name for one in self._key.predictors], self._truth.predictor
+        if plain(answer) not in map(plain, [*names, "none"]):
+            return Feedback(
+                False, f"Answer with one name. The choices are {listing([*names, 'none'], most=20)}."
+            )
+        hint = f"Set the panel of {plain(answer)} beside the others. In which is the pattern plainest?"
+        if right is None:
+            return check_answer(answer, "none", why="No single predictor is at fault.", hint=hint)
+        hints = {"none": "The fault shows against one predictor. Compare their panels."}
+        return check_answer(answer, right, why=f"The fault lies with {right}.", hints=hints, hint=hint)
+
+    def _check_selection(self, labels: Any) -> Feedback:
         original = self._key.original
         if isinstance(labels, Explorer | Diagnostics):
             fit = as_diagnostics(labels)._fit
@@ -124,33 +159,14 @@ class Exercise:
         except RegwidgetError as error:
             return Feedback(False, f"Give a list of labels, as ex.selected does. {error}")
 
-    def check_model(self, model: Any) -> Feedback:
-        """Check a repair: a `Diagnostics`, an explorer or a statsmodels result. Any sound one passes."""
-        if is_blank(model):
-            return UNANSWERED
-        if isinstance(model, str):
-            return Feedback(
-                False, "That is text. Give the model itself, as in d = rw.diagnose(formula, data)."
-            )
-        # nbgrader gives no points to a cell that writes a warning.
-        with warnings.catch_warnings(), np.errstate(all="ignore"):
-            warnings.simplefilter("ignore")
-            try:
-                return check_repair(as_diagnostics(model)._fit, self._key)
-            except RegwidgetError as error:
-                return Feedback(False, f"This model cannot be checked. {error}")
-
-    def __repr__(self) -> str:
-        return f"<Exercise: {self._model.formula}, {self._key.original.size:,} cases>"
-
-    def _check_predictor(self, answer: Any) -> Feedback:
-        names, right = [one.name for one in self._key.predictors], self._truth.predictor
-        if plain(answer) not in map(plain, [*names, "none"]):
-            return Feedback(
-                False, f"Answer with one name. The choices are {listing([*names, 'none'], most=20)}."
-            )
-        hint = f"Set the panel of {plain(answer)} beside the others. In which is the pattern plainest?"
-        if right is None:
-            return check_answer(answer, "none", why="No single predictor is at fault.", hint=hint)
-        hints = {"none": "The fault shows against one predictor. Compare their panels."}
-        return check_answer(answer, right, why=f"The fault lies with {right}.", hints=hints, hint=hint)
+    def _reminding(self, feedback: Feedback, answer: Any, way: str) -> Feedback:
+        """An answer read from a live explorer passes now, and would fail when the notebook is graded."""
+        live = [
+            one for explorer in self._explorers for one in (explorer, explorer.current, explorer.selected)
+        ]
+        if not feedback or answer is self._model or not any(answer is one for one in live):
+            return feedback
+        reminder = (
+            f"But work done with the mouse is lost when the notebook is run again. To hand it in, {way}."
+        )
+        return Feedback(True, f"{feedback.message} {reminder}")

@@ -36,7 +36,7 @@ def centre(element):
 
 
 def at(view, x, y):
-    place = view.panel("points").locator(".rw-still").evaluate("(host, at) => host.toClient(...at)", [x, y])
+    place = view.panel("points").locator(".rw-inert").evaluate("(host, at) => host.toClient(...at)", [x, y])
     return place["x"], place["y"]
 
 

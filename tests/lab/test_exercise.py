@@ -74,6 +74,15 @@ def test_a_selection_in_any_form(outlier):
         outlier.check_selection(answer).require()
 
 
+def test_an_answer_that_lives_only_in_the_widget_gets_a_reminder(outlier):
+    explorer, bad = outlier.explore(), outlier.reveal().cases
+    explorer.selected = bad
+    assert "type the labels out" in outlier.check_selection(explorer.selected).message
+    explorer.exclude()
+    assert "Copy code" in outlier.check_model(explorer.current).message
+    assert "Copy code" not in outlier.check_model(outlier.model.without(bad)).message
+
+
 def test_each_wrong_selection_has_its_hint(outlier):
     bad, cases = outlier.reveal().cases, outlier.model.cases
     hints = {

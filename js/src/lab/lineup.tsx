@@ -54,7 +54,7 @@ export function Lineup({ board, state, theme }: Shown<State, Request>) {
               onClick={() => choice === null && board.ask({ choose: number })}
               onKeyDown={step}
             >
-              <span class="rw-number">
+              <span class="rw-ticket">
                 <b>{number}</b> {tags.join(", ")}
               </span>
               <span class="rw-picture">

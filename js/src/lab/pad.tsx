@@ -104,7 +104,10 @@ export function Pad({ board, state, theme }: Shown<Sketch, Request>) {
             type="button"
             class="rw-point"
             data-point={point.label}
-            style={{ left: `${100 * shareOf(across, point.x)}%`, bottom: `${100 * shareOf(up, point.y)}%` }}
+            style={{
+              left: `${100 * shareOf(across, point.x)}%`,
+              top: `${100 - 100 * shareOf(up, point.y)}%`,
+            }}
             aria-label={`Point ${point.label}: ${across.title} ${point.x}, ${up.title} ${point.y}`}
             aria-pressed={point.label === state.selected}
             onFocus={() => board.ask({ do: "select", label: point.label }, (last) => last.do === "select")}

@@ -93,7 +93,7 @@ function Numbers({ state: { line, point, selected } }: { state: Sketch }) {
   return (
     <table class="rw-numbers" data-role="numbers">
       <tbody>
-        <tr class="rw-heading">
+        <tr class="rw-rubric">
           <th />
           <th scope="col">all (solid)</th>
           <th scope="col">{selected === null ? "" : `without ${selected} (dashed)`}</th>
@@ -105,7 +105,7 @@ function Numbers({ state: { line, point, selected } }: { state: Sketch }) {
             <td>{selected === null ? "" : without}</td>
           </tr>
         ))}
-        <tr class="rw-heading">
+        <tr class="rw-rubric">
           <th colSpan={3}>{selected === null ? "Pick a point to see its numbers" : `Point ${selected}`}</th>
         </tr>
         {point.map(([title, value]) => (

@@ -35,5 +35,5 @@ export function Still({ drawing, theme, xTitle, yTitle, overlay, selected, host 
     chart.current?.overlay(overlay ?? null);
     chart.current?.select(new Set(typeof selected === "number" ? [selected] : []));
   }, [drawing, theme, selected]);
-  return <div ref={element} class="rw-still" />;
+  return <div ref={element} class="rw-inert" />;
 }

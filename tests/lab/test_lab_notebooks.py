@@ -1,0 +1,208 @@
+"""The labs of notebooks/labs, as students, instructors and nbgrader use them."""
+
+import os
+import runpy
+import shutil
+import subprocess
+import sys
+from datetime import datetime
+from pathlib import Path
+
+import nbformat
+import pytest
+
+import regwidget as rw
+
+pytestmark = pytest.mark.notebook
+
+LABS = Path(__file__).parents[2] / "notebooks" / "labs"
+NAMES = sorted(path.stem for path in LABS.glob("source/*/*.ipynb"))
+TRIMMED = "d = lab.model.without(lab.model.cases['residual'].abs().nlargest(10).index)"
+OTHER = "predictor = 'water' if predictor == 'light' else 'light'"
+# By lab and by cell. Each is run after the right answer, and so may use it.
+WRONG = {
+    "lab1-lineups": {"predictor": OTHER, "fault": "fault = 'outlier'", "chance": "chance = 0.1"},
+    "lab2-curves": {"fault": "fault = 'none'", "predictor": OTHER, "repair": TRIMMED},
+    "lab3-leverage": {
+        "far-point": "box.move(12, 14, 0); d = box.current",
+        "suspects": "suspects = [lab.model.cases['hat'].idxmax()]",
+        "repair": TRIMMED,
+    },
+    "lab4-masking": {
+        "predictor": OTHER,
+        "suspects": "suspects = suspects[:1]",
+        "repair": "d = lab.model.remedy.robust()",
+    },
+    "lab5-variance": {
+        "predictor": OTHER,
+        "ratio": "ratio = 3",
+        "repair": "d = lab.model.remedy.weight(predictor)",
+    },
+    "lab6-order": {"r": "r = -r", "worth": "worth = 80", "repair": "d = lab.model.remedy.robust_errors()"},
+    "lab7-collinearity": {"times": "times = times**2", "repair": "d = d.remedy.drop('light')"},
+    "lab8-mystery": {
+        "fault": "fault = 'fan' if fault == 'none' else 'none'",
+        "suspects": "suspects = [1, 2]",
+        "repair": TRIMMED,
+    },
+}
+
+
+def read(folder, name):
+    return nbformat.read(LABS / folder / f"{name}.ipynb", as_version=4)
+
+
+def work_through(name, student, wrong):
+    """Run the solution as plain Python. Each wrong answer must fail its check, and each right one pass."""
+    names, tried = {"display": repr}, []
+    cells = [cell for cell in read("solutions", name).cells if cell.cell_type == "code"]
+    for cell, following in zip(cells, [*cells[1:], None], strict=True):
+        source = cell.source.replace("your ID", student)
+        exec(source, names)
+        if cell.id in wrong:
+            mistaken = dict(names)
+            exec(wrong[cell.id], mistaken)
+            with pytest.raises(AssertionError):
+                exec(following.source, mistaken)
+            tried.append(cell.id)
+    assert tried == list(wrong)
+    return names
+
+
+def test_the_students_versions_and_the_solutions_are_current():
+    built = dict(runpy.run_path(str(LABS / "build.py"))["versions"]())
+    kept = {path: path.read_text(encoding="utf-8") for path in LABS.glob("s*/*.ipynb")}
+    assert built == kept, "Run python notebooks/labs/build.py"
+    assert list(WRONG) == NAMES
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_the_students_version_holds_no_answer_and_the_source_no_output(name):
+    for source, given in zip(read(f"source/{name}", name).cells, read("student", name).cells, strict=True):
+        assert not source.get("outputs")
+        assert "require()" not in given.source
+        if source.metadata.get("nbgrader", {}).get("solution"):
+            assert len(given.source.splitlines()) <= 2
+            assert "your answer" in given.source
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_the_solution_passes_and_typical_mistakes_fail(name):
+    work_through(name, "ada", WRONG[name])
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", NAMES)
+def test_the_solution_serves_any_student(name):
+    students = range(32 if name == "lab8-mystery" else 6)
+    faults = {work_through(name, f"s{student}", {})["lab"].reveal().fault for student in students}
+    assert len(faults) == {"lab1-lineups": 2, "lab2-curves": 2, "lab8-mystery": 8}.get(name, 1)
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_both_versions_run_to_their_end_within_binders_limits(name, tmp_path):
+    from nbclient import NotebookClient
+
+    notebook, code = read("student", name), nbformat.v4.new_code_cell
+    blank = len(notebook.cells)
+    notebook.cells += [code("%reset -f"), *read("solutions", name).cells]
+    notebook.cells.append(code("import resource; print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss)"))
+    for number, cell in enumerate(notebook.cells):
+        cell.id = str(number)
+    NotebookClient(notebook, timeout=120, resources={"metadata": {"path": tmp_path}}).execute()
+
+    def shown(cells):
+        outputs = [output for cell in cells for output in cell.get("outputs", [])]
+        assert not [output.text for output in outputs if output.get("name") == "stderr"]
+        return "\n".join(output.get("data", {}).get("text/plain", "") for output in outputs)
+
+    before, after = shown(notebook.cells[:blank]), shown(notebook.cells[blank:])
+    assert ("Not yet." in before, "Right." in before, "The fault:" in before) == (True, False, False)
+    assert ("Not yet." in after, "Right." in after, "The fault:" in after) == (False, True, True)
+    assert int(notebook.cells[-1].outputs[0].text) * (1 if sys.platform == "darwin" else 1024) < 1e9
+    for times in filter(None, (cell.metadata.get("execution") for cell in notebook.cells)):
+        start, end = (datetime.fromisoformat(times[f"iopub.status.{state}"]) for state in ("busy", "idle"))
+        assert (end - start).total_seconds() < 30
+
+
+def exported_by_mouse(student):
+    lab = rw.lab.generate(student, "outlier", seed=3)
+    explorer, box = lab.explore(), rw.lab.sandbox()
+    explorer.selected = suspects = lab.reveal().cases
+    explorer.exclude(reason="slugs")
+    box.add(14, 11.1)
+    return {"far-point": box.to_code(), "suspects": f"suspects = {suspects}", "repair": explorer.to_code()}
+
+
+@pytest.mark.slow
+def test_nbgrader_from_end_to_end(tmp_path):
+    from nbgrader.api import Gradebook
+
+    def nbgrader(*arguments):
+        own = {
+            name: str(tmp_path / "home") for name in ("JUPYTER_CONFIG_DIR", "JUPYTER_DATA_DIR", "IPYTHONDIR")
+        }
+        command = [sys.executable, "-m", "nbgrader", *arguments]
+        done = subprocess.run(command, cwd=course, env=os.environ | own, capture_output=True, text=True)
+        assert done.returncode == 0, done.stderr
+
+    course, name = shutil.copytree(LABS, tmp_path / "course"), "lab3-leverage"
+    # The line of docs/teaching.md that ties a submission to its student.
+    source = read(f"source/{name}", name)
+    guard = "import pathlib; assert pathlib.Path.cwd().parent.name == student\n### END HIDDEN"
+    for cell in source.cells:
+        cell.source = cell.source.replace("### END HIDDEN", guard)
+    nbformat.write(source, course / "source" / name / f"{name}.ipynb")
+
+    nbgrader("generate_assignment", "*")
+    for lab in NAMES:
+        released = nbformat.read(course / "release" / lab / f"{lab}.ipynb", as_version=4)
+        assert [cell.source for cell in released.cells] == [
+            cell.source for cell in read("student", lab).cells
+        ]
+
+    right = exported_by_mouse("ada")
+    wrong = {"far-point": "d = box.current", "suspects": "suspects = [1, 2]", "repair": TRIMMED}
+    submissions = {"ada": ("ada", right), "bob": ("bob", wrong), "cat": ("cat", {}), "dan": ("ada", right)}
+    for student, (typed, answers) in submissions.items():
+        notebook = nbformat.read(course / "release" / name / f"{name}.ipynb", as_version=4)
+        for cell in notebook.cells:
+            cell.source = cell.source.replace("your ID", typed) + (
+                f"\n{answers[cell.id]}" if cell.id in answers else ""
+            )
+        (folder := course / "submitted" / student / name).mkdir(parents=True)
+        nbformat.write(notebook, folder / f"{name}.ipynb")
+    nbgrader("autograde", name)
+    with Gradebook(f"sqlite:///{course / 'gradebook.db'}") as book:
+        scores = {student: book.find_submission(name, student).code_score for student in submissions}
+        assert scores == {"ada": 7, "bob": 0, "cat": 0, "dan": 0}
+        assert book.find_assignment(name).max_code_score == 7
+    assert "Deleting until" in (course / "autograded" / "bob" / name / f"{name}.ipynb").read_text()
+
+
+def test_the_sandbox_behaves_as_labs_3_and_4_say():
+    box = rw.lab.sandbox()
+    before = box.current
+    box.move(7, 4.3, 10)
+    assert box.current.cases["hat"].tolist() == pytest.approx(before.cases["hat"].tolist())
+    assert box.current.coefficients["estimate"]["x"] == pytest.approx(
+        before.coefficients["estimate"]["x"], abs=0.05
+    )
+    box.reset()
+    cooks, slopes = [], []
+    for x, y in [(14.5, 0), (14.2, 0.3), (14.8, -0.3)]:
+        box.add(x, y)
+        cooks.append(box.current.cases["cook"].loc[13:].max())
+        slopes.append(box.current.coefficients["estimate"]["x"])
+    assert cooks[0] > 10 > 0.5 > cooks[1] > cooks[2]
+    assert slopes == sorted(slopes, reverse=True)
+
+
+@pytest.mark.parametrize("student", ["ada", *(pytest.param(n, marks=pytest.mark.slow) for n in range(15))])
+def test_the_data_behave_as_the_labs_say(student):
+    d = rw.lab.generate(student, "outlier", seed=3).model
+    assert d.cases["hat"].idxmax() != d.cases["cook"].idxmax()
+    assert d.cases["cook"].idxmax() in d.cases["hat"].nlargest(2).index
+    d = rw.lab.generate(student, "autocorrelation", seed=6).model
+    ratios = d.remedy.autoregressive().coefficients["std_error"] / d.coefficients["std_error"]
+    assert ratios[["light", "water"]].max() < 0.9
