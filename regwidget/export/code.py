@@ -92,7 +92,9 @@ def _first(design: Design, origin: Origin, level: float, writer: Writer, name: s
             name = None
         else:
             return [*lines, f"d = {call('rw.diagnose', [Source(result), *further], options)}"]
-    result = name or origin.names.get("model") or ("result" if origin.has_data else "data")
+    result = (
+        name or origin.names.get("model") or ("data" if settings["from_arrays"] and not further else "result")
+    )
     note = f"# {result} is the fitted statsmodels result."
     return [note, f"d = {call('rw.diagnose', [Source(result), *further], options)}"]
 
@@ -100,6 +102,8 @@ def _first(design: Design, origin: Origin, level: float, writer: Writer, name: s
 def _table(design: Design, origin: Origin, name: str | None) -> tuple[list[str], str]:
     """The lines that come before the table is used, and the variable that then holds it."""
     if (part := origin.part) is not None and name in (None, part.name):
+        # statsmodels may have kept fewer columns than it needs to be given.
+        part = part._replace(columns=None) if "result" in design.specification.settings else part
         if (taken := _part(part)) == part.name:
             return [], taken
         frame = "rows" if part.name == "part" else "part"

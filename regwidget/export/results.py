@@ -104,9 +104,11 @@ def _random(design: Design) -> dict[str, Any]:
     model, random = design.specification.settings["result"].model, design.specification.formula.random
     assert random is not None
     columns = [name for name in design.random_names if name != "Intercept"]
-    if not all(name in model.data.frame for name in (design.group_name, *columns)):
+    if not all(name in model.data.frame for name in columns):
         raise Unwritable("random term")
-    made: dict[str, Any] = {"groups": design.group_name}
+    # statsmodels calls groups that it was given as values "Group".
+    named = design.group_name in model.data.frame or design.group_name.rstrip("_").lower() != "group"
+    made: dict[str, Any] = {"groups": design.group_name if named else array(np.asarray(model.groups))}
     if columns:
         slopes = [name if name.isidentifier() else f"Q({name!r})" for name in columns]
         made["re_formula"] = " + ".join([str(int(random.intercept)), *slopes])
@@ -118,4 +120,4 @@ def _random(design: Design) -> dict[str, Any]:
         *response,
         *(name for term in design.terms for name in term.variables),
     }
-    return made | ({"missing": "drop"} if used >= set(model.data.frame) else {})
+    return made | ({"missing": "drop"} if named and used >= set(model.data.frame) else {})

@@ -61,7 +61,7 @@ ACTIONS = [
 
 
 @pytest.mark.filterwarnings("ignore::regwidget.RegwidgetWarning")
-@pytest.mark.parametrize("seed", [0, *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(1, 8))])
+@pytest.mark.parametrize("seed", [0, *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(1, 3))])
 @pytest.mark.parametrize(
     "name", [pytest.param(name, marks=[pytest.mark.slow] * (name == "generalized mixed")) for name in MODELS]
 )

@@ -193,6 +193,7 @@ RESULTS = {
     "diagonal GLS": lambda t: smf.gls("y ~ x1", t, sigma=t.w.to_numpy()).fit(),
     "GLSAR": lambda t: smf.glsar("y ~ x1", t, rho=1).iterative_fit(8),
     "mixed": lambda t: smf.mixedlm("y ~ x1", t, groups=t.site, re_formula="~ x3").fit(reml=False),
+    "mixed, groups apart": lambda t: smf.mixedlm("y ~ x1", t, groups=np.arange(40) // 5).fit(),
     "mixed, missing": lambda t: smf.mixedlm("y ~ x1 + gappy", t, groups="site", missing="drop").fit(),
 }
 
