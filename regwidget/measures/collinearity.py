@@ -9,6 +9,7 @@ from scipy.linalg import solve_triangular
 
 from regwidget.arrays import Floats
 from regwidget.errors import NotApplicable, RegwidgetWarning
+from regwidget.measures.terms import need_finite
 from regwidget.models.design import Term
 from regwidget.models.fit import Fit
 
@@ -51,6 +52,7 @@ def collinearity(fit: Fit) -> pd.DataFrame:
 def inflations(fit: Fit) -> dict[str, Inflation]:
     if not fit.design.terms:
         raise NotApplicable("The model has no predictor, so nothing can be collinear.")
+    need_finite(fit, "Variance inflation")
     return fit.remember("inflations", lambda: _inflations(fit))
 
 
@@ -98,6 +100,7 @@ def condition_indices(fit: Fit) -> pd.DataFrame:
     The weighted columns, intercept included, are scaled to length 1 and not centred. Each aliased column adds
     a last row with an infinite index, which takes all the variance of the coefficients in that dependency.
     """
+    need_finite(fit, "A condition index")
     solved, names = fit.least_squares, fit.design.names
     if not fit.design.terms or not solved.rank:
         raise NotApplicable("The model has no predictor, so nothing can be collinear.")

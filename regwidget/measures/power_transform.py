@@ -14,7 +14,7 @@ from regwidget.errors import one_of
 from regwidget.measures.response_powers import (
     SEARCH,
     has_constant,
-    need_transformable,
+    need_profile,
     power_profile,
     raw_name,
 )
@@ -84,7 +84,7 @@ def power_transform(fit: Fit, family: str = "box-cox", *, level: float = 0.95) -
     is still that of the original response.
     """
     one_of("family", family, FAMILIES)
-    need_transformable(fit)
+    need_profile(fit)
     profile = power_profile(fit, family)
     drop = interval_drop(level)
     steps: list[Callable[[], float]] = [

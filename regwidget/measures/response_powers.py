@@ -51,6 +51,15 @@ def need_transformable(fit: Fit) -> None:
         need_errors(fit, 1)
 
 
+def need_profile(fit: Fit) -> None:
+    need_transformable(fit)
+    if not fit.traits.likelihood:
+        raise NotApplicable(
+            f"A {fit.kind} fit has no likelihood by which to compare transformations. Choose one for the "
+            "least squares fit, and then change the kind of fit."
+        )
+
+
 def need_values(fit: Fit, family: str) -> None:
     y, name = raw_response(fit), raw_name(fit)
     if not ((y > y.min()) & (y < y.max())).any():

@@ -18,6 +18,17 @@ def named(terms: Terms, default: Iterable[str]) -> tuple[str, ...]:
     return tuple(dict.fromkeys(names))
 
 
+def need_estimates(fit: Fit) -> None:
+    """A fit has none if its cases are completely separated, or if it did not converge."""
+    if not fit.traits.finite and not fit.rank:
+        raise NotApplicable(fit.alerts[0])
+
+
+def need_finite(fit: Fit, what: str) -> None:
+    if not fit.traits.finite:
+        raise NotApplicable(f"{what} needs a finite estimate of each coefficient. {fit.alerts[0]}")
+
+
 def need_errors(fit: Fit, spare: int = 0) -> None:
     """For what is computed from the residuals' sizes; `spare` is the degrees of freedom that it uses up."""
     if fit.dispersion == 0:

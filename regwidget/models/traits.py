@@ -15,6 +15,10 @@ class Traits:
     least_squares: bool = True
     """Least squares with known weights: F tests and the deletion formulas are exact."""
     estimated_dispersion: bool = True
+    likelihood: bool = True
+    """The fit maximizes a likelihood, by which models of different responses can be compared."""
+    finite: bool = True
+    """The fit converged, and no estimate is infinite. Otherwise the first of its `alerts` says why."""
 
 
 RESIDUALS = {

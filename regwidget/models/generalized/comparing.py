@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from regwidget.arrays import Floats, Mask
+from regwidget.arrays import Floats
 from regwidget.errors import NotApplicable
 from regwidget.models.cases import Cases
 from regwidget.models.generalized.solution import Solution, solve
@@ -90,11 +90,3 @@ def pearson_without(fit: GeneralizedFit, cases: Cases, column: int) -> Floats:
     with np.errstate(all="ignore"):
         residuals = (cases.response - mean) * np.sqrt(cases.weights / fit.unit_variance(mean))
     return np.where(np.isin(cases.cases, solution.separated), 0.0, residuals)
-
-
-def needs_unbounded(fit: GeneralizedFit, matrix: Floats) -> Mask:
-    """Rows that break a dependency which holds among the cases that are not separated."""
-    columns = [column for column in fit.solution.unbounded if column in fit.least_squares.aliases]
-    known = fit.design.matrix[:, columns]
-    implied = fit.least_squares.basis(matrix) @ fit.coordinates(fit.take(known))
-    return np.asarray((np.abs(matrix[:, columns] - implied) > 1e-7 * np.abs(known).max(axis=0)).any(axis=1))

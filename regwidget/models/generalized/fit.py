@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from regwidget.arrays import Floats, Ints, Mask
+from regwidget.arrays import Floats, Ints
 from regwidget.errors import NotApplicable
 from regwidget.models.cases import Cases, by_case
 from regwidget.models.design import Design
@@ -18,22 +18,19 @@ from regwidget.models.generalized.climbing import likelihood_of
 from regwidget.models.generalized.scale import family_and_scale
 from regwidget.models.generalized.scoring import Anchor
 from regwidget.models.generalized.solution import Solution, solve
+from regwidget.models.generalized.solved import SolvedFit
 from regwidget.models.linear.influence import Leverage
 from regwidget.models.traits import Traits
-from regwidget.numerics.least_squares import LeastSquares
 from regwidget.numerics.threads import one_thread
 from regwidget.numerics.verdict import Verdict
 
 
-class GeneralizedFit(Fit):
-    """A separated case has its response as its fitted value, no linear predictor and no working weight."""
-
+class GeneralizedFit(SolvedFit):
     residual_kinds = influence.RESIDUAL_KINDS
     statistic_names = influence.STATISTIC_NAMES
 
     def __init__(self, design: Design, solution: Solution, deleted: Ints = NONE) -> None:
-        super().__init__(design, deleted)
-        self.solution, self.family = solution, solution.family
+        super().__init__(design, solution, deleted)
         self.given_family, self.scale = family_and_scale(design.specification)
         self.estimates_theta = self.given_family.needs_theta
         family, identity = self.family, self.family.link.name == "identity"
@@ -44,6 +41,8 @@ class GeneralizedFit(Fit):
             discrete=family.discrete,
             least_squares=False,
             estimated_dispersion=isinstance(self.scale, str),
+            likelihood=not family.quasi,
+            finite=solution.is_regular,
         )
 
     # Fitting again.
@@ -74,38 +73,7 @@ class GeneralizedFit(Fit):
         function = likelihood_of(self.design, self.family, self.least_squares, self.basis)
         return Anchor(function, self.least_squares, reach, float(np.abs(self.linear_predictor).max()))
 
-    # The estimates.
-
-    @property
-    def least_squares(self) -> LeastSquares:
-        return self.solution.least_squares
-
-    @cached_property
-    def estimates(self) -> Floats:
-        estimates = self.least_squares.coefficients.copy()
-        estimates[self.solution.unbounded] = np.nan
-        return estimates
-
-    @property
-    def structural_rank(self) -> int:
-        """Of the model matrix, with the coefficients that separation makes infinite."""
-        return self.solution.structure.rank
-
-    @property
-    def df_residual(self) -> float:
-        return self.n - self.structural_rank
-
-    @property
-    def has_estimates(self) -> bool:
-        return self.solution.converged and len(self.solution.separated) < self.size
-
-    def need_estimates(self) -> None:
-        if not self.has_estimates:
-            raise NotApplicable(self.alerts[0])
-
-    @cached_property
-    def is_perfect(self) -> bool:
-        return self.traits.estimated_dispersion and self.has_estimates and likelihood.is_perfect(self)
+    # The likelihood.
 
     @property
     def dispersion(self) -> float:
@@ -141,60 +109,7 @@ class GeneralizedFit(Fit):
     def summary(self) -> dict[str, float]:
         return likelihood.summary(self)
 
-    # The link and the variance function.
-
-    def mean(self, linear_predictor: Floats) -> Floats:
-        return self.family.mean(linear_predictor)
-
-    def mean_slope(self, linear_predictor: Floats) -> Floats:
-        return self.family.slope(linear_predictor)
-
-    def unit_variance(self, mean: Floats) -> Floats:
-        """NaN outside the mean's range, which a prediction can leave under some links."""
-        low, high = self.family.bounds
-        return self.family.variance(np.where((mean >= low) & (mean <= high), mean, np.nan))
-
-    def fixed_part(self, matrix: Floats) -> Floats:
-        self.need_estimates()
-        values = super().fixed_part(matrix)
-        if not self.solution.is_regular:
-            values[comparing.needs_unbounded(self, matrix)] = np.nan
-        return values
-
     # The cases.
-
-    @by_case
-    def separated(self) -> Mask:
-        return np.isin(self.cases, self.solution.separated)
-
-    def _limited(self, values: Floats, limit: Floats | float) -> Floats:
-        return values if self.solution.is_regular else np.where(self.separated, limit, values)
-
-    @by_case
-    def linear_predictor(self) -> Floats:
-        self.need_estimates()
-        return self._limited(self.predictor_of(self), np.nan)
-
-    @by_case
-    def fitted(self) -> Floats:
-        return self._limited(self.mean(self.linear_predictor), self.response)
-
-    @by_case
-    def errors(self) -> Floats:
-        return np.zeros(self.size) if self.is_perfect else self.response - self.fitted
-
-    @by_case
-    def working_residuals(self) -> Floats:
-        return self._limited(self.errors / self.mean_slope(self.linear_predictor), 0.0)
-
-    @by_case
-    def working_weights(self) -> Floats:
-        _, slope, variance = self.family.moments(self.linear_predictor)
-        return self._limited(self.weights * influence.frequencies_of(self) * slope**2 / variance, 0.0)
-
-    @by_case
-    def pearson(self) -> Floats:
-        return self.errors * np.sqrt(self.weights / self._limited(self.family.variance(self.fitted), 1.0))
 
     @by_case
     def deviance_residuals(self) -> Floats:

@@ -14,11 +14,6 @@ if TYPE_CHECKING:
     from regwidget.models.generalized.fit import GeneralizedFit
 
 
-def is_perfect(fit: GeneralizedFit) -> bool:
-    """The residuals are no larger than the rounding error of the fitted values."""
-    return bool(np.abs(fit.response - fit.fitted).max() <= 1e-13 * np.abs(fit.response).max())
-
-
 def log_likelihood(fit: GeneralizedFit) -> float:
     """An unknown dispersion is taken to be the mean deviance, which for normal errors maximizes it."""
     family, design = fit.family, fit.design

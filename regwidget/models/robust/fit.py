@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from regwidget.arrays import Floats, Ints
-from regwidget.errors import NotApplicable, RegwidgetError, counted, listing
+from regwidget.errors import RegwidgetError, counted, listing
 from regwidget.models.cases import Cases, by_case
 from regwidget.models.design import Design
 from regwidget.models.fit import NONE, Fit
@@ -26,7 +26,7 @@ _MEDIAN_EFFICIENCY = 0.3675  # of the median absolute residual, as an estimate o
 
 
 class RobustFit(Fit):
-    traits = Traits(least_squares=False)
+    traits = Traits(least_squares=False, likelihood=False)
     statistic_names = {**STATISTICS, "robust_weight": "Robust weights"}  # noqa: RUF012
 
     def __init__(self, design: Design, deleted: Ints = NONE) -> None:
@@ -112,12 +112,6 @@ class RobustFit(Fit):
     @property
     def log_likelihood(self) -> float:
         return np.nan
-
-    def response_likelihood(self, response: Floats) -> float:
-        raise NotApplicable(
-            "A robust fit has no likelihood by which to compare transformations. Choose one for the least "
-            "squares fit, and then make that robust."
-        )
 
     @property
     def measures(self) -> dict[str, float]:

@@ -15,7 +15,7 @@ from regwidget.measures.power_transform import PowerTransform, interval_drop, po
 from regwidget.measures.response_powers import (
     SEARCH,
     has_constant,
-    need_transformable,
+    need_profile,
     power_profile,
     raw_name,
     remedied,
@@ -50,7 +50,7 @@ def box_cox(fit: Fit, look: Look, *, family: str | None = None, power: float | N
 
     >>> d.plot.box_cox(power=0)
     """
-    need_transformable(fit)
+    need_profile(fit)
     if power is not None and not (isinstance(power, Real) and SEARCH[0] <= power <= SEARCH[1]):
         raise RegwidgetError(f"power is a number from {SEARCH[0]:g} to {SEARCH[1]:g}, not {power!r}.")
     power = present_power(fit) if power is None else float(power)
