@@ -25,7 +25,7 @@ PLAIN = "y ~ x1 + x2 + x3"
 
 
 def predictors(random: np.random.Generator, n: int) -> pd.DataFrame:
-    """Three correlated normal predictors, a uniform and a lognormal one, a factor, groups of six, and errors."""
+    """Three correlated normal predictors, a uniform and a lognormal one, a factor, groups and errors."""
     x = random.normal(size=(3, n)) + 0.5 * random.normal(size=n)
     frame = pd.DataFrame({"x1": x[0], "x2": x[1], "x3": x[2], "e": random.normal(size=n)})
     frame["even"], frame["skewed"] = random.uniform(1, 10, n), random.lognormal(size=n)

@@ -1,4 +1,4 @@
-"""Outliers, with those that hide each other, found from a fit to the three quarters of the cases that agree best.
+"""Outliers, even those that hide each other, from a fit to the three quarters of the cases that agree best.
 
 The steps are those of least trimmed squares (Rousseeuw and Van Driessen 2006), from two fixed starts.
 """
@@ -72,7 +72,9 @@ def _together(working: Working) -> Outlying:
     while 1 < len(positions) < working.df - 2:
         residuals, variances = refitted(working, positions)
         df, rest = working.df - len(positions), np.delete(residuals, positions)
-        studentized = residuals[positions] / np.sqrt(variances * max(rest @ rest, 1e-24 * working.rss) / df)
+        studentized = residuals[positions] / np.sqrt(
+            variances * max(float(rest @ rest), 1e-24 * working.rss) / df
+        )
         p_values = bonferroni(studentized, df, size)
         if (p_values < WEAK).all():
             return _worst_first(positions, studentized, p_values, masked=True)

@@ -34,6 +34,7 @@ _OF_SCALE = (*_OF_THE_MEAN, "variance", "normality")
 _OF_CASES = ("outliers", "influence")
 _GAP = 1.8
 _NO_GAP = 1.3
+_MOST_REFITTED = 100_000
 
 
 def untangled(working: Working, seen: Symptoms) -> Symptoms:
@@ -74,13 +75,13 @@ def _demote(symptoms: Symptoms, name: str, reason: str) -> None:
 
 
 def _blame_cases(working: Working, symptoms: Symptoms) -> Symptoms:
-    """A pattern that is gone without the few odd cases is their doing. This is the one refit that is examined."""
+    """A pattern that is gone without the few odd cases is their doing."""
     odd = _standing(symptoms, _OF_CASES)
     if not odd or not _standing(symptoms):
         return symptoms
     with suppress(RegwidgetError):
         culprit = symptoms[odd[0]]
-        clean = Working.of(working.fit.without(np.sort(culprit.finding.cases)))
+        clean = _without(working, culprit.finding.cases)
         for name in _standing(symptoms):
             again = _again(name, clean)
             tail = name == "normality" and _is_a_tail(working, culprit.finding.cases, again)
@@ -88,8 +89,16 @@ def _blame_cases(working: Working, symptoms: Symptoms) -> Symptoms:
                 _demote(
                     symptoms, name, f"The likelier cause is {culprit.cause}: the other cases do not show it."
                 )
-        clean.fit.release()
     return symptoms
+
+
+def _without(working: Working, cases: Ints) -> Working:
+    """A refit needs another basis. Among very many cases, putting these on the others' fit does as well."""
+    if working.fit.size < _MOST_REFITTED or not working.fit.traits.independent:
+        return Working.of(working.fit.without(np.sort(cases)))
+    white = refitted(working, positions := _positions(working, cases))[0]
+    white[positions] = 0.0
+    return replace(working, white=white, altered=True)
 
 
 def _is_a_tail(working: Working, cases: Ints, without: Symptom) -> bool:
@@ -110,7 +119,7 @@ def _positions(working: Working, cases: Ints) -> Ints:
 def _gaps(working: Working, cases: Ints) -> tuple[float, float]:
     """The least and the greatest of these residuals, over the largest of the others."""
     values, positions = working.residuals, _positions(working, cases)
-    if working.fit.traits.least_squares and working.spread is None and not working.added and not working.rho:
+    if working.fit.traits.least_squares and working.is_plain:
         values, variances = refitted(working, positions)
         values[positions] /= np.sqrt(variances)
     sizes = np.abs(np.nan_to_num(values))
@@ -124,7 +133,7 @@ def _is_apart(working: Working, cases: Ints) -> bool:
 
 
 def _blame_scale(working: Working, symptoms: Symptoms) -> tuple[Working, list[str]] | None:
-    """Offer a power of the response if it leaves fewer faults. If it is the best cure: its residuals, and those cured."""
+    """Offer a power of the response that leaves fewer faults. If it is best: its residuals, and the cured."""
     faults = _standing(symptoms, _OF_SCALE)
     if not any(symptoms[name].finding.severity == "problem" for name in faults):
         return None

@@ -26,7 +26,7 @@ class Rescaling:
 
 
 def rescaling(working: Working) -> Rescaling | None:
-    """The Box-Cox power of a positive response, or that of 1 + y where there are zeros; None if none helps."""
+    """The Box-Cox power of a positive response, or of 1 + y where there are zeros; None if none helps."""
     fit = working.fit
     response, name = raw_response(fit), raw_name(fit)
     typed = name not in fit.design.table.names

@@ -69,7 +69,7 @@ class _Survey:
         self._fit = fit
         self._symptoms: dict[str, Symptom] = {}
         self.findings: dict[str, Finding] = {}
-        tasks = [
+        tasks: list[Callable[[], None]] = [
             *(partial(self._run, check.__name__, partial(check, fit)) for check in _BEFORE),
             *(partial(self._look_ahead, term) for term in curvable(fit)),
             *(partial(self._run, check.__name__, partial(self._examine, check)) for check in _ON_RESIDUALS),
@@ -92,7 +92,7 @@ class _Survey:
             self.findings[name] = Finding(name, "note", f"This check could not be run: {error}")
 
     def _look_ahead(self, term: Term) -> None:
-        """The search for bends is the longest check, so each term is a task. It tells of any failure itself."""
+        """The search for bends is the longest check, so each term is a task. It reports failures itself."""
         with suppress(*_FAILURES):
             examine(self._working, term.name, term)
 
@@ -115,7 +115,7 @@ class _Survey:
 
 
 def table(fit: Fit) -> pd.DataFrame:
-    """`check`, `severity`, `message`, `cases` (a list of labels) and `remedy` (the line that applies the best)."""
+    """`check`, `severity`, `message`, `cases` (a list of labels) and `remedy` (a line of Python)."""
     rows: list[tuple[Any, ...]] = [
         (
             finding.check,

@@ -1,4 +1,4 @@
-"""A fit's whitened residuals, and what they would be after a repair, without a refit or another model matrix."""
+"""A fit's whitened residuals, and what they would be after a repair, found without a refit."""
 
 from __future__ import annotations
 
@@ -44,6 +44,8 @@ class Working:
     """Each case's relative standard deviation, once the variance is repaired."""
     rho: float = 0.0
     """The correlation of neighbours, once that is repaired."""
+    altered: bool = False
+    """`white` is for another response, or leaves out some cases."""
     _memory: dict[Hashable, Any] = field(default_factory=dict, init=False)
 
     @staticmethod
@@ -67,6 +69,11 @@ class Working:
     @property
     def df(self) -> float:
         return self.fit.df_residual - len(self.added)
+
+    @property
+    def is_plain(self) -> bool:
+        """These are the fit's own residuals."""
+        return not (self.altered or self.added or self.rho) and self.spread is None
 
     @cached_property
     def rss(self) -> float:
@@ -120,12 +127,12 @@ class Working:
         rest, sizes = self.unexplained(white), np.where(sizes > 0, sizes, 1.0)
         values, vectors = np.linalg.eigh(rest.T @ rest / np.outer(sizes, sizes))
         new = values > 1e-12
-        return ((vectors[:, new] / np.sqrt(values[new]) / sizes[:, None]).T @ rest.T).T
+        return np.asarray((vectors[:, new] / np.sqrt(values[new]) / sizes[:, None]).T @ rest.T).T
 
     def gain(self, columns: Floats) -> Gain:
         """The F test of adding columns, scaled down by whatever else could inflate it.
 
-        That is a larger variance where the columns are large (as in HC2 standard errors), overdispersion and, once
+        That is a larger variance where the columns are large (as in HC2 errors), overdispersion and, once
         it is known, autocorrelation.
         """
         new = self.fresh(columns)
@@ -162,7 +169,7 @@ class Working:
         rest = self.unexplained(white)
         if not rest @ rest > 1e-24 * (white @ white):
             raise NotApplicable("The fit to that response is perfect.")
-        return replace(self, white=rest, predictor=self.fit.basis @ self.coordinates(white))
+        return replace(self, white=rest, predictor=self.fit.basis @ self.coordinates(white), altered=True)
 
 
 def standard(values: Floats) -> Floats:

@@ -1,7 +1,7 @@
 """A coefficient and its standard error after one case is removed or put back, for every case at once.
 
-For a linear model with ordinary errors these are exact (Belsley, Kuh and Welsch 1980). For a generalized one they
-are one step of the iteration, and robust standard errors are followed to first order.
+For a linear model with ordinary errors these are exact (Belsley, Kuh and Welsch 1980). For a generalized one
+they are one step of the iteration, and robust standard errors are followed to first order.
 """
 
 import numpy as np
@@ -13,7 +13,8 @@ from regwidget.models.fit import Fit
 def one_step(fit: Fit, column: int, *, back: bool = False, errors: bool = True) -> tuple[Floats, Floats]:
     """The estimate and its error without each case of the fit or, if `back`, with each deleted one.
 
-    With a = √w x'(X'WX)⁻¹eⱼ, removal takes a r / (1 - h) off the estimate, and adds a² / (1 - h) to (X'WX)⁻¹ⱼⱼ.
+    With a = √w x'(X'WX)⁻¹eⱼ, removal takes a r / (1 - h) off the estimate and adds a² / (1 - h) to
+    (X'WX)⁻¹ⱼⱼ.
     """
     cases, sign = (fit.left_out, 1.0) if back else (fit, -1.0)
     direction, basis, roots = fit.least_squares.root[column], cases.basis, np.sqrt(cases.working_weights)
@@ -29,7 +30,7 @@ def one_step(fit: Fit, column: int, *, back: bool = False, errors: bool = True) 
             df = fit.df_residual
             ratio *= (df + sign * residual**2 / room / fit.dispersion) / (df + sign)
     else:
-        # The variance is about Σ c a² r², and the case moves each other's a and r by its entry of the hat matrix.
+        # The variance is about Σ c a² r², and a case moves the others' a and r through the hat matrix.
         power = {"HC2": 1, "HC3": 2}.get(robust.name, 0)
         pulls, residuals = fit.whiten(fit.basis @ direction), fit.whiten(fit.working_residuals)
         scores = np.nan_to_num(pulls * residuals / np.where(fit.hat < 1, 1 - fit.hat, np.nan) ** power)

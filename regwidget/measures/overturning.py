@@ -1,4 +1,4 @@
-"""The search for few cases whose removal overturns a conclusion. One-step formulas rank; only refits decide."""
+"""The search for few cases whose removal overturns a conclusion. One step ranks; only refits decide."""
 
 from __future__ import annotations
 
@@ -103,7 +103,7 @@ def needed(trial: Trial, margins: Floats) -> int:
 
 
 def walk(goal: Goal, trial: Trial, most: int, *, among: Ints | None = None, once: bool = False) -> Trial:
-    """Remove the most influential case and rank again; far from the goal, a third of those needed at a time."""
+    """Remove the most influential case and rank again; far from the goal, remove a batch."""
     while not trial.done and (left := most - len(trial.removed)) > 0:
         cases, margins = goal.ranked(trial)
         if among is not None:
@@ -143,7 +143,7 @@ def beam(goal: Goal, start: Trial, most: int) -> Trial | None:
 
 
 def clusters(goal: Goal, most: int) -> Iterator[Ints]:
-    """Cases that lie out together, and so hide each other: those beyond a wide gap, in a direction of leverage."""
+    """Cases that may hide each other: those beyond a wide gap, in a direction of high leverage."""
     fit = goal.fit
     along = fit.least_squares.root[goal.column]
     remote = np.argsort(-np.nan_to_num(fit.hat))[: goal.effort]

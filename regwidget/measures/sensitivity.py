@@ -1,7 +1,7 @@
 """A small set of cases whose removal changes the sign or the significance of a coefficient.
 
-The question is Broderick, Giordano and Meager's (2020); ranking again as cases go is from Kuschnig, Zens and Crespo
-Cuaresma (2021).
+The question is Broderick, Giordano and Meager's (2020); ranking again as cases go is from Kuschnig, Zens and
+Crespo Cuaresma (2021).
 """
 
 from __future__ import annotations
@@ -46,7 +46,7 @@ class Search:
 
 
 def sensitivity(fit: Fit, coefficient: str, change: str = "sign", *, level: float = 0.95) -> Search:
-    """Search among sets of up to half of the cases. Significance is two-sided, by the fit's own standard errors."""
+    """Search among sets of up to half of the cases. Significance is by the fit's own standard errors."""
     one_of("change", change, CHANGES)
     need_searchable(fit)
     column = column_of(fit, coefficient)
@@ -67,7 +67,8 @@ def need_searchable(fit: Fit) -> None:
     if not fit.traits.independent or specification.robust is not None:
         other = "plot.dfbetas()" if fit.design.groups is None else "group_influence()"
         raise NotApplicable(
-            f"The search is for linear and generalized linear models, and this one is {fit.kind}. Use {other}."
+            "The search is for linear and generalized linear models, and "
+            f"this one is {fit.kind}. Use {other}."
         )
     if not isinstance(specification.errors, Heteroscedastic | Clustered | Serial | None):
         raise NotApplicable(
@@ -85,7 +86,8 @@ def column_of(fit: Fit, coefficient: str) -> int:
     if term is not None and len(term.columns) == 1:
         return term.columns[0]
     raise RegwidgetError(
-        f"The model has no coefficient {coefficient!r:.80}.{near_matches(coefficient, names)} Its coefficients "
+        "The model has no coefficient "
+        f"{coefficient!r:.80}.{near_matches(coefficient, names)} Its coefficients "
         f"are {listing(names, most=12)}."
     )
 
@@ -142,7 +144,8 @@ def _message(goal: Goal, best: Trial, change: str, before: Floats, after: Floats
     name = fit.design.names[goal.column]
     if not best.done:
         return (
-            f"None found: the search tried sets of up to {counted(count, 'case')}, and none changed the {change} "
+            "None found: the search tried sets of up to "
+            f"{counted(count, 'case')}, and none changed the {change} "
             f"of {name}. It does not try every set, so it can miss one."
         )
     labels = listing(fit.design.table.texts(best.removed[:5]), total=count)

@@ -9,6 +9,7 @@ from regwidget.findings import find, survey
 from regwidget.findings.working import Working
 from regwidget.numerics.batches import Unfinished, time_slice
 from regwidget.plots.registry import PLOTS, drawn
+from regwidget.scene.digits import p_text
 
 pytestmark = pytest.mark.filterwarnings("ignore::regwidget.RegwidgetWarning")
 PLAIN = "y ~ x1 + x2 + x3"
@@ -66,7 +67,7 @@ def test_every_kind_of_model_with_several_faults(frame, found, kind):
     frame = frame.assign(y=y, k=np.round(5 * y), **{"a b": frame.x2})
     d = rw.diagnose(KINDS[kind][0], frame, **KINDS[kind][1]).without([4, 9])
     findings = found(d)
-    assert [finding.severity for finding in findings.values()][0] != "ok"
+    assert next(iter(findings.values())).severity != "ok"
     follow(d, findings)
 
 
@@ -74,7 +75,8 @@ def test_a_model_made_from_arrays(frame, found):
     d = rw.diagnose(
         sm.OLS((frame.e + frame.x1**2).to_numpy(), sm.add_constant(frame[["x1", "x2"]].to_numpy())).fit()
     )
-    assert problems(findings := found(d)) == ["linearity"]
+    findings = found(d)
+    assert problems(findings) == ["linearity"]
     follow(d, findings)
 
 
@@ -107,6 +109,20 @@ def test_an_outlier_is_likelier_than_errors_that_are_not_normal(frame, found, si
     assert findings["normality"].severity == "note"
     assert "likelier cause is case 7" in findings["normality"].message
     assert problems(found(d.remedy.robust())) == []
+
+
+def test_outliers_are_blamed_among_many_cases_too(found):
+    x, y = np.random.default_rng(1).normal(size=(2, 120_000))
+    y[:20] += 200
+    findings = found(rw.diagnose("y ~ x", {"x": x, "y": y}))
+    assert problems(findings) == ["outliers"]
+    assert "likelier cause is cases" in findings["autocorrelation"].message
+
+
+def test_the_evidence_agrees_with_the_tests(found):
+    d = rw.diagnose("fconvict ~ tfr + partic + degrees + mconvict", rw.datasets.load("hartnagel"))
+    assert p_text(d.test.shapiro().p_value.iloc[0]) in found(d)["normality"].message
+    assert f"is {d.test.durbin_watson().autocorrelation.iloc[0]:.2f} " in found(d)["autocorrelation"].message
 
 
 def test_a_masked_cluster_is_named_in_full(frame, found):

@@ -1,4 +1,4 @@
-"""At 150 cases, at most 10% of correct models get a problem, and at least 90% of planted faults get their own."""
+"""At 150 cases, at most 10% of correct models get a problem, and at least 90% of faults get their own."""
 
 import numpy as np
 import pytest

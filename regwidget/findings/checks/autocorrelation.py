@@ -30,10 +30,12 @@ def autocorrelation(working: Working) -> Symptom:
     white = working.white if working.spread is None else working.white / working.spread
     share = len(earlier) / fit.size
     correlation = _correlation(white, earlier, later)
-    # Fitting makes neighbours' residuals unlike each other, by as much as their rows of the hat matrix overlap.
+    # Fitting makes neighbours' residuals unlike, by as much as their rows of the hat matrix overlap.
     roots = 1.0 if working.roots is None else working.roots
     columns = (*(roots * column for column in working.basis.T), *working.added) if fit.size < 50_000 else ()
-    excess = correlation + sum(column[earlier] @ column[later] for column in columns) / working.df / share
+    excess = (
+        correlation + sum(float(column[earlier] @ column[later]) for column in columns) / working.df / share
+    )
     products = white[earlier] * white[later] / np.mean(white**2)
     # Spread that runs along the rows makes the correlation vary more, whatever the dependence.
     noise = max(1.0, float(np.mean(products**2)) / (1 + 2 * correlation**2))
@@ -44,14 +46,17 @@ def autocorrelation(working: Working) -> Symptom:
         message = f"In the order of {order}, neighbouring residuals are not clearly related."
         return Symptom(Finding("autocorrelation", "ok", message, plot="sequence"), p_value=p_value)
     evidence = (
-        f"In the order of {order}, each residual {'resembles' if excess > 0 else 'tends to oppose'} the one before: "
+        f"In the order of {order}, each residual "
+        f"{'resembles' if excess > 0 else 'tends to oppose'} the one before: "
         f"their correlation is {figure(correlation, 2)} ({p_text(p_value)})."
     )
-    present, advice, offers = severity == "problem", caveat(large), []
+    present, advice = severity == "problem", caveat(large)
+    offers: list[Offer] = []
     if present and is_sorted(fit.response[later] - fit.response[earlier]) and fit.design.time is None:
         present, severity = False, "note"
         advice = (
-            f"The rows are sorted by {fit.design.response_name}, which by itself has this effect. It matters only "
+            f"The rows are sorted by {fit.design.response_name}, which by "
+            "itself has this effect. It matters only "
             "if that is also their order in time."
         )
     elif present and (allowed := _allowance(fit)):
@@ -100,7 +105,8 @@ def _advice(fit: Fit, white: Floats, earlier: Ints, later: Ints) -> tuple[str, l
             [*offers, serial],
         )
     return (
-        "If that is the order in time, the cases are not independent, and the standard errors may be far off. If "
+        "If that is the order in time, the cases are not independent, and "
+        "the standard errors may be far off. If "
         "it is not, look for a missing predictor that the rows are sorted by.",
         [serial],
     )
@@ -120,7 +126,7 @@ def _runs(fit: Fit, white: Floats, earlier: Ints, later: Ints) -> tuple[str, int
             means = np.bincount(codes, white) / np.maximum(counts, 1)
             between = counts @ means**2 / (white @ white)
             alike = 1 - (1 - between) * (fit.size - 1) / (fit.size - count)
-            # Cutting a smooth series into runs also makes them differ, but leaves neighbours alike within and across them.
+            # Runs cut from a smooth series differ too, but neighbours stay alike within and across them.
             within = _correlation(white - means[codes], earlier, later) + count / fit.size
             across = _correlation(white, earlier[changes], later[changes]) if count >= 10 else 0.0
             if alike > whole / 2 > 0 and max(within, across) < whole / 2:

@@ -24,7 +24,10 @@ def collinearity(fit: Fit) -> Finding:
         (term for term in terms if sizes[term.name] >= _NOTABLE), key=lambda term: -sizes[term.name]
     )
     if not high:
-        message = f"No term is close to a combination of the others: the largest VIF is {figure(max(sizes.values()), 2)}."
+        message = (
+            "No term is close to a combination of the others: the largest "
+            f"VIF is {figure(max(sizes.values()), 2)}."
+        )
         return Finding("collinearity", "ok", message, plot="collinearity")
     separate = [term for term in high if not _is_built_in(term, terms)]
     large = [term for term in separate if sizes[term.name] >= _LARGE]
@@ -48,9 +51,7 @@ def collinearity(fit: Fit) -> Finding:
         severity = "problem"
         message += " The data cannot tell these effects apart, though predictions are not harmed."
     # Of aliased terms the later one is not estimated; of the others, the one that explains least.
-    droppable = (
-        sorted(large[::-1], key=lambda term: _strength(fit, term))[:2] if severity == "problem" else []
-    )
+    droppable = sorted(large, key=lambda term: _strength(fit, term))[:2] if severity == "problem" else []
     offers = tuple(Offer(f"Drop {term.name}", "drop", (term.name,)) for term in droppable)
     return Finding("collinearity", severity, message, offers=offers, plot="collinearity")
 

@@ -54,7 +54,8 @@ def family(fit: Fit) -> Finding:
     if not fit.traits.normal_errors or not np.isin(fit.response, (0, 1)).all() or not np.ptp(fit.response):
         raise NotApplicable("The response is not binary, or the family allows for that.")
     message = (
-        f"{fit.design.response_name} is only ever 0 or 1, so its errors can be neither normal nor of one spread, "
+        f"{fit.design.response_name} is only ever 0 or 1, so its errors "
+        "can be neither normal nor of one spread, "
         "and a straight line can predict a probability below 0 or above 1."
     )
     if fit.design.specification.errors is not None:

@@ -23,12 +23,16 @@ def group_influence(fit: Fit) -> Finding:
     place, distance, p_value = _most_remote(fit)
     if p_value < STRONG:
         message = (
-            f"The level of {groups.name} {groups.labels[place]} is {figure(distance, 2)} standard deviations from "
+            f"The level of {groups.name} {groups.labels[place]} is "
+            f"{figure(distance, 2)} standard deviations from "
             f"those of the other groups (Bonferroni {p_text(p_value)}). {_ADVICE}"
         )
         return Finding(plot, "problem", message, groups.members[place], plot="random_effects")
     if len(groups.codes) * fit.size * (1 if fit.traits.normal_errors else 20) > _MOST_WORK:
-        message = f"Refitting without each of the {len(groups.codes):,} groups takes a while: open the plot to do it."
+        message = (
+            f"Refitting without each of the {len(groups.codes):,} groups "
+            "takes a while: open the plot to do it."
+        )
         return Finding(plot, "note", message, plot=plot)
     changes = deleting_each(fit).to_numpy()[:, 2 : 2 + len(fit.estimates)]
     shifts = np.nan_to_num(np.abs(changes) / fit.standard_errors)
@@ -37,8 +41,10 @@ def group_influence(fit: Fit) -> Finding:
         return Finding(plot, "ok", "No group moves a coefficient by as much as a standard error.", plot=plot)
     before = fit.estimates[column]
     message = (
-        f"Without {groups.name} {groups.labels[place]}, the coefficient of {fit.design.names[column]} goes from "
-        f"{figure(before)} to {figure(before - changes[place, column])}, a move of {figure(shift, 2)} standard errors."
+        f"Without {groups.name} {groups.labels[place]}, the coefficient "
+        f"of {fit.design.names[column]} goes from "
+        f"{figure(before)} to {figure(before - changes[place, column])}, a "
+        f"move of {figure(shift, 2)} standard errors."
     )
     if shift >= _LARGE and len(groups.codes) >= 8:
         return Finding(plot, "problem", f"{message} {_ADVICE}", groups.members[place], plot=plot)
@@ -46,7 +52,7 @@ def group_influence(fit: Fit) -> Finding:
 
 
 def _most_remote(fit: Fit) -> tuple[int, float, float]:
-    """The group whose first random effect is farthest from the others', its distance, and its Bonferroni p."""
+    """The group whose first random effect is farthest out, its distance, and its Bonferroni p."""
     effects = fit.random_effects().to_numpy()[:, 0]
     sizes, count = groups_of(fit, None).sizes, len(effects)
     # Smaller groups are shrunk more, so the spread is taken from those at least half as large.

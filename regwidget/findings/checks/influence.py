@@ -42,7 +42,8 @@ def influence(working: Working) -> Symptom:
     names, present = named_cases(fit, cases), bool(shift >= _LARGE and p_value < _DISAGREEMENT)
     evidence = (
         f"Without {names}, the coefficient of {fit.design.names[column]} goes from "
-        f"{figure(fit.estimates[column])} to {figure(after[column])}, a move of {figure(shift, 2)} standard errors."
+        f"{figure(fit.estimates[column])} to {figure(after[column])}, a "
+        f"move of {figure(shift, 2)} standard errors."
     )
     advice = f"The result rests on few cases. {both_fits(len(cases))}"
     if not present:
@@ -68,7 +69,7 @@ def _errors(working: Working) -> Floats:
 
 
 def _one_by_one(fit: Fit, errors: Floats) -> tuple[Ints, Floats, float]:
-    """Up to three cases, each the most influential once the last has gone; the estimates; and their joint p."""
+    """Up to three cases, each the most influential once the last has gone; the estimates; their joint p."""
     cases, rest, squares = NONE, fit, 0.0
     while len(cases) < _MOST_TOGETHER and rest.df_residual > 3:
         cook = np.nan_to_num(rest.statistics["cook"])

@@ -38,13 +38,15 @@ def interaction(working: Working) -> Symptom:
     first, second = sorted(pair, key=lambda term: term.categorical)
     name, present = f"{pair[0].name}:{pair[1].name}", severity == "problem"
     evidence = (
-        f"The effect of {first.name} depends on {second.name}: their interaction would explain {percent(share)} "
+        f"The effect of {first.name} depends on {second.name}: their "
+        f"interaction would explain {percent(share)} "
         f"of the variation that the model leaves ({adjusted(p_value)})."
     )
     finding = Finding(
         "interaction",
         severity,
-        f"{evidence} {'The model assumes that the effect is the same throughout.' if present else caveat(large)}",
+        f"{evidence} "
+        f"{'The model assumes that the effect is the same throughout.' if present else caveat(large)}",
         offers=(Offer(f"Add {name}", "add", (name,)),) if large else (),
         plot="residuals",
         options={"terms": (first.name,), "by": underlying(second)},

@@ -63,7 +63,7 @@ class _Bend:
 
 
 def least_share(fit: Fit) -> float:
-    """Of the residual variation, for a fault of the mean to matter. Much of that of counts cannot be explained."""
+    """Of the residual variation, for a fault of the mean to matter. In counts much of it is chance."""
     return 0.01 if fit.traits.discrete else 0.02
 
 
@@ -91,7 +91,8 @@ def linearity(working: Working) -> Symptom:
         return Symptom(Finding("linearity", "ok", message, plot="residuals"), p_value=p_value)
     where = worst.name if worst.term else "the fitted values"
     evidence = (
-        f"The residuals bend against {where}: a curve would explain {percent(share)} of the variation that the "
+        f"The residuals bend against {where}: a curve would explain "
+        f"{percent(share)} of the variation that the "
         f"model leaves ({adjusted(p_value)})."
     )
     if clear[1:]:
@@ -120,7 +121,8 @@ def examine(working: Working, name: str, term: Term | None) -> _Bend:
 
 
 def _examine(working: Working, name: str, term: Term | None) -> _Bend:
-    values, gains = _values(working, name, term), {}
+    values = _values(working, name, term)
+    gains: dict[Shape, Gain] = {}
     shapes = (_square,) if term is None else (_square, _log, _spline) if term.is_number else (_spline,)
     for shape in shapes:
         if (columns := shape(values)) is not None and (gain := working.gain(columns)).share:

@@ -21,7 +21,9 @@ def normality(working: Working) -> Symptom:
     fit = working.fit
     need_normal_errors(fit, "Normality")
     need_single_cases(fit)
-    values = working.residuals
+    # The fit's own are those of the Q-Q plot, so that both give one p value.
+    values = fit.innovations("studentized") if working.is_plain else working.residuals
+    values = working.residuals if np.isinf(values).any() else values
     values = values[np.isfinite(values)]
     if len(values) < 8 or is_constant(values):
         raise NotApplicable("There are too few residuals to show a shape.")

@@ -22,18 +22,21 @@ def overdispersion(working: Working) -> Symptom:
     fit = working.fit
     tests = dispersion_tests(fit)
     ratio, p_value = tests["Pearson"][0], max(verdict.p_value for _, verdict in tests.values())
-    if working.added:
+    if not working.is_plain:
         ratio = working.rss / working.df
     if not ratio > 0:
         raise NotApplicable("The dispersion cannot be estimated.")
-    large = ratio >= _LEAST_RATIO + (2.33 * (2 / working.df) ** 0.5 if working.added else 0.0)
+    large = ratio >= _LEAST_RATIO + (2.33 * (2 / working.df) ** 0.5 * (not working.is_plain))
     evidence = (
         f"The variance of the counts is {figure(ratio)} times what the family allows ({p_text(p_value)})."
     )
     finding = Finding("overdispersion", graded(p_value, large), evidence, plot="scale_location")
     present, advice = finding.severity == "problem", caveat(large)
     if fit.traits.estimated_dispersion:
-        message = f"The model estimates the dispersion, {figure(fit.dispersion)}, and its standard errors allow for it."
+        message = (
+            f"The model estimates the dispersion, {figure(fit.dispersion)}, "
+            "and its standard errors allow for it."
+        )
         return Symptom(replace(finding, severity="ok", message=message), present, p_value, message, *_CAUSE)
     if finding.severity == "ok":
         message = f"The counts do not clearly vary more than the family allows (ratio {figure(ratio)})."

@@ -55,7 +55,8 @@ def variance(working: Working) -> Symptom:
         return Symptom(Finding("variance", "ok", message, plot="scale_location"), p_value=p_value)
     where = "the fitted values" if worst.name == fit.fitted_name else worst.name
     evidence = (
-        f"The spread of the residuals changes with {where}: {worst.widest} it is {figure(worst.ratio, 2)} times "
+        f"The spread of the residuals changes with {where}: "
+        f"{worst.widest} it is {figure(worst.ratio, 2)} times "
         f"what it is at its smallest ({adjusted(p_value)})."
     )
     present, offers, advice = severity == "problem", [], caveat(large)

@@ -18,8 +18,8 @@ from regwidget.scene import Axis, Band, Choice, Key, Line, Mark, Panel, Points, 
     "influence",
     "Sensitivity",
     4,
-    "The estimate as the cases that it rests on most are removed. The sooner it, or its interval, crosses zero, the "
-    "more fragile the conclusion. Click a step to select the cases removed by then.",
+    "The estimate as the cases that it rests on most are removed. The sooner it, or its interval, crosses "
+    "zero, the more fragile the conclusion. Click a step to select the cases removed by then.",
     (),
 )
 def sensitivity(
@@ -27,8 +27,8 @@ def sensitivity(
 ) -> Scene:
     """The estimate and its interval against the number of cases removed, until its `change` is made.
 
-    `change` is `sign` or `significance`. `terms` names one or more coefficients, in place of `coefficient`; the
-    default is the first after the intercept.
+    `change` is `sign` or `significance`. `terms` names one or more coefficients, in place of `coefficient`;
+    the default is the first after the intercept.
 
     >>> d.plot.sensitivity("education", change="significance")
     """
