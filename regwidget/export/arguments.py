@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Collection, Iterator
+from collections.abc import Callable, Collection, Iterator
 from dataclasses import dataclass
 from inspect import signature
 from typing import Any
@@ -18,7 +18,7 @@ from regwidget.models.formula import quote
 from regwidget.models.formula.values import is_date, is_number, numbers
 from regwidget.models.table import Table
 
-_FORMS = {
+_FORMS: dict[str, Callable[[Floats], Floats]] = {
     "{}": lambda x: x,
     "1 / {}": lambda x: 1 / x,
     "1 / {}**2": lambda x: 1 / x**2,
