@@ -30,7 +30,7 @@ class Board(anywidget.AnyWidget):
     def _changed(self) -> None:
         self._version += 1
         if not self._answering:
-            self.send({"version": self._version})  # type: ignore[no-untyped-call]
+            self.send({"version": self._version})
 
     def _receive(self, request: object, buffers: Sequence[Any]) -> None:
         if not isinstance(request, dict):
@@ -44,4 +44,4 @@ class Board(anywidget.AnyWidget):
                 reply["error"] = str(error)
             finally:
                 self._answering = False
-            self.send(*pack(reply | {"version": self._version, "state": self._state()}))  # type: ignore[no-untyped-call]
+            self.send(*pack(reply | {"version": self._version, "state": self._state()}))

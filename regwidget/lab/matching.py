@@ -24,7 +24,7 @@ class Match:
 def match(fit: Fit, original: Fit, suspects: Ints) -> Match | None:
     """Rows may be dropped, sorted and labelled afresh, and columns added or re-expressed."""
     theirs, ours = fit.design.table.frame.iloc[fit.cases], original.design.table.frame
-    shared = [name for name in ours if name in theirs and ours[name].dtype.kind in "iuf"]
+    shared = [name for name in ours.columns if name in theirs and ours[name].dtype.kind in "iuf"]
     shared = [name for name in shared if theirs[name].dtype.kind in "iuf"]
     response = response_by_row(original)
     for rows in _candidates(fit, original, shared):

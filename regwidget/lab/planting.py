@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from regwidget.arrays import Floats
 from regwidget.errors import listing
 from regwidget.lab.draws import Draws
 
@@ -36,7 +37,7 @@ def plant(fault: str, name: str, rising: bool, draws: Draws) -> Planting:
     slope, other_slope, gap = draws.uniform(3, 1.2, 1.8)
     noise, trays = _NOISE * draws.normal(TRAYS), draws.shuffled(TRAYS)
 
-    def table(effect: object) -> pd.DataFrame:
+    def table(effect: Floats) -> pd.DataFrame:
         doses = {name: np.round(x * _UNITS[name], 1), other: np.round(z * _UNITS[other], 1)}
         height = np.round(12 + effect + other_slope * z + 2 * gap * second + noise, 1)
         columns = {"height": height, "light": doses["light"], "water": doses["water"]}

@@ -47,6 +47,7 @@ class Sandbox(Board):
     def __init__(self, data: Any = None, *, x: str | None = None, y: str | None = None) -> None:
         self._names, self._start = _read(_START if data is None else data, x, y)
         self._selected: int | None = None
+        self._last: int = 0
         super().__init__()
         self.reset()
 

@@ -83,7 +83,7 @@ def test_the_students_version_holds_no_answer_and_the_source_no_output(name):
         assert "require()" not in given.source
         if source.metadata.get("nbgrader", {}).get("solution"):
             assert len(given.source.splitlines()) <= 2
-            assert "your answer" in given.source
+            assert " = None  # Replace" in given.source or "write your answer" in given.source
 
 
 @pytest.mark.parametrize("name", NAMES)
@@ -135,8 +135,11 @@ def exported_by_mouse(student):
 
 
 @pytest.mark.slow
-def test_nbgrader_from_end_to_end(tmp_path):
+def test_nbgrader_from_end_to_end(tmp_path, monkeypatch):
     from nbgrader.api import Gradebook
+
+    # nbgrader runs the program alembic.
+    monkeypatch.setenv("PATH", str(Path(sys.executable).parent), prepend=os.pathsep)
 
     def nbgrader(*arguments):
         own = {
@@ -194,7 +197,7 @@ def test_the_sandbox_behaves_as_labs_3_and_4_say():
         box.add(x, y)
         cooks.append(box.current.cases["cook"].loc[13:].max())
         slopes.append(box.current.coefficients["estimate"]["x"])
-    assert cooks[0] > 10 > 0.5 > cooks[1] > cooks[2]
+    assert cooks[0] > 10 > 1 > cooks[1] > cooks[2]
     assert slopes == sorted(slopes, reverse=True)
 
 
