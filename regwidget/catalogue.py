@@ -1,4 +1,4 @@
-"""A catalogue of the plots, tests or remedies of a package, each of which registers itself in its own file."""
+"""The plots, tests or remedies of a package, each of which registers itself in its own file."""
 
 from collections.abc import Mapping
 from functools import cached_property

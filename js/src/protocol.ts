@@ -164,7 +164,7 @@ export const QUERIES: Record<Query, Part[]> = {
   history: ["model"],
   table: ["selection"],
   overlays: ["view", "selection"],
-  report: ["model"],
+  report: ["model", "view"],
   comparison: ["selection"],
   tests: ["view", "selection"],
   notices: ["model"],

@@ -47,9 +47,15 @@ class PlotKind:
     function: Callable[..., Scene]
 
     @cached_property
+    def _has_terms(self) -> bool:
+        return "terms" in signature(self.function).parameters
+
+    @cached_property
     def signature(self) -> Signature:
         """As the user calls it: the function's own parameters after `fit` and `look`, then the shared ones."""
         own = list(signature(self.function).parameters.values())[2:]
+        if not self._has_terms:
+            own.insert(0, Parameter("terms", Parameter.POSITIONAL_OR_KEYWORD, default=None))
         shared = [
             Parameter(field.name, Parameter.KEYWORD_ONLY, default=field.default, annotation=field.type)
             for field in fields(Look)
@@ -60,6 +66,10 @@ class PlotKind:
     def scene(self, fit: Fit, level: float, /, *arguments: Any, **keywords: Any) -> Scene:
         """Raises `NotApplicable` if the model has no such plot."""
         check_call(f"plot.{self.name}", self.signature, arguments, keywords)
+        if not self._has_terms:
+            if (arguments[0] if arguments else keywords.pop("terms", None)) is not None:
+                raise RegwidgetError(f"plot.{self.name} is of the whole model, and takes no terms.")
+            arguments = ()
         look = Look(
             **{"level": level} | {name: keywords.pop(name) for name in self.shares if name in keywords}
         )

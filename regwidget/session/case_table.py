@@ -48,7 +48,9 @@ def heads(fit: Fit) -> list[str]:
 
 
 def _source(fit: Fit, column: int) -> str | int | None:
-    """What a column of `heads` holds: None for the label, a statistic's name, or a position in the user's table."""
+    """What a column of `heads` holds: None for the label, a statistic's name, or a position in the user's
+    table.
+    """
     statistics = _statistics(fit)
     main = sum(name in _SHOWN for name in statistics)
     sources: list[str | int | None] = [None, *statistics[:main], *data_columns(fit), *statistics[main:]]

@@ -1,4 +1,7 @@
-"""What the browser can ask a session to do. Each command checks all of its message before it changes anything."""
+"""What the browser can ask a session to do.
+
+Each command checks all of its message before it changes anything.
+"""
 
 from collections.abc import Callable
 

@@ -7,13 +7,13 @@ import numpy as np
 from regwidget.arrays import Floats
 from regwidget.errors import RegwidgetError, counted
 from regwidget.measures.scales import comparable, same_scale
+from regwidget.measures.sensitivity import CAUTION
 from regwidget.measures.tables import inference
 from regwidget.models.fit import Fit
 from regwidget.numerics.batches import Unfinished
 from regwidget.scene.digits import figure, p_text
 from regwidget.session.state import Session
 
-CAUTION = "Once cases are removed for how they look, p values are too small. Report both fits."
 _MEASURES = {"r_squared": "R²"}
 
 
@@ -25,7 +25,8 @@ class Comparison:
         self._level = session.current._level
         self._before: Fit = fit
         self._after: Fit | None = None
-        self._title, self._heads, self._message, self._caution = "Coefficients", ["estimate"], "", ""
+        self._title, self._heads, self._message = "Coefficients", ["estimate"], ""
+        self._removing = bool(len(session.current._history.cases))
         if session.candidate is not None:
             self._title, self._heads = f"Preview: {session.candidate[0].label}", ["now", "after"]
             self._after = session.candidate[1]._fit
@@ -33,12 +34,7 @@ class Comparison:
             self._selection(session)
         if self._after is None and not self._message and len(fit.deleted):
             self._title = f"Without the {counted(len(fit.deleted), 'excluded case')}"
-            self._before, self._after, self._heads, self._caution = (
-                fit.whole,
-                fit,
-                ["all", "without"],
-                CAUTION,
-            )
+            self._before, self._after, self._heads = fit.whole, fit, ["all", "without"]
 
     def _selection(self, session: Session) -> None:
         fit, count = session.fit, len(session.selected)
@@ -50,8 +46,8 @@ class Comparison:
             self._message = str(error)
         if count:
             self._title = f"Without the {counted(count, 'selected case')}"
-            self._heads = ["now" if len(fit.deleted) else "all", "without"][: 1 if self._message else 2]
-            self._caution = "" if self._message else CAUTION
+            self._heads = ["now" if self._removing else "all", "without"][: 1 if self._message else 2]
+            self._removing |= not self._message
 
     def table(self, *, hurried: bool = False) -> dict[str, Any]:
         """If `hurried`, standard errors that take long, as a bootstrap's do, are left for a later call."""
@@ -97,7 +93,7 @@ class Comparison:
             "blocks": blocks,
             "level": f"{100 * self._level:g}%",
             "messages": [*filter(None, [message]), *alerts],
-            "caution": self._caution,
+            "caution": f"{CAUTION} Report both fits." if self._removing else "",
             "partial": partial,
         }
 

@@ -1,7 +1,7 @@
 """One reply for each request, in the format of js/src/protocol.ts.
 
-A request holds a command or a query, and the versions of the state that the browser has. Every reply brings the
-parts of the state that it lacks, so that no message needs another before or after it.
+A request holds a command or a query, and the versions of the state that the browser has. Every reply brings
+the parts of the state that it lacks, so that no message needs another before or after it.
 """
 
 import json
@@ -89,7 +89,9 @@ class Conversation:
         return self._errands.outcome(key, query(about), patience)
 
     def _ride_along(self, request: Request, changed: list[str]) -> dict[str, Any]:
-        """What the browser would ask for next, where it is quick: this saves a round trip on each step of a drag."""
+        """What the browser would ask for next, where it is quick: this saves a round trip on each step of a
+        drag.
+        """
         stage, session = self._session.stage, self._session
         if stage is None or "room" not in request or not {"view", "selection"} & set(changed):
             return {}

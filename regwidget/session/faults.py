@@ -20,8 +20,8 @@ def sentence(error: Exception) -> str:
         return "The kernel has too little memory for this. Choose fewer terms, or free some memory."
     log.error("Unexpected error", exc_info=error)
     return (
-        f"This could not be computed, through a fault in regwidget ({type(error).__name__}: {error}). The same "
-        "call from Python gives a traceback to report."
+        f"This could not be computed, through a fault in regwidget ({type(error).__name__}: {error}). "
+        "The same call from Python gives a traceback to report."
     )
 
 

@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import time
 from collections.abc import Callable
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from regwidget.arrays import Ints
@@ -49,7 +50,7 @@ class Queries:
             "table": (self._table, ("selection",)),
             "card": (self._card, ("view",)),
             "code": (lambda request: session.current.to_code, ("model",)),
-            "report": (lambda request: session.current.to_html, ("model",)),
+            "report": (self._report, ("model", "view")),
         }
 
     def _stage(self) -> Stage:
@@ -113,6 +114,9 @@ class Queries:
             return {"now": _texts(now), "without": _texts(without), "message": ""}
 
         return lambda: _some(titles, one)
+
+    def _report(self, request: Request) -> Work:
+        return partial(self._session.current.to_html, findings="findings" in self._session.tabs.offered)
 
     def _notices(self, request: Request) -> Work:
         fit = self._session.fit

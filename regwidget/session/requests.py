@@ -74,7 +74,10 @@ class Request:
         return value
 
     def cases(self, known: Ints) -> Ints:
-        """The case numbers in the binary buffer, ascending. Each must be among `known`, which is ascending."""
+        """The case numbers in the binary buffer, ascending.
+
+        Each must be among `known`, which is ascending.
+        """
         data = b"".join(self._buffers)
         if len(data) % 4:
             raise Refused("Cases come as 32-bit integers.")

@@ -20,10 +20,10 @@ MOST_CASES = 50_000
 _NAMED = 12
 
 _READINGS = {
-    "findings": "Each finding gives its evidence and the remedies that fit. A remedy is previewed before it changes "
-    "anything, and can be undone.",
-    "history": "Every exclusion and remedy, with the coefficients after it. Going back loses nothing until you take "
-    "a new step.",
+    "findings": "Each finding gives its evidence and the remedies that fit. A remedy is previewed before it "
+    "changes anything, and can be undone.",
+    "history": "Every exclusion and remedy, with the coefficients after it. Going back loses nothing until "
+    "you take a new step.",
 }
 
 
@@ -33,9 +33,9 @@ def model_part(session: Session) -> dict[str, Any]:
     formula = fit.design.specification.formula.text
     return {
         "formula": formula,
-        "facts": headline(fit).removeprefix(formula).split(" · ")[1 : -1 if len(fit.deleted) else None],
+        "facts": headline(fit, excluded=0).removeprefix(formula).split(" · ")[1:],
         "size": fit.size,
-        "excluded": len(fit.deleted),
+        "excluded": len(session.current._history.cases),
         "notices": [notices] if isinstance(notices, str) else list(notices),
         "undo": "; ".join(timeline.steps[timeline.position].changes) if timeline.position else None,
         "redo": next(("; ".join(step.changes) for step in timeline.steps[timeline.position + 1 :]), None),

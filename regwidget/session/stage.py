@@ -1,4 +1,4 @@
-"""The plot on screen: its panels, each computed once and only when shown, and what a selection adds to them."""
+"""The plot on screen: its panels, each computed when first shown, and what a selection adds to them."""
 
 from collections.abc import Callable, Mapping
 from typing import Any

@@ -21,7 +21,7 @@ PARTS = ("model", "view", "selection")
 
 
 class Session:
-    """Each of `PARTS` has a version, by which the browser knows what it lacks and a stale request is known."""
+    """Each of `PARTS` has a version, which tells what the browser lacks and whether a request is stale."""
 
     def __init__(self, model: Diagnostics, tab: str | None = None, tabs: Iterable[str] | None = None) -> None:
         self.lock = RLock()
@@ -76,7 +76,7 @@ class Session:
             self._moved_from(before)
 
     def _moved_from(self, before: Diagnostics) -> None:
-        if self.fit.design is not before._fit.design:
+        if self.fit.whole is not before._fit.whole:
             self.tabs.forget_options()
             related = self.current.original is before.original
             self.selected = self.selected[among(self.selected, self.fit.design.cases)] if related else NONE

@@ -1,6 +1,7 @@
 """The models that an explorer has been through, for undo, redo and the History tab."""
 
 from dataclasses import dataclass
+from operator import is_
 
 import numpy as np
 
@@ -49,7 +50,8 @@ class Timeline:
 def _changes(before: Diagnostics, after: Diagnostics) -> tuple[str, ...]:
     old, new = before._history, after._history
     related = before.original is after.original
-    kept = old.remedies if related and new.remedies[: len(old.remedies)] == old.remedies else None
+    goes_on = len(new.remedies) >= len(old.remedies) and all(map(is_, old.remedies, new.remedies))
+    kept = old.remedies if related and goes_on else None
     sentences = [] if kept is not None else [f"Changed the model to {after.original.formula}"]
     sentences += [remedy.label for remedy in new.remedies[len(kept or ()) :]]
     was_out = old.cases if related else old.cases[:0]

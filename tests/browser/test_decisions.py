@@ -58,7 +58,7 @@ def test_ornstein_leads_to_quasi_poisson(notebook):
     model = '"interlocks ~ log2(assets) + nation + sector", rw.datasets.load("ornstein"), family="poisson"'
     view = notebook.explore(model)
     take(view, problem(view, "overdispersion"), "quasi")
-    assert notebook.value("ex.current.summary['dispersion']") == pytest.approx(6.3987, abs=5e-5)
+    assert notebook.value("ex.current.summary['dispersion']") == pytest.approx(6.39862, abs=5e-6)
 
 
 def test_duncan_leads_to_minister_and_conductor_and_leaves_as_code_and_a_report(notebook):

@@ -256,3 +256,16 @@ def test_junk_of_any_shape_is_refused(browse, duncan):
     for buffer in (b"123", np.array([45], "<i4").tobytes(), np.array([-1], "<i4").tobytes()):
         assert "refused" in page.say([buffer], command="select", mode="replace", gesture=0)
     assert page.versions == before
+
+
+def test_the_header_counts_a_case_that_a_remedy_cannot_hold(browse, sample):
+    sample.loc["r03", "y"] = 0
+    page = browse(rw.diagnose("y ~ x1", sample).without("r03").remedy.transform_response(0))
+    assert page.state["model"]["excluded"] == 1
+    assert "p values are too small" in page.state["selection"]["comparison"]["caution"]
+
+
+def test_a_report_keeps_hidden_findings_hidden(browse, duncan):
+    finding = duncan.findings.message.iloc[0][:30]
+    assert finding in browse(duncan).ask("report")
+    assert finding not in browse(duncan, tabs=["residuals"]).ask("report")

@@ -3,6 +3,7 @@
 import type { ComponentChildren } from "preact";
 import { useLayoutEffect, useRef, useState } from "preact/hooks";
 import { useShared } from "./hooks";
+import { Toggle } from "./parts";
 
 export function Actions() {
   const { store, state } = useShared();
@@ -35,16 +36,7 @@ export function Actions() {
       <div class="rw-buttons">
         {button("Apply", () => store.do("apply"), true)}
         {button("Cancel", () => store.do("dismiss"))}
-        {state.view.scene && (
-          <label class="rw-control">
-            <input
-              type="checkbox"
-              checked={candidate.plots}
-              onChange={() => store.do("preview_plots", { on: !candidate.plots })}
-            />
-            Show its plots
-          </label>
-        )}
+        {state.view.scene && <Toggle command="preview_plots" on={candidate.plots} label="Show its plots" />}
       </div>
     );
   } else if (form === "exclude") {

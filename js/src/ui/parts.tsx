@@ -1,5 +1,6 @@
 /** Small pieces that several parts of the widget use. */
 
+import { useState } from "preact/hooks";
 import type { Offer } from "../protocol";
 import { type Answer, useShared } from "./hooks";
 import { IconButton } from "./icons";
@@ -77,5 +78,32 @@ export function Pager({ what, start, size, total, turn }: Paging) {
       </span>
       <IconButton name="next" label={`Next ${what}`} disabled={end === total} onClick={() => turn(end)} />
     </div>
+  );
+}
+
+/** A switch of the kernel's state, which shows its new position before the kernel has answered. */
+export function Toggle({
+  command,
+  on,
+  label,
+  title,
+}: {
+  command: string;
+  on: boolean;
+  label: string;
+  title?: string;
+}) {
+  const { store } = useShared();
+  const [asked, setAsked] = useState(on);
+  const checked = store.pending(command) ? asked : on;
+  const flip = () => {
+    setAsked(!checked);
+    store.do(command, { on: !checked });
+  };
+  return (
+    <label class="rw-control" title={title}>
+      <input type="checkbox" checked={checked} onChange={flip} />
+      {label}
+    </label>
   );
 }

@@ -5,6 +5,7 @@ import type { Scene } from "../protocol";
 import { Control } from "./controls";
 import { useShared } from "./hooks";
 import { Icon, IconButton } from "./icons";
+import { Toggle } from "./parts";
 import { Popover } from "./popover";
 
 const TOOLS: Record<Tool, string> = {
@@ -55,14 +56,12 @@ export function Toolbar({ scene, tool, setTool, table, setTable }: Props) {
         )}
         <div class="rw-tools">
           {groups && (
-            <label class="rw-control" title={`Brushing a case selects all of its ${groups}`}>
-              <input
-                type="checkbox"
-                checked={wholeGroups}
-                onChange={() => store.do("groups", { on: !wholeGroups })}
-              />
-              Whole groups
-            </label>
+            <Toggle
+              command="groups"
+              on={wholeGroups}
+              label="Whole groups"
+              title={`Brushing a case selects all of its ${groups}`}
+            />
           )}
           <div class="rw-segments">
             {(Object.keys(TOOLS) as Tool[]).map((name) => (
