@@ -1,4 +1,4 @@
-"""Run in a tutorial's kernel after its last cell: the short names that `claims/` use, and the kernel's size."""
+"""Run in a tutorial's kernel after its last cell: the short names that `claims/` use, and its size."""
 
 import resource
 import sys

@@ -1,7 +1,7 @@
 """Run each tutorial in a kernel, and hold its prose to what that kernel computed.
 
-`claims/<notebook>.toml` has two tables, whose keys quote the prose and whose values are Python, evaluated after
-the last cell with the names of `shorthand.py`:
+`claims/<notebook>.toml` has two tables, whose keys quote the prose and whose values are Python, evaluated
+after the last cell with the names of `shorthand.py`:
 
 - `numbers`: each `{}` in the key stands for a number, which must be the value rounded to the digits printed.
   Every number needs one, but for "one" and "two", and those in code (backticks) and labels (bold).
@@ -177,7 +177,8 @@ def test_its_links_resolve(name):
 
 def test_the_index_links_every_tutorial_and_lab():
     links = set(re.findall(LINK, prose(read("index"))))
-    labs = [f"labs/{path.name}" for path in NOTEBOOKS.glob("labs/*.ipynb")]
+    labs = [f"labs/student/{path.name}" for path in NOTEBOOKS.glob("labs/student/*.ipynb")]
+    assert labs
     assert {*(f"{name}.ipynb" for name in TUTORIALS), *labs} <= links
 
 
