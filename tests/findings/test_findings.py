@@ -61,7 +61,9 @@ KINDS = {
 }
 
 
-@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize(
+    "kind", [pytest.param(kind, marks=[pytest.mark.slow] * ("mixed" in kind)) for kind in KINDS]
+)
 def test_every_kind_of_model_with_several_faults(frame, found, kind):
     y = np.exp(0.4 * frame.x1 + 0.1 * frame.x1 * frame.x2 + 0.1 * frame.x2**2 + 0.4 * frame.e.cumsum() / 3)
     frame = frame.assign(y=y, k=np.round(5 * y), **{"a b": frame.x2})

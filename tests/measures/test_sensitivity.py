@@ -57,7 +57,7 @@ def fitted(frame, kind):
 
 @pytest.mark.parametrize("change", ["sign", "significance"])
 @pytest.mark.parametrize("kind", ["plain", "HC3", "poisson"])
-@pytest.mark.parametrize("seeds", [range(4), pytest.param(range(4, 44), marks=pytest.mark.slow)], ids=len)
+@pytest.mark.parametrize("seeds", [range(2), pytest.param(range(2, 44), marks=pytest.mark.slow)], ids=len)
 def test_within_one_case_of_exhaustive_search(seeds, kind, change):
     compared = 0
     for seed in seeds:
