@@ -1,4 +1,4 @@
-"""`%load_ext regwidget`: the `%diagnose` magic, and the switch that shows statsmodels results as the explorer."""
+"""`%load_ext regwidget`: `%diagnose`, and its switch that shows statsmodels results as the explorer."""
 
 from __future__ import annotations
 
@@ -27,9 +27,9 @@ def load_ipython_extension(shell: Any) -> None:
     def diagnose(line: str, local_ns: Mapping[str, Any]) -> Explorer | None:
         """Show a model in the explorer.
 
-        %diagnose fit                     a statsmodels result, a Diagnostics, or any expression that gives one
-        %diagnose y ~ x --data table      a formula; also --family, --weights, --tab and the rest of rw.explore
-        %diagnose --auto on               display every supported statsmodels result as the explorer; or off
+        %diagnose fit                 a statsmodels result, a Diagnostics, or any expression that gives one
+        %diagnose y ~ x --data table  a formula; also --family, --weights, --tab and the rest of rw.explore
+        %diagnose --auto on           display every supported statsmodels result as the explorer; or off
         """
         return _run(shell, line, dict(ChainMap(dict(local_ns), shell.user_global_ns)))
 
@@ -106,7 +106,7 @@ def _value(name: str, text: str, data: Any, namespace: dict[str, Any]) -> Any:
     if name in _COLUMNS:
         columns = data if isinstance(data, Mapping) else getattr(data, "column_names", None)
         is_column = text in (getattr(data, "columns", ()) if columns is None else columns)
-        # A name that is neither a column nor a variable is left to the table's reader, which suggests columns.
+        # A name that is neither a column nor a variable goes to the table's reader, which suggests columns.
         is_python = text in namespace or not text.isidentifier()
         return _evaluate(text, namespace) if is_python and not is_column else text
     return _evaluate(text, namespace) if name == "level" or "(" in text else text

@@ -8,10 +8,12 @@ from traitlets.config import Config
 import regwidget as rw
 
 WIDGET = "application/vnd.jupyter.widget-view+json"
+GAMMA = "smf.glm('murder ~ poverty', table, family=gamma).fit(tol=1e-13)"
 SETUP = """
 import numpy as np, regwidget as rw, statsmodels.api as sm, statsmodels.formula.api as smf
 table = rw.datasets.load("statecrime")
 fit = smf.ols("murder ~ poverty + single", table).fit()
+gamma = sm.families.Gamma(sm.families.links.Log())
 %load_ext regwidget
 """
 
@@ -72,13 +74,10 @@ def formats(shell, expression):
             "murder ~ poverty --weights 1 / table.urban --data table",
             "smf.wls('murder ~ poverty', table, weights=1 / table.urban).fit()",
         ),
-        (
-            "murder ~ poverty --data table --family gamma --link 'log'",
-            "smf.glm('murder ~ poverty', table, family=sm.families.Gamma(sm.families.links.Log())).fit(tol=1e-13)",
-        ),
+        ("murder ~ poverty --data table --family gamma --link 'log'", GAMMA),
         (
             "murder ~ poverty --data table --family sm.families.Gamma(sm.families.links.Log())",
-            "smf.glm('murder ~ poverty', table, family=sm.families.Gamma(sm.families.links.Log())).fit(tol=1e-13)",
+            GAMMA,
         ),
     ],
 )
@@ -106,8 +105,8 @@ def test_a_column_comes_before_a_variable(shell):
 
 @pytest.mark.parametrize("name", ["$fit", "{fit}", "a --tab b", "it's #1"])
 def test_names_in_a_formula_stay_text(shell, name):
-    cell = f"odd = table.rename(columns={{'poverty': {name!r}}})\nex = %diagnose murder ~ `{name}` + single --data odd"
-    explorer = run(shell, cell)
+    shell.user_ns["odd"] = shell.ev("table").rename(columns={"poverty": name})
+    explorer = run(shell, f"ex = %diagnose murder ~ `{name}` + single --data odd")
     assert name in explorer.current.coefficients.index[1]
     np.testing.assert_allclose(estimates(explorer), shell.ev("fit.params"))
 

@@ -1,4 +1,4 @@
-"""Traits that stand for a session's state: assigning one changes the session, and the session changes them."""
+"""Traits that stand for a session's state: each changes the other."""
 
 from collections.abc import Callable
 from typing import Any
@@ -45,7 +45,7 @@ class Mirror:
             self._values["selected"] = session.fit.design.table.labels_of(session.selected)
 
     def tell(self, notify: Callable[[str, Any, Any], None]) -> None:
-        """Call `notify(name, old, new)` once for each change. The first exception is raised after the last call."""
+        """Call `notify(name, old, new)` for each change. The first exception is raised at the end."""
         failure = None
         for name in self._told:
             with self._session.lock:

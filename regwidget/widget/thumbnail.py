@@ -1,7 +1,7 @@
 """A row of small panels as a PNG, of bounded size for any number of cases.
 
-It is drawn each time an explorer is displayed, so it uses Pillow: to import matplotlib and lay out a figure would
-take longer than all the rest of the first draw.
+It is drawn each time an explorer is displayed, so it uses Pillow: to import matplotlib and lay out a figure
+would take longer than all the rest of the first draw.
 """
 
 import io
@@ -163,7 +163,7 @@ def _write(
 def _font(size: int) -> ImageFont.FreeTypeFont | ImageFont.ImageFont:
     """matplotlib's, which has Greek and Cyrillic, found without importing it."""
     spec = find_spec("matplotlib")
-    path = Path(spec and spec.origin or "").parent / "mpl-data" / "fonts" / "ttf" / "DejaVuSans.ttf"
+    path = Path((spec and spec.origin) or "").parent / "mpl-data" / "fonts" / "ttf" / "DejaVuSans.ttf"
     if not path.is_file():
         return ImageFont.load_default(size)
     return ImageFont.truetype(str(path), size, layout_engine=ImageFont.Layout.BASIC)

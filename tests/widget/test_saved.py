@@ -115,7 +115,8 @@ def test_display_does_not_wait_for_a_slow_panel(monkeypatch):
 
 @pytest.mark.slow
 def test_display_does_not_import_matplotlib():
-    code = "import sys; rw.explore('y ~ a', table(20))._repr_mimebundle_(); sys.exit('matplotlib' in sys.modules)"
+    code = "rw.explore('y ~ a', table(20))._repr_mimebundle_()\n"
+    code += "import sys; sys.exit('matplotlib' in sys.modules)"
     subprocess.run([sys.executable, "-c", TABLE + code], check=True)
 
 

@@ -3,6 +3,7 @@
 import type { AnyModel } from "@anywidget/types";
 import type { Reply } from "../protocol";
 import { unpack } from "../wire";
+import { isRelic, unblock } from "./jupyter";
 
 export type Health = "live" | "waiting" | "lost";
 
@@ -16,11 +17,6 @@ const WAITING_AFTER = 2000;
 const FIRST_PROBE_AFTER = 8000;
 const LONGEST_BETWEEN_PROBES = 60_000;
 
-/** Made from a notebook's saved state, or left from an earlier kernel. anywidget hides this; a layout shows it. */
-function isRelic(model: AnyModel): boolean {
-  return model.get("layout")?.comm_live === false;
-}
-
 export class Link {
   health: Health = "live";
   /** The widget was closed from Python, and its views should go. */
@@ -29,6 +25,7 @@ export class Link {
   notice = "";
   private readonly client = Math.random().toString(36).slice(2);
   private sent = 0;
+  private heard = false;
   private flight: { id: number; settle(reply: Reply | null): void } | null = null;
   private timers: number[] = [];
 
@@ -49,7 +46,7 @@ export class Link {
   send(fields: object, buffers: ArrayBuffer[], settle: (reply: Reply | null) => void): void {
     if ("command" in fields && fields.command) this.notice = "";
     this.flight = { id: this.sent + 1, settle };
-    this.timers.push(window.setTimeout(() => this.report("waiting"), WAITING_AFTER));
+    this.timers.push(window.setTimeout(this.wait, WAITING_AFTER));
     this.probeAfter(FIRST_PROBE_AFTER);
     this.post(fields, buffers);
   }
@@ -92,6 +89,11 @@ export class Link {
     this.listener.healthChanged();
   }
 
+  private readonly wait = (): void => {
+    this.report("waiting");
+    if (!this.heard && unblock(this.model)) this.post({}, []);
+  };
+
   private readonly lose = (): void => {
     this.land();
     this.report("lost");
@@ -99,6 +101,7 @@ export class Link {
 
   private readonly receive = (message: Reply & { notice?: string }, buffers: DataView[]): void => {
     const { flight } = this;
+    this.heard = true;
     if (message.closed) {
       this.closed = true;
       this.close();

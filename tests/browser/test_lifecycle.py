@@ -1,0 +1,207 @@
+"""The explorer in JupyterLab, as kernels and pages come and go."""
+
+import json
+import time
+
+import pytest
+from driving import PATIENCE, Notebook, View
+from hosting import ARGUMENTS, DISTRICT, assert_refit, brush_the_district, new_page
+from playwright.sync_api import expect
+
+pytestmark = pytest.mark.slow
+
+CONTEXT = "window.jupyterapp.shell.currentWidget.sessionContext"
+WAIT_FOR_FILE = "import os, time\nwhile not os.path.exists({!r}): time.sleep(0.05)"
+
+
+def address(jupyter, name, workspace=""):
+    return jupyter.url(f"lab/workspaces/{name[:-6]}{workspace}/tree/{name}")
+
+
+@pytest.fixture
+def own(chromium, jupyter):
+    """A notebook with a kernel of its own."""
+    with new_page(chromium) as page:
+        name = jupyter.new_notebook()
+        notebook = Notebook(page, address(jupyter, name))
+        notebook.name = name
+        yield notebook
+        page.evaluate("() => window.jupyterapp.serviceManager.sessions.shutdownAll()")
+
+
+@pytest.fixture
+def afresh(open_notebook):
+    """The module's notebook, whose kernel is made good after the test."""
+    notebook = open_notebook
+    yield notebook
+    notebook.page.evaluate(
+        f"""async () => {{
+            if (!{CONTEXT}.session?.kernel) await {CONTEXT}.changeKernel({{ name: "python3" }});
+            {CONTEXT}.session.kernel.commsOverSubshells = "disabled";
+        }}"""
+    )
+    notebook.wait_for_kernel()
+    for button in notebook.page.locator(".jp-Dialog .jp-mod-accept").all():
+        button.click()
+    notebook.run("import regwidget as rw")
+
+
+def save(notebook):
+    notebook.page.evaluate("() => window.jupyterapp.shell.currentWidget.context.save()")
+
+
+def first_view(page):
+    return View(page.locator(".regwidget").first).drawn()
+
+
+def says(view, text):
+    expect(view.part("status")).to_contain_text(text, timeout=PATIENCE)
+
+
+@pytest.mark.parametrize(
+    "end",
+    [
+        f"{CONTEXT}.session.kernel.restart()",
+        f"{CONTEXT}.session.kernel.requestExecute({{ code: 'import os; os._exit(1)' }})",
+        f"await {CONTEXT}.shutdown()",
+    ],
+    ids=["restart", "death", "shutdown"],
+)
+def test_without_its_kernel_it_says_so_and_does_not_spin(afresh, end):
+    view = afresh.explore(ARGUMENTS)
+    afresh.page.evaluate(f"async () => {{ {end}; }}")
+    view.root.locator("[data-tab=influence]").dispatch_event("click")
+    says(view, "The kernel is gone")
+    assert view.root.get_attribute("aria-busy") == "false"
+    assert view.panels == ["poverty", "single", "fitted"]
+
+
+@pytest.mark.parametrize("subshells", [True, False])
+def test_while_another_cell_runs(afresh, tmp_path, subshells):
+    setting = "perCommTarget" if subshells else "disabled"
+    afresh.page.evaluate(f"() => {{ {CONTEXT}.session.kernel.commsOverSubshells = '{setting}'; }}")
+    view, signal = afresh.explore(ARGUMENTS), tmp_path / "go on"
+    start = f"(code) => {{ {CONTEXT}.session.kernel.requestExecute({{ code }}); }}"
+    afresh.page.evaluate(start, WAIT_FOR_FILE.format(str(signal)))
+    try:
+        if subshells:
+            brush_the_district(view)
+        else:
+            afresh.page.mouse.click(*view.place("single", DISTRICT))
+            says(view, "Waiting for the kernel")
+            assert (set(view.lit), view.root.get_attribute("aria-busy")) == ({1}, "true")
+    finally:
+        signal.touch()
+    assert_refit(view, DISTRICT)
+    assert view.part("status").inner_text() == ""
+
+
+def test_a_reload_and_a_second_page_show_the_same_state(own, chromium, jupyter):
+    brush_the_district(view := own.explore(ARGUMENTS))
+    view.tab("influence")
+    save(own)
+    own.page.reload()
+    view = first_view(own.page)
+    expect(view.root.locator("[data-tab=influence]")).to_have_attribute("aria-selected", "true")
+    assert_refit(view, DISTRICT)
+
+    with new_page(chromium) as page:
+        page.goto(address(jupyter, own.name, "-second"))
+        other = first_view(page)
+        assert_refit(other, DISTRICT)
+        other.tab("residuals").click("single", 1)
+        assert_refit(view, 1)
+        assert view.panels == other.panels
+        brush_the_district(view)
+        assert_refit(other, DISTRICT)
+
+
+@pytest.mark.parametrize("with_state", [True, False])
+def test_reopened_without_its_kernel(chromium, jupyter, with_state):
+    """With the widget's state it shows the picture. Without, so does a notebook that is not yet trusted."""
+    import nbformat
+    from nbclient import NotebookClient
+
+    setup = "import regwidget as rw, regwidget.widget.still as still; still.PATIENCE = 60"
+    name = jupyter.new_notebook()
+    notebook = nbformat.read(jupyter.folder / name, 4)
+    notebook.cells[0].source = f"{setup}\nrw.explore({ARGUMENTS})"
+    NotebookClient(notebook, store_widget_state=with_state).execute()
+    (jupyter.folder / name).write_text(json.dumps(notebook))
+    with new_page(chromium) as page:
+        page.goto(address(jupyter, name))
+        output = page.locator(".jp-OutputArea-output")
+        expect(output).to_contain_text("Run this cell to explore the model.", timeout=PATIENCE)
+        assert (
+            output.locator("img").evaluate("(image) => image.decode().then(() => image.naturalWidth)") > 1000
+        )
+        if with_state:
+            page.evaluate("() => { window.jupyterapp.commands.execute('notebook:trust'); }")
+            page.locator(".jp-Dialog .jp-mod-accept").click()
+            root = page.locator(".regwidget[data-health=lost][aria-busy=false]")
+            expect(root).to_have_text("Run this cell to explore the model.", timeout=PATIENCE)
+            assert root.locator("img").is_visible()
+        page.evaluate("() => window.jupyterapp.serviceManager.sessions.shutdownAll()")
+
+
+def test_observers_that_raise_or_assign_do_not_wedge_it(notebook):
+    view = notebook.explore(ARGUMENTS)
+    notebook.run("ex.observe(lambda change: 1 / 0, 'selected')")
+    brush_the_district(view)
+    says(view, "Your observer raised ZeroDivisionError")
+    notebook.run(
+        "ex.unobserve_all('selected'); ex.observe(lambda _: setattr(ex, 'selected', 'Alaska'), 'selected')"
+    )
+    assert_refit(view.brush("single", [0, 2]), 1)
+    assert view.part("status").inner_text() == ""
+
+
+def test_clearing_the_output_or_closing_drops_the_pages_listeners(notebook):
+    view = notebook.explore(ARGUMENTS)
+    handlers = """async (id) => {
+        const { outputArea } = window.jupyterapp.shell.currentWidget.content.widgets[0];
+        const view = outputArea.widgets[0]?.widgets[1];
+        window.heldModel ??= await (await view._manager.promise).get_model(id);
+        return window.heldModel._events?.["msg:custom"]?.length ?? 0;
+    }"""
+    model = notebook.value("ex.model_id")
+    with_view = notebook.page.evaluate(handlers, model)
+    chart = view.root.element_handle()
+    notebook.page.evaluate("() => window.jupyterapp.commands.execute('notebook:clear-all-cell-outputs')")
+    notebook.page.wait_for_function("(root) => !root.parentNode", arg=chart)
+    assert notebook.page.evaluate(handlers, model) < with_view
+
+    notebook.execute("ex")
+    brush_the_district(first_view(notebook.page))
+    notebook.run("import gc, weakref; fit = weakref.ref(ex.current._fit); ex.close()")
+    notebook.page.locator(".regwidget").wait_for(state="detached")
+    assert notebook.page.evaluate(handlers, model) == 0
+    deadline = time.monotonic() + 20
+    while not notebook.run("gc.collect()", "fit() is None"):
+        assert time.monotonic() < deadline
+
+
+def test_a_script_that_is_slow_to_load_still_hears_the_kernel(open_notebook):
+    open_notebook.execute(
+        f"""
+class Slow(rw.Explorer):
+    _esm = "await new Promise((done) => setTimeout(done, 2500));" + rw.Explorer._esm
+Slow(rw.diagnose({ARGUMENTS}))"""
+    )
+    brush_the_district(first_view(open_notebook.page))
+
+
+def test_thirty_explorers_all_draw_and_do_so_again_after_a_reload(own):
+    def all_draw():
+        expect(own.page.locator(".regwidget")).to_have_count(30, timeout=PATIENCE)
+        for root in own.page.locator(".regwidget").all():
+            root.scroll_into_view_if_needed()
+            expect(root.locator("[data-panel] .rw-chart")).to_have_count(3, timeout=PATIENCE)
+        return View(root).settle()
+
+    own.execute(f"explorers = [rw.explore({ARGUMENTS}) for _ in range(30)]\ndisplay(*explorers)")
+    brush_the_district(all_draw())
+    assert own.value("[len(ex.selected) for ex in explorers]") == [0] * 29 + [1]
+    save(own)
+    own.page.reload()
+    assert_refit(all_draw(), DISTRICT)
