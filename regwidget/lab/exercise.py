@@ -125,7 +125,7 @@ class Exercise:
                 feedback = check_repair(as_diagnostics(model)._fit, self._key)
             except RegwidgetError as error:
                 return Feedback(False, f"This model cannot be checked. {error}")
-        return self._reminding(feedback, model, "press Copy code and paste that")
+        return self._reminding(feedback, model, "hand in what Copy code gives")
 
     def __repr__(self) -> str:
         return f"<Exercise: {self._model.formula}, {self._key.original.size:,} cases>"
@@ -161,12 +161,9 @@ class Exercise:
 
     def _reminding(self, feedback: Feedback, answer: Any, way: str) -> Feedback:
         """An answer read from a live explorer passes now, and would fail when the notebook is graded."""
-        live = [
-            one for explorer in self._explorers for one in (explorer, explorer.current, explorer.selected)
-        ]
-        if not feedback or answer is self._model or not any(answer is one for one in live):
+        labels = answer if isinstance(answer, list) and answer else None
+        live = (answer is one or answer is one.current or labels == one.selected for one in self._explorers)
+        if not feedback or answer is self._model or not any(live):
             return feedback
-        reminder = (
-            f"But work done with the mouse is lost when the notebook is run again. To hand it in, {way}."
-        )
+        reminder = f"Work done with the mouse is lost when the notebook is run again, so be sure to {way}."
         return Feedback(True, f"{feedback.message} {reminder}")
