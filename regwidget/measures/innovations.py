@@ -8,7 +8,7 @@ import numpy as np
 
 from regwidget.arrays import Floats
 from regwidget.errors import NotApplicable, RegwidgetError, one_of
-from regwidget.measures.terms import need_errors
+from regwidget.measures.terms import PERFECT, need_errors
 from regwidget.models.fit import Fit
 from regwidget.models.portable import portable
 from regwidget.numerics.batches import Batch
@@ -41,9 +41,16 @@ def need_innovations(fit: Fit, kind: str = "pearson") -> None:
     need_errors(fit, 1)
 
 
+def _need_misfit(fit: Fit) -> None:
+    """A known dispersion stays 1 in a perfect fit, whose residuals are only what the iteration left."""
+    if not fit.traits.estimated_dispersion and not (np.abs(fit.pearson) > 1e-6).any():
+        raise NotApplicable(PERFECT)
+
+
 def innovations(fit: Fit, kind: str) -> Floats:
     """By case; NaN where leverage 1 leaves the residual undefined."""
     need_innovations(fit, kind)
+    _need_misfit(fit)
     values = fit.remember(("innovations", kind), lambda: fit.innovations(kind))
     if np.isinf(values).any():
         label = fit.design.table.texts(fit.cases[np.isinf(values)][:1])[0]
@@ -63,6 +70,7 @@ def uncorrelated(fit: Fit, kind: str = "pearson") -> Floats:
     if fit.design.groups is None:
         return innovations(fit, kind)
     need_innovations(fit, kind)
+    _need_misfit(fit)
 
     def whitened() -> Floats:
         effects = fit.linear_predictor - fit.offset - fit.take(fit.least_squares.predict(fit.design.matrix))

@@ -19,6 +19,7 @@ from regwidget.numerics.profile import Peak, climb
 
 SEARCH = (-5.0, 5.0)
 _STEP = 0.02  # in log γ
+_POWER_STEP = 1e-3
 
 
 def remedied(fit: Fit) -> Any:
@@ -142,14 +143,25 @@ class PowerProfile:
         def curve(power: float) -> float:
             return self._at(power, log_gamma)
 
+        step = _POWER_STEP
         if self._peaks:
-            start = self._peaks[min(self._peaks, key=lambda known: abs(known - log_gamma))].at
+            start, error = self._foreseen(log_gamma)
+            step = 0.05 * error if step > 0.15 * error else step
         else:
             start = max((1.0, 0.0, -1.0, 2.0, -2.0), key=lambda power: curve(power) + 1e-6 * (power == 1))
             if curve(start) == -math.inf:
                 raise NotApplicable(f"This {self._fit.kind} model has no likelihood to choose a power by.")
-        self._peaks[log_gamma] = climb(curve, start, SEARCH, gain=gain)
+        self._peaks[log_gamma] = climb(curve, start, SEARCH, step=step, gain=gain)
         return self._peaks[log_gamma]
+
+    def _foreseen(self, log_gamma: float) -> tuple[float, float]:
+        """The best power and its error, from the peaks at the nearest values of γ."""
+        nearest, *others = sorted(self._peaks, key=lambda known: abs(known - log_gamma))
+        peak = self._peaks[nearest]
+        if not others or abs(log_gamma - nearest) > 1:
+            return peak.at, peak.std_error
+        slope = (self._peaks[others[0]].at - peak.at) / (others[0] - nearest)
+        return float(np.clip(peak.at + slope * (log_gamma - nearest), *SEARCH)), peak.std_error
 
     @cached_property
     def _log_gamma(self) -> Peak:

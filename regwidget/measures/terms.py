@@ -1,11 +1,12 @@
 """The `terms` argument, and what plots and tests need of a fit before they start."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Sequence, Sized
 
 from regwidget.errors import NotApplicable, RegwidgetError
 from regwidget.models.fit import Fit
 
 Terms = str | Sequence[str] | None
+PERFECT = "The fit is perfect: every residual is zero, so there are no errors to examine."
 
 
 def named(terms: Terms, default: Iterable[str]) -> tuple[str, ...]:
@@ -18,10 +19,9 @@ def named(terms: Terms, default: Iterable[str]) -> tuple[str, ...]:
     return tuple(dict.fromkeys(names))
 
 
-def need_estimates(fit: Fit) -> None:
-    """A fit has none if its cases are completely separated, or if it did not converge."""
-    if not fit.traits.finite and not fit.rank:
-        raise NotApplicable(fit.alerts[0])
+def optional(terms: Terms) -> tuple[str, ...]:
+    """As `named`, where there may be no name at all."""
+    return () if isinstance(terms, Sized) and not len(terms) else named(terms, ())
 
 
 def need_finite(fit: Fit, what: str) -> None:
@@ -32,7 +32,7 @@ def need_finite(fit: Fit, what: str) -> None:
 def need_errors(fit: Fit, spare: int = 0) -> None:
     """For what is computed from the residuals' sizes; `spare` is the degrees of freedom that it uses up."""
     if fit.dispersion == 0:
-        raise NotApplicable("The fit is perfect: every residual is zero, so there are no errors to examine.")
+        raise NotApplicable(PERFECT)
     if fit.df_residual <= spare:
         raise NotApplicable(
             f"There are too few cases: this needs at least {spare + 1} residual degrees of freedom, and the "

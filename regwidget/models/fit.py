@@ -15,6 +15,7 @@ from regwidget.errors import NotApplicable, RegwidgetError, counted
 from regwidget.models import notices, wald
 from regwidget.models.cases import Cases, LeftOut, by_case
 from regwidget.models.design import Design
+from regwidget.models.reading.given_offsets import encode_with_offset
 from regwidget.models.rearranging import rearranged
 from regwidget.models.traits import RESIDUALS, STATISTICS, Traits
 from regwidget.numerics.least_squares import LeastSquares
@@ -223,8 +224,8 @@ class Fit(Cases):
 
     def predict(self, data: pd.DataFrame) -> Floats:
         """The mean response of new rows."""
-        matrix, offset = self.design.encode(data)
-        return self.mean(self.fixed_part(matrix) + (0.0 if offset is None else offset))
+        matrix, offset = encode_with_offset(self.design, data)
+        return self.mean(self.fixed_part(matrix) + offset)
 
     @property
     def fitted_name(self) -> str:

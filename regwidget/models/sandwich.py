@@ -28,14 +28,19 @@ class Heteroscedastic:
 
     def covariance_root(self, fit: Fit) -> Floats:
         scores = _scores(fit)
+        counts = np.ones(1) if fit.design.frequencies is None else fit.take(fit.design.frequencies)
         if fit.design.frequencies is not None:
-            scores /= np.sqrt(fit.take(fit.design.frequencies))[:, None]
+            scores /= np.sqrt(counts)[:, None]
         if self.name == "HC1":
             scores *= np.sqrt(fit.n / fit.df_residual)
         if self.name in ("HC2", "HC3"):
-            # A case of leverage 1 has no residual, and so adds nothing.
-            room = np.where(fit.hat < 1, 1 - fit.hat, np.inf)
+            hat = fit.hat / counts
+            room = np.where(hat < 1, 1 - hat, np.inf)
             scores /= (room if self.name == "HC3" else np.sqrt(room))[:, None]
+            # A case of leverage 1 has no residual to tell its variance. Taking that for zero would make its
+            # coefficient look exact, so it gets the model's own.
+            if (alone := hat == 1).any():
+                scores[alone] = fit.whiten(fit.basis)[alone] * np.sqrt(fit.dispersion)
         return _root(fit, scores.T @ scores)
 
     def degrees_of_freedom(self, fit: Fit) -> float:

@@ -1,6 +1,6 @@
 """How a function becomes `d.plot.<name>` and a part of a tab."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sized
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from inspect import Parameter, Signature, signature
@@ -115,7 +115,7 @@ def drawn(draw: Callable[[], Panel]) -> Panel:
 
 
 def check_call(name: str, expected: Signature, arguments: tuple[Any, ...], keywords: dict[str, Any]) -> None:
-    """An error in our own words for a misspelt or missing argument."""
+    """An error in our own words for a misspelt or missing argument, or one of the wrong shape."""
     try:
         expected.bind(*arguments, **keywords)
     except TypeError as error:
@@ -123,3 +123,11 @@ def check_call(name: str, expected: Signature, arguments: tuple[Any, ...], keywo
         hint = next((near_matches(key, known) for key in keywords if key not in known), "")
         takes = listing(known, most=20) or "no arguments"
         raise RegwidgetError(f"{name}: {error}.{hint} It takes {takes}.") from None
+    for key, value in keywords.items():
+        if (parameter := expected.parameters[key]).kind is not Parameter.KEYWORD_ONLY:
+            continue
+        if isinstance(parameter.default, bool) and not isinstance(value, bool | np.bool_):
+            raise RegwidgetError(f"{name}: {key} is True or False, not {value!r:.80}.")
+        single = parameter.annotation in (int, float, str, str | None, "int", "float", "str", "str | None")
+        if single and isinstance(value, Sized) and not isinstance(value, str):
+            raise RegwidgetError(f"{name}: {key} is a single value, not a {type(value).__name__}.")

@@ -115,6 +115,8 @@ def coefficient_changes(fit: DependentFit) -> Floats:
 def innovations(fit: DependentFit, kind: str) -> Floats:
     """The whitened residuals, scaled as that kind of residual is in the regression of the whitened rows."""
     one_of("The kind of residual", kind, fit.residual_kinds)
+    if kind == "marginal":
+        return fit.white_residuals
     white = fit.white_errors()
     if kind == "semistudentized":
         return np.asarray(white / np.sqrt(_mean_square(fit)))

@@ -52,10 +52,16 @@ class SolvedFit(Fit):
         if not self.has_estimates:
             raise NotApplicable(self.alerts[0])
 
-    @cached_property
+    @property
     def is_perfect(self) -> bool:
+        """It is exact, and so has a dispersion of zero."""
+        return self.traits.estimated_dispersion and self.is_exact
+
+    @cached_property
+    def is_exact(self) -> bool:
         """The residuals are no larger than the rounding error of the fitted values."""
-        if not (self.traits.estimated_dispersion and self.has_estimates):
+        # Where the dispersion is known, Pearson's χ² settles most cases without a pass over them.
+        if not self.has_estimates or (not self.traits.estimated_dispersion and self.least_squares.rss > 1e-6):
             return False
         return bool(np.abs(self.response - self.fitted).max() <= 1e-13 * np.abs(self.response).max())
 
@@ -108,7 +114,7 @@ class SolvedFit(Fit):
 
     @by_case
     def errors(self) -> Floats:
-        return np.zeros(self.size) if self.is_perfect else self.response - self.fitted
+        return np.zeros(self.size) if self.is_exact else self.response - self.fitted
 
     @by_case
     def working_residuals(self) -> Floats:

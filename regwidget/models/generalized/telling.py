@@ -19,6 +19,8 @@ from regwidget.models.generalized.separation import separates_alone, sides_of
 if TYPE_CHECKING:
     from regwidget.models.generalized.fit import GeneralizedFit
 
+PERFECT = "The fit is perfect: every residual is zero, so there are no errors to diagnose or test."
+
 
 def _named(design: Design, cases: Ints) -> str:
     names = listing(design.table.texts(cases[:5]), total=len(cases))
@@ -65,10 +67,8 @@ def alerts(fit: GeneralizedFit) -> tuple[str, ...]:
         sentences.append(
             "θ is infinite: the counts vary no more than Poisson counts do, so this is the Poisson fit."
         )
-    if fit.is_perfect:
-        sentences.append(
-            "The fit is perfect: every residual is zero, so there are no errors to diagnose or test."
-        )
+    if fit.is_exact:
+        sentences.append(PERFECT)
     return tuple(sentences)
 
 

@@ -159,6 +159,8 @@ class GeneralizedMixedFit(GroupedFit):
 
     @property
     def alerts(self) -> tuple[str, ...]:
+        if not (np.abs(self.pearson) > 1e-6).any():
+            return (*super().alerts, telling.PERFECT)
         totals, trials = self.groups.sums(self.response), self.groups.sizes
         if self.family.name != "binomial" or ((totals > 0) & (totals < trials)).any():
             return super().alerts

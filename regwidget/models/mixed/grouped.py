@@ -15,6 +15,7 @@ from regwidget.models.design import Design
 from regwidget.models.mixed.components import Components
 from regwidget.models.mixed.groups import Blocks, Groups
 from regwidget.models.mixed.new_groups import random_part
+from regwidget.models.reading.given_offsets import encode_with_offset
 from regwidget.models.sandwich import Clustered, Heteroscedastic, Serial
 
 MARGINAL = {"marginal": "Marginal residuals"}
@@ -105,8 +106,8 @@ class GroupedFit(DependentFit):
         return frame.loc[self.groups.sizes > 0]
 
     def predict(self, data: pd.DataFrame) -> Floats:
-        matrix, offset = self.design.encode(data)
-        predictor = self.fixed_part(matrix) + (0.0 if offset is None else offset)
+        matrix, offset = encode_with_offset(self.design, data)
+        predictor = self.fixed_part(matrix) + offset
         if (found := random_part(self.design, data, matrix)) is not None:
             known, codes, random = found
             loaded = self.components.columns(random) @ self.factor

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sized
 from typing import Any
 
+from regwidget.errors import RegwidgetError
 from regwidget.models.formula import Formula
 from regwidget.models.formula.values import numbers
 from regwidget.models.specification import Column, Specification
@@ -26,6 +27,9 @@ def specify(
     time: Any = None,
     robust: Any = None,
 ) -> Specification:
+    for name, value in {"family": family, "link": link, "correlation": correlation}.items():
+        if isinstance(value, Sized) and not isinstance(value, str):
+            raise RegwidgetError(f"{name} is one name, not a {type(value).__name__}.")
     table = Table(data, labels, namespace)
     reserved = [labels] if isinstance(labels, str) else [] if labels is None else map(str, table.labels.names)
     return Specification(

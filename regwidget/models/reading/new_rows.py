@@ -19,7 +19,7 @@ from regwidget.models.table import Table
 
 
 class Offsets:
-    """The offsets of new rows. One that was given as values, and so has none for them, counts as 0."""
+    """The offsets of new rows. Those that were given as values are left to `encode_with_offset`."""
 
     def __init__(self, offsets: Sequence[Piece], exposure: Piece | None) -> None:
         given = [*((piece, False) for piece in offsets), *([(exposure, True)] if exposure else [])]

@@ -13,7 +13,7 @@ from regwidget.errors import NotApplicable, RegwidgetError, listing, near_matche
 from regwidget.measures.components import finite_residuals
 from regwidget.measures.effects import conditions, effect_along, effect_at_cases, nearest, partners
 from regwidget.measures.predictors import predictor, predictor_names
-from regwidget.measures.terms import Terms, named
+from regwidget.measures.terms import Terms, named, optional
 from regwidget.models.cases import Cases
 from regwidget.models.fit import Fit
 from regwidget.numerics.verdict import critical_value
@@ -72,7 +72,7 @@ def effect(
     every = predictor_names(fit.design)
     if not every:
         raise NotApplicable("The model has no predictors, and so no effects.")
-    asked = () if given is None or (isinstance(given, list | tuple) and not given) else named(given, ())
+    asked = optional(given)
     held = tuple(dict.fromkeys(column for name in asked for column in _columns(fit, name)))
     shown = named(terms, [name for name in every if name not in held and not _covered(fit, name)] or every)
     focal = tuple(dict.fromkeys(_columns(fit, name)[0] for name in shown))

@@ -9,7 +9,7 @@ from regwidget.hypotheses.breusch_pagan import breusch_pagan_verdict, squared_re
 from regwidget.hypotheses.levene import levene_verdict, variance_ratio_verdict
 from regwidget.hypotheses.white import white_verdict
 from regwidget.measures.innovations import are_whitened, innovations
-from regwidget.measures.terms import Terms, named
+from regwidget.measures.terms import Terms, optional
 from regwidget.models.cases import Cases
 from regwidget.models.fit import Fit
 from regwidget.models.variables import predictors
@@ -35,7 +35,7 @@ def variance_scene(
     options = offered, residual_choice(fit, kind)
     if not fit.traits.normal_errors:
         return Scene(panels, options, legend=legend)
-    held = named(given or None, ())
+    held = optional(given)
     split = fit.fitted_name if split is None else split
     if not isinstance(split, str):
         raise RegwidgetError(f"split is the name of a column, not a {type(split).__name__}.")
