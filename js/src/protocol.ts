@@ -88,7 +88,9 @@ export interface Selection {
   excluded: number;
   /** Null if there are too many to send. */
   cases: Int32Array | null;
+  /** The first few cases, or whole groups, and how many more there are. */
   labels: string[];
+  unnamed: number;
   /** There is a fit without them. */
   refits: boolean;
   candidate: { plots: boolean } | null;

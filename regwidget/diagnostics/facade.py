@@ -23,6 +23,7 @@ from regwidget.models.bootstrap import Bootstrap
 from regwidget.models.fit import Fit
 from regwidget.models.history import History
 from regwidget.models.origin import Origin
+from regwidget.models.predicting import taking_tables
 from regwidget.models.selecting import cases_grouped, cases_labelled
 from regwidget.models.table import Table
 from regwidget.scene import Offer
@@ -106,7 +107,7 @@ class Diagnostics:
             warn_of(
                 ["statsmodels has no bootstrap, so this result has the classical standard errors."], depth=5
             )
-        return self._fit.to_statsmodels()
+        return taking_tables(self._fit.to_statsmodels(), self._fit)
 
     @property
     def plot(self) -> Accessor[Plot]:

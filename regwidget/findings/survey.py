@@ -26,8 +26,7 @@ from regwidget.models.design import Term
 from regwidget.models.fit import Fit
 from regwidget.numerics.batches import Batch
 from regwidget.numerics.threads import one_thread
-from regwidget.remedies.compatibility import check_compatible
-from regwidget.remedies.registry import REMEDIES
+from regwidget.remedies.menu import allowed
 from regwidget.scene import Offer
 
 _BEFORE = (estimation.separation, estimation.family, estimation.residuals)
@@ -48,18 +47,7 @@ def _find(fit: Fit) -> tuple[Finding, ...]:
         survey.batch.outcomes(n_jobs=1)
     findings = sorted(survey.findings.values(), key=lambda one: _SEVERITIES.index(one.severity))
     survey.forget()
-    return tuple(replace(one, offers=tuple(filter(partial(_suits, fit), one.offers))) for one in findings)
-
-
-def _suits(fit: Fit, offer: Offer) -> bool:
-    """The remedies know which of them go together. Nothing is fitted."""
-    try:
-        check_compatible(
-            REMEDIES.entries[offer.remedy](fit, *offer.arguments, **offer.keywords).specification
-        )
-    except RegwidgetError:
-        return False
-    return True
+    return tuple(replace(one, offers=tuple(allowed(fit, one.offers))) for one in findings)
 
 
 class _Survey:

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import combinations, islice
 
 import numpy as np
 
-from regwidget.errors import NotApplicable, RegwidgetError
+from regwidget.errors import RegwidgetError
 from regwidget.measures.response_powers import raw_name, raw_response, remedied
 from regwidget.models.families import family_of
 from regwidget.models.fit import Fit
@@ -38,9 +38,9 @@ def _menu(fit: Fit) -> dict[str, tuple[Offer, ...]]:
     headings |= {
         "Add a term": _additions(fit, columns),
         "Interactions": _interactions(fit),
-        "Weights": _allowed(fit, _weights(fit, columns)),
-        "Standard errors": _allowed(fit, _errors(fit, columns)),
-        "Kind of model": _allowed(fit, _kinds(fit, columns)),
+        "Weights": allowed(fit, _weights(fit, columns)),
+        "Standard errors": allowed(fit, _errors(fit, columns)),
+        "Kind of model": allowed(fit, _kinds(fit, columns)),
     }
     with np.errstate(all="ignore"):
         return {
@@ -50,12 +50,13 @@ def _menu(fit: Fit) -> dict[str, tuple[Offer, ...]]:
         }
 
 
-def _allowed(fit: Fit, offers: Iterator[Offer]) -> Iterator[Offer]:
+def allowed(fit: Fit, offers: Iterable[Offer]) -> Iterator[Offer]:
+    """Those that go with the model as it is. Nothing is fitted."""
     for offer in offers:
         try:
             change = REMEDIES.entries[offer.remedy](fit, *offer.arguments, **offer.keywords)
             check_compatible(change.specification)
-        except NotApplicable:
+        except RegwidgetError:
             continue
         yield offer
 
@@ -185,12 +186,21 @@ def _kinds(fit: Fit, columns: Columns) -> Iterator[Offer]:
     yield Offer("Allow AR(1) errors", "autoregressive")
     yield from _families(fit)
     if (random := specification.formula.random) is not None:
+        for term in fit.design.terms:
+            if term.is_number and term.name not in random.terms:
+                yield random_slope(term.name, random.group, random.terms)
         yield Offer(f"Drop {random.text}", "drop", (random.text,))
     elif family_of(specification).name in ("gaussian", "binomial", "poisson"):
         fixed = {name for term in fit.design.terms if term.categorical for name in term.variables}
         for name in columns.groupings():
             if name not in fixed:
                 yield Offer(f"Add a random intercept for {name}", "add", (f"(1 | {quote(name)})",))
+
+
+def random_slope(term: str, group: str, present: tuple[str, ...] = ()) -> Offer:
+    """`group` and the terms are formula text. `present` are the slopes that are random already."""
+    slopes = " + ".join([*present, term])
+    return Offer(f"Let the slope of {term} vary by {group}", "add", (f"(1 + {slopes} | {group})",))
 
 
 def _families(fit: Fit) -> Iterator[Offer]:

@@ -85,6 +85,7 @@ def _cells(fit: Fit, column: int, rows: Ints) -> list[str]:
 def _order(fit: Fit, column: int, descending: bool) -> Ints:
     """Rows of the design, sorted, with missing values last."""
     source, design = _source(fit, column), fit.design
+    keys: pd.Series[Any]
     if isinstance(source, str):
         keys = pd.Series(_statistic(fit, source))
     elif source is None:
@@ -146,7 +147,8 @@ def card(fit: Fit, case: int, reason: str | None) -> dict[str, Any]:
     if rows[0] == len(fit.design.cases) or fit.design.cases[rows[0]] != case:
         raise RegwidgetError("The model has no such case.")
     titles = heads(fit)
-    data, statistics = [], []
+    data: list[list[str]] = []
+    statistics = []
     out = bool(among(rows, fit.deleted)[0])
     for column in range(1, len(titles)):
         source = _source(fit, column)

@@ -10,13 +10,13 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from regwidget.numerics.batches import time_slice
+from regwidget.numerics.batches import Unfinished, time_slice
 from regwidget.numerics.threads import one_thread
 
 Outcome = TypeVar("Outcome")
 
 SLICE = 0.1
-_KEPT = 8
+_KEPT = 3
 
 
 class Pending(Exception):
@@ -48,6 +48,8 @@ def _start(work: Callable[[], Outcome]) -> Future[Outcome]:
         try:
             with np.errstate(all="ignore"), one_thread(), time_slice(SLICE):
                 outcome = work()
+        except Unfinished as progress:
+            future.set_exception(progress.with_traceback(None))  # Its frames would hold their arrays.
         except Exception as error:
             future.set_exception(error)
         else:

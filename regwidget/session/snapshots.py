@@ -104,8 +104,19 @@ def selection_part(session: Session) -> dict[str, Any]:
         "count": len(selected),
         "excluded": out,
         "cases": selected.astype(np.int32) if len(selected) <= MOST_CASES else None,
-        "labels": fit.design.table.texts(selected[:_NAMED]),
+        **_names(session),
         "refits": session.refit is not None,
         "candidate": None if session.candidate is None else {"plots": session.plots_of_candidate},
         "comparison": Comparison(session).table(hurried=True),
     }
+
+
+def _names(session: Session) -> dict[str, Any]:
+    """The first few labels and how many more there are: of groups, where the brush takes whole ones."""
+    design, selected = session.fit.design, session.selected
+    if session.whole_groups and design.groups is not None and design.group_labels is not None:
+        codes = np.unique(design.groups[np.searchsorted(design.cases, selected)])
+        if among(design.groups, codes).sum() == len(selected):
+            labels = [f"{design.group_name} {label}" for label in design.group_labels[codes[:_NAMED]]]
+            return {"labels": labels, "unnamed": len(codes) - len(labels)}
+    return {"labels": design.table.texts(selected[:_NAMED]), "unnamed": max(len(selected) - _NAMED, 0)}

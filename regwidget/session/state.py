@@ -77,7 +77,7 @@ class Session:
 
     def _moved_from(self, before: Diagnostics) -> None:
         if self.fit.whole is not before._fit.whole:
-            self.tabs.forget_options()
+            self.tabs.forget_powers()
             related = self.current.original is before.original
             self.selected = self.selected[among(self.selected, self.fit.design.cases)] if related else NONE
         self.candidate, self.plots_of_candidate, self.dragging = None, False, False

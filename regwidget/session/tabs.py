@@ -62,9 +62,10 @@ class Tabs:
         self._options.pop(kind.name, None)
         self._look = {name: value for name, value in self._look.items() if name not in kind.shares}
 
-    def forget_options(self) -> None:
-        """After a remedy the terms, and the power that suits, are no longer the same."""
-        self._options.clear()
+    def forget_powers(self) -> None:
+        """After a remedy, a power that was being tried would be applied on top of it."""
+        for options in self._options.values():
+            options.pop("power", None)
 
     def _keywords(self, kind: PlotKind) -> dict[str, Any]:
         shared = {name: value for name, value in self._look.items() if name in kind.shares}

@@ -42,8 +42,11 @@ class Timeline:
     def go_to(self, position: int) -> bool:
         if position == self.position or not 0 <= position < len(self.steps):
             return False
-        self.current._fit.release()
         self.position = position
+        # All of them, as work that was under way on another thread may have filled an earlier one again.
+        for step in self.steps:
+            if step.model._fit is not self.current._fit:
+                step.model._fit.release()
         return True
 
 

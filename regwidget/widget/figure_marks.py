@@ -26,6 +26,7 @@ _THEMED = {
 """The greys follow JupyterLab's light or dark theme."""
 _LETTER, _LINE = 0.014, 0.045
 """The room that text takes, as shares of a figure of the usual size."""
+_LEAST_BUBBLE = 0.015
 
 
 def tint(role: Role, group: int | None = None) -> str:
@@ -72,7 +73,7 @@ def subset(points: Points, kept: Ints) -> Points:
 
 
 def positions(points: Points) -> dict[str, Any]:
-    size = None if points.size is None else np.nan_to_num(points.size).clip(0, 1)
+    size = None if points.size is None else np.nan_to_num(points.size).clip(_LEAST_BUBBLE, 1)
     return {"x": np.asarray(points.x, dtype=float), "y": np.asarray(points.y, dtype=float), "size": size}
 
 

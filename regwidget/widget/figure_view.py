@@ -171,8 +171,10 @@ class FigureView:
                     line.x, line.y, line.visible = path["x"], path["y"], True
         for gone in self._dashed.keys() - seen:
             self._dashed[gone].visible = False
-        text = "; ".join(each.text for each in preview.statistics) if preview.marks else preview.message
-        self._refit_line.text = [f"Without the selection: {text}" if text else ""]
+        text = preview.message
+        if preview.marks:
+            text = next((f"{first.label}: {first.text}" for first in preview.statistics), "")
+        self._refit_line.text = [f"Without the selection, {text}" if text else ""]
 
     def _close(self, change: Any) -> None:
         if change["new"] is None:

@@ -14,7 +14,7 @@ class SessionLink:
     def __init__(self, session: Session) -> None:
         self._session = session
 
-    def scene(self, plot_name: str, *arguments: Any, preview: bool = False, **options: Any) -> Scene:
+    def scene(self, plot_name: str, /, *arguments: Any, preview: bool = False, **options: Any) -> Scene:
         model = self._session.preview if preview else self._session.current
         kind = PLOTS.entries[one_of("The plot", plot_name, sorted(PLOTS.entries))]
         return kind.scene(model._fit, model._level, *arguments, **options)

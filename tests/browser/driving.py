@@ -177,7 +177,7 @@ class Notebook:
     def theme(self, name):
         command = "(theme) => window.jupyterapp.commands.execute('apputils:change-theme', { theme })"
         self.page.evaluate(command, f"JupyterLab {name.title()}")
-        self.page.wait_for_selector(f"body[data-jp-theme-name='JupyterLab {name.title()}']")
+        self.page.wait_for_selector(f"body[data-jp-theme-name='JupyterLab {name.title()}']", state="attached")
         self.page.wait_for_selector("#jupyterlab-splash", state="detached")
 
 

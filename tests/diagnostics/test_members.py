@@ -1,3 +1,5 @@
+import pickle
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -97,3 +99,24 @@ def test_a_plot_saves_itself(duncan, tmp_path):
     assert (tmp_path / "income.pdf").read_bytes().startswith(b"%PDF")
     with pytest.raises(rw.RegwidgetError, match="does not end in a format"):
         plot.save(tmp_path / "income")
+
+
+@pytest.mark.parametrize(
+    ("formula", "keywords"),
+    [
+        ("y ~ log(x2) + poly(x1, 2) + g", {}),
+        ("y ~ x1 + g", {"robust": "huber"}),
+        ("x3 ~ x1 + g + offset(log(w))", {"family": "poisson"}),
+    ],
+)
+def test_the_result_of_our_own_formula_predicts_from_a_table(formula, keywords, sample):
+    d = rw.diagnose(formula, sample, **keywords).without("r12")
+    assert_allclose(d.result.predict(sample[:5]), d.predict(sample[:5]), rtol=1e-6)
+    assert_allclose(pickle.loads(pickle.dumps(d.result)).predict(), d.result.predict())
+
+
+def test_the_result_gives_prediction_intervals_for_a_table(sample):
+    ours = rw.diagnose("y ~ x1 + g", sample).result.get_prediction(sample[:5])
+    assert_allclose(
+        ours.summary_frame(), smf.ols("y ~ x1 + g", sample).fit().get_prediction(sample[:5]).summary_frame()
+    )

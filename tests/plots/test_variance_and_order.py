@@ -79,7 +79,7 @@ def test_order_plots_equal_r(model, model_name, reference, sample):
     assert points.x.tolist() == pytest.approx(r["studentized"][:-2])
     assert points.y.tolist() == pytest.approx(r["studentized"][2:])
     assert np.polyfit(line.x, line.y, 1)[::-1] == pytest.approx(r["lag_line"])
-    assert values(plot)["Correlation"] == pytest.approx(points.x.corr(points.y))
+    assert values(plot)["Correlation of these points"] == pytest.approx(points.x.corr(points.y))
     plot = model.plot.autocorrelation()
     assert marks(plot, "estimate").y.tolist() == pytest.approx(r["acf"])
     assert marks(plot, "envelope").y.abs().to_numpy() == pytest.approx(1.959964 / np.sqrt(len(model.cases)))

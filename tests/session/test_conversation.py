@@ -100,6 +100,7 @@ def test_the_brush_can_take_whole_groups(browse):
     page.do("groups", on=True)
     page.select([12])
     assert list(page.session.selected) == list(range(10, 20))
+    assert page.state["selection"]["labels"] == ["Subject 309"]
 
 
 def test_long_work_reports_progress_and_lets_a_brush_in(browse, monkeypatch):

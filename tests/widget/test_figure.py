@@ -93,7 +93,7 @@ def test_a_drag_selects_and_refits_before_the_button_is_up(link):
         assert refit.line_style == "dashed"
         np.testing.assert_allclose(refit.y, [0, 4], atol=1e-12)
         assert "case 5" in words(each)
-        assert "Without the selection: 1.00" in words(each)
+        assert "Without the selection, Slope: 1.00" in words(each)
     drag(figure, [3.5, 5.5], [0, 30])
     np.testing.assert_allclose(refit.y, [0, 3], atol=1e-12)
     drag(figure, None, None)

@@ -6,17 +6,16 @@ import { Awaiting, counted } from "./parts";
 
 export function Comparison() {
   const { store, state } = useShared();
-  const { comparison: quick, count, labels, candidate } = state.selection;
+  const { comparison: quick, count, labels, unnamed, candidate } = state.selection;
   const full = useAnswer("comparison", { when: quick.partial });
   const { title, blocks, level, messages, caution } = (full.fresh && full.value) || quick;
-  const more = count - labels.length;
   return (
     <div class="rw-comparison" data-role="comparison" aria-live="polite" data-stale={store.pending("select")}>
       <div class="rw-heading">{title}</div>
       {count > 0 && !candidate && (
         <p class="rw-labels" title={labels.join(", ")}>
           {labels.join(", ")}
-          {more > 0 && ` and ${counted(more)} more`}
+          {unnamed > 0 && ` and ${counted(unnamed)} more`}
         </p>
       )}
       {candidate && state.view.tabs.some(({ name }) => name === "findings") && <Outlook />}
@@ -129,7 +128,6 @@ function Intervals({ cells, second }: { cells: Cell[]; second: boolean }) {
   const at = (value: number) => `${4 + (92 * (value - least)) / (most - least)}%`;
   return (
     <svg role="img" aria-label={cells.map(({ detail }) => detail).join("; ")} height="15" width="100%">
-      <line class="rw-track" x1="0" x2="100%" y1="7.5" y2="7.5" />
       {least <= 0 && most >= 0 && (
         <g class="rw-zero">
           <line x1={at(0)} x2={at(0)} y1="0" y2="15" />

@@ -8,12 +8,14 @@ import numpy as np
 from regwidget.arrays import Floats, Ints
 from regwidget.errors import NotApplicable
 from regwidget.findings.finding import Finding, Symptom, caveat, graded
+from regwidget.findings.slopes import without_group_lines
 from regwidget.findings.working import Working
 from regwidget.measures.innovations import need_single_cases
 from regwidget.measures.timeline import time_name, timeline
 from regwidget.models.fit import Fit
 from regwidget.models.formula import quote
 from regwidget.numerics.verdict import Verdict
+from regwidget.remedies.menu import random_slope
 from regwidget.scene import Offer
 from regwidget.scene.digits import figure, p_text
 
@@ -92,14 +94,23 @@ def _allowance(fit: Fit) -> str:
 
 def _advice(fit: Fit, white: Floats, earlier: Ints, later: Ints) -> tuple[str, list[Offer]]:
     serial = Offer("Use AR(1) errors", "autoregressive")
+    random, groups = fit.design.specification.formula.random, fit.design.groups
+    lines = None if groups is None else without_group_lines(fit, fit.pearson, fit.take(groups))
+    if random is not None and lines is not None and lines[0] not in random.terms:
+        return (
+            f"Groups that differ in the slope of {lines[0]} have this effect, and so do errors that are "
+            "correlated in time. Try each.",
+            [random_slope(lines[0], random.group, random.terms), serial],
+        )
     if fit.traits.independent and (runs := _runs(fit, white, earlier, later)):
-        name, count = runs
+        name, count, slope = runs
         quoted = quote(name)
         offers = [Offer(f"Add {name}", "add", (f"factor({quoted})",))]
         if count >= 10:
             offers = [Offer(f"Cluster the errors by {name}", "robust_errors", (), {"cluster": name})]
             if fit.traits.normal_errors or not fit.variance_parameters:
                 offers.insert(0, Offer(f"Add a random intercept for {name}", "add", (f"(1 | {quoted})",)))
+                offers[:0] = [] if slope is None else [random_slope(slope, quoted)]
         return (
             f"The rows come in runs of {name}, and cases that share it are alike, which the model ignores.",
             [*offers, serial],
@@ -112,8 +123,8 @@ def _advice(fit: Fit, white: Floats, earlier: Ints, later: Ints) -> tuple[str, l
     )
 
 
-def _runs(fit: Fit, white: Floats, earlier: Ints, later: Ints) -> tuple[str, int] | None:
-    """The column whose runs of equal values account for most of the correlation, and their number."""
+def _runs(fit: Fit, white: Floats, earlier: Ints, later: Ints) -> tuple[str, int, str | None] | None:
+    """The column whose runs account for most of the correlation, their number, and any slope they differ in."""
     table, found = fit.design.table, {}
     used = {name for term in fit.design.terms for name in term.variables} | {fit.design.response_name}
     whole = _correlation(white, earlier, later)
@@ -129,6 +140,9 @@ def _runs(fit: Fit, white: Floats, earlier: Ints, later: Ints) -> tuple[str, int
             # Runs cut from a smooth series differ too, but neighbours stay alike within and across them.
             within = _correlation(white - means[codes], earlier, later) + count / fit.size
             across = _correlation(white, earlier[changes], later[changes]) if count >= 10 else 0.0
+            slope = None
+            if within >= whole / 2 and count >= 10 and (lines := without_group_lines(fit, white, codes)):
+                slope, within = lines[0], _correlation(lines[1], earlier, later) + 2 * count / fit.size
             if alike > whole / 2 > 0 and max(within, across) < whole / 2:
-                found[name, count] = alike
+                found[name, count, slope] = alike
     return max(found, key=found.__getitem__, default=None)

@@ -58,7 +58,7 @@ def _panel(fit: Fit, look: Look, kind: str, lag: int, name: str) -> Panel:
     )
     title = innovations_title(fit, kind) if fit.design.groups is None else "Whitened marginal residuals"
     statistics = (
-        Statistic("Correlation", float(product / np.sqrt(spread * spread_after)), "r"),
+        Statistic("Correlation of these points", float(product / np.sqrt(spread * spread_after)), "r"),
         Statistic("Slope", float(slope)),
     )
     return Panel(Axis(f"{title}, lag {lag}"), Axis(title), marks, order_title(fit, name), statistics)
