@@ -68,6 +68,8 @@ def group_influence(fit: Fit, by: str | None = None, *, n_jobs: int | None = Non
     groups = groups_of(fit, by)
     if len(groups.codes) < 2:
         raise NotApplicable(f"{groups.name} does not divide the cases into groups. Choose another column.")
+    if not fit.traits.finite and not fit.rank:
+        raise NotApplicable(fit.alerts[0])
     batch = fit.remember(("group influence", groups.name), lambda: _batch(fit, groups))
     changes = _estimates(fit) - np.vstack(batch.outcomes(n_jobs))
     frame = pd.DataFrame(changes, index=groups.labels, columns=list(change_names(fit)))

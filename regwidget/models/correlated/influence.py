@@ -15,12 +15,14 @@ import numpy as np
 from regwidget.arrays import Floats
 from regwidget.errors import one_of
 from regwidget.models.cases import LeftOut
+from regwidget.models.linear.influence import cancelled_room
 
 if TYPE_CHECKING:
     from regwidget.models.correlated.dependent import DependentFit
 
 # Below this share of its terms, a difference has lost too many digits, and is computed the long way.
 _CANCELLED = 1e-7
+_ROUNDING = 1e-26  # of the sum of squares: the other cases are fitted perfectly
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,7 +62,7 @@ def deletion(fit: DependentFit) -> Deletion:
     with np.errstate(all="ignore"):
         hat = np.where(precision > 0, _squares(_pulled(fit, basis)) / precision, np.nan)
         room = 1 - hat
-        for case in np.flatnonzero(room < _CANCELLED).tolist():
+        for case in np.flatnonzero(cancelled_room(room, fit.least_squares)).tolist():
             alone = direction(case)
             room[case], pull[case] = alone @ alone / precision[case], alone @ residuals
             hat[case] = min(1 - room[case], np.nextafter(1.0, 0.0))
@@ -76,6 +78,7 @@ def deletion(fit: DependentFit) -> Deletion:
         else:
             for case in np.flatnonzero(left < _CANCELLED * rss).tolist():
                 left[case] = np.sum((residuals - residual[case] * direction(case)) ** 2)
+            left[left < _ROUNDING * rss] = 0.0
             variance = left / df
         return Deletion(hat, room, residual, pull / np.sqrt(precision * room), variance)
 

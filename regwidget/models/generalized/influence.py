@@ -12,10 +12,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from regwidget.arrays import Floats
+from regwidget.arrays import Floats, Mask
 from regwidget.models.cases import Cases, LeftOut
 from regwidget.models.linear.fit import LinearFit
-from regwidget.models.linear.influence import Leverage
+from regwidget.models.linear.influence import Leverage, cancelled_room
 from regwidget.models.traits import RESIDUALS, STATISTICS
 
 if TYPE_CHECKING:
@@ -60,12 +60,25 @@ def leverage(fit: GeneralizedFit) -> Leverage:
     """NaN for a separated case."""
     hat = np.einsum("ij,ij->i", fit.basis, fit.basis) * fit.working_weights
     room = 1 - hat
-    if (room < 1e-7).any():
-        working = replace(fit.kept_design(), weights=fit.working_weights, trials=None, frequencies=None)
-        careful = LinearFit(working).leverage
+    if cancelled_room(room, fit.least_squares).any():
+        careful = _last_step(fit).leverage
         hat, room = careful.hat, careful.room
     hat[fit.separated] = room[fit.separated] = np.nan
     return Leverage(hat, room)
+
+
+def _last_step(fit: GeneralizedFit) -> LinearFit:
+    """The weighted regression of the working residuals, whose coefficients are zero."""
+    working = {"response": fit.working_residuals, "weights": fit.working_weights}
+    return LinearFit(replace(fit.kept_design(), trials=None, frequencies=None, offset=None, **working))
+
+
+def _working_residuals(fit: GeneralizedFit) -> tuple[Floats, Mask]:
+    """Those of cases with h near 1, which are marked, come from their accurate deleted residuals."""
+    room = fit.leverage.room
+    if not (remote := cancelled_room(room, fit.least_squares)).any():
+        return fit.working_residuals, remote
+    return np.where(remote, _last_step(fit).deletion.residual * room, fit.working_residuals), remote
 
 
 def _deleted_dispersion(fit: GeneralizedFit, count: Floats | float, room: Floats) -> Floats | float:
@@ -82,7 +95,12 @@ def _deleted_dispersion(fit: GeneralizedFit, count: Floats | float, room: Floats
 
 def case_statistics(fit: GeneralizedFit) -> dict[str, Floats]:
     hat, room, count = fit.leverage.hat, fit.leverage.room, frequencies_of(fit)
-    pearson, deviance, rank = fit.pearson, fit.deviance_residuals, fit.structural_rank
+    errors, pearson, deviance, rank = fit.errors, fit.pearson, fit.deviance_residuals, fit.structural_rank
+    working, remote = _working_residuals(fit)
+    if remote.any():
+        errors = np.where(remote, working * fit.mean_slope(fit.linear_predictor), errors)
+        pearson = np.where(remote, errors * np.sqrt(fit.weights / fit.unit_variance(fit.fitted)), pearson)
+        deviance = np.where(remote, pearson, deviance)
     with np.errstate(all="ignore"):
         own_room = (room + (count - 1)) / count
         spread = np.sqrt(fit.dispersion * own_room)
@@ -96,7 +114,7 @@ def case_statistics(fit: GeneralizedFit) -> dict[str, Floats]:
             "pearson": pearson,
             "standardized": pearson / spread,
             "studentized": studentized,
-            "deleted_residual": fit.errors / room,
+            "deleted_residual": errors / room,
             "hat": hat,
             "cook": count * (pearson / room) ** 2 * hat / (rank * fit.dispersion),
             "dffits": np.sign(pearson)
@@ -115,7 +133,7 @@ def coefficient_changes(fit: GeneralizedFit, *, scaled: bool) -> Floats:
     root, room = fit.least_squares.root, fit.leverage.room
     with np.errstate(all="ignore"):
         by_column = np.where(np.isnan(fit.estimates), np.nan, np.linalg.norm(root, axis=1) if scaled else 1.0)
-        pull = fit.working_weights * fit.working_residuals / room
+        pull = fit.working_weights * _working_residuals(fit)[0] / room
         if scaled:
             pull /= np.sqrt(_deleted_dispersion(fit, frequencies_of(fit), room))
         changes = (root / by_column[:, None]) @ fit.basis.T

@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from regwidget.arrays import Floats
+from regwidget.arrays import Floats, Mask
+from regwidget.numerics.least_squares import LeastSquares
 
 if TYPE_CHECKING:
     from regwidget.models.linear.fit import LinearFit
@@ -33,10 +34,16 @@ class Deletion:
     """b - b₍ᵢ₎ of the cases that were refitted."""
 
 
+def cancelled_room(room: Floats, solved: LeastSquares) -> Mask:
+    """Where 1 - h may be mostly rounding error, which grows with the condition of the columns."""
+    doubtful = room < 1e-3
+    return doubtful & (room < _CANCELLED + 1e-14 * solved.condition) if doubtful.any() else doubtful
+
+
 def leverage(fit: LinearFit) -> Leverage:
     hat = np.einsum("ij,ij->i", fit.basis, fit.basis) * fit.weights
     room = 1 - hat
-    near = np.flatnonzero(room < _CANCELLED)
+    near = np.flatnonzero(cancelled_room(room, fit.least_squares))
     alone = _only_nonzero(fit) if len(near) else set()
     for case in near:
         rest = None if case in alone else fit.refactorize(int(case))
@@ -62,7 +69,8 @@ def deletion(fit: LinearFit) -> Deletion:
     remaining = fit.rss - fit.pearson**2 / room
     exact: dict[int, Floats] = {}
     if fit.rss > 0:
-        cancelled = (room < _CANCELLED) | (remaining < _CANCELLED * fit.rss if df else False)
+        cancelled = cancelled_room(room, fit.least_squares)
+        cancelled |= remaining < _CANCELLED * fit.rss if df else False
         for case in map(int, np.flatnonzero(cancelled)):
             rest = fit.refactorize(case)
             remaining[case] = 0.0 if rest.is_perfect else rest.rss

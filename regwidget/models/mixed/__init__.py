@@ -1,5 +1,6 @@
 """Mixed models with one grouping factor."""
 
+from dataclasses import replace
 from typing import Any
 
 from regwidget.errors import NotApplicable, RegwidgetError, one_of
@@ -13,10 +14,19 @@ from regwidget.models.reading import design_of
 
 __all__ = ["adapt", "fit_design"]
 
+_ROWS_FORGOTTEN = (
+    "MixedLM keeps no record of the rows that it drops for missing values, so those positions count only the "
+    "rows that it used. Give the table a unique index to have its own labels."
+)
+
 
 def adapt(result: Any, **reading: Any) -> Design:
     check_supported(result)
-    return design_of(result, settings={"reml": result.method == "REML"}, **reading)
+    design = design_of(result, settings={"reml": result.method == "REML"}, **reading)
+    index = result.model.data.row_labels
+    if index is None or index.is_unique or reading.get("labels") is not None:
+        return design
+    return replace(design, notices=(*design.notices, _ROWS_FORGOTTEN))
 
 
 def fit_design(design: Design) -> Fit:

@@ -1,0 +1,169 @@
+"""Asking a model for all that it has, in Python and as the page does."""
+
+import json
+import re
+import warnings
+from contextlib import contextmanager
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+import regwidget as rw
+from regwidget.widget.wire import pack
+from tests.session.conftest import Browser
+
+MEMBERS = ("coefficients", "summary", "cases", "dfbeta", "dfbetas", "collinearity", "condition_indices")
+ARGUMENTS = {"levene": ("f",), "variance_ratio": ("f",), "nested": ("x",)}
+REMEDIES = [
+    ("transform_response", 0),
+    ("transform_predictor", "z", 0.5),
+    ("polynomial", "x", 2),
+    ("spline", "z", 4),
+    ("add", "x:f"),
+    ("add", "(1 | g)"),
+    ("drop", "x"),
+    ("weight", "w"),
+    ("estimate_weights",),
+    ("robust_errors",),
+    ("robust",),
+    ("autoregressive",),
+    ("family", "quasipoisson"),
+]
+_NOT_A_NUMBER = re.compile(r"\b(nan|NaN|inf)\b")
+
+
+@contextmanager
+def strictly():
+    """Every warning but our own is an error."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("error")
+        warnings.simplefilter("ignore", rw.RegwidgetWarning)
+        yield
+
+
+def calls(d):
+    """By name, a function for each table that the model can give."""
+    found = {name: partial(getattr, d, name) for name in MEMBERS}
+    found |= {
+        f"test.{name}": partial(getattr(d.test, name), *ARGUMENTS.get(name, ())) for name in dir(d.test)
+    }
+    found |= {f"plot.{name}": partial(_plotted, getattr(d.plot, name)) for name in dir(d.plot)}
+    return found | {
+        "predict": lambda: d.predict(d.data),
+        "power_transform": lambda: d.power_transform().tests,
+        "group_influence": lambda: d.group_influence("g"),
+        "measurement_error": lambda: d.measurement_error({"x": 0.9}, samples=50),
+        "findings": lambda: d.findings,
+    }
+
+
+def _plotted(draw):
+    plot = draw()
+    assert list(plot.data.columns[:5]) == ["panel", "role", "case", "x", "y"]
+    return plot.statistics.set_index(["panel", "label"])
+
+
+def remedies(d):
+    return {
+        f"remedy.{name}{arguments}": lambda name=name, arguments=arguments: (
+            getattr(d.remedy, name)(*arguments).coefficients
+        )
+        for name, *arguments in REMEDIES
+    }
+
+
+def outcome(call):
+    """The result, or the sentence that refuses it. Any other exception is a failure."""
+    with strictly():
+        try:
+            return call()
+        except rw.RegwidgetError as refusal:
+            return str(refusal)
+
+
+def check(name, table):
+    """What must hold of any table, whatever the model."""
+    if isinstance(table, str):
+        assert not _NOT_A_NUMBER.search(table), table
+    if isinstance(table, pd.DataFrame) and "p_value" in table:
+        assert table.p_value.dropna().between(0, 1).all(), name
+        assert not name.startswith("test.") or table.p_value.notna().any(), f"{name} is all NaN"
+    if name == "findings" and not isinstance(table, str):
+        assert not [text for text in table.message if _NOT_A_NUMBER.search(text)]
+    if name == "cases" and not isinstance(table, str):
+        assert table.hat.dropna().between(-1e-9, 1).all()
+        assert (table.cook.dropna() >= 0).all()
+
+
+def tables(d, only=None, *, skip=()):
+    found = {
+        name: outcome(call)
+        for name, call in calls(d).items()
+        if name not in skip and (only is None or name.startswith(only))
+    }
+    for name, table in found.items():
+        check(name, table)
+    return found
+
+
+def differences(one, other, tolerance=1e-5):
+    """The names of the tables that differ between two models, each with the place."""
+    found = {}
+    for name in one:
+        a, b = one[name], other[name]
+        if isinstance(a, str) or isinstance(b, str):
+            if not (isinstance(a, str) and isinstance(b, str)):
+                found[name] = a if isinstance(a, str) else b
+            continue
+        a, b = (pd.DataFrame(each).select_dtypes("number").astype(float) for each in (a, b))
+        if set(a.index) != set(b.index) or set(a.columns) != set(b.columns):
+            found[name] = set(a.index) ^ set(b.index) or set(a.columns) ^ set(b.columns)
+            continue
+        b = (b if a.index.equals(b.index) else b.loc[a.index])[a.columns]
+        size = np.nan_to_num(a.abs().to_numpy(), posinf=0).max(axis=0, initial=0)
+        with np.errstate(all="ignore"):
+            same = np.isclose(a, b, rtol=0, atol=tolerance * (size + 1e-3), equal_nan=True)
+        if not same.all():
+            row, column = np.argwhere(~same)[0]
+            found[name] = (a.index[row], a.columns[column], a.iat[row, column], b.iat[row, column])
+    return found
+
+
+def walk(d, selection=(0, 1), *, plots=True):
+    """Open and fetch all that the page can. Gives the text of every reply, none of which tells of a fault."""
+    replies = []
+
+    class Listening(Browser):
+        def say(self, buffers=(), **fields):
+            reply = super().say(buffers, **fields)
+            replies.append(json.dumps(pack(reply)[0], ensure_ascii=False))
+            if fault := re.search(".{0,300}a fault in regwidget.{0,300}", replies[-1]):
+                raise AssertionError(f"{fields}: {fault[0]}")
+            return reply
+
+    with strictly():
+        page = Listening(d)
+        page.ask("notices")
+        page.select(d._fit.cases[list(selection)])
+        page.ask("comparison")
+        for query, about in (("table", {"start": 0, "search": ""}), ("card", {"case": int(d._fit.cases[0])})):
+            if d._fit.rank:
+                page.ask(query, **about)
+            else:
+                assert "refused" not in page.say(query=query, about=about)
+        if plots:
+            _open_all(page)
+            for query in ("findings", "remedies", "history", "code", "report"):
+                page.ask(query)
+    return "\n".join(replies)
+
+
+def _open_all(page):
+    for tab in page.state["view"]["tabs"]:
+        page.do("tab", tab=tab["name"])
+        for plot in page.state["view"]["plots"]:
+            page.do("plot", plot=plot["name"])
+            page.each("panels", page.scene["panels"])
+            page.each("overlays", page.scene["panels"])
+            page.each("tests", page.scene["tests"])
