@@ -22,16 +22,21 @@ export function themeAround(element: Element): Theme {
 
 /** Calls back now and when the theme may have changed. Returns the way to stop. */
 export function watchTheme(element: Element, callback: (theme: Theme) => void): () => void {
-  const report = () => callback(themeAround(element));
+  // Jupyter hides the page while its theme changes, and a hidden chart cannot be drawn again. Observing anew
+  // calls back as soon as the element has a size.
+  const report = () => {
+    placed.unobserve(element);
+    placed.observe(element);
+  };
   const observer = new MutationObserver(report);
   // A view is made before it is put in the page, and has no background around it until then.
-  const placed = new ResizeObserver(report);
+  const placed = new ResizeObserver(() => element.clientWidth && callback(themeAround(element)));
   observer.observe(document.documentElement, { attributes: true });
   observer.observe(document.body, { attributes: true });
   placed.observe(element);
   const system = matchMedia("(prefers-color-scheme: dark)");
   system.addEventListener("change", report);
-  report();
+  callback(themeAround(element));
   return () => {
     observer.disconnect();
     placed.disconnect();

@@ -23,7 +23,7 @@ def new_page(chromium, **options):
     page = context.new_page()
     page.set_default_timeout(PATIENCE)
     page.errors = []
-    page.on("pageerror", lambda error: page.errors.append(str(error)))
+    page.on("pageerror", lambda error: page.errors.append(f"{error}\n{error.stack}"))
     try:
         yield page
     finally:

@@ -26,7 +26,7 @@ def own(chromium, jupyter):
         notebook = Notebook(page, address(jupyter, name))
         notebook.name = name
         yield notebook
-        page.evaluate("() => window.jupyterapp.serviceManager.sessions.shutdownAll()")
+        page.evaluate(f"() => {CONTEXT}.shutdown()")
 
 
 @pytest.fixture
@@ -96,7 +96,7 @@ def test_while_another_cell_runs(afresh, tmp_path, subshells):
     assert view.part("status").inner_text() == ""
 
 
-def test_a_reload_and_a_second_page_show_the_same_state(own, chromium, jupyter):
+def test_a_reload_brings_back_the_selection_and_the_tab(own):
     brush_the_district(view := own.explore(ARGUMENTS))
     view.tab("influence")
     save(own)
@@ -105,6 +105,11 @@ def test_a_reload_and_a_second_page_show_the_same_state(own, chromium, jupyter):
     expect(view.root.locator("[data-tab=influence]")).to_have_attribute("aria-selected", "true")
     assert_refit(view, DISTRICT)
 
+
+def test_two_pages_on_one_kernel_stay_in_step(own, chromium, jupyter):
+    brush_the_district(view := own.explore(ARGUMENTS))
+    view.tab("influence")
+    save(own)
     with new_page(chromium) as page:
         page.goto(address(jupyter, own.name, "-second"))
         other = first_view(page)
@@ -141,7 +146,7 @@ def test_reopened_without_its_kernel(chromium, jupyter, with_state):
             root = page.locator(".regwidget[data-health=lost][aria-busy=false]")
             expect(root).to_have_text("Run this cell to explore the model.", timeout=PATIENCE)
             assert root.locator("img").is_visible()
-        page.evaluate("() => window.jupyterapp.serviceManager.sessions.shutdownAll()")
+        page.evaluate(f"() => {CONTEXT}.shutdown()")
 
 
 def test_observers_that_raise_or_assign_do_not_wedge_it(notebook):

@@ -140,7 +140,7 @@ def test_an_executed_notebook_and_its_exports():
     assert "patient" not in saved
     assert "confidential" not in saved
     # With the widget's state the page draws the widget, which finds no kernel and shows this picture.
-    assert picture in HTMLExporter().from_notebook_node(notebook)[0]
+    assert picture in HTMLExporter().from_notebook_node(notebook)[0].replace("\\/", "/")
 
     del notebook.metadata["widgets"]
     page = HTMLExporter().from_notebook_node(notebook)[0]
