@@ -167,14 +167,16 @@ def test_clearing_the_output_or_closing_drops_the_pages_listeners(notebook):
         const { outputArea } = window.jupyterapp.shell.currentWidget.content.widgets[0];
         const view = outputArea.widgets[0]?.widgets[1];
         window.heldModel ??= await (await view._manager.promise).get_model(id);
-        return window.heldModel._events?.["msg:custom"]?.length ?? 0;
+        // ipywidgets' views listen too. The explorer's handler is the one that reads a notice.
+        const all = window.heldModel._events?.["msg:custom"] ?? [];
+        return all.filter(({ callback }) => String(callback).includes(".notice")).length;
     }"""
     model = notebook.value("ex.model_id")
-    with_view = notebook.page.evaluate(handlers, model)
+    assert notebook.page.evaluate(handlers, model) == 1
     chart = view.root.element_handle()
     notebook.page.evaluate("() => window.jupyterapp.commands.execute('notebook:clear-all-cell-outputs')")
     notebook.page.wait_for_function("(root) => !root.parentNode", arg=chart)
-    assert notebook.page.evaluate(handlers, model) < with_view
+    assert notebook.page.evaluate(handlers, model) == 0
 
     notebook.execute("ex")
     brush_the_district(first_view(notebook.page))

@@ -26,6 +26,7 @@ export class Link {
   private readonly client = Math.random().toString(36).slice(2);
   private sent = 0;
   private heard = false;
+  private gesture: number | undefined;
   private flight: { id: number; settle(reply: Reply | null): void } | null = null;
   private timers: number[] = [];
 
@@ -44,7 +45,10 @@ export class Link {
 
   /** `settle` gets null if the request or its reply went astray. */
   send(fields: object, buffers: ArrayBuffer[], settle: (reply: Reply | null) => void): void {
-    if ("command" in fields && fields.command) this.notice = "";
+    const { command, gesture } = fields as { command?: string; gesture?: number };
+    // The steps of one drag count as one command, or its last step would wipe the notice.
+    if (command && (gesture === undefined || gesture !== this.gesture)) this.notice = "";
+    if (command) this.gesture = gesture;
     this.flight = { id: this.sent + 1, settle };
     this.timers.push(window.setTimeout(this.wait, WAITING_AFTER));
     this.probeAfter(FIRST_PROBE_AFTER);
