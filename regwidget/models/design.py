@@ -119,7 +119,7 @@ class Design:
         raise RegwidgetError(f"The model has no term {name!r}.{near_matches(name, names)} {known}")
 
     def find_term(self, name: str) -> Term | None:
-        exact = (term for term in self.terms if term.name == name)
+        exact = (term for term in self.terms if term.name == str(name))
         loose = (term for term in self.terms if _bare(term.name) == _bare(name))
         return next(exact, None) or next(loose, None)
 

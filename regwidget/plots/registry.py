@@ -128,6 +128,6 @@ def check_call(name: str, expected: Signature, arguments: tuple[Any, ...], keywo
             continue
         if isinstance(parameter.default, bool) and not isinstance(value, bool | np.bool_):
             raise RegwidgetError(f"{name}: {key} is True or False, not {value!r:.80}.")
-        single = parameter.annotation in (int, float, str, str | None, "int", "float", "str", "str | None")
+        single = parameter.annotation in (int, float, str, "int", "float", "str")
         if single and isinstance(value, Sized) and not isinstance(value, str):
             raise RegwidgetError(f"{name}: {key} is a single value, not a {type(value).__name__}.")

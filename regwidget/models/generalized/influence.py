@@ -69,8 +69,8 @@ def leverage(fit: GeneralizedFit) -> Leverage:
 
 def _last_step(fit: GeneralizedFit) -> LinearFit:
     """The weighted regression of the working residuals, whose coefficients are zero."""
-    working = {"response": fit.working_residuals, "weights": fit.working_weights}
-    return LinearFit(replace(fit.kept_design(), trials=None, frequencies=None, offset=None, **working))
+    plain = replace(fit.kept_design(), trials=None, frequencies=None, offset=None)
+    return LinearFit(replace(plain, response=fit.working_residuals, weights=fit.working_weights))
 
 
 def _working_residuals(fit: GeneralizedFit) -> tuple[Floats, Mask]:
