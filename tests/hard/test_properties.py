@@ -18,7 +18,7 @@ DEAR = (
 # Their errors, or their draws, go by the position of a row.
 BY_POSITION = ("GLSAR", "GLS", "bootstrap")
 QUICK = (1, 2, 5, 8, 11, 18, 19, 25, 31, 44)
-SEEDS = [pytest.param(seed, marks=[] if seed in QUICK else pytest.mark.slow) for seed in range(124)]
+SEEDS = [pytest.param(seed, marks=[] if seed in QUICK else pytest.mark.slow) for seed in range(160)]
 
 
 def fitted(kind, data, terms):

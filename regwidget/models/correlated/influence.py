@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 
 # Below this share of its terms, a difference has lost too many digits, and is computed the long way.
 _CANCELLED = 1e-7
-_ROUNDING = 1e-26  # of the sum of squares: the other cases are fitted perfectly
+_ROUNDING = 1e-28  # of the sums of squares: the other cases are fitted perfectly
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,7 +78,8 @@ def deletion(fit: DependentFit) -> Deletion:
         else:
             for case in np.flatnonzero(left < _CANCELLED * rss).tolist():
                 left[case] = np.sum((residuals - residual[case] * direction(case)) ** 2)
-            left[left < _ROUNDING * rss] = 0.0
+                if left[case] < _ROUNDING * (100 * rss + np.sum(fit.whiten(fit.take(fit.target)) ** 2)):
+                    left[case] = 0.0
             variance = left / df
         return Deletion(hat, room, residual, pull / np.sqrt(precision * room), variance)
 
