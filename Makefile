@@ -6,6 +6,9 @@ OLDEST := .venv/oldest
 ONE_THREAD := OPENBLAS_NUM_THREADS=1 OMP_NUM_THREADS=1 MKL_NUM_THREADS=1
 PYTEST := -m pytest -n 2 --dist loadfile
 
+# Without bytecode, every kernel that a test starts would compile pandas and SciPy again.
+unexport PYTHONDONTWRITEBYTECODE
+
 .PHONY: help lab test test-all test-slow test-oldest lint lint-js browser bench reference
 .NOTPARALLEL:
 
@@ -22,7 +25,9 @@ test: lint lint-js browser ## Run the linters and all tests but the slow ones
 test-all: test test-slow test-oldest ## Run every check
 
 test-slow: browser js/node_modules/.installed ## Run only the slow tests
-	$(ONE_THREAD) $(BIN)/python $(PYTEST) -m slow
+	$(ONE_THREAD) $(BIN)/python $(PYTEST) -m "slow and not browser"
+	@# Alone, because Jupyter gives up on restoring widgets after a few seconds on a busy machine.
+	$(ONE_THREAD) $(BIN)/python -m pytest -m "slow and browser" tests/browser
 
 test-oldest: $(OLDEST)/.installed ## Run the Python tests on the oldest versions that pyproject.toml allows
 	$(ONE_THREAD) $(OLDEST)/bin/python $(PYTEST) -m "not (slow or browser or notebook)" \

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 from regwidget.errors import NotApplicable, RegwidgetError, RegwidgetWarning
 
 if TYPE_CHECKING:
-    from regwidget import datasets
+    from regwidget import datasets, lab
     from regwidget.diagnostics.comparing import compare
     from regwidget.diagnostics.entry import diagnose
     from regwidget.diagnostics.facade import Diagnostics
@@ -27,6 +27,7 @@ __all__ = [
     "datasets",
     "diagnose",
     "explore",
+    "lab",
     "load_ipython_extension",
     "transform_predictors",
     "unload_ipython_extension",

@@ -71,7 +71,7 @@ class Diagnostics:
     @property
     def cases(self) -> pd.DataFrame:
         """By label: fitted values, residuals, leverage and influence."""
-        return pd.DataFrame(self._fit.statistics, index=tables.case_labels(self._fit), copy=True)
+        return tables.case_table(self._fit)
 
     @property
     def dfbeta(self) -> pd.DataFrame:

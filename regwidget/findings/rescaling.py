@@ -51,4 +51,4 @@ def rescaling(working: Working) -> Rescaling | None:
     offer = Offer(
         f"Use {written}", "transform_response", (int(power) if power % 1 == 0 else power,), keywords
     )
-    return Rescaling(written, offer, after, found.verdicts[1].statistic)
+    return Rescaling(written, offer, after, found._verdicts[1].statistic)

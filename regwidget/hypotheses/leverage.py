@@ -18,10 +18,10 @@ def leverage(fit: Fit, *, cutoff: float = 0.05) -> pd.DataFrame:
     which regression itself does not: a skewed predictor gives small p values in a sound model.
     """
     check_cutoff(cutoff)
-    if obstacle := _obstacle(fit):
+    if reason := obstacle(fit):
         raise NotApplicable(
             "The leverage test assumes normal predictors in an unweighted linear model with an intercept, "
-            f"and this model {obstacle}. Compare the hat values with 2 and 3 times their mean: "
+            f"and this model {reason}. Compare the hat values with 2 and 3 times their mean: "
             "plot.index('hat')."
         )
     n, df, df_denominator, hat = fit.size, fit.rank - 1.0, float(fit.df_residual), fit.hat
@@ -40,7 +40,8 @@ def leverage(fit: Fit, *, cutoff: float = 0.05) -> pd.DataFrame:
     return pd.DataFrame(columns, index=fit.design.table.labels[fit.cases[worst]])
 
 
-def _obstacle(fit: Fit) -> str:
+def obstacle(fit: Fit) -> str:
+    """Why the predictors cannot be taken as normal, or nothing."""
     design = fit.design
     if design.weights is not None or design.frequencies is not None:
         return "has weights"

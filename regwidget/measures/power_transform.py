@@ -48,7 +48,7 @@ class PowerTransform:
     gamma: float | None
     """Of Box-Cox with negatives."""
     level: float
-    verdicts: tuple[Verdict, Verdict]
+    _verdicts: tuple[Verdict, Verdict]
     """The likelihood ratio tests of powers 0 and 1."""
     notes: tuple[str, ...]
     """Sentences on what limits these numbers, such as an interval cut off by the edge of the search."""
@@ -56,7 +56,7 @@ class PowerTransform:
     @property
     def tests(self) -> pd.DataFrame:
         """By power, 0 (the logarithm) and 1 (no transformation): `statistic`, `df`, `p_value`."""
-        rows = [(verdict.statistic, verdict.df, verdict.p_value) for verdict in self.verdicts]
+        rows = [(verdict.statistic, verdict.df, verdict.p_value) for verdict in self._verdicts]
         return pd.DataFrame(rows, pd.Index([0, 1], name="power"), ["statistic", "df", "p_value"])
 
     def __repr__(self) -> str:
@@ -66,7 +66,7 @@ class PowerTransform:
             "rounded": power_text(self.rounded),
             **({} if self.gamma is None else {"gamma": figure(self.gamma)}),
         }
-        for name, verdict in zip(("test of 0 (log)", "test of 1 (none)"), self.verdicts, strict=True):
+        for name, verdict in zip(("test of 0 (log)", "test of 1 (none)"), self._verdicts, strict=True):
             rows[name] = f"χ² = {figure(verdict.statistic)}, {p_text(verdict.p_value)}"
         lines = (f"  {name:<18}{text}" for name, text in rows.items())
         return "\n".join([f"Power of {self.response}, by {FAMILIES[self.family]}", *lines, *self.notes])
@@ -116,7 +116,7 @@ def power_transform(fit: Fit, family: str = "box-cox", *, level: float = 0.95) -
         rounded=rounded_power(peak.at, lower, upper),
         gamma=profile.gamma,
         level=level,
-        verdicts=(log, none),
+        _verdicts=(log, none),
         notes=tuple(notes),
     )
 

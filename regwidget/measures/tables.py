@@ -34,6 +34,13 @@ def case_labels(fit: Fit) -> pd.Index:
     return labels.copy() if fit.size == len(labels) else labels[fit.cases]
 
 
+def case_table(fit: Fit) -> pd.DataFrame:
+    # One block, made once: from a dict, pandas would copy each column twice.
+    statistics = fit.statistics
+    block = np.array(list(statistics.values()), dtype=float).T
+    return pd.DataFrame(block, index=case_labels(fit), columns=list(statistics), copy=False)
+
+
 def by_coefficient(fit: Fit, values: Floats) -> pd.DataFrame:
     return pd.DataFrame(
         values.copy(order="K"), index=case_labels(fit), columns=list(fit.design.names), copy=False

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -73,7 +73,8 @@ class Variable:
 class Design:
     """A row for each complete case of positive weight. Every refit of a model shares it.
 
-    A case number is a row's position in the user's table, so it stays the same through deletions and remedies.
+    A case number is a row's position in the user's table, so it stays the same through deletions and
+    remedies.
     """
 
     specification: Specification
@@ -125,8 +126,11 @@ class Design:
 
     def take(self, rows: Ints) -> Design:
         """The design of those rows (positions here, not case numbers), with the coding unchanged."""
-        taken = {name: values[rows] for name in _BY_ROW if (values := getattr(self, name)) is not None}
-        return replace(self, **taken | {"matrix": np.asfortranarray(taken["matrix"])})
+        taken: dict[str, Any] = {
+            name: values[rows] for name in _BY_ROW if (values := getattr(self, name)) is not None
+        }
+        taken["matrix"] = np.asfortranarray(taken["matrix"])
+        return replace(self, **taken)
 
 
 def _bare(name: object) -> str:

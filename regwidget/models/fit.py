@@ -94,7 +94,7 @@ class Fit(Cases):
         return self
 
     @by_case
-    def rows(self) -> Ints | None:  # type: ignore[override]
+    def rows(self) -> Ints | None:
         return np.delete(np.arange(len(self.design.cases)), self.deleted) if len(self.deleted) else None
 
     @property
@@ -239,7 +239,7 @@ class Fit(Cases):
         return np.asarray((values.T * np.sqrt(self.working_weights)).T)
 
     def innovations(self, kind: str = "studentized") -> Floats:
-        """Residuals for checks of the errors' distribution, variance and order: whitened, where correlated."""
+        """Residuals for checks of the errors' distribution, variance and order; whitened if correlated."""
         return self.residuals(kind)
 
     def simulate_innovations(self, random: np.random.Generator, samples: int, kind: str) -> Floats:
@@ -280,11 +280,16 @@ class Fit(Cases):
         return self.refit(replace(self.kept_design(), response=response))
 
     def with_columns(self, added: Mapping[str, Floats], *, dropped: Sequence[int] = ()) -> Fit:
-        """The fit to the same cases with more terms, each a vector or a matrix by case, and without `dropped`."""
+        """The fit to the same cases with more terms, each a vector or a matrix by case, and without
+        `dropped`.
+        """
         return self.refit(rearranged(self.kept_design(), added, dropped))
 
     def test_added(self, columns: Floats) -> Verdict:
-        """The test of adding columns to the model. A vector gives a signed statistic where the kind has one."""
+        """The test of adding columns to the model.
+
+        A vector gives a signed statistic where the kind has one.
+        """
         larger = self.with_columns({"added": columns})
         new = [int(column) for column in larger.least_squares.order if column >= len(self.design.names)]
         if not new:
@@ -306,8 +311,8 @@ class Fit(Cases):
     def group_refits(self) -> Callable[[Ints], Floats] | None:
         """A quicker way than `without` to delete the model's own groups, one at a time, if there is one.
 
-        It can be pickled. For each group's code it gives a row of `estimates`, then `variance_parameters`; the
-        row is all NaN where only `without` would be accurate.
+        It can be pickled. For each group's code it gives a row of `estimates`, then `variance_parameters`;
+        the row is all NaN where only `without` would be accurate.
         """
         return None
 
@@ -324,13 +329,14 @@ class Fit(Cases):
 
     def remember(self, key: Hashable, compute: Callable[[], Value]) -> Value:
         """`compute()`, once for each key until `release`."""
-        if key not in self._memory:
-            self._memory[key] = compute()
-        value: Value = self._memory[key]
+        value: Value = self._memory.get(key, self._memory)
+        if value is self._memory:
+            value = self._memory[key] = compute()
         return value
 
     def release(self) -> None:
         """Forget all that grows with n. It is computed again when asked for."""
         self._memory.clear()
-        for name in [name for name in vars(self) if isinstance(getattr(type(self), name, None), by_case)]:
-            del vars(self)[name]
+        for name in list(vars(self)):
+            if isinstance(getattr(type(self), name, None), by_case):
+                vars(self).pop(name, None)

@@ -65,8 +65,9 @@ def _emptied_levels(fit: Fit, term: Term) -> str:
         variable = variable_of(fit.design, term.name)
     except RegwidgetError:
         return ""
-    levels = variable.levels or ()
-    counts = np.bincount(fit.take(variable.values).astype(np.intp), minlength=len(levels)) if levels else []
+    if not (levels := variable.levels):
+        return ""
+    counts = np.bincount(fit.take(variable.values).astype(np.intp), minlength=len(levels))
     empty = [level for level, count in zip(levels, counts, strict=True) if count == 0]
     if not empty:
         return ""
@@ -85,6 +86,6 @@ def full_leverage(fit: Fit) -> tuple[str, ...]:
     names = listing(fit.design.table.texts(alone[:5]), total=len(alone))
     subject = f"Case {names} has" if len(alone) == 1 else f"Cases {names} have"
     return (
-        f"{subject} leverage 1: such a case alone determines a coefficient, as the only one of its level does, "
-        "so the fit passes through it and its standardized residual and influence are undefined.",
+        f"{subject} leverage 1: such a case alone determines a coefficient, as the only one of its level "
+        "does, so the fit passes through it and its standardized residual and influence are undefined.",
     )

@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from regwidget.errors import RegwidgetError
 from regwidget.models.fit import Fit
 from regwidget.models.notices import inestimable_rows
 from regwidget.models.reading.given_offsets import encode_with_offset
@@ -43,7 +44,12 @@ class _Coding:
             matrix, offset = encode_with_offset(design, table)
             matrix[inestimable_rows(self._fit, matrix)] = np.nan
             exog = pd.DataFrame(matrix, index=table.index, columns=list(design.names))[columns]
-            if np.any(offset) and "offset" in signature(self._model.predict).parameters:
+            if np.any(offset):
+                if "offset" not in signature(self._model.predict).parameters:
+                    raise RegwidgetError(
+                        "statsmodels has no offsets for this kind of model, so its result is that of the "
+                        "response less the offset. Use d.predict(table), which adds the offset back."
+                    )
                 keywords.setdefault("offset", offset)
         return self._method(exog, *arguments, **keywords)
 

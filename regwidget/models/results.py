@@ -69,7 +69,7 @@ def fit_keywords(fit: Fit) -> dict[str, Any]:
 
 def with_formula(model: Any, fit: Fit) -> Any:
     """The statsmodels model, given the formula of the user's own, so that its `predict` takes a table too."""
-    first = getattr(fit.design.specification.settings.get("result"), "model", None)
+    first: Any = getattr(fit.design.specification.settings.get("result"), "model", None)
     names = (model.endog_names, list(model.exog_names))
     if getattr(first, "formula", None) is not None and (first.endog_names, list(first.exog_names)) == names:
         model.formula = model.data.formula = first.formula

@@ -1,7 +1,7 @@
 """Standard errors that hold when the variance is not constant or the cases are not independent.
 
-Each is B M B', with B the root of (X'WX)⁻¹ and M a sum of products of the cases' scores (White 1980; MacKinnon
-and White 1985; Liang and Zeger 1986; Newey and West 1987).
+Each is B M B', with B the root of (X'WX)⁻¹ and M a sum of products of the cases' scores (White 1980;
+MacKinnon and White 1985; Liang and Zeger 1986; Newey and West 1987).
 """
 
 from __future__ import annotations

@@ -12,13 +12,16 @@ from regwidget.models.fit import Fit
 
 
 def cases_labelled(fit: Fit, labels: Any) -> Ints:
-    """Ascending. A mask may be over the fit's cases, as one made from `d.cases` is, or over the whole table."""
+    """Ascending.
+
+    A mask may be over the fit's cases, as one made from `d.cases` is, or over the whole table.
+    """
     table, known = fit.design.table, fit.design.cases
     if _is_mask(labels):
         if isinstance(labels, pd.Series) and len(labels) != len(table):
             cases = table.locate(labels.index[labels.fillna(False).to_numpy(dtype=bool)])
         elif len(labels) == fit.size != len(table):
-            return fit.cases[np.asarray(labels, dtype=bool)]
+            return np.asarray(fit.cases[np.asarray(labels, dtype=bool)])
         else:
             cases = table.locate(labels)
         return cases[np.isin(cases, known)]
@@ -26,8 +29,8 @@ def cases_labelled(fit: Fit, labels: Any) -> Ints:
     absent = cases[known[np.minimum(np.searchsorted(known, cases), len(known) - 1)] != cases]
     if len(absent):
         raise RegwidgetError(
-            f"The model never used {listing(table.texts(absent[:5]), total=len(absent))}: a row with a missing "
-            "value or no weight is not a case. Take it off the list."
+            f"The model never used {listing(table.texts(absent[:5]), total=len(absent))}: a row with a "
+            "missing value or no weight is not a case. Take it off the list."
         )
     return cases
 
@@ -39,7 +42,7 @@ def _is_mask(labels: Any) -> bool:
 
 
 def grouping(fit: Fit, by: str | None) -> tuple[str, Ints, pd.Index]:
-    """The grouping's name, a code for each row of the design (-1 if it has no group), and the groups' labels."""
+    """The grouping's name, a code for each row of the design (-1 for none), and the groups' labels."""
     design = fit.design
     if design.groups is not None and design.group_labels is not None and by in (None, design.group_name):
         return design.group_name, design.groups, design.group_labels
@@ -56,7 +59,9 @@ def grouping(fit: Fit, by: str | None) -> tuple[str, Ints, pd.Index]:
         variable = table.variable(by).take(design.cases)
         codes = np.nan_to_num(variable.values, nan=-1).astype(int) if variable.levels else None
         values = (
-            variable.values if codes is None else pd.Categorical.from_codes(codes, pd.Index(variable.levels))
+            variable.values
+            if codes is None
+            else pd.Categorical.from_codes(codes, pd.Index(variable.levels or ()))
         )
     try:
         found, labels = pd.factorize(values, sort=True)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 @dataclass(frozen=True)
 class Traits:
     normal_errors: bool = True
-    """The response is a linear predictor plus errors that are meant to be normal, so it can be transformed."""
+    """The response is a linear predictor plus errors meant to be normal, so it can be transformed."""
     identity_link: bool = True
     discrete: bool = False
     """The response is a count or a proportion."""

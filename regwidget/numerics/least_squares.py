@@ -84,7 +84,7 @@ class LeastSquares:
 
     @cached_property
     def is_perfect(self) -> bool:
-        """The residuals are no larger than the rounding error of the numbers that they are the difference of."""
+        """The residuals are within the rounding error of the numbers that they are the difference of."""
         ones = 0.0 if self.constant is None else abs(self.triangle[0, 0] / self.constant)
         norms = np.linalg.norm(self.triangle, axis=0) + ones * np.abs(self.centre[self.order])
         size = np.abs(self._slopes[self.order]) @ norms + ones * abs(self.response_centre)
@@ -155,7 +155,7 @@ def factorize(
     rows: Ints | None = None,
     whiten: Callable[[Floats], Floats] | None = None,
 ) -> LeastSquares:
-    """Fit the given `rows` (or all), with `weights` for independent errors or `whiten` for correlated ones."""
+    """Fit `rows` (or all), with `weights` for independent errors or `whiten` for correlated ones."""
     width = matrix.shape[1]
     count = len(matrix) if rows is None else len(rows)
     order = np.array(sorted(range(width), key=lambda column: column != intercept), dtype=np.intp)
@@ -198,4 +198,5 @@ def factorize(
 
 def _triangle(stack: Floats) -> Floats:
     width = stack.shape[1]
-    return np.triu(lapack.dgeqrf(stack, lwork=64 * width, overwrite_a=True)[0][:width])
+    packed: Floats = lapack.dgeqrf(stack, lwork=64 * width, overwrite_a=True)[0]
+    return np.triu(packed[:width])

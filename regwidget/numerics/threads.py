@@ -8,7 +8,7 @@ from typing import Any
 
 
 class _Limit:
-    """The limit is the whole process's, so it is set by the first to enter and lifted by the last to leave."""
+    """The limit is the whole process's, so the first to enter sets it and the last to leave lifts it."""
 
     lock = Lock()
     holders = 0

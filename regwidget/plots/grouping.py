@@ -9,7 +9,9 @@ COLOURS = 8
 
 
 def as_groups(variable: Variable) -> Variable:
-    """A factor's levels, the rarest pooled if there are too many; a number's few values, or else its quartiles."""
+    """A factor's levels, the rarest pooled if there are too many; a number's few values, or else its
+    quartiles.
+    """
     known = np.isfinite(variable.values)
     values = variable.values[known]
     codes = np.full(len(known), np.nan)

@@ -52,7 +52,7 @@ class PlotKind:
 
     @cached_property
     def signature(self) -> Signature:
-        """As the user calls it: the function's own parameters after `fit` and `look`, then the shared ones."""
+        """As the user calls it: its own parameters after `fit` and `look`, then the shared ones."""
         own = list(signature(self.function).parameters.values())[2:]
         if not self._has_terms:
             own.insert(0, Parameter("terms", Parameter.POSITIONAL_OR_KEYWORD, default=None))
@@ -70,9 +70,8 @@ class PlotKind:
             if (arguments[0] if arguments else keywords.pop("terms", None)) is not None:
                 raise RegwidgetError(f"plot.{self.name} is of the whole model, and takes no terms.")
             arguments = ()
-        look = Look(
-            **{"level": level} | {name: keywords.pop(name) for name in self.shares if name in keywords}
-        )
+        given = {name: keywords.pop(name) for name in self.shares if name in keywords}
+        look = Look(level=given.pop("level", level), **given)
         with np.errstate(all="ignore"):
             scene = self.function(fit, look, *arguments, **keywords)
         shared = (option for name, option in look.options(fit).items() if name in self.shares)
@@ -87,9 +86,9 @@ def plot(
 ) -> Callable[[Draw], Draw]:
     """Register `function(fit, look, terms=None, *, options...)` under its own name.
 
-    `title` is the short name on its button, `order` its place in the tab, `reading` a sentence or two on how to
-    read it, and `shares` the fields of `Look` that it uses. The function is called just to learn whether the plot
-    applies, so it checks its arguments and leaves all real work to its panels.
+    `title` is the short name on its button, `order` its place in the tab, `reading` a sentence or two on how
+    to read it, and `shares` the fields of `Look` that it uses. The function is called just to learn whether
+    the plot applies, so it checks its arguments and leaves all real work to its panels.
     """
 
     def register(function: Draw) -> Draw:

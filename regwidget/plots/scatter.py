@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from regwidget.arrays import Floats, Ints
+from regwidget.arrays import Floats, Ints, Mask
 from regwidget.models.cases import Cases
 from regwidget.models.design import Variable
 from regwidget.models.fit import Fit
@@ -13,6 +13,9 @@ from regwidget.numerics.verdict import Verdict
 from regwidget.plots.look import Look
 from regwidget.scene import Axis, Line, Mark, Points, Rectangles, Segments, Statistic, Text
 from regwidget.scene.roles import Role
+
+_GAPLESS = 20_000
+"""Past this many cases, a smooth is not searched for gaps."""
 
 Place = Callable[[Cases], tuple[Floats, Floats]]
 """The coordinates of some cases. It is called with the fit, and with the cases left out of it."""
@@ -29,8 +32,9 @@ def scatter(
 ) -> tuple[Mark, ...]:
     """The cases, with labels on the most extreme.
 
-    `extreme` is this plot's own rule: `x`, `y`, `xy` (the extremes of each), `mahalanobis`, or a score for each
-    case. `excluded=False` is for plots, such as a Q-Q plot, in which a case outside the fit has no place.
+    `extreme` is this plot's own rule: `x`, `y`, `xy` (the extremes of each), `mahalanobis`, or a score for
+    each case. `excluded=False` is for plots, such as a Q-Q plot, in which a case outside the fit has no
+    place.
     """
     x, y = place(fit)
     groups = look.groups(fit)
@@ -67,21 +71,38 @@ def most_extreme(x: Floats, y: Floats, rule: str | Floats, count: int) -> Ints:
     top = np.argpartition(scores, -count)[-count:] if count < len(scores) else np.arange(len(scores))
     top = top[np.argsort(-scores[top], kind="stable")]
     # A perfect fit has no extreme cases, only ties.
-    return top[(scores[top] > -np.inf) & (scores[top] != 0)]
+    return np.asarray(top[(scores[top] > -np.inf) & (scores[top] != 0)])
 
 
 def smooths(
     fit: Fit, look: Look, x: Floats, y: Floats, *, robust: bool = True, role: Role = "smooth"
 ) -> tuple[Mark, ...]:
-    """A loess line, or one for each colour. It is never robust for a discrete response, whose rare value it would drop."""
+    """A loess line, or one for each colour.
+
+    It is never robust for a discrete response, whose rare value it would drop.
+    """
     robust = robust and not fit.traits.discrete
     counts = None if fit.design.frequencies is None else fit.take(fit.design.frequencies)
     lines = []
     for group, members in each_colour(fit, look):
         weights = None if counts is None else counts[members]
         smooth = loess(x[members], y[members], span=look.span, robust=robust, weights=weights)
-        lines.append(Line(role, smooth.x, smooth.y, group))
+        near = _near_data(smooth.x, x[members])
+        lines.append(Line(role, smooth.x[near], smooth.y[near], group))
     return tuple(line for line in lines if len(line.x))
+
+
+def _near_data(grid: Floats, x: Floats) -> Mask:
+    """False inside a gap of over a third of the range.
+
+    A smooth can swing far there, so it is drawn straight.
+    """
+    if len(grid) < 3 or len(x) > _GAPLESS:
+        return np.ones(len(grid), dtype=bool)
+    x = np.unique(x[np.isfinite(x)])
+    after = np.searchsorted(x, grid).clip(1, len(x) - 1)
+    left, right = grid - x[after - 1], x[after] - grid
+    return np.asarray((left + right < np.ptp(x) / 3) | (np.minimum(left, right) < np.ptp(x) / 99))
 
 
 def each_colour(fit: Fit, look: Look) -> list[tuple[int | None, Ints | slice]]:
@@ -101,7 +122,10 @@ def straight(x: Floats, intercept: float, slope: float, role: Role = "fit") -> L
 
 
 def spread_out(variable: Variable, cases: Ints) -> Floats:
-    """Positions along an axis. A factor's cases are scattered about their level, each always to the same place."""
+    """Positions along an axis.
+
+    A factor's cases are scattered about their level, each always to the same place.
+    """
     if variable.levels is None:
         return variable.values
     golden = (cases * 0.6180339887498949) % 1.0

@@ -1,4 +1,7 @@
-"""The seven marks that every plot is made of. Coordinates are in data units; what is not finite is not drawn."""
+"""The seven marks that every plot is made of.
+
+Coordinates are in data units; what is not finite is not drawn.
+"""
 
 from dataclasses import dataclass
 from typing import Literal

@@ -29,7 +29,9 @@ class Switch:
     label: str
     value: bool
     refits: bool = True
-    """False if what it turns on, such as an envelope, is not drawn again for a selection and so need not be computed."""
+    """False if what it turns on, such as an envelope, is not drawn again for a selection and so need not be
+    computed.
+    """
 
 
 @dataclass(frozen=True)

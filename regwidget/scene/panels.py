@@ -25,7 +25,10 @@ class Axis:
 
 @dataclass(frozen=True)
 class Statistic:
-    """A number that goes with a plot. The widget shows it with and without the selection, matched by label."""
+    """A number that goes with a plot.
+
+    The widget shows it with and without the selection, matched by label.
+    """
 
     label: str
     value: float

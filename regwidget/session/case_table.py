@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from regwidget.arrays import Floats, Ints
-from regwidget.errors import RegwidgetError, one_of
+from regwidget.errors import NotApplicable, RegwidgetError, one_of
 from regwidget.models.fit import Fit
 from regwidget.models.table import Table
 from regwidget.scene.digits import figure
@@ -59,7 +59,10 @@ def _source(fit: Fit, column: int) -> str | int | None:
 
 def _statistic(fit: Fit, name: str, rows: Ints | None = None) -> Floats:
     """For rows of the design, or all of them. An excluded case has none."""
-    values = fit.statistics[name]
+    try:
+        values = fit.statistics[name]
+    except NotApplicable:  # A fit with no estimates still has cases to list and select.
+        values = np.full(fit.size, np.nan)
     if len(fit.deleted):
         values = np.insert(values, fit.deleted - np.arange(len(fit.deleted)), np.nan)
     return values if rows is None else values[rows]

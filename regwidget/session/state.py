@@ -25,7 +25,7 @@ class Session:
 
     def __init__(self, model: Diagnostics, tab: str | None = None, tabs: Iterable[str] | None = None) -> None:
         self.lock = RLock()
-        """JupyterLab delivers messages on a thread of their own, while a cell may be running."""
+        """A host with subshells delivers messages on a thread of their own, while a cell may be running."""
         self.timeline, self.tabs = Timeline(model), Tabs(checked_tabs(tabs))
         self.versions = dict.fromkeys(PARTS, 1)
         self.selected: Ints = NONE

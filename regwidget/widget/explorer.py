@@ -151,7 +151,7 @@ class Explorer(anywidget.AnyWidget):
                 live.session.fit.release()
                 self._trait_values.update(current=None, selected=[], _picture={})
                 self._tell_page({"closed": True})
-            super().close()  # type: ignore[no-untyped-call]
+            super().close()
             self._own_layout.close()
 
     def __repr__(self) -> str:
@@ -206,7 +206,7 @@ class Explorer(anywidget.AnyWidget):
             self._live.mirror.tell(self._notify_trait)
 
     def _tell_page(self, message: dict[str, Any]) -> None:
-        self.send(*pack(message))  # type: ignore[no-untyped-call]
+        self.send(*pack(message))
 
     def _receive(self, message: object, buffers: Sequence[Any]) -> None:
         if (live := self._live) is None:

@@ -200,6 +200,18 @@ class View:
         self.page.evaluate(frames)
         return self
 
+    def serious_faults(self):
+        """What axe-core finds, each with the first element at fault."""
+        if not self.page.evaluate("() => 'axe' in window"):
+            self.page.evaluate(
+                (Path(__file__).parents[2] / "js/node_modules/axe-core/axe.min.js").read_text()
+            )
+        self.page.mouse.move(0, 0)
+        faults = self.root.evaluate("(root) => axe.run(root, { resultTypes: ['violations'] })")["violations"]
+        return [
+            (one["id"], one["nodes"][0]["html"]) for one in faults if one["impact"] in ("serious", "critical")
+        ]
+
     def tab(self, name):
         tab = self.root.locator(f"[role=tab][data-tab={name}]")
         if not tab.is_visible():

@@ -1,11 +1,8 @@
 """Without a mouse, and without good eyes."""
 
-from pathlib import Path
-
 import pytest
 
 DUNCAN = '"prestige ~ income + education", rw.datasets.load("duncan")'
-AXE = Path(__file__).parents[2] / "js/node_modules/axe-core/axe.min.js"
 
 
 def test_a_whole_analysis_by_keyboard(notebook):
@@ -78,17 +75,10 @@ def test_axe_finds_nothing_serious(notebook, theme):
     notebook.theme(theme)
     view = notebook.explore(DUNCAN, "")
     assert view.root.get_attribute("data-theme") == theme
-    notebook.page.evaluate(AXE.read_text())
     found = []
 
     def audit(state):
-        notebook.page.mouse.move(0, 0)
-        results = view.root.evaluate("(root) => axe.run(root, { resultTypes: ['violations'] })")
-        found.extend(
-            (state, fault["id"], fault["nodes"][0]["html"])
-            for fault in results["violations"]
-            if fault["impact"] in ("serious", "critical")
-        )
+        found.extend((state, *fault) for fault in view.serious_faults())
 
     notebook.run("ex.exclude('pilot', 'a test'); ex.selected = ['minister']")
     view.part("comparison").get_by_text("minister").wait_for()

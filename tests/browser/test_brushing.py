@@ -29,7 +29,8 @@ def test_the_refit_shows_while_the_button_is_down(notebook, tab, panel):
     assert notebook.value("ex.selected") == ["minister", "conductor"]
     assert notebook.value(REFIT) == 0.867
     assert view.lit == [0 if name == "profile" else 2 for name in view.panels]
-    assert view.root.locator("[data-refit]").count() > 0 or tab == "influence"
+    dashed = view.panel("profile" if tab == "boxcox" else panel).locator("[data-refit]")
+    assert (dashed.count() > 0) == (tab != "influence")
     assert view.place(panel, REPORTER) == before
     view.release()
     notebook.page.keyboard.up("Shift")

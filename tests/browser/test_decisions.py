@@ -116,3 +116,12 @@ def test_a_panel_is_saved_as_a_picture(notebook, kind, start):
     with notebook.page.expect_download() as picture:
         view.press(kind)
     assert start in picture.value.path().read_bytes()[:100]
+
+
+def test_long_work_shows_a_bar_and_a_brush_is_still_answered(notebook):
+    view = notebook.explore('"time ~ t1 + t2", rw.datasets.load("transact")')
+    notebook.run("ex.apply(ex.current.remedy.bootstrap(samples=1_000_000))")
+    view.part("comparison").locator("progress").wait_for()
+    notebook.page.mouse.click(*view.place("t1", 0))
+    view.part("comparison").get_by_text("Without the 1 selected case").wait_for()
+    notebook.run("ex.close()")

@@ -142,3 +142,8 @@ def test_a_change_in_python_shows_in_the_page_in_the_dark_too(notebook, sandbox)
     assert sandbox.root.get_attribute("data-theme") == "dark"
     assert centre(point(sandbox, 13)) == pytest.approx(at(sandbox, 40, 40), abs=1)
     notebook.theme("light")
+
+
+@pytest.mark.parametrize("widget", ["lineup", "sandbox"])
+def test_axe_finds_nothing_serious(widget, request):
+    assert request.getfixturevalue(widget).serious_faults() == []

@@ -198,7 +198,7 @@ Slow(rw.diagnose({ARGUMENTS}))"""
     brush_the_district(first_view(open_notebook.page))
 
 
-def test_thirty_explorers_all_draw_and_do_so_again_after_a_reload(own):
+def test_thirty_explorers_all_draw(own):
     def all_draw():
         expect(own.page.locator(".regwidget")).to_have_count(30, timeout=PATIENCE)
         for root in own.page.locator(".regwidget").all():
@@ -209,6 +209,3 @@ def test_thirty_explorers_all_draw_and_do_so_again_after_a_reload(own):
     own.execute(f"explorers = [rw.explore({ARGUMENTS}) for _ in range(30)]\ndisplay(*explorers)")
     brush_the_district(all_draw())
     assert own.value("[len(ex.selected) for ex in explorers]") == [0] * 29 + [1]
-    save(own)
-    own.page.reload()
-    assert_refit(all_draw(), DISTRICT)

@@ -120,3 +120,14 @@ def test_the_result_gives_prediction_intervals_for_a_table(sample):
     assert_allclose(
         ours.summary_frame(), smf.ols("y ~ x1 + g", sample).fit().get_prediction(sample[:5]).summary_frame()
     )
+
+
+def test_a_result_that_cannot_add_the_offset_refuses_to_predict(sample):
+    with pytest.raises(rw.RegwidgetError, match=r"Use d\.predict"):
+        rw.diagnose("y ~ x1 + offset(x2)", sample).result.predict(sample)
+
+
+def test_forbes_twelfth_case():
+    case = rw.diagnose("lpres ~ bp", rw.datasets.load("forbes")).cases.loc[12]
+    assert case.studentized == pytest.approx(12.407, abs=5e-4)
+    assert case.bonferroni_p == pytest.approx(1.035e-7, abs=5e-11)

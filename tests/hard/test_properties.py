@@ -37,9 +37,12 @@ def assert_same(one, other, story, only=NUMBERS):
 def test_each_call_is_right_or_refused(seed):
     kind, data, terms, deleted, story = awkward.problem(seed)
     if isinstance(d := fitted(kind, data, terms), str):
-        return
+        assert seed not in QUICK, (story, d)
+        pytest.skip(f"Refused, so there is nothing to compare: {d}")
     if kind not in BY_POSITION:
-        assert_same(d, fitted(kind, data.sample(frac=1, random_state=seed), terms), story)
+        shuffled = fitted(kind, data.sample(frac=1, random_state=seed), terms)
+        assert not isinstance(shuffled, str), (story, shuffled)
+        assert_same(d, shuffled, story)
     deleted = [label for label in deleted if label in d.data.index]
     if not isinstance(less := outcome(lambda: d.without(deleted)), str):
         if kind not in BY_POSITION:

@@ -1,4 +1,7 @@
+import io
+
 import pytest
+from tqdm import auto, std
 
 from regwidget.numerics.batches import Batch, Unfinished, time_slice
 
@@ -29,3 +32,13 @@ def test_an_interrupt_loses_nothing():
         batch.outcomes()
     assert batch.outcomes() == [0, 1, 2, 3, 4]
     assert calls.count(0) == 1
+
+
+def test_a_bar_counts_the_tasks(monkeypatch):
+    screen = io.StringIO()
+    monkeypatch.setattr(
+        auto, "tqdm", lambda **shown: std.tqdm(**shown | {"delay": 0}, mininterval=0, file=screen)
+    )
+    Batch("Counting", abs, range(3)).outcomes()
+    assert "Counting" in screen.getvalue()
+    assert "3/3" in screen.getvalue()

@@ -1,5 +1,7 @@
 """The explorer in a kernel with no browser."""
 
+import weakref
+
 import numpy as np
 import pytest
 import statsmodels.formula.api as smf
@@ -104,3 +106,14 @@ def test_a_formula_sees_the_callers_functions(sample):
 def test_a_diagnostics_takes_no_other_settings(duncan):
     with pytest.raises(rw.RegwidgetError, match="brings its own family"):
         rw.explore(duncan, family="poisson")
+
+
+def test_the_history_shares_one_matrix_and_drops_its_caches(ex):
+    models, bases = [], []
+    for label in ("minister", "conductor", "pilot"):
+        models.append(ex.current)
+        bases.append(weakref.ref(ex.current._fit.basis))
+        ex.exclude(label)
+    assert {id(model._fit.design.matrix) for model in models} == {id(ex.current._fit.design.matrix)}
+    assert [basis() for basis in bases] == [None] * 3
+    assert models[0].cases.hat["minister"] == pytest.approx(0.173058, abs=1e-6)

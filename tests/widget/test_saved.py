@@ -114,9 +114,9 @@ def test_display_does_not_wait_for_a_slow_panel(monkeypatch):
 
 
 @pytest.mark.slow
-def test_display_does_not_import_matplotlib():
+def test_display_imports_no_plotting_library_and_no_statsmodels():
     code = "rw.explore('y ~ a', table(20))._repr_mimebundle_()\n"
-    code += "import sys; sys.exit('matplotlib' in sys.modules)"
+    code += "import sys; sys.exit(bool({'matplotlib', 'bqplot', 'statsmodels'} & set(sys.modules)))"
     subprocess.run([sys.executable, "-c", TABLE + code], check=True)
 
 

@@ -9,6 +9,8 @@ import { stampDots } from "./stamps";
 import { svg } from "./svg";
 
 const MOST_ARCS = 400;
+/** The lit points of a throng are painted at each step of a drag, and nobody looks at their outlines. */
+const MOST_ARCS_IN_A_THRONG = 24;
 
 export class Layer {
   readonly canvas = document.createElement("canvas");
@@ -30,7 +32,9 @@ export class Layer {
     context.clearRect(0, 0, width, height);
     context.save();
     context.scale(ratio, ratio);
-    const many = dots.filter(({ which }) => which.length > MOST_ARCS);
+    const many = dots.filter(
+      ({ which, cloud }) => which.length > (cloud.x.length > 2000 ? MOST_ARCS_IN_A_THRONG : MOST_ARCS),
+    );
     const big = many.length ? stampDots(context, many, ratio) : [];
     for (const few of [...big, ...dots.filter((layer) => !many.includes(layer))]) drawArcs(context, few);
     const { x, y, width: wide, height: high } = rectangleOf(frame);

@@ -18,13 +18,11 @@ export class Brush {
   constructor(private readonly store: Store) {}
 
   /** `remote` names the panel, if only the kernel can tell which cases are in a region of it. */
-  follow({ phase, mode, cases, region }: Gesture, owner: object, remote: string | null): void {
-    if (phase === "start") {
-      this.begin(owner);
-      return;
-    }
+  follow({ phase, mode, cases, region, click }: Gesture, owner: object, remote: string | null): void {
+    if (phase === "start") this.begin(owner);
+    if (phase === "start" && click) return;
     const unchanged = phase === "move" && !remote && this.inside && same(cases, this.inside);
-    this.dragging = phase === "move";
+    this.dragging = phase === "start" || phase === "move";
     this.inside = cases;
     if (unchanged) return;
     const where =

@@ -7,7 +7,7 @@ export interface Arrangement {
   height: number;
 }
 
-const LEAST = { width: 225, height: 185 };
+const LEAST = { width: 200, height: 185 };
 /** What a panel loses to its heading and axes. */
 const TRIM = { width: 55, height: 72 };
 

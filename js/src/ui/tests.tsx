@@ -10,7 +10,7 @@ export function Test({ title }: { title: string }) {
   const { now = [], without = [], message = "" } = answer.value ?? {};
   return (
     <div class="rw-section" data-test={title} data-stale={!answer.fresh || store.pending("select")}>
-      <div class="rw-heading">{title}</div>
+      {(now.length !== 1 || now[0].label !== title) && <div class="rw-heading">{title}</div>}
       <Pairs now={now} without={without} />
       {message && <p class="rw-hint">{message}</p>}
       {(!answer.value || answer.progress) && <Awaiting answer={answer} />}

@@ -124,7 +124,7 @@ def _advice(fit: Fit, white: Floats, earlier: Ints, later: Ints) -> tuple[str, l
 
 
 def _runs(fit: Fit, white: Floats, earlier: Ints, later: Ints) -> tuple[str, int, str | None] | None:
-    """The column whose runs account for most of the correlation, their number, and any slope they differ in."""
+    """The column whose runs explain most of the correlation, their number, and any slope they differ in."""
     table, found = fit.design.table, {}
     used = {name for term in fit.design.terms for name in term.variables} | {fit.design.response_name}
     whole = _correlation(white, earlier, later)

@@ -23,7 +23,10 @@ class LinearFit(Fit):
     def __init__(
         self, design: Design, deleted: Ints = NONE, anchor: tuple[Ints, LeastSquares] | None = None
     ) -> None:
-        """`anchor` is a fresh factorization and the rows it lacks. Downdates start there, so errors do not add up."""
+        """`anchor` is a fresh factorization and the rows it lacks.
+
+        Downdates start there, so errors do not add up.
+        """
         super().__init__(design, deleted)
         self.kind = "linear" if design.weights is None else "weighted linear"
         solved = None if anchor is None else self._downdate(*anchor)
@@ -121,15 +124,15 @@ class LinearFit(Fit):
         return influence.deletion(self)
 
     @by_case
-    def statistics(self) -> dict[str, Floats]:  # type: ignore[override]
+    def statistics(self) -> dict[str, Floats]:
         return influence.case_statistics(self)
 
     @by_case
-    def dfbeta(self) -> Floats:  # type: ignore[override]
+    def dfbeta(self) -> Floats:
         return influence.coefficient_changes(self, scaled=False)
 
     @by_case
-    def dfbetas(self) -> Floats:  # type: ignore[override]
+    def dfbetas(self) -> Floats:
         return influence.coefficient_changes(self, scaled=True)
 
     @property

@@ -99,8 +99,8 @@ def _profile(fit: Fit, look: Look, family: str, power: float) -> Panel:
         marks,
         statistics=(
             Statistic("Power", best.power, interval=(best.lower, best.upper)),
-            stated("Test of 0 (log)", best.verdicts[0]),
-            stated("Test of 1 (none)", best.verdicts[1]),
+            stated("Test of 0 (log)", best._verdicts[0]),
+            stated("Test of 1 (none)", best._verdicts[1]),
         ),
         offers=() if best.power in SEARCH else offer_of(fit, family, best.gamma, suggested),
         message=" ".join(best.notes),

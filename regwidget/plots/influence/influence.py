@@ -1,12 +1,14 @@
 """Outlyingness, leverage and influence in one plot (Fox and Weisberg, An R Companion, section 8.3.3)."""
 
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
 from regwidget.arrays import Floats
-from regwidget.errors import listing
+from regwidget.errors import NotApplicable, listing
+from regwidget.hypotheses.cook import cook
 from regwidget.hypotheses.leverage import leverage
 from regwidget.hypotheses.outliers import outliers
 from regwidget.measures.terms import need_errors
@@ -38,7 +40,7 @@ def influence(fit: Fit, look: Look) -> Scene:
         legend.append(Key("equal Cook's distance, D", "contour"))
     return Scene(
         {"influence": partial(_panel, fit, look)},
-        tests={"Leverage, if the predictors are normal": partial(_leverage, fit)},
+        tests={"If the predictors are normal": partial(_leverage, fit)},
         legend=tuple(legend),
     )
 
@@ -107,7 +109,13 @@ def undrawn(fit: Fit, values: Floats) -> str:
 
 def _leverage(fit: Fit) -> tuple[Statistic, ...]:
     worst = leverage(fit).iloc[0]
-    return (Statistic("Highest leverage, Bonferroni", worst["statistic"], "F", worst["bonferroni_p"]),)
+    found = [Statistic("Highest leverage, Bonferroni", worst["statistic"], "F", worst["bonferroni_p"])]
+    with suppress(NotApplicable):
+        worst = cook(fit).iloc[0]
+        found.append(
+            Statistic("Highest influence, Bonferroni", worst["statistic"], "D", worst["bonferroni_p"])
+        )
+    return tuple(found)
 
 
 def _contours(fit: Fit, hat: Floats, studentized: Floats) -> list[Mark]:

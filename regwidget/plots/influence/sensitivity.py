@@ -4,7 +4,7 @@ from functools import partial
 
 import numpy as np
 
-from regwidget.errors import counted, one_of
+from regwidget.errors import RegwidgetError, counted, one_of
 from regwidget.measures.sensitivity import CAUTION, CHANGES, column_of, need_searchable
 from regwidget.measures.sensitivity import sensitivity as search_for
 from regwidget.measures.terms import Terms, named, need_errors
@@ -38,6 +38,8 @@ def sensitivity(
     design = fit.design
     usable = np.flatnonzero(np.isfinite(fit.estimates))
     first = next((int(column) for column in usable if column != design.intercept), 0)
+    if terms is not None and coefficient is not None:
+        raise RegwidgetError("Name the coefficient once: as terms or as coefficient, not both.")
     asked = named(terms, [design.names[first]]) if coefficient is None else (coefficient,)
     names = [design.names[column_of(fit, name)] for name in asked]
     return Scene(

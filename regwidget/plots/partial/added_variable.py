@@ -22,6 +22,8 @@ from regwidget.plots.registry import plot
 from regwidget.plots.scatter import Place, most_extreme, scatter, straight
 from regwidget.scene import Axis, Mark, Offer, Panel, Scene, Statistic
 
+_CORRELATED = "The line allows for the correlation among cases, and so need not follow the points' own trend."
+
 
 @plot(
     "partial",
@@ -48,7 +50,8 @@ def added_variable(fit: Fit, look: Look, terms: Terms = None) -> Scene:
             panels |= {design.names[column]: partial(_in_model, fit, look, column) for column in columns}
         else:
             panels |= _candidate_panels(fit, look, name)
-    return Scene(panels, (term_choices(names, default, other_columns(fit)),))
+    notes = () if fit.traits.independent else (_CORRELATED,)
+    return Scene(panels, (term_choices(names, default, other_columns(fit)),), notes=notes)
 
 
 def columns_of(design: Design, name: str) -> tuple[int, ...]:

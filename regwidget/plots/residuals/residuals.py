@@ -20,6 +20,10 @@ from regwidget.plots.residuals.response import response_panel, sole_predictor
 from regwidget.plots.scatter import axis_of, boxes, each_colour, scatter, smooths, spread_out, stated
 from regwidget.scene import Axis, Choice, Key, Line, Mark, Panel, Rule, Scene, Statistic
 
+_SHRUNK = (
+    "Predicted group effects are shrunk towards zero, so these residuals rise a little with the fitted "
+    "values even if the model is right."
+)
 _CURVES = {"smooth": "loess smooth", "quadratic": "fitted quadratic", "none": "none"}
 _KEYS = {"smooth": Key(_CURVES["smooth"], "smooth"), "quadratic": Key(_CURVES["quadratic"], "fit")}
 _MODEL = Key("model", "fit")
@@ -58,6 +62,7 @@ def residuals(
         panels,
         (term_choices(names, default, other_columns(fit)), residual_choice(fit, kind), curves),
         legend=tuple(legend),
+        notes=(_SHRUNK,) if fit.design.groups is not None and kind != "marginal" else (),
     )
 
 

@@ -100,7 +100,7 @@ def _colours(role: Role, groups: Ints) -> Floats:
 
 
 def _crowding(points: Points) -> float:
-    """From 0 for a few points to 1 for a throng, in which bubbles shrink and fade as they do in the browser."""
+    """From 0 for a few points to 1 for a throng, in which bubbles shrink and fade as in the browser."""
     return float(np.clip(np.log10(max(len(points.x), 1) / 60) / 2.4, 0, 1))
 
 
@@ -113,7 +113,7 @@ def _points(axes: Axes, mark: Points, panel: Panel, view: View, inches: float) -
     if not len(shown):
         return
     tints = _colours(mark.role, np.array([-1]) if mark.group is None else mark.group[shown])
-    solid = np.interp(np.log10(len(mark.x)), [1.5, 2.5, 4.3], [0.8, 0.6, 0.3])
+    solid = float(np.interp(np.log10(len(mark.x)), [1.5, 2.5, 4.3], [0.8, 0.6, 0.3]))
     hollow, bubbles = STYLES[mark.role].hollow, mark.size is not None
     if bubbles:
         solid = 0.8 - 0.62 * _crowding(mark)

@@ -1,0 +1,27 @@
+"""`python -m benchmarks [targets] [latency] [tabs] [start]` prints the tables of docs/performance.md."""
+
+import os
+import platform
+import sys
+from collections.abc import Callable
+from importlib.metadata import version
+
+from benchmarks import latency, start, tabs, targets
+
+SECTIONS: dict[str, Callable[[], None]] = {
+    "targets": targets.report,
+    "latency": latency.report,
+    "tabs": tabs.report,
+    "start": start.report,
+}
+
+if __name__ == "__main__":
+    if unknown := set(sys.argv[1:]) - set(SECTIONS):
+        sys.exit(f"There is no benchmark {', '.join(unknown)}. There are {', '.join(SECTIONS)}.")
+    packages = ", ".join(
+        f"{name} {version(name)}" for name in ("numpy", "pandas", "statsmodels", "jupyterlab")
+    )
+    print(f"{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}, {packages}")
+    for section in sys.argv[1:] or SECTIONS:
+        print(f"\n## {section}\n", flush=True)
+        SECTIONS[section]()

@@ -1,0 +1,146 @@
+"""Draws docs/gallery.md and its pictures, and writes the table of docs/models.md, from the package itself."""
+
+import warnings
+from collections.abc import Callable
+from functools import cache, partial
+from io import BytesIO
+from pathlib import Path
+from typing import Any
+
+from PIL import Image
+
+import regwidget as rw
+from regwidget.plots.registry import PLOTS, TABS, plots_in
+
+DOCS = Path(__file__).parents[1] / "docs"
+TABLE_HEADING = "## Which diagnostic exists for which model\n"
+
+MODELS: dict[str, tuple[str, dict[str, str]]] = {
+    "duncan": ("prestige ~ income + education", {}),
+    "prestige": ("prestige ~ education + income + type", {}),
+    "wool": ("cycles ~ len + amp + load", {}),
+    "transact": ("time ~ t1 + t2", {}),
+    "hartnagel": ("fconvict ~ tfr + partic + degrees + mconvict", {}),
+    "ericksen": ("undercount ~ .", {}),
+    "forbes": ("lpres ~ bp", {}),
+    "mroz": ("lfp ~ k5 + age + wc + lwg + inc", {"family": "binomial"}),
+    "sleepstudy": ("Reaction ~ Days + (Days | Subject)", {}),
+}
+# The data set and the arguments of each plot that Duncan's occupations do not show best.
+EXAMPLES: dict[str, tuple[str, dict[str, Any]]] = {
+    "residuals": ("prestige", {}),
+    "response": ("forbes", {}),
+    "marginal_model": ("prestige", {}),
+    "component_residual": ("prestige", {}),
+    "ceres": ("prestige", {}),
+    "term_leverage": ("prestige", {}),
+    "effect": ("prestige", {"terms": "income", "given": "type"}),
+    "group_influence": ("sleepstudy", {}),
+    "sensitivity": ("duncan", {"coefficient": "education", "change": "significance"}),
+    "box_cox": ("wool", {}),
+    "constructed_variable": ("wool", {}),
+    "inverse_response": ("wool", {}),
+    "simulated_residuals": ("mroz", {}),
+    "binned_residuals": ("mroz", {"terms": ["fitted", "lwg"]}),
+    "random_effects": ("sleepstudy", {}),
+    "collinearity": ("ericksen", {}),
+    **dict.fromkeys(["scale_location", "spread_level", "squared_residuals"], ("transact", {})),
+    **dict.fromkeys(["sequence", "lag", "autocorrelation"], ("hartnagel", {})),
+}
+
+
+@cache
+def _model(name: str) -> rw.Diagnostics:
+    formula, keywords = MODELS[name]
+    return rw.diagnose(formula, rw.datasets.load(name), **dict[str, Any](keywords))
+
+
+def _example(name: str) -> tuple[str, dict[str, Any]]:
+    return EXAMPLES.get(name, ("duncan", {}))
+
+
+def picture(name: str) -> Image.Image:
+    data, keywords = _example(name)
+    drawn = BytesIO()
+    getattr(_model(data).plot, name)(**keywords).to_matplotlib().savefig(drawn, format="png", dpi=90)
+    return Image.open(drawn).convert("RGB").quantize(96)
+
+
+def gallery() -> str:
+    lines = ["# Plots", "", "Each tab's heading leads to its options, methods and differences from R."]
+    for tab, title in TABS.items():
+        lines += ["", f"## [{title}](plots/{tab}.md)"]
+        for kind in plots_in(tab):
+            data, keywords = _example(kind.name)
+            call = ", ".join(f"{key}={value!r}" for key, value in keywords.items()).replace("'", '"')
+            lines += ["", f"### `{kind.name}`", "", kind.reading, ""]
+            lines += [f"![The {kind.name.replace('_', ' ')} plot](images/gallery/{kind.name}.png)", ""]
+            lines.append(f"`d.plot.{kind.name}({call})` for `{MODELS[data][0]}` in `{data}`.")
+    return "\n".join(lines) + "\n"
+
+
+@cache
+def kinds() -> dict[str, rw.Diagnostics]:
+    """One small table, with replicates and groups, under each kind of model."""
+    table = rw.datasets.load("sleepstudy").iloc[:80]
+    table = table.assign(a=table.Days + 1, b=1 + table.index % 3, count=(table.Reaction / 20).round())
+    table = table.assign(slow=table.Reaction > 290, Subject=table.Subject.cat.remove_unused_categories())
+    plain, random = " ~ a + b", " ~ a + b + (1 | Subject)"
+    return {
+        "Linear": rw.diagnose("Reaction" + plain, table),
+        "Binary": rw.diagnose("slow" + plain, table, family="binomial"),
+        "Counts": rw.diagnose("count" + plain, table, family="poisson"),
+        "Gamma": rw.diagnose("Reaction" + plain, table, family="gamma"),
+        "Robust": rw.diagnose("Reaction" + plain, table, robust="huber"),
+        "Correlated": rw.diagnose("Reaction" + plain, table, correlation="ar1"),
+        "Linear mixed": rw.diagnose("Reaction" + random, table),
+        "Count mixed": rw.diagnose("count" + random, table, family="poisson"),
+    }
+
+
+def _diagnostics(d: rw.Diagnostics) -> dict[str, Callable[[], object]]:
+    needed: dict[str, Any] = {"nested": {"smaller": ["b"]}, "group_influence": {"by": "Subject"}}
+    methods = [(group, name) for group in ("plot", "test") for name in dir(getattr(d, group))]
+    return {
+        **{
+            f"{group}.{name}": partial(getattr(getattr(d, group), name), **needed.get(name, {}))
+            for group, name in methods
+        },
+        "collinearity": lambda: d.collinearity,
+        "condition_indices": lambda: d.condition_indices,
+        "findings": lambda: d.findings,
+        "group_influence": lambda: d.group_influence(by="Subject"),
+        "measurement_error": lambda: d.measurement_error({"a": 0.9}),
+        "power_transform": d.power_transform,
+        "sensitivity": lambda: d.sensitivity("b"),
+        "result": lambda: d.result,
+    }
+
+
+def _mark(compute: Callable[[], object]) -> str:
+    try:
+        compute()
+    except rw.NotApplicable:
+        return ""
+    return "yes"
+
+
+def availability() -> str:
+    columns = {
+        kind: {name: _mark(compute) for name, compute in _diagnostics(d).items()}
+        for kind, d in kinds().items()
+    }
+    rows = [["", *columns], ["---"] * (len(columns) + 1)]
+    rows += [[f"`{name}`", *(marks[name] for marks in columns.values())] for name in columns["Linear"]]
+    lead = "A blank raises `NotApplicable`, with the reason and what to use in its place."
+    return f"\n{lead}\n\n" + "".join(f"| {' | '.join(row)} |\n" for row in rows)
+
+
+if __name__ == "__main__":
+    warnings.simplefilter("ignore", rw.RegwidgetWarning)
+    (DOCS / "images/gallery").mkdir(parents=True, exist_ok=True)
+    for plot_name in PLOTS.entries:
+        picture(plot_name).save(DOCS / f"images/gallery/{plot_name}.png", optimize=True)
+    (DOCS / "gallery.md").write_text(gallery(), encoding="utf-8")
+    introduction = (DOCS / "models.md").read_text(encoding="utf-8").split(TABLE_HEADING)[0]
+    (DOCS / "models.md").write_text(introduction + TABLE_HEADING + availability(), encoding="utf-8")
