@@ -9,7 +9,7 @@ import numpy as np
 from regwidget.arrays import Floats
 from regwidget.errors import NotApplicable, listing
 from regwidget.hypotheses.cook import cook
-from regwidget.hypotheses.leverage import leverage
+from regwidget.hypotheses.leverage import leverage, obstacle
 from regwidget.hypotheses.outliers import outliers
 from regwidget.measures.terms import need_errors
 from regwidget.models.cases import Cases
@@ -40,7 +40,7 @@ def influence(fit: Fit, look: Look) -> Scene:
         legend.append(Key("equal Cook's distance, D", "contour"))
     return Scene(
         {"influence": partial(_panel, fit, look)},
-        tests={"If the predictors are normal": partial(_leverage, fit)},
+        tests={} if obstacle(fit) else {"If the predictors are normal": partial(_leverage, fit)},
         legend=tuple(legend),
     )
 
