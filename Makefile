@@ -47,6 +47,8 @@ browser: .venv/.dev
 	scripts/ensure-browser.sh $(BIN)/python
 
 bench: browser ## Measure speed and memory against the peers
+	@Rscript -e 'library(lme4)' >/dev/null 2>&1 || scripts/debian-install.sh r-base-core r-cran-lme4 || \
+		echo "Without R and lme4, two of the peers are not measured." >&2
 	$(BIN)/python -m benchmarks
 
 reference: ## Write the reference numbers again (needs R)

@@ -45,14 +45,22 @@ _STOPWATCH = """(element) => {
 }"""
 
 
-def _drag(page: Any, watched: Any, start: tuple[float, float], height: float, pause: float) -> list[float]:
+def _drag(
+    page: Any,
+    watched: Any,
+    start: tuple[float, float],
+    height: float,
+    pause: float,
+    reach: float = 8,
+    step: float = 2,
+) -> list[float]:
     x, y = start
     page.mouse.move(x, y)
     page.mouse.down()
     seconds = []
-    for step in range(MOVES + 3):
+    for move in range(MOVES + 3):
         watched.evaluate(_STOPWATCH)
-        page.mouse.move(x + 8 + 2 * step, y + height)
+        page.mouse.move(x + reach + step * move, y + height)
         seconds.append(page.evaluate("window.lap") / 1000)
         time.sleep(pause)
     page.mouse.up()
@@ -104,3 +112,8 @@ def report() -> None:
                 verdict = f"{target}" + ("" if ratio <= target else " (missed)")
                 row(f"n = {n:,}", pace, *_cells(seconds), f"{ratio:.1f}", verdict, first)
                 view.settle().press("Clear")
+        (left, top), (right, bottom) = view.at("x1", -4, 4.2), view.at("x1", 0.5, -4.2)
+        seconds = _drag(
+            page, view.part("comparison"), (left, top), bottom - top, 0.0, reach=right - left, step=0.25
+        )
+        row("n = 1,000,000, with about 750,000 brushed", "back to back", *_cells(seconds), "", "", "")

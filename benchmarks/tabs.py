@@ -14,6 +14,7 @@ SIZES = [(n, 10) for n in (1_000, 10_000, 100_000, 1_000_000)] + [
     (n, 200) for n in (1_000, 10_000, 100_000, 1_000_000)
 ]
 PAGE = 6
+SAMPLES = 20
 
 
 class Page:
@@ -62,11 +63,13 @@ def _times(n: int, coefficients: int) -> list[float]:
         Page(explorer).draw(tab)
         seconds.append(time.perf_counter() - start)
         explorer.close()  # This empties the model's caches, so that no tab gains from another's work.
-    return seconds
+    start = time.perf_counter()
+    assert d.remedy.bootstrap(samples=SAMPLES).coefficients.std_error.notna().all()
+    return [*seconds, time.perf_counter() - start]
 
 
 def report() -> None:
     _times(100, 3)  # Imports are counted under start-up.
-    heading("n", "Coefficients", "Fit", *TITLES.values())
+    heading("n", "Coefficients", "Fit", *TITLES.values(), f"Bootstrap, {SAMPLES} samples")
     for n, coefficients in SIZES:
         row(f"{n:,}", str(coefficients), *map(duration, _times(n, coefficients)))

@@ -4,6 +4,7 @@ import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
+from threading import Lock
 from typing import Generic, TypeVar
 
 Task = TypeVar("Task")
@@ -39,14 +40,24 @@ class Batch(Generic[Task, Outcome]):
     def __init__(self, label: str, work: Callable[[Task], Outcome], tasks: Sequence[Task]) -> None:
         self._label, self._work, self._tasks = label, work, tasks
         self._outcomes: list[Outcome] = []
+        self._lock = Lock()
+        """A cell may ask for what the widget is computing on its own thread."""
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return Batch, (self._label, self._work, self._tasks), {"_outcomes": self._outcomes}
 
     def outcomes(self, n_jobs: int | None = None) -> list[Outcome]:
         """`n_jobs` is joblib's: None is one process, unless a `joblib.parallel_config` says otherwise."""
-        if len(self._outcomes) < len(self._tasks):
-            if (deadline := _deadline.get()) is None:
-                self._finish(n_jobs)
-            else:
+        deadline = _deadline.get()
+        if not self._lock.acquire(timeout=-1 if deadline is None else max(deadline - time.monotonic(), 0)):
+            raise Unfinished(self._label, len(self._outcomes), len(self._tasks))
+        try:
+            if deadline is not None:
                 self._advance(deadline)
+            elif len(self._outcomes) < len(self._tasks):
+                self._finish(n_jobs)
+        finally:
+            self._lock.release()
         return self._outcomes
 
     def _advance(self, deadline: float) -> None:

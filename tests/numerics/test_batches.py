@@ -1,4 +1,5 @@
 import io
+import threading
 
 import pytest
 from tqdm import auto, std
@@ -42,3 +43,23 @@ def test_a_bar_counts_the_tasks(monkeypatch):
     Batch("Counting", abs, range(3)).outcomes()
     assert "Counting" in screen.getvalue()
     assert "3/3" in screen.getvalue()
+
+
+def test_two_threads_do_each_task_once():
+    started, go_on = threading.Event(), threading.Event()
+
+    def work(task):
+        started.set()
+        go_on.wait(30)
+        return task
+
+    batch = Batch("Counting", work, range(3))
+    other = threading.Thread(target=batch.outcomes)
+    other.start()
+    started.wait(30)
+    with time_slice(0), pytest.raises(Unfinished):
+        batch.outcomes()
+    go_on.set()
+    assert batch.outcomes() == [0, 1, 2]
+    other.join()
+    assert batch.outcomes() == [0, 1, 2]
