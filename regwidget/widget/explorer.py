@@ -163,6 +163,7 @@ class Explorer(anywidget.AnyWidget):
             return None
         data, metadata = super()._repr_mimebundle_(**keywords) or ({}, {})
         self._picture = picture = still.picture(self._live.session, self._live.conversation)
+        data["text/plain"] = repr(self)  # Older releases of anywidget cut it short.
         data["text/html"] = still.page(self.current._repr_html_(), picture)
         if picture:
             data["image/png"], metadata["image/png"] = picture["png"], {"width": picture["width"]}

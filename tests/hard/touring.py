@@ -123,7 +123,7 @@ def differences(one, other, tolerance=1e-5):
         b = (b if a.index.equals(b.index) else b.loc[a.index])[a.columns]
         size = np.nan_to_num(a.abs().to_numpy(), posinf=0).max(axis=0, initial=0)
         with np.errstate(all="ignore"):
-            same = np.isclose(a, b, rtol=0, atol=tolerance * (size + 1e-3), equal_nan=True)
+            same = np.isclose(a / (size + 1e-3), b / (size + 1e-3), rtol=0, atol=tolerance, equal_nan=True)
         if not same.all():
             row, column = np.argwhere(~same)[0]
             found[name] = (a.index[row], a.columns[column], a.iat[row, column], b.iat[row, column])
