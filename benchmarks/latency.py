@@ -116,4 +116,4 @@ def report() -> None:
         seconds = _drag(
             page, view.part("comparison"), (left, top), bottom - top, 0.0, reach=right - left, step=0.25
         )
-        row("n = 1,000,000, with about 750,000 brushed", "back to back", *_cells(seconds), "", "", "")
+        row("n = 1,000,000, with most cases brushed", "back to back", *_cells(seconds), "", "", "")

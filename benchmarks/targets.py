@@ -26,7 +26,7 @@ work <- function() influence(lmer(y ~ I(age - 8) * group + (1 | subject), table)
 cat(median(replicate(3, system.time(suppressMessages(work()))[["elapsed"]])))
 """
 _KERNEL = """
-import resource, sys, regwidget as rw
+import re, resource, sys, regwidget as rw
 from benchmarks.problems import chosen, simulated
 from benchmarks.tabs import Page
 table = simulated(1_000_000)
@@ -40,7 +40,10 @@ for seed in range(10):
     ex.exclude(reason="benchmark")
 page.draw("findings")
 ex.current.findings
-print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024) / 2**30)
+if sys.platform == "linux":  # There, getrusage would count the parent's memory at the fork.
+    print(int(re.search(r"VmHWM:\\s*(\\d+)", open("/proc/self/status").read())[1]) / 2**20)
+else:
+    print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**30)
 """
 
 
@@ -52,6 +55,10 @@ def report() -> None:
     for n in (8_000, MILLION):
         _case_statistics(n)
     _groups()
+    memory()
+
+
+def memory() -> None:
     (peak,) = in_new_process(_KERNEL)
     row(
         "peak memory, n = 1,000,000, ten exclusions and the findings",

@@ -133,7 +133,10 @@ export class Store {
     this.running = command;
     this.request({ ...screen, ...command?.fields, command: command?.command }, command?.buffers, (reply) => {
       this.running = null;
-      if (command) this.error = reply?.error ?? "";
+      if (command) {
+        this.error = reply?.error ?? "";
+        this.lastCommand = performance.now();
+      }
       for (const query of ["panels", "overlays"] as const) this.shelve(query, reply?.[query], windows);
     });
   }
