@@ -10,7 +10,6 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import anywidget
 import traitlets
 
-from regwidget.arrays import Ints
 from regwidget.diagnostics.facade import Diagnostics
 from regwidget.diagnostics.telling import warn_of
 from regwidget.errors import RegwidgetError
@@ -34,18 +33,6 @@ class _Live(NamedTuple):
     session: Session
     conversation: Conversation
     mirror: Mirror
-
-
-class _FigureLink(SessionLink):
-    """A brush in a figure is an assignment like any other."""
-
-    def __init__(self, session: Session, explorer: Explorer) -> None:
-        super().__init__(session)
-        self._explorer = explorer
-
-    def select_cases(self, cases: Ints) -> None:
-        with self._explorer._changing() as session:
-            session.select(cases)
 
 
 class Explorer(anywidget.AnyWidget):
@@ -135,7 +122,7 @@ class Explorer(anywidget.AnyWidget):
         from regwidget.widget.figure import linked_figure
 
         # A figure that the user still holds must not keep the models of a closed explorer.
-        link = _FigureLink(weakref.proxy(self._session), self)
+        link = SessionLink(weakref.proxy(self._session), self._changing)
         figure = linked_figure(link, plot_name, *arguments, panel=panel, **options)
         self._figures.add(figure)
         return figure

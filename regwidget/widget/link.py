@@ -1,6 +1,7 @@
 """A session, as a bqplot figure needs it."""
 
 from collections.abc import Callable
+from contextlib import AbstractContextManager
 from typing import Any
 
 from regwidget.arrays import Ints
@@ -11,8 +12,9 @@ from regwidget.session.state import Session
 
 
 class SessionLink:
-    def __init__(self, session: Session) -> None:
-        self._session = session
+    def __init__(self, session: Session, changing: Callable[[], AbstractContextManager[Session]]) -> None:
+        """`changing` is the explorer's, so that a brush in a figure is an assignment like any other."""
+        self._session, self._changing = session, changing
 
     def scene(self, plot_name: str, /, *arguments: Any, preview: bool = False, **options: Any) -> Scene:
         model = self._session.preview if preview else self._session.current
@@ -23,8 +25,8 @@ class SessionLink:
         return self._session.selected
 
     def select_cases(self, cases: Ints) -> None:
-        with self._session.lock:
-            self._session.select(cases)
+        with self._changing() as session:
+            session.select(cases)
 
     def label_texts(self, cases: Ints) -> list[str]:
         return self._session.fit.design.table.texts(cases)
