@@ -108,7 +108,7 @@ export interface Statistic {
   text: string;
 }
 
-export interface Offer {
+export interface Suggestion {
   id: number;
   label: string;
 }
@@ -120,7 +120,7 @@ export interface Finding {
   cases: string;
   plot: string | null;
   panel: string | null;
-  offers: Offer[];
+  suggestions: Suggestion[];
 }
 
 export interface CaseRow {
@@ -138,7 +138,7 @@ export interface Answers {
     title: string;
     drawing: Drawing | null;
     statistics: Statistic[];
-    offers: Offer[];
+    suggestions: Suggestion[];
     message: string;
   };
   overlays: { overlay: Overlay; statistics: Statistic[]; message: string };
@@ -147,7 +147,7 @@ export interface Answers {
   notices: string[];
   findings: Finding[];
   outlook: { now: string[]; after: string[] };
-  remedies: { title: string; offers: Offer[] }[];
+  remedies: { title: string; suggestions: Suggestion[] }[];
   history: { position: number; steps: { changes: string[]; model: string; coefficients: Pairs }[] };
   table: { heads: string[]; start: number; size: number; total: number; rows: CaseRow[] };
   card: { case: number; label: string; data: Pairs; statistics: Pairs; note: string } | null;

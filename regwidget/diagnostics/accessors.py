@@ -13,7 +13,7 @@ from regwidget.hypotheses.registry import TESTS
 from regwidget.models.fit import Fit
 from regwidget.plots.registry import PLOTS, check_call
 from regwidget.remedies.registry import REMEDIES
-from regwidget.scene import Offer
+from regwidget.scene import Suggestion
 
 Outcome = TypeVar("Outcome")
 
@@ -78,9 +78,9 @@ def plots(fit: Fit, level: float) -> Accessor[Plot]:
     )
 
 
-def remedies(apply: Callable[[Offer], Outcome]) -> Accessor[Outcome]:
+def remedies(apply: Callable[[Suggestion], Outcome]) -> Accessor[Outcome]:
     def call(name: str, arguments: tuple[Any, ...], keywords: dict[str, Any]) -> Outcome:
-        return apply(Offer("", name, arguments, keywords))
+        return apply(Suggestion("", name, arguments, keywords))
 
     return Accessor("remedy", after_fit(REMEDIES.entries), call)
 

@@ -26,7 +26,7 @@ from regwidget.models.origin import Origin
 from regwidget.models.predicting import taking_tables
 from regwidget.models.selecting import cases_grouped, cases_labelled
 from regwidget.models.table import Table
-from regwidget.scene import Offer
+from regwidget.scene import Suggestion
 
 if TYPE_CHECKING:
     from regwidget.measures.power_transform import PowerTransform
@@ -123,17 +123,17 @@ class Diagnostics:
     def remedy(self) -> Accessor[Diagnostics]:
         """The remedies: `d.remedy.robust()` and so on. Each gives a new model with the same exclusions."""
 
-        def apply(offer: Offer) -> Diagnostics:
-            new, known = self._remedied(offer), (*self._fit.design.notices, *self._fit.alerts)
+        def apply(suggestion: Suggestion) -> Diagnostics:
+            new, known = self._remedied(suggestion), (*self._fit.design.notices, *self._fit.alerts)
             warn_of((*new._fit.design.notices, *new._fit.alerts), known=known, depth=5)
             return new
 
         return accessors.remedies(apply)
 
-    def _remedied(self, offer: Offer) -> Diagnostics:
+    def _remedied(self, suggestion: Suggestion) -> Diagnostics:
         from regwidget.remedies.applying import apply
 
-        return self._derived(*apply(self._fit, self._history, offer))
+        return self._derived(*apply(self._fit, self._history, suggestion))
 
     @property
     def findings(self) -> pd.DataFrame:

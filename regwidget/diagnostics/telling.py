@@ -8,7 +8,7 @@ import pandas as pd
 
 from regwidget.errors import RegwidgetWarning, counted
 from regwidget.models.fit import Fit
-from regwidget.scene.digits import figure
+from regwidget.scene.formatting import format_number
 
 
 def headline(fit: Fit, excluded: int | None = None) -> str:
@@ -23,11 +23,11 @@ def headline(fit: Fit, excluded: int | None = None) -> str:
 
 
 def _measures(measures: Mapping[str, float]) -> str:
-    return ", ".join(f"{name} {figure(value, 4)}" for name, value in measures.items())
+    return ", ".join(f"{name} {format_number(value, 4)}" for name, value in measures.items())
 
 
 def _figures(coefficients: pd.DataFrame) -> pd.DataFrame:
-    return coefficients.map(lambda value: figure(value, 4)).rename_axis(None)
+    return coefficients.map(lambda value: format_number(value, 4)).rename_axis(None)
 
 
 def summary_text(title: str, coefficients: pd.DataFrame, measures: Mapping[str, float]) -> str:

@@ -18,7 +18,7 @@ from regwidget.models.design import Design
 from regwidget.models.history import Exclusion, History, Restoration, Step
 from regwidget.models.origin import Origin, Part
 from regwidget.remedies.registry import REMEDIES
-from regwidget.scene import Offer
+from regwidget.scene import Suggestion
 
 _IMPORTS = (
     {name: f"import {name}" for name in ("base64", "datetime", "decimal", "zlib")},
@@ -147,7 +147,7 @@ def _step(step: Step, writer: Writer) -> str:
     return f"d = {call(f'd.remedy.{step.remedy}', values[: len(step.arguments)], keywords)}"
 
 
-def _named(step: Offer) -> dict[str, Any]:
+def _named(step: Suggestion) -> dict[str, Any]:
     """A remedy's arguments by name, in the order given."""
     names = list(signature(REMEDIES.entries[step.remedy]).parameters)[1:]
     return dict(zip(names, step.arguments, strict=False)) | dict(step.keywords)

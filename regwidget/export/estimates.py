@@ -10,7 +10,7 @@ from regwidget.measures.sensitivity import CAUTION
 from regwidget.measures.tables import inference
 from regwidget.models.fit import Fit
 from regwidget.remedies.refitting import set_aside
-from regwidget.scene.digits import figure
+from regwidget.scene.formatting import format_number
 
 _MEASURES = {"r_squared": "R²"}
 
@@ -18,11 +18,17 @@ _MEASURES = {"r_squared": "R²"}
 def coefficients(fit: Fit, level: float) -> Markup:
     values, trouble = _inference(fit, level)
     rows = [
-        [name, *_cells(row), f"{figure(row[4], 4)} to {figure(row[5], 4)}" if np.isfinite(row[4]) else ""]
+        [
+            name,
+            *_cells(row),
+            f"{format_number(row[4], 4)} to {format_number(row[5], 4)}" if np.isfinite(row[4]) else "",
+        ]
         for name, row in zip(fit.design.names, values, strict=True)
     ]
     heads = head_row("Coefficient", "Estimate", "Std. error", "p", f"{100 * level:g}% interval")
-    measures = (f"{_MEASURES.get(name, name)} {figure(value, 4)}" for name, value in fit.measures.items())
+    measures = (
+        f"{_MEASURES.get(name, name)} {format_number(value, 4)}" for name, value in fit.measures.items()
+    )
     return joined([table([heads], rows), tag("p", " · ".join([*measures, *trouble]), class_="note")])
 
 
@@ -52,10 +58,10 @@ def with_and_without(fit: Fit, level: float) -> Markup:
         rows += [
             [
                 _MEASURES.get(name, name),
-                figure(value, 4),
+                format_number(value, 4),
                 "",
                 "",
-                figure(fit.measures.get(name, np.nan), 4),
+                format_number(fit.measures.get(name, np.nan), 4),
                 "",
                 "",
                 "",
@@ -83,7 +89,11 @@ def _inference(fit: Fit, level: float) -> tuple[Floats, list[str]]:
 def _cells(row: Floats) -> list[str]:
     if np.isnan(row[0]):
         return ["not estimable", "", ""]
-    return [figure(row[0], 4), figure(row[1], 4), "< 0.0001" if row[3] < 1e-4 else figure(row[3], 2)]
+    return [
+        format_number(row[0], 4),
+        format_number(row[1], 4),
+        "< 0.0001" if row[3] < 1e-4 else format_number(row[3], 2),
+    ]
 
 
 def _change(old: Floats, new: Floats, level: float) -> str:

@@ -117,7 +117,11 @@ def _finding(fit: Fit, finding: Finding, pictured: bool) -> Markup:
         else []
     )
     notes = [f"Cases: {_named(fit, finding.cases, 10)}."] if len(finding.cases) else []
-    notes += [f"To try: {'; '.join(offer.label for offer in finding.offers)}."] if finding.offers else []
+    notes += (
+        [f"To try: {'; '.join(suggestion.label for suggestion in finding.suggestions)}."]
+        if finding.suggestions
+        else []
+    )
     return tag(
         "div",
         tag("span", "OK" if finding.severity == "ok" else finding.severity.capitalize()),

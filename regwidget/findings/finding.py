@@ -10,15 +10,15 @@ from regwidget.arrays import Ints
 from regwidget.errors import listing
 from regwidget.findings.working import Working
 from regwidget.models.fit import NONE, Fit
-from regwidget.scene import Offer
-from regwidget.scene.digits import p_text
+from regwidget.scene import Suggestion
+from regwidget.scene.formatting import format_p_value
 
 Severity = Literal["problem", "note", "ok"]
 
 STRONG = 0.01
 WEAK = 0.05
-ROBUST = Offer("Use a robust fit", "robust", ("huber",))
-BOOTSTRAP = Offer("Bootstrap the standard errors", "bootstrap", ("cases",))
+ROBUST = Suggestion("Use a robust fit", "robust", ("huber",))
+BOOTSTRAP = Suggestion("Bootstrap the standard errors", "bootstrap", ("cases",))
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,7 +28,7 @@ class Finding:
     message: str
     cases: Ints = field(default_factory=lambda: NONE)
     """Case numbers, the worst first."""
-    offers: tuple[Offer, ...] = ()
+    suggestions: tuple[Suggestion, ...] = ()
     """The best first."""
     plot: str | None = None
     options: Mapping[str, object] = field(default_factory=dict)
@@ -54,7 +54,7 @@ class Symptom:
     """Twice the log likelihood that mending it adds."""
 
     def demoted(self, reason: str) -> Symptom:
-        finding = replace(self.finding, severity="note", message=f"{self.evidence} {reason}", offers=())
+        finding = replace(self.finding, severity="note", message=f"{self.evidence} {reason}", suggestions=())
         return replace(self, finding=finding, present=False)
 
 
@@ -69,7 +69,7 @@ def caveat(large: bool) -> str:
 
 
 def adjusted(p_value: float) -> str:
-    return f"adjusted {p_text(p_value)}"
+    return f"adjusted {format_p_value(p_value)}"
 
 
 def percent(share: float) -> str:

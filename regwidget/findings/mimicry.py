@@ -152,12 +152,13 @@ def _blame_scale(working: Working, symptoms: Symptoms) -> tuple[Working, list[st
     finding = symptoms[lead].finding
     if not best:
         symptoms[lead] = replace(
-            symptoms[lead], finding=replace(finding, offers=(*finding.offers, power.offer))
+            symptoms[lead], finding=replace(finding, suggestions=(*finding.suggestions, power.suggestion))
         )
         return None
     message = f"{finding.message} With {power.written} as the response, this goes away."
     symptoms[lead] = replace(
-        symptoms[lead], finding=replace(finding, message=message, offers=(power.offer, *finding.offers))
+        symptoms[lead],
+        finding=replace(finding, message=message, suggestions=(power.suggestion, *finding.suggestions)),
     )
     for name in cured:
         if name != lead:
@@ -232,7 +233,11 @@ def _excuse_cases(mended: Working, symptoms: Symptoms, causes: list[str]) -> Non
 def excuse_group(findings: dict[str, Finding]) -> None:
     """On the wrong scale, the group with the largest responses stands out whatever it is like."""
     group = findings.get("group_influence")
-    first = (finding.offers[0] for finding in findings.values() if finding.offers)
-    if group and group.severity == "problem" and any(offer.remedy == "transform_response" for offer in first):
+    first = (finding.suggestions[0] for finding in findings.values() if finding.suggestions)
+    if (
+        group
+        and group.severity == "problem"
+        and any(suggestion.remedy == "transform_response" for suggestion in first)
+    ):
         message = f"{group.message} But see to the scale of the response first: it may be the cause."
         findings[group.check] = replace(group, severity="note", message=message)

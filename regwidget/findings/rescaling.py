@@ -10,7 +10,7 @@ from regwidget.findings.working import Working
 from regwidget.measures.power_transform import power_text, power_transform
 from regwidget.measures.response_powers import raw_name, raw_response
 from regwidget.numerics.powers import Normalized, rounded_power
-from regwidget.scene import Offer
+from regwidget.scene import Suggestion
 
 _WRITTEN = {0.0: "log({})", 0.5: "√{}", -1.0: "1/{}", 2.0: "{}²", -0.5: "1/√{}", 1.0: "{} as it is"}
 _NEAR = 0.15
@@ -19,7 +19,7 @@ _NEAR = 0.15
 @dataclass(frozen=True, eq=False)
 class Rescaling:
     written: str
-    offer: Offer
+    suggestion: Suggestion
     working: Working
     gain: float
     """Twice the log likelihood that the power adds."""
@@ -48,7 +48,7 @@ def rescaling(working: Working) -> Rescaling | None:
     written = _WRITTEN.get(power, f"{{}} to the power {power_text(power)}").format(base)
     written = written if power or family == "box-cox" else f"log{base}"
     keywords = {} if family == "box-cox" else {"family": family}
-    offer = Offer(
+    suggestion = Suggestion(
         f"Use {written}", "transform_response", (int(power) if power % 1 == 0 else power,), keywords
     )
-    return Rescaling(written, offer, after, found._verdicts[1].statistic)
+    return Rescaling(written, suggestion, after, found._verdicts[1].statistic)

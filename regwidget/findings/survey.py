@@ -27,7 +27,7 @@ from regwidget.models.fit import Fit
 from regwidget.numerics.batches import Batch
 from regwidget.numerics.threads import one_thread
 from regwidget.remedies.menu import allowed
-from regwidget.scene import Offer
+from regwidget.scene import Suggestion
 
 _BEFORE = (estimation.separation, estimation.family, estimation.residuals)
 _ON_RESIDUALS = (*PATTERNS.values(), outliers, influence)
@@ -47,7 +47,7 @@ def _find(fit: Fit) -> tuple[Finding, ...]:
         survey.batch.outcomes(n_jobs=1)
     findings = sorted(survey.findings.values(), key=lambda one: _SEVERITIES.index(one.severity))
     survey.forget()
-    return tuple(replace(one, offers=tuple(allowed(fit, one.offers))) for one in findings)
+    return tuple(replace(one, suggestions=tuple(allowed(fit, one.suggestions))) for one in findings)
 
 
 class _Survey:
@@ -110,16 +110,16 @@ def table(fit: Fit) -> pd.DataFrame:
             finding.severity,
             finding.message,
             fit.design.table.labels_of(finding.cases),
-            _line(finding.offers[0]) if finding.offers else "",
+            _line(finding.suggestions[0]) if finding.suggestions else "",
         )
         for finding in find(fit)
     ]
     return pd.DataFrame(rows, columns=["check", "severity", "message", "cases", "remedy"])
 
 
-def _line(offer: Offer) -> str:
+def _line(suggestion: Suggestion) -> str:
     arguments = [
-        *map(repr, offer.arguments),
-        *(f"{name}={value!r}" for name, value in offer.keywords.items()),
+        *map(repr, suggestion.arguments),
+        *(f"{name}={value!r}" for name, value in suggestion.keywords.items()),
     ]
-    return f"d.remedy.{offer.remedy}({', '.join(arguments)})"
+    return f"d.remedy.{suggestion.remedy}({', '.join(arguments)})"

@@ -11,8 +11,8 @@ from regwidget.models.fit import Fit
 from regwidget.models.kinds import fit_specification
 from regwidget.models.reading import specify
 from regwidget.scene import Axis, Line, Mark, Panel, Points, Rule, Segments
-from regwidget.scene.digits import figure
 from regwidget.scene.encoding import encode, encode_overlay
+from regwidget.scene.formatting import format_number
 
 _OF_A_POINT = {"hat": "Leverage", "studentized": "Studentized residual", "cook": "Cook's distance"}
 _OF_THE_LINE = ("Slope", "Intercept", "Residual SD", "R²")
@@ -43,7 +43,7 @@ def sketch(points: pd.DataFrame, x: Axis, y: Axis, selected: int | None) -> dict
         "cook": encode(_spikes(points, x, "Cook's distance", values["cook"], max(1.25, cook), 1.0, "1")),
         "line": list(zip(_OF_THE_LINE, _numbers(fit), _numbers(rest), strict=True)),
         "point": [
-            (title, figure(np.nan if place is None else values[name][place]))
+            (title, format_number(np.nan if place is None else values[name][place]))
             for name, title in _OF_A_POINT.items()
         ],
         "message": message,
@@ -83,7 +83,8 @@ def _spikes(
 
 def _numbers(fit: Fit | None) -> list[str]:
     if fit is None:
-        return [figure(np.nan)] * len(_OF_THE_LINE)
+        return [format_number(np.nan)] * len(_OF_THE_LINE)
     return [
-        figure(value) for value in (*fit.estimates[::-1], fit.measures["sigma"], fit.measures["r_squared"])
+        format_number(value)
+        for value in (*fit.estimates[::-1], fit.measures["sigma"], fit.measures["r_squared"])
     ]

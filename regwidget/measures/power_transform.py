@@ -23,7 +23,7 @@ from regwidget.numerics.batches import Batch
 from regwidget.numerics.powers import FAMILIES, LEAST_GAMMA, rounded_power
 from regwidget.numerics.profile import descend
 from regwidget.numerics.verdict import Verdict
-from regwidget.scene.digits import figure, p_text
+from regwidget.scene.formatting import format_number, format_p_value
 
 NO_INTERCEPT = (
     "Without an intercept the −1 in (yᵏ − 1) / k matters: the best power depends on the response's units, "
@@ -61,13 +61,13 @@ class PowerTransform:
 
     def __repr__(self) -> str:
         rows = {
-            "power": f"{figure(self.power)} (standard error {figure(self.std_error)})",
-            f"{100 * self.level:g}% interval": f"{figure(self.lower)} to {figure(self.upper)}",
+            "power": f"{format_number(self.power)} (standard error {format_number(self.std_error)})",
+            f"{100 * self.level:g}% interval": f"{format_number(self.lower)} to {format_number(self.upper)}",
             "rounded": power_text(self.rounded),
-            **({} if self.gamma is None else {"gamma": figure(self.gamma)}),
+            **({} if self.gamma is None else {"gamma": format_number(self.gamma)}),
         }
         for name, verdict in zip(("test of 0 (log)", "test of 1 (none)"), self._verdicts, strict=True):
-            rows[name] = f"χ² = {figure(verdict.statistic)}, {p_text(verdict.p_value)}"
+            rows[name] = f"χ² = {format_number(verdict.statistic)}, {format_p_value(verdict.p_value)}"
         lines = (f"  {name:<18}{text}" for name, text in rows.items())
         return "\n".join([f"Power of {self.response}, by {FAMILIES[self.family]}", *lines, *self.notes])
 
@@ -103,8 +103,8 @@ def power_transform(fit: Fit, family: str = "box-cox", *, level: float = 0.95) -
         notes.append("γ is at the top of its search, where every power is nearly a straight line.")
     elif profile.gamma is not None:
         notes.append(
-            f"The interval and the tests hold γ at its estimate, {figure(profile.gamma)}, with which even "
-            "power 1 bends the lowest values."
+            f"The interval and the tests hold γ at its estimate, {format_number(profile.gamma)}, with which "
+            "even power 1 bends the lowest values."
         )
     return PowerTransform(
         response=raw_name(fit),

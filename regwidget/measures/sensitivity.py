@@ -21,7 +21,7 @@ from regwidget.models.fit import NONE, Fit
 from regwidget.models.sandwich import Clustered, Heteroscedastic, Serial
 from regwidget.numerics.batches import Batch
 from regwidget.numerics.threads import one_thread
-from regwidget.scene.digits import figure, p_text
+from regwidget.scene.formatting import format_number, format_p_value
 
 CHANGES = ("sign", "significance")
 CAUTION = "Once cases have been removed for how they look, p values are too small."
@@ -149,11 +149,11 @@ def _message(goal: Goal, best: Trial, change: str, before: Floats, after: Floats
             f"of {name}. It does not try every set, so it can miss one."
         )
     labels = listing(fit.design.table.texts(best.removed[:5]), total=count)
-    effect = f"changes sign, from {figure(before[0])} to {figure(after[0])}"
+    effect = f"changes sign, from {format_number(before[0])} to {format_number(after[0])}"
     if change == "significance":
         effect = (
-            f"{'is no longer' if goal.significant else 'becomes'} significant: {figure(before[0])} "
-            f"({p_text(before[3])}) turns into {figure(after[0])} ({p_text(after[3])})"
+            f"{'is no longer' if goal.significant else 'becomes'} significant: {format_number(before[0])} "
+            f"({format_p_value(before[3])}) turns into {format_number(after[0])} ({format_p_value(after[3])})"
         )
     return (
         f"Without {count:,} of the {fit.size:,} cases ({labels}), {name} {effect}."

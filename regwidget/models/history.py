@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from regwidget.arrays import Ints
-from regwidget.scene import Offer
+from regwidget.scene import Suggestion
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,7 +22,7 @@ class Restoration:
     cases: Ints
 
 
-Step = Exclusion | Restoration | Offer
+Step = Exclusion | Restoration | Suggestion
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,8 +38,8 @@ class History:
     settled: int = 0
 
     @property
-    def remedies(self) -> tuple[Offer, ...]:
-        return tuple(step for step in self.steps if isinstance(step, Offer))
+    def remedies(self) -> tuple[Suggestion, ...]:
+        return tuple(step for step in self.steps if isinstance(step, Suggestion))
 
     @cached_property
     def exclusions(self) -> tuple[Exclusion, ...]:
@@ -66,7 +66,7 @@ class History:
             return History((*struck.steps, Restoration(still_out)), len(struck.steps) + 1)
         return struck
 
-    def applying(self, remedy: Offer, *, settles: bool = False) -> History:
+    def applying(self, remedy: Suggestion, *, settles: bool = False) -> History:
         return History((*self.steps, remedy), len(self.steps) + 1 if settles else self.settled)
 
 
@@ -77,4 +77,4 @@ def _struck(steps: tuple[Step, ...], cases: Ints) -> tuple[Step, ...]:
         else step
         for step in steps
     )
-    return tuple(step for step in changed if isinstance(step, Offer) or len(step.cases))
+    return tuple(step for step in changed if isinstance(step, Suggestion) or len(step.cases))

@@ -3,7 +3,7 @@
 import numpy as np
 
 from regwidget.models.design import Variable
-from regwidget.scene.digits import figure
+from regwidget.scene.formatting import format_number
 
 COLOURS = 8
 
@@ -28,7 +28,7 @@ def as_groups(variable: Variable) -> Variable:
     def show(value: float) -> str:
         if variable.dates:
             return str(np.datetime64(int(np.floor(value)), "D"))
-        return f"{value:.0f}" if value.is_integer() else figure(value, 4)
+        return f"{value:.0f}" if value.is_integer() else format_number(value, 4)
 
     distinct = np.unique(values)
     if len(distinct) <= COLOURS:

@@ -8,7 +8,7 @@ from regwidget.models.design import Variable
 from regwidget.models.fit import Fit
 from regwidget.models.variables import variable_of
 from regwidget.plots.grouping import as_groups
-from regwidget.scene import Choice, Key, Number, Option
+from regwidget.scene import Choice, LegendEntry, Number, Option
 
 LABEL_RULES = {"auto": "what suits the plot", "x": "x", "y": "y", "mahalanobis": "distance from the centre"}
 
@@ -42,10 +42,10 @@ class Look:
             return None
         return fit.whole.remember(("groups", by), lambda: as_groups(variable_of(fit.design, by)))
 
-    def legend(self, fit: Fit) -> tuple[Key, ...]:
+    def legend(self, fit: Fit) -> tuple[LegendEntry, ...]:
         groups = self.groups(fit)
         levels = () if groups is None else groups.levels or ()
-        return tuple(Key(f"{self.by}: {level}", "cases", code) for code, level in enumerate(levels))
+        return tuple(LegendEntry(f"{self.by}: {level}", "cases", code) for code, level in enumerate(levels))
 
     def options(self, fit: Fit) -> dict[str, Option]:
         columns = dict.fromkeys([*fit.design.table.plottable, *filter(None, [self.by])])

@@ -9,12 +9,12 @@ from regwidget.models.fit import Fit
 from regwidget.models.history import History
 from regwidget.remedies.refitting import refit, set_aside
 from regwidget.remedies.registry import REMEDIES
-from regwidget.scene import Offer
+from regwidget.scene import Suggestion
 
 
-def apply(fit: Fit, history: History, offer: Offer) -> tuple[Fit, History]:
-    function = REMEDIES.entries[one_of("The remedy", offer.remedy, REMEDIES.entries)]
-    call = signature(function).bind(fit, *offer.arguments, **offer.keywords)
+def apply(fit: Fit, history: History, suggestion: Suggestion) -> tuple[Fit, History]:
+    function = REMEDIES.entries[one_of("The remedy", suggestion.remedy, REMEDIES.entries)]
+    call = signature(function).bind(fit, *suggestion.arguments, **suggestion.keywords)
     change = function(*call.args, **call.kwargs)
     remedied = refit(fit, change.specification, np.sort(history.cases))
 
@@ -23,6 +23,6 @@ def apply(fit: Fit, history: History, offer: Offer) -> tuple[Fit, History]:
         if parameter.kind is Parameter.KEYWORD_ONLY and call.arguments.get(name) is parameter.default:
             call.arguments.pop(name, None)
     # A button's label may need its panel to be understood, so it is kept only where it adds to ours.
-    label = offer.label if change.label in offer.label else change.label
-    step = Offer(label, offer.remedy, call.args[1:], call.kwargs)
+    label = suggestion.label if change.label in suggestion.label else change.label
+    step = Suggestion(label, suggestion.remedy, call.args[1:], call.kwargs)
     return remedied, history.applying(step, settles=bool(len(set_aside(remedied))))

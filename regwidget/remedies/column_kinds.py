@@ -14,7 +14,7 @@ from regwidget.models.formula.expression import Expression
 from regwidget.models.formula.values import is_date, is_number
 from regwidget.models.table.table import MOST_LEVELS_TO_PLOT
 
-MOST_OFFERS = 40
+MOST_SUGGESTIONS = 40
 SAMPLE = 20_000
 _MOST_COLUMNS = 300
 

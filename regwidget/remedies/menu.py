@@ -14,23 +14,23 @@ from regwidget.models.fit import Fit
 from regwidget.models.formula import quote
 from regwidget.models.formula.algebra import key
 from regwidget.models.formula.expression import Expression
-from regwidget.remedies.column_kinds import MOST_OFFERS, SAMPLE, Columns, distinct
+from regwidget.remedies.column_kinds import MOST_SUGGESTIONS, SAMPLE, Columns, distinct
 from regwidget.remedies.compatibility import check_compatible
 from regwidget.remedies.registry import REMEDIES
 from regwidget.remedies.response_scale import ResponseScale
 from regwidget.remedies.spelling import bare, operand, pieces_of, powered, under_basis, under_power
-from regwidget.scene import Offer
+from regwidget.scene import Suggestion
 
 MOST_TERMS = 40
 _POWERS = (1.0, 0.0, 0.5, 1 / 3, -0.5, -1.0, 2.0)
 
 
-def menu(fit: Fit) -> dict[str, tuple[Offer, ...]]:
+def menu(fit: Fit) -> dict[str, tuple[Suggestion, ...]]:
     """By heading. Nothing is fitted, so one can still be refused when it is tried."""
     return fit.remember("menu", lambda: _menu(fit))
 
 
-def _menu(fit: Fit) -> dict[str, tuple[Offer, ...]]:
+def _menu(fit: Fit) -> dict[str, tuple[Suggestion, ...]]:
     columns, formula = Columns(fit), fit.design.specification.formula
     headings = {"Response": _response(fit)}
     for name in list(dict.fromkeys([*pieces_of(fit), *formula.terms]))[:MOST_TERMS]:
@@ -45,26 +45,26 @@ def _menu(fit: Fit) -> dict[str, tuple[Offer, ...]]:
     with np.errstate(all="ignore"):
         return {
             title: found
-            for title, offers in headings.items()
-            if (found := tuple(islice(offers, MOST_OFFERS)))
+            for title, suggestions in headings.items()
+            if (found := tuple(islice(suggestions, MOST_SUGGESTIONS)))
         }
 
 
-def allowed(fit: Fit, offers: Iterable[Offer]) -> Iterator[Offer]:
+def allowed(fit: Fit, suggestions: Iterable[Suggestion]) -> Iterator[Suggestion]:
     """Those that go with the model as it is. Nothing is fitted."""
-    for offer in offers:
+    for suggestion in suggestions:
         try:
-            change = REMEDIES.entries[offer.remedy](fit, *offer.arguments, **offer.keywords)
+            change = REMEDIES.entries[suggestion.remedy](fit, *suggestion.arguments, **suggestion.keywords)
             check_compatible(change.specification)
         except RegwidgetError:
             continue
-        yield offer
+        yield suggestion
 
 
-def _response(fit: Fit) -> Iterator[Offer]:
+def _response(fit: Fit) -> Iterator[Suggestion]:
     now, name = remedied(fit), raw_name(fit)
     if now is not None:
-        yield Offer(f"Use {name} itself", "transform_response", (1,))
+        yield Suggestion(f"Use {name} itself", "transform_response", (1,))
     if not (fit.traits.normal_errors and fit.traits.identity_link) or fit.design.offset is not None:
         return
     y = raw_response(fit)
@@ -83,10 +83,10 @@ def _response(fit: Fit) -> Iterator[Offer]:
                 str(power), text
             )
             keywords = {} if family == "box-cox" else {"family": family}
-            yield Offer(f"Use {text}", "transform_response", (power,), keywords)
+            yield Suggestion(f"Use {text}", "transform_response", (power,), keywords)
 
 
-def _term(fit: Fit, name: str) -> Iterator[Offer]:
+def _term(fit: Fit, name: str) -> Iterator[Suggestion]:
     design, formula = fit.design, fit.design.specification.formula
     if name in pieces_of(fit):
         yield from _shapes(fit, name)
@@ -94,10 +94,10 @@ def _term(fit: Fit, name: str) -> Iterator[Offer]:
         own = set(formula.factors[formula.terms.index(name)])
         last = len(formula.terms) == 1 and design.intercept is None
         if not last and not any(own < set(other) for other in formula.factors):
-            yield Offer(f"Drop {name}", "drop", (name,))
+            yield Suggestion(f"Drop {name}", "drop", (name,))
 
 
-def _shapes(fit: Fit, piece: str) -> Iterator[Offer]:
+def _shapes(fit: Fit, piece: str) -> Iterator[Suggestion]:
     base, curved = under_power(piece), under_basis(piece)
     try:
         variable = fit.design.table.variable(base)
@@ -113,97 +113,97 @@ def _shapes(fit: Fit, piece: str) -> Iterator[Offer]:
             and (text := powered(base, power)) not in pieces_of(fit)
             and (power == 1 or not variable.dates)
         ):
-            yield Offer(f"Use {text}", "transform_predictor", (piece, power))
+            yield Suggestion(f"Use {text}", "transform_predictor", (piece, power))
     for degree in (2, 3):
         if degree < count and degree <= fit.df_residual and piece != f"poly({bare(curved)}, {degree})":
-            yield Offer(
+            yield Suggestion(
                 f"Use a {'quadratic' if degree == 2 else 'cubic'} in {curved}", "polynomial", (piece, degree)
             )
     for df in (4, 6):
         if 2 * df < count and df <= fit.df_residual and piece != f"bs({bare(curved)}, df={df})":
-            yield Offer(f"Use a spline in {curved}, {df} df", "spline", (piece, df))
+            yield Suggestion(f"Use a spline in {curved}, {df} df", "spline", (piece, df))
 
 
-def _additions(fit: Fit, columns: Columns) -> Iterator[Offer]:
+def _additions(fit: Fit, columns: Columns) -> Iterator[Suggestion]:
     formula, names = fit.design.specification.formula, fit.design.table.names
     texts = [formula.response, *pieces_of(fit), fit.design.group_name and quote(fit.design.group_name)]
     used = {name for text in texts if text for name in Expression.parse(text).variables(names)}
     for name in columns.predictors(unless=used):
-        yield Offer(f"Add {name}", "add", (quote(name),))
+        yield Suggestion(f"Add {name}", "add", (quote(name),))
 
 
-def _interactions(fit: Fit) -> Iterator[Offer]:
+def _interactions(fit: Fit) -> Iterator[Suggestion]:
     factors = fit.design.specification.formula.factors
     present, mains = set(map(key, factors)), [term[0] for term in factors if len(term) == 1]
     for first, second in combinations(mains[:MOST_TERMS], 2):
         if key((first, second)) not in present and under_power(first) != under_power(second):
-            yield Offer(f"Add {first}:{second}", "add", (f"{first}:{second}",))
+            yield Suggestion(f"Add {first}:{second}", "add", (f"{first}:{second}",))
 
 
-def _weights(fit: Fit, columns: Columns) -> Iterator[Offer]:
+def _weights(fit: Fit, columns: Columns) -> Iterator[Suggestion]:
     design, specification = fit.design, fit.design.specification
     if design.weights is not None:
-        yield Offer("Use no weights", "weight", (None,))
+        yield Suggestion("Use no weights", "weight", (None,))
     if specification.correlation in ("given", "glsar"):
         return
-    yield Offer("Estimate them from the fitted values", "estimate_weights")
+    yield Suggestion("Estimate them from the fitted values", "estimate_weights")
     mains = [term.name for term in design.terms if not term.is_interaction]
     if 1 < len(mains) <= 8:
-        yield Offer("Estimate them from all predictors", "estimate_weights", (mains,))
+        yield Suggestion("Estimate them from all predictors", "estimate_weights", (mains,))
     for name in mains[:8]:
-        yield Offer(f"Estimate them from {name}", "estimate_weights", (name,))
+        yield Suggestion(f"Estimate them from {name}", "estimate_weights", (name,))
     rows = design.matrix[:SAMPLE, :: len(design.names) // 20 + 1]
     if mains and 2 * len(np.unique(rows, axis=0)) <= len(rows):
-        yield Offer("Estimate them from replicates", "estimate_weights", (), {"replicates": True})
+        yield Suggestion("Estimate them from replicates", "estimate_weights", (), {"replicates": True})
     for name in columns.positive():
         for text in (quote(name), f"1 / {operand(quote(name))}"):
             if not (isinstance(specification.weights, str) and specification.weights in (name, text)):
-                yield Offer(f"Weight by {text}", "weight", (text,))
+                yield Suggestion(f"Weight by {text}", "weight", (text,))
 
 
-def _errors(fit: Fit, columns: Columns) -> Iterator[Offer]:
+def _errors(fit: Fit, columns: Columns) -> Iterator[Suggestion]:
     specification = fit.design.specification
     now = getattr(specification.errors, "name", "classical")
     for kind in ("classical", "HC3", "HC2", "HC1", "HC0"):
         if kind != now and (fit.traits.independent or kind in ("classical", "HC0", "HC1")):
-            yield Offer(f"Use {kind} errors", "robust_errors", (kind,))
+            yield Suggestion(f"Use {kind} errors", "robust_errors", (kind,))
     if now != "bootstrap":
-        yield Offer(f"Bootstrap the {'cases' if fit.design.groups is None else 'groups'}", "bootstrap")
+        yield Suggestion(f"Bootstrap the {'cases' if fit.design.groups is None else 'groups'}", "bootstrap")
     if now != "residual bootstrap":
-        yield Offer("Bootstrap the residuals", "bootstrap", ("residuals",))
+        yield Suggestion("Bootstrap the residuals", "bootstrap", ("residuals",))
     for name in columns.groupings():
         if name != specification.settings.get("cluster"):
-            yield Offer(f"Cluster by {name}", "robust_errors", (), {"cluster": name})
+            yield Suggestion(f"Cluster by {name}", "robust_errors", (), {"cluster": name})
 
 
-def _kinds(fit: Fit, columns: Columns) -> Iterator[Offer]:
+def _kinds(fit: Fit, columns: Columns) -> Iterator[Suggestion]:
     specification = fit.design.specification
     for norm in ("huber", "bisquare"):
         if norm != specification.robust:
-            yield Offer(f"Fit robustly ({norm.replace('huber', 'Huber')})", "robust", (norm,))
+            yield Suggestion(f"Fit robustly ({norm.replace('huber', 'Huber')})", "robust", (norm,))
     if specification.robust is not None:
-        yield Offer("Fit by least squares", "robust", (None,))
-    yield Offer("Allow AR(1) errors", "autoregressive")
+        yield Suggestion("Fit by least squares", "robust", (None,))
+    yield Suggestion("Allow AR(1) errors", "autoregressive")
     yield from _families(fit)
     if (random := specification.formula.random) is not None:
         for term in fit.design.terms:
             if term.is_number and term.name not in random.terms:
                 yield random_slope(term.name, random.group, random.terms)
-        yield Offer(f"Drop {random.text}", "drop", (random.text,))
+        yield Suggestion(f"Drop {random.text}", "drop", (random.text,))
     elif family_of(specification).name in ("gaussian", "binomial", "poisson"):
         fixed = {name for term in fit.design.terms if term.categorical for name in term.variables}
         for name in columns.groupings():
             if name not in fixed:
-                yield Offer(f"Add a random intercept for {name}", "add", (f"(1 | {quote(name)})",))
+                yield Suggestion(f"Add a random intercept for {name}", "add", (f"(1 | {quote(name)})",))
 
 
-def random_slope(term: str, group: str, present: tuple[str, ...] = ()) -> Offer:
+def random_slope(term: str, group: str, present: tuple[str, ...] = ()) -> Suggestion:
     """`group` and the terms are formula text. `present` are the slopes that are random already."""
     slopes = " + ".join([*present, term])
-    return Offer(f"Let the slope of {term} vary by {group}", "add", (f"(1 + {slopes} | {group})",))
+    return Suggestion(f"Let the slope of {term} vary by {group}", "add", (f"(1 + {slopes} | {group})",))
 
 
-def _families(fit: Fit) -> Iterator[Offer]:
+def _families(fit: Fit) -> Iterator[Suggestion]:
     now, y = family_of(fit.design.specification), fit.response
     least, counts = y.min(), bool((y % 1 == 0).all())
     suited = [] if fit.design.trials is not None else [("gaussian", "identity")]
@@ -225,4 +225,4 @@ def _families(fit: Fit) -> Iterator[Offer]:
     for name, link in suited:
         mixable = name in ("binomial", "poisson") or link == "identity"
         if (name, link) != (now.name, now.link.name) and (mixable or fit.design.groups is None):
-            yield Offer(f"Use the {name.replace('_', ' ')} family, {link} link", "family", (name, link))
+            yield Suggestion(f"Use the {name.replace('_', ' ')} family, {link} link", "family", (name, link))

@@ -2,18 +2,17 @@
 
 from regwidget.scene.marks import Band, Line, Mark, Points, Rectangles, Rule, Segments, Text
 from regwidget.scene.options import Choice, Choices, Number, Option, Switch
-from regwidget.scene.panels import Axis, Key, Offer, Panel, Scene, Statistic
+from regwidget.scene.panels import Axis, LegendEntry, Panel, Scene, Statistic, Suggestion
 
 __all__ = [
     "Axis",
     "Band",
     "Choice",
     "Choices",
-    "Key",
+    "LegendEntry",
     "Line",
     "Mark",
     "Number",
-    "Offer",
     "Option",
     "Panel",
     "Points",
@@ -22,6 +21,7 @@ __all__ = [
     "Scene",
     "Segments",
     "Statistic",
+    "Suggestion",
     "Switch",
     "Text",
 ]

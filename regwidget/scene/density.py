@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from regwidget.arrays import Ints, Mask
 from regwidget.scene.marks import Points, Text
-from regwidget.scene.regions import among
+from regwidget.scene.regions import is_in
 from regwidget.scene.view import View
 
 COLUMNS, ROWS = 160, 120
@@ -86,7 +86,7 @@ def _biggest(points: Points, cells: Ints, in_view: Mask) -> Ints:
 def _labelled(points: Points, label: Text) -> Ints:
     if points.cases is None or label.cases is None:
         return np.empty(0, dtype=np.intp)
-    return np.flatnonzero(among(points.cases, label.cases))[:MOST_BUBBLES]
+    return np.flatnonzero(is_in(points.cases, label.cases))[:MOST_BUBBLES]
 
 
 def _colours(cells: Ints, group: Ints, size: int) -> Ints:

@@ -7,8 +7,8 @@ import numpy as np
 
 from regwidget.arrays import Floats, Mask
 from regwidget.errors import counted, listing
-from regwidget.scene.digits import figure
 from regwidget.scene.extent import span
+from regwidget.scene.formatting import format_number
 from regwidget.scene.marks import Line, Points, Rule, Text
 from regwidget.scene.panels import Axis, Panel
 
@@ -69,8 +69,8 @@ def _ends(low: float, high: float, axis: Axis) -> tuple[str, str]:
         return first, last
     if low.is_integer() and high.is_integer() and max(-low, high) < 1e15:
         return f"{low:,.0f}".replace("-", "−"), f"{high:,.0f}".replace("-", "−")
-    digits = next((d for d in range(3, 14) if figure(low, d) != figure(high, d)), 3)
-    return figure(low, digits), figure(high, digits)
+    digits = next((d for d in range(3, 14) if format_number(low, d) != format_number(high, d)), 3)
+    return format_number(low, digits), format_number(high, digits)
 
 
 def _curves(panel: Panel) -> list[str]:
@@ -92,7 +92,7 @@ def _course(line: Line) -> str:
     low, high, first, last = float(y.min()), float(y.max()), float(y[0]), float(y[-1])
     start, end = _ends(first, last, Axis())
     peaks, dips = high - max(first, last) > (high - low) / 5, min(first, last) - low > (high - low) / 5
-    turns = [f"a high of {figure(high)}"] * peaks + [f"a low of {figure(low)}"] * dips
+    turns = [f"a high of {format_number(high)}"] * peaks + [f"a low of {format_number(low)}"] * dips
     if turns:
         return f"goes from {start} to {end}, with {' and '.join(turns)} between"
     return (

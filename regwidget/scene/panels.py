@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 
-from regwidget.scene.digits import figure, p_text
+from regwidget.scene.formatting import format_number, format_p_value
 from regwidget.scene.marks import Mark
 from regwidget.scene.options import Option
 from regwidget.scene.roles import Role
@@ -39,14 +39,14 @@ class Statistic:
     @property
     def text(self) -> str:
         """All but the label: `t = −2.89, p = 0.0049`."""
-        text = f"{self.symbol} = {figure(self.value)}" if self.symbol else figure(self.value)
+        text = f"{self.symbol} = {format_number(self.value)}" if self.symbol else format_number(self.value)
         if self.interval is not None:
-            text += f" ({figure(self.interval[0])} to {figure(self.interval[1])})"
-        return text if self.p_value is None else f"{text}, {p_text(self.p_value)}"
+            text += f" ({format_number(self.interval[0])} to {format_number(self.interval[1])})"
+        return text if self.p_value is None else f"{text}, {format_p_value(self.p_value)}"
 
 
 @dataclass(frozen=True)
-class Offer:
+class Suggestion:
     """A button that previews `d.remedy.<remedy>(*arguments, **keywords)`."""
 
     label: str
@@ -56,7 +56,7 @@ class Offer:
 
 
 @dataclass(frozen=True)
-class Key:
+class LegendEntry:
     """An entry of the legend: the look of a role, or a colour of the palette if `group` is given."""
 
     text: str
@@ -73,7 +73,7 @@ class Panel:
     """Only where the axes' titles do not say what the panel is."""
     statistics: tuple[Statistic, ...] = ()
     """At most two or three; they stand above the panel."""
-    offers: tuple[Offer, ...] = ()
+    suggestions: tuple[Suggestion, ...] = ()
     message: str = ""
     """A sentence to show: in place of the marks if there are none, else under them."""
 
@@ -90,7 +90,7 @@ class Scene:
     options: tuple[Option, ...] = ()
     tests: Mapping[str, Callable[[], tuple[Statistic, ...]]] = field(default_factory=dict)
     """By title: statistics that belong to the whole plot."""
-    legend: tuple[Key, ...] = ()
+    legend: tuple[LegendEntry, ...] = ()
     notes: tuple[str, ...] = ()
     """Sentences on this model that the reader needs, such as a change of family."""
     columns: int | None = None

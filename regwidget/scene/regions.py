@@ -35,7 +35,7 @@ def cases_in(panel: Panel, region: Mapping[str, object]) -> Ints:
             found.append(mark.cases[inside])
         else:
             cases, owners = members(mark)
-            found.append(cases[among(owners, inside)])
+            found.append(cases[is_in(owners, inside)])
     cases = np.concatenate(found)
     return cases if (cases[1:] > cases[:-1]).all() else np.flatnonzero(_flags(cases, int(cases.max()) + 1))
 
@@ -65,10 +65,10 @@ def brushable(panel: Panel) -> list[Points]:
 def selected_points(mark: Points, selected: Ints) -> Ints:
     """The positions of the points that are selected. A point for a set is, when all of its cases are."""
     if mark.cases is not None:
-        return np.flatnonzero(among(mark.cases, selected))
+        return np.flatnonzero(is_in(mark.cases, selected))
     cases, owners = members(mark)
     sizes = np.bincount(owners, minlength=len(mark.x))
-    chosen = np.bincount(owners[among(cases, selected)], minlength=len(mark.x))
+    chosen = np.bincount(owners[is_in(cases, selected)], minlength=len(mark.x))
     return np.flatnonzero((chosen == sizes) & (sizes > 0))
 
 
@@ -81,7 +81,7 @@ def members(mark: Points) -> tuple[Ints, Ints]:
     return _members[mark]
 
 
-def among(numbers: Ints, chosen: Ints) -> Mask:
+def is_in(numbers: Ints, chosen: Ints) -> Mask:
     """`np.isin` for case numbers, several times as fast."""
     size = int(chosen.max(initial=-1)) + 2  # the last flag answers for every greater number
     return _flags(chosen, size).take(numbers, mode="clip")

@@ -10,8 +10,8 @@ from regwidget.arrays import Floats, Ints
 from regwidget.errors import NotApplicable, RegwidgetError, one_of
 from regwidget.models.fit import Fit
 from regwidget.models.table import Table
-from regwidget.scene.digits import figure
-from regwidget.scene.regions import among
+from regwidget.scene.formatting import format_number
+from regwidget.scene.regions import is_in
 
 _SHOWN = {
     "fitted": "fitted",
@@ -81,7 +81,7 @@ def _cells(fit: Fit, column: int, rows: Ints) -> list[str]:
     if source is None:
         return table.texts(cases)
     if isinstance(source, str):
-        return [figure(value) for value in _statistic(fit, source, rows)]
+        return [format_number(value) for value in _statistic(fit, source, rows)]
     return [_text(value) for value in table.frame.iloc[cases, source]]
 
 
@@ -113,7 +113,7 @@ def matching(fit: Fit, sort: int | None, descending: bool, search: str, only: In
             kept[sort, descending] = _order(fit, sort, descending)
         rows = kept[sort, descending]
     if only is not None:
-        rows = rows[among(known[rows], only)]
+        rows = rows[is_in(known[rows], only)]
     if wanted := search.strip().casefold():
         texts = fit.design.table.texts(known[rows])
         rows = rows[np.fromiter((wanted in text.casefold() for text in texts), dtype=bool, count=len(rows))]
@@ -127,8 +127,8 @@ def page(fit: Fit, rows: Ints, start: int, selected: Ints) -> dict[str, Any]:
     columns = [_cells(fit, column, shown) for column in range(len(titles))]
     listed = zip(
         cases.tolist(),
-        among(cases, selected).tolist(),
-        among(shown, fit.deleted).tolist(),
+        is_in(cases, selected).tolist(),
+        is_in(shown, fit.deleted).tolist(),
         *columns,
         strict=True,
     )
@@ -152,7 +152,7 @@ def card(fit: Fit, case: int, reason: str | None) -> dict[str, Any]:
     titles = heads(fit)
     data: list[list[str]] = []
     statistics = []
-    out = bool(among(rows, fit.deleted)[0])
+    out = bool(is_in(rows, fit.deleted)[0])
     for column in range(1, len(titles)):
         source = _source(fit, column)
         if isinstance(source, int) and len(data) < 10:

@@ -12,19 +12,19 @@ from regwidget.diagnostics.facade import Diagnostics
 from regwidget.errors import RegwidgetError
 from regwidget.models.fit import NONE
 from regwidget.plots.registry import PLOTS
-from regwidget.scene import Choice, Choices, Number, Offer, Option
-from regwidget.scene.regions import among, cases_in
+from regwidget.scene import Choice, Choices, Number, Option, Suggestion
+from regwidget.scene.regions import cases_in, is_in
 from regwidget.session import case_table
-from regwidget.session.offers import Offers
 from regwidget.session.queries import findings_of, table_rows
 from regwidget.session.requests import Refused, Request
 from regwidget.session.stage import Stage
 from regwidget.session.state import Session
+from regwidget.session.suggestions import Suggestions
 
 
 class Commands:
-    def __init__(self, session: Session, offers: Offers) -> None:
-        self._session, self._offers = session, offers
+    def __init__(self, session: Session, suggestions: Suggestions) -> None:
+        self._session, self._suggestions = session, suggestions
         self._gesture: tuple[object, Ints] = (None, NONE)
         """The gesture under way, and the selection that it began with."""
         self.by_name: dict[str, Callable[[Request], None]] = {
@@ -41,7 +41,7 @@ class Commands:
             "redo": lambda request: session.go_to(session.timeline.position + 1),
             "step": self._step,
             "finding": self._finding,
-            "offer": self._offer,
+            "suggestion": self._suggestion,
             "correct": self._correct,
             "preview_plots": lambda request: session.propose(self._candidate(), plots=request.flag("on")),
             "apply": self._apply,
@@ -92,12 +92,12 @@ class Commands:
             self._gesture = gesture, session.selected
         if session.whole_groups and design.groups is not None:
             touched = design.groups[np.searchsorted(design.cases, cases)]
-            cases = design.cases[among(design.groups, touched)]
+            cases = design.cases[is_in(design.groups, touched)]
         before = self._gesture[1]
         if mode == "add":
             cases = np.union1d(before, cases)
         elif mode == "subtract":
-            cases = before[~among(before, cases)]
+            cases = before[~is_in(before, cases)]
         session.select(cases, dragging=dragging)
 
     def _plot(self, request: Request) -> None:
@@ -133,8 +133,8 @@ class Commands:
         if len(finding.cases):
             session.select(np.sort(finding.cases))
 
-    def _offer(self, request: Request) -> None:
-        self._propose(self._offers.chosen(request.whole("offer"), self._session.versions["model"]))
+    def _suggestion(self, request: Request) -> None:
+        self._propose(self._suggestions.chosen(request.whole("suggestion"), self._session.versions["model"]))
 
     def _correct(self, request: Request) -> None:
         self._need(request, "model", "selection")
@@ -147,12 +147,12 @@ class Commands:
         name, value = table.columns[place], case_table.typed_value(table, place, text)
         label = f"Correct {name} of {table.texts(selected)[0]} to {text}" + (f": {reason}" if reason else "")
         keywords = {"reason": reason} if reason else {}
-        self._propose(Offer(label, "correct", (table.labels_of(selected)[0], name, value), keywords))
+        self._propose(Suggestion(label, "correct", (table.labels_of(selected)[0], name, value), keywords))
 
-    def _propose(self, offer: Offer) -> None:
-        self._session.propose((offer, self._session.current._remedied(offer)))
+    def _propose(self, suggestion: Suggestion) -> None:
+        self._session.propose((suggestion, self._session.current._remedied(suggestion)))
 
-    def _candidate(self) -> tuple[Offer, Diagnostics]:
+    def _candidate(self) -> tuple[Suggestion, Diagnostics]:
         if self._session.candidate is None:
             raise Refused("No remedy is on preview.")
         return self._session.candidate

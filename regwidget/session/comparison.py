@@ -11,7 +11,7 @@ from regwidget.measures.sensitivity import CAUTION
 from regwidget.measures.tables import inference
 from regwidget.models.fit import Fit
 from regwidget.numerics.batches import Unfinished
-from regwidget.scene.digits import figure, p_text
+from regwidget.scene.formatting import format_number, format_p_value
 from regwidget.session.state import Session
 
 _MEASURES = {"r_squared": "R²"}
@@ -116,7 +116,11 @@ class Comparison:
 
     def _row(self, name: str, sides: list[Floats | None], same: bool) -> dict[str, Any]:
         known = [side for side in sides if side is not None and np.isfinite(side[0])]
-        alike = len(known) == 2 and known[0][0] != known[1][0] and figure(known[0][0]) == figure(known[1][0])
+        alike = (
+            len(known) == 2
+            and known[0][0] != known[1][0]
+            and format_number(known[0][0]) == format_number(known[1][0])
+        )
         row: dict[str, Any] = {"name": name, "cells": [_cell(side, 4 if alike else 3) for side in sides]}
         shift, flags = "", []
         if len(known) == 2 and not same:
@@ -138,7 +142,7 @@ class Comparison:
 
 
 def _measure(name: str, value: float | None) -> str:
-    return "" if value is None else f"{value:,.0f}" if name == "cases" else figure(value)
+    return "" if value is None else f"{value:,.0f}" if name == "cases" else format_number(value)
 
 
 def _cell(values: Floats | None, digits: int) -> dict[str, Any]:
@@ -146,10 +150,10 @@ def _cell(values: Floats | None, digits: int) -> dict[str, Any]:
         return {"text": "" if values is None else "not estimable", "detail": "", "interval": None}
     estimate, error, _, p_value, lower, upper = map(float, values)
     if not np.isfinite(upper - lower):
-        return {"text": figure(estimate, digits), "detail": "", "interval": None}
-    detail = f"SE {figure(error)}, interval {figure(lower)} to {figure(upper)}"
+        return {"text": format_number(estimate, digits), "detail": "", "interval": None}
+    detail = f"SE {format_number(error)}, interval {format_number(lower)} to {format_number(upper)}"
     return {
-        "text": figure(estimate, digits),
-        "detail": detail + (f", {p_text(p_value)}" if np.isfinite(p_value) else ""),
+        "text": format_number(estimate, digits),
+        "detail": detail + (f", {format_p_value(p_value)}" if np.isfinite(p_value) else ""),
         "interval": [lower, estimate, upper],
     }

@@ -17,10 +17,10 @@ from regwidget.session import snapshots
 from regwidget.session.commands import Commands
 from regwidget.session.errands import Errands, Pending
 from regwidget.session.faults import sentence
-from regwidget.session.offers import Offers
 from regwidget.session.queries import Queries
 from regwidget.session.requests import Refused, Request
 from regwidget.session.state import Session
+from regwidget.session.suggestions import Suggestions
 
 _SNAPSHOTS = {
     "model": snapshots.model_part,
@@ -33,9 +33,9 @@ _PATIENCE_IN_A_DRAG = 0.015
 
 class Conversation:
     def __init__(self, session: Session) -> None:
-        offers = Offers()
+        suggestions = Suggestions()
         self._session, self._errands = session, Errands()
-        self._commands, self._queries = Commands(session, offers), Queries(session, offers)
+        self._commands, self._queries = Commands(session, suggestions), Queries(session, suggestions)
 
     def answer(self, message: object, buffers: Sequence[Any] = ()) -> dict[str, Any] | None:
         """None for a message that says nothing of whom to answer."""

@@ -14,17 +14,17 @@ from regwidget.arrays import Ints
 from regwidget.diagnostics.facade import Diagnostics
 from regwidget.errors import counted, listing
 from regwidget.scene import Statistic
-from regwidget.scene.digits import figure
 from regwidget.scene.encoding import encode, encode_overlay
+from regwidget.scene.formatting import format_number
 from regwidget.scene.regions import nearest
 from regwidget.scene.view import Window
 from regwidget.session import case_table
 from regwidget.session.comparison import Comparison
 from regwidget.session.errands import SLICE
-from regwidget.session.offers import Offers
 from regwidget.session.requests import Refused, Request
 from regwidget.session.stage import Stage
 from regwidget.session.state import Session
+from regwidget.session.suggestions import Suggestions
 
 if TYPE_CHECKING:
     from regwidget.findings import Finding
@@ -34,8 +34,8 @@ _POINTS_ON_SCREEN = 120_000
 
 
 class Queries:
-    def __init__(self, session: Session, offers: Offers) -> None:
-        self._session, self._offers = session, offers
+    def __init__(self, session: Session, suggestions: Suggestions) -> None:
+        self._session, self._suggestions = session, suggestions
         # With each, the parts of the state that its answer depends on.
         self.by_name: dict[str, tuple[Callable[[Request], Work], tuple[str, ...]]] = {
             "panels": (self._panels, ("view",)),
@@ -71,7 +71,7 @@ class Queries:
                 if panel.marks
                 else None,
                 "statistics": _texts(panel.statistics),
-                "offers": self._offers.buttons(panel.offers if offering else (), model),
+                "suggestions": self._suggestions.buttons(panel.suggestions if offering else (), model),
                 "message": panel.message,
             }
 
@@ -133,7 +133,7 @@ class Queries:
                 "cases": _cases_text(model, finding.cases),
                 "plot": finding.plot,
                 "panel": finding.panel,
-                "offers": self._offers.buttons(finding.offers, version),
+                "suggestions": self._suggestions.buttons(finding.suggestions, version),
             }
             for finding in findings_of(session, model)
         ]
@@ -156,8 +156,8 @@ class Queries:
 
         fit, version = self._session.fit, self._session.versions["model"]
         return lambda: [
-            {"title": title, "offers": self._offers.buttons(offers, version)}
-            for title, offers in menu(fit).items()
+            {"title": title, "suggestions": self._suggestions.buttons(suggestions, version)}
+            for title, suggestions in menu(fit).items()
         ]
 
     def _history(self, request: Request) -> Work:
@@ -168,7 +168,7 @@ class Queries:
             pairs = zip(fit.design.names, fit.estimates, strict=True)
             return {
                 "model": f"{model.formula} · {fit.kind} · {counted(fit.size, 'case')}",
-                "coefficients": [[name, figure(value)] for name, value in pairs],
+                "coefficients": [[name, format_number(value)] for name, value in pairs],
             }
 
         return lambda: {

@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 
 from regwidget.diagnostics.telling import headline
-from regwidget.scene import Choice, Choices, Key, Number, Option
-from regwidget.scene.regions import among
+from regwidget.scene import Choice, Choices, LegendEntry, Number, Option
+from regwidget.scene.regions import is_in
 from regwidget.scene.roles import STYLES
 from regwidget.session import case_table
 from regwidget.session.comparison import Comparison
@@ -86,7 +86,7 @@ def _option(option: Option) -> dict[str, Any]:
     return common | {"kind": "switch", "value": bool(option.value)}
 
 
-def _key(key: Key) -> dict[str, Any]:
+def _key(key: LegendEntry) -> dict[str, Any]:
     style = STYLES[key.role]
     points, filled = ("cases", "excluded", "sets", "values"), ("envelope", "interval", "box", "bar")
     return {
@@ -99,7 +99,7 @@ def _key(key: Key) -> dict[str, Any]:
 
 def selection_part(session: Session) -> dict[str, Any]:
     fit, selected = session.fit, session.selected
-    out = int(among(selected, fit.design.cases[fit.deleted]).sum()) if len(fit.deleted) else 0
+    out = int(is_in(selected, fit.design.cases[fit.deleted]).sum()) if len(fit.deleted) else 0
     return {
         "count": len(selected),
         "excluded": out,
@@ -116,7 +116,7 @@ def _names(session: Session) -> dict[str, Any]:
     design, selected = session.fit.design, session.selected
     if session.whole_groups and design.groups is not None and design.group_labels is not None:
         codes = np.unique(design.groups[np.searchsorted(design.cases, selected)])
-        if among(design.groups, codes).sum() == len(selected):
+        if is_in(design.groups, codes).sum() == len(selected):
             labels = [f"{design.group_name} {label}" for label in design.group_labels[codes[:_NAMED]]]
             return {"labels": labels, "unnamed": len(codes) - len(labels)}
     return {"labels": design.table.texts(selected[:_NAMED]), "unnamed": max(len(selected) - _NAMED, 0)}

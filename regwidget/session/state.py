@@ -11,8 +11,8 @@ from regwidget.diagnostics.facade import Diagnostics
 from regwidget.errors import NotApplicable, RegwidgetError, listing, one_of
 from regwidget.models.fit import NONE, Fit
 from regwidget.plots.registry import PlotKind
-from regwidget.scene import Offer
-from regwidget.scene.regions import among
+from regwidget.scene import Suggestion
+from regwidget.scene.regions import is_in
 from regwidget.session.stage import Stage
 from regwidget.session.tabs import TITLES, Tabs, checked_tabs
 from regwidget.session.timeline import Timeline
@@ -31,7 +31,7 @@ class Session:
         self.selected: Ints = NONE
         self.dragging = False
         self.whole_groups = False
-        self.candidate: tuple[Offer, Diagnostics] | None = None
+        self.candidate: tuple[Suggestion, Diagnostics] | None = None
         self.plots_of_candidate = False
         self.watchers: list[Callable[[tuple[str, ...]], None]] = []
         self._preview: Diagnostics | RegwidgetError | None = None
@@ -67,7 +67,7 @@ class Session:
     def advance(self, model: Diagnostics, *, deselect: Ints = NONE) -> None:
         before = self.current
         if self.timeline.push(model):
-            self.selected = self.selected[~among(self.selected, deselect)]
+            self.selected = self.selected[~is_in(self.selected, deselect)]
             self._moved_from(before)
 
     def go_to(self, position: int) -> None:
@@ -79,7 +79,7 @@ class Session:
         if self.fit.whole is not before._fit.whole:
             self.tabs.forget_powers()
             related = self.current.original is before.original
-            self.selected = self.selected[among(self.selected, self.fit.design.cases)] if related else NONE
+            self.selected = self.selected[is_in(self.selected, self.fit.design.cases)] if related else NONE
         self.candidate, self.plots_of_candidate, self.dragging = None, False, False
         self._changed(*PARTS)
 
@@ -131,7 +131,7 @@ class Session:
 
     # A remedy on preview.
 
-    def propose(self, candidate: tuple[Offer, Diagnostics] | None, *, plots: bool = False) -> None:
+    def propose(self, candidate: tuple[Suggestion, Diagnostics] | None, *, plots: bool = False) -> None:
         redraw = plots or self.plots_of_candidate
         self.candidate, self.plots_of_candidate = candidate, plots and candidate is not None
         self._changed(*(["view"] if redraw else []), "selection")
@@ -165,7 +165,7 @@ class Session:
             self.tabs.open = tab
             self._changed("view")
 
-    def offer_tabs(self, tabs: tuple[str, ...]) -> None:
+    def suggestion_tabs(self, tabs: tuple[str, ...]) -> None:
         if tabs != self.tabs.offered:
             self.tabs.offered = tabs
             self._changed("view")

@@ -9,7 +9,7 @@ import numpy as np
 from regwidget.arrays import Floats, Ints, Mask
 from regwidget.scene import Band, Line, Points, Rectangles, Rule, Segments, Text
 from regwidget.scene.palette import SELECTED, TONES, colour
-from regwidget.scene.regions import among
+from regwidget.scene.regions import is_in
 from regwidget.scene.roles import STYLES, Role
 from regwidget.scene.thinning import thinned_band, thinned_boxes, thinned_line
 from regwidget.scene.view import View
@@ -50,7 +50,7 @@ def shown_points(points: Points, view: View, labels: tuple[Text, ...] = ()) -> I
         kept.append(np.argpartition(np.nan_to_num(points.size[visible]), -100)[-100:])
     for label in labels:
         if points.cases is not None and label.cases is not None:
-            kept.append(np.flatnonzero(among(points.cases[visible], label.cases[:MOST_LABELS]))[:MOST_LABELS])
+            kept.append(np.flatnonzero(is_in(points.cases[visible], label.cases[:MOST_LABELS]))[:MOST_LABELS])
     return visible.take(np.unique(np.concatenate(kept)))
 
 

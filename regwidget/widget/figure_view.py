@@ -11,7 +11,7 @@ from bqplot.interacts import BrushSelector
 from regwidget.arrays import Ints
 from regwidget.scene import Line, Panel, Points, Rule, Segments, Text
 from regwidget.scene.palette import SELECTED
-from regwidget.scene.regions import among, brushable, cases_in, selected_points
+from regwidget.scene.regions import brushable, cases_in, is_in, selected_points
 from regwidget.scene.roles import STYLES
 from regwidget.scene.view import View
 from regwidget.widget import figure_marks as draw
@@ -131,9 +131,9 @@ class FigureView:
         selected = self._link.selected_cases()
         for mark, shown, scatter, extra in self._points:
             chosen = selected_points(mark, selected)
-            lit = np.flatnonzero(among(shown, chosen))
+            lit = np.flatnonzero(is_in(shown, chosen))
             scatter.selected = lit if len(lit) else None
-            hidden = draw.subset(mark, chosen[~among(chosen, shown)])
+            hidden = draw.subset(mark, chosen[~is_in(chosen, shown)])
             if len(hidden.x) or len(extra.x):
                 with extra.hold_sync():
                     kept = draw.subset(hidden, draw.shown_points(hidden, self._view))
@@ -145,7 +145,7 @@ class FigureView:
     def _name(self, cases: Ints) -> None:
         for mark in self._panel.marks:
             if isinstance(mark, Text) and mark.cases is not None:
-                cases = cases[~among(cases, mark.cases)]
+                cases = cases[~is_in(cases, mark.cases)]
         x, y, names = np.empty(0), np.empty(0), []
         for mark, *_ in self._points:
             if mark.cases is not None and len(cases):

@@ -24,7 +24,7 @@ def problems(view):
 def test_wool_leads_to_the_log(notebook):
     view = notebook.explore('"cycles ~ len + amp + load", rw.datasets.load("wool")')
     assert problems(view) > 0
-    view.tab("findings").root.locator("[data-severity=problem] .rw-offer").first.click()
+    view.tab("findings").root.locator("[data-severity=problem] .rw-suggestion").first.click()
     assert "different scales" in view.settle().part("comparison").inner_text()
     assert notebook.value("ex.current.formula") == "cycles ~ len + amp + load"
     view.press("Apply")

@@ -2,7 +2,7 @@ import random
 
 import pytest
 
-from regwidget.scene.digits import figure
+from regwidget.scene.formatting import format_number
 
 TABS = [
     "residuals",
@@ -68,7 +68,7 @@ def test_the_screen_ends_on_the_latest_selection(notebook, actions):
         assert len(view.panels) == 4
         if set(selected) - set(excluded) and len(selected) + len(excluded) < 90:
             slope = notebook.value("ex.current.without(ex.selected).coefficients.estimate['education']")
-            assert view.estimates("education")[1] in (figure(slope), figure(slope, 4))
-            assert f"without: {figure(slope)}" in view.panel("education").inner_text()
+            assert view.estimates("education")[1] in (format_number(slope), format_number(slope, 4))
+            assert f"without: {format_number(slope)}" in view.panel("education").inner_text()
             refits += 1
     assert refits >= actions // 60

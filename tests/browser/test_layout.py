@@ -59,7 +59,7 @@ def test_the_ladder_of_powers_refits_as_it_moves(notebook):
     view = notebook.explore('"prestige ~ income + education", rw.datasets.load("prestige"), tab="partial"')
     view.plot("component_residual").root.locator("input[data-option=power]").fill("0")
     assert "log(income)" in view.settle().panel("income").inner_text()
-    view.panel("income").locator(".rw-offer").click()
+    view.panel("income").locator(".rw-suggestion").click()
     view.settle().press("Apply")
     assert notebook.value("ex.current.formula") == "prestige ~ log(income) + education"
 

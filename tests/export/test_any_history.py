@@ -9,7 +9,7 @@ import statsmodels.formula.api as smf
 
 import regwidget as rw
 from regwidget.remedies.menu import menu
-from regwidget.scene import Offer
+from regwidget.scene import Suggestion
 
 MODELS = {
     "linear": lambda t: rw.explore("y ~ x1 + x2 + g", t),
@@ -34,11 +34,13 @@ def pick(random, things):
 
 
 def remedy(ex, random):
-    offers = pick(random, list(menu(ex.current._fit).values()))
-    offer = pick(random, offers)
-    if offer.remedy == "bootstrap":
-        offer = Offer("", "bootstrap", offer.arguments, {"samples": 20, "seed": int(random.integers(9))})
-    ex.apply(ex.current._remedied(offer))
+    suggestions = pick(random, list(menu(ex.current._fit).values()))
+    suggestion = pick(random, suggestions)
+    if suggestion.remedy == "bootstrap":
+        suggestion = Suggestion(
+            "", "bootstrap", suggestion.arguments, {"samples": 20, "seed": int(random.integers(9))}
+        )
+    ex.apply(ex.current._remedied(suggestion))
 
 
 def exclude_the_least(ex, random):

@@ -9,7 +9,7 @@ from regwidget.findings import find, survey
 from regwidget.findings.working import Working
 from regwidget.numerics.batches import Unfinished, time_slice
 from regwidget.plots.registry import PLOTS, drawn
-from regwidget.scene.digits import p_text
+from regwidget.scene.formatting import format_p_value
 
 pytestmark = pytest.mark.filterwarnings("ignore::regwidget.RegwidgetWarning")
 PLAIN = "y ~ x1 + x2 + x3"
@@ -24,21 +24,21 @@ def follow(d, findings):
     for finding in findings.values():
         assert not re.search(r"\b(delet|remov|exclud|discard|nan\b)|–", finding.message), finding.message
         assert np.isin(finding.cases, d._fit.cases).all()
-        for offer in finding.offers:
-            assert np.isfinite(d._remedied(offer)._fit.estimates).any()
+        for suggestion in finding.suggestions:
+            assert np.isfinite(d._remedied(suggestion)._fit.estimates).any()
         if finding.plot:
             scene = PLOTS.entries[finding.plot].scene(d._fit, 0.95, **finding.options)
             assert finding.panel is None or drawn(scene.panels[finding.panel]).marks
 
 
 @pytest.mark.slow
-def test_every_offer_and_link_of_every_planted_fault_works(simulation, found):
+def test_every_suggestion_and_link_of_every_planted_fault_works(simulation, found):
     for name, (check, _) in simulation.PLANTED.items():
         d = simulation.model(name, 1)
         findings = found(d)
         follow(d, findings)
-        for offer in findings[check].offers[:1]:
-            after = found(d._remedied(offer))[check]
+        for suggestion in findings[check].suggestions[:1]:
+            after = found(d._remedied(suggestion))[check]
             # Another pair of terms may then seem to interact, by chance.
             assert after.severity != "problem" or after.panel != findings[check].panel, name
 
@@ -123,7 +123,7 @@ def test_outliers_are_blamed_among_many_cases_too(found):
 
 def test_the_evidence_agrees_with_the_tests(found):
     d = rw.diagnose("fconvict ~ tfr + partic + degrees + mconvict", rw.datasets.load("hartnagel"))
-    assert p_text(d.test.shapiro().p_value.iloc[0]) in found(d)["normality"].message
+    assert format_p_value(d.test.shapiro().p_value.iloc[0]) in found(d)["normality"].message
     assert f"is {d.test.durbin_watson().autocorrelation.iloc[0]:.2f} " in found(d)["autocorrelation"].message
 
 
@@ -150,13 +150,13 @@ def test_collinearity_that_comes_with_a_polynomial_is_a_note(frame, found):
     frame = frame.assign(y=frame.even + frame.e, twice=2 * frame.x1)
     assert found(rw.diagnose("y ~ even + I(even^2)", frame))["collinearity"].severity == "note"
     aliased = found(rw.diagnose("y ~ even + x1 + twice", frame))["collinearity"]
-    assert (aliased.severity, aliased.offers[0].label) == ("problem", "Drop twice")
+    assert (aliased.severity, aliased.suggestions[0].label) == ("problem", "Drop twice")
 
 
 def test_separation_and_a_binary_response(frame, found):
     frame["y"] = (frame.x1 + frame.e > 0) * 1.0
     linear = rw.diagnose("y ~ x1", frame)
-    assert found(linear)["family"].offers[0].arguments == ("binomial",)
+    assert found(linear)["family"].suggestions[0].arguments == ("binomial",)
     assert problems(found(linear.remedy.family("binomial"))) == []
     assert problems(found(rw.diagnose("y ~ x1 + e", frame, family="binomial"))) == ["separation"]
     frame.loc[frame.g == "c", "y"] = 0.0

@@ -51,9 +51,9 @@ def test_the_log_cures_wool_of_everything(found):
 
 def test_hc_errors_settle_transact(found):
     d = rw.diagnose("time ~ t1 + t2", rw.datasets.load("transact"))
-    assert found(d)["variance"].offers[1].arguments == ("HC3",)
+    assert found(d)["variance"].suggestions[1].arguments == ("HC3",)
     after = found(d.remedy.robust_errors())["variance"]
-    assert (after.severity, after.offers) == ("note", ())
+    assert (after.severity, after.suggestions) == ("note", ())
 
 
 def test_duncan_leads_to_minister_and_conductor(duncan):
@@ -71,4 +71,4 @@ def test_duncan_leads_to_minister_and_conductor(duncan):
 
 def test_blackmore_leads_to_a_random_intercept(found):
     d = rw.diagnose("log(exercise + 0.1) ~ age * group", rw.datasets.load("blackmore"))
-    assert found(d)["autocorrelation"].offers[0].arguments == ("(1 | subject)",)
+    assert found(d)["autocorrelation"].suggestions[0].arguments == ("(1 | subject)",)

@@ -4,7 +4,7 @@ import pytest
 import statsmodels.formula.api as smf
 
 import regwidget as rw
-from regwidget.scene.digits import figure
+from regwidget.scene.formatting import format_number
 
 
 def reply(box, **request):
@@ -23,8 +23,10 @@ def test_the_numbers_are_those_of_statsmodels():
     fit, rest = (smf.ols("y ~ x", data).fit() for data in (box.data, box.data.drop(13)))
     influence = fit.get_influence()
     expected = influence.hat_matrix_diag, influence.resid_studentized_external, influence.cooks_distance[0]
-    assert [text for _, text in state["point"]] == [figure(np.asarray(values)[-1]) for values in expected]
-    assert state["line"][0] == ["Slope", figure(fit.params["x"]), figure(rest.params["x"])]
+    assert [text for _, text in state["point"]] == [
+        format_number(np.asarray(values)[-1]) for values in expected
+    ]
+    assert state["line"][0] == ["Slope", format_number(fit.params["x"]), format_number(rest.params["x"])]
     assert np.allclose(box._state()["cook"]["marks"][-1]["y"], expected[2])
     assert np.allclose(box.current.cases["hat"], expected[0])
 

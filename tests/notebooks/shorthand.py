@@ -43,11 +43,13 @@ def gap(plot, panel):
 
 
 def in_menu(model, heading, label):
-    return label in [offer.label for offer in menu(model._fit)[heading]]
+    return label in [suggestion.label for suggestion in menu(model._fit)[heading]]
 
 
 def under_panel(plot, label):
-    return any(offer.label == label for panel in plot._panels.values() for offer in panel.offers)
+    return any(
+        suggestion.label == label for panel in plot._panels.values() for suggestion in panel.suggestions
+    )
 
 
 def peak_bytes():

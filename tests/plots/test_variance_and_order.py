@@ -13,8 +13,11 @@ def values(plot):
     return plot.statistics.drop_duplicates("label", keep="last").set_index("label").value
 
 
-def offers(plot):
-    return [(offer.label, offer.remedy, offer.arguments) for offer in plot._panels["fitted"].offers]
+def suggestions(plot):
+    return [
+        (suggestion.label, suggestion.remedy, suggestion.arguments)
+        for suggestion in plot._panels["fitted"].suggestions
+    ]
 
 
 def test_sizes_equal_r(model, model_name, reference):
@@ -33,15 +36,15 @@ def test_spread_level_equals_r(model, model_name, reference):
     assert values(plot)["Suggested power"] == pytest.approx(r["power"])
     line = marks(plot, "fit")
     assert np.polyfit(np.log(line.x), np.log(line.y), 1)[0] == pytest.approx(1 - r["power"])
-    assert offers(plot) == []
+    assert suggestions(plot) == []
 
 
 def test_transact():
     table = rw.datasets.load("transact")
     plot = rw.diagnose("time ~ t1 + t2", table).plot.spread_level()
     assert values(plot)["Suggested power"] == pytest.approx(0.247, abs=5e-4)
-    assert offers(plot) == [("Use time^(1/3)", "transform_response", (1 / 3,))]
-    assert offers(rw.diagnose("I(time^2) ~ t1 + t2", table).plot.spread_level()) == []
+    assert suggestions(plot) == [("Use time^(1/3)", "transform_response", (1 / 3,))]
+    assert suggestions(rw.diagnose("I(time^2) ~ t1 + t2", table).plot.spread_level()) == []
 
 
 def test_spread_level_says_what_it_leaves_out(sample):

@@ -8,7 +8,7 @@ import statsmodels.formula.api as smf
 
 import regwidget as rw
 from regwidget.remedies.response_scale import ResponseScale
-from regwidget.scene import Offer
+from regwidget.scene import Suggestion
 
 AGAINST_R = {
     "log": lambda r: r.transform_response(0),
@@ -152,8 +152,8 @@ def test_a_change_in_the_cases_is_told(plain):
 
 @pytest.mark.filterwarnings("error")
 def test_the_widget_gets_no_warning_and_keeps_a_fuller_label(plain):
-    assert plain._remedied(Offer("Add", "add", ("gappy",)))._history.remedies[0].label == "Add gappy"
-    fuller = Offer("Add z, which explains the bend", "add", ("z",))
+    assert plain._remedied(Suggestion("Add", "add", ("gappy",)))._history.remedies[0].label == "Add gappy"
+    fuller = Suggestion("Add z, which explains the bend", "add", ("z",))
     assert plain._remedied(fuller)._history.remedies[0].label == fuller.label
 
 

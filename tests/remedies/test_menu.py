@@ -7,12 +7,12 @@ from regwidget.remedies.menu import menu
 from regwidget.remedies.registry import REMEDIES
 
 
-def offers_of(d):
-    return [offer for offers in menu(d._fit).values() for offer in offers]
+def suggestions_of(d):
+    return [suggestion for suggestions in menu(d._fit).values() for suggestion in suggestions]
 
 
 def test_every_remedy_is_on_it_but_the_correction_which_has_its_own_form(plain):
-    assert {offer.remedy for offer in offers_of(plain)} == set(REMEDIES.entries) - {"correct"}
+    assert {suggestion.remedy for suggestion in suggestions_of(plain)} == set(REMEDIES.entries) - {"correct"}
 
 
 @pytest.mark.parametrize(
@@ -26,10 +26,10 @@ def test_every_remedy_is_on_it_but_the_correction_which_has_its_own_form(plain):
         ("y ~ x1 + (1 | g)", {}),
     ],
 )
-def test_each_offer_works_and_changes_the_model(table, formula, keywords):
+def test_each_suggestion_works_and_changes_the_model(table, formula, keywords):
     d = rw.diagnose(formula, table.drop(columns=["gappy", "z"]), **keywords).without("r01")
-    for offer in offers_of(d):
-        changed = d._remedied(offer)._fit
+    for suggestion in suggestions_of(d):
+        changed = d._remedied(suggestion)._fit
         errors = changed.design.specification.errors
         assert (
             errors or changed.kind != d._fit.kind or not np.array_equal(changed.estimates, d._fit.estimates)
@@ -39,4 +39,4 @@ def test_each_offer_works_and_changes_the_model(table, formula, keywords):
 def test_it_is_bounded_for_hundreds_of_terms():
     data = pd.DataFrame(np.random.default_rng(0).uniform(1, 2, (700, 600))).add_prefix("x")
     d = rw.diagnose("x0 ~ " + " + ".join(data.columns[1:300]), data)
-    assert len(offers_of(d)) < 700
+    assert len(suggestions_of(d)) < 700

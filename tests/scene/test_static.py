@@ -12,7 +12,7 @@ from regwidget import RegwidgetError
 from regwidget.scene import (
     Axis,
     Band,
-    Key,
+    LegendEntry,
     Line,
     Panel,
     Points,
@@ -76,7 +76,7 @@ def test_text_stays_text_everywhere(text):
         Axis(text, levels=(text, "b")), Axis(text), marks, text, (Statistic(text, 1.0),), message=text
     )
     with mpl.rc_context({"axes.formatter.use_mathtext": True}):
-        figure = drawn(panel, Panel(message=text), legend=(Key(text, "fit"),), notes=(text,))
+        figure = drawn(panel, Panel(message=text), legend=(LegendEntry(text, "fit"),), notes=(text,))
     found = [each for each in texts(figure) if text in each.get_text()]
     assert len(found) == 11
     assert not any(each.get_parse_math() for each in found)

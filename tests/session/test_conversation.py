@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import regwidget as rw
-from regwidget.scene.digits import figure
+from regwidget.scene.formatting import format_number
 from regwidget.session.errands import Errands, Pending
 
 MINISTER, CONDUCTOR = 5, 15
@@ -57,7 +57,7 @@ def test_a_panels_test_is_shown_with_and_without_the_selection(browse, duncan):
     page.select([MINISTER])
     for query, d in (("panels", duncan), ("overlays", duncan.without("minister"))):
         (statistic,) = page.each(query, ["income"])["income"]["statistics"]
-        assert statistic["text"].startswith(f"t = {figure(d.test.curvature().statistic['income'])},")
+        assert statistic["text"].startswith(f"t = {format_number(d.test.curvature().statistic['income'])},")
 
 
 def test_only_the_panels_asked_for_are_computed(browse):
@@ -140,7 +140,7 @@ def test_the_table_sorts_searches_and_selects(browse, duncan):
     rows = page.ask("table", start=0, sort=heads.index("Cook's D"), **listing)["rows"]
     expected = duncan.without("pilot").cases.cook.sort_values(ascending=False)
     assert [row["cells"][0] for row in rows] == [*expected.index, "pilot"]
-    assert rows[0]["cells"][heads.index("Cook's D")] == figure(expected.iloc[0])
+    assert rows[0]["cells"][heads.index("Cook's D")] == format_number(expected.iloc[0])
     assert [row["excluded"] for row in rows[-2:]] == [False, True]
     page.do("select_rows", mode="add", gesture=0, search="ENGINEER")
     assert page.state["selection"]["labels"] == ["engineer", "RR.engineer"]
@@ -155,8 +155,11 @@ def test_hovering_gives_the_row_and_its_statistics(browse, duncan):
 
 def test_a_remedy_is_previewed_apart_and_then_applied(browse):
     page = browse(rw.diagnose("cycles ~ len + amp + load", rw.datasets.load("wool")))
-    offers = [offer for finding in page.ask("findings") for offer in finding["offers"]]
-    page.do("offer", offer=next(offer["id"] for offer in offers if "log" in offer["label"]))
+    suggestions = [suggestion for finding in page.ask("findings") for suggestion in finding["suggestions"]]
+    page.do(
+        "suggestion",
+        suggestion=next(suggestion["id"] for suggestion in suggestions if "log" in suggestion["label"]),
+    )
     comparison = page.state["selection"]["comparison"]
     assert [block["heads"] for block in comparison["blocks"]] == [["now"], ["after"]]
     assert "different scales" in comparison["messages"][0]
@@ -164,7 +167,7 @@ def test_a_remedy_is_previewed_apart_and_then_applied(browse):
     assert page.state["model"]["formula"].startswith("cycles")
     page.do("apply")
     assert page.state["model"]["formula"] == "log(cycles) ~ len + amp + load"
-    assert "refused" in page.say(command="offer", offer=offers[0]["id"])
+    assert "refused" in page.say(command="suggestion", suggestion=suggestions[0]["id"])
     page.do("step", step=0)
     assert [len(step["coefficients"]) for step in page.ask("history")["steps"]] == [4, 4]
     assert page.state["model"]["formula"].startswith("cycles")
@@ -222,7 +225,7 @@ SOUND = {
     "option": {"name": "kind", "value": 2},
     "exclude": {"reason": "r"},
     "step": {"step": 0},
-    "offer": {"offer": 0},
+    "suggestion": {"suggestion": 0},
     "correct": {"column": 0, "value": "3", "reason": "r"},
 }
 

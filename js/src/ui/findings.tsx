@@ -2,7 +2,7 @@
 
 import type { Finding } from "../protocol";
 import { useAnswer, useShared } from "./hooks";
-import { Awaiting, OfferButtons } from "./parts";
+import { Awaiting, SuggestionButtons } from "./parts";
 
 const SEVERITIES = { problem: "Problem", note: "Note", ok: "Fine" };
 
@@ -15,7 +15,7 @@ export function Findings({ seek }: { seek(finding: Finding): void }) {
     <div class="rw-page" data-role="findings" tabIndex={0}>
       <Awaiting answer={answer} />
       {findings.map((finding, place) => {
-        const { check, severity, message, cases, plot, offers } = finding;
+        const { check, severity, message, cases, plot, suggestions } = finding;
         const show = () => {
           seek(finding);
           store.do("finding", { finding: place, show: true });
@@ -32,7 +32,7 @@ export function Findings({ seek }: { seek(finding: Finding): void }) {
                   </button>
                 )}
               </p>
-              {(cases || offers.length > 0) && (
+              {(cases || suggestions.length > 0) && (
                 <div class="rw-buttons">
                   {cases && (
                     <button
@@ -43,7 +43,7 @@ export function Findings({ seek }: { seek(finding: Finding): void }) {
                       Select {cases}
                     </button>
                   )}
-                  <OfferButtons offers={offers} />
+                  <SuggestionButtons suggestions={suggestions} />
                 </div>
               )}
             </div>

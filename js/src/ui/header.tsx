@@ -3,7 +3,7 @@
 import { useEffect, useState } from "preact/hooks";
 import { useAnswer, useShared } from "./hooks";
 import { Icon } from "./icons";
-import { Awaiting, counted, download, OfferButtons } from "./parts";
+import { Awaiting, counted, download, SuggestionButtons } from "./parts";
 import { Popover } from "./popover";
 
 export function Header() {
@@ -47,11 +47,11 @@ function Remedies({ close }: { close(): void }) {
     <div class="rw-remedies" data-role="remedies">
       <p class="rw-hint">Each is previewed before it changes anything.</p>
       <Awaiting answer={answer} />
-      {answer.value?.map(({ title, offers }) => (
+      {answer.value?.map(({ title, suggestions }) => (
         <details key={title}>
           <summary>{title}</summary>
           <div class="rw-buttons">
-            <OfferButtons offers={offers} chosen={close} />
+            <SuggestionButtons suggestions={suggestions} chosen={close} />
           </div>
         </details>
       ))}

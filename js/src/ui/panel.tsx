@@ -6,7 +6,7 @@ import type { Window } from "../scene";
 import type { Theme } from "../theme";
 import { useAnswer, useShared } from "./hooks";
 import { Icon, IconButton } from "./icons";
-import { Awaiting, download, OfferButtons } from "./parts";
+import { Awaiting, download, SuggestionButtons } from "./parts";
 import { Popover } from "./popover";
 import type { Hover } from "./tooltip";
 
@@ -35,7 +35,7 @@ export function Panel(props: Props) {
   const [chart, setChart] = useState<Chart | null>(null);
   const [zoom, setZoom] = useState<Window | null>(null);
   const remote = useRef(false);
-  const hadOffers = useRef(false);
+  const hadSuggestions = useRef(false);
 
   const about = (remote.current && zoom) || undefined;
   const answer = useAnswer("panels", { name, about });
@@ -45,7 +45,7 @@ export function Panel(props: Props) {
   const overlay = refit.value?.overlay ?? null;
   remote.current = !!drawing?.remote;
   // Room for the buttons is kept, so that the chart does not jump while a handle is dragged.
-  hadOffers.current ||= !!panel?.offers.length;
+  hadSuggestions.current ||= !!panel?.suggestions.length;
 
   useLayoutEffect(() => {
     if (!host.current) return;
@@ -107,9 +107,9 @@ export function Panel(props: Props) {
       )}
       {drawing && panel.message && <p class="rw-caption">{panel.message}</p>}
       {(!panel || answer.progress) && <Awaiting answer={answer} />}
-      {hadOffers.current && (
-        <div class="rw-panel-offers">
-          <OfferButtons offers={panel?.offers ?? []} />
+      {hadSuggestions.current && (
+        <div class="rw-panel-suggestions">
+          <SuggestionButtons suggestions={panel?.suggestions ?? []} />
         </div>
       )}
       {drawing && (

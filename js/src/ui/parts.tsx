@@ -1,7 +1,7 @@
 /** Small pieces that several parts of the widget use. */
 
 import { useState } from "preact/hooks";
-import type { Offer } from "../protocol";
+import type { Suggestion } from "../protocol";
 import { type Answer, useShared } from "./hooks";
 import { IconButton } from "./icons";
 
@@ -31,23 +31,23 @@ export function Awaiting({ answer }: { answer: Answer<unknown> }) {
   );
 }
 
-export function OfferButtons({ offers, chosen }: { offers: Offer[]; chosen?(): void }) {
+export function SuggestionButtons({ suggestions, chosen }: { suggestions: Suggestion[]; chosen?(): void }) {
   const { store } = useShared();
-  const preview = ({ id }: Offer) => {
-    store.do("offer", { offer: id });
+  const preview = ({ id }: Suggestion) => {
+    store.do("suggestion", { suggestion: id });
     chosen?.();
   };
   return (
     <>
-      {offers.map((offer) => (
+      {suggestions.map((suggestion) => (
         <button
-          key={offer.label}
+          key={suggestion.label}
           type="button"
-          class="rw-button rw-offer"
-          title={`Preview: ${offer.label}`}
-          onClick={() => preview(offer)}
+          class="rw-button rw-suggestion"
+          title={`Preview: ${suggestion.label}`}
+          onClick={() => preview(suggestion)}
         >
-          {offer.label}
+          {suggestion.label}
         </button>
       ))}
     </>

@@ -16,8 +16,8 @@ from regwidget.models.fit import Fit
 from regwidget.models.formula import quote
 from regwidget.numerics.verdict import Verdict
 from regwidget.remedies.menu import random_slope
-from regwidget.scene import Offer
-from regwidget.scene.digits import figure, p_text
+from regwidget.scene import Suggestion
+from regwidget.scene.formatting import format_number, format_p_value
 
 _LEAST_CORRELATION = 0.25
 _MOST_COLUMNS = 50
@@ -50,10 +50,10 @@ def autocorrelation(working: Working) -> Symptom:
     evidence = (
         f"In the order of {order}, each residual "
         f"{'resembles' if excess > 0 else 'tends to oppose'} the one before: "
-        f"their correlation is {figure(correlation, 2)} ({p_text(p_value)})."
+        f"their correlation is {format_number(correlation, 2)} ({format_p_value(p_value)})."
     )
     present, advice = severity == "problem", caveat(large)
-    offers: list[Offer] = []
+    suggestions: list[Suggestion] = []
     if present and is_sorted(fit.response[later] - fit.response[earlier]) and fit.design.time is None:
         present, severity = False, "note"
         advice = (
@@ -64,9 +64,9 @@ def autocorrelation(working: Working) -> Symptom:
     elif present and (allowed := _allowance(fit)):
         severity, advice = "note", allowed
     elif present:
-        advice, offers = _advice(fit, white, earlier, later)
+        advice, suggestions = _advice(fit, white, earlier, later)
     finding = Finding(
-        "autocorrelation", severity, f"{evidence} {advice}", offers=tuple(offers), plot="sequence"
+        "autocorrelation", severity, f"{evidence} {advice}", suggestions=tuple(suggestions), plot="sequence"
     )
     rho = float(np.clip(excess, -0.99, 0.99))
     return Symptom(
@@ -92,8 +92,8 @@ def _allowance(fit: Fit) -> str:
     return ""
 
 
-def _advice(fit: Fit, white: Floats, earlier: Ints, later: Ints) -> tuple[str, list[Offer]]:
-    serial = Offer("Use AR(1) errors", "autoregressive")
+def _advice(fit: Fit, white: Floats, earlier: Ints, later: Ints) -> tuple[str, list[Suggestion]]:
+    serial = Suggestion("Use AR(1) errors", "autoregressive")
     random, groups = fit.design.specification.formula.random, fit.design.groups
     lines = None if groups is None else without_group_lines(fit, fit.pearson, fit.take(groups))
     if random is not None and lines is not None and lines[0] not in random.terms:
@@ -105,15 +105,19 @@ def _advice(fit: Fit, white: Floats, earlier: Ints, later: Ints) -> tuple[str, l
     if fit.traits.independent and (runs := _runs(fit, white, earlier, later)):
         name, count, slope = runs
         quoted = quote(name)
-        offers = [Offer(f"Add {name}", "add", (f"factor({quoted})",))]
+        suggestions = [Suggestion(f"Add {name}", "add", (f"factor({quoted})",))]
         if count >= 10:
-            offers = [Offer(f"Cluster the errors by {name}", "robust_errors", (), {"cluster": name})]
+            suggestions = [
+                Suggestion(f"Cluster the errors by {name}", "robust_errors", (), {"cluster": name})
+            ]
             if fit.traits.normal_errors or not fit.variance_parameters:
-                offers.insert(0, Offer(f"Add a random intercept for {name}", "add", (f"(1 | {quoted})",)))
-                offers[:0] = [] if slope is None else [random_slope(slope, quoted)]
+                suggestions.insert(
+                    0, Suggestion(f"Add a random intercept for {name}", "add", (f"(1 | {quoted})",))
+                )
+                suggestions[:0] = [] if slope is None else [random_slope(slope, quoted)]
         return (
             f"The rows come in runs of {name}, and cases that share it are alike, which the model ignores.",
-            [*offers, serial],
+            [*suggestions, serial],
         )
     return (
         "If that is the order in time, the cases are not independent, and "

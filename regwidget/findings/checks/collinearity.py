@@ -7,8 +7,8 @@ from regwidget.findings.finding import Finding, Severity
 from regwidget.measures.collinearity import inflations
 from regwidget.models.design import Term
 from regwidget.models.fit import Fit
-from regwidget.scene import Offer
-from regwidget.scene.digits import figure
+from regwidget.scene import Suggestion
+from regwidget.scene.formatting import format_number
 
 _LARGE = 10.0
 _NOTABLE = 5.0
@@ -26,7 +26,7 @@ def collinearity(fit: Fit) -> Finding:
     if not high:
         message = (
             "No term is close to a combination of the others: the largest "
-            f"VIF is {figure(max(sizes.values()), 2)}."
+            f"VIF is {format_number(max(sizes.values()), 2)}."
         )
         return Finding("collinearity", "ok", message, plot="collinearity")
     separate = [term for term in high if not _is_built_in(term, terms)]
@@ -36,8 +36,8 @@ def collinearity(fit: Fit) -> Finding:
     aliased = bool(np.isinf(size))
     severity: Severity = "note"
     message = (
-        f"The other terms nearly determine {names}: the VIF of {named[0].name} is {figure(size)}, so its "
-        f"interval is {figure(size**0.5, 2)} times as wide as it would be with unrelated terms."
+        f"The other terms nearly determine {names}: the VIF of {named[0].name} is {format_number(size)}, "
+        f"so its interval is {format_number(size**0.5, 2)} times as wide as it would be with unrelated terms."
     )
     if aliased:
         message = f"The other terms exactly determine {names}, so not every coefficient can be estimated."
@@ -52,8 +52,8 @@ def collinearity(fit: Fit) -> Finding:
         message += " The data cannot tell these effects apart, though predictions are not harmed."
     # Of aliased terms the later one is not estimated; of the others, the one that explains least.
     droppable = sorted(large, key=lambda term: _strength(fit, term))[:2] if severity == "problem" else []
-    offers = tuple(Offer(f"Drop {term.name}", "drop", (term.name,)) for term in droppable)
-    return Finding("collinearity", severity, message, offers=offers, plot="collinearity")
+    suggestions = tuple(Suggestion(f"Drop {term.name}", "drop", (term.name,)) for term in droppable)
+    return Finding("collinearity", severity, message, suggestions=suggestions, plot="collinearity")
 
 
 def _is_built_in(term: Term, terms: tuple[Term, ...]) -> bool:

@@ -6,7 +6,7 @@ from regwidget.errors import NotApplicable
 from regwidget.findings.finding import Finding
 from regwidget.models import notices
 from regwidget.models.fit import NONE, Fit
-from regwidget.scene import Offer
+from regwidget.scene import Suggestion
 
 
 def separation(fit: Fit) -> Finding:
@@ -22,8 +22,8 @@ def separation(fit: Fit) -> Finding:
             raise NotApplicable("Only counts and proportions can be separated.")
         return Finding("separation", "ok", "No term predicts the response without error.")
     lost = [term.name for term in fit.design.terms if np.isnan(fit.estimates[list(term.columns)]).any()]
-    offers = tuple(Offer(f"Drop {name}", "drop", (name,)) for name in lost[::-1][:1])
-    return Finding("separation", "problem", fit.alerts[0], cases, offers)
+    suggestions = tuple(Suggestion(f"Drop {name}", "drop", (name,)) for name in lost[::-1][:1])
+    return Finding("separation", "problem", fit.alerts[0], cases, suggestions)
 
 
 def singular(fit: Fit) -> Finding:
@@ -60,5 +60,5 @@ def family(fit: Fit) -> Finding:
     )
     if fit.design.specification.errors is not None:
         return Finding("family", "note", message)
-    offers = (Offer("Use logistic regression", "family", ("binomial",)),)
-    return Finding("family", "problem", message, NONE, offers, "residuals")
+    suggestions = (Suggestion("Use logistic regression", "family", ("binomial",)),)
+    return Finding("family", "problem", message, NONE, suggestions, "residuals")

@@ -8,7 +8,7 @@ from regwidget.measures.group_influence import group_influence as deleting_each
 from regwidget.measures.group_influence import groups_of
 from regwidget.models.fit import Fit
 from regwidget.numerics.verdict import bonferroni
-from regwidget.scene.digits import figure, p_text
+from regwidget.scene.formatting import format_number, format_p_value
 
 _LARGE = 2.5
 _NOTABLE = 1.0
@@ -24,8 +24,8 @@ def group_influence(fit: Fit) -> Finding:
     if p_value < STRONG:
         message = (
             f"The level of {groups.name} {groups.labels[place]} is "
-            f"{figure(distance, 2)} standard deviations from "
-            f"those of the other groups (Bonferroni {p_text(p_value)}). {_ADVICE}"
+            f"{format_number(distance, 2)} standard deviations from "
+            f"those of the other groups (Bonferroni {format_p_value(p_value)}). {_ADVICE}"
         )
         return Finding(plot, "problem", message, groups.members[place], plot="random_effects")
     if len(groups.codes) * fit.size * (1 if fit.traits.normal_errors else 20) > _MOST_WORK:
@@ -43,8 +43,8 @@ def group_influence(fit: Fit) -> Finding:
     message = (
         f"Without {groups.name} {groups.labels[place]}, the coefficient "
         f"of {fit.design.names[column]} goes from "
-        f"{figure(before)} to {figure(before - changes[place, column])}, a "
-        f"move of {figure(shift, 2)} standard errors."
+        f"{format_number(before)} to {format_number(before - changes[place, column])}, a "
+        f"move of {format_number(shift, 2)} standard errors."
     )
     if shift >= _LARGE and len(groups.codes) >= 8:
         return Finding(plot, "problem", f"{message} {_ADVICE}", groups.members[place], plot=plot)

@@ -14,7 +14,7 @@ from regwidget.findings.masking import outlying
 from regwidget.findings.working import Working
 from regwidget.models.fit import NONE, Fit
 from regwidget.numerics.verdict import Verdict
-from regwidget.scene.digits import figure
+from regwidget.scene.formatting import format_number
 
 _LARGE = 2.0
 _NOTABLE = 1.0
@@ -42,8 +42,8 @@ def influence(working: Working) -> Symptom:
     names, present = named_cases(fit, cases), bool(shift >= _LARGE and p_value < _DISAGREEMENT)
     evidence = (
         f"Without {names}, the coefficient of {fit.design.names[column]} goes from "
-        f"{figure(fit.estimates[column])} to {figure(after[column])}, a "
-        f"move of {figure(shift, 2)} standard errors."
+        f"{format_number(fit.estimates[column])} to {format_number(after[column])}, a "
+        f"move of {format_number(shift, 2)} standard errors."
     )
     advice = f"The result rests on few cases. {both_fits(len(cases))}"
     if not present:

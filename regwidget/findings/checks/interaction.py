@@ -14,7 +14,7 @@ from regwidget.models.design import Term
 from regwidget.models.fit import Fit
 from regwidget.models.variables import underlying
 from regwidget.numerics.least_squares import blocks
-from regwidget.scene import Offer
+from regwidget.scene import Suggestion
 
 Pair = tuple[Term, Term]
 
@@ -47,7 +47,7 @@ def interaction(working: Working) -> Symptom:
         severity,
         f"{evidence} "
         f"{'The model assumes that the effect is the same throughout.' if present else caveat(large)}",
-        offers=(Offer(f"Add {name}", "add", (name,)),) if large else (),
+        suggestions=(Suggestion(f"Add {name}", "add", (name,)),) if large else (),
         plot="residuals",
         options={"terms": (first.name,), "by": underlying(second)},
         panel=first.name,

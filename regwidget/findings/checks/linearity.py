@@ -15,7 +15,7 @@ from regwidget.findings.working import Gain, Working, quantiles, standard
 from regwidget.hypotheses.overdispersion import is_binomial
 from regwidget.models.design import Term
 from regwidget.models.fit import Fit
-from regwidget.scene import Offer
+from regwidget.scene import Suggestion
 
 _LADDER = {0.0: "log({})", 0.5: "√{}", -1.0: "1/{}", 2.0: "{}²", -0.5: "1/√{}", 3.0: "{}³"}
 _MOST_MENDED = 3
@@ -98,10 +98,12 @@ def linearity(working: Working) -> Symptom:
     if clear[1:]:
         evidence += f" They bend against {listing(bend.name for bend in clear[1:])} too."
     advice = "So the model predicts too high in some ranges and too low in others." if clear else ""
-    offers = [offer for bend in clear for offer in _offers(working, bend)]
+    suggestions = [suggestion for bend in clear for suggestion in _suggestions(working, bend)]
     plot = "binned_residuals" if is_binomial(fit) and worst.term else "residuals"
     message = f"{evidence} {advice or caveat(share >= least)}"
-    finding = Finding("linearity", severity, message, offers=tuple(offers[:5]), plot=plot, panel=worst.name)
+    finding = Finding(
+        "linearity", severity, message, suggestions=tuple(suggestions[:5]), plot=plot, panel=worst.name
+    )
 
     def repair(other: Working) -> Working:
         for bend in clear:
@@ -148,18 +150,21 @@ def _distinct(working: Working, bends: list[_Bend]) -> list[_Bend]:
     return kept
 
 
-def _offers(working: Working, bend: _Bend) -> list[Offer]:
+def _suggestions(working: Working, bend: _Bend) -> list[Suggestion]:
     """The simplest shape that does about as well as any comes first."""
     fit, term = working.fit, bend.term
     if term is None:
         return []
-    spline = Offer(f"Use a spline of {term.name}", "spline", (term.name, max(5, len(term.columns) + 2)))
+    spline = Suggestion(f"Use a spline of {term.name}", "spline", (term.name, max(5, len(term.columns) + 2)))
     if not term.is_number:
         return [spline]
-    shares = [(share, offer) for share, offer in [_power(working, term)] if offer is not None]
+    shares = [(share, suggestion) for share, suggestion in [_power(working, term)] if suggestion is not None]
     if _square in bend.gains:
         shares.append(
-            (bend.gains[_square].share, Offer(f"Add a curve in {term.name}", "polynomial", (term.name, 2)))
+            (
+                bend.gains[_square].share,
+                Suggestion(f"Add a curve in {term.name}", "polynomial", (term.name, 2)),
+            )
         )
     if _spline in bend.gains and len(np.unique(fit.column(term.columns[0])[:20_000])) > 7:
         shares.append((bend.gains[_spline].share, spline))
@@ -168,10 +173,10 @@ def _offers(working: Working, bend: _Bend) -> list[Offer]:
     if not fit.traits.identity_link:
         slack = max(slack, 0.2 * best)  # one step of the iteration leaves some of even the right shape
     shares = [pair for pair in shares if pair[0] > best / 2] or shares[-1:]
-    return [offer for share, offer in sorted(shares, key=lambda pair: max(best - pair[0], slack))]
+    return [suggestion for share, suggestion in sorted(shares, key=lambda pair: max(best - pair[0], slack))]
 
 
-def _power(working: Working, term: Term) -> tuple[float, Offer | None]:
+def _power(working: Working, term: Term) -> tuple[float, Suggestion | None]:
     """The power to put in the term's place, and the share of the residual variation that it takes away."""
     fit, column = working.fit, term.columns[0]
     values, root, shares = fit.column(column), fit.least_squares.root[column], {}
@@ -189,6 +194,6 @@ def _power(working: Working, term: Term) -> tuple[float, Offer | None]:
         return 0.0, None
     power = next(power for power, share in shares.items() if share >= best - 3.84 * (1 - best) / working.df)
     label = f"Use {_LADDER[power].format(term.name)}"
-    return shares[power], Offer(
+    return shares[power], Suggestion(
         label, "transform_predictor", (term.name, int(power) if power % 1 == 0 else power)
     )

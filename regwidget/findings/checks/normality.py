@@ -11,7 +11,7 @@ from regwidget.measures.innovations import is_constant, need_single_cases
 from regwidget.measures.terms import need_normal_errors
 from regwidget.models.fit import Fit
 from regwidget.numerics.verdict import Verdict
-from regwidget.scene.digits import figure, p_text
+from regwidget.scene.formatting import format_number, format_p_value
 
 _LEAST_SKEWNESS = 0.6
 _LEAST_KURTOSIS = 1.0
@@ -33,29 +33,31 @@ def normality(working: Working) -> Symptom:
     test, p_value = _test(values, skewness, kurtosis)
     skewed = abs(skewness) >= _LEAST_SKEWNESS
     large = skewed or kurtosis >= _LEAST_KURTOSIS
-    tested = f"{test} {p_text(p_value)}"
+    tested = f"{test} {format_p_value(p_value)}"
     if (severity := graded(p_value, large)) == "ok":
         message = f"The residuals show no clear departure from a normal distribution ({tested})."
         return Symptom(Finding("normality", "ok", message, plot="qq"), p_value=p_value)
     if skewness**2 > abs(kurtosis) / 4:
         shape, size = (
             f"are skewed to the {'right' if skewness > 0 else 'left'}",
-            f"skewness {figure(skewness, 2)}",
+            f"skewness {format_number(skewness, 2)}",
         )
     else:
         shape, size = (
             f"have {'heavy' if kurtosis > 0 else 'light'} tails",
-            f"excess kurtosis {figure(kurtosis, 2)}",
+            f"excess kurtosis {format_number(kurtosis, 2)}",
         )
     evidence = f"The residuals {shape}: {size}, where normal errors have 0 ({tested})."
-    present, offers, advice = severity == "problem", [], caveat(large)
+    present, suggestions, advice = severity == "problem", [], caveat(large)
     if present and (way := _allowance(fit)):
         severity, advice = "note", f"The {way} does not rely on normal errors."
     elif present:
         advice = "Predictions for single cases suffer most; with few cases, so do intervals and p values."
-        offers = [BOOTSTRAP]
-        offers.insert(int(skewed), ROBUST)
-    finding = Finding("normality", severity, f"{evidence} {advice}", offers=tuple(offers), plot="qq")
+        suggestions = [BOOTSTRAP]
+        suggestions.insert(int(skewed), ROBUST)
+    finding = Finding(
+        "normality", severity, f"{evidence} {advice}", suggestions=tuple(suggestions), plot="qq"
+    )
     return Symptom(finding, present, p_value, evidence, "errors that are not normal")
 
 

@@ -9,8 +9,8 @@ from regwidget.findings.working import Working
 from regwidget.hypotheses.overdispersion import dispersion_tests, is_binomial
 from regwidget.models.families import family_of
 from regwidget.models.fit import Fit
-from regwidget.scene import Offer
-from regwidget.scene.digits import figure, p_text
+from regwidget.scene import Suggestion
+from regwidget.scene.formatting import format_number, format_p_value
 
 _LEAST_RATIO = 1.3
 # The other checks already scale the residuals by their own spread, so the repair has nothing to do.
@@ -27,37 +27,39 @@ def overdispersion(working: Working) -> Symptom:
     if not ratio > 0:
         raise NotApplicable("The dispersion cannot be estimated.")
     large = ratio >= _LEAST_RATIO + (2.33 * (2 / working.df) ** 0.5 * (not working.is_plain))
-    evidence = (
-        f"The variance of the counts is {figure(ratio)} times what the family allows ({p_text(p_value)})."
-    )
+    size, significance = format_number(ratio), format_p_value(p_value)
+    evidence = f"The variance of the counts is {size} times what the family allows ({significance})."
     finding = Finding("overdispersion", graded(p_value, large), evidence, plot="scale_location")
     present, advice = finding.severity == "problem", caveat(large)
     if fit.traits.estimated_dispersion:
         message = (
-            f"The model estimates the dispersion, {figure(fit.dispersion)}, "
+            f"The model estimates the dispersion, {format_number(fit.dispersion)}, "
             "and its standard errors allow for it."
         )
         return Symptom(replace(finding, severity="ok", message=message), present, p_value, message, *_CAUSE)
     if finding.severity == "ok":
-        message = f"The counts do not clearly vary more than the family allows (ratio {figure(ratio)})."
+        message = (
+            f"The counts do not clearly vary more than the family allows (ratio {format_number(ratio)})."
+        )
         return Symptom(replace(finding, message=message), p_value=p_value)
     if present and (errors := allowing_errors(fit)):
         finding, advice = replace(finding, severity="note"), f"The {errors} standard errors allow for that."
     elif present:
-        advice = f"So the standard errors should be about {figure(ratio**0.5, 2)} times as large as they are."
-        finding = replace(finding, offers=_offers(fit))
+        factor = format_number(ratio**0.5, 2)
+        advice = f"So the standard errors should be about {factor} times as large as they are."
+        finding = replace(finding, suggestions=_suggestions(fit))
     return Symptom(replace(finding, message=f"{evidence} {advice}"), present, p_value, evidence, *_CAUSE)
 
 
-def _offers(fit: Fit) -> tuple[Offer, ...]:
+def _suggestions(fit: Fit) -> tuple[Suggestion, ...]:
     if not fit.traits.independent:
         return (BOOTSTRAP,)
     link = family_of(fit.design.specification).link.name
     kept = () if link == ("logit" if is_binomial(fit) else "log") else (link,)
     if is_binomial(fit):
-        return (Offer("Use quasi-binomial", "family", ("quasibinomial", *kept)),)
-    offers = (
-        Offer("Use quasi-Poisson", "family", ("quasipoisson", *kept)),
-        Offer("Use the negative binomial", "family", ("negative_binomial", *kept)),
+        return (Suggestion("Use quasi-binomial", "family", ("quasibinomial", *kept)),)
+    suggestions = (
+        Suggestion("Use quasi-Poisson", "family", ("quasipoisson", *kept)),
+        Suggestion("Use the negative binomial", "family", ("negative_binomial", *kept)),
     )
-    return offers[:1] if "theta" in fit.variance_parameters else offers
+    return suggestions[:1] if "theta" in fit.variance_parameters else suggestions

@@ -15,8 +15,8 @@ from regwidget.measures.innovations import need_single_cases
 from regwidget.models.design import Variable
 from regwidget.models.fit import Fit
 from regwidget.numerics.verdict import Verdict
-from regwidget.scene import Offer
-from regwidget.scene.digits import figure
+from regwidget.scene import Suggestion
+from regwidget.scene.formatting import format_number
 
 _LEAST_RATIO = 1.5
 _LEFT_AFTER_WEIGHTS = 2.5
@@ -56,21 +56,21 @@ def variance(working: Working) -> Symptom:
     where = "the fitted values" if worst.name == fit.fitted_name else worst.name
     evidence = (
         f"The spread of the residuals changes with {where}: "
-        f"{worst.widest} it is {figure(worst.ratio, 2)} times "
+        f"{worst.widest} it is {format_number(worst.ratio, 2)} times "
         f"what it is at its smallest ({adjusted(p_value)})."
     )
-    present, offers, advice = severity == "problem", [], caveat(large)
+    present, suggestions, advice = severity == "problem", [], caveat(large)
     if present and (errors := allowing_errors(fit)):
         severity, advice = "note", f"The {errors} standard errors allow for that."
     elif present and _has_estimated_weights(fit) and worst.ratio < _LEFT_AFTER_WEIGHTS:
         severity, advice = "note", "That is what is left after the estimated weights."
-        offers = _offers(fit, worst, [])
+        suggestions = _suggestions(fit, worst, [])
     elif present:
         advice = "The standard errors assume one spread for all cases, so intervals and p values may be off."
         others = [one.name for one in found if len(found) * one.p_value < STRONG and one.steady]
-        offers = _offers(fit, worst, [name for name in others if name != fit.fitted_name])
+        suggestions = _suggestions(fit, worst, [name for name in others if name != fit.fitted_name])
     options = {"terms": (worst.name,)}
-    finding = Finding("variance", severity, f"{evidence} {advice}", offers=tuple(offers))
+    finding = Finding("variance", severity, f"{evidence} {advice}", suggestions=tuple(suggestions))
     finding = replace(finding, plot="scale_location", options=options, panel=worst.name)
     return Symptom(
         finding, present, p_value, evidence, "the changing spread", partial(_even, spread=worst), worst.gain
@@ -87,19 +87,19 @@ def _has_estimated_weights(fit: Fit) -> bool:
     return "variance" in fit.design.specification.settings
 
 
-def _offers(fit: Fit, worst: _Spread, terms: list[str]) -> list[Offer]:
+def _suggestions(fit: Fit, worst: _Spread, terms: list[str]) -> list[Suggestion]:
     sandwich = (
-        [Offer("Use HC3 standard errors", "robust_errors", ("HC3",))]
+        [Suggestion("Use HC3 standard errors", "robust_errors", ("HC3",))]
         if fit.traits.independent
         else [BOOTSTRAP]
     )
     if not worst.steady or _has_estimated_weights(fit):
         return sandwich
     if worst.name == fit.fitted_name:
-        return [Offer("Estimate weights from the fitted values", "estimate_weights"), *sandwich]
+        return [Suggestion("Estimate weights from the fitted values", "estimate_weights"), *sandwich]
     terms = terms[:3] or [worst.name]
     arguments = (terms[0] if len(terms) == 1 else terms,)
-    return [Offer(f"Estimate weights from {', '.join(terms)}", "estimate_weights", arguments), *sandwich]
+    return [Suggestion(f"Estimate weights from {', '.join(terms)}", "estimate_weights", arguments), *sandwich]
 
 
 def _variable(working: Working, name: str) -> Variable:

@@ -25,11 +25,11 @@ from regwidget.models.cases import Cases
 from regwidget.models.fit import Fit
 from regwidget.numerics.batches import Batch
 from regwidget.numerics.powers import FAMILIES
-from regwidget.plots.boxcox.transformed import fit_at, offer_of, present_power, transforms, usable_family
+from regwidget.plots.boxcox.transformed import fit_at, present_power, suggestion_of, transforms, usable_family
 from regwidget.plots.look import Look
 from regwidget.plots.registry import plot
 from regwidget.plots.scatter import scatter, smooths, stated, straight
-from regwidget.scene import Axis, Band, Choice, Key, Line, Number, Panel, Rule, Scene, Statistic
+from regwidget.scene import Axis, Band, Choice, LegendEntry, Line, Number, Panel, Rule, Scene, Statistic
 
 _MOST_FOR_EVERY_POINT = 2000
 
@@ -70,9 +70,9 @@ def box_cox(fit: Fit, look: Look, *, family: str | None = None, power: float | N
             Number("power", "Power", *SEARCH, 0.01, power),
         ),
         legend=(
-            Key("best power", "estimate"),
-            Key(f"{100 * look.level:g}% interval", "interval"),
-            Key("power of the residual plots", "handle"),
+            LegendEntry("best power", "estimate"),
+            LegendEntry(f"{100 * look.level:g}% interval", "interval"),
+            LegendEntry("power of the residual plots", "handle"),
         ),
         notes=notes,
     )
@@ -102,7 +102,7 @@ def _profile(fit: Fit, look: Look, family: str, power: float) -> Panel:
             stated("Test of 0 (log)", best._verdicts[0]),
             stated("Test of 1 (none)", best._verdicts[1]),
         ),
-        offers=() if best.power in SEARCH else offer_of(fit, family, best.gamma, suggested),
+        suggestions=() if best.power in SEARCH else suggestion_of(fit, family, best.gamma, suggested),
         message=" ".join(best.notes),
     )
 
@@ -162,7 +162,7 @@ def _residuals(fit: Fit, look: Look, family: str, power: float) -> Panel:
         Axis(f"Pearson residuals at power {power_text(power)}"),
         (Rule("reference", "y", 0.0), *scatter(refit, look, place), *smooth),
         statistics=tuple(statistics),
-        offers=offer_of(fit, family, gamma, power),
+        suggestions=suggestion_of(fit, family, gamma, power),
     )
 
 

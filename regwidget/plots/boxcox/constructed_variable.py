@@ -27,7 +27,7 @@ from regwidget.plots.choices import term_choices
 from regwidget.plots.look import Look
 from regwidget.plots.registry import plot
 from regwidget.plots.scatter import scatter, stated, straight
-from regwidget.scene import Axis, Key, Panel, Rule, Scene, Statistic
+from regwidget.scene import Axis, LegendEntry, Panel, Rule, Scene, Statistic
 
 
 @plot(
@@ -65,7 +65,9 @@ def constructed_variable(fit: Fit, look: Look, terms: Terms = None) -> Scene:
         need_transformable(fit)
         family, notes = usable_family(fit, None)
         panels = {response: partial(_box_cox, fit, look, family)} | panels
-    return Scene(panels, (term_choices(names, default),), legend=(Key("fitted slope", "fit"),), notes=notes)
+    return Scene(
+        panels, (term_choices(names, default),), legend=(LegendEntry("fitted slope", "fit"),), notes=notes
+    )
 
 
 def _suits(x: Floats) -> bool:

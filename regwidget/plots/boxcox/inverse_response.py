@@ -19,11 +19,11 @@ from regwidget.models.cases import Cases
 from regwidget.models.fit import Fit
 from regwidget.numerics.powers import Normalized
 from regwidget.numerics.profile import climb
-from regwidget.plots.boxcox.transformed import offer_of
+from regwidget.plots.boxcox.transformed import suggestion_of
 from regwidget.plots.look import Look
 from regwidget.plots.registry import plot
 from regwidget.plots.scatter import scatter
-from regwidget.scene import Axis, Key, Line, Panel, Scene, Statistic
+from regwidget.scene import Axis, LegendEntry, Line, Panel, Scene, Statistic
 
 # Each power that is drawn for comparison, and its colour.
 _LADDER = {-1.0: 1, 0.0: 2, 1.0: 3}
@@ -47,8 +47,12 @@ def inverse_response(fit: Fit, look: Look) -> Scene:
     need_transformable(fit)
     if not fit.design.terms:
         raise NotApplicable("The model has no predictor, so its fitted values say nothing of a power.")
-    ladder = (Key(f"power {power_text(power)}", "values", colour) for power, colour in _LADDER.items())
-    return Scene({"inverse_response": partial(_panel, fit, look)}, legend=(Key("best power", "fit"), *ladder))
+    ladder = (
+        LegendEntry(f"power {power_text(power)}", "values", colour) for power, colour in _LADDER.items()
+    )
+    return Scene(
+        {"inverse_response": partial(_panel, fit, look)}, legend=(LegendEntry("best power", "fit"), *ladder)
+    )
 
 
 def _place(cases: Cases) -> tuple[Floats, Floats]:
@@ -89,6 +93,6 @@ def _panel(fit: Fit, look: Look) -> Panel:
         Axis("Fitted values"),
         (*scatter(fit, look, _place, extreme="x"), *others, Line("fit", grid, regress(best)[1])),
         statistics=(Statistic("Best power", best),),
-        offers=() if best in SEARCH else offer_of(fit, family, None, round(best, 1) + 0.0),
+        suggestions=() if best in SEARCH else suggestion_of(fit, family, None, round(best, 1) + 0.0),
         message=" ".join(notes),
     )

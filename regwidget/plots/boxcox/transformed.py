@@ -11,7 +11,7 @@ from regwidget.measures.power_transform import power_text
 from regwidget.measures.response_powers import has_constant, raw_name, raw_response, remedied
 from regwidget.models.fit import Fit
 from regwidget.numerics.powers import FAMILIES, Normalized
-from regwidget.scene import Offer
+from regwidget.scene import Suggestion
 
 
 def present_power(fit: Fit) -> float:
@@ -85,7 +85,7 @@ def fit_at(fit: Fit, family: str, gamma: float | None, power: float) -> Fit:
     return latest[key]
 
 
-def offer_of(fit: Fit, family: str, gamma: float | None, power: float) -> tuple[Offer, ...]:
+def suggestion_of(fit: Fit, family: str, gamma: float | None, power: float) -> tuple[Suggestion, ...]:
     """The remedy at that power, unless the model has it already, or has no intercept to absorb the -1."""
     family = "box-cox" if power == 1 else family
     present = (present_power(fit), getattr(remedied(fit), "family", "box-cox"))
@@ -95,6 +95,6 @@ def offer_of(fit: Fit, family: str, gamma: float | None, power: float) -> tuple[
     if family == "box-cox":
         texts = {0.0: f"log({name})", 0.5: f"√{name}", 1.0: f"{name} itself"}
         text = texts.get(power, f"{name} to the power {power_text(power)}")
-        return (Offer(f"Use {text}", "transform_response", (power,)),)
+        return (Suggestion(f"Use {text}", "transform_response", (power,)),)
     keywords = {"family": family, **({} if gamma is None else {"gamma": float(f"{gamma:.4g}")})}
-    return (Offer(f"Use power {power_text(power)} of {name}", "transform_response", (power,), keywords),)
+    return (Suggestion(f"Use power {power_text(power)} of {name}", "transform_response", (power,), keywords),)

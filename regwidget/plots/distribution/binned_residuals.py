@@ -13,11 +13,23 @@ from regwidget.models.fit import Fit
 from regwidget.models.variables import predictors
 from regwidget.numerics.verdict import critical_value
 from regwidget.plots.choices import other_columns, term_choices
-from regwidget.plots.distribution.dispersion import dispersion_offers, dispersion_section, need_family
+from regwidget.plots.distribution.dispersion import dispersion_section, dispersion_suggestions, need_family
 from regwidget.plots.look import Look
 from regwidget.plots.registry import plot
 from regwidget.plots.scatter import axis_of
-from regwidget.scene import Axis, Band, Key, Mark, Number, Panel, Points, Rectangles, Rule, Scene, Statistic
+from regwidget.scene import (
+    Axis,
+    Band,
+    LegendEntry,
+    Mark,
+    Number,
+    Panel,
+    Points,
+    Rectangles,
+    Rule,
+    Scene,
+    Statistic,
+)
 
 _MOST_BINS = 100
 
@@ -52,7 +64,7 @@ def binned_residuals(fit: Fit, look: Look, terms: Terms = None, *, bins: int | N
             Number("bins", "Bins", 1, max(_MOST_BINS, bins), 1, bins),
         ),
         dispersion_section(fit),
-        (Key(f"{100 * look.level:g}% limits under the model", "envelope"),),
+        (LegendEntry(f"{100 * look.level:g}% limits under the model", "envelope"),),
     )
 
 
@@ -106,5 +118,5 @@ def _panel(fit: Fit, look: Look, name: str, bins: int, first: bool) -> Panel:
         Axis("Mean residual"),
         (limits, Rule("reference", "y", 0.0), Points("sets", x, y, sets=sets, names=titles)),
         statistics=(Statistic("Share of bins outside", float(np.mean(np.abs(y) > reach))),),
-        offers=dispersion_offers(fit) if first else (),
+        suggestions=dispersion_suggestions(fit) if first else (),
     )

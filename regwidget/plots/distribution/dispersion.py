@@ -7,7 +7,7 @@ from regwidget.errors import NotApplicable
 from regwidget.hypotheses.overdispersion import dispersion_tests, is_binomial
 from regwidget.models.families import family_of
 from regwidget.models.fit import Fit
-from regwidget.scene import Offer, Statistic
+from regwidget.scene import Statistic, Suggestion
 
 
 def need_family(fit: Fit, what: str) -> None:
@@ -23,7 +23,7 @@ def dispersion_section(fit: Fit) -> dict[str, Callable[[], tuple[Statistic, ...]
     return {"Overdispersion": statistics} if fit.traits.discrete else {}
 
 
-def dispersion_offers(fit: Fit) -> tuple[Offer, ...]:
+def dispersion_suggestions(fit: Fit) -> tuple[Suggestion, ...]:
     """Families with room for more variance, if both tests call for one. The link is kept."""
     if fit.traits.estimated_dispersion or fit.design.groups is not None:
         return ()
@@ -37,5 +37,5 @@ def dispersion_offers(fit: Fit) -> tuple[Offer, ...]:
             if not is_binomial(fit) and not family.needs_theta:
                 names["negative_binomial"] = "negative binomial"
             link = () if family.link.name in ("log", "logit") and family.is_canonical else (family.link.name,)
-            return tuple(Offer(f"Use {title}", "family", (name, *link)) for name, title in names.items())
+            return tuple(Suggestion(f"Use {title}", "family", (name, *link)) for name, title in names.items())
     return ()

@@ -12,7 +12,7 @@ from regwidget.plots.distribution.samples import Sample, distribution_scene
 from regwidget.plots.look import Look
 from regwidget.plots.registry import plot
 from regwidget.plots.scatter import scatter
-from regwidget.scene import Axis, Key, Line, Mark, Panel, Scene, Segments, Statistic
+from regwidget.scene import Axis, LegendEntry, Line, Mark, Panel, Scene, Segments, Statistic
 
 _MOST_STEPS = 1000  # beyond, the points themselves draw the staircase
 
@@ -29,7 +29,7 @@ def ecdf(fit: Fit, look: Look, terms: Terms = None, *, kind: str = "studentized"
 
     >>> d.plot.ecdf(kind="response")
     """
-    legend = Key("normal distribution", "fit"), Key("largest gap", "smooth")
+    legend = LegendEntry("normal distribution", "fit"), LegendEntry("largest gap", "smooth")
     return distribution_scene(fit, terms, kind, partial(_panel, fit, look), legend)
 
 

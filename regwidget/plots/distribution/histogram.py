@@ -15,7 +15,7 @@ from regwidget.plots.distribution.samples import Sample, distribution_scene
 from regwidget.plots.look import Look
 from regwidget.plots.registry import plot
 from regwidget.plots.scatter import scatter
-from regwidget.scene import Axis, Choice, Key, Line, Panel, Rectangles, Scene
+from regwidget.scene import Axis, Choice, LegendEntry, Line, Panel, Rectangles, Scene
 
 _OFFERED_BINS = (5, 7, 10, 15, 20, 30, 50, 100)
 
@@ -41,7 +41,7 @@ def histogram(
         need_whole("bins", bins, 1, 1000)
     counts = sorted({*_OFFERED_BINS, *filter(None, [bins])})
     choice = Choice("bins", "Bins", ((None, "automatic"), *((count, str(count)) for count in counts)), bins)
-    legend = Key("kernel density", "smooth"), Key("normal density", "fit")
+    legend = LegendEntry("kernel density", "smooth"), LegendEntry("normal density", "fit")
     return distribution_scene(fit, terms, kind, partial(_panel, fit, look, kind, bins), legend, (choice,))
 
 

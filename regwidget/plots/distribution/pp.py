@@ -11,7 +11,7 @@ from regwidget.plots.distribution.samples import Sample, distribution_scene
 from regwidget.plots.look import Look
 from regwidget.plots.registry import plot
 from regwidget.plots.scatter import scatter, straight
-from regwidget.scene import Axis, Key, Panel, Scene
+from regwidget.scene import Axis, LegendEntry, Panel, Scene
 
 
 @plot(
@@ -27,7 +27,7 @@ def pp(fit: Fit, look: Look, terms: Terms = None, *, kind: str = "studentized") 
     >>> d.plot.pp(kind="standardized")
     """
     return distribution_scene(
-        fit, terms, kind, partial(_panel, fit, look), (Key("normal distribution", "cutoff"),)
+        fit, terms, kind, partial(_panel, fit, look), (LegendEntry("normal distribution", "cutoff"),)
     )
 
 

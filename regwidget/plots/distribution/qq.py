@@ -12,7 +12,7 @@ from regwidget.plots.distribution.samples import Sample, distribution_scene
 from regwidget.plots.look import Look
 from regwidget.plots.registry import POINTS, plot
 from regwidget.plots.scatter import scatter, straight
-from regwidget.scene import Axis, Band, Key, Mark, Panel, Scene, Switch
+from regwidget.scene import Axis, Band, LegendEntry, Mark, Panel, Scene, Switch
 
 
 @plot(
@@ -40,9 +40,9 @@ def qq(
     >>> d.plot.qq(level=0.99, label=3)
     """
     need_whole("seed", seed, 0)
-    legend = [Key("Huber line", "fit")]
+    legend = [LegendEntry("Huber line", "fit")]
     if envelope:
-        legend.append(Key(f"{100 * look.level:g}% pointwise envelope", "envelope"))
+        legend.append(LegendEntry(f"{100 * look.level:g}% pointwise envelope", "envelope"))
     panel = partial(_panel, fit, look, kind, envelope, seed, n_jobs)
     return distribution_scene(
         fit,

@@ -13,7 +13,7 @@ from regwidget.plots.look import Look
 from regwidget.plots.registry import plot
 from regwidget.plots.scatter import straight
 from regwidget.plots.sets import labelled_sets
-from regwidget.scene import Axis, Key, Panel, Scene, Statistic
+from regwidget.scene import Axis, LegendEntry, Panel, Scene, Statistic
 
 
 @plot(
@@ -38,7 +38,7 @@ def random_effects(fit: Fit, look: Look, terms: Terms = None) -> Scene:
     names = [one_of("The random effect", name, known) for name in named(terms, known)]
     return Scene(
         {name: partial(_panel, fit, look, name) for name in names},
-        legend=(Key("line through the quartiles", "fit"),),
+        legend=(LegendEntry("line through the quartiles", "fit"),),
     )
 
 

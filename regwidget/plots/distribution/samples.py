@@ -15,7 +15,7 @@ from regwidget.measures.terms import Terms, named
 from regwidget.models.fit import Fit
 from regwidget.plots.choices import residual_choice, term_choices
 from regwidget.plots.verdicts import listed
-from regwidget.scene import Axis, Key, Option, Panel, Scene
+from regwidget.scene import Axis, LegendEntry, Option, Panel, Scene
 
 _TESTS = {
     "Shapiro-Wilk": shapiro_verdict,
@@ -54,7 +54,7 @@ def distribution_scene(
     terms: Terms,
     kind: str,
     panel: Callable[[Sample], Panel],
-    legend: tuple[Key, ...],
+    legend: tuple[LegendEntry, ...],
     options: tuple[Option, ...] = (),
 ) -> Scene:
     residuals = residuals_name(fit)

@@ -13,11 +13,11 @@ from regwidget.models.fit import Fit
 from regwidget.models.variables import predictors
 from regwidget.numerics.verdict import Verdict
 from regwidget.plots.choices import other_columns, term_choices
-from regwidget.plots.distribution.dispersion import dispersion_offers, dispersion_section, need_family
+from regwidget.plots.distribution.dispersion import dispersion_section, dispersion_suggestions, need_family
 from regwidget.plots.look import Look
 from regwidget.plots.registry import SMOOTHED, plot
 from regwidget.plots.scatter import axis_of, boxes, scatter, smooths, spread_out, stated
-from regwidget.scene import Axis, Band, Key, Line, Mark, Panel, Rule, Scene
+from regwidget.scene import Axis, Band, LegendEntry, Line, Mark, Panel, Rule, Scene
 
 _AXIS = Axis("Quantile residuals", limits=(-0.03, 1.03))
 _ENVELOPE_POINTS = 200
@@ -47,8 +47,8 @@ def simulated_residuals(fit: Fit, look: Look, terms: Terms = None, *, seed: int 
     names = named(terms, [fit.fitted_name])
     panels = {"(uniform)" if "uniform" in names else "uniform": partial(_uniform, fit, look, seed)}
     panels |= {name: partial(_against, fit, look, seed, name) for name in names}
-    legend = [Key(f"{100 * look.level:g}% pointwise envelope", "envelope")]
-    legend += [] if look.by else [Key("loess smooth", "smooth")]
+    legend = [LegendEntry(f"{100 * look.level:g}% pointwise envelope", "envelope")]
+    legend += [] if look.by else [LegendEntry("loess smooth", "smooth")]
     return Scene(
         panels,
         (term_choices(names, [fit.fitted_name], predictors(fit.design), other_columns(fit)),),
@@ -113,7 +113,7 @@ def _uniform(fit: Fit, look: Look, seed: int) -> Panel:
             *_points(fit, look, expected, residuals),
         ),
         statistics=(stated("Uniformity", uniformity(residuals[order])),),
-        offers=dispersion_offers(fit),
+        suggestions=dispersion_suggestions(fit),
     )
 
 

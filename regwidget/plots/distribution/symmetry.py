@@ -10,7 +10,7 @@ from regwidget.plots.distribution.samples import Sample, distribution_scene
 from regwidget.plots.look import Look
 from regwidget.plots.registry import plot
 from regwidget.plots.scatter import scatter, straight
-from regwidget.scene import Axis, Key, Panel, Scene, Statistic
+from regwidget.scene import Axis, LegendEntry, Panel, Scene, Statistic
 
 
 @plot(
@@ -27,7 +27,9 @@ def symmetry(fit: Fit, look: Look, terms: Terms = None, *, kind: str = "studenti
 
     >>> d.plot.symmetry("income")
     """
-    return distribution_scene(fit, terms, kind, partial(_panel, fit, look), (Key("symmetry", "cutoff"),))
+    return distribution_scene(
+        fit, terms, kind, partial(_panel, fit, look), (LegendEntry("symmetry", "cutoff"),)
+    )
 
 
 def _panel(fit: Fit, look: Look, sample: Sample) -> Panel:

@@ -17,7 +17,7 @@ from regwidget.plots.influence.influence import undrawn
 from regwidget.plots.look import Look
 from regwidget.plots.registry import plot
 from regwidget.plots.scatter import scatter
-from regwidget.scene import Axis, Choice, Choices, Key, Mark, Panel, Rule, Scene, Switch
+from regwidget.scene import Axis, Choice, Choices, LegendEntry, Mark, Panel, Rule, Scene, Switch
 
 _VIEWS = {"index": "by row", "pairs": "pair by pair"}
 _MOST_PAIRED = 6
@@ -63,7 +63,7 @@ def dfbetas(fit: Fit, look: Look, terms: Terms = None, *, view: str = "index", s
             Choice("view", "Show", tuple(_VIEWS.items()), view),
             Switch("scaled", "In standard errors", bool(scaled)),
         ),
-        legend=(Key("usual cut-off, ±2/√n", "cutoff"),) if scaled else (),
+        legend=(LegendEntry("usual cut-off, ±2/√n", "cutoff"),) if scaled else (),
         notes=tuple(notes),
     )
 

@@ -14,10 +14,10 @@ from regwidget.plots.influence.influence import hat_cutoffs, undrawn, worst_outl
 from regwidget.plots.look import Look
 from regwidget.plots.registry import plot
 from regwidget.plots.scatter import scatter
-from regwidget.scene import Axis, Choices, Key, Mark, Panel, Rule, Scene, Segments
+from regwidget.scene import Axis, Choices, LegendEntry, Mark, Panel, Rule, Scene, Segments
 
 ROW = Axis("Row of the table", whole=True)
-CUTOFF = Key("usual cut-off", "cutoff")
+CUTOFF = LegendEntry("usual cut-off", "cutoff")
 _DEFAULT = ("cook", "studentized", "bonferroni_p", "hat")
 _MOST_SPIKES = 300
 # The value of a case that is not unusual at all, where it is not zero. Fitted values have none.

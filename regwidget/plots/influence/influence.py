@@ -17,7 +17,7 @@ from regwidget.models.fit import Fit
 from regwidget.plots.look import Look
 from regwidget.plots.registry import plot
 from regwidget.plots.scatter import most_extreme, scatter
-from regwidget.scene import Axis, Key, Line, Mark, Panel, Rule, Scene, Statistic, Text
+from regwidget.scene import Axis, LegendEntry, Line, Mark, Panel, Rule, Scene, Statistic, Text
 
 
 @plot(
@@ -35,9 +35,9 @@ def influence(fit: Fit, look: Look) -> Scene:
     >>> d.plot.influence(label=3)
     """
     need_errors(fit, 1)
-    legend = [Key("±2; 2 and 3 times the mean hat", "cutoff")]
+    legend = [LegendEntry("±2; 2 and 3 times the mean hat", "cutoff")]
     if _has_contours(fit):
-        legend.append(Key("equal Cook's distance, D", "contour"))
+        legend.append(LegendEntry("equal Cook's distance, D", "contour"))
     return Scene(
         {"influence": partial(_panel, fit, look)},
         tests={} if obstacle(fit) else {"If the predictors are normal": partial(_leverage, fit)},

@@ -11,7 +11,7 @@ from regwidget.measures.terms import Terms, named, need_errors
 from regwidget.models.fit import Fit
 from regwidget.plots.look import Look
 from regwidget.plots.registry import plot
-from regwidget.scene import Axis, Band, Choice, Key, Line, Mark, Panel, Points, Rule, Scene
+from regwidget.scene import Axis, Band, Choice, LegendEntry, Line, Mark, Panel, Points, Rule, Scene
 
 
 @plot(
@@ -48,7 +48,7 @@ def sensitivity(
             Choice("coefficient", "Coefficient", tuple((name, name) for name in design.names), names[0]),
             Choice("change", "Change its", tuple((name, name) for name in CHANGES), change),
         ),
-        legend=(Key("estimate", "sets"), Key(f"{100 * look.level:g}% interval", "envelope")),
+        legend=(LegendEntry("estimate", "sets"), LegendEntry(f"{100 * look.level:g}% interval", "envelope")),
         notes=(CAUTION,),
     )
 

@@ -17,7 +17,7 @@ from regwidget.plots.curves import level_means
 from regwidget.plots.look import Look
 from regwidget.plots.registry import SMOOTHED, plot
 from regwidget.plots.scatter import axis_of, each_colour, scatter, spread_out
-from regwidget.scene import Axis, Key, Line, Mark, Panel, Scene, Switch, Text
+from regwidget.scene import Axis, LegendEntry, Line, Mark, Panel, Scene, Switch, Text
 from regwidget.scene.roles import Role
 
 
@@ -43,8 +43,10 @@ def marginal_model(fit: Fit, look: Look, terms: Terms = None, *, sd: bool = Fals
     if terms is None and not design.terms and design.offset is None and design.groups is None:
         raise NotApplicable("The model has no predictors. Name a column to plot against, with terms=.")
     names = named(terms, default)
-    legend = [Key("data", "smooth"), Key("model", "fit")]
-    legend += [Key("data ± SD", "smooth_spread"), Key("model ± SD", "fit_spread")] if sd else []
+    legend = [LegendEntry("data", "smooth"), LegendEntry("model", "fit")]
+    legend += (
+        [LegendEntry("data ± SD", "smooth_spread"), LegendEntry("model ± SD", "fit_spread")] if sd else []
+    )
     return Scene(
         {name: partial(_panel, fit, look, name, bool(sd)) for name in names},
         (term_choices(names, default, other_columns(fit)), Switch("sd", "SD lines", bool(sd), refits=False)),

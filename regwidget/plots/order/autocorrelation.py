@@ -15,7 +15,7 @@ from regwidget.plots.look import Look
 from regwidget.plots.order.orders import kind_choice, order_scene, order_title
 from regwidget.plots.registry import plot
 from regwidget.plots.verdicts import Check
-from regwidget.scene import Axis, Band, Key, Number, Panel, Points, Rule, Scene, Segments, Statistic
+from regwidget.scene import Axis, Band, LegendEntry, Number, Panel, Points, Rule, Scene, Segments, Statistic
 
 _LAGS_TESTED = 3
 
@@ -56,7 +56,7 @@ def autocorrelation(
         kind,
         seed,
         partial(_panel, fit, look, kind, lags),
-        (Key(f"{100 * look.level:g}% band for independent errors", "envelope"),),
+        (LegendEntry(f"{100 * look.level:g}% band for independent errors", "envelope"),),
         lags=range(1, min(lags, _LAGS_TESTED) + 1),
         checks=checks,
         options=(

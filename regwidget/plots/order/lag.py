@@ -13,7 +13,7 @@ from regwidget.plots.look import Look
 from regwidget.plots.order.orders import kind_choice, order_scene, order_title
 from regwidget.plots.registry import plot
 from regwidget.plots.scatter import scatter, straight
-from regwidget.scene import Axis, Key, Number, Panel, Rule, Scene, Statistic
+from regwidget.scene import Axis, LegendEntry, Number, Panel, Rule, Scene, Statistic
 
 
 @plot(
@@ -34,7 +34,7 @@ def lag(
     """
     need_whole("lag", lag, 1)
     slider = Number("lag", "Lag", 1, max(lag, min(24, fit.whole.size - 2)), 1, lag)
-    panel, legend = partial(_panel, fit, look, kind, lag), (Key("least squares line", "fit"),)
+    panel, legend = partial(_panel, fit, look, kind, lag), (LegendEntry("least squares line", "fit"),)
     return order_scene(
         fit, terms, kind, seed, panel, legend, lags=(lag,), options=(*kind_choice(fit, kind), slider)
     )

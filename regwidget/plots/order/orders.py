@@ -11,7 +11,7 @@ from regwidget.models.fit import Fit
 from regwidget.plots.choices import other_columns, residual_choice, term_choices
 from regwidget.plots.scatter import stated
 from regwidget.plots.verdicts import Check, listed
-from regwidget.scene import Key, Option, Panel, Scene, Statistic
+from regwidget.scene import LegendEntry, Option, Panel, Scene, Statistic
 
 
 def order_scene(
@@ -20,7 +20,7 @@ def order_scene(
     kind: str,
     seed: int,
     panel: Callable[[str], Panel],
-    legend: tuple[Key, ...],
+    legend: tuple[LegendEntry, ...],
     *,
     lags: Sequence[int] = (1,),
     checks: Callable[[str], dict[str, Check]] = lambda _: {},

@@ -18,7 +18,7 @@ from regwidget.plots.order.orders import order_scene
 from regwidget.plots.registry import SMOOTHED, plot
 from regwidget.plots.scatter import scatter, smooths
 from regwidget.plots.verdicts import Check, listed
-from regwidget.scene import Axis, Key, Line, Mark, Panel, Rule, Scene
+from regwidget.scene import Axis, LegendEntry, Line, Mark, Panel, Rule, Scene
 
 _MOST_JOINED = 300
 
@@ -45,7 +45,7 @@ def sequence(
             "Simple trend": partial(simple_trend_verdict, fit, time=name),
         }
 
-    legend = () if look.by else (Key("loess smooth", "smooth"),)
+    legend = () if look.by else (LegendEntry("loess smooth", "smooth"),)
     return order_scene(
         fit,
         terms,

@@ -20,7 +20,7 @@ from regwidget.plots.curves import least_squares_line
 from regwidget.plots.look import Look
 from regwidget.plots.registry import plot
 from regwidget.plots.scatter import Place, most_extreme, scatter, straight
-from regwidget.scene import Axis, Mark, Offer, Panel, Scene, Statistic
+from regwidget.scene import Axis, Mark, Panel, Scene, Statistic, Suggestion
 
 _CORRELATED = "The line allows for the correlation among cases, and so need not follow the points' own trend."
 
@@ -123,7 +123,7 @@ def _candidate_panels(fit: Fit, look: Look, term: str) -> dict[str, Callable[[],
             about_line(fit, look, place, _slope(larger, column)),
             title="Not in the model",
             statistics=(slope_of(larger, column),),
-            offers=(Offer(f"Add {term}", "add", (term,)),),
+            suggestions=(Suggestion(f"Add {term}", "add", (term,)),),
             message=f"Without {counted(lacking, 'case')} for which {term} is missing." if lacking else "",
         )
 

@@ -12,7 +12,7 @@ from regwidget.plots.choices import term_choices
 from regwidget.plots.look import Look
 from regwidget.plots.partial.components import chosen_terms, component_panel, interaction_notes, need_additive
 from regwidget.plots.registry import SMOOTHED, plot
-from regwidget.scene import Key, Panel, Scene
+from regwidget.scene import LegendEntry, Panel, Scene
 
 _ONE_COLUMN = "CERES plots are for numeric terms of one column"
 
@@ -37,7 +37,7 @@ def ceres(fit: Fit, look: Look, terms: Terms = None) -> Scene:
     return Scene(
         {name: partial(_panel, fit, look, term) for name, term in chosen.items()},
         (term_choices(tuple(chosen), (term.name for term in default)),),
-        legend=(Key("least squares line", "fit"), Key("loess smooth", "smooth")),
+        legend=(LegendEntry("least squares line", "fit"), LegendEntry("loess smooth", "smooth")),
         notes=interaction_notes(fit.design),
     )
 

@@ -27,7 +27,7 @@ from regwidget.plots.look import Look
 from regwidget.plots.partial.components import chosen_terms, component_panel, interaction_notes, need_additive
 from regwidget.plots.registry import SMOOTHED, plot
 from regwidget.plots.scatter import stated
-from regwidget.scene import Choice, Key, Number, Offer, Option, Panel, Scene, Statistic, Switch
+from regwidget.scene import Choice, LegendEntry, Number, Option, Panel, Scene, Statistic, Suggestion, Switch
 
 _ORDERS = ((1, "linear"), (2, "quadratic"))
 
@@ -85,7 +85,10 @@ def component_residual(
         },
         tuple(options),
         {"Box-Tidwell": partial(_box_tidwell, fit)} if tests else {},
-        legend=(Key("model" if order == 1 else "least squares line", "fit"), Key("loess smooth", "smooth")),
+        legend=(
+            LegendEntry("model" if order == 1 else "least squares line", "fit"),
+            LegendEntry("loess smooth", "smooth"),
+        ),
         notes=interaction_notes(design)
         + (() if moved is None else (f"Refitted with {_written(moved, power)} in place of {moved}.",)),
     )
@@ -161,7 +164,9 @@ def _panel(
     return replace(
         component_panel(fit, look, component, along),
         statistics=tuple(statistics),
-        offers=() if power == 1 else (Offer(f"Use {now.name}", "transform_predictor", (term.name, power)),),
+        suggestions=()
+        if power == 1
+        else (Suggestion(f"Use {now.name}", "transform_predictor", (term.name, power)),),
     )
 
 

@@ -26,7 +26,7 @@ from regwidget.scene import (
     Axis,
     Band,
     Choices,
-    Key,
+    LegendEntry,
     Line,
     Mark,
     Option,
@@ -96,8 +96,8 @@ def effect(
             panels[f"{name} | {one.title}" if others else name] = partial(_member, family, k)
     options: list[Option] = [term_choices(focal, every), Choices("given", "At levels of", every, held)]
     options += [] if scale is None else [Switch("original_scale", "Original scale", bool(original_scale))]
-    band = Key(f"{100 * look.level:g}% confidence", "envelope")
-    legend = (Key("model", "fit"), band, Key("smooth of the partial residuals", "smooth"))
+    band = LegendEntry(f"{100 * look.level:g}% confidence", "envelope")
+    legend = (LegendEntry("model", "fit"), band, LegendEntry("smooth of the partial residuals", "smooth"))
     return Scene(panels, tuple(options), legend=legend)
 
 

@@ -20,7 +20,7 @@ from regwidget.plots.look import Look
 from regwidget.plots.partial.added_variable import about_line, adjusted_axes
 from regwidget.plots.registry import plot
 from regwidget.plots.scatter import stated
-from regwidget.scene import Axis, Key, Panel, Rule, Scene, Statistic
+from regwidget.scene import Axis, LegendEntry, Panel, Rule, Scene, Statistic
 
 
 @plot(
@@ -45,7 +45,7 @@ def term_leverage(fit: Fit, look: Look, terms: Terms = None) -> Scene:
         {name: partial(_panel, fit, look, term) for name, term in chosen.items()},
         (term_choices(tuple(chosen), default),),
         together,
-        legend=(Key("with the term", "fit"), Key("without it", "reference")),
+        legend=(LegendEntry("with the term", "fit"), LegendEntry("without it", "reference")),
     )
 
 

@@ -27,7 +27,7 @@ from regwidget.scene import (
     Statistic,
     Text,
 )
-from regwidget.scene.digits import figure
+from regwidget.scene.formatting import format_number
 
 _VIEWS = {"inflation": "variance inflation", "conditions": "condition indices"}
 _INFLATED = 4.0
@@ -86,7 +86,7 @@ def _bars(fit: Fit) -> Panel:
     marks += [
         Rectangles("bar", np.zeros(len(y)), y - 0.3, ends, y + 0.3),
         Segments("fit", finite, y - 0.3, finite, y + 0.3),
-        Text("note", ends + 0.09 * longest, y, tuple(map(figure, values))),
+        Text("note", ends + 0.09 * longest, y, tuple(map(format_number, values))),
     ]
     general = any(len(found[name].columns) > 1 for name in names)
     return Panel(
@@ -133,7 +133,7 @@ def _conditions(fit: Fit) -> Panel:
     shares = shares[:, kept].ravel()
     large = shares >= 0.3
     return Panel(
-        Axis("Condition index", levels=tuple(map(figure, indices))),
+        Axis("Condition index", levels=tuple(map(format_number, indices))),
         Axis(levels=tuple(fit.design.names[column] for column in kept)),
         (
             Points("values", x, y, size=shares),

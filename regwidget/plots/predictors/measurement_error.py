@@ -12,7 +12,7 @@ from regwidget.models.design import Term
 from regwidget.models.fit import Fit
 from regwidget.plots.look import Look
 from regwidget.plots.registry import plot
-from regwidget.scene import Axis, Choices, Key, Line, Number, Panel, Rule, Scene, Statistic
+from regwidget.scene import Axis, Choices, LegendEntry, Line, Number, Panel, Rule, Scene, Statistic
 
 _LOWEST_DRAWN = 0.5
 
@@ -53,9 +53,9 @@ def measurement_error(fit: Fit, look: Look, terms: Terms = None, *, reliability:
             Number("reliability", "Reliability", 0.05, 1.0, 0.01, float(reliability)),
         ),
         legend=(
-            Key("corrected estimate", "fit"),
-            Key("as fitted", "cutoff"),
-            Key("chosen reliability", "handle"),
+            LegendEntry("corrected estimate", "fit"),
+            LegendEntry("as fitted", "cutoff"),
+            LegendEntry("chosen reliability", "handle"),
         ),
     )
 

@@ -15,7 +15,7 @@ from regwidget.plots.choices import other_columns, term_choices
 from regwidget.plots.look import Look
 from regwidget.plots.registry import SMOOTHED, plot
 from regwidget.plots.scatter import axis_of, scatter, smooths, spread_out
-from regwidget.scene import Axis, Key, Panel, Points, Rectangles, Scene, Switch
+from regwidget.scene import Axis, LegendEntry, Panel, Points, Rectangles, Scene, Switch
 from regwidget.scene.extent import limits
 
 _SHOWN = 5
@@ -60,7 +60,7 @@ def scatter_matrix(fit: Fit, look: Look, terms: Terms = None, *, smooth: bool = 
     return Scene(
         panels,
         (term_choices(names, offered, other_columns(fit)), Switch("smooth", "Smooths", bool(smooth))),
-        legend=(Key("loess smooth", "smooth"),) if smooth and not look.by else (),
+        legend=(LegendEntry("loess smooth", "smooth"),) if smooth and not look.by else (),
         notes=(f"These are the first {_SHOWN} of {len(offered)} variables. Others can be chosen.",) * hidden,
         columns=len(names),
         shared=True,

@@ -18,15 +18,18 @@ from regwidget.plots.look import Look
 from regwidget.plots.registry import SMOOTHED, plot
 from regwidget.plots.residuals.response import response_panel, sole_predictor
 from regwidget.plots.scatter import axis_of, boxes, each_colour, scatter, smooths, spread_out, stated
-from regwidget.scene import Axis, Choice, Key, Line, Mark, Panel, Rule, Scene, Statistic
+from regwidget.scene import Axis, Choice, LegendEntry, Line, Mark, Panel, Rule, Scene, Statistic
 
 _SHRUNK = (
     "Predicted group effects are shrunk towards zero, so these residuals rise a little with the fitted "
     "values even if the model is right."
 )
 _CURVES = {"smooth": "loess smooth", "quadratic": "fitted quadratic", "none": "none"}
-_KEYS = {"smooth": Key(_CURVES["smooth"], "smooth"), "quadratic": Key(_CURVES["quadratic"], "fit")}
-_MODEL = Key("model", "fit")
+_KEYS = {
+    "smooth": LegendEntry(_CURVES["smooth"], "smooth"),
+    "quadratic": LegendEntry(_CURVES["quadratic"], "fit"),
+}
+_MODEL = LegendEntry("model", "fit")
 
 
 @plot(
@@ -56,7 +59,9 @@ def residuals(
     legend = [] if curve == "none" or look.by else [_KEYS[one_of("curve", curve, _CURVES)]]
     if sole is not None and first in panels:
         panels[first] = partial(response_panel, fit, look, sole)
-        legend = [Key("model, or fitted quadratic", "fit")] if curve == "quadratic" else [_MODEL, *legend]
+        legend = (
+            [LegendEntry("model, or fitted quadratic", "fit")] if curve == "quadratic" else [_MODEL, *legend]
+        )
     curves = Choice("curve", "Curve", tuple(_CURVES.items()), one_of("curve", curve, _CURVES))
     return Scene(
         panels,

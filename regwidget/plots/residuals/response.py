@@ -20,7 +20,7 @@ from regwidget.plots.curves import joined, level_means, on_grid
 from regwidget.plots.look import Look
 from regwidget.plots.registry import SMOOTHED, plot
 from regwidget.plots.scatter import axis_of, scatter, smooths, spread_out, stated
-from regwidget.scene import Axis, Key, Line, Mark, Panel, Scene, Statistic
+from regwidget.scene import Axis, LegendEntry, Line, Mark, Panel, Scene, Statistic
 
 
 @plot(
@@ -46,7 +46,7 @@ def response(fit: Fit, look: Look, terms: Terms = None) -> Scene:
         {name: partial(response_panel, fit, look, name) for name in names},
         (term_choices(names, predictors(fit.design), [fit.fitted_name], other_columns(fit)),),
         {**tests, "Lack of fit": partial(_lack_of_fit, fit)} if exact else tests,
-        legend=(Key("model", "fit"),),
+        legend=(LegendEntry("model", "fit"),),
     )
 
 

@@ -17,14 +17,14 @@ from regwidget.plots.choices import other_columns, residual_choice, term_choices
 from regwidget.plots.look import Look
 from regwidget.plots.scatter import axis_of, boxes, scatter, smooths, spread_out
 from regwidget.plots.verdicts import Check, listed
-from regwidget.scene import Axis, Choice, Choices, Key, Panel, Scene
+from regwidget.scene import Axis, Choice, Choices, LegendEntry, Panel, Scene
 
 
 def variance_scene(
     fit: Fit,
     names: tuple[str, ...],
     panel: Callable[[str], Panel],
-    legend: tuple[Key, ...],
+    legend: tuple[LegendEntry, ...],
     kind: str,
     given: Terms,
     split: str | None,

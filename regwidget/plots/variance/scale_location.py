@@ -10,7 +10,7 @@ from regwidget.models.fit import Fit
 from regwidget.plots.look import Look
 from regwidget.plots.registry import SMOOTHED, plot
 from regwidget.plots.variance.checks import size_panel, variance_scene
-from regwidget.scene import Key, Scene
+from regwidget.scene import LegendEntry, Scene
 
 
 @plot(
@@ -40,5 +40,5 @@ def scale_location(
     need_innovations(fit, kind)
     title = f"√|{innovations_title(fit, kind)}|"
     panel = partial(size_panel, fit, look, kind, lambda values: np.sqrt(np.abs(values)), title, True)
-    legend = () if look.by else (Key("loess smooth", "smooth"),)
+    legend = () if look.by else (LegendEntry("loess smooth", "smooth"),)
     return variance_scene(fit, named(terms, [fit.fitted_name]), panel, legend, kind, given, split)

@@ -16,7 +16,7 @@ from regwidget.plots.look import Look
 from regwidget.plots.registry import plot
 from regwidget.plots.scatter import scatter
 from regwidget.plots.variance.checks import variance_scene
-from regwidget.scene import Axis, Key, Line, Offer, Panel, Scene, Statistic
+from regwidget.scene import Axis, LegendEntry, Line, Panel, Scene, Statistic, Suggestion
 
 
 @plot(
@@ -45,7 +45,7 @@ def spread_level(
     need_innovations(fit, kind)
     names = named(terms, [fit.fitted_name])
     return variance_scene(
-        fit, names, partial(_panel, fit, look, kind), (Key("Huber line", "fit"),), kind, given, split
+        fit, names, partial(_panel, fit, look, kind), (LegendEntry("Huber line", "fit"),), kind, given, split
     )
 
 
@@ -71,12 +71,12 @@ def _panel(fit: Fit, look: Look, kind: str, name: str) -> Panel:
         Axis(f"|{innovations_title(fit, kind)}|", log=True),
         marks,
         statistics=statistics if fitted else statistics[:1],
-        offers=_offers(fit, found.rounded) if fitted else (),
+        suggestions=_suggestions(fit, found.rounded) if fitted else (),
         message=f"Not shown: {counted(lost, 'case')} without a positive level and spread." if lost else "",
     )
 
 
-def _offers(fit: Fit, power: float) -> tuple[Offer, ...]:
+def _suggestions(fit: Fit, power: float) -> tuple[Suggestion, ...]:
     """None for a transformed response: the power is of that, and the remedy would replace it."""
     name = fit.design.response_name
     if power == 1 or name not in fit.design.table.columns or fit.design.response.min() <= 0:
@@ -84,4 +84,4 @@ def _offers(fit: Fit, power: float) -> tuple[Offer, ...]:
     exponent = Fraction(power).limit_denominator(3)
     written = f"{name}^{exponent}" if power == 2 else f"{name}^({exponent})"
     written = {0.0: f"log({name})", 0.5: f"sqrt({name})", -1.0: f"1/{name}"}.get(power, written)
-    return (Offer(f"Use {written}", "transform_response", (power,)),)
+    return (Suggestion(f"Use {written}", "transform_response", (power,)),)

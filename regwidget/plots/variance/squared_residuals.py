@@ -11,7 +11,7 @@ from regwidget.models.variables import predictors
 from regwidget.plots.look import Look
 from regwidget.plots.registry import SMOOTHED, plot
 from regwidget.plots.variance.checks import size_panel, variance_scene
-from regwidget.scene import Key, Scene
+from regwidget.scene import LegendEntry, Scene
 
 
 @plot(
@@ -41,6 +41,6 @@ def squared_residuals(
     need_innovations(fit, kind)
     # A robust smooth would discount the large squares that make up the variance.
     panel = partial(size_panel, fit, look, kind, np.square, f"({innovations_title(fit, kind)})²", False)
-    legend = () if look.by else (Key("loess smooth", "smooth"),)
+    legend = () if look.by else (LegendEntry("loess smooth", "smooth"),)
     names = named(terms, (*predictors(fit.design), fit.fitted_name))
     return variance_scene(fit, names, panel, legend, kind, given, split)

@@ -15,7 +15,7 @@ from regwidget.scene.density import Binned, binned
 from regwidget.scene.extent import BUBBLE_RADIUS
 from regwidget.scene.marks import Band, Line, Mark, Points, Rectangles, Rule, Segments, Text
 from regwidget.scene.palette import GROUPS, colour
-from regwidget.scene.panels import Key, Panel
+from regwidget.scene.panels import LegendEntry, Panel
 from regwidget.scene.roles import STYLES, Role
 from regwidget.scene.thinning import thinned_band, thinned_boxes, thinned_line
 from regwidget.scene.view import View
@@ -58,7 +58,7 @@ def radii(points: Points, inches: float) -> Floats:
     return np.broadcast_to(radius, len(points.x))
 
 
-def swatch(key: Key, marks: list[Mark]) -> Artist:
+def swatch(key: LegendEntry, marks: list[Mark]) -> Artist:
     """What a key shows in the legend: a point, an area or a line, as the marks of its role are."""
     kinds = {type(mark) for mark in marks if mark.role == key.role}
     tint = colour(key.role, key.group)

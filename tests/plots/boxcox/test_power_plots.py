@@ -6,7 +6,7 @@ from scipy import stats
 
 import regwidget as rw
 from regwidget.datasets import load
-from regwidget.scene import Offer
+from regwidget.scene import Suggestion
 from regwidget.scene.roles import STYLES
 
 
@@ -54,7 +54,7 @@ def test_the_handle_starts_at_the_model_as_it_is(model):
 def test_power_one_is_the_model_itself_without_an_intercept(sample):
     d = rw.diagnose("y ~ 0 + x1", sample)
     assert_allclose(part(d.plot.box_cox(), "residuals", "cases").y, d.cases.pearson)
-    assert not any(panel.offers for panel in d.plot.box_cox(power=0)._panels.values())
+    assert not any(panel.suggestions for panel in d.plot.box_cox(power=0)._panels.values())
 
 
 def test_dragging_computes_no_likelihood(wool, monkeypatch):
@@ -64,9 +64,11 @@ def test_dragging_computes_no_likelihood(wool, monkeypatch):
     assert_allclose(part(dragged, "profile", "profile").y, part(first, "profile", "profile").y)
     assert part(dragged, "profile", "handle").x.tolist() == [0.25]
     assert not any(STYLES[role].refits for role in dragged.data.query("panel != 'profile'").role)
-    assert dragged._panels["profile"].offers == (Offer("Use log(cycles)", "transform_response", (0,)),)
-    assert dragged._panels["residuals"].offers[0].arguments == (0.25,)
-    assert first._panels["residuals"].offers == ()
+    assert dragged._panels["profile"].suggestions == (
+        Suggestion("Use log(cycles)", "transform_response", (0,)),
+    )
+    assert dragged._panels["residuals"].suggestions[0].arguments == (0.25,)
+    assert first._panels["residuals"].suggestions == ()
 
 
 def test_the_spline_of_a_large_profile_is_true():
@@ -87,7 +89,7 @@ def test_the_family_moves_by_itself(sample, least, family):
     ):
         assert option(plot, "family") == family
         assert "Box-Cox does not allow" in plot._scene.notes[0]
-        keywords = plot._panels["residuals"].offers[0].keywords
+        keywords = plot._panels["residuals"].suggestions[0].keywords
         assert (keywords["family"], "gamma" in keywords) == (family, least == 0)
     plain = d.without("r12").plot.box_cox(family="box-cox")
     assert option(plain, "family") == "box-cox"
@@ -98,7 +100,7 @@ def test_a_transformed_response_is_profiled_as_it_was(wool):
     logged = wool.remedy.transform_response(0)
     plot = logged.plot.box_cox()
     assert plot.statistics.value[0] == pytest.approx(wool.power_transform().power)
-    assert (option(plot, "power"), plot._panels["profile"].offers) == (0, ())
+    assert (option(plot, "power"), plot._panels["profile"].suggestions) == (0, ())
     assert_allclose(part(plot, "normal", "cases").y, logged.cases.standardized)
     step = logged.plot.constructed_variable("cycles").statistics.value[1]
     assert step == pytest.approx(wool.power_transform().power, abs=0.005)
@@ -106,12 +108,12 @@ def test_a_transformed_response_is_profiled_as_it_was(wool):
 
 @pytest.mark.parametrize("family", ["box-cox", "box-cox-negative", "yeo-johnson"])
 @pytest.mark.parametrize("power", [0, 0.4, 1])
-def test_an_offer_gives_the_residuals_that_were_shown(sample, family, power):
+def test_an_suggestion_gives_the_residuals_that_were_shown(sample, family, power):
     table = sample if family == "box-cox" else sample.assign(y=sample.y**2 / 30 - 8)
     d = rw.diagnose("y ~ x1 + x2", table, weights="w").remedy.transform_response(0.7, family="yeo-johnson")
     plot = d.plot.box_cox(family=family, power=power)
-    (offer,) = plot._panels["residuals"].offers
-    remedied = getattr(d.remedy, offer.remedy)(*offer.arguments, **offer.keywords)
+    (suggestion,) = plot._panels["residuals"].suggestions
+    remedied = getattr(d.remedy, suggestion.remedy)(*suggestion.arguments, **suggestion.keywords)
     assert_allclose(part(plot, "normal", "cases").y, remedied.cases.standardized, atol=1e-3)
 
 

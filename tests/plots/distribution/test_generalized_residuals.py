@@ -48,15 +48,15 @@ def test_uniformity_is_kolmogorov_and_smirnovs(count):
     assert ours.p_value == pytest.approx(theirs.pvalue, abs=2e-3)
 
 
-def test_overdispersion_shows_and_its_offers_mend_it():
+def test_overdispersion_shows_and_its_suggestions_mend_it():
     d = rw.diagnose("interlocks ~ log2(assets) + nation", rw.datasets.load("ornstein"), family="poisson")
     shown = scene(d, "simulated_residuals")
     panel = shown.panels["uniform"]()
     assert panel.statistics[0].p_value < 1e-6
     assert shown.tests["Overdispersion"]()[0].value > 5
-    quasi, mended = (d.remedy.family(*offer.arguments) for offer in panel.offers)
+    quasi, mended = (d.remedy.family(*suggestion.arguments) for suggestion in panel.suggestions)
     assert quasi.summary["dispersion"] > 5
-    assert scene(mended, "simulated_residuals").panels["uniform"]().offers == ()
+    assert scene(mended, "simulated_residuals").panels["uniform"]().suggestions == ()
     with pytest.raises(rw.NotApplicable, match="quasi"):
         quasi.plot.simulated_residuals()
 

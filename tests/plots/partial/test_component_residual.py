@@ -32,14 +32,14 @@ def test_the_ladder_refits(model, expected):
     assert_allclose([x, y], [np.log(model.data["x1"][::5]), expected["partial_log"]], rtol=1e-8)
 
 
-def test_the_ladder_moves_the_other_panels_and_offers_its_power(sample):
+def test_the_ladder_moves_the_other_panels_and_suggestions_its_power(sample):
     d, by_hand = (rw.diagnose(f"y ~ x1 + {term}", sample).without("r12") for term in ("x2", "sqrt(x2)"))
     plot, direct = d.plot.component_residual(transform="x2", power=0.5), by_hand.plot.component_residual()
     assert_allclose(plot.data[["x", "y"]], direct.data[["x", "y"]])
     gain = by_hand.summary["log_likelihood"] - d.summary["log_likelihood"]
     assert_allclose(plot.statistics["value"], [gain])
-    (offer,) = plot._panels["x2"].offers
-    assert (offer.remedy, offer.arguments) == ("transform_predictor", ("x2", 0.5))
+    (suggestion,) = plot._panels["x2"].suggestions
+    assert (suggestion.remedy, suggestion.arguments) == ("transform_predictor", ("x2", 0.5))
 
 
 def test_ceres(model, expected):

@@ -3,7 +3,7 @@
 import math
 
 
-def figure(value: float, digits: int = 3) -> str:
+def format_number(value: float, digits: int = 3) -> str:
     """`value` to that many significant digits, with a true minus sign. Whole digits are never dropped."""
     if math.isnan(value):
         return "–"
@@ -18,6 +18,6 @@ def figure(value: float, digits: int = 3) -> str:
     return text.replace("-", "−")
 
 
-def p_text(p: float) -> str:
+def format_p_value(p: float) -> str:
     """`p = 0.032`, or `p < 0.0001`."""
-    return "p < 0.0001" if p < 1e-4 else f"p = {figure(p, 2)}"
+    return "p < 0.0001" if p < 1e-4 else f"p = {format_number(p, 2)}"
