@@ -165,7 +165,7 @@ class Session:
             self.tabs.open = tab
             self._changed("view")
 
-    def suggestion_tabs(self, tabs: tuple[str, ...]) -> None:
+    def offer_tabs(self, tabs: tuple[str, ...]) -> None:
         if tabs != self.tabs.offered:
             self.tabs.offered = tabs
             self._changed("view")

@@ -180,7 +180,7 @@ class Explorer(anywidget.AnyWidget):
             elif name == "tab":
                 session.open(value)
             elif name == "tabs":
-                session.suggestion_tabs(checked_tabs(value))
+                session.offer_tabs(checked_tabs(value))
 
     def _changed(self, parts: tuple[str, ...]) -> None:
         if self._live is None:
