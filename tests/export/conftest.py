@@ -25,7 +25,8 @@ def rebuilds():
         assert list(again.coefficients.index) == list(d.coefficients.index), code
         np.testing.assert_allclose(again.coefficients, d.coefficients, rtol=1e-6, atol=1e-10, err_msg=code)
         assert again.excluded.equals(d.excluded), code
-        assert (again.formula, again._fit.kind) == (d.formula, d._fit.kind)
+        assert again.formula == d.formula
+        assert repr(again).splitlines()[0] == repr(d).splitlines()[0]  # which names the kind of model
         return again
 
     return check

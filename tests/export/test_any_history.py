@@ -1,6 +1,7 @@
 """Whatever is done in an explorer, its code gives the same model."""
 
 from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -8,8 +9,12 @@ import statsmodels.api as sm
 import statsmodels.formula.api as smf
 
 import regwidget as rw
-from regwidget.remedies.menu import menu
-from regwidget.scene import Suggestion
+from tests.internals import fit_of, menu_of, remedied
+
+
+def from_arrays(table):
+    return sm.OLS(table.y, sm.add_constant(table[["x1", "x2"]], prepend=False)).fit()
+
 
 MODELS = {
     "linear": lambda t: rw.explore("y ~ x1 + x2 + g", t),
@@ -25,7 +30,7 @@ MODELS = {
         smf.wls("y ~ x1 + np.log(x2) + gappy", t, weights=t.w).fit(cov_type="HC1")
     ),
     "GLM result": lambda t: rw.explore(smf.glm("answer ~ x1 + x2", t, family=sm.families.Binomial()).fit()),
-    "arrays": lambda t: rw.explore(sm.OLS(t.y, sm.add_constant(t[["x1", "x2"]], prepend=False)).fit()),
+    "arrays": lambda t: rw.explore(from_arrays(t)),
 }
 
 
@@ -34,19 +39,17 @@ def pick(random, things):
 
 
 def remedy(ex, random):
-    suggestions = pick(random, list(menu(ex.current._fit).values()))
+    suggestions = pick(random, list(menu_of(ex.current).values()))
     suggestion = pick(random, suggestions)
     if suggestion.remedy == "bootstrap":
-        suggestion = Suggestion(
-            "", "bootstrap", suggestion.arguments, {"samples": 20, "seed": int(random.integers(9))}
-        )
-    ex.apply(ex.current._remedied(suggestion))
+        suggestion = replace(suggestion, keywords={"samples": 20, "seed": int(random.integers(9))})
+    ex.apply(remedied(ex.current, suggestion))
 
 
 def exclude_the_least(ex, random):
     """Which makes room for remedies that the zeros forbid."""
-    fit = ex.current._fit
-    ex.exclude(list(ex.current.cases.index[fit.response == fit.response.min()]))
+    response = fit_of(ex.current).response
+    ex.exclude(list(ex.current.cases.index[response == response.min()]))
     ex.apply(ex.current.remedy.transform_response(pick(random, [0, -1, 0.5])))
 
 
@@ -69,8 +72,7 @@ ACTIONS = [
 )
 def test_the_code_gives_the_same_coefficients_and_errors(table, name, seed, rebuilds):
     ex, random = MODELS[name](table), np.random.default_rng([seed, list(MODELS).index(name)])
-    settings = ex.current._fit.design.specification.settings
-    source, checked = settings["result"] if name == "arrays" else table, set()
+    source, checked = from_arrays(table) if name == "arrays" else table, set()
     for step in range(16):
         with suppress(rw.RegwidgetError):
             pick(random, ACTIONS)(ex, random)

@@ -5,7 +5,7 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
-from regwidget.findings import find
+from tests.internals import findings_of
 
 
 @pytest.fixture(scope="session")
@@ -18,7 +18,7 @@ def found():
     """`found(d)` is the findings by check, none of which has failed."""
 
     def by_check(d):
-        findings = {finding.check: finding for finding in find(d._fit)}
+        findings = {finding.check: finding for finding in findings_of(d)}
         assert not [one.message for one in findings.values() if "could not be run" in one.message]
         return findings
 

@@ -5,11 +5,11 @@ import pytest
 import statsmodels.api as sm
 
 import regwidget as rw
-from regwidget.findings import find, survey
+from regwidget.findings import survey
 from regwidget.findings.working import Working
-from regwidget.numerics.batches import Unfinished, time_slice
-from regwidget.plots.registry import PLOTS, drawn
+from regwidget.plots.registry import drawn
 from regwidget.scene.formatting import format_p_value
+from tests.internals import Unfinished, findings_of, fit_of, remedied, scene_of, time_slice
 
 pytestmark = pytest.mark.filterwarnings("ignore::regwidget.RegwidgetWarning")
 PLAIN = "y ~ x1 + x2 + x3"
@@ -20,14 +20,14 @@ def problems(findings):
 
 
 def follow(d, findings):
-    """Every offer applies, every link opens its panel, and no sentence is broken or says to delete."""
+    """Every suggestion applies, every link opens its panel, and no sentence is broken or says to delete."""
+    assert {label for labels in d.findings.cases for label in labels} <= set(d.data.index)
     for finding in findings.values():
         assert not re.search(r"\b(delet|remov|exclud|discard|nan\b)|–", finding.message), finding.message
-        assert np.isin(finding.cases, d._fit.cases).all()
         for suggestion in finding.suggestions:
-            assert np.isfinite(d._remedied(suggestion)._fit.estimates).any()
+            assert np.isfinite(remedied(d, suggestion).coefficients.estimate).any()
         if finding.plot:
-            scene = PLOTS.entries[finding.plot].scene(d._fit, 0.95, **finding.options)
+            scene = scene_of(d, finding.plot, **finding.options)
             assert finding.panel is None or drawn(scene.panels[finding.panel]).marks
 
 
@@ -38,7 +38,7 @@ def test_every_suggestion_and_link_of_every_planted_fault_works(simulation, foun
         findings = found(d)
         follow(d, findings)
         for suggestion in findings[check].suggestions[:1]:
-            after = found(d._remedied(suggestion))[check]
+            after = found(remedied(d, suggestion))[check]
             # Another pair of terms may then seem to interact, by chance.
             assert after.severity != "problem" or after.panel != findings[check].panel, name
 
@@ -83,7 +83,8 @@ def test_a_model_made_from_arrays(frame, found):
 
 
 def test_an_added_column_is_tested_as_a_refit_would(model):
-    fit, working = model._fit, Working.of(model._fit)
+    fit = fit_of(model)
+    working = Working.of(fit)
     for column in (fit.column(1) ** 2, fit.column(1) * fit.column(2), np.sin(fit.column(2))):
         gain, larger = working.gain(column), fit.with_columns({"added": column})
         assert gain.share == pytest.approx(1 - larger.rss / fit.rss)
@@ -202,15 +203,13 @@ def test_a_check_that_fails_stops_no_other(duncan, monkeypatch):
 
 
 def test_slices_of_time_give_the_same_findings():
-    sliced, whole = (
-        rw.diagnose("cycles ~ len + amp + load", rw.datasets.load("wool"))._fit for _ in range(2)
-    )
+    sliced, whole = (rw.diagnose("cycles ~ len + amp + load", rw.datasets.load("wool")) for _ in range(2))
     for _ in range(100):
         try:
             with time_slice(0):
-                findings = find(sliced)
+                findings = findings_of(sliced)
             break
         except Unfinished:
             continue
-    assert find(sliced) is findings
-    assert [one.message for one in findings] == [one.message for one in find(whole)]
+    assert findings_of(sliced) is findings
+    assert sliced.findings.message.tolist() == whole.findings.message.tolist()

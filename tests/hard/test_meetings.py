@@ -7,6 +7,7 @@ import regwidget as rw
 from tests.hard import kinds
 from tests.hard.kinds import diagnose
 from tests.hard.touring import differences, tables
+from tests.internals import innovations
 
 
 @pytest.fixture
@@ -70,10 +71,10 @@ def test_a_robust_fit_has_no_box_cox_tab_but_can_be_transformed(data, browse):
 
 def test_whitened_marginal_residuals_have_the_whole_models_quadratic_form(data):
     d = diagnose("mixed_car1", data)
-    sigma, rho, between = d.summary["sigma"], d.summary["rho"], next(iter(d._fit.measures.values()))
+    sigma, rho, between = d.summary["sigma"], d.summary["rho"], d.summary["sd(Intercept | g)"]
     together = np.equal.outer(*[data.g.to_numpy()] * 2)
     covariance = together * (
         between**2 + sigma**2 * rho ** np.abs(np.subtract.outer(*[data.t.to_numpy()] * 2))
     )
-    white, marginal = d._fit.innovations("marginal"), d.cases.marginal.to_numpy()
+    white, marginal = innovations(d, "marginal"), d.cases.marginal.to_numpy()
     assert white @ white / sigma**2 == pytest.approx(marginal @ np.linalg.solve(covariance, marginal))

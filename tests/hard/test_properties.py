@@ -6,6 +6,7 @@ import pytest
 from tests.hard import awkward, kinds
 from tests.hard.kinds import diagnose
 from tests.hard.touring import differences, outcome, remedies, tables
+from tests.internals import fit_of
 
 NUMBERS = ("cases", "summary")
 # Hundreds of refits each, unless the fit is by least squares. The tour of the widget has them.
@@ -48,7 +49,7 @@ def test_each_call_is_right_or_refused(seed):
         if kind not in BY_POSITION:
             assert_same(less, fitted(kind, data.drop(deleted), terms), story)
         d = less
-    fit = d._fit
+    fit = fit_of(d)
     found = tables(d, skip=("plot.sensitivity", *(() if fit.traits.least_squares else DEAR)))
     if fit.traits.independent and not isinstance(found["cases"], str):
         assert found["cases"].hat.sum() == pytest.approx(fit.rank), story

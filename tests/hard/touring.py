@@ -11,6 +11,7 @@ import pandas as pd
 
 import regwidget as rw
 from regwidget.widget.wire import pack
+from tests.internals import fit_of
 from tests.session.conftest import Browser
 
 MEMBERS = ("coefficients", "summary", "cases", "dfbeta", "dfbetas", "collinearity", "condition_indices")
@@ -142,13 +143,14 @@ def walk(d, selection=(0, 1), *, plots=True):
                 raise AssertionError(f"{fields}: {fault[0]}")
             return reply
 
+    cases = fit_of(d).cases
     with strictly():
         page = Listening(d)
         page.ask("notices")
-        page.select(d._fit.cases[list(selection)])
+        page.select(cases[list(selection)])
         page.ask("comparison")
-        for query, about in (("table", {"start": 0, "search": ""}), ("card", {"case": int(d._fit.cases[0])})):
-            if d._fit.rank:
+        for query, about in (("table", {"start": 0, "search": ""}), ("card", {"case": int(cases[0])})):
+            if d.coefficients.estimate.notna().any():
                 page.ask(query, **about)
             else:
                 assert "refused" not in page.say(query=query, about=about)

@@ -7,6 +7,7 @@ import pytest
 import regwidget as rw
 from regwidget.hypotheses import durbin_watson
 from regwidget.measures.timeline import timeline
+from tests.internals import fit_of, simulated
 
 
 def outcome(table, row=0):
@@ -14,7 +15,7 @@ def outcome(table, row=0):
 
 
 def neighbours(d, time=None, lag=1):
-    earlier, later = timeline(d._fit, time).pairs(lag)
+    earlier, later = timeline(fit_of(d), time).pairs(lag)
     return list(zip(d.cases.index[earlier], d.cases.index[later], strict=True))
 
 
@@ -53,13 +54,13 @@ def test_durbin_watson_has_its_size(monkeypatch, bootstrap_up_to):
     monkeypatch.setattr(durbin_watson, "BOOTSTRAP_UP_TO", bootstrap_up_to)
     random = np.random.default_rng(5)
     table = series(30, t=np.delete(np.arange(33), [4, 11, 20]), w=random.uniform(1, 9, 30))
-    fit = rw.diagnose("y ~ t + I(t^2)", table, weights="w")._fit
+    responses = simulated(rw.diagnose("y ~ t + I(t^2)", table, weights="w"), random, 500)
+    refits = (rw.diagnose("y ~ t + I(t^2)", table.assign(y=y), weights="w") for y in responses.T)
+    samples = 199 if bootstrap_up_to else None
     p_values = np.array(
         [
-            durbin_watson.durbin_watson_verdicts(
-                fit.with_response(y), [1], time="t", samples=199 if bootstrap_up_to else None, seed=seed
-            )[1].p_value
-            for seed, y in enumerate(fit.simulate(random, 500).T)
+            d.test.durbin_watson(time="t", samples=samples, seed=seed).p_value[1]
+            for seed, d in enumerate(refits)
         ]
     )
     assert np.mean(p_values <= 0.05) == pytest.approx(0.05, abs=0.025)
@@ -70,11 +71,9 @@ def test_durbin_watson_has_its_size(monkeypatch, bootstrap_up_to):
 def test_durbin_watson_has_its_size_after_fitting_autoregressive_errors():
     random = np.random.default_rng(6)
     table = series(40, t=np.arange(40)).assign(y=lambda table: table.y.ewm(alpha=0.4).mean())
-    fit = rw.diagnose("y ~ t", table, correlation="ar1")._fit
-    p_values = [
-        durbin_watson.durbin_watson_verdicts(fit.with_response(y), [1], samples=39, seed=seed)[1].p_value
-        for seed, y in enumerate(fit.simulate(random, 100).T)
-    ]
+    responses = simulated(rw.diagnose("y ~ t", table, correlation="ar1"), random, 100)
+    refits = (rw.diagnose("y ~ t", table.assign(y=y), correlation="ar1") for y in responses.T)
+    p_values = [d.test.durbin_watson(samples=39, seed=seed).p_value[1] for seed, d in enumerate(refits)]
     assert np.mean(np.array(p_values) <= 0.2) == pytest.approx(0.2, abs=0.11)
 
 

@@ -6,6 +6,7 @@ from scipy import stats
 
 import regwidget as rw
 from regwidget.hypotheses.lack_of_fit import near_replicates
+from tests.internals import fit_of
 
 pytestmark = pytest.mark.filterwarnings("ignore::regwidget.RegwidgetWarning")
 
@@ -60,7 +61,7 @@ def test_anova_tests_nothing_that_an_aliased_column_can_replace(sample):
 
 
 def test_nested_by_formula_and_by_terms(model, expected):
-    others = [term.name for term in model._fit.design.terms[1:]]
+    others = model.formula.split(" + ")[1:]
     for smaller in ("y ~ x1", "~ x1", others, ". ~ . - " + " - ".join(others)):
         assert_allclose(model.test.nested(smaller)[F].iloc[0], expected["nested"], rtol=1e-8)
 
@@ -122,8 +123,8 @@ def test_lack_of_fit(sample, reference):
 def test_near_replicates_are_a_factor_added_to_the_model(model, model_name):
     with pytest.raises(rw.NotApplicable, match="near=True"):
         model.test.lack_of_fit()
-    table = model.data.assign(cluster=near_replicates(model._fit))
-    formula = f"{model._fit.design.specification.formula} + factor(cluster)"
+    table = model.data.assign(cluster=near_replicates(fit_of(model)))
+    formula = f"{model.formula} + factor(cluster)"
     larger = rw.diagnose(formula, table, weights="w" if model_name == "weighted" else None)
     assert_allclose(model.test.lack_of_fit(near=True)[F], larger.test.anova("factor(cluster)")[F])
 

@@ -7,6 +7,7 @@ import pytest
 import regwidget as rw
 from regwidget.lab.decoys import lineup_panels
 from regwidget.scene import Points
+from tests.internals import fit_of, innovations
 
 
 def points(panel):
@@ -22,7 +23,7 @@ def reply(widget, request):
 
 @pytest.mark.parametrize("plot", ["residuals", "qq"])
 def test_one_panel_is_real_and_all_share_their_axes(model, plot):
-    panels, place = lineup_panels(model._fit, plot, None, 0)
+    panels, place = lineup_panels(fit_of(model), plot, None, 0)
     real = np.sort(model.cases["standardized"])
     assert [np.allclose(np.sort(points(panel).y), real) for panel in panels] == [
         i == place for i in range(20)
@@ -33,7 +34,7 @@ def test_one_panel_is_real_and_all_share_their_axes(model, plot):
 
 def test_decoys_obey_the_constraints_of_real_residuals(duncan):
     room = np.sqrt(1 - duncan.cases["hat"].to_numpy())
-    for panel in lineup_panels(duncan._fit, "residuals", "income", 0)[0]:
+    for panel in lineup_panels(fit_of(duncan), "residuals", "income", 0)[0]:
         residuals = points(panel).y * room
         assert residuals @ points(panel).x == pytest.approx(0, abs=1e-8)
         assert residuals @ residuals == pytest.approx(42)
@@ -41,7 +42,7 @@ def test_decoys_obey_the_constraints_of_real_residuals(duncan):
 
 def test_under_a_true_model_the_real_plot_is_the_oddest_one_time_in_twenty():
     random, x = np.random.default_rng(0), np.linspace(0, 1, 20)
-    base = rw.diagnose("y ~ x", pd.DataFrame({"x": x, "y": np.sin(9 * x)}))._fit
+    base = fit_of(rw.diagnose("y ~ x", pd.DataFrame({"x": x, "y": np.sin(9 * x)})))
     hits, places = 0, set()
     for _ in range(200):
         panels, place = lineup_panels(base.with_response(x + random.normal(size=20)), "qq", None, 0)
@@ -71,7 +72,7 @@ def test_nothing_tells_the_panels_apart_before_the_choice(duncan):
 
 def test_one_try_gives_the_answer_and_the_p_value(duncan):
     first, second = rw.lab.lineup(duncan, seed=1), rw.lab.lineup(duncan, seed=1)
-    real = lineup_panels(duncan._fit, "residuals", None, 1)[1] + 1
+    real = lineup_panels(fit_of(duncan), "residuals", None, 1)[1] + 1
     first.choose(real % 20 + 1)
     assert (first.answer, first.p_value) == (real, 1.0)
     with pytest.raises(rw.RegwidgetError, match="another seed"):
@@ -102,8 +103,8 @@ def test_other_kinds_of_model(formula, options):
     random = np.random.default_rng(2)
     data = pd.DataFrame({"x": random.normal(size=40), "k": random.poisson(3, 40), "g": list("abcde") * 8})
     d = rw.diagnose(formula, data.assign(y=data["x"] + random.normal(size=40)), **options)
-    panels, place = lineup_panels(d._fit, "residuals", None, 0)
-    assert np.allclose(points(panels[place]).y, d._fit.innovations("standardized"))
+    panels, place = lineup_panels(fit_of(d), "residuals", None, 0)
+    assert np.allclose(points(panels[place]).y, innovations(d, "standardized"))
     assert len({points(panel).y.tobytes() for panel in panels}) == 20
 
 

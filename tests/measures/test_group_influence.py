@@ -8,7 +8,7 @@ import statsmodels.formula.api as smf
 from numpy.testing import assert_allclose
 
 import regwidget as rw
-from regwidget.numerics.batches import Unfinished, time_slice
+from tests.internals import Unfinished, fit_of, time_slice
 
 MODELS = {
     "linear": ("y ~ x + f", {"weights": "w"}),
@@ -30,14 +30,14 @@ def panel(reference):
 
 
 def estimates(d):
-    return np.array([*d.coefficients.estimate, *d._fit.variance_parameters.values()])
+    return np.array([*d.coefficients.estimate, *d.summary.filter(regex=r"^(sd\(|cor\(|(sigma|rho|theta)$)")])
 
 
 @pytest.mark.parametrize("name", MODELS)
 def test_each_row_is_a_refit(name, panel):
     formula, keywords = MODELS[name]
     d = rw.diagnose(formula, panel, **keywords).without([8], groups=[4], by="g")
-    table, root = d.group_influence("g"), d._fit.covariance_root
+    table, root = d.group_influence("g"), fit_of(d).covariance_root
     assert table["size"].to_dict() == d.data.groupby("g").size().to_dict()
     for group in table.index[::3]:
         masked = panel.assign(x=panel.x.mask(panel.g.isin([4, group]) | (panel.index == 8)))

@@ -15,9 +15,14 @@ def by_moments(x, y, w, reliability):
     return np.r_[np.average(y - x[:, 1:] @ slopes, weights=w), slopes]
 
 
+def arrays(d):
+    model = d.result.model
+    return model.exog, model.endog, np.broadcast_to(model.weights, len(model.endog))
+
+
 def test_estimates_and_errors_by_brute_force(model):
     d = model.without("r05")
-    x, y, w = d._fit.matrix, d._fit.response, d._fit.weights
+    x, y, w = arrays(d)
     found = d.measurement_error({"x1": 0.9, d.coefficients.index[2]: 0.95}, samples=60, seed=3)
     assert_allclose(found["estimate"], by_moments(x, y, w, {1: 0.9, 2: 0.95}))
     resamples = (np.random.default_rng([3, sample]).integers(len(y), size=len(y)) for sample in range(60))
@@ -27,9 +32,9 @@ def test_estimates_and_errors_by_brute_force(model):
 
 
 def test_the_plot_follows_the_correction(model):
-    fit, plot = model._fit, model.plot.measurement_error("x1", reliability=0.85)
+    plot = model.plot.measurement_error("x1", reliability=0.85)
     line = plot.data.query("panel == 'x1' and role == 'fit'")
-    expected = [by_moments(fit.matrix, fit.response, fit.weights, {1: share})[1] for share in [*line.x, 0.85]]
+    expected = [by_moments(*arrays(model), {1: share})[1] for share in [*line.x, 0.85]]
     assert_allclose([*line.y, plot.statistics.value[0]], expected)
     assert line.y.iloc[-1] == pytest.approx(model.coefficients.estimate["x1"])
 

@@ -9,7 +9,7 @@ from scipy import stats
 import regwidget as rw
 from regwidget.measures.one_step import one_step
 from regwidget.measures.sensitivity import sensitivity
-from regwidget.numerics.batches import Unfinished, time_slice
+from tests.internals import Unfinished, fit_of, panels_of, time_slice
 
 
 def small(seed, n=14):
@@ -50,9 +50,9 @@ def changes(frame, sets, kind, change):
 
 def fitted(frame, kind):
     if kind == "HC3":
-        return rw.diagnose(smf.ols("y ~ x + z", frame).fit(cov_type="HC3", use_t=True))._fit
+        return rw.diagnose(smf.ols("y ~ x + z", frame).fit(cov_type="HC3", use_t=True))
     model = ("k ~ x + z", "poisson") if kind == "poisson" else ("y ~ x + z", None)
-    return rw.diagnose(model[0], frame, family=model[1])._fit
+    return rw.diagnose(model[0], frame, family=model[1])
 
 
 @pytest.mark.parametrize("change", ["sign", "significance"])
@@ -62,7 +62,7 @@ def test_within_one_case_of_exhaustive_search(seeds, kind, change):
     compared = 0
     for seed in seeds:
         frame = small(seed)
-        found = sensitivity(fitted(frame, kind), "x", change).cases
+        found = fitted(frame, kind).sensitivity("x", change).labels
         sizes = (k for k in range(1, 7) if changes(frame, list(combinations(range(14), k)), kind, change))
         if found is not None:
             assert changes(frame, [found], kind, change)
@@ -81,14 +81,14 @@ def test_finds_a_cluster_that_cooks_distance_misses(n, size):
     x[:size], y[:size] = random.normal(n**0.5 * 2, 0.1, (2, size))
     d = rw.diagnose("y ~ x", {"x": x, "y": y})
     assert d.cases.cook[:size].max() < 0.5
-    assert sensitivity(d._fit, "x").cases.tolist() == list(range(size))
+    assert d.sensitivity("x").labels == list(range(size))
 
 
 def test_batches_come_close_to_removing_one_by_one():
     random = np.random.default_rng(2)
     x = random.normal(size=20_000)
     y = 0.04 * x + random.normal(size=len(x))
-    found = sensitivity(rw.diagnose("y ~ x", {"x": x, "y": y})._fit, "x").cases
+    found = rw.diagnose("y ~ x", {"x": x, "y": y}).sensitivity("x").labels
     assert np.polyfit(np.delete(x, found), np.delete(y, found), 1)[0] < 0
     kept = np.ones(len(x), dtype=bool)
     while (slope := np.cov(x[kept], y[kept])[0, 1] / x[kept].var(ddof=1)) > 0:
@@ -98,61 +98,65 @@ def test_batches_come_close_to_removing_one_by_one():
 
 
 def test_one_step_is_exact_for_a_linear_model(model):
-    fit = model._fit.without(model._fit.cases[:2])
-    out, back = one_step(fit, 1), one_step(fit, 1, back=True)
-    for found, refit in (
-        (out, fit.without(fit.cases[:1])),
-        (back, model._fit.without(model._fit.cases[1:2])),
-    ):
-        assert (found[0][0], found[1][0]) == pytest.approx((refit.estimates[1], refit.standard_errors[1]))
+    first, second, third = model.data.index[:3]
+    d = model.without([first, second])
+    out, back = one_step(fit_of(d), 1), one_step(fit_of(d), 1, back=True)
+    for found, refit in ((out, d.without(third)), (back, d.restore(first))):
+        expected = refit.coefficients.loc["x1", ["estimate", "std_error"]].tolist()
+        assert [found[0][0], found[1][0]] == pytest.approx(expected)
 
 
 def test_the_path_is_of_exact_refits_and_keeps_earlier_exclusions(duncan):
-    fit = duncan.without("reporter")._fit
-    search = sensitivity(fit, "education", "significance", level=0.99)
-    assert np.isin(search.cases, fit.cases).all()
+    d = rw.diagnose(duncan.formula, duncan.data, level=0.99).without("reporter")
+    search, plot = (
+        d.sensitivity("education", "significance"),
+        d.plot.sensitivity("education", change="significance"),
+    )
+    assert set(search.labels) <= set(d.data.index)
     assert "p values are too small" in search.message
     frame = duncan.data
-    for count, estimate, lower in zip(search.counts, search.estimates, search.lower, strict=True):
-        rest = frame.drop(["reporter", *frame.index[search.order[:count]]])
+    steps = next(mark for mark in panels_of(plot)["education"].marks if mark.role == "sets")
+    limits = plot.data.query("role == 'envelope'").groupby("x").y.min().to_numpy()
+    for cases, estimate, lower in zip(steps.sets, steps.y, limits, strict=True):
+        rest = frame.drop(["reporter", *frame.index[cases]])
         result = smf.ols("prestige ~ income + education", rest).fit()
         assert (estimate, lower) == pytest.approx(
             (result.params.education, result.conf_int(0.01)[0].education)
         )
-    assert search.lower[-1] < 0 < search.lower[-2]
+    assert limits[-1] < 0 < limits[-2]
 
 
 def test_says_none_found():
     x = np.arange(40.0)
-    search = sensitivity(rw.diagnose("y ~ x", {"x": x, "y": x + np.sin(x) / 10})._fit, "x")
-    assert search.cases is None
+    search = rw.diagnose("y ~ x", {"x": x, "y": x + np.sin(x) / 10}).sensitivity("x")
+    assert search.labels is None
     assert search.message.startswith("None found")
     assert "exist" not in search.message
 
 
 def test_goes_on_after_a_slice_of_time(duncan):
     with pytest.raises(Unfinished), time_slice(0):
-        sensitivity(duncan._fit, "income")
-    fresh = rw.diagnose(duncan.formula, duncan.data)._fit
-    assert sensitivity(duncan._fit, "income").message == sensitivity(fresh, "income").message
+        duncan.sensitivity("income")
+    fresh = rw.diagnose(duncan.formula, duncan.data)
+    assert duncan.sensitivity("income").message == fresh.sensitivity("income").message
 
 
 def test_never_empties_a_level(sample):
     d = rw.diagnose("y ~ x1 + g", sample.groupby("g").head(4))
     for name in d.coefficients.index:
-        search = sensitivity(d._fit, name, "significance")
-        assert np.isfinite(d._fit.without(search.order).estimates).all()
+        search = sensitivity(fit_of(d), name, "significance")
+        assert np.isfinite(d.without(list(d.data.index[search.order])).coefficients.estimate).all()
 
 
 @pytest.mark.filterwarnings("ignore::regwidget.RegwidgetWarning")
 def test_refusals_name_the_way_out(duncan, sample):
     with pytest.raises(rw.RegwidgetError, match="Did you mean 'income'"):
-        sensitivity(duncan._fit, "incom")
+        duncan.sensitivity("incom")
     with pytest.raises(rw.RegwidgetError, match="'significance'"):
-        sensitivity(duncan._fit, "income", "size")
+        duncan.sensitivity("income", "size")
     with pytest.raises(rw.NotApplicable, match="dfbetas"):
-        sensitivity(rw.diagnose("y ~ x1", sample, correlation="ar1")._fit, "x1")
+        rw.diagnose("y ~ x1", sample, correlation="ar1").sensitivity("x1")
     with pytest.raises(rw.NotApplicable, match="not estimable"):
-        sensitivity(rw.diagnose("y ~ x1 + twice", sample.assign(twice=2 * sample.x1))._fit, "twice")
+        rw.diagnose("y ~ x1 + twice", sample.assign(twice=2 * sample.x1)).sensitivity("twice")
     with pytest.raises(rw.NotApplicable, match="perfect"):
-        sensitivity(rw.diagnose("y ~ x1", sample.assign(y=2 * sample.x1))._fit, "x1")
+        rw.diagnose("y ~ x1", sample.assign(y=2 * sample.x1)).sensitivity("x1")

@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from regwidget.errors import RegwidgetError
+import regwidget as rw
+from regwidget import RegwidgetError
 from regwidget.models.reading import read_design, specify
 
 SUM = " + ".join(f"x{i}" for i in range(40))
@@ -34,7 +35,7 @@ def wide(columns):
 )
 def test_past_a_limit(terms, says):
     with pytest.raises(RegwidgetError, match=says):
-        read_design(specify(f"x0 ~ {terms}", wide(40)))
+        rw.diagnose(f"x0 ~ {terms}", wide(40))
 
 
 def test_up_to_the_limits():
@@ -47,15 +48,14 @@ CAPPED = """
 import resource
 resource.setrlimit(resource.RLIMIT_AS, (2 * 2**30, 2 * 2**30))
 import numpy as np
-from regwidget.errors import RegwidgetError
-from regwidget.models.reading import read_design, specify
+from regwidget import RegwidgetError, diagnose
 
 x = np.arange(1_000_000)
 data = {"y": x / 2, "x": x, "a": x % 1000, "b": x % 999}
 large = ["factor(a)", "factor(a):factor(b)", "factor(x):y", "poly(x, 900)", "ns(x, 900)", "bs(x, 600)"]
 for terms in large:
     try:
-        read_design(specify("y ~ " + terms, data))
+        diagnose("y ~ " + terms, data)
     except RegwidgetError as error:
         print(error)
 """

@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 import regwidget as rw
+from tests.internals import innovations, panels_of
 
 NORMAL_PLOTS = ["qq", "pp", "histogram", "ecdf", "symmetry", "spread_level"]
 PLOTS = [*NORMAL_PLOTS, "scale_location", "squared_residuals", "sequence", "lag", "autocorrelation"]
@@ -62,7 +63,7 @@ def test_tiny_models_answer_or_refuse(sample, size):
 
 def test_a_case_of_leverage_one_is_said_to_be_left_out(sample):
     d = rw.diagnose("y ~ x1 + alone", sample.assign(alone=sample.index == "r07"))
-    assert d.plot.qq()._panels["residuals"].message == "Not shown: 1 case with leverage 1."
+    assert panels_of(d.plot.qq())["residuals"].message == "Not shown: 1 case with leverage 1."
     expected = rw.diagnose("y ~ x1", sample.drop("r07")).test.shapiro()
     pd.testing.assert_frame_equal(d.test.shapiro(), expected)
 
@@ -101,7 +102,7 @@ def test_a_count_model_has_no_normal_theory(sample):
 def test_other_fits_with_normal_errors_are_checked_by_their_innovations(sample, formula, keywords):
     d = rw.diagnose(formula, sample, **keywords).without("r02")
     assert refused(d) == set()
-    assert d.plot.qq().data.query("role == 'cases'").y.tolist() == d._fit.innovations().tolist()
+    assert d.plot.qq().data.query("role == 'cases'").y.tolist() == innovations(d).tolist()
 
 
 @pytest.mark.parametrize(

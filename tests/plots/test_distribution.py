@@ -6,6 +6,7 @@ from scipy import stats
 import regwidget as rw
 from regwidget.measures import envelope
 from regwidget.numerics.kernel_density import bandwidth, kernel_density
+from tests.internals import fit_of
 
 
 def marks(plot, role="cases"):
@@ -43,7 +44,7 @@ def share_outside(limits, drawn):
 
 @pytest.mark.parametrize("kind", ["studentized", "response"])
 def test_the_envelope_has_its_level(model, kind):
-    fit = model._fit
+    fit = fit_of(model)
     responses = fit.simulate(np.random.default_rng(1), 400)
     drawn = np.column_stack([fit.with_response(y).residuals(kind) for y in responses.T])
     if kind == "response":
@@ -58,7 +59,7 @@ def test_the_envelope_has_its_level(model, kind):
 def test_the_envelope_has_its_level_in_the_tails_and_in_the_middle(size, formula, name):
     random = np.random.default_rng(2)
     table = pd.DataFrame(random.normal(size=(size, 2)), columns=["x", "y"])
-    fit = rw.diagnose(formula, table)._fit
+    fit = fit_of(rw.diagnose(formula, table))
     if name == "x":
         drawn = table.x.mean() + table.x.std(ddof=0) * stats.zscore(random.normal(size=(size, 2000)))
     else:
@@ -129,7 +130,7 @@ def test_the_envelope_is_the_same_on_two_processes(sample):
     [("y ~ x1", {"correlation": "ar1"}), ("y ~ x1 + (1 | g)", {}), ("y ~ x1", {"robust": "huber"})],
 )
 def test_an_envelope_from_refits_has_its_level(sample, formula, keywords):
-    fit = rw.diagnose(formula, sample, **keywords)._fit
+    fit = fit_of(rw.diagnose(formula, sample, **keywords))
     drawn = fit.simulate_innovations(np.random.default_rng(1), 200, "studentized")
     outside = share_outside(envelope.envelope_of(fit, "residuals", "studentized", 0.9, 0), drawn)
     assert outside.mean() == pytest.approx(0.1, abs=0.035)

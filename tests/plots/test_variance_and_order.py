@@ -3,6 +3,7 @@ import pandas as pd
 import pytest
 
 import regwidget as rw
+from tests.internals import panels_of
 
 
 def marks(plot, role="cases"):
@@ -16,7 +17,7 @@ def values(plot):
 def suggestions(plot):
     return [
         (suggestion.label, suggestion.remedy, suggestion.arguments)
-        for suggestion in plot._panels["fitted"].suggestions
+        for suggestion in panels_of(plot)["fitted"].suggestions
     ]
 
 
@@ -50,7 +51,7 @@ def test_transact():
 def test_spread_level_says_what_it_leaves_out(sample):
     d = rw.diagnose("I(y - 22) ~ x1", sample)
     lost = (d.cases.fitted <= 0).sum()
-    assert d.plot.spread_level()._panels["fitted"].message.startswith(f"Not shown: {lost} cases")
+    assert panels_of(d.plot.spread_level())["fitted"].message.startswith(f"Not shown: {lost} cases")
     with pytest.raises(rw.NotApplicable, match="positive fitted values"):
         rw.diagnose("I(-y) ~ x1", sample).plot.spread_level()
 
@@ -98,5 +99,5 @@ def test_a_model_s_own_time_is_the_default_and_an_excluded_case_breaks_the_line(
     table = sample.assign(day=pd.date_range("2020-01-01", periods=40)[::-1])
     plot = rw.diagnose("y ~ x1", table, time="day", correlation="ar1").without("r05").plot.sequence()
     assert plot.data.panel.unique().tolist() == ["day"]
-    assert plot._panels["day"].x.dates
+    assert panels_of(plot)["day"].x.dates
     assert marks(plot, "reference").y.isna().sum() == 1

@@ -3,7 +3,7 @@ import pytest
 from joblib import parallel_config
 
 import regwidget as rw
-from regwidget.numerics.batches import Unfinished, time_slice
+from tests.internals import Unfinished, fit_of, time_slice
 
 pytestmark = pytest.mark.filterwarnings("ignore::regwidget.RegwidgetWarning")
 KINDS = {
@@ -75,7 +75,7 @@ def test_it_is_lazy_goes_on_from_slice_to_slice_and_outlives_release(plain):
     assert slices == 9
     kept = plain.remedy.bootstrap().without("r01")
     np.testing.assert_array_equal(errors(kept), found)
-    kept._fit.release()
+    fit_of(kept).release()
     with time_slice(0):
         np.testing.assert_array_equal(errors(kept), found)
 

@@ -9,6 +9,7 @@ import statsmodels.formula.api as smf
 import regwidget as rw
 from regwidget.remedies.response_scale import ResponseScale
 from regwidget.scene import Suggestion
+from tests.internals import fit_of, panels_of, remedied, remedy_labels
 
 AGAINST_R = {
     "log": lambda r: r.transform_response(0),
@@ -60,9 +61,11 @@ def test_the_order_of_a_remedy_and_an_exclusion_does_not_matter(name, plain, sam
 def test_a_second_power_replaces_the_first(plain, power, text, same):
     changed = plain.remedy.transform_response(2).remedy.transform_response(power)
     assert changed.formula == f"{text} ~ x1 + x2 + x3"
-    assert changed._history.remedies[-1].label == f"Transform the response to {text}"
+    assert remedy_labels(changed)[-1] == f"Transform the response to {text}"
     same(changed.remedy.transform_response(1), plain)
-    assert "response_scale" not in changed.remedy.transform_response(1)._fit.design.specification.settings
+    back = changed.remedy.transform_response(1).plot.effect("x1")
+    assert panels_of(back)["x1"].y == panels_of(plain.plot.effect("x1"))["x1"].y
+    np.testing.assert_allclose(back.data.y, plain.plot.effect("x1").data.y)
 
 
 def test_transformations_of_a_predictor_replace_each_other_in_interactions_too(table):
@@ -101,7 +104,7 @@ def test_a_polynomial_takes_the_place_of_a_square_and_awkward_names_work(table):
 def test_back_undoes_the_transformation(scale):
     v = np.linspace(0.05, 0.95, 10)
     d = rw.diagnose(f"{scale.text} ~ 1", pd.DataFrame({"v": v}))
-    back = pickle.loads(pickle.dumps(scale)).back(d._fit.response)
+    back = pickle.loads(pickle.dumps(scale)).back(d.result.model.endog)
     np.testing.assert_allclose(back, v - 0.5 * ("-" in scale.name), atol=1e-12)
 
 
@@ -136,7 +139,7 @@ def test_a_model_that_is_possible_only_without_an_excluded_case(table, column, v
 def test_a_case_that_was_in_the_way_comes_back_once_it_is_not(table, same):
     table.loc["r05", "y"] = 0.0
     logged = rw.diagnose("y ~ x1", table).without(["r05", "r09"]).remedy.transform_response(0)
-    assert len(logged._fit.deleted) == 1
+    assert len(fit_of(logged).deleted) == 1
     same(logged.remedy.transform_response(0.5).restore(), rw.diagnose("sqrt(y) ~ x1", table))
     fixed = logged.remedy.correct("r05", "y", 20).restore()
     same(fixed, rw.diagnose("log(y) ~ x1", table.replace({"y": {0.0: 20.0}})))
@@ -152,9 +155,9 @@ def test_a_change_in_the_cases_is_told(plain):
 
 @pytest.mark.filterwarnings("error")
 def test_the_widget_gets_no_warning_and_keeps_a_fuller_label(plain):
-    assert plain._remedied(Suggestion("Add", "add", ("gappy",)))._history.remedies[0].label == "Add gappy"
+    assert remedy_labels(remedied(plain, Suggestion("Add", "add", ("gappy",))))[0] == "Add gappy"
     fuller = Suggestion("Add z, which explains the bend", "add", ("z",))
-    assert plain._remedied(fuller)._history.remedies[0].label == fuller.label
+    assert remedy_labels(remedied(plain, fuller))[0] == fuller.label
 
 
 def test_a_correction_changes_only_our_copy(plain, table, same):
@@ -162,7 +165,7 @@ def test_a_correction_changes_only_our_copy(plain, table, same):
     fixed = plain.remedy.correct("r02", "x1", 12.5, reason="typo")
     pd.testing.assert_frame_equal(table, before)
     assert plain.data.x1["r02"] == before.x1["r02"]
-    assert fixed._history.remedies[0].label == "Correct x1 of r02 from 10.597 to 12.5: typo"
+    assert remedy_labels(fixed)[0] == "Correct x1 of r02 from 10.597 to 12.5: typo"
     before.loc["r02", "x1"] = 12.5
     same(fixed, rw.diagnose("y ~ x1 + x2 + x3", before))
 

@@ -3,12 +3,17 @@ import pandas as pd
 import pytest
 
 import regwidget as rw
-from regwidget.remedies.menu import menu
 from regwidget.remedies.registry import REMEDIES
+from tests.internals import menu_of, remedied
 
 
 def suggestions_of(d):
-    return [suggestion for suggestions in menu(d._fit).values() for suggestion in suggestions]
+    return [suggestion for suggestions in menu_of(d).values() for suggestion in suggestions]
+
+
+def kind(d):
+    """What the headline says after the formula: the kind of model, and of its standard errors."""
+    return repr(d).splitlines()[0].split(" · ")[1:-2]
 
 
 def test_every_remedy_is_on_it_but_the_correction_which_has_its_own_form(plain):
@@ -29,10 +34,9 @@ def test_every_remedy_is_on_it_but_the_correction_which_has_its_own_form(plain):
 def test_each_suggestion_works_and_changes_the_model(table, formula, keywords):
     d = rw.diagnose(formula, table.drop(columns=["gappy", "z"]), **keywords).without("r01")
     for suggestion in suggestions_of(d):
-        changed = d._remedied(suggestion)._fit
-        errors = changed.design.specification.errors
-        assert (
-            errors or changed.kind != d._fit.kind or not np.array_equal(changed.estimates, d._fit.estimates)
+        changed = remedied(d, suggestion)
+        assert kind(changed) != kind(d) or not np.array_equal(
+            changed.coefficients.estimate, d.coefficients.estimate
         )
 
 

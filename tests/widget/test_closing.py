@@ -7,6 +7,7 @@ import weakref
 import pytest
 
 import regwidget as rw
+from tests.internals import design_of, fit_of
 
 FORMULA = "murder ~ poverty + single"
 
@@ -22,7 +23,9 @@ def worked(explorer):
     explorer.apply(explorer.current.remedy.transform_response(0))
     models.append(explorer.current)
     explorer._handle_custom_msg({"client": "page", "id": 1, "have": {}, "room": 4}, [])
-    held = [part for model in models for part in (model, model._fit, model._fit.design, model._table)]
+    held = [
+        part for model in models for part in (model, fit_of(model), design_of(model), design_of(model).table)
+    ]
     return [weakref.ref(part) for part in [*held, explorer._session]]
 
 

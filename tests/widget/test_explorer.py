@@ -8,6 +8,7 @@ import statsmodels.formula.api as smf
 from numpy.testing import assert_allclose
 
 import regwidget as rw
+from tests.internals import design_of, fit_of
 
 
 @pytest.fixture
@@ -112,8 +113,8 @@ def test_the_history_shares_one_matrix_and_drops_its_caches(ex):
     models, bases = [], []
     for label in ("minister", "conductor", "pilot"):
         models.append(ex.current)
-        bases.append(weakref.ref(ex.current._fit.basis))
+        bases.append(weakref.ref(fit_of(ex.current).basis))
         ex.exclude(label)
-    assert {id(model._fit.design.matrix) for model in models} == {id(ex.current._fit.design.matrix)}
+    assert {id(design_of(model).matrix) for model in models} == {id(design_of(ex.current).matrix)}
     assert [basis() for basis in bases] == [None] * 3
     assert models[0].cases.hat["minister"] == pytest.approx(0.173058, abs=1e-6)

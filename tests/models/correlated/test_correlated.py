@@ -5,6 +5,7 @@ import statsmodels.api as sm
 from numpy.testing import assert_allclose
 
 import regwidget as rw
+from tests.internals import left_out, likelihood_gains, simulated
 
 AR1, CAR1 = {"correlation": "ar1", "time": "year"}, {"correlation": "car1", "time": "when"}
 MODELS = {
@@ -68,9 +69,14 @@ def test_without_is_a_fresh_fit(name, series):
     assert_allclose(refit.cases, fresh.cases, atol=1e-7)
 
 
-def covariance_of(d, series):
-    time, weights = series[d._fit.design.specification.time].to_numpy(), d._fit.design.weights
-    roots = np.ones(len(time)) if weights is None else np.sqrt(weights)
+def response_and_matrix(name, series):
+    return series[MODELS[name][0].split()[0]].to_numpy(), sm.add_constant(series.x.to_numpy())
+
+
+def covariance_of(d, name, series):
+    keywords = MODELS[name][1]
+    time = series[keywords["time"]].to_numpy()
+    roots = np.sqrt(series.w.to_numpy()) if "weights" in keywords else np.ones(len(time))
     return d.summary["rho"] ** np.abs(time[:, None] - time) / np.outer(roots, roots)
 
 
@@ -91,7 +97,7 @@ def check_deletion(d, y, x, covariance):
 @pytest.mark.parametrize("name", MODELS)
 def test_influence_is_that_of_the_case(name, series):
     d = rw.diagnose(MODELS[name][0], series, **MODELS[name][1])
-    check_deletion(d, d._fit.response, d._fit.matrix, covariance_of(d, series))
+    check_deletion(d, *response_and_matrix(name, series), covariance_of(d, name, series))
 
 
 @pytest.mark.parametrize("name", MODELS)
@@ -99,11 +105,11 @@ def test_an_excluded_case_is_judged_as_if_put_back(name, series):
     by_time = list(series.year.sort_values().index)
     out = sorted([by_time[0], by_time[-1], *by_time[20:22]])
     d = rw.diagnose(MODELS[name][0], series, **MODELS[name][1]).without(out)
-    design, covariance = d._fit.design, covariance_of(d, series)
+    (y, x), covariance = response_and_matrix(name, series), covariance_of(d, name, series)
     for place, case in enumerate(out):
-        rows = np.append(d._fit.cases, case)
-        back = sm.GLS(design.response[rows], design.matrix[rows], covariance[np.ix_(rows, rows)]).fit()
-        assert_allclose(d._fit.left_out.dfbeta[place], back.params - d._fit.estimates, atol=1e-10)
+        rows = np.append(d.data.index, case)
+        back = sm.GLS(y[rows], x[rows], covariance[np.ix_(rows, rows)]).fit()
+        assert_allclose(left_out(d).dfbeta[place], back.params - d.coefficients.estimate, atol=1e-10)
 
 
 def test_innovations_are_the_whitened_regressions_residuals(series):
@@ -111,22 +117,26 @@ def test_innovations_are_the_whitened_regressions_residuals(series):
     d = rw.diagnose("y ~ x", series, **CAR1, weights="w")
     model = d.result.model
     influence = sm.OLS(model.wendog, model.wexog).fit().get_influence()
-    assert_allclose(d._fit.innovations(), influence.resid_studentized_external)
-    assert_allclose(d._fit.innovations("standardized"), influence.resid_studentized_internal)
+    studentized, standardized = (
+        d.plot.qq(kind=kind).data.query("role == 'cases'").y for kind in ("studentized", "standardized")
+    )
+    assert_allclose(studentized, influence.resid_studentized_external)
+    assert_allclose(standardized, influence.resid_studentized_internal)
 
 
 def test_simulated_errors_have_the_covariance(series):
     d = rw.diagnose("y ~ x", series, **CAR1, weights="w")
-    errors = d._fit.simulate(np.random.default_rng(1), 4000) - d._fit.fitted[:, None]
-    white = np.linalg.solve(np.linalg.cholesky(covariance_of(d, series)), errors) / np.sqrt(d._fit.dispersion)
+    errors = simulated(d, np.random.default_rng(1), 4000) - d.predict().to_numpy()[:, None]
+    variance = d.summary["sigma"] ** 2 * 60 / 58  # sigma is by maximum likelihood
+    white = np.linalg.solve(np.linalg.cholesky(variance * covariance_of(d, "weighted", series)), errors)
     assert_allclose(white @ white.T / 4000, np.eye(60), atol=0.1)
 
 
 def test_response_likelihood_is_that_of_a_refit(series):
-    fit = rw.diagnose("y ~ x", series, **CAR1, weights="w").without([2])._fit
-    first, second = 10 * np.log(fit.response), fit.response**2 / 20
-    difference = fit.with_response(first).log_likelihood - fit.with_response(second).log_likelihood
-    assert fit.response_likelihood(first) - fit.response_likelihood(second) == pytest.approx(difference)
+    d = rw.diagnose("y ~ x", series, **CAR1, weights="w").without([2])
+    y = d.data.y.to_numpy()
+    quick, refitted = likelihood_gains(d, 10 * np.log(y), y**2 / 20)
+    assert quick == pytest.approx(refitted)
 
 
 def test_many_distinct_gaps_give_the_maximum_too():
@@ -220,7 +230,7 @@ def test_a_gls_result(errors, arrays):
     )
     assert refit.summary["log_likelihood"] == pytest.approx(theirs.llf)
     assert_allclose(refit.result.bse, theirs.bse)
-    assert_allclose(d.without([3])._fit.left_out.dfbeta[0], d.dfbeta.loc[3])
+    assert_allclose(left_out(d.without([3])).dfbeta[0], d.dfbeta.loc[3])
 
 
 def test_a_gls_result_with_missing_rows(arrays):
@@ -266,8 +276,8 @@ def test_a_glsar_refit_repeats_the_results_steps(rounds, arrays):
 def test_glsar_with_a_given_rho_deletes_exactly(case, arrays):
     d = rw.diagnose(sm.GLSAR(*arrays, rho=0.6).fit())
     refit = d.without([case])
-    assert_allclose(d.dfbeta.loc[case], d._fit.estimates - refit._fit.estimates)
-    assert_allclose(refit._fit.left_out.dfbeta[0], d.dfbeta.loc[case])
+    assert_allclose(d.dfbeta.loc[case], d.coefficients.estimate - refit.coefficients.estimate)
+    assert_allclose(left_out(refit).dfbeta[0], d.dfbeta.loc[case])
 
 
 def test_glsar_of_a_higher_order_is_refused(arrays):

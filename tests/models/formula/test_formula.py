@@ -2,7 +2,7 @@ import re
 
 import pytest
 
-from regwidget.errors import RegwidgetError
+from regwidget import RegwidgetError
 from regwidget.models.formula import Formula, quote
 
 COLUMNS = ["y", "a", "b", "c", "gross pay"]

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy import special, stats
 
-from regwidget.errors import RegwidgetError
+from regwidget import RegwidgetError
 from regwidget.models.formula import register
 from regwidget.models.formula.functions import FUNCTIONS
 from regwidget.models.table import Table

@@ -6,6 +6,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import regwidget as rw
+from tests.internals import fit_of, left_out
 
 
 def assert_same(one, other, *, rtol=1e-6):
@@ -100,7 +101,8 @@ def test_gaussian_is_linear_only_with_the_identity_link(table):
         assert_same(rw.diagnose("size ~ x", table, family=family), rw.diagnose("size ~ x", table))
     table.loc[0, "size"] = -1.0
     d = rw.diagnose("size ~ x", table, link="log")
-    assert not d._fit.traits.normal_errors
+    with pytest.raises(rw.NotApplicable, match="not meant to be normal"):
+        d.test.shapiro()
     assert (d.cases["residual"] * d.cases["fitted"]).sum() == pytest.approx(0, abs=1e-6)
 
 
@@ -154,15 +156,15 @@ def test_one_step_influence_approaches_the_refit(large, family):
     change = d.coefficients["estimate"] - refit.coefficients["estimate"]
     assert_allclose(d.dfbeta.loc[11], change, rtol=1e-3)
     assert_allclose(d.dfbetas.loc[11], change / d.coefficients["std_error"], rtol=0.05)
-    left_out = refit._fit.left_out
-    for column, values in left_out.statistics.items():
+    hollow, fit = left_out(refit), fit_of(d)
+    for column, values in hollow.statistics.items():
         assert values[0] == pytest.approx(d.cases.loc[11, column], rel=2e-3), column
-    for kind in d._fit.residual_kinds:
-        assert left_out.residuals(kind)[0] == pytest.approx(d._fit.residuals(kind)[11], rel=2e-3)
+    for kind in fit.residual_kinds:
+        assert hollow.residuals(kind)[0] == pytest.approx(fit.residuals(kind)[11], rel=2e-3)
 
 
 def test_a_family_can_go_to_another_process(table):
-    family = rw.diagnose("spread ~ x", table, family="negative_binomial")._fit.family
+    family = fit_of(rw.diagnose("spread ~ x", table, family="negative_binomial")).family
     assert pickle.loads(pickle.dumps(family)) == family
 
 
@@ -181,5 +183,7 @@ def test_wild_predictors_do_not_throw_the_iteration(response, family):
         }
         d = rw.diagnose(f"{response} ~ x", table, family=family, link="log")
         assert d.summary["deviance"] < d.summary["null_deviance"]
-        scores = d._fit.working_weights * d._fit.working_residuals * np.array([np.ones(150), x])
+        mu, theta = d.predict().to_numpy(), d.summary.get("theta", np.inf)
+        variance = {"negative_binomial": mu + mu**2 / theta, "gamma": mu**2, "gaussian": 1}[family]
+        scores = (table[response] - mu) * mu / variance * np.array([np.ones(150), x])
         assert (np.abs(scores.sum(axis=1)) < 1e-6 * np.abs(scores).sum(axis=1)).all()

@@ -5,6 +5,7 @@ from numpy.testing import assert_allclose
 from scipy.optimize import linprog
 
 import regwidget as rw
+from tests.internals import fit_of
 
 
 @pytest.mark.parametrize("link", ["logit", "probit", "cloglog", "cauchit"])
@@ -84,10 +85,11 @@ def test_separated_cases_are_those_of_a_linear_program(link):
             {"x": random.integers(-3, 4, n), "z": random.normal(size=n), "g": np.arange(n) % 3}
         )
         table["y"] = 1.0 * (table.x + table.g - 1 + random.logistic(size=n) > 0)
-        fit = rw.diagnose("y ~ x + z + factor(g)", table, family="binomial", link=link)._fit
-        expected = separable_cases(fit.matrix, fit.response)
-        assert fit.solution.converged
-        assert list(fit.solution.separated) == list(expected)
+        d = rw.diagnose("y ~ x + z + factor(g)", table, family="binomial", link=link)
+        matrix = np.column_stack([np.ones(n), table.x, table.z, table.g == 1, table.g == 2])
+        expected, solution = separable_cases(matrix, table.y.to_numpy()), fit_of(d).solution
+        assert solution.converged
+        assert list(solution.separated) == list(expected)
         kinds.add((len(expected) > 0, len(expected) == n))
     assert len(kinds) == 3
 

@@ -5,6 +5,7 @@ import statsmodels.formula.api as smf
 from numpy.testing import assert_allclose
 
 import regwidget as rw
+from tests.internals import simulated
 
 pytestmark = pytest.mark.filterwarnings("ignore::statsmodels.tools.sm_exceptions.DomainWarning")
 families, links = sm.families, sm.families.links
@@ -106,7 +107,7 @@ def test_frequencies_are_repeated_rows(table):
     assert_allclose(d.cases[own], long.cases[own].groupby(rows).first(), rtol=1e-6)
     assert_allclose(d.cases["hat"], long.cases["hat"].groupby(rows).sum(), rtol=1e-6)
     with pytest.raises(rw.NotApplicable, match="several observations"):
-        d._fit.simulate(np.random.default_rng(0), 1)
+        simulated(d, np.random.default_rng(0), 1)
 
 
 def test_a_given_scale_lapses_with_its_family(table):

@@ -9,6 +9,7 @@ import statsmodels.formula.api as smf
 from numpy.testing import assert_allclose
 
 import regwidget as rw
+from tests.internals import left_out
 
 
 @pytest.mark.parametrize("seed", range(25))
@@ -41,12 +42,12 @@ def test_case_statistics_are_those_of_refits(model):
 
 
 def test_a_hollow_mark_is_where_the_case_would_be_if_it_alone_came_back(model):
-    fit = model.without(["r05", "r12"])._fit
+    hollow = left_out(model.without(["r05", "r12"]))
     for place, (label, other) in enumerate([("r05", "r12"), ("r12", "r05")]):
         back = model.without(other)
         for name in ("standardized", "studentized", "hat", "cook", "dffits", "covratio", "bonferroni_p"):
-            assert fit.left_out.statistics[name][place] == pytest.approx(back.cases[name][label]), name
-        assert_allclose(fit.left_out.dfbetas[place], back.dfbetas.loc[label], rtol=1e-8)
+            assert hollow.statistics[name][place] == pytest.approx(back.cases[name][label]), name
+        assert_allclose(hollow.dfbetas[place], back.dfbetas.loc[label], rtol=1e-8)
 
 
 @pytest.mark.parametrize(

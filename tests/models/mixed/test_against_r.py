@@ -4,6 +4,7 @@ import statsmodels.formula.api as smf
 from numpy.testing import assert_allclose
 
 import regwidget as rw
+from tests.internals import random_effects
 
 BINOMIAL, POISSON = {"family": "binomial"}, {"family": "poisson"}
 BLACKMORE = "y ~ I(age - 8)*group + (1 | subject)"
@@ -47,9 +48,9 @@ def check_lme4(d, expected):
     )
     assert_allclose(d.coefficients.estimate, expected["estimate"], **close)
     assert_allclose(d.coefficients.std_error, expected["std_error"], **close)
-    assert_allclose(list(d._fit.variance_parameters.values()), expected["variances"], **close)
+    assert_allclose(d.summary.filter(regex=r"^(sd\(|cor\(|sigma$)"), expected["variances"], **close)
     assert_allclose(d.cases.fitted[:8], expected["fitted"], **close)
-    assert_allclose(d._fit.random_effects()[:4], expected["effects"], **close)
+    assert_allclose(random_effects(d)[:4], expected["effects"], **close)
     assert any("singular" in notice for notice in d.notices) == expected["singular"]
 
 

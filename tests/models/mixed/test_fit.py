@@ -7,6 +7,7 @@ from scipy import stats
 from statsmodels.regression.mixed_linear_model import MixedLMParams
 
 import regwidget as rw
+from tests.internals import fit_of, left_out, likelihood_gains, random_effects, simulated
 
 MODELS = {
     "intercept": ("y ~ x + f + (1 | g)", {}),
@@ -27,17 +28,24 @@ def test_without_is_a_fresh_fit(name, panel):
     assert_allclose(refit.summary, fresh.summary, rtol=1e-6)
     assert_allclose(refit.coefficients, fresh.coefficients, rtol=1e-5, atol=1e-8)
     assert_allclose(refit.cases, fresh.cases, rtol=1e-5, atol=1e-6)
-    pd.testing.assert_frame_equal(refit._fit.random_effects(), fresh._fit.random_effects(), atol=1e-6)
+    pd.testing.assert_frame_equal(random_effects(refit), random_effects(fresh), atol=1e-6)
 
 
-def dense_covariance(d, panel):
-    """V, up to σ², from the printed variance parameters alone."""
-    fit, values = d._fit, d.summary
+def arrays(name, panel):
+    """The model matrix, and the response less the offset."""
+    levels = [panel.f == "b", panel.f == "c"] if name == "intercept" else []
+    y = {"slopes": panel.y - panel.z, "car1": panel.serial, "singular": panel.flat}.get(name, panel.y)
+    return np.column_stack([np.ones(len(panel)), panel.x, *levels]), y.to_numpy()
+
+
+def dense_covariance(name, values, panel):
+    """V, up to σ², from the variance parameters in a summary alone."""
     sds = values.filter(like="sd(").to_numpy() / values.get("sigma", 1.0)
     effects = np.outer(sds, sds) * np.where(np.eye(len(sds)), 1, values.filter(like="cor(").sum())
-    same, z = panel.g.to_numpy()[:, None] == panel.g.to_numpy(), fit.design.random
+    same, z = panel.g.to_numpy()[:, None] == panel.g.to_numpy(), arrays(name, panel)[0][:, : len(sds)]
+    weights = panel.w if "weights" in MODELS[name][1] else np.ones(len(panel))
     errors = values.get("rho", 0.0) ** np.abs(panel.age.to_numpy()[:, None] - panel.age.to_numpy())
-    return same * (z @ effects @ z.T + errors / np.sqrt(np.outer(fit.working_weights, fit.working_weights)))
+    return same * (z @ effects @ z.T + errors / np.sqrt(np.outer(weights, weights)))
 
 
 def gls(x, y, covariance):
@@ -50,7 +58,7 @@ def gls(x, y, covariance):
 @pytest.mark.parametrize("name", ["intercept", "slopes", "car1", "singular"])
 def test_case_statistics_are_those_of_deletion(name, panel):
     d = rw.diagnose(MODELS[name][0], panel, **MODELS[name][1])
-    v, x, y = dense_covariance(d, panel), d._fit.matrix, d._fit.response - d._fit.offset
+    v, (x, y) = dense_covariance(name, d.summary, panel), arrays(name, panel)
     b, square, unscaled = gls(x, y, v)
     assert_allclose(d.cases.marginal, y - x @ b, atol=1e-9)
     for case in range(0, len(y), 7):
@@ -74,56 +82,57 @@ def test_case_statistics_are_those_of_deletion(name, panel):
 @pytest.mark.parametrize("name", ["slopes", "car1"])
 def test_an_excluded_case_is_judged_as_if_put_back(name, panel):
     out = [3, 17, *panel.index[panel.g == 6]]
-    whole = rw.diagnose(MODELS[name][0], panel, **MODELS[name][1])
-    refit = whole.without(out)
-    held = type("Held", (), {"_fit": whole._fit, "summary": refit.summary})
-    v, x, y = dense_covariance(held, panel), whole._fit.matrix, whole._fit.response - whole._fit.offset
+    refit = rw.diagnose(MODELS[name][0], panel, **MODELS[name][1]).without(out)
+    v, (x, y) = dense_covariance(name, refit.summary, panel), arrays(name, panel)
     for place, case in enumerate(sorted(set(out))):
-        rows = np.append(refit._fit.cases, case)
+        rows = np.append(refit.data.index, case)
         b, square, unscaled = gls(x[rows], y[rows], v[np.ix_(rows, rows)])
-        change = b - refit._fit.estimates
-        assert_allclose(refit._fit.left_out.dfbeta[place], change, atol=1e-9)
+        change = b - refit.coefficients.estimate.to_numpy()
+        assert_allclose(left_out(refit).dfbeta[place], change, atol=1e-9)
         cook = change @ np.linalg.solve(unscaled, change) / (len(b) * square)
-        assert refit._fit.left_out.statistics["cook"][place] == pytest.approx(cook, rel=1e-6)
+        assert left_out(refit).statistics["cook"][place] == pytest.approx(cook, rel=1e-6)
 
 
 def test_one_step_influence_of_a_count_is_near_the_refit(panel):
     d = rw.diagnose("count ~ x + (1 | g)", panel, family="poisson", exposure="z")
     worst = d.dfbeta.x.abs().nlargest(4).index
-    exact = [d._fit.estimates[1] - d.without(label)._fit.estimates[1] for label in worst]
+    exact = [d.coefficients.estimate.x - d.without(label).coefficients.estimate.x for label in worst]
     assert_allclose(d.dfbeta.x[worst], exact, rtol=0.1)
 
 
 def test_a_counts_studentized_residual_is_near_the_root_of_a_likelihood_ratio(panel):
     d = rw.diagnose("count ~ x + (1 | g)", panel, family="poisson", exposure="z")
     for label, value in d.cases.studentized.nlargest(2).items():
-        dummy = d._fit.with_columns({"own": 1.0 * (panel.index == label)})
-        assert value == pytest.approx(np.sqrt(2 * (dummy.log_likelihood - d._fit.log_likelihood)), rel=0.05)
+        marked = panel.assign(own=panel.index == label)
+        dummy = rw.diagnose("count ~ x + own + (1 | g)", marked, family="poisson", exposure="z")
+        gain = dummy.summary["log_likelihood"] - d.summary["log_likelihood"]
+        assert value == pytest.approx(np.sqrt(2 * gain), rel=0.05)
 
 
 @pytest.mark.parametrize("name", ["slopes", "car1"])
 def test_simulated_responses_have_the_models_covariance(name, panel):
     d = rw.diagnose(MODELS[name][0], panel, **MODELS[name][1])
-    draws = d._fit.simulate(np.random.default_rng(1), 4000)
-    centred = draws - (d._fit.response - d.cases.marginal.to_numpy())[:, None]
-    white = np.linalg.solve(np.linalg.cholesky(dense_covariance(d, panel)), centred) / d.summary["sigma"]
+    draws = simulated(d, np.random.default_rng(1), 4000)
+    centred = draws - (d.cases.fitted + d.cases.residual - d.cases.marginal).to_numpy()[:, None]
+    root = np.linalg.cholesky(dense_covariance(name, d.summary, panel))
+    white = np.linalg.solve(root, centred) / d.summary["sigma"]
     assert_allclose(white @ white.T / 4000, np.eye(len(panel)), atol=0.1)
 
 
 def test_counts_are_simulated_with_new_groups_and_judged_within_their_own(panel):
     d = rw.diagnose("count ~ x + (1 | g)", panel, family="poisson")
     marginal = (panel["count"] - d.cases.marginal) * np.exp(d.summary["sd(Intercept | g)"] ** 2 / 2)
-    assert_allclose(d._fit.simulate(np.random.default_rng(1), 4000).mean(axis=1), marginal, rtol=0.06)
+    assert_allclose(simulated(d, np.random.default_rng(1), 4000).mean(axis=1), marginal, rtol=0.06)
     limits = [stats.poisson.cdf(panel["count"] - less, d.cases.fitted) for less in (1, 0)]
-    assert_allclose(d._fit.distribution_limits(), limits)
+    assert_allclose(fit_of(d).distribution_limits(), limits)
 
 
 @pytest.mark.parametrize("name", ["intercept", "slopes", "car1"])
 def test_response_likelihood_is_that_of_a_refit(name, panel):
-    fit = rw.diagnose(MODELS[name][0], panel, **MODELS[name][1]).without([2])._fit
-    first, second = 12 * np.log(fit.response), fit.response**2 / 24
-    difference = fit.with_response(first).log_likelihood - fit.with_response(second).log_likelihood
-    assert fit.response_likelihood(first) - fit.response_likelihood(second) == pytest.approx(difference)
+    d = rw.diagnose(MODELS[name][0], panel, **MODELS[name][1]).without([2])
+    y = d.data["serial" if name == "car1" else "y"].to_numpy()
+    quick, refitted = likelihood_gains(d, 12 * np.log(y), y**2 / 24)
+    assert quick == pytest.approx(refitted)
 
 
 @pytest.mark.parametrize("random", ["(x | g)", "(log(z) | g)", "(1 | g:f)"])

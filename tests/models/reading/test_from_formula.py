@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
-from regwidget.errors import RegwidgetError
+from regwidget import RegwidgetError
 from regwidget.models.design import Term
 from regwidget.models.reading import added_columns
 

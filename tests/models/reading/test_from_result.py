@@ -8,7 +8,7 @@ import statsmodels.formula
 import statsmodels.formula.api as smf
 from numpy.testing import assert_allclose, assert_array_equal
 
-from regwidget.errors import RegwidgetError
+from regwidget import RegwidgetError
 from regwidget.models.reading import design_of, read_design
 
 

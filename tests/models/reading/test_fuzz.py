@@ -3,7 +3,7 @@ import random
 import numpy as np
 import pytest
 
-from regwidget.errors import RegwidgetError
+from regwidget import RegwidgetError
 from regwidget.models.formula import Formula
 from regwidget.models.formula.functions import FUNCTIONS
 

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from regwidget.errors import RegwidgetError
+from regwidget import RegwidgetError
 from regwidget.models.formula import quote
 
 NAMES = [

@@ -6,6 +6,7 @@ from numpy.testing import assert_allclose
 
 import regwidget as rw
 from tests.conftest import SAMPLE_MODELS
+from tests.internals import fit_of, left_out
 
 each_norm = pytest.mark.parametrize("norm", ["huber", "bisquare"])
 norms = sm.robust.norms
@@ -41,11 +42,11 @@ def test_deletion_equals_a_fresh_fit(wild, model_name, norm):
     d = diagnose(model_name, wild, norm)
     gone = list(d.cases.index[[0, 2, 11]])
     refit, fresh = d.without(gone), diagnose(model_name, wild.drop(gone), norm)
-    refit._fit.release()
+    fit_of(refit).release()
     assert_allclose(refit.coefficients, fresh.coefficients, rtol=1e-6)
     assert_allclose(refit.cases, fresh.cases, rtol=1e-6, atol=1e-9)
     assert_allclose(refit.dfbetas, fresh.dfbetas, atol=1e-7)
-    assert refit._fit.left_out.statistics.keys() == refit._fit.statistic_names.keys()
+    assert set(left_out(refit).statistics) == set(refit.cases)
 
 
 def test_duncan():

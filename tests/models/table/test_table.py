@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from regwidget.errors import RegwidgetError
+from regwidget import RegwidgetError
 from regwidget.models.table import Table
 
 DAYS = pd.date_range("2020-01-30", periods=4)

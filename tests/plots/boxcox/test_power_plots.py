@@ -7,7 +7,7 @@ from scipy import stats
 import regwidget as rw
 from regwidget.datasets import load
 from regwidget.scene import Suggestion
-from regwidget.scene.roles import STYLES
+from tests.internals import fit_of, follows_the_brush, layout_of, panels_of
 
 
 @pytest.fixture
@@ -25,7 +25,7 @@ def part(plot, panel, role):
 
 
 def option(plot, name):
-    return next(each.value for each in plot._scene.options if each.name == name)
+    return next(each.value for each in layout_of(plot).options if each.name == name)
 
 
 def test_box_cox_against_r(model, expected):
@@ -54,21 +54,21 @@ def test_the_handle_starts_at_the_model_as_it_is(model):
 def test_power_one_is_the_model_itself_without_an_intercept(sample):
     d = rw.diagnose("y ~ 0 + x1", sample)
     assert_allclose(part(d.plot.box_cox(), "residuals", "cases").y, d.cases.pearson)
-    assert not any(panel.suggestions for panel in d.plot.box_cox(power=0)._panels.values())
+    assert not any(panel.suggestions for panel in panels_of(d.plot.box_cox(power=0)).values())
 
 
 def test_dragging_computes_no_likelihood(wool, monkeypatch):
     first = wool.plot.box_cox()
-    monkeypatch.setattr(wool._fit, "response_likelihood", None)
+    monkeypatch.setattr(fit_of(wool), "response_likelihood", None)
     dragged = wool.plot.box_cox(power=0.25)
     assert_allclose(part(dragged, "profile", "profile").y, part(first, "profile", "profile").y)
     assert part(dragged, "profile", "handle").x.tolist() == [0.25]
-    assert not any(STYLES[role].refits for role in dragged.data.query("panel != 'profile'").role)
-    assert dragged._panels["profile"].suggestions == (
+    assert not any(follows_the_brush(role) for role in dragged.data.query("panel != 'profile'").role)
+    assert panels_of(dragged)["profile"].suggestions == (
         Suggestion("Use log(cycles)", "transform_response", (0,)),
     )
-    assert dragged._panels["residuals"].suggestions[0].arguments == (0.25,)
-    assert first._panels["residuals"].suggestions == ()
+    assert panels_of(dragged)["residuals"].suggestions[0].arguments == (0.25,)
+    assert panels_of(first)["residuals"].suggestions == ()
 
 
 def test_the_spline_of_a_large_profile_is_true():
@@ -88,8 +88,8 @@ def test_the_family_moves_by_itself(sample, least, family):
         d.without("r12").plot.box_cox(power=0),
     ):
         assert option(plot, "family") == family
-        assert "Box-Cox does not allow" in plot._scene.notes[0]
-        keywords = plot._panels["residuals"].suggestions[0].keywords
+        assert "Box-Cox does not allow" in layout_of(plot).notes[0]
+        keywords = panels_of(plot)["residuals"].suggestions[0].keywords
         assert (keywords["family"], "gamma" in keywords) == (family, least == 0)
     plain = d.without("r12").plot.box_cox(family="box-cox")
     assert option(plain, "family") == "box-cox"
@@ -100,7 +100,7 @@ def test_a_transformed_response_is_profiled_as_it_was(wool):
     logged = wool.remedy.transform_response(0)
     plot = logged.plot.box_cox()
     assert plot.statistics.value[0] == pytest.approx(wool.power_transform().power)
-    assert (option(plot, "power"), plot._panels["profile"].suggestions) == (0, ())
+    assert (option(plot, "power"), panels_of(plot)["profile"].suggestions) == (0, ())
     assert_allclose(part(plot, "normal", "cases").y, logged.cases.standardized)
     step = logged.plot.constructed_variable("cycles").statistics.value[1]
     assert step == pytest.approx(wool.power_transform().power, abs=0.005)
@@ -108,11 +108,11 @@ def test_a_transformed_response_is_profiled_as_it_was(wool):
 
 @pytest.mark.parametrize("family", ["box-cox", "box-cox-negative", "yeo-johnson"])
 @pytest.mark.parametrize("power", [0, 0.4, 1])
-def test_an_suggestion_gives_the_residuals_that_were_shown(sample, family, power):
+def test_a_suggestion_gives_the_residuals_that_were_shown(sample, family, power):
     table = sample if family == "box-cox" else sample.assign(y=sample.y**2 / 30 - 8)
     d = rw.diagnose("y ~ x1 + x2", table, weights="w").remedy.transform_response(0.7, family="yeo-johnson")
     plot = d.plot.box_cox(family=family, power=power)
-    (suggestion,) = plot._panels["residuals"].suggestions
+    (suggestion,) = panels_of(plot)["residuals"].suggestions
     remedied = getattr(d.remedy, suggestion.remedy)(*suggestion.arguments, **suggestion.keywords)
     assert_allclose(part(plot, "normal", "cases").y, remedied.cases.standardized, atol=1e-3)
 

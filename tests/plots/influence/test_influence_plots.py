@@ -3,6 +3,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import regwidget as rw
+from tests.internals import panels_of
 
 
 @pytest.fixture
@@ -80,8 +81,8 @@ def test_an_excluded_case_stays_where_it_was(duncan, name, keywords):
 @pytest.mark.filterwarnings("ignore::regwidget.RegwidgetWarning")
 def test_what_cannot_be_drawn_is_named(sample):
     d = rw.diagnose("y ~ x1 + I(2 * x1) + solo", sample.assign(solo=1.0 * (sample.index == "r05")))
-    assert d.plot.influence()._panels["influence"].message == "Not drawn (leverage 1): r05."
-    assert "not estimable" in d.plot.dfbetas()._panels["I(2 * x1)"].message
+    assert panels_of(d.plot.influence())["influence"].message == "Not drawn (leverage 1): r05."
+    assert "not estimable" in panels_of(d.plot.dfbetas())["I(2 * x1)"].message
     with pytest.raises(rw.NotApplicable, match="too few"):
         rw.diagnose("y ~ x1", sample[:3]).plot.influence()
     perfect = rw.diagnose("I(2 * x1) ~ x1", sample)

@@ -1,25 +1,22 @@
 import pytest
 
 import regwidget as rw
-from regwidget.measures.sensitivity import CAUTION, sensitivity
-from regwidget.plots.registry import PLOTS
-from regwidget.scene import Points
-from regwidget.scene.roles import STYLES
+from regwidget.measures.sensitivity import CAUTION
+from tests.internals import follows_the_brush, scene_of
 
 
 def test_each_step_selects_the_cases_removed_by_then(duncan):
-    scene = PLOTS.entries["sensitivity"].scene(
-        duncan._fit, 0.95, coefficient="education", change="significance"
-    )
+    scene = scene_of(duncan, "sensitivity", coefficient="education", change="significance")
     panel = scene.panels["education"]()
-    points = next(mark for mark in panel.marks if isinstance(mark, Points))
+    points = next(mark for mark in panel.marks if mark.role == "sets")
+    labels = duncan.data.index
     assert [len(cases) for cases in points.sets] == points.x.tolist()
-    assert points.sets[-1].tolist() == sensitivity(duncan._fit, "education", "significance").cases.tolist()
+    assert labels[points.sets[-1]].tolist() == duncan.sensitivity("education", "significance").labels
     for cases, estimate in zip(points.sets, points.y, strict=True):
-        assert duncan._fit.without(cases).estimates[2] == pytest.approx(estimate)
+        assert duncan.without(list(labels[cases])).coefficients.estimate.education == pytest.approx(estimate)
     assert scene.notes == (CAUTION,)
     assert not panel.statistics
-    assert not any(STYLES[mark.role].refits for mark in panel.marks)
+    assert not any(follows_the_brush(mark.role) for mark in panel.marks)
 
 
 def test_needs_no_argument(model):

@@ -3,6 +3,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import regwidget as rw
+from tests.internals import panels_of
 from tests.plots.coordinates import marks, panels, some
 
 pytestmark = pytest.mark.filterwarnings("ignore::regwidget.RegwidgetWarning")
@@ -38,7 +39,7 @@ def test_the_ladder_moves_the_other_panels_and_suggestions_its_power(sample):
     assert_allclose(plot.data[["x", "y"]], direct.data[["x", "y"]])
     gain = by_hand.summary["log_likelihood"] - d.summary["log_likelihood"]
     assert_allclose(plot.statistics["value"], [gain])
-    (suggestion,) = plot._panels["x2"].suggestions
+    (suggestion,) = panels_of(plot)["x2"].suggestions
     assert (suggestion.remedy, suggestion.arguments) == ("transform_predictor", ("x2", 0.5))
 
 

@@ -1,13 +1,10 @@
-from dataclasses import replace
-from types import SimpleNamespace
-
 import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 
 import regwidget as rw
-from regwidget.diagnostics.accessors import plots
+from tests.internals import panels_of
 from tests.plots.coordinates import marks, panels, some
 
 pytestmark = pytest.mark.filterwarnings("ignore::regwidget.RegwidgetWarning")
@@ -110,15 +107,11 @@ def test_a_recoding_of_the_predictor_changes_nothing(sample, term):
 
 
 def test_the_original_scale(sample):
-    scale = SimpleNamespace(name="y", back=lambda values: 1 / values)
-    d = rw.diagnose("I(1 / y) ~ x1", sample)
-    plain = band(d.plot.effect())
-    design = d._fit.design
-    specification = replace(design.specification, settings={"response_scale": scale})
-    plot = plots(d._fit.refit(replace(design, specification=specification)), 0.95).effect
+    plain = band(rw.diagnose("I(1 / y) ~ x1", sample).plot.effect(original_scale=False))
+    plot = rw.diagnose("y ~ x1", sample).remedy.transform_response(-1).plot.effect
     assert_allclose(band(plot()), 1 / plain[[0, 2, 1]])
     assert_allclose(marks(plot(), "cases")[1], sample["y"])
-    assert plot()._panels["x1"].y.title == "y (median)"
+    assert panels_of(plot())["x1"].y.title == "y (median)"
     assert_allclose(band(plot(original_scale=False)), plain)
 
 
@@ -127,7 +120,7 @@ def test_what_aliasing_leaves_open_is_not_drawn(sample):
         "y ~ x1 + x2 + total + z", sample.assign(total=sample["x1"] + sample["x2"])
     ).plot.effect()
     assert panels(plot) == ["z"]
-    assert "not estimable" in plot._panels["x1"].message
+    assert "not estimable" in panels_of(plot)["x1"].message
 
 
 def test_an_emptied_level_is_left_out_of_the_average(sample):

@@ -3,6 +3,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import regwidget as rw
+from tests.internals import layout_of, panels_of
 
 
 def part(plot, panel, role):
@@ -11,11 +12,11 @@ def part(plot, panel, role):
 
 def test_the_matrix_shows_each_pair(model):
     plot = model.plot.scatter_matrix(["y", "x1", "log(z)"])
-    assert (plot._scene.columns, plot._scene.shared, len(plot._panels)) == (3, True, 9)
-    assert list(plot._panels)[:4] == ["y", "y against x1", "y against log(z)", "x1 against y"]
+    assert (layout_of(plot).columns, layout_of(plot).shared, len(panels_of(plot))) == (3, True, 9)
+    assert list(panels_of(plot))[:4] == ["y", "y against x1", "y against log(z)", "x1 against y"]
     cases = part(plot, "log(z) against x1", "cases")
     assert_allclose(cases[["x", "y"]].T, [model.data.x1, np.log(model.data.z)])
-    assert len({panel.y.limits for panel in list(plot._panels.values())[:3]}) == 1
+    assert len({panel.y.limits for panel in list(panels_of(plot).values())[:3]}) == 1
     bars = part(plot, "x1", "bar")
     counts = np.histogram(model.data.x1, [*bars.x, bars.x_end.iloc[-1]])[0]
     heights = bars.y_end - bars.y
@@ -24,10 +25,10 @@ def test_the_matrix_shows_each_pair(model):
 
 def test_the_matrix_is_kept_small(sample):
     d = rw.diagnose("y ~ x1 + x2 + x3 + z + w + g", sample)
-    assert d.plot.scatter_matrix()._scene.notes == (
+    assert layout_of(d.plot.scatter_matrix()).notes == (
         "These are the first 5 of 7 variables. Others can be chosen.",
     )
-    assert d.plot.scatter_matrix("g")._panels["g against y"].y.levels == ("a", "b", "c")
+    assert panels_of(d.plot.scatter_matrix("g"))["g against y"].y.levels == ("a", "b", "c")
     with pytest.raises(rw.RegwidgetError, match="room for 12"):
         d.plot.scatter_matrix([f"x1 + {k}" for k in range(13)])
 
@@ -54,11 +55,11 @@ def test_a_factor_shows_its_first_canonical_variate(sample):
 def test_aliasing_and_no_intercept_are_told(sample):
     plot = rw.diagnose("y ~ x1 + x2 + I(x1 + x2) + z", sample).plot.collinearity()
     assert part(plot, "inflation", "note").text.tolist()[1:] == ["∞"] * 3
-    assert "predict x1 exactly" in plot._panels["x1"].message
-    assert "uncentred" in rw.diagnose("y ~ 0 + x1 + x2", sample).plot.collinearity()._scene.notes[0]
+    assert "predict x1 exactly" in panels_of(plot)["x1"].message
+    assert "uncentred" in layout_of(rw.diagnose("y ~ 0 + x1 + x2", sample).plot.collinearity()).notes[0]
 
 
 def test_a_term_keeps_its_panel_when_a_selection_cures_it(sample):
     sample.loc["r01", ["z", "w"]] = 500
     d = rw.diagnose("y ~ x1 + x2 + z + w", sample)
-    assert {"z", "w"} <= set(d.without("r01").plot.collinearity()._panels)
+    assert {"z", "w"} <= set(panels_of(d.without("r01").plot.collinearity()))
