@@ -4,9 +4,9 @@ from regwidget.lab.answers import check_answer
 from regwidget.lab.exercise import Exercise
 from regwidget.lab.faults import FAULTS
 from regwidget.lab.feedback import Feedback
-from regwidget.lab.greenhouse import generate
-from regwidget.lab.line_up import Lineup, lineup
-from regwidget.lab.sand_box import Sandbox, sandbox
+from regwidget.lab.generation import generate
+from regwidget.lab.lineup_widget import Lineup, lineup
+from regwidget.lab.sandbox_widget import Sandbox, sandbox
 
 __all__ = [
     "FAULTS",

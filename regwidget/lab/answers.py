@@ -45,7 +45,7 @@ def check_answer(
     return Feedback(False, next(fitting, hint))
 
 
-def plain(answer: object) -> str:
+def normalized(answer: object) -> str:
     """Without capitals, outer quotes, a full stop, or the difference between a space and a hyphen."""
     return re.sub(r"(?<=\w)[-_](?=\w)|\s+", " ", str(answer).casefold()).strip(" '\"").rstrip(".")
 
@@ -58,5 +58,5 @@ def _same(answer: Any, expected: Any, tolerance: float) -> bool:
             return False
         allowed = 0 if isinstance(expected, int | np.integer) else tolerance * math.fabs(expected)
         return math.fabs(number - float(expected)) <= allowed
-    given, wanted = plain(answer), plain(expected)
+    given, wanted = normalized(answer), normalized(expected)
     return _TRUTHS.get(given, given) == _TRUTHS.get(wanted, wanted)

@@ -10,11 +10,11 @@ import pandas as pd
 from regwidget.diagnostics.facade import Diagnostics
 from regwidget.errors import RegwidgetError, listing, one_of
 from regwidget.lab import faults
-from regwidget.lab.answers import check_answer, plain
+from regwidget.lab.answer_key import AnswerKey, Truth
+from regwidget.lab.answers import check_answer, normalized
+from regwidget.lab.conversion import as_diagnostics
 from regwidget.lab.feedback import UNANSWERED, Feedback, is_blank
-from regwidget.lab.key import Key, Truth
 from regwidget.lab.matching import match
-from regwidget.lab.models import as_diagnostics
 from regwidget.lab.repairs import check_repair
 from regwidget.lab.selections import check_cases
 from regwidget.models.selecting import cases_labelled
@@ -49,14 +49,14 @@ class Exercise:
         found = match(repaired._fit, self._model._fit, np.empty(0, dtype=np.intp))
         if found is None or not np.isin(found.rows, self._model._fit.cases).all():
             raise RegwidgetError("The solution must be fitted to the model's own cases, or some of them.")
-        self._key = key = Key(fault, self._model._fit, repaired._fit, found.rows)
-        if fault in ("outlier", "cluster") and not len(key.culprits):
+        self._key = key = AnswerKey(fault, self._model._fit, repaired._fit, found.rows)
+        if fault in ("outlier", "cluster") and not len(key.bad_cases):
             raise RegwidgetError(
                 "The solution must say which cases are at fault, as in model.without([...])."
             )
         if predictor is not None:
             one_of("The predictor", predictor, [one.name for one in key.predictors])
-        labels = key.original.design.table.labels_of(key.culprits)
+        labels = key.original.design.table.labels_of(key.bad_cases)
         self._truth = Truth(fault, predictor, labels, repaired, explanation or faults.fault(fault).right)
         self._explorers: WeakSet[Explorer] = WeakSet()
         self._revealed = False
@@ -108,7 +108,7 @@ class Exercise:
         """
         if is_blank(labels):
             return UNANSWERED
-        return self._reminding(self._check_selection(labels), labels, "type the labels out")
+        return self._with_reminder(self._check_selection(labels), labels, "type the labels out")
 
     def check_model(self, model: Any) -> Feedback:
         """Check a repair: a `Diagnostics`, an explorer or a statsmodels result. Any sound one passes."""
@@ -125,18 +125,18 @@ class Exercise:
                 feedback = check_repair(as_diagnostics(model)._fit, self._key)
             except RegwidgetError as error:
                 return Feedback(False, f"This model cannot be checked. {error}")
-        return self._reminding(feedback, model, "hand in what Copy code gives")
+        return self._with_reminder(feedback, model, "hand in what Copy code gives")
 
     def __repr__(self) -> str:
         return f"<Exercise: {self._model.formula}, {self._key.original.size:,} cases>"
 
     def _check_predictor(self, answer: Any) -> Feedback:
         names, right = [one.name for one in self._key.predictors], self._truth.predictor
-        if plain(answer) not in map(plain, [*names, "none"]):
+        if normalized(answer) not in map(normalized, [*names, "none"]):
             return Feedback(
                 False, f"Answer with one name. The choices are {listing([*names, 'none'], most=20)}."
             )
-        hint = f"Set the panel of {plain(answer)} beside the others. In which is the pattern plainest?"
+        hint = f"Set the panel of {normalized(answer)} beside the others. In which is the pattern plainest?"
         if right is None:
             return check_answer(answer, "none", why="No single predictor is at fault.", hint=hint)
         hints = {"none": "The fault shows against one predictor. Compare their panels."}
@@ -146,7 +146,7 @@ class Exercise:
         original = self._key.original
         if isinstance(labels, Explorer | Diagnostics):
             fit = as_diagnostics(labels)._fit
-            if (found := match(fit, original, self._key.culprits)) is None:
+            if (found := match(fit, original, self._key.bad_cases)) is None:
                 return Feedback(
                     False, "That selection was made in other data. Start from this exercise's table."
                 )
@@ -159,7 +159,7 @@ class Exercise:
         except RegwidgetError as error:
             return Feedback(False, f"Give a list of labels, as ex.selected does. {error}")
 
-    def _reminding(self, feedback: Feedback, answer: Any, way: str) -> Feedback:
+    def _with_reminder(self, feedback: Feedback, answer: Any, way: str) -> Feedback:
         """An answer read from a live explorer passes now, and would fail when the notebook is graded."""
         labels = answer if isinstance(answer, list) and answer else None
         live = (answer is one or answer is one.current or labels == one.selected for one in self._explorers)

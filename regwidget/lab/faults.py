@@ -3,7 +3,7 @@
 import re
 from dataclasses import dataclass
 
-from regwidget.lab.answers import plain
+from regwidget.lab.answers import normalized
 
 
 @dataclass(frozen=True)
@@ -112,7 +112,7 @@ def fault(name: str) -> Fault:
 
 def faults_named(answer: object) -> list[str]:
     """The faults that a student's words stand for. A denial, such as `no outlier`, stands for none."""
-    text = plain(answer)
+    text = normalized(answer)
     found = [name for name, one in _BY_NAME.items() if re.search(rf"\b(?:{one.words})(?!\w)", text)]
     if found != ["none"] and re.search(r"\b(no|not)\b", text):
         return []

@@ -5,12 +5,12 @@ from dataclasses import replace
 import numpy as np
 
 from regwidget.arrays import Floats, Ints, Mask
+from regwidget.lab.answer_key import AnswerKey
+from regwidget.lab.false_repairs import objection
+from regwidget.lab.fault_tests import OF_THE_MEAN, fault_tests
 from regwidget.lab.faults import fault
 from regwidget.lab.feedback import Feedback
-from regwidget.lab.key import Key
 from regwidget.lab.matching import Match, is_monotone, match, response_by_row
-from regwidget.lab.shortcuts import objection
-from regwidget.lab.symptoms import OF_THE_MEAN, symptoms
 from regwidget.models.bootstrap import Bootstrap
 from regwidget.models.fit import Fit
 from regwidget.models.sandwich import Clustered, Heteroscedastic, Serial
@@ -29,10 +29,10 @@ _NEEDLESS = Feedback(
 )
 
 
-def check_repair(fit: Fit, key: Key) -> Feedback:
-    if (found := match(fit, key.original, key.culprits)) is None:
+def check_repair(fit: Fit, key: AnswerKey) -> Feedback:
+    if (found := match(fit, key.original, key.bad_cases)) is None:
         return Feedback(False, _OTHER_DATA)
-    series, sound = response_by_row(key.original), ~np.isin(found.rows, key.culprits) & ~found.edited
+    series, sound = response_by_row(key.original), ~np.isin(found.rows, key.bad_cases) & ~found.edited
     differenced = found.rho is not None and key.fault == "autocorrelation"
     if not differenced and not is_monotone(fit.response[sound], series[found.rows[sound]]):
         return Feedback(
@@ -49,15 +49,17 @@ def check_repair(fit: Fit, key: Key) -> Feedback:
     recoded = key.fault == "collinearity" and fit.design.names != key.original.design.names
     if unchanged and not recoded and fit.design.specification.errors is None:
         return Feedback(False, "This is the model that you were given, and it has a fault. Repair it first.")
-    suspects = np.isin(found.rows, key.culprits) & ~found.edited
+    suspects = np.isin(found.rows, key.bad_cases) & ~found.edited
     if suspects.any():
-        if text := _still_pulling(fit, suspects, key):
+        if text := _remaining_influence(fit, suspects, key):
             return Feedback(False, text)
         fit = fit.without(fit.cases[suspects])
-    return _judged(fit, found.rows[~suspects], key, found.rho, corrected=bool(found.edited.any()))
+    return _check_remaining_faults(
+        fit, found.rows[~suspects], key, found.rho, corrected=bool(found.edited.any())
+    )
 
 
-def _is_unchanged(fit: Fit, found: Match, key: Key) -> bool:
+def _is_unchanged(fit: Fit, found: Match, key: AnswerKey) -> bool:
     first = key.original
     return np.array_equal(np.sort(found.rows), first.cases) and bool(
         np.allclose(
@@ -66,7 +68,7 @@ def _is_unchanged(fit: Fit, found: Match, key: Key) -> bool:
     )
 
 
-def _still_pulling(fit: Fit, suspects: Mask, key: Key) -> str:
+def _remaining_influence(fit: Fit, suspects: Mask, key: AnswerKey) -> str:
     """Bad cases may stay in if they have an indicator of their own, or little weight and little pull."""
     if np.abs(fit.residualize(suspects.astype(float))).max() < 1e-6:
         return ""
@@ -76,7 +78,7 @@ def _still_pulling(fit: Fit, suspects: Mask, key: Key) -> str:
         shift = rest.whiten(rest.fitted - fit.fitted[~suspects])
         if shift @ shift < rest.rank * rest.dispersion:
             return ""
-    if suspects.sum() < len(key.culprits):
+    if suspects.sum() < len(key.bad_cases):
         return (
             "You have dealt with some of the cases that do not belong, but those that are left pull the "
             "fit just the same way. Look again at their neighbours."
@@ -92,7 +94,9 @@ def _still_pulling(fit: Fit, suspects: Mask, key: Key) -> str:
     )
 
 
-def _judged(fit: Fit, rows: Ints, key: Key, rho: float | None, *, corrected: bool) -> Feedback:
+def _check_remaining_faults(
+    fit: Fit, rows: Ints, key: AnswerKey, rho: float | None, *, corrected: bool
+) -> Feedback:
     predictors = [one.take(rows) for one in key.predictors]
     if rho is not None:
         before = [one.take(np.maximum(rows - 1, 0)).values for one in key.predictors]
@@ -100,7 +104,7 @@ def _judged(fit: Fit, rows: Ints, key: Key, rho: float | None, *, corrected: boo
             replace(one, values=one.values - rho * last, levels=None)
             for one, last in zip(predictors, before, strict=True)
         ]
-    signs = symptoms(fit, predictors, rows)
+    tests = fault_tests(fit, predictors, rows)
     allowed_for = _errors_allow(fit, rows)
     excused = allowed_for | (
         {"outlier"} if "fan" in allowed_for or "robust_weight" in fit.statistics else set()
@@ -111,20 +115,20 @@ def _judged(fit: Fit, rows: Ints, key: Key, rho: float | None, *, corrected: boo
         excused.add("collinearity")
     left = [
         name
-        for name, sign in signs.items()
-        if name not in excused and sign.p_value < min(LEVEL, key.baseline[name].p_value / 10)
+        for name, test in tests.items()
+        if name not in excused and test.p_value < min(LEVEL, key.baseline[name].p_value / 10)
     ]
     if "omission" in left:
-        return Feedback(False, f"{signs['omission'].sentence} Put it back.")
+        return Feedback(False, f"{tests['omission'].sentence} Put it back.")
     if key.fault in left:
         useless = fit.design.specification.errors is not None
         aside = " Standard errors of this kind do not allow for that." if useless else ""
-        return Feedback(False, f"{signs[key.fault].sentence}{aside} {fault(key.fault).repair}")
+        return Feedback(False, f"{tests[key.fault].sentence}{aside} {fault(key.fault).repair}")
     if left:
         return Feedback(
             False,
             "The first fault no longer shows, but your change has brought another. "
-            f"{signs[left[0]].sentence} Undo it and try a repair that goes to the cause, or repair this too.",
+            f"{tests[left[0]].sentence} Undo it and try a repair that goes to the cause, or repair this too.",
         )
     text = "The fault is gone, and no other has taken its place."
     if key.fault in allowed_for:
@@ -134,7 +138,7 @@ def _judged(fit: Fit, rows: Ints, key: Key, rho: float | None, *, corrected: boo
     )
 
 
-def _holds_the_true_mean(fit: Fit, rows: Ints, key: Key) -> bool:
+def _holds_the_true_mean(fit: Fit, rows: Ints, key: AnswerKey) -> bool:
     """Then a test of the mean could only raise a false alarm, as faulty errors often make it do."""
     solution = key.solution
     if not (fit.traits.identity_link and solution.traits.identity_link):

@@ -4,14 +4,14 @@ import numpy as np
 
 from regwidget.arrays import Ints
 from regwidget.errors import counted, listing
+from regwidget.lab.answer_key import AnswerKey
 from regwidget.lab.feedback import Feedback
-from regwidget.lab.key import Key
 
 
-def check_cases(chosen: Ints, key: Key) -> Feedback:
-    extra, missed = np.setdiff1d(chosen, key.culprits), np.setdiff1d(key.culprits, chosen)
+def check_cases(chosen: Ints, key: AnswerKey) -> Feedback:
+    extra, missed = np.setdiff1d(chosen, key.bad_cases), np.setdiff1d(key.bad_cases, chosen)
     if len(extra):
-        return Feedback(False, _innocent(extra, key, found=len(missed) < len(key.culprits)))
+        return Feedback(False, _hint_for_sound_cases(extra, key, found=len(missed) < len(key.bad_cases)))
     if not len(chosen) and len(missed):
         return Feedback(False, "You have selected nothing, but not every case belongs. Look at the AV plots.")
     if len(missed):
@@ -25,8 +25,8 @@ def check_cases(chosen: Ints, key: Key) -> Feedback:
     return Feedback(True, f"Without {listing(key.texts(chosen))}, the other cases agree with one another.")
 
 
-def _innocent(extra: Ints, key: Key, *, found: bool) -> str:
-    if not len(key.culprits):
+def _hint_for_sound_cases(extra: Ints, key: AnswerKey, *, found: bool) -> str:
+    if not len(key.bad_cases):
         return (
             "No case is to blame here. In any sample some residual is the largest. Is there a pattern in "
             "all the cases, or nothing at all?"

@@ -77,12 +77,12 @@ def _curves(panel: Panel) -> list[str]:
     sentences = []
     for role, name in _CURVES.items():
         lines = [mark for mark in panel.marks if isinstance(mark, Line) and mark.role == role]
-        if len(lines) == 1 and (course := _course(lines[0])):
-            sentences.append(f"The {name} {course}")
+        if len(lines) == 1 and (trend := _trend(lines[0])):
+            sentences.append(f"The {name} {trend}")
     return sentences
 
 
-def _course(line: Line) -> str:
+def _trend(line: Line) -> str:
     step = max(len(line.x) // 500, 1)
     x, y = line.x[::step], line.y[::step]
     finite = np.isfinite(x) & np.isfinite(y)

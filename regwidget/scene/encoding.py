@@ -47,15 +47,18 @@ def encode_overlay(
 ) -> Encoded:
     """The `Overlay`: the marks of `refit` that are drawn again, and a remote drawing's selected points."""
     again = [mark for mark in refit.marks if STYLES[mark.role].refits] if refit else []
-    lit = []
+    points = []
     if len(selected) and is_remote(panel, budget=budget):
         cases = np.asarray(selected, dtype=np.intp)
-        lit = [_subset(replace(m, group=None), selected_points(m, cases)) for m in brushable(panel)]
-        lit = [mark for mark in lit if len(mark.x)]
-    if not again and not lit:
+        points = [_subset(replace(m, group=None), selected_points(m, cases)) for m in brushable(panel)]
+        points = [mark for mark in points if len(mark.x)]
+    if not again and not points:
         return {"refit": [], "selected": []}
     view = View.of(panel, window)
-    return {"refit": _marks(again, view, budget), "selected": _marks(lit, view, min(budget, MOST_SELECTED))}
+    return {
+        "refit": _marks(again, view, budget),
+        "selected": _marks(points, view, min(budget, MOST_SELECTED)),
+    }
 
 
 def is_remote(panel: Panel, *, budget: int = BUDGET) -> bool:

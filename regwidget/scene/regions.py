@@ -9,7 +9,7 @@ import numpy as np
 from regwidget.arrays import Floats, Ints, Mask
 from regwidget.scene.marks import Points
 from regwidget.scene.panels import Panel
-from regwidget.scene.view import straightened
+from regwidget.scene.view import linearized
 
 MOST_VERTICES = 5_000
 _STRIPS = 255
@@ -28,8 +28,8 @@ def cases_in(panel: Panel, region: Mapping[str, object]) -> Ints:
     for mark in brushable(panel):
         inside = _in_box(panel, mark, (x.min(), x.max()), (y.min(), y.max()))
         if shape == "polygon":
-            across = straightened(mark.x[inside], panel.x.log), straightened(x, panel.x.log)
-            up = straightened(mark.y[inside], panel.y.log), straightened(y, panel.y.log)
+            across = linearized(mark.x[inside], panel.x.log), linearized(x, panel.x.log)
+            up = linearized(mark.y[inside], panel.y.log), linearized(y, panel.y.log)
             inside = inside[_in_polygon(across[0], up[0], across[1], up[1])]
         if mark.cases is not None:
             found.append(mark.cases[inside])

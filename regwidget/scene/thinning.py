@@ -6,7 +6,7 @@ import numpy as np
 
 from regwidget.arrays import Floats, Ints, Mask
 from regwidget.scene.marks import Band, Line, Rectangles, Segments
-from regwidget.scene.view import Range, View, straightened
+from regwidget.scene.view import Range, View, linearized
 
 COLUMNS = 1_200
 LONG = 4 * (COLUMNS + 2)
@@ -17,7 +17,7 @@ def thinned_line(line: Line, view: View) -> Line:
     """Keeps the first, the last, the lowest and the highest value of each passage through a column."""
     if len(line.x) <= LONG:
         return line
-    first, last = _passages(line.x, _drawable(line.y, view.y), view.x)
+    first, last = _runs(line.x, _drawable(line.y, view.y), view.x)
     if len(first) > LONG:  # a tangle, or a line full of gaps
         kept = _representatives(Segments(line.role, line.x[:-1], line.y[:-1], line.x[1:], line.y[1:]), view)
         x, y = (np.c_[v[kept], v[kept + 1], np.full(len(kept), np.nan)].ravel() for v in (line.x, line.y))
@@ -31,7 +31,7 @@ def thinned_band(band: Band, view: View) -> Band:
     if len(band.x) <= LONG:
         return band
     drawable = _drawable(band.lower, view.y) & _drawable(band.upper, view.y)
-    first, last = _passages(band.x, drawable, view.x)
+    first, last = _runs(band.x, drawable, view.x)
     if len(first) > LONG:  # out of order, or with gaps too fine to see
         kept = np.flatnonzero(drawable & _drawable(band.x, view.x))
         kept = kept[np.argsort(band.x[kept])]
@@ -58,10 +58,10 @@ def thinned_boxes(mark: Segments | Rectangles, view: View) -> Segments | Rectang
 
 
 def _drawable(values: Floats, axis: Range) -> Mask:
-    return np.isfinite(straightened(values, axis.log))
+    return np.isfinite(linearized(values, axis.log))
 
 
-def _passages(x: Floats, drawable: Mask, axis: Range) -> tuple[Ints, Ints]:
+def _runs(x: Floats, drawable: Mask, axis: Range) -> tuple[Ints, Ints]:
     """The first and last position of each run of vertices that share a column, or that are a gap."""
     column = axis.bins(x, COLUMNS)
     column[~(drawable & _drawable(x, axis))] = -1

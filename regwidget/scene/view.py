@@ -13,7 +13,7 @@ from regwidget.scene.panels import Panel
 Window = tuple[Interval, Interval]
 
 
-def straightened(values: Floats, log: bool) -> Floats:
+def linearized(values: Floats, log: bool) -> Floats:
     """The values on the scale where the axis is linear. Those that a log axis cannot show are not finite."""
     if not log:
         return values
@@ -35,7 +35,7 @@ class Range:
         """How far along the range each value is, from 0 to `whole`."""
         low, high = np.log10([self.low, self.high]) if self.log else (self.low, self.high)
         with np.errstate(all="ignore"):
-            shares: Floats = np.subtract(straightened(values, self.log), low, dtype=float)
+            shares: Floats = np.subtract(linearized(values, self.log), low, dtype=float)
             shares *= whole / (high - low)
         return shares
 

@@ -17,10 +17,10 @@ from regwidget.models.selecting import cases_labelled
 from regwidget.session.conversation import Conversation
 from regwidget.session.state import Session
 from regwidget.session.tabs import checked_tabs
-from regwidget.widget import still
+from regwidget.widget import fallback
 from regwidget.widget.assets import asset
-from regwidget.widget.link import SessionLink
-from regwidget.widget.mirror import Mirror, Mirrored
+from regwidget.widget.figure_link import SessionLink
+from regwidget.widget.traits import SessionTrait, TraitSync
 from regwidget.widget.wire import pack
 
 if TYPE_CHECKING:
@@ -32,7 +32,7 @@ class _Live(NamedTuple):
 
     session: Session
     conversation: Conversation
-    mirror: Mirror
+    traits: TraitSync
 
 
 class Explorer(anywidget.AnyWidget):
@@ -45,10 +45,10 @@ class Explorer(anywidget.AnyWidget):
     _css = asset("explorer.css")
 
     # None of these is synced: the browser gets messages, so that a saved notebook holds no data.
-    selected = Mirrored(help="The labels of the selected cases.")
-    tab = Mirrored(help="The name of the open tab.")
-    tabs = Mirrored(help="The names of the tabs on offer.")
-    current = Mirrored(read_only=True, help="The `Diagnostics` after all exclusions and remedies.")
+    selected = SessionTrait(help="The labels of the selected cases.")
+    tab = SessionTrait(help="The name of the open tab.")
+    tabs = SessionTrait(help="The names of the tabs on offer.")
+    current = SessionTrait(read_only=True, help="The `Diagnostics` after all exclusions and remedies.")
     # For a page that has the widget's saved state and no kernel.
     _picture = traitlets.Dict().tag(sync=True)
     _live: _Live | None = None
@@ -61,7 +61,7 @@ class Explorer(anywidget.AnyWidget):
         self._figures: weakref.WeakSet[Figure] = weakref.WeakSet()
         super().__init__()
         self._own_layout = self.layout
-        self._live = _Live(session, Conversation(session), Mirror(session, self._trait_values))
+        self._live = _Live(session, Conversation(session), TraitSync(session, self._trait_values))
         session.watchers.append(self._changed)
         self.on_msg(Explorer._receive)
 
@@ -137,7 +137,7 @@ class Explorer(anywidget.AnyWidget):
                 live.session.watchers.clear()
                 live.session.fit.release()
                 self._trait_values.update(current=None, selected=[], _picture={})
-                self._tell_page({"closed": True})
+                self._send_message({"closed": True})
             super().close()
             self._own_layout.close()
 
@@ -149,9 +149,9 @@ class Explorer(anywidget.AnyWidget):
         if self._live is None:
             return None
         data, metadata = super()._repr_mimebundle_(**keywords) or ({}, {})
-        self._picture = picture = still.picture(self._live.session, self._live.conversation)
+        self._picture = picture = fallback.picture(self._live.session, self._live.conversation)
         data["text/plain"] = repr(self)  # Older releases of anywidget cut it short.
-        data["text/html"] = still.page(self.current._repr_html_(), picture)
+        data["text/html"] = fallback.html(self.current._repr_html_(), picture)
         if picture:
             data["image/png"], metadata["image/png"] = picture["png"], {"width": picture["width"]}
         return data, metadata
@@ -170,7 +170,7 @@ class Explorer(anywidget.AnyWidget):
                     outermost = not self._depth
         finally:
             if outermost:
-                self._tell_observers()
+                self._run_observers()
 
     def _assign(self, name: str, value: Any) -> None:
         """`current` is read-only, but `hold_trait_notifications` assigns again all that changed."""
@@ -185,15 +185,15 @@ class Explorer(anywidget.AnyWidget):
     def _changed(self, parts: tuple[str, ...]) -> None:
         if self._live is None:
             return
-        self._live.mirror.copy()
+        self._live.traits.copy()
         if parts and not self._answering:
-            self._tell_page({"versions": dict(self._session.versions)})
+            self._send_message({"versions": dict(self._session.versions)})
 
-    def _tell_observers(self) -> None:
+    def _run_observers(self) -> None:
         if self._live is not None:
-            self._live.mirror.tell(self._notify_trait)
+            self._live.traits.notify_changes(self._notify_trait)
 
-    def _tell_page(self, message: dict[str, Any]) -> None:
+    def _send_message(self, message: dict[str, Any]) -> None:
         self.send(*pack(message))
 
     def _receive(self, message: object, buffers: Sequence[Any]) -> None:
@@ -208,10 +208,10 @@ class Explorer(anywidget.AnyWidget):
                 finally:
                     self._answering = False
                 if reply is not None:
-                    self._tell_page(reply)
+                    self._send_message(reply)
                 replied = True
         except Exception as error:
             # Most hosts hide what a widget's callback raises. ipywidgets logs the traceback.
             if replied:
-                self._tell_page({"notice": f"Your observer raised {type(error).__name__}: {error}"[:300]})
+                self._send_message({"notice": f"Your observer raised {type(error).__name__}: {error}"[:300]})
             raise

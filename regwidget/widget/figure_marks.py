@@ -29,7 +29,7 @@ _LETTER, _LINE = 0.014, 0.045
 _LEAST_BUBBLE = 0.015
 
 
-def tint(role: Role, group: int | None = None) -> str:
+def css_colour(role: Role, group: int | None = None) -> str:
     light = colour(role, group)
     return _THEMED.get(light, light)
 
@@ -77,20 +77,21 @@ def positions(points: Points) -> dict[str, Any]:
     return {"x": np.asarray(points.x, dtype=float), "y": np.asarray(points.y, dtype=float), "size": size}
 
 
-def scatter(points: Points, scales: Scales, *, lit: bool = False) -> Any:
-    """With `lit`, in the colour of the selection."""
+def scatter(points: Points, scales: Scales, *, selected: bool = False) -> Any:
+    """With `selected`, in the colour of the selection."""
     groups = [None] if points.group is None or not len(points.x) else points.group.tolist()
-    bubbles, hollow, crowded = points.size is not None, STYLES[points.role].hollow, lit or len(points.x) > 500
+    bubbles, hollow = points.size is not None, STYLES[points.role].hollow
+    crowded = selected or len(points.x) > 500
     return bqplot.Scatter(
         **positions(points),
         scales=scales if bubbles else {side: scales[side] for side in "xy"},
-        colors=[SELECTED] if lit else [tint(points.role, group) for group in groups],
-        opacities=[1.0 if lit or hollow else 0.4 if bubbles or crowded else 0.75],
+        colors=[SELECTED] if selected else [css_colour(points.role, group) for group in groups],
+        opacities=[1.0 if selected or hollow else 0.4 if bubbles or crowded else 0.75],
         fill=not hollow,
         stroke_width=1.0 if hollow or bubbles else 0.0,
         default_size=900 if bubbles else 14 if crowded else 36,
         selected_style={"fill": SELECTED, "stroke": SELECTED, "opacity": 1},
-        labels=["selected" if lit else points.role],
+        labels=["selected" if selected else points.role],
     )
 
 
@@ -122,7 +123,7 @@ def outline(mark: Path, view: View) -> dict[str, Floats]:
 
 def lines(mark: Path, view: View, scales: Scales, *, dashed: bool = False) -> Any:
     style, area = STYLES[mark.role], isinstance(mark, Band | Rectangles)
-    shade = tint(mark.role, mark.group if isinstance(mark, Line | Band) else None)
+    shade = css_colour(mark.role, mark.group if isinstance(mark, Line | Band) else None)
     return bqplot.Lines(
         **outline(mark, view),
         scales={side: scales[side] for side in "xy"},
@@ -136,7 +137,7 @@ def lines(mark: Path, view: View, scales: Scales, *, dashed: bool = False) -> An
     )
 
 
-def rule_name(rule: Rule, view: View) -> Text:
+def rule_label(rule: Rule, view: View) -> Text:
     """Just inside the top or the right end of the rule."""
     low, high = (view.y.low, view.y.high) if rule.axis == "x" else (view.x.low, view.x.high)
     log = (view.y if rule.axis == "x" else view.x).log
@@ -145,25 +146,27 @@ def rule_name(rule: Rule, view: View) -> Text:
     return Text(rule.role, np.array([x], dtype=float), np.array([y], dtype=float), (rule.text,))
 
 
-def lettering(role: Role, scales: Scales, *, lit: bool = False) -> tuple[Any, Any]:
-    """Two empty label marks for `write`: one for text to the right of its point, and one to the left."""
+def label_marks(role: Role, scales: Scales, *, selected: bool = False) -> tuple[Any, Any]:
+    """Empty marks for `place_labels`: one for text to the right of its point, and one to the left."""
     right, left = (
         bqplot.Label(
             scales={side: scales[side] for side in "xy"},
-            colors=[tint(role)],
+            colors=[css_colour(role)],
             default_size=11,
-            font_weight="bold" if lit else "normal",
+            font_weight="bold" if selected else "normal",
             align=align,
             x_offset=offset,
             y_offset=-7,
-            labels=["selected label" if lit else role],
+            labels=["selected label" if selected else role],
         )
         for align, offset in (("start", 6), ("end", -6))
     )
     return right, left
 
 
-def write(pair: tuple[Any, Any], text: Text, view: View, taken: list[tuple[float, float, float]]) -> None:
+def place_labels(
+    pair: tuple[Any, Any], text: Text, view: View, taken: list[tuple[float, float, float]]
+) -> None:
     """Put each text on a side of its point where it is clear of what is `taken`, and add it to that."""
     sides: tuple[list[int], list[int]] = ([], [])
     shown = np.flatnonzero(in_view(text.x, text.y, view))[:MOST_LABELS]
@@ -181,7 +184,7 @@ def write(pair: tuple[Any, Any], text: Text, view: View, taken: list[tuple[float
             mark.text = np.array([text.text[k][:30] for k in side], dtype=str)
 
 
-def sentence(text: str, *, above: bool, pixels: int) -> Any:
+def caption(text: str, *, above: bool, pixels: int) -> Any:
     """A line of text that many pixels over or under the panel, on the figure's own scales of 0 to 1."""
     return bqplot.Label(
         x=[0.0],
@@ -189,7 +192,7 @@ def sentence(text: str, *, above: bool, pixels: int) -> Any:
         text=[text],
         y_offset=-pixels if above else pixels,
         scales={},
-        colors=[tint("note")],
+        colors=[css_colour("note")],
         default_size=11,
         font_weight="normal",
         apply_clip=False,

@@ -18,7 +18,7 @@ from regwidget.widget import figure_marks as draw
 from regwidget.widget.figure import Link
 from regwidget.widget.figure_axes import scale_and_axis, tick_width
 
-MOST_NAMED = 8
+MOST_LABELLED = 8
 """A selection of up to this many cases is labelled."""
 _LINE = 15
 _LETTERS = 80
@@ -52,15 +52,13 @@ class FigureView:
 
         statistics = [f"{each.label}: {each.text}" for each in self._panel.statistics]
         heading = [
-            draw.sentence(text, above=True, pixels=10 + _LINE * k)
+            draw.caption(text, above=True, pixels=10 + _LINE * k)
             for k, text in enumerate(["", *statistics[::-1]])
         ]
         self._refit_line = heading[0]
         under = int(x_axis.label_offset.removesuffix("px")) + 10
         lines = [line for note in (self._panel.message, *notes) for line in textwrap.wrap(note, _LETTERS)]
-        foot = [
-            draw.sentence(line, above=False, pixels=under + 8 + _LINE * k) for k, line in enumerate(lines)
-        ]
+        foot = [draw.caption(line, above=False, pixels=under + 8 + _LINE * k) for k, line in enumerate(lines)]
         with self.figure.hold_sync():
             self.figure.title = self._panel.title
             self.figure.fig_margin = {
@@ -88,7 +86,7 @@ class FigureView:
                 shown = draw.shown_points(mark, view, texts)
                 points.append(draw.scatter(draw.subset(mark, shown), scales))
                 if mark in brushable(panel):
-                    extra = draw.scatter(draw.subset(mark, shown[:0]), scales, lit=True)
+                    extra = draw.scatter(draw.subset(mark, shown[:0]), scales, selected=True)
                     self._points.append((mark, shown, points[-1], extra))
                 if len(shown) < np.count_nonzero(draw.in_view(mark.x, mark.y, view)):
                     notes.append(
@@ -100,13 +98,13 @@ class FigureView:
             elif not isinstance(mark, Text):
                 under.append(draw.lines(mark, view, scales))
         self._taken: list[tuple[float, float, float]] = []
-        rules = [draw.rule_name(mark, view) for mark in panel.marks if isinstance(mark, Rule) and mark.text]
+        rules = [draw.rule_label(mark, view) for mark in panel.marks if isinstance(mark, Rule) and mark.text]
         for text in (*texts, *rules):
-            pair = draw.lettering(text.role, scales)
-            draw.write(pair, text, view, self._taken)
+            pair = draw.label_marks(text.role, scales)
+            draw.place_labels(pair, text, view, self._taken)
             over += pair
-        self._names = draw.lettering("label", scales, lit=True)
-        return [*under, *points, *(extra for *_, extra in self._points), *over, *self._names], notes
+        self._labels = draw.label_marks("label", scales, selected=True)
+        return [*under, *points, *(extra for *_, extra in self._points), *over, *self._labels], notes
 
     def _brushed(self, _: object) -> None:
         x, y = self._brush.selected_x, self._brush.selected_y
@@ -131,28 +129,28 @@ class FigureView:
         selected = self._link.selected_cases()
         for mark, shown, scatter, extra in self._points:
             chosen = selected_points(mark, selected)
-            lit = np.flatnonzero(is_in(shown, chosen))
-            scatter.selected = lit if len(lit) else None
+            highlighted = np.flatnonzero(is_in(shown, chosen))
+            scatter.selected = highlighted if len(highlighted) else None
             hidden = draw.subset(mark, chosen[~is_in(chosen, shown)])
             if len(hidden.x) or len(extra.x):
                 with extra.hold_sync():
                     kept = draw.subset(hidden, draw.shown_points(hidden, self._view))
                     for name, values in draw.positions(kept).items():
                         setattr(extra, name, values)
-        self._name(selected if len(selected) <= MOST_NAMED else selected[:0])
+        self._label_selection(selected if len(selected) <= MOST_LABELLED else selected[:0])
         self._show_refit(self._computed(True) if len(selected) and self._panel.marks else Panel())
 
-    def _name(self, cases: Ints) -> None:
+    def _label_selection(self, cases: Ints) -> None:
         for mark in self._panel.marks:
             if isinstance(mark, Text) and mark.cases is not None:
                 cases = cases[~is_in(cases, mark.cases)]
         x, y, names = np.empty(0), np.empty(0), []
         for mark, *_ in self._points:
             if mark.cases is not None and len(cases):
-                at = selected_points(mark, cases)[:MOST_NAMED]
+                at = selected_points(mark, cases)[:MOST_LABELLED]
                 x, y = np.r_[x, mark.x[at]], np.r_[y, mark.y[at]]
                 names += self._link.label_texts(mark.cases[at])
-        draw.write(self._names, Text("label", x, y, tuple(names)), self._view, list(self._taken))
+        draw.place_labels(self._labels, Text("label", x, y, tuple(names)), self._view, list(self._taken))
 
     def _show_refit(self, preview: Panel) -> None:
         seen: set[tuple[object, ...]] = set()

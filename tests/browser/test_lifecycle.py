@@ -127,7 +127,7 @@ def test_reopened_without_its_kernel(chromium, jupyter, with_state):
     import nbformat
     from nbclient import NotebookClient
 
-    setup = "import regwidget as rw, regwidget.widget.still as still; still.PATIENCE = 60"
+    setup = "import regwidget as rw, regwidget.widget.fallback as fallback; fallback.TIMEOUT = 60"
     name = jupyter.new_notebook()
     notebook = nbformat.read(jupyter.folder / name, 4)
     notebook.cells[0].source = f"{setup}\nrw.explore({ARGUMENTS})"

@@ -14,7 +14,7 @@ from PIL import Image
 import regwidget as rw
 from regwidget.scene import Axis, Panel, Points
 from regwidget.session.stage import Stage
-from regwidget.widget import still, thumbnail
+from regwidget.widget import fallback, thumbnail
 
 WIDGET = "application/vnd.jupyter.widget-view+json"
 TABLE = """
@@ -31,7 +31,7 @@ table = namespace["table"]
 
 @pytest.fixture(autouse=True)
 def patient(monkeypatch):
-    monkeypatch.setattr(still, "PATIENCE", 60)
+    monkeypatch.setattr(fallback, "TIMEOUT", 60)
 
 
 def output(explorer):
@@ -105,11 +105,11 @@ def test_a_fault_in_the_picture_leaves_the_rest(monkeypatch):
 def test_display_does_not_wait_for_a_slow_panel(monkeypatch):
     released, panel = threading.Event(), Stage.panel
     monkeypatch.setattr(Stage, "panel", lambda stage, name: released.wait(60) and panel(stage, name))
-    monkeypatch.setattr(still, "PATIENCE", 0.1)
+    monkeypatch.setattr(fallback, "TIMEOUT", 0.1)
     explorer = rw.explore("y ~ a", table(20))
     assert "image/png" not in output(explorer)
     released.set()
-    monkeypatch.setattr(still, "PATIENCE", 60)
+    monkeypatch.setattr(fallback, "TIMEOUT", 60)
     assert "image/png" in output(explorer)
 
 
@@ -127,7 +127,7 @@ def test_an_executed_notebook_and_its_exports():
     from nbclient import NotebookClient
     from nbconvert import HTMLExporter, MarkdownExporter
 
-    setup = TABLE + "import regwidget.widget.still; regwidget.widget.still.PATIENCE = 60"
+    setup = TABLE + "import regwidget.widget.fallback; regwidget.widget.fallback.TIMEOUT = 60"
     cells = [setup, "rw.explore('y ~ a + b', table(200_000))"]
     notebook = nbformat.v4.new_notebook(cells=list(map(nbformat.v4.new_code_cell, cells)))
     NotebookClient(notebook, kernel_name="python3").execute()

@@ -13,6 +13,6 @@ __all__ = ["render"]
 
 def render(scene: Scene, panels: Mapping[str, Panel], *, size: tuple[float, float] | None = None) -> "Figure":
     """Draw the scene's computed `panels`. `size` is the width and height in inches. pyplot is not used."""
-    from regwidget.scene.static.page import page
+    from regwidget.scene.static.layout import lay_out
 
-    return page(scene, panels, size)
+    return lay_out(scene, panels, size)

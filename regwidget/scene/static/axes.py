@@ -10,13 +10,13 @@ from matplotlib.axes import Axes
 from regwidget.scene.extent import Side, limits
 from regwidget.scene.palette import GRID, TONES
 from regwidget.scene.panels import Panel
-from regwidget.scene.static.lettering import NORMAL, SMALL, plain, shortened, wrapped
+from regwidget.scene.static.text import NORMAL, SMALL, shortened, text_style, wrapped
 
 _CALENDAR = (-700_000, 2_900_000)
 """The days since 1970 that matplotlib can show as dates."""
 
 
-def frame(axes: Axes, panel: Panel, side: Side, inches: float, *, titled: bool) -> None:
+def set_up_axis(axes: Axes, panel: Panel, side: Side, inches: float, *, titled: bool) -> None:
     """Set up one axis, which will be about `inches` long."""
     scale, axis = (panel.x, axes.xaxis) if side == "x" else (panel.y, axes.yaxis)
     low, high = limits(panel, side)
@@ -32,14 +32,16 @@ def frame(axes: Axes, panel: Panel, side: Side, inches: float, *, titled: bool) 
     else:
         _numbers(axis, low, high, inches, across=side == "x", log=scale.log, whole=scale.whole)
     axis.set_tick_params(labelsize=SMALL, colors=TONES["muted"], length=3, width=0.6, pad=2, direction="out")
-    axis.get_offset_text().set(**plain(SMALL, "muted"))
+    axis.get_offset_text().set(**text_style("muted"))
     if scale.levels:
         axis.grid(visible=False)
         axis.set_tick_params(labelcolor=TONES["ink"])
     else:
         axis.grid(visible=True, color=GRID, linewidth=0.5, linestyle="-")
     if titled:
-        axis.set_label_text(wrapped(scale.title, inches + 0.2, NORMAL, most_lines=3), **plain(NORMAL))
+        axis.set_label_text(
+            wrapped(scale.title, inches + 0.2, NORMAL, most_lines=3), **text_style(size=NORMAL)
+        )
     else:
         axis.set_tick_params(label1On=False, length=0)
         axis.get_offset_text().set_visible(False)
@@ -52,7 +54,7 @@ def _levels(axis: Any, levels: tuple[str, ...], side: Side, inches: float) -> No
     if side == "x" and (max(map(len, texts)) + 1) * 0.07 > inches / len(texts):
         angle = 45 if inches / len(texts) > 0.18 else 90
         turn = {"rotation": angle, "ha": "right", "va": "center", "rotation_mode": "anchor"}
-    axis.set_ticks(list(shown), texts, **plain(), **turn)
+    axis.set_ticks(list(shown), texts, **text_style(), **turn)
 
 
 def _numbers(

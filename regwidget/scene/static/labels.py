@@ -12,7 +12,7 @@ from regwidget.scene.palette import TONES
 from regwidget.scene.panels import Panel
 from regwidget.scene.roles import STYLES, Role
 from regwidget.scene.static.drawing import radii
-from regwidget.scene.static.lettering import SMALL, plain, shortened
+from regwidget.scene.static.text import shortened, text_style
 
 MOST_LABELS = 150
 _DIRECTIONS = np.array([(1, 0), (-1, 0), (0, 1), (0, -1), (1, 1), (-1, 1), (1, -1), (-1, -1)])
@@ -25,7 +25,7 @@ Candidates = Callable[[Floats, Floats], tuple[Floats, Floats]]
 """From a text's anchor and half its size: the centres that it may have, and what each costs."""
 
 
-class _Room:
+class _LabelPlacer:
     """What a panel already holds, in printer's points from its lower left corner."""
 
     def __init__(self, axes: Axes, panel: Panel, inches: float) -> None:
@@ -39,9 +39,9 @@ class _Room:
                 centres = self._position(mark.x[some], mark.y[some])
                 discs.append(np.c_[centres, radii(mark, inches)[some], np.ones(len(centres))])
             elif isinstance(mark, Line):
-                discs.append(self._beads(mark.x, mark.y))
+                discs.append(self._line_discs(mark.x, mark.y))
             elif isinstance(mark, Rule):
-                discs.append(self._beads(*self._ends(mark)))
+                discs.append(self._line_discs(*self._ends(mark)))
         self._discs = np.concatenate(discs)
 
     def label(self, text: str, x: float, y: float) -> None:
@@ -83,7 +83,7 @@ class _Room:
 
         self._place(shortened(text, 40), x, y, role, there)
 
-    def name(self, rule: Rule) -> None:
+    def rule_label(self, rule: Rule) -> None:
         def beside(anchor: Floats, half: Floats) -> tuple[Floats, Floats]:
             along = int(rule.axis == "x")
             back = np.repeat(np.linspace(0, self._size[along] - 2 * half[along] - 4, 9), 2)
@@ -99,7 +99,7 @@ class _Room:
         anchor = self._position(np.array([x]), np.array([y]))[0]
         if not ((anchor > -0.5) & (anchor < self._size + 0.5)).all():
             return False
-        style: dict[str, Any] = plain(SMALL, STYLES[role].tone) | {
+        style: dict[str, Any] = text_style(STYLES[role].tone) | {
             "ha": "center",
             "va": "center",
             "textcoords": "offset points",
@@ -136,7 +136,7 @@ class _Room:
         at, axes = np.full(2, float(rule.at)), self._axes
         return (at, np.array(axes.get_ylim())) if rule.axis == "x" else (np.array(axes.get_xlim()), at)
 
-    def _beads(self, x: Floats, y: Floats) -> Floats:
+    def _line_discs(self, x: Floats, y: Floats) -> Floats:
         """A line as discs at even steps along it."""
         path = self._position(x, y)
         path = path[np.isfinite(path).all(axis=1)].clip(-self._size, 2 * self._size)
@@ -155,12 +155,12 @@ def place_text(axes: Axes, panel: Panel, inches: float) -> None:
     if not texts and not rules:
         return
     with np.errstate(all="ignore"):
-        room = _Room(axes, panel, inches)
+        placer = _LabelPlacer(axes, panel, inches)
         for mark in sorted(texts, key=lambda mark: mark.role == "label"):
             for x, y, text in zip(mark.x, mark.y, mark.text[:MOST_LABELS], strict=False):
                 if mark.role == "label":
-                    room.label(text, x, y)
+                    placer.label(text, x, y)
                 else:
-                    room.note(text, x, y, mark.role)
+                    placer.note(text, x, y, mark.role)
         for rule in rules:
-            room.name(rule)
+            placer.rule_label(rule)

@@ -18,9 +18,9 @@ _OF_A_POINT = {"hat": "Leverage", "studentized": "Studentized residual", "cook":
 _OF_THE_LINE = ("Slope", "Intercept", "Residual SD", "R²")
 
 
-def sketch(points: pd.DataFrame, x: Axis, y: Axis, selected: int | None) -> dict[str, Any]:
+def sandbox_panels(points: pd.DataFrame, x: Axis, y: Axis, selected: int | None) -> dict[str, Any]:
     """`points` has the columns `x` and `y`. The format is `Sketch` in js/src/lab/sandbox.tsx."""
-    fit, message = line_through(points)
+    fit, message = fit_line(points)
     place = None if selected is None else int(points.index.get_indexer(pd.Index([selected]))[0])
     rest = None
     if fit is not None and place is not None and fit.hat[place] < 1:
@@ -50,7 +50,7 @@ def sketch(points: pd.DataFrame, x: Axis, y: Axis, selected: int | None) -> dict
     }
 
 
-def line_through(points: pd.DataFrame) -> tuple[Fit | None, str]:
+def fit_line(points: pd.DataFrame) -> tuple[Fit | None, str]:
     """The fit if there is one, and what the reader should know."""
     if len(points) < 3:
         return None, "It takes three points to fit a line and have a residual. Add some."

@@ -11,8 +11,8 @@ import traitlets
 from regwidget.diagnostics.entry import diagnose
 from regwidget.diagnostics.facade import Diagnostics
 from regwidget.errors import RegwidgetError, listing
-from regwidget.lab.board import Board
-from regwidget.lab.sketch import line_through, sketch
+from regwidget.lab.lab_widget import LabWidget
+from regwidget.lab.sandbox_panels import fit_line, sandbox_panels
 from regwidget.models.formula.tokens import quote
 from regwidget.models.table import Table
 from regwidget.scene import Axis
@@ -36,7 +36,7 @@ def sandbox(data: Any = None, *, x: str | None = None, y: str | None = None) -> 
     return Sandbox(data, x=x, y=y)
 
 
-class Sandbox(Board):
+class Sandbox(LabWidget):
     """Make one with `regwidget.lab.sandbox`. Whatever the mouse does can be done through these members."""
 
     _esm = asset("sandbox.js")
@@ -54,7 +54,7 @@ class Sandbox(Board):
     @property
     def current(self) -> Diagnostics:
         """The regression on the points as they now stand."""
-        fit, message = line_through(self._table(("x", "y")))
+        fit, message = fit_line(self._table(("x", "y")))
         if fit is None:
             raise RegwidgetError(message)
         return diagnose(self._formula, self._table(self._names))
@@ -65,7 +65,7 @@ class Sandbox(Board):
             if len(self._points) >= MOST_POINTS:
                 raise RegwidgetError(f"The sandbox holds {MOST_POINTS} points at most. Remove one first.")
             label = self._last + 1
-            self._points[label] = _place(x, y)
+            self._points[label] = _checked_point(x, y)
             self._last = label
             self._show(label)
             return label
@@ -73,13 +73,13 @@ class Sandbox(Board):
     def move(self, label: int, x: float, y: float) -> None:
         """Put the point with that number in another place."""
         with self._lock:
-            self._points[self._known(label)] = _place(x, y)
+            self._points[self._checked_label(label)] = _checked_point(x, y)
             self._show(int(label))
 
     def remove(self, label: int) -> None:
         """Take away the point with that number. The others keep theirs."""
         with self._lock:
-            del self._points[self._known(label)]
+            del self._points[self._checked_label(label)]
             self._show(None)
 
     def reset(self) -> None:
@@ -87,7 +87,7 @@ class Sandbox(Board):
         with self._lock:
             self._points, self._last = dict(enumerate(self._start, 1)), len(self._start)
             # There is most room on the right, where a point of high leverage can go.
-            self._limits = [_around(self._start, 0, 0.3, 1.4), _around(self._start, 1, 0.9, 1.4)]
+            self._limits = [_padded_range(self._start, 0, 0.3, 1.4), _padded_range(self._start, 1, 0.9, 1.4)]
             self._show(None)
 
     def to_code(self) -> str:
@@ -111,7 +111,7 @@ class Sandbox(Board):
         values = np.array(list(self._points.values()), dtype=float).reshape(-1, 2)
         return pd.DataFrame(values, index=pd.Index(list(self._points), dtype=int), columns=list(names))
 
-    def _known(self, label: Any) -> int:
+    def _checked_label(self, label: Any) -> int:
         if isinstance(label, bool) or not isinstance(label, Integral) or int(label) not in self._points:
             raise RegwidgetError(f"There is no point {label!r:.40}. Their numbers are the index of .data.")
         return int(label)
@@ -121,27 +121,29 @@ class Sandbox(Board):
         for side, (low, high) in enumerate(self._limits):
             values = [point[side] for point in self._points.values()]
             if values and (min(values) < low or max(values) > high):
-                self._limits[side] = _around([(low,), (high,), (min(values),), (max(values),)], 0, 0.05, 0.05)
+                self._limits[side] = _padded_range(
+                    [(low,), (high,), (min(values),), (max(values),)], 0, 0.05, 0.05
+                )
         self._changed()
         self.set_trait("data", self._table(self._names))
 
-    def _act(self, request: dict[str, Any]) -> None:
+    def _handle(self, request: dict[str, Any]) -> None:
         action, label, place = request.get("do"), request.get("label"), (request.get("x"), request.get("y"))
         if action == "add":
-            self.add(*_place(*place))
+            self.add(*_checked_point(*place))
         elif action == "move":
-            self.move(self._known(label), *_place(*place))
+            self.move(self._checked_label(label), *_checked_point(*place))
         elif action == "remove":
-            self.remove(self._known(label))
+            self.remove(self._checked_label(label))
         elif action == "reset":
             self.reset()
         elif action == "select":
-            self._selected = None if label is None else self._known(label)
+            self._selected = None if label is None else self._checked_label(label)
             self._changed()
 
     def _state(self) -> dict[str, Any]:
         x, y = (Axis(name, limits=limits) for name, limits in zip(self._names, self._limits, strict=True))
-        return sketch(self._table(("x", "y")), x, y, self._selected) | {
+        return sandbox_panels(self._table(("x", "y")), x, y, self._selected) | {
             "formula": self._formula,
             "points": [{"label": label, "x": x, "y": y} for label, (x, y) in self._points.items()],
             "selected": self._selected,
@@ -166,16 +168,16 @@ def _read(data: Any, x: str | None, y: str | None) -> tuple[tuple[str, str], lis
         )
     if np.isnan(values).any():
         raise RegwidgetError(f"Some rows lack a value. Pass data.dropna(subset={list(names)}).")
-    return names, [_place(*row) for row in values.tolist()]
+    return names, [_checked_point(*row) for row in values.tolist()]
 
 
-def _place(x: Any, y: Any) -> tuple[float, float]:
+def _checked_point(x: Any, y: Any) -> tuple[float, float]:
     if not all(isinstance(value, Real) and -_LARGEST < float(value) < _LARGEST for value in (x, y)):
         raise RegwidgetError(f"A point is two finite numbers, not ({x!r:.30}, {y!r:.30}).")
     return float(x), float(y)
 
 
-def _around(points: Any, side: int, below: float, above: float) -> tuple[float, float]:
+def _padded_range(points: Any, side: int, below: float, above: float) -> tuple[float, float]:
     low, high = min(point[side] for point in points), max(point[side] for point in points)
     span = high - low or math.fabs(high) or 1.0
     return low - below * span, high + above * span

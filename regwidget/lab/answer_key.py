@@ -8,8 +8,8 @@ import numpy as np
 
 from regwidget.arrays import Floats, Ints
 from regwidget.diagnostics.facade import Diagnostics
+from regwidget.lab.fault_tests import FaultTest, fault_tests
 from regwidget.lab.feedback import card
-from regwidget.lab.symptoms import Symptom, symptoms
 from regwidget.models.design import Variable
 from regwidget.models.fit import Fit
 
@@ -34,7 +34,7 @@ class Truth:
 
 
 @dataclass(frozen=True, eq=False)
-class Key:
+class AnswerKey:
     """What the checks go by: the faulty fit, and one sound repair of it."""
 
     fault: str
@@ -44,7 +44,7 @@ class Key:
     """For each case of the solution, its case number in the original."""
 
     @cached_property
-    def culprits(self) -> Ints:
+    def bad_cases(self) -> Ints:
         return np.setdiff1d(self.original.cases, self.rows)
 
     @cached_property
@@ -56,12 +56,12 @@ class Key:
         return [table.variable(name) for name in names]
 
     @cached_property
-    def baseline(self) -> dict[str, Symptom]:
+    def baseline(self) -> dict[str, FaultTest]:
         """Real data are never spotless, and no student need do better than the solution."""
-        return self.symptoms_of(self.solution, self.rows)
+        return self.tests_of(self.solution, self.rows)
 
-    def symptoms_of(self, fit: Fit, rows: Ints) -> dict[str, Symptom]:
-        return symptoms(fit, [one.take(rows) for one in self.predictors], rows)
+    def tests_of(self, fit: Fit, rows: Ints) -> dict[str, FaultTest]:
+        return fault_tests(fit, [one.take(rows) for one in self.predictors], rows)
 
     def by_row(self, values: Floats) -> Floats:
         """Values by case of the solution, for every row of the table; NaN for the rest."""

@@ -11,7 +11,7 @@ from regwidget.errors import RegwidgetError
 from regwidget.widget.wire import pack
 
 
-class Board(anywidget.AnyWidget):
+class LabWidget(anywidget.AnyWidget):
     """js/src/lab/board.ts is the other end. No trait is synced, so a saved notebook holds no answer."""
 
     def __init__(self) -> None:
@@ -19,12 +19,12 @@ class Board(anywidget.AnyWidget):
         # JupyterLab may deliver a widget's messages on another thread than the one that runs the cells.
         self._lock = RLock()
         super().__init__()
-        self.on_msg(Board._receive)
+        self.on_msg(LabWidget._receive)
 
     def _state(self) -> dict[str, Any]:
         raise NotImplementedError
 
-    def _act(self, request: dict[str, Any]) -> None:
+    def _handle(self, request: dict[str, Any]) -> None:
         raise NotImplementedError
 
     def _changed(self) -> None:
@@ -39,7 +39,7 @@ class Board(anywidget.AnyWidget):
         with self._lock, np.errstate(all="ignore"):
             self._answering = True
             try:
-                self._act(request)
+                self._handle(request)
             except RegwidgetError as error:
                 reply["error"] = str(error)
             finally:

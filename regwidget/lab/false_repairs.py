@@ -4,9 +4,9 @@ import numpy as np
 
 from regwidget.arrays import Ints
 from regwidget.errors import counted, listing
-from regwidget.lab.key import Key
+from regwidget.lab.answer_key import AnswerKey
+from regwidget.lab.fault_tests import f_test_p_value
 from regwidget.lab.matching import Match
-from regwidget.lab.symptoms import explains
 from regwidget.models.fit import Fit
 
 _SPARE_COEFFICIENTS = 10
@@ -14,21 +14,21 @@ _NO_WEIGHT = 1e-3
 _BEYOND_CHANCE = 1e-6
 
 
-def objection(fit: Fit, found: Match, key: Key) -> str:
+def objection(fit: Fit, found: Match, key: AnswerKey) -> str:
     rows = found.rows
-    if len(edited := np.setdiff1d(rows[found.edited], key.culprits)):
+    if len(edited := np.setdiff1d(rows[found.edited], key.bad_cases)):
         return (
-            f"You changed the values of {_some(edited, key)}. Nothing shows that they were recorded wrongly. "
-            "Change the model to suit the data, not the data to suit the model."
+            f"You changed the values of {_list_cases(edited, key)}. Nothing shows that they were recorded "
+            "wrongly. Change the model to suit the data, not the data to suit the model."
         )
     return _deleting(fit, rows, key) or _overfitting(fit, rows, key) or _weighting(fit, rows, key)
 
 
-def _some(cases: Ints, key: Key) -> str:
+def _list_cases(cases: Ints, key: AnswerKey) -> str:
     return f"{counted(len(cases), 'case')} ({listing(key.texts(cases[:5]), total=len(cases))})"
 
 
-def _deleting(fit: Fit, rows: Ints, key: Key) -> str:
+def _deleting(fit: Fit, rows: Ints, key: AnswerKey) -> str:
     """A case with an indicator of its own, or with next to no weight, is as good as deleted."""
     counts = (fit.hat < 1 - 1e-8) | (key.by_row(key.solution.hat)[rows] >= 1 - 1e-8)
     if fit.design.specification.weights is not None:
@@ -41,21 +41,21 @@ def _deleting(fit: Fit, rows: Ints, key: Key) -> str:
     if not len(lost):
         return ""
     return (
-        f"Your model leaves out {_some(lost, key)} with which nothing is wrong. Deleting until the plots "
-        "look right always works, and gives standard errors that are too small. Restore them, and "
-        + ("leave out only what does not belong." if len(key.culprits) else "ask what the model is missing.")
+        f"Your model leaves out {_list_cases(lost, key)} with which nothing is wrong. Deleting until the "
+        "plots look right always works, and gives standard errors that are too small. Restore them, and "
+        + ("leave out only what does not belong." if len(key.bad_cases) else "ask what the model is missing.")
     )
 
 
-def _overfitting(fit: Fit, rows: Ints, key: Key) -> str:
-    if fit.rank > key.solution.rank + len(key.culprits) + _SPARE_COEFFICIENTS:
+def _overfitting(fit: Fit, rows: Ints, key: AnswerKey) -> str:
+    if fit.rank > key.solution.rank + len(key.bad_cases) + _SPARE_COEFFICIENTS:
         return (
             f"With {fit.rank} coefficients the model can follow the noise. Find the one thing that is "
             "wrong, and repair just that."
         )
     noise = key.by_row(key.solution.innovations("pearson"))[rows]
     known = np.isfinite(noise)
-    if explains(fit.matrix[known], noise[known]) < _BEYOND_CHANCE:
+    if f_test_p_value(fit.matrix[known], noise[known]) < _BEYOND_CHANCE:
         return (
             "One of your predictors seems to be made from the response or the residuals. It would not be "
             "known for a new case, so it explains nothing. Leave it out."
@@ -63,13 +63,13 @@ def _overfitting(fit: Fit, rows: Ints, key: Key) -> str:
     return ""
 
 
-def _weighting(fit: Fit, rows: Ints, key: Key) -> str:
+def _weighting(fit: Fit, rows: Ints, key: AnswerKey) -> str:
     if fit.design.specification.weights is None:
         return ""
     sizes = np.abs(key.by_row(key.solution.innovations("pearson"))[rows])
     known = np.isfinite(sizes)
     ranks = np.searchsorted(np.sort(fit.weights[known]), fit.weights[known]).astype(float)
-    if explains(ranks, sizes[known]) < _BEYOND_CHANCE:
+    if f_test_p_value(ranks, sizes[known]) < _BEYOND_CHANCE:
         return (
             "Your weights follow each case's own residual, which is deleting by degrees. Weights should be a "
             "smooth function of the predictors or the fitted values, as from remedy.estimate_weights()."

@@ -9,14 +9,14 @@ import numpy as np
 
 from regwidget.diagnostics.entry import diagnose
 from regwidget.errors import RegwidgetError, one_of
-from regwidget.lab.draws import Draws
+from regwidget.lab.answer_key import AnswerKey
 from regwidget.lab.exercise import Exercise
 from regwidget.lab.faults import FAULTS
-from regwidget.lab.key import Key
-from regwidget.lab.planting import FORMULA, Planting, plant
+from regwidget.lab.random_stream import RandomStream
+from regwidget.lab.simulation import FORMULA, Simulation, simulate
 from regwidget.measures.innovations import need_whole
 
-_PLAIN, _QUIET, _CLEAN = 1e-6, 0.02, 0.05
+_CLEAR, _QUIET, _CLEAN = 1e-6, 0.02, 0.05
 
 
 def generate(student: str | int, fault: str | Iterable[str] | None = None, *, seed: int = 0) -> Exercise:
@@ -40,29 +40,30 @@ def generate(student: str | int, fault: str | Iterable[str] | None = None, *, se
     if not (allowed := {one_of("A fault", name, FAULTS) for name in given}):
         raise RegwidgetError("Give at least one fault to draw from, or leave the argument out.")
     who = f"{seed} {unicodedata.normalize('NFKC', str(student)).strip().casefold()}"
-    lots = Draws(who)
-    planted = lots.choice([name for name in FAULTS if name in allowed])
-    predictor, rising = lots.choice(["light", "water"]), lots.choice([False, True])
-    attempts = (plant(planted, predictor, rising, Draws(f"{planted} {attempt} {who}")) for attempt in count())
-    return next(filter(None, (_if_plain(planted, planting) for planting in attempts)))
-
-
-def _if_plain(fault: str, planting: Planting) -> Exercise | None:
-    model = diagnose(FORMULA, planting.data)
-    solution = diagnose(
-        planting.formula, planting.data, weights=planting.weights, correlation=planting.correlation
+    random = RandomStream(who)
+    planted = random.choice([name for name in FAULTS if name in allowed])
+    predictor, rising = random.choice(["light", "water"]), random.choice([False, True])
+    attempts = (
+        simulate(planted, predictor, rising, RandomStream(f"{planted} {attempt} {who}"))
+        for attempt in count()
     )
+    return next(filter(None, (_if_unambiguous(planted, sample) for sample in attempts)))
+
+
+def _if_unambiguous(fault: str, sample: Simulation) -> Exercise | None:
+    model = diagnose(FORMULA, sample.data)
+    solution = diagnose(sample.formula, sample.data, weights=sample.weights, correlation=sample.correlation)
     exercise = Exercise(
         model,
         fault=fault,
-        solution=solution.without(list(planting.culprits)),
-        predictor=planting.predictor,
-        explanation=planting.explanation,
+        solution=solution.without(list(sample.bad_cases)),
+        predictor=sample.predictor,
+        explanation=sample.explanation,
     )
     key = exercise._key
     if (
-        not _stands_alone(key)
-        or min(sign.p_value for sign in key.baseline.values()) < _CLEAN
+        not _is_only_fault(key)
+        or min(test.p_value for test in key.baseline.values()) < _CLEAN
         or not _is_normal(key)
     ):
         return None
@@ -70,24 +71,24 @@ def _if_plain(fault: str, planting: Planting) -> Exercise | None:
         return None
     if fault == "curvature":
         # A quadratic is what most students try first, and it should do for a logarithm too.
-        quadratic = diagnose(f"{FORMULA} + I({planting.predictor}^2)", planting.data)
-        return exercise if key.symptoms_of(quadratic._fit, key.rows)["curvature"].p_value > _QUIET else None
+        quadratic = diagnose(f"{FORMULA} + I({sample.predictor}^2)", sample.data)
+        return exercise if key.tests_of(quadratic._fit, key.rows)["curvature"].p_value > _QUIET else None
     return exercise
 
 
-def _stands_alone(key: Key) -> bool:
+def _is_only_fault(key: AnswerKey) -> bool:
     fit = key.original
-    signs = {name: sign.p_value for name, sign in key.symptoms_of(fit, fit.cases).items()}
+    tests = {name: test.p_value for name, test in key.tests_of(fit, fit.cases).items()}
     if key.fault == "cluster":
-        together = fit.test_added(np.isin(fit.cases, key.culprits).astype(float)).p_value
-        return bool(together < _PLAIN and signs["outlier"] > 0.1 and fit.statistics["cook"].max() < 0.3)
+        together = fit.test_added(np.isin(fit.cases, key.bad_cases).astype(float)).p_value
+        return bool(together < _CLEAR and tests["outlier"] > 0.1 and fit.statistics["cook"].max() < 0.3)
     if key.fault == "outlier":
         cook = np.sort(fit.statistics["cook"])
-        return bool(signs["outlier"] < _PLAIN and cook[-1] > 0.7 and cook[-2] < 0.1)
-    return signs.pop(key.fault, 0.0) < _PLAIN and min(signs.values()) > _QUIET
+        return bool(tests["outlier"] < _CLEAR and cook[-1] > 0.7 and cook[-2] < 0.1)
+    return tests.pop(key.fault, 0.0) < _CLEAR and min(tests.values()) > _QUIET
 
 
-def _is_normal(key: Key) -> bool:
+def _is_normal(key: AnswerKey) -> bool:
     """By Jarque and Bera's statistic, so that a Q-Q plot does not send the student down another path."""
     noise = key.solution.innovations("pearson")
     z = (noise - noise.mean()) / noise.std()

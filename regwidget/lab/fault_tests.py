@@ -18,12 +18,12 @@ OF_THE_MEAN = ("omission", "curvature", "interaction")
 _MOST_VIF = 10
 
 
-class Symptom(NamedTuple):
+class FaultTest(NamedTuple):
     p_value: float
     sentence: str
 
 
-def symptoms(fit: Fit, predictors: Sequence[Variable], order: Ints) -> dict[str, Symptom]:
+def fault_tests(fit: Fit, predictors: Sequence[Variable], order: Ints) -> dict[str, FaultTest]:
     """The strongest sign of each fault. `predictors` and `order`, the place in time, are by case."""
     columns = {one.name: _columns(one) for one in predictors}
     numbers = {one.name: columns[one.name][:, 0] for one in predictors if one.levels is None}
@@ -47,15 +47,15 @@ def symptoms(fit: Fit, predictors: Sequence[Variable], order: Ints) -> dict[str,
             for name, z in (numbers | {"the fitted values": fit.fitted}).items()
         ],
         "outlier": [
-            Symptom(np.nanmin(fit.statistics["bonferroni_p"], initial=1.0), "A case is far from the fit.")
+            FaultTest(np.nanmin(fit.statistics["bonferroni_p"], initial=1.0), "A case is far from the fit.")
         ],
         "autocorrelation": [_serial(residuals[np.argsort(order)])],
         "collinearity": list(_inflated(fit)),
     }
-    return {name: min(signs, default=Symptom(1.0, "")) for name, signs in found.items()}
+    return {name: min(tests, default=FaultTest(1.0, "")) for name, tests in found.items()}
 
 
-def explains(matrix: Floats, values: Floats) -> float:
+def f_test_p_value(matrix: Floats, values: Floats) -> float:
     """The p value of the F test of `values` on the columns and a constant."""
     solved = factorize(np.column_stack([np.ones(len(values)), matrix]), values, intercept=0)
     added, left = solved.rank - 1, len(values) - solved.rank
@@ -79,25 +79,25 @@ def _products(a: Floats, b: Floats) -> Floats:
     return (a[:, :, None] * b[:, None, :]).reshape(len(a), -1)
 
 
-def _added(fit: Fit, columns: Floats, sentence: str) -> Symptom:
+def _added(fit: Fit, columns: Floats, sentence: str) -> FaultTest:
     with suppress(NotApplicable):
-        return Symptom(fit.test_added(columns).p_value, sentence)
-    return Symptom(1.0, sentence)
+        return FaultTest(fit.test_added(columns).p_value, sentence)
+    return FaultTest(1.0, sentence)
 
 
-def _trend(sizes: Floats, along: Floats, sentence: str) -> Symptom:
+def _trend(sizes: Floats, along: Floats, sentence: str) -> FaultTest:
     """Glejser's (1969) test, against ranks so that a far case cannot decide it."""
-    return Symptom(explains(np.searchsorted(np.sort(along), along).astype(float), sizes), sentence)
+    return FaultTest(f_test_p_value(np.searchsorted(np.sort(along), along).astype(float), sizes), sentence)
 
 
-def _serial(residuals: Floats) -> Symptom:
+def _serial(residuals: Floats) -> FaultTest:
     z = residuals[1:] @ residuals[:-1] / (residuals @ residuals) * np.sqrt(len(residuals))
-    return Symptom(
+    return FaultTest(
         Verdict.t(z, np.inf).p_value, "In the order of the rows, each residual resembles the last."
     )
 
 
-def _inflated(fit: Fit) -> Iterator[Symptom]:
+def _inflated(fit: Fit) -> Iterator[FaultTest]:
     """Terms of the same variable, such as x and its square, are not held against each other."""
     terms, matrix = fit.design.terms, fit.matrix
     for term in terms:
@@ -109,4 +109,4 @@ def _inflated(fit: Fit) -> Iterator[Symptom]:
                 np.column_stack([np.ones(fit.size), matrix[:, others]]), matrix[:, column], intercept=0
             )
             if solved.explained > (_MOST_VIF - 1) * solved.rss:
-                yield Symptom(0.0, f"The VIF of {term.name} is above {_MOST_VIF}.")
+                yield FaultTest(0.0, f"The VIF of {term.name} is above {_MOST_VIF}.")

@@ -13,16 +13,16 @@ from matplotlib.layout_engine import ConstrainedLayoutEngine
 from regwidget.errors import RegwidgetError
 from regwidget.scene.palette import TONES
 from regwidget.scene.panels import Panel, Scene
-from regwidget.scene.static.axes import frame
+from regwidget.scene.static.axes import set_up_axis
 from regwidget.scene.static.drawing import draw, swatch
 from regwidget.scene.static.labels import place_text
-from regwidget.scene.static.lettering import NORMAL, SMALL, plain, shortened, wrapped
+from regwidget.scene.static.text import NORMAL, SMALL, shortened, text_style, wrapped
 
 _LINE = 0.145
 """The height of a line of small text, in inches."""
 
 
-def page(scene: Scene, panels: Mapping[str, Panel], size: tuple[float, float] | None) -> Figure:
+def lay_out(scene: Scene, panels: Mapping[str, Panel], size: tuple[float, float] | None) -> Figure:
     shown = list(panels.values()) or [Panel(message="There is nothing to plot.")]
     count = len(shown)
     columns = min(scene.columns or (2 if count == 4 else 3 if count <= 9 else 4), count)
@@ -54,7 +54,7 @@ def page(scene: Scene, panels: Mapping[str, Panel], size: tuple[float, float] | 
     if keys:
         _legend(figure, scene, shown, keys, per_row)
     if notes:
-        figure.text(0.1 / width, 0.06 / height, notes, va="bottom", in_layout=False, **plain(SMALL, "muted"))
+        figure.text(0.1 / width, 0.06 / height, notes, va="bottom", in_layout=False, **text_style("muted"))
 
     # Lay out once and for all, since labels are placed for the size that the panels then have.
     pad, area = 0.03 if shared else 0.08, (0, min(foot / height, 1 / 3), 1, plots / height)
@@ -94,8 +94,8 @@ def _panel(
     axes.set_axisbelow(True)
     if panel.marks or shared:
         with np.errstate(all="ignore"):
-            frame(axes, panel, "x", inner[0], titled=titled[0])
-            frame(axes, panel, "y", inner[1], titled=titled[1])
+            set_up_axis(axes, panel, "x", inner[0], titled=titled[0])
+            set_up_axis(axes, panel, "y", inner[1], titled=titled[1])
             draw(axes, panel, min(inner))
     else:
         axes.set_axis_off()
@@ -103,10 +103,10 @@ def _panel(
     message = wrapped(panel.message, inner[0])
     if message and panel.marks:
         below = {"xycoords": axes.xaxis.label, "textcoords": "offset points", "ha": "center", "va": "top"}
-        axes.annotate(message, (0.5, 0), (0, -4), **below, **plain(SMALL, "muted"))  # type: ignore[arg-type]
+        axes.annotate(message, (0.5, 0), (0, -4), **below, **text_style("muted"))  # type: ignore[arg-type]
     elif message:
         axes.text(
-            0.5, 0.5, message, transform=axes.transAxes, ha="center", va="center", **plain(SMALL, "muted")
+            0.5, 0.5, message, transform=axes.transAxes, ha="center", va="center", **text_style("muted")
         )
 
 
@@ -114,7 +114,7 @@ def _heading(axes: Axes, panel: Panel, inches: float) -> None:
     lines = [f"{each.label}: {each.text}" if each.label else each.text for each in panel.statistics]
     statistics = "\n".join(wrapped(line, inches + 0.3, most_lines=3) for line in lines)
     if statistics:
-        above: dict[str, Any] = plain(SMALL, "muted") | {
+        above: dict[str, Any] = text_style("muted") | {
             "xycoords": "axes fraction",
             "textcoords": "offset points",
         }
@@ -122,7 +122,7 @@ def _heading(axes: Axes, panel: Panel, inches: float) -> None:
     if title := panel.title or ("" if panel.marks else panel.x.title if panel.message else ""):
         pad = 6 + (72 * _LINE * (statistics.count("\n") + 1) if statistics else 0)
         text = wrapped(title, inches * 0.95, NORMAL, most_lines=2)
-        axes.set_title(text, loc="left", y=1.0, pad=pad, weight="bold", **plain(NORMAL))
+        axes.set_title(text, loc="left", y=1.0, pad=pad, weight="bold", **text_style(size=NORMAL))
 
 
 def _legend(figure: Figure, scene: Scene, panels: list[Panel], keys: list[str], per_row: int) -> None:
@@ -134,4 +134,4 @@ def _legend(figure: Figure, scene: Scene, panels: list[Panel], keys: list[str], 
         columnspacing=1.5, handletextpad=0.5, borderaxespad=0.3,
     )  # fmt: skip
     for text, key in zip(legend.get_texts(), keys, strict=True):
-        text.set(text=key, **plain())
+        text.set(text=key, **text_style())

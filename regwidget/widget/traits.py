@@ -11,7 +11,7 @@ from regwidget.session.state import Session
 _LABELLED_IN_A_DRAG = 2_000
 
 
-class Mirrored(traitlets.TraitType[Any, Any]):
+class SessionTrait(traitlets.TraitType[Any, Any]):
     """Its owner's `_assign` takes the place of storing the value and notifying."""
 
     allow_none = True
@@ -25,7 +25,7 @@ class Mirrored(traitlets.TraitType[Any, Any]):
         obj._assign(self.name, self._validate(obj, value))
 
 
-class Mirror:
+class TraitSync:
     """Copies a session into `values`, and keeps track of what the observers have been told."""
 
     def __init__(self, session: Session, values: dict[str, Any]) -> None:
@@ -33,7 +33,7 @@ class Mirror:
         self._cases = session.selected
         values["selected"] = session.fit.design.table.labels_of(session.selected)
         self.copy()
-        self._told = {name: values[name] for name in ("current", "tabs", "tab", "selected")}
+        self._notified = {name: values[name] for name in ("current", "tabs", "tab", "selected")}
 
     def copy(self) -> None:
         """All are stored before any observer runs, so that none sees a mixture of two states."""
@@ -44,13 +44,13 @@ class Mirror:
             self._cases = session.selected
             self._values["selected"] = session.fit.design.table.labels_of(session.selected)
 
-    def tell(self, notify: Callable[[str, Any, Any], None]) -> None:
+    def notify_changes(self, notify: Callable[[str, Any, Any], None]) -> None:
         """Call `notify(name, old, new)` for each change. The first exception is raised at the end."""
         failure = None
-        for name in self._told:
+        for name in self._notified:
             with self._session.lock:
-                old, new = self._told[name], self._values[name]
-                self._told[name] = new
+                old, new = self._notified[name], self._values[name]
+                self._notified[name] = new
             if new is None or new is old or new == old:
                 continue
             try:

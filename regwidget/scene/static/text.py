@@ -13,7 +13,7 @@ SMALL, NORMAL = 8.0, 9.5
 _OTHER_SCRIPTS = ("Noto Sans CJK JP", "Noto Sans", "Arial Unicode MS", "Microsoft YaHei", "PingFang SC")
 
 
-def plain(size: float = SMALL, tone: Tone = "ink") -> dict[str, Any]:
+def text_style(tone: Tone = "ink", size: float = SMALL) -> dict[str, Any]:
     """The keywords of a matplotlib text in which `$x_1$` is not mathematics."""
     return {"size": size, "color": TONES[tone], "parse_math": False, "usetex": False, "family": _fonts()}
 

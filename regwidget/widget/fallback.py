@@ -12,9 +12,9 @@ from regwidget.session.faults import log
 from regwidget.session.state import Session
 
 MOST_PANELS = 3
-PATIENCE = 1.0
+TIMEOUT = 1.0
 """Seconds to wait for the panels. The page needs the same ones, so the work is not lost."""
-_INVITATION = "Run this cell to explore the model."
+_HINT = "Run this cell to explore the model."
 
 
 def picture(session: Session, conversation: Conversation) -> dict[str, Any]:
@@ -22,7 +22,7 @@ def picture(session: Session, conversation: Conversation) -> dict[str, Any]:
     try:
         from regwidget.widget.thumbnail import thumbnail
 
-        if not (panels := _quick_panels(session, conversation)):
+        if not (panels := _panels_within_timeout(session, conversation)):
             return {}
         png, width = thumbnail(panels)
         # The page's fuller description names cases, which a saved notebook should not.
@@ -33,18 +33,18 @@ def picture(session: Session, conversation: Conversation) -> dict[str, Any]:
         return {}
 
 
-def page(summary: str, still: dict[str, Any]) -> str:
+def html(summary: str, picture: dict[str, Any]) -> str:
     """`summary` is HTML."""
-    image = still and (
-        f'<img src="data:image/png;base64,{still["png"]}" width="{still["width"]}" '
-        f'alt="{escape(still["text"])}" style="max-width: 100%">'
+    image = picture and (
+        f'<img src="data:image/png;base64,{picture["png"]}" width="{picture["width"]}" '
+        f'alt="{escape(picture["text"])}" style="max-width: 100%">'
     )
-    return f"<div>{image or ''}{summary}<p><em>{_INVITATION}</em></p></div>"
+    return f"<div>{image or ''}{summary}<p><em>{_HINT}</em></p></div>"
 
 
-def _quick_panels(session: Session, conversation: Conversation) -> list[Panel]:
+def _panels_within_timeout(session: Session, conversation: Conversation) -> list[Panel]:
     """Asked for as the page would, so that a slow one goes on in the background and is computed only once."""
-    deadline = time.monotonic() + PATIENCE
+    deadline = time.monotonic() + TIMEOUT
     with session.lock:
         if (stage := session.stage) is None:
             return []

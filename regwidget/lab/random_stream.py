@@ -12,7 +12,7 @@ from regwidget.arrays import Floats, Ints
 Item = TypeVar("Item")
 
 
-class Draws:
+class RandomStream:
     def __init__(self, key: str) -> None:
         self._key, self._calls = key, 0
 

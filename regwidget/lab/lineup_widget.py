@@ -9,9 +9,9 @@ import traitlets
 from regwidget.diagnostics.entry import caller_namespace
 from regwidget.diagnostics.facade import Diagnostics
 from regwidget.errors import RegwidgetError, one_of
-from regwidget.lab.board import Board
+from regwidget.lab.conversion import as_diagnostics
 from regwidget.lab.decoys import PANELS, lineup_panels
-from regwidget.lab.models import as_diagnostics
+from regwidget.lab.lab_widget import LabWidget
 from regwidget.measures.innovations import need_whole
 from regwidget.scene.encoding import encode
 from regwidget.widget.assets import asset
@@ -31,7 +31,7 @@ def lineup(
     return Lineup(as_diagnostics(model, data, caller_namespace()), plot=plot, term=term, seed=seed)
 
 
-class Lineup(Board):
+class Lineup(LabWidget):
     """Twenty plots, of which one is real. Make one with `regwidget.lab.lineup`."""
 
     _esm = asset("lineup.js")
@@ -82,9 +82,9 @@ class Lineup(Board):
             self._changed()
 
     def __repr__(self) -> str:
-        return f"<Lineup of {self._formula}. {' '.join(self._verdict()) or 'No plot has been chosen.'}>"
+        return f"<Lineup of {self._formula}. {' '.join(self._conclusion()) or 'No plot has been chosen.'}>"
 
-    def _verdict(self) -> tuple[str, ...]:
+    def _conclusion(self) -> tuple[str, ...]:
         if self.choice is None:
             return ()
         if self.choice == self._real:
@@ -99,7 +99,7 @@ class Lineup(Board):
             f"eye in plot {self.choice} is pure chance.",
         )
 
-    def _act(self, request: dict[str, Any]) -> None:
+    def _handle(self, request: dict[str, Any]) -> None:
         if "choose" in request and self.choice is None:
             self.choose(request["choose"])
 
@@ -110,5 +110,5 @@ class Lineup(Board):
             "drawings": self._drawings,
             "choice": self.choice,
             "answer": self.answer,
-            "verdict": self._verdict(),
+            "verdict": self._conclusion(),
         }
