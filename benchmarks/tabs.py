@@ -6,7 +6,7 @@ from typing import Any
 import regwidget as rw
 from benchmarks.problems import simulated
 from benchmarks.timing import duration, heading, row
-from regwidget.session.conversation import Conversation
+from regwidget.session.dispatcher import Dispatcher
 from regwidget.session.tabs import TITLES
 from regwidget.widget.wire import pack
 
@@ -22,7 +22,7 @@ class Page:
 
     def __init__(self, explorer: rw.Explorer) -> None:
         self._session = explorer._session
-        self._conversation = Conversation(self._session)
+        self._dispatcher = Dispatcher(self._session)
 
     def draw(self, tab: str) -> None:
         session = self._session
@@ -45,7 +45,7 @@ class Page:
             "query": query,
             "about": about,
         }
-        while "progress" in (reply := self._conversation.answer(request) or {}):
+        while "progress" in (reply := self._dispatcher.answer(request) or {}):
             pass
         pack(reply)
         return reply["answer"]

@@ -12,7 +12,7 @@ import numpy as np
 from regwidget.arrays import Floats, Ints
 from regwidget.errors import NotApplicable
 from regwidget.measures.terms import need_errors
-from regwidget.measures.timeline import timeline
+from regwidget.measures.time_order import time_order
 from regwidget.models.fit import Fit
 from regwidget.numerics.verdict import Verdict
 
@@ -91,7 +91,7 @@ class Working:
             shrunk = fit.working_weights / fit.weights
             values = np.where(shrunk > 1e-6, values / np.sqrt(shrunk), fit.pearson)
         if self.rho:
-            (earlier, later), serial = timeline(fit).pairs(1), values
+            (earlier, later), serial = time_order(fit).pairs(1), values
             values = serial * np.sqrt(1 - self.rho**2)
             values[later] = serial[later] - self.rho * serial[earlier]
         room = 1 - self.hat
@@ -156,7 +156,7 @@ class Working:
         """(1 + ρφ) / (1 - ρφ), where φ is the columns' own autocorrelation."""
         if not self.rho:
             return 1.0
-        earlier, later = timeline(self.fit).pairs(1)
+        earlier, later = time_order(self.fit).pairs(1)
         both = self.rho * float(np.mean([column[earlier] @ column[later] for column in new.T]))
         return max((1 + both) / (1 - both), 1.0)
 

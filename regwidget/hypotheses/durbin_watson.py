@@ -10,7 +10,7 @@ import pandas as pd
 from regwidget.arrays import Floats, Ints
 from regwidget.hypotheses.registry import hypothesis, tabulate
 from regwidget.measures.innovations import SEED, need_whole, simulated, uncorrelated
-from regwidget.measures.timeline import Timeline, need_pairs, time_name, timeline
+from regwidget.measures.time_order import TimeOrder, need_pairs, time_name, time_order
 from regwidget.models.fit import Fit
 from regwidget.numerics.least_squares import blocks
 from regwidget.numerics.verdict import Verdict
@@ -42,7 +42,7 @@ def durbin_watson(
     )
     values = uncorrelated(fit)
     return table.assign(
-        autocorrelation=timeline(fit, time).where(values).autocorrelations(values, max_lag)[0]
+        autocorrelation=time_order(fit, time).where(values).autocorrelations(values, max_lag)[0]
     )
 
 
@@ -63,7 +63,7 @@ def durbin_watson_verdicts(
     if samples is not None:
         need_whole("samples", samples, 39, 1_000_000)
     values = uncorrelated(fit)
-    line, name = timeline(fit, time).where(values), time_name(fit.design, time)
+    line, name = time_order(fit, time).where(values), time_name(fit.design, time)
     if samples is None and fit.size > BOOTSTRAP_UP_TO:
         return {
             lag: fit.remember(("durbin_watson", name, lag), partial(_large_sample, fit, values, line, lag))
@@ -113,7 +113,7 @@ def _refitted(
     return _statistics(np.column_stack([uncorrelated(refit) for refit in refits]), order, pairs)
 
 
-def _large_sample(fit: Fit, values: Floats, line: Timeline, lag: int) -> Verdict:
+def _large_sample(fit: Fit, values: Floats, line: TimeOrder, lag: int) -> Verdict:
     """With e = Mε, e'Ae / e'e has mean tr(MA) / ν and variance 2 (tr (MA)² - ν mean²) / (ν (ν + 2)).
 
     Gaps make A's diagonal uneven, which adds a term in the errors' kurtosis.

@@ -6,7 +6,7 @@ import pandas as pd
 from regwidget.errors import NotApplicable
 from regwidget.hypotheses.registry import hypothesis, tabulate
 from regwidget.measures.innovations import need_whole, uncorrelated
-from regwidget.measures.timeline import need_pairs, timeline
+from regwidget.measures.time_order import need_pairs, time_order
 from regwidget.models.fit import Fit
 from regwidget.numerics.verdict import Verdict
 
@@ -22,7 +22,7 @@ def ljung_box(fit: Fit, max_lag: int | None = None, *, time: str | None = None) 
 
 def ljung_box_verdict(fit: Fit, max_lag: int | None = None, *, time: str | None = None) -> Verdict:
     values = uncorrelated(fit)
-    line = timeline(fit, time).where(values)
+    line = time_order(fit, time).where(values)
     if max_lag is None:
         max_lag = max(1, min(10, fit.size // 5, line.longest))
     need_whole("max_lag", max_lag, 1, 1000)

@@ -8,7 +8,7 @@ import pandas as pd
 from regwidget.errors import NotApplicable
 from regwidget.hypotheses.registry import hypothesis, tabulate
 from regwidget.measures.innovations import uncorrelated
-from regwidget.measures.timeline import need_pairs, time_name, timeline
+from regwidget.measures.time_order import need_pairs, time_name, time_order
 from regwidget.models.fit import Fit
 from regwidget.numerics.verdict import Verdict
 
@@ -31,7 +31,7 @@ def runs_verdict(fit: Fit, *, time: str | None = None) -> Verdict:
         )
     values = uncorrelated(fit, "standardized")
     signs = np.where(np.abs(values) > 1e-10 * np.nanmedian(np.abs(values)), np.sign(values), np.nan)
-    line = timeline(fit, time).where(signs)
+    line = time_order(fit, time).where(signs)
     earlier, later = need_pairs(line, 1)
     n, pairs, above = len(line.order), len(later), int(np.sum(signs[line.order] > 0))
     below = n - above

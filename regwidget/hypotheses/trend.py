@@ -6,7 +6,7 @@ import pandas as pd
 from regwidget.errors import NotApplicable
 from regwidget.hypotheses.registry import hypothesis, tabulate
 from regwidget.measures.innovations import is_constant, need_innovations, uncorrelated
-from regwidget.measures.timeline import time_name, times_of
+from regwidget.measures.time_order import time_name, times_of
 from regwidget.models.fit import Fit
 from regwidget.models.wald import NOTHING_ADDED
 from regwidget.numerics.least_squares import factorize

@@ -21,7 +21,7 @@ from regwidget.measures.response_powers import (
 from regwidget.models.fit import Fit
 from regwidget.numerics.batches import Batch
 from regwidget.numerics.powers import FAMILIES, LEAST_GAMMA, rounded_power
-from regwidget.numerics.profile import descend
+from regwidget.numerics.profile import interval_limit
 from regwidget.numerics.verdict import Verdict
 from regwidget.scene.formatting import format_number, format_p_value
 
@@ -89,7 +89,10 @@ def power_transform(fit: Fit, family: str = "box-cox", *, level: float = 0.95) -
     drop = interval_drop(level)
     steps: list[Callable[[], float]] = [
         lambda: profile.peak.height,
-        *(partial(lambda limit: descend(profile, profile.peak, drop, limit), limit) for limit in SEARCH),
+        *(
+            partial(lambda limit: interval_limit(profile, profile.peak, drop, limit), limit)
+            for limit in SEARCH
+        ),
         *(partial(profile, power) for power in (0.0, 1.0)),
     ]
     batch = fit.remember(("power transform", family, level), lambda: Batch("Choosing a power", call, steps))

@@ -15,7 +15,7 @@ from regwidget.measures.terms import need_errors
 from regwidget.models.cases import Cases
 from regwidget.models.fit import Fit
 from regwidget.numerics.powers import LEAST_GAMMA, Normalized
-from regwidget.numerics.profile import Peak, climb
+from regwidget.numerics.profile import Maximum, maximize
 
 SEARCH = (-5.0, 5.0)
 _STEP = 0.02  # in log γ
@@ -96,7 +96,7 @@ class PowerProfile:
         need_values(fit, family)
         self._fit, self._family, self._y = fit, family, raw_response(fit)
         self._limits = math.log(LEAST_GAMMA), math.log(max(100 * np.abs(self._y).max(), 10.0))
-        self._peaks: dict[float, Peak] = {}
+        self._peaks: dict[float, Maximum] = {}
         """The best power for each log γ that was tried."""
         self._at: Callable[[float, float], float] = cache(self._likelihood)
         self._transforms: Callable[[float], Normalized] = lru_cache(maxsize=1)(self._normalized)
@@ -105,7 +105,7 @@ class PowerProfile:
         return self._at(power, self._log_gamma.at)
 
     @cached_property
-    def peak(self) -> Peak:
+    def peak(self) -> Maximum:
         return self._over_powers(self._log_gamma.at, gain=1e-7)
 
     @property
@@ -139,7 +139,7 @@ class PowerProfile:
             height = self._fit.response_likelihood(response)
         return -math.inf if math.isnan(height) else float(height)
 
-    def _over_powers(self, log_gamma: float, gain: float = 1e-5) -> Peak:
+    def _over_powers(self, log_gamma: float, gain: float = 1e-5) -> Maximum:
         def curve(power: float) -> float:
             return self._at(power, log_gamma)
 
@@ -151,7 +151,7 @@ class PowerProfile:
             start = max((1.0, 0.0, -1.0, 2.0, -2.0), key=lambda power: curve(power) + 1e-6 * (power == 1))
             if curve(start) == -math.inf:
                 raise NotApplicable(f"This {self._fit.kind} model has no likelihood to choose a power by.")
-        self._peaks[log_gamma] = climb(curve, start, SEARCH, step=step, gain=gain)
+        self._peaks[log_gamma] = maximize(curve, start, SEARCH, step=step, gain=gain)
         return self._peaks[log_gamma]
 
     def _foreseen(self, log_gamma: float) -> tuple[float, float]:
@@ -164,10 +164,10 @@ class PowerProfile:
         return float(np.clip(peak.at + slope * (log_gamma - nearest), *SEARCH)), peak.std_error
 
     @cached_property
-    def _log_gamma(self) -> Peak:
+    def _log_gamma(self) -> Maximum:
         """There can be one peak at the bound and another inside, so a few values are tried first."""
         least = self._limits[0]
-        bound = Peak(least, math.nan, math.nan)
+        bound = Maximum(least, math.nan, math.nan)
         if self._family != "box-cox-negative":
             return bound
         height: Callable[[float], float] = cache(lambda log_gamma: self._over_powers(log_gamma).height)
@@ -179,7 +179,7 @@ class PowerProfile:
         start = max(heights, key=heights.__getitem__)
         if start == least:
             return bound
-        found = climb(height, start, self._limits, step=_STEP, gain=1e-5)
+        found = maximize(height, start, self._limits, step=_STEP, gain=1e-5)
         return found if found.height > heights[least] else bound
 
 

@@ -14,7 +14,7 @@ import numpy as np
 
 from regwidget.arrays import Floats, Ints
 from regwidget.errors import NotApplicable, RegwidgetError, counted, listing, near_matches, one_of
-from regwidget.measures.overturning import Goal, Hunt, Trial, walk
+from regwidget.measures.overturning import Deletion, Objective, SubsetSearch, walk
 from regwidget.measures.tables import inference
 from regwidget.measures.terms import need_errors
 from regwidget.models.fit import NONE, Fit
@@ -96,28 +96,32 @@ def _stages(
     fit: Fit, column: int, change: str, level: float
 ) -> Batch[Callable[[], Search | None], Search | None]:
     back = -1.0 if fit.estimates[column] >= 0 else 1.0
-    goal = Goal(fit, column, back, None if change == "sign" else level)
-    goals = [goal] if change == "sign" or goal.significant else [Goal(fit, column, -back, level), goal]
+    objective = Objective(fit, column, back, None if change == "sign" else level)
+    objectives = (
+        [objective]
+        if change == "sign" or objective.significant
+        else [Objective(fit, column, -back, level), objective]
+    )
     with np.errstate(all="ignore"):
-        hunts = [Hunt(goal) for goal in goals]
+        searches = [SubsetSearch(objective) for objective in objectives]
     stages = [
         stage
-        for hunt in hunts
-        for stage in (*[hunt.step] * 10, hunt.greedily, hunt.broadly, hunt.by_clusters)
+        for search in searches
+        for stage in (*[search.step] * 10, search.greedily, search.broadly, search.by_clusters)
     ]
-    return Batch("Searching", call, [*stages, lambda: _outcome(hunts, change, level)])
+    return Batch("Searching", call, [*stages, lambda: _outcome(searches, change, level)])
 
 
-def _outcome(hunts: list[Hunt], change: str, level: float) -> Search:
-    reached = [(hunt.goal, hunt.best) for hunt in hunts if hunt.best is not None]
+def _outcome(searches: list[SubsetSearch], change: str, level: float) -> Search:
+    reached = [(search.objective, search.best) for search in searches if search.best is not None]
     if not reached:
         raise NotApplicable("The coefficient's standard error is zero, so it has no significance to change.")
-    goal, best = min(reached, key=lambda pair: (not pair[1].done, pair[1].done * len(pair[1].removed)))
-    fit, column = goal.fit, goal.column
-    if best.done and goal.effort > 1 and (start := goal.trial(NONE)):
-        ordered = walk(goal, start, len(best.removed), among=best.removed)
+    objective, best = min(reached, key=lambda pair: (not pair[1].done, pair[1].done * len(pair[1].removed)))
+    fit, column = objective.fit, objective.column
+    if best.done and objective.effort > 1 and (start := objective.trial(NONE)):
+        ordered = walk(objective, start, len(best.removed), among=best.removed)
         best = ordered if ordered.done else best
-    steps = min(len(best.removed), _MOST_STEPS if goal.effort > 1 else _MOST_STEPS // 4)
+    steps = min(len(best.removed), _MOST_STEPS if objective.effort > 1 else _MOST_STEPS // 4)
     path = {}
     for count in np.unique(np.linspace(0, len(best.removed), steps + 1).round().astype(np.intp)):
         try:
@@ -130,7 +134,7 @@ def _outcome(hunts: list[Hunt], change: str, level: float) -> Search:
         name,
         change,
         np.sort(best.removed) if best.done else None,
-        _message(goal, best, change, values[0], values[-1]),
+        _message(objective, best, change, values[0], values[-1]),
         best.removed,
         np.array(list(path)),
         values[:, 0],
@@ -139,9 +143,9 @@ def _outcome(hunts: list[Hunt], change: str, level: float) -> Search:
     )
 
 
-def _message(goal: Goal, best: Trial, change: str, before: Floats, after: Floats) -> str:
-    fit, count = goal.fit, len(best.removed)
-    name = fit.design.names[goal.column]
+def _message(objective: Objective, best: Deletion, change: str, before: Floats, after: Floats) -> str:
+    fit, count = objective.fit, len(best.removed)
+    name = fit.design.names[objective.column]
     if not best.done:
         return (
             "None found: the search tried sets of up to "
@@ -151,8 +155,9 @@ def _message(goal: Goal, best: Trial, change: str, before: Floats, after: Floats
     labels = listing(fit.design.table.texts(best.removed[:5]), total=count)
     effect = f"changes sign, from {format_number(before[0])} to {format_number(after[0])}"
     if change == "significance":
+        verb = "is no longer" if objective.significant else "becomes"
         effect = (
-            f"{'is no longer' if goal.significant else 'becomes'} significant: {format_number(before[0])} "
+            f"{verb} significant: {format_number(before[0])} "
             f"({format_p_value(before[3])}) turns into {format_number(after[0])} ({format_p_value(after[3])})"
         )
     return (

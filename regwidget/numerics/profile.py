@@ -12,16 +12,16 @@ Curve = Callable[[float], float]
 
 
 @dataclass(frozen=True)
-class Peak:
+class Maximum:
     at: float
     height: float
     std_error: float
     """From the curvature; NaN at a limit of the search, or where the curve is flat."""
 
 
-def climb(
+def maximize(
     curve: Curve, start: float, limits: tuple[float, float], *, step: float = 1e-3, gain: float = 1e-7
-) -> Peak:
+) -> Maximum:
     """Newton's method on differences of `step`, until less than `gain` is left. Cache `curve`."""
     low, high = limits
     at, reach = start, 1.0
@@ -39,19 +39,19 @@ def climb(
         target = min(max(at + move, low), high)
         move = target - at
         if target in limits and abs(move) < 1.001 * step:
-            return Peak(target, curve(target), math.nan)
+            return Maximum(target, curve(target), math.nan)
         rise = slope * move - (0.0 if math.isnan(error) else bend * move**2 / 2)
         if rise < gain:
-            return Peak(at, here, error) if math.isnan(error) else Peak(target, here + rise, error)
+            return Maximum(at, here, error) if math.isnan(error) else Maximum(target, here + rise, error)
         while not curve(target) > here:
             if abs(target - at) < 1e-3 * step:
-                return Peak(at, here, error)
+                return Maximum(at, here, error)
             target = (target + at) / 2
         at, reach = target, min(2.0, max(4 * abs(target - at), 10 * step))
-    return Peak(at, curve(at), math.nan)
+    return Maximum(at, curve(at), math.nan)
 
 
-def descend(curve: Curve, peak: Peak, drop: float, limit: float) -> float:
+def interval_limit(curve: Curve, peak: Maximum, drop: float, limit: float) -> float:
     """Where the curve is `drop` below its peak, on the side of `limit`; or `limit`, if it never is.
 
     The root of the drop is nearly straight in the parameter, so secants find it in two or three steps.

@@ -15,9 +15,9 @@ from regwidget.plots.registry import PLOTS
 from regwidget.scene import Choice, Choices, Number, Option, Suggestion
 from regwidget.scene.regions import cases_in, is_in
 from regwidget.session import case_table
+from regwidget.session.open_plot import OpenPlot
 from regwidget.session.queries import findings_of, table_rows
 from regwidget.session.requests import Refused, Request
-from regwidget.session.stage import Stage
 from regwidget.session.state import Session
 from regwidget.session.suggestions import Suggestions
 
@@ -54,7 +54,7 @@ class Commands:
         if any(have.raw(part) != self._session.versions[part] for part in parts):
             raise Refused("The explorer has changed since.")
 
-    def _stage(self, request: Request) -> Stage:
+    def _stage(self, request: Request) -> OpenPlot:
         stage = self._session.stage
         if stage is None or request.raw("plot") != stage.kind.name:
             raise Refused("That plot is not open.")

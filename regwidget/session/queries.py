@@ -20,11 +20,11 @@ from regwidget.scene.regions import nearest
 from regwidget.scene.view import Window
 from regwidget.session import case_table
 from regwidget.session.comparison import Comparison
-from regwidget.session.errands import SLICE
+from regwidget.session.open_plot import OpenPlot
 from regwidget.session.requests import Refused, Request
-from regwidget.session.stage import Stage
 from regwidget.session.state import Session
 from regwidget.session.suggestions import Suggestions
+from regwidget.session.worker import SLICE
 
 if TYPE_CHECKING:
     from regwidget.findings import Finding
@@ -53,7 +53,7 @@ class Queries:
             "report": (self._report, ("model", "view")),
         }
 
-    def _stage(self) -> Stage:
+    def _stage(self) -> OpenPlot:
         if (stage := self._session.stage) is None:
             raise Refused("No plot is open.")
         return stage
@@ -224,7 +224,7 @@ def _some(names: list[str], one: Callable[[str], Any]) -> dict[str, Any]:
     return done
 
 
-def _budget(stage: Stage) -> int:
+def _budget(stage: OpenPlot) -> int:
     """The most points to send one by one. A fixed grid shows all of its many panels at once."""
     return min(20_000, _POINTS_ON_SCREEN // len(stage.scene.panels)) if stage.scene.columns else 20_000
 

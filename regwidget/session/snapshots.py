@@ -10,8 +10,8 @@ from regwidget.scene.regions import is_in
 from regwidget.scene.roles import STYLES
 from regwidget.session import case_table
 from regwidget.session.comparison import Comparison
-from regwidget.session.faults import guarded
-from regwidget.session.stage import Stage
+from regwidget.session.error_messages import guarded
+from regwidget.session.open_plot import OpenPlot
 from regwidget.session.state import Session
 from regwidget.session.tabs import TITLES
 
@@ -57,7 +57,7 @@ def view_part(session: Session) -> dict[str, Any]:
     }
 
 
-def _scene(stage: Stage) -> dict[str, Any]:
+def _scene(stage: OpenPlot) -> dict[str, Any]:
     scene = stage.scene
     return {
         "plot": stage.kind.name,

@@ -13,9 +13,9 @@ from regwidget.models.fit import NONE, Fit
 from regwidget.plots.registry import PlotKind
 from regwidget.scene import Suggestion
 from regwidget.scene.regions import is_in
-from regwidget.session.stage import Stage
+from regwidget.session.open_plot import OpenPlot
 from regwidget.session.tabs import TITLES, Tabs, checked_tabs
-from regwidget.session.timeline import Timeline
+from regwidget.session.undo import UndoStack
 
 PARTS = ("model", "view", "selection")
 
@@ -26,7 +26,7 @@ class Session:
     def __init__(self, model: Diagnostics, tab: str | None = None, tabs: Iterable[str] | None = None) -> None:
         self.lock = RLock()
         """A host with subshells delivers messages on a thread of their own, while a cell may be running."""
-        self.timeline, self.tabs = Timeline(model), Tabs(checked_tabs(tabs))
+        self.timeline, self.tabs = UndoStack(model), Tabs(checked_tabs(tabs))
         self.versions = dict.fromkeys(PARTS, 1)
         self.selected: Ints = NONE
         self.dragging = False
@@ -35,7 +35,7 @@ class Session:
         self.plots_of_candidate = False
         self.watchers: list[Callable[[tuple[str, ...]], None]] = []
         self._preview: Diagnostics | RegwidgetError | None = None
-        self._stage: Stage | None = None
+        self._stage: OpenPlot | None = None
         if not self.applicable:
             raise NotApplicable(
                 f"This model has none of the tabs {listing(self.tabs.offered)}. Offer others."
@@ -148,7 +148,7 @@ class Session:
         return self.tabs.applicable(self.shown._fit, self.shown._level)
 
     @property
-    def stage(self) -> Stage | None:
+    def stage(self) -> OpenPlot | None:
         if self._stage is None:
             self._stage = self.tabs.stage(self.shown._fit, self.shown._level)
         return self._stage

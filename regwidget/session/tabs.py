@@ -6,7 +6,7 @@ from typing import Any
 from regwidget.errors import NotApplicable, RegwidgetError, listing, one_of
 from regwidget.models.fit import Fit
 from regwidget.plots.registry import NAMED_FOR, TABS, PlotKind, plots_in
-from regwidget.session.stage import Stage
+from regwidget.session.open_plot import OpenPlot
 
 _PLOT_TABS = list(TABS.items())
 TITLES = dict([*_PLOT_TABS[:5], ("findings", "Findings"), *_PLOT_TABS[5:], ("history", "History")])
@@ -37,17 +37,17 @@ class Tabs:
         plots = fit.remember("plots", lambda: {tab: _applying(tab, fit, level) for tab in TABS})
         return {tab: plots.get(tab, []) for tab in self.offered if plots.get(tab, True)}
 
-    def stage(self, fit: Fit, level: float) -> Stage | None:
+    def stage(self, fit: Fit, level: float) -> OpenPlot | None:
         """Of the open tab. Options that the model no longer allows are dropped."""
         kinds = self.applicable(fit, level).get(self.open)
         if not kinds:
             return None
         kind = next((kind for kind in kinds if kind.name == self._plots.get(self.open)), kinds[0])
         try:
-            return Stage(kind, fit, level, self._keywords(kind))
+            return OpenPlot(kind, fit, level, self._keywords(kind))
         except RegwidgetError:
             self.reset(kind)
-            return Stage(kind, fit, level, {})
+            return OpenPlot(kind, fit, level, {})
 
     def choose(self, kind: PlotKind) -> None:
         self.open, self._plots[kind.tab] = kind.tab, kind.name

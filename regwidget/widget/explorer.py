@@ -14,7 +14,7 @@ from regwidget.diagnostics.facade import Diagnostics
 from regwidget.diagnostics.telling import warn_of
 from regwidget.errors import RegwidgetError
 from regwidget.models.selecting import cases_labelled
-from regwidget.session.conversation import Conversation
+from regwidget.session.dispatcher import Dispatcher
 from regwidget.session.state import Session
 from regwidget.session.tabs import checked_tabs
 from regwidget.widget import fallback
@@ -31,8 +31,13 @@ class _Live(NamedTuple):
     """All that holds a model, so that `close` can drop it at once."""
 
     session: Session
+<<<<<<< HEAD
     conversation: Conversation
     traits: TraitSync
+=======
+    conversation: Dispatcher
+    mirror: Mirror
+>>>>>>> fb2fc5f (Name the session's parts and the searches as the field does)
 
 
 class Explorer(anywidget.AnyWidget):
@@ -61,7 +66,11 @@ class Explorer(anywidget.AnyWidget):
         self._figures: weakref.WeakSet[Figure] = weakref.WeakSet()
         super().__init__()
         self._own_layout = self.layout
+<<<<<<< HEAD
         self._live = _Live(session, Conversation(session), TraitSync(session, self._trait_values))
+=======
+        self._live = _Live(session, Dispatcher(session), Mirror(session, self._trait_values))
+>>>>>>> fb2fc5f (Name the session's parts and the searches as the field does)
         session.watchers.append(self._changed)
         self.on_msg(Explorer._receive)
 

@@ -7,8 +7,8 @@ from itertools import islice
 from typing import Any
 
 from regwidget.scene import Panel
-from regwidget.session.conversation import Conversation
-from regwidget.session.faults import log
+from regwidget.session.dispatcher import Dispatcher
+from regwidget.session.error_messages import log
 from regwidget.session.state import Session
 
 MOST_PANELS = 3
@@ -17,7 +17,7 @@ TIMEOUT = 1.0
 _HINT = "Run this cell to explore the model."
 
 
-def picture(session: Session, conversation: Conversation) -> dict[str, Any]:
+def picture(session: Session, conversation: Dispatcher) -> dict[str, Any]:
     """`png` (base64), `width` and `text`; or nothing, as no fault in it may keep the widget from showing."""
     try:
         from regwidget.widget.thumbnail import thumbnail
@@ -42,7 +42,11 @@ def html(summary: str, picture: dict[str, Any]) -> str:
     return f"<div>{image or ''}{summary}<p><em>{_HINT}</em></p></div>"
 
 
+<<<<<<< HEAD:regwidget/widget/fallback.py
 def _panels_within_timeout(session: Session, conversation: Conversation) -> list[Panel]:
+=======
+def _quick_panels(session: Session, conversation: Dispatcher) -> list[Panel]:
+>>>>>>> fb2fc5f (Name the session's parts and the searches as the field does):regwidget/widget/still.py
     """Asked for as the page would, so that a slow one goes on in the background and is computed only once."""
     deadline = time.monotonic() + TIMEOUT
     with session.lock:

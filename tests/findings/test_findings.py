@@ -5,7 +5,7 @@ import pytest
 import statsmodels.api as sm
 
 import regwidget as rw
-from regwidget.findings import survey
+from regwidget.findings import checklist
 from regwidget.findings.working import Working
 from regwidget.plots.registry import drawn
 from regwidget.scene.formatting import format_p_value
@@ -196,7 +196,7 @@ def test_a_check_that_fails_stops_no_other(duncan, monkeypatch):
     def broken(working):
         raise np.linalg.LinAlgError("no eigenvalues")
 
-    monkeypatch.setattr(survey, "_ON_RESIDUALS", (broken, *survey._ON_RESIDUALS))
+    monkeypatch.setattr(checklist, "_ON_RESIDUALS", (broken, *checklist._ON_RESIDUALS))
     findings = duncan.findings.set_index("check")
     assert "could not be run" in findings.message["broken"]
     assert findings.severity["influence"] == "problem"

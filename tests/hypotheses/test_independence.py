@@ -6,7 +6,7 @@ import pytest
 
 import regwidget as rw
 from regwidget.hypotheses import durbin_watson
-from regwidget.measures.timeline import timeline
+from regwidget.measures.time_order import time_order
 from tests.internals import fit_of, simulated
 
 
@@ -15,7 +15,7 @@ def outcome(table, row=0):
 
 
 def neighbours(d, time=None, lag=1):
-    earlier, later = timeline(fit_of(d), time).pairs(lag)
+    earlier, later = time_order(fit_of(d), time).pairs(lag)
     return list(zip(d.cases.index[earlier], d.cases.index[later], strict=True))
 
 

@@ -6,7 +6,7 @@ from numpy.testing import assert_allclose
 from scipy import stats
 
 from regwidget.numerics.powers import Normalized, rounded_power
-from regwidget.numerics.profile import climb, descend
+from regwidget.numerics.profile import interval_limit, maximize
 
 
 def exact(y, power):
@@ -59,14 +59,14 @@ def test_a_peak_of_any_width_is_found(width):
     def curve(x):
         return -20 * np.log1p(((x - 0.37) / width) ** 2)
 
-    peak = climb(curve, 1.0, (-5, 5))
+    peak = maximize(curve, 1.0, (-5, 5))
     assert peak.at == pytest.approx(0.37, abs=1e-4 * width)
     assert peak.std_error == pytest.approx(width / np.sqrt(40), rel=1e-3)
     reach = width * np.sqrt(np.expm1(0.1))
-    assert descend(curve, peak, 2.0, -5) == pytest.approx(0.37 - reach, abs=1e-5 * width)
+    assert interval_limit(curve, peak, 2.0, -5) == pytest.approx(0.37 - reach, abs=1e-5 * width)
 
 
 def test_a_rising_curve_ends_at_the_limit():
-    peak = climb(lambda x: x, 0.0, (-5, 5))
-    assert (peak.at, descend(lambda x: x, peak, 2.0, 5)) == (5, 5)
-    assert descend(lambda x: x, peak, 2.0, -5) == pytest.approx(3)
+    peak = maximize(lambda x: x, 0.0, (-5, 5))
+    assert (peak.at, interval_limit(lambda x: x, peak, 2.0, 5)) == (5, 5)
+    assert interval_limit(lambda x: x, peak, 2.0, -5) == pytest.approx(3)

@@ -3,7 +3,7 @@ import json
 import numpy as np
 import pytest
 
-from regwidget.session.conversation import Conversation
+from regwidget.session.dispatcher import Dispatcher
 from regwidget.session.state import Session
 from regwidget.widget.wire import pack
 
@@ -13,7 +13,7 @@ class Browser:
 
     def __init__(self, model, **keywords):
         self.session = Session(model, **keywords)
-        self.conversation = Conversation(self.session)
+        self.dispatcher = Dispatcher(self.session)
         self.versions, self.state, self.sent = {}, {}, 0
         self.say()
 
@@ -21,7 +21,7 @@ class Browser:
         self.sent += 1
         scene = self.state.get("view", {}).get("scene") or {}
         common = {"client": "test", "id": self.sent, "have": self.versions, "plot": scene.get("plot")}
-        reply = self.conversation.answer(common | fields, buffers)
+        reply = self.dispatcher.answer(common | fields, buffers)
         message, binary = pack(reply)
         self.bytes = len(json.dumps(message, allow_nan=False)) + sum(map(len, binary))
         self.versions = reply["versions"]

@@ -13,7 +13,7 @@ from PIL import Image
 
 import regwidget as rw
 from regwidget.scene import Axis, Panel, Points
-from regwidget.session.stage import Stage
+from regwidget.session.open_plot import OpenPlot
 from regwidget.widget import fallback, thumbnail
 
 WIDGET = "application/vnd.jupyter.widget-view+json"
@@ -103,8 +103,8 @@ def test_a_fault_in_the_picture_leaves_the_rest(monkeypatch):
 
 
 def test_display_does_not_wait_for_a_slow_panel(monkeypatch):
-    released, panel = threading.Event(), Stage.panel
-    monkeypatch.setattr(Stage, "panel", lambda stage, name: released.wait(60) and panel(stage, name))
+    released, panel = threading.Event(), OpenPlot.panel
+    monkeypatch.setattr(OpenPlot, "panel", lambda stage, name: released.wait(60) and panel(stage, name))
     monkeypatch.setattr(fallback, "TIMEOUT", 0.1)
     explorer = rw.explore("y ~ a", table(20))
     assert "image/png" not in output(explorer)

@@ -11,7 +11,7 @@ from regwidget.findings.finding import Finding, Symptom, caveat, graded
 from regwidget.findings.slopes import without_group_lines
 from regwidget.findings.working import Working
 from regwidget.measures.innovations import need_single_cases
-from regwidget.measures.timeline import time_name, timeline
+from regwidget.measures.time_order import time_name, time_order
 from regwidget.models.fit import Fit
 from regwidget.models.formula import quote
 from regwidget.numerics.verdict import Verdict
@@ -26,7 +26,7 @@ _MOST_COLUMNS = 50
 def autocorrelation(working: Working) -> Symptom:
     fit = working.fit
     need_single_cases(fit)
-    earlier, later = timeline(fit).pairs(1)
+    earlier, later = time_order(fit).pairs(1)
     if len(earlier) < 10:
         raise NotApplicable("There are too few neighbours to compare.")
     white = working.white if working.spread is None else working.white / working.spread

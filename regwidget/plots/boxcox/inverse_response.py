@@ -18,7 +18,7 @@ from regwidget.measures.response_powers import (
 from regwidget.models.cases import Cases
 from regwidget.models.fit import Fit
 from regwidget.numerics.powers import Normalized
-from regwidget.numerics.profile import climb
+from regwidget.numerics.profile import maximize
 from regwidget.plots.boxcox.transformed import suggestion_of
 from regwidget.plots.look import Look
 from regwidget.plots.registry import plot
@@ -83,7 +83,7 @@ def _panel(fit: Fit, look: Look) -> Panel:
         return float(-fit.n / 2 * np.log(shares @ (target - z) ** 2)), level + z[len(y) :]
 
     start = max((1.0, 0.0, -1.0, 2.0, -2.0), key=lambda power: regress(power)[0])
-    best = climb(lambda power: regress(power)[0], start, SEARCH).at
+    best = maximize(lambda power: regress(power)[0], start, SEARCH).at
     others = (Line("values", grid, regress(power)[1], colour) for power, colour in _LADDER.items())
     notes = edge_notes(best, best, best)
     if family != "box-cox":

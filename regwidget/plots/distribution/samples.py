@@ -14,7 +14,7 @@ from regwidget.measures.innovations import innovations_title, need_sample, resid
 from regwidget.measures.terms import Terms, named
 from regwidget.models.fit import Fit
 from regwidget.plots.choices import residual_choice, term_choices
-from regwidget.plots.verdicts import listed
+from regwidget.plots.statistics import listed
 from regwidget.scene import Axis, LegendEntry, Option, Panel, Scene
 
 _TESTS = {

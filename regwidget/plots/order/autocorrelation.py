@@ -8,13 +8,13 @@ import numpy as np
 from regwidget.hypotheses.ljung_box import ljung_box_verdict
 from regwidget.measures.innovations import SEED, need_whole, uncorrelated
 from regwidget.measures.terms import Terms
-from regwidget.measures.timeline import need_pairs, timeline
+from regwidget.measures.time_order import need_pairs, time_order
 from regwidget.models.fit import Fit
 from regwidget.numerics.verdict import critical_value
 from regwidget.plots.look import Look
-from regwidget.plots.order.orders import kind_choice, order_scene, order_title
+from regwidget.plots.order.order_scene import kind_choice, order_scene, order_title
 from regwidget.plots.registry import plot
-from regwidget.plots.verdicts import Check
+from regwidget.plots.statistics import Check
 from regwidget.scene import Axis, Band, LegendEntry, Number, Panel, Points, Rule, Scene, Segments, Statistic
 
 _LAGS_TESTED = 3
@@ -68,7 +68,7 @@ def autocorrelation(
 
 def _panel(fit: Fit, look: Look, kind: str, max_lag: int, name: str) -> Panel:
     values = uncorrelated(fit, kind)
-    line = timeline(fit, name).where(values)
+    line = time_order(fit, name).where(values)
     need_pairs(line, 1)
     found, pairs = line.autocorrelations(values, min(max_lag, line.longest))
     lags = np.arange(1.0, len(found) + 1)

@@ -7,10 +7,10 @@ import numpy as np
 from regwidget.errors import NotApplicable
 from regwidget.measures.innovations import SEED, innovations_title, is_constant, need_whole, uncorrelated
 from regwidget.measures.terms import Terms
-from regwidget.measures.timeline import need_pairs, timeline
+from regwidget.measures.time_order import need_pairs, time_order
 from regwidget.models.fit import Fit
 from regwidget.plots.look import Look
-from regwidget.plots.order.orders import kind_choice, order_scene, order_title
+from regwidget.plots.order.order_scene import kind_choice, order_scene, order_title
 from regwidget.plots.registry import plot
 from regwidget.plots.scatter import scatter, straight
 from regwidget.scene import Axis, LegendEntry, Number, Panel, Rule, Scene, Statistic
@@ -42,7 +42,7 @@ def lag(
 
 def _panel(fit: Fit, look: Look, kind: str, lag: int, name: str) -> Panel:
     y = uncorrelated(fit, kind)
-    earlier, later = need_pairs(timeline(fit, name).where(y), lag)
+    earlier, later = need_pairs(time_order(fit, name).where(y), lag)
     before, after = y[earlier], y[later]
     if is_constant(before) or is_constant(after):
         raise NotApplicable(f"The residuals that are {lag} apart do not vary. Use another lag.")

@@ -9,15 +9,15 @@ from regwidget.hypotheses.runs import runs_verdict
 from regwidget.hypotheses.trend import simple_trend_verdict, trend_verdict
 from regwidget.measures.innovations import SEED, are_whitened, innovations, innovations_title
 from regwidget.measures.terms import Terms
-from regwidget.measures.timeline import row_name, timeline, times_of
+from regwidget.measures.time_order import row_name, time_order, times_of
 from regwidget.models.cases import Cases
 from regwidget.models.fit import Fit
 from regwidget.plots.choices import residual_choice
 from regwidget.plots.look import Look
-from regwidget.plots.order.orders import order_scene
+from regwidget.plots.order.order_scene import order_scene
 from regwidget.plots.registry import SMOOTHED, plot
 from regwidget.plots.scatter import scatter, smooths
-from regwidget.plots.verdicts import Check, listed
+from regwidget.plots.statistics import Check, listed
 from regwidget.scene import Axis, LegendEntry, Line, Mark, Panel, Rule, Scene
 
 _MOST_JOINED = 300
@@ -66,7 +66,7 @@ def _panel(fit: Fit, look: Look, kind: str, name: str) -> Panel:
 
     marks: list[Mark] = [Rule("reference", "y", 0.0)]
     if fit.size <= _MOST_JOINED:
-        line = timeline(fit, name)
+        line = time_order(fit, name)
         gaps = np.flatnonzero(np.diff(line.steps) > 1) + 1
         marks.append(
             Line(

@@ -19,7 +19,7 @@ from regwidget.models.fit import Fit
 from regwidget.numerics.verdict import critical_value
 from regwidget.plots.choices import term_choices
 from regwidget.plots.look import Look
-from regwidget.plots.partial.rescaling import present, rescaled, shared_limits
+from regwidget.plots.partial.vertical_scale import present, rescaled, shared_limits
 from regwidget.plots.registry import SMOOTHED, plot
 from regwidget.plots.scatter import axis_of, scatter, smooths, spread_out
 from regwidget.scene import (

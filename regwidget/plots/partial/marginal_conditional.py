@@ -14,7 +14,7 @@ from regwidget.models.fit import Fit
 from regwidget.plots.choices import term_choices
 from regwidget.plots.look import Look
 from regwidget.plots.partial.added_variable import about_line, adjusted_axes, columns_of, slope_of
-from regwidget.plots.partial.rescaling import limits_of
+from regwidget.plots.partial.vertical_scale import limits_of
 from regwidget.plots.registry import plot
 from regwidget.plots.scatter import Place
 from regwidget.scene import Axis, Panel, Scene, Statistic

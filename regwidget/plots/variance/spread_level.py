@@ -15,7 +15,7 @@ from regwidget.models.fit import Fit
 from regwidget.plots.look import Look
 from regwidget.plots.registry import plot
 from regwidget.plots.scatter import scatter
-from regwidget.plots.variance.checks import variance_scene
+from regwidget.plots.variance.variance_scene import variance_scene
 from regwidget.scene import Axis, LegendEntry, Line, Panel, Scene, Statistic, Suggestion
 
 

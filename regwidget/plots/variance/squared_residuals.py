@@ -10,7 +10,7 @@ from regwidget.models.fit import Fit
 from regwidget.models.variables import predictors
 from regwidget.plots.look import Look
 from regwidget.plots.registry import SMOOTHED, plot
-from regwidget.plots.variance.checks import size_panel, variance_scene
+from regwidget.plots.variance.variance_scene import size_panel, variance_scene
 from regwidget.scene import LegendEntry, Scene
 
 

@@ -17,7 +17,7 @@ _NEAR = 0.15
 
 
 @dataclass(frozen=True, eq=False)
-class Rescaling:
+class ResponsePower:
     written: str
     suggestion: Suggestion
     working: Working
@@ -25,7 +25,7 @@ class Rescaling:
     """Twice the log likelihood that the power adds."""
 
 
-def rescaling(working: Working) -> Rescaling | None:
+def response_power(working: Working) -> ResponsePower | None:
     """The Box-Cox power of a positive response, or of 1 + y where there are zeros; None if none helps."""
     fit = working.fit
     response, name = raw_response(fit), raw_name(fit)
@@ -51,4 +51,4 @@ def rescaling(working: Working) -> Rescaling | None:
     suggestion = Suggestion(
         f"Use {written}", "transform_response", (int(power) if power % 1 == 0 else power,), keywords
     )
-    return Rescaling(written, suggestion, after, found._verdicts[1].statistic)
+    return ResponsePower(written, suggestion, after, found._verdicts[1].statistic)

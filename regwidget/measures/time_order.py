@@ -14,7 +14,7 @@ from regwidget.models.fit import Fit
 
 
 @dataclass(frozen=True, eq=False)
-class Timeline:
+class TimeOrder:
     order: Ints
     """Positions in the fit, by group and then by time."""
     steps: Ints
@@ -22,10 +22,10 @@ class Timeline:
     longest: int
     """The greatest lag within a group."""
 
-    def where(self, values: Floats) -> Timeline:
+    def where(self, values: Floats) -> TimeOrder:
         """With a gap wherever a value by case is NaN."""
         known = ~np.isnan(values[self.order])
-        return self if known.all() else Timeline(self.order[known], self.steps[known], self.longest)
+        return self if known.all() else TimeOrder(self.order[known], self.steps[known], self.longest)
 
     def pairs(self, lag: int) -> tuple[Ints, Ints]:
         """The positions in the fit of the earlier and of the later case of each pair that far apart."""
@@ -83,16 +83,16 @@ def times_of(cases: Cases, name: str) -> Variable:
     return variable
 
 
-def timeline(fit: Fit, time: str | None = None) -> Timeline:
+def time_order(fit: Fit, time: str | None = None) -> TimeOrder:
     """A missing or deleted case leaves a gap, except in the row order of a fit with independent errors."""
     name = time_name(fit.design, time)
-    return fit.remember(("timeline", name), lambda: _timeline(fit, name))
+    return fit.remember(("time_order", name), lambda: _time_order(fit, name))
 
 
-def _timeline(fit: Fit, name: str) -> Timeline:
+def _time_order(fit: Fit, name: str) -> TimeOrder:
     design, table = fit.design, fit.design.table
     if name == row_name(design) and fit.traits.independent and design.time is None:
-        return Timeline(np.arange(fit.size), np.arange(fit.size), fit.size - 1)
+        return TimeOrder(np.arange(fit.size), np.arange(fit.size), fit.size - 1)
     # Steps are counted over the whole table, so that rows outside the fit keep their places.
     times, groups = np.full(len(table), np.nan), np.zeros(len(table))
     if name == row_name(design):
@@ -121,7 +121,7 @@ def _timeline(fit: Fit, name: str) -> Timeline:
     jumps[within] = 1 if name == row_name(design) else _steps_between(np.diff(times[rows])[within])
     longest = int(np.bincount(np.cumsum(~within), jumps).max())
     jumps[~within] = longest + 1
-    return Timeline(positions[rows[in_fit]], np.r_[0, np.cumsum(jumps)][in_fit], longest)
+    return TimeOrder(positions[rows[in_fit]], np.r_[0, np.cumsum(jumps)][in_fit], longest)
 
 
 def _steps_between(intervals: Floats) -> Ints:
@@ -136,7 +136,7 @@ def _steps_between(intervals: Floats) -> Ints:
     return np.ones(len(intervals), dtype=np.intp)
 
 
-def need_pairs(line: Timeline, lag: int) -> tuple[Ints, Ints]:
+def need_pairs(line: TimeOrder, lag: int) -> tuple[Ints, Ints]:
     earlier, later = line.pairs(lag)
     if len(earlier) < 2:
         raise NotApplicable(

@@ -13,6 +13,7 @@ import numpy as np
 import pandas as pd
 
 from regwidget.errors import NotApplicable, RegwidgetError
+from regwidget.findings.attribution import PATTERNS, attributed, excuse_group
 from regwidget.findings.checks import estimation
 from regwidget.findings.checks.collinearity import collinearity
 from regwidget.findings.checks.group_influence import group_influence
@@ -20,7 +21,6 @@ from regwidget.findings.checks.influence import influence
 from regwidget.findings.checks.linearity import curvable, examine
 from regwidget.findings.checks.outliers import outliers
 from regwidget.findings.finding import Finding, Symptom
-from regwidget.findings.mimicry import PATTERNS, excuse_group, untangled
 from regwidget.findings.working import Working
 from regwidget.models.design import Term
 from regwidget.models.fit import Fit
@@ -42,15 +42,15 @@ def find(fit: Fit) -> tuple[Finding, ...]:
 
 
 def _find(fit: Fit) -> tuple[Finding, ...]:
-    survey = fit.remember("survey", lambda: _Survey(fit))
+    checklist = fit.remember("checklist", lambda: _Checklist(fit))
     with np.errstate(all="ignore"), one_thread():
-        survey.batch.outcomes(n_jobs=1)
-    findings = sorted(survey.findings.values(), key=lambda one: _SEVERITIES.index(one.severity))
-    survey.forget()
+        checklist.batch.outcomes(n_jobs=1)
+    findings = sorted(checklist.findings.values(), key=lambda one: _SEVERITIES.index(one.severity))
+    checklist.forget()
     return tuple(replace(one, suggestions=tuple(allowed(fit, one.suggestions))) for one in findings)
 
 
-class _Survey:
+class _Checklist:
     """A task for each check, so that the widget can answer the mouse in between."""
 
     def __init__(self, fit: Fit) -> None:
@@ -94,7 +94,7 @@ class _Survey:
         if any(symptom.present for symptom in self._symptoms.values()):
             # Should the weighing fail, each symptom stands as it was seen.
             with suppress(*_FAILURES):
-                weighed = untangled(self._working, self._symptoms)
+                weighed = attributed(self._working, self._symptoms)
                 self.findings |= {name: symptom.finding for name, symptom in weighed.items()}
 
     def forget(self) -> None:

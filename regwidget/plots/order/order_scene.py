@@ -6,11 +6,11 @@ from functools import partial
 from regwidget.hypotheses.durbin_watson import durbin_watson_verdicts
 from regwidget.measures.innovations import need_innovations, need_whole
 from regwidget.measures.terms import Terms, named
-from regwidget.measures.timeline import row_name, time_name, timeline
+from regwidget.measures.time_order import row_name, time_name, time_order
 from regwidget.models.fit import Fit
 from regwidget.plots.choices import other_columns, residual_choice, term_choices
 from regwidget.plots.scatter import stated
-from regwidget.plots.verdicts import Check, listed
+from regwidget.plots.statistics import Check, listed
 from regwidget.scene import LegendEntry, Option, Panel, Scene, Statistic
 
 
@@ -54,7 +54,7 @@ def order_scene(
 
 
 def _durbin_watson(fit: Fit, time: str, lags: Sequence[int], seed: int, by: str) -> tuple[Statistic, ...]:
-    line = timeline(fit, time)
+    line = time_order(fit, time)
     possible = [lag for lag in lags if len(line.pairs(lag)[0]) > 1] or lags
     verdicts = durbin_watson_verdicts(fit, possible, time=time, seed=seed)
     return tuple(stated(f"Durbin-Watson{by}, lag {lag}", verdict) for lag, verdict in verdicts.items())

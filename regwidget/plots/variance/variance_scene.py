@@ -16,7 +16,7 @@ from regwidget.models.variables import predictors
 from regwidget.plots.choices import other_columns, residual_choice, term_choices
 from regwidget.plots.look import Look
 from regwidget.plots.scatter import axis_of, boxes, scatter, smooths, spread_out
-from regwidget.plots.verdicts import Check, listed
+from regwidget.plots.statistics import Check, listed
 from regwidget.scene import Axis, Choice, Choices, LegendEntry, Panel, Scene
 
 

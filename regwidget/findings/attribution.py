@@ -18,7 +18,7 @@ from regwidget.findings.checks.overdispersion import overdispersion
 from regwidget.findings.checks.variance import variance
 from regwidget.findings.finding import STRONG, WEAK, Finding, Symptom
 from regwidget.findings.masking import refitted
-from regwidget.findings.rescaling import rescaling
+from regwidget.findings.response_power import response_power
 from regwidget.findings.working import Working
 from regwidget.numerics.verdict import critical_value
 
@@ -37,7 +37,7 @@ _NO_GAP = 1.3
 _MOST_REFITTED = 100_000
 
 
-def untangled(working: Working, seen: Symptoms) -> Symptoms:
+def attributed(working: Working, seen: Symptoms) -> Symptoms:
     symptoms = dict(working.remember("cases blamed", lambda: _blame_cases(working, dict(seen))))
     blamed = _standing(symptoms) != _standing(seen)
     _blame_patterns(working, symptoms)
@@ -138,7 +138,7 @@ def _blame_scale(working: Working, symptoms: Symptoms) -> tuple[Working, list[st
     if not any(symptoms[name].finding.severity == "problem" for name in faults):
         return None
     try:
-        power = working.remember("power", lambda: rescaling(working))
+        power = working.remember("power", lambda: response_power(working))
     except RegwidgetError:
         return None
     if power is None:

@@ -17,7 +17,7 @@ class Step:
     """What was done to the model before, in words."""
 
 
-class Timeline:
+class UndoStack:
     def __init__(self, model: Diagnostics) -> None:
         self.steps = [Step(model.original, ("The model as first fitted",))]
         self.position = 0

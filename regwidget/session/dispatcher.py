@@ -15,12 +15,12 @@ from regwidget.numerics.batches import Unfinished, time_slice
 from regwidget.numerics.threads import one_thread
 from regwidget.session import snapshots
 from regwidget.session.commands import Commands
-from regwidget.session.errands import Errands, Pending
-from regwidget.session.faults import sentence
+from regwidget.session.error_messages import sentence
 from regwidget.session.queries import Queries
 from regwidget.session.requests import Refused, Request
 from regwidget.session.state import Session
 from regwidget.session.suggestions import Suggestions
+from regwidget.session.worker import Pending, Worker
 
 _SNAPSHOTS = {
     "model": snapshots.model_part,
@@ -31,10 +31,10 @@ _PATIENCE = 0.15
 _PATIENCE_IN_A_DRAG = 0.015
 
 
-class Conversation:
+class Dispatcher:
     def __init__(self, session: Session) -> None:
         suggestions = Suggestions()
-        self._session, self._errands = session, Errands()
+        self._session, self._worker = session, Worker()
         self._commands, self._queries = Commands(session, suggestions), Queries(session, suggestions)
 
     def answer(self, message: object, buffers: Sequence[Any] = ()) -> dict[str, Any] | None:
@@ -86,7 +86,7 @@ class Conversation:
             json.dumps(about.fields, sort_keys=True),
         )
         patience = _PATIENCE_IN_A_DRAG if self._session.dragging else _PATIENCE
-        return self._errands.outcome(key, query(about), patience)
+        return self._worker.outcome(key, query(about), patience)
 
     def _ride_along(self, request: Request, changed: list[str]) -> dict[str, Any]:
         """What the browser would ask for next, where it is quick: this saves a round trip on each step of a

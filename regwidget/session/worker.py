@@ -23,7 +23,7 @@ class Pending(Exception):
     """The work goes on. Ask again."""
 
 
-class Errands:
+class Worker:
     def __init__(self) -> None:
         self._outcomes: dict[Hashable, Future[Any]] = {}
 

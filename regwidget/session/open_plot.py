@@ -8,10 +8,10 @@ from regwidget.models.fit import Fit
 from regwidget.plots.registry import PlotKind
 from regwidget.scene import Choice, Panel, Scene, Statistic, Switch
 from regwidget.scene.roles import STYLES
-from regwidget.session.faults import guarded
+from regwidget.session.error_messages import guarded
 
 
-class Stage:
+class OpenPlot:
     def __init__(self, kind: PlotKind, fit: Fit, level: float, keywords: Mapping[str, Any]) -> None:
         self.kind, self.fit, self._level, self._keywords = kind, fit, level, dict(keywords)
         self.scene = kind.scene(fit, level, **keywords)

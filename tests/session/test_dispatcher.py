@@ -6,7 +6,7 @@ import pytest
 
 import regwidget as rw
 from regwidget.scene.formatting import format_number
-from regwidget.session.errands import Errands, Pending
+from regwidget.session.worker import Pending, Worker
 
 MINISTER, CONDUCTOR = 5, 15
 
@@ -104,7 +104,7 @@ def test_the_brush_can_take_whole_groups(browse):
 
 
 def test_long_work_reports_progress_and_lets_a_brush_in(browse, monkeypatch):
-    monkeypatch.setattr("regwidget.session.errands.SLICE", -1)
+    monkeypatch.setattr("regwidget.session.worker.SLICE", -1)
     page = browse(rw.diagnose("exercise ~ age + (age | subject)", rw.datasets.load("blackmore")))
     page.do("plot", plot="group_influence")
     first = page.scene["panels"][0]
@@ -118,11 +118,11 @@ def test_long_work_reports_progress_and_lets_a_brush_in(browse, monkeypatch):
 
 
 def test_an_errand_goes_on_behind_the_callers_back():
-    errands, gate = Errands(), threading.Event()
+    worker, gate = Worker(), threading.Event()
     with pytest.raises(Pending):
-        errands.outcome("slow", lambda: gate.wait(30) and "done", 0)
+        worker.outcome("slow", lambda: gate.wait(30) and "done", 0)
     gate.set()
-    assert errands.outcome("slow", lambda: "done twice", 30) == "done"
+    assert worker.outcome("slow", lambda: "done twice", 30) == "done"
 
 
 def test_a_fault_stays_in_its_panel(browse, duncan, monkeypatch):
@@ -251,8 +251,8 @@ def test_junk_of_any_shape_is_refused(browse, duncan):
     page = browse(duncan)
     before = page.versions
     for junk in JUNK:
-        assert page.conversation.answer(junk) is None
-        for query in page.conversation._queries.by_name.keys() - {"code", "report", "findings", "remedies"}:
+        assert page.dispatcher.answer(junk) is None
+        for query in page.dispatcher._queries.by_name.keys() - {"code", "report", "findings", "remedies"}:
             about = dict.fromkeys(
                 ["names", "windows", "case", "start", "search", "sort", "at", "reach"], junk
             )
