@@ -31,13 +31,8 @@ class _Live(NamedTuple):
     """All that holds a model, so that `close` can drop it at once."""
 
     session: Session
-<<<<<<< HEAD
-    conversation: Conversation
-    traits: TraitSync
-=======
     conversation: Dispatcher
-    mirror: Mirror
->>>>>>> fb2fc5f (Name the session's parts and the searches as the field does)
+    traits: TraitSync
 
 
 class Explorer(anywidget.AnyWidget):
@@ -66,11 +61,7 @@ class Explorer(anywidget.AnyWidget):
         self._figures: weakref.WeakSet[Figure] = weakref.WeakSet()
         super().__init__()
         self._own_layout = self.layout
-<<<<<<< HEAD
-        self._live = _Live(session, Conversation(session), TraitSync(session, self._trait_values))
-=======
-        self._live = _Live(session, Dispatcher(session), Mirror(session, self._trait_values))
->>>>>>> fb2fc5f (Name the session's parts and the searches as the field does)
+        self._live = _Live(session, Dispatcher(session), TraitSync(session, self._trait_values))
         session.watchers.append(self._changed)
         self.on_msg(Explorer._receive)
 

@@ -42,11 +42,7 @@ def html(summary: str, picture: dict[str, Any]) -> str:
     return f"<div>{image or ''}{summary}<p><em>{_HINT}</em></p></div>"
 
 
-<<<<<<< HEAD:regwidget/widget/fallback.py
-def _panels_within_timeout(session: Session, conversation: Conversation) -> list[Panel]:
-=======
-def _quick_panels(session: Session, conversation: Dispatcher) -> list[Panel]:
->>>>>>> fb2fc5f (Name the session's parts and the searches as the field does):regwidget/widget/still.py
+def _panels_within_timeout(session: Session, conversation: Dispatcher) -> list[Panel]:
     """Asked for as the page would, so that a slow one goes on in the background and is computed only once."""
     deadline = time.monotonic() + TIMEOUT
     with session.lock:
