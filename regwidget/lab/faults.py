@@ -71,39 +71,30 @@ _BY_NAME = {
 }
 FAULTS = tuple(_BY_NAME)
 
+_FEW_CASES = "A test of the variance can be set off by very few cases. Does the whole band widen?"
 _LOOKS_LIKE = {
-    (
-        "outlier",
-        "cluster",
-    ): "You are close. Select that case alone: does the line move much? Look at its neighbours.",
-    (
-        "cluster",
-        "outlier",
-    ): "You are close. Select the suspects one at a time: how many of them move the fit?",
-    (
-        "curvature",
-        "cluster",
-    ): "The smooth does bend. But how many cases make it bend? Select them, and see what is left.",
-    (
-        "curvature",
-        "outlier",
-    ): "If the smooth bends, ask how many cases make it bend. Select them, and see what is left.",
-    ("fan", "outlier"): "A test of the variance can be set off by very few cases. Does the whole band widen?",
-    ("fan", "cluster"): "A test of the variance can be set off by very few cases. Does the whole band widen?",
-    ("interaction", "cluster"): "If the slopes seem to differ, ask how many cases make them differ.",
-    (
-        "outlier",
-        "fan",
-    ): "Some residuals are large. But are they alone, or do they all lie at one end of a panel?",
-    (
-        "cluster",
-        "fan",
-    ): "Some residuals are large. But they lie on both sides of zero. Where in the panel are they?",
-    (
-        "fan",
-        "interaction",
-    ): "The band is wider at both ends, like a bow tie. Colour the cases by group to see why.",
+    "outlier": {
+        "cluster": "You are close. Select that case alone: does the line move much? Look at its neighbours.",
+        "fan": "Some residuals are large. But are they alone, or do they all lie at one end of a panel?",
+    },
+    "cluster": {
+        "outlier": "You are close. Select the suspects one at a time: how many of them move the fit?",
+        "fan": "Some residuals are large. But they lie on both sides of zero. Where in the panel are they?",
+    },
+    "curvature": {
+        "cluster": "The smooth does bend. But how many cases make it bend? "
+        "Select them, and see what is left.",
+        "outlier": "If the smooth bends, ask how many cases make it bend. Select them, and see what is left.",
+    },
+    "fan": {
+        "outlier": _FEW_CASES,
+        "cluster": _FEW_CASES,
+        "interaction": "The band is wider at both ends, like a bow tie. "
+        "Colour the cases by group to see why.",
+    },
+    "interaction": {"cluster": "If the slopes seem to differ, ask how many cases make them differ."},
 }
+"""Hints, by the fault that was named and then the one that was planted."""
 
 
 def fault(name: str) -> Fault:
@@ -124,4 +115,4 @@ def hint_for(named: str, planted: str) -> str:
     general = fault(named).wrong + (
         "" if named == "none" else " Do you see that, or only what chance would give?"
     )
-    return _LOOKS_LIKE.get((named, planted), general)
+    return _LOOKS_LIKE.get(named, {}).get(planted, general)

@@ -7,11 +7,12 @@ from numpy.typing import NDArray
 
 from regwidget.arrays import Ints, Mask
 from regwidget.scene.marks import Points, Text
+from regwidget.scene.palette import GROUPS
 from regwidget.scene.regions import is_in
 from regwidget.scene.view import View
 
 COLUMNS, ROWS = 160, 120
-COLOURS = 8
+COLOURS = len(GROUPS)
 MOST_SPARSE = 2_000
 MOST_BUBBLES = 300
 SPARSE_NEIGHBOURHOOD = 12

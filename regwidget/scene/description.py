@@ -5,12 +5,14 @@ from datetime import date, timedelta
 
 import numpy as np
 
-from regwidget.arrays import Floats, Mask
+from regwidget.arrays import Floats
 from regwidget.errors import counted, listing
 from regwidget.scene.extent import span
 from regwidget.scene.formatting import format_number
 from regwidget.scene.marks import Line, Points, Rule, Text
 from regwidget.scene.panels import Axis, Panel
+from regwidget.scene.ticks import is_calendar
+from regwidget.scene.view import drawable
 
 _POINTS = {"cases": "case", "excluded": "excluded case", "sets": "group"}
 _CURVES = {"fit": "fitted line", "smooth": "smooth", "profile": "profile"}
@@ -38,17 +40,13 @@ def _points(panel: Panel) -> list[str]:
     counts: dict[str, int] = {}
     for mark in marks:
         noun = _POINTS.get(mark.role, "point")
-        drawn = np.count_nonzero(_shown(mark.x, panel.x) & _shown(mark.y, panel.y))
+        drawn = np.count_nonzero(drawable(mark.x, panel.x.log) & drawable(mark.y, panel.y.log))
         counts[noun] = counts.get(noun, 0) + int(drawn)
     ranges = [
         _range(panel.x, "x", [mark.x for mark in marks]),
         _range(panel.y, "y", [mark.y for mark in marks]),
     ]
     return ["; ".join(filter(None, [listing(counted(n, noun) for noun, n in counts.items()), *ranges]))]
-
-
-def _shown(values: Floats, axis: Axis) -> Mask:
-    return np.isfinite(values) & (values > 0) if axis.log else np.isfinite(values)
 
 
 def _range(axis: Axis, name: str, columns: list[Floats]) -> str:
@@ -64,7 +62,7 @@ def _range(axis: Axis, name: str, columns: list[Floats]) -> str:
 
 def _ends(low: float, high: float, axis: Axis) -> tuple[str, str]:
     """Both ends, with as many digits as tell them apart."""
-    if axis.dates and -700_000 < low <= high < 2_900_000:
+    if is_calendar(axis, low, high):
         first, last = (str(date(1970, 1, 1) + timedelta(days=math.floor(end))) for end in (low, high))
         return first, last
     if low.is_integer() and high.is_integer() and max(-low, high) < 1e15:

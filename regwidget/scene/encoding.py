@@ -50,7 +50,7 @@ def encode_overlay(
     points = []
     if len(selected) and is_remote(panel, budget=budget):
         cases = np.asarray(selected, dtype=np.intp)
-        points = [_subset(replace(m, group=None), selected_points(m, cases)) for m in brushable(panel)]
+        points = [replace(m, group=None).take(selected_points(m, cases)) for m in brushable(panel)]
         points = [mark for mark in points if len(mark.x)]
     if not again and not points:
         return {"refit": [], "selected": []}
@@ -93,7 +93,7 @@ def _cloud(mark: Points, view: View, budget: int, labels: tuple[Text, ...]) -> l
     if len(mark.x) <= budget:
         return [_points(mark)]
     binned = density.binned(mark, view, budget, labels)
-    singles = _points(_subset(mark, binned.singles))
+    singles = _points(mark.take(binned.singles))
     if binned.counts is None:
         return [singles]
     most = binned.counts.max()
@@ -123,19 +123,6 @@ def _points(mark: Points) -> Encoded:
     }
 
 
-def _subset(mark: Points, kept: Ints) -> Points:
-    return Points(
-        mark.role,
-        mark.x[kept],
-        mark.y[kept],
-        cases=None if mark.cases is None else mark.cases[kept],
-        size=None if mark.size is None else mark.size[kept],
-        group=None if mark.group is None else mark.group[kept],
-        sets=None if mark.sets is None else tuple(map(mark.sets.__getitem__, kept.tolist())),
-        names=None if mark.names is None else tuple(map(mark.names.__getitem__, kept.tolist())),
-    )
-
-
 def _shape(mark: Line | Band | Segments | Rectangles | Rule | Text, view: View) -> list[Encoded]:
     if isinstance(mark, Line):
         line = thinned_line(mark, view)
@@ -148,8 +135,7 @@ def _shape(mark: Line | Band | Segments | Rectangles | Rule | Text, view: View) 
         rule = {"axis": mark.axis, "at": float(mark.at), "text": str(mark.text), "option": mark.option}
         return [{"kind": "rule", **rule}] if math.isfinite(mark.at) else []
     if isinstance(mark, Text):
-        inside = np.abs(view.x.share(mark.x) - 0.5) <= 0.501
-        kept = np.flatnonzero(inside & (np.abs(view.y.share(mark.y) - 0.5) <= 0.501))[:MOST_TEXTS]
+        kept = np.flatnonzero(view.contains(mark.x, mark.y, 0.001))[:MOST_TEXTS]
         kept = kept if len(mark.text) > MOST_TEXTS else np.arange(len(mark.text))
         texts = [str(mark.text[position]) for position in kept]
         cases = None if mark.cases is None else _array(mark.cases[kept], np.int32)

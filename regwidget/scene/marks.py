@@ -26,6 +26,12 @@ class Points:
     names: tuple[str, ...] | None = None
     """With `sets`: what each point is called."""
 
+    def take(self, kept: Ints) -> "Points":
+        """The points at those positions."""
+        cases, size, group = (None if v is None else v[kept] for v in (self.cases, self.size, self.group))
+        sets, names = (v and tuple(map(v.__getitem__, kept.tolist())) for v in (self.sets, self.names))
+        return Points(self.role, self.x[kept], self.y[kept], cases, size, group, sets, names)  # type: ignore[arg-type]
+
 
 @dataclass(frozen=True, eq=False)
 class Line:

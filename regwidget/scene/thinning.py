@@ -5,19 +5,43 @@ from dataclasses import replace
 import numpy as np
 
 from regwidget.arrays import Floats, Ints, Mask
-from regwidget.scene.marks import Band, Line, Rectangles, Segments
-from regwidget.scene.view import Range, View, linearized
+from regwidget.scene.marks import Band, Line, Rectangles, Rule, Segments
+from regwidget.scene.view import Range, View, drawable
 
 COLUMNS = 1_200
 LONG = 4 * (COLUMNS + 2)
 """A mark of up to this many vertices is left alone."""
 
 
+def as_path(mark: Line | Band | Segments | Rectangles | Rule, view: View) -> tuple[Floats, Floats]:
+    """Any mark of lines or areas, thinned, as one path that is broken at NaN."""
+    if isinstance(mark, Rule):
+        at, along = np.full(2, float(mark.at)), view.y if mark.axis == "x" else view.x
+        ends = np.array([along.low, along.high])
+        x, y = (at, ends) if mark.axis == "x" else (ends, at)
+    elif isinstance(mark, Line):
+        line = thinned_line(mark, view)
+        x, y = line.x, line.y
+    elif isinstance(mark, Band):
+        band = thinned_band(mark, view)
+        known = np.isfinite(view.x.share(band.x) + view.y.share(band.lower) + view.y.share(band.upper))
+        x, y = np.r_[band.x[known], band.x[known][::-1]], np.r_[band.lower[known], band.upper[known][::-1]]
+    else:
+        box = thinned_boxes(mark, view)
+        gap = np.full(len(box.x0), np.nan)
+        if isinstance(box, Segments):
+            x, y = np.c_[box.x0, box.x1, gap].ravel(), np.c_[box.y0, box.y1, gap].ravel()
+        else:
+            x = np.c_[box.x0, box.x1, box.x1, box.x0, box.x0, gap].ravel()
+            y = np.c_[box.y0, box.y0, box.y1, box.y1, box.y0, gap].ravel()
+    return x, y
+
+
 def thinned_line(line: Line, view: View) -> Line:
     """Keeps the first, the last, the lowest and the highest value of each passage through a column."""
     if len(line.x) <= LONG:
         return line
-    first, last = _runs(line.x, _drawable(line.y, view.y), view.x)
+    first, last = _runs(line.x, drawable(line.y, view.y.log), view.x)
     if len(first) > LONG:  # a tangle, or a line full of gaps
         kept = _representatives(Segments(line.role, line.x[:-1], line.y[:-1], line.x[1:], line.y[1:]), view)
         x, y = (np.c_[v[kept], v[kept + 1], np.full(len(kept), np.nan)].ravel() for v in (line.x, line.y))
@@ -30,10 +54,10 @@ def thinned_line(line: Line, view: View) -> Line:
 def thinned_band(band: Band, view: View) -> Band:
     if len(band.x) <= LONG:
         return band
-    drawable = _drawable(band.lower, view.y) & _drawable(band.upper, view.y)
-    first, last = _runs(band.x, drawable, view.x)
+    known = drawable(band.lower, view.y.log) & drawable(band.upper, view.y.log)
+    first, last = _runs(band.x, known, view.x)
     if len(first) > LONG:  # out of order, or with gaps too fine to see
-        kept = np.flatnonzero(drawable & _drawable(band.x, view.x))
+        kept = np.flatnonzero(known & drawable(band.x, view.x.log))
         kept = kept[np.argsort(band.x[kept])]
         return thinned_band(
             replace(band, x=band.x[kept], lower=band.lower[kept], upper=band.upper[kept]), view
@@ -57,14 +81,10 @@ def thinned_boxes(mark: Segments | Rectangles, view: View) -> Segments | Rectang
     return replace(mark, x0=mark.x0[kept], y0=mark.y0[kept], x1=mark.x1[kept], y1=mark.y1[kept])
 
 
-def _drawable(values: Floats, axis: Range) -> Mask:
-    return np.isfinite(linearized(values, axis.log))
-
-
-def _runs(x: Floats, drawable: Mask, axis: Range) -> tuple[Ints, Ints]:
+def _runs(x: Floats, known: Mask, axis: Range) -> tuple[Ints, Ints]:
     """The first and last position of each run of vertices that share a column, or that are a gap."""
     column = axis.bins(x, COLUMNS)
-    column[~(drawable & _drawable(x, axis))] = -1
+    column[~(known & drawable(x, axis.log))] = -1
     last = np.append(np.flatnonzero(column[1:] != column[:-1]), len(x) - 1)
     return np.append(0, last[:-1] + 1), last
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from regwidget.arrays import Floats, Ints
+from regwidget.arrays import Floats, Ints, Mask
 from regwidget.scene.extent import Interval, limits
 from regwidget.scene.panels import Panel
 
@@ -19,6 +19,10 @@ def linearized(values: Floats, log: bool) -> Floats:
         return values
     with np.errstate(all="ignore"):
         return np.log10(values)
+
+
+def drawable(values: Floats, log: bool) -> Mask:
+    return np.isfinite(values) & (values > 0) if log else np.isfinite(values)
 
 
 @dataclass(frozen=True)
@@ -63,6 +67,10 @@ class View:
         except (TypeError, ValueError, OverflowError) as error:
             raise ValueError("A window is two pairs of numbers.") from error
         return cls(Range(*x, panel.x.log), Range(*y, panel.y.log))
+
+    def contains(self, x: Floats, y: Floats, slack: float = 1e-9) -> Mask:
+        """`slack` is a share of each range."""
+        return np.maximum(np.abs(self.x.share(x) - 0.5), np.abs(self.y.share(y) - 0.5)) <= 0.5 + slack
 
     def cells(self, x: Floats, y: Floats, columns: int, rows: int) -> Ints:
         """The cell of each point, row by row, in a grid with a rim of cells for what is out of view."""

@@ -1,35 +1,20 @@
 """One panel of any plot as a bqplot figure, for dashboards made of ipywidgets."""
 
-from collections.abc import Callable
-from typing import Any, Protocol
+from typing import Any
 
-from regwidget.arrays import Ints
 from regwidget.errors import RegwidgetError, one_of
-from regwidget.scene import Panel, Scene
+from regwidget.scene import Panel
+from regwidget.widget.figure_link import SessionLink
+from regwidget.widget.figure_view import FigureView
 
 
-class Link(Protocol):
-    """What a figure needs of an explorer."""
-
-    def scene(self, plot_name: str, /, *args: Any, preview: bool = False, **options: Any) -> Scene:
-        """The plot of the current model or, with `preview`, of the model without the selection."""
-
-    def selected_cases(self) -> Ints: ...
-
-    def select_cases(self, cases: Ints) -> None: ...
-
-    def label_texts(self, cases: Ints) -> list[str]: ...
-
-    def watch(self, callback: Callable[[str], None]) -> Callable[[], None]:
-        """Call back with "selection" or "model" after each change. Returns the way to stop."""
-
-
-def linked_figure(link: Link, plot_name: str, *args: Any, panel: str | None = None, **options: Any) -> Any:
+def linked_figure(
+    link: SessionLink, plot_name: str, *args: Any, panel: str | None = None, **options: Any
+) -> Any:
     """A `bqplot.Figure` of the plot's first panel, or the named one, whose brush is the link's selection.
 
     It follows the link until the figure's `close()`.
     """
-    from regwidget.widget.figure_view import FigureView
 
     def computed(preview: bool) -> Panel:
         """What cannot be computed for this model becomes a sentence in the figure."""

@@ -17,6 +17,7 @@ class SessionLink:
         self._session, self._changing = session, changing
 
     def scene(self, plot_name: str, /, *arguments: Any, preview: bool = False, **options: Any) -> Scene:
+        """The plot of the current model or, with `preview`, of the model without the selection."""
         model = self._session.preview if preview else self._session.current
         kind = PLOTS.entries[one_of("The plot", plot_name, sorted(PLOTS.entries))]
         return kind.scene(model._fit, model._level, *arguments, **options)
@@ -32,6 +33,7 @@ class SessionLink:
         return self._session.fit.design.table.texts(cases)
 
     def watch(self, callback: Callable[[str], None]) -> Callable[[], None]:
+        """Call back with "selection" or "model" after each change. Returns the way to stop."""
         watchers = self._session.watchers
 
         def watcher(changed: tuple[str, ...]) -> None:

@@ -1,17 +1,16 @@
 """The scene's marks as bqplot's. bqplot makes an SVG element for each point, so their number is bounded."""
 
-from dataclasses import replace
 from typing import Any
 
 import bqplot
 import numpy as np
 
-from regwidget.arrays import Floats, Ints, Mask
+from regwidget.arrays import Floats, Ints
 from regwidget.scene import Band, Line, Points, Rectangles, Rule, Segments, Text
 from regwidget.scene.palette import SELECTED, TONES, colour
 from regwidget.scene.regions import is_in
 from regwidget.scene.roles import STYLES, Role
-from regwidget.scene.thinning import thinned_band, thinned_boxes, thinned_line
+from regwidget.scene.thinning import as_path
 from regwidget.scene.view import View
 
 MOST_POINTS = 2_500
@@ -34,14 +33,9 @@ def css_colour(role: Role, group: int | None = None) -> str:
     return _THEMED.get(light, light)
 
 
-def in_view(x: Floats, y: Floats, view: View) -> Mask:
-    across, up = view.x.share(x), view.y.share(y)
-    return (np.minimum(across, up) > -1e-9) & (np.maximum(across, up) < 1 + 1e-9)
-
-
 def shown_points(points: Points, view: View, labels: tuple[Text, ...] = ()) -> Ints:
     """The positions of the points to draw: all, or a thinned cloud with the extreme and the labelled ones."""
-    visible = np.flatnonzero(in_view(points.x, points.y, view))
+    visible = np.flatnonzero(view.contains(points.x, points.y))
     if len(visible) <= MOST_POINTS:
         return visible
     x, y = points.x[visible], points.y[visible]
@@ -65,11 +59,6 @@ def _thinned(cells: Ints) -> Ints:
     order = shuffled[np.argsort(cells[shuffled].astype(np.uint16), kind="stable")]
     starts = counts.cumsum() - counts
     return np.concatenate([order[start : start + size] for start, size in zip(starts, quota, strict=True)])
-
-
-def subset(points: Points, kept: Ints) -> Points:
-    cases, size, group = (None if v is None else v[kept] for v in (points.cases, points.size, points.group))
-    return replace(points, x=points.x[kept], y=points.y[kept], cases=cases, size=size, group=group, sets=None)  # type: ignore[arg-type]
 
 
 def positions(points: Points) -> dict[str, Any]:
@@ -96,26 +85,7 @@ def scatter(points: Points, scales: Scales, *, selected: bool = False) -> Any:
 
 
 def outline(mark: Path, view: View) -> dict[str, Floats]:
-    """Any mark of lines or areas as one path, broken at NaN."""
-    if isinstance(mark, Rule):
-        at, along = np.full(2, float(mark.at)), view.y if mark.axis == "x" else view.x
-        ends = np.array([along.low, along.high])
-        x, y = (at, ends) if mark.axis == "x" else (ends, at)
-    elif isinstance(mark, Line):
-        line = thinned_line(mark, view)
-        x, y = line.x, line.y
-    elif isinstance(mark, Band):
-        band = thinned_band(mark, view)
-        known = np.isfinite(view.x.share(band.x) + view.y.share(band.lower) + view.y.share(band.upper))
-        x, y = np.r_[band.x[known], band.x[known][::-1]], np.r_[band.lower[known], band.upper[known][::-1]]
-    else:
-        box = thinned_boxes(mark, view)
-        gap = np.full(len(box.x0), np.nan)
-        if isinstance(box, Segments):
-            x, y = np.c_[box.x0, box.x1, gap].ravel(), np.c_[box.y0, box.y1, gap].ravel()
-        else:
-            x = np.c_[box.x0, box.x1, box.x1, box.x0, box.x0, gap].ravel()
-            y = np.c_[box.y0, box.y0, box.y1, box.y1, box.y0, gap].ravel()
+    x, y = as_path(mark, view)
     drawable = np.isfinite(view.x.share(x)) & np.isfinite(view.y.share(y))
     # bqplot breaks a line only where y is missing.
     return {"x": np.where(drawable, x, view.x.low), "y": np.where(drawable, y, np.nan)}
@@ -169,7 +139,7 @@ def place_labels(
 ) -> None:
     """Put each text on a side of its point where it is clear of what is `taken`, and add it to that."""
     sides: tuple[list[int], list[int]] = ([], [])
-    shown = np.flatnonzero(in_view(text.x, text.y, view))[:MOST_LABELS]
+    shown = np.flatnonzero(view.contains(text.x, text.y))[:MOST_LABELS]
     for k, x, y in zip(shown, view.x.share(text.x[shown]), view.y.share(text.y[shown]), strict=True):
         width = _LETTER * (len(text.text[k][:30]) + 1)
         for side, low in zip(sides, (x, x - width), strict=True):

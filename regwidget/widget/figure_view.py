@@ -15,8 +15,8 @@ from regwidget.scene.regions import brushable, cases_in, is_in, selected_points
 from regwidget.scene.roles import STYLES
 from regwidget.scene.view import View
 from regwidget.widget import figure_marks as draw
-from regwidget.widget.figure import Link
 from regwidget.widget.figure_axes import scale_and_axis, tick_width
+from regwidget.widget.figure_link import SessionLink
 
 MOST_LABELLED = 8
 """A selection of up to this many cases is labelled."""
@@ -27,7 +27,7 @@ _LETTERS = 80
 class FigureView:
     """A change of model builds new marks. A change of selection, which a drag makes often, updates a few."""
 
-    def __init__(self, link: Link, computed: Callable[[bool], Panel]) -> None:
+    def __init__(self, link: SessionLink, computed: Callable[[bool], Panel]) -> None:
         self._link, self._computed = link, computed
         self._owned: list[Any] = []
         self._region: dict[str, object] | None = None
@@ -84,11 +84,11 @@ class FigureView:
         for mark in panel.marks:
             if isinstance(mark, Points):
                 shown = draw.shown_points(mark, view, texts)
-                points.append(draw.scatter(draw.subset(mark, shown), scales))
+                points.append(draw.scatter(mark.take(shown), scales))
                 if mark in brushable(panel):
-                    extra = draw.scatter(draw.subset(mark, shown[:0]), scales, selected=True)
+                    extra = draw.scatter(mark.take(shown[:0]), scales, selected=True)
                     self._points.append((mark, shown, points[-1], extra))
-                if len(shown) < np.count_nonzero(draw.in_view(mark.x, mark.y, view)):
+                if len(shown) < np.count_nonzero(view.contains(mark.x, mark.y)):
                     notes.append(
                         f"Showing {len(shown):,} of {len(mark.x):,} points, thinned where they are dense. "
                         "The brush and the lines use them all."
@@ -131,10 +131,10 @@ class FigureView:
             chosen = selected_points(mark, selected)
             highlighted = np.flatnonzero(is_in(shown, chosen))
             scatter.selected = highlighted if len(highlighted) else None
-            hidden = draw.subset(mark, chosen[~is_in(chosen, shown)])
+            hidden = mark.take(chosen[~is_in(chosen, shown)])
             if len(hidden.x) or len(extra.x):
                 with extra.hold_sync():
-                    kept = draw.subset(hidden, draw.shown_points(hidden, self._view))
+                    kept = hidden.take(draw.shown_points(hidden, self._view))
                     for name, values in draw.positions(kept).items():
                         setattr(extra, name, values)
         self._label_selection(selected if len(selected) <= MOST_LABELLED else selected[:0])

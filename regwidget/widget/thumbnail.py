@@ -5,7 +5,6 @@ would take longer than all the rest of the first draw.
 """
 
 import io
-import math
 from collections.abc import Sequence
 from functools import cache
 from importlib.util import find_spec
@@ -16,11 +15,12 @@ import numpy as np
 from PIL import Image, ImageColor, ImageDraw, ImageFont
 
 from regwidget.arrays import Floats
-from regwidget.scene import Axis, Band, Line, Panel, Points, Rectangles, Rule, Segments
+from regwidget.scene import Axis, Band, Line, Panel, Points, Rectangles, Text
 from regwidget.scene.extent import BUBBLE_RADIUS
 from regwidget.scene.palette import GRID, TONES, colour
 from regwidget.scene.roles import STYLES
-from regwidget.scene.thinning import thinned_band, thinned_boxes, thinned_line
+from regwidget.scene.thinning import as_path
+from regwidget.scene.ticks import ticks_up_to
 from regwidget.scene.view import Range, View
 
 # In pixels, of which two make one of the page's.
@@ -45,17 +45,17 @@ def thumbnail(panels: Sequence[Panel]) -> tuple[bytes, int]:
 def _panel(sheet: Image.Image, left: int, panel: Panel) -> None:
     view, area = View.of(panel), Image.new("RGB", (_WIDTH, _HEIGHT), "white")
     outside, inside, foot = ImageDraw.Draw(sheet), ImageDraw.Draw(area, "RGBA"), _TOP + _HEIGHT
-    ticks = _ticks(panel.x, view.x)
-    for share, text in ticks:
+    across = _ticks(panel.x, view.x)
+    for share, text in across:
         inside.line([(share * _WIDTH, 0), (share * _WIDTH, _HEIGHT)], GRID, 2)
-        _write(outside, (left + share * _WIDTH, foot + 8), text, "ma", _WIDTH / len(ticks) + 10, small=True)
+        _write(outside, (left + share * _WIDTH, foot + 8), text, "ma", _WIDTH / len(across) + 10, small=True)
     for share, text in _ticks(panel.y, view.y):
         inside.line([(0, (1 - share) * _HEIGHT), (_WIDTH, (1 - share) * _HEIGHT)], GRID, 2)
         _write(outside, (left - 8, foot - share * _HEIGHT), text, "rm", _LEFT - 8, small=True)
     for mark in sorted(panel.marks, key=lambda mark: 2 * isinstance(mark, Line) + isinstance(mark, Points)):
         if isinstance(mark, Points):
             _points(area, inside, mark, view)
-        else:
+        elif not isinstance(mark, Text):
             _shape(inside, mark, view)
     sheet.paste(area, (left, _TOP))
     outside.line([(left, _TOP), (left, foot), (left + _WIDTH, foot)], TONES["muted"], 1)
@@ -77,27 +77,15 @@ def _shape(pen: ImageDraw.ImageDraw, mark: Any, view: View) -> None:
     style, tint = STYLES[mark.role], ImageColor.getrgb(colour(mark.role, getattr(mark, "group", None)))
     # At this size a pale line reads better than a dotted one.
     stroke, width = (*tint, 110 if style.dotted else 255), round(2 * style.width)
-    if isinstance(mark, Line):
-        line = thinned_line(mark, view)
-        places = _places(view, line.x, line.y)
+    places = _places(view, *as_path(mark, view))
+    if isinstance(mark, Rectangles):
+        for x0, y0, x1, y1 in _finite(np.hstack([places[::6], places[2::6]])):  # opposite corners
+            pen.rectangle([min(x0, x1), min(y0, y1), max(x0, x1), max(y0, y1)], (*tint, 50), stroke)
+    elif not isinstance(mark, Band):
         for segment in _finite(np.hstack([places[:-1], places[1:]])):
             pen.line(segment, stroke, width)
-    elif isinstance(mark, Band):
-        band = thinned_band(mark, view)
-        outline = _finite(_places(view, np.r_[band.x, band.x[::-1]], np.r_[band.lower, band.upper[::-1]]))
-        if len(outline) > 2:
-            pen.polygon(list(map(tuple, outline)), (*tint, 40))
-    elif isinstance(mark, Rule):
-        for x, y in np.nan_to_num(_places(view, np.array([mark.at]), np.array([mark.at])), nan=-9):
-            pen.line([x, 0, x, _HEIGHT] if mark.axis == "x" else [0, y, _WIDTH, y], stroke, width)
-    elif isinstance(mark, Segments | Rectangles):
-        boxes = thinned_boxes(mark, view)
-        corners = np.hstack([_places(view, boxes.x0, boxes.y0), _places(view, boxes.x1, boxes.y1)])
-        for x0, y0, x1, y1 in _finite(corners):
-            if isinstance(mark, Segments):
-                pen.line([x0, y0, x1, y1], stroke, width)
-            else:
-                pen.rectangle([min(x0, x1), min(y0, y1), max(x0, x1), max(y0, y1)], (*tint, 50), stroke)
+    elif len(outline := _finite(places)) > 2:
+        pen.polygon(list(map(tuple, outline)), (*tint, 40))
 
 
 def _points(area: Image.Image, pen: ImageDraw.ImageDraw, mark: Points, view: View) -> None:
@@ -123,26 +111,8 @@ def _points(area: Image.Image, pen: ImageDraw.ImageDraw, mark: Points, view: Vie
 
 def _ticks(axis: Axis, span: Range) -> list[tuple[float, str]]:
     """A few round values, each with its share of the way along the axis."""
-    if axis.levels:
-        values = np.arange(0.0, len(axis.levels), math.ceil(len(axis.levels) / 5))
-        texts = [axis.levels[int(value)] for value in values]
-    else:
-        if span.log and span.high / span.low > 100:
-            first, last = math.ceil(math.log10(span.low)), math.floor(math.log10(span.high))
-            values = 10.0 ** np.arange(first, last + 1, math.ceil((last - first + 1) / 4))
-        else:
-            least = max((span.high - span.low) / (2.5 if axis.dates else 5), float(axis.whole or axis.dates))
-            unit = 10.0 ** math.floor(math.log10(least))
-            step = unit * next(factor for factor in (1, 2, 5, 10) if factor * unit >= least)
-            values = step * np.arange(math.ceil(span.low / step), math.floor(span.high / step) + 1)
-        texts = [str(np.datetime64(int(value), "D")) if axis.dates else _number(value) for value in values]
-    return list(zip(span.share(values).tolist(), texts, strict=True))
-
-
-def _number(value: float) -> str:
-    mantissa, exponent = f"{value:.13e}".split("e")
-    text = f"{value:.14g}" if -4 < int(exponent) < 6 else f"{float(mantissa):.14g}e{int(exponent)}"
-    return text.replace("-", "−")
+    texts = ticks_up_to(axis, span.low, span.high, 3 if axis.dates else 5)
+    return list(zip(span.share(np.array(list(texts))).tolist(), texts.values(), strict=True))
 
 
 def _write(

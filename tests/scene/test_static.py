@@ -26,7 +26,7 @@ from regwidget.scene import (
 from regwidget.scene.extent import limits
 from regwidget.scene.palette import TONES
 from regwidget.scene.static import render
-from regwidget.scene.static.axes import tick_text
+from regwidget.scene.ticks import tick_text
 
 X = np.arange(1.0, 6)
 

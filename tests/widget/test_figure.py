@@ -142,7 +142,7 @@ def test_timestamps_keep_their_digits():
     figure = linked_figure(link, "response")
     sent = named(figure, "cases")[0].get_state("x")["x"]
     assert np.frombuffer(sent["value"], sent["dtype"]).tolist() == link.x.tolist()
-    assert format(figure.axes[0].tick_values[1], figure.axes[0].tick_format) == "1,000,000,000.2"
+    assert figure.axes[0].tick_labels[str(figure.axes[0].tick_values[1])] == "1,000,000,000.2"
     drag(figure, [1e9 + 0.3, 1e9 + 0.5], [0, 9])
     assert link.selected.tolist() == [2]
 
@@ -192,7 +192,7 @@ def test_every_mark_is_drawn(link):
         (Axis(dates=True), [10_000, 12_000], "10957", "2000"),
         (Axis(dates=True), [10_940, 11_050], "10988", "2000-02"),
         (Axis(dates=True), [10_957, 10_958], "10957.25", "01-01 06:00"),
-        (Axis(log=True), [1e-9, 1e-6], "1e-7", "1e-07"),
+        (Axis(log=True), [1e-9, 1e-6], "1e-7", "1e−7"),
     ],
 )
 def test_ticks_are_named(axis, x, key, text):

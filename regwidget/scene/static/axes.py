@@ -1,6 +1,5 @@
 """A panel's frame: its scales, ticks and titles."""
 
-import math
 from typing import Any
 
 import numpy as np
@@ -9,11 +8,21 @@ from matplotlib.axes import Axes
 
 from regwidget.scene.extent import Side, limits
 from regwidget.scene.palette import GRID, TONES
-from regwidget.scene.panels import Panel
+from regwidget.scene.panels import Axis, Panel
 from regwidget.scene.static.text import NORMAL, SMALL, shortened, text_style, wrapped
+from regwidget.scene.ticks import is_calendar, spans_decades, tick_text, ticks_up_to
 
-_CALENDAR = (-700_000, 2_900_000)
-"""The days since 1970 that matplotlib can show as dates."""
+
+class _Locator(ticker.Locator):
+    """Asked again whenever the limits change, as they may in the user's hands."""
+
+    def __init__(self, axis: Any, scale: Axis, most: int) -> None:
+        self._axis, self._scale, self._most = axis, scale, most
+
+    def __call__(self) -> list[float]:
+        low, high = sorted(self._axis.get_view_interval())
+        found = list(ticks_up_to(self._scale, low, high, self._most))
+        return found if len(found) > 1 else list(ticks_up_to(self._scale, low, high, 2 * self._most))
 
 
 def set_up_axis(axes: Axes, panel: Panel, side: Side, inches: float, *, titled: bool) -> None:
@@ -24,13 +33,13 @@ def set_up_axis(axes: Axes, panel: Panel, side: Side, inches: float, *, titled: 
     axes.set(**{f"{side}lim": (low, high)})
     axis.set_minor_locator(ticker.NullLocator())
     if scale.levels:
-        _levels(axis, scale.levels, side, inches)
-    elif scale.dates and _CALENDAR[0] < low < high < _CALENDAR[1]:
+        _levels(axis, scale, side, inches)
+    elif is_calendar(scale, low, high):
         locator: Any = dates.AutoDateLocator(minticks=2, maxticks=max(6, int(inches * 2)))  # type: ignore[no-untyped-call]
         axis.set_major_locator(locator)
         axis.set_major_formatter(dates.ConciseDateFormatter(locator, usetex=False))  # type: ignore[no-untyped-call]
     else:
-        _numbers(axis, low, high, inches, across=side == "x", log=scale.log, whole=scale.whole)
+        _numbers(axis, scale, low, high, inches, across=side == "x")
     axis.set_tick_params(labelsize=SMALL, colors=TONES["muted"], length=3, width=0.6, pad=2, direction="out")
     axis.get_offset_text().set(**text_style("muted"))
     if scale.levels:
@@ -47,9 +56,9 @@ def set_up_axis(axes: Axes, panel: Panel, side: Side, inches: float, *, titled: 
         axis.get_offset_text().set_visible(False)
 
 
-def _levels(axis: Any, levels: tuple[str, ...], side: Side, inches: float) -> None:
-    shown = range(0, len(levels), math.ceil(len(levels) / max(inches * 7.5, 1)))
-    texts = [shortened(levels[k], 18 if side == "x" else 28) for k in shown]
+def _levels(axis: Any, scale: Axis, side: Side, inches: float) -> None:
+    shown = ticks_up_to(scale, 0, len(scale.levels or ()), max(inches * 7.5, 1))
+    texts = [shortened(text, 18 if side == "x" else 28) for text in shown.values()]
     turn: dict[str, Any] = {}
     if side == "x" and (max(map(len, texts)) + 1) * 0.07 > inches / len(texts):
         angle = 45 if inches / len(texts) > 0.18 else 90
@@ -57,37 +66,17 @@ def _levels(axis: Any, levels: tuple[str, ...], side: Side, inches: float) -> No
     axis.set_ticks(list(shown), texts, **text_style(), **turn)
 
 
-def _numbers(
-    axis: Any, low: float, high: float, inches: float, *, across: bool, log: bool, whole: bool
-) -> None:
-    count = min(max(3, int(inches * 3.6)), 9)
-    if log and high / low > 8:
-        decades = math.log10(high) - math.log10(low)
-        between = (1.0, 2.0, 5.0) if 3 * decades <= count else (1.0, 3.0) if 2 * decades <= count else (1.0,)
-        axis.set_major_locator(ticker.LogLocator(subs=between, numticks=count + 2))
-        axis.set_major_formatter(ticker.FuncFormatter(lambda value, _: tick_text(value, value, value)))
-        return
-    if across:
+def _numbers(axis: Any, scale: Axis, low: float, high: float, inches: float, *, across: bool) -> None:
+    most = min(max(3, int(inches * 3.6)), 9)
+    if across and not spans_decades(scale, low, high):
         letters = max(len(tick_text(end, (high - low) / 6, max(-low, high))) for end in (low, high))
-        count = max(2, min(count, int(inches / (0.07 * (letters + 2)))))
-    axis.set_major_locator(ticker.MaxNLocator(count, steps=[1, 2, 5, 10], integer=whole))
+        most = max(2, min(most, int(inches / (0.07 * (letters + 2)))))
 
     def text(value: float, _: int | None) -> str:
-        ticks = axis.get_majorticklocs()
-        return tick_text(value, ticks[1] - ticks[0] if len(ticks) > 1 else value, np.abs(ticks).max())
+        places = (
+            [value] if spans_decades(scale, *sorted(axis.get_view_interval())) else axis.get_majorticklocs()
+        )
+        return tick_text(value, places[1] - places[0] if len(places) > 1 else value, np.abs(places).max())
 
+    axis.set_major_locator(_Locator(axis, Axis(log=scale.log, whole=scale.whole), most))
     axis.set_major_formatter(ticker.FuncFormatter(text))
-
-
-def tick_text(value: float, step: float, largest: float) -> str:
-    """With just the digits that tell ticks `step` apart, in one style for an axis that reaches `largest`."""
-    if abs(value) <= 1e-6 * abs(step) or not step:
-        return "0"
-    last = math.floor(math.log10(abs(step) * 1.01))
-    if last >= 6 or largest < 1e-4 or largest >= 1e15:
-        digits = max(math.floor(math.log10(abs(value) * 1.000001)) - last, 0)
-        mantissa, exponent = f"{value:.{digits}e}".split("e")
-        text = f"{mantissa}e{int(exponent)}"
-    else:
-        text = f"{value:{',' if largest >= 1e4 else ''}.{max(-last, 0)}f}"
-    return text.replace("-", "−")

@@ -13,6 +13,8 @@ from regwidget.scene.panels import Panel
 from regwidget.scene.roles import STYLES, Role
 from regwidget.scene.static.drawing import radii
 from regwidget.scene.static.text import shortened, text_style
+from regwidget.scene.thinning import as_path
+from regwidget.scene.view import View
 
 MOST_LABELS = 150
 _DIRECTIONS = np.array([(1, 0), (-1, 0), (0, 1), (0, -1), (1, 1), (-1, 1), (1, -1), (-1, -1)])
@@ -29,7 +31,7 @@ class _LabelPlacer:
     """What a panel already holds, in printer's points from its lower left corner."""
 
     def __init__(self, axes: Axes, panel: Panel, inches: float) -> None:
-        self._axes, self._per_pixel = axes, 72 / axes.figure.dpi
+        self._axes, self._view, self._per_pixel = axes, View.of(panel), 72 / axes.figure.dpi
         self._size = np.array(axes.bbox.size) * self._per_pixel
         self._taken = np.empty((0, 4))
         discs = [np.empty((0, 4))]  # x, y, radius and the cost of covering it
@@ -38,10 +40,8 @@ class _LabelPlacer:
                 some = slice(None, None, len(mark.x) // 3000 + 1)
                 centres = self._position(mark.x[some], mark.y[some])
                 discs.append(np.c_[centres, radii(mark, inches)[some], np.ones(len(centres))])
-            elif isinstance(mark, Line):
-                discs.append(self._line_discs(mark.x, mark.y))
-            elif isinstance(mark, Rule):
-                discs.append(self._line_discs(*self._ends(mark)))
+            elif isinstance(mark, Line | Rule):
+                discs.append(self._line_discs(*as_path(mark, self._view)))
         self._discs = np.concatenate(discs)
 
     def label(self, text: str, x: float, y: float) -> None:
@@ -92,7 +92,7 @@ class _LabelPlacer:
             centres[:, 1 - along] += np.resize([1, -1], len(back)) * (half[1 - along] + 2.5)
             return centres, np.minimum(back, back.max() - back + 10) / 100
 
-        x, y = self._ends(rule)
+        x, y = as_path(rule, self._view)
         self._place(shortened(rule.text, 40), x[1], y[1], rule.role, beside)
 
     def _place(self, text: str, x: float, y: float, role: Role, candidates: Candidates) -> bool:
@@ -131,10 +131,6 @@ class _LabelPlacer:
 
     def _inside(self, centres: Floats, half: Floats) -> Floats:
         return np.asarray(np.minimum(np.maximum(centres, half + 1), self._size - half - 1))
-
-    def _ends(self, rule: Rule) -> tuple[Floats, Floats]:
-        at, axes = np.full(2, float(rule.at)), self._axes
-        return (at, np.array(axes.get_ylim())) if rule.axis == "x" else (np.array(axes.get_xlim()), at)
 
     def _line_discs(self, x: Floats, y: Floats) -> Floats:
         """A line as discs at even steps along it."""
