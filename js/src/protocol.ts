@@ -31,7 +31,7 @@ export type Option = { name: string; label: string; shared: boolean } & (
   | { kind: "number"; lower: number; upper: number; step: number; value: number }
 );
 
-export interface Key {
+export interface LegendEntry {
   text: string;
   style: Style;
   shape: "points" | "line" | "band";
@@ -43,7 +43,7 @@ export interface Scene {
   panels: string[];
   options: Option[];
   tests: string[];
-  legend: Key[];
+  legend: LegendEntry[];
   notes: string[];
   columns: number | null;
   shared: boolean;

@@ -12,7 +12,7 @@ from regwidget.widget.wire import pack
 
 
 class LabWidget(anywidget.AnyWidget):
-    """js/src/lab/board.ts is the other end. No trait is synced, so a saved notebook holds no answer."""
+    """js/src/lab/client.ts is the other end. No trait is synced, so a saved notebook holds no answer."""
 
     def __init__(self) -> None:
         self._version, self._answering = 0, False

@@ -19,7 +19,7 @@ _OF_THE_LINE = ("Slope", "Intercept", "Residual SD", "R²")
 
 
 def sandbox_panels(points: pd.DataFrame, x: Axis, y: Axis, selected: int | None) -> dict[str, Any]:
-    """`points` has the columns `x` and `y`. The format is `Sketch` in js/src/lab/sandbox.tsx."""
+    """`points` has the columns `x` and `y`. The format is `SandboxState` in js/src/lab/sandbox.tsx."""
     fit, message = fit_line(points)
     place = None if selected is None else int(points.index.get_indexer(pd.Index([selected]))[0])
     rest = None

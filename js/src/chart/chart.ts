@@ -4,15 +4,15 @@ import type { Drawing, Overlay } from "../scene";
 import type { Titles } from "./axes";
 import type { ChartEvents, Tool } from "./events";
 import { Gestures } from "./gestures";
-import { KEYS, Keys } from "./keys";
+import { KEYS, Keyboard } from "./keyboard";
+import type { Rendered } from "./layers";
 import { contextOf } from "./palette";
 import { findCase } from "./picking";
-import type { Stage } from "./picture";
 import { Pointer } from "./pointer";
 import { View } from "./view";
 
 /** What a chart adds to its host, for tests that drive the mouse. Both answer in client coordinates. */
-export interface Probes {
+export interface TestHooks {
   locate(caseNumber: number): { x: number; y: number } | null;
   toClient(x: number, y: number): { x: number; y: number } | null;
 }
@@ -29,7 +29,7 @@ export class Chart {
 
   /** The chart fills `host`, which must have a height of its own. */
   constructor(
-    private readonly host: HTMLElement & Partial<Probes>,
+    private readonly host: HTMLElement & Partial<TestHooks>,
     events: ChartEvents,
   ) {
     const { root } = this;
@@ -41,7 +41,7 @@ export class Chart {
     this.pointer = new Pointer(root, this.gestures, signal);
     const wheel = (event: WheelEvent) => this.gestures.wheel(event, this.pointer.place(event));
     root.addEventListener("wheel", wheel, { passive: false, signal });
-    const keys = new Keys(this.view, this.gestures, this.pointer);
+    const keys = new Keyboard(this.view, this.gestures, this.pointer);
     root.tabIndex = 0;
     root.setAttribute("aria-keyshortcuts", KEYS);
     root.addEventListener("keydown", (event) => keys.press(event), { signal });
@@ -49,11 +49,11 @@ export class Chart {
     root.addEventListener("dblclick", () => this.resetZoom(), { signal });
     host.dataset.lit = "0";
     host.locate = (caseNumber) => {
-      const pick = this.view.stage && findCase(this.view.stage.clouds, caseNumber);
+      const pick = this.view.rendered && findCase(this.view.rendered.clouds, caseNumber);
       return pick && this.pointer.toClient([pick.cloud.x[pick.position], pick.cloud.y[pick.position]]);
     };
     host.toClient = (x, y) => {
-      const frame = this.view.stage?.frame;
+      const frame = this.view.rendered?.frame;
       return frame ? this.pointer.toClient([frame.x(x), frame.y(y)]) : null;
     };
     host.append(root);
@@ -125,11 +125,11 @@ export class Chart {
   }
 
   toSVG(): string {
-    return this.view.picture.toSVG(this.stage());
+    return this.view.layers.toSVG(this.rendered());
   }
 
   async toPNG(): Promise<Blob> {
-    const { width, height } = this.stage().frame;
+    const { width, height } = this.rendered().frame;
     const image = new Image();
     image.src = `data:image/svg+xml,${encodeURIComponent(this.toSVG())}`;
     await image.decode();
@@ -148,21 +148,22 @@ export class Chart {
     this.listening.abort();
     this.observer.disconnect();
     this.gestures.stopTimers();
-    view.picture.clear();
-    view.drawing = view.stage = view.overlay = null;
+    view.layers.clear();
+    view.drawing = view.rendered = view.overlay = null;
     this.root.remove();
     delete host.locate;
     delete host.toClient;
     delete host.dataset.lit;
   }
 
-  private stage(): Stage {
-    if (!this.view.stage) throw new Error("The panel is not on the screen, so there is no picture to save.");
-    return this.view.stage;
+  private rendered(): Rendered {
+    if (!this.view.rendered)
+      throw new Error("The panel is not on the screen, so there is no picture to save.");
+    return this.view.rendered;
   }
 
   private resized(): void {
-    const frame = this.view.stage?.frame;
+    const frame = this.view.rendered?.frame;
     if (frame?.width !== this.root.clientWidth || frame.height !== this.root.clientHeight) this.view.render();
   }
 

@@ -1,7 +1,7 @@
 /** Points in pixels, and how they look. */
 
 import type { Mark, Points } from "../scene";
-import { type Frame, holds } from "./frame";
+import { contains, type Frame } from "./frame";
 import { colourOf, type Palette } from "./palette";
 import { clamp } from "./svg";
 
@@ -40,9 +40,9 @@ export function total(counts: Iterable<number>): number {
 }
 
 /** How many points the marks put in view, counting those in a density. */
-export function population(marks: Mark[], frame: Frame): number {
+export function countInView(marks: Mark[], frame: Frame): number {
   const inView = ({ x, y }: Points) =>
-    x.filter((_, i) => holds(frame, frame.x(x[i]), frame.y(y[i]), 0.5)).length;
+    x.filter((_, i) => contains(frame, frame.x(x[i]), frame.y(y[i]), 0.5)).length;
   return total(
     marks.map((m) => (m.kind === "density" ? total(m.counts) : m.kind === "points" ? inView(m) : 0)),
   );
@@ -65,7 +65,7 @@ export function cloudsOf(marks: Mark[], frame: Frame, count: number): Cloud[] {
         x[i] = frame.x(mark.x[i]);
         y[i] = frame.y(mark.y[i]);
         radius[i] = mark.size ? Math.max(largest * Math.sqrt(mark.size[i]), 0.65 * plain, 1) : plain;
-        if (holds(frame, x[i], y[i], 0.5)) shown.push(i);
+        if (contains(frame, x[i], y[i], 0.5)) shown.push(i);
       }
       return { mark, shown, x, y, radius, crowding: own };
     });
@@ -93,7 +93,12 @@ export function labelledDots(cloud: Cloud, marks: Mark[], palette: Palette): Dot
 }
 
 /** A `few` selected points stand out each by itself; many make a patch. */
-export function litDots(cloud: Cloud, which: number[], palette: Palette, few = which.length <= 300): Dots {
+export function selectedDots(
+  cloud: Cloud,
+  which: number[],
+  palette: Palette,
+  few = which.length <= 300,
+): Dots {
   const dots = { cloud, which, colour: () => palette.selectedFill, rim: null, rimWidth: 1 };
   if (cloud.mark.style.hollow) return { ...dots, fillOpacity: 0, rimOpacity: 1, rimWidth: 2, swell: 1 };
   const swell = cloud.mark.size ? 0.3 : 0.7;

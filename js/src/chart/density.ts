@@ -4,7 +4,7 @@ import type { Density } from "../scene";
 import { type Box, boxOf, type Frame, type Pair } from "./frame";
 import { colourOf, contextOf, type Palette, pixelOf } from "./palette";
 
-export interface Shade {
+export interface DensityImage {
   picture: HTMLCanvasElement;
   box: Box;
 }
@@ -13,7 +13,12 @@ export interface Shade {
  * Opacity rises with the cube root of the count, from about that of one small point, so that the grid runs on from
  * the points around it. With `lit`, only the cells whose middle it accepts are drawn, in the selection's colour.
  */
-export function shadeOf(mark: Density, frame: Frame, palette: Palette, lit?: (at: Pair) => boolean): Shade {
+export function densityImage(
+  mark: Density,
+  frame: Frame,
+  palette: Palette,
+  lit?: (at: Pair) => boolean,
+): DensityImage {
   const { columns, rows, counts, groups } = mark;
   const box = boxOf(frame, mark);
   const image = new ImageData(columns, rows);

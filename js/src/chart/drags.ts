@@ -1,7 +1,7 @@
 /** The shapes that a drag can trace. Each turns the pointer's latest place, in pixels, into a region. */
 
 import type { Region, Window } from "../scene";
-import { boxBetween, boxOf, type Frame, into, type Pair, windowOf } from "./frame";
+import { boxBetween, boxOf, clampTo, type Frame, type Pair, windowOf } from "./frame";
 import { clamp } from "./svg";
 
 export type Trace = (to: Pair) => Region;
@@ -10,7 +10,10 @@ const LASSO_STEP = 3;
 const MOST_CORNERS = 600;
 
 export function rectangleFrom(frame: Frame, from: Pair): Trace {
-  return (to) => ({ shape: "rectangle", ...windowOf(frame, boxBetween(into(frame, from), into(frame, to))) });
+  return (to) => ({
+    shape: "rectangle",
+    ...windowOf(frame, boxBetween(clampTo(frame, from), clampTo(frame, to))),
+  });
 }
 
 export function movedFrom(frame: Frame, from: Pair, rectangle: Window): Trace {
@@ -25,9 +28,9 @@ export function movedFrom(frame: Frame, from: Pair, rectangle: Window): Trace {
 
 export function lassoFrom(frame: Frame, from: Pair): Trace {
   // The start is doubled so that the first move already makes a polygon.
-  let corners = [into(frame, from), into(frame, from)];
+  let corners = [clampTo(frame, from), clampTo(frame, from)];
   return (to) => {
-    const end = into(frame, to);
+    const end = clampTo(frame, to);
     const outline = [...corners, end];
     const [x, y] = corners[corners.length - 1];
     if (Math.hypot(end[0] - x, end[1] - y) >= LASSO_STEP) corners.push(end);

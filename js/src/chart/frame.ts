@@ -27,11 +27,11 @@ export function scaleOf(axis: Axis, domain: Pair, range: Pair): Scale {
   return (axis.log ? scaleLog(domain, range) : scaleLinear(domain, range)).unknown(Number.NaN);
 }
 
-export function holds(box: Box, x: number, y: number, slack = 0): boolean {
+export function contains(box: Box, x: number, y: number, slack = 0): boolean {
   return x >= box.left - slack && x <= box.right + slack && y >= box.top - slack && y <= box.bottom + slack;
 }
 
-export function into(box: Box, [x, y]: Pair): Pair {
+export function clampTo(box: Box, [x, y]: Pair): Pair {
   return [clamp(x, box.left, box.right), clamp(y, box.top, box.bottom)];
 }
 

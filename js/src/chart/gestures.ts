@@ -4,18 +4,18 @@ import type { Region, Rule, Window } from "../scene";
 import { cellAt } from "./density";
 import { lassoFrom, movedFrom, rectangleFrom, type Trace } from "./drags";
 import type { ChartEvents, Gesture, Mode, Target, Tool } from "./events";
-import { type Box, boxOf, type Frame, holds, into, type Pair, windowOf } from "./frame";
+import { type Box, boxOf, clampTo, contains, type Frame, type Pair, windowOf } from "./frame";
 import { casesIn, nearest } from "./picking";
-import type { Drag, Press, Responder } from "./pointer";
+import type { Drag, PointerHandler, Press } from "./pointer";
 import { ruleStroke } from "./shapes";
 import { clamp } from "./svg";
 import type { View } from "./view";
-import { resolvable, scaledAbout } from "./zoom";
+import { resolvable, zoomAbout } from "./zoom";
 
 const DOUBLE_CLICK_MS = 300;
 const WHEEL_REST_MS = 120;
 
-export class Gestures implements Responder {
+export class Gestures implements PointerHandler {
   tool: Tool = "rectangle";
   private hovering = false;
   private clickTimer = 0;
@@ -28,7 +28,7 @@ export class Gestures implements Responder {
   ) {}
 
   drag(press: Press): Drag | null {
-    const frame = this.view.stage?.frame;
+    const frame = this.view.rendered?.frame;
     if (!frame) return null;
     clearTimeout(this.clickTimer);
     this.view.dragging = true;
@@ -41,11 +41,11 @@ export class Gestures implements Responder {
   }
 
   click(press: Press): void {
-    const { stage } = this.view;
-    if (!stage || this.ruleAt(press) || this.tool === "zoom") return;
-    const pick = nearest(stage.clouds, press.at, press.reach);
+    const { rendered } = this.view;
+    if (!rendered || this.ruleAt(press) || this.tool === "zoom") return;
+    const pick = nearest(rendered.clouds, press.at, press.reach);
     const cell = this.cellAt(press);
-    let region: Region | null = cell && { shape: "rectangle", ...windowOf(stage.frame, cell) };
+    let region: Region | null = cell && { shape: "rectangle", ...windowOf(rendered.frame, cell) };
     if (pick) {
       const [x, y] = [pick.cloud.mark.x[pick.position], pick.cloud.mark.y[pick.position]];
       region = { shape: "rectangle", x: [x, x], y: [y, y] };
@@ -64,7 +64,8 @@ export class Gestures implements Responder {
   hover(press: Press | null, { clientX, clientY }: { clientX: number; clientY: number }): void {
     const { view } = this;
     const rule = press && this.ruleAt(press);
-    view.hovered = press && view.stage && !rule ? nearest(view.stage.clouds, press.at, press.reach) : null;
+    view.hovered =
+      press && view.rendered && !rule ? nearest(view.rendered.clouds, press.at, press.reach) : null;
     view.renderRing();
     const target = press && !rule ? this.targetAt(press) : null;
     if (press) this.root.style.cursor = this.cursorAt(press, rule);
@@ -73,16 +74,20 @@ export class Gestures implements Responder {
   }
 
   wheel(event: WheelEvent, at: Pair): void {
-    const { stage, dragging } = this.view;
-    if (!(event.ctrlKey || event.metaKey) || !stage || dragging) return;
+    const { rendered, dragging } = this.view;
+    if (!(event.ctrlKey || event.metaKey) || !rendered || dragging) return;
     event.preventDefault();
     const pixels = event.deltaY * (event.deltaMode === WheelEvent.DOM_DELTA_PIXEL ? 1 : 30);
     this.zoomAbout(at, Math.exp(clamp(pixels / 200, -0.3, 0.3)));
   }
 
   zoomAbout(at: Pair, factor: number): void {
-    const { stage } = this.view;
-    if (!stage || !this.show(scaledAbout(stage.frame, stage.drawing, into(stage.frame, at), factor))) return;
+    const { rendered } = this.view;
+    if (
+      !rendered ||
+      !this.show(zoomAbout(rendered.frame, rendered.drawing, clampTo(rendered.frame, at), factor))
+    )
+      return;
     this.wheelTimer = window.setTimeout(() => this.events.zoom(this.view.window), WHEEL_REST_MS);
   }
 
@@ -173,36 +178,36 @@ export class Gestures implements Responder {
   }
 
   private ruleAt({ at, reach }: Press): Rule | null {
-    const { stage } = this.view;
-    if (!stage || !holds(stage.frame, ...at, reach)) return null;
+    const { rendered } = this.view;
+    if (!rendered || !contains(rendered.frame, ...at, reach)) return null;
     const near = (rule: Rule, side: number) =>
-      Math.abs(ruleStroke(rule, stage.frame)[0][side] - at[side]) <= reach;
-    const rules = stage.drawing.marks.filter((mark) => mark.kind === "rule");
+      Math.abs(ruleStroke(rule, rendered.frame)[0][side] - at[side]) <= reach;
+    const rules = rendered.drawing.marks.filter((mark) => mark.kind === "rule");
     return rules.find((rule) => rule.option && near(rule, rule.axis === "x" ? 0 : 1)) ?? null;
   }
 
   private brushAt({ at, mode }: Press): Window | null {
-    const { brush, stage } = this.view;
-    if (!stage || brush?.shape !== "rectangle" || mode !== "replace" || this.tool !== "rectangle")
+    const { brush, rendered } = this.view;
+    if (!rendered || brush?.shape !== "rectangle" || mode !== "replace" || this.tool !== "rectangle")
       return null;
-    return holds(boxOf(stage.frame, brush), ...at) ? brush : null;
+    return contains(boxOf(rendered.frame, brush), ...at) ? brush : null;
   }
 
   private cellAt({ at }: Press): Box | null {
-    const { stage } = this.view;
-    if (!stage?.drawing.remote || !holds(stage.frame, ...at)) return null;
-    const grids = stage.drawing.marks.filter((mark) => mark.kind === "density");
-    return grids.map((mark) => cellAt(mark, stage.frame, at)).find(Boolean) ?? null;
+    const { rendered } = this.view;
+    if (!rendered?.drawing.remote || !contains(rendered.frame, ...at)) return null;
+    const grids = rendered.drawing.marks.filter((mark) => mark.kind === "density");
+    return grids.map((mark) => cellAt(mark, rendered.frame, at)).find(Boolean) ?? null;
   }
 
   private targetAt(press: Press): Target | null {
-    const { hovered, stage } = this.view;
+    const { hovered, rendered } = this.view;
     if (hovered) {
       const { cases, names } = hovered.cloud.mark;
       return cases ? { case: cases[hovered.position] } : { name: names?.[hovered.position] ?? "" };
     }
-    if (!stage || !this.cellAt(press)) return null;
-    const [[across, down], { x, y }] = [press.at, stage.frame];
+    if (!rendered || !this.cellAt(press)) return null;
+    const [[across, down], { x, y }] = [press.at, rendered.frame];
     const place = { x: x.invert(across), y: y.invert(down) };
     return {
       ...place,

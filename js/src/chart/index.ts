@@ -1,5 +1,5 @@
 import "./chart.css";
 
-export { Chart, type Probes } from "./chart";
+export { Chart, type TestHooks } from "./chart";
 export type { ChartEvents, Gesture, Mode, Target, Tool } from "./events";
-export { keySwatch } from "./swatch";
+export { legendSwatch } from "./swatch";

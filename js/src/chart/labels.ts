@@ -3,10 +3,10 @@
 import { least } from "d3-array";
 import type { Mark, Rule, Text } from "../scene";
 import type { Cloud } from "./cloud";
-import type { Clutter } from "./clutter";
-import { type Box, type Frame, holds, into, type Pair } from "./frame";
+import { type Box, clampTo, contains, type Frame, type Pair } from "./frame";
+import type { Occupancy } from "./occupancy";
 import type { Palette } from "./palette";
-import { gripBox, ruleStroke } from "./shapes";
+import { handleBox, ruleStroke } from "./shapes";
 import { clamp, type Font, svg } from "./svg";
 
 /** The middle of a piece of text, and how much worse than its best place that is. */
@@ -16,20 +16,20 @@ type Place = [x: number, y: number, penalty: number];
 const DIRECTIONS = [0, 180, -45, -135, 45, 135, -90, 90].map((degrees) => (degrees * Math.PI) / 180);
 const LEADERS = [0, 11, 24];
 
-export class Lettering {
+export class LabelPlacer {
   readonly elements: SVGElement[] = [];
 
   constructor(
     private readonly frame: Frame,
     private readonly font: Font,
     private readonly palette: Palette,
-    private readonly clutter: () => Clutter,
+    private readonly occupancy: () => Occupancy,
     private readonly taken: Box[] = [],
   ) {}
 
   /** For more text that keeps clear of this. */
-  fork(): Lettering {
-    return new Lettering(this.frame, this.font, this.palette, this.clutter, [...this.taken]);
+  fork(): LabelPlacer {
+    return new LabelPlacer(this.frame, this.font, this.palette, this.occupancy, [...this.taken]);
   }
 
   write(marks: Mark[], clouds: Cloud[]): this {
@@ -38,7 +38,7 @@ export class Lettering {
     // In a small cell of a matrix, labels would hide the points.
     const roomy = this.frame.right - this.frame.left >= 100;
     const handles = rules.filter((rule) => rule.option);
-    this.taken.push(...handles.map((rule) => gripBox(rule, this.frame)));
+    this.taken.push(...handles.map((rule) => handleBox(rule, this.frame)));
     for (const rule of handles) this.rule(rule);
     for (const mark of texts) if (mark.role === "label" && roomy) this.labels(mark, clouds);
     for (const rule of rules) if (!rule.option) this.rule(rule);
@@ -49,7 +49,7 @@ export class Lettering {
   private rule(rule: Rule): void {
     const { frame } = this;
     const [[x, y]] = ruleStroke(rule, frame);
-    if (!rule.text || !holds(frame, x, y, 0.5)) return;
+    if (!rule.text || !contains(frame, x, y, 0.5)) return;
     this.put(rule.text, rule, 0.6, (wide, high) =>
       [0, 1, 2, 3].flatMap((step) =>
         [0, 1].flatMap((end) =>
@@ -98,7 +98,7 @@ export class Lettering {
         ),
       );
       if (!box) continue;
-      const [x2, y2] = into(box, [x, y]);
+      const [x2, y2] = clampTo(box, [x, y]);
       const share = (radius + 1) / Math.hypot(x2 - x, y2 - y);
       if ((radius + 1) / share < radius + LEADERS[1]) continue;
       const ends = { x1: x + share * (x2 - x), y1: y + share * (y2 - y), x2, y2 };
@@ -109,7 +109,7 @@ export class Lettering {
   private anchors(mark: Text): [string, Pair][] {
     return mark.text
       .map((text, i): [string, Pair] => [text, [this.frame.x(mark.x[i]), this.frame.y(mark.y[i])]])
-      .filter(([text, at]) => text && holds(this.frame, ...at, 0.5));
+      .filter(([text, at]) => text && contains(this.frame, ...at, 0.5));
   }
 
   /** `room` is a share of the panel's width. `places` is given half the text's width and half its height. */
@@ -132,9 +132,9 @@ export class Lettering {
         top: y - high,
         bottom: y + high,
       }))
-      .filter((box) => holds(frame, box.left, box.top) && holds(frame, box.right, box.bottom))
+      .filter((box) => contains(frame, box.left, box.top) && contains(frame, box.right, box.bottom))
       .filter((box) => !this.taken.some((other) => overlap(box, other)));
-    const best = least(free, (box) => box.penalty + this.clutter().under(box));
+    const best = least(free, (box) => box.penalty + this.occupancy().under(box));
     if (!best) return null;
     this.taken.push(best);
     const halo = {

@@ -16,7 +16,7 @@ export interface Drag {
   cancel(): void;
 }
 
-export interface Responder {
+export interface PointerHandler {
   /** Called once a press has moved too far to be a click. */
   drag(press: Press): Drag | null;
   click(press: Press): void;
@@ -28,7 +28,7 @@ export class Pointer {
 
   constructor(
     private readonly root: HTMLElement,
-    private readonly responder: Responder,
+    private readonly responder: PointerHandler,
     signal: AbortSignal,
   ) {
     const on = (type: string, listener: (event: PointerEvent) => void) =>

@@ -1,9 +1,9 @@
 /** Lines, bands, segments, rectangles and rules, as SVG. */
 
 import type { Band, Boxes, Line, Mark, Rule, Style } from "../scene";
-import { type Box, boxBetween, type Frame, holds, type Pair, rectangleOf } from "./frame";
+import { type Box, boxBetween, contains, type Frame, type Pair, rectangleOf } from "./frame";
 import { colourOf, type Palette } from "./palette";
-import { type Attributes, clamp, crisp, short, svg } from "./svg";
+import { type Attributes, clamp, crisp, roundPixels, svg } from "./svg";
 
 export type Stroke = [Pair, Pair];
 
@@ -55,7 +55,7 @@ export function linesOf(marks: Mark[], frame: Frame, palette: Palette, dashed = 
     const stroke = colourOf(palette, mark.style.tone, mark.kind === "line" ? mark.group : null);
     const named = { [dashed ? "data-refit" : "data-mark"]: mark.role };
     const line = svg("path", { ...named, d, stroke, ...strokeOf(mark.style, dashed) });
-    if (mark.kind === "rule" && mark.option && !dashed) return [line, gripOf(mark, frame, palette)];
+    if (mark.kind === "rule" && mark.option && !dashed) return [line, handleOf(mark, frame, palette)];
     if (mark.kind !== "line" || mark.style.width < 1.5) return line;
     // A rim of paper keeps a curve legible where it crosses a dense cloud.
     const rim = {
@@ -71,9 +71,9 @@ export function linesOf(marks: Mark[], frame: Frame, palette: Palette, dashed = 
 export function strokesOf(mark: Mark, frame: Frame): Stroke[] {
   let strokes: Stroke[] = [];
   if (mark.kind === "line") strokes = lineStrokes(mark, frame);
-  if (mark.kind === "segments") strokes = corners(mark, frame).map(sharpened);
-  if (mark.kind === "rule") strokes = [sharpened(ruleStroke(mark, frame))];
-  return strokes.map((stroke) => cropped(stroke, frame)).filter((stroke) => stroke !== null);
+  if (mark.kind === "segments") strokes = corners(mark, frame).map(snapped);
+  if (mark.kind === "rule") strokes = [snapped(ruleStroke(mark, frame))];
+  return strokes.map((stroke) => clipStroke(stroke, frame)).filter((stroke) => stroke !== null);
 }
 
 export function ruleStroke(rule: Rule, frame: Frame): Stroke {
@@ -82,15 +82,15 @@ export function ruleStroke(rule: Rule, frame: Frame): Stroke {
   return rule.axis === "x" ? [end(frame.top), end(frame.bottom)] : [end(frame.left), end(frame.right)];
 }
 
-export function gripBox(rule: Rule, frame: Frame): Box {
-  const [[x0, y0], [x1, y1]] = sharpened(ruleStroke(rule, frame));
+export function handleBox(rule: Rule, frame: Frame): Box {
+  const [[x0, y0], [x1, y1]] = snapped(ruleStroke(rule, frame));
   const [x, y] = [(x0 + x1) / 2, (y0 + y1) / 2];
   const [wide, high] = rule.axis === "x" ? [6, 13] : [13, 6];
   return boxBetween([x - wide, y - high], [x + wide, y + high]);
 }
 
-function gripOf(rule: Rule, frame: Frame, palette: Palette): SVGElement {
-  const box = gripBox(rule, frame);
+function handleOf(rule: Rule, frame: Frame, palette: Palette): SVGElement {
+  const box = handleBox(rule, frame);
   const ridge = (offset: number) =>
     rule.axis === "x" ? `M${box.left + offset},${box.top + 8}v10` : `M${box.left + 8},${box.top + offset}h10`;
   return svg(
@@ -111,15 +111,15 @@ function corners(mark: Boxes, { x, y }: Frame): Stroke[] {
   return Array.from(mark.x0, (x0, i) => [corner(x0, mark.y0[i]), corner(mark.x1[i], mark.y1[i])]);
 }
 
-function sharpened(stroke: Stroke): Stroke {
+function snapped(stroke: Stroke): Stroke {
   const [[x0, y0], [x1, y1]] = stroke;
   return x0 === x1 || y0 === y1 ? (stroke.map((end) => end.map(crisp)) as Stroke) : stroke;
 }
 
 /** Liang and Barsky's clipping. Left to the browser, the dashes of a line far beyond a zoom would take seconds. */
-function cropped(stroke: Stroke, box: Box): Stroke | null {
+function clipStroke(stroke: Stroke, box: Box): Stroke | null {
   const [[x0, y0], [x1, y1]] = stroke;
-  if (holds(box, x0, y0, 1) && holds(box, x1, y1, 1)) return stroke;
+  if (contains(box, x0, y0, 1) && contains(box, x1, y1, 1)) return stroke;
   if (!Number.isFinite(x0 + y0 + x1 + y1)) return null;
   let [enter, leave] = [0, 1];
   const narrow = (start: number, run: number, low: number, high: number) => {
@@ -132,7 +132,8 @@ function cropped(stroke: Stroke, box: Box): Stroke | null {
   return enter < leave ? [at(enter), at(leave)] : null;
 }
 
-const place = ([x, y]: Pair): string => `${short(clamp(x, -1e6, 1e6))},${short(clamp(y, -1e6, 1e6))}`;
+const place = ([x, y]: Pair): string =>
+  `${roundPixels(clamp(x, -1e6, 1e6))},${roundPixels(clamp(y, -1e6, 1e6))}`;
 
 function strokesPath(strokes: Stroke[]): string {
   let [path, pen] = ["", ""];

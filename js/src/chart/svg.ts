@@ -11,13 +11,14 @@ export function svg<K extends keyof SVGElementTagNameMap>(
 ): SVGElementTagNameMap[K] {
   const element = document.createElementNS("http://www.w3.org/2000/svg", tag);
   for (const [name, value] of Object.entries(attributes)) {
-    if (value !== null) element.setAttribute(name, String(typeof value === "number" ? short(value) : value));
+    if (value !== null)
+      element.setAttribute(name, String(typeof value === "number" ? roundPixels(value) : value));
   }
   element.append(...children);
   return element;
 }
 
-export const short = (pixels: number): number => Math.round(pixels * 100) / 100;
+export const roundPixels = (pixels: number): number => Math.round(pixels * 100) / 100;
 
 /** The middle of a pixel, where a thin line is sharp. */
 export const crisp = (pixels: number): number => Math.floor(pixels) + 0.5;
@@ -59,7 +60,7 @@ export class Font {
 
   /** Text whose middle is at height `y`, turned about (x, y) by `angle` degrees. */
   text(content: string, x: number, y: number, attributes: Attributes, angle = 0): SVGTextElement {
-    const transform = angle ? `rotate(${angle} ${short(x)} ${short(y)})` : null;
+    const transform = angle ? `rotate(${angle} ${roundPixels(x)} ${roundPixels(y)})` : null;
     return svg(
       "text",
       { x, y: y + 0.35 * this.size, "font-size": this.size, transform, ...attributes },

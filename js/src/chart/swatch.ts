@@ -4,7 +4,7 @@ import { BAND_OPACITY, strokeOf } from "./shapes";
 import { svg } from "./svg";
 
 /** A small sample of a mark, for a legend. It follows the theme by itself. */
-export function keySwatch(
+export function legendSwatch(
   style: Style,
   kind: "points" | "line" | "band",
   group: number | null,

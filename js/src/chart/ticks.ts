@@ -1,4 +1,7 @@
-/** Where an axis has ticks and what they say. No two say the same, however narrow the range. */
+/**
+ * Where an axis has ticks and what they say. No two say the same, however narrow the range.
+ * regwidget/scene/ticks.py has the same rules. Both are held to the cases of tests/scene/ticks.json.
+ */
 
 import { range, tickStep, ticks } from "d3-array";
 import { scaleUtc } from "d3-scale";

@@ -4,15 +4,15 @@ import type { Drawing, Overlay, Region, Window } from "../scene";
 import { layOut, type Titles } from "./axes";
 import type { Mode } from "./events";
 import type { Pair } from "./frame";
+import { Layers, type Rendered } from "./layers";
 import { readPalette } from "./palette";
 import { findCase, type Pick } from "./picking";
-import { Picture, type Stage } from "./picture";
 
 const SMALLEST = 48;
 
 export class View {
-  readonly picture: Picture;
-  stage: Stage | null = null;
+  readonly layers: Layers;
+  rendered: Rendered | null = null;
   drawing: Drawing | null = null;
   titles: Titles = {};
   overlay: Overlay | null = null;
@@ -35,26 +35,26 @@ export class View {
     private readonly host: HTMLElement,
     private readonly root: HTMLElement,
   ) {
-    this.picture = new Picture(root);
+    this.layers = new Layers(root);
   }
 
   render(): void {
-    const { drawing, handle, root, stage } = this;
+    const { drawing, handle, root, rendered } = this;
     const size: Pair = [root.clientWidth, root.clientHeight];
     if (!drawing) return;
     if (Math.min(...size) < SMALLEST) {
-      this.stage = null;
+      this.rendered = null;
       return;
     }
     const palette = readPalette(root);
     const shown = this.window ?? { x: drawing.x.limits, y: drawing.y.limits };
     this.stale = this.dragging;
     const layout =
-      this.dragging && stage ? stage.layout : layOut(drawing, shown, size, this.titles, palette.font);
+      this.dragging && rendered ? rendered.layout : layOut(drawing, shown, size, this.titles, palette.font);
     const marks = drawing.marks.map((mark) =>
       mark.kind === "rule" && mark.option === handle?.option ? { ...mark, at: handle.at } : mark,
     );
-    this.stage = this.picture.draw({ ...drawing, marks }, layout, palette);
+    this.rendered = this.layers.draw({ ...drawing, marks }, layout, palette);
     this.hovered = null;
     this.renderRefit();
     this.renderHighlight();
@@ -68,13 +68,13 @@ export class View {
   }
 
   renderRefit(): void {
-    if (this.stage) this.picture.drawRefit(this.stage, this.overlay);
+    if (this.rendered) this.layers.drawRefit(this.rendered, this.overlay);
   }
 
   renderHighlight(): void {
-    const { stage, pending } = this;
-    if (!stage) return;
-    const lit = this.picture.drawHighlight(stage, {
+    const { rendered, pending } = this;
+    if (!rendered) return;
+    const lit = this.layers.drawHighlight(rendered, {
       cases: this.selected,
       marks: pending?.mode === "replace" ? [] : (this.overlay?.selected ?? []),
       region: pending && pending.mode !== "subtract" ? pending.region : null,
@@ -83,12 +83,16 @@ export class View {
   }
 
   renderBrush(): void {
-    if (this.stage) this.picture.drawBrush(this.stage, this.zoomBox ?? this.brush, this.zoomBox !== null);
+    if (this.rendered)
+      this.layers.drawBrush(this.rendered, this.zoomBox ?? this.brush, this.zoomBox !== null);
   }
 
   renderRing(): void {
-    const { stage, spotlit } = this;
-    if (!stage) return;
-    this.picture.drawRing(stage, this.hovered ?? (spotlit === null ? null : findCase(stage.clouds, spotlit)));
+    const { rendered, spotlit } = this;
+    if (!rendered) return;
+    this.layers.drawRing(
+      rendered,
+      this.hovered ?? (spotlit === null ? null : findCase(rendered.clouds, spotlit)),
+    );
   }
 }

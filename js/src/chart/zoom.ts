@@ -4,7 +4,7 @@ import type { Drawing, Window } from "../scene";
 import { boxBetween, type Frame, type Pair, windowOf } from "./frame";
 
 /** The view scaled by `factor` about a pixel and kept inside the whole drawing; `null` once it is the whole. */
-export function scaledAbout(frame: Frame, drawing: Drawing, [x, y]: Pair, factor: number): Window | null {
+export function zoomAbout(frame: Frame, drawing: Drawing, [x, y]: Pair, factor: number): Window | null {
   const corner = (across: number, down: number): Pair => [x + factor * (across - x), y + factor * (down - y)];
   const wanted = windowOf(
     frame,

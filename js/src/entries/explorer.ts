@@ -5,7 +5,7 @@ import { Explorer } from "../ui/explorer";
 import "../styles/frame.css";
 import "../styles/controls.css";
 import "../styles/panels.css";
-import "../styles/side.css";
+import "../styles/sidebar.css";
 import "../styles/pages.css";
 import "../styles/hosts.css";
 
@@ -27,7 +27,7 @@ export default {
     };
     views.set(el, remove);
     render(h(Explorer, { store, picture: () => model.get("_picture") ?? {} }), el);
-    store.subscribe(() => store.link.closed && remove());
+    store.subscribe(() => store.connection.closed && remove());
     return remove;
   },
 };

@@ -1,8 +1,8 @@
 /** Twenty plots to choose from. The browser learns which is real only in the reply to a choice. */
 
 import type { Drawing } from "../scene";
-import type { Shown } from "./mount";
-import { Still } from "./still";
+import type { ContentProps } from "./mount";
+import { StaticChart } from "./static-chart";
 
 export interface State {
   formula: string;
@@ -23,7 +23,7 @@ const QUESTION = [
     "Click your choice, or use the arrow keys and Enter. You have one try.",
 ];
 
-export function Lineup({ board, state, theme }: Shown<State, Request>) {
+export function Lineup({ client, state, theme }: ContentProps<State, Request>) {
   const { choice, answer } = state;
   const [headline, detail] = choice === null ? QUESTION : state.verdict;
   return (
@@ -51,14 +51,14 @@ export function Lineup({ board, state, theme }: Shown<State, Request>) {
               aria-label={[`Plot ${number}`, ...tags, drawing.description].join(". ")}
               aria-pressed={number === choice}
               aria-disabled={choice !== null}
-              onClick={() => choice === null && board.ask({ choose: number })}
-              onKeyDown={step}
+              onClick={() => choice === null && client.ask({ choose: number })}
+              onKeyDown={moveFocus}
             >
               <span class="rw-ticket">
                 <b>{number}</b> {tags.join(", ")}
               </span>
               <span class="rw-picture">
-                <Still drawing={drawing} theme={theme} xTitle={false} yTitle={false} />
+                <StaticChart drawing={drawing} theme={theme} xTitle={false} yTitle={false} />
               </span>
             </button>
           );
@@ -68,7 +68,7 @@ export function Lineup({ board, state, theme }: Shown<State, Request>) {
   );
 }
 
-function step(event: KeyboardEvent): void {
+function moveFocus(event: KeyboardEvent): void {
   const button = event.currentTarget as HTMLElement;
   const all = [...(button.parentElement?.children ?? [])] as HTMLElement[];
   const columns = all.filter((other) => other.offsetTop === button.offsetTop).length;

@@ -4,10 +4,10 @@ import type { AnyModel } from "@anywidget/types";
 import { type FunctionComponent, render } from "preact";
 import { useLayoutEffect, useRef, useState } from "preact/hooks";
 import { type Theme, watchTheme } from "../theme";
-import { Board } from "./board";
+import { LabClient } from "./client";
 
-export interface Shown<State, Request extends object> {
-  board: Board<State, Request>;
+export interface ContentProps<State, Request extends object> {
+  client: LabClient<State, Request>;
   state: State;
   theme: Theme;
 }
@@ -20,16 +20,16 @@ const HEALTH = {
 
 export function mount<State, Request extends object>(
   name: string,
-  Content: FunctionComponent<Shown<State, Request>>,
+  Content: FunctionComponent<ContentProps<State, Request>>,
 ) {
-  function Frame({ board }: { board: Board<State, Request> }) {
+  function Frame({ client }: { client: LabClient<State, Request> }) {
     const root = useRef<HTMLElement>(null);
     const [, redraw] = useState({});
     const [theme, setTheme] = useState<Theme>("light");
-    useLayoutEffect(() => board.watch(() => redraw({})), [board]);
+    useLayoutEffect(() => client.watch(() => redraw({})), [client]);
     useLayoutEffect(() => (root.current ? watchTheme(root.current, setTheme) : undefined), []);
-    const message = HEALTH[board.health] || board.error;
-    const busy = board.health !== "lost" && (!board.state || board.pending.length > 0);
+    const message = HEALTH[client.health] || client.error;
+    const busy = client.health !== "lost" && (!client.state || client.pending.length > 0);
     return (
       <section
         ref={root}
@@ -39,7 +39,7 @@ export function mount<State, Request extends object>(
         data-theme={theme}
         data-lm-suppress-shortcuts="true"
       >
-        {board.state && <Content board={board} state={board.state} theme={theme} />}
+        {client.state && <Content client={client} state={client.state} theme={theme} />}
         <div role="status" class={message ? "rw-status" : undefined} data-role="status">
           {message}
         </div>
@@ -47,14 +47,14 @@ export function mount<State, Request extends object>(
     );
   }
   return () => {
-    let board: Board<State, Request>;
+    let client: LabClient<State, Request>;
     return {
       initialize({ model }: { model: AnyModel }) {
-        board = new Board(model);
-        return () => board.close();
+        client = new LabClient(model);
+        return () => client.close();
       },
       render({ el }: { el: HTMLElement }) {
-        render(<Frame board={board} />, el);
+        render(<Frame client={client} />, el);
         return () => render(null, el);
       },
     };

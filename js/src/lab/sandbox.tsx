@@ -2,9 +2,9 @@
 
 import { useLayoutEffect, useRef } from "preact/hooks";
 import type { Drawing, Overlay } from "../scene";
-import type { Shown } from "./mount";
-import { along, Pad } from "./pad";
-import { Still } from "./still";
+import type { ContentProps } from "./mount";
+import { PointEditor, valueAt } from "./point-editor";
+import { StaticChart } from "./static-chart";
 
 export interface Point {
   label: number;
@@ -13,7 +13,7 @@ export interface Point {
 }
 
 /** `regwidget/lab/sketch.py` writes this. */
-export interface Sketch {
+export interface SandboxState {
   formula: string;
   points: Point[];
   selected: number | null;
@@ -35,21 +35,21 @@ const HELP =
   "Drag a point. Click an empty place to add one, and double-click one to remove it. " +
   "By keyboard: Tab to a point, then the arrows or Delete.";
 
-export function Sandbox(shown: Shown<Sketch, Request>) {
-  const { board, state, theme } = shown;
+export function Sandbox(shown: ContentProps<SandboxState, Request>) {
+  const { client, state, theme } = shown;
   const { selected, main } = state;
   const body = useRef<HTMLDivElement>(null);
   const adding = useRef(false);
   useLayoutEffect(() => {
-    if (!adding.current || board.pending.length) return;
+    if (!adding.current || client.pending.length) return;
     adding.current = false;
     body.current?.querySelector<HTMLElement>(`[data-point="${selected}"]`)?.focus({ preventScroll: true });
   });
   const add = () => {
     adding.current = true;
-    board.ask({ do: "add", x: along(main.x, 0.5), y: along(main.y, 0.5) });
+    client.ask({ do: "add", x: valueAt(main.x, 0.5), y: valueAt(main.y, 0.5) });
   };
-  const remove = () => selected !== null && board.ask({ do: "remove", label: selected });
+  const remove = () => selected !== null && client.ask({ do: "remove", label: selected });
   return (
     <>
       <div class="rw-header">
@@ -66,18 +66,18 @@ export function Sandbox(shown: Shown<Sketch, Request>) {
         <button type="button" class="rw-button" aria-disabled={selected === null} onClick={remove}>
           Remove
         </button>
-        <button type="button" class="rw-button" onClick={() => board.ask({ do: "reset" })}>
+        <button type="button" class="rw-button" onClick={() => client.ask({ do: "reset" })}>
           Reset
         </button>
       </div>
       <div ref={body} class="rw-bench">
-        <Pad {...shown} />
+        <PointEditor {...shown} />
         <div class="rw-gauges">
           <div class="rw-gauge" data-panel="hat">
-            <Still drawing={state.hat} theme={theme} selected={selected} xTitle={false} />
+            <StaticChart drawing={state.hat} theme={theme} selected={selected} xTitle={false} />
           </div>
           <div class="rw-gauge" data-panel="cook">
-            <Still drawing={state.cook} theme={theme} selected={selected} />
+            <StaticChart drawing={state.cook} theme={theme} selected={selected} />
           </div>
           <Numbers state={state} />
         </div>
@@ -89,7 +89,7 @@ export function Sandbox(shown: Shown<Sketch, Request>) {
   );
 }
 
-function Numbers({ state: { line, point, selected } }: { state: Sketch }) {
+function Numbers({ state: { line, point, selected } }: { state: SandboxState }) {
   return (
     <table class="rw-numbers" data-role="numbers">
       <tbody>

@@ -26,7 +26,7 @@ export class Brush {
     this.inside = cases;
     if (unchanged) return;
     const where =
-      remote !== null && region ? { region, panel: remote, view: this.store.shelf.versions.view } : {};
+      remote !== null && region ? { region, panel: remote, view: this.store.cache.versions.view } : {};
     if (phase === "cancel") this.apply("add", new Int32Array(), {});
     else this.apply(mode, cases, where);
   }

@@ -14,7 +14,7 @@ interface JupyterModel {
 const layoutOf = (model: AnyModel): JupyterModel | undefined => model.get("layout");
 
 /** Made from a notebook's saved state, or left from an earlier kernel. */
-export function isRelic(model: AnyModel): boolean {
+export function isDisconnected(model: AnyModel): boolean {
   return layoutOf(model)?.comm_live === false;
 }
 
@@ -22,7 +22,7 @@ export function isRelic(model: AnyModel): boolean {
  * If a widget's script takes over two seconds to load, as with many widgets on a slow machine, anywidget 0.11
  * draws it but drops every message to it for good. This hands messages to the plain ipywidgets handler instead.
  */
-export function unblock(model: AnyModel): boolean {
+export function rerouteMessages(model: AnyModel): boolean {
   const handle = layoutOf(model)?._handle_comm_msg;
   if (!handle) return false;
   // Backbone's `set` returns the model itself.

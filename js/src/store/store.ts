@@ -3,8 +3,8 @@
 import type { AnyModel } from "@anywidget/types";
 import { QUERIES, type Query, type Reply, type State } from "../protocol";
 import { Brush } from "./brush";
-import { Link } from "./link";
-import { byName, type Need, Shelf } from "./shelf";
+import { byName, QueryCache, type QueryKey } from "./cache";
+import { Connection } from "./connection";
 
 export interface Command {
   command: string;
@@ -27,9 +27,9 @@ export class Store {
   error = "";
   /** How many panels fit on a page, and so come with a change of tab. */
   room = 4;
-  readonly shelf = new Shelf();
+  readonly cache = new QueryCache();
   readonly brush = new Brush(this);
-  readonly link: Link;
+  readonly connection: Connection;
   private readonly listeners = new Set<() => void>();
   private queue: Command[] = [];
   private running: Command | null = null;
@@ -38,22 +38,22 @@ export class Store {
   private timer = 0;
 
   constructor(model: AnyModel) {
-    this.link = new Link(model, {
-      overheard: ({ versions }) => {
+    this.connection = new Connection(model, {
+      onBroadcast: ({ versions }) => {
         const newer =
-          versions && Object.values(versions).some((n, i) => n > Object.values(this.shelf.versions)[i]);
+          versions && Object.values(versions).some((n, i) => n > Object.values(this.cache.versions)[i]);
         if (!newer) return;
         this.behind = true;
         this.changed();
-        this.pump();
+        this.sendNext();
       },
-      healthChanged: () => this.changed(),
+      onHealthChange: () => this.changed(),
     });
   }
 
   subscribe(listener: () => void): () => void {
     this.listeners.add(listener);
-    this.pump();
+    this.sendNext();
     return () => this.listeners.delete(listener);
   }
 
@@ -61,27 +61,27 @@ export class Store {
     for (const listener of this.listeners) listener();
   }
 
-  /** Keeps an answer to `need` on the shelf until the function that it returns is called. */
-  want(need: Need): () => void {
-    this.shelf.needs.add(need);
-    if (!this.shelf.outcome(need)) {
+  /** Keeps an answer to `need` in the cache until the function that it returns is called. */
+  watchQuery(need: QueryKey): () => void {
+    this.cache.needs.add(need);
+    if (!this.cache.result(need)) {
       this.changed();
       this.later(0);
     }
     return () => {
-      this.shelf.needs.delete(need);
+      this.cache.needs.delete(need);
       this.changed();
     };
   }
 
   send(command: Command): void {
-    if (this.link.health === "lost") return;
+    if (this.connection.health === "lost") return;
     if (command.key && this.queue.at(-1)?.key === command.key) this.queue.pop();
     this.queue.push(command);
     this.lastCommand = performance.now();
     this.error = "";
     this.changed();
-    this.pump();
+    this.sendNext();
   }
 
   do(command: string, fields: object = {}): void {
@@ -99,36 +99,36 @@ export class Store {
 
   /** Numbers that a gesture calls for are still to come. */
   get busy(): boolean {
-    if (this.link.health === "lost") return false;
-    const awaited = this.sparing ? DRAWN : [...DRAWN, ...REFITTED];
-    return this.behind || this.pending() || awaited.some((query) => this.shelf.unmet(query).length > 0);
+    if (this.connection.health === "lost") return false;
+    const awaited = this.throttled ? DRAWN : [...DRAWN, ...REFITTED];
+    return this.behind || this.pending() || awaited.some((query) => this.cache.missing(query).length > 0);
   }
 
   close(): void {
     clearTimeout(this.timer);
-    this.link.close();
+    this.connection.close();
     this.listeners.clear();
   }
 
-  private get sparing(): boolean {
+  private get throttled(): boolean {
     return this.brush.dragging && (this.state?.model.size ?? 0) > LARGE;
   }
 
   private later(delay: number): void {
     clearTimeout(this.timer);
-    this.timer = window.setTimeout(() => this.pump(true), delay);
+    this.timer = window.setTimeout(() => this.sendNext(true), delay);
   }
 
   /** Queries are sent from a timer, by when the views have said what they need of the new state. */
-  private pump(asking = false): void {
-    if (!this.link.idle || !this.listeners.size) return;
+  private sendNext(asking = false): void {
+    if (!this.connection.idle || !this.listeners.size) return;
     const command = this.queue.shift();
     if (command || this.behind) this.run(command ?? null);
     else if (asking) this.ask();
   }
 
   private run(command: Command | null): void {
-    const { names, windows } = byName([...this.shelf.needs].filter(({ query }) => query === "panels"));
+    const { names, windows } = byName([...this.cache.needs].filter(({ query }) => query === "panels"));
     const screen = { plot: this.state?.view.scene?.plot, visible: names, windows, room: this.room };
     this.running = command;
     this.request({ ...screen, ...command?.fields, command: command?.command }, command?.buffers, (reply) => {
@@ -137,39 +137,39 @@ export class Store {
         this.error = reply?.error ?? "";
         this.lastCommand = performance.now();
       }
-      for (const query of ["panels", "overlays"] as const) this.shelve(query, reply?.[query], windows);
+      for (const query of ["panels", "overlays"] as const) this.cacheAnswers(query, reply?.[query], windows);
     });
   }
 
   private ask(): void {
     const rest = this.lastCommand + PAUSE - performance.now();
     for (const query of Object.keys(QUERIES) as Query[]) {
-      const needs = this.shelf.unmet(query);
+      const needs = this.cache.missing(query);
       if (!needs.length) continue;
       const needless = this.brush.dragging && !DRAWN.includes(query) && !REFITTED.includes(query);
-      if (rest > 0 && query !== "panels" && (needless || this.sparing)) this.later(rest);
+      if (rest > 0 && query !== "panels" && (needless || this.throttled)) this.later(rest);
       else this.query(query, needs);
       return;
     }
   }
 
-  private query(query: Query, needs: Need[]): void {
+  private query(query: Query, needs: QueryKey[]): void {
     const named = needs[0].name === undefined ? null : byName(needs);
-    const asked = this.shelf.versions;
+    const asked = this.cache.versions;
     this.request({ query, about: named ?? needs[0].about }, [], (reply) => {
-      if (!reply || QUERIES[query].some((part) => asked[part] !== this.shelf.versions[part])) return;
+      if (!reply || QUERIES[query].some((part) => asked[part] !== this.cache.versions[part])) return;
       const failure = reply.error ?? reply.refused;
-      if (failure) for (const need of named ? needs : [needs[0]]) this.shelf.put(need, { error: failure });
-      else if (reply.progress) this.shelf.advance(query, reply.progress);
+      if (failure) for (const need of named ? needs : [needs[0]]) this.cache.put(need, { error: failure });
+      else if (reply.progress) this.cache.setProgress(query, reply.progress);
       else if (!("answer" in reply)) return;
-      else if (named) this.shelve(query, reply.answer, named.windows);
-      else this.shelf.put(needs[0], { value: reply.answer });
+      else if (named) this.cacheAnswers(query, reply.answer, named.windows);
+      else this.cache.put(needs[0], { value: reply.answer });
     });
   }
 
-  private shelve(query: Query, answers: unknown, windows: Record<string, object>): void {
+  private cacheAnswers(query: Query, answers: unknown, windows: Record<string, object>): void {
     for (const [name, value] of Object.entries(answers ?? {})) {
-      this.shelf.put(
+      this.cache.put(
         { query, name, about: Object.hasOwn(windows, name) ? windows[name] : undefined },
         { value },
       );
@@ -181,19 +181,19 @@ export class Store {
     buffers: ArrayBuffer[] | undefined,
     then: (reply: Reply | null) => void,
   ): void {
-    this.link.send({ ...fields, have: this.shelf.versions }, buffers ?? [], (reply) => {
+    this.connection.send({ ...fields, have: this.cache.versions }, buffers ?? [], (reply) => {
       const ours = this.running?.command === "select";
       this.behind = !reply;
       if (reply?.versions) {
         this.state = { ...this.state, ...reply.state } as State;
-        this.shelf.moveTo(reply.versions);
+        this.cache.setVersions(reply.versions);
       }
       then(reply);
       if (reply && !reply.versions) this.error = reply.error ?? "";
       if (this.state) this.brush.confirm(this.state.selection, ours);
       this.changed();
       this.later(reply && "progress" in reply ? POLL : 0);
-      this.pump();
+      this.sendNext();
     });
   }
 }

@@ -2,11 +2,11 @@
 
 import type { ComponentChildren } from "preact";
 import { useLayoutEffect, useRef, useState } from "preact/hooks";
-import { useShared } from "./hooks";
-import { Toggle } from "./parts";
+import { useStore } from "./hooks";
+import { Toggle } from "./toggle";
 
 export function Actions() {
-  const { store, state } = useShared();
+  const { store, state } = useStore();
   const { count, excluded, candidate, refits } = state.selection;
   const [form, setForm] = useState<"exclude" | "correct" | null>(null);
   const box = useRef<HTMLDivElement>(null);

@@ -2,11 +2,13 @@
 
 import { useRef, useState } from "preact/hooks";
 import type { CaseRow } from "../protocol";
-import { useAnswer, useShared } from "./hooks";
-import { Awaiting, counted, Pager } from "./parts";
+import { formatCount } from "./format";
+import { useAnswer, useStore } from "./hooks";
+import { Loading } from "./loading";
+import { Pager } from "./pager";
 
 export function CaseTable() {
-  const { store, state } = useShared();
+  const { store, state } = useStore();
   const [listing, setListing] = useState({
     sort: null as number | null,
     descending: false,
@@ -52,7 +54,7 @@ export function CaseTable() {
         </label>
         {page && page.total > 0 && listing.search && (
           <button type="button" class="rw-button" onClick={() => store.brush.chooseRows("add", listing)}>
-            Select {page.total > 1 ? `all ${counted(page.total)}` : "it"}
+            Select {page.total > 1 ? `all ${formatCount(page.total)}` : "it"}
           </button>
         )}
         {page && (
@@ -60,7 +62,7 @@ export function CaseTable() {
         )}
       </div>
       <div class="rw-scroll" data-stale={!answer.fresh}>
-        {!page && <Awaiting answer={answer} />}
+        {!page && <Loading answer={answer} />}
         <table>
           <thead>
             <tr>

@@ -1,11 +1,12 @@
 /** Two sets of estimates side by side, with their intervals drawn beneath them. */
 
 import type { Block, Cell } from "../protocol";
-import { useAnswer, useShared } from "./hooks";
-import { Awaiting, counted } from "./parts";
+import { formatCount } from "./format";
+import { useAnswer, useStore } from "./hooks";
+import { Loading } from "./loading";
 
 export function Comparison() {
-  const { store, state } = useShared();
+  const { store, state } = useStore();
   const { comparison: quick, count, labels, unnamed, candidate } = state.selection;
   const full = useAnswer("comparison", { when: quick.partial });
   const { title, blocks, level, messages, caution } = (full.fresh && full.value) || quick;
@@ -15,7 +16,7 @@ export function Comparison() {
       {count > 0 && !candidate && (
         <p class="rw-labels" title={labels.join(", ")}>
           {labels.join(", ")}
-          {unnamed > 0 && ` and ${counted(unnamed)} more`}
+          {unnamed > 0 && ` and ${formatCount(unnamed)} more`}
         </p>
       )}
       {candidate && state.view.tabs.some(({ name }) => name === "findings") && <Outlook />}
@@ -27,7 +28,7 @@ export function Comparison() {
       {blocks.map((block, place) => (
         <Estimates key={place} block={block} second={place > 0} />
       ))}
-      {quick.partial && <Awaiting answer={full} />}
+      {quick.partial && <Loading answer={full} />}
       <p class="rw-hint">
         Bars are {level} intervals. {caution}
       </p>
@@ -37,7 +38,7 @@ export function Comparison() {
 
 function Outlook() {
   const answer = useAnswer("outlook");
-  if (!answer.fresh || !answer.value) return <Awaiting answer={answer} />;
+  if (!answer.fresh || !answer.value) return <Loading answer={answer} />;
   const named = (checks: string[]) => checks.join(", ").replaceAll("_", " ") || "none";
   return (
     <p data-role="outlook">

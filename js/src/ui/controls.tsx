@@ -2,7 +2,7 @@
 
 import { useState } from "preact/hooks";
 import type { Option } from "../protocol";
-import { useShared } from "./hooks";
+import { useStore } from "./hooks";
 import { Icon } from "./icons";
 import { Popover } from "./popover";
 
@@ -10,7 +10,7 @@ type Of<Kind> = { option: Option & { kind: Kind } };
 
 /** The option's value, or what the user has just set while the kernel has not answered. */
 function useValue<Value>(option: Option & { value: Value }): [Value, (value: Value) => void] {
-  const { store } = useShared();
+  const { store } = useStore();
   const [typed, setTyped] = useState<Value | null>(null);
   const waiting = typed !== null && store.pending("option");
   if (typed !== null && !waiting) setTyped(null);

@@ -4,9 +4,9 @@ import { useLayoutEffect, useRef, useState } from "preact/hooks";
 import type { Store } from "../store/store";
 import { type Theme, watchTheme } from "../theme";
 import { Header } from "./header";
-import { Shared } from "./hooks";
+import { StoreContext } from "./hooks";
 import { Main } from "./main";
-import { Strip } from "./strip";
+import { TabBar } from "./tab-bar";
 
 const HEALTH = {
   live: "",
@@ -37,7 +37,7 @@ export function Explorer({ store, picture }: { store: Store; picture: () => Pict
   useLayoutEffect(() => (root.current ? watchTheme(root.current, setTheme) : undefined), []);
 
   const { state } = store;
-  const { health } = store.link;
+  const { health } = store.connection;
   const keyDown = (event: KeyboardEvent) => {
     const typing = event.target instanceof HTMLInputElement && /text|search/.test(event.target.type);
     const key = event.key.toLowerCase();
@@ -49,7 +49,7 @@ export function Explorer({ store, picture }: { store: Store; picture: () => Pict
     event.preventDefault();
     event.stopPropagation();
   };
-  const message = (state ? HEALTH : HEALTH_AT_FIRST)[health] || store.error || store.link.notice;
+  const message = (state ? HEALTH : HEALTH_AT_FIRST)[health] || store.error || store.connection.notice;
   const still = state || health === "live" ? {} : picture();
   return (
     // biome-ignore lint/a11y/useSemanticElements: a fieldset cannot be laid out as this is
@@ -67,11 +67,11 @@ export function Explorer({ store, picture }: { store: Store; picture: () => Pict
       onKeyDown={keyDown}
     >
       {state && (
-        <Shared.Provider value={{ store, state }}>
+        <StoreContext.Provider value={{ store, state }}>
           <Header />
-          <Strip id={id} />
+          <TabBar id={id} />
           <Main id={id} theme={theme} />
-        </Shared.Provider>
+        </StoreContext.Provider>
       )}
       {still.png && (
         <img

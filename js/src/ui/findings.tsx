@@ -1,19 +1,20 @@
 /** The Findings tab. */
 
 import type { Finding } from "../protocol";
-import { useAnswer, useShared } from "./hooks";
-import { Awaiting, SuggestionButtons } from "./parts";
+import { useAnswer, useStore } from "./hooks";
+import { Loading } from "./loading";
+import { SuggestionButtons } from "./suggestions";
 
 const SEVERITIES = { problem: "Problem", note: "Note", ok: "Fine" };
 
 export function Findings({ seek }: { seek(finding: Finding): void }) {
-  const { store } = useShared();
+  const { store } = useStore();
   const answer = useAnswer("findings");
   const findings = (answer.fresh && answer.value) || [];
   return (
     // biome-ignore lint/a11y/noNoninteractiveTabindex: it scrolls, and must do so by keyboard
     <div class="rw-page" data-role="findings" tabIndex={0}>
-      <Awaiting answer={answer} />
+      <Loading answer={answer} />
       {findings.map((finding, place) => {
         const { check, severity, message, cases, plot, suggestions } = finding;
         const show = () => {

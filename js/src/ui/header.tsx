@@ -1,13 +1,16 @@
 /** What the model is, and what can be done to it as a whole. */
 
 import { useEffect, useState } from "preact/hooks";
-import { useAnswer, useShared } from "./hooks";
+import { download } from "./download";
+import { formatCount } from "./format";
+import { useAnswer, useStore } from "./hooks";
 import { Icon } from "./icons";
-import { Awaiting, counted, download, SuggestionButtons } from "./parts";
+import { Loading } from "./loading";
 import { Popover } from "./popover";
+import { SuggestionButtons } from "./suggestions";
 
 export function Header() {
-  const { store, state } = useShared();
+  const { store, state } = useStore();
   const { formula, facts, excluded, undo, redo } = state.model;
   const step = (command: string, label: string, what: string | null) => (
     <button
@@ -30,7 +33,7 @@ export function Header() {
       <div class="rw-headline" title={[formula, ...facts].join(" · ")}>
         <span class="rw-formula">{formula}</span>
         <span class="rw-facts"> · {facts.join(" · ")}</span>
-        {excluded > 0 && <span class="rw-excluded"> · {counted(excluded)} excluded</span>}
+        {excluded > 0 && <span class="rw-excluded"> · {formatCount(excluded)} excluded</span>}
       </div>
       {step("undo", "Undo", undo)}
       {step("redo", "Redo", redo)}
@@ -46,7 +49,7 @@ function Remedies({ close }: { close(): void }) {
   return (
     <div class="rw-remedies" data-role="remedies">
       <p class="rw-hint">Each is previewed before it changes anything.</p>
-      <Awaiting answer={answer} />
+      <Loading answer={answer} />
       {answer.value?.map(({ title, suggestions }) => (
         <details key={title}>
           <summary>{title}</summary>
@@ -74,7 +77,7 @@ function Code() {
   }, [code]);
   return (
     <div class="rw-code">
-      <Awaiting answer={answer} />
+      <Loading answer={answer} />
       {code && (
         <textarea
           readOnly
@@ -99,7 +102,7 @@ function Report() {
   return (
     <div class="rw-report">
       <p class="rw-hint">One file with the model, its findings and plots, and all that was done to it.</p>
-      <Awaiting answer={answer} />
+      <Loading answer={answer} />
       {page && (
         <button type="button" class="rw-button rw-primary" onClick={save}>
           Save as HTML

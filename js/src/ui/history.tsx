@@ -1,16 +1,16 @@
 /** The History tab. */
 
-import { useAnswer, useShared } from "./hooks";
-import { Awaiting } from "./parts";
+import { useAnswer, useStore } from "./hooks";
+import { Loading } from "./loading";
 
 export function History() {
-  const { store } = useShared();
+  const { store } = useStore();
   const answer = useAnswer("history");
   const { position = 0, steps = [] } = answer.value ?? {};
   return (
     // biome-ignore lint/a11y/noNoninteractiveTabindex: it scrolls, and must do so by keyboard
     <div class="rw-page" data-role="history" tabIndex={0}>
-      {!answer.value && <Awaiting answer={answer} />}
+      {!answer.value && <Loading answer={answer} />}
       {steps.map(({ changes, model, coefficients }, step) => (
         <div
           key={step}

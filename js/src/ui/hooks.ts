@@ -4,9 +4,9 @@ import type { Answers, Progress, Query, State } from "../protocol";
 import type { Store } from "../store/store";
 
 /** A new object at each change of the store, so that all who use it are drawn again. */
-export const Shared = createContext({} as { store: Store; state: State });
+export const StoreContext = createContext({} as { store: Store; state: State });
 
-export const useShared = () => useContext(Shared);
+export const useStore = () => useContext(StoreContext);
 
 export interface Answer<Value> {
   /** The latest there has been, so that the screen does not blink while the next is computed. */
@@ -20,14 +20,14 @@ export function useAnswer<Q extends Query>(
   query: Q,
   { name, about, when = true }: { name?: string; about?: object; when?: boolean } = {},
 ): Answer<Answers[Q]> {
-  const { store } = useShared();
+  const { store } = useStore();
   const need = { query, name, about };
   const last = useRef<Answers[Q] | undefined>(undefined);
-  useLayoutEffect(() => (when ? store.want(need) : undefined), [store, when, JSON.stringify(need)]);
-  const outcome = when ? store.shelf.outcome(need) : {};
-  if (outcome) last.current = outcome.value as Answers[Q] | undefined;
-  const progress = outcome ? undefined : store.shelf.progressOf(query);
-  return { value: last.current, fresh: !!outcome, error: outcome?.error, progress };
+  useLayoutEffect(() => (when ? store.watchQuery(need) : undefined), [store, when, JSON.stringify(need)]);
+  const result = when ? store.cache.result(need) : {};
+  if (result) last.current = result.value as Answers[Q] | undefined;
+  const progress = result ? undefined : store.cache.progressOf(query);
+  return { value: last.current, fresh: !!result, error: result?.error, progress };
 }
 
 export function useSize(ref: RefObject<HTMLElement | null>): [number, number] {

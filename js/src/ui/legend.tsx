@@ -1,24 +1,24 @@
 import { useLayoutEffect, useRef } from "preact/hooks";
-import { keySwatch } from "../chart";
-import type { Key } from "../protocol";
-import { useShared } from "./hooks";
+import { legendSwatch } from "../chart";
+import type { LegendEntry } from "../protocol";
+import { useStore } from "./hooks";
 
 const STYLE = { width: 1.5, dotted: false, hollow: false };
-const REFIT: Key = {
+const REFIT: LegendEntry = {
   text: "without the selection",
   style: { ...STYLE, tone: "ink" },
   shape: "line",
   group: null,
 };
-const EXCLUDED: Key = {
+const EXCLUDED: LegendEntry = {
   text: "excluded",
   style: { ...STYLE, tone: "muted", hollow: true },
   shape: "points",
   group: null,
 };
 
-export function Legend({ keys, refits }: { keys: Key[]; refits: boolean }) {
-  const { state } = useShared();
+export function Legend({ keys, refits }: { keys: LegendEntry[]; refits: boolean }) {
+  const { state } = useStore();
   return (
     <div class="rw-legend" data-role="legend">
       {keys.map((entry) => (
@@ -31,11 +31,11 @@ export function Legend({ keys, refits }: { keys: Key[]; refits: boolean }) {
   );
 }
 
-function Entry({ entry, dashed, unseen }: { entry: Key; dashed?: boolean; unseen?: boolean }) {
+function Entry({ entry, dashed, unseen }: { entry: LegendEntry; dashed?: boolean; unseen?: boolean }) {
   const swatch = useRef<HTMLSpanElement>(null);
   const { style, shape, group, text } = entry;
   useLayoutEffect(
-    () => swatch.current?.replaceChildren(keySwatch(style, shape, group, dashed)),
+    () => swatch.current?.replaceChildren(legendSwatch(style, shape, group, dashed)),
     [JSON.stringify(entry), dashed],
   );
   return (

@@ -6,13 +6,13 @@ import type { Theme } from "../theme";
 import { CaseTable } from "./case-table";
 import { Findings } from "./findings";
 import { History } from "./history";
-import { useShared } from "./hooks";
+import { useStore } from "./hooks";
 import { Panels } from "./panels";
-import { Side } from "./side";
+import { Sidebar } from "./sidebar";
 import { Toolbar } from "./toolbar";
 
 export function Main({ id, theme }: { id: string; theme: Theme }) {
-  const { view } = useShared().state;
+  const { view } = useStore().state;
   const { scene } = view;
   const [tool, setTool] = useState<Tool>("rectangle");
   const [table, setTable] = useState(false);
@@ -40,7 +40,7 @@ export function Main({ id, theme }: { id: string; theme: Theme }) {
           <b>How to read this.</b> {view.reading}
         </p>
       </div>
-      <Side panels={visible.filter((name) => scene?.panels.includes(name))} />
+      <Sidebar panels={visible.filter((name) => scene?.panels.includes(name))} />
     </div>
   );
 }

@@ -4,10 +4,12 @@ import { useLayoutEffect, useRef, useState } from "preact/hooks";
 import { Chart, type Tool } from "../chart";
 import type { Window } from "../scene";
 import type { Theme } from "../theme";
-import { useAnswer, useShared } from "./hooks";
+import { download } from "./download";
+import { useAnswer, useStore } from "./hooks";
 import { Icon, IconButton } from "./icons";
-import { Awaiting, download, SuggestionButtons } from "./parts";
+import { Loading } from "./loading";
 import { Popover } from "./popover";
+import { SuggestionButtons } from "./suggestions";
 import type { Hover } from "./tooltip";
 
 const QUIETLY = { preventScroll: true, focusVisible: false };
@@ -30,7 +32,7 @@ interface Props {
 
 export function Panel(props: Props) {
   const { name, tool, theme, xTitle, yTitle, enlarged, spotlight } = props;
-  const { store, state } = useShared();
+  const { store, state } = useStore();
   const host = useRef<HTMLDivElement>(null);
   const [chart, setChart] = useState<Chart | null>(null);
   const [zoom, setZoom] = useState<Window | null>(null);
@@ -106,7 +108,7 @@ export function Panel(props: Props) {
         <p class="rw-message">{panel.title ? panel.message : `${name}: ${panel.message}`}</p>
       )}
       {drawing && panel.message && <p class="rw-caption">{panel.message}</p>}
-      {(!panel || answer.progress) && <Awaiting answer={answer} />}
+      {(!panel || answer.progress) && <Loading answer={answer} />}
       {hadSuggestions.current && (
         <div class="rw-panel-suggestions">
           <SuggestionButtons suggestions={panel?.suggestions ?? []} />

@@ -5,10 +5,10 @@ import type { Tool } from "../chart";
 import type { Scene } from "../protocol";
 import type { Theme } from "../theme";
 import { arrange, capacity } from "./arrange";
-import { useShared, useSize } from "./hooks";
+import { useSize, useStore } from "./hooks";
 import { Legend } from "./legend";
+import { Pager } from "./pager";
 import { Panel } from "./panel";
-import { Pager } from "./parts";
 import { type Hover, Tooltip } from "./tooltip";
 
 interface Props {
@@ -21,7 +21,7 @@ interface Props {
 }
 
 export function Panels({ scene, tool, theme, sought, shows }: Props) {
-  const { store } = useShared();
+  const { store } = useStore();
   const area = useRef<HTMLDivElement>(null);
   const [width, height] = useSize(area);
   const [first, setFirst] = useState(Math.max(0, scene.panels.indexOf(sought ?? "")));

@@ -1,11 +1,11 @@
 /** Tests, each with its value with and without the selection. */
 
 import type { Statistic } from "../protocol";
-import { useAnswer, useShared } from "./hooks";
-import { Awaiting } from "./parts";
+import { useAnswer, useStore } from "./hooks";
+import { Loading } from "./loading";
 
 export function Test({ title }: { title: string }) {
-  const { store } = useShared();
+  const { store } = useStore();
   const answer = useAnswer("tests", { name: title });
   const { now = [], without = [], message = "" } = answer.value ?? {};
   return (
@@ -13,14 +13,14 @@ export function Test({ title }: { title: string }) {
       {(now.length !== 1 || now[0].label !== title) && <div class="rw-heading">{title}</div>}
       <Pairs now={now} without={without} />
       {message && <p class="rw-hint">{message}</p>}
-      {(!answer.value || answer.progress) && <Awaiting answer={answer} />}
+      {(!answer.value || answer.progress) && <Loading answer={answer} />}
     </div>
   );
 }
 
 /** A panel has room above it for one statistic. If it has more, they stand here. */
 export function PanelStatistics({ name }: { name: string }) {
-  const { store, state } = useShared();
+  const { store, state } = useStore();
   const answer = useAnswer("panels", { name });
   const now = answer.value?.statistics ?? [];
   const refit = useAnswer("overlays", { name, when: now.length > 1 && state.selection.refits });

@@ -3,10 +3,10 @@
 import type { Tool } from "../chart";
 import type { Scene } from "../protocol";
 import { Control } from "./controls";
-import { useShared } from "./hooks";
+import { useStore } from "./hooks";
 import { Icon, IconButton } from "./icons";
-import { Toggle } from "./parts";
 import { Popover } from "./popover";
+import { Toggle } from "./toggle";
 
 const TOOLS: Record<Tool, string> = {
   rectangle: "Select with a rectangle (Shift adds, Alt subtracts)",
@@ -23,7 +23,7 @@ interface Props {
 }
 
 export function Toolbar({ scene, tool, setTool, table, setTable }: Props) {
-  const { store, state } = useShared();
+  const { store, state } = useStore();
   const { plots, wholeGroups } = state.view;
   const { groups } = state.model;
   const controls = (shared: boolean) =>

@@ -18,7 +18,7 @@ const WALKS: Record<string, [side: 0 | 1, direction: number]> = {
 };
 const ZOOMS: Record<string, number> = { "+": 2 / 3, "=": 2 / 3, "-": 3 / 2 };
 
-export class Keys {
+export class Keyboard {
   /** The point that the walk has reached, in data units, so that it outlasts a zoom or a redraw. */
   private reached: Pair | null = null;
 
@@ -29,10 +29,10 @@ export class Keys {
   ) {}
 
   press(event: KeyboardEvent): void {
-    const { stage, dragging } = this.view;
+    const { rendered, dragging } = this.view;
     const { key } = event;
-    if (!stage || dragging || event.ctrlKey || event.metaKey || event.altKey) return;
-    const { frame } = stage;
+    if (!rendered || dragging || event.ctrlKey || event.metaKey || event.altKey) return;
+    const { frame } = rendered;
     if (key in WALKS) {
       if (key === "Home" || key === "End") this.reached = null;
       this.walk(...WALKS[key]);
@@ -51,7 +51,7 @@ export class Keys {
   }
 
   private place(): Pair | null {
-    const frame = this.view.stage?.frame;
+    const frame = this.view.rendered?.frame;
     return frame && this.reached ? [frame.x(this.reached[0]), frame.y(this.reached[1])] : null;
   }
 
@@ -73,7 +73,7 @@ export class Keys {
     const ahead = (one: Pair, other: Pair) =>
       sign * (one[side] - other[side] || one[1 - side] - other[1 - side]) > 0;
     let next: Pair | null = null;
-    for (const { mark, shown } of this.view.stage?.clouds ?? []) {
+    for (const { mark, shown } of this.view.rendered?.clouds ?? []) {
       if (!mark.cases && !mark.names) continue;
       for (const position of shown) {
         const point: Pair = [mark.x[position], mark.y[position]];

@@ -1,23 +1,23 @@
-/** The line to the kernel: one request in flight, and word of whether anyone is listening. */
+/** The connection to the kernel: one request in flight, and word of whether anyone is listening. */
 
 import type { AnyModel } from "@anywidget/types";
 import type { Reply } from "../protocol";
 import { unpack } from "../wire";
-import { isRelic, unblock } from "./jupyter";
+import { isDisconnected, rerouteMessages } from "./jupyter";
 
 export type Health = "live" | "waiting" | "lost";
 
 export interface Listener {
   /** Another page, or Python, may have changed the state. */
-  overheard(reply: Reply): void;
-  healthChanged(): void;
+  onBroadcast(reply: Reply): void;
+  onHealthChange(): void;
 }
 
 const WAITING_AFTER = 2000;
 const FIRST_PROBE_AFTER = 8000;
 const LONGEST_BETWEEN_PROBES = 60_000;
 
-export class Link {
+export class Connection {
   health: Health = "live";
   /** The widget was closed from Python, and its views should go. */
   closed = false;
@@ -27,7 +27,7 @@ export class Link {
   private sent = 0;
   private heard = false;
   private gesture: number | undefined;
-  private flight: { id: number; settle(reply: Reply | null): void } | null = null;
+  private inFlight: { id: number; settle(reply: Reply | null): void } | null = null;
   private timers: number[] = [];
 
   constructor(
@@ -35,12 +35,12 @@ export class Link {
     private readonly listener: Listener,
   ) {
     model.on("msg:custom", this.receive);
-    model.on("comm_live_update", this.lose);
-    if (isRelic(model)) this.health = "lost";
+    model.on("comm_live_update", this.disconnect);
+    if (isDisconnected(model)) this.health = "lost";
   }
 
   get idle(): boolean {
-    return !this.flight && this.health !== "lost";
+    return !this.inFlight && this.health !== "lost";
   }
 
   /** `settle` gets null if the request or its reply went astray. */
@@ -49,7 +49,7 @@ export class Link {
     // The steps of one drag count as one command, or its last step would wipe the notice.
     if (command && (gesture === undefined || gesture !== this.gesture)) this.notice = "";
     if (command) this.gesture = gesture;
-    this.flight = { id: this.sent + 1, settle };
+    this.inFlight = { id: this.sent + 1, settle };
     this.timers.push(window.setTimeout(this.wait, WAITING_AFTER));
     this.probeAfter(FIRST_PROBE_AFTER);
     this.post(fields, buffers);
@@ -57,8 +57,8 @@ export class Link {
 
   close(): void {
     this.model.off("msg:custom", this.receive);
-    this.model.off("comm_live_update", this.lose);
-    this.land();
+    this.model.off("comm_live_update", this.disconnect);
+    this.clearRequest();
     this.health = "lost";
   }
 
@@ -68,7 +68,7 @@ export class Link {
       this.model.send({ ...fields, client: this.client, id: this.sent }, undefined, buffers);
     } catch {
       // Jupyter tells widgets of a restart, but of a shutdown only by refusing to send.
-      this.lose();
+      this.disconnect();
     }
   }
 
@@ -81,44 +81,44 @@ export class Link {
     this.timers.push(window.setTimeout(probe, delay));
   }
 
-  private land(): void {
+  private clearRequest(): void {
     for (const timer of this.timers) clearTimeout(timer);
     this.timers = [];
-    this.flight = null;
+    this.inFlight = null;
   }
 
   private report(health: Health): void {
     if (health === this.health) return;
     this.health = health;
-    this.listener.healthChanged();
+    this.listener.onHealthChange();
   }
 
   private readonly wait = (): void => {
     this.report("waiting");
-    if (!this.heard && unblock(this.model)) this.post({}, []);
+    if (!this.heard && rerouteMessages(this.model)) this.post({}, []);
   };
 
-  private readonly lose = (): void => {
-    this.land();
+  private readonly disconnect = (): void => {
+    this.clearRequest();
     this.report("lost");
   };
 
   private readonly receive = (message: Reply & { notice?: string }, buffers: DataView[]): void => {
-    const { flight } = this;
+    const { inFlight } = this;
     this.heard = true;
     if (message.closed) {
       this.closed = true;
       this.close();
-      this.listener.healthChanged();
+      this.listener.onHealthChange();
     } else if (message.notice) {
       this.notice = message.notice;
-      this.listener.healthChanged();
-    } else if (flight && message.client === this.client && (message.id ?? 0) >= flight.id) {
-      this.land();
+      this.listener.onHealthChange();
+    } else if (inFlight && message.client === this.client && (message.id ?? 0) >= inFlight.id) {
+      this.clearRequest();
       this.report("live");
-      flight.settle(message.id === flight.id ? (unpack(message, buffers) as Reply) : null);
+      inFlight.settle(message.id === inFlight.id ? (unpack(message, buffers) as Reply) : null);
     } else {
-      this.listener.overheard(message);
+      this.listener.onBroadcast(message);
     }
   };
 }

@@ -2,15 +2,15 @@
 
 import { useLayoutEffect, useRef, useState } from "preact/hooks";
 import type { Named } from "../protocol";
-import { useAnswer, useShared, useSize } from "./hooks";
+import { useAnswer, useSize, useStore } from "./hooks";
 import { Icon } from "./icons";
 import { Popover } from "./popover";
 
 const ROOM_FOR_MORE = 112;
 const STEPS: Record<string, number> = { ArrowRight: 1, ArrowDown: 1, ArrowLeft: -1, ArrowUp: -1 };
 
-export function Strip({ id }: { id: string }) {
-  const { store, state } = useShared();
+export function TabBar({ id }: { id: string }) {
+  const { store, state } = useStore();
   const { tabs, tab: open } = state.view;
   const strip = useRef<HTMLDivElement>(null);
   const ruler = useRef<HTMLDivElement>(null);

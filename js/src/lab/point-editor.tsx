@@ -3,9 +3,9 @@
 import { useLayoutEffect, useRef, useState } from "preact/hooks";
 import { clamp } from "../chart/svg";
 import type { Axis } from "../scene";
-import type { Shown } from "./mount";
-import type { Point, Request, Sketch } from "./sandbox";
-import { type Host, Still } from "./still";
+import type { ContentProps } from "./mount";
+import type { Point, Request, SandboxState } from "./sandbox";
+import { type Host, StaticChart } from "./static-chart";
 
 const ARROWS: Record<string, [number, number]> = {
   ArrowLeft: [-1, 0],
@@ -17,7 +17,7 @@ const ARROWS: Record<string, [number, number]> = {
 const SLACK = 3;
 
 /** The value at that share of the axis, within it, and with no more digits than a pointer can mean. */
-export function along({ limits: [low, high] }: Axis, share: number): number {
+export function valueAt({ limits: [low, high] }: Axis, share: number): number {
   const decimals = clamp(3 - Math.floor(Math.log10(high - low)), 0, 100);
   return Number((low + clamp(share, 0.005, 0.995) * (high - low)).toFixed(decimals));
 }
@@ -26,7 +26,7 @@ function shareOf({ limits: [low, high] }: Axis, value: number): number {
   return (value - low) / (high - low);
 }
 
-export function Pad({ board, state, theme }: Shown<Sketch, Request>) {
+export function PointEditor({ client, state, theme }: ContentProps<SandboxState, Request>) {
   const { x: across, y: up } = state.main;
   const host = useRef<Host>(null);
   const field = useRef<HTMLDivElement>(null);
@@ -49,15 +49,15 @@ export function Pad({ board, state, theme }: Shown<Sketch, Request>) {
 
   // A point follows the pointer at once. Only the numbers wait for the kernel.
   const latest = (point: Point): Point => {
-    const moves = board.pending.filter((request) => request.do === "move" && request.label === point.label);
+    const moves = client.pending.filter((request) => request.do === "move" && request.label === point.label);
     return { ...point, ...moves.pop() } as Point;
   };
   const shift = ({ label, x, y }: Point, right: number, upward: number) => {
     const place = {
-      x: right ? along(across, shareOf(across, x) + right) : x,
-      y: upward ? along(up, shareOf(up, y) + upward) : y,
+      x: right ? valueAt(across, shareOf(across, x) + right) : x,
+      y: upward ? valueAt(up, shareOf(up, y) + upward) : y,
     };
-    board.ask({ do: "move", label, ...place }, (last) => last.do === "move" && last.label === label);
+    client.ask({ do: "move", label, ...place }, (last) => last.do === "move" && last.label === label);
   };
   const press = (event: PointerEvent, point: Point) => {
     if (event.button) return;
@@ -80,7 +80,7 @@ export function Pad({ board, state, theme }: Shown<Sketch, Request>) {
     if (arrow) shift(latest(point), stride * arrow[0], stride * arrow[1]);
     else if (event.key === "Delete" || event.key === "Backspace") {
       const button = event.currentTarget as HTMLElement;
-      board.ask({ do: "remove", label: point.label });
+      client.ask({ do: "remove", label: point.label });
       ((button.nextElementSibling ?? button.previousElementSibling) as HTMLElement | null)?.focus();
     } else return;
     event.preventDefault();
@@ -90,12 +90,12 @@ export function Pad({ board, state, theme }: Shown<Sketch, Request>) {
     if (!field.current || event.target !== field.current || event.detail > 1) return;
     const { left, bottom, width, height } = field.current.getBoundingClientRect();
     const [x, y] = [(event.clientX - left) / width, (bottom - event.clientY) / height];
-    board.ask({ do: "add", x: along(across, x), y: along(up, y) });
+    client.ask({ do: "add", x: valueAt(across, x), y: valueAt(up, y) });
   };
 
   return (
     <div class="rw-pad" data-panel="points">
-      <Still drawing={state.main} overlay={state.refit} theme={theme} host={host} />
+      <StaticChart drawing={state.main} overlay={state.refit} theme={theme} host={host} />
       {/* biome-ignore lint/a11y: the Add button does the same by keyboard */}
       <div ref={field} class="rw-field" onClick={add}>
         {state.points.map(latest).map((point) => (
@@ -110,13 +110,13 @@ export function Pad({ board, state, theme }: Shown<Sketch, Request>) {
             }}
             aria-label={`Point ${point.label}: ${across.title} ${point.x}, ${up.title} ${point.y}`}
             aria-pressed={point.label === state.selected}
-            onFocus={() => board.ask({ do: "select", label: point.label }, (last) => last.do === "select")}
+            onFocus={() => client.ask({ do: "select", label: point.label }, (last) => last.do === "select")}
             onPointerDown={(event) => press(event, point)}
             onPointerMove={drag}
             onLostPointerCapture={() => {
               grip.current = null;
             }}
-            onDblClick={() => board.ask({ do: "remove", label: point.label })}
+            onDblClick={() => client.ask({ do: "remove", label: point.label })}
             onKeyDown={(event) => key(event, point)}
           />
         ))}

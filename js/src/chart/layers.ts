@@ -2,19 +2,19 @@
 
 import type { Drawing, Mark, Overlay, Region } from "../scene";
 import { axesOf, gridOf, type Layout } from "./axes";
-import { type Cloud, cloudsOf, labelledDots, litDots, plainDots, population, total } from "./cloud";
-import { Clutter } from "./clutter";
-import { shadeOf } from "./density";
+import { CanvasLayer } from "./canvas-layer";
+import { type Cloud, cloudsOf, countInView, labelledDots, plainDots, selectedDots, total } from "./cloud";
+import { densityImage } from "./density";
 import { boxOf, type Frame, type Pair, rectangleOf } from "./frame";
-import { Lettering } from "./labels";
-import { Layer } from "./layer";
+import { LabelPlacer } from "./labels";
+import { Occupancy } from "./occupancy";
 import type { Palette } from "./palette";
 import { brushable, insideOf, type Pick } from "./picking";
 import { areasOf, clipped, linesOf } from "./shapes";
-import { oneLine, short, svg } from "./svg";
+import { oneLine, roundPixels, svg } from "./svg";
 
 /** A drawing as it stands on the screen. */
-export interface Stage {
+export interface Rendered {
   drawing: Drawing;
   layout: Layout;
   frame: Frame;
@@ -22,7 +22,7 @@ export interface Stage {
   clouds: Cloud[];
   /** How many points are in view. */
   count: number;
-  lettering: Lettering;
+  placer: LabelPlacer;
 }
 
 export interface Highlight {
@@ -35,10 +35,10 @@ export interface Highlight {
 
 const densities = (marks: Mark[]) => marks.filter((mark) => mark.kind === "density");
 
-export class Picture {
+export class Layers {
   private readonly under = svg("svg");
-  private readonly points = new Layer();
-  private readonly lit = new Layer();
+  private readonly points = new CanvasLayer();
+  private readonly lit = new CanvasLayer();
   private readonly lines = svg("g");
   private readonly refit = svg("g");
   private readonly text = svg("g");
@@ -55,7 +55,7 @@ export class Picture {
     this.clear();
   }
 
-  draw(drawing: Drawing, layout: Layout, palette: Palette): Stage {
+  draw(drawing: Drawing, layout: Layout, palette: Palette): Rendered {
     const { frame } = layout;
     const { marks } = drawing;
     for (const layer of [this.under, this.over, this.passing]) {
@@ -64,15 +64,15 @@ export class Picture {
     const { x, y, width, height } = rectangleOf(frame);
     this.surface.style.cssText = `left:${x}px;top:${y}px;width:${width}px;height:${height}px`;
 
-    const count = population(marks, frame);
+    const count = countInView(marks, frame);
     const clouds = cloudsOf(marks, frame, count);
-    const shades = densities(marks).map((mark) => shadeOf(mark, frame, palette));
+    const images = densities(marks).map((mark) => densityImage(mark, frame, palette));
     const dots = clouds.flatMap((cloud) => [plainDots(cloud, palette), labelledDots(cloud, marks, palette)]);
-    this.points.paint(frame, shades, dots);
-    let clutter: Clutter | undefined;
-    const lettering = new Lettering(frame, layout.font, palette, () => {
-      clutter ??= new Clutter(marks, clouds, frame);
-      return clutter;
+    this.points.paint(frame, images, dots);
+    let occupancy: Occupancy | undefined;
+    const placer = new LabelPlacer(frame, layout.font, palette, () => {
+      occupancy ??= new Occupancy(marks, clouds, frame);
+      return occupancy;
     }).write(marks, clouds);
     // Spikes and whiskers lead to points, and must not hide them.
     const segments = marks.filter((mark) => mark.kind === "segments");
@@ -80,11 +80,11 @@ export class Picture {
     const areas = clipped(frame, areasOf(marks, frame, palette));
     this.under.replaceChildren(gridOf(layout, palette), areas, ...linesOf(segments, frame, palette));
     this.lines.replaceChildren(axesOf(layout, palette), ...linesOf(curves, frame, palette));
-    this.text.replaceChildren(...lettering.elements);
-    return { drawing, layout, frame, palette, clouds, count, lettering };
+    this.text.replaceChildren(...placer.elements);
+    return { drawing, layout, frame, palette, clouds, count, placer };
   }
 
-  drawRefit({ frame, palette, lettering }: Stage, overlay: Overlay | null): void {
+  drawRefit({ frame, palette, placer }: Rendered, overlay: Overlay | null): void {
     const marks = overlay?.refit ?? [];
     const rings = cloudsOf(marks, frame, 0).flatMap(({ mark, shown, x, y, radius }) =>
       shown.map((i) =>
@@ -99,53 +99,56 @@ export class Picture {
         }),
       ),
     );
-    const text = lettering.fork().write(marks, []).elements;
+    const text = placer.fork().write(marks, []).elements;
     for (const element of text) element.setAttribute("font-style", "italic");
     this.refit.replaceChildren(...linesOf(marks, frame, palette, true), ...rings, ...text);
   }
 
   /** Returns how many points are drawn as selected. */
   drawHighlight(
-    { drawing, frame, palette, clouds, count }: Stage,
+    { drawing, frame, palette, clouds, count }: Rendered,
     { cases, marks, region }: Highlight,
   ): number {
     const inside = region && insideOf(region, drawing);
     const told = cloudsOf(marks, frame, count);
-    const shades = densities(marks).map((mark) => shadeOf(mark, frame, palette, () => true));
-    const dots = told.map((cloud) => litDots(cloud, cloud.shown, palette, shades.length ? false : undefined));
+    const images = densities(marks).map((mark) => densityImage(mark, frame, palette, () => true));
+    const dots = told.map((cloud) =>
+      selectedDots(cloud, cloud.shown, palette, images.length ? false : undefined),
+    );
     let lit =
       total(densities(marks).map(({ counts }) => total(counts))) + total(told.map((c) => c.shown.length));
     // The kernel's marks are the whole selection, so the points lit from here would be counted twice.
-    const counted = marks.length > 0;
+    const formatCount = marks.length > 0;
     for (const cloud of clouds) {
       const { mark } = cloud;
-      if (!brushable(mark) || (!inside && (counted || !cases.size))) continue;
+      if (!brushable(mark) || (!inside && (formatCount || !cases.size))) continue;
       const numbers = mark.cases;
       const which = cloud.shown.filter(
         (i) => (numbers && cases.has(numbers[i])) || inside?.(mark.x[i], mark.y[i]),
       );
       dots.push(
-        litDots(cloud, which, palette, inside && densities(drawing.marks).length ? false : undefined),
+        selectedDots(cloud, which, palette, inside && densities(drawing.marks).length ? false : undefined),
       );
-      if (!counted) lit += which.length;
+      if (!formatCount) lit += which.length;
     }
     if (inside) {
       const brushed = ([x, y]: Pair) => inside(frame.x.invert(x), frame.y.invert(y));
-      shades.push(...densities(drawing.marks).map((mark) => shadeOf(mark, frame, palette, brushed)));
+      images.push(...densities(drawing.marks).map((mark) => densityImage(mark, frame, palette, brushed)));
     }
-    this.lit.paint(frame, shades, dots);
-    this.points.canvas.style.opacity = lit || shades.length ? "0.65" : "";
+    this.lit.paint(frame, images, dots);
+    this.points.canvas.style.opacity = lit || images.length ? "0.65" : "";
     return lit;
   }
 
-  drawBrush({ frame, palette }: Stage, region: Region | null, zooming: boolean): void {
+  drawBrush({ frame, palette }: Rendered, region: Region | null, zooming: boolean): void {
     if (!region) {
       this.brush.replaceChildren();
       return;
     }
     const colour = zooming ? palette.muted : palette.selectedFill;
     const look = { class: "rw-chart-brush", stroke: colour, fill: colour, "fill-opacity": 0.08 };
-    const corner = (x: number, i: number) => `${short(frame.x(x))},${short(frame.y(region.y[i]))}`;
+    const corner = (x: number, i: number) =>
+      `${roundPixels(frame.x(x))},${roundPixels(frame.y(region.y[i]))}`;
     const shape =
       region.shape === "rectangle"
         ? svg("rect", { ...rectangleOf(boxOf(frame, region)), ...look })
@@ -153,7 +156,7 @@ export class Picture {
     this.brush.replaceChildren(clipped(frame, [shape]));
   }
 
-  drawRing({ palette }: Stage, pick: Pick | null): void {
+  drawRing({ palette }: Rendered, pick: Pick | null): void {
     this.ring.replaceChildren();
     if (!pick) return;
     const { cloud, position: i } = pick;
@@ -165,7 +168,7 @@ export class Picture {
   }
 
   /** A file that stands alone: no brush or grip, a background, and the points as circles. */
-  toSVG({ frame: { width, height }, palette, drawing }: Stage): string {
+  toSVG({ frame: { width, height }, palette, drawing }: Rendered): string {
     const copy = (layer: SVGElement) => [...layer.children].map((child) => child.cloneNode(true));
     const picture = svg(
       "svg",

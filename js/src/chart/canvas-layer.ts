@@ -1,28 +1,28 @@
 /** A canvas of dots and densities, which can also give them as SVG. */
 
 import type { Dots } from "./cloud";
-import type { Shade } from "./density";
+import type { DensityImage } from "./density";
 import { type Frame, rectangleOf } from "./frame";
 import { contextOf } from "./palette";
+import { rasterizeDots } from "./raster";
 import { clipped } from "./shapes";
-import { stampDots } from "./stamps";
 import { svg } from "./svg";
 
 const MOST_ARCS = 400;
 /** The lit points of a throng are painted at each step of a drag, and nobody looks at their outlines. */
 const MOST_ARCS_IN_A_THRONG = 24;
 
-export class Layer {
+export class CanvasLayer {
   readonly canvas = document.createElement("canvas");
-  private content: { frame: Frame; shades: Shade[]; dots: Dots[] } | null = null;
+  private content: { frame: Frame; images: DensityImage[]; dots: Dots[] } | null = null;
 
-  paint(frame: Frame, shades: Shade[], layers: Dots[]): void {
+  paint(frame: Frame, images: DensityImage[], layers: Dots[]): void {
     const dots = layers.filter(({ which }) => which.length);
-    if (!shades.length && !dots.length) {
+    if (!images.length && !dots.length) {
       this.clear();
       return;
     }
-    this.content = { frame, shades, dots };
+    this.content = { frame, images, dots };
     const { canvas } = this;
     const ratio = devicePixelRatio || 1;
     const [width, height] = [Math.ceil(frame.width * ratio), Math.ceil(frame.height * ratio)];
@@ -35,14 +35,14 @@ export class Layer {
     const many = dots.filter(
       ({ which, cloud }) => which.length > (cloud.x.length > 2000 ? MOST_ARCS_IN_A_THRONG : MOST_ARCS),
     );
-    const big = many.length ? stampDots(context, many, ratio) : [];
+    const big = many.length ? rasterizeDots(context, many, ratio) : [];
     for (const few of [...big, ...dots.filter((layer) => !many.includes(layer))]) drawArcs(context, few);
     const { x, y, width: wide, height: high } = rectangleOf(frame);
     context.beginPath();
     context.rect(x, y, wide, high);
     context.clip();
     Object.assign(context, { globalAlpha: 1, globalCompositeOperation: "destination-over" });
-    for (const { picture, box } of [...shades].reverse()) {
+    for (const { picture, box } of [...images].reverse()) {
       context.drawImage(picture, box.left, box.top, box.right - box.left, box.bottom - box.top);
     }
     context.restore();
@@ -58,7 +58,7 @@ export class Layer {
   toSVG(): SVGElement {
     const group = svg("g", { opacity: this.canvas.style.opacity || null });
     if (!this.content) return group;
-    const images = this.content.shades.map(({ picture, box }) =>
+    const images = this.content.images.map(({ picture, box }) =>
       svg("image", { ...rectangleOf(box), preserveAspectRatio: "none", href: picture.toDataURL() }),
     );
     group.append(clipped(this.content.frame, images), ...this.content.dots.map(circlesOf));

@@ -3,11 +3,11 @@
 import type { RefObject } from "preact";
 import { useLayoutEffect, useRef } from "preact/hooks";
 // Not from "../chart", which would bundle styles that the explorer's sheet already has.
-import { Chart, type Probes } from "../chart/chart";
+import { Chart, type TestHooks } from "../chart/chart";
 import type { Drawing, Overlay } from "../scene";
 import type { Theme } from "../theme";
 
-export type Host = HTMLDivElement & Partial<Probes>;
+export type Host = HTMLDivElement & Partial<TestHooks>;
 
 interface Props {
   drawing: Drawing;
@@ -20,14 +20,14 @@ interface Props {
 }
 
 const ignore = () => {};
-const DEAF = { gesture: ignore, hover: ignore, option: ignore, zoom: ignore };
+const NO_EVENTS = { gesture: ignore, hover: ignore, option: ignore, zoom: ignore };
 
-export function Still({ drawing, theme, xTitle, yTitle, overlay, selected, host }: Props) {
+export function StaticChart({ drawing, theme, xTitle, yTitle, overlay, selected, host }: Props) {
   const own = useRef<Host>(null);
   const element = host ?? own;
   const chart = useRef<Chart | null>(null);
   useLayoutEffect(() => {
-    chart.current = element.current && new Chart(element.current, DEAF);
+    chart.current = element.current && new Chart(element.current, NO_EVENTS);
     return () => chart.current?.destroy();
   }, []);
   useLayoutEffect(() => {

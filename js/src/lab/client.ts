@@ -1,7 +1,7 @@
-/** The state of a lineup or a sandbox, and the requests that wait. `regwidget/lab/board.py` is the other end. */
+/** The state of a lineup or a sandbox, and the requests that wait. `regwidget/lab/lab_widget.py` is the other end. */
 
 import type { AnyModel } from "@anywidget/types";
-import { type Health, Link } from "../store/link";
+import { Connection, type Health } from "../store/connection";
 
 interface Answer<State> {
   version: number;
@@ -9,27 +9,27 @@ interface Answer<State> {
   error: string;
 }
 
-export class Board<State, Request extends object> {
+export class LabClient<State, Request extends object> {
   state: State | null = null;
   error = "";
   /** Oldest first. The first is in flight. */
   readonly pending: Partial<Request>[] = [];
   private version = -1;
-  private readonly link: Link;
+  private readonly connection: Connection;
   private readonly watchers = new Set<() => void>();
 
   constructor(model: AnyModel) {
-    this.link = new Link(model, {
-      overheard: (message) => {
+    this.connection = new Connection(model, {
+      onBroadcast: (message) => {
         const { version } = message as unknown as Answer<State>;
         if (version > this.version && this.pending.length < 2) this.ask({});
       },
-      healthChanged: () => this.tell(),
+      onHealthChange: () => this.notify(),
     });
   }
 
   get health(): Health {
-    return this.link.health;
+    return this.connection.health;
   }
 
   /** `supersedes` says whether the last request that has not yet left is made pointless by this one. */
@@ -38,7 +38,7 @@ export class Board<State, Request extends object> {
     if (this.health === "lost") return;
     if (pending.length > 1 && supersedes?.(pending[pending.length - 1])) pending.pop();
     if (pending.push(request) === 1) this.send();
-    this.tell();
+    this.notify();
   }
 
   watch(watcher: () => void): () => void {
@@ -48,21 +48,21 @@ export class Board<State, Request extends object> {
   }
 
   close(): void {
-    this.link.close();
+    this.connection.close();
   }
 
   private send(): void {
-    this.link.send(this.pending[0], [], (reply) => {
+    this.connection.send(this.pending[0], [], (reply) => {
       const answer = reply as unknown as Answer<State> | null;
       this.pending.shift();
       if (answer) ({ state: this.state, version: this.version, error: this.error } = answer);
       else if (!this.pending.length) this.pending.push({});
       if (this.pending.length) this.send();
-      this.tell();
+      this.notify();
     });
   }
 
-  private tell(): void {
+  private notify(): void {
     for (const watcher of this.watchers) watcher();
   }
 }

@@ -1,10 +1,10 @@
-/** Thousands of dots, stamped straight into pixels: several times as fast as an arc for each. */
+/** Thousands of dots, rasterized straight into pixels: several times as fast as an arc for each. */
 
 import type { Dots } from "./cloud";
 import { pixelOf } from "./palette";
 import { clamp } from "./svg";
 
-interface Stamp {
+interface Sprite {
   /** For each pixel that is touched, its offset in the sheet and its opacity out of 255. */
   offsets: Int32Array;
   alphas: Uint8Array;
@@ -19,20 +19,20 @@ const MARGIN = 16;
 // All charts draw on the one sheet, in turn.
 let store = new ArrayBuffer(0);
 
-/** Fills a cleared canvas of `ratio` device pixels to a CSS pixel. Returns the dots that are too big to stamp. */
-export function stampDots(context: CanvasRenderingContext2D, layers: Dots[], ratio: number): Dots[] {
+/** Fills a cleared canvas of `ratio` device pixels to a CSS pixel. Returns the dots that are too big for a sprite. */
+export function rasterizeDots(context: CanvasRenderingContext2D, layers: Dots[], ratio: number): Dots[] {
   const [width, height] = [context.canvas.width + 2 * MARGIN, context.canvas.height + 2 * MARGIN];
   if (store.byteLength < 4 * width * height) store = new ArrayBuffer(4 * width * height);
   const sheet = new Int32Array(store, 0, width * height).fill(0);
-  const rest = layers.map((dots) => ({ ...dots, which: stampLayer(sheet, width, dots, ratio) }));
+  const rest = layers.map((dots) => ({ ...dots, which: rasterizeLayer(sheet, width, dots, ratio) }));
   const image = new ImageData(new Uint8ClampedArray(store, 0, 4 * width * height), width, height);
   context.putImageData(image, -MARGIN, -MARGIN);
   return rest;
 }
 
-function stampLayer(sheet: Int32Array, width: number, dots: Dots, ratio: number): number[] {
+function rasterizeLayer(sheet: Int32Array, width: number, dots: Dots, ratio: number): number[] {
   const { x, y, radius } = dots.cloud;
-  const stamps: Stamp[] = [];
+  const sprites: Sprite[] = [];
   const big: number[] = [];
   let [colour, pixel] = ["", 0];
   for (const i of dots.which) {
@@ -44,24 +44,24 @@ function stampLayer(sheet: Int32Array, width: number, dots: Dots, ratio: number)
     const across = Math.floor((x[i] * ratio + MARGIN) * PHASES);
     const down = Math.floor((y[i] * ratio + MARGIN) * PHASES);
     const key = (size * PHASES + (across % PHASES)) * PHASES + (down % PHASES);
-    stamps[key] ??= stampOf(dots, size / SIZES, across % PHASES, down % PHASES, ratio, width);
+    sprites[key] ??= spriteOf(dots, size / SIZES, across % PHASES, down % PHASES, ratio, width);
     if (dots.colour(i) !== colour) {
       colour = dots.colour(i);
       pixel = pixelOf(colour);
     }
-    press(sheet, Math.floor(down / PHASES) * width + Math.floor(across / PHASES), stamps[key], pixel);
+    blit(sheet, Math.floor(down / PHASES) * width + Math.floor(across / PHASES), sprites[key], pixel);
   }
   return big;
 }
 
-function stampOf(
+function spriteOf(
   dots: Dots,
   radius: number,
   across: number,
   down: number,
   ratio: number,
   width: number,
-): Stamp {
+): Sprite {
   const half = (dots.rimWidth * ratio) / 2;
   const reach = Math.ceil(radius + half + 1);
   const [offsets, alphas]: number[][] = [[], []];
@@ -82,7 +82,7 @@ function stampOf(
 }
 
 /** Porter and Duff's "over", on colours that are not premultiplied. */
-function press(sheet: Int32Array, centre: number, { offsets, alphas }: Stamp, pixel: number): void {
+function blit(sheet: Int32Array, centre: number, { offsets, alphas }: Sprite, pixel: number): void {
   for (let k = 0; k < offsets.length; k++) {
     const at = centre + offsets[k];
     const under = sheet[at];

@@ -2,11 +2,11 @@
 
 import { Actions } from "./actions";
 import { Comparison } from "./comparison";
-import { useAnswer, useShared } from "./hooks";
+import { useAnswer, useStore } from "./hooks";
 import { PanelStatistics, Test } from "./tests";
 
-export function Side({ panels }: { panels: string[] }) {
-  const { model, view } = useShared().state;
+export function Sidebar({ panels }: { panels: string[] }) {
+  const { model, view } = useStore().state;
   const answer = useAnswer("notices");
   const notices = (answer.fresh && answer.value) || model.notices;
   const plot = view.scene?.plot;

@@ -3,14 +3,14 @@
 import type { Mark } from "../scene";
 import type { Cloud } from "./cloud";
 import { cellAt } from "./density";
-import { type Box, type Frame, holds } from "./frame";
+import { type Box, contains, type Frame } from "./frame";
 import { strokesOf } from "./shapes";
 
 const CELL = 3;
 const POINT = 1;
 const STROKE = 0.4;
 
-export class Clutter {
+export class Occupancy {
   private readonly columns: number;
   private readonly ink: Float32Array;
 
@@ -33,7 +33,7 @@ export class Clutter {
       }
       if (mark.kind !== "density") continue;
       for (let y = frame.top; y < frame.bottom; y += 2 * CELL) {
-        for (let x = frame.left; holds(frame, x, y); x += 2 * CELL) {
+        for (let x = frame.left; contains(frame, x, y); x += 2 * CELL) {
           if (cellAt(mark, frame, [x, y])) this.add(x, y, 2 * POINT);
         }
       }
