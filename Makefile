@@ -39,8 +39,8 @@ lint: .venv/.dev ## Check the Python: style, types and layers
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-lint-js: js/node_modules/.installed ## Check the TypeScript, and that regwidget/static is built from it
-	cd js && npm run check && npm run lint
+lint-js: js/node_modules/.installed ## Check and test the TypeScript, and check that regwidget/static is built from it
+	cd js && npm run check && npm run lint && npm test
 	scripts/check-bundle.sh
 
 browser: .venv/.dev

@@ -1,0 +1,171 @@
+import { deepEqual, equal, ok } from "node:assert/strict";
+import { test } from "node:test";
+import type { Gesture, Mode } from "../src/chart/events";
+import { Store } from "../src/store/store";
+import { FakeKernel } from "./fake-kernel";
+
+const CHART = {};
+const REGION: Gesture["region"] = { shape: "rectangle", x: [0, 1], y: [0, 1] };
+
+/** A store that has had its first state. */
+function opened({ size = 50, selected = [] as number[] } = {}) {
+  const kernel = new FakeKernel();
+  const store = new Store(kernel.model);
+  const versions = { model: 1, view: 1, selection: 0 };
+  const confirm = (cases: number[], more = {}) => {
+    versions.selection += 1;
+    kernel.reply({ versions: { ...versions }, state: { selection: { cases }, ...more } });
+  };
+  const answer = (fields: object) => kernel.reply({ versions: { ...versions }, ...fields });
+  const drag = (
+    phase: Gesture["phase"],
+    cases: number[],
+    mode: Mode = "replace",
+    remote: string | null = null,
+  ) =>
+    store.brush.follow(
+      { phase, mode, cases: Int32Array.from(cases), region: REGION, click: false },
+      CHART,
+      remote,
+    );
+  const lit = () => [...store.brush.lit].sort();
+  const casesSent = () => kernel.buffers.slice(1).map(([buffer]) => [...new Int32Array(buffer ?? [])]);
+  store.subscribe(() => {});
+  confirm(selected, { model: { size }, view: {} });
+  return { kernel, store, confirm, answer, drag, lit, casesSent };
+}
+
+test("of the steps of a drag that wait, only the latest is sent", () => {
+  const { kernel, confirm, drag, casesSent } = opened();
+  drag("start", [1]);
+  drag("move", [1, 2]);
+  drag("move", [1, 2, 3]);
+  deepEqual(casesSent(), [[1]]);
+  confirm([1]);
+  deepEqual([casesSent(), kernel.last.dragging], [[[1], [1, 2, 3]], true]);
+});
+
+test("the end of one drag is not dropped for the next", () => {
+  const { confirm, drag, casesSent } = opened();
+  drag("start", [1]);
+  drag("end", [2]);
+  drag("start", [3], "add");
+  confirm([1]);
+  confirm([2]);
+  deepEqual(casesSent(), [[1], [2], [3]]);
+});
+
+test("a move that takes in no other case is not sent, but the release is", () => {
+  const { kernel, confirm, drag } = opened();
+  drag("start", [1]);
+  confirm([1]);
+  drag("move", [1]);
+  equal(kernel.sent.length, 2);
+  drag("end", [1]);
+  deepEqual([kernel.sent.length, kernel.last.dragging], [3, false]);
+});
+
+test("points light up at once, and a late reply does not set them back", () => {
+  const { confirm, drag, lit } = opened();
+  drag("start", [1]);
+  drag("end", [1, 2]);
+  confirm([1]);
+  deepEqual(lit(), [1, 2]);
+  confirm([1, 2, 7]);
+  deepEqual(lit(), [1, 2, 7]);
+});
+
+test("adding and subtracting start from the selection before the drag, which a cancel brings back", () => {
+  const { drag, lit } = opened({ selected: [1, 2] });
+  drag("start", [3, 4], "add");
+  drag("end", [4], "add");
+  deepEqual(lit(), [1, 2, 4]);
+  drag("start", [1, 2], "subtract");
+  drag("move", [2], "subtract");
+  deepEqual(lit(), [1, 4]);
+  drag("cancel", []);
+  deepEqual(lit(), [1, 2, 4]);
+});
+
+test("over a density the region is sent, and no cases", () => {
+  const { kernel, drag, casesSent } = opened();
+  drag("start", [1], "replace", "income");
+  deepEqual(
+    [kernel.last.region, kernel.last.panel, kernel.last.view, casesSent()],
+    [REGION, "income", 1, [[]]],
+  );
+});
+
+test("a selection made in Python is fetched, and takes the rectangle from the chart", () => {
+  const { kernel, store, confirm, drag, lit } = opened();
+  drag("start", [1]);
+  drag("end", [1]);
+  confirm([1]);
+  confirm([1]);
+  kernel.emit("msg:custom", { versions: { model: 1, view: 1, selection: 3 } });
+  deepEqual([store.busy, store.brush.owner === CHART], [false, true]);
+  kernel.emit("msg:custom", { versions: { model: 1, view: 1, selection: 4 } });
+  ok(store.busy);
+  confirm([5]);
+  deepEqual([lit(), store.brush.owner, store.busy], [[5], null, false]);
+});
+
+test("panels are asked for together and once, and the widget is busy until they come", () => {
+  const { kernel, store, answer } = opened();
+  for (const name of ["a", "b"]) store.watchQuery({ query: "panels", name });
+  kernel.wait(0);
+  deepEqual([kernel.last.about, store.busy], [{ names: ["a", "b"], windows: {} }, true]);
+  answer({ answer: { a: 1, b: 2 } });
+  kernel.wait(1000);
+  deepEqual(
+    [store.cache.result({ query: "panels", name: "b" }), store.busy, kernel.sent.length],
+    [{ value: 2 }, false, 2],
+  );
+});
+
+test("slow work is asked for again, and a command goes ahead of it", () => {
+  const { kernel, store, answer } = opened();
+  store.watchQuery({ query: "findings" });
+  kernel.wait(0);
+  store.do("undo");
+  answer({ progress: null });
+  answer({});
+  kernel.wait(100);
+  deepEqual(
+    kernel.sent.slice(1).map(({ query, command }) => query ?? command),
+    ["findings", "undo", "findings"],
+  );
+});
+
+test("an answer about an older selection is thrown away", () => {
+  const { kernel, store } = opened();
+  store.watchQuery({ query: "comparison" });
+  kernel.wait(0);
+  kernel.reply({ versions: { model: 1, view: 1, selection: 2 }, answer: "stale" });
+  equal(store.cache.result({ query: "comparison" }), undefined);
+});
+
+for (const [size, atOnce] of [
+  [5000, true],
+  [5001, false],
+] as const) {
+  test(`with ${size} cases, tests are asked for ${atOnce ? "during" : "at a pause in"} a drag`, () => {
+    const { kernel, store, confirm, drag } = opened({ size });
+    drag("start", [1]);
+    store.watchQuery({ query: "tests", name: "t" });
+    confirm([1]);
+    kernel.wait(100);
+    equal(kernel.last.query === "tests", atOnce);
+    kernel.wait(100);
+    equal(kernel.last.query, "tests");
+  });
+}
+
+test("a command's error stands until the next command", () => {
+  const { store, answer } = opened();
+  store.do("exclude");
+  answer({ error: "Too few cases are left." });
+  equal(store.error, "Too few cases are left.");
+  store.do("undo");
+  equal(store.error, "");
+});
