@@ -21,7 +21,20 @@ _USAGE = "Write %diagnose fit, or %diagnose y ~ x --data table."
 
 
 def load_ipython_extension(shell: Any) -> None:
-    """Add `%diagnose`. IPython calls this for `%load_ext regwidget`."""
+    """Add `%diagnose`. IPython calls this for `%load_ext regwidget`.
+
+    Parameters
+    ----------
+    shell : IPython.InteractiveShell
+        The shell, which IPython passes.
+
+    Examples
+    --------
+    >>> import regwidget as rw
+    >>> crime = rw.datasets.load("statecrime")
+    >>> %load_ext regwidget  # doctest: +SKIP
+    >>> %diagnose murder ~ poverty + single --data crime  # doctest: +SKIP
+    """
     from IPython.core.magic import needs_local_scope, no_var_expand
 
     def diagnose(line: str, local_ns: Mapping[str, Any]) -> Explorer | None:
@@ -37,7 +50,19 @@ def load_ipython_extension(shell: Any) -> None:
 
 
 def unload_ipython_extension(shell: Any) -> None:
-    """Remove `%diagnose`, and display results as before. Explorers that are open stay so."""
+    """Remove `%diagnose`, and display results as before. IPython calls this for `%unload_ext regwidget`.
+
+    Explorers that are open stay so.
+
+    Parameters
+    ----------
+    shell : IPython.InteractiveShell
+        The shell, which IPython passes.
+
+    Examples
+    --------
+    >>> %unload_ext regwidget  # doctest: +SKIP
+    """
     shell.magics_manager.magics["line"].pop("diagnose", None)
     vars(shell.magics_manager.user_magics).pop("diagnose", None)
     _display_results(shell, on=False)

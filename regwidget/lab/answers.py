@@ -23,13 +23,35 @@ def check_answer(
     why: str = "",
     tolerance: float = 0.01,
 ) -> Feedback:
-    """Whether `answer` is `right`, or one of them if that is a list. `why` is said if it is.
+    """Check a short answer: a word, a number, or yes or no.
 
-    `hints` gives a hint for each wrong answer that you foresee, and `hint` serves for the rest. Text is
-    compared without regard to case or spacing, and a number may be off by the share `tolerance`, unless it is
-    an `int`.
+    Text is compared without regard to case or spacing.
 
+    Parameters
+    ----------
+    answer : str, number or bool
+        What the student gave. None, `...` and blank text count as no answer yet.
+    right : str, number, bool or list of those
+        The right answer, or all that are right.
+    hints : mapping, optional
+        A hint for each wrong answer that you foresee.
+    hint : str, optional
+        The hint for any other wrong answer.
+    why : str, optional
+        What is said if the answer is right.
+    tolerance : float, default 0.01
+        The share by which a number may be off, unless the right one is an `int`.
+
+    Returns
+    -------
+    Feedback
+        Whether the answer is right, with `why` or a hint.
+
+    Examples
+    --------
+    >>> import regwidget as rw
     >>> rw.lab.check_answer(2.0, 4.0, hints={2.0: "That is the factor for the standard error."})
+    Not yet. That is the factor for the standard error.
     """
     if not isinstance(tolerance, Real) or not 0 <= tolerance < 1:
         raise RegwidgetError(f"tolerance is a share from 0 to 1, such as 0.01, not {tolerance!r:.40}.")

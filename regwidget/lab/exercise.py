@@ -23,13 +23,31 @@ from regwidget.widget.explorer import Explorer
 
 
 class Exercise:
-    """`regwidget.lab.generate` makes one for each student. For your own, give a `model` with a `fault`.
+    """A model with a fault to find, and the checks of a student's work on it.
 
-    `solution` is one sound repair. The cases that it leaves out are the only ones that a student may.
-    `predictor` is the one at fault, if any, and `explanation` is shown at the reveal.
+    `regwidget.lab.generate` makes one for each student. Call this to make one from your own data.
 
+    Parameters
+    ----------
+    model : Diagnostics, Explorer or statsmodels result
+        The model to examine.
+    fault : str
+        What is wrong with it: one of `FAULTS`.
+    solution : Diagnostics, Explorer or statsmodels result, optional
+        One sound repair, needed unless `fault` is `"none"`. The cases that it leaves out are the only ones
+        that a student may.
+    predictor : str, optional
+        The predictor at fault, if there is one.
+    explanation : str, optional
+        What `reveal` says. A sentence on that kind of fault by default.
+
+    Examples
+    --------
+    >>> import regwidget as rw
     >>> d = rw.diagnose("murder ~ poverty + urban", rw.datasets.load("statecrime"))
     >>> lab = rw.lab.Exercise(d, fault="outlier", solution=d.without("District of Columbia"))
+    >>> lab.check_selection(["District of Columbia"]).passed
+    True
     """
 
     def __init__(
@@ -63,16 +81,60 @@ class Exercise:
 
     @property
     def model(self) -> Diagnostics:
-        """The model to examine."""
+        """The model to examine.
+
+        Returns
+        -------
+        Diagnostics
+            With its fault.
+
+        Examples
+        --------
+        >>> import regwidget as rw
+        >>> lab = rw.lab.generate("s123456", "outlier")
+        >>> lab.model.formula
+        'height ~ light + water + variety'
+        """
         return self._model
 
     @property
     def data(self) -> pd.DataFrame:
-        """A copy of its table."""
+        """The model's table.
+
+        Returns
+        -------
+        DataFrame
+            A copy, which the student may change.
+
+        Examples
+        --------
+        >>> import regwidget as rw
+        >>> lab = rw.lab.generate("s123456", "outlier")
+        >>> list(lab.data)
+        ['height', 'light', 'water', 'variety']
+        """
         return self._model.data
 
     def explore(self, *, tab: str | None = None) -> Explorer:
-        """The explorer, without the Findings tab until `reveal`."""
+        """Make the explorer of the model, without the Findings tab until `reveal`.
+
+        Parameters
+        ----------
+        tab : str, optional
+            The tab to open, such as `"influence"`. The first by default.
+
+        Returns
+        -------
+        Explorer
+            A new one at each call.
+
+        Examples
+        --------
+        >>> import regwidget as rw
+        >>> lab = rw.lab.generate("s123456", "outlier")
+        >>> "findings" in lab.explore().tabs
+        False
+        """
         explorer = Explorer(
             self._model, tab=tab, tabs=[t for t in TITLES if self._revealed or t != "findings"]
         )
@@ -80,7 +142,20 @@ class Exercise:
         return explorer
 
     def reveal(self) -> Truth:
-        """The `fault`, `predictor`, `cases`, `solution` and `explanation`. It opens the Findings tab too."""
+        """Tell what is wrong, and offer the Findings tab in this exercise's explorers.
+
+        Returns
+        -------
+        Truth
+            It displays itself, and has the `fault`, `predictor`, `cases`, `solution` and `explanation`.
+
+        Examples
+        --------
+        >>> import regwidget as rw
+        >>> lab = rw.lab.generate("s123456", "outlier")
+        >>> lab.reveal().fault
+        'outlier'
+        """
         self._revealed = True
         for explorer in self._explorers:
             if explorer.current is not None:
@@ -88,7 +163,27 @@ class Exercise:
         return self._truth
 
     def check_answer(self, answer: Any, *, about: str = "fault") -> Feedback:
-        """Check the name of the fault, or with `about="predictor"` that of the predictor at fault."""
+        """Check the name of the fault, or of the predictor at fault.
+
+        Parameters
+        ----------
+        answer : str
+            The name, or `"none"`. A fault's other common names pass too.
+        about : {"fault", "predictor"}, default "fault"
+            Which question is answered.
+
+        Returns
+        -------
+        Feedback
+            Whether it is right, and if not, a hint.
+
+        Examples
+        --------
+        >>> import regwidget as rw
+        >>> lab = rw.lab.generate("s123456", "outlier")
+        >>> lab.check_answer("an influential point")
+        Right. One case does not belong with the rest.
+        """
         one_of("about", about, ("fault", "predictor"))
         if is_blank(answer):
             return UNANSWERED
@@ -102,16 +197,52 @@ class Exercise:
         return Feedback(right, faults.fault(planted).right if right else faults.hint_for(named[0], planted))
 
     def check_selection(self, labels: Any) -> Feedback:
-        """Check that these are the cases that do not belong: labels, a mask, or what a model has excluded.
+        """Check that these are the cases that do not belong.
 
-        An explorer stands for the cases that are selected or excluded in it.
+        Parameters
+        ----------
+        labels : label, list of labels, boolean mask, Diagnostics or Explorer
+            A model stands for the cases that it has excluded, and an explorer for those that are selected or
+            excluded in it.
+
+        Returns
+        -------
+        Feedback
+            Whether it is right, and if not, a hint.
+
+        Examples
+        --------
+        >>> import regwidget as rw
+        >>> lab = rw.lab.generate("s123456", "outlier")
+        >>> lab.check_selection([lab.model.cases["cook"].idxmax()]).passed
+        True
         """
         if is_blank(labels):
             return UNANSWERED
         return self._with_reminder(self._check_selection(labels), labels, "type the labels out")
 
     def check_model(self, model: Any) -> Feedback:
-        """Check a repair: a `Diagnostics`, an explorer or a statsmodels result. Any sound one passes."""
+        """Check a repair. Any sound one passes.
+
+        Parameters
+        ----------
+        model : Diagnostics, Explorer or statsmodels result
+            The repaired model, fitted to this exercise's data.
+
+        Returns
+        -------
+        Feedback
+            Whether it is right, and if not, a hint.
+
+        Examples
+        --------
+        >>> import regwidget as rw
+        >>> lab = rw.lab.generate("s123456", "outlier")
+        >>> lab.check_model(lab.model).passed
+        False
+        >>> lab.check_model(lab.model.without(lab.model.cases["cook"].idxmax())).passed
+        True
+        """
         if is_blank(model):
             return UNANSWERED
         if isinstance(model, str):

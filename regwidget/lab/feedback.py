@@ -6,7 +6,21 @@ from html import escape
 
 @dataclass(frozen=True, repr=False)
 class Feedback:
-    """It displays itself, and is true if the check was passed."""
+    """The result of a check. It displays itself, and is true if the check was passed.
+
+    Parameters
+    ----------
+    passed : bool
+        Whether the check was passed.
+    message : str
+        Why the answer is right, or a hint.
+
+    Examples
+    --------
+    >>> import regwidget as rw
+    >>> rw.lab.Feedback(False, "Look at the Influence tab.")
+    Not yet. Look at the Influence tab.
+    """
 
     passed: bool
     message: str
@@ -15,7 +29,20 @@ class Feedback:
         object.__setattr__(self, "passed", bool(self.passed))
 
     def require(self) -> None:
-        """Raise `AssertionError` with the hint, unless the check was passed. This is for a graded cell."""
+        """Fail a graded cell, unless the check was passed.
+
+        Raises
+        ------
+        AssertionError
+            With the hint as its message.
+
+        Examples
+        --------
+        >>> import regwidget as rw
+        >>> rw.lab.check_answer("fan", "curvature", hint="Look at the smooth.").require()
+        Traceback (most recent call last):
+        AssertionError: Look at the smooth.
+        """
         if not self.passed:
             raise AssertionError(self.message)
 

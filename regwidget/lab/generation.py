@@ -20,12 +20,29 @@ _CLEAR, _QUIET, _CLEAN = 1e-6, 0.02, 0.05
 
 
 def generate(student: str | int, fault: str | Iterable[str] | None = None, *, seed: int = 0) -> Exercise:
-    """Eighty trays of seedlings, and the model `height ~ light + water + variety`, with a planted fault.
+    """Make a student's own exercise, with a planted fault.
 
-    The data depend on `student`, whatever its case and outer spaces, and on `seed`, which tells one lab from
-    another. `fault` is one of `FAULTS`, or several to draw from; all of them by default.
+    The data are eighty trays of seedlings, and the model is `height ~ light + water + variety`.
 
-    >>> lab = rw.lab.generate("s123456", ["curvature", "fan", "none"])
+    Parameters
+    ----------
+    student : str or int
+        The student's ID, on which the data depend, whatever its case and outer spaces.
+    fault : str or iterable of str, optional
+        One of `FAULTS`, or several to draw from. All of them by default.
+    seed : int, default 0
+        It tells one lab from another.
+
+    Returns
+    -------
+    Exercise
+        The same one whenever the arguments are the same.
+
+    Examples
+    --------
+    >>> import regwidget as rw
+    >>> rw.lab.generate("s123456", ["curvature", "fan", "none"])
+    <Exercise: height ~ light + water + variety, 80 cases>
     """
     if isinstance(student, bool) or not isinstance(student, str | Integral) or not str(student).strip():
         raise RegwidgetError(f'Give your student ID, in quotes, as in "s123456", not {student!r:.40}.')

@@ -22,17 +22,64 @@ _POINTS_IN_A_PANEL = 2_000
 def lineup(
     model: Any, data: Any = None, *, plot: str = "residuals", term: str | None = None, seed: int = 0
 ) -> "Lineup":
-    """The model's `plot`, "residuals" or "qq", among 19 made from responses simulated from the fit.
+    """Hide the model's plot among 19 made from responses simulated from the fit.
 
-    Residuals are drawn against `term`, or else the fitted values. Another `seed` gives other decoys.
+    This is the lineup protocol of Buja et al. (2009).
 
-    >>> rw.lab.lineup("murder ~ poverty + single", rw.datasets.load("statecrime"), plot="qq")
+    Parameters
+    ----------
+    model : str, statsmodels result, Diagnostics or Explorer
+        A formula, or a model that is already fitted.
+    data : DataFrame or other table, optional
+        The columns that the formula names.
+    plot : {"residuals", "qq"}, default "residuals"
+        The kind of plot.
+    term : str, optional
+        The term or column that residuals are drawn against. The fitted values by default.
+    seed : int, default 0
+        Another seed gives other decoys.
+
+    Returns
+    -------
+    Lineup
+        The widget, in which a click chooses a plot.
+
+    Examples
+    --------
+    >>> import regwidget as rw
+    >>> game = rw.lab.lineup("murder ~ poverty + single", rw.datasets.load("statecrime"), plot="qq")
+    >>> game
+    <Lineup of murder ~ poverty + single. No plot has been chosen.>
     """
     return Lineup(as_diagnostics(model, data, caller_namespace()), plot=plot, term=term, seed=seed)
 
 
 class Lineup(LabWidget):
-    """Twenty plots, of which one is real. Make one with `regwidget.lab.lineup`."""
+    """Twenty plots, of which one is real. Make one with `regwidget.lab.lineup`.
+
+    Parameters
+    ----------
+    model : Diagnostics
+        The model whose plot is hidden.
+    plot : {"residuals", "qq"}, default "residuals"
+        The kind of plot.
+    term : str, optional
+        The term or column that residuals are drawn against. The fitted values by default.
+    seed : int, default 0
+        Another seed gives other decoys.
+
+    Attributes
+    ----------
+    choice : int or None
+        The number of the plot that was chosen. It can be observed.
+
+    Examples
+    --------
+    >>> import regwidget as rw
+    >>> game = rw.lab.lineup("murder ~ poverty + single", rw.datasets.load("statecrime"), plot="qq")
+    >>> game.choice is None
+    True
+    """
 
     _esm = asset("lineup.js")
     _css = asset("explorer.css") + asset("lineup.css")
@@ -58,16 +105,58 @@ class Lineup(LabWidget):
 
     @property
     def answer(self) -> int | None:
-        """The number of the real plot, once one has been chosen."""
+        """The number of the real plot.
+
+        Returns
+        -------
+        int or None
+            None until a plot has been chosen.
+
+        Examples
+        --------
+        >>> import regwidget as rw
+        >>> game = rw.lab.lineup("murder ~ poverty + single", rw.datasets.load("statecrime"), plot="qq")
+        >>> game.choose(7)
+        >>> 1 <= game.answer <= 20
+        True
+        """
         return None if self.choice is None else self._real
 
     @property
     def p_value(self) -> float | None:
-        """The chance of doing as well if the model is right: 1/20 for the real plot, and 1 for a decoy."""
+        """The chance of doing as well if the model is right.
+
+        Returns
+        -------
+        float or None
+            1/20 for the real plot, 1 for a decoy, and None until a plot has been chosen.
+
+        Examples
+        --------
+        >>> import regwidget as rw
+        >>> game = rw.lab.lineup("murder ~ poverty + single", rw.datasets.load("statecrime"), plot="qq")
+        >>> game.choose(7)
+        >>> game.p_value == (0.05 if game.answer == 7 else 1)
+        True
+        """
         return None if self.choice is None else 1 / PANELS if self.choice == self._real else 1.0
 
     def choose(self, number: int) -> None:
-        """Pick the plot with that number, from 1 to 20, as a click does. There is one try."""
+        """Pick a plot, as a click does. There is one try.
+
+        Parameters
+        ----------
+        number : int
+            The plot's number, from 1 to 20.
+
+        Examples
+        --------
+        >>> import regwidget as rw
+        >>> game = rw.lab.lineup("murder ~ poverty + single", rw.datasets.load("statecrime"), plot="qq")
+        >>> game.choose(7)
+        >>> game.choice
+        7
+        """
         if isinstance(number, bool) or not isinstance(number, Integral) or not 1 <= number <= PANELS:
             raise RegwidgetError(
                 f"The plots are numbered from 1 to {PANELS}. There is no plot {number!r:.40}."

@@ -27,17 +27,53 @@ _START = {
 
 
 def sandbox(data: Any = None, *, x: str | None = None, y: str | None = None) -> "Sandbox":
-    """A line through points that you can move. They are a dozen of its own, or the rows of `data`.
+    """Make a simple regression whose points can be dragged, added and removed.
 
-    `x` and `y` name columns, and are the first two by default. The points are numbered from 1.
+    Parameters
+    ----------
+    data : DataFrame or other table, optional
+        Up to 200 rows to start from. A dozen points of its own by default.
+    x, y : str, optional
+        The columns of the predictor and the response. The first two by default.
 
+    Returns
+    -------
+    Sandbox
+        The widget. Its points are numbered from 1.
+
+    Examples
+    --------
+    >>> import regwidget as rw
     >>> rw.lab.sandbox(rw.datasets.load("statecrime"), x="poverty", y="murder")
+    <Sandbox of murder ~ poverty, 51 points>
     """
     return Sandbox(data, x=x, y=y)
 
 
 class Sandbox(LabWidget):
-    """Make one with `regwidget.lab.sandbox`. Whatever the mouse does can be done through these members."""
+    """A line through points that can be moved. Make one with `regwidget.lab.sandbox`.
+
+    Whatever the mouse does can be done through these members.
+
+    Parameters
+    ----------
+    data : DataFrame or other table, optional
+        Up to 200 rows to start from. A dozen points of its own by default.
+    x, y : str, optional
+        The columns of the predictor and the response. The first two by default.
+
+    Attributes
+    ----------
+    data : DataFrame
+        The points as they now stand, by number. It can be observed.
+
+    Examples
+    --------
+    >>> import regwidget as rw
+    >>> box = rw.lab.sandbox()
+    >>> box.data.shape
+    (12, 2)
+    """
 
     _esm = asset("sandbox.js")
     _css = asset("explorer.css") + asset("sandbox.css")
@@ -53,14 +89,46 @@ class Sandbox(LabWidget):
 
     @property
     def current(self) -> Diagnostics:
-        """The regression on the points as they now stand."""
+        """The regression on the points as they now stand.
+
+        Returns
+        -------
+        Diagnostics
+            Its cases are labelled by the points' numbers.
+
+        Examples
+        --------
+        >>> import regwidget as rw
+        >>> box = rw.lab.sandbox()
+        >>> far = box.add(20, 3)
+        >>> int(box.current.cases["hat"].idxmax()) == far
+        True
+        """
         fit, message = fit_line(self._table(("x", "y")))
         if fit is None:
             raise RegwidgetError(message)
         return diagnose(self._formula, self._table(self._names))
 
     def add(self, x: float, y: float) -> int:
-        """Add a point, and return its number."""
+        """Add a point.
+
+        Parameters
+        ----------
+        x, y : float
+            Its coordinates.
+
+        Returns
+        -------
+        int
+            Its number.
+
+        Examples
+        --------
+        >>> import regwidget as rw
+        >>> box = rw.lab.sandbox()
+        >>> box.add(12, 3)
+        13
+        """
         with self._lock:
             if len(self._points) >= MOST_POINTS:
                 raise RegwidgetError(f"The sandbox holds {MOST_POINTS} points at most. Remove one first.")
@@ -71,19 +139,59 @@ class Sandbox(LabWidget):
             return label
 
     def move(self, label: int, x: float, y: float) -> None:
-        """Put the point with that number in another place."""
+        """Put a point in another place.
+
+        Parameters
+        ----------
+        label : int
+            The point's number.
+        x, y : float
+            Its new coordinates.
+
+        Examples
+        --------
+        >>> import regwidget as rw
+        >>> box = rw.lab.sandbox()
+        >>> box.move(1, 0.5, 9)
+        >>> box.data.loc[1].tolist()
+        [0.5, 9.0]
+        """
         with self._lock:
             self._points[self._checked_label(label)] = _checked_point(x, y)
             self._show(int(label))
 
     def remove(self, label: int) -> None:
-        """Take away the point with that number. The others keep theirs."""
+        """Take a point away. The others keep their numbers.
+
+        Parameters
+        ----------
+        label : int
+            The point's number.
+
+        Examples
+        --------
+        >>> import regwidget as rw
+        >>> box = rw.lab.sandbox()
+        >>> box.remove(2)
+        >>> box.data.index[:3].tolist()
+        [1, 3, 4]
+        """
         with self._lock:
             del self._points[self._checked_label(label)]
             self._show(None)
 
     def reset(self) -> None:
-        """Go back to the points that it began with."""
+        """Go back to the points that it began with.
+
+        Examples
+        --------
+        >>> import regwidget as rw
+        >>> box = rw.lab.sandbox()
+        >>> box.remove(2)
+        >>> box.reset()
+        >>> len(box.data)
+        12
+        """
         with self._lock:
             self._points, self._last = dict(enumerate(self._start, 1)), len(self._start)
             # There is most room on the right, where a point of high leverage can go.
@@ -91,7 +199,20 @@ class Sandbox(LabWidget):
             self._show(None)
 
     def to_code(self) -> str:
-        """Python that rebuilds `current` as `d`."""
+        """Write Python that rebuilds `current` as `d`.
+
+        Returns
+        -------
+        str
+            The code, with the points written out.
+
+        Examples
+        --------
+        >>> import regwidget as rw
+        >>> box = rw.lab.sandbox()
+        >>> print(box.to_code().splitlines()[-1])
+        d = rw.diagnose('y ~ x', points)
+        """
         table = self._table(self._names)
         columns = "".join(f"        {name!r}: {table[name].tolist()},\n" for name in self._names)
         return (

@@ -26,11 +26,55 @@ def explore(
     tab: str | None = None,
     tabs: Iterable[str] | None = None,
 ) -> Explorer:
-    """The widget, for a `Diagnostics` or for all that `regwidget.diagnose` takes.
+    """Make the widget of linked diagnostic plots for a model.
 
-    `tab` is the tab to open, and `tabs` are the ones to offer.
+    A fitted result brings its own settings, and takes only `data`, `labels` and `level` of those that
+    describe the model. A `Diagnostics` takes none.
 
-    >>> ex = rw.explore("murder ~ poverty + single", rw.datasets.load("statecrime"))
+    Parameters
+    ----------
+    model : str, statsmodels result or Diagnostics
+        A formula such as `"y ~ x + (1 | group)"`, or a model that is already fitted.
+    data : DataFrame or other table, optional
+        The columns that the formula names.
+    family : str, optional
+        The family of a generalized linear model, such as `"binomial"` or `"poisson"`.
+    link : str, optional
+        Its link, such as `"probit"`. The family's usual one by default.
+    weights : str or array-like, optional
+        Weights, inversely proportional to the variance: a column's name, or values.
+    offset : str or array-like, optional
+        A part of the linear predictor whose coefficient is 1.
+    exposure : str or array-like, optional
+        What counts are relative to, such as time at risk. Its logarithm is an offset.
+    labels : str or array-like, optional
+        The names of the cases. The table's index by default.
+    correlation : {"ar1", "car1"}, optional
+        Autoregressive errors, in discrete or in continuous time.
+    time : str or array-like, optional
+        When each case was observed. The order of the rows by default.
+    robust : {"huber", "bisquare"}, optional
+        Fit an M-estimate in place of least squares.
+    level : float, default 0.95
+        The level of intervals and envelopes.
+    tab : str, optional
+        The tab to open, such as `"influence"`. The first by default.
+    tabs : iterable of str, optional
+        The tabs to offer. By default all that apply to the model.
+
+    Returns
+    -------
+    Explorer
+        The widget, which shows itself as the last line of a cell.
+
+    Examples
+    --------
+    >>> import regwidget as rw
+    >>> crime = rw.datasets.load("statecrime")
+    >>> ex = rw.explore("murder ~ poverty + single", crime, tab="influence")
+    >>> ex.selected = ["District of Columbia"]
+    >>> len(ex.current.cases), len(ex.preview.cases)
+    (51, 50)
     """
     given = dict(locals())
     settings = {name: value for name, value in given.items() if name not in ("model", "data", "tab", "tabs")}

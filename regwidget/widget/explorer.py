@@ -39,6 +39,34 @@ class Explorer(anywidget.AnyWidget):
     """Linked diagnostic plots of one model. Make one with `regwidget.explore`.
 
     Whatever the mouse does can be done through these members, with or without a browser.
+
+    Parameters
+    ----------
+    model : Diagnostics
+        The model to start from.
+    tab : str, optional
+        The tab to open, such as `"influence"`. The first by default.
+    tabs : iterable of str, optional
+        The tabs to offer. By default all that apply to the model.
+
+    Attributes
+    ----------
+    selected : list
+        The labels of the selected cases. Like `tab` and `tabs`, it can be assigned and observed.
+    tab : str
+        The name of the open tab.
+    tabs : tuple of str
+        The names of the tabs on offer. Assign None to offer them all.
+    current : Diagnostics
+        The model after all exclusions and remedies. It can be observed.
+
+    Examples
+    --------
+    >>> import regwidget as rw
+    >>> ex = rw.explore("murder ~ poverty + single", rw.datasets.load("statecrime"))
+    >>> ex.observe(lambda change: print(change["new"]), "selected")
+    >>> ex.selected = ["Utah"]
+    ['Utah']
     """
 
     _esm = asset("explorer.js")
@@ -73,12 +101,42 @@ class Explorer(anywidget.AnyWidget):
 
     @property
     def preview(self) -> Diagnostics:
-        """`current` without the selection."""
+        """`current` without the selection.
+
+        Returns
+        -------
+        Diagnostics
+            The refit that the widget draws dashed.
+
+        Examples
+        --------
+        >>> import regwidget as rw
+        >>> ex = rw.explore("murder ~ poverty + single", rw.datasets.load("statecrime"))
+        >>> ex.selected = ["Utah"]
+        >>> "Utah" in ex.preview.cases.index
+        False
+        """
         with self._session.lock:
             return self._session.preview
 
     def exclude(self, labels: Any = None, reason: str | None = None) -> None:
-        """Refit without these cases, or else the selected ones."""
+        """Refit without some cases. It can be undone.
+
+        Parameters
+        ----------
+        labels : label, list of labels or boolean mask, optional
+            The cases to leave out. The selected ones by default.
+        reason : str, optional
+            Why, for the history, the exported code and the report.
+
+        Examples
+        --------
+        >>> import regwidget as rw
+        >>> ex = rw.explore("murder ~ poverty + single", rw.datasets.load("statecrime"))
+        >>> ex.exclude("District of Columbia", reason="a city, not a state")
+        >>> len(ex.current.cases)
+        50
+        """
         with self._changing() as session:
             known = session.fit.alerts
             session.exclude(
@@ -87,12 +145,41 @@ class Explorer(anywidget.AnyWidget):
             warn_of(session.fit.alerts, known)
 
     def restore(self, labels: Any = None) -> None:
-        """Put these excluded cases, or all of them, back."""
+        """Put excluded cases back.
+
+        Parameters
+        ----------
+        labels : label, list of labels or boolean mask, optional
+            The cases to put back. All that are excluded by default.
+
+        Examples
+        --------
+        >>> import regwidget as rw
+        >>> ex = rw.explore("murder ~ poverty + single", rw.datasets.load("statecrime"))
+        >>> ex.exclude(["Utah", "Ohio"])
+        >>> ex.restore("Utah")
+        >>> len(ex.current.cases)
+        50
+        """
         with self._changing() as session:
             session.advance(session.current.restore(labels))
 
     def apply(self, diagnostics: Diagnostics) -> None:
-        """Go on to another model, such as `ex.current.remedy.transform_response(0)`. It can be undone."""
+        """Go on to another model. It can be undone.
+
+        Parameters
+        ----------
+        diagnostics : Diagnostics
+            The new model, such as a remedy of `current`.
+
+        Examples
+        --------
+        >>> import regwidget as rw
+        >>> ex = rw.explore("murder ~ poverty + single", rw.datasets.load("statecrime"))
+        >>> ex.apply(ex.current.remedy.transform_response(0))
+        >>> ex.current.formula
+        'log(murder) ~ poverty + single'
+        """
         if not isinstance(diagnostics, Diagnostics):
             raise RegwidgetError(
                 "apply takes a Diagnostics, such as ex.current.remedy.transform_response(0)."
@@ -101,23 +188,86 @@ class Explorer(anywidget.AnyWidget):
             session.advance(diagnostics)
 
     def undo(self) -> None:
-        """Go back one step, if there is one."""
+        """Go back one step, if there is one.
+
+        Examples
+        --------
+        >>> import regwidget as rw
+        >>> ex = rw.explore("murder ~ poverty + single", rw.datasets.load("statecrime"))
+        >>> ex.exclude("Utah")
+        >>> ex.undo()
+        >>> len(ex.current.cases)
+        51
+        """
         with self._changing() as session:
             session.go_to(session.timeline.position - 1)
 
     def redo(self) -> None:
-        """Take again the step that was undone, if there is one."""
+        """Take again the step that was undone, if there is one.
+
+        Examples
+        --------
+        >>> import regwidget as rw
+        >>> ex = rw.explore("murder ~ poverty + single", rw.datasets.load("statecrime"))
+        >>> ex.exclude("Utah")
+        >>> ex.undo()
+        >>> ex.redo()
+        >>> len(ex.current.cases)
+        50
+        """
         with self._changing() as session:
             session.go_to(session.timeline.position + 1)
 
     def to_code(self, name: str | None = None) -> str:
-        """Python that rebuilds `current` as `d`."""
+        """Write Python that rebuilds `current` as `d`.
+
+        Parameters
+        ----------
+        name : str, optional
+            The variable that holds the table or, for a model made from arrays, the fitted result. By default
+            the name that it had where the model was made, else `data`.
+
+        Returns
+        -------
+        str
+            The code, with each exclusion and remedy.
+
+        Examples
+        --------
+        >>> import regwidget as rw
+        >>> ex = rw.explore("murder ~ poverty + single", rw.datasets.load("statecrime"))
+        >>> ex.exclude("Utah")
+        >>> "Utah" in ex.to_code("crime")
+        True
+        """
         return self._session.current.to_code(name)
 
     def figure(self, plot_name: str, *arguments: Any, panel: str | None = None, **options: Any) -> Figure:
-        """One panel of a plot as a bqplot figure, whose brush is linked both ways to the selection.
+        """Make one panel of a plot as a bqplot figure, whose brush is linked both ways to the selection.
 
-        The arguments are those of `d.plot.<plot_name>`. `panel` is the first one by default.
+        Parameters
+        ----------
+        plot_name : str
+            The name of a method of `d.plot`, such as `"influence"`.
+        *arguments
+            The positional arguments of that method.
+        panel : str, optional
+            The name of the panel: a term, or `"fitted"`. The first by default.
+        **options
+            The keywords of that method.
+
+        Returns
+        -------
+        bqplot.Figure
+            It follows the explorer's model and selection until either is closed.
+
+        Examples
+        --------
+        >>> import regwidget as rw
+        >>> ex = rw.explore("murder ~ poverty + single", rw.datasets.load("statecrime"))
+        >>> figure = ex.figure("residuals", panel="poverty")
+        >>> figure.axes[0].label
+        'poverty'
         """
         from regwidget.widget.figure import linked_figure
 
@@ -128,7 +278,16 @@ class Explorer(anywidget.AnyWidget):
         return figure
 
     def close(self) -> None:
-        """Remove the widget and its linked figures from the page, and let go of its models."""
+        """Remove the widget and its linked figures from the page, and let go of its models.
+
+        Examples
+        --------
+        >>> import regwidget as rw
+        >>> ex = rw.explore("murder ~ poverty + single", rw.datasets.load("statecrime"))
+        >>> ex.close()
+        >>> ex
+        <Explorer, closed>
+        """
         if (live := self._live) is not None:
             with live.session.lock:
                 self._live = None
