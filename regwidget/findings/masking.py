@@ -12,6 +12,8 @@ import numpy as np
 from regwidget.arrays import Floats, Ints
 from regwidget.findings.finding import WEAK
 from regwidget.findings.working import Working
+from regwidget.measures.caching import remembered
+from regwidget.measures.outliers import worst_first
 from regwidget.numerics.verdict import bonferroni
 
 _STEPS = 4
@@ -28,14 +30,11 @@ class Outlying:
     """They were measured against the fit without all of them, and some do not stand out one by one."""
 
 
+@remembered
 def outlying(working: Working) -> Outlying:
-    return working.fit.remember("outlying", lambda: _outlying(working))
-
-
-def _outlying(working: Working) -> Outlying:
     fit = working.fit
     studentized, p_values = fit.statistics["studentized"], fit.statistics["bonferroni_p"]
-    single = _worst_first(np.flatnonzero(p_values < WEAK), studentized[p_values < WEAK], p_values)
+    single = _flagged(np.arange(fit.size), studentized, p_values, masked=False)
     able = fit.traits.independent and fit.traits.normal_errors and fit.design.frequencies is None
     if not able or fit.size < max(4 * fit.rank, 20):
         return single
@@ -43,9 +42,9 @@ def _outlying(working: Working) -> Outlying:
     return together if max(len(single.positions), 1) < len(together.positions) <= fit.size / 5 else single
 
 
-def _worst_first(positions: Ints, studentized: Floats, p_values: Floats, masked: bool = False) -> Outlying:
-    order = np.argsort(-np.abs(studentized))
-    return Outlying(positions[order], studentized[order], float(np.nanmin(p_values, initial=1.0)), masked)
+def _flagged(positions: Ints, studentized: Floats, p_values: Floats, *, masked: bool) -> Outlying:
+    worst = worst_first(np.abs(studentized), p_values < WEAK, or_the_worst=False)
+    return Outlying(positions[worst], studentized[worst], float(np.nanmin(p_values, initial=1.0)), masked)
 
 
 def refitted(working: Working, positions: Ints) -> tuple[Floats, Floats]:
@@ -77,6 +76,6 @@ def _together(working: Working) -> Outlying:
         )
         p_values = bonferroni(studentized, df, size)
         if (p_values < WEAK).all():
-            return _worst_first(positions, studentized, p_values, masked=True)
+            return _flagged(positions, studentized, p_values, masked=True)
         positions = positions[p_values < WEAK]
     return Outlying(positions[:0], np.empty(0), 1.0)

@@ -11,6 +11,7 @@ import numpy as np
 
 from regwidget.arrays import Floats, Ints
 from regwidget.errors import NotApplicable
+from regwidget.measures.innovations import marginal_fit
 from regwidget.measures.terms import need_errors
 from regwidget.measures.time_order import time_order
 from regwidget.models.fit import Fit
@@ -56,9 +57,9 @@ class Working:
             roots = None if np.all(fit.working_weights == 1) else np.sqrt(fit.working_weights)
             white = errors if roots is None else roots * errors
             return Working(fit, fit.basis, roots, white, predictor)
-        fixed = fit.take(fit.least_squares.predict(fit.design.matrix)) + fit.offset
-        working = Working(fit, fit.whiten(fit.basis), None, errors, fixed)
-        return replace(working, white=working.unexplained(fit.whiten(errors + predictor - fixed)))
+        fixed, white = marginal_fit(fit)
+        working = Working(fit, fit.whiten(fit.basis), None, white, fixed)
+        return replace(working, white=working.unexplained(white))
 
     def remember(self, key: Hashable, compute: Callable[[], Value]) -> Value:
         if key not in self._memory:

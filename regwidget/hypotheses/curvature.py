@@ -1,15 +1,17 @@
-"""Tests for a bend in a residual plot (Weisberg, Applied Linear Regression, chapter 9; Tukey 1949)."""
+"""Tests of the shape of the mean (Fox, Applied Regression Analysis, section 12.4)."""
 
-import numpy as np
+from functools import partial
+from numbers import Integral
+
 import pandas as pd
 
-from regwidget.arrays import Floats
-from regwidget.errors import NotApplicable
-from regwidget.hypotheses.by_term import tabulate_each
-from regwidget.hypotheses.registry import hypothesis
+from regwidget.errors import RegwidgetError
+from regwidget.hypotheses.registry import hypothesis, tabulate, tabulate_each
+from regwidget.measures.box_tidwell import box_tidwell_powers
+from regwidget.measures.curvature import curvature_test, nonlinearity_test, reset_test
+from regwidget.measures.lack_of_fit import lack_of_fit_test
 from regwidget.measures.terms import Terms, named, need_errors
 from regwidget.models.fit import Fit
-from regwidget.numerics.verdict import Verdict
 
 
 @hypothesis
@@ -22,59 +24,54 @@ def curvature(fit: Fit, terms: Terms = None) -> pd.DataFrame:
     need_errors(fit, 1)
     default = [term.name for term in fit.design.terms if term.is_number]
     names = named(terms, [*default, *([fit.fitted_name] if fit.traits.normal_errors else [])])
-    table = tabulate_each(names, lambda name: bend(fit, name), lenient=terms is None)
+    table = tabulate_each(names, partial(curvature_test, fit), lenient=terms is None)
     return table.rename(index={fit.fitted_name: "Tukey"})
 
 
-def bend(fit: Fit, name: str) -> Verdict:
-    """The test for one variable, or Tukey's for the fitted values."""
-    return fit.remember(("bend", name), lambda: _bend(fit, name))
+@hypothesis
+def nonlinearity(fit: Fit, terms: Terms = None, *, df: int = 4) -> pd.DataFrame:
+    """For each numeric term, the test of replacing it by its levels, if it has few, or else by a spline.
 
-
-def _bend(fit: Fit, name: str) -> Verdict:
-    need_errors(fit, 1)
-    if name != fit.fitted_name:
-        fit, values = with_predictor(fit, name)
-        return fit.test_added(scaled(fit, values) ** 2)
-    if not fit.traits.normal_errors:
-        raise NotApplicable("Tukey's test is for models with normal errors. Use reset.")
-    values = scaled(fit, fixed_predictor(fit), in_model=fit.design.offset is None)
-    return Verdict.t(fit.test_added(values**2).statistic, np.inf)
-
-
-def with_predictor(fit: Fit, name: str) -> tuple[Fit, Floats]:
-    """A numeric variable's values, and the fit that is linear in it: this one, or this one with it added."""
-    design, variable = fit.design, fit.variable(name)
-    term = design.find_term(name)
-    if variable.levels is not None:
-        raise NotApplicable(f"{name} is a factor, and so cannot be curved.")
-    if term is not None and len(term.columns) > 1:
-        raise NotApplicable(f"{name} has several columns, and can already bend.")
-    if term is not None or name in design.names:
-        return fit, variable.values
-    if name in (design.response_name, fit.fitted_name) or (
-        name in fit.statistic_names and name not in design.table.columns
-    ):
-        raise NotApplicable(f"{name} is no predictor: it comes from the response or the fit.")
-    if np.isnan(variable.values).any():
-        raise NotApplicable(f"{name} is missing for some of the model's cases.")
-    need_errors(fit, 2)
-    return fit.with_columns({name: variable.values}), variable.values
-
-
-def fixed_predictor(fit: Fit) -> Floats:
-    """The linear predictor without random effects, whose predictions would carry the errors into a test."""
-    return fit.take(fit.fixed_part(fit.design.matrix)) + fit.offset
-
-
-def scaled(fit: Fit, values: Floats, *, in_model: bool = True) -> Floats:
-    """Ready to be raised to powers. Centring keeps the digits, and changes no test where the model holds a
-    constant and the values.
+    Few is at most 10, with two cases to a level on average. The spline is natural and cubic, with `df`
+    columns and knots at quantiles. The column `against` says which it was.
     """
-    spread = np.ptp(values)
-    if np.isnan(spread):
-        raise NotApplicable(" ".join(["Some cases have no finite fitted value.", *fit.alerts[:1]]))
-    if spread <= 1e-14 * np.abs(values).max():
-        raise NotApplicable("The values to be tested are all the same, and so cannot show a curve.")
-    centred = in_model and fit.design.intercept is not None
-    return np.asarray((values - values.mean() if centred else values) / spread)
+    if not isinstance(df, Integral) or not 2 <= df <= 50:
+        raise RegwidgetError(f"df is the spline's number of columns, from 2 to 50, not {df!r}.")
+    need_errors(fit, 1)
+    names = named(terms, (term.name for term in fit.design.terms if term.is_number))
+    table = tabulate_each(names, lambda name: nonlinearity_test(fit, name, df)[1], lenient=terms is None)
+    tested = table["statistic"].notna()
+    return table.assign(
+        against=[nonlinearity_test(fit, name, df)[0] if tested[name] else "" for name in names]
+    )
+
+
+@hypothesis
+def reset(fit: Fit) -> pd.DataFrame:
+    """RESET: the test of adding the square and the cube of the fitted values.
+
+    For a generalized linear model they are powers of the linear predictor, and it is a test of the link.
+    """
+    return tabulate({"RESET": reset_test(fit)})
+
+
+@hypothesis
+def lack_of_fit(fit: Fit, *, near: bool = False) -> pd.DataFrame:
+    """The F test of the model against a mean for each distinct row of the model matrix.
+
+    With `near`, cases that are close in the predictors are clustered, and the test is of adding a mean for
+    each cluster to the model. The clusters do not depend on the response, so that F is exact too.
+    """
+    return tabulate({"lack of fit": lack_of_fit_test(fit, near=bool(near))})
+
+
+@hypothesis
+def box_tidwell(fit: Fit, terms: Terms = None) -> pd.DataFrame:
+    """For each positive numeric term, the score test that it needs no power, and its estimated `power`.
+
+    The statistic is the t of x log x, with those of all the terms added together. The powers are estimated
+    together too. One that passes ±10 or does not settle, as when its term has next to no effect, is NaN,
+    and that term stays linear.
+    """
+    verdicts, powers = box_tidwell_powers(fit, terms)
+    return tabulate(verdicts, "term").assign(power=powers)

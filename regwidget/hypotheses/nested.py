@@ -7,12 +7,11 @@ import numpy as np
 import pandas as pd
 
 from regwidget.arrays import Floats
-from regwidget.errors import NotApplicable, RegwidgetError, listing
-from regwidget.hypotheses.anova import dropping
+from regwidget.errors import NotApplicable, RegwidgetError
 from regwidget.hypotheses.registry import hypothesis, tabulate
-from regwidget.measures.components import relatives
+from regwidget.measures.anova import without_terms
 from regwidget.measures.terms import named, need_errors
-from regwidget.models.design import Design, Term
+from regwidget.models.design import Design
 from regwidget.models.fit import Fit
 from regwidget.models.formula import Formula
 from regwidget.models.reading import read_design
@@ -53,16 +52,6 @@ def nested(fit: Fit, smaller: Fit | str | Sequence[str]) -> pd.DataFrame:
             f"{type(smaller).__name__}. Pass a statsmodels result through rw.diagnose first."
         )
     return tabulate({"nested": verdict})
-
-
-def without_terms(fit: Fit, terms: Sequence[Term]) -> Verdict:
-    for term in terms:
-        if staying := [other.name for other in relatives(fit.design, term) if other not in terms]:
-            raise NotApplicable(
-                f"{term.name} is part of {listing(staying)}, so its test would depend on the coding. "
-                "Drop them together, or use anova."
-            )
-    return dropping(fit, sorted({column for term in terms for column in term.columns}))
 
 
 def _check_fit(fit: Fit, smaller: Fit) -> None:

@@ -1,14 +1,10 @@
-"""Whether counts vary more than their family allows (McCullagh and Nelder 1989; Farrington 1996)."""
+"""Tests of the dispersion of counts and proportions."""
 
-import numpy as np
 import pandas as pd
-from scipy import special
 
-from regwidget.errors import NotApplicable
 from regwidget.hypotheses.registry import hypothesis, tabulate
-from regwidget.measures.terms import need_errors
+from regwidget.measures.overdispersion import dispersion_tests
 from regwidget.models.fit import Fit
-from regwidget.numerics.verdict import Verdict
 
 
 @hypothesis
@@ -22,42 +18,3 @@ def overdispersion(fit: Fit) -> pd.DataFrame:
     found = dispersion_tests(fit)
     table = tabulate({name: verdict for name, (_, verdict) in found.items()})
     return table.assign(dispersion=[ratio for ratio, _ in found.values()])
-
-
-def is_binomial(fit: Fit) -> bool:
-    return fit.traits.discrete and _bend(fit) == -1
-
-
-def _bend(fit: Fit) -> float:
-    """b in V(μ) = μ + bμ²: -1 for the binomial, 0 for the Poisson and 1/θ for the negative binomial."""
-    return 4 * float(np.sum(fit.unit_variance(np.array([0.5])))) - 2
-
-
-def dispersion_tests(fit: Fit) -> dict[str, tuple[float, Verdict]]:
-    if not fit.traits.discrete:
-        raise NotApplicable(
-            "Overdispersion is a matter for counts and proportions, whose family fixes the variance. This "
-            "model estimates its own."
-        )
-    need_errors(fit)
-    trials = 1.0 if fit.design.trials is None else fit.take(fit.design.trials)
-    if is_binomial(fit) and np.isin(fit.response, (0, 1)).all() and np.all(trials == 1):
-        raise NotApplicable(
-            "A 0/1 response cannot be overdispersed: its mean fixes its variance, whatever the model. Group "
-            "the trials as cbind(successes, failures), or look at the binned residuals."
-        )
-    # Cases that are fitted exactly by separation say nothing about the variance.
-    variance = np.broadcast_to(fit.unit_variance(fit.fitted), fit.size)
-    used = variance > 0
-    counts = np.ones(fit.size) if fit.design.frequencies is None else fit.take(fit.design.frequencies)
-    counts, mean, bend = counts[used], fit.fitted[used], _bend(fit)
-    if (df := fit.df_residual if used.all() else counts.sum() - fit.rank) < 1:
-        raise NotApplicable("Too few cases are left that are not fitted exactly.")
-    pearson = float(counts @ fit.pearson[used] ** 2)
-    corrected = pearson - float(counts @ ((1 + 2 * bend * mean) * fit.errors[used] / variance[used]))
-    spread = np.sqrt(2 * df / counts.sum() * max(float(counts @ (1 + bend / fit.weights[used])), 0.0))
-    z = (corrected - df) / (spread or np.nan)
-    return {
-        "Pearson": (pearson / df, Verdict.chi_square(pearson, df)),
-        "Farrington": (corrected / df, Verdict("z", float(z), np.nan, float(special.ndtr(-z)))),
-    }

@@ -8,6 +8,7 @@ import numpy as np
 
 from regwidget.arrays import Floats
 from regwidget.errors import NotApplicable, RegwidgetError, one_of
+from regwidget.measures.caching import remembered
 from regwidget.measures.terms import PERFECT, need_errors
 from regwidget.models.fit import Fit
 from regwidget.models.portable import portable
@@ -71,12 +72,14 @@ def uncorrelated(fit: Fit, kind: str = "pearson") -> Floats:
         return innovations(fit, kind)
     need_innovations(fit, kind)
     _need_misfit(fit)
+    return marginal_fit(fit)[1]
 
-    def whitened() -> Floats:
-        effects = fit.linear_predictor - fit.offset - fit.take(fit.least_squares.predict(fit.design.matrix))
-        return fit.whiten(fit.working_residuals + effects)
 
-    return fit.remember("uncorrelated", whitened)
+@remembered
+def marginal_fit(fit: Fit) -> tuple[Floats, Floats]:
+    """The linear predictor without random effects, and the residuals from it, whitened by the whole model."""
+    fixed = fit.take(fit.least_squares.predict(fit.design.matrix)) + fit.offset
+    return fixed, fit.whiten(fit.working_residuals + (fit.linear_predictor - fixed))
 
 
 def are_whitened(fit: Fit) -> bool:

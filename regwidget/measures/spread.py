@@ -1,19 +1,24 @@
-"""The regression of squared residuals on other variables, and the groups whose spreads are compared."""
+"""Unequal spread: regressions of the squared residuals, and comparisons of groups."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
+import pandas as pd
+from scipy import special
 from scipy.linalg import lapack
 
 from regwidget.arrays import Floats, Ints
-from regwidget.errors import NotApplicable, listing
+from regwidget.errors import NotApplicable, RegwidgetError, listing
+from regwidget.measures.caching import remembered
 from regwidget.measures.innovations import innovations, is_constant
+from regwidget.measures.terms import Terms, named
 from regwidget.models.fit import Fit
 from regwidget.numerics.batches import Batch
 from regwidget.numerics.least_squares import blocks, factorize
 from regwidget.numerics.threads import one_thread
+from regwidget.numerics.verdict import Verdict
 
 MOST_COLUMNS = 500
 _CELLS_IN_A_TASK = 3_000_000
@@ -48,16 +53,13 @@ def spread_residuals(fit: Fit) -> Floats:
     return innovations(fit, "pearson")
 
 
-def squares_on(fit: Fit, names: Sequence[str]) -> SquaresFit:
+@remembered
+def squares_on(fit: Fit, names: tuple[str, ...]) -> SquaresFit:
     """A term of the model gives all its columns, any other factor its indicators, and a number itself."""
     spread_residuals(fit)
-
-    def regress() -> SquaresFit:
-        parts = [part for name in names for part in _columns_of(fit, name)]
-        width = sum(count for count, _ in parts)
-        return regress_squares(fit, tuple(names), partial(_joined, [part for _, part in parts]), width)
-
-    found = fit.remember(("squares on", tuple(names)), regress)
+    parts = [part for name in names for part in _columns_of(fit, name)]
+    width = sum(count for count, _ in parts)
+    found = regress_squares(fit, names, partial(_joined, [part for _, part in parts]), width)
     if found.df == 0:
         raise NotApplicable(
             f"The variance cannot depend on what is the same for all cases: {listing(names)}."
@@ -105,11 +107,6 @@ def _triangle(columns: Columns, target: Floats, width: int, rows: slice) -> Floa
     return triangle
 
 
-def centred(values: Floats) -> list[Floats]:
-    """The column about its mean, or no column if it is constant."""
-    return [] if is_constant(values) else [values - values.mean()]
-
-
 def _columns_of(fit: Fit, name: str) -> list[tuple[int, Columns]]:
     if (term := fit.design.find_term(name)) is not None:
         numbers = [fit.column(column) for column in term.columns]
@@ -120,7 +117,7 @@ def _columns_of(fit: Fit, name: str) -> list[tuple[int, Columns]]:
         if variable.levels is not None:
             return [(len(variable.levels) - 1, partial(_indicators, variable.values, len(variable.levels)))]
         numbers = [variable.values]
-    return [(1, column.__getitem__) for values in numbers for column in centred(values)]
+    return [(1, (values - values.mean()).__getitem__) for values in numbers if not is_constant(values)]
 
 
 def _indicators(codes: Floats, levels: int, rows: slice) -> Floats:
@@ -152,3 +149,106 @@ def split_residuals(fit: Fit, names: Sequence[str]) -> tuple[Floats, Ints]:
     if not codes.any():
         raise NotApplicable(f"Spreads are compared between groups, and {listing(names)} makes only one.")
     return residuals[known], codes
+
+
+def breusch_pagan_test(
+    fit: Fit, terms: Terms = None, *, studentize: bool = False, given: Terms = None
+) -> Verdict:
+    """Breusch and Pagan (1979); Cook and Weisberg (1983)."""
+    if not isinstance(studentize, bool | np.bool_):
+        raise RegwidgetError(
+            f"studentize is True or False, not {studentize!r:.80}. Give several terms as one list: ['a', "
+            "'b']."
+        )
+    held = named(given, ())
+    larger = squares_on(fit, tuple(dict.fromkeys([*held, *named(terms, [fit.fitted_name])])))
+    explained, df = larger.explained, larger.df
+    if held:
+        smaller = squares_on(fit, held)
+        explained, df = explained - smaller.explained, df - smaller.df
+        if df == 0:
+            raise NotApplicable(f"The terms add nothing to {listing(held)}. Name at least one other.")
+    return Verdict.chi_square(explained / (larger.total / larger.size if studentize else 2), df)
+
+
+def squared_residuals_test(fit: Fit, terms: Terms = None) -> Verdict:
+    found = squares_on(fit, named(terms, [fit.fitted_name]))
+    df, share = found.size - found.df - 1, found.unexplained / found.total
+    return Verdict.f(found.explained / found.total / share * df / found.df if share else np.inf, found.df, df)
+
+
+@remembered
+def white_test(fit: Fit) -> Verdict:
+    """White (1980)."""
+    spread_residuals(fit)
+    design = fit.design
+    varying = [int(column) for column in fit.least_squares.order if not is_constant(fit.column(int(column)))]
+    if not varying:
+        raise NotApplicable("The model has no predictors for the variance to depend on.")
+    # Two indicators of one factor are never both 1, so a factor needs no products within itself.
+    factors = (term for term in design.terms if term.categorical and not term.is_interaction)
+    factor_of = {column: term.name for term in factors for column in term.columns}
+    owners = np.unique([factor_of.get(column, "") for column in varying] + [""], return_inverse=True)[1][:-1]
+    left, right = np.triu_indices(len(varying))
+    needed = (owners[left] != owners[right]) | (owners[left] == 0)
+    width = len(varying) + int(needed.sum())
+    centres = [fit.column(column).mean() for column in varying] if width <= MOST_COLUMNS else []
+    columns = partial(
+        _products, design.matrix, fit.rows, varying, centres, left[needed].tolist(), right[needed].tolist()
+    )
+    found = regress_squares(fit, "white", columns, width)
+    return Verdict.chi_square(found.size * found.explained / found.total, found.df)
+
+
+def _products(
+    matrix: Floats,
+    kept: Ints | None,
+    columns: Sequence[int],
+    centres: Sequence[float],
+    left: list[int],
+    right: list[int],
+    rows: slice,
+) -> Floats:
+    block = matrix[rows if kept is None else kept[rows]][:, columns] - np.array(centres)
+    return np.hstack([block, block[:, left] * block[:, right]])
+
+
+def brown_forsythe(residuals: Floats, codes: Ints, *, stride: int = 1) -> tuple[Floats, Floats, float, float]:
+    """Distances from each group's median, their means, and their sums of squares between and within groups.
+
+    The medians are of every `stride`-th case. A code that no case has gets the mean 0.
+    """
+    counts = np.bincount(codes)
+    medians = pd.Series(residuals[::stride]).groupby(codes[::stride]).median()
+    distances = np.abs(residuals - medians.reindex(range(len(counts)), fill_value=0.0).to_numpy()[codes])
+    means = np.bincount(codes, distances) / np.maximum(counts, 1)
+    within = distances - means[codes]
+    return distances, means, float(counts @ (means - distances.mean()) ** 2), float(within @ within)
+
+
+def levene_test(fit: Fit, *names: str) -> Verdict:
+    """Levene (1960), about the medians (Brown and Forsythe 1974)."""
+    residuals, codes = split_residuals(fit, names)
+    _, means, between, within = brown_forsythe(residuals, codes)
+    if within <= 1e-20 * (residuals @ residuals):
+        raise NotApplicable(
+            f"Within each group of {listing(names)}, all residuals are equally far from the median, as "
+            "they must be in groups of one or two. Use larger groups."
+        )
+    df, df_within = len(means) - 1, len(codes) - len(means)
+    return Verdict.f(between / df / (within / df_within), df, df_within)
+
+
+def variance_ratio_test(fit: Fit, *names: str) -> Verdict:
+    residuals, codes = split_residuals(fit, names)
+    counts = np.bincount(codes)
+    if len(counts) > 2:
+        raise NotApplicable(
+            f"This compares two groups, and {listing(names)} makes {len(counts):,}. Use Levene's test."
+        )
+    variances = [residuals[codes == code].var(ddof=1) if counts[code] > 1 else 0.0 for code in (0, 1)]
+    if min(variances) <= 1e-24 * max(variances):
+        raise NotApplicable(f"In one group of {listing(names)} the residuals do not vary. Use larger groups.")
+    ratio, df_lower, df_upper = float(variances[1] / variances[0]), float(counts[0] - 1), float(counts[1] - 1)
+    tail = min(special.fdtr(df_upper, df_lower, ratio), special.fdtrc(df_upper, df_lower, ratio))
+    return Verdict("F", ratio, df_upper, float(2 * tail), df_lower)

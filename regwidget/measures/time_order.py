@@ -38,20 +38,6 @@ class TimeOrder:
         found = steps[later] == steps + lag
         return self.order[found], self.order[later[found]]
 
-    def autocorrelations(self, values: Floats, max_lag: int) -> tuple[Floats, Floats]:
-        """At each lag k from 1, Σ eᵢ eᵢ₋ₖ / Σ eᵢ² times n / (pairs + k), and the number of pairs.
-
-        The factor is 1 without gaps, and is that of R's `acf` with them. A lag with no pair gives NaN.
-        """
-        # No product reaches across a gap longer than the last lag, so such gaps are shortened.
-        places = np.cumsum(np.minimum(np.diff(self.steps, prepend=self.steps[0]), max_lag + 1))
-        series, present = np.zeros((2, places[-1] + 1))
-        series[places], present[places] = values[self.order], 1.0
-        lags = np.arange(1, max_lag + 1)
-        sums, pairs = (np.array([part[:-lag] @ part[lag:] for lag in lags]) for part in (series, present))
-        found = np.clip(sums / (pairs + lags) / (series @ series / len(places)), -1, 1)
-        return np.where(pairs > 0, found, np.nan), pairs
-
 
 def row_name(design: Design) -> str:
     """What the order of the table's rows goes by among the variables."""

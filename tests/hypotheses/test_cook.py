@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import regwidget as rw
-from regwidget.hypotheses.cook import tail_area
+from regwidget.measures.influence import tail_area
 
 
 @pytest.mark.parametrize(("n", "p"), [(17, 2), (40, 4)])

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import regwidget as rw
-from regwidget.hypotheses import durbin_watson
+from regwidget.measures import autocorrelation
 from regwidget.measures.time_order import time_order
 from tests.internals import fit_of, simulated
 
@@ -32,7 +32,7 @@ def test_durbin_watson_equals_r(model, model_name, reference):
 
 
 def test_the_large_sample_p_is_near_the_exact_one(monkeypatch, model, model_name, reference):
-    monkeypatch.setattr(durbin_watson, "BOOTSTRAP_UP_TO", 0)
+    monkeypatch.setattr(autocorrelation, "BOOTSTRAP_UP_TO", 0)
     r = reference("errors")[model_name]
     statistic, p_value = outcome(model.test.durbin_watson())
     assert statistic == pytest.approx(r["durbin_watson"][0])
@@ -43,7 +43,7 @@ def test_the_large_sample_p_is_near_the_bootstrap_with_gaps_and_skew(monkeypatch
     random = np.random.default_rng(3)
     table = pd.DataFrame({"t": np.arange(600), "y": random.exponential(size=600)})[random.random(600) < 0.7]
     d = rw.diagnose("y ~ t", table)
-    monkeypatch.setattr(durbin_watson, "BOOTSTRAP_UP_TO", 0)
+    monkeypatch.setattr(autocorrelation, "BOOTSTRAP_UP_TO", 0)
     normal, bootstrap = (d.test.durbin_watson(2, time="t", samples=count) for count in (None, 8000))
     assert normal.statistic.tolist() == pytest.approx(bootstrap.statistic.tolist())
     assert normal.p_value.tolist() == pytest.approx(bootstrap.p_value.tolist(), abs=0.04)
@@ -51,7 +51,7 @@ def test_the_large_sample_p_is_near_the_bootstrap_with_gaps_and_skew(monkeypatch
 
 @pytest.mark.parametrize("bootstrap_up_to", [2000, 0])
 def test_durbin_watson_has_its_size(monkeypatch, bootstrap_up_to):
-    monkeypatch.setattr(durbin_watson, "BOOTSTRAP_UP_TO", bootstrap_up_to)
+    monkeypatch.setattr(autocorrelation, "BOOTSTRAP_UP_TO", bootstrap_up_to)
     random = np.random.default_rng(5)
     table = series(30, t=np.delete(np.arange(33), [4, 11, 20]), w=random.uniform(1, 9, 30))
     responses = simulated(rw.diagnose("y ~ t + I(t^2)", table, weights="w"), random, 500)

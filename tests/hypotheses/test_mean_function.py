@@ -5,7 +5,7 @@ from numpy.testing import assert_allclose
 from scipy import stats
 
 import regwidget as rw
-from regwidget.hypotheses.lack_of_fit import near_replicates
+from regwidget.measures.lack_of_fit import near_replicates
 from tests.internals import fit_of
 
 pytestmark = pytest.mark.filterwarnings("ignore::regwidget.RegwidgetWarning")

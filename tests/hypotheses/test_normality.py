@@ -4,7 +4,7 @@ import pytest
 from scipy import special
 
 import regwidget as rw
-from regwidget.hypotheses.kolmogorov_smirnov import lilliefors_p
+from regwidget.measures.normality import lilliefors_p
 
 
 def outcome(table):

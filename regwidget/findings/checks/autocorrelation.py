@@ -10,6 +10,7 @@ from regwidget.errors import NotApplicable
 from regwidget.findings.finding import Finding, Symptom, caveat, graded
 from regwidget.findings.slopes import without_group_lines
 from regwidget.findings.working import Working
+from regwidget.measures.autocorrelation import neighbour_correlation
 from regwidget.measures.innovations import need_single_cases
 from regwidget.measures.time_order import time_name, time_order
 from regwidget.models.fit import Fit
@@ -31,7 +32,7 @@ def autocorrelation(working: Working) -> Symptom:
         raise NotApplicable("There are too few neighbours to compare.")
     white = working.white if working.spread is None else working.white / working.spread
     share = len(earlier) / fit.size
-    correlation = _correlation(white, earlier, later)
+    correlation = neighbour_correlation(white, earlier, later)
     # Fitting makes neighbours' residuals unlike, by as much as their rows of the hat matrix overlap.
     roots = 1.0 if working.roots is None else working.roots
     columns = (*(roots * column for column in working.basis.T), *working.added) if fit.size < 50_000 else ()
@@ -76,11 +77,6 @@ def autocorrelation(working: Working) -> Symptom:
 
 def is_sorted(steps: Floats) -> bool:
     return bool((steps >= 0).all() or (steps <= 0).all())
-
-
-def _correlation(values: Floats, earlier: Ints, later: Ints) -> float:
-    """Gaps are allowed for as in the autocorrelation plot."""
-    return float(np.clip(values[earlier] @ values[later] / (len(earlier) + 1) / np.mean(values**2), -1, 1))
 
 
 def _allowance(fit: Fit) -> str:
@@ -131,7 +127,7 @@ def _runs(fit: Fit, white: Floats, earlier: Ints, later: Ints) -> tuple[str, int
     """The column whose runs explain most of the correlation, their number, and any slope they differ in."""
     table, found = fit.design.table, {}
     used = {name for term in fit.design.terms for name in term.variables} | {fit.design.response_name}
-    whole = _correlation(white, earlier, later)
+    whole = neighbour_correlation(white, earlier, later)
     for name in [name for name in table.names if name not in used][:_MOST_COLUMNS]:
         column = table.column(name)
         codes = (column.astype(str) if column.dtype == object else column).factorize()[0][fit.cases]
@@ -142,11 +138,14 @@ def _runs(fit: Fit, white: Floats, earlier: Ints, later: Ints) -> tuple[str, int
             between = counts @ means**2 / (white @ white)
             alike = 1 - (1 - between) * (fit.size - 1) / (fit.size - count)
             # Runs cut from a smooth series differ too, but neighbours stay alike within and across them.
-            within = _correlation(white - means[codes], earlier, later) + count / fit.size
-            across = _correlation(white, earlier[changes], later[changes]) if count >= 10 else 0.0
+            within = neighbour_correlation(white - means[codes], earlier, later) + count / fit.size
+            across = neighbour_correlation(white, earlier[changes], later[changes]) if count >= 10 else 0.0
             slope = None
             if within >= whole / 2 and count >= 10 and (lines := without_group_lines(fit, white, codes)):
-                slope, within = lines[0], _correlation(lines[1], earlier, later) + 2 * count / fit.size
+                slope, within = (
+                    lines[0],
+                    neighbour_correlation(lines[1], earlier, later) + 2 * count / fit.size,
+                )
             if alike > whole / 2 > 0 and max(within, across) < whole / 2:
                 found[name, count, slope] = alike
     return max(found, key=found.__getitem__, default=None)

@@ -12,7 +12,7 @@ from regwidget.arrays import Floats
 from regwidget.errors import NotApplicable, listing
 from regwidget.findings.finding import STRONG, Finding, Symptom, adjusted, caveat, graded, percent
 from regwidget.findings.working import Gain, Working, quantiles, standard
-from regwidget.hypotheses.overdispersion import is_binomial
+from regwidget.measures.overdispersion import is_binomial
 from regwidget.models.design import Term
 from regwidget.models.fit import Fit
 from regwidget.scene import Suggestion

@@ -2,12 +2,11 @@
 
 import numpy as np
 
-from regwidget.arrays import Floats
 from regwidget.errors import NotApplicable
 from regwidget.findings.finding import BOOTSTRAP, ROBUST, Finding, Symptom, caveat, graded
-from regwidget.findings.working import Working, standard
-from regwidget.hypotheses.shapiro import MOST_CASES
+from regwidget.findings.working import Working
 from regwidget.measures.innovations import is_constant, need_single_cases
+from regwidget.measures.normality import MOST_CASES, shapiro_wilk, skewness_and_kurtosis
 from regwidget.measures.terms import need_normal_errors
 from regwidget.models.fit import Fit
 from regwidget.numerics.verdict import Verdict
@@ -27,10 +26,15 @@ def normality(working: Working) -> Symptom:
     values = values[np.isfinite(values)]
     if len(values) < 8 or is_constant(values):
         raise NotApplicable("There are too few residuals to show a shape.")
-    values = standard(values)
-    squares = values * values
-    skewness, kurtosis = float(squares @ values) / len(values), float(squares @ squares) / len(values) - 3
-    test, p_value = _test(values, skewness, kurtosis)
+    skewness, kurtosis = skewness_and_kurtosis(values)
+    if len(values) > MOST_CASES:
+        test, result = (
+            "Jarque-Bera",
+            Verdict.chi_square(len(values) * (skewness**2 / 6 + kurtosis**2 / 24), 2),
+        )
+    else:
+        test, result = "Shapiro-Wilk", shapiro_wilk(values)
+    p_value = result.p_value
     skewed = abs(skewness) >= _LEAST_SKEWNESS
     large = skewed or kurtosis >= _LEAST_KURTOSIS
     tested = f"{test} {format_p_value(p_value)}"
@@ -66,13 +70,3 @@ def _allowance(fit: Fit) -> str:
     if specification.robust is not None:
         return "robust fit"
     return "bootstrap" if specification.errors and "bootstrap" in specification.errors.name else ""
-
-
-def _test(values: Floats, skewness: float, kurtosis: float) -> tuple[str, float]:
-    if len(values) > MOST_CASES:
-        return "Jarque-Bera", Verdict.chi_square(
-            len(values) * (skewness**2 / 6 + kurtosis**2 / 24), 2
-        ).p_value
-    from scipy import stats
-
-    return "Shapiro-Wilk", float(stats.shapiro(values)[1])

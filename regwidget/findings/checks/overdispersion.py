@@ -6,7 +6,7 @@ from regwidget.errors import NotApplicable
 from regwidget.findings.checks.variance import allowing_errors
 from regwidget.findings.finding import BOOTSTRAP, Finding, Symptom, caveat, graded
 from regwidget.findings.working import Working
-from regwidget.hypotheses.overdispersion import dispersion_tests, is_binomial
+from regwidget.measures.overdispersion import dispersion_tests, is_binomial
 from regwidget.models.families import family_of
 from regwidget.models.fit import Fit
 from regwidget.scene import Suggestion

@@ -12,6 +12,7 @@ from regwidget.errors import NotApplicable
 from regwidget.findings.finding import BOOTSTRAP, STRONG, Finding, Symptom, adjusted, caveat, graded
 from regwidget.findings.working import Working, quantiles, standard
 from regwidget.measures.innovations import need_single_cases
+from regwidget.measures.spread import brown_forsythe
 from regwidget.models.design import Variable
 from regwidget.models.fit import Fit
 from regwidget.numerics.verdict import Verdict
@@ -129,23 +130,17 @@ def _examine(name: str, variable: Variable, residuals: Floats, known: Mask) -> _
     if len(full := np.flatnonzero(counts)) < 2:
         return None
     # About the median of each bin, so that neither skewness nor a bend passes for spread.
-    stride = len(codes) // 20_000 + 1
-    medians = np.zeros(len(counts))
-    for code in full:
-        members = residuals[::stride][codes[::stride] == code]
-        medians[code] = np.median(members) if len(members) else 0.0
-    sizes = np.abs(residuals - medians[codes])
-    means = (np.bincount(codes, sizes) / counts)[full]
-    total, between = sizes.var() * len(sizes), counts[full] @ (means - sizes.mean()) ** 2
+    sizes, means, between, within = brown_forsythe(residuals, codes, stride=len(codes) // 20_000 + 1)
+    means, total = means[full], between + within
     df = len(sizes) - len(full)
     if not total > between > 0:
         return None
-    p_value = Verdict.f(between / (len(full) - 1) / ((total - between) / df), len(full) - 1, df).p_value
+    p_value = Verdict.f(between / (len(full) - 1) / (within / df), len(full) - 1, df).p_value
     top, steady = int(full[np.argmax(means)]), True
     if variable.levels is not None:
         widest = f"for {variable.levels[top]}"
     else:
-        trend = (standard(codes.astype(float)) @ sizes) ** 2 / len(sizes)
+        trend = float(standard(codes.astype(float)) @ sizes) ** 2 / len(sizes)
         steady = bool(trend > 0.6 * between)
         if len(full) > 2:
             p_value = 2 * min(p_value, Verdict.f(trend / (total - trend) * (len(sizes) - 2), 1, df).p_value)

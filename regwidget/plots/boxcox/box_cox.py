@@ -10,7 +10,9 @@ from scipy import special
 
 from regwidget.arrays import Floats
 from regwidget.errors import NotApplicable, RegwidgetError
-from regwidget.hypotheses.curvature import bend
+from regwidget.measures.curvature import curvature_test
+from regwidget.measures.envelope import plotting_positions
+from regwidget.measures.normality import skewness_and_kurtosis
 from regwidget.measures.power_transform import PowerTransform, interval_drop, power_text, power_transform
 from regwidget.measures.response_powers import (
     SEARCH,
@@ -154,7 +156,7 @@ def _residuals(fit: Fit, look: Look, family: str, power: float) -> Panel:
 
     statistics = []
     with suppress(NotApplicable):
-        statistics.append(stated("Tukey", bend(refit, refit.fitted_name)))
+        statistics.append(stated("Tukey", curvature_test(refit, refit.fitted_name)))
     # The refit without a selection has another scale, so this smooth takes a role that is not drawn twice.
     smooth = smooths(refit, look, *place(refit), role="values")
     return Panel(
@@ -170,14 +172,11 @@ def _normal(fit: Fit, look: Look, family: str, power: float) -> Panel:
     refit = _refit(fit, family, power)[0]
     y = refit.innovations("standardized")
     order = np.argsort(y)[: np.isfinite(y).sum()]
-    count, x = len(order), np.full(len(y), np.nan)
-    margin = 3 / 8 if count <= 10 else 1 / 2
-    x[order] = special.ndtri((np.arange(1, count + 1) - margin) / (count + 1 - 2 * margin))
-    centred = y[order] - y[order].mean()
-    skewness = np.mean(centred * centred * centred) / np.mean(centred**2) ** 1.5
+    x = np.full(len(y), np.nan)
+    x[order] = special.ndtri(plotting_positions(len(order)))
     return Panel(
         Axis("Normal quantiles"),
         Axis(f"Standardized residuals at power {power_text(power)}"),
         (straight(x, 0.0, 1.0, "reference"), *scatter(refit, look, lambda _: (x, y), excluded=False)),
-        statistics=(Statistic("Skewness", float(skewness)),),
+        statistics=(Statistic("Skewness", skewness_and_kurtosis(y[order])[0]),),
     )

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from contextlib import suppress
 
 from regwidget.errors import NotApplicable
-from regwidget.hypotheses.overdispersion import dispersion_tests, is_binomial
+from regwidget.measures.overdispersion import dispersion_tests, is_binomial
 from regwidget.models.families import family_of
 from regwidget.models.fit import Fit
 from regwidget.scene import Statistic, Suggestion
@@ -17,7 +17,7 @@ def need_family(fit: Fit, what: str) -> None:
 
 def dispersion_section(fit: Fit) -> dict[str, Callable[[], tuple[Statistic, ...]]]:
     def statistics() -> tuple[Statistic, ...]:
-        found = fit.remember("overdispersion", lambda: dispersion_tests(fit))
+        found = dispersion_tests(fit)
         return tuple(Statistic(name, ratio, "φ", verdict.p_value) for name, (ratio, verdict) in found.items())
 
     return {"Overdispersion": statistics} if fit.traits.discrete else {}
@@ -28,7 +28,7 @@ def dispersion_suggestions(fit: Fit) -> tuple[Suggestion, ...]:
     if fit.traits.estimated_dispersion or fit.design.groups is not None:
         return ()
     with suppress(NotApplicable):
-        found = fit.remember("overdispersion", lambda: dispersion_tests(fit))
+        found = dispersion_tests(fit)
         if all(verdict.p_value < 0.05 for _, verdict in found.values()):
             family = family_of(fit.design.specification)
             names = (

@@ -5,7 +5,7 @@ from functools import partial
 import numpy as np
 from scipy import special
 
-from regwidget.hypotheses.kolmogorov_smirnov import largest_gap
+from regwidget.measures.normality import largest_gap
 from regwidget.measures.terms import Terms
 from regwidget.models.fit import Fit
 from regwidget.plots.distribution.samples import Sample, distribution_scene

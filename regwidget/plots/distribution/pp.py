@@ -4,7 +4,7 @@ from functools import partial
 
 import numpy as np
 
-from regwidget.hypotheses.kolmogorov_smirnov import normal_probabilities
+from regwidget.measures.normality import normal_probabilities
 from regwidget.measures.terms import Terms
 from regwidget.models.fit import Fit
 from regwidget.plots.distribution.samples import Sample, distribution_scene

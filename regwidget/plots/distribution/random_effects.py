@@ -6,6 +6,7 @@ import numpy as np
 from scipy.special import ndtri
 
 from regwidget.errors import NotApplicable, one_of
+from regwidget.measures.envelope import plotting_positions
 from regwidget.measures.group_influence import groups_of
 from regwidget.measures.terms import Terms, named
 from regwidget.models.fit import Fit
@@ -49,12 +50,8 @@ def _panel(fit: Fit, look: Look, name: str) -> Panel:
             f"The variance of {name} between the groups of {groups.name} is estimated as zero, so every "
             "effect is 0."
         )
-    count = len(effects)
-    offset = 3 / 8 if count <= 10 else 1 / 2  # R's plotting positions
-    x = np.empty(count)
-    x[np.argsort(effects, kind="stable")] = ndtri(
-        (np.arange(1, count + 1) - offset) / (count + 1 - 2 * offset)
-    )
+    x = np.empty(len(effects))
+    x[np.argsort(effects, kind="stable")] = ndtri(plotting_positions(len(effects)))
     low, high = np.quantile(effects, [0.25, 0.75])
     line = straight(x, (low + high) / 2, (high - low) / (2 * ndtri(0.75)))
     scores = np.abs(effects - np.median(effects))

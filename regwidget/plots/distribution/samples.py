@@ -8,9 +8,8 @@ import numpy as np
 
 from regwidget.arrays import Floats, Ints
 from regwidget.errors import counted
-from regwidget.hypotheses.kolmogorov_smirnov import lilliefors_verdict
-from regwidget.hypotheses.shapiro import francia_verdict, shapiro_verdict
 from regwidget.measures.innovations import innovations_title, need_sample, residuals_name, sample_of
+from regwidget.measures.normality import lilliefors_test, shapiro_francia_test, shapiro_wilk_test
 from regwidget.measures.terms import Terms, named
 from regwidget.models.fit import Fit
 from regwidget.plots.choices import residual_choice, term_choices
@@ -18,9 +17,9 @@ from regwidget.plots.statistics import listed
 from regwidget.scene import Axis, LegendEntry, Option, Panel, Scene
 
 _TESTS = {
-    "Shapiro-Wilk": shapiro_verdict,
-    "Shapiro-Francia": francia_verdict,
-    "Kolmogorov-Smirnov": lilliefors_verdict,
+    "Shapiro-Wilk": shapiro_wilk_test,
+    "Shapiro-Francia": shapiro_francia_test,
+    "Kolmogorov-Smirnov": lilliefors_test,
 }
 
 

@@ -4,6 +4,7 @@ from functools import partial
 
 import numpy as np
 
+from regwidget.measures.normality import skewness_and_kurtosis
 from regwidget.measures.terms import Terms
 from regwidget.models.fit import Fit
 from regwidget.plots.distribution.samples import Sample, distribution_scene
@@ -42,7 +43,6 @@ def _panel(fit: Fit, look: Look, sample: Sample) -> Panel:
         straight(np.array([0.0, max(below[0], above[0])]), 0.0, 1.0, "cutoff"),
         *scatter(fit, look, lambda _: place, extreme=sample.by_case(np.abs(own) * farther), excluded=False),
     )
-    standard = (own - own.mean()) / own.std()
-    skewness = Statistic("Skewness", float(np.mean(standard * standard * standard)))
+    skewness = Statistic("Skewness", skewness_and_kurtosis(own)[0])
     axes = Axis("Distance below the median"), Axis("Distance above the median")
     return Panel(*axes, marks, title=sample.axis.title, statistics=(skewness,), message=sample.message)

@@ -7,10 +7,11 @@ import numpy as np
 
 from regwidget.arrays import Floats
 from regwidget.errors import one_of
+from regwidget.measures.influence import hat_cutoffs
 from regwidget.measures.terms import Terms, named, need_errors
 from regwidget.models.cases import Cases
 from regwidget.models.fit import Fit
-from regwidget.plots.influence.influence import hat_cutoffs, undrawn, worst_outlier
+from regwidget.plots.influence.influence import undrawn, worst_outlier
 from regwidget.plots.look import Look
 from regwidget.plots.registry import plot
 from regwidget.plots.scatter import scatter

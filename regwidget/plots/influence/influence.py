@@ -8,9 +8,8 @@ import numpy as np
 
 from regwidget.arrays import Floats
 from regwidget.errors import NotApplicable, listing
-from regwidget.hypotheses.cook import cook
-from regwidget.hypotheses.leverage import leverage, obstacle
-from regwidget.hypotheses.outliers import outliers
+from regwidget.measures.influence import cook_test, hat_cutoffs, leverage_test, why_not_normal
+from regwidget.measures.outliers import outlier_test
 from regwidget.measures.terms import need_errors
 from regwidget.models.cases import Cases
 from regwidget.models.fit import Fit
@@ -40,7 +39,7 @@ def influence(fit: Fit, look: Look) -> Scene:
         legend.append(LegendEntry("equal Cook's distance, D", "contour"))
     return Scene(
         {"influence": partial(_panel, fit, look)},
-        tests={} if obstacle(fit) else {"If the predictors are normal": partial(_leverage, fit)},
+        tests={} if why_not_normal(fit) else {"If the predictors are normal": partial(_leverage, fit)},
         legend=tuple(legend),
     )
 
@@ -83,13 +82,8 @@ def _panel(fit: Fit, look: Look) -> Panel:
     )
 
 
-def hat_cutoffs(fit: Fit) -> list[float]:
-    """Twice and three times the mean, where a hat value could reach them."""
-    return [at for times in (2, 3) if 0 < (at := times * float(np.nanmean(fit.hat))) < 1]
-
-
 def worst_outlier(fit: Fit) -> Statistic:
-    worst = outliers(fit).iloc[0]
+    worst = outlier_test(fit).iloc[0]
     symbol = "z" if np.isinf(fit.outlier_df) else "t"
     return Statistic("Worst outlier, Bonferroni", worst["statistic"], symbol, worst["bonferroni_p"])
 
@@ -108,10 +102,10 @@ def undrawn(fit: Fit, values: Floats) -> str:
 
 
 def _leverage(fit: Fit) -> tuple[Statistic, ...]:
-    worst = leverage(fit).iloc[0]
+    worst = leverage_test(fit).iloc[0]
     found = [Statistic("Highest leverage, Bonferroni", worst["statistic"], "F", worst["bonferroni_p"])]
     with suppress(NotApplicable):
-        worst = cook(fit).iloc[0]
+        worst = cook_test(fit).iloc[0]
         found.append(
             Statistic("Highest influence, Bonferroni", worst["statistic"], "D", worst["bonferroni_p"])
         )

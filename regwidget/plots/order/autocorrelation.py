@@ -5,10 +5,10 @@ from functools import partial
 
 import numpy as np
 
-from regwidget.hypotheses.ljung_box import ljung_box_verdict
-from regwidget.measures.innovations import SEED, need_whole, uncorrelated
+from regwidget.measures.autocorrelation import autocorrelations, ljung_box_test, residual_series
+from regwidget.measures.innovations import SEED, need_whole
 from regwidget.measures.terms import Terms
-from regwidget.measures.time_order import need_pairs, time_order
+from regwidget.measures.time_order import need_pairs
 from regwidget.models.fit import Fit
 from regwidget.numerics.verdict import critical_value
 from regwidget.plots.look import Look
@@ -48,7 +48,7 @@ def autocorrelation(
     need_whole("max_lag", lags, 1, 1000)
 
     def checks(name: str) -> dict[str, Check]:
-        return {"Ljung-Box": partial(ljung_box_verdict, fit, max_lag, time=name)}
+        return {"Ljung-Box": partial(ljung_box_test, fit, max_lag, time=name)}
 
     return order_scene(
         fit,
@@ -67,10 +67,9 @@ def autocorrelation(
 
 
 def _panel(fit: Fit, look: Look, kind: str, max_lag: int, name: str) -> Panel:
-    values = uncorrelated(fit, kind)
-    line = time_order(fit, name).where(values)
+    values, line = residual_series(fit, name, kind)
     need_pairs(line, 1)
-    found, pairs = line.autocorrelations(values, min(max_lag, line.longest))
+    found, pairs = autocorrelations(line, values, min(max_lag, line.longest))
     lags = np.arange(1.0, len(found) + 1)
     reach = np.repeat(
         np.where(pairs > 0, critical_value(look.level, math.inf) / np.sqrt(pairs + lags), np.nan), 2

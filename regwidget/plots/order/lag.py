@@ -5,9 +5,10 @@ from functools import partial
 import numpy as np
 
 from regwidget.errors import NotApplicable
-from regwidget.measures.innovations import SEED, innovations_title, is_constant, need_whole, uncorrelated
+from regwidget.measures.autocorrelation import residual_series
+from regwidget.measures.innovations import SEED, innovations_title, is_constant, need_whole
 from regwidget.measures.terms import Terms
-from regwidget.measures.time_order import need_pairs, time_order
+from regwidget.measures.time_order import need_pairs
 from regwidget.models.fit import Fit
 from regwidget.plots.look import Look
 from regwidget.plots.order.order_scene import kind_choice, order_scene, order_title
@@ -41,8 +42,8 @@ def lag(
 
 
 def _panel(fit: Fit, look: Look, kind: str, lag: int, name: str) -> Panel:
-    y = uncorrelated(fit, kind)
-    earlier, later = need_pairs(time_order(fit, name).where(y), lag)
+    y, line = residual_series(fit, name, kind)
+    earlier, later = need_pairs(line, lag)
     before, after = y[earlier], y[later]
     if is_constant(before) or is_constant(after):
         raise NotApplicable(f"The residuals that are {lag} apart do not vary. Use another lag.")

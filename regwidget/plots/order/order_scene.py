@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from functools import partial
 
-from regwidget.hypotheses.durbin_watson import durbin_watson_verdicts
+from regwidget.measures.autocorrelation import durbin_watson_tests
 from regwidget.measures.innovations import need_innovations, need_whole
 from regwidget.measures.terms import Terms, named
 from regwidget.measures.time_order import row_name, time_name, time_order
@@ -56,7 +56,7 @@ def order_scene(
 def _durbin_watson(fit: Fit, time: str, lags: Sequence[int], seed: int, by: str) -> tuple[Statistic, ...]:
     line = time_order(fit, time)
     possible = [lag for lag in lags if len(line.pairs(lag)[0]) > 1] or lags
-    verdicts = durbin_watson_verdicts(fit, possible, time=time, seed=seed)
+    verdicts = durbin_watson_tests(fit, possible, time=time, seed=seed)
     return tuple(stated(f"Durbin-Watson{by}, lag {lag}", verdict) for lag, verdict in verdicts.items())
 
 

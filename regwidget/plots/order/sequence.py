@@ -5,8 +5,7 @@ from functools import partial
 import numpy as np
 
 from regwidget.arrays import Floats
-from regwidget.hypotheses.runs import runs_verdict
-from regwidget.hypotheses.trend import simple_trend_verdict, trend_verdict
+from regwidget.measures.autocorrelation import runs_test, simple_trend_test, trend_test
 from regwidget.measures.innovations import SEED, are_whitened, innovations, innovations_title
 from regwidget.measures.terms import Terms
 from regwidget.measures.time_order import row_name, time_order, times_of
@@ -41,8 +40,8 @@ def sequence(
 
     def checks(name: str) -> dict[str, Check]:
         return {
-            "Runs": partial(runs_verdict, fit, time=name),
-            "Simple trend": partial(simple_trend_verdict, fit, time=name),
+            "Runs": partial(runs_test, fit, time=name),
+            "Simple trend": partial(simple_trend_test, fit, time=name),
         }
 
     legend = () if look.by else (LegendEntry("loess smooth", "smooth"),)
@@ -81,5 +80,5 @@ def _panel(fit: Fit, look: Look, kind: str, name: str) -> Panel:
         Axis(times.name, dates=times.dates, whole=name == row_name(fit.design)),
         Axis(innovations_title(fit, kind)),
         tuple(marks),
-        statistics=listed({"Trend": partial(trend_verdict, fit, time=name)}, quiet=True),
+        statistics=listed({"Trend": partial(trend_test, fit, time=name)}, quiet=True),
     )

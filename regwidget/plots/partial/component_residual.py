@@ -9,8 +9,7 @@ from numbers import Real
 import numpy as np
 
 from regwidget.errors import NotApplicable, RegwidgetError, listing
-from regwidget.hypotheses.box_tidwell import box_tidwell
-from regwidget.hypotheses.nonlinearity import against_curve
+from regwidget.measures.box_tidwell import box_tidwell_powers
 from regwidget.measures.components import (
     Component,
     additive_terms,
@@ -18,6 +17,7 @@ from regwidget.measures.components import (
     need_estimate,
     quadratic_component,
 )
+from regwidget.measures.curvature import nonlinearity_test
 from regwidget.measures.terms import Terms
 from regwidget.models.design import Design, Term, Variable
 from regwidget.models.fit import Fit
@@ -160,7 +160,7 @@ def _panel(
         statistics.append(Statistic("Gain in log likelihood", refit.log_likelihood - fit.log_likelihood))
     if tests and now.is_number:
         with suppress(NotApplicable):
-            statistics.append(stated("Nonlinearity", against_curve(refit, now.name)[1]))
+            statistics.append(stated("Nonlinearity", nonlinearity_test(refit, now.name)[1]))
     return replace(
         component_panel(fit, look, component, along),
         statistics=tuple(statistics),
@@ -172,6 +172,6 @@ def _panel(
 
 def _box_tidwell(fit: Fit) -> tuple[Statistic, ...]:
     """Each estimated power, with the p value of the score test that it is 1."""
-    table = box_tidwell(fit)
-    rows = zip(table.index, table["power"], table["p_value"], strict=True)
-    return tuple(Statistic(f"Power of {name}", power, p_value=p_value) for name, power, p_value in rows)
+    tests, powers = box_tidwell_powers(fit)
+    rows = zip(tests.items(), powers.tolist(), strict=True)
+    return tuple(Statistic(f"Power of {name}", power, p_value=test.p_value) for (name, test), power in rows)

@@ -8,8 +8,7 @@ from scipy.linalg import solve_triangular
 
 from regwidget.arrays import Floats
 from regwidget.errors import NotApplicable
-from regwidget.hypotheses.anova import type_two
-from regwidget.hypotheses.nested import without_terms
+from regwidget.measures.anova import type_two, without_terms
 from regwidget.measures.components import finite_residuals, need_estimate, relatives
 from regwidget.measures.terms import Terms, named
 from regwidget.models.cases import Cases

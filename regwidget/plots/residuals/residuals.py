@@ -7,7 +7,7 @@ import numpy as np
 
 from regwidget.arrays import Floats
 from regwidget.errors import NotApplicable, one_of
-from regwidget.hypotheses.curvature import bend
+from regwidget.measures.curvature import curvature_test
 from regwidget.measures.terms import Terms, named
 from regwidget.models.cases import Cases
 from regwidget.models.fit import Fit
@@ -86,7 +86,9 @@ def _panel(fit: Fit, look: Look, name: str, kind: str, curve: str) -> Panel:
         elif curve == "quadratic":
             marks += _quadratics(fit, look, variable.values, y)
         with suppress(NotApplicable):
-            statistics.append(stated("Tukey" if name == fit.fitted_name else "Curvature", bend(fit, name)))
+            statistics.append(
+                stated("Tukey" if name == fit.fitted_name else "Curvature", curvature_test(fit, name))
+            )
     return Panel(
         axis_of(variable), Axis(fit.residual_kinds[kind]), tuple(marks), statistics=tuple(statistics)
     )

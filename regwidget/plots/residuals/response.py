@@ -7,9 +7,8 @@ import numpy as np
 
 from regwidget.arrays import Floats
 from regwidget.errors import NotApplicable
-from regwidget.hypotheses.curvature import fixed_predictor
-from regwidget.hypotheses.lack_of_fit import against_replicates
-from regwidget.hypotheses.reset import powers_of_fitted
+from regwidget.measures.curvature import fixed_predictor, reset_test
+from regwidget.measures.lack_of_fit import lack_of_fit_test
 from regwidget.measures.terms import Terms, named
 from regwidget.models.cases import Cases
 from regwidget.models.design import Variable
@@ -40,7 +39,7 @@ def response(fit: Fit, look: Look, terms: Terms = None) -> Scene:
     if terms is None and not fit.design.terms and fit.design.offset is None and fit.design.groups is None:
         raise NotApplicable("The model has no predictors. Name a column to plot against, with terms=.")
     names = named(terms, [sole_predictor(fit) or fit.fitted_name])
-    tests = {"Specification": lambda: (stated("RESET", powers_of_fitted(fit)),)}
+    tests = {"Specification": lambda: (stated("RESET", reset_test(fit)),)}
     exact = fit.traits.least_squares and fit.traits.independent
     return Scene(
         {name: partial(response_panel, fit, look, name) for name in names},
@@ -95,9 +94,9 @@ def _model(fit: Fit, look: Look, name: str, variable: Variable) -> tuple[tuple[M
 def _lack_of_fit(fit: Fit) -> tuple[Statistic, ...]:
     found = []
     with suppress(NotApplicable):
-        found.append(stated("Against pure error", against_replicates(fit, near=False)))
+        found.append(stated("Against pure error", lack_of_fit_test(fit, near=False)))
     try:
-        found.append(stated("Against near replicates", against_replicates(fit, near=True)))
+        found.append(stated("Against near replicates", lack_of_fit_test(fit, near=True)))
     except NotApplicable:
         if not found:
             raise

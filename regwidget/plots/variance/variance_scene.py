@@ -5,10 +5,14 @@ from functools import partial
 
 from regwidget.arrays import Floats
 from regwidget.errors import RegwidgetError
-from regwidget.hypotheses.breusch_pagan import breusch_pagan_verdict, squared_residuals_verdict
-from regwidget.hypotheses.levene import levene_verdict, variance_ratio_verdict
-from regwidget.hypotheses.white import white_verdict
 from regwidget.measures.innovations import are_whitened, innovations
+from regwidget.measures.spread import (
+    breusch_pagan_test,
+    levene_test,
+    squared_residuals_test,
+    variance_ratio_test,
+    white_test,
+)
 from regwidget.measures.terms import Terms, optional
 from regwidget.models.cases import Cases
 from regwidget.models.fit import Fit
@@ -41,13 +45,13 @@ def variance_scene(
         raise RegwidgetError(f"split is the name of a column, not a {type(split).__name__}.")
     # The fitted values would add nothing to all the predictors, and would blur a test of some of them.
     tested = tuple(name for name in names if name != fit.fitted_name) or names
-    score = partial(breusch_pagan_verdict, fit, tested)
+    score = partial(breusch_pagan_test, fit, tested)
     subject = " + ".join(tested) if len(tested) <= 3 else f"all {len(tested)} variables"
     groups: dict[str, dict[str, Check]] = {
         f"Variance as a function of {subject}": {
             "Breusch-Pagan": score,
             "Koenker": partial(score, studentize=True),
-            "Squared residuals": partial(squared_residuals_verdict, fit, tested),
+            "Squared residuals": partial(squared_residuals_test, fit, tested),
         }
     }
     if held:
@@ -56,10 +60,10 @@ def variance_scene(
             "Nested Koenker": partial(score, given=held, studentize=True),
         }
     groups[f"Spread in the groups or halves of {split}"] = {
-        "Levene": partial(levene_verdict, fit, split),
-        "Variance ratio": partial(variance_ratio_verdict, fit, split),
+        "Levene": partial(levene_test, fit, split),
+        "Variance ratio": partial(variance_ratio_test, fit, split),
     }
-    groups["Any pattern in the predictors"] = {"White": partial(white_verdict, fit)}
+    groups["Any pattern in the predictors"] = {"White": partial(white_test, fit)}
     columns = tuple(dict.fromkeys([*offered.choices, *held, split]))
     choices = (
         Choices("given", "Test given", columns, held),
@@ -81,10 +85,10 @@ def size_panel(
         )
 
     points = scatter(fit, look, place, extreme=y, excluded=not are_whitened(fit))
-    checks: dict[str, Check] = {"Breusch-Pagan": partial(breusch_pagan_verdict, fit, name)}
+    checks: dict[str, Check] = {"Breusch-Pagan": partial(breusch_pagan_test, fit, name)}
     if variable.levels is None:
         marks = (*points, *smooths(fit, look, variable.values, y, robust=robust))
     else:
         marks = (*boxes(variable, y), *points)
-        checks["Levene"] = partial(levene_verdict, fit, name)
+        checks["Levene"] = partial(levene_test, fit, name)
     return Panel(axis_of(variable), Axis(title), marks, statistics=listed(checks, quiet=True))

@@ -3,27 +3,20 @@
 import numpy as np
 import pandas as pd
 
-from regwidget.arrays import Floats, Ints
+from regwidget.arrays import Floats, Ints, Mask
 from regwidget.errors import NotApplicable, RegwidgetError
-from regwidget.hypotheses.registry import hypothesis
 from regwidget.measures.terms import need_errors
 from regwidget.models.fit import Fit
 from regwidget.numerics.verdict import two_sided
 
 
-@hypothesis
-def outliers(fit: Fit, *, cutoff: float = 0.05) -> pd.DataFrame:
-    """The cases whose studentized residual has a Bonferroni p under `cutoff`, worst first; or the worst.
-
-    The Bonferroni p is n times the two-sided p of t on n - p - 1 degrees of freedom, and at most 1. A
-    generalized linear model uses the normal distribution.
-    """
+def outlier_test(fit: Fit, cutoff: float = 0.05) -> pd.DataFrame:
     check_cutoff(cutoff)
     need_errors(fit, 1)
     studentized, adjusted = fit.statistics["studentized"], fit.statistics["bonferroni_p"]
     if np.isnan(studentized).all():
         raise NotApplicable("No case has a studentized residual, so none can be tested.")
-    worst = worst_first(np.abs(studentized), np.flatnonzero(adjusted < cutoff))
+    worst = worst_first(np.abs(studentized), adjusted < cutoff)
     columns = {
         "statistic": studentized[worst],
         "df": np.nan if np.isinf(fit.outlier_df) else float(fit.outlier_df),
@@ -33,11 +26,12 @@ def outliers(fit: Fit, *, cutoff: float = 0.05) -> pd.DataFrame:
     return pd.DataFrame(columns, index=fit.design.table.labels[fit.cases[worst]])
 
 
-def worst_first(scores: Floats, flagged: Ints) -> Ints:
-    """The flagged positions by falling score; if there are none, that of the highest score."""
-    if not len(flagged):
+def worst_first(scores: Floats, flagged: Mask, *, or_the_worst: bool = True) -> Ints:
+    """The flagged positions by falling score; if there are none, that of the highest score, or none."""
+    positions = np.flatnonzero(flagged)
+    if or_the_worst and not len(positions):
         return np.array([np.nanargmax(scores)])
-    return flagged[np.argsort(-scores[flagged], kind="stable")]
+    return positions[np.argsort(-scores[positions], kind="stable")]
 
 
 def check_cutoff(cutoff: object) -> None:

@@ -3,11 +3,9 @@
 from collections.abc import Sequence
 
 import numpy as np
-import pandas as pd
 
 from regwidget.arrays import Floats, Mask
 from regwidget.errors import NotApplicable, RegwidgetError, listing
-from regwidget.hypotheses.registry import hypothesis, tabulate
 from regwidget.measures.components import additive_terms, need_estimate
 from regwidget.measures.terms import Terms, named, need_errors
 from regwidget.models.design import Term
@@ -20,14 +18,8 @@ _FARTHEST = 10.0
 _SETTLED = 1e-6
 
 
-@hypothesis
-def box_tidwell(fit: Fit, terms: Terms = None) -> pd.DataFrame:
-    """For each positive numeric term, the score test that it needs no power, and its estimated `power`.
-
-    The statistic is the t of x log x, with those of all the terms added together. The powers are estimated
-    together too. One that passes ±10 or does not settle, as when its term has next to no effect, is NaN,
-    and that term stays linear.
-    """
+def box_tidwell_powers(fit: Fit, terms: Terms = None) -> tuple[dict[str, Verdict], Floats]:
+    """By term, the score test that it needs no power; and the estimated powers."""
     need_errors(fit, 1)
     if terms is None:
         chosen = [term for term in fit.design.terms if not _obstacle(fit, term)]
@@ -49,7 +41,7 @@ def box_tidwell(fit: Fit, terms: Terms = None) -> pd.DataFrame:
         need_estimate(larger, f"x log x of {term.name}", [column])
         statistic = larger.estimates[column] / larger.standard_errors[column]
         verdicts[term.name] = Verdict.t(statistic, larger.reference_df)
-    return tabulate(verdicts, "term").assign(power=search.powers(larger))
+    return verdicts, search.powers(larger)
 
 
 def _obstacle(fit: Fit, term: Term) -> str:

@@ -5,24 +5,13 @@ import pandas as pd
 
 from regwidget.arrays import Floats, Ints
 from regwidget.errors import NotApplicable
-from regwidget.hypotheses.registry import hypothesis, tabulate
 from regwidget.measures.terms import need_errors
 from regwidget.models.fit import Fit
 from regwidget.numerics.least_squares import factorize
 from regwidget.numerics.verdict import Verdict
 
 
-@hypothesis
-def lack_of_fit(fit: Fit, *, near: bool = False) -> pd.DataFrame:
-    """The F test of the model against a mean for each distinct row of the model matrix.
-
-    With `near`, cases that are close in the predictors are clustered, and the test is of adding a mean for
-    each cluster to the model. The clusters do not depend on the response, so that F is exact too.
-    """
-    return tabulate({"lack of fit": against_replicates(fit, near=bool(near))})
-
-
-def against_replicates(fit: Fit, *, near: bool) -> Verdict:
+def lack_of_fit_test(fit: Fit, *, near: bool) -> Verdict:
     if not (fit.traits.least_squares and fit.traits.independent) or fit.design.frequencies is not None:
         raise NotApplicable(
             f"The lack-of-fit test is for least squares with independent errors, and this is {fit.kind}. "

@@ -1,0 +1,221 @@
+"""How the residuals depend on time, and on their neighbours in it (Fox 2016, chapter 16)."""
+
+import math
+from collections.abc import Sequence
+from functools import partial
+
+import numpy as np
+
+from regwidget.arrays import Floats, Ints
+from regwidget.errors import NotApplicable
+from regwidget.measures.caching import remembered
+from regwidget.measures.innovations import (
+    SEED,
+    is_constant,
+    need_innovations,
+    need_whole,
+    simulated,
+    uncorrelated,
+)
+from regwidget.measures.time_order import TimeOrder, need_pairs, time_name, time_order, times_of
+from regwidget.models.fit import Fit
+from regwidget.models.wald import NOTHING_ADDED
+from regwidget.numerics.least_squares import blocks, factorize
+from regwidget.numerics.verdict import Verdict
+
+BOOTSTRAP_UP_TO = 2000
+Pairs = tuple[Ints, Ints]
+
+
+def residual_series(fit: Fit, time: str | None, kind: str = "pearson") -> tuple[Floats, TimeOrder]:
+    """The residuals by case, and the order of those that are known."""
+    values = uncorrelated(fit, kind)
+    return values, time_order(fit, time).where(values)
+
+
+def autocorrelations(line: TimeOrder, values: Floats, max_lag: int) -> tuple[Floats, Floats]:
+    """At each lag k from 1, Σ eᵢ eᵢ₋ₖ / Σ eᵢ² times n / (pairs + k), and the number of pairs.
+
+    The factor is 1 without gaps, and is that of R's `acf` with them. A lag with no pair gives NaN.
+    """
+    # No product reaches across a gap longer than the last lag, so such gaps are shortened.
+    places = np.cumsum(np.minimum(np.diff(line.steps, prepend=line.steps[0]), max_lag + 1))
+    series, present = np.zeros((2, places[-1] + 1))
+    series[places], present[places] = values[line.order], 1.0
+    lags = np.arange(1, max_lag + 1)
+    sums, pairs = (np.array([part[:-lag] @ part[lag:] for lag in lags]) for part in (series, present))
+    found = _correlation(sums, pairs + lags, series @ series / len(places))
+    return np.where(pairs > 0, found, np.nan), pairs
+
+
+def neighbour_correlation(values: Floats, earlier: Ints, later: Ints) -> float:
+    """The first of `autocorrelations`, over these pairs alone."""
+    return float(_correlation(values[earlier] @ values[later], len(earlier) + 1, float(np.mean(values**2))))
+
+
+def _correlation(products: Floats, count: Floats | int, mean_square: float) -> Floats:
+    return np.asarray(np.clip(products / count / mean_square, -1, 1))
+
+
+def durbin_watson_tests(
+    fit: Fit,
+    lags: Sequence[int],
+    *,
+    time: str | None = None,
+    samples: int | None = None,
+    seed: int = SEED,
+    n_jobs: int | None = None,
+) -> dict[int, Verdict]:
+    """By lag (Durbin and Watson 1950)."""
+    need_whole("seed", seed, 0)
+    if samples is not None:
+        need_whole("samples", samples, 39, 1_000_000)
+    (values, line), name = residual_series(fit, time), time_name(fit.design, time)
+    if samples is None and fit.size > BOOTSTRAP_UP_TO:
+        return {lag: _large_sample(fit, name, lag) for lag in lags}
+    pairs = {lag: need_pairs(line, lag) for lag in lags}
+    observed = _statistics(values[:, None], line.order, pairs)
+    refits = not fit.traits.independent
+    draw = partial(_refitted if refits else _resampled, line.order, pairs)
+    samples = samples or (199 if refits else 1999)
+    key = ("durbin_watson", name, tuple(lags))
+    drawn = simulated(fit, key, "Durbin-Watson", draw, samples, seed, n_jobs, refits=refits)
+    # A resample that the model fits exactly has no statistic, and counts in neither tail.
+    tail = np.minimum((drawn <= observed + 1e-12).sum(axis=1), (drawn >= observed - 1e-12).sum(axis=1))
+    p_values = np.minimum(1.0, 2 * (tail + 1) / (np.isfinite(drawn).sum(axis=1) + 1))
+    return {
+        lag: Verdict("d", float(statistic), math.nan, float(p_value))
+        for lag, statistic, p_value in zip(lags, observed[:, 0], p_values, strict=True)
+    }
+
+
+def _statistics(residuals: Floats, order: Ints, pairs: dict[int, Pairs]) -> Floats:
+    """Lag by sample. Dividing by pairs + lag, which is n without gaps, keeps d near 2 with them."""
+    sums = [
+        np.sum((residuals[later] - residuals[earlier]) ** 2, axis=0) / (len(later) + lag)
+        for lag, (earlier, later) in pairs.items()
+    ]
+    return np.asarray(np.array(sums) / np.mean(residuals[order] ** 2, axis=0))
+
+
+def _resampled(
+    order: Ints, pairs: dict[int, Pairs], fit: Fit, random: np.random.Generator, samples: int
+) -> Floats:
+    """The residuals, drawn with replacement, are the errors of new responses."""
+    values, basis = uncorrelated(fit), fit.whiten(fit.basis)
+    errors = (values - values.mean())[random.integers(fit.size, size=(samples, fit.size)).T]
+    residuals = errors - basis @ (basis.T @ errors)
+    residuals[:, np.sum(residuals**2, axis=0) < 1e-20 * (values @ values)] = np.nan
+    return _statistics(residuals, order, pairs)
+
+
+def _refitted(
+    order: Ints, pairs: dict[int, Pairs], fit: Fit, random: np.random.Generator, samples: int
+) -> Floats:
+    """Estimating the errors' correlation draws d towards 2, so each new response is fitted afresh."""
+    refits = (fit.with_response(response) for response in fit.simulate(random, samples).T)
+    return _statistics(np.column_stack([uncorrelated(refit) for refit in refits]), order, pairs)
+
+
+@remembered
+def _large_sample(fit: Fit, time: str, lag: int) -> Verdict:
+    """With e = Mε, e'Ae / e'e has mean tr(MA) / ν and variance 2 (tr (MA)² - ν mean²) / (ν (ν + 2)).
+
+    Gaps make A's diagonal uneven, which adds a term in the errors' kurtosis.
+    """
+    values, line = residual_series(fit, time)
+    order, (earlier, later) = line.order, need_pairs(line, lag)
+    basis, count, df = fit.whiten(fit.basis), len(order), len(order) - fit.rank
+    degrees = np.bincount(np.r_[earlier, later], minlength=fit.size)
+    # `bent` is AQ: each row less its neighbours, where a case with none stands in for its own.
+    inner, outer = np.zeros((fit.rank, fit.rank)), 0.0
+    before, after = np.arange(fit.size), np.arange(fit.size)
+    before[later], after[earlier] = earlier, later
+    for block in blocks(fit.size, fit.rank):
+        bent = 2 * basis[block] - basis[before[block]] - basis[after[block]]
+        inner += basis[block].T @ bent
+        outer += float(np.einsum("ij,ij->", bent, bent))
+    mean = (2 * len(later) - np.trace(inner)) / df
+    square = degrees @ degrees + 2 * len(later) - 2 * outer + np.sum(inner**2)
+    squares = values[order] ** 2
+    kurtosis = np.mean(squares**2) / squares.mean() ** 2 - 3
+    variance = (2 * (square - df * mean**2) + kurtosis * count * degrees[order].var()) / (df * (df + 2))
+    ratio = np.sum((values[later] - values[earlier]) ** 2) / squares.sum()
+    p_value = Verdict.t((ratio - mean) / np.sqrt(variance), math.inf).p_value
+    return Verdict("d", float(ratio * count / (len(later) + lag)), math.nan, p_value)
+
+
+def ljung_box_test(fit: Fit, max_lag: int | None = None, *, time: str | None = None) -> Verdict:
+    """Ljung and Box (1978)."""
+    values, line = residual_series(fit, time)
+    if max_lag is None:
+        max_lag = max(1, min(10, fit.size // 5, line.longest))
+    need_whole("max_lag", max_lag, 1, 1000)
+    need_pairs(line, 1)
+    found, pairs = autocorrelations(line, values, min(max_lag, line.longest))
+    used, count = np.flatnonzero(pairs), len(line.order)
+    variances = pairs[used] / (pairs[used] + used + 1) ** 2 * count / (count + 2)
+    df = len(used) - ("rho" in fit.measures | fit.variance_parameters)
+    if df < 1:
+        raise NotApplicable(
+            "The model has estimated the first autocorrelation, so this test needs more lags."
+        )
+    return Verdict.chi_square(float(np.sum(found[used] ** 2 / variances)), df)
+
+
+def runs_test(fit: Fit, *, time: str | None = None) -> Verdict:
+    """Wald and Wolfowitz (1940), between neighbours alone. Moran's (1948) moments allow for gaps."""
+    if fit.traits.discrete:
+        raise NotApplicable(
+            "With a discrete response, the chance of a positive residual differs from case to case. Use the "
+            "Durbin-Watson test."
+        )
+    values = uncorrelated(fit, "standardized")
+    signs = np.where(np.abs(values) > 1e-10 * np.nanmedian(np.abs(values)), np.sign(values), np.nan)
+    line = time_order(fit, time).where(signs)
+    earlier, later = need_pairs(line, 1)
+    n, pairs, above = len(line.order), len(later), int(np.sum(signs[line.order] > 0))
+    below = n - above
+    if min(above, below) < 2:
+        raise NotApplicable("The runs test needs at least two residuals of each sign.")
+    change = 2 * above * below / (n * (n - 1))
+    two_apart = 2 * change * (above - 1) * (below - 1) / ((n - 2) * (n - 3))
+    touching = int(np.sum(later[:-1] == earlier[1:]))
+    variance = (
+        (pairs + touching) * change + (pairs * (pairs - 1) - 2 * touching) * two_apart - (pairs * change) ** 2
+    )
+    changes = int(np.sum(signs[earlier] != signs[later]))
+    return Verdict.t((changes - pairs * change) / math.sqrt(variance), math.inf)
+
+
+def trend_test(fit: Fit, *, time: str | None = None) -> Verdict:
+    need_innovations(fit)
+    name = time_name(fit.design, time)
+    times = times_of(fit, name).values
+    if not np.isfinite(times).all():
+        raise NotApplicable(f"{name} is missing for some of the model's cases. Leave those out first.")
+    if is_constant(times):
+        raise NotApplicable(f"{name} is the same for all cases, so there can be no trend in it.")
+    try:
+        # About its mean, time adds a drift and no level, also to a model without an intercept.
+        if fit.design.intercept is None and fit.design.find_term(name) is not None:
+            raise NotApplicable(NOTHING_ADDED)
+        return fit.remember(("trend", name), lambda: fit.test_added(times - times.mean()))
+    except NotApplicable as refusal:
+        if str(refusal) != NOTHING_ADDED:
+            raise
+        raise NotApplicable(
+            f"The model already holds a straight-line trend in {name}. Use the curvature test to look for "
+            "a bend."
+        ) from None
+
+
+def simple_trend_test(fit: Fit, *, time: str | None = None) -> Verdict:
+    name = time_name(fit.design, time)
+    values, times = uncorrelated(fit), times_of(fit, name).values
+    known = np.flatnonzero(np.isfinite(values) & np.isfinite(times))
+    if len(known) < 3 or is_constant(times[known]):
+        raise NotApplicable(f"A trend needs at least 3 cases that differ in {name}.")
+    line = factorize(np.column_stack([np.ones(fit.size), times]), values, intercept=0, rows=known)
+    ratio = line.explained / line.rss * (len(known) - 2) if line.rss else np.inf
+    return Verdict.t(np.sign(line.coefficients[1]) * np.sqrt(ratio), len(known) - 2)

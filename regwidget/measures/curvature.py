@@ -1,0 +1,104 @@
+"""Tests for a bend in the mean (Weisberg, Applied Linear Regression, chapter 9; Tukey 1949; Ramsey 1969)."""
+
+import numpy as np
+
+from regwidget.arrays import Floats
+from regwidget.errors import NotApplicable
+from regwidget.measures.caching import remembered
+from regwidget.measures.terms import need_errors
+from regwidget.models.fit import Fit
+from regwidget.models.formula.bases import ns
+from regwidget.numerics.least_squares import factorize
+from regwidget.numerics.verdict import Verdict
+
+_FEW_VALUES = 10
+
+
+@remembered
+def curvature_test(fit: Fit, name: str) -> Verdict:
+    """Of adding the square of one variable, or Tukey's for the fitted values."""
+    need_errors(fit, 1)
+    if name != fit.fitted_name:
+        fit, values = with_predictor(fit, name)
+        return fit.test_added(scaled(fit, values) ** 2)
+    if not fit.traits.normal_errors:
+        raise NotApplicable("Tukey's test is for models with normal errors. Use reset.")
+    values = scaled(fit, fixed_predictor(fit), in_model=fit.design.offset is None)
+    return Verdict.t(fit.test_added(values**2).statistic, np.inf)
+
+
+def reset_test(fit: Fit) -> Verdict:
+    need_errors(fit, 1)
+    values = scaled(fit, fixed_predictor(fit), in_model=fit.design.offset is None)
+    square = values * values
+    return fit.test_added(np.column_stack([square, square * values]))
+
+
+@remembered
+def nonlinearity_test(fit: Fit, name: str, df: int = 4) -> tuple[str, Verdict]:
+    """What the line is tested against, and the outcome."""
+    need_errors(fit, 1)
+    linear, x = with_predictor(fit, name)
+    levels = np.unique(x)
+    if len(levels) < 3:
+        raise NotApplicable(f"{name} has fewer than three values, and so cannot show a curve.")
+    if len(levels) <= max(min(_FEW_VALUES, fit.n / 2), df + 1):
+        against, columns = "levels", (x[:, None] == levels[2:]).astype(float)
+    else:
+        against, columns = "spline", _bends(x, levels, df)
+    if fit.design.intercept is None:
+        columns = np.column_stack([columns, np.ones(len(x))])
+    return against, linear.test_added(columns)
+
+
+def _bends(x: Floats, levels: Floats, df: int) -> Floats:
+    """Columns that span the natural splines, together with a constant and x."""
+    x, levels = x - levels[0], levels - levels[0]
+    shares = np.arange(1, df) / df
+    knots = np.quantile(x, shares)
+    if not (np.diff(np.r_[0, knots, levels[-1]]) > 0).all():
+        knots = np.quantile(levels, shares)
+    state: dict[str, object] = {}
+    basis = ns(state, x, knots=knots)
+    # A line is itself such a spline. The column that it needs most is the one that x can stand in for.
+    points = np.r_[knots, levels[-1]]
+    line = factorize(ns(state, points), points).coefficients
+    return np.delete(basis, np.nanargmax(np.abs(line)), axis=1)
+
+
+def with_predictor(fit: Fit, name: str) -> tuple[Fit, Floats]:
+    """A numeric variable's values, and the fit that is linear in it: this one, or this one with it added."""
+    design, variable = fit.design, fit.variable(name)
+    term = design.find_term(name)
+    if variable.levels is not None:
+        raise NotApplicable(f"{name} is a factor, and so cannot be curved.")
+    if term is not None and len(term.columns) > 1:
+        raise NotApplicable(f"{name} has several columns, and can already bend.")
+    if term is not None or name in design.names:
+        return fit, variable.values
+    if name in (design.response_name, fit.fitted_name) or (
+        name in fit.statistic_names and name not in design.table.columns
+    ):
+        raise NotApplicable(f"{name} is no predictor: it comes from the response or the fit.")
+    if np.isnan(variable.values).any():
+        raise NotApplicable(f"{name} is missing for some of the model's cases.")
+    need_errors(fit, 2)
+    return fit.with_columns({name: variable.values}), variable.values
+
+
+def fixed_predictor(fit: Fit) -> Floats:
+    """The linear predictor without random effects, whose predictions would carry the errors into a test."""
+    return fit.take(fit.fixed_part(fit.design.matrix)) + fit.offset
+
+
+def scaled(fit: Fit, values: Floats, *, in_model: bool = True) -> Floats:
+    """Ready to be raised to powers. Centring keeps the digits, and changes no test where the model holds a
+    constant and the values.
+    """
+    spread = np.ptp(values)
+    if np.isnan(spread):
+        raise NotApplicable(" ".join(["Some cases have no finite fitted value.", *fit.alerts[:1]]))
+    if spread <= 1e-14 * np.abs(values).max():
+        raise NotApplicable("The values to be tested are all the same, and so cannot show a curve.")
+    centred = in_model and fit.design.intercept is not None
+    return np.asarray((values - values.mean() if centred else values) / spread)
