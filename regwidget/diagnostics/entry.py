@@ -8,11 +8,11 @@ from typing import Any
 from regwidget.diagnostics.facade import Diagnostics
 from regwidget.diagnostics.telling import warn_of
 from regwidget.errors import RegwidgetError, listing
+from regwidget.measures.terms import check_level
 from regwidget.models.history import History
 from regwidget.models.kinds import fit_result, fit_specification
 from regwidget.models.origin import Origin, lasting
 from regwidget.models.reading import specify
-from regwidget.plots.look import check_level
 
 
 def diagnose(

@@ -22,6 +22,7 @@ from regwidget.findings.checks.linearity import curvable, examine
 from regwidget.findings.checks.outliers import outliers
 from regwidget.findings.finding import Finding, Symptom
 from regwidget.findings.working import Working
+from regwidget.measures.caching import remembered
 from regwidget.models.design import Term
 from regwidget.models.fit import Fit
 from regwidget.numerics.batches import Batch
@@ -36,12 +37,9 @@ _SEVERITIES = ("problem", "note", "ok")
 _FAILURES = (RegwidgetError, np.linalg.LinAlgError, ArithmeticError, ValueError)
 
 
+@remembered
 def find(fit: Fit) -> tuple[Finding, ...]:
     """Problems, then notes, then what is in order; within each, what should be seen to first comes first."""
-    return fit.remember("findings", lambda: _find(fit))
-
-
-def _find(fit: Fit) -> tuple[Finding, ...]:
     checklist = fit.remember("checklist", lambda: _Checklist(fit))
     with np.errstate(all="ignore"), one_thread():
         checklist.batch.outcomes(n_jobs=1)

@@ -51,4 +51,4 @@ def response_power(working: Working) -> ResponsePower | None:
     suggestion = Suggestion(
         f"Use {written}", "transform_response", (int(power) if power % 1 == 0 else power,), keywords
     )
-    return ResponsePower(written, suggestion, after, found._verdicts[1].statistic)
+    return ResponsePower(written, suggestion, after, found._tests[1].statistic)

@@ -10,6 +10,7 @@ from regwidget.measures.components import additive_terms, need_estimate
 from regwidget.measures.terms import Terms, named, need_errors
 from regwidget.models.design import Term
 from regwidget.models.fit import Fit
+from regwidget.numerics.powers import derivative_from_logs, from_logs, has_three_values, log_ratios
 from regwidget.numerics.verdict import Verdict
 
 _PATIENCE = 25
@@ -56,7 +57,7 @@ def _obstacle(fit: Fit, term: Term) -> str:
     x = fit.column(term.columns[0])
     if x.min() <= 0:
         return "is not always positive"
-    return "" if ((x > x.min()) & (x < x.max())).any() else "has fewer than three values"
+    return "" if has_three_values(x) else "has fewer than three values"
 
 
 class _Search:
@@ -64,22 +65,15 @@ class _Search:
 
     def __init__(self, fit: Fit, terms: Sequence[Term]) -> None:
         self._fit, self._dropped = fit, [term.columns[0] for term in terms]
-        x = np.column_stack([fit.column(column) for column in self._dropped])
-        middle = np.median(x, axis=0)
-        near = np.abs(x - middle) < middle / 2
-        self._logs = np.where(near, np.log1p(np.where(near, (x - middle) / middle, 0)), np.log(x / middle))
+        self._logs = [log_ratios(x, float(np.median(x))) for x in map(fit.column, self._dropped)]
 
     def _columns(self, powers: Floats) -> tuple[Floats, Floats]:
         """(x^λ - 1) / λ, which passes through the log, and its derivative in λ; x^λ with no intercept."""
-        logs = self._logs
-        z = powers * logs
         if self._fit.design.intercept is None:
-            return np.exp(z), np.exp(z) * logs
-        small = np.abs(z) < 1e-3
-        safe = np.where(small, 1.0, z)
-        ratio = np.where(small, 1 + z * (1 / 2 + z * (1 / 6 + z / 24)), np.expm1(safe) / safe)
-        slope = np.where(small, 1 / 2 + z * (1 / 3 + z * (1 / 8 + z / 30)), (np.exp(safe) - ratio) / safe)
-        return logs * ratio, logs**2 * slope
+            logs = np.column_stack(self._logs)
+            return np.exp(powers * logs), np.exp(powers * logs) * logs
+        values, slopes = (list(map(of, self._logs, powers)) for of in (from_logs, derivative_from_logs))
+        return np.column_stack(values), np.column_stack(slopes)
 
     def linearized(self, powers: Floats, free: Mask) -> Fit:
         """The model at these powers, with the derivatives for the `free` ones added."""

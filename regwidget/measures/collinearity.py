@@ -9,6 +9,7 @@ from scipy.linalg import solve_triangular
 
 from regwidget.arrays import Floats
 from regwidget.errors import NotApplicable, RegwidgetWarning
+from regwidget.measures.caching import remembered
 from regwidget.measures.terms import need_finite
 from regwidget.models.design import Term
 from regwidget.models.fit import Fit
@@ -49,15 +50,12 @@ def collinearity(fit: Fit) -> pd.DataFrame:
     return pd.DataFrame(rows, pd.Index(list(found), name="term"), ["gvif", "df", "adjusted"])
 
 
+@remembered
 def inflations(fit: Fit) -> dict[str, Inflation]:
+    """With V the slopes' covariance and C its inverse, GVIF = det V₁₁ det C₁₁; from their roots."""
     if not fit.design.terms:
         raise NotApplicable("The model has no predictor, so nothing can be collinear.")
     need_finite(fit, "Variance inflation")
-    return fit.remember("inflations", lambda: _inflations(fit))
-
-
-def _inflations(fit: Fit) -> dict[str, Inflation]:
-    """With V the slopes' covariance and C its inverse, GVIF = det V₁₁ det C₁₁; from their roots."""
     solved = fit.least_squares
     slopes = [int(column) for column in solved.order if column != fit.design.intercept]
     place = {column: position for position, column in enumerate(slopes)}

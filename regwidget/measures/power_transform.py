@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import partial
 from operator import call
@@ -11,13 +11,7 @@ import pandas as pd
 from scipy import special
 
 from regwidget.errors import one_of
-from regwidget.measures.response_powers import (
-    SEARCH,
-    has_constant,
-    need_profile,
-    power_profile,
-    raw_name,
-)
+from regwidget.measures.response_powers import SEARCH, has_constant, need_profile, power_profile, raw_name
 from regwidget.models.fit import Fit
 from regwidget.numerics.batches import Batch
 from regwidget.numerics.powers import FAMILIES, LEAST_GAMMA, rounded_power
@@ -48,7 +42,7 @@ class PowerTransform:
     gamma: float | None
     """Of Box-Cox with negatives."""
     level: float
-    _verdicts: tuple[Verdict, Verdict]
+    _tests: tuple[Verdict, Verdict]
     """The likelihood ratio tests of powers 0 and 1."""
     notes: tuple[str, ...]
     """Sentences on what limits these numbers, such as an interval cut off by the edge of the search."""
@@ -56,8 +50,7 @@ class PowerTransform:
     @property
     def tests(self) -> pd.DataFrame:
         """By power, 0 (the logarithm) and 1 (no transformation): `statistic`, `df`, `p_value`."""
-        rows = [(verdict.statistic, verdict.df, verdict.p_value) for verdict in self._verdicts]
-        return pd.DataFrame(rows, pd.Index([0, 1], name="power"), ["statistic", "df", "p_value"])
+        return power_tests(self._tests)
 
     def __repr__(self) -> str:
         rows = {
@@ -66,10 +59,16 @@ class PowerTransform:
             "rounded": power_text(self.rounded),
             **({} if self.gamma is None else {"gamma": format_number(self.gamma)}),
         }
-        for name, verdict in zip(("test of 0 (log)", "test of 1 (none)"), self._verdicts, strict=True):
+        for name, verdict in zip(("test of 0 (log)", "test of 1 (none)"), self._tests, strict=True):
             rows[name] = f"χ² = {format_number(verdict.statistic)}, {format_p_value(verdict.p_value)}"
         lines = (f"  {name:<18}{text}" for name, text in rows.items())
         return "\n".join([f"Power of {self.response}, by {FAMILIES[self.family]}", *lines, *self.notes])
+
+
+def power_tests(tests: Iterable[Verdict]) -> pd.DataFrame:
+    """The table of the tests of powers 0 and 1."""
+    rows = [(test.statistic, test.df, test.p_value) for test in tests]
+    return pd.DataFrame(rows, pd.Index([0, 1], name="power"), ["statistic", "df", "p_value"])
 
 
 def power_text(power: float) -> str:
@@ -119,7 +118,7 @@ def power_transform(fit: Fit, family: str = "box-cox", *, level: float = 0.95) -
         rounded=rounded_power(peak.at, lower, upper),
         gamma=profile.gamma,
         level=level,
-        _verdicts=(log, none),
+        _tests=(log, none),
         notes=tuple(notes),
     )
 

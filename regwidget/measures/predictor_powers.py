@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import warnings
 from collections.abc import Sequence
-from numbers import Real
 from typing import Any, ClassVar
 
 import numpy as np
@@ -12,10 +11,11 @@ import pandas as pd
 
 from regwidget.arrays import Floats
 from regwidget.errors import RegwidgetError, RegwidgetWarning, counted, listing, one_of
+from regwidget.measures.power_transform import power_tests
 from regwidget.measures.response_powers import SEARCH
-from regwidget.measures.terms import named
+from regwidget.measures.terms import check_level, named
 from regwidget.models.table import Table
-from regwidget.numerics.powers import FAMILIES, Normalized, rounded_power
+from regwidget.numerics.powers import FAMILIES, Normalized, has_three_values, rounded_power
 from regwidget.numerics.verdict import Verdict, critical_value
 
 
@@ -38,8 +38,7 @@ def transform_predictors(
     >>> rw.transform_predictors(prestige, ["income", "education"])
     """
     one_of("family", family, FAMILIES)
-    if not isinstance(level, Real) or not 0 < level < 1:
-        raise RegwidgetError(f"level is a probability between 0 and 1, such as 0.95, not {level!r}.")
+    check_level(level)
     try:
         names = named(() if columns is None else columns, ())
     except RegwidgetError:
@@ -61,9 +60,7 @@ def transform_predictors(
         {"power": powers, "rounded": rounded, "std_error": errors, "lower": lower, "upper": upper},
         pd.Index(names, name="column"),
     )
-    verdicts = (Verdict.chi_square(max(ratio, 0.0), len(names)) for ratio in ratios)
-    rows = [(verdict.statistic, verdict.df, verdict.p_value) for verdict in verdicts]
-    table.tests = pd.DataFrame(rows, pd.Index([0, 1], name="power"), ["statistic", "df", "p_value"])
+    table.tests = power_tests(Verdict.chi_square(max(ratio, 0.0), len(names)) for ratio in ratios)
     return table
 
 
@@ -82,7 +79,7 @@ def _complete(table: Table, names: tuple[str, ...], family: str) -> list[Floats]
         )
     columns = [each.values[rows] for each in variables]
     for name, x in zip(names, columns, strict=True):
-        if not ((x > x.min()) & (x < x.max())).any():
+        if not has_three_values(x):
             raise RegwidgetError(
                 f"{name} has under three distinct values, so no power changes it. Leave it out."
             )

@@ -14,10 +14,11 @@ from regwidget.errors import NotApplicable, counted, listing
 from regwidget.measures.terms import need_errors
 from regwidget.models.cases import Cases
 from regwidget.models.fit import Fit
-from regwidget.numerics.powers import LEAST_GAMMA, Normalized
+from regwidget.numerics.powers import LEAST_GAMMA, Normalized, has_three_values
 from regwidget.numerics.profile import Maximum, maximize
 
 SEARCH = (-5.0, 5.0)
+STARTS = (1.0, 0.0, -1.0, 2.0, -2.0)
 _STEP = 0.02  # in log γ
 _POWER_STEP = 1e-3
 
@@ -63,7 +64,7 @@ def need_profile(fit: Fit) -> None:
 
 def need_values(fit: Fit, family: str) -> None:
     y, name = raw_response(fit), raw_name(fit)
-    if not ((y > y.min()) & (y < y.max())).any():
+    if not has_three_values(y):
         raise NotApplicable(f"{name} has fewer than three distinct values, so no power can change its shape.")
     if family == "box-cox" and len(cases := fit.cases[y <= 0]):
         names = listing(fit.design.table.texts(cases[:5]), total=len(cases))
@@ -148,7 +149,7 @@ class PowerProfile:
             start, error = self._foreseen(log_gamma)
             step = 0.05 * error if step > 0.15 * error else step
         else:
-            start = max((1.0, 0.0, -1.0, 2.0, -2.0), key=lambda power: curve(power) + 1e-6 * (power == 1))
+            start = max(STARTS, key=lambda power: curve(power) + 1e-6 * (power == 1))
             if curve(start) == -math.inf:
                 raise NotApplicable(f"This {self._fit.kind} model has no likelihood to choose a power by.")
         self._peaks[log_gamma] = maximize(curve, start, SEARCH, step=step, gain=gain)

@@ -16,7 +16,7 @@ from regwidget.arrays import Floats, Ints
 from regwidget.errors import NotApplicable, RegwidgetError, counted, listing, near_matches, one_of
 from regwidget.measures.overturning import Deletion, Objective, SubsetSearch, walk
 from regwidget.measures.tables import inference
-from regwidget.measures.terms import need_errors
+from regwidget.measures.terms import check_level, need_errors
 from regwidget.models.fit import NONE, Fit
 from regwidget.models.sandwich import Clustered, Heteroscedastic, Serial
 from regwidget.numerics.batches import Batch
@@ -50,8 +50,7 @@ def sensitivity(fit: Fit, coefficient: str, change: str = "sign", *, level: floa
     one_of("change", change, CHANGES)
     need_searchable(fit)
     column = column_of(fit, coefficient)
-    if not 0 < level < 1:
-        raise RegwidgetError(f"level is between 0 and 1, such as 0.95, not {level!r}.")
+    check_level(level)
     if np.isnan(fit.estimates[column]):
         raise NotApplicable(f"{coefficient} is not estimable, so it has no {change} to change.")
     need_errors(fit, 1)

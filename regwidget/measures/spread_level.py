@@ -7,6 +7,7 @@ import numpy as np
 
 from regwidget.arrays import Floats, Mask
 from regwidget.errors import NotApplicable
+from regwidget.measures.caching import remembered
 from regwidget.measures.innovations import innovations, is_constant
 from regwidget.measures.terms import need_normal_errors
 from regwidget.models.fit import Fit
@@ -40,13 +41,8 @@ class SpreadLevel:
         return min(_LADDER, key=lambda power: abs(power - self.power))
 
 
-def spread_level_line(fit: Fit, name: str | None = None, kind: str = "studentized") -> SpreadLevel:
-    """Against the fitted values, unless another variable is named."""
-    level = name or fit.fitted_name
-    return fit.remember(("spread_level", level, kind), lambda: _line(fit, level, kind))
-
-
-def _line(fit: Fit, name: str, kind: str) -> SpreadLevel:
+@remembered
+def spread_level_line(fit: Fit, name: str, kind: str) -> SpreadLevel:
     need_normal_errors(fit, "The spread-level plot")
     variable, spreads = fit.variable(name), np.abs(innovations(fit, kind))
     if variable.levels is not None or variable.dates:

@@ -1,6 +1,7 @@
-"""The `terms` argument, and what plots and tests need of a fit before they start."""
+"""Arguments such as `terms`, and what plots and tests need of a fit before they start."""
 
 from collections.abc import Iterable, Sequence, Sized
+from numbers import Real
 
 from regwidget.errors import NotApplicable, RegwidgetError
 from regwidget.models.fit import Fit
@@ -43,3 +44,13 @@ def need_errors(fit: Fit, spare: int = 0) -> None:
 def need_normal_errors(fit: Fit, what: str) -> None:
     if not fit.traits.normal_errors:
         raise NotApplicable(f"{what} is for models with normal errors, and this one is {fit.kind}.")
+
+
+def check_level(level: object) -> None:
+    if not isinstance(level, Real) or not 0 < float(level) < 1:
+        raise RegwidgetError(f"level is a probability between 0 and 1, such as 0.95, not {level!r}.")
+
+
+def check_column(argument: str, name: object) -> None:
+    if not isinstance(name, str | None):
+        raise RegwidgetError(f"{argument} is the name of a column, not a {type(name).__name__}.")

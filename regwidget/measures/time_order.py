@@ -7,7 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from regwidget.arrays import Floats, Ints
-from regwidget.errors import NotApplicable, RegwidgetError
+from regwidget.errors import NotApplicable
+from regwidget.measures.terms import check_column
 from regwidget.models.cases import Cases
 from regwidget.models.design import Design, Variable
 from regwidget.models.fit import Fit
@@ -46,9 +47,8 @@ def row_name(design: Design) -> str:
 
 def time_name(design: Design, time: str | None = None) -> str:
     """`time`, or else the model's own time, or else the row."""
+    check_column("time", time)
     if time is not None:
-        if not isinstance(time, str):
-            raise RegwidgetError(f"time is the name of a column, not a {type(time).__name__}.")
         return time
     if design.time is None:
         return row_name(design)

@@ -33,6 +33,20 @@ def from_logs(logs: Floats, power: float) -> Floats:
     return values
 
 
+def derivative_from_logs(logs: Floats, power: float) -> Floats:
+    """Of `from_logs` with respect to k; by a series near k = 0, where the closed form cancels."""
+    t = logs * power
+    small = np.abs(t) < 1e-3
+    series = 1 / 2 + t * (1 / 3 + t * (1 / 8 + t / 30))
+    t[small] = 1.0
+    return np.asarray(logs**2 * np.where(small, series, (t * np.exp(t) - np.expm1(t)) / t**2))
+
+
+def has_three_values(values: Floats) -> bool:
+    """With only two, every power is a straight line through them."""
+    return bool(((values > values.min()) & (values < values.max())).any())
+
+
 def log_ratios(values: Floats, reference: float, start: float = 0.0) -> Floats:
     """log((start + values) / (start + reference)), accurate both near the reference and far from it."""
     change = (values - reference) / (start + reference)
@@ -100,9 +114,6 @@ class Normalized:
         """With respect to the power: the constructed variable of Atkinson (1985)."""
         if self._negative is not None or not self._shift:
             return (self(power + 1e-5) - self(power - 1e-5)) / 2e-5
-        t = self._logs * (2 - power if self._mirrored else power)
-        small = np.abs(t) < 1e-3
-        series = 1 / 2 + t * (1 / 3 + t * (1 / 8 + t / 30))
-        t[small] = 1.0
-        shape = np.where(small, series, (t * np.exp(t) - np.expm1(t)) / t**2)
-        return np.asarray(self._unit * self._logs**2 * shape)
+        return np.asarray(
+            self._unit * derivative_from_logs(self._logs, 2 - power if self._mirrored else power)
+        )

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from numbers import Integral, Real
 
 from regwidget.errors import RegwidgetError, one_of
+from regwidget.measures.terms import check_column, check_level
 from regwidget.models.design import Variable
 from regwidget.models.fit import Fit
 from regwidget.models.variables import variable_of
@@ -30,8 +31,7 @@ class Look:
             raise RegwidgetError(f"span is a share of the cases, above 0 and at most 1, not {self.span!r}.")
         if not isinstance(self.label, Integral) or self.label < 0:
             raise RegwidgetError(f"label is the number of cases to name, such as 0 or 3, not {self.label!r}.")
-        if self.by is not None and not isinstance(self.by, str):
-            raise RegwidgetError(f"by is the name of a column, not a {type(self.by).__name__}.")
+        check_column("by", self.by)
         one_of("label_by", self.label_by, LABEL_RULES)
         check_level(self.level)
 
@@ -56,8 +56,3 @@ class Look:
             Choice("label_by", "Label extremes in", tuple(LABEL_RULES.items()), self.label_by),
         ]
         return {option.name: option for option in options}
-
-
-def check_level(level: object) -> None:
-    if not isinstance(level, Real) or not 0 < float(level) < 1:
-        raise RegwidgetError(f"level is a probability between 0 and 1, such as 0.95, not {level!r}.")

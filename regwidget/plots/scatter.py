@@ -9,9 +9,8 @@ from regwidget.models.cases import Cases
 from regwidget.models.design import Variable
 from regwidget.models.fit import Fit
 from regwidget.numerics.loess import loess
-from regwidget.numerics.verdict import Verdict
 from regwidget.plots.look import Look
-from regwidget.scene import Axis, Line, Mark, Points, Rectangles, Segments, Statistic, Text
+from regwidget.scene import Axis, Line, Mark, Points, Rectangles, Segments, Text
 from regwidget.scene.roles import Role
 
 _GAPLESS = 20_000
@@ -44,10 +43,26 @@ def scatter(
         left_out = fit.left_out
         marks.append(Points("excluded", *place(left_out), left_out.cases))
     named = most_extreme(x, y, extreme if look.label_by == "auto" else look.label_by, look.label)
-    if len(named):
-        cases = fit.cases[named]
-        marks.append(Text("label", x[named], y[named], tuple(fit.design.table.texts(cases)), cases))
-    return tuple(marks)
+    return (*marks, labels_at(fit, x, y, named)) if len(named) else tuple(marks)
+
+
+def labels_at(fit: Fit, x: Floats, y: Floats, named: Ints) -> Text:
+    cases = fit.cases[named]
+    return Text("label", x[named], y[named], tuple(fit.design.table.texts(cases)), cases)
+
+
+def against(name: str, y: Callable[[Cases], Floats]) -> Place:
+    """Values by case against a variable."""
+    return lambda cases: (spread_out(cases.variable(name), cases.cases), y(cases))
+
+
+def summarized(
+    fit: Fit, look: Look, points: tuple[Mark, ...], variable: Variable, y: Floats, *, robust: bool = True
+) -> tuple[Mark, ...]:
+    """The points over a factor's boxplots, or under a number's smooths."""
+    if variable.levels is not None:
+        return *boxes(variable, y), *points
+    return *points, *smooths(fit, look, variable.values, y, robust=robust)
 
 
 def most_extreme(x: Floats, y: Floats, rule: str | Floats, count: int) -> Ints:
@@ -161,5 +176,11 @@ def axis_of(variable: Variable) -> Axis:
     return Axis(variable.name, levels=variable.levels, dates=variable.dates)
 
 
-def stated(label: str, verdict: Verdict) -> Statistic:
-    return Statistic(label, verdict.statistic, verdict.symbol, verdict.p_value)
+def labelled_sets(
+    x: Floats, y: Floats, sets: tuple[Ints, ...], names: tuple[str, ...], scores: Floats, count: int
+) -> list[Mark]:
+    """The points, with labels on the `count` that have the highest scores."""
+    marks: list[Mark] = [Points("sets", x, y, sets=sets, names=names)]
+    if len(top := most_extreme(x, y, np.asarray(scores), count)):
+        marks.append(Text("label", x[top], y[top], tuple(names[place] for place in top)))
+    return marks

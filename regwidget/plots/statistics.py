@@ -4,7 +4,6 @@ from collections.abc import Callable, Mapping
 
 from regwidget.errors import NotApplicable
 from regwidget.numerics.verdict import Verdict
-from regwidget.plots.scatter import stated
 from regwidget.scene import Statistic
 
 Check = Callable[[], Verdict]
@@ -21,3 +20,7 @@ def listed(checks: Mapping[str, Check], *, quiet: bool = False) -> tuple[Statist
     if refusals and not statistics and not quiet:
         raise refusals[0]
     return tuple(statistics)
+
+
+def stated(label: str, verdict: Verdict) -> Statistic:
+    return Statistic(label, verdict.statistic, verdict.symbol, verdict.p_value)

@@ -36,25 +36,18 @@ def data_columns(fit: Fit) -> list[int]:
     return sorted(range(len(design.table.columns)), key=rank)[:MOST_COLUMNS]
 
 
-def _statistics(fit: Fit) -> list[str]:
-    rest = [name for name in fit.statistic_names if name not in _SHOWN]
-    return [name for name in _SHOWN if name in fit.statistic_names] + rest
+def _sources(fit: Fit) -> list[str | int | None]:
+    """What each column holds: None for the label, a statistic's name, or a position in the user's table."""
+    main = [name for name in _SHOWN if name in fit.statistic_names]
+    return [None, *main, *data_columns(fit), *(name for name in fit.statistic_names if name not in _SHOWN)]
 
 
 def heads(fit: Fit) -> list[str]:
-    statistics, names = _statistics(fit), fit.design.table.columns
-    main = [_SHOWN[name] for name in statistics if name in _SHOWN]
-    return ["case", *main, *(names[place] for place in data_columns(fit)), *statistics[len(main) :]]
-
-
-def _source(fit: Fit, column: int) -> str | int | None:
-    """What a column of `heads` holds: None for the label, a statistic's name, or a position in the user's
-    table.
-    """
-    statistics = _statistics(fit)
-    main = sum(name in _SHOWN for name in statistics)
-    sources: list[str | int | None] = [None, *statistics[:main], *data_columns(fit), *statistics[main:]]
-    return sources[column]
+    names = fit.design.table.columns
+    return [
+        "case" if one is None else names[one] if isinstance(one, int) else _SHOWN.get(one, one)
+        for one in _sources(fit)
+    ]
 
 
 def _statistic(fit: Fit, name: str, rows: Ints | None = None) -> Floats:
@@ -77,7 +70,7 @@ def _text(value: Any) -> str:
 
 
 def _cells(fit: Fit, column: int, rows: Ints) -> list[str]:
-    source, cases, table = _source(fit, column), fit.design.cases[rows], fit.design.table
+    source, cases, table = _sources(fit)[column], fit.design.cases[rows], fit.design.table
     if source is None:
         return table.texts(cases)
     if isinstance(source, str):
@@ -87,7 +80,7 @@ def _cells(fit: Fit, column: int, rows: Ints) -> list[str]:
 
 def _order(fit: Fit, column: int, descending: bool) -> Ints:
     """Rows of the design, sorted, with missing values last."""
-    source, design = _source(fit, column), fit.design
+    source, design = _sources(fit)[column], fit.design
     keys: pd.Series[Any]
     if isinstance(source, str):
         keys = pd.Series(_statistic(fit, source))
@@ -154,7 +147,7 @@ def card(fit: Fit, case: int, reason: str | None) -> dict[str, Any]:
     statistics = []
     out = bool(is_in(rows, fit.deleted)[0])
     for column in range(1, len(titles)):
-        source = _source(fit, column)
+        source = _sources(fit)[column]
         if isinstance(source, int) and len(data) < 10:
             data.append([titles[column], _cells(fit, column, rows)[0]])
         elif source in _SHOWN and not out:

@@ -48,12 +48,6 @@ class Commands:
             "dismiss": lambda request: session.propose(None),
         }
 
-    def _need(self, request: Request, *parts: str) -> None:
-        """That the browser had these parts as they are now."""
-        have = request.part("have")
-        if any(have.raw(part) != self._session.versions[part] for part in parts):
-            raise Refused("The explorer has changed since.")
-
     def _stage(self, request: Request) -> OpenPlot:
         stage = self._session.stage
         if stage is None or request.raw("plot") != stage.kind.name:
@@ -61,7 +55,7 @@ class Commands:
         return stage
 
     def _select(self, request: Request) -> None:
-        self._need(request, "model")
+        request.need_current(self._session.versions, "model")
         design = self._session.fit.design
         cases = self._in_region(request) if "region" in request else request.cases(design.cases)
         self._combine(request, cases)
@@ -78,7 +72,7 @@ class Commands:
 
     def _select_rows(self, request: Request) -> None:
         """All that the table of cases lists, or its rows from `first` to `last`."""
-        self._need(request, "model")
+        request.need_current(self._session.versions, "model")
         rows = table_rows(self._session, request)()
         if "last" in request:
             rows = rows[request.whole("first") : request.whole("last") + 1]
@@ -111,20 +105,20 @@ class Commands:
         self._session.show(stage.kind, {option.name: _value(option, request)})
 
     def _exclude(self, request: Request) -> None:
-        self._need(request, "model", "selection")
+        request.need_current(self._session.versions, "model", "selection")
         self._session.exclude(self._session.selected, request.text("reason").strip() or None)
 
     def _restore(self, request: Request) -> None:
-        self._need(request, "model", "selection")
+        request.need_current(self._session.versions, "model", "selection")
         session = self._session
         session.restore(session.current._history.cases if request.flag("all") else session.selected)
 
     def _step(self, request: Request) -> None:
-        self._need(request, "model")
+        request.need_current(self._session.versions, "model")
         self._session.go_to(request.whole("step", len(self._session.timeline.steps)))
 
     def _finding(self, request: Request) -> None:
-        self._need(request, "model")
+        request.need_current(self._session.versions, "model")
         session = self._session
         findings = findings_of(session, session.current)
         finding = findings[request.whole("finding", len(findings))]
@@ -137,7 +131,7 @@ class Commands:
         self._propose(self._suggestions.chosen(request.whole("suggestion"), self._session.versions["model"]))
 
     def _correct(self, request: Request) -> None:
-        self._need(request, "model", "selection")
+        request.need_current(self._session.versions, "model", "selection")
         fit, selected = self._session.fit, self._session.selected
         table, columns = fit.design.table, case_table.data_columns(fit)
         place = columns[request.whole("column", len(columns))]
@@ -158,7 +152,7 @@ class Commands:
         return self._session.candidate
 
     def _apply(self, request: Request) -> None:
-        self._need(request, "model", "selection")
+        request.need_current(self._session.versions, "model", "selection")
         self._session.advance(self._candidate()[1])
 
 

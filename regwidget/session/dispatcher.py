@@ -68,9 +68,7 @@ class Dispatcher:
 
     def _ask(self, request: Request) -> dict[str, Any]:
         name = request.text("query", self._queries.by_name)
-        parts = self._queries.by_name[name][1]
-        if any(request.part("have").raw(part) != self._session.versions[part] for part in parts):
-            raise Refused("The explorer has changed since.")
+        request.need_current(self._session.versions, *self._queries.by_name[name][1])
         try:
             return {"answer": self._outcome(name, request.part("about"))}
         except Pending:

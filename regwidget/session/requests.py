@@ -1,6 +1,6 @@
 """A message from the browser, whose every field is checked as it is read."""
 
-from collections.abc import Container, Sequence
+from collections.abc import Container, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -85,3 +85,8 @@ class Request:
         if (known[np.minimum(np.searchsorted(known, cases), len(known) - 1)] != cases).any():
             raise Refused("The model has no such case.")
         return cases
+
+    def need_current(self, versions: Mapping[str, int], *parts: str) -> None:
+        """That the browser had these parts of the state as they are now."""
+        if any(self.part("have").raw(part) != versions[part] for part in parts):
+            raise Refused("The explorer has changed since.")

@@ -12,6 +12,7 @@ from regwidget.arrays import Floats
 from regwidget.errors import NotApplicable, listing
 from regwidget.findings.finding import STRONG, Finding, Symptom, adjusted, caveat, graded, percent
 from regwidget.findings.working import Gain, Working, quantiles, standard
+from regwidget.measures.caching import remembered
 from regwidget.measures.overdispersion import is_binomial
 from regwidget.models.design import Term
 from regwidget.models.fit import Fit
@@ -118,11 +119,8 @@ def _values(working: Working, name: str, term: Term | None) -> Floats:
     return working.predictor if term is None else working.fit.variable(name).values
 
 
+@remembered
 def examine(working: Working, name: str, term: Term | None) -> _Bend:
-    return working.remember(("bend", name), lambda: _examine(working, name, term))
-
-
-def _examine(working: Working, name: str, term: Term | None) -> _Bend:
     values = _values(working, name, term)
     gains: dict[Shape, Gain] = {}
     shapes = (_square,) if term is None else (_square, _log, _spline) if term.is_number else (_spline,)

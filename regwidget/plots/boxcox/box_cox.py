@@ -1,7 +1,6 @@
 """The profile likelihood of the response's power, and the residuals at any power (Box and Cox 1964)."""
 
 import math
-from contextlib import suppress
 from functools import partial
 from numbers import Real
 
@@ -9,7 +8,7 @@ import numpy as np
 from scipy import special
 
 from regwidget.arrays import Floats
-from regwidget.errors import NotApplicable, RegwidgetError
+from regwidget.errors import RegwidgetError
 from regwidget.measures.curvature import curvature_test
 from regwidget.measures.envelope import plotting_positions
 from regwidget.measures.normality import skewness_and_kurtosis
@@ -30,7 +29,8 @@ from regwidget.numerics.powers import FAMILIES
 from regwidget.plots.boxcox.transformed import fit_at, present_power, suggestion_of, transforms, usable_family
 from regwidget.plots.look import Look
 from regwidget.plots.registry import plot
-from regwidget.plots.scatter import scatter, smooths, stated, straight
+from regwidget.plots.scatter import scatter, smooths, straight
+from regwidget.plots.statistics import listed, stated
 from regwidget.scene import Axis, Band, Choice, LegendEntry, Line, Number, Panel, Rule, Scene, Statistic
 
 _MOST_FOR_EVERY_POINT = 2000
@@ -101,8 +101,8 @@ def _profile(fit: Fit, look: Look, family: str, power: float) -> Panel:
         marks,
         statistics=(
             Statistic("Power", best.power, interval=(best.lower, best.upper)),
-            stated("Test of 0 (log)", best._verdicts[0]),
-            stated("Test of 1 (none)", best._verdicts[1]),
+            stated("Test of 0 (log)", best._tests[0]),
+            stated("Test of 1 (none)", best._tests[1]),
         ),
         suggestions=() if best.power in SEARCH else suggestion_of(fit, family, best.gamma, suggested),
         message=" ".join(best.notes),
@@ -154,16 +154,13 @@ def _residuals(fit: Fit, look: Look, family: str, power: float) -> Panel:
     def place(cases: Cases) -> tuple[Floats, Floats]:
         return cases.linear_predictor, cases.pearson + cases.take(outside)
 
-    statistics = []
-    with suppress(NotApplicable):
-        statistics.append(stated("Tukey", curvature_test(refit, refit.fitted_name)))
     # The refit without a selection has another scale, so this smooth takes a role that is not drawn twice.
     smooth = smooths(refit, look, *place(refit), role="values")
     return Panel(
         Axis(f"Fitted values at power {power_text(power)}"),
         Axis(f"Pearson residuals at power {power_text(power)}"),
         (Rule("reference", "y", 0.0), *scatter(refit, look, place), *smooth),
-        statistics=tuple(statistics),
+        statistics=listed({"Tukey": partial(curvature_test, refit, refit.fitted_name)}, quiet=True),
         suggestions=suggestion_of(fit, family, gamma, power),
     )
 

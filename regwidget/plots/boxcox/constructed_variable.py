@@ -20,13 +20,14 @@ from regwidget.models.cases import Cases
 from regwidget.models.design import Design, Term
 from regwidget.models.fit import Fit
 from regwidget.models.rearranging import rearranged
-from regwidget.numerics.powers import log_ratios
+from regwidget.numerics.powers import has_three_values, log_ratios
 from regwidget.numerics.verdict import Verdict
 from regwidget.plots.boxcox.transformed import present_power, transforms, usable_family
 from regwidget.plots.choices import term_choices
 from regwidget.plots.look import Look
 from regwidget.plots.registry import plot
-from regwidget.plots.scatter import scatter, stated, straight
+from regwidget.plots.scatter import scatter, straight
+from regwidget.plots.statistics import stated
 from regwidget.scene import Axis, LegendEntry, Panel, Rule, Scene, Statistic
 
 
@@ -71,7 +72,7 @@ def constructed_variable(fit: Fit, look: Look, terms: Terms = None) -> Scene:
 
 
 def _suits(x: Floats) -> bool:
-    return bool(x.min() > 0 and ((x > x.min()) & (x < x.max())).any())
+    return bool(x.min() > 0) and has_three_values(x)
 
 
 @dataclass(frozen=True, eq=False)

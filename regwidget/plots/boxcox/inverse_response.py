@@ -6,9 +6,11 @@ import numpy as np
 
 from regwidget.arrays import Floats
 from regwidget.errors import NotApplicable
+from regwidget.measures.innovations import is_constant
 from regwidget.measures.power_transform import edge_notes, power_text
 from regwidget.measures.response_powers import (
     SEARCH,
+    STARTS,
     frequencies,
     need_transformable,
     need_values,
@@ -63,7 +65,7 @@ def _panel(fit: Fit, look: Look) -> Panel:
     y, fitted = _place(fit)
     family = "box-cox" if y.min() > 0 else "yeo-johnson"
     need_values(fit, family)
-    if np.ptp(fitted) <= 1e-14 * np.abs(fitted).max():
+    if is_constant(fitted):
         raise NotApplicable("The fitted values are all the same, so they say nothing of a power.")
     grid = np.union1d(
         np.linspace(y.min(), y.max(), 80), np.quantile(y[:: len(y) // 999 + 1], np.linspace(0, 1, 21))
@@ -82,7 +84,7 @@ def _panel(fit: Fit, look: Look) -> Panel:
         z *= (shares * z) @ target / ((shares * z) @ z)
         return float(-fit.n / 2 * np.log(shares @ (target - z) ** 2)), level + z[len(y) :]
 
-    start = max((1.0, 0.0, -1.0, 2.0, -2.0), key=lambda power: regress(power)[0])
+    start = max(STARTS, key=lambda power: regress(power)[0])
     best = maximize(lambda power: regress(power)[0], start, SEARCH).at
     others = (Line("values", grid, regress(power)[1], colour) for power, colour in _LADDER.items())
     notes = edge_notes(best, best, best)

@@ -7,6 +7,7 @@ import numpy as np
 
 from regwidget.arrays import Floats
 from regwidget.errors import one_of
+from regwidget.measures.caching import remembered
 from regwidget.measures.power_transform import power_text
 from regwidget.measures.response_powers import has_constant, raw_name, raw_response, remedied
 from regwidget.models.fit import Fit
@@ -61,18 +62,16 @@ class Transforms:
         return self.normalized(power) + self.origin
 
 
+@remembered
 def transforms(fit: Fit, family: str, gamma: float | None) -> Transforms:
-    def make() -> Transforms:
-        y, design = raw_response(fit.whole), fit.design
-        allowed = y > 0 if family == "box-cox" else np.isfinite(y)
-        y = np.where(allowed, y, raw_response(fit)[0])
-        counts = np.ones(len(y)) if design.frequencies is None else design.frequencies.copy()
-        counts[fit.deleted] = 0.0
-        normalized = Normalized(y, family, gamma, counts=counts, shift=has_constant(fit))
-        origin = float(np.average(y - normalized(1.0), weights=counts)) if has_constant(fit) else 0.0
-        return Transforms(normalized, origin, np.where(allowed, 0.0, np.nan))
-
-    return fit.remember(("transforms", family, gamma), make)
+    y, design = raw_response(fit.whole), fit.design
+    allowed = y > 0 if family == "box-cox" else np.isfinite(y)
+    y = np.where(allowed, y, raw_response(fit)[0])
+    counts = np.ones(len(y)) if design.frequencies is None else design.frequencies.copy()
+    counts[fit.deleted] = 0.0
+    normalized = Normalized(y, family, gamma, counts=counts, shift=has_constant(fit))
+    origin = float(np.average(y - normalized(1.0), weights=counts)) if has_constant(fit) else 0.0
+    return Transforms(normalized, origin, np.where(allowed, 0.0, np.nan))
 
 
 def fit_at(fit: Fit, family: str, gamma: float | None, power: float) -> Fit:

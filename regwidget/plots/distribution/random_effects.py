@@ -12,8 +12,7 @@ from regwidget.measures.terms import Terms, named
 from regwidget.models.fit import Fit
 from regwidget.plots.look import Look
 from regwidget.plots.registry import plot
-from regwidget.plots.scatter import straight
-from regwidget.plots.sets import labelled_sets
+from regwidget.plots.scatter import labelled_sets, straight
 from regwidget.scene import Axis, LegendEntry, Panel, Scene, Statistic
 
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from regwidget.arrays import Floats, Ints
 from regwidget.errors import counted
+from regwidget.measures.caching import remembered
 from regwidget.measures.innovations import innovations_title, need_sample, residuals_name, sample_of
 from regwidget.measures.normality import lilliefors_test, shapiro_francia_test, shapiro_wilk_test
 from regwidget.measures.terms import Terms, named
@@ -62,7 +63,7 @@ def distribution_scene(
         need_sample(fit, name, kind)
 
     def draw(name: str) -> Panel:
-        return panel(fit.remember(("sample", name, kind), lambda: _sample(fit, name, kind)))
+        return panel(_sample(fit, name, kind))
 
     # Each test stands alone, so that one which cannot be run says why in its own place.
     titled = {
@@ -80,6 +81,7 @@ def distribution_scene(
     )
 
 
+@remembered
 def _sample(fit: Fit, name: str, kind: str) -> Sample:
     values, residuals = sample_of(fit, name, kind), name == residuals_name(fit)
     unknown = int(np.isnan(values).sum())

@@ -7,6 +7,7 @@ from scipy import special
 
 from regwidget.arrays import Floats
 from regwidget.errors import NotApplicable
+from regwidget.measures.caching import remembered
 from regwidget.measures.innovations import SEED, need_whole
 from regwidget.measures.terms import Terms, named
 from regwidget.models.fit import Fit
@@ -16,7 +17,8 @@ from regwidget.plots.choices import other_columns, term_choices
 from regwidget.plots.distribution.dispersion import dispersion_section, dispersion_suggestions, need_family
 from regwidget.plots.look import Look
 from regwidget.plots.registry import SMOOTHED, plot
-from regwidget.plots.scatter import axis_of, boxes, scatter, smooths, spread_out, stated
+from regwidget.plots.scatter import axis_of, scatter, spread_out, summarized
+from regwidget.plots.statistics import stated
 from regwidget.scene import Axis, Band, LegendEntry, Line, Mark, Panel, Rule, Scene
 
 _AXIS = Axis("Quantile residuals", limits=(-0.03, 1.03))
@@ -57,17 +59,14 @@ def simulated_residuals(fit: Fit, look: Look, terms: Terms = None, *, seed: int 
     )
 
 
+@remembered
 def quantile_residuals(fit: Fit, seed: int = SEED) -> Floats:
     """A uniform draw between P(Y < y) and P(Y ≤ y)."""
-
-    def compute() -> Floats:
-        below, at_most = _limits(fit)
-        # A stream of its own: a response that the user simulated with the same seed must not share the draws.
-        random = np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(_STREAM,)))
-        draws = random.random(len(fit.design.table))[fit.cases]
-        return below + draws * (at_most - below)
-
-    return fit.remember(("quantile residuals", seed), compute)
+    below, at_most = _limits(fit)
+    # A stream of its own: a response that the user simulated with the same seed must not share the draws.
+    random = np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(_STREAM,)))
+    draws = random.random(len(fit.design.table))[fit.cases]
+    return below + draws * (at_most - below)
 
 
 def uniformity(residuals: Floats) -> Verdict:
@@ -119,10 +118,7 @@ def _uniform(fit: Fit, look: Look, seed: int) -> Panel:
 
 def _against(fit: Fit, look: Look, seed: int, name: str) -> Panel:
     residuals, variable = quantile_residuals(fit, seed), fit.variable(name)
-    marks: list[Mark] = [Rule("reference", "y", 0.5), Rule("cutoff", "y", 0.25), Rule("cutoff", "y", 0.75)]
-    if variable.levels is not None:
-        marks += boxes(variable, residuals)
-    marks += _points(fit, look, spread_out(variable, fit.cases), residuals)
-    if variable.levels is None:
-        marks += smooths(fit, look, variable.values, residuals, robust=False)
-    return Panel(axis_of(variable), _AXIS, tuple(marks))
+    rules = Rule("reference", "y", 0.5), Rule("cutoff", "y", 0.25), Rule("cutoff", "y", 0.75)
+    points = _points(fit, look, spread_out(variable, fit.cases), residuals)
+    marks = summarized(fit, look, points, variable, residuals, robust=False)
+    return Panel(axis_of(variable), _AXIS, (*rules, *marks))

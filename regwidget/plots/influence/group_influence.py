@@ -5,14 +5,14 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from regwidget.errors import NotApplicable, RegwidgetError, counted, listing, one_of
+from regwidget.errors import NotApplicable, counted, listing, one_of
 from regwidget.measures import group_influence as deletions
-from regwidget.measures.terms import Terms, named
+from regwidget.measures.terms import Terms, check_column, named
 from regwidget.models.fit import Fit
 from regwidget.models.formula.expression import Expression
 from regwidget.plots.look import Look
 from regwidget.plots.registry import plot
-from regwidget.plots.sets import labelled_sets
+from regwidget.plots.scatter import labelled_sets
 from regwidget.scene import Axis, Choice, Choices, Mark, Panel, Rule, Scene, Segments
 
 _MOST_SPIKES = 300
@@ -37,8 +37,7 @@ def group_influence(fit: Fit, look: Look, terms: Terms = None, *, by: str | None
 
     >>> d.plot.group_influence(["cook", "income"], by="type")
     """
-    if not isinstance(by, str | None):
-        raise RegwidgetError(f"by is the name of a column, not a {type(by).__name__}.")
+    check_column("by", by)
     factors, numbers = fit.whole.remember("grouping columns", lambda: _candidates(fit))
     if by is None and not factors:
         example = numbers[0] if numbers else "site"

@@ -5,6 +5,7 @@ from dataclasses import replace
 from functools import partial
 
 import numpy as np
+import pandas as pd
 
 from regwidget.arrays import Floats
 from regwidget.errors import NotApplicable, listing
@@ -15,7 +16,7 @@ from regwidget.models.cases import Cases
 from regwidget.models.fit import Fit
 from regwidget.plots.look import Look
 from regwidget.plots.registry import plot
-from regwidget.plots.scatter import most_extreme, scatter
+from regwidget.plots.scatter import labels_at, most_extreme, scatter
 from regwidget.scene import Axis, LegendEntry, Line, Mark, Panel, Rule, Scene, Statistic, Text
 
 
@@ -69,10 +70,7 @@ def _panel(fit: Fit, look: Look) -> Panel:
         named = np.unique(
             np.concatenate([most_extreme(hat, studentized, rule, look.label) for rule in rules])
         )
-        cases = fit.cases[named]
-        marks.append(
-            Text("label", hat[named], studentized[named], tuple(fit.design.table.texts(cases)), cases)
-        )
+        marks.append(labels_at(fit, hat, studentized, named))
     return Panel(
         Axis(fit.statistic_names["hat"]),
         Axis(fit.statistic_names["studentized"]),
@@ -83,9 +81,13 @@ def _panel(fit: Fit, look: Look) -> Panel:
 
 
 def worst_outlier(fit: Fit) -> Statistic:
-    worst = outlier_test(fit).iloc[0]
-    symbol = "z" if np.isinf(fit.outlier_df) else "t"
-    return Statistic("Worst outlier, Bonferroni", worst["statistic"], symbol, worst["bonferroni_p"])
+    return _worst("Worst outlier", outlier_test(fit), "z" if np.isinf(fit.outlier_df) else "t")
+
+
+def _worst(label: str, table: pd.DataFrame, symbol: str) -> Statistic:
+    return Statistic(
+        f"{label}, Bonferroni", table["statistic"].iloc[0], symbol, table["bonferroni_p"].iloc[0]
+    )
 
 
 def undrawn(fit: Fit, values: Floats) -> str:
@@ -102,13 +104,9 @@ def undrawn(fit: Fit, values: Floats) -> str:
 
 
 def _leverage(fit: Fit) -> tuple[Statistic, ...]:
-    worst = leverage_test(fit).iloc[0]
-    found = [Statistic("Highest leverage, Bonferroni", worst["statistic"], "F", worst["bonferroni_p"])]
+    found = [_worst("Highest leverage", leverage_test(fit), "F")]
     with suppress(NotApplicable):
-        worst = cook_test(fit).iloc[0]
-        found.append(
-            Statistic("Highest influence, Bonferroni", worst["statistic"], "D", worst["bonferroni_p"])
-        )
+        found.append(_worst("Highest influence", cook_test(fit), "D"))
     return tuple(found)
 
 

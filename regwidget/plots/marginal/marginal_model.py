@@ -8,7 +8,6 @@ import numpy as np
 from regwidget.arrays import Floats, Ints
 from regwidget.errors import NotApplicable
 from regwidget.measures.terms import Terms, named
-from regwidget.models.cases import Cases
 from regwidget.models.fit import Fit
 from regwidget.models.variables import predictors
 from regwidget.numerics.loess import loess, loess_fitted
@@ -16,7 +15,7 @@ from regwidget.plots.choices import other_columns, term_choices
 from regwidget.plots.curves import level_means
 from regwidget.plots.look import Look
 from regwidget.plots.registry import SMOOTHED, plot
-from regwidget.plots.scatter import axis_of, each_colour, scatter, spread_out
+from regwidget.plots.scatter import against, axis_of, each_colour, scatter
 from regwidget.scene import Axis, LegendEntry, Line, Mark, Panel, Scene, Switch, Text
 from regwidget.scene.roles import Role
 
@@ -55,10 +54,7 @@ def marginal_model(fit: Fit, look: Look, terms: Terms = None, *, sd: bool = Fals
 
 
 def _panel(fit: Fit, look: Look, name: str, sd: bool) -> Panel:
-    def place(cases: Cases) -> tuple[Floats, Floats]:
-        return spread_out(cases.variable(name), cases.cases), cases.response
-
-    variable = fit.variable(name)
+    variable, place = fit.variable(name), against(name, lambda cases: cases.response)
     lines: list[Mark] = []
     if variable.levels is not None:
         lines += [

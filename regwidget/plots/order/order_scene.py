@@ -9,8 +9,7 @@ from regwidget.measures.terms import Terms, named
 from regwidget.measures.time_order import row_name, time_name, time_order
 from regwidget.models.fit import Fit
 from regwidget.plots.choices import other_columns, residual_choice, term_choices
-from regwidget.plots.scatter import stated
-from regwidget.plots.statistics import Check, listed
+from regwidget.plots.statistics import Check, listed, stated
 from regwidget.scene import LegendEntry, Option, Panel, Scene, Statistic
 
 

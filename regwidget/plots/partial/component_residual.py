@@ -1,7 +1,6 @@
 """Component-plus-residual plots (Larsen and McCleary 1972; Mallows 1986 for order 2)."""
 
 from collections.abc import Callable
-from contextlib import suppress
 from dataclasses import replace
 from functools import cache, partial
 from numbers import Real
@@ -26,7 +25,7 @@ from regwidget.plots.choices import term_choices
 from regwidget.plots.look import Look
 from regwidget.plots.partial.components import chosen_terms, component_panel, interaction_notes, need_additive
 from regwidget.plots.registry import SMOOTHED, plot
-from regwidget.plots.scatter import stated
+from regwidget.plots.statistics import listed
 from regwidget.scene import Choice, LegendEntry, Number, Option, Panel, Scene, Statistic, Suggestion, Switch
 
 _ORDERS = ((1, "linear"), (2, "quadratic"))
@@ -159,8 +158,7 @@ def _panel(
     ):
         statistics.append(Statistic("Gain in log likelihood", refit.log_likelihood - fit.log_likelihood))
     if tests and now.is_number:
-        with suppress(NotApplicable):
-            statistics.append(stated("Nonlinearity", nonlinearity_test(refit, now.name)[1]))
+        statistics += listed({"Nonlinearity": lambda: nonlinearity_test(refit, now.name)[1]}, quiet=True)
     return replace(
         component_panel(fit, look, component, along),
         statistics=tuple(statistics),

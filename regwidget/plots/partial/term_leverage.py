@@ -1,6 +1,5 @@
 """Leverage plots: added-variable plots for whole terms (Sall 1990)."""
 
-from contextlib import suppress
 from functools import partial
 
 import numpy as np
@@ -18,8 +17,8 @@ from regwidget.plots.choices import term_choices
 from regwidget.plots.look import Look
 from regwidget.plots.partial.added_variable import about_line, adjusted_axes
 from regwidget.plots.registry import plot
-from regwidget.plots.scatter import stated
-from regwidget.scene import Axis, LegendEntry, Panel, Rule, Scene, Statistic
+from regwidget.plots.statistics import listed
+from regwidget.scene import Axis, LegendEntry, Panel, Rule, Scene
 
 
 @plot(
@@ -39,17 +38,13 @@ def term_leverage(fit: Fit, look: Look, terms: Terms = None) -> Scene:
         raise NotApplicable("The model has no terms but the intercept.")
     default = [term.name for term in design.terms]
     chosen = {term.name: term for term in map(design.term, named(terms, default))}
-    together = {"Nested models": partial(_together, fit, list(chosen.values()))} if len(chosen) > 1 else {}
+    together = {"The chosen terms together": partial(without_terms, fit, list(chosen.values()))}
     return Scene(
         {name: partial(_panel, fit, look, term) for name, term in chosen.items()},
         (term_choices(tuple(chosen), default),),
-        together,
+        {"Nested models": partial(listed, together)} if len(chosen) > 1 else {},
         legend=(LegendEntry("with the term", "fit"), LegendEntry("without it", "reference")),
     )
-
-
-def _together(fit: Fit, terms: list[Term]) -> tuple[Statistic, ...]:
-    return (stated("The chosen terms together", without_terms(fit, terms)),)
 
 
 def _panel(fit: Fit, look: Look, term: Term) -> Panel:
@@ -62,14 +57,11 @@ def _panel(fit: Fit, look: Look, term: Term) -> Panel:
         x = cases.basis @ gain
         return x, x + finite_residuals(cases)
 
-    statistics = []
-    with suppress(NotApplicable):
-        statistics.append(stated("Type II", type_two(fit, term)))
     higher = relatives(fit.design, term)
     return Panel(
         Axis(f"Effect of {term.name} | others"),
         adjusted_axes(fit, term.name)[1],
         (Rule("reference", "y", 0.0), *about_line(fit, look, place, 1.0)),
-        statistics=tuple(statistics),
+        statistics=listed({"Type II": partial(type_two, fit, term)}, quiet=True),
         message=f"The picture adjusts for {higher[0].name}, and the test does not." if higher else "",
     )

@@ -1,15 +1,13 @@
 """Residuals against each term and the fitted values (Fox and Weisberg, An R Companion, section 8.1)."""
 
-from contextlib import suppress
 from functools import partial
 
 import numpy as np
 
 from regwidget.arrays import Floats
-from regwidget.errors import NotApplicable, one_of
+from regwidget.errors import one_of
 from regwidget.measures.curvature import curvature_test
 from regwidget.measures.terms import Terms, named
-from regwidget.models.cases import Cases
 from regwidget.models.fit import Fit
 from regwidget.models.variables import predictors
 from regwidget.numerics.least_squares import factorize
@@ -17,8 +15,9 @@ from regwidget.plots.choices import other_columns, residual_choice, term_choices
 from regwidget.plots.look import Look
 from regwidget.plots.registry import SMOOTHED, plot
 from regwidget.plots.residuals.response import response_panel, sole_predictor
-from regwidget.plots.scatter import axis_of, boxes, each_colour, scatter, smooths, spread_out, stated
-from regwidget.scene import Axis, Choice, LegendEntry, Line, Mark, Panel, Rule, Scene, Statistic
+from regwidget.plots.scatter import against, axis_of, each_colour, scatter, summarized
+from regwidget.plots.statistics import listed
+from regwidget.scene import Axis, Choice, LegendEntry, Line, Mark, Panel, Rule, Scene
 
 _SHRUNK = (
     "Predicted group effects are shrunk towards zero, so these residuals rise a little with the fitted "
@@ -72,26 +71,16 @@ def residuals(
 
 
 def _panel(fit: Fit, look: Look, name: str, kind: str, curve: str) -> Panel:
-    def place(cases: Cases) -> tuple[Floats, Floats]:
-        return spread_out(cases.variable(name), cases.cases), cases.residuals(kind)
-
     variable, y = fit.variable(name), fit.residuals(kind)
-    marks: list[Mark] = [Rule("reference", "y", 0.0), *scatter(fit, look, place)]
-    statistics: list[Statistic] = []
-    if variable.levels is not None:
-        marks[1:1] = boxes(variable, y)
-    else:
-        if curve == "smooth":
-            marks += smooths(fit, look, variable.values, y)
-        elif curve == "quadratic":
-            marks += _quadratics(fit, look, variable.values, y)
-        with suppress(NotApplicable):
-            statistics.append(
-                stated("Tukey" if name == fit.fitted_name else "Curvature", curvature_test(fit, name))
-            )
-    return Panel(
-        axis_of(variable), Axis(fit.residual_kinds[kind]), tuple(marks), statistics=tuple(statistics)
-    )
+    marks = scatter(fit, look, against(name, lambda cases: cases.residuals(kind)))
+    if curve == "smooth" or variable.levels is not None:
+        marks = summarized(fit, look, marks, variable, y)
+    elif curve == "quadratic":
+        marks += tuple(_quadratics(fit, look, variable.values, y))
+    test = {"Tukey" if name == fit.fitted_name else "Curvature": partial(curvature_test, fit, name)}
+    statistics = listed(test, quiet=True) if variable.levels is None else ()
+    axes = axis_of(variable), Axis(fit.residual_kinds[kind])
+    return Panel(*axes, (Rule("reference", "y", 0.0), *marks), statistics=statistics)
 
 
 def _quadratics(fit: Fit, look: Look, x: Floats, y: Floats) -> list[Mark]:

@@ -5,12 +5,10 @@ from functools import partial
 
 import numpy as np
 
-from regwidget.arrays import Floats
 from regwidget.errors import NotApplicable
 from regwidget.measures.curvature import fixed_predictor, reset_test
 from regwidget.measures.lack_of_fit import lack_of_fit_test
 from regwidget.measures.terms import Terms, named
-from regwidget.models.cases import Cases
 from regwidget.models.design import Variable
 from regwidget.models.fit import Fit
 from regwidget.models.variables import predictors
@@ -18,7 +16,8 @@ from regwidget.plots.choices import other_columns, term_choices
 from regwidget.plots.curves import joined, level_means, on_grid
 from regwidget.plots.look import Look
 from regwidget.plots.registry import SMOOTHED, plot
-from regwidget.plots.scatter import axis_of, scatter, smooths, spread_out, stated
+from regwidget.plots.scatter import against, axis_of, scatter, smooths
+from regwidget.plots.statistics import stated
 from regwidget.scene import Axis, LegendEntry, Line, Mark, Panel, Scene, Statistic
 
 
@@ -61,10 +60,7 @@ def sole_predictor(fit: Fit) -> str | None:
 
 
 def response_panel(fit: Fit, look: Look, name: str) -> Panel:
-    def place(cases: Cases) -> tuple[Floats, Floats]:
-        return spread_out(cases.variable(name), cases.cases), cases.response
-
-    variable = fit.variable(name)
+    variable, place = fit.variable(name), against(name, lambda cases: cases.response)
     lines, message = _model(fit, look, name, variable)
     marks = (*scatter(fit, look, place, extreme=np.abs(fit.pearson)), *lines)
     return Panel(axis_of(variable), Axis(fit.design.response_name), marks, message=message)
@@ -74,15 +70,14 @@ def _model(fit: Fit, look: Look, name: str, variable: Variable) -> tuple[tuple[M
     x = variable.values
     if variable.levels is not None:
         return (level_means(fit, variable, fit.fitted, "fit"),), ""
+    grid = np.linspace(np.nanmin(x), np.nanmax(x), 2 if fit.traits.identity_link else 100)
     if name == fit.fitted_name:
-        grid = np.linspace(np.nanmin(x), np.nanmax(x), 2 if fit.traits.identity_link else 100)
         return (Line("fit", grid, fit.mean(grid)),), ""
     if name != sole_predictor(fit) or fit.design.offset is not None:
         lines = smooths(fit, look, x, fit.fitted, robust=False, role="fit")
         return lines, f"The fitted values depend on more than {name}, so the line is their smooth."
     first, *others = fit.design.terms
     if not others and first.is_number:
-        grid = np.linspace(np.nanmin(x), np.nanmax(x), 2 if fit.traits.identity_link else 100)
         matrix = np.tile(fit.design.matrix[:1], (len(grid), 1))
         matrix[:, first.columns[0]] = grid
         return (Line("fit", grid, fit.mean(fit.fixed_part(matrix))),), ""

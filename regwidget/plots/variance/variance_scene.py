@@ -4,7 +4,6 @@ from collections.abc import Callable
 from functools import partial
 
 from regwidget.arrays import Floats
-from regwidget.errors import RegwidgetError
 from regwidget.measures.innovations import are_whitened, innovations
 from regwidget.measures.spread import (
     breusch_pagan_test,
@@ -13,13 +12,12 @@ from regwidget.measures.spread import (
     variance_ratio_test,
     white_test,
 )
-from regwidget.measures.terms import Terms, optional
-from regwidget.models.cases import Cases
+from regwidget.measures.terms import Terms, check_column, optional
 from regwidget.models.fit import Fit
 from regwidget.models.variables import predictors
 from regwidget.plots.choices import other_columns, residual_choice, term_choices
 from regwidget.plots.look import Look
-from regwidget.plots.scatter import axis_of, boxes, scatter, smooths, spread_out
+from regwidget.plots.scatter import against, axis_of, scatter, summarized
 from regwidget.plots.statistics import Check, listed
 from regwidget.scene import Axis, Choice, Choices, LegendEntry, Panel, Scene
 
@@ -41,8 +39,7 @@ def variance_scene(
         return Scene(panels, options, legend=legend)
     held = optional(given)
     split = fit.fitted_name if split is None else split
-    if not isinstance(split, str):
-        raise RegwidgetError(f"split is the name of a column, not a {type(split).__name__}.")
+    check_column("split", split)
     # The fitted values would add nothing to all the predictors, and would blur a test of some of them.
     tested = tuple(name for name in names if name != fit.fitted_name) or names
     score = partial(breusch_pagan_test, fit, tested)
@@ -78,17 +75,10 @@ def size_panel(
 ) -> Panel:
     """A function of the residuals' size against one variable, with a smooth or boxplots."""
     variable, y = fit.variable(name), size(innovations(fit, kind))
-
-    def place(cases: Cases) -> tuple[Floats, Floats]:
-        return spread_out(cases.variable(name), cases.cases), y if cases is fit else size(
-            cases.residuals(kind)
-        )
-
+    place = against(name, lambda cases: y if cases is fit else size(cases.residuals(kind)))
     points = scatter(fit, look, place, extreme=y, excluded=not are_whitened(fit))
     checks: dict[str, Check] = {"Breusch-Pagan": partial(breusch_pagan_test, fit, name)}
-    if variable.levels is None:
-        marks = (*points, *smooths(fit, look, variable.values, y, robust=robust))
-    else:
-        marks = (*boxes(variable, y), *points)
+    if variable.levels is not None:
         checks["Levene"] = partial(levene_test, fit, name)
+    marks = summarized(fit, look, points, variable, y, robust=robust)
     return Panel(axis_of(variable), Axis(title), marks, statistics=listed(checks, quiet=True))
