@@ -20,7 +20,7 @@ SHOWN = 3
 def check(name, keys, write):
     start, model, wanted = time.process_time(), MODELS[name], re.compile(keys).search
     record = comparing.read(name) if (comparing.RECORD / f"{name}.json.xz").exists() else {}
-    outputs = gather(model, wanted)
+    outputs = gather(name, wanted)
     recorded = {key: value for key, value in record.items() if wanted(key)}
     found = list(comparing.differences(recorded, outputs, model.tolerance))
     if write and found:

@@ -3,6 +3,7 @@
 import json
 import lzma
 import re
+from decimal import Decimal
 from difflib import ndiff
 from pathlib import Path
 from typing import NamedTuple
@@ -18,6 +19,9 @@ LOOSER = {
 }
 # A number under this size is compared as if it had this size: zero comes out as rounding error.
 SMALL = 1e-3
+# A limit near zero is a difference of larger numbers, and the oldest SciPy has t's quantiles to 8 digits.
+LIMITS = 20
+LONG_NUMBER = re.compile(r"(\d+\.\d{5,}(?:e[-+]\d+)?)")
 
 
 class Difference(NamedTuple):
@@ -90,22 +94,35 @@ def _values(old, new, tolerance, path):
                 if (change := gap / max(old[name][0], SMALL)) > tolerance:
                     yield "number", f"{path} moved by {change:.1e} of its mean size"
             else:
-                yield from _values(old[name], new[name], tolerance, f"{path}/{name}")
+                slack = LIMITS if name in ("lower", "upper") else 1
+                yield from _values(old[name], new[name], tolerance * slack, f"{path}/{name}")
     elif isinstance(old, list) and isinstance(new, list):
         if all(isinstance(one, str) for one in old + new):
-            yield "text", f"{path}{_two_lists(old, new)}"
+            if not _same_text("\n".join(old), "\n".join(new), tolerance):
+                yield "text", f"{path}{_two_lists(old, new)}"
         elif len(old) != len(new):
             yield "shape", f"{path} had {len(old)} values, has {len(new)}"
         else:
             for place, (a, b) in enumerate(zip(old, new, strict=True)):
                 yield from _values(a, b, tolerance, f"{path}[{place}]")
     elif isinstance(old, str) and isinstance(new, str):
-        yield "shape" if "/$" in path else "text", f"{path}{_two_texts(old, new)}"
+        if not _same_text(old, new, tolerance):
+            yield "shape" if "/$" in path else "text", f"{path}{_two_texts(old, new)}"
     elif isinstance(old, int | float) and isinstance(new, int | float):
         if (change := abs(new - old) / max(abs(old), SMALL)) > tolerance:
             yield "number", f"{path} {old} -> {new} ({change:.1e})"
     else:
         yield "number" if float in (type(old), type(new)) else "shape", f"{path} {old!r:.200} -> {new!r:.200}"
+
+
+def _same_text(old, new, tolerance):
+    """Whole, except that a number with five decimals or more has a tolerance, and may round the other way."""
+    old, new = LONG_NUMBER.split(old), LONG_NUMBER.split(new)
+    return old[::2] == new[::2] and all(
+        abs(float(a) - float(b))
+        <= LIMITS * tolerance * float(a) + 1.5 * 10.0 ** Decimal(a).as_tuple().exponent
+        for a, b in zip(old[1::2], new[1::2], strict=True)
+    )
 
 
 def _two_texts(old, new):

@@ -14,8 +14,8 @@ import regwidget as rw
 load = rw.datasets.load
 
 # Relative tolerances. Closed forms differ between builds by rounding alone. Reweighting stops at a tolerance,
-# so one build may take a step more. A search for an optimum finds it to about the root of the rounding error.
-CLOSED, ITERATED, SEARCHED = 1e-7, 1e-6, 1e-4
+# so one build may take a step more. A search finds a flat optimum to little better than 1e-6.
+CLOSED, ITERATED, SEARCHED = 1e-7, 1e-6, 1e-5
 
 
 @dataclass(frozen=True)
@@ -62,7 +62,8 @@ def transact():
 
 
 def wool():
-    return load("wool")
+    """Out of balance, since estimates such as 472.75 are printed one way or the other."""
+    return load("wool").drop(index=[5, 16])
 
 
 def mroz():
@@ -109,11 +110,15 @@ def blackmore():
 
 def with_sigma(table):
     lags = np.abs(np.subtract.outer(*2 * [np.arange(len(table))]))
-    return smf.gls(CRIME, table, sigma=0.6**lags).fit()
+    return smf.gls(CRIME, table, sigma=0.5**lags).fit()
+
+
+def numbered():
+    return duncan().rename(columns={"income": "x1", "education": "x2"})
 
 
 def with_arrays(table):
-    design = sm.add_constant(table[["income", "education"]].to_numpy(float))
+    design = sm.add_constant(table[["x1", "x2"]].to_numpy(float))
     return rw.diagnose(sm.OLS(table["prestige"].to_numpy(float), design).fit())
 
 
@@ -121,6 +126,17 @@ DUNCAN = "prestige ~ income + education"
 CRIME = "fconvict ~ tfr + partic"
 TIME = "time ~ t1 + t2"
 FIRMS = "interlocks ~ assets + nation"
+
+# By model, the keys of plots in which cases tie, so that rounding decides which of them get a label.
+TIED = {
+    "replicates": "plot|to_html",
+    "separation": "plot|to_html",
+    **dict.fromkeys(("ols_factor_poly", "ols_interaction", "bisquare", "sm_ols"), "marginal_conditional"),
+    **dict.fromkeys(
+        ("mixed_intercept", "mixed_slope", "mixed_logistic", "sm_glm", "sm_mixed"),
+        "added_variable|constructed_variable|term_leverage|to_html",
+    ),
+}
 
 MODELS = {
     "ols": Model(duncan, typed(DUNCAN), "income", "type"),
@@ -199,7 +215,7 @@ MODELS = {
     "sm_ols": Model(
         prestige, fitted(lambda t: smf.ols("prestige ~ income + C(type)", t).fit()), "income", "type"
     ),
-    "sm_ols_arrays": Model(duncan, with_arrays, "x1", "x2"),
+    "sm_ols_arrays": Model(numbered, with_arrays, "x1", "x2"),
     "sm_wls": Model(
         transact, fitted(lambda t: smf.wls(TIME, t, weights=1 / t["t2"]).fit(cov_type="HC1")), "t2", "region"
     ),
@@ -217,7 +233,7 @@ MODELS = {
         ITERATED,
     ),
     "sm_logit": Model(
-        mroz, fitted(lambda t: smf.logit("works ~ age + k5", t).fit(disp=0)), "age", "wc", ITERATED
+        mroz, fitted(lambda t: smf.logit("works ~ age + inc", t).fit(disp=0)), "age", "wc", ITERATED
     ),
     "sm_negative_binomial": Model(
         ornstein,

@@ -2,18 +2,21 @@
 
 import re
 import time
+import traceback
 import warnings
 from functools import cache, partial
 from html import unescape
 from operator import attrgetter
 from unittest import mock
 
+import pandas as pd
 from matplotlib.figure import Figure
 from PIL import Image
 
 import regwidget as rw
 
 from .digest import digest
+from .models import MODELS, TIED
 
 CHEAP = ("formula", "coefficients", "summary", "notices", "excluded")
 TABLES = (*CHEAP, "cases", "dfbeta", "dfbetas", "data", "collinearity", "condition_indices")
@@ -24,11 +27,22 @@ class Offered(list):
     """Names, among which a later release may put more."""
 
 
-def gather(model, wanted=lambda key: True):
+def gather(name, wanted=lambda key: True):
     """By key, `{"value": ...}`, `{"offered": [...]}` or `{"refused": [class, message]}`."""
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
-        return {key: _outcome(call) for key, call in _calls(model) if wanted(key)}
+        outputs = {key: _outcome(call) for key, call in _calls(MODELS[name]) if wanted(key)}
+    for key, outcome in outputs.items():
+        if name in TIED and re.search(TIED[name], key) and "value" in outcome:
+            _forget_labels(outcome["value"])
+    return outputs
+
+
+def _forget_labels(value):
+    if isinstance(value, list):
+        value[:] = [line for line in value if not line.startswith("Labelled:")]
+    else:
+        value["data"].pop("label", None)
 
 
 def _outcome(call):
@@ -37,7 +51,9 @@ def _outcome(call):
     except Exception as error:
         # A private subclass may be renamed.
         kind = next(kind for kind in type(error).__mro__ if not _private(kind))
-        return {"refused": [kind.__name__, str(error)]}
+        crash = traceback.extract_tb(error.__traceback__)[-1]
+        where = "" if issubclass(kind, rw.RegwidgetError) else f" ({crash.filename}:{crash.lineno})"
+        return {"refused": [kind.__name__, f"{error}{where}"]}
     return {"offered": list(value)} if isinstance(value, Offered) else {"value": digest(value)}
 
 
@@ -114,7 +130,9 @@ def _whole(d, model, table):
 
     remedy = partial(_remedy, d)
     yield remedy("add", f"I({term}^2)")
-    yield remedy("add", f"(1 | {group})")
+    # Beside a fixed effect of each group, any variance fits as well as any other.
+    if group not in d.formula or "|" in d.formula:
+        yield remedy("add", f"(1 | {group})")
     yield remedy("drop", term)
     yield remedy("autoregressive")
     yield remedy("bootstrap", samples=20)
@@ -133,7 +151,9 @@ def _whole(d, model, table):
         yield remedy("robust", norm)
     for kind in ("HC3", "HC0", "classical"):
         yield remedy("robust_errors", kind)
-    yield remedy("robust_errors", cluster=group)
+    # Two clusters leave standard errors that are rounding error.
+    if table[group].nunique() > 2:
+        yield remedy("robust_errors", cluster=group)
     yield remedy("transform_predictor", term, 0)
     yield remedy("transform_response", 0.5)
     yield remedy("transform_response", 0, family="yeo-johnson")
@@ -175,6 +195,11 @@ def _brief(d):
 
 def _plot(plot):
     data = plot.data.reset_index(drop=True)
+    # Labels come by rank, and the first by one measure ties with the first by another.
+    labels = data["role"] == "label"
+    data = pd.concat(
+        [data[~labels], data[labels].sort_values(["panel", "case"], key=lambda one: one.map(str))]
+    )
     marks = {
         role: {name: rows[name].array for name in rows if name != "role" and rows[name].notna().any()}
         for role, rows in data.groupby("role", sort=False)
@@ -209,10 +234,19 @@ def _report(d, **keywords):
 def _text(html):
     """By line, with each picture's description in its place."""
     html = re.sub(r"<(style|footer)>.*?</\1>", "", html, flags=re.DOTALL)
-    html = re.sub(r'<img [^>]*?alt="([^"]*)"[^>]*>', r"\1\n", html)
+    html = re.sub(r'<img [^>]*?alt="([^"]*)"[^>]*>', _described, html)
     html = re.sub(r"</(p|li|tr|h\d|div|title|figure)>", "\n", html)
     lines = unescape(re.sub(r"<[^>]*>", " ", html)).splitlines()
     return [" ".join(line.split()) for line in lines if line.strip()]
+
+
+def _described(image):
+    """A line for each sentence. The last of a long description may be cut short."""
+    sentences = re.split(r"(?<=\.) (?=[A-Z])", image[1])[: -1 if len(image[1]) >= 2000 else None]
+    for place, sentence in enumerate(sentences):
+        if names := re.fullmatch(r"Labelled: (.*)\.", sentence):
+            sentences[place] = "Labelled: " + ", ".join(sorted(re.split(", | and ", names[1])))
+    return "\n".join(["", *sentences, ""])
 
 
 def _explorer(d):

@@ -14,7 +14,7 @@ QUICK = ("ols", "poisson_offset")
 )
 def test_the_outputs_are_those_on_record(name):
     model, record = MODELS[name], comparing.read(name)
-    found = comparing.differences(record, gather(model, record.__contains__), model.tolerance)
+    found = comparing.differences(record, gather(name, record.__contains__), model.tolerance)
     if failures := [str(one) for one in found if one.fails]:
         more = f"{len(failures)} differences. See them with `python scripts/released_outputs.py {name}`."
         pytest.fail("\n".join([*failures[:20], more]), pytrace=False)
