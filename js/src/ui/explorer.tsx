@@ -21,7 +21,7 @@ const HEALTH_AT_FIRST = {
   lost: "Run this cell to explore the model.",
 };
 
-/** From `regwidget/widget/still.py`. It is empty if none was drawn. */
+/** From `regwidget/widget/fallback.py`. It is empty if none was drawn. */
 export interface Picture {
   png?: string;
   width?: number;
