@@ -63,7 +63,9 @@ def test_each_command_in_the_table_runs():
     exec(blocks("commands.md")[0], names)
     rows = [line.split("|")[-2] for line in text_of("commands.md").splitlines() if line.startswith("|")][2:]
     for row in rows:
-        assert all(eval(call, names) is not None for call in re.findall(r"`(.+?)`", row)), row
+        calls = re.findall(r"`(.+?)`", row)
+        assert calls, row
+        assert all(eval(call, names) is not None for call in calls), row
     assert len(rows) > 50
 
 

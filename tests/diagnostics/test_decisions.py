@@ -31,12 +31,13 @@ def test_the_remedy_of_a_finding_mends_it():
 def test_no_numpy_warning_escapes(y):
     d = rw.diagnose("y ~ x + g", pd.DataFrame({"y": y, "x": range(6), "g": list("aaaaab")}))
     members = [name for name in dir(d) if not name.startswith("_") and name != "to_html"]
-    answered = []
+    refused = []
     with np.errstate(all="raise"):
         for name in members:
             try:
                 value = getattr(d, name)
-                answered.append(value() if name in ("predict", "power_transform", "to_code") else value)
+                if name in ("predict", "power_transform", "to_code"):
+                    value()
             except rw.RegwidgetError:
-                continue
-    assert len(answered) > len(members) / 2
+                refused.append(name)
+    assert refused == ["power_transform"]  # The fit is perfect, or the response is negative.

@@ -1,6 +1,5 @@
 """Whatever is done in an explorer, its code gives the same model."""
 
-from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -50,7 +49,12 @@ def exclude_the_least(ex, random):
     """Which makes room for remedies that the zeros forbid."""
     response = fit_of(ex.current).response
     ex.exclude(list(ex.current.cases.index[response == response.min()]))
-    ex.apply(ex.current.remedy.transform_response(pick(random, [0, -1, 0.5])))
+    power = pick(random, [0, -1, 0.5])
+    if "deviance" in ex.current.summary:
+        with pytest.raises(rw.NotApplicable, match="for models with normal errors"):
+            ex.current.remedy.transform_response(power)
+    else:
+        ex.apply(ex.current.remedy.transform_response(power))
 
 
 ACTIONS = [
@@ -74,11 +78,10 @@ def test_the_code_gives_the_same_coefficients_and_errors(table, name, seed, rebu
     ex, random = MODELS[name](table), np.random.default_rng([seed, list(MODELS).index(name)])
     source, checked = from_arrays(table) if name == "arrays" else table, set()
     for step in range(16):
-        with suppress(rw.RegwidgetError):
-            pick(random, ACTIONS)(ex, random)
-        try:
-            ex.current.coefficients  # noqa: B018
-        except rw.NotApplicable:  # a bootstrap with too few usable samples
+        pick(random, ACTIONS)(ex, random)
+        if ex.current.coefficients.estimate.isna().all():
+            assert name == "GLM result"  # Without its least values, a binary response is constant.
+            rebuilds(ex.current, ex.to_code("source"), source=source)
             ex.undo()
         if step % 4 == 3:
             checked.add(code := ex.to_code("source"))

@@ -37,6 +37,7 @@ def test_every_suggestion_and_link_of_every_planted_fault_works(simulation, foun
         d = simulation.model(name, 1)
         findings = found(d)
         follow(d, findings)
+        assert bool(findings[check].suggestions) == (check not in ("influence", "group_influence")), name
         for suggestion in findings[check].suggestions[:1]:
             after = found(remedied(d, suggestion))[check]
             # Another pair of terms may then seem to interact, by chance.

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from tests.hard import kinds
+from tests.hard.facts import Facts, in_python
 
 TERMS = (
     "x + z + f",
@@ -122,18 +123,27 @@ FAULTS = (
 )
 
 
-def problem(seed):
-    """A kind of model, a table, the formula's terms, the labels to delete, and a description of it all."""
+def draws(seed):
+    """Endless problems for one kind of model: the kind, a table, the terms, labels to delete, and a story."""
     random = np.random.default_rng(seed)
     kind = kinds.KINDS[seed % len(kinds.KINDS)]
-    data = kinds.table(32, seed).iloc[: random.choice([4, 6, 9, 16, 32, 32])].copy()
-    faults = [FAULTS[place] for place in sorted(random.choice(len(FAULTS), random.integers(1, 4), False))]
-    for fault in faults:
-        fault(data, random)
-    terms = str(random.choice(TERMS))
-    if kind in kinds.RESULTS:
-        terms = terms.replace("^", "**").replace("log(", "np.log(").replace("factor(", "C(")
-        terms = terms.replace("poly(z, 2)", "z + I(z**2)").replace(" + offset(w)", "")
-    deleted = list(_some(data, random, random.integers(4)))
-    story = f"{kind} ~ {terms}, {len(data)} rows less {len(deleted)}, {[one.__name__ for one in faults]}"
+    while True:
+        data = kinds.table(32, seed).iloc[: random.choice([4, 6, 9, 16, 32, 32])].copy()
+        chosen = sorted(random.choice(len(FAULTS), random.integers(1, 4), False))
+        for place in chosen:
+            FAULTS[place](data, random)
+        terms = str(random.choice(TERMS))
+        if kind in kinds.RESULTS:
+            terms = in_python(terms)
+        deleted = list(_some(data, random, random.integers(4)))
+        faults = [FAULTS[place].__name__ for place in chosen]
+        yield kind, data, terms, deleted, f"{kind} ~ {terms}, {len(data)} rows less {deleted}, {faults}"
+
+
+def problem(seed):
+    """The seed's first problem that can be fitted, with as many of its deletions as it can bear."""
+    kind, data, terms, deleted, story = next(one for one in draws(seed) if Facts(*one[:3]).valid)
+    deleted = [label for label in deleted if label in Facts(kind, data, terms).rows.index]
+    while not Facts(kind, data.drop(deleted), terms).valid:
+        deleted.pop()
     return kind, data, terms, deleted, story

@@ -1,5 +1,6 @@
 """One table, and every kind of model fitted to it, from a formula and from a statsmodels result."""
 
+import re
 import warnings
 
 import numpy as np
@@ -37,6 +38,20 @@ REMEDIED = {
 RESULTS = ("OLS", "WLS", "clustered", "GLM", "frequencies", "Logit", "RLM", "GLS", "GLSAR", "MixedLM")
 KINDS = (*FORMULAS, *REMEDIED, *RESULTS)
 _RESPONSES = {"GLM": "count", "frequencies": "count", "Logit": "hit"}
+
+
+def among(names):
+    return frozenset(names.split())
+
+
+BINOMIAL = among("binomial trials quasibinomial mixed_binomial Logit")
+COUNTS = among("poisson quasipoisson negative_binomial mixed_poisson GLM frequencies")
+GENERALIZED = BINOMIAL | COUNTS | among("gamma inverse_gaussian log_gaussian")
+NORMAL = frozenset(KINDS) - GENERALIZED
+ROBUST = among("huber bisquare RLM")
+SERIAL = among("ar1 mixed_car1 GLS GLSAR")
+MIXED = among("mixed mixed_car1 mixed_binomial mixed_poisson MixedLM")
+LEAST_SQUARES = among("linear weighted hc3 bootstrap OLS WLS clustered")
 
 
 def table(n=48, seed=0):
@@ -80,15 +95,8 @@ def diagnose(kind, data, terms="x + z + f", **changes):
         return rw.diagnose(f"{left} ~ {terms}{right}", data, **keywords | changes)
     with warnings.catch_warnings(), np.errstate(all="ignore"):
         warnings.simplefilter("ignore")
-        try:
-            fitted = _result(kind, f"{response(kind)} ~ {terms}", data)
-        except Exception as error:
-            raise Unfitted(f"statsmodels: {error!r}") from error
+        fitted = _result(kind, f"{response(kind)} ~ {terms}", data)
     return rw.diagnose(fitted, **changes)
-
-
-class Unfitted(Exception):
-    """statsmodels gives no result for this table, so there is nothing to hand over."""
 
 
 def _result(kind, formula, data):
@@ -96,7 +104,7 @@ def _result(kind, formula, data):
     import statsmodels.formula.api as smf
 
     poisson = sm.families.Poisson()
-    complete = data.dropna(subset=[response(kind), "x", "z", "f"])
+    complete = data.dropna(subset=data.columns.intersection(re.findall(r"\w+", formula)))
     apart = np.abs(np.subtract.outer(*[complete.t.to_numpy(dtype=float)] * 2))
     clusters = {"groups": pd.factorize(complete.g)[0]}
     return {

@@ -7,7 +7,8 @@ import pytest
 import regwidget as rw
 from tests.hard import kinds
 from tests.hard.kinds import FORMULAS, KINDS, REMEDIED, diagnose, response
-from tests.hard.touring import differences, tables, walk
+from tests.hard.refusals import KNOWN_DISPERSION
+from tests.hard.touring import calls, differences, tables, walk
 
 QUICK = ("weighted", "poisson", "huber", "ar1", "mixed", "mixed_poisson", "GLM")
 NUMBERS = ("coefficients", "summary", "cases", "dfbeta")
@@ -139,15 +140,17 @@ def test_aliased_columns(kind, data):
 @each()
 def test_a_constant_response_makes_no_outliers(kind, data):
     data = data.assign(y=0.1, hit=1, count=3, wins=3, losses=6, share=1 / 3, w=1.0)
-    try:
-        d = diagnose(kind, data)
-    except kinds.Unfitted:
-        pytest.skip("statsmodels gives no result")
-    except rw.RegwidgetError as refusal:
-        assert "perfect" in str(refusal) or "constant" in str(refusal)  # noqa: PT017
+    if kind in ("ar1", "mixed", "mixed_car1", "estimated_weights", "GLSAR", "MixedLM"):
+        with pytest.raises(rw.RegwidgetError, match="The fit is perfect"):
+            diagnose(kind, data)
         return
-    found = tables(d, ("cases", "test.outliers"))
-    assert all(isinstance(one, str) or not (one.bonferroni_p < 1).any() for one in found.values())
+    d = diagnose(kind, data)
+    if response(kind) == "hit":
+        refused = dict.fromkeys(("cases", "test.outliers"), "Complete separation")
+    else:
+        refused = {} if kind in KNOWN_DISPERSION else {"test.outliers": "The fit is perfect"}
+    for table in tables(d, ("cases", "test.outliers"), refused=refused).values():
+        assert not (table.bonferroni_p < 1).any()
     assert_says(d, "separation" if response(kind) == "hit" else "no errors to")
 
 
@@ -198,16 +201,8 @@ def test_a_completely_separated_fit_opens_and_says_why(data):
     d = diagnose("binomial", data.assign(hit=data.x > 5))
     assert d.coefficients.isna().all(axis=None)
     assert "Complete separation: x predicts" in walk(d)
-    for name, found in tables(d).items():
-        if name not in (
-            "coefficients",
-            "summary",
-            "findings",
-            "plot.scatter_matrix",
-            "test.anova",
-            "test.nested",
-        ):
-            assert isinstance(found, str), name
+    answered = {"coefficients", "summary", "findings", "plot.scatter_matrix", "test.anova", "test.nested"}
+    tables(d, refused=calls(d).keys() - answered)
     rw.explore(d).close()
 
 
@@ -266,7 +261,8 @@ AWKWARD = {
     ),
     "perfect": lambda data: (data.assign(y=1 + data.x, count=3, hit=data.x > 5, wins=3, losses=6), "x + z"),
 }
-
+# The shapes that leave nothing to estimate a correlation from.
+NO_CORRELATION = {"one spare case": "too few residual degrees", "perfect": "The fit is perfect"}
 
 # Each kind as it is, and each class of fit in every shape.
 TOURS = [(kind, "plain") for kind in KINDS] + [
@@ -279,9 +275,10 @@ TOURS = [(kind, "plain") for kind in KINDS] + [
 @pytest.mark.slow
 @pytest.mark.parametrize(("kind", "shape"), TOURS)
 def test_all_that_the_widget_can_show(kind, shape):
-    try:
-        d = diagnose(kind, *AWKWARD[shape](kinds.table(32)))
-    except rw.RegwidgetError as refusal:
-        assert shape in ("one spare case", "perfect"), refusal  # noqa: PT017
-        return
-    assert d.formula[:6] in walk(d)
+    problem = AWKWARD[shape](kinds.table(32))
+    if kind in ("ar1", "mixed") and shape in NO_CORRELATION:
+        with pytest.raises(rw.RegwidgetError, match=NO_CORRELATION[shape]):
+            diagnose(kind, *problem)
+    else:
+        d = diagnose(kind, *problem)
+        assert d.formula[:6] in walk(d)

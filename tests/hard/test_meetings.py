@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import regwidget as rw
-from tests.hard import kinds
+from tests.hard import awkward, kinds
 from tests.hard.kinds import diagnose
 from tests.hard.touring import differences, tables
 from tests.internals import innovations
@@ -78,3 +78,10 @@ def test_whitened_marginal_residuals_have_the_whole_models_quadratic_form(data):
     )
     white, marginal = innovations(d, "marginal"), d.cases.marginal.to_numpy()
     assert white @ white / sigma**2 == pytest.approx(marginal @ np.linalg.solve(covariance, marginal))
+
+
+@pytest.mark.slow
+@pytest.mark.xfail(raises=rw.RegwidgetError, strict=True, reason="the failure of the larger model escapes")
+def test_residuals_are_drawn_though_the_model_with_a_square_does_not_converge():
+    kind, data, terms, deleted, _ = awkward.problem(79)
+    assert len(diagnose(kind, data, terms).without(deleted).plot.residuals().data)

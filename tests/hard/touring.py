@@ -67,9 +67,10 @@ def _plotted(draw):
 
 def remedies(d):
     return {
-        f"remedy.{name}{arguments}": lambda name=name, arguments=arguments: (
-            getattr(d.remedy, name)(*arguments).coefficients
-        )
+        f"remedy.{name}"
+        + (
+            f"({arguments[0]})".replace(" ", "") if name == "add" else ""
+        ): lambda name=name, arguments=arguments: getattr(d.remedy, name)(*arguments).coefficients
         for name, *arguments in REMEDIES
     }
 
@@ -97,26 +98,38 @@ def check(name, table):
         assert (table.cook.dropna() >= 0).all()
 
 
-def tables(d, only=None, *, skip=()):
-    found = {
-        name: outcome(call)
+def answers(asked, refused=()):
+    """The results of these calls. Those named in `refused`, and no others, must be refused.
+
+    `refused` may map each name to a phrase that its refusal must have.
+    """
+    found = {name: outcome(call) for name, call in asked.items()}
+    for name, table in found.items():
+        check(name, table)
+    refusals = {name: text for name, text in found.items() if isinstance(text, str)}
+    assert refusals.keys() == asked.keys() & set(refused), refusals
+    if isinstance(refused, dict):
+        assert not {name: text for name, text in refusals.items() if refused[name] not in text}
+    return {name: table for name, table in found.items() if name not in refusals}
+
+
+def tables(d, only=None, *, skip=(), refused=()):
+    asked = {
+        name: call
         for name, call in calls(d).items()
         if name not in skip and (only is None or name.startswith(only))
     }
-    for name, table in found.items():
-        check(name, table)
-    return found
+    assert asked
+    return answers(asked, refused)
 
 
 def differences(one, other, tolerance=1e-5):
     """The names of the tables that differ between two models, each with the place."""
+    assert one
+    assert one.keys() == other.keys()
     found = {}
     for name in one:
         a, b = one[name], other[name]
-        if isinstance(a, str) or isinstance(b, str):
-            if not (isinstance(a, str) and isinstance(b, str)):
-                found[name] = a if isinstance(a, str) else b
-            continue
         a, b = (pd.DataFrame(each).select_dtypes("number").astype(float) for each in (a, b))
         if set(a.index) != set(b.index) or set(a.columns) != set(b.columns):
             found[name] = set(a.index) ^ set(b.index) or set(a.columns) ^ set(b.columns)

@@ -27,6 +27,8 @@ def test_outliers_come_worst_first_whatever_their_sign(sample):
 def test_leverage_is_hotellings_test_of_one_case_against_the_rest(sample):
     table = rw.diagnose("y ~ x1 + x2 + x3", sample).test.leverage(cutoff=1)
     x, n, k = sample[["x1", "x2", "x3"]], 40, 3
+    farthest = rw.diagnose("y ~ x1 + x2 + x3", sample).cases.hat.idxmax()
+    assert farthest in table.index
     assert table["statistic"].is_monotonic_decreasing
     for label, row in table.iterrows():
         gap = x.loc[label] - x.drop(label).mean()

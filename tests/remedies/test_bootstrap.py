@@ -108,7 +108,7 @@ def test_the_statsmodels_result_says_that_it_has_other_errors(plain):
 
 @pytest.mark.slow
 def test_identical_on_one_process_a_pool_and_a_dask_cluster(table):
-    distributed = pytest.importorskip("distributed")
+    import distributed
 
     def all_errors(n_jobs):
         models = [(KINDS["weighted"], "residuals", 300), (KINDS["weighted"], "cases", 300)]

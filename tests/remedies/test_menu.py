@@ -33,7 +33,9 @@ def test_every_remedy_is_on_it_but_the_correction_which_has_its_own_form(plain):
 )
 def test_each_suggestion_works_and_changes_the_model(table, formula, keywords):
     d = rw.diagnose(formula, table.drop(columns=["gappy", "z"]), **keywords).without("r01")
-    for suggestion in suggestions_of(d):
+    suggestions = suggestions_of(d)
+    assert suggestions
+    for suggestion in suggestions:
         changed = remedied(d, suggestion)
         assert kind(changed) != kind(d) or not np.array_equal(
             changed.coefficients.estimate, d.coefficients.estimate

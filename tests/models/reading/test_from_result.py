@@ -60,7 +60,7 @@ def test_a_formula_result(formula, engine, gappy):
     assert design.table.labels_of(design.cases) == result.resid.index.tolist()
     assert not design.specification.settings["from_arrays"]
     assert design.specification.settings["result"] is result
-    assert all(notice.startswith("Dropped 2 rows") for notice in design.notices)
+    assert [notice[:14] for notice in design.notices] == ["Dropped 2 rows"] * ("x" in formula)
 
 
 def test_terms_and_their_names_survive_an_edit(engine, table):

@@ -137,11 +137,15 @@ def test_an_id_caught_by_the_dot(table, read):
 
 
 def as_polars(frame):
-    return pytest.importorskip("polars").from_pandas(frame)
+    import polars
+
+    return polars.from_pandas(frame)
 
 
 def as_arrow(frame):
-    return pytest.importorskip("pyarrow").Table.from_pandas(frame)
+    import pyarrow
+
+    return pyarrow.Table.from_pandas(frame)
 
 
 @pytest.mark.parametrize(
