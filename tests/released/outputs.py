@@ -289,7 +289,11 @@ class _Page:
         return [plot["name"] for plot in self.send(command="tab", tab=tab)["state"]["view"]["plots"]]
 
     def remedies(self):
-        return [f"{part['title']}: {one['label']}" for part in self.ask("remedies") for one in part["offers"]]
+        # The list of buttons is a section's only other field, and its name differs between releases.
+        for section in self.ask("remedies"):
+            title = section.pop("title")
+            (buttons,) = section.values()
+            yield from (f"{title}: {button['label']}" for button in buttons)
 
     def history(self):
         self.explorer.exclude(self.explorer.current.cases.index[[3]], "checked")
