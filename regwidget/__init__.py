@@ -7,7 +7,7 @@ from regwidget.errors import NotApplicable, RegwidgetError, RegwidgetWarning
 
 if TYPE_CHECKING:
     from regwidget import datasets, lab
-    from regwidget.diagnostics.comparing import compare
+    from regwidget.diagnostics.compare import compare
     from regwidget.diagnostics.entry import diagnose
     from regwidget.diagnostics.facade import Diagnostics
     from regwidget.diagnostics.plot import Plot
@@ -39,7 +39,7 @@ _HOMES = {
     "Diagnostics": "diagnostics.facade",
     "Explorer": "widget.explorer",
     "Plot": "diagnostics.plot",
-    "compare": "diagnostics.comparing",
+    "compare": "diagnostics.compare",
     "diagnose": "diagnostics.entry",
     "explore": "widget.entry",
     "load_ipython_extension": "magics",

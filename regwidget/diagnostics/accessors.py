@@ -9,8 +9,9 @@ import pandas as pd
 
 from regwidget.diagnostics.plot import Plot
 from regwidget.errors import RegwidgetError, listing, near_matches
+from regwidget.fit import Fit
+from regwidget.fit.needs import check_needs
 from regwidget.hypotheses.registry import TESTS
-from regwidget.models.fit import Fit
 from regwidget.plots.registry import PLOTS, check_call
 from regwidget.remedies.registry import REMEDIES
 from regwidget.scene import Suggestion
@@ -90,6 +91,7 @@ def tests(fit: Fit) -> Accessor[pd.DataFrame]:
         # A test of nested models is handed another `Diagnostics`; the layer below knows only its fit.
         given = [getattr(argument, "_fit", argument) for argument in arguments]
         named = {key: getattr(value, "_fit", value) for key, value in keywords.items()}
-        return TESTS.entries[name](fit, *given, **named)
+        check_needs(fit, f"test.{name}", TESTS.entries[name].needs)
+        return TESTS.entries[name].function(fit, *given, **named)
 
-    return Accessor("test", after_fit(TESTS.entries), call)
+    return Accessor("test", after_fit({name: test.function for name, test in TESTS.entries.items()}), call)

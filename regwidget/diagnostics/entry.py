@@ -5,14 +5,17 @@ from collections import ChainMap
 from collections.abc import Mapping
 from typing import Any
 
+from regwidget.adapters.registry import read_result
+from regwidget.data.namespace import lasting
+from regwidget.design import read_design
 from regwidget.diagnostics.facade import Diagnostics
-from regwidget.diagnostics.telling import warn_of
+from regwidget.diagnostics.warnings import warn_of
 from regwidget.errors import RegwidgetError, listing
+from regwidget.estimators.registry import specify
+from regwidget.export.origin import Origin
+from regwidget.fit.estimator import fit_design
 from regwidget.measures.terms import check_level
-from regwidget.models.history import History
-from regwidget.models.kinds import fit_result, fit_specification
-from regwidget.models.origin import Origin, lasting
-from regwidget.models.reading import specify
+from regwidget.remedies.history import History
 
 
 def diagnose(
@@ -78,7 +81,7 @@ def read_model(
             raise RegwidgetError(
                 f"A formula needs a table: pass it second, as in diagnose({model[:60]!r}, data)."
             )
-        fit = fit_specification(specify(model, data, namespace=namespace, labels=labels, **fitting))
+        design = read_design(specify(model, data, labels, namespace, **fitting))
     elif isinstance(data, str) and "~" in data:
         raise RegwidgetError("The formula comes first, and the table second.")
     elif given := [f"{name}=" for name, value in fitting.items() if value is not None]:
@@ -87,6 +90,7 @@ def read_model(
             "formula and a table instead, or change the model with d.remedy."
         )
     else:
-        fit = fit_result(model, {"data": data, "labels": labels, "namespace": namespace})
+        design = read_result(model, data=data, labels=labels, namespace=namespace)
+    fit = fit_design(design)
     warn_of(fit.notices, depth=4)
     return Diagnostics(fit, float(level), History(), origin=origin)

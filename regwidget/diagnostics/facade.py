@@ -10,22 +10,23 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
+from regwidget.adapters.registry import statsmodels_result
 from regwidget.arrays import Ints
+from regwidget.data import Table
+from regwidget.design.selection import cases_grouped, cases_labelled
 from regwidget.diagnostics import accessors
 from regwidget.diagnostics.accessors import Accessor
 from regwidget.diagnostics.plot import Plot
 from regwidget.diagnostics.quiet import quiet
 from regwidget.diagnostics.sensitivity import Sensitivity
-from regwidget.diagnostics.telling import headline, summary_html, summary_text, warn_of
+from regwidget.diagnostics.warnings import headline, summary_html, summary_text, warn_of
 from regwidget.errors import RegwidgetError, listing
+from regwidget.export.origin import Origin
+from regwidget.fit import Fit, Influence, Projection, require
+from regwidget.fit.bootstrap import Bootstrap
+from regwidget.fit.needs import Capability
 from regwidget.measures import tables
-from regwidget.models.bootstrap import Bootstrap
-from regwidget.models.fit import Fit
-from regwidget.models.history import History
-from regwidget.models.origin import Origin
-from regwidget.models.predicting import taking_tables
-from regwidget.models.selecting import cases_grouped, cases_labelled
-from regwidget.models.table import Table
+from regwidget.remedies.history import History
 from regwidget.scene import Suggestion
 
 if TYPE_CHECKING:
@@ -41,13 +42,22 @@ class Diagnostics:
     """
 
     def __init__(
-        self, fit: Fit, level: float, history: History, original: Diagnostics | None = None, *, origin: Origin
+        self,
+        fit: Fit,
+        level: float,
+        history: History,
+        original: Diagnostics | None = None,
+        *,
+        origin: Origin,
     ) -> None:
         self._fit, self._level, self._history = fit, level, history
         self._original, self._origin = original, origin
 
     def _derived(self, fit: Fit, history: History) -> Diagnostics:
         return Diagnostics(fit, self._level, history, self.original, origin=self._origin)
+
+    def _with(self, capability: type[Capability], what: str) -> Capability:
+        return require(self._fit, capability, what)
 
     @property
     def _table(self) -> Table:
@@ -71,22 +81,22 @@ class Diagnostics:
     @property
     def cases(self) -> pd.DataFrame:
         """By label: fitted values, residuals, leverage and influence."""
-        return tables.case_table(self._fit)
+        return tables.case_table(self._with(Influence, "cases"))
 
     @property
     def dfbeta(self) -> pd.DataFrame:
         """Label by coefficient: the estimate, minus the estimate without that case."""
-        return tables.by_coefficient(self._fit, self._fit.dfbeta)
+        return tables.by_coefficient(self._fit, self._with(Influence, "dfbeta").dfbeta)
 
     @property
     def dfbetas(self) -> pd.DataFrame:
         """`dfbeta` in standard errors."""
-        return tables.by_coefficient(self._fit, self._fit.dfbetas)
+        return tables.by_coefficient(self._fit, self._with(Influence, "dfbetas").dfbetas)
 
     @property
     def data(self) -> pd.DataFrame:
         """The user's rows that are in the fit."""
-        return self._table.frame.iloc[self._fit.cases].copy()
+        return self._table.frame.iloc[self._fit.sample.cases].copy()
 
     def predict(self, data: Any = None) -> pd.Series[float]:
         """The mean response, on the model's scale, of new rows or else of the cases in the fit."""
@@ -103,11 +113,11 @@ class Diagnostics:
     @cached_property
     def result(self) -> Any:
         """The statsmodels result of this very model."""
-        if isinstance(self._fit.design.specification.errors, Bootstrap):
+        if isinstance(self._fit.design.specification.vcov, Bootstrap):
             warn_of(
                 ["statsmodels has no bootstrap, so this result has the classical standard errors."], depth=5
             )
-        return taking_tables(self._fit.to_statsmodels(), self._fit)
+        return statsmodels_result(self._fit)
 
     @property
     def plot(self) -> Accessor[Plot]:
@@ -131,7 +141,7 @@ class Diagnostics:
         return accessors.remedies(apply)
 
     def _remedied(self, suggestion: Suggestion) -> Diagnostics:
-        from regwidget.remedies.applying import apply
+        from regwidget.remedies.apply import apply
 
         return self._derived(*apply(self._fit, self._history, suggestion))
 
@@ -142,11 +152,11 @@ class Diagnostics:
 
         return table(self._fit)
 
-    def sensitivity(self, coefficient: str, change: str = "sign") -> Sensitivity:
+    def sensitivity(self, coefficient: str, change: str = "sign") -> Sensitivity[Diagnostics]:
         """A small set of cases whose removal changes a coefficient's "sign" or "significance"."""
         from regwidget.measures.sensitivity import sensitivity
 
-        search = sensitivity(self._fit, coefficient, change, level=self._level)
+        search = sensitivity(self._with(Projection, "sensitivity"), coefficient, change, level=self._level)
         if search.cases is None:
             return Sensitivity(None, None, search.message)
         after = self._without(
@@ -159,20 +169,20 @@ class Diagnostics:
         """By term: the generalized variance inflation factor `gvif`, its `df`, and `adjusted`."""
         from regwidget.measures.collinearity import collinearity
 
-        return collinearity(self._fit)
+        return collinearity(self._with(Projection, "collinearity"))
 
     @property
     def condition_indices(self) -> pd.DataFrame:
         """Singular values, condition indices and variance proportions."""
         from regwidget.measures.collinearity import condition_indices
 
-        return condition_indices(self._fit)
+        return condition_indices(self._with(Projection, "condition_indices"))
 
     def power_transform(self, family: str = "box-cox") -> PowerTransform:
         """The power of the response that suits the model best; also "box-cox-negative" and "yeo-johnson"."""
         from regwidget.measures.power_transform import power_transform
 
-        return power_transform(self._fit, family, level=self._level)
+        return power_transform(self._with(Projection, "power_transform"), family, level=self._level)
 
     def measurement_error(
         self,
@@ -186,22 +196,27 @@ class Diagnostics:
         from regwidget.measures.measurement_error import measurement_error
 
         return measurement_error(
-            self._fit, reliability, level=self._level, samples=samples, seed=seed, n_jobs=n_jobs
+            self._with(Projection, "measurement_error"),
+            reliability,
+            level=self._level,
+            samples=samples,
+            seed=seed,
+            n_jobs=n_jobs,
         )
 
     def group_influence(self, by: str | None = None, *, n_jobs: int | None = None) -> pd.DataFrame:
         """By group: its `size`, `cook`, and each estimate minus the estimate without the group."""
         from regwidget.measures.group_influence import group_influence
 
-        return group_influence(self._fit, by, n_jobs=n_jobs)
+        return group_influence(self._with(Influence, "group_influence"), by, n_jobs=n_jobs)
 
     def without(
         self, labels: Any = (), *, groups: Any = (), by: str | None = None, reason: str | None = None
     ) -> Diagnostics:
         """The refit without one label, several, or a boolean mask; or whole `groups` of the column `by`."""
-        cases = cases_labelled(self._fit, labels)
+        cases = cases_labelled(self._fit.sample, labels)
         if not (isinstance(groups, tuple | list) and not groups):
-            cases = np.union1d(cases, cases_grouped(self._fit, groups, by))
+            cases = np.union1d(cases, cases_grouped(self._fit.design, groups, by))
         elif by is not None and len(cases):
             raise RegwidgetError(f"by={by!r} goes with groups=, as in without(groups=[...], by={by!r}).")
         refit = self._without(cases, reason)

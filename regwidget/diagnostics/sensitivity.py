@@ -1,19 +1,16 @@
 """What `Diagnostics.sensitivity` returns."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any, Generic, TypeVar
 
-if TYPE_CHECKING:
-    from regwidget.diagnostics.facade import Diagnostics
+Model = TypeVar("Model")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Sensitivity:
+class Sensitivity(Generic[Model]):
     labels: list[Any] | None
     """A small set of cases whose removal makes the change; None if none was found."""
-    after: Diagnostics | None
+    after: Model | None
     """The exact refit without them."""
     message: str
 

@@ -10,13 +10,15 @@ from typing import Any
 
 import numpy as np
 
+from regwidget.adapters.registry import fitting_call
+from regwidget.adapters.statsmodels.objects import statsmodels_object
+from regwidget.data.literals import MOST_LISTED, Source, Unwritable, array, call, literal, mask
+from regwidget.data.writer import Writer
+from regwidget.design import Design
 from regwidget.errors import RegwidgetError, counted
-from regwidget.export.arguments import Writer, statsmodels_object
-from regwidget.export.literals import MOST_LISTED, Source, Unwritable, array, call, literal, mask
-from regwidget.export.results import fitting_call
-from regwidget.models.design import Design
-from regwidget.models.history import Exclusion, History, Restoration, Step
-from regwidget.models.origin import Origin, Part
+from regwidget.export.origin import Origin, Part
+from regwidget.fit.estimator import estimator_of
+from regwidget.remedies.history import Exclusion, History, Restoration, Step
 from regwidget.remedies.registry import REMEDIES
 from regwidget.scene import Suggestion
 
@@ -59,21 +61,21 @@ def to_code(design: Design, origin: Origin, level: float, history: History, name
 
 
 def _first(design: Design, origin: Origin, level: float, writer: Writer, name: str | None) -> list[str]:
-    specification, settings = design.specification, design.specification.settings
+    specification, source = design.specification, design.specification.source
     options: dict[str, Any] = {}
     if origin.labels is not None:
         options["labels"] = (
             writer.labels(origin.names.get("labels")) if origin.labels is True else origin.labels
         )
     options |= {} if level == 0.95 else {"level": level}
-    if "result" not in settings:
+    if source is None:
         lines, frame = _table(design, origin, name)
-        given = {role: statsmodels_object(getattr(specification, role)) for role in ("family", "link")}
+        given: dict[str, Any] = dict.fromkeys(("family", "link"))
         given |= {
             role: writer.by_row(getattr(specification, role), origin.names.get(role)) for role in _BY_ROW
         }
         given |= {
-            role: statsmodels_object(getattr(specification, role)) for role in ("correlation", "robust")
+            role: statsmodels_object(value) for role, value in estimator_of(specification).arguments.items()
         }
         given = {role: value for role, value in given.items() if value is not None}
         return [
@@ -81,7 +83,7 @@ def _first(design: Design, origin: Origin, level: float, writer: Writer, name: s
             f"d = {call('rw.diagnose', [specification.formula.text, Source(frame)], given | options)}",
         ]
     further = [Source(origin.names.get("data", "data"))] if origin.has_data else []
-    if not settings["from_arrays"]:
+    if not source.from_arrays:
         lines, frame = _table(design, origin, name)
         if further and origin.names.get("data") == origin.names.get("table"):
             further = [Source(frame)]
@@ -92,9 +94,7 @@ def _first(design: Design, origin: Origin, level: float, writer: Writer, name: s
             name = None
         else:
             return [*lines, f"d = {call('rw.diagnose', [Source(result), *further], options)}"]
-    result = (
-        name or origin.names.get("model") or ("data" if settings["from_arrays"] and not further else "result")
-    )
+    result = name or origin.names.get("model") or ("data" if source.from_arrays and not further else "result")
     note = f"# {result} is the fitted statsmodels result."
     return [note, f"d = {call('rw.diagnose', [Source(result), *further], options)}"]
 
@@ -103,7 +103,7 @@ def _table(design: Design, origin: Origin, name: str | None) -> tuple[list[str],
     """The lines that come before the table is used, and the variable that then holds it."""
     if (part := origin.part) is not None and name in (None, part.name):
         # statsmodels may have kept fewer columns than it needs to be given.
-        part = part._replace(columns=None) if "result" in design.specification.settings else part
+        part = part._replace(columns=None) if design.specification.source else part
         if (taken := _part(part)) == part.name:
             return [], taken
         frame = "rows" if part.name == "part" else "part"

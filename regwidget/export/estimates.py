@@ -5,11 +5,10 @@ import numpy as np
 from regwidget.arrays import Floats
 from regwidget.errors import RegwidgetError, counted
 from regwidget.export.markup import Markup, bullets, head_row, joined, table, tag
+from regwidget.fit import Fit
 from regwidget.measures.scales import comparable
 from regwidget.measures.sensitivity import CAUTION
 from regwidget.measures.tables import inference
-from regwidget.models.fit import Fit
-from regwidget.remedies.refitting import set_aside
 from regwidget.scene.formatting import format_number
 
 _MEASURES = {"r_squared": "R²"}
@@ -35,7 +34,7 @@ def coefficients(fit: Fit, level: float) -> Markup:
 def with_and_without(fit: Fit, level: float) -> Markup:
     """The present model, fitted to all the cases that it can take and to those that are not excluded."""
     whole, parts = fit.whole, []
-    if len(aside := set_aside(fit)):
+    if len(aside := fit.design.specification.set_aside):
         parts.append(
             tag(
                 "p",
@@ -68,7 +67,10 @@ def with_and_without(fit: Fit, level: float) -> Markup:
             ]
             for name, value in whole.measures.items()
         ]
-        titles = f"With them: {counted(whole.size, 'case')}", f"Without them: {counted(fit.size, 'case')}"
+        titles = (
+            f"With them: {counted(whole.sample.size, 'case')}",
+            f"Without them: {counted(fit.sample.size, 'case')}",
+        )
         spans = tag(
             "tr", tag("td"), *(tag("th", title, colspan=3, scope="colgroup") for title in titles), tag("td")
         )

@@ -8,7 +8,7 @@ from typing import Any
 
 from regwidget.errors import RegwidgetError
 from regwidget.export.markup import Markup, tag
-from regwidget.models.fit import Fit
+from regwidget.fit import Fit, Influence, require
 from regwidget.plots.registry import PLOTS, drawn
 from regwidget.scene.description import describe
 from regwidget.scene.static import render
@@ -27,7 +27,7 @@ def picture(
         scene = kind.scene(fit, level, **options)
     except RegwidgetError:
         return Markup()
-    wanted = sorted(scene.panels, key=lambda panel: panel not in (first, fit.fitted_name))
+    wanted = sorted(scene.panels, key=lambda panel: panel not in (first, require(fit, Influence).fitted_name))
     chosen = set(islice(wanted, MOST_PANELS))
     panels = {panel: drawn(draw) for panel, draw in scene.panels.items() if panel in chosen}
     if not any(panel.marks for panel in panels.values()):

@@ -15,8 +15,8 @@ from regwidget.errors import RegwidgetError, counted, listing
 from regwidget.export import estimates
 from regwidget.export.markup import Markup, bullets, joined, tag
 from regwidget.export.pictures import picture
-from regwidget.models.fit import Fit
-from regwidget.models.history import Exclusion, History, Restoration, Step
+from regwidget.fit import Fit
+from regwidget.remedies.history import Exclusion, History, Restoration, Step
 
 if TYPE_CHECKING:
     from regwidget.findings import Finding
@@ -92,8 +92,10 @@ def _facts(fit: Fit, excluded: int) -> str:
     specification = fit.design.specification
     facts = [fit.kind]
     facts += [f"weights {specification.weights}"] if isinstance(specification.weights, str) else []
-    facts += [] if specification.errors is None else [f"{specification.errors.name} standard errors"]
-    return " · ".join([*facts, counted(fit.size, "case"), *([f"{excluded:,} excluded"] if excluded else [])])
+    facts += [] if specification.vcov is None else [f"{specification.vcov.name} standard errors"]
+    return " · ".join(
+        [*facts, counted(fit.sample.size, "case"), *([f"{excluded:,} excluded"] if excluded else [])]
+    )
 
 
 def _pictures(fit: Fit, level: float, findings: Sequence[Finding]) -> dict[str, Markup]:

@@ -20,7 +20,7 @@ from regwidget.findings.finding import STRONG, WEAK, Finding, Symptom
 from regwidget.findings.masking import refitted
 from regwidget.findings.response_power import response_power
 from regwidget.findings.working import Working
-from regwidget.numerics.verdict import critical_value
+from regwidget.numerics.inference import critical_value
 
 Symptoms = dict[str, Symptom]
 
@@ -94,7 +94,7 @@ def _blame_cases(working: Working, symptoms: Symptoms) -> Symptoms:
 
 def _without(working: Working, cases: Ints) -> Working:
     """A refit needs another basis. Among very many cases, putting these on the others' fit does as well."""
-    if working.fit.size < _MOST_REFITTED or not working.fit.traits.independent:
+    if working.fit.sample.size < _MOST_REFITTED or not working.fit.traits.independent:
         return Working.of(working.fit.without(np.sort(cases)))
     white = refitted(working, positions := _positions(working, cases))[0]
     white[positions] = 0.0
@@ -113,7 +113,7 @@ def _is_a_tail(working: Working, cases: Ints, without: Symptom) -> bool:
 
 
 def _positions(working: Working, cases: Ints) -> Ints:
-    return np.searchsorted(working.fit.cases, cases)
+    return np.searchsorted(working.fit.sample.cases, cases)
 
 
 def _gaps(working: Working, cases: Ints) -> tuple[float, float]:
@@ -218,7 +218,7 @@ def _excuse_cases(mended: Working, symptoms: Symptoms, causes: list[str]) -> Non
         if causes:
             sizes, positions = np.abs(np.nan_to_num(mended.residuals)), _positions(mended, cases)
             scale = np.sqrt(np.mean(np.delete(sizes, positions) ** 2))
-            level = 1 - STRONG / mended.fit.size
+            level = 1 - STRONG / mended.fit.sample.size
             if sizes[positions].max() < critical_value(level, max(mended.df, 1)) * scale:
                 _demote(symptoms, name, _goes_with(causes))
                 continue

@@ -12,6 +12,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from regwidget.caching import remembered
+from regwidget.design import Term
 from regwidget.errors import NotApplicable, RegwidgetError
 from regwidget.findings.attribution import PATTERNS, attributed, excuse_group
 from regwidget.findings.checks import estimation
@@ -22,17 +24,23 @@ from regwidget.findings.checks.linearity import curvable, examine
 from regwidget.findings.checks.outliers import outliers
 from regwidget.findings.finding import Finding, Symptom
 from regwidget.findings.working import Working
-from regwidget.measures.caching import remembered
-from regwidget.models.design import Term
-from regwidget.models.fit import Fit
+from regwidget.fit import Fit, Influence, MeanModel, Projection, RandomEffects, require
 from regwidget.numerics.batches import Batch
 from regwidget.numerics.threads import one_thread
 from regwidget.remedies.menu import allowed
 from regwidget.scene import Suggestion
 
-_BEFORE = (estimation.separation, estimation.family, estimation.residuals)
+# Each check of the fit itself, with the capability that it needs. Those on the residuals need a `Projection`.
+_BEFORE = (
+    (estimation.separation, MeanModel),
+    (estimation.family, MeanModel),
+    (estimation.residuals, Influence),
+)
 _ON_RESIDUALS = (*PATTERNS.values(), outliers, influence)
-_AFTER = (group_influence, collinearity, estimation.singular)
+_AFTER = ((group_influence, RandomEffects), (collinearity, Projection), (estimation.singular, RandomEffects))
+_UNCHECKED = (
+    "The residuals of a {} fit are not checked, so the lack of a finding does not show a sound model."
+)
 _SEVERITIES = ("problem", "note", "ok")
 _FAILURES = (RegwidgetError, np.linalg.LinAlgError, ArithmeticError, ValueError)
 
@@ -56,18 +64,26 @@ class _Checklist:
         self._symptoms: dict[str, Symptom] = {}
         self.findings: dict[str, Finding] = {}
         tasks: list[Callable[[], None]] = [
-            *(partial(self._run, check.__name__, partial(check, fit)) for check in _BEFORE),
+            *(
+                partial(self._run, check.__name__, partial(_checked, check, fit, need))
+                for check, need in _BEFORE
+            ),
             *(partial(self._look_ahead, term) for term in curvable(fit)),
             *(partial(self._run, check.__name__, partial(self._examine, check)) for check in _ON_RESIDUALS),
             self._weigh,
-            *(partial(self._run, check.__name__, partial(check, fit)) for check in _AFTER),
+            *(
+                partial(self._run, check.__name__, partial(_checked, check, fit, need))
+                for check, need in _AFTER
+            ),
             lambda: excuse_group(self.findings),
         ]
+        if not isinstance(fit, Projection):
+            self.findings["unchecked"] = Finding("unchecked", "note", _UNCHECKED.format(fit.kind))
         self.batch: Batch[Callable[[], None], None] = Batch("Checking the model", call, tasks)
 
     @cached_property
     def _working(self) -> Working:
-        return Working.of(self._fit)
+        return Working.of(require(self._fit, Projection))
 
     def _run(self, name: str, check: Callable[[], Finding]) -> None:
         try:
@@ -98,6 +114,10 @@ class _Checklist:
     def forget(self) -> None:
         self._symptoms.clear()
         vars(self).pop("_working", None)
+
+
+def _checked(check: Callable[[Any], Finding], fit: Fit, need: type[Fit]) -> Finding:
+    return check(require(fit, need))
 
 
 def table(fit: Fit) -> pd.DataFrame:

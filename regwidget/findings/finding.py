@@ -7,9 +7,10 @@ from dataclasses import dataclass, field, replace
 from typing import Literal
 
 from regwidget.arrays import Ints
+from regwidget.design import NONE
 from regwidget.errors import listing
 from regwidget.findings.working import Working
-from regwidget.models.fit import NONE, Fit
+from regwidget.fit import Fit
 from regwidget.scene import Suggestion
 from regwidget.scene.formatting import format_p_value
 

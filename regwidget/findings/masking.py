@@ -10,11 +10,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from regwidget.arrays import Floats, Ints
+from regwidget.caching import remembered
 from regwidget.findings.finding import WEAK
 from regwidget.findings.working import Working
-from regwidget.measures.caching import remembered
 from regwidget.measures.outliers import worst_first
-from regwidget.numerics.verdict import bonferroni
+from regwidget.numerics.inference import bonferroni
 
 _STEPS = 4
 
@@ -34,12 +34,14 @@ class Outlying:
 def outlying(working: Working) -> Outlying:
     fit = working.fit
     studentized, p_values = fit.statistics["studentized"], fit.statistics["bonferroni_p"]
-    single = _flagged(np.arange(fit.size), studentized, p_values, masked=False)
+    single = _flagged(np.arange(fit.sample.size), studentized, p_values, masked=False)
     able = fit.traits.independent and fit.traits.normal_errors and fit.design.frequencies is None
-    if not able or fit.size < max(4 * fit.rank, 20):
+    if not able or fit.sample.size < max(4 * fit.rank, 20):
         return single
     together = _together(working)
-    return together if max(len(single.positions), 1) < len(together.positions) <= fit.size / 5 else single
+    return (
+        together if max(len(single.positions), 1) < len(together.positions) <= fit.sample.size / 5 else single
+    )
 
 
 def _flagged(positions: Ints, studentized: Floats, p_values: Floats, *, masked: bool) -> Outlying:
@@ -58,7 +60,7 @@ def refitted(working: Working, positions: Ints) -> tuple[Floats, Floats]:
 
 
 def _together(working: Working) -> Outlying:
-    size, fits = working.fit.size, []
+    size, fits = working.fit.sample.size, []
     kept = size - size // 4
     for start in (working.fit.hat, working.white):
         residuals = np.nan_to_num(start)

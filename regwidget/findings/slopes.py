@@ -3,7 +3,7 @@
 import numpy as np
 
 from regwidget.arrays import Floats, Ints
-from regwidget.models.fit import Fit
+from regwidget.fit import Fit
 
 _MOST_TERMS = 20
 
@@ -11,7 +11,7 @@ _MOST_TERMS = 20
 def without_group_lines(fit: Fit, residuals: Floats, codes: Ints) -> tuple[str, Floats] | None:
     """The term whose own line in each group leaves the least of the residuals, and what it leaves."""
     counts = np.maximum(np.bincount(codes), 1)
-    if fit.size < 4 * np.count_nonzero(np.bincount(codes)):
+    if fit.sample.size < 4 * np.count_nonzero(np.bincount(codes)):
         return None
 
     def centred(values: Floats) -> Floats:
@@ -19,7 +19,7 @@ def without_group_lines(fit: Fit, residuals: Floats, codes: Ints) -> tuple[str, 
 
     within, best = centred(residuals), None
     for term in [term for term in fit.design.terms if term.is_number][:_MOST_TERMS]:
-        column = fit.column(term.columns[0])
+        column = fit.sample.column(term.columns[0])
         x = centred(column - column.mean())
         spread = np.bincount(codes, x**2)
         varies = spread > 1e-12 * column.var() * counts

@@ -11,11 +11,11 @@ import numpy as np
 
 from regwidget.arrays import Floats, Ints
 from regwidget.errors import NotApplicable
+from regwidget.fit import Projection
 from regwidget.measures.innovations import marginal_fit
 from regwidget.measures.terms import need_errors
 from regwidget.measures.time_order import time_order
-from regwidget.models.fit import Fit
-from regwidget.numerics.verdict import Verdict
+from regwidget.numerics.inference import TestResult
 
 Value = TypeVar("Value")
 
@@ -33,7 +33,7 @@ class Gain:
 class Working:
     """The last weighted least squares step of a fit. Its orthonormal columns are `roots` times `basis`."""
 
-    fit: Fit
+    fit: Projection
     basis: Floats
     roots: Floats | None
     white: Floats
@@ -50,7 +50,7 @@ class Working:
     _memory: dict[Hashable, Any] = field(default_factory=dict, init=False)
 
     @staticmethod
-    def of(fit: Fit) -> Working:
+    def of(fit: Projection) -> Working:
         need_errors(fit, 2)
         errors, predictor = fit.working_residuals, fit.linear_predictor
         if fit.traits.independent:
@@ -88,8 +88,8 @@ class Working:
     def residuals(self) -> Floats:
         """Alike in spread if the model is right; NaN at leverage 1. A robust fit's are not weighted down."""
         fit, values = self.fit, self.white
-        if fit.design.specification.robust is not None:
-            shrunk = fit.working_weights / fit.weights
+        if fit.traits.resistant:
+            shrunk = fit.working_weights / fit.sample.weights
             values = np.where(shrunk > 1e-6, values / np.sqrt(shrunk), fit.pearson)
         if self.rho:
             (earlier, later), serial = time_order(fit).pairs(1), values
@@ -147,11 +147,11 @@ class Working:
             reach = np.einsum("ij,ij->i", new, new)
             squares = (self.white - new @ effects) ** 2 / np.maximum(1 - self.hat - reach, 0.1)
             if self.fit.design.frequencies is not None:
-                squares /= self.fit.take(self.fit.design.frequencies)
+                squares /= self.fit.sample.take(self.fit.design.frequencies)
             variance = max(variance, float(reach @ squares) / count) * self._serial_inflation(new)
         ratio = explained / variance
-        verdict = Verdict.chi_square(ratio, count) if known else Verdict.f(ratio / count, count, df)
-        return Gain(verdict.p_value, explained / self.rss)
+        result = TestResult.chi_square(ratio, count) if known else TestResult.f(ratio / count, count, df)
+        return Gain(result.p_value, explained / self.rss)
 
     def _serial_inflation(self, new: Floats) -> float:
         """(1 + ρφ) / (1 - ρφ), where φ is the columns' own autocorrelation."""

@@ -3,14 +3,14 @@
 import pandas as pd
 
 from regwidget.errors import NotApplicable
+from regwidget.fit import Projection
 from regwidget.hypotheses.registry import hypothesis, tabulate_each
 from regwidget.measures.anova import type_two
 from regwidget.measures.terms import Terms, named, need_errors
-from regwidget.models.fit import Fit
 
 
-@hypothesis
-def anova(fit: Fit, terms: Terms = None) -> pd.DataFrame:
+@hypothesis(needs=Projection)
+def anova(fit: Projection, terms: Terms = None) -> pd.DataFrame:
     """Each term's test after all the others, but for the interactions that contain it.
 
     The statistic is F where the dispersion is estimated, and else the likelihood ratio; for a mixed model

@@ -2,6 +2,7 @@
 
 import pandas as pd
 
+from regwidget.fit import Projection
 from regwidget.hypotheses.registry import hypothesis, tabulate
 from regwidget.measures.autocorrelation import (
     autocorrelations,
@@ -14,12 +15,11 @@ from regwidget.measures.autocorrelation import (
 )
 from regwidget.measures.innovations import SEED, need_whole
 from regwidget.measures.time_order import time_name
-from regwidget.models.fit import Fit
 
 
-@hypothesis
+@hypothesis(needs=Projection)
 def durbin_watson(
-    fit: Fit,
+    fit: Projection,
     max_lag: int = 1,
     *,
     time: str | None = None,
@@ -41,8 +41,8 @@ def durbin_watson(
     return tabulate(tests, "lag").assign(autocorrelation=autocorrelations(line, values, max_lag)[0])
 
 
-@hypothesis
-def ljung_box(fit: Fit, max_lag: int | None = None, *, time: str | None = None) -> pd.DataFrame:
+@hypothesis(needs=Projection)
+def ljung_box(fit: Projection, max_lag: int | None = None, *, time: str | None = None) -> pd.DataFrame:
     """Q = n (n + 2) Σ rₖ² / (n - k) of the Pearson residuals, by default over min(10, n / 5) lags.
 
     It is χ² on the number of lags, less one if the model has estimated the errors' autocorrelation.
@@ -50,8 +50,8 @@ def ljung_box(fit: Fit, max_lag: int | None = None, *, time: str | None = None) 
     return tabulate({"Ljung-Box": ljung_box_test(fit, max_lag, time=time)})
 
 
-@hypothesis
-def runs(fit: Fit, *, time: str | None = None) -> pd.DataFrame:
+@hypothesis(needs=Projection)
+def runs(fit: Projection, *, time: str | None = None) -> pd.DataFrame:
     """The number of runs of one sign as a z score, which is negative if there are too few.
 
     It has no continuity correction, and takes no account of the correlation that fitting gives to residuals.
@@ -59,8 +59,8 @@ def runs(fit: Fit, *, time: str | None = None) -> pd.DataFrame:
     return tabulate({time_name(fit.design, time): runs_test(fit, time=time)}, "time")
 
 
-@hypothesis
-def trend(fit: Fit, *, time: str | None = None) -> pd.DataFrame:
+@hypothesis(needs=Projection)
+def trend(fit: Projection, *, time: str | None = None) -> pd.DataFrame:
     """Two tests of a straight-line trend in the column `time`, in the model's own time, or in the row number.
 
     `added` is the test of adding time to the model. `simple` is the t of regressing the Pearson residuals on

@@ -6,16 +6,16 @@ from numbers import Integral
 import pandas as pd
 
 from regwidget.errors import RegwidgetError
+from regwidget.fit import Projection
 from regwidget.hypotheses.registry import hypothesis, tabulate, tabulate_each
 from regwidget.measures.box_tidwell import box_tidwell_powers
 from regwidget.measures.curvature import curvature_test, nonlinearity_test, reset_test
 from regwidget.measures.lack_of_fit import lack_of_fit_test
 from regwidget.measures.terms import Terms, named, need_errors
-from regwidget.models.fit import Fit
 
 
-@hypothesis
-def curvature(fit: Fit, terms: Terms = None) -> pd.DataFrame:
+@hypothesis(needs=Projection)
+def curvature(fit: Projection, terms: Terms = None) -> pd.DataFrame:
     """For each numeric term, the test of adding its square; then Tukey's, of the squared fitted values.
 
     The statistic is t for a linear model and the likelihood ratio for a generalized one. Tukey's is referred
@@ -28,8 +28,8 @@ def curvature(fit: Fit, terms: Terms = None) -> pd.DataFrame:
     return table.rename(index={fit.fitted_name: "Tukey"})
 
 
-@hypothesis
-def nonlinearity(fit: Fit, terms: Terms = None, *, df: int = 4) -> pd.DataFrame:
+@hypothesis(needs=Projection)
+def nonlinearity(fit: Projection, terms: Terms = None, *, df: int = 4) -> pd.DataFrame:
     """For each numeric term, the test of replacing it by its levels, if it has few, or else by a spline.
 
     Few is at most 10, with two cases to a level on average. The spline is natural and cubic, with `df`
@@ -46,8 +46,8 @@ def nonlinearity(fit: Fit, terms: Terms = None, *, df: int = 4) -> pd.DataFrame:
     )
 
 
-@hypothesis
-def reset(fit: Fit) -> pd.DataFrame:
+@hypothesis(needs=Projection)
+def reset(fit: Projection) -> pd.DataFrame:
     """RESET: the test of adding the square and the cube of the fitted values.
 
     For a generalized linear model they are powers of the linear predictor, and it is a test of the link.
@@ -55,8 +55,8 @@ def reset(fit: Fit) -> pd.DataFrame:
     return tabulate({"RESET": reset_test(fit)})
 
 
-@hypothesis
-def lack_of_fit(fit: Fit, *, near: bool = False) -> pd.DataFrame:
+@hypothesis(needs=Projection)
+def lack_of_fit(fit: Projection, *, near: bool = False) -> pd.DataFrame:
     """The F test of the model against a mean for each distinct row of the model matrix.
 
     With `near`, cases that are close in the predictors are clustered, and the test is of adding a mean for
@@ -65,13 +65,13 @@ def lack_of_fit(fit: Fit, *, near: bool = False) -> pd.DataFrame:
     return tabulate({"lack of fit": lack_of_fit_test(fit, near=bool(near))})
 
 
-@hypothesis
-def box_tidwell(fit: Fit, terms: Terms = None) -> pd.DataFrame:
+@hypothesis(needs=Projection)
+def box_tidwell(fit: Projection, terms: Terms = None) -> pd.DataFrame:
     """For each positive numeric term, the score test that it needs no power, and its estimated `power`.
 
     The statistic is the t of x log x, with those of all the terms added together. The powers are estimated
     together too. One that passes ±10 or does not settle, as when its term has next to no effect, is NaN,
     and that term stays linear.
     """
-    verdicts, powers = box_tidwell_powers(fit, terms)
-    return tabulate(verdicts, "term").assign(power=powers)
+    results, powers = box_tidwell_powers(fit, terms)
+    return tabulate(results, "term").assign(power=powers)

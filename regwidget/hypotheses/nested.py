@@ -2,21 +2,21 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import zip_longest
 
 import numpy as np
 import pandas as pd
 
 from regwidget.arrays import Floats
+from regwidget.design import Design, read_design
 from regwidget.errors import NotApplicable, RegwidgetError
+from regwidget.fit import Fit, Projection, require
+from regwidget.formula import Formula
 from regwidget.hypotheses.registry import hypothesis, tabulate
 from regwidget.measures.anova import without_terms
 from regwidget.measures.terms import named, need_errors
-from regwidget.models.design import Design
-from regwidget.models.fit import Fit
-from regwidget.models.formula import Formula
-from regwidget.models.reading import read_design
+from regwidget.numerics.inference import TestResult
 from regwidget.numerics.least_squares import factorize
-from regwidget.numerics.verdict import Verdict
 
 _SHARED = {
     "response": "responses",
@@ -24,13 +24,11 @@ _SHARED = {
     "weights": "weights",
     "frequencies": "frequencies",
     "offset": "offsets",
-    "groups": "groups",
-    "random": "random terms",
 }
 
 
-@hypothesis
-def nested(fit: Fit, smaller: Fit | str | Sequence[str]) -> pd.DataFrame:
+@hypothesis(needs=Projection)
+def nested(fit: Projection, smaller: Fit | str | Sequence[str]) -> pd.DataFrame:
     """The test that this model fits no better than a smaller one: F, or the likelihood ratio, as in `anova`.
 
     `smaller` is another `Diagnostics` of the same cases, a formula, or the terms to drop.
@@ -40,26 +38,26 @@ def nested(fit: Fit, smaller: Fit | str | Sequence[str]) -> pd.DataFrame:
     """
     need_errors(fit)
     if isinstance(smaller, Fit):
-        _check_fit(fit, smaller)
-        verdict = _against(fit, smaller.kept_design())
+        _check_fit(fit, require(smaller, Projection))
+        result = _against(fit, smaller.sample.as_design())
     elif isinstance(smaller, str) and "~" in smaller and fit.design.find_term(smaller) is None:
-        verdict = _against(fit, _design_of(fit, smaller))
+        result = _against(fit, _design_of(fit, smaller))
     elif isinstance(smaller, str | list | tuple):
-        verdict = without_terms(fit, [fit.design.term(name) for name in named(smaller, ())])
+        result = without_terms(fit, [fit.design.term(name) for name in named(smaller, ())])
     else:
         raise RegwidgetError(
             "The smaller model is a Diagnostics, a formula or a list of terms to drop, not a "
             f"{type(smaller).__name__}. Pass a statsmodels result through rw.diagnose first."
         )
-    return tabulate({"nested": verdict})
+    return tabulate({"nested": result})
 
 
-def _check_fit(fit: Fit, smaller: Fit) -> None:
-    ours, theirs = (one.design.table.labels.take(one.cases) for one in (fit, smaller))
+def _check_fit(fit: Projection, smaller: Projection) -> None:
+    ours, theirs = (one.design.table.labels.take(one.sample.cases) for one in (fit, smaller))
     if not ours.equals(theirs):
         raise RegwidgetError(
-            f"The models are fitted to different cases ({fit.size:,} and {smaller.size:,}), or to them in "
-            "another order. Give the smaller one as a formula, which is fitted to these cases."
+            f"The models are fitted to different cases ({fit.sample.size:,} and {smaller.sample.size:,}), "
+            "or to them in another order. Give the smaller one as a formula, which is fitted to these cases."
         )
     eta, mean = fit.linear_predictor[:100], fit.fitted[:100]
     # A negative binomial's variance depends on its estimates, so only the kind can stand for it.
@@ -70,7 +68,7 @@ def _check_fit(fit: Fit, smaller: Fit) -> None:
         )
 
 
-def _design_of(fit: Fit, text: str) -> Design:
+def _design_of(fit: Projection, text: str) -> Design:
     """The formula's design on the fit's cases, though it may have more that are complete."""
     specification = fit.design.specification
     left, _, right = text.partition("~")
@@ -79,27 +77,33 @@ def _design_of(fit: Fit, text: str) -> Design:
     if right.strip().startswith("."):
         text = f"{text.partition('~')[0]}~{specification.formula.text.partition('~')[2]}{right.strip()[1:]}"
     formula = Formula.parse(text, fit.design.table.columns)
-    if formula.random is None:
+    if not formula.random:
         formula = replace(formula, random=specification.formula.random)
     design = read_design(replace(specification, formula=formula))
-    if not np.isin(fit.cases, design.cases).all():
+    if not np.isin(fit.sample.cases, design.cases).all():
         raise RegwidgetError(
             f"{text} is not nested in this model: some of this model's cases lack its variables."
         )
-    design = design.take(np.searchsorted(design.cases, fit.cases))
+    design = design.take(np.searchsorted(design.cases, fit.sample.cases))
     if "".join(formula.response.split()) != "".join(specification.formula.response.split()):
         return design
     # How the response and the weights were read or estimated is the fit's own affair.
-    kept = fit.kept_design()
+    kept = fit.sample.as_design()
     return replace(design, response=kept.response, trials=kept.trials, weights=kept.weights)
 
 
-def _against(fit: Fit, smaller: Design) -> Verdict:
+def _against(fit: Projection, smaller: Design) -> TestResult:
     """Refit on the smaller model's columns and what this one has beyond them, and test the latter."""
     for field, what in _SHARED.items():
         ours, theirs = getattr(fit.design, field), getattr(smaller, field)
-        if not _same(None if ours is None else fit.take(ours), theirs):
+        if not _same(None if ours is None else fit.sample.take(ours), theirs):
             raise RegwidgetError(f"The two models have different {what}, so neither is nested in the other.")
+    for own, other in zip_longest(fit.sample.as_design().random, smaller.random):
+        for field, what in (("codes", "groups"), ("matrix", "random terms")):
+            if not _same(getattr(own, field, None), getattr(other, field, None)):
+                raise RegwidgetError(
+                    f"The two models have different {what}, so neither is nested in the other."
+                )
     basis = factorize(smaller.matrix, smaller.response, intercept=smaller.intercept).basis(smaller.matrix)
     inside = fit.coordinates(basis)
     if np.linalg.norm(basis - fit.basis @ inside, axis=0).max(initial=0) > 1e-6:

@@ -2,14 +2,14 @@
 
 import pandas as pd
 
+from regwidget.fit import Influence
 from regwidget.hypotheses.registry import hypothesis
 from regwidget.measures.influence import cook_test, leverage_test
 from regwidget.measures.outliers import outlier_test
-from regwidget.models.fit import Fit
 
 
-@hypothesis
-def outliers(fit: Fit, *, cutoff: float = 0.05) -> pd.DataFrame:
+@hypothesis(needs=Influence)
+def outliers(fit: Influence, *, cutoff: float = 0.05) -> pd.DataFrame:
     """The cases whose studentized residual has a Bonferroni p under `cutoff`, worst first; or the worst.
 
     The Bonferroni p is n times the two-sided p of t on n - p - 1 degrees of freedom, and at most 1. A
@@ -18,8 +18,8 @@ def outliers(fit: Fit, *, cutoff: float = 0.05) -> pd.DataFrame:
     return outlier_test(fit, cutoff)
 
 
-@hypothesis
-def leverage(fit: Fit, *, cutoff: float = 0.05) -> pd.DataFrame:
+@hypothesis(needs=Influence)
+def leverage(fit: Influence, *, cutoff: float = 0.05) -> pd.DataFrame:
     """The cases whose hat value has a Bonferroni p under `cutoff`, worst first; or else the worst.
 
     F = ((h - 1/n) / (p - 1)) / ((1 - h) / (n - p)). It assumes that the predictors are multivariate normal,
@@ -28,8 +28,8 @@ def leverage(fit: Fit, *, cutoff: float = 0.05) -> pd.DataFrame:
     return leverage_test(fit, cutoff)
 
 
-@hypothesis
-def cook(fit: Fit, *, cutoff: float = 0.05) -> pd.DataFrame:
+@hypothesis(needs=Influence)
+def cook(fit: Influence, *, cutoff: float = 0.05) -> pd.DataFrame:
     """The cases whose Cook's distance has a Bonferroni p under `cutoff`, worst first; or else the worst.
 
     Like the leverage test, it assumes normal predictors as well as normal errors.

@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 
 from regwidget.arrays import Floats, Ints
+from regwidget.data import Variable
 from regwidget.diagnostics.facade import Diagnostics
+from regwidget.fit import Projection
 from regwidget.lab.fault_tests import FaultTest, fault_tests
 from regwidget.lab.feedback import card
-from regwidget.models.design import Variable
-from regwidget.models.fit import Fit
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -38,14 +38,14 @@ class AnswerKey:
     """What the checks go by: the faulty fit, and one sound repair of it."""
 
     fault: str
-    original: Fit
-    solution: Fit
+    original: Projection
+    solution: Projection
     rows: Ints
     """For each case of the solution, its case number in the original."""
 
     @cached_property
     def bad_cases(self) -> Ints:
-        return np.setdiff1d(self.original.cases, self.rows)
+        return np.setdiff1d(self.original.sample.cases, self.rows)
 
     @cached_property
     def predictors(self) -> list[Variable]:
@@ -60,7 +60,7 @@ class AnswerKey:
         """Real data are never spotless, and no student need do better than the solution."""
         return self.tests_of(self.solution, self.rows)
 
-    def tests_of(self, fit: Fit, rows: Ints) -> dict[str, FaultTest]:
+    def tests_of(self, fit: Projection, rows: Ints) -> dict[str, FaultTest]:
         return fault_tests(fit, [one.take(rows) for one in self.predictors], rows)
 
     def by_row(self, values: Floats) -> Floats:

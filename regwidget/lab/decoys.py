@@ -8,8 +8,8 @@ import numpy as np
 
 from regwidget.arrays import Floats
 from regwidget.errors import NotApplicable, RegwidgetError
+from regwidget.fit import Simulable
 from regwidget.measures.envelope import plotting_positions, quantiles
-from regwidget.models.fit import Fit
 from regwidget.numerics.loess import loess
 from regwidget.plots.scatter import spread_out, straight
 from regwidget.scene import Axis, Line, Mark, Panel, Points, Rule
@@ -18,12 +18,12 @@ PANELS = 20
 _KIND = "standardized"
 
 
-def lineup_panels(fit: Fit, plot: str, term: str | None, seed: int) -> tuple[list[Panel], int]:
+def lineup_panels(fit: Simulable, plot: str, term: str | None, seed: int) -> tuple[list[Panel], int]:
     """Twenty panels on common axes, and the position of the real one."""
     if fit.df_residual < 3 or not np.isfinite(fit.innovations(_KIND)).any():
         raise NotApplicable("The model leaves next to no residuals, so there is nothing to line up.")
     # The responses are part of the seed, or the real plot would stand in the same place in every lineup.
-    digest = hashlib.sha256(fit.response.astype("<f4").tobytes() + f"{plot} {term}".encode()).digest()
+    digest = hashlib.sha256(fit.sample.response.astype("<f4").tobytes() + f"{plot} {term}".encode()).digest()
     random = np.random.default_rng([seed, int.from_bytes(digest[:8])])
     place = int(random.integers(PANELS))
     samples = list(_decoys(fit, random))
@@ -33,7 +33,7 @@ def lineup_panels(fit: Fit, plot: str, term: str | None, seed: int) -> tuple[lis
     return [replace(panel, x=x, y=y) for panel in panels], place
 
 
-def _decoys(fit: Fit, random: np.random.Generator) -> Iterator[tuple[Fit, Floats]]:
+def _decoys(fit: Simulable, random: np.random.Generator) -> Iterator[tuple[Simulable, Floats]]:
     """Least squares residuals are independent of the fitted values, so all panels can share the real ones.
 
     That makes the test exact. Other models are fitted again, and each decoy has its own fitted values.
@@ -56,9 +56,9 @@ def _decoys(fit: Fit, random: np.random.Generator) -> Iterator[tuple[Fit, Floats
     raise NotApplicable("The model cannot be fitted to most data simulated from it. Try a simpler model.")
 
 
-def _residuals(fit: Fit, term: str | None, y: Floats) -> Panel:
+def _residuals(fit: Simulable, term: str | None, y: Floats) -> Panel:
     variable = fit.variable(fit.fitted_name if term is None else term)
-    x = spread_out(variable, fit.cases)
+    x = spread_out(variable, fit.sample.cases)
     marks: list[Mark] = [Rule("reference", "y", 0.0), Points("cases", x, y)]
     if variable.levels is None:
         smooth = loess(x, y, robust=not fit.traits.discrete)

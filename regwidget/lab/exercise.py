@@ -7,8 +7,10 @@ from weakref import WeakSet
 import numpy as np
 import pandas as pd
 
+from regwidget.design.selection import cases_labelled
 from regwidget.diagnostics.facade import Diagnostics
 from regwidget.errors import RegwidgetError, listing, one_of
+from regwidget.fit import Projection
 from regwidget.lab import faults
 from regwidget.lab.answer_key import AnswerKey, Truth
 from regwidget.lab.answers import check_answer, normalized
@@ -17,7 +19,6 @@ from regwidget.lab.feedback import UNANSWERED, Feedback, is_blank
 from regwidget.lab.matching import match
 from regwidget.lab.repairs import check_repair
 from regwidget.lab.selections import check_cases
-from regwidget.models.selecting import cases_labelled
 from regwidget.session.tabs import TITLES
 from regwidget.widget.explorer import Explorer
 
@@ -65,9 +66,10 @@ class Exercise:
         self._model = as_diagnostics(model)
         repaired = self._model if solution is None else as_diagnostics(solution)
         found = match(repaired._fit, self._model._fit, np.empty(0, dtype=np.intp))
-        if found is None or not np.isin(found.rows, self._model._fit.cases).all():
+        if found is None or not np.isin(found.rows, self._model._fit.sample.cases).all():
             raise RegwidgetError("The solution must be fitted to the model's own cases, or some of them.")
-        self._key = key = AnswerKey(fault, self._model._fit, repaired._fit, found.rows)
+        fits = self._model._with(Projection, "An exercise"), repaired._with(Projection, "An exercise")
+        self._key = key = AnswerKey(fault, *fits, found.rows)
         if fault in ("outlier", "cluster") and not len(key.bad_cases):
             raise RegwidgetError(
                 "The solution must say which cases are at fault, as in model.without([...])."
@@ -253,13 +255,13 @@ class Exercise:
         with warnings.catch_warnings(), np.errstate(all="ignore"):
             warnings.simplefilter("ignore")
             try:
-                feedback = check_repair(as_diagnostics(model)._fit, self._key)
+                feedback = check_repair(as_diagnostics(model)._with(Projection, "An exercise"), self._key)
             except RegwidgetError as error:
                 return Feedback(False, f"This model cannot be checked. {error}")
         return self._with_reminder(feedback, model, "hand in what Copy code gives")
 
     def __repr__(self) -> str:
-        return f"<Exercise: {self._model.formula}, {self._key.original.size:,} cases>"
+        return f"<Exercise: {self._model.formula}, {self._key.original.sample.size:,} cases>"
 
     def _check_predictor(self, answer: Any) -> Feedback:
         names, right = [one.name for one in self._key.predictors], self._truth.predictor
@@ -281,12 +283,13 @@ class Exercise:
                 return Feedback(
                     False, "That selection was made in other data. Start from this exercise's table."
                 )
-            selected = cases_labelled(fit, labels.selected if isinstance(labels, Explorer) else ())
+            selected = cases_labelled(fit.sample, labels.selected if isinstance(labels, Explorer) else ())
             return check_cases(
-                np.setdiff1d(original.cases, found.rows[~np.isin(fit.cases, selected)]), self._key
+                np.setdiff1d(original.sample.cases, found.rows[~np.isin(fit.sample.cases, selected)]),
+                self._key,
             )
         try:
-            return check_cases(cases_labelled(original, labels), self._key)
+            return check_cases(cases_labelled(original.sample, labels), self._key)
         except RegwidgetError as error:
             return Feedback(False, f"Give a list of labels, as ex.selected does. {error}")
 

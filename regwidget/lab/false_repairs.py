@@ -4,17 +4,17 @@ import numpy as np
 
 from regwidget.arrays import Ints
 from regwidget.errors import counted, listing
+from regwidget.fit import Influence, MeanModel
 from regwidget.lab.answer_key import AnswerKey
 from regwidget.lab.fault_tests import f_test_p_value
 from regwidget.lab.matching import Match
-from regwidget.models.fit import Fit
 
 _SPARE_COEFFICIENTS = 10
 _NO_WEIGHT = 1e-3
 _BEYOND_CHANCE = 1e-6
 
 
-def objection(fit: Fit, found: Match, key: AnswerKey) -> str:
+def objection(fit: MeanModel, found: Match, key: AnswerKey) -> str:
     rows = found.rows
     if len(edited := np.setdiff1d(rows[found.edited], key.bad_cases)):
         return (
@@ -28,12 +28,14 @@ def _list_cases(cases: Ints, key: AnswerKey) -> str:
     return f"{counted(len(cases), 'case')} ({listing(key.texts(cases[:5]), total=len(cases))})"
 
 
-def _deleting(fit: Fit, rows: Ints, key: AnswerKey) -> str:
+def _deleting(fit: Influence, rows: Ints, key: AnswerKey) -> str:
     """A case with an indicator of its own, or with next to no weight, is as good as deleted."""
     counts = (fit.hat < 1 - 1e-8) | (key.by_row(key.solution.hat)[rows] >= 1 - 1e-8)
     if fit.design.specification.weights is not None:
-        share = fit.weights / np.nan_to_num(key.by_row(key.solution.weights)[rows], nan=1.0)
-        counts &= np.any([one > _NO_WEIGHT * np.quantile(one, 0.75) for one in (share, fit.weights)], axis=0)
+        share = fit.sample.weights / np.nan_to_num(key.by_row(key.solution.sample.weights)[rows], nan=1.0)
+        counts &= np.any(
+            [one > _NO_WEIGHT * np.quantile(one, 0.75) for one in (share, fit.sample.weights)], axis=0
+        )
     lost = np.setdiff1d(key.rows, rows[counts])
     if key.fault == "autocorrelation":
         # Lags and differences cost the first cases.
@@ -47,7 +49,7 @@ def _deleting(fit: Fit, rows: Ints, key: AnswerKey) -> str:
     )
 
 
-def _overfitting(fit: Fit, rows: Ints, key: AnswerKey) -> str:
+def _overfitting(fit: MeanModel, rows: Ints, key: AnswerKey) -> str:
     if fit.rank > key.solution.rank + len(key.bad_cases) + _SPARE_COEFFICIENTS:
         return (
             f"With {fit.rank} coefficients the model can follow the noise. Find the one thing that is "
@@ -55,7 +57,7 @@ def _overfitting(fit: Fit, rows: Ints, key: AnswerKey) -> str:
         )
     noise = key.by_row(key.solution.innovations("pearson"))[rows]
     known = np.isfinite(noise)
-    if f_test_p_value(fit.matrix[known], noise[known]) < _BEYOND_CHANCE:
+    if f_test_p_value(fit.sample.matrix[known], noise[known]) < _BEYOND_CHANCE:
         return (
             "One of your predictors seems to be made from the response or the residuals. It would not be "
             "known for a new case, so it explains nothing. Leave it out."
@@ -63,12 +65,12 @@ def _overfitting(fit: Fit, rows: Ints, key: AnswerKey) -> str:
     return ""
 
 
-def _weighting(fit: Fit, rows: Ints, key: AnswerKey) -> str:
+def _weighting(fit: MeanModel, rows: Ints, key: AnswerKey) -> str:
     if fit.design.specification.weights is None:
         return ""
     sizes = np.abs(key.by_row(key.solution.innovations("pearson"))[rows])
     known = np.isfinite(sizes)
-    ranks = np.searchsorted(np.sort(fit.weights[known]), fit.weights[known]).astype(float)
+    ranks = np.searchsorted(np.sort(fit.sample.weights[known]), fit.sample.weights[known]).astype(float)
     if f_test_p_value(ranks, sizes[known]) < _BEYOND_CHANCE:
         return (
             "Your weights follow each case's own residual, which is deleting by degrees. Weights should be a "

@@ -1,4 +1,4 @@
-"""One quick test for each fault. None is simulated, so a verdict is the same on every machine."""
+"""One quick test for each fault. None is simulated, so its outcome is the same on every machine."""
 
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
@@ -8,11 +8,11 @@ from typing import NamedTuple
 import numpy as np
 
 from regwidget.arrays import Floats, Ints
+from regwidget.data import Variable
 from regwidget.errors import NotApplicable
-from regwidget.models.design import Variable
-from regwidget.models.fit import Fit
+from regwidget.fit import Fit, Projection
+from regwidget.numerics.inference import TestResult
 from regwidget.numerics.least_squares import factorize
-from regwidget.numerics.verdict import Verdict
 
 OF_THE_MEAN = ("omission", "curvature", "interaction")
 _MOST_VIF = 10
@@ -23,7 +23,7 @@ class FaultTest(NamedTuple):
     sentence: str
 
 
-def fault_tests(fit: Fit, predictors: Sequence[Variable], order: Ints) -> dict[str, FaultTest]:
+def fault_tests(fit: Projection, predictors: Sequence[Variable], order: Ints) -> dict[str, FaultTest]:
     """The strongest sign of each fault. `predictors` and `order`, the place in time, are by case."""
     columns = {one.name: _columns(one) for one in predictors}
     numbers = {one.name: columns[one.name][:, 0] for one in predictors if one.levels is None}
@@ -62,7 +62,9 @@ def f_test_p_value(matrix: Floats, values: Floats) -> float:
     if not added or left < 1:
         return 1.0
     return (
-        Verdict.f(solved.explained / added / (solved.rss / left), added, left).p_value if solved.rss else 0.0
+        TestResult.f(solved.explained / added / (solved.rss / left), added, left).p_value
+        if solved.rss
+        else 0.0
     )
 
 
@@ -79,7 +81,7 @@ def _products(a: Floats, b: Floats) -> Floats:
     return (a[:, :, None] * b[:, None, :]).reshape(len(a), -1)
 
 
-def _added(fit: Fit, columns: Floats, sentence: str) -> FaultTest:
+def _added(fit: Projection, columns: Floats, sentence: str) -> FaultTest:
     with suppress(NotApplicable):
         return FaultTest(fit.test_added(columns).p_value, sentence)
     return FaultTest(1.0, sentence)
@@ -93,20 +95,20 @@ def _trend(sizes: Floats, along: Floats, sentence: str) -> FaultTest:
 def _serial(residuals: Floats) -> FaultTest:
     z = residuals[1:] @ residuals[:-1] / (residuals @ residuals) * np.sqrt(len(residuals))
     return FaultTest(
-        Verdict.t(z, np.inf).p_value, "In the order of the rows, each residual resembles the last."
+        TestResult.t(z, np.inf).p_value, "In the order of the rows, each residual resembles the last."
     )
 
 
 def _inflated(fit: Fit) -> Iterator[FaultTest]:
     """Terms of the same variable, such as x and its square, are not held against each other."""
-    terms, matrix = fit.design.terms, fit.matrix
+    terms, matrix = fit.design.terms, fit.sample.matrix
     for term in terms:
         others = [
             c for other in terms if not set(other.variables) & set(term.variables) for c in other.columns
         ]
         for column in term.columns if others else ():
             solved = factorize(
-                np.column_stack([np.ones(fit.size), matrix[:, others]]), matrix[:, column], intercept=0
+                np.column_stack([np.ones(fit.sample.size), matrix[:, others]]), matrix[:, column], intercept=0
             )
             if solved.explained > (_MOST_VIF - 1) * solved.rss:
                 yield FaultTest(0.0, f"The VIF of {term.name} is above {_MOST_VIF}.")

@@ -9,6 +9,7 @@ import numpy as np
 
 from regwidget.diagnostics.entry import diagnose
 from regwidget.errors import RegwidgetError, one_of
+from regwidget.fit import Projection
 from regwidget.lab.answer_key import AnswerKey
 from regwidget.lab.exercise import Exercise
 from regwidget.lab.faults import FAULTS
@@ -89,15 +90,20 @@ def _if_unambiguous(fault: str, sample: Simulation) -> Exercise | None:
     if fault == "curvature":
         # A quadratic is what most students try first, and it should do for a logarithm too.
         quadratic = diagnose(f"{FORMULA} + I({sample.predictor}^2)", sample.data)
-        return exercise if key.tests_of(quadratic._fit, key.rows)["curvature"].p_value > _QUIET else None
+        return (
+            exercise
+            if key.tests_of(quadratic._with(Projection, "An exercise"), key.rows)["curvature"].p_value
+            > _QUIET
+            else None
+        )
     return exercise
 
 
 def _is_only_fault(key: AnswerKey) -> bool:
     fit = key.original
-    tests = {name: test.p_value for name, test in key.tests_of(fit, fit.cases).items()}
+    tests = {name: test.p_value for name, test in key.tests_of(fit, fit.sample.cases).items()}
     if key.fault == "cluster":
-        together = fit.test_added(np.isin(fit.cases, key.bad_cases).astype(float)).p_value
+        together = fit.test_added(np.isin(fit.sample.cases, key.bad_cases).astype(float)).p_value
         return bool(together < _CLEAR and tests["outlier"] > 0.1 and fit.statistics["cook"].max() < 0.3)
     if key.fault == "outlier":
         cook = np.sort(fit.statistics["cook"])

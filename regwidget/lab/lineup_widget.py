@@ -9,6 +9,7 @@ import traitlets
 from regwidget.diagnostics.entry import caller_namespace
 from regwidget.diagnostics.facade import Diagnostics
 from regwidget.errors import RegwidgetError, one_of
+from regwidget.fit import Simulable
 from regwidget.lab.conversion import as_diagnostics
 from regwidget.lab.decoys import PANELS, lineup_panels
 from regwidget.lab.lab_widget import LabWidget
@@ -95,7 +96,7 @@ class Lineup(LabWidget):
         if term is not None and not isinstance(term, str):
             raise RegwidgetError(f"term is the name of one term or column, not {term!r:.60}.")
         with np.errstate(all="ignore"):
-            panels, place = lineup_panels(model._fit, plot, term, seed)
+            panels, place = lineup_panels(model._with(Simulable, "A lineup"), plot, term, seed)
             self._drawings = [encode(panel, budget=_POINTS_IN_A_PANEL) for panel in panels]
         self._real, self._formula = place + 1, model.formula
         self._axes = (

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from regwidget.arrays import Floats, Ints, Mask
-from regwidget.models.fit import Fit
+from regwidget.fit import Fit
 from regwidget.numerics.least_squares import factorize
 
 
@@ -23,7 +23,7 @@ class Match:
 
 def match(fit: Fit, original: Fit, suspects: Ints) -> Match | None:
     """Rows may be dropped, sorted and labelled afresh, and columns added or re-expressed."""
-    theirs, ours = fit.design.table.frame.iloc[fit.cases], original.design.table.frame
+    theirs, ours = fit.design.table.frame.iloc[fit.sample.cases], original.design.table.frame
     shared = [name for name in ours.columns if name in theirs and ours[name].dtype.kind in "iuf"]
     shared = [name for name in shared if theirs[name].dtype.kind in "iuf"]
     response = response_by_row(original)
@@ -33,8 +33,8 @@ def match(fit: Fit, original: Fit, suspects: Ints) -> Match | None:
         pairs = [(_numbers(theirs[name]), _numbers(ours[name])[rows]) for name in shared]
         sound = ~np.isin(rows, suspects)
         changes = [_changes(new, old, sound) for new, old in pairs]
-        of_response = _changes(fit.response, response[rows], sound)
-        if of_response is None and (rho := _differenced_by(fit.response, response, rows)) is not None:
+        of_response = _changes(fit.sample.response, response[rows], sound)
+        if of_response is None and (rho := _differenced_by(fit.sample.response, response, rows)) is not None:
             return Match(rows, np.zeros(len(rows), dtype=bool), rho)
         # With no column in common, only the response can tell whose data these are.
         if any(one is None for one in changes) or (not shared and of_response is None):
@@ -46,7 +46,7 @@ def match(fit: Fit, original: Fit, suspects: Ints) -> Match | None:
 
 def response_by_row(original: Fit) -> Floats:
     values = np.full(len(original.design.table), np.nan)
-    values[original.cases] = original.response
+    values[original.sample.cases] = original.sample.response
     return values
 
 
@@ -72,14 +72,14 @@ def _differenced_by(new: Floats, series: Floats, rows: Ints) -> float | None:
 def _candidates(fit: Fit, original: Fit, shared: list[str]) -> Iterator[Ints]:
     theirs, ours = fit.design.table, original.design.table
     if theirs.labels.nlevels == ours.labels.nlevels:
-        yield ours.labels.get_indexer(theirs.labels[fit.cases])
+        yield ours.labels.get_indexer(theirs.labels[fit.sample.cases])
     if shared and (keys := pd.MultiIndex.from_frame(ours.frame[shared])).is_unique:
-        yield keys.get_indexer(pd.MultiIndex.from_frame(theirs.frame[shared].iloc[fit.cases]))
+        yield keys.get_indexer(pd.MultiIndex.from_frame(theirs.frame[shared].iloc[fit.sample.cases]))
     if len(theirs) == len(ours):
-        yield fit.cases
+        yield fit.sample.cases
     # Bare arrays with some rows left out: walk down the responses.
-    remaining = iter(zip(original.cases, original.response, strict=True))
-    yield np.array([next((case for case, y in remaining if y == value), -1) for value in fit.response])
+    remaining = iter(zip(original.sample.cases, original.sample.response, strict=True))
+    yield np.array([next((case for case, y in remaining if y == value), -1) for value in fit.sample.response])
 
 
 def _numbers(column: pd.Series) -> Floats:

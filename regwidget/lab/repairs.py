@@ -5,15 +5,15 @@ from dataclasses import replace
 import numpy as np
 
 from regwidget.arrays import Floats, Ints, Mask
+from regwidget.fit import Fit, Projection
+from regwidget.fit.bootstrap import Bootstrap
+from regwidget.fit.sandwich import Clustered, Heteroscedastic, NeweyWest
 from regwidget.lab.answer_key import AnswerKey
 from regwidget.lab.false_repairs import objection
 from regwidget.lab.fault_tests import OF_THE_MEAN, fault_tests
 from regwidget.lab.faults import fault
 from regwidget.lab.feedback import Feedback
 from regwidget.lab.matching import Match, is_monotone, match, response_by_row
-from regwidget.models.bootstrap import Bootstrap
-from regwidget.models.fit import Fit
-from regwidget.models.sandwich import Clustered, Heteroscedastic, Serial
 
 LEVEL = 0.001
 _LITTLE_WEIGHT = 0.4
@@ -29,12 +29,12 @@ _NEEDLESS = Feedback(
 )
 
 
-def check_repair(fit: Fit, key: AnswerKey) -> Feedback:
+def check_repair(fit: Projection, key: AnswerKey) -> Feedback:
     if (found := match(fit, key.original, key.bad_cases)) is None:
         return Feedback(False, _OTHER_DATA)
     series, sound = response_by_row(key.original), ~np.isin(found.rows, key.bad_cases) & ~found.edited
     differenced = found.rho is not None and key.fault == "autocorrelation"
-    if not differenced and not is_monotone(fit.response[sound], series[found.rows[sound]]):
+    if not differenced and not is_monotone(fit.sample.response[sound], series[found.rows[sound]]):
         return Feedback(
             False,
             f"The response should be {key.original.design.response_name}, or a transformation of it alone. "
@@ -47,13 +47,13 @@ def check_repair(fit: Fit, key: AnswerKey) -> Feedback:
         return _LEFT_ALONE if unchanged else _NEEDLESS
     # New coefficients for the same fitted values can be a repair of collinearity.
     recoded = key.fault == "collinearity" and fit.design.names != key.original.design.names
-    if unchanged and not recoded and fit.design.specification.errors is None:
+    if unchanged and not recoded and fit.design.specification.vcov is None:
         return Feedback(False, "This is the model that you were given, and it has a fault. Repair it first.")
     suspects = np.isin(found.rows, key.bad_cases) & ~found.edited
     if suspects.any():
         if text := _remaining_influence(fit, suspects, key):
             return Feedback(False, text)
-        fit = fit.without(fit.cases[suspects])
+        fit = fit.without(fit.sample.cases[suspects])
     return _check_remaining_faults(
         fit, found.rows[~suspects], key, found.rho, corrected=bool(found.edited.any())
     )
@@ -61,20 +61,20 @@ def check_repair(fit: Fit, key: AnswerKey) -> Feedback:
 
 def _is_unchanged(fit: Fit, found: Match, key: AnswerKey) -> bool:
     first = key.original
-    return np.array_equal(np.sort(found.rows), first.cases) and bool(
+    return np.array_equal(np.sort(found.rows), first.sample.cases) and bool(
         np.allclose(
-            fit.fitted[np.argsort(found.rows)], first.fitted, rtol=0, atol=1e-6 * first.response.std()
+            fit.fitted[np.argsort(found.rows)], first.fitted, rtol=0, atol=1e-6 * first.sample.response.std()
         )
     )
 
 
-def _remaining_influence(fit: Fit, suspects: Mask, key: AnswerKey) -> str:
+def _remaining_influence(fit: Projection, suspects: Mask, key: AnswerKey) -> str:
     """Bad cases may stay in if they have an indicator of their own, or little weight and little pull."""
     if np.abs(fit.residualize(suspects.astype(float))).max() < 1e-6:
         return ""
     weights = fit.working_weights / np.median(fit.working_weights)
     if weights[suspects].max() < _LITTLE_WEIGHT:
-        rest = fit.without(fit.cases[suspects])
+        rest = fit.without(fit.sample.cases[suspects])
         shift = rest.whiten(rest.fitted - fit.fitted[~suspects])
         if shift @ shift < rest.rank * rest.dispersion:
             return ""
@@ -95,7 +95,7 @@ def _remaining_influence(fit: Fit, suspects: Mask, key: AnswerKey) -> str:
 
 
 def _check_remaining_faults(
-    fit: Fit, rows: Ints, key: AnswerKey, rho: float | None, *, corrected: bool
+    fit: Projection, rows: Ints, key: AnswerKey, rho: float | None, *, corrected: bool
 ) -> Feedback:
     predictors = [one.take(rows) for one in key.predictors]
     if rho is not None:
@@ -121,7 +121,7 @@ def _check_remaining_faults(
     if "omission" in left:
         return Feedback(False, f"{tests['omission'].sentence} Put it back.")
     if key.fault in left:
-        useless = fit.design.specification.errors is not None
+        useless = fit.design.specification.vcov is not None
         aside = " Standard errors of this kind do not allow for that." if useless else ""
         return Feedback(False, f"{tests[key.fault].sentence}{aside} {fault(key.fault).repair}")
     if left:
@@ -138,23 +138,23 @@ def _check_remaining_faults(
     )
 
 
-def _holds_the_true_mean(fit: Fit, rows: Ints, key: AnswerKey) -> bool:
+def _holds_the_true_mean(fit: Projection, rows: Ints, key: AnswerKey) -> bool:
     """Then a test of the mean could only raise a false alarm, as faulty errors often make it do."""
     solution = key.solution
     if not (fit.traits.identity_link and solution.traits.identity_link):
         return False
     mean: Floats = key.by_row(solution.fitted)[rows]
-    same_scale = np.allclose(fit.response, key.by_row(solution.response)[rows])
+    same_scale = np.allclose(fit.sample.response, key.by_row(solution.sample.response)[rows])
     return bool(same_scale and np.abs(fit.residualize(mean)).max() < 1e-6 * mean.std())
 
 
 def _errors_allow(fit: Fit, rows: Ints) -> set[str]:
     """The faults under which the fit's standard errors are still about right."""
-    errors = fit.design.specification.errors
-    if isinstance(errors, Serial):
+    errors = fit.design.specification.vcov
+    if isinstance(errors, NeweyWest):
         return {"fan", "autocorrelation"} if (errors.settings.get("maxlags") or 0) >= 3 else {"fan"}
     if isinstance(errors, Clustered):
-        codes = errors.clusters.reshape(len(errors.clusters), -1)[fit.cases, 0][np.argsort(rows)]
+        codes = errors.clusters.reshape(len(errors.clusters), -1)[fit.sample.cases, 0][np.argsort(rows)]
         if len(np.unique(codes)) < 8:
             return set()
         return {"fan", "autocorrelation"} if np.mean(codes[1:] == codes[:-1]) >= 0.75 else {"fan"}

@@ -6,10 +6,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from regwidget.design import read_design
 from regwidget.errors import RegwidgetError
-from regwidget.models.fit import Fit
-from regwidget.models.kinds import fit_specification
-from regwidget.models.reading import specify
+from regwidget.estimators.registry import specify
+from regwidget.fit import Influence, require
+from regwidget.fit.estimator import fit_design
 from regwidget.scene import Axis, Line, Mark, Panel, Points, Rule, Segments
 from regwidget.scene.encoding import encode, encode_overlay
 from regwidget.scene.formatting import format_number
@@ -50,13 +51,13 @@ def sandbox_panels(points: pd.DataFrame, x: Axis, y: Axis, selected: int | None)
     }
 
 
-def fit_line(points: pd.DataFrame) -> tuple[Fit | None, str]:
+def fit_line(points: pd.DataFrame) -> tuple[Influence | None, str]:
     """The fit if there is one, and what the reader should know."""
     if len(points) < 3:
         return None, "It takes three points to fit a line and have a residual. Add some."
     if points["x"].nunique() == 1:
         return None, "All the points are above one another, so there is no slope. Move one sideways."
-    fit = fit_specification(specify("y ~ x", points, namespace={}))
+    fit = require(fit_design(read_design(specify("y ~ x", points))), Influence)
     if fit.dispersion == 0:
         return fit, "The points are exactly on a line, so residuals and Cook's distance have no scale."
     if (fit.hat == 1).any():
@@ -64,7 +65,7 @@ def fit_line(points: pd.DataFrame) -> tuple[Fit | None, str]:
     return fit, ""
 
 
-def _line(fit: Fit, x: Axis) -> Line:
+def _line(fit: Influence, x: Axis) -> Line:
     ends = np.array(x.limits)
     return Line("fit", ends, fit.estimates[0] + fit.estimates[1] * ends)
 
@@ -81,7 +82,7 @@ def _spikes(
     return Panel(x, Axis(title, limits=(-0.05 * top, 1.08 * top)), marks)
 
 
-def _numbers(fit: Fit | None) -> list[str]:
+def _numbers(fit: Influence | None) -> list[str]:
     if fit is None:
         return [format_number(np.nan)] * len(_OF_THE_LINE)
     return [

@@ -8,13 +8,13 @@ import numpy as np
 import pandas as pd
 import traitlets
 
+from regwidget.data import Table
 from regwidget.diagnostics.entry import diagnose
 from regwidget.diagnostics.facade import Diagnostics
 from regwidget.errors import RegwidgetError, listing
+from regwidget.formula import quote
 from regwidget.lab.lab_widget import LabWidget
 from regwidget.lab.sandbox_panels import fit_line, sandbox_panels
-from regwidget.models.formula.tokens import quote
-from regwidget.models.table import Table
 from regwidget.scene import Axis
 from regwidget.widget.assets import asset
 

@@ -38,8 +38,8 @@ def _hint_for_sound_cases(extra: Ints, key: AnswerKey, *, found: bool) -> str:
             f"{start}{counted(len(extra), 'case')} of those selected are sound ({names}). Draw a tighter box."
         )
     fit = key.original
-    hat = fit.hat[np.searchsorted(fit.cases, extra)]
-    if hat.min() > 2 * fit.rank / fit.size:
+    hat = fit.hat[np.searchsorted(fit.sample.cases, extra)]
+    if hat.min() > 2 * fit.rank / fit.sample.size:
         return (
             f"{start}high leverage alone is no fault. Select just {names} and watch the estimates: a far "
             "case that agrees with the rest makes them more precise."

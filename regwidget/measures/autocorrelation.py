@@ -7,8 +7,10 @@ from functools import partial
 import numpy as np
 
 from regwidget.arrays import Floats, Ints
+from regwidget.caching import remembered
 from regwidget.errors import NotApplicable
-from regwidget.measures.caching import remembered
+from regwidget.fit import Projection, Simulable, require
+from regwidget.fit.wald import NOTHING_ADDED
 from regwidget.measures.innovations import (
     SEED,
     is_constant,
@@ -18,16 +20,14 @@ from regwidget.measures.innovations import (
     uncorrelated,
 )
 from regwidget.measures.time_order import TimeOrder, need_pairs, time_name, time_order, times_of
-from regwidget.models.fit import Fit
-from regwidget.models.wald import NOTHING_ADDED
+from regwidget.numerics.inference import TestResult
 from regwidget.numerics.least_squares import blocks, factorize
-from regwidget.numerics.verdict import Verdict
 
 BOOTSTRAP_UP_TO = 2000
 Pairs = tuple[Ints, Ints]
 
 
-def residual_series(fit: Fit, time: str | None, kind: str = "pearson") -> tuple[Floats, TimeOrder]:
+def residual_series(fit: Projection, time: str | None, kind: str = "pearson") -> tuple[Floats, TimeOrder]:
     """The residuals by case, and the order of those that are known."""
     values = uncorrelated(fit, kind)
     return values, time_order(fit, time).where(values)
@@ -58,20 +58,20 @@ def _correlation(products: Floats, count: Floats | int, mean_square: float) -> F
 
 
 def durbin_watson_tests(
-    fit: Fit,
+    fit: Projection,
     lags: Sequence[int],
     *,
     time: str | None = None,
     samples: int | None = None,
     seed: int = SEED,
     n_jobs: int | None = None,
-) -> dict[int, Verdict]:
+) -> dict[int, TestResult]:
     """By lag (Durbin and Watson 1950)."""
     need_whole("seed", seed, 0)
     if samples is not None:
         need_whole("samples", samples, 39, 1_000_000)
     (values, line), name = residual_series(fit, time), time_name(fit.design, time)
-    if samples is None and fit.size > BOOTSTRAP_UP_TO:
+    if samples is None and fit.sample.size > BOOTSTRAP_UP_TO:
         return {lag: _large_sample(fit, name, lag) for lag in lags}
     pairs = {lag: need_pairs(line, lag) for lag in lags}
     observed = _statistics(values[:, None], line.order, pairs)
@@ -84,7 +84,7 @@ def durbin_watson_tests(
     tail = np.minimum((drawn <= observed + 1e-12).sum(axis=1), (drawn >= observed - 1e-12).sum(axis=1))
     p_values = np.minimum(1.0, 2 * (tail + 1) / (np.isfinite(drawn).sum(axis=1) + 1))
     return {
-        lag: Verdict("d", float(statistic), math.nan, float(p_value))
+        lag: TestResult("d", float(statistic), math.nan, float(p_value))
         for lag, statistic, p_value in zip(lags, observed[:, 0], p_values, strict=True)
     }
 
@@ -99,26 +99,26 @@ def _statistics(residuals: Floats, order: Ints, pairs: dict[int, Pairs]) -> Floa
 
 
 def _resampled(
-    order: Ints, pairs: dict[int, Pairs], fit: Fit, random: np.random.Generator, samples: int
+    order: Ints, pairs: dict[int, Pairs], fit: Projection, random: np.random.Generator, samples: int
 ) -> Floats:
     """The residuals, drawn with replacement, are the errors of new responses."""
     values, basis = uncorrelated(fit), fit.whiten(fit.basis)
-    errors = (values - values.mean())[random.integers(fit.size, size=(samples, fit.size)).T]
+    errors = (values - values.mean())[random.integers(fit.sample.size, size=(samples, fit.sample.size)).T]
     residuals = errors - basis @ (basis.T @ errors)
     residuals[:, np.sum(residuals**2, axis=0) < 1e-20 * (values @ values)] = np.nan
     return _statistics(residuals, order, pairs)
 
 
 def _refitted(
-    order: Ints, pairs: dict[int, Pairs], fit: Fit, random: np.random.Generator, samples: int
+    order: Ints, pairs: dict[int, Pairs], fit: Projection, random: np.random.Generator, samples: int
 ) -> Floats:
     """Estimating the errors' correlation draws d towards 2, so each new response is fitted afresh."""
-    refits = (fit.with_response(response) for response in fit.simulate(random, samples).T)
+    refits = (fit.with_response(response) for response in require(fit, Simulable).simulate(random, samples).T)
     return _statistics(np.column_stack([uncorrelated(refit) for refit in refits]), order, pairs)
 
 
 @remembered
-def _large_sample(fit: Fit, time: str, lag: int) -> Verdict:
+def _large_sample(fit: Projection, time: str, lag: int) -> TestResult:
     """With e = Mε, e'Ae / e'e has mean tr(MA) / ν and variance 2 (tr (MA)² - ν mean²) / (ν (ν + 2)).
 
     Gaps make A's diagonal uneven, which adds a term in the errors' kurtosis.
@@ -126,12 +126,12 @@ def _large_sample(fit: Fit, time: str, lag: int) -> Verdict:
     values, line = residual_series(fit, time)
     order, (earlier, later) = line.order, need_pairs(line, lag)
     basis, count, df = fit.whiten(fit.basis), len(order), len(order) - fit.rank
-    degrees = np.bincount(np.r_[earlier, later], minlength=fit.size)
+    degrees = np.bincount(np.r_[earlier, later], minlength=fit.sample.size)
     # `bent` is AQ: each row less its neighbours, where a case with none stands in for its own.
     inner, outer = np.zeros((fit.rank, fit.rank)), 0.0
-    before, after = np.arange(fit.size), np.arange(fit.size)
+    before, after = np.arange(fit.sample.size), np.arange(fit.sample.size)
     before[later], after[earlier] = earlier, later
-    for block in blocks(fit.size, fit.rank):
+    for block in blocks(fit.sample.size, fit.rank):
         bent = 2 * basis[block] - basis[before[block]] - basis[after[block]]
         inner += basis[block].T @ bent
         outer += float(np.einsum("ij,ij->", bent, bent))
@@ -141,29 +141,29 @@ def _large_sample(fit: Fit, time: str, lag: int) -> Verdict:
     kurtosis = np.mean(squares**2) / squares.mean() ** 2 - 3
     variance = (2 * (square - df * mean**2) + kurtosis * count * degrees[order].var()) / (df * (df + 2))
     ratio = np.sum((values[later] - values[earlier]) ** 2) / squares.sum()
-    p_value = Verdict.t((ratio - mean) / np.sqrt(variance), math.inf).p_value
-    return Verdict("d", float(ratio * count / (len(later) + lag)), math.nan, p_value)
+    p_value = TestResult.t((ratio - mean) / np.sqrt(variance), math.inf).p_value
+    return TestResult("d", float(ratio * count / (len(later) + lag)), math.nan, p_value)
 
 
-def ljung_box_test(fit: Fit, max_lag: int | None = None, *, time: str | None = None) -> Verdict:
+def ljung_box_test(fit: Projection, max_lag: int | None = None, *, time: str | None = None) -> TestResult:
     """Ljung and Box (1978)."""
     values, line = residual_series(fit, time)
     if max_lag is None:
-        max_lag = max(1, min(10, fit.size // 5, line.longest))
+        max_lag = max(1, min(10, fit.sample.size // 5, line.longest))
     need_whole("max_lag", max_lag, 1, 1000)
     need_pairs(line, 1)
     found, pairs = autocorrelations(line, values, min(max_lag, line.longest))
     used, count = np.flatnonzero(pairs), len(line.order)
     variances = pairs[used] / (pairs[used] + used + 1) ** 2 * count / (count + 2)
-    df = len(used) - ("rho" in fit.measures | fit.variance_parameters)
+    df = len(used) - fit.traits.autoregressive
     if df < 1:
         raise NotApplicable(
             "The model has estimated the first autocorrelation, so this test needs more lags."
         )
-    return Verdict.chi_square(float(np.sum(found[used] ** 2 / variances)), df)
+    return TestResult.chi_square(float(np.sum(found[used] ** 2 / variances)), df)
 
 
-def runs_test(fit: Fit, *, time: str | None = None) -> Verdict:
+def runs_test(fit: Projection, *, time: str | None = None) -> TestResult:
     """Wald and Wolfowitz (1940), between neighbours alone. Moran's (1948) moments allow for gaps."""
     if fit.traits.discrete:
         raise NotApplicable(
@@ -185,10 +185,10 @@ def runs_test(fit: Fit, *, time: str | None = None) -> Verdict:
         (pairs + touching) * change + (pairs * (pairs - 1) - 2 * touching) * two_apart - (pairs * change) ** 2
     )
     changes = int(np.sum(signs[earlier] != signs[later]))
-    return Verdict.t((changes - pairs * change) / math.sqrt(variance), math.inf)
+    return TestResult.t((changes - pairs * change) / math.sqrt(variance), math.inf)
 
 
-def trend_test(fit: Fit, *, time: str | None = None) -> Verdict:
+def trend_test(fit: Projection, *, time: str | None = None) -> TestResult:
     need_innovations(fit)
     name = time_name(fit.design, time)
     times = times_of(fit, name).values
@@ -210,12 +210,12 @@ def trend_test(fit: Fit, *, time: str | None = None) -> Verdict:
         ) from None
 
 
-def simple_trend_test(fit: Fit, *, time: str | None = None) -> Verdict:
+def simple_trend_test(fit: Projection, *, time: str | None = None) -> TestResult:
     name = time_name(fit.design, time)
     values, times = uncorrelated(fit), times_of(fit, name).values
     known = np.flatnonzero(np.isfinite(values) & np.isfinite(times))
     if len(known) < 3 or is_constant(times[known]):
         raise NotApplicable(f"A trend needs at least 3 cases that differ in {name}.")
-    line = factorize(np.column_stack([np.ones(fit.size), times]), values, intercept=0, rows=known)
+    line = factorize(np.column_stack([np.ones(fit.sample.size), times]), values, intercept=0, rows=known)
     ratio = line.explained / line.rss * (len(known) - 2) if line.rss else np.inf
-    return Verdict.t(np.sign(line.coefficients[1]) * np.sqrt(ratio), len(known) - 2)
+    return TestResult.t(np.sign(line.coefficients[1]) * np.sqrt(ratio), len(known) - 2)

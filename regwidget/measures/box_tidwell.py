@@ -5,13 +5,13 @@ from collections.abc import Sequence
 import numpy as np
 
 from regwidget.arrays import Floats, Mask
+from regwidget.design import Term
 from regwidget.errors import NotApplicable, RegwidgetError, listing
+from regwidget.fit import Projection
 from regwidget.measures.components import additive_terms, need_estimate
 from regwidget.measures.terms import Terms, named, need_errors
-from regwidget.models.design import Term
-from regwidget.models.fit import Fit
+from regwidget.numerics.inference import TestResult
 from regwidget.numerics.powers import derivative_from_logs, from_logs, has_three_values, log_ratios
-from regwidget.numerics.verdict import Verdict
 
 _PATIENCE = 25
 _LONGEST_STEP = 2.0
@@ -19,7 +19,7 @@ _FARTHEST = 10.0
 _SETTLED = 1e-6
 
 
-def box_tidwell_powers(fit: Fit, terms: Terms = None) -> tuple[dict[str, Verdict], Floats]:
+def box_tidwell_powers(fit: Projection, terms: Terms = None) -> tuple[dict[str, TestResult], Floats]:
     """By term, the score test that it needs no power; and the estimated powers."""
     need_errors(fit, 1)
     if terms is None:
@@ -37,15 +37,15 @@ def box_tidwell_powers(fit: Fit, terms: Terms = None) -> tuple[dict[str, Verdict
     need_errors(fit, len(chosen))
     search = _Search(fit, chosen)
     larger = search.linearized(np.ones(len(chosen)), np.ones(len(chosen), dtype=bool))
-    verdicts = {}
+    results = {}
     for term, column in zip(chosen, larger.design.terms[-1].columns, strict=True):
         need_estimate(larger, f"x log x of {term.name}", [column])
         statistic = larger.estimates[column] / larger.standard_errors[column]
-        verdicts[term.name] = Verdict.t(statistic, larger.reference_df)
-    return verdicts, search.powers(larger)
+        results[term.name] = TestResult.t(statistic, larger.reference_df)
+    return results, search.powers(larger)
 
 
-def _obstacle(fit: Fit, term: Term) -> str:
+def _obstacle(fit: Projection, term: Term) -> str:
     if not term.is_number:
         return "is not one numeric column"
     if term not in additive_terms(fit.design):
@@ -54,7 +54,7 @@ def _obstacle(fit: Fit, term: Term) -> str:
         return f"is also in {listing(others)}"
     if np.isnan(fit.estimates[term.columns[0]]):
         return "is not estimable"
-    x = fit.column(term.columns[0])
+    x = fit.sample.column(term.columns[0])
     if x.min() <= 0:
         return "is not always positive"
     return "" if has_three_values(x) else "has fewer than three values"
@@ -63,9 +63,9 @@ def _obstacle(fit: Fit, term: Term) -> str:
 class _Search:
     """Gauss-Newton steps in the powers, with the coefficients refitted at each."""
 
-    def __init__(self, fit: Fit, terms: Sequence[Term]) -> None:
+    def __init__(self, fit: Projection, terms: Sequence[Term]) -> None:
         self._fit, self._dropped = fit, [term.columns[0] for term in terms]
-        self._logs = [log_ratios(x, float(np.median(x))) for x in map(fit.column, self._dropped)]
+        self._logs = [log_ratios(x, float(np.median(x))) for x in map(fit.sample.column, self._dropped)]
 
     def _columns(self, powers: Floats) -> tuple[Floats, Floats]:
         """(x^λ - 1) / λ, which passes through the log, and its derivative in λ; x^λ with no intercept."""
@@ -75,12 +75,12 @@ class _Search:
         values, slopes = (list(map(of, self._logs, powers)) for of in (from_logs, derivative_from_logs))
         return np.column_stack(values), np.column_stack(slopes)
 
-    def linearized(self, powers: Floats, free: Mask) -> Fit:
+    def linearized(self, powers: Floats, free: Mask) -> Projection:
         """The model at these powers, with the derivatives for the `free` ones added."""
         values, slopes = self._columns(powers)
         return self._fit.with_columns({"powers": values, "x log x": slopes[:, free]}, dropped=self._dropped)
 
-    def _step(self, larger: Fit, free: Mask) -> Floats:
+    def _step(self, larger: Projection, free: Mask) -> Floats:
         """The coefficient of each derivative, over that which its power has without the derivatives."""
         own, added = (np.array(term.columns) for term in larger.design.terms[-2:])
         root, gains = larger.least_squares.root, larger.estimates[added]
@@ -89,7 +89,7 @@ class _Search:
         step[free] = gains / (larger.estimates[own[free]] - shift)
         return step
 
-    def powers(self, start: Fit) -> Floats:
+    def powers(self, start: Projection) -> Floats:
         """A power that runs away or does not settle is put back to 1 and given up, and the rest go on."""
         count = len(self._dropped)
         powers, shares, free = np.ones(count), np.ones(count), np.ones(count, dtype=bool)

@@ -8,11 +8,11 @@ import pandas as pd
 from scipy.linalg import solve_triangular
 
 from regwidget.arrays import Floats
+from regwidget.caching import remembered
+from regwidget.design import Term
 from regwidget.errors import NotApplicable, RegwidgetWarning
-from regwidget.measures.caching import remembered
+from regwidget.fit import Fit, Projection
 from regwidget.measures.terms import need_finite
-from regwidget.models.design import Term
-from regwidget.models.fit import Fit
 
 UNCENTRED = (
     "Without an intercept, variance inflation is uncentred: it compares the columns with ones at right "
@@ -36,7 +36,7 @@ class Inflation:
         return float(self.gvif ** (1 / len(self.columns)))
 
 
-def collinearity(fit: Fit) -> pd.DataFrame:
+def collinearity(fit: Projection) -> pd.DataFrame:
     """By term: `gvif` = det R₁₁ det R₂₂ / det R, `df`, and `adjusted` = GVIF^(1 / (2 df)).
 
     R holds the correlations of the estimates, less the intercept, under the model's own covariance even where
@@ -51,7 +51,7 @@ def collinearity(fit: Fit) -> pd.DataFrame:
 
 
 @remembered
-def inflations(fit: Fit) -> dict[str, Inflation]:
+def inflations(fit: Projection) -> dict[str, Inflation]:
     """With V the slopes' covariance and C its inverse, GVIF = det V₁₁ det C₁₁; from their roots."""
     if not fit.design.terms:
         raise NotApplicable("The model has no predictor, so nothing can be collinear.")
@@ -86,13 +86,11 @@ def _triangle(matrix: Floats) -> Floats:
 def _is_aliased(fit: Fit, term: Term) -> bool:
     """With another term. A factor that has merely lost a level is not."""
     own = set(term.columns)
-    groups = (
-        {column, *others} - {fit.design.intercept} for column, others in fit.least_squares.aliases.items()
-    )
+    groups = ({column, *others} - {fit.design.intercept} for column, others in fit.aliases.items())
     return any(group & own and group - own for group in groups)
 
 
-def condition_indices(fit: Fit) -> pd.DataFrame:
+def condition_indices(fit: Projection) -> pd.DataFrame:
     """By dimension: `singular_value`, `condition_index`, and each coefficient's share of its variance.
 
     The weighted columns, intercept included, are scaled to length 1 and not centred. Each aliased column adds

@@ -6,11 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from regwidget.arrays import Floats
+from regwidget.design import Design, Term
+from regwidget.design.columns import rearranged
 from regwidget.errors import NotApplicable
-from regwidget.models.cases import Cases
-from regwidget.models.design import Design, Term
-from regwidget.models.fit import Fit
-from regwidget.models.rearranging import rearranged
+from regwidget.fit import MeanCases, Projection
 from regwidget.numerics.loess import loess_fitted
 
 # Those of R's loess, with which the textbooks' CERES plots are drawn.
@@ -21,18 +20,18 @@ _CERES_SPAN, _CERES_DEGREE = 0.75, 2
 class Component:
     """Some terms of a fit, which together are a function of one predictor."""
 
-    fit: Fit
+    fit: Projection
     terms: tuple[Term, ...]
 
-    def values(self, cases: Cases) -> Floats:
+    def values(self, cases: MeanCases) -> Floats:
         return np.asarray(sum(cases.contribution(term) for term in self.terms))
 
-    def partial_residuals(self, cases: Cases) -> Floats:
+    def partial_residuals(self, cases: MeanCases) -> Floats:
         """The working residuals plus the component."""
         return finite_residuals(cases) + self.values(cases)
 
 
-def finite_residuals(cases: Cases) -> Floats:
+def finite_residuals(cases: MeanCases) -> Floats:
     """The working residuals; NaN for a case that separation has sent to an infinite linear predictor."""
     return np.where(np.isnan(cases.linear_predictor), np.nan, cases.working_residuals)
 
@@ -48,7 +47,7 @@ def additive_terms(design: Design) -> list[Term]:
     return [term for term in design.terms if not term.is_interaction and involved.isdisjoint(term.variables)]
 
 
-def need_estimate(fit: Fit, name: str, columns: Sequence[int]) -> list[int]:
+def need_estimate(fit: Projection, name: str, columns: Sequence[int]) -> list[int]:
     """The columns that have a coefficient, if any has."""
     known = [column for column in columns if np.isfinite(fit.estimates[column])]
     if not known:
@@ -60,7 +59,7 @@ def need_estimate(fit: Fit, name: str, columns: Sequence[int]) -> list[int]:
     return known
 
 
-def enlarged(fit: Fit, added: Mapping[str, Floats], *, dropped: Sequence[int] = ()) -> Fit:
+def enlarged(fit: Projection, added: Mapping[str, Floats], *, dropped: Sequence[int] = ()) -> Projection:
     """As `Fit.with_columns`, but with values for every row of the design, so excluded cases keep a place.
 
     Rows with a missing value are left out.
@@ -68,22 +67,22 @@ def enlarged(fit: Fit, added: Mapping[str, Floats], *, dropped: Sequence[int] = 
     design = rearranged(fit.design, added, dropped)
     complete = np.asarray(np.isfinite(design.matrix[:, len(fit.design.names) - len(dropped) :]).all(axis=1))
     larger_by = len(design.names) - len(fit.design.names)
-    if fit.df_residual - np.count_nonzero(~fit.take(complete)) - larger_by < 1:
+    if fit.df_residual - np.count_nonzero(~fit.sample.take(complete)) - larger_by < 1:
         raise NotApplicable(f"There are too few complete cases to fit the model with {', '.join(added)}.")
     if not complete.all():
         design = design.take(np.flatnonzero(complete))
     return fit.refit(design).without(fit.design.cases[fit.deleted])
 
 
-def quadratic_component(fit: Fit, term: Term) -> Component:
+def quadratic_component(fit: Projection, term: Term) -> Component:
     """From the model with the term's square added (Mallows 1986)."""
     x = fit.design.matrix[:, term.columns[0]]
-    centre = 0.0 if fit.design.intercept is None else fit.take(x).mean()
+    centre = 0.0 if fit.design.intercept is None else fit.sample.take(x).mean()
     larger = enlarged(fit, {f"the square of {term.name}": (x - centre) ** 2})
     return Component(larger, (term, larger.design.terms[-1]))
 
 
-def ceres_component(fit: Fit, term: Term) -> Component:
+def ceres_component(fit: Projection, term: Term) -> Component:
     """From the model with E(z | x) added for every other numeric column z, each estimated by loess."""
     design = fit.design
     x = design.matrix[:, term.columns[0]]
@@ -93,12 +92,12 @@ def ceres_component(fit: Fit, term: Term) -> Component:
     for other in design.terms:
         for column in () if other == term or other.categorical else other.columns:
             z = design.matrix[:, column]
-            z = z - fit.take(z).mean()
+            z = z - fit.sample.take(z).mean()
             smooth = loess_fitted(x, z, span=_CERES_SPAN, degree=_CERES_DEGREE, weights=weights)
             if np.isnan(smooth).all():
                 raise NotApplicable(f"There are too few cases to smooth the other predictors on {term.name}.")
             # In a balanced experiment the smooth is zero, and its rounding error must not become a column.
-            if np.ptp(fit.take(smooth)) > 1e-9 * np.ptp(fit.take(z)):
+            if np.ptp(fit.sample.take(smooth)) > 1e-9 * np.ptp(fit.sample.take(z)):
                 expected.append(smooth)
     if not expected:
         return Component(fit, (term,))

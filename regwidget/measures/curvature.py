@@ -3,19 +3,19 @@
 import numpy as np
 
 from regwidget.arrays import Floats
+from regwidget.caching import remembered
 from regwidget.errors import NotApplicable
-from regwidget.measures.caching import remembered
+from regwidget.fit import Projection
+from regwidget.formula.bases import ns
 from regwidget.measures.terms import need_errors
-from regwidget.models.fit import Fit
-from regwidget.models.formula.bases import ns
+from regwidget.numerics.inference import TestResult
 from regwidget.numerics.least_squares import factorize
-from regwidget.numerics.verdict import Verdict
 
 _FEW_VALUES = 10
 
 
 @remembered
-def curvature_test(fit: Fit, name: str) -> Verdict:
+def curvature_test(fit: Projection, name: str) -> TestResult:
     """Of adding the square of one variable, or Tukey's for the fitted values."""
     need_errors(fit, 1)
     if name != fit.fitted_name:
@@ -24,10 +24,10 @@ def curvature_test(fit: Fit, name: str) -> Verdict:
     if not fit.traits.normal_errors:
         raise NotApplicable("Tukey's test is for models with normal errors. Use reset.")
     values = scaled(fit, fixed_predictor(fit), in_model=fit.design.offset is None)
-    return Verdict.t(fit.test_added(values**2).statistic, np.inf)
+    return TestResult.t(fit.test_added(values**2).statistic, np.inf)
 
 
-def reset_test(fit: Fit) -> Verdict:
+def reset_test(fit: Projection) -> TestResult:
     need_errors(fit, 1)
     values = scaled(fit, fixed_predictor(fit), in_model=fit.design.offset is None)
     square = values * values
@@ -35,14 +35,14 @@ def reset_test(fit: Fit) -> Verdict:
 
 
 @remembered
-def nonlinearity_test(fit: Fit, name: str, df: int = 4) -> tuple[str, Verdict]:
+def nonlinearity_test(fit: Projection, name: str, df: int = 4) -> tuple[str, TestResult]:
     """What the line is tested against, and the outcome."""
     need_errors(fit, 1)
     linear, x = with_predictor(fit, name)
     levels = np.unique(x)
     if len(levels) < 3:
         raise NotApplicable(f"{name} has fewer than three values, and so cannot show a curve.")
-    if len(levels) <= max(min(_FEW_VALUES, fit.n / 2), df + 1):
+    if len(levels) <= max(min(_FEW_VALUES, fit.sample.n / 2), df + 1):
         against, columns = "levels", (x[:, None] == levels[2:]).astype(float)
     else:
         against, columns = "spline", _bends(x, levels, df)
@@ -66,7 +66,7 @@ def _bends(x: Floats, levels: Floats, df: int) -> Floats:
     return np.delete(basis, np.nanargmax(np.abs(line)), axis=1)
 
 
-def with_predictor(fit: Fit, name: str) -> tuple[Fit, Floats]:
+def with_predictor(fit: Projection, name: str) -> tuple[Projection, Floats]:
     """A numeric variable's values, and the fit that is linear in it: this one, or this one with it added."""
     design, variable = fit.design, fit.variable(name)
     term = design.find_term(name)
@@ -86,12 +86,12 @@ def with_predictor(fit: Fit, name: str) -> tuple[Fit, Floats]:
     return fit.with_columns({name: variable.values}), variable.values
 
 
-def fixed_predictor(fit: Fit) -> Floats:
+def fixed_predictor(fit: Projection) -> Floats:
     """The linear predictor without random effects, whose predictions would carry the errors into a test."""
-    return fit.take(fit.fixed_part(fit.design.matrix)) + fit.offset
+    return fit.sample.take(fit.fixed_part(fit.design.matrix)) + fit.sample.offset
 
 
-def scaled(fit: Fit, values: Floats, *, in_model: bool = True) -> Floats:
+def scaled(fit: Projection, values: Floats, *, in_model: bool = True) -> Floats:
     """Ready to be raised to powers. Centring keeps the digits, and changes no test where the model holds a
     constant and the values.
     """

@@ -11,35 +11,26 @@ from functools import reduce
 import numpy as np
 
 from regwidget.arrays import Floats
+from regwidget.data import Variable
+from regwidget.design import Design, Term
+from regwidget.fit import Fit, Projection
 from regwidget.measures.predictors import coded, predictor, shares
-from regwidget.models.design import Design, Term, Variable
-from regwidget.models.fit import Fit
 
 _EXACT_UP_TO = 2000
 _FEW_VALUES = 5
 
 
-def effect(fit: Fit, focal: Mapping[str, Floats]) -> tuple[Floats, Floats]:
+def effect(fit: Projection, focal: Mapping[str, Floats]) -> tuple[Floats, Floats]:
     """The effect, and its standard error, at each set of values. Both are NaN where it is not estimable."""
     design, count = fit.design, len(next(iter(focal.values())))
     matrix = np.tile(fit.remember("typical row", lambda: _typical_row(fit)), (count, 1))
     _fill(matrix, fit, [term for term in design.terms if not focal.keys().isdisjoint(term.variables)], focal)
-    counts = None if design.frequencies is None else fit.take(design.frequencies)
-    offset = 0.0 if design.offset is None else np.average(fit.offset, weights=counts)
+    counts = fit.sample.frequencies
+    offset = 0.0 if design.offset is None else np.average(fit.sample.offset, weights=counts)
     values = fit.fixed_part(matrix) + offset
     errors = np.linalg.norm(matrix @ fit.covariance_root, axis=1)
-    for column, coordinates, tolerance in fit.remember("dependencies", lambda: _dependencies(fit)):
-        broken = np.abs(matrix[:, column] - fit.least_squares.basis(matrix) @ coordinates) > tolerance
-        values[broken] = np.nan
+    values[fit.inestimable(matrix, fit.aliases)] = np.nan
     return values, np.where(np.isnan(values), np.nan, errors)
-
-
-def _dependencies(fit: Fit) -> list[tuple[int, Floats, float]]:
-    """How each aliased column follows from the others. A row that breaks this has no estimable mean."""
-    return [
-        (column, fit.coordinates(fit.column(column)), 1e-7 * np.abs(fit.design.matrix[:, column]).max())
-        for column in fit.least_squares.aliases
-    ]
 
 
 def _typical_row(fit: Fit) -> Floats:
@@ -69,12 +60,12 @@ def _fill(matrix: Floats, fit: Fit, terms: Sequence[Term], focal: Mapping[str, F
             matrix[:, columns] += np.tensordot(weights[tuple(part.T)], rows, 1)
 
 
-def effect_along(fit: Fit, name: str, x: Floats, given: Mapping[str, float]) -> tuple[Floats, Floats]:
+def effect_along(fit: Projection, name: str, x: Floats, given: Mapping[str, float]) -> tuple[Floats, Floats]:
     """`effect` as one predictor varies and the `given` ones stand still."""
     return effect(fit, {name: x} | {other: np.full(len(x), value) for other, value in given.items()})
 
 
-def effect_at_cases(fit: Fit, name: str, x: Floats, given: Mapping[str, float]) -> Floats:
+def effect_at_cases(fit: Projection, name: str, x: Floats, given: Mapping[str, float]) -> Floats:
     """Exact for up to 2,000 distinct values, and beyond that interpolated between as many."""
     known = np.isfinite(x)
     nodes = np.unique(x[known])

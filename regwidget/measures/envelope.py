@@ -8,8 +8,8 @@ import numpy as np
 from scipy import special
 
 from regwidget.arrays import Floats, Ints, Mask
+from regwidget.fit import Fit, Influence, Projection, Simulable, require
 from regwidget.measures.innovations import is_projection, residuals_name, sample_of, simulated
-from regwidget.models.fit import Fit
 
 SIMULATED_UP_TO = 2000
 _MOST_RANKS = 200
@@ -44,13 +44,13 @@ def quantiles(probabilities: Floats, df: float) -> Floats:
     return np.asarray(z * (1 + ((square + 1) / 4 + (second + third / df) / df) / df))
 
 
-def reference_df(fit: Fit, name: str, kind: str) -> float:
+def reference_df(fit: Influence, name: str, kind: str) -> float:
     """Studentized residuals follow t. All else is compared with the normal distribution."""
     return fit.outlier_df if name == residuals_name(fit) and kind == "studentized" else math.inf
 
 
 def envelope_of(
-    fit: Fit, name: str, kind: str, level: float, seed: int, n_jobs: int | None = None
+    fit: Projection, name: str, kind: str, level: float, seed: int, n_jobs: int | None = None
 ) -> Envelope:
     """Pointwise limits: from refits to responses simulated from the fit, or from normal samples for a column.
 
@@ -66,7 +66,9 @@ def envelope_of(
     scale = np.sqrt(np.mean((values - centre) ** 2)) if rescaled else 1.0
     tails = np.array([(1 - level) / 2, (1 + level) / 2])
     if count > SIMULATED_UP_TO and (not residuals or _are_alike(fit, kind)):
-        centring = float(np.sum(fit.whiten(fit.basis).sum(axis=0) ** 2)) / fit.size if residuals else 1.0
+        centring = (
+            float(np.sum(fit.whiten(fit.basis).sum(axis=0) ** 2)) / fit.sample.size if residuals else 1.0
+        )
         limits = _large_sample(count, ranks, tails, reference_df(fit, name, kind), min(centring, 1.0))
     else:
         refits = residuals and not is_projection(fit)
@@ -92,13 +94,13 @@ def _ranks(count: int) -> Ints:
     return np.unique((special.ndtr(np.linspace(reach, -reach, _MOST_RANKS)) * count).astype(np.intp))
 
 
-def _are_alike(fit: Fit, kind: str) -> bool:
+def _are_alike(fit: Influence, kind: str) -> bool:
     """The residuals are as good as a sample from one distribution, less its estimated mean and scale."""
     equal_variances = kind in (*_SCALE_FREE, "pearson", "semistudentized") or (
         fit.design.weights is None and fit.traits.independent
     )
     whitened = not fit.traits.independent and fit.design.groups is None
-    return equal_variances and 10 * fit.rank <= fit.size and (is_projection(fit) or whitened)
+    return equal_variances and 10 * fit.rank <= fit.sample.size and (is_projection(fit) or whitened)
 
 
 def _large_sample(count: int, ranks: Ints, tails: Floats, df: float, centring: float) -> Floats:
@@ -117,7 +119,7 @@ def _large_sample(count: int, ranks: Ints, tails: Floats, df: float, centring: f
 def _sorted_residuals(
     kind: str, known: Mask, ranks: Ints, rescaled: bool, fit: Fit, random: np.random.Generator, samples: int
 ) -> Floats:
-    drawn = fit.simulate_innovations(random, samples, kind)[known]
+    drawn = require(fit, Simulable).simulate_innovations(random, samples, kind)[known]
     scale = np.sqrt(np.mean(drawn**2, axis=0)) if rescaled else 1.0
     return np.asarray(np.sort(drawn.T).T[ranks] / scale)
 

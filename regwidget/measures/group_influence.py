@@ -12,11 +12,11 @@ import numpy as np
 import pandas as pd
 
 from regwidget.arrays import Floats, Ints
+from regwidget.design.selection import grouping
 from regwidget.errors import NotApplicable, RegwidgetError
-from regwidget.models.fit import Fit
-from regwidget.models.notices import newly_aliased
-from regwidget.models.portable import portable
-from regwidget.models.selecting import grouping
+from regwidget.fit import Fit, Influence, RandomEffects
+from regwidget.fit.aliasing import newly_aliased
+from regwidget.fit.portable import portable
 from regwidget.numerics.batches import Batch
 from regwidget.numerics.threads import one_thread
 
@@ -43,21 +43,21 @@ class Grouping:
 
 
 def groups_of(fit: Fit, by: str | None) -> Grouping:
-    name, codes, labels = fit.whole.remember(("grouping", repr(by)), lambda: grouping(fit, by))
-    by_case = fit.take(codes)
+    name, codes, labels = fit.whole.remember(("grouping", repr(by)), lambda: grouping(fit.design, by))
+    by_case = fit.sample.take(codes)
     sizes = np.bincount(by_case[by_case >= 0], minlength=len(labels))
     present = np.flatnonzero(sizes)
-    return Grouping(name, by_case, present, labels[present], sizes[present], fit.cases)
+    return Grouping(name, by_case, present, labels[present], sizes[present], fit.sample.cases)
 
 
-def change_names(fit: Fit) -> tuple[str, ...]:
+def change_names(fit: Influence) -> tuple[str, ...]:
     """The columns after `size` and `cook`. A coefficient named like another column is marked."""
     taken = {*_OWN_COLUMNS, *fit.variance_parameters}
     coefficients = (f"{name} (coefficient)" if name in taken else name for name in fit.design.names)
     return (*coefficients, *fit.variance_parameters)
 
 
-def group_influence(fit: Fit, by: str | None = None, *, n_jobs: int | None = None) -> pd.DataFrame:
+def group_influence(fit: Influence, by: str | None = None, *, n_jobs: int | None = None) -> pd.DataFrame:
     """By group: `size`, `cook`, and each estimate minus the estimate without that group.
 
     Each deletion estimates everything again. Cook's distance is (b - b₍g₎)'V⁻¹(b - b₍g₎) / p, with the
@@ -78,36 +78,36 @@ def group_influence(fit: Fit, by: str | None = None, *, n_jobs: int | None = Non
     return frame
 
 
-def _estimates(fit: Fit) -> Floats:
+def _estimates(fit: Influence) -> Floats:
     return np.array([*fit.estimates, *fit.variance_parameters.values()])
 
 
-def _cook(fit: Fit, changes: Floats) -> Floats:
+def _cook(fit: Influence, changes: Floats) -> Floats:
     """V is the model's own, as for a case's Cook's distance, whatever standard errors are shown."""
     estimable = np.flatnonzero(np.isfinite(fit.estimates))
     if not len(estimable) or not fit.dispersion > 0:
         return np.full(len(changes), np.nan)
-    own = fit.design.specification.errors is None
-    root = (fit.covariance_root if own else np.sqrt(fit.dispersion) * fit.least_squares.root)[estimable]
+    root = (fit.covariance_root if fit.design.specification.vcov is None else fit.model_root())[estimable]
     if root.shape[1] > len(estimable):
         root = np.asarray(np.linalg.qr(root.T, mode="r")).T
     return np.asarray(np.mean(np.linalg.solve(root, changes[:, estimable].T) ** 2, axis=0))
 
 
-def _batch(fit: Fit, groups: Grouping) -> Batch[Ints, Floats]:
+def _batch(fit: Influence, groups: Grouping) -> Batch[Ints, Floats]:
     """How the groups are shared out among tasks depends only on the fit, so `n_jobs` changes no digit."""
-    quick = fit.group_refits() if groups.name == fit.design.group_name else None
+    own = fit.design.groups is not None and groups.name == fit.design.groups.name
+    quick = fit.group_refits() if own and isinstance(fit, RandomEffects) else None
     if quick is None:
-        size = min(4, 10_000 // fit.size)
+        size = min(4, 10_000 // fit.sample.size)
     else:
-        size = 120_000 // (fit.size * (len(fit.variance_parameters) - 1) ** 2)
+        size = 120_000 // (fit.sample.size * (len(fit.variance_parameters) - 1) ** 2)
     tasks = np.array_split(groups.codes, -(-len(groups.codes) // max(size, 1)))
     return Batch(f"Deleting each {groups.name}", _Deletions(fit, groups.by_case, quick), tasks)
 
 
 @dataclass(eq=False)
 class _Deletions:
-    fit: Fit
+    fit: Influence
     by_case: Ints
     quick: Callable[[Ints], Floats] | None
 
@@ -122,12 +122,12 @@ class _Deletions:
 
     def _refit(self, code: int) -> Floats | float:
         try:
-            refit = self.fit.without(self.fit.cases[self.by_case == code])
+            refit = self.fit.without(self.fit.sample.cases[self.by_case == code])
             values = _estimates(refit)
         except RegwidgetError:
             return np.nan
         # A coefficient that takes over the work of a lost one no longer means the same.
-        known = self.fit.least_squares.aliases
+        known = self.fit.aliases
         lost = [of for column, of in newly_aliased(refit).items() if column not in known]
         values[[column for partners in lost for column in partners]] = np.nan
         return values

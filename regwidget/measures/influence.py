@@ -5,17 +5,17 @@ import pandas as pd
 from scipy import special
 
 from regwidget.errors import NotApplicable
+from regwidget.fit import Influence
 from regwidget.measures.outliers import check_cutoff, worst_first
 from regwidget.measures.terms import need_errors
-from regwidget.models.fit import Fit
 
 
-def hat_cutoffs(fit: Fit) -> list[float]:
+def hat_cutoffs(fit: Influence) -> list[float]:
     """Twice and three times the mean, where a hat value could reach them."""
     return [at for times in (2, 3) if 0 < (at := times * float(np.nanmean(fit.hat))) < 1]
 
 
-def leverage_test(fit: Fit, cutoff: float = 0.05) -> pd.DataFrame:
+def leverage_test(fit: Influence, cutoff: float = 0.05) -> pd.DataFrame:
     check_cutoff(cutoff)
     if reason := why_not_normal(fit):
         raise NotApplicable(
@@ -23,7 +23,7 @@ def leverage_test(fit: Fit, cutoff: float = 0.05) -> pd.DataFrame:
             f"and this model {reason}. Compare the hat values with 2 and 3 times their mean: "
             "plot.index('hat')."
         )
-    n, df, df_denominator, hat = fit.size, fit.rank - 1.0, float(fit.df_residual), fit.hat
+    n, df, df_denominator, hat = fit.sample.size, fit.rank - 1.0, float(fit.df_residual), fit.hat
     with np.errstate(divide="ignore"):
         ratios = np.maximum(hat - 1 / n, 0.0) / df / ((1 - hat) / df_denominator)
     worst = worst_first(ratios, ratios > special.fdtri(df, df_denominator, 1 - cutoff / n))
@@ -36,10 +36,10 @@ def leverage_test(fit: Fit, cutoff: float = 0.05) -> pd.DataFrame:
         "p_value": p_values,
         "bonferroni_p": np.minimum(1.0, n * p_values),
     }
-    return pd.DataFrame(columns, index=fit.design.table.labels[fit.cases[worst]])
+    return pd.DataFrame(columns, index=fit.design.table.labels[fit.sample.cases[worst]])
 
 
-def cook_test(fit: Fit, cutoff: float = 0.05) -> pd.DataFrame:
+def cook_test(fit: Influence, cutoff: float = 0.05) -> pd.DataFrame:
     check_cutoff(cutoff)
     need_errors(fit, 1)
     if reason := why_not_normal(fit):
@@ -49,7 +49,7 @@ def cook_test(fit: Fit, cutoff: float = 0.05) -> pd.DataFrame:
         )
     from scipy.optimize import brentq
 
-    n, distances = fit.size, fit.statistics["cook"]
+    n, distances = fit.sample.size, fit.statistics["cook"]
     critical = np.exp(
         brentq(lambda log: n * tail_area(np.exp(log), n, fit.rank) - cutoff, -40, 60, xtol=1e-9)
     )
@@ -62,7 +62,7 @@ def cook_test(fit: Fit, cutoff: float = 0.05) -> pd.DataFrame:
         "bonferroni_p": np.minimum(1.0, n * p_values),
         "critical": critical,
     }
-    return pd.DataFrame(columns, index=fit.design.table.labels[fit.cases[worst]])
+    return pd.DataFrame(columns, index=fit.design.table.labels[fit.sample.cases[worst]])
 
 
 def tail_area(distance: float, n: int, p: int) -> float:
@@ -78,7 +78,7 @@ def tail_area(distance: float, n: int, p: int) -> float:
     return float(special.betainc((n - p - 1) / 2, 0.5, 1 - needed) @ -np.diff(np.exp(-depths)))
 
 
-def why_not_normal(fit: Fit) -> str:
+def why_not_normal(fit: Influence) -> str:
     """Why the predictors cannot be taken as normal, or nothing."""
     design = fit.design
     if design.weights is not None or design.frequencies is not None:

@@ -7,11 +7,11 @@ from numbers import Integral
 import numpy as np
 
 from regwidget.arrays import Floats
+from regwidget.caching import remembered
 from regwidget.errors import NotApplicable, RegwidgetError, one_of
-from regwidget.measures.caching import remembered
+from regwidget.fit import Fit, Influence, MeanModel, Projection
+from regwidget.fit.portable import portable
 from regwidget.measures.terms import PERFECT, need_errors
-from regwidget.models.fit import Fit
-from regwidget.models.portable import portable
 from regwidget.numerics.batches import Batch
 
 SEED = 0
@@ -35,26 +35,26 @@ def need_single_cases(fit: Fit) -> None:
         )
 
 
-def need_innovations(fit: Fit, kind: str = "pearson") -> None:
+def need_innovations(fit: Influence, kind: str = "pearson") -> None:
     """With one degree of freedom the predictors alone fix the residuals' pattern, so a check needs two."""
     one_of("The kind of residual", kind, fit.residual_kinds)
     need_single_cases(fit)
     need_errors(fit, 1)
 
 
-def _need_misfit(fit: Fit) -> None:
+def _need_misfit(fit: MeanModel) -> None:
     """A known dispersion stays 1 in a perfect fit, whose residuals are only what the iteration left."""
     if not fit.traits.estimated_dispersion and not (np.abs(fit.pearson) > 1e-6).any():
         raise NotApplicable(PERFECT)
 
 
-def innovations(fit: Fit, kind: str) -> Floats:
+def innovations(fit: MeanModel, kind: str) -> Floats:
     """By case; NaN where leverage 1 leaves the residual undefined."""
     need_innovations(fit, kind)
     _need_misfit(fit)
     values = fit.remember(("innovations", kind), lambda: fit.innovations(kind))
     if np.isinf(values).any():
-        label = fit.design.table.texts(fit.cases[np.isinf(values)][:1])[0]
+        label = fit.design.table.texts(fit.sample.cases[np.isinf(values)][:1])[0]
         raise NotApplicable(
             f"Without case {label} the fit is perfect, so its {kind} residual is infinite. Use standardized "
             "residuals."
@@ -62,7 +62,7 @@ def innovations(fit: Fit, kind: str) -> Floats:
     return values
 
 
-def uncorrelated(fit: Fit, kind: str = "pearson") -> Floats:
+def uncorrelated(fit: Projection, kind: str = "pearson") -> Floats:
     """For checks of serial correlation: the `innovations`, except where there are groups.
 
     Taking off a group's predicted effect makes its residuals negatively correlated, which would pass for a
@@ -76,9 +76,9 @@ def uncorrelated(fit: Fit, kind: str = "pearson") -> Floats:
 
 
 @remembered
-def marginal_fit(fit: Fit) -> tuple[Floats, Floats]:
+def marginal_fit(fit: Projection) -> tuple[Floats, Floats]:
     """The linear predictor without random effects, and the residuals from it, whitened by the whole model."""
-    fixed = fit.take(fit.least_squares.predict(fit.design.matrix)) + fit.offset
+    fixed = fit.sample.take(fit.least_squares.predict(fit.design.matrix)) + fit.sample.offset
     return fixed, fit.whiten(fit.working_residuals + (fit.linear_predictor - fixed))
 
 
@@ -96,7 +96,7 @@ def residuals_name(fit: Fit) -> str:
     return "(residuals)" if "residuals" in fit.design.table.columns else "residuals"
 
 
-def need_sample(fit: Fit, name: str, kind: str) -> None:
+def need_sample(fit: Influence, name: str, kind: str) -> None:
     """That `name`, the residuals or a column, can be compared with a normal distribution. It is quick."""
     one_of("The kind of residual", kind, fit.residual_kinds)
     if name == residuals_name(fit):
@@ -109,7 +109,7 @@ def need_sample(fit: Fit, name: str, kind: str) -> None:
     need_single_cases(fit)
 
 
-def sample_of(fit: Fit, name: str, kind: str) -> Floats:
+def sample_of(fit: MeanModel, name: str, kind: str) -> Floats:
     """The residuals or a numeric column, by case, with at least three known values that are not all equal."""
     need_sample(fit, name, kind)
     if name == residuals_name(fit):
@@ -153,7 +153,7 @@ def simulated(
         raise RegwidgetError(
             f"n_jobs is a number of processes, or -1 for one on each core, not {n_jobs!r:.80}."
         )
-    size = max(1, min(_CELLS_IN_A_TASK // fit.size, _REFITS_IN_A_TASK if refits else samples))
+    size = max(1, min(_CELLS_IN_A_TASK // fit.sample.size, _REFITS_IN_A_TASK if refits else samples))
     tasks = [(start, min(size, samples - start)) for start in range(0, samples, size)]
     batch = fit.remember((key, samples, seed), lambda: Batch(label, _Simulation(fit, draw, seed), tasks))
     return np.hstack(batch.outcomes(n_jobs))

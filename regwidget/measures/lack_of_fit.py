@@ -5,13 +5,13 @@ import pandas as pd
 
 from regwidget.arrays import Floats, Ints
 from regwidget.errors import NotApplicable
+from regwidget.fit import Projection
 from regwidget.measures.terms import need_errors
-from regwidget.models.fit import Fit
+from regwidget.numerics.inference import TestResult
 from regwidget.numerics.least_squares import factorize
-from regwidget.numerics.verdict import Verdict
 
 
-def lack_of_fit_test(fit: Fit, *, near: bool) -> Verdict:
+def lack_of_fit_test(fit: Projection, *, near: bool) -> TestResult:
     if not (fit.traits.least_squares and fit.traits.independent) or fit.design.frequencies is not None:
         raise NotApplicable(
             f"The lack-of-fit test is for least squares with independent errors, and this is {fit.kind}. "
@@ -20,19 +20,19 @@ def lack_of_fit_test(fit: Fit, *, near: bool) -> Verdict:
     need_errors(fit, 1)
     groups = near_replicates(fit) if near else replicates(fit)
     count = int(groups.max()) + 1
-    if count == fit.size and not near:
+    if count == fit.sample.size and not near:
         raise NotApplicable(
             "No two cases have the same predictors, so there is no pure error. Use lack_of_fit(near=True)."
         )
-    errors = _within(fit.errors, groups, fit.weights)
-    pure, rank = float(fit.weights @ errors**2), count
+    errors = _within(fit.response_residuals, groups, fit.sample.weights)
+    pure, rank = float(fit.sample.weights @ errors**2), count
     if near:
-        columns = [_within(column, groups, fit.weights) for column in fit.basis.T]
+        columns = [_within(column, groups, fit.sample.weights) for column in fit.basis.T]
         # The basis has length 1, so a column that is constant in each cluster is left as rounding error.
-        if columns := [column for column in columns if fit.weights @ column**2 > 1e-18]:
-            slopes = factorize(np.array(columns).T, errors, weights=fit.weights)
+        if columns := [column for column in columns if fit.sample.weights @ column**2 > 1e-18]:
+            slopes = factorize(np.array(columns).T, errors, weights=fit.sample.weights)
             pure, rank = slopes.rss, count + slopes.rank
-    df, df_pure = rank - fit.rank, fit.size - rank
+    df, df_pure = rank - fit.rank, fit.sample.size - rank
     if df < 1:
         raise NotApplicable(
             "The model already has a mean for each group of replicates, so it cannot lack fit."
@@ -44,34 +44,34 @@ def lack_of_fit_test(fit: Fit, *, near: bool) -> Verdict:
         raise NotApplicable(
             "Replicates have equal responses, so there is no pure error. Are rows duplicated?"
         )
-    return Verdict.f(max(total - pure, 0.0) / df / (pure / df_pure), df, df_pure)
+    return TestResult.f(max(total - pure, 0.0) / df / (pure / df_pure), df, df_pure)
 
 
 def _within(values: Floats, groups: Ints, weights: Floats) -> Floats:
     return values - (np.bincount(groups, weights * values) / np.bincount(groups, weights))[groups]
 
 
-def replicates(fit: Fit) -> Ints:
+def replicates(fit: Projection) -> Ints:
     """A number for each distinct row of the model matrix."""
-    groups = np.zeros(fit.size, dtype=np.intp)
+    groups = np.zeros(fit.sample.size, dtype=np.intp)
     for column in fit.least_squares.order:
-        codes, values = pd.factorize(fit.column(int(column)))
-        if len(values) == fit.size:
+        codes, values = pd.factorize(fit.sample.column(int(column)))
+        if len(values) == fit.sample.size:
             return codes
         groups = pd.factorize(groups * len(values) + codes)[0]
     return groups
 
 
-def near_replicates(fit: Fit) -> Ints:
+def near_replicates(fit: Projection) -> Ints:
     """About 2 n^0.4 clusters, of four cases or more on average.
 
     The largest cluster is split again and again, at the median of the column in which it is widest, in
     standard deviations of all cases. Equal rows stay together.
     """
-    columns = [fit.column(int(k)) for k in fit.least_squares.order if k != fit.design.intercept]
+    columns = [fit.sample.column(int(k)) for k in fit.least_squares.order if k != fit.design.intercept]
     columns = [(column - column.mean()) / column.std() for column in columns if np.ptp(column) > 0]
-    wanted = max(2, int(min(2 * fit.size**0.4, fit.size / 4, fit.df_residual / 2)))
-    divisible: list[Ints] = [np.arange(fit.size)]
+    wanted = max(2, int(min(2 * fit.sample.size**0.4, fit.sample.size / 4, fit.df_residual / 2)))
+    divisible: list[Ints] = [np.arange(fit.sample.size)]
     settled: list[Ints] = []
     while columns and divisible and len(divisible) + len(settled) < wanted:
         members = divisible.pop(max(range(len(divisible)), key=lambda k: len(divisible[k])))
@@ -83,7 +83,7 @@ def near_replicates(fit: Fit) -> Ints:
             divisible += [members[below], members[~below]]
         else:
             settled.append(members)
-    groups = np.empty(fit.size, dtype=np.intp)
+    groups = np.empty(fit.sample.size, dtype=np.intp)
     for number, members in enumerate([*divisible, *settled]):
         groups[members] = number
     return groups

@@ -11,20 +11,19 @@ import numpy as np
 import pandas as pd
 
 from regwidget.arrays import Floats
+from regwidget.design import Design, Term
 from regwidget.errors import NotApplicable, RegwidgetError, RegwidgetWarning, listing
-from regwidget.measures.response_powers import frequencies
+from regwidget.fit import Influence, Projection
 from regwidget.measures.tables import coefficient_table, inference
 from regwidget.measures.terms import need_errors
-from regwidget.models.design import Design, Term
-from regwidget.models.fit import Fit
 from regwidget.numerics.batches import Batch
-from regwidget.numerics.verdict import critical_value
+from regwidget.numerics.inference import critical_value
 
 _CASES_IN_A_TASK = 200_000
 _FEWEST_SAMPLES = 20
 
 
-def need_least_squares(fit: Fit) -> None:
+def need_least_squares(fit: Influence) -> None:
     if not (fit.traits.least_squares and fit.traits.independent):
         raise NotApplicable(
             f"The correction for measurement error is for least squares, and this model is {fit.kind}."
@@ -50,20 +49,18 @@ class Attenuation:
     All is done in the fit's orthonormal basis, so X'WX is never formed.
     """
 
-    def __init__(self, fit: Fit, terms: Sequence[Term]) -> None:
+    def __init__(self, fit: Projection, terms: Sequence[Term]) -> None:
         for term in terms:
             if reason := obstacle(fit.design, term):
                 raise NotApplicable(reason)
         self.columns = [term.columns[0] for term in terms]
-        aliased = {
-            column for first, others in fit.least_squares.aliases.items() for column in (first, *others)
-        }
+        aliased = {column for first, others in fit.aliases.items() for column in (first, *others)}
         if tied := [term.name for term in terms if term.columns[0] in aliased]:
             raise NotApplicable(f"{listing(tied)} cannot be corrected while aliased. Drop a redundant term.")
         self.estimates, self.root = fit.estimates, fit.least_squares.root
-        self.weights = fit.weights if (counts := frequencies(fit)) is None else fit.weights * counts
+        self.weights = fit.sample.weights * fit.sample.repeats
         self.centred = np.column_stack(
-            [fit.column(column) - fit.column(column).mean() for column in self.columns]
+            [fit.sample.column(column) - fit.sample.column(column).mean() for column in self.columns]
         )
         self.squares = self.sums_of_squares(self.weights)
         self._rss = fit.dispersion * fit.df_residual
@@ -123,7 +120,7 @@ class _Resampling:
 
 
 def measurement_error(
-    fit: Fit,
+    fit: Projection,
     reliability: Mapping[str, float],
     *,
     level: float = 0.95,
@@ -151,8 +148,8 @@ def measurement_error(
         _warn(f"This reliability implies an R² above 1. The data allow about {bounds}, or higher.")
 
     def batch() -> Batch[range, Floats]:
-        work = _Resampling(attenuation, lost, fit.basis, fit.errors, frequencies(fit), seed)
-        step = min(max(_CASES_IN_A_TASK // fit.size, 1), 100)
+        work = _Resampling(attenuation, lost, fit.basis, fit.response_residuals, fit.sample.frequencies, seed)
+        step = min(max(_CASES_IN_A_TASK // fit.sample.size, 1), 100)
         return Batch("Resampling", work, [range(samples)[at : at + step] for at in range(0, samples, step)])
 
     draws = np.vstack(
@@ -163,7 +160,7 @@ def measurement_error(
             f"In {failed:,} of {samples:,} resamples the reliability was too low to correct for. The "
             "standard errors leave those out, and are rough."
         )
-    if (stated := fit.design.specification.errors) is not None and "cluster" in stated.name.lower():
+    if (stated := fit.design.specification.vcov) is not None and "cluster" in stated.name.lower():
         _warn("These standard errors resample single cases, and so take no account of the clusters.")
     errors = np.array([_spread(column[np.isfinite(column)]) for column in draws.T])
     return coefficient_table(

@@ -6,11 +6,11 @@ import numpy as np
 from scipy import special
 
 from regwidget.arrays import Floats
+from regwidget.caching import remembered
 from regwidget.errors import NotApplicable
-from regwidget.measures.caching import remembered
+from regwidget.fit import MeanModel
 from regwidget.measures.innovations import sample_of
-from regwidget.models.fit import Fit
-from regwidget.numerics.verdict import Verdict
+from regwidget.numerics.inference import TestResult
 
 MOST_CASES = 5000
 
@@ -26,19 +26,19 @@ def _standardized(values: Floats) -> Floats:
     return np.asarray((values - values.mean()) / values.std())
 
 
-def shapiro_wilk(values: Floats) -> Verdict:
+def shapiro_wilk(values: Floats) -> TestResult:
     """Shapiro and Wilk (1965), for up to `MOST_CASES` values."""
     from scipy import stats
 
     statistic, p_value = stats.shapiro(_standardized(values))
-    return Verdict("W", float(statistic), math.nan, float(p_value))
+    return TestResult("W", float(statistic), math.nan, float(p_value))
 
 
-def shapiro_wilk_test(fit: Fit, name: str, kind: str) -> Verdict:
+def shapiro_wilk_test(fit: MeanModel, name: str, kind: str) -> TestResult:
     return shapiro_wilk(_known(fit, name, kind, "Shapiro-Wilk", 3))
 
 
-def shapiro_francia_test(fit: Fit, name: str, kind: str) -> Verdict:
+def shapiro_francia_test(fit: MeanModel, name: str, kind: str) -> TestResult:
     """Shapiro and Francia (1972), with Blom's scores and Royston's (1993) approximation to log(1 - W')."""
     values = np.sort(_standardized(_known(fit, name, kind, "Shapiro-Francia", 5)))
     count = len(values)
@@ -47,10 +47,10 @@ def shapiro_francia_test(fit: Fit, name: str, kind: str) -> Verdict:
     u = math.log(count)
     mean, deviation = -1.2725 + 1.0521 * (math.log(u) - u), 1.0308 - 0.26758 * (math.log(u) + 2 / u)
     z = (math.log(max(1 - statistic, 1e-300)) - mean) / deviation
-    return Verdict("W′", statistic, math.nan, float(special.ndtr(-z)))
+    return TestResult("W′", statistic, math.nan, float(special.ndtr(-z)))
 
 
-def _known(fit: Fit, name: str, kind: str, test: str, least: int) -> Floats:
+def _known(fit: MeanModel, name: str, kind: str, test: str, least: int) -> Floats:
     values = sample_of(fit, name, kind)
     values = values[~np.isnan(values)]
     if not least <= len(values) <= MOST_CASES:
@@ -62,7 +62,7 @@ def _known(fit: Fit, name: str, kind: str, test: str, least: int) -> Floats:
 
 
 @remembered
-def lilliefors_test(fit: Fit, name: str, kind: str) -> Verdict:
+def lilliefors_test(fit: MeanModel, name: str, kind: str) -> TestResult:
     """The largest gap between the empirical and the normal distribution function (Lilliefors 1967)."""
     values = sample_of(fit, name, kind)
     ordered = np.sort(values[~np.isnan(values)])
@@ -72,7 +72,7 @@ def lilliefors_test(fit: Fit, name: str, kind: str) -> Verdict:
         )
     _, empirical, normal = largest_gap(ordered)
     gap = abs(empirical - normal)
-    return Verdict("D", gap, math.nan, lilliefors_p(gap, len(ordered)))
+    return TestResult("D", gap, math.nan, lilliefors_p(gap, len(ordered)))
 
 
 def normal_probabilities(ordered: Floats) -> Floats:

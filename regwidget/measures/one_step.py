@@ -7,24 +7,30 @@ they are one step of the iteration, and robust standard errors are followed to f
 import numpy as np
 
 from regwidget.arrays import Floats
-from regwidget.models.fit import Fit
+from regwidget.fit import Projection
 
 
-def one_step(fit: Fit, column: int, *, back: bool = False, errors: bool = True) -> tuple[Floats, Floats]:
+def one_step(
+    fit: Projection, column: int, *, back: bool = False, errors: bool = True
+) -> tuple[Floats, Floats]:
     """The estimate and its error without each case of the fit or, if `back`, with each deleted one.
 
     With a = √w x'(X'WX)⁻¹eⱼ, removal takes a r / (1 - h) off the estimate and adds a² / (1 - h) to
     (X'WX)⁻¹ⱼⱼ.
     """
     cases, sign = (fit.left_out, 1.0) if back else (fit, -1.0)
-    direction, basis, roots = fit.least_squares.root[column], cases.basis, np.sqrt(cases.working_weights)
+    direction, basis, roots = (
+        fit.least_squares.root[column],
+        fit.basis_of(cases),
+        np.sqrt(cases.working_weights),
+    )
     pull, residual = roots * (basis @ direction), roots * cases.working_residuals
     room = 1 + sign * roots**2 * np.einsum("ij,ij->i", basis, basis)
     room[room < 1e-10] = np.nan
     estimates = fit.estimates[column] + sign * pull * residual / room
     if not errors:
         return estimates, np.ones(1)
-    if (robust := fit.design.specification.errors) is None:
+    if (robust := fit.design.specification.vcov) is None:
         ratio = 1 - sign * pull**2 / room / (direction @ direction)
         if fit.traits.estimated_dispersion:
             df = fit.df_residual

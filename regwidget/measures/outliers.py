@@ -5,12 +5,12 @@ import pandas as pd
 
 from regwidget.arrays import Floats, Ints, Mask
 from regwidget.errors import NotApplicable, RegwidgetError
+from regwidget.fit import Influence
 from regwidget.measures.terms import need_errors
-from regwidget.models.fit import Fit
-from regwidget.numerics.verdict import two_sided
+from regwidget.numerics.inference import two_sided
 
 
-def outlier_test(fit: Fit, cutoff: float = 0.05) -> pd.DataFrame:
+def outlier_test(fit: Influence, cutoff: float = 0.05) -> pd.DataFrame:
     check_cutoff(cutoff)
     need_errors(fit, 1)
     studentized, adjusted = fit.statistics["studentized"], fit.statistics["bonferroni_p"]
@@ -23,7 +23,7 @@ def outlier_test(fit: Fit, cutoff: float = 0.05) -> pd.DataFrame:
         "p_value": two_sided(studentized[worst], fit.outlier_df),
         "bonferroni_p": adjusted[worst],
     }
-    return pd.DataFrame(columns, index=fit.design.table.labels[fit.cases[worst]])
+    return pd.DataFrame(columns, index=fit.design.table.labels[fit.sample.cases[worst]])
 
 
 def worst_first(scores: Floats, flagged: Mask, *, or_the_worst: bool = True) -> Ints:

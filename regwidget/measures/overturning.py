@@ -10,10 +10,11 @@ from functools import cached_property
 import numpy as np
 
 from regwidget.arrays import Floats, Ints
+from regwidget.design import NONE
 from regwidget.errors import RegwidgetError
+from regwidget.fit import Projection
 from regwidget.measures.one_step import one_step
-from regwidget.models.fit import NONE, Fit
-from regwidget.numerics.verdict import critical_value
+from regwidget.numerics.inference import critical_value
 
 _BEAM_DEPTH = 10
 _ONE_BY_ONE = 12
@@ -23,7 +24,7 @@ _ONE_BY_ONE = 12
 class Deletion:
     removed: Ints
     """Case numbers, in the order of their removal."""
-    refit: Fit
+    refit: Projection
     margin: float
     """How far the conclusion is from changing."""
     done: bool
@@ -33,7 +34,7 @@ class Deletion:
 class Objective:
     """To push a coefficient, or its t statistic, up or down until the conclusion changes."""
 
-    fit: Fit
+    fit: Projection
     column: int
     way: float
     """+1 to push up, -1 to push down."""
@@ -47,15 +48,15 @@ class Objective:
     @property
     def most(self) -> int:
         """A conclusion that needs more than half of the cases gone does not rest on few."""
-        return self.fit.size // 2
+        return self.fit.sample.size // 2
 
     @property
     def effort(self) -> int:
         """How many alternatives to follow at once: the smaller the model, the more."""
-        cells = self.fit.size * (self.fit.rank + 5) * (1 if self.fit.traits.least_squares else 3)
+        cells = self.fit.sample.size * (self.fit.rank + 5) * (1 if self.fit.traits.least_squares else 3)
         return int(np.clip(math.sqrt(150_000 / cells), 1, 12))
 
-    def _is_significant(self, fit: Fit) -> bool:
+    def _is_significant(self, fit: Projection) -> bool:
         reach = critical_value(self.level or 0.0, fit.reference_df) * fit.standard_errors[self.column]
         return bool(abs(fit.estimates[self.column]) > reach)
 
@@ -85,7 +86,7 @@ class Objective:
         refit = trial.refit
         df = max(refit.reference_df + (1 if back else -1), 1)
         margins = self._margin(*one_step(refit, self.column, back=back, errors=self.level is not None), df)
-        cases = (refit.left_out if back else refit).cases
+        cases = (refit.left_out if back else refit).sample.cases
         usable = np.isfinite(margins) & (np.isin(cases, trial.removed) if back else True)
         order = np.flatnonzero(usable)[np.argsort(margins[usable])]
         if refit is not self.fit:
@@ -155,7 +156,7 @@ def clusters(objective: Objective, most: int) -> Iterator[Ints]:
         order = np.argsort(-reach)[: most + 1]
         gaps = -np.diff(reach[order]) * np.sqrt(np.arange(1, len(order)))
         for cut in np.argsort(-gaps)[: 1 + objective.effort // 3]:
-            yield fit.cases[order[: cut + 1]]
+            yield fit.sample.cases[order[: cut + 1]]
 
 
 def prune(objective: Objective, trial: Deletion) -> Deletion:

@@ -11,12 +11,12 @@ import pandas as pd
 from scipy import special
 
 from regwidget.errors import one_of
+from regwidget.fit import Projection
 from regwidget.measures.response_powers import SEARCH, has_constant, need_profile, power_profile, raw_name
-from regwidget.models.fit import Fit
 from regwidget.numerics.batches import Batch
+from regwidget.numerics.inference import TestResult
 from regwidget.numerics.powers import FAMILIES, LEAST_GAMMA, rounded_power
 from regwidget.numerics.profile import interval_limit
-from regwidget.numerics.verdict import Verdict
 from regwidget.scene.formatting import format_number, format_p_value
 
 NO_INTERCEPT = (
@@ -42,7 +42,7 @@ class PowerTransform:
     gamma: float | None
     """Of Box-Cox with negatives."""
     level: float
-    _tests: tuple[Verdict, Verdict]
+    _tests: tuple[TestResult, TestResult]
     """The likelihood ratio tests of powers 0 and 1."""
     notes: tuple[str, ...]
     """Sentences on what limits these numbers, such as an interval cut off by the edge of the search."""
@@ -59,13 +59,13 @@ class PowerTransform:
             "rounded": power_text(self.rounded),
             **({} if self.gamma is None else {"gamma": format_number(self.gamma)}),
         }
-        for name, verdict in zip(("test of 0 (log)", "test of 1 (none)"), self._tests, strict=True):
-            rows[name] = f"χ² = {format_number(verdict.statistic)}, {format_p_value(verdict.p_value)}"
+        for name, result in zip(("test of 0 (log)", "test of 1 (none)"), self._tests, strict=True):
+            rows[name] = f"χ² = {format_number(result.statistic)}, {format_p_value(result.p_value)}"
         lines = (f"  {name:<18}{text}" for name, text in rows.items())
         return "\n".join([f"Power of {self.response}, by {FAMILIES[self.family]}", *lines, *self.notes])
 
 
-def power_tests(tests: Iterable[Verdict]) -> pd.DataFrame:
+def power_tests(tests: Iterable[TestResult]) -> pd.DataFrame:
     """The table of the tests of powers 0 and 1."""
     rows = [(test.statistic, test.df, test.p_value) for test in tests]
     return pd.DataFrame(rows, pd.Index([0, 1], name="power"), ["statistic", "df", "p_value"])
@@ -76,7 +76,7 @@ def power_text(power: float) -> str:
     return thirds.get(power, f"{power + 0.0:.3g}").replace("-", "−")
 
 
-def power_transform(fit: Fit, family: str = "box-cox", *, level: float = 0.95) -> PowerTransform:
+def power_transform(fit: Projection, family: str = "box-cox", *, level: float = 0.95) -> PowerTransform:
     """Maximize the likelihood of the transformed response, scaled to Jacobian 1, over powers -5 to 5.
 
     The interval holds the powers within χ²₁(level) / 2 of the maximum. After `transform_response` the power
@@ -96,7 +96,7 @@ def power_transform(fit: Fit, family: str = "box-cox", *, level: float = 0.95) -
     ]
     batch = fit.remember(("power transform", family, level), lambda: Batch("Choosing a power", call, steps))
     height, lower, upper, *nulls = batch.outcomes(n_jobs=1)
-    log, none = (Verdict.chi_square(2 * max(height - null, 0.0), 1) for null in nulls)
+    log, none = (TestResult.chi_square(2 * max(height - null, 0.0), 1) for null in nulls)
     peak = profile.peak
     notes = [*edge_notes(peak.at, lower, upper), *([] if has_constant(fit) else [NO_INTERCEPT])]
     if profile.gamma == LEAST_GAMMA:

@@ -10,13 +10,13 @@ import numpy as np
 import pandas as pd
 
 from regwidget.arrays import Floats
+from regwidget.data import Table
 from regwidget.errors import RegwidgetError, RegwidgetWarning, counted, listing, one_of
 from regwidget.measures.power_transform import power_tests
 from regwidget.measures.response_powers import SEARCH
 from regwidget.measures.terms import check_level, named
-from regwidget.models.table import Table
+from regwidget.numerics.inference import TestResult, critical_value
 from regwidget.numerics.powers import FAMILIES, Normalized, has_three_values, rounded_power
-from regwidget.numerics.verdict import Verdict, critical_value
 
 
 class PowerTable(pd.DataFrame):
@@ -60,7 +60,7 @@ def transform_predictors(
         {"power": powers, "rounded": rounded, "std_error": errors, "lower": lower, "upper": upper},
         pd.Index(names, name="column"),
     )
-    table.tests = power_tests(Verdict.chi_square(max(ratio, 0.0), len(names)) for ratio in ratios)
+    table.tests = power_tests(TestResult.chi_square(max(ratio, 0.0), len(names)) for ratio in ratios)
     return table
 
 

@@ -7,11 +7,12 @@ import numpy as np
 import pandas as pd
 
 from regwidget.arrays import Floats
+from regwidget.data import Variable
+from regwidget.design import Design
+from regwidget.design.model_frame import Piece
 from regwidget.errors import NotApplicable, RegwidgetError
-from regwidget.models.design import Design, Variable
-from regwidget.models.fit import Fit
-from regwidget.models.formula.values import Factor
-from regwidget.models.reading.pieces import Piece
+from regwidget.fit import Fit
+from regwidget.formula import Factor
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,9 +81,9 @@ def typical(fit: Fit) -> dict[str, float]:
 
 
 def _known(fit: Fit, variable: Variable) -> tuple[Floats, Floats | None]:
-    values, counts = fit.take(variable.values), fit.design.frequencies
+    values, counts = fit.sample.take(variable.values), fit.design.frequencies
     known = np.isfinite(values)
-    return values[known], None if counts is None else fit.take(counts)[known]
+    return values[known], None if counts is None else fit.sample.take(counts)[known]
 
 
 def coded(fit: Fit, values: Mapping[str, Floats], count: int) -> Floats:

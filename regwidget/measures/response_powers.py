@@ -5,15 +5,14 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from functools import cache, cached_property, lru_cache
-from typing import Any
 
 import numpy as np
 
 from regwidget.arrays import Floats
+from regwidget.design.variables import variable_of
 from regwidget.errors import NotApplicable, counted, listing
+from regwidget.fit import Cases, Fit, Influence, Likelihood, Projection, require
 from regwidget.measures.terms import need_errors
-from regwidget.models.cases import Cases
-from regwidget.models.fit import Fit
 from regwidget.numerics.powers import LEAST_GAMMA, Normalized, has_three_values
 from regwidget.numerics.profile import Maximum, maximize
 
@@ -23,22 +22,19 @@ _STEP = 0.02  # in log γ
 _POWER_STEP = 1e-3
 
 
-def remedied(fit: Fit) -> Any:
-    """How a remedy has transformed the response, if one has. A second transformation replaces the first."""
-    return fit.design.specification.settings.get("response_scale")
-
-
 def raw_name(fit: Fit) -> str:
-    return fit.design.response_name if (scale := remedied(fit)) is None else str(scale.name)
+    return (
+        fit.design.response_name if (scale := fit.design.specification.response_scale) is None else scale.name
+    )
 
 
-def raw_response(cases: Cases) -> Floats:
+def raw_response(cases: Fit | Cases) -> Floats:
     """The response as it was before any remedy."""
-    scale = remedied(cases.model)
-    return cases.response if scale is None else cases.variable(scale.name).values
+    sample, scale = cases.sample, cases.design.specification.response_scale
+    return sample.response if scale is None else sample.take(variable_of(sample.design, scale.name).values)
 
 
-def need_transformable(fit: Fit) -> None:
+def need_transformable(fit: Influence) -> None:
     if not (fit.traits.normal_errors and fit.traits.identity_link):
         raise NotApplicable(
             f"Powers of the response are for models with normal errors, and this one is {fit.kind}. Try "
@@ -49,13 +45,13 @@ def need_transformable(fit: Fit) -> None:
             "The offset is in the response's units, and would mean nothing beside a power of it. Take the "
             "offset off the response, or make it a predictor."
         )
-    if remedied(fit) is None:
+    if fit.design.specification.response_scale is None:
         need_errors(fit, 1)
 
 
-def need_profile(fit: Fit) -> None:
+def need_profile(fit: Influence) -> None:
     need_transformable(fit)
-    if not fit.traits.likelihood:
+    if not isinstance(fit, Likelihood):
         raise NotApplicable(
             f"A {fit.kind} fit has no likelihood by which to compare transformations. Choose one for the "
             "least squares fit, and then change the kind of fit."
@@ -66,7 +62,7 @@ def need_values(fit: Fit, family: str) -> None:
     y, name = raw_response(fit), raw_name(fit)
     if not has_three_values(y):
         raise NotApplicable(f"{name} has fewer than three distinct values, so no power can change its shape.")
-    if family == "box-cox" and len(cases := fit.cases[y <= 0]):
+    if family == "box-cox" and len(cases := fit.sample.cases[y <= 0]):
         names = listing(fit.design.table.texts(cases[:5]), total=len(cases))
         raise NotApplicable(
             f"Box-Cox needs a positive response, and {name} is zero or negative in "
@@ -74,15 +70,11 @@ def need_values(fit: Fit, family: str) -> None:
         )
 
 
-def has_constant(fit: Fit) -> bool:
+def has_constant(fit: Projection) -> bool:
     """The model has an intercept, or columns that add up to one."""
     return fit.design.intercept is not None or fit.remember(
-        "has constant", lambda: bool(np.abs(fit.residualize(np.ones(fit.size))).max() < 1e-8)
+        "has constant", lambda: bool(np.abs(fit.residualize(np.ones(fit.sample.size))).max() < 1e-8)
     )
-
-
-def frequencies(fit: Fit) -> Floats | None:
-    return None if fit.design.frequencies is None else fit.take(fit.design.frequencies)
 
 
 class PowerProfile:
@@ -93,7 +85,7 @@ class PowerProfile:
     bound (Hawkins and Weisberg 2017).
     """
 
-    def __init__(self, fit: Fit, family: str) -> None:
+    def __init__(self, fit: Projection, family: str) -> None:
         need_values(fit, family)
         self._fit, self._family, self._y = fit, family, raw_response(fit)
         self._limits = math.log(LEAST_GAMMA), math.log(max(100 * np.abs(self._y).max(), 10.0))
@@ -129,7 +121,7 @@ class PowerProfile:
         return math.hypot(self.peak.std_error, (above - below) / (2 * _STEP) * log_gamma.std_error)
 
     def _normalized(self, log_gamma: float) -> Normalized:
-        counts, shift = frequencies(self._fit), has_constant(self._fit)
+        counts, shift = self._fit.sample.frequencies, has_constant(self._fit)
         return Normalized(self._y, self._family, math.exp(log_gamma), counts=counts, shift=shift)
 
     def _likelihood(self, power: float, log_gamma: float) -> float:
@@ -137,7 +129,7 @@ class PowerProfile:
             response = self._transforms(log_gamma)(power)
             if not np.isfinite(response @ response):
                 return -math.inf
-            height = self._fit.response_likelihood(response)
+            height = require(self._fit, Likelihood).response_likelihood(response)
         return -math.inf if math.isnan(height) else float(height)
 
     def _over_powers(self, log_gamma: float, gain: float = 1e-5) -> Maximum:
@@ -184,5 +176,5 @@ class PowerProfile:
         return found if found.height > heights[least] else bound
 
 
-def power_profile(fit: Fit, family: str) -> PowerProfile:
+def power_profile(fit: Projection, family: str) -> PowerProfile:
     return fit.remember(("power profile", family), lambda: PowerProfile(fit, family))

@@ -3,16 +3,14 @@
 import numpy as np
 
 from regwidget.arrays import Floats
-from regwidget.models.design import Design
-from regwidget.models.fit import Fit
-from regwidget.models.notices import redefined
-
-_PROBE = np.array([0.3, 0.7])
+from regwidget.design import Design
+from regwidget.fit import Fit
+from regwidget.fit.aliasing import redefined
 
 
 def same_scale(one: Fit, other: Fit) -> bool:
     """The same response, through the same link."""
-    if not np.allclose(one.mean(_PROBE), other.mean(_PROBE)):
+    if one.traits.link != other.traits.link:
         return False
     first, second = one.design, other.design
     same_name = _bare(first.response_name) == _bare(second.response_name)

@@ -13,12 +13,13 @@ from operator import call
 import numpy as np
 
 from regwidget.arrays import Floats, Ints
+from regwidget.design import NONE
 from regwidget.errors import NotApplicable, RegwidgetError, counted, listing, near_matches, one_of
+from regwidget.fit import Fit, Projection
+from regwidget.fit.sandwich import Clustered, Heteroscedastic, NeweyWest
 from regwidget.measures.overturning import Deletion, Objective, SubsetSearch, walk
 from regwidget.measures.tables import inference
 from regwidget.measures.terms import check_level, need_errors
-from regwidget.models.fit import NONE, Fit
-from regwidget.models.sandwich import Clustered, Heteroscedastic, Serial
 from regwidget.numerics.batches import Batch
 from regwidget.numerics.threads import one_thread
 from regwidget.scene.formatting import format_number, format_p_value
@@ -45,7 +46,7 @@ class Search:
     """At each step, from an exact refit."""
 
 
-def sensitivity(fit: Fit, coefficient: str, change: str = "sign", *, level: float = 0.95) -> Search:
+def sensitivity(fit: Projection, coefficient: str, change: str = "sign", *, level: float = 0.95) -> Search:
     """Search among sets of up to half of the cases. Significance is by the fit's own standard errors."""
     one_of("change", change, CHANGES)
     need_searchable(fit)
@@ -63,13 +64,13 @@ def sensitivity(fit: Fit, coefficient: str, change: str = "sign", *, level: floa
 
 def need_searchable(fit: Fit) -> None:
     specification = fit.design.specification
-    if not fit.traits.independent or specification.robust is not None:
+    if not fit.traits.independent or fit.traits.resistant:
         other = "plot.dfbetas()" if fit.design.groups is None else "group_influence()"
         raise NotApplicable(
             "The search is for linear and generalized linear models, and "
             f"this one is {fit.kind}. Use {other}."
         )
-    if not isinstance(specification.errors, Heteroscedastic | Clustered | Serial | None):
+    if not isinstance(specification.vcov, Heteroscedastic | Clustered | NeweyWest | None):
         raise NotApplicable(
             "The search refits the model hundreds of times, which is too many to bootstrap each. Use "
             "remedy.robust_errors() in place of the bootstrap."
@@ -92,7 +93,7 @@ def column_of(fit: Fit, coefficient: str) -> int:
 
 
 def _stages(
-    fit: Fit, column: int, change: str, level: float
+    fit: Projection, column: int, change: str, level: float
 ) -> Batch[Callable[[], Search | None], Search | None]:
     back = -1.0 if fit.estimates[column] >= 0 else 1.0
     objective = Objective(fit, column, back, None if change == "sign" else level)
@@ -160,6 +161,6 @@ def _message(objective: Objective, best: Deletion, change: str, before: Floats, 
             f"({format_p_value(before[3])}) turns into {format_number(after[0])} ({format_p_value(after[3])})"
         )
     return (
-        f"Without {count:,} of the {fit.size:,} cases ({labels}), {name} {effect}."
+        f"Without {count:,} of the {fit.sample.size:,} cases ({labels}), {name} {effect}."
         f"{' A smaller set may exist.' if count > 1 else ''} {CAUTION}"
     )

@@ -10,15 +10,15 @@ from scipy import special
 from scipy.linalg import lapack
 
 from regwidget.arrays import Floats, Ints
+from regwidget.caching import remembered
 from regwidget.errors import NotApplicable, RegwidgetError, listing
-from regwidget.measures.caching import remembered
+from regwidget.fit import Fit, Influence, MeanModel, Projection
 from regwidget.measures.innovations import innovations, is_constant
 from regwidget.measures.terms import Terms, named
-from regwidget.models.fit import Fit
 from regwidget.numerics.batches import Batch
+from regwidget.numerics.inference import TestResult
 from regwidget.numerics.least_squares import blocks, factorize
 from regwidget.numerics.threads import one_thread
-from regwidget.numerics.verdict import Verdict
 
 MOST_COLUMNS = 500
 _CELLS_IN_A_TASK = 3_000_000
@@ -43,18 +43,22 @@ class SquaresFit:
         return self.explained + self.unexplained
 
 
-def spread_residuals(fit: Fit) -> Floats:
-    """The Pearson residuals that tests of constant variance examine."""
+def need_constant_variance(fit: Fit) -> None:
     if not fit.traits.normal_errors:
         raise NotApplicable(
             f"The model is {fit.kind}, so its variance is meant to change with the mean. Use "
             "plot.scale_location() or test.overdispersion()."
         )
+
+
+def spread_residuals(fit: MeanModel) -> Floats:
+    """The Pearson residuals that tests of constant variance examine."""
+    need_constant_variance(fit)
     return innovations(fit, "pearson")
 
 
 @remembered
-def squares_on(fit: Fit, names: tuple[str, ...]) -> SquaresFit:
+def squares_on(fit: MeanModel, names: tuple[str, ...]) -> SquaresFit:
     """A term of the model gives all its columns, any other factor its indicators, and a number itself."""
     spread_residuals(fit)
     parts = [part for name in names for part in _columns_of(fit, name)]
@@ -67,7 +71,7 @@ def squares_on(fit: Fit, names: tuple[str, ...]) -> SquaresFit:
     return found
 
 
-def regress_squares(fit: Fit, key: object, columns: Columns, width: int) -> SquaresFit:
+def regress_squares(fit: MeanModel, key: object, columns: Columns, width: int) -> SquaresFit:
     squares = spread_residuals(fit) ** 2
     if width > MOST_COLUMNS:
         raise NotApplicable(
@@ -75,9 +79,9 @@ def regress_squares(fit: Fit, key: object, columns: Columns, width: int) -> Squa
             f"{MOST_COLUMNS}. Use the Breusch-Pagan test on a few terms."
         )
     if width == 0:
-        return SquaresFit(0.0, 0.0, 0, fit.size)
+        return SquaresFit(0.0, 0.0, 0, fit.sample.size)
     step = _CELLS_IN_A_TASK // (width + 2)
-    tasks = [slice(start, min(start + step, fit.size)) for start in range(0, fit.size, step)]
+    tasks = [slice(start, min(start + step, fit.sample.size)) for start in range(0, fit.sample.size, step)]
     work = partial(_triangle, columns, squares / squares.mean() - 1, width)
     if len(tasks) == 1:
         stack = work(tasks[0])
@@ -86,12 +90,14 @@ def regress_squares(fit: Fit, key: object, columns: Columns, width: int) -> Squa
             fit.remember(("squares", key), lambda: Batch("Variance test", work, tasks)).outcomes()
         )
     solved = factorize(stack[:, :-1], stack[:, -1])
-    if solved.rank >= fit.size:
+    if solved.rank >= fit.sample.size:
         raise NotApplicable(
-            f"There are too few cases: {width:,} columns would fit the {fit.size:,} squared residuals "
+            f"There are too few cases: {width:,} columns would fit the {fit.sample.size:,} squared residuals "
             "exactly. Use the Breusch-Pagan test on fewer terms."
         )
-    return SquaresFit(float(solved.effects[1:] @ solved.effects[1:]), solved.rss, solved.rank - 1, fit.size)
+    return SquaresFit(
+        float(solved.effects[1:] @ solved.effects[1:]), solved.rss, solved.rank - 1, fit.sample.size
+    )
 
 
 def _triangle(columns: Columns, target: Floats, width: int, rows: slice) -> Floats:
@@ -107,9 +113,9 @@ def _triangle(columns: Columns, target: Floats, width: int, rows: slice) -> Floa
     return triangle
 
 
-def _columns_of(fit: Fit, name: str) -> list[tuple[int, Columns]]:
+def _columns_of(fit: Influence, name: str) -> list[tuple[int, Columns]]:
     if (term := fit.design.find_term(name)) is not None:
-        numbers = [fit.column(column) for column in term.columns]
+        numbers = [fit.sample.column(column) for column in term.columns]
     else:
         variable = fit.variable(name)
         if not np.isfinite(variable.values).all():
@@ -128,7 +134,7 @@ def _joined(parts: Sequence[Columns], rows: slice) -> Floats:
     return np.column_stack([part(rows) for part in parts])
 
 
-def split_residuals(fit: Fit, names: Sequence[str]) -> tuple[Floats, Ints]:
+def split_residuals(fit: MeanModel, names: Sequence[str]) -> tuple[Floats, Ints]:
     """The residuals, and the group of each, from 0: a factor's level, a number's half, or their combination.
 
     The lower half takes the median itself, unless nothing lies above it. Cases with a missing value are left
@@ -152,8 +158,8 @@ def split_residuals(fit: Fit, names: Sequence[str]) -> tuple[Floats, Ints]:
 
 
 def breusch_pagan_test(
-    fit: Fit, terms: Terms = None, *, studentize: bool = False, given: Terms = None
-) -> Verdict:
+    fit: MeanModel, terms: Terms = None, *, studentize: bool = False, given: Terms = None
+) -> TestResult:
     """Breusch and Pagan (1979); Cook and Weisberg (1983)."""
     if not isinstance(studentize, bool | np.bool_):
         raise RegwidgetError(
@@ -168,21 +174,25 @@ def breusch_pagan_test(
         explained, df = explained - smaller.explained, df - smaller.df
         if df == 0:
             raise NotApplicable(f"The terms add nothing to {listing(held)}. Name at least one other.")
-    return Verdict.chi_square(explained / (larger.total / larger.size if studentize else 2), df)
+    return TestResult.chi_square(explained / (larger.total / larger.size if studentize else 2), df)
 
 
-def squared_residuals_test(fit: Fit, terms: Terms = None) -> Verdict:
+def squared_residuals_test(fit: MeanModel, terms: Terms = None) -> TestResult:
     found = squares_on(fit, named(terms, [fit.fitted_name]))
     df, share = found.size - found.df - 1, found.unexplained / found.total
-    return Verdict.f(found.explained / found.total / share * df / found.df if share else np.inf, found.df, df)
+    return TestResult.f(
+        found.explained / found.total / share * df / found.df if share else np.inf, found.df, df
+    )
 
 
 @remembered
-def white_test(fit: Fit) -> Verdict:
+def white_test(fit: Projection) -> TestResult:
     """White (1980)."""
     spread_residuals(fit)
     design = fit.design
-    varying = [int(column) for column in fit.least_squares.order if not is_constant(fit.column(int(column)))]
+    varying = [
+        int(column) for column in fit.least_squares.order if not is_constant(fit.sample.column(int(column)))
+    ]
     if not varying:
         raise NotApplicable("The model has no predictors for the variance to depend on.")
     # Two indicators of one factor are never both 1, so a factor needs no products within itself.
@@ -192,12 +202,18 @@ def white_test(fit: Fit) -> Verdict:
     left, right = np.triu_indices(len(varying))
     needed = (owners[left] != owners[right]) | (owners[left] == 0)
     width = len(varying) + int(needed.sum())
-    centres = [fit.column(column).mean() for column in varying] if width <= MOST_COLUMNS else []
+    centres = [fit.sample.column(column).mean() for column in varying] if width <= MOST_COLUMNS else []
     columns = partial(
-        _products, design.matrix, fit.rows, varying, centres, left[needed].tolist(), right[needed].tolist()
+        _products,
+        design.matrix,
+        fit.sample.rows,
+        varying,
+        centres,
+        left[needed].tolist(),
+        right[needed].tolist(),
     )
     found = regress_squares(fit, "white", columns, width)
-    return Verdict.chi_square(found.size * found.explained / found.total, found.df)
+    return TestResult.chi_square(found.size * found.explained / found.total, found.df)
 
 
 def _products(
@@ -226,7 +242,7 @@ def brown_forsythe(residuals: Floats, codes: Ints, *, stride: int = 1) -> tuple[
     return distances, means, float(counts @ (means - distances.mean()) ** 2), float(within @ within)
 
 
-def levene_test(fit: Fit, *names: str) -> Verdict:
+def levene_test(fit: MeanModel, *names: str) -> TestResult:
     """Levene (1960), about the medians (Brown and Forsythe 1974)."""
     residuals, codes = split_residuals(fit, names)
     _, means, between, within = brown_forsythe(residuals, codes)
@@ -236,10 +252,10 @@ def levene_test(fit: Fit, *names: str) -> Verdict:
             "they must be in groups of one or two. Use larger groups."
         )
     df, df_within = len(means) - 1, len(codes) - len(means)
-    return Verdict.f(between / df / (within / df_within), df, df_within)
+    return TestResult.f(between / df / (within / df_within), df, df_within)
 
 
-def variance_ratio_test(fit: Fit, *names: str) -> Verdict:
+def variance_ratio_test(fit: MeanModel, *names: str) -> TestResult:
     residuals, codes = split_residuals(fit, names)
     counts = np.bincount(codes)
     if len(counts) > 2:
@@ -251,4 +267,4 @@ def variance_ratio_test(fit: Fit, *names: str) -> Verdict:
         raise NotApplicable(f"In one group of {listing(names)} the residuals do not vary. Use larger groups.")
     ratio, df_lower, df_upper = float(variances[1] / variances[0]), float(counts[0] - 1), float(counts[1] - 1)
     tail = min(special.fdtr(df_upper, df_lower, ratio), special.fdtrc(df_upper, df_lower, ratio))
-    return Verdict("F", ratio, df_upper, float(2 * tail), df_lower)
+    return TestResult("F", ratio, df_upper, float(2 * tail), df_lower)

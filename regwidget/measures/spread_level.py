@@ -6,12 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from regwidget.arrays import Floats, Mask
+from regwidget.caching import remembered
 from regwidget.errors import NotApplicable
-from regwidget.measures.caching import remembered
+from regwidget.fit import MeanModel
 from regwidget.measures.innovations import innovations, is_constant
 from regwidget.measures.terms import need_normal_errors
-from regwidget.models.fit import Fit
-from regwidget.numerics.huber_line import huber_line
+from regwidget.numerics.m_estimation import huber_line
 
 _LADDER = (1.0, 0.0, -1.0, 0.5, 1 / 3, -0.5, 2.0, -2.0)
 
@@ -42,7 +42,7 @@ class SpreadLevel:
 
 
 @remembered
-def spread_level_line(fit: Fit, name: str, kind: str) -> SpreadLevel:
+def spread_level_line(fit: MeanModel, name: str, kind: str) -> SpreadLevel:
     need_normal_errors(fit, "The spread-level plot")
     variable, spreads = fit.variable(name), np.abs(innovations(fit, kind))
     if variable.levels is not None or variable.dates:

@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 
 from regwidget.arrays import Floats
-from regwidget.models.fit import Fit
-from regwidget.numerics.verdict import critical_value, two_sided
+from regwidget.fit import Fit, Influence
+from regwidget.numerics.inference import critical_value, two_sided
 
 _COLUMNS = pd.Index(["estimate", "std_error", "statistic", "p_value", "lower", "upper"])
 
@@ -31,10 +31,10 @@ def coefficients(fit: Fit, level: float) -> pd.DataFrame:
 
 def case_labels(fit: Fit) -> pd.Index:
     labels = fit.design.table.labels
-    return labels.copy() if fit.size == len(labels) else labels[fit.cases]
+    return labels.copy() if fit.sample.size == len(labels) else labels[fit.sample.cases]
 
 
-def case_table(fit: Fit) -> pd.DataFrame:
+def case_table(fit: Influence) -> pd.DataFrame:
     # One block, made once: from a dict, pandas would copy each column twice.
     statistics = fit.statistics
     block = np.array(list(statistics.values()), dtype=float).T

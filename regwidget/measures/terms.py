@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence, Sized
 from numbers import Real
 
 from regwidget.errors import NotApplicable, RegwidgetError
-from regwidget.models.fit import Fit
+from regwidget.fit import Fit, Influence
 
 Terms = str | Sequence[str] | None
 PERFECT = "The fit is perfect: every residual is zero, so there are no errors to examine."
@@ -30,7 +30,7 @@ def need_finite(fit: Fit, what: str) -> None:
         raise NotApplicable(f"{what} needs a finite estimate of each coefficient. {fit.alerts[0]}")
 
 
-def need_errors(fit: Fit, spare: int = 0) -> None:
+def need_errors(fit: Influence, spare: int = 0) -> None:
     """For what is computed from the residuals' sizes; `spare` is the degrees of freedom that it uses up."""
     if fit.dispersion == 0:
         raise NotApplicable(PERFECT)

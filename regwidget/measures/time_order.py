@@ -7,11 +7,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from regwidget.arrays import Floats, Ints
+from regwidget.data import Variable
+from regwidget.design import Design
 from regwidget.errors import NotApplicable
+from regwidget.fit import Cases, Influence
 from regwidget.measures.terms import check_column
-from regwidget.models.cases import Cases
-from regwidget.models.design import Design, Variable
-from regwidget.models.fit import Fit
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,9 +58,9 @@ def time_name(design: Design, time: str | None = None) -> str:
 def times_of(cases: Cases, name: str) -> Variable:
     design = cases.design
     if name == row_name(design):
-        return Variable("Row", (cases.cases + 1).astype(float))
+        return Variable("Row", (cases.sample.cases + 1).astype(float))
     if name == "(time)" and design.time is not None:
-        return Variable("Time", cases.take(design.time))
+        return Variable("Time", cases.sample.take(design.time))
     variable = cases.variable(name)
     if variable.levels is not None:
         raise NotApplicable(
@@ -69,16 +69,16 @@ def times_of(cases: Cases, name: str) -> Variable:
     return variable
 
 
-def time_order(fit: Fit, time: str | None = None) -> TimeOrder:
+def time_order(fit: Influence, time: str | None = None) -> TimeOrder:
     """A missing or deleted case leaves a gap, except in the row order of a fit with independent errors."""
     name = time_name(fit.design, time)
     return fit.remember(("time_order", name), lambda: _time_order(fit, name))
 
 
-def _time_order(fit: Fit, name: str) -> TimeOrder:
+def _time_order(fit: Influence, name: str) -> TimeOrder:
     design, table = fit.design, fit.design.table
     if name == row_name(design) and fit.traits.independent and design.time is None:
-        return TimeOrder(np.arange(fit.size), np.arange(fit.size), fit.size - 1)
+        return TimeOrder(np.arange(fit.sample.size), np.arange(fit.sample.size), fit.sample.size - 1)
     # Steps are counted over the whole table, so that rows outside the fit keep their places.
     times, groups = np.full(len(table), np.nan), np.zeros(len(table))
     if name == row_name(design):
@@ -88,15 +88,15 @@ def _time_order(fit: Fit, name: str) -> TimeOrder:
         times = table.variable(name).values
     else:
         for cases in (fit, fit.left_out) if len(fit.deleted) else (fit,):
-            times[cases.cases] = times_of(cases, name).values
-    if design.groups is not None and design.group_name in table.names:
-        groups = table.variable(design.group_name).values
+            times[cases.sample.cases] = times_of(cases, name).values
+    if design.groups is not None and design.groups.name in table.names:
+        groups = table.variable(design.groups.name).values
     elif design.groups is not None:
-        groups[:], groups[design.cases] = np.nan, design.groups
+        groups[:], groups[design.cases] = np.nan, design.groups.codes
     rows = np.flatnonzero(np.isfinite(times) & np.isfinite(groups))
     rows = rows[np.lexsort((times[rows], groups[rows]))]
     positions = np.full(len(table), -1)
-    positions[fit.cases] = np.arange(fit.size)
+    positions[fit.sample.cases] = np.arange(fit.sample.size)
     in_fit = positions[rows] >= 0
     if in_fit.sum() < 3 or np.ptp(times[rows[in_fit]]) == 0:
         raise NotApplicable(

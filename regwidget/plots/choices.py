@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from regwidget.errors import one_of
-from regwidget.models.fit import Fit
+from regwidget.fit import Fit
 from regwidget.scene import Choice, Choices
 
 

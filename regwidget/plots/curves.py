@@ -3,10 +3,10 @@
 import numpy as np
 
 from regwidget.arrays import Floats
+from regwidget.data import Variable
 from regwidget.errors import NotApplicable
+from regwidget.fit import Fit
 from regwidget.measures.predictors import coded, predictor
-from regwidget.models.design import Variable
-from regwidget.models.fit import Fit
 from regwidget.plots.scatter import straight
 from regwidget.scene import Line, Segments
 from regwidget.scene.roles import Role
@@ -51,8 +51,8 @@ def least_squares_line(x: Floats, y: Floats, weights: Floats) -> Line:
 def level_means(fit: Fit, factor: Variable, y: Floats, role: Role, width: float = 0.6) -> Segments:
     """A bar at the weighted mean of y in each level."""
     known = np.isfinite(factor.values)
-    counts = 1.0 if fit.design.frequencies is None else fit.take(fit.design.frequencies)
-    codes, weights = factor.values[known].astype(np.intp), (counts * fit.weights)[known]
+    counts = fit.sample.repeats
+    codes, weights = factor.values[known].astype(np.intp), (counts * fit.sample.weights)[known]
     totals = np.bincount(codes, weights)
     at = np.flatnonzero(totals)
     means = np.bincount(codes, weights * y[known])[at] / totals[at]

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from regwidget.models.design import Variable
+from regwidget.data import Variable
 from regwidget.scene.formatting import format_number
 
 COLOURS = 8

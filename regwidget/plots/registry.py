@@ -10,8 +10,9 @@ import numpy as np
 
 from regwidget.catalogue import Catalogue
 from regwidget.errors import RegwidgetError, listing, near_matches
-from regwidget.models.fit import Fit
-from regwidget.plots.look import Look
+from regwidget.fit import Fit, Projection
+from regwidget.fit.needs import Needs, check_needs
+from regwidget.plots.options import PlotOptions
 from regwidget.scene import Panel, Scene
 
 Draw = TypeVar("Draw", bound=Callable[..., Scene])
@@ -31,7 +32,7 @@ TABS = {
 # A tab that is named for one of its plots is shown only where that one applies.
 NAMED_FOR = {"boxcox": "box_cox"}
 
-# Which of `Look`'s options a plot takes.
+# Which of the `PlotOptions` a plot takes.
 POINTS = ("by", "label", "label_by")
 SMOOTHED = ("by", "span", "label", "label_by")
 
@@ -44,6 +45,7 @@ class PlotKind:
     order: int
     reading: str
     shares: tuple[str, ...]
+    needs: Needs
     function: Callable[..., Scene]
 
     @cached_property
@@ -58,7 +60,7 @@ class PlotKind:
             own.insert(0, Parameter("terms", Parameter.POSITIONAL_OR_KEYWORD, default=None))
         shared = [
             Parameter(field.name, Parameter.KEYWORD_ONLY, default=field.default, annotation=field.type)
-            for field in fields(Look)
+            for field in fields(PlotOptions)
             if field.name in self.shares
         ]
         return Signature([*own, *shared])
@@ -66,12 +68,13 @@ class PlotKind:
     def scene(self, fit: Fit, level: float, /, *arguments: Any, **keywords: Any) -> Scene:
         """Raises `NotApplicable` if the model has no such plot."""
         check_call(f"plot.{self.name}", self.signature, arguments, keywords)
+        check_needs(fit, f"plot.{self.name}", self.needs)
         if not self._has_terms:
             if (arguments[0] if arguments else keywords.pop("terms", None)) is not None:
                 raise RegwidgetError(f"plot.{self.name} is of the whole model, and takes no terms.")
             arguments = ()
         given = {name: keywords.pop(name) for name in self.shares if name in keywords}
-        look = Look(level=given.pop("level", level), **given)
+        look = PlotOptions(level=given.pop("level", level), **given)
         with np.errstate(all="ignore"):
             scene = self.function(fit, look, *arguments, **keywords)
         shared = (option for name, option in look.options(fit).items() if name in self.shares)
@@ -82,18 +85,26 @@ PLOTS: Catalogue[PlotKind] = Catalogue("regwidget.plots")
 
 
 def plot(
-    tab: str, title: str, order: int, reading: str, shares: tuple[str, ...] = POINTS
+    tab: str,
+    title: str,
+    order: int,
+    reading: str,
+    shares: tuple[str, ...] = POINTS,
+    *,
+    needs: Needs = Projection,
 ) -> Callable[[Draw], Draw]:
     """Register `function(fit, look, terms=None, *, options...)` under its own name.
 
     `title` is the short name on its button, `order` its place in the tab, `reading` a sentence or two on how
-    to read it, and `shares` the fields of `Look` that it uses. The function is called just to learn whether
-    the plot applies, so it checks its arguments and leaves all real work to its panels.
+    to read it, and `shares` the fields of `PlotOptions` that it uses. A fit that lacks one of `needs` is
+    refused. The function is called just to learn whether its arguments apply, so it leaves all real work to
+    its panels.
     """
 
     def register(function: Draw) -> Draw:
         PLOTS.add(
-            function.__name__, PlotKind(function.__name__, tab, title, order, reading, shares, function)
+            function.__name__,
+            PlotKind(function.__name__, tab, title, order, reading, shares, needs, function),
         )
         return function
 

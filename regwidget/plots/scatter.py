@@ -1,28 +1,28 @@
 """The marks of a plot of cases: points, hollow marks for excluded cases, labels, smooths and boxes."""
 
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
 from regwidget.arrays import Floats, Ints, Mask
-from regwidget.models.cases import Cases
-from regwidget.models.design import Variable
-from regwidget.models.fit import Fit
+from regwidget.data import Variable
+from regwidget.fit import Cases, Fit, Influence
 from regwidget.numerics.loess import loess
-from regwidget.plots.look import Look
+from regwidget.plots.options import PlotOptions
 from regwidget.scene import Axis, Line, Mark, Points, Rectangles, Segments, Text
 from regwidget.scene.roles import Role
 
 _GAPLESS = 20_000
 """Past this many cases, a smooth is not searched for gaps."""
 
-Place = Callable[[Cases], tuple[Floats, Floats]]
-"""The coordinates of some cases. It is called with the fit, and with the cases left out of it."""
+Place = Callable[[Any], tuple[Floats, Floats]]
+"""The coordinates of some `Cases`. It is called with the fit, and with the cases left out of it."""
 
 
 def scatter(
-    fit: Fit,
-    look: Look,
+    fit: Influence,
+    look: PlotOptions,
     place: Place,
     *,
     extreme: str | Floats = "y",
@@ -37,27 +37,35 @@ def scatter(
     """
     x, y = place(fit)
     groups = look.groups(fit)
-    colours = None if groups is None else np.nan_to_num(fit.take(groups.values), nan=-1).astype(np.intp)
-    marks: list[Mark] = [Points("cases", x, y, fit.cases, size=size, group=colours)]
+    colours = (
+        None if groups is None else np.nan_to_num(fit.sample.take(groups.values), nan=-1).astype(np.intp)
+    )
+    marks: list[Mark] = [Points("cases", x, y, fit.sample.cases, size=size, group=colours)]
     if excluded and len(fit.deleted):
         left_out = fit.left_out
-        marks.append(Points("excluded", *place(left_out), left_out.cases))
+        marks.append(Points("excluded", *place(left_out), left_out.sample.cases))
     named = most_extreme(x, y, extreme if look.label_by == "auto" else look.label_by, look.label)
     return (*marks, labels_at(fit, x, y, named)) if len(named) else tuple(marks)
 
 
 def labels_at(fit: Fit, x: Floats, y: Floats, named: Ints) -> Text:
-    cases = fit.cases[named]
+    cases = fit.sample.cases[named]
     return Text("label", x[named], y[named], tuple(fit.design.table.texts(cases)), cases)
 
 
 def against(name: str, y: Callable[[Cases], Floats]) -> Place:
     """Values by case against a variable."""
-    return lambda cases: (spread_out(cases.variable(name), cases.cases), y(cases))
+    return lambda cases: (spread_out(cases.variable(name), cases.sample.cases), y(cases))
 
 
 def summarized(
-    fit: Fit, look: Look, points: tuple[Mark, ...], variable: Variable, y: Floats, *, robust: bool = True
+    fit: Fit,
+    look: PlotOptions,
+    points: tuple[Mark, ...],
+    variable: Variable,
+    y: Floats,
+    *,
+    robust: bool = True,
 ) -> tuple[Mark, ...]:
     """The points over a factor's boxplots, or under a number's smooths."""
     if variable.levels is not None:
@@ -90,14 +98,14 @@ def most_extreme(x: Floats, y: Floats, rule: str | Floats, count: int) -> Ints:
 
 
 def smooths(
-    fit: Fit, look: Look, x: Floats, y: Floats, *, robust: bool = True, role: Role = "smooth"
+    fit: Fit, look: PlotOptions, x: Floats, y: Floats, *, robust: bool = True, role: Role = "smooth"
 ) -> tuple[Mark, ...]:
     """A loess line, or one for each colour.
 
     It is never robust for a discrete response, whose rare value it would drop.
     """
     robust = robust and not fit.traits.discrete
-    counts = None if fit.design.frequencies is None else fit.take(fit.design.frequencies)
+    counts = fit.sample.frequencies
     lines = []
     for group, members in each_colour(fit, look):
         weights = None if counts is None else counts[members]
@@ -120,12 +128,12 @@ def _near_data(grid: Floats, x: Floats) -> Mask:
     return np.asarray((left + right < np.ptp(x) / 3) | (np.minimum(left, right) < np.ptp(x) / 99))
 
 
-def each_colour(fit: Fit, look: Look) -> list[tuple[int | None, Ints | slice]]:
+def each_colour(fit: Fit, look: PlotOptions) -> list[tuple[int | None, Ints | slice]]:
     """Each colour, with the positions of its cases in the fit."""
     groups = look.groups(fit)
     if groups is None:
         return [(None, slice(None))]
-    codes = fit.take(groups.values)
+    codes = fit.sample.take(groups.values)
     return [(code, np.flatnonzero(codes == code)) for code in range(len(groups.levels or ()))]
 
 

@@ -3,10 +3,10 @@
 from collections.abc import Callable, Mapping
 
 from regwidget.errors import NotApplicable
-from regwidget.numerics.verdict import Verdict
+from regwidget.numerics.inference import TestResult
 from regwidget.scene import Statistic
 
-Check = Callable[[], Verdict]
+Check = Callable[[], TestResult]
 
 
 def listed(checks: Mapping[str, Check], *, quiet: bool = False) -> tuple[Statistic, ...]:
@@ -22,5 +22,5 @@ def listed(checks: Mapping[str, Check], *, quiet: bool = False) -> tuple[Statist
     return tuple(statistics)
 
 
-def stated(label: str, verdict: Verdict) -> Statistic:
-    return Statistic(label, verdict.statistic, verdict.symbol, verdict.p_value)
+def stated(label: str, result: TestResult) -> Statistic:
+    return Statistic(label, result.statistic, result.symbol, result.p_value)

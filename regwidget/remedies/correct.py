@@ -4,9 +4,9 @@ from dataclasses import replace
 from typing import Any
 
 from regwidget.errors import RegwidgetError
-from regwidget.models.fit import Fit
-from regwidget.models.formula.values import level_text
-from regwidget.models.sandwich import Clustered
+from regwidget.fit import Fit
+from regwidget.fit.sandwich import Clustered
+from regwidget.formula.values import level_text
 from regwidget.remedies.registry import Change, edited, remedy
 from regwidget.remedies.standard_errors import cluster_codes
 
@@ -17,13 +17,13 @@ def correct(fit: Fit, label: Any, column: str, value: Any, *, reason: str | None
     if reason is not None and not isinstance(reason, str):
         raise RegwidgetError(f"A reason is text, not a {type(reason).__name__}.")
     old = fit.design.specification
-    table, errors = old.table.with_value(label, column, value), old.errors
-    if isinstance(errors, Clustered) and "cluster" in old.settings:
-        errors = replace(errors, clusters=cluster_codes(table, old.settings["cluster"]))
+    table, errors = old.table.with_value(label, column, value), old.vcov
+    if isinstance(errors, Clustered) and errors.column is not None:
+        errors = replace(errors, clusters=cluster_codes(table, errors.column))
     case, place = table.locate(label), table.columns.index(str(column))
     before, after = (_shown(each.frame.iloc[case, place]) for each in (old.table, table))
     text = f"Correct {column} of {table.texts(case)[0]} from {before} to {after}"
-    changed = edited(fit, table=table, errors=errors)
+    changed = edited(fit, table=table, vcov=errors)
     return Change(f"{text}: {reason}" if reason else text, changed, {"label": table.labels_of(case)[0]})
 
 

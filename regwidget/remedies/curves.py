@@ -3,10 +3,11 @@
 from collections.abc import Callable
 
 from regwidget.errors import listing
-from regwidget.models.fit import Fit
-from regwidget.models.formula.terms import as_piece
+from regwidget.fit import Fit
+from regwidget.formula.spelling import bare, under_basis
+from regwidget.formula.terms import as_piece
+from regwidget.remedies.predictors import need_number, pieces_named
 from regwidget.remedies.registry import Change, edited, remedy, whole
-from regwidget.remedies.spelling import bare, need_number, pieces_named, under_basis
 
 
 @remedy

@@ -2,23 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import combinations, islice
 
 import numpy as np
 
+from regwidget.design.response_scale import ResponseScale
 from regwidget.errors import RegwidgetError
-from regwidget.measures.response_powers import raw_name, raw_response, remedied
-from regwidget.models.families import family_of
-from regwidget.models.fit import Fit
-from regwidget.models.formula import quote
-from regwidget.models.formula.algebra import key
-from regwidget.models.formula.expression import Expression
-from regwidget.remedies.column_kinds import MOST_SUGGESTIONS, SAMPLE, Columns, distinct
-from regwidget.remedies.compatibility import check_compatible
+from regwidget.estimators.registry import estimators
+from regwidget.fit import Fit
+from regwidget.formula import Expression, quote
+from regwidget.formula.algebra import key
+from regwidget.formula.spelling import bare, operand, powered, under_basis, under_power
+from regwidget.measures.response_powers import raw_name, raw_response
+from regwidget.remedies.candidates import MOST_SUGGESTIONS, SAMPLE, Columns, distinct
+from regwidget.remedies.predictors import pieces_of
 from regwidget.remedies.registry import REMEDIES
-from regwidget.remedies.response_scale import ResponseScale
-from regwidget.remedies.spelling import bare, operand, pieces_of, powered, under_basis, under_power
 from regwidget.scene import Suggestion
 
 MOST_TERMS = 40
@@ -32,6 +31,7 @@ def menu(fit: Fit) -> dict[str, tuple[Suggestion, ...]]:
 
 def _menu(fit: Fit) -> dict[str, tuple[Suggestion, ...]]:
     columns, formula = Columns(fit), fit.design.specification.formula
+    groupings = list(columns.groupings())
     headings = {"Response": _response(fit)}
     for name in list(dict.fromkeys([*pieces_of(fit), *formula.terms]))[:MOST_TERMS]:
         headings[f"Term {name}"] = _term(fit, name)
@@ -39,8 +39,10 @@ def _menu(fit: Fit) -> dict[str, tuple[Suggestion, ...]]:
         "Add a term": _additions(fit, columns),
         "Interactions": _interactions(fit),
         "Weights": allowed(fit, _weights(fit, columns)),
-        "Standard errors": allowed(fit, _errors(fit, columns)),
-        "Kind of model": allowed(fit, _kinds(fit, columns)),
+        "Standard errors": allowed(fit, _errors(fit, groupings)),
+        "Kind of model": allowed(
+            fit, (one for kind in estimators() for one in kind.alternatives(fit, groupings))
+        ),
     }
     with np.errstate(all="ignore"):
         return {
@@ -54,15 +56,14 @@ def allowed(fit: Fit, suggestions: Iterable[Suggestion]) -> Iterator[Suggestion]
     """Those that go with the model as it is. Nothing is fitted."""
     for suggestion in suggestions:
         try:
-            change = REMEDIES.entries[suggestion.remedy](fit, *suggestion.arguments, **suggestion.keywords)
-            check_compatible(change.specification)
+            REMEDIES.entries[suggestion.remedy](fit, *suggestion.arguments, **suggestion.keywords)
         except RegwidgetError:
             continue
         yield suggestion
 
 
 def _response(fit: Fit) -> Iterator[Suggestion]:
-    now, name = remedied(fit), raw_name(fit)
+    now, name = fit.design.specification.response_scale, raw_name(fit)
     if now is not None:
         yield Suggestion(f"Use {name} itself", "transform_response", (1,))
     if not (fit.traits.normal_errors and fit.traits.identity_link) or fit.design.offset is not None:
@@ -103,7 +104,7 @@ def _shapes(fit: Fit, piece: str) -> Iterator[Suggestion]:
         variable = fit.design.table.variable(base)
     except RegwidgetError:
         return
-    if variable.levels is not None or (count := distinct(x := variable.values[fit.cases])) < 3:
+    if variable.levels is not None or (count := distinct(x := variable.values[fit.sample.cases])) < 3:
         return
     least = x.min()
     for power in _POWERS:
@@ -126,7 +127,7 @@ def _shapes(fit: Fit, piece: str) -> Iterator[Suggestion]:
 
 def _additions(fit: Fit, columns: Columns) -> Iterator[Suggestion]:
     formula, names = fit.design.specification.formula, fit.design.table.names
-    texts = [formula.response, *pieces_of(fit), fit.design.group_name and quote(fit.design.group_name)]
+    texts = [formula.response, *pieces_of(fit), *(quote(term.name) for term in fit.design.random)]
     used = {name for text in texts if text for name in Expression.parse(text).variables(names)}
     for name in columns.predictors(unless=used):
         yield Suggestion(f"Add {name}", "add", (quote(name),))
@@ -144,8 +145,6 @@ def _weights(fit: Fit, columns: Columns) -> Iterator[Suggestion]:
     design, specification = fit.design, fit.design.specification
     if design.weights is not None:
         yield Suggestion("Use no weights", "weight", (None,))
-    if specification.correlation in ("given", "glsar"):
-        return
     yield Suggestion("Estimate them from the fitted values", "estimate_weights")
     mains = [term.name for term in design.terms if not term.is_interaction]
     if 1 < len(mains) <= 8:
@@ -161,68 +160,16 @@ def _weights(fit: Fit, columns: Columns) -> Iterator[Suggestion]:
                 yield Suggestion(f"Weight by {text}", "weight", (text,))
 
 
-def _errors(fit: Fit, columns: Columns) -> Iterator[Suggestion]:
+def _errors(fit: Fit, groupings: Sequence[str]) -> Iterator[Suggestion]:
     specification = fit.design.specification
-    now = getattr(specification.errors, "name", "classical")
+    now = getattr(specification.vcov, "name", "classical")
     for kind in ("classical", "HC3", "HC2", "HC1", "HC0"):
-        if kind != now and (fit.traits.independent or kind in ("classical", "HC0", "HC1")):
+        if kind != now:
             yield Suggestion(f"Use {kind} errors", "robust_errors", (kind,))
     if now != "bootstrap":
         yield Suggestion(f"Bootstrap the {'cases' if fit.design.groups is None else 'groups'}", "bootstrap")
     if now != "residual bootstrap":
         yield Suggestion("Bootstrap the residuals", "bootstrap", ("residuals",))
-    for name in columns.groupings():
-        if name != specification.settings.get("cluster"):
+    for name in groupings:
+        if name != getattr(specification.vcov, "column", None):
             yield Suggestion(f"Cluster by {name}", "robust_errors", (), {"cluster": name})
-
-
-def _kinds(fit: Fit, columns: Columns) -> Iterator[Suggestion]:
-    specification = fit.design.specification
-    for norm in ("huber", "bisquare"):
-        if norm != specification.robust:
-            yield Suggestion(f"Fit robustly ({norm.replace('huber', 'Huber')})", "robust", (norm,))
-    if specification.robust is not None:
-        yield Suggestion("Fit by least squares", "robust", (None,))
-    yield Suggestion("Allow AR(1) errors", "autoregressive")
-    yield from _families(fit)
-    if (random := specification.formula.random) is not None:
-        for term in fit.design.terms:
-            if term.is_number and term.name not in random.terms:
-                yield random_slope(term.name, random.group, random.terms)
-        yield Suggestion(f"Drop {random.text}", "drop", (random.text,))
-    elif family_of(specification).name in ("gaussian", "binomial", "poisson"):
-        fixed = {name for term in fit.design.terms if term.categorical for name in term.variables}
-        for name in columns.groupings():
-            if name not in fixed:
-                yield Suggestion(f"Add a random intercept for {name}", "add", (f"(1 | {quote(name)})",))
-
-
-def random_slope(term: str, group: str, present: tuple[str, ...] = ()) -> Suggestion:
-    """`group` and the terms are formula text. `present` are the slopes that are random already."""
-    slopes = " + ".join([*present, term])
-    return Suggestion(f"Let the slope of {term} vary by {group}", "add", (f"(1 + {slopes} | {group})",))
-
-
-def _families(fit: Fit) -> Iterator[Suggestion]:
-    now, y = family_of(fit.design.specification), fit.response
-    least, counts = y.min(), bool((y % 1 == 0).all())
-    suited = [] if fit.design.trials is not None else [("gaussian", "identity")]
-    if remedied(fit) is None:
-        if least >= 0 and y.max() <= 1:
-            binary = counts or fit.design.trials is not None or now.bounds == (0, 1)
-            suited += [("binomial", link) for link in ("logit", "probit", "cloglog") if binary]
-            suited += [("quasibinomial", "logit")]
-        elif least >= 0:
-            suited += [(name, "log") for name in ("poisson", "negative_binomial") if counts]
-            suited += [("quasipoisson", "log")]
-        if least > 0 and fit.design.trials is None:
-            suited += [
-                ("gamma", "log"),
-                ("gamma", "inverse"),
-                ("inverse_gaussian", "log"),
-                ("gaussian", "log"),
-            ]
-    for name, link in suited:
-        mixable = name in ("binomial", "poisson") or link == "identity"
-        if (name, link) != (now.name, now.link.name) and (mixable or fit.design.groups is None):
-            yield Suggestion(f"Use the {name.replace('_', ' ')} family, {link} link", "family", (name, link))

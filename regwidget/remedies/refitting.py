@@ -13,29 +13,20 @@ from dataclasses import replace
 import numpy as np
 
 from regwidget.arrays import Ints, Mask
+from regwidget.design import NONE, Design, Specification, read_design
+from regwidget.design.model_frame import Piece
 from regwidget.errors import RegwidgetError, counted, listing
-from regwidget.models.design import Design
-from regwidget.models.fit import NONE, Fit
-from regwidget.models.kinds import fit_design
-from regwidget.models.reading import read_design
-from regwidget.models.reading.pieces import Piece
-from regwidget.models.sandwich import Clustered
-from regwidget.models.specification import Specification
-from regwidget.remedies.compatibility import check_compatible
+from regwidget.fit import Fit
+from regwidget.fit.estimator import estimator_of, fit_design
+from regwidget.fit.sandwich import Clustered
 
 _READ = ("table", "formula", "weights", "time")
 _NO_CLUSTER = "with no cluster."
 
 
-def set_aside(fit: Fit) -> Ints:
-    cases: Ints = fit.design.specification.settings.get("set_aside", NONE)
-    return cases
-
-
 def refit(fit: Fit, specification: Specification, excluded: Ints) -> Fit:
     """The model of that specification without the `excluded` cases, which are ascending."""
-    check_compatible(specification)
-    old, refusals = getattr(fit, "given_design", fit.design), []
+    old, refusals = estimator_of(fit.design.specification).design_of(fit), []
     for aside in _asides(specification, excluded):
         try:
             whole = fit_design(_design(old, specification, aside))
@@ -43,7 +34,7 @@ def refit(fit: Fit, specification: Specification, excluded: Ints) -> Fit:
             refusals.append(refusal)
             continue
         remedied = whole.without(excluded)
-        if isinstance(specification.errors, Clustered):
+        if isinstance(specification.vcov, Clustered):
             remedied.covariance_root  # noqa: B018  (too few clusters are to be told of now)
         return remedied
     raise refusals[-1]
@@ -51,7 +42,7 @@ def refit(fit: Fit, specification: Specification, excluded: Ints) -> Fit:
 
 def restored(fit: Fit, cases: Ints, excluded: Ints) -> Fit:
     """The fit with `cases` put back, so that only the `excluded` ones are out."""
-    if not np.isin(cases, set_aside(fit)).any():
+    if not np.isin(cases, fit.design.specification.set_aside).any():
         return fit.whole.without(excluded)
     try:
         return refit(fit, fit.design.specification, excluded)
@@ -70,7 +61,7 @@ def _asides(specification: Specification, excluded: Ints) -> Iterator[Ints]:
 
 def _undefined(specification: Specification) -> Mask:
     table, formula = specification.table, specification.formula
-    scale = specification.settings.get("response_scale")
+    scale = specification.response_scale
     rows = np.zeros(len(table), dtype=bool) if scale is None else scale.outside(table)
     for text in {formula.response, *formula.offsets, *(piece for term in formula.factors for piece in term)}:
         if (undefined := Piece.compute(table, text).gaps(table)[1]) is not None:
@@ -79,13 +70,12 @@ def _undefined(specification: Specification) -> Mask:
 
 
 def _design(old: Design, specification: Specification, aside: Ints) -> Design:
-    table, before, errors = specification.table, old.specification, specification.errors
-    settings = {key: value for key, value in specification.settings.items() if key != "set_aside"}
-    specification = replace(specification, settings=settings | ({"set_aside": aside} if len(aside) else {}))
+    table, before, errors = specification.table, old.specification, specification.vcov
+    specification = replace(specification, set_aside=aside)
     unclustered = NONE
     if isinstance(errors, Clustered):
         unclustered = np.flatnonzero(errors.clusters.reshape(len(table), -1).min(axis=1) < 0)
-    same_rows = not (len(aside) or "set_aside" in before.settings or np.isin(unclustered, old.cases).any())
+    same_rows = not (len(aside) or len(before.set_aside) or np.isin(unclustered, old.cases).any())
     same_rows = same_rows and not any(notice.endswith(_NO_CLUSTER) for notice in old.notices)
     if same_rows and all(getattr(specification, name) is getattr(before, name) for name in _READ):
         return replace(old, specification=specification)
@@ -101,7 +91,7 @@ def _design(old: Design, specification: Specification, aside: Ints) -> Design:
             f"This model cannot be fitted to all cases, so {counted(len(aside), 'excluded case')} "
             f"({listing(table.texts(aside[:5]), total=len(aside))}) cannot be shown in its plots."
         )
-    known = np.concatenate([old.cases, before.settings.get("set_aside", NONE)])
+    known = np.concatenate([old.cases, before.set_aside])
     if gained := int(np.isin(design.cases, known, invert=True).sum()):
         notices.append(f"The model now has {counted(gained, 'more case')}, which it had dropped before.")
     return replace(design, notices=(*design.notices, *notices))
@@ -109,7 +99,7 @@ def _design(old: Design, specification: Specification, aside: Ints) -> Design:
 
 def _read(specification: Specification, aside: Ints, likely: Ints) -> Design:
     """`likely` are the cases to blame if the response cannot be read."""
-    table, scale = specification.table, specification.settings.get("response_scale")
+    table, scale = specification.table, specification.response_scale
     reading = specification
     if len(aside):
         # A row of zero frequency is one that the reader passes over.

@@ -8,9 +8,10 @@ from typing import Any, TypeVar
 import numpy as np
 
 from regwidget.catalogue import Catalogue
+from regwidget.design import Specification
 from regwidget.errors import RegwidgetError
-from regwidget.models.fit import Fit
-from regwidget.models.specification import Specification
+from regwidget.estimators.registry import revised
+from regwidget.fit import Fit
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,11 +37,9 @@ def remedy(function: Remedy) -> Remedy:
     return function
 
 
-def edited(fit: Fit, *, settings: Mapping[str, Any] | None = None, **fields: Any) -> Specification:
-    """The fit's specification with other fields. A setting of None is taken out."""
-    old = fit.design.specification
-    merged = {**old.settings, **(settings or {})}
-    return replace(old, settings={key: value for key, value in merged.items() if value is not None}, **fields)
+def edited(fit: Fit, options: Mapping[str, Any] | None = None, **fields: Any) -> Specification:
+    """The fit's specification with other fields, or other `options` of its estimator, if they go together."""
+    return revised(replace(fit.design.specification, **fields), **options or {})
 
 
 def finite(what: str, value: object) -> float:

@@ -6,11 +6,11 @@ import numpy as np
 import pandas as pd
 
 from regwidget.arrays import Ints
+from regwidget.data import Table
 from regwidget.errors import NotApplicable, RegwidgetError, one_of
-from regwidget.models.bootstrap import Bootstrap
-from regwidget.models.fit import Fit
-from regwidget.models.sandwich import HETEROSCEDASTIC, Clustered, Heteroscedastic
-from regwidget.models.table import Table
+from regwidget.fit import Fit
+from regwidget.fit.bootstrap import Bootstrap
+from regwidget.fit.sandwich import HETEROSCEDASTIC, Clustered, Heteroscedastic
 from regwidget.remedies.registry import Change, edited, remedy, whole
 
 MOST_SAMPLES = 1_000_000
@@ -26,12 +26,12 @@ def robust_errors(fit: Fit, kind: str = "HC3", *, cluster: Any = None) -> Change
     one_of("The kind of standard errors", kind, (*HETEROSCEDASTIC, "classical"))
     if cluster is None:
         errors = None if kind == "classical" else Heteroscedastic(kind)
-        return Change(f"Use {kind} standard errors", edited(fit, errors=errors, settings={"cluster": None}))
+        return Change(f"Use {kind} standard errors", edited(fit, vcov=errors))
     if kind in ("HC2", "classical"):
         raise NotApplicable(f"There are no {kind} errors for clusters here. Leave out the kind.")
     name = cluster if isinstance(cluster, str) else None
     codes = cluster_codes(fit.design.table, cluster)
-    changed = edited(fit, errors=Clustered(codes, corrected=kind != "HC0"), settings={"cluster": name})
+    changed = edited(fit, vcov=Clustered(codes, corrected=kind != "HC0", column=name))
     label = f"Use standard errors clustered by {name or 'the given values'}"
     return Change(label, changed, {"cluster": name or np.where(codes < 0, np.nan, codes)})
 
@@ -56,6 +56,6 @@ def bootstrap(
     if n_jobs is not None and whole("n_jobs", n_jobs, least=-1024) == 0:
         raise RegwidgetError("n_jobs cannot be 0. Give a number of processes, or -1 for all cores.")
     errors = Bootstrap(kind, samples, whole("The seed", seed, least=0), n_jobs and int(n_jobs))
-    what = kind if fit.design.groups is None else f"groups of {fit.design.group_name}"
+    what = kind if fit.design.groups is None else f"groups of {fit.design.groups.name}"
     label = f"Bootstrap the standard errors from {samples:,} samples of {what}"
-    return Change(label, edited(fit, errors=errors, settings={"cluster": None}))
+    return Change(label, edited(fit, vcov=errors))

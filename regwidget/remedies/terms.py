@@ -2,11 +2,11 @@
 
 from copy import copy
 
+from regwidget.data.namespace import pinned
 from regwidget.errors import NotApplicable, RegwidgetError
-from regwidget.models.fit import Fit
-from regwidget.models.origin import pinned
+from regwidget.fit import Fit
+from regwidget.remedies.predictors import pieces_named
 from regwidget.remedies.registry import Change, edited, remedy
-from regwidget.remedies.spelling import pieces_named
 
 
 @remedy
@@ -15,7 +15,7 @@ def add(fit: Fit, term: str) -> Change:
     old = fit.design.specification
     formula, table = old.formula.add(term), copy(old.table)
     table.namespace = pinned(table.namespace, [term])
-    if len(formula.offsets) > len(old.formula.offsets) and "response_scale" in old.settings:
+    if len(formula.offsets) > len(old.formula.offsets) and old.response_scale:
         raise NotApplicable(
             "An offset would be in the units of the transformed response. Undo that with "
             "remedy.transform_response(1), or add the variable as a predictor."

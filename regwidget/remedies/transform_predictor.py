@@ -1,9 +1,10 @@
 """A power of a predictor."""
 
 from regwidget.errors import RegwidgetError, listing
-from regwidget.models.fit import Fit
+from regwidget.fit import Fit
+from regwidget.formula.spelling import powered, under_power
+from regwidget.remedies.predictors import need_number, pieces_named
 from regwidget.remedies.registry import Change, edited, finite, remedy
-from regwidget.remedies.spelling import need_number, pieces_named, powered, under_power
 
 
 @remedy

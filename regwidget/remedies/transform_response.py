@@ -1,11 +1,11 @@
 """A power of the response."""
 
+from regwidget.design.response_scale import NAMED, ResponseScale
 from regwidget.errors import NotApplicable, RegwidgetError, one_of
-from regwidget.measures.response_powers import need_transformable, remedied
-from regwidget.models.fit import Fit
+from regwidget.fit import Fit, Influence, Projection, require
+from regwidget.measures.response_powers import need_transformable
 from regwidget.numerics.powers import FAMILIES
 from regwidget.remedies.registry import Change, edited, finite, remedy
-from regwidget.remedies.response_scale import NAMED, ResponseScale
 
 
 @remedy
@@ -17,7 +17,7 @@ def transform_response(
     `family` can also be "box-cox-negative", whose `gamma` is estimated if not given, or "yeo-johnson".
     `power` can also be "freeman-tukey", √y + √(y + 1) for counts, or "arcsine", asin √y for proportions.
     """
-    formula, earlier = fit.design.specification.formula, remedied(fit)
+    formula, earlier = fit.design.specification.formula, fit.design.specification.response_scale
     name = formula.response if earlier is None else earlier.name
     power = one_of("The power", power, NAMED) if isinstance(power, str) else finite("The power", power) + 0.0
     one_of("The family", family, FAMILIES)
@@ -28,20 +28,20 @@ def transform_response(
     if power != 1 or earlier is None:
         _need_numbers(fit, name)
     if power == 1:
-        plain = edited(fit, formula=formula.with_response(name), settings={"response_scale": None})
+        plain = edited(fit, formula=formula.with_response(name), response_scale=None)
         return Change(f"Leave the response as {name}", plain)
     if family == "box-cox-negative" and gamma is None:
         from regwidget.measures.power_transform import power_transform
 
-        gamma = float(f"{power_transform(fit, family).gamma:.4g}")
+        gamma = float(f"{power_transform(require(fit, Projection, 'Estimating gamma'), family).gamma:.4g}")
     scale = ResponseScale(name, power, power if isinstance(power, str) else family, gamma and float(gamma))
-    changed = edited(fit, formula=formula.with_response(scale.text), settings={"response_scale": scale})
+    changed = edited(fit, formula=formula.with_response(scale.text), response_scale=scale)
     return Change(f"Transform the response to {scale.text}", changed, {"gamma": gamma})
 
 
 def _need_numbers(fit: Fit, name: str) -> None:
     # A perfect fit has no best power, but it can be given one.
     if fit.design.offset is not None or not (fit.traits.normal_errors and fit.traits.identity_link):
-        need_transformable(fit)
+        need_transformable(require(fit, Influence, "A power of the response"))
     if fit.design.table.variable(name).levels is not None:
         raise NotApplicable(f"{name} has two levels, so no power changes it. Try remedy.family('binomial').")

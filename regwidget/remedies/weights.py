@@ -5,11 +5,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from regwidget.design.specification import as_column
 from regwidget.errors import RegwidgetError, listing
+from regwidget.fit import Fit
 from regwidget.measures.terms import Terms, named
-from regwidget.models.fit import Fit
-from regwidget.models.reading import as_column
-from regwidget.models.reweighted.variance import VarianceModel
 from regwidget.remedies.registry import Change, edited, remedy
 
 
@@ -22,7 +21,7 @@ def weight(fit: Fit, weights: Any) -> Change:
     column = as_column(fit.design.table, _by_label(fit, weights), "weights")
     what = column if isinstance(column, str) else "the given values"
     label = "Use no weights" if column is None else f"Weight by {what}"
-    return Change(label, edited(fit, weights=column, settings={"variance": None}), {"weights": column})
+    return Change(label, edited(fit, {"variance": None}, weights=column), {"weights": column})
 
 
 @remedy
@@ -38,7 +37,7 @@ def estimate_weights(fit: Fit, terms: Terms = None, *, replicates: bool = False)
     source = listing(names) or ("" if replicates else "the fitted values")
     if replicates:
         source = f"replicates of {source}" if source else "replicates"
-    changed = edited(fit, settings={"variance": VarianceModel(names, replicates)})
+    changed = edited(fit, {"variance": (names, replicates)})
     given = terms if terms is None or isinstance(terms, str) else list(names)
     return Change(f"Estimate weights from {source}", changed, {"terms": given})
 
@@ -49,7 +48,7 @@ def _by_label(fit: Fit, values: Any) -> Any:
     if (
         isinstance(values, list | np.ndarray)
         and np.ndim(values) == 1
-        and len(values) == fit.size < len(table)
+        and len(values) == fit.sample.size < len(table)
     ):
-        return pd.Series(values, index=table.labels[fit.cases])
+        return pd.Series(values, index=table.labels[fit.sample.cases])
     return values

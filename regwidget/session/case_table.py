@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 
 from regwidget.arrays import Floats, Ints
+from regwidget.data import Table
 from regwidget.errors import NotApplicable, RegwidgetError, one_of
-from regwidget.models.fit import Fit
-from regwidget.models.table import Table
+from regwidget.fit import Fit, Influence, require
 from regwidget.scene.formatting import format_number
 from regwidget.scene.regions import is_in
 
@@ -27,7 +27,7 @@ PAGE = 50
 def data_columns(fit: Fit) -> list[int]:
     """Positions of the table's columns, those of the model first."""
     design = fit.design
-    used = {name for term in design.terms for name in term.variables} | {design.group_name}
+    used = {name for term in design.terms for name in term.variables} | {term.name for term in design.random}
 
     def rank(place: int) -> int:
         name = design.table.columns[place]
@@ -38,8 +38,9 @@ def data_columns(fit: Fit) -> list[int]:
 
 def _sources(fit: Fit) -> list[str | int | None]:
     """What each column holds: None for the label, a statistic's name, or a position in the user's table."""
-    main = [name for name in _SHOWN if name in fit.statistic_names]
-    return [None, *main, *data_columns(fit), *(name for name in fit.statistic_names if name not in _SHOWN)]
+    names = fit.statistic_names if isinstance(fit, Influence) else {}
+    main = [name for name in _SHOWN if name in names]
+    return [None, *main, *data_columns(fit), *(name for name in names if name not in _SHOWN)]
 
 
 def heads(fit: Fit) -> list[str]:
@@ -53,9 +54,9 @@ def heads(fit: Fit) -> list[str]:
 def _statistic(fit: Fit, name: str, rows: Ints | None = None) -> Floats:
     """For rows of the design, or all of them. An excluded case has none."""
     try:
-        values = fit.statistics[name]
+        values = require(fit, Influence).statistics[name]
     except NotApplicable:  # A fit with no estimates still has cases to list and select.
-        values = np.full(fit.size, np.nan)
+        values = np.full(fit.sample.size, np.nan)
     if len(fit.deleted):
         values = np.insert(values, fit.deleted - np.arange(len(fit.deleted)), np.nan)
     return values if rows is None else values[rows]

@@ -8,9 +8,9 @@ from collections.abc import Callable
 import numpy as np
 
 from regwidget.arrays import Ints
+from regwidget.design import NONE
 from regwidget.diagnostics.facade import Diagnostics
 from regwidget.errors import RegwidgetError
-from regwidget.models.fit import NONE
 from regwidget.plots.registry import PLOTS
 from regwidget.scene import Choice, Choices, Number, Option, Suggestion
 from regwidget.scene.regions import cases_in, is_in
@@ -85,8 +85,8 @@ class Commands:
         if self._gesture[0] != gesture:
             self._gesture = gesture, session.selected
         if session.whole_groups and design.groups is not None:
-            touched = design.groups[np.searchsorted(design.cases, cases)]
-            cases = design.cases[is_in(design.groups, touched)]
+            touched = design.groups.codes[np.searchsorted(design.cases, cases)]
+            cases = design.cases[is_in(design.groups.codes, touched)]
         before = self._gesture[1]
         if mode == "add":
             cases = np.union1d(before, cases)

@@ -6,10 +6,10 @@ import numpy as np
 
 from regwidget.arrays import Floats
 from regwidget.errors import RegwidgetError, counted
+from regwidget.fit import Fit
 from regwidget.measures.scales import comparable, same_scale
 from regwidget.measures.sensitivity import CAUTION
 from regwidget.measures.tables import inference
-from regwidget.models.fit import Fit
 from regwidget.numerics.batches import Unfinished
 from regwidget.scene.formatting import format_number, format_p_value
 from regwidget.session.state import Session
@@ -40,7 +40,7 @@ class Comparison:
         fit, count = session.fit, len(session.selected)
         try:
             refit = session.preview._fit
-            count = fit.size - refit.size
+            count = fit.sample.size - refit.sample.size
             self._after = refit if count else None
         except RegwidgetError as error:
             self._message = str(error)
@@ -103,8 +103,10 @@ class Comparison:
         names = dict.fromkeys(name for table in tables for name in table)
         rows = [self._row(name, [table.get(name) for table in tables], name in same) for name in names]
         measures = [fit.measures for fit in fits]
-        if len({fit.size for fit in fits}) > 1:
-            measures = [values | {"cases": fit.size} for values, fit in zip(measures, fits, strict=True)]
+        if len({fit.sample.size for fit in fits}) > 1:
+            measures = [
+                values | {"cases": fit.sample.size} for values, fit in zip(measures, fits, strict=True)
+            ]
         below = [
             {
                 "name": _MEASURES.get(name, name),

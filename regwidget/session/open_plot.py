@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 from regwidget.errors import RegwidgetError
-from regwidget.models.fit import Fit
+from regwidget.fit import Fit
 from regwidget.plots.registry import PlotKind
 from regwidget.scene import Choice, Panel, Scene, Statistic, Switch
 from regwidget.scene.roles import STYLES

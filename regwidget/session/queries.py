@@ -167,7 +167,7 @@ class Queries:
             fit = model._fit
             pairs = zip(fit.design.names, fit.estimates, strict=True)
             return {
-                "model": f"{model.formula} · {fit.kind} · {counted(fit.size, 'case')}",
+                "model": f"{model.formula} · {fit.kind} · {counted(fit.sample.size, 'case')}",
                 "coefficients": [[name, format_number(value)] for name, value in pairs],
             }
 

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from regwidget.diagnostics.telling import headline
+from regwidget.diagnostics.warnings import headline
 from regwidget.scene import Choice, Choices, LegendEntry, Number, Option
 from regwidget.scene.regions import is_in
 from regwidget.scene.roles import STYLES
@@ -34,12 +34,12 @@ def model_part(session: Session) -> dict[str, Any]:
     return {
         "formula": formula,
         "facts": headline(fit, excluded=0).removeprefix(formula).split(" · ")[1:],
-        "size": fit.size,
+        "size": fit.sample.size,
         "excluded": len(session.current._history.cases),
         "notices": [notices] if isinstance(notices, str) else list(notices),
         "undo": "; ".join(timeline.steps[timeline.position].changes) if timeline.position else None,
         "redo": next(("; ".join(step.changes) for step in timeline.steps[timeline.position + 1 :]), None),
-        "groups": fit.design.group_name or None,
+        "groups": fit.design.groups and fit.design.groups.name,
         "columns": [fit.design.table.columns[place] for place in case_table.data_columns(fit)],
     }
 
@@ -114,9 +114,9 @@ def selection_part(session: Session) -> dict[str, Any]:
 def _names(session: Session) -> dict[str, Any]:
     """The first few labels and how many more there are: of groups, where the brush takes whole ones."""
     design, selected = session.fit.design, session.selected
-    if session.whole_groups and design.groups is not None and design.group_labels is not None:
-        codes = np.unique(design.groups[np.searchsorted(design.cases, selected)])
-        if is_in(design.groups, codes).sum() == len(selected):
-            labels = [f"{design.group_name} {label}" for label in design.group_labels[codes[:_NAMED]]]
+    if session.whole_groups and design.groups is not None:
+        codes = np.unique(design.groups.codes[np.searchsorted(design.cases, selected)])
+        if is_in(design.groups.codes, codes).sum() == len(selected):
+            labels = [f"{design.groups.name} {label}" for label in design.groups.labels[codes[:_NAMED]]]
             return {"labels": labels, "unnamed": len(codes) - len(labels)}
     return {"labels": design.table.texts(selected[:_NAMED]), "unnamed": max(len(selected) - _NAMED, 0)}

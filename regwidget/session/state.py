@@ -7,9 +7,10 @@ from typing import Any
 import numpy as np
 
 from regwidget.arrays import Ints
+from regwidget.design import NONE
 from regwidget.diagnostics.facade import Diagnostics
 from regwidget.errors import NotApplicable, RegwidgetError, listing, one_of
-from regwidget.models.fit import NONE, Fit
+from regwidget.fit import Fit
 from regwidget.plots.registry import PlotKind
 from regwidget.scene import Suggestion
 from regwidget.scene.regions import is_in

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from regwidget.errors import NotApplicable, RegwidgetError, listing, one_of
-from regwidget.models.fit import Fit
+from regwidget.fit import Fit
 from regwidget.plots.registry import NAMED_FOR, TABS, PlotKind, plots_in
 from regwidget.session.open_plot import OpenPlot
 

@@ -10,10 +10,10 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import anywidget
 import traitlets
 
+from regwidget.design.selection import cases_labelled
 from regwidget.diagnostics.facade import Diagnostics
-from regwidget.diagnostics.telling import warn_of
+from regwidget.diagnostics.warnings import warn_of
 from regwidget.errors import RegwidgetError
-from regwidget.models.selecting import cases_labelled
 from regwidget.session.dispatcher import Dispatcher
 from regwidget.session.state import Session
 from regwidget.session.tabs import checked_tabs
@@ -140,7 +140,7 @@ class Explorer(anywidget.AnyWidget):
         with self._changing() as session:
             known = session.fit.alerts
             session.exclude(
-                session.selected if labels is None else cases_labelled(session.fit, labels), reason
+                session.selected if labels is None else cases_labelled(session.fit.sample, labels), reason
             )
             warn_of(session.fit.alerts, known)
 
@@ -335,7 +335,7 @@ class Explorer(anywidget.AnyWidget):
         """`current` is read-only, but `hold_trait_notifications` assigns again all that changed."""
         with self._changing() as session:
             if name == "selected":
-                session.select(cases_labelled(session.fit, () if value is None else value))
+                session.select(cases_labelled(session.fit.sample, () if value is None else value))
             elif name == "tab":
                 session.open(value)
             elif name == "tabs":

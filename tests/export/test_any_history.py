@@ -47,7 +47,7 @@ def remedy(ex, random):
 
 def exclude_the_least(ex, random):
     """Which makes room for remedies that the zeros forbid."""
-    response = fit_of(ex.current).response
+    response = fit_of(ex.current).sample.response
     ex.exclude(list(ex.current.cases.index[response == response.min()]))
     power = pick(random, [0, -1, 0.5])
     if "deviance" in ex.current.summary:

@@ -86,7 +86,11 @@ def test_a_model_made_from_arrays(frame, found):
 def test_an_added_column_is_tested_as_a_refit_would(model):
     fit = fit_of(model)
     working = Working.of(fit)
-    for column in (fit.column(1) ** 2, fit.column(1) * fit.column(2), np.sin(fit.column(2))):
+    for column in (
+        fit.sample.column(1) ** 2,
+        fit.sample.column(1) * fit.sample.column(2),
+        np.sin(fit.sample.column(2)),
+    ):
         gain, larger = working.gain(column), fit.with_columns({"added": column})
         assert gain.share == pytest.approx(1 - larger.rss / fit.rss)
         assert gain.p_value >= fit.test_added(column).p_value * (1 - 1e-9)

@@ -156,7 +156,7 @@ def walk(d, selection=(0, 1), *, plots=True):
                 raise AssertionError(f"{fields}: {fault[0]}")
             return reply
 
-    cases = fit_of(d).cases
+    cases = fit_of(d).sample.cases
     with strictly():
         page = Listening(d)
         page.ask("notices")

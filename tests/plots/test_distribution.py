@@ -48,7 +48,7 @@ def test_the_envelope_has_its_level(model, kind):
     responses = fit.simulate(np.random.default_rng(1), 400)
     drawn = np.column_stack([fit.with_response(y).residuals(kind) for y in responses.T])
     if kind == "response":
-        drawn *= np.linalg.norm(fit.errors) / np.linalg.norm(drawn, axis=0)
+        drawn *= np.linalg.norm(fit.response_residuals) / np.linalg.norm(drawn, axis=0)
     outside = share_outside(envelope.envelope_of(fit, "residuals", kind, 0.9, 0), drawn)
     assert outside.mean() == pytest.approx(0.1, abs=0.02)
 

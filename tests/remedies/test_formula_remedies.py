@@ -7,7 +7,7 @@ import statsmodels.api as sm
 import statsmodels.formula.api as smf
 
 import regwidget as rw
-from regwidget.remedies.response_scale import ResponseScale
+from regwidget.design.response_scale import ResponseScale
 from regwidget.scene import Suggestion
 from tests.internals import fit_of, panels_of, remedied, remedy_labels
 

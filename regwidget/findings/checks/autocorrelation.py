@@ -6,17 +6,17 @@ from dataclasses import replace
 import numpy as np
 
 from regwidget.arrays import Floats, Ints
+from regwidget.design.random_terms import random_slope
 from regwidget.errors import NotApplicable
 from regwidget.findings.finding import Finding, Symptom, caveat, graded
 from regwidget.findings.slopes import without_group_lines
 from regwidget.findings.working import Working
+from regwidget.fit import Fit, MeanModel
+from regwidget.formula import quote
 from regwidget.measures.autocorrelation import neighbour_correlation
 from regwidget.measures.innovations import need_single_cases
 from regwidget.measures.time_order import time_name, time_order
-from regwidget.models.fit import Fit
-from regwidget.models.formula import quote
-from regwidget.numerics.verdict import Verdict
-from regwidget.remedies.menu import random_slope
+from regwidget.numerics.inference import TestResult
 from regwidget.scene import Suggestion
 from regwidget.scene.formatting import format_number, format_p_value
 
@@ -31,18 +31,20 @@ def autocorrelation(working: Working) -> Symptom:
     if len(earlier) < 10:
         raise NotApplicable("There are too few neighbours to compare.")
     white = working.white if working.spread is None else working.white / working.spread
-    share = len(earlier) / fit.size
+    share = len(earlier) / fit.sample.size
     correlation = neighbour_correlation(white, earlier, later)
     # Fitting makes neighbours' residuals unlike, by as much as their rows of the hat matrix overlap.
     roots = 1.0 if working.roots is None else working.roots
-    columns = (*(roots * column for column in working.basis.T), *working.added) if fit.size < 50_000 else ()
+    columns = (
+        (*(roots * column for column in working.basis.T), *working.added) if fit.sample.size < 50_000 else ()
+    )
     excess = (
         correlation + sum(float(column[earlier] @ column[later]) for column in columns) / working.df / share
     )
     products = white[earlier] * white[later] / np.mean(white**2)
     # Spread that runs along the rows makes the correlation vary more, whatever the dependence.
     noise = max(1.0, float(np.mean(products**2)) / (1 + 2 * correlation**2))
-    p_value = Verdict.t(excess * math.sqrt(len(earlier) / noise), math.inf).p_value
+    p_value = TestResult.t(excess * math.sqrt(len(earlier) / noise), math.inf).p_value
     large = min(abs(excess), abs(correlation)) >= _LEAST_CORRELATION
     order = "the rows" if fit.design.time is None else time_name(fit.design).strip("()")
     if (severity := graded(p_value, large)) == "ok":
@@ -55,7 +57,11 @@ def autocorrelation(working: Working) -> Symptom:
     )
     present, advice = severity == "problem", caveat(large)
     suggestions: list[Suggestion] = []
-    if present and is_sorted(fit.response[later] - fit.response[earlier]) and fit.design.time is None:
+    if (
+        present
+        and is_sorted(fit.sample.response[later] - fit.sample.response[earlier])
+        and fit.design.time is None
+    ):
         present, severity = False, "note"
         advice = (
             f"The rows are sorted by {fit.design.response_name}, which by "
@@ -81,17 +87,17 @@ def is_sorted(steps: Floats) -> bool:
 
 def _allowance(fit: Fit) -> str:
     specification = fit.design.specification
-    if specification.correlation not in (None, "given"):
+    if fit.traits.autoregressive:
         return "That is what is left after the model's autoregressive errors, which may be too simple."
-    if specification.errors is not None and specification.errors.name in ("HAC", "cluster"):
-        return f"The {specification.errors.name} standard errors are meant to allow for that."
+    if specification.vcov is not None and specification.vcov.name in ("HAC", "cluster"):
+        return f"The {specification.vcov.name} standard errors are meant to allow for that."
     return ""
 
 
-def _advice(fit: Fit, white: Floats, earlier: Ints, later: Ints) -> tuple[str, list[Suggestion]]:
+def _advice(fit: MeanModel, white: Floats, earlier: Ints, later: Ints) -> tuple[str, list[Suggestion]]:
     serial = Suggestion("Use AR(1) errors", "autoregressive")
-    random, groups = fit.design.specification.formula.random, fit.design.groups
-    lines = None if groups is None else without_group_lines(fit, fit.pearson, fit.take(groups))
+    random, groups = next(iter(fit.design.specification.formula.random), None), fit.design.groups
+    lines = None if groups is None else without_group_lines(fit, fit.pearson, fit.sample.take(groups.codes))
     if random is not None and lines is not None and lines[0] not in random.terms:
         return (
             f"Groups that differ in the slope of {lines[0]} have this effect, and so do errors that are "
@@ -130,21 +136,21 @@ def _runs(fit: Fit, white: Floats, earlier: Ints, later: Ints) -> tuple[str, int
     whole = neighbour_correlation(white, earlier, later)
     for name in [name for name in table.names if name not in used][:_MOST_COLUMNS]:
         column = table.column(name)
-        codes = (column.astype(str) if column.dtype == object else column).factorize()[0][fit.cases]
+        codes = (column.astype(str) if column.dtype == object else column).factorize()[0][fit.sample.cases]
         counts = np.bincount(codes + 1)[1:]
         count, changes = int(np.count_nonzero(counts)), codes[earlier] != codes[later]
-        if codes.min() >= 0 and 2 <= count <= fit.size / 2 and 0 < changes.sum() <= 2 * count:
+        if codes.min() >= 0 and 2 <= count <= fit.sample.size / 2 and 0 < changes.sum() <= 2 * count:
             means = np.bincount(codes, white) / np.maximum(counts, 1)
             between = counts @ means**2 / (white @ white)
-            alike = 1 - (1 - between) * (fit.size - 1) / (fit.size - count)
+            alike = 1 - (1 - between) * (fit.sample.size - 1) / (fit.sample.size - count)
             # Runs cut from a smooth series differ too, but neighbours stay alike within and across them.
-            within = neighbour_correlation(white - means[codes], earlier, later) + count / fit.size
+            within = neighbour_correlation(white - means[codes], earlier, later) + count / fit.sample.size
             across = neighbour_correlation(white, earlier[changes], later[changes]) if count >= 10 else 0.0
             slope = None
             if within >= whole / 2 and count >= 10 and (lines := without_group_lines(fit, white, codes)):
                 slope, within = (
                     lines[0],
-                    neighbour_correlation(lines[1], earlier, later) + 2 * count / fit.size,
+                    neighbour_correlation(lines[1], earlier, later) + 2 * count / fit.sample.size,
                 )
             if alike > whole / 2 > 0 and max(within, across) < whole / 2:
                 found[name, count, slope] = alike

@@ -2,11 +2,11 @@
 
 import numpy as np
 
+from regwidget.design import Term
 from regwidget.errors import NotApplicable, listing
 from regwidget.findings.finding import Finding, Severity
+from regwidget.fit import Projection
 from regwidget.measures.collinearity import inflations
-from regwidget.models.design import Term
-from regwidget.models.fit import Fit
 from regwidget.scene import Suggestion
 from regwidget.scene.formatting import format_number
 
@@ -15,7 +15,7 @@ _NOTABLE = 5.0
 _SURE = 10.0
 
 
-def collinearity(fit: Fit) -> Finding:
+def collinearity(fit: Projection) -> Finding:
     terms = fit.design.terms
     if len(terms) < 2 or np.isnan(fit.estimates).all():
         raise NotApplicable("One term cannot be collinear.")
@@ -60,11 +60,11 @@ def _is_built_in(term: Term, terms: tuple[Term, ...]) -> bool:
     return any(other is not term and not set(other.variables).isdisjoint(term.variables) for other in terms)
 
 
-def _strength(fit: Fit, term: Term) -> float:
+def _strength(fit: Projection, term: Term) -> float:
     columns = list(term.columns)
     errors = np.sqrt(fit.dispersion) * np.linalg.norm(fit.least_squares.root[columns], axis=1)
     return float(np.nan_to_num(np.abs(fit.estimates[columns]) / errors).max())
 
 
-def _is_sure(fit: Fit, term: Term) -> bool:
+def _is_sure(fit: Projection, term: Term) -> bool:
     return _strength(fit, term) >= _SURE

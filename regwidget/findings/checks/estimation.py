@@ -2,19 +2,20 @@
 
 import numpy as np
 
+from regwidget.design import NONE
 from regwidget.errors import NotApplicable
 from regwidget.findings.finding import Finding
-from regwidget.models import notices
-from regwidget.models.fit import NONE, Fit
+from regwidget.fit import Influence, MeanModel, RandomEffects
+from regwidget.fit.influence import full_leverage
 from regwidget.scene import Suggestion
 
 
-def separation(fit: Fit) -> Finding:
+def separation(fit: Influence) -> Finding:
     """Or `convergence`, where the estimates are missing for another reason."""
     if fit.traits.normal_errors or not fit.traits.independent:
         raise NotApplicable("Only a generalized linear model can be separated.")
     try:
-        cases = fit.cases[np.isnan(fit.linear_predictor)]
+        cases = fit.sample.cases[np.isnan(fit.linear_predictor)]
     except NotApplicable as error:
         return Finding("separation" if "separation" in str(error) else "convergence", "problem", str(error))
     if not len(cases):
@@ -26,9 +27,7 @@ def separation(fit: Fit) -> Finding:
     return Finding("separation", "problem", fit.alerts[0], cases, suggestions)
 
 
-def singular(fit: Fit) -> Finding:
-    if fit.design.groups is None:
-        raise NotApplicable("Only a mixed model can be singular.")
+def singular(fit: RandomEffects) -> Finding:
     if said := [alert for alert in fit.alerts if "is singular" in alert]:
         return Finding("singular", "note", said[0], plot="random_effects")
     return Finding(
@@ -36,7 +35,7 @@ def singular(fit: Fit) -> Finding:
     )
 
 
-def residuals(fit: Fit) -> Finding:
+def residuals(fit: Influence) -> Finding:
     """Says so where most checks cannot run."""
     if fit.dispersion == 0:
         return Finding(
@@ -45,20 +44,24 @@ def residuals(fit: Fit) -> Finding:
     if fit.df_residual <= 2:
         message = "There are hardly more cases than coefficients, so the residuals cannot be checked."
         return Finding("residuals", "note", message)
-    if said := notices.full_leverage(fit):
-        return Finding("leverage", "note", said[0], fit.cases[fit.hat == 1], plot="influence")
+    if said := full_leverage(fit):
+        return Finding("leverage", "note", said[0], fit.sample.cases[fit.hat == 1], plot="influence")
     raise NotApplicable("Every residual can be checked.")
 
 
-def family(fit: Fit) -> Finding:
-    if not fit.traits.normal_errors or not np.isin(fit.response, (0, 1)).all() or not np.ptp(fit.response):
+def family(fit: MeanModel) -> Finding:
+    if (
+        not fit.traits.normal_errors
+        or not np.isin(fit.sample.response, (0, 1)).all()
+        or not np.ptp(fit.sample.response)
+    ):
         raise NotApplicable("The response is not binary, or the family allows for that.")
     message = (
         f"{fit.design.response_name} is only ever 0 or 1, so its errors "
         "can be neither normal nor of one spread, "
         "and a straight line can predict a probability below 0 or above 1."
     )
-    if fit.design.specification.errors is not None:
+    if fit.design.specification.vcov is not None:
         return Finding("family", "note", message)
     suggestions = (Suggestion("Use logistic regression", "family", ("binomial",)),)
     return Finding("family", "problem", message, NONE, suggestions, "residuals")

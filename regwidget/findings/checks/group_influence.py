@@ -2,12 +2,11 @@
 
 import numpy as np
 
-from regwidget.errors import NotApplicable
 from regwidget.findings.finding import STRONG, Finding
+from regwidget.fit import RandomEffects
 from regwidget.measures.group_influence import group_influence as deleting_each
 from regwidget.measures.group_influence import groups_of
-from regwidget.models.fit import Fit
-from regwidget.numerics.verdict import bonferroni
+from regwidget.numerics.inference import bonferroni
 from regwidget.scene.formatting import format_number, format_p_value
 
 _LARGE = 2.5
@@ -16,9 +15,7 @@ _MOST_WORK = 2_000_000
 _ADVICE = "Check this group in the records, and report the fit both with and without it."
 
 
-def group_influence(fit: Fit) -> Finding:
-    if fit.design.groups is None:
-        raise NotApplicable("Only a mixed model has groups of its own.")
+def group_influence(fit: RandomEffects) -> Finding:
     groups, plot = groups_of(fit, None), "group_influence"
     place, distance, p_value = _most_remote(fit)
     if p_value < STRONG:
@@ -28,7 +25,7 @@ def group_influence(fit: Fit) -> Finding:
             f"those of the other groups (Bonferroni {format_p_value(p_value)}). {_ADVICE}"
         )
         return Finding(plot, "problem", message, groups.members[place], plot="random_effects")
-    if len(groups.codes) * fit.size * (1 if fit.traits.normal_errors else 20) > _MOST_WORK:
+    if len(groups.codes) * fit.sample.size * (1 if fit.traits.normal_errors else 20) > _MOST_WORK:
         message = (
             f"Refitting without each of the {len(groups.codes):,} groups "
             "takes a while: open the plot to do it."
@@ -51,7 +48,7 @@ def group_influence(fit: Fit) -> Finding:
     return Finding(plot, "note", message, groups.members[place], plot=plot)
 
 
-def _most_remote(fit: Fit) -> tuple[int, float, float]:
+def _most_remote(fit: RandomEffects) -> tuple[int, float, float]:
     """The group whose first random effect is farthest out, its distance, and its Bonferroni p."""
     effects = fit.random_effects().to_numpy()[:, 0]
     sizes, count = groups_of(fit, None).sizes, len(effects)

@@ -8,12 +8,13 @@ from contextlib import suppress
 import numpy as np
 
 from regwidget.arrays import Floats, Ints
+from regwidget.design import NONE
 from regwidget.errors import NotApplicable, RegwidgetError
 from regwidget.findings.finding import STRONG, Finding, Severity, Symptom, both_fits, named_cases
 from regwidget.findings.masking import outlying
 from regwidget.findings.working import Working
-from regwidget.models.fit import NONE, Fit
-from regwidget.numerics.verdict import Verdict
+from regwidget.fit import Influence
+from regwidget.numerics.inference import TestResult
 from regwidget.scene.formatting import format_number
 
 _LARGE = 2.0
@@ -31,7 +32,7 @@ def influence(working: Working) -> Symptom:
     sets = [_one_by_one(fit, errors)]
     if len((found := outlying(working)).positions) > 1 and found.p_value < STRONG:
         with suppress(RegwidgetError):
-            cases = fit.cases[found.positions]
+            cases = fit.sample.cases[found.positions]
             sets.insert(0, (cases, fit.without(cases).estimates, found.p_value * _DISAGREEMENT / STRONG))
     shifts = [np.nan_to_num(np.abs(after - fit.estimates) / errors) for _, after, _ in sets]
     chosen = 0 if shifts[0].max() >= _LARGE else -1
@@ -56,7 +57,7 @@ def influence(working: Working) -> Symptom:
 def _errors(working: Working) -> Floats:
     """The standard errors, widened for overdispersion. The intercept counts only if it is alone."""
     fit = working.fit
-    if fit.design.specification.errors is None:
+    if fit.design.specification.vcov is None:
         errors = fit.standard_errors
     else:
         # An influential case swells robust errors, and would hide behind them.
@@ -68,7 +69,7 @@ def _errors(working: Working) -> Floats:
     return errors
 
 
-def _one_by_one(fit: Fit, errors: Floats) -> tuple[Ints, Floats, float]:
+def _one_by_one(fit: Influence, errors: Floats) -> tuple[Ints, Floats, float]:
     """Up to three cases, each the most influential once the last has gone; the estimates; their joint p."""
     cases, rest, squares = NONE, fit, 0.0
     while len(cases) < _MOST_TOGETHER and rest.df_residual > 3:
@@ -78,7 +79,7 @@ def _one_by_one(fit: Fit, errors: Floats) -> tuple[Ints, Floats, float]:
         moves = []
         for place in suspects:
             with suppress(RegwidgetError):
-                refit = rest.without(rest.cases[[place]])
+                refit = rest.without(rest.sample.cases[[place]])
                 step, total = (np.abs(refit.estimates - start.estimates) / errors for start in (rest, fit))
                 if np.nan_to_num(step).max() >= _LEAST_EACH:
                     moves.append((np.nan_to_num(total).max(), place, refit))
@@ -90,7 +91,10 @@ def _one_by_one(fit: Fit, errors: Floats) -> tuple[Ints, Floats, float]:
             and shift < np.nanmax(np.abs(rest.estimates - fit.estimates) / errors) + _LEAST_EACH / 2
         ):
             break
-        cases, squares = np.r_[cases, rest.cases[place]], squares + rest.statistics["studentized"][place] ** 2
+        cases, squares = (
+            np.r_[cases, rest.sample.cases[place]],
+            squares + rest.statistics["studentized"][place] ** 2,
+        )
         if rest is not fit:
             rest.release()
         rest = refit
@@ -98,4 +102,4 @@ def _one_by_one(fit: Fit, errors: Floats) -> tuple[Ints, Floats, float]:
             break
     if rest is not fit:
         rest.release()
-    return cases, rest.estimates, Verdict.chi_square(squares, max(len(cases), 1)).p_value
+    return cases, rest.estimates, TestResult.chi_square(squares, max(len(cases), 1)).p_value

@@ -6,13 +6,13 @@ from itertools import combinations
 import numpy as np
 
 from regwidget.arrays import Floats
+from regwidget.design import Term
+from regwidget.design.variables import underlying
 from regwidget.errors import NotApplicable
 from regwidget.findings.checks.linearity import least_share
 from regwidget.findings.finding import Finding, Symptom, adjusted, caveat, graded, percent
 from regwidget.findings.working import Working
-from regwidget.models.design import Term
-from regwidget.models.fit import Fit
-from regwidget.models.variables import underlying
+from regwidget.fit import Fit
 from regwidget.numerics.least_squares import blocks
 from regwidget.scene import Suggestion
 
@@ -59,13 +59,13 @@ def interaction(working: Working) -> Symptom:
         evidence,
         f"the missing interaction {name}",
         lambda other: other.with_columns(_products(other.fit, pair)),
-        -fit.n * math.log(max(1 - share, 1e-300)),
+        -fit.sample.n * math.log(max(1 - share, 1e-300)),
     )
 
 
 def _lacking(fit: Fit) -> list[Pair]:
     joined = [set(term.variables) for term in fit.design.terms if term.is_interaction]
-    most = min(_MOST_COLUMNS, fit.df_residual / 3, max(_MOST_CELLS / fit.size, 1))
+    most = min(_MOST_COLUMNS, fit.df_residual / 3, max(_MOST_CELLS / fit.sample.size, 1))
     return [
         (one, other)
         for one, other in combinations((term for term in fit.design.terms if not term.is_interaction), 2)
@@ -76,7 +76,7 @@ def _lacking(fit: Fit) -> list[Pair]:
 
 
 def _products(fit: Fit, pair: Pair) -> Floats:
-    left, right = ([fit.column(column) for column in term.columns] for term in pair)
+    left, right = ([fit.sample.column(column) for column in term.columns] for term in pair)
     if fit.design.intercept is not None:
         left, right = ([column - column.mean() for column in part] for part in (left, right))
     return np.array([one * other for one in left for other in right]).T
@@ -89,8 +89,8 @@ def _likeliest(working: Working, pairs: list[Pair]) -> list[Pair]:
     fit, matrix = working.fit, working.fit.design.matrix
     pull, weights, centre = fit.whiten(working.white), fit.working_weights, matrix.mean(axis=0)
     scores, variances = np.zeros((2, len(centre), len(centre)))
-    for block in blocks(fit.size, len(centre)):
-        rows = matrix[block if fit.rows is None else fit.rows[block]] - centre
+    for block in blocks(fit.sample.size, len(centre)):
+        rows = matrix[block if fit.sample.rows is None else fit.sample.rows[block]] - centre
         scores += (rows.T * pull[block]) @ rows
         rows *= rows
         variances += (rows.T * weights[block]) @ rows

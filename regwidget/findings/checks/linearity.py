@@ -9,13 +9,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from regwidget.arrays import Floats
+from regwidget.caching import remembered
+from regwidget.design import Term
 from regwidget.errors import NotApplicable, listing
 from regwidget.findings.finding import STRONG, Finding, Symptom, adjusted, caveat, graded, percent
 from regwidget.findings.working import Gain, Working, quantiles, standard
-from regwidget.measures.caching import remembered
+from regwidget.fit import Fit
 from regwidget.measures.overdispersion import is_binomial
-from regwidget.models.design import Term
-from regwidget.models.fit import Fit
 from regwidget.scene import Suggestion
 
 _LADDER = {0.0: "log({})", 0.5: "√{}", -1.0: "1/{}", 2.0: "{}²", -0.5: "1/√{}", 3.0: "{}³"}
@@ -111,7 +111,7 @@ def linearity(working: Working) -> Symptom:
             other = _mended(other, bend)
         return other
 
-    gain = -fit.n * math.log(max(1 - share, 1e-300)) if worst.term else 0.0
+    gain = -fit.sample.n * math.log(max(1 - share, 1e-300)) if worst.term else 0.0
     return Symptom(finding, bool(clear), p_value, evidence, f"the bend against {where}", repair, gain)
 
 
@@ -164,7 +164,7 @@ def _suggestions(working: Working, bend: _Bend) -> list[Suggestion]:
                 Suggestion(f"Add a curve in {term.name}", "polynomial", (term.name, 2)),
             )
         )
-    if _spline in bend.gains and len(np.unique(fit.column(term.columns[0])[:20_000])) > 7:
+    if _spline in bend.gains and len(np.unique(fit.sample.column(term.columns[0])[:20_000])) > 7:
         shares.append((bend.gains[_spline].share, spline))
     best = max(gain.share for gain in bend.gains.values())
     slack = max(7.8 * (1 - best) / working.df, least_share(fit) * (1 - best) / 2)
@@ -177,7 +177,7 @@ def _suggestions(working: Working, bend: _Bend) -> list[Suggestion]:
 def _power(working: Working, term: Term) -> tuple[float, Suggestion | None]:
     """The power to put in the term's place, and the share of the residual variation that it takes away."""
     fit, column = working.fit, term.columns[0]
-    values, root, shares = fit.column(column), fit.least_squares.root[column], {}
+    values, root, shares = fit.sample.column(column), fit.least_squares.root[column], {}
     if term.name.strip("`") not in term.variables or values.min() <= 0 or np.isnan(fit.estimates[column]):
         return 0.0, None
     for power in _LADDER:

@@ -5,11 +5,11 @@ import numpy as np
 from regwidget.errors import NotApplicable
 from regwidget.findings.finding import BOOTSTRAP, ROBUST, Finding, Symptom, caveat, graded
 from regwidget.findings.working import Working
+from regwidget.fit import Fit
 from regwidget.measures.innovations import is_constant, need_single_cases
 from regwidget.measures.normality import MOST_CASES, shapiro_wilk, skewness_and_kurtosis
 from regwidget.measures.terms import need_normal_errors
-from regwidget.models.fit import Fit
-from regwidget.numerics.verdict import Verdict
+from regwidget.numerics.inference import TestResult
 from regwidget.scene.formatting import format_number, format_p_value
 
 _LEAST_SKEWNESS = 0.6
@@ -30,7 +30,7 @@ def normality(working: Working) -> Symptom:
     if len(values) > MOST_CASES:
         test, result = (
             "Jarque-Bera",
-            Verdict.chi_square(len(values) * (skewness**2 / 6 + kurtosis**2 / 24), 2),
+            TestResult.chi_square(len(values) * (skewness**2 / 6 + kurtosis**2 / 24), 2),
         )
     else:
         test, result = "Shapiro-Wilk", shapiro_wilk(values)
@@ -67,6 +67,6 @@ def normality(working: Working) -> Symptom:
 
 def _allowance(fit: Fit) -> str:
     specification = fit.design.specification
-    if specification.robust is not None:
+    if fit.traits.resistant:
         return "robust fit"
-    return "bootstrap" if specification.errors and "bootstrap" in specification.errors.name else ""
+    return "bootstrap" if specification.vcov and "bootstrap" in specification.vcov.name else ""

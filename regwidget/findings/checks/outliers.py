@@ -14,9 +14,9 @@ _GROSS = 10.0
 def outliers(working: Working) -> Symptom:
     fit, found = working.fit, outlying(working)
     if not len(found.positions):
-        message = f"No case lies farther from the fit than chance allows among {fit.size:,}."
+        message = f"No case lies farther from the fit than chance allows among {fit.sample.size:,}."
         return Symptom(Finding("outliers", "ok", message, plot="influence"), p_value=found.p_value)
-    cases, worst = fit.cases[found.positions], float(found.studentized[0])
+    cases, worst = fit.sample.cases[found.positions], float(found.studentized[0])
     large = abs(worst) >= _GROSS or np.sum(found.studentized**2) >= _LEAST_SHARE * fit.df_residual
     severity, names = graded(found.p_value, bool(large)), named_cases(fit, cases)
     side = "above" if worst > 0 else "below"
@@ -28,7 +28,7 @@ def outliers(working: Working) -> Symptom:
     if found.masked:
         evidence += " They hide each other, so not all stand out when they are tested one at a time."
     present, advice, suggestions = severity == "problem", both_fits(len(cases)), [ROBUST]
-    if fit.design.specification.robust is not None:
+    if fit.traits.resistant:
         severity, advice = "note", "The robust fit gives such cases less weight. Check them in the records."
     elif not present:
         doubt = "That could be chance." if large else "Among so many cases that has little effect."

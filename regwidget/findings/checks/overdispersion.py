@@ -6,10 +6,7 @@ from regwidget.errors import NotApplicable
 from regwidget.findings.checks.variance import allowing_errors
 from regwidget.findings.finding import BOOTSTRAP, Finding, Symptom, caveat, graded
 from regwidget.findings.working import Working
-from regwidget.measures.overdispersion import dispersion_tests, is_binomial
-from regwidget.models.families import family_of
-from regwidget.models.fit import Fit
-from regwidget.scene import Suggestion
+from regwidget.measures.overdispersion import dispersion_tests, wider_families
 from regwidget.scene.formatting import format_number, format_p_value
 
 _LEAST_RATIO = 1.3
@@ -21,7 +18,7 @@ def overdispersion(working: Working) -> Symptom:
     """By Farrington's test, which holds its level with small counts. A repair lowers the ratio alone."""
     fit = working.fit
     tests = dispersion_tests(fit)
-    ratio, p_value = tests["Pearson"][0], max(verdict.p_value for _, verdict in tests.values())
+    ratio, p_value = tests["Pearson"][0], max(result.p_value for _, result in tests.values())
     if not working.is_plain:
         ratio = working.rss / working.df
     if not ratio > 0:
@@ -47,19 +44,7 @@ def overdispersion(working: Working) -> Symptom:
     elif present:
         factor = format_number(ratio**0.5, 2)
         advice = f"So the standard errors should be about {factor} times as large as they are."
-        finding = replace(finding, suggestions=_suggestions(fit))
+        finding = replace(
+            finding, suggestions=wider_families(fit) if fit.traits.independent else (BOOTSTRAP,)
+        )
     return Symptom(replace(finding, message=f"{evidence} {advice}"), present, p_value, evidence, *_CAUSE)
-
-
-def _suggestions(fit: Fit) -> tuple[Suggestion, ...]:
-    if not fit.traits.independent:
-        return (BOOTSTRAP,)
-    link = family_of(fit.design.specification).link.name
-    kept = () if link == ("logit" if is_binomial(fit) else "log") else (link,)
-    if is_binomial(fit):
-        return (Suggestion("Use quasi-binomial", "family", ("quasibinomial", *kept)),)
-    suggestions = (
-        Suggestion("Use quasi-Poisson", "family", ("quasipoisson", *kept)),
-        Suggestion("Use the negative binomial", "family", ("negative_binomial", *kept)),
-    )
-    return suggestions[:1] if "theta" in fit.variance_parameters else suggestions

@@ -8,14 +8,14 @@ from functools import partial
 import numpy as np
 
 from regwidget.arrays import Floats, Ints, Mask
+from regwidget.data import Variable
 from regwidget.errors import NotApplicable
 from regwidget.findings.finding import BOOTSTRAP, STRONG, Finding, Symptom, adjusted, caveat, graded
 from regwidget.findings.working import Working, quantiles, standard
+from regwidget.fit import Fit, Influence
 from regwidget.measures.innovations import need_single_cases
 from regwidget.measures.spread import brown_forsythe
-from regwidget.models.design import Variable
-from regwidget.models.fit import Fit
-from regwidget.numerics.verdict import Verdict
+from regwidget.numerics.inference import TestResult
 from regwidget.scene import Suggestion
 from regwidget.scene.formatting import format_number
 
@@ -63,7 +63,7 @@ def variance(working: Working) -> Symptom:
     present, suggestions, advice = severity == "problem", [], caveat(large)
     if present and (errors := allowing_errors(fit)):
         severity, advice = "note", f"The {errors} standard errors allow for that."
-    elif present and _has_estimated_weights(fit) and worst.ratio < _LEFT_AFTER_WEIGHTS:
+    elif present and fit.traits.estimated_weights and worst.ratio < _LEFT_AFTER_WEIGHTS:
         severity, advice = "note", "That is what is left after the estimated weights."
         suggestions = _suggestions(fit, worst, [])
     elif present:
@@ -80,21 +80,17 @@ def variance(working: Working) -> Symptom:
 
 def allowing_errors(fit: Fit) -> str | None:
     """The name of the fit's standard errors, if they do not assume that the model has the variance right."""
-    errors = fit.design.specification.errors
+    errors = fit.design.specification.vcov
     return None if errors is None or "residual" in errors.name else errors.name
 
 
-def _has_estimated_weights(fit: Fit) -> bool:
-    return "variance" in fit.design.specification.settings
-
-
-def _suggestions(fit: Fit, worst: _Spread, terms: list[str]) -> list[Suggestion]:
+def _suggestions(fit: Influence, worst: _Spread, terms: list[str]) -> list[Suggestion]:
     sandwich = (
         [Suggestion("Use HC3 standard errors", "robust_errors", ("HC3",))]
         if fit.traits.independent
         else [BOOTSTRAP]
     )
-    if not worst.steady or _has_estimated_weights(fit):
+    if not worst.steady or fit.traits.estimated_weights:
         return sandwich
     if worst.name == fit.fitted_name:
         return [Suggestion("Estimate weights from the fitted values", "estimate_weights"), *sandwich]
@@ -135,7 +131,7 @@ def _examine(name: str, variable: Variable, residuals: Floats, known: Mask) -> _
     df = len(sizes) - len(full)
     if not total > between > 0:
         return None
-    p_value = Verdict.f(between / (len(full) - 1) / (within / df), len(full) - 1, df).p_value
+    p_value = TestResult.f(between / (len(full) - 1) / (within / df), len(full) - 1, df).p_value
     top, steady = int(full[np.argmax(means)]), True
     if variable.levels is not None:
         widest = f"for {variable.levels[top]}"
@@ -143,7 +139,9 @@ def _examine(name: str, variable: Variable, residuals: Floats, known: Mask) -> _
         trend = float(standard(codes.astype(float)) @ sizes) ** 2 / len(sizes)
         steady = bool(trend > 0.6 * between)
         if len(full) > 2:
-            p_value = 2 * min(p_value, Verdict.f(trend / (total - trend) * (len(sizes) - 2), 1, df).p_value)
+            p_value = 2 * min(
+                p_value, TestResult.f(trend / (total - trend) * (len(sizes) - 2), 1, df).p_value
+            )
         widest = {full[0]: "at the low end", full[-1]: "at the high end"}.get(top, "in between")
     gain = -counts[full] @ np.log(means**2 / np.average(means**2, weights=counts[full]))
     return _Spread(name, p_value, float(means.max() / means.min()), steady, widest, float(gain))

@@ -9,25 +9,17 @@ from scipy import special
 
 from regwidget.arrays import Floats
 from regwidget.errors import RegwidgetError
+from regwidget.fit import MeanCases, Projection
 from regwidget.measures.curvature import curvature_test
 from regwidget.measures.envelope import plotting_positions
 from regwidget.measures.normality import skewness_and_kurtosis
 from regwidget.measures.power_transform import PowerTransform, interval_drop, power_text, power_transform
-from regwidget.measures.response_powers import (
-    SEARCH,
-    has_constant,
-    need_profile,
-    power_profile,
-    raw_name,
-    remedied,
-)
+from regwidget.measures.response_powers import SEARCH, has_constant, need_profile, power_profile, raw_name
 from regwidget.measures.terms import need_errors
-from regwidget.models.cases import Cases
-from regwidget.models.fit import Fit
 from regwidget.numerics.batches import Batch
 from regwidget.numerics.powers import FAMILIES
 from regwidget.plots.boxcox.transformed import fit_at, present_power, suggestion_of, transforms, usable_family
-from regwidget.plots.look import Look
+from regwidget.plots.options import PlotOptions
 from regwidget.plots.registry import plot
 from regwidget.plots.scatter import scatter, smooths, straight
 from regwidget.plots.statistics import listed, stated
@@ -43,8 +35,11 @@ _MOST_FOR_EVERY_POINT = 2000
     "The peak is the power of the response that suits the model best: 1 leaves it alone, 0.5 is the square "
     "root and 0 the logarithm. Drag the handle to see the residuals at any power.",
     ("by", "span", "label", "level"),
+    needs=(Projection, need_profile),
 )
-def box_cox(fit: Fit, look: Look, *, family: str | None = None, power: float | None = None) -> Scene:
+def box_cox(
+    fit: Projection, look: PlotOptions, *, family: str | None = None, power: float | None = None
+) -> Scene:
     """The profile log likelihood of the power, with a residual plot and a normal plot at `power`.
 
     `family` is `box-cox`, `box-cox-negative` or `yeo-johnson`. Zeros in the response move Box-Cox to the
@@ -52,12 +47,11 @@ def box_cox(fit: Fit, look: Look, *, family: str | None = None, power: float | N
 
     >>> d.plot.box_cox(power=0)
     """
-    need_profile(fit)
     if power is not None and not (isinstance(power, Real) and SEARCH[0] <= power <= SEARCH[1]):
         raise RegwidgetError(f"power is a number from {SEARCH[0]:g} to {SEARCH[1]:g}, not {power!r}.")
     power = present_power(fit) if power is None else float(power)
     family, notes = usable_family(fit, family)
-    if remedied(fit) is not None:
+    if fit.design.specification.response_scale is not None:
         notes += (
             f"These are powers of {raw_name(fit)} itself: a new one replaces the present transformation.",
         )
@@ -80,7 +74,7 @@ def box_cox(fit: Fit, look: Look, *, family: str | None = None, power: float | N
     )
 
 
-def _profile(fit: Fit, look: Look, family: str, power: float) -> Panel:
+def _profile(fit: Projection, look: PlotOptions, family: str, power: float) -> Panel:
     best = power_transform(fit, family, level=look.level)
     x, y = fit.remember(("profile curve", family, look.level), lambda: _curve(fit, best))
     inside, drop = (x >= best.lower) & (x <= best.upper), interval_drop(look.level)
@@ -109,7 +103,7 @@ def _profile(fit: Fit, look: Look, family: str, power: float) -> Panel:
     )
 
 
-def _curve(fit: Fit, best: PowerTransform) -> tuple[Floats, Floats]:
+def _curve(fit: Projection, best: PowerTransform) -> tuple[Floats, Floats]:
     """From -2 to 2, or as far as the interval needs. Where likelihoods are dear, a spline joins a few."""
     profile = power_profile(fit, best.family)
     low = max(min(-2, math.floor(best.lower - 0.25)), SEARCH[0])
@@ -118,7 +112,7 @@ def _curve(fit: Fit, best: PowerTransform) -> tuple[Floats, Floats]:
     x = np.union1d(
         np.arange(20 * low, 20 * high + 1) / 20, [*marked, *np.linspace(best.lower, best.upper, 9)]
     )
-    cheap = fit.traits.least_squares and fit.size <= _MOST_FOR_EVERY_POINT
+    cheap = fit.traits.least_squares and fit.sample.size <= _MOST_FOR_EVERY_POINT
     nodes = x
     if not cheap:
         coarse = np.arange(2 * low, 2 * high + 1) / 2
@@ -137,7 +131,7 @@ def _curve(fit: Fit, best: PowerTransform) -> tuple[Floats, Floats]:
     return x, -(CubicSpline(nodes[known], roots[known])(x) ** 2)
 
 
-def _refit(fit: Fit, family: str, power: float) -> tuple[Fit, str, float | None]:
+def _refit(fit: Projection, family: str, power: float) -> tuple[Projection, str, float | None]:
     """Power 1 stands for the response itself, which of the families only Yeo-Johnson always gives."""
     gamma = power_profile(fit, family).gamma
     if power == 1 and (gamma is not None or not has_constant(fit)):
@@ -147,12 +141,12 @@ def _refit(fit: Fit, family: str, power: float) -> tuple[Fit, str, float | None]
     return refit, family, gamma
 
 
-def _residuals(fit: Fit, look: Look, family: str, power: float) -> Panel:
+def _residuals(fit: Projection, look: PlotOptions, family: str, power: float) -> Panel:
     refit, family, gamma = _refit(fit, family, power)
     outside = transforms(fit, family, gamma).outside
 
-    def place(cases: Cases) -> tuple[Floats, Floats]:
-        return cases.linear_predictor, cases.pearson + cases.take(outside)
+    def place(cases: MeanCases) -> tuple[Floats, Floats]:
+        return cases.linear_predictor, cases.pearson + cases.sample.take(outside)
 
     # The refit without a selection has another scale, so this smooth takes a role that is not drawn twice.
     smooth = smooths(refit, look, *place(refit), role="values")
@@ -165,7 +159,7 @@ def _residuals(fit: Fit, look: Look, family: str, power: float) -> Panel:
     )
 
 
-def _normal(fit: Fit, look: Look, family: str, power: float) -> Panel:
+def _normal(fit: Projection, look: PlotOptions, family: str, power: float) -> Panel:
     refit = _refit(fit, family, power)[0]
     y = refit.innovations("standardized")
     order = np.argsort(y)[: np.isfinite(y).sum()]

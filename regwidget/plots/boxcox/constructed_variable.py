@@ -7,7 +7,10 @@ from functools import partial
 import numpy as np
 
 from regwidget.arrays import Floats
+from regwidget.design import Design, Term
+from regwidget.design.columns import rearranged
 from regwidget.errors import NotApplicable
+from regwidget.fit import MeanCases, Projection
 from regwidget.measures.response_powers import (
     has_constant,
     need_transformable,
@@ -16,15 +19,11 @@ from regwidget.measures.response_powers import (
     raw_name,
 )
 from regwidget.measures.terms import Terms, named, need_errors
-from regwidget.models.cases import Cases
-from regwidget.models.design import Design, Term
-from regwidget.models.fit import Fit
-from regwidget.models.rearranging import rearranged
+from regwidget.numerics.inference import TestResult
 from regwidget.numerics.powers import has_three_values, log_ratios
-from regwidget.numerics.verdict import Verdict
 from regwidget.plots.boxcox.transformed import present_power, transforms, usable_family
 from regwidget.plots.choices import term_choices
-from regwidget.plots.look import Look
+from regwidget.plots.options import PlotOptions
 from regwidget.plots.registry import plot
 from regwidget.plots.scatter import scatter, straight
 from regwidget.plots.statistics import stated
@@ -37,8 +36,9 @@ from regwidget.scene import Axis, LegendEntry, Panel, Rule, Scene, Statistic
     1,
     "A slope calls for a power of that variable. If the whole cloud slopes, the evidence is general; if a "
     "few cases make the slope, the power rests on them.",
+    needs=Projection,
 )
-def constructed_variable(fit: Fit, look: Look, terms: Terms = None) -> Scene:
+def constructed_variable(fit: Projection, look: PlotOptions, terms: Terms = None) -> Scene:
     """Added-variable plots of the constructed variables for powers of the response and of positive terms.
 
     The response's is y (log(y / geometric mean) - 1), and a term's is x log x. Those of the chosen terms are
@@ -77,20 +77,20 @@ def _suits(x: Floats) -> bool:
 
 @dataclass(frozen=True, eq=False)
 class _Enlarged:
-    fit: Fit
+    fit: Projection
     columns: dict[str, int]
     outside: Floats
     """NaN for an excluded case that has no constructed variable, and else zero."""
 
 
-def _enlarged(fit: Fit, design: Design, added: dict[str, Floats], outside: Floats) -> _Enlarged:
+def _enlarged(fit: Projection, design: Design, added: dict[str, Floats], outside: Floats) -> _Enlarged:
     """All rows are kept in the design, so that excluded cases have a place in the plot."""
     titled = {f"constructed variable of {name}": values for name, values in added.items()}
     larger = fit.refit(rearranged(design, titled, ())).without(design.cases[fit.deleted])
     return _Enlarged(larger, {name: len(design.names) + k for k, name in enumerate(added)}, outside)
 
 
-def _box_cox(fit: Fit, look: Look, family: str) -> Panel:
+def _box_cox(fit: Projection, look: PlotOptions, family: str) -> Panel:
     name, power = raw_name(fit), present_power(fit)
     need_values(fit, family)
     if not has_constant(fit):
@@ -105,15 +105,20 @@ def _box_cox(fit: Fit, look: Look, family: str) -> Panel:
     return _panel(larger, look, name, name, "Box-Cox", power - larger.fit.estimates[-1])
 
 
-def _box_tidwell(fit: Fit, look: Look, term: Term, together: tuple[Term, ...]) -> Panel:
+def _box_tidwell(fit: Projection, look: PlotOptions, term: Term, together: tuple[Term, ...]) -> Panel:
     def usable(term: Term) -> bool:
         column = term.columns[0]
-        return term.is_number and bool(np.isfinite(fit.estimates[column])) and _suits(fit.column(column))
+        return (
+            term.is_number and bool(np.isfinite(fit.estimates[column])) and _suits(fit.sample.column(column))
+        )
 
     def enlarge() -> _Enlarged:
         added, outside = {}, np.zeros(len(fit.design.cases))
         for each in filter(usable, together):
-            x, centre = fit.design.matrix[:, each.columns[0]], float(fit.column(each.columns[0]).mean())
+            x, centre = (
+                fit.design.matrix[:, each.columns[0]],
+                float(fit.sample.column(each.columns[0]).mean()),
+            )
             outside[x <= 0] = np.nan
             x = np.where(x > 0, x, centre)
             # Taking off what the model already spans changes no residual, and keeps the digits.
@@ -131,15 +136,17 @@ def _box_tidwell(fit: Fit, look: Look, term: Term, together: tuple[Term, ...]) -
     return _panel(larger, look, term.name, fit.design.response_name, "Box-Tidwell", power)
 
 
-def _panel(larger: _Enlarged, look: Look, name: str, response: str, method: str, power: float) -> Panel:
+def _panel(
+    larger: _Enlarged, look: PlotOptions, name: str, response: str, method: str, power: float
+) -> Panel:
     fit, column = larger.fit, larger.columns[name]
     if np.isnan(slope := fit.estimates[column]):
         raise NotApplicable(f"The model's columns already span the constructed variable of {name}.")
     need_errors(fit)
 
-    def place(cases: Cases) -> tuple[Floats, Floats]:
+    def place(cases: MeanCases) -> tuple[Floats, Floats]:
         x, y = fit.added_variable(cases, column)
-        return x, y + cases.take(larger.outside)
+        return x, y + cases.sample.take(larger.outside)
 
     line = straight(place(fit)[0], 0.0, slope)
     return Panel(
@@ -147,7 +154,7 @@ def _panel(larger: _Enlarged, look: Look, name: str, response: str, method: str,
         Axis(f"{response} | others"),
         (Rule("reference", "y", 0.0), *scatter(fit, look, place, extreme="xy"), line),
         statistics=(
-            stated(method, Verdict.t(slope / fit.standard_errors[column], fit.reference_df)),
+            stated(method, TestResult.t(slope / fit.standard_errors[column], fit.reference_df)),
             Statistic("Power, in one step", float(power)),
         ),
     )

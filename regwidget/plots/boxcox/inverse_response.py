@@ -6,23 +6,21 @@ import numpy as np
 
 from regwidget.arrays import Floats
 from regwidget.errors import NotApplicable
+from regwidget.fit import Cases, Projection
 from regwidget.measures.innovations import is_constant
 from regwidget.measures.power_transform import edge_notes, power_text
 from regwidget.measures.response_powers import (
     SEARCH,
     STARTS,
-    frequencies,
     need_transformable,
     need_values,
     raw_name,
     raw_response,
 )
-from regwidget.models.cases import Cases
-from regwidget.models.fit import Fit
 from regwidget.numerics.powers import Normalized
 from regwidget.numerics.profile import maximize
 from regwidget.plots.boxcox.transformed import suggestion_of
-from regwidget.plots.look import Look
+from regwidget.plots.options import PlotOptions
 from regwidget.plots.registry import plot
 from regwidget.plots.scatter import scatter
 from regwidget.scene import Axis, LegendEntry, Line, Panel, Scene, Statistic
@@ -38,15 +36,15 @@ _LADDER = {-1.0: 1, 0.0: 2, 1.0: 3}
     "The curve through the cloud is the transformation that makes the response linear in the predictors. "
     "This holds when the predictors are about linearly related to one another.",
     ("label", "label_by"),
+    needs=(Projection, need_transformable),
 )
-def inverse_response(fit: Fit, look: Look) -> Scene:
+def inverse_response(fit: Projection, look: PlotOptions) -> Scene:
     """The fitted values against the response, with the best curve b₀ + b₁ yᵏ, and those of k = -1, 0, 1.
 
     A response with zeros or negative values gets Yeo and Johnson's powers.
 
     >>> d.plot.inverse_response()
     """
-    need_transformable(fit)
     if not fit.design.terms:
         raise NotApplicable("The model has no predictor, so its fitted values say nothing of a power.")
     ladder = (
@@ -61,7 +59,7 @@ def _place(cases: Cases) -> tuple[Floats, Floats]:
     return raw_response(cases), cases.fitted
 
 
-def _panel(fit: Fit, look: Look) -> Panel:
+def _panel(fit: Projection, look: PlotOptions) -> Panel:
     y, fitted = _place(fit)
     family = "box-cox" if y.min() > 0 else "yeo-johnson"
     need_values(fit, family)
@@ -71,7 +69,9 @@ def _panel(fit: Fit, look: Look) -> Panel:
         np.linspace(y.min(), y.max(), 80), np.quantile(y[:: len(y) // 999 + 1], np.linspace(0, 1, 21))
     )
     # The grid is transformed with the cases, and counts for nothing. Prior weights describe y, not the fit.
-    counts = np.r_[np.ones(len(y)) if (given := frequencies(fit)) is None else given, np.zeros(len(grid))]
+    counts = np.r_[
+        np.ones(len(y)) if (given := fit.sample.frequencies) is None else given, np.zeros(len(grid))
+    ]
     shares, transform = counts / counts.sum(), Normalized(np.r_[y, grid], family, counts=counts)
     level = shares[: len(y)] @ fitted
     target = np.r_[fitted - level, np.zeros(len(grid))]
@@ -82,7 +82,7 @@ def _panel(fit: Fit, look: Look) -> Panel:
         z = transform(power)
         z -= shares @ z
         z *= (shares * z) @ target / ((shares * z) @ z)
-        return float(-fit.n / 2 * np.log(shares @ (target - z) ** 2)), level + z[len(y) :]
+        return float(-fit.sample.n / 2 * np.log(shares @ (target - z) ** 2)), level + z[len(y) :]
 
     start = max(STARTS, key=lambda power: regress(power)[0])
     best = maximize(lambda power: regress(power)[0], start, SEARCH).at

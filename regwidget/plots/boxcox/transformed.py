@@ -6,30 +6,30 @@ from numbers import Real
 import numpy as np
 
 from regwidget.arrays import Floats
+from regwidget.caching import remembered
 from regwidget.errors import one_of
-from regwidget.measures.caching import remembered
+from regwidget.fit import Projection
 from regwidget.measures.power_transform import power_text
-from regwidget.measures.response_powers import has_constant, raw_name, raw_response, remedied
-from regwidget.models.fit import Fit
+from regwidget.measures.response_powers import has_constant, raw_name, raw_response
 from regwidget.numerics.powers import FAMILIES, Normalized
 from regwidget.scene import Suggestion
 
 
-def present_power(fit: Fit) -> float:
+def present_power(fit: Projection) -> float:
     """The power that the model has now. The Freeman-Tukey and arcsine scales are near a square root."""
-    if (scale := remedied(fit)) is None:
+    if (scale := fit.design.specification.response_scale) is None:
         return 1.0
     return float(scale.power) if isinstance(scale.power, Real) else 0.5
 
 
-def usable_family(fit: Fit, family: str | None) -> tuple[str, tuple[str, ...]]:
+def usable_family(fit: Projection, family: str | None) -> tuple[str, tuple[str, ...]]:
     """The family asked for or one that allows the response's values, and a note if that is a change.
 
     The default heeds excluded cases too, so that a selection is never compared across two families.
     """
     judged = fit.whole if family is None else fit
     if family is None:
-        family = getattr(remedied(fit), "family", None)
+        family = getattr(fit.design.specification.response_scale, "family", None)
         family = family if family in FAMILIES else "box-cox"
     if one_of("family", family, FAMILIES) != "box-cox":
         return family, ()
@@ -44,7 +44,7 @@ def usable_family(fit: Fit, family: str | None) -> tuple[str, tuple[str, ...]]:
     )
 
 
-def _least(fit: Fit) -> float:
+def _least(fit: Projection) -> float:
     return fit.remember("least response", lambda: float(np.nanmin(raw_response(fit))))
 
 
@@ -63,7 +63,7 @@ class Transforms:
 
 
 @remembered
-def transforms(fit: Fit, family: str, gamma: float | None) -> Transforms:
+def transforms(fit: Projection, family: str, gamma: float | None) -> Transforms:
     y, design = raw_response(fit.whole), fit.design
     allowed = y > 0 if family == "box-cox" else np.isfinite(y)
     y = np.where(allowed, y, raw_response(fit)[0])
@@ -74,9 +74,9 @@ def transforms(fit: Fit, family: str, gamma: float | None) -> Transforms:
     return Transforms(normalized, origin, np.where(allowed, 0.0, np.nan))
 
 
-def fit_at(fit: Fit, family: str, gamma: float | None, power: float) -> Fit:
+def fit_at(fit: Projection, family: str, gamma: float | None, power: float) -> Projection:
     """The model of the transformed response, with the same cases left out. Only the latest is kept."""
-    latest: dict[object, Fit] = fit.remember("fit at a power", dict)
+    latest: dict[object, Projection] = fit.remember("fit at a power", dict)
     if (key := (family, gamma, power)) not in latest:
         latest.clear()
         design = replace(fit.design, response=transforms(fit, family, gamma)(power))
@@ -84,10 +84,10 @@ def fit_at(fit: Fit, family: str, gamma: float | None, power: float) -> Fit:
     return latest[key]
 
 
-def suggestion_of(fit: Fit, family: str, gamma: float | None, power: float) -> tuple[Suggestion, ...]:
+def suggestion_of(fit: Projection, family: str, gamma: float | None, power: float) -> tuple[Suggestion, ...]:
     """The remedy at that power, unless the model has it already, or has no intercept to absorb the -1."""
     family = "box-cox" if power == 1 else family
-    present = (present_power(fit), getattr(remedied(fit), "family", "box-cox"))
+    present = (present_power(fit), getattr(fit.design.specification.response_scale, "family", "box-cox"))
     if (power, family) == present or not has_constant(fit):
         return ()
     name = raw_name(fit)

@@ -5,16 +5,16 @@ from functools import partial
 import numpy as np
 
 from regwidget.arrays import Floats, Ints
+from regwidget.data import Variable
+from regwidget.design.variables import predictors
 from regwidget.errors import NotApplicable
+from regwidget.fit import MeanModel
 from regwidget.measures.innovations import need_whole
 from regwidget.measures.terms import Terms, named, need_errors
-from regwidget.models.design import Variable
-from regwidget.models.fit import Fit
-from regwidget.models.variables import predictors
-from regwidget.numerics.verdict import critical_value
+from regwidget.numerics.inference import critical_value
 from regwidget.plots.choices import other_columns, term_choices
 from regwidget.plots.distribution.dispersion import dispersion_section, dispersion_suggestions, need_family
-from regwidget.plots.look import Look
+from regwidget.plots.options import PlotOptions
 from regwidget.plots.registry import plot
 from regwidget.plots.scatter import axis_of
 from regwidget.scene import (
@@ -41,15 +41,17 @@ _MOST_BINS = 100
     "Each point is the mean residual of a bin of neighbouring cases. If the model is right, about one in "
     "twenty lies outside a 95% band; a run on one side points to a missing curve.",
     ("level",),
+    needs=(MeanModel, partial(need_family, "Binned residuals")),
 )
-def binned_residuals(fit: Fit, look: Look, terms: Terms = None, *, bins: int | None = None) -> Scene:
+def binned_residuals(
+    fit: MeanModel, look: PlotOptions, terms: Terms = None, *, bins: int | None = None
+) -> Scene:
     """Mean residuals in bins of the fitted values and of each numeric term, with the model's limits.
 
     There are √n bins by default, at most 100, of about equal size. A factor has one for each level.
 
     >>> d.plot.binned_residuals("hincome", bins=10)
     """
-    need_family(fit, "Binned residuals")
     if bins is None:
         bins = int(np.clip(np.sqrt(len(fit.design.cases)), 2, _MOST_BINS))
     need_whole("bins", bins, 1)
@@ -92,20 +94,20 @@ def _binned(variable: Variable, counts: Floats, bins: int) -> tuple[Ints, Ints]:
     return order, runs[starts]
 
 
-def _panel(fit: Fit, look: Look, name: str, bins: int, first: bool) -> Panel:
+def _panel(fit: MeanModel, look: PlotOptions, name: str, bins: int, first: bool) -> Panel:
     need_errors(fit)
     variable = Variable("Fitted values", fit.fitted) if name == fit.fitted_name else fit.variable(name)
-    counts = np.ones(fit.size) if fit.design.frequencies is None else fit.take(fit.design.frequencies)
-    weights = counts * fit.weights
+    counts = np.ones(fit.sample.size) * fit.sample.repeats
+    weights = counts * fit.sample.weights
     order, starts = _binned(variable, counts, bins)
     total = np.add.reduceat(weights[order], starts)
 
     def mean(values: Floats) -> Floats:
         return np.asarray(np.add.reduceat((weights * values)[order], starts) / total)
 
-    x, y = mean(variable.values), mean(fit.errors)
-    reach = critical_value(look.level, np.inf) * np.sqrt(mean(fit.variance * fit.weights) / total)
-    sets = tuple(np.sort(cases) for cases in np.split(fit.cases[order], starts[1:]))
+    x, y = mean(variable.values), mean(fit.response_residuals)
+    reach = critical_value(look.level, np.inf) * np.sqrt(mean(fit.variance * fit.sample.weights) / total)
+    sets = tuple(np.sort(cases) for cases in np.split(fit.sample.cases[order], starts[1:]))
     if variable.levels is None:
         limits: Mark = Band("envelope", x, -reach, reach)
         titles = tuple(f"bin {number + 1}" for number in range(len(x)))

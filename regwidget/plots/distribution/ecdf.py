@@ -5,11 +5,11 @@ from functools import partial
 import numpy as np
 from scipy import special
 
+from regwidget.fit import Influence, MeanModel
 from regwidget.measures.normality import largest_gap
 from regwidget.measures.terms import Terms
-from regwidget.models.fit import Fit
 from regwidget.plots.distribution.samples import Sample, distribution_scene
-from regwidget.plots.look import Look
+from regwidget.plots.options import PlotOptions
 from regwidget.plots.registry import plot
 from regwidget.plots.scatter import scatter
 from regwidget.scene import Axis, LegendEntry, Line, Mark, Panel, Scene, Segments, Statistic
@@ -23,8 +23,9 @@ _MOST_STEPS = 1000  # beyond, the points themselves draw the staircase
     5,
     "The staircase is the share of the cases at or below each value. Its largest gap from the normal "
     "curve is the Kolmogorov-Smirnov statistic.",
+    needs=MeanModel,
 )
-def ecdf(fit: Fit, look: Look, terms: Terms = None, *, kind: str = "studentized") -> Scene:
+def ecdf(fit: MeanModel, look: PlotOptions, terms: Terms = None, *, kind: str = "studentized") -> Scene:
     """The distribution function of the residuals, or of the columns in `terms`, and the matching normal.
 
     >>> d.plot.ecdf(kind="response")
@@ -33,7 +34,7 @@ def ecdf(fit: Fit, look: Look, terms: Terms = None, *, kind: str = "studentized"
     return distribution_scene(fit, terms, kind, partial(_panel, fit, look), legend)
 
 
-def _panel(fit: Fit, look: Look, sample: Sample) -> Panel:
+def _panel(fit: Influence, look: PlotOptions, sample: Sample) -> Panel:
     ordered = sample.ordered
     shares = np.searchsorted(ordered, ordered, side="right") / len(ordered)
     mean, deviation = ordered.mean(), ordered.std(ddof=1)

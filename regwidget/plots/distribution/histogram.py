@@ -6,13 +6,12 @@ from functools import partial
 import numpy as np
 
 from regwidget.arrays import Floats
+from regwidget.fit import Cases, Influence, MeanModel
 from regwidget.measures.innovations import are_whitened, need_whole
 from regwidget.measures.terms import Terms
-from regwidget.models.cases import Cases
-from regwidget.models.fit import Fit
 from regwidget.numerics.kernel_density import kernel_density
 from regwidget.plots.distribution.samples import Sample, distribution_scene
-from regwidget.plots.look import Look
+from regwidget.plots.options import PlotOptions
 from regwidget.plots.registry import plot
 from regwidget.plots.scatter import scatter
 from regwidget.scene import Axis, Choice, LegendEntry, Line, Panel, Rectangles, Scene
@@ -26,9 +25,15 @@ _OFFERED_BINS = (5, 7, 10, 15, 20, 30, 50, 100)
     4,
     "Compare the bars and the kernel density with the normal curve, for skew or a second peak. The dots "
     "below are the cases, which you can select.",
+    needs=MeanModel,
 )
 def histogram(
-    fit: Fit, look: Look, terms: Terms = None, *, kind: str = "studentized", bins: int | None = None
+    fit: MeanModel,
+    look: PlotOptions,
+    terms: Terms = None,
+    *,
+    kind: str = "studentized",
+    bins: int | None = None,
 ) -> Scene:
     """The density of the residuals, or of the columns in `terms`.
 
@@ -45,7 +50,7 @@ def histogram(
     return distribution_scene(fit, terms, kind, partial(_panel, fit, look, kind, bins), legend, (choice,))
 
 
-def _panel(fit: Fit, look: Look, kind: str, bins: int | None, sample: Sample) -> Panel:
+def _panel(fit: Influence, look: PlotOptions, kind: str, bins: int | None, sample: Sample) -> Panel:
     ordered = sample.ordered
     edges = _round_edges(ordered) if bins is None else np.linspace(ordered[0], ordered[-1], bins + 1)
     # A value that is on an edge but for rounding, as 0.3 is on 3 × 0.1, belongs to the bin below.
@@ -58,7 +63,7 @@ def _panel(fit: Fit, look: Look, kind: str, bins: int | None, sample: Sample) ->
     top = max(heights.max(), density.max(), normal.max())
 
     def place(cases: Cases) -> tuple[Floats, Floats]:
-        depth = -top * (0.03 + 0.06 * (cases.cases * 0.6180339887498949 % 1.0))
+        depth = -top * (0.03 + 0.06 * (cases.sample.cases * 0.6180339887498949 % 1.0))
         if cases is fit:
             return sample.values, depth
         return cases.residuals(kind) if sample.residuals else cases.variable(sample.name).values, depth

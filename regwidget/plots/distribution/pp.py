@@ -4,11 +4,11 @@ from functools import partial
 
 import numpy as np
 
+from regwidget.fit import Influence, MeanModel
 from regwidget.measures.normality import normal_probabilities
 from regwidget.measures.terms import Terms
-from regwidget.models.fit import Fit
 from regwidget.plots.distribution.samples import Sample, distribution_scene
-from regwidget.plots.look import Look
+from regwidget.plots.options import PlotOptions
 from regwidget.plots.registry import plot
 from regwidget.plots.scatter import scatter, straight
 from regwidget.scene import Axis, LegendEntry, Panel, Scene
@@ -20,8 +20,9 @@ from regwidget.scene import Axis, LegendEntry, Panel, Scene
     3,
     "Normal values lie along the diagonal. This plot shows departures in the middle of the distribution, "
     "and the Q-Q plot those in the tails.",
+    needs=MeanModel,
 )
-def pp(fit: Fit, look: Look, terms: Terms = None, *, kind: str = "studentized") -> Scene:
+def pp(fit: MeanModel, look: PlotOptions, terms: Terms = None, *, kind: str = "studentized") -> Scene:
     """Φ((x - mean) / SD) of the i-th smallest residual, or value in `terms`, against i / (n + 1).
 
     >>> d.plot.pp(kind="standardized")
@@ -31,7 +32,7 @@ def pp(fit: Fit, look: Look, terms: Terms = None, *, kind: str = "studentized") 
     )
 
 
-def _panel(fit: Fit, look: Look, sample: Sample) -> Panel:
+def _panel(fit: Influence, look: PlotOptions, sample: Sample) -> Panel:
     count = len(sample.ordered)
     x, y = (
         sample.by_case(np.arange(1, count + 1) / (count + 1)),

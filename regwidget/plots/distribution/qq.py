@@ -3,13 +3,13 @@
 import math
 from functools import partial
 
+from regwidget.fit import Projection, Simulable
 from regwidget.measures.envelope import envelope_of, plotting_positions, quantiles, reference_df
 from regwidget.measures.innovations import SEED, need_whole
 from regwidget.measures.terms import Terms
-from regwidget.models.fit import Fit
-from regwidget.numerics.huber_line import huber_line
+from regwidget.numerics.m_estimation import huber_line
 from regwidget.plots.distribution.samples import Sample, distribution_scene
-from regwidget.plots.look import Look
+from regwidget.plots.options import PlotOptions
 from regwidget.plots.registry import POINTS, plot
 from regwidget.plots.scatter import scatter, straight
 from regwidget.scene import Axis, Band, LegendEntry, Mark, Panel, Scene, Switch
@@ -22,10 +22,11 @@ from regwidget.scene import Axis, Band, LegendEntry, Mark, Panel, Scene, Switch
     "Normal errors lie along the line, with about one case in twenty outside a 95% envelope. A bow shows "
     "skew, and ends that turn away from the line show heavy tails.",
     (*POINTS, "level"),
+    needs=(Projection, Simulable),
 )
 def qq(
-    fit: Fit,
-    look: Look,
+    fit: Projection,
+    look: PlotOptions,
     terms: Terms = None,
     *,
     kind: str = "studentized",
@@ -55,7 +56,13 @@ def qq(
 
 
 def _panel(
-    fit: Fit, look: Look, kind: str, envelope: bool, seed: int, n_jobs: int | None, sample: Sample
+    fit: Projection,
+    look: PlotOptions,
+    kind: str,
+    envelope: bool,
+    seed: int,
+    n_jobs: int | None,
+    sample: Sample,
 ) -> Panel:
     df = reference_df(fit, sample.name, kind)
     limits = envelope_of(fit, sample.name, kind, look.level, seed, n_jobs) if envelope else None

@@ -6,11 +6,11 @@ import numpy as np
 from scipy.special import ndtri
 
 from regwidget.errors import NotApplicable, one_of
+from regwidget.fit import RandomEffects
 from regwidget.measures.envelope import plotting_positions
 from regwidget.measures.group_influence import groups_of
 from regwidget.measures.terms import Terms, named
-from regwidget.models.fit import Fit
-from regwidget.plots.look import Look
+from regwidget.plots.options import PlotOptions
 from regwidget.plots.registry import plot
 from regwidget.plots.scatter import labelled_sets, straight
 from regwidget.scene import Axis, LegendEntry, Panel, Scene, Statistic
@@ -24,17 +24,16 @@ from regwidget.scene import Axis, LegendEntry, Panel, Scene, Statistic
     "Predictions are shrunk towards zero, those of small groups most, so heed only a clear bend or a stray "
     "group.",
     ("label",),
+    needs=RandomEffects,
 )
-def random_effects(fit: Fit, look: Look, terms: Terms = None) -> Scene:
+def random_effects(fit: RandomEffects, look: PlotOptions, terms: Terms = None) -> Scene:
     """The predicted effects of the groups against normal quantiles, with a line through the quartiles.
 
     `terms` names random coefficients, such as `Intercept`.
 
     >>> rw.diagnose("y ~ x + (x | site)", data).plot.random_effects()
     """
-    known = fit.design.random_names
-    if not known:
-        raise NotApplicable("Only a mixed model has random effects. Add a term such as (1 | group).")
+    known = fit.design.random[0].names
     names = [one_of("The random effect", name, known) for name in named(terms, known)]
     return Scene(
         {name: partial(_panel, fit, look, name) for name in names},
@@ -42,7 +41,7 @@ def random_effects(fit: Fit, look: Look, terms: Terms = None) -> Scene:
     )
 
 
-def _panel(fit: Fit, look: Look, name: str) -> Panel:
+def _panel(fit: RandomEffects, look: PlotOptions, name: str) -> Panel:
     effects, groups = fit.random_effects()[name].to_numpy(), groups_of(fit, None)
     if not effects.any():
         raise NotApplicable(

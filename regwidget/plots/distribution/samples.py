@@ -7,12 +7,12 @@ from functools import partial
 import numpy as np
 
 from regwidget.arrays import Floats, Ints
+from regwidget.caching import remembered
 from regwidget.errors import counted
-from regwidget.measures.caching import remembered
+from regwidget.fit import MeanModel
 from regwidget.measures.innovations import innovations_title, need_sample, residuals_name, sample_of
 from regwidget.measures.normality import lilliefors_test, shapiro_francia_test, shapiro_wilk_test
 from regwidget.measures.terms import Terms, named
-from regwidget.models.fit import Fit
 from regwidget.plots.choices import residual_choice, term_choices
 from regwidget.plots.statistics import listed
 from regwidget.scene import Axis, LegendEntry, Option, Panel, Scene
@@ -50,7 +50,7 @@ class Sample:
 
 
 def distribution_scene(
-    fit: Fit,
+    fit: MeanModel,
     terms: Terms,
     kind: str,
     panel: Callable[[Sample], Panel],
@@ -82,10 +82,12 @@ def distribution_scene(
 
 
 @remembered
-def _sample(fit: Fit, name: str, kind: str) -> Sample:
+def _sample(fit: MeanModel, name: str, kind: str) -> Sample:
     values, residuals = sample_of(fit, name, kind), name == residuals_name(fit)
     unknown = int(np.isnan(values).sum())
-    order = np.argsort(values, kind="stable" if fit.size <= 50_000 else None)[: fit.size - unknown]
+    order = np.argsort(values, kind="stable" if fit.sample.size <= 50_000 else None)[
+        : fit.sample.size - unknown
+    ]
     if residuals:
         axis, lacking = Axis(innovations_title(fit, kind)), "leverage 1"
     else:

@@ -6,16 +6,16 @@ import numpy as np
 from scipy import special
 
 from regwidget.arrays import Floats
+from regwidget.caching import remembered
+from regwidget.design.variables import predictors
 from regwidget.errors import NotApplicable
-from regwidget.measures.caching import remembered
+from regwidget.fit import Fit, Simulable
 from regwidget.measures.innovations import SEED, need_whole
 from regwidget.measures.terms import Terms, named
-from regwidget.models.fit import Fit
-from regwidget.models.variables import predictors
-from regwidget.numerics.verdict import Verdict
+from regwidget.numerics.inference import TestResult
 from regwidget.plots.choices import other_columns, term_choices
 from regwidget.plots.distribution.dispersion import dispersion_section, dispersion_suggestions, need_family
-from regwidget.plots.look import Look
+from regwidget.plots.options import PlotOptions
 from regwidget.plots.registry import SMOOTHED, plot
 from regwidget.plots.scatter import axis_of, scatter, spread_out, summarized
 from regwidget.plots.statistics import stated
@@ -26,6 +26,11 @@ _ENVELOPE_POINTS = 200
 _STREAM = 1996
 
 
+def _need_distribution(fit: Fit) -> None:
+    if fit.traits.discrete and fit.traits.estimated_dispersion:
+        raise NotApplicable("A quasi family has no distribution to simulate from. Use the binned residuals.")
+
+
 @plot(
     "distribution",
     "Simulated",
@@ -33,8 +38,9 @@ _STREAM = 1996
     "Each residual is the share of the model's own responses that would fall below the one observed. If "
     "the model is right they follow the diagonal, and fill each other panel evenly from 0 to 1.",
     (*SMOOTHED, "level"),
+    needs=(Simulable, partial(need_family, "Simulated residuals"), _need_distribution),
 )
-def simulated_residuals(fit: Fit, look: Look, terms: Terms = None, *, seed: int = SEED) -> Scene:
+def simulated_residuals(fit: Simulable, look: PlotOptions, terms: Terms = None, *, seed: int = SEED) -> Scene:
     """A uniform Q-Q plot of the quantile residuals, and plots against `terms` or the linear predictor.
 
     The shares are exact, as from endless simulations. Ties between counts are broken at random, by a draw
@@ -42,10 +48,7 @@ def simulated_residuals(fit: Fit, look: Look, terms: Terms = None, *, seed: int 
 
     >>> d.plot.simulated_residuals(["hincome", "fitted"])
     """
-    need_family(fit, "Simulated residuals")
     need_whole("seed", seed, 0)
-    if fit.traits.discrete and fit.traits.estimated_dispersion:
-        raise NotApplicable("A quasi family has no distribution to simulate from. Use the binned residuals.")
     names = named(terms, [fit.fitted_name])
     panels = {"(uniform)" if "uniform" in names else "uniform": partial(_uniform, fit, look, seed)}
     panels |= {name: partial(_against, fit, look, seed, name) for name in names}
@@ -60,16 +63,16 @@ def simulated_residuals(fit: Fit, look: Look, terms: Terms = None, *, seed: int 
 
 
 @remembered
-def quantile_residuals(fit: Fit, seed: int = SEED) -> Floats:
+def quantile_residuals(fit: Simulable, seed: int = SEED) -> Floats:
     """A uniform draw between P(Y < y) and P(Y ≤ y)."""
     below, at_most = _limits(fit)
     # A stream of its own: a response that the user simulated with the same seed must not share the draws.
     random = np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(_STREAM,)))
-    draws = random.random(len(fit.design.table))[fit.cases]
+    draws = random.random(len(fit.design.table))[fit.sample.cases]
     return below + draws * (at_most - below)
 
 
-def uniformity(residuals: Floats) -> Verdict:
+def uniformity(residuals: Floats) -> TestResult:
     """Kolmogorov and Smirnov's test. It is conservative, as the model was fitted to the same responses."""
     from scipy.stats import kstwo
 
@@ -82,22 +85,22 @@ def uniformity(residuals: Floats) -> Verdict:
     p_value = (
         kstwo.sf(distance, count) if exact else special.kolmogorov((root + 0.12 + 0.11 / root) * distance)
     )
-    return Verdict("D", distance, np.nan, float(p_value))
+    return TestResult("D", distance, np.nan, float(p_value))
 
 
-def _limits(fit: Fit) -> tuple[Floats, Floats]:
+def _limits(fit: Simulable) -> tuple[Floats, Floats]:
     return fit.remember("distribution limits", fit.distribution_limits)
 
 
-def _points(fit: Fit, look: Look, x: Floats, y: Floats) -> tuple[Mark, ...]:
+def _points(fit: Simulable, look: PlotOptions, x: Floats, y: Floats) -> tuple[Mark, ...]:
     """Labels go to the least likely responses, which the random draws have no part in."""
     below, at_most = _limits(fit)
     surprise = -np.log(np.maximum(np.minimum(at_most, 1 - below), 1e-300)) + 1e-6 * np.abs(fit.pearson)
     return scatter(fit, look, lambda _: (x, y), extreme=surprise, excluded=False)
 
 
-def _uniform(fit: Fit, look: Look, seed: int) -> Panel:
-    residuals, count = quantile_residuals(fit, seed), fit.size
+def _uniform(fit: Simulable, look: PlotOptions, seed: int) -> Panel:
+    residuals, count = quantile_residuals(fit, seed), fit.sample.size
     order, expected = np.argsort(residuals), np.empty(count)
     expected[order] = np.arange(1, count + 1) / (count + 1)
     ranks, tail = np.unique(np.linspace(1, count, _ENVELOPE_POINTS).round()), (1 - look.level) / 2
@@ -116,9 +119,9 @@ def _uniform(fit: Fit, look: Look, seed: int) -> Panel:
     )
 
 
-def _against(fit: Fit, look: Look, seed: int, name: str) -> Panel:
+def _against(fit: Simulable, look: PlotOptions, seed: int, name: str) -> Panel:
     residuals, variable = quantile_residuals(fit, seed), fit.variable(name)
     rules = Rule("reference", "y", 0.5), Rule("cutoff", "y", 0.25), Rule("cutoff", "y", 0.75)
-    points = _points(fit, look, spread_out(variable, fit.cases), residuals)
+    points = _points(fit, look, spread_out(variable, fit.sample.cases), residuals)
     marks = summarized(fit, look, points, variable, residuals, robust=False)
     return Panel(axis_of(variable), _AXIS, (*rules, *marks))

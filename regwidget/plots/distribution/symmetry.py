@@ -4,11 +4,11 @@ from functools import partial
 
 import numpy as np
 
+from regwidget.fit import Influence, MeanModel
 from regwidget.measures.normality import skewness_and_kurtosis
 from regwidget.measures.terms import Terms
-from regwidget.models.fit import Fit
 from regwidget.plots.distribution.samples import Sample, distribution_scene
-from regwidget.plots.look import Look
+from regwidget.plots.options import PlotOptions
 from regwidget.plots.registry import plot
 from regwidget.plots.scatter import scatter, straight
 from regwidget.scene import Axis, LegendEntry, Panel, Scene, Statistic
@@ -20,8 +20,9 @@ from regwidget.scene import Axis, LegendEntry, Panel, Scene, Statistic
     6,
     "Each point pairs the i-th smallest value with the i-th largest. Points above the line show skew to the "
     "right, and points below it skew to the left.",
+    needs=MeanModel,
 )
-def symmetry(fit: Fit, look: Look, terms: Terms = None, *, kind: str = "studentized") -> Scene:
+def symmetry(fit: MeanModel, look: PlotOptions, terms: Terms = None, *, kind: str = "studentized") -> Scene:
     """The i-th largest value's distance above the median against the i-th smallest's distance below it.
 
     Both cases of a pair stand at its point, so that selecting it takes both.
@@ -33,7 +34,7 @@ def symmetry(fit: Fit, look: Look, terms: Terms = None, *, kind: str = "studenti
     )
 
 
-def _panel(fit: Fit, look: Look, sample: Sample) -> Panel:
+def _panel(fit: Influence, look: PlotOptions, sample: Sample) -> Panel:
     own = sample.ordered - np.median(sample.ordered)
     below, above = np.abs(np.minimum(own, own[::-1])), np.abs(np.maximum(own, own[::-1]))
     place = sample.by_case(below), sample.by_case(above)

@@ -7,14 +7,13 @@ from itertools import combinations
 import numpy as np
 
 from regwidget.arrays import Floats
+from regwidget.design import Design
 from regwidget.errors import NotApplicable, RegwidgetError, one_of
+from regwidget.fit import Cases, Fit, Influence
 from regwidget.measures.terms import Terms, named, need_errors
-from regwidget.models.cases import Cases
-from regwidget.models.design import Design
-from regwidget.models.fit import Fit
 from regwidget.plots.influence.index import ROW, by_row
 from regwidget.plots.influence.influence import undrawn
-from regwidget.plots.look import Look
+from regwidget.plots.options import PlotOptions
 from regwidget.plots.registry import plot
 from regwidget.plots.scatter import scatter
 from regwidget.scene import Axis, Choice, Choices, LegendEntry, Mark, Panel, Rule, Scene, Switch
@@ -29,8 +28,11 @@ _MOST_PAIRED = 6
     2,
     "How far each case moves each coefficient, in standard errors: a case above zero raises it. Cases that "
     "pull the same way can hide one another, so select them together.",
+    needs=Influence,
 )
-def dfbetas(fit: Fit, look: Look, terms: Terms = None, *, view: str = "index", scaled: bool = True) -> Scene:
+def dfbetas(
+    fit: Influence, look: PlotOptions, terms: Terms = None, *, view: str = "index", scaled: bool = True
+) -> Scene:
     """The estimate minus the estimate without each case, by row (`view="index"`) or pair by pair (`"pairs"`).
 
     `terms` names terms or coefficients. `scaled=False` gives DFBETA, in the coefficient's own units.
@@ -92,17 +94,17 @@ def _axis(fit: Fit, column: int, scaled: bool) -> Axis:
 
 
 def _cutoffs(fit: Fit, scaled: bool) -> tuple[float, ...]:
-    return (-2 / np.sqrt(fit.n), 2 / np.sqrt(fit.n)) if scaled else ()
+    return (-2 / np.sqrt(fit.sample.n), 2 / np.sqrt(fit.sample.n)) if scaled else ()
 
 
-def _index(fit: Fit, look: Look, column: int, scaled: bool) -> Panel:
+def _index(fit: Influence, look: PlotOptions, column: int, scaled: bool) -> Panel:
     values = partial(_changes, column=column, scaled=scaled)
     marks: list[Mark] = [Rule("cutoff", "y", at) for at in _cutoffs(fit, scaled)]
     marks += by_row(fit, look, values, 0.0, np.abs(values(fit)))
     return Panel(ROW, _axis(fit, column, scaled), tuple(marks), message=undrawn(fit, values(fit)))
 
 
-def _pair(fit: Fit, look: Look, across: int, up: int, scaled: bool) -> Panel:
+def _pair(fit: Influence, look: PlotOptions, across: int, up: int, scaled: bool) -> Panel:
     def place(cases: Cases) -> tuple[Floats, Floats]:
         return _changes(cases, across, scaled), _changes(cases, up, scaled)
 

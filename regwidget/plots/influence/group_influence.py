@@ -6,11 +6,11 @@ import numpy as np
 import pandas as pd
 
 from regwidget.errors import NotApplicable, counted, listing, one_of
+from regwidget.fit import Fit, Influence
+from regwidget.formula import Expression
 from regwidget.measures import group_influence as deletions
 from regwidget.measures.terms import Terms, check_column, named
-from regwidget.models.fit import Fit
-from regwidget.models.formula.expression import Expression
-from regwidget.plots.look import Look
+from regwidget.plots.options import PlotOptions
 from regwidget.plots.registry import plot
 from regwidget.plots.scatter import labelled_sets
 from regwidget.scene import Axis, Choice, Choices, Mark, Panel, Rule, Scene, Segments
@@ -28,8 +28,11 @@ _SEEN = 2000
     "Each point is a group, left out in turn while everything is estimated again. A group above zero "
     "raises that estimate. Look for groups that stand apart from the rest.",
     ("label",),
+    needs=Influence,
 )
-def group_influence(fit: Fit, look: Look, terms: Terms = None, *, by: str | None = None) -> Scene:
+def group_influence(
+    fit: Influence, look: PlotOptions, terms: Terms = None, *, by: str | None = None
+) -> Scene:
     """Cook's distance for each group, and each estimate minus the estimate without the group.
 
     `by` is the column that holds the groups: by default the model's own, or else a factor of the table.
@@ -75,7 +78,7 @@ def _candidates(fit: Fit) -> tuple[list[str], list[str]]:
         if dtype.kind in "ObUiuM" and name not in outcome and _repeats(table.frame.iloc[:_SEEN, place])
     }
     factors = [name for name, kind in kinds.items() if kind in "ObU" and name in table.plottable]
-    own = [] if design.groups is None else [design.group_name]
+    own = [term.name for term in design.random]
     return [*own, *sorted(factors, key=used.__contains__)], [name for name in kinds if name not in factors]
 
 
@@ -90,7 +93,7 @@ def _columns(fit: Fit, name: str, known: tuple[str, ...]) -> tuple[str, ...]:
     return (one_of("The estimate to plot", name, known),)
 
 
-def _panel(fit: Fit, look: Look, by: str, name: str) -> Panel:
+def _panel(fit: Influence, look: PlotOptions, by: str, name: str) -> Panel:
     values = deletions.group_influence(fit, by)[name].to_numpy()
     groups = fit.remember(("plotted groups", by), lambda: deletions.groups_of(fit, by))
     labels, lost = tuple(map(str, groups.labels)), np.isnan(values)

@@ -7,12 +7,11 @@ import numpy as np
 
 from regwidget.arrays import Floats
 from regwidget.errors import one_of
+from regwidget.fit import Cases, Influence
 from regwidget.measures.influence import hat_cutoffs
 from regwidget.measures.terms import Terms, named, need_errors
-from regwidget.models.cases import Cases
-from regwidget.models.fit import Fit
 from regwidget.plots.influence.influence import undrawn, worst_outlier
-from regwidget.plots.look import Look
+from regwidget.plots.options import PlotOptions
 from regwidget.plots.registry import plot
 from regwidget.plots.scatter import scatter
 from regwidget.scene import Axis, Choices, LegendEntry, Mark, Panel, Rule, Scene, Segments
@@ -38,8 +37,9 @@ _ORDINARY = {
     "Look for cases that stand apart from the rest. The dotted cut-offs are rules of thumb, which about "
     "one case in twenty passes in a sound model; only the Bonferroni p is a test.",
     ("by", "label"),
+    needs=Influence,
 )
-def index(fit: Fit, look: Look, terms: Terms = None) -> Scene:
+def index(fit: Influence, look: PlotOptions, terms: Terms = None) -> Scene:
     """Columns of `cases` against the row number: by default `cook`, `studentized`, `bonferroni_p` and `hat`.
 
     >>> d.plot.index(["dffits", "covratio"])
@@ -55,7 +55,7 @@ def index(fit: Fit, look: Look, terms: Terms = None) -> Scene:
     )
 
 
-def _panel(fit: Fit, look: Look, name: str) -> Panel:
+def _panel(fit: Influence, look: PlotOptions, name: str) -> Panel:
     if name not in ("hat", "fitted", "linear_predictor"):
         need_errors(fit, 1 if name in ("studentized", "bonferroni_p", "dffits", "covratio") else 0)
     values, ordinary = fit.statistics[name], _ORDINARY.get(name, 0.0)
@@ -75,26 +75,26 @@ def _panel(fit: Fit, look: Look, name: str) -> Panel:
 
 
 def by_row(
-    fit: Fit, look: Look, values: Callable[[Cases], Floats], base: float | None, scores: Floats
+    fit: Influence, look: PlotOptions, values: Callable[[Cases], Floats], base: float | None, scores: Floats
 ) -> list[Mark]:
     """The cases against their row number, on spikes from `base` while they are few enough to tell apart."""
 
     def place(cases: Cases) -> tuple[Floats, Floats]:
-        return (cases.cases + 1).astype(float), values(cases)
+        return (cases.sample.cases + 1).astype(float), values(cases)
 
     marks: list[Mark] = [] if base is None else [Rule("reference", "y", base)]
-    if base is not None and fit.size <= _MOST_SPIKES:
+    if base is not None and fit.sample.size <= _MOST_SPIKES:
         x, y = place(fit)
         marks.append(Segments("bar", x, np.full(len(x), base), x, y))
     return [*marks, *scatter(fit, look, place, extreme=scores)]
 
 
-def _cutoffs(fit: Fit, name: str) -> list[tuple[float, str]]:
-    share = fit.rank / fit.n
+def _cutoffs(fit: Influence, name: str) -> list[tuple[float, str]]:
+    share = fit.rank / fit.sample.n
     if name == "hat":
         return list(zip(hat_cutoffs(fit), ("2 × mean", "3 × mean"), strict=False))
     if name == "cook":
-        return [(4 / fit.n, "4/n"), *([(1.0, "")] if (fit.statistics[name] > 0.7).any() else [])]
+        return [(4 / fit.sample.n, "4/n"), *([(1.0, "")] if (fit.statistics[name] > 0.7).any() else [])]
     if name == "dffits":
         return [(2 * np.sqrt(share), "2√(p/n)"), (-2 * np.sqrt(share), "")]
     if name == "covratio":

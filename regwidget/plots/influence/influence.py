@@ -9,12 +9,11 @@ import pandas as pd
 
 from regwidget.arrays import Floats
 from regwidget.errors import NotApplicable, listing
+from regwidget.fit import Cases, Influence
 from regwidget.measures.influence import cook_test, hat_cutoffs, leverage_test, why_not_normal
 from regwidget.measures.outliers import outlier_test
 from regwidget.measures.terms import need_errors
-from regwidget.models.cases import Cases
-from regwidget.models.fit import Fit
-from regwidget.plots.look import Look
+from regwidget.plots.options import PlotOptions
 from regwidget.plots.registry import plot
 from regwidget.plots.scatter import labels_at, most_extreme, scatter
 from regwidget.scene import Axis, LegendEntry, Line, Mark, Panel, Rule, Scene, Statistic, Text
@@ -26,8 +25,9 @@ from regwidget.scene import Axis, LegendEntry, Line, Mark, Panel, Rule, Scene, S
     0,
     "Cases far above or below zero are outliers, and those to the right have unusual predictors. A case "
     "that is both moves the fit: the area of its bubble is its Cook's distance.",
+    needs=Influence,
 )
-def influence(fit: Fit, look: Look) -> Scene:
+def influence(fit: Influence, look: PlotOptions) -> Scene:
     """Studentized residuals against hat values, with each case's area in proportion to its Cook's distance.
 
     The most extreme cases in each of the three are labelled.
@@ -45,7 +45,7 @@ def influence(fit: Fit, look: Look) -> Scene:
     )
 
 
-def _has_contours(fit: Fit) -> bool:
+def _has_contours(fit: Influence) -> bool:
     return fit.traits.least_squares and fit.traits.independent and fit.rank > 0
 
 
@@ -53,7 +53,7 @@ def _place(cases: Cases) -> tuple[Floats, Floats]:
     return cases.statistics["hat"], cases.statistics["studentized"]
 
 
-def _panel(fit: Fit, look: Look) -> Panel:
+def _panel(fit: Influence, look: PlotOptions) -> Panel:
     (hat, studentized), cook = _place(fit), fit.statistics["cook"]
     largest = float(cook.max(where=np.isfinite(cook), initial=0.0))
     marks: list[Mark] = [Rule("reference", "y", 0.0), Rule("cutoff", "y", -2.0), Rule("cutoff", "y", 2.0)]
@@ -80,7 +80,7 @@ def _panel(fit: Fit, look: Look) -> Panel:
     )
 
 
-def worst_outlier(fit: Fit) -> Statistic:
+def worst_outlier(fit: Influence) -> Statistic:
     return _worst("Worst outlier", outlier_test(fit), "z" if np.isinf(fit.outlier_df) else "t")
 
 
@@ -90,7 +90,7 @@ def _worst(label: str, table: pd.DataFrame, symbol: str) -> Statistic:
     )
 
 
-def undrawn(fit: Fit, values: Floats) -> str:
+def undrawn(fit: Influence, values: Floats) -> str:
     """Which cases have no place in a plot of these values, and why. They can be the ones that matter most."""
     reasons = {
         "leverage 1": np.isnan(values) & (fit.hat == 1),
@@ -99,18 +99,18 @@ def undrawn(fit: Fit, values: Floats) -> str:
     return " ".join(
         f"Not drawn ({reason}): {listing(fit.design.table.texts(cases[:5]), total=len(cases))}."
         for reason, hidden in reasons.items()
-        if len(cases := fit.cases[hidden])
+        if len(cases := fit.sample.cases[hidden])
     )
 
 
-def _leverage(fit: Fit) -> tuple[Statistic, ...]:
+def _leverage(fit: Influence) -> tuple[Statistic, ...]:
     found = [_worst("Highest leverage", leverage_test(fit), "F")]
     with suppress(NotApplicable):
         found.append(_worst("Highest influence", cook_test(fit), "D"))
     return tuple(found)
 
 
-def _contours(fit: Fit, hat: Floats, studentized: Floats) -> list[Mark]:
+def _contours(fit: Influence, hat: Floats, studentized: Floats) -> list[Mark]:
     """D = r² h / (p (1 - h)), where the standardized r is related to t by r² = df t² / (df - 1 + t²)."""
     shown = np.isfinite(studentized)
     right = max([hat.max(where=shown, initial=0.0), *hat_cutoffs(fit)])
@@ -121,7 +121,7 @@ def _contours(fit: Fit, hat: Floats, studentized: Floats) -> list[Mark]:
     df, rank = fit.df_residual, fit.rank
     t = np.geomspace(reach / 500, 1.5 * reach, 120)
     squares = df * t**2 / (df - 1 + t**2)
-    distances = {"4/n": 4 / fit.n} if fit.n > 10 else {}
+    distances = {"4/n": 4 / fit.sample.n} if fit.sample.n > 10 else {}
     marks: list[Mark] = []
     for name, distance in (distances | {"0.5": 0.5, "1": 1.0}).items():
         h = distance * rank / (distance * rank + squares)

@@ -5,11 +5,11 @@ from functools import partial
 import numpy as np
 
 from regwidget.errors import RegwidgetError, counted, one_of
+from regwidget.fit import Projection
 from regwidget.measures.sensitivity import CAUTION, CHANGES, column_of, need_searchable
 from regwidget.measures.sensitivity import sensitivity as search_for
 from regwidget.measures.terms import Terms, named, need_errors
-from regwidget.models.fit import Fit
-from regwidget.plots.look import Look
+from regwidget.plots.options import PlotOptions
 from regwidget.plots.registry import plot
 from regwidget.scene import Axis, Band, Choice, LegendEntry, Line, Mark, Panel, Points, Rule, Scene
 
@@ -21,9 +21,15 @@ from regwidget.scene import Axis, Band, Choice, LegendEntry, Line, Mark, Panel, 
     "The estimate as the cases that it rests on most are removed. The sooner it, or its interval, crosses "
     "zero, the more fragile the conclusion. Click a step to select the cases removed by then.",
     (),
+    needs=(Projection, need_searchable),
 )
 def sensitivity(
-    fit: Fit, look: Look, terms: Terms = None, *, coefficient: str | None = None, change: str = "sign"
+    fit: Projection,
+    look: PlotOptions,
+    terms: Terms = None,
+    *,
+    coefficient: str | None = None,
+    change: str = "sign",
 ) -> Scene:
     """The estimate and its interval against the number of cases removed, until its `change` is made.
 
@@ -32,7 +38,6 @@ def sensitivity(
 
     >>> d.plot.sensitivity("education", change="significance")
     """
-    need_searchable(fit)
     need_errors(fit, 1)
     one_of("change", change, CHANGES)
     design = fit.design
@@ -53,7 +58,7 @@ def sensitivity(
     )
 
 
-def _panel(fit: Fit, name: str, change: str, level: float) -> Panel:
+def _panel(fit: Projection, name: str, change: str, level: float) -> Panel:
     search = search_for(fit, name, change, level=level)
     counts = search.counts.astype(float)
     marks: tuple[Mark, ...] = (

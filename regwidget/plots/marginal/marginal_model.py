@@ -6,14 +6,14 @@ from functools import partial
 import numpy as np
 
 from regwidget.arrays import Floats, Ints
+from regwidget.design.variables import predictors
 from regwidget.errors import NotApplicable
+from regwidget.fit import MeanModel
 from regwidget.measures.terms import Terms, named
-from regwidget.models.fit import Fit
-from regwidget.models.variables import predictors
 from regwidget.numerics.loess import loess, loess_fitted
 from regwidget.plots.choices import other_columns, term_choices
 from regwidget.plots.curves import level_means
-from regwidget.plots.look import Look
+from regwidget.plots.options import PlotOptions
 from regwidget.plots.registry import SMOOTHED, plot
 from regwidget.plots.scatter import against, axis_of, each_colour, scatter
 from regwidget.scene import Axis, LegendEntry, Line, Mark, Panel, Scene, Switch, Text
@@ -27,8 +27,9 @@ from regwidget.scene.roles import Role
     "One line is a smooth of the data, and the other the same smooth of the fitted values. Where they part, "
     "the model does not reproduce the data.",
     SMOOTHED,
+    needs=MeanModel,
 )
-def marginal_model(fit: Fit, look: Look, terms: Terms = None, *, sd: bool = False) -> Scene:
+def marginal_model(fit: MeanModel, look: PlotOptions, terms: Terms = None, *, sd: bool = False) -> Scene:
     """Smooths of the response and of the fitted values, against each numeric predictor and the fitted values.
 
     `terms` may also name factors, and columns or expressions that are not in the model. `sd` adds lines one
@@ -53,12 +54,12 @@ def marginal_model(fit: Fit, look: Look, terms: Terms = None, *, sd: bool = Fals
     )
 
 
-def _panel(fit: Fit, look: Look, name: str, sd: bool) -> Panel:
-    variable, place = fit.variable(name), against(name, lambda cases: cases.response)
+def _panel(fit: MeanModel, look: PlotOptions, name: str, sd: bool) -> Panel:
+    variable, place = fit.variable(name), against(name, lambda cases: cases.sample.response)
     lines: list[Mark] = []
     if variable.levels is not None:
         lines += [
-            level_means(fit, variable, fit.response, "smooth", 0.7),
+            level_means(fit, variable, fit.sample.response, "smooth", 0.7),
             level_means(fit, variable, fit.fitted, "fit", 0.5),
         ]
     else:
@@ -78,13 +79,13 @@ def _panel(fit: Fit, look: Look, name: str, sd: bool) -> Panel:
 
 
 def _smooths(
-    fit: Fit, x: Floats, members: Ints | slice, group: int | None, span: float, sd: bool
+    fit: MeanModel, x: Floats, members: Ints | slice, group: int | None, span: float, sd: bool
 ) -> Iterator[Line]:
     """By the model, Var(y | x) = Var(μ | x) + E(φ V(μ) / w | x)."""
     x = x[members]
-    counts = None if fit.design.frequencies is None else fit.take(fit.design.frequencies)[members]
+    counts = None if fit.design.frequencies is None else fit.sample.take(fit.design.frequencies)[members]
     pair: list[tuple[Floats, Role, Role]] = [
-        (fit.response[members], "smooth", "smooth_spread"),
+        (fit.sample.response[members], "smooth", "smooth_spread"),
         (fit.fitted[members], "fit", "fit_spread"),
     ]
     for y, role, spread_role in pair:

@@ -5,13 +5,13 @@ from functools import partial
 
 import numpy as np
 
+from regwidget.fit import Projection
 from regwidget.measures.autocorrelation import autocorrelations, ljung_box_test, residual_series
 from regwidget.measures.innovations import SEED, need_whole
 from regwidget.measures.terms import Terms
 from regwidget.measures.time_order import need_pairs
-from regwidget.models.fit import Fit
-from regwidget.numerics.verdict import critical_value
-from regwidget.plots.look import Look
+from regwidget.numerics.inference import critical_value
+from regwidget.plots.options import PlotOptions
 from regwidget.plots.order.order_scene import kind_choice, order_scene, order_title
 from regwidget.plots.registry import plot
 from regwidget.plots.statistics import Check
@@ -27,10 +27,11 @@ _LAGS_TESTED = 3
     "With independent errors, about one spike in twenty leaves a 95% band. Spikes that start high and "
     "die away suggest autoregressive errors.",
     ("level",),
+    needs=Projection,
 )
 def autocorrelation(
-    fit: Fit,
-    look: Look,
+    fit: Projection,
+    look: PlotOptions,
     terms: Terms = None,
     *,
     max_lag: int | None = None,
@@ -43,7 +44,7 @@ def autocorrelation(
 
     >>> d.plot.autocorrelation("year", max_lag=8)
     """
-    size = fit.whole.size
+    size = fit.whole.sample.size
     lags = max(1, min(int(10 * math.log10(size)), size - 1)) if max_lag is None else max_lag
     need_whole("max_lag", lags, 1, 1000)
 
@@ -66,7 +67,7 @@ def autocorrelation(
     )
 
 
-def _panel(fit: Fit, look: Look, kind: str, max_lag: int, name: str) -> Panel:
+def _panel(fit: Projection, look: PlotOptions, kind: str, max_lag: int, name: str) -> Panel:
     values, line = residual_series(fit, name, kind)
     need_pairs(line, 1)
     found, pairs = autocorrelations(line, values, min(max_lag, line.longest))

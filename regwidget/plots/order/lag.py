@@ -5,12 +5,12 @@ from functools import partial
 import numpy as np
 
 from regwidget.errors import NotApplicable
+from regwidget.fit import Projection
 from regwidget.measures.autocorrelation import residual_series
 from regwidget.measures.innovations import SEED, innovations_title, is_constant, need_whole
 from regwidget.measures.terms import Terms
 from regwidget.measures.time_order import need_pairs
-from regwidget.models.fit import Fit
-from regwidget.plots.look import Look
+from regwidget.plots.options import PlotOptions
 from regwidget.plots.order.order_scene import kind_choice, order_scene, order_title
 from regwidget.plots.registry import plot
 from regwidget.plots.scatter import scatter, straight
@@ -23,9 +23,16 @@ from regwidget.scene import Axis, LegendEntry, Number, Panel, Rule, Scene, Stati
     1,
     "Each residual is plotted against an earlier one. Independent errors make a round cloud, and a "
     "rising line means that errors carry over from one case to the next.",
+    needs=Projection,
 )
 def lag(
-    fit: Fit, look: Look, terms: Terms = None, *, lag: int = 1, kind: str = "studentized", seed: int = SEED
+    fit: Projection,
+    look: PlotOptions,
+    terms: Terms = None,
+    *,
+    lag: int = 1,
+    kind: str = "studentized",
+    seed: int = SEED,
 ) -> Scene:
     """Each residual against the one `lag` steps before it. A point stands for the later case.
 
@@ -34,20 +41,20 @@ def lag(
     >>> d.plot.lag("year", lag=2)
     """
     need_whole("lag", lag, 1)
-    slider = Number("lag", "Lag", 1, max(lag, min(24, fit.whole.size - 2)), 1, lag)
+    slider = Number("lag", "Lag", 1, max(lag, min(24, fit.whole.sample.size - 2)), 1, lag)
     panel, legend = partial(_panel, fit, look, kind, lag), (LegendEntry("least squares line", "fit"),)
     return order_scene(
         fit, terms, kind, seed, panel, legend, lags=(lag,), options=(*kind_choice(fit, kind), slider)
     )
 
 
-def _panel(fit: Fit, look: Look, kind: str, lag: int, name: str) -> Panel:
+def _panel(fit: Projection, look: PlotOptions, kind: str, lag: int, name: str) -> Panel:
     y, line = residual_series(fit, name, kind)
     earlier, later = need_pairs(line, lag)
     before, after = y[earlier], y[later]
     if is_constant(before) or is_constant(after):
         raise NotApplicable(f"The residuals that are {lag} apart do not vary. Use another lag.")
-    x = np.full(fit.size, np.nan)
+    x = np.full(fit.sample.size, np.nan)
     x[later] = before
     (spread, product), (_, spread_after) = np.cov(before, after)
     slope = product / spread

@@ -3,18 +3,18 @@
 from collections.abc import Callable, Sequence
 from functools import partial
 
+from regwidget.fit import Fit, Projection
 from regwidget.measures.autocorrelation import durbin_watson_tests
 from regwidget.measures.innovations import need_innovations, need_whole
 from regwidget.measures.terms import Terms, named
 from regwidget.measures.time_order import row_name, time_name, time_order
-from regwidget.models.fit import Fit
 from regwidget.plots.choices import other_columns, residual_choice, term_choices
 from regwidget.plots.statistics import Check, listed, stated
 from regwidget.scene import LegendEntry, Option, Panel, Scene, Statistic
 
 
 def order_scene(
-    fit: Fit,
+    fit: Projection,
     terms: Terms,
     kind: str,
     seed: int,
@@ -41,7 +41,7 @@ def order_scene(
             "The order is that of the table's rows. It means something only if they are in order of time."
         )
     if design.groups is not None:
-        notes.append(f"Lags stay within each {design.group_name}.")
+        notes.append(f"Lags stay within each {design.groups.name}.")
     offered = term_choices(names, [time_name(design), row_name(design)], other_columns(fit))
     return Scene(
         {name: partial(panel, name) for name in names},
@@ -52,11 +52,13 @@ def order_scene(
     )
 
 
-def _durbin_watson(fit: Fit, time: str, lags: Sequence[int], seed: int, by: str) -> tuple[Statistic, ...]:
+def _durbin_watson(
+    fit: Projection, time: str, lags: Sequence[int], seed: int, by: str
+) -> tuple[Statistic, ...]:
     line = time_order(fit, time)
     possible = [lag for lag in lags if len(line.pairs(lag)[0]) > 1] or lags
-    verdicts = durbin_watson_tests(fit, possible, time=time, seed=seed)
-    return tuple(stated(f"Durbin-Watson{by}, lag {lag}", verdict) for lag, verdict in verdicts.items())
+    results = durbin_watson_tests(fit, possible, time=time, seed=seed)
+    return tuple(stated(f"Durbin-Watson{by}, lag {lag}", result) for lag, result in results.items())
 
 
 def kind_choice(fit: Fit, kind: str) -> tuple[Option, ...]:

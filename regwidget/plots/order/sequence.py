@@ -5,14 +5,13 @@ from functools import partial
 import numpy as np
 
 from regwidget.arrays import Floats
+from regwidget.fit import Cases, Projection
 from regwidget.measures.autocorrelation import runs_test, simple_trend_test, trend_test
 from regwidget.measures.innovations import SEED, are_whitened, innovations, innovations_title
 from regwidget.measures.terms import Terms
 from regwidget.measures.time_order import row_name, time_order, times_of
-from regwidget.models.cases import Cases
-from regwidget.models.fit import Fit
 from regwidget.plots.choices import residual_choice
-from regwidget.plots.look import Look
+from regwidget.plots.options import PlotOptions
 from regwidget.plots.order.order_scene import order_scene
 from regwidget.plots.registry import SMOOTHED, plot
 from regwidget.plots.scatter import scatter, smooths
@@ -29,9 +28,10 @@ _MOST_JOINED = 300
     "Independent errors jump about zero with no pattern. A drift points to a missing trend, and long "
     "runs on one side to errors that are correlated over time.",
     SMOOTHED,
+    needs=Projection,
 )
 def sequence(
-    fit: Fit, look: Look, terms: Terms = None, *, kind: str = "studentized", seed: int = SEED
+    fit: Projection, look: PlotOptions, terms: Terms = None, *, kind: str = "studentized", seed: int = SEED
 ) -> Scene:
     """Residuals against the model's time, or else the row number; or against the columns of times in `terms`.
 
@@ -57,14 +57,14 @@ def sequence(
     )
 
 
-def _panel(fit: Fit, look: Look, kind: str, name: str) -> Panel:
+def _panel(fit: Projection, look: PlotOptions, kind: str, name: str) -> Panel:
     times, y = times_of(fit, name), innovations(fit, kind)
 
     def place(cases: Cases) -> tuple[Floats, Floats]:
         return times_of(cases, name).values, y if cases is fit else cases.residuals(kind)
 
     marks: list[Mark] = [Rule("reference", "y", 0.0)]
-    if fit.size <= _MOST_JOINED:
+    if fit.sample.size <= _MOST_JOINED:
         line = time_order(fit, name)
         gaps = np.flatnonzero(np.diff(line.steps) > 1) + 1
         marks.append(

@@ -7,17 +7,16 @@ from functools import cache, partial
 import numpy as np
 
 from regwidget.arrays import Floats
+from regwidget.design import Design
+from regwidget.design.from_formula import added_columns
 from regwidget.errors import NotApplicable, counted
+from regwidget.fit import MeanCases, Projection
 from regwidget.measures.components import enlarged, need_estimate
 from regwidget.measures.terms import Terms, named
-from regwidget.models.cases import Cases
-from regwidget.models.design import Design
-from regwidget.models.fit import Fit
-from regwidget.models.reading import added_columns
-from regwidget.numerics.verdict import two_sided
+from regwidget.numerics.inference import two_sided
 from regwidget.plots.choices import other_columns, term_choices
 from regwidget.plots.curves import least_squares_line
-from regwidget.plots.look import Look
+from regwidget.plots.options import PlotOptions
 from regwidget.plots.registry import plot
 from regwidget.plots.scatter import Place, most_extreme, scatter, straight
 from regwidget.scene import Axis, Mark, Panel, Scene, Statistic, Suggestion
@@ -31,8 +30,9 @@ _CORRELATED = "The line allows for the correlation among cases, and so need not 
     0,
     "Each panel shows the response and one predictor with all the others taken out. In a linear model the "
     "line's slope is that coefficient. Cases far to the left or right pull hardest on it.",
+    needs=Projection,
 )
-def added_variable(fit: Fit, look: Look, terms: Terms = None) -> Scene:
+def added_variable(fit: Projection, look: PlotOptions, terms: Terms = None) -> Scene:
     """For each coefficient, the residuals of the response against those of its column, on the others.
 
     `terms` names terms or coefficients. One that is not in the model is shown as if it were added.
@@ -61,13 +61,13 @@ def columns_of(design: Design, name: str) -> tuple[int, ...]:
     return (design.names.index(name),) if name in design.names else ()
 
 
-def slope_of(fit: Fit, column: int) -> Statistic:
+def slope_of(fit: Projection, column: int) -> Statistic:
     estimate, error = fit.estimates[column], fit.standard_errors[column]
     p_value = float(two_sided(np.array(estimate / error), fit.reference_df)) if error > 0 else None
     return Statistic("Slope" if fit.traits.normal_errors else "Coefficient", float(estimate), p_value=p_value)
 
 
-def about_line(fit: Fit, look: Look, place: Place, slope: float | None) -> tuple[Mark, ...]:
+def about_line(fit: Projection, look: PlotOptions, place: Place, slope: float | None) -> tuple[Mark, ...]:
     """The cases and a line through the origin, with labels on the farthest along it and from it.
 
     With no `slope`, the line is fitted to the points.
@@ -75,7 +75,7 @@ def about_line(fit: Fit, look: Look, place: Place, slope: float | None) -> tuple
     x, y = place(fit)
     scores = np.zeros(len(x))
     if look.label_by == "auto":
-        misses = np.abs(fit.pearson) if slope is None else np.sqrt(fit.weights) * np.abs(y - slope * x)
+        misses = np.abs(fit.pearson) if slope is None else np.sqrt(fit.sample.weights) * np.abs(y - slope * x)
         misses *= fit.dispersion > 0
         scores[np.r_[most_extreme(x, y, "x", look.label), most_extreme(x, y, misses, look.label)]] = 1
         look = replace(look, label=int(scores.sum()))
@@ -86,23 +86,23 @@ def about_line(fit: Fit, look: Look, place: Place, slope: float | None) -> tuple
     )
 
 
-def _slope(fit: Fit, column: int) -> float | None:
+def _slope(fit: Projection, column: int) -> float | None:
     """Wang's plot has Pearson residuals on its vertical axis, on whose scale the coefficient is no slope."""
     return float(fit.estimates[column]) if fit.traits.normal_errors else None
 
 
-def _in_model(fit: Fit, look: Look, column: int) -> Panel:
+def _in_model(fit: Projection, look: PlotOptions, column: int) -> Panel:
     name = fit.design.names[column]
     need_estimate(fit, name, [column])
     marks = about_line(fit, look, lambda cases: fit.added_variable(cases, column), _slope(fit, column))
     return Panel(*adjusted_axes(fit, name), marks, statistics=(slope_of(fit, column),))
 
 
-def adjusted_axes(fit: Fit, name: str) -> tuple[Axis, Axis]:
+def adjusted_axes(fit: Projection, name: str) -> tuple[Axis, Axis]:
     return Axis(f"{name} | others"), Axis(f"{fit.design.response_name} | others")
 
 
-def _candidate_panels(fit: Fit, look: Look, term: str) -> dict[str, Callable[[], Panel]]:
+def _candidate_panels(fit: Projection, look: PlotOptions, term: str) -> dict[str, Callable[[], Panel]]:
     names, values = fit.whole.remember(("added columns", term), lambda: added_columns(fit.design, term))
     refit = cache(lambda: enlarged(fit, {term: values}))
 
@@ -110,14 +110,16 @@ def _candidate_panels(fit: Fit, look: Look, term: str) -> dict[str, Callable[[],
         larger = refit()
         need_estimate(larger, name, [column])
 
-        def place(cases: Cases) -> tuple[Floats, Floats]:
+        def place(cases: MeanCases) -> tuple[Floats, Floats]:
             source = larger if cases is fit else larger.left_out
-            both = np.full((2, len(cases.cases)), np.nan)
+            both = np.full((2, len(cases.sample.cases)), np.nan)
             if source is larger or len(larger.deleted):
-                both[:, np.searchsorted(cases.cases, source.cases)] = larger.added_variable(source, column)
+                both[:, np.searchsorted(cases.sample.cases, source.sample.cases)] = larger.added_variable(
+                    source, column
+                )
             return both[0], both[1]
 
-        lacking = fit.size - larger.size
+        lacking = fit.sample.size - larger.sample.size
         return Panel(
             *adjusted_axes(fit, name),
             about_line(fit, look, place, _slope(larger, column)),

@@ -2,14 +2,14 @@
 
 from functools import partial
 
+from regwidget.design import Term
+from regwidget.design.variables import variable_of
 from regwidget.errors import NotApplicable
+from regwidget.fit import Projection
 from regwidget.measures.components import additive_terms, ceres_component, need_estimate
 from regwidget.measures.terms import Terms
-from regwidget.models.design import Term
-from regwidget.models.fit import Fit
-from regwidget.models.variables import variable_of
 from regwidget.plots.choices import term_choices
-from regwidget.plots.look import Look
+from regwidget.plots.options import PlotOptions
 from regwidget.plots.partial.components import chosen_terms, component_panel, interaction_notes, need_additive
 from regwidget.plots.registry import SMOOTHED, plot
 from regwidget.scene import LegendEntry, Panel, Scene
@@ -24,8 +24,9 @@ _ONE_COLUMN = "CERES plots are for numeric terms of one column"
     "Read it as a component-plus-residual plot. It allows for curved relations among the predictors, so a "
     "bend that shows here is not borrowed from another predictor.",
     SMOOTHED,
+    needs=Projection,
 )
-def ceres(fit: Fit, look: Look, terms: Terms = None) -> Scene:
+def ceres(fit: Projection, look: PlotOptions, terms: Terms = None) -> Scene:
     """Partial residuals from the model with the other predictors' smooths on this one added.
 
     >>> d.plot.ceres("income")
@@ -42,7 +43,7 @@ def ceres(fit: Fit, look: Look, terms: Terms = None) -> Scene:
     )
 
 
-def _panel(fit: Fit, look: Look, term: Term) -> Panel:
+def _panel(fit: Projection, look: PlotOptions, term: Term) -> Panel:
     need_additive(fit.design, term)
     if not term.is_number:
         raise NotApplicable(f"{_ONE_COLUMN}. For {term.name}, use the component-plus-residual plot.")

@@ -7,7 +7,11 @@ from numbers import Real
 
 import numpy as np
 
+from regwidget.data import Variable
+from regwidget.design import Design, Term
+from regwidget.design.variables import variable_of
 from regwidget.errors import NotApplicable, RegwidgetError, listing
+from regwidget.fit import Likelihood, Projection
 from regwidget.measures.box_tidwell import box_tidwell_powers
 from regwidget.measures.components import (
     Component,
@@ -18,11 +22,8 @@ from regwidget.measures.components import (
 )
 from regwidget.measures.curvature import nonlinearity_test
 from regwidget.measures.terms import Terms
-from regwidget.models.design import Design, Term, Variable
-from regwidget.models.fit import Fit
-from regwidget.models.variables import variable_of
 from regwidget.plots.choices import term_choices
-from regwidget.plots.look import Look
+from regwidget.plots.options import PlotOptions
 from regwidget.plots.partial.components import chosen_terms, component_panel, interaction_notes, need_additive
 from regwidget.plots.registry import SMOOTHED, plot
 from regwidget.plots.statistics import listed
@@ -38,10 +39,11 @@ _ORDERS = ((1, "linear"), (2, "quadratic"))
     "The line is the term's part of the model, and the smooth is what the data say that part is. If they "
     "differ, try a power of the predictor, a polynomial or a spline.",
     SMOOTHED,
+    needs=Projection,
 )
 def component_residual(
-    fit: Fit,
-    look: Look,
+    fit: Projection,
+    look: PlotOptions,
     terms: Terms = None,
     *,
     order: int = 1,
@@ -123,7 +125,7 @@ def _written(name: str, power: float) -> str:
     return f"log({name})" if power == 0 else f"{name}^{power:g}"
 
 
-def _powered(fit: Fit, term: Term, power: float) -> Fit:
+def _powered(fit: Projection, term: Term, power: float) -> Projection:
     x = fit.design.matrix[:, term.columns[0]]
     if x.min() < 0 or (power <= 0 and x.min() == 0):
         raise NotApplicable(
@@ -135,7 +137,13 @@ def _powered(fit: Fit, term: Term, power: float) -> Fit:
 
 
 def _panel(
-    fit: Fit, look: Look, model: Callable[[], Fit], term: Term, order: int, power: float, tests: bool
+    fit: Projection,
+    look: PlotOptions,
+    model: Callable[[], Projection],
+    term: Term,
+    order: int,
+    power: float,
+    tests: bool,
 ) -> Panel:
     need_additive(fit.design, term)
     if len(term.columns) > 1 and not term.categorical and len(term.variables) != 1:
@@ -150,12 +158,8 @@ def _panel(
     component = quadratic_component(refit, now) if order == 2 and now.is_number else Component(refit, (now,))
     statistics = []
     # A mixed model's restricted likelihood changes with the scale of a column, and so compares nothing.
-    if (
-        power != 1
-        and fit.design.groups is None
-        and fit.dispersion > 0
-        and fit.design.specification.robust is None
-    ):
+    comparable = not fit.design.random and fit.dispersion > 0
+    if power != 1 and comparable and isinstance(fit, Likelihood) and isinstance(refit, Likelihood):
         statistics.append(Statistic("Gain in log likelihood", refit.log_likelihood - fit.log_likelihood))
     if tests and now.is_number:
         statistics += listed({"Nonlinearity": lambda: nonlinearity_test(refit, now.name)[1]}, quiet=True)
@@ -168,7 +172,7 @@ def _panel(
     )
 
 
-def _box_tidwell(fit: Fit) -> tuple[Statistic, ...]:
+def _box_tidwell(fit: Projection) -> tuple[Statistic, ...]:
     """Each estimated power, with the p value of the score test that it is 1."""
     tests, powers = box_tidwell_powers(fit)
     rows = zip(tests.items(), powers.tolist(), strict=True)

@@ -5,14 +5,14 @@ from collections.abc import Sequence
 import numpy as np
 
 from regwidget.arrays import Floats
+from regwidget.data import Variable
+from regwidget.design import Design, Term
 from regwidget.errors import NotApplicable, listing
+from regwidget.fit import MeanCases, Projection
 from regwidget.measures.components import Component, additive_terms
 from regwidget.measures.terms import Terms, named
-from regwidget.models.cases import Cases
-from regwidget.models.design import Design, Term, Variable
-from regwidget.models.fit import Fit
 from regwidget.plots.curves import joined, least_squares_line, on_grid
-from regwidget.plots.look import Look
+from regwidget.plots.options import PlotOptions
 from regwidget.plots.scatter import axis_of, boxes, scatter, smooths, spread_out
 from regwidget.scene import Axis, Line, Mark, Panel
 
@@ -43,16 +43,22 @@ def interaction_notes(design: Design) -> tuple[str, ...]:
 
 
 def component_panel(
-    fit: Fit, look: Look, component: Component, along: Variable, title: str = "Component + residual"
+    fit: Projection,
+    look: PlotOptions,
+    component: Component,
+    along: Variable,
+    title: str = "Component + residual",
 ) -> Panel:
     """`along` has a value for each row of the design."""
-    source, variable = component.fit, along if fit.rows is None else along.take(fit.rows)
+    source, variable = component.fit, along if fit.sample.rows is None else along.take(fit.sample.rows)
     x, y = variable.values, component.partial_residuals(source)
 
-    def place(cases: Cases) -> tuple[Floats, Floats]:
+    def place(cases: MeanCases) -> tuple[Floats, Floats]:
         if cases is fit:
-            return spread_out(variable, fit.cases), y
-        return spread_out(along.take(fit.deleted), cases.cases), component.partial_residuals(source.left_out)
+            return spread_out(variable, fit.sample.cases), y
+        return spread_out(along.take(fit.deleted), cases.sample.cases), component.partial_residuals(
+            source.left_out
+        )
 
     marks: list[Mark] = [*scatter(fit, look, place, extreme=np.abs(source.pearson))]
     if variable.levels is not None:
@@ -67,11 +73,11 @@ def component_panel(
     return Panel(axis_of(variable), Axis(title), tuple(marks))
 
 
-def _curve(fit: Fit, component: Component, x: Floats) -> Line:
+def _curve(fit: Projection, component: Component, x: Floats) -> Line:
     source, (term,) = component.fit, component.terms
     if len(term.columns) > 1 and (rows := on_grid(fit, term.variables[0], x)) is not None:
         grid, matrix = rows
-        means = [source.column(column).mean() for column in term.columns]
+        means = [source.sample.column(column).mean() for column in term.columns]
         columns = matrix[:, fit.design.term(term.name).columns] - means
         return Line("fit", grid, columns @ np.nan_to_num(source.estimates[list(term.columns)]))
     return joined(x, component.values(source))

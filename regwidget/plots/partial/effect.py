@@ -10,15 +10,14 @@ import numpy as np
 
 from regwidget.arrays import Floats
 from regwidget.errors import NotApplicable, RegwidgetError, listing, near_matches
+from regwidget.fit import Fit, MeanCases, Projection
 from regwidget.measures.components import finite_residuals
 from regwidget.measures.effects import conditions, effect_along, effect_at_cases, nearest, partners
 from regwidget.measures.predictors import predictor, predictor_names
 from regwidget.measures.terms import Terms, named, optional
-from regwidget.models.cases import Cases
-from regwidget.models.fit import Fit
-from regwidget.numerics.verdict import critical_value
+from regwidget.numerics.inference import critical_value
 from regwidget.plots.choices import term_choices
-from regwidget.plots.look import Look
+from regwidget.plots.options import PlotOptions
 from regwidget.plots.partial.vertical_scale import present, rescaled, shared_limits
 from regwidget.plots.registry import SMOOTHED, plot
 from regwidget.plots.scatter import axis_of, scatter, smooths, spread_out
@@ -57,9 +56,15 @@ class _Slice:
     "residual. A smooth that leaves the band points to a missing curve; one whose slope differs from the "
     "line's from panel to panel, to a missing interaction.",
     (*SMOOTHED, "level"),
+    needs=Projection,
 )
 def effect(
-    fit: Fit, look: Look, terms: Terms = None, *, given: Terms = None, original_scale: bool = True
+    fit: Projection,
+    look: PlotOptions,
+    terms: Terms = None,
+    *,
+    given: Terms = None,
+    original_scale: bool = True,
 ) -> Scene:
     """Each predictor's effect on the linear predictor, with a confidence band and partial residuals.
 
@@ -76,7 +81,7 @@ def effect(
     held = tuple(dict.fromkeys(column for name in asked for column in _columns(fit, name)))
     shown = named(terms, [name for name in every if name not in held and not _covered(fit, name)] or every)
     focal = tuple(dict.fromkeys(_columns(fit, name)[0] for name in shown))
-    scale = fit.design.specification.settings.get("response_scale")
+    scale = fit.design.specification.response_scale
     back = scale.back if scale is not None and original_scale else None
     title = fit.design.response_name
     if scale is not None and original_scale:
@@ -140,7 +145,11 @@ def _member(family: Callable[[], list[Panel]], position: int) -> Panel:
 
 
 def _family(
-    fit: Fit, look: Look, slices: list[_Slice], title: str, back: Callable[[Floats], Floats] | None
+    fit: Projection,
+    look: PlotOptions,
+    slices: list[_Slice],
+    title: str,
+    back: Callable[[Floats], Floats] | None,
 ) -> list[Panel]:
     """One predictor's panels. They are made together, because slopes are compared only on the same axes."""
     along = axis_of(predictor(fit, slices[0].name).variable)
@@ -157,7 +166,7 @@ def _family(
     return [replace(panel, y=y) for panel in panels]
 
 
-def _marks(fit: Fit, look: Look, one: _Slice) -> tuple[Mark, ...]:
+def _marks(fit: Projection, look: PlotOptions, one: _Slice) -> tuple[Mark, ...]:
     variable = predictor(fit, one.name).variable
     # Each case goes to the panel whose conditions it is nearest.
     inside = np.ones(len(variable.values), dtype=bool)
@@ -166,8 +175,8 @@ def _marks(fit: Fit, look: Look, one: _Slice) -> tuple[Mark, ...]:
     at_cases = effect_at_cases(fit, one.name, np.where(inside, variable.values, np.nan), one.given)
     across = spread_out(variable, fit.design.cases)
 
-    def place(cases: Cases) -> tuple[Floats, Floats]:
-        return cases.take(across), cases.take(at_cases) + finite_residuals(cases)
+    def place(cases: MeanCases) -> tuple[Floats, Floats]:
+        return cases.sample.take(across), cases.sample.take(at_cases) + finite_residuals(cases)
 
     x, y = place(fit)
     points = tuple(map(present, scatter(fit, look, place, extreme=np.abs(fit.pearson))))

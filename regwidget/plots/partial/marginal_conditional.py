@@ -7,17 +7,24 @@ import numpy as np
 
 from regwidget.arrays import Floats
 from regwidget.errors import NotApplicable
+from regwidget.fit import Fit, MeanCases, Projection
 from regwidget.measures.components import need_estimate
 from regwidget.measures.terms import Terms, named
-from regwidget.models.cases import Cases
-from regwidget.models.fit import Fit
 from regwidget.plots.choices import term_choices
-from regwidget.plots.look import Look
+from regwidget.plots.options import PlotOptions
 from regwidget.plots.partial.added_variable import about_line, adjusted_axes, columns_of, slope_of
 from regwidget.plots.partial.vertical_scale import limits_of
 from regwidget.plots.registry import plot
 from regwidget.plots.scatter import Place
 from regwidget.scene import Axis, Panel, Scene, Statistic
+
+
+def _need_linear(fit: Fit) -> None:
+    if not (fit.traits.normal_errors and fit.traits.independent):
+        raise NotApplicable(
+            f"Marginal-conditional plots are for linear models of independent cases, and this one is "
+            f"{fit.kind}. Use the added-variable plot."
+        )
 
 
 @plot(
@@ -27,18 +34,14 @@ from regwidget.scene import Axis, Panel, Scene, Statistic
     "On the left the other predictors are ignored, and on the right they are taken out. Both have the same "
     "axes: the cloud narrows as far as the others explain this predictor, and flattens as far as they "
     "explain the response.",
+    needs=(Projection, _need_linear),
 )
-def marginal_conditional(fit: Fit, look: Look, terms: Terms = None) -> Scene:
+def marginal_conditional(fit: Projection, look: PlotOptions, terms: Terms = None) -> Scene:
     """For each coefficient, the centred scatterplot beside the added-variable plot, on the same axes.
 
     >>> d.plot.marginal_conditional("education")
     """
     design = fit.design
-    if not (fit.traits.normal_errors and fit.traits.independent):
-        raise NotApplicable(
-            f"Marginal-conditional plots are for linear models of independent cases, and this one is "
-            f"{fit.kind}. Use the added-variable plot."
-        )
     if not design.terms:
         raise NotApplicable("The model has no predictors.")
     default = [term.name for term in design.terms]
@@ -53,17 +56,17 @@ def marginal_conditional(fit: Fit, look: Look, terms: Terms = None) -> Scene:
     return Scene(panels, (term_choices(names, default),), columns=2)
 
 
-def _panel(fit: Fit, look: Look, column: int, marginal: bool) -> Panel:
+def _panel(fit: Projection, look: PlotOptions, column: int, marginal: bool) -> Panel:
     name, weights = fit.design.names[column], fit.working_weights
     need_estimate(fit, name, [column])
     centred = fit.design.intercept is not None
     means = [
         np.average(values, weights=weights) if centred else 0.0
-        for values in (fit.column(column), fit.response - fit.offset)
+        for values in (fit.sample.column(column), fit.sample.response - fit.sample.offset)
     ]
 
-    def ignoring(cases: Cases) -> tuple[Floats, Floats]:
-        return cases.column(column) - means[0], cases.response - cases.offset - means[1]
+    def ignoring(cases: MeanCases) -> tuple[Floats, Floats]:
+        return cases.sample.column(column) - means[0], cases.sample.response - cases.sample.offset - means[1]
 
     places: tuple[Place, Place] = (ignoring, lambda cases: fit.added_variable(cases, column))
     shown = [fit, fit.left_out] if len(fit.deleted) else [fit]

@@ -6,15 +6,14 @@ import numpy as np
 from scipy.linalg import solve_triangular
 
 from regwidget.arrays import Floats
+from regwidget.design import Term
 from regwidget.errors import NotApplicable
+from regwidget.fit import MeanCases, Projection
 from regwidget.measures.anova import type_two, without_terms
 from regwidget.measures.components import finite_residuals, need_estimate, relatives
 from regwidget.measures.terms import Terms, named
-from regwidget.models.cases import Cases
-from regwidget.models.design import Term
-from regwidget.models.fit import Fit
 from regwidget.plots.choices import term_choices
-from regwidget.plots.look import Look
+from regwidget.plots.options import PlotOptions
 from regwidget.plots.partial.added_variable import about_line, adjusted_axes
 from regwidget.plots.registry import plot
 from regwidget.plots.statistics import listed
@@ -27,8 +26,9 @@ from regwidget.scene import Axis, LegendEntry, Panel, Rule, Scene
     3,
     "A case's height above the level line is its residual without the term, and above the sloping line its "
     "residual with it. The wider the cases spread, the stronger the term; those at the ends decide its test.",
+    needs=Projection,
 )
-def term_leverage(fit: Fit, look: Look, terms: Terms = None) -> Scene:
+def term_leverage(fit: Projection, look: PlotOptions, terms: Terms = None) -> Scene:
     """For each term, the residuals without it against what it adds to the fitted values. The slope is 1.
 
     >>> d.plot.term_leverage("type")
@@ -47,14 +47,14 @@ def term_leverage(fit: Fit, look: Look, terms: Terms = None) -> Scene:
     )
 
 
-def _panel(fit: Fit, look: Look, term: Term) -> Panel:
+def _panel(fit: Projection, look: PlotOptions, term: Term) -> Panel:
     columns = need_estimate(fit, term.name, term.columns)
     # The term's rows of the root span, in the basis's coordinates, what the other columns do not.
     directions, upper = np.linalg.qr(fit.least_squares.root[columns].T)
     gain = directions @ solve_triangular(upper, fit.estimates[columns], trans="T")
 
-    def place(cases: Cases) -> tuple[Floats, Floats]:
-        x = cases.basis @ gain
+    def place(cases: MeanCases) -> tuple[Floats, Floats]:
+        x = fit.basis_of(cases) @ gain
         return x, x + finite_residuals(cases)
 
     higher = relatives(fit.design, term)

@@ -6,12 +6,11 @@ import numpy as np
 
 from regwidget.arrays import Floats
 from regwidget.errors import NotApplicable, one_of
+from regwidget.fit import MeanCases, Projection
 from regwidget.measures.collinearity import UNCENTRED, condition_indices, inflations
 from regwidget.measures.terms import Terms, named
-from regwidget.models.cases import Cases
-from regwidget.models.fit import Fit
 from regwidget.plots.choices import term_choices
-from regwidget.plots.look import Look
+from regwidget.plots.options import PlotOptions
 from regwidget.plots.registry import plot
 from regwidget.plots.scatter import scatter, straight
 from regwidget.scene import (
@@ -41,8 +40,11 @@ _MOST_DIMENSIONS = 10
     1,
     "A VIF of 4 doubles a coefficient's standard error. Where the other terms predict a term well, only the "
     "cases far from the diagonal tell their effects apart.",
+    needs=Projection,
 )
-def collinearity(fit: Fit, look: Look, terms: Terms = None, *, view: str = "inflation") -> Scene:
+def collinearity(
+    fit: Projection, look: PlotOptions, terms: Terms = None, *, view: str = "inflation"
+) -> Scene:
     """Each term's variance inflation, and the regression of the inflated ones, or `terms`, on the rest.
 
     `view="conditions"` shows the condition indices, with each coefficient's share of variance.
@@ -64,18 +66,18 @@ def collinearity(fit: Fit, look: Look, terms: Terms = None, *, view: str = "infl
     )
 
 
-def _ranked(fit: Fit) -> list[str]:
+def _ranked(fit: Projection) -> list[str]:
     found = inflations(fit)
     return sorted(found, key=lambda name: -round(found[name].by_column, 9))
 
 
-def _inflated(fit: Fit) -> list[str]:
+def _inflated(fit: Projection) -> list[str]:
     """The worst term, and up to two more that are inflated."""
     worst, *others = _ranked(fit)[:3]
     return [worst, *(name for name in others if _INFLATED <= inflations(fit)[name].by_column < np.inf)]
 
 
-def _bars(fit: Fit) -> Panel:
+def _bars(fit: Projection) -> Panel:
     found, kept = inflations(fit), set(_ranked(fit.whole)[:_MOST_TERMS])
     names = [name for name in reversed(found) if name in kept]
     values, y = np.array([found[name].by_column for name in names]), np.arange(len(names), dtype=float)
@@ -98,7 +100,7 @@ def _bars(fit: Fit) -> Panel:
     )
 
 
-def _on_others(fit: Fit, look: Look, name: str) -> Panel:
+def _on_others(fit: Projection, look: PlotOptions, name: str) -> Panel:
     found = inflations(fit)[name]
     if np.isinf(found.gvif):
         raise NotApplicable(" ".join([f"The other terms predict {name} exactly.", *fit.alerts[:2]]))
@@ -107,9 +109,9 @@ def _on_others(fit: Fit, look: Look, name: str) -> Panel:
     scales = np.linalg.norm(root, axis=1)
     direction = np.linalg.lstsq(root / scales[:, None], found.weakest / scales, rcond=None)[0]
 
-    def place(cases: Cases) -> tuple[Floats, Floats]:
-        values = np.column_stack([cases.column(column) for column in columns]) @ found.weakest
-        return values - cases.basis @ direction, values
+    def place(cases: MeanCases) -> tuple[Floats, Floats]:
+        values = np.column_stack([cases.sample.column(column) for column in columns]) @ found.weakest
+        return values - fit.basis_of(cases) @ direction, values
 
     diagonal = straight(place(fit)[1], 0.0, 1.0, "reference")
     distance = np.abs(fit.basis @ direction)
@@ -125,7 +127,7 @@ def _on_others(fit: Fit, look: Look, name: str) -> Panel:
     )
 
 
-def _conditions(fit: Fit) -> Panel:
+def _conditions(fit: Projection) -> Panel:
     table = condition_indices(fit).to_numpy()[-_MOST_DIMENSIONS:]
     indices, shares = table[:, 1], table[:, 2:]
     kept = np.sort(np.argsort(-shares.sum(axis=0), kind="stable")[:_MOST_TERMS])[::-1]

@@ -5,12 +5,12 @@ from numbers import Real
 
 import numpy as np
 
+from regwidget.design import Term
 from regwidget.errors import NotApplicable, RegwidgetError
+from regwidget.fit import Projection
 from regwidget.measures.measurement_error import Attenuation, need_least_squares, obstacle
 from regwidget.measures.terms import Terms, named
-from regwidget.models.design import Term
-from regwidget.models.fit import Fit
-from regwidget.plots.look import Look
+from regwidget.plots.options import PlotOptions
 from regwidget.plots.registry import plot
 from regwidget.scene import Axis, Choices, LegendEntry, Line, Number, Panel, Rule, Scene, Statistic
 
@@ -24,15 +24,17 @@ _LOWEST_DRAWN = 0.5
     "Reliability is the share of a predictor's variance that is not error. At 1 each curve is the estimate "
     "as fitted; leftward, it is what the estimate should be if the predictor is that noisy.",
     (),
+    needs=(Projection, need_least_squares),
 )
-def measurement_error(fit: Fit, look: Look, terms: Terms = None, *, reliability: float = 0.9) -> Scene:
+def measurement_error(
+    fit: Projection, look: PlotOptions, terms: Terms = None, *, reliability: float = 0.9
+) -> Scene:
     """Each corrected coefficient against the reliability of `terms`, by default the first numeric term.
 
     Several terms share one reliability. The corrected values are given at `reliability`.
 
     >>> d.plot.measurement_error("education", reliability=0.8)
     """
-    need_least_squares(fit)
     if not isinstance(reliability, Real) or not 0 < reliability <= 1:
         raise RegwidgetError(f"reliability is a number above 0 and at most 1, not {reliability!r}.")
     design = fit.design
@@ -60,7 +62,7 @@ def measurement_error(fit: Fit, look: Look, terms: Terms = None, *, reliability:
     )
 
 
-def _panel(fit: Fit, noisy: tuple[Term, ...], column: int, reliability: float) -> Panel:
+def _panel(fit: Projection, noisy: tuple[Term, ...], column: int, reliability: float) -> Panel:
     attenuation = fit.remember(("attenuation", noisy), lambda: Attenuation(fit, noisy))
     name, each = fit.design.names[column], np.ones(len(noisy))
     if np.isnan(fit.estimates[column]):

@@ -6,13 +6,12 @@ from functools import partial
 import numpy as np
 
 from regwidget.arrays import Floats
+from regwidget.design.variables import predictors
 from regwidget.errors import NotApplicable, RegwidgetError
+from regwidget.fit import Cases, Influence
 from regwidget.measures.terms import Terms, named
-from regwidget.models.cases import Cases
-from regwidget.models.fit import Fit
-from regwidget.models.variables import predictors
 from regwidget.plots.choices import other_columns, term_choices
-from regwidget.plots.look import Look
+from regwidget.plots.options import PlotOptions
 from regwidget.plots.registry import SMOOTHED, plot
 from regwidget.plots.scatter import axis_of, scatter, smooths, spread_out
 from regwidget.scene import Axis, LegendEntry, Panel, Points, Rectangles, Scene, Switch
@@ -29,8 +28,9 @@ _MOST = 12
     "Each panel shows two variables alone, with no adjustment for the rest. Look for skew on the diagonal, "
     "and for curves, clusters and stray cases among the predictors.",
     SMOOTHED,
+    needs=Influence,
 )
-def scatter_matrix(fit: Fit, look: Look, terms: Terms = None, *, smooth: bool = True) -> Scene:
+def scatter_matrix(fit: Influence, look: PlotOptions, terms: Terms = None, *, smooth: bool = True) -> Scene:
     """The response and the first predictors, pair by pair, with histograms on the diagonal.
 
     `terms` lists the variables to show: the response, terms, other columns or expressions.
@@ -67,18 +67,18 @@ def scatter_matrix(fit: Fit, look: Look, terms: Terms = None, *, smooth: bool = 
     )
 
 
-def _axis(fit: Fit, name: str) -> Axis:
+def _axis(fit: Influence, name: str) -> Axis:
     """With its limits fixed, so that every panel of a row or a column has the same."""
     variable = fit.whole.variable(name)
     axis, marks = axis_of(variable), (Points("cases", variable.values, variable.values),)
     return replace(axis, limits=limits(Panel(axis, marks=marks), "x"))
 
 
-def _pair(fit: Fit, look: Look, across: str, up: str, smooth: bool) -> Panel:
+def _pair(fit: Influence, look: PlotOptions, across: str, up: str, smooth: bool) -> Panel:
     def place(cases: Cases) -> tuple[Floats, Floats]:
         # Other case numbers for the second axis, or two factors would be scattered along a diagonal.
-        return spread_out(cases.variable(across), cases.cases), spread_out(
-            cases.variable(up), cases.cases**2 % 9973
+        return spread_out(cases.variable(across), cases.sample.cases), spread_out(
+            cases.variable(up), cases.sample.cases**2 % 9973
         )
 
     x, y = fit.variable(across), fit.variable(up)
@@ -88,7 +88,7 @@ def _pair(fit: Fit, look: Look, across: str, up: str, smooth: bool) -> Panel:
     return Panel(_axis(fit, across), _axis(fit, up), (*marks, *lines))
 
 
-def _histogram(fit: Fit, name: str) -> Panel:
+def _histogram(fit: Influence, name: str) -> Panel:
     """Its heights are scaled to the row's axis, and so have no units."""
     variable, axis = fit.variable(name), _axis(fit, name)
     values = variable.values[np.isfinite(variable.values)]

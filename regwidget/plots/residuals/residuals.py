@@ -5,14 +5,14 @@ from functools import partial
 import numpy as np
 
 from regwidget.arrays import Floats
+from regwidget.design.variables import predictors
 from regwidget.errors import one_of
+from regwidget.fit import Fit, Projection
 from regwidget.measures.curvature import curvature_test
 from regwidget.measures.terms import Terms, named
-from regwidget.models.fit import Fit
-from regwidget.models.variables import predictors
 from regwidget.numerics.least_squares import factorize
 from regwidget.plots.choices import other_columns, residual_choice, term_choices
-from regwidget.plots.look import Look
+from regwidget.plots.options import PlotOptions
 from regwidget.plots.registry import SMOOTHED, plot
 from regwidget.plots.residuals.response import response_panel, sole_predictor
 from regwidget.plots.scatter import against, axis_of, each_colour, scatter, summarized
@@ -38,9 +38,10 @@ _MODEL = LegendEntry("model", "fit")
     "If the model is right, each panel is a level band about zero. A bend points to a missing curve, and a "
     "fan to variance that is not constant.",
     SMOOTHED,
+    needs=Projection,
 )
 def residuals(
-    fit: Fit, look: Look, terms: Terms = None, *, kind: str = "pearson", curve: str = "smooth"
+    fit: Projection, look: PlotOptions, terms: Terms = None, *, kind: str = "pearson", curve: str = "smooth"
 ) -> Scene:
     """Residuals against each term and the fitted values, with the curvature tests; boxplots for factors.
 
@@ -70,7 +71,7 @@ def residuals(
     )
 
 
-def _panel(fit: Fit, look: Look, name: str, kind: str, curve: str) -> Panel:
+def _panel(fit: Projection, look: PlotOptions, name: str, kind: str, curve: str) -> Panel:
     variable, y = fit.variable(name), fit.residuals(kind)
     marks = scatter(fit, look, against(name, lambda cases: cases.residuals(kind)))
     if curve == "smooth" or variable.levels is not None:
@@ -83,7 +84,7 @@ def _panel(fit: Fit, look: Look, name: str, kind: str, curve: str) -> Panel:
     return Panel(*axes, (Rule("reference", "y", 0.0), *marks), statistics=statistics)
 
 
-def _quadratics(fit: Fit, look: Look, x: Floats, y: Floats) -> list[Mark]:
+def _quadratics(fit: Fit, look: PlotOptions, x: Floats, y: Floats) -> list[Mark]:
     lines: list[Mark] = []
     for group, members in each_colour(fit, look):
         known = np.isfinite(x[members]) & np.isfinite(y[members])

@@ -5,16 +5,16 @@ from functools import partial
 
 import numpy as np
 
+from regwidget.data import Variable
+from regwidget.design.variables import predictors
 from regwidget.errors import NotApplicable
+from regwidget.fit import Fit, Projection
 from regwidget.measures.curvature import fixed_predictor, reset_test
 from regwidget.measures.lack_of_fit import lack_of_fit_test
 from regwidget.measures.terms import Terms, named
-from regwidget.models.design import Variable
-from regwidget.models.fit import Fit
-from regwidget.models.variables import predictors
 from regwidget.plots.choices import other_columns, term_choices
 from regwidget.plots.curves import joined, level_means, on_grid
-from regwidget.plots.look import Look
+from regwidget.plots.options import PlotOptions
 from regwidget.plots.registry import SMOOTHED, plot
 from regwidget.plots.scatter import against, axis_of, scatter, smooths
 from regwidget.plots.statistics import stated
@@ -27,8 +27,9 @@ from regwidget.scene import Axis, LegendEntry, Line, Mark, Panel, Scene, Statist
     1,
     "The data, with the model drawn through them. The cases should scatter evenly about the whole line.",
     SMOOTHED,
+    needs=Projection,
 )
-def response(fit: Fit, look: Look, terms: Terms = None) -> Scene:
+def response(fit: Projection, look: PlotOptions, terms: Terms = None) -> Scene:
     """The response against the only predictor, or else the fitted values, with the fit.
 
     Against one of several predictors the fitted values are no curve, and the line is their smooth.
@@ -59,14 +60,14 @@ def sole_predictor(fit: Fit) -> str | None:
     return terms[0].name if len(terms) == 1 and not terms[0].is_interaction else variables.pop()
 
 
-def response_panel(fit: Fit, look: Look, name: str) -> Panel:
-    variable, place = fit.variable(name), against(name, lambda cases: cases.response)
+def response_panel(fit: Projection, look: PlotOptions, name: str) -> Panel:
+    variable, place = fit.variable(name), against(name, lambda cases: cases.sample.response)
     lines, message = _model(fit, look, name, variable)
     marks = (*scatter(fit, look, place, extreme=np.abs(fit.pearson)), *lines)
     return Panel(axis_of(variable), Axis(fit.design.response_name), marks, message=message)
 
 
-def _model(fit: Fit, look: Look, name: str, variable: Variable) -> tuple[tuple[Mark, ...], str]:
+def _model(fit: Projection, look: PlotOptions, name: str, variable: Variable) -> tuple[tuple[Mark, ...], str]:
     x = variable.values
     if variable.levels is not None:
         return (level_means(fit, variable, fit.fitted, "fit"),), ""
@@ -86,7 +87,7 @@ def _model(fit: Fit, look: Look, name: str, variable: Variable) -> tuple[tuple[M
     return (joined(x, fit.mean(fixed_predictor(fit))),), ""
 
 
-def _lack_of_fit(fit: Fit) -> tuple[Statistic, ...]:
+def _lack_of_fit(fit: Projection) -> tuple[Statistic, ...]:
     found = []
     with suppress(NotApplicable):
         found.append(stated("Against pure error", lack_of_fit_test(fit, near=False)))

@@ -4,10 +4,10 @@ from functools import partial
 
 import numpy as np
 
+from regwidget.fit import Projection
 from regwidget.measures.innovations import innovations_title, need_innovations
 from regwidget.measures.terms import Terms, named
-from regwidget.models.fit import Fit
-from regwidget.plots.look import Look
+from regwidget.plots.options import PlotOptions
 from regwidget.plots.registry import SMOOTHED, plot
 from regwidget.plots.variance.variance_scene import size_panel, variance_scene
 from regwidget.scene import LegendEntry, Scene
@@ -20,10 +20,11 @@ from regwidget.scene import LegendEntry, Scene
     "If the model has the variance right, the smooth is level. A rise or a fall shows where the errors "
     "are larger than it allows for.",
     SMOOTHED,
+    needs=Projection,
 )
 def scale_location(
-    fit: Fit,
-    look: Look,
+    fit: Projection,
+    look: PlotOptions,
     terms: Terms = None,
     *,
     kind: str = "standardized",

@@ -7,12 +7,11 @@ import numpy as np
 
 from regwidget.arrays import Floats
 from regwidget.errors import counted
+from regwidget.fit import Cases, Fit, MeanModel, Projection
 from regwidget.measures.innovations import are_whitened, innovations_title, need_innovations
 from regwidget.measures.spread_level import spread_level_line
 from regwidget.measures.terms import Terms, named, need_normal_errors
-from regwidget.models.cases import Cases
-from regwidget.models.fit import Fit
-from regwidget.plots.look import Look
+from regwidget.plots.options import PlotOptions
 from regwidget.plots.registry import plot
 from regwidget.plots.scatter import scatter
 from regwidget.plots.variance.variance_scene import variance_scene
@@ -25,10 +24,11 @@ from regwidget.scene import Axis, LegendEntry, Line, Panel, Scene, Statistic, Su
     1,
     "A rising line means that spread grows with the level of the response. Raising the response to the power "
     "1 − slope should even it out; 0 stands for the logarithm.",
+    needs=Projection,
 )
 def spread_level(
-    fit: Fit,
-    look: Look,
+    fit: Projection,
+    look: PlotOptions,
     terms: Terms = None,
     *,
     kind: str = "studentized",
@@ -49,7 +49,7 @@ def spread_level(
     )
 
 
-def _panel(fit: Fit, look: Look, kind: str, name: str) -> Panel:
+def _panel(fit: MeanModel, look: PlotOptions, kind: str, name: str) -> Panel:
     found, fitted = spread_level_line(fit, name, kind), name == fit.fitted_name
 
     def place(cases: Cases) -> tuple[Floats, Floats]:
@@ -65,7 +65,7 @@ def _panel(fit: Fit, look: Look, kind: str, name: str) -> Panel:
         Line("fit", ends, np.exp(found.intercept + found.slope * np.log(ends))),
     )
     statistics = Statistic("Slope", found.slope), Statistic("Suggested power", found.power)
-    lost = fit.size - len(shown)
+    lost = fit.sample.size - len(shown)
     return Panel(
         Axis("Fitted values" if fitted else name, log=True),
         Axis(f"|{innovations_title(fit, kind)}|", log=True),

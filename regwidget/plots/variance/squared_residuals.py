@@ -4,11 +4,11 @@ from functools import partial
 
 import numpy as np
 
+from regwidget.design.variables import predictors
+from regwidget.fit import Projection
 from regwidget.measures.innovations import innovations_title, need_innovations
 from regwidget.measures.terms import Terms, named
-from regwidget.models.fit import Fit
-from regwidget.models.variables import predictors
-from regwidget.plots.look import Look
+from regwidget.plots.options import PlotOptions
 from regwidget.plots.registry import SMOOTHED, plot
 from regwidget.plots.variance.variance_scene import size_panel, variance_scene
 from regwidget.scene import LegendEntry, Scene
@@ -21,10 +21,11 @@ from regwidget.scene import LegendEntry, Scene
     "The smooth estimates the variance of the errors along each variable, and should be level. Select a high "
     "point to see whether a test rests on that case alone.",
     SMOOTHED,
+    needs=Projection,
 )
 def squared_residuals(
-    fit: Fit,
-    look: Look,
+    fit: Projection,
+    look: PlotOptions,
     terms: Terms = None,
     *,
     kind: str = "pearson",

@@ -4,6 +4,8 @@ from collections.abc import Callable
 from functools import partial
 
 from regwidget.arrays import Floats
+from regwidget.design.variables import predictors
+from regwidget.fit import MeanModel, Projection
 from regwidget.measures.innovations import are_whitened, innovations
 from regwidget.measures.spread import (
     breusch_pagan_test,
@@ -13,17 +15,15 @@ from regwidget.measures.spread import (
     white_test,
 )
 from regwidget.measures.terms import Terms, check_column, optional
-from regwidget.models.fit import Fit
-from regwidget.models.variables import predictors
 from regwidget.plots.choices import other_columns, residual_choice, term_choices
-from regwidget.plots.look import Look
+from regwidget.plots.options import PlotOptions
 from regwidget.plots.scatter import against, axis_of, scatter, summarized
 from regwidget.plots.statistics import Check, listed
 from regwidget.scene import Axis, Choice, Choices, LegendEntry, Panel, Scene
 
 
 def variance_scene(
-    fit: Fit,
+    fit: Projection,
     names: tuple[str, ...],
     panel: Callable[[str], Panel],
     legend: tuple[LegendEntry, ...],
@@ -71,7 +71,13 @@ def variance_scene(
 
 
 def size_panel(
-    fit: Fit, look: Look, kind: str, size: Callable[[Floats], Floats], title: str, robust: bool, name: str
+    fit: MeanModel,
+    look: PlotOptions,
+    kind: str,
+    size: Callable[[Floats], Floats],
+    title: str,
+    robust: bool,
+    name: str,
 ) -> Panel:
     """A function of the residuals' size against one variable, with a smooth or boxplots."""
     variable, y = fit.variable(name), size(innovations(fit, kind))

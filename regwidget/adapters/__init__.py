@@ -1,0 +1,1 @@
+"""A file for each foreign class: its result to a design, and a fit back to its result."""

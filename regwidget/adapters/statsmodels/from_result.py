@@ -1,0 +1,169 @@
+"""The design of a fitted statsmodels result."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from regwidget.adapters.statsmodels.native_formula import NativeFormula
+from regwidget.adapters.statsmodels.reconciliation import reconciled
+from regwidget.adapters.statsmodels.result_formula import (
+    Arrays,
+    as_typed,
+    native_response,
+    native_terms,
+    random_part,
+)
+from regwidget.adapters.statsmodels.result_table import array_table, formula_table, spread
+from regwidget.arrays import Floats, Ints
+from regwidget.data import Table
+from regwidget.design import Design, Specification, Term
+from regwidget.design.design import RandomDesign
+from regwidget.design.new_rows import new_table
+from regwidget.design.specification import ForeignResult
+from regwidget.design.weights_and_offsets import ROLES, ByRow
+from regwidget.errors import RegwidgetError, counted
+from regwidget.fit import Estimator
+from regwidget.formula import Formula, RandomTerm
+from regwidget.formula.values import numbers
+
+_COLUMNS_ONLY = (
+    "The model's table or formula could not be matched with its fit, perhaps because the table was changed "
+    "afterwards, so each column of the model matrix is a term. Fit the model again to get its own terms."
+)
+
+
+class _Source(NamedTuple):
+    table: Table
+    cases: Ints
+    response: str
+    terms: tuple[Term, ...]
+    intercept: int | None
+    native: NativeFormula | None = None
+
+
+def design_of(
+    result: Any,
+    estimator: Estimator,
+    *,
+    labels: Any = None,
+    data: Any = None,
+    namespace: Mapping[str, Any] | None = None,
+    **fields: Any,
+) -> Design:
+    """The result's own model matrix, names and response, with a specification that remedies can edit.
+
+    `fields` are those of a `Specification`, with values for the rows that the result used.
+    """
+    model, namespace = result.model, {} if namespace is None else namespace
+    arrays, native = Arrays.of(model), NativeFormula.of(model, namespace)
+    source = native and _formula_source(model, arrays, native, labels, data)
+    if (
+        native
+        and source
+        and (design := reconciled(_design(result, estimator, arrays, source, fields), native))
+    ):
+        return design
+    columns, response, terms = arrays.columns()
+    table, cases = array_table(model, columns, labels, None if native else data, namespace)
+    design = _design(
+        result, estimator, arrays, _Source(table, cases, response, terms, arrays.constant()), fields
+    )
+    return replace(design, notices=(*design.notices, _COLUMNS_ONLY)) if native else design
+
+
+def _formula_source(
+    model: Any, arrays: Arrays, native: NativeFormula, labels: Any, data: Any
+) -> _Source | None:
+    if (found := formula_table(model, labels, data, native.namespace)) is None:
+        return None
+    try:
+        return _Source(*found, native_response(arrays, found[0]), *native_terms(native, found[0]), native)
+    except RegwidgetError:
+        return None  # The formula holds Python that ours cannot, such as a lambda.
+
+
+def _design(
+    result: Any, estimator: Estimator, arrays: Arrays, source: _Source, fields: dict[str, Any]
+) -> Design:
+    model, table, cases = result.model, source.table, source.cases
+    random: tuple[RandomTerm, ...] = ()
+    effects: tuple[RandomDesign, ...] = ()
+    if getattr(model, "exog_re", None) is not None:
+        table, term, columns = random_part(model, table, cases)
+        random, effects = (term,), (columns,)
+
+    factors, intercept = [term.factors for term in source.terms], source.intercept is not None
+    formula = Formula.of(source.response, factors, intercept=intercept, random=random, columns=table.columns)
+    formula = as_typed(formula, model.formula) if source.native else formula
+    names = {":".join(term.factors): [arrays.names[j] for j in term.columns] for term in source.terms}
+    names |= {} if source.intercept is None else {"": [arrays.names[source.intercept]]}
+    foreign = ForeignResult(result, estimator, source.native is None, cases, names)
+    changed: dict[str, Any] = {
+        role: spread(fields[role], cases, len(table))
+        for role in ROLES
+        if fields.get(role) is not None and not isinstance(fields[role], str)
+    }
+    specification = Specification(table, formula, estimator, source=foreign, **fields | changed)
+    by_row, (response, trials), level = ByRow(specification), arrays.response(), arrays.level()
+    notices = list(table.notices)
+    if missing := max(len(table) - len(cases), len(getattr(model.data, "missing_row_idx", ()))):
+        notices.append(f"Dropped {counted(missing, 'row')} with missing values, as the fitted model did.")
+    if level:
+        notices.append(
+            f"As in the fitted model, the response is 1 where {level[0]} is {level[1]}, its first level."
+        )
+    design = Design(
+        specification=specification,
+        cases=cases,
+        matrix=arrays.matrix,
+        names=arrays.names,
+        terms=source.terms,
+        intercept=source.intercept,
+        response=response,
+        response_name=arrays.outcome_names[0] if arrays.outcome.shape[1] == 1 else source.response,
+        encode=_encoder(source, arrays),
+        trials=trials,
+        random=effects,
+    )
+    unused = {cause: rows[cases] for cause, rows in by_row.unused().items()}
+    unused |= {} if trials is None else {"no trials": trials == 0}
+    if causes := {cause: rows for cause, rows in unused.items() if rows.any()}:
+        design = design.take(np.flatnonzero(~np.any(list(causes.values()), axis=0)))
+        notices += [
+            f"Dropped {counted(int(rows.sum()), 'row')} with {cause}." for cause, rows in causes.items()
+        ]
+    if not len(design.cases):
+        raise RegwidgetError("Every row has zero weight, so there is nothing to fit.")
+    return replace(design, notices=tuple(notices), **by_row.fields(design.cases))
+
+
+def _encoder(source: _Source, arrays: Arrays) -> Callable[[Any], tuple[Floats, None]]:
+    needed, names, first = (
+        [name for term in source.terms for name in term.variables],
+        arrays.names,
+        arrays.matrix[0].copy(),
+    )
+
+    def encode(rows: Any) -> tuple[Floats, None]:
+        if source.native is None and isinstance(rows, np.ndarray) and not rows.dtype.names:
+            rows = np.atleast_2d(rows if len(needed) != 1 or rows.ndim != 1 else rows[:, None])
+            if rows.shape[1] not in (len(names), len(needed)):
+                raise RegwidgetError(
+                    f"The new rows have {counted(rows.shape[1], 'column')}, and the model has {len(names)}."
+                )
+            rows = pd.DataFrame(rows, columns=list(names if rows.shape[1] == len(names) else needed))
+        table = new_table(rows, source.table, needed)
+        if source.native:
+            return source.native.matrix(table.frame), None
+        matrix = np.full((len(table), len(names)), first, order="F")
+        for term in source.terms:
+            matrix[:, term.columns[0]] = numbers(table.column(term.name))
+        matrix[~np.isfinite(matrix).all(axis=1)] = np.nan
+        return matrix, None
+
+    return encode

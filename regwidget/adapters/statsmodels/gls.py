@@ -1,0 +1,72 @@
+"""GLS. One whose covariance is diagonal is a weighted linear model, and becomes one."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from regwidget.adapters.statsmodels.code import ResultCode
+from regwidget.adapters.statsmodels.covariance import fit_keywords, with_vcov_of
+from regwidget.adapters.statsmodels.from_result import design_of
+from regwidget.adapters.statsmodels.result_table import spread
+from regwidget.adapters.statsmodels.to_result import named_data, no_result, to_result, with_formula
+from regwidget.data.literals import Source, array
+from regwidget.design import Design
+from regwidget.estimators.gls import GivenCovariance
+from regwidget.estimators.gls.fit import GivenFit, SerialFit
+from regwidget.estimators.linear import OrdinaryLeastSquares
+
+_MOST_DENSE = 5000
+_INVERTED_FIRST = (
+    "The estimates here use the covariance of the complete rows. statsmodels' may differ, as it inverts the "
+    "covariance before it drops rows."
+)
+
+
+def read(result: Any, **reading: Any) -> Design:
+    given = None if result.model.sigma is None else np.array(result.model.sigma, dtype=np.float64)
+    if given is not None and given.ndim == 2 and np.count_nonzero(given) == len(given):
+        given = np.diag(given)
+    weights = None if given is None or given.ndim == 2 else 1 / given
+    design = with_vcov_of(result, design_of(result, OrdinaryLeastSquares(), weights=weights, **reading))
+    if given is None or given.ndim == 1:
+        return design
+    if len(getattr(result.model.data, "missing_row_idx", ())):
+        design = replace(design, notices=(*design.notices, _INVERTED_FIRST))
+    return replace(
+        design, specification=replace(design.specification, estimator=GivenCovariance(given, design.cases))
+    )
+
+
+def write(code: ResultCode) -> Source:
+    """statsmodels takes `sigma` for all rows, and drops those with missing values itself."""
+    sigma, cases, rows = code.source.result.model.sigma, code.source.cases, len(code.design.table)
+    if sigma is None:
+        return code.call({}, code.covariance())
+    if np.ndim(sigma) == 1:
+        full = np.nan_to_num(spread(sigma, cases, rows), nan=1.0)
+    else:
+        full = np.eye(rows)
+        full[np.ix_(cases, cases)] = sigma
+    return code.call({"sigma": array(full)}, code.covariance())
+
+
+@to_result.register(GivenFit)
+@to_result.register(SerialFit)
+def _result(fit: GivenFit | SerialFit) -> Any:
+    from statsmodels.regression.linear_model import GLS
+
+    if isinstance(fit, GivenFit):
+        covariance = fit.dense_covariance()
+    elif fit.sample.size > _MOST_DENSE:
+        raise no_result(
+            "statsmodels needs the whole covariance matrix for this model, which is too large past "
+            f"{_MOST_DENSE:,} cases."
+        )
+    else:
+        root = fit.covariance.colour(np.eye(fit.sample.size))
+        covariance = root @ root.T
+    response, matrix = named_data(fit)
+    return with_formula(GLS(response - fit.sample.offset, matrix, covariance), fit).fit(
+        method="qr", **fit_keywords(fit)
+    )

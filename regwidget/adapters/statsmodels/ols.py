@@ -1,0 +1,31 @@
+"""OLS and WLS."""
+
+from typing import Any
+
+from regwidget.adapters.statsmodels.code import ResultCode
+from regwidget.adapters.statsmodels.covariance import fit_keywords, with_vcov_of
+from regwidget.adapters.statsmodels.from_result import design_of
+from regwidget.adapters.statsmodels.to_result import named_data, to_result, with_formula
+from regwidget.data.literals import Source
+from regwidget.design import Design
+from regwidget.estimators.linear import OrdinaryLeastSquares
+from regwidget.estimators.linear.fit import LinearFit
+
+
+def read(result: Any, **reading: Any) -> Design:
+    weights = result.model.weights if type(result.model).__name__ == "WLS" else None
+    return with_vcov_of(result, design_of(result, OrdinaryLeastSquares(), weights=weights, **reading))
+
+
+def write(code: ResultCode) -> Source:
+    return code.call(code.by_row("weights"), code.covariance())
+
+
+@to_result.register
+def _result(fit: LinearFit) -> Any:
+    from statsmodels.regression.linear_model import OLS, WLS
+
+    response, matrix = named_data(fit)
+    response -= fit.sample.offset
+    model = OLS(response, matrix) if fit.design.weights is None else WLS(response, matrix, fit.sample.weights)
+    return with_formula(model, fit).fit(method="qr", **fit_keywords(fit))

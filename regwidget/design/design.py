@@ -1,0 +1,135 @@
+"""The numbers that a model is fitted to: the model matrix and all that goes with its rows."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Hashable, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from regwidget.arrays import Floats, Ints
+from regwidget.data import Table
+from regwidget.design.specification import Specification
+from regwidget.errors import RegwidgetError, listing, near_matches
+
+_BY_ROW = ("cases", "matrix", "response", "trials", "weights", "frequencies", "offset", "time")
+
+
+@dataclass(frozen=True)
+class Term:
+    """A part of the formula, named as typed. The intercept is not a term."""
+
+    name: str
+    columns: tuple[int, ...]
+    factors: tuple[str, ...]
+    """The pieces that `:` joins: `("log(income)", "type")`."""
+    variables: tuple[str, ...]
+    """The table's columns that it is computed from: `("income", "type")`."""
+    categorical: bool = False
+    """At least one of the pieces is a factor."""
+
+    @property
+    def is_interaction(self) -> bool:
+        return len(self.factors) > 1
+
+    @property
+    def is_number(self) -> bool:
+        """A single numeric column that is no interaction, such as `income` or `log(income)`."""
+        return len(self.columns) == 1 and not self.categorical and not self.is_interaction
+
+
+@dataclass(frozen=True, eq=False)
+class RandomDesign:
+    """A random term's groups, and the columns that have a random coefficient in each."""
+
+    name: str
+    """Of the grouping factor."""
+    codes: Ints
+    """Each row's position in `labels`."""
+    labels: pd.Index
+    matrix: Floats
+    names: tuple[str, ...]
+
+    def take(self, rows: Ints) -> RandomDesign:
+        return replace(self, codes=self.codes[rows], matrix=self.matrix[rows])
+
+
+@dataclass(frozen=True, eq=False)
+class Design:
+    """A row for each complete case of positive weight. Every refit of a model shares it.
+
+    A case number is a row's position in the user's table, so it stays the same through deletions and
+    remedies.
+    """
+
+    specification: Specification
+    cases: Ints
+    """Case numbers, ascending."""
+    matrix: Floats
+    """Column-major, with aliased columns still in it."""
+    names: tuple[str, ...]
+    terms: tuple[Term, ...]
+    intercept: int | None
+    """The constant column, if there is one."""
+    response: Floats
+    """On the model's scale. A binomial response is a proportion."""
+    response_name: str
+    encode: Callable[[pd.DataFrame], tuple[Floats, Floats | None]]
+    """The model matrix and the offset of new rows, coded as in the fit; NaN in a row with a missing value."""
+    trials: Floats | None = None
+    """Of a two-column binomial response."""
+    weights: Floats | None = None
+    frequencies: Floats | None = None
+    offset: Floats | None = None
+    """The sum of all offsets and the log of the exposure."""
+    time: Floats | None = None
+    random: tuple[RandomDesign, ...] = ()
+    """One for each random term of the formula."""
+    auxiliary: Mapping[Hashable, NDArray[Any]] = field(default_factory=dict)
+    """Further arrays by row that an estimator uses. They follow their rows into samples and refits."""
+    notices: tuple[str, ...] = ()
+
+    @property
+    def table(self) -> Table:
+        return self.specification.table
+
+    @property
+    def target(self) -> Floats:
+        """The response less the offset."""
+        return self.response if self.offset is None else self.response - self.offset
+
+    @property
+    def groups(self) -> RandomDesign | None:
+        """The model's own groups, within which lags stay: those of its first random term."""
+        return self.random[0] if self.random else None
+
+    def term(self, name: str) -> Term:
+        """The term of that name, however it is spaced."""
+        if (term := self.find_term(name)) is not None:
+            return term
+        names = [term.name for term in self.terms]
+        known = f"Its terms are {listing(names, most=12)}." if names else "It has none but the intercept."
+        raise RegwidgetError(f"The model has no term {name!r}.{near_matches(name, names)} {known}")
+
+    def find_term(self, name: str) -> Term | None:
+        exact = (term for term in self.terms if term.name == str(name))
+        loose = (term for term in self.terms if _bare(term.name) == _bare(name))
+        return next(exact, None) or next(loose, None)
+
+    def take(self, rows: Ints) -> Design:
+        """The design of those rows (positions here, not case numbers), with the coding unchanged."""
+        taken: dict[str, Any] = {
+            name: values[rows] for name in _BY_ROW if (values := getattr(self, name)) is not None
+        }
+        taken["matrix"] = np.asfortranarray(taken["matrix"])
+        auxiliary = {key: values[rows] for key, values in self.auxiliary.items()}
+        return replace(
+            self, random=tuple(term.take(rows) for term in self.random), auxiliary=auxiliary, **taken
+        )
+
+
+def _bare(name: object) -> str:
+    return "".join(str(name).replace("`", "").split())

@@ -1,0 +1,120 @@
+"""The design of a formula and a table."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+
+import numpy as np
+
+from regwidget import limits
+from regwidget.arrays import Floats, Ints
+from regwidget.data import Table
+from regwidget.design.design import Design
+from regwidget.design.model_frame import Piece, check_defined, complete_rows
+from regwidget.design.model_matrix import INTERCEPT, Coding, distinct
+from regwidget.design.new_rows import Encoder
+from regwidget.design.random_terms import group_piece, random_design
+from regwidget.design.response import read_response, without_trials
+from regwidget.design.screening import screen, screen_rows
+from regwidget.design.specification import Specification
+from regwidget.design.weights_and_offsets import ByRow
+from regwidget.errors import RegwidgetError
+from regwidget.formula import Factor
+from regwidget.formula.algebra import Factors, key
+
+
+def read_design(specification: Specification) -> Design:
+    """Variables are computed from the whole table, as in R; incomplete rows are dropped after that."""
+    table, formula, source = specification.table, specification.formula, specification.source
+    if not formula.factors and not formula.intercept:
+        raise RegwidgetError(f"{formula.text} has nothing to estimate. For the mean alone, write y ~ 1.")
+    limits.check_size(len(table), len(formula.factors) + formula.intercept)
+    outcome = Piece.compute(table, formula.response)
+    pieces = _pieces(
+        table, [*formula.factors, *(term for random in formula.random for term in random.factors)]
+    )
+    groups = [group_piece(table, random) for random in formula.random]
+    by_row = ByRow(specification)
+    unused = by_row.unused() | without_trials(table, outcome, specification.estimator.takes_trials)
+    cases, dropped = complete_rows(table, [outcome, *pieces.values(), *groups, *by_row.pieces], unused)
+    response = read_response(outcome, cases)
+    dotted = frozenset(formula.dotted)
+    doubts = [notice for piece in pieces.values() for notice in screen(piece, cases, dotted)]
+    doubts += screen_rows(table, outcome, [*pieces.values(), *groups, *by_row.pieces], cases)
+    coding = Coding(formula.factors, pieces, cases, intercept=formula.intercept)
+    random = []
+    for term, group in zip(formula.random, groups, strict=True):
+        effects = Coding(term.factors, pieces, cases, intercept=term.intercept)
+        random.append(
+            random_design(table, group, cases, effects.matrix(pieces, cases, len(cases)), effects.names)
+        )
+    return Design(
+        specification=specification,
+        cases=cases,
+        matrix=coding.matrix(pieces, _rows(table, cases), len(cases)),
+        names=_names(coding, source.names if source else {}),
+        terms=coding.terms,
+        intercept=0 if formula.intercept else None,
+        response=response.values,
+        response_name=formula.response,
+        encode=Encoder(table, coding, pieces, by_row.offsets()),
+        trials=response.trials,
+        random=tuple(random),
+        notices=(*table.notices, *formula.notices, *dropped, *response.notices, *doubts),
+        **by_row.fields(cases),
+    )
+
+
+def added_columns(design: Design, expression: str) -> tuple[tuple[str, ...], Floats]:
+    """The names and the columns that a term would get in this model, NaN in the rows where it is missing.
+
+    A term that the model has already gives its own columns.
+    """
+    table, formula, cases = design.table, design.specification.formula, design.cases
+    asked = formula.read(expression).factors
+    if not asked:
+        raise RegwidgetError(f"{expression!r} is not a term. Name a column, or an expression such as log(x).")
+    present = set(map(key, formula.factors))
+    new = [term for term in asked if key(term) not in present] or asked
+    enlarged = formula.of(formula.response, [*formula.factors, *new])
+    wanted = [term for term in enlarged.factors if key(term) in set(map(key, new))]
+    # With no intercept, the coding depends on whether an earlier term has a factor.
+    pieces = _pieces(table, wanted if formula.intercept else enlarged.factors)
+    in_fit = np.zeros(len(table), dtype=bool)
+    in_fit[cases] = True
+    for piece in (pieces[name] for term in wanted for name in term):
+        if (undefined := piece.gaps(table)[1]) is not None:
+            check_defined(table, piece, undefined & in_fit)
+        list(screen(piece, cases, ()))
+    coding = Coding(enlarged.factors, pieces, cases, intercept=formula.intercept, only=wanted)
+    matrix = coding.matrix(pieces, _rows(table, cases), len(cases))
+    matrix[~np.isfinite(matrix).all(axis=1)] = np.nan
+    return coding.names, matrix
+
+
+def _pieces(table: Table, terms: Iterable[Factors]) -> dict[str, Piece]:
+    pieces: dict[str, Piece] = {}
+    width = 0
+    for name in dict.fromkeys(name for term in terms for name in term):
+        piece = pieces[name] = Piece.compute(table, name)
+        width += 1 if isinstance(piece.value, Factor) else len(piece.suffixes)
+        limits.check_size(len(table), width)
+    return pieces
+
+
+def _rows(table: Table, cases: Ints) -> Ints | slice:
+    """A slice saves a copy of each column."""
+    return slice(None) if len(cases) == len(table) else cases
+
+
+def _names(coding: Coding, given: Mapping[str, Sequence[str]]) -> tuple[str, ...]:
+    """After a remedy, the terms of a fitted result keep the names that it gave their columns."""
+    names = list(coding.names)
+    if coding.intercept:
+        names[0] = given.get("", [INTERCEPT])[0]
+    for term in coding.terms:
+        theirs, ours = given.get(term.name, ()), [names[column] for column in term.columns]
+        same_levels = [name.replace(".0]", "]") for name in theirs] == ours
+        if len(theirs) == len(ours) and (same_levels or not term.categorical):
+            names[term.columns[0] : term.columns[-1] + 1] = theirs
+    return distinct(names)

@@ -1,0 +1,47 @@
+"""The groups of a random term, and the columns that have random coefficients."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from regwidget.arrays import Floats, Ints
+from regwidget.data import Table
+from regwidget.design.design import RandomDesign
+from regwidget.design.model_frame import Piece
+from regwidget.formula import Factor, RandomTerm, quote
+from regwidget.formula.tokens import outermost, tokenize
+from regwidget.formula.values import factor
+from regwidget.scene import Suggestion
+
+
+def group_piece(table: Table, random: RandomTerm) -> Piece:
+    """`a:b` has a group for each combination."""
+    tokens = tokenize(random.group)
+    colons = outermost(tokens, (":",))
+    parts = " ".join("," if position in colons else token.text for position, token in enumerate(tokens))
+    return replace(
+        Piece.compute(table, f"{'interaction' if colons else 'factor'}({parts})"), name=random.group
+    )
+
+
+def random_design(
+    table: Table, group: Piece, cases: Ints, matrix: Floats, names: Sequence[str]
+) -> RandomDesign:
+    made: Factor = factor(group.value)
+    made = made.recoded(made.used(cases))
+    codes, name, labels = made.codes[cases], group.name, pd.Index(made.levels)
+    if group.variables and group.name in (group.variables[0], quote(group.variables[0])):
+        # Labels are the user's own values, so that group 100 is not "100".
+        name, first = group.variables[0], cases[np.unique(codes, return_index=True)[1]]
+        labels = pd.Index(table.column(name).iloc[first].tolist())
+    return RandomDesign(name, codes, labels.rename(name), matrix, tuple(names))
+
+
+def random_slope(term: str, group: str, present: tuple[str, ...] = ()) -> Suggestion:
+    """`group` and the terms are formula text. `present` are the slopes that are random already."""
+    slopes = " + ".join([*present, term])
+    return Suggestion(f"Let the slope of {term} vary by {group}", "add", (f"(1 + {slopes} | {group})",))

@@ -1,0 +1,95 @@
+"""From what a user passes as cases (labels, a mask, groups) to case numbers."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from regwidget.arrays import Ints
+from regwidget.design.design import Design
+from regwidget.design.sample import Sample
+from regwidget.errors import RegwidgetError, listing, near_matches
+
+
+def cases_labelled(sample: Sample, labels: Any) -> Ints:
+    """Ascending.
+
+    A mask may be over the sample's cases, as one made from `d.cases` is, or over the whole table.
+    """
+    table, known = sample.design.table, sample.design.cases
+    if _is_mask(labels):
+        if isinstance(labels, pd.Series) and len(labels) != len(table):
+            cases = table.locate(labels.index[labels.fillna(False).to_numpy(dtype=bool)])
+        elif len(labels) == sample.size != len(table):
+            return np.asarray(sample.cases[np.asarray(labels, dtype=bool)])
+        else:
+            cases = table.locate(labels)
+        return cases[np.isin(cases, known)]
+    cases = table.locate(labels)
+    absent = cases[known[np.minimum(np.searchsorted(known, cases), len(known) - 1)] != cases]
+    if len(absent):
+        raise RegwidgetError(
+            f"The model never used {listing(table.texts(absent[:5]), total=len(absent))}: a row with a "
+            "missing value or no weight is not a case. Take it off the list."
+        )
+    return cases
+
+
+def _is_mask(labels: Any) -> bool:
+    if isinstance(labels, list):
+        return bool(labels) and all(isinstance(value, bool | np.bool_) for value in labels)
+    return np.ndim(labels) == 1 and pd.api.types.is_bool_dtype(labels) if hasattr(labels, "dtype") else False
+
+
+def grouping(design: Design, by: str | None) -> tuple[str, Ints, pd.Index]:
+    """The grouping's name, a code for each row of the design (-1 for none), and the groups' labels."""
+    for term in design.random:
+        if by in (None, term.name):
+            return term.name, term.codes, term.labels
+    if by is None:
+        raise RegwidgetError(
+            "This model has no groups of its own. Name the column that holds them, as by='site'."
+        )
+    if not isinstance(by, str):
+        raise RegwidgetError(f"by is the name of a column, not a {type(by).__name__}.")
+    table = design.table
+    if by in table.columns:
+        values: Any = table.frame.iloc[design.cases, table.columns.index(by)]
+    else:
+        variable = table.variable(by).take(design.cases)
+        codes = np.nan_to_num(variable.values, nan=-1).astype(int) if variable.levels else None
+        values = (
+            variable.values
+            if codes is None
+            else pd.Categorical.from_codes(codes, pd.Index(variable.levels or ()))
+        )
+    try:
+        found, labels = pd.factorize(values, sort=True)
+    except TypeError:
+        found, labels = pd.factorize(values)
+    return (
+        by,
+        found.astype(np.intp),
+        pd.Index(np.asarray(labels) if hasattr(labels, "categories") else labels, name=by),
+    )
+
+
+def cases_grouped(design: Design, groups: Any, by: str | None) -> Ints:
+    name, codes, labels = grouping(design, by)
+    wanted = list(groups) if isinstance(groups, Iterable) and not isinstance(groups, str) else [groups]
+    found = group_codes(labels, wanted)
+    if -1 in found:
+        wrong = wanted[found.argmin()]
+        raise RegwidgetError(
+            f"{name} has no group {wrong!r} among the model's cases.{near_matches(wrong, labels)}"
+        )
+    return design.cases[np.isin(codes, found)]
+
+
+def group_codes(labels: pd.Index, groups: Any) -> Ints:
+    """-1 for an unknown group. One read as the text "303" is still found as 303, and the other way round."""
+    wanted, texts = pd.Index(groups, dtype=object), {str(label): code for code, label in enumerate(labels)}
+    codes = labels.astype(object).get_indexer(wanted)
+    codes[codes < 0] = [texts.get(str(group), -1) for group in wanted[codes < 0]]
+    return np.asarray(codes, dtype=np.intp)

@@ -1,0 +1,85 @@
+"""What a model is, before any number is computed. A remedy changes this and fits again."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, Protocol
+
+import numpy as np
+
+from regwidget.arrays import Floats, Ints
+from regwidget.data import Table
+from regwidget.design.response_scale import ResponseScale
+from regwidget.formula import Formula
+from regwidget.formula.values import numbers
+
+Column = str | Floats
+"""A column's name or an expression, or else a value for each row of the table."""
+
+NONE: Ints = np.empty(0, dtype=np.intp)
+"""No rows, or no cases."""
+
+
+class Method(Protocol):
+    """As much of a `fit.Estimator` as reading the table needs."""
+
+    @property
+    def takes_trials(self) -> bool:
+        """The response may be two columns: successes and failures."""
+
+
+class Vcov(Protocol):
+    """A way to get the coefficients' covariance other than the model's own. Every refit uses it.
+
+    Each `fit` is a `fit.Fit`, which the layer above defines.
+    """
+
+    @property
+    def name(self) -> str:
+        """Such as `HC3`."""
+
+    @property
+    def features(self) -> tuple[str, ...]:
+        """What an estimator must allow, to be used with it."""
+
+    def covariance_root(self, fit: Any) -> Floats:
+        """S, with a row for each column of the model matrix, such that SS' is the covariance."""
+
+    def degrees_of_freedom(self, fit: Any) -> float:
+        """Of the t distribution for tests and intervals; infinite for the normal."""
+
+
+@dataclass(frozen=True, eq=False)
+class ForeignResult:
+    """The fitted result of another library that a model was read from."""
+
+    result: Any
+    estimator: Method
+    """As first read, with the settings that only such a result can have."""
+    from_arrays: bool
+    cases: Ints
+    """The case number of each of the result's rows, those of zero weight too."""
+    names: Mapping[str, Sequence[str]]
+    """What the result calls each term's columns. The intercept's term is the empty text."""
+
+
+@dataclass(frozen=True, eq=False)
+class Specification:
+    table: Table
+    formula: Formula
+    estimator: Method
+    weights: Column | None = None
+    frequencies: Column | None = None
+    offset: Column | None = None
+    exposure: Column | None = None
+    time: Column | None = None
+    vcov: Vcov | None = None
+    response_scale: ResponseScale | None = None
+    """How a remedy has transformed the response. A second transformation replaces the first."""
+    set_aside: Ints = field(default_factory=lambda: NONE)
+    """Excluded cases that the model cannot be fitted with, as a zero under a log, and so has no rows for."""
+    source: ForeignResult | None = None
+
+
+def as_column(table: Table, given: Any, name: str) -> Column | None:
+    """A name or an expression as it is; values as a float for each row of the table."""
+    return given if given is None or isinstance(given, str) else numbers(table.aligned(given, name))

@@ -1,0 +1,136 @@
+"""The generalized linear model."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+
+from regwidget.arrays import Floats, Ints
+from regwidget.caching import by_case
+from regwidget.design import Design
+from regwidget.errors import NotApplicable
+from regwidget.estimators.glm import likelihood_ratio
+from regwidget.estimators.glm.influence import GlmInfluence
+from regwidget.estimators.glm.irls import likelihood_of
+from regwidget.estimators.glm.notices import alerts_of, check_response, fractional_counts
+from regwidget.estimators.glm.scoring import Anchor
+from regwidget.estimators.glm.solution import Solution, solve
+from regwidget.fit import Fit, MeanCases, Simulable
+from regwidget.numerics.inference import TestResult
+from regwidget.numerics.threads import one_thread
+
+
+class GeneralizedFit(GlmInfluence, Simulable):
+    # Fitting again.
+
+    def refit(self, design: Design) -> Self:
+        check_response(design, self.family)
+        same = self.solution.is_regular and np.array_equal(design.cases, self.sample.cases)
+        start = self.linear_predictor if same else None
+        return self.with_solution(design, solve(design, self.given_family, start, guess=self.family.theta))
+
+    def _without(self, deleted: Ints) -> Fit:
+        whole, start = self.whole, None
+        if whole.solution.is_regular:
+            with np.errstate(all="ignore"), one_thread():
+                quick = None if self.estimates_theta else whole.anchor.without(deleted)
+            if quick is not None:
+                return self.with_solution(self.design, Solution(self.family, quick, quick), deleted)
+            start = np.delete(whole.linear_predictor, deleted)
+        rest = self.design.take(np.delete(np.arange(whole.sample.size), deleted))
+        return self.with_solution(
+            self.design, solve(rest, self.given_family, start, guess=whole.family.theta), deleted
+        )
+
+    @by_case
+    def anchor(self) -> Anchor:
+        reach = float(np.sqrt(np.einsum("ij,ij->i", self.basis, self.basis).max()))
+        function = likelihood_of(self.design, self.family, self.least_squares, self.basis)
+        return Anchor(function, self.least_squares, reach, float(np.abs(self.linear_predictor).max()))
+
+    # The summary.
+
+    @property
+    def measures(self) -> dict[str, float]:
+        return {"deviance": self.deviance, **self.variance_parameters}
+
+    @property
+    def summary(self) -> dict[str, float]:
+        slopes = [column for column in range(len(self.design.names)) if column != self.design.intercept]
+        values = {
+            "n": self.sample.n,
+            "df_residual": self.df_residual,
+            "deviance": self.deviance,
+            "null_deviance": likelihood_ratio.reduced(self, slopes).deviance,
+            "dispersion": self.dispersion,
+            **({} if self.family.theta is None else {"theta": self.family.theta}),
+            **self.variance_parameters,
+        }
+        if self.family.quasi:
+            return values
+        parameters = self.structural_rank + len(self.variance_parameters)
+        return values | {"log_likelihood": self.log_likelihood, "aic": 2 * (parameters - self.log_likelihood)}
+
+    # Drawing from it.
+
+    def _need_distribution(self) -> None:
+        """That each case is one draw from the family."""
+        if self.is_perfect:
+            raise NotApplicable("The fit is perfect, so the response has no distribution about it.")
+        design = self.design
+        tallied = self.family.bounds[1] == 1 and design.trials is None and design.weights is not None
+        tallied = tallied and bool(
+            np.isin(self.sample.response, (0, 1)).all() and (self.sample.weights != 1).any()
+        )
+        if tallied or np.any(self.sample.repeats != 1):
+            raise NotApplicable(
+                "Each row stands for several observations with the same response, so it is not one draw from "
+                "the model. Give a row for each observation, or for a binomial cbind(successes, failures)."
+            )
+
+    def simulate(self, random: np.random.Generator, samples: int) -> Floats:
+        self._need_distribution()
+        means = np.broadcast_to(self.fitted, (samples, self.sample.size))
+        return (self.family.draw(random, means, self.sample.weights, self.dispersion)).T
+
+    def distribution_limits(self) -> tuple[Floats, Floats]:
+        self._need_distribution()
+        return self.family.distribution_limits(
+            self.sample.response, self.fitted, self.sample.weights, self.dispersion
+        )
+
+    # Other columns.
+
+    def added_variable(self, cases: MeanCases, column: int) -> tuple[Floats, Floats]:
+        """Wang's: the column's residuals, and the Pearson residuals of the model fitted without it."""
+        x, y = super().added_variable(cases, column)
+        if self.traits.normal_errors:
+            return x, y
+        x = np.where(np.isnan(y + cases.linear_predictor), np.nan, x)
+        return x, likelihood_ratio.pearson_without(self, cases, column)
+
+    def test_added(self, columns: Floats) -> TestResult:
+        if self.traits.normal_errors:
+            return super().test_added(columns)
+        return likelihood_ratio.test_added(self, columns)
+
+    def test_columns(self, tested: Sequence[int], *, ignored: Sequence[int] = ()) -> TestResult:
+        """The likelihood ratio; Wald's test if the standard errors are not the model's own."""
+        if self.design.specification.vcov is None:
+            return likelihood_ratio.test_columns(self, tested, ignored)
+        if not set(self.solution.unbounded).isdisjoint(tested):
+            raise NotApplicable(self.alerts[0])
+        return super().test_columns(tested, ignored=ignored)
+
+    # The notices.
+
+    @cached_property
+    def alerts(self) -> tuple[str, ...]:
+        return alerts_of(self)
+
+    @property
+    def notices(self) -> tuple[str, ...]:
+        return (*super().notices, *fractional_counts(self))

@@ -1,0 +1,158 @@
+"""Regression with correlated errors: autoregressive, or with a covariance that is given."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import Self
+
+import numpy as np
+
+from regwidget.arrays import Floats, Ints
+from regwidget.caching import by_case
+from regwidget.design import NONE, Design
+from regwidget.errors import NotApplicable
+from regwidget.estimators.gls.autoregressive import Autoregressive
+from regwidget.estimators.gls.covariance import Covariance, Given, scaled
+from regwidget.estimators.gls.influence import DependentFit
+from regwidget.estimators.gls.lags import SERIAL, Decay, Lags
+from regwidget.estimators.gls.likelihood import SerialLikelihood
+from regwidget.fit import Fit
+from regwidget.fit.aliasing import PERFECT_FIT
+from regwidget.fit.traits import RESIDUALS, STATISTICS
+
+WHITENED = {"whitened": "Whitened residuals"}
+
+
+class CorrelatedFit(DependentFit):
+    residual_kinds = RESIDUALS | WHITENED
+    statistic_names = STATISTICS | WHITENED
+
+    @by_case
+    def response_residuals(self) -> Floats:
+        return self.sample.take(self.design_residuals()) if self.rss else np.zeros(self.sample.size)
+
+    @property
+    def log_likelihood(self) -> float:
+        if self.rss == 0:
+            return np.inf
+        n = self.df_residual + self.rank
+        return -float(self.covariance.log_determinant + n * (np.log(2 * np.pi * self.rss / n) + 1)) / 2
+
+    @property
+    def measures(self) -> dict[str, float]:
+        return {"sigma": float(np.sqrt(self.dispersion))}
+
+    @property
+    def variance_parameters(self) -> dict[str, float]:
+        return self.measures
+
+    @property
+    def summary(self) -> dict[str, float]:
+        return {
+            "n": self.sample.n,
+            "df_residual": self.df_residual,
+            **self.measures,
+            "log_likelihood": self.log_likelihood,
+            "aic": 2 * (self.rank + len(self.measures) - self.log_likelihood),
+        }
+
+    @property
+    def alerts(self) -> tuple[str, ...]:
+        return super().alerts if self.rss else (*super().alerts, PERFECT_FIT)
+
+
+class GivenFit(CorrelatedFit):
+    """A refit keeps the rows and columns of the covariance that belong to its cases."""
+
+    kind = "generalized least squares"
+
+    def __init__(self, design: Design, matrix: Floats, known: Ints, deleted: Ints = NONE) -> None:
+        """`known` has the case number of each row of `matrix`."""
+        super().__init__(design, deleted)
+        self._matrix, self._known = matrix, known
+        if not np.isin(design.cases, known).all():
+            raise NotApplicable(
+                "That would bring in rows that GLS was given no covariance for. Fit the new model with "
+                "statsmodels."
+            )
+        self._places = np.searchsorted(known, design.cases)
+
+    @by_case
+    def covariance(self) -> Covariance:
+        return Given(self._matrix, self._places, self.sample.rows)
+
+    @property
+    def variance(self) -> Floats:
+        return np.asarray(self.dispersion * np.diag(self._matrix)[self.sample.take(self._places)])
+
+    def refit(self, design: Design) -> Self:
+        fit = type(self)(design, self._matrix, self._known)
+        if np.array_equal(design.cases, self.sample.cases):
+            fit.covariance = self.covariance  # factorizing it again would take n³ steps
+        return fit
+
+    def _without(self, deleted: Ints) -> Fit:
+        return GivenFit(self.design, self._matrix, self._known, deleted)
+
+    def dense_covariance(self) -> Floats:
+        places = self.sample.take(self._places)
+        return self._matrix[np.ix_(places, places)]
+
+
+class SerialFit(CorrelatedFit):
+    """ρ and σ by maximum likelihood. Standard errors use RSS / (n - p), as those of nlme's `gls` do."""
+
+    traits = replace(CorrelatedFit.traits, autoregressive=True)
+
+    def __init__(self, design: Design, name: str, deleted: Ints = NONE) -> None:
+        super().__init__(design, deleted)
+        self._name = name
+        self.kind = f"linear, {SERIAL[name]} errors"
+        self._decay = Decay.of(name, self.lags)
+        columns = scaled(self.ordinary(spare=2)[1], np.sqrt(self.sample.weights))
+        self._x = SerialLikelihood(columns, self.lags, self._decay).maximum()[0]
+
+    def refit(self, design: Design) -> Self:
+        return type(self)(design, self._name)
+
+    def _without(self, deleted: Ints) -> Fit:
+        return SerialFit(self.design, self._name, deleted)
+
+    @by_case
+    def lags(self) -> Lags:
+        design = self.design
+        return Lags.of(
+            design,
+            design.cases.astype(float) if design.time is None else design.time,
+            self.sample.rows,
+            self._name,
+        )
+
+    @by_case
+    def covariance(self) -> Covariance:
+        return Autoregressive(self.lags, self._decay, self._x, self.design.weights, self.sample.rows)
+
+    @property
+    def measures(self) -> dict[str, float]:
+        return {"sigma": float(np.sqrt(self.rss / self.sample.n)), "rho": self._decay.rho(self._x)}
+
+    @property
+    def alerts(self) -> tuple[str, ...]:
+        return (*super().alerts, *self._decay.alerts(self._x, self.lags.gaps))
+
+    def response_likelihood(self, response: Floats) -> float:
+        roots, columns = self.remember("ordinary columns", self._weighted_basis)
+        target = response - self.sample.offset
+        target = (target if self.design.intercept is None else target - target.mean()) * roots
+        residuals = target - columns @ (columns.T @ target)
+        if (rss := residuals @ residuals) == 0:
+            return np.inf
+        both = np.column_stack([columns, residuals / np.sqrt(rss)])
+        return (
+            -float(SerialLikelihood(both, self.lags, self._decay).maximum()[1] + self.sample.n * np.log(rss))
+            / 2
+        )
+
+    def _weighted_basis(self) -> tuple[Floats, Floats]:
+        roots = np.sqrt(self.sample.weights)
+        return roots, scaled(self.ordinary(spare=2)[1][:, :-1], roots)

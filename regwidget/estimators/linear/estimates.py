@@ -1,0 +1,81 @@
+"""The estimates of a linear model, whose refit is a downdate, and its residuals."""
+
+import numpy as np
+
+from regwidget.arrays import Floats, Ints
+from regwidget.caching import by_case
+from regwidget.design import NONE, Design
+from regwidget.fit import Projection
+from regwidget.numerics.least_squares import LeastSquares, factorize
+
+
+class LinearEstimates(Projection):
+    def __init__(
+        self, design: Design, deleted: Ints = NONE, anchor: tuple[Ints, LeastSquares] | None = None
+    ) -> None:
+        """`anchor` is a fresh factorization and the rows it lacks.
+
+        Downdates start there, so errors do not add up.
+        """
+        super().__init__(design, deleted)
+        self.kind = "linear" if design.weights is None else "weighted linear"
+        solved = None if anchor is None else self._downdate(*anchor)
+        if solved is None or anchor is None:
+            solved = self._factorize(self.sample.rows)
+            anchor = (deleted, solved)
+        self._least_squares, self._anchor = solved, anchor
+
+    def _downdate(self, lacking: Ints, fresh: LeastSquares) -> LeastSquares | None:
+        design = self.design
+        rows = np.setdiff1d(self.deleted, lacking, assume_unique=True) if len(lacking) else self.deleted
+        if len(rows) > self.sample.size:
+            return None
+        target = design.response[rows] - (0.0 if design.offset is None else design.offset[rows])
+        return fresh.downdate(
+            design.matrix[rows], target, None if design.weights is None else design.weights[rows]
+        )
+
+    def _factorize(self, rows: Ints | None) -> LeastSquares:
+        design = self.design
+        return factorize(
+            design.matrix, self.design.target, weights=design.weights, intercept=design.intercept, rows=rows
+        )
+
+    def refactorize(self, case: int) -> LeastSquares:
+        """A fresh factorization without the case at that position in the fit."""
+        return self._factorize(np.delete(self.sample.take(np.arange(len(self.design.cases))), case))
+
+    def row(self, case: int) -> Floats:
+        return self.design.matrix[[case if self.sample.rows is None else self.sample.rows[case]]]
+
+    @property
+    def least_squares(self) -> LeastSquares:
+        return self._least_squares
+
+    @by_case
+    def response_residuals(self) -> Floats:
+        if self.rss == 0:
+            return np.zeros(self.sample.size)
+        return self.sample.take(self.least_squares.residuals(self.design.matrix, self.design.target))
+
+    @by_case
+    def linear_predictor(self) -> Floats:
+        return self.sample.response - self.response_residuals if self.rss == 0 else self.predictor_of(self)
+
+    @by_case
+    def working_residuals(self) -> Floats:
+        return self.response_residuals
+
+    @by_case
+    def working_weights(self) -> Floats:
+        return self.sample.weights
+
+    @by_case
+    def pearson(self) -> Floats:
+        return self.whiten(self.response_residuals)
+
+    def whiten(self, values: Floats) -> Floats:
+        return values if self.design.weights is None else super().whiten(values)
+
+    def coordinates(self, values: Floats) -> Floats:
+        return self.basis.T @ self.whiten(self.whiten(values))

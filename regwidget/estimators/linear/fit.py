@@ -1,0 +1,132 @@
+"""The linear model: its likelihood, its summary and its exact tests."""
+
+from __future__ import annotations
+
+from functools import cached_property
+from typing import Self, cast
+
+import numpy as np
+
+from regwidget.arrays import Floats, Ints
+from regwidget.design import Design
+from regwidget.errors import NotApplicable
+from regwidget.estimators.linear.influence import LinearInfluence
+from regwidget.fit import Fit, Likelihood, Simulable
+from regwidget.fit.wald import NOTHING_ADDED
+from regwidget.numerics.inference import TestResult
+from regwidget.numerics.least_squares import factorize
+
+
+class LinearFit(LinearInfluence, Likelihood, Simulable):
+    def refit(self, design: Design) -> Self:
+        return cast("Self", LinearFit(design))
+
+    def _without(self, deleted: Ints) -> Fit:
+        return LinearFit(self.design, deleted, self._anchor)
+
+    @property
+    def log_likelihood(self) -> float:
+        if self.rss == 0:
+            return np.inf
+        return (
+            float(
+                np.log(self.sample.weights).sum()
+                - self.sample.n * (np.log(2 * np.pi * self.rss / self.sample.n) + 1)
+            )
+            / 2
+        )
+
+    @property
+    def measures(self) -> dict[str, float]:
+        total = self.least_squares.explained + self.rss
+        r_squared = 1 - self.rss / total if total > 0 and not self._constant_response else np.nan
+        return {"sigma": float(np.sqrt(self.dispersion)), "r_squared": r_squared}
+
+    @cached_property
+    def _constant_response(self) -> bool:
+        return (
+            self.rss == 0
+            and np.ptp(self.sample.take(self.design.target)) <= 1e-14 * np.abs(self.sample.response).max()
+        )
+
+    @property
+    def summary(self) -> dict[str, float]:
+        slopes = [int(column) for column in self.least_squares.order if column != self.design.intercept]
+        try:
+            result = self.test_columns(slopes)
+            f_statistic = result.statistic / (1 if result.df_denominator else result.df)
+        except NotApplicable:
+            f_statistic = np.nan
+        unexplained = 1 - self.measures["r_squared"]
+        return {
+            "n": self.sample.n,
+            "df_residual": self.df_residual,
+            **self.measures,
+            "adjusted_r_squared": 1 - unexplained * (self.df_residual + len(slopes)) / self.df_residual,
+            "f_statistic": f_statistic,
+            "press": float(self.sample.weights @ self.deletion.residual**2),
+            "log_likelihood": self.log_likelihood,
+            "aic": 2 * (self.rank + 1 - self.log_likelihood),
+        }
+
+    @property
+    def alerts(self) -> tuple[str, ...]:
+        if self.rss > 0:
+            return super().alerts
+        what = f"{self.design.response_name} is constant" if self._constant_response else "The fit is perfect"
+        return (
+            *super().alerts,
+            f"{what}: every residual is zero, so there are no errors to diagnose or test.",
+        )
+
+    def simulate(self, random: np.random.Generator, samples: int) -> Floats:
+        return self.fitted[:, None] + self._noise(random, samples)
+
+    def _noise(self, random: np.random.Generator, samples: int) -> Floats:
+        return np.asarray((random.standard_normal((samples, self.sample.size)) * np.sqrt(self.variance)).T)
+
+    def simulate_innovations(self, random: np.random.Generator, samples: int, kind: str) -> Floats:
+        errors = self.residualize(self._noise(random, samples))
+        pearson, room = self.whiten(errors), self.leverage.room[:, None]
+        if kind in ("response", "pearson", "deleted"):
+            return errors / room if kind == "deleted" else errors if kind == "response" else pearson
+        df = self.df_residual
+        with np.errstate(all="ignore"):
+            scaled = pearson / np.sqrt(np.einsum("ij,ij->j", pearson, pearson) / df)
+            if kind != "semistudentized":
+                scaled /= np.sqrt(room)
+            return np.asarray(
+                scaled * np.sqrt((df - 1) / (df - scaled**2)) if kind == "studentized" else scaled
+            )
+
+    def response_likelihood(self, response: Floats) -> float:
+        residuals = self.whiten(self.residualize(response - self.sample.offset))
+        with np.errstate(divide="ignore"):
+            return float(-self.sample.n / 2 * np.log(residuals @ residuals))
+
+    def test_added(self, columns: Floats) -> TestResult:
+        """The classical t or F, by regressing the residuals on what is new in the columns."""
+        if self.rss == 0:
+            raise NotApplicable("The fit is perfect, so no added column can be tested.")
+        given = columns.reshape(self.sample.size, -1)
+        if not np.isfinite(given).all():
+            raise NotApplicable("The columns to add have missing or infinite values.")
+        new = self.whiten(self.residualize(given))
+        spread = given if self.design.intercept is None else given - given.mean(axis=0)
+        noise = 1e-13 * (
+            np.linalg.norm(self.whiten(spread), axis=0) * max(100.0, self.least_squares.condition)
+        )
+        new = new[:, np.linalg.norm(new, axis=0) > noise + 1e-14 * np.linalg.norm(self.whiten(given), axis=0)]
+        if not new.shape[1]:
+            raise NotApplicable(NOTHING_ADDED)
+        larger = factorize(new, self.pearson)
+        df = self.df_residual - larger.rank
+        if df < 1:
+            raise NotApplicable(
+                "There are too few cases for this test: it would leave no degrees of freedom."
+            )
+        exact = larger.rss < 1e-24 * self.rss
+        ratio = np.inf if exact else larger.explained / larger.rank / (larger.rss / df)
+        if columns.ndim == 1:
+            return TestResult.t(np.sign(larger.coefficients[0]) * np.sqrt(ratio), df)
+        return TestResult.f(ratio, larger.rank, df)

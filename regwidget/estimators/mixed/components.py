@@ -1,0 +1,111 @@
+"""The covariance of the random effects: how the optimizer sees it, and how the user does."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from itertools import combinations
+
+import numpy as np
+
+from regwidget.arrays import Floats
+from regwidget.design.design import RandomDesign
+from regwidget.errors import RegwidgetError, listing
+from regwidget.numerics.least_squares import LeastSquares, factorize
+
+_ZERO = 1e-5
+_SINGULAR = 1e-4
+
+
+@dataclass(frozen=True, eq=False)
+class Components:
+    """The covariance is σ² BΛΛ'B', where B makes the columns of Z orthonormal in the average group.
+
+    Λ is lower triangular and of either sign, so a variance of zero is an ordinary minimum, not a boundary.
+    Its entries are Λᵢᵢ = sinh xᵢᵢ and Λᵢⱼ = sinh xᵢⱼ cosh xᵢᵢ: linear near zero, logarithmic far from it.
+    """
+
+    names: tuple[str, ...]
+    group: str
+    solved: LeastSquares
+    scale: float
+
+    @classmethod
+    def of(cls, term: RandomDesign, weights: Floats | None, *, groups: float) -> Components:
+        """`groups` is the sum of squares that each of Z's weighted columns is scaled to."""
+        names = term.names
+        constant = np.flatnonzero((np.ptp(term.matrix, axis=0) == 0) & (term.matrix[0] != 0))
+        intercept = int(constant[0]) if len(constant) else None
+        solved = factorize(term.matrix, np.zeros(len(term.codes)), weights=weights, intercept=intercept)
+        if solved.aliases:
+            raise RegwidgetError(
+                f"The random effect of {listing(names[column] for column in solved.aliases)} cannot be told "
+                "from the others: its column is constant, or a combination of theirs. Take it out of the "
+                "random term."
+            )
+        return cls(names, term.name, solved, float(np.sqrt(groups)))
+
+    @property
+    def width(self) -> int:
+        """The number of parameters."""
+        return len(self.names) * (len(self.names) + 1) // 2
+
+    def columns(self, random: Floats) -> Floats:
+        """ZB."""
+        return self.solved.basis(random) * self.scale
+
+    def factors(self, points: Floats) -> Floats:
+        """Λ for each row of `points`. The diagonal's parameters come first."""
+        q = len(self.names)
+        factors = np.sinh(points[:, :q, None]) * np.eye(q)
+        for place, (column, row) in enumerate(combinations(range(q), 2), q):
+            factors[:, row, column] = np.sinh(points[:, place]) * np.cosh(points[:, row])
+        return np.asarray(factors)
+
+    def gradient(self, point: Floats, by_entry: Floats) -> Floats:
+        """The derivatives by the parameters, from those by the entries of Λ."""
+        q = len(self.names)
+        gradient = np.r_[np.diag(by_entry) * np.cosh(point[:q]), np.zeros(self.width - q)]
+        for place, (column, row) in enumerate(combinations(range(q), 2), q):
+            gradient[place] = by_entry[row, column] * np.cosh(point[place]) * np.cosh(point[row])
+            gradient[row] += by_entry[row, column] * np.sinh(point[place]) * np.sinh(point[row])
+        return np.asarray(gradient)
+
+    def spherical(self, sizes: Floats) -> Floats:
+        """Starting points with uncorrelated effects, all of one size."""
+        return np.outer(sizes, np.arange(self.width) < len(self.names))
+
+    def settled(self, points: Floats) -> Floats:
+        """With zeros in place of what is zero but for rounding."""
+        return np.where((np.abs(points) < _ZERO) & (np.arange(points.shape[-1]) < self.width), 0.0, points)
+
+    def loadings(self, factors: Floats) -> Floats:
+        """BΛ, which turns spherical effects into those of the user's columns."""
+        return np.asarray(self.scale * self.solved.root @ factors)
+
+    @property
+    def titles(self) -> list[str]:
+        pairs = [f"cor({first}, {second} | {self.group})" for first, second in combinations(self.names, 2)]
+        return [f"sd({name} | {self.group})" for name in self.names] + pairs
+
+    def values(self, points: Floats, sigma: Floats) -> Floats:
+        """A column for each of `titles`. The correlation of an effect that does not vary is NaN."""
+        loadings = self.loadings(self.factors(points))
+        lengths = np.linalg.norm(loadings, axis=2)
+        unit = loadings / np.where(lengths > 0, lengths, np.nan)[..., None]
+        pairs = combinations(range(len(self.names)), 2)
+        cosines = [np.clip((unit[:, first] * unit[:, second]).sum(axis=1), -1, 1) for first, second in pairs]
+        return np.column_stack([lengths * sigma[:, None], *cosines])
+
+    def alerts(self, point: Floats) -> tuple[str, ...]:
+        spreads = np.linalg.svd(self.factors(point[None])[0], compute_uv=False)
+        if spreads[-1] >= _SINGULAR:
+            return ()
+        if spreads[0] < _SINGULAR:
+            return (
+                f"The fit is singular: the variance between the groups of {self.group} is estimated as "
+                "zero, so the coefficients are those of the model without random effects.",
+            )
+        return (
+            f"The fit is singular: the random effects of {listing(self.names)} are estimated as perfectly "
+            "correlated, so the data do not support so many. Consider a simpler random term.",
+        )

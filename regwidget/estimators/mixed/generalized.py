@@ -1,0 +1,261 @@
+"""Binomial and Poisson mixed models. Case statistics are those of the working linear mixed model."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import replace
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+
+from regwidget.arrays import Floats, Ints
+from regwidget.caching import by_case
+from regwidget.design import NONE, Design
+from regwidget.errors import RegwidgetError
+from regwidget.estimators.families import Family
+from regwidget.estimators.glm.fit import GeneralizedFit
+from regwidget.estimators.glm.influence import RESIDUAL_KINDS, STATISTIC_NAMES
+from regwidget.estimators.glm.notices import check_response, trouble
+from regwidget.estimators.glm.solution import solve
+from regwidget.estimators.gls.covariance import Covariance, Independent
+from regwidget.estimators.mixed.components import Components
+from regwidget.estimators.mixed.fit import MARGINAL, MixedFit
+from regwidget.estimators.mixed.laplace import Laplace
+from regwidget.fit import Fit, MeanCases
+from regwidget.fit.aliasing import PERFECT_FIT
+from regwidget.numerics.least_squares import LeastSquares, factorize
+from regwidget.numerics.minima import minimize
+from regwidget.numerics.threads import one_thread
+
+_SIZES = np.array([0.1, 0.4, 1.0, 2.0])
+_FEW_GROUPS = 10  # with fewer, the likelihood often has several peaks
+
+
+class GeneralizedMixedFit(MixedFit):
+    residual_kinds = {**RESIDUAL_KINDS, **MARGINAL}  # noqa: RUF012
+    statistic_names = {**STATISTIC_NAMES, **MARGINAL}  # noqa: RUF012
+
+    def __init__(
+        self, design: Design, family: Family, deleted: Ints = NONE, start: GeneralizedMixedFit | None = None
+    ) -> None:
+        super().__init__(design, deleted)
+        self.family = family
+        self.kind = f"{family.name} mixed ({family.link.name} link)"
+        self.traits = replace(
+            self.traits, normal_errors=False, link=family.link.name, discrete=True, estimated_dispersion=False
+        )
+        self._check()
+        self.components = (
+            start.components if start else Components.of(self.term, None, groups=len(design.cases))
+        )
+        plain = GeneralizedFit(design, solve(self.sample.as_design(), family), family, 1.0, deleted)
+        if not plain.solution.is_regular:
+            raise RegwidgetError(f"The mixed model cannot be fitted. {trouble(plain)}")
+        # The search moves away from the fit without random effects, along columns of unit size.
+        self._plain, self._unit = plain.least_squares, float(np.sqrt(plain.working_weights.sum()))
+        with one_thread(), np.errstate(all="ignore"):
+            self._point = self._maximum(start, plain.working_weights)
+            self._deviance, self._modes = self.laplace.evaluate(self._point)[0], self.laplace.modes
+        self.point, moves = np.split(self._point, [self.components.width])
+        self._fixed = replace(self._plain, effects=self._plain.effects + self._unit * moves)
+
+    def _check(self) -> None:
+        check_response(self.design, self.family)
+        if self.family.name == "binomial" and self.groups.sums(self.sample.weights).max() <= 1:
+            raise RegwidgetError(
+                f"No group of {self.term.name} has more than one trial, so the variance between "
+                "groups cannot be estimated. Leave out the random term."
+            )
+
+    @by_case
+    def laplace(self) -> Laplace:
+        matrix, random = self.sample.matrix, self.sample.take(self.components.columns(self.random))
+        shift, basis = (
+            self._plain.predict(matrix) + self.sample.offset,
+            self._unit * self._plain.basis(matrix),
+        )
+        modes = np.zeros((self.groups.count, random.shape[1]))
+        arguments = (
+            self.sample.response,
+            self.sample.weights,
+            shift,
+            basis,
+            random,
+            self.groups,
+            self.components,
+            modes,
+        )
+        return Laplace(self.family, *arguments)
+
+    def _maximum(self, start: GeneralizedMixedFit | None, weights: Floats) -> Floats:
+        laplace, spreads = self.laplace, self.components.spherical(_SIZES)
+        candidates = np.column_stack([spreads, np.zeros((len(spreads), self._plain.rank))])
+        if start is not None:
+            moves = np.zeros(self._plain.rank)
+            if start.design is self.design:
+                away = (
+                    self.sample.take(start._fixed.predict(self.design.matrix))
+                    + self.sample.offset
+                    - laplace.shift
+                )
+                moves = (weights * away) @ laplace.basis / self._unit**2
+            candidates = np.vstack([np.r_[start.point, moves], candidates])
+        starts = [candidates[np.argsort(laplace.deviance(candidates))[0]]]
+        if np.count_nonzero(self.groups.sizes) < _FEW_GROUPS and (start is None or len(self.deleted)):
+            starts += [candidates[-len(_SIZES)], candidates[-1]]
+        size, width = float(self.sample.weights @ (1 + self.sample.response)), self.components.width
+        found = [
+            minimize(laplace.deviance, each[None], size=size, derivatives=laplace.derivatives)
+            for each in starts
+        ]
+        points, _, settled = min(found, key=lambda each: each[1][0] if each[2][0] else np.inf)
+        point = np.r_[self.components.settled(points[0, :width]), points[0, width:]]
+        if not settled[0] or not np.abs(laplace.evaluate(point, gradient=True)[1]).max() < 1e-4 * size:
+            raise RegwidgetError(
+                f"The mixed model did not converge: no maximum of its likelihood was found with the "
+                f"{self.family.link.name} link. Simplify the random term, or use the family's default link."
+            )
+        return np.asarray(point)
+
+    def refit(self, design: Design) -> Self:
+        return type(self)(design, self.family, start=self if self._is_like(design) else None)
+
+    def _without(self, deleted: Ints) -> Fit:
+        return GeneralizedMixedFit(self.design, self.family, deleted, self)
+
+    # The estimates.
+
+    @property
+    def modes(self) -> Floats:
+        return self._modes
+
+    @cached_property
+    def least_squares(self) -> LeastSquares:
+        """With Laplace's coefficients, which are not quite those of any weighted step."""
+        design, fixed = self.design, self._fixed.predict(self.design.matrix)
+        solved = factorize(
+            design.matrix, fixed, intercept=design.intercept, rows=self.sample.rows, whiten=self.whiten
+        )
+        return replace(solved, rss=float(self.white_residuals @ self.white_residuals))
+
+    @property
+    def estimates(self) -> Floats:
+        return self._fixed.coefficients
+
+    @property
+    def aliases(self) -> Mapping[int, tuple[int, ...]]:
+        return self._fixed.aliases
+
+    def model_root(self) -> Floats:
+        """From the working model where the observed information is not positive definite, as in lme4."""
+        with suppress(np.linalg.LinAlgError), one_thread(), np.errstate(all="ignore"):
+            lower = np.linalg.cholesky(self.laplace.covariance(self._point))
+            if np.isfinite(lower).all():
+                return np.asarray(self._unit * self._plain.root @ lower)
+        return super().model_root()
+
+    @property
+    def dispersion(self) -> float:
+        return 1.0
+
+    @cached_property
+    def log_likelihood(self) -> float:
+        saturated = self.family.log_likelihood(
+            self.sample.response, self.sample.response, self.sample.weights
+        )
+        return float(saturated.sum() - self._deviance / 2)
+
+    @cached_property
+    def measures(self) -> dict[str, float]:
+        values = self.components.values(self.point[None], np.ones(1))[0]
+        return dict(zip(self.components.titles, values.tolist(), strict=True))
+
+    @property
+    def summary(self) -> dict[str, float]:
+        return super().summary | {"deviance": float(np.sum(self._deviance_residuals(self) ** 2))}
+
+    @property
+    def alerts(self) -> tuple[str, ...]:
+        if not (np.abs(self.pearson) > 1e-6).any():
+            return (*super().alerts, PERFECT_FIT)
+        totals, trials = self.groups.sums(self.sample.response), self.groups.sizes
+        if self.family.name != "binomial" or ((totals > 0) & (totals < trials)).any():
+            return super().alerts
+        return (
+            *super().alerts,
+            f"{self.design.response_name} never varies within a group of {self.term.name}, so the "
+            "groups separate it and the estimates mean little. Fit one row for each group.",
+        )
+
+    # The link, and the working model.
+
+    def mean(self, linear_predictor: Floats) -> Floats:
+        return self.family.mean(linear_predictor)
+
+    def mean_slope(self, linear_predictor: Floats) -> Floats:
+        return self.family.slope(linear_predictor)
+
+    def unit_variance(self, mean: Floats) -> Floats:
+        return self.family.variance(mean)
+
+    @by_case
+    def _working(self) -> tuple[Floats, Floats]:
+        """The working weights, and the working response less Xb, for every row of the design."""
+        design, effects = self.design, np.einsum("iq,iq->i", self.loaded, self.modes[self.codes])
+        predictor = (
+            self._fixed.predict(design.matrix) + effects + (0.0 if design.offset is None else design.offset)
+        )
+        prior = np.prod([part for part in (design.weights, design.trials) if part is not None], axis=0)
+        with np.errstate(all="ignore"):
+            mean, slope, variance = self.family.moments(predictor)
+            return prior * slope**2 / variance, effects + (design.response - mean) / slope
+
+    @by_case
+    def covariance(self) -> Covariance:
+        return Independent(self._working[0], self.sample.rows)
+
+    def design_residuals(self) -> Floats:
+        return self._working[1]
+
+    @by_case
+    def white_residuals(self) -> Floats:
+        return self.whiten(self.sample.take(self.design_residuals()))
+
+    # The cases.
+
+    def _deviance_residuals(self, cases: MeanCases) -> Floats:
+        squares = cases.sample.weights * np.maximum(
+            self.family.deviance(cases.sample.response, cases.fitted), 0.0
+        )
+        return np.asarray(np.sign(cases.response_residuals) * np.sqrt(squares))
+
+    def completed(self, cases: MeanCases, known: dict[str, Floats]) -> dict[str, Floats]:
+        """Williams' studentized residual, with the joint leverage of the fixed and random effects."""
+        deviance, standardized = self._deviance_residuals(cases), known["standardized"]
+        with np.errstate(all="ignore"):
+            ratio = np.where(cases.pearson == 0, 1.0, np.abs(standardized / cases.pearson))
+            # A case outside the fit has the residuals of a prediction, which putting it back would shrink.
+            inside = deviance if cases is self else deviance * ratio**2
+            gain = np.abs(1 - (1 / ratio if cases is self else ratio) ** 2) * standardized**2
+            studentized = np.sign(cases.response_residuals) * np.sqrt(inside**2 + gain)
+            own = {
+                "linear_predictor": cases.linear_predictor,
+                "working": cases.working_residuals,
+                "deviance": deviance,
+                "standardized_deviance": deviance * ratio,
+                "studentized": studentized,
+                "deleted_residual": known["deleted_residual"] * self.mean_slope(cases.linear_predictor),
+                "dffits": studentized * np.sqrt(known["hat"] / (1 - known["hat"])),
+                "bonferroni_p": self.bonferroni(studentized, added=int(cases is not self)),
+            }
+        return super().completed(cases, known | own)
+
+    def simulate(self, random: np.random.Generator, samples: int) -> Floats:
+        means = np.clip(self.mean(self.new_predictors(random, samples)), *self.family.bounds)
+        return self.family.draw(random, means.T, self.sample.weights).T
+
+    def distribution_limits(self) -> tuple[Floats, Floats]:
+        """Given the predicted group effects."""
+        return self.family.distribution_limits(self.sample.response, self.fitted, self.sample.weights)

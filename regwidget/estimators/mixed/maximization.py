@@ -1,0 +1,144 @@
+"""Maximizing a linear mixed model's likelihood: once for a fit, and for many deleted groups at a time."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from regwidget.arrays import Floats, Ints
+from regwidget.errors import RegwidgetError
+from regwidget.estimators.gls.lags import Decay
+from regwidget.estimators.mixed.components import Components
+from regwidget.estimators.mixed.likelihood import NO_GROUP, MixedLikelihood
+from regwidget.numerics.least_squares import LeastSquares
+from regwidget.numerics.minima import minimize
+from regwidget.numerics.threads import one_thread
+
+_BOUND = 28.0  # a ratio of standard deviations of 7e11
+_SIZES = np.array([0.2, 0.7, 1.4, 2.2, 3.2, 4.5, 7.0, 11.0])
+_LEAST_EIGENVALUE = 1e-4
+
+
+def _candidates(likelihood: MixedLikelihood, start: Floats | None) -> Floats:
+    """The likelihood can have two peaks, so a warm start competes with a grid."""
+    points = likelihood.components.spherical(_SIZES)
+    if likelihood.serial is None:
+        return points if start is None else np.vstack([start, points])
+    lags, decay = likelihood.serial
+    grid = decay.grid(lags.gaps)
+    points = np.column_stack([np.tile(points, (len(grid), 1)), np.repeat(grid, len(points))])
+    return points if start is None or _is_flat(likelihood, start) else np.vstack([start, points])
+
+
+def _is_flat(likelihood: MixedLikelihood, point: Floats) -> bool:
+    """With `car1` at ρ = 0 the likelihood has no slope in x to follow."""
+    if likelihood.serial is None:
+        return False
+    lags, decay = likelihood.serial
+    return decay.continuous and decay.nearest(point[-1], lags.gaps) < 0.01
+
+
+def _settled(likelihood: MixedLikelihood, points: Floats) -> Floats:
+    points = likelihood.components.settled(points)
+    if likelihood.serial is not None:
+        lags, decay = likelihood.serial
+        points[:, -1] = [decay.settled(x, lags.gaps) for x in points[:, -1]]
+    return points
+
+
+def maximum(likelihood: MixedLikelihood, start: Floats | None, *, thorough: bool) -> tuple[Floats, float]:
+    """The best point, and its deviance. If `thorough`, the search has several starts."""
+
+    def deviance(points: Floats, _: Ints | None = None) -> Floats:
+        return likelihood.deviance(points, np.full(len(points), NO_GROUP))
+
+    candidates = _candidates(likelihood, start)
+    with one_thread(), np.errstate(all="ignore"):
+        several = thorough and candidates.shape[1] > 1 and len(likelihood.columns) < 50_000
+        tries = 3 + (start is not None) if several else 1
+        starts = candidates[np.argsort(deviance(candidates))[:tries]]
+        likelihood.rebase(starts[0])
+        for _ in range(3):
+            points, values, settled = minimize(deviance, starts, size=len(likelihood.columns), bound=_BOUND)
+            best = int(np.argmin(np.where(settled, values, np.inf)))
+            if not likelihood.rebase((starts := points[[best]])[0]):
+                break
+        point = _settled(likelihood, points[[best]])
+        value = float(deviance(point)[0])
+    components = likelihood.components
+    if np.abs(components.factors(point)).max() > 1e11 or not (settled[best] and np.isfinite(value)):
+        raise RegwidgetError(
+            "The likelihood has no maximum: the model leaves next to no error within the groups of "
+            f"{components.group}. If the response is the same throughout a group, fit one row for each "
+            "group; otherwise simplify the random term."
+        )
+    return point[0], value
+
+
+def variance_values(components: Components, decay: Decay | None, points: Floats, sigma: Floats) -> Floats:
+    """A row for each point: the standard deviations and correlations of the effects, σ, and any ρ."""
+    rho = [] if decay is None else [[decay.rho(x) for x in points[:, -1]]]
+    return np.column_stack([components.values(points, sigma), sigma, *rho])
+
+
+@dataclass(frozen=True, eq=False)
+class GroupRefits:
+    """`Fit.group_refits` for a linear mixed model: Newton's method, on many deletions at once."""
+
+    likelihood: MixedLikelihood
+    ordinary: LeastSquares
+    """The least squares fit, in whose basis the likelihood works."""
+    point: Floats
+
+    def __call__(self, codes: Ints) -> Floats:
+        likelihood = self.likelihood
+        starts = np.tile(self.point, (len(codes), 1))
+        estimates = self.ordinary.coefficients
+        rows = np.full((len(codes), len(estimates) + len(self.point) + 1), np.nan)
+        if _is_flat(likelihood, self.point):
+            return rows
+        with one_thread(), np.errstate(all="ignore"):
+            places = np.flatnonzero(self._is_plain(starts, codes))
+            if not len(places):
+                return rows
+            dropped = codes[places]
+            points, _, settled = minimize(
+                lambda points, problems: likelihood.deviance(points, dropped[problems]),
+                starts[places],
+                size=len(likelihood.columns),
+                bound=_BOUND,
+            )
+            # A group whose deletion moves the estimates far may have left another peak the highest.
+            settled &= np.abs(np.abs(points) - np.abs(self.point)).max(axis=1) < 0.5
+            if settled.any():
+                rows[places[settled]] = self._estimates(
+                    _settled(likelihood, points[settled]), dropped[settled]
+                )
+        likelihood.forget()
+        return rows
+
+    def _is_plain(self, starts: Floats, codes: Ints) -> Floats:
+        """Whether the deletion keeps enough of [X y] to be done by subtraction, and enough groups."""
+        likelihood = self.likelihood
+        whole = likelihood.products(starts[:1], np.array([NO_GROUP]))[0][0]
+        inverse = np.linalg.inv(np.linalg.cholesky(whole))
+        least = np.linalg.eigvalsh(inverse @ likelihood.products(starts, codes)[0] @ inverse.T)[:, 0]
+        sizes = likelihood.groups.sizes
+        informative = np.count_nonzero(sizes > len(likelihood.components.names)) > 2
+        # With few groups for its parameters, the likelihood often has several peaks.
+        informative &= len(self.point) == 1 or np.count_nonzero(sizes) >= 5 * len(self.point)
+        spare = len(likelihood.columns) - sizes[codes] - likelihood.rank
+        return np.asarray((least > _LEAST_EIGENVALUE) & informative & (spare > 2))
+
+    def _estimates(self, points: Floats, dropped: Ints) -> Floats:
+        likelihood, scale = self.likelihood, np.sqrt(self.ordinary.rss)
+        products = likelihood.products(points, dropped)[0]
+        shifts = np.linalg.solve(products[:, :-1, :-1], products[:, :-1, -1:])[..., 0]
+        rss = products[:, -1, -1] - np.einsum("bi,bi->b", shifts, products[:, :-1, -1])
+        sigma = scale * np.sqrt(rss / likelihood.divisors(dropped))
+        if (mixing := likelihood.mixing) is not None:
+            shifts = shifts @ mixing[:-1, :-1].T - mixing[:-1, -1]
+        estimates = self.ordinary.coefficients + scale * shifts @ self.ordinary.root.T
+        decay = None if likelihood.serial is None else likelihood.serial[1]
+        return np.column_stack([estimates, variance_values(likelihood.components, decay, points, sigma)])

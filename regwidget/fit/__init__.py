@@ -1,0 +1,27 @@
+"""What every kind of model offers, the capabilities that it may add, and the coefficients' covariance."""
+
+from regwidget.fit.capabilities import Likelihood, RandomEffects, Refittable, Scores, Simulable
+from regwidget.fit.estimator import Estimator
+from regwidget.fit.fit import Fit
+from regwidget.fit.influence import Cases, Influence
+from regwidget.fit.mean_model import MeanCases, MeanModel
+from regwidget.fit.needs import require
+from regwidget.fit.projection import Projection
+from regwidget.fit.traits import Traits
+
+__all__ = [
+    "Cases",
+    "Estimator",
+    "Fit",
+    "Influence",
+    "Likelihood",
+    "MeanCases",
+    "MeanModel",
+    "Projection",
+    "RandomEffects",
+    "Refittable",
+    "Scores",
+    "Simulable",
+    "Traits",
+    "require",
+]

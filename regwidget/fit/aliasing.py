@@ -1,0 +1,68 @@
+"""What a fit cannot estimate, and the sentences that say so."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from regwidget.design import Term
+from regwidget.design.variables import variable_of
+from regwidget.errors import RegwidgetError, listing
+from regwidget.fit.fit import Fit
+
+PERFECT_FIT = "The fit is perfect: every residual is zero, so there are no errors to diagnose or test."
+
+
+def newly_aliased(fit: Fit) -> dict[int, tuple[int, ...]]:
+    """The aliases that deleting cases has brought about."""
+    return {column: of for column, of in fit.aliases.items() if column not in fit.whole.aliases}
+
+
+def redefined(fit: Fit) -> set[int]:
+    """Coefficients that have taken over the work of one lost by deletion, and so no longer mean the same."""
+    return {column for partners in newly_aliased(fit).values() for column in partners}
+
+
+def aliasing(fit: Fit, aliases: Mapping[int, tuple[int, ...]]) -> tuple[str, ...]:
+    names = fit.design.names
+    new = {column: of for column, of in aliases.items() if column not in fit.whole.aliases}
+    sentences = []
+    for column, partners in list(aliases.items())[:10]:
+        where = "in the cases that are left, " if column in new else ""
+        others = listing((names[partner] for partner in partners), most=8)
+        if not partners:
+            why = "its column is all zeros"
+        elif partners == (fit.design.intercept,):
+            why = "it is constant"
+        else:
+            why = f"it is a linear combination of {others}"
+        sentences.append(f"{names[column]} is not estimable: {where}{why}.")
+        if column in new and partners:
+            sentences[-1] += f" The meaning of {others} changes with that."
+    if (more := len(aliases) - 10) > 0:
+        sentences.append(f"{more} more coefficients are not estimable.")
+    lost = [term for term in fit.design.terms if term.categorical and not new.keys().isdisjoint(term.columns)]
+    return (
+        *filter(None, (_emptied_levels(fit, term, new) for term in lost if not term.is_interaction)),
+        *sentences,
+    )
+
+
+def _emptied_levels(fit: Fit, term: Term, new: Mapping[int, tuple[int, ...]]) -> str:
+    try:
+        variable = variable_of(fit.design, term.name)
+    except RegwidgetError:
+        return ""
+    if not (levels := variable.levels):
+        return ""
+    counts = np.bincount(fit.sample.take(variable.values).astype(np.intp), minlength=len(levels))
+    empty = [level for level, count in zip(levels, counts, strict=True) if count == 0]
+    if not empty:
+        return ""
+    sentence = f"No case of {term.name} {listing(map(repr, empty))} is left."
+    if any(new.get(column) for column in term.columns):
+        sentence += (
+            f" The reference level is empty, so the other levels of {term.name} are measured from a new one."
+        )
+    return sentence

@@ -1,0 +1,85 @@
+"""Standard errors by resampling (Davison and Hinkley 1997, chapter 6)."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from regwidget.arrays import Floats, Mask
+from regwidget.errors import NotApplicable
+from regwidget.fit.capabilities import Refittable
+from regwidget.fit.fit import Fit
+from regwidget.fit.resampling import Draw, draw_of
+from regwidget.fit.sandwich import Heteroscedastic
+from regwidget.numerics.batches import Batch
+from regwidget.numerics.threads import one_thread
+
+
+@dataclass(frozen=True, eq=False)
+class Bootstrap:
+    kind: str
+    samples: int
+    seed: int
+    n_jobs: int | None = None
+
+    @property
+    def name(self) -> str:
+        return "bootstrap" if self.kind == "cases" else "residual bootstrap"
+
+    @property
+    def features(self) -> tuple[str, ...]:
+        return (self.name,)
+
+    def covariance_root(self, fit: Fit) -> Floats:
+        """Of the estimates over the samples. A sample that cannot estimate every coefficient is left out."""
+        if isinstance(fit, Refittable) and _has_trial_columns(fit):
+            # A test or a plot has added columns. It gets the bootstrap's limit in large samples.
+            limit = Heteroscedastic("HC3") if self.kind == "cases" and fit.traits.independent else None
+            design = fit.sample.as_design()
+            return fit.refit(
+                replace(design, specification=replace(design.specification, vcov=limit))
+            ).covariance_root
+        batch = fit.remember(("bootstrap", self), lambda: self._batch(fit))
+        return self._root(np.concatenate(batch.outcomes(self.n_jobs)), np.isfinite(fit.estimates))
+
+    def _root(self, estimates: Floats, known: Mask) -> Floats:
+        usable = estimates[np.isfinite(estimates[:, known]).all(axis=1)][:, known]
+        if len(usable) < self.samples / 2:
+            raise NotApplicable(
+                f"Only {len(usable):,} of {self.samples:,} bootstrap samples could estimate the model, as "
+                "happens with a rare level or with separation. Use remedy.robust_errors(), or bootstrap the "
+                "residuals."
+            )
+        deviations = (usable - usable.mean(axis=0)) / np.sqrt(len(usable) - 1)
+        triangle = np.asarray(np.linalg.qr(deviations, mode="r"))
+        root = np.zeros((len(known), len(triangle)))
+        root[known] = triangle.T
+        return root
+
+    def _batch(self, fit: Fit) -> Batch[range, Floats]:
+        draw, cost = draw_of(fit, self.kind)
+        size = int(np.clip(2_000_000 // cost, 1, 100))
+        tasks = [range(start, min(start + size, self.samples)) for start in range(0, self.samples, size)]
+        return Batch("Bootstrap", _Samples(draw, self.seed), tasks)
+
+    def degrees_of_freedom(self, fit: Fit) -> float:
+        return fit.df_residual if fit.traits.estimated_dispersion and fit.traits.independent else np.inf
+
+
+@dataclass(frozen=True, eq=False)
+class _Samples:
+    """Each sample has a stream of its own, so it does not matter which process draws it."""
+
+    draw: Draw
+    seed: int
+
+    def __call__(self, numbers: range) -> Floats:
+        with one_thread(), np.errstate(all="ignore"):
+            return np.array([self.draw(np.random.default_rng([self.seed, number])) for number in numbers])
+
+
+def _has_trial_columns(fit: Fit) -> bool:
+    """It comes from `with_columns`, whose terms are made of no variable and are not in the formula."""
+    factors = fit.design.specification.formula.factors
+    return any(not term.variables and term.factors not in factors for term in fit.design.terms)

@@ -1,0 +1,97 @@
+"""A kind of model, as the value that a `Specification` stores."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, ClassVar, NamedTuple, cast
+
+from regwidget.design import Design, Specification
+from regwidget.errors import RegwidgetError, counted
+from regwidget.fit.fit import Fit
+from regwidget.scene import Suggestion
+
+
+class Feature(NamedTuple):
+    """Something that a model can have, and the words for a refusal to combine it with another."""
+
+    key: str
+    name: str
+    argument: str
+    """What to leave out of `diagnose`, or of the fitted result, to be rid of it. It can cite an option."""
+    remedy: str
+    """The same, for a model that has it already."""
+    instead: str = ""
+    """What else `diagnose` offers to the same end."""
+
+
+@dataclass(frozen=True, eq=False)
+class Estimator(ABC):
+    """It stays through every remedy, unless the remedy changes its `options` or asks what it cannot give."""
+
+    requires: ClassVar[tuple[str, ...]] = ()
+    """The features that call for it."""
+    allows: ClassVar[tuple[str, ...]] = ()
+    """The others that it can be combined with. It refuses all the rest, those of later estimators too."""
+    introduces: ClassVar[tuple[Feature, ...]] = ()
+    order: ClassVar[int]
+    """Its place in the menu. Of the estimators that suit a model, the first is chosen."""
+
+    @classmethod
+    def of(cls, options: Mapping[str, Any], first: object) -> Estimator:
+        """`first` is the estimator of the fitted result that the model came from, if it came from one."""
+        return cls()
+
+    @property
+    def options(self) -> dict[str, Any]:
+        """By feature, the values from which `of` makes it."""
+        return {}
+
+    def changed(self, changes: Mapping[str, Any]) -> dict[str, Any]:
+        """Its options once a remedy has made those changes."""
+        return {**self.options, **changes}
+
+    @property
+    def arguments(self) -> dict[str, Any]:
+        """The keywords of `diagnose` that give it, for exported code."""
+        return self.options
+
+    @property
+    def takes_trials(self) -> bool:
+        return False
+
+    @abstractmethod
+    def fit(self, design: Design) -> Fit: ...
+
+    def design_of(self, fit: Fit) -> Design:
+        """What `fit` would need to give that fit again: its design, less anything that was estimated."""
+        return fit.design
+
+    @classmethod
+    def alternatives(cls, fit: Fit, groupings: Sequence[str]) -> Iterable[Suggestion]:
+        """For the menu of any fit: remedies that lead to this estimator, vary it or undo it.
+
+        `groupings` are the table's columns that could be groups. Those that are refused are not shown.
+        """
+        return ()
+
+
+def estimator_of(specification: Specification) -> Estimator:
+    return cast("Estimator", specification.estimator)
+
+
+def fit_design(design: Design) -> Fit:
+    estimator = estimator_of(design.specification)
+    if not design.names:
+        raise RegwidgetError("The model has no coefficients. Add a term, or keep the intercept.")
+    if design.trials is not None and not estimator.takes_trials:
+        raise RegwidgetError("A two-column response needs family='binomial' or 'quasibinomial'.")
+    fit = estimator.fit(design)
+    if fit.df_residual < 1:
+        raise RegwidgetError(
+            f"The model has {counted(len(design.names), 'coefficient')} for "
+            f"{counted(fit.sample.size, 'case')}, which leaves no residual degrees of freedom and so nothing "
+            "to diagnose. Drop terms, or bring more cases."
+        )
+    return fit

@@ -1,0 +1,133 @@
+"""The capability of saying how unusual each case is, and how far it moves the estimates."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from typing import Self
+
+import numpy as np
+
+from regwidget.arrays import Floats
+from regwidget.data import Variable
+from regwidget.design import Design, Sample
+from regwidget.design.variables import variable_of
+from regwidget.errors import listing
+from regwidget.fit.fit import Fit
+from regwidget.fit.traits import STATISTICS
+from regwidget.numerics.inference import bonferroni
+
+
+class Cases(ABC):
+    """Some cases as a fit sees them: those in it, or those left out. Every array has a row for each."""
+
+    design: Design
+
+    @property
+    @abstractmethod
+    def sample(self) -> Sample: ...
+
+    @property
+    @abstractmethod
+    def model(self) -> Influence:
+        """The fit whose estimates give the fitted values."""
+
+    @property
+    @abstractmethod
+    def linear_predictor(self) -> Floats:
+        """With the offset, and with any predicted random effects."""
+
+    @property
+    @abstractmethod
+    def fitted(self) -> Floats: ...
+
+    @abstractmethod
+    def residuals(self, kind: str = "pearson") -> Floats:
+        """`kind` is one of the fit's `residual_kinds`."""
+
+    @property
+    @abstractmethod
+    def statistics(self) -> dict[str, Floats]:
+        """The columns of `Diagnostics.cases`."""
+
+    @property
+    @abstractmethod
+    def dfbeta(self) -> Floats:
+        """b - b₍ᵢ₎, case by coefficient."""
+
+    @property
+    @abstractmethod
+    def dfbetas(self) -> Floats:
+        """`dfbeta` over the coefficient's standard error, with the dispersion estimated without the case."""
+
+    def variable(self, name: str) -> Variable:
+        """A term, a coefficient's column, a column of the table, an expression, or a column of `statistics`.
+
+        `fitted` is the linear predictor, which is what residuals are plotted against.
+        """
+        taken = name in self.design.table.columns or self.design.find_term(name) is not None
+        if name == self.model.fitted_name:
+            title = "Fitted values" if self.model.traits.identity_link else "Linear predictor"
+            return Variable(title, self.linear_predictor)
+        if not taken and name in self.model.statistic_names:
+            return Variable(self.model.statistic_names[name], self.statistics[name])
+        variable = variable_of(self.design, name)
+        return variable if self.sample.rows is None else variable.take(self.sample.rows)
+
+
+class Influence(Fit, Cases):
+    statistic_names: Mapping[str, str] = STATISTICS
+    """Each key of `statistics`, and its title."""
+
+    @property
+    def model(self) -> Self:
+        return self
+
+    @property
+    @abstractmethod
+    def left_out(self) -> Cases:
+        """The deleted cases, each with the influence that it would have if it alone were put back."""
+
+    @property
+    @abstractmethod
+    def dispersion(self) -> float:
+        """s², or φ: the unit in which residuals are standardized."""
+
+    @property
+    def variance_parameters(self) -> dict[str, float]:
+        """What is estimated besides the coefficients, under its name in `summary`."""
+        return {name: value for name, value in self.measures.items() if name in ("sigma", "dispersion")}
+
+    @property
+    def hat(self) -> Floats:
+        """Exactly 1 where deleting the case lowers the rank."""
+        return self.statistics["hat"]
+
+    @property
+    def outlier_df(self) -> float:
+        """Of the t distribution of a studentized residual; infinite for the normal."""
+        return self.df_residual - 1 if self.traits.normal_errors else np.inf
+
+    def bonferroni(self, studentized: Floats, *, added: int = 0) -> Floats:
+        return bonferroni(studentized, self.outlier_df + added, self.sample.size + added)
+
+    @property
+    def fitted_name(self) -> str:
+        """What the fitted values go by among the variables: `fitted`, unless a term has that name."""
+        return "fitted" if self.design.find_term("fitted") is None else "(fitted)"
+
+    @property
+    def notices(self) -> tuple[str, ...]:
+        return (*super().notices, *full_leverage(self))
+
+
+def full_leverage(fit: Influence) -> tuple[str, ...]:
+    alone = fit.sample.cases[fit.hat == 1]
+    if not len(alone):
+        return ()
+    names = listing(fit.design.table.texts(alone[:5]), total=len(alone))
+    subject = f"Case {names} has" if len(alone) == 1 else f"Cases {names} have"
+    return (
+        f"{subject} leverage 1: such a case alone determines a coefficient, as the only one of its level "
+        "does, so the fit passes through it and its standardized residual and influence are undefined.",
+    )

@@ -1,0 +1,47 @@
+"""What a diagnostic needs of a fit, and the refusal where the fit lacks it."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+from regwidget.errors import NotApplicable
+from regwidget.fit.capabilities import Likelihood, RandomEffects, Refittable, Scores, Simulable
+from regwidget.fit.fit import Fit
+from regwidget.fit.influence import Influence
+from regwidget.fit.mean_model import MeanModel
+from regwidget.fit.projection import Projection
+
+Capability = TypeVar("Capability", bound=Fit)
+Need = type[Fit] | Callable[[Any], None]
+"""A capability, or a function of a fit that raises `NotApplicable`."""
+Needs = Need | tuple[Need, ...]
+
+_DESCRIPTIONS: dict[type[Fit], str] = {
+    Influence: "statistics for single cases",
+    MeanModel: "a mean and a variance for each response",
+    Projection: "a weighted least squares step",
+    Refittable: "refits with other terms",
+    Likelihood: "a likelihood",
+    Scores: "a score for each case",
+    Simulable: "responses drawn from the model",
+}
+
+
+def require(fit: Fit, capability: type[Capability], what: str = "This") -> Capability:
+    """The fit, once it is known to have that capability."""
+    if isinstance(fit, capability):
+        return fit
+    if capability is RandomEffects:
+        raise NotApplicable("Only a mixed model has random effects. Add a term such as (1 | group).")
+    raise NotApplicable(
+        f"{what} needs {_DESCRIPTIONS[capability]}, which a {fit.kind} fit does not have. The manual's page "
+        "on models lists what there is for each kind."
+    )
+
+
+def check_needs(fit: Fit, what: str, needs: Needs) -> None:
+    """In their order, so that a function can count on the capabilities before it."""
+    for need in needs if isinstance(needs, tuple) else [needs]:
+        if isinstance(need, type):
+            require(fit, need, what)
+        else:
+            need(fit)

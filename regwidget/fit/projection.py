@@ -1,0 +1,110 @@
+"""The capability of being a weighted least squares step, from which most diagnostics are computed."""
+
+from abc import abstractmethod
+from collections.abc import Iterable, Mapping
+from functools import partial
+
+import numpy as np
+
+from regwidget.arrays import Floats, Mask
+from regwidget.caching import by_case
+from regwidget.fit.aliasing import aliasing, newly_aliased
+from regwidget.fit.capabilities import Refittable, Scores
+from regwidget.fit.influence import Cases
+from regwidget.fit.mean_model import MeanCases, MeanModel
+from regwidget.numerics.least_squares import LeastSquares
+
+
+class Projection(Refittable, MeanModel, Scores):
+    @property
+    @abstractmethod
+    def least_squares(self) -> LeastSquares:
+        """The factorization of the whitened model matrix and working response, at the estimates."""
+
+    @property
+    def estimates(self) -> Floats:
+        return self.least_squares.coefficients
+
+    @property
+    def aliases(self) -> Mapping[int, tuple[int, ...]]:
+        return self.least_squares.aliases
+
+    @property
+    def rss(self) -> float:
+        """Of the whitened working residuals."""
+        return 0.0 if self.least_squares.is_perfect else self.least_squares.rss
+
+    @property
+    def dispersion(self) -> float:
+        return self.rss / self.df_residual if self.df_residual > 0 else np.nan
+
+    def model_root(self) -> Floats:
+        return np.asarray(np.sqrt(self.dispersion) * self.least_squares.root)
+
+    @property
+    def alerts(self) -> tuple[str, ...]:
+        return aliasing(self, self.aliases)
+
+    @by_case
+    def basis(self) -> Floats:
+        """U = XR⁻¹, which spans the model's columns and is orthonormal once whitened."""
+        solve, sample = self.least_squares.basis, self.sample
+        return (
+            solve(sample.matrix)
+            if 2 * sample.size < len(self.design.cases)
+            else sample.take(solve(self.design.matrix))
+        )
+
+    def basis_of(self, cases: Cases) -> Floats:
+        """The rows of U for this fit's cases, or for those left out."""
+        return self.basis if cases is self else self.least_squares.basis(cases.sample.matrix)
+
+    def whiten(self, values: Floats) -> Floats:
+        """A vector or matrix by case, transformed so that the working errors are independent and alike."""
+        return np.asarray((values.T * np.sqrt(self.working_weights)).T)
+
+    def coordinates(self, values: Floats) -> Floats:
+        """c such that `basis @ c` is the fit's own weighted regression of `values` on the model's columns."""
+        return np.asarray(self.whiten(self.basis).T @ self.whiten(values))
+
+    def residualize(self, values: Floats) -> Floats:
+        """What the model's columns leave unexplained of a vector or matrix by case. Not whitened."""
+        if self.design.intercept is not None:
+            values = values - values.mean(axis=0)
+        return values - self.basis @ self.coordinates(values)
+
+    def added_variable(self, cases: MeanCases, column: int) -> tuple[Floats, Floats]:
+        """The residuals of a column, and of the response, on the other columns."""
+        direction = self.least_squares.root[column]
+        x = self.basis_of(cases) @ (direction / (direction @ direction))
+        return x, cases.working_residuals + self.estimates[column] * x
+
+    def inestimable(self, matrix: Floats, columns: Iterable[int]) -> Mask:
+        """Rows in which those aliased columns do not follow from the others as they do in the fit."""
+        broken = np.zeros(len(matrix), dtype=bool)
+        for column in columns:
+            slopes = self.remember(("aliased", column), partial(self._regression_of, column))
+            implied = self.least_squares.basis(matrix) @ slopes
+            broken |= np.abs(matrix[:, column] - implied) > 1e-7 * np.abs(self.design.matrix[:, column]).max()
+        return broken
+
+    def _regression_of(self, column: int) -> Floats:
+        return self.coordinates(self.sample.column(column))
+
+    def fixed_part(self, matrix: Floats) -> Floats:
+        values = self.least_squares.predict(matrix)
+        values[self.inestimable(matrix, newly_aliased(self))] = np.nan
+        return values
+
+    def predictor_of(self, cases: Cases) -> Floats:
+        if cases is self:
+            return self.sample.take(self.least_squares.predict(self.design.matrix)) + self.sample.offset
+        return super().predictor_of(cases)
+
+    def scores(self, *, typical: bool = False) -> Floats:
+        residuals = np.sqrt(self.dispersion) if typical else self.whiten(self.working_residuals)[:, None]
+        return np.asarray(self.whiten(self.basis) * residuals)
+
+    @property
+    def bread(self) -> Floats:
+        return self.least_squares.root

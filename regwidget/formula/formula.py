@@ -1,0 +1,171 @@
+"""A model's formula, and the edits that remedies make to it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from regwidget import limits
+from regwidget.errors import RegwidgetError, listing, near_matches
+from regwidget.formula.algebra import Factors, Sum, key
+from regwidget.formula.expression import Expression
+from regwidget.formula.terms import RandomTerm, RightSide, in_order
+from regwidget.formula.tokens import identity, outermost, quote, source, tokenize, unreadable
+
+
+@dataclass(frozen=True)
+class Formula:
+    text: str
+    """As typed; after an edit, written out term by term."""
+    response: str
+    factors: tuple[Factors, ...]
+    """For each term, the pieces that `:` joins."""
+    intercept: bool = True
+    offsets: tuple[str, ...] = ()
+    """What stands inside each `offset(...)`."""
+    random: tuple[RandomTerm, ...] = ()
+    columns: tuple[str, ...] = field(default=(), repr=False, compare=False)
+    dotted: tuple[str, ...] = field(default=(), repr=False, compare=False)
+    """The columns that `.` stood for."""
+    notices: tuple[str, ...] = field(default=(), repr=False, compare=False)
+
+    @classmethod
+    def parse(cls, text: str, columns: Iterable[object], *, reserved: Iterable[str] = ()) -> Formula:
+        """`.` stands for the `columns` that are neither in the response nor `reserved`."""
+        limits.check_length(_as_text(text))
+        names, tokens = tuple(map(str, columns)), tokenize(text)
+        tildes = outermost(tokens, ("~",))
+        if len(tildes) != 1 or tildes[0] == 0:
+            raise unreadable(text, "a formula has a response, one '~' and the terms, as in y ~ x + z")
+        response = source(text, tokens[: tildes[0]])
+        taken = {*Expression.parse(response).variables(names), *reserved}
+        dot = tuple(name for name in names if name not in taken)
+        right = RightSide(text, tokens[tildes[0] + 1 :], names, dot)
+        factors = tuple(term for term in right.factors if key(term) != key([response]))
+        if len(factors) < len(right.factors):
+            right.notices.append(f"The response {response} was also among the terms, and was left out there.")
+        return cls(
+            text,
+            response,
+            factors,
+            intercept=right.intercept is not False,
+            offsets=tuple(right.offsets),
+            random=tuple(right.random),
+            columns=names,
+            dotted=dot if right.has_dot else (),
+            notices=tuple(right.notices),
+        )
+
+    @classmethod
+    def of(cls, response: str, factors: Iterable[Factors], **fields: Any) -> Formula:
+        """The formula of those terms, with its text written out."""
+        return cls("", response, (), **fields)._with_terms(factors)
+
+    @property
+    def terms(self) -> tuple[str, ...]:
+        return tuple(":".join(factors) for factors in self.factors)
+
+    @property
+    def features(self) -> tuple[str, ...]:
+        """Its parts beyond the fixed terms, which only some estimators can fit."""
+        return ("random",) if self.random else ()
+
+    def __str__(self) -> str:
+        return self.text
+
+    def means_the_same(self, other: Formula) -> bool:
+        """However the two are spaced and ordered."""
+        first, second = (
+            (identity(each.response), set(map(key, each.factors)), each.intercept, each.offsets, each.random)
+            for each in (self, other)
+        )
+        return first == second
+
+    def read(self, text: str) -> RightSide:
+        """Text such as `a*b`, read as it would be on this formula's right side."""
+        limits.check_length(_as_text(text))
+        text = quote(text) if text in self.columns else text
+        taken = Expression.parse(self.response).variables(self.columns)
+        return RightSide(text, tokenize(text), self.columns, [c for c in self.columns if c not in taken])
+
+    def add(self, text: str) -> Formula:
+        """With a term, a product such as `a*b`, an offset, or `(1 | group)`.
+
+        A random term replaces the one of the same group.
+        """
+        right = self.read(text)
+        if key([self.response]) in map(key, right.factors):
+            raise RegwidgetError(f"{self.response} is the response, so it cannot be a term as well.")
+        known = set(map(identity, self.offsets))
+        changed = replace(
+            self,
+            intercept=self.intercept if right.intercept is None else right.intercept,
+            offsets=(*self.offsets, *(offset for offset in right.offsets if identity(offset) not in known)),
+            random=(*self._random_without(right.random), *right.random),
+            notices=(*self.notices, *right.notices),
+        )._with_terms([*self.factors, *right.factors])
+        if changed.means_the_same(self):
+            raise RegwidgetError(f"The model already has {text}.")
+        return changed
+
+    def drop(self, term: str) -> Formula:
+        """Without that term, offset or random term. Interactions that hold the term stay."""
+        right = self.read(term)
+        terms, offsets = set(map(key, right.factors)), set(map(identity, right.offsets))
+        random = self._random_without(right.random)
+        if (
+            not (terms or offsets or right.random)
+            or not terms <= set(map(key, self.factors))
+            or not offsets <= set(map(identity, self.offsets))
+            or len(random) > len(self.random) - len(right.random)
+        ):
+            raise self._lacks(term)
+        return replace(
+            self,
+            offsets=tuple(offset for offset in self.offsets if identity(offset) not in offsets),
+            random=random,
+        )._with_terms(factors for factors in self.factors if key(factors) not in terms)
+
+    def with_response(self, text: str) -> Formula:
+        limits.check_length(_as_text(text))
+        response = Expression.parse(quote(text) if text in self.columns else text.strip()).text
+        return replace(self, response=response)._with_terms(self.factors)
+
+    def replace_factor(self, old: str, new: str) -> Formula:
+        """With `new` wherever `old` is a piece of a fixed term, in interactions too."""
+        unwanted = identity(quote(old) if _as_text(old) in self.columns else old)
+        if not any(unwanted in key(factors) for factors in self.factors):
+            raise self._lacks(old)
+        wanted = self.read(new).factors
+        if len(wanted) != 1 or len(wanted[0]) != 1:
+            raise RegwidgetError(f"{new!r} is not a single variable. Put a calculation inside I(...).")
+        return self._with_terms(
+            tuple(dict.fromkeys(wanted[0][0] if identity(piece) == unwanted else piece for piece in factors))
+            for factors in self.factors
+        )
+
+    def _random_without(self, others: Iterable[RandomTerm]) -> tuple[RandomTerm, ...]:
+        groups = {identity(term.group) for term in others}
+        return tuple(term for term in self.random if identity(term.group) not in groups)
+
+    def _with_terms(self, terms: Iterable[Factors]) -> Formula:
+        spellings: dict[tuple[str, ...], str] = {}
+        spelt = (tuple(spellings.setdefault(identity(piece), piece) for piece in term) for term in terms)
+        factors = in_order(Sum.of(spelt).terms.values())
+        parts = [":".join(term) for term in factors]
+        if not self.intercept or not parts:
+            parts.insert(0, str(int(self.intercept)))
+        parts += [f"offset({offset})" for offset in self.offsets]
+        parts += [term.text for term in self.random]
+        return replace(self, text=f"{self.response} ~ {' + '.join(parts)}", factors=factors)
+
+    def _lacks(self, term: str) -> RegwidgetError:
+        known = f"Its terms are {listing(self.terms, most=12)}." if self.terms else "It has no terms."
+        return RegwidgetError(f"The model has no term {term!r}.{near_matches(term, self.terms)} {known}")
+
+
+def _as_text(text: object) -> str:
+    if not isinstance(text, str):
+        raise RegwidgetError(f"A formula or a term is text, such as 'y ~ x', not {type(text).__name__}.")
+    return text

@@ -1,0 +1,3 @@
+from tests.design.conftest import table
+
+__all__ = ["table"]
