@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping
 
-from regwidget.errors import NotApplicable
+from regwidget.errors import RegwidgetError
 from regwidget.numerics.inference import TestResult
 from regwidget.scene import Statistic
 
@@ -10,12 +10,12 @@ Check = Callable[[], TestResult]
 
 
 def listed(checks: Mapping[str, Check], *, quiet: bool = False) -> tuple[Statistic, ...]:
-    """The tests that apply, by label. If none does, the first one's reason is raised, unless `quiet`."""
+    """The tests that can be made, by label. If none can, the first one's reason is raised, unless `quiet`."""
     statistics, refusals = [], []
     for label, check in checks.items():
         try:
             statistics.append(stated(label, check()))
-        except NotApplicable as refusal:
+        except RegwidgetError as refusal:
             refusals.append(refusal)
     if refusals and not statistics and not quiet:
         raise refusals[0]

@@ -115,7 +115,7 @@ SPECIAL = {
     "did not converge": {
         27: "plot.constructed_variable test.trend",
         # The residual plot should not fail with its curvature test: test_meetings.py expects that fault.
-        79: "plot.constructed_variable test.curvature plot.residuals",
+        79: "plot.constructed_variable test.curvature",
     },
 }
 

@@ -81,7 +81,6 @@ def test_whitened_marginal_residuals_have_the_whole_models_quadratic_form(data):
 
 
 @pytest.mark.slow
-@pytest.mark.xfail(raises=rw.RegwidgetError, strict=True, reason="the failure of the larger model escapes")
 def test_residuals_are_drawn_though_the_model_with_a_square_does_not_converge():
     kind, data, terms, deleted, _ = awkward.problem(79)
     assert len(diagnose(kind, data, terms).without(deleted).plot.residuals().data)
