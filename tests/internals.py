@@ -16,6 +16,10 @@ def fit_of(d):
     return d._fit
 
 
+def with_fit(d, fit):
+    return d._derived(fit, d._history)
+
+
 def design_of(d):
     return fit_of(d).design
 
