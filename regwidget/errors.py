@@ -5,8 +5,11 @@ from difflib import get_close_matches
 from itertools import islice
 
 
-class RegwidgetError(Exception):
-    """Something cannot be done. The message names the cause and the way out."""
+class RegwidgetError(ValueError):
+    """Something cannot be done. The message names the cause and the way out.
+
+    It is a `ValueError`, so `except ValueError` catches it too.
+    """
 
 
 class NotApplicable(RegwidgetError):

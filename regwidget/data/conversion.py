@@ -65,6 +65,8 @@ def as_frame(data: Any) -> pd.DataFrame:
         records = isinstance(data, list) and all(isinstance(row, Mapping) for row in data)
         if records or isinstance(data, pd.Series) or (isinstance(data, np.ndarray) and data.dtype.names):
             return pd.DataFrame(data)
+    except RegwidgetError:
+        raise
     except (ValueError, TypeError) as error:
         raise RegwidgetError(
             f"data cannot be made into a table ({error}). Each column needs one value for each row."

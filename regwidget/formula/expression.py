@@ -40,10 +40,11 @@ class Expression:
         tokens = tokenize(text)
         if tokens and tokens[0].text == "{" and tokens[-1].text == "}":
             tokens = tokens[1:-1]
+        source = " ".join(_python(tokens))
         try:
             with warnings.catch_warnings():
                 warnings.simplefilter("ignore")
-                tree = ast.parse(" ".join(_python(tokens)), mode="eval").body
+                tree = ast.parse(source, mode="eval").body
         except (SyntaxError, ValueError):
             why = "it is not a complete expression. A name with spaces or signs goes in backticks"
             raise unreadable(text, why) from None
