@@ -48,12 +48,14 @@ _HOMES = {
 }
 
 
-def __getattr__(name: str) -> Any:
-    if name in _MODULES:
-        return import_module(f"regwidget.{name}")
-    if name in _HOMES:
-        return getattr(import_module(f"regwidget.{_HOMES[name]}"), name)
-    raise AttributeError(f"module 'regwidget' has no attribute {name!r}")
+if not TYPE_CHECKING:  # A type checker that saw this would accept any misspelt name.
+
+    def __getattr__(name: str) -> Any:
+        if name in _MODULES:
+            return import_module(f"regwidget.{name}")
+        if name in _HOMES:
+            return getattr(import_module(f"regwidget.{_HOMES[name]}"), name)
+        raise AttributeError(f"module 'regwidget' has no attribute {name!r}")
 
 
 def __dir__() -> list[str]:

@@ -74,9 +74,9 @@ def test_the_wheel_holds_the_bundle_and_no_data(wheel, clone):
         assert any(name.endswith("/LICENSE") for name in archive.namelist())
     bundle = {f"regwidget/static/{path.name}" for path in (clone / "regwidget/static").iterdir()}
     assert {Path(name).suffix for name in bundle} >= {".js", ".css"}
-    assert bundle | {"regwidget/py.typed"} <= names
+    assert bundle | {"regwidget/py.typed", "regwidget/diagnostics/typed_accessors.pyi"} <= names
     assert {Path(name).parts[0] for name in names} == {"regwidget"}
-    assert {Path(name).suffix for name in names} <= {".py", ".typed", ".js", ".css", ".html"}
+    assert {Path(name).suffix for name in names} <= {".py", ".pyi", ".typed", ".js", ".css", ".html"}
 
 
 @pytest.mark.parametrize("way", ["wheel", "git"])

@@ -27,19 +27,19 @@ class Accessor(Generic[Outcome]):
     def __init__(
         self,
         noun: str,
-        functions: Mapping[str, tuple[Callable[..., object], Signature]],
+        methods: Mapping[str, tuple[str | None, Signature]],
         call: Callable[[str, tuple[Any, ...], dict[str, Any]], Outcome],
     ) -> None:
-        self._noun, self._functions, self._call = noun, functions, call
+        self._noun, self._methods, self._call = noun, methods, call
 
     def __getattr__(self, name: str) -> Callable[..., Outcome]:
         if name.startswith("_"):
             raise AttributeError(name)
-        if name not in self._functions:
+        if name not in self._methods:
             raise _UnknownName(
-                f"There is no {self._noun} {name!r}.{near_matches(name, self._functions)} {self!r}"
+                f"There is no {self._noun} {name!r}.{near_matches(name, self._methods)} {self!r}"
             )
-        function, expected = self._functions[name]
+        docstring, expected = self._methods[name]
 
         def method(*arguments: Any, **keywords: Any) -> Outcome:
             check_call(f"{self._noun}.{name}", expected, arguments, keywords)
@@ -47,23 +47,21 @@ class Accessor(Generic[Outcome]):
                 return self._call(name, arguments, keywords)
 
         method.__name__ = method.__qualname__ = name
-        method.__doc__ = function.__doc__
+        method.__doc__ = docstring
         method.__signature__ = expected  # type: ignore[attr-defined]
         return method
 
     def __dir__(self) -> list[str]:
-        return sorted(self._functions)
+        return sorted(self._methods)
 
     def __repr__(self) -> str:
         return f"d.{self._noun} has {listing(dir(self), most=100)}."
 
 
-def after_fit(
-    functions: Mapping[str, Callable[..., object]],
-) -> dict[str, tuple[Callable[..., object], Signature]]:
-    """Each function with its signature less the first parameter, which the accessor fills."""
+def after_fit(functions: Mapping[str, Callable[..., object]]) -> dict[str, tuple[str | None, Signature]]:
+    """Each function's docstring, and its signature less the first parameter, which the accessor fills."""
     return {
-        name: (function, Signature(list(signature(function).parameters.values())[1:]))
+        name: (function.__doc__, Signature(list(signature(function).parameters.values())[1:]))
         for name, function in functions.items()
     }
 
@@ -74,9 +72,8 @@ def plots(fit: Fit, level: float) -> Accessor[Plot]:
             name, PLOTS.entries[name].scene(fit, level, *arguments, **keywords), fit.design.table.labels
         )
 
-    return Accessor(
-        "plot", {name: (kind.function, kind.signature) for name, kind in PLOTS.entries.items()}, call
-    )
+    methods = {name: (kind.docstring, kind.signature) for name, kind in PLOTS.entries.items()}
+    return Accessor("plot", methods, call)
 
 
 def remedies(apply: Callable[[Suggestion], Outcome]) -> Accessor[Outcome]:

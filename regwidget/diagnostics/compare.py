@@ -9,10 +9,33 @@ from regwidget.measures.scales import comparable, same_scale
 
 
 def compare(*models: Diagnostics) -> pd.DataFrame:
-    """By coefficient, the `estimate` and `std_error` under each model.
+    """Put the coefficients of several models side by side.
 
-    A model whose response or link differs from the first's has rows of its own, such as `income [model 2]`.
-    Where only a coefficient's meaning differs, as when an interaction is added, a warning says so.
+    A model whose response or link differs from the first's has rows of its own, such as
+    `income [model 2]`. Where only a coefficient's meaning differs, as when an interaction is added, a
+    warning says so.
+
+    Parameters
+    ----------
+    *models : Diagnostics
+        The models, one or more.
+
+    Returns
+    -------
+    DataFrame
+        By coefficient, the `estimate` and `std_error` under `model 1`, `model 2` and so on.
+
+    Examples
+    --------
+    >>> import regwidget as rw
+    >>> d = rw.diagnose("murder ~ poverty + single", rw.datasets.load("statecrime"))
+    >>> rw.compare(d, d.without("District of Columbia")).round(2)
+                 model 1            model 2
+                estimate std_error estimate std_error
+    coefficient
+    Intercept     -12.91      1.41    -8.98      1.51
+    poverty         0.17      0.09     0.24      0.08
+    single          0.61      0.06     0.41      0.07
     """
     if not models or not all(isinstance(model, Diagnostics) for model in models):
         raise RegwidgetError("compare takes Diagnostics objects, as in compare(d, d.without(labels)).")

@@ -2,7 +2,7 @@
 
 import sys
 from collections import ChainMap
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from regwidget.adapters.registry import read_result
@@ -24,23 +24,62 @@ def diagnose(
     *,
     family: Any = None,
     link: str | None = None,
-    weights: Any = None,
-    offset: Any = None,
-    exposure: Any = None,
-    labels: Any = None,
+    weights: str | Iterable[Any] | None = None,
+    offset: str | Iterable[Any] | None = None,
+    exposure: str | Iterable[Any] | None = None,
+    labels: str | Iterable[Any] | None = None,
     correlation: str | None = None,
-    time: Any = None,
+    time: str | Iterable[Any] | None = None,
     robust: str | None = None,
     level: float = 0.95,
 ) -> Diagnostics:
-    """The diagnostics of a fitted statsmodels result, or of a formula and a table.
+    """Fit a regression model, or read a fitted one, and return its diagnostics.
 
-    `weights`, `offset`, `exposure`, `labels` and `time` are each a column's name, or values. `family` and
-    `link` make a generalized linear model, `correlation` ("ar1" or "car1") correlated errors, `robust`
-    ("huber" or "bisquare") a robust fit, and `(1 | group)` in the formula a mixed model. `level` is that of
-    intervals.
+    A fitted result brings its own settings, and takes only `data`, `labels` and `level`.
 
-    >>> d = rw.diagnose("murder ~ poverty + single", rw.datasets.load("statecrime"))
+    Parameters
+    ----------
+    model : str or statsmodels result
+        A formula such as `"y ~ x + log(z)"`, or a model that is already fitted. `(1 | group)` in the
+        formula makes a mixed model.
+    data : DataFrame or other table, optional
+        The columns that the formula names: a pandas or polars DataFrame, a pyarrow Table or a dict of
+        columns. A formula needs it.
+    family : str or statsmodels family, optional
+        Makes a generalized linear model: "binomial", "poisson", "negative_binomial", "quasibinomial",
+        "quasipoisson", "gamma", "inverse_gaussian", or the default, "gaussian".
+    link : str, optional
+        Its link, such as "log" or "probit". The family's usual one by default.
+    weights : str or array-like, optional
+        Weights, inversely proportional to the variance: a column's name, or values. For a binomial
+        proportion they are the numbers of trials.
+    offset : str or array-like, optional
+        A part of the linear predictor whose coefficient is 1.
+    exposure : str or array-like, optional
+        What counts are relative to, such as time at risk. Its logarithm is an offset.
+    labels : str or array-like, optional
+        The names of the cases. The table's index by default.
+    correlation : {"ar1", "car1"}, optional
+        Makes the errors autoregressive, in discrete or in continuous time.
+    time : str or array-like, optional
+        When each case was observed. The order of the rows by default.
+    robust : {"huber", "bisquare"}, optional
+        Makes a robust fit, an M-estimate, which gives large residuals less weight.
+    level : float, default 0.95
+        The level of intervals and envelopes.
+
+    Returns
+    -------
+    Diagnostics
+        The model, with its tables, plots, tests and remedies.
+
+    Examples
+    --------
+    >>> import regwidget as rw
+    >>> crime = rw.datasets.load("statecrime")
+    >>> d = rw.diagnose("murder ~ poverty + single", crime)
+    >>> d.cases["cook"].idxmax()
+    'District of Columbia'
     """
     fitting = {
         "family": family,

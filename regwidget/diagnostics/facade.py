@@ -14,9 +14,7 @@ from regwidget.adapters.registry import statsmodels_result
 from regwidget.arrays import Ints
 from regwidget.data import Table
 from regwidget.design.selection import cases_grouped, cases_labelled
-from regwidget.diagnostics import accessors
-from regwidget.diagnostics.accessors import Accessor
-from regwidget.diagnostics.plot import Plot
+from regwidget.diagnostics import typed_accessors as accessors
 from regwidget.diagnostics.quiet import quiet
 from regwidget.diagnostics.sensitivity import Sensitivity
 from regwidget.diagnostics.warnings import headline, summary_html, summary_text, warn_of
@@ -37,8 +35,15 @@ if TYPE_CHECKING:
 class Diagnostics:
     """A regression model with its diagnostics. Make one with `regwidget.diagnose`.
 
-    It never changes: `without`, `restore` and the remedies return a new one, and each table is the caller's
-    own copy. Nothing is computed until it is asked for.
+    It never changes: `without`, `restore` and the remedies return a new one, and each table is the
+    caller's own copy. Nothing is computed until it is asked for.
+
+    Examples
+    --------
+    >>> import regwidget as rw
+    >>> d = rw.diagnose("murder ~ poverty + single", rw.datasets.load("statecrime"))
+    >>> len(d.without("District of Columbia").cases), len(d.cases)
+    (50, 51)
     """
 
     def __init__(
@@ -70,36 +75,107 @@ class Diagnostics:
 
     @property
     def coefficients(self) -> pd.DataFrame:
-        """By coefficient: `estimate`, `std_error`, `statistic`, `p_value`, `lower`, `upper`."""
+        """By coefficient: `estimate`, `std_error`, `statistic`, `p_value`, `lower`, `upper`.
+
+        `lower` and `upper` are the ends of the confidence interval. What cannot be estimated is NaN.
+
+        Examples
+        --------
+        >>> import regwidget as rw
+        >>> d = rw.diagnose("murder ~ poverty + single", rw.datasets.load("statecrime"))
+        >>> d.coefficients.round(3)
+                     estimate  std_error  statistic  p_value   lower   upper
+        coefficient
+        Intercept     -12.907      1.406     -9.181    0.000 -15.733 -10.080
+        poverty         0.169      0.090      1.875    0.067  -0.012   0.350
+        single          0.614      0.059     10.484    0.000   0.496   0.732
+        """
         return tables.coefficients(self._fit, self._level)
 
     @property
     def summary(self) -> pd.Series[float]:
-        """The size of the fit, its error and its likelihood."""
+        """The size of the fit, its error and its likelihood: `n`, `sigma`, `aic` and others that apply.
+
+        Examples
+        --------
+        >>> import regwidget as rw
+        >>> d = rw.diagnose("murder ~ poverty + single", rw.datasets.load("statecrime"))
+        >>> print(d.summary["r_squared"].round(2))
+        0.79
+        """
         return pd.Series(self._fit.summary, dtype=float)
 
     @property
     def cases(self) -> pd.DataFrame:
-        """By label: fitted values, residuals, leverage and influence."""
+        """By label: fitted values, residuals, leverage and influence.
+
+        A large `studentized` residual marks an outlier, a large `hat` value unusual predictors, and a large
+        `cook`, Cook's distance, a case that moves the coefficients.
+
+        Examples
+        --------
+        >>> import regwidget as rw
+        >>> d = rw.diagnose("murder ~ poverty + single", rw.datasets.load("statecrime"))
+        >>> d.cases.nlargest(2, "cook")[["studentized", "hat", "cook"]].round(2)
+                              studentized   hat  cook
+        District of Columbia         4.32  0.49  4.45
+        Mississippi                 -2.71  0.16  0.40
+        """
         return tables.case_table(self._with(Influence, "cases"))
 
     @property
     def dfbeta(self) -> pd.DataFrame:
-        """Label by coefficient: the estimate, minus the estimate without that case."""
+        """Label by coefficient: the estimate, minus the estimate without that case.
+
+        Examples
+        --------
+        >>> import regwidget as rw
+        >>> d = rw.diagnose("murder ~ poverty + single", rw.datasets.load("statecrime"))
+        >>> d.dfbeta.loc[["District of Columbia"]].round(2)
+                              Intercept  poverty  single
+        District of Columbia      -3.92    -0.07     0.2
+        """
         return tables.by_coefficient(self._fit, self._with(Influence, "dfbeta").dfbeta)
 
     @property
     def dfbetas(self) -> pd.DataFrame:
-        """`dfbeta` in standard errors."""
+        """Label by coefficient: the estimate minus that without the case (`dfbeta`), in standard errors.
+
+        Examples
+        --------
+        >>> import regwidget as rw
+        >>> d = rw.diagnose("murder ~ poverty + single", rw.datasets.load("statecrime"))
+        >>> d.dfbetas.loc[["District of Columbia"]].round(2)
+                              Intercept  poverty  single
+        District of Columbia      -3.26    -0.88    3.99
+        """
         return tables.by_coefficient(self._fit, self._with(Influence, "dfbetas").dfbetas)
 
     @property
     def data(self) -> pd.DataFrame:
-        """The user's rows that are in the fit."""
+        """The rows of your table that are in the fit, with all their columns."""
         return self._table.frame.iloc[self._fit.sample.cases].copy()
 
     def predict(self, data: Any = None) -> pd.Series[float]:
-        """The mean response, on the model's scale, of new rows or else of the cases in the fit."""
+        """Predict the mean response of new rows, or else of the cases in the fit.
+
+        Parameters
+        ----------
+        data : DataFrame or other table, optional
+            New rows, with the columns that the predictors need. By default the cases in the fit.
+
+        Returns
+        -------
+        Series
+            The mean response of each row, on the model's scale: for a model of `log(y)`, that of the log.
+
+        Examples
+        --------
+        >>> import regwidget as rw
+        >>> d = rw.diagnose("murder ~ poverty + single", rw.datasets.load("statecrime"))
+        >>> d.predict({"poverty": [10, 20], "single": [25, 25]}).round(1).tolist()
+        [4.1, 5.8]
+        """
         if data is None:
             return pd.Series(self._fit.fitted, index=tables.case_labels(self._fit), name="fitted", copy=True)
         frame = data if isinstance(data, pd.DataFrame) else Table(data).frame
@@ -112,7 +188,15 @@ class Diagnostics:
 
     @cached_property
     def result(self) -> Any:
-        """The statsmodels result of this very model."""
+        """The statsmodels result of this very model, with its exclusions and remedies.
+
+        Examples
+        --------
+        >>> import regwidget as rw
+        >>> d = rw.diagnose("murder ~ poverty + single", rw.datasets.load("statecrime"))
+        >>> int(d.without("Utah").result.nobs)
+        50
+        """
         if isinstance(self._fit.design.specification.vcov, Bootstrap):
             warn_of(
                 ["statsmodels has no bootstrap, so this result has the classical standard errors."], depth=5
@@ -120,18 +204,44 @@ class Diagnostics:
         return statsmodels_result(self._fit)
 
     @property
-    def plot(self) -> Accessor[Plot]:
-        """The plots: `d.plot.residuals()` and so on."""
+    def plot(self) -> accessors.PlotAccessor:
+        """The plots: `d.plot.residuals()` and so on. Type `d.plot.` and press Tab for the list.
+
+        Examples
+        --------
+        >>> import regwidget as rw
+        >>> d = rw.diagnose("murder ~ poverty + single", rw.datasets.load("statecrime"))
+        >>> d.plot.residuals()
+        <Plot residuals, 3 panels: poverty, single and fitted>
+        """
         return accessors.plots(self._fit, self._level)
 
     @property
-    def test(self) -> Accessor[pd.DataFrame]:
-        """The tests: `d.test.curvature()` and so on."""
+    def test(self) -> accessors.TestAccessor:
+        """The tests: `d.test.curvature()` and so on. Type `d.test.` and press Tab for the list.
+
+        Examples
+        --------
+        >>> import regwidget as rw
+        >>> d = rw.diagnose("murder ~ poverty + single", rw.datasets.load("statecrime"))
+        >>> d.test.curvature("single").round(3)
+                statistic    df  p_value
+        term
+        single      3.965  47.0      0.0
+        """
         return accessors.tests(self._fit)
 
     @property
-    def remedy(self) -> Accessor[Diagnostics]:
-        """The remedies: `d.remedy.robust()` and so on. Each gives a new model with the same exclusions."""
+    def remedy(self) -> accessors.RemedyAccessor:
+        """The remedies: `d.remedy.robust()` and so on. Each gives a new model with the same exclusions.
+
+        Examples
+        --------
+        >>> import regwidget as rw
+        >>> d = rw.diagnose("murder ~ poverty + single", rw.datasets.load("statecrime"))
+        >>> d.remedy.transform_response(0).formula
+        'log(murder) ~ poverty + single'
+        """
 
         def apply(suggestion: Suggestion) -> Diagnostics:
             new, known = self._remedied(suggestion), (*self._fit.design.notices, *self._fit.alerts)
@@ -147,13 +257,51 @@ class Diagnostics:
 
     @property
     def findings(self) -> pd.DataFrame:
-        """Most serious first: `check`, `severity`, `message`, `cases`, `remedy`."""
+        """What is wrong with the model, in sentences, with the most serious first.
+
+        The columns are `check`, `severity` ("problem", "note" or "ok"), `message`, the `cases` concerned,
+        and `remedy`, a line of code to try.
+
+        Examples
+        --------
+        >>> import regwidget as rw
+        >>> d = rw.diagnose("murder ~ poverty + single", rw.datasets.load("statecrime"))
+        >>> d.findings[["check", "severity"]].head(2)
+               check severity
+        0   outliers  problem
+        1  influence  problem
+        """
         from regwidget.findings import table
 
         return table(self._fit)
 
     def sensitivity(self, coefficient: str, change: str = "sign") -> Sensitivity[Diagnostics]:
-        """A small set of cases whose removal changes a coefficient's "sign" or "significance"."""
+        """Search for a small set of cases whose removal changes a conclusion.
+
+        A small set says that the conclusion is fragile, not that the cases are wrong. The search does not
+        try every set, so a smaller one may exist.
+
+        Parameters
+        ----------
+        coefficient : str
+            The name of a row of `coefficients`.
+        change : {"sign", "significance"}, default "sign"
+            What the removal is to change. Significance is judged at the model's level.
+
+        Returns
+        -------
+        Sensitivity
+            With the cases' `labels`, the refit without them as `after`, and a `message`. The first two are
+            None if no set was found.
+
+        Examples
+        --------
+        >>> import regwidget as rw
+        >>> d = rw.diagnose("murder ~ poverty + single", rw.datasets.load("statecrime"))
+        >>> found = d.sensitivity("poverty", change="significance")
+        >>> found.labels
+        ['District of Columbia']
+        """
         from regwidget.measures.sensitivity import sensitivity
 
         search = sensitivity(self._with(Projection, "sensitivity"), coefficient, change, level=self._level)
@@ -166,20 +314,68 @@ class Diagnostics:
 
     @property
     def collinearity(self) -> pd.DataFrame:
-        """By term: the generalized variance inflation factor `gvif`, its `df`, and `adjusted`."""
+        """By term: the generalized variance inflation factor `gvif`, its `df`, and `adjusted`.
+
+        With one degree of freedom `gvif` is the usual VIF. `adjusted` is GVIF^(1 / (2 df)), the factor by
+        which collinearity widens the term's intervals.
+
+        Examples
+        --------
+        >>> import regwidget as rw
+        >>> d = rw.diagnose("murder ~ poverty + single", rw.datasets.load("statecrime"))
+        >>> d.collinearity.round(2)
+                 gvif  df  adjusted
+        term
+        poverty  1.32   1      1.15
+        single   1.32   1      1.15
+        """
         from regwidget.measures.collinearity import collinearity
 
         return collinearity(self._with(Projection, "collinearity"))
 
     @property
     def condition_indices(self) -> pd.DataFrame:
-        """Singular values, condition indices and variance proportions."""
+        """Singular values, condition indices and variance proportions (Belsley, Kuh and Welsch).
+
+        An index over 30, with large proportions for two or more coefficients, marks a near dependency among
+        their columns.
+
+        Examples
+        --------
+        >>> import regwidget as rw
+        >>> d = rw.diagnose("murder ~ poverty + single", rw.datasets.load("statecrime"))
+        >>> d.condition_indices["condition_index"].round(1).tolist()
+        [1.0, 11.0, 13.3]
+        """
         from regwidget.measures.collinearity import condition_indices
 
         return condition_indices(self._with(Projection, "condition_indices"))
 
     def power_transform(self, family: str = "box-cox") -> PowerTransform:
-        """The power of the response that suits the model best; also "box-cox-negative" and "yeo-johnson"."""
+        """Estimate the power of the response that suits the model best, by maximum likelihood.
+
+        1 leaves the response alone, 0.5 is its square root and 0 its logarithm. The model is not changed:
+        `remedy.transform_response` does that.
+
+        Parameters
+        ----------
+        family : {"box-cox", "box-cox-negative", "yeo-johnson"}, default "box-cox"
+            The family of powers. The last two allow zeros and negative values.
+
+        Returns
+        -------
+        PowerTransform
+            With the `power`, its interval from `lower` to `upper`, a `rounded` power, and the `tests` of
+            powers 0 and 1.
+
+        Examples
+        --------
+        >>> import regwidget as rw
+        >>> d = rw.diagnose("murder ~ poverty + single", rw.datasets.load("statecrime"))
+        >>> found = d.power_transform()
+        >>> d.remedy.transform_response(found.rounded).formula
+        'sqrt(murder) ~ poverty + single'
+        """
         from regwidget.measures.power_transform import power_transform
 
         return power_transform(self._with(Projection, "power_transform"), family, level=self._level)
@@ -192,7 +388,34 @@ class Diagnostics:
         seed: int = 0,
         n_jobs: int | None = None,
     ) -> pd.DataFrame:
-        """The coefficient table, corrected for error in some terms, with bootstrap standard errors."""
+        """Correct the coefficients for predictors that are measured with error.
+
+        It is for least squares. The errors are taken to be independent of each other and of all else.
+
+        Parameters
+        ----------
+        reliability : dict of str to float
+            For each such term, the share of its variance that is not error: above 0, and at most 1.
+        samples : int, default 1000
+            The number of bootstrap samples of the cases, from which the standard errors come.
+        seed : int, default 0
+            The seed of the bootstrap.
+        n_jobs : int, optional
+            The number of processes that share the work, as in joblib; -1 is one for each core. It changes
+            no result.
+
+        Returns
+        -------
+        DataFrame
+            The corrected table, with the columns of `coefficients`.
+
+        Examples
+        --------
+        >>> import regwidget as rw
+        >>> d = rw.diagnose("murder ~ poverty + single", rw.datasets.load("statecrime"))
+        >>> d.measurement_error({"poverty": 0.8}, samples=200)["estimate"].round(2).tolist()
+        [-13.26, 0.23, 0.59]
+        """
         from regwidget.measures.measurement_error import measurement_error
 
         return measurement_error(
@@ -205,7 +428,34 @@ class Diagnostics:
         )
 
     def group_influence(self, by: str | None = None, *, n_jobs: int | None = None) -> pd.DataFrame:
-        """By group: its `size`, `cook`, and each estimate minus the estimate without the group."""
+        """Refit the model without each group of cases in turn, to see which groups move it.
+
+        Parameters
+        ----------
+        by : str, optional
+            The column that holds the groups. A mixed model's own groups by default; any other model needs
+            it.
+        n_jobs : int, optional
+            The number of processes that share the work, as in joblib; -1 is one for each core. It changes
+            no result.
+
+        Returns
+        -------
+        DataFrame
+            By group: its `size`, Cook's distance `cook`, and each estimate minus the estimate without the
+            group.
+
+        Examples
+        --------
+        >>> import regwidget as rw
+        >>> d = rw.diagnose("prestige ~ income + education", rw.datasets.load("duncan"))
+        >>> d.group_influence("type").round(2)
+              size   cook  Intercept  income  education  sigma
+        type
+        bc      21   1.18       5.32    0.11      -0.14  -2.68
+        prof    18  25.86      -9.83   -0.03       0.44   2.89
+        wc       6   1.16      -0.58   -0.07       0.00   2.68
+        """
         from regwidget.measures.group_influence import group_influence
 
         return group_influence(self._with(Influence, "group_influence"), by, n_jobs=n_jobs)
@@ -213,7 +463,35 @@ class Diagnostics:
     def without(
         self, labels: Any = (), *, groups: Any = (), by: str | None = None, reason: str | None = None
     ) -> Diagnostics:
-        """The refit without one label, several, or a boolean mask; or whole `groups` of the column `by`."""
+        """Refit the model without some cases, or without whole groups.
+
+        Parameters
+        ----------
+        labels : label, list of labels or boolean mask, optional
+            The cases to exclude, by their labels in `cases`, not by position. A mask is True for those to
+            exclude.
+        groups : label or list of labels, optional
+            Groups whose cases are all excluded.
+        by : str, optional
+            The column that holds `groups`. A mixed model's own groups by default.
+        reason : str, optional
+            Why, for `excluded`, the code and the report.
+
+        Returns
+        -------
+        Diagnostics
+            The refit. This model is unchanged.
+
+        Examples
+        --------
+        >>> import regwidget as rw
+        >>> d = rw.diagnose("murder ~ poverty + single", rw.datasets.load("statecrime"))
+        >>> d.without("District of Columbia", reason="a city").excluded
+                              reason
+        District of Columbia  a city
+        >>> len(d.without(d.cases["cook"] > 0.5).cases)
+        50
+        """
         cases = cases_labelled(self._fit.sample, labels)
         if not (isinstance(groups, tuple | list) and not groups):
             cases = np.union1d(cases, cases_grouped(self._fit.design, groups, by))
@@ -229,7 +507,25 @@ class Diagnostics:
         return self._derived(self._fit.without(cases), self._history.excluding(cases, reason))
 
     def restore(self, labels: Any = None) -> Diagnostics:
-        """The refit with these excluded cases, or all of them, put back."""
+        """Refit the model with excluded cases put back.
+
+        Parameters
+        ----------
+        labels : label or list of labels, optional
+            The excluded cases to put back. All of them by default.
+
+        Returns
+        -------
+        Diagnostics
+            The refit, which keeps the remedies. This model is unchanged.
+
+        Examples
+        --------
+        >>> import regwidget as rw
+        >>> d = rw.diagnose("murder ~ poverty + single", rw.datasets.load("statecrime"))
+        >>> list(d.without(["Ohio", "Utah"]).restore("Utah").excluded.index)
+        ['Ohio']
+        """
         cases = self._history.cases if labels is None else self._table.locate(labels)
         if len(present := cases[~np.isin(cases, self._history.cases)]):
             names = listing(self._table.texts(present[:5]), total=len(present))
@@ -250,7 +546,16 @@ class Diagnostics:
 
     @property
     def excluded(self) -> pd.DataFrame:
-        """By label: the `reason` that each excluded case was given."""
+        """By label: the `reason` that each excluded case was given.
+
+        Examples
+        --------
+        >>> import regwidget as rw
+        >>> d = rw.diagnose("murder ~ poverty + single", rw.datasets.load("statecrime"))
+        >>> d.without("District of Columbia", reason="a city").excluded
+                              reason
+        District of Columbia  a city
+        """
         steps = self._history.exclusions
         reasons = np.repeat(
             np.array([step.reason for step in steps], dtype=object), [len(step.cases) for step in steps]
@@ -259,21 +564,67 @@ class Diagnostics:
 
     @property
     def original(self) -> Diagnostics:
-        """As first made, before any exclusion or remedy."""
+        """The model as first made, before any exclusion or remedy.
+
+        Examples
+        --------
+        >>> import regwidget as rw
+        >>> d = rw.diagnose("murder ~ poverty + single", rw.datasets.load("statecrime"))
+        >>> d.remedy.drop("poverty").original.formula
+        'murder ~ poverty + single'
+        """
         return self._original or self
 
     def to_code(self, name: str | None = None) -> str:
-        """Python that rebuilds this object as `d`, from the table in the variable `name`.
+        """Write Python that rebuilds this model as `d`, with its exclusions and remedies.
 
-        For a model made from arrays, `name` holds the fitted result. The default is the name that the object
-        had where the model was made, else `data`.
+        Parameters
+        ----------
+        name : str, optional
+            The variable that holds the table; for a model made from arrays, the fitted result. The default
+            is the name that the object had where the model was made, else `data`.
+
+        Returns
+        -------
+        str
+            The code.
+
+        Examples
+        --------
+        >>> import regwidget as rw
+        >>> d = rw.diagnose("murder ~ poverty + single", rw.datasets.load("statecrime"))
+        >>> print(d.without("Utah").to_code("crime"))
+        import regwidget as rw
+        <BLANKLINE>
+        d = rw.diagnose("murder ~ poverty + single", crime)
+        d = d.without(["Utah"])
+        <BLANKLINE>
         """
         from regwidget.export.code import to_code
 
         return to_code(self.original._fit.design, self._origin, self._level, self._history, name)
 
     def to_html(self, path: str | os.PathLike[str] | None = None, *, findings: bool = True) -> str:
-        """The text of a report that needs no other file, written to `path` if that is given."""
+        """Write a report of the model, its plots and its history, which needs no other file.
+
+        Parameters
+        ----------
+        path : str or path, optional
+            The file to write it to. By default nothing is written.
+        findings : bool, default True
+            Whether the report includes the findings.
+
+        Returns
+        -------
+        str
+            The report's HTML.
+
+        Examples
+        --------
+        >>> import regwidget as rw
+        >>> d = rw.diagnose("murder ~ poverty + single", rw.datasets.load("statecrime"))
+        >>> html = d.to_html("report.html", findings=False)
+        """
         from regwidget.export.report import report, write
         from regwidget.findings import find
 

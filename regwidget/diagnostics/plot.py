@@ -19,7 +19,17 @@ if TYPE_CHECKING:
 
 
 class Plot:
-    """It displays itself in a notebook."""
+    """A plot that has been computed, as the methods of `Diagnostics.plot` return it.
+
+    It displays itself as the last line of a notebook's cell.
+
+    Examples
+    --------
+    >>> import regwidget as rw
+    >>> d = rw.diagnose("murder ~ poverty + single", rw.datasets.load("statecrime"))
+    >>> d.plot.residuals()
+    <Plot residuals, 3 panels: poverty, single and fitted>
+    """
 
     def __init__(self, name: str, scene: Scene, labels: pd.Index) -> None:
         self._name, self._scene, self._labels = name, scene, labels
@@ -37,14 +47,36 @@ class Plot:
 
     @property
     def data(self) -> pd.DataFrame:
-        """A row for each point drawn: `panel`, `role`, `case`, `x`, `y`. Cases have the role `cases`."""
+        """A row for each point drawn: `panel`, `role`, `case`, `x`, `y`.
+
+        Cases have the role `cases`. Marks that need them add `size`, `group`, `text`, `x_end` and `y_end`.
+
+        Examples
+        --------
+        >>> import regwidget as rw
+        >>> d = rw.diagnose("murder ~ poverty + single", rw.datasets.load("statecrime"))
+        >>> points = d.plot.residuals("poverty").data
+        >>> points.query("role == 'cases'")[["case", "x", "y"]].head(2).round(2)
+              case     x     y
+        1  Alabama  17.5 -0.76
+        2   Alaska   9.0 -1.07
+        """
         from regwidget.scene.tidy import tidy
 
         return tidy(self._panels, self._labels)
 
     @property
     def statistics(self) -> pd.DataFrame:
-        """The numbers shown with this plot: `panel` (or the test's title), `label`, `value`, `p_value`."""
+        """The numbers shown with this plot: `panel` (or the test's title), `label`, `value`, `p_value`.
+
+        Examples
+        --------
+        >>> import regwidget as rw
+        >>> d = rw.diagnose("murder ~ poverty + single", rw.datasets.load("statecrime"))
+        >>> d.plot.residuals("poverty").statistics.round(3)
+             panel      label  value  p_value
+        0  poverty  Curvature -1.508    0.138
+        """
         found = [(name, panel.statistics) for name, panel in self._panels.items()] + self._tests
         rows = [(name, one.label, one.value, one.p_value) for name, statistics in found for one in statistics]
         return pd.DataFrame(rows, columns=["panel", "label", "value", "p_value"]).astype({"p_value": float})
@@ -61,13 +93,40 @@ class Plot:
         return found
 
     def to_matplotlib(self) -> Figure:
-        """A new figure, which pyplot does not know of."""
+        """Draw the plot as a matplotlib figure, to change as you like.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            A new figure, which pyplot does not know of.
+
+        Examples
+        --------
+        >>> import regwidget as rw
+        >>> d = rw.diagnose("murder ~ poverty + single", rw.datasets.load("statecrime"))
+        >>> figure = d.plot.influence().to_matplotlib()
+        >>> title = figure.suptitle("Murder in the US states")
+        """
         from regwidget.scene.static import render
 
         return render(self._scene, self._panels)
 
     def save(self, path: str | os.PathLike[str], *, dpi: int = 200) -> None:
-        """Write the picture, in the format of the path's ending: .png, .pdf, .svg and others."""
+        """Write the picture to a file.
+
+        Parameters
+        ----------
+        path : str or path
+            The file. Its ending sets the format: .png, .pdf, .svg and others.
+        dpi : int, default 200
+            Dots to the inch, for a format made of pixels.
+
+        Examples
+        --------
+        >>> import regwidget as rw
+        >>> d = rw.diagnose("murder ~ poverty + single", rw.datasets.load("statecrime"))
+        >>> d.plot.influence().save("influence.png", dpi=100)
+        """
         figure, target = self.to_matplotlib(), Path(path)
         formats = figure.canvas.get_supported_filetypes()
         if target.suffix[1:].lower() not in formats:

@@ -27,11 +27,42 @@ def durbin_watson(
     seed: int = SEED,
     n_jobs: int | None = None,
 ) -> pd.DataFrame:
-    """At each lag k, d = Σ (eᵢ - eᵢ₋ₖ)² / Σ eᵢ² of the Pearson residuals, with their `autocorrelation`.
+    """Test whether errors that are close in time are correlated, by Durbin and Watson's d.
 
-    Near 2 is no correlation. The order is that of the column `time`, of the model's own time, or of the rows.
-    The two-sided p value is from a bootstrap; beyond 2,000 cases, unless `samples` is given, it is from the
+    At each lag k, d = Σ (eᵢ - eᵢ₋ₖ)² / Σ eᵢ² of the Pearson residuals. Near 2 is no correlation. The
+    two-sided p value is from a bootstrap; beyond 2,000 cases, unless `samples` is given, it is from the
     normal distribution with the exact mean and variance of d.
+
+    Parameters
+    ----------
+    max_lag : int, default 1
+        Test each lag from 1 to this, which is at most 1,000.
+    time : str, optional
+        The column that puts the cases in order. By default the model's own time, or else the order of
+        the rows.
+    samples : int, optional
+        The number of bootstrap samples, at least 39. By default 1,999, or 199 where the model's errors
+        are correlated and each sample needs a refit.
+    seed : int, default 0
+        The seed of the bootstrap.
+    n_jobs : int, optional
+        The number of processes that share the work, as in joblib; -1 is one for each core. It changes
+        no result.
+
+    Returns
+    -------
+    DataFrame
+        By lag: `statistic`, `df` (NaN), `p_value`, and the residuals' `autocorrelation`.
+
+    Examples
+    --------
+    >>> import regwidget as rw
+    >>> d = rw.diagnose("TOTEMP ~ GNP", rw.datasets.load("longley"))
+    >>> d.test.durbin_watson(2, time="YEAR")[["statistic", "autocorrelation"]].round(2)
+         statistic  autocorrelation
+    lag
+    1         1.62             0.15
+    2         2.53            -0.33
     """
     need_whole("max_lag", max_lag, 1, 1000)
     tests = durbin_watson_tests(
@@ -43,27 +74,92 @@ def durbin_watson(
 
 @hypothesis(needs=Projection)
 def ljung_box(fit: Projection, max_lag: int | None = None, *, time: str | None = None) -> pd.DataFrame:
-    """Q = n (n + 2) Σ rₖ² / (n - k) of the Pearson residuals, by default over min(10, n / 5) lags.
+    """Test whether the errors are correlated at any of the first lags, by Ljung and Box's Q.
 
-    It is χ² on the number of lags, less one if the model has estimated the errors' autocorrelation.
+    A small p value says that they are. Q = n (n + 2) Σ rₖ² / (n - k) of the Pearson residuals. It is χ²
+    on the number of lags, less one if the model has estimated the errors' autocorrelation.
+
+    Parameters
+    ----------
+    max_lag : int, optional
+        The number of lags. By default min(10, n / 5).
+    time : str, optional
+        The column that puts the cases in order. By default the model's own time, or else the order of
+        the rows.
+
+    Returns
+    -------
+    DataFrame
+        One row: `statistic`, `df`, `p_value`.
+
+    Examples
+    --------
+    >>> import regwidget as rw
+    >>> d = rw.diagnose("TOTEMP ~ GNP", rw.datasets.load("longley"))
+    >>> d.test.ljung_box(time="YEAR").round(3)
+                statistic   df  p_value
+    hypothesis
+    Ljung-Box       2.687  3.0    0.442
     """
     return tabulate({"Ljung-Box": ljung_box_test(fit, max_lag, time=time)})
 
 
 @hypothesis(needs=Projection)
 def runs(fit: Projection, *, time: str | None = None) -> pd.DataFrame:
-    """The number of runs of one sign as a z score, which is negative if there are too few.
+    """Test whether the signs of the residuals are in random order over time.
 
-    It has no continuity correction, and takes no account of the correlation that fitting gives to residuals.
+    The statistic is the number of runs of one sign as a z score, which is negative if there are too
+    few. It has no continuity correction, and takes no account of the correlation that fitting gives to
+    residuals.
+
+    Parameters
+    ----------
+    time : str, optional
+        The column that puts the cases in order. By default the model's own time, or else the order of
+        the rows.
+
+    Returns
+    -------
+    DataFrame
+        One row: `statistic`, `df`, `p_value`.
+
+    Examples
+    --------
+    >>> import regwidget as rw
+    >>> d = rw.diagnose("TOTEMP ~ GNP", rw.datasets.load("longley"))
+    >>> d.test.runs(time="YEAR").round(3)
+          statistic  df  p_value
+    time
+    YEAR     -0.518 NaN    0.605
     """
     return tabulate({time_name(fit.design, time): runs_test(fit, time=time)}, "time")
 
 
 @hypothesis(needs=Projection)
 def trend(fit: Projection, *, time: str | None = None) -> pd.DataFrame:
-    """Two tests of a straight-line trend in the column `time`, in the model's own time, or in the row number.
+    """Test for a straight-line trend over time that the model has missed, in two ways.
 
-    `added` is the test of adding time to the model. `simple` is the t of regressing the Pearson residuals on
-    time alone, which misses the part of a trend that the predictors have absorbed.
+    `added` is the test of adding time to the model. `simple` is the t of regressing the Pearson
+    residuals on time alone, which misses the part of a trend that the predictors have absorbed.
+
+    Parameters
+    ----------
+    time : str, optional
+        The column of times. By default the model's own time, or else the row number.
+
+    Returns
+    -------
+    DataFrame
+        For `added` and `simple`: `statistic`, `df`, `p_value`.
+
+    Examples
+    --------
+    >>> import regwidget as rw
+    >>> d = rw.diagnose("TOTEMP ~ GNP", rw.datasets.load("longley"))
+    >>> d.test.trend(time="YEAR").round(3)
+                statistic    df  p_value
+    hypothesis
+    added          -1.726  13.0    0.108
+    simple         -0.157  14.0    0.877
     """
     return tabulate({"added": trend_test(fit, time=time), "simple": simple_trend_test(fit, time=time)})

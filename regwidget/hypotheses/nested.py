@@ -29,12 +29,32 @@ _SHARED = {
 
 @hypothesis(needs=Projection)
 def nested(fit: Projection, smaller: Fit | str | Sequence[str]) -> pd.DataFrame:
-    """The test that this model fits no better than a smaller one: F, or the likelihood ratio, as in `anova`.
+    """Test whether this model fits any better than a smaller one that it contains.
 
-    `smaller` is another `Diagnostics` of the same cases, a formula, or the terms to drop.
+    A small p value says that it does. The statistic is F, or the likelihood ratio, as in `anova`.
 
-    >>> d.test.nested("prestige ~ income")
-    >>> d.test.nested(["education", "type"])
+    Parameters
+    ----------
+    smaller : Diagnostics, str or list of str
+        The smaller model: another `Diagnostics` of the same cases, a formula, or the terms to drop.
+
+    Returns
+    -------
+    DataFrame
+        One row: `statistic`, `df`, `p_value`, and `df_denominator` for an F.
+
+    Examples
+    --------
+    >>> import regwidget as rw
+    >>> d = rw.diagnose("murder ~ poverty + single", rw.datasets.load("statecrime"))
+    >>> d.test.nested("murder ~ single").round(3)
+                statistic   df  df_denominator  p_value
+    hypothesis
+    nested          3.514  1.0            48.0    0.067
+    >>> d.test.nested(["poverty", "single"]).round(3)
+                statistic   df  df_denominator  p_value
+    hypothesis
+    nested         87.768  2.0            48.0      0.0
     """
     need_errors(fit)
     if isinstance(smaller, Fit):

@@ -27,7 +27,19 @@ NO_INTERCEPT = (
 
 @dataclass(frozen=True, repr=False)
 class PowerTransform:
-    """The maximum likelihood power of a response."""
+    """The maximum likelihood power of a response, as `Diagnostics.power_transform` returns it.
+
+    `power` is the estimate, `lower` and `upper` its interval, and `rounded` a simple power within that,
+    to pass to `remedy.transform_response`.
+
+    Examples
+    --------
+    >>> import regwidget as rw
+    >>> d = rw.diagnose("murder ~ poverty + single", rw.datasets.load("statecrime"))
+    >>> found = d.power_transform()
+    >>> round(found.power, 2), found.rounded
+    (0.4, 0.5)
+    """
 
     response: str
     family: str
@@ -49,7 +61,23 @@ class PowerTransform:
 
     @property
     def tests(self) -> pd.DataFrame:
-        """By power, 0 (the logarithm) and 1 (no transformation): `statistic`, `df`, `p_value`."""
+        """The likelihood ratio tests of two powers: 0 (the logarithm) and 1 (no transformation).
+
+        Returns
+        -------
+        DataFrame
+            By power: `statistic`, `df`, `p_value`. A small p value rules that power out.
+
+        Examples
+        --------
+        >>> import regwidget as rw
+        >>> d = rw.diagnose("murder ~ poverty + single", rw.datasets.load("statecrime"))
+        >>> d.power_transform().tests.round(3)
+               statistic   df  p_value
+        power
+        0          8.565  1.0    0.003
+        1         28.624  1.0    0.000
+        """
         return power_tests(self._tests)
 
     def __repr__(self) -> str:

@@ -29,13 +29,38 @@ class PowerTable(pd.DataFrame):
 def transform_predictors(
     data: Any, columns: str | Sequence[str], *, family: str = "box-cox", level: float = 0.95
 ) -> PowerTable:
-    """The multivariate Box-Cox: by column, `power`, `rounded`, `std_error`, and Wald's `lower` and `upper`.
+    """Find the powers that bring several columns nearest to joint normality.
 
-    The powers minimize the determinant of the covariance of the transformed columns, each scaled to have
-    Jacobian 1. The joint tests are in the result's `tests`. `family` may be `yeo-johnson`, or
-    `box-cox-negative`, whose γ is held at 0.1.
+    This is the multivariate Box-Cox. The powers minimize the determinant of the covariance of the
+    transformed columns, each scaled to have Jacobian 1. Incomplete rows are left out, with a warning.
 
-    >>> rw.transform_predictors(prestige, ["income", "education"])
+    Parameters
+    ----------
+    data : DataFrame or other table
+        The table that holds the columns.
+    columns : str or list of str
+        The numeric columns to transform.
+    family : {"box-cox", "box-cox-negative", "yeo-johnson"}, default "box-cox"
+        The family of powers. The last two allow zeros and negative values. The γ of "box-cox-negative"
+        is held at 0.1.
+    level : float, default 0.95
+        The level of the intervals.
+
+    Returns
+    -------
+    DataFrame
+        By column: `power` (0 is the log), `rounded`, `std_error`, and Wald's `lower` and `upper`. Its
+        attribute `tests` has the joint tests that every power is 0, and that every one is 1.
+
+    Examples
+    --------
+    >>> import regwidget as rw
+    >>> crime = rw.datasets.load("statecrime")
+    >>> rw.transform_predictors(crime, ["poverty", "violent"]).round(2)
+             power  rounded  std_error  lower  upper
+    column
+    poverty   0.41      1.0       0.59  -0.74   1.56
+    violent  -0.02      0.0       0.24  -0.48   0.45
     """
     one_of("family", family, FAMILIES)
     check_level(level)

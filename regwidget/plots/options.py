@@ -1,6 +1,8 @@
 """The options that many plots share."""
 
+import re
 from dataclasses import dataclass
+from inspect import getdoc
 from numbers import Integral, Real
 
 from regwidget.data import Variable
@@ -16,15 +18,31 @@ LABEL_RULES = {"auto": "what suits the plot", "x": "x", "y": "y", "mahalanobis":
 
 @dataclass(frozen=True)
 class PlotOptions:
+    """The options that a plot can share. Its help takes their descriptions from here.
+
+    Parameters
+    ----------
+    by : str, optional
+        Colour the cases by this column. Where the plot has a smooth, each group gets its own. A number
+        with over 8 values is cut at its quartiles.
+    span : float, default 2/3
+        The share of the cases in each local fit of a smooth: above 0, and at most 1. A smaller span
+        follows the points more closely.
+    label : int, default 2
+        How many of the most extreme points to name. 0 names none.
+    label_by : {"auto", "x", "y", "mahalanobis"}, default "auto"
+        What counts as extreme: what suits the plot, the distance from the mean along one axis, or the
+        distance from the centre of the cloud.
+    level : float, optional
+        The level of intervals and envelopes. By default the model's, which is 0.95 unless `diagnose`
+        was given another.
+    """
+
     by: str | None = None
-    """Colour the cases by this column, with a smooth for each group."""
     span: float = 2 / 3
-    """The share of the cases in each local fit of a smooth."""
     label: int = 2
-    """How many of the most extreme cases to name."""
     label_by: str = "auto"
     level: float = 0.95
-    """Of intervals and envelopes."""
 
     def __post_init__(self) -> None:
         if not isinstance(self.span, Real) or not 0 < self.span <= 1:
@@ -56,3 +74,9 @@ class PlotOptions:
             Choice("label_by", "Label extremes in", tuple(LABEL_RULES.items()), self.label_by),
         ]
         return {option.name: option for option in options}
+
+
+def described(names: tuple[str, ...]) -> list[str]:
+    """The entries for these options in the docstring of `PlotOptions`."""
+    entries = re.finditer(r"^(\w+) : .*(\n .*)+", getdoc(PlotOptions) or "", re.MULTILINE)
+    return [entry[0] for entry in entries if entry[1] in names]

@@ -3,7 +3,8 @@
 from collections.abc import Callable, Sized
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
-from inspect import Parameter, Signature, signature
+from inspect import Parameter, Signature, getdoc, signature
+from textwrap import fill
 from typing import Any, TypeVar
 
 import numpy as np
@@ -12,7 +13,7 @@ from regwidget.catalogue import Catalogue
 from regwidget.errors import RegwidgetError, listing, near_matches
 from regwidget.fit import Fit, Projection
 from regwidget.fit.needs import Needs, check_needs
-from regwidget.plots.options import PlotOptions
+from regwidget.plots.options import PlotOptions, described
 from regwidget.scene import Panel, Scene
 
 Draw = TypeVar("Draw", bound=Callable[..., Scene])
@@ -65,6 +66,15 @@ class PlotKind:
         ]
         return Signature([*own, *shared])
 
+    @cached_property
+    def docstring(self) -> str:
+        """As the user reads it: the function's, with how to read the plot, and the shared options."""
+        text, heading, examples = (getdoc(self.function) or self.title).partition("\n\nExamples\n")
+        summary, _, own = text.partition("\n\nParameters\n----------\n")
+        parameters = "\n".join(filter(None, ["Parameters\n----------", own, *described(self.shares)]))
+        returns = "Returns\n-------\nPlot\n    It shows itself in a notebook, and has its numbers in `data`."
+        return "\n\n".join([summary, fill(self.reading, 100), parameters, returns]) + heading + examples
+
     def scene(self, fit: Fit, level: float, /, *arguments: Any, **keywords: Any) -> Scene:
         """Raises `NotApplicable` if the model has no such plot."""
         check_call(f"plot.{self.name}", self.signature, arguments, keywords)
@@ -98,7 +108,7 @@ def plot(
     `title` is the short name on its button, `order` its place in the tab, `reading` a sentence or two on how
     to read it, and `shares` the fields of `PlotOptions` that it uses. A fit that lacks one of `needs` is
     refused. The function is called just to learn whether its arguments apply, so it leaves all real work to
-    its panels.
+    its panels. Its numpydoc docstring has only its own Parameters, and Examples: see `PlotKind.docstring`.
     """
 
     def register(function: Draw) -> Draw:

@@ -13,7 +13,32 @@ from regwidget.remedies.standard_errors import cluster_codes
 
 @remedy
 def correct(fit: Fit, label: Any, column: str, value: Any, *, reason: str | None = None) -> Change:
-    """Change one value in regwidget's copy of the table, never in yours. None makes it missing."""
+    """Change one value in regwidget's copy of the table, never in yours.
+
+    Parameters
+    ----------
+    label : label
+        The case, as it is named in `cases`.
+    column : str
+        The column that holds the wrong value.
+    value : number, str, date or None
+        The right value. None makes it missing.
+    reason : str, optional
+        Why, for the history and the report.
+
+    Returns
+    -------
+    Diagnostics
+        The new model, with the same cases excluded. This one is unchanged.
+
+    Examples
+    --------
+    >>> import regwidget as rw
+    >>> d = rw.diagnose("murder ~ poverty + single", rw.datasets.load("statecrime"))
+    >>> fixed = d.remedy.correct("Utah", "murder", 1.9, reason="mistyped")
+    >>> float(fixed.data.loc["Utah", "murder"])
+    1.9
+    """
     if reason is not None and not isinstance(reason, str):
         raise RegwidgetError(f"A reason is text, not a {type(reason).__name__}.")
     old = fit.design.specification

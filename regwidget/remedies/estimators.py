@@ -13,7 +13,28 @@ from regwidget.remedies.registry import Change, edited, remedy
 
 @remedy
 def robust(fit: Fit, norm: str | None = "huber") -> Change:
-    """An M-estimate, "huber" or "bisquare", which gives large residuals less weight. None undoes it."""
+    """Fit by an M-estimate, which gives large residuals less weight.
+
+    Parameters
+    ----------
+    norm : {"huber", "bisquare", None}, default "huber"
+        How the weight falls as a residual grows. Huber's never reaches zero, and the bisquare's does.
+        None goes back to least squares.
+
+    Returns
+    -------
+    Diagnostics
+        The new model, with the same cases excluded. This one is unchanged.
+
+    Examples
+    --------
+    >>> import regwidget as rw
+    >>> d = rw.diagnose("murder ~ poverty + single", rw.datasets.load("statecrime"))
+    >>> d.remedy.robust().cases[["robust_weight"]].nsmallest(2, "robust_weight").round(2)
+                          robust_weight
+    District of Columbia           0.22
+    Louisiana                      0.42
+    """
     if norm is None:
         return Change("Fit by least squares", edited(fit, {"robust": None}))
     one_of("The norm", norm, ("huber", "bisquare"))
@@ -24,9 +45,27 @@ def robust(fit: Fit, norm: str | None = "huber") -> Change:
 
 @remedy
 def autoregressive(fit: Fit, *, time: Any = None) -> Change:
-    """AR(1) errors, in the order of the rows, and within groups if the model has them.
+    """Allow each error to be correlated with the one before it: AR(1) errors.
 
-    With `time`, a column's name or values, errors that are t apart have the correlation ρᵗ.
+    They are in the order of the rows, and within groups if the model has them.
+
+    Parameters
+    ----------
+    time : str or array-like, optional
+        When each case was observed: a column's name, or values. With it, errors that are t apart have
+        the correlation ρᵗ.
+
+    Returns
+    -------
+    Diagnostics
+        The new model, with the same cases excluded. This one is unchanged.
+
+    Examples
+    --------
+    >>> import regwidget as rw
+    >>> d = rw.diagnose("TOTEMP ~ GNP", rw.datasets.load("longley"))
+    >>> print(d.remedy.autoregressive().summary["rho"].round(2))
+    0.16
     """
     old = fit.design.specification
     if time is None:
@@ -43,7 +82,32 @@ def autoregressive(fit: Fit, *, time: Any = None) -> Change:
 
 @remedy
 def family(fit: Fit, name: Any, link: str | None = None) -> Change:
-    """Another distribution for the response, or another link, by the names that `diagnose` takes."""
+    """Use another distribution for the response, or another link.
+
+    Parameters
+    ----------
+    name : str or statsmodels family
+        A family that `diagnose` takes: "gaussian", "binomial", "poisson", "negative_binomial",
+        "quasibinomial", "quasipoisson", "gamma" or "inverse_gaussian".
+    link : str, optional
+        Its link, such as "log" or "probit". The family's usual one by default.
+
+    Returns
+    -------
+    Diagnostics
+        The new model, with the same cases excluded. This one is unchanged.
+
+    Examples
+    --------
+    >>> import regwidget as rw
+    >>> d = rw.diagnose("interlocks ~ log(assets)", rw.datasets.load("ornstein"), family="poisson")
+    >>> rw.compare(d, d.remedy.family("quasipoisson")).round(2)
+                 model 1            model 2
+                estimate std_error estimate std_error
+    coefficient
+    Intercept      -1.04      0.09    -1.04      0.26
+    log(assets)     0.46      0.01     0.46      0.03
+    """
     name = name if isinstance(name, str) else deepcopy(name)
     chosen = family_of(name, link)
     return Change(f"Use {chosen}", edited(fit, {"family": chosen}), {"name": name})

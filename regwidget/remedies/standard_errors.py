@@ -18,10 +18,35 @@ MOST_SAMPLES = 1_000_000
 
 @remedy
 def robust_errors(fit: Fit, kind: str = "HC3", *, cluster: Any = None) -> Change:
-    """Sandwich errors, "HC0" to "HC3" (MacKinnon and White 1985); "classical" goes back to the model's own.
+    """Use standard errors that hold even if the variance is not constant.
 
-    With `cluster`, a column's name or values, they allow any correlation within a cluster (Liang and Zeger
-    1986). Those are corrected by G / (G - 1) × (n - 1) / (n - p), as in Stata, unless `kind` is "HC0".
+    These are sandwich errors (MacKinnon and White 1985). The estimates stay as they are.
+
+    Parameters
+    ----------
+    kind : {"HC0", "HC1", "HC2", "HC3", "classical"}, default "HC3"
+        HC1 to HC3 correct HC0 for small samples. "classical" goes back to the model's own errors.
+    cluster : str or array-like, optional
+        A column's name, or values. The errors then allow any correlation within a cluster (Liang and
+        Zeger 1986). They are corrected by G / (G - 1) × (n - 1) / (n - p), as in Stata, unless `kind`
+        is "HC0". Clusters do not go with "HC2" or "classical".
+
+    Returns
+    -------
+    Diagnostics
+        The new model, with the same cases excluded. This one is unchanged.
+
+    Examples
+    --------
+    >>> import regwidget as rw
+    >>> d = rw.diagnose("murder ~ poverty + single", rw.datasets.load("statecrime"))
+    >>> rw.compare(d, d.remedy.robust_errors()).round(2)
+                 model 1            model 2
+                estimate std_error estimate std_error
+    coefficient
+    Intercept     -12.91      1.41   -12.91      4.19
+    poverty         0.17      0.09     0.17      0.13
+    single          0.61      0.06     0.61      0.21
     """
     one_of("The kind of standard errors", kind, (*HETEROSCEDASTIC, "classical"))
     if cluster is None:
@@ -45,10 +70,36 @@ def cluster_codes(table: Table, cluster: Any) -> Ints:
 def bootstrap(
     fit: Fit, kind: str = "cases", *, samples: int = 1000, seed: int = 0, n_jobs: int | None = None
 ) -> Change:
-    """Standard errors from refits to resampled "cases" or "residuals" (Davison and Hinkley 1997, chapter 6).
+    """Take the standard errors from refits to resampled data (Davison and Hinkley 1997, chapter 6).
 
-    A mixed model's groups are resampled whole. The work is done when the errors are first asked for, and
-    `n_jobs`, which is joblib's, changes no result.
+    The estimates stay as they are. A mixed model's groups are resampled whole. The work is done when
+    the errors are first asked for.
+
+    Parameters
+    ----------
+    kind : {"cases", "residuals"}, default "cases"
+        What to resample. Resampling the residuals is for linear models, and assumes that the variance
+        is constant.
+    samples : int, default 1000
+        The number of resamples, from 20 to a million.
+    seed : int, default 0
+        The seed of the resampling.
+    n_jobs : int, optional
+        The number of processes that share the work, as in joblib; -1 is one for each core. It changes
+        no result.
+
+    Returns
+    -------
+    Diagnostics
+        The new model, with the same cases excluded. This one is unchanged.
+
+    Examples
+    --------
+    >>> import regwidget as rw
+    >>> d = rw.diagnose("murder ~ poverty + single", rw.datasets.load("statecrime"))
+    >>> resampled = d.remedy.bootstrap(samples=200)
+    >>> bool(resampled.coefficients.loc["single", "lower"] > 0)
+    True
     """
     one_of("The kind of bootstrap", kind, ("cases", "residuals"))
     if (samples := whole("samples", samples, least=20)) > MOST_SAMPLES:

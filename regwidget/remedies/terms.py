@@ -11,7 +11,26 @@ from regwidget.remedies.registry import Change, edited, remedy
 
 @remedy
 def add(fit: Fit, term: str) -> Change:
-    """Add a column, an expression, an interaction such as `a:b`, an `offset(...)`, or `(1 | group)`."""
+    """Add a term to the model.
+
+    Parameters
+    ----------
+    term : str
+        A column, an expression such as `log(x)`, an interaction such as `a:b`, an `offset(...)`, or a
+        random term such as `(1 | group)`.
+
+    Returns
+    -------
+    Diagnostics
+        The new model, with the same cases excluded. This one is unchanged.
+
+    Examples
+    --------
+    >>> import regwidget as rw
+    >>> d = rw.diagnose("murder ~ poverty + single", rw.datasets.load("statecrime"))
+    >>> d.remedy.add("log(urban)").formula
+    'murder ~ poverty + single + log(urban)'
+    """
     old = fit.design.specification
     formula, table = old.formula.add(term), copy(old.table)
     table.namespace = pinned(table.namespace, [term])
@@ -25,7 +44,28 @@ def add(fit: Fit, term: str) -> Change:
 
 @remedy
 def drop(fit: Fit, term: str) -> Change:
-    """Drop a term, an offset or the random term. Interactions that hold the term stay."""
+    """Drop a term from the model.
+
+    Interactions that hold the term stay.
+
+    Parameters
+    ----------
+    term : str
+        A term, an offset or the random term, as the formula has it. `x` also stands for `log(x)` or the
+        like, if that is its only form.
+
+    Returns
+    -------
+    Diagnostics
+        The new model, with the same cases excluded. This one is unchanged.
+
+    Examples
+    --------
+    >>> import regwidget as rw
+    >>> d = rw.diagnose("murder ~ poverty + single", rw.datasets.load("statecrime"))
+    >>> d.remedy.drop("poverty").formula
+    'murder ~ single'
+    """
     formula = fit.design.specification.formula
     try:
         return Change(f"Drop {term}", edited(fit, formula=formula.drop(term)))

@@ -9,9 +9,28 @@ from regwidget.remedies.registry import Change, edited, finite, remedy
 
 @remedy
 def transform_predictor(fit: Fit, term: str, power: float) -> Change:
-    """Use x^power for x, with log x for 0, in interactions too.
+    """Use x^power in place of a predictor x, in interactions too.
 
-    It replaces the power, polynomial or spline that x has, and 1 undoes that. Name either x or the term.
+    It replaces the power, polynomial or spline that x has.
+
+    Parameters
+    ----------
+    term : str
+        Either x or its term in the formula.
+    power : float
+        0 is log x, and 0.5 the square root. 1 undoes a transformation.
+
+    Returns
+    -------
+    Diagnostics
+        The new model, with the same cases excluded. This one is unchanged.
+
+    Examples
+    --------
+    >>> import regwidget as rw
+    >>> d = rw.diagnose("murder ~ poverty + single", rw.datasets.load("statecrime"))
+    >>> d.remedy.transform_predictor("poverty", 0).formula
+    'murder ~ log(poverty) + single'
     """
     name, pieces = pieces_named(fit, term)
     if len(pieces) > 1 and name not in pieces:

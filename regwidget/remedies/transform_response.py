@@ -12,10 +12,31 @@ from regwidget.remedies.registry import Change, edited, finite, remedy
 def transform_response(
     fit: Fit, power: float | str, *, family: str = "box-cox", gamma: float | None = None
 ) -> Change:
-    """Model y^power, with log y for 0 (Box and Cox 1964). It replaces an earlier power, and 1 undoes that.
+    """Model y^power in place of the response y (Box and Cox 1964).
 
-    `family` can also be "box-cox-negative", whose `gamma` is estimated if not given, or "yeo-johnson".
-    `power` can also be "freeman-tukey", √y + √(y + 1) for counts, or "arcsine", asin √y for proportions.
+    It replaces an earlier power. `power_transform` estimates the best one.
+
+    Parameters
+    ----------
+    power : float, "freeman-tukey" or "arcsine"
+        0 is log y, 0.5 is the square root, and 1 undoes a transformation. "freeman-tukey" is √y + √(y +
+        1), for counts, and "arcsine" is asin √y, for proportions.
+    family : {"box-cox", "box-cox-negative", "yeo-johnson"}, default "box-cox"
+        The family of powers. The last two allow zeros and negative values.
+    gamma : float, optional
+        The positive shift γ of "box-cox-negative". It is estimated if not given.
+
+    Returns
+    -------
+    Diagnostics
+        The new model, with the same cases excluded. This one is unchanged.
+
+    Examples
+    --------
+    >>> import regwidget as rw
+    >>> d = rw.diagnose("murder ~ poverty + single", rw.datasets.load("statecrime"))
+    >>> d.remedy.transform_response(0).formula
+    'log(murder) ~ poverty + single'
     """
     formula, earlier = fit.design.specification.formula, fit.design.specification.response_scale
     name = formula.response if earlier is None else earlier.name

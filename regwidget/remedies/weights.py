@@ -14,9 +14,32 @@ from regwidget.remedies.registry import Change, edited, remedy
 
 @remedy
 def weight(fit: Fit, weights: Any) -> Change:
-    """Weights, inverse to the variances: a column's name, an expression such as "1 / x", or values.
+    """Weight the cases, so that those with larger errors count for less.
 
-    They replace the model's weights, estimated ones too. None gives the unweighted fit.
+    The new weights replace the model's, estimated ones too.
+
+    Parameters
+    ----------
+    weights : str, array-like or None
+        Weights, inverse to the variances: a column's name, an expression such as "1 / x", or values.
+        None gives the unweighted fit.
+
+    Returns
+    -------
+    Diagnostics
+        The new model, with the same cases excluded. This one is unchanged.
+
+    Examples
+    --------
+    >>> import regwidget as rw
+    >>> d = rw.diagnose("murder ~ poverty + single", rw.datasets.load("statecrime"))
+    >>> rw.compare(d, d.remedy.weight("1 / poverty")).round(2)
+                 model 1            model 2
+                estimate std_error estimate std_error
+    coefficient
+    Intercept     -12.91      1.41   -12.52      1.40
+    poverty         0.17      0.09     0.21      0.09
+    single          0.61      0.06     0.57      0.06
     """
     column = as_column(fit.design.table, _by_label(fit, weights), "weights")
     what = column if isinstance(column, str) else "the given values"
@@ -26,10 +49,34 @@ def weight(fit: Fit, weights: Any) -> Change:
 
 @remedy
 def estimate_weights(fit: Fit, terms: Terms = None, *, replicates: bool = False) -> Change:
-    """Weights from a variance function of the fitted values or `terms` (Carroll and Ruppert 1988).
+    """Weight the cases by an estimate of how their variance changes (Carroll and Ruppert 1988).
 
-    With `replicates`, from the variance among cases that have the same predictors, or the same `terms`. They
-    are estimated again after each deletion, and multiply any weights that were given.
+    The weights come from a variance function. They are estimated again after each deletion, and
+    multiply any weights that were given.
+
+    Parameters
+    ----------
+    terms : str or list of str, optional
+        The terms or columns of which the variance is a function. The fitted values by default.
+    replicates : bool, default False
+        Use instead the variance among cases that have the same predictors, or the same `terms`.
+
+    Returns
+    -------
+    Diagnostics
+        The new model, with the same cases excluded. This one is unchanged.
+
+    Examples
+    --------
+    >>> import regwidget as rw
+    >>> d = rw.diagnose("murder ~ poverty + single", rw.datasets.load("statecrime"))
+    >>> rw.compare(d, d.remedy.estimate_weights("poverty")).round(2)
+                 model 1            model 2
+                estimate std_error estimate std_error
+    coefficient
+    Intercept     -12.91      1.41   -12.19      1.43
+    poverty         0.17      0.09     0.24      0.09
+    single          0.61      0.06     0.55      0.06
     """
     if not isinstance(replicates, bool):
         raise RegwidgetError(f"replicates is True or False, not {replicates!r:.60}.")

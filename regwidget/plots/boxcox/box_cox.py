@@ -40,12 +40,27 @@ _MOST_FOR_EVERY_POINT = 2000
 def box_cox(
     fit: Projection, look: PlotOptions, *, family: str | None = None, power: float | None = None
 ) -> Scene:
-    """The profile log likelihood of the power, with a residual plot and a normal plot at `power`.
+    """Plot how well each power of the response, such as its log or square root, suits the model.
 
-    `family` is `box-cox`, `box-cox-negative` or `yeo-johnson`. Zeros in the response move Box-Cox to the
-    second, and negative values to the third. `power` starts where the model is.
+    This is the profile log likelihood of the power, with a residual plot and a normal plot at `power`.
 
+    Parameters
+    ----------
+    terms : None
+        This plot is of the whole model, and takes no terms.
+    family : {"box-cox", "box-cox-negative", "yeo-johnson"}, optional
+        The family of powers. By default that of the model's transformation, or else Box-Cox. Zeros in
+        the response move Box-Cox to the second, and negative values to the third.
+    power : float, optional
+        The power at which the residuals are shown, from -5 to 5; 0 is the log. It starts where the
+        model is.
+
+    Examples
+    --------
+    >>> import regwidget as rw
+    >>> d = rw.diagnose("murder ~ poverty + single", rw.datasets.load("statecrime"))
     >>> d.plot.box_cox(power=0)
+    <Plot box_cox, 3 panels: profile, residuals and normal>
     """
     if power is not None and not (isinstance(power, Real) and SEARCH[0] <= power <= SEARCH[1]):
         raise RegwidgetError(f"power is a number from {SEARCH[0]:g} to {SEARCH[1]:g}, not {power!r}.")

@@ -39,12 +39,23 @@ from regwidget.scene import Axis, LegendEntry, Panel, Rule, Scene, Statistic
     needs=Projection,
 )
 def constructed_variable(fit: Projection, look: PlotOptions, terms: Terms = None) -> Scene:
-    """Added-variable plots of the constructed variables for powers of the response and of positive terms.
+    """Plot the evidence, case by case, for a power of the response or of a positive term.
 
-    The response's is y (log(y / geometric mean) - 1), and a term's is x log x. Those of the chosen terms are
-    added to the model together. `terms` may name the response.
+    These are added-variable plots of constructed variables. The response's is y (log(y / geometric
+    mean) - 1), and a term's is x log x. Those of the chosen terms are added to the model together.
 
-    >>> d.plot.constructed_variable(["income", "education"])
+    Parameters
+    ----------
+    terms : str or list of str, optional
+        The terms to examine; the response may be named too. By default the response and each positive
+        numeric term.
+
+    Examples
+    --------
+    >>> import regwidget as rw
+    >>> d = rw.diagnose("murder ~ poverty + single", rw.datasets.load("statecrime"))
+    >>> d.plot.constructed_variable(["murder", "poverty"])
+    <Plot constructed_variable, 2 panels: murder and poverty>
     """
     need_errors(fit, 1)
     design, response = fit.design, raw_name(fit)

@@ -39,11 +39,22 @@ _LADDER = {-1.0: 1, 0.0: 2, 1.0: 3}
     needs=(Projection, need_transformable),
 )
 def inverse_response(fit: Projection, look: PlotOptions) -> Scene:
-    """The fitted values against the response, with the best curve b₀ + b₁ yᵏ, and those of k = -1, 0, 1.
+    """Plot the fitted values against the response, to suggest a power of the response.
 
-    A response with zeros or negative values gets Yeo and Johnson's powers.
+    It shows the best curve b₀ + b₁ yᵏ, and those of k = -1, 0, 1. A response with zeros or negative
+    values gets Yeo and Johnson's powers.
 
+    Parameters
+    ----------
+    terms : None
+        This plot is of the whole model, and takes no terms.
+
+    Examples
+    --------
+    >>> import regwidget as rw
+    >>> d = rw.diagnose("murder ~ poverty + single", rw.datasets.load("statecrime"))
     >>> d.plot.inverse_response()
+    <Plot inverse_response, 1 panel: inverse_response>
     """
     if not fit.design.terms:
         raise NotApplicable("The model has no predictor, so its fitted values say nothing of a power.")

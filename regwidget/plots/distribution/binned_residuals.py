@@ -46,11 +46,24 @@ _MOST_BINS = 100
 def binned_residuals(
     fit: MeanModel, look: PlotOptions, terms: Terms = None, *, bins: int | None = None
 ) -> Scene:
-    """Mean residuals in bins of the fitted values and of each numeric term, with the model's limits.
+    """Plot the mean residuals of bins of cases, with the limits that the model allows.
 
-    There are √n bins by default, at most 100, of about equal size. A factor has one for each level.
+    It is for generalized models, such as logistic regression, whose single residuals are hard to read.
 
-    >>> d.plot.binned_residuals("hincome", bins=10)
+    Parameters
+    ----------
+    terms : str or list of str, optional
+        The variables to cut into bins. By default the fitted values, "fitted", and each numeric term.
+    bins : int, optional
+        The number of bins, which are of about equal size. By default √n, and at most 100. A factor has
+        one for each level.
+
+    Examples
+    --------
+    >>> import regwidget as rw
+    >>> d = rw.diagnose("interlocks ~ log(assets)", rw.datasets.load("ornstein"), family="poisson")
+    >>> d.plot.binned_residuals("fitted", bins=10)
+    <Plot binned_residuals, 1 panel: fitted>
     """
     if bins is None:
         bins = int(np.clip(np.sqrt(len(fit.design.cases)), 2, _MOST_BINS))

@@ -26,9 +26,22 @@ _MOST_STEPS = 1000  # beyond, the points themselves draw the staircase
     needs=MeanModel,
 )
 def ecdf(fit: MeanModel, look: PlotOptions, terms: Terms = None, *, kind: str = "studentized") -> Scene:
-    """The distribution function of the residuals, or of the columns in `terms`, and the matching normal.
+    """Plot the distribution function of the residuals, or of columns, with the matching normal one.
 
+    Parameters
+    ----------
+    terms : str or list of str, optional
+        What to examine: "residuals", which is the default, or numeric columns of the table.
+    kind : str, default "studentized"
+        The kind of residual, such as "response" (observed minus fitted), "pearson" (scaled by weight),
+        "standardized" or "studentized".
+
+    Examples
+    --------
+    >>> import regwidget as rw
+    >>> d = rw.diagnose("murder ~ poverty + single", rw.datasets.load("statecrime"))
     >>> d.plot.ecdf(kind="response")
+    <Plot ecdf, 1 panel: residuals>
     """
     legend = LegendEntry("normal distribution", "fit"), LegendEntry("largest gap", "smooth")
     return distribution_scene(fit, terms, kind, partial(_panel, fit, look), legend)

@@ -35,12 +35,25 @@ def histogram(
     kind: str = "studentized",
     bins: int | None = None,
 ) -> Scene:
-    """The density of the residuals, or of the columns in `terms`.
+    """Plot a histogram of the residuals, or of columns, on the scale of a density.
 
-    `bins` cuts the range into that many equal parts; by default the edges are round numbers. A bin holds its
-    upper edge.
+    Parameters
+    ----------
+    terms : str or list of str, optional
+        What to examine: "residuals", which is the default, or numeric columns of the table.
+    kind : str, default "studentized"
+        The kind of residual, such as "response" (observed minus fitted), "pearson" (scaled by weight),
+        "standardized" or "studentized".
+    bins : int, optional
+        Cut the range into this many equal parts, at most 1,000. By default the edges are round numbers.
+        A bin holds its upper edge.
 
-    >>> d.plot.histogram(["residuals", "income"], bins=7)
+    Examples
+    --------
+    >>> import regwidget as rw
+    >>> d = rw.diagnose("murder ~ poverty + single", rw.datasets.load("statecrime"))
+    >>> d.plot.histogram(["residuals", "poverty"], bins=7)
+    <Plot histogram, 2 panels: residuals and poverty>
     """
     if bins is not None:
         need_whole("bins", bins, 1, 1000)

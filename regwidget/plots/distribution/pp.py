@@ -23,9 +23,24 @@ from regwidget.scene import Axis, LegendEntry, Panel, Scene
     needs=MeanModel,
 )
 def pp(fit: MeanModel, look: PlotOptions, terms: Terms = None, *, kind: str = "studentized") -> Scene:
-    """Φ((x - mean) / SD) of the i-th smallest residual, or value in `terms`, against i / (n + 1).
+    """Plot the normal probabilities of the residuals, or of columns, against their ranks.
 
+    It shows Φ((x - mean) / SD) of the i-th smallest value against i / (n + 1).
+
+    Parameters
+    ----------
+    terms : str or list of str, optional
+        What to examine: "residuals", which is the default, or numeric columns of the table.
+    kind : str, default "studentized"
+        The kind of residual, such as "response" (observed minus fitted), "pearson" (scaled by weight),
+        "standardized" or "studentized".
+
+    Examples
+    --------
+    >>> import regwidget as rw
+    >>> d = rw.diagnose("murder ~ poverty + single", rw.datasets.load("statecrime"))
     >>> d.plot.pp(kind="standardized")
+    <Plot pp, 1 panel: residuals>
     """
     return distribution_scene(
         fit, terms, kind, partial(_panel, fit, look), (LegendEntry("normal distribution", "cutoff"),)

@@ -34,11 +34,32 @@ def qq(
     seed: int = SEED,
     n_jobs: int | None = None,
 ) -> Scene:
-    """Sorted studentized residuals against quantiles of t, in an envelope simulated from the fit.
+    """Plot the sorted residuals against the values that normal errors would give.
 
-    Other kinds of residual, and columns named in `terms`, are plotted against normal quantiles.
+    Studentized residuals are plotted against quantiles of t, in an envelope simulated from the fit.
+    Other kinds of residual, and columns, are plotted against normal quantiles.
 
+    Parameters
+    ----------
+    terms : str or list of str, optional
+        What to examine: "residuals", which is the default, or numeric columns of the table.
+    kind : str, default "studentized"
+        The kind of residual, such as "response" (observed minus fitted), "pearson" (scaled by weight),
+        "standardized" or "studentized".
+    envelope : bool, default True
+        Whether to draw the band in which each point should lie.
+    seed : int, default 0
+        The seed of the envelope's simulation.
+    n_jobs : int, optional
+        The number of processes that share the work, as in joblib; -1 is one for each core. It changes
+        no result.
+
+    Examples
+    --------
+    >>> import regwidget as rw
+    >>> d = rw.diagnose("murder ~ poverty + single", rw.datasets.load("statecrime"))
     >>> d.plot.qq(level=0.99, label=3)
+    <Plot qq, 1 panel: residuals>
     """
     need_whole("seed", seed, 0)
     legend = [LegendEntry("Huber line", "fit")]

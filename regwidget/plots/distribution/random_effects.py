@@ -27,11 +27,21 @@ from regwidget.scene import Axis, LegendEntry, Panel, Scene, Statistic
     needs=RandomEffects,
 )
 def random_effects(fit: RandomEffects, look: PlotOptions, terms: Terms = None) -> Scene:
-    """The predicted effects of the groups against normal quantiles, with a line through the quartiles.
+    """Plot the predicted effects of a mixed model's groups against normal quantiles.
 
-    `terms` names random coefficients, such as `Intercept`.
+    The line goes through the quartiles.
 
-    >>> rw.diagnose("y ~ x + (x | site)", data).plot.random_effects()
+    Parameters
+    ----------
+    terms : str or list of str, optional
+        The random coefficients to show, such as "Intercept". All by default.
+
+    Examples
+    --------
+    >>> import regwidget as rw
+    >>> d = rw.diagnose("Reaction ~ Days + (1 | Subject)", rw.datasets.load("sleepstudy"))
+    >>> d.plot.random_effects()
+    <Plot random_effects, 1 panel: Intercept>
     """
     known = fit.design.random[0].names
     names = [one_of("The random effect", name, known) for name in named(terms, known)]

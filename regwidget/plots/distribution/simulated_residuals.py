@@ -41,12 +41,26 @@ def _need_distribution(fit: Fit) -> None:
     needs=(Simulable, partial(need_family, "Simulated residuals"), _need_distribution),
 )
 def simulated_residuals(fit: Simulable, look: PlotOptions, terms: Terms = None, *, seed: int = SEED) -> Scene:
-    """A uniform Q-Q plot of the quantile residuals, and plots against `terms` or the linear predictor.
+    """Plot the quantile residuals of a generalized model, which are uniform if it is right.
 
-    The shares are exact, as from endless simulations. Ties between counts are broken at random, by a draw
-    that stays with its case when others are deleted.
+    There is a uniform Q-Q plot, and plots against `terms` or the linear predictor. The residuals are
+    exact, as from endless simulations. Ties between counts are broken at random, by a draw that stays
+    with its case when others are deleted.
 
-    >>> d.plot.simulated_residuals(["hincome", "fitted"])
+    Parameters
+    ----------
+    terms : str or list of str, optional
+        What to plot the residuals against: terms, columns or "fitted". By default "fitted", which shows
+        the linear predictor.
+    seed : int, default 0
+        The seed of the draws that break ties.
+
+    Examples
+    --------
+    >>> import regwidget as rw
+    >>> d = rw.diagnose("interlocks ~ log(assets)", rw.datasets.load("ornstein"), family="poisson")
+    >>> d.plot.simulated_residuals(["assets", "fitted"])
+    <Plot simulated_residuals, 3 panels: uniform, assets and fitted>
     """
     need_whole("seed", seed, 0)
     names = named(terms, [fit.fitted_name])

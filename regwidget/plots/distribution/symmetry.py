@@ -23,11 +23,25 @@ from regwidget.scene import Axis, LegendEntry, Panel, Scene, Statistic
     needs=MeanModel,
 )
 def symmetry(fit: MeanModel, look: PlotOptions, terms: Terms = None, *, kind: str = "studentized") -> Scene:
-    """The i-th largest value's distance above the median against the i-th smallest's distance below it.
+    """Plot the upper half of the residuals, or of a column, against the lower half, to show skew.
 
-    Both cases of a pair stand at its point, so that selecting it takes both.
+    It shows the i-th largest value's distance above the median against the i-th smallest's distance
+    below it. Both cases of a pair stand at its point, so that selecting it takes both.
 
-    >>> d.plot.symmetry("income")
+    Parameters
+    ----------
+    terms : str or list of str, optional
+        What to examine: "residuals", which is the default, or numeric columns of the table.
+    kind : str, default "studentized"
+        The kind of residual, such as "response" (observed minus fitted), "pearson" (scaled by weight),
+        "standardized" or "studentized".
+
+    Examples
+    --------
+    >>> import regwidget as rw
+    >>> d = rw.diagnose("murder ~ poverty + single", rw.datasets.load("statecrime"))
+    >>> d.plot.symmetry("poverty")
+    <Plot symmetry, 1 panel: poverty>
     """
     return distribution_scene(
         fit, terms, kind, partial(_panel, fit, look), (LegendEntry("symmetry", "cutoff"),)

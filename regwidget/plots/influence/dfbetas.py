@@ -33,11 +33,24 @@ _MOST_PAIRED = 6
 def dfbetas(
     fit: Influence, look: PlotOptions, terms: Terms = None, *, view: str = "index", scaled: bool = True
 ) -> Scene:
-    """The estimate minus the estimate without each case, by row (`view="index"`) or pair by pair (`"pairs"`).
+    """Plot each estimate minus the estimate without each case.
 
-    `terms` names terms or coefficients. `scaled=False` gives DFBETA, in the coefficient's own units.
+    Parameters
+    ----------
+    terms : str or list of str, optional
+        The terms or coefficients to show. By default all but the intercept, or the first few of them
+        for pairs.
+    view : {"index", "pairs"}, default "index"
+        Plot the changes against the row number, or against each other, pair by pair.
+    scaled : bool, default True
+        Whether the changes are in standard errors. False gives DFBETA, in the coefficient's own units.
 
-    >>> d.plot.dfbetas(["income", "education"], view="pairs")
+    Examples
+    --------
+    >>> import regwidget as rw
+    >>> d = rw.diagnose("murder ~ poverty + single", rw.datasets.load("statecrime"))
+    >>> d.plot.dfbetas(["poverty", "single"], view="pairs")
+    <Plot dfbetas, 1 panel: single against poverty>
     """
     need_errors(fit, 1)
     one_of("view", view, _VIEWS)

@@ -33,12 +33,23 @@ _SEEN = 2000
 def group_influence(
     fit: Influence, look: PlotOptions, terms: Terms = None, *, by: str | None = None
 ) -> Scene:
-    """Cook's distance for each group, and each estimate minus the estimate without the group.
+    """Plot Cook's distance for each group, and each estimate minus the estimate without the group.
 
-    `by` is the column that holds the groups: by default the model's own, or else a factor of the table.
-    `terms` names `cook`, terms, coefficients or variance parameters.
+    Parameters
+    ----------
+    terms : str or list of str, optional
+        What to show: "cook", terms, coefficients or variance parameters. By default Cook's distance,
+        the first few coefficients and the variance parameters.
+    by : str, optional
+        The column that holds the groups. By default the model's own groups, or else a factor of the
+        table.
 
+    Examples
+    --------
+    >>> import regwidget as rw
+    >>> d = rw.diagnose("prestige ~ income + education", rw.datasets.load("duncan"))
     >>> d.plot.group_influence(["cook", "income"], by="type")
+    <Plot group_influence, 2 panels: cook and income>
     """
     check_column("by", by)
     factors, numbers = fit.whole.remember("grouping columns", lambda: _candidates(fit))

@@ -40,9 +40,19 @@ _ORDINARY = {
     needs=Influence,
 )
 def index(fit: Influence, look: PlotOptions, terms: Terms = None) -> Scene:
-    """Columns of `cases` against the row number: by default `cook`, `studentized`, `bonferroni_p` and `hat`.
+    """Plot statistics of each case, such as Cook's distance, against its row number.
 
+    Parameters
+    ----------
+    terms : str or list of str, optional
+        The columns of `cases` to show. By default "cook", "studentized", "bonferroni_p" and "hat".
+
+    Examples
+    --------
+    >>> import regwidget as rw
+    >>> d = rw.diagnose("murder ~ poverty + single", rw.datasets.load("statecrime"))
     >>> d.plot.index(["dffits", "covratio"])
+    <Plot index, 2 panels: dffits and covratio>
     """
     known = fit.statistic_names
     names = named(terms, (name for name in _DEFAULT if name in known))

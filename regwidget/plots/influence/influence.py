@@ -28,11 +28,22 @@ from regwidget.scene import Axis, LegendEntry, Line, Mark, Panel, Rule, Scene, S
     needs=Influence,
 )
 def influence(fit: Influence, look: PlotOptions) -> Scene:
-    """Studentized residuals against hat values, with each case's area in proportion to its Cook's distance.
+    """Plot studentized residuals against hat values, to find the cases that move the fit.
 
-    The most extreme cases in each of the three are labelled.
+    Each case's area is in proportion to its Cook's distance. The most extreme cases in each of the
+    three are labelled.
 
+    Parameters
+    ----------
+    terms : None
+        This plot is of the whole model, and takes no terms.
+
+    Examples
+    --------
+    >>> import regwidget as rw
+    >>> d = rw.diagnose("murder ~ poverty + single", rw.datasets.load("statecrime"))
     >>> d.plot.influence(label=3)
+    <Plot influence, 1 panel: influence>
     """
     need_errors(fit, 1)
     legend = [LegendEntry("±2; 2 and 3 times the mean hat", "cutoff")]

@@ -31,12 +31,23 @@ def sensitivity(
     coefficient: str | None = None,
     change: str = "sign",
 ) -> Scene:
-    """The estimate and its interval against the number of cases removed, until its `change` is made.
+    """Plot an estimate and its interval against the number of cases removed, until `change` is made.
 
-    `change` is `sign` or `significance`. `terms` names one or more coefficients, in place of `coefficient`;
-    the default is the first after the intercept.
+    Parameters
+    ----------
+    terms : str or list of str, optional
+        One or more coefficients, in place of `coefficient`. By default the first after the intercept.
+    coefficient : str, optional
+        One coefficient. Give this or `terms`, not both.
+    change : {"sign", "significance"}, default "sign"
+        What the removal of cases is to change.
 
-    >>> d.plot.sensitivity("education", change="significance")
+    Examples
+    --------
+    >>> import regwidget as rw
+    >>> d = rw.diagnose("murder ~ poverty + single", rw.datasets.load("statecrime"))
+    >>> d.plot.sensitivity("poverty", change="significance")
+    <Plot sensitivity, 1 panel: poverty>
     """
     need_errors(fit, 1)
     one_of("change", change, CHANGES)

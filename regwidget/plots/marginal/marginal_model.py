@@ -30,12 +30,23 @@ from regwidget.scene.roles import Role
     needs=MeanModel,
 )
 def marginal_model(fit: MeanModel, look: PlotOptions, terms: Terms = None, *, sd: bool = False) -> Scene:
-    """Smooths of the response and of the fitted values, against each numeric predictor and the fitted values.
+    """Plot a smooth of the response with a smooth of the fitted values, to see if they agree.
 
-    `terms` may also name factors, and columns or expressions that are not in the model. `sd` adds lines one
-    standard deviation above and below each smooth, which check the model's variance.
+    Parameters
+    ----------
+    terms : str or list of str, optional
+        What to plot against. By default each numeric predictor and the fitted values, "fitted". It may
+        also name factors, and columns or expressions that are not in the model.
+    sd : bool, default False
+        Whether to add lines one standard deviation above and below each smooth, which check the model's
+        variance.
 
-    >>> d.plot.marginal_model(sd=True, by="type")
+    Examples
+    --------
+    >>> import regwidget as rw
+    >>> d = rw.diagnose("murder ~ poverty + single", rw.datasets.load("statecrime"))
+    >>> d.plot.marginal_model(sd=True)
+    <Plot marginal_model, 3 panels: poverty, single and fitted>
     """
     design = fit.design
     factors = {term.name for term in design.terms if term.categorical}

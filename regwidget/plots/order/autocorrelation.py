@@ -38,11 +38,29 @@ def autocorrelation(
     kind: str = "pearson",
     seed: int = SEED,
 ) -> Scene:
-    """rₖ = Σ eᵢ eᵢ₋ₖ / Σ eᵢ² at each lag up to `max_lag` (10 log₁₀ n by default), with a band of ± z / √n.
+    """Plot the correlation of the residuals with earlier ones, at each lag.
 
-    `terms` names the column of times, as in `sequence`.
+    At lag k it is rₖ = Σ eᵢ eᵢ₋ₖ / Σ eᵢ², and the band is ± z / √n.
 
-    >>> d.plot.autocorrelation("year", max_lag=8)
+    Parameters
+    ----------
+    terms : str or list of str, optional
+        The columns of times, with a panel for each. By default the model's time, or else the row
+        number.
+    max_lag : int, optional
+        The longest lag, at most 1,000. By default 10 log₁₀ n.
+    kind : str, default "pearson"
+        The kind of residual, such as "response" (observed minus fitted), "pearson" (scaled by weight),
+        "standardized" or "studentized". A generalized linear model also has "deviance".
+    seed : int, default 0
+        The seed of the bootstrap for the Durbin-Watson test that comes with the plot.
+
+    Examples
+    --------
+    >>> import regwidget as rw
+    >>> d = rw.diagnose("TOTEMP ~ GNP", rw.datasets.load("longley"))
+    >>> d.plot.autocorrelation("YEAR", max_lag=4)
+    <Plot autocorrelation, 1 panel: YEAR>
     """
     size = fit.whole.sample.size
     lags = max(1, min(int(10 * math.log10(size)), size - 1)) if max_lag is None else max_lag

@@ -34,11 +34,29 @@ def lag(
     kind: str = "studentized",
     seed: int = SEED,
 ) -> Scene:
-    """Each residual against the one `lag` steps before it. A point stands for the later case.
+    """Plot each residual against the one `lag` steps before it.
 
-    `terms` names the column of times, as in `sequence`.
+    A point stands for the later case.
 
-    >>> d.plot.lag("year", lag=2)
+    Parameters
+    ----------
+    terms : str or list of str, optional
+        The columns of times, with a panel for each. By default the model's time, or else the row
+        number.
+    lag : int, default 1
+        How many steps apart the two cases are.
+    kind : str, default "studentized"
+        The kind of residual, such as "response" (observed minus fitted), "pearson" (scaled by weight),
+        "standardized" or "studentized". A generalized linear model also has "deviance".
+    seed : int, default 0
+        The seed of the bootstrap for the Durbin-Watson test that comes with the plot.
+
+    Examples
+    --------
+    >>> import regwidget as rw
+    >>> d = rw.diagnose("TOTEMP ~ GNP", rw.datasets.load("longley"))
+    >>> d.plot.lag("YEAR", lag=2)
+    <Plot lag, 1 panel: YEAR>
     """
     need_whole("lag", lag, 1)
     slider = Number("lag", "Lag", 1, max(lag, min(24, fit.whole.sample.size - 2)), 1, lag)

@@ -33,9 +33,25 @@ _MOST_JOINED = 300
 def sequence(
     fit: Projection, look: PlotOptions, terms: Terms = None, *, kind: str = "studentized", seed: int = SEED
 ) -> Scene:
-    """Residuals against the model's time, or else the row number; or against the columns of times in `terms`.
+    """Plot the residuals against time.
 
-    >>> d.plot.sequence("year")
+    Parameters
+    ----------
+    terms : str or list of str, optional
+        The columns of times, with a panel for each. By default the model's time, or else the row
+        number.
+    kind : str, default "studentized"
+        The kind of residual, such as "response" (observed minus fitted), "pearson" (scaled by weight),
+        "standardized" or "studentized". A generalized linear model also has "deviance".
+    seed : int, default 0
+        The seed of the bootstrap for the Durbin-Watson test that comes with the plot.
+
+    Examples
+    --------
+    >>> import regwidget as rw
+    >>> d = rw.diagnose("TOTEMP ~ GNP", rw.datasets.load("longley"))
+    >>> d.plot.sequence("YEAR")
+    <Plot sequence, 1 panel: YEAR>
     """
 
     def checks(name: str) -> dict[str, Check]:

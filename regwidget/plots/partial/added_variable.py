@@ -33,11 +33,23 @@ _CORRELATED = "The line allows for the correlation among cases, and so need not 
     needs=Projection,
 )
 def added_variable(fit: Projection, look: PlotOptions, terms: Terms = None) -> Scene:
-    """For each coefficient, the residuals of the response against those of its column, on the others.
+    """Plot what each predictor adds to the others.
 
-    `terms` names terms or coefficients. One that is not in the model is shown as if it were added.
+    For each coefficient, it shows the residuals of the response against those of its column, both from
+    regressions on the other columns.
 
-    >>> d.plot.added_variable(["income", "log(women + 1)"])
+    Parameters
+    ----------
+    terms : str or list of str, optional
+        The terms or coefficients to show; by default all the terms. One that is not in the model is
+        shown as if it were added.
+
+    Examples
+    --------
+    >>> import regwidget as rw
+    >>> d = rw.diagnose("murder ~ poverty + single", rw.datasets.load("statecrime"))
+    >>> d.plot.added_variable(["poverty", "log(urban)"])
+    <Plot added_variable, 2 panels: poverty and log(urban)>
     """
     design = fit.design
     default = [term.name for term in design.terms]

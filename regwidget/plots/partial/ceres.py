@@ -27,9 +27,21 @@ _ONE_COLUMN = "CERES plots are for numeric terms of one column"
     needs=Projection,
 )
 def ceres(fit: Projection, look: PlotOptions, terms: Terms = None) -> Scene:
-    """Partial residuals from the model with the other predictors' smooths on this one added.
+    """Plot the shape of each numeric predictor's effect, allowing for curves among the predictors.
 
-    >>> d.plot.ceres("income")
+    It shows partial residuals from the model with the other predictors' smooths on this one added.
+
+    Parameters
+    ----------
+    terms : str or list of str, optional
+        The terms to show. By default each numeric term of one column outside interactions.
+
+    Examples
+    --------
+    >>> import regwidget as rw
+    >>> d = rw.diagnose("murder ~ poverty + single", rw.datasets.load("statecrime"))
+    >>> d.plot.ceres("poverty")
+    <Plot ceres, 1 panel: poverty>
     """
     default = [term for term in additive_terms(fit.design) if term.is_number]
     chosen = chosen_terms(fit.design, terms, default)

@@ -51,13 +51,30 @@ def component_residual(
     power: float = 1.0,
     tests: bool = False,
 ) -> Scene:
-    """Each term's part of the model plus the residuals, against its predictor; boxplots for factors.
+    """Plot each term's part of the model plus the residuals, against its predictor.
 
-    `order=2` estimates each part as a quadratic, which guards against curved relations among the predictors.
-    `power` refits the model with that power of the predictor `transform` (by default the first shown), where
-    0 is the log. `tests` adds the nonlinearity tests and the Box-Tidwell powers.
+    A factor gets boxplots.
 
-    >>> d.plot.component_residual("income", power=0)
+    Parameters
+    ----------
+    terms : str or list of str, optional
+        The terms to show. By default all that are outside interactions.
+    order : {1, 2}, default 1
+        2 estimates each part as a quadratic, which guards against curved relations among the
+        predictors.
+    transform : str, optional
+        The predictor that is raised to `power`. By default the first shown that can be.
+    power : float, default 1.0
+        Refit the model with this power of the predictor `transform`, from -10 to 10; 0 is the log.
+    tests : bool, default False
+        Whether to add the nonlinearity tests and the Box-Tidwell powers to the plot's `statistics`.
+
+    Examples
+    --------
+    >>> import regwidget as rw
+    >>> d = rw.diagnose("murder ~ poverty + single", rw.datasets.load("statecrime"))
+    >>> d.plot.component_residual("poverty", power=0)
+    <Plot component_residual, 1 panel: poverty>
     """
     design, default = fit.design, additive_terms(fit.design)
     chosen = chosen_terms(design, terms, default)

@@ -66,13 +66,29 @@ def effect(
     given: Terms = None,
     original_scale: bool = True,
 ) -> Scene:
-    """Each predictor's effect on the linear predictor, with a confidence band and partial residuals.
+    """Plot each predictor's effect on the linear predictor, with partial residuals.
 
-    There is a panel for each level of the predictors that it interacts with, and of those in `given`.
-    Other numbers are held at their means, and other factors averaged. After `remedy.transform_response`,
-    the plot shows medians of the original response, unless `original_scale` is false.
+    The line has a confidence band. There is a panel for each level of the predictors that it interacts
+    with, and of those in `given`. Other numbers are held at their means, and other factors averaged.
 
-    >>> d.plot.effect("income", given="type")
+    Parameters
+    ----------
+    terms : str or list of str, optional
+        The predictors whose effects are shown. By default all, but for those in `given` and factors
+        that interact with a number.
+    given : str or list of str, optional
+        Other predictors of the model, with a panel for each of their levels. A number is held at a few
+        values.
+    original_scale : bool, default True
+        After `remedy.transform_response`, whether to show medians of the original response. False shows
+        the transformed one.
+
+    Examples
+    --------
+    >>> import regwidget as rw
+    >>> d = rw.diagnose("murder ~ poverty + single", rw.datasets.load("statecrime"))
+    >>> d.plot.effect("poverty")
+    <Plot effect, 1 panel: poverty>
     """
     every = predictor_names(fit.design)
     if not every:

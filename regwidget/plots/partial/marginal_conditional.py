@@ -37,9 +37,22 @@ def _need_linear(fit: Fit) -> None:
     needs=(Projection, _need_linear),
 )
 def marginal_conditional(fit: Projection, look: PlotOptions, terms: Terms = None) -> Scene:
-    """For each coefficient, the centred scatterplot beside the added-variable plot, on the same axes.
+    """Plot each predictor's relation to the response, ignoring the others and allowing for them.
 
-    >>> d.plot.marginal_conditional("education")
+    For each coefficient, the centred scatterplot stands beside the added-variable plot, on the same
+    axes.
+
+    Parameters
+    ----------
+    terms : str or list of str, optional
+        The terms or coefficients to show. By default all the terms.
+
+    Examples
+    --------
+    >>> import regwidget as rw
+    >>> d = rw.diagnose("murder ~ poverty + single", rw.datasets.load("statecrime"))
+    >>> d.plot.marginal_conditional("poverty")
+    <Plot marginal_conditional, 2 panels: poverty (marginal) and poverty (conditional)>
     """
     design = fit.design
     if not design.terms:

@@ -29,9 +29,21 @@ from regwidget.scene import Axis, LegendEntry, Panel, Rule, Scene
     needs=Projection,
 )
 def term_leverage(fit: Projection, look: PlotOptions, terms: Terms = None) -> Scene:
-    """For each term, the residuals without it against what it adds to the fitted values. The slope is 1.
+    """Plot the residuals without each term against what the term adds to the fitted values.
 
-    >>> d.plot.term_leverage("type")
+    The slope is 1. A term of several columns, such as a factor, has one panel.
+
+    Parameters
+    ----------
+    terms : str or list of str, optional
+        The terms to show. All by default.
+
+    Examples
+    --------
+    >>> import regwidget as rw
+    >>> d = rw.diagnose("murder ~ poverty + single", rw.datasets.load("statecrime"))
+    >>> d.plot.term_leverage("poverty")
+    <Plot term_leverage, 1 panel: poverty>
     """
     design = fit.design
     if not design.terms:

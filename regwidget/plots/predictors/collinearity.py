@@ -45,11 +45,21 @@ _MOST_DIMENSIONS = 10
 def collinearity(
     fit: Projection, look: PlotOptions, terms: Terms = None, *, view: str = "inflation"
 ) -> Scene:
-    """Each term's variance inflation, and the regression of the inflated ones, or `terms`, on the rest.
+    """Plot each term's variance inflation (VIF), and how well the other terms predict it.
 
-    `view="conditions"` shows the condition indices, with each coefficient's share of variance.
+    Parameters
+    ----------
+    terms : str or list of str, optional
+        The terms to plot against their regression on the rest. By default the inflated ones.
+    view : {"inflation", "conditions"}, default "inflation"
+        "conditions" shows the condition indices instead, with each coefficient's share of variance.
 
-    >>> d.plot.collinearity("income")
+    Examples
+    --------
+    >>> import regwidget as rw
+    >>> d = rw.diagnose("murder ~ poverty + single", rw.datasets.load("statecrime"))
+    >>> d.plot.collinearity("poverty")
+    <Plot collinearity, 2 panels: inflation and poverty>
     """
     found = inflations(fit)
     views = Choice("view", "Show", tuple(_VIEWS.items()), one_of("view", view, _VIEWS))

@@ -29,11 +29,22 @@ _LOWEST_DRAWN = 0.5
 def measurement_error(
     fit: Projection, look: PlotOptions, terms: Terms = None, *, reliability: float = 0.9
 ) -> Scene:
-    """Each corrected coefficient against the reliability of `terms`, by default the first numeric term.
+    """Plot each coefficient, corrected for error in a predictor, against that one's reliability.
 
-    Several terms share one reliability. The corrected values are given at `reliability`.
+    Parameters
+    ----------
+    terms : str or list of str, optional
+        The terms that are measured with error; several share one reliability. By default the first
+        numeric term.
+    reliability : float, default 0.9
+        The reliability at which the corrected values are given: above 0, and at most 1.
 
-    >>> d.plot.measurement_error("education", reliability=0.8)
+    Examples
+    --------
+    >>> import regwidget as rw
+    >>> d = rw.diagnose("murder ~ poverty + single", rw.datasets.load("statecrime"))
+    >>> d.plot.measurement_error("poverty", reliability=0.8)
+    <Plot measurement_error, 2 panels: poverty and single>
     """
     if not isinstance(reliability, Real) or not 0 < reliability <= 1:
         raise RegwidgetError(f"reliability is a number above 0 and at most 1, not {reliability!r}.")

@@ -31,11 +31,22 @@ _MOST = 12
     needs=Influence,
 )
 def scatter_matrix(fit: Influence, look: PlotOptions, terms: Terms = None, *, smooth: bool = True) -> Scene:
-    """The response and the first predictors, pair by pair, with histograms on the diagonal.
+    """Plot variables against each other, pair by pair, with histograms on the diagonal.
 
-    `terms` lists the variables to show: the response, terms, other columns or expressions.
+    Parameters
+    ----------
+    terms : str or list of str, optional
+        Up to 12 variables: the response, terms, other columns or expressions. By default the response
+        and the first four predictors. A single name is paired with the response.
+    smooth : bool, default True
+        Whether to draw a smooth through each cloud.
 
-    >>> d.plot.scatter_matrix(["prestige", "log(income)", "type"])
+    Examples
+    --------
+    >>> import regwidget as rw
+    >>> d = rw.diagnose("murder ~ poverty + single", rw.datasets.load("statecrime"))
+    >>> d.plot.scatter_matrix(["murder", "urban"])
+    <Plot scatter_matrix, 4 panels: murder, murder against urban, urban against murder and urban>
     """
     offered = (fit.design.response_name, *predictors(fit.design))
     if terms is None and len(offered) < 2:

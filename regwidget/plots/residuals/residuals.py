@@ -43,12 +43,27 @@ _MODEL = LegendEntry("model", "fit")
 def residuals(
     fit: Projection, look: PlotOptions, terms: Terms = None, *, kind: str = "pearson", curve: str = "smooth"
 ) -> Scene:
-    """Residuals against each term and the fitted values, with the curvature tests; boxplots for factors.
+    """Plot the residuals against each term and the fitted values, with the curvature tests.
 
-    `terms` may also name columns or expressions that are not in the model. `curve` is `smooth`, `quadratic`
-    or `none`. With one predictor the first panel, `response`, shows the data and the fit.
+    A factor gets boxplots. With one predictor the first panel, `response`, shows the data and the fit.
 
-    >>> d.plot.residuals(["income", "fitted"], kind="studentized")
+    Parameters
+    ----------
+    terms : str or list of str, optional
+        What to plot against. By default each predictor and the fitted values, "fitted". It may also
+        name columns or expressions that are not in the model.
+    kind : str, default "pearson"
+        The kind of residual, such as "response" (observed minus fitted), "pearson" (scaled by weight),
+        "standardized" or "studentized". A generalized linear model also has "deviance".
+    curve : {"smooth", "quadratic", "none"}, default "smooth"
+        The curve to draw through the residuals.
+
+    Examples
+    --------
+    >>> import regwidget as rw
+    >>> d = rw.diagnose("murder ~ poverty + single", rw.datasets.load("statecrime"))
+    >>> d.plot.residuals(["poverty", "fitted"], kind="studentized")
+    <Plot residuals, 2 panels: poverty and fitted>
     """
     default = (*predictors(fit.design), fit.fitted_name)
     sole = sole_predictor(fit)

@@ -30,11 +30,22 @@ from regwidget.scene import Axis, LegendEntry, Line, Mark, Panel, Scene, Statist
     needs=Projection,
 )
 def response(fit: Projection, look: PlotOptions, terms: Terms = None) -> Scene:
-    """The response against the only predictor, or else the fitted values, with the fit.
+    """Plot the response against a predictor or the fitted values, with the fit.
 
     Against one of several predictors the fitted values are no curve, and the line is their smooth.
 
-    >>> d.plot.response("income")
+    Parameters
+    ----------
+    terms : str or list of str, optional
+        What to plot against: terms, columns or "fitted". By default the only predictor, or else the
+        fitted values.
+
+    Examples
+    --------
+    >>> import regwidget as rw
+    >>> d = rw.diagnose("murder ~ poverty + single", rw.datasets.load("statecrime"))
+    >>> d.plot.response("poverty")
+    <Plot response, 1 panel: poverty>
     """
     if terms is None and not fit.design.terms and fit.design.offset is None and fit.design.groups is None:
         raise NotApplicable("The model has no predictors. Name a column to plot against, with terms=.")

@@ -31,12 +31,28 @@ def scale_location(
     given: Terms = None,
     split: str | None = None,
 ) -> Scene:
-    """√|standardized residual| against the fitted values, or against `terms`.
+    """Plot √|standardized residual| against the fitted values, to see if the spread is constant.
 
-    `given` adds the nested Breusch-Pagan test, and `split` names the variable whose groups Levene's test
-    compares.
+    Parameters
+    ----------
+    terms : str or list of str, optional
+        What to plot against: terms, columns or "fitted", which is the default.
+    kind : str, default "standardized"
+        The kind of residual, such as "response" (observed minus fitted), "pearson" (scaled by weight),
+        "standardized" or "studentized". A generalized linear model also has "deviance".
+    given : str or list of str, optional
+        Adds the nested Breusch-Pagan test: whether the variance depends on `terms` once it is allowed
+        to depend on these.
+    split : str, optional
+        The variable whose groups Levene's test compares. A number is split at its median. The fitted
+        values by default.
 
-    >>> d.plot.scale_location(["fitted", "income"], split="type")
+    Examples
+    --------
+    >>> import regwidget as rw
+    >>> d = rw.diagnose("murder ~ poverty + single", rw.datasets.load("statecrime"))
+    >>> d.plot.scale_location(["fitted", "poverty"], split="urban")
+    <Plot scale_location, 2 panels: fitted and poverty>
     """
     need_innovations(fit, kind)
     title = f"√|{innovations_title(fit, kind)}|"

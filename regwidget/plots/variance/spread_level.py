@@ -35,11 +35,31 @@ def spread_level(
     given: Terms = None,
     split: str | None = None,
 ) -> Scene:
-    """|Studentized residual| against fitted value on log scales, a Huber line, and the power 1 - slope.
+    """Plot |studentized residual| against fitted value on log scales, to suggest a power.
 
-    Against other `terms` there is a slope but no power. `given` and `split` are as in `scale_location`.
+    It has a Huber line, and the suggested power of the response is 1 - slope.
 
-    >>> d.plot.spread_level().statistics
+    Parameters
+    ----------
+    terms : str or list of str, optional
+        What to plot against; "fitted" by default. Against other terms or columns there is a slope but
+        no power.
+    kind : str, default "studentized"
+        The kind of residual, such as "response" (observed minus fitted), "pearson" (scaled by weight),
+        "standardized" or "studentized".
+    given : str or list of str, optional
+        Adds the nested Breusch-Pagan test: whether the variance depends on `terms` once it is allowed
+        to depend on these.
+    split : str, optional
+        The variable whose groups Levene's test compares. A number is split at its median. The fitted
+        values by default.
+
+    Examples
+    --------
+    >>> import regwidget as rw
+    >>> d = rw.diagnose("murder ~ poverty + single", rw.datasets.load("statecrime"))
+    >>> d.plot.spread_level()
+    <Plot spread_level, 1 panel: fitted>
     """
     need_normal_errors(fit, "The spread-level plot")
     need_innovations(fit, kind)

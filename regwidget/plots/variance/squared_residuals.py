@@ -32,12 +32,29 @@ def squared_residuals(
     given: Terms = None,
     split: str | None = None,
 ) -> Scene:
-    """Squared residuals against each term and the fitted values, or against any columns in `terms`.
+    """Plot the squared residuals against each term and the fitted values, to show their variance.
 
-    `given` adds the nested Breusch-Pagan test, and `split` names the variable whose groups Levene's test
-    compares.
+    Parameters
+    ----------
+    terms : str or list of str, optional
+        What to plot against: terms, any columns or "fitted". By default each predictor and the fitted
+        values.
+    kind : str, default "pearson"
+        The kind of residual, such as "response" (observed minus fitted), "pearson" (scaled by weight),
+        "standardized" or "studentized". A generalized linear model also has "deviance".
+    given : str or list of str, optional
+        Adds the nested Breusch-Pagan test: whether the variance depends on `terms` once it is allowed
+        to depend on these.
+    split : str, optional
+        The variable whose groups Levene's test compares. A number is split at its median. The fitted
+        values by default.
 
-    >>> d.plot.squared_residuals(["t1", "t2"], given="t2")
+    Examples
+    --------
+    >>> import regwidget as rw
+    >>> d = rw.diagnose("murder ~ poverty + single", rw.datasets.load("statecrime"))
+    >>> d.plot.squared_residuals(["poverty", "single"], given="single")
+    <Plot squared_residuals, 2 panels: poverty and single>
     """
     need_innovations(fit, kind)
     # A robust smooth would discount the large squares that make up the variance.
