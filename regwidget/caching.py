@@ -1,6 +1,6 @@
 """What is computed from a fit once, and kept until the fit is released."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from contextlib import nullcontext
 from functools import cached_property, wraps
 from typing import Any, TypeVar, cast
@@ -28,3 +28,22 @@ def remembered(function: Function) -> Function:
         return owner.remember(key, lambda: function(owner, *arguments, **keywords))
 
     return cast(Function, once)
+
+
+class Cache:
+    @by_case
+    def _memory(self) -> dict[Hashable, Any]:
+        return {}
+
+    def remember(self, key: Hashable, compute: Callable[[], Value]) -> Value:
+        """`compute()`, once for each key until `release`."""
+        value: Value = self._memory.get(key, self._memory)
+        if value is self._memory:
+            value = self._memory[key] = compute()
+        return value
+
+    def release(self) -> None:
+        """Forget all that grows with n. It is computed again when asked for."""
+        for name in list(vars(self)):
+            if isinstance(getattr(type(self), name, None), by_case):
+                vars(self).pop(name, None)

@@ -1,5 +1,7 @@
 """What regwidget raises and warns, and the phrases that its messages share."""
 
+import sys
+import warnings
 from collections.abc import Iterable
 from difflib import get_close_matches
 from itertools import islice
@@ -49,3 +51,11 @@ def one_of(what: str, value: object, allowed: Iterable[str]) -> str:
     raise RegwidgetError(
         f"{what} cannot be {value!r}.{near_matches(value, names)} The choices are {choices}."
     )
+
+
+def warn(message: str) -> None:
+    """A `RegwidgetWarning` that points at the nearest line outside the package."""
+    frame, depth = sys._getframe(), 1
+    while frame.f_back is not None and frame.f_globals.get("__name__", "").startswith("regwidget."):
+        frame, depth = frame.f_back, depth + 1
+    warnings.warn(message, RegwidgetWarning, stacklevel=depth)

@@ -44,15 +44,6 @@ def statsmodels_result(fit: Fit) -> Any:
     return taking_tables(to_result(fit), require(fit, Projection))
 
 
-def is_supported(result: object) -> bool:
-    """Whether this is a fitted statsmodels result of a kind that can be diagnosed."""
-    try:
-        _adapter(result)
-    except RegwidgetError:
-        return False
-    return True
-
-
 def _adapter(result: object) -> ModuleType:
     inner = getattr(result, "_results", result)
     model, given = type(getattr(inner, "model", None)), type(inner)

@@ -1,7 +1,5 @@
 """Any kind of table as a DataFrame of our own, and what may have gone wrong when its file was read."""
 
-from __future__ import annotations
-
 import os
 from collections.abc import Mapping
 from typing import Any

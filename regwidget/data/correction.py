@@ -1,7 +1,5 @@
 """Changing one value of a column, without changing what kind of column it is."""
 
-from __future__ import annotations
-
 import datetime
 from numbers import Real
 from typing import Any

@@ -1,7 +1,5 @@
 """From labels to case numbers, and from values by label to values by row."""
 
-from __future__ import annotations
-
 import datetime
 from collections.abc import Iterable
 from typing import Any

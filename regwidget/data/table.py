@@ -15,7 +15,7 @@ from regwidget.data import labels as by_label
 from regwidget.data.conversion import missing_column, shifted_columns, snapshot
 from regwidget.data.correction import corrected
 from regwidget.data.variable import Variable
-from regwidget.errors import RegwidgetError, counted
+from regwidget.errors import RegwidgetError, counted, listing
 from regwidget.formula import Factor, quote
 from regwidget.formula.evaluation import Calculation
 from regwidget.formula.values import factor, is_date, is_number, numbers, standard
@@ -75,6 +75,18 @@ class Table:
 
     def texts(self, cases: Any) -> list[str]:
         return [by_label.label_text(label) for label in self.labels_of(cases)]
+
+    def listed(self, cases: Ints, most: int = 5) -> str:
+        """`minister and conductor`, or the first few and how many more."""
+        return listing(self.texts(cases[:most]), most, len(cases))
+
+    def counted(self, cases: Ints) -> str:
+        """`2 cases (minister and conductor)`."""
+        return f"{counted(len(cases), 'case')} ({self.listed(cases)})"
+
+    def named(self, cases: Ints) -> str:
+        """`case minister`, or `cases 3, 8 and 12`."""
+        return f"case{'s' * (len(cases) != 1)} {self.listed(cases)}"
 
     def column(self, name: str) -> pd.Series:
         """By position, in one of the few dtypes that formulas work with."""

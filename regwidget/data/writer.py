@@ -1,7 +1,5 @@
 """Arguments that were given as values, as the plainest source that gives them back."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Collection, Iterator
 from dataclasses import dataclass
 from typing import Any

@@ -1,7 +1,5 @@
 """The design of a formula and a table."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
@@ -10,14 +8,14 @@ from regwidget import limits
 from regwidget.arrays import Floats, Ints
 from regwidget.data import Table
 from regwidget.design.design import Design
-from regwidget.design.model_frame import Piece, check_defined, complete_rows
+from regwidget.design.model_frame import FrameColumn, check_defined, complete_rows
 from regwidget.design.model_matrix import INTERCEPT, Coding, distinct
 from regwidget.design.new_rows import Encoder
 from regwidget.design.random_terms import group_piece, random_design
 from regwidget.design.response import read_response, without_trials
 from regwidget.design.screening import screen, screen_rows
 from regwidget.design.specification import Specification
-from regwidget.design.weights_and_offsets import ByRow
+from regwidget.design.weights_and_offsets import WeightsAndOffsets
 from regwidget.errors import RegwidgetError
 from regwidget.formula import Factor
 from regwidget.formula.algebra import Factors, key
@@ -29,12 +27,12 @@ def read_design(specification: Specification) -> Design:
     if not formula.factors and not formula.intercept:
         raise RegwidgetError(f"{formula.text} has nothing to estimate. For the mean alone, write y ~ 1.")
     limits.check_size(len(table), len(formula.factors) + formula.intercept)
-    outcome = Piece.compute(table, formula.response)
+    outcome = FrameColumn.compute(table, formula.response)
     pieces = _pieces(
         table, [*formula.factors, *(term for random in formula.random for term in random.factors)]
     )
     groups = [group_piece(table, random) for random in formula.random]
-    by_row = ByRow(specification)
+    by_row = WeightsAndOffsets(specification)
     unused = by_row.unused() | without_trials(table, outcome, specification.estimator.takes_trials)
     cases, dropped = complete_rows(table, [outcome, *pieces.values(), *groups, *by_row.pieces], unused)
     response = read_response(outcome, cases)
@@ -92,11 +90,11 @@ def added_columns(design: Design, expression: str) -> tuple[tuple[str, ...], Flo
     return coding.names, matrix
 
 
-def _pieces(table: Table, terms: Iterable[Factors]) -> dict[str, Piece]:
-    pieces: dict[str, Piece] = {}
+def _pieces(table: Table, terms: Iterable[Factors]) -> dict[str, FrameColumn]:
+    pieces: dict[str, FrameColumn] = {}
     width = 0
     for name in dict.fromkeys(name for term in terms for name in term):
-        piece = pieces[name] = Piece.compute(table, name)
+        piece = pieces[name] = FrameColumn.compute(table, name)
         width += 1 if isinstance(piece.value, Factor) else len(piece.suffixes)
         limits.check_size(len(table), width)
     return pieces

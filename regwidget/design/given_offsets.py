@@ -1,7 +1,5 @@
 """The offset and the exposure of new rows, where the fit was given them as values, as every result's are."""
 
-from __future__ import annotations
-
 from typing import Any
 
 import numpy as np
@@ -9,7 +7,7 @@ import numpy as np
 from regwidget.arrays import Floats
 from regwidget.data import Table
 from regwidget.design.design import Design
-from regwidget.design.model_frame import Piece
+from regwidget.design.model_frame import FrameColumn
 from regwidget.design.new_rows import new_table
 from regwidget.errors import RegwidgetError
 from regwidget.formula.values import is_number, numbers
@@ -23,7 +21,7 @@ def encode_with_offset(design: Design, rows: Any) -> tuple[Floats, Floats | floa
         given = getattr(design.specification, role)
         if given is None or isinstance(given, str):
             continue
-        fitted = Piece.numeric(design.table, given, role).numbers[design.cases]
+        fitted = FrameColumn.numeric(design.table, given, role).numbers[design.cases]
         total = total + _of_new_rows(design, np.log(fitted) if role == "exposure" else fitted, role, rows)
     return matrix, total
 

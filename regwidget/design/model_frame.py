@@ -19,7 +19,7 @@ from regwidget.formula.values import factor, is_date, is_number, is_text, number
 
 
 @dataclass(frozen=True, eq=False)
-class Piece:
+class FrameColumn:
     """A predictor, the response, the weights or the like."""
 
     name: str
@@ -32,7 +32,7 @@ class Piece:
     """It is a factor only because it is text."""
 
     @classmethod
-    def compute(cls, table: Table, text: str, calculation: Calculation | None = None) -> Piece:
+    def compute(cls, table: Table, text: str, calculation: Calculation | None = None) -> FrameColumn:
         calculation = calculation or Calculation(text)
         value, variables = calculation(table), calculation.expression.variables(table.names)
         if isinstance(value, pd.DataFrame):
@@ -48,7 +48,7 @@ class Piece:
         return cls(text, factor(value), (), variables, calculation, textual)
 
     @classmethod
-    def numeric(cls, table: Table, column: Column, role: str) -> Piece:
+    def numeric(cls, table: Table, column: Column, role: str) -> FrameColumn:
         """Weights, an offset or the like."""
         if not isinstance(column, str):
             return cls(f"the {role}", numbers(table.aligned(column, role)))
@@ -90,7 +90,9 @@ class Piece:
         return missing, rest
 
 
-def complete_rows(table: Table, pieces: Iterable[Piece], unused: dict[str, Mask]) -> tuple[Ints, list[str]]:
+def complete_rows(
+    table: Table, pieces: Iterable[FrameColumn], unused: dict[str, Mask]
+) -> tuple[Ints, list[str]]:
     """The cases of the fit, and notices on the rest. `unused` has rows that count for nothing, by cause."""
     if not len(table):
         raise RegwidgetError("The table has no rows. If it was filtered, check the filter.")
@@ -115,7 +117,8 @@ def complete_rows(table: Table, pieces: Iterable[Piece], unused: dict[str, Mask]
     for cause, rows in unused.items():
         if (dropped := kept & rows).any():
             notices.append(
-                f"Dropped {counted(int(dropped.sum()), 'row')} with {cause}: {_labels(table, dropped)}."
+                f"Dropped {counted(int(dropped.sum()), 'row')} with {cause}: "
+                f"{table.listed(np.flatnonzero(dropped))}."
             )
             kept &= ~rows
             if not kept.any():
@@ -125,10 +128,10 @@ def complete_rows(table: Table, pieces: Iterable[Piece], unused: dict[str, Mask]
     return np.flatnonzero(kept), notices
 
 
-def check_defined(table: Table, piece: Piece, undefined: Mask) -> None:
+def check_defined(table: Table, piece: FrameColumn, undefined: Mask) -> None:
     if not undefined.any():
         return
-    start = f"{piece.name} is infinite or undefined for {these_cases(table, undefined)}."
+    start = f"{piece.name} is infinite or undefined for {table.counted(np.flatnonzero(undefined))}."
     sources = {name: table.column(name)[undefined] for name in piece.variables}
     sources = {name: values for name, values in sources.items() if is_number(values)}
     if not sources or any(np.isinf(values).any() for values in sources.values()):
@@ -142,13 +145,3 @@ def check_defined(table: Table, piece: Piece, undefined: Mask) -> None:
     raise RegwidgetError(
         f"{start} There {there}. Leave out those rows, or change the transformation to {other}."
     )
-
-
-def these_cases(table: Table, rows: Mask) -> str:
-    """`2 cases (minister and conductor)`."""
-    return f"{counted(int(rows.sum()), 'case')} ({_labels(table, rows)})"
-
-
-def _labels(table: Table, rows: Mask) -> str:
-    cases = np.flatnonzero(rows)
-    return listing(table.texts(cases[:5]), total=len(cases))

@@ -1,7 +1,5 @@
 """From variables to the columns of a model matrix, by R's rules (Chambers and Hastie 1992, section 2.4)."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
@@ -12,7 +10,7 @@ import numpy as np
 from regwidget import limits
 from regwidget.arrays import Floats, Ints
 from regwidget.design.design import Term
-from regwidget.design.model_frame import Piece
+from regwidget.design.model_frame import FrameColumn
 from regwidget.errors import RegwidgetError, listing, near_matches
 from regwidget.formula import Factor
 from regwidget.formula.algebra import Factors
@@ -37,7 +35,7 @@ class Coding:
     def __init__(
         self,
         factors: Sequence[Factors],
-        pieces: Mapping[str, Piece],
+        pieces: Mapping[str, FrameColumn],
         cases: Ints,
         *,
         intercept: bool,
@@ -65,7 +63,7 @@ class Coding:
             terms.append(Term(":".join(term), tuple(range(start, len(names))), term, variables, categorical))
         self.names, self.terms = distinct(names), tuple(terms)
 
-    def matrix(self, pieces: Mapping[str, Piece], rows: Ints | slice, count: int) -> Floats:
+    def matrix(self, pieces: Mapping[str, FrameColumn], rows: Ints | slice, count: int) -> Floats:
         """Column-major, for the `count` rows that `rows` picks."""
         matrix = np.empty((count, len(self.names)), order="F")
         matrix[:, : int(self.intercept)] = 1
@@ -81,7 +79,7 @@ class Coding:
                     raise RegwidgetError(f"{term.name} is too large to compute. Rescale its variables.")
         return matrix
 
-    def _values(self, piece: Piece, rows: Ints | slice) -> Floats | Ints:
+    def _values(self, piece: FrameColumn, rows: Ints | slice) -> Floats | Ints:
         if piece.name not in self.levels:
             values = piece.numbers[rows]
             return values.reshape(len(values), len(piece.suffixes))
@@ -96,7 +94,7 @@ class Coding:
             )
         return codes
 
-    def _part(self, piece: Piece, indicators: bool) -> _Part:
+    def _part(self, piece: FrameColumn, indicators: bool) -> _Part:
         if not isinstance(piece.value, Factor):
             return _Part(piece.name, piece.suffixes)
         levels = self.levels[piece.name]
@@ -109,7 +107,7 @@ class Coding:
     def _check_size(
         self,
         terms: Sequence[Factors],
-        pieces: Mapping[str, Piece],
+        pieces: Mapping[str, FrameColumn],
         indicators: Mapping[Factors, set[str]],
         rows: int,
     ) -> None:
@@ -147,7 +145,7 @@ def _levels(name: str, value: Factor, cases: Ints) -> tuple[str, ...]:
 
 
 def _with_indicators(
-    terms: Sequence[Factors], pieces: Mapping[str, Piece], *, intercept: bool
+    terms: Sequence[Factors], pieces: Mapping[str, FrameColumn], *, intercept: bool
 ) -> dict[Factors, set[str]]:
     """For each term, the factors that get a column for every level.
 

@@ -1,7 +1,5 @@
 """The model matrix of rows that the model has not seen."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
@@ -12,7 +10,7 @@ import pandas as pd
 from regwidget import limits
 from regwidget.arrays import Floats
 from regwidget.data import Table
-from regwidget.design.model_frame import Piece, check_defined
+from regwidget.design.model_frame import FrameColumn, check_defined
 from regwidget.design.model_matrix import Coding
 from regwidget.errors import RegwidgetError, listing, near_matches
 from regwidget.formula import Factor
@@ -22,7 +20,7 @@ from regwidget.formula.values import factor
 class Offsets:
     """The offsets of new rows. Those that were given as values are left to `encode_with_offset`."""
 
-    def __init__(self, offsets: Sequence[Piece], exposure: Piece | None) -> None:
+    def __init__(self, offsets: Sequence[FrameColumn], exposure: FrameColumn | None) -> None:
         given = [*((piece, False) for piece in offsets), *([(exposure, True)] if exposure else [])]
         self._recipes = [(_recipe(piece), logged) for piece, logged in given if piece.calculation]
         self.variables = [name for piece, _ in self._recipes for name in piece.variables + piece.borrowed]
@@ -40,7 +38,9 @@ class Offsets:
 class Encoder:
     """`Design.encode`."""
 
-    def __init__(self, table: Table, coding: Coding, pieces: Mapping[str, Piece], offsets: Offsets) -> None:
+    def __init__(
+        self, table: Table, coding: Coding, pieces: Mapping[str, FrameColumn], offsets: Offsets
+    ) -> None:
         self._table, self._coding, self._offsets = table, coding, offsets
         self._recipes = {name: _recipe(pieces[name]) for term in coding.terms for name in term.factors}
         self._unchecked = [
@@ -77,17 +77,17 @@ def new_table(rows: Any, fitted: Table, needed: Iterable[str]) -> Table:
     return table
 
 
-def _recipe(piece: Piece) -> Piece:
+def _recipe(piece: FrameColumn) -> FrameColumn:
     """Without the values, which would stay in memory as long as the design."""
     empty = Factor(np.empty(0, dtype=np.intp), ()) if isinstance(piece.value, Factor) else np.empty(0)
     return replace(piece, value=empty)
 
 
-def _again(recipe: Piece, table: Table) -> Piece:
+def _again(recipe: FrameColumn, table: Table) -> FrameColumn:
     assert recipe.calculation is not None
     if isinstance(recipe.value, Factor):
         return replace(recipe, value=factor(recipe.calculation(table)))
-    piece = Piece.compute(table, recipe.name, recipe.calculation)
+    piece = FrameColumn.compute(table, recipe.name, recipe.calculation)
     if isinstance(piece.value, Factor) or piece.suffixes != recipe.suffixes:
         raise RegwidgetError(f"{recipe.name} holds numbers in the model, and something else in the new rows.")
     if (undefined := piece.gaps(table)[1]) is not None:
@@ -95,12 +95,12 @@ def _again(recipe: Piece, table: Table) -> Piece:
     return piece
 
 
-def _check_row_by_row(recipe: Piece, table: Table) -> None:
+def _check_row_by_row(recipe: FrameColumn, table: Table) -> None:
     """A function of the caller's that centres or lags its argument would code new rows wrongly."""
     some = np.arange(len(table) - 1, -1, -max(3, len(table) // 50))
-    whole = Piece.compute(table, recipe.name, recipe.calculation).value
+    whole = FrameColumn.compute(table, recipe.name, recipe.calculation).value
     try:
-        part = Piece.compute(
+        part = FrameColumn.compute(
             Table(table.frame.iloc[some], namespace=table.namespace), recipe.name, recipe.calculation
         )
         if isinstance(whole, Factor):

@@ -1,7 +1,5 @@
 """The groups of a random term, and the columns that have random coefficients."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -11,25 +9,25 @@ import pandas as pd
 from regwidget.arrays import Floats, Ints
 from regwidget.data import Table
 from regwidget.design.design import RandomDesign
-from regwidget.design.model_frame import Piece
+from regwidget.design.model_frame import FrameColumn
 from regwidget.formula import Factor, RandomTerm, quote
 from regwidget.formula.tokens import outermost, tokenize
 from regwidget.formula.values import factor
 from regwidget.scene import Suggestion
 
 
-def group_piece(table: Table, random: RandomTerm) -> Piece:
+def group_piece(table: Table, random: RandomTerm) -> FrameColumn:
     """`a:b` has a group for each combination."""
     tokens = tokenize(random.group)
     colons = outermost(tokens, (":",))
     parts = " ".join("," if position in colons else token.text for position, token in enumerate(tokens))
     return replace(
-        Piece.compute(table, f"{'interaction' if colons else 'factor'}({parts})"), name=random.group
+        FrameColumn.compute(table, f"{'interaction' if colons else 'factor'}({parts})"), name=random.group
     )
 
 
 def random_design(
-    table: Table, group: Piece, cases: Ints, matrix: Floats, names: Sequence[str]
+    table: Table, group: FrameColumn, cases: Ints, matrix: Floats, names: Sequence[str]
 ) -> RandomDesign:
     made: Factor = factor(group.value)
     made = made.recoded(made.used(cases))

@@ -1,14 +1,12 @@
 """The response as numbers."""
 
-from __future__ import annotations
-
 from typing import NamedTuple
 
 import numpy as np
 
 from regwidget.arrays import Floats, Ints, Mask
 from regwidget.data import Table
-from regwidget.design.model_frame import Piece, these_cases
+from regwidget.design.model_frame import FrameColumn
 from regwidget.errors import RegwidgetError, listing
 from regwidget.formula import Factor
 from regwidget.formula.misread import check_levels, doubtful_levels
@@ -20,7 +18,7 @@ class Response(NamedTuple):
     notices: tuple[str, ...] = ()
 
 
-def without_trials(table: Table, piece: Piece, allowed: bool) -> dict[str, Mask]:
+def without_trials(table: Table, piece: FrameColumn, allowed: bool) -> dict[str, Mask]:
     """The rows of a two-column response that hold no trial, once the counts are checked."""
     if isinstance(piece.value, Factor) or piece.value.ndim == 1:
         return {}
@@ -31,13 +29,13 @@ def without_trials(table: Table, piece: Piece, allowed: bool) -> dict[str, Mask]
         )
     if (negative := piece.value.min(axis=1) < 0).any():
         raise RegwidgetError(
-            f"{piece.name} has a negative count for {these_cases(table, negative)}. "
+            f"{piece.name} has a negative count for {table.counted(np.flatnonzero(negative))}. "
             "Its columns are the successes and the failures."
         )
     return {"no trials": (piece.value == 0).all(axis=1)}
 
 
-def read_response(piece: Piece, cases: Ints) -> Response:
+def read_response(piece: FrameColumn, cases: Ints) -> Response:
     """Of two levels, the second is 1."""
     if not isinstance(piece.value, Factor):
         values = piece.value[cases]

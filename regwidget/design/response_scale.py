@@ -1,14 +1,12 @@
 """A transformation of the response: how it is written, what it allows, and the way back."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 
 import numpy as np
 
 from regwidget.arrays import Floats, Ints, Mask
 from regwidget.data import Table
-from regwidget.errors import NotApplicable, counted, listing
+from regwidget.errors import NotApplicable
 from regwidget.formula.spelling import bare, number_text, operand, powered
 
 NAMED = {"freeman-tukey": "Freeman and Tukey's root", "arcsine": "the arcsine root"}
@@ -69,8 +67,7 @@ class ResponseScale:
             needs = "positive values" if strict else "values that are not negative"
             way_out = "transform_response with family='box-cox-negative' or 'yeo-johnson' allows any values."
         raise NotApplicable(
-            f"{self.text} needs {needs}, which {self.name} lacks in {counted(len(wrong), 'case')} "
-            f"({listing(table.texts(wrong[:5]), total=len(wrong))}). {way_out}"
+            f"{self.text} needs {needs}, which {self.name} lacks in {table.counted(wrong)}. {way_out}"
         )
 
 

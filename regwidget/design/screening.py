@@ -1,7 +1,5 @@
 """Variables that are probably not what the user thinks they are."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Collection, Iterable, Iterator
 
@@ -11,7 +9,7 @@ import pandas as pd
 from regwidget import limits
 from regwidget.arrays import Ints
 from regwidget.data import Table
-from regwidget.design.model_frame import Piece
+from regwidget.design.model_frame import FrameColumn
 from regwidget.errors import RegwidgetError, listing
 from regwidget.formula import Factor, quote
 from regwidget.formula.misread import check_levels, doubtful_levels
@@ -21,7 +19,7 @@ _ID_NAME = re.compile(r"(?i:unnamed: \d+|index|row_?names?|(.*[ _.])?id)|.*[a-z]
 _ENOUGH_ROWS = 8
 
 
-def screen(piece: Piece, cases: Ints, dotted: Collection[str]) -> Iterator[str]:
+def screen(piece: FrameColumn, cases: Ints, dotted: Collection[str]) -> Iterator[str]:
     """Notices on a predictor; an error if it cannot be meant as it was read."""
     column = piece.variables[0] if piece.variables and piece.name == quote(piece.variables[0]) else None
     way_out = f"Leave it out with '- {piece.name}', or name the cases by it with labels={column!r}."
@@ -46,7 +44,9 @@ def screen(piece: Piece, cases: Ints, dotted: Collection[str]) -> Iterator[str]:
         yield f"Dropped the unused {noun} {listing(unused)} of {piece.name}."
 
 
-def screen_rows(table: Table, outcome: Piece, pieces: Iterable[Piece], cases: Ints) -> Iterator[str]:
+def screen_rows(
+    table: Table, outcome: FrameColumn, pieces: Iterable[FrameColumn], cases: Ints
+) -> Iterator[str]:
     """Notices on where the rows' values came from."""
     for name in dict.fromkeys(name for piece in (outcome, *pieces) for name in piece.borrowed):
         yield f"{name} is no column of the table, so your variable of that name is used."
@@ -69,7 +69,7 @@ def _ends_in_total(column: pd.Series) -> bool:
     )
 
 
-def _is_identifier(column: str, piece: Piece) -> bool:
+def _is_identifier(column: str, piece: FrameColumn) -> bool:
     if _ID_NAME.fullmatch(column):
         return True
     values = piece.numbers

@@ -9,7 +9,7 @@ import pandas as pd
 from regwidget.arrays import Ints
 from regwidget.design.design import Design
 from regwidget.design.sample import Sample
-from regwidget.errors import RegwidgetError, listing, near_matches
+from regwidget.errors import RegwidgetError, near_matches
 
 
 def cases_labelled(sample: Sample, labels: Any) -> Ints:
@@ -30,7 +30,7 @@ def cases_labelled(sample: Sample, labels: Any) -> Ints:
     absent = cases[known[np.minimum(np.searchsorted(known, cases), len(known) - 1)] != cases]
     if len(absent):
         raise RegwidgetError(
-            f"The model never used {listing(table.texts(absent[:5]), total=len(absent))}: a row with a "
+            f"The model never used {table.listed(absent)}: a row with a "
             "missing value or no weight is not a case. Take it off the list."
         )
     return cases

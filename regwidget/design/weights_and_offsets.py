@@ -1,13 +1,11 @@
 """What goes with each row beside the formula's variables: weights, offsets, exposure and time."""
 
-from __future__ import annotations
-
 from typing import Any
 
 import numpy as np
 
 from regwidget.arrays import Ints, Mask
-from regwidget.design.model_frame import Piece, these_cases
+from regwidget.design.model_frame import FrameColumn
 from regwidget.design.new_rows import Offsets
 from regwidget.design.specification import Specification
 from regwidget.errors import RegwidgetError
@@ -15,15 +13,15 @@ from regwidget.errors import RegwidgetError
 ROLES = ("weights", "frequencies", "offset", "exposure", "time")
 
 
-class ByRow:
+class WeightsAndOffsets:
     def __init__(self, specification: Specification) -> None:
         self._table = table = specification.table
         self._given = {
-            role: Piece.numeric(table, column, role)
+            role: FrameColumn.numeric(table, column, role)
             for role in ROLES
             if (column := getattr(specification, role)) is not None
         }
-        self._offsets = [Piece.numeric(table, text, "offset") for text in specification.formula.offsets]
+        self._offsets = [FrameColumn.numeric(table, text, "offset") for text in specification.formula.offsets]
         self.pieces = [*self._given.values(), *self._offsets]
         self._offsets += [self._given["offset"]] if "offset" in self._given else []
 
@@ -49,7 +47,8 @@ class ByRow:
                 piece = self._given[role]
                 raise RegwidgetError(
                     f"The {role}{f' ({piece.name})' if piece.calculation else ''} {fault} for "
-                    f"{these_cases(self._table, wrong)}. Correct those values, or leave out the rows."
+                    f"{self._table.counted(np.flatnonzero(wrong))}. Correct those values, or leave out the "
+                    "rows."
                 )
         parts = [piece.numbers[cases] for piece in self._offsets]
         parts += [np.log(values.pop("exposure"))] if "exposure" in values else []

@@ -18,7 +18,7 @@ from regwidget.diagnostics import typed_accessors as accessors
 from regwidget.diagnostics.quiet import quiet
 from regwidget.diagnostics.sensitivity import Sensitivity
 from regwidget.diagnostics.warnings import headline, summary_html, summary_text, warn_of
-from regwidget.errors import RegwidgetError, listing
+from regwidget.errors import RegwidgetError
 from regwidget.export.origin import Origin
 from regwidget.fit import Fit, Influence, Projection, require
 from regwidget.fit.bootstrap import Bootstrap
@@ -528,13 +528,13 @@ class Diagnostics:
         """
         cases = self._history.cases if labels is None else self._table.locate(labels)
         if len(present := cases[~np.isin(cases, self._history.cases)]):
-            names = listing(self._table.texts(present[:5]), total=len(present))
+            names = self._table.listed(present)
             raise RegwidgetError(
                 f"Only excluded cases can be restored, not {names}. See .excluded for the list."
             )
         refit = self._restore(cases)
         if len(dropped := cases[~np.isin(cases, refit._fit.design.cases)]):
-            names = listing(self._table.texts(dropped[:5]), total=len(dropped))
+            names = self._table.listed(dropped)
             warn_of([f"This model still leaves out {names}, for a missing value or no weight."], depth=4)
         return refit
 

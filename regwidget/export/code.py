@@ -1,7 +1,5 @@
 """Python that takes the steps of a history again."""
 
-from __future__ import annotations
-
 import ast
 import keyword
 import re

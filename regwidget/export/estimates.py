@@ -8,7 +8,7 @@ from regwidget.export.markup import Markup, bullets, head_row, joined, table, ta
 from regwidget.fit import Fit
 from regwidget.measures.scales import comparable
 from regwidget.measures.sensitivity import CAUTION
-from regwidget.measures.tables import inference
+from regwidget.measures.tables import change_of, inference
 from regwidget.scene.formatting import format_number
 
 _MEASURES = {"r_squared": "R²"}
@@ -101,8 +101,5 @@ def _cells(row: Floats) -> list[str]:
 def _change(old: Floats, new: Floats, level: float) -> str:
     if not (old[1] > 0 and np.isfinite(new[0])):
         return ""
-    flags = ["sign changes"] if old[0] * new[0] < 0 else []
-    if np.isfinite(new[3]) and (old[3] < 1 - level) != (new[3] < 1 - level):
-        flags.append("now significant" if new[3] < 1 - level else "no longer significant")
-    shift = round((new[0] - old[0]) / old[1], 1)
-    return ", ".join([*flags, f"{shift:+.1f}".replace("-", "−") if shift else "0.0"])
+    shift, flags = change_of(old, new, level)
+    return ", ".join([*flags, shift])

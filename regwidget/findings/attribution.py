@@ -1,7 +1,5 @@
 """Which symptoms are faults of their own. One that goes when another fault is mended becomes a note."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import replace

@@ -1,7 +1,5 @@
 """Running every check, and the table of findings."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace

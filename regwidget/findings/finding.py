@@ -8,9 +8,7 @@ from typing import Literal
 
 from regwidget.arrays import Ints
 from regwidget.design import NONE
-from regwidget.errors import listing
 from regwidget.findings.working import Working
-from regwidget.fit import Fit
 from regwidget.scene import Suggestion
 from regwidget.scene.formatting import format_p_value
 
@@ -75,12 +73,6 @@ def adjusted(p_value: float) -> str:
 
 def percent(share: float) -> str:
     return "under 0.1%" if share < 0.001 else f"{100 * share:.{int(share < 0.095)}f}%"
-
-
-def named_cases(fit: Fit, cases: Ints) -> str:
-    """`case minister`, or `cases 3, 8 and 12`."""
-    labels = listing(fit.design.table.texts(cases[:5]), total=len(cases))
-    return f"case {labels}" if len(cases) == 1 else f"cases {labels}"
 
 
 def both_fits(count: int) -> str:

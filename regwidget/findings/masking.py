@@ -3,8 +3,6 @@
 The steps are those of least trimmed squares (Rousseeuw and Van Driessen 2006), from two fixed starts.
 """
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 
 import numpy as np

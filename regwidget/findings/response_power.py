@@ -1,7 +1,5 @@
 """A power of the response, as the one cause of several symptoms."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 
 import numpy as np

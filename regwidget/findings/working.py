@@ -2,22 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, TypeVar
 
 import numpy as np
 
 from regwidget.arrays import Floats, Ints
+from regwidget.caching import Cache
 from regwidget.errors import NotApplicable
 from regwidget.fit import Projection
 from regwidget.measures.innovations import marginal_fit
 from regwidget.measures.terms import need_errors
 from regwidget.measures.time_order import time_order
 from regwidget.numerics.inference import TestResult
-
-Value = TypeVar("Value")
 
 
 @dataclass(frozen=True)
@@ -30,7 +27,7 @@ class Gain:
 
 
 @dataclass(frozen=True, eq=False)
-class Working:
+class Working(Cache):
     """The last weighted least squares step of a fit. Its orthonormal columns are `roots` times `basis`."""
 
     fit: Projection
@@ -47,7 +44,6 @@ class Working:
     """The correlation of neighbours, once that is repaired."""
     altered: bool = False
     """`white` is for another response, or leaves out some cases."""
-    _memory: dict[Hashable, Any] = field(default_factory=dict, init=False)
 
     @staticmethod
     def of(fit: Projection) -> Working:
@@ -60,12 +56,6 @@ class Working:
         fixed, white = marginal_fit(fit)
         working = Working(fit, fit.whiten(fit.basis), None, white, fixed)
         return replace(working, white=working.unexplained(white))
-
-    def remember(self, key: Hashable, compute: Callable[[], Value]) -> Value:
-        if key not in self._memory:
-            self._memory[key] = compute()
-        value: Value = self._memory[key]
-        return value
 
     @property
     def df(self) -> float:

@@ -1,7 +1,5 @@
 """What a fit cannot estimate, and the sentences that say so."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 
 import numpy as np

@@ -1,7 +1,5 @@
 """Standard errors by resampling (Davison and Hinkley 1997, chapter 6)."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -10,10 +8,8 @@ from regwidget.arrays import Floats, Mask
 from regwidget.errors import NotApplicable
 from regwidget.fit.capabilities import Refittable
 from regwidget.fit.fit import Fit
-from regwidget.fit.resampling import Draw, draw_of
+from regwidget.fit.resampling import bootstrap_batch
 from regwidget.fit.sandwich import Heteroscedastic
-from regwidget.numerics.batches import Batch
-from regwidget.numerics.threads import one_thread
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,7 +36,9 @@ class Bootstrap:
             return fit.refit(
                 replace(design, specification=replace(design.specification, vcov=limit))
             ).covariance_root
-        batch = fit.remember(("bootstrap", self), lambda: self._batch(fit))
+        batch = fit.remember(
+            ("bootstrap", self), lambda: bootstrap_batch(fit, self.kind, self.samples, self.seed)
+        )
         return self._root(np.concatenate(batch.outcomes(self.n_jobs)), np.isfinite(fit.estimates))
 
     def _root(self, estimates: Floats, known: Mask) -> Floats:
@@ -57,26 +55,8 @@ class Bootstrap:
         root[known] = triangle.T
         return root
 
-    def _batch(self, fit: Fit) -> Batch[range, Floats]:
-        draw, cost = draw_of(fit, self.kind)
-        size = int(np.clip(2_000_000 // cost, 1, 100))
-        tasks = [range(start, min(start + size, self.samples)) for start in range(0, self.samples, size)]
-        return Batch("Bootstrap", _Samples(draw, self.seed), tasks)
-
     def degrees_of_freedom(self, fit: Fit) -> float:
         return fit.df_residual if fit.traits.estimated_dispersion and fit.traits.independent else np.inf
-
-
-@dataclass(frozen=True, eq=False)
-class _Samples:
-    """Each sample has a stream of its own, so it does not matter which process draws it."""
-
-    draw: Draw
-    seed: int
-
-    def __call__(self, numbers: range) -> Floats:
-        with one_thread(), np.errstate(all="ignore"):
-            return np.array([self.draw(np.random.default_rng([self.seed, number])) for number in numbers])
 
 
 def _has_trial_columns(fit: Fit) -> bool:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from typing import Any, ClassVar, NamedTuple, cast
 
 from regwidget.design import Design, Specification
@@ -41,12 +41,12 @@ class Estimator(ABC):
     @classmethod
     def of(cls, options: Mapping[str, Any], first: object) -> Estimator:
         """`first` is the estimator of the fitted result that the model came from, if it came from one."""
-        return cls()
+        return cls(**{one.name: options[one.name] for one in fields(cls)})
 
     @property
     def options(self) -> dict[str, Any]:
-        """By feature, the values from which `of` makes it."""
-        return {}
+        """By feature, the values from which `of` makes it. By default they are its fields."""
+        return {one.name: getattr(self, one.name) for one in fields(self)}
 
     def changed(self, changes: Mapping[str, Any]) -> dict[str, Any]:
         """Its options once a remedy has made those changes."""

@@ -3,23 +3,21 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Hashable, Mapping
+from collections.abc import Mapping
 from functools import cached_property
-from typing import Any, Self, TypeVar, cast
+from typing import Any, Self, cast
 
 import numpy as np
 import pandas as pd
 
 from regwidget.arrays import Floats, Ints
-from regwidget.caching import by_case
+from regwidget.caching import Cache, by_case
 from regwidget.design import NONE, Design, Sample
 from regwidget.errors import RegwidgetError, counted
 from regwidget.fit.traits import RESIDUALS, Traits
 
-Value = TypeVar("Value")
 
-
-class Fit(ABC):
+class Fit(Cache, ABC):
     """A model fitted to a design's rows, less the `deleted` ones. It is immutable, lazy and cached."""
 
     kind: str
@@ -33,7 +31,6 @@ class Fit(ABC):
         self.deleted = deleted
         """Ascending positions in the design."""
         self._whole: Any = None
-        self._memory: dict[Hashable, Any] = {}
 
     @by_case
     def sample(self) -> Sample:
@@ -146,17 +143,3 @@ class Fit(ABC):
     @property
     def notices(self) -> tuple[str, ...]:
         return (*self.design.notices, *self.alerts)
-
-    def remember(self, key: Hashable, compute: Callable[[], Value]) -> Value:
-        """`compute()`, once for each key until `release`."""
-        value: Value = self._memory.get(key, self._memory)
-        if value is self._memory:
-            value = self._memory[key] = compute()
-        return value
-
-    def release(self) -> None:
-        """Forget all that grows with n. It is computed again when asked for."""
-        self._memory.clear()
-        for name in list(vars(self)):
-            if isinstance(getattr(type(self), name, None), by_case):
-                vars(self).pop(name, None)

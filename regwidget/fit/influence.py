@@ -12,7 +12,6 @@ from regwidget.arrays import Floats
 from regwidget.data import Variable
 from regwidget.design import Design, Sample
 from regwidget.design.variables import variable_of
-from regwidget.errors import listing
 from regwidget.fit.fit import Fit
 from regwidget.fit.traits import STATISTICS
 from regwidget.numerics.inference import bonferroni
@@ -125,8 +124,7 @@ def full_leverage(fit: Influence) -> tuple[str, ...]:
     alone = fit.sample.cases[fit.hat == 1]
     if not len(alone):
         return ()
-    names = listing(fit.design.table.texts(alone[:5]), total=len(alone))
-    subject = f"Case {names} has" if len(alone) == 1 else f"Cases {names} have"
+    subject = f"C{fit.design.table.named(alone)[1:]} {'has' if len(alone) == 1 else 'have'}"
     return (
         f"{subject} leverage 1: such a case alone determines a coefficient, as the only one of its level "
         "does, so the fit passes through it and its standardized residual and influence are undefined.",

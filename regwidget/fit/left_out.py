@@ -1,7 +1,5 @@
 """The cases that a weighted least squares step leaves out."""
 
-from __future__ import annotations
-
 from functools import cached_property
 
 import numpy as np

@@ -1,7 +1,5 @@
 """A fit that can be sent to another process, to be refitted there."""
 
-from __future__ import annotations
-
 from copy import copy
 from dataclasses import replace
 from typing import Any, NoReturn
@@ -34,7 +32,6 @@ def _bare(value: Any, made: dict[int, Any]) -> Any:
         made[id(value)] = portable_design(value)
     elif isinstance(value, Fit):
         made[id(value)] = fit = copy(value)
-        fit._memory = {}
         fit.release()
         vars(fit).update({name: _bare(part, made) for name, part in vars(fit).items()})
     return made.get(id(value), value)

@@ -79,6 +79,16 @@ class Projection(Refittable, MeanModel, Scores):
         x = self.basis_of(cases) @ (direction / (direction @ direction))
         return x, cases.working_residuals + self.estimates[column] * x
 
+    def _changes(self, pull: Floats, *, scaled: bool) -> Floats:
+        """(X'WX)⁻¹ xᵢ times each case's `pull`, case by coefficient; if `scaled`, over √((X'WX)⁻¹ⱼⱼ)."""
+        root = self.least_squares.root
+        by_column = np.where(
+            np.isnan(self.estimates), np.nan, np.linalg.norm(root, axis=1) if scaled else 1.0
+        )
+        changes = (root / by_column[:, None]) @ self.basis.T
+        changes *= pull
+        return np.asarray(changes.T)
+
     def inestimable(self, matrix: Floats, columns: Iterable[int]) -> Mask:
         """Rows in which those aliased columns do not follow from the others as they do in the fit."""
         broken = np.zeros(len(matrix), dtype=bool)

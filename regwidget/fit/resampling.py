@@ -1,9 +1,10 @@
-"""One bootstrap sample's estimates. What draws it is small enough to go to another process."""
+"""The estimates of bootstrap samples. What draws one is small enough to go to another process."""
 
 from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -16,57 +17,55 @@ from regwidget.fit.estimator import estimator_of, fit_design
 from regwidget.fit.fit import Fit
 from regwidget.fit.portable import portable_design
 from regwidget.fit.projection import Projection
+from regwidget.numerics.batches import Batch
 from regwidget.numerics.least_squares import blocks
+from regwidget.numerics.threads import one_thread
 
 Draw = Callable[[np.random.Generator], Floats]
 
 
-def draw_of(fit: Fit, kind: str) -> tuple[Draw, int]:
-    """With a rough count of the operations in one draw."""
-    cells = fit.sample.size * (fit.rank + 1)
+def resamples(label: str, draw: Draw, samples: int, seed: int, per_task: int) -> Batch[range, Floats]:
+    """Each sample has a stream of its own, so it does not matter which process draws it."""
+    size = min(max(per_task, 1), 100)
+    return Batch(
+        label, partial(_drawn, draw, seed), [range(samples)[at : at + size] for at in range(0, samples, size)]
+    )
+
+
+def _drawn(draw: Draw, seed: int, numbers: range) -> Floats:
+    with one_thread(), np.errstate(all="ignore"):
+        return np.array([draw(np.random.default_rng([seed, number])) for number in numbers])
+
+
+def bootstrap_batch(fit: Fit, kind: str, samples: int, seed: int) -> Batch[range, Floats]:
+    cost = fit.sample.size * (fit.rank + 1)  # a rough count of the operations in one draw
+    draw: Draw
     if not (isinstance(fit, Projection) and fit.traits.least_squares):
-        return _Refit.of(fit), 20 * cells + 200_000
-    root = fit.least_squares.root
-    if kind == "cases":
-        return _LinearCases(
-            np.ascontiguousarray(np.column_stack([fit.whiten(fit.basis), fit.pearson])), root
-        ), cells
-    free = fit.hat < 1
-    modified = fit.pearson[free] / np.sqrt(1 - fit.hat[free])
-    return _LinearResiduals(np.asfortranarray(fit.whiten(fit.basis)), modified - modified.mean(), root), cells
+        draw, cost = _Refit.of(fit), 20 * cost + 200_000
+    elif kind == "cases":
+        columns = np.ascontiguousarray(np.column_stack([fit.whiten(fit.basis), fit.pearson]))
+        draw = partial(_linear_cases, columns, fit.least_squares.root)
+    else:
+        free, basis = fit.hat < 1, np.asfortranarray(fit.whiten(fit.basis))
+        modified = fit.pearson[free] / np.sqrt(1 - fit.hat[free])
+        draw = partial(_linear_residuals, basis, modified - modified.mean(), fit.least_squares.root)
+    return resamples("Bootstrap", draw, samples, seed, 2_000_000 // cost)
 
 
-@dataclass(frozen=True, eq=False)
-class _LinearCases:
-    """b* - b = R⁻¹ (Q'CQ)⁻¹ Q'Cr, with C the times that each case is drawn. Q'CQ is near I."""
-
-    columns: Floats
-    """[Q r]."""
-    root: Floats
-
-    def __call__(self, random: np.random.Generator) -> Floats:
-        size, width = self.columns.shape
-        counts = np.bincount(random.integers(size, size=size), minlength=size)
-        products = np.zeros((width, width))
-        for block in blocks(size, width):
-            products += self.columns[block].T @ (self.columns[block] * counts[block, None])
-        factor, step, failed = lapack.dposv(products[:-1, :-1], products[:-1, -1])
-        if failed or np.diag(factor).min() < 1e-6:
-            return np.full(len(self.root), np.nan)
-        return np.asarray(self.root @ step)
+def _linear_cases(columns: Floats, root: Floats, random: np.random.Generator) -> Floats:
+    """b* - b = R⁻¹ (Q'CQ)⁻¹ Q'Cr from [Q r], with C the times that each case is drawn. Q'CQ is near I."""
+    size, width = columns.shape
+    counts = np.bincount(random.integers(size, size=size), minlength=size)
+    products = np.zeros((width, width))
+    for block in blocks(size, width):
+        products += columns[block].T @ (columns[block] * counts[block, None])
+    factor, step, failed = lapack.dposv(products[:-1, :-1], products[:-1, -1])
+    return np.full(len(root), np.nan) if failed or np.diag(factor).min() < 1e-6 else np.asarray(root @ step)
 
 
-@dataclass(frozen=True, eq=False)
-class _LinearResiduals:
+def _linear_residuals(basis: Floats, residuals: Floats, root: Floats, random: np.random.Generator) -> Floats:
     """b* - b = R⁻¹ Q'r*, with r* drawn from the centred r / √(1 - h)."""
-
-    basis: Floats
-    residuals: Floats
-    root: Floats
-
-    def __call__(self, random: np.random.Generator) -> Floats:
-        drawn = self.residuals[random.integers(len(self.residuals), size=len(self.basis))]
-        return np.asarray(self.root @ (self.basis.T @ drawn))
+    return np.asarray(root @ (basis.T @ residuals[random.integers(len(residuals), size=len(basis))]))
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,11 +86,11 @@ class _Refit:
 
     def __call__(self, random: np.random.Generator) -> Floats:
         try:
-            return fit_design(self._drawn(random)).estimates
+            return fit_design(self._design(random)).estimates
         except (RegwidgetError, np.linalg.LinAlgError):
             return np.full(len(self.design.names), np.nan)
 
-    def _drawn(self, random: np.random.Generator) -> Design:
+    def _design(self, random: np.random.Generator) -> Design:
         size, frequencies = len(self.design.cases), self.design.frequencies
         if self.members is not None:
             drawn = [

@@ -4,8 +4,6 @@ Each is B M B', with B the root of (X'WX)⁻¹ and M a sum of products of the ca
 MacKinnon and White 1985; Liang and Zeger 1986; Newey and West 1987).
 """
 
-from __future__ import annotations
-
 from dataclasses import dataclass, field
 from typing import Any
 

@@ -1,7 +1,5 @@
 """Wald tests of sets of coefficients. With least squares and ordinary errors they are the exact F tests."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 
 import numpy as np

@@ -1,7 +1,5 @@
 """Functions that learn from the table: centring, polynomials and splines. Each gives R's columns."""
 
-from __future__ import annotations
-
 from typing import Any
 
 import numpy as np

@@ -1,7 +1,5 @@
 """Computing an expression on a table, and then in the same way on new rows."""
 
-from __future__ import annotations
-
 import ast
 import operator
 from functools import reduce

@@ -1,7 +1,5 @@
 """Functions that make factors, and the contrasts that code them."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass, replace
 from typing import Any
 

@@ -1,7 +1,5 @@
 """The registry of functions that a formula can call, and those of them that work on plain numbers."""
 
-from __future__ import annotations
-
 import inspect
 from collections.abc import Callable
 from dataclasses import dataclass

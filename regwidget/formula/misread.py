@@ -1,7 +1,5 @@
 """Signs that a file was read wrongly: numbers or dates that came as text, and levels that nearly agree."""
 
-from __future__ import annotations
-
 import re
 import unicodedata
 from collections import defaultdict

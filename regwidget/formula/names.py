@@ -1,7 +1,5 @@
 """What a name in a formula stands for, where it is no column."""
 
-from __future__ import annotations
-
 import operator
 from collections.abc import Collection, Mapping
 from types import FunctionType

@@ -1,7 +1,5 @@
 """Arithmetic, comparison and logic on columns. A missing value stays missing, as in R."""
 
-from __future__ import annotations
-
 import ast
 import operator
 from collections.abc import Callable

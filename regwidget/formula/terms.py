@@ -1,7 +1,5 @@
 """Reading the right side of a formula: its terms, offsets and random effects."""
 
-from __future__ import annotations
-
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 

@@ -1,7 +1,5 @@
 """Cutting formula text into names, numbers, strings and operators."""
 
-from __future__ import annotations
-
 import re
 import unicodedata
 from collections.abc import Collection, Iterator, Sequence

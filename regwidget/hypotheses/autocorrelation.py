@@ -13,7 +13,8 @@ from regwidget.measures.autocorrelation import (
     simple_trend_test,
     trend_test,
 )
-from regwidget.measures.innovations import SEED, need_whole
+from regwidget.measures.innovations import SEED
+from regwidget.measures.terms import need_whole
 from regwidget.measures.time_order import time_name
 
 

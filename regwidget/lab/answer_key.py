@@ -68,6 +68,3 @@ class AnswerKey:
         spread = np.full((len(self.original.design.table), *values.shape[1:]), np.nan)
         spread[self.rows] = values
         return spread
-
-    def texts(self, cases: Ints) -> list[str]:
-        return self.original.design.table.texts(cases)

@@ -3,7 +3,6 @@
 import numpy as np
 
 from regwidget.arrays import Ints
-from regwidget.errors import counted, listing
 from regwidget.fit import Influence, MeanModel
 from regwidget.lab.answer_key import AnswerKey
 from regwidget.lab.fault_tests import f_test_p_value
@@ -25,7 +24,7 @@ def objection(fit: MeanModel, found: Match, key: AnswerKey) -> str:
 
 
 def _list_cases(cases: Ints, key: AnswerKey) -> str:
-    return f"{counted(len(cases), 'case')} ({listing(key.texts(cases[:5]), total=len(cases))})"
+    return f"{key.original.design.table.counted(cases)}"
 
 
 def _deleting(fit: Influence, rows: Ints, key: AnswerKey) -> str:

@@ -15,7 +15,7 @@ from regwidget.lab.exercise import Exercise
 from regwidget.lab.faults import FAULTS
 from regwidget.lab.random_stream import RandomStream
 from regwidget.lab.simulation import FORMULA, Simulation, simulate
-from regwidget.measures.innovations import need_whole
+from regwidget.measures.terms import need_whole
 
 _CLEAR, _QUIET, _CLEAN = 1e-6, 0.02, 0.05
 

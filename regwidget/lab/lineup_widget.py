@@ -13,7 +13,7 @@ from regwidget.fit import Simulable
 from regwidget.lab.conversion import as_diagnostics
 from regwidget.lab.decoys import PANELS, lineup_panels
 from regwidget.lab.lab_widget import LabWidget
-from regwidget.measures.innovations import need_whole
+from regwidget.measures.terms import need_whole
 from regwidget.scene.encoding import encode
 from regwidget.widget.assets import asset
 

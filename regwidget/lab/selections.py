@@ -3,7 +3,7 @@
 import numpy as np
 
 from regwidget.arrays import Ints
-from regwidget.errors import counted, listing
+from regwidget.errors import counted
 from regwidget.lab.answer_key import AnswerKey
 from regwidget.lab.feedback import Feedback
 
@@ -22,7 +22,9 @@ def check_cases(chosen: Ints, key: AnswerKey) -> Feedback:
         )
     if not len(chosen):
         return Feedback(True, "No case is to blame.")
-    return Feedback(True, f"Without {listing(key.texts(chosen))}, the other cases agree with one another.")
+    return Feedback(
+        True, f"Without {key.original.design.table.listed(chosen)}, the other cases agree with one another."
+    )
 
 
 def _hint_for_sound_cases(extra: Ints, key: AnswerKey, *, found: bool) -> str:
@@ -32,7 +34,7 @@ def _hint_for_sound_cases(extra: Ints, key: AnswerKey, *, found: bool) -> str:
             "all the cases, or nothing at all?"
         )
     start = "You are on the right track, but " if found else "Look again: "
-    names = listing(key.texts(extra[:5]), total=len(extra))
+    names = key.original.design.table.listed(extra)
     if len(extra) > 3:
         return (
             f"{start}{counted(len(extra), 'case')} of those selected are sound ({names}). Draw a tighter box."

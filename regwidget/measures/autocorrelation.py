@@ -11,14 +11,8 @@ from regwidget.caching import remembered
 from regwidget.errors import NotApplicable
 from regwidget.fit import Projection, Simulable, require
 from regwidget.fit.wald import NOTHING_ADDED
-from regwidget.measures.innovations import (
-    SEED,
-    is_constant,
-    need_innovations,
-    need_whole,
-    simulated,
-    uncorrelated,
-)
+from regwidget.measures.innovations import SEED, is_constant, need_innovations, simulated, uncorrelated
+from regwidget.measures.terms import need_whole
 from regwidget.measures.time_order import TimeOrder, need_pairs, time_name, time_order, times_of
 from regwidget.numerics.inference import TestResult
 from regwidget.numerics.least_squares import blocks, factorize

@@ -1,6 +1,5 @@
 """Variance inflation (Fox and Monette 1992) and condition indices (Belsley, Kuh and Welsch 1980)."""
 
-import warnings
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,7 +9,7 @@ from scipy.linalg import solve_triangular
 from regwidget.arrays import Floats
 from regwidget.caching import remembered
 from regwidget.design import Term
-from regwidget.errors import NotApplicable, RegwidgetWarning
+from regwidget.errors import NotApplicable, warn
 from regwidget.fit import Fit, Projection
 from regwidget.measures.terms import need_finite
 
@@ -46,7 +45,7 @@ def collinearity(fit: Projection) -> pd.DataFrame:
     found = inflations(fit)
     rows = [(each.gvif, len(each.columns), np.sqrt(each.by_column)) for each in found.values()]
     if fit.design.intercept is None:
-        warnings.warn(UNCENTRED, RegwidgetWarning, stacklevel=3)
+        warn(UNCENTRED)
     return pd.DataFrame(rows, pd.Index(list(found), name="term"), ["gvif", "df", "adjusted"])
 
 

@@ -1,11 +1,8 @@
 """What deleting each group does to the estimates (Fox and Weisberg, An R Companion, section 8.7.2)."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
-from numbers import Integral
 from typing import Any
 
 import numpy as np
@@ -63,8 +60,6 @@ def group_influence(fit: Influence, by: str | None = None, *, n_jobs: int | None
     Each deletion estimates everything again. Cook's distance is (b - b₍g₎)'V⁻¹(b - b₍g₎) / p, with the
     full fit's V. What cannot be estimated without a group is NaN.
     """
-    if n_jobs is not None and (not isinstance(n_jobs, Integral) or n_jobs == 0):
-        raise RegwidgetError(f"n_jobs is a number of processes, or -1 for all the cores, not {n_jobs!r}.")
     groups = groups_of(fit, by)
     if len(groups.codes) < 2:
         raise NotApplicable(f"{groups.name} does not divide the cases into groups. Choose another column.")

@@ -2,13 +2,12 @@
 
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass
-from numbers import Integral
 
 import numpy as np
 
 from regwidget.arrays import Floats
 from regwidget.caching import remembered
-from regwidget.errors import NotApplicable, RegwidgetError, one_of
+from regwidget.errors import NotApplicable, one_of
 from regwidget.fit import Fit, Influence, MeanModel, Projection
 from regwidget.fit.portable import portable
 from regwidget.measures.terms import PERFECT, need_errors
@@ -17,14 +16,6 @@ from regwidget.numerics.batches import Batch
 SEED = 0
 _CELLS_IN_A_TASK = 500_000
 _REFITS_IN_A_TASK = 5
-
-
-def need_whole(name: str, value: object, least: int, most: int | None = None) -> None:
-    whole = int(value) if isinstance(value, Integral) and not isinstance(value, bool) else None
-    if whole is not None and whole >= least and (most is None or whole <= most):
-        return
-    bounds = f"of at least {least:,}" if most is None else f"from {least:,} to {most:,}"
-    raise RegwidgetError(f"{name} must be a whole number {bounds}, not {value!r:.80}.")
 
 
 def need_single_cases(fit: Fit) -> None:
@@ -149,10 +140,6 @@ def simulated(
     refits: bool,
 ) -> Floats:
     """The columns that `draw(fit, random, count)` gives for `samples` samples, in tasks with a seed each."""
-    if n_jobs is not None and (not isinstance(n_jobs, Integral) or n_jobs == 0):
-        raise RegwidgetError(
-            f"n_jobs is a number of processes, or -1 for one on each core, not {n_jobs!r:.80}."
-        )
     size = max(1, min(_CELLS_IN_A_TASK // fit.sample.size, _REFITS_IN_A_TASK if refits else samples))
     tasks = [(start, min(size, samples - start)) for start in range(0, samples, size)]
     batch = fit.remember((key, samples, seed), lambda: Batch(label, _Simulation(fit, draw, seed), tasks))

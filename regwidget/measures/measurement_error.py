@@ -1,22 +1,19 @@
 """Coefficients corrected for errors in the predictors, by the method of moments (Fuller 1987, chapter 3)."""
 
-from __future__ import annotations
-
-import warnings
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-from numbers import Integral, Real
+from functools import partial
+from numbers import Real
 
 import numpy as np
 import pandas as pd
 
 from regwidget.arrays import Floats
 from regwidget.design import Design, Term
-from regwidget.errors import NotApplicable, RegwidgetError, RegwidgetWarning, listing
+from regwidget.errors import NotApplicable, RegwidgetError, listing, warn
 from regwidget.fit import Influence, Projection
+from regwidget.fit.resampling import resamples
 from regwidget.measures.tables import coefficient_table, inference
-from regwidget.measures.terms import need_errors
-from regwidget.numerics.batches import Batch
+from regwidget.measures.terms import need_errors, need_whole
 from regwidget.numerics.inference import critical_value
 
 _CASES_IN_A_TASK = 200_000
@@ -94,29 +91,22 @@ class Attenuation:
         return np.where(gaps > 1e-6 * np.linalg.norm(self.root, axis=1), np.nan, self.estimates + change)
 
 
-@dataclass(frozen=True, eq=False)
-class _Resampling:
-    attenuation: Attenuation
-    lost: Floats
-    basis: Floats
-    errors: Floats
-    frequencies: Floats | None
-    seed: int
-
-    def __call__(self, samples: range) -> Floats:
-        return np.array([self._one(np.random.default_rng([self.seed, sample])) for sample in samples])
-
-    def _one(self, random: np.random.Generator) -> Floats:
-        size, given = len(self.errors), self.frequencies
-        if given is None:
-            weights = self.attenuation.weights * np.bincount(random.integers(size, size=size), minlength=size)
-        else:
-            weights = (
-                self.attenuation.weights / given * random.multinomial(round(given.sum()), given / given.sum())
-            )
-        weighted = self.basis.T * weights
-        removed = self.lost * self.attenuation.sums_of_squares(weights)
-        return self.attenuation.solve(removed, weighted @ self.basis, weighted @ self.errors)
+def _resampled(
+    attenuation: Attenuation,
+    lost: Floats,
+    basis: Floats,
+    errors: Floats,
+    given: Floats | None,
+    random: np.random.Generator,
+) -> Floats:
+    """The corrected estimates of one resample. `given` are the frequencies."""
+    size = len(errors)
+    if given is None:
+        weights = attenuation.weights * np.bincount(random.integers(size, size=size), minlength=size)
+    else:
+        weights = attenuation.weights / given * random.multinomial(round(given.sum()), given / given.sum())
+    weighted = basis.T * weights
+    return attenuation.solve(lost * attenuation.sums_of_squares(weights), weighted @ basis, weighted @ errors)
 
 
 def measurement_error(
@@ -145,23 +135,20 @@ def measurement_error(
             f"the other predictors leave. The data allow about {bounds}, or higher."
         )
     if attenuation.noise(lost, with_response=True) > 1:
-        _warn(f"This reliability implies an R² above 1. The data allow about {bounds}, or higher.")
+        warn(f"This reliability implies an R² above 1. The data allow about {bounds}, or higher.")
 
-    def batch() -> Batch[range, Floats]:
-        work = _Resampling(attenuation, lost, fit.basis, fit.response_residuals, fit.sample.frequencies, seed)
-        step = min(max(_CASES_IN_A_TASK // fit.sample.size, 1), 100)
-        return Batch("Resampling", work, [range(samples)[at : at + step] for at in range(0, samples, step)])
-
+    draw = partial(_resampled, attenuation, lost, fit.basis, fit.response_residuals, fit.sample.frequencies)
+    batch = partial(resamples, "Resampling", draw, samples, seed, _CASES_IN_A_TASK // fit.sample.size)
     draws = np.vstack(
         fit.remember(("measurement error", *terms.items(), samples, seed), batch).outcomes(n_jobs)
     )
     if failed := int(np.isnan(draws).all(axis=1).sum()):
-        _warn(
+        warn(
             f"In {failed:,} of {samples:,} resamples the reliability was too low to correct for. The "
             "standard errors leave those out, and are rough."
         )
     if (stated := fit.design.specification.vcov) is not None and "cluster" in stated.name.lower():
-        _warn("These standard errors resample single cases, and so take no account of the clusters.")
+        warn("These standard errors resample single cases, and so take no account of the clusters.")
     errors = np.array([_spread(column[np.isfinite(column)]) for column in draws.T])
     return coefficient_table(
         fit.design.names, inference(attenuation.corrected(lost), errors, fit.df_residual, level)
@@ -176,10 +163,6 @@ def _spread(draws: Floats) -> float:
     return float(upper - lower) / (2 * critical_value(0.95, np.inf))
 
 
-def _warn(message: str) -> None:
-    warnings.warn(message, RegwidgetWarning, stacklevel=4)
-
-
 def _check(reliability: object, samples: object, seed: object) -> None:
     if not isinstance(reliability, Mapping) or not reliability:
         raise RegwidgetError(
@@ -188,9 +171,5 @@ def _check(reliability: object, samples: object, seed: object) -> None:
     for name, share in reliability.items():
         if not isinstance(share, Real) or not 0 < float(share) <= 1:
             raise RegwidgetError(f"The reliability of {name} must be above 0 and at most 1, not {share!r}.")
-    if not isinstance(samples, Integral) or int(samples) < _FEWEST_SAMPLES:
-        raise RegwidgetError(
-            f"samples is a whole number of at least {_FEWEST_SAMPLES}, such as 1000, not {samples!r}."
-        )
-    if not isinstance(seed, Integral) or int(seed) < 0:
-        raise RegwidgetError(f"seed is a whole number that is not negative, not {seed!r}.")
+    need_whole("samples", samples, _FEWEST_SAMPLES)
+    need_whole("seed", seed, 0)

@@ -1,7 +1,5 @@
 """The search for few cases whose removal overturns a conclusion. One step ranks; only refits decide."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass

@@ -1,7 +1,5 @@
 """The power of the response that best suits the model (Fox and Weisberg, An R Companion, section 8.4.1)."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import partial

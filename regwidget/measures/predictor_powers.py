@@ -1,8 +1,5 @@
 """Powers that bring several variables nearest to joint normality (Velilla 1993; Weisberg, chapter 8)."""
 
-from __future__ import annotations
-
-import warnings
 from collections.abc import Sequence
 from typing import Any, ClassVar
 
@@ -11,7 +8,7 @@ import pandas as pd
 
 from regwidget.arrays import Floats
 from regwidget.data import Table
-from regwidget.errors import RegwidgetError, RegwidgetWarning, counted, listing, one_of
+from regwidget.errors import RegwidgetError, counted, listing, one_of, warn
 from regwidget.measures.power_transform import power_tests
 from regwidget.measures.response_powers import SEARCH
 from regwidget.measures.terms import check_level, named
@@ -77,7 +74,7 @@ def transform_predictors(
             2 * joint.n * (joint(np.full(len(names), null))[0] - joint(powers)[0]) for null in (0.0, 1.0)
         ]
     if edge := [name for name, power in zip(names, powers, strict=True) if power in SEARCH]:
-        _warn(f"The power of {listing(edge)} is at the edge of the search: the best one lies beyond it.")
+        warn(f"The power of {listing(edge)} is at the edge of the search: the best one lies beyond it.")
     reach = critical_value(level, np.inf) * errors
     lower, upper = powers - reach, powers + reach
     rounded = list(map(rounded_power, powers, lower, upper))
@@ -87,10 +84,6 @@ def transform_predictors(
     )
     table.tests = power_tests(TestResult.chi_square(max(ratio, 0.0), len(names)) for ratio in ratios)
     return table
-
-
-def _warn(message: str) -> None:
-    warnings.warn(message, RegwidgetWarning, stacklevel=3)
 
 
 def _complete(table: Table, names: tuple[str, ...], family: str) -> list[Floats]:
@@ -111,11 +104,11 @@ def _complete(table: Table, names: tuple[str, ...], family: str) -> list[Floats]
         if family == "box-cox" and len(bad := rows[x <= 0]):
             raise RegwidgetError(
                 f"Box-Cox needs positive values, and {name} is zero or negative in "
-                f"{counted(len(bad), 'case')}: {listing(table.texts(bad[:5]), total=len(bad))}. Use the "
+                f"{counted(len(bad), 'case')}: {table.listed(bad)}. Use the "
                 "family 'yeo-johnson' or 'box-cox-negative'."
             )
     if len(rows) < len(table):
-        _warn(f"Left out {counted(len(table) - len(rows), 'row')} with a missing or infinite value.")
+        warn(f"Left out {counted(len(table) - len(rows), 'row')} with a missing or infinite value.")
     return columns
 
 

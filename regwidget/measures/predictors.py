@@ -9,7 +9,7 @@ import pandas as pd
 from regwidget.arrays import Floats
 from regwidget.data import Variable
 from regwidget.design import Design
-from regwidget.design.model_frame import Piece
+from regwidget.design.model_frame import FrameColumn
 from regwidget.errors import NotApplicable, RegwidgetError
 from regwidget.fit import Fit
 from regwidget.formula import Factor
@@ -52,7 +52,7 @@ def _made_a_factor(design: Design, variable: Variable) -> bool:
     """As by `factor(x)`, with a level for each value; not as by `cut(x, 3)`."""
     terms = (term for term in design.terms if term.categorical and variable.name in term.variables)
     for text in {piece for term in terms for piece in term.factors}:
-        piece = Piece.compute(design.table, text)
+        piece = FrameColumn.compute(design.table, text)
         levels = piece.value.levels if isinstance(piece.value, Factor) else ()
         if variable.name in piece.variables and len(pd.unique(variable.values)) <= len(levels):
             return True

@@ -1,7 +1,5 @@
 """The likelihood of a model as its response is raised to each power (Box and Cox 1964)."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable
 from functools import cache, cached_property, lru_cache
@@ -10,7 +8,7 @@ import numpy as np
 
 from regwidget.arrays import Floats
 from regwidget.design.variables import variable_of
-from regwidget.errors import NotApplicable, counted, listing
+from regwidget.errors import NotApplicable, counted
 from regwidget.fit import Cases, Fit, Influence, Likelihood, Projection, require
 from regwidget.measures.terms import need_errors
 from regwidget.numerics.powers import LEAST_GAMMA, Normalized, has_three_values
@@ -63,10 +61,10 @@ def need_values(fit: Fit, family: str) -> None:
     if not has_three_values(y):
         raise NotApplicable(f"{name} has fewer than three distinct values, so no power can change its shape.")
     if family == "box-cox" and len(cases := fit.sample.cases[y <= 0]):
-        names = listing(fit.design.table.texts(cases[:5]), total=len(cases))
         raise NotApplicable(
             f"Box-Cox needs a positive response, and {name} is zero or negative in "
-            f"{counted(len(cases), 'case')}: {names}. Use the family 'box-cox-negative' or 'yeo-johnson'."
+            f"{counted(len(cases), 'case')}: {fit.design.table.listed(cases)}. Use the family "
+            "'box-cox-negative' or 'yeo-johnson'."
         )
 
 

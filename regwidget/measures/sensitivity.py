@@ -4,8 +4,6 @@ The question is Broderick, Giordano and Meager's (2020); ranking again as cases 
 Crespo Cuaresma (2021).
 """
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from dataclasses import dataclass
 from operator import call
@@ -86,9 +84,8 @@ def column_of(fit: Fit, coefficient: str) -> int:
     if term is not None and len(term.columns) == 1:
         return term.columns[0]
     raise RegwidgetError(
-        "The model has no coefficient "
-        f"{coefficient!r:.80}.{near_matches(coefficient, names)} Its coefficients "
-        f"are {listing(names, most=12)}."
+        f"The model has no coefficient {coefficient!r:.80}.{near_matches(coefficient, names)} Its "
+        f"coefficients are {listing(names, most=12)}."
     )
 
 
@@ -148,11 +145,10 @@ def _message(objective: Objective, best: Deletion, change: str, before: Floats, 
     name = fit.design.names[objective.column]
     if not best.done:
         return (
-            "None found: the search tried sets of up to "
-            f"{counted(count, 'case')}, and none changed the {change} "
-            f"of {name}. It does not try every set, so it can miss one."
+            f"None found: the search tried sets of up to {counted(count, 'case')}, and none changed the "
+            f"{change} of {name}. It does not try every set, so it can miss one."
         )
-    labels = listing(fit.design.table.texts(best.removed[:5]), total=count)
+    labels = fit.design.table.listed(best.removed)
     effect = f"changes sign, from {format_number(before[0])} to {format_number(after[0])}"
     if change == "significance":
         verb = "is no longer" if objective.significant else "becomes"

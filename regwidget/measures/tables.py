@@ -45,3 +45,14 @@ def by_coefficient(fit: Fit, values: Floats) -> pd.DataFrame:
     return pd.DataFrame(
         values.copy(order="K"), index=case_labels(fit), columns=list(fit.design.names), copy=False
     )
+
+
+def change_of(old: Floats, new: Floats, level: float) -> tuple[str, list[str]]:
+    """From one row of `inference` to another: the shift in standard errors, and what it overturns."""
+    flags = ["sign changes"] if old[0] * new[0] < 0 and old[1] != 0 else []
+    if np.isfinite(old[3] + new[3]) and (old[3] < 1 - level) != (new[3] < 1 - level):
+        flags.append("now significant" if new[3] < 1 - level else "no longer significant")
+    if not old[1] > 0:
+        return "", flags
+    shift = round(float((new[0] - old[0]) / old[1]), 1)
+    return f"{shift:+.1f}".replace("-", "−") if shift else "0.0", flags

@@ -1,7 +1,7 @@
 """Arguments such as `terms`, and what plots and tests need of a fit before they start."""
 
 from collections.abc import Iterable, Sequence, Sized
-from numbers import Real
+from numbers import Integral, Real
 
 from regwidget.errors import NotApplicable, RegwidgetError
 from regwidget.fit import Fit, Influence
@@ -54,3 +54,11 @@ def check_level(level: object) -> None:
 def check_column(argument: str, name: object) -> None:
     if not isinstance(name, str | None):
         raise RegwidgetError(f"{argument} is the name of a column, not a {type(name).__name__}.")
+
+
+def need_whole(name: str, value: object, least: int, most: int | None = None) -> None:
+    whole = int(value) if isinstance(value, Integral) and not isinstance(value, bool) else None
+    if whole is not None and whole >= least and (most is None or whole <= most):
+        return
+    bounds = f"of at least {least:,}" if most is None else f"from {least:,} to {most:,}"
+    raise RegwidgetError(f"{name} must be a whole number {bounds}, not {value!r:.80}.")

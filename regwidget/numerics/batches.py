@@ -4,8 +4,11 @@ import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
+from numbers import Integral
 from threading import Lock
 from typing import Generic, TypeVar
+
+from regwidget.errors import RegwidgetError
 
 Task = TypeVar("Task")
 Outcome = TypeVar("Outcome")
@@ -48,6 +51,8 @@ class Batch(Generic[Task, Outcome]):
 
     def outcomes(self, n_jobs: int | None = None) -> list[Outcome]:
         """`n_jobs` is joblib's: None is one process, unless a `joblib.parallel_config` says otherwise."""
+        if n_jobs is not None and (not isinstance(n_jobs, Integral) or n_jobs == 0):
+            raise RegwidgetError(f"n_jobs is a number of processes, or -1 for all cores, not {n_jobs!r:.80}.")
         deadline = _deadline.get()
         if not self._lock.acquire(timeout=-1 if deadline is None else max(deadline - time.monotonic(), 0)):
             raise Unfinished(self._label, len(self._outcomes), len(self._tasks))

@@ -1,7 +1,5 @@
 """Which of a table's columns could be a predictor, a weight or a grouping."""
 
-from __future__ import annotations
-
 from collections.abc import Container, Iterator
 
 import numpy as np

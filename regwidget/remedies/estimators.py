@@ -36,7 +36,10 @@ def robust(fit: Fit, norm: str | None = "huber") -> Change:
     Louisiana                      0.42
     """
     if norm is None:
-        return Change("Fit by least squares", edited(fit, {"robust": None}))
+        return Change(
+            "Fit by least squares" if fit.traits.resistant else "Use no robust fit",
+            edited(fit, {"robust": None}),
+        )
     one_of("The norm", norm, ("huber", "bisquare"))
     return Change(
         f"Fit robustly, with {'Huber' if norm == 'huber' else norm} weights", edited(fit, {"robust": norm})

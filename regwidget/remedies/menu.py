@@ -1,7 +1,5 @@
 """The remedies that suit a model, as buttons, so that each can be had without typing."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import combinations, islice
 

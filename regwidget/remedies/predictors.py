@@ -1,6 +1,6 @@
 """Finding the predictor that a remedy names among a formula's terms."""
 
-from regwidget.design.model_frame import Piece
+from regwidget.design.model_frame import FrameColumn
 from regwidget.errors import NotApplicable, RegwidgetError, listing, near_matches
 from regwidget.fit import Fit
 from regwidget.formula import Factor, quote
@@ -36,7 +36,7 @@ def pieces_named(fit: Fit, term: object) -> tuple[str, list[str]]:
 
 
 def need_number(fit: Fit, base: str) -> None:
-    value = Piece.compute(fit.design.table, base).value
+    value = FrameColumn.compute(fit.design.table, base).value
     if isinstance(value, Factor):
         raise NotApplicable(
             f"{base} is a factor, and each level has a coefficient already. Choose a numeric predictor."

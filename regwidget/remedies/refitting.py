@@ -5,8 +5,6 @@ exclusions makes no difference. Where that cannot be, as for the log of an exclu
 are *set aside*: they are not in the design at all.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -14,8 +12,8 @@ import numpy as np
 
 from regwidget.arrays import Ints, Mask
 from regwidget.design import NONE, Design, Specification, read_design
-from regwidget.design.model_frame import Piece
-from regwidget.errors import RegwidgetError, counted, listing
+from regwidget.design.model_frame import FrameColumn
+from regwidget.errors import RegwidgetError, counted
 from regwidget.fit import Fit
 from regwidget.fit.estimator import estimator_of, fit_design
 from regwidget.fit.sandwich import Clustered
@@ -64,7 +62,7 @@ def _undefined(specification: Specification) -> Mask:
     scale = specification.response_scale
     rows = np.zeros(len(table), dtype=bool) if scale is None else scale.outside(table)
     for text in {formula.response, *formula.offsets, *(piece for term in formula.factors for piece in term)}:
-        if (undefined := Piece.compute(table, text).gaps(table)[1]) is not None:
+        if (undefined := FrameColumn.compute(table, text).gaps(table)[1]) is not None:
             rows |= undefined
     return np.asarray(rows)
 
@@ -89,7 +87,7 @@ def _design(old: Design, specification: Specification, aside: Ints) -> Design:
     if len(aside):
         notices.append(
             f"This model cannot be fitted to all cases, so {counted(len(aside), 'excluded case')} "
-            f"({listing(table.texts(aside[:5]), total=len(aside))}) cannot be shown in its plots."
+            f"({table.listed(aside)}) cannot be shown in its plots."
         )
     known = np.concatenate([old.cases, before.set_aside])
     if gained := int(np.isin(design.cases, known, invert=True).sum()):
@@ -107,7 +105,7 @@ def _read(specification: Specification, aside: Ints, likely: Ints) -> Design:
         counts = (
             np.ones(len(table))
             if given is None
-            else Piece.numeric(table, given, "frequencies").numbers.copy()
+            else FrameColumn.numeric(table, given, "frequencies").numbers.copy()
         )
         counts[aside] = 0.0
         reading = replace(specification, frequencies=counts)

@@ -37,8 +37,8 @@ class Commands:
             "groups": lambda request: session.brush_groups(request.flag("on")),
             "exclude": self._exclude,
             "restore": self._restore,
-            "undo": lambda request: session.go_to(session.timeline.position - 1),
-            "redo": lambda request: session.go_to(session.timeline.position + 1),
+            "undo": lambda request: session.go_to(session.undo_stack.position - 1),
+            "redo": lambda request: session.go_to(session.undo_stack.position + 1),
             "step": self._step,
             "finding": self._finding,
             "suggestion": self._suggestion,
@@ -115,7 +115,7 @@ class Commands:
 
     def _step(self, request: Request) -> None:
         request.need_current(self._session.versions, "model")
-        self._session.go_to(request.whole("step", len(self._session.timeline.steps)))
+        self._session.go_to(request.whole("step", len(self._session.undo_stack.steps)))
 
     def _finding(self, request: Request) -> None:
         request.need_current(self._session.versions, "model")

@@ -9,7 +9,7 @@ from regwidget.errors import RegwidgetError, counted
 from regwidget.fit import Fit
 from regwidget.measures.scales import comparable, same_scale
 from regwidget.measures.sensitivity import CAUTION
-from regwidget.measures.tables import inference
+from regwidget.measures.tables import change_of, inference
 from regwidget.numerics.batches import Unfinished
 from regwidget.scene.formatting import format_number, format_p_value
 from regwidget.session.state import Session
@@ -124,22 +124,11 @@ class Comparison:
             and format_number(known[0][0]) == format_number(known[1][0])
         )
         row: dict[str, Any] = {"name": name, "cells": [_cell(side, 4 if alike else 3) for side in sides]}
-        shift, flags = "", []
+        shift, flags = "", list[str]()
         if len(known) == 2 and not same:
             flags.append("not the same meaning")
         elif len(known) == 2:
-            (old, error, _, old_p, *_), (new, _, _, new_p, *_) = known
-            if error > 0:
-                shift = (
-                    f"{(new - old) / error:+.1f}".replace("-0.0", "0.0")
-                    .replace("+0.0", "0.0")
-                    .replace("-", "−")
-                )
-            if old * new < 0 and error != 0:
-                flags.append("sign changes")
-            alpha = 1 - self._level
-            if np.isfinite(old_p + new_p) and (old_p < alpha) != (new_p < alpha):
-                flags.append("now significant" if new_p < alpha else "no longer significant")
+            shift, flags = change_of(known[0], known[1], self._level)
         return row | {"shift": shift, "flags": flags}
 
 

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any
 
 from regwidget.arrays import Ints
 from regwidget.diagnostics.facade import Diagnostics
-from regwidget.errors import counted, listing
+from regwidget.errors import counted
 from regwidget.scene import Statistic
 from regwidget.scene.encoding import encode, encode_overlay
 from regwidget.scene.formatting import format_number
@@ -130,7 +130,7 @@ class Queries:
                 "check": finding.check,
                 "severity": finding.severity,
                 "message": finding.message,
-                "cases": _cases_text(model, finding.cases),
+                "cases": model._table.listed(finding.cases, 4),
                 "plot": finding.plot,
                 "panel": finding.panel,
                 "suggestions": self._suggestions.buttons(finding.suggestions, version),
@@ -161,7 +161,7 @@ class Queries:
         ]
 
     def _history(self, request: Request) -> Work:
-        steps, position = list(self._session.timeline.steps), self._session.timeline.position
+        steps, position = list(self._session.undo_stack.steps), self._session.undo_stack.position
 
         def one(model: Diagnostics) -> dict[str, Any]:
             fit = model._fit
@@ -243,7 +243,3 @@ def _windows(request: Request) -> dict[str, Window]:
 
 def _texts(statistics: tuple[Statistic, ...]) -> list[dict[str, str]]:
     return [{"label": one.label, "text": one.text} for one in statistics]
-
-
-def _cases_text(model: Diagnostics, cases: Ints) -> str:
-    return listing(model._table.texts(cases[:4]), most=4, total=len(cases))

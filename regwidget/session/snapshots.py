@@ -28,7 +28,7 @@ _READINGS = {
 
 
 def model_part(session: Session) -> dict[str, Any]:
-    fit, timeline = session.fit, session.timeline
+    fit, undo_stack = session.fit, session.undo_stack
     notices = guarded(lambda: (*fit.design.notices, *fit.alerts))
     formula = fit.design.specification.formula.text
     return {
@@ -37,8 +37,8 @@ def model_part(session: Session) -> dict[str, Any]:
         "size": fit.sample.size,
         "excluded": len(session.current._history.cases),
         "notices": [notices] if isinstance(notices, str) else list(notices),
-        "undo": "; ".join(timeline.steps[timeline.position].changes) if timeline.position else None,
-        "redo": next(("; ".join(step.changes) for step in timeline.steps[timeline.position + 1 :]), None),
+        "undo": "; ".join(undo_stack.steps[undo_stack.position].changes) if undo_stack.position else None,
+        "redo": next(("; ".join(step.changes) for step in undo_stack.steps[undo_stack.position + 1 :]), None),
         "groups": fit.design.groups and fit.design.groups.name,
         "columns": [fit.design.table.columns[place] for place in case_table.data_columns(fit)],
     }

@@ -27,7 +27,7 @@ class Session:
     def __init__(self, model: Diagnostics, tab: str | None = None, tabs: Iterable[str] | None = None) -> None:
         self.lock = RLock()
         """A host with subshells delivers messages on a thread of their own, while a cell may be running."""
-        self.timeline, self.tabs = UndoStack(model), Tabs(checked_tabs(tabs))
+        self.undo_stack, self.tabs = UndoStack(model), Tabs(checked_tabs(tabs))
         self.versions = dict.fromkeys(PARTS, 1)
         self.selected: Ints = NONE
         self.dragging = False
@@ -59,7 +59,7 @@ class Session:
 
     @property
     def current(self) -> Diagnostics:
-        return self.timeline.current
+        return self.undo_stack.current
 
     @property
     def fit(self) -> Fit:
@@ -67,13 +67,13 @@ class Session:
 
     def advance(self, model: Diagnostics, *, deselect: Ints = NONE) -> None:
         before = self.current
-        if self.timeline.push(model):
+        if self.undo_stack.push(model):
             self.selected = self.selected[~is_in(self.selected, deselect)]
             self._moved_from(before)
 
     def go_to(self, position: int) -> None:
         before = self.current
-        if self.timeline.go_to(position):
+        if self.undo_stack.go_to(position):
             self._moved_from(before)
 
     def _moved_from(self, before: Diagnostics) -> None:

@@ -7,7 +7,7 @@ import numpy as np
 
 from regwidget.arrays import Ints
 from regwidget.diagnostics.facade import Diagnostics
-from regwidget.errors import counted, listing
+from regwidget.errors import counted
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,5 +67,5 @@ def _changes(before: Diagnostics, after: Diagnostics) -> tuple[str, ...]:
 
 
 def _named(model: Diagnostics, cases: Ints) -> str:
-    names = listing(model._table.texts(cases[:6]), most=6, total=len(cases))
+    names = model._table.listed(cases, 6)
     return names if len(cases) < 3 else f"{counted(len(cases), 'case')} ({names})"

@@ -31,7 +31,7 @@ class _Live(NamedTuple):
     """All that holds a model, so that `close` can drop it at once."""
 
     session: Session
-    conversation: Dispatcher
+    dispatcher: Dispatcher
     traits: TraitSync
 
 
@@ -200,7 +200,7 @@ class Explorer(anywidget.AnyWidget):
         51
         """
         with self._changing() as session:
-            session.go_to(session.timeline.position - 1)
+            session.go_to(session.undo_stack.position - 1)
 
     def redo(self) -> None:
         """Take again the step that was undone, if there is one.
@@ -216,7 +216,7 @@ class Explorer(anywidget.AnyWidget):
         50
         """
         with self._changing() as session:
-            session.go_to(session.timeline.position + 1)
+            session.go_to(session.undo_stack.position + 1)
 
     def to_code(self, name: str | None = None) -> str:
         """Write Python that rebuilds `current` as `d`.
@@ -308,7 +308,7 @@ class Explorer(anywidget.AnyWidget):
         if self._live is None:
             return None
         data, metadata = super()._repr_mimebundle_(**keywords) or ({}, {})
-        self._picture = picture = fallback.picture(self._live.session, self._live.conversation)
+        self._picture = picture = fallback.picture(self._live.session, self._live.dispatcher)
         data["text/plain"] = repr(self)  # Older releases of anywidget cut it short.
         data["text/html"] = fallback.html(self.current._repr_html_(), picture)
         if picture:
@@ -363,7 +363,7 @@ class Explorer(anywidget.AnyWidget):
             with self._changing():
                 self._answering = True
                 try:
-                    reply = live.conversation.answer(message, buffers)
+                    reply = live.dispatcher.answer(message, buffers)
                 finally:
                     self._answering = False
                 if reply is not None:

@@ -17,12 +17,12 @@ TIMEOUT = 1.0
 _HINT = "Run this cell to explore the model."
 
 
-def picture(session: Session, conversation: Dispatcher) -> dict[str, Any]:
+def picture(session: Session, dispatcher: Dispatcher) -> dict[str, Any]:
     """`png` (base64), `width` and `text`; or nothing, as no fault in it may keep the widget from showing."""
     try:
         from regwidget.widget.thumbnail import thumbnail
 
-        if not (panels := _panels_within_timeout(session, conversation)):
+        if not (panels := _panels_within_timeout(session, dispatcher)):
             return {}
         png, width = thumbnail(panels)
         # The page's fuller description names cases, which a saved notebook should not.
@@ -42,7 +42,7 @@ def html(summary: str, picture: dict[str, Any]) -> str:
     return f"<div>{image or ''}{summary}<p><em>{_HINT}</em></p></div>"
 
 
-def _panels_within_timeout(session: Session, conversation: Dispatcher) -> list[Panel]:
+def _panels_within_timeout(session: Session, dispatcher: Dispatcher) -> list[Panel]:
     """Asked for as the page would, so that a slow one goes on in the background and is computed only once."""
     deadline = time.monotonic() + TIMEOUT
     with session.lock:
@@ -53,6 +53,6 @@ def _panels_within_timeout(session: Session, conversation: Dispatcher) -> list[P
         request = {"client": "picture", "id": 0, "have": dict(session.versions), "query": "panels"}
         for name in names:
             while stage.shown(name) is None and time.monotonic() < deadline:
-                if "progress" not in (conversation.answer(request | {"about": {"names": [name]}}) or {}):
+                if "progress" not in (dispatcher.answer(request | {"about": {"names": [name]}}) or {}):
                     break
         return [panel for panel in map(stage.shown, names) if panel and panel.marks][-MOST_PANELS:]

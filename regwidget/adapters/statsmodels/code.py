@@ -1,7 +1,5 @@
 """The statsmodels call that fits a formula result again, from its table."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 from typing import Any
 

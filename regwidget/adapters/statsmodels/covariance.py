@@ -1,7 +1,5 @@
 """The kind of standard errors of a statsmodels result, in both directions."""
 
-from __future__ import annotations
-
 from dataclasses import replace
 from typing import Any
 

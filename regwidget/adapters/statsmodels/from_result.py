@@ -1,7 +1,5 @@
 """The design of a fitted statsmodels result."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Any, NamedTuple
@@ -25,7 +23,7 @@ from regwidget.design import Design, Specification, Term
 from regwidget.design.design import RandomDesign
 from regwidget.design.new_rows import new_table
 from regwidget.design.specification import ForeignResult
-from regwidget.design.weights_and_offsets import ROLES, ByRow
+from regwidget.design.weights_and_offsets import ROLES, WeightsAndOffsets
 from regwidget.errors import RegwidgetError, counted
 from regwidget.fit import Estimator
 from regwidget.formula import Formula, RandomTerm
@@ -109,7 +107,7 @@ def _design(
         if fields.get(role) is not None and not isinstance(fields[role], str)
     }
     specification = Specification(table, formula, estimator, source=foreign, **fields | changed)
-    by_row, (response, trials), level = ByRow(specification), arrays.response(), arrays.level()
+    by_row, (response, trials), level = WeightsAndOffsets(specification), arrays.response(), arrays.level()
     notices = list(table.notices)
     if missing := max(len(table) - len(cases), len(getattr(model.data, "missing_row_idx", ()))):
         notices.append(f"Dropped {counted(missing, 'row')} with missing values, as the fitted model did.")

@@ -1,7 +1,5 @@
 """GLM, and Logit, Probit, Poisson and NegativeBinomial, which come back as a GLM."""
 
-from __future__ import annotations
-
 import warnings
 from copy import copy
 from dataclasses import replace

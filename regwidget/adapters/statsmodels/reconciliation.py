@@ -1,7 +1,5 @@
 """Whether the table and the formula that were recovered from a result give that result's model again."""
 
-from __future__ import annotations
-
 from dataclasses import replace
 from typing import Any
 

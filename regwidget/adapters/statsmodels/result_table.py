@@ -1,7 +1,5 @@
 """The table behind a fitted statsmodels model, and the rows of it that the model used."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping, Sized
 from typing import Any
 

@@ -1,7 +1,5 @@
 """Families for measurements. A case's variance is φ V(μ) / w."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 from typing import Any
 

@@ -1,7 +1,5 @@
 """Families for proportions and counts."""
 
-from __future__ import annotations
-
 from typing import Any, ClassVar
 
 import numpy as np

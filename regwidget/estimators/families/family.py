@@ -1,7 +1,5 @@
 """What every family offers (McCullagh and Nelder 1989, chapter 2)."""
 
-from __future__ import annotations
-
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass, field

@@ -1,7 +1,5 @@
 """Link functions, under R's names (McCullagh and Nelder 1989, section 2.2)."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any

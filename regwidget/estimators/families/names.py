@@ -1,7 +1,5 @@
 """The family that `family=` and `link=` name."""
 
-from __future__ import annotations
-
 from dataclasses import replace
 from typing import Any
 

@@ -1,7 +1,5 @@
 """What a solution gives by itself: estimates, likelihood, and each case's mean, residuals and weight."""
 
-from __future__ import annotations
-
 from functools import cached_property
 from typing import Literal, Self
 
@@ -12,15 +10,16 @@ from regwidget.caching import by_case
 from regwidget.design import NONE, Design
 from regwidget.errors import NotApplicable
 from regwidget.estimators.families import Family
+from regwidget.estimators.families.mean_model import FamilyModel
 from regwidget.estimators.glm.solution import Solution
-from regwidget.fit import Likelihood, MeanCases, Projection, Traits
+from regwidget.fit import Likelihood, Projection, Traits
 from regwidget.numerics.least_squares import LeastSquares
 
 Scale = Literal["pearson", "deviance"] | float
 """How the dispersion is estimated, or else its value."""
 
 
-class GlmEstimates(Projection, Likelihood):
+class GlmEstimates(Projection, FamilyModel, Likelihood):
     """A separated case has its response as its fitted value, no linear predictor and no working weight."""
 
     def __init__(
@@ -88,19 +87,6 @@ class GlmEstimates(Projection, Likelihood):
             np.abs(self.sample.response - self.fitted).max() <= 1e-13 * np.abs(self.sample.response).max()
         )
 
-    # The link and the variance function.
-
-    def mean(self, linear_predictor: Floats) -> Floats:
-        return self.family.mean(linear_predictor)
-
-    def mean_slope(self, linear_predictor: Floats) -> Floats:
-        return self.family.slope(linear_predictor)
-
-    def unit_variance(self, mean: Floats) -> Floats:
-        """NaN outside the mean's range, which a prediction can leave under some links."""
-        low, high = self.family.bounds
-        return self.family.variance(np.where((mean >= low) & (mean <= high), mean, np.nan))
-
     def fixed_part(self, matrix: Floats) -> Floats:
         self.need_estimates()
         values = super().fixed_part(matrix)
@@ -150,22 +136,6 @@ class GlmEstimates(Projection, Likelihood):
     @by_case
     def deviance_residuals(self) -> Floats:
         return self.deviance_residuals_of(self)
-
-    def deviance_residuals_of(self, cases: MeanCases) -> Floats:
-        """sign(y - μ) √(w d(y, μ))."""
-        with np.errstate(all="ignore"):
-            squares = cases.sample.weights * np.maximum(
-                self.family.deviance(cases.sample.response, cases.fitted), 0.0
-            )
-            # Close to y the deviance cancels, and tends to the squared Pearson residual.
-            close = np.abs(cases.response_residuals) <= 1e-6 * np.minimum(
-                np.abs(cases.fitted), self.family.bounds[1] - cases.fitted
-            )
-            return np.where(
-                close | np.isnan(cases.pearson),
-                cases.pearson,
-                np.sign(cases.response_residuals) * np.sqrt(squares),
-            )
 
     def residuals(self, kind: str = "pearson") -> Floats:
         return self.deviance_residuals if kind == "deviance" else super().residuals(kind)

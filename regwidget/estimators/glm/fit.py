@@ -1,7 +1,5 @@
 """The generalized linear model."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from functools import cached_property
 from typing import Self
@@ -16,7 +14,7 @@ from regwidget.estimators.glm import likelihood_ratio
 from regwidget.estimators.glm.influence import GlmInfluence
 from regwidget.estimators.glm.irls import likelihood_of
 from regwidget.estimators.glm.notices import alerts_of, check_response, fractional_counts
-from regwidget.estimators.glm.scoring import Anchor
+from regwidget.estimators.glm.scoring import WarmStart
 from regwidget.estimators.glm.solution import Solution, solve
 from regwidget.fit import Fit, MeanCases, Simulable
 from regwidget.numerics.inference import TestResult
@@ -46,10 +44,10 @@ class GeneralizedFit(GlmInfluence, Simulable):
         )
 
     @by_case
-    def anchor(self) -> Anchor:
+    def anchor(self) -> WarmStart:
         reach = float(np.sqrt(np.einsum("ij,ij->i", self.basis, self.basis).max()))
         function = likelihood_of(self.design, self.family, self.least_squares, self.basis)
-        return Anchor(function, self.least_squares, reach, float(np.abs(self.linear_predictor).max()))
+        return WarmStart(function, self.least_squares, reach, float(np.abs(self.linear_predictor).max()))
 
     # The summary.
 

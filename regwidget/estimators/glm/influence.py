@@ -4,8 +4,6 @@ A case with a frequency stands for that many observations. Its residuals are tho
 value and influence are those of all of them, since deleting the case deletes all.
 """
 
-from __future__ import annotations
-
 from dataclasses import replace
 from functools import cached_property
 
@@ -126,27 +124,20 @@ class GlmInfluence(GlmEstimates):
                 "standardized_deviance": deviance / spread,
             }
 
+    @property
+    def _pull(self) -> Floats:
+        return self.working_weights * self._accurate_residuals()[0] / self.leverage.room
+
     @by_case
     def dfbeta(self) -> Floats:
-        return self._changes(scaled=False)
+        """b - b₍ᵢ₎ ≈ (X'WX)⁻¹ xᵢ wᵢ (zᵢ - ηᵢ) / (1 - hᵢ)."""
+        return self._changes(self._pull, scaled=False)
 
     @by_case
     def dfbetas(self) -> Floats:
-        return self._changes(scaled=True)
-
-    def _changes(self, *, scaled: bool) -> Floats:
-        """b - b₍ᵢ₎ ≈ (X'WX)⁻¹ xᵢ wᵢ (zᵢ - ηᵢ) / (1 - hᵢ); if `scaled`, over s₍ᵢ₎ √((X'WX)⁻¹ⱼⱼ)."""
-        root, room = self.least_squares.root, self.leverage.room
         with np.errstate(all="ignore"):
-            by_column = np.where(
-                np.isnan(self.estimates), np.nan, np.linalg.norm(root, axis=1) if scaled else 1.0
-            )
-            pull = self.working_weights * self._accurate_residuals()[0] / room
-            if scaled:
-                pull /= np.sqrt(self._deleted_dispersion(self.sample.repeats, room))
-            changes = (root / by_column[:, None]) @ self.basis.T
-            changes *= pull
-        return np.asarray(changes.T)
+            spread = np.sqrt(self._deleted_dispersion(self.sample.repeats, self.leverage.room))
+            return self._changes(self._pull / spread, scaled=True)
 
     @property
     def left_out(self) -> MeanCases:

@@ -1,7 +1,5 @@
 """A maximum likelihood fit from any start, which ends converged, separated, or known to have failed."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,7 +9,7 @@ from regwidget.design import Design
 from regwidget.errors import RegwidgetError
 from regwidget.estimators.families import Family
 from regwidget.estimators.families.links import LARGEST_EXPONENT
-from regwidget.estimators.glm.scoring import GlmLikelihood, Sweep, at_solution, has_settled
+from regwidget.estimators.glm.scoring import GlmLikelihood, ScoreSums, at_solution, has_settled
 from regwidget.estimators.glm.separation import find_separated
 from regwidget.numerics.least_squares import LeastSquares, factorize
 
@@ -154,7 +152,7 @@ def _is_definite(information: Floats) -> bool:
     return bool(values[0] > _SINGULAR * abs(values[-1]))
 
 
-def _direction(likelihood: GlmLikelihood, predictor: Floats, sweep: Sweep, *, newton: bool) -> Floats:
+def _direction(likelihood: GlmLikelihood, predictor: Floats, sweep: ScoreSums, *, newton: bool) -> Floats:
     if newton and not likelihood.family.is_canonical:
         observed = likelihood.observed_information(predictor)
         if _is_definite(observed):

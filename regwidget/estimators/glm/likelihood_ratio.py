@@ -1,7 +1,5 @@
 """A generalized linear model against one with fewer or more columns."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 

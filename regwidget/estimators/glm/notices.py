@@ -1,10 +1,7 @@
 """The sentences on a generalized linear model's response, and on estimates that do not exist."""
 
-from __future__ import annotations
-
 import numpy as np
 
-from regwidget.arrays import Ints
 from regwidget.design import Design
 from regwidget.errors import RegwidgetError, counted, listing
 from regwidget.estimators.families import Family
@@ -14,17 +11,12 @@ from regwidget.estimators.glm.separation import separates_alone, sides_of
 from regwidget.fit.aliasing import PERFECT_FIT, aliasing
 
 
-def _named(design: Design, cases: Ints) -> str:
-    names = listing(design.table.texts(cases[:5]), total=len(cases))
-    return f"case {names}" if len(cases) == 1 else f"cases {names}"
-
-
 def check_response(design: Design, family: Family) -> None:
     if (wrong := ~family.allows(design.response)).any():
         raise RegwidgetError(
             f"In the {family.name} family the response must be {family.needs}. {design.response_name} is "
-            f"not, for {_named(design, design.cases[wrong])}: the first is {design.response[wrong][0]:g}. "
-            "Correct the response, or choose another family."
+            f"not, for {design.table.named(design.cases[wrong])}: the first is "
+            f"{design.response[wrong][0]:g}. Correct the response, or choose another family."
         )
 
 
@@ -42,7 +34,7 @@ def fractional_counts(fit: GlmEstimates) -> tuple[str, ...]:
     )
     return (
         f"{fit.design.response_name} is not a whole number of {'successes' if proportions else 'events'} for "
-        f"{_named(fit.design, fit.sample.cases[~whole])}, so the standard errors may be far off. "
+        f"{fit.design.table.named(fit.sample.cases[~whole])}, so the standard errors may be far off. "
         f"Give {way_out}.",
     )
 
@@ -95,7 +87,7 @@ def _separation(fit: GlmEstimates) -> str:
     outcome = f"{design.response_name}" + (f" = {values[0]:g}" if len(values) == 1 else "")
     return (
         f"Quasi-complete separation{where}: {subject} {outcome} without error for "
-        f"{_named(design, solution.separated)}, so there is no finite estimate of "
+        f"{design.table.named(solution.separated)}, so there is no finite estimate of "
         f"{listing((design.names[column] for column in lost), most=8)}. Any other estimates rest on the "
         f"other {counted(fit.sample.size - len(solution.separated), 'case')}. {advice}"
     )
@@ -107,7 +99,8 @@ def _failure(fit: GlmEstimates) -> str:
     causes = [f"the estimates for {listing(terms, most=8)} did not settle"] if terms else []
     if len(solution.at_edge):
         causes.append(
-            f"the {link} link drives the mean of {_named(design, solution.at_edge)} to the end of its range"
+            f"the {link} link drives the mean of {design.table.named(solution.at_edge)} to the end of its "
+            "range"
         )
     cause = (
         ", and ".join(causes)

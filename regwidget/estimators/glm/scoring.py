@@ -18,7 +18,7 @@ _MOST_SWEEPS = 30
 
 
 @dataclass(frozen=True, eq=False)
-class Sweep:
+class ScoreSums:
     """Sums over the cases, at some coordinates."""
 
     score: Floats
@@ -52,7 +52,7 @@ class GlmLikelihood:
             return np.inf
         return float(self.weights @ self.family.deviance(self.response, mean))
 
-    def sweep(self, coordinates: Floats, *, information: bool = True) -> Sweep | None:
+    def sweep(self, coordinates: Floats, *, information: bool = True) -> ScoreSums | None:
         """U'W(z - η), U'WU if asked, and Pearson's χ². None where a mean is outside its range."""
         family, rank = self.family, len(coordinates)
         score, curvature, pearson = np.zeros(rank), np.zeros((rank, rank)), 0.0
@@ -67,7 +67,7 @@ class GlmLikelihood:
             if information:
                 pearson += float(pull @ errors)
                 curvature += (basis.T * (precision * slope * slope)) @ basis
-        return Sweep(score, curvature, pearson)
+        return ScoreSums(score, curvature, pearson)
 
     def observed_information(self, predictor: Floats) -> Floats:
         """By a central difference of each case's score, so that any link will do."""
@@ -88,14 +88,14 @@ def has_settled(family: Family, decrement: float, dispersion: float, drift: floa
     return short or drift <= _ROUNDING * size
 
 
-def at_solution(first: LeastSquares, coordinates: Floats, sweep: Sweep) -> LeastSquares:
+def at_solution(first: LeastSquares, coordinates: Floats, sweep: ScoreSums) -> LeastSquares:
     """The factorization at the final weights: with LL' = U'WU, the triangle is L'R."""
     upper = np.linalg.cholesky(sweep.information).T
     return replace(first, triangle=upper @ first.triangle, effects=upper @ coordinates, rss=sweep.pearson)
 
 
 @dataclass(frozen=True, eq=False)
-class Anchor:
+class WarmStart:
     """A converged fit, in the basis where its information is the identity and its score is zero."""
 
     likelihood: GlmLikelihood
@@ -120,7 +120,7 @@ class Anchor:
         likelihood, count = replace(whole, weights=weights), len(weights) - len(deleted)
         score, information = -lost.score, np.eye(len(coordinates)) - lost.information
         dispersion, previous = self.least_squares.rss / len(weights), np.inf
-        exact: Sweep | None = None
+        exact: ScoreSums | None = None
         for sweeps in range(_MOST_SWEEPS):
             if not np.isfinite(information).all() or np.linalg.eigvalsh(information)[0] < _LEAST_EIGENVALUE:
                 return None

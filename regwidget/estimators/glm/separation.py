@@ -4,8 +4,6 @@ They are separated if some direction moves each of them towards its own response
 iteration only suggests the direction. It is then checked, so large estimates alone never pass for separation.
 """
 
-from __future__ import annotations
-
 import numpy as np
 
 from regwidget.arrays import Floats, Mask

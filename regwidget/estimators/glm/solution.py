@@ -1,7 +1,5 @@
 """All that fitting a generalized linear model finds: estimates, θ, separated cases, or why there are none."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass, field, replace
 
 import numpy as np

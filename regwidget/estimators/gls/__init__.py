@@ -1,7 +1,5 @@
 """Generalized least squares: regression with correlated errors."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, cast
@@ -39,13 +37,8 @@ class AutoregressiveErrors(Estimator):
     )
     order = 3
 
-    @classmethod
-    def of(cls, options: Mapping[str, Any], first: object) -> Estimator:
-        return cls(one_of("correlation", options["correlation"], SERIAL))
-
-    @property
-    def options(self) -> dict[str, Any]:
-        return {"correlation": self.correlation}
+    def __post_init__(self) -> None:
+        one_of("correlation", self.correlation, SERIAL)
 
     def fit(self, design: Design) -> Fit:
         return SerialFit(design, self.correlation)

@@ -1,7 +1,5 @@
 """First-order autoregressive errors, whose inverse covariance is tridiagonal in time order."""
 
-from __future__ import annotations
-
 from functools import cached_property
 
 import numpy as np

@@ -1,7 +1,5 @@
 """The errors' covariance V, up to σ², as the products that a fit needs. W whitens: W'W = V⁻¹."""
 
-from __future__ import annotations
-
 from functools import cached_property
 from typing import Protocol
 
@@ -65,7 +63,7 @@ class Independent:
         return values[deleted], 1 / self._weights[deleted]
 
 
-class Given:
+class DenseCovariance:
     def __init__(self, matrix: Floats, cases: Ints, rows: Ints | None) -> None:
         """`cases` has the place in `matrix` of each row of the design."""
         self._matrix, self._cases = matrix, cases

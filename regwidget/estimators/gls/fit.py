@@ -1,7 +1,5 @@
 """Regression with correlated errors: autoregressive, or with a covariance that is given."""
 
-from __future__ import annotations
-
 from dataclasses import replace
 from typing import Self
 
@@ -12,7 +10,7 @@ from regwidget.caching import by_case
 from regwidget.design import NONE, Design
 from regwidget.errors import NotApplicable
 from regwidget.estimators.gls.autoregressive import Autoregressive
-from regwidget.estimators.gls.covariance import Covariance, Given, scaled
+from regwidget.estimators.gls.covariance import Covariance, DenseCovariance, scaled
 from regwidget.estimators.gls.influence import DependentFit
 from regwidget.estimators.gls.lags import SERIAL, Decay, Lags
 from regwidget.estimators.gls.likelihood import SerialLikelihood
@@ -43,20 +41,6 @@ class CorrelatedFit(DependentFit):
         return {"sigma": float(np.sqrt(self.dispersion))}
 
     @property
-    def variance_parameters(self) -> dict[str, float]:
-        return self.measures
-
-    @property
-    def summary(self) -> dict[str, float]:
-        return {
-            "n": self.sample.n,
-            "df_residual": self.df_residual,
-            **self.measures,
-            "log_likelihood": self.log_likelihood,
-            "aic": 2 * (self.rank + len(self.measures) - self.log_likelihood),
-        }
-
-    @property
     def alerts(self) -> tuple[str, ...]:
         return super().alerts if self.rss else (*super().alerts, PERFECT_FIT)
 
@@ -79,7 +63,7 @@ class GivenFit(CorrelatedFit):
 
     @by_case
     def covariance(self) -> Covariance:
-        return Given(self._matrix, self._places, self.sample.rows)
+        return DenseCovariance(self._matrix, self._places, self.sample.rows)
 
     @property
     def variance(self) -> Floats:
@@ -109,8 +93,7 @@ class SerialFit(CorrelatedFit):
         self._name = name
         self.kind = f"linear, {SERIAL[name]} errors"
         self._decay = Decay.of(name, self.lags)
-        columns = scaled(self.ordinary(spare=2)[1], np.sqrt(self.sample.weights))
-        self._x = SerialLikelihood(columns, self.lags, self._decay).maximum()[0]
+        self._x = SerialLikelihood(self._columns, self.lags, self._decay).maximum()[0]
 
     def refit(self, design: Design) -> Self:
         return type(self)(design, self._name)
@@ -141,18 +124,14 @@ class SerialFit(CorrelatedFit):
         return (*super().alerts, *self._decay.alerts(self._x, self.lags.gaps))
 
     def response_likelihood(self, response: Floats) -> float:
-        roots, columns = self.remember("ordinary columns", self._weighted_basis)
-        target = response - self.sample.offset
-        target = (target if self.design.intercept is None else target - target.mean()) * roots
-        residuals = target - columns @ (columns.T @ target)
-        if (rss := residuals @ residuals) == 0:
+        residuals, rss = self.ordinary_residuals(response, self._columns[:, :-1])
+        if rss == 0:
             return np.inf
-        both = np.column_stack([columns, residuals / np.sqrt(rss)])
-        return (
-            -float(SerialLikelihood(both, self.lags, self._decay).maximum()[1] + self.sample.n * np.log(rss))
-            / 2
+        likelihood = SerialLikelihood(
+            np.column_stack([self._columns[:, :-1], residuals]), self.lags, self._decay
         )
+        return -float(likelihood.maximum()[1] + self.sample.n * np.log(rss)) / 2
 
-    def _weighted_basis(self) -> tuple[Floats, Floats]:
-        roots = np.sqrt(self.sample.weights)
-        return roots, scaled(self.ordinary(spare=2)[1][:, :-1], roots)
+    @by_case
+    def _columns(self) -> Floats:
+        return scaled(self.ordinary(spare=2)[1], np.sqrt(self.sample.weights))

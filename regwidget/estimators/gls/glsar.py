@@ -1,7 +1,5 @@
 """statsmodels' GLSAR: least squares on the quasi-differences yₜ - ρ yₜ₋₁ (Cochrane and Orcutt 1949)."""
 
-from __future__ import annotations
-
 from dataclasses import replace
 from typing import Self
 

@@ -4,8 +4,6 @@ With P the inverse covariance, A = (X'PX)⁻¹ and M = P - PXAX'P, deleting case
 AX'Pᵢ (Pe)ᵢ / Mᵢᵢ and lowers the residual sum of squares by (Pe)ᵢ² / Mᵢᵢ.
 """
 
-from __future__ import annotations
-
 from functools import cached_property
 
 import numpy as np

@@ -8,7 +8,7 @@ import numpy as np
 
 from regwidget.arrays import Floats, Ints
 from regwidget.design import Design
-from regwidget.errors import RegwidgetError, listing
+from regwidget.errors import RegwidgetError
 
 SERIAL = {"ar1": "AR(1)", "car1": "continuous AR(1)"}
 
@@ -66,7 +66,7 @@ def _check(design: Design, time: Floats, series: Ints, order: Ints, correlation:
     linked = series[order[1:]] == series[order[:-1]]
     gaps = np.diff(time[order])
     if len(tied := np.flatnonzero(linked & (gaps == 0))):
-        pair = listing(design.table.texts(design.cases[order[tied[0] : tied[0] + 2]]))
+        pair = design.table.listed(design.cases[order[tied[0] : tied[0] + 2]])
         way_out = (
             "If there are several series, name their groups in the formula, as in + (1 | site)."
             if design.groups is None

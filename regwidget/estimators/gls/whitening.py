@@ -1,7 +1,5 @@
 """What all fits with dependent cases share: generalized least squares, with the covariance held."""
 
-from __future__ import annotations
-
 from abc import abstractmethod
 from functools import cached_property
 
@@ -107,6 +105,30 @@ class WhitenedFit(Projection, Likelihood, Simulable):
     def white_errors(self) -> Floats:
         """y - fitted, with what the errors before it foretell taken out. Their variance is about σ²."""
         return self.covariance.whiten(self.response_residuals)
+
+    @property
+    def variance_parameters(self) -> dict[str, float]:
+        return self.measures
+
+    @property
+    def summary(self) -> dict[str, float]:
+        return {
+            "n": self.sample.n,
+            "df_residual": self.df_residual,
+            **self.measures,
+            "log_likelihood": self.log_likelihood,
+            "aic": 2 * (self.rank + len(self.measures) - self.log_likelihood),
+        }
+
+    def ordinary_residuals(self, response: Floats, basis: Floats) -> tuple[Floats, float]:
+        """Those of another response on a weighted basis, scaled to length 1, and their sum of squares."""
+        target = response - self.sample.offset
+        target = (target if self.design.intercept is None else target - target.mean()) * np.sqrt(
+            self.sample.weights
+        )
+        residuals = target - basis @ (basis.T @ target)
+        rss = float(residuals @ residuals)
+        return residuals / (np.sqrt(rss) or 1.0), rss
 
     def simulate(self, random: np.random.Generator, samples: int) -> Floats:
         noise = self.covariance.colour(random.standard_normal((samples, self.sample.size)).T)

@@ -1,11 +1,7 @@
 """Least squares, with no weights, with known ones, or with estimated ones."""
 
-from __future__ import annotations
-
-from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any
 
 from regwidget.design import Design
 from regwidget.estimators.linear.estimated_weights import ReweightedFit
@@ -38,27 +34,20 @@ class OrdinaryLeastSquares(Estimator):
 class EstimatedWeights(Estimator):
     """Weights from a variance function of `terms` or else of the fitted values, or from replicates."""
 
-    terms: tuple[str, ...] = ()
-    replicates: bool = False
+    variance: tuple[tuple[str, ...], bool]
+    """Those terms, and whether to use replicates."""
 
     requires = ("variance",)
     allows = ("weights", "sandwich", "leverage", "bootstrap")
     introduces = (Feature("variance", "estimated weights", "those weights", "remedy.weight(None)"),)
     order = 1
 
-    @classmethod
-    def of(cls, options: Mapping[str, Any], first: object) -> Estimator:
-        return cls(*options["variance"])
-
-    @property
-    def options(self) -> dict[str, Any]:
-        return {"variance": (self.terms, self.replicates)}
-
     def fit(self, design: Design) -> Fit:
-        if self not in design.auxiliary and (self.terms or self.replicates):
-            read = replicate_groups if self.replicates else variance_columns
-            design = replace(design, auxiliary={**design.auxiliary, self: read(design, self.terms)})
-        estimate = from_replicates if self.replicates else from_function
+        terms, replicates = self.variance
+        if self not in design.auxiliary and (terms or replicates):
+            read = replicate_groups if replicates else variance_columns
+            design = replace(design, auxiliary={**design.auxiliary, self: read(design, terms)})
+        estimate = from_replicates if replicates else from_function
         return ReweightedFit(design, partial(estimate, design.auxiliary.get(self)))
 
     def design_of(self, fit: Fit) -> Design:

@@ -1,7 +1,5 @@
 """A weighted linear model whose every refit estimates the weights again."""
 
-from __future__ import annotations
-
 from dataclasses import replace
 
 import numpy as np

@@ -1,7 +1,5 @@
 """The linear model: its likelihood, its summary and its exact tests."""
 
-from __future__ import annotations
-
 from functools import cached_property
 from typing import Self, cast
 

@@ -1,7 +1,5 @@
 """Each case's influence on a least squares fit, from one factorization (Belsley, Kuh and Welsch 1980)."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
@@ -117,24 +115,20 @@ class LinearInfluence(LinearEstimates):
 
     @by_case
     def dfbeta(self) -> Floats:
-        return self._changes(scaled=False)
+        """b - b₍ᵢ₎ = (X'WX)⁻¹ xᵢ wᵢ eᵢ / (1 - hᵢ)."""
+        changes = self._changes(self.sample.weights * self.deletion.residual, scaled=False)
+        for case, change in self.deletion.exact.items():
+            changes[case] = change
+        return changes
 
     @by_case
     def dfbetas(self) -> Floats:
-        return self._changes(scaled=True)
-
-    def _changes(self, *, scaled: bool) -> Floats:
-        """b - b₍ᵢ₎ = (X'WX)⁻¹ xᵢ wᵢ eᵢ / (1 - hᵢ); if `scaled`, over s₍ᵢ₎ √((X'WX)⁻¹ⱼⱼ)."""
-        root, deleted = self.least_squares.root, self.deletion
         with np.errstate(all="ignore"):
-            by_column = np.linalg.norm(root, axis=1) if scaled else np.ones(len(root))
-            by_column[np.isnan(self.estimates)] = np.nan
-            by_case = np.sqrt(deleted.variance) if scaled else np.broadcast_to(1.0, self.sample.size)
-            changes = (root / by_column[:, None]) @ self.basis.T
-            changes *= self.sample.weights * deleted.residual / by_case
-            for case, change in deleted.exact.items():
-                changes[:, case] = change / by_column / by_case[case]
-        return np.asarray(changes.T)
+            spread = np.sqrt(self.deletion.variance)
+            changes = self._changes(self.sample.weights * self.deletion.residual / spread, scaled=True)
+            for case, change in self.deletion.exact.items():
+                changes[case] = change / np.linalg.norm(self.least_squares.root, axis=1) / spread[case]
+        return changes
 
     @property
     def left_out(self) -> MeanCases:

@@ -1,7 +1,5 @@
 """Estimating each case's variance, from a variance function or from replicates."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -12,7 +10,7 @@ from regwidget.arrays import Floats, Ints
 from regwidget.design import Design
 from regwidget.design.from_formula import added_columns
 from regwidget.design.variables import variable_of
-from regwidget.errors import NotApplicable, RegwidgetError, counted, listing
+from regwidget.errors import NotApplicable, RegwidgetError, counted
 from regwidget.numerics.least_squares import factorize
 
 _CYCLES = 2  # Carroll and Ruppert (1988, section 2.2): later cycles change little.
@@ -84,9 +82,8 @@ def from_replicates(codes: Any, design: Design, rows: Ints) -> tuple[Floats, int
     if len(lone := design.cases[rows[alike[groups]]]):
         raise NotApplicable(
             "Weights from replicates need at least two different responses for each setting of the "
-            f"predictors, which {counted(len(lone), 'case')} lack "
-            f"({listing(design.table.texts(lone[:5]), total=len(lone))}). Use remedy.estimate_weights() "
-            "for a variance function."
+            f"predictors, which {counted(len(lone), 'case')} lack ({design.table.listed(lone)}). Use "
+            "remedy.estimate_weights() for a variance function."
         )
     return np.where(sizes > 0, logs, logs[groups].mean())[codes], int((sizes > 0).sum())
 
@@ -99,9 +96,8 @@ def _columns(design: Design, name: str) -> Floats:
         columns = found.values[:, None] if plain else added_columns(design, name)[1]
     if len(lacking := design.cases[np.isnan(columns).any(axis=1)]):
         raise RegwidgetError(
-            f"The variance cannot depend on {name}, which is missing for {counted(len(lacking), 'case')} "
-            f"({listing(design.table.texts(lacking[:5]), total=len(lacking))}). Exclude those, or choose "
-            "another term."
+            f"The variance cannot depend on {name}, which is missing for {design.table.counted(lacking)}. "
+            "Exclude those, or choose another term."
         )
     return columns
 

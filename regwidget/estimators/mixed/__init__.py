@@ -1,7 +1,5 @@
 """Mixed models with one grouping factor."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -67,14 +65,12 @@ class GeneralizedMixed(WithFamily):
     allows = ("weights", "bootstrap")
     order = 8
 
-    @classmethod
-    def of(cls, options: Mapping[str, Any], first: object) -> Estimator:
-        if (family := options["family"]).name not in ("binomial", "poisson"):
+    def __post_init__(self) -> None:
+        if (family := self.family).name not in ("binomial", "poisson"):
             raise RegwidgetError(
                 f"There is no mixed model for {family}. Mixed models can be binomial, poisson, or gaussian "
                 "with the identity link; or leave out the random term and cluster the errors by its groups."
             )
-        return cls(family)
 
     def fit(self, design: Design) -> Fit:
         return GeneralizedMixedFit(_with_one_term(design), self.family)

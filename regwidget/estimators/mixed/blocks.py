@@ -1,7 +1,5 @@
 """Sums over each group's cases, and the small matrices that random effects add to a covariance."""
 
-from __future__ import annotations
-
 from functools import cached_property
 
 import numpy as np

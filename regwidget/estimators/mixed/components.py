@@ -17,7 +17,7 @@ _SINGULAR = 1e-4
 
 
 @dataclass(frozen=True, eq=False)
-class Components:
+class VarianceComponents:
     """The covariance is σ² BΛΛ'B', where B makes the columns of Z orthonormal in the average group.
 
     Λ is lower triangular and of either sign, so a variance of zero is an ordinary minimum, not a boundary.
@@ -30,7 +30,7 @@ class Components:
     scale: float
 
     @classmethod
-    def of(cls, term: RandomDesign, weights: Floats | None, *, groups: float) -> Components:
+    def of(cls, term: RandomDesign, weights: Floats | None, *, groups: float) -> VarianceComponents:
         """`groups` is the sum of squares that each of Z's weighted columns is scaled to."""
         names = term.names
         constant = np.flatnonzero((np.ptp(term.matrix, axis=0) == 0) & (term.matrix[0] != 0))

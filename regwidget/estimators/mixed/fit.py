@@ -1,7 +1,5 @@
 """What linear and generalized mixed models share: groups, their predicted effects, and predictions."""
 
-from __future__ import annotations
-
 from abc import abstractmethod
 
 import numpy as np
@@ -14,7 +12,7 @@ from regwidget.design.given_offsets import encode_with_offset
 from regwidget.errors import RegwidgetError, counted, listing
 from regwidget.estimators.gls.influence import DependentFit
 from regwidget.estimators.mixed.blocks import Blocks, Groups
-from regwidget.estimators.mixed.components import Components
+from regwidget.estimators.mixed.components import VarianceComponents
 from regwidget.estimators.mixed.new_groups import random_part
 from regwidget.fit import Cases, MeanCases, RandomEffects
 
@@ -23,7 +21,7 @@ MARGINAL = {"marginal": "Marginal residuals"}
 
 class MixedFit(DependentFit, RandomEffects):
     is_serial = False
-    components: Components
+    components: VarianceComponents
     point: Floats
     """The variance parameters, as the optimizer sees them."""
 
@@ -117,19 +115,8 @@ class MixedFit(DependentFit, RandomEffects):
         return np.inf
 
     @property
-    def variance_parameters(self) -> dict[str, float]:
-        return self.measures
-
-    @property
     def summary(self) -> dict[str, float]:
-        return {
-            "n": self.sample.n,
-            "groups": float(np.count_nonzero(self.groups.sizes)),
-            "df_residual": self.df_residual,
-            **self.measures,
-            "log_likelihood": self.log_likelihood,
-            "aic": 2 * (self.rank + len(self.measures) - self.log_likelihood),
-        }
+        return {"n": self.sample.n, "groups": float(np.count_nonzero(self.groups.sizes))} | super().summary
 
     @property
     def alerts(self) -> tuple[str, ...]:

@@ -15,12 +15,13 @@ from regwidget.caching import by_case
 from regwidget.design import NONE, Design
 from regwidget.errors import RegwidgetError
 from regwidget.estimators.families import Family
+from regwidget.estimators.families.mean_model import FamilyModel
 from regwidget.estimators.glm.fit import GeneralizedFit
 from regwidget.estimators.glm.influence import RESIDUAL_KINDS, STATISTIC_NAMES
 from regwidget.estimators.glm.notices import check_response, trouble
 from regwidget.estimators.glm.solution import solve
 from regwidget.estimators.gls.covariance import Covariance, Independent
-from regwidget.estimators.mixed.components import Components
+from regwidget.estimators.mixed.components import VarianceComponents
 from regwidget.estimators.mixed.fit import MARGINAL, MixedFit
 from regwidget.estimators.mixed.laplace import Laplace
 from regwidget.fit import Fit, MeanCases
@@ -33,7 +34,7 @@ _SIZES = np.array([0.1, 0.4, 1.0, 2.0])
 _FEW_GROUPS = 10  # with fewer, the likelihood often has several peaks
 
 
-class GeneralizedMixedFit(MixedFit):
+class GeneralizedMixedFit(MixedFit, FamilyModel):
     residual_kinds = {**RESIDUAL_KINDS, **MARGINAL}  # noqa: RUF012
     statistic_names = {**STATISTIC_NAMES, **MARGINAL}  # noqa: RUF012
 
@@ -48,7 +49,7 @@ class GeneralizedMixedFit(MixedFit):
         )
         self._check()
         self.components = (
-            start.components if start else Components.of(self.term, None, groups=len(design.cases))
+            start.components if start else VarianceComponents.of(self.term, None, groups=len(design.cases))
         )
         plain = GeneralizedFit(design, solve(self.sample.as_design(), family), family, 1.0, deleted)
         if not plain.solution.is_regular:
@@ -174,7 +175,7 @@ class GeneralizedMixedFit(MixedFit):
 
     @property
     def summary(self) -> dict[str, float]:
-        return super().summary | {"deviance": float(np.sum(self._deviance_residuals(self) ** 2))}
+        return super().summary | {"deviance": float(np.sum(self.deviance_residuals_of(self) ** 2))}
 
     @property
     def alerts(self) -> tuple[str, ...]:
@@ -189,16 +190,7 @@ class GeneralizedMixedFit(MixedFit):
             "groups separate it and the estimates mean little. Fit one row for each group.",
         )
 
-    # The link, and the working model.
-
-    def mean(self, linear_predictor: Floats) -> Floats:
-        return self.family.mean(linear_predictor)
-
-    def mean_slope(self, linear_predictor: Floats) -> Floats:
-        return self.family.slope(linear_predictor)
-
-    def unit_variance(self, mean: Floats) -> Floats:
-        return self.family.variance(mean)
+    # The working model.
 
     @by_case
     def _working(self) -> tuple[Floats, Floats]:
@@ -225,15 +217,9 @@ class GeneralizedMixedFit(MixedFit):
 
     # The cases.
 
-    def _deviance_residuals(self, cases: MeanCases) -> Floats:
-        squares = cases.sample.weights * np.maximum(
-            self.family.deviance(cases.sample.response, cases.fitted), 0.0
-        )
-        return np.asarray(np.sign(cases.response_residuals) * np.sqrt(squares))
-
     def completed(self, cases: MeanCases, known: dict[str, Floats]) -> dict[str, Floats]:
         """Williams' studentized residual, with the joint leverage of the fixed and random effects."""
-        deviance, standardized = self._deviance_residuals(cases), known["standardized"]
+        deviance, standardized = self.deviance_residuals_of(cases), known["standardized"]
         with np.errstate(all="ignore"):
             ratio = np.where(cases.pearson == 0, 1.0, np.abs(standardized / cases.pearson))
             # A case outside the fit has the residuals of a prediction, which putting it back would shrink.

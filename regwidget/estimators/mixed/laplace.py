@@ -4,8 +4,6 @@ With η = Xβ + Au and A = ZΛ, each group adds deviance + |u|² + log det(I + A
 the first two.
 """
 
-from __future__ import annotations
-
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -14,7 +12,7 @@ from regwidget.arrays import Floats, Ints
 from regwidget.estimators.families import Family
 from regwidget.estimators.gls.covariance import scaled
 from regwidget.estimators.mixed.blocks import Groups
-from regwidget.estimators.mixed.components import Components
+from regwidget.estimators.mixed.components import VarianceComponents
 
 _NUDGE = 1e-5
 
@@ -36,7 +34,7 @@ class Laplace:
     basis: Floats
     random: Floats
     groups: Groups
-    components: Components
+    components: VarianceComponents
     modes: Floats
     """Those of the last point, from which the next starts."""
     _hessian: tuple[Floats, Floats, int] | None = field(default=None, init=False)

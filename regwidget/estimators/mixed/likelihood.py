@@ -5,8 +5,6 @@ Each group is reduced once to a few numbers. With Z = QR and C = Q'[X y] in that
 nothing cancels however much the groups differ, and deleting a group leaves out its terms.
 """
 
-from __future__ import annotations
-
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -17,7 +15,7 @@ from regwidget.estimators.gls.autoregressive import Autoregressive
 from regwidget.estimators.gls.covariance import scaled
 from regwidget.estimators.gls.lags import Decay, Lags
 from regwidget.estimators.mixed.blocks import Groups
-from regwidget.estimators.mixed.components import Components
+from regwidget.estimators.mixed.components import VarianceComponents
 from regwidget.numerics.minima import log_diagonals
 
 _CELLS = 100_000  # of one evaluation's largest array, to keep it in the processor's cache
@@ -96,7 +94,7 @@ class MixedLikelihood:
     columns: Floats
     """[Z X y], each part in a well conditioned basis, and weighted."""
     groups: Groups
-    components: Components
+    components: VarianceComponents
     reml: bool
     serial: tuple[Lags, Decay] | None
     _independent: Reduction | None = field(default=None, init=False)

@@ -1,7 +1,5 @@
 """The linear mixed model (Laird and Ware 1982), by REML or maximum likelihood."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -20,7 +18,7 @@ from regwidget.estimators.gls.covariance import Covariance, Independent, scaled
 from regwidget.estimators.gls.fit import WHITENED
 from regwidget.estimators.gls.lags import SERIAL, Decay, Lags
 from regwidget.estimators.mixed import maximization
-from regwidget.estimators.mixed.components import Components
+from regwidget.estimators.mixed.components import VarianceComponents
 from regwidget.estimators.mixed.fit import MARGINAL, MixedFit
 from regwidget.estimators.mixed.likelihood import MixedLikelihood
 from regwidget.fit import Fit
@@ -36,7 +34,7 @@ class Start:
     """What a refit takes over from the fit that it comes from."""
 
     point: Floats
-    components: Components
+    components: VarianceComponents
     decay: Decay | None
 
 
@@ -66,7 +64,7 @@ class LinearMixedFit(MixedFit):
                 f"{'Leave out' if q == 1 else 'Simplify'} the random term."
             )
         if start is None:
-            self.components = Components.of(self.term, design.weights, groups=self.groups.count)
+            self.components = VarianceComponents.of(self.term, design.weights, groups=self.groups.count)
             self._decay = Decay.of(correlation, self.lags) if correlation else None
         else:
             self.components, self._decay = start.components, start.decay
@@ -135,14 +133,10 @@ class LinearMixedFit(MixedFit):
 
     def response_likelihood(self, response: Floats) -> float:
         likelihood, q = self.likelihood[0], len(self.components.names)
-        basis, target = likelihood.columns[:, q:-1], response - self.sample.offset
-        target = (target if self.design.intercept is None else target - target.mean()) * np.sqrt(
-            self.sample.weights
-        )
-        residuals = target - basis @ (basis.T @ target)
-        if (rss := residuals @ residuals) == 0:
+        residuals, rss = self.ordinary_residuals(response, likelihood.columns[:, q:-1])
+        if rss == 0:
             return np.inf
-        columns = np.column_stack([likelihood.columns[:, :-1], residuals / np.sqrt(rss)])
+        columns = np.column_stack([likelihood.columns[:, :-1], residuals])
         deviance = maximization.maximum(replace(likelihood, columns=columns), self.point, thorough=False)[1]
         return -float(deviance + self._divisor * np.log(rss)) / 2
 

@@ -1,7 +1,5 @@
 """Maximizing a linear mixed model's likelihood: once for a fit, and for many deleted groups at a time."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,7 +7,7 @@ import numpy as np
 from regwidget.arrays import Floats, Ints
 from regwidget.errors import RegwidgetError
 from regwidget.estimators.gls.lags import Decay
-from regwidget.estimators.mixed.components import Components
+from regwidget.estimators.mixed.components import VarianceComponents
 from regwidget.estimators.mixed.likelihood import NO_GROUP, MixedLikelihood
 from regwidget.numerics.least_squares import LeastSquares
 from regwidget.numerics.minima import minimize
@@ -76,7 +74,9 @@ def maximum(likelihood: MixedLikelihood, start: Floats | None, *, thorough: bool
     return point[0], value
 
 
-def variance_values(components: Components, decay: Decay | None, points: Floats, sigma: Floats) -> Floats:
+def variance_values(
+    components: VarianceComponents, decay: Decay | None, points: Floats, sigma: Floats
+) -> Floats:
     """A row for each point: the standard deviations and correlations of the effects, σ, and any ρ."""
     rho = [] if decay is None else [[decay.rho(x) for x in points[:, -1]]]
     return np.column_stack([components.values(points, sigma), sigma, *rho])

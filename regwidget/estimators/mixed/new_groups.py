@@ -1,13 +1,11 @@
 """The groups, and the columns with random coefficients, of rows that the model has not seen."""
 
-from __future__ import annotations
-
 import numpy as np
 import pandas as pd
 
 from regwidget.arrays import Floats, Ints
 from regwidget.design import Design
-from regwidget.design.model_frame import Piece
+from regwidget.design.model_frame import FrameColumn
 from regwidget.design.model_matrix import INTERCEPT, Coding
 from regwidget.design.new_rows import Encoder, Offsets, new_table
 from regwidget.design.random_terms import group_piece
@@ -49,6 +47,6 @@ def _columns(design: Design, rows: pd.DataFrame, matrix: Floats) -> Floats:
         return np.column_stack(
             [ones if name == INTERCEPT else matrix[:, design.names.index(name)] for name in names]
         )
-    pieces = {name: Piece.compute(design.table, name) for term in random.factors for name in term}
+    pieces = {name: FrameColumn.compute(design.table, name) for term in random.factors for name in term}
     coding = Coding(random.factors, pieces, design.cases, intercept=random.intercept)
     return Encoder(design.table, coding, pieces, Offsets((), None))(rows)[0]

@@ -4,8 +4,6 @@ Residuals are not shrunk by the robust weights, or a gross outlier, whose weight
 exactly.
 """
 
-from __future__ import annotations
-
 from dataclasses import replace
 from functools import cached_property, partial
 from typing import Self

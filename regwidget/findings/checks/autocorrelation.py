@@ -51,9 +51,8 @@ def autocorrelation(working: Working) -> Symptom:
         message = f"In the order of {order}, neighbouring residuals are not clearly related."
         return Symptom(Finding("autocorrelation", "ok", message, plot="sequence"), p_value=p_value)
     evidence = (
-        f"In the order of {order}, each residual "
-        f"{'resembles' if excess > 0 else 'tends to oppose'} the one before: "
-        f"their correlation is {format_number(correlation, 2)} ({format_p_value(p_value)})."
+        f"In the order of {order}, each residual {'resembles' if excess > 0 else 'tends to oppose'} the one "
+        f"before: their correlation is {format_number(correlation, 2)} ({format_p_value(p_value)})."
     )
     present, advice = severity == "problem", caveat(large)
     suggestions: list[Suggestion] = []
@@ -64,9 +63,8 @@ def autocorrelation(working: Working) -> Symptom:
     ):
         present, severity = False, "note"
         advice = (
-            f"The rows are sorted by {fit.design.response_name}, which by "
-            "itself has this effect. It matters only "
-            "if that is also their order in time."
+            f"The rows are sorted by {fit.design.response_name}, which by itself has this effect. It matters "
+            "only if that is also their order in time."
         )
     elif present and (allowed := _allowance(fit)):
         severity, advice = "note", allowed
@@ -122,9 +120,8 @@ def _advice(fit: MeanModel, white: Floats, earlier: Ints, later: Ints) -> tuple[
             [*suggestions, serial],
         )
     return (
-        "If that is the order in time, the cases are not independent, and "
-        "the standard errors may be far off. If "
-        "it is not, look for a missing predictor that the rows are sorted by.",
+        "If that is the order in time, the cases are not independent, and the standard errors may be far "
+        "off. If it is not, look for a missing predictor that the rows are sorted by.",
         [serial],
     )
 

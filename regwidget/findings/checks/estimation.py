@@ -57,9 +57,8 @@ def family(fit: MeanModel) -> Finding:
     ):
         raise NotApplicable("The response is not binary, or the family allows for that.")
     message = (
-        f"{fit.design.response_name} is only ever 0 or 1, so its errors "
-        "can be neither normal nor of one spread, "
-        "and a straight line can predict a probability below 0 or above 1."
+        f"{fit.design.response_name} is only ever 0 or 1, so its errors can be neither normal nor of one "
+        "spread, and a straight line can predict a probability below 0 or above 1."
     )
     if fit.design.specification.vcov is not None:
         return Finding("family", "note", message)

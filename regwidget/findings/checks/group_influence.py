@@ -20,9 +20,8 @@ def group_influence(fit: RandomEffects) -> Finding:
     place, distance, p_value = _most_remote(fit)
     if p_value < STRONG:
         message = (
-            f"The level of {groups.name} {groups.labels[place]} is "
-            f"{format_number(distance, 2)} standard deviations from "
-            f"those of the other groups (Bonferroni {format_p_value(p_value)}). {_ADVICE}"
+            f"The level of {groups.name} {groups.labels[place]} is {format_number(distance, 2)} standard "
+            f"deviations from those of the other groups (Bonferroni {format_p_value(p_value)}). {_ADVICE}"
         )
         return Finding(plot, "problem", message, groups.members[place], plot="random_effects")
     if len(groups.codes) * fit.sample.size * (1 if fit.traits.normal_errors else 20) > _MOST_WORK:
@@ -38,10 +37,9 @@ def group_influence(fit: RandomEffects) -> Finding:
         return Finding(plot, "ok", "No group moves a coefficient by as much as a standard error.", plot=plot)
     before = fit.estimates[column]
     message = (
-        f"Without {groups.name} {groups.labels[place]}, the coefficient "
-        f"of {fit.design.names[column]} goes from "
-        f"{format_number(before)} to {format_number(before - changes[place, column])}, a "
-        f"move of {format_number(shift, 2)} standard errors."
+        f"Without {groups.name} {groups.labels[place]}, the coefficient of {fit.design.names[column]} goes "
+        f"from {format_number(before)} to {format_number(before - changes[place, column])}, a move of "
+        f"{format_number(shift, 2)} standard errors."
     )
     if shift >= _LARGE and len(groups.codes) >= 8:
         return Finding(plot, "problem", f"{message} {_ADVICE}", groups.members[place], plot=plot)

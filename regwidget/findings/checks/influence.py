@@ -1,7 +1,5 @@
 """A few cases that move a coefficient far, and that the other cases disagree with."""
 
-from __future__ import annotations
-
 import math
 from contextlib import suppress
 
@@ -10,7 +8,7 @@ import numpy as np
 from regwidget.arrays import Floats, Ints
 from regwidget.design import NONE
 from regwidget.errors import NotApplicable, RegwidgetError
-from regwidget.findings.finding import STRONG, Finding, Severity, Symptom, both_fits, named_cases
+from regwidget.findings.finding import STRONG, Finding, Severity, Symptom, both_fits
 from regwidget.findings.masking import outlying
 from regwidget.findings.working import Working
 from regwidget.fit import Influence
@@ -40,7 +38,7 @@ def influence(working: Working) -> Symptom:
     if (shift := shifts[chosen][column]) < _NOTABLE:
         message = "No single case was found to move a coefficient by as much as a standard error."
         return Symptom(Finding("influence", "ok", message, plot="influence"))
-    names, present = named_cases(fit, cases), bool(shift >= _LARGE and p_value < _DISAGREEMENT)
+    names, present = fit.design.table.named(cases), bool(shift >= _LARGE and p_value < _DISAGREEMENT)
     evidence = (
         f"Without {names}, the coefficient of {fit.design.names[column]} goes from "
         f"{format_number(fit.estimates[column])} to {format_number(after[column])}, a "

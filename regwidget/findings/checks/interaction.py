@@ -38,9 +38,8 @@ def interaction(working: Working) -> Symptom:
     first, second = sorted(pair, key=lambda term: term.categorical)
     name, present = f"{pair[0].name}:{pair[1].name}", severity == "problem"
     evidence = (
-        f"The effect of {first.name} depends on {second.name}: their "
-        f"interaction would explain {percent(share)} "
-        f"of the variation that the model leaves ({adjusted(p_value)})."
+        f"The effect of {first.name} depends on {second.name}: their interaction would explain "
+        f"{percent(share)} of the variation that the model leaves ({adjusted(p_value)})."
     )
     finding = Finding(
         "interaction",

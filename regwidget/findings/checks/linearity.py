@@ -1,7 +1,5 @@
 """A bend in the residuals, against a numeric term or the fitted values."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -92,9 +90,8 @@ def linearity(working: Working) -> Symptom:
         return Symptom(Finding("linearity", "ok", message, plot="residuals"), p_value=p_value)
     where = worst.name if worst.term else "the fitted values"
     evidence = (
-        f"The residuals bend against {where}: a curve would explain "
-        f"{percent(share)} of the variation that the "
-        f"model leaves ({adjusted(p_value)})."
+        f"The residuals bend against {where}: a curve would explain {percent(share)} of the variation that "
+        f"the model leaves ({adjusted(p_value)})."
     )
     if clear[1:]:
         evidence += f" They bend against {listing(bend.name for bend in clear[1:])} too."

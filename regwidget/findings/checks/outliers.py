@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from regwidget.findings.finding import ROBUST, Finding, Symptom, both_fits, graded, named_cases
+from regwidget.findings.finding import ROBUST, Finding, Symptom, both_fits, graded
 from regwidget.findings.masking import outlying
 from regwidget.findings.working import Working
 from regwidget.scene.formatting import format_number, format_p_value
@@ -18,7 +18,7 @@ def outliers(working: Working) -> Symptom:
         return Symptom(Finding("outliers", "ok", message, plot="influence"), p_value=found.p_value)
     cases, worst = fit.sample.cases[found.positions], float(found.studentized[0])
     large = abs(worst) >= _GROSS or np.sum(found.studentized**2) >= _LEAST_SHARE * fit.df_residual
-    severity, names = graded(found.p_value, bool(large)), named_cases(fit, cases)
+    severity, names = graded(found.p_value, bool(large)), fit.design.table.named(cases)
     side = "above" if worst > 0 else "below"
     size = f"{format_number(abs(worst), 2)} standard deviations {side} its prediction"
     evidence = f"{names[0].upper()}{names[1:]} " + (

@@ -1,7 +1,5 @@
 """Spread that changes with the fitted values or a term: Brown and Forsythe's test on bins, and its trend."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -56,9 +54,8 @@ def variance(working: Working) -> Symptom:
         return Symptom(Finding("variance", "ok", message, plot="scale_location"), p_value=p_value)
     where = "the fitted values" if worst.name == fit.fitted_name else worst.name
     evidence = (
-        f"The spread of the residuals changes with {where}: "
-        f"{worst.widest} it is {format_number(worst.ratio, 2)} times "
-        f"what it is at its smallest ({adjusted(p_value)})."
+        f"The spread of the residuals changes with {where}: {worst.widest} it is "
+        f"{format_number(worst.ratio, 2)} times what it is at its smallest ({adjusted(p_value)})."
     )
     present, suggestions, advice = severity == "problem", [], caveat(large)
     if present and (errors := allowing_errors(fit)):

@@ -9,8 +9,7 @@ from regwidget.data import Variable
 from regwidget.design.variables import predictors
 from regwidget.errors import NotApplicable
 from regwidget.fit import MeanModel
-from regwidget.measures.innovations import need_whole
-from regwidget.measures.terms import Terms, named, need_errors
+from regwidget.measures.terms import Terms, named, need_errors, need_whole
 from regwidget.numerics.inference import critical_value
 from regwidget.plots.choices import other_columns, term_choices
 from regwidget.plots.distribution.dispersion import dispersion_section, dispersion_suggestions, need_family

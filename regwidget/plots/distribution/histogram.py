@@ -7,8 +7,8 @@ import numpy as np
 
 from regwidget.arrays import Floats
 from regwidget.fit import Cases, Influence, MeanModel
-from regwidget.measures.innovations import are_whitened, need_whole
-from regwidget.measures.terms import Terms
+from regwidget.measures.innovations import are_whitened
+from regwidget.measures.terms import Terms, need_whole
 from regwidget.numerics.kernel_density import kernel_density
 from regwidget.plots.distribution.samples import Sample, distribution_scene
 from regwidget.plots.options import PlotOptions

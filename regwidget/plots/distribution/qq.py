@@ -5,8 +5,8 @@ from functools import partial
 
 from regwidget.fit import Projection, Simulable
 from regwidget.measures.envelope import envelope_of, plotting_positions, quantiles, reference_df
-from regwidget.measures.innovations import SEED, need_whole
-from regwidget.measures.terms import Terms
+from regwidget.measures.innovations import SEED
+from regwidget.measures.terms import Terms, need_whole
 from regwidget.numerics.m_estimation import huber_line
 from regwidget.plots.distribution.samples import Sample, distribution_scene
 from regwidget.plots.options import PlotOptions

@@ -10,8 +10,8 @@ from regwidget.caching import remembered
 from regwidget.design.variables import predictors
 from regwidget.errors import NotApplicable
 from regwidget.fit import Fit, Simulable
-from regwidget.measures.innovations import SEED, need_whole
-from regwidget.measures.terms import Terms, named
+from regwidget.measures.innovations import SEED
+from regwidget.measures.terms import Terms, named, need_whole
 from regwidget.numerics.inference import TestResult
 from regwidget.plots.choices import other_columns, term_choices
 from regwidget.plots.distribution.dispersion import dispersion_section, dispersion_suggestions, need_family

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from regwidget.arrays import Floats
-from regwidget.errors import NotApplicable, listing
+from regwidget.errors import NotApplicable
 from regwidget.fit import Cases, Influence
 from regwidget.measures.influence import cook_test, hat_cutoffs, leverage_test, why_not_normal
 from regwidget.measures.outliers import outlier_test
@@ -108,7 +108,7 @@ def undrawn(fit: Influence, values: Floats) -> str:
         "infinite, since the other cases fit perfectly": np.isinf(values),
     }
     return " ".join(
-        f"Not drawn ({reason}): {listing(fit.design.table.texts(cases[:5]), total=len(cases))}."
+        f"Not drawn ({reason}): {fit.design.table.listed(cases)}."
         for reason, hidden in reasons.items()
         if len(cases := fit.sample.cases[hidden])
     )

@@ -7,8 +7,8 @@ import numpy as np
 
 from regwidget.fit import Projection
 from regwidget.measures.autocorrelation import autocorrelations, ljung_box_test, residual_series
-from regwidget.measures.innovations import SEED, need_whole
-from regwidget.measures.terms import Terms
+from regwidget.measures.innovations import SEED
+from regwidget.measures.terms import Terms, need_whole
 from regwidget.measures.time_order import need_pairs
 from regwidget.numerics.inference import critical_value
 from regwidget.plots.options import PlotOptions

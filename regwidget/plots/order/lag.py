@@ -7,8 +7,8 @@ import numpy as np
 from regwidget.errors import NotApplicable
 from regwidget.fit import Projection
 from regwidget.measures.autocorrelation import residual_series
-from regwidget.measures.innovations import SEED, innovations_title, is_constant, need_whole
-from regwidget.measures.terms import Terms
+from regwidget.measures.innovations import SEED, innovations_title, is_constant
+from regwidget.measures.terms import Terms, need_whole
 from regwidget.measures.time_order import need_pairs
 from regwidget.plots.options import PlotOptions
 from regwidget.plots.order.order_scene import kind_choice, order_scene, order_title

@@ -5,8 +5,8 @@ from functools import partial
 
 from regwidget.fit import Fit, Projection
 from regwidget.measures.autocorrelation import durbin_watson_tests
-from regwidget.measures.innovations import need_innovations, need_whole
-from regwidget.measures.terms import Terms, named
+from regwidget.measures.innovations import need_innovations
+from regwidget.measures.terms import Terms, named, need_whole
 from regwidget.measures.time_order import row_name, time_name, time_order
 from regwidget.plots.choices import other_columns, residual_choice, term_choices
 from regwidget.plots.statistics import Check, listed, stated

@@ -14,7 +14,7 @@ from tests.internals import design_of, with_fit
 
 
 class MedianFit(Fit):
-    kind, aliases, alerts = "median", {}, ()  # noqa: RUF012
+    kind, aliases, alerts = "median", {}, ()
     measures = summary = property(lambda self: {"n": self.sample.n})
 
     @cached_property

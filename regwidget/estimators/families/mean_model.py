@@ -1,0 +1,38 @@
+"""The mean and the variance of a fit that has a family."""
+
+import numpy as np
+
+from regwidget.arrays import Floats
+from regwidget.estimators.families.family import Family
+from regwidget.fit import MeanCases, MeanModel
+
+
+class FamilyModel(MeanModel):
+    family: Family
+
+    def mean(self, linear_predictor: Floats) -> Floats:
+        return self.family.mean(linear_predictor)
+
+    def mean_slope(self, linear_predictor: Floats) -> Floats:
+        return self.family.slope(linear_predictor)
+
+    def unit_variance(self, mean: Floats) -> Floats:
+        """NaN outside the mean's range, which a prediction can leave under some links."""
+        low, high = self.family.bounds
+        return self.family.variance(np.where((mean >= low) & (mean <= high), mean, np.nan))
+
+    def deviance_residuals_of(self, cases: MeanCases) -> Floats:
+        """sign(y - μ) √(w d(y, μ))."""
+        with np.errstate(all="ignore"):
+            squares = cases.sample.weights * np.maximum(
+                self.family.deviance(cases.sample.response, cases.fitted), 0.0
+            )
+            # Close to y the deviance cancels, and tends to the squared Pearson residual.
+            close = np.abs(cases.response_residuals) <= 1e-6 * np.minimum(
+                np.abs(cases.fitted), self.family.bounds[1] - cases.fitted
+            )
+            return np.where(
+                close | np.isnan(cases.pearson),
+                cases.pearson,
+                np.sign(cases.response_residuals) * np.sqrt(squares),
+            )
