@@ -76,7 +76,9 @@ class Explorer(anywidget.AnyWidget):
     selected = SessionTrait(help="The labels of the selected cases.")
     tab = SessionTrait(help="The name of the open tab.")
     tabs = SessionTrait(help="The names of the tabs on offer.")
-    current = SessionTrait(read_only=True, help="The `Diagnostics` after all exclusions and remedies.")
+    current: Diagnostics = SessionTrait(  # type: ignore[assignment]
+        read_only=True, help="The `Diagnostics` after all exclusions and remedies."
+    )
     # For a page that has the widget's saved state and no kernel.
     _picture = traitlets.Dict().tag(sync=True)
     _live: _Live | None = None

@@ -32,6 +32,7 @@ RIGHT = {
     'd.test.nested(d.remedy.drop("poverty"))': "DataFrame",
     'd.remedy.transform_response("arcsine").remedy.robust(None)': "Diagnostics",
     'd.without("Utah").plot.qq(level=0.9).data': "DataFrame",
+    "ex.current.plot.influence()": "Plot",
     "ex.preview.plot.influence()": "Plot",
     "rw.lab.sandbox().current.test.white()": "DataFrame",
 }
@@ -39,6 +40,7 @@ WRONG = {
     "d.plot.residual()": "attr-defined",
     "d.test.shapiro_wilk()": "attr-defined",
     "d.remedy.robust().remedy.robustify()": "attr-defined",
+    "ex.current.plot.residual()": "attr-defined",
     "rw.diagnoze": "attr-defined",
     "d.plot.residuals(spam=0.5)": "call-arg",
     "d.plot.influence(span=0.5)": "call-arg",
@@ -79,6 +81,7 @@ def script(line):
         ("d.remedy.robust().remedy.rob", ["robust", "robust_errors"]),
         ("d.plot.qq().to_m", ["to_matplotlib"]),
         ("d.plot.residuals(label_", ["label_by="]),
+        ("ex.current.plot.res", ["residuals", "response"]),
         ("ex.preview.plot.res", ["residuals", "response"]),
     ],
 )
