@@ -131,5 +131,5 @@ def read_model(
     else:
         design = read_result(model, data=data, labels=labels, namespace=namespace)
     fit = fit_design(design)
-    warn_of(fit.notices, depth=4)
+    warn_of(fit.notices)
     return Diagnostics(fit, float(level), History(), origin=origin)

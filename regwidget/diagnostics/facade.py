@@ -198,9 +198,7 @@ class Diagnostics:
         50
         """
         if isinstance(self._fit.design.specification.vcov, Bootstrap):
-            warn_of(
-                ["statsmodels has no bootstrap, so this result has the classical standard errors."], depth=5
-            )
+            warn_of(["statsmodels has no bootstrap, so this result has the classical standard errors."])
         return statsmodels_result(self._fit)
 
     @property
@@ -245,7 +243,7 @@ class Diagnostics:
 
         def apply(suggestion: Suggestion) -> Diagnostics:
             new, known = self._remedied(suggestion), (*self._fit.design.notices, *self._fit.alerts)
-            warn_of((*new._fit.design.notices, *new._fit.alerts), known=known, depth=5)
+            warn_of((*new._fit.design.notices, *new._fit.alerts), known=known)
             return new
 
         return accessors.remedies(apply)
@@ -498,7 +496,7 @@ class Diagnostics:
         elif by is not None and len(cases):
             raise RegwidgetError(f"by={by!r} goes with groups=, as in without(groups=[...], by={by!r}).")
         refit = self._without(cases, reason)
-        warn_of(refit._fit.alerts, known=self._fit.alerts, depth=4)
+        warn_of(refit._fit.alerts, known=self._fit.alerts)
         return refit
 
     def _without(self, cases: Ints, reason: str | None = None) -> Diagnostics:
@@ -535,7 +533,7 @@ class Diagnostics:
         refit = self._restore(cases)
         if len(dropped := cases[~np.isin(cases, refit._fit.design.cases)]):
             names = self._table.listed(dropped)
-            warn_of([f"This model still leaves out {names}, for a missing value or no weight."], depth=4)
+            warn_of([f"This model still leaves out {names}, for a missing value or no weight."])
         return refit
 
     def _restore(self, cases: Ints) -> Diagnostics:

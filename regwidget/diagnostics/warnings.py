@@ -1,12 +1,11 @@
 """How a model introduces itself: its repr, and its warnings."""
 
-import warnings
 from collections.abc import Container, Iterable, Mapping
 from html import escape
 
 import pandas as pd
 
-from regwidget.errors import RegwidgetWarning, counted
+from regwidget.errors import counted, warn
 from regwidget.fit import Fit
 from regwidget.scene.formatting import format_number
 
@@ -41,7 +40,7 @@ def summary_html(title: str, coefficients: pd.DataFrame, measures: Mapping[str, 
     return f'<div class="tex2jax_ignore mathjax_ignore">{body}</div>'
 
 
-def warn_of(notices: Iterable[str], known: Container[str] = (), depth: int = 3) -> None:
+def warn_of(notices: Iterable[str], known: Container[str] = ()) -> None:
     for notice in notices:
         if notice not in known:
-            warnings.warn(notice, RegwidgetWarning, stacklevel=depth)
+            warn(notice)
