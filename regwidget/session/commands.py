@@ -33,7 +33,7 @@ class Commands:
             "tab": lambda request: session.open(request.text("tab", session.applicable)),
             "plot": self._plot,
             "option": self._option,
-            "reset": lambda request: session.show(self._stage(request).kind, {}, afresh=True),
+            "reset": lambda request: session.show(self._open_plot(request).kind, {}, afresh=True),
             "groups": lambda request: session.brush_groups(request.flag("on")),
             "exclude": self._exclude,
             "restore": self._restore,
@@ -48,11 +48,11 @@ class Commands:
             "dismiss": lambda request: session.propose(None),
         }
 
-    def _stage(self, request: Request) -> OpenPlot:
-        stage = self._session.stage
-        if stage is None or request.raw("plot") != stage.kind.name:
+    def _open_plot(self, request: Request) -> OpenPlot:
+        plot = self._session.open_plot
+        if plot is None or request.raw("plot") != plot.kind.name:
             raise Refused("That plot is not open.")
-        return stage
+        return plot
 
     def _select(self, request: Request) -> None:
         request.need_current(self._session.versions, "model")
@@ -61,8 +61,8 @@ class Commands:
         self._combine(request, cases)
 
     def _in_region(self, request: Request) -> Ints:
-        stage = self._stage(request)
-        panel = stage.shown(request.text("panel"))
+        plot = self._open_plot(request)
+        panel = plot.shown(request.text("panel"))
         if panel is None or request.raw("view") != self._session.versions["view"]:
             raise Refused("That panel is no longer on screen.")
         try:
@@ -99,10 +99,10 @@ class Commands:
         self._session.show(kinds[request.text("plot", kinds)], {})
 
     def _option(self, request: Request) -> None:
-        stage = self._stage(request)
-        options = {option.name: option for option in stage.scene.options}
+        plot = self._open_plot(request)
+        options = {option.name: option for option in plot.scene.options}
         option = options[request.text("name", options)]
-        self._session.show(stage.kind, {option.name: _value(option, request)})
+        self._session.show(plot.kind, {option.name: _value(option, request)})
 
     def _exclude(self, request: Request) -> None:
         request.need_current(self._session.versions, "model", "selection")

@@ -90,18 +90,18 @@ class Dispatcher:
         """What the browser would ask for next, where it is quick: this saves a round trip on each step of a
         drag.
         """
-        stage, session = self._session.stage, self._session
-        if stage is None or "room" not in request or not {"view", "selection"} & set(changed):
+        plot, session = self._session.open_plot, self._session
+        if plot is None or "room" not in request or not {"view", "selection"} & set(changed):
             return {}
         riders = {}
         with suppress(Refused, Pending, Unfinished):
             visible = request.raw("visible")
-            names = [name for name in stage.scene.panels if isinstance(visible, list) and name in visible]
-            if "view" in changed and (not names or request.raw("plot") != stage.kind.name):
-                names = list(stage.scene.panels)[: None if stage.scene.columns else request.whole("room")]
+            names = [name for name in plot.scene.panels if isinstance(visible, list) and name in visible]
+            if "view" in changed and (not names or request.raw("plot") != plot.kind.name):
+                names = list(plot.scene.panels)[: None if plot.scene.columns else request.whole("room")]
             about = Request({"names": names, "windows": request.raw("windows") or {}})
             if "view" in changed:
                 riders["panels"] = self._outcome("panels", about)
-            elif len(session.selected) and stage.overlay_seconds < _PATIENCE_IN_A_DRAG:
+            elif len(session.selected) and plot.overlay_seconds < _PATIENCE_IN_A_DRAG:
                 riders["overlays"] = self._outcome("overlays", about)
         return riders

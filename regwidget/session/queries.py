@@ -53,21 +53,21 @@ class Queries:
             "report": (self._report, ("model", "view")),
         }
 
-    def _stage(self) -> OpenPlot:
-        if (stage := self._session.stage) is None:
+    def _open_plot(self) -> OpenPlot:
+        if (plot := self._session.open_plot) is None:
             raise Refused("No plot is open.")
-        return stage
+        return plot
 
     def _panels(self, request: Request) -> Work:
-        stage, model = self._stage(), self._session.versions["model"]
-        names, windows = request.texts("names", stage.scene.panels), _windows(request)
-        offering = stage.fit is self._session.fit
+        plot, model = self._open_plot(), self._session.versions["model"]
+        names, windows = request.texts("names", plot.scene.panels), _windows(request)
+        offering = plot.fit is self._session.fit
 
         def one(name: str) -> dict[str, Any]:
-            panel = stage.panel(name)
+            panel = plot.panel(name)
             return {
                 "title": panel.title,
-                "drawing": encode(panel, window=windows.get(name), budget=_budget(stage))
+                "drawing": encode(panel, window=windows.get(name), budget=_budget(plot))
                 if panel.marks
                 else None,
                 "statistics": _texts(panel.statistics),
@@ -78,13 +78,13 @@ class Queries:
         return lambda: _some(names, one)
 
     def _overlays(self, request: Request) -> Work:
-        stage, refit, selected = self._stage(), self._session.refit, self._session.selected
-        names, windows = request.texts("names", stage.scene.panels), _windows(request)
+        plot, refit, selected = self._open_plot(), self._session.refit, self._session.selected
+        names, windows = request.texts("names", plot.scene.panels), _windows(request)
 
         def one(name: str) -> dict[str, Any]:
-            panel = stage.panel(name)
-            again = stage.panel_without(name, refit) if refit and stage.refits(name) else None
-            overlay = encode_overlay(panel, again, selected, window=windows.get(name), budget=_budget(stage))
+            panel = plot.panel(name)
+            again = plot.panel_without(name, refit) if refit and plot.refits(name) else None
+            overlay = encode_overlay(panel, again, selected, window=windows.get(name), budget=_budget(plot))
             message = again.message if again and not again.marks else ""
             return {
                 "overlay": overlay,
@@ -95,20 +95,20 @@ class Queries:
         def work() -> dict[str, Any]:
             start = time.perf_counter()
             done = _some(names, one)
-            stage.overlay_seconds = (time.perf_counter() - start) * len(names) / max(len(done), 1)
+            plot.overlay_seconds = (time.perf_counter() - start) * len(names) / max(len(done), 1)
             return done
 
         return work
 
     def _tests(self, request: Request) -> Work:
-        stage, refit = self._stage(), self._session.refit
-        titles = request.texts("names", stage.scene.tests)
+        plot, refit = self._open_plot(), self._session.refit
+        titles = request.texts("names", plot.scene.tests)
 
         def one(title: str) -> dict[str, Any]:
-            now = stage.test(title)
+            now = plot.test(title)
             if isinstance(now, str):
                 return {"now": [], "without": [], "message": now}
-            without = stage.test_without(title, refit) if refit else ()
+            without = plot.test_without(title, refit) if refit else ()
             if isinstance(without, str):
                 return {"now": _texts(now), "without": [], "message": f"Without the selection: {without}"}
             return {"now": _texts(now), "without": _texts(without), "message": ""}
@@ -191,11 +191,11 @@ class Queries:
         if "case" in request:
             case = request.whole("case", len(model._table))
             return lambda: card(case)
-        stage = self._stage()
-        name, place = request.text("panel", stage.scene.panels), (*request.pair("at"), *request.pair("reach"))
+        plot = self._open_plot()
+        name, place = request.text("panel", plot.scene.panels), (*request.pair("at"), *request.pair("reach"))
         if min(place[2:]) <= 0:
             raise Refused("A reach is positive.")
-        return lambda: card(nearest(stage.panel(name), *place))
+        return lambda: card(nearest(plot.panel(name), *place))
 
 
 def findings_of(session: Session, model: Diagnostics) -> tuple[Finding, ...]:
@@ -224,9 +224,9 @@ def _some(names: list[str], one: Callable[[str], Any]) -> dict[str, Any]:
     return done
 
 
-def _budget(stage: OpenPlot) -> int:
+def _budget(plot: OpenPlot) -> int:
     """The most points to send one by one. A fixed grid shows all of its many panels at once."""
-    return min(20_000, _POINTS_ON_SCREEN // len(stage.scene.panels)) if stage.scene.columns else 20_000
+    return min(20_000, _POINTS_ON_SCREEN // len(plot.scene.panels)) if plot.scene.columns else 20_000
 
 
 def _windows(request: Request) -> dict[str, Window]:

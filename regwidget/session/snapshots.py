@@ -45,25 +45,25 @@ def model_part(session: Session) -> dict[str, Any]:
 
 
 def view_part(session: Session) -> dict[str, Any]:
-    tabs, stage = session.applicable, session.stage
+    tabs, plot = session.applicable, session.open_plot
     tab = session.tabs.open
     return {
         "tabs": [{"name": name, "title": TITLES[name]} for name in tabs],
         "tab": tab,
         "plots": [{"name": kind.name, "title": kind.title} for kind in tabs.get(tab, [])],
-        "reading": _READINGS.get(tab, "") if stage is None else stage.kind.reading,
-        "scene": None if stage is None else _scene(stage),
+        "reading": _READINGS.get(tab, "") if plot is None else plot.kind.reading,
+        "scene": None if plot is None else _scene(plot),
         "wholeGroups": session.whole_groups,
     }
 
 
-def _scene(stage: OpenPlot) -> dict[str, Any]:
-    scene = stage.scene
+def _scene(plot: OpenPlot) -> dict[str, Any]:
+    scene = plot.scene
     return {
-        "plot": stage.kind.name,
+        "plot": plot.kind.name,
         "panels": list(scene.panels),
         "options": [
-            _option(option) | {"shared": option.name in stage.kind.shares} for option in scene.options
+            _option(option) | {"shared": option.name in plot.kind.shares} for option in scene.options
         ],
         "tests": list(scene.tests),
         "legend": [_key(key) for key in scene.legend],

@@ -36,7 +36,7 @@ class Session:
         self.plots_of_candidate = False
         self.watchers: list[Callable[[tuple[str, ...]], None]] = []
         self._preview: Diagnostics | RegwidgetError | None = None
-        self._stage: OpenPlot | None = None
+        self._open_plot: OpenPlot | None = None
         if not self.applicable:
             raise NotApplicable(
                 f"This model has none of the tabs {listing(self.tabs.offered)}. Offer others."
@@ -49,7 +49,7 @@ class Session:
         if "selection" in parts:
             self._preview = None
         if "view" in parts:
-            self._stage = None
+            self._open_plot = None
             if self.tabs.open not in self.applicable:
                 self.tabs.open = next(iter(self.applicable), "history")
         for watcher in list(self.watchers):
@@ -149,10 +149,10 @@ class Session:
         return self.tabs.applicable(self.shown._fit, self.shown._level)
 
     @property
-    def stage(self) -> OpenPlot | None:
-        if self._stage is None:
-            self._stage = self.tabs.stage(self.shown._fit, self.shown._level)
-        return self._stage
+    def open_plot(self) -> OpenPlot | None:
+        if self._open_plot is None:
+            self._open_plot = self.tabs.open_plot(self.shown._fit, self.shown._level)
+        return self._open_plot
 
     def check_tab(self, tab: object) -> str:
         name = one_of("tab", tab, TITLES)

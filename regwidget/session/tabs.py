@@ -37,7 +37,7 @@ class Tabs:
         plots = fit.remember("plots", lambda: {tab: _applying(tab, fit, level) for tab in TABS})
         return {tab: plots.get(tab, []) for tab in self.offered if plots.get(tab, True)}
 
-    def stage(self, fit: Fit, level: float) -> OpenPlot | None:
+    def open_plot(self, fit: Fit, level: float) -> OpenPlot | None:
         """Of the open tab. Options that the model no longer allows are dropped."""
         kinds = self.applicable(fit, level).get(self.open)
         if not kinds:

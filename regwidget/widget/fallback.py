@@ -46,13 +46,13 @@ def _panels_within_timeout(session: Session, dispatcher: Dispatcher) -> list[Pan
     """Asked for as the page would, so that a slow one goes on in the background and is computed only once."""
     deadline = time.monotonic() + TIMEOUT
     with session.lock:
-        if (stage := session.stage) is None:
+        if (plot := session.open_plot) is None:
             return []
         # A scatterplot matrix has only names on its diagonal.
-        names = list(islice(stage.scene.panels, MOST_PANELS + stage.scene.shared))
+        names = list(islice(plot.scene.panels, MOST_PANELS + plot.scene.shared))
         request = {"client": "picture", "id": 0, "have": dict(session.versions), "query": "panels"}
         for name in names:
-            while stage.shown(name) is None and time.monotonic() < deadline:
+            while plot.shown(name) is None and time.monotonic() < deadline:
                 if "progress" not in (dispatcher.answer(request | {"about": {"names": [name]}}) or {}):
                     break
-        return [panel for panel in map(stage.shown, names) if panel and panel.marks][-MOST_PANELS:]
+        return [panel for panel in map(plot.shown, names) if panel and panel.marks][-MOST_PANELS:]

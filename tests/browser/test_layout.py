@@ -34,7 +34,7 @@ def test_thirty_terms_are_paged_chosen_and_enlarged(notebook):
     first = view.panels
     assert 2 <= len(first) <= 12
     assert view.press("Next panels").panels[0] == f"x{len(first) + 1}"
-    assert not notebook.value("bool(ex._session.stage.shown('x30'))")
+    assert not notebook.value("bool(ex._session.open_plot.shown('x30'))")
     name = view.panels[1]
     assert view.press(f"Enlarge {name}").panels == [name]
     view.press("Show all panels").press("Terms").press("Only x30")

@@ -67,7 +67,7 @@ def test_only_the_panels_asked_for_are_computed(browse):
     page = browse(rw.diagnose("y ~ .", table))
     page.each("panels", ["x3", "x4"])
     assert len(page.scene["panels"]) == 31
-    assert [name for name in page.scene["panels"] if page.session.stage.shown(name)] == ["x3", "x4"]
+    assert [name for name in page.scene["panels"] if page.session.open_plot.shown(name)] == ["x3", "x4"]
 
 
 def test_shared_options_hold_in_every_tab(browse, duncan):
@@ -127,7 +127,7 @@ def test_an_errand_goes_on_behind_the_callers_back():
 
 def test_a_fault_stays_in_its_panel(browse, duncan, monkeypatch):
     page = browse(duncan)
-    monkeypatch.setitem(page.session.stage.scene.panels, "income", lambda: 1 / 0)
+    monkeypatch.setitem(page.session.open_plot.scene.panels, "income", lambda: 1 / 0)
     panels = page.each("panels", ["income", "education"])
     assert "ZeroDivisionError" in panels["income"]["message"]
     assert panels["education"]["drawing"]

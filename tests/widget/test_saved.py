@@ -104,7 +104,7 @@ def test_a_fault_in_the_picture_leaves_the_rest(monkeypatch):
 
 def test_display_does_not_wait_for_a_slow_panel(monkeypatch):
     released, panel = threading.Event(), OpenPlot.panel
-    monkeypatch.setattr(OpenPlot, "panel", lambda stage, name: released.wait(60) and panel(stage, name))
+    monkeypatch.setattr(OpenPlot, "panel", lambda plot, name: released.wait(60) and panel(plot, name))
     monkeypatch.setattr(fallback, "TIMEOUT", 0.1)
     explorer = rw.explore("y ~ a", table(20))
     assert "image/png" not in output(explorer)
