@@ -5,11 +5,12 @@ UV := $(BIN)/uv
 OLDEST := .venv/oldest
 ONE_THREAD := OPENBLAS_NUM_THREADS=1 OMP_NUM_THREADS=1 MKL_NUM_THREADS=1
 PYTEST := -m pytest -n 2 --dist loadfile
+FAST := adapters data design estimators findings formula hypotheses measures numerics published session
 
 # Without bytecode, every kernel that a test starts would compile pandas and SciPy again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: help lab test test-all test-slow test-oldest lint lint-js browser bench reference
+.PHONY: help lab test test-fast test-all test-slow test-oldest lint lint-js browser bench reference
 .NOTPARALLEL:
 
 help: ## List the targets
@@ -21,6 +22,9 @@ lab: .venv/.lab ## Open the first notebook in JupyterLab
 
 test: lint lint-js browser ## Run the linters and all tests but the slow ones
 	$(ONE_THREAD) $(BIN)/python $(PYTEST) -m "not slow"
+
+test-fast: .venv/.dev ## Run the quick tests of the statistics, in under a minute
+	$(ONE_THREAD) $(BIN)/python $(PYTEST) -q -m "not (slow or browser or notebook)" $(addprefix tests/,$(FAST))
 
 test-all: test test-slow test-oldest ## Run every check
 

@@ -12,7 +12,7 @@ from regwidget.plots.registry import PLOTS
 from scripts import gallery
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").rglob("*.md"))]
 each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
 
 
@@ -33,6 +33,15 @@ def test_the_examples_run(page, tmp_path, monkeypatch):
     for block in blocks(page):
         exec(compile(block, str(page), "exec"), names)
     assert "rw" in names
+
+
+def test_a_plot_that_declares_no_needs_gets_those_of_the_first_release(duncan, monkeypatch):
+    monkeypatch.setattr(PLOTS, "entries", dict(PLOTS.entries))
+    monkeypatch.setattr(PLOTS, "_entries", PLOTS.entries)
+    declared = blocks("architecture.md")[0]
+    exec(plain := re.sub(r",\s*needs=Influence", "", declared), {})
+    assert plain != declared
+    assert len(duncan.plot.leverage_and_size().data.query("role == 'cases'")) == 45
 
 
 def test_the_magics_run():
