@@ -84,9 +84,8 @@ def _blame_cases(working: Working, symptoms: Symptoms) -> Symptoms:
             again = _again(name, clean)
             tail = name == "normality" and _is_a_tail(working, culprit.finding.cases, again)
             if not again.present and not tail:
-                _demote(
-                    symptoms, name, f"The likelier cause is {culprit.cause}: the other cases do not show it."
-                )
+                reason = f"The likelier cause is {culprit.cause}: the other cases do not show it."
+                _demote(symptoms, name, reason)
     return symptoms
 
 
@@ -149,15 +148,12 @@ def _blame_scale(working: Working, symptoms: Symptoms) -> tuple[Working, list[st
     lead = next((name for name in cured if symptoms[name].finding.severity == "problem"), cured[0])
     finding = symptoms[lead].finding
     if not best:
-        symptoms[lead] = replace(
-            symptoms[lead], finding=replace(finding, suggestions=(*finding.suggestions, power.suggestion))
-        )
+        finding = replace(finding, suggestions=(*finding.suggestions, power.suggestion))
+        symptoms[lead] = replace(symptoms[lead], finding=finding)
         return None
     message = f"{finding.message} With {power.written} as the response, this goes away."
-    symptoms[lead] = replace(
-        symptoms[lead],
-        finding=replace(finding, message=message, suggestions=(power.suggestion, *finding.suggestions)),
-    )
+    finding = replace(finding, message=message, suggestions=(power.suggestion, *finding.suggestions))
+    symptoms[lead] = replace(symptoms[lead], finding=finding)
     for name in cured:
         if name != lead:
             reason = f"The likelier cause is the scale of the response: with {power.written} it goes away."
@@ -223,19 +219,14 @@ def _excuse_cases(mended: Working, symptoms: Symptoms, causes: list[str]) -> Non
         skewed = long_tail or (causes and mended.fit.traits.discrete)
         if skewed and not _is_apart(mended, cases):
             cause = symptoms["normality"].cause if long_tail else listing(causes)
-            _demote(
-                symptoms, name, f"The likelier cause is {cause}, under which such cases are to be expected."
-            )
+            reason = f"The likelier cause is {cause}, under which such cases are to be expected."
+            _demote(symptoms, name, reason)
 
 
 def excuse_group(findings: dict[str, Finding]) -> None:
     """On the wrong scale, the group with the largest responses stands out whatever it is like."""
     group = findings.get("group_influence")
-    first = (finding.suggestions[0] for finding in findings.values() if finding.suggestions)
-    if (
-        group
-        and group.severity == "problem"
-        and any(suggestion.remedy == "transform_response" for suggestion in first)
-    ):
+    remedies = {finding.suggestions[0].remedy for finding in findings.values() if finding.suggestions}
+    if group and group.severity == "problem" and "transform_response" in remedies:
         message = f"{group.message} But see to the scale of the response first: it may be the cause."
         findings[group.check] = replace(group, severity="note", message=message)

@@ -134,8 +134,5 @@ def table(fit: Fit) -> pd.DataFrame:
 
 
 def _line(suggestion: Suggestion) -> str:
-    arguments = [
-        *map(repr, suggestion.arguments),
-        *(f"{name}={value!r}" for name, value in suggestion.keywords.items()),
-    ]
-    return f"d.remedy.{suggestion.remedy}({', '.join(arguments)})"
+    keywords = [f"{name}={value!r}" for name, value in suggestion.keywords.items()]
+    return f"d.remedy.{suggestion.remedy}({', '.join([*map(repr, suggestion.arguments), *keywords])})"

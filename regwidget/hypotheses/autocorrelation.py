@@ -66,9 +66,8 @@ def durbin_watson(
     2         2.53            -0.33
     """
     need_whole("max_lag", max_lag, 1, 1000)
-    tests = durbin_watson_tests(
-        fit, range(1, max_lag + 1), time=time, samples=samples, seed=seed, n_jobs=n_jobs
-    )
+    lags = range(1, max_lag + 1)
+    tests = durbin_watson_tests(fit, lags, time=time, samples=samples, seed=seed, n_jobs=n_jobs)
     values, line = residual_series(fit, time)
     return tabulate(tests, "lag").assign(autocorrelation=autocorrelations(line, values, max_lag)[0])
 

@@ -116,14 +116,10 @@ def _against(fit: Projection, smaller: Design) -> TestResult:
     """Refit on the smaller model's columns and what this one has beyond them, and test the latter."""
     for field, what in _SHARED.items():
         ours, theirs = getattr(fit.design, field), getattr(smaller, field)
-        if not _same(None if ours is None else fit.sample.take(ours), theirs):
-            raise RegwidgetError(f"The two models have different {what}, so neither is nested in the other.")
+        _need_same(None if ours is None else fit.sample.take(ours), theirs, what)
     for own, other in zip_longest(fit.sample.as_design().random, smaller.random):
         for field, what in (("codes", "groups"), ("matrix", "random terms")):
-            if not _same(getattr(own, field, None), getattr(other, field, None)):
-                raise RegwidgetError(
-                    f"The two models have different {what}, so neither is nested in the other."
-                )
+            _need_same(getattr(own, field, None), getattr(other, field, None), what)
     basis = factorize(smaller.matrix, smaller.response, intercept=smaller.intercept).basis(smaller.matrix)
     inside = fit.coordinates(basis)
     if np.linalg.norm(basis - fit.basis @ inside, axis=0).max(initial=0) > 1e-6:
@@ -136,13 +132,15 @@ def _against(fit: Projection, smaller: Design) -> TestResult:
     beyond = fit.basis @ np.linalg.qr(inside, mode="complete")[0][:, basis.shape[1] :]
     keeps_intercept = smaller.intercept is not None and fit.design.intercept is not None
     dropped = [k for k in range(len(fit.design.names)) if not (keeps_intercept and k == fit.design.intercept)]
-    larger = fit.with_columns(
-        {"smaller": basis[:, int(keeps_intercept) :], "beyond": beyond}, dropped=dropped
-    )
+    columns = {"smaller": basis[:, int(keeps_intercept) :], "beyond": beyond}
+    larger = fit.with_columns(columns, dropped=dropped)
     return larger.test_columns(larger.design.terms[-1].columns)
 
 
-def _same(ours: Floats | None, theirs: Floats | None) -> bool:
+def _need_same(ours: Floats | None, theirs: Floats | None, what: str) -> None:
     if ours is None or theirs is None:
-        return ours is theirs
-    return ours.shape == theirs.shape and bool(np.allclose(ours, theirs, rtol=1e-13, atol=0))
+        same = ours is theirs
+    else:
+        same = ours.shape == theirs.shape and np.allclose(ours, theirs, rtol=1e-13, atol=0)
+    if not same:
+        raise RegwidgetError(f"The two models have different {what}, so neither is nested in the other.")

@@ -7,19 +7,12 @@ import pandas as pd
 from regwidget.errors import RegwidgetError
 from regwidget.fit import MeanModel, Projection
 from regwidget.hypotheses.registry import hypothesis, tabulate
-from regwidget.measures.spread import (
-    breusch_pagan_test,
-    levene_test,
-    need_constant_variance,
-    squared_residuals_test,
-    variance_ratio_test,
-    white_test,
-)
+from regwidget.measures import spread
 from regwidget.measures.terms import Terms, named
 from regwidget.numerics.inference import TestResult
 
 
-@hypothesis(needs=(MeanModel, need_constant_variance))
+@hypothesis(needs=(MeanModel, spread.need_constant_variance))
 def breusch_pagan(
     fit: MeanModel, terms: Terms = None, studentize: bool = False, *, given: Terms = None
 ) -> pd.DataFrame:
@@ -56,10 +49,10 @@ def breusch_pagan(
     title = " + ".join(named(terms, [fit.fitted_name]))
     if given is not None:
         title += " | " + " + ".join(named(given, ()))
-    return tabulate({title: breusch_pagan_test(fit, terms, studentize=studentize, given=given)})
+    return tabulate({title: spread.breusch_pagan_test(fit, terms, studentize=studentize, given=given)})
 
 
-@hypothesis(needs=(MeanModel, need_constant_variance))
+@hypothesis(needs=(MeanModel, spread.need_constant_variance))
 def squared_residuals(fit: MeanModel, terms: Terms = None) -> pd.DataFrame:
     """Test for changing variance by a regression of the squared Pearson residuals.
 
@@ -84,10 +77,10 @@ def squared_residuals(fit: MeanModel, terms: Terms = None) -> pd.DataFrame:
     hypothesis
     poverty         3.512  1.0            49.0    0.067
     """
-    return tabulate({" + ".join(named(terms, [fit.fitted_name])): squared_residuals_test(fit, terms)})
+    return tabulate({" + ".join(named(terms, [fit.fitted_name])): spread.squared_residuals_test(fit, terms)})
 
 
-@hypothesis(needs=(Projection, need_constant_variance))
+@hypothesis(needs=(Projection, spread.need_constant_variance))
 def white(fit: Projection) -> pd.DataFrame:
     """Test whether the variance of the errors has any pattern in the predictors, by White's test.
 
@@ -109,10 +102,10 @@ def white(fit: Projection) -> pd.DataFrame:
     hypothesis
     White          28.851  5.0      0.0
     """
-    return tabulate({"White": white_test(fit)})
+    return tabulate({"White": spread.white_test(fit)})
 
 
-@hypothesis(needs=(MeanModel, need_constant_variance))
+@hypothesis(needs=(MeanModel, spread.need_constant_variance))
 def levene(fit: MeanModel, by: Terms = None) -> pd.DataFrame:
     """Test whether the residuals are equally spread in several groups, by Levene's test.
 
@@ -139,10 +132,10 @@ def levene(fit: MeanModel, by: Terms = None) -> pd.DataFrame:
     hypothesis
     poverty           0.0  1.0            49.0    0.991
     """
-    return _by_groups(levene_test, fit, by)
+    return _by_groups(spread.levene_test, fit, by)
 
 
-@hypothesis(needs=(MeanModel, need_constant_variance))
+@hypothesis(needs=(MeanModel, spread.need_constant_variance))
 def variance_ratio(fit: MeanModel, by: Terms = None) -> pd.DataFrame:
     """Test whether the residuals have the same variance in two groups.
 
@@ -169,7 +162,7 @@ def variance_ratio(fit: MeanModel, by: Terms = None) -> pd.DataFrame:
     hypothesis
     poverty         1.139  22.0            27.0    0.739
     """
-    return _by_groups(variance_ratio_test, fit, by)
+    return _by_groups(spread.variance_ratio_test, fit, by)
 
 
 def _by_groups(test: Callable[..., TestResult], fit: MeanModel, by: Terms) -> pd.DataFrame:

@@ -37,9 +37,8 @@ def dropping(fit: Projection, tested: Sequence[int], ignored: Sequence[int] = ()
     aliases = fit.aliases.items()
     if any(stage.get(part, 0) > stage.get(column, 0) for column, parts in aliases for part in parts):
         # An aliased column would take over from those dropped. Put last, they are the aliased ones.
-        fit = fit.with_columns(
-            {"tested": np.column_stack([fit.sample.column(k) for k in moved])}, dropped=moved
-        )
+        columns = np.column_stack([fit.sample.column(k) for k in moved])
+        fit = fit.with_columns({"tested": columns}, dropped=moved)
         last = fit.design.terms[-1].columns
         tested, ignored = last[: len(tested)], last[len(tested) :]
     return fit.test_columns(tested, ignored=ignored)

@@ -175,11 +175,10 @@ def runs_test(fit: Projection, *, time: str | None = None) -> TestResult:
     change = 2 * above * below / (n * (n - 1))
     two_apart = 2 * change * (above - 1) * (below - 1) / ((n - 2) * (n - 3))
     touching = int(np.sum(later[:-1] == earlier[1:]))
-    variance = (
-        (pairs + touching) * change + (pairs * (pairs - 1) - 2 * touching) * two_apart - (pairs * change) ** 2
-    )
+    mean = pairs * change
+    variance = (pairs + touching) * change + (pairs * (pairs - 1) - 2 * touching) * two_apart - mean**2
     changes = int(np.sum(signs[earlier] != signs[later]))
-    return TestResult.t((changes - pairs * change) / math.sqrt(variance), math.inf)
+    return TestResult.t((changes - mean) / math.sqrt(variance), math.inf)
 
 
 def trend_test(fit: Projection, *, time: str | None = None) -> TestResult:

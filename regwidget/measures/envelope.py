@@ -37,10 +37,8 @@ def quantiles(probabilities: Floats, df: float) -> Floats:
     # Fisher's expansion (Abramowitz and Stegun 26.7.5) is good to 1e-12 here, and far quicker than inverting.
     z = special.ndtri(probabilities)
     square = z * z
-    second, third = (
-        ((5 * square + 16) * square + 3) / 96,
-        (((3 * square + 19) * square + 17) * square - 15) / 384,
-    )
+    second = ((5 * square + 16) * square + 3) / 96
+    third = (((3 * square + 19) * square + 17) * square - 15) / 384
     return np.asarray(z * (1 + ((square + 1) / 4 + (second + third / df) / df) / df))
 
 
@@ -66,22 +64,20 @@ def envelope_of(
     scale = np.sqrt(np.mean((values - centre) ** 2)) if rescaled else 1.0
     tails = np.array([(1 - level) / 2, (1 + level) / 2])
     if count > SIMULATED_UP_TO and (not residuals or _are_alike(fit, kind)):
-        centring = (
-            float(np.sum(fit.whiten(fit.basis).sum(axis=0) ** 2)) / fit.sample.size if residuals else 1.0
-        )
+        centring = 1.0
+        if residuals:
+            centring = float(np.sum(fit.whiten(fit.basis).sum(axis=0) ** 2)) / fit.sample.size
         limits = _large_sample(count, ranks, tails, reference_df(fit, name, kind), min(centring, 1.0))
     else:
         refits = residuals and not is_projection(fit)
         usual = 99 if refits else 999 if count <= 300 else 199
         samples = max(usual, min(math.ceil(1 / tails[0]) - 1, 19_999))
-        draw = (
-            partial(_sorted_residuals, kind, known, ranks, rescaled)
-            if residuals
-            else partial(_sorted_normals, count, ranks)
-        )
-        drawn = simulated(
-            fit, ("envelope", name, kind), "Envelope", draw, samples, seed, n_jobs, refits=refits
-        )
+        if residuals:
+            draw = partial(_sorted_residuals, kind, known, ranks, rescaled)
+        else:
+            draw = partial(_sorted_normals, count, ranks)
+        key = ("envelope", name, kind)
+        drawn = simulated(fit, key, "Envelope", draw, samples, seed, n_jobs, refits=refits)
         # With this rule a new sample falls outside with just the stated probability.
         limits = np.quantile(drawn, tails, axis=1, method="weibull")
     return Envelope(ranks, centre + scale * limits[0], centre + scale * limits[1])
@@ -96,9 +92,8 @@ def _ranks(count: int) -> Ints:
 
 def _are_alike(fit: Influence, kind: str) -> bool:
     """The residuals are as good as a sample from one distribution, less its estimated mean and scale."""
-    equal_variances = kind in (*_SCALE_FREE, "pearson", "semistudentized") or (
-        fit.design.weights is None and fit.traits.independent
-    )
+    unweighted = fit.design.weights is None and fit.traits.independent
+    equal_variances = unweighted or kind in (*_SCALE_FREE, "pearson", "semistudentized")
     whitened = not fit.traits.independent and fit.design.groups is None
     return equal_variances and 10 * fit.rank <= fit.sample.size and (is_projection(fit) or whitened)
 

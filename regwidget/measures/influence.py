@@ -50,9 +50,8 @@ def cook_test(fit: Influence, cutoff: float = 0.05) -> pd.DataFrame:
     from scipy.optimize import brentq
 
     n, distances = fit.sample.size, fit.statistics["cook"]
-    critical = np.exp(
-        brentq(lambda log: n * tail_area(np.exp(log), n, fit.rank) - cutoff, -40, 60, xtol=1e-9)
-    )
+    log_critical = brentq(lambda log: n * tail_area(np.exp(log), n, fit.rank) - cutoff, -40, 60, xtol=1e-9)
+    critical = np.exp(log_critical)
     worst = worst_first(distances, distances > critical)
     p_values = np.array([tail_area(distance, n, fit.rank) for distance in distances[worst]])
     columns = {

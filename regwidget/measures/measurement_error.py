@@ -32,12 +32,10 @@ def obstacle(design: Design, term: Term) -> str:
     """Why an error in this term cannot be corrected for, if it cannot."""
     if not term.is_number:
         return f"{term.name} is not one numeric column, so it has no reliability."
-    others = [
-        other.name for other in design.terms if other != term and {*other.variables} & {*term.variables}
-    ]
-    return (
-        f"An error in {term.name} is also in {listing(others)}, which this cannot correct." if others else ""
-    )
+    shared = {*term.variables}
+    if others := [other.name for other in design.terms if other != term and shared & {*other.variables}]:
+        return f"An error in {term.name} is also in {listing(others)}, which this cannot correct."
+    return ""
 
 
 class Attenuation:
@@ -56,9 +54,7 @@ class Attenuation:
             raise NotApplicable(f"{listing(tied)} cannot be corrected while aliased. Drop a redundant term.")
         self.estimates, self.root = fit.estimates, fit.least_squares.root
         self.weights = fit.sample.weights * fit.sample.repeats
-        self.centred = np.column_stack(
-            [fit.sample.column(column) - fit.sample.column(column).mean() for column in self.columns]
-        )
+        self.centred = np.column_stack([x - x.mean() for x in map(fit.sample.column, self.columns)])
         self.squares = self.sums_of_squares(self.weights)
         self._rss = fit.dispersion * fit.df_residual
 
@@ -139,9 +135,8 @@ def measurement_error(
 
     draw = partial(_resampled, attenuation, lost, fit.basis, fit.response_residuals, fit.sample.frequencies)
     batch = partial(resamples, "Resampling", draw, samples, seed, _CASES_IN_A_TASK // fit.sample.size)
-    draws = np.vstack(
-        fit.remember(("measurement error", *terms.items(), samples, seed), batch).outcomes(n_jobs)
-    )
+    key = ("measurement error", *terms.items(), samples, seed)
+    draws = np.vstack(fit.remember(key, batch).outcomes(n_jobs))
     if failed := int(np.isnan(draws).all(axis=1).sum()):
         warn(
             f"In {failed:,} of {samples:,} resamples the reliability was too low to correct for. The "
@@ -150,9 +145,8 @@ def measurement_error(
     if (stated := fit.design.specification.vcov) is not None and "cluster" in stated.name.lower():
         warn("These standard errors resample single cases, and so take no account of the clusters.")
     errors = np.array([_spread(column[np.isfinite(column)]) for column in draws.T])
-    return coefficient_table(
-        fit.design.names, inference(attenuation.corrected(lost), errors, fit.df_residual, level)
-    )
+    corrected = inference(attenuation.corrected(lost), errors, fit.df_residual, level)
+    return coefficient_table(fit.design.names, corrected)
 
 
 def _spread(draws: Floats) -> float:

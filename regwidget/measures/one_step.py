@@ -19,11 +19,8 @@ def one_step(
     (X'WX)⁻¹ⱼⱼ.
     """
     cases, sign = (fit.left_out, 1.0) if back else (fit, -1.0)
-    direction, basis, roots = (
-        fit.least_squares.root[column],
-        fit.basis_of(cases),
-        np.sqrt(cases.working_weights),
-    )
+    direction = fit.least_squares.root[column]
+    basis, roots = fit.basis_of(cases), np.sqrt(cases.working_weights)
     pull, residual = roots * (basis @ direction), roots * cases.working_residuals
     room = 1 + sign * roots**2 * np.einsum("ij,ij->i", basis, basis)
     room[room < 1e-10] = np.nan

@@ -46,13 +46,10 @@ def dispersion_tests(fit: MeanModel) -> dict[str, tuple[float, TestResult]]:
     if (df := fit.df_residual if used.all() else counts.sum() - fit.rank) < 1:
         raise NotApplicable("Too few cases are left that are not fitted exactly.")
     pearson = float(counts @ fit.pearson[used] ** 2)
-    corrected = pearson - float(
-        counts @ ((1 + 2 * quadratic * mean) * fit.response_residuals[used] / variance[used])
-    )
-    spread = np.sqrt(
-        2 * df / counts.sum() * max(float(counts @ (1 + quadratic / fit.sample.weights[used])), 0.0)
-    )
-    z = (corrected - df) / (spread or np.nan)
+    bias = float(counts @ ((1 + 2 * quadratic * mean) * fit.response_residuals[used] / variance[used]))
+    corrected = pearson - bias
+    total = max(float(counts @ (1 + quadratic / fit.sample.weights[used])), 0.0)
+    z = (corrected - df) / (np.sqrt(2 * df / counts.sum() * total) or np.nan)
     return {
         "Pearson": (pearson / df, TestResult.chi_square(pearson, df)),
         "Farrington": (corrected / df, TestResult("z", float(z), np.nan, float(special.ndtr(-z)))),

@@ -134,10 +134,8 @@ def beam(objective: Objective, start: Deletion, most: int) -> Deletion | None:
             cases, margins = objective.ranked(trial)
             for case, margin in zip(cases[: 2 * objective.effort], margins, strict=False):
                 hopes[tuple(sorted([*trial.removed, case]))] = margin
-        tried = (
-            objective.trial(np.array(cases))
-            for cases in sorted(hopes, key=hopes.__getitem__)[: 2 * objective.effort]
-        )
+        best = sorted(hopes, key=hopes.__getitem__)[: 2 * objective.effort]
+        tried = (objective.trial(np.array(cases)) for cases in best)
         trials = sorted(filter(None, tried), key=lambda trial: trial.margin)[: objective.effort]
         if found := next((trial for trial in trials if trial.done), None):
             return found
@@ -185,9 +183,8 @@ def _traded(objective: Objective, trial: Deletion) -> Deletion:
         more = objective.first(np.r_[trial.removed, case] for case in objective.ranked(trial)[0][:3])
         if more is None:
             break
-        other = objective.first(
-            more.removed[more.removed != case] for case in objective.ranked(more, back=True)[0][:3]
-        )
+        returning = objective.ranked(more, back=True)[0][:3]
+        other = objective.first(more.removed[more.removed != case] for case in returning)
         if other is None or other.margin >= trial.margin - 1e-9 * abs(trial.margin):
             break
         if (trial := other).done:
@@ -206,12 +203,10 @@ class SubsetSearch:
         return len(self.best.removed) - 1 if self.best and self.best.done else self.objective.most
 
     def _consider(self, trial: Deletion | None) -> None:
-        if (
-            trial is not None
-            and trial.done
-            and len((trial := prune(self.objective, trial)).removed) <= self._most
-        ):
-            self.best = trial
+        if trial is not None and trial.done:
+            trial = prune(self.objective, trial)
+            if len(trial.removed) <= self._most:
+                self.best = trial
 
     def step(self) -> None:
         """One step of `greedily`, for a model so large that the widget should have a turn between them."""

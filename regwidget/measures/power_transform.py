@@ -112,14 +112,9 @@ def power_transform(fit: Projection, family: str = "box-cox", *, level: float = 
     need_profile(fit)
     profile = power_profile(fit, family)
     drop = interval_drop(level)
-    steps: list[Callable[[], float]] = [
-        lambda: profile.peak.height,
-        *(
-            partial(lambda limit: interval_limit(profile, profile.peak, drop, limit), limit)
-            for limit in SEARCH
-        ),
-        *(partial(profile, power) for power in (0.0, 1.0)),
-    ]
+    steps: list[Callable[[], float]] = [lambda: profile.peak.height]
+    steps += [partial(lambda end: interval_limit(profile, profile.peak, drop, end), end) for end in SEARCH]
+    steps += [partial(profile, power) for power in (0.0, 1.0)]
     batch = fit.remember(("power transform", family, level), lambda: Batch("Choosing a power", call, steps))
     height, lower, upper, *nulls = batch.outcomes(n_jobs=1)
     log, none = (TestResult.chi_square(2 * max(height - null, 0.0), 1) for null in nulls)
@@ -158,8 +153,7 @@ def edge_notes(power: float, lower: float, upper: float) -> list[str]:
     if (lower, upper) == SEARCH:
         return [f"The interval reaches both edges of the search: no power from {low} to {high} is ruled out."]
     if power in SEARCH:
-        return [
-            f"The estimate is at the edge of the search, {power_text(power)}: the best power lies beyond it."
-        ]
+        edge = power_text(power)
+        return [f"The estimate is at the edge of the search, {edge}: the best power lies beyond it."]
     ends = (end for end in (lower, upper) if end in SEARCH)
     return [f"The interval is cut off at the edge of the search, {power_text(end)}." for end in ends]

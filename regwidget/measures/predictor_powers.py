@@ -70,18 +70,15 @@ def transform_predictors(
     with np.errstate(all="ignore"):
         joint = _Joint([Normalized(x, family) for x in _complete(Table(data), names, family)], names)
         powers, errors = joint.maximum()
-        ratios = [
-            2 * joint.n * (joint(np.full(len(names), null))[0] - joint(powers)[0]) for null in (0.0, 1.0)
-        ]
+        nulls = (np.full(len(names), null) for null in (0.0, 1.0))
+        ratios = [2 * joint.n * (joint(null)[0] - joint(powers)[0]) for null in nulls]
     if edge := [name for name, power in zip(names, powers, strict=True) if power in SEARCH]:
         warn(f"The power of {listing(edge)} is at the edge of the search: the best one lies beyond it.")
     reach = critical_value(level, np.inf) * errors
     lower, upper = powers - reach, powers + reach
     rounded = list(map(rounded_power, powers, lower, upper))
-    table = PowerTable(
-        {"power": powers, "rounded": rounded, "std_error": errors, "lower": lower, "upper": upper},
-        pd.Index(names, name="column"),
-    )
+    found = {"power": powers, "rounded": rounded, "std_error": errors, "lower": lower, "upper": upper}
+    table = PowerTable(found, pd.Index(names, name="column"))
     table.tests = power_tests(TestResult.chi_square(max(ratio, 0.0), len(names)) for ratio in ratios)
     return table
 
@@ -132,9 +129,8 @@ class _Joint:
                 f"At some powers {listing(tied)} are exactly collinear, so no power is best. Leave one out."
             )
         dual = (vectors / values) @ vectors.T @ z
-        slopes = [
-            row @ transform.derivative(power) for row, (transform, power) in zip(dual, pairs, strict=True)
-        ]
+        derivatives = (transform.derivative(power) for transform, power in pairs)
+        slopes = [row @ derivative for row, derivative in zip(dual, derivatives, strict=True)]
         return float(np.log(values).sum() / 2 + np.log(norms).sum()), np.array(slopes) / norms
 
     def maximum(self) -> tuple[Floats, Floats]:
@@ -143,17 +139,14 @@ class _Joint:
 
         count = len(self._transforms)
         start = min((np.full(count, power) for power in (1.0, 0.0)), key=lambda powers: self(powers)[0])
-        options = {"ftol": 1e-15, "gtol": 1e-9}
-        powers = minimize(
-            self, start, jac=True, method="L-BFGS-B", bounds=[SEARCH] * count, options=options
-        ).x
+        bounds, options = [SEARCH] * count, {"ftol": 1e-15, "gtol": 1e-9}
+        powers = minimize(self, start, jac=True, method="L-BFGS-B", bounds=bounds, options=options).x
         free = np.flatnonzero(~np.isin(powers, SEARCH))
         steps = 1e-4 * np.eye(count)[free]
         errors = np.full(count, np.nan)
         if len(free):
-            bends = (
-                np.array([self(powers + step)[1] - self(powers - step)[1] for step in steps])[:, free] / 2e-4
-            )
+            differences = np.array([self(powers + step)[1] - self(powers - step)[1] for step in steps])
+            bends = differences[:, free] / 2e-4
             values, vectors = np.linalg.eigh(self.n * (bends + bends.T) / 2)
             # A column whose values are all nearly alike says nothing of its power.
             errors[free] = np.sqrt(vectors**2 @ (1 / np.maximum(values, 1e-12)))

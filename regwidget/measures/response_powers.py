@@ -21,9 +21,8 @@ _POWER_STEP = 1e-3
 
 
 def raw_name(fit: Fit) -> str:
-    return (
-        fit.design.response_name if (scale := fit.design.specification.response_scale) is None else scale.name
-    )
+    scale = fit.design.specification.response_scale
+    return fit.design.response_name if scale is None else scale.name
 
 
 def raw_response(cases: Fit | Cases) -> Floats:

@@ -94,18 +94,14 @@ def _stages(
 ) -> Batch[Callable[[], Search | None], Search | None]:
     back = -1.0 if fit.estimates[column] >= 0 else 1.0
     objective = Objective(fit, column, back, None if change == "sign" else level)
-    objectives = (
-        [objective]
-        if change == "sign" or objective.significant
-        else [Objective(fit, column, -back, level), objective]
-    )
+    objectives = [objective]
+    if change != "sign" and not objective.significant:
+        objectives.insert(0, Objective(fit, column, -back, level))
     with np.errstate(all="ignore"):
         searches = [SubsetSearch(objective) for objective in objectives]
-    stages = [
-        stage
-        for search in searches
-        for stage in (*[search.step] * 10, search.greedily, search.broadly, search.by_clusters)
-    ]
+    stages: list[Callable[[], Search | None]] = []
+    for search in searches:
+        stages += [*[search.step] * 10, search.greedily, search.broadly, search.by_clusters]
     return Batch("Searching", call, [*stages, lambda: _outcome(searches, change, level)])
 
 
@@ -152,11 +148,7 @@ def _message(objective: Objective, best: Deletion, change: str, before: Floats, 
     effect = f"changes sign, from {format_number(before[0])} to {format_number(after[0])}"
     if change == "significance":
         verb = "is no longer" if objective.significant else "becomes"
-        effect = (
-            f"{verb} significant: {format_number(before[0])} "
-            f"({format_p_value(before[3])}) turns into {format_number(after[0])} ({format_p_value(after[3])})"
-        )
-    return (
-        f"Without {count:,} of the {fit.sample.size:,} cases ({labels}), {name} {effect}."
-        f"{' A smaller set may exist.' if count > 1 else ''} {CAUTION}"
-    )
+        old, new = (f"{format_number(side[0])} ({format_p_value(side[3])})" for side in (before, after))
+        effect = f"{verb} significant: {old} turns into {new}"
+    caution = f"A smaller set may exist. {CAUTION}" if count > 1 else CAUTION
+    return f"Without {count:,} of the {fit.sample.size:,} cases ({labels}), {name} {effect}. {caution}"

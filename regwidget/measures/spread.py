@@ -72,32 +72,29 @@ def squares_on(fit: MeanModel, names: tuple[str, ...]) -> SquaresFit:
 
 
 def regress_squares(fit: MeanModel, key: object, columns: Columns, width: int) -> SquaresFit:
-    squares = spread_residuals(fit) ** 2
+    squares, size = spread_residuals(fit) ** 2, fit.sample.size
     if width > MOST_COLUMNS:
         raise NotApplicable(
             f"This test would regress the squared residuals on {width:,} columns, and the most is "
             f"{MOST_COLUMNS}. Use the Breusch-Pagan test on a few terms."
         )
     if width == 0:
-        return SquaresFit(0.0, 0.0, 0, fit.sample.size)
+        return SquaresFit(0.0, 0.0, 0, size)
     step = _CELLS_IN_A_TASK // (width + 2)
-    tasks = [slice(start, min(start + step, fit.sample.size)) for start in range(0, fit.sample.size, step)]
+    tasks = [slice(start, min(start + step, size)) for start in range(0, size, step)]
     work = partial(_triangle, columns, squares / squares.mean() - 1, width)
     if len(tasks) == 1:
         stack = work(tasks[0])
     else:
-        stack = np.vstack(
-            fit.remember(("squares", key), lambda: Batch("Variance test", work, tasks)).outcomes()
-        )
+        batch = fit.remember(("squares", key), lambda: Batch("Variance test", work, tasks))
+        stack = np.vstack(batch.outcomes())
     solved = factorize(stack[:, :-1], stack[:, -1])
-    if solved.rank >= fit.sample.size:
+    if solved.rank >= size:
         raise NotApplicable(
-            f"There are too few cases: {width:,} columns would fit the {fit.sample.size:,} squared residuals "
-            "exactly. Use the Breusch-Pagan test on fewer terms."
+            f"There are too few cases: {width:,} columns would fit the {size:,} squared residuals exactly. "
+            "Use the Breusch-Pagan test on fewer terms."
         )
-    return SquaresFit(
-        float(solved.effects[1:] @ solved.effects[1:]), solved.rss, solved.rank - 1, fit.sample.size
-    )
+    return SquaresFit(float(solved.effects[1:] @ solved.effects[1:]), solved.rss, solved.rank - 1, size)
 
 
 def _triangle(columns: Columns, target: Floats, width: int, rows: slice) -> Floats:
@@ -180,19 +177,17 @@ def breusch_pagan_test(
 def squared_residuals_test(fit: MeanModel, terms: Terms = None) -> TestResult:
     found = squares_on(fit, named(terms, [fit.fitted_name]))
     df, share = found.size - found.df - 1, found.unexplained / found.total
-    return TestResult.f(
-        found.explained / found.total / share * df / found.df if share else np.inf, found.df, df
-    )
+    statistic = found.explained / found.total / share * df / found.df if share else np.inf
+    return TestResult.f(statistic, found.df, df)
 
 
 @remembered
 def white_test(fit: Projection) -> TestResult:
     """White (1980)."""
     spread_residuals(fit)
-    design = fit.design
-    varying = [
-        int(column) for column in fit.least_squares.order if not is_constant(fit.sample.column(int(column)))
-    ]
+    design, sample = fit.design, fit.sample
+    pivoted = map(int, fit.least_squares.order)
+    varying = [column for column in pivoted if not is_constant(sample.column(column))]
     if not varying:
         raise NotApplicable("The model has no predictors for the variance to depend on.")
     # Two indicators of one factor are never both 1, so a factor needs no products within itself.
@@ -202,16 +197,9 @@ def white_test(fit: Projection) -> TestResult:
     left, right = np.triu_indices(len(varying))
     needed = (owners[left] != owners[right]) | (owners[left] == 0)
     width = len(varying) + int(needed.sum())
-    centres = [fit.sample.column(column).mean() for column in varying] if width <= MOST_COLUMNS else []
-    columns = partial(
-        _products,
-        design.matrix,
-        fit.sample.rows,
-        varying,
-        centres,
-        left[needed].tolist(),
-        right[needed].tolist(),
-    )
+    centres = [sample.column(column).mean() for column in varying] if width <= MOST_COLUMNS else []
+    pairs = left[needed].tolist(), right[needed].tolist()
+    columns = partial(_products, design.matrix, sample.rows, varying, centres, *pairs)
     found = regress_squares(fit, "white", columns, width)
     return TestResult.chi_square(found.size * found.explained / found.total, found.df)
 

@@ -14,9 +14,8 @@ def inference(estimates: Floats, errors: Floats, df: float, level: float) -> Flo
     """The columns of a coefficient table. Where the error is zero, as in a perfect fit, there is no test."""
     statistics = estimates / np.where(errors > 0, errors, np.nan)
     reach = critical_value(level, df) * errors
-    return np.array(
-        [estimates, errors, statistics, two_sided(statistics, df), estimates - reach, estimates + reach]
-    ).T
+    p_values = two_sided(statistics, df)
+    return np.array([estimates, errors, statistics, p_values, estimates - reach, estimates + reach]).T
 
 
 def coefficient_table(names: tuple[str, ...], values: Floats) -> pd.DataFrame:
@@ -24,9 +23,8 @@ def coefficient_table(names: tuple[str, ...], values: Floats) -> pd.DataFrame:
 
 
 def coefficients(fit: Fit, level: float) -> pd.DataFrame:
-    return coefficient_table(
-        fit.design.names, inference(fit.estimates, fit.standard_errors, fit.reference_df, level)
-    )
+    rows = inference(fit.estimates, fit.standard_errors, fit.reference_df, level)
+    return coefficient_table(fit.design.names, rows)
 
 
 def case_labels(fit: Fit) -> pd.Index:
@@ -42,9 +40,8 @@ def case_table(fit: Influence) -> pd.DataFrame:
 
 
 def by_coefficient(fit: Fit, values: Floats) -> pd.DataFrame:
-    return pd.DataFrame(
-        values.copy(order="K"), index=case_labels(fit), columns=list(fit.design.names), copy=False
-    )
+    names = list(fit.design.names)
+    return pd.DataFrame(values.copy(order="K"), index=case_labels(fit), columns=names, copy=False)
 
 
 def change_of(old: Floats, new: Floats, level: float) -> tuple[str, list[str]]:

@@ -125,8 +125,6 @@ def _steps_between(intervals: Floats) -> Ints:
 def need_pairs(line: TimeOrder, lag: int) -> tuple[Ints, Ints]:
     earlier, later = line.pairs(lag)
     if len(earlier) < 2:
-        raise NotApplicable(
-            f"Fewer than two pairs of cases are {lag:,} apart in time"
-            + (". Use a shorter lag." if lag > 1 else ", so there are no neighbours to compare.")
-        )
+        ending = ". Use a shorter lag." if lag > 1 else ", so there are no neighbours to compare."
+        raise NotApplicable(f"Fewer than two pairs of cases are {lag:,} apart in time{ending}")
     return earlier, later

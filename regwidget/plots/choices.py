@@ -12,6 +12,11 @@ def term_choices(chosen: tuple[str, ...], *offered: Iterable[str]) -> Choices:
     return Choices("terms", "Terms", tuple(names), chosen)
 
 
+def name_choice(option: str, label: str, names: Iterable[str], chosen: str) -> Choice:
+    """One of some names, each shown as it is."""
+    return Choice(option, label, tuple((name, name) for name in names), chosen)
+
+
 def other_columns(fit: Fit) -> list[str]:
     """The table's columns that can be plotted against, whether in the model or not; but not the response."""
     return [name for name in fit.design.table.plottable if name != fit.design.response_name]

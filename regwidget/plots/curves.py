@@ -30,9 +30,9 @@ def on_grid(fit: Fit, name: str, x: Floats) -> tuple[Floats, Floats] | None:
     """Even steps over the range of a predictor, and their rows of the model matrix, if the formula allows."""
     grid = np.linspace(np.nanmin(x), np.nanmax(x), _VERTICES)
     try:
-        return (
-            None if predictor(fit, name).examples is not None else (grid, coded(fit, {name: grid}, len(grid)))
-        )
+        if predictor(fit, name).examples is not None:
+            return None
+        return grid, coded(fit, {name: grid}, len(grid))
     except NotApplicable:
         return None
 

@@ -38,8 +38,6 @@ def as_groups(variable: Variable) -> Variable:
     cuts = cuts[cuts < distinct[-1]]
     codes[known] = np.searchsorted(cuts, values)
     lows, highs = [distinct[0], *distinct[np.searchsorted(distinct, cuts) + 1]], [*cuts, distinct[-1]]
-    names = (
-        show(low) if low == high else f"{show(low)} to {show(high)}"
-        for low, high in zip(lows, highs, strict=True)
-    )
+    ranges = zip(lows, highs, strict=True)
+    names = (show(low) if low == high else f"{show(low)} to {show(high)}" for low, high in ranges)
     return Variable(variable.name, codes, tuple(names))

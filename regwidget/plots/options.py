@@ -65,6 +65,11 @@ class PlotOptions:
         levels = () if groups is None else groups.levels or ()
         return tuple(LegendEntry(f"{self.by}: {level}", "cases", code) for code, level in enumerate(levels))
 
+    @property
+    def smooth_legend(self) -> tuple[LegendEntry, ...]:
+        """Empty if there is a smooth for each colour, which the colours' entries explain."""
+        return () if self.by else (LegendEntry("loess smooth", "smooth"),)
+
     def options(self, fit: Fit) -> dict[str, Option]:
         columns = dict.fromkeys([*fit.design.table.plottable, *filter(None, [self.by])])
         options: list[Option] = [

@@ -112,10 +112,8 @@ def plot(
     """
 
     def register(function: Draw) -> Draw:
-        PLOTS.add(
-            function.__name__,
-            PlotKind(function.__name__, tab, title, order, reading, shares, needs, function),
-        )
+        name = function.__name__
+        PLOTS.add(name, PlotKind(name, tab, title, order, reading, shares, needs, function))
         return function
 
     return register

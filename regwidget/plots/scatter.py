@@ -36,10 +36,9 @@ def scatter(
     place.
     """
     x, y = place(fit)
-    groups = look.groups(fit)
-    colours = (
-        None if groups is None else np.nan_to_num(fit.sample.take(groups.values), nan=-1).astype(np.intp)
-    )
+    colours = None
+    if (groups := look.groups(fit)) is not None:
+        colours = np.nan_to_num(fit.sample.take(groups.values), nan=-1).astype(np.intp)
     marks: list[Mark] = [Points("cases", x, y, fit.sample.cases, size=size, group=colours)]
     if excluded and len(fit.deleted):
         left_out = fit.left_out
@@ -163,9 +162,8 @@ def boxes(variable: Variable, y: Floats) -> tuple[Mark, ...]:
     levels, starts = np.unique(codes[order], return_index=True)
     if not len(levels):
         return ()
-    low, bottom, middle, top, high = np.array(
-        [_five(part) for part in np.split(y[known[order]], starts[1:])]
-    ).T
+    by_level = np.split(y[known[order]], starts[1:])
+    low, bottom, middle, top, high = np.array([_five(part) for part in by_level]).T
     at = levels.astype(float)
     whiskers = Segments("box", np.r_[at, at], np.r_[low, top], np.r_[at, at], np.r_[bottom, high])
     medians = Segments("fit", at - 0.3, middle, at + 0.3, middle)

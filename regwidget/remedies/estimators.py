@@ -36,14 +36,11 @@ def robust(fit: Fit, norm: str | None = "huber") -> Change:
     Louisiana                      0.42
     """
     if norm is None:
-        return Change(
-            "Fit by least squares" if fit.traits.resistant else "Use no robust fit",
-            edited(fit, {"robust": None}),
-        )
+        label = "Fit by least squares" if fit.traits.resistant else "Use no robust fit"
+        return Change(label, edited(fit, {"robust": None}))
     one_of("The norm", norm, ("huber", "bisquare"))
-    return Change(
-        f"Fit robustly, with {'Huber' if norm == 'huber' else norm} weights", edited(fit, {"robust": norm})
-    )
+    label = f"Fit robustly, with {'Huber' if norm == 'huber' else norm} weights"
+    return Change(label, edited(fit, {"robust": norm}))
 
 
 @remedy

@@ -33,21 +33,17 @@ def _menu(fit: Fit) -> dict[str, tuple[Suggestion, ...]]:
     headings = {"Response": _response(fit)}
     for name in list(dict.fromkeys([*pieces_of(fit), *formula.terms]))[:MOST_TERMS]:
         headings[f"Term {name}"] = _term(fit, name)
+    kinds = (one for kind in estimators() for one in kind.alternatives(fit, groupings))
     headings |= {
         "Add a term": _additions(fit, columns),
         "Interactions": _interactions(fit),
         "Weights": allowed(fit, _weights(fit, columns)),
         "Standard errors": allowed(fit, _errors(fit, groupings)),
-        "Kind of model": allowed(
-            fit, (one for kind in estimators() for one in kind.alternatives(fit, groupings))
-        ),
+        "Kind of model": allowed(fit, kinds),
     }
     with np.errstate(all="ignore"):
-        return {
-            title: found
-            for title, suggestions in headings.items()
-            if (found := tuple(islice(suggestions, MOST_SUGGESTIONS)))
-        }
+        found = {title: tuple(islice(offers, MOST_SUGGESTIONS)) for title, offers in headings.items()}
+    return {title: suggestions for title, suggestions in found.items() if suggestions}
 
 
 def allowed(fit: Fit, suggestions: Iterable[Suggestion]) -> Iterator[Suggestion]:
@@ -76,13 +72,12 @@ def _response(fit: Fit) -> Iterator[Suggestion]:
     choices += [(power, "yeo-johnson") for power in (0.0, 0.5, 1.5) if least <= 0]
     choices += [("freeman-tukey", "box-cox")] if least >= 0 and (y % 1 == 0).all() else []
     choices += [("arcsine", "box-cox")] if least >= 0 and most <= 1 else []
+    in_words = {"freeman-tukey": "Freeman and Tukey's root", "arcsine": "the arcsine root"}
     for power, family in choices:
         if (text := ResponseScale(name, power, family).text) != fit.design.response_name:
-            text = {"freeman-tukey": "Freeman and Tukey's root", "arcsine": "the arcsine root"}.get(
-                str(power), text
-            )
             keywords = {} if family == "box-cox" else {"family": family}
-            yield Suggestion(f"Use {text}", "transform_response", (power,), keywords)
+            label = f"Use {in_words.get(str(power), text)}"
+            yield Suggestion(label, "transform_response", (power,), keywords)
 
 
 def _term(fit: Fit, name: str) -> Iterator[Suggestion]:
@@ -107,17 +102,12 @@ def _shapes(fit: Fit, piece: str) -> Iterator[Suggestion]:
     least = x.min()
     for power in _POWERS:
         defined = power in (1, 2) or least > 0 or (least == 0 and power > 0)
-        if (
-            defined
-            and (text := powered(base, power)) not in pieces_of(fit)
-            and (power == 1 or not variable.dates)
-        ):
+        meaningful = power == 1 or not variable.dates
+        if defined and meaningful and (text := powered(base, power)) not in pieces_of(fit):
             yield Suggestion(f"Use {text}", "transform_predictor", (piece, power))
-    for degree in (2, 3):
+    for degree, curve in ((2, "quadratic"), (3, "cubic")):
         if degree < count and degree <= fit.df_residual and piece != f"poly({bare(curved)}, {degree})":
-            yield Suggestion(
-                f"Use a {'quadratic' if degree == 2 else 'cubic'} in {curved}", "polynomial", (piece, degree)
-            )
+            yield Suggestion(f"Use a {curve} in {curved}", "polynomial", (piece, degree))
     for df in (4, 6):
         if 2 * df < count and df <= fit.df_residual and piece != f"bs({bare(curved)}, df={df})":
             yield Suggestion(f"Use a spline in {curved}, {df} df", "spline", (piece, df))

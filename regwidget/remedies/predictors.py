@@ -24,11 +24,9 @@ def pieces_named(fit: Fit, term: object) -> tuple[str, list[str]]:
     name = found.factors[0] if found else quote(term) if term in fit.design.table.names else term.strip()
     wanted = identity(name)
     same = [piece for piece in pieces if identity(piece) == wanted]
-    same += [
-        piece
-        for piece in pieces
-        if piece not in same and wanted in (identity(under_basis(piece)), identity(under_power(piece)))
-    ]
+    for piece in pieces:
+        if piece not in same and wanted in (identity(under_basis(piece)), identity(under_power(piece))):
+            same.append(piece)
     if not same:
         known = f"Its predictors are {listing(pieces, most=12)}." if pieces else "It has none."
         raise RegwidgetError(f"The model has no predictor {term!r}.{near_matches(term, pieces)} {known}")

@@ -101,12 +101,9 @@ def _read(specification: Specification, aside: Ints, likely: Ints) -> Design:
     reading = specification
     if len(aside):
         # A row of zero frequency is one that the reader passes over.
-        given = specification.frequencies
-        counts = (
-            np.ones(len(table))
-            if given is None
-            else FrameColumn.numeric(table, given, "frequencies").numbers.copy()
-        )
+        counts = np.ones(len(table))
+        if (given := specification.frequencies) is not None:
+            counts = FrameColumn.numeric(table, given, "frequencies").numbers.copy()
         counts[aside] = 0.0
         reading = replace(specification, frequencies=counts)
     try:
@@ -119,9 +116,6 @@ def _read(specification: Specification, aside: Ints, likely: Ints) -> Design:
         scale.check(table, design.cases)
     if not len(aside):
         return design
-    return replace(
-        design,
-        specification=specification,
-        frequencies=None if specification.frequencies is None else design.frequencies,
-        notices=tuple(notice for notice in design.notices if " with zero frequency: " not in notice),
-    )
+    frequencies = None if specification.frequencies is None else design.frequencies
+    notices = tuple(notice for notice in design.notices if " with zero frequency: " not in notice)
+    return replace(design, specification=specification, frequencies=frequencies, notices=notices)

@@ -92,10 +92,7 @@ def estimate_weights(fit: Fit, terms: Terms = None, *, replicates: bool = False)
 def _by_label(fit: Fit, values: Any) -> Any:
     """Values for just the cases in the fit, as those made from `d.cases` are, go by those cases' labels."""
     table = fit.design.table
-    if (
-        isinstance(values, list | np.ndarray)
-        and np.ndim(values) == 1
-        and len(values) == fit.sample.size < len(table)
-    ):
+    is_vector = isinstance(values, list | np.ndarray) and np.ndim(values) == 1
+    if is_vector and len(values) == fit.sample.size < len(table):
         return pd.Series(values, index=table.labels[fit.sample.cases])
     return values

@@ -119,23 +119,12 @@ def page(fit: Fit, rows: Ints, start: int, selected: Ints) -> dict[str, Any]:
     shown, titles = rows[start : start + PAGE], heads(fit)
     cases = fit.design.cases[shown]
     columns = [_cells(fit, column, shown) for column in range(len(titles))]
-    listed = zip(
-        cases.tolist(),
-        is_in(cases, selected).tolist(),
-        is_in(shown, fit.deleted).tolist(),
-        *columns,
-        strict=True,
-    )
-    return {
-        "heads": titles,
-        "start": start,
-        "size": PAGE,
-        "total": len(rows),
-        "rows": [
-            {"case": case, "selected": lit, "excluded": out, "cells": cells}
-            for case, lit, out, *cells in listed
-        ],
-    }
+    flags = is_in(cases, selected).tolist(), is_in(shown, fit.deleted).tolist()
+    listed = [
+        {"case": case, "selected": lit, "excluded": out, "cells": cells}
+        for case, lit, out, *cells in zip(cases.tolist(), *flags, *columns, strict=True)
+    ]
+    return {"heads": titles, "start": start, "size": PAGE, "total": len(rows), "rows": listed}
 
 
 def card(fit: Fit, case: int, reason: str | None) -> dict[str, Any]:
@@ -154,13 +143,8 @@ def card(fit: Fit, case: int, reason: str | None) -> dict[str, Any]:
         elif source in _SHOWN and not out:
             statistics.append([titles[column], _cells(fit, column, rows)[0]])
     note = f"Excluded: {reason or 'no reason given'}" if out else ""
-    return {
-        "case": case,
-        "label": _cells(fit, 0, rows)[0],
-        "data": data,
-        "statistics": statistics,
-        "note": note,
-    }
+    label = _cells(fit, 0, rows)[0]
+    return {"case": case, "label": label, "data": data, "statistics": statistics, "note": note}
 
 
 def typed_value(table: Table, place: int, text: str) -> object:

@@ -14,6 +14,7 @@ from regwidget.numerics.batches import Unfinished
 from regwidget.scene.formatting import format_number, format_p_value
 from regwidget.session.state import Session
 
+_OTHER_SCALES = "The two fits are on different scales, so their coefficients cannot be compared."
 _MEASURES = {"r_squared": "R²"}
 
 
@@ -65,28 +66,17 @@ class Comparison:
                 partial = True
             except RegwidgetError as error:
                 message = str(error)
-            tables.append(
-                dict(
-                    zip(
-                        fit.design.names,
-                        inference(fit.estimates, errors, fit.reference_df, self._level),
-                        strict=True,
-                    )
-                )
-            )
+            rows = inference(fit.estimates, errors, fit.reference_df, self._level)
+            tables.append(dict(zip(fit.design.names, rows, strict=True)))
         if after is None or same_scale(before, after):
             same = set() if after is None else comparable(before, after)
             blocks = [self._block(self._heads, fits, tables, same)]
         else:
-            message = (
-                message or "The two fits are on different scales, so their coefficients cannot be compared."
-            )
-            sides = zip(self._heads, fits, tables, strict=True)
-            blocks = [
-                self._block([head], [fit], [table], set())
-                | {"caption": f"{fit.design.response_name}, {fit.kind}"}
-                for head, fit, table in sides
-            ]
+            message = message or _OTHER_SCALES
+            blocks = []
+            for head, fit, table in zip(self._heads, fits, tables, strict=True):
+                caption = f"{fit.design.response_name}, {fit.kind}"
+                blocks.append(self._block([head], [fit], [table], set()) | {"caption": caption})
         alerts = [] if after is None else [alert for alert in after.alerts if alert not in before.alerts]
         return {
             "title": self._title,
@@ -104,25 +94,17 @@ class Comparison:
         rows = [self._row(name, [table.get(name) for table in tables], name in same) for name in names]
         measures = [fit.measures for fit in fits]
         if len({fit.sample.size for fit in fits}) > 1:
-            measures = [
-                values | {"cases": fit.sample.size} for values, fit in zip(measures, fits, strict=True)
-            ]
-        below = [
-            {
-                "name": _MEASURES.get(name, name),
-                "texts": [_measure(name, values.get(name)) for values in measures],
-            }
-            for name in dict.fromkeys(name for values in measures for name in values)
-        ]
+            measures = [fit.measures | {"cases": fit.sample.size} for fit in fits]
+        below = []
+        for name in dict.fromkeys(name for values in measures for name in values):
+            texts = [_measure(name, values.get(name)) for values in measures]
+            below.append({"name": _MEASURES.get(name, name), "texts": texts})
         return {"caption": "", "heads": heads, "rows": rows, "measures": below}
 
     def _row(self, name: str, sides: list[Floats | None], same: bool) -> dict[str, Any]:
         known = [side for side in sides if side is not None and np.isfinite(side[0])]
-        alike = (
-            len(known) == 2
-            and known[0][0] != known[1][0]
-            and format_number(known[0][0]) == format_number(known[1][0])
-        )
+        estimates = {side[0] for side in known}
+        alike = len(estimates) == 2 and len({*map(format_number, estimates)}) == 1
         row: dict[str, Any] = {"name": name, "cells": [_cell(side, 4 if alike else 3) for side in sides]}
         shift, flags = "", list[str]()
         if len(known) == 2 and not same:
@@ -143,8 +125,5 @@ def _cell(values: Floats | None, digits: int) -> dict[str, Any]:
     if not np.isfinite(upper - lower):
         return {"text": format_number(estimate, digits), "detail": "", "interval": None}
     detail = f"SE {format_number(error)}, interval {format_number(lower)} to {format_number(upper)}"
-    return {
-        "text": format_number(estimate, digits),
-        "detail": detail + (f", {format_p_value(p_value)}" if np.isfinite(p_value) else ""),
-        "interval": [lower, estimate, upper],
-    }
+    detail += f", {format_p_value(p_value)}" if np.isfinite(p_value) else ""
+    return {"text": format_number(estimate, digits), "detail": detail, "interval": [lower, estimate, upper]}

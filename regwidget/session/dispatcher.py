@@ -78,11 +78,8 @@ class Dispatcher:
 
     def _outcome(self, name: str, about: Request) -> Any:
         query, parts = self._queries.by_name[name]
-        key = (
-            name,
-            *(self._session.versions[part] for part in parts),
-            json.dumps(about.fields, sort_keys=True),
-        )
+        versions = [self._session.versions[part] for part in parts]
+        key = (name, *versions, json.dumps(about.fields, sort_keys=True))
         patience = _PATIENCE_IN_A_DRAG if self._session.dragging else _PATIENCE
         return self._worker.outcome(key, query(about), patience)
 

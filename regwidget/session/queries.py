@@ -86,11 +86,8 @@ class Queries:
             again = plot.panel_without(name, refit) if refit and plot.refits(name) else None
             overlay = encode_overlay(panel, again, selected, window=windows.get(name), budget=_budget(plot))
             message = again.message if again and not again.marks else ""
-            return {
-                "overlay": overlay,
-                "statistics": _texts(again.statistics if again else ()),
-                "message": message,
-            }
+            statistics = _texts(again.statistics if again else ())
+            return {"overlay": overlay, "statistics": statistics, "message": message}
 
         def work() -> dict[str, Any]:
             start = time.perf_counter()
@@ -144,12 +141,12 @@ class Queries:
         if session.candidate is None:
             raise Refused("No remedy is on preview.")
         models = {"now": session.current, "after": session.candidate[1]}
-        return lambda: {
-            when: list(
-                dict.fromkeys(one.check for one in findings_of(session, model) if one.severity == "problem")
-            )
-            for when, model in models.items()
-        }
+
+        def problems(model: Diagnostics) -> list[str]:
+            checks = (one.check for one in findings_of(session, model) if one.severity == "problem")
+            return list(dict.fromkeys(checks))
+
+        return lambda: {when: problems(model) for when, model in models.items()}
 
     def _remedies(self, request: Request) -> Work:
         from regwidget.remedies.menu import menu
@@ -231,11 +228,8 @@ def _budget(plot: OpenPlot) -> int:
 
 def _windows(request: Request) -> dict[str, Window]:
     zooms = request.part("windows")
-    windows = {
-        name: (zooms.part(name).pair("x"), zooms.part(name).pair("y"))
-        for name in request.raw("names")
-        if name in zooms
-    }
+    zoomed = {name: zooms.part(name) for name in request.raw("names") if name in zooms}
+    windows = {name: (zoom.pair("x"), zoom.pair("y")) for name, zoom in zoomed.items()}
     if not all(low < high for window in windows.values() for low, high in window):
         raise Refused("A window is not empty.")
     return windows

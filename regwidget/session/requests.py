@@ -31,20 +31,14 @@ class Request:
 
     def text(self, name: str, among: Container[str] | None = None) -> str:
         value = self.fields.get(name)
-        if (
-            not isinstance(value, str)
-            or len(value) > LONGEST_TEXT
-            or (among is not None and value not in among)
-        ):
+        if not (isinstance(value, str) and len(value) <= LONGEST_TEXT and (among is None or value in among)):
             raise Refused(f"{name} is not one of the names on offer.")
         # Half of a surrogate pair could be neither printed nor sent back.
         return value.encode(errors="replace").decode()
 
     def texts(self, name: str, among: Container[str]) -> list[str]:
         values = self.fields.get(name)
-        if not isinstance(values, list) or not all(
-            isinstance(value, str) and value in among for value in values
-        ):
+        if not isinstance(values, list) or not all(isinstance(one, str) and one in among for one in values):
             raise Refused(f"{name} are not among the names on offer.")
         return list(dict.fromkeys(values))
 

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -35,12 +36,11 @@ def autocorrelation(working: Working) -> Symptom:
     correlation = neighbour_correlation(white, earlier, later)
     # Fitting makes neighbours' residuals unlike, by as much as their rows of the hat matrix overlap.
     roots = 1.0 if working.roots is None else working.roots
-    columns = (
-        (*(roots * column for column in working.basis.T), *working.added) if fit.sample.size < 50_000 else ()
-    )
-    excess = (
-        correlation + sum(float(column[earlier] @ column[later]) for column in columns) / working.df / share
-    )
+    overlap = 0.0
+    if fit.sample.size < 50_000:
+        columns = (*(roots * column for column in working.basis.T), *working.added)
+        overlap = sum(float(column[earlier] @ column[later]) for column in columns)
+    excess = correlation + overlap / working.df / share
     products = white[earlier] * white[later] / np.mean(white**2)
     # Spread that runs along the rows makes the correlation vary more, whatever the dependence.
     noise = max(1.0, float(np.mean(products**2)) / (1 + 2 * correlation**2))
@@ -56,11 +56,8 @@ def autocorrelation(working: Working) -> Symptom:
     )
     present, advice = severity == "problem", caveat(large)
     suggestions: list[Suggestion] = []
-    if (
-        present
-        and is_sorted(fit.sample.response[later] - fit.sample.response[earlier])
-        and fit.design.time is None
-    ):
+    response = fit.sample.response
+    if present and is_sorted(response[later] - response[earlier]) and fit.design.time is None:
         present, severity = False, "note"
         advice = (
             f"The rows are sorted by {fit.design.response_name}, which by itself has this effect. It matters "
@@ -70,13 +67,10 @@ def autocorrelation(working: Working) -> Symptom:
         severity, advice = "note", allowed
     elif present:
         advice, suggestions = _advice(fit, white, earlier, later)
-    finding = Finding(
-        "autocorrelation", severity, f"{evidence} {advice}", suggestions=tuple(suggestions), plot="sequence"
-    )
-    rho = float(np.clip(excess, -0.99, 0.99))
-    return Symptom(
-        finding, present, p_value, evidence, "the autocorrelation", lambda other: replace(other, rho=rho)
-    )
+    message = f"{evidence} {advice}"
+    finding = Finding("autocorrelation", severity, message, suggestions=tuple(suggestions), plot="sequence")
+    repair = partial(replace, rho=float(np.clip(excess, -0.99, 0.99)))
+    return Symptom(finding, present, p_value, evidence, "the autocorrelation", repair)
 
 
 def is_sorted(steps: Floats) -> bool:
@@ -107,14 +101,12 @@ def _advice(fit: MeanModel, white: Floats, earlier: Ints, later: Ints) -> tuple[
         quoted = quote(name)
         suggestions = [Suggestion(f"Add {name}", "add", (f"factor({quoted})",))]
         if count >= 10:
-            suggestions = [
-                Suggestion(f"Cluster the errors by {name}", "robust_errors", (), {"cluster": name})
-            ]
+            clustered = Suggestion(f"Cluster the errors by {name}", "robust_errors", (), {"cluster": name})
+            suggestions = [clustered]
             if fit.traits.normal_errors or not fit.variance_parameters:
-                suggestions.insert(
-                    0, Suggestion(f"Add a random intercept for {name}", "add", (f"(1 | {quoted})",))
-                )
-                suggestions[:0] = [] if slope is None else [random_slope(slope, quoted)]
+                intercept = Suggestion(f"Add a random intercept for {name}", "add", (f"(1 | {quoted})",))
+                slopes = [] if slope is None else [random_slope(slope, quoted)]
+                suggestions = [*slopes, intercept, clustered]
         return (
             f"The rows come in runs of {name}, and cases that share it are alike, which the model ignores.",
             [*suggestions, serial],
@@ -145,10 +137,8 @@ def _runs(fit: Fit, white: Floats, earlier: Ints, later: Ints) -> tuple[str, int
             across = neighbour_correlation(white, earlier[changes], later[changes]) if count >= 10 else 0.0
             slope = None
             if within >= whole / 2 and count >= 10 and (lines := without_group_lines(fit, white, codes)):
-                slope, within = (
-                    lines[0],
-                    neighbour_correlation(lines[1], earlier, later) + 2 * count / fit.sample.size,
-                )
+                slope = lines[0]
+                within = neighbour_correlation(lines[1], earlier, later) + 2 * count / fit.sample.size
             if alike > whole / 2 > 0 and max(within, across) < whole / 2:
                 found[name, count, slope] = alike
     return max(found, key=found.__getitem__, default=None)

@@ -20,14 +20,11 @@ def collinearity(fit: Projection) -> Finding:
     if len(terms) < 2 or np.isnan(fit.estimates).all():
         raise NotApplicable("One term cannot be collinear.")
     sizes = {name: found.by_column for name, found in inflations(fit).items()}
-    high = sorted(
-        (term for term in terms if sizes[term.name] >= _NOTABLE), key=lambda term: -sizes[term.name]
-    )
+    high = [term for term in terms if sizes[term.name] >= _NOTABLE]
+    high.sort(key=lambda term: -sizes[term.name])
     if not high:
-        message = (
-            "No term is close to a combination of the others: the largest "
-            f"VIF is {format_number(max(sizes.values()), 2)}."
-        )
+        largest = format_number(max(sizes.values()), 2)
+        message = f"No term is close to a combination of the others: the largest VIF is {largest}."
         return Finding("collinearity", "ok", message, plot="collinearity")
     separate = [term for term in high if not _is_built_in(term, terms)]
     large = [term for term in separate if sizes[term.name] >= _LARGE]

@@ -30,17 +30,15 @@ def separation(fit: Influence) -> Finding:
 def singular(fit: RandomEffects) -> Finding:
     if said := [alert for alert in fit.alerts if "is singular" in alert]:
         return Finding("singular", "note", said[0], plot="random_effects")
-    return Finding(
-        "singular", "ok", "The data support every variance in the random term.", plot="random_effects"
-    )
+    message = "The data support every variance in the random term."
+    return Finding("singular", "ok", message, plot="random_effects")
 
 
 def residuals(fit: Influence) -> Finding:
     """Says so where most checks cannot run."""
     if fit.dispersion == 0:
-        return Finding(
-            "residuals", "note", f"{fit.alerts[-1]} Check that no term is the response in disguise."
-        )
+        message = f"{fit.alerts[-1]} Check that no term is the response in disguise."
+        return Finding("residuals", "note", message)
     if fit.df_residual <= 2:
         message = "There are hardly more cases than coefficients, so the residuals cannot be checked."
         return Finding("residuals", "note", message)
@@ -50,11 +48,8 @@ def residuals(fit: Influence) -> Finding:
 
 
 def family(fit: MeanModel) -> Finding:
-    if (
-        not fit.traits.normal_errors
-        or not np.isin(fit.sample.response, (0, 1)).all()
-        or not np.ptp(fit.sample.response)
-    ):
+    response = fit.sample.response
+    if not fit.traits.normal_errors or not np.isin(response, (0, 1)).all() or not np.ptp(response):
         raise NotApplicable("The response is not binary, or the family allows for that.")
     message = (
         f"{fit.design.response_name} is only ever 0 or 1, so its errors can be neither normal nor of one "

@@ -25,10 +25,8 @@ def group_influence(fit: RandomEffects) -> Finding:
         )
         return Finding(plot, "problem", message, groups.members[place], plot="random_effects")
     if len(groups.codes) * fit.sample.size * (1 if fit.traits.normal_errors else 20) > _MOST_WORK:
-        message = (
-            f"Refitting without each of the {len(groups.codes):,} groups "
-            "takes a while: open the plot to do it."
-        )
+        count = len(groups.codes)
+        message = f"Refitting without each of the {count:,} groups takes a while: open the plot to do it."
         return Finding(plot, "note", message, plot=plot)
     changes = deleting_each(fit).to_numpy()[:, 2 : 2 + len(fit.estimates)]
     shifts = np.nan_to_num(np.abs(changes) / fit.standard_errors)

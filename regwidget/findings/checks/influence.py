@@ -84,15 +84,11 @@ def _one_by_one(fit: Influence, errors: Floats) -> tuple[Ints, Floats, float]:
         if not moves:
             break
         shift, place, refit = max(moves, key=lambda move: move[0])
-        if (
-            len(cases)
-            and shift < np.nanmax(np.abs(rest.estimates - fit.estimates) / errors) + _LEAST_EACH / 2
-        ):
+        so_far = np.abs(rest.estimates - fit.estimates) / errors
+        if len(cases) and shift < np.nanmax(so_far) + _LEAST_EACH / 2:
             break
-        cases, squares = (
-            np.r_[cases, rest.sample.cases[place]],
-            squares + rest.statistics["studentized"][place] ** 2,
-        )
+        cases = np.r_[cases, rest.sample.cases[place]]
+        squares += rest.statistics["studentized"][place] ** 2
         if rest is not fit:
             rest.release()
         rest = refit

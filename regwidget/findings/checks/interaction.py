@@ -1,6 +1,7 @@
 """A product of two of the model's terms that the model lacks."""
 
 import math
+from dataclasses import replace
 from itertools import combinations
 
 import numpy as np
@@ -41,25 +42,17 @@ def interaction(working: Working) -> Symptom:
         f"The effect of {first.name} depends on {second.name}: their interaction would explain "
         f"{percent(share)} of the variation that the model leaves ({adjusted(p_value)})."
     )
-    finding = Finding(
-        "interaction",
-        severity,
-        f"{evidence} "
-        f"{'The model assumes that the effect is the same throughout.' if present else caveat(large)}",
-        suggestions=(Suggestion(f"Add {name}", "add", (name,)),) if large else (),
-        plot="residuals",
-        options={"terms": (first.name,), "by": underlying(second)},
-        panel=first.name,
-    )
-    return Symptom(
-        finding,
-        present,
-        p_value,
-        evidence,
-        f"the missing interaction {name}",
-        lambda other: other.with_columns(_products(other.fit, pair)),
-        -fit.sample.n * math.log(max(1 - share, 1e-300)),
-    )
+    advice = "The model assumes that the effect is the same throughout." if present else caveat(large)
+    suggestions = (Suggestion(f"Add {name}", "add", (name,)),) if large else ()
+    options = {"terms": (first.name,), "by": underlying(second)}
+    finding = Finding("interaction", severity, f"{evidence} {advice}", suggestions=suggestions)
+    finding = replace(finding, plot="residuals", options=options, panel=first.name)
+
+    def repair(other: Working) -> Working:
+        return other.with_columns(_products(other.fit, pair))
+
+    gain = -fit.sample.n * math.log(max(1 - share, 1e-300))
+    return Symptom(finding, present, p_value, evidence, f"the missing interaction {name}", repair, gain)
 
 
 def _lacking(fit: Fit) -> list[Pair]:

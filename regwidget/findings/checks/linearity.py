@@ -96,12 +96,10 @@ def linearity(working: Working) -> Symptom:
     if clear[1:]:
         evidence += f" They bend against {listing(bend.name for bend in clear[1:])} too."
     advice = "So the model predicts too high in some ranges and too low in others." if clear else ""
-    suggestions = [suggestion for bend in clear for suggestion in _suggestions(working, bend)]
+    offers = tuple(suggestion for bend in clear for suggestion in _suggestions(working, bend))
     plot = "binned_residuals" if is_binomial(fit) and worst.term else "residuals"
     message = f"{evidence} {advice or caveat(share >= least)}"
-    finding = Finding(
-        "linearity", severity, message, suggestions=tuple(suggestions[:5]), plot=plot, panel=worst.name
-    )
+    finding = Finding("linearity", severity, message, suggestions=offers[:5], plot=plot, panel=worst.name)
 
     def repair(other: Working) -> Working:
         for bend in clear:
@@ -155,12 +153,8 @@ def _suggestions(working: Working, bend: _Bend) -> list[Suggestion]:
         return [spline]
     shares = [(share, suggestion) for share, suggestion in [_power(working, term)] if suggestion is not None]
     if _square in bend.gains:
-        shares.append(
-            (
-                bend.gains[_square].share,
-                Suggestion(f"Add a curve in {term.name}", "polynomial", (term.name, 2)),
-            )
-        )
+        curve = Suggestion(f"Add a curve in {term.name}", "polynomial", (term.name, 2))
+        shares.append((bend.gains[_square].share, curve))
     if _spline in bend.gains and len(np.unique(fit.sample.column(term.columns[0])[:20_000])) > 7:
         shares.append((bend.gains[_spline].share, spline))
     best = max(gain.share for gain in bend.gains.values())
@@ -188,7 +182,6 @@ def _power(working: Working, term: Term) -> tuple[float, Suggestion | None]:
     if (best := max(shares.values(), default=0.0)) <= 0:
         return 0.0, None
     power = next(power for power, share in shares.items() if share >= best - 3.84 * (1 - best) / working.df)
+    arguments = (term.name, int(power) if power % 1 == 0 else power)
     label = f"Use {_LADDER[power].format(term.name)}"
-    return shares[power], Suggestion(
-        label, "transform_predictor", (term.name, int(power) if power % 1 == 0 else power)
-    )
+    return shares[power], Suggestion(label, "transform_predictor", arguments)

@@ -28,10 +28,8 @@ def normality(working: Working) -> Symptom:
         raise NotApplicable("There are too few residuals to show a shape.")
     skewness, kurtosis = skewness_and_kurtosis(values)
     if len(values) > MOST_CASES:
-        test, result = (
-            "Jarque-Bera",
-            TestResult.chi_square(len(values) * (skewness**2 / 6 + kurtosis**2 / 24), 2),
-        )
+        statistic = len(values) * (skewness**2 / 6 + kurtosis**2 / 24)
+        test, result = "Jarque-Bera", TestResult.chi_square(statistic, 2)
     else:
         test, result = "Shapiro-Wilk", shapiro_wilk(values)
     p_value = result.p_value
@@ -42,15 +40,11 @@ def normality(working: Working) -> Symptom:
         message = f"The residuals show no clear departure from a normal distribution ({tested})."
         return Symptom(Finding("normality", "ok", message, plot="qq"), p_value=p_value)
     if skewness**2 > abs(kurtosis) / 4:
-        shape, size = (
-            f"are skewed to the {'right' if skewness > 0 else 'left'}",
-            f"skewness {format_number(skewness, 2)}",
-        )
+        shape = f"are skewed to the {'right' if skewness > 0 else 'left'}"
+        size = f"skewness {format_number(skewness, 2)}"
     else:
-        shape, size = (
-            f"have {'heavy' if kurtosis > 0 else 'light'} tails",
-            f"excess kurtosis {format_number(kurtosis, 2)}",
-        )
+        shape = f"have {'heavy' if kurtosis > 0 else 'light'} tails"
+        size = f"excess kurtosis {format_number(kurtosis, 2)}"
     evidence = f"The residuals {shape}: {size}, where normal errors have 0 ({tested})."
     present, suggestions, advice = severity == "problem", [], caveat(large)
     if present and (way := _allowance(fit)):
@@ -59,9 +53,8 @@ def normality(working: Working) -> Symptom:
         advice = "Predictions for single cases suffer most; with few cases, so do intervals and p values."
         suggestions = [BOOTSTRAP]
         suggestions.insert(int(skewed), ROBUST)
-    finding = Finding(
-        "normality", severity, f"{evidence} {advice}", suggestions=tuple(suggestions), plot="qq"
-    )
+    message = f"{evidence} {advice}"
+    finding = Finding("normality", severity, message, suggestions=tuple(suggestions), plot="qq")
     return Symptom(finding, present, p_value, evidence, "errors that are not normal")
 
 

@@ -29,22 +29,17 @@ def overdispersion(working: Working) -> Symptom:
     finding = Finding("overdispersion", graded(p_value, large), evidence, plot="scale_location")
     present, advice = finding.severity == "problem", caveat(large)
     if fit.traits.estimated_dispersion:
-        message = (
-            f"The model estimates the dispersion, {format_number(fit.dispersion)}, "
-            "and its standard errors allow for it."
-        )
+        dispersion = format_number(fit.dispersion)
+        message = f"The model estimates the dispersion, {dispersion}, and its standard errors allow for it."
         return Symptom(replace(finding, severity="ok", message=message), present, p_value, message, *_CAUSE)
     if finding.severity == "ok":
-        message = (
-            f"The counts do not clearly vary more than the family allows (ratio {format_number(ratio)})."
-        )
+        message = f"The counts do not clearly vary more than the family allows (ratio {size})."
         return Symptom(replace(finding, message=message), p_value=p_value)
     if present and (errors := allowing_errors(fit)):
         finding, advice = replace(finding, severity="note"), f"The {errors} standard errors allow for that."
     elif present:
         factor = format_number(ratio**0.5, 2)
         advice = f"So the standard errors should be about {factor} times as large as they are."
-        finding = replace(
-            finding, suggestions=wider_families(fit) if fit.traits.independent else (BOOTSTRAP,)
-        )
+        suggestions = wider_families(fit) if fit.traits.independent else (BOOTSTRAP,)
+        finding = replace(finding, suggestions=suggestions)
     return Symptom(replace(finding, message=f"{evidence} {advice}"), present, p_value, evidence, *_CAUSE)

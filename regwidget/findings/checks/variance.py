@@ -70,9 +70,8 @@ def variance(working: Working) -> Symptom:
     options = {"terms": (worst.name,)}
     finding = Finding("variance", severity, f"{evidence} {advice}", suggestions=tuple(suggestions))
     finding = replace(finding, plot="scale_location", options=options, panel=worst.name)
-    return Symptom(
-        finding, present, p_value, evidence, "the changing spread", partial(_even, spread=worst), worst.gain
-    )
+    repair = partial(_even, spread=worst)
+    return Symptom(finding, present, p_value, evidence, "the changing spread", repair, worst.gain)
 
 
 def allowing_errors(fit: Fit) -> str | None:
@@ -82,11 +81,8 @@ def allowing_errors(fit: Fit) -> str | None:
 
 
 def _suggestions(fit: Influence, worst: _Spread, terms: list[str]) -> list[Suggestion]:
-    sandwich = (
-        [Suggestion("Use HC3 standard errors", "robust_errors", ("HC3",))]
-        if fit.traits.independent
-        else [BOOTSTRAP]
-    )
+    hc3 = Suggestion("Use HC3 standard errors", "robust_errors", ("HC3",))
+    sandwich = [hc3 if fit.traits.independent else BOOTSTRAP]
     if not worst.steady or fit.traits.estimated_weights:
         return sandwich
     if worst.name == fit.fitted_name:
@@ -136,9 +132,8 @@ def _examine(name: str, variable: Variable, residuals: Floats, known: Mask) -> _
         trend = float(standard(codes.astype(float)) @ sizes) ** 2 / len(sizes)
         steady = bool(trend > 0.6 * between)
         if len(full) > 2:
-            p_value = 2 * min(
-                p_value, TestResult.f(trend / (total - trend) * (len(sizes) - 2), 1, df).p_value
-            )
+            trend_test = TestResult.f(trend / (total - trend) * (len(sizes) - 2), 1, df)
+            p_value = 2 * min(p_value, trend_test.p_value)
         widest = {full[0]: "at the low end", full[-1]: "at the high end"}.get(top, "in between")
     gain = -counts[full] @ np.log(means**2 / np.average(means**2, weights=counts[full]))
     return _Spread(name, p_value, float(means.max() / means.min()), steady, widest, float(gain))

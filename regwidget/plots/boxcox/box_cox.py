@@ -67,26 +67,18 @@ def box_cox(
     power = present_power(fit) if power is None else float(power)
     family, notes = usable_family(fit, family)
     if fit.design.specification.response_scale is not None:
-        notes += (
-            f"These are powers of {raw_name(fit)} itself: a new one replaces the present transformation.",
-        )
-    return Scene(
-        {
-            "profile": partial(_profile, fit, look, family, power),
-            "residuals": partial(_residuals, fit, look, family, power),
-            "normal": partial(_normal, fit, look, family, power),
-        },
-        (
-            Choice("family", "Family", tuple(FAMILIES.items()), family),
-            Number("power", "Power", *SEARCH, 0.01, power),
-        ),
-        legend=(
-            LegendEntry("best power", "estimate"),
-            LegendEntry(f"{100 * look.level:g}% interval", "interval"),
-            LegendEntry("power of the residual plots", "handle"),
-        ),
-        notes=notes,
+        name = raw_name(fit)
+        notes += (f"These are powers of {name} itself: a new one replaces the present transformation.",)
+    views = {"profile": _profile, "residuals": _residuals, "normal": _normal}
+    panels = {name: partial(view, fit, look, family, power) for name, view in views.items()}
+    families = Choice("family", "Family", tuple(FAMILIES.items()), family)
+    slider = Number("power", "Power", *SEARCH, 0.01, power)
+    legend = (
+        LegendEntry("best power", "estimate"),
+        LegendEntry(f"{100 * look.level:g}% interval", "interval"),
+        LegendEntry("power of the residual plots", "handle"),
     )
+    return Scene(panels, (families, slider), legend=legend, notes=notes)
 
 
 def _profile(fit: Projection, look: PlotOptions, family: str, power: float) -> Panel:
@@ -124,17 +116,15 @@ def _curve(fit: Projection, best: PowerTransform) -> tuple[Floats, Floats]:
     low = max(min(-2, math.floor(best.lower - 0.25)), SEARCH[0])
     high = min(max(2, math.ceil(best.upper + 0.25)), SEARCH[1])
     marked = [best.lower, best.power, best.upper]
-    x = np.union1d(
-        np.arange(20 * low, 20 * high + 1) / 20, [*marked, *np.linspace(best.lower, best.upper, 9)]
-    )
+    grid = np.arange(20 * low, 20 * high + 1) / 20
+    x = np.union1d(grid, [*marked, *np.linspace(best.lower, best.upper, 9)])
     cheap = fit.traits.least_squares and fit.sample.size <= _MOST_FOR_EVERY_POINT
     nodes = x
     if not cheap:
         coarse = np.arange(2 * low, 2 * high + 1) / 2
         nodes = np.union1d(coarse[np.abs(coarse[:, None] - marked).min(axis=1) > 1e-3], marked)
-    fit.remember(
-        ("profile nodes", best.family, best.level), lambda: Batch("Profile", profile, nodes.tolist())
-    ).outcomes(1)
+    key = ("profile nodes", best.family, best.level)
+    fit.remember(key, lambda: Batch("Profile", profile, nodes.tolist())).outcomes(1)
     drops = np.maximum(profile.peak.height - np.array([profile(float(node)) for node in nodes]), 0.0)
     known = np.isfinite(drops)
     if cheap or known.sum() < 4:

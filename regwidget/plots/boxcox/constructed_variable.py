@@ -77,9 +77,8 @@ def constructed_variable(fit: Projection, look: PlotOptions, terms: Terms = None
         need_transformable(fit)
         family, notes = usable_family(fit, None)
         panels = {response: partial(_box_cox, fit, look, family)} | panels
-    return Scene(
-        panels, (term_choices(names, default),), legend=(LegendEntry("fitted slope", "fit"),), notes=notes
-    )
+    legend = (LegendEntry("fitted slope", "fit"),)
+    return Scene(panels, (term_choices(names, default),), legend=legend, notes=notes)
 
 
 def _suits(x: Floats) -> bool:
@@ -119,17 +118,14 @@ def _box_cox(fit: Projection, look: PlotOptions, family: str) -> Panel:
 def _box_tidwell(fit: Projection, look: PlotOptions, term: Term, together: tuple[Term, ...]) -> Panel:
     def usable(term: Term) -> bool:
         column = term.columns[0]
-        return (
-            term.is_number and bool(np.isfinite(fit.estimates[column])) and _suits(fit.sample.column(column))
-        )
+        estimable = bool(np.isfinite(fit.estimates[column]))
+        return term.is_number and estimable and _suits(fit.sample.column(column))
 
     def enlarge() -> _Enlarged:
         added, outside = {}, np.zeros(len(fit.design.cases))
         for each in filter(usable, together):
-            x, centre = (
-                fit.design.matrix[:, each.columns[0]],
-                float(fit.sample.column(each.columns[0]).mean()),
-            )
+            column = each.columns[0]
+            x, centre = fit.design.matrix[:, column], float(fit.sample.column(column).mean())
             outside[x <= 0] = np.nan
             x = np.where(x > 0, x, centre)
             # Taking off what the model already spans changes no residual, and keeps the digits.

@@ -58,12 +58,10 @@ def inverse_response(fit: Projection, look: PlotOptions) -> Scene:
     """
     if not fit.design.terms:
         raise NotApplicable("The model has no predictor, so its fitted values say nothing of a power.")
-    ladder = (
-        LegendEntry(f"power {power_text(power)}", "values", colour) for power, colour in _LADDER.items()
-    )
-    return Scene(
-        {"inverse_response": partial(_panel, fit, look)}, legend=(LegendEntry("best power", "fit"), *ladder)
-    )
+    legend = [LegendEntry("best power", "fit")]
+    for power, colour in _LADDER.items():
+        legend.append(LegendEntry(f"power {power_text(power)}", "values", colour))
+    return Scene({"inverse_response": partial(_panel, fit, look)}, legend=tuple(legend))
 
 
 def _place(cases: Cases) -> tuple[Floats, Floats]:
@@ -76,13 +74,10 @@ def _panel(fit: Projection, look: PlotOptions) -> Panel:
     need_values(fit, family)
     if is_constant(fitted):
         raise NotApplicable("The fitted values are all the same, so they say nothing of a power.")
-    grid = np.union1d(
-        np.linspace(y.min(), y.max(), 80), np.quantile(y[:: len(y) // 999 + 1], np.linspace(0, 1, 21))
-    )
+    quantiles = np.quantile(y[:: len(y) // 999 + 1], np.linspace(0, 1, 21))
+    grid = np.union1d(np.linspace(y.min(), y.max(), 80), quantiles)
     # The grid is transformed with the cases, and counts for nothing. Prior weights describe y, not the fit.
-    counts = np.r_[
-        np.ones(len(y)) if (given := fit.sample.frequencies) is None else given, np.zeros(len(grid))
-    ]
+    counts = np.r_[np.ones(len(y)) * fit.sample.repeats, np.zeros(len(grid))]
     shares, transform = counts / counts.sum(), Normalized(np.r_[y, grid], family, counts=counts)
     level = shares[: len(y)] @ fitted
     target = np.r_[fitted - level, np.zeros(len(grid))]

@@ -38,10 +38,8 @@ def usable_family(fit: Projection, family: str | None) -> tuple[str, tuple[str, 
         return family, ()
     family, found = ("box-cox-negative", "zeros") if least == 0 else ("yeo-johnson", "negative values")
     where = " among the excluded cases" if _least(fit) > 0 else ""
-    return family, (
-        f"{raw_name(fit)} has {found}{where}, which Box-Cox does not allow, so the family is "
-        f"{FAMILIES[family]}.",
-    )
+    reason = f"{raw_name(fit)} has {found}{where}, which Box-Cox does not allow"
+    return family, (f"{reason}, so the family is {FAMILIES[family]}.",)
 
 
 def _least(fit: Projection) -> float:

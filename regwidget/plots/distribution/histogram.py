@@ -86,11 +86,7 @@ def _panel(fit: Influence, look: PlotOptions, kind: str, bins: int | None, sampl
         Line("fit", along, normal),
         Line("smooth", grid, density),
         *scatter(
-            fit,
-            look,
-            place,
-            extreme=sample.distances,
-            excluded=not are_whitened(fit) or not sample.residuals,
+            fit, look, place, extreme=sample.distances, excluded=not are_whitened(fit) or not sample.residuals
         ),
     )
     return Panel(sample.axis, Axis("Density"), marks, message=sample.message)

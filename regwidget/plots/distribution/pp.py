@@ -42,17 +42,14 @@ def pp(fit: MeanModel, look: PlotOptions, terms: Terms = None, *, kind: str = "s
     >>> d.plot.pp(kind="standardized")
     <Plot pp, 1 panel: residuals>
     """
-    return distribution_scene(
-        fit, terms, kind, partial(_panel, fit, look), (LegendEntry("normal distribution", "cutoff"),)
-    )
+    legend = (LegendEntry("normal distribution", "cutoff"),)
+    return distribution_scene(fit, terms, kind, partial(_panel, fit, look), legend)
 
 
 def _panel(fit: Influence, look: PlotOptions, sample: Sample) -> Panel:
     count = len(sample.ordered)
-    x, y = (
-        sample.by_case(np.arange(1, count + 1) / (count + 1)),
-        sample.by_case(normal_probabilities(sample.ordered)),
-    )
+    x = sample.by_case(np.arange(1, count + 1) / (count + 1))
+    y = sample.by_case(normal_probabilities(sample.ordered))
     diagonal = straight(np.array([0.0, 1.0]), 0.0, 1.0, "cutoff")
     marks = (diagonal, *scatter(fit, look, lambda _: (x, y), extreme=sample.distances, excluded=False))
     axes = Axis("Empirical probability"), Axis("Normal probability")

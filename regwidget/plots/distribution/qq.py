@@ -66,14 +66,8 @@ def qq(
     if envelope:
         legend.append(LegendEntry(f"{100 * look.level:g}% pointwise envelope", "envelope"))
     panel = partial(_panel, fit, look, kind, envelope, seed, n_jobs)
-    return distribution_scene(
-        fit,
-        terms,
-        kind,
-        panel,
-        tuple(legend),
-        (Switch("envelope", "Envelope", bool(envelope), refits=False),),
-    )
+    switch = Switch("envelope", "Envelope", bool(envelope), refits=False)
+    return distribution_scene(fit, terms, kind, panel, tuple(legend), (switch,))
 
 
 def _panel(
@@ -86,11 +80,11 @@ def _panel(
     sample: Sample,
 ) -> Panel:
     df = reference_df(fit, sample.name, kind)
-    limits = envelope_of(fit, sample.name, kind, look.level, seed, n_jobs) if envelope else None
     expected = quantiles(plotting_positions(len(sample.ordered)), df)
-    marks: list[Mark] = (
-        [] if limits is None else [Band("envelope", expected[limits.ranks], limits.lower, limits.upper)]
-    )
+    marks: list[Mark] = []
+    if envelope:
+        limits = envelope_of(fit, sample.name, kind, look.level, seed, n_jobs)
+        marks.append(Band("envelope", expected[limits.ranks], limits.lower, limits.upper))
     marks.append(straight(expected[[0, -1]], *huber_line(expected, sample.ordered)))
     place = sample.by_case(expected), sample.values
     marks += scatter(fit, look, lambda _: place, extreme=sample.distances, excluded=False)

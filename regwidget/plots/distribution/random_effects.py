@@ -45,10 +45,8 @@ def random_effects(fit: RandomEffects, look: PlotOptions, terms: Terms = None) -
     """
     known = fit.design.random[0].names
     names = [one_of("The random effect", name, known) for name in named(terms, known)]
-    return Scene(
-        {name: partial(_panel, fit, look, name) for name in names},
-        legend=(LegendEntry("line through the quartiles", "fit"),),
-    )
+    panels = {name: partial(_panel, fit, look, name) for name in names}
+    return Scene(panels, legend=(LegendEntry("line through the quartiles", "fit"),))
 
 
 def _panel(fit: RandomEffects, look: PlotOptions, name: str) -> Panel:
@@ -65,9 +63,5 @@ def _panel(fit: RandomEffects, look: PlotOptions, name: str) -> Panel:
     scores = np.abs(effects - np.median(effects))
     points = labelled_sets(x, effects, groups.members, tuple(map(str, groups.labels)), scores, look.label)
     spread = fit.variance_parameters[f"sd({name} | {groups.name})"]
-    return Panel(
-        Axis("Normal quantiles"),
-        Axis(f"Effect of {groups.name} on {name}"),
-        (line, *points),
-        statistics=(Statistic("Estimated SD", spread),),
-    )
+    axes = Axis("Normal quantiles"), Axis(f"Effect of {groups.name} on {name}")
+    return Panel(*axes, (line, *points), statistics=(Statistic("Estimated SD", spread),))

@@ -66,28 +66,21 @@ def distribution_scene(
         return panel(_sample(fit, name, kind))
 
     # Each test stands alone, so that one which cannot be run says why in its own place.
-    titled = {
-        test + (f" of {name}" if len(names) > 1 else ""): (test, name) for name in names for test in _TESTS
-    }
+    tests = {}
+    for name in names:
+        for label, test in _TESTS.items():
+            title = f"{label} of {name}" if len(names) > 1 else label
+            tests[title] = partial(listed, {title: partial(test, fit, name, kind)})
     offered = term_choices(names, [residuals] * fit.traits.normal_errors, fit.design.table.plottable)
-    return Scene(
-        {name: partial(draw, name) for name in names},
-        (offered, residual_choice(fit, kind), *options),
-        {
-            title: partial(listed, {title: partial(_TESTS[test], fit, name, kind)})
-            for title, (test, name) in titled.items()
-        },
-        legend,
-    )
+    panels = {name: partial(draw, name) for name in names}
+    return Scene(panels, (offered, residual_choice(fit, kind), *options), tests, legend)
 
 
 @remembered
 def _sample(fit: MeanModel, name: str, kind: str) -> Sample:
     values, residuals = sample_of(fit, name, kind), name == residuals_name(fit)
-    unknown = int(np.isnan(values).sum())
-    order = np.argsort(values, kind="stable" if fit.sample.size <= 50_000 else None)[
-        : fit.sample.size - unknown
-    ]
+    size, unknown = fit.sample.size, int(np.isnan(values).sum())
+    order = np.argsort(values, kind="stable" if size <= 50_000 else None)[: size - unknown]
     if residuals:
         axis, lacking = Axis(innovations_title(fit, kind)), "leverage 1"
     else:

@@ -66,14 +66,9 @@ def simulated_residuals(fit: Simulable, look: PlotOptions, terms: Terms = None, 
     names = named(terms, [fit.fitted_name])
     panels = {"(uniform)" if "uniform" in names else "uniform": partial(_uniform, fit, look, seed)}
     panels |= {name: partial(_against, fit, look, seed, name) for name in names}
-    legend = [LegendEntry(f"{100 * look.level:g}% pointwise envelope", "envelope")]
-    legend += [] if look.by else [LegendEntry("loess smooth", "smooth")]
-    return Scene(
-        panels,
-        (term_choices(names, [fit.fitted_name], predictors(fit.design), other_columns(fit)),),
-        dispersion_section(fit),
-        tuple(legend),
-    )
+    legend = (LegendEntry(f"{100 * look.level:g}% pointwise envelope", "envelope"), *look.smooth_legend)
+    offered = term_choices(names, [fit.fitted_name], predictors(fit.design), other_columns(fit))
+    return Scene(panels, (offered,), dispersion_section(fit), legend)
 
 
 @remembered
@@ -94,11 +89,8 @@ def uniformity(residuals: Floats) -> TestResult:
     gaps = np.arange(1, count + 1) / count - np.sort(residuals)
     distance = float(max(gaps.max(), 1 / count - gaps.min()))
     # The exact tail is a sum of n terms; Stephens' (1970) form of the limit agrees with it for large n.
-    root = np.sqrt(count)
-    exact = count <= 5000
-    p_value = (
-        kstwo.sf(distance, count) if exact else special.kolmogorov((root + 0.12 + 0.11 / root) * distance)
-    )
+    scaled = (np.sqrt(count) + 0.12 + 0.11 / np.sqrt(count)) * distance
+    p_value = kstwo.sf(distance, count) if count <= 5000 else special.kolmogorov(scaled)
     return TestResult("D", distance, np.nan, float(p_value))
 
 

@@ -43,9 +43,8 @@ def symmetry(fit: MeanModel, look: PlotOptions, terms: Terms = None, *, kind: st
     >>> d.plot.symmetry("poverty")
     <Plot symmetry, 1 panel: poverty>
     """
-    return distribution_scene(
-        fit, terms, kind, partial(_panel, fit, look), (LegendEntry("symmetry", "cutoff"),)
-    )
+    legend = (LegendEntry("symmetry", "cutoff"),)
+    return distribution_scene(fit, terms, kind, partial(_panel, fit, look), legend)
 
 
 def _panel(fit: Influence, look: PlotOptions, sample: Sample) -> Panel:
@@ -54,10 +53,9 @@ def _panel(fit: Influence, look: PlotOptions, sample: Sample) -> Panel:
     place = sample.by_case(below), sample.by_case(above)
     # A point is named after the farther of its two cases.
     farther = np.where(own > 0, above >= below, below > above)
-    marks = (
-        straight(np.array([0.0, max(below[0], above[0])]), 0.0, 1.0, "cutoff"),
-        *scatter(fit, look, lambda _: place, extreme=sample.by_case(np.abs(own) * farther), excluded=False),
-    )
+    diagonal = straight(np.array([0.0, max(below[0], above[0])]), 0.0, 1.0, "cutoff")
+    scores = sample.by_case(np.abs(own) * farther)
+    marks = (diagonal, *scatter(fit, look, lambda _: place, extreme=scores, excluded=False))
     skewness = Statistic("Skewness", skewness_and_kurtosis(own)[0])
     axes = Axis("Distance below the median"), Axis("Distance above the median")
     return Panel(*axes, marks, title=sample.axis.title, statistics=(skewness,), message=sample.message)

@@ -65,22 +65,17 @@ def dfbetas(
     if view == "index":
         panels = {design.names[column]: partial(_index, fit, look, column, scaled) for column in columns}
     else:
-        panels = {
-            f"{design.names[up]} against {design.names[across]}": partial(
-                _pair, fit, look, across, up, scaled
-            )
-            for across, up in combinations(columns, 2)
-        }
-    return Scene(
-        panels or {"pairs": _no_pair},
-        (
-            Choices("terms", "Coefficients", design.names, tuple(design.names[column] for column in columns)),
-            Choice("view", "Show", tuple(_VIEWS.items()), view),
-            Switch("scaled", "In standard errors", bool(scaled)),
-        ),
-        legend=(LegendEntry("usual cut-off, ±2/√n", "cutoff"),) if scaled else (),
-        notes=tuple(notes),
+        panels = {}
+        for across, up in combinations(columns, 2):
+            title = f"{design.names[up]} against {design.names[across]}"
+            panels[title] = partial(_pair, fit, look, across, up, scaled)
+    options = (
+        Choices("terms", "Coefficients", design.names, tuple(design.names[column] for column in columns)),
+        Choice("view", "Show", tuple(_VIEWS.items()), view),
+        Switch("scaled", "In standard errors", bool(scaled)),
     )
+    legend = (LegendEntry("usual cut-off, ±2/√n", "cutoff"),) if scaled else ()
+    return Scene(panels or {"pairs": _no_pair}, options, legend=legend, notes=tuple(notes))
 
 
 def _no_pair() -> Panel:
@@ -125,6 +120,5 @@ def _pair(fit: Influence, look: PlotOptions, across: int, up: int, scaled: bool)
     for at in _cutoffs(fit, scaled):
         marks += [Rule("cutoff", "x", at), Rule("cutoff", "y", at)]
     marks += scatter(fit, look, place, extreme="xy")
-    return Panel(
-        _axis(fit, across, scaled), _axis(fit, up, scaled), tuple(marks), message=undrawn(fit, place(fit)[1])
-    )
+    axes = _axis(fit, across, scaled), _axis(fit, up, scaled)
+    return Panel(*axes, tuple(marks), message=undrawn(fit, place(fit)[1]))

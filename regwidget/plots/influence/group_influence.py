@@ -10,10 +10,11 @@ from regwidget.fit import Fit, Influence
 from regwidget.formula import Expression
 from regwidget.measures import group_influence as deletions
 from regwidget.measures.terms import Terms, check_column, named
+from regwidget.plots.choices import name_choice
 from regwidget.plots.options import PlotOptions
 from regwidget.plots.registry import plot
 from regwidget.plots.scatter import labelled_sets
-from regwidget.scene import Axis, Choice, Choices, Mark, Panel, Rule, Scene, Segments
+from regwidget.scene import Axis, Choices, Mark, Panel, Rule, Scene, Segments
 
 _MOST_SPIKES = 300
 _MOST_NAMED = 8
@@ -65,14 +66,11 @@ def group_influence(
     known = ("cook", *deletions.change_names(fit))
     variances = tuple(fit.variance_parameters)
     default = (*known[: len(known) - len(variances)][:_MOST_PANELS], *variances)
-    names = tuple(
-        dict.fromkeys(each for name in named(terms, default) for each in _columns(fit, name, known))
-    )
-    offered = tuple((name, name) for name in dict.fromkeys([*factors, *numbers, by]))
-    return Scene(
-        {name: partial(_panel, fit, look, by, name) for name in names},
-        (Choice("by", "Leave out each", offered, by), Choices("terms", "Estimates", known, names)),
-    )
+    chosen = (each for name in named(terms, default) for each in _columns(fit, name, known))
+    names = tuple(dict.fromkeys(chosen))
+    grouping = name_choice("by", "Leave out each", dict.fromkeys([*factors, *numbers, by]), by)
+    panels = {name: partial(_panel, fit, look, by, name) for name in names}
+    return Scene(panels, (grouping, Choices("terms", "Estimates", known, names)))
 
 
 def _candidates(fit: Fit) -> tuple[list[str], list[str]]:
@@ -124,9 +122,6 @@ def _panel(fit: Influence, look: PlotOptions, by: str, name: str) -> Panel:
         f"Not drawn, as {what} is undefined without them: {counted(int(lost.sum()), 'group')} "
         f"({listing(np.array(labels)[lost][:5], total=int(lost.sum()))})."
     )
-    return Panel(
-        Axis(by, levels=labels) if few else Axis(f"Index of {by}", whole=True),
-        Axis("Cook's distance" if name == "cook" else f"Change in {name}"),
-        tuple(marks),
-        message=message if lost.any() else "",
-    )
+    across = Axis(by, levels=labels) if few else Axis(f"Index of {by}", whole=True)
+    up = Axis("Cook's distance" if name == "cook" else f"Change in {name}")
+    return Panel(across, up, tuple(marks), message=message if lost.any() else "")

@@ -58,11 +58,8 @@ def index(fit: Influence, look: PlotOptions, terms: Terms = None) -> Scene:
     names = named(terms, (name for name in _DEFAULT if name in known))
     for name in names:
         one_of("The statistic to plot", name, known)
-    return Scene(
-        {name: partial(_panel, fit, look, name) for name in names},
-        (Choices("terms", "Statistics", tuple(known), names),),
-        legend=(CUTOFF,),
-    )
+    panels = {name: partial(_panel, fit, look, name) for name in names}
+    return Scene(panels, (Choices("terms", "Statistics", tuple(known), names),), legend=(CUTOFF,))
 
 
 def _panel(fit: Influence, look: PlotOptions, name: str) -> Panel:

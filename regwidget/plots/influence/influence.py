@@ -49,11 +49,8 @@ def influence(fit: Influence, look: PlotOptions) -> Scene:
     legend = [LegendEntry("±2; 2 and 3 times the mean hat", "cutoff")]
     if _has_contours(fit):
         legend.append(LegendEntry("equal Cook's distance, D", "contour"))
-    return Scene(
-        {"influence": partial(_panel, fit, look)},
-        tests={} if why_not_normal(fit) else {"If the predictors are normal": partial(_leverage, fit)},
-        legend=tuple(legend),
-    )
+    tests = {} if why_not_normal(fit) else {"If the predictors are normal": partial(_leverage, fit)}
+    return Scene({"influence": partial(_panel, fit, look)}, tests=tests, legend=tuple(legend))
 
 
 def _has_contours(fit: Influence) -> bool:
@@ -72,23 +69,16 @@ def _panel(fit: Influence, look: PlotOptions) -> Panel:
     if _has_contours(fit):
         marks += _contours(fit, hat, studentized)
     own_labels = look.label_by == "auto"
-    marks += scatter(
-        fit, replace(look, label=0) if own_labels else look, _place, size=cook / (largest or 1.0)
-    )
+    sizes = cook / (largest or 1.0)
+    marks += scatter(fit, replace(look, label=0) if own_labels else look, _place, size=sizes)
     if own_labels:
         # In a balanced design the hat values differ by rounding alone.
         rules = [np.abs(studentized), cook, *([hat] if np.ptp(hat) > 1e-9 * hat.max() else [])]
-        named = np.unique(
-            np.concatenate([most_extreme(hat, studentized, rule, look.label) for rule in rules])
-        )
-        marks.append(labels_at(fit, hat, studentized, named))
-    return Panel(
-        Axis(fit.statistic_names["hat"]),
-        Axis(fit.statistic_names["studentized"]),
-        tuple(marks),
-        statistics=(worst_outlier(fit), Statistic("Largest Cook's distance", largest)),
-        message=undrawn(fit, studentized),
-    )
+        extremes = [most_extreme(hat, studentized, rule, look.label) for rule in rules]
+        marks.append(labels_at(fit, hat, studentized, np.unique(np.concatenate(extremes))))
+    axes = Axis(fit.statistic_names["hat"]), Axis(fit.statistic_names["studentized"])
+    statistics = worst_outlier(fit), Statistic("Largest Cook's distance", largest)
+    return Panel(*axes, tuple(marks), statistics=statistics, message=undrawn(fit, studentized))
 
 
 def worst_outlier(fit: Influence) -> Statistic:
@@ -96,9 +86,8 @@ def worst_outlier(fit: Influence) -> Statistic:
 
 
 def _worst(label: str, table: pd.DataFrame, symbol: str) -> Statistic:
-    return Statistic(
-        f"{label}, Bonferroni", table["statistic"].iloc[0], symbol, table["bonferroni_p"].iloc[0]
-    )
+    worst = table.iloc[0]
+    return Statistic(f"{label}, Bonferroni", worst["statistic"], symbol, worst["bonferroni_p"])
 
 
 def undrawn(fit: Influence, values: Floats) -> str:

@@ -9,9 +9,10 @@ from regwidget.fit import Projection
 from regwidget.measures.sensitivity import CAUTION, CHANGES, column_of, need_searchable
 from regwidget.measures.sensitivity import sensitivity as search_for
 from regwidget.measures.terms import Terms, named, need_errors
+from regwidget.plots.choices import name_choice
 from regwidget.plots.options import PlotOptions
 from regwidget.plots.registry import plot
-from regwidget.scene import Axis, Band, Choice, LegendEntry, Line, Mark, Panel, Points, Rule, Scene
+from regwidget.scene import Axis, Band, LegendEntry, Line, Mark, Panel, Points, Rule, Scene
 
 
 @plot(
@@ -58,35 +59,23 @@ def sensitivity(
         raise RegwidgetError("Name the coefficient once: as terms or as coefficient, not both.")
     asked = named(terms, [design.names[first]]) if coefficient is None else (coefficient,)
     names = [design.names[column_of(fit, name)] for name in asked]
-    return Scene(
-        {name: partial(_panel, fit, name, change, look.level) for name in names},
-        (
-            Choice("coefficient", "Coefficient", tuple((name, name) for name in design.names), names[0]),
-            Choice("change", "Change its", tuple((name, name) for name in CHANGES), change),
-        ),
-        legend=(LegendEntry("estimate", "sets"), LegendEntry(f"{100 * look.level:g}% interval", "envelope")),
-        notes=(CAUTION,),
-    )
+    panels = {name: partial(_panel, fit, name, change, look.level) for name in names}
+    coefficients = name_choice("coefficient", "Coefficient", design.names, names[0])
+    changes = name_choice("change", "Change its", CHANGES, change)
+    legend = LegendEntry("estimate", "sets"), LegendEntry(f"{100 * look.level:g}% interval", "envelope")
+    return Scene(panels, (coefficients, changes), legend=legend, notes=(CAUTION,))
 
 
 def _panel(fit: Projection, name: str, change: str, level: float) -> Panel:
     search = search_for(fit, name, change, level=level)
     counts = search.counts.astype(float)
+    sets = tuple(np.sort(search.order[:count]) for count in search.counts)
+    names = tuple(f"without {counted(count, 'case')}" if count else "all cases" for count in counts)
     marks: tuple[Mark, ...] = (
         Band("envelope", counts, search.lower, search.upper),
         Rule("cutoff", "y", 0.0),
         Line("interval", counts, search.estimates),
-        Points(
-            "sets",
-            counts,
-            search.estimates,
-            sets=tuple(np.sort(search.order[:count]) for count in search.counts),
-            names=tuple(f"without {counted(count, 'case')}" if count else "all cases" for count in counts),
-        ),
+        Points("sets", counts, search.estimates, sets=sets, names=names),
     )
-    return Panel(
-        Axis("Cases removed", whole=True),
-        Axis(f"Coefficient of {name}"),
-        marks,
-        message=search.message.removesuffix(CAUTION).strip(),
-    )
+    axes = Axis("Cases removed", whole=True), Axis(f"Coefficient of {name}")
+    return Panel(*axes, marks, message=search.message.removesuffix(CAUTION).strip())

@@ -55,24 +55,19 @@ def marginal_model(fit: MeanModel, look: PlotOptions, terms: Terms = None, *, sd
         raise NotApplicable("The model has no predictors. Name a column to plot against, with terms=.")
     names = named(terms, default)
     legend = [LegendEntry("data", "smooth"), LegendEntry("model", "fit")]
-    legend += (
-        [LegendEntry("data ± SD", "smooth_spread"), LegendEntry("model ± SD", "fit_spread")] if sd else []
-    )
-    return Scene(
-        {name: partial(_panel, fit, look, name, bool(sd)) for name in names},
-        (term_choices(names, default, other_columns(fit)), Switch("sd", "SD lines", bool(sd), refits=False)),
-        legend=tuple(legend),
-    )
+    if sd:
+        legend += [LegendEntry("data ± SD", "smooth_spread"), LegendEntry("model ± SD", "fit_spread")]
+    panels = {name: partial(_panel, fit, look, name, bool(sd)) for name in names}
+    offered = term_choices(names, default, other_columns(fit))
+    return Scene(panels, (offered, Switch("sd", "SD lines", bool(sd), refits=False)), legend=tuple(legend))
 
 
 def _panel(fit: MeanModel, look: PlotOptions, name: str, sd: bool) -> Panel:
     variable, place = fit.variable(name), against(name, lambda cases: cases.sample.response)
     lines: list[Mark] = []
     if variable.levels is not None:
-        lines += [
-            level_means(fit, variable, fit.sample.response, "smooth", 0.7),
-            level_means(fit, variable, fit.fitted, "fit", 0.5),
-        ]
+        lines.append(level_means(fit, variable, fit.sample.response, "smooth", 0.7))
+        lines.append(level_means(fit, variable, fit.fitted, "fit", 0.5))
     else:
         for group, members in each_colour(fit, look):
             lines += _smooths(fit, variable.values, members, group, look.span, sd)
@@ -81,12 +76,9 @@ def _panel(fit: MeanModel, look: PlotOptions, name: str, sd: bool) -> Panel:
         if ends:
             x, y = np.array([(line.x[-1], line.y[-1]) for line in ends]).T
             lines.append(Text("label", x, y, ("model",) * len(ends)))
-    return Panel(
-        axis_of(variable),
-        Axis(fit.design.response_name),
-        (*scatter(fit, look, place, extreme=np.abs(fit.pearson)), *lines),
-        message="" if lines else "There are too few cases or distinct values for a smooth.",
-    )
+    points = scatter(fit, look, place, extreme=np.abs(fit.pearson))
+    message = "" if lines else "There are too few cases or distinct values for a smooth."
+    return Panel(axis_of(variable), Axis(fit.design.response_name), (*points, *lines), message=message)
 
 
 def _smooths(

@@ -69,20 +69,11 @@ def autocorrelation(
     def checks(name: str) -> dict[str, Check]:
         return {"Ljung-Box": partial(ljung_box_test, fit, max_lag, time=name)}
 
-    return order_scene(
-        fit,
-        terms,
-        kind,
-        seed,
-        partial(_panel, fit, look, kind, lags),
-        (LegendEntry(f"{100 * look.level:g}% band for independent errors", "envelope"),),
-        lags=range(1, min(lags, _LAGS_TESTED) + 1),
-        checks=checks,
-        options=(
-            *kind_choice(fit, kind),
-            Number("max_lag", "Lags", 1, max(lags, min(60, size - 1)), 1, lags),
-        ),
-    )
+    panel = partial(_panel, fit, look, kind, lags)
+    legend = (LegendEntry(f"{100 * look.level:g}% band for independent errors", "envelope"),)
+    tested = range(1, min(lags, _LAGS_TESTED) + 1)
+    options = (*kind_choice(fit, kind), Number("max_lag", "Lags", 1, max(lags, min(60, size - 1)), 1, lags))
+    return order_scene(fit, terms, kind, seed, panel, legend, lags=tested, checks=checks, options=options)
 
 
 def _panel(fit: Projection, look: PlotOptions, kind: str, max_lag: int, name: str) -> Panel:
@@ -90,9 +81,8 @@ def _panel(fit: Projection, look: PlotOptions, kind: str, max_lag: int, name: st
     need_pairs(line, 1)
     found, pairs = autocorrelations(line, values, min(max_lag, line.longest))
     lags = np.arange(1.0, len(found) + 1)
-    reach = np.repeat(
-        np.where(pairs > 0, critical_value(look.level, math.inf) / np.sqrt(pairs + lags), np.nan), 2
-    )
+    critical = critical_value(look.level, math.inf)
+    reach = np.repeat(np.where(pairs > 0, critical / np.sqrt(pairs + lags), np.nan), 2)
     marks = (
         Band("envelope", (lags[:, None] + [-0.5, 0.5]).ravel(), -reach, reach),
         Rule("reference", "y", 0.0),

@@ -61,9 +61,8 @@ def lag(
     need_whole("lag", lag, 1)
     slider = Number("lag", "Lag", 1, max(lag, min(24, fit.whole.sample.size - 2)), 1, lag)
     panel, legend = partial(_panel, fit, look, kind, lag), (LegendEntry("least squares line", "fit"),)
-    return order_scene(
-        fit, terms, kind, seed, panel, legend, lags=(lag,), options=(*kind_choice(fit, kind), slider)
-    )
+    options = (*kind_choice(fit, kind), slider)
+    return order_scene(fit, terms, kind, seed, panel, legend, lags=(lag,), options=options)
 
 
 def _panel(fit: Projection, look: PlotOptions, kind: str, lag: int, name: str) -> Panel:
@@ -83,8 +82,6 @@ def _panel(fit: Projection, look: PlotOptions, kind: str, lag: int, name: str) -
         straight(before, after.mean() - slope * before.mean(), slope),
     )
     title = innovations_title(fit, kind) if fit.design.groups is None else "Whitened marginal residuals"
-    statistics = (
-        Statistic("Correlation of these points", float(product / np.sqrt(spread * spread_after)), "r"),
-        Statistic("Slope", float(slope)),
-    )
+    correlation = float(product / np.sqrt(spread * spread_after))
+    statistics = Statistic("Correlation of these points", correlation, "r"), Statistic("Slope", float(slope))
     return Panel(Axis(f"{title}, lag {lag}"), Axis(title), marks, order_title(fit, name), statistics)

@@ -43,13 +43,8 @@ def order_scene(
     if design.groups is not None:
         notes.append(f"Lags stay within each {design.groups.name}.")
     offered = term_choices(names, [time_name(design), row_name(design)], other_columns(fit))
-    return Scene(
-        {name: partial(panel, name) for name in names},
-        (offered, *options),
-        tests,
-        legend,
-        tuple(notes),
-    )
+    panels = {name: partial(panel, name) for name in names}
+    return Scene(panels, (offered, *options), tests, legend, tuple(notes))
 
 
 def _durbin_watson(

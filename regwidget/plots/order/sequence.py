@@ -16,7 +16,7 @@ from regwidget.plots.order.order_scene import order_scene
 from regwidget.plots.registry import SMOOTHED, plot
 from regwidget.plots.scatter import scatter, smooths
 from regwidget.plots.statistics import Check, listed
-from regwidget.scene import Axis, LegendEntry, Line, Mark, Panel, Rule, Scene
+from regwidget.scene import Axis, Line, Mark, Panel, Rule, Scene
 
 _MOST_JOINED = 300
 
@@ -55,22 +55,11 @@ def sequence(
     """
 
     def checks(name: str) -> dict[str, Check]:
-        return {
-            "Runs": partial(runs_test, fit, time=name),
-            "Simple trend": partial(simple_trend_test, fit, time=name),
-        }
+        tests = {"Runs": runs_test, "Simple trend": simple_trend_test}
+        return {label: partial(test, fit, time=name) for label, test in tests.items()}
 
-    legend = () if look.by else (LegendEntry("loess smooth", "smooth"),)
-    return order_scene(
-        fit,
-        terms,
-        kind,
-        seed,
-        partial(_panel, fit, look, kind),
-        legend,
-        checks=checks,
-        options=(residual_choice(fit, kind),),
-    )
+    panel, options = partial(_panel, fit, look, kind), (residual_choice(fit, kind),)
+    return order_scene(fit, terms, kind, seed, panel, look.smooth_legend, checks=checks, options=options)
 
 
 def _panel(fit: Projection, look: PlotOptions, kind: str, name: str) -> Panel:
@@ -83,18 +72,10 @@ def _panel(fit: Projection, look: PlotOptions, kind: str, name: str) -> Panel:
     if fit.sample.size <= _MOST_JOINED:
         line = time_order(fit, name)
         gaps = np.flatnonzero(np.diff(line.steps) > 1) + 1
-        marks.append(
-            Line(
-                "reference",
-                np.insert(times.values[line.order], gaps, np.nan),
-                np.insert(y[line.order], gaps, np.nan),
-            )
-        )
+        along, up = (np.insert(values[line.order], gaps, np.nan) for values in (times.values, y))
+        marks.append(Line("reference", along, up))
     marks += scatter(fit, look, place, extreme=np.abs(y), excluded=not are_whitened(fit))
     marks += smooths(fit, look, times.values, y)
-    return Panel(
-        Axis(times.name, dates=times.dates, whole=name == row_name(fit.design)),
-        Axis(innovations_title(fit, kind)),
-        tuple(marks),
-        statistics=listed({"Trend": partial(trend_test, fit, time=name)}, quiet=True),
-    )
+    across = Axis(times.name, dates=times.dates, whole=name == row_name(fit.design))
+    statistics = listed({"Trend": partial(trend_test, fit, time=name)}, quiet=True)
+    return Panel(across, Axis(innovations_title(fit, kind)), tuple(marks), statistics=statistics)

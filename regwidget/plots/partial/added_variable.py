@@ -92,10 +92,8 @@ def about_line(fit: Projection, look: PlotOptions, place: Place, slope: float | 
         scores[np.r_[most_extreme(x, y, "x", look.label), most_extreme(x, y, misses, look.label)]] = 1
         look = replace(look, label=int(scores.sum()))
     marks = scatter(fit, look, lambda cases: (x, y) if cases is fit else place(cases), extreme=scores)
-    return (
-        *marks,
-        least_squares_line(x, y, fit.working_weights) if slope is None else straight(x, 0.0, slope),
-    )
+    line = least_squares_line(x, y, fit.working_weights) if slope is None else straight(x, 0.0, slope)
+    return *marks, line
 
 
 def _slope(fit: Projection, column: int) -> float | None:
@@ -126,9 +124,8 @@ def _candidate_panels(fit: Projection, look: PlotOptions, term: str) -> dict[str
             source = larger if cases is fit else larger.left_out
             both = np.full((2, len(cases.sample.cases)), np.nan)
             if source is larger or len(larger.deleted):
-                both[:, np.searchsorted(cases.sample.cases, source.sample.cases)] = larger.added_variable(
-                    source, column
-                )
+                positions = np.searchsorted(cases.sample.cases, source.sample.cases)
+                both[:, positions] = larger.added_variable(source, column)
             return both[0], both[1]
 
         lacking = fit.sample.size - larger.sample.size

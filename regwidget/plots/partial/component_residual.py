@@ -22,7 +22,7 @@ from regwidget.measures.components import (
 )
 from regwidget.measures.curvature import nonlinearity_test
 from regwidget.measures.terms import Terms
-from regwidget.plots.choices import term_choices
+from regwidget.plots.choices import name_choice, term_choices
 from regwidget.plots.options import PlotOptions
 from regwidget.plots.partial.components import chosen_terms, component_panel, interaction_notes, need_additive
 from regwidget.plots.registry import SMOOTHED, plot
@@ -82,34 +82,26 @@ def component_residual(
         raise RegwidgetError(f"order cannot be {order!r}. Give 1 or 2, or use the CERES plot.")
     ladder = [term.name for term in default if _is_plain(design, term)]
     moved = _to_transform(design, ladder, [*chosen], transform, power)
-    options: list[Option] = [
-        term_choices(tuple(chosen), (term.name for term in default)),
-        Choice("order", "Order", _ORDERS, order),
-    ]
+    offered = term_choices(tuple(chosen), (term.name for term in default))
+    options: list[Option] = [offered, Choice("order", "Order", _ORDERS, order)]
     if moved is not None:
-        options += [
-            Choice("transform", "Transform", tuple((name, name) for name in ladder), moved),
-            Number("power", "Power (0 is log)", min(-2.0, power), max(3.0, power), 0.05, power),
-        ]
+        options.append(name_choice("transform", "Transform", ladder, moved))
+        options.append(Number("power", "Power (0 is log)", min(-2.0, power), max(3.0, power), 0.05, power))
     options.append(Switch("tests", "Test the lines", bool(tests)))
     # A slider's zero may arrive with rounding error.
     power = round(float(power), 10) + 0.0
     moved = None if power == 1 else moved
     model = cache(lambda: fit if moved is None else _powered(fit, design.term(moved), power))
-    return Scene(
-        {
-            name: partial(_panel, fit, look, model, term, order, power if name == moved else 1.0, bool(tests))
-            for name, term in chosen.items()
-        },
-        tuple(options),
-        {"Box-Tidwell": partial(_box_tidwell, fit)} if tests else {},
-        legend=(
-            LegendEntry("model" if order == 1 else "least squares line", "fit"),
-            LegendEntry("loess smooth", "smooth"),
-        ),
-        notes=interaction_notes(design)
-        + (() if moved is None else (f"Refitted with {_written(moved, power)} in place of {moved}.",)),
-    )
+    panels = {
+        name: partial(_panel, fit, look, model, term, order, power if name == moved else 1.0, bool(tests))
+        for name, term in chosen.items()
+    }
+    section = {"Box-Tidwell": partial(_box_tidwell, fit)} if tests else {}
+    line = LegendEntry("model" if order == 1 else "least squares line", "fit")
+    notes = interaction_notes(design)
+    if moved is not None:
+        notes += (f"Refitted with {_written(moved, power)} in place of {moved}.",)
+    return Scene(panels, tuple(options), section, (line, LegendEntry("loess smooth", "smooth")), notes)
 
 
 def _is_plain(design: Design, term: Term) -> bool:
@@ -180,13 +172,9 @@ def _panel(
         statistics.append(Statistic("Gain in log likelihood", refit.log_likelihood - fit.log_likelihood))
     if tests and now.is_number:
         statistics += listed({"Nonlinearity": lambda: nonlinearity_test(refit, now.name)[1]}, quiet=True)
-    return replace(
-        component_panel(fit, look, component, along),
-        statistics=tuple(statistics),
-        suggestions=()
-        if power == 1
-        else (Suggestion(f"Use {now.name}", "transform_predictor", (term.name, power)),),
-    )
+    panel = component_panel(fit, look, component, along)
+    use = Suggestion(f"Use {now.name}", "transform_predictor", (term.name, power))
+    return replace(panel, statistics=tuple(statistics), suggestions=() if power == 1 else (use,))
 
 
 def _box_tidwell(fit: Projection) -> tuple[Statistic, ...]:

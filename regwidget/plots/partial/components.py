@@ -56,9 +56,8 @@ def component_panel(
     def place(cases: MeanCases) -> tuple[Floats, Floats]:
         if cases is fit:
             return spread_out(variable, fit.sample.cases), y
-        return spread_out(along.take(fit.deleted), cases.sample.cases), component.partial_residuals(
-            source.left_out
-        )
+        deleted = along.take(fit.deleted)
+        return spread_out(deleted, cases.sample.cases), component.partial_residuals(source.left_out)
 
     marks: list[Mark] = [*scatter(fit, look, place, extreme=np.abs(source.pearson))]
     if variable.levels is not None:

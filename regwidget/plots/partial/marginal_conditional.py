@@ -73,10 +73,8 @@ def _panel(fit: Projection, look: PlotOptions, column: int, marginal: bool) -> P
     name, weights = fit.design.names[column], fit.working_weights
     need_estimate(fit, name, [column])
     centred = fit.design.intercept is not None
-    means = [
-        np.average(values, weights=weights) if centred else 0.0
-        for values in (fit.sample.column(column), fit.sample.response - fit.sample.offset)
-    ]
+    pair = fit.sample.column(column), fit.sample.response - fit.sample.offset
+    means = [np.average(values, weights=weights) if centred else 0.0 for values in pair]
 
     def ignoring(cases: MeanCases) -> tuple[Floats, Floats]:
         return cases.sample.column(column) - means[0], cases.sample.response - cases.sample.offset - means[1]
@@ -90,6 +88,6 @@ def _panel(fit: Projection, look: PlotOptions, column: int, marginal: bool) -> P
         titles = [text + " (centred)" * centred for text in (name, fit.design.response_name)]
     else:
         slope, titles = slope_of(fit, column), [axis.title for axis in adjusted_axes(fit, name)]
-    across, up = (Axis(titles[k], limits=limits_of(pair[k] for pair in points)) for k in (0, 1))
+    across, up = (Axis(titles[k], limits=limits_of(both[k] for both in points)) for k in (0, 1))
     marks = about_line(fit, look, places[not marginal], slope.value)
     return Panel(across, up, marks, "Marginal" if marginal else "Conditional", (slope,))

@@ -55,22 +55,17 @@ def measurement_error(
         raise NotApplicable(
             "This needs a numeric predictor that is in one term only, and the model has none."
         )
-    return Scene(
-        {
-            name: partial(_panel, fit, noisy, column, float(reliability))
-            for column, name in enumerate(design.names)
-            if column != design.intercept
-        },
-        (
-            Choices("terms", "Measured with error", offered, tuple(term.name for term in noisy)),
-            Number("reliability", "Reliability", 0.05, 1.0, 0.01, float(reliability)),
-        ),
-        legend=(
-            LegendEntry("corrected estimate", "fit"),
-            LegendEntry("as fitted", "cutoff"),
-            LegendEntry("chosen reliability", "handle"),
-        ),
+    reliability = float(reliability)
+    slopes = {name: column for column, name in enumerate(design.names) if column != design.intercept}
+    panels = {name: partial(_panel, fit, noisy, column, reliability) for name, column in slopes.items()}
+    choices = Choices("terms", "Measured with error", offered, tuple(term.name for term in noisy))
+    slider = Number("reliability", "Reliability", 0.05, 1.0, 0.01, reliability)
+    legend = (
+        LegendEntry("corrected estimate", "fit"),
+        LegendEntry("as fitted", "cutoff"),
+        LegendEntry("chosen reliability", "handle"),
     )
+    return Scene(panels, (choices, slider), legend=legend)
 
 
 def _panel(fit: Projection, noisy: tuple[Term, ...], column: int, reliability: float) -> Panel:
@@ -81,19 +76,16 @@ def _panel(fit: Projection, noisy: tuple[Term, ...], column: int, reliability: f
     least = 1 - 1 / attenuation.noise(each, with_response=True)
     start = max(least, min(_LOWEST_DRAWN, reliability))
     x = np.linspace(start, 1.0, 41)
-    curves = fit.remember(
-        ("corrected", noisy, start), lambda: np.array([attenuation.corrected((1 - at) * each) for at in x])
-    )
+    key = ("corrected", noisy, start)
+    curves = fit.remember(key, lambda: np.array([attenuation.corrected((1 - at) * each) for at in x]))
     value = attenuation.corrected((1 - reliability) * each)[column] if reliability >= least else np.nan
-    return Panel(
-        Axis(f"Reliability of {', '.join(term.name for term in noisy)}"),
-        Axis(f"Coefficient of {name}"),
-        (
-            Rule("reference", "y", 0.0),
-            Rule("cutoff", "y", fit.estimates[column]),
-            Line("fit", x, curves[:, column]),
-            Rule("handle", "x", reliability, option="reliability"),
-        ),
-        statistics=(Statistic(f"At reliability {reliability:.3g}", float(value)),),
-        message=f"Under {least:.3g}, R² would be above 1." if start == least else "",
+    marks = (
+        Rule("reference", "y", 0.0),
+        Rule("cutoff", "y", fit.estimates[column]),
+        Line("fit", x, curves[:, column]),
+        Rule("handle", "x", reliability, option="reliability"),
     )
+    axes = Axis(f"Reliability of {', '.join(term.name for term in noisy)}"), Axis(f"Coefficient of {name}")
+    statistic = Statistic(f"At reliability {reliability:.3g}", float(value))
+    message = f"Under {least:.3g}, R² would be above 1." if start == least else ""
+    return Panel(*axes, marks, statistics=(statistic,), message=message)

@@ -14,7 +14,7 @@ from regwidget.plots.choices import other_columns, term_choices
 from regwidget.plots.options import PlotOptions
 from regwidget.plots.registry import SMOOTHED, plot
 from regwidget.plots.scatter import axis_of, scatter, smooths, spread_out
-from regwidget.scene import Axis, LegendEntry, Panel, Points, Rectangles, Scene, Switch
+from regwidget.scene import Axis, Panel, Points, Rectangles, Scene, Switch
 from regwidget.scene.extent import limits
 
 _SHOWN = 5
@@ -71,7 +71,7 @@ def scatter_matrix(fit: Influence, look: PlotOptions, terms: Terms = None, *, sm
     return Scene(
         panels,
         (term_choices(names, offered, other_columns(fit)), Switch("smooth", "Smooths", bool(smooth))),
-        legend=(LegendEntry("loess smooth", "smooth"),) if smooth and not look.by else (),
+        legend=look.smooth_legend if smooth else (),
         notes=(f"These are the first {_SHOWN} of {len(offered)} variables. Others can be chosen.",) * hidden,
         columns=len(names),
         shared=True,

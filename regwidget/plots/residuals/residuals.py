@@ -18,16 +18,14 @@ from regwidget.plots.residuals.response import response_panel, sole_predictor
 from regwidget.plots.scatter import against, axis_of, each_colour, scatter, summarized
 from regwidget.plots.statistics import listed
 from regwidget.scene import Axis, Choice, LegendEntry, Line, Mark, Panel, Rule, Scene
+from regwidget.scene.roles import Role
 
 _SHRUNK = (
     "Predicted group effects are shrunk towards zero, so these residuals rise a little with the fitted "
     "values even if the model is right."
 )
 _CURVES = {"smooth": "loess smooth", "quadratic": "fitted quadratic", "none": "none"}
-_KEYS = {
-    "smooth": LegendEntry(_CURVES["smooth"], "smooth"),
-    "quadratic": LegendEntry(_CURVES["quadratic"], "fit"),
-}
+_ROLES: dict[str, Role] = {"smooth": "smooth", "quadratic": "fit"}
 _MODEL = LegendEntry("model", "fit")
 
 
@@ -71,19 +69,16 @@ def residuals(
     default = default if sole is None else (first, *default)
     names = named(terms, default)
     panels = {name: partial(_panel, fit, look, name, kind, curve) for name in names}
-    legend = [] if curve == "none" or look.by else [_KEYS[one_of("curve", curve, _CURVES)]]
+    one_of("curve", curve, _CURVES)
+    legend = [] if curve == "none" or look.by else [LegendEntry(_CURVES[curve], _ROLES[curve])]
     if sole is not None and first in panels:
         panels[first] = partial(response_panel, fit, look, sole)
-        legend = (
-            [LegendEntry("model, or fitted quadratic", "fit")] if curve == "quadratic" else [_MODEL, *legend]
-        )
-    curves = Choice("curve", "Curve", tuple(_CURVES.items()), one_of("curve", curve, _CURVES))
-    return Scene(
-        panels,
-        (term_choices(names, default, other_columns(fit)), residual_choice(fit, kind), curves),
-        legend=tuple(legend),
-        notes=(_SHRUNK,) if fit.design.groups is not None and kind != "marginal" else (),
-    )
+        either = LegendEntry("model, or fitted quadratic", "fit")
+        legend = [either] if curve == "quadratic" else [_MODEL, *legend]
+    curves = Choice("curve", "Curve", tuple(_CURVES.items()), curve)
+    options = term_choices(names, default, other_columns(fit)), residual_choice(fit, kind), curves
+    notes = (_SHRUNK,) if fit.design.groups is not None and kind != "marginal" else ()
+    return Scene(panels, options, legend=tuple(legend), notes=notes)
 
 
 def _panel(fit: Projection, look: PlotOptions, name: str, kind: str, curve: str) -> Panel:
@@ -107,7 +102,6 @@ def _quadratics(fit: Fit, look: PlotOptions, x: Floats, y: Floats) -> list[Mark]
         if len(along) > 2 and np.ptp(along) > 0:
             grid, centre = np.linspace(along.min(), along.max(), 60), along.mean()
             solved = factorize(np.vander(along - centre, 3, increasing=True), y[members][known], intercept=0)
-            lines.append(
-                Line("fit", grid, solved.predict(np.vander(grid - centre, 3, increasing=True)), group)
-            )
+            heights = solved.predict(np.vander(grid - centre, 3, increasing=True))
+            lines.append(Line("fit", grid, heights, group))
     return lines

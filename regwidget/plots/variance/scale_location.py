@@ -10,7 +10,7 @@ from regwidget.measures.terms import Terms, named
 from regwidget.plots.options import PlotOptions
 from regwidget.plots.registry import SMOOTHED, plot
 from regwidget.plots.variance.variance_scene import size_panel, variance_scene
-from regwidget.scene import LegendEntry, Scene
+from regwidget.scene import Scene
 
 
 @plot(
@@ -57,5 +57,4 @@ def scale_location(
     need_innovations(fit, kind)
     title = f"√|{innovations_title(fit, kind)}|"
     panel = partial(size_panel, fit, look, kind, lambda values: np.sqrt(np.abs(values)), title, True)
-    legend = () if look.by else (LegendEntry("loess smooth", "smooth"),)
-    return variance_scene(fit, named(terms, [fit.fitted_name]), panel, legend, kind, given, split)
+    return variance_scene(fit, named(terms, [fit.fitted_name]), panel, look.smooth_legend, kind, given, split)

@@ -63,10 +63,8 @@ def spread_level(
     """
     need_normal_errors(fit, "The spread-level plot")
     need_innovations(fit, kind)
-    names = named(terms, [fit.fitted_name])
-    return variance_scene(
-        fit, names, partial(_panel, fit, look, kind), (LegendEntry("Huber line", "fit"),), kind, given, split
-    )
+    panel, legend = partial(_panel, fit, look, kind), (LegendEntry("Huber line", "fit"),)
+    return variance_scene(fit, named(terms, [fit.fitted_name]), panel, legend, kind, given, split)
 
 
 def _panel(fit: MeanModel, look: PlotOptions, kind: str, name: str) -> Panel:
@@ -80,10 +78,8 @@ def _panel(fit: MeanModel, look: PlotOptions, kind: str, name: str) -> Panel:
 
     shown = found.levels[found.used]
     ends = np.array([shown.min(), shown.max()])
-    marks = (
-        *scatter(fit, look, place, extreme=found.spreads, excluded=not are_whitened(fit)),
-        Line("fit", ends, np.exp(found.intercept + found.slope * np.log(ends))),
-    )
+    points = scatter(fit, look, place, extreme=found.spreads, excluded=not are_whitened(fit))
+    marks = (*points, Line("fit", ends, np.exp(found.intercept + found.slope * np.log(ends))))
     statistics = Statistic("Slope", found.slope), Statistic("Suggested power", found.power)
     lost = fit.sample.size - len(shown)
     return Panel(

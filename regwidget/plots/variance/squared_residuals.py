@@ -11,7 +11,7 @@ from regwidget.measures.terms import Terms, named
 from regwidget.plots.options import PlotOptions
 from regwidget.plots.registry import SMOOTHED, plot
 from regwidget.plots.variance.variance_scene import size_panel, variance_scene
-from regwidget.scene import LegendEntry, Scene
+from regwidget.scene import Scene
 
 
 @plot(
@@ -59,6 +59,5 @@ def squared_residuals(
     need_innovations(fit, kind)
     # A robust smooth would discount the large squares that make up the variance.
     panel = partial(size_panel, fit, look, kind, np.square, f"({innovations_title(fit, kind)})²", False)
-    legend = () if look.by else (LegendEntry("loess smooth", "smooth"),)
     names = named(terms, (*predictors(fit.design), fit.fitted_name))
-    return variance_scene(fit, names, panel, legend, kind, given, split)
+    return variance_scene(fit, names, panel, look.smooth_legend, kind, given, split)

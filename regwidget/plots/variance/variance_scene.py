@@ -6,20 +6,14 @@ from functools import partial
 from regwidget.arrays import Floats
 from regwidget.design.variables import predictors
 from regwidget.fit import MeanModel, Projection
+from regwidget.measures import spread
 from regwidget.measures.innovations import are_whitened, innovations
-from regwidget.measures.spread import (
-    breusch_pagan_test,
-    levene_test,
-    squared_residuals_test,
-    variance_ratio_test,
-    white_test,
-)
 from regwidget.measures.terms import Terms, check_column, optional
-from regwidget.plots.choices import other_columns, residual_choice, term_choices
+from regwidget.plots.choices import name_choice, other_columns, residual_choice, term_choices
 from regwidget.plots.options import PlotOptions
 from regwidget.plots.scatter import against, axis_of, scatter, summarized
 from regwidget.plots.statistics import Check, listed
-from regwidget.scene import Axis, Choice, Choices, LegendEntry, Panel, Scene
+from regwidget.scene import Axis, Choices, LegendEntry, Panel, Scene
 
 
 def variance_scene(
@@ -42,14 +36,13 @@ def variance_scene(
     check_column("split", split)
     # The fitted values would add nothing to all the predictors, and would blur a test of some of them.
     tested = tuple(name for name in names if name != fit.fitted_name) or names
-    score = partial(breusch_pagan_test, fit, tested)
+    score = partial(spread.breusch_pagan_test, fit, tested)
     subject = " + ".join(tested) if len(tested) <= 3 else f"all {len(tested)} variables"
-    groups: dict[str, dict[str, Check]] = {
-        f"Variance as a function of {subject}": {
-            "Breusch-Pagan": score,
-            "Koenker": partial(score, studentize=True),
-            "Squared residuals": partial(squared_residuals_test, fit, tested),
-        }
+    groups: dict[str, dict[str, Check]] = {}
+    groups[f"Variance as a function of {subject}"] = {
+        "Breusch-Pagan": score,
+        "Koenker": partial(score, studentize=True),
+        "Squared residuals": partial(spread.squared_residuals_test, fit, tested),
     }
     if held:
         groups[f"The same, given {' + '.join(held)}"] = {
@@ -57,17 +50,15 @@ def variance_scene(
             "Nested Koenker": partial(score, given=held, studentize=True),
         }
     groups[f"Spread in the groups or halves of {split}"] = {
-        "Levene": partial(levene_test, fit, split),
-        "Variance ratio": partial(variance_ratio_test, fit, split),
+        "Levene": partial(spread.levene_test, fit, split),
+        "Variance ratio": partial(spread.variance_ratio_test, fit, split),
     }
-    groups["Any pattern in the predictors"] = {"White": partial(white_test, fit)}
+    groups["Any pattern in the predictors"] = {"White": partial(spread.white_test, fit)}
     columns = tuple(dict.fromkeys([*offered.choices, *held, split]))
-    choices = (
-        Choices("given", "Test given", columns, held),
-        Choice("split", "Compare groups of", tuple((name, name) for name in columns), split),
-    )
+    givens = Choices("given", "Test given", columns, held)
+    splits = name_choice("split", "Compare groups of", columns, split)
     tests = {title: partial(listed, checks) for title, checks in groups.items()}
-    return Scene(panels, (*options, *choices), tests, legend)
+    return Scene(panels, (*options, givens, splits), tests, legend)
 
 
 def size_panel(
@@ -83,8 +74,8 @@ def size_panel(
     variable, y = fit.variable(name), size(innovations(fit, kind))
     place = against(name, lambda cases: y if cases is fit else size(cases.residuals(kind)))
     points = scatter(fit, look, place, extreme=y, excluded=not are_whitened(fit))
-    checks: dict[str, Check] = {"Breusch-Pagan": partial(breusch_pagan_test, fit, name)}
+    checks: dict[str, Check] = {"Breusch-Pagan": partial(spread.breusch_pagan_test, fit, name)}
     if variable.levels is not None:
-        checks["Levene"] = partial(levene_test, fit, name)
+        checks["Levene"] = partial(spread.levene_test, fit, name)
     marks = summarized(fit, look, points, variable, y, robust=robust)
     return Panel(axis_of(variable), Axis(title), marks, statistics=listed(checks, quiet=True))
