@@ -47,9 +47,8 @@ def statsmodels_result(fit: Fit) -> Any:
 def _adapter(result: object) -> ModuleType:
     inner = getattr(result, "_results", result)
     model, given = type(getattr(inner, "model", None)), type(inner)
-    supported = (
-        f"Give a formula and a table, or a fitted statsmodels result of {listing(_ADAPTERS, most=20)}."
-    ).replace(" and MixedLM", " or MixedLM")
+    classes = listing(_ADAPTERS, most=20).replace(" and ", " or ")
+    supported = f"Give a formula and a table, or a fitted statsmodels result of {classes}."
     if given.__module__.startswith("statsmodels.") and given.__name__ in _ADAPTERS:
         raise RegwidgetError(
             f"This {given.__name__} model has not been fitted. Pass the result of its .fit()."

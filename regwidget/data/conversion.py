@@ -101,9 +101,8 @@ def _misread(frame: pd.DataFrame, names: list[str], wanted: str) -> str | None:
             return f"The whole header is in one column, {name[:60]!r}. Read the file with {option}."
     if any("\0" in name or name.startswith("ÿþ") for name in names):
         return "The file seems to be in UTF-16. Read it with encoding='utf-16'."
-    if all(isinstance(column, str) for column in frame.columns) and 2 * sum(map(is_numeral, names)) > len(
-        names
-    ):
+    all_text = all(isinstance(column, str) for column in frame.columns)
+    if all_text and 2 * sum(map(is_numeral, names)) > len(names):
         return (
             f"Its columns are named {listing(map(repr, names), most=3)}, so the file seems to have no "
             "header. Read it with header=None and names=[...]."

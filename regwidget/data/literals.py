@@ -110,10 +110,8 @@ def listed(items: Iterable[str]) -> str:
 
 
 def call(function: str, arguments: Iterable[Any] = (), keywords: Mapping[str, Any] | None = None) -> Source:
-    parts = [
-        *map(literal, arguments),
-        *(f"{name}={literal(value)}" for name, value in (keywords or {}).items()),
-    ]
+    parts = [literal(argument) for argument in arguments]
+    parts += [f"{name}={literal(value)}" for name, value in (keywords or {}).items()]
     flat = f"{function}({', '.join(parts)})"
     if len(parts) < 2 or ("\n" not in flat and len(flat) - function.rfind("\n") <= WIDTH - 4):
         return Source(flat)

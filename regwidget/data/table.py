@@ -53,9 +53,8 @@ class Table:
         if isinstance(labels, list) and 0 < len(labels) < len(self) and all(map(self._is_name, labels)):
             return pd.MultiIndex.from_arrays([self._raw(name) for name in labels], names=labels)
         values = self._raw(labels) if isinstance(labels, str) else self._by_row(labels, "labels")
-        index: pd.Index = pd.Index(
-            values.tolist() if values.dtype == object else values, name=values.name, copy=True
-        )
+        given = values.tolist() if values.dtype == object else values
+        index: pd.Index = pd.Index(given, name=values.name, copy=True)
         return index
 
     def __len__(self) -> int:
@@ -102,10 +101,8 @@ class Table:
     def calculation(self, text: str) -> Calculation:
         """Of an expression, or of a column's name, which needs no backticks here."""
         # A slip in a name such as `Gross pay` should get the near match, not a complaint about its space.
-        awkward = (name for name in self.columns if quote(name) != name)
-        is_name = text in self.names or any(
-            name.strip().casefold() == text.strip().casefold() for name in awkward
-        )
+        awkward = (name.strip().casefold() for name in self.columns if quote(name) != name)
+        is_name = text in self.names or text.strip().casefold() in awkward
         return Calculation(quote(text) if is_name else text)
 
     def evaluate(self, expression_or_values: Any, name: str = "values") -> pd.Series | Factor:
@@ -160,9 +157,8 @@ class Table:
             return False
         if is_number(column) or is_date(column):
             return bool(column.notna().any())
-        return (
-            column.head(1000).nunique() <= MOST_LEVELS_TO_PLOT and 0 < column.nunique() <= MOST_LEVELS_TO_PLOT
-        )
+        starts_few = column.head(1000).nunique() <= MOST_LEVELS_TO_PLOT
+        return starts_few and 0 < column.nunique() <= MOST_LEVELS_TO_PLOT
 
     def _with(self, name: str, values: pd.Series) -> Table:
         frame, column = self.frame.copy(deep=False), values.set_axis(self.labels)

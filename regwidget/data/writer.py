@@ -36,9 +36,8 @@ class Writer:
             return values
         for form, name in self._matches(values):
             if name not in self.corrected:
-                return (
-                    name if form == "{}" else form.format(quote(name)).replace("np.", "").replace("**", "^")
-                )
+                expression = form.format(quote(name)).replace("np.", "").replace("**", "^")
+                return name if form == "{}" else expression
         return Source(variable) if variable and values.size > MOST_LISTED else array(values)
 
     def for_statsmodels(self, values: Floats, frame: str) -> Source:
@@ -52,11 +51,8 @@ class Writer:
         wanted = pd.factorize(codes)[0]
         for name, column in self._columns():
             starts_alike = np.array_equal(pd.factorize(column.iloc[:200])[0], wanted[:200])
-            if (
-                starts_alike
-                and name not in self.corrected
-                and np.array_equal(pd.factorize(column)[0], wanted)
-            ):
+            usable = starts_alike and name not in self.corrected
+            if usable and np.array_equal(pd.factorize(column)[0], wanted):
                 return name
         return None
 
@@ -83,9 +79,8 @@ class Writer:
                 return name
         if variable is None or len(labels) <= MOST_LISTED:
             try:
-                return Source(
-                    literal(labels.tolist() if labels.dtype.kind not in "iuf" else labels.to_numpy())
-                )
+                values = labels.to_numpy() if labels.dtype.kind in "iuf" else labels.tolist()
+                return Source(literal(values))
             except Unwritable:
                 pass
         return Source(variable or "labels")

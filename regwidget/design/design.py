@@ -121,14 +121,12 @@ class Design:
 
     def take(self, rows: Ints) -> Design:
         """The design of those rows (positions here, not case numbers), with the coding unchanged."""
-        taken: dict[str, Any] = {
-            name: values[rows] for name in _BY_ROW if (values := getattr(self, name)) is not None
-        }
+        by_row = {name: getattr(self, name) for name in _BY_ROW}
+        taken = {name: values[rows] for name, values in by_row.items() if values is not None}
         taken["matrix"] = np.asfortranarray(taken["matrix"])
         auxiliary = {key: values[rows] for key, values in self.auxiliary.items()}
-        return replace(
-            self, random=tuple(term.take(rows) for term in self.random), auxiliary=auxiliary, **taken
-        )
+        random = tuple(term.take(rows) for term in self.random)
+        return replace(self, random=random, auxiliary=auxiliary, **taken)
 
 
 def _bare(name: object) -> str:

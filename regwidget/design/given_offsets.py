@@ -53,11 +53,9 @@ def _sources(design: Design, fitted: Floats) -> list[tuple[str, bool]]:
             values = numbers(column)[design.cases]
             with np.errstate(all="ignore"):
                 forms = {False: values, True: np.log(values)}
-            found += [
-                (name, logged)
-                for logged, form in forms.items()
-                if np.allclose(form, fitted, rtol=1e-12, atol=1e-14)
-            ]
+            for logged, form in forms.items():
+                if np.allclose(form, fitted, rtol=1e-12, atol=1e-14):
+                    found.append((name, logged))
     return found
 
 

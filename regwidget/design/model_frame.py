@@ -116,10 +116,8 @@ def complete_rows(
         notices.append(f"Dropped {counted(int((~kept).sum()), 'row')} with missing values: {by_column}.")
     for cause, rows in unused.items():
         if (dropped := kept & rows).any():
-            notices.append(
-                f"Dropped {counted(int(dropped.sum()), 'row')} with {cause}: "
-                f"{table.listed(np.flatnonzero(dropped))}."
-            )
+            lost = np.flatnonzero(dropped)
+            notices.append(f"Dropped {counted(len(lost), 'row')} with {cause}: {table.listed(lost)}.")
             kept &= ~rows
             if not kept.any():
                 raise RegwidgetError(f"Every complete row has {cause}, so there is nothing to fit.")

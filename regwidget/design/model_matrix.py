@@ -174,6 +174,6 @@ def _picks(parts: Sequence[_Part]) -> Iterator[list[tuple[_Part, int]]]:
 
 
 def _column(part: _Part, values: Floats | Ints, k: int) -> Floats:
-    return np.asarray(
-        values[:, k] if part.contrasts is None else part.contrasts[:, k][values.astype(np.intp, copy=False)]
-    )
+    if part.contrasts is None:
+        return np.asarray(values[:, k])
+    return np.asarray(part.contrasts[:, k][values.astype(np.intp, copy=False)])

@@ -43,11 +43,8 @@ class Encoder:
     ) -> None:
         self._table, self._coding, self._offsets = table, coding, offsets
         self._recipes = {name: _recipe(pieces[name]) for term in coding.terms for name in term.factors}
-        self._unchecked = [
-            piece
-            for piece in self._recipes.values()
-            if piece.calculation and piece.calculation.foreign and not piece.borrowed
-        ]
+        own = (piece for piece in self._recipes.values() if not piece.borrowed)
+        self._unchecked = [piece for piece in own if piece.calculation and piece.calculation.foreign]
 
     def __call__(self, rows: Any) -> tuple[Floats, Floats | None]:
         needed = [name for piece in self._recipes.values() for name in piece.variables + piece.borrowed]
@@ -100,9 +97,8 @@ def _check_row_by_row(recipe: FrameColumn, table: Table) -> None:
     some = np.arange(len(table) - 1, -1, -max(3, len(table) // 50))
     whole = FrameColumn.compute(table, recipe.name, recipe.calculation).value
     try:
-        part = FrameColumn.compute(
-            Table(table.frame.iloc[some], namespace=table.namespace), recipe.name, recipe.calculation
-        )
+        subset = Table(table.frame.iloc[some], namespace=table.namespace)
+        part = FrameColumn.compute(subset, recipe.name, recipe.calculation)
         if isinstance(whole, Factor):
             same = np.array_equal(factor(part.value).recoded(whole.levels).codes, whole.codes[some])
         else:

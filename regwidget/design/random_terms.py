@@ -21,9 +21,8 @@ def group_piece(table: Table, random: RandomTerm) -> FrameColumn:
     tokens = tokenize(random.group)
     colons = outermost(tokens, (":",))
     parts = " ".join("," if position in colons else token.text for position, token in enumerate(tokens))
-    return replace(
-        FrameColumn.compute(table, f"{'interaction' if colons else 'factor'}({parts})"), name=random.group
-    )
+    function = "interaction" if colons else "factor"
+    return replace(FrameColumn.compute(table, f"{function}({parts})"), name=random.group)
 
 
 def random_design(

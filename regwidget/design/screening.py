@@ -64,9 +64,8 @@ def _ends_in_total(column: pd.Series) -> bool:
     with np.errstate(all="ignore"):
         is_sum = abs(np.nansum(others) - last) <= 1e-6 * abs(last)
     # Sparse counts can end in their own sum by chance.
-    return bool(
-        is_sum and np.count_nonzero(others) >= _ENOUGH_ROWS - 1 and not (abs(others) >= abs(last)).any()
-    )
+    enough = np.count_nonzero(others) >= _ENOUGH_ROWS - 1
+    return bool(is_sum and enough and not (abs(others) >= abs(last)).any())
 
 
 def _is_identifier(column: str, piece: FrameColumn) -> bool:

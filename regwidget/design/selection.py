@@ -58,21 +58,16 @@ def grouping(design: Design, by: str | None) -> tuple[str, Ints, pd.Index]:
         values: Any = table.frame.iloc[design.cases, table.columns.index(by)]
     else:
         variable = table.variable(by).take(design.cases)
-        codes = np.nan_to_num(variable.values, nan=-1).astype(int) if variable.levels else None
-        values = (
-            variable.values
-            if codes is None
-            else pd.Categorical.from_codes(codes, pd.Index(variable.levels or ()))
-        )
+        values = variable.values
+        if variable.levels:
+            codes = np.nan_to_num(variable.values, nan=-1).astype(int)
+            values = pd.Categorical.from_codes(codes, pd.Index(variable.levels))
     try:
         found, labels = pd.factorize(values, sort=True)
     except TypeError:
         found, labels = pd.factorize(values)
-    return (
-        by,
-        found.astype(np.intp),
-        pd.Index(np.asarray(labels) if hasattr(labels, "categories") else labels, name=by),
-    )
+    index = pd.Index(np.asarray(labels) if hasattr(labels, "categories") else labels, name=by)
+    return by, found.astype(np.intp), index
 
 
 def cases_grouped(design: Design, groups: Any, by: str | None) -> Ints:

@@ -27,9 +27,8 @@ class WeightsAndOffsets:
 
     def unused(self) -> dict[str, Mask]:
         causes = {"weights": "zero weight", "frequencies": "zero frequency"}
-        return {
-            cause: self._given[role].numbers == 0 for role, cause in causes.items() if role in self._given
-        }
+        given = self._given
+        return {cause: given[role].numbers == 0 for role, cause in causes.items() if role in given}
 
     def offsets(self) -> Offsets:
         return Offsets(self._offsets, self._given.get("exposure"))

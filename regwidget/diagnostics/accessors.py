@@ -68,9 +68,8 @@ def after_fit(functions: Mapping[str, Callable[..., object]]) -> dict[str, tuple
 
 def plots(fit: Fit, level: float) -> Accessor[Plot]:
     def call(name: str, arguments: tuple[Any, ...], keywords: dict[str, Any]) -> Plot:
-        return Plot(
-            name, PLOTS.entries[name].scene(fit, level, *arguments, **keywords), fit.design.table.labels
-        )
+        scene = PLOTS.entries[name].scene(fit, level, *arguments, **keywords)
+        return Plot(name, scene, fit.design.table.labels)
 
     methods = {name: (kind.docstring, kind.signature) for name, kind in PLOTS.entries.items()}
     return Accessor("plot", methods, call)

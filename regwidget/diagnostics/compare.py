@@ -42,9 +42,7 @@ def compare(*models: Diagnostics) -> pd.DataFrame:
     fits, tables, sentences = [model._fit for model in models], {}, []
     for place, (model, fit) in enumerate(zip(models, fits, strict=True)):
         name, table = f"model {place + 1}", model.coefficients[["estimate", "std_error"]]
-        peer = next(
-            earlier for earlier, other in enumerate(fits) if earlier == place or same_scale(other, fit)
-        )
+        peer = next((earlier for earlier in range(place) if same_scale(fits[earlier], fit)), place)
         if peer:
             table = table.rename(index=f"{{}} [model {peer + 1}]".format)
         if peer and peer == place:

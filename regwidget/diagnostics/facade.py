@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 from collections.abc import Mapping
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -19,16 +19,21 @@ from regwidget.diagnostics.quiet import quiet
 from regwidget.diagnostics.sensitivity import Sensitivity
 from regwidget.diagnostics.warnings import headline, summary_html, summary_text, warn_of
 from regwidget.errors import RegwidgetError
+from regwidget.export.code import to_code
 from regwidget.export.origin import Origin
 from regwidget.fit import Fit, Influence, Projection, require
 from regwidget.fit.bootstrap import Bootstrap
 from regwidget.fit.needs import Capability
 from regwidget.measures import tables
+from regwidget.measures.collinearity import collinearity, condition_indices
+from regwidget.measures.group_influence import group_influence
+from regwidget.measures.measurement_error import measurement_error
+from regwidget.measures.power_transform import PowerTransform, power_transform
+from regwidget.measures.sensitivity import sensitivity
+from regwidget.remedies.apply import apply
 from regwidget.remedies.history import History
+from regwidget.remedies.refitting import restored
 from regwidget.scene import Suggestion
-
-if TYPE_CHECKING:
-    from regwidget.measures.power_transform import PowerTransform
 
 
 @quiet
@@ -249,8 +254,6 @@ class Diagnostics:
         return accessors.remedies(apply)
 
     def _remedied(self, suggestion: Suggestion) -> Diagnostics:
-        from regwidget.remedies.apply import apply
-
         return self._derived(*apply(self._fit, self._history, suggestion))
 
     @property
@@ -300,14 +303,11 @@ class Diagnostics:
         >>> found.labels
         ['District of Columbia']
         """
-        from regwidget.measures.sensitivity import sensitivity
-
         search = sensitivity(self._with(Projection, "sensitivity"), coefficient, change, level=self._level)
         if search.cases is None:
             return Sensitivity(None, None, search.message)
-        after = self._without(
-            np.sort(search.cases), f"found by a search to change the {change} of {coefficient}"
-        )
+        reason = f"found by a search to change the {change} of {coefficient}"
+        after = self._without(np.sort(search.cases), reason)
         return Sensitivity(self._table.labels_of(search.cases), after, search.message)
 
     @property
@@ -327,8 +327,6 @@ class Diagnostics:
         poverty  1.32   1      1.15
         single   1.32   1      1.15
         """
-        from regwidget.measures.collinearity import collinearity
-
         return collinearity(self._with(Projection, "collinearity"))
 
     @property
@@ -345,8 +343,6 @@ class Diagnostics:
         >>> d.condition_indices["condition_index"].round(1).tolist()
         [1.0, 11.0, 13.3]
         """
-        from regwidget.measures.collinearity import condition_indices
-
         return condition_indices(self._with(Projection, "condition_indices"))
 
     def power_transform(self, family: str = "box-cox") -> PowerTransform:
@@ -374,8 +370,6 @@ class Diagnostics:
         >>> d.remedy.transform_response(found.rounded).formula
         'sqrt(murder) ~ poverty + single'
         """
-        from regwidget.measures.power_transform import power_transform
-
         return power_transform(self._with(Projection, "power_transform"), family, level=self._level)
 
     def measurement_error(
@@ -414,16 +408,8 @@ class Diagnostics:
         >>> d.measurement_error({"poverty": 0.8}, samples=200)["estimate"].round(2).tolist()
         [-13.26, 0.23, 0.59]
         """
-        from regwidget.measures.measurement_error import measurement_error
-
-        return measurement_error(
-            self._with(Projection, "measurement_error"),
-            reliability,
-            level=self._level,
-            samples=samples,
-            seed=seed,
-            n_jobs=n_jobs,
-        )
+        fit, level = self._with(Projection, "measurement_error"), self._level
+        return measurement_error(fit, reliability, level=level, samples=samples, seed=seed, n_jobs=n_jobs)
 
     def group_influence(self, by: str | None = None, *, n_jobs: int | None = None) -> pd.DataFrame:
         """Refit the model without each group of cases in turn, to see which groups move it.
@@ -454,8 +440,6 @@ class Diagnostics:
         prof    18  25.86      -9.83   -0.03       0.44   2.89
         wc       6   1.16      -0.58   -0.07       0.00   2.68
         """
-        from regwidget.measures.group_influence import group_influence
-
         return group_influence(self._with(Influence, "group_influence"), by, n_jobs=n_jobs)
 
     def without(
@@ -537,8 +521,6 @@ class Diagnostics:
         return refit
 
     def _restore(self, cases: Ints) -> Diagnostics:
-        from regwidget.remedies.refitting import restored
-
         history = self._history.restoring(cases)
         return self._derived(restored(self._fit, cases, np.sort(history.cases)), history)
 
@@ -555,9 +537,8 @@ class Diagnostics:
         District of Columbia  a city
         """
         steps = self._history.exclusions
-        reasons = np.repeat(
-            np.array([step.reason for step in steps], dtype=object), [len(step.cases) for step in steps]
-        )
+        sizes = [len(step.cases) for step in steps]
+        reasons = np.repeat(np.array([step.reason for step in steps], dtype=object), sizes)
         return pd.DataFrame({"reason": reasons}, index=self._table.labels[self._history.cases], dtype=object)
 
     @property
@@ -598,8 +579,6 @@ class Diagnostics:
         d = d.without(["Utah"])
         <BLANKLINE>
         """
-        from regwidget.export.code import to_code
-
         return to_code(self.original._fit.design, self._origin, self._level, self._history, name)
 
     def to_html(self, path: str | os.PathLike[str] | None = None, *, findings: bool = True) -> str:
@@ -637,11 +616,9 @@ class Diagnostics:
         return text
 
     def __repr__(self) -> str:
-        return summary_text(
-            headline(self._fit, len(self._history.cases)), self.coefficients, self._fit.measures
-        )
+        title = headline(self._fit, len(self._history.cases))
+        return summary_text(title, self.coefficients, self._fit.measures)
 
     def _repr_html_(self) -> str:
-        return summary_html(
-            headline(self._fit, len(self._history.cases)), self.coefficients, self._fit.measures
-        )
+        title = headline(self._fit, len(self._history.cases))
+        return summary_html(title, self.coefficients, self._fit.measures)

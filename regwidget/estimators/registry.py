@@ -67,10 +67,8 @@ def revised(specification: Specification, **changes: Any) -> Specification:
     of the formula: that is refused.
     """
     old, source = estimator_of(specification), specification.source
-    options, columns = (
-        old.changed(changes),
-        {name: getattr(specification, name) for name in ("weights", "frequencies")},
-    )
+    options = old.changed(changes)
+    columns = {"weights": specification.weights, "frequencies": specification.frequencies}
     present = _features(specification.formula, options | columns, specification.vcov)
     if _suits(type(old), present) and all(old.options.get(name) is value for name, value in changes.items()):
         return specification
@@ -99,9 +97,8 @@ def _suited(present: Sequence[str], options: Mapping[str, Any], *, made: bool) -
     """`made` says that the model exists, so that the way out of a conflict is a remedy."""
     if kind := next((kind for kind in estimators() if _suits(kind, present)), None):
         return kind
-    candidates = [
-        {*kind.requires, *kind.allows} for kind in estimators() if set(kind.requires) <= set(present)
-    ]
+    called_for = (kind for kind in estimators() if set(kind.requires) <= set(present))
+    candidates = [{*kind.requires, *kind.allows} for kind in called_for]
     pairs = list(combinations(present, 2))
     pair = next((pair for pair in pairs if not any(set(pair) <= taken for taken in candidates)), pairs[-1])
     first, second = (_wording()[name] for name in pair)

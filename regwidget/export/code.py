@@ -35,17 +35,13 @@ _BY_ROW = ("weights", "offset", "exposure", "time")
 
 def to_code(design: Design, origin: Origin, level: float, history: History, name: str | None = None) -> str:
     """`design` is that of the model as first made."""
-    if name is not None and not (
-        isinstance(name, str) and name.isidentifier() and not keyword.iskeyword(name)
-    ):
+    is_variable = isinstance(name, str) and name.isidentifier() and not keyword.iskeyword(name)
+    if name is not None and not is_variable:
         raise RegwidgetError(f"name is that of a variable, such as 'data', and {name!r:.60} cannot be one.")
     corrected = {str(_named(step)["column"]) for step in history.remedies if step.remedy == "correct"}
     writer = Writer(design.table, corrected)
     try:
-        lines = [
-            *_first(design, origin, level, writer, name),
-            *(_step(step, writer) for step in history.steps),
-        ]
+        lines = _first(design, origin, level, writer, name) + [_step(step, writer) for step in history.steps]
     except Unwritable as error:
         raise RegwidgetError(
             f"The model was given a {error} of your own, which has no code. Use one of statsmodels'."
@@ -62,24 +58,19 @@ def _first(design: Design, origin: Origin, level: float, writer: Writer, name: s
     specification, source = design.specification, design.specification.source
     options: dict[str, Any] = {}
     if origin.labels is not None:
-        options["labels"] = (
-            writer.labels(origin.names.get("labels")) if origin.labels is True else origin.labels
-        )
+        labels = writer.labels(origin.names.get("labels")) if origin.labels is True else origin.labels
+        options["labels"] = labels
     options |= {} if level == 0.95 else {"level": level}
     if source is None:
         lines, frame = _table(design, origin, name)
         given: dict[str, Any] = dict.fromkeys(("family", "link"))
-        given |= {
-            role: writer.by_row(getattr(specification, role), origin.names.get(role)) for role in _BY_ROW
-        }
-        given |= {
-            role: statsmodels_object(value) for role, value in estimator_of(specification).arguments.items()
-        }
+        for role in _BY_ROW:
+            given[role] = writer.by_row(getattr(specification, role), origin.names.get(role))
+        for role, value in estimator_of(specification).arguments.items():
+            given[role] = statsmodels_object(value)
         given = {role: value for role, value in given.items() if value is not None}
-        return [
-            *lines,
-            f"d = {call('rw.diagnose', [specification.formula.text, Source(frame)], given | options)}",
-        ]
+        diagnose = call("rw.diagnose", [specification.formula.text, Source(frame)], given | options)
+        return [*lines, f"d = {diagnose}"]
     further = [Source(origin.names.get("data", "data"))] if origin.has_data else []
     if not source.from_arrays:
         lines, frame = _table(design, origin, name)
@@ -108,9 +99,8 @@ def _table(design: Design, origin: Origin, name: str | None) -> tuple[list[str],
         return [f"{frame} = {taken}"], frame
     if (known := name or origin.names.get("table")) is not None:
         return [], known
-    return [
-        f"# data is the table of {counted(len(design.table), 'row')} that the model was made from."
-    ], "data"
+    comment = f"# data is the table of {counted(len(design.table), 'row')} that the model was made from."
+    return [comment], "data"
 
 
 def _part(part: Part) -> str:

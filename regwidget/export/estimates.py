@@ -35,13 +35,8 @@ def with_and_without(fit: Fit, level: float) -> Markup:
     """The present model, fitted to all the cases that it can take and to those that are not excluded."""
     whole, parts = fit.whole, []
     if len(aside := fit.design.specification.set_aside):
-        parts.append(
-            tag(
-                "p",
-                f"This model cannot be fitted with {len(aside):,} of the excluded cases. The model as first "
-                "fitted, below, has them.",
-            )
-        )
+        text = f"This model cannot be fitted with {len(aside):,} of the excluded cases."
+        parts.append(tag("p", f"{text} The model as first fitted, below, has them."))
     if whole is not fit:
         (before, first), (after, second) = _inference(whole, level), _inference(fit, level)
         same = comparable(whole, fit)
@@ -67,13 +62,10 @@ def with_and_without(fit: Fit, level: float) -> Markup:
             ]
             for name, value in whole.measures.items()
         ]
-        titles = (
-            f"With them: {counted(whole.sample.size, 'case')}",
-            f"Without them: {counted(fit.sample.size, 'case')}",
-        )
-        spans = tag(
-            "tr", tag("td"), *(tag("th", title, colspan=3, scope="colgroup") for title in titles), tag("td")
-        )
+        sizes = {"With them": whole.sample.size, "Without them": fit.sample.size}
+        titles = (f"{which}: {counted(size, 'case')}" for which, size in sizes.items())
+        groups = (tag("th", title, colspan=3, scope="colgroup") for title in titles)
+        spans = tag("tr", tag("td"), *groups, tag("td"))
         heads = head_row("Coefficient", *("Estimate", "Std. error", "p") * 2, "Change in SEs")
         alerts = [alert for alert in whole.alerts if alert not in fit.alerts]
         parts += [table([spans, heads], rows), bullets([*first, *second, *alerts])]
@@ -91,11 +83,8 @@ def _inference(fit: Fit, level: float) -> tuple[Floats, list[str]]:
 def _cells(row: Floats) -> list[str]:
     if np.isnan(row[0]):
         return ["not estimable", "", ""]
-    return [
-        format_number(row[0], 4),
-        format_number(row[1], 4),
-        "< 0.0001" if row[3] < 1e-4 else format_number(row[3], 2),
-    ]
+    p_value = "< 0.0001" if row[3] < 1e-4 else format_number(row[3], 2)
+    return [format_number(row[0], 4), format_number(row[1], 4), p_value]
 
 
 def _change(old: Floats, new: Floats, level: float) -> str:

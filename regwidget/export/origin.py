@@ -66,9 +66,8 @@ def _part_of(table: object, variables: list[tuple[str, Any]]) -> Part | None:
         if table.columns.isin(other.columns).all():
             rows = other.index.get_indexer(table.index)
             if rows.min() >= 0 and other.iloc[rows, other.columns.get_indexer(table.columns)].equals(table):
-                return Part(
-                    name, rows, len(other), None if other.columns.equals(table.columns) else list(table)
-                )
+                columns = None if other.columns.equals(table.columns) else list(table)
+                return Part(name, rows, len(other), columns)
     return None
 
 

@@ -35,9 +35,8 @@ def picture(
     figure, full, small = render(scene, panels), io.BytesIO(), io.BytesIO()
     figure.savefig(full, format="png", dpi=170)
     # A plot has few colours, and a palette takes a third of the room.
-    Image.open(full).convert("RGB").quantize(256, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE).save(
-        small, "png"
-    )
+    colours = Image.open(full).convert("RGB")
+    colours.quantize(256, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE).save(small, "png")
     image = tag(
         "img",
         src="data:image/png;base64," + base64.b64encode(small.getvalue()).decode(),
@@ -45,14 +44,8 @@ def picture(
         width=round(figure.get_figwidth() * 88),
         height=round(figure.get_figheight() * 88),
     )
-    more = f" These are {len(panels)} of its {len(scene.panels):,} panels." * (
-        len(panels) < len(scene.panels)
-    )
+    total = len(scene.panels)
+    more = f" These are {len(panels)} of its {total:,} panels." if len(panels) < total else ""
     title = name.replace("_", " ").capitalize().replace("Qq", "Q-Q").replace("Box cox", "Box-Cox")
-    return tag(
-        "figure",
-        image,
-        tag("figcaption", tag("b", f"{title}. "), kind.reading, more),
-        id=f"plot-{name}",
-        class_="single" if len(panels) == 1 else "grid",
-    )
+    caption = tag("figcaption", tag("b", f"{title}. "), kind.reading, more)
+    return tag("figure", image, caption, id=f"plot-{name}", class_="single" if len(panels) == 1 else "grid")

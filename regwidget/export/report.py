@@ -93,9 +93,8 @@ def _facts(fit: Fit, excluded: int) -> str:
     facts = [fit.kind]
     facts += [f"weights {specification.weights}"] if isinstance(specification.weights, str) else []
     facts += [] if specification.vcov is None else [f"{specification.vcov.name} standard errors"]
-    return " · ".join(
-        [*facts, counted(fit.sample.size, "case"), *([f"{excluded:,} excluded"] if excluded else [])]
-    )
+    facts.append(counted(fit.sample.size, "case"))
+    return " · ".join([*facts, f"{excluded:,} excluded"] if excluded else facts)
 
 
 def _pictures(fit: Fit, level: float, findings: Sequence[Finding]) -> dict[str, Markup]:
@@ -113,17 +112,11 @@ def _pictures(fit: Fit, level: float, findings: Sequence[Finding]) -> dict[str, 
 
 
 def _finding(fit: Fit, finding: Finding, pictured: bool) -> Markup:
-    link = (
-        [" ", tag("a", "See the plot.", href=f"#plot-{finding.plot}")]
-        if pictured and finding.severity != "ok"
-        else []
-    )
+    linked = pictured and finding.severity != "ok"
+    link = [" ", tag("a", "See the plot.", href=f"#plot-{finding.plot}")] if linked else []
     notes = [f"Cases: {_named(fit, finding.cases, 10)}."] if len(finding.cases) else []
-    notes += (
-        [f"To try: {'; '.join(suggestion.label for suggestion in finding.suggestions)}."]
-        if finding.suggestions
-        else []
-    )
+    if finding.suggestions:
+        notes.append(f"To try: {'; '.join(suggestion.label for suggestion in finding.suggestions)}.")
     return tag(
         "div",
         tag("span", "OK" if finding.severity == "ok" else finding.severity.capitalize()),
@@ -149,8 +142,6 @@ def _named(fit: Fit, cases: Ints, most: int = _MOST_NAMED) -> str:
 
 def _code(code: str) -> Markup:
     if len(code) > _MOST_CODE:
-        return tag(
-            "p",
-            f"The code holds long lists of values, and has {len(code):,} characters. Get it with to_code().",
-        )
+        text = f"The code holds long lists of values, and has {len(code):,} characters."
+        return tag("p", f"{text} Get it with to_code().")
     return tag("pre", tag("code", code))

@@ -41,10 +41,8 @@ def aliasing(fit: Fit, aliases: Mapping[int, tuple[int, ...]]) -> tuple[str, ...
     if (more := len(aliases) - 10) > 0:
         sentences.append(f"{more} more coefficients are not estimable.")
     lost = [term for term in fit.design.terms if term.categorical and not new.keys().isdisjoint(term.columns)]
-    return (
-        *filter(None, (_emptied_levels(fit, term, new) for term in lost if not term.is_interaction)),
-        *sentences,
-    )
+    emptied = (_emptied_levels(fit, term, new) for term in lost if not term.is_interaction)
+    return (*filter(None, emptied), *sentences)
 
 
 def _emptied_levels(fit: Fit, term: Term, new: Mapping[int, tuple[int, ...]]) -> str:

@@ -1,6 +1,7 @@
 """Standard errors by resampling (Davison and Hinkley 1997, chapter 6)."""
 
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -33,12 +34,10 @@ class Bootstrap:
             # A test or a plot has added columns. It gets the bootstrap's limit in large samples.
             limit = Heteroscedastic("HC3") if self.kind == "cases" and fit.traits.independent else None
             design = fit.sample.as_design()
-            return fit.refit(
-                replace(design, specification=replace(design.specification, vcov=limit))
-            ).covariance_root
-        batch = fit.remember(
-            ("bootstrap", self), lambda: bootstrap_batch(fit, self.kind, self.samples, self.seed)
-        )
+            specification = replace(design.specification, vcov=limit)
+            return fit.refit(replace(design, specification=specification)).covariance_root
+        make_batch = partial(bootstrap_batch, fit, self.kind, self.samples, self.seed)
+        batch = fit.remember(("bootstrap", self), make_batch)
         return self._root(np.concatenate(batch.outcomes(self.n_jobs)), np.isfinite(fit.estimates))
 
     def _root(self, estimates: Floats, known: Mask) -> Floats:

@@ -49,11 +49,8 @@ class Projection(Refittable, MeanModel, Scores):
     def basis(self) -> Floats:
         """U = XR⁻¹, which spans the model's columns and is orthonormal once whitened."""
         solve, sample = self.least_squares.basis, self.sample
-        return (
-            solve(sample.matrix)
-            if 2 * sample.size < len(self.design.cases)
-            else sample.take(solve(self.design.matrix))
-        )
+        is_small = 2 * sample.size < len(self.design.cases)
+        return solve(sample.matrix) if is_small else sample.take(solve(self.design.matrix))
 
     def basis_of(self, cases: Cases) -> Floats:
         """The rows of U for this fit's cases, or for those left out."""
@@ -82,9 +79,8 @@ class Projection(Refittable, MeanModel, Scores):
     def _changes(self, pull: Floats, *, scaled: bool) -> Floats:
         """(X'WX)⁻¹ xᵢ times each case's `pull`, case by coefficient; if `scaled`, over √((X'WX)⁻¹ⱼⱼ)."""
         root = self.least_squares.root
-        by_column = np.where(
-            np.isnan(self.estimates), np.nan, np.linalg.norm(root, axis=1) if scaled else 1.0
-        )
+        spread = np.linalg.norm(root, axis=1) if scaled else 1.0
+        by_column = np.where(np.isnan(self.estimates), np.nan, spread)
         changes = (root / by_column[:, None]) @ self.basis.T
         changes *= pull
         return np.asarray(changes.T)

@@ -27,9 +27,8 @@ Draw = Callable[[np.random.Generator], Floats]
 def resamples(label: str, draw: Draw, samples: int, seed: int, per_task: int) -> Batch[range, Floats]:
     """Each sample has a stream of its own, so it does not matter which process draws it."""
     size = min(max(per_task, 1), 100)
-    return Batch(
-        label, partial(_drawn, draw, seed), [range(samples)[at : at + size] for at in range(0, samples, size)]
-    )
+    tasks = [range(samples)[at : at + size] for at in range(0, samples, size)]
+    return Batch(label, partial(_drawn, draw, seed), tasks)
 
 
 def _drawn(draw: Draw, seed: int, numbers: range) -> Floats:
@@ -91,20 +90,16 @@ class _Refit:
             return np.full(len(self.design.names), np.nan)
 
     def _design(self, random: np.random.Generator) -> Design:
-        size, frequencies = len(self.design.cases), self.design.frequencies
-        if self.members is not None:
-            drawn = [
-                self.members[group] for group in random.integers(len(self.members), size=len(self.members))
-            ]
+        size, frequencies, members = len(self.design.cases), self.design.frequencies, self.members
+        if members is not None:
+            drawn = [members[group] for group in random.integers(len(members), size=len(members))]
             groups = np.repeat(np.arange(len(drawn)), [len(rows) for rows in drawn])
             design = self.design.take(np.concatenate(drawn))
             own, *others = design.random
-            return replace(
-                design, random=(replace(own, codes=groups, labels=pd.RangeIndex(len(drawn))), *others)
-            )
+            own = replace(own, codes=groups, labels=pd.RangeIndex(len(drawn)))
+            return replace(design, random=(own, *others))
         if frequencies is not None:
             counts = random.multinomial(round(frequencies.sum()), frequencies / frequencies.sum())
-            return replace(
-                self.design.take(np.flatnonzero(counts)), frequencies=counts[counts > 0].astype(float)
-            )
+            rows = np.flatnonzero(counts)
+            return replace(self.design.take(rows), frequencies=counts[rows].astype(float))
         return self.design.take(np.sort(random.integers(size, size=size)))

@@ -98,9 +98,8 @@ class NeweyWest:
 
         kernel = self.settings.get("weights_func", weights_bartlett)
         meat = S_hac_simple(fit.scores(), nlags=self.settings.get("maxlags"), weights_func=kernel)
-        return _root(
-            fit, meat * (fit.sample.n / fit.df_residual if self.settings.get("use_correction") else 1.0)
-        )
+        factor = fit.sample.n / fit.df_residual if self.settings.get("use_correction") else 1.0
+        return _root(fit, meat * factor)
 
     def degrees_of_freedom(self, fit: Scores) -> float:
         return fit.df_residual if self.use_t else np.inf

@@ -14,9 +14,8 @@ NOTHING_ADDED = "There is nothing to test: the model's columns already span what
 
 def wald_test(fit: Fit, tested: Sequence[int], ignored: Sequence[int]) -> TestResult:
     """W(tested and ignored) - W(ignored), with W = b'V⁻¹b taken through the covariance's root."""
-    tested, ignored = (
-        [column for column in part if np.isfinite(fit.estimates[column])] for part in (tested, ignored)
-    )
+    known = np.isfinite(fit.estimates)
+    tested, ignored = ([column for column in part if known[column]] for part in (tested, ignored))
     if not tested:
         raise NotApplicable("There is nothing to test: none of these coefficients can be estimated.")
     columns = [*ignored, *tested]

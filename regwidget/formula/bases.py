@@ -117,9 +117,8 @@ def _splines(name: str, x: Floats, df: Any, knots: Any, bounds: Any, *, degree: 
     from scipy.interpolate import BSpline
 
     seen = _seen(name, x)
-    low, high = (
-        end if given is None else given for end, given in zip((seen.min(), seen.max()), bounds, strict=True)
-    )
+    ends = zip((seen.min(), seen.max()), bounds, strict=True)
+    low, high = (end if given is None else given for end, given in ends)
     if knots is None:
         count = 0 if df is None else _whole(name, "df", df, least=fixed, rows=len(x)) - fixed
         knots = np.quantile(seen[(seen >= low) & (seen <= high)], np.arange(1, count + 1) / (count + 1))

@@ -57,9 +57,8 @@ class Calculation:
             return self._summaries[node]
         value = _by_row(self._compute(node, scope), len(scope))
         if isinstance(node, ast.Call) and np.isscalar(value):
-            self._summaries[node] = (
-                value  # The mean in `I(x - mean(x))` is that of the fit, for new rows too.
-            )
+            # The mean in `I(x - mean(x))` is that of the fit, for new rows too.
+            self._summaries[node] = value
         return value
 
     def _compute(self, node: ast.AST, scope: Scope) -> Any:
@@ -78,18 +77,16 @@ class Calculation:
             case ast.UnaryOp(op=ast.Not() | ast.Invert()):
                 return operators.negate(value(node.operand))
             case ast.UnaryOp():
-                return operators.calculate(
-                    ast.Mult, -1 if isinstance(node.op, ast.USub) else 1, value(node.operand)
-                )
+                sign = -1 if isinstance(node.op, ast.USub) else 1
+                return operators.calculate(ast.Mult, sign, value(node.operand))
             case ast.BoolOp():
                 join = operator.and_ if isinstance(node.op, ast.And) else operator.or_
                 return reduce(join, (operators.logical(value(part)) for part in node.values))
             case ast.Compare():
                 sides = [value(side) for side in (node.left, *node.comparators)]
                 tests = zip(map(type, node.ops), sides, sides[1:], strict=False)
-                return reduce(
-                    operator.and_, (operators.compare(*test, check=not self._learnt) for test in tests)
-                )
+                outcomes = (operators.compare(*test, check=not self._learnt) for test in tests)
+                return reduce(operator.and_, outcomes)
             case ast.List() | ast.Tuple():
                 return (list if isinstance(node, ast.List) else tuple)(map(value, node.elts))
             case ast.Dict():

@@ -12,18 +12,9 @@ from functools import lru_cache
 from regwidget import limits
 from regwidget.formula.tokens import Token, tokenize, unreadable
 
+_OPERATORS = {"^": "**", "%in%": "in", "%%": "%", "%/%": "//"}
 # R's `&`, `|` and `!` bind more loosely than a comparison, as Python's words do.
-_PYTHON = {
-    "^": "**",
-    "&": "and",
-    "&&": "and",
-    "|": "or",
-    "||": "or",
-    "!": "not",
-    "%in%": "in",
-    "%%": "%",
-    "%/%": "//",
-}
+_PYTHON = _OPERATORS | {"&": "and", "&&": "and", "|": "or", "||": "or", "!": "not"}
 _WORDS = ("and", "or", "not", "in")
 
 

@@ -68,21 +68,9 @@ def _register_summary(name: str, summary: Callable[[Floats], Any]) -> None:
     )
 
 
-for _name in [
-    "log2",
-    "log10",
-    "log1p",
-    "exp",
-    "expm1",
-    "sqrt",
-    "abs",
-    "sign",
-    "floor",
-    "sin",
-    "cos",
-    "tan",
-    "tanh",
-]:
+for _name in ["log2", "log10", "log1p", "exp", "expm1", "sqrt", "abs", "sign", "floor"]:
+    _register_elementwise(_name, getattr(np, _name))
+for _name in ["sin", "cos", "tan", "tanh"]:
     _register_elementwise(_name, getattr(np, _name))
 for _name in ["sin", "cos", "tan", "sinh", "tanh"]:
     _register_elementwise(f"a{_name}", getattr(np, f"arc{_name}"))

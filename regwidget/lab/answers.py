@@ -59,9 +59,8 @@ def check_answer(
         return UNANSWERED
     if not isinstance(answer, str | Real | np.bool_):
         return Feedback(False, f"Give one word or one number, not a {type(answer).__name__}.")
-    if any(
-        _same(answer, one, tolerance) for one in (right if isinstance(right, list | tuple | set) else [right])
-    ):
+    accepted = right if isinstance(right, list | tuple | set) else [right]
+    if any(_same(answer, one, tolerance) for one in accepted):
         return Feedback(True, why)
     fitting = (text for wrong, text in (hints or {}).items() if _same(answer, wrong, tolerance))
     return Feedback(False, next(fitting, hint))

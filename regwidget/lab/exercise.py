@@ -137,9 +137,8 @@ class Exercise:
         >>> "findings" in lab.explore().tabs
         False
         """
-        explorer = Explorer(
-            self._model, tab=tab, tabs=[t for t in TITLES if self._revealed or t != "findings"]
-        )
+        tabs = [name for name in TITLES if self._revealed or name != "findings"]
+        explorer = Explorer(self._model, tab=tab, tabs=tabs)
         self._explorers.add(explorer)
         return explorer
 
@@ -266,9 +265,8 @@ class Exercise:
     def _check_predictor(self, answer: Any) -> Feedback:
         names, right = [one.name for one in self._key.predictors], self._truth.predictor
         if normalized(answer) not in map(normalized, [*names, "none"]):
-            return Feedback(
-                False, f"Answer with one name. The choices are {listing([*names, 'none'], most=20)}."
-            )
+            choices = listing([*names, "none"], most=20)
+            return Feedback(False, f"Answer with one name. The choices are {choices}.")
         hint = f"Set the panel of {normalized(answer)} beside the others. In which is the pattern plainest?"
         if right is None:
             return check_answer(answer, "none", why="No single predictor is at fault.", hint=hint)
@@ -284,10 +282,8 @@ class Exercise:
                     False, "That selection was made in other data. Start from this exercise's table."
                 )
             selected = cases_labelled(fit.sample, labels.selected if isinstance(labels, Explorer) else ())
-            return check_cases(
-                np.setdiff1d(original.sample.cases, found.rows[~np.isin(fit.sample.cases, selected)]),
-                self._key,
-            )
+            kept = found.rows[~np.isin(fit.sample.cases, selected)]
+            return check_cases(np.setdiff1d(original.sample.cases, kept), self._key)
         try:
             return check_cases(cases_labelled(original.sample, labels), self._key)
         except RegwidgetError as error:

@@ -32,9 +32,8 @@ def _deleting(fit: Influence, rows: Ints, key: AnswerKey) -> str:
     counts = (fit.hat < 1 - 1e-8) | (key.by_row(key.solution.hat)[rows] >= 1 - 1e-8)
     if fit.design.specification.weights is not None:
         share = fit.sample.weights / np.nan_to_num(key.by_row(key.solution.sample.weights)[rows], nan=1.0)
-        counts &= np.any(
-            [one > _NO_WEIGHT * np.quantile(one, 0.75) for one in (share, fit.sample.weights)], axis=0
-        )
+        weighty = [one > _NO_WEIGHT * np.quantile(one, 0.75) for one in (share, fit.sample.weights)]
+        counts &= np.any(weighty, axis=0)
     lost = np.setdiff1d(key.rows, rows[counts])
     if key.fault == "autocorrelation":
         # Lags and differences cost the first cases.

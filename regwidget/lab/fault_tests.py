@@ -61,11 +61,9 @@ def f_test_p_value(matrix: Floats, values: Floats) -> float:
     added, left = solved.rank - 1, len(values) - solved.rank
     if not added or left < 1:
         return 1.0
-    return (
-        TestResult.f(solved.explained / added / (solved.rss / left), added, left).p_value
-        if solved.rss
-        else 0.0
-    )
+    if not solved.rss:
+        return 0.0
+    return TestResult.f(solved.explained / added / (solved.rss / left), added, left).p_value
 
 
 def _columns(variable: Variable) -> Floats:
@@ -94,21 +92,18 @@ def _trend(sizes: Floats, along: Floats, sentence: str) -> FaultTest:
 
 def _serial(residuals: Floats) -> FaultTest:
     z = residuals[1:] @ residuals[:-1] / (residuals @ residuals) * np.sqrt(len(residuals))
-    return FaultTest(
-        TestResult.t(z, np.inf).p_value, "In the order of the rows, each residual resembles the last."
-    )
+    p_value = TestResult.t(z, np.inf).p_value
+    return FaultTest(p_value, "In the order of the rows, each residual resembles the last.")
 
 
 def _inflated(fit: Fit) -> Iterator[FaultTest]:
     """Terms of the same variable, such as x and its square, are not held against each other."""
     terms, matrix = fit.design.terms, fit.sample.matrix
     for term in terms:
-        others = [
-            c for other in terms if not set(other.variables) & set(term.variables) for c in other.columns
-        ]
+        unrelated = (other for other in terms if set(other.variables).isdisjoint(term.variables))
+        others = [column for other in unrelated for column in other.columns]
         for column in term.columns if others else ():
-            solved = factorize(
-                np.column_stack([np.ones(fit.sample.size), matrix[:, others]]), matrix[:, column], intercept=0
-            )
+            predictors = np.column_stack([np.ones(fit.sample.size), matrix[:, others]])
+            solved = factorize(predictors, matrix[:, column], intercept=0)
             if solved.explained > (_MOST_VIF - 1) * solved.rss:
                 yield FaultTest(0.0, f"The VIF of {term.name} is above {_MOST_VIF}.")

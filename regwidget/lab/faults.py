@@ -112,7 +112,5 @@ def faults_named(answer: object) -> list[str]:
 
 def hint_for(named: str, planted: str) -> str:
     """It points to where to look, and does not name the planted fault."""
-    general = fault(named).wrong + (
-        "" if named == "none" else " Do you see that, or only what chance would give?"
-    )
-    return _LOOKS_LIKE.get(named, {}).get(planted, general)
+    question = "" if named == "none" else " Do you see that, or only what chance would give?"
+    return _LOOKS_LIKE.get(named, {}).get(planted, fault(named).wrong + question)

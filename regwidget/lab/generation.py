@@ -48,23 +48,16 @@ def generate(student: str | int, fault: str | Iterable[str] | None = None, *, se
     if isinstance(student, bool) or not isinstance(student, str | Integral) or not str(student).strip():
         raise RegwidgetError(f'Give your student ID, in quotes, as in "s123456", not {student!r:.40}.')
     need_whole("seed", seed, 0)
-    given = (
-        FAULTS
-        if fault is None
-        else fault
-        if isinstance(fault, Iterable) and not isinstance(fault, str)
-        else [fault]
-    )
+    fault = FAULTS if fault is None else fault
+    given = fault if isinstance(fault, Iterable) and not isinstance(fault, str) else [fault]
     if not (allowed := {one_of("A fault", name, FAULTS) for name in given}):
         raise RegwidgetError("Give at least one fault to draw from, or leave the argument out.")
     who = f"{seed} {unicodedata.normalize('NFKC', str(student)).strip().casefold()}"
     random = RandomStream(who)
     planted = random.choice([name for name in FAULTS if name in allowed])
     predictor, rising = random.choice(["light", "water"]), random.choice([False, True])
-    attempts = (
-        simulate(planted, predictor, rising, RandomStream(f"{planted} {attempt} {who}"))
-        for attempt in count()
-    )
+    streams = (RandomStream(f"{planted} {attempt} {who}") for attempt in count())
+    attempts = (simulate(planted, predictor, rising, stream) for stream in streams)
     return next(filter(None, (_if_unambiguous(planted, sample) for sample in attempts)))
 
 
@@ -79,23 +72,17 @@ def _if_unambiguous(fault: str, sample: Simulation) -> Exercise | None:
         explanation=sample.explanation,
     )
     key = exercise._key
-    if (
-        not _is_only_fault(key)
-        or min(test.p_value for test in key.baseline.values()) < _CLEAN
-        or not _is_normal(key)
-    ):
+    if not _is_only_fault(key):
+        return None
+    if min(test.p_value for test in key.baseline.values()) < _CLEAN or not _is_normal(key):
         return None
     if fault == "collinearity" and model.coefficients.loc[["light", "water"], "p_value"].min() < 0.1:
         return None
     if fault == "curvature":
         # A quadratic is what most students try first, and it should do for a logarithm too.
         quadratic = diagnose(f"{FORMULA} + I({sample.predictor}^2)", sample.data)
-        return (
-            exercise
-            if key.tests_of(quadratic._with(Projection, "An exercise"), key.rows)["curvature"].p_value
-            > _QUIET
-            else None
-        )
+        tests = key.tests_of(quadratic._with(Projection, "An exercise"), key.rows)
+        return exercise if tests["curvature"].p_value > _QUIET else None
     return exercise
 
 

@@ -99,9 +99,8 @@ class Lineup(LabWidget):
             panels, place = lineup_panels(model._with(Simulable, "A lineup"), plot, term, seed)
             self._drawings = [encode(panel, budget=_POINTS_IN_A_PANEL) for panel in panels]
         self._real, self._formula = place + 1, model.formula
-        self._axes = (
-            f"{panels[0].y.title} against {'normal quantiles' if plot == 'qq' else term or 'fitted values'}"
-        )
+        against = "normal quantiles" if plot == "qq" else term or "fitted values"
+        self._axes = f"{panels[0].y.title} against {against}"
         super().__init__()
 
     @property

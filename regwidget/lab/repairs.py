@@ -54,9 +54,8 @@ def check_repair(fit: Projection, key: AnswerKey) -> Feedback:
         if text := _remaining_influence(fit, suspects, key):
             return Feedback(False, text)
         fit = fit.without(fit.sample.cases[suspects])
-    return _check_remaining_faults(
-        fit, found.rows[~suspects], key, found.rho, corrected=bool(found.edited.any())
-    )
+    corrected = bool(found.edited.any())
+    return _check_remaining_faults(fit, found.rows[~suspects], key, found.rho, corrected=corrected)
 
 
 def _is_unchanged(fit: Fit, found: Match, key: AnswerKey) -> bool:
@@ -106,18 +105,15 @@ def _check_remaining_faults(
         ]
     tests = fault_tests(fit, predictors, rows)
     allowed_for = _errors_allow(fit, rows)
-    excused = allowed_for | (
-        {"outlier"} if "fan" in allowed_for or "robust_weight" in fit.statistics else set()
-    )
+    excused = set(allowed_for)
+    if "fan" in allowed_for or "robust_weight" in fit.statistics:
+        excused.add("outlier")
     if _holds_the_true_mean(fit, rows, key):
         excused |= set(OF_THE_MEAN)
     if key.fault != "collinearity":
         excused.add("collinearity")
-    left = [
-        name
-        for name, test in tests.items()
-        if name not in excused and test.p_value < min(LEVEL, key.baseline[name].p_value / 10)
-    ]
+    p_values = {name: test.p_value for name, test in tests.items() if name not in excused}
+    left = [name for name, p in p_values.items() if p < min(LEVEL, key.baseline[name].p_value / 10)]
     if "omission" in left:
         return Feedback(False, f"{tests['omission'].sentence} Put it back.")
     if key.fault in left:
@@ -133,9 +129,8 @@ def _check_remaining_faults(
     text = "The fault is gone, and no other has taken its place."
     if key.fault in allowed_for:
         text = "The plots look the same, but your standard errors now allow for the fault."
-    return Feedback(
-        True, text + (" Correct a value only where a record shows the true one." if corrected else "")
-    )
+    caution = " Correct a value only where a record shows the true one." if corrected else ""
+    return Feedback(True, text + caution)
 
 
 def _holds_the_true_mean(fit: Projection, rows: Ints, key: AnswerKey) -> bool:

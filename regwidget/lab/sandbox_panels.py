@@ -85,7 +85,5 @@ def _spikes(
 def _numbers(fit: Influence | None) -> list[str]:
     if fit is None:
         return [format_number(np.nan)] * len(_OF_THE_LINE)
-    return [
-        format_number(value)
-        for value in (*fit.estimates[::-1], fit.measures["sigma"], fit.measures["r_squared"])
-    ]
+    values = (*fit.estimates[::-1], fit.measures["sigma"], fit.measures["r_squared"])
+    return [format_number(value) for value in values]

@@ -242,9 +242,8 @@ class Sandbox(LabWidget):
         for side, (low, high) in enumerate(self._limits):
             values = [point[side] for point in self._points.values()]
             if values and (min(values) < low or max(values) > high):
-                self._limits[side] = _padded_range(
-                    [(low,), (high,), (min(values),), (max(values),)], 0, 0.05, 0.05
-                )
+                ends = [(low,), (high,), (min(values),), (max(values),)]
+                self._limits[side] = _padded_range(ends, 0, 0.05, 0.05)
         self._changed()
         self.set_trait("data", self._table(self._names))
 

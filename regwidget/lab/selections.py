@@ -22,9 +22,8 @@ def check_cases(chosen: Ints, key: AnswerKey) -> Feedback:
         )
     if not len(chosen):
         return Feedback(True, "No case is to blame.")
-    return Feedback(
-        True, f"Without {key.original.design.table.listed(chosen)}, the other cases agree with one another."
-    )
+    names = key.original.design.table.listed(chosen)
+    return Feedback(True, f"Without {names}, the other cases agree with one another.")
 
 
 def _hint_for_sound_cases(extra: Ints, key: AnswerKey, *, found: bool) -> str:

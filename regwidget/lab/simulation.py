@@ -46,9 +46,8 @@ def simulate(fault: str, name: str, rising: bool, random: RandomStream) -> Simul
 
     if fault == "curvature":
         term, effect = (f"poly({name}, 2)", 0.35 * x**2) if rising else (f"log({name})", 9.5 * np.log(x))
-        text = (
-            f"Height is linear in the {'square' if rising else 'logarithm'} of {name}, not in {name} itself."
-        )
+        shape = "square" if rising else "logarithm"
+        text = f"Height is linear in the {shape} of {name}, not in {name} itself."
         return Simulation(table(effect), name, text, FORMULA.replace(name, term))
     if fault == "fan":
         noise, other_slope = 0.3 * x * noise, 0.5 * other_slope

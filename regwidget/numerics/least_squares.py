@@ -133,12 +133,9 @@ class LeastSquares:
                 return None
             upper = lapack.dpotrf(remainder)[0]
             shrink = upper[:rank, :rank]
-            return replace(
-                self,
-                triangle=shrink @ self.triangle,
-                effects=shrink @ self.effects + upper[:rank, rank] * scale,
-                rss=float(self.rss * upper[rank, rank] ** 2),
-            )
+            effects = shrink @ self.effects + upper[:rank, rank] * scale
+            rss = float(self.rss * upper[rank, rank] ** 2)
+            return replace(self, triangle=shrink @ self.triangle, effects=effects, rss=rss)
 
 
 def blocks(rows: int, columns: int) -> Iterator[slice]:

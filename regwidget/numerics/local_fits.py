@@ -42,9 +42,8 @@ class _Block:
 
     def __init__(self, nodes: Floats, at: Floats, radius: Floats, degree: int) -> None:
         self._degree = degree
-        self._reach = slice(
-            nodes.searchsorted((at - radius).min()), nodes.searchsorted((at + radius).max(), "right")
-        )
+        low, high = (at - radius).min(), (at + radius).max()
+        self._reach = slice(nodes.searchsorted(low), nodes.searchsorted(high, "right"))
         nodes = nodes[self._reach]
         origin, unit = at[len(at) // 2], radius.max()
         self.offsets = (at - origin) / unit

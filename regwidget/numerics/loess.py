@@ -181,9 +181,8 @@ class _Loess:
     def grid(self, even: int, quantiles: int) -> Floats:
         """Even steps, and more points where the cases are."""
         x = self._windows.x
-        return np.union1d(
-            np.linspace(x[0], x[-1], even), x[np.linspace(0, len(x) - 1, quantiles).astype(int)]
-        )
+        places = np.linspace(0, len(x) - 1, quantiles).astype(int)
+        return np.union1d(np.linspace(x[0], x[-1], even), x[places])
 
     def at_cases(self) -> Floats:
         return self._spread(self._at_nodes()) + self._level

@@ -48,9 +48,8 @@ def minimize(
             active, value = active[sound], value[sound]
             noise = 2e-15 * (np.abs(value) + size)
             steps = _steps(gradient[sound], hessian[sound], noise * (1e3 if derivatives else _SPACING**-2))
-            last = np.abs(steps).max(axis=1) < (
-                _SETTLED / 1000 if derivatives else _SETTLED
-            )  # its Hessian may be stale
+            tolerance = _SETTLED / 1000 if derivatives else _SETTLED  # a given Hessian may be stale
+            last = np.abs(steps).max(axis=1) < tolerance
             points[active[last]] += steps[last]
             active, steps, value, noise = active[~last], steps[~last], value[~last], noise[~last]
             reached = _search(objective, points, active, steps, value + noise, bound)

@@ -9,11 +9,7 @@ import numpy as np
 
 from regwidget.arrays import Floats
 
-FAMILIES = {
-    "box-cox": "Box-Cox",
-    "box-cox-negative": "Box-Cox with negatives",
-    "yeo-johnson": "Yeo-Johnson",
-}
+FAMILIES = {"box-cox": "Box-Cox", "box-cox-negative": "Box-Cox with negatives", "yeo-johnson": "Yeo-Johnson"}
 LEAST_GAMMA = 0.1
 _ROUND = (1.0, 0.0, -1.0, 1 / 2, 1 / 3, -1 / 2, -1 / 3, 2.0, -2.0)
 
@@ -114,6 +110,5 @@ class Normalized:
         """With respect to the power: the constructed variable of Atkinson (1985)."""
         if self._negative is not None or not self._shift:
             return (self(power + 1e-5) - self(power - 1e-5)) / 2e-5
-        return np.asarray(
-            self._unit * derivative_from_logs(self._logs, 2 - power if self._mirrored else power)
-        )
+        power = 2 - power if self._mirrored else power
+        return np.asarray(self._unit * derivative_from_logs(self._logs, power))

@@ -42,10 +42,8 @@ def _points(panel: Panel) -> list[str]:
         noun = _POINTS.get(mark.role, "point")
         drawn = np.count_nonzero(drawable(mark.x, panel.x.log) & drawable(mark.y, panel.y.log))
         counts[noun] = counts.get(noun, 0) + int(drawn)
-    ranges = [
-        _range(panel.x, "x", [mark.x for mark in marks]),
-        _range(panel.y, "y", [mark.y for mark in marks]),
-    ]
+    xs, ys = [mark.x for mark in marks], [mark.y for mark in marks]
+    ranges = [_range(panel.x, "x", xs), _range(panel.y, "y", ys)]
     return ["; ".join(filter(None, [listing(counted(n, noun) for noun, n in counts.items()), *ranges]))]
 
 
@@ -93,8 +91,6 @@ def _trend(line: Line) -> str:
     turns = [f"a high of {format_number(high)}"] * peaks + [f"a low of {format_number(low)}"] * dips
     if turns:
         return f"goes from {start} to {end}, with {' and '.join(turns)} between"
-    return (
-        f"stays at {start}"
-        if start == end
-        else f"{'rises' if last > first else 'falls'} from {start} to {end}"
-    )
+    if start == end:
+        return f"stays at {start}"
+    return f"{'rises' if last > first else 'falls'} from {start} to {end}"

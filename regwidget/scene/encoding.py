@@ -55,10 +55,8 @@ def encode_overlay(
     if not again and not points:
         return {"refit": [], "selected": []}
     view = View.of(panel, window)
-    return {
-        "refit": _marks(again, view, budget),
-        "selected": _marks(points, view, min(budget, MOST_SELECTED)),
-    }
+    most_selected = min(budget, MOST_SELECTED)
+    return {"refit": _marks(again, view, budget), "selected": _marks(points, view, most_selected)}
 
 
 def is_remote(panel: Panel, *, budget: int = BUDGET) -> bool:

@@ -59,9 +59,8 @@ def thinned_band(band: Band, view: View) -> Band:
     if len(first) > LONG:  # out of order, or with gaps too fine to see
         kept = np.flatnonzero(known & drawable(band.x, view.x.log))
         kept = kept[np.argsort(band.x[kept])]
-        return thinned_band(
-            replace(band, x=band.x[kept], lower=band.lower[kept], upper=band.upper[kept]), view
-        )
+        ordered = replace(band, x=band.x[kept], lower=band.lower[kept], upper=band.upper[kept])
+        return thinned_band(ordered, view)
     x = band.x[np.c_[first, first, last, last].ravel()]
     lower, upper = _outline(band.lower, first, last), _outline(band.upper, first, last)
     new = _changes(x, lower, upper)
@@ -92,9 +91,8 @@ def _runs(x: Floats, known: Mask, axis: Range) -> tuple[Ints, Ints]:
 def _outline(y: Floats, first: Ints, last: Ints) -> Floats:
     low, high = np.minimum.reduceat(y, first), np.maximum.reduceat(y, first)
     rises = y[first] <= y[last]
-    return np.column_stack(
-        [y[first], np.where(rises, low, high), np.where(rises, high, low), y[last]]
-    ).ravel()
+    corners = [y[first], np.where(rises, low, high), np.where(rises, high, low), y[last]]
+    return np.column_stack(corners).ravel()
 
 
 def _changes(*columns: Floats) -> Mask:
@@ -117,12 +115,8 @@ def _spikes(at: Floats, start: Floats, end: Floats, axis: Range) -> tuple[Floats
 
 def _representatives(mark: Segments | Rectangles, view: View, grid: int = 60, longest: int = 1_000) -> Ints:
     """The longest of those in view, and one for each cell of a grid that holds a midpoint."""
-    x0, x1, y0, y1 = (
-        view.x.share(mark.x0),
-        view.x.share(mark.x1),
-        view.y.share(mark.y0),
-        view.y.share(mark.y1),
-    )
+    x0, x1 = view.x.share(mark.x0), view.x.share(mark.x1)
+    y0, y1 = view.y.share(mark.y0), view.y.share(mark.y1)
     with np.errstate(all="ignore"):
         length = np.abs(x1 - x0) + np.abs(y1 - y0)
         cells = View(Range(0, 2), Range(0, 2)).cells(x0 + x1, y0 + y1, grid, grid)

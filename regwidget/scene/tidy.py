@@ -56,11 +56,8 @@ def _columns(mark: Mark) -> dict[str, Any]:
         columns = {"x": [np.nan], "y": [np.nan], mark.axis: [mark.at]}
         columns["text"] = np.array([mark.text], dtype=object) if mark.text else None
     elif isinstance(mark, Line | Band):
-        x, y = (
-            (mark.x, mark.y)
-            if isinstance(mark, Line)
-            else (np.tile(mark.x, 2), np.r_[mark.lower, mark.upper])
-        )
+        x = mark.x if isinstance(mark, Line) else np.tile(mark.x, 2)
+        y = mark.y if isinstance(mark, Line) else np.r_[mark.lower, mark.upper]
         columns = {"x": x, "y": y, "group": None if mark.group is None else np.full(len(x), mark.group)}
     else:
         columns = {"x": mark.x0, "y": mark.y0, "x_end": mark.x1, "y_end": mark.y1}

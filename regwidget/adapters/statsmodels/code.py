@@ -3,9 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
-import pandas as pd
-
+from regwidget.adapters.statsmodels.covariance import cluster_codes
 from regwidget.data.literals import Source, Unwritable, array, call, literal
 from regwidget.data.writer import Writer
 from regwidget.design import Design
@@ -36,15 +34,10 @@ class ResultCode:
 
     def by_row(self, weights: str = "var_weights") -> dict[str, Any]:
         """`weights` is the model's keyword for them."""
-        roles = {
-            "frequencies": "freq_weights",
-            "offset": "offset",
-            "exposure": "exposure",
-            "weights": weights,
-        }
+        roles = {"frequencies": "freq_weights", "offset": "offset", "exposure": "exposure"}
         return {
             keyword: self.writer.for_statsmodels(values, self.frame)
-            for role, keyword in roles.items()
+            for role, keyword in (roles | {"weights": weights}).items()
             if (values := getattr(self.design.specification, role)) is not None
         }
 
@@ -59,20 +52,11 @@ class ResultCode:
                 raise Unwritable("kernel")
             settings |= {} if kernel.__name__ == "weights_bartlett" else {"kernel": "uniform"}
         if result.cov_type.lower() == "cluster":
-            groups = np.asarray(given["groups"])
-            codes = np.column_stack(
-                [pd.factorize(way)[0] for way in groups.reshape(len(groups), -1).T]
-            ).squeeze()
+            codes = cluster_codes(given["groups"]).squeeze()
             column = writer.grouping(codes) if codes.shape == (len(design.table),) else None
-            written = (
-                array(codes) if column is None else Source(f"pd.factorize({frame}[{literal(column)}])[0]")
-            )
-            settings = {"groups": written} | (
-                {} if given.get("use_correction", True) else {"use_correction": False}
-            )
+            factorized = Source(f"pd.factorize({frame}[{literal(column)}])[0]")
+            settings = {"groups": array(codes) if column is None else factorized}
+            settings |= {} if given.get("use_correction", True) else {"use_correction": False}
             settings |= {} if given.get("adjust_df", True) else {"df_correction": False}
-        return (
-            keywords
-            | ({"cov_kwds": settings} if settings else {})
-            | ({"use_t": True} if result.use_t else {})
-        )
+        keywords |= {"cov_kwds": settings} if settings else {}
+        return keywords | ({"use_t": True} if result.use_t else {})

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from regwidget.arrays import Ints
 from regwidget.design import Design
 from regwidget.design.specification import Vcov
 from regwidget.errors import RegwidgetError
@@ -26,13 +27,10 @@ def _vcov_of(result: Any, design: Design) -> Vcov | None:
     if kind.upper() in HETEROSCEDASTIC:
         return Heteroscedastic(kind.upper(), use_t=bool(result.use_t))
     if kind.upper() == "HAC":
-        kept = {
-            key: settings[key] for key in ("maxlags", "weights_func", "use_correction") if key in settings
-        }
-        return NeweyWest(kept, use_t=bool(result.use_t))
+        keys = ("maxlags", "weights_func", "use_correction")
+        return NeweyWest({key: settings[key] for key in keys if key in settings}, use_t=bool(result.use_t))
     if kind.lower() == "cluster":
-        groups = np.asarray(settings["groups"])
-        codes = np.column_stack([pd.factorize(way)[0] for way in groups.reshape(len(groups), -1).T])
+        codes = cluster_codes(settings["groups"])
         if (weights := getattr(result.model, "weights", None)) is not None and len(codes) > len(design.cases):
             codes = codes[np.asarray(weights) > 0]
         clusters = np.full((len(design.table), codes.shape[1]), -1, dtype=np.intp)
@@ -43,6 +41,11 @@ def _vcov_of(result: Any, design: Design) -> Vcov | None:
         f"The result was fitted with cov_type={kind!r}, which a refit here cannot reproduce. Fit it with the "
         "default errors, or with HC0 to HC3, HAC or cluster."
     )
+
+
+def cluster_codes(groups: Any) -> Ints:
+    """A column for each way of clustering."""
+    return np.column_stack([pd.factorize(way)[0] for way in np.asarray(groups).reshape(len(groups), -1).T])
 
 
 def fit_keywords(fit: Scores) -> dict[str, Any]:

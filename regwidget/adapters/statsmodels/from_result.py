@@ -7,15 +7,10 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from regwidget.adapters.statsmodels import result_formula
 from regwidget.adapters.statsmodels.native_formula import NativeFormula
 from regwidget.adapters.statsmodels.reconciliation import reconciled
-from regwidget.adapters.statsmodels.result_formula import (
-    Arrays,
-    as_typed,
-    native_response,
-    native_terms,
-    random_part,
-)
+from regwidget.adapters.statsmodels.result_formula import Arrays, native_response, native_terms
 from regwidget.adapters.statsmodels.result_table import array_table, formula_table, spread
 from regwidget.arrays import Floats, Ints
 from regwidget.data import Table
@@ -59,18 +54,14 @@ def design_of(
     """
     model, namespace = result.model, {} if namespace is None else namespace
     arrays, native = Arrays.of(model), NativeFormula.of(model, namespace)
-    source = native and _formula_source(model, arrays, native, labels, data)
-    if (
-        native
-        and source
-        and (design := reconciled(_design(result, estimator, arrays, source, fields), native))
-    ):
-        return design
+    if native and (source := _formula_source(model, arrays, native, labels, data)):
+        design = reconciled(_design(result, estimator, arrays, source, fields), native)
+        if design is not None:
+            return design
     columns, response, terms = arrays.columns()
     table, cases = array_table(model, columns, labels, None if native else data, namespace)
-    design = _design(
-        result, estimator, arrays, _Source(table, cases, response, terms, arrays.constant()), fields
-    )
+    source = _Source(table, cases, response, terms, arrays.constant())
+    design = _design(result, estimator, arrays, source, fields)
     return replace(design, notices=(*design.notices, _COLUMNS_ONLY)) if native else design
 
 
@@ -92,12 +83,12 @@ def _design(
     random: tuple[RandomTerm, ...] = ()
     effects: tuple[RandomDesign, ...] = ()
     if getattr(model, "exog_re", None) is not None:
-        table, term, columns = random_part(model, table, cases)
+        table, term, columns = result_formula.random_part(model, table, cases)
         random, effects = (term,), (columns,)
 
     factors, intercept = [term.factors for term in source.terms], source.intercept is not None
     formula = Formula.of(source.response, factors, intercept=intercept, random=random, columns=table.columns)
-    formula = as_typed(formula, model.formula) if source.native else formula
+    formula = result_formula.as_typed(formula, model.formula) if source.native else formula
     names = {":".join(term.factors): [arrays.names[j] for j in term.columns] for term in source.terms}
     names |= {} if source.intercept is None else {"": [arrays.names[source.intercept]]}
     foreign = ForeignResult(result, estimator, source.native is None, cases, names)
@@ -132,20 +123,16 @@ def _design(
     unused |= {} if trials is None else {"no trials": trials == 0}
     if causes := {cause: rows for cause, rows in unused.items() if rows.any()}:
         design = design.take(np.flatnonzero(~np.any(list(causes.values()), axis=0)))
-        notices += [
-            f"Dropped {counted(int(rows.sum()), 'row')} with {cause}." for cause, rows in causes.items()
-        ]
+        for cause, rows in causes.items():
+            notices.append(f"Dropped {counted(int(rows.sum()), 'row')} with {cause}.")
     if not len(design.cases):
         raise RegwidgetError("Every row has zero weight, so there is nothing to fit.")
     return replace(design, notices=tuple(notices), **by_row.fields(design.cases))
 
 
 def _encoder(source: _Source, arrays: Arrays) -> Callable[[Any], tuple[Floats, None]]:
-    needed, names, first = (
-        [name for term in source.terms for name in term.variables],
-        arrays.names,
-        arrays.matrix[0].copy(),
-    )
+    needed = [name for term in source.terms for name in term.variables]
+    names, first = arrays.names, arrays.matrix[0].copy()
 
     def encode(rows: Any) -> tuple[Floats, None]:
         if source.native is None and isinstance(rows, np.ndarray) and not rows.dtype.names:

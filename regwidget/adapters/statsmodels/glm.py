@@ -23,6 +23,7 @@ from regwidget.estimators.linear import OrdinaryLeastSquares
 from regwidget.fit.sandwich import Heteroscedastic
 
 _DISCRETE = {"Logit": ("binomial",), "Probit": ("binomial", "probit"), "Poisson": ("poisson",)}
+_CANONICAL = (("gaussian", "identity"), ("gamma", "inverse"), ("inverse_gaussian", "1/mu^2"))
 _SCALES: dict[str, Scale] = {"x2": "pearson", "dev": "deviance"}
 
 
@@ -76,11 +77,7 @@ def _differences(result: Any, design: Design, family: Family) -> list[str]:
     scoring = getattr(result, "method", None) == "IRLS"
     if not getattr(result, "mle_retvals", {}).get("converged", getattr(result, "converged", True)):
         sentences.append("The result had not converged, so the model was fitted again.")
-    canonical = family.is_canonical or (family.name, family.link.name) in (
-        ("gaussian", "identity"),
-        ("gamma", "inverse"),
-        ("inverse_gaussian", "1/mu^2"),
-    )
+    canonical = family.is_canonical or (family.name, family.link.name) in _CANONICAL
     if not canonical and not (scoring and specification.vcov is None):
         sentences.append(
             "Standard errors use the expected information, as R's do. The result's use the observed "
@@ -111,29 +108,26 @@ def _result(fit: GeneralizedFit) -> Any:
         raise NotApplicable(f"There is no statsmodels result with sound estimates. {fit.alerts[0]}")
     if fit.is_perfect:
         raise NotApplicable("The fit is perfect, and statsmodels cannot fit a model whose scale is zero.")
-    design, family = fit.design, fit.family
+    design, sample, family = fit.design, fit.sample, fit.family
     response, matrix = named_data(fit)
     if family.theta == np.inf:
         family = family_of("poisson", family.link.to_statsmodels())
+    weighted = design.weights is not None or design.trials is not None
     by_row = {
-        "offset": None if design.offset is None else fit.sample.offset,
-        "var_weights": None
-        if design.weights is None and design.trials is None
-        else fit.sample.weights.copy(),
-        "freq_weights": copy(fit.sample.frequencies),
+        "offset": None if design.offset is None else sample.offset,
+        "var_weights": sample.weights.copy() if weighted else None,
+        "freq_weights": copy(sample.frequencies),
     }
     if design.trials is not None and not family.quasi:
         # Only two columns give the binomial's log likelihood, and only proportions give the right scale.
-        trials = fit.sample.take(design.trials)
+        trials = sample.take(design.trials)
         response = (response * trials).to_frame("successes").assign(failures=(1 - response) * trials)  # type: ignore[assignment]
-        by_row["var_weights"] = None if design.weights is None else fit.sample.take(design.weights).copy()
-    scale = {"pearson": "X2", "deviance": "dev", 1.0: None if family.discrete else 1.0}.get(
-        fit.scale, fit.scale
-    )
+        by_row["var_weights"] = None if design.weights is None else sample.take(design.weights).copy()
+    scales = {"pearson": "X2", "deviance": "dev", 1.0: None if family.discrete else 1.0}
     keywords = {"use_t": bool(np.isfinite(fit.reference_df))} | fit_keywords(fit)
     with warnings.catch_warnings():
         # Of links that leave the mean's range, and the like, on which our own fit has reported.
         warnings.simplefilter("ignore")
         model = with_formula(GLM(response, matrix, family.to_statsmodels(), **by_row), fit)
         start = fit.estimates[np.sort(fit.least_squares.order)]
-        return model.fit(start_params=start, scale=scale, **keywords)
+        return model.fit(start_params=start, scale=scales.get(fit.scale, fit.scale), **keywords)

@@ -33,9 +33,8 @@ def read(result: Any, **reading: Any) -> Design:
         return design
     if len(getattr(result.model.data, "missing_row_idx", ())):
         design = replace(design, notices=(*design.notices, _INVERTED_FIRST))
-    return replace(
-        design, specification=replace(design.specification, estimator=GivenCovariance(given, design.cases))
-    )
+    specification = replace(design.specification, estimator=GivenCovariance(given, design.cases))
+    return replace(design, specification=specification)
 
 
 def write(code: ResultCode) -> Source:
@@ -67,6 +66,5 @@ def _result(fit: GivenFit | SerialFit) -> Any:
         root = fit.covariance.colour(np.eye(fit.sample.size))
         covariance = root @ root.T
     response, matrix = named_data(fit)
-    return with_formula(GLS(response - fit.sample.offset, matrix, covariance), fit).fit(
-        method="qr", **fit_keywords(fit)
-    )
+    model = GLS(response - fit.sample.offset, matrix, covariance)
+    return with_formula(model, fit).fit(method="qr", **fit_keywords(fit))

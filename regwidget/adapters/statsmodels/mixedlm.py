@@ -70,12 +70,7 @@ def _random(design: Design, model: Any) -> dict[str, Any]:
         made["re_formula"] = " + ".join([str(int(random.intercept)), *slopes])
     # With missing="drop", statsmodels keeps only the complete rows, and only the columns that the model uses.
     response = Expression.parse(design.specification.formula.response).variables(design.table.names)
-    used = {
-        term.name,
-        *columns,
-        *response,
-        *(name for fixed in design.terms for name in fixed.variables),
-    }
+    used = {term.name, *columns, *response}.union(*(fixed.variables for fixed in design.terms))
     return made | ({"missing": "drop"} if named and used >= set(model.data.frame) else {})
 
 
@@ -97,9 +92,8 @@ def _result(fit: LinearMixedFit) -> Any:
         raise no_result("statsmodels has no mixed model with weights or autoregressive errors.")
     response, matrix = named_data(fit)
     random = pd.DataFrame(fit.sample.take(fit.random), index=matrix.index, columns=list(fit.term.names))
-    model = MixedLM(
-        response - fit.sample.offset, matrix, np.asarray(fit.term.labels)[fit.groups.codes], random
-    )
+    groups = np.asarray(fit.term.labels)[fit.groups.codes]
+    model = MixedLM(response - fit.sample.offset, matrix, groups, random)
     # statsmodels inverts the covariance, so a singular one is moved just inside the boundary.
     left, spreads, _ = np.linalg.svd(fit.factor)
     loadings = fit.components.loadings(left * np.maximum(spreads, 1e-4))

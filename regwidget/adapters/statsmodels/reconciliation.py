@@ -23,9 +23,8 @@ def reconciled(design: Design, native: NativeFormula) -> Design | None:
     except RegwidgetError as error:
         return _with_doubt(design, native, f"Remedies cannot read this model's formula again. {error}")
     if not np.array_equal(rebuilt.cases, design.cases):
-        return _with_doubt(
-            design, native, "A remedy reads the formula again, and would use other rows than this fit."
-        )
+        doubt = "A remedy reads the formula again, and would use other rows than this fit."
+        return _with_doubt(design, native, doubt)
     if not _close(rebuilt.response, design.response):
         return None
     level = [notice for notice in design.notices if notice.startswith("As in the fitted")]
@@ -33,9 +32,7 @@ def reconciled(design: Design, native: NativeFormula) -> Design | None:
     if sorted(rebuilt.names) == sorted(design.names):
         position, encode = {name: j for j, name in enumerate(rebuilt.names)}, rebuilt.encode
         order = [position[name] for name in design.names]
-        if all(
-            _close(rebuilt.matrix[:, ours], design.matrix[:, theirs]) for theirs, ours in enumerate(order)
-        ):
+        if all(map(_close, (rebuilt.matrix[:, j] for j in order), design.matrix.T)):
 
             def in_order(rows: Any) -> tuple[Floats, Floats | None]:
                 matrix, offset = encode(rows)
@@ -43,9 +40,8 @@ def reconciled(design: Design, native: NativeFormula) -> Design | None:
 
             return replace(described, encode=in_order)
     rows = slice(None, None, max(1, len(design.cases) // _SAMPLE))
-    if _spans(design.matrix[rows], rebuilt.matrix[rows]) and _spans(
-        rebuilt.matrix[rows], design.matrix[rows]
-    ):
+    theirs, ours = design.matrix[rows], rebuilt.matrix[rows]
+    if _spans(theirs, ours) and _spans(ours, theirs):
         return _with_doubt(described, native, None)
     doubt = "A remedy reads the formula by R's rules, which give other columns than this fit has."
     if any("^" in term.name for term in design.terms):
@@ -81,6 +77,5 @@ def _spans(basis: Floats, columns: Floats) -> bool:
     basis, columns = (
         matrix / np.maximum(np.linalg.norm(matrix, axis=0), 1e-300) for matrix in (basis, columns)
     )
-    return bool(
-        np.linalg.norm(columns - basis @ np.linalg.lstsq(basis, columns, rcond=None)[0], axis=0).max() < 1e-6
-    )
+    residuals = columns - basis @ np.linalg.lstsq(basis, columns, rcond=None)[0]
+    return bool(np.linalg.norm(residuals, axis=0).max() < 1e-6)

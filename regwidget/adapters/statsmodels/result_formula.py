@@ -82,9 +82,8 @@ class Arrays:
         outcomes = [response] if trials is None else [self.outcome[:, 0], trials - self.outcome[:, 0]]
         outcome_names = distinct([*self.names, *self.outcome_names[: len(outcomes)]])[len(self.names) :]
         predictors = [(j, name) for j, name in enumerate(self.names) if j != constant]
-        table = dict(zip(outcome_names, outcomes, strict=True)) | {
-            name: self.matrix[:, j] for j, name in predictors
-        }
+        table = dict(zip(outcome_names, outcomes, strict=True))
+        table |= {name: self.matrix[:, j] for j, name in predictors}
         terms = tuple(Term(name, (j,), (quote(name),), (name,)) for j, name in predictors)
         return table, _bound([quote(name) for name in outcome_names]), terms
 
@@ -98,9 +97,8 @@ def native_terms(native: NativeFormula, table: Table) -> tuple[tuple[Term, ...],
         if not pieces:
             intercept = columns[0]
         elif columns:
-            terms.append(
-                Term(":".join(pieces), columns, pieces, tuple(dict.fromkeys(variables)), categorical)
-            )
+            distinct_variables = tuple(dict.fromkeys(variables))
+            terms.append(Term(":".join(pieces), columns, pieces, distinct_variables, categorical))
     return tuple(terms), intercept
 
 
@@ -126,15 +124,12 @@ def random_part(model: Any, table: Table, cases: Ints) -> tuple[Table, RandomTer
     effects = np.array(model.exog_re, dtype=np.float64, order="F")
     labels = list(getattr(model.data, "exog_re_names", None) or map("z{}".format, range(effects.shape[1])))
     constant = next((j for j, column in enumerate(effects.T) if (column == 1).all()), None)
-    table, group = with_values(
-        table, cases, model.groups, "group" if constant is None else str(labels[constant])
-    )
-    names = []
+    group_name = "group" if constant is None else str(labels[constant])
+    table, group = with_values(table, cases, model.groups, group_name)
+    names = [INTERCEPT] * effects.shape[1]
     for j, column in enumerate(effects.T):
-        table, name = (
-            (table, INTERCEPT) if j == constant else with_values(table, cases, column, str(labels[j]))
-        )
-        names.append(name)
+        if j != constant:
+            table, names[j] = with_values(table, cases, column, str(labels[j]))
     slopes = tuple((quote(name),) for j, name in enumerate(names) if j != constant)
     random = RandomTerm(slopes, constant is not None, quote(group))
     return table, random, random_design(table, group_piece(table, random), cases, effects, names)

@@ -24,10 +24,8 @@ def formula_table(
     cases, total = _kept(model)
     used = model.data.row_labels
     if total != len(frame) and used is not None and frame.index.is_unique:
-        cases, total = (
-            frame.index.get_indexer(used),
-            len(frame),
-        )  # With formulaic, statsmodels keeps no positions.
+        # With formulaic, statsmodels keeps no positions.
+        cases, total = frame.index.get_indexer(used), len(frame)
     if total != len(frame) or cases.min() < 0 or (np.diff(cases) <= 0).any():
         return None
     if isinstance(model.data.frame, pd.DataFrame) and not frame.index[cases].equals(used):
@@ -46,9 +44,7 @@ def array_table(
     (cases, total), index = _kept(model), model.data.row_labels
     further = None if data is None else as_frame(data)
     unique = index is not None and index.is_unique
-    sizes = [
-        len(given) for given in (further, labels) if isinstance(given, Sized) and not isinstance(given, str)
-    ]
+    sizes = [len(one) for one in (further, labels) if isinstance(one, Sized) and not isinstance(one, str)]
     if total > len(cases) and (total in sizes or not (unique or sizes)):
         lined_up = (
             further is None or not unique or len(further) != total or further.index[cases].equals(index)

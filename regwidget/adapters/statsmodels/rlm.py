@@ -50,9 +50,8 @@ def read(result: Any, **reading: Any) -> Design:
 def write(code: ResultCode) -> Source:
     result = code.source.result
     scale, covariance = statsmodels_object(result.fit_options["scale_est"]), result.fit_options["cov"]
-    fitted = ({} if scale == "mad" else {"scale_est": scale}) | (
-        {} if covariance == "H1" else {"cov": covariance}
-    )
+    fitted = {} if scale == "mad" else {"scale_est": scale}
+    fitted |= {} if covariance == "H1" else {"cov": covariance}
     return code.call({"M": statsmodels_object(result.model.M)}, fitted)
 
 
@@ -71,8 +70,5 @@ def _result(fit: RobustFit) -> Any:
         norm = (HuberT if isinstance(norm, Huber) else TukeyBiweight)(norm.tuning)
     response, matrix = named_data(fit)
     model = RLM((response - fit.sample.offset) * roots, matrix.mul(roots, axis=0), M=norm)
-    return with_formula(model, fit).fit(
-        start_params=fit.estimates[np.sort(fit.least_squares.order)],
-        scale_est=settings.scale or "mad",
-        cov=settings.covariance or "H1",
-    )
+    start, scale = fit.estimates[np.sort(fit.least_squares.order)], settings.scale or "mad"
+    return with_formula(model, fit).fit(start_params=start, scale_est=scale, cov=settings.covariance or "H1")

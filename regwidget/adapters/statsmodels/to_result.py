@@ -26,9 +26,8 @@ def named_data(fit: Projection) -> tuple[pd.Series[float], pd.DataFrame]:
     """The response and the estimable columns, labelled, to make a statsmodels model of."""
     design = fit.design
     labels, columns = design.table.labels[fit.sample.cases], np.sort(fit.least_squares.order)
-    matrix = pd.DataFrame(
-        fit.sample.matrix[:, columns], index=labels, columns=[design.names[j] for j in columns]
-    )
+    names = [design.names[j] for j in columns]
+    matrix = pd.DataFrame(fit.sample.matrix[:, columns], index=labels, columns=names)
     return pd.Series(fit.sample.response, index=labels, name=design.response_name, copy=True), matrix
 
 

@@ -50,9 +50,8 @@ class Gamma(Family):
         """As in R, a weight multiplies the case's log likelihood."""
         shape = 1 / dispersion
         scaled = shape * response / mean
-        return np.asarray(
-            weights * (shape * np.log(scaled) - scaled - np.log(response) - special.gammaln(shape))
-        )
+        density = shape * np.log(scaled) - scaled - np.log(response) - special.gammaln(shape)
+        return np.asarray(weights * density)
 
     def _draw(self, random: np.random.Generator, mean: Floats, weights: Floats, dispersion: float) -> Any:
         return np.maximum(random.gamma(weights / dispersion, mean * dispersion / weights), 1e-100 * mean)

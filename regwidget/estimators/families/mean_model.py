@@ -23,16 +23,10 @@ class FamilyModel(MeanModel):
 
     def deviance_residuals_of(self, cases: MeanCases) -> Floats:
         """sign(y - μ) √(w d(y, μ))."""
+        sample, family = cases.sample, self.family
         with np.errstate(all="ignore"):
-            squares = cases.sample.weights * np.maximum(
-                self.family.deviance(cases.sample.response, cases.fitted), 0.0
-            )
+            squares = sample.weights * np.maximum(family.deviance(sample.response, cases.fitted), 0.0)
             # Close to y the deviance cancels, and tends to the squared Pearson residual.
-            close = np.abs(cases.response_residuals) <= 1e-6 * np.minimum(
-                np.abs(cases.fitted), self.family.bounds[1] - cases.fitted
-            )
-            return np.where(
-                close | np.isnan(cases.pearson),
-                cases.pearson,
-                np.sign(cases.response_residuals) * np.sqrt(squares),
-            )
+            room = np.minimum(np.abs(cases.fitted), family.bounds[1] - cases.fitted)
+            close = (np.abs(cases.response_residuals) <= 1e-6 * room) | np.isnan(cases.pearson)
+            return np.where(close, cases.pearson, np.sign(cases.response_residuals) * np.sqrt(squares))

@@ -64,9 +64,8 @@ def _from_statsmodels(given: Any, link: Link | None) -> Family:
     link = link or link_of(given.link)
     if kind.__name__ != "Tweedie":
         alpha = getattr(given, "alpha", None)
-        return _named(
-            known[kind.__name__], link, None if alpha is None else 1 / alpha if alpha else float("inf")
-        )
+        theta = None if alpha is None else 1 / alpha if alpha else float("inf")
+        return _named(known[kind.__name__], link, theta)
     power = float(given.var_power)
     if power in _TWEEDIE_POWERS:
         return _named(_TWEEDIE_POWERS[power], link)

@@ -15,6 +15,8 @@ from regwidget.fit import Estimator, Fit
 from regwidget.fit.estimator import Feature, estimator_of
 from regwidget.scene import Suggestion
 
+_TO_NORMAL = "remedy.family('gaussian')"
+
 
 @dataclass(frozen=True)
 class WithFamily(Estimator):
@@ -41,12 +43,7 @@ class GeneralizedLinear(WithFamily):
 
     allows = ("family", "weights", "frequencies", "sandwich", "leverage", "bootstrap")
     introduces = (
-        Feature(
-            "family",
-            "a family or link other than the normal model's",
-            "{family}",
-            "remedy.family('gaussian')",
-        ),
+        Feature("family", "a family or link other than the normal model's", "{family}", _TO_NORMAL),
     )
     order = 6
 
@@ -67,29 +64,22 @@ class GeneralizedLinear(WithFamily):
     @classmethod
     def alternatives(cls, fit: Fit, groupings: Sequence[str]) -> Iterator[Suggestion]:
         """The families that suit the response."""
-        now, y = (
-            estimator_of(fit.design.specification).options.get("family") or family_of(),
-            fit.sample.response,
-        )
+        design, y = fit.design, fit.sample.response
+        now = estimator_of(design.specification).options.get("family") or family_of()
         least, counts = y.min(), bool((y % 1 == 0).all())
-        suited = [] if fit.design.trials is not None else [("gaussian", "identity")]
-        if fit.design.specification.response_scale is None:
+        suited = [] if design.trials is not None else [("gaussian", "identity")]
+        if design.specification.response_scale is None:
             if least >= 0 and y.max() <= 1:
-                binary = counts or fit.design.trials is not None or now.bounds == (0, 1)
+                binary = counts or design.trials is not None or now.bounds == (0, 1)
                 suited += [("binomial", link) for link in ("logit", "probit", "cloglog") if binary]
                 suited += [("quasibinomial", "logit")]
             elif least >= 0:
                 suited += [(name, "log") for name in ("poisson", "negative_binomial") if counts]
                 suited += [("quasipoisson", "log")]
-            if least > 0 and fit.design.trials is None:
-                suited += [
-                    ("gamma", "log"),
-                    ("gamma", "inverse"),
-                    ("inverse_gaussian", "log"),
-                    ("gaussian", "log"),
-                ]
+            if least > 0 and design.trials is None:
+                suited += [("gamma", link) for link in ("log", "inverse")]
+                suited += [(name, "log") for name in ("inverse_gaussian", "gaussian")]
         for name, link in suited:
             if (name, link) != (now.name, now.link.name):
-                yield Suggestion(
-                    f"Use the {name.replace('_', ' ')} family, {link} link", "family", (name, link)
-                )
+                label = f"Use the {name.replace('_', ' ')} family, {link} link"
+                yield Suggestion(label, "family", (name, link))

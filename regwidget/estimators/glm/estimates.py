@@ -29,7 +29,7 @@ class GlmEstimates(Projection, FamilyModel, Likelihood):
         super().__init__(design, deleted)
         self.solution, self.family = solution, solution.family
         self.given_family, self.scale = family, scale
-        self.estimates_theta = self.given_family.needs_theta
+        self.estimates_theta = family.needs_theta
         self.kind = f"{family.name.replace('_', ' ')} ({family.link.name} link)"
         self.traits = Traits(
             normal_errors=family.is_normal,
@@ -83,9 +83,8 @@ class GlmEstimates(Projection, FamilyModel, Likelihood):
         # Where the dispersion is known, Pearson's χ² settles most cases without a pass over them.
         if not self.has_estimates or (not self.traits.estimated_dispersion and self.least_squares.rss > 1e-6):
             return False
-        return bool(
-            np.abs(self.sample.response - self.fitted).max() <= 1e-13 * np.abs(self.sample.response).max()
-        )
+        response = self.sample.response
+        return bool(np.abs(response - self.fitted).max() <= 1e-13 * np.abs(response).max())
 
     def fixed_part(self, matrix: Floats) -> Floats:
         self.need_estimates()
@@ -129,9 +128,8 @@ class GlmEstimates(Projection, FamilyModel, Likelihood):
 
     @by_case
     def pearson(self) -> Floats:
-        return self.response_residuals * np.sqrt(
-            self.sample.weights / self._limited(self.family.variance(self.fitted), 1.0)
-        )
+        variance = self._limited(self.family.variance(self.fitted), 1.0)
+        return self.response_residuals * np.sqrt(self.sample.weights / variance)
 
     @by_case
     def deviance_residuals(self) -> Floats:
@@ -167,19 +165,17 @@ class GlmEstimates(Projection, FamilyModel, Likelihood):
     @cached_property
     def log_likelihood(self) -> float:
         """An unknown dispersion is taken to be the mean deviance, which for normal errors maximizes it."""
-        family, design = self.family, self.design
+        family, design, sample = self.family, self.design, self.sample
         if family.quasi or not self.solution.converged:
             return np.nan
         if not self.has_estimates or self.is_perfect:
             return np.inf if self.is_perfect else 0.0
-        weights, repeats, dispersion = self.sample.weights, self.sample.repeats, self.dispersion
+        weights, repeats, dispersion = sample.weights, sample.repeats, self.dispersion
         if design.trials is not None:
-            weights = self.sample.take(design.trials)
-            repeats = repeats * self.sample.weights / weights
+            weights = sample.take(design.trials)
+            repeats = repeats * sample.weights / weights
         if self.traits.estimated_dispersion:
-            dispersion = self.deviance / (
-                self.sample.n if family.name == "gaussian" else float(np.sum(weights * repeats))
-            )
-        return float(
-            np.sum(repeats * family.log_likelihood(self.sample.response, self.fitted, weights, dispersion))
-        )
+            count = sample.n if family.name == "gaussian" else float(np.sum(weights * repeats))
+            dispersion = self.deviance / count
+        terms = family.log_likelihood(sample.response, self.fitted, weights, dispersion)
+        return float(np.sum(repeats * terms))

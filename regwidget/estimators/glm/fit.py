@@ -39,9 +39,8 @@ class GeneralizedFit(GlmInfluence, Simulable):
                 return self.with_solution(self.design, Solution(self.family, quick, quick), deleted)
             start = np.delete(whole.linear_predictor, deleted)
         rest = self.design.take(np.delete(np.arange(whole.sample.size), deleted))
-        return self.with_solution(
-            self.design, solve(rest, self.given_family, start, guess=whole.family.theta), deleted
-        )
+        solution = solve(rest, self.given_family, start, guess=whole.family.theta)
+        return self.with_solution(self.design, solution, deleted)
 
     @by_case
     def anchor(self) -> WarmStart:
@@ -78,12 +77,10 @@ class GeneralizedFit(GlmInfluence, Simulable):
         """That each case is one draw from the family."""
         if self.is_perfect:
             raise NotApplicable("The fit is perfect, so the response has no distribution about it.")
-        design = self.design
+        design, sample = self.design, self.sample
         tallied = self.family.bounds[1] == 1 and design.trials is None and design.weights is not None
-        tallied = tallied and bool(
-            np.isin(self.sample.response, (0, 1)).all() and (self.sample.weights != 1).any()
-        )
-        if tallied or np.any(self.sample.repeats != 1):
+        tallied = tallied and bool(np.isin(sample.response, (0, 1)).all() and (sample.weights != 1).any())
+        if tallied or np.any(sample.repeats != 1):
             raise NotApplicable(
                 "Each row stands for several observations with the same response, so it is not one draw from "
                 "the model. Give a row for each observation, or for a binomial cbind(successes, failures)."
@@ -92,13 +89,12 @@ class GeneralizedFit(GlmInfluence, Simulable):
     def simulate(self, random: np.random.Generator, samples: int) -> Floats:
         self._need_distribution()
         means = np.broadcast_to(self.fitted, (samples, self.sample.size))
-        return (self.family.draw(random, means, self.sample.weights, self.dispersion)).T
+        return self.family.draw(random, means, self.sample.weights, self.dispersion).T
 
     def distribution_limits(self) -> tuple[Floats, Floats]:
         self._need_distribution()
-        return self.family.distribution_limits(
-            self.sample.response, self.fitted, self.sample.weights, self.dispersion
-        )
+        sample = self.sample
+        return self.family.distribution_limits(sample.response, self.fitted, sample.weights, self.dispersion)
 
     # Other columns.
 

@@ -81,18 +81,13 @@ class GlmInfluence(GlmEstimates):
     @by_case
     def statistics(self) -> dict[str, Floats]:
         hat, room, count = self.leverage.hat, self.leverage.room, self.sample.repeats
-        errors, pearson, deviance, rank = (
-            self.response_residuals,
-            self.pearson,
-            self.deviance_residuals,
-            self.structural_rank,
-        )
+        errors, pearson, deviance = self.response_residuals, self.pearson, self.deviance_residuals
+        rank, estimated = self.structural_rank, self.traits.estimated_dispersion
         working, remote = self._accurate_residuals()
         if remote.any():
             errors = np.where(remote, working * self.mean_slope(self.linear_predictor), errors)
-            pearson = np.where(
-                remote, errors * np.sqrt(self.sample.weights / self.unit_variance(self.fitted)), pearson
-            )
+            precision = self.sample.weights / self.unit_variance(self.fitted)
+            pearson = np.where(remote, errors * np.sqrt(precision), pearson)
             deviance = np.where(remote, pearson, deviance)
         with np.errstate(all="ignore"):
             own_room = (room + (count - 1)) / count
@@ -100,11 +95,7 @@ class GlmInfluence(GlmEstimates):
             williams = np.sign(pearson) * np.sqrt(deviance**2 + hat / count * pearson**2 / own_room)
             studentized = williams / np.sqrt(self._deleted_dispersion(1.0, own_room))
             deleted = self._deleted_dispersion(count, room)
-            ratio = (
-                np.divide(deleted * self.df_residual, self.deviance)
-                if self.traits.estimated_dispersion
-                else 1.0
-            )
+            ratio = np.divide(deleted * self.df_residual, self.deviance) if estimated else 1.0
             return {
                 "fitted": self.fitted,
                 "residual": self.response_residuals,

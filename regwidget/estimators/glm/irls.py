@@ -57,15 +57,11 @@ def irls(design: Design, family: Family, start: Floats | None = None, *, rebase:
     likelihood = likelihood_of(design, family, first, first.basis(design.matrix))
 
     # The first step can leave the mean's range, or overshoot. A constant mean seldom does.
-    aims = [predictor - likelihood.shift]
-    aims += [
-        level - edge - np.full_like(working, first.response_centre)
-        for edge in {np.min(offset), np.max(offset)}
-    ]
+    centre, edges = np.full_like(working, first.response_centre), {np.min(offset), np.max(offset)}
+    aims = [predictor - likelihood.shift, *(level - edge - centre for edge in edges)]
     starts = [first.effects, *((working * aim) @ likelihood.basis for aim in aims)]
-    deviances = np.nan_to_num(
-        [likelihood.deviance(likelihood.predictor(c)) for c in starts], nan=np.inf, posinf=np.inf
-    )
+    at_starts = [likelihood.deviance(likelihood.predictor(c)) for c in starts]
+    deviances = np.nan_to_num(at_starts, nan=np.inf, posinf=np.inf)
     if np.isinf(deviances.min()):
         return IrlsOutcome(first)
     outcome, predictor = _ascend(likelihood, first, starts[int(deviances.argmin())], float(deviances.min()))
@@ -106,24 +102,17 @@ def _ascend(
             break
         step = _direction(likelihood, predictor, sweep, newton=steps > _SCORING_STEPS)
         change = likelihood.basis @ step
-        dispersion = sweep.pearson / len(predictor)
-        if has_settled(
-            family, float(step @ sweep.score), dispersion, np.abs(change).max(), np.abs(predictor).max()
-        ):
+        decrement, dispersion = float(step @ sweep.score), sweep.pearson / len(predictor)
+        if has_settled(family, decrement, dispersion, np.abs(change).max(), np.abs(predictor).max()):
             if _at_edge(likelihood, predictor) is not None or _has_overflowed(likelihood, predictor):
                 break
             return IrlsOutcome(at_solution(first, coordinates + step, sweep), converged=True), predictor
-        if (
-            steps >= 10
-            and steps % 5 == 0
-            and (found := find_separated(likelihood, coordinates, step)) is not None
-        ):
+        is_due = steps >= 10 and steps % 5 == 0
+        if is_due and (found := find_separated(likelihood, coordinates, step)) is not None:
             return IrlsOutcome(first, separated=found), predictor
         # Near the top, the deviance changes by less than its own rounding error.
-        slack = (
-            1e-9 * abs(deviance)
-            + 1e-13 * float(likelihood.weights @ np.abs(likelihood.response)) * family.discrete
-        )
+        total = float(likelihood.weights @ np.abs(likelihood.response))
+        slack = 1e-9 * abs(deviance) + 1e-13 * total * family.discrete
         for share in _longest_share(family, predictor, change) * 0.5 ** np.arange(50):
             if (trial := likelihood.deviance(predictor + share * change)) <= deviance + slack:
                 break

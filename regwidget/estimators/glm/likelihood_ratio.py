@@ -29,9 +29,8 @@ def reduced(fit: GlmEstimates, dropped: Iterable[int]) -> Reduced:
 
     def compute() -> Reduced:
         design = rearranged(fit.sample.as_design(), {}, columns)
-        smaller = fit.with_solution(
-            design, solve(design, fit.family, fit.linear_predictor if fit.has_estimates else None)
-        )
+        start = fit.linear_predictor if fit.has_estimates else None
+        smaller = fit.with_solution(design, solve(design, fit.family, start))
         return Reduced(smaller.solution, smaller.deviance)
 
     return fit.remember(("reduced", columns), compute) if columns else Reduced(fit.solution, fit.deviance)
@@ -75,14 +74,12 @@ def _ratio_test(fall: float, df: int, largest: GlmEstimates) -> TestResult:
 
 def pearson_without(fit: GlmEstimates, cases: MeanCases, column: int) -> Floats:
     """The cases' Pearson residuals from the model fitted without a column (Wang 1985)."""
-    dropped = {column, *fit.solution.structure.aliases}
+    sample, dropped = cases.sample, {column, *fit.solution.structure.aliases}
     solution = reduced(fit, dropped).solution
     if not solution.converged:
         raise NotApplicable(f"The model without {fit.design.names[column]} does not converge.")
     kept = [other for other in range(len(fit.design.names)) if other not in dropped]
-    mean = fit.mean(
-        solution.least_squares.predict(cases.sample.take(fit.design.matrix[:, kept])) + cases.sample.offset
-    )
+    mean = fit.mean(solution.least_squares.predict(sample.take(fit.design.matrix[:, kept])) + sample.offset)
     with np.errstate(all="ignore"):
-        residuals = (cases.sample.response - mean) * np.sqrt(cases.sample.weights / fit.unit_variance(mean))
-    return np.where(np.isin(cases.sample.cases, solution.separated), 0.0, residuals)
+        residuals = (sample.response - mean) * np.sqrt(sample.weights / fit.unit_variance(mean))
+    return np.where(np.isin(sample.cases, solution.separated), 0.0, residuals)

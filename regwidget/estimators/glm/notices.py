@@ -27,13 +27,12 @@ def fractional_counts(fit: GlmEstimates) -> tuple[str, ...]:
     whole |= np.isin(fit.sample.response, (0, 1)) if proportions else is_whole(fit.sample.response)
     if whole.all():
         return ()
-    way_out = (
-        "the trials as weights=, or use family='quasibinomial'"
-        if proportions
-        else ("counts with exposure=, or use family='quasipoisson'")
-    )
+    if proportions:
+        noun, way_out = "successes", "the trials as weights=, or use family='quasibinomial'"
+    else:
+        noun, way_out = "events", "counts with exposure=, or use family='quasipoisson'"
     return (
-        f"{fit.design.response_name} is not a whole number of {'successes' if proportions else 'events'} for "
+        f"{fit.design.response_name} is not a whole number of {noun} for "
         f"{fit.design.table.named(fit.sample.cases[~whole])}, so the standard errors may be far off. "
         f"Give {way_out}.",
     )
@@ -59,37 +58,33 @@ def trouble(fit: GlmEstimates) -> str:
 
 
 def _separation(fit: GlmEstimates) -> str:
-    design, solution = fit.design, fit.solution
-    lost, sides = solution.unbounded, sides_of(fit.family, fit.sample.response)
+    design, sample, solution = fit.design, fit.sample, fit.solution
+    lost, sides = solution.unbounded, sides_of(fit.family, sample.response)
     where = " in the cases that are left" if len(fit.deleted) else ""
-    if np.ptp(fit.sample.response) == 0:
+    if np.ptp(sample.response) == 0:
         return (
-            f"Complete separation: {design.response_name} is {fit.sample.response[0]:g} in every case"
+            f"Complete separation: {design.response_name} is {sample.response[0]:g} in every case"
             f"{' that is left' if where else ''}, so no coefficient has a finite estimate."
         )
     terms = [term for term in design.terms if not set(lost).isdisjoint(term.columns)]
-    alone = [
-        term
-        for term in terms
-        if separates_alone(design, term, fit.sample.take(design.matrix[:, term.columns]), sides)
-    ]
+    alone = [term for term in terms if separates_alone(sample, term, sides)]
     names = listing((term.name for term in alone or terms), most=8)
     subject = f"{names} each predict" if len(alone) > 1 else f"{names} predicts"
     if not alone and len(terms) > 1:
         subject = f"a combination of {names} predicts"
     advice = "Drop or coarsen the term, or bring more cases."
-    if len(solution.separated) == fit.sample.size:
+    if len(solution.separated) == sample.size:
         return (
             f"Complete separation{where}: {subject} {design.response_name} without error, so no "
             f"coefficient has a finite estimate. {advice}"
         )
-    values = np.unique(fit.sample.response[fit.separated])
-    outcome = f"{design.response_name}" + (f" = {values[0]:g}" if len(values) == 1 else "")
+    values = np.unique(sample.response[fit.separated])
+    outcome = design.response_name + (f" = {values[0]:g}" if len(values) == 1 else "")
     return (
         f"Quasi-complete separation{where}: {subject} {outcome} without error for "
         f"{design.table.named(solution.separated)}, so there is no finite estimate of "
         f"{listing((design.names[column] for column in lost), most=8)}. Any other estimates rest on the "
-        f"other {counted(fit.sample.size - len(solution.separated), 'case')}. {advice}"
+        f"other {counted(sample.size - len(solution.separated), 'case')}. {advice}"
     )
 
 
@@ -98,14 +93,10 @@ def _failure(fit: GlmEstimates) -> str:
     terms = [term.name for term in design.terms if not set(solution.moving).isdisjoint(term.columns)]
     causes = [f"the estimates for {listing(terms, most=8)} did not settle"] if terms else []
     if len(solution.at_edge):
-        causes.append(
-            f"the {link} link drives the mean of {design.table.named(solution.at_edge)} to the end of its "
-            "range"
-        )
-    cause = (
-        ", and ".join(causes)
-        or f"no maximum was found at which the {link} link gives every case a valid mean"
-    )
+        cases = design.table.named(solution.at_edge)
+        causes.append(f"the {link} link drives the mean of {cases} to the end of its range")
+    no_maximum = f"no maximum was found at which the {link} link gives every case a valid mean"
+    cause = ", and ".join(causes) or no_maximum
     where = " on the cases that are left" if len(fit.deleted) else ""
     return (
         f"The fit did not converge{where}: {cause}. No estimates are shown. Try another link, or fewer terms."

@@ -126,9 +126,8 @@ class WarmStart:
                 return None
             step = np.linalg.solve(information, score)
             coordinates, length = coordinates + step, float(np.linalg.norm(step))
-            if exact and has_settled(
-                whole.family, float(step @ score), dispersion, length * self.reach, self.size
-            ):
+            drift = length * self.reach
+            if exact and has_settled(whole.family, float(step @ score), dispersion, drift, self.size):
                 return at_solution(self.least_squares, coordinates, exact)
             if not length <= previous:
                 return None

@@ -7,7 +7,7 @@ iteration only suggests the direction. It is then checked, so large estimates al
 import numpy as np
 
 from regwidget.arrays import Floats, Mask
-from regwidget.design import Design, Term
+from regwidget.design import Sample, Term
 from regwidget.estimators.families import Family
 from regwidget.estimators.glm.scoring import GlmLikelihood
 
@@ -50,11 +50,12 @@ def _confirmed(basis: Floats, sides: Floats, direction: Floats, suspects: Mask) 
     return None
 
 
-def separates_alone(design: Design, term: Term, columns: Floats, sides: Floats) -> bool:
+def separates_alone(sample: Sample, term: Term, sides: Floats) -> bool:
     """Whether a threshold on one of the term's columns, or on its reference level, separates some cases."""
+    columns = sample.take(sample.design.matrix[:, term.columns])
     candidates = [*columns.T, *([columns.sum(axis=1)] if term.categorical else [])]
     for values in (sign * column for column in candidates if np.ptp(column) > 0 for sign in (1, -1)):
         below, above = values[sides <= 0].max(initial=-np.inf), values[sides >= 0].min(initial=np.inf)
-        if below <= above and (design.intercept is not None or below <= 0 <= above):
+        if below <= above and (sample.design.intercept is not None or below <= 0 <= above):
             return True
     return False

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from regwidget.arrays import Floats, Ints
-from regwidget.design import Design
+from regwidget.design import NONE, Design
 from regwidget.estimators.families import Family
 from regwidget.estimators.glm.irls import IrlsOutcome, irls, total_weights
 from regwidget.estimators.glm.theta import estimate_theta
@@ -14,10 +14,6 @@ from regwidget.numerics.threads import one_thread
 
 _MOST_ROUNDS = 100
 _FEW_CASES = 100
-
-
-def _no_cases() -> Ints:
-    return np.empty(0, dtype=np.intp)
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,9 +25,9 @@ class Solution:
     structure: LeastSquares
     """Of all the cases. Only its rank and aliases mean anything."""
     converged: bool = True
-    separated: Ints = field(default_factory=_no_cases)
+    separated: Ints = field(default_factory=lambda: NONE)
     """Case numbers, as are `at_edge`."""
-    at_edge: Ints = field(default_factory=_no_cases)
+    at_edge: Ints = field(default_factory=lambda: NONE)
     moving: tuple[int, ...] = ()
 
     @property
@@ -82,7 +78,7 @@ def _with_theta(design: Design, family: Family, start: Floats | None, theta: flo
 def _solve(design: Design, family: Family, start: Floats | None) -> Solution:
     """Separated cases are set aside, since in the limit they are fitted exactly, and the rest are fitted."""
     outcome = _from_either_start(design, family, start)
-    structure, rest, separated = outcome.least_squares, design, _no_cases()
+    structure, rest, separated = outcome.least_squares, design, NONE
     while outcome.separated is not None:
         separated = np.union1d(separated, rest.cases[outcome.separated])
         if outcome.separated.all():
@@ -91,20 +87,18 @@ def _solve(design: Design, family: Family, start: Floats | None) -> Solution:
         outcome = irls(rest, family)
     if outcome.converged:
         return Solution(family, outcome.least_squares, structure, separated=separated)
-    at_edge = _no_cases() if outcome.at_edge is None else rest.cases[outcome.at_edge]
+    at_edge = NONE if outcome.at_edge is None else rest.cases[outcome.at_edge]
     return Solution(family, _nothing(design), structure, False, at_edge=at_edge, moving=outcome.moving)
 
 
 def _from_either_start(design: Design, family: Family, start: Floats | None) -> IrlsOutcome:
     """A start near separation has weights so small that they can hide columns, so only convergence counts."""
-    if start is not None:
-        warm = irls(design, family, start)
-        if warm.converged:
-            return warm
+    if start is not None and (warm := irls(design, family, start)).converged:
+        return warm
     return irls(design, family)
 
 
 def _nothing(design: Design) -> LeastSquares:
     width = len(design.names)
     aliases = dict.fromkeys(range(width), ())
-    return LeastSquares(_no_cases(), aliases, np.zeros(width), 0.0, None, np.zeros((0, 0)), np.zeros(0), 0.0)
+    return LeastSquares(NONE, aliases, np.zeros(width), 0.0, None, np.zeros((0, 0)), np.zeros(0), 0.0)

@@ -26,7 +26,7 @@ class Autoregressive:
         *,
         conditional: bool = False,
     ) -> None:
-        self._timeline, self._decay, self._x, self._conditional = lags, decay, x, conditional
+        self._lags, self._decay, self._x, self._conditional = lags, decay, x, conditional
         self._roots = np.broadcast_to(1.0, len(lags.time)) if weights is None else np.sqrt(weights)
         self._root = self._roots[: len(lags.gaps)] if rows is None else self._roots[rows]
         self._carried, self.fresh = decay.over(x, lags.gaps)
@@ -36,14 +36,14 @@ class Autoregressive:
             self._own[lags.order[0]] = 0.0
 
     def whiten(self, values: Floats) -> Floats:
-        white = scaled(values[self._timeline.previous], self._past)
+        white = scaled(values[self._lags.previous], self._past)
         white += scaled(values, self._own)
         return white
 
     @cached_property
     def _next(self) -> tuple[Ints, Floats]:
         """The case after each, and the weight that whitening it gives to this one."""
-        order = self._timeline.order
+        order = self._lags.order
         following = np.empty_like(order)
         following[order] = np.roll(order, -1)
         return following, self._past[following]
@@ -53,7 +53,7 @@ class Autoregressive:
         return scaled(values, self._own) + scaled(values[following], weight)
 
     def colour(self, values: Floats) -> Floats:
-        order = self._timeline.order
+        order = self._lags.order
         bands = np.array([(self._root / np.sqrt(self.fresh))[order], self._next[1][order]])
         coloured = np.empty(values.shape)
         solved = lapack.dtbtrs(bands, values[order].reshape(len(order), -1), uplo="L")[0]
@@ -70,7 +70,7 @@ class Autoregressive:
 
     def unforeseen(self, values: Floats, deleted: Ints) -> tuple[Floats, Floats]:
         """Only the nearest case on each side tells of an error, as the process is Markov."""
-        (before, since), (after, until) = self._timeline.neighbours(deleted)
+        (before, since), (after, until) = self._lags.neighbours(deleted)
         (back, fresh), (ahead, later) = self._decay.over(self._x, since), self._decay.over(self._x, until)
         own = np.where(np.isinf(since) & self._conditional, 0.0, 1 / fresh)
         root = self._roots[deleted]

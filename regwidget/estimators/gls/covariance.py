@@ -68,9 +68,8 @@ class DenseCovariance:
         """`cases` has the place in `matrix` of each row of the design."""
         self._matrix, self._cases = matrix, cases
         self._rows = np.arange(len(cases)) if rows is None else rows
-        self._lower, failed = lapack.dpotrf(
-            matrix[np.ix_(cases[self._rows], cases[self._rows])], lower=True, overwrite_a=True
-        )
+        places = cases[self._rows]
+        self._lower, failed = lapack.dpotrf(matrix[np.ix_(places, places)], lower=True, overwrite_a=True)
         if failed or not np.isfinite(self.log_determinant):
             raise RegwidgetError(
                 "The covariance that GLS was given is not positive definite for these cases, as when one of "

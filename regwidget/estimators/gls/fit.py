@@ -103,13 +103,8 @@ class SerialFit(CorrelatedFit):
 
     @by_case
     def lags(self) -> Lags:
-        design = self.design
-        return Lags.of(
-            design,
-            design.cases.astype(float) if design.time is None else design.time,
-            self.sample.rows,
-            self._name,
-        )
+        time = self.design.cases.astype(float) if self.design.time is None else self.design.time
+        return Lags.of(self.design, time, self.sample.rows, self._name)
 
     @by_case
     def covariance(self) -> Covariance:
@@ -127,9 +122,8 @@ class SerialFit(CorrelatedFit):
         residuals, rss = self.ordinary_residuals(response, self._columns[:, :-1])
         if rss == 0:
             return np.inf
-        likelihood = SerialLikelihood(
-            np.column_stack([self._columns[:, :-1], residuals]), self.lags, self._decay
-        )
+        columns = np.column_stack([self._columns[:, :-1], residuals])
+        likelihood = SerialLikelihood(columns, self.lags, self._decay)
         return -float(likelihood.maximum()[1] + self.sample.n * np.log(rss)) / 2
 
     @by_case

@@ -14,7 +14,6 @@ from regwidget.estimators.gls.covariance import Covariance
 from regwidget.estimators.gls.fit import CorrelatedFit
 from regwidget.estimators.gls.lags import Decay, Lags
 from regwidget.fit import Fit
-from regwidget.numerics.least_squares import factorize
 
 USE_AR1 = "Give the formula and the table with correlation='ar1' instead."
 
@@ -29,19 +28,10 @@ class CochraneOrcuttFit(CorrelatedFit):
         super().__init__(design, deleted)
         self.first, self.rounds = first, rounds
         self.ordinary(spare=2)
-        self.rho = self.first
-        for _ in range(self.rounds):
-            whiten = self._errors_at(self.rho).whiten
-            solved = factorize(
-                design.matrix,
-                self.design.target,
-                intercept=design.intercept,
-                rows=self.sample.rows,
-                whiten=whiten,
-            )
-            self.rho = self._yule_walker(
-                self.sample.take(solved.residuals(design.matrix, self.design.target))
-            )
+        self.rho = first
+        for _ in range(rounds):
+            solved = self._factorize(design.target, self._errors_at(self.rho).whiten)
+            self.rho = self._yule_walker(self.sample.take(solved.residuals(design.matrix, design.target)))
         self.covariance = self._errors_at(self.rho)
 
     def refit(self, design: Design) -> Self:
@@ -93,13 +83,8 @@ class CochraneOrcuttFit(CorrelatedFit):
 
     @property
     def notices(self) -> tuple[str, ...]:
-        rho = (
-            f"estimates rho again in {self.rounds} {'round' if self.rounds == 1 else 'rounds'}, as the "
-            "result did"
-            if self.rounds
-            else f"holds rho at {self.first:.4g}, as it was given"
-        )
-        return (
-            *super().notices,
-            f"As in GLSAR, the first case serves only as the second's past. A refit {rho}.",
-        )
+        rho = f"holds rho at {self.first:.4g}, as it was given"
+        if self.rounds:
+            rho = f"estimates rho again in {self.rounds} round{'s' * (self.rounds != 1)}, as the result did"
+        notice = f"As in GLSAR, the first case serves only as the second's past. A refit {rho}."
+        return (*super().notices, notice)

@@ -75,9 +75,8 @@ class DependentFit(WhitenedFit):
             else:
                 for case in np.flatnonzero(left < CANCELLED * rss).tolist():
                     left[case] = np.sum((residuals - residual[case] * direction(case)) ** 2)
-                    if left[case] < _ROUNDING * (
-                        100 * rss + np.sum(self.whiten(self.sample.take(self.design.target)) ** 2)
-                    ):
+                    target = self.whiten(self.sample.take(self.design.target))
+                    if left[case] < _ROUNDING * (100 * rss + np.sum(target**2)):
                         left[case] = 0.0
                 variance = left / df
             return Leverage(hat, room), Deletion(residual, variance), pull / np.sqrt(precision * room)
@@ -128,34 +127,30 @@ class DependentFit(WhitenedFit):
             standardized = white / np.sqrt(_mean_square(self) * room)
             if kind == "standardized":
                 return np.asarray(standardized)
-            return np.asarray(
-                standardized * np.sqrt((df - 1 or np.nan) / np.maximum(df - standardized**2, 1e-15))
-            )
+            ratio = (df - 1 or np.nan) / np.maximum(df - standardized**2, 1e-15)
+            return np.asarray(standardized * np.sqrt(ratio))
 
 
 class DependentLeftOut(LeftOut):
     """The deleted cases. Each is judged by what the cases in the fit do not foretell."""
 
-    def __init__(self, fit: WhitenedFit) -> None:
-        super().__init__(fit)
-        self._dependent = fit
+    _fit: WhitenedFit
 
     @cached_property
     def _news(self) -> LeftOut:
         """Stand-ins that are independent of the fit's cases, so that the usual formulas hold for them."""
-        fit, news = self._dependent, LeftOut(self._dependent)
+        fit, news = self._fit, LeftOut(self._fit)
         columns = np.column_stack([fit.least_squares.basis(fit.design.matrix), fit.design_residuals()])
         columns, variance = fit.unforeseen(columns)
         news.basis, news.working_weights = columns[:, :-1], 1 / variance
-        news.response_residuals = news.working_residuals = np.where(
-            np.isnan(self.fitted), np.nan, columns[:, -1]
-        )
-        news.pearson = news.response_residuals / np.sqrt(variance)
+        errors = np.where(np.isnan(self.fitted), np.nan, columns[:, -1])
+        news.response_residuals = news.working_residuals = errors
+        news.pearson = errors / np.sqrt(variance)
         return news
 
     @cached_property
     def statistics(self) -> dict[str, Floats]:
-        return self._dependent.completed(self, self._news.statistics)
+        return self._fit.completed(self, self._news.statistics)
 
     @cached_property
     def dfbeta(self) -> Floats:

@@ -1,6 +1,7 @@
 """What all fits with dependent cases share: generalized least squares, with the covariance held."""
 
 from abc import abstractmethod
+from collections.abc import Callable
 from functools import cached_property
 
 import numpy as np
@@ -30,13 +31,9 @@ class WhitenedFit(Projection, Likelihood, Simulable):
 
         `spare` is the least number of residual degrees of freedom with which the covariance can be estimated.
         """
-        design = self.design
+        design, target, rows = self.design, self.design.target, self.sample.rows
         solved = factorize(
-            design.matrix,
-            self.design.target,
-            weights=design.weights,
-            intercept=design.intercept,
-            rows=self.sample.rows,
+            design.matrix, target, weights=design.weights, intercept=design.intercept, rows=rows
         )
         if self.sample.size - solved.rank < spare:
             raise RegwidgetError(
@@ -49,19 +46,16 @@ class WhitenedFit(Projection, Likelihood, Simulable):
                 f"The fit is perfect, or {design.response_name} is constant: every residual is zero, so "
                 "there are no errors whose correlation could be estimated. Fit it as a linear model."
             )
-        residuals = solved.residuals(design.matrix, self.design.target) / np.sqrt(solved.rss)
+        residuals = solved.residuals(design.matrix, target) / np.sqrt(solved.rss)
         return solved, self.sample.take(np.column_stack([solved.basis(design.matrix), residuals]))
 
     @cached_property
     def least_squares(self) -> LeastSquares:
-        design = self.design
-        return factorize(
-            design.matrix,
-            self.design.target,
-            intercept=design.intercept,
-            rows=self.sample.rows,
-            whiten=self.whiten,
-        )
+        return self._factorize(self.design.target, self.whiten)
+
+    def _factorize(self, target: Floats, whiten: Callable[[Floats], Floats]) -> LeastSquares:
+        design, rows = self.design, self.sample.rows
+        return factorize(design.matrix, target, intercept=design.intercept, rows=rows, whiten=whiten)
 
     def whiten(self, values: Floats) -> Floats:
         return self.shrink(self.covariance.whiten(values))
@@ -91,15 +85,10 @@ class WhitenedFit(Projection, Likelihood, Simulable):
 
     def completed(self, cases: MeanCases, known: dict[str, Floats]) -> dict[str, Floats]:
         """`statistics`: the `known` columns that come of deletion, with those that do not."""
-        known = known | {
-            "fitted": cases.fitted,
-            "residual": cases.response_residuals,
-            "pearson": cases.pearson,
-        }
+        own = {"fitted": cases.fitted, "residual": cases.response_residuals, "pearson": cases.pearson}
+        known = known | own
         if self.is_serial:
-            known["whitened"] = (
-                self.white_errors() if cases is self else np.full(len(cases.sample.cases), np.nan)
-            )
+            known["whitened"] = self.white_errors() if cases is self else np.full(cases.sample.size, np.nan)
         return {name: known[name] for name in self.statistic_names}
 
     def white_errors(self) -> Floats:
@@ -123,9 +112,8 @@ class WhitenedFit(Projection, Likelihood, Simulable):
     def ordinary_residuals(self, response: Floats, basis: Floats) -> tuple[Floats, float]:
         """Those of another response on a weighted basis, scaled to length 1, and their sum of squares."""
         target = response - self.sample.offset
-        target = (target if self.design.intercept is None else target - target.mean()) * np.sqrt(
-            self.sample.weights
-        )
+        centred = target if self.design.intercept is None else target - target.mean()
+        target = centred * np.sqrt(self.sample.weights)
         residuals = target - basis @ (basis.T @ target)
         rss = float(residuals @ residuals)
         return residuals / (np.sqrt(rss) or 1.0), rss

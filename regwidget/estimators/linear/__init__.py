@@ -4,14 +4,9 @@ from dataclasses import dataclass, replace
 from functools import partial
 
 from regwidget.design import Design
+from regwidget.estimators.linear import variance_function
 from regwidget.estimators.linear.estimated_weights import ReweightedFit
 from regwidget.estimators.linear.fit import LinearFit
-from regwidget.estimators.linear.variance_function import (
-    from_function,
-    from_replicates,
-    replicate_groups,
-    variance_columns,
-)
 from regwidget.estimators.registry import registered
 from regwidget.fit import Estimator, Fit
 from regwidget.fit.estimator import Feature
@@ -45,9 +40,9 @@ class EstimatedWeights(Estimator):
     def fit(self, design: Design) -> Fit:
         terms, replicates = self.variance
         if self not in design.auxiliary and (terms or replicates):
-            read = replicate_groups if replicates else variance_columns
+            read = variance_function.replicate_groups if replicates else variance_function.variance_columns
             design = replace(design, auxiliary={**design.auxiliary, self: read(design, terms)})
-        estimate = from_replicates if replicates else from_function
+        estimate = variance_function.from_replicates if replicates else variance_function.from_function
         return ReweightedFit(design, partial(estimate, design.auxiliary.get(self)))
 
     def design_of(self, fit: Fit) -> Design:

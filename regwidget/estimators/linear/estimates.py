@@ -31,15 +31,12 @@ class LinearEstimates(Projection):
         if len(rows) > self.sample.size:
             return None
         target = design.response[rows] - (0.0 if design.offset is None else design.offset[rows])
-        return fresh.downdate(
-            design.matrix[rows], target, None if design.weights is None else design.weights[rows]
-        )
+        weights = None if design.weights is None else design.weights[rows]
+        return fresh.downdate(design.matrix[rows], target, weights)
 
     def _factorize(self, rows: Ints | None) -> LeastSquares:
-        design = self.design
-        return factorize(
-            design.matrix, self.design.target, weights=design.weights, intercept=design.intercept, rows=rows
-        )
+        design, target = self.design, self.design.target
+        return factorize(design.matrix, target, weights=design.weights, intercept=design.intercept, rows=rows)
 
     def refactorize(self, case: int) -> LeastSquares:
         """A fresh factorization without the case at that position in the fit."""

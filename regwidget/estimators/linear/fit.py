@@ -26,13 +26,8 @@ class LinearFit(LinearInfluence, Likelihood, Simulable):
     def log_likelihood(self) -> float:
         if self.rss == 0:
             return np.inf
-        return (
-            float(
-                np.log(self.sample.weights).sum()
-                - self.sample.n * (np.log(2 * np.pi * self.rss / self.sample.n) + 1)
-            )
-            / 2
-        )
+        n = self.sample.n
+        return float(np.log(self.sample.weights).sum() - n * (np.log(2 * np.pi * self.rss / n) + 1)) / 2
 
     @property
     def measures(self) -> dict[str, float]:
@@ -42,10 +37,8 @@ class LinearFit(LinearInfluence, Likelihood, Simulable):
 
     @cached_property
     def _constant_response(self) -> bool:
-        return (
-            self.rss == 0
-            and np.ptp(self.sample.take(self.design.target)) <= 1e-14 * np.abs(self.sample.response).max()
-        )
+        sample, design = self.sample, self.design
+        return self.rss == 0 and np.ptp(sample.take(design.target)) <= 1e-14 * np.abs(sample.response).max()
 
     @property
     def summary(self) -> dict[str, float]:
@@ -72,10 +65,8 @@ class LinearFit(LinearInfluence, Likelihood, Simulable):
         if self.rss > 0:
             return super().alerts
         what = f"{self.design.response_name} is constant" if self._constant_response else "The fit is perfect"
-        return (
-            *super().alerts,
-            f"{what}: every residual is zero, so there are no errors to diagnose or test.",
-        )
+        perfect = f"{what}: every residual is zero, so there are no errors to diagnose or test."
+        return (*super().alerts, perfect)
 
     def simulate(self, random: np.random.Generator, samples: int) -> Floats:
         return self.fitted[:, None] + self._noise(random, samples)
@@ -93,9 +84,9 @@ class LinearFit(LinearInfluence, Likelihood, Simulable):
             scaled = pearson / np.sqrt(np.einsum("ij,ij->j", pearson, pearson) / df)
             if kind != "semistudentized":
                 scaled /= np.sqrt(room)
-            return np.asarray(
-                scaled * np.sqrt((df - 1) / (df - scaled**2)) if kind == "studentized" else scaled
-            )
+            if kind == "studentized":
+                scaled = scaled * np.sqrt((df - 1) / (df - scaled**2))
+            return np.asarray(scaled)
 
     def response_likelihood(self, response: Floats) -> float:
         residuals = self.whiten(self.residualize(response - self.sample.offset))
@@ -111,9 +102,8 @@ class LinearFit(LinearInfluence, Likelihood, Simulable):
             raise NotApplicable("The columns to add have missing or infinite values.")
         new = self.whiten(self.residualize(given))
         spread = given if self.design.intercept is None else given - given.mean(axis=0)
-        noise = 1e-13 * (
-            np.linalg.norm(self.whiten(spread), axis=0) * max(100.0, self.least_squares.condition)
-        )
+        condition = max(100.0, self.least_squares.condition)
+        noise = 1e-13 * (np.linalg.norm(self.whiten(spread), axis=0) * condition)
         new = new[:, np.linalg.norm(new, axis=0) > noise + 1e-14 * np.linalg.norm(self.whiten(given), axis=0)]
         if not new.shape[1]:
             raise NotApplicable(NOTHING_ADDED)

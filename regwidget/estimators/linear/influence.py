@@ -97,20 +97,16 @@ class LinearInfluence(LinearEstimates):
             for case in map(int, np.flatnonzero(cancelled)):
                 rest = self.refactorize(case)
                 remaining[case] = 0.0 if rest.is_perfect else rest.rss
-                residual[case] = rest.residuals(self.row(case), self.sample.take(self.design.target)[[case]])[
-                    0
-                ]
+                target = self.sample.take(self.design.target)[[case]]
+                residual[case] = rest.residuals(self.row(case), target)[0]
                 exact[case] = self.estimates - rest.coefficients
         return Deletion(residual, remaining / (df or np.nan), exact)
 
     @by_case
     def statistics(self) -> dict[str, Floats]:
-        residual, own = (
-            self.deletion.residual,
-            {"fitted": self.fitted, "residual": self.response_residuals, "pearson": self.pearson},
-        )
+        own = {"fitted": self.fitted, "residual": self.response_residuals, "pearson": self.pearson}
         # r / √(1 - h), by way of the deleted residual, which stays accurate where r and 1 - h both vanish.
-        scaled = residual * np.sqrt(self.sample.weights * self.leverage.room)
+        scaled = self.deletion.residual * np.sqrt(self.sample.weights * self.leverage.room)
         return own | deletion_statistics(self, self.leverage, self.deletion, scaled, self.dispersion)
 
     @by_case

@@ -55,9 +55,8 @@ class Blocks:
         return np.asarray((self._axes * values[:, None, :]) @ self._axes.swapaxes(1, 2))
 
     def _applied(self, matrices: Floats, white: Floats) -> Floats:
-        return np.asarray(
-            np.einsum("gij,gj...->gi...", matrices, self._groups.products(self._columns, white))
-        )
+        products = self._groups.products(self._columns, white)
+        return np.asarray(np.einsum("gij,gj...->gi...", matrices, products))
 
     @cached_property
     def uncertainty(self) -> Floats:

@@ -73,16 +73,13 @@ class MixedFit(DependentFit, RandomEffects):
         both, variance = super().unforeseen(np.column_stack([self.loaded, values]))
         modes = self.blocks.modes(self.covariance.whiten(self.sample.take(values)))
         loaded = both[:, :q]
-        return (
-            both[:, q:] - np.einsum("iq,iqk->ik", loaded, modes[codes]),
-            variance + np.einsum("iq,iqr,ir->i", loaded, self.blocks.uncertainty[codes], loaded),
-        )
+        errors = both[:, q:] - np.einsum("iq,iqk->ik", loaded, modes[codes])
+        return errors, variance + np.einsum("iq,iqr,ir->i", loaded, self.blocks.uncertainty[codes], loaded)
 
     def group_part(self, cases: Cases) -> Floats:
         """Zu."""
-        return np.asarray(
-            np.einsum("iq,iq->i", cases.sample.take(self.loaded), self.modes[cases.sample.take(self.codes)])
-        )
+        loaded, codes = cases.sample.take(self.loaded), cases.sample.take(self.codes)
+        return np.asarray(np.einsum("iq,iq->i", loaded, self.modes[codes]))
 
     def predictor_of(self, cases: Cases) -> Floats:
         return super().predictor_of(cases) + self.group_part(cases)

@@ -26,7 +26,7 @@ from regwidget.estimators.mixed.fit import MARGINAL, MixedFit
 from regwidget.estimators.mixed.laplace import Laplace
 from regwidget.fit import Fit, MeanCases
 from regwidget.fit.aliasing import PERFECT_FIT
-from regwidget.numerics.least_squares import LeastSquares, factorize
+from regwidget.numerics.least_squares import LeastSquares
 from regwidget.numerics.minima import minimize
 from regwidget.numerics.threads import one_thread
 
@@ -35,6 +35,7 @@ _FEW_GROUPS = 10  # with fewer, the likelihood often has several peaks
 
 
 class GeneralizedMixedFit(MixedFit, FamilyModel):
+    traits = replace(MixedFit.traits, normal_errors=False, discrete=True, estimated_dispersion=False)
     residual_kinds = {**RESIDUAL_KINDS, **MARGINAL}  # noqa: RUF012
     statistic_names = {**STATISTIC_NAMES, **MARGINAL}  # noqa: RUF012
 
@@ -44,13 +45,10 @@ class GeneralizedMixedFit(MixedFit, FamilyModel):
         super().__init__(design, deleted)
         self.family = family
         self.kind = f"{family.name} mixed ({family.link.name} link)"
-        self.traits = replace(
-            self.traits, normal_errors=False, link=family.link.name, discrete=True, estimated_dispersion=False
-        )
+        self.traits = replace(self.traits, link=family.link.name)
         self._check()
-        self.components = (
-            start.components if start else VarianceComponents.of(self.term, None, groups=len(design.cases))
-        )
+        size = len(design.cases)
+        self.components = start.components if start else VarianceComponents.of(self.term, None, groups=size)
         plain = GeneralizedFit(design, solve(self.sample.as_design(), family), family, 1.0, deleted)
         if not plain.solution.is_regular:
             raise RegwidgetError(f"The mixed model cannot be fitted. {trouble(plain)}")
@@ -72,23 +70,13 @@ class GeneralizedMixedFit(MixedFit, FamilyModel):
 
     @by_case
     def laplace(self) -> Laplace:
-        matrix, random = self.sample.matrix, self.sample.take(self.components.columns(self.random))
-        shift, basis = (
-            self._plain.predict(matrix) + self.sample.offset,
-            self._unit * self._plain.basis(matrix),
+        sample, groups, components = self.sample, self.groups, self.components
+        matrix, random = sample.matrix, sample.take(components.columns(self.random))
+        shift, basis = self._plain.predict(matrix) + sample.offset, self._unit * self._plain.basis(matrix)
+        modes = np.zeros((groups.count, random.shape[1]))
+        return Laplace(
+            self.family, sample.response, sample.weights, shift, basis, random, groups, components, modes
         )
-        modes = np.zeros((self.groups.count, random.shape[1]))
-        arguments = (
-            self.sample.response,
-            self.sample.weights,
-            shift,
-            basis,
-            random,
-            self.groups,
-            self.components,
-            modes,
-        )
-        return Laplace(self.family, *arguments)
 
     def _maximum(self, start: GeneralizedMixedFit | None, weights: Floats) -> Floats:
         laplace, spreads = self.laplace, self.components.spherical(_SIZES)
@@ -96,12 +84,8 @@ class GeneralizedMixedFit(MixedFit, FamilyModel):
         if start is not None:
             moves = np.zeros(self._plain.rank)
             if start.design is self.design:
-                away = (
-                    self.sample.take(start._fixed.predict(self.design.matrix))
-                    + self.sample.offset
-                    - laplace.shift
-                )
-                moves = (weights * away) @ laplace.basis / self._unit**2
+                fixed = self.sample.take(start._fixed.predict(self.design.matrix)) + self.sample.offset
+                moves = (weights * (fixed - laplace.shift)) @ laplace.basis / self._unit**2
             candidates = np.vstack([np.r_[start.point, moves], candidates])
         starts = [candidates[np.argsort(laplace.deviance(candidates))[0]]]
         if np.count_nonzero(self.groups.sizes) < _FEW_GROUPS and (start is None or len(self.deleted)):
@@ -135,10 +119,7 @@ class GeneralizedMixedFit(MixedFit, FamilyModel):
     @cached_property
     def least_squares(self) -> LeastSquares:
         """With Laplace's coefficients, which are not quite those of any weighted step."""
-        design, fixed = self.design, self._fixed.predict(self.design.matrix)
-        solved = factorize(
-            design.matrix, fixed, intercept=design.intercept, rows=self.sample.rows, whiten=self.whiten
-        )
+        solved = self._factorize(self._fixed.predict(self.design.matrix), self.whiten)
         return replace(solved, rss=float(self.white_residuals @ self.white_residuals))
 
     @property
@@ -163,9 +144,8 @@ class GeneralizedMixedFit(MixedFit, FamilyModel):
 
     @cached_property
     def log_likelihood(self) -> float:
-        saturated = self.family.log_likelihood(
-            self.sample.response, self.sample.response, self.sample.weights
-        )
+        response = self.sample.response
+        saturated = self.family.log_likelihood(response, response, self.sample.weights)
         return float(saturated.sum() - self._deviance / 2)
 
     @cached_property
@@ -196,9 +176,8 @@ class GeneralizedMixedFit(MixedFit, FamilyModel):
     def _working(self) -> tuple[Floats, Floats]:
         """The working weights, and the working response less Xb, for every row of the design."""
         design, effects = self.design, np.einsum("iq,iq->i", self.loaded, self.modes[self.codes])
-        predictor = (
-            self._fixed.predict(design.matrix) + effects + (0.0 if design.offset is None else design.offset)
-        )
+        offset = 0.0 if design.offset is None else design.offset
+        predictor = self._fixed.predict(design.matrix) + effects + offset
         prior = np.prod([part for part in (design.weights, design.trials) if part is not None], axis=0)
         with np.errstate(all="ignore"):
             mean, slope, variance = self.family.moments(predictor)

@@ -47,17 +47,14 @@ class Laplace:
 
     def _rates(self, predictor: Floats) -> tuple[Floats, Floats]:
         """-d²ℓ/dη² and dW/dη, by differences, so that any link will do."""
-        (score_up, up), (score_down, down) = (
-            self._scores(predictor + _NUDGE),
-            self._scores(predictor - _NUDGE),
-        )
+        score_up, up = self._scores(predictor + _NUDGE)
+        score_down, down = self._scores(predictor - _NUDGE)
         return (score_down - score_up) / (2 * _NUDGE), (up - down) / (2 * _NUDGE)
 
     def _penalized(self, predictor: Floats, modes: Floats) -> Floats:
         mean, (low, high) = self.family.mean(predictor), self.family.bounds
-        deviances = np.where(
-            (mean >= low) & (mean <= high), self.family.deviance(self.response, mean), np.nan
-        )
+        inside = (mean >= low) & (mean <= high)
+        deviances = np.where(inside, self.family.deviance(self.response, mean), np.nan)
         return self.groups.sums(self.weights * deviances) + np.einsum("gq,gq->g", modes, modes)  # type: ignore[no-any-return]
 
     def _information(self, loaded: Floats, weights: Floats) -> Floats:

@@ -53,10 +53,8 @@ class Reduction:
     def products(self, factors: Floats, dropped: Ints) -> tuple[Floats, Floats]:
         """[X y]'V⁻¹[X y] and log det V, for each Λ and the group that is dropped with it."""
         size = max(_CELLS // self._between.size, 1)
-        parts = [
-            self._between_groups(factors[start : start + size], dropped[start : start + size])
-            for start in range(0, len(factors), size)
-        ]
+        batches = (slice(start, start + size) for start in range(0, len(factors), size))
+        parts = [self._between_groups(factors[batch], dropped[batch]) for batch in batches]
         between, logs = (np.concatenate(each) for each in zip(*parts, strict=True))
         errors = self._log_determinants.sum() - np.where(dropped >= 0, self._log_determinants[dropped], 0)
         return between + np.array([self._within_without(code) for code in dropped.tolist()]), logs + errors
@@ -89,7 +87,7 @@ class Reduction:
 
 @dataclass(eq=False)
 class MixedLikelihood:
-    """A point is Λ's parameters, then ρ's if there is a lags. It can be pickled."""
+    """A point is Λ's parameters, then ρ's if the errors are serial. It can be pickled."""
 
     columns: Floats
     """[Z X y], each part in a well conditioned basis, and weighted."""
@@ -155,6 +153,5 @@ class MixedLikelihood:
         """-2 log likelihood, less a constant: log det V + divisor × log RSS (+ log det X'V⁻¹X for REML)."""
         products, logs = self.products(points, dropped)
         pivots = log_diagonals(products)
-        return np.asarray(
-            logs + self.divisors(dropped) * pivots[:, -1] + self.reml * pivots[:, :-1].sum(axis=1)
-        )
+        restriction = self.reml * pivots[:, :-1].sum(axis=1)
+        return np.asarray(logs + self.divisors(dropped) * pivots[:, -1] + restriction)

@@ -68,11 +68,8 @@ class LinearMixedFit(MixedFit):
             self._decay = Decay.of(correlation, self.lags) if correlation else None
         else:
             self.components, self._decay = start.components, start.decay
-        self.point, self._deviance = maximization.maximum(
-            self.likelihood[0],
-            None if start is None else start.point,
-            thorough=start is None or len(deleted) > 0,
-        )
+        point, thorough = None if start is None else start.point, start is None or len(deleted) > 0
+        self.point, self._deviance = maximization.maximum(self.likelihood[0], point, thorough=thorough)
         self._ordinary = self.likelihood[1]
 
     @property
@@ -80,9 +77,8 @@ class LinearMixedFit(MixedFit):
         return Start(self.point, self.components, self._decay)
 
     def refit(self, design: Design) -> Self:
-        return type(self)(
-            design, self._correlation, self.reml, start=self._start if self._is_like(design) else None
-        )
+        start = self._start if self._is_like(design) else None
+        return type(self)(design, self._correlation, self.reml, start=start)
 
     def _without(self, deleted: Ints) -> Fit:
         return LinearMixedFit(self.design, self._correlation, self.reml, deleted, self._start)

@@ -84,7 +84,7 @@ def variance_values(
 
 @dataclass(frozen=True, eq=False)
 class GroupRefits:
-    """`Fit.group_refits` for a linear mixed model: Newton's method, on many deletions at once."""
+    """`RandomEffects.group_refits` for a linear mixed model: Newton's method, on many deletions at once."""
 
     likelihood: MixedLikelihood
     ordinary: LeastSquares
@@ -112,9 +112,8 @@ class GroupRefits:
             # A group whose deletion moves the estimates far may have left another peak the highest.
             settled &= np.abs(np.abs(points) - np.abs(self.point)).max(axis=1) < 0.5
             if settled.any():
-                rows[places[settled]] = self._estimates(
-                    _settled(likelihood, points[settled]), dropped[settled]
-                )
+                found = _settled(likelihood, points[settled])
+                rows[places[settled]] = self._estimates(found, dropped[settled])
         likelihood.forget()
         return rows
 

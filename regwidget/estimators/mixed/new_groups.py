@@ -24,11 +24,8 @@ def random_part(design: Design, rows: pd.DataFrame, matrix: Floats) -> tuple[Int
 
 
 def _codes(design: Design, rows: pd.DataFrame) -> Ints:
-    term, random, table = (
-        design.random[0],
-        design.specification.formula.random[0],
-        new_table(rows, design.table, ()),
-    )
+    term, random = design.random[0], design.specification.formula.random[0]
+    table = new_table(rows, design.table, ())
     if term.name in table.names:
         return group_codes(term.labels, table.column(term.name))
     fitted = group_piece(design.table, random)
@@ -44,9 +41,8 @@ def _columns(design: Design, rows: pd.DataFrame, matrix: Floats) -> Floats:
     names, random = design.random[0].names, design.specification.formula.random[0]
     if all(name == INTERCEPT or name in design.names for name in names):
         ones = np.ones(len(matrix))
-        return np.column_stack(
-            [ones if name == INTERCEPT else matrix[:, design.names.index(name)] for name in names]
-        )
+        columns = [ones if name == INTERCEPT else matrix[:, design.names.index(name)] for name in names]
+        return np.column_stack(columns)
     pieces = {name: FrameColumn.compute(design.table, name) for term in random.factors for name in term}
     coding = Coding(random.factors, pieces, design.cases, intercept=random.intercept)
     return Encoder(design.table, coding, pieces, Offsets((), None))(rows)[0]

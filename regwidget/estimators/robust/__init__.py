@@ -14,10 +14,7 @@ from regwidget.fit.estimator import Feature, estimator_of
 from regwidget.numerics.m_estimation import Bisquare, Huber
 from regwidget.scene import Suggestion
 
-NORMS: dict[str, MSettings] = {
-    "huber": MSettings("Huber", Huber()),
-    "bisquare": MSettings("bisquare", Bisquare()),
-}
+NORMS = {"huber": MSettings("Huber", Huber()), "bisquare": MSettings("bisquare", Bisquare())}
 
 
 @registered

@@ -42,9 +42,7 @@ class RobustFit(Projection, Simulable):
             self.robust_weights, self.scale = _reweight(start, settings)
         self.unweighted = start.least_squares
         self._least_squares = self.last_step.least_squares
-        if lost := [
-            column for column in self._least_squares.aliases if column not in self.unweighted.aliases
-        ]:
+        if lost := [column for column in self.aliases if column not in self.unweighted.aliases]:
             raise RegwidgetError(
                 f"The {settings.name} fit gives no weight to the cases that determine "
                 f"{listing(design.names[column] for column in lost)}. Drop or coarsen that term."
@@ -142,9 +140,8 @@ class RobustFit(Projection, Simulable):
         return RobustLeftOut(self)
 
     def simulate(self, random: np.random.Generator, samples: int) -> Floats:
-        return np.asarray(
-            (self.fitted + random.standard_normal((samples, self.sample.size)) * np.sqrt(self.variance)).T
-        )
+        noise = random.standard_normal((samples, self.sample.size)) * np.sqrt(self.variance)
+        return np.asarray((self.fitted + noise).T)
 
     @property
     def alerts(self) -> tuple[str, ...]:
@@ -177,11 +174,8 @@ def _reweight(start: LinearFit, settings: MSettings) -> tuple[Floats, float]:
 def _scaled(fit: RobustFit, pearson: Floats, *, added: int = 0) -> dict[str, Floats]:
     """One case hardly moves a robust scale, so standardized and studentized residuals are the same."""
     scaled = pearson / (fit.scale or np.nan)
-    return {
-        "standardized": scaled,
-        "studentized": scaled,
-        "bonferroni_p": fit.bonferroni(scaled, added=added),
-    }
+    p_values = fit.bonferroni(scaled, added=added)
+    return {"standardized": scaled, "studentized": scaled, "bonferroni_p": p_values}
 
 
 class RobustLeftOut(LeftOut):

@@ -48,9 +48,8 @@ def set_up_axis(axes: Axes, panel: Panel, side: Side, inches: float, *, titled: 
     else:
         axis.grid(visible=True, color=GRID, linewidth=0.5, linestyle="-")
     if titled:
-        axis.set_label_text(
-            wrapped(scale.title, inches + 0.2, NORMAL, most_lines=3), **text_style(size=NORMAL)
-        )
+        title = wrapped(scale.title, inches + 0.2, NORMAL, most_lines=3)
+        axis.set_label_text(title, **text_style(size=NORMAL))
     else:
         axis.set_tick_params(label1On=False, length=0)
         axis.get_offset_text().set_visible(False)
@@ -73,9 +72,8 @@ def _numbers(axis: Any, scale: Axis, low: float, high: float, inches: float, *, 
         most = max(2, min(most, int(inches / (0.07 * (letters + 2)))))
 
     def text(value: float, _: int | None) -> str:
-        places = (
-            [value] if spans_decades(scale, *sorted(axis.get_view_interval())) else axis.get_majorticklocs()
-        )
+        decades = spans_decades(scale, *sorted(axis.get_view_interval()))
+        places = [value] if decades else axis.get_majorticklocs()
         return tick_text(value, places[1] - places[0] if len(places) > 1 else value, np.abs(places).max())
 
     axis.set_major_locator(_Locator(axis, Axis(log=scale.log, whole=scale.whole), most))

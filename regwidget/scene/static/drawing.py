@@ -136,9 +136,8 @@ def _density(axes: Axes, role: Role, grid: Binned) -> None:
         return
     groups = np.zeros_like(grid.counts) if grid.groups is None else grid.groups.astype(np.intp)
     image = _colours(role, groups - 1)
-    image[..., 3] = (grid.counts > 0) * (
-        0.16 + 0.56 * np.log(grid.counts.clip(1)) / np.log(grid.counts.max() + 1)
-    )
+    opacity = 0.16 + 0.56 * np.log(grid.counts.clip(1)) / np.log(grid.counts.max() + 1)
+    image[..., 3] = (grid.counts > 0) * opacity
     rows, columns = grid.counts.shape
     edges = np.linspace(0, 1, columns + 1), np.linspace(0, 1, rows + 1)
     axes.pcolormesh(*edges, image, transform=axes.transAxes, rasterized=True, zorder=_AREAS, linewidth=0)

@@ -62,19 +62,10 @@ class _LabelPlacer:
         if self._place(shortened(text, 24), x, y, "label", around):
             end = np.clip(anchor, self._taken[-1, :2], self._taken[-1, 2:]) - anchor
             if np.hypot(*end) > gap + 5:
-                line = {
-                    "arrowstyle": "-",
-                    "color": TONES["muted"],
-                    "lw": 0.5,
-                    "shrinkA": 0,
-                    "shrinkB": gap - 1.5,
-                }
-                style: dict[str, Any] = {
-                    "textcoords": "offset points",
-                    "arrowprops": line,
-                    "in_layout": False,
-                }
-                self._axes.annotate("", (x, y), tuple(end), **style)
+                line = {"arrowstyle": "-", "color": TONES["muted"], "lw": 0.5}
+                line |= {"shrinkA": 0, "shrinkB": gap - 1.5}
+                style: dict[str, Any] = {"textcoords": "offset points", "in_layout": False}
+                self._axes.annotate("", (x, y), tuple(end), arrowprops=line, **style)
 
     def note(self, text: str, x: float, y: float, role: Role) -> None:
         def there(anchor: Floats, half: Floats) -> tuple[Floats, Floats]:
@@ -99,11 +90,8 @@ class _LabelPlacer:
         anchor = self._position(np.array([x]), np.array([y]))[0]
         if not ((anchor > -0.5) & (anchor < self._size + 0.5)).all():
             return False
-        style: dict[str, Any] = text_style(STYLES[role].tone) | {
-            "ha": "center",
-            "va": "center",
-            "textcoords": "offset points",
-        }
+        style: dict[str, Any] = text_style(STYLES[role].tone)
+        style |= {"ha": "center", "va": "center", "textcoords": "offset points"}
         label = self._axes.annotate(text, (x, y), (0, 0), annotation_clip=False, in_layout=False, **style)
         label.set(zorder=5, bbox={"facecolor": "white", "alpha": 0.6, "linewidth": 0, "pad": 0.3})
         half = np.array(label.get_window_extent().size) * self._per_pixel / 2

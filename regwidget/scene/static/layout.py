@@ -42,11 +42,8 @@ def lay_out(scene: Scene, panels: Mapping[str, Panel], size: tuple[float, float]
     figure.set_layout_engine("none")
     FigureCanvasAgg(figure)
     grid = figure.add_gridspec(rows, columns)
-    margin = 0.7 if shared else 0.0
-    inner = (
-        max((width - margin) / columns - (0.1 if shared else 0.7), 0.3),
-        max((plots - margin) / rows - (0.1 if shared else 0.7), 0.3),
-    )
+    margin, gap = (0.7, 0.1) if shared else (0.0, 0.7)
+    inner = max((width - margin) / columns - gap, 0.3), max((plots - margin) / rows - gap, 0.3)
     cells = [figure.add_subplot(grid[divmod(k, columns)], facecolor="white") for k in range(count)]
     for k, (axes, panel) in enumerate(zip(cells, shown, strict=True)):
         titled = (not shared or k + columns >= count, not shared or k % columns == 0)
@@ -105,20 +102,16 @@ def _panel(
         below = {"xycoords": axes.xaxis.label, "textcoords": "offset points", "ha": "center", "va": "top"}
         axes.annotate(message, (0.5, 0), (0, -4), **below, **text_style("muted"))  # type: ignore[arg-type]
     elif message:
-        axes.text(
-            0.5, 0.5, message, transform=axes.transAxes, ha="center", va="center", **text_style("muted")
-        )
+        style = text_style("muted")
+        axes.text(0.5, 0.5, message, transform=axes.transAxes, ha="center", va="center", **style)
 
 
 def _heading(axes: Axes, panel: Panel, inches: float) -> None:
     lines = [f"{each.label}: {each.text}" if each.label else each.text for each in panel.statistics]
     statistics = "\n".join(wrapped(line, inches + 0.3, most_lines=3) for line in lines)
     if statistics:
-        above: dict[str, Any] = text_style("muted") | {
-            "xycoords": "axes fraction",
-            "textcoords": "offset points",
-        }
-        axes.annotate(statistics, (0, 1), (0, 4), va="bottom", **above)
+        above: dict[str, Any] = {"xycoords": "axes fraction", "textcoords": "offset points"}
+        axes.annotate(statistics, (0, 1), (0, 4), va="bottom", **above, **text_style("muted"))
     if title := panel.title or ("" if panel.marks else panel.x.title if panel.message else ""):
         pad = 6 + (72 * _LINE * (statistics.count("\n") + 1) if statistics else 0)
         text = wrapped(title, inches * 0.95, NORMAL, most_lines=2)
