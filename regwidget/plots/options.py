@@ -70,15 +70,15 @@ class PlotOptions:
         """Empty if there is a smooth for each colour, which the colours' entries explain."""
         return () if self.by else (LegendEntry("loess smooth", "smooth"),)
 
-    def options(self, fit: Fit) -> dict[str, Option]:
+    def controls(self, fit: Fit) -> dict[str, Option]:
         columns = dict.fromkeys([*fit.design.table.plottable, *filter(None, [self.by])])
-        options: list[Option] = [
+        controls: list[Option] = [
             Choice("by", "Colour by", ((None, "nothing"), *((name, name) for name in columns)), self.by),
             Number("span", "Span of smooths", 0.1, 1.0, 0.01, self.span),
             Number("label", "Cases labelled", 0, 10, 1, self.label),
             Choice("label_by", "Label extremes in", tuple(LABEL_RULES.items()), self.label_by),
         ]
-        return {option.name: option for option in options}
+        return {option.name: option for option in controls}
 
 
 def described(names: tuple[str, ...]) -> list[str]:

@@ -84,11 +84,11 @@ class PlotKind:
                 raise RegwidgetError(f"plot.{self.name} is of the whole model, and takes no terms.")
             arguments = ()
         given = {name: keywords.pop(name) for name in self.shares if name in keywords}
-        look = PlotOptions(level=given.pop("level", level), **given)
+        options = PlotOptions(level=given.pop("level", level), **given)
         with np.errstate(all="ignore"):
-            scene = self.function(fit, look, *arguments, **keywords)
-        shared = (option for name, option in look.options(fit).items() if name in self.shares)
-        return replace(scene, options=(*scene.options, *shared), legend=(*scene.legend, *look.legend(fit)))
+            scene = self.function(fit, options, *arguments, **keywords)
+        shared = (option for name, option in options.controls(fit).items() if name in self.shares)
+        return replace(scene, options=(*scene.options, *shared), legend=(*scene.legend, *options.legend(fit)))
 
 
 PLOTS: Catalogue[PlotKind] = Catalogue("regwidget.plots")
@@ -103,7 +103,7 @@ def plot(
     *,
     needs: Needs = Projection,
 ) -> Callable[[Draw], Draw]:
-    """Register `function(fit, look, terms=None, *, options...)` under its own name.
+    """Register `function(fit, options, terms=None, *, keywords...)` under its own name.
 
     `title` is the short name on its button, `order` its place in the tab, `reading` a sentence or two on how
     to read it, and `shares` the fields of `PlotOptions` that it uses. A fit that lacks one of `needs` is

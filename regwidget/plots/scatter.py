@@ -22,7 +22,7 @@ Place = Callable[[Any], tuple[Floats, Floats]]
 
 def scatter(
     fit: Influence,
-    look: PlotOptions,
+    options: PlotOptions,
     place: Place,
     *,
     extreme: str | Floats = "y",
@@ -37,13 +37,13 @@ def scatter(
     """
     x, y = place(fit)
     colours = None
-    if (groups := look.groups(fit)) is not None:
+    if (groups := options.groups(fit)) is not None:
         colours = np.nan_to_num(fit.sample.take(groups.values), nan=-1).astype(np.intp)
     marks: list[Mark] = [Points("cases", x, y, fit.sample.cases, size=size, group=colours)]
     if excluded and len(fit.deleted):
         left_out = fit.left_out
         marks.append(Points("excluded", *place(left_out), left_out.sample.cases))
-    named = most_extreme(x, y, extreme if look.label_by == "auto" else look.label_by, look.label)
+    named = most_extreme(x, y, extreme if options.label_by == "auto" else options.label_by, options.label)
     return (*marks, labels_at(fit, x, y, named)) if len(named) else tuple(marks)
 
 
@@ -59,7 +59,7 @@ def against(name: str, y: Callable[[Cases], Floats]) -> Place:
 
 def summarized(
     fit: Fit,
-    look: PlotOptions,
+    options: PlotOptions,
     points: tuple[Mark, ...],
     variable: Variable,
     y: Floats,
@@ -69,7 +69,7 @@ def summarized(
     """The points over a factor's boxplots, or under a number's smooths."""
     if variable.levels is not None:
         return *boxes(variable, y), *points
-    return *points, *smooths(fit, look, variable.values, y, robust=robust)
+    return *points, *smooths(fit, options, variable.values, y, robust=robust)
 
 
 def most_extreme(x: Floats, y: Floats, rule: str | Floats, count: int) -> Ints:
@@ -97,7 +97,7 @@ def most_extreme(x: Floats, y: Floats, rule: str | Floats, count: int) -> Ints:
 
 
 def smooths(
-    fit: Fit, look: PlotOptions, x: Floats, y: Floats, *, robust: bool = True, role: Role = "smooth"
+    fit: Fit, options: PlotOptions, x: Floats, y: Floats, *, robust: bool = True, role: Role = "smooth"
 ) -> tuple[Mark, ...]:
     """A loess line, or one for each colour.
 
@@ -106,9 +106,9 @@ def smooths(
     robust = robust and not fit.traits.discrete
     counts = fit.sample.frequencies
     lines = []
-    for group, members in each_colour(fit, look):
+    for group, members in each_colour(fit, options):
         weights = None if counts is None else counts[members]
-        smooth = loess(x[members], y[members], span=look.span, robust=robust, weights=weights)
+        smooth = loess(x[members], y[members], span=options.span, robust=robust, weights=weights)
         near = _near_data(smooth.x, x[members])
         lines.append(Line(role, smooth.x[near], smooth.y[near], group))
     return tuple(line for line in lines if len(line.x))
@@ -127,9 +127,9 @@ def _near_data(grid: Floats, x: Floats) -> Mask:
     return np.asarray((left + right < np.ptp(x) / 3) | (np.minimum(left, right) < np.ptp(x) / 99))
 
 
-def each_colour(fit: Fit, look: PlotOptions) -> list[tuple[int | None, Ints | slice]]:
+def each_colour(fit: Fit, options: PlotOptions) -> list[tuple[int | None, Ints | slice]]:
     """Each colour, with the positions of its cases in the fit."""
-    groups = look.groups(fit)
+    groups = options.groups(fit)
     if groups is None:
         return [(None, slice(None))]
     codes = fit.sample.take(groups.values)

@@ -131,7 +131,7 @@ def test_a_users_own_plot_runs_and_has_help(duncan, monkeypatch):
     monkeypatch.setattr(PLOTS, "_entries", PLOTS.entries)
 
     @plot("influence", "Mine", 9, "Read it so.", ("label",))
-    def mine(fit, look, *, squared=True):
+    def mine(fit, options, *, squared=True):
         return Scene({"only": Panel})
 
     assert "mine" in dir(duncan.plot)

@@ -38,7 +38,7 @@ _MOST_FOR_EVERY_POINT = 2000
     needs=(Projection, need_profile),
 )
 def box_cox(
-    fit: Projection, look: PlotOptions, *, family: str | None = None, power: float | None = None
+    fit: Projection, options: PlotOptions, *, family: str | None = None, power: float | None = None
 ) -> Scene:
     """Plot how well each power of the response, such as its log or square root, suits the model.
 
@@ -70,21 +70,21 @@ def box_cox(
         name = raw_name(fit)
         notes += (f"These are powers of {name} itself: a new one replaces the present transformation.",)
     views = {"profile": _profile, "residuals": _residuals, "normal": _normal}
-    panels = {name: partial(view, fit, look, family, power) for name, view in views.items()}
+    panels = {name: partial(view, fit, options, family, power) for name, view in views.items()}
     families = Choice("family", "Family", tuple(FAMILIES.items()), family)
     slider = Number("power", "Power", *SEARCH, 0.01, power)
     legend = (
         LegendEntry("best power", "estimate"),
-        LegendEntry(f"{100 * look.level:g}% interval", "interval"),
+        LegendEntry(f"{100 * options.level:g}% interval", "interval"),
         LegendEntry("power of the residual plots", "handle"),
     )
     return Scene(panels, (families, slider), legend=legend, notes=notes)
 
 
-def _profile(fit: Projection, look: PlotOptions, family: str, power: float) -> Panel:
-    best = power_transform(fit, family, level=look.level)
-    x, y = fit.remember(("profile curve", family, look.level), lambda: _curve(fit, best))
-    inside, drop = (x >= best.lower) & (x <= best.upper), interval_drop(look.level)
+def _profile(fit: Projection, options: PlotOptions, family: str, power: float) -> Panel:
+    best = power_transform(fit, family, level=options.level)
+    x, y = fit.remember(("profile curve", family, options.level), lambda: _curve(fit, best))
+    inside, drop = (x >= best.lower) & (x <= best.upper), interval_drop(options.level)
     floor = np.full(inside.sum(), y.min(where=np.isfinite(y), initial=-drop))
     marks = (
         Band("interval", x[inside], floor, y[inside]),
@@ -146,7 +146,7 @@ def _refit(fit: Projection, family: str, power: float) -> tuple[Projection, str,
     return refit, family, gamma
 
 
-def _residuals(fit: Projection, look: PlotOptions, family: str, power: float) -> Panel:
+def _residuals(fit: Projection, options: PlotOptions, family: str, power: float) -> Panel:
     refit, family, gamma = _refit(fit, family, power)
     outside = transforms(fit, family, gamma).outside
 
@@ -154,17 +154,17 @@ def _residuals(fit: Projection, look: PlotOptions, family: str, power: float) ->
         return cases.linear_predictor, cases.pearson + cases.sample.take(outside)
 
     # The refit without a selection has another scale, so this smooth takes a role that is not drawn twice.
-    smooth = smooths(refit, look, *place(refit), role="values")
+    smooth = smooths(refit, options, *place(refit), role="values")
     return Panel(
         Axis(f"Fitted values at power {power_text(power)}"),
         Axis(f"Pearson residuals at power {power_text(power)}"),
-        (Rule("reference", "y", 0.0), *scatter(refit, look, place), *smooth),
+        (Rule("reference", "y", 0.0), *scatter(refit, options, place), *smooth),
         statistics=listed({"Tukey": partial(curvature_test, refit, refit.fitted_name)}, quiet=True),
         suggestions=suggestion_of(fit, family, gamma, power),
     )
 
 
-def _normal(fit: Projection, look: PlotOptions, family: str, power: float) -> Panel:
+def _normal(fit: Projection, options: PlotOptions, family: str, power: float) -> Panel:
     refit = _refit(fit, family, power)[0]
     y = refit.innovations("standardized")
     order = np.argsort(y)[: np.isfinite(y).sum()]
@@ -173,6 +173,6 @@ def _normal(fit: Projection, look: PlotOptions, family: str, power: float) -> Pa
     return Panel(
         Axis("Normal quantiles"),
         Axis(f"Standardized residuals at power {power_text(power)}"),
-        (straight(x, 0.0, 1.0, "reference"), *scatter(refit, look, lambda _: (x, y), excluded=False)),
+        (straight(x, 0.0, 1.0, "reference"), *scatter(refit, options, lambda _: (x, y), excluded=False)),
         statistics=(Statistic("Skewness", skewness_and_kurtosis(y[order])[0]),),
     )

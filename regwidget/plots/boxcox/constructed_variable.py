@@ -38,7 +38,7 @@ from regwidget.scene import Axis, LegendEntry, Panel, Rule, Scene, Statistic
     "few cases make the slope, the power rests on them.",
     needs=Projection,
 )
-def constructed_variable(fit: Projection, look: PlotOptions, terms: Terms = None) -> Scene:
+def constructed_variable(fit: Projection, options: PlotOptions, terms: Terms = None) -> Scene:
     """Plot the evidence, case by case, for a power of the response or of a positive term.
 
     These are added-variable plots of constructed variables. The response's is y (log(y / geometric
@@ -71,12 +71,12 @@ def constructed_variable(fit: Projection, look: PlotOptions, terms: Terms = None
             "Neither the response nor any term can be given a power: none is a positive number."
         )
     powered = tuple(design.term(name) for name in names if name not in (response, design.response_name))
-    panels = {term.name: partial(_box_tidwell, fit, look, term, powered) for term in powered}
+    panels = {term.name: partial(_box_tidwell, fit, options, term, powered) for term in powered}
     notes: tuple[str, ...] = ()
     if len(powered) < len(names):
         need_transformable(fit)
         family, notes = usable_family(fit, None)
-        panels = {response: partial(_box_cox, fit, look, family)} | panels
+        panels = {response: partial(_box_cox, fit, options, family)} | panels
     legend = (LegendEntry("fitted slope", "fit"),)
     return Scene(panels, (term_choices(names, default),), legend=legend, notes=notes)
 
@@ -100,7 +100,7 @@ def _enlarged(fit: Projection, design: Design, added: dict[str, Floats], outside
     return _Enlarged(larger, {name: len(design.names) + k for k, name in enumerate(added)}, outside)
 
 
-def _box_cox(fit: Projection, look: PlotOptions, family: str) -> Panel:
+def _box_cox(fit: Projection, options: PlotOptions, family: str) -> Panel:
     name, power = raw_name(fit), present_power(fit)
     need_values(fit, family)
     if not has_constant(fit):
@@ -112,10 +112,10 @@ def _box_cox(fit: Projection, look: PlotOptions, family: str) -> Panel:
         return _enlarged(fit, design, {name: at.normalized.derivative(power)}, at.outside)
 
     larger = fit.remember(("constructed response", family), enlarge)
-    return _panel(larger, look, name, name, "Box-Cox", power - larger.fit.estimates[-1])
+    return _panel(larger, options, name, name, "Box-Cox", power - larger.fit.estimates[-1])
 
 
-def _box_tidwell(fit: Projection, look: PlotOptions, term: Term, together: tuple[Term, ...]) -> Panel:
+def _box_tidwell(fit: Projection, options: PlotOptions, term: Term, together: tuple[Term, ...]) -> Panel:
     def usable(term: Term) -> bool:
         column = term.columns[0]
         estimable = bool(np.isfinite(fit.estimates[column]))
@@ -140,11 +140,11 @@ def _box_tidwell(fit: Projection, look: PlotOptions, term: Term, together: tuple
         )
     larger = fit.remember(("constructed terms", together), enlarge)
     power = 1 + larger.fit.estimates[larger.columns[term.name]] / fit.estimates[term.columns[0]]
-    return _panel(larger, look, term.name, fit.design.response_name, "Box-Tidwell", power)
+    return _panel(larger, options, term.name, fit.design.response_name, "Box-Tidwell", power)
 
 
 def _panel(
-    larger: _Enlarged, look: PlotOptions, name: str, response: str, method: str, power: float
+    larger: _Enlarged, options: PlotOptions, name: str, response: str, method: str, power: float
 ) -> Panel:
     fit, column = larger.fit, larger.columns[name]
     if np.isnan(slope := fit.estimates[column]):
@@ -159,7 +159,7 @@ def _panel(
     return Panel(
         Axis(f"Constructed {name} | others"),
         Axis(f"{response} | others"),
-        (Rule("reference", "y", 0.0), *scatter(fit, look, place, extreme="xy"), line),
+        (Rule("reference", "y", 0.0), *scatter(fit, options, place, extreme="xy"), line),
         statistics=(
             stated(method, TestResult.t(slope / fit.standard_errors[column], fit.reference_df)),
             Statistic("Power, in one step", float(power)),

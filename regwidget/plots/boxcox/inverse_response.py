@@ -38,7 +38,7 @@ _LADDER = {-1.0: 1, 0.0: 2, 1.0: 3}
     ("label", "label_by"),
     needs=(Projection, need_transformable),
 )
-def inverse_response(fit: Projection, look: PlotOptions) -> Scene:
+def inverse_response(fit: Projection, options: PlotOptions) -> Scene:
     """Plot the fitted values against the response, to suggest a power of the response.
 
     It shows the best curve b₀ + b₁ yᵏ, and those of k = -1, 0, 1. A response with zeros or negative
@@ -61,14 +61,14 @@ def inverse_response(fit: Projection, look: PlotOptions) -> Scene:
     legend = [LegendEntry("best power", "fit")]
     for power, colour in _LADDER.items():
         legend.append(LegendEntry(f"power {power_text(power)}", "values", colour))
-    return Scene({"inverse_response": partial(_panel, fit, look)}, legend=tuple(legend))
+    return Scene({"inverse_response": partial(_panel, fit, options)}, legend=tuple(legend))
 
 
 def _place(cases: Cases) -> tuple[Floats, Floats]:
     return raw_response(cases), cases.fitted
 
 
-def _panel(fit: Projection, look: PlotOptions) -> Panel:
+def _panel(fit: Projection, options: PlotOptions) -> Panel:
     y, fitted = _place(fit)
     family = "box-cox" if y.min() > 0 else "yeo-johnson"
     need_values(fit, family)
@@ -99,7 +99,7 @@ def _panel(fit: Projection, look: PlotOptions) -> Panel:
     return Panel(
         Axis(raw_name(fit)),
         Axis("Fitted values"),
-        (*scatter(fit, look, _place, extreme="x"), *others, Line("fit", grid, regress(best)[1])),
+        (*scatter(fit, options, _place, extreme="x"), *others, Line("fit", grid, regress(best)[1])),
         statistics=(Statistic("Best power", best),),
         suggestions=() if best in SEARCH else suggestion_of(fit, family, None, round(best, 1) + 0.0),
         message=" ".join(notes),

@@ -43,7 +43,7 @@ _MOST_BINS = 100
     needs=(MeanModel, partial(need_family, "Binned residuals")),
 )
 def binned_residuals(
-    fit: MeanModel, look: PlotOptions, terms: Terms = None, *, bins: int | None = None
+    fit: MeanModel, options: PlotOptions, terms: Terms = None, *, bins: int | None = None
 ) -> Scene:
     """Plot the mean residuals of bins of cases, with the limits that the model allows.
 
@@ -72,13 +72,13 @@ def binned_residuals(
     default = (fit.fitted_name, *(name for name in predictors(fit.design) if name not in factors))
     names = named(terms, default)
     return Scene(
-        {name: partial(_panel, fit, look, name, bins, name == names[0]) for name in names},
+        {name: partial(_panel, fit, options, name, bins, name == names[0]) for name in names},
         (
             term_choices(names, default, other_columns(fit)),
             Number("bins", "Bins", 1, max(_MOST_BINS, bins), 1, bins),
         ),
         dispersion_section(fit),
-        (LegendEntry(f"{100 * look.level:g}% limits under the model", "envelope"),),
+        (LegendEntry(f"{100 * options.level:g}% limits under the model", "envelope"),),
     )
 
 
@@ -106,7 +106,7 @@ def _binned(variable: Variable, counts: Floats, bins: int) -> tuple[Ints, Ints]:
     return order, runs[starts]
 
 
-def _panel(fit: MeanModel, look: PlotOptions, name: str, bins: int, first: bool) -> Panel:
+def _panel(fit: MeanModel, options: PlotOptions, name: str, bins: int, first: bool) -> Panel:
     need_errors(fit)
     variable = Variable("Fitted values", fit.fitted) if name == fit.fitted_name else fit.variable(name)
     counts = np.ones(fit.sample.size) * fit.sample.repeats
@@ -118,7 +118,7 @@ def _panel(fit: MeanModel, look: PlotOptions, name: str, bins: int, first: bool)
         return np.asarray(np.add.reduceat((weights * values)[order], starts) / total)
 
     x, y = mean(variable.values), mean(fit.response_residuals)
-    reach = critical_value(look.level, np.inf) * np.sqrt(mean(fit.variance * fit.sample.weights) / total)
+    reach = critical_value(options.level, np.inf) * np.sqrt(mean(fit.variance * fit.sample.weights) / total)
     sets = tuple(np.sort(cases) for cases in np.split(fit.sample.cases[order], starts[1:]))
     if variable.levels is None:
         limits: Mark = Band("envelope", x, -reach, reach)

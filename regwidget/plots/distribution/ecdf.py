@@ -25,7 +25,7 @@ _MOST_STEPS = 1000  # beyond, the points themselves draw the staircase
     "curve is the Kolmogorov-Smirnov statistic.",
     needs=MeanModel,
 )
-def ecdf(fit: MeanModel, look: PlotOptions, terms: Terms = None, *, kind: str = "studentized") -> Scene:
+def ecdf(fit: MeanModel, options: PlotOptions, terms: Terms = None, *, kind: str = "studentized") -> Scene:
     """Plot the distribution function of the residuals, or of columns, with the matching normal one.
 
     Parameters
@@ -44,10 +44,10 @@ def ecdf(fit: MeanModel, look: PlotOptions, terms: Terms = None, *, kind: str = 
     <Plot ecdf, 1 panel: residuals>
     """
     legend = LegendEntry("normal distribution", "fit"), LegendEntry("largest gap", "smooth")
-    return distribution_scene(fit, terms, kind, partial(_panel, fit, look), legend)
+    return distribution_scene(fit, terms, kind, partial(_panel, fit, options), legend)
 
 
-def _panel(fit: Influence, look: PlotOptions, sample: Sample) -> Panel:
+def _panel(fit: Influence, options: PlotOptions, sample: Sample) -> Panel:
     ordered = sample.ordered
     shares = np.searchsorted(ordered, ordered, side="right") / len(ordered)
     mean, deviation = ordered.mean(), ordered.std(ddof=1)
@@ -60,7 +60,7 @@ def _panel(fit: Influence, look: PlotOptions, sample: Sample) -> Panel:
             Line("reference", np.repeat(ordered[distinct], 2), np.r_[0, np.repeat(shares[distinct], 2)[:-1]])
         )
     place = sample.values, sample.by_case(shares)
-    marks += scatter(fit, look, lambda _: place, extreme=sample.distances, excluded=False)
+    marks += scatter(fit, options, lambda _: place, extreme=sample.distances, excluded=False)
     at, empirical, normal = largest_gap(ordered)
     marks.append(Segments("smooth", *np.array([[at], [empirical], [at], [normal]])))
     gap = Statistic("Largest gap", abs(empirical - normal), "D")

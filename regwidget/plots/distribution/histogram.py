@@ -29,7 +29,7 @@ _OFFERED_BINS = (5, 7, 10, 15, 20, 30, 50, 100)
 )
 def histogram(
     fit: MeanModel,
-    look: PlotOptions,
+    options: PlotOptions,
     terms: Terms = None,
     *,
     kind: str = "studentized",
@@ -60,10 +60,10 @@ def histogram(
     counts = sorted({*_OFFERED_BINS, *filter(None, [bins])})
     choice = Choice("bins", "Bins", ((None, "automatic"), *((count, str(count)) for count in counts)), bins)
     legend = LegendEntry("kernel density", "smooth"), LegendEntry("normal density", "fit")
-    return distribution_scene(fit, terms, kind, partial(_panel, fit, look, kind, bins), legend, (choice,))
+    return distribution_scene(fit, terms, kind, partial(_panel, fit, options, kind, bins), legend, (choice,))
 
 
-def _panel(fit: Influence, look: PlotOptions, kind: str, bins: int | None, sample: Sample) -> Panel:
+def _panel(fit: Influence, options: PlotOptions, kind: str, bins: int | None, sample: Sample) -> Panel:
     ordered = sample.ordered
     edges = _round_edges(ordered) if bins is None else np.linspace(ordered[0], ordered[-1], bins + 1)
     # A value that is on an edge but for rounding, as 0.3 is on 3 × 0.1, belongs to the bin below.
@@ -86,7 +86,11 @@ def _panel(fit: Influence, look: PlotOptions, kind: str, bins: int | None, sampl
         Line("fit", along, normal),
         Line("smooth", grid, density),
         *scatter(
-            fit, look, place, extreme=sample.distances, excluded=not are_whitened(fit) or not sample.residuals
+            fit,
+            options,
+            place,
+            extreme=sample.distances,
+            excluded=not are_whitened(fit) or not sample.residuals,
         ),
     )
     return Panel(sample.axis, Axis("Density"), marks, message=sample.message)

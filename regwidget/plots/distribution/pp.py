@@ -22,7 +22,7 @@ from regwidget.scene import Axis, LegendEntry, Panel, Scene
     "and the Q-Q plot those in the tails.",
     needs=MeanModel,
 )
-def pp(fit: MeanModel, look: PlotOptions, terms: Terms = None, *, kind: str = "studentized") -> Scene:
+def pp(fit: MeanModel, options: PlotOptions, terms: Terms = None, *, kind: str = "studentized") -> Scene:
     """Plot the normal probabilities of the residuals, or of columns, against their ranks.
 
     It shows Φ((x - mean) / SD) of the i-th smallest value against i / (n + 1).
@@ -43,14 +43,14 @@ def pp(fit: MeanModel, look: PlotOptions, terms: Terms = None, *, kind: str = "s
     <Plot pp, 1 panel: residuals>
     """
     legend = (LegendEntry("normal distribution", "cutoff"),)
-    return distribution_scene(fit, terms, kind, partial(_panel, fit, look), legend)
+    return distribution_scene(fit, terms, kind, partial(_panel, fit, options), legend)
 
 
-def _panel(fit: Influence, look: PlotOptions, sample: Sample) -> Panel:
+def _panel(fit: Influence, options: PlotOptions, sample: Sample) -> Panel:
     count = len(sample.ordered)
     x = sample.by_case(np.arange(1, count + 1) / (count + 1))
     y = sample.by_case(normal_probabilities(sample.ordered))
     diagonal = straight(np.array([0.0, 1.0]), 0.0, 1.0, "cutoff")
-    marks = (diagonal, *scatter(fit, look, lambda _: (x, y), extreme=sample.distances, excluded=False))
+    marks = (diagonal, *scatter(fit, options, lambda _: (x, y), extreme=sample.distances, excluded=False))
     axes = Axis("Empirical probability"), Axis("Normal probability")
     return Panel(*axes, marks, title=sample.axis.title, message=sample.message)

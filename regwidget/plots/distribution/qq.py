@@ -26,7 +26,7 @@ from regwidget.scene import Axis, Band, LegendEntry, Mark, Panel, Scene, Switch
 )
 def qq(
     fit: Projection,
-    look: PlotOptions,
+    options: PlotOptions,
     terms: Terms = None,
     *,
     kind: str = "studentized",
@@ -64,15 +64,15 @@ def qq(
     need_whole("seed", seed, 0)
     legend = [LegendEntry("Huber line", "fit")]
     if envelope:
-        legend.append(LegendEntry(f"{100 * look.level:g}% pointwise envelope", "envelope"))
-    panel = partial(_panel, fit, look, kind, envelope, seed, n_jobs)
+        legend.append(LegendEntry(f"{100 * options.level:g}% pointwise envelope", "envelope"))
+    panel = partial(_panel, fit, options, kind, envelope, seed, n_jobs)
     switch = Switch("envelope", "Envelope", bool(envelope), refits=False)
     return distribution_scene(fit, terms, kind, panel, tuple(legend), (switch,))
 
 
 def _panel(
     fit: Projection,
-    look: PlotOptions,
+    options: PlotOptions,
     kind: str,
     envelope: bool,
     seed: int,
@@ -83,10 +83,10 @@ def _panel(
     expected = quantiles(plotting_positions(len(sample.ordered)), df)
     marks: list[Mark] = []
     if envelope:
-        limits = envelope_of(fit, sample.name, kind, look.level, seed, n_jobs)
+        limits = envelope_of(fit, sample.name, kind, options.level, seed, n_jobs)
         marks.append(Band("envelope", expected[limits.ranks], limits.lower, limits.upper))
     marks.append(straight(expected[[0, -1]], *huber_line(expected, sample.ordered)))
     place = sample.by_case(expected), sample.values
-    marks += scatter(fit, look, lambda _: place, extreme=sample.distances, excluded=False)
+    marks += scatter(fit, options, lambda _: place, extreme=sample.distances, excluded=False)
     title = "Normal quantiles" if math.isinf(df) else f"Quantiles of t on {df:,.0f} df"
     return Panel(Axis(title), sample.axis, tuple(marks), message=sample.message)

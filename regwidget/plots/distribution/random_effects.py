@@ -26,7 +26,7 @@ from regwidget.scene import Axis, LegendEntry, Panel, Scene, Statistic
     ("label",),
     needs=RandomEffects,
 )
-def random_effects(fit: RandomEffects, look: PlotOptions, terms: Terms = None) -> Scene:
+def random_effects(fit: RandomEffects, options: PlotOptions, terms: Terms = None) -> Scene:
     """Plot the predicted effects of a mixed model's groups against normal quantiles.
 
     The line goes through the quartiles.
@@ -45,11 +45,11 @@ def random_effects(fit: RandomEffects, look: PlotOptions, terms: Terms = None) -
     """
     known = fit.design.random[0].names
     names = [one_of("The random effect", name, known) for name in named(terms, known)]
-    panels = {name: partial(_panel, fit, look, name) for name in names}
+    panels = {name: partial(_panel, fit, options, name) for name in names}
     return Scene(panels, legend=(LegendEntry("line through the quartiles", "fit"),))
 
 
-def _panel(fit: RandomEffects, look: PlotOptions, name: str) -> Panel:
+def _panel(fit: RandomEffects, options: PlotOptions, name: str) -> Panel:
     effects, groups = fit.random_effects()[name].to_numpy(), groups_of(fit, None)
     if not effects.any():
         raise NotApplicable(
@@ -61,7 +61,7 @@ def _panel(fit: RandomEffects, look: PlotOptions, name: str) -> Panel:
     low, high = np.quantile(effects, [0.25, 0.75])
     line = straight(x, (low + high) / 2, (high - low) / (2 * ndtri(0.75)))
     scores = np.abs(effects - np.median(effects))
-    points = labelled_sets(x, effects, groups.members, tuple(map(str, groups.labels)), scores, look.label)
+    points = labelled_sets(x, effects, groups.members, tuple(map(str, groups.labels)), scores, options.label)
     spread = fit.variance_parameters[f"sd({name} | {groups.name})"]
     axes = Axis("Normal quantiles"), Axis(f"Effect of {groups.name} on {name}")
     return Panel(*axes, (line, *points), statistics=(Statistic("Estimated SD", spread),))

@@ -55,7 +55,7 @@ def distribution_scene(
     kind: str,
     panel: Callable[[Sample], Panel],
     legend: tuple[LegendEntry, ...],
-    options: tuple[Option, ...] = (),
+    controls: tuple[Option, ...] = (),
 ) -> Scene:
     residuals = residuals_name(fit)
     names = named(terms, [residuals])
@@ -73,7 +73,7 @@ def distribution_scene(
             tests[title] = partial(listed, {title: partial(test, fit, name, kind)})
     offered = term_choices(names, [residuals] * fit.traits.normal_errors, fit.design.table.plottable)
     panels = {name: partial(draw, name) for name in names}
-    return Scene(panels, (offered, residual_choice(fit, kind), *options), tests, legend)
+    return Scene(panels, (offered, residual_choice(fit, kind), *controls), tests, legend)
 
 
 @remembered

@@ -40,7 +40,9 @@ def _need_distribution(fit: Fit) -> None:
     (*SMOOTHED, "level"),
     needs=(Simulable, partial(need_family, "Simulated residuals"), _need_distribution),
 )
-def simulated_residuals(fit: Simulable, look: PlotOptions, terms: Terms = None, *, seed: int = SEED) -> Scene:
+def simulated_residuals(
+    fit: Simulable, options: PlotOptions, terms: Terms = None, *, seed: int = SEED
+) -> Scene:
     """Plot the quantile residuals of a generalized model, which are uniform if it is right.
 
     There is a uniform Q-Q plot, and plots against `terms` or the linear predictor. The residuals are
@@ -64,9 +66,9 @@ def simulated_residuals(fit: Simulable, look: PlotOptions, terms: Terms = None, 
     """
     need_whole("seed", seed, 0)
     names = named(terms, [fit.fitted_name])
-    panels = {"(uniform)" if "uniform" in names else "uniform": partial(_uniform, fit, look, seed)}
-    panels |= {name: partial(_against, fit, look, seed, name) for name in names}
-    legend = (LegendEntry(f"{100 * look.level:g}% pointwise envelope", "envelope"), *look.smooth_legend)
+    panels = {"(uniform)" if "uniform" in names else "uniform": partial(_uniform, fit, options, seed)}
+    panels |= {name: partial(_against, fit, options, seed, name) for name in names}
+    legend = (LegendEntry(f"{100 * options.level:g}% pointwise envelope", "envelope"), *options.smooth_legend)
     offered = term_choices(names, [fit.fitted_name], predictors(fit.design), other_columns(fit))
     return Scene(panels, (offered,), dispersion_section(fit), legend)
 
@@ -98,18 +100,18 @@ def _limits(fit: Simulable) -> tuple[Floats, Floats]:
     return fit.remember("distribution limits", fit.distribution_limits)
 
 
-def _points(fit: Simulable, look: PlotOptions, x: Floats, y: Floats) -> tuple[Mark, ...]:
+def _points(fit: Simulable, options: PlotOptions, x: Floats, y: Floats) -> tuple[Mark, ...]:
     """Labels go to the least likely responses, which the random draws have no part in."""
     below, at_most = _limits(fit)
     surprise = -np.log(np.maximum(np.minimum(at_most, 1 - below), 1e-300)) + 1e-6 * np.abs(fit.pearson)
-    return scatter(fit, look, lambda _: (x, y), extreme=surprise, excluded=False)
+    return scatter(fit, options, lambda _: (x, y), extreme=surprise, excluded=False)
 
 
-def _uniform(fit: Simulable, look: PlotOptions, seed: int) -> Panel:
+def _uniform(fit: Simulable, options: PlotOptions, seed: int) -> Panel:
     residuals, count = quantile_residuals(fit, seed), fit.sample.size
     order, expected = np.argsort(residuals), np.empty(count)
     expected[order] = np.arange(1, count + 1) / (count + 1)
-    ranks, tail = np.unique(np.linspace(1, count, _ENVELOPE_POINTS).round()), (1 - look.level) / 2
+    ranks, tail = np.unique(np.linspace(1, count, _ENVELOPE_POINTS).round()), (1 - options.level) / 2
     lower, upper = (special.betaincinv(ranks, count + 1 - ranks, share) for share in (tail, 1 - tail))
     ends = np.array([0.0, 1.0])
     return Panel(
@@ -118,16 +120,16 @@ def _uniform(fit: Simulable, look: PlotOptions, seed: int) -> Panel:
         (
             Band("envelope", ranks / (count + 1), lower, upper),
             Line("reference", ends, ends),
-            *_points(fit, look, expected, residuals),
+            *_points(fit, options, expected, residuals),
         ),
         statistics=(stated("Uniformity", uniformity(residuals[order])),),
         suggestions=dispersion_suggestions(fit),
     )
 
 
-def _against(fit: Simulable, look: PlotOptions, seed: int, name: str) -> Panel:
+def _against(fit: Simulable, options: PlotOptions, seed: int, name: str) -> Panel:
     residuals, variable = quantile_residuals(fit, seed), fit.variable(name)
     rules = Rule("reference", "y", 0.5), Rule("cutoff", "y", 0.25), Rule("cutoff", "y", 0.75)
-    points = _points(fit, look, spread_out(variable, fit.sample.cases), residuals)
-    marks = summarized(fit, look, points, variable, residuals, robust=False)
+    points = _points(fit, options, spread_out(variable, fit.sample.cases), residuals)
+    marks = summarized(fit, options, points, variable, residuals, robust=False)
     return Panel(axis_of(variable), _AXIS, (*rules, *marks))

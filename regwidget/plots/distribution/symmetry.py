@@ -22,7 +22,9 @@ from regwidget.scene import Axis, LegendEntry, Panel, Scene, Statistic
     "right, and points below it skew to the left.",
     needs=MeanModel,
 )
-def symmetry(fit: MeanModel, look: PlotOptions, terms: Terms = None, *, kind: str = "studentized") -> Scene:
+def symmetry(
+    fit: MeanModel, options: PlotOptions, terms: Terms = None, *, kind: str = "studentized"
+) -> Scene:
     """Plot the upper half of the residuals, or of a column, against the lower half, to show skew.
 
     It shows the i-th largest value's distance above the median against the i-th smallest's distance
@@ -44,10 +46,10 @@ def symmetry(fit: MeanModel, look: PlotOptions, terms: Terms = None, *, kind: st
     <Plot symmetry, 1 panel: poverty>
     """
     legend = (LegendEntry("symmetry", "cutoff"),)
-    return distribution_scene(fit, terms, kind, partial(_panel, fit, look), legend)
+    return distribution_scene(fit, terms, kind, partial(_panel, fit, options), legend)
 
 
-def _panel(fit: Influence, look: PlotOptions, sample: Sample) -> Panel:
+def _panel(fit: Influence, options: PlotOptions, sample: Sample) -> Panel:
     own = sample.ordered - np.median(sample.ordered)
     below, above = np.abs(np.minimum(own, own[::-1])), np.abs(np.maximum(own, own[::-1]))
     place = sample.by_case(below), sample.by_case(above)
@@ -55,7 +57,7 @@ def _panel(fit: Influence, look: PlotOptions, sample: Sample) -> Panel:
     farther = np.where(own > 0, above >= below, below > above)
     diagonal = straight(np.array([0.0, max(below[0], above[0])]), 0.0, 1.0, "cutoff")
     scores = sample.by_case(np.abs(own) * farther)
-    marks = (diagonal, *scatter(fit, look, lambda _: place, extreme=scores, excluded=False))
+    marks = (diagonal, *scatter(fit, options, lambda _: place, extreme=scores, excluded=False))
     skewness = Statistic("Skewness", skewness_and_kurtosis(own)[0])
     axes = Axis("Distance below the median"), Axis("Distance above the median")
     return Panel(*axes, marks, title=sample.axis.title, statistics=(skewness,), message=sample.message)

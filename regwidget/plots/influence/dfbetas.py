@@ -31,7 +31,7 @@ _MOST_PAIRED = 6
     needs=Influence,
 )
 def dfbetas(
-    fit: Influence, look: PlotOptions, terms: Terms = None, *, view: str = "index", scaled: bool = True
+    fit: Influence, options: PlotOptions, terms: Terms = None, *, view: str = "index", scaled: bool = True
 ) -> Scene:
     """Plot each estimate minus the estimate without each case.
 
@@ -63,19 +63,19 @@ def dfbetas(
     columns = dict.fromkeys(column for name in named(terms, default) for column in _columns(design, name))
     panels: dict[str, Callable[[], Panel]]
     if view == "index":
-        panels = {design.names[column]: partial(_index, fit, look, column, scaled) for column in columns}
+        panels = {design.names[column]: partial(_index, fit, options, column, scaled) for column in columns}
     else:
         panels = {}
         for across, up in combinations(columns, 2):
             title = f"{design.names[up]} against {design.names[across]}"
-            panels[title] = partial(_pair, fit, look, across, up, scaled)
-    options = (
+            panels[title] = partial(_pair, fit, options, across, up, scaled)
+    controls = (
         Choices("terms", "Coefficients", design.names, tuple(design.names[column] for column in columns)),
         Choice("view", "Show", tuple(_VIEWS.items()), view),
         Switch("scaled", "In standard errors", bool(scaled)),
     )
     legend = (LegendEntry("usual cut-off, ±2/√n", "cutoff"),) if scaled else ()
-    return Scene(panels or {"pairs": _no_pair}, options, legend=legend, notes=tuple(notes))
+    return Scene(panels or {"pairs": _no_pair}, controls, legend=legend, notes=tuple(notes))
 
 
 def _no_pair() -> Panel:
@@ -105,20 +105,20 @@ def _cutoffs(fit: Fit, scaled: bool) -> tuple[float, ...]:
     return (-2 / np.sqrt(fit.sample.n), 2 / np.sqrt(fit.sample.n)) if scaled else ()
 
 
-def _index(fit: Influence, look: PlotOptions, column: int, scaled: bool) -> Panel:
+def _index(fit: Influence, options: PlotOptions, column: int, scaled: bool) -> Panel:
     values = partial(_changes, column=column, scaled=scaled)
     marks: list[Mark] = [Rule("cutoff", "y", at) for at in _cutoffs(fit, scaled)]
-    marks += by_row(fit, look, values, 0.0, np.abs(values(fit)))
+    marks += by_row(fit, options, values, 0.0, np.abs(values(fit)))
     return Panel(ROW, _axis(fit, column, scaled), tuple(marks), message=undrawn(fit, values(fit)))
 
 
-def _pair(fit: Influence, look: PlotOptions, across: int, up: int, scaled: bool) -> Panel:
+def _pair(fit: Influence, options: PlotOptions, across: int, up: int, scaled: bool) -> Panel:
     def place(cases: Cases) -> tuple[Floats, Floats]:
         return _changes(cases, across, scaled), _changes(cases, up, scaled)
 
     marks: list[Mark] = [Rule("reference", "x", 0.0), Rule("reference", "y", 0.0)]
     for at in _cutoffs(fit, scaled):
         marks += [Rule("cutoff", "x", at), Rule("cutoff", "y", at)]
-    marks += scatter(fit, look, place, extreme="xy")
+    marks += scatter(fit, options, place, extreme="xy")
     axes = _axis(fit, across, scaled), _axis(fit, up, scaled)
     return Panel(*axes, tuple(marks), message=undrawn(fit, place(fit)[1]))

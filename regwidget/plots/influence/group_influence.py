@@ -32,7 +32,7 @@ _SEEN = 2000
     needs=Influence,
 )
 def group_influence(
-    fit: Influence, look: PlotOptions, terms: Terms = None, *, by: str | None = None
+    fit: Influence, options: PlotOptions, terms: Terms = None, *, by: str | None = None
 ) -> Scene:
     """Plot Cook's distance for each group, and each estimate minus the estimate without the group.
 
@@ -69,7 +69,7 @@ def group_influence(
     chosen = (each for name in named(terms, default) for each in _columns(fit, name, known))
     names = tuple(dict.fromkeys(chosen))
     grouping = name_choice("by", "Leave out each", dict.fromkeys([*factors, *numbers, by]), by)
-    panels = {name: partial(_panel, fit, look, by, name) for name in names}
+    panels = {name: partial(_panel, fit, options, by, name) for name in names}
     return Scene(panels, (grouping, Choices("terms", "Estimates", known, names)))
 
 
@@ -102,7 +102,7 @@ def _columns(fit: Fit, name: str, known: tuple[str, ...]) -> tuple[str, ...]:
     return (one_of("The estimate to plot", name, known),)
 
 
-def _panel(fit: Influence, look: PlotOptions, by: str, name: str) -> Panel:
+def _panel(fit: Influence, options: PlotOptions, by: str, name: str) -> Panel:
     values = deletions.group_influence(fit, by)[name].to_numpy()
     groups = fit.remember(("plotted groups", by), lambda: deletions.groups_of(fit, by))
     labels, lost = tuple(map(str, groups.labels)), np.isnan(values)
@@ -117,7 +117,7 @@ def _panel(fit: Influence, look: PlotOptions, by: str, name: str) -> Panel:
     marks: list[Mark] = [Rule("reference", "y", 0.0)]
     if len(x) <= _MOST_SPIKES:
         marks.append(Segments("bar", x, np.zeros(len(x)), x, values))
-    marks += labelled_sets(x, values, groups.members, labels, np.abs(values), 0 if few else look.label)
+    marks += labelled_sets(x, values, groups.members, labels, np.abs(values), 0 if few else options.label)
     message = (
         f"Not drawn, as {what} is undefined without them: {counted(int(lost.sum()), 'group')} "
         f"({listing(np.array(labels)[lost][:5], total=int(lost.sum()))})."

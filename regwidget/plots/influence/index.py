@@ -39,7 +39,7 @@ _ORDINARY = {
     ("by", "label"),
     needs=Influence,
 )
-def index(fit: Influence, look: PlotOptions, terms: Terms = None) -> Scene:
+def index(fit: Influence, options: PlotOptions, terms: Terms = None) -> Scene:
     """Plot statistics of each case, such as Cook's distance, against its row number.
 
     Parameters
@@ -58,11 +58,11 @@ def index(fit: Influence, look: PlotOptions, terms: Terms = None) -> Scene:
     names = named(terms, (name for name in _DEFAULT if name in known))
     for name in names:
         one_of("The statistic to plot", name, known)
-    panels = {name: partial(_panel, fit, look, name) for name in names}
+    panels = {name: partial(_panel, fit, options, name) for name in names}
     return Scene(panels, (Choices("terms", "Statistics", tuple(known), names),), legend=(CUTOFF,))
 
 
-def _panel(fit: Influence, look: PlotOptions, name: str) -> Panel:
+def _panel(fit: Influence, options: PlotOptions, name: str) -> Panel:
     if name not in ("hat", "fitted", "linear_predictor"):
         need_errors(fit, 1 if name in ("studentized", "bonferroni_p", "dffits", "covratio") else 0)
     values, ordinary = fit.statistics[name], _ORDINARY.get(name, 0.0)
@@ -71,7 +71,7 @@ def _panel(fit: Influence, look: PlotOptions, name: str) -> Panel:
         scores = -np.log(values)
     elif name == "hat" and np.ptp(values) <= 1e-9 * values.max():
         scores = np.zeros(len(values))
-    marks = by_row(fit, look, lambda cases: cases.statistics[name], ordinary, scores)
+    marks = by_row(fit, options, lambda cases: cases.statistics[name], ordinary, scores)
     return Panel(
         ROW,
         Axis(fit.statistic_names[name]),
@@ -82,7 +82,11 @@ def _panel(fit: Influence, look: PlotOptions, name: str) -> Panel:
 
 
 def by_row(
-    fit: Influence, look: PlotOptions, values: Callable[[Cases], Floats], base: float | None, scores: Floats
+    fit: Influence,
+    options: PlotOptions,
+    values: Callable[[Cases], Floats],
+    base: float | None,
+    scores: Floats,
 ) -> list[Mark]:
     """The cases against their row number, on spikes from `base` while they are few enough to tell apart."""
 
@@ -93,7 +97,7 @@ def by_row(
     if base is not None and fit.sample.size <= _MOST_SPIKES:
         x, y = place(fit)
         marks.append(Segments("bar", x, np.full(len(x), base), x, y))
-    return [*marks, *scatter(fit, look, place, extreme=scores)]
+    return [*marks, *scatter(fit, options, place, extreme=scores)]
 
 
 def _cutoffs(fit: Influence, name: str) -> list[tuple[float, str]]:

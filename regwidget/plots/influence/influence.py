@@ -27,7 +27,7 @@ from regwidget.scene import Axis, LegendEntry, Line, Mark, Panel, Rule, Scene, S
     "that is both moves the fit: the area of its bubble is its Cook's distance.",
     needs=Influence,
 )
-def influence(fit: Influence, look: PlotOptions) -> Scene:
+def influence(fit: Influence, options: PlotOptions) -> Scene:
     """Plot studentized residuals against hat values, to find the cases that move the fit.
 
     Each case's area is in proportion to its Cook's distance. The most extreme cases in each of the
@@ -50,7 +50,7 @@ def influence(fit: Influence, look: PlotOptions) -> Scene:
     if _has_contours(fit):
         legend.append(LegendEntry("equal Cook's distance, D", "contour"))
     tests = {} if why_not_normal(fit) else {"If the predictors are normal": partial(_leverage, fit)}
-    return Scene({"influence": partial(_panel, fit, look)}, tests=tests, legend=tuple(legend))
+    return Scene({"influence": partial(_panel, fit, options)}, tests=tests, legend=tuple(legend))
 
 
 def _has_contours(fit: Influence) -> bool:
@@ -61,20 +61,20 @@ def _place(cases: Cases) -> tuple[Floats, Floats]:
     return cases.statistics["hat"], cases.statistics["studentized"]
 
 
-def _panel(fit: Influence, look: PlotOptions) -> Panel:
+def _panel(fit: Influence, options: PlotOptions) -> Panel:
     (hat, studentized), cook = _place(fit), fit.statistics["cook"]
     largest = float(cook.max(where=np.isfinite(cook), initial=0.0))
     marks: list[Mark] = [Rule("reference", "y", 0.0), Rule("cutoff", "y", -2.0), Rule("cutoff", "y", 2.0)]
     marks += [Rule("cutoff", "x", at) for at in hat_cutoffs(fit)]
     if _has_contours(fit):
         marks += _contours(fit, hat, studentized)
-    own_labels = look.label_by == "auto"
+    own_labels = options.label_by == "auto"
     sizes = cook / (largest or 1.0)
-    marks += scatter(fit, replace(look, label=0) if own_labels else look, _place, size=sizes)
+    marks += scatter(fit, replace(options, label=0) if own_labels else options, _place, size=sizes)
     if own_labels:
         # In a balanced design the hat values differ by rounding alone.
         rules = [np.abs(studentized), cook, *([hat] if np.ptp(hat) > 1e-9 * hat.max() else [])]
-        extremes = [most_extreme(hat, studentized, rule, look.label) for rule in rules]
+        extremes = [most_extreme(hat, studentized, rule, options.label) for rule in rules]
         marks.append(labels_at(fit, hat, studentized, np.unique(np.concatenate(extremes))))
     axes = Axis(fit.statistic_names["hat"]), Axis(fit.statistic_names["studentized"])
     statistics = worst_outlier(fit), Statistic("Largest Cook's distance", largest)

@@ -26,7 +26,7 @@ from regwidget.scene import Axis, Band, LegendEntry, Line, Mark, Panel, Points, 
 )
 def sensitivity(
     fit: Projection,
-    look: PlotOptions,
+    options: PlotOptions,
     terms: Terms = None,
     *,
     coefficient: str | None = None,
@@ -59,10 +59,10 @@ def sensitivity(
         raise RegwidgetError("Name the coefficient once: as terms or as coefficient, not both.")
     asked = named(terms, [design.names[first]]) if coefficient is None else (coefficient,)
     names = [design.names[column_of(fit, name)] for name in asked]
-    panels = {name: partial(_panel, fit, name, change, look.level) for name in names}
+    panels = {name: partial(_panel, fit, name, change, options.level) for name in names}
     coefficients = name_choice("coefficient", "Coefficient", design.names, names[0])
     changes = name_choice("change", "Change its", CHANGES, change)
-    legend = LegendEntry("estimate", "sets"), LegendEntry(f"{100 * look.level:g}% interval", "envelope")
+    legend = LegendEntry("estimate", "sets"), LegendEntry(f"{100 * options.level:g}% interval", "envelope")
     return Scene(panels, (coefficients, changes), legend=legend, notes=(CAUTION,))
 
 

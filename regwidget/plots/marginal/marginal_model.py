@@ -29,7 +29,7 @@ from regwidget.scene.roles import Role
     SMOOTHED,
     needs=MeanModel,
 )
-def marginal_model(fit: MeanModel, look: PlotOptions, terms: Terms = None, *, sd: bool = False) -> Scene:
+def marginal_model(fit: MeanModel, options: PlotOptions, terms: Terms = None, *, sd: bool = False) -> Scene:
     """Plot a smooth of the response with a smooth of the fitted values, to see if they agree.
 
     Parameters
@@ -57,26 +57,26 @@ def marginal_model(fit: MeanModel, look: PlotOptions, terms: Terms = None, *, sd
     legend = [LegendEntry("data", "smooth"), LegendEntry("model", "fit")]
     if sd:
         legend += [LegendEntry("data ± SD", "smooth_spread"), LegendEntry("model ± SD", "fit_spread")]
-    panels = {name: partial(_panel, fit, look, name, bool(sd)) for name in names}
+    panels = {name: partial(_panel, fit, options, name, bool(sd)) for name in names}
     offered = term_choices(names, default, other_columns(fit))
     return Scene(panels, (offered, Switch("sd", "SD lines", bool(sd), refits=False)), legend=tuple(legend))
 
 
-def _panel(fit: MeanModel, look: PlotOptions, name: str, sd: bool) -> Panel:
+def _panel(fit: MeanModel, options: PlotOptions, name: str, sd: bool) -> Panel:
     variable, place = fit.variable(name), against(name, lambda cases: cases.sample.response)
     lines: list[Mark] = []
     if variable.levels is not None:
         lines.append(level_means(fit, variable, fit.sample.response, "smooth", 0.7))
         lines.append(level_means(fit, variable, fit.fitted, "fit", 0.5))
     else:
-        for group, members in each_colour(fit, look):
-            lines += _smooths(fit, variable.values, members, group, look.span, sd)
+        for group, members in each_colour(fit, options):
+            lines += _smooths(fit, variable.values, members, group, options.span, sd)
         # Colour stands for the group here, so it cannot also tell the model's line from the data's.
-        ends = [line for line in lines if look.by and isinstance(line, Line) and line.role == "fit"]
+        ends = [line for line in lines if options.by and isinstance(line, Line) and line.role == "fit"]
         if ends:
             x, y = np.array([(line.x[-1], line.y[-1]) for line in ends]).T
             lines.append(Text("label", x, y, ("model",) * len(ends)))
-    points = scatter(fit, look, place, extreme=np.abs(fit.pearson))
+    points = scatter(fit, options, place, extreme=np.abs(fit.pearson))
     message = "" if lines else "There are too few cases or distinct values for a smooth."
     return Panel(axis_of(variable), Axis(fit.design.response_name), (*points, *lines), message=message)
 

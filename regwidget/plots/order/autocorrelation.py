@@ -31,7 +31,7 @@ _LAGS_TESTED = 3
 )
 def autocorrelation(
     fit: Projection,
-    look: PlotOptions,
+    options: PlotOptions,
     terms: Terms = None,
     *,
     max_lag: int | None = None,
@@ -69,19 +69,19 @@ def autocorrelation(
     def checks(name: str) -> dict[str, Check]:
         return {"Ljung-Box": partial(ljung_box_test, fit, max_lag, time=name)}
 
-    panel = partial(_panel, fit, look, kind, lags)
-    legend = (LegendEntry(f"{100 * look.level:g}% band for independent errors", "envelope"),)
+    panel = partial(_panel, fit, options, kind, lags)
+    legend = (LegendEntry(f"{100 * options.level:g}% band for independent errors", "envelope"),)
     tested = range(1, min(lags, _LAGS_TESTED) + 1)
-    options = (*kind_choice(fit, kind), Number("max_lag", "Lags", 1, max(lags, min(60, size - 1)), 1, lags))
-    return order_scene(fit, terms, kind, seed, panel, legend, lags=tested, checks=checks, options=options)
+    controls = (*kind_choice(fit, kind), Number("max_lag", "Lags", 1, max(lags, min(60, size - 1)), 1, lags))
+    return order_scene(fit, terms, kind, seed, panel, legend, lags=tested, checks=checks, controls=controls)
 
 
-def _panel(fit: Projection, look: PlotOptions, kind: str, max_lag: int, name: str) -> Panel:
+def _panel(fit: Projection, options: PlotOptions, kind: str, max_lag: int, name: str) -> Panel:
     values, line = residual_series(fit, name, kind)
     need_pairs(line, 1)
     found, pairs = autocorrelations(line, values, min(max_lag, line.longest))
     lags = np.arange(1.0, len(found) + 1)
-    critical = critical_value(look.level, math.inf)
+    critical = critical_value(options.level, math.inf)
     reach = np.repeat(np.where(pairs > 0, critical / np.sqrt(pairs + lags), np.nan), 2)
     marks = (
         Band("envelope", (lags[:, None] + [-0.5, 0.5]).ravel(), -reach, reach),

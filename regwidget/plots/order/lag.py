@@ -27,7 +27,7 @@ from regwidget.scene import Axis, LegendEntry, Number, Panel, Rule, Scene, Stati
 )
 def lag(
     fit: Projection,
-    look: PlotOptions,
+    options: PlotOptions,
     terms: Terms = None,
     *,
     lag: int = 1,
@@ -60,12 +60,12 @@ def lag(
     """
     need_whole("lag", lag, 1)
     slider = Number("lag", "Lag", 1, max(lag, min(24, fit.whole.sample.size - 2)), 1, lag)
-    panel, legend = partial(_panel, fit, look, kind, lag), (LegendEntry("least squares line", "fit"),)
-    options = (*kind_choice(fit, kind), slider)
-    return order_scene(fit, terms, kind, seed, panel, legend, lags=(lag,), options=options)
+    panel, legend = partial(_panel, fit, options, kind, lag), (LegendEntry("least squares line", "fit"),)
+    controls = (*kind_choice(fit, kind), slider)
+    return order_scene(fit, terms, kind, seed, panel, legend, lags=(lag,), controls=controls)
 
 
-def _panel(fit: Projection, look: PlotOptions, kind: str, lag: int, name: str) -> Panel:
+def _panel(fit: Projection, options: PlotOptions, kind: str, lag: int, name: str) -> Panel:
     y, line = residual_series(fit, name, kind)
     earlier, later = need_pairs(line, lag)
     before, after = y[earlier], y[later]
@@ -78,7 +78,7 @@ def _panel(fit: Projection, look: PlotOptions, kind: str, lag: int, name: str) -
     marks = (
         Rule("reference", "x", 0.0),
         Rule("reference", "y", 0.0),
-        *scatter(fit, look, lambda _: (x, y), extreme=np.abs(y), excluded=False),
+        *scatter(fit, options, lambda _: (x, y), extreme=np.abs(y), excluded=False),
         straight(before, after.mean() - slope * before.mean(), slope),
     )
     title = innovations_title(fit, kind) if fit.design.groups is None else "Whitened marginal residuals"

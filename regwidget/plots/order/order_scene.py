@@ -23,7 +23,7 @@ def order_scene(
     *,
     lags: Sequence[int] = (1,),
     checks: Callable[[str], dict[str, Check]] = lambda _: {},
-    options: tuple[Option, ...] = (),
+    controls: tuple[Option, ...] = (),
 ) -> Scene:
     """A panel for each time in `terms`, with the Durbin-Watson tests at `lags` and then each of `checks`."""
     need_innovations(fit, kind)
@@ -44,7 +44,7 @@ def order_scene(
         notes.append(f"Lags stay within each {design.groups.name}.")
     offered = term_choices(names, [time_name(design), row_name(design)], other_columns(fit))
     panels = {name: partial(panel, name) for name in names}
-    return Scene(panels, (offered, *options), tests, legend, tuple(notes))
+    return Scene(panels, (offered, *controls), tests, legend, tuple(notes))
 
 
 def _durbin_watson(

@@ -31,7 +31,7 @@ _MOST_JOINED = 300
     needs=Projection,
 )
 def sequence(
-    fit: Projection, look: PlotOptions, terms: Terms = None, *, kind: str = "studentized", seed: int = SEED
+    fit: Projection, options: PlotOptions, terms: Terms = None, *, kind: str = "studentized", seed: int = SEED
 ) -> Scene:
     """Plot the residuals against time.
 
@@ -58,11 +58,11 @@ def sequence(
         tests = {"Runs": runs_test, "Simple trend": simple_trend_test}
         return {label: partial(test, fit, time=name) for label, test in tests.items()}
 
-    panel, options = partial(_panel, fit, look, kind), (residual_choice(fit, kind),)
-    return order_scene(fit, terms, kind, seed, panel, look.smooth_legend, checks=checks, options=options)
+    panel, controls = partial(_panel, fit, options, kind), (residual_choice(fit, kind),)
+    return order_scene(fit, terms, kind, seed, panel, options.smooth_legend, checks=checks, controls=controls)
 
 
-def _panel(fit: Projection, look: PlotOptions, kind: str, name: str) -> Panel:
+def _panel(fit: Projection, options: PlotOptions, kind: str, name: str) -> Panel:
     times, y = times_of(fit, name), innovations(fit, kind)
 
     def place(cases: Cases) -> tuple[Floats, Floats]:
@@ -74,8 +74,8 @@ def _panel(fit: Projection, look: PlotOptions, kind: str, name: str) -> Panel:
         gaps = np.flatnonzero(np.diff(line.steps) > 1) + 1
         along, up = (np.insert(values[line.order], gaps, np.nan) for values in (times.values, y))
         marks.append(Line("reference", along, up))
-    marks += scatter(fit, look, place, extreme=np.abs(y), excluded=not are_whitened(fit))
-    marks += smooths(fit, look, times.values, y)
+    marks += scatter(fit, options, place, extreme=np.abs(y), excluded=not are_whitened(fit))
+    marks += smooths(fit, options, times.values, y)
     across = Axis(times.name, dates=times.dates, whole=name == row_name(fit.design))
     statistics = listed({"Trend": partial(trend_test, fit, time=name)}, quiet=True)
     return Panel(across, Axis(innovations_title(fit, kind)), tuple(marks), statistics=statistics)

@@ -32,7 +32,7 @@ _CORRELATED = "The line allows for the correlation among cases, and so need not 
     "line's slope is that coefficient. Cases far to the left or right pull hardest on it.",
     needs=Projection,
 )
-def added_variable(fit: Projection, look: PlotOptions, terms: Terms = None) -> Scene:
+def added_variable(fit: Projection, options: PlotOptions, terms: Terms = None) -> Scene:
     """Plot what each predictor adds to the others.
 
     For each coefficient, it shows the residuals of the response against those of its column, both from
@@ -59,9 +59,9 @@ def added_variable(fit: Projection, look: PlotOptions, terms: Terms = None) -> S
     panels: dict[str, Callable[[], Panel]] = {}
     for name in names:
         if columns := columns_of(design, name):
-            panels |= {design.names[column]: partial(_in_model, fit, look, column) for column in columns}
+            panels |= {design.names[column]: partial(_in_model, fit, options, column) for column in columns}
         else:
-            panels |= _candidate_panels(fit, look, name)
+            panels |= _candidate_panels(fit, options, name)
     notes = () if fit.traits.independent else (_CORRELATED,)
     return Scene(panels, (term_choices(names, default, other_columns(fit)),), notes=notes)
 
@@ -79,19 +79,19 @@ def slope_of(fit: Projection, column: int) -> Statistic:
     return Statistic("Slope" if fit.traits.normal_errors else "Coefficient", float(estimate), p_value=p_value)
 
 
-def about_line(fit: Projection, look: PlotOptions, place: Place, slope: float | None) -> tuple[Mark, ...]:
+def about_line(fit: Projection, options: PlotOptions, place: Place, slope: float | None) -> tuple[Mark, ...]:
     """The cases and a line through the origin, with labels on the farthest along it and from it.
 
     With no `slope`, the line is fitted to the points.
     """
     x, y = place(fit)
     scores = np.zeros(len(x))
-    if look.label_by == "auto":
+    if options.label_by == "auto":
         misses = np.abs(fit.pearson) if slope is None else np.sqrt(fit.sample.weights) * np.abs(y - slope * x)
         misses *= fit.dispersion > 0
-        scores[np.r_[most_extreme(x, y, "x", look.label), most_extreme(x, y, misses, look.label)]] = 1
-        look = replace(look, label=int(scores.sum()))
-    marks = scatter(fit, look, lambda cases: (x, y) if cases is fit else place(cases), extreme=scores)
+        scores[np.r_[most_extreme(x, y, "x", options.label), most_extreme(x, y, misses, options.label)]] = 1
+        options = replace(options, label=int(scores.sum()))
+    marks = scatter(fit, options, lambda cases: (x, y) if cases is fit else place(cases), extreme=scores)
     line = least_squares_line(x, y, fit.working_weights) if slope is None else straight(x, 0.0, slope)
     return *marks, line
 
@@ -101,10 +101,10 @@ def _slope(fit: Projection, column: int) -> float | None:
     return float(fit.estimates[column]) if fit.traits.normal_errors else None
 
 
-def _in_model(fit: Projection, look: PlotOptions, column: int) -> Panel:
+def _in_model(fit: Projection, options: PlotOptions, column: int) -> Panel:
     name = fit.design.names[column]
     need_estimate(fit, name, [column])
-    marks = about_line(fit, look, lambda cases: fit.added_variable(cases, column), _slope(fit, column))
+    marks = about_line(fit, options, lambda cases: fit.added_variable(cases, column), _slope(fit, column))
     return Panel(*adjusted_axes(fit, name), marks, statistics=(slope_of(fit, column),))
 
 
@@ -112,7 +112,7 @@ def adjusted_axes(fit: Projection, name: str) -> tuple[Axis, Axis]:
     return Axis(f"{name} | others"), Axis(f"{fit.design.response_name} | others")
 
 
-def _candidate_panels(fit: Projection, look: PlotOptions, term: str) -> dict[str, Callable[[], Panel]]:
+def _candidate_panels(fit: Projection, options: PlotOptions, term: str) -> dict[str, Callable[[], Panel]]:
     names, values = fit.whole.remember(("added columns", term), lambda: added_columns(fit.design, term))
     refit = cache(lambda: enlarged(fit, {term: values}))
 
@@ -131,7 +131,7 @@ def _candidate_panels(fit: Projection, look: PlotOptions, term: str) -> dict[str
         lacking = fit.sample.size - larger.sample.size
         return Panel(
             *adjusted_axes(fit, name),
-            about_line(fit, look, place, _slope(larger, column)),
+            about_line(fit, options, place, _slope(larger, column)),
             title="Not in the model",
             statistics=(slope_of(larger, column),),
             suggestions=(Suggestion(f"Add {term}", "add", (term,)),),

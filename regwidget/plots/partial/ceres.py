@@ -26,7 +26,7 @@ _ONE_COLUMN = "CERES plots are for numeric terms of one column"
     SMOOTHED,
     needs=Projection,
 )
-def ceres(fit: Projection, look: PlotOptions, terms: Terms = None) -> Scene:
+def ceres(fit: Projection, options: PlotOptions, terms: Terms = None) -> Scene:
     """Plot the shape of each numeric predictor's effect, allowing for curves among the predictors.
 
     It shows partial residuals from the model with the other predictors' smooths on this one added.
@@ -48,17 +48,17 @@ def ceres(fit: Projection, look: PlotOptions, terms: Terms = None) -> Scene:
     if not chosen:
         raise NotApplicable(f"{_ONE_COLUMN} outside interactions. Use the effect plot.")
     return Scene(
-        {name: partial(_panel, fit, look, term) for name, term in chosen.items()},
+        {name: partial(_panel, fit, options, term) for name, term in chosen.items()},
         (term_choices(tuple(chosen), (term.name for term in default)),),
         legend=(LegendEntry("least squares line", "fit"), LegendEntry("loess smooth", "smooth")),
         notes=interaction_notes(fit.design),
     )
 
 
-def _panel(fit: Projection, look: PlotOptions, term: Term) -> Panel:
+def _panel(fit: Projection, options: PlotOptions, term: Term) -> Panel:
     need_additive(fit.design, term)
     if not term.is_number:
         raise NotApplicable(f"{_ONE_COLUMN}. For {term.name}, use the component-plus-residual plot.")
     need_estimate(fit, term.name, term.columns)
     along = variable_of(fit.design, term.name)
-    return component_panel(fit, look, ceres_component(fit, term), along, "CERES residual")
+    return component_panel(fit, options, ceres_component(fit, term), along, "CERES residual")

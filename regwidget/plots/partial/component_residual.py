@@ -43,7 +43,7 @@ _ORDERS = ((1, "linear"), (2, "quadratic"))
 )
 def component_residual(
     fit: Projection,
-    look: PlotOptions,
+    options: PlotOptions,
     terms: Terms = None,
     *,
     order: int = 1,
@@ -83,17 +83,17 @@ def component_residual(
     ladder = [term.name for term in default if _is_plain(design, term)]
     moved = _to_transform(design, ladder, [*chosen], transform, power)
     offered = term_choices(tuple(chosen), (term.name for term in default))
-    options: list[Option] = [offered, Choice("order", "Order", _ORDERS, order)]
+    controls: list[Option] = [offered, Choice("order", "Order", _ORDERS, order)]
     if moved is not None:
-        options.append(name_choice("transform", "Transform", ladder, moved))
-        options.append(Number("power", "Power (0 is log)", min(-2.0, power), max(3.0, power), 0.05, power))
-    options.append(Switch("tests", "Test the lines", bool(tests)))
+        controls.append(name_choice("transform", "Transform", ladder, moved))
+        controls.append(Number("power", "Power (0 is log)", min(-2.0, power), max(3.0, power), 0.05, power))
+    controls.append(Switch("tests", "Test the lines", bool(tests)))
     # A slider's zero may arrive with rounding error.
     power = round(float(power), 10) + 0.0
     moved = None if power == 1 else moved
     model = cache(lambda: fit if moved is None else _powered(fit, design.term(moved), power))
     panels = {
-        name: partial(_panel, fit, look, model, term, order, power if name == moved else 1.0, bool(tests))
+        name: partial(_panel, fit, options, model, term, order, power if name == moved else 1.0, bool(tests))
         for name, term in chosen.items()
     }
     section = {"Box-Tidwell": partial(_box_tidwell, fit)} if tests else {}
@@ -101,7 +101,7 @@ def component_residual(
     notes = interaction_notes(design)
     if moved is not None:
         notes += (f"Refitted with {_written(moved, power)} in place of {moved}.",)
-    return Scene(panels, tuple(options), section, (line, LegendEntry("loess smooth", "smooth")), notes)
+    return Scene(panels, tuple(controls), section, (line, LegendEntry("loess smooth", "smooth")), notes)
 
 
 def _is_plain(design: Design, term: Term) -> bool:
@@ -147,7 +147,7 @@ def _powered(fit: Projection, term: Term, power: float) -> Projection:
 
 def _panel(
     fit: Projection,
-    look: PlotOptions,
+    options: PlotOptions,
     model: Callable[[], Projection],
     term: Term,
     order: int,
@@ -172,7 +172,7 @@ def _panel(
         statistics.append(Statistic("Gain in log likelihood", refit.log_likelihood - fit.log_likelihood))
     if tests and now.is_number:
         statistics += listed({"Nonlinearity": lambda: nonlinearity_test(refit, now.name)[1]}, quiet=True)
-    panel = component_panel(fit, look, component, along)
+    panel = component_panel(fit, options, component, along)
     use = Suggestion(f"Use {now.name}", "transform_predictor", (term.name, power))
     return replace(panel, statistics=tuple(statistics), suggestions=() if power == 1 else (use,))
 

@@ -44,7 +44,7 @@ def interaction_notes(design: Design) -> tuple[str, ...]:
 
 def component_panel(
     fit: Projection,
-    look: PlotOptions,
+    options: PlotOptions,
     component: Component,
     along: Variable,
     title: str = "Component + residual",
@@ -59,7 +59,7 @@ def component_panel(
         deleted = along.take(fit.deleted)
         return spread_out(deleted, cases.sample.cases), component.partial_residuals(source.left_out)
 
-    marks: list[Mark] = [*scatter(fit, look, place, extreme=np.abs(source.pearson))]
+    marks: list[Mark] = [*scatter(fit, options, place, extreme=np.abs(source.pearson))]
     if variable.levels is not None:
         marks[:0] = boxes(variable, y)
     else:
@@ -68,7 +68,7 @@ def component_panel(
         else:
             marks.append(_curve(fit, component, x))
         # Working residuals are skewed unless the errors are normal, and a robust smooth misses their mean.
-        marks += smooths(fit, look, x, y, robust=fit.traits.normal_errors)
+        marks += smooths(fit, options, x, y, robust=fit.traits.normal_errors)
     return Panel(axis_of(variable), Axis(title), tuple(marks))
 
 

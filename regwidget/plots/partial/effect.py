@@ -60,7 +60,7 @@ class _Slice:
 )
 def effect(
     fit: Projection,
-    look: PlotOptions,
+    options: PlotOptions,
     terms: Terms = None,
     *,
     given: Terms = None,
@@ -112,14 +112,14 @@ def effect(
             panels[name] = partial(_too_many, name, others)
             continue
         slices = list(_slices(fit, name, others))
-        family = cache(partial(_family, fit, look, slices, title, back))
+        family = cache(partial(_family, fit, options, slices, title, back))
         for k, one in enumerate(slices):
             panels[f"{name} | {one.title}" if others else name] = partial(_member, family, k)
-    options: list[Option] = [term_choices(focal, every), Choices("given", "At levels of", every, held)]
-    options += [] if scale is None else [Switch("original_scale", "Original scale", bool(original_scale))]
-    band = LegendEntry(f"{100 * look.level:g}% confidence", "envelope")
+    controls: list[Option] = [term_choices(focal, every), Choices("given", "At levels of", every, held)]
+    controls += [] if scale is None else [Switch("original_scale", "Original scale", bool(original_scale))]
+    band = LegendEntry(f"{100 * options.level:g}% confidence", "envelope")
     legend = (LegendEntry("model", "fit"), band, LegendEntry("smooth of the partial residuals", "smooth"))
-    return Scene(panels, tuple(options), legend=legend)
+    return Scene(panels, tuple(controls), legend=legend)
 
 
 def _covered(fit: Fit, name: str) -> bool:
@@ -162,7 +162,7 @@ def _member(family: Callable[[], list[Panel]], position: int) -> Panel:
 
 def _family(
     fit: Projection,
-    look: PlotOptions,
+    options: PlotOptions,
     slices: list[_Slice],
     title: str,
     back: Callable[[Floats], Floats] | None,
@@ -171,7 +171,7 @@ def _family(
     along = axis_of(predictor(fit, slices[0].name).variable)
     panels = []
     for one in slices:
-        marks = _marks(fit, look, one)
+        marks = _marks(fit, options, one)
         marks = marks if back is None else tuple(rescaled(mark, back) for mark in marks)
         estimable = any(mark.role == "fit" for mark in marks)
         message = "" if estimable else " ".join(["This effect is not estimable.", *fit.alerts[:1]])
@@ -182,7 +182,7 @@ def _family(
     return [replace(panel, y=y) for panel in panels]
 
 
-def _marks(fit: Projection, look: PlotOptions, one: _Slice) -> tuple[Mark, ...]:
+def _marks(fit: Projection, options: PlotOptions, one: _Slice) -> tuple[Mark, ...]:
     variable = predictor(fit, one.name).variable
     # Each case goes to the panel whose conditions it is nearest.
     inside = np.ones(len(variable.values), dtype=bool)
@@ -195,7 +195,7 @@ def _marks(fit: Projection, look: PlotOptions, one: _Slice) -> tuple[Mark, ...]:
         return cases.sample.take(across), cases.sample.take(at_cases) + finite_residuals(cases)
 
     x, y = place(fit)
-    points = tuple(map(present, scatter(fit, look, place, extreme=np.abs(fit.pearson))))
+    points = tuple(map(present, scatter(fit, options, place, extreme=np.abs(fit.pearson))))
     if variable.levels is None:
         grid = np.linspace(np.nanmin(x), np.nanmax(x), 100)
     else:
@@ -203,9 +203,9 @@ def _marks(fit: Projection, look: PlotOptions, one: _Slice) -> tuple[Mark, ...]:
     middle, error = effect_along(fit, one.name, grid, one.given)
     if not np.isfinite(middle).any():
         return ()
-    reach = critical_value(look.level, fit.reference_df) * error
+    reach = critical_value(options.level, fit.reference_df) * error
     if variable.levels is not None:
         band = Rectangles("envelope", grid - 0.3, middle - reach, grid + 0.3, middle + reach)
         return (band, *points, Segments("fit", grid - 0.3, middle, grid + 0.3, middle))
-    lines = (Line("fit", grid, middle), *smooths(fit, look, x, y, robust=fit.traits.normal_errors))
+    lines = (Line("fit", grid, middle), *smooths(fit, options, x, y, robust=fit.traits.normal_errors))
     return (Band("envelope", grid, middle - reach, middle + reach), *points, *lines)

@@ -36,7 +36,7 @@ def _need_linear(fit: Fit) -> None:
     "explain the response.",
     needs=(Projection, _need_linear),
 )
-def marginal_conditional(fit: Projection, look: PlotOptions, terms: Terms = None) -> Scene:
+def marginal_conditional(fit: Projection, options: PlotOptions, terms: Terms = None) -> Scene:
     """Plot each predictor's relation to the response, ignoring the others and allowing for them.
 
     For each coefficient, the centred scatterplot stands beside the added-variable plot, on the same
@@ -64,12 +64,12 @@ def marginal_conditional(fit: Projection, look: PlotOptions, terms: Terms = None
         for column in columns_of(design, name) or design.term(name).columns:
             if column == design.intercept:
                 raise NotApplicable("The intercept has no marginal plot. Use the added-variable plot.")
-            panels[f"{design.names[column]} (marginal)"] = partial(_panel, fit, look, column, True)
-            panels[f"{design.names[column]} (conditional)"] = partial(_panel, fit, look, column, False)
+            panels[f"{design.names[column]} (marginal)"] = partial(_panel, fit, options, column, True)
+            panels[f"{design.names[column]} (conditional)"] = partial(_panel, fit, options, column, False)
     return Scene(panels, (term_choices(names, default),), columns=2)
 
 
-def _panel(fit: Projection, look: PlotOptions, column: int, marginal: bool) -> Panel:
+def _panel(fit: Projection, options: PlotOptions, column: int, marginal: bool) -> Panel:
     name, weights = fit.design.names[column], fit.working_weights
     need_estimate(fit, name, [column])
     centred = fit.design.intercept is not None
@@ -89,5 +89,5 @@ def _panel(fit: Projection, look: PlotOptions, column: int, marginal: bool) -> P
     else:
         slope, titles = slope_of(fit, column), [axis.title for axis in adjusted_axes(fit, name)]
     across, up = (Axis(titles[k], limits=limits_of(both[k] for both in points)) for k in (0, 1))
-    marks = about_line(fit, look, places[not marginal], slope.value)
+    marks = about_line(fit, options, places[not marginal], slope.value)
     return Panel(across, up, marks, "Marginal" if marginal else "Conditional", (slope,))

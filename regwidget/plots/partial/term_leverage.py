@@ -28,7 +28,7 @@ from regwidget.scene import Axis, LegendEntry, Panel, Rule, Scene
     "residual with it. The wider the cases spread, the stronger the term; those at the ends decide its test.",
     needs=Projection,
 )
-def term_leverage(fit: Projection, look: PlotOptions, terms: Terms = None) -> Scene:
+def term_leverage(fit: Projection, options: PlotOptions, terms: Terms = None) -> Scene:
     """Plot the residuals without each term against what the term adds to the fitted values.
 
     The slope is 1. A term of several columns, such as a factor, has one panel.
@@ -52,14 +52,14 @@ def term_leverage(fit: Projection, look: PlotOptions, terms: Terms = None) -> Sc
     chosen = {term.name: term for term in map(design.term, named(terms, default))}
     together = {"The chosen terms together": partial(without_terms, fit, list(chosen.values()))}
     return Scene(
-        {name: partial(_panel, fit, look, term) for name, term in chosen.items()},
+        {name: partial(_panel, fit, options, term) for name, term in chosen.items()},
         (term_choices(tuple(chosen), default),),
         {"Nested models": partial(listed, together)} if len(chosen) > 1 else {},
         legend=(LegendEntry("with the term", "fit"), LegendEntry("without it", "reference")),
     )
 
 
-def _panel(fit: Projection, look: PlotOptions, term: Term) -> Panel:
+def _panel(fit: Projection, options: PlotOptions, term: Term) -> Panel:
     columns = need_estimate(fit, term.name, term.columns)
     # The term's rows of the root span, in the basis's coordinates, what the other columns do not.
     directions, upper = np.linalg.qr(fit.least_squares.root[columns].T)
@@ -73,7 +73,7 @@ def _panel(fit: Projection, look: PlotOptions, term: Term) -> Panel:
     return Panel(
         Axis(f"Effect of {term.name} | others"),
         adjusted_axes(fit, term.name)[1],
-        (Rule("reference", "y", 0.0), *about_line(fit, look, place, 1.0)),
+        (Rule("reference", "y", 0.0), *about_line(fit, options, place, 1.0)),
         statistics=listed({"Type II": partial(type_two, fit, term)}, quiet=True),
         message=f"The picture adjusts for {higher[0].name}, and the test does not." if higher else "",
     )

@@ -43,7 +43,7 @@ _MOST_DIMENSIONS = 10
     needs=Projection,
 )
 def collinearity(
-    fit: Projection, look: PlotOptions, terms: Terms = None, *, view: str = "inflation"
+    fit: Projection, options: PlotOptions, terms: Terms = None, *, view: str = "inflation"
 ) -> Scene:
     """Plot each term's variance inflation (VIF), and how well the other terms predict it.
 
@@ -70,7 +70,7 @@ def collinearity(
     names = tuple(fit.design.term(name).name for name in named(terms, default))
     overview = "(inflation)" if "inflation" in found else "inflation"
     return Scene(
-        {overview: partial(_bars, fit)} | {name: partial(_on_others, fit, look, name) for name in names},
+        {overview: partial(_bars, fit)} | {name: partial(_on_others, fit, options, name) for name in names},
         (term_choices(names, found), views),
         notes=(UNCENTRED,) if fit.design.intercept is None else (),
     )
@@ -110,7 +110,7 @@ def _bars(fit: Projection) -> Panel:
     )
 
 
-def _on_others(fit: Projection, look: PlotOptions, name: str) -> Panel:
+def _on_others(fit: Projection, options: PlotOptions, name: str) -> Panel:
     found = inflations(fit)[name]
     if np.isinf(found.gvif):
         raise NotApplicable(" ".join([f"The other terms predict {name} exactly.", *fit.alerts[:2]]))
@@ -129,7 +129,7 @@ def _on_others(fit: Projection, look: PlotOptions, name: str) -> Panel:
     return Panel(
         Axis("As predicted by the other terms"),
         Axis(name if single else f"{name}, its best predicted contrast"),
-        (diagonal, *scatter(fit, look, place, extreme=distance)),
+        (diagonal, *scatter(fit, options, place, extreme=distance)),
         statistics=(
             Statistic("VIF" if single else "GVIF", found.gvif),
             Statistic("R²", max(1 - 1 / found.worst, 0)),

@@ -27,7 +27,7 @@ _LOWEST_DRAWN = 0.5
     needs=(Projection, need_least_squares),
 )
 def measurement_error(
-    fit: Projection, look: PlotOptions, terms: Terms = None, *, reliability: float = 0.9
+    fit: Projection, options: PlotOptions, terms: Terms = None, *, reliability: float = 0.9
 ) -> Scene:
     """Plot each coefficient, corrected for error in a predictor, against that one's reliability.
 

@@ -30,7 +30,9 @@ _MOST = 12
     SMOOTHED,
     needs=Influence,
 )
-def scatter_matrix(fit: Influence, look: PlotOptions, terms: Terms = None, *, smooth: bool = True) -> Scene:
+def scatter_matrix(
+    fit: Influence, options: PlotOptions, terms: Terms = None, *, smooth: bool = True
+) -> Scene:
     """Plot variables against each other, pair by pair, with histograms on the diagonal.
 
     Parameters
@@ -57,12 +59,12 @@ def scatter_matrix(fit: Influence, look: PlotOptions, terms: Terms = None, *, sm
     if len(names) > _MOST:
         raise RegwidgetError(f"A scatterplot matrix has room for {_MOST} variables, not {len(names)}.")
     # Each pair is labelled once, above the diagonal.
-    unlabelled = replace(look, label=0)
+    unlabelled = replace(options, label=0)
     panels = {
         (up if up == across else f"{up} against {across}"): (
             partial(_histogram, fit, up)
             if up == across
-            else partial(_pair, fit, look if row < column else unlabelled, across, up, smooth)
+            else partial(_pair, fit, options if row < column else unlabelled, across, up, smooth)
         )
         for row, up in enumerate(names)
         for column, across in enumerate(names)
@@ -71,7 +73,7 @@ def scatter_matrix(fit: Influence, look: PlotOptions, terms: Terms = None, *, sm
     return Scene(
         panels,
         (term_choices(names, offered, other_columns(fit)), Switch("smooth", "Smooths", bool(smooth))),
-        legend=look.smooth_legend if smooth else (),
+        legend=options.smooth_legend if smooth else (),
         notes=(f"These are the first {_SHOWN} of {len(offered)} variables. Others can be chosen.",) * hidden,
         columns=len(names),
         shared=True,
@@ -85,7 +87,7 @@ def _axis(fit: Influence, name: str) -> Axis:
     return replace(axis, limits=limits(Panel(axis, marks=marks), "x"))
 
 
-def _pair(fit: Influence, look: PlotOptions, across: str, up: str, smooth: bool) -> Panel:
+def _pair(fit: Influence, options: PlotOptions, across: str, up: str, smooth: bool) -> Panel:
     def place(cases: Cases) -> tuple[Floats, Floats]:
         # Other case numbers for the second axis, or two factors would be scattered along a diagonal.
         return spread_out(cases.variable(across), cases.sample.cases), spread_out(
@@ -94,8 +96,8 @@ def _pair(fit: Influence, look: PlotOptions, across: str, up: str, smooth: bool)
 
     x, y = fit.variable(across), fit.variable(up)
     numeric = x.levels is None and y.levels is None
-    marks = scatter(fit, look, place, extreme="mahalanobis")
-    lines = smooths(fit, look, x.values, y.values) if smooth and numeric else ()
+    marks = scatter(fit, options, place, extreme="mahalanobis")
+    lines = smooths(fit, options, x.values, y.values) if smooth and numeric else ()
     return Panel(_axis(fit, across), _axis(fit, up), (*marks, *lines))
 
 

@@ -39,7 +39,12 @@ _MODEL = LegendEntry("model", "fit")
     needs=Projection,
 )
 def residuals(
-    fit: Projection, look: PlotOptions, terms: Terms = None, *, kind: str = "pearson", curve: str = "smooth"
+    fit: Projection,
+    options: PlotOptions,
+    terms: Terms = None,
+    *,
+    kind: str = "pearson",
+    curve: str = "smooth",
 ) -> Scene:
     """Plot the residuals against each term and the fitted values, with the curvature tests.
 
@@ -68,35 +73,35 @@ def residuals(
     first = "(response)" if "response" in fit.design.table.names else "response"
     default = default if sole is None else (first, *default)
     names = named(terms, default)
-    panels = {name: partial(_panel, fit, look, name, kind, curve) for name in names}
+    panels = {name: partial(_panel, fit, options, name, kind, curve) for name in names}
     one_of("curve", curve, _CURVES)
-    legend = [] if curve == "none" or look.by else [LegendEntry(_CURVES[curve], _ROLES[curve])]
+    legend = [] if curve == "none" or options.by else [LegendEntry(_CURVES[curve], _ROLES[curve])]
     if sole is not None and first in panels:
-        panels[first] = partial(response_panel, fit, look, sole)
+        panels[first] = partial(response_panel, fit, options, sole)
         either = LegendEntry("model, or fitted quadratic", "fit")
         legend = [either] if curve == "quadratic" else [_MODEL, *legend]
     curves = Choice("curve", "Curve", tuple(_CURVES.items()), curve)
-    options = term_choices(names, default, other_columns(fit)), residual_choice(fit, kind), curves
+    controls = term_choices(names, default, other_columns(fit)), residual_choice(fit, kind), curves
     notes = (_SHRUNK,) if fit.design.groups is not None and kind != "marginal" else ()
-    return Scene(panels, options, legend=tuple(legend), notes=notes)
+    return Scene(panels, controls, legend=tuple(legend), notes=notes)
 
 
-def _panel(fit: Projection, look: PlotOptions, name: str, kind: str, curve: str) -> Panel:
+def _panel(fit: Projection, options: PlotOptions, name: str, kind: str, curve: str) -> Panel:
     variable, y = fit.variable(name), fit.residuals(kind)
-    marks = scatter(fit, look, against(name, lambda cases: cases.residuals(kind)))
+    marks = scatter(fit, options, against(name, lambda cases: cases.residuals(kind)))
     if curve == "smooth" or variable.levels is not None:
-        marks = summarized(fit, look, marks, variable, y)
+        marks = summarized(fit, options, marks, variable, y)
     elif curve == "quadratic":
-        marks += tuple(_quadratics(fit, look, variable.values, y))
+        marks += tuple(_quadratics(fit, options, variable.values, y))
     test = {"Tukey" if name == fit.fitted_name else "Curvature": partial(curvature_test, fit, name)}
     statistics = listed(test, quiet=True) if variable.levels is None else ()
     axes = axis_of(variable), Axis(fit.residual_kinds[kind])
     return Panel(*axes, (Rule("reference", "y", 0.0), *marks), statistics=statistics)
 
 
-def _quadratics(fit: Fit, look: PlotOptions, x: Floats, y: Floats) -> list[Mark]:
+def _quadratics(fit: Fit, options: PlotOptions, x: Floats, y: Floats) -> list[Mark]:
     lines: list[Mark] = []
-    for group, members in each_colour(fit, look):
+    for group, members in each_colour(fit, options):
         known = np.isfinite(x[members]) & np.isfinite(y[members])
         along = x[members][known]
         if len(along) > 2 and np.ptp(along) > 0:

@@ -29,7 +29,7 @@ from regwidget.scene import Axis, LegendEntry, Line, Mark, Panel, Scene, Statist
     SMOOTHED,
     needs=Projection,
 )
-def response(fit: Projection, look: PlotOptions, terms: Terms = None) -> Scene:
+def response(fit: Projection, options: PlotOptions, terms: Terms = None) -> Scene:
     """Plot the response against a predictor or the fitted values, with the fit.
 
     Against one of several predictors the fitted values are no curve, and the line is their smooth.
@@ -53,7 +53,7 @@ def response(fit: Projection, look: PlotOptions, terms: Terms = None) -> Scene:
     tests = {"Specification": lambda: (stated("RESET", reset_test(fit)),)}
     exact = fit.traits.least_squares and fit.traits.independent
     return Scene(
-        {name: partial(response_panel, fit, look, name) for name in names},
+        {name: partial(response_panel, fit, options, name) for name in names},
         (term_choices(names, predictors(fit.design), [fit.fitted_name], other_columns(fit)),),
         {**tests, "Lack of fit": partial(_lack_of_fit, fit)} if exact else tests,
         legend=(LegendEntry("model", "fit"),),
@@ -71,14 +71,16 @@ def sole_predictor(fit: Fit) -> str | None:
     return terms[0].name if len(terms) == 1 and not terms[0].is_interaction else variables.pop()
 
 
-def response_panel(fit: Projection, look: PlotOptions, name: str) -> Panel:
+def response_panel(fit: Projection, options: PlotOptions, name: str) -> Panel:
     variable, place = fit.variable(name), against(name, lambda cases: cases.sample.response)
-    lines, message = _model(fit, look, name, variable)
-    marks = (*scatter(fit, look, place, extreme=np.abs(fit.pearson)), *lines)
+    lines, message = _model(fit, options, name, variable)
+    marks = (*scatter(fit, options, place, extreme=np.abs(fit.pearson)), *lines)
     return Panel(axis_of(variable), Axis(fit.design.response_name), marks, message=message)
 
 
-def _model(fit: Projection, look: PlotOptions, name: str, variable: Variable) -> tuple[tuple[Mark, ...], str]:
+def _model(
+    fit: Projection, options: PlotOptions, name: str, variable: Variable
+) -> tuple[tuple[Mark, ...], str]:
     x = variable.values
     if variable.levels is not None:
         return (level_means(fit, variable, fit.fitted, "fit"),), ""
@@ -86,7 +88,7 @@ def _model(fit: Projection, look: PlotOptions, name: str, variable: Variable) ->
     if name == fit.fitted_name:
         return (Line("fit", grid, fit.mean(grid)),), ""
     if name != sole_predictor(fit) or fit.design.offset is not None:
-        lines = smooths(fit, look, x, fit.fitted, robust=False, role="fit")
+        lines = smooths(fit, options, x, fit.fitted, robust=False, role="fit")
         return lines, f"The fitted values depend on more than {name}, so the line is their smooth."
     first, *others = fit.design.terms
     if not others and first.is_number:

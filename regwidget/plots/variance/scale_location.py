@@ -24,7 +24,7 @@ from regwidget.scene import Scene
 )
 def scale_location(
     fit: Projection,
-    look: PlotOptions,
+    options: PlotOptions,
     terms: Terms = None,
     *,
     kind: str = "standardized",
@@ -56,5 +56,7 @@ def scale_location(
     """
     need_innovations(fit, kind)
     title = f"√|{innovations_title(fit, kind)}|"
-    panel = partial(size_panel, fit, look, kind, lambda values: np.sqrt(np.abs(values)), title, True)
-    return variance_scene(fit, named(terms, [fit.fitted_name]), panel, look.smooth_legend, kind, given, split)
+    panel = partial(size_panel, fit, options, kind, lambda values: np.sqrt(np.abs(values)), title, True)
+    return variance_scene(
+        fit, named(terms, [fit.fitted_name]), panel, options.smooth_legend, kind, given, split
+    )

@@ -28,7 +28,7 @@ from regwidget.scene import Axis, LegendEntry, Line, Panel, Scene, Statistic, Su
 )
 def spread_level(
     fit: Projection,
-    look: PlotOptions,
+    options: PlotOptions,
     terms: Terms = None,
     *,
     kind: str = "studentized",
@@ -63,11 +63,11 @@ def spread_level(
     """
     need_normal_errors(fit, "The spread-level plot")
     need_innovations(fit, kind)
-    panel, legend = partial(_panel, fit, look, kind), (LegendEntry("Huber line", "fit"),)
+    panel, legend = partial(_panel, fit, options, kind), (LegendEntry("Huber line", "fit"),)
     return variance_scene(fit, named(terms, [fit.fitted_name]), panel, legend, kind, given, split)
 
 
-def _panel(fit: MeanModel, look: PlotOptions, kind: str, name: str) -> Panel:
+def _panel(fit: MeanModel, options: PlotOptions, kind: str, name: str) -> Panel:
     found, fitted = spread_level_line(fit, name, kind), name == fit.fitted_name
 
     def place(cases: Cases) -> tuple[Floats, Floats]:
@@ -78,7 +78,7 @@ def _panel(fit: MeanModel, look: PlotOptions, kind: str, name: str) -> Panel:
 
     shown = found.levels[found.used]
     ends = np.array([shown.min(), shown.max()])
-    points = scatter(fit, look, place, extreme=found.spreads, excluded=not are_whitened(fit))
+    points = scatter(fit, options, place, extreme=found.spreads, excluded=not are_whitened(fit))
     marks = (*points, Line("fit", ends, np.exp(found.intercept + found.slope * np.log(ends))))
     statistics = Statistic("Slope", found.slope), Statistic("Suggested power", found.power)
     lost = fit.sample.size - len(shown)

@@ -25,7 +25,7 @@ from regwidget.scene import Scene
 )
 def squared_residuals(
     fit: Projection,
-    look: PlotOptions,
+    options: PlotOptions,
     terms: Terms = None,
     *,
     kind: str = "pearson",
@@ -58,6 +58,6 @@ def squared_residuals(
     """
     need_innovations(fit, kind)
     # A robust smooth would discount the large squares that make up the variance.
-    panel = partial(size_panel, fit, look, kind, np.square, f"({innovations_title(fit, kind)})²", False)
+    panel = partial(size_panel, fit, options, kind, np.square, f"({innovations_title(fit, kind)})²", False)
     names = named(terms, (*predictors(fit.design), fit.fitted_name))
-    return variance_scene(fit, names, panel, look.smooth_legend, kind, given, split)
+    return variance_scene(fit, names, panel, options.smooth_legend, kind, given, split)

@@ -28,9 +28,9 @@ def variance_scene(
     """The tests are of the variables shown, taken together, and of the groups that `split` makes."""
     offered = term_choices(names, [fit.fitted_name], predictors(fit.design), other_columns(fit))
     panels = {name: partial(panel, name) for name in names}
-    options = offered, residual_choice(fit, kind)
+    controls = offered, residual_choice(fit, kind)
     if not fit.traits.normal_errors:
-        return Scene(panels, options, legend=legend)
+        return Scene(panels, controls, legend=legend)
     held = optional(given)
     split = fit.fitted_name if split is None else split
     check_column("split", split)
@@ -58,12 +58,12 @@ def variance_scene(
     givens = Choices("given", "Test given", columns, held)
     splits = name_choice("split", "Compare groups of", columns, split)
     tests = {title: partial(listed, checks) for title, checks in groups.items()}
-    return Scene(panels, (*options, givens, splits), tests, legend)
+    return Scene(panels, (*controls, givens, splits), tests, legend)
 
 
 def size_panel(
     fit: MeanModel,
-    look: PlotOptions,
+    options: PlotOptions,
     kind: str,
     size: Callable[[Floats], Floats],
     title: str,
@@ -73,9 +73,9 @@ def size_panel(
     """A function of the residuals' size against one variable, with a smooth or boxplots."""
     variable, y = fit.variable(name), size(innovations(fit, kind))
     place = against(name, lambda cases: y if cases is fit else size(cases.residuals(kind)))
-    points = scatter(fit, look, place, extreme=y, excluded=not are_whitened(fit))
+    points = scatter(fit, options, place, extreme=y, excluded=not are_whitened(fit))
     checks: dict[str, Check] = {"Breusch-Pagan": partial(spread.breusch_pagan_test, fit, name)}
     if variable.levels is not None:
         checks["Levene"] = partial(spread.levene_test, fit, name)
-    marks = summarized(fit, look, points, variable, y, robust=robust)
+    marks = summarized(fit, options, points, variable, y, robust=robust)
     return Panel(axis_of(variable), Axis(title), marks, statistics=listed(checks, quiet=True))
