@@ -5,7 +5,6 @@ from collections import ChainMap
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from regwidget.adapters.registry import read_result
 from regwidget.data.namespace import lasting
 from regwidget.design import read_design
 from regwidget.diagnostics.facade import Diagnostics
@@ -129,6 +128,8 @@ def read_model(
             "formula and a table instead, or change the model with d.remedy."
         )
     else:
+        from regwidget.adapters.registry import read_result
+
         design = read_result(model, data=data, labels=labels, namespace=namespace)
     fit = fit_design(design)
     warn_of(fit.notices)

@@ -10,7 +10,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from regwidget.adapters.registry import statsmodels_result
 from regwidget.arrays import Ints
 from regwidget.data import Table
 from regwidget.design.selection import cases_grouped, cases_labelled
@@ -19,17 +18,12 @@ from regwidget.diagnostics.quiet import quiet
 from regwidget.diagnostics.sensitivity import Sensitivity
 from regwidget.diagnostics.warnings import headline, summary_html, summary_text, warn_of
 from regwidget.errors import RegwidgetError
-from regwidget.export.code import to_code
 from regwidget.export.origin import Origin
 from regwidget.fit import Fit, Influence, Projection, require
 from regwidget.fit.bootstrap import Bootstrap
 from regwidget.fit.needs import Capability
 from regwidget.measures import tables
-from regwidget.measures.collinearity import collinearity, condition_indices
-from regwidget.measures.group_influence import group_influence
-from regwidget.measures.measurement_error import measurement_error
 from regwidget.measures.power_transform import PowerTransform, power_transform
-from regwidget.measures.sensitivity import sensitivity
 from regwidget.remedies.apply import apply
 from regwidget.remedies.history import History
 from regwidget.remedies.refitting import restored
@@ -202,6 +196,8 @@ class Diagnostics:
         >>> int(d.without("Utah").result.nobs)
         50
         """
+        from regwidget.adapters.registry import statsmodels_result
+
         if isinstance(self._fit.design.specification.vcov, Bootstrap):
             warn_of(["statsmodels has no bootstrap, so this result has the classical standard errors."])
         return statsmodels_result(self._fit)
@@ -303,6 +299,8 @@ class Diagnostics:
         >>> found.labels
         ['District of Columbia']
         """
+        from regwidget.measures.sensitivity import sensitivity
+
         search = sensitivity(self._with(Projection, "sensitivity"), coefficient, change, level=self._level)
         if search.cases is None:
             return Sensitivity(None, None, search.message)
@@ -327,6 +325,8 @@ class Diagnostics:
         poverty  1.32   1      1.15
         single   1.32   1      1.15
         """
+        from regwidget.measures.collinearity import collinearity
+
         return collinearity(self._with(Projection, "collinearity"))
 
     @property
@@ -343,6 +343,8 @@ class Diagnostics:
         >>> d.condition_indices["condition_index"].round(1).tolist()
         [1.0, 11.0, 13.3]
         """
+        from regwidget.measures.collinearity import condition_indices
+
         return condition_indices(self._with(Projection, "condition_indices"))
 
     def power_transform(self, family: str = "box-cox") -> PowerTransform:
@@ -408,6 +410,8 @@ class Diagnostics:
         >>> d.measurement_error({"poverty": 0.8}, samples=200)["estimate"].round(2).tolist()
         [-13.26, 0.23, 0.59]
         """
+        from regwidget.measures.measurement_error import measurement_error
+
         fit, level = self._with(Projection, "measurement_error"), self._level
         return measurement_error(fit, reliability, level=level, samples=samples, seed=seed, n_jobs=n_jobs)
 
@@ -440,6 +444,8 @@ class Diagnostics:
         prof    18  25.86      -9.83   -0.03       0.44   2.89
         wc       6   1.16      -0.58   -0.07       0.00   2.68
         """
+        from regwidget.measures.group_influence import group_influence
+
         return group_influence(self._with(Influence, "group_influence"), by, n_jobs=n_jobs)
 
     def without(
@@ -579,6 +585,8 @@ class Diagnostics:
         d = d.without(["Utah"])
         <BLANKLINE>
         """
+        from regwidget.export.code import to_code
+
         return to_code(self.original._fit.design, self._origin, self._level, self._history, name)
 
     def to_html(self, path: str | os.PathLike[str] | None = None, *, findings: bool = True) -> str:
