@@ -60,6 +60,8 @@ class ForeignResult:
     """The case number of each of the result's rows, those of zero weight too."""
     names: Mapping[str, Sequence[str]]
     """What the result calls each term's columns. The intercept's term is the empty text."""
+    overruled: bool = False
+    """Whether a remedy has changed an option of its `estimator`, whose settings then lapse."""
 
 
 @dataclass(frozen=True, eq=False)

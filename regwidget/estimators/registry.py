@@ -4,7 +4,7 @@ from collections.abc import Collection, Mapping, Sequence, Sized
 from dataclasses import replace
 from functools import cache
 from itertools import combinations
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 from regwidget.catalogue import Catalogue
 from regwidget.data import Table
@@ -39,6 +39,7 @@ def registered(kind: Kind) -> Kind:
     return kind
 
 
+@cache
 def estimators() -> list[type[Estimator]]:
     return sorted(ESTIMATORS.entries.values(), key=lambda kind: kind.order)
 
@@ -64,16 +65,22 @@ def revised(specification: Specification, **changes: Any) -> Specification:
     """With those changes to its estimator's options, of which None takes one away.
 
     The estimator stays the very same if it can. It is never replaced by one that ignores an option or a part
-    of the formula: that is refused.
+    of the formula: that is refused. A fitted result's own comes back when the remedies are undone.
     """
     old, source = estimator_of(specification), specification.source
     options = old.changed(changes)
     columns = {"weights": specification.weights, "frequencies": specification.frequencies}
     present = _features(specification.formula, options | columns, specification.vcov)
+    first = source and cast("Estimator", source.estimator)
+    if source and first and not source.overruled:
+        own = {name: value for name, value in first.options.items() if value is not None}
+        if any(changes.get(name, value) is not value for name, value in own.items()):
+            specification = replace(specification, source=replace(source, overruled=True))
+        elif _suits(type(first), present) and all(own.get(name) is options[name] for name in options):
+            return specification if first is old else replace(specification, estimator=first)
     if _suits(type(old), present) and all(old.options.get(name) is value for name, value in changes.items()):
         return specification
-    new = _suited(present, options, made=True).of(options, source and source.estimator)
-    return replace(specification, estimator=new)
+    return replace(specification, estimator=_suited(present, options, made=True).of(options, first))
 
 
 @cache

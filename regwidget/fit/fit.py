@@ -21,7 +21,7 @@ class Fit(Cache, ABC):
     """A model fitted to a design's rows, less the `deleted` ones. It is immutable, lazy and cached."""
 
     kind: str
-    """For people to read, such as `linear`. No code may branch on it."""
+    """For people to read, such as `linear`. Code may compare two fits' kinds, but names none."""
     traits = Traits()
     residual_kinds: Mapping[str, str] = RESIDUALS
     """Each kind of residual, and its title."""

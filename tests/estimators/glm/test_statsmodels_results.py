@@ -113,3 +113,20 @@ def test_frequencies_are_repeated_rows(table):
 def test_a_given_scale_lapses_with_its_family(table):
     d = rw.diagnose(FITS["fixed scale"](table)).remedy.family("poisson")
     assert d.summary["dispersion"] == 1
+
+
+@pytest.mark.parametrize(
+    "there_and_back",
+    [
+        lambda d: d.remedy.add("(1 | g)").remedy.drop("(1 | g)"),
+        lambda d: d.remedy.robust().remedy.robust(None),
+        lambda d: d.remedy.estimate_weights().remedy.weight(None),
+        lambda d: d.remedy.bootstrap("residuals", samples=50).remedy.robust_errors("classical"),
+    ],
+)
+def test_a_given_scale_comes_back_with_its_estimator(table, there_and_back):
+    result = FITS["normal fixed scale"](table)
+    d = rw.diagnose(result)
+    assert_allclose(there_and_back(d).coefficients["std_error"], result.bse)
+    lapsed = d.remedy.family("gamma").remedy.family("gaussian")
+    assert_allclose(there_and_back(lapsed).coefficients["std_error"], smf.ols("size ~ x", table).fit().bse)
