@@ -95,6 +95,7 @@ def kinds() -> dict[str, rw.Diagnostics]:
         "Correlated": rw.diagnose("Reaction" + plain, table, correlation="ar1"),
         "Linear mixed": rw.diagnose("Reaction" + random, table),
         "Count mixed": rw.diagnose("count" + random, table, family="poisson"),
+        "Instruments": rw.diagnose("Reaction ~ b | a ~ I(Days > 4) + I(Days > 7)", table),
     }
 
 

@@ -1,6 +1,6 @@
 """The design of a formula and a table."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 
 import numpy as np
 
@@ -19,6 +19,7 @@ from regwidget.design.weights_and_offsets import WeightsAndOffsets
 from regwidget.errors import RegwidgetError
 from regwidget.formula import Factor
 from regwidget.formula.algebra import Factors, key
+from regwidget.formula.terms import in_order
 
 
 def read_design(specification: Specification) -> Design:
@@ -28,9 +29,9 @@ def read_design(specification: Specification) -> Design:
         raise RegwidgetError(f"{formula.text} has nothing to estimate. For the mean alone, write y ~ 1.")
     limits.check_size(len(table), len(formula.factors) + formula.intercept)
     outcome = FrameColumn.compute(table, formula.response)
-    pieces = _pieces(
-        table, [*formula.factors, *(term for random in formula.random for term in random.factors)]
-    )
+    excluded = formula.instruments.excluded if formula.instruments else ()
+    varying = [term for random in formula.random for term in random.factors]
+    pieces = _pieces(table, [*formula.factors, *excluded, *varying])
     groups = [group_piece(table, random) for random in formula.random]
     by_row = WeightsAndOffsets(specification)
     unused = by_row.unused() | without_trials(table, outcome, specification.estimator.takes_trials)
@@ -46,6 +47,12 @@ def read_design(specification: Specification) -> Design:
         random.append(
             random_design(table, group, cases, effects.matrix(pieces, cases, len(cases)), effects.names)
         )
+    auxiliary: dict[Hashable, Floats] = {}
+    if formula.instruments:
+        exogenous = [term for term in formula.factors if term not in formula.instruments.endogenous]
+        first_stage = in_order([*exogenous, *excluded])
+        instruments = Coding(first_stage, pieces, cases, intercept=formula.intercept, only=excluded)
+        auxiliary["instruments"] = instruments.matrix(pieces, cases, len(cases))
     return Design(
         specification=specification,
         cases=cases,
@@ -58,6 +65,7 @@ def read_design(specification: Specification) -> Design:
         encode=Encoder(table, coding, pieces, by_row.offsets()),
         trials=response.trials,
         random=tuple(random),
+        auxiliary=auxiliary,
         notices=(*table.notices, *formula.notices, *dropped, *response.notices, *doubts),
         **by_row.fields(cases),
     )

@@ -10,6 +10,7 @@ from regwidget import limits
 from regwidget.errors import RegwidgetError, listing, near_matches
 from regwidget.formula.algebra import Factors, Sum, key
 from regwidget.formula.expression import Expression
+from regwidget.formula.instruments import Instruments, split_first_stage
 from regwidget.formula.terms import RandomTerm, RightSide, in_order
 from regwidget.formula.tokens import identity, outermost, quote, source, tokenize, unreadable
 
@@ -25,6 +26,7 @@ class Formula:
     offsets: tuple[str, ...] = ()
     """What stands inside each `offset(...)`."""
     random: tuple[RandomTerm, ...] = ()
+    instruments: Instruments | None = None
     columns: tuple[str, ...] = field(default=(), repr=False, compare=False)
     dotted: tuple[str, ...] = field(default=(), repr=False, compare=False)
     """The columns that `.` stood for."""
@@ -35,23 +37,27 @@ class Formula:
         """`.` stands for the `columns` that are neither in the response nor `reserved`."""
         limits.check_length(_as_text(text))
         names, tokens = tuple(map(str, columns)), tokenize(text)
+        tokens, first_stage = split_first_stage(text, tokens)
         tildes = outermost(tokens, ("~",))
         if len(tildes) != 1 or tildes[0] == 0:
             raise unreadable(text, "a formula has a response, one '~' and the terms, as in y ~ x + z")
         response = source(text, tokens[: tildes[0]])
         taken = {*Expression.parse(response).variables(names), *reserved}
+        taken |= {token.name for token in first_stage if token.is_name}
         dot = tuple(name for name in names if name not in taken)
         right = RightSide(text, tokens[tildes[0] + 1 :], names, dot)
         factors = tuple(term for term in right.factors if key(term) != key([response]))
         if len(factors) < len(right.factors):
             right.notices.append(f"The response {response} was also among the terms, and was left out there.")
+        instruments = Instruments.parse(text, first_stage, names, response, factors) if first_stage else None
         return cls(
             text,
             response,
-            factors,
+            factors if instruments is None else in_order([*factors, *instruments.endogenous]),
             intercept=right.intercept is not False,
             offsets=tuple(right.offsets),
             random=tuple(right.random),
+            instruments=instruments,
             columns=names,
             dotted=dot if right.has_dot else (),
             notices=tuple(right.notices),
@@ -69,7 +75,7 @@ class Formula:
     @property
     def features(self) -> tuple[str, ...]:
         """Its parts beyond the fixed terms, which only some estimators can fit."""
-        return ("random",) if self.random else ()
+        return tuple(name for name in ("random", "instruments") if getattr(self, name))
 
     def __str__(self) -> str:
         return self.text
@@ -77,7 +83,14 @@ class Formula:
     def means_the_same(self, other: Formula) -> bool:
         """However the two are spaced and ordered."""
         first, second = (
-            (identity(each.response), set(map(key, each.factors)), each.intercept, each.offsets, each.random)
+            (
+                identity(each.response),
+                set(map(key, each.factors)),
+                each.intercept,
+                each.offsets,
+                each.random,
+                each.instruments,
+            )
             for each in (self, other)
         )
         return first == second
@@ -153,12 +166,16 @@ class Formula:
         spellings: dict[tuple[str, ...], str] = {}
         spelt = (tuple(spellings.setdefault(identity(piece), piece) for piece in term) for term in terms)
         factors = in_order(Sum.of(spelt).terms.values())
-        parts = [":".join(term) for term in factors]
+        instruments = self.instruments and self.instruments.after_edit(self.factors, factors, self.columns)
+        endogenous = instruments.endogenous if instruments else ()
+        ordinary = [term for term in factors if term not in endogenous]
+        factors, parts = in_order([*ordinary, *endogenous]), [":".join(term) for term in ordinary]
         if not self.intercept or not parts:
             parts.insert(0, str(int(self.intercept)))
         parts += [f"offset({offset})" for offset in self.offsets]
         parts += [term.text for term in self.random]
-        return replace(self, text=f"{self.response} ~ {' + '.join(parts)}", factors=factors)
+        text = f"{self.response} ~ {' + '.join(parts)}" + (f" | {instruments.text}" if instruments else "")
+        return replace(self, text=text, factors=factors, instruments=instruments)
 
     def _lacks(self, term: str) -> RegwidgetError:
         known = f"Its terms are {listing(self.terms, most=12)}." if self.terms else "It has no terms."

@@ -191,7 +191,7 @@ def _is_random(tokens: Sequence[Token]) -> bool:
 
 def _misplaced(symbol: str) -> str:
     if symbol in ("|", "||"):
-        return "a random term needs its brackets, as in (1 | group)"
+        return "a random term needs its brackets, as in (1 | group), and instruments are as in y ~ w | x ~ z"
     if symbol[0] in "'\"":
         return f"{symbol} is in quotes. A column's name goes in backticks, as {quote(symbol[1:-1])}"
     if symbol == ",":

@@ -44,6 +44,18 @@ def test_a_users_own_fit(notebook):
     assert view.estimates("income")[:2] == ["0.599", "0.867"]
 
 
+def test_two_stage_least_squares_refits_through_both_stages(notebook):
+    model = '"prestige ~ 1 | income ~ education", rw.datasets.load("duncan")'
+    view = notebook.explore(model)
+    view.brush("influence", [REPORTER], release=False)
+    left = (
+        "rw.datasets.load('duncan').drop(ex.selected)[['prestige', 'income', 'education']].cov()['education']"
+    )
+    ratio = notebook.value(f"float({left}['prestige'] / {left}['income'])")
+    assert "reporter" in notebook.value("ex.selected")
+    assert view.estimates("income")[1] == f"{ratio:.2f}"
+
+
 def test_click_lasso_subtract_move_and_clear(notebook):
     view, keyboard = notebook.explore(f"{DUNCAN}, tab='influence'"), notebook.page.keyboard
     view.click("influence", REPORTER)

@@ -55,6 +55,7 @@ EXAMPLES = {
     "GeneralizedLinear": _formula(f"nfatal1517 ~ {TERMS}", family="poisson"),
     "LinearMixed": _formula(f"rate ~ {TERMS} + (1 | state)"),
     "GeneralizedMixed": _formula(f"nfatal1517 ~ {TERMS} + (1 | state)", family="poisson"),
+    "TwoStageLeastSquares": _formula("rate ~ unemp + jail | beertax ~ baptist + dry"),
 }
 
 # GLSAR cannot be told of a gap, so only its last rows can be compared with a fresh fit.

@@ -1,0 +1,191 @@
+"""The exact change in two-stage least squares when a case leaves or joins both stages (Phillips 1977).
+
+With x a case's regressors, r and u the first-stage residuals of x and of its residual e, and c its
+first-stage hat value, deleting it turns X̂'X̂ into X̂'X̂ - xx' + rr' / (1 - c), and X̂'e from 0 into
+-xe + ru / (1 - c). Putting a deleted case back reverses the signs, with 1 + c.
+"""
+
+from __future__ import annotations
+
+from abc import abstractmethod
+from contextlib import suppress
+from functools import cached_property
+from typing import Any, NamedTuple, Self
+
+import numpy as np
+
+from regwidget.arrays import Floats, Ints
+from regwidget.caching import by_case
+from regwidget.design import Sample
+from regwidget.errors import RegwidgetError, one_of
+from regwidget.estimators.iv.estimates import Stages, TwoStageEstimates
+from regwidget.estimators.linear.influence import CANCELLED
+from regwidget.fit import Cases, Fit
+from regwidget.fit.traits import RESIDUALS
+
+_SINGULAR = 1e-10
+
+
+class Change(NamedTuple):
+    """What moving each case, alone, out of the fit or into it does."""
+
+    step: Floats
+    """The new estimates less the present ones, in the basis of `Stages`."""
+    residual: Floats
+    """The case's own, from the new estimates, and weighted."""
+    rss: Floats
+    determinant: Floats
+    """Of X̂'X̂, the new over the present."""
+    length: Floats
+    """step'(X̂'X̂)step, with the case in."""
+
+
+def _dot(left: Floats, right: Floats) -> Floats:
+    return np.asarray(np.einsum("ij,ij->i", left, right))
+
+
+def _change(fit: TwoStageEstimates, cases: Stages, sign: int) -> Change:
+    """`sign` is -1 to delete, and +1 to put back. The update has rank two, so each case solves a 2 × 2."""
+    own, x, e = fit.stages, cases.regressors, cases.residuals
+    room = 1 + sign * _dot(cases.instruments, cases.instruments)
+    # A case that the instruments fit exactly has no first-stage residuals.
+    scale = np.where(room > _SINGULAR, room, np.inf) ** -0.5
+    r = (x - cases.projected) * scale[:, None]
+    u = (e - cases.instruments @ (own.residuals @ own.instruments)) * scale
+    xx, xr, rr = 1 + sign * _dot(x, x), sign * _dot(x, r), 1 - sign * _dot(r, r)
+    determinant = xx * rr + xr**2
+    determinant[determinant < _SINGULAR] = np.nan
+    along_x, along_r = sign * (rr * e + xr * u) / determinant, sign * (xr * e - xx * u) / determinant
+    step = x * along_x[:, None] + r * along_r[:, None]
+    residual, length = e - _dot(x, step), _dot(step, step)
+    rss = fit.rss - 2 * step @ (own.residuals @ own.regressors) + sign * residual**2
+    rss += _dot(step @ (own.regressors.T @ own.regressors), step)
+    if sign > 0:
+        length += _dot(x, step) ** 2 - _dot(r, step) ** 2
+    return Change(step, residual, rss, determinant, length)
+
+
+class _TwoStageCases(Cases):
+    """Hat values are those of the second stage."""
+
+    _sign: int
+    stages: Stages
+
+    @property
+    @abstractmethod
+    def model(self) -> TwoStageEstimates: ...
+
+    @by_case
+    def linear_predictor(self) -> Floats:
+        return self.model.fixed_part(self.sample.matrix) + self.sample.offset
+
+    @property
+    def fitted(self) -> Floats:
+        return self.linear_predictor
+
+    def residuals(self, kind: str = "pearson") -> Floats:
+        one_of("The kind of residual", kind, RESIDUALS)
+        if kind == "semistudentized":
+            return self.statistics["pearson"] / (np.sqrt(self.model.dispersion) or np.nan)
+        return self.statistics[{"response": "residual", "deleted": "deleted_residual"}.get(kind, kind)]
+
+    @by_case
+    def change(self) -> Change:
+        known = np.where(
+            np.isnan(self.fitted), np.nan, self.stages.residuals * bool(self.model.rss or self._sign > 0)
+        )
+        with np.errstate(all="ignore"):
+            return _change(self.model, self.stages._replace(residuals=known), self._sign)
+
+    def _with_and_without(self, present: Any, changed: Any) -> tuple[Any, Any]:
+        return (present, changed) if self._sign < 0 else (changed, present)
+
+    @property
+    def _variances(self) -> tuple[Any, Any]:
+        """s² with each case, and without it."""
+        fit = self.model
+        changed = self.change.rss / (fit.df_residual + self._sign or np.nan)
+        known = (changed > 0) & bool(fit.rss or self._sign > 0)
+        return self._with_and_without(fit.dispersion or np.nan, np.where(known, changed, np.nan))
+
+    @by_case
+    def statistics(self) -> dict[str, Floats]:
+        fit, change, roots = self.model, self.change, np.sqrt(self.sample.weights)
+        pearson = np.where(
+            np.isnan(self.fitted), np.nan, self.stages.residuals * bool(fit.rss or self._sign > 0)
+        )
+        reach, (variance, deleted_variance) = (
+            _dot(self.stages.projected, self.stages.projected),
+            self._variances,
+        )
+        inside, outside = self._with_and_without(pearson, change.residual)
+        with np.errstate(all="ignore"):
+            hat = np.where(reach > 1 - _SINGULAR, 1.0, reach) if self._sign < 0 else reach / (1 + reach)
+            scaled = inside / np.sqrt(np.where(hat < 1, 1 - hat, np.nan))
+            studentized = scaled / np.sqrt(deleted_variance)
+            leverage = _dot(self.stages.regressors, self.stages.regressors)
+            leverage = leverage if self._sign < 0 else leverage / (1 + leverage)
+            return {
+                "fitted": self.fitted,
+                "residual": pearson / roots,
+                "pearson": pearson,
+                "standardized": scaled / np.sqrt(variance),
+                "studentized": studentized,
+                "deleted_residual": outside / roots,
+                "hat": hat,
+                "cook": change.length / (fit.rank * variance),
+                "dffits": (outside - inside) / np.sqrt(deleted_variance * leverage),
+                "covratio": (deleted_variance / variance) ** fit.rank * change.determinant**self._sign,
+                "bonferroni_p": fit.bonferroni(studentized, added=int(self._sign > 0)),
+            }
+
+    @by_case
+    def dfbeta(self) -> Floats:
+        changes = self._sign * self.change.step @ self.model.second.root.T
+        return np.where(np.isnan(self.model.estimates), np.nan, changes)
+
+    @property
+    def dfbetas(self) -> Floats:
+        with np.errstate(all="ignore"):
+            spread = np.linalg.norm(self.model.second.root, axis=1)
+            return np.asarray((self.dfbeta / spread).T / np.sqrt(self._variances[1])).T
+
+
+class TwoStageFit(_TwoStageCases, TwoStageEstimates):
+    _sign = -1
+
+    @property
+    def model(self) -> Self:
+        return self
+
+    def _without(self, deleted: Ints) -> Fit:
+        return TwoStageFit(self.design, deleted)
+
+    @by_case
+    def change(self) -> Change:
+        """Where one case holds nearly all of the RSS, what is left of it comes from a refit."""
+        change = super().change
+        for place in np.flatnonzero(change.rss < CANCELLED * self.rss):
+            with suppress(RegwidgetError):
+                change.rss[place] = self.without(self.sample.cases[[place]]).rss
+        return change
+
+    @property
+    def left_out(self) -> Cases:
+        return _LeftOut(self)
+
+
+class _LeftOut(_TwoStageCases):
+    _sign = 1
+
+    def __init__(self, fit: TwoStageFit) -> None:
+        self.design, self._fit = fit.design, fit
+        self.stages = fit.stages_of(self.sample)
+
+    @property
+    def model(self) -> TwoStageFit:
+        return self._fit
+
+    @cached_property
+    def sample(self) -> Sample:
+        return Sample(self.design, only=self._fit.deleted)
