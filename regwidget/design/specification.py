@@ -47,6 +47,9 @@ class Vcov(Protocol):
     def degrees_of_freedom(self, fit: Any) -> float:
         """Of the t distribution for tests and intervals; infinite for the normal."""
 
+    def notices(self, fit: Any) -> tuple[str, ...]:
+        """Sentences on what these errors do not allow for."""
+
 
 @dataclass(frozen=True, eq=False)
 class ForeignResult:

@@ -20,7 +20,7 @@ from regwidget.diagnostics.warnings import headline, summary_html, summary_text,
 from regwidget.errors import RegwidgetError
 from regwidget.export.origin import Origin
 from regwidget.fit import Fit, Influence, Projection, require
-from regwidget.fit.bootstrap import Bootstrap
+from regwidget.fit.bootstrap import Bootstrap, ClusterBootstrap
 from regwidget.fit.needs import Capability
 from regwidget.measures import tables
 from regwidget.measures.power_transform import PowerTransform, power_transform
@@ -198,8 +198,9 @@ class Diagnostics:
         """
         from regwidget.adapters.registry import statsmodels_result
 
-        if isinstance(self._fit.design.specification.vcov, Bootstrap):
-            warn_of(["statsmodels has no bootstrap, so this result has the classical standard errors."])
+        if isinstance(errors := self._fit.design.specification.vcov, Bootstrap | ClusterBootstrap):
+            kind = "classical" if isinstance(errors, Bootstrap) else "clustered"
+            warn_of([f"statsmodels has no bootstrap, so this result has the {kind} standard errors."])
         return statsmodels_result(self._fit)
 
     @property
@@ -243,8 +244,8 @@ class Diagnostics:
         """
 
         def apply(suggestion: Suggestion) -> Diagnostics:
-            new, known = self._remedied(suggestion), (*self._fit.design.notices, *self._fit.alerts)
-            warn_of((*new._fit.design.notices, *new._fit.alerts), known=known)
+            new = self._remedied(suggestion)
+            warn_of(new._fit.quick_notices, known=self._fit.quick_notices)
             return new
 
         return accessors.remedies(apply)
@@ -444,9 +445,11 @@ class Diagnostics:
         prof    18  25.86      -9.83   -0.03       0.44   2.89
         wc       6   1.16      -0.58   -0.07       0.00   2.68
         """
-        from regwidget.measures.group_influence import group_influence
+        from regwidget.measures.group_influence import group_influence, notices
 
-        return group_influence(self._with(Influence, "group_influence"), by, n_jobs=n_jobs)
+        groups = group_influence(self._with(Influence, "group_influence"), by, n_jobs=n_jobs)
+        warn_of(notices(groups))
+        return groups
 
     def without(
         self, labels: Any = (), *, groups: Any = (), by: str | None = None, reason: str | None = None

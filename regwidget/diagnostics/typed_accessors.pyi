@@ -1969,8 +1969,8 @@ class RemedyAccessor:
             n_jobs: int | None = None) -> Diagnostics:
         """Take the standard errors from refits to resampled data (Davison and Hinkley 1997, chapter 6).
 
-        The estimates stay as they are. A mixed model's groups are resampled whole. The work is done when
-        the errors are first asked for.
+        The estimates stay as they are. A mixed model's groups are resampled whole, and so are the clusters
+        of a model with clustered errors. The work is done when the errors are first asked for.
 
         Parameters
         ----------

@@ -25,6 +25,7 @@ _CLASSICAL = "remedy.robust_errors('classical')"
 _ERRORS = (
     Feature("residual bootstrap", "a bootstrap of residuals", "the bootstrap", "remedy.bootstrap('cases')"),
     Feature("bootstrap", "a bootstrap of cases", "the bootstrap", _CLASSICAL),
+    Feature("cluster bootstrap", "a bootstrap of clusters", "the bootstrap", _CLASSICAL),
     Feature("sandwich", "sandwich standard errors", "cov_type=", _CLASSICAL),
     Feature("leverage", "HC2 or HC3 standard errors", "cov_type=", "remedy.robust_errors('HC1')"),
 )
@@ -57,7 +58,7 @@ def specify(
     columns = {role: as_column(table, options.pop(role, None), role) for role in ROLES}
     options["family"] = family_of(options.get("family"), options.pop("link", None))
     present = _features(parsed, options | {"weights": columns["weights"]}, None)
-    estimator = _suited(present, options, made=False).of(options, None)
+    estimator = _suited(present, options, parsed, made=False).of(options, None)
     return Specification(table, parsed, estimator, **dict[str, Any](columns))
 
 
@@ -80,7 +81,8 @@ def revised(specification: Specification, **changes: Any) -> Specification:
             return specification if first is old else replace(specification, estimator=first)
     if _suits(type(old), present) and all(old.options.get(name) is value for name, value in changes.items()):
         return specification
-    return replace(specification, estimator=_suited(present, options, made=True).of(options, first))
+    kind = _suited(present, options, specification.formula, made=True)
+    return replace(specification, estimator=kind.of(options, first))
 
 
 @cache
@@ -100,7 +102,9 @@ def _suits(kind: type[Estimator], present: Collection[str]) -> bool:
     return set(kind.requires) <= set(present) <= {*kind.requires, *kind.allows}
 
 
-def _suited(present: Sequence[str], options: Mapping[str, Any], *, made: bool) -> type[Estimator]:
+def _suited(
+    present: Sequence[str], options: Mapping[str, Any], formula: Formula, *, made: bool
+) -> type[Estimator]:
     """`made` says that the model exists, so that the way out of a conflict is a remedy."""
     if kind := next((kind for kind in estimators() if _suits(kind, present)), None):
         return kind
@@ -112,4 +116,5 @@ def _suited(present: Sequence[str], options: Mapping[str, Any], *, made: bool) -
     way_out = f"Leave out {first.argument} or {second.argument}. {first.instead}".format(**options)
     if made:
         way_out = f"To give up the first, use {first.remedy}; for the second, {second.remedy}."
+        way_out = way_out.format(random=formula.random[0].text if formula.random else None)
     raise NotApplicable(f"A model cannot have both {first.name} and {second.name}. {way_out}".strip())

@@ -1,16 +1,17 @@
 """Standard errors by resampling (Davison and Hinkley 1997, chapter 6)."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import partial
 
 import numpy as np
 
-from regwidget.arrays import Floats, Mask
+from regwidget.arrays import Floats, Ints, Mask
+from regwidget.design.specification import Vcov
 from regwidget.errors import NotApplicable
-from regwidget.fit.capabilities import Refittable
+from regwidget.fit.capabilities import Refittable, Scores
 from regwidget.fit.fit import Fit
 from regwidget.fit.resampling import bootstrap_batch
-from regwidget.fit.sandwich import Heteroscedastic
+from regwidget.fit.sandwich import Clustered, Heteroscedastic, independence_notices
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,6 +20,8 @@ class Bootstrap:
     samples: int
     seed: int
     n_jobs: int | None = None
+    replaced: str = ""
+    """The errors for dependent cases that these took the place of, if they did."""
 
     @property
     def name(self) -> str:
@@ -29,24 +32,28 @@ class Bootstrap:
         return (self.name,)
 
     def covariance_root(self, fit: Fit) -> Floats:
+        limit = Heteroscedastic("HC3") if self.kind == "cases" and fit.traits.independent else None
+        return self.resampled_root(fit, limit)
+
+    def resampled_root(self, fit: Fit, limit: Vcov | None, clusters: Ints | None = None) -> Floats:
         """Of the estimates over the samples. A sample that cannot estimate every coefficient is left out."""
         if isinstance(fit, Refittable) and _has_trial_columns(fit):
             # A test or a plot has added columns. It gets the bootstrap's limit in large samples.
-            limit = Heteroscedastic("HC3") if self.kind == "cases" and fit.traits.independent else None
             design = fit.sample.as_design()
             specification = replace(design.specification, vcov=limit)
             return fit.refit(replace(design, specification=specification)).covariance_root
-        make_batch = partial(bootstrap_batch, fit, self.kind, self.samples, self.seed)
+        make_batch = partial(bootstrap_batch, fit, self.kind, self.samples, self.seed, clusters)
         batch = fit.remember(("bootstrap", self), make_batch)
-        return self._root(np.concatenate(batch.outcomes(self.n_jobs)), np.isfinite(fit.estimates))
+        return self._root(np.concatenate(batch.outcomes(self.n_jobs)), np.isfinite(fit.estimates), limit)
 
-    def _root(self, estimates: Floats, known: Mask) -> Floats:
+    def _root(self, estimates: Floats, known: Mask, limit: Vcov | None) -> Floats:
         usable = estimates[np.isfinite(estimates[:, known]).all(axis=1)][:, known]
         if len(usable) < self.samples / 2:
+            other = "remedy.robust_errors('classical')" if limit is None else "remedy.robust_errors()"
             raise NotApplicable(
                 f"Only {len(usable):,} of {self.samples:,} bootstrap samples could estimate the model, as "
-                "happens with a rare level or with separation. Use remedy.robust_errors(), or bootstrap the "
-                "residuals."
+                "happens with a rare level or with separation. "
+                f"Use {limit.remedy if isinstance(limit, Clustered) else other}."
             )
         deviations = (usable - usable.mean(axis=0)) / np.sqrt(len(usable) - 1)
         triangle = np.asarray(np.linalg.qr(deviations, mode="r"))
@@ -56,6 +63,24 @@ class Bootstrap:
 
     def degrees_of_freedom(self, fit: Fit) -> float:
         return fit.df_residual if fit.traits.estimated_dispersion and fit.traits.independent else np.inf
+
+    def notices(self, fit: Fit) -> tuple[str, ...]:
+        return independence_notices(self.name, self.replaced)
+
+
+@dataclass(frozen=True, eq=False)
+class ClusterBootstrap(Clustered):
+    """Whole clusters are resampled (Davison and Hinkley 1997, section 3.8)."""
+
+    resampling: Bootstrap = field(kw_only=True)
+    name = "cluster bootstrap"
+    features = ("cluster bootstrap",)
+
+    def covariance_root(self, fit: Scores) -> Floats:
+        limit = Clustered(self.clusters, self.use_t, self.corrected, self.cluster_df, self.column)
+        sandwich = limit.covariance_root(fit)
+        root = self.resampling.resampled_root(fit, limit, self.codes(fit)[0])
+        return np.where(sandwich.any(axis=1, keepdims=True), root, 0.0)
 
 
 def _has_trial_columns(fit: Fit) -> bool:

@@ -113,8 +113,9 @@ class Fit(Cache, ABC):
             raise RegwidgetError("That leaves no cases to fit the model to. Leave out fewer.")
         fit = self._without(deleted)
         if fit.df_residual < 1:
+            count = self.rank if self.traits.finite else len(self.design.names)
             raise RegwidgetError(
-                f"That leaves {counted(left, 'case')} for {counted(self.rank, 'coefficient')}, and so no "
+                f"That leaves {counted(left, 'case')} for {counted(count, 'coefficient')}, and so no "
                 "residual degrees of freedom. Leave out fewer."
             )
         fit._whole = self.whole
@@ -142,4 +143,10 @@ class Fit(Cache, ABC):
 
     @property
     def notices(self) -> tuple[str, ...]:
-        return (*self.design.notices, *self.alerts)
+        return self.quick_notices
+
+    @property
+    def quick_notices(self) -> tuple[str, ...]:
+        """Those of `notices` that need no statistics of single cases."""
+        vcov = self.design.specification.vcov
+        return (*self.design.notices, *self.alerts, *(vcov.notices(self) if vcov else ()))

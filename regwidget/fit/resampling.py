@@ -36,14 +36,17 @@ def _drawn(draw: Draw, seed: int, numbers: range) -> Floats:
         return np.array([draw(np.random.default_rng([seed, number])) for number in numbers])
 
 
-def bootstrap_batch(fit: Fit, kind: str, samples: int, seed: int) -> Batch[range, Floats]:
+def bootstrap_batch(
+    fit: Fit, kind: str, samples: int, seed: int, clusters: Ints | None = None
+) -> Batch[range, Floats]:
+    """`clusters` has a code for each case, if those are to be drawn whole."""
     cost = fit.sample.size * (fit.rank + 1)  # a rough count of the operations in one draw
     draw: Draw
     if not (isinstance(fit, Projection) and fit.traits.least_squares):
-        draw, cost = _Refit.of(fit), 20 * cost + 200_000
+        draw, cost = _Refit.of(fit, clusters), 20 * cost + 200_000
     elif kind == "cases":
         columns = np.ascontiguousarray(np.column_stack([fit.whiten(fit.basis), fit.pearson]))
-        draw = partial(_linear_cases, columns, fit.least_squares.root)
+        draw = partial(_linear_cases, columns, fit.least_squares.root, clusters)
     else:
         free, basis = fit.hat < 1, np.asfortranarray(fit.whiten(fit.basis))
         modified = fit.pearson[free] / np.sqrt(1 - fit.hat[free])
@@ -51,10 +54,14 @@ def bootstrap_batch(fit: Fit, kind: str, samples: int, seed: int) -> Batch[range
     return resamples("Bootstrap", draw, samples, seed, 2_000_000 // cost)
 
 
-def _linear_cases(columns: Floats, root: Floats, random: np.random.Generator) -> Floats:
+def _linear_cases(
+    columns: Floats, root: Floats, clusters: Ints | None, random: np.random.Generator
+) -> Floats:
     """b* - b = R⁻¹ (Q'CQ)⁻¹ Q'Cr from [Q r], with C the times that each case is drawn. Q'CQ is near I."""
     size, width = columns.shape
-    counts = np.bincount(random.integers(size, size=size), minlength=size)
+    units = size if clusters is None else int(clusters.max()) + 1
+    counts = np.bincount(random.integers(units, size=units), minlength=units)
+    counts = counts if clusters is None else counts[clusters]
     products = np.zeros((width, width))
     for block in blocks(size, width):
         products += columns[block].T @ (columns[block] * counts[block, None])
@@ -75,12 +82,12 @@ class _Refit:
     members: list[Ints] | None
 
     @classmethod
-    def of(cls, fit: Fit) -> _Refit:
+    def of(cls, fit: Fit, clusters: Ints | None) -> _Refit:
         design = Sample(estimator_of(fit.design.specification).design_of(fit), fit.deleted).as_design()
-        members = None
-        if design.groups is not None:
-            order = np.argsort(design.groups.codes, kind="stable")
-            members = np.split(order, np.flatnonzero(np.diff(design.groups.codes[order])) + 1)
+        members, codes = None, clusters if design.groups is None else design.groups.codes
+        if codes is not None:
+            order = np.argsort(codes, kind="stable")
+            members = np.split(order, np.flatnonzero(np.diff(codes[order])) + 1)
         return cls(portable_design(design, vcov=None), members)
 
     def __call__(self, random: np.random.Generator) -> Floats:
@@ -93,8 +100,10 @@ class _Refit:
         size, frequencies, members = len(self.design.cases), self.design.frequencies, self.members
         if members is not None:
             drawn = [members[group] for group in random.integers(len(members), size=len(members))]
-            groups = np.repeat(np.arange(len(drawn)), [len(rows) for rows in drawn])
             design = self.design.take(np.concatenate(drawn))
+            if not design.random:
+                return design
+            groups = np.repeat(np.arange(len(drawn)), [len(rows) for rows in drawn])
             own, *others = design.random
             own = replace(own, codes=groups, labels=pd.RangeIndex(len(drawn)))
             return replace(design, random=(own, *others))

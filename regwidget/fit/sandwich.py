@@ -11,16 +11,27 @@ import numpy as np
 import pandas as pd
 
 from regwidget.arrays import Floats, Ints
-from regwidget.errors import RegwidgetError
+from regwidget.errors import RegwidgetError, counted, listing
 from regwidget.fit.capabilities import Scores
+from regwidget.fit.fit import Fit
+from regwidget.fit.own_means import own_means
 
 HETEROSCEDASTIC = ("HC0", "HC1", "HC2", "HC3")
+_ROUNDING = 1e-6
+
+
+def independence_notices(name: str, replaced: str) -> tuple[str, ...]:
+    """For errors of independent cases, where a remedy has put them in place of others."""
+    sentence = f"The {name} standard errors take the cases to be independent, unlike the {replaced} before."
+    return (sentence,) if replaced else ()
 
 
 @dataclass(frozen=True, eq=False)
 class Heteroscedastic:
     name: str
     use_t: bool = True
+    replaced: str = ""
+    """The errors for dependent cases that these took the place of, if they did."""
 
     @property
     def features(self) -> tuple[str, ...]:
@@ -45,6 +56,9 @@ class Heteroscedastic:
     def degrees_of_freedom(self, fit: Scores) -> float:
         return fit.df_residual if self.use_t and fit.traits.estimated_dispersion else np.inf
 
+    def notices(self, fit: Fit) -> tuple[str, ...]:
+        return independence_notices(self.name, self.replaced)
+
 
 @dataclass(frozen=True, eq=False)
 class Clustered:
@@ -59,7 +73,12 @@ class Clustered:
     name = "cluster"
     features = ("sandwich",)
 
-    def codes(self, fit: Scores) -> list[Ints]:
+    @property
+    def remedy(self) -> str:
+        """The code that asks for sandwich errors with these clusters."""
+        return f"remedy.robust_errors(cluster={repr(self.column) if self.column else '...'})"
+
+    def codes(self, fit: Fit) -> list[Ints]:
         columns = self.clusters.reshape(len(self.clusters), -1)[fit.sample.cases].T
         return [pd.factorize(column)[0] for column in columns]
 
@@ -68,7 +87,10 @@ class Clustered:
         meat = sum((self._meat(fit, scores, codes) for codes in ways), np.zeros((fit.rank, fit.rank)))
         if len(ways) == 2:
             meat -= self._meat(fit, scores, pd.factorize(ways[0] * (ways[1].max() + 1) + ways[1])[0])
-        return _root(fit, meat)
+        root, unclustered = _root(fit, meat), _root(fit, scores.T @ scores)
+        # Scores that cancel within each cluster leave rounding error, which would give a t of 1e15.
+        is_noise = np.linalg.norm(root, axis=1) < _ROUNDING * np.linalg.norm(unclustered, axis=1)
+        return np.where(is_noise[:, None], 0.0, root)
 
     def _meat(self, fit: Scores, scores: Floats, codes: Ints) -> Floats:
         count = int(codes.max()) + 1
@@ -82,6 +104,17 @@ class Clustered:
         if not (self.use_t and fit.traits.estimated_dispersion):
             return np.inf
         return float(min(codes.max() for codes in self.codes(fit))) if self.cluster_df else fit.df_residual
+
+    def notices(self, fit: Fit) -> tuple[str, ...]:
+        found = fit.remember("own means", lambda: [own_means(fit, codes) for codes in self.codes(fit)])
+        return tuple(
+            f"The model fits the mean of {counted(alone.sum(), 'cluster')} of {len(alone):,} exactly, so the "
+            f"clustered standard errors of {listing(fit.design.names[column] for column in columns)} are too "
+            "small, and their tests mean nothing. To test those, cluster by another column, or use "
+            "remedy.robust_errors('HC3')."
+            for alone, columns in found
+            if columns
+        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -103,6 +136,9 @@ class NeweyWest:
 
     def degrees_of_freedom(self, fit: Scores) -> float:
         return fit.df_residual if self.use_t else np.inf
+
+    def notices(self, fit: Fit) -> tuple[str, ...]:
+        return ()
 
 
 def _root(fit: Scores, meat: Floats) -> Floats:

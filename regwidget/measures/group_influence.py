@@ -58,7 +58,8 @@ def group_influence(fit: Influence, by: str | None = None, *, n_jobs: int | None
     """By group: `size`, `cook`, and each estimate minus the estimate without that group.
 
     Each deletion estimates everything again. Cook's distance is (b - b₍g₎)'V⁻¹(b - b₍g₎) / p, with the
-    full fit's V. What cannot be estimated without a group is NaN.
+    full fit's V. What cannot be estimated without a group is NaN. Where each group takes a coefficient with
+    it, as when the groups are a factor in the model, Cook's distance is that of the other coefficients.
     """
     groups = groups_of(fit, by)
     if len(groups.codes) < 2:
@@ -73,6 +74,16 @@ def group_influence(fit: Influence, by: str | None = None, *, n_jobs: int | None
     return frame
 
 
+def notices(groups: pd.DataFrame) -> list[str]:
+    """On a table from `group_influence`."""
+    if groups["cook"].notna().any():
+        return []
+    return [
+        "No group has a Cook's distance: the fit is perfect, or no coefficient can be estimated, with the "
+        "same meaning, without each of the groups."
+    ]
+
+
 def _estimates(fit: Influence) -> Floats:
     return np.array([*fit.estimates, *fit.variance_parameters.values()])
 
@@ -80,6 +91,9 @@ def _estimates(fit: Influence) -> Floats:
 def _cook(fit: Influence, changes: Floats) -> Floats:
     """V is the model's own, as for a case's Cook's distance, whatever standard errors are shown."""
     estimable = np.flatnonzero(np.isfinite(fit.estimates))
+    lost = np.isnan(changes[:, estimable])
+    if lost.any(axis=1).all():
+        estimable = estimable[~lost.any(axis=0)]
     if not len(estimable) or not fit.dispersion > 0:
         return np.full(len(changes), np.nan)
     root = (fit.covariance_root if fit.design.specification.vcov is None else fit.model_root())[estimable]

@@ -14,7 +14,7 @@ from regwidget.arrays import Floats, Ints
 from regwidget.design import NONE
 from regwidget.errors import NotApplicable, RegwidgetError, counted, listing, near_matches, one_of
 from regwidget.fit import Fit, Projection
-from regwidget.fit.sandwich import Clustered, Heteroscedastic, NeweyWest
+from regwidget.fit.sandwich import Clustered
 from regwidget.measures.overturning import Deletion, Objective, SubsetSearch, walk
 from regwidget.measures.tables import inference
 from regwidget.measures.terms import check_level, need_errors
@@ -68,10 +68,11 @@ def need_searchable(fit: Fit) -> None:
             "The search is for linear and generalized linear models, and "
             f"this one is {fit.kind}. Use {other}."
         )
-    if not isinstance(specification.vcov, Heteroscedastic | Clustered | NeweyWest | None):
+    if (errors := specification.vcov) is not None and "sandwich" not in errors.features:
+        other = errors.remedy if isinstance(errors, Clustered) else "remedy.robust_errors()"
         raise NotApplicable(
             "The search refits the model hundreds of times, which is too many to bootstrap each. Use "
-            "remedy.robust_errors() in place of the bootstrap."
+            f"{other} in place of the bootstrap."
         )
 
 

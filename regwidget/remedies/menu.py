@@ -154,10 +154,11 @@ def _errors(fit: Fit, groupings: Sequence[str]) -> Iterator[Suggestion]:
     for kind in ("classical", "HC3", "HC2", "HC1", "HC0"):
         if kind != now:
             yield Suggestion(f"Use {kind} errors", "robust_errors", (kind,))
-    if now != "bootstrap":
-        yield Suggestion(f"Bootstrap the {'cases' if fit.design.groups is None else 'groups'}", "bootstrap")
+    if now not in ("bootstrap", "cluster bootstrap"):
+        units = "clusters" if now == "cluster" else "cases" if fit.design.groups is None else "groups"
+        yield Suggestion(f"Bootstrap the {units}", "bootstrap")
     if now != "residual bootstrap":
         yield Suggestion("Bootstrap the residuals", "bootstrap", ("residuals",))
     for name in groupings:
-        if name != getattr(specification.vcov, "column", None):
+        if now != "cluster" or name != getattr(specification.vcov, "column", None):
             yield Suggestion(f"Cluster by {name}", "robust_errors", (), {"cluster": name})

@@ -32,7 +32,7 @@ def refit(fit: Fit, specification: Specification, excluded: Ints) -> Fit:
             refusals.append(refusal)
             continue
         remedied = whole.without(excluded)
-        if isinstance(specification.vcov, Clustered):
+        if type(specification.vcov) is Clustered:
             remedied.covariance_root  # noqa: B018  (too few clusters are to be told of now)
         return remedied
     raise refusals[-1]

@@ -1,5 +1,6 @@
 """Standard errors that ask less of the errors. The estimates stay as they are."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -9,8 +10,8 @@ from regwidget.arrays import Ints
 from regwidget.data import Table
 from regwidget.errors import NotApplicable, RegwidgetError, one_of
 from regwidget.fit import Fit
-from regwidget.fit.bootstrap import Bootstrap
-from regwidget.fit.sandwich import HETEROSCEDASTIC, Clustered, Heteroscedastic
+from regwidget.fit.bootstrap import Bootstrap, ClusterBootstrap
+from regwidget.fit.sandwich import HETEROSCEDASTIC, Clustered, Heteroscedastic, NeweyWest
 from regwidget.remedies.registry import Change, edited, remedy, whole
 
 MOST_SAMPLES = 1_000_000
@@ -50,10 +51,11 @@ def robust_errors(fit: Fit, kind: str = "HC3", *, cluster: Any = None) -> Change
     """
     one_of("The kind of standard errors", kind, (*HETEROSCEDASTIC, "classical"))
     if cluster is None:
-        errors = None if kind == "classical" else Heteroscedastic(kind)
+        errors = None if kind == "classical" else Heteroscedastic(kind, replaced=_for_dependence(fit))
         return Change(f"Use {kind} standard errors", edited(fit, vcov=errors))
     if kind in ("HC2", "classical"):
         raise NotApplicable(f"There are no {kind} errors for clusters here. Leave out the kind.")
+    cluster = _one_way(fit.design.table, cluster)
     name = cluster if isinstance(cluster, str) else None
     codes = cluster_codes(fit.design.table, cluster)
     changed = edited(fit, vcov=Clustered(codes, corrected=kind != "HC0", column=name))
@@ -61,8 +63,34 @@ def robust_errors(fit: Fit, kind: str = "HC3", *, cluster: Any = None) -> Change
     return Change(label, changed, {"cluster": name or np.where(codes < 0, np.nan, codes)})
 
 
+def _for_dependence(fit: Fit) -> str:
+    """The fit's standard errors in words, if they allow for dependent cases."""
+    errors = fit.design.specification.vcov
+    if isinstance(errors, Clustered):
+        return f"errors clustered by {errors.column}" if errors.column else "clustered errors"
+    return "HAC errors" if isinstance(errors, NeweyWest) else ""
+
+
+def _one_way(table: Table, cluster: Any) -> Any:
+    """A list of one name stands for that name. More columns than one are refused."""
+    ways, example = cluster.shape[1] if getattr(cluster, "ndim", 1) == 2 else 1, ""
+    if isinstance(cluster, list | tuple) and 0 < len(cluster) < len(table):
+        if all(isinstance(name, str) and name in table.names for name in cluster):
+            ways, cluster, example = len(cluster), cluster[0], f", as cluster={cluster[0]!r}"
+        elif all(np.ndim(way) == 1 for way in cluster):
+            ways, cluster = len(cluster), cluster[0]
+    if ways > 1:
+        raise NotApplicable(
+            f"This remedy clusters by one column, and was given {ways}. Give one{example}. For two-way "
+            "errors, diagnose a statsmodels result with cov_type='cluster' and two columns of groups."
+        )
+    return cluster
+
+
 def cluster_codes(table: Table, cluster: Any) -> Ints:
     """-1 for a row that is in none."""
+    if not isinstance(cluster, str):
+        cluster = table.aligned(cluster, "cluster")
     return pd.factorize(table.variable(cluster).values)[0].astype(np.intp)
 
 
@@ -72,8 +100,8 @@ def bootstrap(
 ) -> Change:
     """Take the standard errors from refits to resampled data (Davison and Hinkley 1997, chapter 6).
 
-    The estimates stay as they are. A mixed model's groups are resampled whole. The work is done when
-    the errors are first asked for.
+    The estimates stay as they are. A mixed model's groups are resampled whole, and so are the clusters
+    of a model with clustered errors. The work is done when the errors are first asked for.
 
     Parameters
     ----------
@@ -107,6 +135,15 @@ def bootstrap(
     if n_jobs is not None and whole("n_jobs", n_jobs, least=-1024) == 0:
         raise RegwidgetError("n_jobs cannot be 0. Give a number of processes, or -1 for all cores.")
     errors = Bootstrap(kind, samples, whole("The seed", seed, least=0), n_jobs and int(n_jobs))
-    what = kind if fit.design.groups is None else f"groups of {fit.design.groups.name}"
-    label = f"Bootstrap the standard errors from {samples:,} samples of {what}"
-    return Change(label, edited(fit, vcov=errors))
+    label, old = f"Bootstrap the standard errors from {samples:,} samples of", fit.design.specification.vcov
+    if kind != "cases" or not isinstance(old, Clustered):
+        what = kind if fit.design.groups is None else f"groups of {fit.design.groups.name}"
+        return Change(f"{label} {what}", edited(fit, vcov=replace(errors, replaced=_for_dependence(fit))))
+    if old.clusters.size > len(old.clusters):
+        raise NotApplicable(
+            "The errors are clustered in two ways, and a bootstrap can resample only one. Choose it first, "
+            "with remedy.robust_errors(cluster=...)."
+        )
+    clustered = ClusterBootstrap(old.clusters, old.use_t, column=old.column, resampling=errors)
+    what = f"clusters of {old.column}" if old.column else "clusters"
+    return Change(f"{label} {what}", edited(fit, vcov=clustered))

@@ -69,7 +69,7 @@ def test_what_a_deletion_makes_inestimable_is_nan(random, panel):
 
 def test_a_lost_reference_level_takes_the_others_with_it(panel):
     row = rw.diagnose("y ~ x + f", panel).group_influence("f").loc["a"]
-    assert row.dropna().index.tolist() == ["size", "x", "sigma"]
+    assert row.dropna().index.tolist() == ["size", "cook", "x", "sigma"]
 
 
 def test_an_impossible_refit_is_nan(panel):

@@ -37,8 +37,9 @@ def test_without_groups_it_takes_a_factor_outside_the_model(panel):
     assert by.value == "site"
     assert {"f", "g"} <= {value for value, _ in by.choices}
     assert list(scene_of(d, "group_influence", terms="f").panels) == ["f[T.b]", "f[T.c]"]
-    with pytest.raises(rw.NotApplicable, match="factor in the model"):
-        scene_of(d, "group_influence", by="f").panels["cook"]()
+    assert scene_of(d, "group_influence", by="f").panels["cook"]().marks
+    with pytest.raises(rw.NotApplicable, match="No group of f has a value"):
+        scene_of(rw.diagnose("y ~ f", panel), "group_influence", by="f").panels["cook"]()
 
 
 def test_without_a_factor_it_says_what_to_choose(panel):

@@ -17,7 +17,7 @@ from regwidget.fit.estimator import Feature
 class OrdinaryLeastSquares(Estimator):
     """With weights, if the model has them."""
 
-    allows = ("weights", "sandwich", "leverage", "bootstrap", "residual bootstrap")
+    allows = ("weights", "sandwich", "leverage", "bootstrap", "cluster bootstrap", "residual bootstrap")
     order = 0
 
     def fit(self, design: Design) -> Fit:
@@ -33,7 +33,7 @@ class EstimatedWeights(Estimator):
     """Those terms, and whether to use replicates."""
 
     requires = ("variance",)
-    allows = ("weights", "sandwich", "leverage", "bootstrap")
+    allows = ("weights", "sandwich", "leverage", "bootstrap", "cluster bootstrap")
     introduces = (Feature("variance", "estimated weights", "those weights", "remedy.weight(None)"),)
     order = 1
 

@@ -28,7 +28,7 @@ class LinearMixed(Estimator):
 
     requires = ("random",)
     allows = ("correlation", "weights", "bootstrap")
-    introduces = (Feature("random", "a random term", "the random term", "remedy.drop of that term"),)
+    introduces = (Feature("random", "a random term", "the random term", "remedy.drop({random!r})"),)
     order = 7
 
     @classmethod

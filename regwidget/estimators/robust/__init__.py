@@ -23,7 +23,7 @@ class MEstimator(Estimator):
     settings: MSettings
 
     requires = ("robust",)
-    allows = ("weights", "sandwich", "leverage", "bootstrap")
+    allows = ("weights", "sandwich", "leverage", "bootstrap", "cluster bootstrap")
     introduces = (
         Feature(
             "robust",
@@ -31,7 +31,7 @@ class MEstimator(Estimator):
             "robust=",
             "remedy.robust(None)",
             "There is no robust fit for a mixed model, or for any but a linear one with independent errors. "
-            "Look at remedy.robust_errors() and group_influence().",
+            "Without it, plot.influence() shows the cases that move the fit.",
         ),
     )
     order = 2

@@ -81,7 +81,7 @@ def _allowance(fit: Fit) -> str:
     specification = fit.design.specification
     if fit.traits.autoregressive:
         return "That is what is left after the model's autoregressive errors, which may be too simple."
-    if specification.vcov is not None and specification.vcov.name in ("HAC", "cluster"):
+    if specification.vcov is not None and specification.vcov.name in ("HAC", "cluster", "cluster bootstrap"):
         return f"The {specification.vcov.name} standard errors are meant to allow for that."
     return ""
 

@@ -110,7 +110,7 @@ def _panel(fit: Influence, options: PlotOptions, by: str, name: str) -> Panel:
     if lost.all():
         raise NotApplicable(
             f"No group of {by} has a value for {what}: a coefficient cannot be estimated, or changes its "
-            "meaning, without it. That is always so for a factor in the model."
+            "meaning, without it."
         )
     few = len(labels) <= _MOST_NAMED
     x = np.arange(len(labels), dtype=np.float64) + (0 if few else 1)

@@ -1,0 +1,79 @@
+"""Clustered errors through other remedies, and clusters that the model fits exactly."""
+
+import numpy as np
+import pandas as pd
+import pytest
+import statsmodels.api as sm
+import statsmodels.formula.api as smf
+from numpy.testing import assert_allclose
+
+import regwidget as rw
+
+
+@pytest.fixture
+def schools():
+    """Shuffled, with schools of unequal size and a pupil whose school is not known."""
+    random = np.random.default_rng(21)
+    school = random.integers(15, size=150)
+    x, level = random.normal(size=15)[school] + 0.3 * random.normal(size=150), random.normal(size=15)[school]
+    columns = {
+        "y": x + 2 * level + random.normal(size=150),
+        "k": random.poisson(np.exp(1 + 0.3 * x + 0.5 * level)),
+    }
+    return pd.DataFrame(columns | {"x": x, "school": np.where(np.arange(150) == 7, np.nan, school)})
+
+
+@pytest.mark.parametrize(("formula", "family"), [("y ~ x", "Gaussian"), ("k ~ x", "Poisson")])
+def test_a_bootstrap_equals_refits_to_whole_clusters(schools, formula, family):
+    d = (
+        rw.diagnose(formula, schools, family=family.lower())
+        .without([3])
+        .remedy.robust_errors(cluster="school")
+    )
+    members = [rows for _, rows in schools.drop([3, 7]).groupby("school", sort=False)]
+    drawn = (np.random.default_rng([5, number]).integers(15, size=15) for number in range(25))
+    tables = (pd.concat([members[one] for one in sample]) for sample in drawn)
+    estimates = [
+        smf.glm(formula, table, family=getattr(sm.families, family)()).fit().params for table in tables
+    ]
+    resampled = d.remedy.bootstrap(samples=25, seed=5)
+    assert_allclose(resampled.coefficients["std_error"], np.std(estimates, axis=0, ddof=1), rtol=1e-6)
+    assert resampled.summary["n"] == 148
+
+
+def test_the_clusters_outlive_further_steps_and_export(schools):
+    d = rw.diagnose("y ~ x", schools).remedy.robust_errors(cluster="school").remedy.bootstrap(samples=30)
+    later = d.remedy.bootstrap(samples=200).remedy.correct(0, "school", 3).remedy.polynomial("x", 2)
+    assert "cluster bootstrap errors" in repr(later)
+    names = {"rw": rw, "schools": schools}
+    exec(later.to_code(), names)
+    pd.testing.assert_frame_equal(names["d"].coefficients, later.coefficients)
+    with pytest.warns(rw.RegwidgetWarning, match="has the clustered standard errors"):
+        assert d.result.cov_type == "cluster"
+
+
+@pytest.mark.parametrize("remedy", ["robust_errors()", "bootstrap('residuals', samples=20)"])
+def test_errors_for_independent_cases_say_what_they_replace(schools, remedy):
+    plain = rw.diagnose("y ~ x", schools.dropna())
+    serial = rw.diagnose(smf.ols("y ~ x", schools).fit(cov_type="HAC", cov_kwds={"maxlags": 2}))
+    for d, before in [(plain.remedy.robust_errors(cluster="school"), "clustered by school"), (serial, "HAC")]:
+        with pytest.warns(rw.RegwidgetWarning, match=f"independent, unlike the .*{before}"):
+            eval(f"d.remedy.{remedy}", {"d": d})
+    assert not eval(f"d.remedy.{remedy}", {"d": plain}).notices
+
+
+@pytest.mark.parametrize("family", ["gaussian", "poisson"])
+def test_errors_that_are_rounding_give_no_test(schools, family):
+    d = rw.diagnose("k ~ half", schools.assign(half=schools["x"] > 0), family=family)
+    d = d.remedy.robust_errors(cluster="half")
+    for errors in (d, d.remedy.bootstrap(samples=21, seed=2)):
+        assert "mean of 2 clusters of 2" in errors.notices[-1]
+    assert d.coefficients[["statistic", "p_value"]].isna().all(axis=None)
+
+
+def test_only_the_coefficients_that_rest_on_one_cluster_are_doubted(schools):
+    table = schools.dropna().eval("one = school == 4\nsome = school < 6")
+    assert not rw.diagnose("y ~ x + some", table).remedy.robust_errors(cluster="school").notices
+    (notice,) = rw.diagnose("y ~ x + one", table).remedy.robust_errors(cluster="school").notices
+    assert "1 cluster of 15 exactly, so the clustered standard errors of one" in notice
+    assert "Intercept" not in notice
