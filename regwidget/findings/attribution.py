@@ -209,7 +209,7 @@ def _excuse_cases(mended: Working, symptoms: Symptoms, causes: list[str]) -> Non
     long_tail = _standing(symptoms, ("normality",))
     for name in _standing(symptoms, _OF_CASES):
         cases = symptoms[name].finding.cases
-        if causes:
+        if causes and len(cases) < mended.fit.sample.size:
             sizes, positions = np.abs(np.nan_to_num(mended.residuals)), _positions(mended, cases)
             scale = np.sqrt(np.mean(np.delete(sizes, positions) ** 2))
             level = 1 - STRONG / mended.fit.sample.size

@@ -21,7 +21,7 @@ class Feature(NamedTuple):
     argument: str
     """What to leave out of `diagnose`, or of the fitted result, to be rid of it. It can cite an option."""
     remedy: str
-    """The same, for a model that has it already."""
+    """The same, for a model that has it already. It can cite the `random` term."""
     instead: str = ""
     """What else `diagnose` offers to the same end."""
 

@@ -50,9 +50,12 @@ def doubtful_levels(name: str, levels: Sequence[str]) -> Iterator[str]:
     for level in levels:
         spellings[unicodedata.normalize("NFKC", "".join(level.split())).casefold()].append(level)
     if alike := [_shown(group) for group in spellings.values() if len(group) > 1]:
+        cleaning = ".str.strip().str.lower()"
+        if len({level.strip().lower() for level in levels}) > len(spellings):
+            cleaning = r".str.normalize('NFKC').str.replace(r'\s', '', regex=True).str.casefold()"
         yield (
             f"Some levels of {name} differ only by case or spaces, and are kept apart: "
-            f"{'; '.join(alike[:3])}. To merge them, clean the column with .str.strip().str.lower()."
+            f"{'; '.join(alike[:3])}. To merge them, clean the column with {cleaning}."
         )
     if blanks := [level for level in levels if _is_blank(level)]:
         yield (
@@ -111,6 +114,8 @@ def _how_to_read(values: Sequence[str]) -> str:
             options.append("thousands=','")
         else:
             return "Read the file with thousands=',' or decimal=',', whichever the comma means."
+    if gap and not gap[1].isascii():
+        options.append("engine='python'")  # the default engine passes over a separator of several bytes
     how = " and ".join(options) or "thousands='.'"
     return f"Read the file with {how}."
 

@@ -79,9 +79,9 @@ def _check_fit(fit: Projection, smaller: Projection) -> None:
             f"The models are fitted to different cases ({fit.sample.size:,} and {smaller.sample.size:,}), "
             "or to them in another order. Give the smaller one as a formula, which is fitted to these cases."
         )
-    eta, mean = fit.linear_predictor[:100], fit.fitted[:100]
+    eta = fit.linear_predictor[np.isfinite(fit.linear_predictor)][:100]
     # A negative binomial's variance depends on its estimates, so only the kind can stand for it.
-    if fit.kind != smaller.kind or not np.allclose(smaller.mean(eta), mean, rtol=1e-9, atol=0):
+    if fit.kind != smaller.kind or not np.allclose(smaller.mean(eta), fit.mean(eta), rtol=1e-9, atol=0):
         raise RegwidgetError(
             f"The models differ in more than their terms: one is {fit.kind} and the other {smaller.kind}. "
             "Give the smaller model as a formula."
@@ -121,15 +121,21 @@ def _against(fit: Projection, smaller: Design) -> TestResult:
         for field, what in (("codes", "groups"), ("matrix", "random terms")):
             _need_same(getattr(own, field, None), getattr(other, field, None), what)
     basis = factorize(smaller.matrix, smaller.response, intercept=smaller.intercept).basis(smaller.matrix)
-    inside = fit.coordinates(basis)
-    if np.linalg.norm(basis - fit.basis @ inside, axis=0).max(initial=0) > 1e-6:
-        hint = " It is the larger: ask it for the test." if basis.shape[1] > fit.rank else ""
+    if fit.traits.finite:
+        own, inside = fit.basis, fit.coordinates(basis)
+    else:
+        # Separated cases have no weight, so the fit's own basis lacks the directions that separate them.
+        matrix = fit.sample.matrix
+        own = factorize(matrix, fit.sample.response, intercept=fit.design.intercept).basis(matrix)
+        inside = own.T @ basis
+    if np.linalg.norm(basis - own @ inside, axis=0).max(initial=0) > 1e-6:
+        hint = " It is the larger: ask it for the test." if basis.shape[1] > own.shape[1] else ""
         raise RegwidgetError(
             f"The other model is not nested in this one: it has terms that this one lacks.{hint}"
         )
-    if basis.shape[1] >= fit.rank:
+    if basis.shape[1] >= own.shape[1]:
         raise NotApplicable("The two models are the same model, so there is nothing to test.")
-    beyond = fit.basis @ np.linalg.qr(inside, mode="complete")[0][:, basis.shape[1] :]
+    beyond = own @ np.linalg.qr(inside, mode="complete")[0][:, basis.shape[1] :]
     keeps_intercept = smaller.intercept is not None and fit.design.intercept is not None
     dropped = [k for k in range(len(fit.design.names)) if not (keeps_intercept and k == fit.design.intercept)]
     columns = {"smaller": basis[:, int(keeps_intercept) :], "beyond": beyond}

@@ -87,6 +87,17 @@ def residuals_name(fit: Fit) -> str:
     return "(residuals)" if "residuals" in fit.design.table.columns else "residuals"
 
 
+def _has_distribution(fit: Influence) -> bool:
+    """Each row is one draw from the family: it is no quasi family, and any counts are whole."""
+    sample = fit.sample
+    if not fit.traits.discrete or sample.frequencies is not None:
+        return sample.frequencies is None
+    counts = (sample.response, sample.response * sample.weights)
+    return not fit.traits.estimated_dispersion and any(
+        np.allclose(one, np.rint(one), 0, 1e-6) for one in counts
+    )
+
+
 def need_sample(fit: Influence, name: str, kind: str) -> None:
     """That `name`, the residuals or a column, can be compared with a normal distribution. It is quick."""
     one_of("The kind of residual", kind, fit.residual_kinds)
@@ -94,7 +105,7 @@ def need_sample(fit: Influence, name: str, kind: str) -> None:
         if not fit.traits.normal_errors:
             raise NotApplicable(
                 f"The model is {fit.kind}, so its residuals are not meant to be normal. Use "
-                "plot.simulated_residuals()."
+                f"plot.{'simulated_residuals' if _has_distribution(fit) else 'residuals'}()."
             )
         need_errors(fit, 1)
     need_single_cases(fit)

@@ -12,7 +12,8 @@ from regwidget.numerics.least_squares import factorize
 
 
 def lack_of_fit_test(fit: Projection, *, near: bool) -> TestResult:
-    if not (fit.traits.least_squares and fit.traits.independent) or fit.design.frequencies is not None:
+    least_squares = fit.traits.least_squares or fit.traits.estimated_weights
+    if not (least_squares and fit.traits.independent) or fit.design.frequencies is not None:
         raise NotApplicable(
             f"The lack-of-fit test is for least squares with independent errors, and this is {fit.kind}. "
             "Use nonlinearity or reset."

@@ -45,9 +45,10 @@ class SquaresFit:
 
 def need_constant_variance(fit: Fit) -> None:
     if not fit.traits.normal_errors:
+        counts = fit.traits.discrete and not np.isin(fit.sample.response, (0, 1)).all()
         raise NotApplicable(
             f"The model is {fit.kind}, so its variance is meant to change with the mean. Use "
-            "plot.scale_location() or test.overdispersion()."
+            f"plot.scale_location(){' or test.overdispersion()' if counts else ''}."
         )
 
 

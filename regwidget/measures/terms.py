@@ -33,7 +33,8 @@ def need_finite(fit: Fit, what: str) -> None:
 def need_errors(fit: Influence, spare: int = 0) -> None:
     """For what is computed from the residuals' sizes; `spare` is the degrees of freedom that it uses up."""
     if fit.dispersion == 0:
-        raise NotApplicable(PERFECT)
+        # A robust scale is zero as soon as most residuals are, and the fit's last alert counts them.
+        raise NotApplicable(fit.alerts[-1] if fit.traits.resistant else PERFECT)
     if fit.df_residual <= spare:
         raise NotApplicable(
             f"There are too few cases: this needs at least {spare + 1} residual degrees of freedom, and the "

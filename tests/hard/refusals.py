@@ -41,7 +41,8 @@ ONLY_FOR = {
     f"{OF_NORMALITY} {OF_SPREAD} plot.qq plot.spread_level plot.inverse_response": NORMAL,
     "power_transform plot.box_cox": NORMAL - ROBUST,
     "plot.marginal_conditional": NORMAL - SERIAL - MIXED,
-    "measurement_error plot.measurement_error test.lack_of_fit": LEAST_SQUARES,
+    "measurement_error plot.measurement_error": LEAST_SQUARES,
+    "test.lack_of_fit": LEAST_SQUARES | {"estimated_weights"},
     "test.cook test.leverage": LEAST_SQUARES - set(WEIGHTS),
     "test.overdispersion": (BINOMIAL | COUNTS) - BINARY,
     "test.runs": ALL - BINOMIAL - COUNTS,
@@ -107,9 +108,11 @@ SPECIAL = {
     "bootstrap samples": {144: "remedy.estimate_weights remedy.polynomial remedy.robust"},
     "No case has a studentized residual": {158: "plot.influence test.outliers"},
     "fitted exactly": {158: "test.overdispersion"},
-    "The fit is perfect": {
+    "the robust scale is zero": {
         89: f"{OF_ERRORS} test.anova test.nested",  # A robust fit, through all cases but one.
         120: "test.anova",
+    },
+    "The fit is perfect": {
         158: "plot.scale_location plot.squared_residuals test.ljung_box test.trend",
     },
     "did not converge": {

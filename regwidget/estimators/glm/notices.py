@@ -21,7 +21,8 @@ def check_response(design: Design, family: Family) -> None:
 
 
 def fractional_counts(fit: GlmEstimates) -> tuple[str, ...]:
-    if not fit.family.discrete or fit.family.quasi:
+    """Sandwich and bootstrap errors do not rest on the family's variance, and so need no notice."""
+    if not fit.family.discrete or fit.family.quasi or fit.design.specification.vcov is not None:
         return ()
     proportions, whole = fit.family.bounds[1] == 1, is_whole(fit.sample.response * fit.sample.weights)
     whole |= np.isin(fit.sample.response, (0, 1)) if proportions else is_whole(fit.sample.response)

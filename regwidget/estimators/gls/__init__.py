@@ -15,7 +15,6 @@ from regwidget.fit import Estimator, Fit
 from regwidget.fit.estimator import Feature
 from regwidget.scene import Suggestion
 
-_AS_BEFORE = "the model as it was before them"
 _FROM_FORMULA = "the formula and the table, with correlation='ar1' if the errors are autoregressive"
 
 
@@ -31,8 +30,9 @@ class AutoregressiveErrors(Estimator):
             "correlation",
             "correlated errors",
             "correlation=",
-            _AS_BEFORE,
-            "They are for linear models. Others can have cluster errors, or a term such as (1 | group).",
+            "the formula and the table, without correlation=",
+            "They are for linear models. Without them, a mixed model can have remedy.bootstrap(), and others "
+            "remedy.robust_errors(cluster=...).",
         ),
     )
     order = 3

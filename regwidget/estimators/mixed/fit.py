@@ -15,6 +15,7 @@ from regwidget.estimators.mixed.blocks import Blocks, Groups
 from regwidget.estimators.mixed.components import VarianceComponents
 from regwidget.estimators.mixed.new_groups import random_part
 from regwidget.fit import Cases, MeanCases, RandomEffects
+from regwidget.fit.own_means import own_means
 
 MARGINAL = {"marginal": "Marginal residuals"}
 
@@ -117,7 +118,25 @@ class MixedFit(DependentFit, RandomEffects):
 
     @property
     def alerts(self) -> tuple[str, ...]:
-        return (*super().alerts, *self.components.alerts(self.point), *self._groups_of_one())
+        return (
+            *super().alerts,
+            *(self._fixed_too() or self.components.alerts(self.point)),
+            *self._groups_of_one(),
+        )
+
+    def _fixed_too(self) -> tuple[str, ...]:
+        has_intercept = bool((self.random == 1).all(axis=0).any())
+        if not has_intercept or self.rank < np.count_nonzero(self.groups.sizes):
+            return ()
+        alone, columns = own_means(self, pd.factorize(self.sample.take(self.codes))[0])
+        if not alone.all():
+            return ()
+        terms = [term.name for term in self.design.terms if not set(columns).isdisjoint(term.columns)]
+        return (
+            f"The fixed part ({listing(terms)}) gives each group of {self.term.name} a mean of its own, so "
+            "the variance of the random intercept cannot be estimated, and the standard errors of those "
+            "means are arbitrary. Drop the fixed term, or the random one.",
+        )
 
     def _groups_of_one(self) -> tuple[str, ...]:
         alone, labels = np.flatnonzero(self.groups.sizes == 1), self.term.labels
