@@ -1,0 +1,192 @@
+"""Tests, plots and measures that do not apply, and the ones that they point to."""
+
+from .following import table_of, way
+
+POISSON = "d = D('k ~ x + z', family='poisson'); "
+BINARY = "d = D('b ~ x + z', family='binomial'); "
+QUASI = "d = D('k ~ x + z', family='quasipoisson'); "
+GAPPY = "d = D(data=spoilt('w', np.nan)); "
+
+test_tests = table_of(
+    way(
+        "D().test.nested(smf.ols('y ~ x', t).fit())",
+        r"through (rw.diagnose) first",
+        "D().test.nested(«1»(smf.ols('y ~ x', t).fit()))",
+    ),
+    way("D().test.nested(D('y ~ x', t[1:]))", "different cases.*as a formula", "D().test.nested('y ~ x')"),
+    way(
+        "D().test.nested(D('y ~ x', robust='huber'))",
+        "differ in more than.*as a formula",
+        "D().test.nested('y ~ x')",
+    ),
+    way("D('y ~ x').test.nested(D())", "ask it for the test", "D().test.nested(D('y ~ x'))"),
+    way(
+        "d = D('y ~ x * z'); d.test.nested('x')",
+        r"Drop them together, or use (anova)",
+        "d.test.nested(['x', 'x:z'])",
+        "d.test.«1»()",
+    ),
+    way(BINARY + "d.test.runs()", "Use the Durbin-Watson test", "d.test.durbin_watson()"),
+    way("D('y ~ z').test.box_tidwell()", r"has none. Use (nonlinearity)", "D('y ~ z').test.«1»()"),
+    way(POISSON + "d.test.curvature('fitted')", r"normal errors. Use (reset)", "d.test.«1»()"),
+    *(
+        way(
+            f"d = D({model}); d.test.lack_of_fit()",
+            r"Use (nonlinearity) or (reset)",
+            "d.test.«1»()",
+            "d.test.«2»()",
+        )
+        for model in [
+            "robust='huber'",
+            "correlation='ar1'",
+            "'y ~ x + (1 | site)'",
+            "'k ~ x', family='poisson'",
+        ]
+    ),
+    way("D().test.lack_of_fit()", r"Use (lack_of_fit\(near=True\))", "D().test.«1»"),
+    way("d = D(weights='w'); d.test.leverage()", r"their mean: (plot\..*\))", "d.«1»"),
+    way("d = D(weights='w'); d.test.cook()", r"a gap in (plot\..*\))", "d.«1»"),
+    *(
+        way(model + "d.test.shapiro()", r"not meant to be normal. Use (plot\..*\))", "d.«1»")
+        for model in [POISSON, QUASI, "d = D('y ~ x', family='poisson'); "]
+    ),
+    *(
+        way(model + "d.test.breusch_pagan()", r"meant to change with the mean. Use (plot\.\w+\(\))", "d.«1»")
+        for model in [POISSON, BINARY, QUASI, "d = D(family='gamma'); "]
+    ),
+    way(POISSON + "d.test.white()", r" or (test.overdispersion\(\))", "d.«1»"),
+    way(
+        BINARY + "d.test.overdispersion()",
+        r"Group the trials as (cbind)",
+        "d.plot.binned_residuals()",
+        "u = t.groupby('site').agg(s=('b', 'sum'), n=('b', 'size')); "
+        "D('«1»(s, n - s) ~ 1', u, family='binomial').test.overdispersion()",
+    ),
+    way(
+        "d = D('y ~ x + z + w + v', t[:12]); d.test.white()",
+        "Breusch-Pagan test on fewer terms",
+        "d.test.breusch_pagan('x')",
+    ),
+    way(
+        GAPPY + "d.test.breusch_pagan('w')", "Leave those out first", "d.without([5]).test.breusch_pagan('w')"
+    ),
+    way(
+        "D().test.breusch_pagan('x', 'z')",
+        "Give several terms as one list",
+        "D().test.breusch_pagan(['x', 'z'])",
+    ),
+    way("D('y ~ x', t[:6]).test.levene('g')", "one or two. Use larger groups", "D('y ~ x').test.levene('g')"),
+    way("d = D('y ~ x', t[:4]); d.test.kolmogorov_smirnov()", "Use Shapiro-Wilk", "d.test.shapiro()"),
+    way(
+        "d = D('y ~ x', pd.concat([t] * 110, ignore_index=True)); d.test.shapiro()",
+        "Read the Q-Q plot, or use the Kolmogorov",
+        "d.test.kolmogorov_smirnov()",
+        "d.plot.qq(envelope=False)",
+    ),
+)
+
+test_measures = table_of(
+    way("D(add={'one': 'a'}).group_influence('one')", "Choose another column", "D().group_influence('site')"),
+    *(
+        way(f"d = D({model}); d.sensitivity('x')", r"The search is for.* Use (\S+\(\))", "d.«1»")
+        for model in ["robust='huber'", "correlation='ar1'", "'y ~ x + (1 | site)'"]
+    ),
+    way(
+        "d = D().remedy.bootstrap(samples=20); d.sensitivity('z')",
+        r"Use (remedy.robust_errors\(\)) in place",
+        "d.«1».sensitivity('z')",
+    ),
+    way(
+        "d = D().remedy.robust_errors(cluster='site').remedy.bootstrap(samples=20); d.sensitivity('z')",
+        r"Use (remedy.robust_errors\(cluster='site'\)) in place",
+        "d.«1».sensitivity('z')",
+    ),
+    way(
+        "d = D('y ~ x + twice', add={'twice': 2 * t.x}); d.measurement_error({'x': 0.9})",
+        "Drop a redundant term",
+        "d.remedy.drop('twice').measurement_error({'x': 0.9})",
+    ),
+    way(
+        "D().plot.random_effects()",
+        r"Add a term such as (\(1 \| )group",
+        "D().remedy.add('«1»site)').plot.random_effects()",
+    ),
+)
+
+test_plots = table_of(
+    way("D().plot.simulated_residuals()", "use the Q-Q plot", "D().plot.qq()"),
+    way(QUASI + "d.plot.simulated_residuals()", "Use the binned residuals", "d.plot.binned_residuals()"),
+    way(
+        "d = D('y ~ x', family='poisson'); d.plot.simulated_residuals()",
+        "not whole numbers. Use the residual plots",
+        "d.plot.residuals()",
+    ),
+    way(
+        "d = rw.diagnose(smf.glm('k ~ x', t, family=sm.families.Poisson(), freq_weights=t.m).fit()); "
+        "d.plot.simulated_residuals()",
+        "Give a row for each observation",
+        "D('k ~ x', t.loc[t.index.repeat(t.m)].reset_index(), family='poisson').plot.simulated_residuals()",
+    ),
+    way("D().plot.residuals(span=7)", r"above 0 and at most (1)", "D().plot.residuals(span=«1»)"),
+    way(
+        "d = D(data=t[['y', 'x', 'z', 'm']]); d.plot.group_influence()",
+        r"holds them, as (by='m')",
+        "d.plot.group_influence(«1»)",
+    ),
+    way(
+        "D().plot.sensitivity('x', coefficient='z')",
+        "Name the coefficient once",
+        "D().plot.sensitivity(coefficient='z')",
+    ),
+    way(
+        "D('y ~ 1').plot.added_variable()",
+        r"could have, with (terms=)",
+        "D('y ~ 1').plot.added_variable(«1»'x')",
+    ),
+    way(
+        "D('y ~ 1').plot.marginal_model()",
+        r"plot against, with (terms=)",
+        "D('y ~ 1').plot.marginal_model(«1»'x')",
+    ),
+    way("D('y ~ 1').plot.response()", r"to plot against, with (terms=)", "D('y ~ 1').plot.response(«1»'x')"),
+    way(
+        "D('y ~ 1').plot.scatter_matrix()",
+        "Name the columns to plot",
+        "D('y ~ 1').plot.scatter_matrix(['x', 'z'])",
+    ),
+    way("d = D('y ~ x * z'); d.plot.ceres()", "in the model. Use the effect plot", "d.plot.effect()"),
+    way(
+        "d = D('y ~ x + g'); d.plot.ceres('g')",
+        "use the component-plus-residual plot",
+        "d.plot.component_residual('g')",
+    ),
+    way(
+        "D().plot.component_residual(order=3)",
+        "Give 1 or 2, or use the CERES plot",
+        "D().plot.component_residual(order=2)",
+        "D().plot.ceres()",
+    ),
+    way(
+        "d = D('y ~ x * z'); d.plot.component_residual('x')",
+        "no one curve.*Use the effect plot",
+        "d.plot.effect('x')",
+    ),
+    way(
+        POISSON + "d.plot.marginal_conditional()",
+        "independent cases.*Use the added-variable plot",
+        "d.plot.added_variable()",
+    ),
+    way(
+        "D().plot.marginal_conditional('Intercept')",
+        "no marginal plot. Use the added-variable",
+        "D().plot.added_variable('Intercept')",
+    ),
+    way("d = D('y ~ x + g'); d.plot.spread_level('g')", r"no logarithm.*Use (plot\..*\))", "d.«1»"),
+    way("d = D('I(-y) ~ x'); d.plot.spread_level()", r"3 positive.*Use (plot\..*\))", "d.«1»"),
+    way(
+        "D().plot.qq().save('plot.word')",
+        r"Use (\.png), (\.pdf) or (\.svg)",
+        "import tempfile\nwith tempfile.TemporaryDirectory() as folder:\n"
+        "    D().plot.qq().save(folder + '/plot«3»')\nTrue",
+    ),
+)
