@@ -93,7 +93,7 @@ export interface Selection {
   unnamed: number;
   /** There is a fit without them. */
   refits: boolean;
-  candidate: { plots: boolean } | null;
+  candidate: { plots: boolean; correction: boolean } | null;
   comparison: Comparison;
 }
 
@@ -151,6 +151,8 @@ export interface Answers {
   history: { position: number; steps: { changes: string[]; model: string; coefficients: Pairs }[] };
   table: { heads: string[]; start: number; size: number; total: number; rows: CaseRow[] };
   card: { case: number; label: string; data: Pairs; statistics: Pairs; note: string } | null;
+  /** The one selected case, in each of the model's `columns`. A missing value is empty. */
+  values: { label: string; values: string[] };
   code: string;
   report: string;
 }
@@ -161,6 +163,7 @@ export type Query = keyof Answers;
 export const QUERIES: Record<Query, Part[]> = {
   panels: ["view"],
   card: ["view"],
+  values: ["selection"],
   code: ["model"],
   remedies: ["model"],
   history: ["model"],

@@ -147,9 +147,18 @@ def card(fit: Fit, case: int, reason: str | None) -> dict[str, Any]:
     return {"case": case, "label": label, "data": data, "statistics": statistics, "note": note}
 
 
+def present_values(fit: Fit, case: int) -> dict[str, Any]:
+    """What a correction would replace, in each of `data_columns`."""
+    table = fit.design.table
+    values = [_text(table.frame.iloc[case, place]) for place in data_columns(fit)]
+    return {"label": table.texts(np.array([case]))[0], "values": values}
+
+
 def typed_value(table: Table, place: int, text: str) -> object:
     """What a user typed for a cell, as a value of the column's kind. It is never read as code."""
     column, name = table.frame.iloc[:, place], table.columns[place]
+    if not text:
+        raise RegwidgetError(f"Type the right value of {name}, or set it to missing.")
     values = column.cat.categories if isinstance(column.dtype, pd.CategoricalDtype) else column
     if pd.api.types.is_bool_dtype(values):
         return one_of(name, text.capitalize(), ("True", "False")) == "True"
@@ -161,6 +170,7 @@ def typed_value(table: Table, place: int, text: str) -> object:
         number = np.nan
     if not np.isfinite(number):
         raise RegwidgetError(
-            f"{name} holds numbers, and {text!r} is not one. Write it like 12.5, with a point."
+            f"{name} holds numbers, and {text!r} is not one. Write it like 12.5, with a point, "
+            "or set it to missing."
         )
     return int(number) if number.is_integer() and abs(number) < 2**53 else number

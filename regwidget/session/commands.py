@@ -71,23 +71,21 @@ class Commands:
             raise Refused(str(error)) from error
 
     def _select_rows(self, request: Request) -> None:
-        """All that the table of cases lists, or its rows from `first` to `last`."""
+        """All that the table of cases lists, or those between the cases `first` and `last`."""
         request.need_current(self._session.versions, "model")
-        rows = table_rows(self._session, request)()
+        cases = self._session.fit.design.cases[table_rows(self._session, request)()]
         if "last" in request:
-            rows = rows[request.whole("first") : request.whole("last") + 1]
-        self._combine(request, np.sort(self._session.fit.design.cases[rows]))
+            ends = np.flatnonzero((cases == request.whole("first")) | (cases == request.whole("last")))
+            cases = cases[ends[0] : ends[-1] + 1] if len(ends) else NONE
+        self._combine(request, np.sort(cases))
 
     def _combine(self, request: Request, cases: Ints) -> None:
-        session, design = self._session, self._session.fit.design
+        session = self._session
         mode, dragging = request.text("mode", ("replace", "add", "subtract")), request.flag("dragging")
         gesture = request.text("client"), request.whole("gesture")
         if self._gesture[0] != gesture:
             self._gesture = gesture, session.selected
-        if session.whole_groups and design.groups is not None:
-            touched = design.groups.codes[np.searchsorted(design.cases, cases)]
-            cases = design.cases[is_in(design.groups.codes, touched)]
-        before = self._gesture[1]
+        before, cases = self._gesture[1], session.widened(cases)
         if mode == "add":
             cases = np.union1d(before, cases)
         elif mode == "subtract":
@@ -125,7 +123,7 @@ class Commands:
         if request.flag("show") and finding.plot is not None:
             session.show(PLOTS.entries[finding.plot], finding.options, afresh=True)
         if len(finding.cases):
-            session.select(np.sort(finding.cases))
+            session.select(session.widened(np.sort(finding.cases)))
 
     def _suggestion(self, request: Request) -> None:
         self._propose(self._suggestions.chosen(request.whole("suggestion"), self._session.versions["model"]))
@@ -138,7 +136,8 @@ class Commands:
         text, reason = request.text("value").strip(), request.text("reason").strip()
         if len(selected) != 1:
             raise RegwidgetError("Select the one case whose value is to be corrected.")
-        name, value = table.columns[place], case_table.typed_value(table, place, text)
+        name, missing = table.columns[place], request.flag("missing")
+        value, text = (None, "missing") if missing else (case_table.typed_value(table, place, text), text)
         label = f"Correct {name} of {table.texts(selected)[0]} to {text}" + (f": {reason}" if reason else "")
         keywords = {"reason": reason} if reason else {}
         self._propose(Suggestion(label, "correct", (table.labels_of(selected)[0], name, value), keywords))

@@ -49,6 +49,7 @@ class Queries:
             "history": (self._history, ("model",)),
             "table": (self._table, ("selection",)),
             "card": (self._card, ("view",)),
+            "values": (self._values, ("selection",)),
             "code": (lambda request: session.current.to_code, ("model",)),
             "report": (self._report, ("model", "view")),
         }
@@ -177,6 +178,11 @@ class Queries:
         fit, selected = self._session.fit, self._session.selected
         rows, start = table_rows(self._session, request), request.whole("start")
         return lambda: case_table.page(fit, rows(), start, selected)
+
+    def _values(self, request: Request) -> Work:
+        if len(selected := self._session.selected) != 1:
+            raise Refused("One case is not selected.")
+        return partial(case_table.present_values, self._session.fit, int(selected[0]))
 
     def _card(self, request: Request) -> Work:
         model = self._session.shown

@@ -83,4 +83,4 @@ class Request:
     def need_current(self, versions: Mapping[str, int], *parts: str) -> None:
         """That the browser had these parts of the state as they are now."""
         if any(self.part("have").raw(part) != versions[part] for part in parts):
-            raise Refused("The explorer has changed since.")
+            raise Refused("The model or the selection has just changed. Check it, and try again.")

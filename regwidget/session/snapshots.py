@@ -99,6 +99,10 @@ def _key(key: LegendEntry) -> dict[str, Any]:
 
 def selection_part(session: Session) -> dict[str, Any]:
     fit, selected = session.fit, session.selected
+    candidate = session.candidate and {
+        "plots": session.plots_of_candidate,
+        "correction": session.candidate[0].remedy == "correct",
+    }
     out = int(is_in(selected, fit.design.cases[fit.deleted]).sum()) if len(fit.deleted) else 0
     return {
         "count": len(selected),
@@ -106,7 +110,7 @@ def selection_part(session: Session) -> dict[str, Any]:
         "cases": selected.astype(np.int32) if len(selected) <= MOST_CASES else None,
         **_names(session),
         "refits": session.refit is not None,
-        "candidate": None if session.candidate is None else {"plots": session.plots_of_candidate},
+        "candidate": candidate,
         "comparison": Comparison(session).table(hurried=True),
     }
 

@@ -32,6 +32,8 @@ class Session:
         self.selected: Ints = NONE
         self.dragging = False
         self.whole_groups = False
+        self._widening: tuple[Ints, Ints] = NONE, NONE
+        """The selection just before and just after `whole_groups` was turned on."""
         self.candidate: tuple[Suggestion, Diagnostics] | None = None
         self.plots_of_candidate = False
         self.watchers: list[Callable[[tuple[str, ...]], None]] = []
@@ -78,7 +80,7 @@ class Session:
 
     def _moved_from(self, before: Diagnostics) -> None:
         if self.fit.whole is not before._fit.whole:
-            self.tabs.forget_powers()
+            self.tabs.forget_powers(before._fit, self.fit)
             related = self.current.original is before.original
             self.selected = self.selected[is_in(self.selected, self.fit.design.cases)] if related else NONE
         self.candidate, self.plots_of_candidate, self.dragging = None, False, False
@@ -127,8 +129,22 @@ class Session:
         return None if fit is self.fit or self.candidate else fit
 
     def brush_groups(self, on: bool) -> None:
+        """Widens the selection. Turning it off again takes that back, if the selection is still the same."""
         self.whole_groups = on
+        if on:
+            self._widening = self.selected, self.widened(self.selected)
+            self.select(self._widening[1])
+        elif self.selected is self._widening[1]:
+            self.select(self._widening[0])
         self._changed("view")
+
+    def widened(self, cases: Ints) -> Ints:
+        """With the rest of their groups, where the brush takes whole ones."""
+        design = self.fit.design
+        if not self.whole_groups or design.groups is None:
+            return cases
+        touched = design.groups.codes[np.searchsorted(design.cases, cases)]
+        return design.cases[is_in(design.groups.codes, touched)]
 
     # A remedy on preview.
 

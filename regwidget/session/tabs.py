@@ -31,6 +31,8 @@ class Tabs:
         self._options: dict[str, dict[str, Any]] = {}
         self._look: dict[str, Any] = {}
         """Options that several plots share, such as the colour, hold in every tab."""
+        self._variables: dict[str, set[str]] = {}
+        """Of each term and coefficient of the models for which options were set."""
 
     def applicable(self, fit: Fit, level: float) -> dict[str, list[PlotKind]]:
         """The tabs that the model has, each with its plots."""
@@ -38,7 +40,7 @@ class Tabs:
         return {tab: plots.get(tab, []) for tab in self.offered if plots.get(tab, True)}
 
     def open_plot(self, fit: Fit, level: float) -> OpenPlot | None:
-        """Of the open tab. Options that the model no longer allows are dropped."""
+        """Of the open tab. With those of its options that the model allows."""
         kinds = self.applicable(fit, level).get(self.open)
         if not kinds:
             return None
@@ -46,15 +48,15 @@ class Tabs:
         try:
             return OpenPlot(kind, fit, level, self._keywords(kind))
         except RegwidgetError:
-            self.reset(kind)
-            return OpenPlot(kind, fit, level, {})
+            return OpenPlot(kind, fit, level, self._allowed(kind, fit, level))
 
     def choose(self, kind: PlotKind) -> None:
         self.open, self._plots[kind.tab] = kind.tab, kind.name
 
     def set(self, kind: PlotKind, fit: Fit, level: float, options: Mapping[str, Any]) -> None:
         """Raises, and sets nothing, if the plot refuses them."""
-        kind.scene(fit, level, **self._keywords(kind) | dict(options))
+        kind.scene(fit, level, **self._allowed(kind, fit, level) | dict(options))
+        self._variables |= _variables(fit)
         for name, value in options.items():
             (self._look if name in kind.shares else self._options.setdefault(kind.name, {}))[name] = value
 
@@ -62,14 +64,57 @@ class Tabs:
         self._options.pop(kind.name, None)
         self._look = {name: value for name, value in self._look.items() if name not in kind.shares}
 
-    def forget_powers(self) -> None:
-        """After a remedy, a power that was being tried would be applied on top of it."""
+    def forget_powers(self, before: Fit, after: Fit) -> None:
+        """After a transformation, a power that was being tried would be applied on top of it."""
+        old, new = ({fit.design.response_name, *_variables(fit)} for fit in (before, after))
+        if old <= new or new <= old:
+            return
         for options in self._options.values():
             options.pop("power", None)
 
     def _keywords(self, kind: PlotKind) -> dict[str, Any]:
         shared = {name: value for name, value in self._look.items() if name in kind.shares}
         return shared | self._options.get(kind.name, {})
+
+    def _allowed(self, kind: PlotKind, fit: Fit, level: float) -> dict[str, Any]:
+        """The options, as near as this model allows. They stay as they were set, for one that allows them."""
+        wanted, kept = self._keywords(kind), dict[str, Any]()
+
+        def allows(options: Mapping[str, Any]) -> bool:
+            try:
+                kind.scene(fit, level, **kept | dict(options))
+            except RegwidgetError:
+                return False
+            return True
+
+        if allows(wanted):
+            return wanted
+        for name, value in wanted.items():
+            if isinstance(value, list | tuple):
+                each = (
+                    next((one for one in self._stand_ins(term, fit) if allows({name: [one]})), None)
+                    for term in value
+                )
+                attempts = [list(filter(None, each))]
+            else:
+                attempts = self._stand_ins(value, fit)
+            kept |= next(({name: one} for one in attempts if allows({name: one})), {})
+        return kept
+
+    def _stand_ins(self, value: Any, fit: Fit) -> list[Any]:
+        """The value, and then what a remedy may have made of it, such as log(income) for income."""
+        variables = self._variables.get(value)
+        return [value, *(name for name, others in _variables(fit).items() if others == variables)]
+
+
+def _variables(fit: Fit) -> dict[str, set[str]]:
+    """What each term, and each of its coefficients, is made from."""
+    design = fit.design
+    return {
+        name: set(term.variables)
+        for term in design.terms
+        for name in (term.name, *(design.names[column] for column in term.columns))
+    }
 
 
 def _applying(tab: str, fit: Fit, level: float) -> list[PlotKind]:

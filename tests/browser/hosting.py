@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from urllib.parse import urlsplit
 
 import numpy as np
-from driving import PATIENCE
+from driving import PATIENCE, View
 
 import regwidget as rw
 
@@ -138,3 +138,22 @@ class BareHost:
     def _send(self, content, buffers):
         texts = [base64.b64encode(buffer).decode() for buffer in buffers]
         self.run("([text, buffers]) => fromKernel(JSON.parse(text), buffers)", [json.dumps(content), texts])
+
+
+class FramedView(View):
+    def place(self, panel, case):
+        (x, y), frame = super().place(panel, case), self.page.locator("iframe").bounding_box()
+        return x + frame["x"], y + frame["y"]
+
+    def settle(self):
+        from playwright.sync_api import expect
+
+        frames = "() => new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done)))"
+        self.root.evaluate(frames)
+        expect(self.root).to_have_attribute("aria-busy", "false", timeout=PATIENCE)
+        self.root.evaluate(frames)
+        return self
+
+
+def view_in(host, place=0):
+    return FramedView(host.frame.locator(".regwidget").nth(place)).drawn()

@@ -1,8 +1,8 @@
 """The bundle in a frame that is sandboxed, with no eval, network, workers, forms or storage."""
 
 import pytest
-from driving import PATIENCE, View
-from hosting import DISTRICT, BareHost, assert_refit, brush_the_district, new_page
+from driving import PATIENCE
+from hosting import DISTRICT, BareHost, assert_refit, brush_the_district, new_page, view_in
 from playwright.sync_api import expect
 
 import regwidget as rw
@@ -26,23 +26,6 @@ def host(chromium, explorer):
         yield host
         assert not [url for url in requests if not url.startswith(("blob:", "data:"))]
         assert (host.run("violations"), complaints, page.errors) == ([], [], [])
-
-
-class FramedView(View):
-    def place(self, panel, case):
-        (x, y), frame = super().place(panel, case), self.page.locator("iframe").bounding_box()
-        return x + frame["x"], y + frame["y"]
-
-    def settle(self):
-        frames = "() => new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done)))"
-        self.root.evaluate(frames)
-        expect(self.root).to_have_attribute("aria-busy", "false", timeout=PATIENCE)
-        self.root.evaluate(frames)
-        return self
-
-
-def view_in(host, place=0):
-    return FramedView(host.frame.locator(".regwidget").nth(place)).drawn()
 
 
 def test_it_refits_and_leaves_nothing_behind_when_closed(host, explorer):

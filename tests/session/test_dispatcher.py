@@ -183,6 +183,39 @@ def test_a_typed_correction_is_a_value_and_never_code(browse, duncan):
     assert page.session.current.data.income["minister"] == 71
 
 
+def test_an_option_that_a_remedy_rules_out_takes_no_other_with_it_and_comes_back(browse, duncan):
+    page = browse(duncan)
+    page.do("plot", plot="component_residual")
+    page.do("option", name="terms", value=["income"])
+    page.do("option", name="span", value=0.4)
+
+    def state():
+        return page.scene["panels"], {one["name"]: one["value"] for one in page.scene["options"]}["span"]
+
+    for changed, panels in (
+        (duncan.remedy.drop("income"), ["education"]),
+        (duncan.remedy.transform_predictor("income", 0), ["log(income)"]),
+    ):
+        page.session.advance(changed)
+        page.do("option", name="label", value=3)
+        assert state() == (panels, 0.4)
+        page.do("undo")
+        assert state() == (["income"], 0.4)
+
+
+def test_a_power_on_trial_is_dropped_only_by_a_transformation(browse, duncan):
+    page = browse(duncan, tab="boxcox")
+    page.do("option", name="power", value=0.5)
+    for changed, power in (
+        (duncan.remedy.correct("minister", "income", 71), 0.5),
+        (duncan.remedy.add("type"), 0.5),
+        (duncan.remedy.transform_response(0), 0),
+    ):
+        page.session.advance(changed)
+        page.say()
+        assert {one["name"]: one["value"] for one in page.scene["options"]}["power"] == power
+
+
 def test_hidden_findings_stay_hidden(browse, duncan):
     page = browse(duncan, tabs=["residuals", "influence"])
     assert [tab["name"] for tab in page.state["view"]["tabs"]] == ["residuals", "influence"]

@@ -12,6 +12,8 @@ export interface Command {
   buffers?: ArrayBuffer[];
   /** A queued command with the same key is dropped: the latest wins. */
   key?: string;
+  /** Called if the kernel has carried it out. Where it is given, the user is told of a refusal. */
+  done?(): void;
 }
 
 /** Past this many cases, smooths and tests wait for a pause in a drag. */
@@ -88,6 +90,11 @@ export class Store {
     this.send({ command, fields });
   }
 
+  /** A command that changes the model. It is not sent twice, and does not fail in silence. */
+  decide(command: string, fields: object, done = () => {}): void {
+    if (!this.pending(command)) this.send({ command, fields, done });
+  }
+
   setOption(name: string, value: unknown): void {
     this.send({ command: "option", fields: { name, value, plot: this.state?.view.scene?.plot }, key: name });
   }
@@ -134,7 +141,8 @@ export class Store {
     this.request({ ...screen, ...command?.fields, command: command?.command }, command?.buffers, (reply) => {
       this.running = null;
       if (command) {
-        this.error = reply?.error ?? "";
+        this.error = reply?.error ?? (command.done && reply?.refused) ?? "";
+        if (reply && !this.error) command.done?.();
         this.lastCommand = performance.now();
       }
       for (const query of ["panels", "overlays"] as const) this.cacheAnswers(query, reply?.[query], windows);

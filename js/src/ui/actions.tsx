@@ -1,7 +1,14 @@
-/** The decisions: exclude, restore or correct what is selected, and apply or drop a remedy on preview. */
+/**
+ * The decisions: exclude, restore or correct what is selected, and apply or drop a remedy on preview.
+ *
+ * The bar changes under the pointer, so each kind of button has its own place. What opens a form is at the left of
+ * the last row and what sends one at its right, and what restores cases is in the row above.
+ */
 
 import type { ComponentChildren } from "preact";
-import { useLayoutEffect, useRef, useState } from "preact/hooks";
+import { useRef, useState } from "preact/hooks";
+import { formatCount } from "./format";
+import { BLANK_CORRECTION, CorrectForm, ExcludeForm } from "./forms";
 import { useStore } from "./hooks";
 import { Toggle } from "./toggle";
 
@@ -9,14 +16,23 @@ export function Actions() {
   const { store, state } = useStore();
   const { count, excluded, candidate, refits } = state.selection;
   const [form, setForm] = useState<"exclude" | "correct" | null>(null);
+  // What was typed is kept here, so that it outlasts its form, until it has been used or cancelled.
+  const [reason, setReason] = useState("");
+  const [correction, setCorrection] = useState(BLANK_CORRECTION);
   const box = useRef<HTMLDivElement>(null);
-  if (form && (!count || candidate)) setForm(null);
-  /** The button that was pressed may be about to go, and the focus must not fall out of the widget with it. */
-  const keepFocus = () => box.current?.closest<HTMLElement>(".regwidget")?.focus({ preventScroll: true });
-  const button = (label: string, action: () => void, primary = false) => (
+  const typed = form === "exclude" ? reason : correction.value || correction.reason;
+  if (form && !count && !typed && !store.brush.dragging) setForm(null);
+
+  /** What has the focus may be about to go, and the focus must not fall out of the widget with it. */
+  const keepFocus = () => {
+    if (box.current?.matches(":focus-within"))
+      box.current.closest<HTMLElement>(".regwidget")?.focus({ preventScroll: true });
+  };
+  const button = (label: string, action: () => void, style = "") => (
     <button
+      key={label}
       type="button"
-      class={primary ? "rw-button rw-primary" : "rw-button"}
+      class={`rw-button ${style}`}
       onClick={() => {
         keepFocus();
         action();
@@ -25,111 +41,72 @@ export function Actions() {
       {label}
     </button>
   );
-  const done = () => {
+  const close = () => {
     keepFocus();
     setForm(null);
+  };
+  const endExclusion = () => {
+    close();
+    setReason("");
+  };
+  const endCorrection = () => {
+    close();
+    setCorrection(BLANK_CORRECTION);
   };
 
   let content: ComponentChildren;
   if (candidate) {
+    const apply = () => store.decide("apply", {}, candidate.correction ? endCorrection : undefined);
     content = (
-      <div class="rw-buttons">
-        {button("Apply", () => store.do("apply"), true)}
-        {button("Cancel", () => store.do("dismiss"))}
-        {state.view.scene && <Toggle command="preview_plots" on={candidate.plots} label="Show its plots" />}
-      </div>
+      <>
+        <p class="rw-hint">To exclude or correct, end the preview first.</p>
+        <div class="rw-buttons">
+          {button("Apply", apply, "rw-primary")}
+          {button("Cancel", () => store.do("dismiss"))}
+          {state.view.scene && <Toggle command="preview_plots" on={candidate.plots} label="Show its plots" />}
+        </div>
+      </>
     );
   } else if (form === "exclude") {
-    content = (
-      <Form action="Exclude" send={(fields) => store.do("exclude", fields)} done={done}>
-        <Reason placeholder="Why do these cases not belong?" />
-      </Form>
-    );
+    const send = () => store.decide("exclude", { reason }, endExclusion);
+    content = <ExcludeForm draft={reason} edit={setReason} send={send} close={close} cancel={endExclusion} />;
   } else if (form === "correct") {
-    const send = (fields: Record<string, unknown>) =>
-      store.do("correct", { ...fields, column: Number(fields.column) });
+    const send = (fields: object) => store.decide("correct", fields, keepFocus);
     content = (
-      <Form action="Preview" send={send} done={done}>
-        <div class="rw-buttons">
-          <select name="column" aria-label="Column to correct">
-            {state.model.columns.map((name, place) => (
-              <option key={place} value={place}>
-                {name}
-              </option>
-            ))}
-          </select>
-          <input
-            type="text"
-            name="value"
-            aria-label="Right value"
-            placeholder="Right value"
-            maxLength={200}
-            required
-          />
-        </div>
-        <Reason placeholder="How do you know?" />
-      </Form>
+      <CorrectForm draft={correction} edit={setCorrection} send={send} close={close} cancel={endCorrection} />
     );
-  } else if (count) {
-    content = (
-      <div class="rw-buttons">
-        {refits && button("Exclude…", () => setForm("exclude"), true)}
-        {excluded > 0 && button("Restore", () => store.do("restore"))}
-        {count === 1 && button("Correct…", () => setForm("correct"))}
-        {button("Clear", () => store.brush.choose("replace", []))}
-      </div>
-    );
-  } else if (state.model.excluded) {
-    content = <div class="rw-buttons">{button("Restore all", () => store.do("restore", { all: true }))}</div>;
   } else {
-    content = <p class="rw-hint">Drag over points to see the fit without them.</p>;
+    const out = count ? excluded : state.model.excluded;
+    content = (
+      <>
+        {out > 0 && (
+          <div class="rw-buttons">
+            <span class="rw-hint">
+              Excluded: {formatCount(out)}
+              {count > 0 && " of these"}
+            </span>
+            {button(
+              count ? "Restore" : "Restore all",
+              () => store.decide("restore", { all: !count }),
+              "rw-last",
+            )}
+          </div>
+        )}
+        {count ? (
+          <div class="rw-buttons">
+            {refits && button("Exclude…", () => setForm("exclude"), "rw-primary")}
+            {count === 1 && button("Correct…", () => setForm("correct"))}
+            {button("Clear", () => store.brush.choose("replace", []), "rw-last")}
+          </div>
+        ) : (
+          <p class="rw-hint rw-buttons">Drag over points to see the fit without them.</p>
+        )}
+      </>
+    );
   }
   return (
     <div class="rw-actions" data-role="actions" ref={box}>
       {content}
     </div>
-  );
-}
-
-function Reason({ placeholder }: { placeholder: string }) {
-  return <input type="text" name="reason" aria-label="Reason" placeholder={placeholder} maxLength={500} />;
-}
-
-interface FormProps {
-  action: string;
-  send(fields: Record<string, unknown>): void;
-  done(): void;
-  children: ComponentChildren;
-}
-
-/** Not a `form` element: a host's sandboxed frame may forbid submitting one. */
-function Form({ action, send, done, children }: FormProps) {
-  const box = useRef<HTMLFieldSetElement>(null);
-  const fields = () => [...(box.current?.querySelectorAll<HTMLInputElement>("[name]") ?? [])];
-  useLayoutEffect(() => fields()[0]?.focus({ preventScroll: true }), []);
-  const submit = () => {
-    if (!fields().every((field) => field.reportValidity())) return;
-    send(Object.fromEntries(fields().map(({ name, value }) => [name, value])));
-    done();
-  };
-  const keyDown = (event: KeyboardEvent) => {
-    if (event.key === "Escape") done();
-    else if (event.key === "Enter" && event.target instanceof HTMLInputElement && !event.isComposing)
-      submit();
-    else return;
-    event.preventDefault();
-  };
-  return (
-    <fieldset class="rw-form" ref={box} aria-label={action} onKeyDown={keyDown}>
-      {children}
-      <div class="rw-buttons">
-        <button type="button" class="rw-button rw-primary" onClick={submit}>
-          {action}
-        </button>
-        <button type="button" class="rw-button" onClick={done}>
-          Cancel
-        </button>
-      </div>
-    </fieldset>
   );
 }

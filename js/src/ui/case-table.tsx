@@ -7,31 +7,33 @@ import { useAnswer, useStore } from "./hooks";
 import { Loading } from "./loading";
 import { Pager } from "./pager";
 
-export function CaseTable() {
+export function CaseTable({ search, setSearch }: { search: string; setSearch(text: string): void }) {
   const { store, state } = useStore();
-  const [listing, setListing] = useState({
-    sort: null as number | null,
-    descending: false,
-    search: "",
-    selectedOnly: false,
-  });
+  const [order, setOrder] = useState({ sort: null as number | null, descending: false, selectedOnly: false });
   const [start, setStart] = useState(0);
-  const anchor = useRef<number | null>(null);
+  const listing = { ...order, search };
   const answer = useAnswer("table", { about: { ...listing, start } });
   const page = answer.value;
   const list = (change: Partial<typeof listing>) => {
-    setListing({ ...listing, ...change });
+    const { search, ...order } = { ...listing, ...change };
+    setSearch(search);
+    setOrder(order);
     setStart(0);
-    anchor.current = null;
   };
+  // The old rows stay on screen until the new ones come, and a click means the rows that are on screen.
+  const { model } = store.cache.versions;
+  const shown = useRef({ listing, model });
+  if (answer.fresh) shown.current = { listing, model };
+  const anchor = useRef<{ case: number; among: string } | null>(null);
   const isLit = (row: CaseRow) => (state.selection.cases ? store.brush.lit.has(row.case) : row.selected);
-  const toggle = (row: CaseRow, place: number, range: boolean) => {
+  const toggle = (row: CaseRow, range: boolean) => {
     const mode = isLit(row) ? "subtract" : "add";
-    const from = range ? anchor.current : null;
-    anchor.current = place;
-    if (from === null) store.brush.choose(mode, [row.case]);
-    else
-      store.brush.chooseRows(mode, { ...listing, first: Math.min(from, place), last: Math.max(from, place) });
+    const among = JSON.stringify(shown.current);
+    const from = anchor.current;
+    anchor.current = { case: row.case, among };
+    if (range && from?.among === among && shown.current.model === model)
+      store.brush.chooseRows(mode, { ...shown.current.listing, first: from.case, last: row.case });
+    else store.brush.choose(mode, [row.case]);
   };
   return (
     <div class="rw-cases" data-role="cases">
@@ -52,8 +54,12 @@ export function CaseTable() {
           />
           Selected only
         </label>
-        {page && page.total > 0 && listing.search && (
-          <button type="button" class="rw-button" onClick={() => store.brush.chooseRows("add", listing)}>
+        {page && page.total > 0 && shown.current.listing.search && (
+          <button
+            type="button"
+            class="rw-button"
+            onClick={() => store.brush.chooseRows("add", shown.current.listing)}
+          >
             Select {page.total > 1 ? `all ${formatCount(page.total)}` : "it"}
           </button>
         )}
@@ -86,14 +92,14 @@ export function CaseTable() {
             </tr>
           </thead>
           <tbody>
-            {page?.rows.map((row, place) => (
+            {page?.rows.map((row) => (
               <tr key={row.case} data-lit={isLit(row)} data-excluded={row.excluded}>
                 <th scope="row">
                   <label class="rw-control">
                     <input
                       type="checkbox"
                       checked={isLit(row)}
-                      onClick={(event) => toggle(row, page.start + place, event.shiftKey)}
+                      onClick={(event) => toggle(row, event.shiftKey)}
                     />
                     {row.cells[0]}
                     {row.excluded && " (excluded)"}

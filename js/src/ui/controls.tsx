@@ -34,11 +34,12 @@ function Choice({ option }: Of<"choice">) {
       <span>{option.label}</span>
       <select
         data-option={option.name}
-        value={value}
+        // Preact would assign a number anew at every redraw, which resets a list that is open.
+        value={String(value)}
         onChange={(event) => set(Number(event.currentTarget.value))}
       >
         {option.choices.map((text, place) => (
-          <option key={place} value={place}>
+          <option key={place} value={String(place)}>
             {text}
           </option>
         ))}

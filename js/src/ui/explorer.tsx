@@ -3,6 +3,7 @@
 import { useLayoutEffect, useRef, useState } from "preact/hooks";
 import type { Store } from "../store/store";
 import { type Theme, watchTheme } from "../theme";
+import { guardDoubleClicks } from "./double-click";
 import { Header } from "./header";
 import { StoreContext } from "./hooks";
 import { Main } from "./main";
@@ -35,6 +36,7 @@ export function Explorer({ store, picture }: { store: Store; picture: () => Pict
   const [id] = useState(() => `rw-${Math.random().toString(36).slice(2)}`);
   useLayoutEffect(() => store.subscribe(() => redraw({})), [store]);
   useLayoutEffect(() => (root.current ? watchTheme(root.current, setTheme) : undefined), []);
+  useLayoutEffect(() => (root.current ? guardDoubleClicks(root.current) : undefined), []);
 
   const { state } = store;
   const { health } = store.connection;

@@ -44,11 +44,28 @@ export function Header() {
   );
 }
 
+/** What is on screen but not yet in the model, and so in neither its code nor its report. */
+function LeftOut() {
+  const { candidate, refits } = useStore().state.selection;
+  if (!candidate && !refits) return null;
+  return (
+    <p class="rw-note" data-role="left-out">
+      {candidate
+        ? "This leaves out the remedy on preview. Apply it first to have it here."
+        : "This still has the selected cases in the fit. Exclude them first to leave them out."}
+    </p>
+  );
+}
+
 function Remedies({ close }: { close(): void }) {
+  const { candidate } = useStore().state.selection;
   const answer = useAnswer("remedies");
   return (
     <div class="rw-remedies" data-role="remedies">
       <p class="rw-hint">Each is previewed before it changes anything.</p>
+      {candidate && (
+        <p class="rw-note">Another remedy replaces the one on preview. Apply that first to have both.</p>
+      )}
       <Loading answer={answer} />
       {answer.value?.map(({ title, suggestions }) => (
         <details key={title}>
@@ -77,6 +94,7 @@ function Code() {
   }, [code]);
   return (
     <div class="rw-code">
+      <LeftOut />
       <Loading answer={answer} />
       {code && (
         <textarea
@@ -102,6 +120,7 @@ function Report() {
   return (
     <div class="rw-report">
       <p class="rw-hint">One file with the model, its findings and plots, and all that was done to it.</p>
+      <LeftOut />
       <Loading answer={answer} />
       {page && (
         <button type="button" class="rw-button rw-primary" onClick={save}>

@@ -16,6 +16,7 @@ export function Main({ id, theme }: { id: string; theme: Theme }) {
   const { scene } = view;
   const [tool, setTool] = useState<Tool>("rectangle");
   const [table, setTable] = useState(false);
+  const [search, setSearch] = useState("");
   const [sought, seek] = useState<{ plot: string | null; panel: string | null } | null>(null);
   const [visible, setVisible] = useState<string[]>([]);
   const title = view.tabs.find(({ name }) => name === view.tab)?.title;
@@ -33,7 +34,7 @@ export function Main({ id, theme }: { id: string; theme: Theme }) {
             shows={setVisible}
           />
         )}
-        {scene && table && <CaseTable />}
+        {scene && table && <CaseTable search={search} setSearch={setSearch} />}
         {view.tab === "findings" && <Findings seek={seek} />}
         {view.tab === "history" && <History />}
         <p class="rw-reading" data-role="reading">

@@ -46,7 +46,8 @@ export function Popover({ label, title, class: style = "rw-button", kept, childr
     style.maxHeight = `${frame.bottom - under.bottom - 14}px`;
   });
   return (
-    <div class="rw-anchor" ref={anchor}>
+    // It takes the focus at a click on a label or on text. The widget would otherwise, and so close the sheet.
+    <div class="rw-anchor" ref={anchor} tabIndex={-1}>
       <button
         type="button"
         ref={button}
