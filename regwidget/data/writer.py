@@ -40,8 +40,11 @@ class Writer:
                 return name if form == "{}" else expression
         return Source(variable) if variable and values.size > MOST_LISTED else array(values)
 
-    def for_statsmodels(self, values: Floats, frame: str) -> Source:
-        for form, name in self._matches(values, np.isfinite(values)):
+    def for_statsmodels(self, values: Floats, frame: str, blank: Ints) -> Source:
+        """They must stay missing in the `blank` rows. Other rows that lack one are dropped anyway."""
+        rows = np.isfinite(values)
+        rows[blank] = True
+        for form, name in self._matches(values, rows):
             if not is_date(self.table.column(name)) and name in self.table.frame.columns:
                 return Source(form.format(f"{frame}[{literal(name)}]"))
         return array(values)

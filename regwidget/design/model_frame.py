@@ -30,6 +30,8 @@ class FrameColumn:
     calculation: Calculation | None = None
     text: bool = False
     """It is a factor only because it is text."""
+    of_result: bool = False
+    """It comes from a fitted result, which keeps no values for the rows that it dropped for any reason."""
 
     @classmethod
     def compute(cls, table: Table, text: str, calculation: Calculation | None = None) -> FrameColumn:
@@ -100,6 +102,9 @@ def complete_rows(
     undefined = []
     for piece in pieces:
         gaps, rest = piece.gaps(table)
+        if piece.of_result:
+            explained = np.any([*missing.values(), np.zeros(len(table), dtype=bool)], axis=0)
+            gaps = {name: rows & ~explained for name, rows in gaps.items()}
         missing |= {name: rows | missing.get(name, False) for name, rows in gaps.items() if rows.any()}
         undefined += [] if rest is None else [(piece, rest)]
     kept, notices = np.ones(len(table), dtype=bool), []

@@ -65,6 +65,8 @@ class ForeignResult:
     """What the result calls each term's columns. The intercept's term is the empty text."""
     overruled: bool = False
     """Whether a remedy has changed an option of its `estimator`, whose settings then lapse."""
+    use_t: bool | None = None
+    """Its choice of t or normal tests, if it has the model's own errors. It goes with its `estimator`."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,5 +1,6 @@
 """What goes with each row beside the formula's variables: weights, offsets, exposure and time."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -22,7 +23,9 @@ class WeightsAndOffsets:
             if (column := getattr(specification, role)) is not None
         }
         self._offsets = [FrameColumn.numeric(table, text, "offset") for text in specification.formula.offsets]
-        self.pieces = [*self._given.values(), *self._offsets]
+        read = specification.source is not None
+        given = [replace(piece, of_result=read and not piece.calculation) for piece in self._given.values()]
+        self.pieces = [*given, *self._offsets]
         self._offsets += [self._given["offset"]] if "offset" in self._given else []
 
     def unused(self) -> dict[str, Mask]:

@@ -119,7 +119,7 @@ def read_model(
             raise RegwidgetError(
                 f"A formula needs a table: pass it second, as in diagnose({model[:60]!r}, data)."
             )
-        design = read_design(specify(model, data, labels, namespace, **fitting))
+        fit = fit_design(read_design(specify(model, data, labels, namespace, **fitting)))
     elif isinstance(data, str) and "~" in data:
         raise RegwidgetError("The formula comes first, and the table second.")
     elif given := [f"{name}=" for name, value in fitting.items() if value is not None]:
@@ -128,9 +128,8 @@ def read_model(
             "formula and a table instead, or change the model with d.remedy."
         )
     else:
-        from regwidget.adapters.registry import read_result
+        from regwidget.adapters.registry import fit_result
 
-        design = read_result(model, data=data, labels=labels, namespace=namespace)
-    fit = fit_design(design)
+        fit = fit_result(model, data=data, labels=labels, namespace=namespace)
     warn_of(fit.notices)
     return Diagnostics(fit, float(level), History(), origin=origin)

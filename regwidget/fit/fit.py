@@ -25,6 +25,8 @@ class Fit(Cache, ABC):
     traits = Traits()
     residual_kinds: Mapping[str, str] = RESIDUALS
     """Each kind of residual, and its title."""
+    differences: tuple[str, ...] = ()
+    """Of the first fit of another library's result: notices of where its numbers are not that result's."""
 
     def __init__(self, design: Design, deleted: Ints = NONE) -> None:
         self.design = design
@@ -74,8 +76,12 @@ class Fit(Cache, ABC):
     @property
     def reference_df(self) -> float:
         """Of the t distribution for the coefficients' tests; infinite for the normal."""
-        vcov = self.design.specification.vcov
-        return self._model_df() if vcov is None else vcov.degrees_of_freedom(self)
+        specification, source = self.design.specification, self.design.specification.source
+        if specification.vcov is not None:
+            return specification.vcov.degrees_of_freedom(self)
+        if source is None or source.use_t is None or source.estimator is not specification.estimator:
+            return self._model_df()
+        return self.df_residual if source.use_t else np.inf
 
     def _model_df(self) -> float:
         return self.df_residual if self.traits.estimated_dispersion else np.inf
@@ -149,4 +155,5 @@ class Fit(Cache, ABC):
     def quick_notices(self) -> tuple[str, ...]:
         """Those of `notices` that need no statistics of single cases."""
         vcov = self.design.specification.vcov
-        return (*self.design.notices, *self.alerts, *(vcov.notices(self) if vcov else ()))
+        errors = vcov.notices(self) if vcov else ()
+        return (*self.design.notices, *self.alerts, *errors, *self.whole.differences)

@@ -2,7 +2,7 @@
 
 from abc import abstractmethod
 from collections.abc import Iterable, Mapping
-from functools import partial
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -69,6 +69,15 @@ class Projection(Refittable, MeanModel, Scores):
         if self.design.intercept is not None:
             values = values - values.mean(axis=0)
         return values - self.basis @ self.coordinates(values)
+
+    @cached_property
+    def implicit_constant(self) -> Floats | None:
+        """With no intercept, the combination of the columns that is 1 in every case, if there is one."""
+        ones = np.ones(self.sample.size)
+        if self.design.intercept is not None or not np.abs(self.residualize(ones)).max() < 1e-8:
+            return None
+        shares = self.least_squares.root @ self.coordinates(ones)
+        return np.where(np.abs(shares) * np.abs(self.design.matrix).max(axis=0) > 1e-6, shares, 0.0)
 
     def added_variable(self, cases: MeanCases, column: int) -> tuple[Floats, Floats]:
         """The residuals of a column, and of the response, on the other columns."""

@@ -29,7 +29,8 @@ def independence_notices(name: str, replaced: str) -> tuple[str, ...]:
 @dataclass(frozen=True, eq=False)
 class Heteroscedastic:
     name: str
-    use_t: bool = True
+    use_t: bool | None = None
+    """t or normal tests. By default t, if the dispersion is estimated."""
     replaced: str = ""
     """The errors for dependent cases that these took the place of, if they did."""
 
@@ -38,9 +39,7 @@ class Heteroscedastic:
         return ("sandwich", "leverage") if self.name in ("HC2", "HC3") else ("sandwich",)
 
     def covariance_root(self, fit: Scores) -> Floats:
-        scores = fit.scores()
-        if (frequencies := fit.sample.frequencies) is not None:
-            scores /= np.sqrt(frequencies)[:, None]
+        scores = _independent_scores(fit)
         if self.name == "HC1":
             scores *= np.sqrt(fit.sample.n / fit.df_residual)
         if self.name in ("HC2", "HC3"):
@@ -54,7 +53,7 @@ class Heteroscedastic:
         return _root(fit, scores.T @ scores)
 
     def degrees_of_freedom(self, fit: Scores) -> float:
-        return fit.df_residual if self.use_t and fit.traits.estimated_dispersion else np.inf
+        return fit.df_residual if _uses_t(self.use_t, fit) else np.inf
 
     def notices(self, fit: Fit) -> tuple[str, ...]:
         return independence_notices(self.name, self.replaced)
@@ -64,12 +63,14 @@ class Heteroscedastic:
 class Clustered:
     clusters: Ints
     """A code for each row of the table, in one column or, for two-way clustering, two."""
-    use_t: bool = True
+    use_t: bool | None = None
     corrected: bool = True
     """By G / (G - 1) × (n - 1) / (n - p), as Stata does."""
     cluster_df: bool = True
     column: str | None = None
     """What the clusters were read from, if they have a name."""
+    counts_rows: bool = False
+    """The correction's n is the number of rows, as in statsmodels, and not the sum of their frequencies."""
     name = "cluster"
     features = ("sandwich",)
 
@@ -97,11 +98,12 @@ class Clustered:
         if count < 2:
             raise RegwidgetError("Cluster standard errors need at least two clusters, and there is only one.")
         totals = np.array([np.bincount(codes, weights=column) for column in scores.T])
-        factor = count / (count - 1) * (fit.sample.n - 1) / fit.df_residual if self.corrected else 1.0
+        n, df = _rows(fit) if self.counts_rows else (fit.sample.n, fit.df_residual)
+        factor = count / (count - 1) * (n - 1) / df if self.corrected else 1.0
         return np.asarray(factor * totals @ totals.T)
 
     def degrees_of_freedom(self, fit: Scores) -> float:
-        if not (self.use_t and fit.traits.estimated_dispersion):
+        if not _uses_t(self.use_t, fit):
             return np.inf
         return float(min(codes.max() for codes in self.codes(fit))) if self.cluster_df else fit.df_residual
 
@@ -130,15 +132,33 @@ class NeweyWest:
         from statsmodels.stats.sandwich_covariance import S_hac_simple, weights_bartlett
 
         kernel = self.settings.get("weights_func", weights_bartlett)
-        meat = S_hac_simple(fit.scores(), nlags=self.settings.get("maxlags"), weights_func=kernel)
-        factor = fit.sample.n / fit.df_residual if self.settings.get("use_correction") else 1.0
-        return _root(fit, meat * factor)
+        meat = S_hac_simple(_independent_scores(fit), nlags=self.settings.get("maxlags"), weights_func=kernel)
+        n, df = _rows(fit)
+        return _root(fit, meat * (n / df if self.settings.get("use_correction") else 1.0))
 
     def degrees_of_freedom(self, fit: Scores) -> float:
         return fit.df_residual if self.use_t else np.inf
 
     def notices(self, fit: Fit) -> tuple[str, ...]:
         return ()
+
+
+def _uses_t(choice: bool | None, fit: Scores) -> bool:
+    return fit.traits.estimated_dispersion if choice is None else choice
+
+
+def _independent_scores(fit: Scores) -> Floats:
+    """A row that stands for several observations adds their variances."""
+    scores = fit.scores()
+    if (frequencies := fit.sample.frequencies) is not None:
+        scores /= np.sqrt(frequencies)[:, None]
+    return scores
+
+
+def _rows(fit: Scores) -> tuple[float, float]:
+    """n and n - p, counting a row once whatever its frequency, if that leaves any degrees of freedom."""
+    df = fit.df_residual - (fit.sample.n - fit.sample.size)
+    return (fit.sample.size, df) if df > 0.5 else (fit.sample.n, fit.df_residual)
 
 
 def _root(fit: Scores, meat: Floats) -> Floats:

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.linalg import solve_triangular
 
+from regwidget.arrays import Floats
 from regwidget.errors import NotApplicable
 from regwidget.fit.fit import Fit
 from regwidget.numerics.inference import TestResult
@@ -19,14 +20,26 @@ def wald_test(fit: Fit, tested: Sequence[int], ignored: Sequence[int]) -> TestRe
     if not tested:
         raise NotApplicable("There is nothing to test: none of these coefficients can be estimated.")
     columns = [*ignored, *tested]
-    root = fit.covariance_root[columns]
+    return joint_test(fit, fit.estimates[columns], fit.covariance_root[columns], len(tested))
+
+
+def joint_test(fit: Fit, estimates: Floats, root: Floats, tested: int) -> TestResult:
+    """Of the last `tested` of any combinations of the coefficients, given their covariance's root."""
     upper = np.linalg.qr(root.T, mode="r")
-    if len(upper) < len(columns) or not (np.abs(np.diag(upper)) > 1e-13 * np.linalg.norm(root, axis=1)).all():
+    if len(upper) < len(root) or not (np.abs(np.diag(upper)) > 1e-13 * np.linalg.norm(root, axis=1)).all():
         raise NotApplicable(
             "These coefficients cannot be tested together, because their covariance is singular: the fit is "
             "perfect, or there are too few clusters."
         )
-    parts = solve_triangular(upper, fit.estimates[columns], trans="T")[len(ignored) :]
+    parts = solve_triangular(upper, estimates, trans="T")[-tested:]
     if np.isinf(fit.reference_df):
-        return TestResult.chi_square(parts @ parts, len(tested))
-    return TestResult.f(parts @ parts / len(tested), len(tested), fit.reference_df)
+        return TestResult.chi_square(parts @ parts, tested)
+    return TestResult.f(parts @ parts / tested, tested, fit.reference_df)
+
+
+def with_intercept(values: Floats, constant: Floats, replaced: int) -> Floats:
+    """The coefficients, or rows of a root, once an intercept takes the place of one column of a `constant`.
+
+    That column's own row becomes zero.
+    """
+    return np.asarray(values - np.multiply.outer(constant / constant[replaced], values[replaced]))

@@ -11,6 +11,7 @@ from regwidget.caching import remembered
 from regwidget.design import Term
 from regwidget.errors import NotApplicable, warn
 from regwidget.fit import Fit, Projection
+from regwidget.fit.wald import with_intercept
 from regwidget.measures.terms import need_finite
 
 UNCENTRED = (
@@ -28,6 +29,8 @@ class Inflation:
     """The combination of those columns that the other terms predict best. Empty if the term is aliased."""
     worst: float
     """The VIF of that combination."""
+    root: Floats
+    """Of the unscaled covariance of those columns' coefficients."""
 
     @property
     def by_column(self) -> float:
@@ -44,36 +47,57 @@ def collinearity(fit: Projection) -> pd.DataFrame:
     """
     found = inflations(fit)
     rows = [(each.gvif, len(each.columns), np.sqrt(each.by_column)) for each in found.values()]
-    if fit.design.intercept is None:
+    if is_uncentred(fit):
         warn(UNCENTRED)
     return pd.DataFrame(rows, pd.Index(list(found), name="term"), ["gvif", "df", "adjusted"])
 
 
+def is_uncentred(fit: Projection) -> bool:
+    return fit.design.intercept is None and fit.implicit_constant is None
+
+
 @remembered
 def inflations(fit: Projection) -> dict[str, Inflation]:
-    """With V the slopes' covariance and C its inverse, GVIF = det V₁₁ det C₁₁; from their roots."""
+    """Columns that add up to a constant count as an intercept, which takes the place of the first."""
     if not fit.design.terms:
         raise NotApplicable("The model has no predictor, so nothing can be collinear.")
     need_finite(fit, "Variance inflation")
-    solved = fit.least_squares
-    slopes = [int(column) for column in solved.order if column != fit.design.intercept]
+    root, terms = fit.least_squares.root, fit.design.terms
+    if (constant := fit.implicit_constant) is None:
+        return _inflations(fit, root, fit.design.intercept)
+    first, *others = map(int, np.flatnonzero(constant))
+    found = _inflations(fit, with_intercept(root, constant, first), first)
+    # A term that is just that column, as an indicator among arrays is, needs another for its reference.
+    for term in terms:
+        if [column for column in term.columns if column not in fit.aliases] == [first]:
+            if others:
+                second = _inflations(fit, with_intercept(root, constant, others[0]), others[0])
+                found[term.name] = second[term.name]
+            elif not _is_aliased(fit, term):
+                found[term.name] = Inflation(1.0, [first], np.ones(1), 1.0, root[[first]])
+    return found
+
+
+def _inflations(fit: Projection, root: Floats, intercept: int | None) -> dict[str, Inflation]:
+    """With V the slopes' covariance and C its inverse, GVIF = det V₁₁ det C₁₁; from their roots."""
+    slopes = [int(column) for column in fit.least_squares.order if column != intercept]
     place = {column: position for position, column in enumerate(slopes)}
-    scales = np.linalg.norm(solved.root[slopes], axis=1)
-    covariance = _triangle(solved.root[slopes].T / scales) if slopes else np.empty((0, 0))
+    scales = np.linalg.norm(root[slopes], axis=1)
+    covariance = _triangle(root[slopes].T / scales) if slopes else np.empty((0, 0))
     precision = solve_triangular(covariance, np.eye(len(slopes))).T if slopes else covariance
     found = {}
     for term in fit.design.terms:
         columns = [column for column in term.columns if column in place]
         if not columns or _is_aliased(fit, term):
-            found[term.name] = Inflation(np.inf, list(term.columns), np.empty(0), np.inf)
+            found[term.name] = Inflation(np.inf, list(term.columns), np.empty(0), np.inf, np.empty(0))
             continue
         own = [place[column] for column in columns]
-        spread, wobble = (_triangle(root[:, own]) for root in (precision, covariance))
+        spread, wobble = (_triangle(part[:, own]) for part in (precision, covariance))
         directions, values, _ = np.linalg.svd(spread @ wobble.T)
         weakest = solve_triangular(spread, directions[:, 0]) * scales[own]
         weakest /= weakest[np.argmax(np.abs(weakest))]
         found[term.name] = Inflation(
-            max(float(np.prod(values**2)), 1.0), columns, weakest, float(values[0] ** 2)
+            max(float(np.prod(values**2)), 1.0), columns, weakest, float(values[0] ** 2), root[columns]
         )
     return found
 

@@ -1,15 +1,23 @@
 """The statsmodels call that fits a formula result again, from its table."""
 
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from typing import Any
 
+import numpy as np
+
+from regwidget.adapters.statsmodels.classes import base_class, is_subclassed
 from regwidget.adapters.statsmodels.covariance import cluster_codes
+from regwidget.adapters.statsmodels.native_formula import NativeFormula
+from regwidget.arrays import Ints
 from regwidget.data.literals import Source, Unwritable, array, call, literal
 from regwidget.data.writer import Writer
-from regwidget.design import Design
+from regwidget.design import Design, read_design
 from regwidget.design.specification import ForeignResult
+from regwidget.errors import RegwidgetError
 
 _COVARIANCE = ("maxlags", "use_correction")
+_T_BY_DEFAULT = ("OLS", "WLS", "GLS", "GLSAR")
 
 
 @dataclass(frozen=True)
@@ -25,26 +33,43 @@ class ResultCode:
         return self.design.specification.source
 
     def call(self, made: dict[str, Any], fitted: dict[str, Any], method: str = "fit") -> Source:
-        """With the keywords of the model and its fit. Raises `Unwritable` for a formula that is no text."""
+        """With the keywords of the model and its fit. Raises `Unwritable` if no call gives it again."""
         model = self.source.result.model
         if not isinstance(model.formula, str):
             raise Unwritable("formula")
+        if is_subclassed(model):
+            raise Unwritable("class")
+        if (native := NativeFormula.of(model, {})) and (dropped := native.dropped_terms(model.formula)):
+            made = made | {"drop_cols": dropped}
+        if "hasconst" in model._init_keys:
+            made = made | {"hasconst": bool(model.k_constant)}
         start = call(f"smf.{type(model).__name__.lower()}", [model.formula, Source(self.frame)], made)
         return call(f"{start}.{method}", (), fitted)
 
     def by_row(self, weights: str = "var_weights") -> dict[str, Any]:
         """`weights` is the model's keyword for them."""
         roles = {"frequencies": "freq_weights", "offset": "offset", "exposure": "exposure"}
+        blank = self._blanked()
         return {
-            keyword: self.writer.for_statsmodels(values, self.frame)
+            keyword: self.writer.for_statsmodels(values, self.frame, blank)
             for role, keyword in (roles | {"weights": weights}).items()
             if (values := getattr(self.design.specification, role)) is not None
         }
 
+    def _blanked(self) -> Ints:
+        """The rows that were dropped only for lacking a weight or an offset."""
+        specification, rows = self.design.specification, np.arange(len(self.design.table))
+        if len(rows) > len(self.source.cases):
+            bare = replace(specification, weights=None, frequencies=None, offset=None, exposure=None)
+            with suppress(RegwidgetError):
+                rows = read_design(bare).cases
+        return np.setdiff1d(rows, self.source.cases)
+
     def covariance(self) -> dict[str, Any]:
         result, design, frame, writer = self.source.result, self.design, self.frame, self.writer
         if design.specification.vcov is None:
-            return {}
+            usual = base_class(result.model) in _T_BY_DEFAULT
+            return {} if bool(result.use_t) == usual else {"use_t": not usual}
         given, keywords = result.cov_kwds, {"cov_type": result.cov_type}
         settings = {key: given[key] for key in _COVARIANCE if key in given}
         if (kernel := given.get("weights_func")) is not None:
@@ -58,5 +83,6 @@ class ResultCode:
             settings = {"groups": array(codes) if column is None else factorized}
             settings |= {} if given.get("use_correction", True) else {"use_correction": False}
             settings |= {} if given.get("adjust_df", True) else {"df_correction": False}
+        settings |= {} if given.get("scaling_factor") is None else {"scaling_factor": given["scaling_factor"]}
         keywords |= {"cov_kwds": settings} if settings else {}
         return keywords | ({"use_t": True} if result.use_t else {})

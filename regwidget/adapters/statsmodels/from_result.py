@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from regwidget.adapters.statsmodels import result_formula
+from regwidget.adapters.statsmodels.classes import base_class
 from regwidget.adapters.statsmodels.native_formula import NativeFormula
 from regwidget.adapters.statsmodels.reconciliation import reconciled
 from regwidget.adapters.statsmodels.result_formula import Arrays, native_response, native_terms
@@ -27,6 +28,10 @@ from regwidget.formula.values import numbers
 _COLUMNS_ONLY = (
     "The model's table or formula could not be matched with its fit, perhaps because the table was changed "
     "afterwards, so each column of the model matrix is a term. Fit the model again to get its own terms."
+)
+_PART_OF_A_TERM = (
+    "The model lacks some of a term's columns, as after drop_cols=, so each column of the model matrix is a "
+    "term."
 )
 
 
@@ -54,15 +59,17 @@ def design_of(
     """
     model, namespace = result.model, {} if namespace is None else namespace
     arrays, native = Arrays.of(model), NativeFormula.of(model, namespace)
-    if native and (source := _formula_source(model, arrays, native, labels, data)):
+    partial = native is not None and len(native.names) != len(arrays.names)
+    if native and not partial and (source := _formula_source(model, arrays, native, labels, data)):
         design = reconciled(_design(result, estimator, arrays, source, fields), native)
         if design is not None:
             return design
     columns, response, terms = arrays.columns()
-    table, cases = array_table(model, columns, labels, None if native else data, namespace)
+    table, cases = array_table(model, columns, labels, None if native and not partial else data, namespace)
     source = _Source(table, cases, response, terms, arrays.constant())
     design = _design(result, estimator, arrays, source, fields)
-    return replace(design, notices=(*design.notices, _COLUMNS_ONLY)) if native else design
+    notice = _PART_OF_A_TERM if partial else _COLUMNS_ONLY
+    return replace(design, notices=(*design.notices, notice)) if native else design
 
 
 def _formula_source(
@@ -91,7 +98,7 @@ def _design(
     formula = result_formula.as_typed(formula, model.formula) if source.native else formula
     names = {":".join(term.factors): [arrays.names[j] for j in term.columns] for term in source.terms}
     names |= {} if source.intercept is None else {"": [arrays.names[source.intercept]]}
-    foreign = ForeignResult(result, estimator, source.native is None, cases, names)
+    foreign = ForeignResult(result, estimator, source.native is None, cases, names, use_t=_use_t(result))
     changed: dict[str, Any] = {
         role: spread(fields[role], cases, len(table))
         for role in ROLES
@@ -128,6 +135,13 @@ def _design(
     if not len(design.cases):
         raise RegwidgetError("Every row has zero weight, so there is nothing to fit.")
     return replace(design, notices=tuple(notices), **by_row.fields(design.cases))
+
+
+def _use_t(result: Any) -> bool | None:
+    """Sandwich errors carry their own choice, and RLM's p values are normal whatever it is."""
+    if getattr(result, "cov_type", "nonrobust") != "nonrobust" or base_class(result.model) == "RLM":
+        return None
+    return bool(result.use_t)
 
 
 def _encoder(source: _Source, arrays: Arrays) -> Callable[[Any], tuple[Floats, None]]:

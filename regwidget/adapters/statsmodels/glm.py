@@ -1,25 +1,29 @@
 """GLM, and Logit, Probit, Poisson and NegativeBinomial, which come back as a GLM."""
 
 import warnings
+from collections.abc import Iterator
 from copy import copy
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
+from regwidget.adapters.statsmodels.classes import base_class
 from regwidget.adapters.statsmodels.code import ResultCode
-from regwidget.adapters.statsmodels.covariance import fit_keywords, with_vcov_of
+from regwidget.adapters.statsmodels.covariance import error_causes, fit_keywords, with_vcov_of
 from regwidget.adapters.statsmodels.from_result import design_of
+from regwidget.adapters.statsmodels.guard import ERRORS, ESTIMATES, Cause, short_of_maximum
 from regwidget.adapters.statsmodels.objects import statsmodels_object
 from regwidget.adapters.statsmodels.to_result import named_data, to_result, with_formula
 from regwidget.data.literals import Source
 from regwidget.design import Design
-from regwidget.errors import NotApplicable, RegwidgetError
+from regwidget.errors import NotApplicable, RegwidgetError, counted
 from regwidget.estimators.families import Family, family_of
 from regwidget.estimators.glm import GeneralizedLinear
 from regwidget.estimators.glm.estimates import Scale
 from regwidget.estimators.glm.fit import GeneralizedFit
 from regwidget.estimators.linear import OrdinaryLeastSquares
+from regwidget.fit import Fit
 from regwidget.fit.sandwich import Heteroscedastic
 
 _DISCRETE = {"Logit": ("binomial",), "Probit": ("binomial", "probit"), "Poisson": ("poisson",)}
@@ -41,8 +45,8 @@ def read(result: Any, **reading: Any) -> Design:
     linear = family.is_normal and not isinstance(scale, float) and by_row["frequencies"] is None
     estimator = OrdinaryLeastSquares() if linear else GeneralizedLinear(family, scale)
     design = with_vcov_of(result, design_of(result, estimator, **by_row, **reading))
-    notices = _differences(result, design, family)
-    errors = design.specification.vcov
+    _check_frequencies(design)
+    notices, errors = [], design.specification.vcov
     if isinstance(errors, Heteroscedastic) and errors.name != "HC0":
         notices.append(
             f"For this model statsmodels computes {errors.name} errors as HC0, and so do the refits."
@@ -52,6 +56,17 @@ def read(result: Any, **reading: Any) -> Design:
     return replace(design, notices=(*design.notices, *notices))
 
 
+def _check_frequencies(design: Design) -> None:
+    if design.frequencies is not None and (total := design.frequencies.sum()) < len(design.cases):
+        rank = np.linalg.matrix_rank(design.matrix)
+        if total < rank + 1:
+            raise RegwidgetError(
+                f"The frequency weights add up to {total:.4g}, so they stand for too few observations to "
+                f"estimate {counted(int(rank), 'coefficient')} from. freq_weights= takes counts: give shares "
+                "or sampling weights as var_weights=."
+            )
+
+
 def _unless_ones(values: Any) -> Any:
     return None if values is None or np.all(values == 1) else np.asarray(values, dtype=float)
 
@@ -59,7 +74,7 @@ def _unless_ones(values: Any) -> Any:
 def _family(model: Any) -> Family:
     from statsmodels.genmod.families import NegativeBinomial
 
-    if (name := type(model).__name__) != "NegativeBinomial":
+    if (name := base_class(model)) != "NegativeBinomial":
         return family_of(*_DISCRETE.get(name) or [copy(model.family)])
     if model.loglike_method == "nb2":
         return family_of("negative_binomial")
@@ -71,28 +86,32 @@ def _family(model: Any) -> Family:
     )
 
 
-def _differences(result: Any, design: Design, family: Family) -> list[str]:
-    """Where the numbers shown will not be those that the result prints."""
-    model, specification, sentences = result.model, design.specification, []
+def causes(result: Any, fit: Fit) -> Iterator[Cause]:
+    model, family = result.model, _family(result.model)
+    yield from error_causes(result, fit)
     scoring = getattr(result, "method", None) == "IRLS"
-    if not getattr(result, "mle_retvals", {}).get("converged", getattr(result, "converged", True)):
-        sentences.append("The result had not converged, so the model was fitted again.")
     canonical = family.is_canonical or (family.name, family.link.name) in _CANONICAL
-    if not canonical and not (scoring and specification.vcov is None):
-        sentences.append(
-            "Standard errors use the expected information, as R's do. The result's use the observed "
-            "information, and so differ a little."
+    if not canonical and not (scoring and fit.design.specification.vcov is None):
+        yield Cause(
+            ERRORS, "The errors here use the expected information, as R's do, and the result's the observed."
         )
-    if design.trials is not None and str(getattr(model, "scaletype", None)).lower() == "x2":
-        sentences.append(
-            "The dispersion counts each case's trials, as R's does. statsmodels' scale='X2' may not."
+    if fit.design.trials is not None and str(getattr(model, "scaletype", None)).lower() == "x2":
+        yield Cause(
+            ERRORS, "The dispersion here counts each case's trials, as R's does, and scale='X2' does not."
         )
-    return sentences
+    if isinstance(fit, GeneralizedFit) and fit.estimates_theta and fit.family.theta == np.inf:
+        yield Cause(ESTIMATES, "The likelihood is greatest at alpha = 0, which its search cannot reach.")
+    elif base_class(model) != "GLM" and isinstance(fit, GeneralizedFit):
+        yield from short_of_maximum(result, fit.log_likelihood)
+    elif not scoring or not np.allclose(
+        result.fit_history["params"][-1], result.fit_history["params"][-2], 1e-5, 0
+    ):
+        yield Cause(("estimates",), "Its search stopped before the estimates had settled.")
 
 
 def write(code: ResultCode) -> Source:
     model, made, fitted = code.source.result.model, code.by_row(), code.covariance()
-    if type(model).__name__ != "GLM":
+    if base_class(model) != "GLM":
         made |= {"loglike_method": model.loglike_method} if hasattr(model, "loglike_method") else {}
         return code.call(made, fitted | {"disp": False})
     fitted |= {} if getattr(model, "scaletype", None) is None else {"scale": model.scaletype}
@@ -124,7 +143,7 @@ def _result(fit: GeneralizedFit) -> Any:
         response = (response * trials).to_frame("successes").assign(failures=(1 - response) * trials)  # type: ignore[assignment]
         by_row["var_weights"] = None if design.weights is None else sample.take(design.weights).copy()
     scales = {"pearson": "X2", "deviance": "dev", 1.0: None if family.discrete else 1.0}
-    keywords = {"use_t": bool(np.isfinite(fit.reference_df))} | fit_keywords(fit)
+    keywords = fit_keywords(fit)
     with warnings.catch_warnings():
         # Of links that leave the mean's range, and the like, on which our own fit has reported.
         warnings.simplefilter("ignore")

@@ -1,26 +1,27 @@
 """GLS. One whose covariance is diagonal is a weighted linear model, and becomes one."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
+from regwidget.adapters.statsmodels import ols
 from regwidget.adapters.statsmodels.code import ResultCode
 from regwidget.adapters.statsmodels.covariance import fit_keywords, with_vcov_of
 from regwidget.adapters.statsmodels.from_result import design_of
+from regwidget.adapters.statsmodels.guard import ESTIMATES, Cause
 from regwidget.adapters.statsmodels.result_table import spread
 from regwidget.adapters.statsmodels.to_result import named_data, no_result, to_result, with_formula
 from regwidget.data.literals import Source, array
 from regwidget.design import Design
+from regwidget.errors import RegwidgetError
 from regwidget.estimators.gls import GivenCovariance
 from regwidget.estimators.gls.fit import GivenFit, SerialFit
 from regwidget.estimators.linear import OrdinaryLeastSquares
+from regwidget.fit import Fit
 
 _MOST_DENSE = 5000
-_INVERTED_FIRST = (
-    "The estimates here use the covariance of the complete rows. statsmodels' may differ, as it inverts the "
-    "covariance before it drops rows."
-)
 
 
 def read(result: Any, **reading: Any) -> Design:
@@ -31,10 +32,24 @@ def read(result: Any, **reading: Any) -> Design:
     design = with_vcov_of(result, design_of(result, OrdinaryLeastSquares(), weights=weights, **reading))
     if given is None or given.ndim == 1:
         return design
-    if len(getattr(result.model.data, "missing_row_idx", ())):
-        design = replace(design, notices=(*design.notices, _INVERTED_FIRST))
-    specification = replace(design.specification, estimator=GivenCovariance(given, design.cases))
-    return replace(design, specification=specification)
+    if (errors := design.specification.vcov) is not None and "leverage" in errors.features:
+        raise RegwidgetError(
+            f"A GLS result with {errors.name} errors and a full covariance matrix cannot be reproduced by a "
+            "refit. Fit it with the default errors, HC0 or HC1."
+        )
+    estimator, source = GivenCovariance(given, design.cases), design.specification.source
+    source = source and replace(source, estimator=estimator)
+    return replace(design, specification=replace(design.specification, estimator=estimator, source=source))
+
+
+def causes(result: Any, fit: Fit) -> Iterator[Cause]:
+    yield from ols.causes(result, fit)
+    if np.ndim(result.model.sigma) == 2 and len(getattr(result.model.data, "missing_row_idx", ())):
+        yield Cause(
+            ESTIMATES,
+            "statsmodels inverts the covariance before it drops the incomplete rows. Here they are "
+            "dropped first.",
+        )
 
 
 def write(code: ResultCode) -> Source:

@@ -1,6 +1,7 @@
 """MixedLM."""
 
 import warnings
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
@@ -9,13 +10,15 @@ import pandas as pd
 
 from regwidget.adapters.statsmodels.code import ResultCode
 from regwidget.adapters.statsmodels.from_result import design_of
+from regwidget.adapters.statsmodels.guard import ERRORS, ESTIMATES, Cause, short_of_maximum
 from regwidget.adapters.statsmodels.to_result import named_data, no_result, to_result, with_formula
 from regwidget.data.literals import Source, Unwritable, array
 from regwidget.design import Design
-from regwidget.errors import RegwidgetError
+from regwidget.errors import RegwidgetError, counted
 from regwidget.estimators.mixed import LinearMixed
 from regwidget.estimators.mixed.generalized import GeneralizedMixedFit
 from regwidget.estimators.mixed.linear import LinearMixedFit
+from regwidget.fit import Fit
 from regwidget.formula import Expression
 
 _ROWS_FORGOTTEN = (
@@ -27,10 +30,66 @@ _ROWS_FORGOTTEN = (
 def read(result: Any, **reading: Any) -> Design:
     _check_supported(result)
     design = design_of(result, LinearMixed(reml=result.method == "REML"), **reading)
-    index = result.model.data.row_labels
-    if index is None or index.is_unique or reading.get("labels") is not None:
-        return design
-    return replace(design, notices=(*design.notices, _ROWS_FORGOTTEN))
+    notices, index = (
+        list(_dropped_rows(design, result.model, reading.get("data"))),
+        result.model.data.row_labels,
+    )
+    if not (index is None or index.is_unique or reading.get("labels") is not None):
+        notices.append(_ROWS_FORGOTTEN)
+    return replace(design, notices=(*design.notices, *notices))
+
+
+def _dropped_rows(design: Design, model: Any, data: Any) -> Iterator[str]:
+    """With a formula and missing="drop", MixedLM keeps only the complete rows of the columns that it uses."""
+    frame = getattr(model.data, "frame", None)
+    if not isinstance(frame, pd.DataFrame) or list(frame) != sorted(_used(design).intersection(frame)):
+        return
+    index = frame.index
+    if isinstance(data, pd.DataFrame):
+        if count := int(data[[name for name in _used(design) if name in data]].isna().any(axis=1).sum()):
+            yield f"Dropped {counted(count, 'row')} with missing values, as the fitted model did."
+        return
+    # Only then does the table lack the column that names the groups.
+    certain = _has_named_groups(design, frame) and design.random[0].name not in frame
+    if (skipped := _skipped(index)) or (
+        certain and not index.sort_values().equals(pd.RangeIndex(len(index)))
+    ):
+        gaps = f", and its index skips {counted(skipped, 'number')}" if skipped else ""
+        yield (
+            f"MixedLM keeps no record of any rows that it dropped for missing values{gaps}. Pass the whole "
+            "table as data= to have them counted."
+        )
+
+
+def _skipped(index: pd.Index) -> int:
+    """The whole numbers that are absent between its least and its greatest."""
+    numbered = index.dtype.kind in "iu" and index.is_unique
+    return int(index.max() - index.min()) + 1 - len(index) if numbered else 0
+
+
+def _used(design: Design) -> set[str]:
+    """The table's columns that are in the model."""
+    term = design.random[0]
+    response = Expression.parse(design.specification.formula.response).variables(design.table.names)
+    return {term.name, *term.names, *response}.union(*(fixed.variables for fixed in design.terms))
+
+
+def _has_named_groups(design: Design, frame: Any) -> bool:
+    """statsmodels calls groups that it was given as values "Group". A name gets a _ if its column differs."""
+    name = design.random[0].name
+    return name in frame or not (name.rstrip("_").lower() == "group" or name.rstrip("_") in frame)
+
+
+def causes(result: Any, fit: Fit) -> Iterator[Cause]:
+    assert isinstance(fit, LinearMixedFit)
+    if not np.isfinite(result.llf):
+        yield Cause(ESTIMATES, "Its search broke down at a singular covariance of the random effects.")
+    yield from short_of_maximum(result, fit.log_likelihood)
+    yield Cause(
+        ERRORS,
+        "MixedLM's errors come from the observed information of all the parameters. Those here, as lme4's, "
+        "take the variances as known.",
+    )
 
 
 def _check_supported(result: Any) -> None:
@@ -54,6 +113,8 @@ def _check_supported(result: Any) -> None:
 
 def write(code: ResultCode) -> Source:
     result = code.source.result
+    if result.use_t:
+        raise Unwritable("choice of t tests")
     return code.call(_random(code.design, result.model), {} if result.method == "REML" else {"reml": False})
 
 
@@ -62,16 +123,13 @@ def _random(design: Design, model: Any) -> dict[str, Any]:
     columns = [name for name in term.names if name != "Intercept"]
     if not all(name in model.data.frame for name in columns):
         raise Unwritable("random term")
-    # statsmodels calls groups that it was given as values "Group".
-    named = term.name in model.data.frame or term.name.rstrip("_").lower() != "group"
+    named = _has_named_groups(design, model.data.frame)
     made: dict[str, Any] = {"groups": term.name if named else array(np.asarray(model.groups))}
     if columns:
         slopes = [name if name.isidentifier() else f"Q({name!r})" for name in columns]
         made["re_formula"] = " + ".join([str(int(random.intercept)), *slopes])
     # With missing="drop", statsmodels keeps only the complete rows, and only the columns that the model uses.
-    response = Expression.parse(design.specification.formula.response).variables(design.table.names)
-    used = {term.name, *columns, *response}.union(*(fixed.variables for fixed in design.terms))
-    return made | ({"missing": "drop"} if named and used >= set(model.data.frame) else {})
+    return made | ({"missing": "drop"} if named and _used(design) >= set(model.data.frame) else {})
 
 
 @to_result.register
@@ -101,8 +159,10 @@ def _result(fit: LinearMixedFit) -> Any:
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # of the boundary, which the notices tell of
         try:
-            return with_formula(model, fit).fit(start, reml=fit.reml, method="bfgs", gtol=1e-3)
+            result = with_formula(model, fit).fit(start, reml=fit.reml, method="bfgs", gtol=1e-3)
         except np.linalg.LinAlgError:
             raise no_result(
                 "statsmodels cannot fit this model, as a matrix that it inverts is singular."
             ) from None
+    result._results.use_t = bool(np.isfinite(fit.reference_df))
+    return result

@@ -62,6 +62,24 @@ class NativeFormula:
             for term, columns in self.record.term_indices.items()
         ]
 
+    @property
+    def names(self) -> list[str]:
+        """Of the columns that it codes."""
+        return list(self.record.column_names)
+
+    def dropped_terms(self, formula: str) -> list[str]:
+        """Those of the formula's text that are not recorded, as `drop_cols=` took them out."""
+        if self._is_patsy:
+            from patsy import ModelDesc
+
+            typed = [term.name() for term in ModelDesc.from_formula(formula).rhs_termlist]
+            return [name for name in typed if name not in self.record.term_names]
+        from formulaic import Formula
+
+        parsed: Any = Formula(formula)
+        dropped = [str(term) for term in parsed.rhs if term not in self.record.terms]
+        return ["Intercept" if name == "1" else name for name in dropped]
+
     def matrix(self, rows: pd.DataFrame) -> Floats:
         """Coded by the library itself; NaN in a row that it drops."""
         rows = rows.reset_index(drop=True)
@@ -76,7 +94,7 @@ class NativeFormula:
                     coded = build_design_matrices([self.record], rows, return_type="dataframe")[0]
                 else:
                     coded = self.record.get_model_matrix(rows, context={"np": np, **self.namespace})
-                return np.asarray(coded.reindex(rows.index), dtype=np.float64, order="F")
+                return np.array(coded.reindex(rows.index), dtype=np.float64, order="F")
         except Exception as error:
             cause = str(error).strip().partition("\n")[0]
             raise RegwidgetError(f"The model's formula cannot code these rows: {cause}") from error

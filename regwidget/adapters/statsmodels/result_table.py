@@ -68,6 +68,7 @@ def array_table(
 
 def with_values(table: Table, cases: Ints, values: Any, name: str) -> tuple[Table, str]:
     """The column that has those values in the model's rows; if none has, a new one."""
+    values = np.asarray(values)  # A Series would be matched by its labels, and statsmodels goes by position.
     for column in dict.fromkeys([name, *table.columns]):
         if table.columns.count(column) == 1:
             found = table.frame.iloc[:, table.columns.index(column)]

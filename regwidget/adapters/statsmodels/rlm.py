@@ -1,12 +1,13 @@
 """RLM."""
 
-from dataclasses import replace
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
 from regwidget.adapters.statsmodels.code import ResultCode
 from regwidget.adapters.statsmodels.from_result import design_of
+from regwidget.adapters.statsmodels.guard import ESTIMATES, Cause
 from regwidget.adapters.statsmodels.objects import statsmodels_object
 from regwidget.adapters.statsmodels.to_result import named_data, to_result, with_formula
 from regwidget.data.literals import Source
@@ -15,6 +16,7 @@ from regwidget.errors import NotApplicable, RegwidgetError
 from regwidget.estimators.robust import MEstimator
 from regwidget.estimators.robust.fit import RobustFit
 from regwidget.estimators.robust.settings import MSettings
+from regwidget.fit import Fit
 from regwidget.numerics.m_estimation import Bisquare, Huber
 
 
@@ -36,15 +38,14 @@ def read(result: Any, **reading: Any) -> Design:
             "The result was fitted with update_scale=False, which a refit here cannot reproduce. Fit it "
             "again without that."
         )
-    design = design_of(result, MEstimator(settings), **reading)
-    fit = RobustFit(design, settings)
-    if not fit.scale or np.abs(fit.fitted - np.asarray(result.fittedvalues)).max() <= 0.01 * fit.scale:
-        return design
-    notice = (
-        "The estimates differ from the result's, which stopped early or started elsewhere. These are "
-        "iterated to convergence from least squares."
+    return design_of(result, MEstimator(settings), **reading)
+
+
+def causes(result: Any, fit: Fit) -> Iterator[Cause]:
+    yield Cause(
+        ESTIMATES,
+        "It stopped early or started elsewhere. The fit here is iterated to convergence from least squares.",
     )
-    return replace(design, notices=(*design.notices, notice))
 
 
 def write(code: ResultCode) -> Source:

@@ -10,7 +10,7 @@ from regwidget.design import Design
 from regwidget.errors import NotApplicable
 from regwidget.estimators.linear.influence import LinearInfluence
 from regwidget.fit import Fit, Likelihood, Simulable
-from regwidget.fit.wald import NOTHING_ADDED
+from regwidget.fit.wald import NOTHING_ADDED, joint_test, with_intercept
 from regwidget.numerics.inference import TestResult
 from regwidget.numerics.least_squares import factorize
 
@@ -30,8 +30,21 @@ class LinearFit(LinearInfluence, Likelihood, Simulable):
         return float(np.log(self.sample.weights).sum() - n * (np.log(2 * np.pi * self.rss / n) + 1)) / 2
 
     @property
+    def _hidden_constant(self) -> Floats | None:
+        """statsmodels takes columns that add up to a constant for an intercept. R, and a formula, do not."""
+        return None if self.design.specification.source is None else self.implicit_constant
+
+    @property
+    def is_centred(self) -> bool:
+        """R² and F are about the mean, and not about zero."""
+        return self.design.intercept is not None or self._hidden_constant is not None
+
+    @property
     def measures(self) -> dict[str, float]:
         total = self.least_squares.explained + self.rss
+        if self._hidden_constant is not None:
+            target, weights = self.sample.take(self.design.target), self.sample.weights
+            total = float(weights @ (target - np.average(target, weights=weights)) ** 2)
         r_squared = 1 - self.rss / total if total > 0 and not self._constant_response else np.nan
         return {"sigma": float(np.sqrt(self.dispersion)), "r_squared": r_squared}
 
@@ -41,20 +54,34 @@ class LinearFit(LinearInfluence, Likelihood, Simulable):
         return self.rss == 0 and np.ptp(sample.take(design.target)) <= 1e-14 * np.abs(sample.response).max()
 
     @property
-    def summary(self) -> dict[str, float]:
+    def f_statistic(self) -> float:
+        """Of all the slopes together."""
         slopes = [int(column) for column in self.least_squares.order if column != self.design.intercept]
         try:
-            result = self.test_columns(slopes)
-            f_statistic = result.statistic / (1 if result.df_denominator else result.df)
+            if (constant := self._hidden_constant) is None:
+                result = self.test_columns(slopes)
+            elif len(slopes) == 1:
+                return np.nan
+            else:
+                slopes.remove(replaced := int(np.flatnonzero(constant)[0]))
+                estimates, root = (
+                    with_intercept(values, constant, replaced)[slopes]
+                    for values in (self.estimates, self.covariance_root)
+                )
+                result = joint_test(self, estimates, root, len(slopes))
         except NotApplicable:
-            f_statistic = np.nan
+            return np.nan
+        return result.statistic / (1 if result.df_denominator else result.df)
+
+    @property
+    def summary(self) -> dict[str, float]:
         unexplained = 1 - self.measures["r_squared"]
         return {
             "n": self.sample.n,
             "df_residual": self.df_residual,
             **self.measures,
-            "adjusted_r_squared": 1 - unexplained * (self.df_residual + len(slopes)) / self.df_residual,
-            "f_statistic": f_statistic,
+            "adjusted_r_squared": 1 - unexplained * (self.sample.n - self.is_centred) / self.df_residual,
+            "f_statistic": self.f_statistic,
             "press": float(self.sample.weights @ self.deletion.residual**2),
             "log_likelihood": self.log_likelihood,
             "aic": 2 * (self.rank + 1 - self.log_likelihood),

@@ -6,7 +6,7 @@ from regwidget.design import Term
 from regwidget.errors import NotApplicable, listing
 from regwidget.findings.finding import Finding, Severity
 from regwidget.fit import Projection
-from regwidget.measures.collinearity import inflations
+from regwidget.measures.collinearity import inflations, is_uncentred
 from regwidget.scene import Suggestion
 from regwidget.scene.formatting import format_number
 
@@ -38,7 +38,7 @@ def collinearity(fit: Projection) -> Finding:
     )
     if aliased:
         message = f"The other terms exactly determine {names}, so not every coefficient can be estimated."
-    if not aliased and fit.design.intercept is None:
+    if not aliased and is_uncentred(fit):
         message += " Without an intercept, any terms that lie far from zero have that effect."
     elif not separate:
         message += " That comes with powers and products of the same variables, and harms no prediction."

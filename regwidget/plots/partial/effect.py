@@ -91,6 +91,11 @@ def effect(
     <Plot effect, 1 panel: poverty>
     """
     every = predictor_names(fit.design)
+    if not every and fit.design.terms:
+        raise NotApplicable(
+            f"{fit.design.terms[0].name} names no column of the table, so there is none to vary. Fit the "
+            "model with the column's own name in the formula, as in y ~ x."
+        )
     if not every:
         raise NotApplicable("The model has no predictors, and so no effects.")
     asked = optional(given)

@@ -7,7 +7,7 @@ import numpy as np
 from regwidget.arrays import Floats
 from regwidget.errors import NotApplicable, one_of
 from regwidget.fit import MeanCases, Projection
-from regwidget.measures.collinearity import UNCENTRED, condition_indices, inflations
+from regwidget.measures.collinearity import UNCENTRED, condition_indices, inflations, is_uncentred
 from regwidget.measures.terms import Terms, named
 from regwidget.plots.choices import term_choices
 from regwidget.plots.options import PlotOptions
@@ -72,7 +72,7 @@ def collinearity(
     return Scene(
         {overview: partial(_bars, fit)} | {name: partial(_on_others, fit, options, name) for name in names},
         (term_choices(names, found), views),
-        notes=(UNCENTRED,) if fit.design.intercept is None else (),
+        notes=(UNCENTRED,) if is_uncentred(fit) else (),
     )
 
 
@@ -114,7 +114,7 @@ def _on_others(fit: Projection, options: PlotOptions, name: str) -> Panel:
     found = inflations(fit)[name]
     if np.isinf(found.gvif):
         raise NotApplicable(" ".join([f"The other terms predict {name} exactly.", *fit.alerts[:2]]))
-    columns, root = found.columns, fit.least_squares.root[found.columns]
+    columns, root = found.columns, found.root
     # The residuals of these columns on the others are U S'(SS')⁻¹, with S their rows of the root.
     scales = np.linalg.norm(root, axis=1)
     direction = np.linalg.lstsq(root / scales[:, None], found.weakest / scales, rcond=None)[0]
