@@ -21,7 +21,7 @@ class Bootstrap:
     seed: int
     n_jobs: int | None = None
     replaced: str = ""
-    """The errors for dependent cases that these took the place of, if they did."""
+    """The errors for dependent cases that these took the place of, or will once a random term is dropped."""
 
     @property
     def name(self) -> str:
@@ -65,7 +65,7 @@ class Bootstrap:
         return fit.df_residual if fit.traits.estimated_dispersion and fit.traits.independent else np.inf
 
     def notices(self, fit: Fit) -> tuple[str, ...]:
-        return independence_notices(self.name, self.replaced)
+        return independence_notices(self.name, self.replaced) if fit.design.groups is None else ()
 
 
 @dataclass(frozen=True, eq=False)

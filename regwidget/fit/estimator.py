@@ -88,6 +88,12 @@ def fit_design(design: Design) -> Fit:
     if design.trials is not None and not estimator.takes_trials:
         raise RegwidgetError("A two-column response needs family='binomial' or 'quasibinomial'.")
     fit = estimator.fit(design)
+    if fit.df_residual < 1 and fit.sample.n < fit.sample.size:
+        raise RegwidgetError(
+            f"The frequency weights add up to {fit.sample.n:.3g}, which as a number of observations is too "
+            f"few for {counted(len(design.names), 'coefficient')}. If they are not counts, give them as "
+            "var_weights=."
+        )
     if fit.df_residual < 1:
         raise RegwidgetError(
             f"The model has {counted(len(design.names), 'coefficient')} for "

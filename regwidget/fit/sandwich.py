@@ -108,12 +108,13 @@ class Clustered:
         return float(min(codes.max() for codes in self.codes(fit))) if self.cluster_df else fit.df_residual
 
     def notices(self, fit: Fit) -> tuple[str, ...]:
+        kind = "HC3" if fit.traits.independent else "HC1"
         found = fit.remember("own means", lambda: [own_means(fit, codes) for codes in self.codes(fit)])
         return tuple(
             f"The model fits the mean of {counted(alone.sum(), 'cluster')} of {len(alone):,} exactly, so the "
             f"clustered standard errors of {listing(fit.design.names[column] for column in columns)} are too "
             "small, and their tests mean nothing. To test those, cluster by another column, or use "
-            "remedy.robust_errors('HC3')."
+            f"remedy.robust_errors({kind!r})."
             for alone, columns in found
             if columns
         )

@@ -75,7 +75,7 @@ def _one_way(table: Table, cluster: Any) -> Any:
     """A list of one name stands for that name. More columns than one are refused."""
     ways, example = cluster.shape[1] if getattr(cluster, "ndim", 1) == 2 else 1, ""
     if isinstance(cluster, list | tuple) and 0 < len(cluster) < len(table):
-        if all(isinstance(name, str) and name in table.names for name in cluster):
+        if isinstance(cluster[0], str) and cluster[0] in table.names:
             ways, cluster, example = len(cluster), cluster[0], f", as cluster={cluster[0]!r}"
         elif all(np.ndim(way) == 1 for way in cluster):
             ways, cluster = len(cluster), cluster[0]
@@ -138,7 +138,8 @@ def bootstrap(
     label, old = f"Bootstrap the standard errors from {samples:,} samples of", fit.design.specification.vcov
     if kind != "cases" or not isinstance(old, Clustered):
         what = kind if fit.design.groups is None else f"groups of {fit.design.groups.name}"
-        return Change(f"{label} {what}", edited(fit, vcov=replace(errors, replaced=_for_dependence(fit))))
+        replaced = _for_dependence(fit) if fit.design.groups is None else f"samples of {what}"
+        return Change(f"{label} {what}", edited(fit, vcov=replace(errors, replaced=replaced)))
     if old.clusters.size > len(old.clusters):
         raise NotApplicable(
             "The errors are clustered in two ways, and a bootstrap can resample only one. Choose it first, "

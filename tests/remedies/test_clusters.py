@@ -62,6 +62,13 @@ def test_errors_for_independent_cases_say_what_they_replace(schools, remedy):
     assert not eval(f"d.remedy.{remedy}", {"d": plain}).notices
 
 
+def test_a_bootstrap_of_groups_does_not_turn_into_one_of_cases_silently(schools):
+    d = rw.diagnose("y ~ x + (1 | school)", schools.dropna()).remedy.bootstrap(samples=20)
+    assert not d.notices
+    with pytest.warns(rw.RegwidgetWarning, match="unlike the samples of groups of school"):
+        d.remedy.drop("(1 | school)")
+
+
 @pytest.mark.parametrize("family", ["gaussian", "poisson"])
 def test_errors_that_are_rounding_give_no_test(schools, family):
     d = rw.diagnose("k ~ half", schools.assign(half=schools["x"] > 0), family=family)

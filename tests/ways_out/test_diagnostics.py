@@ -190,3 +190,79 @@ test_plots = table_of(
         "    D().plot.qq().save(folder + '/plot«3»')\nTrue",
     ),
 )
+
+test_powers = table_of(
+    way(
+        "rw.transform_predictors(t, ['x', 'g'])", "not g. Leave that out", "rw.transform_predictors(t, ['x'])"
+    ),
+    way(
+        "rw.transform_predictors(t[:4], ['x', 'w', 'y'])",
+        "too few complete rows.*Give fewer",
+        "rw.transform_predictors(t[:4], ['x'])",
+    ),
+    way(
+        "rw.transform_predictors(t.assign(b=t.b + 1), ['x', 'b'])",
+        "no power changes it. Leave it out",
+        "rw.transform_predictors(t, ['x'])",
+    ),
+    way(
+        "rw.transform_predictors(t, ['x', 'z'])",
+        r"Use the family ('\S+') or ('\S+')\.",
+        "rw.transform_predictors(t, ['x', 'z'], family=«1»)",
+        "rw.transform_predictors(t, ['x', 'z'], family=«2»)",
+    ),
+    way(
+        "rw.transform_predictors(t.assign(u=t.x**2), ['x', 'u'])",
+        "Leave one out",
+        "rw.transform_predictors(t, ['x'])",
+    ),
+    way(
+        "D().plot.component_residual(transform='z', power=0)",
+        "Add a constant to it, or choose another",
+        "D(add={'z': t.z + 9}).plot.component_residual(transform='z', power=0)",
+        "D().plot.component_residual(transform='x', power=0)",
+    ),
+)
+
+test_columns_that_do_not_suit = table_of(
+    way("D().test.trend(time='g')", "Use a column of numbers or dates", "D().test.trend(time='day')"),
+    way(
+        GAPPY + "d.test.trend(time='w')",
+        "cases. Leave those out first",
+        "d.without([5]).test.trend(time='w')",
+    ),
+    way("d = D('y ~ day'); d.test.trend(time='day')", "Use the curvature test", "d.test.curvature('day')"),
+    way("D().test.shapiro('g')", "Choose a numeric column", "D().test.shapiro('w')"),
+    way("D().test.variance_ratio('g')", "makes 3. Use Levene's test", "D().test.levene('g')"),
+    way(
+        "D().test.breusch_pagan('x', given='x')",
+        "Name at least one other",
+        "D().test.breusch_pagan(['x', 'z'], given='x')",
+    ),
+    way(
+        "d = D('u ~ x', add={'u': 2 * t.x + (t.day == 4)}); d.plot.qq(kind='studentized')",
+        r"Use (standardized) residuals",
+        "d.plot.qq(kind='«1»')",
+    ),
+    way(
+        "D().plot.dfbetas('x', view='pairs')",
+        "Choose more, or show them by row",
+        "D().plot.dfbetas(['x', 'z'], view='pairs')",
+        "D().plot.dfbetas('x')",
+    ),
+    way(
+        "d = D('y ~ poly(x, 2) + I(cbind(z, w))'); d.plot.component_residual('I(cbind(z, w))')",
+        "Use the leverage plot",
+        "d.plot.term_leverage('I(cbind(z, w))')",
+    ),
+)
+
+test_sizes = table_of(
+    way("d = D('y ~ x * z + w'); d.plot.ceres('x')", "Use the effect plot", "d.plot.effect('x')"),
+    way(
+        "d = D('y ~ factor(day % 2)', add={'y': np.where(t.day % 2, t.y, 1)}); "
+        "d.test.variance_ratio('day % 2')",
+        "do not vary. Use larger groups",
+        "D('y ~ factor(day % 2)').test.variance_ratio('day % 2')",
+    ),
+)

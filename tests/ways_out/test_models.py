@@ -170,3 +170,43 @@ test_results = table_of(
     ),
     way("d = D(offset='w'); d.result.predict(t)", r"Use (d\.predict)\(table\)", "«1»(t)"),
 )
+
+test_settings_of_results = table_of(
+    way(
+        "r = smf.ols('y ~ x', t.set_axis(t.day + 1)).fit(); rw.diagnose(r, t.set_axis(t.day + 99))",
+        "does not match the model's. Pass the table",
+        "rw.diagnose(r, t.set_axis(t.day + 1))",
+    ),
+    way(
+        "model = smf.rlm('y ~ x', t); rw.diagnose(model.fit(scale_est=lambda model, errors: errors.std()))",
+        r"with (scale_est='mad') or (HuberScale\(\))",
+        "rw.diagnose(model.fit(«1»))",
+        "rw.diagnose(model.fit(scale_est=sm.robust.scale.«2»))",
+    ),
+    way(
+        "rw.diagnose(smf.glm('k ~ x', t, family=sm.families.Poisson(), freq_weights=t.w / t.w.sum()).fit())",
+        r"add up to 1,.* as (var_weights=)",
+        "rw.diagnose(smf.glm('k ~ x', t, family=sm.families.Poisson(), «1»t.w / t.w.sum()).fit())",
+    ),
+)
+
+MIXED = "model = smf.mixedlm('y ~ x', t, groups='site', re_formula='1'); "
+
+test_rarer_models = table_of(
+    way(
+        MIXED + "from statsmodels.base._penalties import PSD; rw.diagnose(model.fit(cov_pen=PSD(0.1)))",
+        "without cov_pen and fe_pen",
+        "rw.diagnose(model.fit())",
+    ),
+    way(
+        "rw.diagnose(smf.glsar('y ~ x', t, rho=1).fit(cov_type='HC0'))",
+        r"the table with (correlation='ar1') instead",
+        "D('y ~ x', «1»).remedy.robust_errors('HC0')",
+    ),
+    way(
+        "d = D('y ~ 0 + x'); d.remedy.drop('x')",
+        r"Add a term, or keep the intercept|write y ~ 1",
+        "d.remedy.add('z').remedy.drop('x')",
+        "D('y ~ 1')",
+    ),
+)

@@ -154,3 +154,11 @@ test_terms_and_scales = table_of(
         "d.power_transform(family=«2»)",
     ),
 )
+
+test_serial_models = table_of(
+    way(
+        "d = D('y ~ x + site', correlation='ar1').remedy.robust_errors(cluster='site'); d",
+        r"or use (remedy\..*\))",
+        "d.«1»",
+    ),
+)

@@ -134,8 +134,8 @@ class MixedFit(DependentFit, RandomEffects):
         terms = [term.name for term in self.design.terms if not set(columns).isdisjoint(term.columns)]
         return (
             f"The fixed part ({listing(terms)}) gives each group of {self.term.name} a mean of its own, so "
-            "the variance of the random intercept cannot be estimated, and the standard errors of those "
-            "means are arbitrary. Drop the fixed term, or the random one.",
+            "the data say nothing of the random intercept's variance, on which the standard errors of those "
+            "means depend. Drop the fixed term, or the random one.",
         )
 
     def _groups_of_one(self) -> tuple[str, ...]:
