@@ -58,5 +58,10 @@ if not TYPE_CHECKING:  # A type checker that saw this would accept any misspelt 
         raise AttributeError(f"module 'regwidget' has no attribute {name!r}")
 
 
+def _unpickle(state: dict[str, Any]) -> Any:
+    """Every pickled `Diagnostics` names this function, so it stays here."""
+    return import_module("regwidget.diagnostics.reopening").reopened(state)
+
+
 def __dir__() -> list[str]:
     return list(__all__)

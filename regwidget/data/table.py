@@ -29,7 +29,7 @@ class Table:
     def __init__(self, data: Any, labels: Any = None, namespace: Mapping[str, Any] | None = None) -> None:
         self.namespace: Mapping[str, Any] = {} if namespace is None else namespace
         frame = snapshot(data)
-        self._given_index = frame.index
+        self.given_index = frame.index
         self._set(frame)
         source = "The table's index" if labels is None else "The label"
         self.labels, self.notices = by_label.usable_labels(self._index_from(labels), source)
@@ -40,7 +40,7 @@ class Table:
         self.frame, self.labels = frame, frame.index
         self.columns = tuple(map(str, frame.columns))
         self._positions = {name: position for position, name in enumerate(self.columns)}
-        self._levels = {str(name): i for i, name in enumerate(self._given_index.names) if name is not None}
+        self._levels = {str(name): i for i, name in enumerate(self.given_index.names) if name is not None}
         self.names: Collection[str] = self._levels | self._positions
         """What a formula can name: the columns, and the named levels of the index."""
         self.__dict__.pop("plottable", None)
@@ -63,9 +63,9 @@ class Table:
     def locate(self, labels: Any) -> Ints:
         """The sorted case numbers of one label, several, or a boolean mask."""
         if isinstance(labels, pd.Series) and labels.dtype.kind == "b":
-            if labels.index.equals(self.labels) or labels.index.equals(self._given_index):
+            if labels.index.equals(self.labels) or labels.index.equals(self.given_index):
                 return by_label.locate(self.labels, labels)
-            indexes = [self.labels, self._given_index]
+            indexes = [self.labels, self.given_index]
             labels = by_label.aligned(labels.astype("boolean"), indexes, "the mask")
         return by_label.locate(self.labels, labels)
 
@@ -177,7 +177,7 @@ class Table:
         if name not in self.names:
             raise self.lacks(name)
         if name not in self._positions:
-            return pd.Series(self._given_index.get_level_values(self._levels[name]))
+            return pd.Series(self.given_index.get_level_values(self._levels[name]))
         if len(self._positions) < len(self.columns) and (count := self.columns.count(name)) > 1:
             raise RegwidgetError(f"The table has {count} columns named {name!r}. Rename or drop all but one.")
         return self.frame.iloc[:, self._positions[name]]
@@ -186,7 +186,7 @@ class Table:
         if isinstance(values, pd.DataFrame) and values.shape[1] == 1:
             values = values.iloc[:, 0]
         if isinstance(values, pd.Series):
-            return by_label.aligned(values, [self._given_index, self.labels], name).copy()
+            return by_label.aligned(values, [self.given_index, self.labels], name).copy()
         if hasattr(values, "to_pandas"):
             values = values.to_pandas()
         if isinstance(values, np.ndarray) and values.shape[1:] == (1,):

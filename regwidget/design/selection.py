@@ -1,6 +1,9 @@
 """From what a user passes as cases (labels, a mask, groups) to case numbers."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -10,6 +13,29 @@ from regwidget.arrays import Ints
 from regwidget.design.design import Design
 from regwidget.design.sample import Sample
 from regwidget.errors import RegwidgetError, near_matches
+
+
+@dataclass(frozen=True, eq=False)
+class Groups:
+    """Some groups of cases, each of them whole."""
+
+    by: str
+    labels: list[Any]
+    cases: Ints
+    codes: Ints
+    """For each of the cases, its group's position in `labels`."""
+
+    @classmethod
+    def of(cls, by: str, labels: Iterable[Any], cases: Ints, codes: Ints) -> Groups:
+        """Without the labels that no case has."""
+        used, codes = np.unique(codes, return_inverse=True)
+        known = list(labels)
+        return cls(by, [known[code] for code in used], cases, codes)
+
+    def apart_from(self, cases: Ints) -> Groups | None:
+        """Those groups that have none of the cases."""
+        kept = ~np.isin(self.codes, self.codes[np.isin(self.cases, cases)])
+        return Groups.of(self.by, self.labels, self.cases[kept], self.codes[kept]) if kept.any() else None
 
 
 def cases_labelled(sample: Sample, labels: Any) -> Ints:
@@ -70,7 +96,7 @@ def grouping(design: Design, by: str | None) -> tuple[str, Ints, pd.Index]:
     return by, found.astype(np.intp), index
 
 
-def cases_grouped(design: Design, groups: Any, by: str | None) -> Ints:
+def groups_labelled(design: Design, groups: Any, by: str | None) -> Groups:
     name, codes, labels = grouping(design, by)
     wanted = list(groups) if isinstance(groups, Iterable) and not isinstance(groups, str) else [groups]
     found = group_codes(labels, wanted)
@@ -79,7 +105,19 @@ def cases_grouped(design: Design, groups: Any, by: str | None) -> Ints:
         raise RegwidgetError(
             f"{name} has no group {wrong!r} among the model's cases.{near_matches(wrong, labels)}"
         )
-    return design.cases[np.isin(codes, found)]
+    rows = np.isin(codes, found)
+    return Groups.of(name, labels, design.cases[rows], codes[rows])
+
+
+def whole_groups(design: Design, cases: Ints, excluded: Ints) -> Groups | None:
+    """The model's own groups of which `cases` are all that is left, if that is more than one case."""
+    if (own := design.groups) is None:
+        return None
+    out, size = np.isin(design.cases, excluded), len(own.labels)
+    taken = np.isin(design.cases, cases) & ~out
+    left = np.bincount(own.codes[~out & ~taken], minlength=size)
+    rows = ((np.bincount(own.codes[taken], minlength=size) > 1) & (left == 0))[own.codes]
+    return Groups.of(own.name, own.labels, design.cases[rows], own.codes[rows]) if rows.any() else None
 
 
 def group_codes(labels: pd.Index, groups: Any) -> Ints:

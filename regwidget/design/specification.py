@@ -86,6 +86,12 @@ class Specification:
     """Excluded cases that the model cannot be fitted with, as a zero under a log, and so has no rows for."""
     source: ForeignResult | None = None
 
+    @property
+    def texts(self) -> list[str]:
+        """The formula, and the names or expressions beside it."""
+        given = (self.weights, self.frequencies, self.offset, self.exposure, self.time)
+        return [self.formula.text, *(text for text in given if isinstance(text, str))]
+
 
 def as_column(table: Table, given: Any, name: str) -> Column | None:
     """A name or an expression as it is; values as a float for each row of the table."""

@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 from collections.abc import Mapping
 from functools import cached_property
+from importlib import import_module
 from typing import Any
 
 import numpy as np
@@ -12,7 +13,7 @@ import pandas as pd
 
 from regwidget.arrays import Ints
 from regwidget.data import Table
-from regwidget.design.selection import cases_grouped, cases_labelled
+from regwidget.design.selection import Groups, cases_labelled, groups_labelled, whole_groups
 from regwidget.diagnostics import typed_accessors as accessors
 from regwidget.diagnostics.quiet import quiet
 from regwidget.diagnostics.sensitivity import Sensitivity
@@ -35,7 +36,7 @@ class Diagnostics:
     """A regression model with its diagnostics. Make one with `regwidget.diagnose`.
 
     It never changes: `without`, `restore` and the remedies return a new one, and each table is the
-    caller's own copy. Nothing is computed until it is asked for.
+    caller's own copy. Nothing is computed until it is asked for. It pickles as its table and its steps.
 
     Examples
     --------
@@ -245,6 +246,8 @@ class Diagnostics:
 
         def apply(suggestion: Suggestion) -> Diagnostics:
             new = self._remedied(suggestion)
+            if new._history is self._history:
+                warn_of([f"The model has what remedy.{suggestion.remedy} asks for, so no step is recorded."])
             warn_of(new._fit.quick_notices, known=self._fit.quick_notices)
             return new
 
@@ -483,19 +486,21 @@ class Diagnostics:
         >>> len(d.without(d.cases["cook"] > 0.5).cases)
         50
         """
-        cases = cases_labelled(self._fit.sample, labels)
+        cases, named = cases_labelled(self._fit.sample, labels), None
         if not (isinstance(groups, tuple | list) and not groups):
-            cases = np.union1d(cases, cases_grouped(self._fit.design, groups, by))
+            named = groups_labelled(self._fit.design, groups, by)
+            cases = np.union1d(cases, named.cases)
         elif by is not None and len(cases):
             raise RegwidgetError(f"by={by!r} goes with groups=, as in without(groups=[...], by={by!r}).")
-        refit = self._without(cases, reason)
+        refit = self._without(cases, reason, named if named and named.labels else None)
         warn_of(refit._fit.alerts, known=self._fit.alerts)
         return refit
 
-    def _without(self, cases: Ints, reason: str | None = None) -> Diagnostics:
+    def _without(self, cases: Ints, reason: str | None = None, groups: Groups | None = None) -> Diagnostics:
         if reason is not None and not isinstance(reason, str):
             raise RegwidgetError(f"A reason is text, not a {type(reason).__name__}.")
-        return self._derived(self._fit.without(cases), self._history.excluding(cases, reason))
+        groups = groups or whole_groups(self._fit.design, cases, self._history.cases)
+        return self._derived(self._fit.without(cases), self._history.excluding(cases, reason, groups))
 
     def restore(self, labels: Any = None) -> Diagnostics:
         """Refit the model with excluded cases put back.
@@ -566,6 +571,9 @@ class Diagnostics:
     def to_code(self, name: str | None = None) -> str:
         """Write Python that rebuilds this model as `d`, with its exclusions and remedies.
 
+        If `d` holds your data, the model is `d2`. If a variable that the code reads may no longer hold what
+        the model was made from, the code ends with a check that stops it on any other model.
+
         Parameters
         ----------
         name : str, optional
@@ -590,7 +598,7 @@ class Diagnostics:
         """
         from regwidget.export.code import to_code
 
-        return to_code(self.original._fit.design, self._origin, self._level, self._history, name)
+        return to_code(self._fit, self.original._fit.design, self._origin, self._level, self._history, name)
 
     def to_html(self, path: str | os.PathLike[str] | None = None, *, findings: bool = True) -> str:
         """Write a report of the model, its plots and its history, which needs no other file.
@@ -625,6 +633,19 @@ class Diagnostics:
         if path is not None:
             write(text, path)
         return text
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        from regwidget.export.stored import stored
+
+        state = stored(self._fit, self.original._fit, self._origin, self._level, self._history)
+        return import_module("regwidget")._unpickle, (state,)
+
+    def __copy__(self) -> Diagnostics:
+        return Diagnostics(self._fit, self._level, self._history, self._original, origin=self._origin)
+
+    def __deepcopy__(self, memo: dict[int, Any]) -> Diagnostics:
+        """The copy shares the fit, which never changes."""
+        return self.__copy__()
 
     def __repr__(self) -> str:
         title = headline(self._fit, len(self._history.cases))

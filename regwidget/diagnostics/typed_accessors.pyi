@@ -2001,6 +2001,8 @@ class RemedyAccessor:
     def correct(self, label: Any, column: str, value: Any, *, reason: str | None = None) -> Diagnostics:
         """Change one value in regwidget's copy of the table, never in yours.
 
+        Weights, offsets, times and clusters that were given as that column's values are corrected with it.
+
         Parameters
         ----------
         label : label

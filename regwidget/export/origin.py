@@ -24,7 +24,7 @@ class Part(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Origin:
-    """Names, and never the user's objects."""
+    """Names, and never the user's objects, but for the module's variables, which outlive the model."""
 
     names: Mapping[str, str] = field(default_factory=dict)
     """By argument of `diagnose`, the variable that held it. `table` is the table of a formula result."""
@@ -32,11 +32,13 @@ class Origin:
     """The `labels` argument if it named columns; True if it gave values."""
     has_data: bool = False
     part: Part | None = None
+    module: Mapping[str, Any] | None = None
+    """The global variables of the code that made the model, as they are now."""
 
     @classmethod
     def of(cls, namespace: Mapping[str, Any], arguments: Mapping[str, Any]) -> Origin:
         given = {role: value for role, value in arguments.items() if not isinstance(value, str | None)}
-        usable = [(name, value) for name, value in _nearest_first(namespace) if _is_public(name)]
+        usable = [(name, value) for name, value in _nearest_first(namespace) if is_public(name)]
         names = {role: name for name, value in reversed(usable) for role in given if given[role] is value}
         labels = arguments["labels"]
         if isinstance(labels, list) and all(isinstance(name, str) for name in labels) and len(labels) < 10:
@@ -44,7 +46,8 @@ class Origin:
         elif not isinstance(labels, str | None):
             labels = True
         part = None if "table" in names else _part_of(arguments["table"], usable)
-        return cls(names, labels, arguments["data"] is not None, part)
+        module = namespace.maps[-1] if isinstance(namespace, ChainMap) else None
+        return cls(names, labels, arguments["data"] is not None, part, module)
 
 
 def _nearest_first(namespace: Mapping[str, Any]) -> list[tuple[str, Any]]:
@@ -52,7 +55,7 @@ def _nearest_first(namespace: Mapping[str, Any]) -> list[tuple[str, Any]]:
     return [(name, namespace[name]) for name in dict.fromkeys(name for each in maps for name in list(each))]
 
 
-def _is_public(name: object) -> bool:
+def is_public(name: object) -> bool:
     """Not one of a notebook's `_` or `_12`."""
     return isinstance(name, str) and name.isidentifier() and name[0] != "_" and not keyword.iskeyword(name)
 

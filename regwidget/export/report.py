@@ -132,7 +132,7 @@ def _step(fit: Fit, step: Step) -> str:
     if isinstance(step, Restoration):
         return f"Restore {_named(fit, step.cases)}"
     if isinstance(step, Exclusion):
-        return f"Exclude {_named(fit, step.cases)}: {step.reason or 'no reason given'}"
+        return f"Exclude {step.named(partial(_named, fit), _MOST_NAMED)}: {step.reason or 'no reason given'}"
     return step.label
 
 

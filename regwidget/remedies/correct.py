@@ -1,19 +1,29 @@
 """Correcting a mistyped value."""
 
-from dataclasses import replace
+from collections.abc import Iterator
 from typing import Any
 
-from regwidget.errors import RegwidgetError
+from regwidget.data import Table
+from regwidget.data.derivation import holds_labels
+from regwidget.data.mentions import columns_named
+from regwidget.design import Specification
+from regwidget.design.model_frame import FrameColumn
+from regwidget.design.random_terms import group_piece
+from regwidget.errors import RegwidgetError, near_matches
 from regwidget.fit import Fit
+from regwidget.fit.estimator import estimator_of
 from regwidget.fit.sandwich import Clustered
-from regwidget.formula.values import level_text
+from regwidget.formula import Expression, Factor, quote
+from regwidget.formula.values import factor, level_text
+from regwidget.remedies.given_values import followed
 from regwidget.remedies.registry import Change, edited, remedy
-from regwidget.remedies.standard_errors import cluster_codes
 
 
 @remedy
 def correct(fit: Fit, label: Any, column: str, value: Any, *, reason: str | None = None) -> Change:
     """Change one value in regwidget's copy of the table, never in yours.
+
+    Weights, offsets, times and clusters that were given as that column's values are corrected with it.
 
     Parameters
     ----------
@@ -42,14 +52,58 @@ def correct(fit: Fit, label: Any, column: str, value: Any, *, reason: str | None
     if reason is not None and not isinstance(reason, str):
         raise RegwidgetError(f"A reason is text, not a {type(reason).__name__}.")
     old = fit.design.specification
-    table, errors = old.table.with_value(label, column, value), old.vcov
+    table, column = old.table.with_value(label, column, value), str(column)
+    cases, place = table.locate(label), table.columns.index(column)
+    before, after = (each.frame.iloc[cases, place] for each in (old.table, table))
+    text = f"Correct {column} of {table.texts(cases)[0]} from {_shown(before)} to {_shown(after)}"
+    if _shown(before) == _shown(after) and before.hasnans == after.hasnans:
+        return Change(text, old)
+    case = int(cases[0])
+    fields, notices = followed(old, table, case, column)
+    changed = edited(fit, table=table, **fields)
+    notices += _new_level(old, table, case, column)
+    if holds_labels(old.table, old.table.column(column)):
+        notices.append(f"The cases keep their labels, so this one is still {table.texts(cases)[0]}.")
+    if not notices and column not in _columns_used(old):
+        notices.append(f"The model does not use {column}, so the correction changes only the table.")
+    recorded = {"label": table.labels_of(cases)[0]}
+    return Change(f"{text}: {reason}" if reason else text, changed, recorded, tuple(notices))
+
+
+def _columns_used(specification: Specification) -> set[str]:
+    options = [value for value in estimator_of(specification).options.values() if isinstance(value, tuple)]
+    cluster = getattr(specification.vcov, "column", None)
+    texts = [*specification.texts, *specification.formula.factors, *options, cluster]
+    return columns_named(specification.table, texts)
+
+
+def _new_level(old: Specification, table: Table, case: int, column: str) -> list[str]:
+    """A notice if the case is now alone in a category, as a slip of the finger would leave it."""
+    for before, after in zip(*(_uses(old, each, column) for each in (old.table, table)), strict=True):
+        if isinstance(before, Factor) and isinstance(after, Factor) and after.codes[case] >= 0:
+            level, known = after.levels[after.codes[case]], before.used()
+            if level not in known:
+                return [
+                    f"The correction of {column} makes a new level, {level!r}, which no other case has."
+                    + near_matches(level, known)
+                ]
+    return []
+
+
+def _uses(specification: Specification, table: Table, column: str) -> Iterator[object]:
+    """The values of the column, and of each variable of the model that is computed from it."""
+    formula, errors = specification.formula, specification.vcov
+    terms = [*formula.factors, *(term for random in formula.random for term in random.factors)]
+    terms += formula.instruments.excluded if formula.instruments else ()
+    for text in dict.fromkeys(
+        [quote(column), formula.response, *(piece for term in terms for piece in term)]
+    ):
+        if column in Expression.parse(text).variables(table.names):
+            yield FrameColumn.compute(table, text).value
+    for random in formula.random:
+        yield group_piece(table, random).value
     if isinstance(errors, Clustered) and errors.column is not None:
-        errors = replace(errors, clusters=cluster_codes(table, errors.column))
-    case, place = table.locate(label), table.columns.index(str(column))
-    before, after = (_shown(each.frame.iloc[case, place]) for each in (old.table, table))
-    text = f"Correct {column} of {table.texts(case)[0]} from {before} to {after}"
-    changed = edited(fit, table=table, vcov=errors)
-    return Change(f"{text}: {reason}" if reason else text, changed, {"label": table.labels_of(case)[0]})
+        yield factor(table.evaluate(errors.column))
 
 
 def _shown(cell: Any) -> str:

@@ -22,12 +22,13 @@ _READ = ("table", "formula", "weights", "time")
 _NO_CLUSTER = "with no cluster."
 
 
-def refit(fit: Fit, specification: Specification, excluded: Ints) -> Fit:
+def refit(fit: Fit, specification: Specification, excluded: Ints, notices: tuple[str, ...] = ()) -> Fit:
     """The model of that specification without the `excluded` cases, which are ascending."""
     old, refusals = estimator_of(fit.design.specification).design_of(fit), []
     for aside in _asides(specification, excluded):
         try:
-            whole = fit_design(_design(old, specification, aside))
+            design = _design(old, specification, aside)
+            whole = fit_design(replace(design, notices=(*design.notices, *notices)) if notices else design)
         except RegwidgetError as refusal:
             refusals.append(refusal)
             continue

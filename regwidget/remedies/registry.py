@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
+from inspect import signature
 from numbers import Real
 from typing import Any, TypeVar
 
@@ -12,6 +13,7 @@ from regwidget.design import Specification
 from regwidget.errors import RegwidgetError
 from regwidget.estimators.registry import revised
 from regwidget.fit import Fit
+from regwidget.scene import Suggestion
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,6 +23,7 @@ class Change:
     specification: Specification
     recorded: Mapping[str, object] = field(default_factory=dict)
     """Arguments for the history, in place of those given: a copy of an array, or what a default came to."""
+    notices: tuple[str, ...] = ()
 
 
 Remedy = TypeVar("Remedy", bound=Callable[..., Change])
@@ -35,6 +38,18 @@ def remedy(function: Remedy) -> Remedy:
     """
     REMEDIES.add(function.__name__, function)
     return function
+
+
+def arguments_of(step: Suggestion) -> dict[str, Any]:
+    """A remedy's arguments by name, in the order given."""
+    names = list(signature(REMEDIES.entries[step.remedy]).parameters)[1:]
+    return dict(zip(names, step.arguments, strict=False)) | dict(step.keywords)
+
+
+def expressions_of(step: Suggestion) -> list[Any]:
+    """Those of its arguments that can be formula text."""
+    given = arguments_of(step)
+    return [given[name] for name in ("term", "terms", "weights", "time", "cluster") if name in given]
 
 
 def edited(fit: Fit, options: Mapping[str, Any] | None = None, **fields: Any) -> Specification:

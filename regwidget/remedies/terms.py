@@ -1,8 +1,5 @@
 """Adding and dropping terms."""
 
-from copy import copy
-
-from regwidget.data.namespace import pinned
 from regwidget.errors import NotApplicable, RegwidgetError
 from regwidget.fit import Fit
 from regwidget.remedies.predictors import pieces_named
@@ -32,14 +29,13 @@ def add(fit: Fit, term: str) -> Change:
     'murder ~ poverty + single + log(urban)'
     """
     old = fit.design.specification
-    formula, table = old.formula.add(term), copy(old.table)
-    table.namespace = pinned(table.namespace, [term])
+    formula = old.formula.add(term)
     if len(formula.offsets) > len(old.formula.offsets) and old.response_scale:
         raise NotApplicable(
             "An offset would be in the units of the transformed response. Undo that with "
             "remedy.transform_response(1), or add the variable as a predictor."
         )
-    return Change(f"Add {term}", edited(fit, formula=formula, table=table))
+    return Change(f"Add {term}", edited(fit, formula=formula))
 
 
 @remedy

@@ -88,7 +88,7 @@ def _members(d):
         yield name, partial(getattr, d, name)
     yield "repr", partial(repr, d)
     yield "repr_html", lambda: _text(d._repr_html_())
-    yield "to_code", d.to_code
+    yield "to_code", partial(_code, d)
     yield "predict", d.predict
     yield "result", lambda: _result(d.result)
 
@@ -185,12 +185,24 @@ def _remedy(d, name, /, *arguments, **keywords):
     return _call(d, f"remedy.{name}", _brief, *arguments, **keywords)
 
 
+def _code(d):
+    return _unchecked(d.to_code())
+
+
+def _unchecked(text):
+    """Without the code's closing check, whose digits are compared as numbers under other keys."""
+    text, checks = re.subn(r"\n# Stop unless.*?when it was made[^)]*\)\n", "", text, flags=re.DOTALL)
+    if checks and "np." not in text.partition("import numpy as np")[2]:
+        return re.sub(r"import numpy as np\n(\n(?=import regwidget))?", "", text)
+    return text
+
+
 def _same(value):
     return value
 
 
 def _brief(d):
-    return {name: getattr(d, name) for name in CHEAP} | {"repr": repr(d), "to_code": d.to_code()}
+    return {name: getattr(d, name) for name in CHEAP} | {"repr": repr(d), "to_code": _code(d)}
 
 
 def _plot(plot):
@@ -228,7 +240,7 @@ def _report(d, **keywords):
         Image.new("RGB", (1, 1)).save(target, "png")
 
     with mock.patch.object(Figure, "savefig", blank):
-        return _text(d.to_html(**keywords))
+        return _text(_unchecked(d.to_html(**keywords)))
 
 
 def _text(html):

@@ -1,0 +1,168 @@
+"""What a pickled model holds: its table and its steps. docs/export.md has the format."""
+
+from collections import ChainMap
+from collections.abc import Iterator
+from contextlib import suppress
+from importlib import import_module
+from importlib.metadata import version
+from typing import Any
+from warnings import catch_warnings, simplefilter
+
+import numpy as np
+import pandas as pd
+
+from regwidget.adapters.registry import fit_result, fitting_call
+from regwidget.data.literals import Unwritable
+from regwidget.data.mentions import variables_named
+from regwidget.data.writer import Writer
+from regwidget.design import Design, read_design
+from regwidget.design.selection import Groups
+from regwidget.errors import RegwidgetError
+from regwidget.estimators.registry import specify
+from regwidget.export.origin import Origin, Part
+from regwidget.export.plain import plain, rich
+from regwidget.export.scope import MODULES
+from regwidget.fit import Fit
+from regwidget.fit.estimator import estimator_of, fit_design
+from regwidget.measures.tables import coefficients
+from regwidget.remedies.history import Exclusion, History, Restoration, Step
+from regwidget.scene import Suggestion
+
+FORMAT = 1
+State = dict[str, Any]
+
+
+def stored(fit: Fit, first: Fit, origin: Origin, level: float, history: History) -> State:
+    """`first` is the model as first made."""
+    specification, table = first.design.specification, first.design.table
+    own = variables_named(fit.design.table, [*specification.texts, *history.expressions])
+    state = {
+        "format": FORMAT,
+        "release": version("regwidget"),
+        "table": _plain("The table", _as_given(first.design, origin)),
+        "labels": _plain("A label", table.labels if origin.labels is True else origin.labels),
+        "level": level,
+        "variables": {name: _plain(f"{name}, in the formula,", value) for name, value in own.items()},
+        "steps": [_stored_step(step) for step in history.steps],
+        "estimates": fit.estimates.tolist(),
+        "names": dict(origin.names),
+        "has_data": origin.has_data,
+        "part": plain(origin.part),
+    }
+    if specification.source is not None:
+        return _with_result(state, first)
+    given = {role: getattr(specification, role) for role in ("weights", "offset", "exposure", "time")}
+    given |= estimator_of(specification).arguments
+    arguments = {role: _plain(f"The {role}", value) for role, value in given.items() if value is not None}
+    return state | {"formula": specification.formula.text, "arguments": arguments}
+
+
+def _as_given(design: Design, origin: Origin) -> pd.DataFrame:
+    """Without the column that was added for a formula result's groups, where those were given as values."""
+    table, source = design.table, design.specification.source
+    frame = table.frame.set_axis(table.given_index)
+    if source is None or source.from_arrays or origin.has_data or design.groups is None:
+        return frame
+    added = (
+        table.columns[-1] == design.groups.name and design.groups.name not in source.result.model.data.frame
+    )
+    return frame.iloc[:, :-1] if added else frame
+
+
+def _plain(what: str, value: Any) -> Any:
+    try:
+        return plain(value)
+    except Unwritable as error:
+        raise RegwidgetError(
+            f"This model cannot be pickled. {what} is or holds {error}, which another session could not "
+            "import. Define it in a module, use a column computed beforehand, or keep the text of to_code()."
+        ) from None
+
+
+def _stored_step(step: Step) -> State:
+    if isinstance(step, Restoration):
+        return {"step": "restore", "cases": plain(step.cases)}
+    if isinstance(step, Exclusion):
+        groups = step.groups and [step.groups.by, step.groups.labels, step.groups.cases, step.groups.codes]
+        parts: State = {"cases": step.cases, "reason": step.reason and str(step.reason), "groups": groups}
+        return {"step": "without"} | {name: _plain("A group", part) for name, part in parts.items()}
+    parts = {"label": step.label, "arguments": list(step.arguments), "keywords": dict(step.keywords)}
+    what = f"An argument of remedy.{step.remedy}"
+    return {"step": "remedy", "name": step.remedy} | {
+        name: _plain(what, part) for name, part in parts.items()
+    }
+
+
+def _with_result(state: State, first: Fit) -> State:
+    """In the first form that is seen to give the model back."""
+    for form in _forms(first.design):
+        with suppress(Exception), catch_warnings():  # Whatever statsmodels raises, this form will not do.
+            simplefilter("ignore")
+            again = first_fit(state | form)
+            same_cases = again.design.table.labels.equals(first.design.table.labels)
+            same_model = again.design.terms == first.design.terms and again.kind == first.kind
+            tables = (coefficients(each, 0.95)[["estimate", "lower"]].to_numpy() for each in (again, first))
+            if same_cases and same_model and agree(*tables):
+                return state | form
+    raise RegwidgetError(
+        "This model cannot be pickled, as its statsmodels result does not come back the same. Make the model "
+        "from a formula and a table, or keep the result and the text of to_code()."
+    )
+
+
+def _forms(design: Design) -> Iterator[State]:
+    source = design.specification.source
+    assert source is not None
+    if not source.from_arrays:
+        with suppress(Unwritable):
+            yield {"call": str(fitting_call(design, "_table", Writer(design.table, ())))}
+    yield {"result": _plain("The statsmodels result", source.result)}
+
+
+def agree(found: Any, expected: Any) -> bool:
+    slack = 1e-9 * np.abs(np.nan_to_num(expected, posinf=0, neginf=0)).max()
+    same_size = len(found) == len(expected)
+    return same_size and np.allclose(found, expected, rtol=1e-5, atol=slack, equal_nan=True)
+
+
+def check_format(state: State) -> None:
+    if state["format"] > FORMAT:
+        raise RegwidgetError(
+            f"This model was pickled by regwidget {state['release']} in format {state['format']}, and this "
+            f"release reads up to format {FORMAT}. Upgrade: pip install -U regwidget."
+        )
+
+
+def first_fit(state: State) -> Fit:
+    table, labels = rich(state["table"]), rich(state["labels"])
+    variables = {name: rich(value) for name, value in state["variables"].items()}
+    namespace = ChainMap(variables)
+    if "formula" in state:
+        arguments = {role: rich(value) for role, value in state["arguments"].items()}
+        return fit_design(read_design(specify(state["formula"], table, labels, namespace, **arguments)))
+    with catch_warnings():
+        simplefilter("ignore")  # statsmodels', which were seen when the result was first fitted
+        if "call" in state:
+            modules = {name: import_module(module) for name, module in MODULES.items()}
+            result = eval(state["call"], modules | variables | {"_table": table})
+        else:
+            result = rich(state["result"])
+    further = table if state["has_data"] else None
+    return fit_result(result, data=further, labels=labels, namespace=namespace)
+
+
+def origin_of(state: State) -> Origin:
+    labels, part = rich(state["labels"]), rich(state["part"])
+    labels = labels if isinstance(labels, str | list | None) else True
+    return Origin(state["names"], labels, state["has_data"], part and Part(*part))
+
+
+def steps_of(state: State) -> Iterator[Step]:
+    for each in state["steps"]:
+        step = {name: rich(part) for name, part in each.items()}
+        if step["step"] == "restore":
+            yield Restoration(step["cases"])
+        elif step["step"] == "without":
+            yield Exclusion(step["cases"], step["reason"], step["groups"] and Groups(*step["groups"]))
+        else:
+            yield Suggestion(step["label"], step["name"], tuple(step["arguments"]), step["keywords"])
