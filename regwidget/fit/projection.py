@@ -79,6 +79,11 @@ class Projection(Refittable, MeanModel, Scores):
         shares = self.least_squares.root @ self.coordinates(ones)
         return np.where(np.abs(shares) * np.abs(self.design.matrix).max(axis=0) > 1e-6, shares, 0.0)
 
+    @property
+    def counted_constant(self) -> Floats | None:
+        """That, if the summary takes it for an intercept, as a statsmodels result does and R does not."""
+        return None if self.design.specification.source is None else self.implicit_constant
+
     def added_variable(self, cases: MeanCases, column: int) -> tuple[Floats, Floats]:
         """The residuals of a column, and of the response, on the other columns."""
         direction = self.least_squares.root[column]

@@ -219,3 +219,8 @@ def test_inflation_of_indicators_that_are_arrays(plots):
     for name, reference in {"rain": "clay", "sand": "clay", "clay": "loam"}.items():
         others = sm.add_constant(columns.drop(columns=[name, reference]))
         assert found[name] == pytest.approx(1 / (1 - sm.OLS(columns[name], others).fit().rsquared))
+
+
+def test_the_null_deviance_keeps_an_implicit_constant(plots):
+    result = smf.glm("pests ~ 0 + soil + sun", plots, family=sm.families.Poisson(), exposure=plots.area).fit()
+    assert rw.diagnose(result).summary["null_deviance"] == pytest.approx(result.null_deviance)

@@ -69,7 +69,9 @@ class Model:
 
 def glm(response, family, fitted=None, observed="", **columns):
     def made(t):
-        return {"family": family()} | {role: t[name] for role, name in columns.items()}
+        # statsmodels 0.14 cannot compute sandwich errors with an offset that is a Series.
+        given = {role: t[name] if "weights" in role else t[name].to_numpy() for role, name in columns.items()}
+        return {"family": family()} | given
 
     return Model(sm.GLM, response, made, fitted or {}, observed=observed)
 

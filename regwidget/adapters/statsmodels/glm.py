@@ -15,7 +15,7 @@ from regwidget.adapters.statsmodels.from_result import design_of
 from regwidget.adapters.statsmodels.guard import ERRORS, ESTIMATES, Cause, short_of_maximum
 from regwidget.adapters.statsmodels.objects import statsmodels_object
 from regwidget.adapters.statsmodels.to_result import named_data, to_result, with_formula
-from regwidget.data.literals import Source
+from regwidget.data.literals import Source, call
 from regwidget.design import Design
 from regwidget.errors import NotApplicable, RegwidgetError, counted
 from regwidget.estimators.families import Family, family_of
@@ -114,6 +114,11 @@ def write(code: ResultCode) -> Source:
     if base_class(model) != "GLM":
         made |= {"loglike_method": model.loglike_method} if hasattr(model, "loglike_method") else {}
         return code.call(made, fitted | {"disp": False})
+    if "cov_type" in fitted:
+        # statsmodels 0.14 cannot compute sandwich errors with an offset that is a Series.
+        made |= {
+            role: call("np.asarray", [made[role]], {}) for role in ("offset", "exposure") if role in made
+        }
     fitted |= {} if getattr(model, "scaletype", None) is None else {"scale": model.scaletype}
     return code.call({"family": statsmodels_object(model.family)} | made, fitted)
 

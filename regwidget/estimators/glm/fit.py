@@ -9,6 +9,7 @@ import numpy as np
 from regwidget.arrays import Floats, Ints
 from regwidget.caching import by_case
 from regwidget.design import Design
+from regwidget.design.columns import rearranged
 from regwidget.errors import NotApplicable
 from regwidget.estimators.glm import likelihood_ratio
 from regwidget.estimators.glm.influence import GlmInfluence
@@ -54,14 +55,21 @@ class GeneralizedFit(GlmInfluence, Simulable):
     def measures(self) -> dict[str, float]:
         return {"deviance": self.deviance, **self.variance_parameters}
 
+    @cached_property
+    def _null_deviance(self) -> float:
+        slopes = [column for column in range(len(self.design.names)) if column != self.design.intercept]
+        if not self.has_estimates or self.counted_constant is None:
+            return likelihood_ratio.reduced(self, slopes).deviance
+        design = rearranged(self.sample.as_design(), {"constant": np.ones(self.sample.size)}, slopes)
+        return self.with_solution(design, solve(design, self.family)).deviance
+
     @property
     def summary(self) -> dict[str, float]:
-        slopes = [column for column in range(len(self.design.names)) if column != self.design.intercept]
         values = {
             "n": self.sample.n,
             "df_residual": self.df_residual,
             "deviance": self.deviance,
-            "null_deviance": likelihood_ratio.reduced(self, slopes).deviance,
+            "null_deviance": self._null_deviance,
             "dispersion": self.dispersion,
             **({} if self.family.theta is None else {"theta": self.family.theta}),
             **self.variance_parameters,

@@ -30,19 +30,14 @@ class LinearFit(LinearInfluence, Likelihood, Simulable):
         return float(np.log(self.sample.weights).sum() - n * (np.log(2 * np.pi * self.rss / n) + 1)) / 2
 
     @property
-    def _hidden_constant(self) -> Floats | None:
-        """statsmodels takes columns that add up to a constant for an intercept. R, and a formula, do not."""
-        return None if self.design.specification.source is None else self.implicit_constant
-
-    @property
     def is_centred(self) -> bool:
         """R² and F are about the mean, and not about zero."""
-        return self.design.intercept is not None or self._hidden_constant is not None
+        return self.design.intercept is not None or self.counted_constant is not None
 
     @property
     def measures(self) -> dict[str, float]:
         total = self.least_squares.explained + self.rss
-        if self._hidden_constant is not None:
+        if self.counted_constant is not None:
             target, weights = self.sample.take(self.design.target), self.sample.weights
             total = float(weights @ (target - np.average(target, weights=weights)) ** 2)
         r_squared = 1 - self.rss / total if total > 0 and not self._constant_response else np.nan
@@ -58,7 +53,7 @@ class LinearFit(LinearInfluence, Likelihood, Simulable):
         """Of all the slopes together."""
         slopes = [int(column) for column in self.least_squares.order if column != self.design.intercept]
         try:
-            if (constant := self._hidden_constant) is None:
+            if (constant := self.counted_constant) is None:
                 result = self.test_columns(slopes)
             elif len(slopes) == 1:
                 return np.nan
