@@ -1,5 +1,6 @@
 """The power of the response that best suits the model (Fox and Weisberg, An R Companion, section 8.4.1)."""
 
+import math
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import partial
@@ -28,7 +29,8 @@ class PowerTransform:
     """The maximum likelihood power of a response, as `Diagnostics.power_transform` returns it.
 
     `power` is the estimate, `lower` and `upper` its interval, and `rounded` a simple power within that,
-    to pass to `remedy.transform_response`.
+    to pass to `remedy.transform_response`. The search runs from -5 to 5. An interval that reaches its edge is
+    open, with an infinite limit, and a `power` of -5 or 5 says only that the best one lies beyond.
 
     Examples
     --------
@@ -44,11 +46,14 @@ class PowerTransform:
     power: float
     lower: float
     upper: float
-    """With `lower`, the likelihood interval."""
+    """With `lower`, the likelihood interval; infinite where it is not closed within the search."""
     std_error: float
     """From the curvature of the profile; NaN at the edge of the search."""
     rounded: float
-    """The first of 1, 0, -1, 1/2, 1/3, -1/2, -1/3, 2 and -2 in the interval, or else the estimate."""
+    """The first of 1, 0, -1, 1/2, 1/3, -1/2, -1/3, 2 and -2 in the interval, or else the estimate.
+
+    NaN in place of an estimate at the edge of the search.
+    """
     gamma: float | None
     """Of Box-Cox with negatives."""
     level: float
@@ -79,14 +84,16 @@ class PowerTransform:
         return power_tests(self._tests)
 
     def __repr__(self) -> str:
+        power = f"{format_number(self.power)} (standard error {format_number(self.std_error)})"
         rows = {
-            "power": f"{format_number(self.power)} (standard error {format_number(self.std_error)})",
+            "power": f"{bound_words(self.power)} {power_text(self.power)}" if self.power in SEARCH else power,
             f"{100 * self.level:g}% interval": f"{format_number(self.lower)} to {format_number(self.upper)}",
-            "rounded": power_text(self.rounded),
+            "rounded": "none" if math.isnan(self.rounded) else power_text(self.rounded),
             **({} if self.gamma is None else {"gamma": format_number(self.gamma)}),
         }
+        sign = "≥" if self.power in SEARCH else "="
         for name, result in zip(("test of 0 (log)", "test of 1 (none)"), self._tests, strict=True):
-            rows[name] = f"χ² = {format_number(result.statistic)}, {format_p_value(result.p_value)}"
+            rows[name] = f"χ² {sign} {format_number(result.statistic)}, {format_p_value(result.p_value)}"
         lines = (f"  {name:<18}{text}" for name, text in rows.items())
         return "\n".join([f"Power of {self.response}, by {FAMILIES[self.family]}", *lines, *self.notes])
 
@@ -133,15 +140,25 @@ def power_transform(fit: Projection, family: str = "box-cox", *, level: float = 
         response=raw_name(fit),
         family=family,
         power=peak.at,
-        lower=lower,
-        upper=upper,
+        lower=-math.inf if lower == SEARCH[0] else lower,
+        upper=math.inf if upper == SEARCH[1] else upper,
         std_error=profile.std_error,
-        rounded=rounded_power(peak.at, lower, upper),
+        rounded=usable_power(peak.at, lower, upper),
         gamma=profile.gamma,
         level=level,
         _tests=(log, none),
         notes=tuple(notes),
     )
+
+
+def usable_power(estimate: float, lower: float, upper: float) -> float:
+    """`rounded_power`, but the edge of the search is no estimate to fall back on."""
+    return rounded_power(math.nan if estimate in SEARCH else estimate, lower, upper)
+
+
+def bound_words(power: float) -> str:
+    """What goes before a power that the search stopped at; empty for any other."""
+    return {SEARCH[0]: "at most", SEARCH[1]: "at least"}.get(power, "")
 
 
 def interval_drop(level: float) -> float:
@@ -156,4 +173,7 @@ def edge_notes(power: float, lower: float, upper: float) -> list[str]:
         edge = power_text(power)
         return [f"The estimate is at the edge of the search, {edge}: the best power lies beyond it."]
     ends = (end for end in (lower, upper) if end in SEARCH)
-    return [f"The interval is cut off at the edge of the search, {power_text(end)}." for end in ends]
+    return [
+        f"The interval is cut off at the edge of the search, {power_text(end)}, so it is shown as open."
+        for end in ends
+    ]

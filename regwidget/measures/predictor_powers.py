@@ -9,11 +9,11 @@ import pandas as pd
 from regwidget.arrays import Floats
 from regwidget.data import Table
 from regwidget.errors import RegwidgetError, counted, listing, one_of, warn
-from regwidget.measures.power_transform import power_tests
+from regwidget.measures.power_transform import power_tests, usable_power
 from regwidget.measures.response_powers import SEARCH
 from regwidget.measures.terms import check_level, named
 from regwidget.numerics.inference import TestResult, critical_value
-from regwidget.numerics.powers import FAMILIES, Normalized, has_three_values, rounded_power
+from regwidget.numerics.powers import FAMILIES, Normalized, has_three_values
 
 
 class PowerTable(pd.DataFrame):
@@ -73,10 +73,14 @@ def transform_predictors(
         nulls = (np.full(len(names), null) for null in (0.0, 1.0))
         ratios = [2 * joint.n * (joint(null)[0] - joint(powers)[0]) for null in nulls]
     if edge := [name for name, power in zip(names, powers, strict=True) if power in SEARCH]:
-        warn(f"The power of {listing(edge)} is at the edge of the search: the best one lies beyond it.")
+        warn(
+            f"The power of {listing(edge)} is at the edge of the search: the best one lies beyond it. "
+            "Any other powers, and the tests, hold it at that edge."
+        )
     reach = critical_value(level, np.inf) * errors
-    lower, upper = powers - reach, powers + reach
-    rounded = list(map(rounded_power, powers, lower, upper))
+    lower = np.where(powers == SEARCH[0], -np.inf, powers - reach)
+    upper = np.where(powers == SEARCH[1], np.inf, powers + reach)
+    rounded = list(map(usable_power, powers, lower, upper))
     found = {"power": powers, "rounded": rounded, "std_error": errors, "lower": lower, "upper": upper}
     table = PowerTable(found, pd.Index(names, name="column"))
     table.tests = power_tests(TestResult.chi_square(max(ratio, 0.0), len(names)) for ratio in ratios)

@@ -148,3 +148,29 @@ def test_prestige_predictors():
 def test_bad_predictors(sample, columns, reason):
     with pytest.raises(rw.RegwidgetError, match=reason):
         rw.transform_predictors(sample, columns)
+
+
+@pytest.mark.parametrize("family", ["box-cox", "yeo-johnson"])
+@pytest.mark.parametrize("true", [12, -12])
+def test_an_interval_is_open_where_the_search_stops(family, true):
+    random = np.random.default_rng(3)
+    x = random.uniform(size=150)
+    y = 50 * (2 + 30 * x + random.normal(0, 0.3, 150)) ** (1 / true)
+    d = rw.diagnose("y ~ x", {"x": x, "y": y})
+    found, words = d.power_transform(family), "at least" if true > 0 else "at most"
+    assert found.lower < true < found.upper
+    assert np.isinf(found.upper if true > 0 else found.lower)
+    assert np.isnan(found.rounded)
+    assert words in repr(found)
+    plot = d.plot.box_cox(family=family)
+    assert f"Power {words}" in plot.statistics["label"].tolist()
+    assert "estimate" not in plot.data["role"].tolist()
+    assert d.plot.inverse_response().statistics["label"].tolist() == [f"Best power {words}"]
+
+
+def test_a_predictors_power_at_the_edge_is_no_estimate():
+    x = np.random.default_rng(3).normal(10, 3, 400).clip(0.5) ** (1 / 15)
+    with pytest.warns(rw.RegwidgetWarning, match="edge of the search"):
+        found = rw.transform_predictors({"x": x}, "x").loc["x"]
+    assert found["upper"] == np.inf
+    assert np.isnan(found["rounded"])

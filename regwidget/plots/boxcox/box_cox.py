@@ -13,7 +13,13 @@ from regwidget.fit import MeanCases, Projection
 from regwidget.measures.curvature import curvature_test
 from regwidget.measures.envelope import plotting_positions
 from regwidget.measures.normality import skewness_and_kurtosis
-from regwidget.measures.power_transform import PowerTransform, interval_drop, power_text, power_transform
+from regwidget.measures.power_transform import (
+    PowerTransform,
+    bound_words,
+    interval_drop,
+    power_text,
+    power_transform,
+)
 from regwidget.measures.response_powers import SEARCH, has_constant, need_profile, power_profile, raw_name
 from regwidget.measures.terms import need_errors
 from regwidget.numerics.batches import Batch
@@ -23,7 +29,7 @@ from regwidget.plots.options import PlotOptions
 from regwidget.plots.registry import plot
 from regwidget.plots.scatter import scatter, smooths, straight
 from regwidget.plots.statistics import listed, stated
-from regwidget.scene import Axis, Band, Choice, LegendEntry, Line, Number, Panel, Rule, Scene, Statistic
+from regwidget.scene import Axis, Band, Choice, LegendEntry, Line, Mark, Number, Panel, Rule, Scene, Statistic
 
 _MOST_FOR_EVERY_POINT = 2000
 
@@ -86,22 +92,24 @@ def _profile(fit: Projection, options: PlotOptions, family: str, power: float) -
     x, y = fit.remember(("profile curve", family, options.level), lambda: _curve(fit, best))
     inside, drop = (x >= best.lower) & (x <= best.upper), interval_drop(options.level)
     floor = np.full(inside.sum(), y.min(where=np.isfinite(y), initial=-drop))
-    marks = (
+    marks: tuple[Mark, ...] = (
         Band("interval", x[inside], floor, y[inside]),
         Rule("cutoff", "y", -drop),
         Line("profile", x, y),
-        Rule("estimate", "x", best.power),
+        *([] if best.power in SEARCH else [Rule("estimate", "x", best.power)]),
         Rule("handle", "x", power, power_text(power), option="power"),
     )
     # A power that is no round number is offered to as many digits as its interval can tell apart.
-    digits = max(2, 1 - math.floor(math.log10(max(best.upper - best.lower, 1e-9))))
+    digits = max(2, 1 - math.floor(math.log10(np.clip(best.upper - best.lower, 1e-9, 1))))
     suggested = best.rounded if best.rounded != best.power else round(best.power, digits)
     return Panel(
         Axis(f"Power of {best.response}", limits=(min(x[0], power) - 0.1, max(x[-1], power) + 0.1)),
         Axis("Log likelihood, less its maximum"),
         marks,
         statistics=(
-            Statistic("Power", best.power, interval=(best.lower, best.upper)),
+            Statistic(
+                f"Power {bound_words(best.power)}".strip(), best.power, interval=(best.lower, best.upper)
+            ),
             stated("Test of 0 (log)", best._tests[0]),
             stated("Test of 1 (none)", best._tests[1]),
         ),
@@ -113,11 +121,12 @@ def _profile(fit: Projection, options: PlotOptions, family: str, power: float) -
 def _curve(fit: Projection, best: PowerTransform) -> tuple[Floats, Floats]:
     """From -2 to 2, or as far as the interval needs. Where likelihoods are dear, a spline joins a few."""
     profile = power_profile(fit, best.family)
-    low = max(min(-2, math.floor(best.lower - 0.25)), SEARCH[0])
-    high = min(max(2, math.ceil(best.upper + 0.25)), SEARCH[1])
-    marked = [best.lower, best.power, best.upper]
+    lower, upper = max(best.lower, SEARCH[0]), min(best.upper, SEARCH[1])
+    low = max(min(-2, math.floor(lower - 0.25)), SEARCH[0])
+    high = min(max(2, math.ceil(upper + 0.25)), SEARCH[1])
+    marked = [lower, best.power, upper]
     grid = np.arange(20 * low, 20 * high + 1) / 20
-    x = np.union1d(grid, [*marked, *np.linspace(best.lower, best.upper, 9)])
+    x = np.union1d(grid, [*marked, *np.linspace(lower, upper, 9)])
     cheap = fit.traits.least_squares and fit.sample.size <= _MOST_FOR_EVERY_POINT
     nodes = x
     if not cheap:

@@ -8,7 +8,7 @@ from regwidget.arrays import Floats
 from regwidget.errors import NotApplicable
 from regwidget.fit import Cases, Projection
 from regwidget.measures.innovations import is_constant
-from regwidget.measures.power_transform import edge_notes, power_text
+from regwidget.measures.power_transform import bound_words, edge_notes, power_text
 from regwidget.measures.response_powers import (
     SEARCH,
     STARTS,
@@ -100,7 +100,7 @@ def _panel(fit: Projection, options: PlotOptions) -> Panel:
         Axis(raw_name(fit)),
         Axis("Fitted values"),
         (*scatter(fit, options, _place, extreme="x"), *others, Line("fit", grid, regress(best)[1])),
-        statistics=(Statistic("Best power", best),),
+        statistics=(Statistic(f"Best power {bound_words(best)}".strip(), best),),
         suggestions=() if best in SEARCH else suggestion_of(fit, family, None, round(best, 1) + 0.0),
         message=" ".join(notes),
     )
