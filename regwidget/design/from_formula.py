@@ -1,6 +1,7 @@
 """The design of a formula and a table."""
 
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+import math
+from collections.abc import Hashable, Mapping, Sequence
 
 import numpy as np
 
@@ -16,9 +17,10 @@ from regwidget.design.response import read_response, without_trials
 from regwidget.design.screening import screen, screen_rows
 from regwidget.design.specification import Specification
 from regwidget.design.weights_and_offsets import WeightsAndOffsets
-from regwidget.errors import RegwidgetError
+from regwidget.errors import RegwidgetError, listing
 from regwidget.formula import Factor
 from regwidget.formula.algebra import Factors, key
+from regwidget.formula.evaluation import Calculation
 from regwidget.formula.terms import in_order
 
 
@@ -31,7 +33,8 @@ def read_design(specification: Specification) -> Design:
     outcome = FrameColumn.compute(table, formula.response)
     excluded = formula.instruments.excluded if formula.instruments else ()
     varying = [term for random in formula.random for term in random.factors]
-    pieces = _pieces(table, [*formula.factors, *excluded, *varying])
+    copies = specification.estimator.copies
+    pieces = _pieces(table, [*formula.factors, *excluded, *varying], copies)
     groups = [group_piece(table, random) for random in formula.random]
     by_row = WeightsAndOffsets(specification)
     unused = by_row.unused() | without_trials(table, outcome, specification.estimator.takes_trials)
@@ -40,10 +43,11 @@ def read_design(specification: Specification) -> Design:
     dotted = frozenset(formula.dotted)
     doubts = [notice for piece in pieces.values() for notice in screen(piece, cases, dotted)]
     doubts += screen_rows(table, outcome, [*pieces.values(), *groups, *by_row.pieces], cases)
-    coding = Coding(formula.factors, pieces, cases, intercept=formula.intercept)
+    coding = Coding(formula.factors, pieces, cases, intercept=formula.intercept, copies=copies)
     random = []
     for term, group in zip(formula.random, groups, strict=True):
-        effects = Coding(term.factors, pieces, cases, intercept=term.intercept)
+        effects = Coding(term.factors, pieces, cases, intercept=term.intercept, copies=0)
+        limits.check_random_effects(len(effects.names), term.group)
         random.append(
             random_design(table, group, cases, effects.matrix(pieces, cases, len(cases)), effects.names)
         )
@@ -52,6 +56,12 @@ def read_design(specification: Specification) -> Design:
         exogenous = [term for term in formula.factors if term not in formula.instruments.endogenous]
         first_stage = in_order([*exogenous, *excluded])
         instruments = Coding(first_stage, pieces, cases, intercept=formula.intercept, only=excluded)
+        limits.check_size(
+            len(cases),
+            len(coding.names) + len(instruments.names),
+            cause="With its instruments, the model",
+            copies=copies,
+        )
         auxiliary["instruments"] = instruments.matrix(pieces, cases, len(cases))
     return Design(
         specification=specification,
@@ -98,14 +108,34 @@ def added_columns(design: Design, expression: str) -> tuple[tuple[str, ...], Flo
     return coding.names, matrix
 
 
-def _pieces(table: Table, terms: Iterable[Factors]) -> dict[str, FrameColumn]:
+def _pieces(table: Table, terms: Sequence[Factors], copies: float = 2) -> dict[str, FrameColumn]:
+    """Splines and polynomials are computed last, once the terms that they make are known to be allowed."""
+    names = dict.fromkeys(name for term in terms for name in term)
+    curves = {name: width for name in names if (width := Calculation(name).least_width(table))}
     pieces: dict[str, FrameColumn] = {}
-    width = 0
-    for name in dict.fromkeys(name for term in terms for name in term):
+    held = 0
+    for name in sorted(names, key=curves.__contains__):
+        if curves and len(pieces) == len(names) - len(curves):
+            widths = curves | _least_widths(len(table), pieces)
+            total = sum(math.prod(widths[part] for part in term) for term in dict.fromkeys(terms))
+            cause = f"With {listing(curves, most=3)}, the model"
+            limits.check_size(len(table), total, cause=cause, copies=copies)
         piece = pieces[name] = FrameColumn.compute(table, name)
-        width += 1 if isinstance(piece.value, Factor) else len(piece.suffixes)
-        limits.check_size(len(table), width)
-    return pieces
+        held += 1 if isinstance(piece.value, Factor) else len(piece.suffixes)
+        limits.check_size(len(table), held, copies=1)
+    return {name: pieces[name] for name in names}
+
+
+def _least_widths(rows: int, pieces: Mapping[str, FrameColumn]) -> dict[str, float]:
+    complete = np.ones(rows, dtype=bool)
+    for piece in pieces.values():
+        if (lacking := piece.lacking()) is not None:
+            complete &= ~lacking
+    cases = np.flatnonzero(complete)
+    return {
+        name: float(len(piece.value.used(cases)[1:] if isinstance(piece.value, Factor) else piece.suffixes))
+        for name, piece in pieces.items()
+    }
 
 
 def _rows(table: Table, cases: Ints) -> Ints | slice:

@@ -144,6 +144,13 @@ def check_defined(table: Table, piece: FrameColumn, undefined: Mask) -> None:
         for name, values in sources.items()
     )
     name = quote(next(iter(sources)))
+    if piece.name.startswith(("logit(", "qlogis(")):
+        raise RegwidgetError(
+            f"{start} There {there}. A logit is of proportions between 0 and 1. Divide percentages by 100, "
+            f"as in logit({name} / 100), and move any 0 or 1 inwards with adjust=0.025."
+        )
+    if piece.name.startswith("cut("):
+        raise RegwidgetError(f"{start} There {there}. Widen the breaks, or add include.lowest=TRUE.")
     other = f"one that allows them, such as yeo_johnson({name}, 0)"
     raise RegwidgetError(
         f"{start} There {there}. Leave out those rows, or change the transformation to {other}."

@@ -40,8 +40,12 @@ class Coding:
         *,
         intercept: bool,
         only: Sequence[Factors] | None = None,
+        copies: float = 2,
     ) -> None:
-        """With `only`, just those terms get columns: the ones that they have among `factors`."""
+        """With `only`, just those terms get columns: the ones that they have among `factors`.
+
+        There must be memory for `copies` of the matrix.
+        """
         wanted = factors if only is None else only
         self.intercept = intercept and only is None
         self.levels = {
@@ -50,7 +54,7 @@ class Coding:
             if isinstance(value := pieces[name].value, Factor)
         }
         indicators = _with_indicators(factors, pieces, intercept=intercept)
-        self._check_size(wanted, pieces, indicators, len(cases))
+        self._check_size(wanted, pieces, indicators, len(cases), copies)
         self._parts = [
             [self._part(pieces[name], name in indicators[term]) for name in term] for term in wanted
         ]
@@ -110,6 +114,7 @@ class Coding:
         pieces: Mapping[str, FrameColumn],
         indicators: Mapping[Factors, set[str]],
         rows: int,
+        copies: float,
     ) -> None:
         def width(name: str, term: Factors) -> float:
             if name in self.levels:
@@ -119,7 +124,7 @@ class Coding:
         widths = {":".join(term): math.prod(width(name, term) for name in term) for term in terms}
         widest = max(widths, key=widths.__getitem__, default="")
         cause = f"With {widest}, the model" if widths.get(widest, 0) > 20 else "The model"
-        limits.check_size(rows, self.intercept + sum(widths.values()), cause=cause)
+        limits.check_size(rows, self.intercept + sum(widths.values()), cause=cause, copies=copies)
 
 
 def distinct(names: Sequence[str]) -> tuple[str, ...]:

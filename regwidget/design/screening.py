@@ -23,6 +23,7 @@ def screen(piece: FrameColumn, cases: Ints, dotted: Collection[str]) -> Iterator
     """Notices on a predictor; an error if it cannot be meant as it was read."""
     column = piece.variables[0] if piece.variables and piece.name == quote(piece.variables[0]) else None
     way_out = f"Leave it out with '- {piece.name}', or name the cases by it with labels={column!r}."
+    yield from piece.calculation.notices if piece.calculation else ()
     if not isinstance(piece.value, Factor):
         if column is not None and column in dotted and _is_identifier(column, piece):
             yield f"The '.' takes in {piece.name}, which seems to number the rows. {way_out}"

@@ -26,6 +26,10 @@ class Method(Protocol):
     def takes_trials(self) -> bool:
         """The response may be two columns: successes and failures."""
 
+    @property
+    def copies(self) -> float:
+        """The memory that a fit takes at its peak, in model matrices."""
+
 
 class Vcov(Protocol):
     """A way to get the coefficients' covariance other than the model's own. Every refit uses it.

@@ -12,6 +12,7 @@ from regwidget.errors import RegwidgetError, listing, near_matches
 from regwidget.fit import Fit
 from regwidget.fit.needs import check_needs
 from regwidget.hypotheses.registry import TESTS
+from regwidget.limits import within_memory
 from regwidget.plots.registry import PLOTS, check_call
 from regwidget.remedies.registry import REMEDIES
 from regwidget.scene import Suggestion
@@ -43,7 +44,7 @@ class Accessor(Generic[Outcome]):
 
         def method(*arguments: Any, **keywords: Any) -> Outcome:
             check_call(f"{self._noun}.{name}", expected, arguments, keywords)
-            with np.errstate(all="ignore"):
+            with np.errstate(all="ignore"), within_memory():
                 return self._call(name, arguments, keywords)
 
         method.__name__ = method.__qualname__ = name

@@ -13,6 +13,7 @@ from regwidget.errors import RegwidgetError, listing
 from regwidget.estimators.registry import specify
 from regwidget.export.origin import Origin
 from regwidget.fit.estimator import fit_design
+from regwidget.limits import within_memory
 from regwidget.measures.terms import check_level
 from regwidget.remedies.history import History
 
@@ -119,7 +120,8 @@ def read_model(
             raise RegwidgetError(
                 f"A formula needs a table: pass it second, as in diagnose({model[:60]!r}, data)."
             )
-        fit = fit_design(read_design(specify(model, data, labels, namespace, **fitting)))
+        with within_memory():
+            fit = fit_design(read_design(specify(model, data, labels, namespace, **fitting)))
     elif isinstance(data, str) and "~" in data:
         raise RegwidgetError("The formula comes first, and the table second.")
     elif given := [f"{name}=" for name, value in fitting.items() if value is not None]:
@@ -130,6 +132,7 @@ def read_model(
     else:
         from regwidget.adapters.registry import fit_result
 
-        fit = fit_result(model, data=data, labels=labels, namespace=namespace)
+        with within_memory():
+            fit = fit_result(model, data=data, labels=labels, namespace=namespace)
     warn_of(fit.notices)
     return Diagnostics(fit, float(level), History(), origin=origin)

@@ -12,6 +12,7 @@ import numpy as np
 import pandas as pd
 
 from regwidget.errors import NotApplicable, RegwidgetError, counted, listing
+from regwidget.limits import within_memory
 from regwidget.scene import Panel, Scene, Statistic
 
 if TYPE_CHECKING:
@@ -37,7 +38,7 @@ class Plot:
         refusals = []
         for panel, draw in scene.panels.items():
             try:
-                with np.errstate(all="ignore"):
+                with np.errstate(all="ignore"), within_memory():
                     self._panels[panel] = draw()
             except NotApplicable as refusal:
                 refusals.append(refusal)
@@ -86,7 +87,7 @@ class Plot:
         found = []
         for title, compute in self._scene.tests.items():
             try:
-                with np.errstate(all="ignore"):
+                with np.errstate(all="ignore"), within_memory():
                     found.append((title, compute()))
             except NotApplicable:
                 continue

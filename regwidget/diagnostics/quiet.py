@@ -7,11 +7,16 @@ from typing import Any, TypeVar
 
 import numpy as np
 
+from regwidget.limits import within_memory
+
 Class = TypeVar("Class", bound=type)
 
 
 def quiet(cls: Class) -> Class:
-    """Run every method and property of the class with NumPy's floating-point warnings off."""
+    """Run every method and property of the class with NumPy's floating-point warnings off.
+
+    Running out of memory is an error of ours.
+    """
     for name, member in list(vars(cls).items()):
         if isinstance(member, property) and member.fget is not None:
             setattr(cls, name, property(_quietly(member.fget)))
@@ -25,7 +30,7 @@ def quiet(cls: Class) -> Class:
 def _quietly(function: Callable[..., Any]) -> Callable[..., Any]:
     @wraps(function)
     def wrapper(*arguments: Any, **keywords: Any) -> Any:
-        with np.errstate(all="ignore"):
+        with np.errstate(all="ignore"), within_memory():
             return function(*arguments, **keywords)
 
     return wrapper

@@ -7,6 +7,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, fields
 from typing import Any, ClassVar, NamedTuple, cast
 
+from regwidget import limits
 from regwidget.design import Design, Specification
 from regwidget.errors import RegwidgetError, counted
 from regwidget.fit.fit import Fit
@@ -35,6 +36,8 @@ class Estimator(ABC):
     allows: ClassVar[tuple[str, ...]] = ()
     """The others that it can be combined with. It refuses all the rest, those of later estimators too."""
     introduces: ClassVar[tuple[Feature, ...]] = ()
+    copies: ClassVar[float] = 2.5
+    """The memory that a fit takes at its peak, in model matrices."""
     order: ClassVar[int]
     """Its place in the menu. Of the estimators that suit a model, the first is chosen."""
 
@@ -87,6 +90,9 @@ def fit_design(design: Design) -> Fit:
         raise RegwidgetError("The model has no coefficients. Add a term, or keep the intercept.")
     if design.trials is not None and not estimator.takes_trials:
         raise RegwidgetError("A two-column response needs family='binomial' or 'quasibinomial'.")
+    rows, columns = design.matrix.shape
+    cause = f"Fitting {rows:,} rows and {columns:,} columns"
+    limits.check_memory(rows * columns * (estimator.copies - 1), cause)
     fit = estimator.fit(design)
     if fit.df_residual < 1 and fit.sample.n < fit.sample.size:
         raise RegwidgetError(

@@ -1,5 +1,6 @@
 """Functions that learn from the table: centring, polynomials and splines. Each gives R's columns."""
 
+import inspect
 from typing import Any
 
 import numpy as np
@@ -7,9 +8,10 @@ import numpy as np
 from regwidget import limits
 from regwidget.arrays import Floats
 from regwidget.errors import RegwidgetError
-from regwidget.formula.functions import register
+from regwidget.formula.functions import Function, register
 
 State = dict[str, Any]
+CURVES = ("poly", "bs", "ns")
 
 
 @register("scale", learns=True)
@@ -110,6 +112,16 @@ def ns(
     basis[beyond] += (x - inside)[beyond, None] * spline(inside[beyond], nu=1)
     rotation = np.linalg.qr(spline(ends, nu=2)[:, 1 - whole :].T, mode="complete")[0]
     return np.asarray(basis[:, 1 - whole :] @ rotation[:, 2:])
+
+
+def least_width(function: Function, arguments: list[Any], options: dict[str, Any]) -> float:
+    """The columns that a basis will have at least, from what follows its variable in the call."""
+    given = (
+        inspect.signature(function.compute).bind({}, None, *arguments, **function.named(options)).arguments
+    )
+    if given.get("knots") is not None:
+        return float(np.size(given["knots"]))
+    return float(given.get("df") or given.get("degree") or 1)
 
 
 def _splines(name: str, x: Floats, df: Any, knots: Any, bounds: Any, *, degree: int, fixed: int) -> Any:

@@ -2,14 +2,16 @@
 
 import ast
 import operator
+from contextlib import suppress
 from functools import reduce
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from regwidget import limits
 from regwidget.errors import RegwidgetError
-from regwidget.formula import bases, factors, operators  # noqa: F401  (they fill the registry)
+from regwidget.formula import bases, factors, operators, summaries  # noqa: F401  (they fill the registry)
 from regwidget.formula.expression import Expression, owner, quoted_column
 from regwidget.formula.functions import FUNCTIONS, Function
 from regwidget.formula.names import Scope, attribute, look_up
@@ -23,7 +25,7 @@ class Calculation:
     def __init__(self, text: str) -> None:
         self.expression = Expression.parse(text)
         self.foreign = False
-        """It runs code of the caller's, whose NaN may well mean a missing value."""
+        """It runs the caller's code or looks across rows, so its NaN may well mean a missing value."""
         self.borrowed: dict[str, None] = {}
         """The caller's variables that it uses as if they were columns."""
         self._learnt = False
@@ -35,14 +37,14 @@ class Calculation:
         """A value for each row: one column, several, or a factor."""
         text = self.expression.text
         try:
-            with np.errstate(all="ignore"):
+            with np.errstate(all="ignore"), limits.within_memory():
                 value = self._value(self.expression.tree, scope)
-                if isinstance(value, list | tuple | np.ndarray):
+                if isinstance(value, list | tuple | np.ndarray) and not isinstance(value, summaries.Summary):
                     value = _by_row(np.asarray(value), len(scope))
         except RegwidgetError:
             raise
         except Exception as error:
-            raise RegwidgetError(f"Cannot compute {text}: {error or type(error).__name__}") from error
+            raise RegwidgetError(f"Cannot compute {text}: {str(error) or type(error).__name__}") from error
         self._learnt = True
 
         if _rows(value) != len(scope):
@@ -52,11 +54,37 @@ class Calculation:
             )
         return value  # type: ignore[no-any-return]
 
+    @property
+    def notices(self) -> list[str]:
+        """What its functions had to say of the first table."""
+        return [state["notice"] for state in self._states.values() if "notice" in state]
+
+    def least_width(self, scope: Scope) -> float:
+        """The columns of a spline or a polynomial at least, without computing them; 0 for anything else."""
+        node = self.expression.tree
+        while isinstance(node, ast.Call) and isinstance(node.func, ast.Name) and node.args:
+            if node.func.id != "I":
+                with suppress(Exception), np.errstate(all="ignore"):  # Computing it will say what is wrong.
+                    return self._curve_width(node.func.id, node, scope)
+                break
+            node = node.args[0]
+        return 0
+
+    def _curve_width(self, name: str, node: ast.Call, scope: Scope) -> float:
+        function = self._name(name, scope, called=True)
+        patsy = hasattr(function, "__patsy_stateful_transform__")
+        if not patsy and not (isinstance(function, Function) and name in bases.CURVES):
+            return 0
+        options = {str(keyword.arg): self._value(keyword.value, scope) for keyword in node.keywords}
+        if patsy:
+            return float(options.get("df") or 0)
+        return bases.least_width(function, [self._value(each, scope) for each in node.args[1:]], options)
+
     def _value(self, node: ast.AST, scope: Scope) -> Any:
         if node in self._summaries:
             return self._summaries[node]
         value = _by_row(self._compute(node, scope), len(scope))
-        if isinstance(node, ast.Call) and np.isscalar(value):
+        if isinstance(node, ast.Call) and (np.isscalar(value) or isinstance(value, summaries.Summary)):
             # The mean in `I(x - mean(x))` is that of the fit, for new rows too.
             self._summaries[node] = value
         return value
@@ -74,6 +102,8 @@ class Calculation:
                 return self._call(node, scope)
             case ast.BinOp() if type(node.op) in operators.ARITHMETIC:
                 return operators.calculate(type(node.op), value(node.left), value(node.right))
+            case ast.BinOp(op=ast.MatMult()):
+                return summaries.sequence(value(node.left), value(node.right))
             case ast.UnaryOp(op=ast.Not() | ast.Invert()):
                 return operators.negate(value(node.operand))
             case ast.UnaryOp():
@@ -84,6 +114,10 @@ class Calculation:
                 return reduce(join, (operators.logical(value(part)) for part in node.values))
             case ast.Compare():
                 sides = [value(side) for side in (node.left, *node.comparators)]
+                if isinstance(node.ops[-1], ast.In | ast.NotIn) and isinstance(sides[-1], pd.Series | Factor):
+                    # As in R it is the set of a column's values, and for new rows it stays the same.
+                    members = list(_lent(sides[-1]).dropna().unique())
+                    sides[-1] = self._summaries[node.comparators[-1]] = members
                 tests = zip(map(type, node.ops), sides, sides[1:], strict=False)
                 outcomes = (operators.compare(*test, check=not self._learnt) for test in tests)
                 return reduce(operator.and_, outcomes)
@@ -115,6 +149,7 @@ class Calculation:
         if function is np.where:
             function = FUNCTIONS["ifelse"]  # It keeps a missing condition missing.
         if isinstance(function, Function):
+            self.foreign |= function.across
             return function.call(self._states.setdefault(node, {}), arguments, options)
         if isinstance(function, np.ufunc):
             return function(*map(numbers, arguments), **options)

@@ -10,11 +10,12 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 from regwidget import limits
-from regwidget.formula.tokens import Token, tokenize, unreadable
+from regwidget.formula.tokens import BRACKETS, Token, tokenize, unreadable
 
 _OPERATORS = {"^": "**", "%in%": "in", "%%": "%", "%/%": "//"}
 # R's `&`, `|` and `!` bind more loosely than a comparison, as Python's words do.
 _PYTHON = _OPERATORS | {"&": "and", "&&": "and", "|": "or", "||": "or", "!": "not"}
+_PRODUCTS = (ast.Mult, ast.Div, ast.FloorDiv, ast.Mod)
 _WORDS = ("and", "or", "not", "in")
 
 
@@ -47,6 +48,7 @@ class Expression:
             limits.check_chain(depth if level else 0)
             for node in level:
                 _restore_name(node, tokens)
+                _bind_range(node)
             level = [child for node in level for child in ast.iter_child_nodes(node)]
         return Expression(text, tree)
 
@@ -87,9 +89,11 @@ def _variables(node: ast.AST, columns: Collection[str], *, called: bool = False)
 
 def _python(tokens: list[Token]) -> Iterator[str]:
     """Python's spelling of each token, with `_3` for the name at position 3."""
-    after_operand = False
+    after_operand, opened = False, [""]
     for position, token in enumerate(tokens):
         following = tokens[position + 1] if position + 1 < len(tokens) else None
+        if token.text in BRACKETS:
+            opened[token.depth + 1 :] = [token.text]
         if token.text == "::" or (token.is_name and following and following.text == "::"):
             continue  # R's `splines::ns` is our `ns`.
         if (
@@ -101,12 +105,25 @@ def _python(tokens: list[Token]) -> Iterator[str]:
             word = f"_{position}"
         elif token.kind == "number":
             word = re.sub(r"^0+(?=\d)|L$", "", token.text)
+        elif token.text == ":" and opened[token.depth] == "(":
+            word = "@"  # R's 1:4. Within square brackets or braces a colon is Python's.
         elif token.text == "$":
             raise unreadable("$", "name the column alone, as x for table$x, and pass the table as data")
         else:
             word = _PYTHON.get(token.text, token.text)
         after_operand = token.text in (")", "]") or (token.kind != "operator" and word not in _WORDS)
         yield word
+
+
+def _bind_range(node: ast.AST) -> None:
+    """R reads `2 * 1:4` as `2 * (1:4)`, where Python's `@` binds no more tightly than `*`."""
+    if not (isinstance(node, ast.BinOp) and isinstance(node.op, ast.MatMult)):
+        return
+    left = node.left
+    in_brackets = left.col_offset != node.col_offset
+    if isinstance(left, ast.BinOp) and isinstance(left.op, _PRODUCTS) and not in_brackets:
+        node.right = ast.BinOp(left.right, node.op, node.right, col_offset=-1)
+        node.left, node.op = left.left, left.op
 
 
 def _restore_name(node: ast.AST, tokens: list[Token]) -> None:

@@ -9,7 +9,7 @@ import pandas as pd
 from regwidget import limits
 from regwidget.arrays import Floats
 from regwidget.errors import RegwidgetError, listing, near_matches
-from regwidget.formula.functions import Function, register
+from regwidget.formula.functions import FUNCTIONS, Function, register
 from regwidget.formula.values import Factor, factor, is_text, level_text, numbers
 
 
@@ -18,6 +18,8 @@ class Contrast:
     kind: str = "Treatment"
     level: Any = None
     """The reference, or the level that sum contrasts omit: a level, or else a position from 0."""
+    position: int | None = None
+    """In place of `level`: R's `base`, which counts from 1 whatever the levels are called."""
 
     def coding(self, levels: tuple[str, ...]) -> tuple[Floats, list[str]]:
         """A row for each level, and what each column adds to the factor's name."""
@@ -33,6 +35,10 @@ class Contrast:
         return coding.to_numpy(dtype=np.float64), [f"[{prefix}{name}]" for name in coding.columns]
 
     def _position(self, levels: tuple[str, ...], *, default: int) -> int:
+        if self.position is not None:
+            if not 1 <= self.position <= len(levels):
+                raise RegwidgetError(f"base is a position among the levels, from 1 to {len(levels)}.")
+            return self.position - 1
         if self.level is None:
             return default
         if level_text(self.level) in levels:
@@ -49,47 +55,117 @@ def _contrast(*names: str) -> Any:
     return register(*names, numeric=False, is_value=True)
 
 
-_contrast("Treatment", "contr.treatment")(
+_contrast("Treatment")(
     lambda reference=None, base=None: Contrast("Treatment", base if reference is None else reference)
 )
-_contrast("contr.SAS")(lambda: Contrast("Treatment", -1))
-_contrast("Sum", "contr.sum")(lambda omit=None: Contrast("Sum", omit))
-_contrast("Helmert", "contr.helmert")(lambda: Contrast("Helmert"))
-_contrast("Poly", "contr.poly")(lambda: Contrast("Poly"))
+_contrast("Sum")(lambda omit=None: Contrast("Sum", omit))
 _contrast("Diff", "contr.diff")(lambda: Contrast("Diff"))
+# R's take the number of levels first, which the factor tells us anyway.
+_contrast("contr.SAS")(lambda n=None: Contrast("Treatment", -1))
+_contrast("contr.sum")(lambda n=None, omit=None: Contrast("Sum", n if isinstance(n, str) else omit))
+_contrast("Helmert", "contr.helmert")(lambda n=None: Contrast("Helmert"))
+_contrast("Poly", "contr.poly")(lambda n=None: Contrast("Poly"))
 
 
-@register("factor", "as.factor", numeric=False)
-def as_factor(x: Any, levels: Any = None, labels: Any = None) -> Factor:
+def _treatment(n: Any = None, base: Any = None, reference: Any = None) -> Contrast:
+    if base is None or isinstance(base, str):
+        return Contrast("Treatment", n if isinstance(n, str) else base or reference)
+    return Contrast("Treatment", position=int(base))
+
+
+_contrast("contr.treatment")(_treatment)
+
+
+@register("as.factor", "factor", numeric=False, learns=True)
+def as_factor(
+    state: dict[str, Any], x: Any, levels: Any = None, labels: Any = None, *, ordered: bool = False
+) -> Factor:
+    """An `ordered` one has polynomial contrasts, as in R."""
     made = factor(x)
     if levels is not None:
         made = made.recoded(_distinct(levels))
+    elif labels is not None:
+        _note_order(state, x, "labels go")
+        known = state.setdefault("levels", made.used())
+        if unseen := [repr(level) for level in made.used() if level not in known]:
+            raise RegwidgetError(f"factor has no label for {listing(unseen)}, which the model has not seen.")
+        made = made.recoded(known)
     if labels is not None:
-        if levels is None or len(_distinct(labels)) != len(made.levels):
-            raise RegwidgetError("factor needs levels=c(...) with its labels, and a label for each level.")
-        made = replace(made, levels=_distinct(labels))
-    return made
+        made = _labelled(made, labels, "factor")
+    return replace(made, contrast=Contrast("Poly")) if ordered else made
+
+
+@register("ordered", "as.ordered", numeric=False, learns=True)
+def as_ordered(state: dict[str, Any], x: Any, levels: Any = None, labels: Any = None) -> Factor:
+    return as_factor(state, x, levels, labels, ordered=True)
+
+
+@register("droplevels", numeric=False)
+def drop_levels(x: Any) -> Factor:
+    return factor(x).recoded(factor(x).used())
+
+
+@register("as.character", numeric=False)
+def as_character(x: Any) -> pd.Series:
+    return factor(x).series().astype(object)
+
+
+def _labelled(made: Factor, labels: Any, function: str) -> Factor:
+    """Levels that get the same label are merged."""
+    texts = tuple(map(level_text, [labels] if np.isscalar(labels) else labels))
+    if len(texts) != len(made.levels):
+        raise RegwidgetError(
+            f"{function} needs one label a level, and has {len(texts)} for {listing(made.levels, most=8)}."
+        )
+    return replace(made, levels=texts).recoded(_distinct(texts))
+
+
+def _note_order(state: dict[str, Any], x: Any, what: str) -> None:
+    """R sorts text by its locale, which does not put capitals first."""
+    if not state and isinstance(x, pd.Series) and is_text(x):
+        levels = list(factor(x).levels)
+        if levels != sorted(levels, key=lambda level: (level.casefold(), level.swapcase())):
+            state["notice"] = (
+                f"The {what} by the order {listing(map(repr, levels), most=8)}, and R may sort these "
+                "otherwise. To be sure of the order, write factor(..., levels=c(...))."
+            )
 
 
 @register("C", numeric=False)
-def coded(x: Any, contrast: Any = None, levels: Any = None) -> Factor:
-    chosen = contrast.compute() if isinstance(contrast, Function) else contrast
+def coded(x: Any, contrast: Any = None, levels: Any = None, *, base: Any = None) -> Factor:
+    contrast = FUNCTIONS.get(contrast, contrast) if isinstance(contrast, str) else contrast
+    chosen = contrast.compute() if isinstance(contrast, Function) and contrast.is_value else contrast
+    if base is not None:
+        if chosen not in (None, Contrast()):
+            raise RegwidgetError("base chooses the reference of treatment contrasts, and of no others.")
+        chosen = _treatment(base=base)
     if chosen is not None and not isinstance(chosen, Contrast):
         raise RegwidgetError("The contrasts of C(x, ...) are Treatment, Sum, Helmert, Poly and Diff.")
-    return replace(as_factor(x, levels), contrast=chosen)
+    return replace(as_factor({}, x, levels), contrast=chosen)
 
 
 @register("relevel", numeric=False, learns=True)
 def relevel(state: dict[str, Any], x: Any, ref: Any) -> Factor:
-    made, first = factor(x), level_text(ref)
-    if not state and first not in made.levels:
-        raise RegwidgetError(f"relevel finds no level {first!r}.{near_matches(first, made.levels)}")
-    state["checked"] = True
-    return made.recoded(tuple(dict.fromkeys([first, *made.levels])))
+    """As in R, a number is a position from 1. One that is no position can still name a level."""
+    made = factor(x)
+    if "first" not in state:
+        first = level_text(ref)
+        if not isinstance(ref, str | bool) and ref in range(1, len(made.levels) + 1):
+            _note_order(state, x, "position goes")
+            named, first = first, made.levels[int(ref) - 1]
+            if named != first and (named in made.levels or made.used() != made.levels):
+                state["notice"] = (
+                    f"In relevel, ref={named} is a position among {listing(map(repr, made.levels), most=8)}, "
+                    f"as in R, so the reference is {first!r}. To name a level, put it in quotes."
+                )
+        elif first not in made.levels:
+            raise RegwidgetError(f"relevel finds no level {first!r}.{near_matches(first, made.levels)}")
+        state["first"] = first
+    return made.recoded(tuple(dict.fromkeys([state["first"], *made.levels])))
 
 
 @register("interaction", numeric=False)
-def interaction(first: Any, *others: Any) -> Factor:
+def interaction(first: Any, *others: Any, drop: bool = True) -> Factor:
     """A level for each combination that occurs."""
     made = factor(first)
     for other in map(factor, others):
@@ -101,24 +177,59 @@ def interaction(first: Any, *others: Any) -> Factor:
 
 
 @register("cut", learns=True)
-def cut(state: dict[str, Any], x: Floats, breaks: Any, right: bool = True) -> Factor:
-    """Intervals between the breaks, or that many of equal width."""
-    if not state and np.ndim(breaks) == 0:
-        limits.check_size(0, breaks, cause="cut")
+def cut(
+    state: dict[str, Any],
+    x: Floats,
+    breaks: Any,
+    labels: Any = None,
+    include_lowest: bool = False,
+    right: bool = True,
+    ordered_result: bool = False,
+) -> Factor | Floats:
+    """Intervals between the breaks, or that many of equal width. `labels=FALSE` gives their numbers."""
+    if not state:
+        state["breaks"] = _breaks(x, breaks)
+    breaks = state["breaks"]
+    made = factor(pd.Series(pd.cut(x, breaks, right=bool(right))))
+    if include_lowest:
+        end, levels = 0 if right else len(breaks) - 2, list(made.levels)
+        levels[end] = f"[{levels[end][1:-1]}]"
+        made = Factor(np.where(x == breaks[0 if right else -1], end, made.codes), tuple(levels))
+    if labels is False:
+        return np.where(made.codes < 0, np.nan, made.codes + 1.0)
+    made = made if labels is None else _labelled(made, labels, "cut")
+    return replace(made, contrast=Contrast("Poly")) if ordered_result else made
+
+
+def _breaks(x: Floats, breaks: Any) -> Floats:
+    limits.check_size(0, breaks if np.ndim(breaks) == 0 else len(breaks) - 1, cause="cut")
+    if np.ndim(breaks) == 0:
         low, high = x[np.isfinite(x)].min(), x[np.isfinite(x)].max()
         breaks = np.linspace(low, high, int(breaks) + 1)
         breaks[[0, -1]] += np.array([-1, 1]) * (high - low) / 1000
-    intervals = pd.cut(x, state.setdefault("breaks", breaks), right=right)
-    return factor(pd.Series(intervals))
+    ordered: Floats = np.sort(breaks)
+    if len(tied := ordered[1:][ordered[1:] == ordered[:-1]]):
+        raise RegwidgetError(f"The breaks of cut repeat {tied[0]:g}. Use fewer, or list them with c(...).")
+    return ordered
 
 
-@register("as.numeric", numeric=False, learns=True)
+@register("as.integer", numeric=False, learns=True)
+def as_integer(state: dict[str, Any], x: Any) -> Floats:
+    return np.trunc(as_numeric(state, x))
+
+
+@register("as.numeric", "as.double", numeric=False, learns=True)
 def as_numeric(state: dict[str, Any], x: Any) -> Floats:
     """As in R, text is read as numbers, and a factor gives its levels' positions from 1."""
     if isinstance(x, pd.Series) and is_text(x):
         read = pd.to_numeric(x, errors="coerce")
         return numbers(x) if (read.isna() & x.notna()).any() else read.to_numpy(np.float64, na_value=np.nan)
     if isinstance(x, Factor) or isinstance(getattr(x, "dtype", None), pd.CategoricalDtype):
+        if not state and factor(x).used() != factor(x).levels:
+            state["notice"] = (
+                f"The numbers for the levels {listing(factor(x).levels, most=8)} count the unused ones too. "
+                "To skip those, as R's factor() does, use droplevels(...)."
+            )
         codes = factor(x).recoded(state.setdefault("levels", factor(x).levels)).codes
         return np.where(codes < 0, np.nan, codes + 1.0)
     return numbers(x)
@@ -129,7 +240,7 @@ def is_missing(x: Any) -> Any:
     return x.codes < 0 if isinstance(x, Factor) else pd.isna(x)
 
 
-@register("ifelse", numeric=False)
+@register("ifelse", "if_else", numeric=False)
 def ifelse(test: Any, yes: Any, no: Any) -> pd.Series:
     truth = numbers(test)
     yes, no = (side.series() if isinstance(side, Factor) else side for side in (yes, no))

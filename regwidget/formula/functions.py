@@ -3,10 +3,12 @@
 import inspect
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import reduce
 from typing import Any, TypeVar
 
 import numpy as np
 import pandas as pd
+from scipy import special
 
 from regwidget.arrays import Floats
 from regwidget.errors import RegwidgetError
@@ -22,14 +24,27 @@ class Function:
     numeric: bool
     learns: bool
     is_value: bool
+    across: bool
+
+    def named(self, options: dict[str, Any]) -> dict[str, Any]:
+        """R's `Boundary.knots` is `boundary_knots`, and as in R the start of a name will do."""
+        if not options:
+            return options
+        known = list(inspect.signature(self.compute).parameters)[self.learns :]
+
+        def full(name: str) -> str:
+            name = name.replace(".", "_").lower()
+            matches = [each for each in known if each.startswith(name)]
+            return matches[0] if len(matches) == 1 else name
+
+        return {full(name): value for name, value in options.items()}
 
     def call(self, state: dict[str, Any], arguments: list[Any], options: dict[str, Any]) -> Any:
         def given(value: Any) -> Any:
             return numbers(value) if self.numeric and isinstance(value, pd.Series | pd.DataFrame) else value
 
         arguments = [state] * self.learns + [given(argument) for argument in arguments]
-        # R's `Boundary.knots` is `boundary_knots`.
-        options = {name.replace(".", "_").lower(): given(value) for name, value in options.items()}
+        options = {name: given(value) for name, value in self.named(options).items()}
         try:
             inspect.signature(self.compute).bind(*arguments, **options)
         except TypeError as error:
@@ -42,17 +57,18 @@ FUNCTIONS: dict[str, Function] = {}
 
 
 def register(
-    *names: str, numeric: bool = True, learns: bool = False, is_value: bool = False
+    *names: str, numeric: bool = True, learns: bool = False, is_value: bool = False, across: bool = False
 ) -> Callable[[_Callable], _Callable]:
     """Let formulas call a function by those names.
 
     A `numeric` function gets columns as float arrays, and others get them as they are. One that `learns` gets
     a dict first: it fills that from the model's table, and finds it filled when it is called on new rows.
-    One that `is_value` can also be named without being called, as a contrast is.
+    One that `is_value` can also be named without being called, as a contrast is. One that looks
+    `across` rows, as a rank does, has no value for new rows.
     """
 
     def add(compute: _Callable) -> _Callable:
-        FUNCTIONS.update({name: Function(name, compute, numeric, learns, is_value) for name in names})
+        FUNCTIONS.update({name: Function(name, compute, numeric, learns, is_value, across) for name in names})
         return compute
 
     return add
@@ -62,36 +78,34 @@ def _register_elementwise(name: str, ufunc: np.ufunc) -> None:
     register(name)(lambda x: ufunc(numbers(x)))
 
 
-def _register_summary(name: str, summary: Callable[[Floats], Any]) -> None:
-    register(name)(
-        lambda x, na_rm=True: float(summary(x[np.isfinite(x)])) if np.isfinite(x).any() else np.nan
-    )
-
-
-for _name in ["log2", "log10", "log1p", "exp", "expm1", "sqrt", "abs", "sign", "floor"]:
+for _name in ["log2", "log10", "log1p", "exp", "expm1", "sqrt", "abs", "sign", "floor", "trunc"]:
     _register_elementwise(_name, getattr(np, _name))
-for _name in ["sin", "cos", "tan", "tanh"]:
+for _name in ["sin", "cos", "tan", "sinh", "cosh", "tanh"]:
     _register_elementwise(_name, getattr(np, _name))
-for _name in ["sin", "cos", "tan", "sinh", "tanh"]:
+for _name in ["sin", "cos", "tan", "sinh", "cosh", "tanh"]:
     _register_elementwise(f"a{_name}", getattr(np, f"arc{_name}"))
 _register_elementwise("ceiling", np.ceil)
-for _name in ["mean", "median", "min", "max", "sum"]:
-    _register_summary(_name, getattr(np, _name))
-_register_summary("sd", lambda x: np.std(x, ddof=1) if len(x) > 1 else np.nan)
+_register_elementwise("plogis", special.expit)
+_register_elementwise("pnorm", special.ndtr)
+_register_elementwise("qnorm", special.ndtri)
 register("I", numeric=False)(lambda x: x)
 
-register("pmin")(lambda x, y: np.minimum(x, y))
-register("pmax")(lambda x, y: np.maximum(x, y))
+register("pmin")(lambda x, *others: reduce(np.minimum, others, x))
+register("pmax")(lambda x, *others: reduce(np.maximum, others, x))
 register("round")(lambda x, digits=0: np.round(x, int(digits)))
 
 
-@register("log")
+@register("log", "logb")
 def log(x: Floats, base: float | None = None) -> Floats:
     return np.log(numbers(x)) if base is None else np.log(numbers(x)) / np.log(base)
 
 
 @register("logit", "qlogis")
-def logit(p: Floats) -> Floats:
+def logit(p: Floats, *, percents: bool = False, adjust: float = 0) -> Floats:
+    """As in car, `adjust` maps 0 to 1 onto `adjust` to 1 - `adjust`. Neither option is guessed."""
+    p = p / 100 if percents else p
+    if adjust:
+        p = np.where((p < 0) | (p > 1), np.nan, adjust + (1 - 2 * adjust) * p)
     return np.log(p) - np.log1p(-p)
 
 
@@ -116,15 +130,6 @@ def yeo_johnson(y: Floats, power: float) -> Floats:
     logs = np.log1p(np.abs(y))
     above, below = (logs if k == 0 else np.expm1(k * logs) / k for k in (power, 2 - power))
     return np.where(y < 0, -below, above)
-
-
-@register("c", numeric=False)
-def combine(*values: Any) -> list[Any]:
-    if not all(map(np.isscalar, values)):
-        raise RegwidgetError(
-            "c(...) lists single values, as in c(1, 5). For a factor, write C(x) or factor(x)."
-        )
-    return list(values)
 
 
 @register("cbind")

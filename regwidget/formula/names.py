@@ -8,8 +8,9 @@ from typing import Any, Protocol
 import numpy as np
 import pandas as pd
 
-from regwidget.errors import RegwidgetError, near_matches
+from regwidget.errors import RegwidgetError
 from regwidget.formula.functions import FUNCTIONS
+from regwidget.formula.unknown import no_function
 
 _CONSTANTS = {"TRUE": True, "FALSE": False, "True": True, "False": False, "None": None, "NA": np.nan}
 _DEFAULTS = {"T": True, "F": False, "pi": np.pi, "Inf": np.inf, "np": np, "numpy": np, "pd": pd}
@@ -56,10 +57,7 @@ def look_up(name: str, scope: Scope, *, called: bool, alone: bool) -> Any:
         return own if callable(own) else _BUILTINS[name]
     if called:
         known = [*FUNCTIONS, *(key for key, value in scope.namespace.items() if callable(value))]
-        raise RegwidgetError(
-            f"There is no function {name!r}.{near_matches(name, known)} "
-            "Define it before the call, or put a name with brackets in backticks."
-        )
+        raise no_function(name, known)
     raise scope.lacks(name)
 
 

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from regwidget import limits
 from regwidget.errors import RegwidgetError, listing, near_matches
 from regwidget.formula.values import Factor, factor, is_date, is_text, level_text, numbers
 
@@ -45,7 +46,8 @@ def calculate(sign: type, left: Any, right: Any) -> Any:
 def compare(sign: type, left: Any, right: Any, *, check: bool) -> Any:
     """With `check`, text that is no level of the factor is an error."""
     if sign in (ast.In, ast.NotIn):
-        options = right if isinstance(right, list | tuple) else [right]
+        options = list(right) if np.ndim(right) else [right]
+        limits.check_memory(2 * len(options) * np.size(left), f"%in% with {len(options):,} values")
         equal = [compare(ast.Eq, left, option, check=check) for option in options]
         found = logical(np.max([numbers(each) for each in equal], axis=0))
         return negate(found) if sign is ast.NotIn else found

@@ -36,7 +36,9 @@ def expression(rng, depth):
     if kind < 0.5:
         return f"I({expression(rng, depth - 1)} {rng.choice(SIGNS)} {expression(rng, depth - 1)})"
     others = "".join(f", {rng.choice(ATOMS)}" for _ in range(rng.choice([0, 0, 0, 1, 1, 2])))
-    return f"{rng.choice(sorted(FUNCTIONS))}({expression(rng, depth - 1)}{others})"
+    # A rank and the like have no value for new rows, and say so.
+    by_row = sorted(name for name, function in FUNCTIONS.items() if not function.across)
+    return f"{rng.choice(by_row)}({expression(rng, depth - 1)}{others})"
 
 
 def terms(rng, depth):

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from scipy import special, stats
 
+import regwidget as rw
 from regwidget import RegwidgetError
 from regwidget.data import Table
 from regwidget.formula import register
@@ -21,6 +22,7 @@ def values(text, **namespace):
     ("text", "expected"),
     [
         ("logit(p)", special.logit(P)),
+        ("logit(100 * p, percents=TRUE)", special.logit(P)),
         ("asin(sqrt(p))", np.arcsin(P**0.5)),
         ("log1p(abs(x))", np.log(1 + abs(X))),
         ("np.log(p) + Q('x')", np.log(P) + X),
@@ -84,3 +86,56 @@ def test_a_function_can_be_registered(monkeypatch):
 def test_a_wrong_call_says_why(text, says):
     with pytest.raises(RegwidgetError, match=says):
         values(text, fails=lambda _: 1 / 0)
+
+
+def doses():
+    random = np.random.default_rng(0)
+    return {"y": random.normal(size=30), "x": random.uniform(1, 9, 30), "dose": np.resize([2, 5, 9], 30)}
+
+
+def test_a_number_that_is_both_a_position_and_a_level_gets_a_notice():
+    with pytest.warns(rw.RegwidgetWarning, match="the reference is '5'"):
+        rw.diagnose("y ~ relevel(factor(dose), 2)", doses())
+    for ref, others in [("'2'", ["5", "9"]), ("9", ["2", "5"])]:
+        d = rw.diagnose(f"y ~ relevel(factor(dose), {ref})", doses())
+        assert ([name[-2] for name in d.coefficients.index[1:]], d.notices) == (others, [])
+
+
+@pytest.mark.parametrize(
+    "term",
+    [
+        "cut(x, quantile(x, 0:2/2), include.lowest=TRUE)",
+        "factor(dose, labels=c('a', 'b', 'c'))",
+        "relevel(factor(dose), 3)",
+        "I(dose %in% (2 + 0:2))",
+    ],
+)
+def test_new_rows_are_coded_as_the_fitted_ones_were(term):
+    d, rows = rw.diagnose(f"y ~ {term}", doses()), [1, 2, 4]
+    new = {name: column[rows] for name, column in doses().items()}
+    np.testing.assert_allclose(d.predict(new), d.predict().iloc[rows])
+
+
+def test_a_rank_has_no_value_for_new_rows():
+    with pytest.raises(RegwidgetError, match="more than a row's own values"):
+        rw.diagnose("y ~ rank(x)", doses()).predict({"x": [3.0, 4.0]})
+
+
+@pytest.mark.parametrize(
+    ("term", "says"),
+    [
+        ("lag(x)", r"x.shift\(1\)"),
+        ("diff(x)", r"x.diff\(\)"),
+        ("s(x)", r"ns\(x"),
+        *((f"{name}(x)", "column of the table") for name in ("sort", "cor", "signif", "lgamma", "rev")),
+        ("logit(10 * x)", "percentages by 100"),
+        ("I(x:dose)", "interaction"),
+        ("factor(x, levels=1:1e9)", "1,000,000 values"),
+        ("cut(dose, quantile(dose, 0:9/9))", "repeat 2"),
+        ("cut(x, 3, labels=c('a', 'b'))", "one label a level"),
+    ],
+)
+def test_what_r_has_and_we_lack_is_not_called_a_misspelling(term, says):
+    with pytest.raises(RegwidgetError, match=says) as refusal:
+        rw.diagnose(f"y ~ {term}", doses())
+    assert "Did you mean" not in str(refusal.value)

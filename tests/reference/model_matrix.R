@@ -25,7 +25,20 @@ formulas <- c(
   "y ~ ns(x, df = 4) + z", "y ~ ns(x, 2)", "y ~ ns(x, 1)", "y ~ 0 + ns(x, df = 4, intercept = TRUE)",
   "y ~ splines::ns(x, knots = c(4, 6), Boundary.knots = c(2, 8))",
   "y ~ C(factor(a), contr.sum) + C(factor(k), contr.helmert)", "y ~ C(factor(a), contr.poly)",
-  "y ~ bcnPower(z, 0.5, gamma = 2) + yjPower(z, 0.3) + bcPower(x, -1)"
+  "y ~ bcnPower(z, 0.5, gamma = 2) + yjPower(z, 0.3) + bcPower(x, -1)",
+  "y ~ relevel(factor(a), 3) + relevel(factor(k), ref = 2)", "y ~ ordered(k) + factor(a, ordered = TRUE)",
+  "y ~ C(factor(k), contr.treatment(3, base = 2)) + C(factor(a), base = 3)", "y ~ C(factor(k), contr.sum(3))",
+  "y ~ factor(k, labels = c(\"lo\", \"hi\", \"lo\")) + as.character(k)", "y ~ factor(k, levels = c(10, 2 * 2:1))",
+  "y ~ cut(x, quantile(x, 0:4/4), include.lowest = TRUE)", "y ~ cut(k, c(10, 2, 4), right = FALSE, include.lowest = TRUE)",
+  "y ~ cut(x, c(-Inf, quantile(x, c(0.3, 0.6)), Inf), c(\"s\", \"m\", \"l\"))", "y ~ cut(x, seq(0, 9, by = 3), labels = FALSE)",
+  "y ~ cut(x, 3, ordered_result = TRUE) + cut(x, seq(from = 0, to = 10, length.out = 3))",
+  "y ~ as.integer(-x) + trunc(z) + as.integer(factor(k)) + as.double(flag)",
+  "y ~ rank(k) + rank(k, ties.method = \"first\") + rank(k, ties = \"max\") + cumsum(x) + seq_along(x)",
+  "y ~ I(x/IQR(x)) + I(x/mad(x)) + I(x/var(x)) + I(x - mean(x, 0.2)) + I(x/max(x, 20)) + I(x/length(x))",
+  "y ~ I(x - quantile(x, 0.3, type = 1)) + I(x - quantile(x, 0.3, type = 6)) + I(k %in% -1:3) + I(k %in% (1 + 1):4)",
+  "y ~ pmin(x, k, 5) + plogis(z) + pnorm(z) + qnorm(x/10) + cosh(z) + log(x, b = 3)",
+  "y ~ logit(x/10) + logit(k/10, adjust = 0.025)",
+  "y ~ ns(x, knots = quantile(x, 1:2/3), Boundary.knots = range(x)) + poly(x, deg = 2)"
 )
 
 # Two sums over each column's rows tell the columns apart, and keep the file small.

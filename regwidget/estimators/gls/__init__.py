@@ -36,6 +36,7 @@ class AutoregressiveErrors(Estimator):
         ),
     )
     order = 3
+    copies = 7.5
 
     def __post_init__(self) -> None:
         one_of("correlation", self.correlation, SERIAL)
@@ -74,6 +75,7 @@ class GivenCovariance(_OfResult):
     allows = ("sandwich",)
     introduces = (Feature("covariance", "the covariance that GLS was given", "sigma=", _FROM_FORMULA),)
     order = 4
+    copies = 7.5
 
     def fit(self, design: Design) -> Fit:
         return GivenFit(design, self.matrix, self.cases)
@@ -90,6 +92,7 @@ class CochraneOrcutt(_OfResult):
     requires = ("glsar",)
     introduces = (Feature("glsar", "GLSAR's errors", "GLSAR", _FROM_FORMULA),)
     order = 5
+    copies = 7.5
 
     def fit(self, design: Design) -> Fit:
         return CochraneOrcuttFit(design, self.first, self.rounds)

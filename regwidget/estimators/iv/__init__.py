@@ -18,6 +18,7 @@ class TwoStageLeastSquares(Estimator):
         Feature("instruments", "instruments", "the part after the bar", "the formula up to its bar"),
     )
     order = 9
+    copies = 7.5
 
     def fit(self, design: Design) -> Fit:
         return TwoStageFit(design)

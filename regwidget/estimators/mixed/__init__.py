@@ -30,6 +30,7 @@ class LinearMixed(Estimator):
     allows = ("correlation", "weights", "bootstrap")
     introduces = (Feature("random", "a random term", "the random term", "remedy.drop({random!r})"),)
     order = 7
+    copies = 7.5
 
     @classmethod
     def of(cls, options: Mapping[str, Any], first: object) -> Estimator:
@@ -64,6 +65,7 @@ class GeneralizedMixed(WithFamily):
     requires = ("random", "family")
     allows = ("weights", "bootstrap")
     order = 8
+    copies = 7.5
 
     def __post_init__(self) -> None:
         if (family := self.family).name not in ("binomial", "poisson"):

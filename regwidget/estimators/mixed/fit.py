@@ -5,6 +5,7 @@ from abc import abstractmethod
 import numpy as np
 import pandas as pd
 
+from regwidget import limits
 from regwidget.arrays import Floats, Ints
 from regwidget.caching import by_case
 from regwidget.design import Design
@@ -29,6 +30,7 @@ class MixedFit(DependentFit, RandomEffects):
     def __init__(self, design: Design, deleted: Ints) -> None:
         super().__init__(design, deleted)
         self.term = design.random[0]
+        limits.check_random_effects(len(self.term.names), self.term.name)
         self.codes, self.random = self.term.codes, self.term.matrix
         if np.count_nonzero(self.groups.sizes) < 2:
             raise RegwidgetError(

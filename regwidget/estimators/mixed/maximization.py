@@ -4,8 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from regwidget import limits
 from regwidget.arrays import Floats, Ints
-from regwidget.errors import RegwidgetError
+from regwidget.errors import RegwidgetError, counted
 from regwidget.estimators.gls.lags import Decay
 from regwidget.estimators.mixed.components import VarianceComponents
 from regwidget.estimators.mixed.likelihood import NO_GROUP, MixedLikelihood
@@ -45,6 +46,17 @@ def _settled(likelihood: MixedLikelihood, points: Floats) -> Floats:
     return points
 
 
+def _check_memory(likelihood: MixedLikelihood, candidates: Floats, tries: int) -> None:
+    """A step evaluates two points for each pair of parameters, and holds Λ and [X y]'V⁻¹[X y] of each."""
+    width, q, columns = candidates.shape[1], len(likelihood.components.names), likelihood.rank + 1
+    points = max(tries * (width**2 + width + 1), len(candidates))
+    limits.check_memory(
+        points * (2 * width + 2 * q**2 + 4 * columns**2) + 2 * likelihood.groups.count * q * (q + columns),
+        f"A mixed model with {counted(q, 'random effect')} and {counted(likelihood.rank, 'coefficient')}",
+        "Simplify the random term, or use fewer fixed terms.",
+    )
+
+
 def maximum(likelihood: MixedLikelihood, start: Floats | None, *, thorough: bool) -> tuple[Floats, float]:
     """The best point, and its deviance. If `thorough`, the search has several starts."""
 
@@ -52,9 +64,10 @@ def maximum(likelihood: MixedLikelihood, start: Floats | None, *, thorough: bool
         return likelihood.deviance(points, np.full(len(points), NO_GROUP))
 
     candidates = _candidates(likelihood, start)
+    several = thorough and candidates.shape[1] > 1 and len(likelihood.columns) < 50_000
+    tries = 3 + (start is not None) if several else 1
+    _check_memory(likelihood, candidates, tries)
     with one_thread(), np.errstate(all="ignore"):
-        several = thorough and candidates.shape[1] > 1 and len(likelihood.columns) < 50_000
-        tries = 3 + (start is not None) if several else 1
         starts = candidates[np.argsort(deviance(candidates))[:tries]]
         likelihood.rebase(starts[0])
         for _ in range(3):

@@ -35,6 +35,7 @@ class MEstimator(Estimator):
         ),
     )
     order = 2
+    copies = 4.5
 
     @classmethod
     def of(cls, options: Mapping[str, Any], first: object) -> Estimator:
