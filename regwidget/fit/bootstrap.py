@@ -5,13 +5,13 @@ from functools import partial
 
 import numpy as np
 
-from regwidget.arrays import Floats, Ints, Mask
+from regwidget.arrays import Floats, Ints
 from regwidget.design.specification import Vcov
-from regwidget.errors import NotApplicable
 from regwidget.fit.capabilities import Refittable, Scores
 from regwidget.fit.fit import Fit
 from regwidget.fit.resampling import bootstrap_batch
 from regwidget.fit.sandwich import Clustered, Heteroscedastic, independence_notices
+from regwidget.numerics.failures import successes
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,17 +44,13 @@ class Bootstrap:
             return fit.refit(replace(design, specification=specification)).covariance_root
         make_batch = partial(bootstrap_batch, fit, self.kind, self.samples, self.seed, clusters)
         batch = fit.remember(("bootstrap", self), make_batch)
-        return self._root(np.concatenate(batch.outcomes(self.n_jobs)), np.isfinite(fit.estimates), limit)
-
-    def _root(self, estimates: Floats, known: Mask, limit: Vcov | None) -> Floats:
-        usable = estimates[np.isfinite(estimates[:, known]).all(axis=1)][:, known]
-        if len(usable) < self.samples / 2:
-            other = "remedy.robust_errors('classical')" if limit is None else "remedy.robust_errors()"
-            raise NotApplicable(
-                f"Only {len(usable):,} of {self.samples:,} bootstrap samples could estimate the model, as "
-                "happens with a rare level or with separation. "
-                f"Use {limit.remedy if isinstance(limit, Clustered) else other}."
-            )
+        known = np.isfinite(fit.estimates)
+        estimates = np.concatenate(batch.outcomes(self.n_jobs))[:, known]
+        other = "remedy.robust_errors('classical')" if limit is None else "remedy.robust_errors()"
+        remedy = limit.remedy if isinstance(limit, Clustered) else other
+        advice = f"as happens with a rare level or with separation. Use {remedy}."
+        estimates[np.isinf(estimates)] = np.nan
+        usable, fit.resampled = successes(estimates, "bootstrap samples", advice)
         deviations = (usable - usable.mean(axis=0)) / np.sqrt(len(usable) - 1)
         triangle = np.asarray(np.linalg.qr(deviations, mode="r"))
         root = np.zeros((len(known), len(triangle)))

@@ -8,6 +8,7 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
+from regwidget import limits
 from regwidget.arrays import Floats, Ints
 from regwidget.design import Design
 from regwidget.design.columns import rearranged
@@ -16,6 +17,7 @@ from regwidget.fit.fit import Fit
 from regwidget.fit.influence import Influence
 from regwidget.fit.mean_model import MeanModel
 from regwidget.fit.wald import NOTHING_ADDED, wald_test
+from regwidget.numerics.failures import attempted
 from regwidget.numerics.inference import TestResult
 
 
@@ -33,6 +35,8 @@ class Refittable(Fit):
         """The fit to the same cases with more terms, each a vector or a matrix by case, and without
         `dropped`.
         """
+        cells = len(self.design.names) * self.sample.size + sum(each.size for each in added.values())
+        limits.check_memory(2 * cells, "The model with these further columns")
         return self.refit(rearranged(self.sample.as_design(), added, dropped))
 
     def test_added(self, columns: Floats) -> TestResult:
@@ -87,8 +91,17 @@ class Simulable(Refittable, MeanModel):
 
     def simulate_innovations(self, random: np.random.Generator, samples: int, kind: str) -> Floats:
         """`innovations` of refits to simulated responses, a column for each sample."""
-        responses = self.simulate(random, samples)
-        return np.column_stack([self.with_response(column).innovations(kind) for column in responses.T])
+        return self.simulate_refits(random, samples, lambda refit: refit.innovations(kind))
+
+    def simulate_refits(
+        self, random: np.random.Generator, samples: int, by_case: Callable[[Self], Floats]
+    ) -> Floats:
+        """`by_case` of refits to simulated responses, a column for each sample; NaN where a refit fails."""
+
+        def column(response: Floats) -> Floats:
+            return attempted(lambda: by_case(self.with_response(response)), len(response))
+
+        return np.column_stack([column(response) for response in self.simulate(random, samples).T])
 
     def distribution_limits(self) -> tuple[Floats, Floats]:
         """P(Y < y) and P(Y ≤ y) for each case under the fitted model, for quantile residuals."""

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
+from contextlib import suppress
 from functools import cached_property
 from typing import Any, Self, cast
 
@@ -13,8 +14,9 @@ import pandas as pd
 from regwidget.arrays import Floats, Ints
 from regwidget.caching import Cache, by_case
 from regwidget.design import NONE, Design, Sample
-from regwidget.errors import RegwidgetError, counted
+from regwidget.errors import NotApplicable, RegwidgetError, counted
 from regwidget.fit.traits import RESIDUALS, Traits
+from regwidget.numerics.failures import Tally
 
 
 class Fit(Cache, ABC):
@@ -23,6 +25,8 @@ class Fit(Cache, ABC):
     kind: str
     """For people to read, such as `linear`. Code may compare two fits' kinds, but names none."""
     traits = Traits()
+    resampled = Tally()
+    """The samples that a bootstrap left out, once `covariance_root` is computed."""
     residual_kinds: Mapping[str, str] = RESIDUALS
     """Each kind of residual, and its title."""
     differences: tuple[str, ...] = ()
@@ -149,7 +153,11 @@ class Fit(Cache, ABC):
 
     @property
     def notices(self) -> tuple[str, ...]:
-        return self.quick_notices
+        vcov = self.design.specification.vcov
+        if vcov is not None and "bootstrap" in vcov.name:
+            with suppress(NotApplicable):  # The coefficients' table gives that refusal.
+                _ = self.covariance_root
+        return (*self.quick_notices, *filter(None, [self.resampled.note]))
 
     @property
     def quick_notices(self) -> tuple[str, ...]:

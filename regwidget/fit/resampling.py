@@ -12,12 +12,12 @@ from scipy.linalg import lapack
 
 from regwidget.arrays import Floats, Ints
 from regwidget.design import Design, Sample
-from regwidget.errors import RegwidgetError
 from regwidget.fit.estimator import estimator_of, fit_design
 from regwidget.fit.fit import Fit
 from regwidget.fit.portable import portable_design
 from regwidget.fit.projection import Projection
 from regwidget.numerics.batches import Batch
+from regwidget.numerics.failures import attempted
 from regwidget.numerics.least_squares import blocks
 from regwidget.numerics.threads import one_thread
 
@@ -91,10 +91,7 @@ class _Refit:
         return cls(portable_design(design, vcov=None), members)
 
     def __call__(self, random: np.random.Generator) -> Floats:
-        try:
-            return fit_design(self._design(random)).estimates
-        except (RegwidgetError, np.linalg.LinAlgError):
-            return np.full(len(self.design.names), np.nan)
+        return attempted(lambda: fit_design(self._design(random)).estimates, len(self.design.names))
 
     def _design(self, random: np.random.Generator) -> Design:
         size, frequencies, members = len(self.design.cases), self.design.frequencies, self.members

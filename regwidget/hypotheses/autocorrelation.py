@@ -2,6 +2,7 @@
 
 import pandas as pd
 
+from regwidget.errors import warn
 from regwidget.fit import Projection
 from regwidget.hypotheses.registry import hypothesis, tabulate
 from regwidget.measures.autocorrelation import (
@@ -67,7 +68,9 @@ def durbin_watson(
     """
     need_whole("max_lag", max_lag, 1, 1000)
     lags = range(1, max_lag + 1)
-    tests = durbin_watson_tests(fit, lags, time=time, samples=samples, seed=seed, n_jobs=n_jobs)
+    tests, tally = durbin_watson_tests(fit, lags, time=time, samples=samples, seed=seed, n_jobs=n_jobs)
+    if tally.failed:
+        warn(tally.note)
     values, line = residual_series(fit, time)
     return tabulate(tests, "lag").assign(autocorrelation=autocorrelations(line, values, max_lag)[0])
 

@@ -14,6 +14,7 @@ from regwidget.fit.wald import NOTHING_ADDED
 from regwidget.measures.innovations import SEED, is_constant, need_innovations, simulated, uncorrelated
 from regwidget.measures.terms import need_whole
 from regwidget.measures.time_order import TimeOrder, need_pairs, time_name, time_order, times_of
+from regwidget.numerics.failures import Tally
 from regwidget.numerics.inference import TestResult
 from regwidget.numerics.least_squares import blocks, factorize
 
@@ -59,28 +60,27 @@ def durbin_watson_tests(
     samples: int | None = None,
     seed: int = SEED,
     n_jobs: int | None = None,
-) -> dict[int, TestResult]:
-    """By lag (Durbin and Watson 1950)."""
+) -> tuple[dict[int, TestResult], Tally]:
+    """By lag (Durbin and Watson 1950), with the count of the samples that gave no statistic."""
     need_whole("seed", seed, 0)
     if samples is not None:
         need_whole("samples", samples, 39, 1_000_000)
     (values, line), name = residual_series(fit, time), time_name(fit.design, time)
     if samples is None and fit.sample.size > BOOTSTRAP_UP_TO:
-        return {lag: _large_sample(fit, name, lag) for lag in lags}
+        return {lag: _large_sample(fit, name, lag) for lag in lags}, Tally()
     pairs = {lag: need_pairs(line, lag) for lag in lags}
     observed = _statistics(values[:, None], line.order, pairs)
     refits = not fit.traits.independent
     draw = partial(_refitted if refits else _resampled, line.order, pairs)
     samples = samples or (199 if refits else 1999)
     key = ("durbin_watson", name, tuple(lags))
-    drawn = simulated(fit, key, "Durbin-Watson", draw, samples, seed, n_jobs, refits=refits)
-    # A resample that the model fits exactly has no statistic, and counts in neither tail.
+    drawn, tally = simulated(fit, key, "Durbin-Watson", draw, samples, seed, n_jobs, refits=refits)
     tail = np.minimum((drawn <= observed + 1e-12).sum(axis=1), (drawn >= observed - 1e-12).sum(axis=1))
-    p_values = np.minimum(1.0, 2 * (tail + 1) / (np.isfinite(drawn).sum(axis=1) + 1))
+    p_values = np.minimum(1.0, 2 * (tail + 1) / (drawn.shape[1] + 1))
     return {
         lag: TestResult("d", float(statistic), math.nan, float(p_value))
         for lag, statistic, p_value in zip(lags, observed[:, 0], p_values, strict=True)
-    }
+    }, tally
 
 
 def _statistics(residuals: Floats, order: Ints, pairs: dict[int, Pairs]) -> Floats:
@@ -95,7 +95,7 @@ def _statistics(residuals: Floats, order: Ints, pairs: dict[int, Pairs]) -> Floa
 def _resampled(
     order: Ints, pairs: dict[int, Pairs], fit: Projection, random: np.random.Generator, samples: int
 ) -> Floats:
-    """The residuals, drawn with replacement, are the errors of new responses."""
+    """The residuals, drawn with replacement, are the errors of new responses. A perfect fit gives NaN."""
     values, basis = uncorrelated(fit), fit.whiten(fit.basis)
     errors = (values - values.mean())[random.integers(fit.sample.size, size=(samples, fit.sample.size)).T]
     residuals = errors - basis @ (basis.T @ errors)
@@ -107,8 +107,10 @@ def _refitted(
     order: Ints, pairs: dict[int, Pairs], fit: Projection, random: np.random.Generator, samples: int
 ) -> Floats:
     """Estimating the errors' correlation draws d towards 2, so each new response is fitted afresh."""
-    refits = (fit.with_response(response) for response in require(fit, Simulable).simulate(random, samples).T)
-    return _statistics(np.column_stack([uncorrelated(refit) for refit in refits]), order, pairs)
+    residuals = require(fit, Simulable).simulate_refits(
+        random, samples, lambda refit: uncorrelated(require(refit, Projection))
+    )
+    return _statistics(residuals, order, pairs)
 
 
 @remembered

@@ -10,6 +10,7 @@ from scipy import special
 from regwidget.arrays import Floats, Ints, Mask
 from regwidget.fit import Fit, Influence, Projection, Simulable, require
 from regwidget.measures.innovations import is_projection, residuals_name, sample_of, simulated
+from regwidget.numerics.failures import Tally
 
 SIMULATED_UP_TO = 2000
 _MOST_RANKS = 200
@@ -22,6 +23,8 @@ class Envelope:
     """Positions among the sorted values: all of them, or a grid that is dense in the tails."""
     lower: Floats
     upper: Floats
+    note: str
+    """On simulations that failed, if any did."""
 
 
 def plotting_positions(count: int) -> Floats:
@@ -63,6 +66,7 @@ def envelope_of(
     rescaled = not residuals or kind not in _SCALE_FREE
     scale = np.sqrt(np.mean((values - centre) ** 2)) if rescaled else 1.0
     tails = np.array([(1 - level) / 2, (1 + level) / 2])
+    tally = Tally()
     if count > SIMULATED_UP_TO and (not residuals or _are_alike(fit, kind)):
         centring = 1.0
         if residuals:
@@ -77,10 +81,10 @@ def envelope_of(
         else:
             draw = partial(_sorted_normals, count, ranks)
         key = ("envelope", name, kind)
-        drawn = simulated(fit, key, "Envelope", draw, samples, seed, n_jobs, refits=refits)
+        drawn, tally = simulated(fit, key, "Envelope", draw, samples, seed, n_jobs, refits=refits)
         # With this rule a new sample falls outside with just the stated probability.
         limits = np.quantile(drawn, tails, axis=1, method="weibull")
-    return Envelope(ranks, centre + scale * limits[0], centre + scale * limits[1])
+    return Envelope(ranks, centre + scale * limits[0], centre + scale * limits[1], tally.note)
 
 
 def _ranks(count: int) -> Ints:

@@ -12,6 +12,7 @@ from regwidget.fit import Fit, Influence, MeanModel, Projection
 from regwidget.fit.portable import portable
 from regwidget.measures.terms import PERFECT, need_errors
 from regwidget.numerics.batches import Batch
+from regwidget.numerics.failures import Tally, successes
 
 SEED = 0
 _CELLS_IN_A_TASK = 500_000
@@ -149,12 +150,14 @@ def simulated(
     n_jobs: int | None,
     *,
     refits: bool,
-) -> Floats:
-    """The columns that `draw(fit, random, count)` gives for `samples` samples, in tasks with a seed each."""
+) -> tuple[Floats, Tally]:
+    """The columns that `draw(fit, random, count)` gives for `samples` samples, less those that failed."""
     size = max(1, min(_CELLS_IN_A_TASK // fit.sample.size, _REFITS_IN_A_TASK if refits else samples))
     tasks = [(start, min(size, samples - start)) for start in range(0, samples, size)]
     batch = fit.remember((key, samples, seed), lambda: Batch(label, _Simulation(fit, draw, seed), tasks))
-    return np.hstack(batch.outcomes(n_jobs))
+    advice = "as happens with few cases or groups for its parameters. Try a simpler model."
+    drawn, tally = successes(np.hstack(batch.outcomes(n_jobs)).T, "simulated samples", advice)
+    return drawn.T, tally
 
 
 @dataclass(frozen=True)

@@ -82,11 +82,13 @@ def _panel(
     df = reference_df(fit, sample.name, kind)
     expected = quantiles(plotting_positions(len(sample.ordered)), df)
     marks: list[Mark] = []
+    message = sample.message
     if envelope:
         limits = envelope_of(fit, sample.name, kind, options.level, seed, n_jobs)
         marks.append(Band("envelope", expected[limits.ranks], limits.lower, limits.upper))
+        message = f"{message} {limits.note}".strip()
     marks.append(straight(expected[[0, -1]], *huber_line(expected, sample.ordered)))
     place = sample.by_case(expected), sample.values
     marks += scatter(fit, options, lambda _: place, extreme=sample.distances, excluded=False)
     title = "Normal quantiles" if math.isinf(df) else f"Quantiles of t on {df:,.0f} df"
-    return Panel(Axis(title), sample.axis, tuple(marks), message=sample.message)
+    return Panel(Axis(title), sample.axis, tuple(marks), message=message)

@@ -52,8 +52,13 @@ def _durbin_watson(
 ) -> tuple[Statistic, ...]:
     line = time_order(fit, time)
     possible = [lag for lag in lags if len(line.pairs(lag)[0]) > 1] or lags
-    results = durbin_watson_tests(fit, possible, time=time, seed=seed)
-    return tuple(stated(f"Durbin-Watson{by}, lag {lag}", result) for lag, result in results.items())
+    results, tally = durbin_watson_tests(fit, possible, time=time, seed=seed)
+    found = [stated(f"Durbin-Watson{by}, lag {lag}", result) for lag, result in results.items()]
+    if tally.failed:
+        found.append(
+            Statistic(f"Share of samples left out{by}, as their fit failed", tally.failed / tally.total)
+        )
+    return tuple(found)
 
 
 def kind_choice(fit: Fit, kind: str) -> tuple[Option, ...]:
