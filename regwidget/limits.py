@@ -21,18 +21,21 @@ class TooLarge(RegwidgetError):
     """There is too little memory for it."""
 
 
-def check_size(rows: int, coefficients: float, *, cause: str = "The model", copies: float = 2) -> None:
+def check_size(
+    rows: int, coefficients: float, *, cause: str = "The model", copies: float = 2, exact: bool = True
+) -> None:
     """Refuse a model matrix that is too wide, too large, or of which memory cannot hold so many `copies`.
 
-    `cause` starts the message.
+    `cause` starts the message. If not `exact`, there are at least so many coefficients.
     """
+    width = f"{coefficients:,.0f}" if exact else f"at least {coefficients:,.0f}"
     if coefficients > MOST_COEFFICIENTS:
-        count = f"{coefficients:,.0f}" if coefficients < 1e15 else "a vast number of"
+        count = width if coefficients < 1e15 else "a vast number of"
         raise RegwidgetError(
             f"{cause} would have {count} coefficients, and the limit is {MOST_COEFFICIENTS:,}. "
             "Use fewer terms, give curves a lower degree or df, or merge the levels of the largest factor."
         )
-    shape = f"{cause} would have {rows:,} rows and {coefficients:,.0f} columns"
+    shape = f"{cause} would have {rows:,} rows and {width} columns"
     if rows * coefficients > MOST_CELLS:
         raise RegwidgetError(
             f"{shape}, and the limit is {MOST_CELLS:,} cells. Use fewer terms, or a sample of the rows."

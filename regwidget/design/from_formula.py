@@ -119,7 +119,7 @@ def _pieces(table: Table, terms: Sequence[Factors], copies: float = 2) -> dict[s
             widths = curves | _least_widths(len(table), pieces)
             total = sum(math.prod(widths[part] for part in term) for term in dict.fromkeys(terms))
             cause = f"With {listing(curves, most=3)}, the model"
-            limits.check_size(len(table), total, cause=cause, copies=copies)
+            limits.check_size(len(table), total, cause=cause, copies=copies, exact=False)
         piece = pieces[name] = FrameColumn.compute(table, name)
         held += 1 if isinstance(piece.value, Factor) else len(piece.suffixes)
         limits.check_size(len(table), held, copies=1)
