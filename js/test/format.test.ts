@@ -28,6 +28,12 @@ test("text that is too wide is cut between letters, with an ellipsis", () => {
   equal(font.fit("income", 0), "…");
 });
 
+test("a number is kept whole or left out", () => {
+  const font = new Font("serif", 10);
+  const cuts = new Set(Array.from({ length: 130 }, (_, room) => font.fit("a −41.9 b 1,200e-3 c", room)));
+  deepEqual([...cuts], ["…", "a…", "a −41.9…", "a −41.9 b…", "a −41.9 b 1,200e-3…", "a −41.9 b 1,200e-3 c"]);
+});
+
 test("a dragged point gets four digits of its axis, and stays inside it", () => {
   equal(valueAt(axis({ limits: [0, 2] }), 1 / 3), 0.667);
   equal(valueAt(axis({ limits: [1000, 3000] }), 1 / 3), 1667);

@@ -7,6 +7,7 @@ import numpy as np
 
 from regwidget.scene import Panel
 from regwidget.scene.extent import Side, limits
+from regwidget.scene.formatting import shortened
 from regwidget.scene.ticks import ticks_up_to
 
 
@@ -22,7 +23,9 @@ def scale_and_axis(panel: Panel, side: Side) -> tuple[Any, Any]:
         grid_lines="none",
         visible=bool(panel.marks),
         tick_values=np.array(list(texts)),
-        tick_labels={_as_javascript(at): text[:20] if axis.levels else text for at, text in texts.items()},
+        tick_labels={
+            _as_javascript(at): shortened(text, 20) if axis.levels else text for at, text in texts.items()
+        },
         tick_format="g",
     )
     if side == "y":

@@ -7,6 +7,7 @@ import numpy as np
 
 from regwidget.arrays import Floats, Ints
 from regwidget.scene import Band, Line, Points, Rectangles, Rule, Segments, Text
+from regwidget.scene.formatting import shortened
 from regwidget.scene.palette import SELECTED, TONES, colour
 from regwidget.scene.regions import is_in
 from regwidget.scene.roles import STYLES, Role
@@ -141,7 +142,7 @@ def place_labels(
     sides: tuple[list[int], list[int]] = ([], [])
     shown = np.flatnonzero(view.contains(text.x, text.y))[:MOST_LABELS]
     for k, x, y in zip(shown, view.x.share(text.x[shown]), view.y.share(text.y[shown]), strict=True):
-        width = _LETTER * (len(text.text[k][:30]) + 1)
+        width = _LETTER * (len(shortened(text.text[k], 30)) + 1)
         for side, low in zip(sides, (x, x - width), strict=True):
             clear = not any(abs(y - at) < _LINE and low < b and a < low + width for a, b, at in taken)
             if clear and 0 <= low <= 1 - width:
@@ -151,7 +152,7 @@ def place_labels(
     for mark, side in zip(pair, sides, strict=True):
         with mark.hold_sync():
             mark.x, mark.y = text.x[side].astype(float), text.y[side].astype(float)
-            mark.text = np.array([text.text[k][:30] for k in side], dtype=str)
+            mark.text = np.array([shortened(text.text[k], 30) for k in side], dtype=str)
 
 
 def caption(text: str, *, above: bool, pixels: int) -> Any:

@@ -2,6 +2,8 @@
 
 import textwrap
 from collections.abc import Callable
+from functools import partial
+from itertools import chain, zip_longest
 from typing import Any
 
 import bqplot
@@ -10,6 +12,7 @@ from bqplot.interacts import BrushSelector
 
 from regwidget.arrays import Ints
 from regwidget.scene import Line, Panel, Points, Rule, Segments, Text
+from regwidget.scene.formatting import shortened
 from regwidget.scene.palette import SELECTED
 from regwidget.scene.regions import brushable, cases_in, is_in, selected_points
 from regwidget.scene.roles import STYLES
@@ -21,7 +24,9 @@ from regwidget.widget.figure_link import SessionLink
 MOST_LABELLED = 8
 """A selection of up to this many cases is labelled."""
 _LINE = 15
-_LETTERS = 80
+_LEAST_WIDTH = 360
+_LETTER = 6
+"""The kernel does not know how wide a figure is drawn, so captions are broken to fit the narrowest."""
 
 
 class FigureView:
@@ -33,7 +38,7 @@ class FigureView:
         self._region: dict[str, object] | None = None
         self._selecting = False
         self.figure = bqplot.Figure(padding_y=0, title_style={"font-size": "13px"})
-        self.figure.layout.height, self.figure.layout.min_width = "400px", "360px"
+        self.figure.layout.height, self.figure.layout.min_width = "400px", f"{_LEAST_WIDTH}px"
         self._redraw()
         self._stop = link.watch(
             lambda change: self._redraw() if change == "model" else self._show_selection()
@@ -50,22 +55,27 @@ class FigureView:
         self._dashed: dict[tuple[object, ...], Any] = {}
         marks, notes = self._marks()
 
-        statistics = [f"{each.label}: {each.text}" for each in self._panel.statistics]
+        left = tick_width(y_axis) + 40
+        self._wrap = partial(
+            textwrap.wrap, width=max(24, (_LEAST_WIDTH - left) // _LETTER), break_on_hyphens=False
+        )
+        statistics = [self._wrap(f"{each.label}: {each.text}") for each in self._panel.statistics]
+        for_refit = [""] * (1 + (len(statistics[0]) if statistics else 1))
+        above = [*chain.from_iterable(statistics), *for_refit]
         heading = [
-            draw.caption(text, above=True, pixels=10 + _LINE * k)
-            for k, text in enumerate(["", *statistics[::-1]])
-        ]
-        self._refit_line = heading[0]
+            draw.caption(text, above=True, pixels=10 + _LINE * k) for k, text in enumerate(above[::-1])
+        ][::-1]
+        self._refit_lines = heading[-len(for_refit) :]
         under = int(x_axis.label_offset.removesuffix("px")) + 10
-        lines = [line for note in (self._panel.message, *notes) for line in textwrap.wrap(note, _LETTERS)]
+        lines = [line for note in (self._panel.message, *notes) for line in self._wrap(note)]
         foot = [draw.caption(line, above=False, pixels=under + 8 + _LINE * k) for k, line in enumerate(lines)]
         with self.figure.hold_sync():
-            self.figure.title = self._panel.title
+            self.figure.title = shortened(self._panel.title, 40)
             self.figure.fig_margin = {
                 "top": (2 if self._panel.title else 1) * _LINE * len(heading)
                 + (24 if self._panel.title else 8),
                 "bottom": under + 4 + _LINE * len(foot),
-                "left": tick_width(y_axis) + 40,
+                "left": left,
                 "right": 20,
             }
             self.figure.axes, self.figure.marks = [x_axis, y_axis], [*marks, *heading, *foot]
@@ -172,7 +182,10 @@ class FigureView:
         text = preview.message
         if preview.marks:
             text = next((f"{first.label}: {first.text}" for first in preview.statistics), "")
-        self._refit_line.text = [f"Without the selection, {text}" if text else ""]
+        sentence = f"Without the selection, {text}" if text else ""
+        lines = self._wrap(sentence, max_lines=len(self._refit_lines), placeholder=" …")
+        for caption, line in zip_longest(self._refit_lines, lines):
+            caption.text = [line or ""]
 
     def _close(self, change: Any) -> None:
         if change["new"] is None:

@@ -17,6 +17,7 @@ from PIL import Image, ImageColor, ImageDraw, ImageFont
 from regwidget.arrays import Floats
 from regwidget.scene import Axis, Band, Line, Panel, Points, Rectangles, Text
 from regwidget.scene.extent import BUBBLE_RADIUS
+from regwidget.scene.formatting import shortened
 from regwidget.scene.palette import GRID, TONES, colour
 from regwidget.scene.roles import STYLES
 from regwidget.scene.thinning import as_path
@@ -123,9 +124,9 @@ def _write(
     room: float,
     small: bool = False,
 ) -> None:
-    font, text = _font(18 if small else 21), " ".join(text[:80].split())
+    font, text = _font(18 if small else 21), shortened(text, 80)
     while len(text) > 2 and (length := font.getlength(text)) > room:
-        text = text[: max(1, min(len(text) - 2, int(len(text) * room / length)))] + "…"
+        text = shortened(text, 1 + max(1, min(len(text) - 2, int(len(text) * room / length))))
     pen.text(at, text, TONES["muted" if small else "ink"], font, anchor)
 
 

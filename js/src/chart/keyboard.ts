@@ -1,5 +1,6 @@
 /** The keyboard on a chart: arrows walk from point to point, Space selects, plus and minus zoom. */
 
+import { isHostKey } from "../keys";
 import type { Pair } from "./frame";
 import type { Gestures } from "./gestures";
 import type { Pointer } from "./pointer";
@@ -31,7 +32,7 @@ export class Keyboard {
   press(event: KeyboardEvent): void {
     const { rendered, dragging } = this.view;
     const { key } = event;
-    if (!rendered || dragging || event.ctrlKey || event.metaKey || event.altKey) return;
+    if (!rendered || dragging || event.ctrlKey || event.metaKey || event.altKey || isHostKey(event)) return;
     const { frame } = rendered;
     if (key in WALKS) {
       if (key === "Home" || key === "End") this.reached = null;

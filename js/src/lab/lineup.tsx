@@ -1,6 +1,7 @@
 /** Twenty plots to choose from. The browser learns which is real only in the reply to a choice. */
 
 import type { Drawing } from "../scene";
+import { Whole } from "../ui/whole";
 import type { ContentProps } from "./mount";
 import { StaticChart } from "./static-chart";
 
@@ -29,9 +30,13 @@ export function Lineup({ client, state, theme }: ContentProps<State, Request>) {
   return (
     <>
       <div class="rw-header">
-        <div class="rw-headline">
-          <span class="rw-formula">{state.formula}</span>
-          <span class="rw-facts"> · {state.axes}</span>
+        <div class="rw-headline" title={`${state.formula} · ${state.axes}`}>
+          <span class="rw-formula">
+            <Whole text={state.formula} />
+          </span>
+          <span class="rw-facts">
+            <Whole text={` · ${state.axes}`} />
+          </span>
         </div>
       </div>
       <p class="rw-verdict" data-role="verdict" aria-live="polite">
@@ -73,10 +78,7 @@ function moveFocus(event: KeyboardEvent): void {
   const all = [...(button.parentElement?.children ?? [])] as HTMLElement[];
   const columns = all.filter((other) => other.offsetTop === button.offsetTop).length;
   const by = { ArrowLeft: -1, ArrowRight: 1, ArrowUp: -columns, ArrowDown: columns }[event.key];
-  // The notebook would take Enter as the order to edit the cell.
-  if (event.key === "Enter") button.click();
-  else if (by) all[all.indexOf(button) + by]?.focus();
-  else return;
+  if (!by) return;
+  all[all.indexOf(button) + by]?.focus();
   event.preventDefault();
-  event.stopPropagation();
 }

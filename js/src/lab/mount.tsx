@@ -3,6 +3,7 @@
 import type { AnyModel } from "@anywidget/types";
 import { type FunctionComponent, render } from "preact";
 import { useLayoutEffect, useRef, useState } from "preact/hooks";
+import { confineKeys } from "../keys";
 import { type Theme, watchTheme } from "../theme";
 import { LabClient } from "./client";
 
@@ -28,6 +29,7 @@ export function mount<State, Request extends object>(
     const [theme, setTheme] = useState<Theme>("light");
     useLayoutEffect(() => client.watch(() => redraw({})), [client]);
     useLayoutEffect(() => (root.current ? watchTheme(root.current, setTheme) : undefined), []);
+    useLayoutEffect(() => (root.current ? confineKeys(root.current) : undefined), []);
     const message = HEALTH[client.health] || client.error;
     const busy = client.health !== "lost" && (!client.state || client.pending.length > 0);
     return (
@@ -37,7 +39,6 @@ export function mount<State, Request extends object>(
         aria-label={name}
         aria-busy={busy ? "true" : "false"}
         data-theme={theme}
-        data-lm-suppress-shortcuts="true"
       >
         {client.state && <Content client={client} state={client.state} theme={theme} />}
         <div role="status" class={message ? "rw-status" : undefined} data-role="status">

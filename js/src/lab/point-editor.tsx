@@ -84,7 +84,6 @@ export function PointEditor({ client, state, theme }: ContentProps<SandboxState,
       ((button.nextElementSibling ?? button.previousElementSibling) as HTMLElement | null)?.focus();
     } else return;
     event.preventDefault();
-    event.stopPropagation();
   };
   const add = (event: MouseEvent) => {
     if (!field.current || event.target !== field.current || event.detail > 1) return;

@@ -2,6 +2,7 @@
 
 import { useLayoutEffect, useRef } from "preact/hooks";
 import type { Drawing, Overlay } from "../scene";
+import { Whole } from "../ui/whole";
 import type { ContentProps } from "./mount";
 import { PointEditor, valueAt } from "./point-editor";
 import { StaticChart } from "./static-chart";
@@ -53,8 +54,10 @@ export function Sandbox(shown: ContentProps<SandboxState, Request>) {
   return (
     <>
       <div class="rw-header">
-        <div class="rw-headline">
-          <span class="rw-formula">{state.formula}</span>
+        <div class="rw-headline" title={state.formula}>
+          <span class="rw-formula">
+            <Whole text={state.formula} />
+          </span>
           <span class="rw-facts">
             {" "}
             · {state.points.length === 1 ? "1 point" : `${state.points.length} points`}

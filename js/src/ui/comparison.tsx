@@ -4,6 +4,7 @@ import type { Block, Cell } from "../protocol";
 import { formatCount } from "./format";
 import { useAnswer, useStore } from "./hooks";
 import { Loading } from "./loading";
+import { Whole } from "./whole";
 
 export function Comparison() {
   const { store, state } = useStore();
@@ -15,7 +16,9 @@ export function Comparison() {
       <div class="rw-heading">{title}</div>
       {count > 0 && !candidate && (
         <p class="rw-labels" title={labels.join(", ")}>
-          {labels.join(", ")}
+          <span>
+            <Whole text={labels.join(", ")} />
+          </span>
           {unnamed > 0 && ` and ${formatCount(unnamed)} more`}
         </p>
       )}
@@ -74,7 +77,7 @@ function Estimates({ block: { caption, heads, rows, measures }, second }: { bloc
         <tbody key={name} data-coefficient={name}>
           <tr>
             <th scope="row" title={name}>
-              {name}
+              <Whole text={name} />
             </th>
             {cells.map(({ text, detail }, place) => (
               <td key={place} class={side(place)} title={detail} data-missing={text === "not estimable"}>
@@ -97,7 +100,7 @@ function Estimates({ block: { caption, heads, rows, measures }, second }: { bloc
         {measures.map(({ name, texts }) => (
           <tr key={name}>
             <th scope="row" title={name}>
-              {name}
+              <Whole text={name} />
             </th>
             {texts.map((text, place) => (
               <td key={place} class={side(place)}>

@@ -1,6 +1,7 @@
 /** One view of an explorer. */
 
 import { useLayoutEffect, useRef, useState } from "preact/hooks";
+import { confineKeys } from "../keys";
 import type { Store } from "../store/store";
 import { type Theme, watchTheme } from "../theme";
 import { guardDoubleClicks } from "./double-click";
@@ -37,6 +38,7 @@ export function Explorer({ store, picture }: { store: Store; picture: () => Pict
   useLayoutEffect(() => store.subscribe(() => redraw({})), [store]);
   useLayoutEffect(() => (root.current ? watchTheme(root.current, setTheme) : undefined), []);
   useLayoutEffect(() => (root.current ? guardDoubleClicks(root.current) : undefined), []);
+  useLayoutEffect(() => (root.current ? confineKeys(root.current) : undefined), []);
 
   const { state } = store;
   const { health } = store.connection;
@@ -49,7 +51,6 @@ export function Explorer({ store, picture }: { store: Store; picture: () => Pict
     else if (key === "z" && (event.ctrlKey || event.metaKey)) store.do(event.shiftKey ? "redo" : "undo");
     else return;
     event.preventDefault();
-    event.stopPropagation();
   };
   const message = (state ? HEALTH : HEALTH_AT_FIRST)[health] || store.error || store.connection.notice;
   const still = state || health === "live" ? {} : picture();
@@ -64,8 +65,6 @@ export function Explorer({ store, picture }: { store: Store; picture: () => Pict
       data-theme={theme}
       data-health={health}
       data-empty={state ? undefined : ""}
-      data-lm-suppress-shortcuts="true"
-      tabIndex={-1}
       onKeyDown={keyDown}
     >
       {state && (

@@ -2,6 +2,7 @@
 
 import type { ComponentChildren } from "preact";
 import { useLayoutEffect, useRef } from "preact/hooks";
+import { isHostKey } from "../keys";
 import { useAnswer, useStore } from "./hooks";
 
 /** The column is kept by name, as a remedy changes their order. */
@@ -119,6 +120,7 @@ function Form({ action, obstacle, send, close, cancel, children }: FormProps) {
     if (!obstacle && fields().every((field) => field.reportValidity())) send();
   };
   const keyDown = (event: KeyboardEvent) => {
+    if (isHostKey(event)) return;
     if (event.key === "Escape") close();
     else if (event.key === "Enter" && event.target instanceof HTMLInputElement && !event.isComposing)
       submit();

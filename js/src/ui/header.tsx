@@ -8,6 +8,7 @@ import { Icon } from "./icons";
 import { Loading } from "./loading";
 import { Popover } from "./popover";
 import { SuggestionButtons } from "./suggestions";
+import { Whole } from "./whole";
 
 export function Header() {
   const { store, state } = useStore();
@@ -31,8 +32,12 @@ export function Header() {
   return (
     <div class="rw-header" data-role="header">
       <div class="rw-headline" title={[formula, ...facts].join(" · ")}>
-        <span class="rw-formula">{formula}</span>
-        <span class="rw-facts"> · {facts.join(" · ")}</span>
+        <span class="rw-formula">
+          <Whole text={formula} />
+        </span>
+        <span class="rw-facts">
+          <Whole text={` · ${facts.join(" · ")}`} />
+        </span>
         {excluded > 0 && <span class="rw-excluded"> · {formatCount(excluded)} excluded</span>}
       </div>
       {step("undo", "Undo", undo)}

@@ -11,6 +11,7 @@ import { Loading } from "./loading";
 import { Popover } from "./popover";
 import { SuggestionButtons } from "./suggestions";
 import type { Hover } from "./tooltip";
+import { Whole } from "./whole";
 
 const QUIETLY = { preventScroll: true, focusVisible: false };
 
@@ -96,11 +97,17 @@ export function Panel(props: Props) {
       data-stale={!answer.fresh}
     >
       <div class="rw-panel-head">
-        <div title={first && `${first.label}: ${first.text}`}>
-          <b>{panel?.title}</b> {first && `${first.label}: ${first.text}`}
+        <div>
+          {panel?.title && (
+            <b title={panel.title}>
+              <Whole text={panel.title} />
+            </b>
+          )}{" "}
+          {first && `${first.label}: `}
+          <span class="rw-whole">{first?.text}</span>
         </div>
         <div class="rw-without" data-stale={stale} title={second}>
-          {second && `without: ${second}`}
+          {second && <Whole text={`without: ${second}`} />}
         </div>
       </div>
       <div class="rw-host" ref={host} hidden={!drawing} />

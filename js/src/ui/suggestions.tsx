@@ -1,5 +1,6 @@
 import type { Suggestion } from "../protocol";
 import { useStore } from "./hooks";
+import { Whole } from "./whole";
 
 export function SuggestionButtons({ suggestions, chosen }: { suggestions: Suggestion[]; chosen?(): void }) {
   const { store } = useStore();
@@ -14,10 +15,13 @@ export function SuggestionButtons({ suggestions, chosen }: { suggestions: Sugges
           key={suggestion.label}
           type="button"
           class="rw-button rw-suggestion"
+          aria-label={suggestion.label}
           title={`Preview: ${suggestion.label}`}
           onClick={() => preview(suggestion)}
         >
-          {suggestion.label}
+          <span class="rw-text">
+            <Whole text={suggestion.label} />
+          </span>
         </button>
       ))}
     </>

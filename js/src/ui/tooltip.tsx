@@ -3,6 +3,7 @@
 import { useLayoutEffect, useRef } from "preact/hooks";
 import type { Target } from "../chart";
 import { useAnswer } from "./hooks";
+import { Whole } from "./whole";
 
 export interface Hover {
   target: Target;
@@ -33,7 +34,9 @@ export function Tooltip({ hover: { target, panel, x, y } }: { hover: Hover }) {
   if (!label) return null;
   return (
     <div class="rw-tooltip" role="tooltip" aria-live="polite" ref={box}>
-      <b>{label}</b>
+      <b>
+        <Whole text={label} />
+      </b>
       {card?.note && <p>{card.note}</p>}
       <div>
         {[card?.data, card?.statistics].map(
@@ -42,8 +45,12 @@ export function Tooltip({ hover: { target, panel, x, y } }: { hover: Hover }) {
               <dl key={part}>
                 {pairs.map(([name, value], place) => (
                   <div key={place}>
-                    <dt>{name}</dt>
-                    <dd>{value}</dd>
+                    <dt>
+                      <Whole text={name} />
+                    </dt>
+                    <dd>
+                      <Whole text={value} />
+                    </dd>
                   </div>
                 ))}
               </dl>

@@ -7,9 +7,10 @@ from matplotlib import dates, ticker
 from matplotlib.axes import Axes
 
 from regwidget.scene.extent import Side, limits
+from regwidget.scene.formatting import shortened
 from regwidget.scene.palette import GRID, TONES
 from regwidget.scene.panels import Axis, Panel
-from regwidget.scene.static.text import NORMAL, SMALL, shortened, text_style, wrapped
+from regwidget.scene.static.text import NORMAL, SMALL, text_style, wrapped
 from regwidget.scene.ticks import is_calendar, spans_decades, tick_text, ticks_up_to
 
 

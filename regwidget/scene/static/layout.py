@@ -11,12 +11,13 @@ from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
 
 from regwidget.errors import RegwidgetError
+from regwidget.scene.formatting import shortened
 from regwidget.scene.palette import TONES
 from regwidget.scene.panels import Panel, Scene
 from regwidget.scene.static.axes import set_up_axis
 from regwidget.scene.static.drawing import draw, swatch
 from regwidget.scene.static.labels import place_text
-from regwidget.scene.static.text import NORMAL, SMALL, shortened, text_style, wrapped
+from regwidget.scene.static.text import NORMAL, SMALL, text_style, wrapped
 
 _LINE = 0.145
 """The height of a line of small text, in inches."""

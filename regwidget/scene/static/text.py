@@ -28,8 +28,3 @@ def wrapped(text: str, inches: float, size: float = SMALL, most_lines: int | Non
     """Broken into lines of about that width. matplotlib's own wrapping would read `$` as mathematics."""
     letters = max(8, int(inches * 72 / (0.56 * size)))
     return textwrap.fill(text, letters, max_lines=most_lines, placeholder="…", break_on_hyphens=False)
-
-
-def shortened(text: str, letters: int) -> str:
-    text = " ".join(text.split())
-    return text if len(text) <= letters else text[: letters - 1] + "…"
