@@ -111,7 +111,10 @@ class Calculation:
                 return operators.calculate(ast.Mult, sign, value(node.operand))
             case ast.BoolOp():
                 join = operator.and_ if isinstance(node.op, ast.And) else operator.or_
-                return reduce(join, (operators.logical(value(part)) for part in node.values))
+                parts = [operators.logical(value(part)) for part in node.values]
+                if any(_rows(part) not in (None, len(scope)) for part in parts):
+                    raise RegwidgetError(f"In {self.expression.text}, & and | need a value for each row.")
+                return reduce(join, parts)
             case ast.Compare():
                 sides = [value(side) for side in (node.left, *node.comparators)]
                 if isinstance(node.ops[-1], ast.In | ast.NotIn) and isinstance(sides[-1], pd.Series | Factor):

@@ -129,6 +129,7 @@ def test_a_rank_has_no_value_for_new_rows():
         ("s(x)", r"ns\(x"),
         *((f"{name}(x)", "column of the table") for name in ("sort", "cor", "signif", "lgamma", "rev")),
         ("logit(10 * x)", "percentages by 100"),
+        ("I(x > 2 & quantile(x))", "a value for each row"),
         ("I(x:dose)", "interaction"),
         ("factor(x, levels=1:1e9)", "1,000,000 values"),
         ("cut(dose, quantile(dose, 0:9/9))", "repeat 2"),
