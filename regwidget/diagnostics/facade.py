@@ -493,7 +493,7 @@ class Diagnostics:
         elif by is not None and len(cases):
             raise RegwidgetError(f"by={by!r} goes with groups=, as in without(groups=[...], by={by!r}).")
         refit = self._without(cases, reason, named if named and named.labels else None)
-        warn_of(refit._fit.alerts, known=self._fit.alerts)
+        warn_of(refit._fit.quick_notices, known=self._fit.quick_notices)
         return refit
 
     def _without(self, cases: Ints, reason: str | None = None, groups: Groups | None = None) -> Diagnostics:

@@ -69,9 +69,7 @@ def need_values(fit: Fit, family: str) -> None:
 
 def has_constant(fit: Projection) -> bool:
     """The model has an intercept, or columns that add up to one."""
-    return fit.design.intercept is not None or fit.remember(
-        "has constant", lambda: bool(np.abs(fit.residualize(np.ones(fit.sample.size))).max() < 1e-8)
-    )
+    return fit.design.intercept is not None or fit.implicit_constant is not None
 
 
 class PowerProfile:

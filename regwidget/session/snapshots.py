@@ -29,7 +29,7 @@ _READINGS = {
 
 def model_part(session: Session) -> dict[str, Any]:
     fit, undo_stack = session.fit, session.undo_stack
-    notices = guarded(lambda: (*fit.design.notices, *fit.alerts))
+    notices = guarded(lambda: fit.quick_notices)
     formula = fit.design.specification.formula.text
     return {
         "formula": formula,

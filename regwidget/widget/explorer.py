@@ -140,11 +140,11 @@ class Explorer(anywidget.AnyWidget):
         50
         """
         with self._changing() as session:
-            known = session.fit.alerts
+            known = session.fit.quick_notices
             session.exclude(
                 session.selected if labels is None else cases_labelled(session.fit.sample, labels), reason
             )
-            warn_of(session.fit.alerts, known)
+            warn_of(session.fit.quick_notices, known)
 
     def restore(self, labels: Any = None) -> None:
         """Put excluded cases back.

@@ -3,6 +3,7 @@ import threading
 import numpy as np
 import pandas as pd
 import pytest
+import statsmodels.formula.api as smf
 
 import regwidget as rw
 from regwidget.scene.formatting import format_number
@@ -306,3 +307,10 @@ def test_a_report_keeps_hidden_findings_hidden(browse, duncan):
     finding = duncan.findings.message.iloc[0][:30]
     assert finding in browse(duncan).ask("report")
     assert finding not in browse(duncan, tabs=["residuals"]).ask("report")
+
+
+def test_the_header_tells_of_a_difference_from_the_result_and_of_failing_clusters(browse, duncan):
+    probit = smf.probit("I(1 * (prestige > 50)) ~ income", duncan.data).fit(disp=0)
+    clustered = duncan.remedy.add("type").remedy.robust_errors(cluster="type")
+    for model, words in ((rw.diagnose(probit), "differ from the result's"), (clustered, "are too small")):
+        assert words in " ".join(browse(model).state["model"]["notices"])
