@@ -5,6 +5,8 @@ from itertools import zip_longest
 from types import ModuleType
 from typing import Any
 
+import numpy as np
+
 from regwidget.data.table import Table
 from regwidget.errors import RegwidgetError
 from regwidget.formula.expression import owner
@@ -30,7 +32,9 @@ def variables_named(table: Table, texts: Iterable[object]) -> dict[str, Any]:
         except (RegwidgetError, AttributeError):
             continue
         own = table.namespace[head]
-        if not isinstance(value, Function) and (value is own or head != name or isinstance(own, ModuleType)):
+        # We have a `log` of our own, but statsmodels takes the one that the caller imported.
+        is_used = not isinstance(value, Function) and (value is own or head != name)
+        if is_used or isinstance(own, ModuleType | np.ufunc):
             found[head] = own
     return found
 

@@ -44,7 +44,7 @@ def to_code(
     texts = [*design.specification.texts, *history.expressions]
     own = variables_named(fit.design.table, texts)
     for variable, held in own.items():
-        if not isinstance(held, ModuleType):
+        if not isinstance(held, ModuleType | np.ufunc):
             # A table, as in `other.x`, is not copied, and so may have changed unseen.
             scope.read(variable, partial(_is_held, held=held))
     try:

@@ -102,6 +102,11 @@ def _single_parts(value: Any) -> tuple[Any, ...]:
         return "decimal", str(value)
     if isinstance(value, ModuleType):
         return "module", value.__name__
+    if hasattr(value, "__patsy_stateful_transform__"):
+        # Such as `cr`, which pickle cannot find by its name.
+        for name, built_in in vars(import_module("patsy.builtins")).items():
+            if built_in is value:
+                return "attribute", "patsy.builtins", name
     if (source := statsmodels_object(value)) is not value:
         return "statsmodels", str(source)
     stream = io.BytesIO()
@@ -183,6 +188,7 @@ _MAKERS: dict[str, Callable[..., Any]] = {
     "interval": pd.Interval,
     "decimal": Decimal,
     "module": import_module,
+    "attribute": lambda module, name: getattr(import_module(module), name),
     "statsmodels": _statsmodels,
     "pickle": pickle.loads,
 }

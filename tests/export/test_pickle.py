@@ -62,6 +62,15 @@ def test_results_of_arrays_and_with_further_columns(table, make):
     assert_comes_back(make(table))
 
 
+def test_functions_imported_from_libraries(table):
+    from numpy import log  # noqa: F401
+    from patsy import cr  # noqa: F401
+
+    formula = "log(y) ~ cr(x1, df=3) + x2:C(g, Sum) - 1"
+    assert_comes_back(rw.diagnose(smf.ols(formula, table).fit()))
+    assert_comes_back(rw.diagnose("log(y) ~ cr(x1, df=3) - 1", table))
+
+
 def test_every_remedy(table):
     table.loc["r05", "y"] = 0
     shift = np.arange(40.0)  # noqa: F841  (the formula reads it)
