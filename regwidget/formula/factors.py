@@ -18,8 +18,10 @@ class Contrast:
     kind: str = "Treatment"
     level: Any = None
     """The reference, or the level that sum contrasts omit: a level, or else a position from 0."""
-    position: int | None = None
-    """In place of `level`: R's `base`, which counts from 1 whatever the levels are called."""
+    base: int | None = None
+    """R's: a position from 1, whatever the levels are called. One that is none is read as `level` is."""
+    n: Any = None
+    """R's first argument, the number of levels. Any other value is read as `level` is."""
 
     def coding(self, levels: tuple[str, ...]) -> tuple[Floats, list[str]]:
         """A row for each level, and what each column adds to the factor's name."""
@@ -35,19 +37,18 @@ class Contrast:
         return coding.to_numpy(dtype=np.float64), [f"[{prefix}{name}]" for name in coding.columns]
 
     def _position(self, levels: tuple[str, ...], *, default: int) -> int:
-        if self.position is not None:
-            if not 1 <= self.position <= len(levels):
-                raise RegwidgetError(f"base is a position among the levels, from 1 to {len(levels)}.")
-            return self.position - 1
-        if self.level is None:
+        if self.base is not None and 1 <= self.base <= len(levels):
+            return self.base - 1
+        given = self.level, self.base, None if self.n == len(levels) else self.n
+        if (level := next((each for each in given if each is not None), None)) is None:
             return default
-        if level_text(self.level) in levels:
-            return levels.index(level_text(self.level))
-        if isinstance(self.level, int) and -len(levels) <= self.level < len(levels):
-            return self.level
+        if level_text(level) in levels:
+            return levels.index(level_text(level))
+        if isinstance(level, int) and -len(levels) <= level < len(levels):
+            return level
         raise RegwidgetError(
-            f"{self.level!r} cannot be the reference, as no case has that level."
-            f"{near_matches(self.level, levels)} The levels are {listing(map(repr, levels), most=8)}."
+            f"{level!r} cannot be the reference, as no case has that level."
+            f"{near_matches(level, levels)} The levels are {listing(map(repr, levels), most=8)}."
         )
 
 
@@ -62,15 +63,15 @@ _contrast("Sum")(lambda omit=None: Contrast("Sum", omit))
 _contrast("Diff", "contr.diff")(lambda: Contrast("Diff"))
 # R's take the number of levels first, which the factor tells us anyway.
 _contrast("contr.SAS")(lambda n=None: Contrast("Treatment", -1))
-_contrast("contr.sum")(lambda n=None, omit=None: Contrast("Sum", n if isinstance(n, str) else omit))
+_contrast("contr.sum")(lambda n=None, omit=None: Contrast("Sum", omit, n=n))
 _contrast("Helmert", "contr.helmert")(lambda n=None: Contrast("Helmert"))
 _contrast("Poly", "contr.poly")(lambda n=None: Contrast("Poly"))
 
 
 def _treatment(n: Any = None, base: Any = None, reference: Any = None) -> Contrast:
     if base is None or isinstance(base, str):
-        return Contrast("Treatment", n if isinstance(n, str) else base or reference)
-    return Contrast("Treatment", position=int(base))
+        return Contrast("Treatment", reference if base is None else base, n=n)
+    return Contrast("Treatment", base=int(base))
 
 
 _contrast("contr.treatment")(_treatment)

@@ -102,6 +102,22 @@ def test_a_number_that_is_both_a_position_and_a_level_gets_a_notice():
 
 
 @pytest.mark.parametrize(
+    ("contrast", "others"),
+    [
+        ("contr.treatment(3)", "59"),
+        ("contr.treatment(3, base=2)", "29"),
+        ("contr.treatment(base=9)", "25"),
+        ("contr.treatment(5)", "29"),
+        ("contr.sum(3)", "25"),
+        ("contr.sum(0)", "59"),
+    ],
+)
+def test_a_number_that_r_would_refuse_still_names_a_level(contrast, others):
+    d = rw.diagnose(f"y ~ C(dose, {contrast})", doses())
+    assert "".join(name[-2] for name in d.coefficients.index[1:]) == others
+
+
+@pytest.mark.parametrize(
     "term",
     [
         "cut(x, quantile(x, 0:2/2), include.lowest=TRUE)",
