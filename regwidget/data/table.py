@@ -116,13 +116,13 @@ class Table:
             raise RegwidgetError(f"{text} has {counted(value.shape[1], 'column')}, where one is needed.")
         return value
 
-    def variable(self, expression_or_values: Any) -> Variable:
-        """A value for every row, NaN where it is missing or infinite."""
+    def variable(self, expression_or_values: Any, role: str | None = None) -> Variable:
+        """A value for every row, NaN where it is missing or infinite. An error cites the `role`."""
         given = expression_or_values
         if isinstance(given, Variable):
             return given
         name = given if isinstance(given, str) else str(getattr(given, "name", None) or "values")
-        value = self.evaluate(given, name)
+        value = self.evaluate(given, role or name)
         if isinstance(value, pd.Series) and (is_number(value) or is_date(value)):
             values = numbers(value)
             infinite = np.isinf(values)

@@ -89,9 +89,7 @@ def _one_way(table: Table, cluster: Any) -> Any:
 
 def cluster_codes(table: Table, cluster: Any) -> Ints:
     """-1 for a row that is in none."""
-    if not isinstance(cluster, str):
-        cluster = table.aligned(cluster, "cluster")
-    return pd.factorize(table.variable(cluster).values)[0].astype(np.intp)
+    return pd.factorize(table.variable(cluster, "cluster").values)[0].astype(np.intp)
 
 
 @remedy

@@ -84,3 +84,12 @@ def test_only_the_coefficients_that_rest_on_one_cluster_are_doubted(schools):
     (notice,) = rw.diagnose("y ~ x + one", table).remedy.robust_errors(cluster="school").notices
     assert "1 cluster of 15 exactly, so the clustered standard errors of one" in notice
     assert "Intercept" not in notice
+
+
+@pytest.mark.parametrize("index", [range(150), range(300, 0, -2)], ids=["from 0", "with gaps"])
+def test_clusters_given_as_values_follow_a_sorted_table(schools, index):
+    table = schools.fillna(0).set_axis(index).sort_values("x")
+    expected = smf.ols("y ~ x", table).fit(cov_type="cluster", cov_kwds={"groups": table["school"]}).bse
+    for cluster in (table["school"], table["school"].sort_index(), table["school"].to_numpy()):
+        d = rw.diagnose("y ~ x", table).remedy.robust_errors(cluster=cluster)
+        assert_allclose(d.coefficients["std_error"], expected)
