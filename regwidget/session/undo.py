@@ -1,6 +1,7 @@
 """The models that an explorer has been through, for undo, redo and the History tab."""
 
 from dataclasses import dataclass
+from functools import partial
 from operator import is_
 
 import numpy as np
@@ -61,8 +62,9 @@ def _changes(before: Diagnostics, after: Diagnostics) -> tuple[str, ...]:
     if len(back := was_out[~np.isin(was_out, new.cases)]):
         sentences.append(f"Restored {_named(after, back)}")
     for step in new.exclusions:
-        if len(gone := step.cases[~np.isin(step.cases, was_out)]):
-            sentences.append(f"Excluded {_named(after, gone)}: {step.reason or 'no reason given'}")
+        if not np.isin(step.cases, was_out).all():
+            named = step.less(was_out).named(partial(_named, after), 6)
+            sentences.append(f"Excluded {named}: {step.reason or 'no reason given'}")
     return tuple(sentences)
 
 

@@ -314,3 +314,10 @@ def test_the_header_tells_of_a_difference_from_the_result_and_of_failing_cluster
     clustered = duncan.remedy.add("type").remedy.robust_errors(cluster="type")
     for model, words in ((rw.diagnose(probit), "differ from the result's"), (clustered, "are too small")):
         assert words in " ".join(browse(model).state["model"]["notices"])
+
+
+def test_the_history_names_an_excluded_group(browse, duncan):
+    page = browse(duncan)
+    page.session.advance(duncan.without(groups=["wc"], by="type", reason="clerks"))
+    page.say()
+    assert page.state["model"]["undo"] == "Excluded type wc (6 cases): clerks"
