@@ -1,5 +1,7 @@
 """`%diagnose` in a real IPython shell."""
 
+import re
+
 import numpy as np
 import pytest
 from IPython.core.interactiveshell import InteractiveShell
@@ -196,3 +198,21 @@ def test_unloading_removes_the_magic_and_puts_back_the_users_formatter(shell):
     assert shell.find_line_magic("diagnose") is None
     assert formats(shell, "fit")["text/html"] == "mine"
     formatter.pop(ResultsWrapper)
+
+
+@pytest.mark.parametrize("line", ["", "murder ~ poverty", "murder ~ poverty --data"])
+def test_the_usage_that_a_mistake_quotes_works(shell, line):
+    with pytest.raises(rw.RegwidgetError) as refusal:
+        shell.run_line_magic("diagnose", line)
+    shell.run_cell("table = table.assign(y=table.murder, x=table.poverty)").raise_error()
+    of_fit, of_formula = re.search(r"Write (.*), or (.*)\.", str(refusal.value)).groups()
+    np.testing.assert_allclose(estimates(run(shell, f"ex = {of_fit}")), shell.ev("fit.params"))
+    expected = shell.ev("smf.ols('y ~ x', table).fit().params")
+    np.testing.assert_allclose(estimates(run(shell, f"ex = {of_formula}")), expected)
+
+
+def test_a_flag_that_was_given_twice_works_once(shell):
+    line = "murder ~ poverty + single --data table"
+    with pytest.raises(rw.RegwidgetError, match="Leave one out"):
+        shell.run_line_magic("diagnose", f"{line} --data table")
+    np.testing.assert_allclose(estimates(shell.run_line_magic("diagnose", line)), shell.ev("fit.params"))

@@ -55,7 +55,7 @@ def look_up(name: str, scope: Scope, *, called: bool, alone: bool) -> Any:
         return attribute(_DEFAULTS[head], rest) if rest else _DEFAULTS[head]
     if not alone and (callable(own) or name in _BUILTINS):
         return own if callable(own) else _BUILTINS[name]
-    if called:
+    if called or (name.startswith("contr.") and name.lower() in FUNCTIONS):
         known = [*FUNCTIONS, *(key for key, value in scope.namespace.items() if callable(value))]
         raise no_function(name, known)
     raise scope.lacks(name)

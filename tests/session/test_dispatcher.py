@@ -321,3 +321,26 @@ def test_the_history_names_an_excluded_group(browse, duncan):
     page.session.advance(duncan.without(groups=["wc"], by="type", reason="clerks"))
     page.say()
     assert page.state["model"]["undo"] == "Excluded type wc (6 cases): clerks"
+
+
+@pytest.mark.parametrize(
+    ("mistake", "says"),
+    [
+        ({"value": ""}, "Type the right value of income, or set it to missing"),
+        ({"value": "12,5"}, "Write it like 12.5, with a point, or set it to missing"),
+        ({"value": "12.5", "have": {}}, "Check it, and try again"),
+    ],
+)
+@pytest.mark.parametrize(
+    ("way", "income"), [({"value": "12.5"}, 12.5), ({"value": "", "missing": True}, np.nan)]
+)
+def test_a_refused_correction_works_when_done_as_it_says(browse, duncan, mistake, says, way, income):
+    page = browse(duncan)
+    fields = {"column": page.state["model"]["columns"].index("income"), "reason": ""}
+    assert "Select the one case" in page.say(command="correct", **way, **fields)["error"]
+    page.select([MINISTER])
+    reply = page.say(command="correct", **mistake, **fields)
+    assert says in reply.get("error", reply.get("refused"))
+    page.do("correct", **way, **fields)
+    page.do("apply")
+    np.testing.assert_equal(page.session.current.data.income.get("minister", np.nan), income)

@@ -1,6 +1,6 @@
 """Tests, plots and measures that do not apply, and the ones that they point to."""
 
-from .following import table_of, way
+from .following import notebook, table_of, way
 
 POISSON = "d = D('k ~ x + z', family='poisson'); "
 BINARY = "d = D('b ~ x + z', family='binomial'); "
@@ -266,3 +266,50 @@ test_sizes = table_of(
         "D('y ~ factor(day % 2)').test.variance_ratio('day % 2')",
     ),
 )
+
+test_more_plots = table_of(
+    way("d = D('y ~ g + h'); d.plot.ceres()", "outside interactions. Use the effect plot", "d.plot.effect()"),
+    way(
+        "u = pd.concat([t] * 5, ignore_index=True).eval('p = index % 9').eval('q = index // 27'); "
+        "d = D('y ~ x * C(p) + x * C(q) + x * h', u); d.plot.effect('x')",
+        "Use the residual plots, coloured by one of them",
+        "d.plot.residuals(by='p')",
+    ),
+    way(
+        "d = D('y ~ 1', t[:6].assign(y=[0, 0, 0, 0, 1, 2])); d.plot.lag(lag=2)",
+        "do not vary. Use another lag",
+        "d.plot.lag(lag=1)",
+    ),
+    way(
+        "u = pd.DataFrame(np.random.default_rng(0).normal(size=(90, 61))).add_prefix('x'); "
+        "d = D('x0 ~ .', u); d.test.white()",
+        "Use the Breusch-Pagan test on a few terms",
+        "d.test.breusch_pagan(['x1', 'x2'])",
+    ),
+    *(
+        way(
+            f"d = {model}.remedy.bootstrap(samples=20); d.sensitivity('x')",
+            r"Use (remedy.*\)) in place of the bootstrap",
+            "d.«1».sensitivity('x')",
+        )
+        for model in ("D()", "D().remedy.robust_errors(cluster='site')")
+    ),
+    *(
+        way(
+            f"d = {model}; d.remedy.bootstrap(samples=20)",
+            r"rare level or with separation. Use (remedy.*\))",
+            "d.«1»",
+        )
+        for model in (
+            "D('y ~ x + C(f)', add={'f': t.day.clip(upper=6)})",
+            "D('y ~ x + C(f)', add={'f': t.day.clip(upper=6)}).remedy.robust_errors(cluster='day // 2')",
+            "D('y ~ x + f + (1 | site)', add={'f': t.site.clip(upper='E')})",
+        )
+    ),
+)
+
+
+def test_the_effect_plot_has_the_predictors_that_a_component_plot_leaves_to_it():
+    d = notebook()["D"]("y ~ x * z + w")
+    assert "For the predictors in x:z, use the effect plot." in d.plot.component_residual()._scene.notes
+    assert all(len(d.plot.effect(name).data) for name in "xz")

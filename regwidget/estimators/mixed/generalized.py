@@ -98,9 +98,10 @@ class GeneralizedMixedFit(MixedFit, FamilyModel):
         points, _, settled = min(found, key=lambda each: each[1][0] if each[2][0] else np.inf)
         point = np.r_[self.components.settled(points[0, :width]), points[0, width:]]
         if not settled[0] or not np.abs(laplace.evaluate(point, gradient=True)[1]).max() < 1e-4 * size:
+            link = "" if self.family.is_canonical else ", or use the family's default link"
             raise RegwidgetError(
                 f"The mixed model did not converge: no maximum of its likelihood was found with the "
-                f"{self.family.link.name} link. Simplify the random term, or use the family's default link."
+                f"{self.family.link.name} link. Simplify the random term or leave it out{link}."
             )
         return np.asarray(point)
 

@@ -14,14 +14,13 @@ from regwidget.arrays import Floats, Ints
 from regwidget.caching import by_case
 from regwidget.design import NONE, Design
 from regwidget.errors import RegwidgetError, counted, listing
-from regwidget.estimators.glm.irls import MOST_STEPS
 from regwidget.estimators.linear.fit import LinearFit
 from regwidget.estimators.robust.settings import MSettings
 from regwidget.fit import Fit, MeanCases, Projection, Simulable, Traits
 from regwidget.fit.left_out import LeftOut
 from regwidget.fit.traits import STATISTICS
 from regwidget.numerics.least_squares import LeastSquares
-from regwidget.numerics.m_estimation import m_estimate
+from regwidget.numerics.m_estimation import MOST_STEPS, m_estimate
 from regwidget.numerics.threads import one_thread
 
 _MEDIAN_EFFICIENCY = 0.3675  # of the median absolute residual, as an estimate of a normal σ
