@@ -5,6 +5,7 @@ from __future__ import annotations
 import ast
 import re
 import warnings
+from collections import Counter
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from functools import lru_cache
@@ -17,6 +18,8 @@ _OPERATORS = {"^": "**", "%in%": "in", "%%": "%", "%/%": "//"}
 _PYTHON = _OPERATORS | {"&": "and", "&&": "and", "|": "or", "||": "or", "!": "not"}
 _PRODUCTS = (ast.Mult, ast.Div, ast.FloorDiv, ast.Mod)
 _WORDS = ("and", "or", "not", "in")
+_SPECIALS = ("%in%", "%%", "%/%")
+_TIGHT = ("^", "**", ":", "::", "(", ")", "[", "]", "{", "}")
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,7 +35,7 @@ class Expression:
         tokens = tokenize(text)
         if tokens and tokens[0].text == "{" and tokens[-1].text == "}":
             tokens = tokens[1:-1]
-        source = " ".join(_python(tokens))
+        source = " ".join(filter(None, _python(tokens)))
         try:
             with warnings.catch_warnings():
                 warnings.simplefilter("ignore")
@@ -90,8 +93,12 @@ def _variables(node: ast.AST, columns: Collection[str], *, called: bool = False)
 def _python(tokens: list[Token]) -> Iterator[str]:
     """Python's spelling of each token, with `_3` for the name at position 3."""
     after_operand, opened = False, [""]
+    # R's %in%, %% and %/% bind more tightly than `*`, so each goes in brackets with its operands.
+    specials = [position for position, token in enumerate(tokens) if token.text in _SPECIALS]
+    starts, ends = (Counter(_operand_end(tokens, at, step) for at in specials) for step in (-1, 1))
     for position, token in enumerate(tokens):
         following = tokens[position + 1] if position + 1 < len(tokens) else None
+        yield "(" * starts[position]
         if token.text in BRACKETS:
             opened[token.depth + 1 :] = [token.text]
         if token.text == "::" or (token.is_name and following and following.text == "::"):
@@ -112,7 +119,21 @@ def _python(tokens: list[Token]) -> Iterator[str]:
         else:
             word = _PYTHON.get(token.text, token.text)
         after_operand = token.text in (")", "]") or (token.kind != "operator" and word not in _WORDS)
-        yield word
+        yield word + ")" * ends[position]
+
+
+def _operand_end(tokens: list[Token], special: int, step: int) -> int:
+    """The position of the furthest token of the operand on that side."""
+    depth, at = tokens[special].depth, special + step
+    while 0 <= at < len(tokens) and (token := tokens[at]).depth >= depth:
+        is_sign = token.text in ("+", "-") and (
+            at == 0 or (tokens[at - 1].kind == "operator" and tokens[at - 1].text not in (")", "]"))
+        )
+        is_tight = token.text in _TIGHT or is_sign or (step < 0 and token.text in _SPECIALS)
+        if token.depth == depth and (token.kind == "operator" or token.text in _WORDS) and not is_tight:
+            break
+        at += step
+    return at - step
 
 
 def _bind_range(node: ast.AST) -> None:

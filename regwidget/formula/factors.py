@@ -132,8 +132,10 @@ def _note_order(state: dict[str, Any], x: Any, what: str) -> None:
             )
 
 
-@register("C", numeric=False)
-def coded(x: Any, contrast: Any = None, levels: Any = None, *, base: Any = None) -> Factor:
+@register("C", numeric=False, learns=True)
+def coded(
+    state: dict[str, Any], x: Any, contrast: Any = None, levels: Any = None, *, base: Any = None
+) -> Factor:
     contrast = FUNCTIONS.get(contrast, contrast) if isinstance(contrast, str) else contrast
     chosen = contrast.compute() if isinstance(contrast, Function) and contrast.is_value else contrast
     if base is not None:
@@ -142,7 +144,19 @@ def coded(x: Any, contrast: Any = None, levels: Any = None, *, base: Any = None)
         chosen = _treatment(base=base)
     if chosen is not None and not isinstance(chosen, Contrast):
         raise RegwidgetError("The contrasts of C(x, ...) are Treatment, Sum, Helmert, Poly and Diff.")
-    return replace(as_factor({}, x, levels), contrast=chosen)
+    made = as_factor({}, x, levels)
+    if chosen and (place := chosen.base) and 1 <= place <= len(known := made.used()):
+        is_a_level = str(place) in known and known[place - 1] != str(place)
+        if is_a_level:
+            state.setdefault("notice", _by_position(f"base={place}", known, known[place - 1]))
+    return replace(made, contrast=chosen)
+
+
+def _by_position(argument: str, levels: tuple[str, ...], first: str) -> str:
+    return (
+        f"{argument} is a position among {listing(map(repr, levels), most=8)}, as in R, so the reference is "
+        f"{first!r}. To name a level, put it in quotes."
+    )
 
 
 @register("relevel", numeric=False, learns=True)
@@ -155,10 +169,7 @@ def relevel(state: dict[str, Any], x: Any, ref: Any) -> Factor:
             _note_order(state, x, "position goes")
             named, first = first, made.levels[int(ref) - 1]
             if named != first and (named in made.levels or made.used() != made.levels):
-                state["notice"] = (
-                    f"In relevel, ref={named} is a position among {listing(map(repr, made.levels), most=8)}, "
-                    f"as in R, so the reference is {first!r}. To name a level, put it in quotes."
-                )
+                state["notice"] = _by_position(f"In relevel, ref={named}", made.levels, first)
         elif first not in made.levels:
             raise RegwidgetError(f"relevel finds no level {first!r}.{near_matches(first, made.levels)}")
         state["first"] = first

@@ -156,3 +156,24 @@ def test_what_r_has_and_we_lack_is_not_called_a_misspelling(term, says):
     with pytest.raises(RegwidgetError, match=says) as refusal:
         rw.diagnose(f"y ~ {term}", doses())
     assert "Did you mean" not in str(refusal.value)
+
+
+def test_a_base_that_is_both_a_position_and_a_level_gets_a_notice():
+    with pytest.warns(rw.RegwidgetWarning, match="base=2 is a position .* the reference is '5'"):
+        rw.diagnose("y ~ C(dose, contr.treatment(base=2))", doses())
+
+
+@pytest.mark.parametrize(
+    ("typed", "meant"),
+    [
+        ("x + dose %in% c(2, 9)", "x + (dose != 5)"),
+        ("dose %in% 1:2 * 2", "2 * (dose == 2)"),
+        ("x * dose %% 4", "x * (dose - 4 * floor(dose / 4))"),
+        ("x / dose %/% 2", "x / floor(dose / 2)"),
+        ("-dose^2 %% 7 - x", "-(dose^2) + 7 * ceiling(dose^2 / 7) - x"),
+        ("!abs(dose - 1) %% 2 %in% c(0) & x > 2", "(dose == 2) & (x > 2)"),
+    ],
+)
+def test_the_percent_operators_bind_more_tightly_than_products(typed, meant):
+    ours, expected = (rw.diagnose(f"y ~ I({text})", doses()).coefficients for text in (typed, meant))
+    np.testing.assert_allclose(ours, expected)
