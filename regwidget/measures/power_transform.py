@@ -93,7 +93,8 @@ class PowerTransform:
         }
         sign = "≥" if self.power in SEARCH else "="
         for name, result in zip(("test of 0 (log)", "test of 1 (none)"), self._tests, strict=True):
-            rows[name] = f"χ² {sign} {format_number(result.statistic)}, {format_p_value(result.p_value)}"
+            p = format_p_value(result.p_value).replace("=", "≤" if self.power in SEARCH else "=")
+            rows[name] = f"χ² {sign} {format_number(result.statistic)}, {p}"
         lines = (f"  {name:<18}{text}" for name, text in rows.items())
         return "\n".join([f"Power of {self.response}, by {FAMILIES[self.family]}", *lines, *self.notes])
 
