@@ -44,12 +44,14 @@ def derivations(table: Table, values: Floats, rows: Any = slice(None)) -> Iterat
 
 
 def groupings(table: Table, codes: Any, rows: Any = slice(None)) -> Iterator[str]:
-    """Each column that splits those rows as the codes do."""
+    """Each column that splits those rows as the codes do. One with fractions is a measurement, and no ID."""
     wanted = pd.factorize(codes[rows])[0]
     for name, whole in readable_columns(table):
         column = whole.iloc[rows]
         starts_alike = np.array_equal(pd.factorize(column.iloc[:200])[0], wanted[:200])
-        if starts_alike and np.array_equal(pd.factorize(column)[0], wanted):
+        if not starts_alike or (is_number(column) and (numbers(column) % 1 > 0).any()):
+            continue
+        if np.array_equal(pd.factorize(column)[0], wanted):
             yield name
 
 

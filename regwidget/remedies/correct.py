@@ -9,13 +9,13 @@ from regwidget.data.mentions import columns_named
 from regwidget.design import Specification
 from regwidget.design.model_frame import FrameColumn
 from regwidget.design.random_terms import group_piece
-from regwidget.errors import RegwidgetError, near_matches
+from regwidget.errors import RegwidgetError, listing, near_matches
 from regwidget.fit import Fit
 from regwidget.fit.estimator import estimator_of
 from regwidget.fit.sandwich import Clustered
 from regwidget.formula import Expression, Factor, quote
 from regwidget.formula.values import factor, level_text
-from regwidget.remedies.given_values import followed
+from regwidget.remedies.given_values import cluster_sources, followed
 from regwidget.remedies.registry import Change, edited, remedy
 
 
@@ -64,6 +64,7 @@ def correct(fit: Fit, label: Any, column: str, value: Any, *, reason: str | None
     notices += _new_level(old, table, case, column)
     if holds_labels(old.table, old.table.column(column)):
         notices.append(f"The cases keep their labels, so this one is still {table.texts(cases)[0]}.")
+    notices += _of_arrays(old, column)
     if not notices and column not in _columns_used(old):
         notices.append(f"The model does not use {column}, so the correction changes only the table.")
     recorded = {"label": table.labels_of(cases)[0]}
@@ -75,6 +76,21 @@ def _columns_used(specification: Specification) -> set[str]:
     cluster = getattr(specification.vcov, "column", None)
     texts = [*specification.texts, *specification.formula.factors, *options, cluster]
     return columns_named(specification.table, texts)
+
+
+def _of_arrays(old: Specification, column: str) -> list[str]:
+    """A result's arrays stand in the table beside the user's columns, and do not follow them."""
+    if old.source is None or not old.source.from_arrays:
+        return []
+    if f"{column}.data" in old.table.names:
+        return [
+            f"{column} is the array that the result was fitted to, so the new value must be on its scale. "
+            f"The table's column of that name differs from it, and is called {column}.data here."
+        ]
+    if column in (used := _columns_used(old)):
+        return []
+    arrays = listing([name for name in old.table.columns if name in used], most=8)
+    return [f"The result was fitted to the arrays {arrays}. If one was made from {column}, correct that one."]
 
 
 def _new_level(old: Specification, table: Table, case: int, column: str) -> list[str]:
@@ -104,6 +120,10 @@ def _uses(specification: Specification, table: Table, column: str) -> Iterator[o
         yield group_piece(table, random).value
     if isinstance(errors, Clustered) and errors.column is not None:
         yield factor(table.evaluate(errors.column))
+    elif isinstance(errors, Clustered):
+        ways = errors.clusters.reshape(len(table), -1).T
+        if any(column in cluster_sources(specification, codes) for codes in ways):
+            yield factor(table.column(column))
 
 
 def _shown(cell: Any) -> str:

@@ -5,9 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from regwidget.arrays import Floats
+from regwidget.arrays import Floats, Ints
 from regwidget.data import Table
 from regwidget.data.derivation import FORMS, derivations, groupings
+from regwidget.data.mentions import columns_named
 from regwidget.design import Specification
 from regwidget.design.weights_and_offsets import ROLES
 from regwidget.fit.sandwich import Clustered
@@ -41,7 +42,7 @@ def followed(old: Specification, table: Table, case: int, column: str) -> tuple[
         ways = errors.clusters.reshape(len(table), -1).copy()
         for codes in ways.T:
             known = codes >= 0
-            names = list(groupings(old.table, codes, known))
+            names = cluster_sources(old, codes)
             if column in names:
                 notices.append(_follows("clusters", column))
             elif not names:
@@ -51,6 +52,13 @@ def followed(old: Specification, table: Table, case: int, column: str) -> tuple[
                 codes[known] = cluster_codes(table, column if column in names else names[0])[known]
         fields["vcov"] = replace(errors, clusters=ways.reshape(errors.clusters.shape))
     return fields, notices
+
+
+def cluster_sources(specification: Specification, codes: Ints) -> list[str]:
+    """A predictor that is constant in each cluster can split the rows alike, so other columns come first."""
+    names = list(groupings(specification.table, codes, codes >= 0))
+    used = columns_named(specification.table, specification.formula.factors)
+    return [name for name in names if name not in used] or names
 
 
 def _sources(table: Table, values: Floats) -> dict[str, str]:

@@ -93,3 +93,21 @@ def test_clusters_given_as_values_follow_a_sorted_table(schools, index):
     for cluster in (table["school"], table["school"].sort_index(), table["school"].to_numpy()):
         d = rw.diagnose("y ~ x", table).remedy.robust_errors(cluster=cluster)
         assert_allclose(d.coefficients["std_error"], expected)
+
+
+@pytest.mark.parametrize("size", [0.5, 1], ids=["fractions", "whole numbers"])
+def test_correcting_a_predictor_of_the_clusters_leaves_them_whole(schools, size):
+    table = schools.dropna().eval("size = 20 + @size * school")
+    d = rw.diagnose("y ~ x + size", table).remedy.robust_errors(cluster=table["school"])
+    fixed = d.remedy.correct(0, "size", 60)
+    table.loc[0, "size"] = 60
+    expected = smf.ols("y ~ x + size", table).fit(cov_type="cluster", cov_kwds={"groups": table["school"]})
+    assert_allclose(fixed.coefficients["std_error"], expected.bse)
+    assert "makes a new level, '333'" in " ".join(d.remedy.correct(0, "school", 333).notices)
+
+
+def test_a_correction_beside_a_results_arrays_says_which_to_correct(schools):
+    arrays = rw.diagnose(sm.OLS(schools["y"].to_numpy(), schools[["x"]].to_numpy()).fit(), schools)
+    assert "arrays y and x1. If one was made from x" in " ".join(arrays.remedy.correct(0, "x", 9).notices)
+    logged = rw.diagnose(sm.OLS(np.log1p(schools["k"]), schools[["x"]]).fit(), schools)
+    assert "must be on its scale" in " ".join(logged.remedy.correct(0, "k", 2).notices)
