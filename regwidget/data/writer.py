@@ -1,7 +1,7 @@
 """Arguments that were given as values, as the plainest source that gives them back."""
 
 from collections.abc import Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -20,6 +20,8 @@ class Writer:
     """As first read."""
     corrected: Collection[str]
     """Columns that are corrected later, and so cannot stand for values that only began as their equal."""
+    named: set[str] = field(default_factory=set)
+    """The columns that it has let stand for values so far."""
 
     def by_row(self, values: Any, variable: str | None = None) -> Any:
         """An expression in the table's columns, else a literal, or the variable if that would be long."""
@@ -27,6 +29,7 @@ class Writer:
             return values
         for form, name in derivations(self.table, values):
             if name not in self.corrected:
+                self.named.add(name)
                 expression = form.format(quote(name)).replace("np.", "").replace("**", "^")
                 return name if form == "{}" else expression
         return Source(variable) if variable and values.size > MOST_LISTED else array(values)
@@ -42,7 +45,9 @@ class Writer:
 
     def grouping(self, codes: Any) -> str | None:
         """The column that splits the rows in the same way."""
-        return next((name for name in groupings(self.table, codes) if name not in self.corrected), None)
+        name = next((name for name in groupings(self.table, codes) if name not in self.corrected), None)
+        self.named.update(filter(None, [name]))
+        return name
 
     def cases(self, cases: Ints) -> Source:
         """By label. Past a few thousand, or where labels have no literal, as a mask over the table's rows."""

@@ -48,8 +48,8 @@ def to_code(
             # A table, as in `other.x`, is not copied, and so may have changed unseen.
             scope.read(variable, partial(_is_held, held=held))
     try:
-        lines = _Start(design, origin, writer, scope, texts).lines(level, name)
-        lines += [_step(step, writer) for step in history.steps]
+        steps = [_step(step, writer) for step in history.steps]
+        lines = [*_Start(design, origin, writer, scope, texts).lines(level, name), *steps]
     except Unwritable as error:
         raise RegwidgetError(
             f"The model was given a {error} of your own, which has no code. Use one of statsmodels'."
@@ -100,7 +100,8 @@ class _Start:
         self, design: Design, origin: Origin, writer: Writer, scope: Scope, texts: list[Any]
     ) -> None:
         self._design, self._origin, self._writer, self._scope = design, origin, writer, scope
-        self._needed = columns_named(design.table, texts) & set(design.table.columns)
+        named = columns_named(design.table, [*texts, *writer.corrected, origin.labels])
+        self._needed = named & set(design.table.columns)
 
     def lines(self, level: float, name: str | None) -> list[str]:
         origin, specification = self._origin, self._design.specification
@@ -110,12 +111,12 @@ class _Start:
         options |= {} if level == 0.95 else {"level": level}
         if specification.source is not None:
             return self._of_a_result(specification.source.result, name, options)
-        lines, frame = self._table(name)
         given: dict[str, Any] = dict.fromkeys(("family", "link"))
         given |= {role: self._by_row(role) for role in _BY_ROW}
         for role, value in estimator_of(specification).arguments.items():
             given[role] = statsmodels_object(value)
         given = {role: value for role, value in given.items() if value is not None}
+        lines, frame = self._table(name)
         return [*lines, f"d = {call('rw.diagnose', [specification.formula.text, frame], given | options)}"]
 
     def _of_a_result(self, result: Any, name: str | None, options: dict[str, Any]) -> list[str]:
@@ -169,7 +170,7 @@ class _Start:
         table = self._design.table
         if self._design.specification.formula.dotted or not isinstance(value, pd.DataFrame):
             return is_table(value, table, exactly=True, rows=rows)
-        has_all = self._needed <= set(map(str, value.columns))
+        has_all = self._needed | (self._writer.named & set(table.columns)) <= set(map(str, value.columns))
         return has_all and is_table(value, table, exactly=False, rows=rows)
 
     def _has_part(self, part: Part, value: Any) -> bool:

@@ -104,3 +104,17 @@ def test_long_weights_that_have_changed_are_written_out():
     big, given = pd.DataFrame(random.normal(size=(2100, 2)), columns=["y", "x"]), random.uniform(1, 2, 2100)
     variables = cell("mine = regwidget.diagnose('y ~ x', big, weights=w); w **= 3", big=big, w=given)
     assert_same(run(variables["mine"].to_code(), variables)["d"], variables["mine"])
+
+
+@pytest.mark.parametrize(
+    "model",
+    [
+        "regwidget.diagnose('y ~ x1', t, weights=t.extra)",
+        "regwidget.diagnose('y ~ x1', t).remedy.robust_errors(cluster=t.extra)",
+        "regwidget.diagnose('y ~ x1', t).remedy.correct(t.index[0], 'extra', 2)",
+    ],
+)
+def test_a_table_that_has_lost_a_column_of_the_code_is_not_used(table, model):
+    whole = table.assign(extra=np.resize([1, 2, 3, 4, 5], len(table)))
+    variables = cell(f"mine = {model}\nt = t.drop(columns='extra')", t=whole, kept=whole.copy())
+    assert_same(run(variables["mine"].to_code(), variables)["d"], variables["mine"])
