@@ -39,7 +39,8 @@ def read_result(result: Any, **reading: Any) -> Design:
 def fit_result(result: Any, **reading: Any) -> Fit:
     """Our fit of the result's model, with a notice of where its numbers are not the result's."""
     fit = fit_design(read_result(result, **reading))
-    fit.differences = differences(result, fit, _adapter(result).causes)
+    if source := fit.design.specification.source:
+        source.differences.extend(differences(result, fit, _adapter(result).causes))
     return fit
 
 

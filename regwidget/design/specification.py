@@ -51,8 +51,8 @@ class Vcov(Protocol):
     def degrees_of_freedom(self, fit: Any) -> float:
         """Of the t distribution for tests and intervals; infinite for the normal."""
 
-    def notices(self, fit: Any) -> tuple[str, ...]:
-        """Sentences on what these errors do not allow for."""
+    def notices(self, fit: Any, *, quick: bool) -> tuple[str, ...]:
+        """Sentences on what these errors do not allow for. The `quick` ones need no resampling."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,6 +69,8 @@ class ForeignResult:
     """What the result calls each term's columns. The intercept's term is the empty text."""
     overruled: bool = False
     """Whether a remedy has changed an option of its `estimator`, whose settings then lapse."""
+    differences: list[str] = field(default_factory=list)
+    """Notices of where our first fit's numbers are not the result's. A remedy ends them."""
     use_t: bool | None = None
     """Its choice of t or normal tests, if it has the model's own errors. It goes with its `estimator`."""
 

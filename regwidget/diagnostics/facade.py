@@ -22,6 +22,7 @@ from regwidget.errors import RegwidgetError
 from regwidget.export.origin import Origin
 from regwidget.fit import Fit, Influence, Projection, require
 from regwidget.fit.bootstrap import Bootstrap, ClusterBootstrap
+from regwidget.fit.fit import shared_notices
 from regwidget.fit.needs import Capability
 from regwidget.measures import tables
 from regwidget.measures.power_transform import PowerTransform, power_transform
@@ -248,7 +249,7 @@ class Diagnostics:
             new = self._remedied(suggestion)
             if new._history is self._history:
                 warn_of([f"The model has what remedy.{suggestion.remedy} asks for, so no step is recorded."])
-            warn_of(new._fit.quick_notices, known=self._fit.quick_notices)
+            warn_of(shared_notices(new._fit), known=shared_notices(self._fit))
             return new
 
         return accessors.remedies(apply)
@@ -493,7 +494,7 @@ class Diagnostics:
         elif by is not None and len(cases):
             raise RegwidgetError(f"by={by!r} goes with groups=, as in without(groups=[...], by={by!r}).")
         refit = self._without(cases, reason, named if named and named.labels else None)
-        warn_of(refit._fit.quick_notices, known=self._fit.quick_notices)
+        warn_of(shared_notices(refit._fit), known=shared_notices(self._fit))
         return refit
 
     def _without(self, cases: Ints, reason: str | None = None, groups: Groups | None = None) -> Diagnostics:

@@ -7,11 +7,12 @@ import numpy as np
 
 from regwidget.arrays import Floats, Ints
 from regwidget.design.specification import Vcov
+from regwidget.errors import NotApplicable
 from regwidget.fit.capabilities import Refittable, Scores
 from regwidget.fit.fit import Fit
 from regwidget.fit.resampling import bootstrap_batch
 from regwidget.fit.sandwich import Clustered, Heteroscedastic, independence_notices
-from regwidget.numerics.failures import successes
+from regwidget.numerics.failures import Tally, successes
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,26 +43,37 @@ class Bootstrap:
             design = fit.sample.as_design()
             specification = replace(design.specification, vcov=limit)
             return fit.refit(replace(design, specification=specification)).covariance_root
-        make_batch = partial(bootstrap_batch, fit, self.kind, self.samples, self.seed, clusters)
-        batch = fit.remember(("bootstrap", self), make_batch)
-        known = np.isfinite(fit.estimates)
-        estimates = np.concatenate(batch.outcomes(self.n_jobs))[:, known]
-        other = "remedy.robust_errors('classical')" if limit is None else "remedy.robust_errors()"
-        remedy = limit.remedy if isinstance(limit, Clustered) else other
-        advice = f"as happens with a rare level or with separation. Use {remedy}."
-        estimates[np.isinf(estimates)] = np.nan
-        usable, fit.resampled = successes(estimates, "bootstrap samples", advice)
+        usable, known = self._usable(fit, limit, clusters)[0], np.isfinite(fit.estimates)
         deviations = (usable - usable.mean(axis=0)) / np.sqrt(len(usable) - 1)
         triangle = np.asarray(np.linalg.qr(deviations, mode="r"))
         root = np.zeros((len(known), len(triangle)))
         root[known] = triangle.T
         return root
 
+    def _usable(self, fit: Fit, limit: Vcov | None, clusters: Ints | None) -> tuple[Floats, Tally]:
+        make_batch = partial(bootstrap_batch, fit, self.kind, self.samples, self.seed, clusters)
+        batch = fit.remember(("bootstrap", self), make_batch)
+        estimates = np.concatenate(batch.outcomes(self.n_jobs))[:, np.isfinite(fit.estimates)]
+        other = "remedy.robust_errors('classical')" if limit is None else "remedy.robust_errors()"
+        remedy = limit.remedy if isinstance(limit, Clustered) else other
+        advice = f"as happens with a rare level or with separation. Use {remedy}."
+        estimates[np.isinf(estimates)] = np.nan
+        return successes(estimates, "bootstrap samples", advice)
+
+    def failures(self, fit: Fit, clusters: Ints | None = None) -> tuple[str, ...]:
+        """A notice of the samples that were left out."""
+        try:
+            note = self._usable(fit, None, clusters)[1].note
+        except NotApplicable:
+            return ()  # The coefficients' table gives that refusal.
+        return (note,) if note else ()
+
     def degrees_of_freedom(self, fit: Fit) -> float:
         return fit.df_residual if fit.traits.estimated_dispersion and fit.traits.independent else np.inf
 
-    def notices(self, fit: Fit) -> tuple[str, ...]:
-        return independence_notices(self.name, self.replaced) if fit.design.groups is None else ()
+    def notices(self, fit: Fit, *, quick: bool) -> tuple[str, ...]:
+        dependence = independence_notices(self.name, self.replaced) if fit.design.groups is None else ()
+        return (*dependence, *(() if quick else self.failures(fit)))
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,6 +89,10 @@ class ClusterBootstrap(Clustered):
         sandwich = limit.covariance_root(fit)
         root = self.resampling.resampled_root(fit, limit, self.codes(fit)[0])
         return np.where(sandwich.any(axis=1, keepdims=True), root, 0.0)
+
+    def notices(self, fit: Fit, *, quick: bool) -> tuple[str, ...]:
+        failures = () if quick else self.resampling.failures(fit, self.codes(fit)[0])
+        return (*super().notices(fit, quick=quick), *failures)
 
 
 def _has_trial_columns(fit: Fit) -> bool:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
-from contextlib import suppress
 from functools import cached_property
 from typing import Any, Self, cast
 
@@ -14,9 +13,8 @@ import pandas as pd
 from regwidget.arrays import Floats, Ints
 from regwidget.caching import Cache, by_case
 from regwidget.design import NONE, Design, Sample
-from regwidget.errors import NotApplicable, RegwidgetError, counted
+from regwidget.errors import RegwidgetError, counted
 from regwidget.fit.traits import RESIDUALS, Traits
-from regwidget.numerics.failures import Tally
 
 
 class Fit(Cache, ABC):
@@ -25,12 +23,8 @@ class Fit(Cache, ABC):
     kind: str
     """For people to read, such as `linear`. Code may compare two fits' kinds, but names none."""
     traits = Traits()
-    resampled = Tally()
-    """The samples that a bootstrap left out, once `covariance_root` is computed."""
     residual_kinds: Mapping[str, str] = RESIDUALS
     """Each kind of residual, and its title."""
-    differences: tuple[str, ...] = ()
-    """Of the first fit of another library's result: notices of where its numbers are not that result's."""
 
     def __init__(self, design: Design, deleted: Ints = NONE) -> None:
         self.design = design
@@ -153,15 +147,11 @@ class Fit(Cache, ABC):
 
     @property
     def notices(self) -> tuple[str, ...]:
-        vcov = self.design.specification.vcov
-        if vcov is not None and "bootstrap" in vcov.name:
-            with suppress(NotApplicable):  # The coefficients' table gives that refusal.
-                _ = self.covariance_root
-        return (*self.quick_notices, *filter(None, [self.resampled.note]))
+        return shared_notices(self, quick=False)
 
-    @property
-    def quick_notices(self) -> tuple[str, ...]:
-        """Those of `notices` that need no statistics of single cases."""
-        vcov = self.design.specification.vcov
-        errors = vcov.notices(self) if vcov else ()
-        return (*self.design.notices, *self.alerts, *errors, *self.whole.differences)
+
+def shared_notices(fit: Fit, *, quick: bool = True) -> tuple[str, ...]:
+    """Those that any fit can have. The `quick` ones need no resampling."""
+    vcov, source = fit.design.specification.vcov, fit.design.specification.source
+    errors = vcov.notices(fit, quick=quick) if vcov else ()
+    return (*fit.design.notices, *fit.alerts, *errors, *(source.differences if source else ()))

@@ -55,7 +55,7 @@ class Heteroscedastic:
     def degrees_of_freedom(self, fit: Scores) -> float:
         return fit.df_residual if _uses_t(self.use_t, fit) else np.inf
 
-    def notices(self, fit: Fit) -> tuple[str, ...]:
+    def notices(self, fit: Fit, *, quick: bool) -> tuple[str, ...]:
         return independence_notices(self.name, self.replaced)
 
 
@@ -107,7 +107,7 @@ class Clustered:
             return np.inf
         return float(min(codes.max() for codes in self.codes(fit))) if self.cluster_df else fit.df_residual
 
-    def notices(self, fit: Fit) -> tuple[str, ...]:
+    def notices(self, fit: Fit, *, quick: bool) -> tuple[str, ...]:
         kind = "HC3" if fit.traits.independent else "HC1"
         found = fit.remember("own means", lambda: [own_means(fit, codes) for codes in self.codes(fit)])
         return tuple(
@@ -140,7 +140,7 @@ class NeweyWest:
     def degrees_of_freedom(self, fit: Scores) -> float:
         return fit.df_residual if self.use_t else np.inf
 
-    def notices(self, fit: Fit) -> tuple[str, ...]:
+    def notices(self, fit: Fit, *, quick: bool) -> tuple[str, ...]:
         return ()
 
 

@@ -28,6 +28,8 @@ def apply(fit: Fit, history: History, suggestion: Suggestion) -> tuple[Fit, Hist
     if _is_same(change.specification, fit.design.specification):
         return fit, history
     specification = change.specification
+    if source := specification.source:
+        specification = replace(specification, source=replace(source, differences=[]))
     if own := variables_named(specification.table, expressions_of(suggestion)):
         table = copy(specification.table)
         table.namespace = pinned(table.namespace, own)

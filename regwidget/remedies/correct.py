@@ -90,7 +90,10 @@ def _of_arrays(old: Specification, column: str) -> list[str]:
     if column in (used := _columns_used(old)):
         return []
     arrays = listing([name for name in old.table.columns if name in used], most=8)
-    return [f"The result was fitted to the arrays {arrays}. If one was made from {column}, correct that one."]
+    return [
+        f"The model does not use {column}, but the arrays {arrays}. If one was made from {column}, correct "
+        "that one."
+    ]
 
 
 def _new_level(old: Specification, table: Table, case: int, column: str) -> list[str]:

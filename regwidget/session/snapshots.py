@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from regwidget.diagnostics.warnings import headline
+from regwidget.fit.fit import shared_notices
 from regwidget.scene import Choice, Choices, LegendEntry, Number, Option
 from regwidget.scene.regions import is_in
 from regwidget.scene.roles import STYLES
@@ -29,7 +30,7 @@ _READINGS = {
 
 def model_part(session: Session) -> dict[str, Any]:
     fit, undo_stack = session.fit, session.undo_stack
-    notices = guarded(lambda: fit.quick_notices)
+    notices = guarded(lambda: shared_notices(fit))
     formula = fit.design.specification.formula.text
     return {
         "formula": formula,

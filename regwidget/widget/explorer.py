@@ -14,6 +14,7 @@ from regwidget.design.selection import cases_labelled
 from regwidget.diagnostics.facade import Diagnostics
 from regwidget.diagnostics.warnings import warn_of
 from regwidget.errors import RegwidgetError
+from regwidget.fit.fit import shared_notices
 from regwidget.session.dispatcher import Dispatcher
 from regwidget.session.state import Session
 from regwidget.session.tabs import checked_tabs
@@ -140,11 +141,11 @@ class Explorer(anywidget.AnyWidget):
         50
         """
         with self._changing() as session:
-            known = session.fit.quick_notices
+            known = shared_notices(session.fit)
             session.exclude(
                 session.selected if labels is None else cases_labelled(session.fit.sample, labels), reason
             )
-            warn_of(session.fit.quick_notices, known)
+            warn_of(shared_notices(session.fit), known)
 
     def restore(self, labels: Any = None) -> None:
         """Put excluded cases back.
