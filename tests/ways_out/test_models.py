@@ -178,7 +178,8 @@ test_settings_of_results = table_of(
         "rw.diagnose(r, t.set_axis(t.day + 1))",
     ),
     way(
-        "model = smf.rlm('y ~ x', t); rw.diagnose(model.fit(scale_est=lambda model, errors: errors.std()))",
+        "mine = type('Mine', (sm.robust.scale.HuberScale,), {})\n"
+        "model = smf.rlm('y ~ x', t); rw.diagnose(model.fit(scale_est=mine()))",
         r"with (scale_est='mad') or (HuberScale\(\))",
         "rw.diagnose(model.fit(«1»))",
         "rw.diagnose(model.fit(scale_est=sm.robust.scale.«2»))",
