@@ -47,8 +47,9 @@ class TwoStageEstimates(Scores):
         self._endogenous = [column for term in own for column in term.columns]
         solve = partial(factorize, response=design.target, weights=design.weights, rows=self.sample.rows)
         # The intercept comes first, so taking out the endogenous columns does not move it.
-        self._first = solve(self._instruments(), intercept=design.intercept)
-        basis = self._first.basis(self._instruments())
+        first_stage = self._instruments()
+        self._first = solve(first_stage, intercept=design.intercept)
+        basis = self._first.basis(first_stage)
         self._centres = design.matrix[:, self._endogenous].mean(axis=0) * (design.intercept is not None)
         columns = self.sample.take(design.matrix[:, self._endogenous] - self._centres)
         self._slopes = (self.sample.take(basis).T * self.sample.weights) @ columns

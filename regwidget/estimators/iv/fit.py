@@ -89,13 +89,19 @@ class _TwoStageCases(Cases):
             return self.statistics["pearson"] / (np.sqrt(self.model.dispersion) or np.nan)
         return self.statistics[{"response": "residual", "deleted": "deleted_residual"}.get(kind, kind)]
 
+    @property
+    def _has_errors(self) -> bool:
+        """In a perfect fit the residuals are rounding error, but for those of the cases left out."""
+        return bool(self.model.rss or self._sign > 0)
+
+    @by_case
+    def _pearson(self) -> Floats:
+        return np.where(np.isnan(self.fitted), np.nan, self.stages.residuals * self._has_errors)
+
     @by_case
     def change(self) -> Change:
-        known = np.where(
-            np.isnan(self.fitted), np.nan, self.stages.residuals * bool(self.model.rss or self._sign > 0)
-        )
         with np.errstate(all="ignore"):
-            return _change(self.model, self.stages._replace(residuals=known), self._sign)
+            return _change(self.model, self.stages._replace(residuals=self._pearson), self._sign)
 
     def _with_and_without(self, present: Any, changed: Any) -> tuple[Any, Any]:
         return (present, changed) if self._sign < 0 else (changed, present)
@@ -105,19 +111,14 @@ class _TwoStageCases(Cases):
         """s² with each case, and without it."""
         fit = self.model
         changed = self.change.rss / (fit.df_residual + self._sign or np.nan)
-        known = (changed > 0) & bool(fit.rss or self._sign > 0)
+        known = (changed > 0) & self._has_errors
         return self._with_and_without(fit.dispersion or np.nan, np.where(known, changed, np.nan))
 
     @by_case
     def statistics(self) -> dict[str, Floats]:
         fit, change, roots = self.model, self.change, np.sqrt(self.sample.weights)
-        pearson = np.where(
-            np.isnan(self.fitted), np.nan, self.stages.residuals * bool(fit.rss or self._sign > 0)
-        )
-        reach, (variance, deleted_variance) = (
-            _dot(self.stages.projected, self.stages.projected),
-            self._variances,
-        )
+        pearson, reach = self._pearson, _dot(self.stages.projected, self.stages.projected)
+        variance, deleted_variance = self._variances
         inside, outside = self._with_and_without(pearson, change.residual)
         with np.errstate(all="ignore"):
             hat = np.where(reach > 1 - _SINGULAR, 1.0, reach) if self._sign < 0 else reach / (1 + reach)
