@@ -12,8 +12,10 @@ import pandas as pd
 
 from regwidget.caching import remembered
 from regwidget.design import Term
+from regwidget.design.focus import Focus
 from regwidget.errors import NotApplicable, RegwidgetError
 from regwidget.findings.attribution import PATTERNS, attributed, excuse_group
+from regwidget.findings.audit import AUDIT
 from regwidget.findings.checks import estimation
 from regwidget.findings.checks.collinearity import collinearity
 from regwidget.findings.checks.group_influence import group_influence
@@ -22,18 +24,13 @@ from regwidget.findings.checks.linearity import curvable, examine
 from regwidget.findings.checks.outliers import outliers
 from regwidget.findings.finding import Finding, Symptom
 from regwidget.findings.working import Working
-from regwidget.fit import Fit, Influence, MeanModel, Projection, RandomEffects, require
+from regwidget.fit import Fit, Projection, RandomEffects, require
 from regwidget.numerics.batches import Batch
 from regwidget.numerics.threads import one_thread
 from regwidget.remedies.menu import allowed
 from regwidget.scene import Suggestion
 
 # Each check of the fit itself, with the capability that it needs. Those on the residuals need a `Projection`.
-_BEFORE = (
-    (estimation.separation, MeanModel),
-    (estimation.family, MeanModel),
-    (estimation.residuals, Influence),
-)
 _ON_RESIDUALS = (*PATTERNS.values(), outliers, influence)
 _AFTER = ((group_influence, RandomEffects), (collinearity, Projection), (estimation.singular, RandomEffects))
 _UNCHECKED = (
@@ -44,7 +41,7 @@ _FAILURES = (RegwidgetError, np.linalg.LinAlgError, ArithmeticError, ValueError)
 
 
 @remembered
-def find(fit: Fit) -> tuple[Finding, ...]:
+def find(fit: Fit, focus: Focus = ()) -> tuple[Finding, ...]:
     """Problems, then notes, then what is in order; within each, what should be seen to first comes first."""
     checklist = fit.remember("checklist", lambda: _Checklist(fit))
     with np.errstate(all="ignore"), one_thread():
@@ -64,7 +61,7 @@ class _Checklist:
         tasks: list[Callable[[], None]] = [
             *(
                 partial(self._run, check.__name__, partial(_checked, check, fit, need))
-                for check, need in _BEFORE
+                for check, need in AUDIT
             ),
             *(partial(self._look_ahead, term) for term in curvable(fit)),
             *(partial(self._run, check.__name__, partial(self._examine, check)) for check in _ON_RESIDUALS),
@@ -118,7 +115,7 @@ def _checked(check: Callable[[Any], Finding], fit: Fit, need: type[Fit]) -> Find
     return check(require(fit, need))
 
 
-def table(fit: Fit) -> pd.DataFrame:
+def table(fit: Fit, focus: Focus = ()) -> pd.DataFrame:
     """`check`, `severity`, `message`, `cases` (a list of labels) and `remedy` (a line of Python)."""
     rows: list[tuple[Any, ...]] = [
         (
@@ -128,7 +125,7 @@ def table(fit: Fit) -> pd.DataFrame:
             fit.design.table.labels_of(finding.cases),
             _line(finding.suggestions[0]) if finding.suggestions else "",
         )
-        for finding in find(fit)
+        for finding in find(fit, focus)
     ]
     return pd.DataFrame(rows, columns=["check", "severity", "message", "cases", "remedy"])
 
