@@ -1,11 +1,33 @@
 """The terms that an analysis is about, followed through the remedies that rewrite them."""
 
+from collections.abc import Iterable
+
 from regwidget.design.design import Design, Term
-from regwidget.errors import RegwidgetError
+from regwidget.errors import RegwidgetError, listing, near_matches
 from regwidget.formula import Expression
 
 Focus = tuple[str, ...]
 """Names of terms or of coefficients, as they were given."""
+
+
+def checked_focus(design: Design, given: object) -> Focus:
+    """From a name, a list of names or None."""
+    if given is None:
+        return ()
+    names = list(given) if isinstance(given, Iterable) and not isinstance(given, str | bytes) else [given]
+    known = list(dict.fromkeys([*(term.name for term in design.terms), *design.names]))
+    for name in names:
+        if not isinstance(name, str):
+            raise RegwidgetError(
+                f"The focus is the name of a term or a coefficient, such as {known[0]!r}, or a list. "
+                f"It cannot be {name!r:.60}."
+            )
+        if not focus_columns(design, (name,)):
+            raise RegwidgetError(
+                f"The focus cannot be {name!r:.80}: the model has no such term or coefficient."
+                f"{near_matches(name, known)} Choose from {listing(known, most=12)}."
+            )
+    return tuple(dict.fromkeys(map(str, names)))
 
 
 def focus_terms(design: Design, focus: Focus) -> tuple[Term, ...]:
@@ -20,6 +42,10 @@ def focus_columns(design: Design, focus: Focus) -> tuple[int, ...]:
         own = [design.names.index(name)] if name in design.names else []
         columns += own or [column for term in _terms(design, name) for column in term.columns]
     return tuple(dict.fromkeys(columns))
+
+
+def focus_coefficients(design: Design, focus: Focus) -> list[str]:
+    return [design.names[column] for column in focus_columns(design, focus)]
 
 
 def _terms(design: Design, name: str) -> list[Term]:

@@ -7,6 +7,7 @@ from typing import Any, Generic, TypeVar
 import numpy as np
 import pandas as pd
 
+from regwidget.design.focus import Focus
 from regwidget.diagnostics.plot import Plot
 from regwidget.errors import RegwidgetError, listing, near_matches
 from regwidget.fit import Fit
@@ -67,9 +68,9 @@ def after_fit(functions: Mapping[str, Callable[..., object]]) -> dict[str, tuple
     }
 
 
-def plots(fit: Fit, level: float) -> Accessor[Plot]:
+def plots(fit: Fit, level: float, focus: Focus) -> Accessor[Plot]:
     def call(name: str, arguments: tuple[Any, ...], keywords: dict[str, Any]) -> Plot:
-        scene = PLOTS.entries[name].scene(fit, level, *arguments, **keywords)
+        scene = PLOTS.entries[name].scene(fit, level, *arguments, focus=focus, **keywords)
         return Plot(name, scene, fit.design.table.labels)
 
     methods = {name: (kind.docstring, kind.signature) for name, kind in PLOTS.entries.items()}

@@ -7,6 +7,7 @@ from typing import Any
 
 from regwidget.data.namespace import lasting
 from regwidget.design import read_design
+from regwidget.design.focus import checked_focus
 from regwidget.diagnostics.facade import Diagnostics
 from regwidget.diagnostics.warnings import warn_of
 from regwidget.errors import RegwidgetError, listing
@@ -32,10 +33,11 @@ def diagnose(
     time: str | Iterable[Any] | None = None,
     robust: str | None = None,
     level: float = 0.95,
+    focus: str | Iterable[str] | None = None,
 ) -> Diagnostics:
     """Fit a regression model, or read a fitted one, and return its diagnostics.
 
-    A fitted result brings its own settings, and takes only `data`, `labels` and `level`.
+    A fitted result brings its own settings, and takes only `data`, `labels`, `level` and `focus`.
 
     Parameters
     ----------
@@ -67,6 +69,9 @@ def diagnose(
         Makes a robust fit, an M-estimate, which gives large residuals less weight.
     level : float, default 0.95
         The level of intervals and envelopes.
+    focus : str or list of str, optional
+        The terms or coefficients that the analysis is about. The findings, the plots of influence and the
+        report then lead with them. It outlives remedies: a focus on `x` follows it to `log(x)`.
 
     Returns
     -------
@@ -91,7 +96,7 @@ def diagnose(
         "time": time,
         "robust": robust,
     }
-    return read_model(model, data, caller_namespace(), labels=labels, level=level, **fitting)
+    return read_model(model, data, caller_namespace(), labels=labels, level=level, focus=focus, **fitting)
 
 
 def caller_namespace() -> Mapping[str, Any]:
@@ -108,6 +113,7 @@ def read_model(
     *,
     labels: Any = None,
     level: float = 0.95,
+    focus: Any = None,
     **fitting: Any,
 ) -> Diagnostics:
     check_level(level)
@@ -134,5 +140,6 @@ def read_model(
 
         with within_memory():
             fit = fit_result(model, data=data, labels=labels, namespace=namespace)
+    focus = checked_focus(fit.design, focus)
     warn_of(fit.notices)
-    return Diagnostics(fit, float(level), History(), origin=origin)
+    return Diagnostics(fit, float(level), History(), origin=origin, focus=focus)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from functools import cached_property
 from importlib import import_module
 from typing import Any
@@ -13,6 +13,7 @@ import pandas as pd
 
 from regwidget.arrays import Ints
 from regwidget.data import Table
+from regwidget.design.focus import Focus, checked_focus
 from regwidget.design.selection import Groups, cases_labelled, groups_labelled, whole_groups
 from regwidget.diagnostics import typed_accessors as accessors
 from regwidget.diagnostics.quiet import quiet
@@ -55,12 +56,19 @@ class Diagnostics:
         original: Diagnostics | None = None,
         *,
         origin: Origin,
+        focus: Focus = (),
     ) -> None:
         self._fit, self._level, self._history = fit, level, history
-        self._original, self._origin = original, origin
+        self._original, self._origin, self._focus = original, origin, focus
 
     def _derived(self, fit: Fit, history: History) -> Diagnostics:
-        return Diagnostics(fit, self._level, history, self.original, origin=self._origin)
+        return Diagnostics(fit, self._level, history, self.original, origin=self._origin, focus=self._focus)
+
+    def _focused(self, focus: Focus) -> Diagnostics:
+        first = self._original
+        if first and first._focus != focus:
+            first = first._focused(focus)
+        return Diagnostics(self._fit, self._level, self._history, first, origin=self._origin, focus=focus)
 
     def _with(self, capability: type[Capability], what: str) -> Capability:
         return require(self._fit, capability, what)
@@ -73,6 +81,33 @@ class Diagnostics:
     def formula(self) -> str:
         """The model's formula, as the remedies have left it."""
         return self._fit.design.specification.formula.text
+
+    @property
+    def focus(self) -> list[str]:
+        """The terms or coefficients that the analysis is about, as they were named. Empty if none were."""
+        return list(self._focus)
+
+    def focus_on(self, focus: str | Iterable[str] | None) -> Diagnostics:
+        """Say what the analysis is about, as `diagnose(..., focus=)` does. Nothing is fitted again.
+
+        Parameters
+        ----------
+        focus : str, list of str or None
+            Terms or coefficients. None takes the focus away.
+
+        Returns
+        -------
+        Diagnostics
+            The same model with that focus. This one is unchanged.
+
+        Examples
+        --------
+        >>> import regwidget as rw
+        >>> d = rw.diagnose("murder ~ poverty + single", rw.datasets.load("statecrime"))
+        >>> d.focus_on("poverty").focus
+        ['poverty']
+        """
+        return self._focused(checked_focus(self._fit.design, focus))
 
     @property
     def coefficients(self) -> pd.DataFrame:
@@ -216,7 +251,7 @@ class Diagnostics:
         >>> d.plot.residuals()
         <Plot residuals, 3 panels: poverty, single and fitted>
         """
-        return accessors.plots(self._fit, self._level)
+        return accessors.plots(self._fit, self._level, self._focus)
 
     @property
     def test(self) -> accessors.TestAccessor:
@@ -275,7 +310,7 @@ class Diagnostics:
         """
         from regwidget.findings import table
 
-        return table(self._fit)
+        return table(self._fit, self._focus)
 
     def sensitivity(self, coefficient: str, change: str = "sign") -> Sensitivity[Diagnostics]:
         """Search for a small set of cases whose removal changes a conclusion.
@@ -629,7 +664,7 @@ class Diagnostics:
             raise RegwidgetError(
                 f"path is a file's name, such as 'report.html', not a {type(path).__name__}."
             )
-        found = find(self._fit) if findings else ()
+        found = find(self._fit, self._focus) if findings else ()
         text = report(self._fit, self.original._fit, self._level, self._history, found, self.to_code())
         if path is not None:
             write(text, path)
@@ -642,7 +677,7 @@ class Diagnostics:
         return import_module("regwidget")._unpickle, (state,)
 
     def __copy__(self) -> Diagnostics:
-        return Diagnostics(self._fit, self._level, self._history, self._original, origin=self._origin)
+        return self._focused(self._focus)
 
     def __deepcopy__(self, memo: dict[int, Any]) -> Diagnostics:
         """The copy shares the fit, which never changes."""

@@ -6,6 +6,7 @@ from inspect import getdoc
 from numbers import Integral, Real
 
 from regwidget.data import Variable
+from regwidget.design.focus import Focus
 from regwidget.design.variables import variable_of
 from regwidget.errors import RegwidgetError, one_of
 from regwidget.fit import Fit
@@ -43,6 +44,8 @@ class PlotOptions:
     label: int = 2
     label_by: str = "auto"
     level: float = 0.95
+    focus: Focus = ()
+    """The model's, which every plot is given. It is no argument of a plot."""
 
     def __post_init__(self) -> None:
         if not isinstance(self.span, Real) or not 0 < self.span <= 1:

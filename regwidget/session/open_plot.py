@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping
 from typing import Any
 
+from regwidget.design.focus import Focus
 from regwidget.errors import RegwidgetError
 from regwidget.fit import Fit
 from regwidget.plots.registry import PlotKind
@@ -12,9 +13,12 @@ from regwidget.session.error_messages import guarded
 
 
 class OpenPlot:
-    def __init__(self, kind: PlotKind, fit: Fit, level: float, keywords: Mapping[str, Any]) -> None:
-        self.kind, self.fit, self._level, self._keywords = kind, fit, level, dict(keywords)
-        self.scene = kind.scene(fit, level, **keywords)
+    def __init__(
+        self, kind: PlotKind, fit: Fit, level: float, focus: Focus, keywords: Mapping[str, Any]
+    ) -> None:
+        self.kind, self.fit, self._level = kind, fit, level
+        self._keywords: dict[str, Any] = {**keywords, "focus": focus}
+        self.scene = kind.scene(fit, level, **self._keywords)
         self._panels: dict[str, Panel] = {}
         self._tests: dict[str, tuple[Statistic, ...] | str] = {}
         self._refit: tuple[Fit, Scene | str] | None = None
@@ -55,7 +59,9 @@ class OpenPlot:
         known = self._refit
         if known is None or known[0] is not refit:
             # What the plot chose by itself, such as a family of powers, must be the same for the refit.
-            chosen = {one.name: one.value for one in self.scene.options if isinstance(one, Choice)}
+            chosen: dict[str, Any] = {
+                one.name: one.value for one in self.scene.options if isinstance(one, Choice)
+            }
             chosen |= {
                 one.name: one.value and one.refits for one in self.scene.options if isinstance(one, Switch)
             }

@@ -81,7 +81,7 @@ class Session:
     def _moved_from(self, before: Diagnostics) -> None:
         if self.fit.whole is not before._fit.whole:
             self.tabs.forget_powers(before._fit, self.fit)
-            related = self.current.original is before.original
+            related = self.current.original._fit is before.original._fit
             self.selected = self.selected[is_in(self.selected, self.fit.design.cases)] if related else NONE
         self.candidate, self.plots_of_candidate, self.dragging = None, False, False
         self._changed(*PARTS)
@@ -167,7 +167,7 @@ class Session:
     @property
     def open_plot(self) -> OpenPlot | None:
         if self._open_plot is None:
-            self._open_plot = self.tabs.open_plot(self.shown._fit, self.shown._level)
+            self._open_plot = self.tabs.open_plot(self.shown._fit, self.shown._level, self.shown._focus)
         return self._open_plot
 
     def check_tab(self, tab: object) -> str:

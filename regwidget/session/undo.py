@@ -53,7 +53,7 @@ class UndoStack:
 
 def _changes(before: Diagnostics, after: Diagnostics) -> tuple[str, ...]:
     old, new = before._history, after._history
-    related = before.original is after.original
+    related = before.original._fit is after.original._fit
     goes_on = len(new.remedies) >= len(old.remedies) and all(map(is_, old.remedies, new.remedies))
     kept = old.remedies if related and goes_on else None
     sentences = [] if kept is not None else [f"Changed the model to {after.original.formula}"]

@@ -6,7 +6,7 @@ from typing import Any
 
 from regwidget.arrays import Ints
 from regwidget.errors import one_of
-from regwidget.plots.registry import PLOTS
+from regwidget.plots.registry import PLOTS, check_call
 from regwidget.scene import Scene
 from regwidget.session.state import Session
 
@@ -20,7 +20,8 @@ class SessionLink:
         """The plot of the current model or, with `preview`, of the model without the selection."""
         model = self._session.preview if preview else self._session.current
         kind = PLOTS.entries[one_of("The plot", plot_name, sorted(PLOTS.entries))]
-        return kind.scene(model._fit, model._level, *arguments, **options)
+        check_call(f"plot.{kind.name}", kind.signature, arguments, options)
+        return kind.scene(model._fit, model._level, *arguments, focus=model._focus, **options)
 
     def selected_cases(self) -> Ints:
         return self._session.selected
