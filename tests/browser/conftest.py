@@ -1,5 +1,5 @@
 import pytest
-from driving import Jupyter, Notebook, launch
+from driving import PATIENCE, Jupyter, Notebook, launch
 
 
 def pytest_collection_modifyitems(items):
@@ -11,8 +11,9 @@ def pytest_collection_modifyitems(items):
 @pytest.fixture(scope="module")
 def chromium():
     """For one module at a time: Playwright's event loop would get in the way of tests that run notebooks."""
-    from playwright.sync_api import sync_playwright
+    from playwright.sync_api import expect, sync_playwright
 
+    expect.set_options(timeout=PATIENCE)
     with sync_playwright() as playwright:
         yield launch(playwright)
 

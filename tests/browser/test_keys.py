@@ -51,11 +51,14 @@ def show(host, code):
 
 
 def heard(view, *keys):
-    """The commands that the host runs at these keys, and the keys that bubble up to it."""
+    """The commands that the host runs at these keys, and the keys that bubble up to it.
+
+    JupyterLab holds a shortcut back on a timer of 10 ms, which a frame can overtake. A longer timer cannot.
+    """
     view.page.evaluate("() => { window.heard = [] }")
     for key in keys:
         view.page.keyboard.press(key)
-    return view.page.evaluate("() => new Promise((done) => requestAnimationFrame(() => done(heard)))")
+    return view.page.evaluate("() => new Promise((done) => setTimeout(() => done(heard), 50))")
 
 
 def brushed(host):

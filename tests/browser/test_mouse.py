@@ -15,10 +15,8 @@ MINISTER, CONDUCTOR = 5, 15
 
 @pytest.fixture(scope="module")
 def page(chromium):
-    expect.set_options(timeout=PATIENCE)
     with new_page(chromium) as page:
         yield page
-    expect.set_options(timeout=None)
 
 
 @pytest.fixture
