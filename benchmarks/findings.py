@@ -123,7 +123,7 @@ PLANTED: dict[str, tuple[str, Maker]] = {
         lambda f, r: _linear(f, f.e + 1.2 * f.x1 * (f.g == "b"), f"{PLAIN} + g"),
     ),
     "collinearity": ("collinearity", _collinear),
-    "autocorrelation": ("autocorrelation", lambda f, r: _linear(f, _serial(f))),
+    "autocorrelation": ("autocorrelation", lambda f, r: _linear(f.assign(week=f.index + 1), _serial(f))),
     "overdispersed counts": ("overdispersion", lambda f, r: _counts(f, r, 0.6 * f.e)),
     "a square, in counts": ("linearity", lambda f, r: _counts(f, r, 0.5 - 0.3 * f.x1**2)),
     "a square, in a logistic model": ("linearity", lambda f, r: _binary(f, r, 1.5 - 1.5 * f.x1**2)),

@@ -91,11 +91,13 @@ class Specification:
     set_aside: Ints = field(default_factory=lambda: NONE)
     """Excluded cases that the model cannot be fitted with, as a zero under a log, and so has no rows for."""
     source: ForeignResult | None = None
+    within: str | None = None
+    """The column whose values each have a series of autoregressive errors."""
 
     @property
     def texts(self) -> list[str]:
         """The formula, and the names or expressions beside it."""
-        given = (self.weights, self.frequencies, self.offset, self.exposure, self.time)
+        given = (self.weights, self.frequencies, self.offset, self.exposure, self.time, self.within)
         return [self.formula.text, *(text for text in given if isinstance(text, str))]
 
 

@@ -1942,16 +1942,19 @@ class RemedyAccessor:
         >>> d.remedy.add("log(urban)").formula
         'murder ~ poverty + single + log(urban)'
         """
-    def autoregressive(self, *, time: Any = None) -> Diagnostics:
+    def autoregressive(self, *, time: Any = None, within: str | None = None) -> Diagnostics:
         """Allow each error to be correlated with the one before it: AR(1) errors.
 
-        They are in the order of the rows, and within groups if the model has them.
+        They are in the model's time, or else the order of the rows, and within groups if the model has them.
 
         Parameters
         ----------
         time : str or array-like, optional
             When each case was observed: a column's name, or values. With it, errors that are t apart have
             the correlation ρᵗ.
+        within : str, optional
+            In a panel, the column of units, each of which has a series of its own. Where times are tied, it
+            is by default the column that tells them apart, and a notice names it.
 
         Returns
         -------

@@ -2,6 +2,7 @@
 
 import pandas as pd
 
+from regwidget.design.panel import own_units
 from regwidget.errors import warn
 from regwidget.fit import Projection
 from regwidget.hypotheses.registry import hypothesis, tabulate
@@ -16,7 +17,7 @@ from regwidget.measures.autocorrelation import (
 )
 from regwidget.measures.innovations import SEED
 from regwidget.measures.terms import need_whole
-from regwidget.measures.time_order import time_name
+from regwidget.measures.time_order import lag_units, ties_remark, time_name
 
 
 @hypothesis(needs=Projection)
@@ -72,7 +73,8 @@ def durbin_watson(
     if tally.failed:
         warn(tally.note)
     values, line = residual_series(fit, time)
-    return tabulate(tests, "lag").assign(autocorrelation=autocorrelations(line, values, max_lag)[0])
+    table = tabulate(tests, "lag").assign(autocorrelation=autocorrelations(line, values, max_lag)[0])
+    return _with_units(table, fit, time)
 
 
 @hypothesis(needs=Projection)
@@ -104,7 +106,7 @@ def ljung_box(fit: Projection, max_lag: int | None = None, *, time: str | None =
     hypothesis
     Ljung-Box       2.687  3.0    0.442
     """
-    return tabulate({"Ljung-Box": ljung_box_test(fit, max_lag, time=time)})
+    return _with_units(tabulate({"Ljung-Box": ljung_box_test(fit, max_lag, time=time)}), fit, time)
 
 
 @hypothesis(needs=Projection)
@@ -135,7 +137,7 @@ def runs(fit: Projection, *, time: str | None = None) -> pd.DataFrame:
     time
     YEAR     -0.518 NaN    0.605
     """
-    return tabulate({time_name(fit.design, time): runs_test(fit, time=time)}, "time")
+    return _with_units(tabulate({time_name(fit.design, time): runs_test(fit, time=time)}, "time"), fit, time)
 
 
 @hypothesis(needs=Projection)
@@ -166,3 +168,11 @@ def trend(fit: Projection, *, time: str | None = None) -> pd.DataFrame:
     simple         -0.157  14.0    0.877
     """
     return tabulate({"added": trend_test(fit, time=time), "simple": simple_trend_test(fit, time=time)})
+
+
+def _with_units(table: pd.DataFrame, fit: Projection, time: str | None) -> pd.DataFrame:
+    """Name the units that the user has not, and warn of ties that are left."""
+    if remark := ties_remark(fit, time):
+        warn(remark)
+    units, own = lag_units(fit, time), own_units(fit.design)
+    return table if units is None or (own and own.name == units.name) else table.assign(within=units.name)

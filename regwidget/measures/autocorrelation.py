@@ -67,7 +67,7 @@ def durbin_watson_tests(
         need_whole("samples", samples, 39, 1_000_000)
     (values, line), name = residual_series(fit, time), time_name(fit.design, time)
     if samples is None and fit.sample.size > BOOTSTRAP_UP_TO:
-        return {lag: _large_sample(fit, name, lag) for lag in lags}, Tally()
+        return {lag: large_sample_durbin_watson(fit, name, lag) for lag in lags}, Tally()
     pairs = {lag: need_pairs(line, lag) for lag in lags}
     observed = _statistics(values[:, None], line.order, pairs)
     refits = not fit.traits.independent
@@ -114,7 +114,7 @@ def _refitted(
 
 
 @remembered
-def _large_sample(fit: Projection, time: str, lag: int) -> TestResult:
+def large_sample_durbin_watson(fit: Projection, time: str, lag: int) -> TestResult:
     """With e = Mε, e'Ae / e'e has mean tr(MA) / ν and variance 2 (tr (MA)² - ν mean²) / (ν (ν + 2)).
 
     Gaps make A's diagonal uneven, which adds a term in the errors' kurtosis.

@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from regwidget.arrays import Floats, Ints
 from regwidget.data import Variable
 from regwidget.design import Design
-from regwidget.errors import NotApplicable
+from regwidget.design.panel import Units, find_units, row_units
+from regwidget.errors import NotApplicable, counted
 from regwidget.fit import Cases, Influence
 from regwidget.measures.terms import check_column
 
@@ -22,11 +23,15 @@ class TimeOrder:
     """Ascending with `order`. From one group to the next they jump by more than `longest`."""
     longest: int
     """The greatest lag within a group."""
+    units: Units | None = None
+    """The groups, if there are any."""
+    tied: int = 0
+    """How many cases have the group and the time of the one before."""
 
     def where(self, values: Floats) -> TimeOrder:
         """With a gap wherever a value by case is NaN."""
         known = ~np.isnan(values[self.order])
-        return self if known.all() else TimeOrder(self.order[known], self.steps[known], self.longest)
+        return self if known.all() else replace(self, order=self.order[known], steps=self.steps[known])
 
     def pairs(self, lag: int) -> tuple[Ints, Ints]:
         """The positions in the fit of the earlier and of the later case of each pair that far apart."""
@@ -75,24 +80,46 @@ def time_order(fit: Influence, time: str | None = None) -> TimeOrder:
     return fit.remember(("time_order", name), lambda: _time_order(fit, name))
 
 
-def _time_order(fit: Influence, name: str) -> TimeOrder:
-    design, table = fit.design, fit.design.table
-    if name == row_name(design) and fit.traits.independent and design.time is None:
-        return TimeOrder(np.arange(fit.sample.size), np.arange(fit.sample.size), fit.sample.size - 1)
-    # Steps are counted over the whole table, so that rows outside the fit keep their places.
-    times, groups = np.full(len(table), np.nan), np.zeros(len(table))
+def lag_units(fit: Influence, time: str | None = None) -> Units | None:
+    """The units within which lags stay: the model's own, or those of a panel."""
+    design, name = fit.design, time_name(fit.design, time)
     if name == row_name(design):
-        times = np.arange(len(table), dtype=float)
-    elif name in table.names:
+        return fit.remember(("lag_units", name), lambda: row_units(design))
+    return fit.remember(("lag_units", name), lambda: find_units(design, _times(fit, name)[design.cases]))
+
+
+def ties_remark(fit: Influence, time: str | None = None) -> str:
+    """A sentence on cases that share a time which no units tell apart, if there are any."""
+    if not (line := time_order(fit, time)).tied:
+        return ""
+    name = time_name(fit.design, time).strip("()")
+    place = "no column tells their units apart" if line.units is None else f"also their {line.units.name}"
+    return (
+        f"{counted(line.tied, 'case')} repeat{'s' * (line.tied == 1)} the {name} of another, and {place}, so "
+        "tied cases are taken in the order of the rows."
+    )
+
+
+def _times(fit: Influence, name: str) -> Floats:
+    """For each row of the table, so that rows outside the fit keep their places."""
+    table = fit.design.table
+    if name == row_name(fit.design):
+        return np.arange(len(table), dtype=float)
+    if name in table.names:
         times_of(fit, name)
-        times = table.variable(name).values
-    else:
-        for cases in (fit, fit.left_out) if len(fit.deleted) else (fit,):
-            times[cases.sample.cases] = times_of(cases, name).values
-    if design.groups is not None and design.groups.name in table.names:
-        groups = table.variable(design.groups.name).values
-    elif design.groups is not None:
-        groups[:], groups[design.cases] = np.nan, design.groups.codes
+        return table.variable(name).values
+    times = np.full(len(table), np.nan)
+    for cases in (fit, fit.left_out) if len(fit.deleted) else (fit,):
+        times[cases.sample.cases] = times_of(cases, name).values
+    return times
+
+
+def _time_order(fit: Influence, name: str) -> TimeOrder:
+    design, table, units = fit.design, fit.design.table, lag_units(fit, name)
+    if name == row_name(design) and fit.traits.independent and design.time is None and units is None:
+        return TimeOrder(np.arange(fit.sample.size), np.arange(fit.sample.size), fit.sample.size - 1)
+    times = _times(fit, name)
+    groups = np.zeros(len(table)) if units is None else np.where(units.codes < 0, np.nan, units.codes)
     rows = np.flatnonzero(np.isfinite(times) & np.isfinite(groups))
     rows = rows[np.lexsort((times[rows], groups[rows]))]
     positions = np.full(len(table), -1)
@@ -107,7 +134,9 @@ def _time_order(fit: Influence, name: str) -> TimeOrder:
     jumps[within] = 1 if name == row_name(design) else _steps_between(np.diff(times[rows])[within])
     longest = int(np.bincount(np.cumsum(~within), jumps).max())
     jumps[~within] = longest + 1
-    return TimeOrder(positions[rows[in_fit]], np.r_[0, np.cumsum(jumps)][in_fit], longest)
+    kept = rows[in_fit]
+    tied = int(np.sum((np.diff(times[kept]) == 0) & (np.diff(groups[kept]) == 0)))
+    return TimeOrder(positions[kept], np.r_[0, np.cumsum(jumps)][in_fit], longest, units, tied)
 
 
 def _steps_between(intervals: Floats) -> Ints:

@@ -3,8 +3,12 @@
 from copy import deepcopy
 from typing import Any
 
+import numpy as np
+
+from regwidget.design import Design
+from regwidget.design.panel import Units, are_whole, find_units, named_units, own_units
 from regwidget.design.specification import as_column
-from regwidget.errors import NotApplicable, one_of
+from regwidget.errors import NotApplicable, RegwidgetError, one_of
 from regwidget.estimators.families import family_of
 from regwidget.fit import Fit
 from regwidget.fit.estimator import estimator_of
@@ -44,16 +48,19 @@ def robust(fit: Fit, norm: str | None = "huber") -> Change:
 
 
 @remedy
-def autoregressive(fit: Fit, *, time: Any = None) -> Change:
+def autoregressive(fit: Fit, *, time: Any = None, within: str | None = None) -> Change:
     """Allow each error to be correlated with the one before it: AR(1) errors.
 
-    They are in the order of the rows, and within groups if the model has them.
+    They are in the model's time, or else the order of the rows, and within groups if the model has them.
 
     Parameters
     ----------
     time : str or array-like, optional
         When each case was observed: a column's name, or values. With it, errors that are t apart have
         the correlation ρᵗ.
+    within : str, optional
+        In a panel, the column of units, each of which has a series of its own. Where times are tied, it
+        is by default the column that tells them apart, and a notice names it.
 
     Returns
     -------
@@ -67,17 +74,34 @@ def autoregressive(fit: Fit, *, time: Any = None) -> Change:
     >>> print(d.remedy.autoregressive().summary["rho"].round(2))
     0.16
     """
-    old = fit.design.specification
+    old, design = fit.design.specification, fit.design
+    if time is None and within in (None, old.within) and estimator_of(old).options.get("correlation"):
+        raise NotApplicable(
+            "The model's errors are autoregressive already. See the Order tab for what is left."
+        )
+    if within is not None and not isinstance(within, str):
+        raise RegwidgetError("within must be a column's name. Add the units to the table, and name them.")
+    units = own_units(design) if within is None else named_units(design, within)
+    fields: dict[str, Any] = {} if within is None else {"within": within}
+    ending = "" if within is None else f" within each {within}"
     if time is None:
-        if estimator_of(old).options.get("correlation"):
-            raise NotApplicable(
-                "The model's errors are autoregressive already. See the Order tab for what is left."
-            )
-        return Change("Allow AR(1) errors", edited(fit, {"correlation": "ar1"}))
+        correlation = estimator_of(old).options.get("correlation") or _correlation(design, units)
+        return Change(f"Allow AR(1) errors{ending}", edited(fit, {"correlation": correlation}, **fields))
     column = as_column(old.table, time, "time")
-    changed = edited(fit, {"correlation": "car1"}, time=column)
-    label = f"Allow AR(1) errors in {column if isinstance(column, str) else 'the given times'}"
+    changed = edited(fit, {"correlation": "car1"}, time=column, **fields)
+    label = f"Allow AR(1) errors in {column if isinstance(column, str) else 'the given times'}{ending}"
     return Change(label, changed, {"time": column})
+
+
+def _correlation(design: Design, units: Units | None) -> str:
+    """Continuous, if the model's own times are not whole steps apart."""
+    if design.time is None:
+        return "ar1"
+    units = units or find_units(design, design.time)
+    series = np.zeros(len(design.cases)) if units is None else units.codes[design.cases]
+    order = np.lexsort((design.time, series))
+    steps = np.diff(design.time[order])[np.diff(series[order]) == 0]
+    return "ar1" if are_whole(steps[steps > 0]) else "car1"
 
 
 @remedy

@@ -18,7 +18,7 @@ from regwidget.fit import Fit
 from regwidget.fit.estimator import estimator_of, fit_design
 from regwidget.fit.sandwich import Clustered
 
-_READ = ("table", "formula", "weights", "time")
+_READ = ("table", "formula", "weights", "time", "within")
 _NO_CLUSTER = "with no cluster."
 
 

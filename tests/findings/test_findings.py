@@ -122,7 +122,7 @@ def test_an_outlier_is_likelier_than_errors_that_are_not_normal(frame, found, si
 def test_outliers_are_blamed_among_many_cases_too(found):
     x, y = np.random.default_rng(1).normal(size=(2, 120_000))
     y[:20] += 200
-    findings = found(rw.diagnose("y ~ x", {"x": x, "y": y}))
+    findings = found(rw.diagnose("y ~ x", {"x": x, "y": y, "t": np.arange(len(x))}))
     assert problems(findings) == ["outliers"]
     assert "likelier cause is cases" in findings["autocorrelation"].message
 
@@ -148,7 +148,7 @@ def test_sorted_rows_are_not_autocorrelation(frame, found):
     assert "sorted by y" in findings["autocorrelation"].message
     assert problems(findings) == []
     findings = found(rw.diagnose("y ~ x1", frame.assign(y=frame.x1**2 + frame.e).sort_values("x1")))
-    assert "likelier cause is the bend" in findings["autocorrelation"].message
+    assert "sorted by x1" in findings["autocorrelation"].message
     assert problems(findings) == ["linearity"]
 
 

@@ -69,6 +69,6 @@ def test_duncan_leads_to_minister_and_conductor(duncan):
     assert "problem" not in set(duncan.without(["minister", "conductor"]).findings.severity)
 
 
-def test_blackmore_leads_to_a_random_intercept(found):
+def test_blackmore_leads_to_errors_clustered_by_subject(found):
     d = rw.diagnose("log(exercise + 0.1) ~ age * group", rw.datasets.load("blackmore"))
-    assert found(d)["autocorrelation"].suggestions[0].arguments == ("(1 | subject)",)
+    assert found(d)["autocorrelation"].suggestions[0].keywords == {"cluster": "subject"}

@@ -1,11 +1,12 @@
 """Generalized least squares: regression with correlated errors."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, cast
 
 from regwidget.arrays import Floats, Ints
 from regwidget.design import Design
+from regwidget.design.panel import find_units, row_units
 from regwidget.errors import one_of
 from regwidget.estimators.gls.fit import GivenFit, SerialFit
 from regwidget.estimators.gls.glsar import CochraneOrcuttFit
@@ -42,11 +43,39 @@ class AutoregressiveErrors(Estimator):
         one_of("correlation", self.correlation, SERIAL)
 
     def fit(self, design: Design) -> Fit:
-        return SerialFit(design, self.correlation)
+        return SerialFit(_in_units(design), self.correlation)
 
     @classmethod
     def alternatives(cls, fit: Fit, groupings: Sequence[str]) -> Iterator[Suggestion]:
-        yield Suggestion("Allow AR(1) errors", "autoregressive")
+        design = fit.design
+        units = row_units(design) if design.time is None and design.groups is None else None
+        if units is None or design.specification.within is not None:
+            yield Suggestion("Allow AR(1) errors", "autoregressive")
+        else:
+            yield Suggestion(
+                f"Allow AR(1) errors within each {units.name}", "autoregressive", (), {"within": units.name}
+            )
+
+
+def _in_units(design: Design) -> Design:
+    """Tied times get the units that tell them apart. With no time, the rows stay one series."""
+    specification = design.specification
+    if specification.within is not None:
+        return design
+    units = row_units(design) if design.time is None else find_units(design, design.time)
+    if units is None:
+        return design
+    if design.time is None:
+        notice = (
+            f"The AR(1) errors take all rows for one series, but each {units.name} seems to have its own. "
+            f"Use remedy.autoregressive(within={units.name!r})."
+        )
+    else:
+        notice = f"Times repeat, so each {units.name} is taken for a series, and lags stay within it."
+        specification = replace(specification, within=units.name)
+    return replace(
+        design, specification=specification, notices=tuple(dict.fromkeys((*design.notices, notice)))
+    )
 
 
 class _OfResult(Estimator):

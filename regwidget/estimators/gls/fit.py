@@ -8,11 +8,12 @@ import numpy as np
 from regwidget.arrays import Floats, Ints
 from regwidget.caching import by_case
 from regwidget.design import NONE, Design
+from regwidget.design.panel import own_units
 from regwidget.errors import NotApplicable
 from regwidget.estimators.gls.autoregressive import Autoregressive
 from regwidget.estimators.gls.covariance import Covariance, DenseCovariance, scaled
 from regwidget.estimators.gls.influence import DependentFit
-from regwidget.estimators.gls.lags import SERIAL, Decay, Lags
+from regwidget.estimators.gls.lags import SERIAL, Decay, Lags, places
 from regwidget.estimators.gls.likelihood import SerialLikelihood
 from regwidget.fit import Fit
 from regwidget.fit.aliasing import PERFECT_FIT
@@ -103,8 +104,11 @@ class SerialFit(CorrelatedFit):
 
     @by_case
     def lags(self) -> Lags:
-        time = self.design.cases.astype(float) if self.design.time is None else self.design.time
-        return Lags.of(self.design, time, self.sample.rows, self._name)
+        design, time = self.design, self.design.time
+        if time is None:
+            units = own_units(design)
+            time = design.cases.astype(float) if units is None else places(design, units.codes)
+        return Lags.of(design, time, self.sample.rows, self._name)
 
     @by_case
     def covariance(self) -> Covariance:

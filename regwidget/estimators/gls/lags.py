@@ -5,9 +5,11 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 
 from regwidget.arrays import Floats, Ints
 from regwidget.design import Design
+from regwidget.design.panel import are_whole, named_units
 from regwidget.errors import RegwidgetError
 
 SERIAL = {"ar1": "AR(1)", "car1": "continuous AR(1)"}
@@ -29,7 +31,7 @@ class Lags:
 
     @classmethod
     def of(cls, design: Design, time: Floats, rows: Ints | None, correlation: str | None = None) -> Lags:
-        series = np.zeros(len(time), dtype=np.intp) if design.groups is None else design.groups.codes
+        series = _series(design)
         everyone = np.lexsort((time, series))
         _check(design, time, series, everyone, correlation)
         kept = np.arange(len(time)) if rows is None else rows
@@ -62,22 +64,37 @@ class Lags:
         return found
 
 
+def places(design: Design, units: Ints) -> Floats:
+    """Each row's place among the table's rows of its unit, so that a row that is not a case leaves a gap."""
+    return np.asarray(pd.Series(units).groupby(units).cumcount(), dtype=np.float64)[design.cases]
+
+
+def _series(design: Design) -> Ints:
+    groups, within = design.groups, design.specification.within
+    if within is None:
+        return np.zeros(len(design.cases), dtype=np.intp) if groups is None else groups.codes
+    units = named_units(design, within).codes[design.cases]
+    # A bootstrap draws a group more than once, and each copy has series of its own.
+    return units if groups is None else groups.codes * (units.max() + 1) + units
+
+
 def _check(design: Design, time: Floats, series: Ints, order: Ints, correlation: str | None) -> None:
     linked = series[order[1:]] == series[order[:-1]]
     gaps = np.diff(time[order])
     if len(tied := np.flatnonzero(linked & (gaps == 0))):
         pair = design.table.listed(design.cases[order[tied[0] : tied[0] + 2]])
+        unit = design.specification.within or (design.groups and design.groups.name)
         way_out = (
-            "If there are several series, name their groups in the formula, as in + (1 | site)."
-            if design.groups is None
-            else f"Each case of a {design.groups.name} needs a time of its own."
+            f"Each case of a {unit} needs a time of its own."
+            if unit
+            else "If there are several series, name their groups in the formula, as in + (1 | site), or "
+            "in remedy.autoregressive(within=...)."
         )
         raise RegwidgetError(
             f"Cases {pair} have the same time, {time[order[tied[0]]]:.10g}, so their errors would be "
             f"identical. {way_out}"
         )
-    steps = gaps[linked]
-    if correlation == "ar1" and (np.abs(steps / np.maximum(np.rint(steps), 1) - 1) > 1e-9).any():
+    if correlation == "ar1" and not are_whole(gaps[linked]):
         raise RegwidgetError(
             "correlation='ar1' needs times that are whole numbers apart. For other times use "
             "correlation='car1'."

@@ -6,17 +6,17 @@ from functools import cached_property
 from typing import Self
 
 import numpy as np
-import pandas as pd
 
 from regwidget.arrays import Floats, Ints
 from regwidget.caching import by_case
 from regwidget.design import NONE, Design
+from regwidget.design.panel import named_units
 from regwidget.design.random_terms import group_piece
 from regwidget.errors import RegwidgetError, counted
 from regwidget.estimators.gls.autoregressive import Autoregressive
 from regwidget.estimators.gls.covariance import Covariance, Independent, scaled
 from regwidget.estimators.gls.fit import WHITENED
-from regwidget.estimators.gls.lags import SERIAL, Decay, Lags
+from regwidget.estimators.gls.lags import SERIAL, Decay, Lags, places
 from regwidget.estimators.mixed import maximization
 from regwidget.estimators.mixed.components import VarianceComponents
 from regwidget.estimators.mixed.fit import MARGINAL, MixedFit
@@ -157,6 +157,8 @@ class LinearMixedFit(MixedFit):
 
 
 def _places(design: Design) -> Floats:
-    """Each row's place among the table's rows of its group, so that a row that is not a case leaves a gap."""
-    codes = factor(group_piece(design.table, design.specification.formula.random[0]).value).codes
-    return np.asarray(pd.Series(codes).groupby(codes).cumcount(), dtype=np.float64)[design.cases]
+    if (within := design.specification.within) is not None:
+        return places(design, named_units(design, within).codes)
+    return places(
+        design, factor(group_piece(design.table, design.specification.formula.random[0]).value).codes
+    )

@@ -1,13 +1,16 @@
 """What the plots of order share: the choice of a time, and the tests of independence."""
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from functools import partial
 
+from regwidget.design.panel import table_timing
+from regwidget.errors import RegwidgetError
 from regwidget.fit import Fit, Projection
 from regwidget.measures.autocorrelation import durbin_watson_tests
 from regwidget.measures.innovations import need_innovations
 from regwidget.measures.terms import Terms, named, need_whole
-from regwidget.measures.time_order import row_name, time_name, time_order
+from regwidget.measures.time_order import lag_units, row_name, ties_remark, time_name, time_order
 from regwidget.plots.choices import other_columns, residual_choice, term_choices
 from regwidget.plots.statistics import Check, listed, stated
 from regwidget.scene import LegendEntry, Option, Panel, Scene, Statistic
@@ -37,14 +40,22 @@ def order_scene(
         tests |= {label + by: partial(listed, {label + by: check}) for label, check in checks(name).items()}
     notes = []
     if names == (row_name(design),):
+        timing = table_timing(design)
         notes.append(
-            "The order is that of the table's rows. It means something only if they are in order of time."
+            f"The order is that of the table's rows, which follow {timing.name}."
+            if timing is not None and timing.followed
+            else "The order is that of the table's rows. It means something only if they are in order of "
+            "time."
         )
-    if design.groups is not None:
-        notes.append(f"Lags stay within each {design.groups.name}.")
+    for name in names:
+        # A time that cannot be used says so in its panel.
+        with suppress(RegwidgetError):
+            if (units := lag_units(fit, name)) is not None:
+                notes.append(f"Lags stay within each {units.name}.")
+            notes += filter(None, [ties_remark(fit, name)])
     offered = term_choices(names, [time_name(design), row_name(design)], other_columns(fit))
     panels = {name: partial(panel, name) for name in names}
-    return Scene(panels, (offered, *controls), tests, legend, tuple(notes))
+    return Scene(panels, (offered, *controls), tests, legend, tuple(dict.fromkeys(notes)))
 
 
 def _durbin_watson(

@@ -1,0 +1,230 @@
+"""The time that a model's cases follow and, in a panel, the units that each run through it."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from weakref import WeakKeyDictionary
+
+import numpy as np
+import pandas as pd
+
+from regwidget.arrays import Floats, Ints
+from regwidget.data import Table
+from regwidget.data.times import TimeColumn, is_time_name, time_columns
+from regwidget.design.design import Design
+from regwidget.errors import RegwidgetError
+from regwidget.formula import Expression
+
+FEW_TIES = 0.1
+"""The share of cases that can repeat a time in what is still one series."""
+_MOST_TIMES = 8
+_FIRST_ROWS = 2000
+
+
+@dataclass(frozen=True, eq=False)
+class Units:
+    name: str
+    codes: Ints
+    """For each row of the table; -1 where it is not known."""
+    count: int
+    """Among the model's cases."""
+
+
+@dataclass(frozen=True, eq=False)
+class Timing:
+    """A time that was found in the table."""
+
+    columns: tuple[TimeColumn, ...]
+    """One, or several such as a year and a month."""
+    units: Units | None = None
+    followed: bool = True
+    """The rows are in its order, within any units."""
+
+    @property
+    def name(self) -> str:
+        return " and ".join(column.name or "the index" for column in self.columns)
+
+    @property
+    def argument(self) -> str | None:
+        """What `time=` would take."""
+        return self.columns[0].name if len(self.columns) == 1 and self.columns[0].numeric else None
+
+
+def named_units(design: Design, name: str) -> Units:
+    codes = _codes(design.table.column(name))
+    if (unknown := codes[design.cases] < 0).any():
+        raise RegwidgetError(
+            f"{name} is missing for {design.table.counted(design.cases[unknown])}, so there is no series to "
+            "put them in. Fill it in, or leave out those rows."
+        )
+    return Units(name, codes, len(np.unique(codes[design.cases])))
+
+
+def own_units(design: Design) -> Units | None:
+    """Those of its AR(1) errors, or else its groups."""
+    if (within := design.specification.within) is not None:
+        return named_units(design, within)
+    if (groups := design.groups) is None:
+        return None
+    codes = np.full(len(design.table), -1)
+    if groups.name in design.table.names:
+        codes = _codes(design.table.column(groups.name))
+    else:
+        codes[design.cases] = groups.codes
+    return Units(groups.name, codes, len(np.unique(groups.codes)))
+
+
+def find_units(design: Design, times: Floats) -> Units | None:
+    """What tells apart the cases that share a time. `times` are by row of the design.
+
+    That is the model's own units, its clusters, one of its factors, or else the table's coarsest column
+    within which no time comes twice. A mixed model's units lie within its groups.
+    """
+    own, known = own_units(design), np.isfinite(times)
+    cases, moments = design.cases[known], pd.factorize(times[known])[0]
+    within = np.zeros(len(cases), dtype=np.intp) if own is None else own.codes[cases]
+    if design.specification.within is not None or not len(cases) or _are_distinct(within, moments):
+        return own
+    table, tie = design.table, _pairs(moments) / _pairs(np.zeros_like(moments))
+    for names, least in _candidates(design):
+        found = []
+        for name in names:
+            codes = _separating(table, name, cases, moments)
+            if codes is None or (own is not None and not is_nested(codes[cases], within)):
+                continue
+            count = len(np.unique(codes[cases]))
+            # Small groups of any kind may have no tie by chance. This is how many ties chance would give.
+            clear = _pairs(codes[cases]) * tie >= least or count * (moments.max() + 1) == len(cases)
+            if clear and 2 * count <= len(cases):
+                found.append(Units(name, codes, count))
+        if found:
+            return min(found, key=lambda units: units.count)
+    return own
+
+
+def is_nested(inner: Ints, outer: Ints) -> bool:
+    """Each group of `inner` lies in one group of `outer`."""
+    of_inner = np.empty(inner.max() + 1, dtype=outer.dtype)
+    of_inner[inner] = outer
+    return bool((of_inner[inner] == outer).all())
+
+
+def are_whole(steps: Floats) -> bool:
+    return not (np.abs(steps / np.maximum(np.rint(steps), 1) - 1) > 1e-9).any()
+
+
+def _candidates(design: Design) -> Iterator[tuple[list[str], float]]:
+    table = design.table
+    cluster = getattr(design.specification.vcov, "column", None)
+    yield [cluster] if isinstance(cluster, str) and cluster in table.names else [], 0.0
+    # The months of one series are no units, though a year comes only once in each.
+    names = [name for name in table.names if not is_time_name(name) and name not in _outcomes(design)]
+    factors = {name for term in design.terms if term.categorical for name in term.variables}
+    yield [name for name in names if name in factors], 2.0
+    yield [name for name in names if name not in factors], 5.0
+
+
+def _outcomes(design: Design) -> set[str]:
+    name, names = design.response_name, design.table.names
+    try:
+        return {name} if name in names else set(Expression.parse(name).variables(names))
+    except RegwidgetError:
+        return set()
+
+
+def _separating(table: Table, name: str, cases: Ints, moments: Ints) -> Ints | None:
+    """The column's codes, if it holds labels and no two cases share both a label and a time."""
+    try:
+        column = table.column(name)
+    except RegwidgetError:
+        return None
+    first = column.iloc[cases[:_FIRST_ROWS]]
+    if column.dtype.kind == "M" or (column.dtype.kind == "f" and (first % 1 != 0).any()):
+        return None
+    if not _are_distinct(_codes(first), moments[:_FIRST_ROWS]):
+        return None
+    codes = _codes(column)
+    return codes if codes[cases].min() >= 0 and _are_distinct(codes[cases], moments) else None
+
+
+def _codes(column: pd.Series) -> Ints:
+    try:
+        return np.asarray(column.factorize(sort=True)[0])
+    except TypeError:
+        return np.asarray(column.astype(str).factorize(sort=True)[0])
+
+
+def _are_distinct(codes: Ints, moments: Ints) -> bool:
+    return bool(pd.Index(codes * (moments.max() + 1) + moments).is_unique)
+
+
+def _pairs(codes: Ints) -> float:
+    counts = np.bincount(codes).astype(float)
+    return float(counts @ (counts - 1)) / 2
+
+
+_timings: WeakKeyDictionary[Design, Timing | None] = WeakKeyDictionary()
+
+
+def table_timing(design: Design) -> Timing | None:
+    """A time that the rows follow, as one series or within units; failing that, one that they could."""
+    if design not in _timings:
+        found = list(_timings_of(design))
+        _timings[design] = next((one for one in found if one.followed), found[0] if found else None)
+    return _timings[design]
+
+
+def row_units(design: Design) -> Units | None:
+    """The units within which the order of the rows is taken."""
+    timing = table_timing(design)
+    return timing.units if timing is not None and timing.followed else own_units(design)
+
+
+def _timings_of(design: Design) -> Iterator[Timing]:
+    outcomes, own = _outcomes(design), own_units(design)
+    columns = [one for one in time_columns(design.table, design.cases) if one.name not in outcomes]
+    columns = sorted(columns, key=lambda column: (column.in_units, not column.numeric))[:_MOST_TIMES]
+    if own is None and (series := _series([one for one in columns if not one.in_units])) is not None:
+        yield series
+        return
+    for column in columns:
+        if (units := find_units(design, column.values)) is None:
+            if not column.in_units and _is_regular(np.sort(column.values)):
+                yield Timing((column,), followed=False)
+            continue
+        codes = units.codes[design.cases]
+        if _are_distinct(codes, pd.factorize(column.values)[0]):
+            order = np.argsort(codes, kind="stable")
+            steps = np.diff(column.values[order])[np.diff(codes[order]) == 0]
+            # People in a family are listed from the oldest, so ages that fall are no time.
+            followed = (steps > 0).all() or ((steps < 0).all() and not column.in_units)
+            yield Timing((column,), units, bool(followed))
+
+
+def _series(columns: list[TimeColumn]) -> Timing | None:
+    """Columns that the rows are sorted by, one within the other, until nearly every row has its own time."""
+    for sign in (1, -1):
+        timing, tied = Timing(()), np.True_
+        steps = [(column, sign * np.diff(column.values)) for column in columns]
+        while rising := [
+            (int(np.sum(tied & (step > 0))), place)
+            for place, (_, step) in enumerate(steps)
+            if (tied & (step > 0)).any() and not (tied & (step < 0)).any()
+        ]:
+            column, step = steps[max(rising, key=lambda pair: pair[0])[1]]
+            timing, tied = replace(timing, columns=(*timing.columns, column)), tied & (step == 0)
+        if timing.columns and tied.mean() <= FEW_TIES:
+            first = timing.columns[0]
+            # A table that is sorted by a duration, such as a survival time, has uneven steps.
+            if len(timing.columns) > 1 or _is_calendar(first) or _is_regular(sign * first.values):
+                return timing
+    return None
+
+
+def _is_calendar(column: TimeColumn) -> bool:
+    return column.dates or 1600 < column.values.min() < column.values.max() < 2100
+
+
+def _is_regular(ascending: Floats) -> bool:
+    """No time comes twice, and most are one step apart."""
+    steps = np.diff(ascending)
+    return bool(steps.min() > 0 and np.mean(steps < 1.15 * steps.min()) >= 0.6)
