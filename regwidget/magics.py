@@ -14,8 +14,20 @@ from regwidget.errors import RegwidgetError, listing, near_matches, one_of
 if TYPE_CHECKING:
     from regwidget.widget.explorer import Explorer
 
-_COLUMNS = ("weights", "offset", "exposure", "labels", "time")
-_FLAGS = ("data", *_COLUMNS, "family", "link", "correlation", "robust", "tab", "tabs", "level", "auto")
+_COLUMNS = ("weights", "offset", "exposure", "labels", "time", "cluster")
+_FLAGS = (
+    "data",
+    *_COLUMNS,
+    "family",
+    "link",
+    "correlation",
+    "robust",
+    "tab",
+    "tabs",
+    "level",
+    "focus",
+    "auto",
+)
 _QUOTED = re.compile(r"""`[^`]*`|"(?:\\.|[^"\\])*"|'(?:\\.|[^'\\])*'""")
 _USAGE = "Write %diagnose fit, or %diagnose y ~ x --data table."
 
@@ -128,6 +140,15 @@ def _value(name: str, text: str, data: Any, namespace: dict[str, Any]) -> Any:
         return re.findall(r"\w+", text)
     if _QUOTED.fullmatch(text):
         return _unquoted(text)
+    if name in ("focus", "cluster"):
+        if text.startswith("["):
+            return _evaluate(text, namespace)
+        commas = [comma.start() for comma in re.finditer(",", _outermost(text))]
+        parts = [text[start + 1 : end].strip() for start, end in pairwise([-1, *commas, len(text)])]
+        if name == "focus":
+            return [_unquoted(part) for part in parts]
+        if commas:
+            return [_value(name, part, data, namespace) for part in parts]
     if name in _COLUMNS:
         columns = data if isinstance(data, Mapping) else getattr(data, "column_names", None)
         is_column = text in (getattr(data, "columns", ()) if columns is None else columns)

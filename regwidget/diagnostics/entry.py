@@ -16,6 +16,7 @@ from regwidget.export.origin import Origin
 from regwidget.fit.estimator import fit_design
 from regwidget.limits import within_memory
 from regwidget.measures.terms import check_level
+from regwidget.remedies.clusters import fit_clustered
 from regwidget.remedies.history import History
 
 
@@ -34,10 +35,11 @@ def diagnose(
     robust: str | None = None,
     level: float = 0.95,
     focus: str | Iterable[str] | None = None,
+    cluster: str | Iterable[Any] | None = None,
 ) -> Diagnostics:
     """Fit a regression model, or read a fitted one, and return its diagnostics.
 
-    A fitted result brings its own settings, and takes only `data`, `labels`, `level` and `focus`.
+    A fitted result brings its own settings, and takes only `data`, `labels`, `level`, `focus` and `cluster`.
 
     Parameters
     ----------
@@ -72,6 +74,10 @@ def diagnose(
     focus : str or list of str, optional
         The terms or coefficients that the analysis is about. The findings, the plots of influence and the
         report then lead with them. It outlives remedies: a focus on `x` follows it to `log(x)`.
+    cluster : str, array-like or a list of two, optional
+        Makes the standard errors allow any correlation within a cluster: a column's name, or values. With
+        two, as `["firm", "year"]`, they are clustered in both ways. Rows with no cluster are dropped. The
+        clusters outlive every remedy that does not ask for other errors.
 
     Returns
     -------
@@ -96,7 +102,9 @@ def diagnose(
         "time": time,
         "robust": robust,
     }
-    return read_model(model, data, caller_namespace(), labels=labels, level=level, focus=focus, **fitting)
+    return read_model(
+        model, data, caller_namespace(), labels=labels, level=level, focus=focus, cluster=cluster, **fitting
+    )
 
 
 def caller_namespace() -> Mapping[str, Any]:
@@ -114,20 +122,23 @@ def read_model(
     labels: Any = None,
     level: float = 0.95,
     focus: Any = None,
+    cluster: Any = None,
     **fitting: Any,
 ) -> Diagnostics:
     check_level(level)
     inner = getattr(model, "model", None)
     table = data if isinstance(model, str) else getattr(getattr(inner, "data", None), "frame", None)
-    origin = Origin.of(namespace, {"model": model, "data": data, "table": table, "labels": labels, **fitting})
-    namespace = lasting(namespace, [model, getattr(inner, "formula", None), *fitting.values()])
+    arguments = {"model": model, "data": data, "table": table, "labels": labels, "cluster": cluster}
+    origin = Origin.of(namespace, arguments | fitting)
+    namespace = lasting(namespace, [model, getattr(inner, "formula", None), cluster, *fitting.values()])
     if isinstance(model, str):
         if data is None:
             raise RegwidgetError(
                 f"A formula needs a table: pass it second, as in diagnose({model[:60]!r}, data)."
             )
         with within_memory():
-            fit = fit_design(read_design(specify(model, data, labels, namespace, **fitting)))
+            design = read_design(specify(model, data, labels, namespace, **fitting))
+            fit = fit_design(design) if cluster is None else fit_clustered(design, cluster)
     elif isinstance(data, str) and "~" in data:
         raise RegwidgetError("The formula comes first, and the table second.")
     elif given := [f"{name}=" for name, value in fitting.items() if value is not None]:
@@ -140,6 +151,7 @@ def read_model(
 
         with within_memory():
             fit = fit_result(model, data=data, labels=labels, namespace=namespace)
+            fit = fit if cluster is None else fit_clustered(fit.design, cluster)
     focus = checked_focus(fit.design, focus)
     warn_of(fit.notices)
     return Diagnostics(fit, float(level), History(), origin=origin, focus=focus)

@@ -634,7 +634,8 @@ class Diagnostics:
         """
         from regwidget.export.code import to_code
 
-        return to_code(self._fit, self.original._fit.design, self._origin, self._level, self._history, name)
+        first = self.original._fit.design
+        return to_code(self._fit, first, self._origin, self._level, self._history, self._focus, name)
 
     def to_html(self, path: str | os.PathLike[str] | None = None, *, findings: bool = True) -> str:
         """Write a report of the model, its plots and its history, which needs no other file.
@@ -673,7 +674,7 @@ class Diagnostics:
     def __reduce__(self) -> tuple[Any, ...]:
         from regwidget.export.stored import stored
 
-        state = stored(self._fit, self.original._fit, self._origin, self._level, self._history)
+        state = stored(self._fit, self.original._fit, self._origin, self._level, self._history, self._focus)
         return import_module("regwidget")._unpickle, (state,)
 
     def __copy__(self) -> Diagnostics:

@@ -24,4 +24,4 @@ def reopened(state: State) -> Diagnostics:
             f"The model was fitted again, and its estimates differ from those that regwidget "
             f"{state['release']} had when it was pickled."
         )
-    return model
+    return model._focused(tuple(state.get("focus", ())))

@@ -2166,10 +2166,11 @@ class RemedyAccessor:
         ----------
         kind : {"HC0", "HC1", "HC2", "HC3", "classical"}, default "HC3"
             HC1 to HC3 correct HC0 for small samples. "classical" goes back to the model's own errors.
-        cluster : str or array-like, optional
+        cluster : str, array-like or a list of two, optional
             A column's name, or values. The errors then allow any correlation within a cluster (Liang and
             Zeger 1986). They are corrected by G / (G - 1) × (n - 1) / (n - p), as in Stata, unless `kind`
-            is "HC0". Clusters do not go with "HC2" or "classical".
+            is "HC0". A list of two clusters in both ways, as by firm and by year (Cameron, Gelbach and
+            Miller 2011). Clusters do not go with "HC2" or "classical".
 
         Returns
         -------

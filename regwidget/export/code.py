@@ -17,6 +17,7 @@ from regwidget.data.literals import MOST_LISTED, Source, Unwritable, array, call
 from regwidget.data.mentions import columns_named, variables_named
 from regwidget.data.writer import Writer
 from regwidget.design import Design
+from regwidget.design.focus import Focus, focus_columns
 from regwidget.design.specification import as_column
 from regwidget.errors import RegwidgetError, counted, listing
 from regwidget.export.origin import Origin, Part, is_public
@@ -33,7 +34,13 @@ _BY_ROW = ("weights", "offset", "exposure", "time")
 
 
 def to_code(
-    fit: Fit, design: Design, origin: Origin, level: float, history: History, name: str | None = None
+    fit: Fit,
+    design: Design,
+    origin: Origin,
+    level: float,
+    history: History,
+    focus: Focus,
+    name: str | None = None,
 ) -> str:
     """`design` is that of the model as first made."""
     is_variable = isinstance(name, str) and name.isidentifier() and not keyword.iskeyword(name)
@@ -41,7 +48,7 @@ def to_code(
         raise RegwidgetError(f"name is that of a variable, such as 'data', and {name!r:.60} cannot be one.")
     corrected = {str(arguments_of(step)["column"]) for step in history.remedies if step.remedy == "correct"}
     writer, scope = Writer(design.table, corrected), Scope(origin.module)
-    texts = [*design.specification.texts, *history.expressions]
+    texts = [*design.specification.texts, origin.cluster(design), *history.expressions]
     own = variables_named(fit.design.table, texts)
     for variable, held in own.items():
         if not isinstance(held, ModuleType | np.ufunc):
@@ -49,7 +56,11 @@ def to_code(
             scope.read(variable, partial(_is_held, held=held))
     try:
         steps = [_step(step, writer) for step in history.steps]
-        lines = [*_Start(design, origin, writer, scope, texts).lines(level, name), *steps]
+        if not all(focus_columns(design, (each,)) for each in focus):
+            # It was set after a remedy, on a term that the first model lacks.
+            present, focus = tuple(each for each in focus if focus_columns(fit.design, (each,))), ()
+            steps += [f"d = {call('d.focus_on', [_one_or_list(present)])}"] if present else []
+        lines = [*_Start(design, origin, writer, scope, texts).lines(level, focus, name), *steps]
     except Unwritable as error:
         raise RegwidgetError(
             f"The model was given a {error} of your own, which has no code. Use one of statsmodels'."
@@ -61,6 +72,10 @@ def to_code(
         used.setdefault(module, scope.free(module))
     groups = ["\n".join(_import(each, used[each]) for each in group if each in used) for group in _IMPORTS]
     return "\n\n".join([*filter(None, groups), body])
+
+
+def _one_or_list(names: Focus) -> str | list[str]:
+    return names[0] if len(names) == 1 else list(names)
 
 
 def _import(usual: str, name: str) -> str:
@@ -103,12 +118,15 @@ class _Start:
         named = columns_named(design.table, [*texts, *writer.corrected, origin.labels])
         self._needed = named & set(design.table.columns)
 
-    def lines(self, level: float, name: str | None) -> list[str]:
+    def lines(self, level: float, focus: Focus, name: str | None) -> list[str]:
         origin, specification = self._origin, self._design.specification
         options: dict[str, Any] = {}
         if origin.labels is not None:
             options["labels"] = self._labels() if origin.labels is True else origin.labels
         options |= {} if level == 0.95 else {"level": level}
+        options |= {"focus": _one_or_list(focus)} if focus else {}
+        if (cluster := origin.cluster(self._design)) is not None:
+            options["cluster"] = _clusters(cluster, self._writer)
         if specification.source is not None:
             return self._of_a_result(specification.source.result, name, options)
         given: dict[str, Any] = dict.fromkeys(("family", "link"))
@@ -220,6 +238,13 @@ def _part(part: Part) -> str:
     return f"{name}.iloc[{literal(rows.tolist())}]{columns}"
 
 
+def _clusters(cluster: Any, writer: Writer) -> Any:
+    """Values go by the name of a column that splits the rows alike, if there is one."""
+    if isinstance(cluster, list):
+        return [_clusters(way, writer) for way in cluster]
+    return (writer.grouping(cluster) or array(cluster)) if isinstance(cluster, np.ndarray) else cluster
+
+
 def _step(step: Step, writer: Writer) -> str:
     if isinstance(step, Restoration):
         return f"d = {call('d.restore', [writer.cases(step.cases)])}"
@@ -235,8 +260,8 @@ def _step(step: Step, writer: Writer) -> str:
     def written(role: str, value: Any) -> Any:
         if role == "label":
             return writer.label(value)
-        if role == "cluster" and isinstance(value, np.ndarray):
-            return writer.grouping(value) or array(value)
+        if role == "cluster":
+            return _clusters(value, writer)
         return writer.by_row(statsmodels_object(value))
 
     values = [written(role, value) for role, value in arguments_of(step).items()]

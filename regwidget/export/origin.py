@@ -11,6 +11,8 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from regwidget.arrays import Ints
+from regwidget.design import Design
+from regwidget.fit.sandwich import Clustered
 
 
 class Part(NamedTuple):
@@ -34,6 +36,8 @@ class Origin:
     part: Part | None = None
     module: Mapping[str, Any] | None = None
     """The global variables of the code that made the model, as they are now."""
+    clustered: bool = False
+    """`cluster` was given, so that the first model's clusters are not a fitted result's own."""
 
     @classmethod
     def of(cls, namespace: Mapping[str, Any], arguments: Mapping[str, Any]) -> Origin:
@@ -47,7 +51,14 @@ class Origin:
             labels = True
         part = None if "table" in names else _part_of(arguments["table"], usable)
         module = namespace.maps[-1] if isinstance(namespace, ChainMap) else None
-        return cls(names, labels, arguments["data"] is not None, part, module)
+        return cls(
+            names, labels, arguments["data"] is not None, part, module, arguments["cluster"] is not None
+        )
+
+    def cluster(self, first: Design) -> Any:
+        """A `cluster` argument for the model as first made, or None."""
+        errors = first.specification.vcov
+        return errors.argument if self.clustered and isinstance(errors, Clustered) else None
 
 
 def _nearest_first(namespace: Mapping[str, Any]) -> list[tuple[str, Any]]:

@@ -16,6 +16,7 @@ from regwidget.data.literals import Unwritable
 from regwidget.data.mentions import variables_named
 from regwidget.data.writer import Writer
 from regwidget.design import Design, read_design
+from regwidget.design.focus import Focus
 from regwidget.design.selection import Groups
 from regwidget.errors import RegwidgetError
 from regwidget.estimators.registry import specify
@@ -25,19 +26,22 @@ from regwidget.export.scope import MODULES
 from regwidget.fit import Fit
 from regwidget.fit.estimator import estimator_of, fit_design
 from regwidget.measures.tables import coefficients
+from regwidget.remedies.clusters import fit_clustered
 from regwidget.remedies.history import Exclusion, History, Restoration, Step
 from regwidget.scene import Suggestion
 
-FORMAT = 1
+FORMAT = 2
+"""A model without `cluster` is stored in format 1, which earlier releases read too."""
 State = dict[str, Any]
 
 
-def stored(fit: Fit, first: Fit, origin: Origin, level: float, history: History) -> State:
+def stored(fit: Fit, first: Fit, origin: Origin, level: float, history: History, focus: Focus) -> State:
     """`first` is the model as first made."""
     specification, table = first.design.specification, first.design.table
-    own = variables_named(fit.design.table, [*specification.texts, *history.expressions])
+    cluster = origin.cluster(first.design)
+    own = variables_named(fit.design.table, [*specification.texts, cluster, *history.expressions])
     state = {
-        "format": FORMAT,
+        "format": 1 if cluster is None else FORMAT,
         "release": version("regwidget"),
         "table": _plain("The table", _as_given(first.design, origin)),
         "labels": _plain("A label", table.labels if origin.labels is True else origin.labels),
@@ -49,6 +53,8 @@ def stored(fit: Fit, first: Fit, origin: Origin, level: float, history: History)
         "has_data": origin.has_data,
         "part": plain(origin.part),
     }
+    state |= {"focus": list(focus)} if focus else {}
+    state |= {} if cluster is None else {"cluster": plain(cluster)}
     if specification.source is not None:
         return _with_result(state, first)
     given = {role: getattr(specification, role) for role in ("weights", "offset", "exposure", "time")}
@@ -137,9 +143,11 @@ def first_fit(state: State) -> Fit:
     table, labels = rich(state["table"]), rich(state["labels"])
     variables = {name: rich(value) for name, value in state["variables"].items()}
     namespace = ChainMap(variables)
+    cluster = rich(state.get("cluster"))
     if "formula" in state:
         arguments = {role: rich(value) for role, value in state["arguments"].items()}
-        return fit_design(read_design(specify(state["formula"], table, labels, namespace, **arguments)))
+        design = read_design(specify(state["formula"], table, labels, namespace, **arguments))
+        return fit_design(design) if cluster is None else fit_clustered(design, cluster)
     with catch_warnings():
         simplefilter("ignore")  # statsmodels', which were seen when the result was first fitted
         if "call" in state:
@@ -148,13 +156,16 @@ def first_fit(state: State) -> Fit:
         else:
             result = rich(state["result"])
     further = table if state["has_data"] else None
-    return fit_result(result, data=further, labels=labels, namespace=namespace)
+    fit = fit_result(result, data=further, labels=labels, namespace=namespace)
+    return fit if cluster is None else fit_clustered(fit.design, cluster)
 
 
 def origin_of(state: State) -> Origin:
     labels, part = rich(state["labels"]), rich(state["part"])
     labels = labels if isinstance(labels, str | list | None) else True
-    return Origin(state["names"], labels, state["has_data"], part and Part(*part))
+    return Origin(
+        state["names"], labels, state["has_data"], part and Part(*part), clustered="cluster" in state
+    )
 
 
 def steps_of(state: State) -> Iterator[Step]:

@@ -67,31 +67,47 @@ class Clustered:
     corrected: bool = True
     """By G / (G - 1) × (n - 1) / (n - p), as Stata does."""
     cluster_df: bool = True
-    column: str | None = None
-    """What the clusters were read from, if they have a name."""
+    column: str | tuple[str, ...] | None = None
+    """What the clusters were read from, if they have a name; a pair, for two ways."""
     counts_rows: bool = False
     """The correction's n is the number of rows, as in statsmodels, and not the sum of their frequencies."""
     name = "cluster"
     features = ("sandwich",)
 
     @property
+    def columns(self) -> tuple[str, ...]:
+        return (self.column,) if isinstance(self.column, str) else self.column or ()
+
+    @property
+    def argument(self) -> Any:
+        """The `cluster=` that gives these clusters."""
+        values = np.where(self.clusters < 0, np.nan, self.clusters).reshape(len(self.clusters), -1).T
+        ways = list(self.columns) or list(values)
+        return ways if len(ways) > 1 else ways[0]
+
+    @property
     def remedy(self) -> str:
         """The code that asks for sandwich errors with these clusters."""
-        return f"remedy.robust_errors(cluster={repr(self.column) if self.column else '...'})"
+        return f"remedy.robust_errors(cluster={repr(self.argument) if self.column else '...'})"
 
     def codes(self, fit: Fit) -> list[Ints]:
         columns = self.clusters.reshape(len(self.clusters), -1)[fit.sample.cases].T
         return [pd.factorize(column)[0] for column in columns]
 
     def covariance_root(self, fit: Scores) -> Floats:
-        scores, ways = fit.scores(), self.codes(fit)
-        meat = sum((self._meat(fit, scores, codes) for codes in ways), np.zeros((fit.rank, fit.rank)))
-        if len(ways) == 2:
-            meat -= self._meat(fit, scores, pd.factorize(ways[0] * (ways[1].max() + 1) + ways[1])[0])
-        root, unclustered = _root(fit, meat), _root(fit, scores.T @ scores)
+        scores = fit.scores()
+        root, unclustered = _root(fit, self._whole_meat(fit, scores)), _root(fit, scores.T @ scores)
         # Scores that cancel within each cluster leave rounding error, which would give a t of 1e15.
         is_noise = np.linalg.norm(root, axis=1) < _ROUNDING * np.linalg.norm(unclustered, axis=1)
         return np.where(is_noise[:, None], 0.0, root)
+
+    def _whole_meat(self, fit: Scores, scores: Floats) -> Floats:
+        """Two ways are added, less their intersection (Cameron, Gelbach and Miller 2011)."""
+        ways = self.codes(fit)
+        meat = sum((self._meat(fit, scores, codes) for codes in ways), np.zeros((fit.rank, fit.rank)))
+        if len(ways) == 2:
+            meat -= self._meat(fit, scores, pd.factorize(ways[0] * (ways[1].max() + 1) + ways[1])[0])
+        return meat
 
     def _meat(self, fit: Scores, scores: Floats, codes: Ints) -> Floats:
         count = int(codes.max()) + 1
@@ -110,7 +126,7 @@ class Clustered:
     def notices(self, fit: Fit, *, quick: bool) -> tuple[str, ...]:
         kind = "HC3" if fit.traits.independent else "HC1"
         found = fit.remember("own means", lambda: [own_means(fit, codes) for codes in self.codes(fit)])
-        return tuple(
+        exact = tuple(
             f"The model fits the mean of {counted(alone.sum(), 'cluster')} of {len(alone):,} exactly, so the "
             f"clustered standard errors of {listing(fit.design.names[column] for column in columns)} are too "
             "small, and their tests mean nothing. To test those, cluster by another column, or use "
@@ -118,6 +134,23 @@ class Clustered:
             for alone, columns in found
             if columns
         )
+        # A fitted result is compared with ours, which says the same.
+        if len(found) < 2 or self.counts_rows or not isinstance(fit, Scores):
+            return exact
+        return (*exact, *fit.remember("negative variances", lambda: self._widened(fit)))
+
+    def _widened(self, fit: Scores) -> tuple[str, ...]:
+        try:
+            meat = self._whole_meat(fit, fit.scores())
+        except RegwidgetError:
+            return ()  # The coefficients' table gives that refusal.
+        raw, used = ((fit.bread @ meat) * fit.bread).sum(axis=1), (_root(fit, meat) ** 2).sum(axis=1)
+        names = [name for name, wider in zip(fit.design.names, used > 1.02 * raw, strict=True) if wider]
+        sentence = (
+            "Clustering in two ways gives some combinations of the coefficients a negative variance. It is "
+            f"taken as zero, which makes the standard errors of {listing(names)} larger."
+        )
+        return (sentence,) if names else ()
 
 
 @dataclass(frozen=True, eq=False)

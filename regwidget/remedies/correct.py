@@ -122,7 +122,7 @@ def _uses(specification: Specification, table: Table, column: str) -> Iterator[o
     for random in formula.random:
         yield group_piece(table, random).value
     if isinstance(errors, Clustered) and errors.column is not None:
-        yield factor(table.evaluate(errors.column))
+        yield from (factor(table.evaluate(name)) for name in errors.columns)
     elif isinstance(errors, Clustered):
         ways = errors.clusters.reshape(len(table), -1).T
         if any(column in cluster_sources(specification, codes) for codes in ways):

@@ -13,7 +13,7 @@ from regwidget.design import Specification
 from regwidget.design.weights_and_offsets import ROLES
 from regwidget.fit.sandwich import Clustered
 from regwidget.formula.values import numbers
-from regwidget.remedies.standard_errors import cluster_codes
+from regwidget.remedies.clusters import cluster_codes, read_clusters
 
 
 def followed(old: Specification, table: Table, case: int, column: str) -> tuple[dict[str, Any], list[str]]:
@@ -38,7 +38,8 @@ def followed(old: Specification, table: Table, case: int, column: str) -> tuple[
             fields[role][case] = FORMS[sources[name]](numbers(table.column(name)))[case]
     if isinstance(errors := old.vcov, Clustered):
         if errors.column is not None:
-            return fields | {"vcov": replace(errors, clusters=cluster_codes(table, errors.column))}, notices
+            clusters = read_clusters(table, errors.argument).clusters
+            return fields | {"vcov": replace(errors, clusters=clusters)}, notices
         ways = errors.clusters.reshape(len(table), -1).copy()
         for codes in ways.T:
             known = codes >= 0

@@ -20,6 +20,8 @@ from regwidget.fit.sandwich import Clustered
 
 _READ = ("table", "formula", "weights", "time", "within")
 _NO_CLUSTER = "with no cluster."
+REPLACED = "are replaced by"
+"""In a notice on the standard errors, which lapses when they change again."""
 
 
 def refit(fit: Fit, specification: Specification, excluded: Ints, notices: tuple[str, ...] = ()) -> Fit:
@@ -69,22 +71,16 @@ def _undefined(specification: Specification) -> Mask:
 
 
 def _design(old: Design, specification: Specification, aside: Ints) -> Design:
-    table, before, errors = specification.table, old.specification, specification.vcov
+    table, before, unclustered = specification.table, old.specification, _unclustered(specification)
     specification = replace(specification, set_aside=aside)
-    unclustered = NONE
-    if isinstance(errors, Clustered):
-        unclustered = np.flatnonzero(errors.clusters.reshape(len(table), -1).min(axis=1) < 0)
     same_rows = not (len(aside) or len(before.set_aside) or np.isin(unclustered, old.cases).any())
     same_rows = same_rows and not any(notice.endswith(_NO_CLUSTER) for notice in old.notices)
     if same_rows and all(getattr(specification, name) is getattr(before, name) for name in _READ):
-        return replace(old, specification=specification)
+        same_errors = specification.vcov is before.vcov
+        standing = tuple(notice for notice in old.notices if same_errors or REPLACED not in notice)
+        return replace(old, specification=specification, notices=standing)
 
-    design, notices = _read(specification, aside, old.cases), []
-    if (lacking := np.isin(design.cases, unclustered)).any():
-        if lacking.all():
-            raise RegwidgetError("No case has a cluster. Name a column that has a value for each case.")
-        design = design.take(np.flatnonzero(~lacking))
-        notices.append(f"Dropped {counted(int(lacking.sum()), 'row')} {_NO_CLUSTER}")
+    design, notices = only_clustered(_read(specification, aside, old.cases)), []
     if len(aside):
         notices.append(
             f"This model cannot be fitted to all cases, so {counted(len(aside), 'excluded case')} "
@@ -94,6 +90,22 @@ def _design(old: Design, specification: Specification, aside: Ints) -> Design:
     if gained := int(np.isin(design.cases, known, invert=True).sum()):
         notices.append(f"The model now has {counted(gained, 'more case')}, which it had dropped before.")
     return replace(design, notices=(*design.notices, *notices))
+
+
+def only_clustered(design: Design) -> Design:
+    """Without the rows that are in no cluster, where the errors are clustered."""
+    if not (lacking := np.isin(design.cases, _unclustered(design.specification))).any():
+        return design
+    if lacking.all():
+        raise RegwidgetError("No case has a cluster. Name a column that has a value for each case.")
+    notice = f"Dropped {counted(int(lacking.sum()), 'row')} {_NO_CLUSTER}"
+    return replace(design.take(np.flatnonzero(~lacking)), notices=(*design.notices, notice))
+
+
+def _unclustered(specification: Specification) -> Ints:
+    if not isinstance(errors := specification.vcov, Clustered):
+        return NONE
+    return np.flatnonzero(errors.clusters.reshape(len(specification.table), -1).min(axis=1) < 0)
 
 
 def _read(specification: Specification, aside: Ints, likely: Ints) -> Design:

@@ -3,15 +3,12 @@
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
-import pandas as pd
-
-from regwidget.arrays import Ints
-from regwidget.data import Table
-from regwidget.errors import NotApplicable, RegwidgetError, one_of
+from regwidget.errors import NotApplicable, RegwidgetError, listing, one_of
 from regwidget.fit import Fit
 from regwidget.fit.bootstrap import Bootstrap, ClusterBootstrap
 from regwidget.fit.sandwich import HETEROSCEDASTIC, Clustered, Heteroscedastic, NeweyWest
+from regwidget.remedies.clusters import are_nested, read_clusters
+from regwidget.remedies.refitting import REPLACED
 from regwidget.remedies.registry import Change, edited, remedy, whole
 
 MOST_SAMPLES = 1_000_000
@@ -27,10 +24,11 @@ def robust_errors(fit: Fit, kind: str = "HC3", *, cluster: Any = None) -> Change
     ----------
     kind : {"HC0", "HC1", "HC2", "HC3", "classical"}, default "HC3"
         HC1 to HC3 correct HC0 for small samples. "classical" goes back to the model's own errors.
-    cluster : str or array-like, optional
+    cluster : str, array-like or a list of two, optional
         A column's name, or values. The errors then allow any correlation within a cluster (Liang and
         Zeger 1986). They are corrected by G / (G - 1) × (n - 1) / (n - p), as in Stata, unless `kind`
-        is "HC0". Clusters do not go with "HC2" or "classical".
+        is "HC0". A list of two clusters in both ways, as by firm and by year (Cameron, Gelbach and
+        Miller 2011). Clusters do not go with "HC2" or "classical".
 
     Returns
     -------
@@ -50,46 +48,28 @@ def robust_errors(fit: Fit, kind: str = "HC3", *, cluster: Any = None) -> Change
     single          0.61      0.06     0.61      0.21
     """
     one_of("The kind of standard errors", kind, (*HETEROSCEDASTIC, "classical"))
+    old = _for_dependence(fit)
+    if cluster is None and kind == "classical":
+        notice = f"The {old} {REPLACED} classical ones, which take the cases to be independent."
+        return Change("Use classical standard errors", edited(fit, vcov=None), notices=(notice,) * bool(old))
     if cluster is None:
-        errors = None if kind == "classical" else Heteroscedastic(kind, replaced=_for_dependence(fit))
-        return Change(f"Use {kind} standard errors", edited(fit, vcov=errors))
+        return Change(f"Use {kind} standard errors", edited(fit, vcov=Heteroscedastic(kind, replaced=old)))
     if kind in ("HC2", "classical"):
         raise NotApplicable(f"There are no {kind} errors for clusters here. Leave out the kind.")
-    cluster = _one_way(fit.design.table, cluster)
-    name = cluster if isinstance(cluster, str) else None
-    codes = cluster_codes(fit.design.table, cluster)
-    changed = edited(fit, vcov=Clustered(codes, corrected=kind != "HC0", column=name))
-    label = f"Use standard errors clustered by {name or 'the given values'}"
-    return Change(label, changed, {"cluster": name or np.where(codes < 0, np.nan, codes)})
+    errors = replace(read_clusters(fit.design.table, cluster), corrected=kind != "HC0")
+    by, before = listing(errors.columns) or "the given values", fit.design.specification.vcov
+    forgets = bool(old) and not (isinstance(before, Clustered) and are_nested(before, errors))
+    notices = (f"The {old} {REPLACED} errors clustered by {by}.",) * forgets
+    changed = edited(fit, vcov=errors)
+    return Change(f"Use standard errors clustered by {by}", changed, {"cluster": errors.argument}, notices)
 
 
 def _for_dependence(fit: Fit) -> str:
     """The fit's standard errors in words, if they allow for dependent cases."""
     errors = fit.design.specification.vcov
     if isinstance(errors, Clustered):
-        return f"errors clustered by {errors.column}" if errors.column else "clustered errors"
+        return f"errors clustered by {listing(errors.columns)}" if errors.column else "clustered errors"
     return "HAC errors" if isinstance(errors, NeweyWest) else ""
-
-
-def _one_way(table: Table, cluster: Any) -> Any:
-    """A list of one name stands for that name. More columns than one are refused."""
-    ways, example = cluster.shape[1] if getattr(cluster, "ndim", 1) == 2 else 1, ""
-    if isinstance(cluster, list | tuple) and 0 < len(cluster) < len(table):
-        if isinstance(cluster[0], str) and cluster[0] in table.names:
-            ways, cluster, example = len(cluster), cluster[0], f", as cluster={cluster[0]!r}"
-        elif all(np.ndim(way) == 1 for way in cluster):
-            ways, cluster = len(cluster), cluster[0]
-    if ways > 1:
-        raise NotApplicable(
-            f"This remedy clusters by one column, and was given {ways}. Give one{example}. For two-way "
-            "errors, diagnose a statsmodels result with cov_type='cluster' and two columns of groups."
-        )
-    return cluster
-
-
-def cluster_codes(table: Table, cluster: Any) -> Ints:
-    """-1 for a row that is in none."""
-    return pd.factorize(table.variable(cluster, "cluster").values)[0].astype(np.intp)
 
 
 @remedy

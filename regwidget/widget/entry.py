@@ -23,13 +23,15 @@ def explore(
     time: Any = None,
     robust: str | None = None,
     level: float = 0.95,
+    focus: str | Iterable[str] | None = None,
+    cluster: Any = None,
     tab: str | None = None,
     tabs: Iterable[str] | None = None,
 ) -> Explorer:
     """Make the widget of linked diagnostic plots for a model.
 
-    A fitted result brings its own settings, and takes only `data`, `labels` and `level` of those that
-    describe the model. A `Diagnostics` takes none.
+    A fitted result brings its own settings, and takes only `data`, `labels`, `level`, `focus` and `cluster`
+    of those that describe the model. A `Diagnostics` takes only `focus`.
 
     Parameters
     ----------
@@ -57,6 +59,11 @@ def explore(
         Fit an M-estimate in place of least squares.
     level : float, default 0.95
         The level of intervals and envelopes.
+    focus : str or list of str, optional
+        The terms or coefficients that the analysis is about. A click on a row of the coefficients sets it
+        too.
+    cluster : str, array-like or a list of two, optional
+        Makes the standard errors clustered: a column's name, or values.
     tab : str, optional
         The tab to open, such as `"influence"`. The first by default.
     tabs : iterable of str, optional
@@ -86,8 +93,10 @@ def explore(
         raise RegwidgetError(
             f"A Diagnostics brings its own {listing(extra)}. Pass such arguments to diagnose."
         )
+    elif focus is not None:
+        model = model.focus_on(focus)
     return Explorer(model, tab=tab, tabs=tabs)
 
 
 def _is_set(name: str, value: Any, model: Diagnostics) -> bool:
-    return value not in (0.95, model._level) if name == "level" else value is not None
+    return value not in (0.95, model._level) if name == "level" else value is not None and name != "focus"

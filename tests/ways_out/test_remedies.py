@@ -11,21 +11,27 @@ test_standard_errors = table_of(
         "D().remedy.robust_errors(cluster='site')",
     ),
     way(
-        "D().remedy.robust_errors(cluster=['site', 'g'])",
-        r"Give one, as (cluster='site')\. For two-way.* with (cov_type='cluster')",
+        "D().remedy.robust_errors(cluster=['site', 'g', 'day'])",
+        r"Give two, as (cluster=\['site', 'g'\])",
         "D().remedy.robust_errors(«1»)",
-        "groups = np.c_[t.day // 6, t.day % 3]; "
-        "rw.diagnose(smf.ols('y ~ x', t).fit(«2», cov_kwds={'groups': groups}))",
     ),
     *(
         way(
-            f"D().remedy.robust_errors(cluster={two})",
-            "clusters by one column, and was given 2",
+            f"D().remedy.robust_errors(cluster={three})",
+            "by one column or by two, and 3 were given",
             "D().remedy.robust_errors(cluster=t[['site']])",
             "D().remedy.robust_errors(cluster=['site'])",
+            "D().remedy.robust_errors(cluster=(t.site, t.g))",
         )
-        for two in ["t[['site', 'g']]", "t[['site', 'g']].to_numpy()", "(t.site, t.g)"]
+        for three in ["t[['site', 'g', 'day']]", "t[['site', 'g', 'day']].to_numpy()", "(t.site, t.g, t.day)"]
     ),
+    way(
+        "rw.diagnose('y ~ x + (1 | site)', t, cluster='site')",
+        "Leave out cluster= or the random term",
+        "rw.diagnose('y ~ x + (1 | site)', t)",
+        "rw.diagnose('y ~ x', t, cluster='site')",
+    ),
+    way("rw.diagnose('y ~ x', t, focus='w')", "Choose from (x)", "rw.diagnose('y ~ x', t, focus='«1»')"),
     way(
         "D().remedy.robust_errors(cluster=[1, 2, 3])",
         "cluster has 3 values.*Give one for each row",

@@ -67,7 +67,7 @@ class ResultCode:
 
     def covariance(self) -> dict[str, Any]:
         result, design, frame, writer = self.source.result, self.design, self.frame, self.writer
-        if design.specification.vcov is None:
+        if getattr(result, "cov_type", "nonrobust") == "nonrobust":
             usual = base_class(result.model) in _T_BY_DEFAULT
             return {} if bool(result.use_t) == usual else {"use_t": not usual}
         given, keywords = result.cov_kwds, {"cov_type": result.cov_type}
