@@ -1,0 +1,53 @@
+"""A model that is forced through the origin."""
+
+import numpy as np
+
+from regwidget.design import NONE
+from regwidget.errors import NotApplicable
+from regwidget.findings.finding import Finding, caveat, graded
+from regwidget.fit import Projection, Refittable
+from regwidget.measures.terms import need_finite
+from regwidget.numerics.inference import TestResult, critical_value
+from regwidget.scene import Suggestion
+from regwidget.scene.formatting import format_number, format_p_value
+
+_LEAST_SHARE = 0.02
+_LEAST_CHANGE = 0.1
+_ADD = Suggestion("Add an intercept", "add", ("1",))
+
+
+def intercept(fit: Refittable) -> Finding:
+    """By a refit with a constant, which has the model's own kind of standard errors."""
+    implicit = isinstance(fit, Projection) and fit.traits.finite and fit.implicit_constant is not None
+    if fit.design.intercept is not None or implicit or fit.df_residual < 2:
+        raise NotApplicable("The model has a constant, or too few cases to test for one.")
+    need_finite(fit, "The test of an intercept")
+    larger = fit.with_columns({"Intercept": np.ones(fit.sample.size)})
+    estimate, error = larger.estimates[-1], larger.standard_errors[-1]
+    if not np.isfinite(estimate):
+        raise NotApplicable("An intercept cannot be estimated.")
+    test = TestResult.t(estimate / max(error, 1e-300), larger.reference_df)
+    changes = np.nan_to_num(np.abs(larger.estimates[:-1] - fit.estimates))
+    moved = (changes > fit.standard_errors) & (changes > _LEAST_CHANGE * np.abs(fit.estimates))
+    large = bool(moved.any() or abs(test.statistic) >= np.sqrt(_LEAST_SHARE * larger.df_residual))
+    severity, size = graded(test.p_value, large), format_number(estimate)
+    if severity == "ok":
+        reach = critical_value(0.95, larger.reference_df) * error
+        message = (
+            "The model has no intercept, and the data do not clearly call for one: it could be anything from "
+            f"{format_number(estimate - reach)} to {format_number(estimate + reach)} (95% interval)."
+        )
+        return Finding("intercept", "ok", message, plot="residuals")
+    message = (
+        "The model has no intercept, so it is forced through the origin, but the data put the intercept at "
+        f"{size} ({format_p_value(test.p_value)})."
+    )
+    if severity == "note":
+        return Finding("intercept", "note", f"{message} {caveat(large)}", plot="residuals")
+    if moved.any():
+        worst = int(np.argmax(np.where(moved, changes / fit.standard_errors, 0)))
+        before, after = (format_number(each.estimates[worst]) for each in (fit, larger))
+        message += f" With it, the coefficient of {fit.design.names[worst]} goes from {before} to {after}."
+    if (source := fit.design.specification.source) is not None and source.from_arrays:
+        message += " statsmodels adds no constant to arrays unless you use sm.add_constant."
+    return Finding("intercept", "problem", message, NONE, (_ADD,), "residuals")
