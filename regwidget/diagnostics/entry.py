@@ -67,7 +67,7 @@ def diagnose(
         Makes the errors autoregressive, in discrete or in continuous time.
     time : str or array-like, optional
         When each case was observed. The order of the rows by default.
-    robust : {"huber", "bisquare"}, optional
+    robust : {"huber", "bisquare", "mm"}, optional
         Makes a robust fit, an M-estimate, which gives large residuals less weight.
     level : float, default 0.95
         The level of intervals and envelopes.

@@ -2139,9 +2139,10 @@ class RemedyAccessor:
 
         Parameters
         ----------
-        norm : {"huber", "bisquare", None}, default "huber"
+        norm : {"huber", "bisquare", "mm", None}, default "huber"
             How the weight falls as a residual grows. Huber's never reaches zero, and the bisquare's does.
-            None goes back to least squares.
+            "mm" is the MM-estimate: the bisquare, from a start that also resists cases which are far out in
+            the predictors. None goes back to least squares.
 
         Returns
         -------

@@ -21,9 +21,10 @@ def robust(fit: Fit, norm: str | None = "huber") -> Change:
 
     Parameters
     ----------
-    norm : {"huber", "bisquare", None}, default "huber"
+    norm : {"huber", "bisquare", "mm", None}, default "huber"
         How the weight falls as a residual grows. Huber's never reaches zero, and the bisquare's does.
-        None goes back to least squares.
+        "mm" is the MM-estimate: the bisquare, from a start that also resists cases which are far out in
+        the predictors. None goes back to least squares.
 
     Returns
     -------
@@ -42,9 +43,11 @@ def robust(fit: Fit, norm: str | None = "huber") -> Change:
     if norm is None:
         label = "Fit by least squares" if fit.traits.resistant else "Use no robust fit"
         return Change(label, edited(fit, {"robust": None}))
-    one_of("The norm", norm, ("huber", "bisquare"))
+    one_of("The norm", norm, ("huber", "bisquare", "mm"))
     label = f"Fit robustly, with {'Huber' if norm == 'huber' else norm} weights"
-    return Change(label, edited(fit, {"robust": norm}))
+    return Change(
+        "Fit robustly, by the MM-estimate" if norm == "mm" else label, edited(fit, {"robust": norm})
+    )
 
 
 @remedy

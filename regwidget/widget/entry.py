@@ -55,7 +55,7 @@ def explore(
         Autoregressive errors, in discrete or in continuous time.
     time : str or array-like, optional
         When each case was observed. The order of the rows by default.
-    robust : {"huber", "bisquare"}, optional
+    robust : {"huber", "bisquare", "mm"}, optional
         Fit an M-estimate in place of least squares.
     level : float, default 0.95
         The level of intervals and envelopes.

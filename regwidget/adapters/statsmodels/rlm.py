@@ -9,7 +9,7 @@ from regwidget.adapters.statsmodels.code import ResultCode
 from regwidget.adapters.statsmodels.from_result import design_of
 from regwidget.adapters.statsmodels.guard import ESTIMATES, Cause
 from regwidget.adapters.statsmodels.objects import statsmodels_object
-from regwidget.adapters.statsmodels.to_result import named_data, to_result, with_formula
+from regwidget.adapters.statsmodels.to_result import named_data, no_result, to_result, with_formula
 from regwidget.data.literals import Source
 from regwidget.design import Design
 from regwidget.errors import NotApplicable, RegwidgetError
@@ -62,6 +62,8 @@ def _result(fit: RobustFit) -> Any:
     from statsmodels.robust.norms import HuberT, TukeyBiweight
     from statsmodels.robust.robust_linear_model import RLM
 
+    if fit.settings.high_breakdown:
+        raise no_result("statsmodels has no result for this MM-estimate.")
     if not fit.scale:
         raise NotApplicable("statsmodels cannot fit a robust model whose scale is zero.")
     if (errors := fit.design.specification.vcov) is not None:

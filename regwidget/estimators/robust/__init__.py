@@ -8,13 +8,18 @@ from regwidget.design import Design
 from regwidget.errors import RegwidgetError, one_of
 from regwidget.estimators.registry import registered
 from regwidget.estimators.robust.fit import RobustFit
+from regwidget.estimators.robust.mm import MMFit
 from regwidget.estimators.robust.settings import MSettings
 from regwidget.fit import Estimator, Fit
 from regwidget.fit.estimator import Feature, estimator_of
 from regwidget.numerics.m_estimation import Bisquare, Huber
 from regwidget.scene import Suggestion
 
-NORMS = {"huber": MSettings("Huber", Huber()), "bisquare": MSettings("bisquare", Bisquare())}
+NORMS = {
+    "huber": MSettings("Huber", Huber()),
+    "bisquare": MSettings("bisquare", Bisquare()),
+    "mm": MSettings("MM", Bisquare(4.685061), high_breakdown=True),
+}
 
 
 @registered
@@ -55,7 +60,7 @@ class MEstimator(Estimator):
         return {"robust": next(named, self.settings.norm)}
 
     def fit(self, design: Design) -> Fit:
-        return RobustFit(design, self.settings)
+        return (MMFit if self.settings.high_breakdown else RobustFit)(design, self.settings)
 
     @classmethod
     def alternatives(cls, fit: Fit, groupings: Sequence[str]) -> Iterator[Suggestion]:

@@ -20,25 +20,26 @@ from regwidget.fit import Fit, MeanCases, Projection, Simulable, Traits
 from regwidget.fit.left_out import LeftOut
 from regwidget.fit.traits import STATISTICS
 from regwidget.numerics.least_squares import LeastSquares
-from regwidget.numerics.m_estimation import MOST_STEPS, m_estimate
+from regwidget.numerics.m_estimation import MOST_STEPS, MEstimate, m_estimate
 from regwidget.numerics.threads import one_thread
 
-_MEDIAN_EFFICIENCY = 0.3675  # of the median absolute residual, as an estimate of a normal σ
 _ROUNDING = 1e-14
 
 
 class RobustFit(Projection, Simulable):
     traits = Traits(least_squares=False, resistant=True)
     statistic_names = {**STATISTICS, "robust_weight": "Robust weights"}  # noqa: RUF012
+    scale_efficiency = 0.3675
+    """Of the scale, here the median absolute residual, as an estimate of a normal σ."""
 
     def __init__(self, design: Design, settings: MSettings, deleted: Ints = NONE) -> None:
-        """Every refit starts from least squares, as a fresh fit would: a bisquare can have several minima."""
+        """Every refit starts afresh, and not from the last estimates: a bisquare can have several minima."""
         super().__init__(design, deleted)
         self.settings = settings
         self.kind = f"robust ({settings.name})"
         start = LinearFit(design, deleted)
         with np.errstate(all="ignore"), one_thread():
-            self.robust_weights, self.scale = _reweight(start, settings)
+            self.robust_weights, self.scale = self._reweight(start)
         self.unweighted = start.least_squares
         self._least_squares = self.last_step.least_squares
         if lost := [column for column in self.aliases if column not in self.unweighted.aliases]:
@@ -47,18 +48,46 @@ class RobustFit(Projection, Simulable):
                 f"{listing(design.names[column] for column in lost)}. Drop or coarsen that term."
             )
 
+    def _reweight(self, plain: LinearFit) -> tuple[Floats, float]:
+        """Each case's weight, and the scale."""
+        if plain.rss == 0 or plain.df_residual < 1:
+            return np.ones(plain.sample.size), 0.0
+        basis, residuals = self._start(plain)
+        noise = _ROUNDING * float(np.median(np.abs(plain.whiten(plain.sample.response)) + np.abs(residuals)))
+        found = self._estimate(basis, residuals, noise)
+        if not found.converged:
+            raise RegwidgetError(
+                f"The {self.settings.name} fit did not converge in {MOST_STEPS:,} steps, so there are no "
+                "estimates. Use another norm, fewer terms or more cases."
+            )
+        if not found.scale:
+            return np.where(np.abs(found.residuals) <= 1e3 * noise, 1.0, 0.0), 0.0
+        return self.settings.norm.weights(found.residuals / found.scale), found.scale
+
+    def _start(self, plain: LinearFit) -> tuple[Floats, Floats]:
+        """A basis and residuals, both whitened."""
+        return plain.whiten(plain.basis), plain.pearson
+
+    def _estimate(self, basis: Floats, residuals: Floats, noise: float) -> MEstimate:
+        scale_of = partial(self.settings.scale_of, df=self.sample.n - basis.shape[1])
+        return m_estimate(basis, residuals, self.settings.norm, scale_of, noise)
+
+    def _by_design_row(self, values: Floats) -> Floats:
+        spread = np.zeros(len(self.design.cases))
+        spread[slice(None) if self.sample.rows is None else self.sample.rows] = values
+        return spread
+
     @by_case
     def last_step(self) -> LinearFit:
         """The weighted least squares fit that has the same estimates."""
-        weights = np.zeros(len(self.design.cases))
-        weights[slice(None) if self.sample.rows is None else self.sample.rows] = self.working_weights
+        weights = self._by_design_row(self.working_weights)
         return LinearFit(replace(self.design, weights=weights), self.deleted)
 
     def refit(self, design: Design) -> Self:
         return type(self)(design, self.settings)
 
     def _without(self, deleted: Ints) -> Fit:
-        return RobustFit(self.design, self.settings, deleted)
+        return type(self)(self.design, self.settings, deleted)
 
     @property
     def least_squares(self) -> LeastSquares:
@@ -99,8 +128,8 @@ class RobustFit(Projection, Simulable):
 
     @property
     def outlier_df(self) -> float:
-        """A median gives σ about as well as a sum of squares on 37% of the degrees of freedom does."""
-        return max(1.0, _MEDIAN_EFFICIENCY * (self.df_residual - 1))
+        """A robust scale gives σ as well as a sum of squares on only some of the degrees of freedom does."""
+        return max(1.0, self.scale_efficiency * (self.df_residual - 1))
 
     @property
     def measures(self) -> dict[str, float]:
@@ -151,23 +180,6 @@ class RobustFit(Projection, Simulable):
         if exact < self.sample.size:
             start = f"The fit passes exactly through {counted(exact, 'case')} of {self.sample.size:,}"
         return (*super().alerts, f"{start}, so the robust scale is zero and there are no errors to test.")
-
-
-def _reweight(start: LinearFit, settings: MSettings) -> tuple[Floats, float]:
-    """Each case's weight, and the scale."""
-    if start.rss == 0 or start.df_residual < 1:
-        return np.ones(start.sample.size), 0.0
-    noise = _ROUNDING * float(np.median(np.abs(start.whiten(start.sample.response)) + np.abs(start.pearson)))
-    scale_of = partial(settings.scale_of, df=start.df_residual)
-    found = m_estimate(start.whiten(start.basis), start.pearson, settings.norm, scale_of, noise)
-    if not found.converged:
-        raise RegwidgetError(
-            f"The {settings.name} fit did not converge in {MOST_STEPS:,} steps, so there are no estimates. "
-            "Use another norm, fewer terms or more cases."
-        )
-    if not found.scale:
-        return np.where(np.abs(found.residuals) <= 1e3 * noise, 1.0, 0.0), 0.0
-    return settings.norm.weights(found.residuals / found.scale), found.scale
 
 
 def _scaled(fit: RobustFit, pearson: Floats, *, added: int = 0) -> dict[str, Floats]:

@@ -18,6 +18,8 @@ class MSettings:
     """A statsmodels `HuberScale`, or None for the median absolute residual."""
     covariance: str | None = None
     """statsmodels' `H1`, `H2` or `H3`; None to follow R in this and in the scale's constant."""
+    high_breakdown: bool = False
+    """The start and the scale are the S-estimate's, which makes it an MM-estimate."""
 
     def scale_of(self, residuals: Floats, df: float) -> float:
         if self.scale is not None:

@@ -44,11 +44,13 @@ def _cochrane_orcutt(table):
     return rw.diagnose(smf.glsar(f"rate ~ {TERMS}", table, rho=1).iterative_fit(4, rtol=0))
 
 
-# By the estimator's class: a function from the table, or some of its rows, to the model.
+# By the estimator's class, and any variant with a fit of its own: a function from the table, or some of its
+# rows, to the model.
 EXAMPLES = {
     "OrdinaryLeastSquares": _formula(f"rate ~ {TERMS}"),
     "EstimatedWeights": lambda table: _formula(f"rate ~ {TERMS}")(table).remedy.estimate_weights("unemp"),
     "MEstimator": _formula(f"rate ~ {TERMS}", robust="huber"),
+    "MEstimator-mm": _formula(f"rate ~ {TERMS}", robust="mm"),
     "AutoregressiveErrors": _formula(f"rate ~ {TERMS}", correlation="ar1", time="step"),
     "GivenCovariance": _given_covariance,
     "CochraneOrcutt": _cochrane_orcutt,

@@ -51,7 +51,7 @@ BY_ARGUMENTS = {
 }
 
 
-@pytest.fixture(params=[kind.__name__ for kind in estimators()])
+@pytest.fixture(params=list(dict.fromkeys([*(kind.__name__ for kind in estimators()), *EXAMPLES])))
 def name(request):
     return request.param
 
@@ -76,7 +76,7 @@ def same(one, other, tolerance=1e-5):
 
 
 def test_the_example_has_that_estimator(name, d):
-    assert type(estimator(d)).__name__ == name
+    assert type(estimator(d)).__name__ == name.partition("-")[0]
     assert np.isfinite(d.coefficients).all(axis=None)
 
 

@@ -1,0 +1,62 @@
+"""The MM-estimate (Yohai 1987): a bisquare M-estimate that starts from the S-estimate and keeps its scale."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from regwidget.arrays import Floats
+from regwidget.estimators.linear.fit import LinearFit
+from regwidget.estimators.robust.fit import RobustFit
+from regwidget.numerics.m_estimation import MEstimate, m_estimate
+from regwidget.numerics.s_estimation import S_NORM, s_estimate
+
+_WILD = 1000.0
+
+
+class MMFit(RobustFit):
+    scale_efficiency = 0.539
+
+    def _start(self, plain: LinearFit) -> tuple[Floats, Floats]:
+        """Least squares with wild rows shrunk, or their rounding error would swamp the other cases."""
+        sample = plain.sample
+        target = sample.take(self.design.target)
+        reach = _reach(target)
+        for column in plain.least_squares.order:
+            np.maximum(reach, _reach(sample.column(column)), out=reach)
+        if reach.max() <= _WILD:
+            return super()._start(plain)
+        weights = self._by_design_row(sample.weights / np.maximum(reach / _WILD, 1.0) ** 2)
+        tamed = LinearFit(replace(self.design, weights=weights), self.deleted).least_squares
+        if tamed.rank != plain.rank:
+            return super()._start(plain)
+        return plain.whiten(tamed.basis(sample.matrix)), plain.whiten(tamed.residuals(sample.matrix, target))
+
+    def _estimate(self, basis: Floats, residuals: Floats, noise: float) -> MEstimate:
+        start = s_estimate(basis, residuals, noise)
+        self._s_residuals = start.residuals
+        return m_estimate(basis, start.residuals, self.settings.norm, lambda _: start.scale, noise)
+
+    def model_root(self) -> Floats:
+        """The sandwich of Croux, Dhaene and Hoorelbeke (2003), which allows for the error in the scale."""
+        norm, size = self.settings.norm, self.sample.size
+        scaled, first = self.pearson / self.scale, self._s_residuals / self.scale
+        basis = self.basis * np.sqrt(self.sample.weights)[:, None]
+        psi, rho = scaled * norm.weights(scaled), 1 - S_NORM.weights(first) ** 1.5
+        # A case that alone fixes a coefficient has no residual to tell its variance, and gets the usual one.
+        alone = basis[self.hat > 1 - 1e-8]
+        rho_slope = 6 * np.sum(S_NORM.weights(first) * first * first) / S_NORM.tuning**2
+        by_scale = (norm.psi_deriv(scaled) * scaled) @ basis / rho_slope
+        scores = basis * psi[:, None] - np.outer(rho - rho.mean(), by_scale)
+        meat = scores.T @ scores + alone.T @ alone
+        # lmrob takes the mean of ρ to be a half, though it is (n - p) / 2n. That can leave no covariance.
+        as_in_r = meat - size * (0.25 - rho.mean() ** 2) * np.outer(by_scale, by_scale)
+        values, vectors = np.linalg.eigh(as_in_r)
+        if values.min(initial=1.0) <= 0:
+            values, vectors = np.linalg.eigh(meat)
+        return np.asarray(self.scale * self.bread @ (vectors * np.sqrt(np.maximum(values, 0.0))))
+
+
+def _reach(values: Floats) -> Floats:
+    """The distance from the median, in typical distances."""
+    distances = np.abs(values - np.median(values))
+    return distances / np.median(distances[distances > 0]) if distances.any() else distances

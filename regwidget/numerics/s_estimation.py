@@ -1,0 +1,124 @@
+"""The S-estimate: the fit whose residuals have the least robust scale. Up to half of the cases can be wrong.
+
+The search is fast-S (Salibian-Barrera and Yohai 2006): many exact fits to a few cases each get some steps of
+reweighting, and the best go on to convergence. Fits are the rows of an array, and take each step together.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from regwidget.arrays import Floats
+from regwidget.numerics.m_estimation import MOST_STEPS, R_QUARTILE, Bisquare, MEstimate
+from regwidget.numerics.subsamples import drawn_rows, elemental_fits
+from regwidget.numerics.threads import one_thread
+
+S_NORM = Bisquare(1.54764)
+"""The mean of its ρ is a half for standard normal errors."""
+
+_FIRST_STEPS = 2
+_LEAST_STARTS, _FOR_A_FINALIST = 20, 60
+_SETTLED, _ROUGHLY_SETTLED = 1e-9, 1e-3
+_BLOCK_CELLS = 250_000
+
+
+class Effort(NamedTuple):
+    starts: int
+    rows: int
+    """The search is among about so many."""
+    work: float
+    """The most multiplications for one step of all starts. A wide model gets fewer starts."""
+
+
+THOROUGH, QUICK = Effort(500, 1000, 1e9), Effort(150, 400, 2e7)
+
+
+class _Fits(NamedTuple):
+    coefficients: Floats
+    scales: Floats
+
+    def best(self, count: int) -> Floats:
+        """Of those that differ. Where scales tie, the earlier wins, and rounding error does not decide."""
+        ratios = np.round(np.log(self.scales / self.scales.min()), 8) if self.scales.all() else self.scales
+        return self.coefficients[np.unique(ratios, return_index=True)[1][:count]]
+
+
+def s_estimate(basis: Floats, residuals: Floats, noise: float = 0.0) -> MEstimate:
+    """From the residuals of least squares on an orthonormal basis. `noise` is their rounding error."""
+    with np.errstate(all="ignore"), one_thread():
+        fits = _search(basis, residuals, noise, THOROUGH)
+        # The finalists of a subsample are judged again by all the cases, unless they are as good as the same.
+        starts = fits.best(len(fits.scales))
+        apart = np.linalg.norm(starts[:, None] - starts, axis=2) > fits.scales.min() * len(basis) ** 0.5 / 20
+        starts = starts[~np.tril(~apart, -1).any(axis=1)]
+        start = _refined(basis, residuals, starts, noise, MOST_STEPS, _ROUGHLY_SETTLED).best(1)
+        coefficients, scales = _refined(basis, residuals, start, noise, MOST_STEPS, _SETTLED)
+    return MEstimate(residuals - basis @ coefficients[0], float(scales[0]))
+
+
+def rough_s_residuals(basis: Floats, residuals: Floats, noise: float = 0.0) -> Floats:
+    """Those of a shorter search, which is not refined on all the cases. They will do to name suspects."""
+    with np.errstate(all="ignore"), one_thread():
+        return np.asarray(residuals - basis @ _search(basis, residuals, noise, QUICK).best(1)[0])
+
+
+def _scales(residuals: Floats, df: int, noise: float, guess: Floats | None, steps: int) -> Floats:
+    """For each row, steps to the s at which Σρ(e / s) = df / 2. It is zero for an exact fit."""
+    sizes = np.abs(residuals)
+    exact = np.count_nonzero(sizes > noise, axis=1) <= df / 2
+    if guess is None:
+        middle = sizes.shape[1] - df // 2 - 1
+        guess = np.partition(sizes, middle, axis=1)[:, middle] / R_QUARTILE
+    sizes /= S_NORM.tuning * np.where(exact, np.inf, guess)[:, None]
+    squares, factors = np.square(sizes, out=sizes), np.ones(len(guess))
+    # The sum is concave in 1 / s², so Newton's steps overshoot only downwards.
+    for _ in range(steps):
+        room = np.maximum(1 - squares * factors[:, None], 0.0)
+        cubes = np.einsum("ij,ij,ij->i", room, room, room)
+        excess, slopes = room.shape[1] - cubes - df / 2, 3 * (np.einsum("ij,ij->i", room, room) - cubes)
+        change = np.where(exact, 0.0, np.minimum(excess / np.maximum(slopes, 1e-12), 0.75))
+        factors *= 1 - change
+        if not np.abs(change).max() > 1e-7:
+            break
+    return np.where(exact, 0.0, guess / np.sqrt(factors))
+
+
+def _search(basis: Floats, residuals: Floats, noise: float, effort: Effort) -> _Fits:
+    random, rank = np.random.default_rng(0), basis.shape[1]
+    rows = drawn_rows(basis, residuals, max(effort.rows, 5 * rank), random)
+    basis, residuals = basis[rows], residuals[rows]
+    count = int(np.clip(effort.work / (len(rows) * rank**2 + 1), _LEAST_STARTS, effort.starts))
+    starts = elemental_fits(basis, residuals, count, random)
+    finalists = _refined(basis, residuals, starts, noise, _FIRST_STEPS).best(count // _FOR_A_FINALIST + 2)
+    return _refined(basis, residuals, finalists, noise, effort.starts // 10, _ROUGHLY_SETTLED)
+
+
+def _refined(
+    basis: Floats, response: Floats, starts: Floats, noise: float, steps: int, settled: float = 0.0
+) -> _Fits:
+    """Steps of reweighted least squares, each of which lowers the scale, until no residual moves."""
+    size, rank = basis.shape
+    coefficients, residuals = starts.copy(), response - starts @ basis.T
+    scales, moving = _scales(residuals, size - rank, noise, None, 1), np.arange(len(starts))
+    for _ in range(steps):
+        if not scales.all() or not len(moving):
+            break
+        now, scale = residuals[moving], scales[moving, None]
+        change = _weighted_fits(basis, now, S_NORM.weights(now / scale))
+        coefficients[moving] += change
+        shift = change @ basis.T
+        residuals[moving] = now = now - shift
+        scales[moving] = _scales(now, size - rank, noise, scale[:, 0], 1)
+        moving = moving[np.abs(shift).max(axis=1) > settled * scale[:, 0] + noise / 100]
+    return _Fits(coefficients, _scales(residuals, size - rank, noise, scales, 100))
+
+
+def _weighted_fits(basis: Floats, residuals: Floats, weights: Floats) -> Floats:
+    """A slight ridge leaves a coefficient where it is if no case with weight bears on it."""
+    rank, block = basis.shape[1], _BLOCK_CELLS // (basis.size + 1) + 1
+    columns = np.ascontiguousarray(basis.T)
+    parts = np.split(weights, range(block, len(weights), block))
+    products = np.concatenate([(columns * part[:, None]) @ basis for part in parts])
+    ridge = 1e-14 * np.trace(products, axis1=1, axis2=2) + 1e-300
+    products += ridge[:, None, None] * np.eye(rank)
+    return np.asarray(np.linalg.solve(products, ((weights * residuals) @ basis)[:, :, None])[:, :, 0])
