@@ -216,3 +216,22 @@ def test_a_flag_that_was_given_twice_works_once(shell):
     with pytest.raises(rw.RegwidgetError, match="Leave one out"):
         shell.run_line_magic("diagnose", f"{line} --data table")
     np.testing.assert_allclose(estimates(shell.run_line_magic("diagnose", line)), shell.ev("fit.params"))
+
+
+@pytest.mark.parametrize(
+    ("flags", "focus", "by"),
+    [
+        ("--focus poverty --cluster region", ["poverty"], '"region"'),
+        (
+            "--focus poverty, poly(single, 2) --cluster region, band",
+            ["poverty", "poly(single, 2)"],
+            '["region", "band"]',
+        ),
+        ("--focus ['poverty'] --cluster ['region', 'band']", ["poverty"], '["region", "band"]'),
+    ],
+)
+def test_the_focus_and_the_clusters_are_flags(shell, flags, focus, by):
+    shell.run_cell("grouped = table.assign(region=np.arange(51) // 5, band=np.arange(51) % 5)").raise_error()
+    shell.run_cell(f"ex = %diagnose murder ~ poverty + poly(single, 2) --data grouped {flags}").raise_error()
+    assert shell.user_ns["ex"].focus == focus
+    assert f"cluster={by}" in shell.user_ns["ex"].to_code()

@@ -65,10 +65,21 @@ export interface Cell {
   interval: [number, number, number] | null;
 }
 
+export interface Row {
+  name: string;
+  cells: Cell[];
+  shift: string;
+  flags: string[];
+  /** The analysis is about this coefficient. Such rows come first. */
+  focus: boolean;
+  /** It can be made the focus, unlike one that only a remedy on preview has. */
+  choosable: boolean;
+}
+
 export interface Block {
   caption: string;
   heads: string[];
-  rows: { name: string; cells: Cell[]; shift: string; flags: string[] }[];
+  rows: Row[];
   measures: { name: string; texts: string[] }[];
 }
 
@@ -93,7 +104,7 @@ export interface Selection {
   unnamed: number;
   /** There is a fit without them. */
   refits: boolean;
-  candidate: { plots: boolean; correction: boolean } | null;
+  candidate: { plots: boolean; correction: boolean; costs: string[] } | null;
   comparison: Comparison;
 }
 

@@ -10,8 +10,8 @@ Focus = tuple[str, ...]
 """Names of terms or of coefficients, as they were given."""
 
 
-def checked_focus(design: Design, given: object) -> Focus:
-    """From a name, a list of names or None."""
+def checked_focus(design: Design, given: object, held: Focus = ()) -> Focus:
+    """From a name, a list of names or None. Those already `held` may have been dropped by a remedy."""
     if given is None:
         return ()
     names = list(given) if isinstance(given, Iterable) and not isinstance(given, str | bytes) else [given]
@@ -22,7 +22,7 @@ def checked_focus(design: Design, given: object) -> Focus:
                 f"The focus is the name of a term or a coefficient, such as {known[0]!r}, or a list. "
                 f"It cannot be {name!r:.60}."
             )
-        if not focus_columns(design, (name,)):
+        if name not in held and not focus_columns(design, (name,)):
             raise RegwidgetError(
                 f"The focus cannot be {name!r:.80}: the model has no such term or coefficient."
                 f"{near_matches(name, known)} Choose from {listing(known, most=12)}."
@@ -46,6 +46,16 @@ def focus_columns(design: Design, focus: Focus) -> tuple[int, ...]:
 
 def focus_coefficients(design: Design, focus: Focus) -> list[str]:
     return [design.names[column] for column in focus_columns(design, focus)]
+
+
+def toggled(design: Design, focus: Focus, coefficient: str) -> Focus:
+    """The focus after a click on a coefficient: less what covers it, or else that coefficient alone."""
+    column = design.names.index(coefficient)
+    if column in focus_columns(design, focus):
+        return tuple(name for name in focus if column not in focus_columns(design, (name,)))
+    # One column of a curve means nothing by itself.
+    curves = (term for term in design.terms if column in term.columns and not term.categorical)
+    return (next((term.name for term in curves), coefficient),)
 
 
 def _terms(design: Design, name: str) -> list[Term]:

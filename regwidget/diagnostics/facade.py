@@ -107,7 +107,7 @@ class Diagnostics:
         >>> d.focus_on("poverty").focus
         ['poverty']
         """
-        return self._focused(checked_focus(self._fit.design, focus))
+        return self._focused(checked_focus(self._fit.design, focus, self._focus))
 
     @property
     def coefficients(self) -> pd.DataFrame:
@@ -666,7 +666,9 @@ class Diagnostics:
                 f"path is a file's name, such as 'report.html', not a {type(path).__name__}."
             )
         found = find(self._fit, self._focus) if findings else ()
-        text = report(self._fit, self.original._fit, self._level, self._history, found, self.to_code())
+        text = report(
+            self._fit, self.original._fit, self._level, self._focus, self._history, found, self.to_code()
+        )
         if path is not None:
             write(text, path)
         return text

@@ -328,8 +328,8 @@ class PlotAccessor:
         Parameters
         ----------
         terms : str or list of str, optional
-            The terms or coefficients to show. By default all but the intercept, or the first few of them
-            for pairs.
+            The terms or coefficients to show. By default all but the intercept, with the focus first, or
+            the first few of them for pairs.
         view : {"index", "pairs"}, default "index"
             Plot the changes against the row number, or against each other, pair by pair.
         scaled : bool, default True
@@ -449,8 +449,8 @@ class PlotAccessor:
         Parameters
         ----------
         terms : str or list of str, optional
-            What to show: "cook", terms, coefficients or variance parameters. By default Cook's distance,
-            the first few coefficients and the variance parameters.
+            What to show: "cook", terms, coefficients or variance parameters. By default the focus,
+            Cook's distance, the first few coefficients and the variance parameters.
         by : str, optional
             The column that holds the groups. By default the model's own groups, or else a factor of the
             table.
@@ -516,7 +516,8 @@ class PlotAccessor:
         Parameters
         ----------
         terms : str or list of str, optional
-            The columns of `cases` to show. By default "cook", "studentized", "bonferroni_p" and "hat".
+            The columns of `cases` to show. By default "cook", "studentized", "bonferroni_p" and "hat",
+            after the DFBETAS of the focus, such as "dfbetas: x", if the model has one.
         by : str, optional
             Colour the cases by this column. Where the plot has a smooth, each group gets its own. A number
             with over 8 values is cut at its quartiles.
@@ -540,7 +541,7 @@ class PlotAccessor:
         """Plot studentized residuals against hat values, to find the cases that move the fit.
 
         Each case's area is in proportion to its Cook's distance. The most extreme cases in each of the
-        three are labelled.
+        three are labelled, and so are those that move the focus most.
 
         Cases far above or below zero are outliers, and those to the right have unusual predictors. A case
         that is both moves the fit: the area of its bubble is its Cook's distance.

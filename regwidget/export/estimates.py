@@ -1,9 +1,12 @@
 """The report's tables of coefficients."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from regwidget.arrays import Floats
-from regwidget.errors import RegwidgetError, counted
+from regwidget.design.focus import Focus, focus_columns
+from regwidget.errors import RegwidgetError, counted, listing
 from regwidget.export.markup import Markup, bullets, head_row, joined, table, tag
 from regwidget.fit import Fit
 from regwidget.measures.scales import comparable
@@ -16,19 +19,37 @@ _MEASURES = {"r_squared": "R²"}
 
 def coefficients(fit: Fit, level: float) -> Markup:
     values, trouble = _inference(fit, level)
+    measures = (
+        f"{_MEASURES.get(name, name)} {format_number(value, 4)}" for name, value in fit.measures.items()
+    )
+    return joined(
+        [_table(fit.design.names, values, level), tag("p", " · ".join([*measures, *trouble]), class_="note")]
+    )
+
+
+def of_the_focus(fit: Fit, level: float, focus: Focus) -> Markup:
+    columns = list(focus_columns(fit.design, focus))
+    gone = [name for name in focus if not focus_columns(fit.design, (name,))]
+    names = [fit.design.names[column] for column in columns]
+    return joined(
+        [
+            _table(names, _inference(fit, level)[0][columns], level) if columns else "",
+            tag("p", f"The model no longer has {listing(gone)}.", class_="caution") if gone else "",
+        ]
+    )
+
+
+def _table(names: Sequence[str], values: Floats, level: float) -> Markup:
     rows = [
         [
             name,
             *_cells(row),
             f"{format_number(row[4], 4)} to {format_number(row[5], 4)}" if np.isfinite(row[4]) else "",
         ]
-        for name, row in zip(fit.design.names, values, strict=True)
+        for name, row in zip(names, values, strict=True)
     ]
     heads = head_row("Coefficient", "Estimate", "Std. error", "p", f"{100 * level:g}% interval")
-    measures = (
-        f"{_MEASURES.get(name, name)} {format_number(value, 4)}" for name, value in fit.measures.items()
-    )
-    return joined([table([heads], rows), tag("p", " · ".join([*measures, *trouble]), class_="note")])
+    return table([heads], rows)
 
 
 def with_and_without(fit: Fit, level: float) -> Markup:

@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from itertools import islice
 from typing import Any
 
+from regwidget.design.focus import Focus
 from regwidget.errors import RegwidgetError
 from regwidget.export.markup import Markup, tag
 from regwidget.fit import Fit, Influence, require
@@ -17,14 +18,14 @@ MOST_PANELS = 9
 
 
 def picture(
-    fit: Fit, level: float, name: str, options: Mapping[str, Any], first: str | None = None
+    fit: Fit, level: float, focus: Focus, name: str, options: Mapping[str, Any], first: str | None = None
 ) -> Markup:
     """Nothing, where the model has no such plot. The panel `first` is shown even if there are too many."""
     from PIL import Image
 
     kind = PLOTS.entries[name]
     try:
-        scene = kind.scene(fit, level, **options)
+        scene = kind.scene(fit, level, focus=focus, **options)
     except RegwidgetError:
         return Markup()
     wanted = sorted(scene.panels, key=lambda panel: panel not in (first, require(fit, Influence).fitted_name))

@@ -11,11 +11,13 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from regwidget.arrays import Ints
+from regwidget.design.focus import Focus, focus_coefficients
 from regwidget.errors import RegwidgetError, counted, listing
 from regwidget.export import estimates
 from regwidget.export.markup import Markup, bullets, joined, tag
 from regwidget.export.pictures import picture
 from regwidget.fit import Fit
+from regwidget.fit.sandwich import Clustered
 from regwidget.remedies.history import Exclusion, History, Restoration, Step
 
 if TYPE_CHECKING:
@@ -29,12 +31,13 @@ _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
 
 
 def report(
-    fit: Fit, first: Fit, level: float, history: History, findings: Sequence[Finding], code: str
+    fit: Fit, first: Fit, level: float, focus: Focus, history: History, findings: Sequence[Finding], code: str
 ) -> str:
     """`first` is the model as first fitted."""
-    pictures = _pictures(fit, level, findings)
+    pictures = _pictures(fit, level, focus, findings)
     formula, excluded = fit.design.specification.formula.text, len(history.cases)
     sections: dict[str, object] = {
+        "Focus": focus and estimates.of_the_focus(fit, level, focus),
         "Model": estimates.coefficients(fit, level),
         "Notices": bullets(fit.notices),
         "Findings": joined(
@@ -92,21 +95,28 @@ def _facts(fit: Fit, excluded: int) -> str:
     specification = fit.design.specification
     facts = [fit.kind]
     facts += [f"weights {specification.weights}"] if isinstance(specification.weights, str) else []
-    facts += [] if specification.vcov is None else [f"{specification.vcov.name} standard errors"]
+    if (errors := specification.vcov) is not None:
+        by = f" by {listing(errors.columns)}" if isinstance(errors, Clustered) and errors.column else ""
+        facts.append(f"{errors.name} standard errors{by}")
     facts.append(counted(fit.sample.size, "case"))
     return " · ".join([*facts, f"{excluded:,} excluded"] if excluded else facts)
 
 
-def _pictures(fit: Fit, level: float, findings: Sequence[Finding]) -> dict[str, Markup]:
-    """The usual plots, then those that show a problem."""
+def _pictures(fit: Fit, level: float, focus: Focus, findings: Sequence[Finding]) -> dict[str, Markup]:
+    """The plots of the focus, the usual ones, then those that show a problem."""
     shapes = ("qq", "scale_location") if fit.traits.normal_errors else ("simulated_residuals",)
-    wanted: dict[str, tuple[Any, str | None]] = dict.fromkeys((*_MAIN_PLOTS, *shapes), ({}, None))
+    wanted: dict[str, tuple[Any, str | None]] = {}
+    if names := focus_coefficients(fit.design, focus):
+        wanted = {"dfbetas": ({"terms": names}, None), "added_variable": ({}, names[0])}
+    wanted |= {name: ({}, None) for name in (*_MAIN_PLOTS, *shapes) if name not in wanted}
     for finding in reversed(findings):
         if finding.severity == "problem" and finding.plot is not None:
             wanted[finding.plot] = {} if finding.plot in _MAIN_PLOTS else finding.options, finding.panel
     # They are kept, since the widget asks again after each slice of time.
     return {
-        name: fit.remember(("picture", name, level, repr(how)), partial(picture, fit, level, name, *how))
+        name: fit.remember(
+            ("picture", name, level, focus, repr(how)), partial(picture, fit, level, focus, name, *how)
+        )
         for name, how in wanted.items()
     }
 

@@ -10,9 +10,10 @@ from regwidget.fit.aliasing import redefined
 
 def same_scale(one: Fit, other: Fit) -> bool:
     """The same response, through the same link."""
-    if one.traits.link != other.traits.link:
-        return False
-    first, second = one.design, other.design
+    return one.traits.link == other.traits.link and same_response(one.design, other.design)
+
+
+def same_response(first: Design, second: Design) -> bool:
     same_name = _bare(first.response_name) == _bare(second.response_name)
     return same_name or _same_values(first, first.response, second, second.response)
 

@@ -9,6 +9,7 @@ import numpy as np
 
 from regwidget.arrays import Ints
 from regwidget.design import NONE
+from regwidget.design.focus import toggled
 from regwidget.diagnostics.facade import Diagnostics
 from regwidget.errors import RegwidgetError
 from regwidget.plots.registry import PLOTS
@@ -35,6 +36,7 @@ class Commands:
             "option": self._option,
             "reset": lambda request: session.show(self._open_plot(request).kind, {}, afresh=True),
             "groups": lambda request: session.brush_groups(request.flag("on")),
+            "focus": self._focus,
             "exclude": self._exclude,
             "restore": self._restore,
             "undo": lambda request: session.go_to(session.undo_stack.position - 1),
@@ -101,6 +103,11 @@ class Commands:
         options = {option.name: option for option in plot.scene.options}
         option = options[request.text("name", options)]
         self._session.show(plot.kind, {option.name: _value(option, request)})
+
+    def _focus(self, request: Request) -> None:
+        session = self._session
+        design = session.fit.design
+        session.focus_on(toggled(design, session.current._focus, request.text("coefficient", design.names)))
 
     def _exclude(self, request: Request) -> None:
         request.need_current(self._session.versions, "model", "selection")

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from regwidget.arrays import Floats
+from regwidget.design.focus import focus_coefficients
 from regwidget.errors import RegwidgetError, counted
 from regwidget.fit import Fit
 from regwidget.measures.scales import comparable, same_scale
@@ -23,7 +24,11 @@ class Comparison:
 
     def __init__(self, session: Session) -> None:
         fit = session.fit
-        self._level = session.current._level
+        self._level, self._focus, self._names = (
+            session.current._level,
+            session.current._focus,
+            set(fit.design.names),
+        )
         self._before: Fit = fit
         self._after: Fit | None = None
         self._title, self._heads, self._message = "Coefficients", ["estimate"], ""
@@ -90,8 +95,11 @@ class Comparison:
     def _block(
         self, heads: list[str], fits: list[Fit], tables: list[dict[str, Floats]], same: set[str]
     ) -> dict[str, Any]:
-        names = dict.fromkeys(name for table in tables for name in table)
+        leading = dict.fromkeys(name for fit in fits for name in focus_coefficients(fit.design, self._focus))
+        names = leading | dict.fromkeys(name for table in tables for name in table)
         rows = [self._row(name, [table.get(name) for table in tables], name in same) for name in names]
+        for name, row in zip(names, rows, strict=True):
+            row |= {"focus": name in leading, "choosable": name in self._names}
         measures = [fit.measures for fit in fits]
         if len({fit.sample.size for fit in fits}) > 1:
             measures = [fit.measures | {"cases": fit.sample.size} for fit in fits]

@@ -6,6 +6,7 @@ import numpy as np
 
 from regwidget.diagnostics.warnings import headline
 from regwidget.fit.fit import shared_notices
+from regwidget.remedies.costs import costs
 from regwidget.scene import Choice, Choices, LegendEntry, Number, Option
 from regwidget.scene.regions import is_in
 from regwidget.scene.roles import STYLES
@@ -103,6 +104,7 @@ def selection_part(session: Session) -> dict[str, Any]:
     candidate = session.candidate and {
         "plots": session.plots_of_candidate,
         "correction": session.candidate[0].remedy == "correct",
+        "costs": list(costs(fit, session.candidate[1]._fit, session.current._focus)),
     }
     out = int(is_in(selected, fit.design.cases[fit.deleted]).sum()) if len(fit.deleted) else 0
     return {

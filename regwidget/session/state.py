@@ -8,6 +8,7 @@ import numpy as np
 
 from regwidget.arrays import Ints
 from regwidget.design import NONE
+from regwidget.design.focus import Focus, focus_columns
 from regwidget.diagnostics.facade import Diagnostics
 from regwidget.errors import NotApplicable, RegwidgetError, listing, one_of
 from regwidget.fit import Fit
@@ -68,10 +69,21 @@ class Session:
         return self.current._fit
 
     def advance(self, model: Diagnostics, *, deselect: Ints = NONE) -> None:
+        """A model that has no focus takes the explorer's, as far as it has those terms."""
         before = self.current
         if self.undo_stack.push(model):
+            inherited = (name for name in before._focus if focus_columns(model._fit.design, (name,)))
+            self.undo_stack.refocus(model._focus or tuple(inherited))
             self.selected = self.selected[~is_in(self.selected, deselect)]
             self._moved_from(before)
+        else:
+            self.focus_on(model._focus)
+
+    def focus_on(self, focus: Focus) -> None:
+        if focus != self.current._focus:
+            self.undo_stack.refocus(focus)
+            self.candidate = self.candidate and (self.candidate[0], self.candidate[1]._focused(focus))
+            self._changed(*PARTS)
 
     def go_to(self, position: int) -> None:
         before = self.current

@@ -1,12 +1,13 @@
 """The models that an explorer has been through, for undo, redo and the History tab."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from operator import is_
 
 import numpy as np
 
 from regwidget.arrays import Ints
+from regwidget.design.focus import Focus
 from regwidget.diagnostics.facade import Diagnostics
 from regwidget.errors import counted
 
@@ -39,6 +40,16 @@ class UndoStack:
             self.steps[self.position + 1 :] = [Step(model, changes)]
             self.go_to(self.position + 1)
         return bool(changes)
+
+    def refocus(self, focus: Focus) -> None:
+        """The focus is no step: it holds for all models that come from the same first one."""
+        first = self.current.original._fit
+        self.steps = [
+            replace(step, model=step.model._focused(focus))
+            if step.model.original._fit is first and step.model._focus != focus
+            else step
+            for step in self.steps
+        ]
 
     def go_to(self, position: int) -> bool:
         if position == self.position or not 0 <= position < len(self.steps):

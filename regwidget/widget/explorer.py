@@ -54,6 +54,9 @@ class Explorer(anywidget.AnyWidget):
     ----------
     selected : list
         The labels of the selected cases. Like `tab` and `tabs`, it can be assigned and observed.
+    focus : list of str
+        The terms or coefficients that the analysis is about. Assign a name, a list or None, or click a row
+        of the coefficients. It can be observed, and undo leaves it alone.
     tab : str
         The name of the open tab.
     tabs : tuple of str
@@ -75,6 +78,7 @@ class Explorer(anywidget.AnyWidget):
 
     # None of these is synced: the browser gets messages, so that a saved notebook holds no data.
     selected = SessionTrait(help="The labels of the selected cases.")
+    focus = SessionTrait(help="The terms or coefficients that the analysis is about.")
     tab = SessionTrait(help="The name of the open tab.")
     tabs = SessionTrait(help="The names of the tabs on offer.")
     current: Diagnostics = SessionTrait(  # type: ignore[assignment]
@@ -339,6 +343,8 @@ class Explorer(anywidget.AnyWidget):
         with self._changing() as session:
             if name == "selected":
                 session.select(cases_labelled(session.fit.sample, () if value is None else value))
+            elif name == "focus":
+                session.focus_on(session.current.focus_on(value)._focus)
             elif name == "tab":
                 session.open(value)
             elif name == "tabs":

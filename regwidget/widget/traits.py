@@ -33,12 +33,13 @@ class TraitSync:
         self._cases = session.selected
         values["selected"] = session.fit.design.table.labels_of(session.selected)
         self.copy()
-        self._notified = {name: values[name] for name in ("current", "tabs", "tab", "selected")}
+        self._notified = {name: values[name] for name in ("current", "focus", "tabs", "tab", "selected")}
 
     def copy(self) -> None:
         """All are stored before any observer runs, so that none sees a mixture of two states."""
         session = self._session
         self._values.update(current=session.current, tabs=session.tabs.offered, tab=session.tabs.open)
+        self._values["focus"] = session.current.focus
         affordable = not session.dragging or len(session.selected) <= _LABELLED_IN_A_DRAG
         if affordable and not np.array_equal(session.selected, self._cases):
             self._cases = session.selected

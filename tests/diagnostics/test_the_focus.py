@@ -1,7 +1,10 @@
 """`focus=`: the terms that an analysis is about."""
 
+import pickle
+
 import pytest
 import statsmodels.formula.api as smf
+from numpy.testing import assert_allclose
 
 import regwidget as rw
 
@@ -41,3 +44,49 @@ def test_a_new_focus_is_that_of_the_original_too_and_changes_no_other_model():
 def test_an_unknown_focus_is_refused(focus, message):
     with pytest.raises(rw.RegwidgetError, match=message):
         rw.diagnose(FORMULA, DUNCAN, focus=focus)
+
+
+def test_code_and_pickles_carry_the_focus():
+    d = rw.diagnose("prestige ~ income", DUNCAN, focus="income")
+    added = d.remedy.add("education").focus_on(["education", "income"])
+    for model in (
+        d,
+        d.remedy.drop("income"),
+        added,
+        rw.diagnose(smf.ols(FORMULA, DUNCAN).fit(), focus="type"),
+    ):
+        names = {"DUNCAN": DUNCAN}
+        exec(model.to_code(), names)
+        again = pickle.loads(pickle.dumps(model))
+        assert names["d"].focus == again.focus == again.original.focus == model.focus
+    assert 'focus="income"' in d.to_code()
+    exec(added.focus_on("education").remedy.drop("education").to_code(), {"DUNCAN": DUNCAN})
+
+
+def test_the_plots_of_influence_lead_with_the_focus():
+    d = rw.diagnose(FORMULA, DUNCAN, focus="education").remedy.transform_predictor("education", 0)
+    pulls = d.dfbetas["log(education)"]
+    for plot in (d.plot.dfbetas(), d.plot.index()):
+        points = plot.data.query("role == 'cases'")
+        first = points[points["panel"] == points["panel"].iloc[0]]
+        assert_allclose(first["y"], pulls)
+    assert d.plot.group_influence().data["panel"].iloc[0] == "log(education)"
+    bubbles = d.plot.influence(label=3)
+    assert bubbles.statistics["value"].iloc[0] == pytest.approx(pulls.abs().max())
+    assert set(pulls.abs().nlargest(3).index) <= set(bubbles.data["text"])
+    assert not set(pulls.abs().nlargest(3).index) <= set(
+        d.focus_on(None).plot.influence(label=3).data["text"]
+    )
+
+
+@pytest.mark.slow
+def test_the_report_leads_with_the_focus():
+    d = rw.diagnose("prestige ~ income + education", DUNCAN, focus="education", cluster="type")
+    html = d.to_html(findings=False)
+    section = html.split("<section>")[1]
+    assert "<h2>Focus</h2>" in section
+    assert f"{d.coefficients.loc['education', 'estimate']:.4f}" in section
+    assert '<th scope="row">income' not in section
+    assert html.index('id="plot-') == html.index('id="plot-dfbetas"')
+    assert "cluster standard errors by type" in html
+    assert "The model no longer has education." in d.remedy.drop("education").to_html(findings=False)

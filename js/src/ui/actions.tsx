@@ -59,7 +59,16 @@ export function Actions() {
     const apply = () => store.decide("apply", {}, candidate.correction ? endCorrection : undefined);
     content = (
       <>
-        <p class="rw-hint">To exclude or correct, end the preview first.</p>
+        {candidate.costs.length > 0 ? (
+          // biome-ignore lint/a11y/noNoninteractiveTabindex: it scrolls, and must do so by keyboard
+          <ul class="rw-costs" data-role="costs" aria-label="What it costs" aria-live="polite" tabIndex={0}>
+            {candidate.costs.map((cost) => (
+              <li key={cost}>{cost}</li>
+            ))}
+          </ul>
+        ) : (
+          <p class="rw-hint">To exclude or correct, end the preview first.</p>
+        )}
         <div class="rw-buttons">
           {button("Apply", apply, "rw-primary")}
           {button("Cancel", () => store.do("dismiss"))}

@@ -1,6 +1,7 @@
 /** Two sets of estimates side by side, with their intervals drawn beneath them. */
 
 import type { Block, Cell } from "../protocol";
+import { useFocusRows } from "./focus-rows";
 import { formatCount } from "./format";
 import { useAnswer, useStore } from "./hooks";
 import { Loading } from "./loading";
@@ -11,6 +12,8 @@ export function Comparison() {
   const { comparison: quick, count, labels, unnamed, candidate } = state.selection;
   const full = useAnswer("comparison", { when: quick.partial });
   const { title, blocks, level, messages, caution } = (full.fresh && full.value) || quick;
+  const focused = blocks.some(({ rows }) => rows.some(({ focus }) => focus));
+  const advice = focused ? "The marked row is the focus." : "Click a row to make it the focus.";
   return (
     <div class="rw-comparison" data-role="comparison" aria-live="polite" data-stale={store.pending("select")}>
       <div class="rw-heading">{title}</div>
@@ -33,7 +36,7 @@ export function Comparison() {
       ))}
       {quick.partial && <Loading answer={full} />}
       <p class="rw-hint">
-        Bars are {level} intervals. {caution}
+        Bars are {level} intervals. {caution || (candidate ? "" : advice)}
       </p>
     </div>
   );
@@ -50,11 +53,13 @@ function Outlook() {
   );
 }
 
-function Estimates({ block: { caption, heads, rows, measures }, second }: { block: Block; second: boolean }) {
+function Estimates({ block, second }: { block: Block; second: boolean }) {
+  const { caption, heads, measures } = block;
+  const { rows, stop, choose, table } = useFocusRows(block.rows);
   const paired = heads.length > 1;
   const side = (place: number) => (place || second ? "rw-after" : undefined);
   return (
-    <table class="rw-estimates">
+    <table class="rw-estimates" {...table}>
       {caption && <caption>{caption}</caption>}
       <thead>
         <tr>
@@ -73,11 +78,24 @@ function Estimates({ block: { caption, heads, rows, measures }, second }: { bloc
           )}
         </tr>
       </thead>
-      {rows.map(({ name, cells, shift, flags }) => (
-        <tbody key={name} data-coefficient={name}>
+      {rows.map(({ name, cells, shift, flags, focus, choosable }) => (
+        // biome-ignore lint/a11y/useKeyWithClickEvents: the keys press the row's button, whose click comes here
+        <tbody
+          key={name}
+          data-coefficient={name}
+          data-focus={focus}
+          data-choosable={choosable}
+          onClick={choosable ? (event) => choose(name, event) : undefined}
+        >
           <tr>
             <th scope="row" title={name}>
-              <Whole text={name} />
+              {choosable ? (
+                <button type="button" aria-pressed={focus} tabIndex={name === stop ? 0 : -1}>
+                  <Whole text={name} />
+                </button>
+              ) : (
+                <Whole text={name} />
+              )}
             </th>
             {cells.map(({ text, detail }, place) => (
               <td key={place} class={side(place)} title={detail} data-missing={text === "not estimable"}>

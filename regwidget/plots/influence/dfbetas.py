@@ -4,19 +4,18 @@ from collections.abc import Callable
 from functools import partial
 from itertools import combinations
 
-import numpy as np
-
 from regwidget.arrays import Floats
 from regwidget.design import Design
+from regwidget.design.focus import focus_coefficients
 from regwidget.errors import NotApplicable, RegwidgetError, one_of
-from regwidget.fit import Cases, Fit, Influence
+from regwidget.fit import Cases, Influence
 from regwidget.measures.terms import Terms, named, need_errors
-from regwidget.plots.influence.index import ROW, by_row
+from regwidget.plots.influence.index import change_axis, change_cutoffs, changes, changes_by_row
 from regwidget.plots.influence.influence import undrawn
 from regwidget.plots.options import PlotOptions
 from regwidget.plots.registry import plot
 from regwidget.plots.scatter import scatter
-from regwidget.scene import Axis, Choice, Choices, LegendEntry, Mark, Panel, Rule, Scene, Switch
+from regwidget.scene import Choice, Choices, LegendEntry, Mark, Panel, Rule, Scene, Switch
 
 _VIEWS = {"index": "by row", "pairs": "pair by pair"}
 _MOST_PAIRED = 6
@@ -38,8 +37,8 @@ def dfbetas(
     Parameters
     ----------
     terms : str or list of str, optional
-        The terms or coefficients to show. By default all but the intercept, or the first few of them
-        for pairs.
+        The terms or coefficients to show. By default all but the intercept, with the focus first, or
+        the first few of them for pairs.
     view : {"index", "pairs"}, default "index"
         Plot the changes against the row number, or against each other, pair by pair.
     scaled : bool, default True
@@ -57,13 +56,16 @@ def dfbetas(
     design, notes = fit.design, []
     slopes = [name for column, name in enumerate(design.names) if column != design.intercept]
     default = slopes if len(slopes) > (view == "pairs") else list(design.names)
+    default = list(dict.fromkeys([*focus_coefficients(design, options.focus), *default]))
     if view == "pairs" and terms is None and len(default) > _MOST_PAIRED:
         default = default[:_MOST_PAIRED]
         notes.append(f"These are the pairs of the first {_MOST_PAIRED} coefficients. Others can be chosen.")
     columns = dict.fromkeys(column for name in named(terms, default) for column in _columns(design, name))
     panels: dict[str, Callable[[], Panel]]
     if view == "index":
-        panels = {design.names[column]: partial(_index, fit, options, column, scaled) for column in columns}
+        panels = {
+            design.names[column]: partial(changes_by_row, fit, options, column, scaled) for column in columns
+        }
     else:
         panels = {}
         for across, up in combinations(columns, 2):
@@ -91,34 +93,13 @@ def _columns(design: Design, name: str) -> tuple[int, ...]:
         raise RegwidgetError(f"{error} A coefficient's name will do too.") from None
 
 
-def _changes(cases: Cases, column: int, scaled: bool) -> Floats:
-    if np.isnan(cases.model.estimates[column]):
-        raise NotApplicable(f"{cases.design.names[column]} is not estimable, so no case can move it.")
-    return (cases.dfbetas if scaled else cases.dfbeta)[:, column]
-
-
-def _axis(fit: Fit, column: int, scaled: bool) -> Axis:
-    return Axis(f"{'DFBETAS' if scaled else 'DFBETA'}: {fit.design.names[column]}")
-
-
-def _cutoffs(fit: Fit, scaled: bool) -> tuple[float, ...]:
-    return (-2 / np.sqrt(fit.sample.n), 2 / np.sqrt(fit.sample.n)) if scaled else ()
-
-
-def _index(fit: Influence, options: PlotOptions, column: int, scaled: bool) -> Panel:
-    values = partial(_changes, column=column, scaled=scaled)
-    marks: list[Mark] = [Rule("cutoff", "y", at) for at in _cutoffs(fit, scaled)]
-    marks += by_row(fit, options, values, 0.0, np.abs(values(fit)))
-    return Panel(ROW, _axis(fit, column, scaled), tuple(marks), message=undrawn(fit, values(fit)))
-
-
 def _pair(fit: Influence, options: PlotOptions, across: int, up: int, scaled: bool) -> Panel:
     def place(cases: Cases) -> tuple[Floats, Floats]:
-        return _changes(cases, across, scaled), _changes(cases, up, scaled)
+        return changes(cases, across, scaled), changes(cases, up, scaled)
 
     marks: list[Mark] = [Rule("reference", "x", 0.0), Rule("reference", "y", 0.0)]
-    for at in _cutoffs(fit, scaled):
+    for at in change_cutoffs(fit, scaled):
         marks += [Rule("cutoff", "x", at), Rule("cutoff", "y", at)]
     marks += scatter(fit, options, place, extreme="xy")
-    axes = _axis(fit, across, scaled), _axis(fit, up, scaled)
+    axes = change_axis(fit, across, scaled), change_axis(fit, up, scaled)
     return Panel(*axes, tuple(marks), message=undrawn(fit, place(fit)[1]))

@@ -5,6 +5,7 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
+from regwidget.design.focus import focus_columns
 from regwidget.errors import NotApplicable, counted, listing, one_of
 from regwidget.fit import Fit, Influence
 from regwidget.formula import Expression
@@ -39,8 +40,8 @@ def group_influence(
     Parameters
     ----------
     terms : str or list of str, optional
-        What to show: "cook", terms, coefficients or variance parameters. By default Cook's distance,
-        the first few coefficients and the variance parameters.
+        What to show: "cook", terms, coefficients or variance parameters. By default the focus,
+        Cook's distance, the first few coefficients and the variance parameters.
     by : str, optional
         The column that holds the groups. By default the model's own groups, or else a factor of the
         table.
@@ -65,7 +66,9 @@ def group_influence(
         deletions.groups_of(fit, by)  # an expression, or else an error
     known = ("cook", *deletions.change_names(fit))
     variances = tuple(fit.variance_parameters)
-    default = (*known[: len(known) - len(variances)][:_MOST_PANELS], *variances)
+    leading = [known[1 + column] for column in focus_columns(fit.design, options.focus)]
+    estimates = list(dict.fromkeys([*leading, *known[: len(known) - len(variances)]]))
+    default = (*estimates[:_MOST_PANELS], *variances)
     chosen = (each for name in named(terms, default) for each in _columns(fit, name, known))
     names = tuple(dict.fromkeys(chosen))
     grouping = name_choice("by", "Leave out each", dict.fromkeys([*factors, *numbers, by]), by)

@@ -6,8 +6,9 @@ from functools import partial
 import numpy as np
 
 from regwidget.arrays import Floats
-from regwidget.errors import one_of
-from regwidget.fit import Cases, Influence
+from regwidget.design.focus import focus_coefficients
+from regwidget.errors import NotApplicable, one_of
+from regwidget.fit import Cases, Fit, Influence
 from regwidget.measures.influence import hat_cutoffs
 from regwidget.measures.terms import Terms, named, need_errors
 from regwidget.plots.influence.influence import undrawn, worst_outlier
@@ -20,6 +21,7 @@ ROW = Axis("Row of the table", whole=True)
 CUTOFF = LegendEntry("usual cut-off", "cutoff")
 _DEFAULT = ("cook", "studentized", "bonferroni_p", "hat")
 _MOST_SPIKES = 300
+_MOST_FOCUSED = 4
 # The value of a case that is not unusual at all, where it is not zero. Fitted values have none.
 _ORDINARY = {
     "covratio": 1.0,
@@ -45,7 +47,8 @@ def index(fit: Influence, options: PlotOptions, terms: Terms = None) -> Scene:
     Parameters
     ----------
     terms : str or list of str, optional
-        The columns of `cases` to show. By default "cook", "studentized", "bonferroni_p" and "hat".
+        The columns of `cases` to show. By default "cook", "studentized", "bonferroni_p" and "hat",
+        after the DFBETAS of the focus, such as "dfbetas: x", if the model has one.
 
     Examples
     --------
@@ -54,12 +57,23 @@ def index(fit: Influence, options: PlotOptions, terms: Terms = None) -> Scene:
     >>> d.plot.index(["dffits", "covratio"])
     <Plot index, 2 panels: dffits and covratio>
     """
-    known = fit.statistic_names
-    names = named(terms, (name for name in _DEFAULT if name in known))
+    focused = {f"dfbetas: {name}": name for name in focus_coefficients(fit.design, options.focus)}
+    known = [*focused, *fit.statistic_names]
+    names = named(terms, (name for name in (*list(focused)[:_MOST_FOCUSED], *_DEFAULT) if name in known))
     for name in names:
         one_of("The statistic to plot", name, known)
-    panels = {name: partial(_panel, fit, options, name) for name in names}
+    panels = {
+        name: partial(_focus_panel, fit, options, focused[name])
+        if name in focused
+        else partial(_panel, fit, options, name)
+        for name in names
+    }
     return Scene(panels, (Choices("terms", "Statistics", tuple(known), names),), legend=(CUTOFF,))
+
+
+def _focus_panel(fit: Influence, options: PlotOptions, coefficient: str) -> Panel:
+    need_errors(fit, 1)
+    return changes_by_row(fit, options, fit.design.names.index(coefficient), scaled=True)
 
 
 def _panel(fit: Influence, options: PlotOptions, name: str) -> Panel:
@@ -113,3 +127,24 @@ def _cutoffs(fit: Influence, name: str) -> list[tuple[float, str]]:
     if name == "bonferroni_p":
         return [(0.05, "0.05")]
     return [(2.0, ""), (-2.0, "")] if name.startswith(("studentized", "standardized")) else []
+
+
+def changes(cases: Cases, column: int, scaled: bool) -> Floats:
+    if np.isnan(cases.model.estimates[column]):
+        raise NotApplicable(f"{cases.design.names[column]} is not estimable, so no case can move it.")
+    return (cases.dfbetas if scaled else cases.dfbeta)[:, column]
+
+
+def change_axis(fit: Fit, column: int, scaled: bool) -> Axis:
+    return Axis(f"{'DFBETAS' if scaled else 'DFBETA'}: {fit.design.names[column]}")
+
+
+def change_cutoffs(fit: Fit, scaled: bool) -> tuple[float, ...]:
+    return (-2 / np.sqrt(fit.sample.n), 2 / np.sqrt(fit.sample.n)) if scaled else ()
+
+
+def changes_by_row(fit: Influence, options: PlotOptions, column: int, scaled: bool) -> Panel:
+    values = partial(changes, column=column, scaled=scaled)
+    marks: list[Mark] = [Rule("cutoff", "y", at) for at in change_cutoffs(fit, scaled)]
+    marks += by_row(fit, options, values, 0.0, np.abs(values(fit)))
+    return Panel(ROW, change_axis(fit, column, scaled), tuple(marks), message=undrawn(fit, values(fit)))

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from regwidget.arrays import Floats
+from regwidget.design.focus import focus_columns
 from regwidget.errors import NotApplicable
 from regwidget.fit import Cases, Influence
 from regwidget.measures.influence import cook_test, hat_cutoffs, leverage_test, why_not_normal
@@ -17,6 +18,8 @@ from regwidget.plots.options import PlotOptions
 from regwidget.plots.registry import plot
 from regwidget.plots.scatter import labels_at, most_extreme, scatter
 from regwidget.scene import Axis, LegendEntry, Line, Mark, Panel, Rule, Scene, Statistic, Text
+
+_MOST_FOCUSED = 3
 
 
 @plot(
@@ -31,7 +34,7 @@ def influence(fit: Influence, options: PlotOptions) -> Scene:
     """Plot studentized residuals against hat values, to find the cases that move the fit.
 
     Each case's area is in proportion to its Cook's distance. The most extreme cases in each of the
-    three are labelled.
+    three are labelled, and so are those that move the focus most.
 
     Parameters
     ----------
@@ -68,16 +71,30 @@ def _panel(fit: Influence, options: PlotOptions) -> Panel:
     marks += [Rule("cutoff", "x", at) for at in hat_cutoffs(fit)]
     if _has_contours(fit):
         marks += _contours(fit, hat, studentized)
+    columns = [one for one in focus_columns(fit.design, options.focus) if np.isfinite(fit.estimates[one])]
+    pulls = {fit.design.names[one]: np.abs(fit.dfbetas[:, one]) for one in columns[:_MOST_FOCUSED]}
     own_labels = options.label_by == "auto"
     sizes = cook / (largest or 1.0)
     marks += scatter(fit, replace(options, label=0) if own_labels else options, _place, size=sizes)
     if own_labels:
         # In a balanced design the hat values differ by rounding alone.
-        rules = [np.abs(studentized), cook, *([hat] if np.ptp(hat) > 1e-9 * hat.max() else [])]
+        rules = [
+            *pulls.values(),
+            np.abs(studentized),
+            cook,
+            *([hat] if np.ptp(hat) > 1e-9 * hat.max() else []),
+        ]
         extremes = [most_extreme(hat, studentized, rule, options.label) for rule in rules]
         marks.append(labels_at(fit, hat, studentized, np.unique(np.concatenate(extremes))))
     axes = Axis(fit.statistic_names["hat"]), Axis(fit.statistic_names["studentized"])
-    statistics = worst_outlier(fit), Statistic("Largest Cook's distance", largest)
+    statistics = (
+        *(
+            Statistic(f"Largest |DFBETAS| of {name}", float(np.fmax.reduce(pull)))
+            for name, pull in pulls.items()
+        ),
+        worst_outlier(fit),
+        Statistic("Largest Cook's distance", largest),
+    )
     return Panel(*axes, tuple(marks), statistics=statistics, message=undrawn(fit, studentized))
 
 
