@@ -1,14 +1,23 @@
 """The checks of a model's design and estimates, each with the capability that it needs."""
 
 from regwidget.findings.checks import estimation
+from regwidget.findings.checks.bounds import bounds
+from regwidget.findings.checks.distribution import distribution
 from regwidget.findings.checks.exposure import exposure
 from regwidget.findings.checks.intercept import intercept
-from regwidget.fit import Influence, MeanModel, Projection, Refittable
+from regwidget.findings.checks.precision import precision
+from regwidget.findings.checks.separation import separation
+from regwidget.findings.checks.zeros import zeros
+from regwidget.fit import Fit, Influence, MeanModel, Projection, Refittable, Simulable
 
 AUDIT = (
-    (estimation.separation, MeanModel),
+    (separation, Projection),
     (estimation.family, MeanModel),
     (estimation.residuals, Influence),
     (intercept, Refittable),
     (exposure, Projection),
+    (zeros, MeanModel),
+    (bounds, MeanModel),
+    (distribution, Simulable),
+    (precision, Fit),
 )

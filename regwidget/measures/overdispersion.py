@@ -1,8 +1,11 @@
 """Whether counts vary more than their family allows (McCullagh and Nelder 1989; Farrington 1996)."""
 
+from typing import NamedTuple
+
 import numpy as np
 from scipy import special
 
+from regwidget.arrays import Floats
 from regwidget.caching import remembered
 from regwidget.errors import NotApplicable
 from regwidget.fit import Fit, MeanModel
@@ -10,12 +13,14 @@ from regwidget.measures.terms import need_errors
 from regwidget.numerics.inference import TestResult
 from regwidget.scene import Suggestion
 
+_MOST_CASES = 20_000
+
 
 def is_binomial(fit: MeanModel) -> bool:
-    return fit.traits.discrete and _quadratic(fit) == -1
+    return fit.traits.discrete and quadratic_of(fit) == -1
 
 
-def _quadratic(fit: MeanModel) -> float:
+def quadratic_of(fit: MeanModel) -> float:
     """b in V(μ) = μ + bμ²: -1 for the binomial, 0 for the Poisson and 1/θ for the negative binomial."""
     return 4 * float(np.sum(fit.unit_variance(np.array([0.5])))) - 2
 
@@ -42,7 +47,7 @@ def dispersion_tests(fit: MeanModel) -> dict[str, tuple[float, TestResult]]:
     variance = np.broadcast_to(fit.unit_variance(fit.fitted), fit.sample.size)
     used = variance > 0
     counts = np.ones(fit.sample.size) * fit.sample.repeats
-    counts, mean, quadratic = counts[used], fit.fitted[used], _quadratic(fit)
+    counts, mean, quadratic = counts[used], fit.fitted[used], quadratic_of(fit)
     if (df := fit.df_residual if used.all() else counts.sum() - fit.rank) < 1:
         raise NotApplicable("Too few cases are left that are not fitted exactly.")
     pearson = float(counts @ fit.pearson[used] ** 2)
@@ -54,6 +59,45 @@ def dispersion_tests(fit: MeanModel) -> dict[str, tuple[float, TestResult]]:
         "Pearson": (pearson / df, TestResult.chi_square(pearson, df)),
         "Farrington": (corrected / df, TestResult("z", float(z), np.nan, float(special.ndtr(-z)))),
     }
+
+
+def has_whole_counts(fit: MeanModel) -> bool:
+    counts = fit.sample.response * fit.sample.weights
+    return fit.traits.discrete and bool(np.abs(counts - np.rint(counts)).max() <= 1e-3)
+
+
+class NegativeBinomial(NamedTuple):
+    """About a Poisson fit's means, which a refit would change little."""
+
+    theta: float
+    ratio: float
+    """Pearson's, with the variance μ + μ²/θ."""
+    gain: float
+    """Its log likelihood less that with the variance φμ, which is quasi-Poisson's."""
+
+
+@remembered
+def negative_binomial(fit: MeanModel) -> NegativeBinomial | None:
+    """None unless the fit is a Poisson one, of whole and independent counts."""
+    from scipy.optimize import minimize_scalar
+
+    if not fit.traits.independent or quadratic_of(fit) != 0 or not has_whole_counts(fit):
+        return None
+    sample, rows = fit.sample, np.flatnonzero(fit.fitted > 0)
+    if len(rows) > _MOST_CASES:  # Thinned in an order that is not the table's.
+        rows = rows[np.lexsort((sample.response[rows], fit.fitted[rows]))[:: len(rows) // _MOST_CASES + 1]]
+    weights, repeats = sample.weights[rows], np.broadcast_to(sample.repeats, sample.size)[rows]
+    counts, mean = weights * sample.response[rows], weights * fit.fitted[rows]
+
+    def loss(log_scale: float, base: Floats) -> float:
+        size = np.exp(log_scale) * base
+        ways = -special.betaln(counts + 1, size) - np.log(counts + size)
+        return -float(repeats @ (ways - counts * np.log1p(size / mean) - size * np.log1p(mean / size)))
+
+    square, linear = (minimize_scalar(loss, bounds=(-25, 15), args=(base,)) for base in (weights, mean))
+    theta = float(np.exp(square.x))
+    pearson = np.sum(sample.repeats * fit.pearson**2 / (1 + fit.fitted / theta))
+    return NegativeBinomial(theta, float(pearson / fit.df_residual), float(linear.fun - square.fun))
 
 
 def wider_families(fit: MeanModel) -> tuple[Suggestion, ...]:

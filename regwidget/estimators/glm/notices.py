@@ -68,7 +68,9 @@ def _separation(fit: GlmEstimates) -> str:
             f"{' that is left' if where else ''}, so no coefficient has a finite estimate."
         )
     terms = [term for term in design.terms if not set(lost).isdisjoint(term.columns)]
-    alone = [term for term in terms if separates_alone(sample, term, sides)]
+    alone = [term for term in terms if separates_alone(sample, term, sides, fit.separated)]
+    # An interaction takes after a term that it holds.
+    alone = [term for term in alone if not any(set(other.factors) < set(term.factors) for other in alone)]
     names = listing((term.name for term in alone or terms), most=8)
     subject = f"{names} each predict" if len(alone) > 1 else f"{names} predicts"
     if not alone and len(terms) > 1:

@@ -5,6 +5,7 @@ iteration only suggests the direction. It is then checked, so large estimates al
 """
 
 import numpy as np
+import pandas as pd
 
 from regwidget.arrays import Floats, Mask
 from regwidget.design import Sample, Term
@@ -50,9 +51,13 @@ def _confirmed(basis: Floats, sides: Floats, direction: Floats, suspects: Mask) 
     return None
 
 
-def separates_alone(sample: Sample, term: Term, sides: Floats) -> bool:
-    """Whether a threshold on one of the term's columns, or on its reference level, separates some cases."""
+def separates_alone(sample: Sample, term: Term, sides: Floats, separated: Mask) -> bool:
+    """Whether one of the term's levels, however coded, or a threshold on a column, separates some cases."""
     columns = sample.take(sample.design.matrix[:, term.columns])
+    if term.categorical and not term.is_interaction:
+        levels = pd.DataFrame(columns).groupby(list(range(columns.shape[1]))).ngroup().to_numpy()
+        if (np.abs(np.bincount(levels, sides * separated)) == np.bincount(levels)).any():
+            return True
     candidates = [*columns.T, *([columns.sum(axis=1)] if term.categorical else [])]
     for values in (sign * column for column in candidates if np.ptp(column) > 0 for sign in (1, -1)):
         below, above = values[sides <= 0].max(initial=-np.inf), values[sides >= 0].min(initial=np.inf)

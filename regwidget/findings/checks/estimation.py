@@ -1,4 +1,4 @@
-"""Estimates that do not exist or lie at an edge, and a response that calls for another family."""
+"""Estimates at an edge, residuals that cannot be checked, and a response that calls for another family."""
 
 import numpy as np
 
@@ -8,23 +8,6 @@ from regwidget.findings.finding import Finding
 from regwidget.fit import Influence, MeanModel, RandomEffects
 from regwidget.fit.influence import full_leverage
 from regwidget.scene import Suggestion
-
-
-def separation(fit: Influence) -> Finding:
-    """Or `convergence`, where the estimates are missing for another reason."""
-    if fit.traits.normal_errors or not fit.traits.independent:
-        raise NotApplicable("Only a generalized linear model can be separated.")
-    try:
-        cases = fit.sample.cases[np.isnan(fit.linear_predictor)]
-    except NotApplicable as error:
-        return Finding("separation" if "separation" in str(error) else "convergence", "problem", str(error))
-    if not len(cases):
-        if not fit.traits.discrete:
-            raise NotApplicable("Only counts and proportions can be separated.")
-        return Finding("separation", "ok", "No term predicts the response without error.")
-    lost = [term.name for term in fit.design.terms if np.isnan(fit.estimates[list(term.columns)]).any()]
-    suggestions = tuple(Suggestion(f"Drop {name}", "drop", (name,)) for name in lost[::-1][:1])
-    return Finding("separation", "problem", fit.alerts[0], cases, suggestions)
 
 
 def singular(fit: RandomEffects) -> Finding:

@@ -1,15 +1,27 @@
-"""Counts that vary more than their family allows."""
+"""Counts that vary more, or less, than their family allows."""
 
 from dataclasses import replace
 
+from regwidget.design import NONE
 from regwidget.errors import NotApplicable
 from regwidget.findings.checks.variance import allowing_errors
 from regwidget.findings.finding import BOOTSTRAP, Finding, Symptom, caveat, graded
 from regwidget.findings.working import Working
-from regwidget.measures.overdispersion import dispersion_tests, wider_families
+from regwidget.fit import MeanModel
+from regwidget.measures.overdispersion import (
+    dispersion_tests,
+    negative_binomial,
+    quadratic_of,
+    wider_families,
+)
+from regwidget.measures.zeros import explained_by_negative_binomial, zero_count
+from regwidget.scene import Suggestion
 from regwidget.scene.formatting import format_number, format_p_value
 
 _LEAST_RATIO = 1.3
+_LOW_RATIO = 0.6
+_TIE = 1e-3
+SANDWICH = Suggestion("Use HC3 standard errors", "robust_errors", ("HC3",))
 # The other checks already scale the residuals by their own spread, so the repair has nothing to do.
 _CAUSE = "the overdispersion", lambda working: working
 
@@ -33,6 +45,8 @@ def overdispersion(working: Working) -> Symptom:
         message = f"The model estimates the dispersion, {dispersion}, and its standard errors allow for it."
         return Symptom(replace(finding, severity="ok", message=message), present, p_value, message, *_CAUSE)
     if finding.severity == "ok":
+        if working.is_plain and (low := _underdispersion(fit)):
+            return Symptom(low, p_value=p_value)
         message = f"The counts do not clearly vary more than the family allows (ratio {size})."
         return Symptom(replace(finding, message=message), p_value=p_value)
     if present and (errors := allowing_errors(fit)):
@@ -40,6 +54,43 @@ def overdispersion(working: Working) -> Symptom:
     elif present:
         factor = format_number(ratio**0.5, 2)
         advice = f"So the standard errors should be about {factor} times as large as they are."
-        suggestions = wider_families(fit) if fit.traits.independent else (BOOTSTRAP,)
-        finding = replace(finding, suggestions=suggestions)
+        reason, suggestions = _remedies(fit)
+        finding, advice = replace(finding, suggestions=suggestions), advice + reason
     return Symptom(replace(finding, message=f"{evidence} {advice}"), present, p_value, evidence, *_CAUSE)
+
+
+def _remedies(fit: MeanModel) -> tuple[str, tuple[Suggestion, ...]]:
+    """The family that the data support comes first, with the reason."""
+    if not fit.traits.independent:
+        return "", (BOOTSTRAP,)
+    families = wider_families(fit)
+    if quadratic_of(fit) > 0:
+        return "", (SANDWICH, *families)
+    if (wider := negative_binomial(fit)) is None or not explained_by_negative_binomial(fit):
+        return "", families
+    if zero_count(fit).are_too_many:
+        return " The negative binomial has more variance, and explains the zeros too.", families[::-1]
+    if wider.gain > _TIE and wider.ratio < _LEAST_RATIO:
+        return " The negative binomial, whose variance grows as the mean squared, fits best.", families[::-1]
+    return "", families
+
+
+def _underdispersion(fit: MeanModel) -> Finding | None:
+    """Predicted group effects take up variance, and a θ is fitted to it, so neither model is judged."""
+    tests = dispersion_tests(fit)
+    ratio = max(ratio for ratio, _ in tests.values())
+    p_value = 2 * max(1 - result.p_value for _, result in tests.values())
+    severity = graded(p_value, ratio <= _LOW_RATIO)
+    if severity == "ok" or not fit.traits.independent or quadratic_of(fit) > 0 or ratio > 0.9:
+        return None
+    ratio = tests["Pearson"][0]
+    message = (
+        f"The counts are underdispersed: their variance is only {format_number(ratio, 2)} times what the "
+        f"family gives ({format_p_value(p_value)}). "
+    )
+    if errors := allowing_errors(fit):
+        severity, advice = "note", f"The {errors} standard errors allow for that."
+    else:
+        advice = f"So the standard errors are about {format_number(ratio**-0.5, 2)} times too large."
+    suggestions = (*wider_families(fit)[:1], SANDWICH) if severity == "problem" else ()
+    return Finding("overdispersion", severity, message + advice, NONE, suggestions, "scale_location")

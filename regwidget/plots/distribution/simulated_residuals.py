@@ -6,13 +6,12 @@ import numpy as np
 from scipy import special
 
 from regwidget.arrays import Floats
-from regwidget.caching import remembered
 from regwidget.design.variables import predictors
 from regwidget.errors import NotApplicable
 from regwidget.fit import Fit, Simulable
 from regwidget.measures.innovations import SEED
+from regwidget.measures.quantile_residuals import distribution_limits, quantile_residuals, uniformity
 from regwidget.measures.terms import Terms, named, need_whole
-from regwidget.numerics.inference import TestResult
 from regwidget.plots.choices import other_columns, term_choices
 from regwidget.plots.distribution.dispersion import dispersion_section, dispersion_suggestions, need_family
 from regwidget.plots.options import PlotOptions
@@ -23,7 +22,6 @@ from regwidget.scene import Axis, Band, LegendEntry, Line, Mark, Panel, Rule, Sc
 
 _AXIS = Axis("Quantile residuals", limits=(-0.03, 1.03))
 _ENVELOPE_POINTS = 200
-_STREAM = 1996
 
 
 def _need_distribution(fit: Fit) -> None:
@@ -73,36 +71,9 @@ def simulated_residuals(
     return Scene(panels, (offered,), dispersion_section(fit), legend)
 
 
-@remembered
-def quantile_residuals(fit: Simulable, seed: int = SEED) -> Floats:
-    """A uniform draw between P(Y < y) and P(Y ≤ y)."""
-    below, at_most = _limits(fit)
-    # A stream of its own: a response that the user simulated with the same seed must not share the draws.
-    random = np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(_STREAM,)))
-    draws = random.random(len(fit.design.table))[fit.sample.cases]
-    return below + draws * (at_most - below)
-
-
-def uniformity(residuals: Floats) -> TestResult:
-    """Kolmogorov and Smirnov's test. It is conservative, as the model was fitted to the same responses."""
-    from scipy.stats import kstwo
-
-    count = len(residuals)
-    gaps = np.arange(1, count + 1) / count - np.sort(residuals)
-    distance = float(max(gaps.max(), 1 / count - gaps.min()))
-    # The exact tail is a sum of n terms; Stephens' (1970) form of the limit agrees with it for large n.
-    scaled = (np.sqrt(count) + 0.12 + 0.11 / np.sqrt(count)) * distance
-    p_value = kstwo.sf(distance, count) if count <= 5000 else special.kolmogorov(scaled)
-    return TestResult("D", distance, np.nan, float(p_value))
-
-
-def _limits(fit: Simulable) -> tuple[Floats, Floats]:
-    return fit.remember("distribution limits", fit.distribution_limits)
-
-
 def _points(fit: Simulable, options: PlotOptions, x: Floats, y: Floats) -> tuple[Mark, ...]:
     """Labels go to the least likely responses, which the random draws have no part in."""
-    below, at_most = _limits(fit)
+    below, at_most = distribution_limits(fit)
     surprise = -np.log(np.maximum(np.minimum(at_most, 1 - below), 1e-300)) + 1e-6 * np.abs(fit.pearson)
     return scatter(fit, options, lambda _: (x, y), extreme=surprise, excluded=False)
 

@@ -5,7 +5,7 @@ from numpy.testing import assert_allclose
 from scipy import stats
 
 import regwidget as rw
-from regwidget.plots.distribution.simulated_residuals import uniformity
+from regwidget.measures.quantile_residuals import uniformity
 from tests.internals import scene_of
 
 

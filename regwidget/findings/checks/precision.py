@@ -1,0 +1,169 @@
+"""Too little information for the standard errors to be trusted: few events, clusters or treated clusters."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from regwidget.arrays import Floats, Ints
+from regwidget.errors import NotApplicable, counted, listing
+from regwidget.findings.finding import Finding, Severity
+from regwidget.fit import Fit, MeanModel, RandomEffects, Scores
+from regwidget.fit.own_means import own_means
+from regwidget.fit.sandwich import Clustered
+from regwidget.measures.overdispersion import has_whole_counts, is_binomial
+from regwidget.scene.formatting import format_number
+
+_Remark = tuple[Severity, str]
+_SEVERITIES = ("problem", "note", "ok")
+
+# Under the first of each it is a problem, and under the second a note.
+_OUTCOMES = (5, 10)
+_EVENTS = (2, 5)
+_CLUSTERS = (8, 30)
+_GROUPS = (5, 10)
+_TREATED = (4, 8)
+
+
+def precision(fit: Fit) -> Finding:
+    remarks = [*_clusters(fit), *_groups(fit), *_events(fit)]
+    if not remarks:
+        raise NotApplicable("The model counts no events, and has no clusters.")
+    remarks.sort(key=lambda remark: _SEVERITIES.index(remark[0]))
+    worst = remarks[0][0]
+    return Finding(
+        "precision", worst, " ".join(text for grade, text in remarks if grade != "ok" or worst == "ok")
+    )
+
+
+def _graded(count: float, limits: tuple[int, int]) -> Severity:
+    return "problem" if count < limits[0] else "note" if count < limits[1] else "ok"
+
+
+def _events(fit: Fit) -> Iterator[_Remark]:
+    if not isinstance(fit, MeanModel) or not has_whole_counts(fit) or not np.isfinite(fit.estimates).any():
+        return
+    if (slopes := fit.rank - 1) < 1:
+        return
+    sample = fit.sample
+    # Separated cases, and the coefficients that they take with them, have a finding of their own.
+    trials = sample.weights * sample.repeats * np.isfinite(fit.linear_predictor)
+    events, noun, limits = float(trials @ sample.response), "event", _EVENTS
+    if is_binomial(fit):
+        events, noun, limits = min(events, float(trials.sum()) - events), "case", _OUTCOMES
+    text = (
+        f"The model has {counted(events, noun)}{' of the rarer outcome' * is_binomial(fit)} for "
+        f"{counted(slopes, 'slope')}, or {format_number(events / slopes, 2)} for each."
+    )
+    if (severity := _graded(round(events) / slopes, limits)) != "ok":
+        text += (
+            f" With fewer than {limits[1]}, estimates tend to lie too far from zero, and their p values are "
+            "rough. Test with test.anova(), and keep to the terms that the question needs."
+        )
+    yield severity, text
+
+
+def _groups(fit: Fit) -> Iterator[_Remark]:
+    if not isinstance(fit, RandomEffects) or (groups := fit.design.groups) is None:
+        return
+    count = len(np.unique(fit.sample.take(groups.codes)))
+    text = f"The variance between groups rests on {count:,} groups of {groups.name}."
+    if (severity := _graded(count, _GROUPS)) != "ok":
+        text += (
+            " With so few it is poorly known, and the intervals of terms that vary only between groups are "
+            f"too narrow. For the other terms, factor({groups.name}) as a fixed term does as well."
+        )
+    yield severity, text
+
+
+def _clusters(fit: Fit) -> Iterator[_Remark]:
+    errors = fit.design.specification.vcov
+    if (
+        not isinstance(errors, Clustered)
+        or not isinstance(fit, Scores)
+        or not np.isfinite(fit.estimates).any()
+    ):
+        return
+    pulls = (fit.bread @ fit.scores(typical=True).T).T ** 2
+    for way, codes in enumerate(errors.codes(fit)):
+        count, name = int(codes.max()) + 1, errors.columns[way] if errors.columns else None
+        yield from _treated(fit, pulls, codes, name)
+        text = f"The standard errors rest on {count:,} clusters{f' of {name}' if name else ''}."
+        if (severity := _graded(count, _CLUSTERS)) != "ok":
+            text += (
+                f" With fewer than {_CLUSTERS[1]} they tend to be too small, so doubt a p value near the "
+                "line. A wild cluster bootstrap, or a model of the clusters' means, is safer."
+            )
+        yield severity, text
+
+
+class _Support(NamedTuple):
+    """The few clusters that hold most of the information on a coefficient."""
+
+    name: str
+    clusters: Ints
+    treated: bool
+    """They stand out by a term that is on or off, and not by their size or by remote values."""
+
+
+def _supports(fit: Scores, pulls: Floats, codes: Ints) -> Iterator[_Support]:
+    """However a treatment is written, by each cluster's share of its squared residuals on the other columns.
+
+    One over the sum of the squared shares is the number of equal clusters that would hold as much.
+    """
+    sizes, (alone, resting) = np.bincount(codes), own_means(fit, codes)
+    for term in fit.design.terms:
+        columns = [column for column in term.columns if np.isfinite(fit.estimates[column])]
+        columns, few = [column for column in columns if not (alone.all() and column in resting)], {}
+        for column in columns:
+            totals = np.bincount(codes, pulls[:, column])
+            shares = totals / totals.sum()
+            if 1 / (shares @ shares) < min(_TREATED[1], len(sizes) / 3):
+                few[column] = shares
+        if len(few) >= len(sizes) / 2:
+            continue  # A mean or a trend for each cluster is a control, which nobody tests.
+        for column, shares in few.items():
+            leading = shares > (shares @ shares) / 4
+            held, size = shares[leading].sum(), sizes[leading].sum() / len(codes)
+            dense = held * (1 - size) > 3 * (1 - held) * size
+            treated = len(few) == len(columns) and dense and _is_switch(fit.sample.column(column))
+            yield _Support(fit.design.names[column], np.flatnonzero(leading), bool(treated))
+
+
+def _treated(fit: Scores, pulls: Floats, codes: Ints, name: str | None) -> Iterator[_Remark]:
+    def rank(support: _Support) -> tuple[bool, int]:
+        return not support.treated, len(support.clusters)
+
+    if not (supports := sorted(_supports(fit, pulls, codes), key=rank)):
+        return
+    _, clusters, treated = supports[0]
+    names = [each.name for each in supports if np.array_equal(each.clusters, clusters)]
+    subject = (
+        f"estimates of {listing(names, most=3)} rest" if len(names) > 1 else f"estimate of {names[0]} rests"
+    )
+    noun = "treated cluster" if treated else "cluster"
+    which = f"one {noun}" if len(clusters) == 1 else counted(len(clusters), noun)
+    text = f"The {subject} {'on' if treated else 'mostly on'} {which} of the {codes.max() + 1:,}"
+    text += f"{_labels(fit, codes, clusters, name)}. Clustered standard errors "
+    if not treated or len(clusters) >= _TREATED[0]:
+        yield "note", f"{text}then tend to be too small."
+        return
+    advice = (
+        "are then far too small, and the p value is not to be trusted. Give the treatment to the other "
+        "clusters in turn, and see how many of those placebo estimates are as large as the real one."
+    )
+    yield "problem", text + advice
+
+
+def _is_switch(values: Floats) -> bool:
+    """On or off, or a dose that most cases do not get."""
+    low, high = values == values.min(), values == values.max()
+    return bool((low | high).all() or max(low.mean(), high.mean(), np.mean(values == 0)) > 0.5)
+
+
+def _labels(fit: Fit, codes: Ints, clusters: Ints, name: str | None) -> str:
+    table = fit.design.table
+    if name is None or name not in table.names:
+        return ""
+    cases = fit.sample.cases[[int(np.argmax(codes == cluster)) for cluster in clusters]]
+    return f" ({name} {listing(sorted(map(str, table.column(name).iloc[cases])))})"

@@ -1,0 +1,64 @@
+"""Estimates that do not exist."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+
+import numpy as np
+
+from regwidget.arrays import Ints
+from regwidget.design import NONE, Term
+from regwidget.errors import NotApplicable, RegwidgetError
+from regwidget.findings.finding import Finding
+from regwidget.fit import Projection
+from regwidget.scene import Suggestion
+
+_WORK = 2e7  # for all the refits, in cases times squared columns
+_WAYS = (
+    "Dropping a term that predicts so well biases the others, so first merge a level that has only one "
+    "outcome with a level like it, and check that no term is a result of the response."
+)
+_TESTS = "The likelihood ratio tests of test.anova() can still be used."
+
+
+def separation(fit: Projection) -> Finding:
+    """Or `convergence`, where the estimates are missing for another reason."""
+    if fit.traits.normal_errors or not fit.traits.independent:
+        raise NotApplicable("Only a generalized linear model can be separated.")
+    try:
+        cases = fit.sample.cases[np.isnan(fit.linear_predictor)]
+    except NotApplicable as error:
+        if "separation" not in str(error):
+            return Finding("convergence", "problem", str(error))
+        return _separated(fit, NONE)
+    if len(cases):
+        return _separated(fit, cases)
+    if not fit.traits.discrete:
+        raise NotApplicable("Only counts and proportions can be separated.")
+    return Finding("separation", "ok", "No term predicts the response without error.")
+
+
+def _separated(fit: Projection, cases: Ints) -> Finding:
+    message = fit.alerts[0]
+    if not np.ptp(fit.sample.response):
+        return Finding("separation", "problem", message)
+    # The notice ends in the shortest of advice, which is given in full here.
+    message = f"{message.rpartition(' Drop or coarsen')[0] or message} {_WAYS}"
+    if fit.design.specification.vcov is None:
+        message += f" {_TESTS}"
+    drops = tuple(Suggestion(f"Drop {term.name}", "drop", (term.name,)) for term in _cures(fit))
+    return Finding("separation", "problem", message, cases, drops)
+
+
+def _cures(fit: Projection) -> Iterator[Term]:
+    """The terms without which every estimate is finite. One that an interaction holds cannot go alone."""
+    terms = fit.design.terms
+    lost = [term for term in terms if np.isnan(fit.estimates[list(term.columns)]).any()]
+    free = [term for term in lost if not any(set(term.factors) < set(other.factors) for other in terms)]
+    if fit.design.intercept is None:
+        # Another factor would be coded anew, and so the model would not be the one that is tried here.
+        free = [term for term in free if not term.categorical and len(terms) > 1]
+    free.sort(key=lambda term: term.name not in fit.alerts[0])
+    for term in free[: int(np.clip(_WORK / (fit.sample.size * len(fit.design.names) ** 2), 1, 6))]:
+        with suppress(RegwidgetError):
+            if fit.with_columns({}, dropped=term.columns).traits.finite:
+                yield term

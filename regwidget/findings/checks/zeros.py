@@ -1,0 +1,114 @@
+"""More zeros than the family gives, or fewer."""
+
+import numpy as np
+
+from regwidget.design import NONE
+from regwidget.errors import NotApplicable, counted
+from regwidget.findings.checks.bounds import LARGE_PILE
+from regwidget.findings.checks.overdispersion import SANDWICH
+from regwidget.findings.checks.variance import allowing_errors
+from regwidget.findings.finding import Finding, caveat, graded, percent
+from regwidget.fit import MeanModel
+from regwidget.measures.overdispersion import has_whole_counts, is_binomial, wider_families
+from regwidget.measures.piles import distinct_responses, piles
+from regwidget.measures.response_powers import raw_name
+from regwidget.measures.terms import need_errors
+from regwidget.measures.zeros import explained_by_negative_binomial, zero_count
+from regwidget.scene import Suggestion
+from regwidget.scene.formatting import format_p_value
+
+_FEWEST_VALUES = 5
+_FEW = 5  # zeros or other counts, with which the check has little power
+_MIXED_SHARE = 0.1
+_PLOT = "simulated_residuals"
+
+
+def zeros(fit: MeanModel) -> Finding:
+    need_errors(fit)
+    return _of_counts(fit) if fit.traits.discrete else _of_amounts(fit)
+
+
+def _of_counts(fit: MeanModel) -> Finding:
+    binary = is_binomial(fit) and np.isin(fit.sample.response, (0, 1)).all() and _is_tally(fit)
+    if binary or fit.traits.estimated_dispersion or not has_whole_counts(fit):
+        raise NotApplicable("The model does not say how many zeros there should be.")
+    found = zero_count(fit)
+    severity = graded(found.p_value, found.is_large)
+    plot = _PLOT if fit.sample.frequencies is None else None
+    expected = f"{found.expected:,.0f}" if found.expected >= 1 else "less than 1"
+    evidence = (
+        f"The count is zero in {found.observed:,.0f} of {counted(found.cases, 'case')}, where the model "
+        f"expects {expected}"
+    )
+    if severity == "ok":
+        few = found.observed > 0 and min(found.observed, found.cases - found.observed) < _FEW
+        return Finding("zeros", "ok", f"{evidence}.{' So few can show little.' * few}", plot=plot)
+    evidence += f" ({format_p_value(found.p_value)})."
+    if not found.observed:
+        message = (
+            f"{evidence} If a case with a count of zero could not have been in the table, the model is "
+            "biased where the counts are small, and a zero-truncated model suits."
+        )
+        return Finding("zeros", severity, message, plot=plot)
+    if severity == "note":
+        return Finding("zeros", "note", f"{evidence} {caveat(found.is_large)}", plot=plot)
+    if found.observed < found.expected:
+        message = f"{evidence} The coefficients may hold, but the model's chances of single counts do not."
+        return Finding("zeros", "note", message, plot=plot)
+    if not fit.traits.independent and found.observed - found.expected < _MIXED_SHARE * found.cases:
+        message = f"{evidence} A mixed model expects too few, as it draws each group towards the mean."
+        return Finding("zeros", "note", message, plot=plot)
+    return _too_many(fit, evidence, plot)
+
+
+def _is_tally(fit: MeanModel) -> bool:
+    """Each row is one trial, or stands for several like it."""
+    return fit.design.trials is None or bool((fit.sample.take(fit.design.trials) == 1).all())
+
+
+def _too_many(fit: MeanModel, evidence: str, plot: str | None) -> Finding:
+    suggestions: tuple[Suggestion, ...] = (SANDWICH,) if fit.traits.independent else ()
+    if explained_by_negative_binomial(fit):
+        suggestions = wider_families(fit)[1:] + suggestions
+        advice = "The negative binomial, in which the cases differ in their rates, gives about as many."
+    else:
+        advice = (
+            "Some cases may be unable to have any. A zero-inflated or hurdle model would treat those apart; "
+            "this one describes only the mean of all the cases, and needs robust standard errors."
+        )
+    if errors := allowing_errors(fit):
+        message = f"{evidence} {advice} The {errors} standard errors allow for the zeros."
+        return Finding("zeros", "note", message, plot=plot)
+    return Finding("zeros", "problem", f"{evidence} {advice}", NONE, suggestions, plot)
+
+
+def _of_amounts(fit: MeanModel) -> Finding:
+    pile = next((pile for pile in piles(fit) if pile.value == 0), None)
+    if pile is None or distinct_responses(fit) < _FEWEST_VALUES:
+        raise NotApplicable("The response does not pile up at zero.")
+    name = raw_name(fit)
+    message = (
+        f"{name} is zero in {percent(pile.share)} of the cases ({pile.cases:,.0f} of {fit.sample.n:,.0f}), "
+        "so its errors cannot be normal, and no transformation makes them so."
+    )
+    if pile.share < LARGE_PILE:
+        return Finding(
+            "zeros", "note", f"{message} Check that zero is not a code for missing.", plot="residuals"
+        )
+    message += (
+        " The coefficients describe the mean of all the cases, the zeros too. A two-part or a Tobit "
+        "model would describe both whether it is zero and how large it is otherwise."
+    )
+    if errors := allowing_errors(fit):
+        return Finding(
+            "zeros", "note", f"{message} The {errors} standard errors allow for the zeros.", plot="residuals"
+        )
+    suggestions, specification = [SANDWICH] if fit.traits.independent else [], fit.design.specification
+    plain = fit.traits.least_squares and specification.response_scale is None and fit.design.offset is None
+    if suggestions and plain and pile.is_floor and name in fit.design.table.names:
+        suggestions.append(Suggestion("Use quasi-Poisson", "family", ("quasipoisson",)))
+        message += (
+            " Robust standard errors keep the coefficients as they are. Quasi-Poisson keeps predictions "
+            "above zero, and its coefficients are relative changes in the mean."
+        )
+    return Finding("zeros", "problem", message, NONE, tuple(suggestions), "residuals")
