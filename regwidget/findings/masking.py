@@ -1,20 +1,26 @@
-"""Outliers, even those that hide each other, from a fit to the three quarters of the cases that agree best.
+"""Outliers, even those that hide each other.
 
-The steps are those of least trimmed squares (Rousseeuw and Van Driessen 2006), from two fixed starts.
+The S-estimate names suspects. Each must then lie too far from least squares on the other cases, and together
+they must improve that fit by more than the best choice of so many cases would by chance.
 """
 
 from dataclasses import dataclass
 
 import numpy as np
+from scipy import special
 
 from regwidget.arrays import Floats, Ints
 from regwidget.caching import remembered
-from regwidget.findings.finding import WEAK
+from regwidget.findings.finding import STRONG, WEAK
 from regwidget.findings.working import Working
 from regwidget.measures.outliers import worst_first
 from regwidget.numerics.inference import bonferroni
+from regwidget.numerics.m_estimation import median_scale
+from regwidget.numerics.s_estimation import rough_s_residuals
 
-_STEPS = 4
+_SUSPECT = 2.5
+_LEAST_DF = 10
+_FEW = 10
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,12 +40,17 @@ def outlying(working: Working) -> Outlying:
     studentized, p_values = fit.statistics["studentized"], fit.statistics["bonferroni_p"]
     single = _flagged(np.arange(fit.sample.size), studentized, p_values, masked=False)
     able = fit.traits.independent and fit.traits.normal_errors and fit.design.frequencies is None
-    if not able or fit.sample.size < max(4 * fit.rank, 20):
+    if not able or working.df < max(_LEAST_DF, fit.rank):
         return single
-    together = _together(working)
-    return (
-        together if max(len(single.positions), 1) < len(together.positions) <= fit.sample.size / 5 else single
-    )
+    together, size = _together(working), fit.sample.size
+    # More than this are a second population, or a sign that the model is wrong.
+    most = max(size / 5, min(size / 3, _FEW))
+    if not max(len(single.positions), 1) < len(together.positions) <= most:
+        return single
+    # In a small sample chance often leaves a few cases on either side of a tight fit.
+    doubtful = size < max(4 * fit.rank, 20) and np.ptp(np.sign(together.studentized)) > 0
+    level = STRONG if doubtful else WEAK
+    return together if _joint_p(working, together.positions, single.positions) < level else single
 
 
 def _flagged(positions: Ints, studentized: Floats, p_values: Floats, *, masked: bool) -> Outlying:
@@ -58,15 +69,13 @@ def refitted(working: Working, positions: Ints) -> tuple[Floats, Floats]:
 
 
 def _together(working: Working) -> Outlying:
-    size, fits = working.fit.sample.size, []
-    kept = size - size // 4
-    for start in (working.fit.hat, working.white):
-        residuals = np.nan_to_num(start)
-        for _ in range(_STEPS if size < 100_000 else 2):
-            residuals = refitted(working, np.argpartition(np.abs(residuals), kept)[kept:])[0]
-        fits.append((np.partition(residuals**2, kept)[:kept].sum(), np.abs(residuals)))
-    sizes = min(fits, key=lambda pair: pair[0])[1]
-    positions = np.flatnonzero(sizes > 3 * 1.4826 * np.median(sizes))
+    size = working.fit.sample.size
+    basis = working.basis if working.roots is None else working.basis * working.roots[:, None]
+    noise = 1e-12 * np.sqrt(working.rss / size)
+    sizes = np.abs(rough_s_residuals(basis, working.white, noise))
+    # The fit can pass through as many cases as it has columns, so their residuals say nothing of the scale.
+    scale = median_scale(np.partition(sizes, basis.shape[1])[basis.shape[1] :])
+    positions = np.flatnonzero(sizes > max(_SUSPECT * scale, 1e3 * noise))
     # Those that the others can predict go back, until each one left is an outlier against all the rest.
     while 1 < len(positions) < working.df - 2:
         residuals, variances = refitted(working, positions)
@@ -79,3 +88,19 @@ def _together(working: Working) -> Outlying:
             return _flagged(positions, studentized, p_values, masked=True)
         positions = positions[p_values < WEAK]
     return Outlying(positions[:0], np.empty(0), 1.0)
+
+
+def _joint_p(working: Working, positions: Ints, plain: Ints) -> float:
+    """Of the F test that these cases have means of their own, times the number of sets like theirs.
+
+    Those that are `plain` to see are left out beforehand, so that they do not vouch for the others. Few sets
+    have high leverage, so such a set counts by the chance of drawing it in proportion to the hat values.
+    """
+    known, hidden = np.intersect1d(positions, plain), np.setdiff1d(positions, plain)
+    before, after = (np.delete(refitted(working, gone)[0], gone) for gone in (known, positions))
+    count, rows = len(hidden), working.rows(hidden)
+    p_value = special.betainc((working.df - len(positions)) / 2, count / 2, after @ after / (before @ before))
+    with np.errstate(divide="ignore", over="ignore"):
+        evenly = -np.log(len(before) - np.arange(count)).sum()
+        by_leverage = np.log(np.einsum("ij,ij->i", rows, rows) / rows.shape[1]).sum()
+        return float(np.exp(np.log(p_value) - special.gammaln(count + 1) - max(evenly, by_leverage)))
