@@ -84,11 +84,13 @@ def m_estimate(
             return MEstimate(residuals, fresh)
         # The median can hop between two residuals for ever. Going part of the way has the same fixed point.
         scale = fresh if steps < _UNDAMPED_STEPS else scale + (fresh - scale) / 4
-        weighted = basis.T * norm.weights(residuals / scale)
+        weights = norm.weights(residuals / scale)
+        weighted = basis.T * weights
         change = basis @ np.linalg.lstsq(weighted @ basis, weighted @ residuals, rcond=1e-14)[0]
         if rough and np.linalg.norm(change) <= _ROUGHLY_SETTLED * np.linalg.norm(residuals):
             return MEstimate(residuals - change, scale)
-        residuals, moved = residuals - change, float(np.abs(change).max(initial=0.0))
+        # The rounding error of a wild case, which has no weight, never settles.
+        residuals, moved = residuals - change, float(np.abs(change).max(initial=0.0, where=weights != 0))
     return MEstimate(residuals, scale, converged=False)
 
 

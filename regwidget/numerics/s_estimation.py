@@ -18,7 +18,7 @@ S_NORM = Bisquare(1.54764)
 
 _FIRST_STEPS = 2
 _LEAST_STARTS, _FOR_A_FINALIST = 20, 60
-_SETTLED, _ROUGHLY_SETTLED = 1e-9, 1e-3
+_ROUGHLY_SETTLED = 1e-3
 _BLOCK_CELLS = 250_000
 
 
@@ -28,9 +28,12 @@ class Effort(NamedTuple):
     """The search is among about so many."""
     work: float
     """The most multiplications for one step of all starts. A wide model gets fewer starts."""
+    settled: float = _ROUGHLY_SETTLED
+    """The last step moves no weighted residual by more than this share of the scale."""
 
 
-THOROUGH, QUICK = Effort(500, 1000, 1e9), Effort(150, 400, 2e7)
+THOROUGH, QUICK = Effort(500, 1000, 1e9, 1e-9), Effort(150, 400, 2e7)
+FOR_CLEAN_DATA = Effort(50, 400, 2e7)
 
 
 class _Fits(NamedTuple):
@@ -43,20 +46,20 @@ class _Fits(NamedTuple):
         return self.coefficients[np.unique(ratios, return_index=True)[1][:count]]
 
 
-def s_estimate(basis: Floats, residuals: Floats, noise: float = 0.0) -> MEstimate:
+def s_estimate(basis: Floats, residuals: Floats, noise: float, effort: Effort) -> MEstimate:
     """From the residuals of least squares on an orthonormal basis. `noise` is their rounding error."""
     with np.errstate(all="ignore"), one_thread():
-        fits = _search(basis, residuals, noise, THOROUGH)
+        fits = _search(basis, residuals, noise, effort)
         # The finalists of a subsample are judged again by all the cases, unless they are as good as the same.
         starts = fits.best(len(fits.scales))
         apart = np.linalg.norm(starts[:, None] - starts, axis=2) > fits.scales.min() * len(basis) ** 0.5 / 20
         starts = starts[~np.tril(~apart, -1).any(axis=1)]
         start = _refined(basis, residuals, starts, noise, MOST_STEPS, _ROUGHLY_SETTLED).best(1)
-        coefficients, scales = _refined(basis, residuals, start, noise, MOST_STEPS, _SETTLED)
+        coefficients, scales = _refined(basis, residuals, start, noise, MOST_STEPS, effort.settled)
     return MEstimate(residuals - basis @ coefficients[0], float(scales[0]))
 
 
-def rough_s_residuals(basis: Floats, residuals: Floats, noise: float = 0.0) -> Floats:
+def rough_s_residuals(basis: Floats, residuals: Floats, noise: float) -> Floats:
     """Those of a shorter search, which is not refined on all the cases. They will do to name suspects."""
     with np.errstate(all="ignore"), one_thread():
         return np.asarray(residuals - basis @ _search(basis, residuals, noise, QUICK).best(1)[0])
@@ -104,12 +107,13 @@ def _refined(
         if not scales.all() or not len(moving):
             break
         now, scale = residuals[moving], scales[moving, None]
-        change = _weighted_fits(basis, now, S_NORM.weights(now / scale))
+        weights = S_NORM.weights(now / scale)
+        change = _weighted_fits(basis, now, weights)
         coefficients[moving] += change
         shift = change @ basis.T
         residuals[moving] = now = now - shift
         scales[moving] = _scales(now, size - rank, noise, scale[:, 0], 1)
-        moving = moving[np.abs(shift).max(axis=1) > settled * scale[:, 0] + noise / 100]
+        moving = moving[np.abs(shift * weights).max(axis=1) > settled * scale[:, 0] + noise / 100]
     return _Fits(coefficients, _scales(residuals, size - rank, noise, scales, 100))
 
 

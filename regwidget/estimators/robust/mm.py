@@ -1,20 +1,24 @@
 """The MM-estimate (Yohai 1987): a bisquare M-estimate that starts from the S-estimate and keeps its scale."""
 
+from collections.abc import Callable
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
 from regwidget.arrays import Floats
 from regwidget.estimators.linear.fit import LinearFit
 from regwidget.estimators.robust.fit import RobustFit
+from regwidget.numerics.failures import attempted
 from regwidget.numerics.m_estimation import MEstimate, m_estimate
-from regwidget.numerics.s_estimation import S_NORM, s_estimate
+from regwidget.numerics.s_estimation import FOR_CLEAN_DATA, S_NORM, THOROUGH, s_estimate
 
 _WILD = 1000.0
 
 
 class MMFit(RobustFit):
     scale_efficiency = 0.539
+    effort = THOROUGH
 
     def _start(self, plain: LinearFit) -> tuple[Floats, Floats]:
         """Least squares with wild rows shrunk, or their rounding error would swamp the other cases."""
@@ -32,7 +36,7 @@ class MMFit(RobustFit):
         return plain.whiten(tamed.basis(sample.matrix)), plain.whiten(tamed.residuals(sample.matrix, target))
 
     def _estimate(self, basis: Floats, residuals: Floats, noise: float) -> MEstimate:
-        start = s_estimate(basis, residuals, noise)
+        start = s_estimate(basis, residuals, noise, self.effort)
         self._s_residuals = start.residuals
         return m_estimate(basis, start.residuals, self.settings.norm, lambda _: start.scale, noise)
 
@@ -54,6 +58,21 @@ class MMFit(RobustFit):
         if values.min(initial=1.0) <= 0:
             values, vectors = np.linalg.eigh(meat)
         return np.asarray(self.scale * self.bread @ (vectors * np.sqrt(np.maximum(values, 0.0))))
+
+    def simulate_refits(
+        self, random: np.random.Generator, samples: int, by_case: Callable[[Any], Floats]
+    ) -> Floats:
+        def column(response: Floats) -> Floats:
+            design = replace(self.sample.as_design(), response=response)
+            return attempted(lambda: by_case(_SimulatedFit(design, self.settings)), len(response))
+
+        return np.column_stack([column(response) for response in self.simulate(random, samples).T])
+
+
+class _SimulatedFit(MMFit):
+    """Its response has no outliers, so a short search will do."""
+
+    effort = FOR_CLEAN_DATA
 
 
 def _reach(values: Floats) -> Floats:
