@@ -21,12 +21,13 @@ from typing import Any, TypeAlias
 from pandas import DataFrame
 
 from regwidget import Diagnostics, Plot
+from regwidget.alternatives import Lineage
 from regwidget.fit import Fit
 from regwidget.scene import Suggestion
 
 Terms: TypeAlias = str | Iterable[str] | None
 
-def plots(fit: Fit, level: float, focus: tuple[str, ...]) -> PlotAccessor: ...
+def plots(fit: Fit, level: float, focus: tuple[str, ...], lineage: Lineage) -> PlotAccessor: ...
 def tests(fit: Fit) -> TestAccessor: ...
 def remedies(apply: Callable[[Suggestion], Diagnostics]) -> RemedyAccessor: ...
 """

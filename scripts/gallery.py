@@ -37,6 +37,7 @@ EXAMPLES: dict[str, tuple[str, dict[str, Any]]] = {
     "effect": ("prestige", {"terms": "income", "given": "type"}),
     "group_influence": ("sleepstudy", {}),
     "sensitivity": ("duncan", {"coefficient": "education", "change": "significance"}),
+    "robustness": ("prestige", {"coefficient": "income"}),
     "box_cox": ("wool", {}),
     "constructed_variable": ("wool", {}),
     "inverse_response": ("wool", {}),
@@ -113,6 +114,7 @@ def _diagnostics(d: rw.Diagnostics) -> dict[str, Callable[[], object]]:
         "group_influence": lambda: d.group_influence(by="Subject"),
         "measurement_error": lambda: d.measurement_error({"a": 0.9}),
         "power_transform": d.power_transform,
+        "robustness": d.robustness,
         "sensitivity": lambda: d.sensitivity("b"),
         "result": lambda: d.result,
     }

@@ -47,6 +47,8 @@ export interface Scene {
   notes: string[];
   columns: number | null;
   shared: boolean;
+  /** A second panel that is there only to be brushed, and gets less room. */
+  aside: string | null;
 }
 
 export interface View {
@@ -104,7 +106,7 @@ export interface Selection {
   unnamed: number;
   /** There is a fit without them. */
   refits: boolean;
-  candidate: { plots: boolean; correction: boolean; costs: string[] } | null;
+  candidate: { label: string; plots: boolean; correction: boolean; costs: string[] } | null;
   comparison: Comparison;
 }
 

@@ -93,9 +93,19 @@ export interface Text extends Styled {
 
 export type Mark = Points | Density | Line | Band | Boxes | Rule | Text;
 
+/** A line of a forest plot. Its label is the level of `y`. */
+export interface Row {
+  detail: string;
+  heading: boolean;
+  /** A click previews its model. */
+  previews: boolean;
+}
+
 export interface Drawing {
   x: Axis;
   y: Axis;
+  /** One for each level of `y`, if the panel is read by rows. */
+  rows?: Row[];
   marks: Mark[];
   /**
    * The browser does not hold the case numbers of all that can be brushed, because there is a density or there
@@ -112,6 +122,8 @@ export interface Overlay {
   refit: Mark[];
   /** For a remote drawing: its selected points or their density, drawn in the selection's colour. */
   selected: Mark[];
+  /** In place of the drawing's, where the selection has a row of its own. */
+  frame?: Pick<Drawing, "x" | "y" | "rows">;
 }
 
 /** In data units. */

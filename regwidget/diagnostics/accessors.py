@@ -7,6 +7,7 @@ from typing import Any, Generic, TypeVar
 import numpy as np
 import pandas as pd
 
+from regwidget.alternatives import Lineage
 from regwidget.design.focus import Focus
 from regwidget.diagnostics.plot import Plot
 from regwidget.errors import RegwidgetError, listing, near_matches
@@ -68,9 +69,9 @@ def after_fit(functions: Mapping[str, Callable[..., object]]) -> dict[str, tuple
     }
 
 
-def plots(fit: Fit, level: float, focus: Focus) -> Accessor[Plot]:
+def plots(fit: Fit, level: float, focus: Focus, lineage: Lineage) -> Accessor[Plot]:
     def call(name: str, arguments: tuple[Any, ...], keywords: dict[str, Any]) -> Plot:
-        scene = PLOTS.entries[name].scene(fit, level, *arguments, focus=focus, **keywords)
+        scene = PLOTS.entries[name].scene(fit, level, *arguments, focus=focus, lineage=lineage, **keywords)
         return Plot(name, scene, fit.design.table.labels)
 
     methods = {name: (kind.docstring, kind.signature) for name, kind in PLOTS.entries.items()}

@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from regwidget.alternatives import Lineage, chosen_column, robustness
 from regwidget.arrays import Ints
 from regwidget.data import Table
 from regwidget.design.focus import Focus, checked_focus
@@ -76,6 +77,10 @@ class Diagnostics:
     @property
     def _table(self) -> Table:
         return self._fit.design.table
+
+    @property
+    def _lineage(self) -> Lineage:
+        return Lineage(self.original._fit, self._history)
 
     @property
     def formula(self) -> str:
@@ -251,7 +256,7 @@ class Diagnostics:
         >>> d.plot.residuals()
         <Plot residuals, 3 panels: poverty, single and fitted>
         """
-        return accessors.plots(self._fit, self._level, self._focus)
+        return accessors.plots(self._fit, self._level, self._focus, self._lineage)
 
     @property
     def test(self) -> accessors.TestAccessor:
@@ -347,6 +352,45 @@ class Diagnostics:
         reason = f"found by a search to change the {change} of {coefficient}"
         after = self._without(np.sort(search.cases), reason)
         return Sensitivity(self._table.labels_of(search.cases), after, search.message)
+
+    def robustness(self, coefficient: str | None = None) -> pd.DataFrame:
+        """Estimate a coefficient again under each defensible alternative, one at a time.
+
+        These are other standard errors, a robust fit, other cases, each control left out or made flexible,
+        and each earlier step. They show how far a conclusion rests on one choice. They are no menu from
+        which to pick the best p value.
+
+        Parameters
+        ----------
+        coefficient : str, optional
+            The name of a row of `coefficients`. By default the focus, or else the first after the intercept.
+
+        Returns
+        -------
+        DataFrame
+            The model as it is, and then each `alternative`: its `estimate`, `lower`, `upper`, `p_value`,
+            `n` cases, and the `code` that makes that model from `d`. Rows that are not `comparable`, as on
+            another scale, come last, and their `note` says why. `attrs["summary"]` sums up the others in a
+            sentence, and `attrs["notes"]` tells of alternatives that failed or were not tried.
+
+        Examples
+        --------
+        >>> import regwidget as rw
+        >>> d = rw.diagnose("prestige ~ income + education", rw.datasets.load("duncan"), focus="income")
+        >>> table = d.robustness()
+        >>> table.set_index("alternative").loc["Drop education", "code"]
+        'd.remedy.drop("education")'
+        >>> table.attrs["summary"]
+        'The sign holds in 7 of 7 alternatives, significance in 7.'
+        """
+        from regwidget.diagnostics.robustness import robustness_table
+
+        fit, lineage = self._fit, self._lineage
+        found = robustness(
+            fit, lineage, chosen_column(fit, coefficient, self._focus), self._focus, self._level
+        )
+        warn_of(found.notes)
+        return robustness_table(found, fit, lineage)
 
     @property
     def collinearity(self) -> pd.DataFrame:

@@ -6,12 +6,13 @@ from typing import Any, TypeAlias
 from pandas import DataFrame
 
 from regwidget import Diagnostics, Plot
+from regwidget.alternatives import Lineage
 from regwidget.fit import Fit
 from regwidget.scene import Suggestion
 
 Terms: TypeAlias = str | Iterable[str] | None
 
-def plots(fit: Fit, level: float, focus: tuple[str, ...]) -> PlotAccessor: ...
+def plots(fit: Fit, level: float, focus: tuple[str, ...], lineage: Lineage) -> PlotAccessor: ...
 def tests(fit: Fit) -> TestAccessor: ...
 def remedies(apply: Callable[[Suggestion], Diagnostics]) -> RemedyAccessor: ...
 
@@ -939,6 +940,32 @@ class PlotAccessor:
         >>> d = rw.diagnose("murder ~ poverty + single", rw.datasets.load("statecrime"))
         >>> d.plot.response("poverty")
         <Plot response, 1 panel: poverty>
+        """
+    def robustness(self, terms: Terms = None, *, coefficient: str | None = None) -> Plot:
+        """Plot an estimate and its interval under each alternative of `Diagnostics.robustness`.
+
+        Each row changes one thing about the analysis. A conclusion that holds in all rows rests on no one
+        choice. Click a row to preview its model, or select cases for a row without them.
+
+        Parameters
+        ----------
+        terms : str or list of str, optional
+            One or more coefficients, in place of `coefficient`. By default the focus, or else the first
+            after the intercept.
+        coefficient : str, optional
+            One coefficient. Give this or `terms`, not both.
+
+        Returns
+        -------
+        Plot
+            It shows itself in a notebook, and has its numbers in `data`.
+
+        Examples
+        --------
+        >>> import regwidget as rw
+        >>> d = rw.diagnose("murder ~ poverty + single", rw.datasets.load("statecrime"))
+        >>> d.plot.robustness("poverty")
+        <Plot robustness, 1 panel: poverty>
         """
     def scale_location(self, terms: Terms = None, *, kind: str = "standardized", given: Terms = None,
             split: str | None = None, by: str | None = None, span: float = 0.6666666666666666, label: int = 2,

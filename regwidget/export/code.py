@@ -55,7 +55,7 @@ def to_code(
             # A table, as in `other.x`, is not copied, and so may have changed unseen.
             scope.read(variable, partial(_is_held, held=held))
     try:
-        steps = [_step(step, writer) for step in history.steps]
+        steps = [step_code(step, writer) for step in history.steps]
         if not all(focus_columns(design, (each,)) for each in focus):
             # It was set after a remedy, on a term that the first model lacks.
             present, focus = tuple(each for each in focus if focus_columns(fit.design, (each,))), ()
@@ -245,7 +245,7 @@ def _clusters(cluster: Any, writer: Writer) -> Any:
     return (writer.grouping(cluster) or array(cluster)) if isinstance(cluster, np.ndarray) else cluster
 
 
-def _step(step: Step, writer: Writer) -> str:
+def step_code(step: Step, writer: Writer) -> str:
     if isinstance(step, Restoration):
         return f"d = {call('d.restore', [writer.cases(step.cases)])}"
     if isinstance(step, Exclusion):

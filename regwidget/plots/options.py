@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from inspect import getdoc
 from numbers import Integral, Real
 
+from regwidget.alternatives import Lineage
 from regwidget.data import Variable
 from regwidget.design.focus import Focus
 from regwidget.design.variables import variable_of
@@ -46,6 +47,10 @@ class PlotOptions:
     level: float = 0.95
     focus: Focus = ()
     """The model's, which every plot is given. It is no argument of a plot."""
+    lineage: Lineage | None = None
+    """Nor is this: the steps that led to the model."""
+    live: bool = False
+    """Nor this: the plot is in a widget, where cases can be selected."""
 
     def __post_init__(self) -> None:
         if not isinstance(self.span, Real) or not 0 < self.span <= 1:

@@ -9,6 +9,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
+from regwidget.alternatives import Lineage
 from regwidget.catalogue import Catalogue
 from regwidget.design.focus import Focus
 from regwidget.errors import RegwidgetError, listing, near_matches
@@ -76,7 +77,17 @@ class PlotKind:
         returns = "Returns\n-------\nPlot\n    It shows itself in a notebook, and has its numbers in `data`."
         return "\n\n".join([summary, fill(self.reading, 100), parameters, returns]) + heading + examples
 
-    def scene(self, fit: Fit, level: float, /, *arguments: Any, focus: Focus = (), **keywords: Any) -> Scene:
+    def scene(
+        self,
+        fit: Fit,
+        level: float,
+        /,
+        *arguments: Any,
+        focus: Focus = (),
+        lineage: Lineage | None = None,
+        live: bool = False,
+        **keywords: Any,
+    ) -> Scene:
         """Raises `NotApplicable` if the model has no such plot."""
         check_call(f"plot.{self.name}", self.signature, arguments, keywords)
         check_needs(fit, f"plot.{self.name}", self.needs)
@@ -85,7 +96,9 @@ class PlotKind:
                 raise RegwidgetError(f"plot.{self.name} is of the whole model, and takes no terms.")
             arguments = ()
         given = {name: keywords.pop(name) for name in self.shares if name in keywords}
-        options = PlotOptions(level=given.pop("level", level), focus=focus, **given)
+        options = PlotOptions(
+            level=given.pop("level", level), focus=focus, lineage=lineage, live=live, **given
+        )
         with np.errstate(all="ignore"):
             scene = self.function(fit, options, *arguments, **keywords)
         shared = (option for name, option in options.controls(fit).items() if name in self.shares)

@@ -2,7 +2,7 @@
 
 from regwidget.scene.marks import Band, Line, Mark, Points, Rectangles, Rule, Segments, Text
 from regwidget.scene.options import Choice, Choices, Number, Option, Switch
-from regwidget.scene.panels import Axis, LegendEntry, Panel, Scene, Statistic, Suggestion
+from regwidget.scene.panels import Axis, LegendEntry, Panel, Row, Scene, Statistic, Suggestion
 
 __all__ = [
     "Axis",
@@ -17,6 +17,7 @@ __all__ = [
     "Panel",
     "Points",
     "Rectangles",
+    "Row",
     "Rule",
     "Scene",
     "Segments",

@@ -22,6 +22,7 @@ def describe(panel: Panel) -> str:
     """What is plotted against what, the ranges, the course of the curves, the labels and the statistics."""
     axes = " against ".join(filter(None, [panel.y.title, panel.x.title]))
     sentences = [panel.title, f"Plot of {axes}" if axes else "", *_points(panel), *_curves(panel)]
+    sentences += [f"{row.label}, {row.detail}" for row in reversed(panel.rows) if row.detail]
     labels = [mark for mark in panel.marks if isinstance(mark, Text) and mark.role == "label"]
     if total := sum(len(mark.text) for mark in labels):
         names = [text[:60] for mark in labels for text in mark.text[:5]]
@@ -35,7 +36,7 @@ def describe(panel: Panel) -> str:
 
 def _points(panel: Panel) -> list[str]:
     marks = [mark for mark in panel.marks if isinstance(mark, Points) and len(mark.x)]
-    if not marks:
+    if not marks or panel.rows:
         return []
     counts: dict[str, int] = {}
     for mark in marks:

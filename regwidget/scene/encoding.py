@@ -34,8 +34,7 @@ def encode(panel: Panel, *, window: Window | None = None, budget: int = BUDGET) 
     whole = View.of(panel)
     view = whole if window is None else View.of(panel, window)
     return {
-        "x": _axis(panel.x, whole.x),
-        "y": _axis(panel.y, whole.y),
+        **_frame(panel, whole),
         "marks": _marks(panel.marks, view, budget),
         "remote": is_remote(panel, budget=budget),
         "description": describe(panel),
@@ -56,12 +55,21 @@ def encode_overlay(
         return {"refit": [], "selected": []}
     view = View.of(panel, window)
     most_selected = min(budget, MOST_SELECTED)
-    return {"refit": _marks(again, view, budget), "selected": _marks(points, view, most_selected)}
+    overlay = {"refit": _marks(again, view, budget), "selected": _marks(points, view, most_selected)}
+    return {**overlay, "frame": _frame(refit, View.of(refit))} if refit and refit.rows else overlay
 
 
 def is_remote(panel: Panel, *, budget: int = BUDGET) -> bool:
     """Whether the browser lacks some of the case numbers, so that the kernel has to resolve its gestures."""
     return any(mark.cases is None or len(mark.x) > budget for mark in brushable(panel))
+
+
+def _frame(panel: Panel, whole: View) -> Encoded:
+    axes = {"x": _axis(panel.x, whole.x), "y": _axis(panel.y, whole.y)}
+    rows = [
+        {"detail": row.detail, "heading": row.heading, "previews": bool(row.preview)} for row in panel.rows
+    ]
+    return {**axes, "rows": rows} if rows else axes
 
 
 def _axis(axis: Axis, shown: Range) -> Encoded:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from typing import Any
 
 from regwidget.scene.formatting import format_number, format_p_value
 from regwidget.scene.marks import Mark
@@ -65,6 +66,18 @@ class LegendEntry:
 
 
 @dataclass(frozen=True, eq=False)
+class Row:
+    """A line of a forest plot."""
+
+    label: str
+    detail: str = ""
+    """What hovering shows."""
+    heading: bool = False
+    preview: object = None
+    """The `Alternative` that a click previews. The layers above define it."""
+
+
+@dataclass(frozen=True, eq=False)
 class Panel:
     x: Axis = Axis()
     y: Axis = Axis()
@@ -76,6 +89,10 @@ class Panel:
     suggestions: tuple[Suggestion, ...] = ()
     message: str = ""
     """A sentence to show: in place of the marks if there are none, else under them."""
+    rows: tuple[Row, ...] = ()
+    """One for each level of `y`, if the panel is read by rows. Their labels then get more room."""
+    without: "Callable[[Any], Panel] | None" = None
+    """The panel for the fit without the selection, if that is not simply the plot of that fit."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,3 +114,5 @@ class Scene:
     """Fixes the grid, as a scatterplot matrix must. Otherwise it reflows."""
     shared: bool = False
     """The panels of a fixed grid share their axes, so that only the outer ones are titled."""
+    aside: str | None = None
+    """The second of two panels, if it is there only to be brushed, and so gets less room."""

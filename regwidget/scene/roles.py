@@ -25,6 +25,8 @@ Role = Literal[
     "box",
     "bar",
     "handle",
+    "overturned",
+    "selection",
 ]
 
 
@@ -63,4 +65,6 @@ STYLES: dict[Role, Style] = {
     "box": Style("primary"),
     "bar": Style("muted"),
     "handle": Style("secondary", width=2.0),
+    "overturned": Style("secondary", width=1.5, hollow=True),  # an estimate that leads to another conclusion
+    "selection": Style("ink", width=1.5, refits=True),  # an estimate without the selected cases
 }

@@ -7,6 +7,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from regwidget.alternatives import Alternative
 from regwidget.arrays import Ints
 from regwidget.design import NONE
 from regwidget.design.focus import toggled
@@ -44,6 +45,7 @@ class Commands:
             "step": self._step,
             "finding": self._finding,
             "suggestion": self._suggestion,
+            "row": self._row,
             "correct": self._correct,
             "preview_plots": lambda request: session.propose(self._candidate(), plots=request.flag("on")),
             "apply": self._apply,
@@ -134,6 +136,18 @@ class Commands:
 
     def _suggestion(self, request: Request) -> None:
         self._propose(self._suggestions.chosen(request.whole("suggestion"), self._session.versions["model"]))
+
+    def _row(self, request: Request) -> None:
+        """Preview the model of a row of a forest plot."""
+        request.need_current(self._session.versions, "view")
+        panel, model = self._open_plot(request).shown(request.text("panel")), self._session.current
+        chosen = panel.rows[request.whole("row", len(panel.rows))].preview if panel and panel.rows else None
+        if not isinstance(chosen, Alternative):
+            raise Refused("That row has no other model.")
+        if self._session.shown is not model:
+            raise RegwidgetError("These rows are of the model on preview. Apply it or cancel it first.")
+        other = model._derived(*chosen.taken(model._fit, model._lineage))
+        self._session.propose((Suggestion(chosen.label, ""), other))
 
     def _correct(self, request: Request) -> None:
         request.need_current(self._session.versions, "model", "selection")

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping
 from typing import Any
 
+from regwidget.alternatives import Lineage
 from regwidget.design.focus import Focus
 from regwidget.errors import RegwidgetError
 from regwidget.fit import Fit
@@ -14,10 +15,16 @@ from regwidget.session.error_messages import guarded
 
 class OpenPlot:
     def __init__(
-        self, kind: PlotKind, fit: Fit, level: float, focus: Focus, keywords: Mapping[str, Any]
+        self,
+        kind: PlotKind,
+        fit: Fit,
+        level: float,
+        focus: Focus,
+        lineage: Lineage,
+        keywords: Mapping[str, Any],
     ) -> None:
         self.kind, self.fit, self._level = kind, fit, level
-        self._keywords: dict[str, Any] = {**keywords, "focus": focus}
+        self._keywords: dict[str, Any] = {**keywords, "focus": focus, "lineage": lineage, "live": True}
         self.scene = kind.scene(fit, level, **self._keywords)
         self._panels: dict[str, Panel] = {}
         self._tests: dict[str, tuple[Statistic, ...] | str] = {}
@@ -37,7 +44,9 @@ class OpenPlot:
     def refits(self, name: str) -> bool:
         """Whether the panel has a line or a number that a selection changes."""
         panel = self.panel(name)
-        return bool(panel.statistics) or any(STYLES[mark.role].refits for mark in panel.marks)
+        return bool(panel.statistics or panel.without) or any(
+            STYLES[mark.role].refits for mark in panel.marks
+        )
 
     def test(self, title: str) -> tuple[Statistic, ...] | str:
         """The statistics, or why there are none."""
@@ -46,6 +55,8 @@ class OpenPlot:
         return self._tests[title]
 
     def panel_without(self, name: str, refit: Fit) -> Panel | None:
+        if without := self.panel(name).without:
+            return _panel(lambda: without(refit))
         scene = self._scene_of(refit)
         if isinstance(scene, str):
             return Panel(message=scene)

@@ -72,6 +72,7 @@ def _scene(plot: OpenPlot) -> dict[str, Any]:
         "notes": list(scene.notes),
         "columns": scene.columns,
         "shared": scene.shared,
+        "aside": scene.aside,
     }
 
 
@@ -90,7 +91,10 @@ def _option(option: Option) -> dict[str, Any]:
 
 def _key(key: LegendEntry) -> dict[str, Any]:
     style = STYLES[key.role]
-    points, filled = ("cases", "excluded", "sets", "values"), ("envelope", "interval", "box", "bar")
+    points, filled = (
+        ("cases", "excluded", "sets", "values", "overturned"),
+        ("envelope", "interval", "box", "bar"),
+    )
     return {
         "text": key.text,
         "style": {"tone": style.tone, "width": style.width, "dotted": style.dotted, "hollow": style.hollow},
@@ -102,6 +106,7 @@ def _key(key: LegendEntry) -> dict[str, Any]:
 def selection_part(session: Session) -> dict[str, Any]:
     fit, selected = session.fit, session.selected
     candidate = session.candidate and {
+        "label": session.candidate[0].label,
         "plots": session.plots_of_candidate,
         "correction": session.candidate[0].remedy == "correct",
         "costs": list(costs(fit, session.candidate[1]._fit, session.current._focus)),

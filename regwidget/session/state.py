@@ -179,7 +179,8 @@ class Session:
     @property
     def open_plot(self) -> OpenPlot | None:
         if self._open_plot is None:
-            self._open_plot = self.tabs.open_plot(self.shown._fit, self.shown._level, self.shown._focus)
+            shown = self.shown
+            self._open_plot = self.tabs.open_plot(shown._fit, shown._level, shown._focus, shown._lineage)
         return self._open_plot
 
     def check_tab(self, tab: object) -> str:

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping
 from typing import Any
 
+from regwidget.alternatives import Lineage
 from regwidget.design.focus import Focus
 from regwidget.errors import NotApplicable, RegwidgetError, listing, one_of
 from regwidget.fit import Fit
@@ -40,16 +41,16 @@ class Tabs:
         plots = fit.remember("plots", lambda: {tab: _applying(tab, fit, level) for tab in TABS})
         return {tab: plots.get(tab, []) for tab in self.offered if plots.get(tab, True)}
 
-    def open_plot(self, fit: Fit, level: float, focus: Focus) -> OpenPlot | None:
+    def open_plot(self, fit: Fit, level: float, focus: Focus, lineage: Lineage) -> OpenPlot | None:
         """Of the open tab. With those of its options that the model allows."""
         kinds = self.applicable(fit, level).get(self.open)
         if not kinds:
             return None
         kind = next((kind for kind in kinds if kind.name == self._plots.get(self.open)), kinds[0])
         try:
-            return OpenPlot(kind, fit, level, focus, self._keywords(kind))
+            return OpenPlot(kind, fit, level, focus, lineage, self._keywords(kind))
         except RegwidgetError:
-            return OpenPlot(kind, fit, level, focus, self._allowed(kind, fit, level))
+            return OpenPlot(kind, fit, level, focus, lineage, self._allowed(kind, fit, level))
 
     def choose(self, kind: PlotKind) -> None:
         self.open, self._plots[kind.tab] = kind.tab, kind.name

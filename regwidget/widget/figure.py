@@ -16,11 +16,17 @@ def linked_figure(
     It follows the link until the figure's `close()`.
     """
 
+    shown = [Panel()]
+
     def computed(preview: bool) -> Panel:
         """What cannot be computed for this model becomes a sentence in the figure."""
         try:
+            if preview and (without := shown[0].without):
+                return without(link.refit())
             panels = link.scene(plot_name, *args, preview=preview, **options).panels
-            return panels[_chosen(list(panels), panel)]()
+            made = panels[_chosen(list(panels), panel)]()
+            shown[0] = shown[0] if preview else made
+            return made
         except RegwidgetError as error:
             return Panel(message=str(error))
 

@@ -14,7 +14,8 @@ from regwidget.scene.ticks import ticks_up_to
 def scale_and_axis(panel: Panel, side: Side) -> tuple[Any, Any]:
     axis, (low, high) = panel.x if side == "x" else panel.y, limits(panel, side)
     scale = (bqplot.LogScale if axis.log else bqplot.LinearScale)(min=low, max=high, allow_padding=False)
-    texts = ticks_up_to(axis, low, high, 25 if axis.levels else 7)
+    texts = ticks_up_to(axis, low, high, max(25, len(panel.rows)) if axis.levels else 7)
+    letters = 36 if panel.rows else 20
     drawn = bqplot.Axis(
         scale=scale,
         label=axis.title,
@@ -24,7 +25,8 @@ def scale_and_axis(panel: Panel, side: Side) -> tuple[Any, Any]:
         visible=bool(panel.marks),
         tick_values=np.array(list(texts)),
         tick_labels={
-            _as_javascript(at): shortened(text, 20) if axis.levels else text for at, text in texts.items()
+            _as_javascript(at): shortened(text, letters) if axis.levels else text
+            for at, text in texts.items()
         },
         tick_format="g",
     )

@@ -6,6 +6,7 @@ from typing import Any
 
 from regwidget.arrays import Ints
 from regwidget.errors import one_of
+from regwidget.fit import Fit
 from regwidget.plots.registry import PLOTS, check_call
 from regwidget.scene import Scene
 from regwidget.session.state import Session
@@ -21,7 +22,12 @@ class SessionLink:
         model = self._session.preview if preview else self._session.current
         kind = PLOTS.entries[one_of("The plot", plot_name, sorted(PLOTS.entries))]
         check_call(f"plot.{kind.name}", kind.signature, arguments, options)
-        return kind.scene(model._fit, model._level, *arguments, focus=model._focus, **options)
+        context: dict[str, Any] = {"focus": model._focus, "lineage": model._lineage, "live": True}
+        return kind.scene(model._fit, model._level, *arguments, **context, **options)
+
+    def refit(self) -> Fit:
+        """The fit without the selection."""
+        return self._session.preview._fit
 
     def selected_cases(self) -> Ints:
         return self._session.selected

@@ -35,7 +35,7 @@ CALLS = {
         for noun in ("plot", "test", "remedy")
         for name in dir(getattr(D, noun))
     },
-    **{name: (name,) for name in (*METHODS, "sensitivity", "to_code")},
+    **{name: (name,) for name in (*METHODS, "sensitivity", "robustness", "to_code")},
 }
 # Keeping these cheap changes nothing in how the other arguments are checked.
 THRIFTY = {"samples": 100, "envelope": False}

@@ -134,6 +134,11 @@ test_plots = table_of(
         "d.plot.group_influence(«1»)",
     ),
     way(
+        "D().plot.robustness('x', coefficient='z')",
+        "Name the coefficient once",
+        "D().plot.robustness(coefficient='z')",
+    ),
+    way(
         "D().plot.sensitivity('x', coefficient='z')",
         "Name the coefficient once",
         "D().plot.sensitivity(coefficient='z')",

@@ -1,10 +1,10 @@
 /** The margins that the axes need, and the axes themselves. */
 
 import { max, pairs } from "d3-array";
-import type { Axis, Drawing, Window } from "../scene";
+import type { Axis, Drawing, Row, Window } from "../scene";
 import { type Frame, type Pair, rectangleOf, type Scale, scaleOf } from "./frame";
 import type { Palette } from "./palette";
-import { clamp, crisp, Font, svg } from "./svg";
+import { type Attributes, clamp, crisp, Font, svg } from "./svg";
 import { type Tick, ticksOf } from "./ticks";
 
 export interface Titles {
@@ -26,6 +26,7 @@ export interface Layout {
   y: Side;
   font: Font;
   titleFont: Font;
+  rows?: Row[];
 }
 
 const TICK = 4;
@@ -53,14 +54,15 @@ export function layOut(drawing: Drawing, shown: Window, size: Pair, titles: Titl
   let bottom = height - titleRoom(x) - font.size - GAP;
 
   const upright = scaleOf(y.axis, shown.y, [bottom, top]);
-  y.ticks = spaced(y.axis, upright, 52, () => font.size, 2);
-  if (y.axis.levels) y.ticks = cut(y.ticks, 0.3 * width);
+  const { rows } = drawing;
+  y.ticks = spaced(y.axis, upright, 52, () => font.size, rows ? 0 : 2);
+  if (y.axis.levels) y.ticks = cut(y.ticks, (rows ? 0.45 : 0.3) * width).filter(({ text }) => text);
   else if (small || widest(y.ticks) > 0.25 * width) {
     // Turned, the numbers take the same room in every cell of a matrix, so that its columns line up.
     y.angle = -90;
     y.ticks = spaced(y.axis, upright, 46, (text) => font.width(text), 6, height);
   }
-  const numbers = y.angle ? font.size : Math.max(widest(y.ticks), small ? 0 : 2 * font.size);
+  const numbers = y.angle ? font.size : Math.max(widest(y.ticks), small ? 0 : (rows ? 16 : 2) * font.size);
   const left = Math.ceil(titleRoom(y) + numbers + GAP);
 
   const across = scaleOf(x.axis, shown.x, [left, right]);
@@ -78,7 +80,7 @@ export function layOut(drawing: Drawing, shown: Window, size: Pair, titles: Titl
   } else x.ticks = spaced(x.axis, across, small ? 40 : 72, (text) => font.width(text), small ? 6 : 12, width);
 
   const frame = { left, top, right, bottom, width, height, x: across, y: upright.range([bottom, top]) };
-  return { frame, x, y, font, titleFont };
+  return { frame, x, y, font, titleFont, rows };
 }
 
 /** The most ticks, about `pitch` pixels apart or more, whose texts keep `gap` between them. */
@@ -120,7 +122,7 @@ export function gridOf({ frame, x, y }: Layout, palette: Palette): SVGElement {
   return svg("path", { d: lines.join(""), stroke: palette.grid, fill: "none" });
 }
 
-export function axesOf({ frame, x, y, font, titleFont }: Layout, palette: Palette): SVGElement {
+export function axesOf({ frame, x, y, font, titleFont, rows }: Layout, palette: Palette): SVGElement {
   const { left, top, right, bottom, width, height } = frame;
   const stroke = { stroke: palette.muted, "stroke-opacity": 0.7, fill: "none" };
   const marks = [
@@ -151,7 +153,12 @@ export function axesOf({ frame, x, y, font, titleFont }: Layout, palette: Palett
     const place: Pair = y.angle
       ? [left - GAP - font.size / 2 + 1, within(text, frame.y(at), height)]
       : [left - GAP, frame.y(at)];
-    group.append(font.text(text, ...place, look("y-tick", y.angle ? "middle" : "end"), y.angle));
+    const emphasis: Attributes = rows
+      ? { fill: palette.ink, "font-weight": rows[at]?.heading ? 600 : null }
+      : {};
+    group.append(
+      font.text(text, ...place, { ...look("y-tick", y.angle ? "middle" : "end"), ...emphasis }, y.angle),
+    );
   }
   const inset = titleFont.size / 2 + 2;
   if (x.title) {

@@ -82,9 +82,11 @@ export class Chart {
 
   overlay(overlay: Overlay | null): void {
     const { view } = this;
+    const reframed = overlay?.frame ?? view.overlay?.frame;
     view.overlay = overlay;
     if (!view.dragging) view.pending = null;
-    view.renderRefit();
+    if (reframed) view.render();
+    else view.renderRefit();
     if (view.drawing?.remote) view.renderHighlight();
   }
 
@@ -96,6 +98,12 @@ export class Chart {
   /** Rings a case, as when it is hovered in another panel. */
   spotlight(caseNumber: number | null): void {
     this.view.spotlit = caseNumber;
+    this.view.renderRing();
+  }
+
+  /** Marks the row whose model is on preview. */
+  chooseRow(row: number | null): void {
+    this.view.chosenRow = row;
     this.view.renderRing();
   }
 

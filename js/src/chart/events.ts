@@ -17,11 +17,14 @@ export interface Gesture {
 }
 
 /** A case, a set of cases, or a place over a density with the distances in data units that count as near. */
-export type Target = { case: number } | { name: string } | { x: number; y: number; reach: [number, number] };
+export type Target =
+  { case: number } | { name: string; detail?: string } | { x: number; y: number; reach: [number, number] };
 
 export interface ChartEvents {
   gesture(gesture: Gesture): void;
   hover(target: Target | null, clientX: number, clientY: number): void;
   option(name: string, value: number, done: boolean): void;
+  /** A click on a row that has a model to preview. */
+  row?(row: number): void;
   zoom(window: Window | null): void;
 }

@@ -7,6 +7,7 @@ import type { ChartEvents, Gesture, Mode, Target, Tool } from "./events";
 import { type Box, boxOf, clampTo, contains, type Frame, type Pair, windowOf } from "./frame";
 import { casesIn, nearest } from "./picking";
 import type { Drag, PointerHandler, Press } from "./pointer";
+import { rowAt } from "./rows";
 import { ruleStroke } from "./shapes";
 import { clamp } from "./svg";
 import type { View } from "./view";
@@ -29,7 +30,7 @@ export class Gestures implements PointerHandler {
 
   drag(press: Press): Drag | null {
     const frame = this.view.rendered?.frame;
-    if (!frame) return null;
+    if (!frame || (this.view.drawing?.rows && this.tool !== "zoom")) return null;
     clearTimeout(this.clickTimer);
     this.view.dragging = true;
     const rule = this.ruleAt(press);
@@ -43,6 +44,11 @@ export class Gestures implements PointerHandler {
   click(press: Press): void {
     const { rendered } = this.view;
     if (!rendered || this.ruleAt(press) || this.tool === "zoom") return;
+    if (rendered.drawing.rows) {
+      const row = rowAt(rendered, press.at);
+      if (row !== null && rendered.drawing.rows[row].previews) this.events.row?.(row);
+      return;
+    }
     const pick = nearest(rendered.clouds, press.at, press.reach);
     const cell = this.cellAt(press);
     let region: Region | null = cell && { shape: "rectangle", ...windowOf(rendered.frame, cell) };
@@ -66,6 +72,7 @@ export class Gestures implements PointerHandler {
     const rule = press && this.ruleAt(press);
     view.hovered =
       press && view.rendered && !rule ? nearest(view.rendered.clouds, press.at, press.reach) : null;
+    view.row = press && view.rendered && rowAt(view.rendered, press.at);
     view.renderRing();
     const target = press && !rule ? this.targetAt(press) : null;
     if (press) this.root.style.cursor = this.cursorAt(press, rule);
@@ -201,7 +208,9 @@ export class Gestures implements PointerHandler {
   }
 
   private targetAt(press: Press): Target | null {
-    const { hovered, rendered } = this.view;
+    const { hovered, rendered, row } = this.view;
+    if (rendered && row !== null)
+      return { name: rendered.drawing.y.levels?.[row] ?? "", detail: rendered.drawing.rows?.[row].detail };
     if (hovered) {
       const { cases, names } = hovered.cloud.mark;
       return cases ? { case: cases[hovered.position] } : { name: names?.[hovered.position] ?? "" };
@@ -218,6 +227,9 @@ export class Gestures implements PointerHandler {
   private cursorAt(press: Press, rule: Rule | null): string {
     if (rule) return rule.axis === "x" ? "ew-resize" : "ns-resize";
     if (this.tool === "zoom") return "zoom-in";
+    const { row, rendered } = this.view;
+    if (rendered?.drawing.rows)
+      return row !== null && rendered.drawing.rows[row].previews ? "pointer" : "default";
     return this.view.hovered ? "pointer" : this.brushAt(press) ? "move" : "crosshair";
   }
 }

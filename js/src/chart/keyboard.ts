@@ -74,13 +74,20 @@ export class Keyboard {
     const ahead = (one: Pair, other: Pair) =>
       sign * (one[side] - other[side] || one[1 - side] - other[1 - side]) > 0;
     let next: Pair | null = null;
-    for (const { mark, shown } of this.view.rendered?.clouds ?? []) {
-      if (!mark.cases && !mark.names) continue;
-      for (const position of shown) {
-        const point: Pair = [mark.x[position], mark.y[position]];
-        if ((!this.reached || ahead(point, this.reached)) && (!next || ahead(next, point))) next = point;
-      }
+    for (const point of this.stops()) {
+      if ((!this.reached || ahead(point, this.reached)) && (!next || ahead(next, point))) next = point;
     }
     this.reached = next ?? this.reached;
+  }
+
+  /** Where a walk can stop: at each point that stands for cases, or else in each row. */
+  private *stops(): Generator<Pair> {
+    const { drawing, clouds = [] } = this.view.rendered ?? {};
+    for (const [row, { detail }] of (drawing?.rows ?? []).entries()) {
+      if (detail && drawing) yield [drawing.x.limits[0], row];
+    }
+    for (const { mark, shown } of clouds) {
+      if (mark.cases || mark.names) for (const position of shown) yield [mark.x[position], mark.y[position]];
+    }
   }
 }

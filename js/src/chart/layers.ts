@@ -10,6 +10,7 @@ import { LabelPlacer } from "./labels";
 import { Occupancy } from "./occupancy";
 import type { Palette } from "./palette";
 import { brushable, insideOf, type Pick } from "./picking";
+import { rowBand } from "./rows";
 import { areasOf, clipped, linesOf } from "./shapes";
 import { oneLine, roundPixels, svg } from "./svg";
 
@@ -44,8 +45,9 @@ export class Layers {
   private readonly text = svg("g");
   private readonly over = svg("svg", {}, this.lines, this.refit, this.text);
   private readonly brush = svg("g");
+  private readonly bands = svg("g");
   private readonly ring = svg("g");
-  private readonly passing = svg("svg", {}, this.brush, this.ring);
+  private readonly passing = svg("svg", {}, this.bands, this.brush, this.ring);
   private readonly surface = document.createElement("div");
 
   constructor(root: HTMLElement) {
@@ -63,6 +65,8 @@ export class Layers {
     }
     const { x, y, width, height } = rectangleOf(frame);
     this.surface.style.cssText = `left:${x}px;top:${y}px;width:${width}px;height:${height}px`;
+    // Nothing is brushed in a panel of rows, so a finger may scroll it.
+    if (drawing.rows) this.surface.style.touchAction = "auto";
 
     const count = countInView(marks, frame);
     const clouds = cloudsOf(marks, frame, count);
@@ -165,6 +169,14 @@ export class Layers {
       svg("circle", { ...circle, stroke: palette.paper, "stroke-width": 4 }),
       svg("circle", { ...circle, class: "rw-chart-ring", stroke: palette.ink, "stroke-width": 1.5 }),
     );
+  }
+
+  drawRows({ frame, palette }: Rendered, hovered: number | null, chosen: number | null): void {
+    const bands = [
+      rowBand(frame, hovered, "hovered", palette.muted),
+      rowBand(frame, chosen, "chosen", palette.selectedFill),
+    ];
+    this.bands.replaceChildren(...bands.filter((band) => band !== null));
   }
 
   /** A file that stands alone: no brush or grip, a background, and the points as circles. */

@@ -19,6 +19,9 @@ export class View {
   selected: ReadonlySet<number> = new Set();
   spotlit: number | null = null;
   hovered: Pick | null = null;
+  /** In a panel of rows: the one under the pointer, and the one whose model is on preview. */
+  row: number | null = null;
+  chosenRow: number | null = null;
   window: Window | null = null;
   brush: Region | null = null;
   zoomBox: Region | null = null;
@@ -39,7 +42,8 @@ export class View {
   }
 
   render(): void {
-    const { drawing, handle, root, rendered } = this;
+    const { handle, root, rendered } = this;
+    const drawing = this.drawing && { ...this.drawing, ...this.overlay?.frame };
     const size: Pair = [root.clientWidth, root.clientHeight];
     if (!drawing) return;
     if (Math.min(...size) < SMALLEST) {
@@ -94,5 +98,6 @@ export class View {
       rendered,
       this.hovered ?? (spotlit === null ? null : findCase(rendered.clouds, spotlit)),
     );
+    this.layers.drawRows(rendered, this.row, this.chosenRow);
   }
 }

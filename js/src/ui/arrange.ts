@@ -15,6 +15,13 @@ export function capacity(width: number, height: number): number {
   return Math.max(1, Math.floor(width / LEAST.width)) * Math.max(1, Math.floor(height / LEAST.height));
 }
 
+/** The CSS grid for a panel and a lesser one: side by side, or else the lesser underneath. */
+export function withAside(width: number): { gridTemplateColumns: string; gridTemplateRows: string } {
+  return width >= 680
+    ? { gridTemplateColumns: "minmax(0, 1fr) clamp(210px, 30%, 380px)", gridTemplateRows: "100%" }
+    : { gridTemplateColumns: "100%", gridTemplateRows: "minmax(0, 1fr) 140px" };
+}
+
 /** The grid that gives the largest plots of a good shape, or the one with `fixed` columns. */
 export function arrange(count: number, width: number, height: number, fixed: number | null): Arrangement {
   const withColumns = (columns: number): Arrangement => {

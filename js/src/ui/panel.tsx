@@ -1,7 +1,7 @@
 /** One panel: its chart, the statistic above it, and its buttons. */
 
 import { useLayoutEffect, useRef, useState } from "preact/hooks";
-import { Chart, type Tool } from "../chart";
+import { Chart, heightOfRows, type Tool } from "../chart";
 import type { Window } from "../scene";
 import type { Theme } from "../theme";
 import { download } from "./download";
@@ -60,6 +60,7 @@ export function Panel(props: Props) {
       },
       hover: (target, x, y) => props.hover(target && { target, x, y, panel: name }),
       option: (option, value) => store.setOption(option, value),
+      row: (row) => store.do("row", { plot: store.state?.view.scene?.plot, panel: name, row }),
       zoom: setZoom,
     });
     setChart(made);
@@ -71,6 +72,10 @@ export function Panel(props: Props) {
   useLayoutEffect(() => chart?.overlay(overlay), [chart, overlay]);
   useLayoutEffect(() => chart?.select(store.brush.lit), [chart, store.brush.lit]);
   useLayoutEffect(() => chart?.spotlight(spotlight), [chart, spotlight]);
+  const { candidate } = state.selection;
+  const row =
+    candidate && !candidate.plots && drawing?.rows ? drawing.y.levels?.indexOf(candidate.label) : -1;
+  useLayoutEffect(() => chart?.chooseRow(row === undefined || row < 0 ? null : row), [chart, row]);
   useLayoutEffect(() => chart?.tool(tool), [chart, tool]);
   useLayoutEffect(() => chart?.refresh(), [theme]);
   useLayoutEffect(() => props.refits(!!overlay?.refit.length), [!overlay?.refit.length]);
@@ -94,6 +99,7 @@ export function Panel(props: Props) {
     <div
       class={props.sought ? "rw-panel rw-sought" : "rw-panel"}
       data-panel={name}
+      data-rows={!!drawing?.rows}
       data-stale={!answer.fresh}
     >
       <div class="rw-panel-head">
@@ -110,7 +116,12 @@ export function Panel(props: Props) {
           {second && <Whole text={`without: ${second}`} />}
         </div>
       </div>
-      <div class="rw-host" ref={host} hidden={!drawing} />
+      <div
+        class="rw-host"
+        ref={host}
+        hidden={!drawing}
+        style={{ minHeight: drawing?.rows && `${heightOfRows(drawing.rows.length)}px` }}
+      />
       {!drawing && panel && (
         <p class="rw-message">{panel.title ? panel.message : `${name}: ${panel.message}`}</p>
       )}

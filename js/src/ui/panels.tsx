@@ -4,7 +4,7 @@ import { useLayoutEffect, useRef, useState } from "preact/hooks";
 import type { Tool } from "../chart";
 import type { Scene } from "../protocol";
 import type { Theme } from "../theme";
-import { arrange, capacity } from "./arrange";
+import { arrange, capacity, withAside } from "./arrange";
 import { useSize, useStore } from "./hooks";
 import { Legend } from "./legend";
 import { Pager } from "./pager";
@@ -34,7 +34,9 @@ export function Panels({ scene, tool, theme, sought, shows }: Props) {
   const fixed = alone < 0 ? scene.columns : null;
   const room = capacity(width, height);
   // Pages of equal length, rather than a full one and a straggler.
-  const size = alone >= 0 ? 1 : fixed ? total : Math.max(1, Math.ceil(total / Math.ceil(total / room)));
+  const aside = alone < 0 && !!scene.aside;
+  const size =
+    alone >= 0 ? 1 : fixed || aside ? total : Math.max(1, Math.ceil(total / Math.ceil(total / room)));
   const start = alone >= 0 ? alone : Math.floor(Math.min(first, total - 1) / size) * size;
   const names = width ? scene.panels.slice(start, start + size) : [];
   const grid = arrange(size, width, height, fixed);
@@ -43,10 +45,12 @@ export function Panels({ scene, tool, theme, sought, shows }: Props) {
 
   const turn = (to: number) => (alone >= 0 ? setEnlarged(scene.panels[to]) : setFirst(to));
   const spotlight = hover && "case" in hover.target ? hover.target.case : null;
-  const style = {
-    gridTemplateColumns: `repeat(${grid.columns}, ${grid.width}px)`,
-    gridAutoRows: `${grid.height}px`,
-  };
+  const style = aside
+    ? withAside(width)
+    : {
+        gridTemplateColumns: `repeat(${grid.columns}, ${grid.width}px)`,
+        gridAutoRows: `${grid.height}px`,
+      };
   const shared = !!fixed && scene.shared;
   return (
     <>
@@ -55,7 +59,7 @@ export function Panels({ scene, tool, theme, sought, shows }: Props) {
           {note}
         </p>
       ))}
-      <div class="rw-area" ref={area}>
+      <div class="rw-area" data-aside={!!scene.aside} ref={area}>
         <div class={shared ? "rw-grid rw-matrix" : "rw-grid"} style={style}>
           {names.map((name, place) => (
             <Panel

@@ -37,6 +37,7 @@ export function Tooltip({ hover: { target, panel, x, y } }: { hover: Hover }) {
       <b>
         <Whole text={label} />
       </b>
+      {"name" in target && target.detail && <p class="rw-detail">{target.detail}</p>}
       {card?.note && <p>{card.note}</p>}
       <div>
         {[card?.data, card?.statistics].map(

@@ -33,7 +33,13 @@ def set_up_axis(axes: Axes, panel: Panel, side: Side, inches: float, *, titled: 
     axes.set(**{f"{side}scale": "log" if scale.log else "linear"})
     axes.set(**{f"{side}lim": (low, high)})
     axis.set_minor_locator(ticker.NullLocator())
-    if scale.levels:
+    if side == "y" and panel.rows:
+        axis.set_ticks(
+            range(len(panel.rows)), [shortened(row.label, 44) for row in panel.rows], **text_style()
+        )
+        for label, row in zip(axis.get_ticklabels(), panel.rows, strict=True):
+            label.set_fontweight("bold" if row.heading else "normal")
+    elif scale.levels:
         _levels(axis, scale, side, inches)
     elif is_calendar(scale, low, high):
         locator: Any = dates.AutoDateLocator(minticks=2, maxticks=max(6, int(inches * 2)))  # type: ignore[no-untyped-call]

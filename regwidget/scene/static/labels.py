@@ -73,7 +73,7 @@ class _LabelPlacer:
             shifts = np.array([(0, 0), (0, 2.4), (0, -2.4)]) * half
             return self._inside(anchor + shifts, half), np.array([0.0, 10, 10])
 
-        self._place(shortened(text, 40), x, y, role, there)
+        self._place(shortened(text, 64), x, y, role, there)
 
     def rule_label(self, rule: Rule) -> None:
         def beside(anchor: Floats, half: Floats) -> tuple[Floats, Floats]:

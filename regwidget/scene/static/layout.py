@@ -68,6 +68,8 @@ def _usual_size(panels: list[Panel], rows: int, columns: int, shared: bool) -> t
         return side * columns + 0.7, side * rows + 0.7
     width, height = {1: (5.6, 4.0 if rows == 1 else 2.2), 2: (3.9, 3.1)}.get(columns, (3.3, 2.7))
     lines = max(len(panel.statistics) + bool(panel.title) + 2 * bool(panel.message) for panel in panels)
+    if longest := max(len(panel.rows) for panel in panels):
+        return 7.6 * columns, (0.2 * longest + 0.8 + _LINE * 2 * lines) * rows
     listed = max(len(panel.y.levels or ()) for panel in panels)
     return width * columns, (max(height, min(0.15 * listed + 0.8, 9)) + _LINE * lines) * rows
 
@@ -98,7 +100,7 @@ def _panel(
     else:
         axes.set_axis_off()
     _heading(axes, panel, inner[0])
-    message = wrapped(panel.message, inner[0])
+    message = wrapped(panel.message, inner[0] * (0.68 if panel.rows else 1))
     if message and panel.marks:
         below = {"xycoords": axes.xaxis.label, "textcoords": "offset points", "ha": "center", "va": "top"}
         axes.annotate(message, (0.5, 0), (0, -4), **below, **text_style("muted"))  # type: ignore[arg-type]
@@ -115,7 +117,7 @@ def _heading(axes: Axes, panel: Panel, inches: float) -> None:
         axes.annotate(statistics, (0, 1), (0, 4), va="bottom", **above, **text_style("muted"))
     if title := panel.title or ("" if panel.marks else panel.x.title if panel.message else ""):
         pad = 6 + (72 * _LINE * (statistics.count("\n") + 1) if statistics else 0)
-        text = wrapped(title, inches * 0.95, NORMAL, most_lines=2)
+        text = wrapped(title, inches * (0.7 if panel.rows else 0.95), NORMAL, most_lines=2)
         axes.set_title(text, loc="left", y=1.0, pad=pad, weight="bold", **text_style(size=NORMAL))
 
 

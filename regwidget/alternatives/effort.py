@@ -1,0 +1,37 @@
+"""How long refits take, roughly. It is worked out and never timed, so that the rows are the same anywhere."""
+
+from regwidget.fit import Fit
+from regwidget.fit.bootstrap import Bootstrap, ClusterBootstrap
+from regwidget.fit.estimator import estimator_of
+
+
+def refit_seconds(fit: Fit) -> float:
+    """For the estimates alone."""
+    traits, step = fit.traits, _step_seconds(fit)
+    if fit.design.random:
+        return 0.01 + 12 * step if traits.normal_errors else 0.04 + 100 * step
+    if is_mm(fit):
+        return mm_seconds(fit)
+    return 0.0003 + step if traits.least_squares else 0.004 + (30 if traits.resistant else 10) * step
+
+
+def mm_seconds(fit: Fit) -> float:
+    """For an MM-estimate of the same terms, whose search tries many subsets."""
+    return 0.05 + 2e-4 * len(fit.design.names) ** 2 + 100 * _step_seconds(fit)
+
+
+def is_mm(fit: Fit) -> bool:
+    return bool(estimator_of(fit.design.specification).arguments.get("robust") == "mm")
+
+
+def refits_for_a_row(fit: Fit) -> int:
+    """With the standard errors, which may take a bootstrap."""
+    errors = fit.design.specification.vcov
+    errors = errors.resampling if isinstance(errors, ClusterBootstrap) else errors
+    return 3 + errors.samples if isinstance(errors, Bootstrap) else 3
+
+
+def _step_seconds(fit: Fit) -> float:
+    """Of one least squares fit."""
+    width = len(fit.design.names)
+    return 1e-8 * fit.sample.size * width * (1 + width / 100)

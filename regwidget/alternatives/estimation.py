@@ -1,0 +1,100 @@
+"""Other standard errors, and a robust fit. None forgets a dependence that the model allows for."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import islice
+
+import pandas as pd
+
+from regwidget.alternatives.alternative import Alternative, Proposal
+from regwidget.alternatives.effort import is_mm, mm_seconds, refit_seconds, refits_for_a_row
+from regwidget.alternatives.groupings import FEWEST_CLUSTERS, groupings, is_nested
+from regwidget.errors import listing
+from regwidget.fit import Fit
+from regwidget.fit.bootstrap import Bootstrap, ClusterBootstrap
+from regwidget.fit.own_means import own_means
+from regwidget.fit.sandwich import Clustered, Heteroscedastic
+from regwidget.measures.group_influence import groups_of
+from regwidget.remedies.menu import allowed
+from regwidget.scene import Suggestion
+
+_MOST_CLUSTERINGS = 3
+_BOOTSTRAP_SECONDS = 2.5
+_MM_SECONDS = 8.0
+
+
+def other_errors(fit: Fit, column: int) -> Iterator[Proposal]:
+    errors = fit.design.specification.vcov
+    if isinstance(errors, Clustered):
+        if isinstance(errors, ClusterBootstrap) and errors.column:
+            yield from _clusters(fit, *errors.columns)
+        if len(errors.codes(fit)) == 1:
+            yield from islice(_clusterings(fit, column, errors), _MOST_CLUSTERINGS)
+            # A sample that lacks a cluster cannot estimate that cluster's own mean.
+            if not isinstance(errors, ClusterBootstrap) and not own_means(fit, errors.codes(fit)[0])[0].any():
+                yield from _bootstrap(fit, "clusters")
+    elif errors is None or isinstance(errors, Heteroscedastic | Bootstrap):
+        if errors is not None:
+            yield from _errors(fit, "Classical errors", "classical")
+        if not isinstance(errors, Heteroscedastic) or errors.name != "HC3":
+            first = [*_errors(fit, "HC3 errors", "HC3"), *_errors(fit, "HC1 errors", "HC1")][:1]
+            yield from (one for one in first if errors is None or not one.label.startswith(errors.name))
+        yield from islice(_clusterings(fit, column, None), _MOST_CLUSTERINGS)
+        if not isinstance(errors, Bootstrap) or errors.kind != "cases":
+            yield from _bootstrap(fit, "groups" if fit.design.random else "cases")
+
+
+def robust_fit(fit: Fit) -> Iterator[Proposal]:
+    """The MM-estimate, or Huber's where that takes too long or fails. A robust model gets least squares."""
+    if fit.traits.resistant:
+        yield from _if_allowed(fit, Alternative.remedy("Least squares", "fit", "robust", None))
+    huber = Alternative.remedy("Robust fit (Huber)", "fit", "robust", "huber")
+    huber_only = [] if fit.traits.resistant else list(_if_allowed(fit, huber))
+    mm = Alternative.remedy("Robust fit (MM)", "fit", "robust", "mm")
+    if not is_mm(fit) and refits_for_a_row(fit) * mm_seconds(fit) < _MM_SECONDS and any(_if_allowed(fit, mm)):
+        yield replace(mm, otherwise=next(iter(huber_only), None))
+    else:
+        yield from huber_only
+
+
+def _if_allowed(fit: Fit, alternative: Alternative) -> Iterator[Alternative]:
+    if any(allowed(fit, (step for step in alternative.steps if isinstance(step, Suggestion)))):
+        yield alternative
+
+
+def _errors(fit: Fit, label: str, kind: str) -> Iterator[Alternative]:
+    return _if_allowed(fit, Alternative.remedy(label, "errors", "robust_errors", kind))
+
+
+def _clusters(fit: Fit, *names: str, note: str = "") -> Iterator[Alternative]:
+    label, cluster = f"Clusters by {listing(names)}", list(names) if len(names) > 1 else names[0]
+    alternative = Alternative.remedy(label, "errors", "robust_errors", cluster=cluster)
+    return _if_allowed(fit, replace(alternative, note=note))
+
+
+def _clusterings(fit: Fit, column: int, present: Clustered | None) -> Iterator[Alternative]:
+    """Where there are clusters already: by groups that hold them whole, or else in both ways."""
+    seen = [] if present is None else present.codes(fit)
+    for name in groupings(fit, column):
+        groups = groups_of(fit, name)
+        if len(groups.codes) < FEWEST_CLUSTERS or groups.by_case.min() < 0:
+            continue
+        codes, note = pd.factorize(groups.by_case)[0], f"{len(groups.codes):,} clusters of {name}"
+        is_known = any(is_nested(codes, other) and is_nested(other, codes) for other in seen)
+        if is_known or column in own_means(fit, codes)[1]:
+            continue
+        seen.append(codes)
+        if present is None or is_nested(seen[0], codes):
+            yield from _clusters(fit, name, note=note)
+        elif present.column and not is_nested(codes, seen[0]):
+            yield from _clusters(fit, *present.columns, name, note=note)
+
+
+def _bootstrap(fit: Fit, units: str) -> Iterator[Proposal]:
+    seconds = refit_seconds(fit)
+    keywords = {} if 1000 * seconds <= _BOOTSTRAP_SECONDS else {"samples": 200}
+    for one in _if_allowed(
+        fit, Alternative.remedy(f"Bootstrap of {units}", "errors", "bootstrap", **keywords)
+    ):
+        slow = 200 * seconds > _BOOTSTRAP_SECONDS
+        yield "The bootstrap takes long for this model, and is not tried." if slow else one

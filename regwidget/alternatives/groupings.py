@@ -1,0 +1,54 @@
+"""The columns that may well hold groups of cases, such as schools or firms."""
+
+import re
+
+import numpy as np
+import pandas as pd
+
+from regwidget.arrays import Floats, Ints
+from regwidget.caching import remembered
+from regwidget.fit import Fit, Influence
+from regwidget.formula.values import is_number
+from regwidget.measures.group_influence import groups_of
+from regwidget.remedies.candidates import Columns
+
+FEWEST_CLUSTERS = 8
+_MOST_SCREENED = 30
+_IDENTIFIERS = re.compile(
+    r"(\b|_)(id|nr|code|cluster|group|subject|school|class|firm|state|county|country|city|region|district"
+    r"|village|site|centre|center|hospital|household|family|block|plot|year)(id|code)?(\b|_)",
+    re.IGNORECASE,
+)
+
+
+@remembered
+def groupings(fit: Fit, column: int) -> list[str]:
+    """First those whose groups pull the coefficient most."""
+    names = [name for name in Columns(fit).groupings() if _is_plausible(fit, name)][:_MOST_SCREENED]
+    return sorted(names, key=lambda name: -float(np.square(pulls(fit, column, name)).sum()))
+
+
+def pulls(fit: Fit, column: int, by: str | None) -> Floats:
+    """For each group, the sum of what its cases do to the coefficient, each by itself."""
+    groups = groups_of(fit, by)
+    known = groups.by_case >= 0
+    changes = np.nan_to_num(fit.dfbeta[:, column]) if isinstance(fit, Influence) else np.zeros(len(known))
+    return np.asarray(np.bincount(groups.by_case[known], changes[known])[groups.codes], dtype=float)
+
+
+def is_nested(inner: Ints, outer: Ints) -> bool:
+    """Whether each inner group lies within one outer group. The codes are by case."""
+    return len(pd.unique(inner * (outer.max() + 2) + outer)) == len(pd.unique(inner))
+
+
+def _is_plausible(fit: Fit, name: str) -> bool:
+    """Text is. Whole numbers are more often ages or counts, unless they are named or laid out as codes."""
+    if not is_number(fit.design.table.column(name)):
+        return True
+    terms = [term for term in fit.design.terms if name in term.variables and not term.is_interaction]
+    if terms:
+        return all(term.categorical and term.variables == (name,) for term in terms)
+    groups = groups_of(fit, name)
+    in_runs = np.count_nonzero(np.diff(groups.by_case)) < len(groups.codes)
+    balanced = groups.sizes.min() > 1 and np.mean(groups.sizes == np.median(groups.sizes)) > 0.7
+    return bool(_IDENTIFIERS.search(name) or in_runs or balanced)
