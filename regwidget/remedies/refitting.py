@@ -13,6 +13,7 @@ import numpy as np
 from regwidget.arrays import Ints, Mask
 from regwidget.design import NONE, Design, Specification, read_design
 from regwidget.design.model_frame import FrameColumn
+from regwidget.design.variables import variable_of
 from regwidget.errors import RegwidgetError, counted
 from regwidget.fit import Fit
 from regwidget.fit.estimator import estimator_of, fit_design
@@ -99,7 +100,17 @@ def only_clustered(design: Design) -> Design:
     if lacking.all():
         raise RegwidgetError("No case has a cluster. Name a column that has a value for each case.")
     notice = f"Dropped {counted(int(lacking.sum()), 'row')} {_NO_CLUSTER}"
-    return replace(design.take(np.flatnonzero(~lacking)), notices=(*design.notices, notice))
+    kept, specification = design.take(np.flatnonzero(~lacking)), design.specification
+    if _loses_a_level(design, lacking):
+        kept = _read(specification, np.union1d(specification.set_aside, design.cases[lacking]), kept.cases)
+    return replace(kept, notices=(*design.notices, notice))
+
+
+def _loses_a_level(design: Design, lacking: Mask) -> bool:
+    """The factor must then be coded again, or its reference level could be an empty one."""
+    factors = (term for term in design.terms if term.categorical and not term.is_interaction)
+    codes = (variable_of(design, term.name).values for term in factors)
+    return any(not np.isin(each[lacking], each[~lacking]).all() for each in codes)
 
 
 def _unclustered(specification: Specification) -> Ints:

@@ -150,3 +150,14 @@ def test_a_negative_variance_of_two_ways_is_told_of(panel):
 def test_bad_clusters_are_refused_at_once(panel, cluster, message):
     with pytest.raises(rw.RegwidgetError, match=message):
         rw.diagnose("y ~ x1", panel, cluster=cluster)
+
+
+def test_a_level_that_has_no_cluster_is_not_the_reference(panel):
+    table = panel.assign(firm=panel["firm"].where(panel["g"] != min(panel["g"])))
+    known = table.dropna(subset="firm")
+    expected = smf.ols("y ~ g + x1", known).fit(cov_type="cluster", cov_kwds={"groups": known["firm"]})
+    for model in ("y ~ g + x1", smf.ols("y ~ g + x1", table).fit()):
+        d = rw.diagnose(model, table, cluster="firm")
+        for each in (d, pickle.loads(pickle.dumps(d)), d.remedy.add("x2").remedy.drop("x2")):
+            assert_allclose(each.coefficients["estimate"], expected.params)
+            assert_allclose(errors(each), expected.bse)

@@ -165,3 +165,13 @@ def test_pickles_of_format_1_still_open(name):
     np.testing.assert_allclose(d.coefficients["std_error"], expected.bse)
     assert d.excluded["reason"]["minister"] == "misreported"
     assert 'groups=["wc"]' in d.to_code()
+
+
+def test_a_pickle_of_format_2_still_opens():
+    """Never write this file again."""
+    d = pickle.loads((Path(__file__).parent / "samples" / "clustered-2.pickle").read_bytes())
+    jobs = rw.datasets.load("duncan").drop("minister")
+    groups = {"groups": jobs["type"].factorize()[0]}
+    expected = smf.ols("prestige ~ np.log(income)", jobs).fit(cov_type="cluster", cov_kwds=groups)
+    np.testing.assert_allclose(d.coefficients["std_error"], expected.bse)
+    assert d.focus == ["income"]
