@@ -10,6 +10,8 @@ from importlib.resources import files
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from regwidget.alternatives.alternative import Lineage
+from regwidget.alternatives.robustness import chosen_column, robustness
 from regwidget.arrays import Ints
 from regwidget.design.focus import Focus, focus_coefficients
 from regwidget.errors import RegwidgetError, counted, listing
@@ -37,7 +39,13 @@ def report(
     pictures = _pictures(fit, level, focus, findings)
     formula, excluded = fit.design.specification.formula.text, len(history.cases)
     sections: dict[str, object] = {
-        "Focus": focus and estimates.of_the_focus(fit, level, focus),
+        "Focus": focus
+        and joined(
+            [
+                estimates.of_the_focus(fit, level, focus),
+                _robustness(fit, Lineage(first, history), level, focus),
+            ]
+        ),
         "Model": estimates.coefficients(fit, level),
         "Notices": bullets(fit.notices),
         "Findings": joined(
@@ -100,6 +108,21 @@ def _facts(fit: Fit, excluded: int) -> str:
         facts.append(f"{errors.name} standard errors{by}")
     facts.append(counted(fit.sample.size, "case"))
     return " · ".join([*facts, f"{excluded:,} excluded"] if excluded else facts)
+
+
+def _robustness(fit: Fit, lineage: Lineage, level: float, focus: Focus) -> Markup:
+    """Of the first coefficient of the focus."""
+    if not focus_coefficients(fit.design, focus):
+        return Markup()
+    try:
+        found = robustness(fit, lineage, chosen_column(fit, None, focus), focus, level)
+    except RegwidgetError as error:
+        return tag("p", str(error), class_="note")
+    first, *others = found.outcomes
+    against = [f"“{one.alternative.label}”" for one in others if not one.apart and found.overturns(one)]
+    differing = f" The conclusion differs with {listing(against)}." if against else ""
+    sentence = tag("p", tag("b", f"Robustness of {first.coefficient}. "), found.summary, differing)
+    return joined([sentence, *(tag("p", note, class_="note") for note in found.notes)])
 
 
 def _pictures(fit: Fit, level: float, focus: Focus, findings: Sequence[Finding]) -> dict[str, Markup]:

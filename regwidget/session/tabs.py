@@ -50,7 +50,11 @@ class Tabs:
         try:
             return OpenPlot(kind, fit, level, focus, lineage, self._keywords(kind))
         except RegwidgetError:
-            return OpenPlot(kind, fit, level, focus, lineage, self._allowed(kind, fit, level))
+            allowed = self._allowed(kind, fit, level)
+        try:
+            return OpenPlot(kind, fit, level, focus, lineage, allowed)
+        except RegwidgetError:  # The focus may have no estimate.
+            return OpenPlot(kind, fit, level, (), lineage, allowed)
 
     def choose(self, kind: PlotKind) -> None:
         self.open, self._plots[kind.tab] = kind.tab, kind.name

@@ -88,5 +88,6 @@ def test_the_report_leads_with_the_focus():
     assert f"{d.coefficients.loc['education', 'estimate']:.4f}" in section
     assert '<th scope="row">income' not in section
     assert html.index('id="plot-') == html.index('id="plot-dfbetas"')
+    assert d.robustness().attrs["summary"] in section
     assert "cluster standard errors by type" in html
     assert "The model no longer has education." in d.remedy.drop("education").to_html(findings=False)

@@ -69,3 +69,19 @@ def test_another_model_brings_its_focus_or_takes_the_explorers(duncan):
     assert ex.focus == []
     ex.undo()
     assert ex.focus == ["education"]
+
+
+def test_every_plot_of_influence_opens_with_a_focus_that_has_no_estimate(browse, duncan):
+    d = rw.diagnose("prestige ~ income + I(2 * income)", duncan.data, focus="I(2 * income)")
+    page = browse(d, tab="influence")
+    for plot in page.state["view"]["plots"]:
+        page.do("plot", plot=plot["name"])
+        assert page.scene["plot"] == plot["name"]
+        page.each("panels", page.scene["panels"][:1])
+
+
+def test_the_focus_can_be_among_the_statistics_chosen_for_the_index_plot(browse, duncan):
+    page = browse(duncan.focus_on("income"), tab="influence")
+    page.do("plot", plot="index")
+    page.do("option", name="terms", value=["dfbetas: income", "hat"])
+    assert page.scene["panels"] == ["dfbetas: income", "hat"]

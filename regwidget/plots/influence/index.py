@@ -57,23 +57,22 @@ def index(fit: Influence, options: PlotOptions, terms: Terms = None) -> Scene:
     >>> d.plot.index(["dffits", "covratio"])
     <Plot index, 2 panels: dffits and covratio>
     """
-    focused = {f"dfbetas: {name}": name for name in focus_coefficients(fit.design, options.focus)}
-    known = [*focused, *fit.statistic_names]
-    names = named(terms, (name for name in (*list(focused)[:_MOST_FOCUSED], *_DEFAULT) if name in known))
-    for name in names:
-        one_of("The statistic to plot", name, known)
+    known, columns = fit.statistic_names, {f"dfbetas: {name}": at for at, name in enumerate(fit.design.names)}
+    focused = [f"dfbetas: {name}" for name in focus_coefficients(fit.design, options.focus)]
+    names = named(terms, (*focused[:_MOST_FOCUSED], *(name for name in _DEFAULT if name in known)))
     panels = {
-        name: partial(_focus_panel, fit, options, focused[name])
-        if name in focused
-        else partial(_panel, fit, options, name)
+        name: partial(_dfbetas_panel, fit, options, columns[name])
+        if name in columns
+        else partial(_panel, fit, options, one_of("The statistic to plot", name, known))
         for name in names
     }
-    return Scene(panels, (Choices("terms", "Statistics", tuple(known), names),), legend=(CUTOFF,))
+    offered = tuple(dict.fromkeys([*focused, *known, *names]))
+    return Scene(panels, (Choices("terms", "Statistics", offered, names),), legend=(CUTOFF,))
 
 
-def _focus_panel(fit: Influence, options: PlotOptions, coefficient: str) -> Panel:
+def _dfbetas_panel(fit: Influence, options: PlotOptions, column: int) -> Panel:
     need_errors(fit, 1)
-    return changes_by_row(fit, options, fit.design.names.index(coefficient), scaled=True)
+    return changes_by_row(fit, options, column, scaled=True)
 
 
 def _panel(fit: Influence, options: PlotOptions, name: str) -> Panel:
