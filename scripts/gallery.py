@@ -93,7 +93,7 @@ def kinds() -> dict[str, rw.Diagnostics]:
         "Counts": rw.diagnose("count" + plain, table, family="poisson"),
         "Gamma": rw.diagnose("Reaction" + plain, table, family="gamma"),
         "Robust": rw.diagnose("Reaction" + plain, table, robust="huber"),
-        "Correlated": rw.diagnose("Reaction" + plain, table, correlation="ar1"),
+        "Correlated": rw.diagnose("Reaction" + plain, table, correlation="ar1", time=table.index),
         "Linear mixed": rw.diagnose("Reaction" + random, table),
         "Count mixed": rw.diagnose("count" + random, table, family="poisson"),
         "Instruments": rw.diagnose("Reaction ~ b | a ~ I(Days > 4) + I(Days > 7)", table),

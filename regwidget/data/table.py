@@ -21,6 +21,7 @@ from regwidget.formula.evaluation import Calculation
 from regwidget.formula.values import factor, is_date, is_number, numbers, standard
 
 MOST_LEVELS_TO_PLOT = 50
+_GLIMPSED = 2000
 
 
 class Table:
@@ -90,6 +91,10 @@ class Table:
     def column(self, name: str) -> pd.Series:
         """By position, in one of the few dtypes that formulas work with."""
         return standard(self._raw(name), name)
+
+    def glimpse(self, name: str, cases: Ints) -> pd.Series:
+        """The column for the first of these cases: a quick way to rule it out of a search."""
+        return standard(self._raw(name).iloc[cases[:_GLIMPSED]], name)
 
     def lacks(self, name: str) -> RegwidgetError:
         return missing_column(self.frame, name)

@@ -51,7 +51,7 @@ def time_columns(table: Table, cases: Ints) -> Iterator[TimeColumn]:
         yield TimeColumn(None, numbers(standard(index, "index"))[cases], numeric=False, dates=True)
     for name in sorted(table.names, key=_ROW_NAMES.__contains__):
         try:
-            found = _read(name, table.column(name), cases)
+            found = _read(table, name, cases)
         except RegwidgetError:
             continue
         if found is not None and np.isfinite(found.values).all() and np.ptp(found.values) > 0:
@@ -62,9 +62,13 @@ def _words(name: str) -> list[str]:
     return [word.lower() for word in re.findall("[A-Z]?[a-z]+|[A-Z]+(?![a-z])", name)]
 
 
-def _read(name: str, column: pd.Series, cases: Ints) -> TimeColumn | None:
+def _read(table: Table, name: str, cases: Ints) -> TimeColumn | None:
     named = is_time_name(name)
     in_units = not named and any(map(_WORDS_IN_UNITS.fullmatch, _words(name)))
+    first = table.glimpse(name, cases[:1])
+    if not (named or in_units or name in _ROW_NAMES or _ISO_DATE.match(str(first.iloc[0]))):
+        return None
+    column = table.column(name)
     if is_date(column):
         return TimeColumn(name, numbers(column)[cases], numeric=True, dates=True)
     if is_number(column):
@@ -73,7 +77,7 @@ def _read(name: str, column: pd.Series, cases: Ints) -> TimeColumn | None:
         if named or in_units or years:
             return TimeColumn(name, numbers(column)[cases], numeric=True, in_units=in_units)
         return None
-    if is_boolean(column) or not (named or in_units or _ISO_DATE.match(str(column.iloc[cases[0]]))):
+    if is_boolean(column) or not (named or in_units or _ISO_DATE.match(str(first.iloc[0]))):
         return None
     codes, levels = column.iloc[cases].astype(str).factorize(use_na_sentinel=False)
     values, dates = _parsed(pd.Series(levels))

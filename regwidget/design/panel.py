@@ -17,7 +17,6 @@ from regwidget.formula import Expression
 FEW_TIES = 0.1
 """The share of cases that can repeat a time in what is still one series."""
 _MOST_TIMES = 8
-_FIRST_ROWS = 2000
 
 
 @dataclass(frozen=True, eq=False)
@@ -91,7 +90,7 @@ def find_units(design: Design, times: Floats) -> Units | None:
             codes = _separating(table, name, cases, moments)
             if codes is None or (own is not None and not is_nested(codes[cases], within)):
                 continue
-            count = len(np.unique(codes[cases]))
+            count = int(np.count_nonzero(np.bincount(codes[cases])))
             # Small groups of any kind may have no tie by chance. This is how many ties chance would give.
             clear = _pairs(codes[cases]) * tie >= least or count * (moments.max() + 1) == len(cases)
             if clear and 2 * count <= len(cases):
@@ -114,8 +113,7 @@ def are_whole(steps: Floats) -> bool:
 
 def _candidates(design: Design) -> Iterator[tuple[list[str], float]]:
     table = design.table
-    cluster = getattr(design.specification.vcov, "column", None)
-    yield [cluster] if isinstance(cluster, str) and cluster in table.names else [], 0.0
+    yield [name for name in getattr(design.specification.vcov, "columns", ()) if name in table.names], 0.0
     # The months of one series are no units, though a year comes only once in each.
     names = [name for name in table.names if not is_time_name(name) and name not in _outcomes(design)]
     factors = {name for term in design.terms if term.categorical for name in term.variables}
@@ -134,15 +132,14 @@ def _outcomes(design: Design) -> set[str]:
 def _separating(table: Table, name: str, cases: Ints, moments: Ints) -> Ints | None:
     """The column's codes, if it holds labels and no two cases share both a label and a time."""
     try:
-        column = table.column(name)
+        first = table.glimpse(name, cases)
+        if first.dtype.kind == "M" or (first.dtype.kind == "f" and (first % 1 != 0).any()):
+            return None
+        if not _are_distinct(_codes(first), moments[: len(first)]):
+            return None
+        codes = _codes(table.column(name))
     except RegwidgetError:
         return None
-    first = column.iloc[cases[:_FIRST_ROWS]]
-    if column.dtype.kind == "M" or (column.dtype.kind == "f" and (first % 1 != 0).any()):
-        return None
-    if not _are_distinct(_codes(first), moments[:_FIRST_ROWS]):
-        return None
-    codes = _codes(column)
     return codes if codes[cases].min() >= 0 and _are_distinct(codes[cases], moments) else None
 
 
@@ -154,7 +151,8 @@ def _codes(column: pd.Series) -> Ints:
 
 
 def _are_distinct(codes: Ints, moments: Ints) -> bool:
-    return bool(pd.Index(codes * (moments.max() + 1) + moments).is_unique)
+    keys = np.sort(codes.astype(np.int64) * (moments.max() + 1) + moments)
+    return bool(np.diff(keys).all())
 
 
 def _pairs(codes: Ints) -> float:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from regwidget.arrays import Floats
+from regwidget.arrays import Floats, Ints
 from regwidget.errors import RegwidgetError
 from regwidget.fit import Fit
 
@@ -25,6 +25,9 @@ def sorting(fit: Fit, residuals: Floats) -> str | None:
     centred = residuals - residuals.mean()
     for name in list(table.names)[:_MOST_COLUMNS]:
         try:
+            first = table.glimpse(name, fit.sample.cases).factorize(sort=True)[0]
+            if not (is_sorted(np.diff(first)) or _in_runs(first)):
+                continue
             column = table.column(name).iloc[fit.sample.cases]
             codes = column.factorize(sort=True)[0]
         except (RegwidgetError, TypeError):
@@ -32,7 +35,7 @@ def sorting(fit: Fit, residuals: Floats) -> str | None:
         count, steps = codes.max() + 1, np.diff(codes)
         if codes.min() < 0 or count < 2:
             continue
-        if 2 * count <= size and np.count_nonzero(steps) < 1.1 * count:
+        if _in_runs(codes):
             between = np.sum(np.bincount(codes, centred) ** 2 / np.bincount(codes)) / (centred @ centred)
             if (share := 1 - (1 - between) * (size - 1) / (size - count)) > 0.02:
                 shares[f"The rows {'are sorted by' if is_sorted(steps) else 'come in runs of'} {name}"] = (
@@ -41,6 +44,12 @@ def sorting(fit: Fit, residuals: Floats) -> str | None:
         elif is_sorted(steps) and (count < size or _is_measured(fit, name, column.to_numpy())):
             shares[f"The rows are sorted by {name}"] = 1.0
     return max(shares, key=shares.__getitem__, default=None)
+
+
+def _in_runs(codes: Ints) -> bool:
+    """Equal values stand together, but for a few."""
+    count = codes.max() + 1
+    return bool(2 * count <= len(codes) and np.count_nonzero(np.diff(codes)) < 1.1 * count)
 
 
 def _is_measured(fit: Fit, name: str, values: Floats) -> bool:

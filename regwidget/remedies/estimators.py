@@ -78,12 +78,12 @@ def autoregressive(fit: Fit, *, time: Any = None, within: str | None = None) -> 
     0.16
     """
     old, design = fit.design.specification, fit.design
+    if within is not None and not isinstance(within, str):
+        raise RegwidgetError("within must be a column's name. Add the units to the table, and name them.")
     if time is None and within in (None, old.within) and estimator_of(old).options.get("correlation"):
         raise NotApplicable(
             "The model's errors are autoregressive already. See the Order tab for what is left."
         )
-    if within is not None and not isinstance(within, str):
-        raise RegwidgetError("within must be a column's name. Add the units to the table, and name them.")
     units = own_units(design) if within is None else named_units(design, within)
     fields: dict[str, Any] = {} if within is None else {"within": within}
     ending = "" if within is None else f" within each {within}"

@@ -26,9 +26,26 @@ test_estimation = table_of(
     ),
     way("D(correlation='ar1', time='x')", r"For other times use (correlation='car1')", "D(«1», time='x')"),
     way(
-        "D(correlation='ar1', time='day % 6')",
-        r"as in (\+ \(1 \| site\))",
-        "D('y ~ x «1»', correlation='ar1', time='day % 6')",
+        "u = t.rename(columns={'site': 'wave'}); D(data=u, correlation='ar1', time='day % 6')",
+        r"as in \+ \(1 \| site\), or in remedy.autoregressive\(within=",
+        "D('y ~ x + (1 | wave)', u, correlation='ar1', time='day % 6')",
+        "D(data=u).remedy.autoregressive(time='day % 6', within='wave')",
+    ),
+    way(
+        "u = t.assign(day=t.day % 6); D(data=u, correlation='ar1')",
+        r"Use (remedy.autoregressive\(within='site'\))",
+        "D(data=u).«1»",
+    ),
+    way(
+        "D().remedy.autoregressive(within=t.site)",
+        "Add the units to the table, and name them",
+        "D().remedy.autoregressive(within='site')",
+    ),
+    way(
+        "u = spoilt('site', None); D(data=u).remedy.autoregressive(within='site')",
+        "Fill it in, or leave out those rows",
+        "D().remedy.autoregressive(within='site')",
+        "D(data=u.dropna()).remedy.autoregressive(within='site')",
     ),
     way(
         "D('y ~ x + (1 | site)', correlation='ar1', time='m')",

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
+import pandas as pd
 
 from regwidget.arrays import Floats, Ints
 from regwidget.design.panel import FEW_TIES, Timing, Units, table_timing
@@ -241,7 +242,7 @@ def _advice(working: Working, order: _Order, excess: float) -> tuple[str, tuple[
 
 
 def _moved(fit: Fit, serial: Suggestion) -> str:
-    """The slope that AR(1) errors move most, if it is by more than its standard error under them."""
+    """The slope that AR(1) errors move most, if it is by more than its standard error in either fit."""
     reason = " AR(1) errors rest more on changes from one time to the next than on levels"
     if fit.sample.size * fit.rank > _MOST_REFITTED:
         return f"{reason}, so see whether they move the slopes."
@@ -253,7 +254,8 @@ def _moved(fit: Fit, serial: Suggestion) -> str:
     except RegwidgetError:
         return ""
     slopes = [design.names[column] for term in design.terms for column in term.columns]
-    moves = ((after["estimate"] - before["estimate"]).abs() / after["std_error"]).reindex(slopes)
+    errors = pd.concat([before["std_error"], after["std_error"]], axis=1).max(axis=1)
+    moves = ((after["estimate"] - before["estimate"]).abs() / errors).reindex(slopes)
     if not moves.max() > 1:
         return ""
     name = str(moves.idxmax())
@@ -263,6 +265,6 @@ def _moved(fit: Fit, serial: Suggestion) -> str:
 
 def _clustered(fit: Fit, units: Units) -> Suggestion:
     """Clusters of another kind are kept."""
-    before = getattr(fit.design.specification.vcov, "column", None)
-    cluster = [before, units.name] if isinstance(before, str) else units.name
+    before = getattr(fit.design.specification.vcov, "columns", ())
+    cluster = [*before, units.name] if before else units.name
     return Suggestion(f"Cluster the errors by {units.name}", "robust_errors", (), {"cluster": cluster})
