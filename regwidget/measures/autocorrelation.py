@@ -28,6 +28,20 @@ def residual_series(fit: Projection, time: str | None, kind: str = "pearson") ->
     return values, time_order(fit, time).where(values)
 
 
+def need_free_pairs(fit: Projection, line: TimeOrder) -> None:
+    """With two times and an intercept for each unit, a unit's residuals are opposite whatever its errors."""
+    if line.units is None or line.longest > 1 or not fit.traits.independent:
+        return
+    earlier, later = line.pairs(1)
+    if len(earlier) and fit.rank >= len(earlier):
+        residuals = fit.working_weights * fit.working_residuals
+        if np.allclose(residuals[earlier], -residuals[later], atol=1e-6 * np.abs(residuals).max()):
+            raise NotApplicable(
+                f"Each {line.units.name} has two cases and an intercept of its own, so its residuals are "
+                "opposite whatever the errors are."
+            )
+
+
 def autocorrelations(line: TimeOrder, values: Floats, max_lag: int) -> tuple[Floats, Floats]:
     """At each lag k from 1, Σ eᵢ eᵢ₋ₖ / Σ eᵢ² times n / (pairs + k), and the number of pairs.
 
@@ -66,6 +80,7 @@ def durbin_watson_tests(
     if samples is not None:
         need_whole("samples", samples, 39, 1_000_000)
     (values, line), name = residual_series(fit, time), time_name(fit.design, time)
+    need_free_pairs(fit, line)
     if samples is None and fit.sample.size > BOOTSTRAP_UP_TO:
         return {lag: large_sample_durbin_watson(fit, name, lag) for lag in lags}, Tally()
     pairs = {lag: need_pairs(line, lag) for lag in lags}
@@ -148,6 +163,7 @@ def ljung_box_test(fit: Projection, max_lag: int | None = None, *, time: str | N
         max_lag = max(1, min(10, fit.sample.size // 5, line.longest))
     need_whole("max_lag", max_lag, 1, 1000)
     need_pairs(line, 1)
+    need_free_pairs(fit, line)
     found, pairs = autocorrelations(line, values, min(max_lag, line.longest))
     used, count = np.flatnonzero(pairs), len(line.order)
     variances = pairs[used] / (pairs[used] + used + 1) ** 2 * count / (count + 2)
@@ -170,6 +186,7 @@ def runs_test(fit: Projection, *, time: str | None = None) -> TestResult:
     signs = np.where(np.abs(values) > 1e-10 * np.nanmedian(np.abs(values)), np.sign(values), np.nan)
     line = time_order(fit, time).where(signs)
     earlier, later = need_pairs(line, 1)
+    need_free_pairs(fit, line)
     n, pairs, above = len(line.order), len(later), int(np.sum(signs[line.order] > 0))
     below = n - above
     if min(above, below) < 2:

@@ -152,6 +152,22 @@ def test_tests_plots_and_the_finding_keep_lags_within_sites(formula, time):
     assert finding(eval(found.remedy)).severity == "ok"
 
 
+def test_an_intercept_for_each_unit_does_not_hide_the_correlation_of_a_short_panel():
+    serial, plain = (rw.diagnose("y ~ x + factor(site)", panel(40, 5, rho)) for rho in (0.6, 0))
+    assert abs(serial.test.durbin_watson().autocorrelation.iloc[0]) < 0.25
+    assert (finding(serial).severity, finding(plain).severity) == ("problem", "ok")
+    assert "Fitting alone would give −0.2" in finding(serial).message
+
+
+def test_two_times_and_an_intercept_for_each_unit_leave_nothing_to_test():
+    d = rw.diagnose("y ~ x + factor(site)", panel(30, 2))
+    assert "autocorrelation" not in set(d.findings.check)
+    for test in (d.test.durbin_watson, d.test.runs, d.test.ljung_box):
+        with pytest.raises(rw.NotApplicable, match="opposite whatever the errors"):
+            test()
+    assert finding(rw.diagnose("y ~ x", panel(80, 2))).severity == "problem"
+
+
 def test_durbin_watson_finds_the_autocorrelation_of_a_mixed_model():
     d = rw.diagnose("y ~ x + (1 | site)", panel(), time="year")
     assert d.test.durbin_watson(samples=59).p_value.iloc[0] < 0.05

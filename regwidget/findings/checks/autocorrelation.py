@@ -17,7 +17,11 @@ from regwidget.findings.sorting import is_sorted as is_sorted
 from regwidget.findings.sorting import sorting
 from regwidget.findings.working import Working
 from regwidget.fit import Fit, MeanModel
-from regwidget.measures.autocorrelation import large_sample_durbin_watson, neighbour_correlation
+from regwidget.measures.autocorrelation import (
+    large_sample_durbin_watson,
+    need_free_pairs,
+    neighbour_correlation,
+)
 from regwidget.measures.innovations import need_single_cases
 from regwidget.measures.tables import coefficients
 from regwidget.measures.time_order import TimeOrder, ties_remark, time_name, time_order
@@ -71,9 +75,12 @@ def autocorrelation(working: Working) -> Symptom:
     earlier, later = order.line.pairs(1)
     if len(earlier) < 10:
         raise NotApplicable("There are too few neighbours to compare.")
+    need_free_pairs(fit, order.line)
     white = working.white if working.spread is None else working.white / working.spread
     correlation, excess, p_value = _measure(working, white, earlier, later)
-    large = min(abs(excess), abs(correlation)) >= _LEAST_CORRELATION
+    # An intercept for each unit of a short panel hides much of the correlation.
+    pooled = order.line.units is not None and fit.traits.independent
+    large = (abs(excess) if pooled else min(abs(excess), abs(correlation))) >= _LEAST_CORRELATION
     severity = graded(p_value, large)
     numbers = f"their correlation is {format_number(correlation, 2)} ({format_p_value(p_value)})."
     remarks = (_disagreement(working, order.name, p_value), ties_remark(fit, order.name))
@@ -95,7 +102,7 @@ def autocorrelation(working: Working) -> Symptom:
     # A fit to short series can leave a negative correlation that is still higher than it should be.
     relation = "resembles" if correlation > 0 else "tends to oppose"
     evidence = f"In the order of {order.words}, each residual {relation} the one before: {numbers}"
-    if excess * correlation < 0:
+    if excess * correlation < 0 or (pooled and abs(excess - correlation) > 0.1):
         evidence += f" Fitting alone would give {format_number(correlation - excess, 2)}."
     if severity == "note":
         return symptom(evidence, caveat(large))
