@@ -24,6 +24,7 @@ _BLOCK_CELLS = 250_000
 
 class Effort(NamedTuple):
     starts: int
+    """For up to five columns. More columns have more minima, and get up to four times as many."""
     rows: int
     """The search is among about so many."""
     work: float
@@ -90,7 +91,8 @@ def _search(basis: Floats, residuals: Floats, noise: float, effort: Effort) -> _
     random, rank = np.random.default_rng(0), basis.shape[1]
     rows = drawn_rows(basis, residuals, max(effort.rows, 5 * rank), random)
     basis, residuals = basis[rows], residuals[rows]
-    count = int(np.clip(effort.work / (len(rows) * rank**2 + 1), _LEAST_STARTS, effort.starts))
+    wanted = effort.starts * np.clip(rank / 5, 1, 4)
+    count = int(np.clip(effort.work / (len(rows) * rank**2 + 1), _LEAST_STARTS, wanted))
     starts = elemental_fits(basis, residuals, count, random)
     finalists = _refined(basis, residuals, starts, noise, _FIRST_STEPS).best(count // _FOR_A_FINALIST + 2)
     return _refined(basis, residuals, finalists, noise, effort.starts // 10, _ROUGHLY_SETTLED)

@@ -175,3 +175,12 @@ def test_a_density_is_brushed_exactly(notebook):
     count = notebook.value("len(ex.selected)")
     assert count == notebook.value(inside) == pytest.approx(7_500, rel=0.1)
     assert f"Without the {count:,} selected cases" in shown
+
+
+def test_an_mm_fit_refits_as_a_fresh_one_would(notebook):
+    view = notebook.explore(f"{DUNCAN}, robust='mm'")
+    view.brush("income", [MINISTER], release=False)
+    fresh = f"rw.diagnose({DUNCAN}.drop(ex.selected), robust='mm')"
+    expected = notebook.value(f"float({fresh}.coefficients.estimate['income'])")
+    assert float(view.estimates("income")[1]) == pytest.approx(expected, abs=5e-4)
+    assert notebook.value("ex.selected") == ["minister"]

@@ -185,6 +185,7 @@ test_results = table_of(
         "d«2»",
         "d«3»(t)",
     ),
+    way("d = D(robust='mm'); d.result", r"this MM-estimate. Use (\.coefficients)", "d«1»"),
     way("d = D(offset='w'); d.result.predict(t)", r"Use (d\.predict)\(table\)", "«1»(t)"),
 )
 
