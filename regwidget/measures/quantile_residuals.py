@@ -9,6 +9,7 @@ from regwidget.fit import Simulable
 from regwidget.measures.innovations import SEED
 from regwidget.numerics.inference import TestResult
 
+_MOST_EXACT = 5000
 _STREAM = 1996
 _NARROWEST = 1e-8
 
@@ -27,7 +28,7 @@ def uniformity(residuals: Floats) -> TestResult:
     """Kolmogorov and Smirnov's test. It is conservative, as the model was fitted to the same responses."""
     count = len(residuals)
     gaps = np.arange(1, count + 1) / count - np.sort(residuals)
-    return _kolmogorov(float(max(gaps.max(), 1 / count - gaps.min())), count)
+    return _kolmogorov(float(max(gaps.max(), 1 / count - gaps.min())), count, exact=True)
 
 
 def mean_uniformity(fit: Simulable) -> TestResult:
@@ -41,16 +42,19 @@ def mean_uniformity(fit: Simulable) -> TestResult:
     order = np.argsort(knots)
     knots, rates = knots[order], np.cumsum(np.concatenate([slopes, -slopes])[order])
     heights = np.concatenate([[0.0], np.cumsum(rates[:-1] * np.diff(knots))]) / len(below)
-    return _kolmogorov(min(float(np.abs(heights - knots).max()), 1.0), len(below))
+    # The exact tail is slow to import, and is needed only to give the plot's own p value.
+    distance = min(float(np.abs(heights - knots).max()), 1.0)
+    return _kolmogorov(distance, len(below), exact=not fit.traits.discrete)
 
 
-def _kolmogorov(distance: float, count: int) -> TestResult:
-    from scipy.stats import kstwo
+def _kolmogorov(distance: float, count: int, *, exact: bool) -> TestResult:
+    if exact and count <= _MOST_EXACT:
+        from scipy.stats import kstwo
 
+        return TestResult("D", distance, np.nan, float(kstwo.sf(distance, count)))
     # The exact tail is a sum of n terms; Stephens' (1970) form of the limit agrees with it for large n.
     scaled = (np.sqrt(count) + 0.12 + 0.11 / np.sqrt(count)) * distance
-    p_value = kstwo.sf(distance, count) if count <= 5000 else special.kolmogorov(scaled)
-    return TestResult("D", distance, np.nan, float(p_value))
+    return TestResult("D", distance, np.nan, float(special.kolmogorov(scaled)))
 
 
 def distribution_limits(fit: Simulable) -> tuple[Floats, Floats]:

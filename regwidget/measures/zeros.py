@@ -9,6 +9,8 @@ from regwidget.caching import remembered
 from regwidget.fit import MeanModel
 from regwidget.measures.overdispersion import negative_binomial, quadratic_of
 
+CLEAR = 0.001
+"""For a problem. A gap of a few zeros is large in a small sample, so the evidence must be stronger."""
 _LEAST_SHARE = 0.04
 _LEAST_RATIO = 1.15
 
@@ -28,7 +30,7 @@ class ZeroCount(NamedTuple):
 
     @property
     def are_too_many(self) -> bool:
-        return self.observed > self.expected and self.is_large and self.p_value < 0.01
+        return self.observed > self.expected and self.is_large and self.p_value < CLEAR
 
 
 @remembered

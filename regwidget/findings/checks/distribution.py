@@ -19,6 +19,7 @@ from regwidget.measures.terms import need_errors
 from regwidget.scene.formatting import format_number, format_p_value
 
 _LEAST_DISTANCE = 0.1
+_CLEAR = 0.001  # since the error of an estimated dispersion adds to the distance
 _FEW = 50
 _PLOT = "simulated_residuals"
 
@@ -31,7 +32,7 @@ def distribution(fit: Simulable) -> Finding:
     need_errors(fit, 2)
     test = mean_uniformity(fit)
     large = test.statistic >= _LEAST_DISTANCE
-    severity = graded(test.p_value, large)
+    severity = graded(test.p_value, large and test.p_value < _CLEAR)
     numbers = f"D = {format_number(test.statistic, 2)}, {format_p_value(test.p_value)}"
     if fit.traits.discrete:
         numbers += "; the plot breaks ties at random, so its figures differ"

@@ -13,8 +13,8 @@ from regwidget.findings.finding import STRONG, WEAK, Finding, percent
 from regwidget.fit import Projection
 from regwidget.formula import Expression, quote
 from regwidget.formula.values import is_number, numbers
-from regwidget.measures import kinship
 from regwidget.measures.exposure import Exposure, Exposures
+from regwidget.measures.kinship import Kinship, unit
 from regwidget.measures.overdispersion import is_binomial
 from regwidget.scene import Suggestion
 from regwidget.scene.formatting import format_number
@@ -48,9 +48,10 @@ def exposure(fit: Projection) -> Finding:
     if (counts % 1).any() or not np.ptp(counts) or fit.df_residual < 3:
         raise NotApplicable("The response holds no counts that could show an exposure.")
     columns = _numeric_columns(fit)
+    kinship = Kinship(counts, columns)
     found = [
-        (_doubt(candidate, judged, counts, columns), candidate, judged)
-        for candidate, judged in _judged(fit, columns)
+        (_doubt(candidate, judged, counts, kinship), candidate, judged)
+        for candidate, judged in _judged(fit, columns, kinship)
         if _works(judged)
     ]
     if not found:
@@ -116,7 +117,9 @@ def _numeric_columns(fit: Projection) -> dict[str, Floats]:
     }
 
 
-def _judged(fit: Projection, columns: dict[str, Floats]) -> Iterator[tuple[_Candidate, Exposure]]:
+def _judged(
+    fit: Projection, columns: dict[str, Floats], kinship: Kinship
+) -> Iterator[tuple[_Candidate, Exposure]]:
     counts = fit.sample.response
     possible = {name: values for name, values in columns.items() if _could_be_exposure(values, counts)}
     if not possible:
@@ -130,11 +133,10 @@ def _judged(fit: Projection, columns: dict[str, Floats]) -> Iterator[tuple[_Cand
         if (promise := exposures.promise(values)) >= _LEAST_PROMISE:
             candidate = _Candidate(name, values, terms[0] if terms else None, _as_counts(values, counts))
             promising.append((candidate.whole is not None, -promise, candidate))
-    kin = kinship.summands(counts, columns) if promising else set()
     ranked = (each[2] for each in sorted(promising, key=lambda each: each[:2]))
     left = int(np.clip(_WORK / (fit.sample.size * (fit.rank + 4) ** 2), 2, 40))
     for candidate in ranked:
-        if left and candidate.name not in kin and not _is_made(candidate, counts, columns):
+        if left and not _numbers_the_rows(candidate.whole) and not kinship.is_made(candidate.name):
             left -= 1
             column = candidate.term.columns[0] if candidate.term else None
             yield candidate, exposures.of(candidate.values, column)
@@ -149,26 +151,12 @@ def _could_be_exposure(values: Floats, counts: Floats) -> bool:
 
 
 def _as_counts(values: Floats, counts: Floats) -> Floats | None:
-    step = kinship.unit(values)
+    step = unit(values)
     return np.rint(values / step) if step and np.nansum(values) / step < _RARE * counts.sum() else None
 
 
-def _is_made(candidate: _Candidate, counts: Floats, columns: dict[str, Floats]) -> bool:
-    """From the response, as another column's square, or by numbering the rows."""
-    values, whole = candidate.values, candidate.whole
-    if whole is not None and np.nanmax(whole) <= 2 * len(whole) and len(np.unique(whole)) == len(whole):
-        return True
-    squared = (kinship.is_square_of(values, other) for other in columns.values())
-    if kinship.is_function_of(values, counts) or any(squared):
-        return True
-    if counts.all() and not kinship.unit(values) and kinship.unit(counts / values):
-        return True
-    return any(kinship.is_rate(values, other, counts) for other in _cofactors(values, counts, columns))
-
-
-def _cofactors(values: Floats, counts: Floats, columns: dict[str, Floats]) -> list[Floats]:
-    others = (other for other in columns.values() if other is not values)
-    return [other for other in others if kinship.multiply_to(values, other, counts)]
+def _numbers_the_rows(whole: Floats | None) -> bool:
+    return whole is not None and np.nanmax(whole) <= 2 * len(whole) and len(np.unique(whole)) == len(whole)
 
 
 def _works(judged: Exposure) -> bool:
@@ -181,11 +169,11 @@ def _leaves_only_chance(judged: Exposure) -> bool:
     return judged.share >= 0.05 and judged.excess_share >= 0.7 and judged.dispersion < 1.3
 
 
-def _doubt(candidate: _Candidate, judged: Exposure, counts: Floats, columns: dict[str, Floats]) -> str:
+def _doubt(candidate: _Candidate, judged: Exposure, counts: Floats, kinship: Kinship) -> str:
     """Why the numbers cannot settle it, if they cannot."""
     values, whole = candidate.values, candidate.whole
-    cofactors = _cofactors(values, counts, columns)
-    if any(kinship.is_rate(other, values, counts) for other in cofactors):
+    cofactors = kinship.cofactors(candidate.name)
+    if any(kinship.is_rate(other, candidate.name) for other in cofactors):
         return ""  # The table's own rate is taken over this column.
     if cofactors and judged.dispersion > 1.3:
         return (
@@ -208,7 +196,8 @@ def _doubt(candidate: _Candidate, judged: Exposure, counts: Floats, columns: dic
 
 def _is_sure(judged: Exposure) -> bool:
     """Many a predictor has a slope near 1. An exposure has just 1, or leaves little else to explain."""
-    if abs(judged.slope - 1) + 2 * judged.error <= 0.2 or judged.share >= 0.8:
+    reach = abs(judged.slope - 1) + 2 * judged.error
+    if reach <= (0.3 if judged.share >= 0.5 else 0.2) or judged.share >= 0.8:
         return True
     little_left = _leaves_only_chance(judged) or (judged.share >= 0.5 and judged.dispersion < 3)
     return little_left and judged.error <= _FAR / 2
@@ -223,8 +212,9 @@ def _could_be_kin(whole: Floats, counts: Floats, judged: Exposure) -> bool:
     """
     ratio, dispersion = counts.sum() / whole.sum(), judged.dispersion
     if (counts <= whole).all():
-        population = ratio < 0.05 or (ratio < 0.25 and (dispersion < 1.5 or judged.share >= 0.9))
+        rare = ratio < 0.05 or (ratio < 0.25 and (dispersion < 1.5 or judged.share >= 0.9))
+        population = rare or (ratio < 0.6 and len(counts) >= 100 and 1 - ratio / 2 < dispersion < 1.3)
         return not (population and np.log(whole[whole > 0]).std() >= _WIDE)
     if (whole <= counts).all():
-        return bool(dispersion >= 0.6 * (ratio - 1))
+        return bool(ratio < 2 or dispersion >= 0.7 * (ratio - 1))
     return bool(dispersion >= max(1 + ratio / 3, 1.3) or dispersion < 0.7)

@@ -6,6 +6,7 @@ from regwidget.design import NONE
 from regwidget.errors import NotApplicable
 from regwidget.findings.finding import Finding, caveat, graded
 from regwidget.fit import Projection, Refittable
+from regwidget.fit.sandwich import Heteroscedastic
 from regwidget.measures.terms import need_finite
 from regwidget.numerics.inference import TestResult, critical_value
 from regwidget.scene import Suggestion
@@ -17,7 +18,7 @@ _ADD = Suggestion("Add an intercept", "add", ("1",))
 
 
 def intercept(fit: Refittable) -> Finding:
-    """By a refit with a constant, which has the model's own kind of standard errors."""
+    """By a refit with a constant, whose error is the model's own kind, or HC3 if that is larger."""
     implicit = isinstance(fit, Projection) and fit.traits.finite and fit.implicit_constant is not None
     if fit.design.intercept is not None or implicit or fit.df_residual < 2:
         raise NotApplicable("The model has a constant, or too few cases to test for one.")
@@ -26,6 +27,9 @@ def intercept(fit: Refittable) -> Finding:
     estimate, error = larger.estimates[-1], larger.standard_errors[-1]
     if not np.isfinite(estimate):
         raise NotApplicable("An intercept cannot be estimated.")
+    if fit.design.specification.vcov is None and isinstance(larger, Projection) and fit.traits.independent:
+        # A line through the origin often has a spread that grows along it, which would mimic an intercept.
+        error = max(error, np.linalg.norm(Heteroscedastic("HC3").covariance_root(larger)[-1]))
     test = TestResult.t(estimate / max(error, 1e-300), larger.reference_df)
     changes = np.nan_to_num(np.abs(larger.estimates[:-1] - fit.estimates))
     moved = (changes > fit.standard_errors) & (changes > _LEAST_CHANGE * np.abs(fit.estimates))

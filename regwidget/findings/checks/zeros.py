@@ -13,7 +13,7 @@ from regwidget.measures.overdispersion import has_whole_counts, is_binomial, wid
 from regwidget.measures.piles import distinct_responses, piles
 from regwidget.measures.response_powers import raw_name
 from regwidget.measures.terms import need_errors
-from regwidget.measures.zeros import explained_by_negative_binomial, zero_count
+from regwidget.measures.zeros import CLEAR, explained_by_negative_binomial, zero_count
 from regwidget.scene import Suggestion
 from regwidget.scene.formatting import format_p_value
 
@@ -33,7 +33,7 @@ def _of_counts(fit: MeanModel) -> Finding:
     if binary or fit.traits.estimated_dispersion or not has_whole_counts(fit):
         raise NotApplicable("The model does not say how many zeros there should be.")
     found = zero_count(fit)
-    severity = graded(found.p_value, found.is_large)
+    severity = graded(found.p_value, found.is_large and found.p_value < CLEAR)
     plot = _PLOT if fit.sample.frequencies is None else None
     expected = f"{found.expected:,.0f}" if found.expected >= 1 else "less than 1"
     evidence = (
