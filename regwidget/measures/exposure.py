@@ -28,6 +28,8 @@ class Exposure:
     excess_share: float
     """The same, of the deviance beyond what Poisson counts have."""
     dispersion: float
+    too_regular: bool
+    """The counts follow it more closely than chance would let them follow an exposure."""
     p_value: float
     """Of the offset against the model as it is; 1 if the offset does no better."""
 
@@ -126,6 +128,6 @@ class Exposures:
         before, gain = without.deviance, (now.deviance - offset.deviance) / max(dispersion, 1.0)
         fall = before - free.deviance
         p_value = float(special.chdtrc(1, max(gain, 0.0)))
-        return Exposure(
-            slope, float(error), fall / before, fall / max(before - df, fall), dispersion, p_value
-        )
+        too_regular = bool(dispersion < 0.75 and special.chdtr(df, dispersion * df) < 0.01)
+        shares = fall / before, fall / max(before - df, fall)
+        return Exposure(slope, float(error), *shares, dispersion, too_regular, p_value)

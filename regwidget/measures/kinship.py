@@ -36,6 +36,8 @@ class Kinship:
         self._rows = slice(None, None, len(response) // _GLANCE + 1)
         positive = np.flatnonzero(response > 0)
         self._few = positive[:: len(positive) // _SHORT_GLANCE + 1]
+        self._closeness = min(0.02, 0.15 / np.sqrt(np.median(response[self._few])))
+        """As a share, far closer than counts come to anything by chance."""
 
     @cached_property
     def _logs(self) -> Floats:
@@ -49,6 +51,11 @@ class Kinship:
             return True
         own = np.log(values[self._few])
         if len(np.unique(own)) > 2 and (_scatter(own - 2 * self._logs, 1.0) < 1e-6).any():
+            return True
+        # The response times another column, as a total cost is the count times a price.
+        # Counts that are nearly all 1 would pass for that with any column and itself.
+        alone, beside = (_scatter(own - self._logs - y, 0.75) for y in (0, np.log(response[self._few])))
+        if ((beside < self._closeness) & (alone > self._closeness)).any():
             return True
         # A rate over a whole number that is not in the table.
         if response.all() and not unit(values) and unit(response / values):
@@ -79,15 +86,14 @@ class Kinship:
         return bool(telling and (rises >= 0).all() and not rises[steps == 0].any())
 
     def cofactors(self, name: str) -> dict[str, float]:
-        """The columns whose product with this one is the response, far more closely than chance allows.
+        """The columns whose product with this one is a constant times the response.
 
         Each comes with the share by which the product misses. One of the two is a rate.
         """
         response = self._response[self._few]
         misses = _scatter(self._logs + np.log(self._columns[name][self._few] / response), 0.75)
-        most = min(0.02, 0.15 / np.sqrt(np.median(response)))
         pairs = zip(self._columns, misses.tolist(), strict=True)
-        return {other: miss for other, miss in pairs if miss < most and other != name}
+        return {other: miss for other, miss in pairs if miss < self._closeness and other != name}
 
     def is_rate(self, name: str, cofactor: str) -> bool:
         """Whether the first is clearly the one of the two that was computed.

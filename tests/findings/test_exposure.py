@@ -24,7 +24,9 @@ def counts(package, item, formula, family="poisson"):
         (("MASS", "Insurance", CLAIMS), "Holders"),
         (("MASS", "Insurance", CLAIMS, "negative_binomial"), "Holders"),
         (("MASS", "Insurance", f"{CLAIMS} + Holders"), "Holders"),
-        (("MASS", "Insurance", "Claims ~ Group + Age + (1 | District)"), "Holders"),
+        pytest.param(
+            ("MASS", "Insurance", "Claims ~ Group + Age + (1 | District)"), "Holders", marks=pytest.mark.slow
+        ),
         (("MASS", "ships", "incidents ~ type + factor(year)"), "ifelse(service > 0, service, NA)"),
         (("dslabs", "murders", "total ~ region", "quasipoisson"), "population"),
         # Beside the death rate, which is rounded.
@@ -51,6 +53,9 @@ def test_a_population_is_preferred_to_other_counts_of_deaths(found):
         (("boot", "nitrofen", "brood3 ~ conc"), "ok"),  # a total of three broods
         (("COUNT", "fishing", "totabund ~ meandepth"), "ok"),  # a density
         (("carData", "Ornstein", "interlocks ~ nation + sector"), "ok"),
+        (("HistData", "Cholera", "cholera_drate ~ log(poor_rate)"), "ok"),  # the deaths in that rate
+        (("mosaicData", "SaratogaHouses", "fireplaces ~ pctCollege"), "note"),  # too regular for counts
+        (("Ecdat", "terrorism", "`nkill.us` ~ USdeathRate"), "note"),  # a rate, or what it is taken over
         (("datasets", "Seatbelts", "DriversKilled ~ law"), "note"),  # the killed or injured
         (("MASS", "epil", "y ~ trt + age"), "note"),  # the count before treatment
         (("DAAG", "hurricNamed", "deaths ~ mf"), "note"),  # the damage
@@ -111,3 +116,10 @@ def test_the_unit_of_a_column():
     assert unit(whole * 2.54e-3) == pytest.approx(2.54e-3)
     assert unit(np.array([10.0, 25, np.nan, 40])) == 5
     assert unit(np.sqrt(whole)) == 0
+
+
+def test_the_exposure_of_rare_events(found):
+    random = np.random.default_rng(2)
+    years = random.lognormal(size=3000)
+    d = rw.diagnose("y ~ 1", {"y": random.poisson(0.1 * years), "years": years}, family="poisson")
+    assert found(d)["exposure"].severity == "problem"

@@ -45,7 +45,7 @@ def exposure(fit: Projection) -> Finding:
     design, counts = fit.design, fit.sample.response
     if not fit.traits.discrete or is_binomial(fit) or fit.traits.link != "log" or design.offset is not None:
         raise NotApplicable("Only a model of counts, with a log link and no offset, can lack an exposure.")
-    if (counts % 1).any() or not np.ptp(counts) or fit.df_residual < 3:
+    if (counts % 1).any() or not np.ptp(counts) or unit(counts) > 1 or fit.df_residual < 3:
         raise NotApplicable("The response holds no counts that could show an exposure.")
     columns = _numeric_columns(fit)
     kinship = Kinship(counts, columns)
@@ -156,7 +156,11 @@ def _as_counts(values: Floats, counts: Floats) -> Floats | None:
 
 
 def _numbers_the_rows(whole: Floats | None) -> bool:
-    return whole is not None and np.nanmax(whole) <= 2 * len(whole) and len(np.unique(whole)) == len(whole)
+    return (
+        whole is not None
+        and float(np.nanmax(whole)) <= 2 * len(whole)
+        and len(np.unique(whole)) == len(whole)
+    )
 
 
 def _works(judged: Exposure) -> bool:
@@ -175,7 +179,7 @@ def _doubt(candidate: _Candidate, judged: Exposure, counts: Floats, kinship: Kin
     cofactors = kinship.cofactors(candidate.name)
     if any(kinship.is_rate(other, candidate.name) for other in cofactors):
         return ""  # The table's own rate is taken over this column.
-    if cofactors and judged.dispersion > 1.3:
+    if cofactors:
         return (
             "It could also be a rate that was computed from the response, which must stay out of the model."
         )
@@ -183,6 +187,8 @@ def _doubt(candidate: _Candidate, judged: Exposure, counts: Floats, kinship: Kin
         return f"The cases in which it is missing ({np.count_nonzero(np.isnan(values)):,}) would be lost."
     if whole is not None and candidate.term is None and _could_be_kin(whole, counts, judged):
         return "It could also be another count of the same kind, which must stay out of the model."
+    if judged.too_regular:
+        return "The counts follow it too closely for chance, so it may come from them, or be their trials."
     if np.log(values[values > 0]).std() < _NARROW:
         return "It varies little, and could also be a rate or an ordinary predictor."
     # Such as a time trend or the steps of a dose.

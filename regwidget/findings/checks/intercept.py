@@ -27,7 +27,8 @@ def intercept(fit: Refittable) -> Finding:
     estimate, error = larger.estimates[-1], larger.standard_errors[-1]
     if not np.isfinite(estimate):
         raise NotApplicable("An intercept cannot be estimated.")
-    if fit.design.specification.vcov is None and isinstance(larger, Projection) and fit.traits.independent:
+    classical = fit.design.specification.vcov is None and fit.traits.independent
+    if classical and isinstance(larger, Projection) and not np.isin(fit.sample.response, (0, 1)).all():
         # A line through the origin often has a spread that grows along it, which would mimic an intercept.
         error = max(error, np.linalg.norm(Heteroscedastic("HC3").covariance_root(larger)[-1]))
     test = TestResult.t(estimate / max(error, 1e-300), larger.reference_df)
