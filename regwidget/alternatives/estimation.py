@@ -8,7 +8,7 @@ import pandas as pd
 
 from regwidget.alternatives.alternative import Alternative, Proposal
 from regwidget.alternatives.effort import is_mm, mm_seconds, refit_seconds, refits_for_a_row
-from regwidget.alternatives.groupings import FEWEST_CLUSTERS, groupings, is_nested
+from regwidget.alternatives.groupings import FEWEST_CLUSTERS, cannot_test, groupings, is_nested
 from regwidget.errors import listing
 from regwidget.fit import Fit
 from regwidget.fit.bootstrap import Bootstrap, ClusterBootstrap
@@ -81,7 +81,7 @@ def _clusterings(fit: Fit, column: int, present: Clustered | None) -> Iterator[A
             continue
         codes, note = pd.factorize(groups.by_case)[0], f"{len(groups.codes):,} clusters of {name}"
         is_known = any(is_nested(codes, other) and is_nested(other, codes) for other in seen)
-        if is_known or column in own_means(fit, codes)[1]:
+        if is_known or cannot_test(fit, column, codes):
             continue
         seen.append(codes)
         if present is None or is_nested(seen[0], codes):

@@ -8,6 +8,7 @@ import pandas as pd
 from regwidget.arrays import Floats, Ints
 from regwidget.caching import remembered
 from regwidget.fit import Fit, Influence
+from regwidget.fit.own_means import own_means
 from regwidget.formula.values import is_number
 from regwidget.measures.group_influence import groups_of
 from regwidget.remedies.candidates import Columns
@@ -39,6 +40,12 @@ def pulls(fit: Fit, column: int, by: str | None) -> Floats:
 def is_nested(inner: Ints, outer: Ints) -> bool:
     """Whether each inner group lies within one outer group. The codes are by case."""
     return len(pd.unique(inner * (outer.max() + 2) + outer)) == len(pd.unique(inner))
+
+
+def cannot_test(fit: Fit, column: int, codes: Ints) -> bool:
+    """Errors with these clusters are far too small for a cluster's own mean, or for one treated cluster."""
+    values = fit.sample.column(column)
+    return len(pd.unique(codes[values != np.median(values)])) == 1 or column in own_means(fit, codes)[1]
 
 
 def _is_plausible(fit: Fit, name: str) -> bool:

@@ -13,11 +13,11 @@ from regwidget.alternatives.cases import with_excluded, without_group, without_i
 from regwidget.alternatives.controls import other_controls
 from regwidget.alternatives.earlier import earlier_models, with_clusters
 from regwidget.alternatives.estimation import other_errors, robust_fit
+from regwidget.alternatives.groupings import cannot_test
 from regwidget.alternatives.meaning import INDEPENDENT, counterpart, difference
 from regwidget.design.focus import Focus, focus_columns
 from regwidget.errors import NotApplicable, RegwidgetError, counted
 from regwidget.fit import Fit
-from regwidget.fit.own_means import own_means
 from regwidget.fit.sandwich import Clustered
 from regwidget.measures.sensitivity import column_of
 from regwidget.measures.tables import inference
@@ -205,8 +205,8 @@ def _repeats(outcome: Outcome, earlier: list[Outcome]) -> bool:
 def _doubts(fit: Fit, column: int) -> list[str]:
     """What is wrong with the model's own errors is wrong with those of most rows."""
     errors = fit.design.specification.vcov
-    if isinstance(errors, Clustered) and any(
-        column in own_means(fit, codes)[1] for codes in errors.codes(fit)
-    ):
-        return ["The clustered errors of this coefficient are too small, in every row. The notices say why."]
+    if isinstance(errors, Clustered) and any(cannot_test(fit, column, codes) for codes in errors.codes(fit)):
+        return [
+            "The coefficient rests on single clusters, so the clustered errors of every row are too small."
+        ]
     return []

@@ -115,6 +115,15 @@ def test_crossed_groups_are_clustered_in_both_ways():
     ]
 
 
+def test_one_treated_cluster_is_no_ground_for_confidence():
+    table = data("causaldata", "organ_donations").eval(
+        "treated = (State == 'California') & (Quarter_Num > 3)"
+    )
+    d = rw.diagnose("Rate ~ treated + State + Quarter", table)
+    assert "Clusters by State" not in rows(d).index
+    assert "too small" in rows(d.remedy.robust_errors(cluster="State")).attrs["notes"][0]
+
+
 def test_an_age_or_a_count_is_no_grouping():
     table = data("wooldridge", "wage1")
     found = rows(rw.diagnose("lwage ~ educ + exper + I(exper^2) + female", table, focus="female"))

@@ -19,7 +19,10 @@ DEAR = (
     "findings",
     "group_influence",
     "test.durbin_watson",
-    *(f"plot.{name}" for name in ("group_influence", "qq", "sequence", "lag", "autocorrelation")),
+    *(
+        f"plot.{name}"
+        for name in ("group_influence", "robustness", "qq", "sequence", "lag", "autocorrelation")
+    ),
 )
 # Their errors, or their draws, go by the position of a row.
 BY_POSITION = ("GLSAR", "GLS", "bootstrap")
