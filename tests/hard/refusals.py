@@ -34,7 +34,8 @@ IN_ORDER = "test.durbin_watson test.ljung_box test.trend plot.autocorrelation pl
 # These need a residual to spare, as a studentized residual does.
 OF_ERRORS = f"""{OF_NORMALITY} {OF_SPREAD} {OF_POWERS} {IN_ORDER} test.runs test.box_tidwell test.cook
     test.curvature test.lack_of_fit test.nonlinearity test.outliers test.reset plot.constructed_variable
-    plot.dfbetas plot.influence plot.qq plot.scale_location plot.spread_level plot.squared_residuals"""
+    plot.dfbetas plot.influence plot.qq plot.scale_location plot.spread_level plot.squared_residuals
+    plot.robustness"""
 
 # The calls that some kinds lack, and the kinds that have them.
 ONLY_FOR = {
