@@ -88,6 +88,11 @@ def grouping(design: Design, by: str | None) -> tuple[str, Ints, pd.Index]:
         if variable.levels:
             codes = np.nan_to_num(variable.values, nan=-1).astype(int)
             values = pd.Categorical.from_codes(codes, pd.Index(variable.levels))
+    return coded(by, values)
+
+
+def coded(by: str, values: Any) -> tuple[str, Ints, pd.Index]:
+    """The `grouping` of these values."""
     try:
         found, labels = pd.factorize(values, sort=True)
     except TypeError:

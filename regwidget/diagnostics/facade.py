@@ -317,11 +317,13 @@ class Diagnostics:
 
         return table(self._fit, self._focus)
 
-    def sensitivity(self, coefficient: str, change: str = "sign") -> Sensitivity[Diagnostics]:
-        """Search for a small set of cases whose removal changes a conclusion.
+    def sensitivity(
+        self, coefficient: str, change: str = "sign", *, by: Any = None
+    ) -> Sensitivity[Diagnostics]:
+        """Search for a small set of cases, or of whole groups, whose removal changes a conclusion.
 
-        A small set says that the conclusion is fragile, not that the cases are wrong. The search does not
-        try every set, so a smaller one may exist.
+        A small set says that the conclusion is fragile, not that the cases are wrong. The message says
+        whether a smaller set may exist.
 
         Parameters
         ----------
@@ -329,12 +331,14 @@ class Diagnostics:
             The name of a row of `coefficients`.
         change : {"sign", "significance"}, default "sign"
             What the removal is to change. Significance is judged at the model's level.
+        by : str or array-like, optional
+            A column's name, or a value for each row of the table. Its groups are then removed whole.
 
         Returns
         -------
         Sensitivity
-            With the cases' `labels`, the refit without them as `after`, and a `message`. The first two are
-            None if no set was found.
+            With the cases' `labels`, the `groups` that they make up if `by` is given, the refit without them
+            as `after`, and a `message`. All but the message are None if no set was found.
 
         Examples
         --------
@@ -346,12 +350,15 @@ class Diagnostics:
         """
         from regwidget.measures.sensitivity import sensitivity
 
-        search = sensitivity(self._with(Projection, "sensitivity"), coefficient, change, level=self._level)
-        if search.cases is None:
+        fit = self._with(Influence, "sensitivity")
+        search = sensitivity(fit, coefficient, change, by=by, level=self._level)
+        if not search.found:
             return Sensitivity(None, None, search.message)
         reason = f"found by a search to change the {change} of {coefficient}"
-        after = self._without(np.sort(search.cases), reason)
-        return Sensitivity(self._table.labels_of(search.cases), after, search.message)
+        named = groups_labelled(fit.design, search.groups, by) if isinstance(by, str) else None
+        after = self._without(search.cases, reason, named)
+        labels = self._table.labels_of(search.cases)
+        return Sensitivity(labels, after, search.message, search.groups)
 
     def robustness(self, coefficient: str | None = None) -> pd.DataFrame:
         """Estimate a coefficient again under each defensible alternative, one at a time.

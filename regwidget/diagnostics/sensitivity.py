@@ -13,6 +13,8 @@ class Sensitivity(Generic[Model]):
     after: Model | None
     """The exact refit without them."""
     message: str
+    groups: list[Any] | None = None
+    """The groups that those cases make up, if the search was for whole groups."""
 
     def __repr__(self) -> str:
         return self.message

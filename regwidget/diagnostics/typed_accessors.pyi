@@ -1050,21 +1050,25 @@ class PlotAccessor:
         >>> d.plot.scatter_matrix(["murder", "urban"])
         <Plot scatter_matrix, 4 panels: murder, murder against urban, urban against murder and urban>
         """
-    def sensitivity(self, terms: Terms = None, *, coefficient: str | None = None,
-            change: str = "sign") -> Plot:
+    def sensitivity(self, terms: Terms = None, *, coefficient: str | None = None, change: str = "sign",
+            by: str | None = None) -> Plot:
         """Plot an estimate and its interval against the number of cases removed, until `change` is made.
 
-        The estimate as the cases that it rests on most are removed. The sooner it, or its interval, crosses
-        zero, the more fragile the conclusion. Click a step to select the cases removed by then.
+        The estimate as the cases, or groups, that it rests on most are removed. The sooner it, or its
+        interval, crosses zero, the more fragile the conclusion. Click a step to select the cases removed by
+        then.
 
         Parameters
         ----------
         terms : str or list of str, optional
-            One or more coefficients, in place of `coefficient`. By default the first after the intercept.
+            One or more coefficients, in place of `coefficient`. By default the focus, or else the first after
+            the intercept.
         coefficient : str, optional
             One coefficient. Give this or `terms`, not both.
         change : {"sign", "significance"}, default "sign"
             What the removal of cases is to change.
+        by : str, optional
+            A column whose groups are removed whole.
 
         Returns
         -------

@@ -33,8 +33,11 @@ class Bootstrap:
         return (self.name,)
 
     def covariance_root(self, fit: Fit) -> Floats:
-        limit = Heteroscedastic("HC3") if self.kind == "cases" and fit.traits.independent else None
-        return self.resampled_root(fit, limit)
+        return self.resampled_root(fit, self.limit(fit))
+
+    def limit(self, fit: Fit) -> Vcov | None:
+        """What these errors tend to in large samples; None for the model's own."""
+        return Heteroscedastic("HC3") if self.kind == "cases" and fit.traits.independent else None
 
     def resampled_root(self, fit: Fit, limit: Vcov | None, clusters: Ints | None = None) -> Floats:
         """Of the estimates over the samples. A sample that cannot estimate every coefficient is left out."""
@@ -84,8 +87,11 @@ class ClusterBootstrap(Clustered):
     name = "cluster bootstrap"
     features = ("cluster bootstrap",)
 
+    def limit(self, fit: Fit) -> Clustered:
+        return Clustered(self.clusters, self.use_t, self.corrected, self.cluster_df, self.column)
+
     def covariance_root(self, fit: Scores) -> Floats:
-        limit = Clustered(self.clusters, self.use_t, self.corrected, self.cluster_df, self.column)
+        limit = self.limit(fit)
         sandwich = limit.covariance_root(fit)
         root = self.resampling.resampled_root(fit, limit, self.codes(fit)[0])
         return np.where(sandwich.any(axis=1, keepdims=True), root, 0.0)
@@ -93,6 +99,19 @@ class ClusterBootstrap(Clustered):
     def notices(self, fit: Fit, *, quick: bool) -> tuple[str, ...]:
         failures = () if quick else self.resampling.failures(fit, self.codes(fit)[0])
         return (*super().notices(fit, quick=quick), *failures)
+
+
+def formula_errors(fit: Fit) -> Vcov | None:
+    """The fit's errors or, if those need resampling, their limit."""
+    errors = fit.design.specification.vcov
+    return errors.limit(fit) if isinstance(errors, Bootstrap | ClusterBootstrap) else errors
+
+
+def samples_of(fit: Fit) -> int:
+    """How many samples the fit's errors need; 0 if they come from a formula."""
+    errors = fit.design.specification.vcov
+    resampling = errors.resampling if isinstance(errors, ClusterBootstrap) else errors
+    return resampling.samples if isinstance(resampling, Bootstrap) else 0
 
 
 def _has_trial_columns(fit: Fit) -> bool:

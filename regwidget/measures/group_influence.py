@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from regwidget.arrays import Floats, Ints
-from regwidget.design.selection import grouping
+from regwidget.design.selection import coded, grouping
 from regwidget.errors import NotApplicable, RegwidgetError
 from regwidget.fit import Fit, Influence, RandomEffects
 from regwidget.fit.aliasing import newly_aliased
@@ -40,7 +40,22 @@ class Grouping:
 
 
 def groups_of(fit: Fit, by: str | None) -> Grouping:
-    name, codes, labels = fit.whole.remember(("grouping", repr(by)), lambda: grouping(fit.design, by))
+    return _present(fit, *fit.whole.remember(("grouping", repr(by)), lambda: grouping(fit.design, by)))
+
+
+def groups_of_values(fit: Fit, values: Any) -> Grouping:
+    """From a value for each row of the table."""
+    name = str(getattr(values, "name", None) or "the given values")
+    return _present(fit, *coded(name, fit.design.table.aligned(values, "by").iloc[fit.design.cases]))
+
+
+def need_several(groups: Grouping) -> Grouping:
+    if len(groups.codes) < 2:
+        raise NotApplicable(f"{groups.name} does not divide the cases into groups. Choose another column.")
+    return groups
+
+
+def _present(fit: Fit, name: str, codes: Ints, labels: pd.Index) -> Grouping:
     by_case = fit.sample.take(codes)
     sizes = np.bincount(by_case[by_case >= 0], minlength=len(labels))
     present = np.flatnonzero(sizes)
@@ -61,9 +76,7 @@ def group_influence(fit: Influence, by: str | None = None, *, n_jobs: int | None
     full fit's V. What cannot be estimated without a group is NaN. Where each group takes a coefficient with
     it, as when the groups are a factor in the model, Cook's distance is that of the other coefficients.
     """
-    groups = groups_of(fit, by)
-    if len(groups.codes) < 2:
-        raise NotApplicable(f"{groups.name} does not divide the cases into groups. Choose another column.")
+    groups = need_several(groups_of(fit, by))
     if not fit.traits.finite and not fit.rank:
         raise NotApplicable(fit.alerts[0])
     batch = fit.remember(("group influence", groups.name), lambda: _batch(fit, groups))

@@ -1,21 +1,35 @@
 """A coefficient and its standard error after one case is removed or put back, for every case at once.
 
-For a linear model with ordinary errors these are exact (Belsley, Kuh and Welsch 1980). For a generalized one
+For a linear model with ordinary errors these are exact (Belsley, Kuh and Welsch 1980). For any other model
 they are one step of the iteration, and robust standard errors are followed to first order.
 """
 
 import numpy as np
 
 from regwidget.arrays import Floats
-from regwidget.fit import Projection
+from regwidget.design.specification import Vcov
+from regwidget.fit import Cases, Influence, Projection
+from regwidget.fit.bootstrap import formula_errors
+from regwidget.fit.sandwich import Clustered
 
 
 def one_step(
-    fit: Projection, column: int, *, back: bool = False, errors: bool = True
+    fit: Influence, column: int, *, back: bool = False, errors: bool = True
 ) -> tuple[Floats, Floats]:
-    """The estimate and its error without each case of the fit or, if `back`, with each deleted one.
+    """The estimate without each case of the fit or, if `back`, with each deleted one; and the factor by which
+    its standard error changes.
+    """
+    cases, sign = (fit.left_out, 1.0) if back else (fit, -1.0)
+    if isinstance(fit, Projection) and fit.traits.independent and not fit.traits.resistant:
+        change, ratio = _by_projection(fit, column, back, errors)
+    else:
+        change = cases.dfbeta[:, column]
+        ratio = _by_influence(fit, cases, column, sign) if errors else np.ones(1)
+    return fit.estimates[column] + sign * change, np.sqrt(np.maximum(ratio, 0.01))
 
-    With a = √w x'(X'WX)⁻¹eⱼ, removal takes a r / (1 - h) off the estimate and adds a² / (1 - h) to
+
+def _by_projection(fit: Projection, column: int, back: bool, errors: bool) -> tuple[Floats, Floats]:
+    """With a = √w x'(X'WX)⁻¹eⱼ, removal takes a r / (1 - h) off the estimate and adds a² / (1 - h) to
     (X'WX)⁻¹ⱼⱼ.
     """
     cases, sign = (fit.left_out, 1.0) if back else (fit, -1.0)
@@ -24,21 +38,50 @@ def one_step(
     pull, residual = roots * (basis @ direction), roots * cases.working_residuals
     room = 1 + sign * roots**2 * np.einsum("ij,ij->i", basis, basis)
     room[room < 1e-10] = np.nan
-    estimates = fit.estimates[column] + sign * pull * residual / room
+    change = pull * residual / room
     if not errors:
-        return estimates, np.ones(1)
-    if (robust := fit.design.specification.vcov) is None:
+        return change, np.ones(1)
+    if (robust := formula_errors(fit)) is None:
         ratio = 1 - sign * pull**2 / room / (direction @ direction)
         if fit.traits.estimated_dispersion:
             df = fit.df_residual
             ratio *= (df + sign * residual**2 / room / fit.dispersion) / (df + sign)
-    else:
-        # The variance is about Σ c a² r², and a case moves the others' a and r through the hat matrix.
-        power = {"HC2": 1, "HC3": 2}.get(robust.name, 0)
-        pulls, residuals = fit.whiten(fit.basis @ direction), fit.whiten(fit.working_residuals)
-        scores = np.nan_to_num(pulls * residuals / np.where(fit.hat < 1, 1 - fit.hat, np.nan) ** power)
-        across = [roots * (basis @ (fit.whiten(scores * part) @ fit.basis)) for part in (residuals, pulls)]
-        own = (pull * residual) ** 2 / room ** (2 - power if back else power)
-        moved = (pull * across[0] + residual * across[1] - (0.0 if back else 2 * (1 - room) * own)) / room
-        ratio = 1 + sign * (own - 2 * moved) / (scores @ (pulls * residuals))
-    return estimates, fit.standard_errors[column] * np.sqrt(np.maximum(ratio, 0.01))
+        return change, ratio
+    # The variance is about Σ c a² r², and a case moves the others' a and r through the hat matrix.
+    power = {"HC2": 1, "HC3": 2}.get(robust.name, 0)
+    pulls, residuals = fit.whiten(fit.basis @ direction), fit.whiten(fit.working_residuals)
+    scores = np.nan_to_num(pulls * residuals / np.where(fit.hat < 1, 1 - fit.hat, np.nan) ** power)
+    fellows = _fellows(fit, cases, robust, scores)
+    scores += _fellows(fit, fit, robust, scores) if back else fellows
+    across = [roots * (basis @ (fit.whiten(scores * part) @ fit.basis)) for part in (residuals, pulls)]
+    own = (pull * residual) ** 2 / room ** (2 - power if back else power)
+    shared = pull * residual * fellows
+    moved = (
+        pull * across[0] + residual * across[1] - (0.0 if back else 2 * (1 - room) * (own + shared))
+    ) / room
+    own += 2 * shared / (room if back else 1.0)
+    return change, 1 + sign * (own - 2 * moved) / (scores @ (pulls * residuals))
+
+
+def _by_influence(fit: Influence, cases: Cases, column: int, sign: float) -> Floats:
+    """The same from `dfbeta` and the standardized residual, whose ratio is s a / √(1 - h)."""
+    change = cases.dfbeta[:, column]
+    if (robust := formula_errors(fit)) is not None:
+        scores = np.nan_to_num(fit.dfbeta[:, column])
+        variance = scores @ (scores + _fellows(fit, fit, robust, scores))
+        return np.asarray(1 + sign * change * (change + 2 * _fellows(fit, cases, robust, scores)) / variance)
+    residual, root, df = cases.statistics["standardized"], fit.model_root()[column], fit.df_residual
+    ratio = 1 - sign * np.nan_to_num(change / residual) ** 2 / (root @ root)
+    if not fit.traits.estimated_dispersion:
+        return np.asarray(ratio)
+    squares = np.minimum(residual**2, 4.0) if fit.traits.resistant else residual**2
+    return np.asarray(ratio * (df + sign * squares) / (df + sign))
+
+
+def _fellows(fit: Influence, cases: Cases, errors: Vcov, scores: Floats) -> Floats:
+    """For each of the cases, the sum of `scores` over the fit's other cases in its cluster."""
+    if not isinstance(errors, Clustered):
+        return np.zeros(1)
+    codes = errors.clusters.reshape(len(errors.clusters), -1)[:, 0] + 1
+    totals = np.bincount(codes[fit.sample.cases], scores, codes.max() + 1)[codes[cases.sample.cases]]
+    return np.asarray(totals - (scores if cases is fit else 0.0))

@@ -1,98 +1,22 @@
-"""The search for few cases whose removal overturns a conclusion. One step ranks; only refits decide."""
+"""The search for few cases, or groups, whose removal overturns a conclusion."""
 
 import math
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
-from functools import cached_property
+from collections.abc import Callable, Iterator
+from functools import partial
+from itertools import combinations, islice
 
 import numpy as np
 
 from regwidget.arrays import Floats, Ints
 from regwidget.design import NONE
-from regwidget.errors import RegwidgetError
 from regwidget.fit import Projection
-from regwidget.measures.one_step import one_step
-from regwidget.numerics.inference import critical_value
+from regwidget.measures.objective import Deletion, Objective
 
 _BEAM_DEPTH = 10
 _ONE_BY_ONE = 12
-
-
-@dataclass(frozen=True, eq=False)
-class Deletion:
-    removed: Ints
-    """Case numbers, in the order of their removal."""
-    refit: Projection
-    margin: float
-    """How far the conclusion is from changing."""
-    done: bool
-
-
-@dataclass(frozen=True, eq=False)
-class Objective:
-    """To push a coefficient, or its t statistic, up or down until the conclusion changes."""
-
-    fit: Projection
-    column: int
-    way: float
-    """+1 to push up, -1 to push down."""
-    level: float | None
-    """Of the interval whose reach decides significance; None to change the sign."""
-
-    @cached_property
-    def significant(self) -> bool:
-        return self._is_significant(self.fit)
-
-    @property
-    def most(self) -> int:
-        """A conclusion that needs more than half of the cases gone does not rest on few."""
-        return self.fit.sample.size // 2
-
-    @property
-    def effort(self) -> int:
-        """How many alternatives to follow at once: the smaller the model, the more."""
-        cells = self.fit.sample.size * (self.fit.rank + 5) * (1 if self.fit.traits.least_squares else 3)
-        return int(np.clip(math.sqrt(150_000 / cells), 1, 12))
-
-    def _is_significant(self, fit: Projection) -> bool:
-        reach = critical_value(self.level or 0.0, fit.reference_df) * fit.standard_errors[self.column]
-        return bool(abs(fit.estimates[self.column]) > reach)
-
-    def _margin(self, estimates: Floats, errors: Floats, df: float) -> Floats:
-        if self.level is None:
-            return -self.way * estimates
-        reach = critical_value(self.level, df)
-        return (-reach if self.significant else reach) - self.way * estimates / errors
-
-    def trial(self, removed: Ints) -> Deletion | None:
-        """None where the refit fails or loses a coefficient, which can change what the others mean."""
-        try:
-            refit = self.fit.without(removed)
-            if np.isnan(refit.estimates).sum() > np.isnan(self.fit.estimates).sum():
-                return None
-            error = 1.0 if self.level is None else refit.standard_errors[self.column]
-        except RegwidgetError:
-            return None
-        margin = float(self._margin(refit.estimates[self.column], np.array(error), refit.reference_df))
-        if not math.isfinite(margin):
-            return None
-        done = margin < 0 if self.level is None else self._is_significant(refit) != self.significant
-        return Deletion(removed, refit, margin, done) if done or margin >= 0 else None
-
-    def ranked(self, trial: Deletion, *, back: bool = False) -> tuple[Ints, Floats]:
-        """The cases to remove or to put back, those that leave the least margin first, and those margins."""
-        refit = trial.refit
-        df = max(refit.reference_df + (1 if back else -1), 1)
-        margins = self._margin(*one_step(refit, self.column, back=back, errors=self.level is not None), df)
-        cases = (refit.left_out if back else refit).sample.cases
-        usable = np.isfinite(margins) & (np.isin(cases, trial.removed) if back else True)
-        order = np.flatnonzero(usable)[np.argsort(margins[usable])]
-        if refit is not self.fit:
-            refit.release()
-        return cases[order], margins[order]
-
-    def first(self, sets: Iterable[Ints]) -> Deletion | None:
-        return next(filter(None, map(self.trial, sets)), None)
+_EXHAUSTIVE = 10_000
+"""The `Objective.cost` that may go into trying every small set of groups."""
+_PER_STAGE = 200
 
 
 def needed(trial: Deletion, margins: Floats) -> int:
@@ -145,6 +69,8 @@ def beam(objective: Objective, start: Deletion, most: int) -> Deletion | None:
 def clusters(objective: Objective, most: int) -> Iterator[Ints]:
     """Cases that may hide each other: those beyond a wide gap, in a direction of high leverage."""
     fit = objective.fit
+    if not isinstance(fit, Projection) or objective.groups is not None:
+        return
     along = fit.least_squares.root[objective.column]
     remote = np.argsort(-np.nan_to_num(fit.hat))[: objective.effort]
     for direction in (along, -along, *fit.basis[remote]):
@@ -197,6 +123,8 @@ class SubsetSearch:
 
     def __init__(self, objective: Objective) -> None:
         self.objective, self.best = objective, objective.trial(NONE)
+        self.ruled_out = 0
+        """Every set of up to this size has been tried, and none makes the change."""
 
     @property
     def _most(self) -> int:
@@ -231,3 +159,26 @@ class SubsetSearch:
         for size, trial in sorted(hopes, key=lambda hope: hope[0])[: objective.effort]:
             if trial.done or size <= (self._most / 2 if objective.effort == 1 else 2 * self._most + 2):
                 self._consider(walk(objective, trial, min(self._most + 2, objective.most)))
+
+    def adopt(self, other: "SubsetSearch") -> None:
+        if other.best and other.best.done and len(other.best.removed) <= self._most:
+            self.best = other.best
+
+    def exhaustively(self) -> Iterator[Callable[[], None]]:
+        """Stages that try every set of groups, the smallest first, up to the size that can be afforded."""
+        objective, count = self.objective, 0
+        for size in range(1, objective.most + 1):
+            if (count := count + math.comb(objective.size, size)) * objective.cost > _EXHAUSTIVE:
+                return
+            sets = combinations(range(objective.size), size)
+            while some := list(islice(sets, math.ceil(_PER_STAGE / objective.cost))):
+                yield partial(self._try_each, np.array(some))
+            yield partial(self._rule_out, size)
+
+    def _try_each(self, sets: Ints) -> None:
+        for removed in sets:
+            if len(removed) <= self._most and (one := self.objective.trial(removed, exact=True)) and one.done:
+                self.best = one
+
+    def _rule_out(self, size: int) -> None:
+        self.ruled_out = min(size, self._most)

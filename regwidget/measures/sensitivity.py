@@ -7,15 +7,18 @@ Crespo Cuaresma (2021).
 from collections.abc import Callable
 from dataclasses import dataclass
 from operator import call
+from typing import Any
 
 import numpy as np
 
 from regwidget.arrays import Floats, Ints
 from regwidget.design import NONE
 from regwidget.errors import NotApplicable, RegwidgetError, counted, listing, near_matches, one_of
-from regwidget.fit import Fit, Projection
-from regwidget.fit.sandwich import Clustered
-from regwidget.measures.overturning import Deletion, Objective, SubsetSearch, walk
+from regwidget.fit import Fit, Influence
+from regwidget.fit.bootstrap import samples_of
+from regwidget.measures.group_influence import Grouping, groups_of, groups_of_values, need_several
+from regwidget.measures.objective import Deletion, Objective
+from regwidget.measures.overturning import SubsetSearch, walk
 from regwidget.measures.tables import inference
 from regwidget.measures.terms import check_level, need_errors
 from regwidget.numerics.batches import Batch
@@ -29,51 +32,72 @@ _MOST_STEPS = 40
 
 @dataclass(frozen=True, eq=False)
 class Search:
-    coefficient: str
-    change: str
-    cases: Ints | None
-    """Case numbers, ascending; None if no set was found."""
-    message: str
+    objective: Objective
     order: Ints
-    """The set in the order of removal; if none was found, the cases that were tried."""
-    counts: Ints
-    """The steps of the path: how many of `order` are removed at each, from 0."""
-    estimates: Floats
-    lower: Floats
-    upper: Floats
-    """At each step, from an exact refit."""
+    """The set in the order of removal; if none was found, what was tried."""
+    found: bool
+    message: str
+
+    @property
+    def cases(self) -> Ints:
+        """Case numbers, ascending."""
+        return np.sort(self.objective.cases(self.order))
+
+    @property
+    def groups(self) -> list[Any] | None:
+        groups = self.objective.groups
+        return None if groups is None else groups.labels[np.sort(self.order)].tolist()
 
 
-def sensitivity(fit: Projection, coefficient: str, change: str = "sign", *, level: float = 0.95) -> Search:
-    """Search among sets of up to half of the cases. Significance is by the fit's own standard errors."""
+def sensitivity(
+    fit: Influence, coefficient: str, change: str = "sign", *, by: Any = None, level: float = 0.95
+) -> Search:
+    """Search among sets of up to half of the cases, or of the groups of `by`.
+
+    Significance is by the fit's own standard errors.
+    """
     one_of("change", change, CHANGES)
-    need_searchable(fit)
     column = column_of(fit, coefficient)
     check_level(level)
+    groups = None
+    if by is not None:
+        groups = need_several(groups_of(fit, by) if isinstance(by, str) else groups_of_values(fit, by))
     if np.isnan(fit.estimates[column]):
         raise NotApplicable(f"{coefficient} is not estimable, so it has no {change} to change.")
     need_errors(fit, 1)
-    batch = fit.remember(("sensitivity", column, change, level), lambda: _stages(fit, column, change, level))
+    whole = groups and (groups.name, tuple(groups.labels), groups.by_case.tobytes())
+    key = "sensitivity", column, change, level, whole
     with np.errstate(all="ignore"), one_thread():
-        found = batch.outcomes(n_jobs=1)[-1]
+        found = fit.remember(key, lambda: _stages(fit, column, change, level, groups)).outcomes(n_jobs=1)[-1]
     assert found is not None
     return found
 
 
-def need_searchable(fit: Fit) -> None:
-    specification = fit.design.specification
-    if not fit.traits.independent or fit.traits.resistant:
-        other = "plot.dfbetas()" if fit.design.groups is None else "group_influence()"
-        raise NotApplicable(
-            "The search is for linear and generalized linear models, and "
-            f"this one is {fit.kind}. Use {other}."
-        )
-    if (errors := specification.vcov) is not None and "sandwich" not in errors.features:
-        other = errors.remedy if isinstance(errors, Clustered) else "remedy.robust_errors()"
-        raise NotApplicable(
-            "The search refits the model hundreds of times, which is too many to bootstrap each. Use "
-            f"{other} in place of the bootstrap."
-        )
+def path(search: Search, level: float) -> tuple[Ints, Floats]:
+    """Some numbers of steps along `search.order`, from 0, and the `inference` of an exact refit at each."""
+    objective, size = search.objective, len(search.order)
+    fit, refits = objective.fit, dict[int, Fit]()
+
+    def step(count: int) -> Floats | None:
+        try:
+            # It is kept until it is done with, as the end of a time slice may cut its bootstrap short.
+            refit = refits.setdefault(count, fit.without(objective.cases(search.order[:count])))
+            values = inference(refit.estimates, refit.standard_errors, refit.reference_df, level)
+        except RegwidgetError:
+            if not count:
+                raise
+            return None
+        refits.clear()
+        return np.asarray(values[objective.column])
+
+    most = _MOST_STEPS if objective.effort > 1 else _MOST_STEPS // 4
+    if samples_of(fit):
+        most = 10 if fit.traits.least_squares else 4
+    counts = np.unique(np.linspace(0, size, min(size, most) + 1).round().astype(np.intp))
+    batch = fit.remember(("path", search, level), lambda: Batch("Refitting", step, counts.tolist()))
+    with np.errstate(all="ignore"), one_thread():
+        rows = batch.outcomes(n_jobs=1)
+    return counts[[row is not None for row in rows]], np.array([row for row in rows if row is not None])
 
 
 def column_of(fit: Fit, coefficient: str) -> int:
@@ -91,18 +115,20 @@ def column_of(fit: Fit, coefficient: str) -> int:
 
 
 def _stages(
-    fit: Projection, column: int, change: str, level: float
+    fit: Influence, column: int, change: str, level: float, groups: Grouping | None
 ) -> Batch[Callable[[], Search | None], Search | None]:
     back = -1.0 if fit.estimates[column] >= 0 else 1.0
-    objective = Objective(fit, column, back, None if change == "sign" else level)
+    objective = Objective(fit, column, back, None if change == "sign" else level, groups)
     objectives = [objective]
     if change != "sign" and not objective.significant:
-        objectives.insert(0, Objective(fit, column, -back, level))
-    with np.errstate(all="ignore"):
-        searches = [SubsetSearch(objective) for objective in objectives]
+        objectives.insert(0, Objective(fit, column, -back, level, groups))
+    searches = [SubsetSearch(objective) for objective in objectives]
     stages: list[Callable[[], Search | None]] = []
     for search in searches:
         stages += [*[search.step] * 10, search.greedily, search.broadly, search.by_clusters]
+    if groups is not None:
+        # Whether a set makes the change does not depend on the way, so one search tries them all.
+        stages += [lambda: searches[0].adopt(searches[-1]), *searches[0].exhaustively()]
     return Batch("Searching", call, [*stages, lambda: _outcome(searches, change, level)])
 
 
@@ -111,45 +137,55 @@ def _outcome(searches: list[SubsetSearch], change: str, level: float) -> Search:
     if not reached:
         raise NotApplicable("The coefficient's standard error is zero, so it has no significance to change.")
     objective, best = min(reached, key=lambda pair: (not pair[1].done, pair[1].done * len(pair[1].removed)))
-    fit, column = objective.fit, objective.column
+    if best.done and len(searches) > 1:
+        objective = max(dict(reached), key=lambda one: one.way * best.refit.estimates[one.column])
     if best.done and objective.effort > 1 and (start := objective.trial(NONE)):
         ordered = walk(objective, start, len(best.removed), among=best.removed)
         best = ordered if ordered.done else best
-    steps = min(len(best.removed), _MOST_STEPS if objective.effort > 1 else _MOST_STEPS // 4)
-    path = {}
-    for count in np.unique(np.linspace(0, len(best.removed), steps + 1).round().astype(np.intp)):
-        try:
-            refit = fit.without(best.removed[:count])
-            path[count] = inference(refit.estimates, refit.standard_errors, refit.reference_df, level)[column]
-        except RegwidgetError:
-            continue
-    values, name = np.array(list(path.values())), fit.design.names[column]
-    return Search(
-        name,
-        change,
-        np.sort(best.removed) if best.done else None,
-        _message(objective, best, change, values[0], values[-1]),
-        best.removed,
-        np.array(list(path)),
-        values[:, 0],
-        values[:, 4],
-        values[:, 5],
+    ruled_out = searches[0].ruled_out
+    message = _found(objective, best, ruled_out, level) if best.done else _none(objective, best, ruled_out)
+    for search in searches:
+        search.objective.forget()
+    return Search(objective, best.removed, best.done, message)
+
+
+def _none(objective: Objective, last: Deletion, ruled_out: int) -> str:
+    groups, name = objective.groups, objective.fit.design.names[objective.column]
+    what = f"the {'sign' if objective.level is None else 'significance'} of {name}"
+    if groups is not None and ruled_out == objective.most:
+        return (
+            f"None found: no set of up to {ruled_out:,} of the {objective.size:,} groups of {groups.name} "
+            f"changes {what}. The search tried every one."
+        )
+    size = max(len(last.removed), ruled_out)
+    tried = counted(size, "case") if groups is None else f"{counted(size, 'group')} of {groups.name}"
+    limit = f"It did not try every set of more than {ruled_out}" if ruled_out else "It does not try every set"
+    return (
+        f"None found: the search tried sets of up to {tried}, and none changed {what}. {limit}, so it can "
+        "miss one."
     )
 
 
-def _message(objective: Objective, best: Deletion, change: str, before: Floats, after: Floats) -> str:
-    fit, count = objective.fit, len(best.removed)
-    name = fit.design.names[objective.column]
-    if not best.done:
-        return (
-            f"None found: the search tried sets of up to {counted(count, 'case')}, and none changed the "
-            f"{change} of {name}. It does not try every set, so it can miss one."
-        )
-    labels = fit.design.table.listed(best.removed)
-    effect = f"changes sign, from {format_number(before[0])} to {format_number(after[0])}"
-    if change == "significance":
+def _found(objective: Objective, best: Deletion, ruled_out: int, level: float) -> str:
+    fit, column, groups, count = objective.fit, objective.column, objective.groups, len(best.removed)
+    before, after = (format_number(one.estimates[column]) for one in (fit, best.refit))
+    effect = f"changes sign, from {before} to {after}"
+    if objective.level is not None:
         verb = "is no longer" if objective.significant else "becomes"
-        old, new = (f"{format_number(side[0])} ({format_p_value(side[3])})" for side in (before, after))
-        effect = f"{verb} significant: {old} turns into {new}"
-    caution = f"A smaller set may exist. {CAUTION}" if count > 1 else CAUTION
-    return f"Without {count:,} of the {fit.sample.size:,} cases ({labels}), {name} {effect}. {caution}"
+        old, new = (
+            format_p_value(inference(one.estimates, one.standard_errors, one.reference_df, level)[column, 3])
+            for one in (fit, best.refit)
+        )
+        effect = f"{verb} significant: {before} ({old}) turns into {after} ({new})"
+    removed = f"{count:,} of the {fit.sample.size:,} cases ({fit.design.table.listed(best.removed)})"
+    least = "A smaller set may exist. "
+    if groups is not None:
+        removed = (
+            f"{count:,} of the {objective.size:,} groups of {groups.name} "
+            f"({listing(groups.labels[best.removed])}; {counted(groups.sizes[best.removed].sum(), 'case')})"
+        )
+        if ruled_out == count - 1:
+            least = "No smaller set of groups does that. "
+        elif ruled_out:
+            least = f"The smallest such set has at least {ruled_out + 1} groups, and at most {count:,}. "
+    return f"Without {removed}, {fit.design.names[column]} {effect}. {least * (count > 1)}{CAUTION}"

@@ -103,7 +103,7 @@ def test_one_step_is_exact_for_a_linear_model(model):
     out, back = one_step(fit_of(d), 1), one_step(fit_of(d), 1, back=True)
     for found, refit in ((out, d.without(third)), (back, d.restore(first))):
         expected = refit.coefficients.loc["x1", ["estimate", "std_error"]].tolist()
-        assert [found[0][0], found[1][0]] == pytest.approx(expected)
+        assert [found[0][0], found[1][0] * d.coefficients.std_error.x1] == pytest.approx(expected)
 
 
 def test_the_path_is_of_exact_refits_and_keeps_earlier_exclusions(duncan):
@@ -154,8 +154,6 @@ def test_refusals_name_the_way_out(duncan, sample):
         duncan.sensitivity("incom")
     with pytest.raises(rw.RegwidgetError, match="'significance'"):
         duncan.sensitivity("income", "size")
-    with pytest.raises(rw.NotApplicable, match="dfbetas"):
-        rw.diagnose("y ~ x1", sample, correlation="ar1").sensitivity("x1")
     with pytest.raises(rw.NotApplicable, match="not estimable"):
         rw.diagnose("y ~ x1 + twice", sample.assign(twice=2 * sample.x1)).sensitivity("twice")
     with pytest.raises(rw.NotApplicable, match="perfect"):

@@ -87,20 +87,6 @@ test_tests = table_of(
 
 test_measures = table_of(
     way("D(add={'one': 'a'}).group_influence('one')", "Choose another column", "D().group_influence('site')"),
-    *(
-        way(f"d = D({model}); d.sensitivity('x')", r"The search is for.* Use (\S+\(\))", "d.«1»")
-        for model in ["robust='huber'", "correlation='ar1'", "'y ~ x + (1 | site)'"]
-    ),
-    way(
-        "d = D().remedy.bootstrap(samples=20); d.sensitivity('z')",
-        r"Use (remedy.robust_errors\(\)) in place",
-        "d.«1».sensitivity('z')",
-    ),
-    way(
-        "d = D().remedy.robust_errors(cluster='site').remedy.bootstrap(samples=20); d.sensitivity('z')",
-        r"Use (remedy.robust_errors\(cluster='site'\)) in place",
-        "d.«1».sensitivity('z')",
-    ),
     way(
         "d = D('y ~ x + twice', add={'twice': 2 * t.x}); d.measurement_error({'x': 0.9})",
         "Drop a redundant term",
@@ -290,14 +276,6 @@ test_more_plots = table_of(
         "d = D('x0 ~ .', u); d.test.white()",
         "Use the Breusch-Pagan test on a few terms",
         "d.test.breusch_pagan(['x1', 'x2'])",
-    ),
-    *(
-        way(
-            f"d = {model}.remedy.bootstrap(samples=20); d.sensitivity('x')",
-            r"Use (remedy.*\)) in place of the bootstrap",
-            "d.«1».sensitivity('x')",
-        )
-        for model in ("D()", "D().remedy.robust_errors(cluster='site')")
     ),
     *(
         way(

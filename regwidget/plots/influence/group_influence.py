@@ -3,15 +3,13 @@
 from functools import partial
 
 import numpy as np
-import pandas as pd
 
 from regwidget.design.focus import focus_columns
 from regwidget.errors import NotApplicable, counted, listing, one_of
 from regwidget.fit import Fit, Influence
-from regwidget.formula import Expression
 from regwidget.measures import group_influence as deletions
 from regwidget.measures.terms import Terms, check_column, named
-from regwidget.plots.choices import name_choice
+from regwidget.plots.choices import grouping_columns, name_choice
 from regwidget.plots.options import PlotOptions
 from regwidget.plots.registry import plot
 from regwidget.plots.scatter import labelled_sets
@@ -20,7 +18,6 @@ from regwidget.scene import Axis, Choices, Mark, Panel, Rule, Scene, Segments
 _MOST_SPIKES = 300
 _MOST_NAMED = 8
 _MOST_PANELS = 12
-_SEEN = 2000
 
 
 @plot(
@@ -54,7 +51,7 @@ def group_influence(
     <Plot group_influence, 2 panels: cook and income>
     """
     check_column("by", by)
-    factors, numbers = fit.whole.remember("grouping columns", lambda: _candidates(fit))
+    factors, numbers = grouping_columns(fit.whole)
     if by is None and not factors:
         example = numbers[0] if numbers else "site"
         raise NotApplicable(
@@ -74,29 +71,6 @@ def group_influence(
     grouping = name_choice("by", "Leave out each", dict.fromkeys([*factors, *numbers, by]), by)
     panels = {name: partial(_panel, fit, options, by, name) for name in names}
     return Scene(panels, (grouping, Choices("terms", "Estimates", known, names)))
-
-
-def _candidates(fit: Fit) -> tuple[list[str], list[str]]:
-    """The model's groups and the factors of few levels; then the other columns that may hold groups.
-
-    Factors in the model come last, as it loses a coefficient with each of their levels.
-    """
-    design, table = fit.design, fit.design.table
-    used = {name for term in design.terms for name in term.variables}
-    outcome = Expression.parse(design.specification.formula.response).variables(table.names)
-    kinds = {
-        name: dtype.kind
-        for place, (name, dtype) in enumerate(zip(table.columns, table.frame.dtypes, strict=True))
-        if dtype.kind in "ObUiuM" and name not in outcome and _repeats(table.frame.iloc[:_SEEN, place])
-    }
-    factors = [name for name, kind in kinds.items() if kind in "ObU" and name in table.plottable]
-    own = [term.name for term in design.random]
-    return [*own, *sorted(factors, key=used.__contains__)], [name for name in kinds if name not in factors]
-
-
-def _repeats(first: pd.Series) -> bool:
-    """Whether a column that starts so can have several groups, not all of one case."""
-    return len(first) == _SEEN or 1 < first.dropna().astype(str).nunique() < first.count()
 
 
 def _columns(fit: Fit, name: str, known: tuple[str, ...]) -> tuple[str, ...]:

@@ -2,6 +2,7 @@
 
 import pickle
 import re
+from itertools import combinations
 
 import numpy as np
 import pandas as pd
@@ -94,6 +95,30 @@ def test_the_order_of_the_rows_does_not_matter(name, d, table):
     same(shuffled, d)
     cases = d.cases.drop(columns=IN_ROW_ORDER.get(name, []))
     pd.testing.assert_frame_equal(shuffled.cases.loc[cases.index, cases.columns], cases, rtol=1e-4, atol=1e-7)
+
+
+@pytest.mark.slow
+def test_sensitivity_finds_cases_that_change_a_sign(name, d, table):
+    found = d.sensitivity("beertax")
+    fresh = d.without(found.labels) if name in DELETED else EXAMPLES[name](table.drop(found.labels))
+    same(found.after, fresh, 1e-3)
+    assert fresh.coefficients.estimate["beertax"] * d.coefficients.estimate["beertax"] < 0
+
+
+@pytest.mark.slow
+@pytest.mark.filterwarnings("ignore::regwidget.RegwidgetWarning")
+def test_sensitivity_finds_the_fewest_groups_that_change_significance(name, table):
+    d = EXAMPLES[name](table.iloc[:35])
+    found, states = d.sensitivity("unemp", "significance", by="state"), d.data["state"]
+
+    def changes(groups):
+        p_values = [one.coefficients.p_value["unemp"] for one in (d, d.without(groups=groups, by="state"))]
+        return min(p_values) < 0.05 < max(p_values)
+
+    assert changes(found.groups)
+    assert found.labels == states.index[states.isin(found.groups)].tolist()
+    smaller = (combinations(states.unique(), size) for size in range(1, len(found.groups)))
+    assert not any(changes(groups) for sets in smaller for groups in sets)
 
 
 def test_predictions_for_its_own_rows_are_the_fitted_values(d):
