@@ -5,9 +5,9 @@ import numpy as np
 from regwidget.design import NONE
 from regwidget.errors import NotApplicable
 from regwidget.findings.finding import Finding, caveat, graded
-from regwidget.fit import Projection, Refittable
+from regwidget.fit import Influence, Projection, Refittable
 from regwidget.fit.sandwich import Heteroscedastic
-from regwidget.measures.terms import need_finite
+from regwidget.measures.terms import need_errors, need_finite
 from regwidget.numerics.inference import TestResult, critical_value
 from regwidget.scene import Suggestion
 from regwidget.scene.formatting import format_number, format_p_value
@@ -23,12 +23,15 @@ def intercept(fit: Refittable) -> Finding:
     if fit.design.intercept is not None or implicit or fit.df_residual < 2:
         raise NotApplicable("The model has a constant, or too few cases to test for one.")
     need_finite(fit, "The test of an intercept")
+    if isinstance(fit, Influence):
+        need_errors(fit)
     larger = fit.with_columns({"Intercept": np.ones(fit.sample.size)})
     estimate, error = larger.estimates[-1], larger.standard_errors[-1]
     if not np.isfinite(estimate):
         raise NotApplicable("An intercept cannot be estimated.")
     classical = fit.design.specification.vcov is None and fit.traits.independent
-    if classical and isinstance(larger, Projection) and not np.isin(fit.sample.response, (0, 1)).all():
+    binary = np.isin(fit.sample.response, (0, 1)).all()
+    if classical and not binary and isinstance(larger, Projection) and larger.dispersion > 0:
         # A line through the origin often has a spread that grows along it, which would mimic an intercept.
         error = max(error, np.linalg.norm(Heteroscedastic("HC3").covariance_root(larger)[-1]))
     test = TestResult.t(estimate / max(error, 1e-300), larger.reference_df)
