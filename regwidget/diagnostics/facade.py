@@ -318,7 +318,7 @@ class Diagnostics:
         return table(self._fit, self._focus)
 
     def sensitivity(
-        self, coefficient: str, change: str = "sign", *, by: Any = None
+        self, coefficient: str | None = None, change: str = "sign", *, by: Any = None
     ) -> Sensitivity[Diagnostics]:
         """Search for a small set of cases, or of whole groups, whose removal changes a conclusion.
 
@@ -327,8 +327,8 @@ class Diagnostics:
 
         Parameters
         ----------
-        coefficient : str
-            The name of a row of `coefficients`.
+        coefficient : str, optional
+            The name of a row of `coefficients`. By default the focus, or else the first after the intercept.
         change : {"sign", "significance"}, default "sign"
             What the removal is to change. Significance is judged at the model's level.
         by : str or array-like, optional
@@ -350,6 +350,8 @@ class Diagnostics:
         """
         from regwidget.measures.sensitivity import sensitivity
 
+        if coefficient is None:
+            coefficient = self._fit.design.names[chosen_column(self._fit, None, self._focus)]
         fit = self._with(Influence, "sensitivity")
         search = sensitivity(fit, coefficient, change, by=by, level=self._level)
         if not search.found:

@@ -79,6 +79,13 @@ def test_the_plots_of_influence_lead_with_the_focus():
     )
 
 
+def test_sensitivity_is_of_the_focus_by_default():
+    d = rw.diagnose("prestige ~ income + education", DUNCAN, focus="education")
+    assert d.sensitivity().labels == d.sensitivity("education").labels != d.sensitivity("income").labels
+    assert d.focus_on(None).sensitivity().labels == d.sensitivity("income").labels
+    assert set(d.plot.sensitivity().data["panel"]) == {"education"}
+
+
 @pytest.mark.slow
 def test_the_report_leads_with_the_focus():
     d = rw.diagnose("prestige ~ income + education", DUNCAN, focus="education", cluster="type")
