@@ -19,7 +19,7 @@ from regwidget.numerics.m_estimation import median_scale
 from regwidget.numerics.s_estimation import rough_s_residuals
 
 _SUSPECT = 2.5
-_LEAST_DF = 10
+_LEAST_CASES = 20
 _FEW = 10
 
 
@@ -40,15 +40,15 @@ def outlying(working: Working) -> Outlying:
     studentized, p_values = fit.statistics["studentized"], fit.statistics["bonferroni_p"]
     single = _flagged(np.arange(fit.sample.size), studentized, p_values, masked=False)
     able = fit.traits.independent and fit.traits.normal_errors and fit.design.frequencies is None
-    if not able or working.df < max(_LEAST_DF, fit.rank):
+    if not able or fit.sample.size < max(2 * fit.rank, _LEAST_CASES):
         return single
     together, size = _together(working), fit.sample.size
     # More than this are a second population, or a sign that the model is wrong.
     most = max(size / 5, min(size / 3, _FEW))
     if not max(len(single.positions), 1) < len(together.positions) <= most:
         return single
-    # In a small sample chance often leaves a few cases on either side of a tight fit.
-    doubtful = size < max(4 * fit.rank, 20) and np.ptp(np.sign(together.studentized)) > 0
+    # With few cases for each column, chance often leaves some on either side of a tight fit.
+    doubtful = size < 4 * fit.rank and np.ptp(np.sign(together.studentized)) > 0
     level = STRONG if doubtful else WEAK
     return together if _joint_p(working, together.positions, single.positions) < level else single
 
