@@ -17,6 +17,8 @@ from regwidget.measures.group_influence import Grouping
 from regwidget.measures.one_step import one_step
 from regwidget.numerics.inference import critical_value
 
+_DEAR = 100
+"""The `_passes` of a fit with one search inside another, as for a generalized mixed model."""
 _NEAR = 0.1
 """In t: a set that comes this close by the formula's errors is judged by the bootstrap's."""
 
@@ -69,7 +71,7 @@ class Objective:
     @property
     def effort(self) -> int:
         """How many alternatives to follow at once: the smaller the model, the more."""
-        if self.samples and not self.fit.traits.least_squares:
+        if _passes(self.fit) >= _DEAR or (self.samples and not self.fit.traits.least_squares):
             return 1
         return int(np.clip(math.sqrt(150_000 / (_cells(self.fit) * _passes(self.fit))), 1, 12))
 
@@ -199,5 +201,5 @@ def _cells(fit: Fit) -> int:
 def _passes(fit: Fit) -> int:
     """Roughly how many least squares fits a refit costs."""
     if not fit.traits.independent:
-        return 15 if fit.traits.normal_errors else 100
+        return 15 if fit.traits.normal_errors else _DEAR
     return 15 if fit.traits.resistant else 1 if fit.traits.least_squares else 3
