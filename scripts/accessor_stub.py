@@ -15,7 +15,7 @@ _WIDTH = 110
 _HEAD = """\
 # Written by `python -m scripts.accessor_stub` from the registered functions. Edit those, and run it again.
 # fmt: off
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any, TypeAlias
 
 from pandas import DataFrame
@@ -44,7 +44,7 @@ def _annotation(parameter: inspect.Parameter) -> str:
         return "Terms"
     text = annotation if isinstance(annotation, str) else inspect.formatannotation(annotation)
     text = text.replace(inspect.formatannotation(Fit), "Diagnostics")
-    return re.sub(r"(collections\.abc\.)?Sequence", "Iterable", text).replace("typing.", "")
+    return re.sub(r"collections\.abc\.|typing\.", "", text).replace("Sequence", "Iterable")
 
 
 def _parameters(signature: inspect.Signature) -> list[str]:

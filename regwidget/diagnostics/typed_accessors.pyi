@@ -1,6 +1,6 @@
 # Written by `python -m scripts.accessor_stub` from the registered functions. Edit those, and run it again.
 # fmt: off
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any, TypeAlias
 
 from pandas import DataFrame
@@ -1974,6 +1974,28 @@ class RemedyAccessor:
         >>> d.remedy.add("log(urban)").formula
         'murder ~ poverty + single + log(urban)'
         """
+    def as_factor(self, term: str) -> Diagnostics:
+        """Give each value of a numeric predictor its own coefficient, as suits codes for categories.
+
+        It takes the place of the line, powers or curve that the predictor has.
+
+        Parameters
+        ----------
+        term : str
+            The numeric predictor, or its term in the formula.
+
+        Returns
+        -------
+        Diagnostics
+            The new model, with the same cases excluded. This one is unchanged.
+
+        Examples
+        --------
+        >>> import regwidget as rw
+        >>> d = rw.diagnose("log(cycles) ~ len + amp + load", rw.datasets.load("wool"))
+        >>> d.remedy.as_factor("amp").formula
+        'log(cycles) ~ len + factor(amp) + load'
+        """
     def autoregressive(self, *, time: Any = None, within: str | None = None) -> Diagnostics:
         """Allow each error to be correlated with the one before it: AR(1) errors.
 
@@ -2270,8 +2292,8 @@ class RemedyAccessor:
         >>> d.remedy.transform_predictor("poverty", 0).formula
         'murder ~ log(poverty) + single'
         """
-    def transform_response(self, power: float | str, *, family: str = "box-cox",
-            gamma: float | None = None) -> Diagnostics:
+    def transform_response(self, power: float | str, *, family: str = "box-cox", gamma: float | None = None,
+            predictors: Mapping[str, float] | None = None) -> Diagnostics:
         """Model y^power in place of the response y (Box and Cox 1964).
 
         It replaces an earlier power. `power_transform` estimates the best one.
@@ -2285,6 +2307,8 @@ class RemedyAccessor:
             The family of powers. The last two allow zeros and negative values.
         gamma : float, optional
             The positive shift γ of "box-cox-negative". It is estimated if not given.
+        predictors : dict, optional
+            A power for each of some predictors, as in `transform_predictor`, to take in the same step.
 
         Returns
         -------
@@ -2297,6 +2321,8 @@ class RemedyAccessor:
         >>> d = rw.diagnose("murder ~ poverty + single", rw.datasets.load("statecrime"))
         >>> d.remedy.transform_response(0).formula
         'log(murder) ~ poverty + single'
+        >>> d.remedy.transform_response(0, predictors={"single": 0}).formula
+        'log(murder) ~ poverty + log(single)'
         """
     def weight(self, weights: Any) -> Diagnostics:
         """Weight the cases, so that those with larger errors count for less.

@@ -1,4 +1,4 @@
-"""A polynomial or a spline in place of a straight line."""
+"""A polynomial, a spline or a factor in place of a straight line."""
 
 from collections.abc import Callable
 
@@ -66,6 +66,32 @@ def spline(fit: Fit, term: str, df: int) -> Change:
     """
     df = whole("The df of a cubic spline", df, least=3)
     return _curve(fit, term, lambda x: f"bs({x}, df={df})")
+
+
+@remedy
+def as_factor(fit: Fit, term: str) -> Change:
+    """Give each value of a numeric predictor its own coefficient, as suits codes for categories.
+
+    It takes the place of the line, powers or curve that the predictor has.
+
+    Parameters
+    ----------
+    term : str
+        The numeric predictor, or its term in the formula.
+
+    Returns
+    -------
+    Diagnostics
+        The new model, with the same cases excluded. This one is unchanged.
+
+    Examples
+    --------
+    >>> import regwidget as rw
+    >>> d = rw.diagnose("log(cycles) ~ len + amp + load", rw.datasets.load("wool"))
+    >>> d.remedy.as_factor("amp").formula
+    'log(cycles) ~ len + factor(amp) + load'
+    """
+    return _curve(fit, term, lambda x: f"factor({x})")
 
 
 def _curve(fit: Fit, term: str, write: Callable[[str], str]) -> Change:

@@ -19,6 +19,7 @@ from regwidget.remedies.registry import REMEDIES
 from regwidget.scene import Suggestion
 
 MOST_TERMS = 40
+_MOST_CODES = 12
 _POWERS = (1.0, 0.0, 0.5, 1 / 3, -0.5, -1.0, 2.0)
 
 
@@ -108,6 +109,8 @@ def _shapes(fit: Fit, piece: str) -> Iterator[Suggestion]:
     for degree, curve in ((2, "quadratic"), (3, "cubic")):
         if degree < count and degree <= fit.df_residual and piece != f"poly({bare(curved)}, {degree})":
             yield Suggestion(f"Use a {curve} in {curved}", "polynomial", (piece, degree))
+    if count <= _MOST_CODES and count <= fit.df_residual:
+        yield Suggestion(f"Make {curved} a factor", "as_factor", (piece,))
     for df in (4, 6):
         if 2 * df < count and df <= fit.df_residual and piece != f"bs({bare(curved)}, df={df})":
             yield Suggestion(f"Use a spline in {curved}, {df} df", "spline", (piece, df))

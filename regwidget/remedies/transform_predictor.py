@@ -32,11 +32,16 @@ def transform_predictor(fit: Fit, term: str, power: float) -> Change:
     >>> d.remedy.transform_predictor("poverty", 0).formula
     'murder ~ log(poverty) + single'
     """
+    old, new = replacement(fit, term, power)
+    formula = fit.design.specification.formula.replace_factor(old, new)
+    return Change(f"Use {new} in place of {old}", edited(fit, formula=formula))
+
+
+def replacement(fit: Fit, term: str, power: float) -> tuple[str, str]:
+    """The piece of the formula that the predictor is now, and what it would be with that power."""
     name, pieces = pieces_named(fit, term)
     if len(pieces) > 1 and name not in pieces:
         raise RegwidgetError(f"{name} is in the model as {listing(pieces)}. Name the one to replace.")
     base = under_power(pieces[0])
     need_number(fit, base)
-    new = powered(base, finite("The power", power))
-    formula = fit.design.specification.formula.replace_factor(pieces[0], new)
-    return Change(f"Use {new} in place of {pieces[0]}", edited(fit, formula=formula))
+    return pieces[0], powered(base, finite("The power", power))

@@ -1,16 +1,24 @@
 """A power of the response."""
 
+from collections.abc import Mapping
+
 from regwidget.design.response_scale import NAMED, ResponseScale
 from regwidget.errors import NotApplicable, RegwidgetError, one_of
 from regwidget.fit import Fit, Influence, Projection, require
 from regwidget.measures.response_powers import need_transformable
 from regwidget.numerics.powers import FAMILIES
 from regwidget.remedies.registry import Change, edited, finite, remedy
+from regwidget.remedies.transform_predictor import replacement
 
 
 @remedy
 def transform_response(
-    fit: Fit, power: float | str, *, family: str = "box-cox", gamma: float | None = None
+    fit: Fit,
+    power: float | str,
+    *,
+    family: str = "box-cox",
+    gamma: float | None = None,
+    predictors: Mapping[str, float] | None = None,
 ) -> Change:
     """Model y^power in place of the response y (Box and Cox 1964).
 
@@ -25,6 +33,8 @@ def transform_response(
         The family of powers. The last two allow zeros and negative values.
     gamma : float, optional
         The positive shift γ of "box-cox-negative". It is estimated if not given.
+    predictors : dict, optional
+        A power for each of some predictors, as in `transform_predictor`, to take in the same step.
 
     Returns
     -------
@@ -37,6 +47,8 @@ def transform_response(
     >>> d = rw.diagnose("murder ~ poverty + single", rw.datasets.load("statecrime"))
     >>> d.remedy.transform_response(0).formula
     'log(murder) ~ poverty + single'
+    >>> d.remedy.transform_response(0, predictors={"single": 0}).formula
+    'log(murder) ~ poverty + log(single)'
     """
     formula, earlier = fit.design.specification.formula, fit.design.specification.response_scale
     name = formula.response if earlier is None else earlier.name
@@ -48,16 +60,22 @@ def transform_response(
         raise RegwidgetError(f"{power!r} is in no family of powers. Leave out family=.")
     if power != 1 or earlier is None:
         _need_numbers(fit, name)
+    if not isinstance(predictors := {} if predictors is None else predictors, Mapping):
+        raise RegwidgetError("predictors is a dict that gives each one's power, such as {'income': 0}.")
+    also, recorded = "", {"predictors": dict(predictors) or None}
+    for term, own in predictors.items():
+        old, new = replacement(fit, term, own)
+        formula, also = formula.replace_factor(old, new), f"{also}, and {old} to {new}"
     if power == 1:
         plain = edited(fit, formula=formula.with_response(name), response_scale=None)
-        return Change(f"Leave the response as {name}", plain)
+        return Change(f"Leave the response as {name}{also.replace(', and', ', and change')}", plain, recorded)
     if family == "box-cox-negative" and gamma is None:
         from regwidget.measures.power_transform import power_transform
 
         gamma = float(f"{power_transform(require(fit, Projection, 'Estimating gamma'), family).gamma:.4g}")
     scale = ResponseScale(name, power, power if isinstance(power, str) else family, gamma and float(gamma))
     changed = edited(fit, formula=formula.with_response(scale.text), response_scale=scale)
-    return Change(f"Transform the response to {scale.text}", changed, {"gamma": gamma})
+    return Change(f"Transform the response to {scale.text}{also}", changed, {"gamma": gamma, **recorded})
 
 
 def _need_numbers(fit: Fit, name: str) -> None:

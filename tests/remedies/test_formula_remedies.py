@@ -211,3 +211,23 @@ def test_other_kinds_of_fit(plain, table, step, keywords, formula, same):
 def test_refusals_name_the_way_out(plain, step, error, words):
     with pytest.raises(error, match=words):
         step(plain.remedy)
+
+
+def test_the_response_and_predictors_are_transformed_in_one_step():
+    table = rw.datasets.load("prestige")
+    powers = {"income": 0, "education": 0.5}
+    d = rw.diagnose("prestige ~ income * education", table).remedy.transform_response(0, predictors=powers)
+    powers.clear()
+    typed = rw.diagnose("log(prestige) ~ log(income) * sqrt(education)", table)
+    assert d.coefficients.equals(typed.coefficients)
+    assert "predictors={" in d.to_code()
+    with pytest.raises(rw.RegwidgetError, match="no predictor 'incme'"):
+        d.remedy.transform_response(0, predictors={"incme": 0})
+    with pytest.raises(rw.RegwidgetError, match="is a dict"):
+        d.remedy.transform_response(0, predictors=["income"])
+
+
+def test_codes_become_a_factor():
+    table = rw.datasets.load("wool")
+    d = rw.diagnose("cycles ~ len + poly(amp, 2)", table).remedy.as_factor("amp")
+    assert d.coefficients.equals(rw.diagnose("cycles ~ len + factor(amp)", table).coefficients)
