@@ -87,6 +87,44 @@ def _sorted_bend(frame: pd.DataFrame, random: np.random.Generator) -> Model:
     return _linear(frame, frame.e + 0.2 * (frame.even - 3) ** 2, f"{PLAIN} + even")
 
 
+def _sorted(model: Model, by: str) -> Model:
+    return model[0], model[1].sort_values(by, ignore_index=True), model[2]
+
+
+def _skewed_predictors(frame: pd.DataFrame, random: np.random.Generator) -> Model:
+    size = np.exp(1.2 * frame.x2)
+    return _linear(frame.assign(size=size), frame.e + 0.5 * size + frame.skewed, f"{PLAIN} + size + skewed")
+
+
+def _power_law(frame: pd.DataFrame, random: np.random.Generator) -> Model:
+    size = frame.skewed**1.5
+    return "y ~ size", frame.assign(size=size, y=size**0.6 * np.exp(0.3 * frame.e)), {}
+
+
+def _clustered(frame: pd.DataFrame, random: np.random.Generator, part: Any = 0.0, **keywords: Any) -> Model:
+    """Subjects differ in their errors and in a predictor. The rows are in no order."""
+    frame = frame.assign(dose=_effects(frame, random))
+    model = _linear(frame, frame.e + _effects(frame, random) + part, f"{PLAIN} + dose", **keywords)
+    return _sorted(model, "even")
+
+
+def _exposed(frame: pd.DataFrame, random: np.random.Generator) -> Model:
+    return _counts(frame, random, np.log(frame.skewed))
+
+
+def _with_zeros(frame: pd.DataFrame, random: np.random.Generator) -> Model:
+    formula, frame, _ = _counts(frame, random, 1.0)
+    return (
+        formula,
+        frame.assign(y=frame.y * (random.random(len(frame)) > 0.3)),
+        {"family": "negative_binomial"},
+    )
+
+
+def _spike(frame: pd.DataFrame, size: float) -> Any:
+    return size * (np.arange(len(frame)) == 40)
+
+
 MIXED = f"{PLAIN} + (1 | subject)"
 CORRECT: dict[str, Maker] = {
     "linear": lambda f, r: _linear(f, f.e),
@@ -100,9 +138,14 @@ CORRECT: dict[str, Maker] = {
     "AR(1)": lambda f, r: _linear(f, _serial(f), correlation="ar1"),
     "mixed": lambda f, r: _linear(f, f.e + _effects(f, r), MIXED),
     "robust": lambda f, r: _linear(f, f.e, robust="huber"),
+    "sorted by the response": lambda f, r: _sorted(_linear(f, f.e), "y"),
+    "sorted by a column left out": lambda f, r: _sorted(_linear(f, f.e + 0.4 * f.even), "even"),
+    "logistic, sorted by the response": lambda f, r: _sorted(_binary(f, r), "y"),
+    "skewed predictors": _skewed_predictors,
+    "clusters, with clustered errors": lambda f, r: _clustered(f, r, cluster="subject"),
 }
 
-# With each fault, the check that must call it a problem.
+# With each fault, the check or checks that must call it a problem.
 PLANTED: dict[str, tuple[str, Maker]] = {
     "a square": ("linearity", lambda f, r: _linear(f, f.e + 0.5 * f.x1**2)),
     "a logarithm": ("linearity", lambda f, r: _linear(f, f.e + 2 * np.log(f.skewed), f"{PLAIN} + skewed")),
@@ -135,6 +178,26 @@ PLANTED: dict[str, tuple[str, Maker]] = {
         "group_influence",
         lambda f, r: _linear(f, f.e + np.where(f.subject == 3, 7, _effects(f, r)), MIXED),
     ),
+    "clusters": ("clustering", _clustered),
+    "clusters, in counts": ("clustering", lambda f, r: _counts(f, r, 0.6 * _effects(f, r))),
+    "a power law in a skewed predictor": ("linearity", _power_law),
+    "no exposure": ("exposure", _exposed),
+    "no intercept": ("intercept", lambda f, r: _linear(f, f.e, "y ~ 0 + x1 + even")),
+    "excess zeros": ("zeros", _with_zeros),
+    "a square and clusters": ("linearity clustering", lambda f, r: _clustered(f, r, 0.6 * f.x1**2)),
+    "an outlier and clusters": ("outliers clustering", lambda f, r: _clustered(f, r, _spike(f, 12.0))),
+    "a square and a fan": (
+        "linearity variance",
+        lambda f, r: _linear(f, f.even * 0.3 * f.e + f.x1**2, f"{PLAIN} + even"),
+    ),
+    "a square and an outlier, in sorted rows": (
+        "linearity outliers",
+        lambda f, r: _sorted(_linear(f, f.e + 0.6 * f.x1**2 + _spike(f, 12.0)), "x1"),
+    ),
+    "a square and overdispersion": (
+        "linearity overdispersion",
+        lambda f, r: _counts(f, r, 1.5 - 0.5 * f.x1**2 + 0.5 * f.e),
+    ),
 }
 
 
@@ -152,6 +215,10 @@ def problems(name: str, samples: int, n: int = 150) -> Iterator[set[str]]:
         yield {finding.check for finding in find(model(name, seed, n)._fit) if finding.severity == "problem"}
 
 
+def caught(name: str, samples: int, n: int = 150) -> list[bool]:
+    return [set(PLANTED[name][0].split()) <= checks for checks in problems(name, samples, n)]
+
+
 def _commonest(found: list[set[str]]) -> str:
     counts = Counter(check for checks in found for check in checks)
     return ", ".join(f"{check} {count / len(found):.1%}" for check, count in counts.most_common(3))
@@ -167,11 +234,10 @@ def main(samples: int = 200, n: int = 150) -> None:
     )
     for name, (check, _) in PLANTED.items():
         found = list(problems(name, samples // 2, n))
-        caught, others = (
-            np.mean([check in checks for checks in found]),
-            [checks - {check} for checks in found],
-        )
-        print(f"| {name} | `{check}` | {caught:.0%} | {_commonest(others)} |", flush=True)
+        wanted = check.split()
+        rate = np.mean([set(wanted) <= checks for checks in found])
+        others = _commonest([checks - set(wanted) for checks in found])
+        print(f"| {name} | {', '.join(f'`{one}`' for one in wanted)} | {rate:.0%} | {others} |", flush=True)
 
 
 if __name__ == "__main__":

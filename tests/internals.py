@@ -55,7 +55,7 @@ def likelihood_gains(d, first, second):
 
 def findings_of(d):
     """With all their suggestions and links, of which `d.findings` has only the first suggestion."""
-    return find(fit_of(d))
+    return find(fit_of(d), d._focus, d._level)
 
 
 def menu_of(d):

@@ -315,7 +315,7 @@ class Diagnostics:
         """
         from regwidget.findings import table
 
-        return table(self._fit, self._focus)
+        return table(self._fit, self._focus, self._level)
 
     def sensitivity(
         self, coefficient: str | None = None, change: str = "sign", *, by: Any = None
@@ -718,7 +718,7 @@ class Diagnostics:
             raise RegwidgetError(
                 f"path is a file's name, such as 'report.html', not a {type(path).__name__}."
             )
-        found = find(self._fit, self._focus) if findings else ()
+        found = find(self._fit, self._focus, self._level) if findings else ()
         text = report(
             self._fit, self.original._fit, self._level, self._focus, self._history, found, self.to_code()
         )

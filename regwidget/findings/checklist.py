@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import replace
 from functools import cached_property, partial
 from operator import call
 from typing import Any
@@ -14,63 +13,64 @@ from regwidget.caching import remembered
 from regwidget.design import Term
 from regwidget.design.focus import Focus
 from regwidget.errors import NotApplicable, RegwidgetError
-from regwidget.findings.attribution import PATTERNS, attributed, excuse_group
+from regwidget.findings.attribution.design import excuse_by_design, excuse_group
+from regwidget.findings.attribution.symptoms import CHECKS
+from regwidget.findings.attribution.weighing import attributed
 from regwidget.findings.audit import AUDIT
 from regwidget.findings.checks import estimation
+from regwidget.findings.checks.coding import coding
 from regwidget.findings.checks.collinearity import collinearity
 from regwidget.findings.checks.group_influence import group_influence
-from regwidget.findings.checks.influence import influence
-from regwidget.findings.checks.linearity import curvable, examine
-from regwidget.findings.checks.outliers import outliers
-from regwidget.findings.finding import Finding, Symptom
+from regwidget.findings.checks.linearity import examine
+from regwidget.findings.checks.omitted import omitted
+from regwidget.findings.consequences import with_consequences
+from regwidget.findings.finding import WEAK, Finding, Symptom
+from regwidget.findings.ranking import ORDER, ranked, vetted
+from regwidget.findings.shapes import curvable
+from regwidget.findings.trial import line
 from regwidget.findings.working import Working
 from regwidget.fit import Fit, Projection, RandomEffects, require
 from regwidget.numerics.batches import Batch
 from regwidget.numerics.threads import one_thread
-from regwidget.remedies.menu import allowed
-from regwidget.scene import Suggestion
 
 # Each check of the fit itself, with the capability that it needs. Those on the residuals need a `Projection`.
-_ON_RESIDUALS = (*PATTERNS.values(), outliers, influence)
-_AFTER = ((group_influence, RandomEffects), (collinearity, Projection), (estimation.singular, RandomEffects))
+_ON_RESIDUALS = (*CHECKS.values(), coding, omitted)
 _UNCHECKED = (
     "The residuals of a {} fit are not checked, so the lack of a finding does not show a sound model."
 )
-_SEVERITIES = ("problem", "note", "ok")
 _FAILURES = (RegwidgetError, np.linalg.LinAlgError, ArithmeticError, ValueError)
 
 
 @remembered
-def find(fit: Fit, focus: Focus = ()) -> tuple[Finding, ...]:
+def find(fit: Fit, focus: Focus = (), level: float = 0.95) -> tuple[Finding, ...]:
     """Problems, then notes, then what is in order; within each, what should be seen to first comes first."""
-    checklist = fit.remember("checklist", lambda: _Checklist(fit))
+    checklist = fit.remember(("checklist", focus, level), lambda: _Checklist(fit, focus, level))
     with np.errstate(all="ignore"), one_thread():
         checklist.batch.outcomes(n_jobs=1)
-    findings = sorted(checklist.findings.values(), key=lambda one: _SEVERITIES.index(one.severity))
     checklist.forget()
-    return tuple(replace(one, suggestions=tuple(allowed(fit, one.suggestions))) for one in findings)
+    return ranked(checklist.findings.values())
 
 
 class _Checklist:
     """A task for each check, so that the widget can answer the mouse in between."""
 
-    def __init__(self, fit: Fit) -> None:
-        self._fit = fit
+    def __init__(self, fit: Fit, focus: Focus, level: float) -> None:
+        self._fit, self._focus, self._level = fit, focus, level
         self._symptoms: dict[str, Symptom] = {}
         self.findings: dict[str, Finding] = {}
+        of_the_fit = (*AUDIT, (group_influence, RandomEffects), (estimation.singular, RandomEffects))
         tasks: list[Callable[[], None]] = [
             *(
                 partial(self._run, check.__name__, partial(_checked, check, fit, need))
-                for check, need in AUDIT
+                for check, need in of_the_fit
             ),
             *(partial(self._look_ahead, term) for term in curvable(fit)),
             *(partial(self._run, check.__name__, partial(self._examine, check)) for check in _ON_RESIDUALS),
             self._weigh,
-            *(
-                partial(self._run, check.__name__, partial(_checked, check, fit, need))
-                for check, need in _AFTER
-            ),
+            partial(self._run, "collinearity", lambda: collinearity(require(fit, Projection), focus)),
+            lambda: excuse_by_design(fit, self.findings),
             lambda: excuse_group(self.findings),
+            *(partial(self._follow_up, check) for check in ORDER),
         ]
         if not isinstance(fit, Projection):
             self.findings["unchecked"] = Finding("unchecked", "note", _UNCHECKED.format(fit.kind))
@@ -78,7 +78,13 @@ class _Checklist:
 
     @cached_property
     def _working(self) -> Working:
-        return Working.of(require(self._fit, Projection))
+        return Working.of(require(self._fit, Projection), self._focus)
+
+    def _follow_up(self, check: str) -> None:
+        if check in self.findings:
+            finding = self.findings[check] = vetted(self._fit, self.findings[check])
+            with suppress(*_FAILURES):
+                self.findings[check] = with_consequences(self._fit, finding, self._focus, self._level)
 
     def _run(self, name: str, check: Callable[[], Finding]) -> None:
         try:
@@ -100,7 +106,7 @@ class _Checklist:
         return symptom.finding
 
     def _weigh(self) -> None:
-        if any(symptom.present for symptom in self._symptoms.values()):
+        if any(symptom.p_value < WEAK or symptom.present for symptom in self._symptoms.values()):
             # Should the weighing fail, each symptom stands as it was seen.
             with suppress(*_FAILURES):
                 weighed = attributed(self._working, self._symptoms)
@@ -115,7 +121,7 @@ def _checked(check: Callable[[Any], Finding], fit: Fit, need: type[Fit]) -> Find
     return check(require(fit, need))
 
 
-def table(fit: Fit, focus: Focus = ()) -> pd.DataFrame:
+def table(fit: Fit, focus: Focus = (), level: float = 0.95) -> pd.DataFrame:
     """`check`, `severity`, `message`, `cases` (a list of labels) and `remedy` (a line of Python)."""
     rows: list[tuple[Any, ...]] = [
         (
@@ -123,13 +129,8 @@ def table(fit: Fit, focus: Focus = ()) -> pd.DataFrame:
             finding.severity,
             finding.message,
             fit.design.table.labels_of(finding.cases),
-            _line(finding.suggestions[0]) if finding.suggestions else "",
+            line(finding.suggestions[0]) if finding.advised and finding.suggestions else "",
         )
-        for finding in find(fit, focus)
+        for finding in find(fit, focus, level)
     ]
     return pd.DataFrame(rows, columns=["check", "severity", "message", "cases", "remedy"])
-
-
-def _line(suggestion: Suggestion) -> str:
-    keywords = [f"{name}={value!r}" for name, value in suggestion.keywords.items()]
-    return f"d.remedy.{suggestion.remedy}({', '.join([*map(repr, suggestion.arguments), *keywords])})"

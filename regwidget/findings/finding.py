@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Literal
 
 from regwidget.arrays import Ints
 from regwidget.design import NONE
 from regwidget.findings.working import Working
+from regwidget.fit import Fit
 from regwidget.scene import Suggestion
 from regwidget.scene.formatting import format_p_value
 
@@ -16,7 +17,7 @@ Severity = Literal["problem", "note", "ok"]
 
 STRONG = 0.01
 WEAK = 0.05
-ROBUST = Suggestion("Use a robust fit", "robust", ("huber",))
+_FEW = 25
 BOOTSTRAP = Suggestion("Bootstrap the standard errors", "bootstrap", ("cases",))
 
 
@@ -33,6 +34,12 @@ class Finding:
     options: Mapping[str, object] = field(default_factory=dict)
     """That plot's keywords."""
     panel: str | None = None
+    advised: bool = True
+    """The first suggestion is advice. Otherwise all are only on offer, as each changes the question."""
+    leads: bool = False
+    """It is a root cause, and comes before the findings that its check usually follows."""
+    move: float = 0.0
+    """How far mending it moves a limit of the focus's interval, in standard errors."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,10 +59,6 @@ class Symptom:
     gain: float = 0.0
     """Twice the log likelihood that mending it adds."""
 
-    def demoted(self, reason: str) -> Symptom:
-        finding = replace(self.finding, severity="note", message=f"{self.evidence} {reason}", suggestions=())
-        return replace(self, finding=finding, present=False)
-
 
 def graded(p_value: float, large: bool) -> Severity:
     """A problem must be both clear and large."""
@@ -65,6 +68,12 @@ def graded(p_value: float, large: bool) -> Severity:
 def caveat(large: bool) -> str:
     """Why a note is not a problem."""
     return "That could be chance." if large else "That is too little to matter much."
+
+
+def power(fit: Fit) -> str:
+    """What follows an "ok", where only a gross fault could have been seen."""
+    few = fit.df_residual < _FEW
+    return f" With only {fit.sample.size} cases, no fault but a gross one would show." if few else ""
 
 
 def adjusted(p_value: float) -> str:

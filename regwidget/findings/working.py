@@ -2,19 +2,24 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
 from regwidget.arrays import Floats, Ints
 from regwidget.caching import Cache
-from regwidget.errors import NotApplicable
+from regwidget.design.focus import Focus, focus_columns
 from regwidget.fit import Projection
+from regwidget.fit.sandwich import Clustered
 from regwidget.measures.innovations import marginal_fit
 from regwidget.measures.terms import need_errors
 from regwidget.measures.time_order import time_order
 from regwidget.numerics.inference import TestResult
+
+_MANY_LEVELS = 9
+_MOST_PULLS = 30
 
 
 @dataclass(frozen=True)
@@ -24,6 +29,8 @@ class Gain:
     p_value: float = 1.0
     share: float = 0.0
     """Of the residual sum of squares."""
+    held_out: float = 0.0
+    """Of the squared errors in predicting each case from the others. It is negative if they grow."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,18 +50,23 @@ class Working(Cache):
     rho: float = 0.0
     """The correlation of neighbours, once that is repaired."""
     altered: bool = False
-    """`white` is for another response, or leaves out some cases."""
+    """`white` leaves out some cases."""
+    clusters: Ints | None = None
+    """A code for each case, where cases that share it may be alike."""
+    focus: Focus = ()
 
     @staticmethod
-    def of(fit: Projection) -> Working:
+    def of(fit: Projection, focus: Focus = ()) -> Working:
         need_errors(fit, 2)
+        vcov = fit.design.specification.vcov
+        clusters = min(vcov.codes(fit), key=np.max) if isinstance(vcov, Clustered) else None
         errors, predictor = fit.working_residuals, fit.linear_predictor
         if fit.traits.independent:
             roots = None if np.all(fit.working_weights == 1) else np.sqrt(fit.working_weights)
             white = errors if roots is None else roots * errors
-            return Working(fit, fit.basis, roots, white, predictor)
+            return Working(fit, fit.basis, roots, white, predictor, clusters=clusters, focus=focus)
         fixed, white = marginal_fit(fit)
-        working = Working(fit, fit.whiten(fit.basis), None, white, fixed)
+        working = Working(fit, fit.whiten(fit.basis), None, white, fixed, clusters=clusters, focus=focus)
         return replace(working, white=working.unexplained(white))
 
     @property
@@ -102,6 +114,18 @@ class Working(Cache):
         """Of the orthonormal columns."""
         return self.basis[positions] * (1.0 if self.roots is None else self.roots[positions, None])
 
+    def pulls(self) -> Iterator[tuple[int, Floats]]:
+        """Each whitened error's weight in each coefficient of the focus, or else of the smaller terms."""
+        fit = self.fit
+        terms = [term for term in fit.design.terms if len(term.columns) < _MANY_LEVELS] or fit.design.terms
+        columns = focus_columns(fit.design, self.focus) or [
+            column for term in terms for column in term.columns
+        ]
+        for column in [column for column in columns or [0] if np.isfinite(fit.estimates[column])][
+            :_MOST_PULLS
+        ]:
+            yield column, self.combination(fit.least_squares.root[column])
+
     def unexplained(self, white: Floats) -> Floats:
         rest = self.combination(-self.coordinates(white))
         rest += white
@@ -112,19 +136,13 @@ class Working(Cache):
     def fresh(self, columns: Floats) -> Floats:
         """Orthonormal columns for what is new in a vector or a matrix."""
         white = self.fit.whiten(columns.reshape(len(columns), -1))
-        sizes = np.sqrt(np.einsum("ij,ij->j", white, white))
-        if not np.isfinite(sizes).all():
-            return white[:, :0]
-        rest, sizes = self.unexplained(white), np.where(sizes > 0, sizes, 1.0)
-        values, vectors = np.linalg.eigh(rest.T @ rest / np.outer(sizes, sizes))
-        new = values > 1e-12
-        return np.asarray((vectors[:, new] / np.sqrt(values[new]) / sizes[:, None]).T @ rest.T).T
+        return orthonormal(self.unexplained(white), white)
 
     def gain(self, columns: Floats) -> Gain:
         """The F test of adding columns, scaled down by whatever else could inflate it.
 
         That is a larger variance where the columns are large (as in HC2 errors), overdispersion and, once
-        it is known, autocorrelation.
+        they are known, clusters and autocorrelation.
         """
         new = self.fresh(columns)
         count, effects = new.shape[1], self.white @ new
@@ -133,15 +151,39 @@ class Working(Cache):
         explained = min(float(effects @ effects), self.rss)
         variance, known = (self.rss - explained) / df, not self.fit.traits.estimated_dispersion
         variance = max(variance, self.fit.dispersion if known else 1e-24 * self.rss)
+        held_out = 0.0
         if explained > count * variance:
-            reach = np.einsum("ij,ij->i", new, new)
-            squares = (self.white - new @ effects) ** 2 / np.maximum(1 - self.hat - reach, 0.1)
-            if self.fit.design.frequencies is not None:
-                squares /= self.fit.sample.take(self.fit.design.frequencies)
-            variance = max(variance, float(reach @ squares) / count) * self._serial_inflation(new)
+            reach, left = np.einsum("ij,ij->i", new, new), self.white - new @ effects
+            held_out = 1 - self.press(left, new) / self.press(self.white)
+            left /= np.sqrt(np.maximum(1 - self.hat - reach, 0.1) * self.fit.sample.repeats)
+            variance = max(variance, float(reach @ left**2) / count) * self._serial_inflation(new)
+            if self.clusters is not None and (groups := int(self.clusters.max())):
+                # Each cluster's total is as it would be from the fit to the others, as in a jackknife.
+                totals = np.array([np.bincount(self.clusters, column * left) for column in new.T])
+                totals = totals / np.maximum(1 - np.bincount(self.clusters, reach), 0.1)
+                if (between := float(np.sum(totals**2)) / count * (groups + 1) / groups) > variance:
+                    variance, df, known = between, min(df, groups), False
         ratio = explained / variance
         result = TestResult.chi_square(ratio, count) if known else TestResult.f(ratio / count, count, df)
-        return Gain(result.p_value, explained / self.rss)
+        return Gain(result.p_value, explained / self.rss, held_out)
+
+    def press(self, residuals: Floats, new: Floats | None = None, old: Floats | None = None) -> float:
+        """The sum of squared errors in predicting each case, or cluster, from the others (Allen 1974).
+
+        `residuals` are of the model with the orthonormal columns `new` in the place of `old`. Only `new` is
+        fitted again without a whole cluster.
+        """
+        room = 1 - self.hat + (0.0 if old is None else np.einsum("ij,ij->i", old, old))
+        if new is not None and self.clusters is None:
+            room = room - np.einsum("ij,ij->i", new, new)
+        elif new is not None and self.clusters is not None:
+            totals = partial(np.bincount, self.clusters)
+            own = np.array([[totals(one * other) for one in new.T] for other in new.T]).T
+            pulls = np.array([totals(one * residuals) for one in new.T]).T
+            shifts = np.linalg.solve(1.001 * np.eye(new.shape[1]) - own, pulls[:, :, None])[:, :, 0]
+            residuals = residuals + np.einsum("ij,ij->i", new, shifts[self.clusters])
+        errors = residuals / np.maximum(room, 0.02)
+        return float(errors @ errors)
 
     def _serial_inflation(self, new: Floats) -> float:
         """(1 + ρφ) / (1 - ρφ), where φ is the columns' own autocorrelation."""
@@ -155,12 +197,16 @@ class Working(Cache):
         new = self.fresh(columns)
         return replace(self, white=self.white - new @ (self.white @ new), added=(*self.added, *new.T))
 
-    def with_response(self, response: Floats) -> Working:
-        white = self.fit.whiten(response - response.mean() * (self.fit.design.intercept is not None))
-        rest = self.unexplained(white)
-        if not rest @ rest > 1e-24 * (white @ white):
-            raise NotApplicable("The fit to that response is perfect.")
-        return replace(self, white=rest, predictor=self.fit.basis @ self.coordinates(white), altered=True)
+
+def orthonormal(rest: Floats, whole: Floats) -> Floats:
+    """Columns that span `rest`, which is what is left of `whole`, but for what is only rounding."""
+    sizes = np.sqrt(np.einsum("ij,ij->j", whole, whole))
+    if not np.isfinite(sizes).all():
+        return rest[:, :0]
+    sizes = np.where(sizes > 0, sizes, 1.0)
+    values, vectors = np.linalg.eigh(rest.T @ rest / np.outer(sizes, sizes))
+    new = values > 1e-12
+    return np.asarray((vectors[:, new] / np.sqrt(values[new]) / sizes[:, None]).T @ rest.T).T
 
 
 def standard(values: Floats) -> Floats:
@@ -169,6 +215,12 @@ def standard(values: Floats) -> Floats:
     return values / (values.std() or np.inf)
 
 
+def mid_ranks(values: Floats) -> Floats:
+    """Values that differ only by rounding count as ties."""
+    _, places, counts = np.unique(standard(values).round(8), return_inverse=True, return_counts=True)
+    return np.asarray((np.cumsum(counts) - counts / 2)[places])
+
+
 def quantiles(values: Floats, shares: Floats) -> Floats:
-    """Distinct ones, for knots and the edges of bins. They need not be exact, so every case is not sorted."""
-    return np.unique(np.quantile(values[:: len(values) // 20_000 + 1], shares))
+    """Distinct ones, for knots and the edges of bins."""
+    return np.unique(np.quantile(values, shares))

@@ -206,7 +206,7 @@ def findings_of(session: Session, model: Diagnostics) -> tuple[Finding, ...]:
 
     if "findings" not in session.tabs.offered:
         raise Refused("The findings are hidden.")
-    return find(model._fit, model._focus)
+    return find(model._fit, model._focus, model._level)
 
 
 def table_rows(session: Session, request: Request) -> Callable[[], Ints]:

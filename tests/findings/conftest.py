@@ -8,9 +8,18 @@ import pytest
 from tests.internals import findings_of
 
 
+def benchmark(name):
+    return SimpleNamespace(**runpy.run_path(str(Path(__file__).parents[2] / "benchmarks" / f"{name}.py")))
+
+
 @pytest.fixture(scope="session")
 def simulation():
-    return SimpleNamespace(**runpy.run_path(str(Path(__file__).parents[2] / "benchmarks" / "findings.py")))
+    return benchmark("findings")
+
+
+@pytest.fixture(scope="session")
+def advice():
+    return benchmark("advice")
 
 
 @pytest.fixture

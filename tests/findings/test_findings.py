@@ -33,11 +33,13 @@ def follow(d, findings):
 
 @pytest.mark.slow
 def test_every_suggestion_and_link_of_every_planted_fault_works(simulation, found):
-    for name, (check, _) in simulation.PLANTED.items():
-        d = simulation.model(name, 1)
+    for name, (checks, _) in simulation.PLANTED.items():
+        d, check = simulation.model(name, 1), checks.split()[0]
         findings = found(d)
         follow(d, findings)
-        assert bool(findings[check].suggestions) == (check not in ("influence", "group_influence")), name
+        assert bool(findings[check].suggestions) == (
+            check not in ("influence", "group_influence", "zeros")
+        ), name
         for suggestion in findings[check].suggestions[:1]:
             after = found(remedied(d, suggestion))[check]
             # Another pair of terms may then seem to interact, by chance.

@@ -10,10 +10,7 @@ def test_correct_models_are_seldom_accused(simulation):
 
 
 def test_planted_faults_are_caught(simulation):
-    caught = {
-        name: [check in checks for checks in simulation.problems(name, 3)]
-        for name, (check, _) in simulation.PLANTED.items()
-    }
+    caught = {name: simulation.caught(name, 3) for name in simulation.PLANTED}
     assert np.mean(list(caught.values())) >= 0.9
     assert [name for name, hits in caught.items() if sum(hits) < 2] == []
 
@@ -26,8 +23,5 @@ def test_the_rate_for_each_correct_model(simulation):
 
 @pytest.mark.slow
 def test_the_rate_for_each_planted_fault(simulation):
-    rates = {
-        name: np.mean([check in checks for checks in simulation.problems(name, 100)])
-        for name, (check, _) in simulation.PLANTED.items()
-    }
+    rates = {name: np.mean(simulation.caught(name, 100)) for name in simulation.PLANTED}
     assert {name: rate for name, rate in rates.items() if rate < 0.9} == {}

@@ -16,7 +16,7 @@ PATHS = [
         "transform_predictor('income', 0)",
     ),
     ("prestige", "prestige ~ education + income", None, "linearity", "transform_predictor('income', 0)"),
-    ("transact", "time ~ t1 + t2", None, "variance", "estimate_weights(['t2', 't1'])"),
+    ("transact", "time ~ t1 + t2", None, "variance", "robust_errors('HC3')"),
     (
         "hartnagel",
         "fconvict ~ tfr + partic + degrees + mconvict",
@@ -45,13 +45,14 @@ def test_the_first_finding_leads_to_the_remedy(found, name, formula, family, che
 def test_the_log_cures_wool_of_everything(found):
     d = rw.diagnose("cycles ~ len + amp + load", rw.datasets.load("wool"))
     assert (d.findings.severity == "problem").sum() == 1
-    assert "scale of the response" in found(d)["normality"].message
+    assert "likelier cause is the scale" in found(d)["normality"].message
     assert "problem" not in set(d.remedy.transform_response(0).findings.severity)
 
 
 def test_hc_errors_settle_transact(found):
     d = rw.diagnose("time ~ t1 + t2", rw.datasets.load("transact"))
-    assert found(d)["variance"].suggestions[1].arguments == ("HC3",)
+    assert found(d)["variance"].suggestions[1].arguments == (["t2", "t1"],)
+    assert found(d.remedy.estimate_weights(["t2", "t1"]))["variance"].severity != "problem"
     after = found(d.remedy.robust_errors())["variance"]
     assert (after.severity, after.suggestions) == ("note", ())
 
@@ -71,4 +72,4 @@ def test_duncan_leads_to_minister_and_conductor(duncan):
 
 def test_blackmore_leads_to_errors_clustered_by_subject(found):
     d = rw.diagnose("log(exercise + 0.1) ~ age * group", rw.datasets.load("blackmore"))
-    assert found(d)["autocorrelation"].suggestions[0].keywords == {"cluster": "subject"}
+    assert found(d)["clustering"].suggestions[0].keywords == {"cluster": "subject"}

@@ -251,11 +251,11 @@ def test_without_a_time_each_unit_takes_its_rows_in_turn():
     assert eval(finding(d).remedy).summary["rho"] == pytest.approx(timed.summary["rho"])
 
 
-def test_ar1_with_no_time_stays_one_series_and_says_so(firms):
+def test_ar1_with_no_time_stays_one_series_and_says_so(firms, found):
     d = rw.diagnose(GRUNFELD, firms, correlation="ar1")
     bare = rw.diagnose(GRUNFELD, firms[["invest", "value", "capital"]], correlation="ar1")
     pd.testing.assert_frame_equal(d.coefficients, bare.coefficients)
     assert "within='firm'" in " ".join(d.notices)
-    mended = eval(finding(d).remedy)
+    mended = d.remedy.autoregressive(**found(d)["autocorrelation"].suggestions[0].keywords)
     assert mended.summary["log_likelihood"] > d.summary["log_likelihood"]
     assert not mended.notices

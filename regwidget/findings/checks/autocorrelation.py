@@ -13,8 +13,8 @@ from regwidget.design.random_terms import random_slope
 from regwidget.errors import NotApplicable, RegwidgetError
 from regwidget.findings.finding import WEAK, Finding, Symptom, caveat, graded
 from regwidget.findings.slopes import without_group_lines
-from regwidget.findings.sorting import is_sorted as is_sorted
 from regwidget.findings.sorting import sorting
+from regwidget.findings.trial import tried
 from regwidget.findings.working import Working
 from regwidget.fit import Fit, MeanModel
 from regwidget.measures.autocorrelation import (
@@ -27,12 +27,11 @@ from regwidget.measures.tables import coefficients
 from regwidget.measures.time_order import TimeOrder, ties_remark, time_name, time_order
 from regwidget.numerics.inference import TestResult
 from regwidget.remedies.menu import allowed
-from regwidget.remedies.refitting import refit
-from regwidget.remedies.registry import REMEDIES
 from regwidget.scene import Suggestion
 from regwidget.scene.formatting import format_number, format_p_value
 
 _LEAST_CORRELATION = 0.25
+_EXPECTED = 0.3
 _NEAR_ONE = 0.75
 _ENOUGH_CLUSTERS = 10
 _ENOUGH_PAIRS = 50
@@ -81,7 +80,9 @@ def autocorrelation(working: Working) -> Symptom:
     # An intercept for each unit of a short panel hides much of the correlation.
     pooled = order.line.units is not None and fit.traits.independent
     large = (abs(excess) if pooled else min(abs(excess), abs(correlation))) >= _LEAST_CORRELATION
-    severity = graded(p_value, large)
+    # In a time series a positive correlation is to be expected, so less evidence will do.
+    expected = order.is_time and order.line.units is None and correlation >= _EXPECTED and p_value < WEAK
+    severity = "problem" if expected else graded(p_value, large)
     numbers = f"their correlation is {format_number(correlation, 2)} ({format_p_value(p_value)})."
     remarks = (_disagreement(working, order.name, p_value), ties_remark(fit, order.name))
     options = {} if order.name == time_name(fit.design) else {"terms": order.name}
@@ -255,9 +256,7 @@ def _moved(fit: Fit, serial: Suggestion) -> str:
         return f"{reason}, so see whether they move the slopes."
     design = fit.design
     try:
-        change = REMEDIES.entries[serial.remedy](fit, **serial.keywords)
-        excluded = np.union1d(design.cases[fit.deleted], design.specification.set_aside)
-        before, after = (coefficients(one, 0.95) for one in (fit, refit(fit, change.specification, excluded)))
+        before, after = (coefficients(one, 0.95) for one in (fit, tried(fit, serial)))
     except RegwidgetError:
         return ""
     slopes = [design.names[column] for term in design.terms for column in term.columns]

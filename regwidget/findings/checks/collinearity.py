@@ -3,8 +3,10 @@
 import numpy as np
 
 from regwidget.design import Term
+from regwidget.design.focus import Focus, focus_terms
 from regwidget.errors import NotApplicable, listing
 from regwidget.findings.finding import Finding, Severity
+from regwidget.findings.groupings import ENOUGH, groupings
 from regwidget.fit import Projection
 from regwidget.measures.collinearity import inflations, is_uncentred
 from regwidget.scene import Suggestion
@@ -15,7 +17,7 @@ _NOTABLE = 5.0
 _SURE = 10.0
 
 
-def collinearity(fit: Projection) -> Finding:
+def collinearity(fit: Projection, focus: Focus = ()) -> Finding:
     terms = fit.design.terms
     if len(terms) < 2 or np.isnan(fit.estimates).all():
         raise NotApplicable("One term cannot be collinear.")
@@ -28,6 +30,8 @@ def collinearity(fit: Projection) -> Finding:
         return Finding("collinearity", "ok", message, plot="collinearity")
     separate = [term for term in high if not _is_built_in(term, terms)]
     large = [term for term in separate if sizes[term.name] >= _LARGE]
+    wanted = focus_terms(fit.design, focus)
+    large.sort(key=lambda term: term not in wanted)
     named = large or separate or high
     size, names = sizes[named[0].name], listing(term.name for term in named)
     aliased = bool(np.isinf(size))
@@ -40,17 +44,33 @@ def collinearity(fit: Projection) -> Finding:
         message = f"The other terms exactly determine {names}, so not every coefficient can be estimated."
     if not aliased and is_uncentred(fit):
         message += " Without an intercept, any terms that lie far from zero have that effect."
+    elif wanted and not set(wanted) & set(high):
+        message += " Among controls that is harmless: it does not widen the interval of the focus."
+    elif not aliased and (factor := _absorbing(fit, named[0])):
+        message += f" That is the price of a level for each {factor}: only what varies within them is used."
     elif not separate:
         message += " That comes with powers and products of the same variables, and harms no prediction."
     elif not aliased and all(_is_sure(fit, term) for term in named):
         message += " Even so, the coefficients are well determined."
-    elif large:
+    elif large and (not wanted or large[0] in wanted):
         severity = "problem"
         message += " The data cannot tell these effects apart, though predictions are not harmed."
     # Of aliased terms the later one is not estimated; of the others, the one that explains least.
-    droppable = sorted(large, key=lambda term: _strength(fit, term))[:2] if severity == "problem" else []
+    droppable = [term for term in large if severity == "problem" and term not in wanted]
+    droppable = sorted(droppable, key=lambda term: _strength(fit, term))[:2]
+    if droppable and not aliased:
+        message += " Dropping a term narrows the others' intervals only by changing what they mean."
     suggestions = tuple(Suggestion(f"Drop {term.name}", "drop", (term.name,)) for term in droppable)
     return Finding("collinearity", severity, message, suggestions=suggestions, plot="collinearity")
+
+
+def _absorbing(fit: Projection, term: Term) -> str:
+    """A factor of many levels, such as a panel's units, within which the term varies little."""
+    values = fit.sample.column(term.columns[0])
+    for one in groupings(fit):
+        if one.modelled and one.count >= ENOUGH and one.within(values).var() < values.var() / _NOTABLE:
+            return one.name
+    return ""
 
 
 def _is_built_in(term: Term, terms: tuple[Term, ...]) -> bool:

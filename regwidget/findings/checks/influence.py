@@ -7,6 +7,7 @@ import numpy as np
 
 from regwidget.arrays import Floats, Ints
 from regwidget.design import NONE
+from regwidget.design.focus import focus_columns
 from regwidget.errors import NotApplicable, RegwidgetError
 from regwidget.findings.finding import STRONG, Finding, Severity, Symptom, both_fits
 from regwidget.findings.masking import outlying
@@ -28,7 +29,7 @@ def influence(working: Working) -> Symptom:
         raise NotApplicable("No case has a Cook's distance.")
     errors = _errors(working)
     sets = [_one_by_one(fit, errors)]
-    if len((found := outlying(working)).positions) > 1 and found.p_value < STRONG:
+    if 1 < len((found := outlying(working)).positions) <= fit.sample.size / 3 and found.p_value < STRONG:
         with suppress(RegwidgetError):
             cases = fit.sample.cases[found.positions]
             sets.insert(0, (cases, fit.without(cases).estimates, found.p_value * _DISAGREEMENT / STRONG))
@@ -36,9 +37,17 @@ def influence(working: Working) -> Symptom:
     chosen = 0 if shifts[0].max() >= _LARGE else -1
     (cases, after, p_value), column = sets[chosen], int(np.argmax(shifts[chosen]))
     if (shift := shifts[chosen][column]) < _NOTABLE:
-        message = "No single case was found to move a coefficient by as much as a standard error."
+        what = "the focus" if focus_columns(fit.design, working.focus) else "a coefficient"
+        message = f"No single case was found to move {what} by as much as a standard error"
+        message += ", once those are widened for the overdispersion." if _widening(working) > 1.1 else "."
         return Symptom(Finding("influence", "ok", message, plot="influence"))
     names, present = fit.design.table.named(cases), bool(shift >= _LARGE and p_value < _DISAGREEMENT)
+    if present and fit.traits.discrete and fit.design.trials is None and fit.sample.response.max() <= 1:
+        # Without the few cases that go against the trend, a slope grows and its standard error with it.
+        present = bool(
+            abs(after[column] - fit.estimates[column])
+            >= _LARGE * fit.without(np.sort(cases)).standard_errors[column]
+        )
     evidence = (
         f"Without {names}, the coefficient of {fit.design.names[column]} goes from "
         f"{format_number(fit.estimates[column])} to {format_number(after[column])}, a "
@@ -47,24 +56,29 @@ def influence(working: Working) -> Symptom:
     advice = f"The result rests on few cases. {both_fits(len(cases))}"
     if not present:
         advice = "That is not unusual for the most influential cases, but it is worth a look at the records."
-    severity: Severity = "problem" if present else "note"
+    severity: Severity = "problem" if present and not fit.traits.resistant else "note"
     finding = Finding("influence", severity, f"{evidence} {advice}", cases, plot="influence")
     return Symptom(finding, present, p_value, evidence, names)
 
 
 def _errors(working: Working) -> Floats:
-    """The standard errors, widened for overdispersion. The intercept counts only if it is alone."""
+    """The standard errors, widened for overdispersion. Only the focus counts, if there is one."""
     fit = working.fit
     if fit.design.specification.vcov is None:
         errors = fit.standard_errors
     else:
         # An influential case swells robust errors, and would hide behind them.
         errors = np.sqrt(fit.dispersion) * np.linalg.norm(fit.least_squares.root, axis=1)
-    if not fit.traits.estimated_dispersion:
-        errors = errors * math.sqrt(max(working.rss / working.df, 1.0))
-    if fit.design.intercept is not None and fit.rank > 1:
+    errors = errors * _widening(working)
+    if focus := focus_columns(fit.design, working.focus):
+        errors[np.isin(np.arange(len(errors)), focus, invert=True)] = np.nan
+    elif fit.design.intercept is not None and fit.rank > 1:
         errors[fit.design.intercept] = np.nan
     return errors
+
+
+def _widening(working: Working) -> float:
+    return 1.0 if working.fit.traits.estimated_dispersion else math.sqrt(max(working.rss / working.df, 1.0))
 
 
 def _one_by_one(fit: Influence, errors: Floats) -> tuple[Ints, Floats, float]:

@@ -8,10 +8,10 @@ import numpy as np
 
 from regwidget.arrays import Floats
 from regwidget.design import Term
+from regwidget.design.focus import focus_terms
 from regwidget.design.variables import underlying
 from regwidget.errors import NotApplicable
-from regwidget.findings.checks.linearity import least_share
-from regwidget.findings.finding import Finding, Symptom, adjusted, caveat, graded, percent
+from regwidget.findings.finding import Finding, Symptom, adjusted, caveat, graded, percent, power
 from regwidget.findings.working import Working
 from regwidget.fit import Fit
 from regwidget.numerics.least_squares import blocks
@@ -19,6 +19,8 @@ from regwidget.scene import Suggestion
 
 Pair = tuple[Term, Term]
 
+_LEAST_SHARE = {False: 0.09, True: 0.03}
+"""More than of a bend, as it changes what two coefficients mean. In counts much variation is chance."""
 _MOST_TESTED = 6
 _MOST_COLUMNS = 30
 _MOST_CELLS = 6_000_000
@@ -32,17 +34,28 @@ def interaction(working: Working) -> Symptom:
         raise NotApplicable("No interaction can be added.")
     pair = min(gains, key=lambda pair: (gains[pair].p_value, -gains[pair].share))
     p_value, share = min(1.0, len(pairs) * gains[pair].p_value), gains[pair].share
-    large = share >= least_share(fit)
+    large = share >= _LEAST_SHARE[fit.traits.discrete] and gains[pair].held_out > 0
     if (severity := graded(p_value, large)) == "ok":
         message = "No term's effect clearly depends on another term."
-        return Symptom(Finding("interaction", "ok", message), p_value=p_value)
+        return Symptom(Finding("interaction", "ok", message + power(fit)), p_value=p_value)
     first, second = sorted(pair, key=lambda term: term.categorical)
     name, present = f"{pair[0].name}:{pair[1].name}", severity == "problem"
     evidence = (
         f"The effect of {first.name} depends on {second.name}: their interaction would explain "
         f"{percent(share)} of the variation that the model leaves ({adjusted(p_value)})."
     )
-    advice = "The model assumes that the effect is the same throughout." if present else caveat(large)
+    advice, focus = caveat(large), [term for term in pair if term in focus_terms(fit.design, working.focus)]
+    if present:
+        advice = (
+            "The model assumes that the effect is the same throughout. With the interaction, each of the two "
+            "coefficients is the effect where the other term is 0, or at its first level."
+        )
+    if present and focus:
+        severity = "note"
+        advice = (
+            f"So the coefficient of {focus[0].name} is an average effect. With the interaction it would mean "
+            "something else: the effect where the other term is 0, or at its first level."
+        )
     suggestions = (Suggestion(f"Add {name}", "add", (name,)),) if large else ()
     options = {"terms": (first.name,), "by": underlying(second)}
     finding = Finding("interaction", severity, f"{evidence} {advice}", suggestions=suggestions)
@@ -52,7 +65,8 @@ def interaction(working: Working) -> Symptom:
         return other.with_columns(_products(other.fit, pair))
 
     gain = -fit.sample.n * math.log(max(1 - share, 1e-300))
-    return Symptom(finding, present, p_value, evidence, f"the missing interaction {name}", repair, gain)
+    cause = f"the missing interaction {name}"
+    return Symptom(finding, present, p_value, evidence, cause, None if focus else repair, gain)
 
 
 def _lacking(fit: Fit) -> list[Pair]:

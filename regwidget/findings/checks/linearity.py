@@ -2,48 +2,25 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
-
-import numpy as np
+from dataclasses import dataclass, replace
 
 from regwidget.arrays import Floats
 from regwidget.caching import remembered
 from regwidget.design import Term
+from regwidget.design.focus import focus_terms
 from regwidget.errors import NotApplicable, listing
-from regwidget.findings.finding import STRONG, Finding, Symptom, adjusted, caveat, graded, percent
-from regwidget.findings.working import Gain, Working, quantiles, standard
+from regwidget.findings import shapes
+from regwidget.findings.curves import curves_for
+from regwidget.findings.finding import STRONG, WEAK, Finding, Symptom, adjusted, caveat, percent, power
+from regwidget.findings.working import Gain, Working
 from regwidget.fit import Fit
 from regwidget.measures.overdispersion import is_binomial
 from regwidget.scene import Suggestion
 
-_LADDER = {0.0: "log({})", 0.5: "√{}", -1.0: "1/{}", 2.0: "{}²", -0.5: "1/√{}", 3.0: "{}³"}
 _MOST_MENDED = 3
+_FOR_THE_FOCUS = 4.0
 
 Shape = Callable[[Floats], Floats | None]
-
-
-def _square(values: Floats) -> Floats | None:
-    return standard(values) ** 2
-
-
-def _log(values: Floats) -> Floats | None:
-    return standard(np.log(values)) if 0 < 2 * values.min() < values.max() else None
-
-
-def _spline(values: Floats) -> Floats | None:
-    """What a natural cubic spline with five knots adds to a line."""
-    values = standard(values)
-    knots = quantiles(values, np.array([0.05, 0.275, 0.5, 0.725, 0.95]))
-    if len(knots) < 4 or len(values) < 30:
-        return None
-    cubes = values - knots[:, None]
-    np.maximum(cubes, 0.0, out=cubes)
-    for row in cubes:
-        row *= row * row
-    cubes[:-1] -= cubes[-1]
-    cubes[:-1] /= (knots[-1] - knots[:-1])[:, None]
-    cubes[:-2] -= cubes[-2]
-    return np.asarray(cubes[:-2].T)
 
 
 @dataclass(frozen=True)
@@ -60,54 +37,70 @@ class _Bend:
     def best(self) -> Gain:
         return self.gains[self.shape]
 
+    @property
+    def bar(self) -> float:
+        """More is asked of a term that has a curve, and of the fitted values, which name no remedy."""
+        return 3.0 if self.term is None else 1.0 if self.term.is_number else 2.0
+
 
 def least_share(fit: Fit) -> float:
     """Of the residual variation, for a fault of the mean to matter. In counts much of it is chance."""
-    return 0.01 if fit.traits.discrete else 0.02
-
-
-def curvable(fit: Fit) -> list[Term]:
-    terms = (term for term in fit.design.terms if not term.categorical and not term.is_interaction)
-    return [term for term in terms if term.is_number or len(term.variables) == 1]
+    return 0.015 if fit.traits.discrete else 0.03
 
 
 def linearity(working: Working) -> Symptom:
     fit = working.fit
-    bends = [examine(working, term.name, term) for term in curvable(fit)]
+    bends = [examine(working, term.name, term) for term in shapes.curvable(fit)]
     if len(fit.design.terms) > 1:
         bends.append(examine(working, fit.fitted_name, None))
     if not (bends := sorted((bend for bend in bends if bend.gains), key=lambda bend: bend.best.p_value)):
         raise NotApplicable("Nothing in the model has enough distinct values to bend.")
     tests, least = sum(len(bend.gains) for bend in bends), least_share(fit)
-    clear = [bend for bend in bends if tests * bend.best.p_value < STRONG and bend.best.share >= least]
+    # Counts that vary no more than their family allows leave little room for a bend.
+    fits = fit.design.trials is not None and not fit.traits.estimated_dispersion and working.rss < working.df
+    strong = STRONG / 10 if fits else STRONG
+    clear = [
+        bend for bend in bends if tests * bend.best.p_value < strong and bend.best.share >= least * bend.bar
+    ]
+    earning = [bend for bend in clear if max(gain.held_out for gain in bend.gains.values()) >= least / 2]
     # The fitted values bend whenever a strong term does, and the term is the more useful to name.
-    clear = _distinct(working, [bend for bend in clear if bend.term]) or clear
-    worst = (clear or bends)[0]
+    earning = _distinct(working, [bend for bend in earning if bend.term]) or earning
+    worst = (earning or clear or bends)[0]
     p_value, share = min(1.0, tests * worst.best.p_value), worst.best.share
-    severity = graded(p_value, share >= least)
-    if severity == "ok":
+    if p_value >= WEAK:
         message = "The residuals show no clear bend against any numeric term or the fitted values."
-        return Symptom(Finding("linearity", "ok", message, plot="residuals"), p_value=p_value)
+        return Symptom(Finding("linearity", "ok", message + power(fit), plot="residuals"), p_value=p_value)
     where = worst.name if worst.term else "the fitted values"
     evidence = (
         f"The residuals bend against {where}: a curve would explain {percent(share)} of the variation that "
         f"the model leaves ({adjusted(p_value)})."
     )
-    if clear[1:]:
-        evidence += f" They bend against {listing(bend.name for bend in clear[1:])} too."
-    advice = "So the model predicts too high in some ranges and too low in others." if clear else ""
-    offers = tuple(suggestion for bend in clear for suggestion in _suggestions(working, bend))
+    if earning[1:]:
+        evidence += f" They bend against {listing(bend.name for bend in earning[1:])} too."
+    offers: list[Suggestion] = []
+    advice, advised = caveat(share >= least * worst.bar), True
+    if earning:
+        advice = "So the model predicts too high in some ranges and too low in others."
+        if working.is_plain:
+            advice, offers, advised = _advice(working, earning, advice)
+            earning = earning if offers or worst.term is None else []
+    elif clear:
+        advice = (
+            "But it would not predict cases that were left out any better, so it may rest on a few of them."
+        )
     plot = "binned_residuals" if is_binomial(fit) and worst.term else "residuals"
-    message = f"{evidence} {advice or caveat(share >= least)}"
-    finding = Finding("linearity", severity, message, suggestions=offers[:5], plot=plot, panel=worst.name)
+    finding = Finding("linearity", "problem" if earning else "note", f"{evidence} {advice}", advised=advised)
+    finding = replace(finding, suggestions=tuple(offers[:5]), plot=plot, panel=worst.name)
 
     def repair(other: Working) -> Working:
-        for bend in clear:
+        for bend in earning:
             other = _mended(other, bend)
         return other
 
     gain = -fit.sample.n * math.log(max(1 - share, 1e-300)) if worst.term else 0.0
-    return Symptom(finding, bool(clear), p_value, evidence, f"the bend against {where}", repair, gain)
+    # A bend that the advice leaves in the model is no excuse for another symptom.
+    cause = f"the bend against {where}"
+    return Symptom(finding, bool(earning), p_value, evidence, cause, repair if advised else None, gain)
 
 
 def _values(working: Working, name: str, term: Term | None) -> Floats:
@@ -118,15 +111,15 @@ def _values(working: Working, name: str, term: Term | None) -> Floats:
 def examine(working: Working, name: str, term: Term | None) -> _Bend:
     values = _values(working, name, term)
     gains: dict[Shape, Gain] = {}
-    shapes = (_square,) if term is None else (_square, _log, _spline) if term.is_number else (_spline,)
-    for shape in shapes:
+    plain = (shapes.square, shapes.log, shapes.spline, shapes.levels)
+    for shape in plain[:1] if term is None else plain if term.is_number else plain[2:3]:
         if (columns := shape(values)) is not None and (gain := working.gain(columns)).share:
             gains[shape] = gain
     return _Bend(name, term, gains)
 
 
 def _mended(working: Working, bend: _Bend) -> Working:
-    for shape in dict.fromkeys([bend.shape, *([_spline] if _spline in bend.gains else [])]):
+    for shape in dict.fromkeys([bend.shape, *([shapes.spline] if shapes.spline in bend.gains else [])]):
         if (columns := shape(_values(working, bend.name, bend.term))) is not None:
             working = working.with_columns(columns)
     return working
@@ -143,45 +136,18 @@ def _distinct(working: Working, bends: list[_Bend]) -> list[_Bend]:
     return kept
 
 
-def _suggestions(working: Working, bend: _Bend) -> list[Suggestion]:
-    """The simplest shape that does about as well as any comes first."""
-    fit, term = working.fit, bend.term
-    if term is None:
-        return []
-    spline = Suggestion(f"Use a spline of {term.name}", "spline", (term.name, max(5, len(term.columns) + 2)))
-    if not term.is_number:
-        return [spline]
-    shares = [(share, suggestion) for share, suggestion in [_power(working, term)] if suggestion is not None]
-    if _square in bend.gains:
-        curve = Suggestion(f"Add a curve in {term.name}", "polynomial", (term.name, 2))
-        shares.append((bend.gains[_square].share, curve))
-    if _spline in bend.gains and len(np.unique(fit.sample.column(term.columns[0])[:20_000])) > 7:
-        shares.append((bend.gains[_spline].share, spline))
-    best = max(gain.share for gain in bend.gains.values())
-    slack = max(7.8 * (1 - best) / working.df, least_share(fit) * (1 - best) / 2)
-    if not fit.traits.identity_link:
-        slack = max(slack, 0.2 * best)  # one step of the iteration leaves some of even the right shape
-    shares = [pair for pair in shares if pair[0] > best / 2] or shares[-1:]
-    return [suggestion for share, suggestion in sorted(shares, key=lambda pair: max(best - pair[0], slack))]
-
-
-def _power(working: Working, term: Term) -> tuple[float, Suggestion | None]:
-    """The power to put in the term's place, and the share of the residual variation that it takes away."""
-    fit, column = working.fit, term.columns[0]
-    values, root, shares = fit.sample.column(column), fit.least_squares.root[column], {}
-    if term.name.strip("`") not in term.variables or values.min() <= 0 or np.isnan(fit.estimates[column]):
-        return 0.0, None
-    for power in _LADDER:
-        white = fit.whiten(standard(values**power if power else np.log(values)))
-        rest, overlap = working.unexplained(white), root @ working.coordinates(white)
-        if (size := rest @ rest) > 1e-12 * (white @ white):
-            # What adding the power gains, less what then dropping the term itself loses.
-            slope = rest @ working.white / size
-            loss = (fit.estimates[column] - slope * overlap) ** 2 / (root @ root + overlap**2 / size)
-            shares[power] = float(slope**2 * size - loss) / working.rss
-    if (best := max(shares.values(), default=0.0)) <= 0:
-        return 0.0, None
-    power = next(power for power, share in shares.items() if share >= best - 3.84 * (1 - best) / working.df)
-    arguments = (term.name, int(power) if power % 1 == 0 else power)
-    label = f"Use {_LADDER[power].format(term.name)}"
-    return shares[power], Suggestion(label, "transform_predictor", arguments)
+def _advice(working: Working, bends: list[_Bend], advice: str) -> tuple[str, list[Suggestion], bool]:
+    """A curve in the focus leaves it no single coefficient, so it comes last, and needs a larger bend."""
+    least, focus = least_share(working.fit), focus_terms(working.fit.design, working.focus)
+    safe, costly = [], []
+    for bend in bends:
+        offers = [] if bend.term is None else curves_for(working, bend.term, least / 2)
+        if bend.term in focus and offers and offers[0].remedy != "transform_predictor":
+            advice += f" With a curve in {bend.name}, its effect is no longer one number: see plot.effect."
+            costly.append((bend, offers))
+        else:
+            safe += offers
+    if not (safe or costly):
+        advice += " But no curve in one term predicts clearly better: try an interaction, or another link."
+    large = any(bend.best.held_out >= _FOR_THE_FOCUS * least for bend, _ in costly)
+    return advice, [*safe, *(offer for _, offers in costly for offer in offers)], bool(safe) or large

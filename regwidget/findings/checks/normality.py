@@ -3,17 +3,21 @@
 import numpy as np
 
 from regwidget.errors import NotApplicable
-from regwidget.findings.finding import BOOTSTRAP, ROBUST, Finding, Symptom, caveat, graded
+from regwidget.findings.finding import BOOTSTRAP, Finding, Symptom, caveat, graded, power
 from regwidget.findings.working import Working
 from regwidget.fit import Fit
 from regwidget.measures.innovations import is_constant, need_single_cases
 from regwidget.measures.normality import MOST_CASES, shapiro_wilk, skewness_and_kurtosis
 from regwidget.measures.terms import need_normal_errors
 from regwidget.numerics.inference import TestResult
+from regwidget.scene import Suggestion
 from regwidget.scene.formatting import format_number, format_p_value
 
 _LEAST_SKEWNESS = 0.6
 _LEAST_KURTOSIS = 1.0
+_FOR_SKEWNESS = 120
+_FOR_KURTOSIS = 50
+_LARGE_SAMPLE = 200
 
 
 def normality(working: Working) -> Symptom:
@@ -38,7 +42,7 @@ def normality(working: Working) -> Symptom:
     tested = f"{test} {format_p_value(p_value)}"
     if (severity := graded(p_value, large)) == "ok":
         message = f"The residuals show no clear departure from a normal distribution ({tested})."
-        return Symptom(Finding("normality", "ok", message, plot="qq"), p_value=p_value)
+        return Symptom(Finding("normality", "ok", message + power(fit), plot="qq"), p_value=p_value)
     if skewness**2 > abs(kurtosis) / 4:
         shape = f"are skewed to the {'right' if skewness > 0 else 'left'}"
         size = f"skewness {format_number(skewness, 2)}"
@@ -49,17 +53,27 @@ def normality(working: Working) -> Symptom:
     present, suggestions, advice = severity == "problem", [], caveat(large)
     if present and (way := _allowance(fit)):
         severity, advice = "note", f"The {way} does not rely on normal errors."
+    elif present and _averages_out(working, skewness, kurtosis):
+        severity = "note"
+        advice = "With this many cases the coefficients' intervals hold, but not those for single cases."
     elif present:
-        advice = "Predictions for single cases suffer most; with few cases, so do intervals and p values."
-        suggestions = [BOOTSTRAP]
-        suggestions.insert(int(skewed), ROBUST)
+        advice = "Predictions for single cases suffer most; with so few cases, so do intervals and p values."
+        suggestions = [BOOTSTRAP, Suggestion("Use a robust fit", "robust", ("huber",))]
     message = f"{evidence} {advice}"
     finding = Finding("normality", severity, message, suggestions=tuple(suggestions), plot="qq")
     return Symptom(finding, present, p_value, evidence, "errors that are not normal")
+
+
+def _averages_out(working: Working, skewness: float, kurtosis: float) -> bool:
+    """A coefficient is a mean of many errors: its skewness falls as 1 / √n, and its kurtosis as 1 / n."""
+    return working.df >= _LARGE_SAMPLE or working.df > max(
+        _FOR_SKEWNESS * skewness**2, _FOR_KURTOSIS * kurtosis
+    )
 
 
 def _allowance(fit: Fit) -> str:
     specification = fit.design.specification
     if fit.traits.resistant:
         return "robust fit"
-    return "bootstrap" if specification.vcov and "bootstrap" in specification.vcov.name else ""
+    name = specification.vcov.name if specification.vcov else ""
+    return "bootstrap" if "bootstrap" in name else "clustered standard error" if name == "cluster" else ""

@@ -5,7 +5,7 @@ from dataclasses import replace
 from regwidget.design import NONE
 from regwidget.errors import NotApplicable
 from regwidget.findings.checks.variance import allowing_errors
-from regwidget.findings.finding import BOOTSTRAP, Finding, Symptom, caveat, graded
+from regwidget.findings.finding import BOOTSTRAP, WEAK, Finding, Symptom, caveat, graded
 from regwidget.findings.working import Working
 from regwidget.fit import MeanModel
 from regwidget.measures.overdispersion import (
@@ -19,6 +19,7 @@ from regwidget.scene import Suggestion
 from regwidget.scene.formatting import format_number, format_p_value
 
 _LEAST_RATIO = 1.3
+_GRAVE_RATIO = 1.75
 _LOW_RATIO = 0.6
 _TIE = 1e-3
 SANDWICH = Suggestion("Use HC3 standard errors", "robust_errors", ("HC3",))
@@ -38,7 +39,9 @@ def overdispersion(working: Working) -> Symptom:
     large = ratio >= _LEAST_RATIO + (2.33 * (2 / working.df) ** 0.5 * (not working.is_plain))
     size, significance = format_number(ratio), format_p_value(p_value)
     evidence = f"The variance of the counts is {size} times what the family allows ({significance})."
-    finding = Finding("overdispersion", graded(p_value, large), evidence, plot="scale_location")
+    # Few cases show even a doubled variance only weakly, and allowing for it costs little.
+    severity = "problem" if large and ratio >= _GRAVE_RATIO and p_value < WEAK else graded(p_value, large)
+    finding = Finding("overdispersion", severity, evidence, plot="scale_location")
     present, advice = finding.severity == "problem", caveat(large)
     if fit.traits.estimated_dispersion:
         dispersion = format_number(fit.dispersion)

@@ -69,6 +69,10 @@ def _groups(fit: Fit) -> Iterator[_Remark]:
     count = len(np.unique(fit.sample.take(groups.codes)))
     text = f"The variance between groups rests on {count:,} groups of {groups.name}."
     if (severity := _graded(count, _GROUPS)) != "ok":
+        codes = fit.sample.take(groups.codes)
+        columns = (fit.sample.column(column) for term in fit.design.terms for column in term.columns)
+        if not any(len(np.unique(np.c_[codes, values], axis=0)) == count for values in columns):
+            severity = "note"
         text += (
             " With so few it is poorly known, and the intervals of terms that vary only between groups are "
             f"too narrow. For the other terms, factor({groups.name}) as a fixed term does as well."

@@ -8,10 +8,12 @@ import numpy as np
 from regwidget.arrays import Ints
 from regwidget.design import NONE, Term
 from regwidget.errors import NotApplicable, RegwidgetError
-from regwidget.findings.finding import Finding
+from regwidget.findings.finding import Finding, percent
 from regwidget.fit import Projection
+from regwidget.measures.overdispersion import is_binomial
 from regwidget.scene import Suggestion
 
+_CERTAIN, _MANY_CERTAIN = 1e-12, 0.1
 _WORK = 2e7  # for all the refits, in cases times squared columns
 _WAYS = (
     "Dropping a term that predicts so well biases the others, so first merge a level that has only one "
@@ -34,6 +36,13 @@ def separation(fit: Projection) -> Finding:
         return _separated(fit, cases)
     if not fit.traits.discrete:
         raise NotApplicable("Only counts and proportions can be separated.")
+    certain = fit.mean_slope(fit.linear_predictor) < _CERTAIN
+    if is_binomial(fit) and (share := float(np.mean(certain))) >= _MANY_CERTAIN:
+        message = (
+            f"The estimates exist, but the model is all but certain of the response in {percent(share)} of "
+            "the cases, so they rest on the few others. Check that no term is a result of the response."
+        )
+        return Finding("separation", "problem" if share >= 2.5 * _MANY_CERTAIN else "note", message)
     return Finding("separation", "ok", "No term predicts the response without error.")
 
 

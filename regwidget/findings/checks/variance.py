@@ -8,7 +8,7 @@ import numpy as np
 from regwidget.arrays import Floats, Ints, Mask
 from regwidget.data import Variable
 from regwidget.errors import NotApplicable
-from regwidget.findings.finding import BOOTSTRAP, STRONG, Finding, Symptom, adjusted, caveat, graded
+from regwidget.findings.finding import BOOTSTRAP, STRONG, Finding, Symptom, adjusted, caveat, graded, power
 from regwidget.findings.working import Working, quantiles, standard
 from regwidget.fit import Fit, Influence
 from regwidget.measures.innovations import need_single_cases
@@ -18,6 +18,8 @@ from regwidget.scene import Suggestion
 from regwidget.scene.formatting import format_number
 
 _LEAST_RATIO = 1.5
+_ALWAYS_LARGE = 2.0
+_LEAST_EFFECT = 1.1
 _LEFT_AFTER_WEIGHTS = 2.5
 _LEAST_IN_A_BIN = 5
 
@@ -51,7 +53,9 @@ def variance(working: Working) -> Symptom:
     p_value, large = min(1.0, len(found) * worst.p_value), worst.ratio >= _LEAST_RATIO
     if (severity := graded(p_value, large)) == "ok":
         message = "The spread of the residuals shows no clear change with the fitted values or any term."
-        return Symptom(Finding("variance", "ok", message, plot="scale_location"), p_value=p_value)
+        return Symptom(
+            Finding("variance", "ok", message + power(fit), plot="scale_location"), p_value=p_value
+        )
     where = "the fitted values" if worst.name == fit.fitted_name else worst.name
     evidence = (
         f"The spread of the residuals changes with {where}: {worst.widest} it is "
@@ -63,6 +67,8 @@ def variance(working: Working) -> Symptom:
     elif present and fit.traits.estimated_weights and worst.ratio < _LEFT_AFTER_WEIGHTS:
         severity, advice = "note", "That is what is left after the estimated weights."
         suggestions = _suggestions(fit, worst, [])
+    elif present and worst.ratio < _ALWAYS_LARGE and _effect_on_errors(working) < _LEAST_EFFECT:
+        severity, advice = "note", "That changes the standard errors too little to matter."
     elif present:
         advice = "The standard errors assume one spread for all cases, so intervals and p values may be off."
         others = [one.name for one in found if len(found) * one.p_value < STRONG and one.steady]
@@ -80,21 +86,33 @@ def allowing_errors(fit: Fit) -> str | None:
     return None if errors is None or "residual" in errors.name else errors.name
 
 
+def _effect_on_errors(working: Working) -> float:
+    """The largest factor, up or down, by which sandwich errors would differ."""
+    squares = np.nan_to_num(working.white**2 / (1 - working.hat), posinf=0.0)
+    ratios = [pull**2 @ squares / (pull @ pull) / squares.mean() for _, pull in working.pulls()]
+    return float(np.exp(np.abs(np.log(ratios)).max(initial=0.0) / 2))
+
+
 def _suggestions(fit: Influence, worst: _Spread, terms: list[str]) -> list[Suggestion]:
+    """Other errors come before weights, which move the estimates wherever the mean is not quite right."""
     hc3 = Suggestion("Use HC3 standard errors", "robust_errors", ("HC3",))
     sandwich = [hc3 if fit.traits.independent else BOOTSTRAP]
     if not worst.steady or fit.traits.estimated_weights:
         return sandwich
     if worst.name == fit.fitted_name:
-        return [Suggestion("Estimate weights from the fitted values", "estimate_weights"), *sandwich]
+        return [*sandwich, Suggestion("Estimate weights from the fitted values", "estimate_weights")]
     terms = terms[:3] or [worst.name]
     arguments = (terms[0] if len(terms) == 1 else terms,)
-    return [Suggestion(f"Estimate weights from {', '.join(terms)}", "estimate_weights", arguments), *sandwich]
+    return [*sandwich, Suggestion(f"Estimate weights from {', '.join(terms)}", "estimate_weights", arguments)]
 
 
 def _variable(working: Working, name: str) -> Variable:
     fit = working.fit
-    return Variable(name, np.nan_to_num(working.predictor)) if name == fit.fitted_name else fit.variable(name)
+    return (
+        Variable(name, standard(working.predictor.copy()).round(9))
+        if name == fit.fitted_name
+        else fit.variable(name)
+    )
 
 
 def _bins(variable: Variable) -> Ints:
@@ -119,7 +137,7 @@ def _examine(name: str, variable: Variable, residuals: Floats, known: Mask) -> _
     if len(full := np.flatnonzero(counts)) < 2:
         return None
     # About the median of each bin, so that neither skewness nor a bend passes for spread.
-    sizes, means, between, within = brown_forsythe(residuals, codes, stride=len(codes) // 20_000 + 1)
+    sizes, means, between, within = brown_forsythe(residuals, codes, stride=1)
     means, total = means[full], between + within
     df = len(sizes) - len(full)
     if not total > between > 0:

@@ -1,0 +1,1 @@
+"""Telling causes from symptoms, where one fault mimics another."""

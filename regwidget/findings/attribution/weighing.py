@@ -1,0 +1,87 @@
+"""Which symptoms are faults of their own. One that goes when another fault is mended becomes a note."""
+
+from collections.abc import Mapping
+from contextlib import suppress
+
+from regwidget.errors import RegwidgetError, listing
+from regwidget.findings.attribution.odd_cases import (
+    are_gross,
+    blame_cases,
+    excuse_cases,
+    stay_odd,
+    without_cases,
+)
+from regwidget.findings.attribution.patterns import blame_each_other, in_order, uncover_spread
+from regwidget.findings.attribution.rescaling import blame_scales, on_scales, scales_for
+from regwidget.findings.attribution.symptoms import OF_CASES, OF_THE_MEAN, Symptoms
+from regwidget.findings.finding import Symptom
+from regwidget.findings.scales import Scales, best_scales
+from regwidget.findings.working import Working
+
+
+def attributed(working: Working, seen: Mapping[str, Symptom]) -> Symptoms:
+    """A time that is guessed, from a column's name and the rows' order, changes no finding but its own."""
+    timed = _weighed(working, seen)
+    if working.fit.design.time is not None or not Symptoms(seen).standing("autocorrelation"):
+        return timed
+    symptoms = _weighed(working, {name: one for name, one in seen.items() if name != "autocorrelation"})
+    symptoms["autocorrelation"] = timed["autocorrelation"]
+    problems = {name for name, one in timed.items() if one.finding.severity == "problem"}
+    if "autocorrelation" in problems:
+        echoes = [
+            name
+            for name, one in symptoms.items()
+            if one.finding.severity == "problem" and name not in problems
+        ]
+        sooner = [
+            name
+            for name in problems - {"autocorrelation"}
+            if timed[name].finding.leads or name in OF_THE_MEAN
+        ]
+        finding = timed["autocorrelation"].finding
+        symptoms.amend("autocorrelation", leads=finding.leads or not sooner)
+        if echoes:
+            symptoms.amend(
+                "autocorrelation",
+                message=f"{finding.message} It may also be the cause of the finding on {listing(echoes)}.",
+            )
+    return symptoms
+
+
+def _weighed(working: Working, seen: Mapping[str, Symptom]) -> Symptoms:
+    symptoms = Symptoms(seen)
+    scales = scales_for(working, symptoms)
+    for name in symptoms.standing(*OF_CASES)[:1]:
+        with suppress(RegwidgetError):
+            cases = symptoms[name].finding.cases
+            others = without_cases(working, cases)
+            # They are only the long end of a skewed variable, if the others would have the new scales too.
+            ordinary = scales is not None and not stay_odd(on_scales(working, scales), cases)
+            theirs = best_scales(others) if ordinary else None
+            if scales and theirs and (theirs.gain >= 0.5 or scales.gain >= 2):
+                break
+            blame_cases(working, others, symptoms, symptoms[name])
+            _blame_patterns(working, symptoms, scales_for(others, symptoms, working))
+            # If the cases turn out to be a symptom themselves, they cannot be the cause of anything.
+            if symptoms.standing(*OF_CASES):
+                return symptoms
+    symptoms = Symptoms(seen)
+    _blame_patterns(working, symptoms, scales)
+    return symptoms
+
+
+def _blame_patterns(working: Working, symptoms: Symptoms, scales: Scales | None) -> None:
+    names, causes = in_order(working, symptoms), []
+    if scales is not None:
+        working, causes = on_scales(working, scales), ["the scale of the variables"]
+        cured = blame_scales(working, symptoms, scales)
+        names = [name for name in names if name not in cured]
+    mended = blame_each_other(working, symptoms, names, causes)
+    excuse_cases(working, mended, symptoms, causes)
+    if mended.added and scales is None:
+        uncover_spread(mended, symptoms, causes[0])
+    for name in symptoms.standing(*OF_CASES):
+        gross = are_gross(working, symptoms[name].finding.cases, far=scales is not None)
+        symptoms.amend(name, leads=gross or (scales is None and name == "influence"))
+    if causes[:1] == ["the autocorrelation"] and not symptoms.standing(*OF_CASES):
+        symptoms.amend("autocorrelation", leads=True)

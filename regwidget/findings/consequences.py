@@ -1,0 +1,124 @@
+"""What mending a fault would do to the focus, and how to read a coefficient on new scales, from a refit."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from regwidget.arrays import Floats
+from regwidget.design import Term
+from regwidget.design.focus import Focus, focus_columns, focus_terms
+from regwidget.findings.finding import Finding
+from regwidget.findings.shapes import stands_alone
+from regwidget.findings.trial import tried
+from regwidget.fit import Fit
+from regwidget.formula.spelling import bare, powered, under_power
+from regwidget.numerics.inference import critical_value
+from regwidget.scene.formatting import format_number
+
+_RESCALING = ("transform_response", "transform_predictor")
+_OF_CASES = ("outliers", "influence", "group_influence")
+
+
+def with_consequences(fit: Fit, finding: Finding, focus: Focus, level: float) -> Finding:
+    remedy = finding.suggestions[0].remedy if finding.advised else None
+    has_focus = bool(focus_columns(fit.design, focus))
+    if finding.severity != "problem" or not (has_focus or remedy in _RESCALING):
+        return finding
+    sentences, move = [], 0.0
+    if finding.check in _OF_CASES and len(finding.cases):
+        after, lead = (
+            fit.without(np.sort(finding.cases)),
+            f"Without {'them' if len(finding.cases) > 1 else 'it'}",
+        )
+    elif remedy is None or remedy == "bootstrap":  # which would take a thousand refits
+        return finding
+    else:
+        after, lead = tried(fit, finding.suggestions[0]), "With the first remedy"
+    if remedy in _RESCALING:
+        sentences.append(_reading(fit, after, focus))
+    if has_focus:
+        sentence, move = _change(fit, after, focus, level)
+        sentences.append(f"{lead}, {sentence}")
+    return replace(finding, message=" ".join(filter(None, [finding.message, *sentences])), move=move)
+
+
+def _change(before: Fit, after: Fit, focus: Focus, level: float) -> tuple[str, float]:
+    """Of the focus's coefficient that moves most."""
+    old, new = (
+        {
+            fit.design.names[column]: _interval(fit, column, level)
+            for column in focus_columns(fit.design, focus)
+        }
+        for fit in (before, after)
+    )
+    same_scale = before.design.response_name == after.design.response_name
+    if same_scale and before.traits.link == after.traits.link and (shared := old.keys() & new.keys()):
+        moves = {
+            name: np.nan_to_num(
+                np.abs(new[name] - old[name]).max() / before.standard_errors[before.design.names.index(name)]
+            )
+            for name in old
+            if name in shared
+        }
+        name = max(moves, key=lambda name: round(moves[name], 9))
+        return f"the coefficient of {name} goes from {_text(old[name])} to {_text(new[name])}.", float(
+            moves[name]
+        )
+    if len(new) != 1 and not any(term.categorical for term in focus_terms(after.design, focus)):
+        return "the focus has no single coefficient.", 0.0
+    name = next(iter(new))
+    return f"the coefficient of {name} is {_text(new[name])}, on the new scale.", math.inf
+
+
+def _interval(fit: Fit, column: int, level: float) -> Floats:
+    margin = critical_value(level, fit.reference_df) * fit.standard_errors[column]
+    return np.asarray(fit.estimates[column] + np.array([0.0, -margin, margin]))
+
+
+def _text(interval: Floats) -> str:
+    estimate, lower, upper = map(format_number, interval)
+    return f"{estimate} ({lower} to {upper})"
+
+
+def _reading(before: Fit, after: Fit, focus: Focus) -> str:
+    """Of the focus, or else of a term that is new, or else of the first that can be read."""
+    wanted = focus_terms(after.design, focus)
+    terms = [term for term in after.design.terms if stands_alone(after, term)]
+    terms.sort(
+        key=lambda term: (
+            term not in wanted,
+            before.design.find_term(term.name) is not None,
+            term.categorical,
+        )
+    )
+    return next(filter(None, (_read(after, term) for term in terms)), "")
+
+
+def _read(fit: Fit, term: Term) -> str:
+    slope, name, response = fit.estimates[term.columns[0]], under_power(term.name), fit.design.response_name
+    logged = term.name == powered(name, 0)
+    contrast = fit.design.names[term.columns[0]].removeprefix(f"{term.name}[T.")
+    if not np.isfinite(slope) or term.is_interaction:
+        return ""
+    if term.is_number and (logged or name == term.name):
+        step, slope = (
+            (f"1% more {bare(name)}", slope * math.log(1.01))
+            if logged
+            else (f"one unit more of {bare(name)}", slope)
+        )
+    elif term.categorical and contrast != fit.design.names[term.columns[0]]:
+        step = f"{term.name} {contrast[:-1]}, against its first level,"
+    else:
+        return ""
+    outcome = under_power(response)
+    if fit.traits.link in ("log", "logit") or (fit.traits.identity_link and response == powered(outcome, 0)):
+        odds = fit.traits.link == "logit"
+        more, less = ("higher odds of", "lower odds of") if odds else ("more", "less")
+        what = response if not fit.traits.identity_link else bare(outcome)
+        change = f"{format_number(100 * abs(np.expm1(slope)), 2)}% {more if slope > 0 else less} {what}"
+    elif fit.traits.identity_link:
+        change = f"{format_number(abs(slope), 2)} {'more' if slope > 0 else 'less'} {response}"
+    else:
+        return ""
+    return f"Then {step} goes with {change}."

@@ -1,0 +1,78 @@
+"""Which finding comes first, and which of its remedies is advice."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import replace
+
+from regwidget.findings.finding import Finding
+from regwidget.fit import Fit
+from regwidget.remedies.menu import allowed
+
+# Until these are seen to, the model's other numbers mean little.
+_OF_THE_DESIGN = ("separation", "convergence", "family", "intercept", "exposure", "bounds")
+_LEADING = (
+    "autocorrelation",
+    "outliers",
+    "influence",
+    "clustering",
+    "linearity",
+    "interaction",
+    "variance",
+    "normality",
+)
+ORDER = (
+    *_OF_THE_DESIGN,
+    "overdispersion",
+    "zeros",
+    "linearity",
+    "interaction",
+    "clustering",
+    "autocorrelation",
+    "outliers",
+    "influence",
+    "group_influence",
+    "variance",
+    "normality",
+    "distribution",
+    "precision",
+    "collinearity",
+    "coding",
+    "omitted",
+)
+# The remedy of the second allows for the first too, and so never comes after it.
+_COVERED_BY = {"zeros": "overdispersion"} | dict.fromkeys(
+    ("autocorrelation", "variance", "normality"), "clustering"
+)
+_SEVERITIES = ("problem", "note", "ok")
+
+
+def ranked(findings: Iterable[Finding]) -> tuple[Finding, ...]:
+    """Root causes first; then by how far each moves the focus; then faults of the mean before the errors'."""
+
+    findings = list(findings)
+    moves = {finding.check: finding.move for finding in findings if finding.severity == "problem"}
+
+    def rank(finding: Finding) -> tuple[int, int, float, int]:
+        check, severity = finding.check, _SEVERITIES.index(finding.severity)
+        usual = ORDER.index(check) if check in ORDER else len(ORDER)
+        if check in _OF_THE_DESIGN:
+            return severity, 0, 0.0, usual
+        if finding.leads and check in _LEADING:
+            return severity, 1, 0.0, _LEADING.index(check)
+        return (
+            severity,
+            2,
+            -round(min(finding.move, moves.get(_COVERED_BY.get(check, ""), math.inf)), 6),
+            usual,
+        )
+
+    return tuple(sorted(findings, key=rank))
+
+
+def vetted(fit: Fit, finding: Finding) -> Finding:
+    """With the remedies that the model allows. Only a problem has advice, and never to drop a term."""
+    offers = sorted(allowed(fit, finding.suggestions), key=lambda offer: offer.remedy == "drop")
+    advised = (
+        finding.advised and finding.severity == "problem" and bool(offers) and offers[0].remedy != "drop"
+    )
+    return replace(finding, suggestions=tuple(offers), advised=advised)

@@ -1,0 +1,79 @@
+"""The columns by which a numeric term could bend."""
+
+import numpy as np
+
+from regwidget.arrays import Floats
+from regwidget.design import Term
+from regwidget.findings.working import quantiles, standard
+from regwidget.fit import Fit, Influence
+from regwidget.formula.spelling import under_power
+
+WRITTEN = {0.0: "log({})", 0.5: "√{}", -1.0: "1/{}", 1.0: "{} as it is"}
+FEW_CODES = 5
+"""So few evenly spaced values get a factor or a line, and never a curve."""
+_MOST_CODES = 12
+
+
+def square(values: Floats) -> Floats | None:
+    return standard(values) ** 2
+
+
+def log(values: Floats) -> Floats | None:
+    return standard(np.log(values)) if 0 < 2 * values.min() < values.max() else None
+
+
+def spline(values: Floats) -> Floats | None:
+    """What a natural cubic spline with five knots adds to a line."""
+    values = standard(values)
+    knots = quantiles(values, np.array([0.05, 0.275, 0.5, 0.725, 0.95]))
+    if len(knots) < 4 or len(values) < 30:
+        return None
+    cubes = values - knots[:, None]
+    np.maximum(cubes, 0.0, out=cubes)
+    for row in cubes:
+        row *= row * row
+    cubes[:-1] -= cubes[-1]
+    cubes[:-1] /= (knots[-1] - knots[:-1])[:, None]
+    cubes[:-2] -= cubes[-2]
+    return np.asarray(cubes[:-2].T)
+
+
+def levels(values: Floats) -> Floats | None:
+    """What a factor adds to a line, for values that could be codes: a few, evenly spaced, and repeated."""
+    if len(np.unique(values[:1000])) > _MOST_CODES:
+        return None
+    distinct = np.unique(values)
+    steps = np.diff(distinct)
+    if not 3 <= len(distinct) <= min(_MOST_CODES, len(values) / 3) or np.ptp(steps) > 1e-6 * steps[0]:
+        return None
+    return np.asarray(values[:, None] == distinct[2:], dtype=float)
+
+
+def curvable(fit: Fit) -> list[Term]:
+    terms = (term for term in fit.design.terms if not term.categorical and not term.is_interaction)
+    return [term for term in terms if term.is_number or len(term.variables) == 1]
+
+
+def stands_alone(fit: Fit, term: Term) -> bool:
+    """No other term is made from its variables."""
+    return all(other is term or set(other.variables).isdisjoint(term.variables) for other in fit.design.terms)
+
+
+def powers_of(fit: Influence, term: Term) -> tuple[float, ...]:
+    """Those that could take the place of a term, the simplest first. Over a narrow range all are a line."""
+    if not term.is_number or under_power(term.name) != term.name or fit.variable(term.name).dates:
+        return ()
+    values = fit.sample.column(term.columns[0])
+    if values.min() < 0 or values.max() < 2 * values.min() or len(np.unique(values)) <= FEW_CODES + 2:
+        return ()
+    return (0.0, 0.5, -1.0) if values.min() > 0 else (0.5,)
+
+
+def raised(values: Floats, power: float) -> Floats:
+    """In standard deviations, about the mean."""
+    return standard(values**power if power else np.log(values))
+
+
+def argument(power: float) -> float:
+    """As one would type it."""
+    return int(power) if power % 1 == 0 else power
