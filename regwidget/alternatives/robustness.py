@@ -203,10 +203,15 @@ def _repeats(outcome: Outcome, earlier: list[Outcome]) -> bool:
 
 
 def _doubts(fit: Fit, column: int) -> list[str]:
-    """What is wrong with the model's own errors is wrong with those of most rows."""
-    errors = fit.design.specification.vcov
+    """What is wrong with the model's own coefficient or errors is wrong in most rows."""
+    errors, doubts = fit.design.specification.vcov, []
     if isinstance(errors, Clustered) and any(cannot_test(fit, column, codes) for codes in errors.codes(fit)):
-        return [
+        doubts.append(
             "The coefficient rests on single clusters, so the clustered errors of every row are too small."
-        ]
-    return []
+        )
+    doubts += [
+        f"{fit.design.names[column]} is only one coefficient of a curve, and says little by itself."
+        for term in fit.design.terms
+        if column in term.columns and len(term.columns) > 1 and not term.categorical
+    ]
+    return doubts

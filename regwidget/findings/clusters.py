@@ -8,7 +8,7 @@ import numpy as np
 
 from regwidget.arrays import Floats
 from regwidget.findings.finding import STRONG, WEAK, adjusted
-from regwidget.findings.groupings import ENOUGH, Grouping, Likeness, likeness, tamed
+from regwidget.findings.groupings import ENOUGH, MANY, Grouping, Likeness, likeness, tamed
 from regwidget.findings.shapes import curvable
 from regwidget.findings.working import Working, mid_ranks, standard
 from regwidget.numerics.inference import TestResult
@@ -16,7 +16,7 @@ from regwidget.scene.formatting import format_number
 
 LARGE, LARGE_BY_DESIGN = 1.5, 1.15
 """The least factor on a standard error that matters. Groups of one size are taken to come by design."""
-_MANY, _LARGE_OF_MANY = 50, 1.25
+_LARGE_OF_MANY = 1.25
 _MOST_SLOPES = 6
 _MOST_EXAMINED = 5
 _ALIKE = 0.2
@@ -57,7 +57,7 @@ def sharing_levels(working: Working, candidates: list[Grouping], residuals: Floa
         large = alike if grouping.count < ENOUGH else alike or factor >= _least(grouping)
         if large and not grouping.is_even:
             large = clustered_factor(working, grouping)[0] >= LARGE_BY_DESIGN
-        yield Clusters(grouping, p_value, evidence, factor, large, one.smooth and grouping.count < _MANY)
+        yield Clusters(grouping, p_value, evidence, factor, large, one.smooth and grouping.count < MANY)
 
 
 def sharing_slopes(working: Working, candidates: list[Grouping]) -> Iterator[Clusters]:
@@ -82,7 +82,7 @@ def sharing_slopes(working: Working, candidates: list[Grouping]) -> Iterator[Clu
 
 
 def _least(grouping: Grouping) -> float:
-    return LARGE_BY_DESIGN if grouping.is_even else _LARGE_OF_MANY if grouping.count >= _MANY else LARGE
+    return LARGE_BY_DESIGN if grouping.is_even else _LARGE_OF_MANY if grouping.count >= MANY else LARGE
 
 
 def _preference(one: Likeness) -> tuple[bool, float, bool, bool]:
@@ -107,7 +107,7 @@ def _names_units(working: Working, one: Likeness) -> bool:
         return not same and (grouping.count >= ENOUGH or not one.smooth)
     if max(trends[1:], default=0.0) > _SAME:
         return False
-    if (grouping.count >= ENOUGH and grouping.is_even) or (grouping.serial and grouping.count >= 2 * ENOUGH):
+    if (grouping.count >= ENOUGH and grouping.is_even) or grouping.are_codes:
         return not one.smooth
     return not one.smooth and bool(max(trends) < max(0.3, min(2.5 / math.sqrt(grouping.count), 0.8)))
 

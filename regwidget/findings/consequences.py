@@ -27,17 +27,15 @@ def with_consequences(fit: Fit, finding: Finding, focus: Focus, level: float) ->
         return finding
     sentences, move = [], 0.0
     if finding.check in _OF_CASES and len(finding.cases):
-        after, lead = (
-            fit.without(np.sort(finding.cases)),
-            f"Without {'them' if len(finding.cases) > 1 else 'it'}",
-        )
+        after = fit.without(np.sort(finding.cases))
+        lead = "With the intervals" if finding.check == "influence" else "In the fit to the other cases"
     elif remedy is None or remedy == "bootstrap":  # which would take a thousand refits
         return finding
     else:
         after, lead = tried(fit, finding.suggestions[0]), "With the first remedy"
     if remedy in _RESCALING:
         sentences.append(_reading(fit, after, focus))
-    if has_focus:
+    if has_focus and np.isfinite(after.estimates[list(focus_columns(after.design, focus))]).any():
         sentence, move = _change(fit, after, focus, level)
         sentences.append(f"{lead}, {sentence}")
     return replace(finding, message=" ".join(filter(None, [finding.message, *sentences])), move=move)
@@ -66,7 +64,7 @@ def _change(before: Fit, after: Fit, focus: Focus, level: float) -> tuple[str, f
             moves[name]
         )
     if len(new) != 1 and not any(term.categorical for term in focus_terms(after.design, focus)):
-        return "the focus has no single coefficient.", 0.0
+        return "the focus has no single coefficient.", math.inf
     name = next(iter(new))
     return f"the coefficient of {name} is {_text(new[name])}, on the new scale.", math.inf
 
@@ -82,17 +80,16 @@ def _text(interval: Floats) -> str:
 
 
 def _reading(before: Fit, after: Fit, focus: Focus) -> str:
-    """Of the focus, or else of a term that is new, or else of the first that can be read."""
-    wanted = focus_terms(after.design, focus)
-    terms = [term for term in after.design.terms if stands_alone(after, term)]
-    terms.sort(
-        key=lambda term: (
-            term not in wanted,
-            before.design.find_term(term.name) is not None,
-            term.categorical,
-        )
+    """Of a coefficient that has a new meaning: the focus, or else a new term, or else the first."""
+    wanted, rescaled = (
+        focus_terms(after.design, focus),
+        before.design.response_name != after.design.response_name,
     )
-    return next(filter(None, (_read(after, term) for term in terms)), "")
+    new = [term for term in after.design.terms if before.design.find_term(term.name) is None]
+    terms = [term for term in (after.design.terms if rescaled else new) if stands_alone(after, term)]
+    terms.sort(key=lambda term: (term not in wanted, term not in new, term.categorical))
+    reading = next(filter(None, (_read(after, term) for term in terms)), "")
+    return reading and f"{'Then' if rescaled else f'With {new[0].name},'} {reading}."
 
 
 def _read(fit: Fit, term: Term) -> str:
@@ -121,4 +118,4 @@ def _read(fit: Fit, term: Term) -> str:
         change = f"{format_number(abs(slope), 2)} {'more' if slope > 0 else 'less'} {response}"
     else:
         return ""
-    return f"Then {step} goes with {change}."
+    return f"{step} goes with {change}"

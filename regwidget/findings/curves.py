@@ -53,7 +53,7 @@ def _forms(working: Working, term: Term) -> Iterator[tuple[Suggestion, Floats]]:
     fit, name = working.fit, term.name
     values = fit.variable(name).values
     codes = shapes.levels(values) if term.is_number else None
-    if codes is None or codes.shape[1] + 2 > shapes.FEW_CODES:
+    if codes is None or not shapes.are_few_codes(values):
         powers = shapes.powers_of(fit, term)
         yield from (_power(name, values, power) for power in powers if power == 0)
         if term.is_number:

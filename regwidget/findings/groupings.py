@@ -21,6 +21,7 @@ from regwidget.numerics.inference import TestResult
 
 ENOUGH = 10
 """Groups, for clustered errors to be of use."""
+MANY = 50
 BLOCKS = 5
 """Groups, for a random intercept to be of use."""
 _MOST_COLUMNS = 300
@@ -61,6 +62,11 @@ class Grouping:
     @property
     def is_balanced(self) -> bool:
         return bool(self.sizes.std() <= _BALANCED * self.sizes.mean())
+
+    @property
+    def are_codes(self) -> bool:
+        """So many numbers could name the groups, whatever else they go with."""
+        return self.count >= (2 * ENOUGH if self.serial else MANY)
 
     def means(self, values: Floats) -> Floats:
         return np.asarray(np.bincount(self.codes, values, self.count) / self.sizes)
@@ -169,6 +175,6 @@ def _is_smooth(grouping: Grouping, means: Floats, noise: float, variance: float)
     errors = noise / grouping.sizes
     errors = (errors[1:] + errors[:-1]) / 2
     steps = np.average(np.diff(means) ** 2 / 2 - errors, weights=(errors + variance) ** -2.0)
-    if grouping.serial and grouping.count >= 2 * ENOUGH and steps > max(0.25 * noise, 0.1 * variance):
+    if grouping.are_codes and steps > max(0.25 * noise, 0.1 * variance):
         return False  # codes that are numbered district by district
     return bool(steps < (0.2 if grouping.is_even else 0.6) * variance)

@@ -39,10 +39,13 @@ ORDER = (
     "coding",
     "omitted",
 )
-# The remedy of the second allows for the first too, and so never comes after it.
-_COVERED_BY = {"zeros": "overdispersion"} | dict.fromkeys(
-    ("autocorrelation", "variance", "normality"), "clustering"
-)
+# Each is judged on what the others leave, or is allowed for by their remedies, so it never precedes them.
+_FOLLOWS = {
+    "zeros": ("overdispersion",),
+    "autocorrelation": ("clustering",),
+    "variance": ("linearity", "interaction", "clustering"),
+    "normality": ("linearity", "interaction", "clustering"),
+}
 _SEVERITIES = ("problem", "note", "ok")
 
 
@@ -59,12 +62,8 @@ def ranked(findings: Iterable[Finding]) -> tuple[Finding, ...]:
             return severity, 0, 0.0, usual
         if finding.leads and check in _LEADING:
             return severity, 1, 0.0, _LEADING.index(check)
-        return (
-            severity,
-            2,
-            -round(min(finding.move, moves.get(_COVERED_BY.get(check, ""), math.inf)), 6),
-            usual,
-        )
+        move = min([finding.move, *(moves.get(other, math.inf) for other in _FOLLOWS.get(check, ()))])
+        return severity, 2, -round(move, 6), usual
 
     return tuple(sorted(findings, key=rank))
 

@@ -7,6 +7,7 @@ from regwidget.design import Term
 from regwidget.findings.working import quantiles, standard
 from regwidget.fit import Fit, Influence
 from regwidget.formula.spelling import under_power
+from regwidget.numerics.powers import has_three_values
 
 WRITTEN = {0.0: "log({})", 0.5: "√{}", -1.0: "1/{}", 1.0: "{} as it is"}
 FEW_CODES = 5
@@ -49,6 +50,10 @@ def levels(values: Floats) -> Floats | None:
     return np.asarray(values[:, None] == distinct[2:], dtype=float)
 
 
+def are_few_codes(values: Floats) -> bool:
+    return (codes := levels(values)) is not None and codes.shape[1] + 2 <= FEW_CODES
+
+
 def curvable(fit: Fit) -> list[Term]:
     terms = (term for term in fit.design.terms if not term.categorical and not term.is_interaction)
     return [term for term in terms if term.is_number or len(term.variables) == 1]
@@ -64,8 +69,10 @@ def powers_of(fit: Influence, term: Term) -> tuple[float, ...]:
     if not term.is_number or under_power(term.name) != term.name or fit.variable(term.name).dates:
         return ()
     values = fit.sample.column(term.columns[0])
-    if values.min() < 0 or values.max() < 2 * values.min() or len(np.unique(values)) <= FEW_CODES + 2:
+    if values.min() < 0 or values.max() < 2 * values.min() or not has_three_values(values):
         return ()
+    if (codes := levels(values)) is not None and codes.shape[1] <= FEW_CODES:
+        return ()  # a count of rooms, say
     return (0.0, 0.5, -1.0) if values.min() > 0 else (0.5,)
 
 

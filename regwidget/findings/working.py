@@ -83,6 +83,12 @@ class Working(Cache):
         return float(self.white @ self.white)
 
     @property
+    def share_left(self) -> float:
+        """1 - R², for a model with normal errors."""
+        response = self.fit.sample.response
+        return self.rss / float(np.sum(self.fit.whiten(response - response.mean()) ** 2))
+
+    @property
     def hat(self) -> Floats | float:
         return self.fit.hat if self.fit.traits.independent else 0.0
 

@@ -77,7 +77,9 @@ def test_an_earlier_release_cannot_open_a_pickle_and_lose_its_clusters(panel):
 
 @pytest.mark.parametrize("cluster", ["year", BOTH])
 def test_every_remedy_keeps_the_clusters_or_says_how_to_give_them_up(panel, cluster):
-    d = rw.diagnose("count ~ x1 + x2", panel.assign(count=panel["count"] + 1), cluster=cluster)
+    d = rw.diagnose(
+        "count ~ x1 + x2 + dose", panel.assign(count=panel["count"] + 1, dose=panel.firm % 3), cluster=cluster
+    )
     offered = {(one.remedy, heading): one for heading, offers in menu(d._fit).items() for one in offers}
     calls = [(one.remedy, one.arguments, one.keywords) for one in offered.values()]
     calls += [("correct", (panel.index[0], column, 2), {}) for column in ("x1", "year")]

@@ -222,3 +222,9 @@ def test_refusals(duncan):
         duncan.remedy.add("I(2 * income)").robustness("I(2 * income)")
     with pytest.raises(rw.NotApplicable, match="perfect fit"):
         rw.diagnose("y ~ x", {"x": range(9), "y": range(9)}).robustness()
+
+
+def test_one_coefficient_of_a_curve_is_said_to_mean_little():
+    d = rw.diagnose("prestige ~ poly(income, 2)", rw.datasets.load("duncan"), focus="income")
+    with pytest.warns(rw.RegwidgetWarning, match="only one coefficient of a curve"):
+        d.robustness()

@@ -80,6 +80,8 @@ def test_every_remedy(table):
     steps = {
         "polynomial": lambda r: r.polynomial("x1", 2),
         "spline": lambda r: r.spline("x1", 4),
+        "as_factor": lambda r: r.add("site").remedy.as_factor("site"),
+        "together": lambda r: r.transform_response(0.5, predictors={"x1": 2}),
         "drop": lambda r: r.drop("x1"),
         "weight": lambda r: r.weight(table.w.to_numpy() ** 0.7),
         "estimate_weights": lambda r: r.estimate_weights(["x1"]),

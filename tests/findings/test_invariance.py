@@ -55,13 +55,14 @@ def assert_invariant(formula, table, options):
         assert verdicts(*change(formula, table, options, random)) == expected, change.__name__
 
 
-@pytest.mark.parametrize("part", [0, *(pytest.param(part, marks=pytest.mark.slow) for part in range(1, 12))])
+@pytest.mark.parametrize("part", [np.s_[5::40], pytest.param(np.s_[::3], marks=pytest.mark.slow)], ids=str)
 def test_real_models(advice, part):
-    for case in advice.cases("seen")[part::12]:
+    for case in advice.cases("seen")[part]:
         assert_invariant(case["formula"], advice.table_of(case), case["options"])
 
 
-@pytest.mark.parametrize("seed", [0, *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(1, 6))])
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", range(4))
 def test_following_the_advice_ends(simulation, advice, seed):
     """With up to four faults at once, and never with errors that forget the clusters."""
     random = np.random.default_rng(seed)

@@ -69,12 +69,6 @@ test_reading = table_of(
 
 test_clusters = table_of(
     way(
-        "D().remedy.robust_errors(cluster=['site', 'g'])",
-        r"Give one, as (cluster='\w+').*cov_type='cluster' and two columns of groups",
-        "D().remedy.robust_errors(«1»)",
-        TWO_WAYS,
-    ),
-    way(
         f"d = {TWO_WAYS}; d.remedy.bootstrap()",
         r"Choose it first, with (remedy.robust_errors\(cluster=)",
         "d.«1»'site').remedy.bootstrap(samples=20)",

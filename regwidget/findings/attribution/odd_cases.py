@@ -15,6 +15,7 @@ from regwidget.numerics.inference import critical_value
 _GAP = 1.8
 _NO_GAP = 1.3
 _FAR = 10.0
+_COOK = 2.0
 _GROSS_SHARE = 0.3
 _MOST_REFITTED = 100_000
 
@@ -41,9 +42,10 @@ def blame_cases(working: Working, others: Working, symptoms: Symptoms, culprit: 
             symptoms.demote(name, f"The likelier cause is {culprit.cause}: the other cases do not show it.")
 
 
-def stay_odd(working: Working, cases: Ints) -> bool:
+def stay_odd(working: Working, cases: Ints, share: float = 0.0) -> bool:
+    """More than that share of them are found again, or one of several stands far apart."""
     again = (looked_at(name, working) for name in OF_CASES)
-    found = any(symptom.present and np.isin(symptom.finding.cases, cases).any() for symptom in again)
+    found = any(one.present and np.isin(cases, one.finding.cases).mean() > share for one in again)
     return found or (len(cases) > 1 and _gaps(working, cases)[1] > 2 * _GAP)
 
 
@@ -60,7 +62,8 @@ def excuse_cases(working: Working, mended: Working, symptoms: Symptoms, causes: 
     """Cases that are ordinary once the faults are mended, or that are only the tip of a long tail."""
     long_tail = symptoms.standing("normality")
     dependent = mended.fit.traits.discrete or mended.rho or mended.clusters is not None
-    pulling = symptoms.standing("influence") and np.abs(outlying(mended).studentized).max(initial=0) >= _FAR
+    far = np.abs(outlying(mended).studentized).max(initial=0) >= _FAR
+    pulling = symptoms.standing("influence") and (far or np.nanmax(mended.fit.statistics["cook"]) > _COOK)
     for name in symptoms.standing(*OF_CASES):
         cases = symptoms[name].finding.cases
         if mended.clusters is not None and 2 * len(set(mended.clusters[_positions(mended, cases)])) <= len(

@@ -14,6 +14,7 @@ from regwidget.findings.finding import Symptom
 from regwidget.findings.shapes import curvable
 from regwidget.findings.sorting import is_sorted
 from regwidget.findings.working import Working
+from regwidget.numerics.powers import has_three_values
 
 
 def in_order(working: Working, symptoms: Symptoms) -> list[str]:
@@ -24,7 +25,7 @@ def in_order(working: Working, symptoms: Symptoms) -> list[str]:
     names, fit = symptoms.standing(*PATTERNS), working.fit
     if "autocorrelation" in names:
         series = (working.predictor, *(fit.variable(term.name).values for term in curvable(fit)))
-        if not any(is_sorted(np.diff(values)) for values in series):
+        if not any(has_three_values(values) and is_sorted(np.diff(values)) for values in series):
             names.sort(key=lambda name: name != "autocorrelation")
     elif "clustering" in names and symptoms["clustering"].finding.leads:
         bend = symptoms["linearity"].repair if "linearity" in names else None

@@ -12,6 +12,8 @@ from regwidget.findings.trial import tried
 from regwidget.findings.working import Working
 from regwidget.fit import Projection, require
 
+_HALVING = 0.7
+"""The gain for each case of a curve that halves the residual variation."""
 _COMPELLING, _OVERWHELMING = 3.0, 8.0
 
 
@@ -26,16 +28,20 @@ def scales_for(working: Working, symptoms: Symptoms, whole: Working | None = Non
     least = _COMPELLING if allowing_errors(working.fit) is None else _OVERWHELMING
     if any(symptom.finding.severity == "problem" for symptom in seen):
         # Neighbours in time that are alike are worth fewer cases, and mimic a fault of scale.
-        least = _COMPELLING if symptoms.standing("autocorrelation") else 1.0
+        chosen = working.fit.design.specification.response_scale is not None
+        least = _COMPELLING if chosen or symptoms.standing("autocorrelation") else 1.0
     with suppress(RegwidgetError):
         if (scales := best_scales(working)) is None or scales.gain < least:
             return None
         on_scales(whole or working, scales)
-        # A straight line is not to be bent for the sake of an even spread.
-        straight = all(looked_at(name, working).p_value >= STRONG for name in OF_THE_MEAN)
-        if scales.gain >= _OVERWHELMING or not (
-            straight and any(looked_at(name, on_scales(working, scales)).present for name in OF_THE_MEAN)
-        ):
+        before, after = (
+            [looked_at(name, one) for name in OF_THE_MEAN] for one in (working, on_scales(working, scales))
+        )
+        # The mean is not to be bent for the sake of an even spread.
+        straight = all(one.p_value >= WEAK for one in before) and scales.gain < _OVERWHELMING
+        worse = after[0].gain > max(before[0].gain, _HALVING * working.fit.sample.n)
+        worse = worse and on_scales(working, scales).share_left > working.share_left
+        if not worse and not (straight and any(one.present and one.p_value < STRONG / 10 for one in after)):
             return scales
     return None
 
@@ -52,7 +58,9 @@ def blame_scales(rescaled: Working, symptoms: Symptoms, scales: Scales) -> list[
     shown = [name for name in names if symptoms[name].finding.severity != "ok"] or names
     lead = min(shown, key=lambda name: (name not in cured, not symptoms[name].present, name == "interaction"))
     symptom, reason = symptoms[lead], f"The likelier cause is the scale: with {scales.written} it goes away."
-    advice = f"With {scales.written} {'this goes away' if lead in cured else 'the model fits much better'}."
+    advice = (
+        f"With {scales.written} this goes away." if lead in cured else f"The data favour {scales.written}."
+    )
     suggestions = (scales.suggestion, *symptom.finding.suggestions)
     message = f"{symptom.evidence} {advice}".strip()
     symptoms.amend(

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from contextlib import suppress
 
+from regwidget.arrays import Ints
 from regwidget.errors import RegwidgetError, listing
 from regwidget.findings.attribution.odd_cases import (
     are_gross,
@@ -13,7 +14,7 @@ from regwidget.findings.attribution.odd_cases import (
 )
 from regwidget.findings.attribution.patterns import blame_each_other, in_order, uncover_spread
 from regwidget.findings.attribution.rescaling import blame_scales, on_scales, scales_for
-from regwidget.findings.attribution.symptoms import OF_CASES, OF_THE_MEAN, Symptoms
+from regwidget.findings.attribution.symptoms import OF_CASES, OF_THE_MEAN, Symptoms, looked_at
 from regwidget.findings.finding import Symptom
 from regwidget.findings.scales import Scales, best_scales
 from regwidget.findings.working import Working
@@ -55,19 +56,31 @@ def _weighed(working: Working, seen: Mapping[str, Symptom]) -> Symptoms:
         with suppress(RegwidgetError):
             cases = symptoms[name].finding.cases
             others = without_cases(working, cases)
-            # They are only the long end of a skewed variable, if the others would have the new scales too.
-            ordinary = scales is not None and not stay_odd(on_scales(working, scales), cases)
-            theirs = best_scales(others) if ordinary else None
-            if scales and theirs and (theirs.gain >= 0.5 or scales.gain >= 2):
+            if scales is not None and _are_the_long_end(working, others, scales, cases):
                 break
             blame_cases(working, others, symptoms, symptoms[name])
-            _blame_patterns(working, symptoms, scales_for(others, symptoms, working))
+            shared = scales if scales and (theirs := best_scales(others)) and theirs.gain >= 2 else None
+            _blame_patterns(working, symptoms, shared or scales_for(others, symptoms, working))
             # If the cases turn out to be a symptom themselves, they cannot be the cause of anything.
             if symptoms.standing(*OF_CASES):
                 return symptoms
     symptoms = Symptoms(seen)
     _blame_patterns(working, symptoms, scales)
     return symptoms
+
+
+def _are_the_long_end(working: Working, others: Working, scales: Scales, cases: Ints) -> bool:
+    """Of a skewed variable: they are ordinary on the new scales, which the other cases would have too."""
+    # Any tight majority leaves a large set outside it, so such a set must stand far apart to be believed.
+    many = len(cases) > working.fit.sample.size / 5
+    if stay_odd(on_scales(working, scales), cases, share=1.0 if many else 0.5):
+        return False
+    theirs = best_scales(others)
+    if theirs is None:
+        return False
+    if len(cases) <= 2 and looked_at("outliers", working).present:
+        return theirs.gain >= 2 / len(cases)
+    return theirs.gain >= 0.5 or scales.gain >= 2
 
 
 def _blame_patterns(working: Working, symptoms: Symptoms, scales: Scales | None) -> None:
@@ -80,8 +93,11 @@ def _blame_patterns(working: Working, symptoms: Symptoms, scales: Scales | None)
     excuse_cases(working, mended, symptoms, causes)
     if mended.added and scales is None:
         uncover_spread(mended, symptoms, causes[0])
-    for name in symptoms.standing(*OF_CASES):
-        gross = are_gross(working, symptoms[name].finding.cases, far=scales is not None)
-        symptoms.amend(name, leads=gross or (scales is None and name == "influence"))
-    if causes[:1] == ["the autocorrelation"] and not symptoms.standing(*OF_CASES):
+    # Beside a fault that the other cases show too, only a very gross error comes first.
+    rivalled = scales is not None or bool(symptoms.standing(*OF_THE_MEAN, "overdispersion"))
+    odd = symptoms.standing(*OF_CASES)
+    gross = any(are_gross(mended, symptoms[name].finding.cases, far=rivalled) for name in odd)
+    for name in odd:
+        symptoms.amend(name, leads=gross or ("influence" in odd and not rivalled))
+    if causes[:1] == ["the autocorrelation"] and not gross:
         symptoms.amend("autocorrelation", leads=True)

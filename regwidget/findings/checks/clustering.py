@@ -117,10 +117,14 @@ def _many(working: Working, grouping: Grouping) -> tuple[str, tuple[Suggestion, 
     if moved := _moved_by_effects(working, grouping):
         effects = Suggestion(f"Give each {name} its own level", "add", (f"factor({quoted})",))
         return f"{effect} {moved}", (clustered, effects) if grouping.count <= _MOST_LEVELS else (clustered,)
-    lines = without_group_lines(fit, working.white, grouping.codes)
-    slopes = [] if lines is None else [random_slope(lines[0], quoted)]
-    intercept = Suggestion(f"Add a random intercept for {name}", "add", (f"(1 | {quoted})",))
-    return effect, (clustered, *slopes, intercept)
+    return effect, (clustered, *_random_terms(working, grouping))
+
+
+def _random_terms(working: Working, grouping: Grouping) -> tuple[Suggestion, ...]:
+    """Where the groups differ in a slope, an intercept alone would make its standard error too small."""
+    quoted, lines = quote(grouping.name), without_group_lines(working.fit, working.white, grouping.codes)
+    intercept = Suggestion(f"Add a random intercept for {grouping.name}", "add", (f"(1 | {quoted})",))
+    return (intercept,) if lines is None else (random_slope(lines[0], quoted), intercept)
 
 
 def _moved_by_effects(working: Working, grouping: Grouping) -> str:
@@ -160,4 +164,4 @@ def _few(working: Working, grouping: Grouping) -> tuple[str, tuple[Suggestion, .
             return f"{advice} {plotted}", (Suggestion(label, "add", (term,)),)
     if grouping.count < BLOCKS and likeness(working, grouping, tamed(working)).correlation < _VERY_ALIKE:
         return "Leaving them out makes no standard error too small.", ()
-    return advice, (Suggestion(f"Add a random intercept for {name}", "add", (f"(1 | {quoted})",)),)
+    return advice, _random_terms(working, grouping)

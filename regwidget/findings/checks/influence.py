@@ -27,6 +27,8 @@ def influence(working: Working) -> Symptom:
     fit = working.fit
     if not np.isfinite(fit.statistics["cook"]).any():
         raise NotApplicable("No case has a Cook's distance.")
+    if alone := _resting_on_one_case(working):
+        return alone
     errors = _errors(working)
     sets = [_one_by_one(fit, errors)]
     if 1 < len((found := outlying(working)).positions) <= fit.sample.size / 3 and found.p_value < STRONG:
@@ -38,7 +40,8 @@ def influence(working: Working) -> Symptom:
     (cases, after, p_value), column = sets[chosen], int(np.argmax(shifts[chosen]))
     if (shift := shifts[chosen][column]) < _NOTABLE:
         what = "the focus" if focus_columns(fit.design, working.focus) else "a coefficient"
-        message = f"No single case was found to move {what} by as much as a standard error"
+        which = "case of leverage under 1" if (fit.hat == 1).any() else "single case"
+        message = f"No {which} was found to move {what} by as much as a standard error"
         message += ", once those are widened for the overdispersion." if _widening(working) > 1.1 else "."
         return Symptom(Finding("influence", "ok", message, plot="influence"))
     names, present = fit.design.table.named(cases), bool(shift >= _LARGE and p_value < _DISAGREEMENT)
@@ -59,6 +62,24 @@ def influence(working: Working) -> Symptom:
     severity: Severity = "problem" if present and not fit.traits.resistant else "note"
     finding = Finding("influence", severity, f"{evidence} {advice}", cases, plot="influence")
     return Symptom(finding, present, p_value, evidence, names)
+
+
+def _resting_on_one_case(working: Working) -> Symptom | None:
+    """A case of leverage 1 has no residual, and so no Cook's distance, though a slope may rest on it."""
+    fit = working.fit
+    slopes = [term.columns[0] for term in fit.design.terms if term.is_number]
+    wanted = focus_columns(fit.design, working.focus) or (slopes if len(fit.design.terms) == 1 else [])
+    if not wanted or not len(cases := fit.sample.cases[fit.hat == 1]):
+        return None
+    after = fit.without(cases).estimates
+    lost = [column for column in wanted if np.isnan(after[column]) and np.isfinite(fit.estimates[column])]
+    if not lost:
+        return None
+    message = (
+        f"Without {fit.design.table.named(cases)}, the coefficient of {fit.design.names[lost[0]]} cannot be "
+        "estimated at all, so nothing in the data can check it."
+    )
+    return Symptom(Finding("influence", "problem", message, cases, plot="influence"))
 
 
 def _errors(working: Working) -> Floats:

@@ -4,6 +4,8 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from regwidget.arrays import Floats
 from regwidget.caching import remembered
 from regwidget.design import Term
@@ -111,7 +113,9 @@ def _values(working: Working, name: str, term: Term | None) -> Floats:
 def examine(working: Working, name: str, term: Term | None) -> _Bend:
     values = _values(working, name, term)
     gains: dict[Shape, Gain] = {}
-    plain = (shapes.square, shapes.log, shapes.spline, shapes.levels)
+    plain: tuple[Shape, ...] = (shapes.square, shapes.log, shapes.spline, shapes.levels)
+    if term is not None and term.is_number and shapes.are_few_codes(values):
+        plain = (shapes.square, shapes.levels) if len(np.unique(values)) > 3 else (shapes.levels,)
     for shape in plain[:1] if term is None else plain if term.is_number else plain[2:3]:
         if (columns := shape(values)) is not None and (gain := working.gain(columns)).share:
             gains[shape] = gain

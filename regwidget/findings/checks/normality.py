@@ -15,6 +15,7 @@ from regwidget.scene.formatting import format_number, format_p_value
 
 _LEAST_SKEWNESS = 0.6
 _LEAST_KURTOSIS = 1.0
+_ROUNDING = 1e-5
 _FOR_SKEWNESS = 120
 _FOR_KURTOSIS = 50
 _LARGE_SAMPLE = 200
@@ -53,6 +54,8 @@ def normality(working: Working) -> Symptom:
     present, suggestions, advice = severity == "problem", [], caveat(large)
     if present and (way := _allowance(fit)):
         severity, advice = "note", f"The {way} does not rely on normal errors."
+    elif present and working.share_left < _ROUNDING:
+        severity, advice = "note", "But the fit is so close that they may be only rounding."
     elif present and _averages_out(working, skewness, kurtosis):
         severity = "note"
         advice = "With this many cases the coefficients' intervals hold, but not those for single cases."

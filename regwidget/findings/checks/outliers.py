@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from regwidget.arrays import Floats
 from regwidget.errors import NotApplicable
 from regwidget.findings.finding import Finding, Symptom, both_fits, graded, power
 from regwidget.findings.masking import outlying, refitted
@@ -14,6 +15,7 @@ from regwidget.scene.formatting import format_number, format_p_value
 _LEAST_SHARE = 0.15
 _GROSS = 20.0
 _SKEWED = 1.2
+_ENOUGH_FOR_A_SHAPE = 40
 _RESIST = Suggestion("Use a fit that resists them, the MM-estimate", "robust", ("mm",))
 
 
@@ -42,13 +44,8 @@ def outliers(working: Working) -> Symptom:
     if found.masked:
         evidence += " They hide each other, so not all stand out when they are tested one at a time."
     present, advice, suggestions = severity == "problem", both_fits(len(cases)), [_RESIST]
-    advised = True
-    if (
-        present
-        and np.mean(standard(np.delete(refitted(working, found.positions)[0], found.positions)) ** 3)
-        > _SKEWED
-    ):
-        advised = False
+    advised = not (present and _are_skewed(np.delete(refitted(working, found.positions)[0], found.positions)))
+    if not advised:
         advice += (
             " The other residuals are skewed, so a robust fit would describe typical cases, not the mean."
         )
@@ -59,3 +56,10 @@ def outliers(working: Working) -> Symptom:
         advice, suggestions = f"{doubt} A look at the records does no harm.", []
     finding = Finding("outliers", severity, f"{evidence} {advice}", cases, tuple(suggestions), "influence")
     return Symptom(replace(finding, advised=advised), present, found.p_value, evidence, names)
+
+
+def _are_skewed(residuals: Floats) -> bool:
+    """To the right, by the moments and by the octiles too, so that one more outlier does not pass for it."""
+    low, middle, high = np.quantile(residuals, [0.125, 0.5, 0.875])
+    lopsided = len(residuals) >= _ENOUGH_FOR_A_SHAPE and high - middle > 1.5 * (middle - low)
+    return bool(lopsided and np.mean(standard(residuals) ** 3) > _SKEWED)

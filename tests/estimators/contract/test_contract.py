@@ -27,6 +27,7 @@ REMEDIES = [
     ("drop", ("unemp",), False),
     ("polynomial", ("unemp", 2), False),
     ("spline", ("unemp", 3), False),
+    ("as_factor", ("year",), False),
     ("transform_predictor", ("beertax", 0), False),
     ("transform_response", (0.5,), False),
     ("correct", ("al 1984", "unemp", 9.0), False),
@@ -184,6 +185,7 @@ def test_every_remedy_is_tried():
 
 @pytest.mark.parametrize(("remedy", "arguments", "may_change"), REMEDIES, ids=str)
 def test_a_remedy_keeps_the_estimator_or_says_that_it_changes_it(d, remedy, arguments, may_change):
+    d = d.remedy.add(*arguments) if remedy == "as_factor" else d
     offered = [
         (one.remedy, one.arguments) for ones in menu_of(d).values() for one in ones if not one.keywords
     ]
