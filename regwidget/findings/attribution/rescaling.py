@@ -56,7 +56,15 @@ def blame_scales(rescaled: Working, symptoms: Symptoms, scales: Scales) -> list[
     names = [name for name in OF_SCALE if name in symptoms]
     cured = [name for name in names if symptoms[name].present and not looked_at(name, rescaled).present]
     shown = [name for name in names if symptoms[name].finding.severity != "ok"] or names
-    lead = min(shown, key=lambda name: (name not in cured, not symptoms[name].present, name == "interaction"))
+    lead = min(
+        shown,
+        key=lambda name: (
+            not symptoms[name].present,
+            name == "normality",
+            name not in cured,
+            name == "interaction",
+        ),
+    )
     symptom, reason = symptoms[lead], f"The likelier cause is the scale: with {scales.written} it goes away."
     advice = (
         f"With {scales.written} this goes away." if lead in cured else f"The data favour {scales.written}."

@@ -102,7 +102,9 @@ def linearity(working: Working) -> Symptom:
     gain = -fit.sample.n * math.log(max(1 - share, 1e-300)) if worst.term else 0.0
     # A bend that the advice leaves in the model is no excuse for another symptom.
     cause = f"the bend against {where}"
-    return Symptom(finding, bool(earning), p_value, evidence, cause, repair if advised else None, gain)
+    return Symptom(
+        finding, bool(earning), p_value, evidence, cause, repair if advised or not offers else None, gain
+    )
 
 
 def _values(working: Working, name: str, term: Term | None) -> Floats:

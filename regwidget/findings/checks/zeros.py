@@ -9,7 +9,7 @@ from regwidget.findings.checks.overdispersion import SANDWICH
 from regwidget.findings.checks.variance import allowing_errors
 from regwidget.findings.finding import Finding, caveat, graded, percent
 from regwidget.fit import MeanModel
-from regwidget.measures.overdispersion import has_whole_counts, is_binomial, wider_families
+from regwidget.measures.overdispersion import has_whole_counts, is_binomial, quadratic_of, wider_families
 from regwidget.measures.piles import distinct_responses, piles
 from regwidget.measures.response_powers import raw_name
 from regwidget.measures.terms import need_errors
@@ -33,7 +33,8 @@ def _of_counts(fit: MeanModel) -> Finding:
     if binary or fit.traits.estimated_dispersion or not has_whole_counts(fit):
         raise NotApplicable("The model does not say how many zeros there should be.")
     found = zero_count(fit)
-    severity = graded(found.p_value, found.is_large and found.p_value < CLEAR)
+    # A negative binomial's θ is fitted to the zeros too, which hides most of what chance could do to them.
+    severity = graded(found.p_value, found.is_large and (found.p_value < CLEAR or quadratic_of(fit) > 0))
     plot = _PLOT if fit.sample.frequencies is None else None
     expected = f"{found.expected:,.0f}" if found.expected >= 1 else "less than 1"
     evidence = (
