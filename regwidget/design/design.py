@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
@@ -42,18 +42,26 @@ class Term:
 
 
 @dataclass(frozen=True, eq=False)
-class RandomDesign:
-    """A random term's groups, and the columns that have a random coefficient in each."""
+class GroupingFactor:
+    """A factor whose groups have effects of their own, random or absorbed."""
 
     name: str
-    """Of the grouping factor."""
     codes: Ints
     """Each row's position in `labels`."""
     labels: pd.Index
+
+    def take(self, rows: Ints) -> Self:
+        return replace(self, codes=self.codes[rows])
+
+
+@dataclass(frozen=True, eq=False)
+class RandomDesign(GroupingFactor):
+    """A random term's groups, and the columns that have a random coefficient in each."""
+
     matrix: Floats
     names: tuple[str, ...]
 
-    def take(self, rows: Ints) -> RandomDesign:
+    def take(self, rows: Ints) -> Self:
         return replace(self, codes=self.codes[rows], matrix=self.matrix[rows])
 
 
@@ -88,6 +96,8 @@ class Design:
     time: Floats | None = None
     random: tuple[RandomDesign, ...] = ()
     """One for each random term of the formula."""
+    absorbed: tuple[GroupingFactor, ...] = ()
+    """The factors with a fixed effect for each group, and no columns in the matrix."""
     auxiliary: Mapping[Hashable, NDArray[Any]] = field(default_factory=dict)
     """Further arrays by row that an estimator uses. They follow their rows into samples and refits."""
     notices: tuple[str, ...] = ()
@@ -105,6 +115,11 @@ class Design:
     def groups(self) -> RandomDesign | None:
         """The model's own groups, within which lags stay: those of its first random term."""
         return self.random[0] if self.random else None
+
+    @property
+    def grouping_factors(self) -> tuple[GroupingFactor, ...]:
+        """Each grouping factor once, in the formula's order."""
+        return tuple({factor.name: factor for factor in (*self.random, *self.absorbed)}.values())
 
     def term(self, name: str) -> Term:
         """The term of that name, however it is spaced."""
@@ -126,7 +141,8 @@ class Design:
         taken["matrix"] = np.asfortranarray(taken["matrix"])
         auxiliary = {key: values[rows] for key, values in self.auxiliary.items()}
         random = tuple(term.take(rows) for term in self.random)
-        return replace(self, random=random, auxiliary=auxiliary, **taken)
+        absorbed = tuple(factor.take(rows) for factor in self.absorbed)
+        return replace(self, random=random, absorbed=absorbed, auxiliary=auxiliary, **taken)
 
 
 def _bare(name: object) -> str:

@@ -70,9 +70,9 @@ def _is_mask(labels: Any) -> bool:
 
 def grouping(design: Design, by: str | None) -> tuple[str, Ints, pd.Index]:
     """The grouping's name, a code for each row of the design (-1 for none), and the groups' labels."""
-    for term in design.random:
-        if by in (None, term.name):
-            return term.name, term.codes, term.labels
+    for factor in design.grouping_factors:
+        if by in (None, factor.name):
+            return factor.name, factor.codes, factor.labels
     if by is None:
         raise RegwidgetError(
             "This model has no groups of its own. Name the column that holds them, as by='site'."
