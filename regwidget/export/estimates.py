@@ -11,7 +11,7 @@ from regwidget.export.markup import Markup, bullets, head_row, joined, table, ta
 from regwidget.fit import Fit
 from regwidget.measures.scales import comparable
 from regwidget.measures.sensitivity import CAUTION
-from regwidget.measures.tables import change_of, inference
+from regwidget.measures.tables import change_of, estimates_alone, inference_of
 from regwidget.scene.formatting import format_number
 
 _MEASURES = {"r_squared": "R²"}
@@ -95,10 +95,9 @@ def with_and_without(fit: Fit, level: float) -> Markup:
 
 def _inference(fit: Fit, level: float) -> tuple[Floats, list[str]]:
     try:
-        errors, trouble = fit.standard_errors, []
+        return inference_of(fit, level), []
     except RegwidgetError as error:
-        errors, trouble = np.full(len(fit.estimates), np.nan), [str(error)]
-    return inference(fit.estimates, errors, fit.reference_df, level), trouble
+        return estimates_alone(fit), [str(error)]
 
 
 def _cells(row: Floats) -> list[str]:

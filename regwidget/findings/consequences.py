@@ -13,7 +13,7 @@ from regwidget.findings.shapes import stands_alone
 from regwidget.findings.trial import tried
 from regwidget.fit import Fit
 from regwidget.formula.spelling import bare, powered, under_power
-from regwidget.numerics.inference import critical_value
+from regwidget.measures.tables import inference_of
 from regwidget.scene.formatting import format_number
 
 _RESCALING = ("transform_response", "transform_predictor")
@@ -70,8 +70,7 @@ def _change(before: Fit, after: Fit, focus: Focus, level: float) -> tuple[str, f
 
 
 def _interval(fit: Fit, column: int, level: float) -> Floats:
-    margin = critical_value(level, fit.reference_df) * fit.standard_errors[column]
-    return np.asarray(fit.estimates[column] + np.array([0.0, -margin, margin]))
+    return np.asarray(inference_of(fit, level)[column, [0, 4, 5]])
 
 
 def _text(interval: Floats) -> str:

@@ -16,7 +16,7 @@ from regwidget.errors import NotApplicable
 from regwidget.fit.fit import Fit
 from regwidget.fit.influence import Influence
 from regwidget.fit.mean_model import MeanModel
-from regwidget.fit.wald import NOTHING_ADDED, wald_test
+from regwidget.fit.wald import NOTHING_ADDED, t_test, wald_test
 from regwidget.numerics.failures import attempted
 from regwidget.numerics.inference import TestResult
 
@@ -49,7 +49,7 @@ class Refittable(Fit):
         if not new:
             raise NotApplicable(NOTHING_ADDED)
         if columns.ndim == 1:
-            return TestResult.t(larger.estimates[-1] / larger.standard_errors[-1], larger.reference_df)
+            return t_test(larger, -1)
         return larger.test_columns(new)
 
     def test_columns(self, tested: Sequence[int], *, ignored: Sequence[int] = ()) -> TestResult:

@@ -13,28 +13,36 @@ from regwidget.numerics.inference import TestResult
 NOTHING_ADDED = "There is nothing to test: the model's columns already span what would be added."
 
 
+def t_test(fit: Fit, column: int) -> TestResult:
+    """That one coefficient is zero."""
+    return TestResult.t(fit.estimates[column] / fit.standard_errors[column], fit.coefficient_df[column])
+
+
 def wald_test(fit: Fit, tested: Sequence[int], ignored: Sequence[int]) -> TestResult:
     """W(tested and ignored) - W(ignored), with W = b'V⁻¹b taken through the covariance's root."""
     known = np.isfinite(fit.estimates)
     tested, ignored = ([column for column in part if known[column]] for part in (tested, ignored))
     if not tested:
         raise NotApplicable("There is nothing to test: none of these coefficients can be estimated.")
-    columns = [*ignored, *tested]
-    return joint_test(fit, fit.estimates[columns], fit.covariance_root[columns], len(tested))
+    return joint_test(fit, np.eye(len(known))[[*ignored, *tested]], len(tested))
 
 
-def joint_test(fit: Fit, estimates: Floats, root: Floats, tested: int) -> TestResult:
-    """Of the last `tested` of any combinations of the coefficients, given their covariance's root."""
-    upper = np.linalg.qr(root.T, mode="r")
+def joint_test(fit: Fit, contrasts: Floats, tested: int) -> TestResult:
+    """Of the last `tested` rows of `contrasts`, which combine estimable coefficients."""
+    estimates, root = contrasts @ np.nan_to_num(fit.estimates), contrasts @ fit.covariance_root
+    upper = np.asarray(np.linalg.qr(root.T, mode="r"))
     if len(upper) < len(root) or not (np.abs(np.diag(upper)) > 1e-13 * np.linalg.norm(root, axis=1)).all():
         raise NotApplicable(
             "These coefficients cannot be tested together, because their covariance is singular: the fit is "
             "perfect, or there are too few clusters."
         )
     parts = solve_triangular(upper, estimates, trans="T")[-tested:]
-    if np.isinf(fit.reference_df):
+    # What is tested is the part of those rows that is uncorrelated with the rows before them.
+    own = upper[-tested:, -tested:].T @ solve_triangular(upper, contrasts, trans="T")[-tested:]
+    scale, df = fit.joint_df(own)
+    if np.isinf(df):
         return TestResult.chi_square(parts @ parts, tested)
-    return TestResult.f(parts @ parts / tested, tested, fit.reference_df)
+    return TestResult.f(scale * (parts @ parts) / tested, tested, df)
 
 
 def with_intercept(values: Floats, constant: Floats, replaced: int) -> Floats:

@@ -8,6 +8,7 @@ from regwidget.arrays import Floats, Mask
 from regwidget.design import Term
 from regwidget.errors import NotApplicable, RegwidgetError, listing
 from regwidget.fit import Projection
+from regwidget.fit.wald import t_test
 from regwidget.measures.components import additive_terms, need_estimate
 from regwidget.measures.terms import Terms, named, need_errors
 from regwidget.numerics.inference import TestResult
@@ -40,8 +41,7 @@ def box_tidwell_powers(fit: Projection, terms: Terms = None) -> tuple[dict[str, 
     results = {}
     for term, column in zip(chosen, larger.design.terms[-1].columns, strict=True):
         need_estimate(larger, f"x log x of {term.name}", [column])
-        statistic = larger.estimates[column] / larger.standard_errors[column]
-        results[term.name] = TestResult.t(statistic, larger.reference_df)
+        results[term.name] = t_test(larger, column)
     return results, search.powers(larger)
 
 

@@ -15,22 +15,30 @@ from regwidget.data import Variable
 from regwidget.design import Design, Term
 from regwidget.fit import Fit, Projection
 from regwidget.measures.predictors import coded, predictor, shares
+from regwidget.numerics.inference import critical_values
 
 _EXACT_UP_TO = 2000
 _FEW_VALUES = 5
 
 
 def effect(fit: Projection, focal: Mapping[str, Floats]) -> tuple[Floats, Floats]:
-    """The effect, and its standard error, at each set of values. Both are NaN where it is not estimable."""
+    """The effect at each set of values, NaN where it is not estimable, and its row of the model matrix."""
     design, count = fit.design, len(next(iter(focal.values())))
     matrix = np.tile(fit.remember("typical row", lambda: _typical_row(fit)), (count, 1))
     _fill(matrix, fit, [term for term in design.terms if not focal.keys().isdisjoint(term.variables)], focal)
     counts = fit.sample.frequencies
     offset = 0.0 if design.offset is None else np.average(fit.sample.offset, weights=counts)
     values = fit.fixed_part(matrix) + offset
-    errors = np.linalg.norm(matrix @ fit.covariance_root, axis=1)
     values[fit.inestimable(matrix, fit.aliases)] = np.nan
-    return values, np.where(np.isnan(values), np.nan, errors)
+    return values, matrix
+
+
+def margin_of_error(fit: Fit, contrasts: Floats, level: float) -> Floats:
+    """Half the width of the interval for each row's combination of the coefficients."""
+    errors = np.linalg.norm(contrasts @ fit.covariance_root, axis=1)
+    margins, known = np.full(len(errors), np.nan), np.isfinite(errors)
+    margins[known] = critical_values(level, fit.contrast_df(contrasts[known])) * errors[known]
+    return margins
 
 
 def _typical_row(fit: Fit) -> Floats:

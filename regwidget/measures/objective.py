@@ -87,8 +87,11 @@ class Objective:
             return removed
         return np.sort(np.concatenate([NONE, *(self.groups.members[group] for group in removed)]))
 
+    def _df(self, fit: Fit) -> float:
+        return float(fit.coefficient_df[self.column])
+
     def _is_significant(self, fit: Fit, error: float) -> bool:
-        reach = critical_value(self.level or 0.0, fit.reference_df) * error
+        reach = critical_value(self.level or 0.0, self._df(fit)) * error
         return bool(abs(fit.estimates[self.column]) > reach)
 
     def _margin(self, estimates: Floats, errors: Floats | float, df: float) -> Floats:
@@ -124,14 +127,14 @@ class Objective:
             estimate, error = refit.estimates[self.column], 1.0
             if self.samples and not exact:
                 error = self._inflation * self._by_formula(refit)
-                exact = not self._margin(estimate, error, refit.reference_df) >= _NEAR
+                exact = not self._margin(estimate, error, self._df(refit)) >= _NEAR
             if self.samples and exact:
                 refit = self._resampling.setdefault(np.sort(removed).tobytes(), refit)
             if self.level is not None and (exact or not self.samples):
                 error = refit.standard_errors[self.column]
         except RegwidgetError:
             return None
-        margin = float(self._margin(estimate, error, refit.reference_df))
+        margin = float(self._margin(estimate, error, self._df(refit)))
         if not math.isfinite(margin):
             return None
         done = margin < 0 if self.level is None else self._is_significant(refit, error) != self.significant
@@ -159,7 +162,7 @@ class Objective:
     def ranked(self, trial: Deletion, *, back: bool = False) -> tuple[Ints, Floats]:
         """What to remove or to put back, those that leave the least margin first, and those margins."""
         refit = trial.refit
-        df = max(refit.reference_df + (1 if back else -1) * (self.groups is None), 1)
+        df = max(self._df(refit) + (1 if back else -1) * (self.groups is None), 1)
         estimates, factors = one_step(refit, self.column, back=back, errors=self.level is not None)
         margins = self._margin(estimates, trial.error * factors, df)
         units = (refit.left_out if back else refit).sample.cases

@@ -5,17 +5,27 @@ import pandas as pd
 
 from regwidget.arrays import Floats
 from regwidget.fit import Fit, Influence
-from regwidget.numerics.inference import critical_value, two_sided
+from regwidget.numerics.inference import critical_values, two_sided
 
 _COLUMNS = pd.Index(["estimate", "std_error", "statistic", "p_value", "lower", "upper"])
 
 
-def inference(estimates: Floats, errors: Floats, df: float, level: float) -> Floats:
+def inference(estimates: Floats, errors: Floats, df: Floats | float, level: float) -> Floats:
     """The columns of a coefficient table. Where the error is zero, as in a perfect fit, there is no test."""
     statistics = estimates / np.where(errors > 0, errors, np.nan)
-    reach = critical_value(level, df) * errors
+    reach = critical_values(level, df) * errors
     p_values = two_sided(statistics, df)
     return np.array([estimates, errors, statistics, p_values, estimates - reach, estimates + reach]).T
+
+
+def inference_of(fit: Fit, level: float) -> Floats:
+    """A row for each coefficient, with the fit's own errors and tests."""
+    return inference(fit.estimates, fit.standard_errors, fit.coefficient_df, level)
+
+
+def estimates_alone(fit: Fit) -> Floats:
+    """The same table, where the errors cannot be had."""
+    return np.column_stack([fit.estimates, np.full((len(fit.estimates), len(_COLUMNS) - 1), np.nan)])
 
 
 def coefficient_table(names: tuple[str, ...], values: Floats) -> pd.DataFrame:
@@ -23,8 +33,7 @@ def coefficient_table(names: tuple[str, ...], values: Floats) -> pd.DataFrame:
 
 
 def coefficients(fit: Fit, level: float) -> pd.DataFrame:
-    rows = inference(fit.estimates, fit.standard_errors, fit.reference_df, level)
-    return coefficient_table(fit.design.names, rows)
+    return coefficient_table(fit.design.names, inference_of(fit, level))
 
 
 def case_labels(fit: Fit) -> pd.Index:

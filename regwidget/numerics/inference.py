@@ -40,16 +40,24 @@ class TestResult:
         return TestResult("χ²", float(statistic), float(df), float(special.chdtrc(df, max(statistic, 0.0))))
 
 
-def two_sided(statistics: Floats, df: float) -> Floats:
+def two_sided(statistics: Floats, df: Floats | float) -> Floats:
     """P(|T| > |t|), from the normal distribution if `df` is infinite."""
     lower = -np.abs(statistics)
-    return np.asarray(2 * (special.ndtr(lower) if math.isinf(df) else special.stdtr(df, lower)))
+    if (normal := np.isinf(df)).all():
+        return np.asarray(2 * special.ndtr(lower))
+    tails = special.stdtr(df, lower)
+    return np.asarray(2 * (np.where(normal, special.ndtr(lower), tails) if normal.any() else tails))
 
 
 def critical_value(level: float, df: float) -> float:
     """The t, or z, that a central interval of that level reaches."""
     tail = (1 - level) / 2
     return -float(special.ndtri(tail) if math.isinf(df) else special.stdtrit(df, tail))
+
+
+def critical_values(level: float, df: Floats | float) -> Floats:
+    distinct, places = np.unique(df, return_inverse=True)
+    return np.array([critical_value(level, one) for one in distinct])[places]
 
 
 def bonferroni(statistics: Floats, df: float, tests: float) -> Floats:

@@ -10,7 +10,7 @@ from regwidget.errors import RegwidgetError, counted
 from regwidget.fit import Fit
 from regwidget.measures.scales import comparable, same_scale
 from regwidget.measures.sensitivity import CAUTION
-from regwidget.measures.tables import change_of, inference
+from regwidget.measures.tables import change_of, estimates_alone, inference_of
 from regwidget.numerics.batches import Unfinished
 from regwidget.scene.formatting import format_number, format_p_value
 from regwidget.session.state import Session
@@ -62,16 +62,15 @@ class Comparison:
         partial, message = False, self._message
         tables = []
         for fit in fits:
-            errors = np.full(len(fit.estimates), np.nan)
+            rows = estimates_alone(fit)
             try:
-                errors = fit.standard_errors
+                rows = inference_of(fit, self._level)
             except Unfinished:
                 if not hurried:
                     raise
                 partial = True
             except RegwidgetError as error:
                 message = str(error)
-            rows = inference(fit.estimates, errors, fit.reference_df, self._level)
             tables.append(dict(zip(fit.design.names, rows, strict=True)))
         if after is None or same_scale(before, after):
             same = set() if after is None else comparable(before, after)

@@ -59,11 +59,8 @@ class LinearFit(LinearInfluence, Likelihood, Simulable):
                 return np.nan
             else:
                 slopes.remove(replaced := int(np.flatnonzero(constant)[0]))
-                estimates, root = (
-                    with_intercept(values, constant, replaced)[slopes]
-                    for values in (self.estimates, self.covariance_root)
-                )
-                result = joint_test(self, estimates, root, len(slopes))
+                contrasts = with_intercept(np.eye(len(constant)), constant, replaced)[slopes]
+                result = joint_test(self, contrasts, len(slopes))
         except NotApplicable:
             return np.nan
         return result.statistic / (1 if result.df_denominator else result.df)

@@ -34,13 +34,13 @@ def intercept(fit: Refittable) -> Finding:
     if classical and not binary and isinstance(larger, Projection) and larger.dispersion > 0:
         # A line through the origin often has a spread that grows along it, which would mimic an intercept.
         error = max(error, np.linalg.norm(Heteroscedastic("HC3").covariance_root(larger)[-1]))
-    test = TestResult.t(estimate / max(error, 1e-300), larger.reference_df)
+    test = TestResult.t(estimate / max(error, 1e-300), larger.coefficient_df[-1])
     changes = np.nan_to_num(np.abs(larger.estimates[:-1] - fit.estimates))
     moved = (changes > fit.standard_errors) & (changes > _LEAST_CHANGE * np.abs(fit.estimates))
     large = bool(moved.any() or abs(test.statistic) >= np.sqrt(_LEAST_SHARE * larger.df_residual))
     severity, size = graded(test.p_value, large), format_number(estimate)
     if severity == "ok":
-        reach = critical_value(0.95, larger.reference_df) * error
+        reach = critical_value(0.95, larger.coefficient_df[-1]) * error
         message = (
             "The model has no intercept, and the data do not clearly call for one: it could be anything from "
             f"{format_number(estimate - reach)} to {format_number(estimate + reach)} (95% interval)."

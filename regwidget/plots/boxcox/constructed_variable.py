@@ -11,6 +11,7 @@ from regwidget.design import Design, Term
 from regwidget.design.columns import rearranged
 from regwidget.errors import NotApplicable
 from regwidget.fit import MeanCases, Projection
+from regwidget.fit.wald import t_test
 from regwidget.measures.response_powers import (
     has_constant,
     need_transformable,
@@ -19,7 +20,6 @@ from regwidget.measures.response_powers import (
     raw_name,
 )
 from regwidget.measures.terms import Terms, named, need_errors
-from regwidget.numerics.inference import TestResult
 from regwidget.numerics.powers import has_three_values, log_ratios
 from regwidget.plots.boxcox.transformed import present_power, transforms, usable_family
 from regwidget.plots.choices import term_choices
@@ -161,7 +161,7 @@ def _panel(
         Axis(f"{response} | others"),
         (Rule("reference", "y", 0.0), *scatter(fit, options, place, extreme="xy"), line),
         statistics=(
-            stated(method, TestResult.t(slope / fit.standard_errors[column], fit.reference_df)),
+            stated(method, t_test(fit, column)),
             Statistic("Power, in one step", float(power)),
         ),
     )

@@ -11,9 +11,9 @@ from regwidget.design import Design
 from regwidget.design.from_formula import added_columns
 from regwidget.errors import NotApplicable, counted
 from regwidget.fit import MeanCases, Projection
+from regwidget.fit.wald import t_test
 from regwidget.measures.components import enlarged, need_estimate
 from regwidget.measures.terms import Terms, named
-from regwidget.numerics.inference import two_sided
 from regwidget.plots.choices import other_columns, term_choices
 from regwidget.plots.curves import least_squares_line
 from regwidget.plots.options import PlotOptions
@@ -75,7 +75,7 @@ def columns_of(design: Design, name: str) -> tuple[int, ...]:
 
 def slope_of(fit: Projection, column: int) -> Statistic:
     estimate, error = fit.estimates[column], fit.standard_errors[column]
-    p_value = float(two_sided(np.array(estimate / error), fit.reference_df)) if error > 0 else None
+    p_value = t_test(fit, column).p_value if error > 0 else None
     return Statistic("Slope" if fit.traits.normal_errors else "Coefficient", float(estimate), p_value=p_value)
 
 

@@ -12,10 +12,16 @@ from regwidget.arrays import Floats
 from regwidget.errors import NotApplicable, RegwidgetError, listing, near_matches
 from regwidget.fit import Fit, MeanCases, Projection
 from regwidget.measures.components import finite_residuals
-from regwidget.measures.effects import conditions, effect_along, effect_at_cases, nearest, partners
+from regwidget.measures.effects import (
+    conditions,
+    effect_along,
+    effect_at_cases,
+    margin_of_error,
+    nearest,
+    partners,
+)
 from regwidget.measures.predictors import predictor, predictor_names
 from regwidget.measures.terms import Terms, named, optional
-from regwidget.numerics.inference import critical_value
 from regwidget.plots.choices import term_choices
 from regwidget.plots.options import PlotOptions
 from regwidget.plots.partial.vertical_scale import present, rescaled, shared_limits
@@ -205,10 +211,10 @@ def _marks(fit: Projection, options: PlotOptions, one: _Slice) -> tuple[Mark, ..
         grid = np.linspace(np.nanmin(x), np.nanmax(x), 100)
     else:
         grid = np.arange(len(variable.levels), dtype=float)
-    middle, error = effect_along(fit, one.name, grid, one.given)
+    middle, contrasts = effect_along(fit, one.name, grid, one.given)
     if not np.isfinite(middle).any():
         return ()
-    reach = critical_value(options.level, fit.reference_df) * error
+    reach = margin_of_error(fit, contrasts, options.level)
     if variable.levels is not None:
         band = Rectangles("envelope", grid - 0.3, middle - reach, grid + 0.3, middle + reach)
         return (band, *points, Segments("fit", grid - 0.3, middle, grid + 0.3, middle))
