@@ -19,8 +19,8 @@ export interface Model {
   /** What would be undone, or redone. */
   undo: string | null;
   redo: string | null;
-  /** The grouping factor of a mixed model. */
-  groups: string | null;
+  /** The grouping factors, random or absorbed. */
+  groups: string[];
   columns: string[];
 }
 
@@ -58,6 +58,8 @@ export interface View {
   reading: string;
   scene: Scene | null;
   wholeGroups: boolean;
+  /** The factor whose groups the brush can take whole. */
+  brushedFactor: string | null;
 }
 
 export interface Cell {

@@ -5,8 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from regwidget.alternatives.alternative import Alternative, Proposal
-from regwidget.alternatives.effort import refit_seconds
-from regwidget.alternatives.groupings import FEWEST_CLUSTERS, groupings, pulls
+from regwidget.alternatives.clusters import FEWEST_CLUSTERS, likely_clusters, pulls
 from regwidget.alternatives.meaning import difference
 from regwidget.arrays import Floats, Ints
 from regwidget.data.labels import label_text
@@ -14,6 +13,7 @@ from regwidget.design.selection import groups_labelled
 from regwidget.errors import RegwidgetError, counted
 from regwidget.fit import Fit, Influence
 from regwidget.fit.sandwich import Clustered
+from regwidget.measures.effort import refit_seconds
 from regwidget.measures.group_influence import Grouping, group_influence, groups_of
 from regwidget.remedies.history import Exclusion, History, Restoration
 
@@ -71,7 +71,7 @@ def _grouping(fit: Fit, column: int) -> str | None:
     if isinstance(errors, Clustered) and errors.column:
         return errors.columns[0]
     own = {name for term in design.terms if column in term.columns for name in term.variables}
-    sizes = {name: groups_of(fit, name).sizes for name in groupings(fit, column) if name not in own}
+    sizes = {name: groups_of(fit, name).sizes for name in likely_clusters(fit, column) if name not in own}
     names = [name for name in sizes if sizes[name].max() <= _LARGEST_GROUP * fit.sample.size]
     return min(names, key=lambda name: len(sizes[name]) < FEWEST_CLUSTERS, default=None)
 

@@ -5,12 +5,12 @@ from collections.abc import Iterator
 import numpy as np
 
 from regwidget.alternatives.alternative import Alternative, Proposal
-from regwidget.alternatives.effort import refit_seconds, refits_for_a_row
 from regwidget.arrays import Floats
 from regwidget.design import Term
 from regwidget.design.focus import Focus, focus_terms
 from regwidget.errors import listing
 from regwidget.fit import Fit
+from regwidget.measures.effort import refit_seconds, refits_for_a_row
 from regwidget.remedies.candidates import distinct
 from regwidget.scene import Suggestion
 

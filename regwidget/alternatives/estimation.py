@@ -7,13 +7,14 @@ from itertools import islice
 import pandas as pd
 
 from regwidget.alternatives.alternative import Alternative, Proposal
-from regwidget.alternatives.effort import is_mm, mm_seconds, refit_seconds, refits_for_a_row
-from regwidget.alternatives.groupings import FEWEST_CLUSTERS, cannot_test, groupings, is_nested
+from regwidget.alternatives.clusters import FEWEST_CLUSTERS, cannot_test, likely_clusters
+from regwidget.design.nesting import is_nested
 from regwidget.errors import listing
 from regwidget.fit import Fit
 from regwidget.fit.bootstrap import Bootstrap, ClusterBootstrap
 from regwidget.fit.own_means import own_means
 from regwidget.fit.sandwich import Clustered, Heteroscedastic
+from regwidget.measures.effort import is_mm, mm_seconds, refit_seconds, refits_for_a_row
 from regwidget.measures.group_influence import groups_of
 from regwidget.remedies.menu import allowed
 from regwidget.scene import Suggestion
@@ -75,7 +76,7 @@ def _clusters(fit: Fit, *names: str, note: str = "") -> Iterator[Alternative]:
 def _clusterings(fit: Fit, column: int, present: Clustered | None) -> Iterator[Alternative]:
     """Where there are clusters already: by groups that hold them whole, or else in both ways."""
     seen = [] if present is None else present.codes(fit)
-    for name in groupings(fit, column):
+    for name in likely_clusters(fit, column):
         groups = groups_of(fit, name)
         if len(groups.codes) < FEWEST_CLUSTERS or groups.by_case.min() < 0:
             continue

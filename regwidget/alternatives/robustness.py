@@ -10,10 +10,10 @@ import numpy as np
 
 from regwidget.alternatives.alternative import Alternative, Lineage, Proposal
 from regwidget.alternatives.cases import with_excluded, without_group, without_influential
+from regwidget.alternatives.clusters import cannot_test
 from regwidget.alternatives.controls import other_controls
 from regwidget.alternatives.earlier import earlier_models, with_clusters
 from regwidget.alternatives.estimation import other_errors, robust_fit
-from regwidget.alternatives.groupings import cannot_test
 from regwidget.alternatives.meaning import INDEPENDENT, counterpart, difference
 from regwidget.design.focus import Focus, focus_columns
 from regwidget.errors import NotApplicable, RegwidgetError, counted

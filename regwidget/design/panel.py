@@ -10,7 +10,8 @@ import pandas as pd
 from regwidget.arrays import Floats, Ints
 from regwidget.data import Table
 from regwidget.data.times import TimeColumn, is_time_name, time_columns
-from regwidget.design.design import Design
+from regwidget.design.design import Design, GroupingFactor
+from regwidget.design.nesting import is_nested, random_factors
 from regwidget.errors import RegwidgetError
 from regwidget.formula import Expression
 
@@ -62,8 +63,26 @@ def own_units(design: Design) -> Units | None:
     """Those of its AR(1) errors, or else its groups."""
     if (within := design.specification.within) is not None:
         return named_units(design, within)
-    if (groups := design.groups) is None:
-        return None
+    return next((_units_of(design, factor) for factor in _series_factors(design)), None)
+
+
+def _series_factors(design: Design) -> list[GroupingFactor]:
+    """The random factors, those first whose groups are likeliest to be series.
+
+    That is no period, such as a year. It is the finest factor by which the rows are in blocks.
+    """
+
+    def rank(factor: GroupingFactor) -> tuple[bool, bool, int]:
+        count = np.count_nonzero(np.bincount(factor.codes))
+        period = factor.name == design.specification.time if timed else is_time_name(factor.name)
+        in_blocks = np.count_nonzero(np.diff(factor.codes)) < count
+        return bool(2 * count > len(factor.codes)), period, -int(count * in_blocks)
+
+    factors, timed = list(random_factors(design)), isinstance(design.specification.time, str)
+    return sorted(factors, key=rank) if len(factors) > 1 else factors
+
+
+def _units_of(design: Design, groups: GroupingFactor) -> Units:
     codes = np.full(len(design.table), -1)
     if groups.name in design.table.names:
         codes = _codes(design.table.column(groups.name))
@@ -83,6 +102,9 @@ def find_units(design: Design, times: Floats) -> Units | None:
     within = np.zeros(len(cases), dtype=np.intp) if own is None else own.codes[cases]
     if design.specification.within is not None or not len(cases) or _are_distinct(within, moments):
         return own
+    for factor in _series_factors(design)[1:]:
+        if 2 * len(factor.labels) <= len(cases) and _are_distinct(factor.codes[known], moments):
+            return _units_of(design, factor)
     table, tie = design.table, _pairs(moments) / _pairs(np.zeros_like(moments))
     for names, least in _candidates(design):
         found = []
@@ -100,13 +122,6 @@ def find_units(design: Design, times: Floats) -> Units | None:
     return own
 
 
-def is_nested(inner: Ints, outer: Ints) -> bool:
-    """Each group of `inner` lies in one group of `outer`."""
-    of_inner = np.empty(inner.max() + 1, dtype=outer.dtype)
-    of_inner[inner] = outer
-    return bool((of_inner[inner] == outer).all())
-
-
 def are_whole(steps: Floats) -> bool:
     return not (np.abs(steps / np.maximum(np.rint(steps), 1) - 1) > 1e-9).any()
 
@@ -117,6 +132,7 @@ def _candidates(design: Design) -> Iterator[tuple[list[str], float]]:
     # The months of one series are no units, though a year comes only once in each.
     names = [name for name in table.names if not is_time_name(name) and name not in _outcomes(design)]
     factors = {name for term in design.terms if term.categorical for name in term.variables}
+    factors |= {factor.name for factor in design.absorbed}
     yield [name for name in names if name in factors], 2.0
     yield [name for name in names if name not in factors], 5.0
 

@@ -13,6 +13,7 @@ from regwidget.arrays import Ints
 from regwidget.design.design import Design
 from regwidget.design.sample import Sample
 from regwidget.errors import RegwidgetError, near_matches
+from regwidget.formula.tokens import outermost, tokenize
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,11 +27,12 @@ class Groups:
     """For each of the cases, its group's position in `labels`."""
 
     @classmethod
-    def of(cls, by: str, labels: Iterable[Any], cases: Ints, codes: Ints) -> Groups:
+    def of(cls, by: str, labels: list[Any] | pd.Index, cases: Ints, codes: Ints) -> Groups:
         """Without the labels that no case has."""
         used, codes = np.unique(codes, return_inverse=True)
-        known = list(labels)
-        return cls(by, [known[code] for code in used], cases, codes)
+        if isinstance(labels, pd.Index):
+            return cls(by, list(labels[used]), cases, codes)
+        return cls(by, [labels[code] for code in used], cases, codes)
 
     def apart_from(self, cases: Ints) -> Groups | None:
         """Those groups that have none of the cases."""
@@ -83,12 +85,20 @@ def grouping(design: Design, by: str | None) -> tuple[str, Ints, pd.Index]:
     if by in table.columns:
         values: Any = table.frame.iloc[design.cases, table.columns.index(by)]
     else:
-        variable = table.variable(by).take(design.cases)
+        variable = table.variable(_combinations(by)).take(design.cases)
         values = variable.values
         if variable.levels:
             codes = np.nan_to_num(variable.values, nan=-1).astype(int)
             values = pd.Categorical.from_codes(codes, pd.Index(variable.levels))
     return coded(by, values)
+
+
+def _combinations(by: str) -> str:
+    """`a:b` has a group for each combination, as in a random term."""
+    tokens = tokenize(by)
+    if not (colons := outermost(tokens, (":",))):
+        return by
+    return f"interaction({' '.join(',' if at in colons else token.text for at, token in enumerate(tokens))})"
 
 
 def coded(by: str, values: Any) -> tuple[str, Ints, pd.Index]:
@@ -114,15 +124,39 @@ def groups_labelled(design: Design, groups: Any, by: str | None) -> Groups:
     return Groups.of(name, labels, design.cases[rows], codes[rows])
 
 
+def are_given(groups: Any) -> bool:
+    return not (isinstance(groups, tuple | list) and not groups)
+
+
+def cases_and_groups(sample: Sample, labels: Any, groups: Any, by: str | None) -> tuple[Ints, Groups | None]:
+    """All the cases that an exclusion's arguments name, and the groups among them."""
+    cases = cases_labelled(sample, labels)
+    if are_given(groups):
+        named = groups_labelled(sample.design, groups, by)
+        return np.union1d(cases, named.cases), named if named.labels else None
+    if by is not None and len(cases):
+        raise RegwidgetError(f"by={by!r} goes with groups=, as in without(groups=[...], by={by!r}).")
+    return cases, None
+
+
 def whole_groups(design: Design, cases: Ints, excluded: Ints) -> Groups | None:
-    """The model's own groups of which `cases` are all that is left, if that is more than one case."""
-    if (own := design.groups) is None:
+    """The model's own groups of which `cases` are all that is left, if that is more than one case.
+
+    They are of the factor that accounts for most of the cases, and does so with the fewest groups.
+    """
+    if not design.grouping_factors:
         return None
-    out, size = np.isin(design.cases, excluded), len(own.labels)
-    taken = np.isin(design.cases, cases) & ~out
-    left = np.bincount(own.codes[~out & ~taken], minlength=size)
-    rows = ((np.bincount(own.codes[taken], minlength=size) > 1) & (left == 0))[own.codes]
-    return Groups.of(own.name, own.labels, design.cases[rows], own.codes[rows]) if rows.any() else None
+    out = np.isin(design.cases, excluded)
+    taken, found = np.isin(design.cases, cases) & ~out, []
+    for own in design.grouping_factors:
+        left = np.bincount(own.codes[~out & ~taken], minlength=len(own.labels))
+        whole = (np.bincount(own.codes[taken], minlength=len(own.labels)) > 1) & (left == 0)
+        if (rows := whole[own.codes]).any():
+            found.append(((-np.count_nonzero(rows & taken), np.count_nonzero(whole)), own, rows))
+    if not found:
+        return None
+    _, own, rows = min(found, key=lambda one: one[0])
+    return Groups.of(own.name, own.labels, design.cases[rows], own.codes[rows])
 
 
 def group_codes(labels: pd.Index, groups: Any) -> Ints:

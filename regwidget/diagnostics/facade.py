@@ -15,7 +15,7 @@ from regwidget.alternatives import Lineage, chosen_column, robustness
 from regwidget.arrays import Ints
 from regwidget.data import Table
 from regwidget.design.focus import Focus, checked_focus
-from regwidget.design.selection import Groups, cases_labelled, groups_labelled, whole_groups
+from regwidget.design.selection import Groups, cases_and_groups, groups_labelled, whole_groups
 from regwidget.diagnostics import typed_accessors as accessors
 from regwidget.diagnostics.quiet import quiet
 from regwidget.diagnostics.sensitivity import Sensitivity
@@ -556,7 +556,8 @@ class Diagnostics:
         groups : label or list of labels, optional
             Groups whose cases are all excluded.
         by : str, optional
-            The column that holds `groups`. A mixed model's own groups by default.
+            The grouping factor or column that holds `groups`, such as `"school"` or `"block:variety"`. The
+            model's first grouping factor by default.
         reason : str, optional
             Why, for `excluded`, the code and the report.
 
@@ -575,13 +576,8 @@ class Diagnostics:
         >>> len(d.without(d.cases["cook"] > 0.5).cases)
         50
         """
-        cases, named = cases_labelled(self._fit.sample, labels), None
-        if not (isinstance(groups, tuple | list) and not groups):
-            named = groups_labelled(self._fit.design, groups, by)
-            cases = np.union1d(cases, named.cases)
-        elif by is not None and len(cases):
-            raise RegwidgetError(f"by={by!r} goes with groups=, as in without(groups=[...], by={by!r}).")
-        refit = self._without(cases, reason, named if named and named.labels else None)
+        cases, named = cases_and_groups(self._fit.sample, labels, groups, by)
+        refit = self._without(cases, reason, named)
         warn_of(shared_notices(refit._fit), known=shared_notices(self._fit))
         return refit
 

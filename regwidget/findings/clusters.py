@@ -8,9 +8,10 @@ import numpy as np
 
 from regwidget.arrays import Floats
 from regwidget.findings.finding import STRONG, WEAK, adjusted
-from regwidget.findings.groupings import ENOUGH, MANY, Grouping, Likeness, likeness, tamed
+from regwidget.findings.likeness import Likeness, likeness, tamed
 from regwidget.findings.shapes import curvable
 from regwidget.findings.working import Working, mid_ranks, standard
+from regwidget.measures.groupings import ENOUGH, MANY, Grouping
 from regwidget.numerics.inference import TestResult
 from regwidget.scene.formatting import format_number
 

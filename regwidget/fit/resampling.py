@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
+from typing import TypeVar
 
 import numpy as np
 import pandas as pd
@@ -12,6 +13,9 @@ from scipy.linalg import lapack
 
 from regwidget.arrays import Floats, Ints
 from regwidget.design import Design, Sample
+from regwidget.design.design import GroupingFactor
+from regwidget.design.nesting import is_nested, outermost_factor, random_factors
+from regwidget.errors import NotApplicable, listing
 from regwidget.fit.estimator import estimator_of, fit_design
 from regwidget.fit.fit import Fit
 from regwidget.fit.portable import portable_design
@@ -22,6 +26,18 @@ from regwidget.numerics.least_squares import blocks
 from regwidget.numerics.threads import one_thread
 
 Draw = Callable[[np.random.Generator], Floats]
+Factor = TypeVar("Factor", bound=GroupingFactor)
+
+
+def resampled_factor(design: Design) -> GroupingFactor:
+    """The random factor whose groups a bootstrap draws."""
+    if (factor := outermost_factor(design)) is None:
+        raise NotApplicable(
+            f"No groups of this model are independent of each other, as none of "
+            f"{listing([one.name for one in random_factors(design)])} holds the others whole. So a bootstrap "
+            "has nothing to resample. Use the model's own errors, remedy.robust_errors('classical')."
+        )
+    return factor
 
 
 def resamples(label: str, draw: Draw, samples: int, seed: int, per_task: int) -> Batch[range, Floats]:
@@ -42,7 +58,10 @@ def bootstrap_batch(
     """`clusters` has a code for each case, if those are to be drawn whole."""
     cost = fit.sample.size * (fit.rank + 1)  # a rough count of the operations in one draw
     draw: Draw
-    if not (isinstance(fit, Projection) and fit.traits.least_squares):
+    # Absorbed effects are estimated again from each sample of cases, and a fixed basis would hold them.
+    if not (isinstance(fit, Projection) and fit.traits.least_squares) or (
+        fit.design.absorbed and kind == "cases"
+    ):
         draw, cost = _Refit.of(fit, clusters), 20 * cost + 200_000
     elif kind == "cases":
         columns = np.ascontiguousarray(np.column_stack([fit.whiten(fit.basis), fit.pearson]))
@@ -80,15 +99,24 @@ class _Refit:
 
     design: Design
     members: list[Ints] | None
+    nested: frozenset[str] = frozenset()
+    """The grouping factors that lie within what is drawn."""
 
     @classmethod
     def of(cls, fit: Fit, clusters: Ints | None) -> _Refit:
         design = Sample(estimator_of(fit.design.specification).design_of(fit), fit.deleted).as_design()
-        members, codes = None, clusters if design.groups is None else design.groups.codes
+        members, nested = None, frozenset[str]()
+        codes = resampled_factor(design).codes if clusters is None and design.random else clusters
         if codes is not None:
+            nested = frozenset(one.name for one in design.grouping_factors if is_nested(one.codes, codes))
+            if cut := [one.name for one in random_factors(design) if one.name not in nested]:
+                raise NotApplicable(
+                    f"The groups of {cut[0]} cut across the clusters, so a bootstrap of clusters would break "
+                    "them up. Use the model's own errors, remedy.robust_errors('classical')."
+                )
             order = np.argsort(codes, kind="stable")
             members = np.split(order, np.flatnonzero(np.diff(codes[order])) + 1)
-        return cls(portable_design(design, vcov=None), members)
+        return cls(portable_design(design, vcov=None), members, nested)
 
     def __call__(self, random: np.random.Generator) -> Floats:
         return attempted(lambda: fit_design(self._design(random)).estimates, len(self.design.names))
@@ -98,14 +126,21 @@ class _Refit:
         if members is not None:
             drawn = [members[group] for group in random.integers(len(members), size=len(members))]
             design = self.design.take(np.concatenate(drawn))
-            if not design.random:
-                return design
-            groups = np.repeat(np.arange(len(drawn)), [len(rows) for rows in drawn])
-            own, *others = design.random
-            own = replace(own, codes=groups, labels=pd.RangeIndex(len(drawn)))
-            return replace(design, random=(own, *others))
+            draws = np.repeat(np.arange(len(drawn)), [len(rows) for rows in drawn])
+            return replace(
+                design, random=self._apart(design.random, draws), absorbed=self._apart(design.absorbed, draws)
+            )
         if frequencies is not None:
             counts = random.multinomial(round(frequencies.sum()), frequencies / frequencies.sum())
             rows = np.flatnonzero(counts)
             return replace(self.design.take(rows), frequencies=counts[rows].astype(float))
         return self.design.take(np.sort(random.integers(size, size=size)))
+
+    def _apart(self, factors: tuple[Factor, ...], draws: Ints) -> tuple[Factor, ...]:
+        """A group that is drawn twice becomes two groups."""
+
+        def relabelled(factor: Factor) -> Factor:
+            pairs, codes = np.unique(draws * len(factor.labels) + factor.codes, return_inverse=True)
+            return replace(factor, codes=codes, labels=pd.RangeIndex(len(pairs)))
+
+        return tuple(relabelled(factor) if factor.name in self.nested else factor for factor in factors)

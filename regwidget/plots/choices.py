@@ -43,7 +43,7 @@ def grouping_columns(fit: Fit) -> tuple[list[str], list[str]]:
         if dtype.kind in "ObUiuM" and name not in outcome and _repeats(table.frame.iloc[:_SEEN, place])
     }
     factors = [name for name, kind in kinds.items() if kind in "ObU" and name in table.plottable]
-    own = [term.name for term in design.random]
+    own = [factor.name for factor in design.grouping_factors]
     return [*own, *sorted(factors, key=used.__contains__)], [name for name in kinds if name not in factors]
 
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from regwidget.design import Design, Term
 from regwidget.design.focus import Focus, focus_terms
+from regwidget.design.nesting import outermost_factor
 from regwidget.errors import listing
 from regwidget.fit import Fit
 from regwidget.fit.bootstrap import Bootstrap, ClusterBootstrap
@@ -136,8 +137,8 @@ def _described(fit: Fit) -> str:
     if isinstance(errors, Clustered):
         kind = "bootstrap errors" if isinstance(errors, ClusterBootstrap) else "errors"
         return f"{kind} clustered by {listing(errors.columns) or 'the given values'}"
-    if isinstance(errors, Bootstrap) and fit.design.groups is not None:
-        return f"bootstrap errors by {fit.design.groups.name}"
+    if isinstance(errors, Bootstrap) and (groups := outermost_factor(fit.design)):
+        return f"bootstrap errors by {groups.name}"
     return f"{errors.name if errors else 'classical'} errors"
 
 

@@ -27,7 +27,8 @@ PAGE = 50
 def data_columns(fit: Fit) -> list[int]:
     """Positions of the table's columns, those of the model first."""
     design = fit.design
-    used = {name for term in design.terms for name in term.variables} | {term.name for term in design.random}
+    used = {name for term in design.terms for name in term.variables}
+    used |= {name for factor in design.grouping_factors for name in (factor.name, *factor.name.split(":"))}
 
     def rank(place: int) -> int:
         name = design.table.columns[place]

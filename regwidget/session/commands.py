@@ -36,7 +36,7 @@ class Commands:
             "plot": self._plot,
             "option": self._option,
             "reset": lambda request: session.show(self._open_plot(request).kind, {}, afresh=True),
-            "groups": lambda request: session.brush_groups(request.flag("on")),
+            "groups": self._groups,
             "focus": self._focus,
             "exclude": self._exclude,
             "restore": self._restore,
@@ -105,6 +105,10 @@ class Commands:
         options = {option.name: option for option in plot.scene.options}
         option = options[request.text("name", options)]
         self._session.show(plot.kind, {option.name: _value(option, request)})
+
+    def _groups(self, request: Request) -> None:
+        names = [factor.name for factor in self._session.fit.design.grouping_factors]
+        self._session.brush_groups(request.flag("on"), request.text("by", names) if "by" in request else None)
 
     def _focus(self, request: Request) -> None:
         session = self._session

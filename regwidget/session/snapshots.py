@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from regwidget.design.nesting import are_whole
 from regwidget.diagnostics.warnings import headline
 from regwidget.fit.fit import shared_notices
 from regwidget.remedies.costs import costs
@@ -41,7 +42,7 @@ def model_part(session: Session) -> dict[str, Any]:
         "notices": [notices] if isinstance(notices, str) else list(notices),
         "undo": "; ".join(undo_stack.steps[undo_stack.position].changes) if undo_stack.position else None,
         "redo": next(("; ".join(step.changes) for step in undo_stack.steps[undo_stack.position + 1 :]), None),
-        "groups": fit.design.groups and fit.design.groups.name,
+        "groups": [factor.name for factor in fit.design.grouping_factors],
         "columns": [fit.design.table.columns[place] for place in case_table.data_columns(fit)],
     }
 
@@ -56,6 +57,7 @@ def view_part(session: Session) -> dict[str, Any]:
         "reading": _READINGS.get(tab, "") if plot is None else plot.kind.reading,
         "scene": None if plot is None else _scene(plot),
         "wholeGroups": session.whole_groups,
+        "brushedFactor": session.brushed_factor and session.brushed_factor.name,
     }
 
 
@@ -126,9 +128,11 @@ def selection_part(session: Session) -> dict[str, Any]:
 def _names(session: Session) -> dict[str, Any]:
     """The first few labels and how many more there are: of groups, where the brush takes whole ones."""
     design, selected = session.fit.design, session.selected
-    if session.whole_groups and design.groups is not None:
-        codes = np.unique(design.groups.codes[np.searchsorted(design.cases, selected)])
-        if is_in(design.groups.codes, codes).sum() == len(selected):
-            labels = [f"{design.groups.name} {label}" for label in design.groups.labels[codes[:_NAMED]]]
-            return {"labels": labels, "unnamed": len(codes) - len(labels)}
+    if session.whole_groups and session.brushed_factor is not None:
+        rows = np.searchsorted(design.cases, selected)
+        for factor in (session.brushed_factor, *design.grouping_factors):
+            if are_whole(factor, rows):
+                codes = np.unique(factor.codes[rows])
+                labels = [f"{factor.name} {label}" for label in factor.labels[codes[:_NAMED]]]
+                return {"labels": labels, "unnamed": len(codes) - len(labels)}
     return {"labels": design.table.texts(selected[:_NAMED]), "unnamed": max(len(selected) - _NAMED, 0)}

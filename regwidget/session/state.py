@@ -8,7 +8,10 @@ import numpy as np
 
 from regwidget.arrays import Ints
 from regwidget.design import NONE
+from regwidget.design.design import GroupingFactor
 from regwidget.design.focus import Focus, focus_columns
+from regwidget.design.nesting import are_whole, is_nested
+from regwidget.design.selection import Groups
 from regwidget.diagnostics.facade import Diagnostics
 from regwidget.errors import NotApplicable, RegwidgetError, listing, one_of
 from regwidget.fit import Fit
@@ -33,6 +36,7 @@ class Session:
         self.selected: Ints = NONE
         self.dragging = False
         self.whole_groups = False
+        self._brushed_name: str | None = None
         self._widening: tuple[Ints, Ints] = NONE, NONE
         """The selection just before and just after `whole_groups` was turned on."""
         self.candidate: tuple[Suggestion, Diagnostics] | None = None
@@ -98,10 +102,10 @@ class Session:
         self.candidate, self.plots_of_candidate, self.dragging = None, False, False
         self._changed(*PARTS)
 
-    def exclude(self, cases: Ints, reason: str | None) -> None:
+    def exclude(self, cases: Ints, reason: str | None, groups: Groups | None = None) -> None:
         if not len(cases):
             raise RegwidgetError("There is nothing to exclude. Select some cases, or give their labels.")
-        self.advance(self.current._without(cases, reason), deselect=cases)
+        self.advance(self.current._without(cases, reason, groups), deselect=cases)
 
     def restore(self, cases: Ints) -> None:
         self.advance(self.current._restore(cases), deselect=cases)
@@ -140,23 +144,38 @@ class Session:
             return None
         return None if fit is self.fit or self.candidate else fit
 
-    def brush_groups(self, on: bool) -> None:
+    @property
+    def brushed_factor(self) -> GroupingFactor | None:
+        """The factor whose groups the brush can take whole: the chosen one, while the model has it."""
+        factors = self.fit.design.grouping_factors
+        return next((one for one in factors if one.name == self._brushed_name), next(iter(factors), None))
+
+    def brush_groups(self, on: bool, by: str | None = None) -> None:
         """Widens the selection. Turning it off again takes that back, if the selection is still the same."""
-        self.whole_groups = on
-        if on:
-            self._widening = self.selected, self.widened(self.selected)
-            self.select(self._widening[1])
-        elif self.selected is self._widening[1]:
-            self.select(self._widening[0])
+        was_on, untouched = self.whole_groups, self.selected is self._widening[1]
+        self.whole_groups, self._brushed_name = on, by or self._brushed_name
+        narrow = self._widening[0] if untouched else self.selected
+        if not on:
+            self.select(narrow)
+        elif untouched or not was_on:
+            self.select(self.widened(narrow))
+            self._widening = narrow, self.selected
         self._changed("view")
 
     def widened(self, cases: Ints) -> Ints:
-        """With the rest of their groups, where the brush takes whole ones."""
-        design = self.fit.design
-        if not self.whole_groups or design.groups is None:
+        """With the rest of their groups, where the brush takes whole ones.
+
+        Whole groups of a factor that cuts across those stay as they are, or a click on one would take all.
+        """
+        design, factor = self.fit.design, self.brushed_factor
+        if not self.whole_groups or factor is None:
             return cases
-        touched = design.groups.codes[np.searchsorted(design.cases, cases)]
-        return design.cases[is_in(design.groups.codes, touched)]
+        rows = np.searchsorted(design.cases, cases)
+        for other in design.grouping_factors:
+            whole = other is not factor and are_whole(other, rows)
+            if whole and not is_nested(other.codes[rows], factor.codes[rows]):
+                return cases
+        return design.cases[is_in(factor.codes, factor.codes[rows])]
 
     # A remedy on preview.
 

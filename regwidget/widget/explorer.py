@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import anywidget
 import traitlets
 
-from regwidget.design.selection import cases_labelled
+from regwidget.design.selection import are_given, cases_and_groups, cases_labelled
 from regwidget.diagnostics.facade import Diagnostics
 from regwidget.diagnostics.warnings import warn_of
 from regwidget.errors import RegwidgetError
@@ -126,8 +126,10 @@ class Explorer(anywidget.AnyWidget):
         with self._session.lock:
             return self._session.preview
 
-    def exclude(self, labels: Any = None, reason: str | None = None) -> None:
-        """Refit without some cases. It can be undone.
+    def exclude(
+        self, labels: Any = None, reason: str | None = None, *, groups: Any = (), by: str | None = None
+    ) -> None:
+        """Refit without some cases, or without whole groups. It can be undone.
 
         Parameters
         ----------
@@ -135,6 +137,10 @@ class Explorer(anywidget.AnyWidget):
             The cases to leave out. The selected ones by default.
         reason : str, optional
             Why, for the history, the exported code and the report.
+        groups : label or list of labels, optional
+            Groups to leave out whole, in place of the selected cases.
+        by : str, optional
+            The grouping factor or column that holds `groups`. The model's first factor by default.
 
         Examples
         --------
@@ -146,9 +152,12 @@ class Explorer(anywidget.AnyWidget):
         """
         with self._changing() as session:
             known = shared_notices(session.fit)
-            session.exclude(
-                session.selected if labels is None else cases_labelled(session.fit.sample, labels), reason
-            )
+            cases, named = session.selected, None
+            if labels is not None or by is not None or are_given(groups):
+                cases, named = cases_and_groups(
+                    session.fit.sample, () if labels is None else labels, groups, by
+                )
+            session.exclude(cases, reason, named)
             warn_of(shared_notices(session.fit), known)
 
     def restore(self, labels: Any = None) -> None:

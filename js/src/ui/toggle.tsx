@@ -11,11 +11,13 @@ interface Props {
 /** A switch of the kernel's state, which shows its new position before the kernel has answered. */
 export function Toggle({ command, on, label, title }: Props) {
   const { store } = useStore();
-  const [asked, setAsked] = useState(on);
-  const checked = store.pending(command) ? asked : on;
+  const [asked, setAsked] = useState<boolean | null>(null);
+  const waiting = store.pending(command);
+  if (asked !== null && !waiting) setAsked(null);
+  const checked = waiting ? (asked ?? on) : on;
   const flip = () => {
-    setAsked(!checked);
     store.do(command, { on: !checked });
+    setAsked(!checked);
   };
   return (
     <label class="rw-control" title={title}>

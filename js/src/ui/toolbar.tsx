@@ -6,7 +6,7 @@ import { Control } from "./controls";
 import { useStore } from "./hooks";
 import { Icon, IconButton } from "./icons";
 import { Popover } from "./popover";
-import { Toggle } from "./toggle";
+import { WholeGroups } from "./whole-groups";
 
 const TOOLS: Record<Tool, string> = {
   rectangle: "Select with a rectangle (Shift adds, Alt subtracts)",
@@ -24,8 +24,7 @@ interface Props {
 
 export function Toolbar({ scene, tool, setTool, table, setTable }: Props) {
   const { store, state } = useStore();
-  const { plots, wholeGroups } = state.view;
-  const { groups } = state.model;
+  const { plots } = state.view;
   const controls = (shared: boolean) =>
     scene.options
       .filter((option) => option.shared === shared)
@@ -55,14 +54,7 @@ export function Toolbar({ scene, tool, setTool, table, setTable }: Props) {
           </div>
         )}
         <div class="rw-tools">
-          {groups && (
-            <Toggle
-              command="groups"
-              on={wholeGroups}
-              label="Whole groups"
-              title={`Brushing a case selects all of its ${groups}`}
-            />
-          )}
+          <WholeGroups />
           <div class="rw-segments">
             {(Object.keys(TOOLS) as Tool[]).map((name) => (
               <IconButton

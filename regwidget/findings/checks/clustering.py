@@ -15,11 +15,12 @@ from regwidget.findings.clusters import (
     sharing_slopes,
 )
 from regwidget.findings.finding import STRONG, WEAK, Finding, Symptom
-from regwidget.findings.groupings import BLOCKS, ENOUGH, Grouping, groupings, likeness, tamed
+from regwidget.findings.likeness import likeness, tamed
 from regwidget.findings.slopes import without_group_lines
 from regwidget.findings.working import Working, standard
 from regwidget.fit.sandwich import Clustered
 from regwidget.formula import quote
+from regwidget.measures.groupings import BLOCKS, ENOUGH, Grouping, groupings
 from regwidget.measures.innovations import need_single_cases
 from regwidget.numerics.inference import TestResult
 from regwidget.scene import Suggestion

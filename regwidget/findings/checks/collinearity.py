@@ -6,9 +6,9 @@ from regwidget.design import Term
 from regwidget.design.focus import Focus, focus_terms
 from regwidget.errors import NotApplicable, listing
 from regwidget.findings.finding import Finding, Severity
-from regwidget.findings.groupings import ENOUGH, groupings
 from regwidget.fit import Projection
 from regwidget.measures.collinearity import inflations, is_uncentred
+from regwidget.measures.groupings import ENOUGH, groupings
 from regwidget.scene import Suggestion
 from regwidget.scene.formatting import format_number
 

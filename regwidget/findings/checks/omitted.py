@@ -2,8 +2,9 @@
 
 from regwidget.errors import NotApplicable
 from regwidget.findings.finding import STRONG, Finding, Symptom, adjusted, percent
-from regwidget.findings.groupings import BLOCKS, ENOUGH, groupings, likeness, tamed
+from regwidget.findings.likeness import likeness, tamed
 from regwidget.findings.working import Working
+from regwidget.measures.groupings import BLOCKS, ENOUGH, groupings
 
 _LEAST_SHARE = 0.1
 

@@ -1,4 +1,4 @@
-"""The columns that may well hold groups of cases, such as schools or firms."""
+"""Which of the table's groupings may well be clusters, such as schools or firms."""
 
 import re
 
@@ -11,7 +11,7 @@ from regwidget.fit import Fit, Influence
 from regwidget.fit.own_means import own_means
 from regwidget.formula.values import is_number
 from regwidget.measures.group_influence import groups_of
-from regwidget.remedies.candidates import Columns
+from regwidget.measures.groupings import Grouping, groupings
 
 FEWEST_CLUSTERS = 8
 _MOST_SCREENED = 30
@@ -23,9 +23,9 @@ _IDENTIFIERS = re.compile(
 
 
 @remembered
-def groupings(fit: Fit, column: int) -> list[str]:
+def likely_clusters(fit: Fit, column: int) -> list[str]:
     """First those whose groups pull the coefficient most."""
-    names = [name for name in Columns(fit).groupings() if _is_plausible(fit, name)][:_MOST_SCREENED]
+    names = [one.name for one in groupings(fit) if _is_plausible(fit, one)][:_MOST_SCREENED]
     return sorted(names, key=lambda name: -float(np.square(pulls(fit, column, name)).sum()))
 
 
@@ -37,25 +37,22 @@ def pulls(fit: Fit, column: int, by: str | None) -> Floats:
     return np.asarray(np.bincount(groups.by_case[known], changes[known])[groups.codes], dtype=float)
 
 
-def is_nested(inner: Ints, outer: Ints) -> bool:
-    """Whether each inner group lies within one outer group. The codes are by case."""
-    return len(pd.unique(inner * (outer.max() + 2) + outer)) == len(pd.unique(inner))
-
-
 def cannot_test(fit: Fit, column: int, codes: Ints) -> bool:
     """Errors with these clusters are far too small for a cluster's own mean, or for one treated cluster."""
     values = fit.sample.column(column)
     return len(pd.unique(codes[values != np.median(values)])) == 1 or column in own_means(fit, codes)[1]
 
 
-def _is_plausible(fit: Fit, name: str) -> bool:
+def _is_plausible(fit: Fit, grouping: Grouping) -> bool:
     """Text is. Whole numbers are more often ages or counts, unless they are named or laid out as codes."""
+    name, sizes = grouping.name, grouping.sizes
+    if not grouping.whole or not 3 <= grouping.count <= fit.sample.size / 2:
+        return False
     if not is_number(fit.design.table.column(name)):
         return True
     terms = [term for term in fit.design.terms if name in term.variables and not term.is_interaction]
     if terms:
-        return all(term.categorical and term.variables == (name,) for term in terms)
-    groups = groups_of(fit, name)
-    in_runs = np.count_nonzero(np.diff(groups.by_case)) < len(groups.codes)
-    balanced = groups.sizes.min() > 1 and np.mean(groups.sizes == np.median(groups.sizes)) > 0.7
+        return all(term.variables == (name,) for term in terms)
+    in_runs = np.count_nonzero(np.diff(grouping.codes)) < grouping.count
+    balanced = sizes.min() > 1 and np.mean(sizes == np.median(sizes)) > 0.7
     return bool(_IDENTIFIERS.search(name) or in_runs or balanced)
