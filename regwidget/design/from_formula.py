@@ -15,7 +15,7 @@ from regwidget.design.new_rows import Encoder
 from regwidget.design.random_terms import group_piece, random_design
 from regwidget.design.response import read_response, without_trials
 from regwidget.design.screening import screen, screen_rows
-from regwidget.design.specification import Specification
+from regwidget.design.specification import ForeignResult, Specification
 from regwidget.design.weights_and_offsets import WeightsAndOffsets
 from regwidget.errors import RegwidgetError, listing
 from regwidget.formula import Factor
@@ -67,7 +67,7 @@ def read_design(specification: Specification) -> Design:
         specification=specification,
         cases=cases,
         matrix=coding.matrix(pieces, _rows(table, cases), len(cases)),
-        names=_names(coding, source.names if source else {}),
+        names=_names(coding, source) if source else coding.names,
         terms=coding.terms,
         intercept=0 if formula.intercept else None,
         response=response.values,
@@ -143,9 +143,9 @@ def _rows(table: Table, cases: Ints) -> Ints | slice:
     return slice(None) if len(cases) == len(table) else cases
 
 
-def _names(coding: Coding, given: Mapping[str, Sequence[str]]) -> tuple[str, ...]:
+def _names(coding: Coding, source: ForeignResult) -> tuple[str, ...]:
     """After a remedy, the terms of a fitted result keep the names that it gave their columns."""
-    names = list(coding.names)
+    names, given = list(coding.names), source.names
     if coding.intercept:
         names[0] = given.get("", [INTERCEPT])[0]
     for term in coding.terms:
@@ -153,4 +153,4 @@ def _names(coding: Coding, given: Mapping[str, Sequence[str]]) -> tuple[str, ...
         same_levels = [name.replace(".0]", "]") for name in theirs] == ours
         if len(theirs) == len(ours) and (same_levels or not term.categorical):
             names[term.columns[0] : term.columns[-1] + 1] = theirs
-    return distinct(names)
+    return distinct([source.renamed.get(name, name) for name in names])

@@ -73,6 +73,12 @@ class ForeignResult:
     """Notices of where our first fit's numbers are not the result's. A remedy ends them."""
     use_t: bool | None = None
     """Its choice of t or normal tests, if it has the model's own errors. It goes with its `estimator`."""
+    classical: Vcov | None = None
+    """The model's own errors as its library scales and tests them. They go with its `estimator` too."""
+    omitted: Mapping[str, Ints] = field(default_factory=dict)
+    """By cause, the cases that it left out although they are complete, such as singletons. They stay out."""
+    renamed: Mapping[str, str] = field(default_factory=dict)
+    """What it calls a column, by our name for it."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,6 +99,13 @@ class Specification:
     source: ForeignResult | None = None
     within: str | None = None
     """The column whose values each have a series of autoregressive errors."""
+
+    @property
+    def applied_vcov(self) -> Vcov | None:
+        """The `vcov`, or else a fitted result's own way to scale the model's errors."""
+        if self.vcov is None and self.source is not None and self.source.estimator is self.estimator:
+            return self.source.classical
+        return self.vcov
 
     @property
     def texts(self) -> list[str]:

@@ -24,6 +24,7 @@ class WeightsAndOffsets:
         }
         self._offsets = [FrameColumn.numeric(table, text, "offset") for text in specification.formula.offsets]
         read = specification.source is not None
+        self._omitted = specification.source.omitted if specification.source else {}
         given = [replace(piece, of_result=read and not piece.calculation) for piece in self._given.values()]
         self.pieces = [*given, *self._offsets]
         self._offsets += [self._given["offset"]] if "offset" in self._given else []
@@ -31,7 +32,10 @@ class WeightsAndOffsets:
     def unused(self) -> dict[str, Mask]:
         causes = {"weights": "zero weight", "frequencies": "zero frequency"}
         given = self._given
-        return {cause: given[role].numbers == 0 for role, cause in causes.items() if role in given}
+        unused = {cause: given[role].numbers == 0 for role, cause in causes.items() if role in given}
+        for cause, cases in self._omitted.items():
+            unused[cause] = np.isin(np.arange(len(self._table)), cases)
+        return unused
 
     def offsets(self) -> Offsets:
         return Offsets(self._offsets, self._given.get("exposure"))

@@ -61,7 +61,7 @@ class Fit(Cache, ABC):
     @cached_property
     def covariance_root(self) -> Floats:
         """S with SS' the coefficients' covariance, robust if so specified; zero rows where not estimable."""
-        vcov = self.design.specification.vcov
+        vcov = self.design.specification.applied_vcov
         return self.model_root() if vcov is None else vcov.covariance_root(self)
 
     @abstractmethod
@@ -76,8 +76,8 @@ class Fit(Cache, ABC):
     def reference_df(self) -> float:
         """Of the t distribution, infinite for the normal. Only rough if each contrast has its own."""
         specification, source = self.design.specification, self.design.specification.source
-        if specification.vcov is not None:
-            return specification.vcov.degrees_of_freedom(self)
+        if (vcov := specification.applied_vcov) is not None:
+            return vcov.degrees_of_freedom(self)
         if source is None or source.use_t is None or source.estimator is not specification.estimator:
             return self._model_df()
         return self.df_residual if source.use_t else np.inf

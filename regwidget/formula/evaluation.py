@@ -11,7 +11,7 @@ import pandas as pd
 
 from regwidget import limits
 from regwidget.errors import RegwidgetError
-from regwidget.formula import bases, factors, operators, summaries  # noqa: F401  (they fill the registry)
+from regwidget.formula import bases, factors, indicators, operators, summaries  # noqa: F401  (they register)
 from regwidget.formula.expression import Expression, owner, quoted_column
 from regwidget.formula.functions import FUNCTIONS, Function
 from regwidget.formula.names import Scope, attribute, look_up
