@@ -8,6 +8,7 @@ import numpy as np
 from regwidget import limits
 from regwidget.arrays import Floats, Ints
 from regwidget.data import Table
+from regwidget.design.absorbed_factors import absorbed_factor, absorbed_piece
 from regwidget.design.design import Design
 from regwidget.design.model_frame import FrameColumn, check_defined, complete_rows
 from regwidget.design.model_matrix import INTERCEPT, Coding, distinct
@@ -29,6 +30,8 @@ def read_design(specification: Specification) -> Design:
     table, formula, source = specification.table, specification.formula, specification.source
     if not formula.factors and not formula.intercept:
         raise RegwidgetError(f"{formula.text} has nothing to estimate. For the mean alone, write y ~ 1.")
+    if not formula.factors and formula.absorbed:
+        raise RegwidgetError("The model has no term to estimate. Absorbed effects need one before the bar.")
     limits.check_size(len(table), len(formula.factors) + formula.intercept)
     outcome = FrameColumn.compute(table, formula.response)
     excluded = formula.instruments.excluded if formula.instruments else ()
@@ -36,14 +39,18 @@ def read_design(specification: Specification) -> Design:
     copies = specification.estimator.copies
     pieces = _pieces(table, [*formula.factors, *excluded, *varying], copies)
     groups = [group_piece(table, random) for random in formula.random]
+    absorbed = [absorbed_piece(table, name) for name in formula.absorbed]
     by_row = WeightsAndOffsets(specification)
     unused = by_row.unused() | without_trials(table, outcome, specification.estimator.takes_trials)
-    cases, dropped = complete_rows(table, [outcome, *pieces.values(), *groups, *by_row.pieces], unused)
+    used = [*pieces.values(), *groups, *absorbed, *by_row.pieces]
+    cases, dropped = complete_rows(table, [outcome, *used], unused)
     response = read_response(outcome, cases)
     dotted = frozenset(formula.dotted)
     doubts = [notice for piece in pieces.values() for notice in screen(piece, cases, dotted)]
-    doubts += screen_rows(table, outcome, [*pieces.values(), *groups, *by_row.pieces], cases)
-    coding = Coding(formula.factors, pieces, cases, intercept=formula.intercept, copies=copies)
+    doubts += screen_rows(table, outcome, used, cases)
+    # Absorbed effects span the intercept: factors are coded as beside one, and it gets no column.
+    only = formula.factors if absorbed else None
+    coding = Coding(formula.factors, pieces, cases, intercept=formula.intercept, only=only, copies=copies)
     random = []
     for term, group in zip(formula.random, groups, strict=True):
         effects = Coding(term.factors, pieces, cases, intercept=term.intercept, copies=0)
@@ -69,12 +76,13 @@ def read_design(specification: Specification) -> Design:
         matrix=coding.matrix(pieces, _rows(table, cases), len(cases)),
         names=_names(coding, source) if source else coding.names,
         terms=coding.terms,
-        intercept=0 if formula.intercept else None,
+        intercept=0 if coding.intercept else None,
         response=response.values,
         response_name=formula.response,
         encode=Encoder(table, coding, pieces, by_row.offsets()),
         trials=response.trials,
         random=tuple(random),
+        absorbed=tuple(absorbed_factor(table, piece, cases) for piece in absorbed),
         auxiliary=auxiliary,
         notices=(*table.notices, *formula.notices, *dropped, *response.notices, *doubts),
         **by_row.fields(cases),

@@ -9,8 +9,9 @@ from typing import Any
 from regwidget import limits
 from regwidget.errors import RegwidgetError, listing, near_matches
 from regwidget.formula.algebra import Factors, Sum, key
+from regwidget.formula.bars import absorbed_factors, check_one_reading, pieces_of, split_at_bars
 from regwidget.formula.expression import Expression
-from regwidget.formula.instruments import Instruments, split_first_stage
+from regwidget.formula.instruments import Instruments
 from regwidget.formula.terms import RandomTerm, RightSide, in_order
 from regwidget.formula.tokens import identity, outermost, quote, source, tokenize, unreadable
 
@@ -23,6 +24,7 @@ class Formula:
     factors: tuple[Factors, ...]
     """For each term, the pieces that `:` joins."""
     intercept: bool = True
+    """Absorbed effects span it, so with those it is true, though it has no column."""
     offsets: tuple[str, ...] = ()
     """What stands inside each `offset(...)`."""
     random: tuple[RandomTerm, ...] = ()
@@ -31,29 +33,35 @@ class Formula:
     dotted: tuple[str, ...] = field(default=(), repr=False, compare=False)
     """The columns that `.` stood for."""
     notices: tuple[str, ...] = field(default=(), repr=False, compare=False)
+    absorbed: tuple[str, ...] = ()
+    """The factors after the bar, with `a:b` for `a^b`."""
 
     @classmethod
     def parse(cls, text: str, columns: Iterable[object], *, reserved: Iterable[str] = ()) -> Formula:
         """`.` stands for the `columns` that are neither in the response nor `reserved`."""
         limits.check_length(_as_text(text))
         names, tokens = tuple(map(str, columns)), tokenize(text)
-        tokens, first_stage = split_first_stage(text, tokens)
+        tokens, effects, first_stage = split_at_bars(text, tokens)
         tildes = outermost(tokens, ("~",))
         if len(tildes) != 1 or tildes[0] == 0:
             raise unreadable(text, "a formula has a response, one '~' and the terms, as in y ~ x + z")
         response = source(text, tokens[: tildes[0]])
         taken = {*Expression.parse(response).variables(names), *reserved}
-        taken |= {token.name for token in first_stage if token.is_name}
+        taken |= {token.name for token in (*effects, *first_stage) if token.is_name}
         dot = tuple(name for name in names if name not in taken)
         right = RightSide(text, tokens[tildes[0] + 1 :], names, dot)
         factors = tuple(term for term in right.factors if key(term) != key([response]))
         if len(factors) < len(right.factors):
             right.notices.append(f"The response {response} was also among the terms, and was left out there.")
         instruments = Instruments.parse(text, first_stage, names, response, factors) if first_stage else None
+        if instruments is not None:
+            factors = in_order([*factors, *instruments.endogenous])
+        if absorbed := absorbed_factors(text, effects) if effects else ():
+            check_one_reading(text, right, absorbed, factors, staged=instruments is not None)
         return cls(
             text,
             response,
-            factors if instruments is None else in_order([*factors, *instruments.endogenous]),
+            factors,
             intercept=right.intercept is not False,
             offsets=tuple(right.offsets),
             random=tuple(right.random),
@@ -61,6 +69,7 @@ class Formula:
             columns=names,
             dotted=dot if right.has_dot else (),
             notices=tuple(right.notices),
+            absorbed=absorbed,
         )
 
     @classmethod
@@ -75,7 +84,7 @@ class Formula:
     @property
     def features(self) -> tuple[str, ...]:
         """Its parts beyond the fixed terms, which only some estimators can fit."""
-        return tuple(name for name in ("random", "instruments") if getattr(self, name))
+        return tuple(name for name in ("random", "absorbed", "instruments") if getattr(self, name))
 
     def __str__(self) -> str:
         return self.text
@@ -90,6 +99,7 @@ class Formula:
                 each.offsets,
                 each.random,
                 each.instruments,
+                {key(pieces_of(name)) for name in each.absorbed},
             )
             for each in (self, other)
         )
@@ -110,6 +120,10 @@ class Formula:
         right = self.read(text)
         if key([self.response]) in map(key, right.factors):
             raise RegwidgetError(f"{self.response} is the response, so it cannot be a term as well.")
+        if twice := [":".join(term) for term in right.factors if self._absorbed_as(term)]:
+            raise RegwidgetError(f"The model already has {twice[0]}, among its absorbed effects.")
+        if self.absorbed and right.intercept is not None:
+            raise RegwidgetError("The absorbed effects already take the place of the intercept.")
         known = set(map(identity, self.offsets))
         changed = replace(
             self,
@@ -123,7 +137,10 @@ class Formula:
         return changed
 
     def drop(self, term: str) -> Formula:
-        """Without that term, offset or random term. Interactions that hold the term stay."""
+        """Without that term, offset, random term or absorbed factor. Interactions that hold the term stay."""
+        if self.absorbed and (name := self._absorbed_as(self._pieces(term))):
+            kept = tuple(other for other in self.absorbed if other != name)
+            return replace(self, absorbed=kept)._with_terms(self.factors)
         right = self.read(term)
         terms, offsets = set(map(key, right.factors)), set(map(identity, right.offsets))
         random = self._random_without(right.random)
@@ -139,6 +156,21 @@ class Formula:
             offsets=tuple(offset for offset in self.offsets if identity(offset) not in offsets),
             random=random,
         )._with_terms(factors for factors in self.factors if key(factors) not in terms)
+
+    def absorb(self, text: str) -> Formula:
+        """With the effects of those factors absorbed, in place of their terms or random terms."""
+        limits.check_length(_as_text(text))
+        text = quote(text) if text in self.columns else text
+        asked = absorbed_factors(text, tokenize(text))
+        if not (new := [name for name in asked if not self._absorbed_as(pieces_of(name))]):
+            raise RegwidgetError(f"The model already absorbs {text}.")
+        gone = {_bare_key(pieces_of(name)) for name in new}
+        return replace(
+            self,
+            intercept=True,
+            absorbed=(*self.absorbed, *new),
+            random=tuple(term for term in self.random if _bare_key(pieces_of(term.group)) not in gone),
+        )._with_terms(term for term in self.factors if _bare_key(term) not in gone)
 
     def with_response(self, text: str) -> Formula:
         limits.check_length(_as_text(text))
@@ -158,6 +190,12 @@ class Formula:
             for factors in self.factors
         )
 
+    def _pieces(self, text: str) -> Factors:
+        return pieces_of(quote(text) if _as_text(text) in self.columns else text)
+
+    def _absorbed_as(self, term: Factors) -> str | None:
+        return next((name for name in self.absorbed if _bare_key(pieces_of(name)) == _bare_key(term)), None)
+
     def _random_without(self, others: Iterable[RandomTerm]) -> tuple[RandomTerm, ...]:
         groups = {identity(term.group) for term in others}
         return tuple(term for term in self.random if identity(term.group) not in groups)
@@ -174,12 +212,19 @@ class Formula:
             parts.insert(0, str(int(self.intercept)))
         parts += [f"offset({offset})" for offset in self.offsets]
         parts += [term.text for term in self.random]
-        text = f"{self.response} ~ {' + '.join(parts)}" + (f" | {instruments.text}" if instruments else "")
+        sides = [" + ".join(parts), " + ".join(self.absorbed), instruments.text if instruments else ""]
+        text = f"{self.response} ~ {' | '.join(filter(None, sides))}"
         return replace(self, text=text, factors=factors, instruments=instruments)
 
     def _lacks(self, term: str) -> RegwidgetError:
         known = f"Its terms are {listing(self.terms, most=12)}." if self.terms else "It has no terms."
         return RegwidgetError(f"The model has no term {term!r}.{near_matches(term, self.terms)} {known}")
+
+
+def _bare_key(term: Factors) -> frozenset[tuple[str, ...]]:
+    """The same for `firm`, `factor(firm)` and `C(firm)`."""
+    wrapped = (("factor", "("), ("C", "("), ("as.factor", "("))
+    return frozenset(piece[2:3] if len(piece) == 4 and piece[:2] in wrapped else piece for piece in key(term))
 
 
 def _as_text(text: object) -> str:

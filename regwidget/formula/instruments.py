@@ -8,11 +8,10 @@ from itertools import combinations
 
 from regwidget.errors import RegwidgetError
 from regwidget.formula.algebra import Factors, key
+from regwidget.formula.bars import FIRST_STAGE
 from regwidget.formula.expression import Expression
 from regwidget.formula.terms import RightSide
 from regwidget.formula.tokens import Token, outermost, unreadable
-
-_FORM = "instruments are written as y ~ w | x ~ z, where z stands in for x. With no w, write y ~ 1 | x ~ z"
 
 
 @dataclass(frozen=True)
@@ -33,7 +32,7 @@ class Instruments:
     ) -> Instruments:
         tilde = outermost(tokens, ("~",))[0]
         if not 0 < tilde < len(tokens) - 1:
-            raise unreadable(text, _FORM)
+            raise unreadable(text, FIRST_STAGE)
         left, right = (RightSide(text, side, columns, ()) for side in (tokens[:tilde], tokens[tilde + 1 :]))
         for side in (left, right):
             if not side.factors or side.offsets or side.random or side.has_dot or side.intercept is not None:
@@ -97,19 +96,3 @@ class Instruments:
 
 def _variables(terms: Iterable[Factors], columns: Sequence[str]) -> set[str]:
     return {name for term in terms for piece in term for name in Expression.parse(piece).variables(columns)}
-
-
-def split_first_stage(text: str, tokens: list[Token]) -> tuple[list[Token], list[Token]]:
-    """The tokens before the bar, and those after it, of which there are none in a formula with one '~'."""
-    tildes, bars = outermost(tokens, ("~",)), outermost(tokens, ("|",))
-    inside = [bar for bar in bars if len(tildes) == 2 and tildes[0] < bar < tildes[1]]
-    if not inside:
-        return tokens, []
-    if len(inside) > 1:
-        raise RegwidgetError(
-            "Absorbed effects, as in y ~ w | firm | x ~ z, are not supported. Add factor(firm) to the terms "
-            "before the first bar."
-        )
-    if inside[0] == tildes[0] + 1:
-        raise unreadable(text, _FORM)
-    return tokens[: inside[0]], tokens[inside[0] + 1 :]

@@ -64,7 +64,7 @@ def test_a_formula_holds_any_number_of_random_terms():
         ("y ~ a > 1", "I(...)"),
         ("y ~ table$a", "name the column alone"),
         ("y ~ . - A", "Did you mean 'a'"),
-        ("y ~ a | b", "(1 | group)"),
+        ("y ~ a + 1 | b", "(1 | b)"),
         ("y ~ (1 | a/b)", "Nested or crossed"),
         ("y ~ (a || b)", "Uncorrelated"),
         ("y ~ a:offset(b)", "can only be added"),
