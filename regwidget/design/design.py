@@ -112,6 +112,11 @@ class Design:
         return self.response if self.offset is None else self.response - self.offset
 
     @property
+    def has_constant(self) -> bool:
+        """It has an intercept, or absorbed effects, which span one."""
+        return self.intercept is not None or bool(self.absorbed)
+
+    @property
     def groups(self) -> RandomDesign | None:
         """The model's own groups, within which lags stay: those of its first random term."""
         return self.random[0] if self.random else None
