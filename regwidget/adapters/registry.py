@@ -1,82 +1,91 @@
-"""Which adapter a fitted result calls for."""
+"""Which library's adapter a fitted result calls for."""
 
+import warnings
+from collections.abc import Mapping
 from dataclasses import replace
 from types import ModuleType
 from typing import Any
 
-from regwidget.adapters.statsmodels import glm, gls, glsar, mixedlm, ols, rlm
-from regwidget.adapters.statsmodels.classes import base_class
-from regwidget.adapters.statsmodels.code import ResultCode
-from regwidget.adapters.statsmodels.guard import differences
+import numpy as np
+import pandas as pd
+
+from regwidget.adapters.guard import compare
+from regwidget.adapters.linearmodels import library as linearmodels
+from regwidget.adapters.pyfixest import library as pyfixest
+from regwidget.adapters.statsmodels import library as statsmodels
+from regwidget.adapters.statsmodels.covariance import with_errors_of
 from regwidget.adapters.statsmodels.prediction import taking_tables
-from regwidget.adapters.statsmodels.to_result import to_result
+from regwidget.adapters.statsmodels.to_result import no_result, to_result
+from regwidget.adapters.translation import wrong_table
 from regwidget.data.literals import Source
 from regwidget.data.writer import Writer
 from regwidget.design import Design
-from regwidget.errors import RegwidgetError, listing
 from regwidget.estimators.registry import revised
 from regwidget.fit import Fit, Projection, require
 from regwidget.fit.estimator import fit_design
 
-# By the `base_class` of the result's model. Each module has `read(result, **reading) -> Design`,
-# `write(code) -> Source` and, for the guard, `causes(result, fit) -> Iterator[Cause]`.
-_ADAPTERS = {
-    **dict.fromkeys(("OLS", "WLS"), ols),
-    **dict.fromkeys(("GLM", "Logit", "Probit", "Poisson", "NegativeBinomial"), glm),
-    "GLS": gls,
-    "GLSAR": glsar,
-    "RLM": rlm,
-    "MixedLM": mixedlm,
+# Each has `read(result, data=, labels=, namespace=) -> Design`, `write(design, frame, writer) -> Source` and,
+# for the guard, `reported(result, fit)` and `causes(result, fit)`. None imports its library to begin with.
+# Those whose results lack the user's table also have `is_table_of(result, frame)` and `has_data(result)`.
+_LIBRARIES: dict[str, ModuleType] = {
+    "statsmodels": statsmodels,
+    "pyfixest": pyfixest,
+    "linearmodels": linearmodels,
 }
 
 
+def library_of(result: object) -> str:
+    """statsmodels' adapter refuses all that is of no library."""
+    homes = (str(kind.__module__).partition(".")[0] for kind in type(result).__mro__)
+    return next((home for home in homes if home in _LIBRARIES), "statsmodels")
+
+
+def keeps_table(result: object) -> bool:
+    """Whether its library keeps the user's own table with a formula's result."""
+    return library_of(result) == "statsmodels"
+
+
+def find_table(result: Any, namespace: Mapping[str, Any]) -> pd.DataFrame | None:
+    """The caller's table that has the result's very values, unless two such differ in their labels."""
+    library = _LIBRARIES[library_of(result)]
+    tables = {
+        id(value): value
+        for name, value in list(namespace.items())
+        if isinstance(value, pd.DataFrame) and not str(name).startswith("_")
+    }
+    found = [table for table in tables.values() if library.is_table_of(result, table, namespace)]
+    if not found or not all(table.index.equals(found[0].index) for table in found):
+        return None
+    return max(found, key=lambda table: table.shape[1])
+
+
 def read_result(result: Any, **reading: Any) -> Design:
-    """`reading` has the `data`, `labels` and `namespace` for `design_of`."""
-    design: Design = _adapter(result).read(result, **reading)
+    """`reading` has the `data`, `labels` and `namespace`."""
+    design: Design = _LIBRARIES[library_of(result)].read(result, **reading)
     return replace(design, specification=revised(design.specification))
 
 
 def fit_result(result: Any, **reading: Any) -> Fit:
     """Our fit of the result's model, with a notice of where its numbers are not the result's."""
-    fit = fit_design(read_result(result, **reading))
+    library, fit = _LIBRARIES[library_of(result)], fit_design(read_result(result, **reading))
+    with warnings.catch_warnings(), np.errstate(all="ignore"):
+        warnings.simplefilter("ignore")  # A result computes on demand, and warns of what it cannot.
+        comparison = compare(library.reported(result, fit), fit, lambda: library.causes(result, fit))
+    if not (comparison.explained or keeps_table(result) or library.has_data(result)):
+        raise wrong_table("it gives other estimates or standard errors")
     if source := fit.design.specification.source:
-        source.differences.extend(differences(result, fit, _adapter(result).causes))
+        source.differences.extend(comparison.notices)
     return fit
 
 
 def fitting_call(design: Design, frame: str, writer: Writer) -> Source:
     """The call that fits a formula result again. Raises `Unwritable` for an object of the user's own."""
-    code = ResultCode(design, frame, writer)
-    return Source(_adapter(code.source.result).write(code))
+    assert design.specification.source is not None
+    return Source(_LIBRARIES[library_of(design.specification.source.result)].write(design, frame, writer))
 
 
 def statsmodels_result(fit: Fit) -> Any:
     """Raises `NotApplicable` where statsmodels has no such model."""
-    return taking_tables(to_result(fit), require(fit, Projection))
-
-
-def _adapter(result: object) -> ModuleType:
-    inner = getattr(result, "_results", result)
-    model, given = base_class(getattr(inner, "model", None)), type(inner)
-    classes = listing(_ADAPTERS, most=20).replace(" and ", " or ")
-    supported = f"Give a formula and a table, or a fitted statsmodels result of {classes}."
-    if base_class(inner) in _ADAPTERS:
-        raise RegwidgetError(
-            f"This {given.__name__} model has not been fitted. Pass the result of its .fit()."
-        )
-    if not model:
-        raise RegwidgetError(f"A {given.__name__} is not a model that regwidget can diagnose. {supported}")
-    if "Regularized" in given.__name__ or given.__name__.startswith("L1") or _is_shrunk(inner):
-        raise RegwidgetError(f"Penalized fits are not supported: a refit would not be penalized. {supported}")
-    if model not in _ADAPTERS:
-        raise RegwidgetError(f"{model} models are not supported. {supported}")
-    if getattr(inner, "constraints", None) is not None:
-        raise RegwidgetError(f"Fits under constraints are not supported. {supported}")
-    if getattr(getattr(inner, "model", None), "exog", None) is None:
-        raise RegwidgetError("The result holds no data, as after remove_data(). Fit the model again.")
-    return _ADAPTERS[model]
-
-
-def _is_shrunk(result: object) -> bool:
-    """`fit_regularized(refit=True)` gives an ordinary result class, with this mark on it."""
-    return getattr(result, "regularized", False) is True
+    if fit.design.absorbed:
+        raise no_result("statsmodels has no result for a model with absorbed effects.")
+    return taking_tables(with_errors_of(fit, to_result(fit)), require(fit, Projection))

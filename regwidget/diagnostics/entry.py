@@ -5,6 +5,7 @@ from collections import ChainMap
 from collections.abc import Iterable, Mapping
 from typing import Any
 
+from regwidget.adapters.registry import find_table, fit_result, keeps_table
 from regwidget.data.namespace import lasting
 from regwidget.design import read_design
 from regwidget.design.focus import checked_focus
@@ -43,9 +44,9 @@ def diagnose(
 
     Parameters
     ----------
-    model : str or statsmodels result
-        A formula such as `"y ~ x + log(z)"`, or a model that is already fitted. `(1 | group)` in the
-        formula makes a mixed model.
+    model : str or fitted result
+        A formula such as `"y ~ x + log(z)"`, or a result of statsmodels, pyfixest or linearmodels.
+        `(1 | group)` in the formula makes a mixed model.
     data : DataFrame or other table, optional
         The columns that the formula names: a pandas or polars DataFrame, a pyarrow Table or a dict of
         columns. A formula needs it.
@@ -126,8 +127,12 @@ def read_model(
     **fitting: Any,
 ) -> Diagnostics:
     check_level(level)
-    inner = getattr(model, "model", None)
-    table = data if isinstance(model, str) else getattr(getattr(inner, "data", None), "frame", None)
+    inner, table = getattr(model, "model", None), data
+    if not isinstance(model, str):
+        if keeps_table(model):
+            table = getattr(getattr(inner, "data", None), "frame", None)
+        elif data is None:
+            table = data = find_table(model, namespace)
     arguments = {"model": model, "data": data, "table": table, "labels": labels, "cluster": cluster}
     origin = Origin.of(namespace, arguments | fitting)
     namespace = lasting(namespace, [model, getattr(inner, "formula", None), cluster, *fitting.values()])
@@ -147,8 +152,6 @@ def read_model(
             "formula and a table instead, or change the model with d.remedy."
         )
     else:
-        from regwidget.adapters.registry import fit_result
-
         with within_memory():
             fit = fit_result(model, data=data, labels=labels, namespace=namespace)
             fit = fit if cluster is None else fit_clustered(fit.design, cluster)

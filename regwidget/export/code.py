@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from regwidget.adapters.registry import fitting_call
+from regwidget.adapters.registry import fitting_call, keeps_table, library_of
 from regwidget.adapters.statsmodels.objects import statsmodels_object
 from regwidget.data.literals import MOST_LISTED, Source, Unwritable, array, call, literal, mask
 from regwidget.data.mentions import columns_named, variables_named
@@ -29,7 +29,11 @@ from regwidget.measures.tables import coefficients
 from regwidget.remedies.history import Exclusion, History, Restoration, Step
 from regwidget.remedies.registry import arguments_of
 
-_IMPORTS = (("base64", "datetime", "decimal", "zlib"), ("np", "pd", "sm", "smf"), ("rw",))
+_IMPORTS = (
+    ("base64", "datetime", "decimal", "zlib"),
+    ("linearmodels", "np", "pd", "pf", "sm", "smf"),
+    ("rw",),
+)
 _BY_ROW = ("weights", "offset", "exposure", "time")
 
 
@@ -145,7 +149,7 @@ class _Start:
             is_same = partial(is_table, table=design.table, exactly=False)
             return [scope.read(origin.names.get("data", "data"), is_same)] if origin.has_data else []
 
-        if not from_arrays:
+        if not from_arrays and (origin.has_data or keeps_table(result)):
             try:
                 fitting_call(design, "data", self._writer)
             except Unwritable:
@@ -159,7 +163,7 @@ class _Start:
         usual = "data" if from_arrays and not origin.has_data else "result"
         variable = name or origin.names.get("model") or usual
         fitted = scope.read(variable, lambda value: value is result, promised=name is not None)
-        note = f"# {variable} is the fitted statsmodels result."
+        note = f"# {variable} is the fitted {library_of(result)} result."
         return [note, f"d = {call('rw.diagnose', [fitted, *further()], options)}"]
 
     def _table(self, name: str | None) -> tuple[list[str], Source]:

@@ -16,9 +16,10 @@ from regwidget.data.conversion import as_frame
 from regwidget.data.literals import Source
 
 MODULES = {
-    **{name: name for name in ("base64", "datetime", "decimal", "zlib")},
+    **{name: name for name in ("base64", "datetime", "decimal", "zlib", "linearmodels")},
     "np": "numpy",
     "pd": "pandas",
+    "pf": "pyfixest",
     "sm": "statsmodels.api",
     "smf": "statsmodels.formula.api",
     "rw": "regwidget",

@@ -5,19 +5,21 @@ from collections.abc import Iterator
 from contextlib import suppress
 from importlib import import_module
 from importlib.metadata import version
+from importlib.util import find_spec
 from typing import Any
 from warnings import catch_warnings, simplefilter
 
 import numpy as np
 import pandas as pd
 
-from regwidget.adapters.registry import fit_result, fitting_call
+from regwidget.adapters.registry import fit_result, fitting_call, keeps_table, library_of
 from regwidget.data.literals import Unwritable
 from regwidget.data.mentions import variables_named
 from regwidget.data.writer import Writer
 from regwidget.design import Design, read_design
 from regwidget.design.focus import Focus
 from regwidget.design.selection import Groups
+from regwidget.design.specification import ForeignResult
 from regwidget.errors import RegwidgetError
 from regwidget.estimators.registry import specify
 from regwidget.export.origin import Origin, Part
@@ -30,8 +32,8 @@ from regwidget.remedies.clusters import fit_clustered
 from regwidget.remedies.history import Exclusion, History, Restoration, Step
 from regwidget.scene import Suggestion
 
-FORMAT = 2
-"""A model without `cluster` is stored in format 1, which earlier releases read too."""
+FORMAT = 3
+"""A model is stored in the first format that can hold it: 2 has `cluster`, and 3 the other libraries."""
 State = dict[str, Any]
 
 
@@ -41,7 +43,7 @@ def stored(fit: Fit, first: Fit, origin: Origin, level: float, history: History,
     cluster = origin.cluster(first.design)
     own = variables_named(fit.design.table, [*specification.texts, cluster, *history.expressions])
     state = {
-        "format": 1 if cluster is None else FORMAT,
+        "format": 1 if cluster is None else 2,
         "release": version("regwidget"),
         "table": _plain("The table", _as_given(first.design, origin)),
         "labels": _plain("A label", table.labels if origin.labels is True else origin.labels),
@@ -101,8 +103,10 @@ def _stored_step(step: Step) -> State:
 
 def _with_result(state: State, first: Fit) -> State:
     """In the first form that is seen to give the model back."""
-    for form in _forms(first.design):
-        with suppress(Exception), catch_warnings():  # Whatever statsmodels raises, this form will not do.
+    source = first.design.specification.source
+    assert source is not None
+    for form in _forms(first.design, source):
+        with suppress(Exception), catch_warnings():  # Whatever the library raises, this form will not do.
             simplefilter("ignore")
             again = first_fit(state | form)
             same_cases = again.design.table.labels.equals(first.design.table.labels)
@@ -111,18 +115,19 @@ def _with_result(state: State, first: Fit) -> State:
             if same_cases and same_model and agree(*tables):
                 return state | form
     raise RegwidgetError(
-        "This model cannot be pickled, as its statsmodels result does not come back the same. Make the model "
-        "from a formula and a table, or keep the result and the text of to_code()."
+        f"This model cannot be pickled, as its {library_of(source.result)} result does not come back the "
+        "same. Make the model from a formula and a table, or keep the result and the text of to_code()."
     )
 
 
-def _forms(design: Design) -> Iterator[State]:
-    source = design.specification.source
-    assert source is not None
+def _forms(design: Design, source: ForeignResult) -> Iterator[State]:
+    library, is_first = library_of(source.result), keeps_table(source.result)
+    later: State = {} if is_first else {"format": 3, "library": library}
     if not source.from_arrays:
         with suppress(Unwritable):
-            yield {"call": str(fitting_call(design, "_table", Writer(design.table, ())))}
-    yield {"result": _plain("The statsmodels result", source.result)}
+            text = str(fitting_call(design, "_table", Writer(design.table, ())))
+            yield later | {"call": text} | ({} if is_first else {"has_data": True})
+    yield later | {"result": _plain(f"The {library} result", source.result)}
 
 
 def agree(found: Any, expected: Any) -> bool:
@@ -148,10 +153,16 @@ def first_fit(state: State) -> Fit:
         arguments = {role: rich(value) for role, value in state["arguments"].items()}
         design = read_design(specify(state["formula"], table, labels, namespace, **arguments))
         return fit_design(design) if cluster is None else fit_clustered(design, cluster)
+    if (library := state.get("library")) and find_spec(library) is None:
+        raise RegwidgetError(
+            f"This model was read from a result of {library}. To load it: pip install {library}."
+        )
     with catch_warnings():
-        simplefilter("ignore")  # statsmodels', which were seen when the result was first fitted
+        simplefilter("ignore")  # the library's, which were seen when the result was first fitted
         if "call" in state:
-            modules = {name: import_module(module) for name, module in MODULES.items()}
+            modules = {
+                name: import_module(module) for name, module in MODULES.items() if f"{name}." in state["call"]
+            }
             result = eval(state["call"], modules | variables | {"_table": table})
         else:
             result = rich(state["result"])

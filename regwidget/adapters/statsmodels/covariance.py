@@ -7,12 +7,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from regwidget.adapters.statsmodels.guard import ERRORS, Cause
+from regwidget.adapters.guard import ERRORS, Cause, negative_variance
 from regwidget.arrays import Ints
 from regwidget.design import Design
 from regwidget.design.specification import Vcov
-from regwidget.errors import RegwidgetError
+from regwidget.errors import RegwidgetError, warn
 from regwidget.fit import Fit, Scores
+from regwidget.fit.bootstrap import Bootstrap, ClusterBootstrap
 from regwidget.fit.sandwich import HETEROSCEDASTIC, Clustered, Heteroscedastic, NeweyWest
 
 
@@ -59,15 +60,7 @@ def error_causes(result: Any, fit: Fit) -> Iterator[Cause]:
         return
     if result.cov_kwds.get("scaling_factor") not in (None, 1):
         yield Cause(ERRORS, "Its scaling_factor is not applied here.")
-    covariance = np.asarray(result.cov_params())
-    spread = np.sqrt(np.abs(np.diag(covariance)))
-    correlations = np.nan_to_num(covariance / np.outer(spread, spread), posinf=0, neginf=0)
-    if np.linalg.eigvalsh(correlations).min() < -1e-8:
-        yield Cause(
-            ERRORS,
-            "Its covariance gives some combinations of the coefficients a negative variance, as two-way "
-            "clusters and a uniform kernel can. Here those are set to zero.",
-        )
+    yield from negative_variance(result.cov_params())
     if errors.name in ("HC2", "HC3") and isinstance(fit, Scores) and (fit.hat > 1 - 1e-10).any():
         yield Cause(
             ERRORS,
@@ -83,6 +76,35 @@ def fit_keywords(fit: Scores) -> dict[str, Any]:
         groups = np.column_stack(vcov.codes(fit)).squeeze()
         settings = {"groups": groups, "use_correction": vcov.corrected, "df_correction": vcov.cluster_df}
         return {"cov_type": "cluster", "cov_kwds": settings, "use_t": use_t}
-    if isinstance(vcov, NeweyWest):
+    if type(vcov) is NeweyWest:
         return {"cov_type": "HAC", "cov_kwds": dict(vcov.settings), "use_t": use_t}
     return {"cov_type": vcov.name, "use_t": use_t} if isinstance(vcov, Heteroscedastic) else {"use_t": use_t}
+
+
+def with_errors_of(fit: Fit, result: Any) -> Any:
+    """The statsmodels result, given our covariance where it has no option for the fit's kind of errors."""
+    errors, known = fit.design.specification.applied_vcov, np.isfinite(fit.estimates)
+    if isinstance(errors, Bootstrap | ClusterBootstrap):
+        return result
+    if errors is not None and len(result.params) > known.sum():
+        warn(
+            f"statsmodels has no {errors.name} errors for this model, so this result has the classical ones."
+        )
+    elif errors is not None:
+        inner, root, df = getattr(result, "_results", result), fit.covariance_root[known], fit.reference_df
+        with np.errstate(all="ignore"):
+            same_errors = np.allclose(result.bse, fit.standard_errors[known], rtol=1e-6, atol=0)
+        if not same_errors or (result.use_t and getattr(inner, "df_resid_inference", inner.df_resid) != df):
+            inner.cov_params_default, inner.cov_type, inner.df_resid_inference = (
+                root @ root.T,
+                errors.name,
+                df,
+            )
+            inner.cov_kwds = {"description": f"The standard errors are {errors.name} ones from regwidget."}
+            inner._cache.clear()
+    if (fit.coefficient_df[known] != fit.reference_df).any():
+        warn(
+            "statsmodels cannot give each test degrees of freedom of its own, so this result's p values and "
+            "intervals differ from those in .coefficients."
+        )
+    return result

@@ -8,12 +8,13 @@ from typing import Any
 
 import numpy as np
 
+from regwidget.adapters.guard import ERRORS, ESTIMATES, Cause
 from regwidget.adapters.statsmodels.classes import base_class
 from regwidget.adapters.statsmodels.code import ResultCode
 from regwidget.adapters.statsmodels.covariance import error_causes, fit_keywords, with_vcov_of
 from regwidget.adapters.statsmodels.from_result import design_of
-from regwidget.adapters.statsmodels.guard import ERRORS, ESTIMATES, Cause, short_of_maximum
 from regwidget.adapters.statsmodels.objects import statsmodels_object
+from regwidget.adapters.statsmodels.reported import short_of_maximum
 from regwidget.adapters.statsmodels.to_result import named_data, to_result, with_formula
 from regwidget.data.literals import Source, call
 from regwidget.design import Design

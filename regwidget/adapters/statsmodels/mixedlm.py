@@ -8,9 +8,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from regwidget.adapters.guard import ERRORS, ESTIMATES, Cause
 from regwidget.adapters.statsmodels.code import ResultCode
 from regwidget.adapters.statsmodels.from_result import design_of
-from regwidget.adapters.statsmodels.guard import ERRORS, ESTIMATES, Cause, short_of_maximum
+from regwidget.adapters.statsmodels.reported import short_of_maximum
 from regwidget.adapters.statsmodels.to_result import named_data, no_result, to_result, with_formula
 from regwidget.data.literals import Source, Unwritable, array
 from regwidget.design import Design

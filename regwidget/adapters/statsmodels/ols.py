@@ -3,11 +3,11 @@
 from collections.abc import Iterator
 from typing import Any
 
+from regwidget.adapters.guard import Cause
 from regwidget.adapters.statsmodels.classes import base_class
 from regwidget.adapters.statsmodels.code import ResultCode
 from regwidget.adapters.statsmodels.covariance import error_causes, fit_keywords, with_vcov_of
 from regwidget.adapters.statsmodels.from_result import design_of
-from regwidget.adapters.statsmodels.guard import Cause
 from regwidget.adapters.statsmodels.to_result import named_data, to_result, with_formula
 from regwidget.data.literals import Source
 from regwidget.design import Design

@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
+from regwidget.adapters.guard import ESTIMATES, Cause
 from regwidget.adapters.statsmodels.code import ResultCode
 from regwidget.adapters.statsmodels.from_result import design_of
-from regwidget.adapters.statsmodels.guard import ESTIMATES, Cause
 from regwidget.adapters.statsmodels.objects import statsmodels_object
 from regwidget.adapters.statsmodels.to_result import named_data, no_result, to_result, with_formula
 from regwidget.data.literals import Source

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from regwidget.adapters.statsmodels.classes import base_class
 from regwidget.errors import NotApplicable
 from regwidget.fit import Fit, Projection
 
@@ -34,9 +35,10 @@ def named_data(fit: Projection) -> tuple[pd.Series[float], pd.DataFrame]:
 def with_formula(model: Any, fit: Projection) -> Any:
     """The statsmodels model, given the formula of the user's own, so that its `predict` takes a table too."""
     source = fit.design.specification.source
-    first: Any = source and source.result.model
+    first: Any = source and getattr(source.result, "model", None)
     names = (model.endog_names, list(model.exog_names))
-    if getattr(first, "formula", None) is not None and (first.endog_names, list(first.exog_names)) == names:
+    is_formula = base_class(first) and getattr(first, "formula", None) is not None
+    if is_formula and (first.endog_names, list(first.exog_names)) == names:
         model.formula = model.data.formula = first.formula
         model.data.frame = fit.design.table.frame.iloc[fit.sample.cases]
         for attribute in ("design_info", "model_spec"):

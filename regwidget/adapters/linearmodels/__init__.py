@@ -1,0 +1,1 @@
+"""Results of linearmodels' `PanelOLS` and `IV2SLS`."""

@@ -1,0 +1,1 @@
+"""Results of pyfixest's `feols` and `fepois`."""
