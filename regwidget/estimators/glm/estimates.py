@@ -11,7 +11,7 @@ from regwidget.design import NONE, Design
 from regwidget.errors import NotApplicable
 from regwidget.estimators.families import Family
 from regwidget.estimators.families.mean_model import FamilyModel
-from regwidget.estimators.glm.solution import Solution
+from regwidget.estimators.glm.solution import Solution, solve
 from regwidget.fit import Likelihood, Projection, Traits
 from regwidget.numerics.least_squares import LeastSquares
 
@@ -42,6 +42,10 @@ class GlmEstimates(Projection, FamilyModel, Likelihood):
 
     def with_solution(self, design: Design, solution: Solution, deleted: Ints = NONE) -> Self:
         return type(self)(design, solution, self.given_family, self.scale, deleted)
+
+    def solution_for(self, design: Design, start: Floats | None) -> Solution:
+        """With other columns, and any θ held."""
+        return solve(design, self.family, start)
 
     # The estimates.
 

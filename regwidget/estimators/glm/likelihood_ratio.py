@@ -9,7 +9,7 @@ from regwidget.arrays import Floats
 from regwidget.design.columns import rearranged
 from regwidget.errors import NotApplicable
 from regwidget.estimators.glm.estimates import GlmEstimates
-from regwidget.estimators.glm.solution import Solution, solve
+from regwidget.estimators.glm.solution import Solution
 from regwidget.fit import MeanCases
 from regwidget.fit.wald import NOTHING_ADDED
 from regwidget.numerics.inference import TestResult
@@ -30,7 +30,7 @@ def reduced(fit: GlmEstimates, dropped: Iterable[int]) -> Reduced:
     def compute() -> Reduced:
         design = rearranged(fit.sample.as_design(), {}, columns)
         start = fit.linear_predictor if fit.has_estimates else None
-        smaller = fit.with_solution(design, solve(design, fit.family, start))
+        smaller = fit.with_solution(design, fit.solution_for(design, start))
         return Reduced(smaller.solution, smaller.deviance)
 
     return fit.remember(("reduced", columns), compute) if columns else Reduced(fit.solution, fit.deviance)
