@@ -85,24 +85,35 @@ def _search(
 
 
 @cache
-def _stencil(width: int) -> tuple[Floats, Ints, Ints]:
-    first, second = np.array(list(combinations(range(width), 2)), dtype=np.intp).reshape(-1, 2).T
-    unit = np.eye(width)
+def _pairs(width: int) -> Ints:
+    return np.array(list(combinations(range(width), 2)), dtype=np.intp).reshape(-1, 2).T
+
+
+@cache
+def stencil(width: int, spacing: float) -> Floats:
+    """Steps for central differences: none, then along each axis and each pair of axes, then those reversed."""
+    unit, (first, second) = np.eye(width), _pairs(width)
     ahead = np.vstack([unit, unit[first] + unit[second]])
-    return _SPACING * np.vstack([np.zeros(width), ahead, -ahead]), first, second
+    return spacing * np.vstack([np.zeros(width), ahead, -ahead])
+
+
+def derivatives_from(values: Floats, width: int, spacing: float) -> tuple[Floats, Floats, Floats]:
+    """The values, gradients and Hessians, from a row of `values` on the `stencil` about each point."""
+    first, second = _pairs(width)
+    ahead, behind = np.split(values[:, 1:] - values[:, :1], 2, axis=1)
+    bends = (ahead + behind) / spacing**2
+    hessian = bends[:, :width, None] * np.eye(width)
+    hessian[:, first, second] = (bends[:, width:] - bends[:, first] - bends[:, second]) / 2
+    hessian[:, second, first] = hessian[:, first, second]
+    return values[:, 0], (ahead - behind)[:, :width] / (2 * spacing), hessian
 
 
 def _differences(objective: Objective, points: Floats, problems: Ints) -> tuple[Floats, Floats, Floats]:
     count, width = points.shape
-    stencil, first, second = _stencil(width)
-    around = (points[:, None] + stencil).reshape(-1, width)
-    values = objective(around, np.repeat(problems, len(stencil))).reshape(count, -1)
-    ahead, behind = np.split(values[:, 1:] - values[:, :1], 2, axis=1)
-    bends = (ahead + behind) / _SPACING**2
-    hessian = bends[:, :width, None] * np.eye(width)
-    hessian[:, first, second] = (bends[:, width:] - bends[:, first] - bends[:, second]) / 2
-    hessian[:, second, first] = hessian[:, first, second]
-    return values[:, 0], (ahead - behind)[:, :width] / (2 * _SPACING), hessian
+    steps = stencil(width, _SPACING)
+    around = (points[:, None] + steps).reshape(-1, width)
+    values = objective(around, np.repeat(problems, len(steps))).reshape(count, -1)
+    return derivatives_from(values, width, _SPACING)
 
 
 def log_diagonals(matrices: Floats) -> Floats:
