@@ -91,7 +91,7 @@ def _pairs(width: int) -> Ints:
 
 @cache
 def stencil(width: int, spacing: float) -> Floats:
-    """Steps for central differences: none, then along each axis and each pair of axes, then those reversed."""
+    """Steps for central differences: none, along each axis and each pair of axes, then those reversed."""
     unit, (first, second) = np.eye(width), _pairs(width)
     ahead = np.vstack([unit, unit[first] + unit[second]])
     return spacing * np.vstack([np.zeros(width), ahead, -ahead])

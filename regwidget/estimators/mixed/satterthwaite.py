@@ -17,7 +17,7 @@ from regwidget.numerics.minima import derivatives_from, stencil
 from regwidget.numerics.threads import one_thread
 
 Profile = Callable[[Floats], tuple[Floats, Floats, Floats]]
-"""From points to the deviance's log determinants, the RSS, and a root of the coefficients' covariance / σ²."""
+"""From points to the deviance's log determinants, the RSS, and a root of the covariance of b, over σ²."""
 
 _SPACING = 1e-3
 _ROUNDING = 2e-14
