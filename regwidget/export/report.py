@@ -19,6 +19,7 @@ from regwidget.export import estimates
 from regwidget.export.markup import Markup, bullets, joined, tag
 from regwidget.export.pictures import picture
 from regwidget.fit import Fit
+from regwidget.fit.instrumented import Instrumented
 from regwidget.fit.sandwich import Clustered
 from regwidget.remedies.history import Exclusion, History, Restoration, Step
 
@@ -132,6 +133,7 @@ def _pictures(fit: Fit, level: float, focus: Focus, findings: Sequence[Finding])
     if names := focus_coefficients(fit.design, focus):
         wanted = {"dfbetas": ({"terms": names}, None), "added_variable": ({}, names[0])}
     wanted |= {name: ({}, None) for name in (*_MAIN_PLOTS, *shapes) if name not in wanted}
+    wanted |= {"first_stage": ({}, None)} if isinstance(fit, Instrumented) else {}
     for finding in reversed(findings):
         if finding.severity == "problem" and finding.plot is not None:
             wanted[finding.plot] = {} if finding.plot in _MAIN_PLOTS else finding.options, finding.panel

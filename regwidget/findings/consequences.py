@@ -17,7 +17,7 @@ from regwidget.measures.tables import inference_of
 from regwidget.scene.formatting import format_number
 
 _RESCALING = ("transform_response", "transform_predictor")
-_OF_CASES = ("outliers", "influence", "group_influence")
+_OF_CASES = ("outliers", "influence", "group_influence", "first_stage")
 
 
 def with_consequences(fit: Fit, finding: Finding, focus: Focus, level: float) -> Finding:

@@ -13,6 +13,7 @@ from regwidget.arrays import Floats, Ints
 from regwidget.caching import remembered
 from regwidget.findings.finding import STRONG, WEAK
 from regwidget.findings.working import Working
+from regwidget.fit.instrumented import Instrumented
 from regwidget.measures.outliers import worst_first
 from regwidget.numerics.inference import bonferroni
 from regwidget.numerics.m_estimation import median_scale
@@ -40,7 +41,7 @@ def outlying(working: Working) -> Outlying:
     studentized, p_values = fit.statistics["studentized"], fit.statistics["bonferroni_p"]
     single = _flagged(np.arange(fit.sample.size), studentized, p_values, masked=False)
     able = fit.traits.independent and fit.traits.normal_errors and fit.design.frequencies is None
-    if not able or fit.sample.size < max(2 * fit.rank, _LEAST_CASES):
+    if not able or isinstance(fit, Instrumented) or fit.sample.size < max(2 * fit.rank, _LEAST_CASES):
         return single
     together, size = _together(working), fit.sample.size
     # More than this are a second population, or a sign that the model is wrong.

@@ -7,9 +7,19 @@ from dataclasses import replace
 from regwidget.findings.finding import Finding
 from regwidget.fit import Fit
 from regwidget.remedies.menu import allowed
+from regwidget.remedies.registry import REMEDIES
+from regwidget.scene import Suggestion
 
 # Until these are seen to, the model's other numbers mean little.
-_OF_THE_DESIGN = ("separation", "convergence", "family", "intercept", "exposure", "bounds")
+_OF_THE_DESIGN = (
+    "separation",
+    "convergence",
+    "family",
+    "intercept",
+    "exposure",
+    "bounds",
+    "weak_instruments",
+)
 _LEADING = (
     "autocorrelation",
     "outliers",
@@ -22,6 +32,8 @@ _LEADING = (
 )
 ORDER = (
     *_OF_THE_DESIGN,
+    "first_stage",
+    "overidentification",
     "overdispersion",
     "zeros",
     "linearity",
@@ -70,8 +82,17 @@ def ranked(findings: Iterable[Finding]) -> tuple[Finding, ...]:
 
 def vetted(fit: Fit, finding: Finding) -> Finding:
     """With the remedies that the model allows. Only a problem has advice, and never to drop a term."""
-    offers = sorted(allowed(fit, finding.suggestions), key=lambda offer: offer.remedy == "drop")
+    possible = (offer for offer in allowed(fit, finding.suggestions) if _keeps_instruments(fit, offer))
+    offers = sorted(possible, key=lambda offer: offer.remedy == "drop")
     advised = (
         finding.advised and finding.severity == "problem" and bool(offers) and offers[0].remedy != "drop"
     )
     return replace(finding, suggestions=tuple(offers), advised=advised)
+
+
+def _keeps_instruments(fit: Fit, offer: Suggestion) -> bool:
+    """What is instrumented, and by what, is the user's argument, and no matter of fit."""
+    if (instruments := fit.design.specification.formula.instruments) is None:
+        return True
+    change = REMEDIES.entries[offer.remedy](fit, *offer.arguments, **offer.keywords)
+    return change.specification.formula.instruments == instruments

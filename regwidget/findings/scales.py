@@ -17,6 +17,7 @@ from regwidget.design.focus import focus_terms
 from regwidget.errors import listing
 from regwidget.findings import shapes
 from regwidget.findings.working import Working, mid_ranks, orthonormal, standard
+from regwidget.fit.instrumented import Instrumented
 from regwidget.formula.spelling import bare, under_power
 from regwidget.measures.response_powers import has_constant, raw_name, raw_response
 from regwidget.numerics.powers import Normalized, has_three_values
@@ -57,6 +58,8 @@ def best_scales(working: Working) -> Scales | None:
     """None unless another power of the response is better."""
     fit, traits = working.fit, working.fit.traits
     if not (traits.normal_errors and traits.identity_link) or traits.resistant or traits.estimated_weights:
+        return None
+    if isinstance(fit, Instrumented):
         return None
     response, name, scale = raw_response(fit), raw_name(fit), fit.design.specification.response_scale
     now = 1.0 if scale is None else scale.power

@@ -6,6 +6,7 @@ from regwidget.arrays import Floats
 from regwidget.design import Term
 from regwidget.findings.working import quantiles, standard
 from regwidget.fit import Fit, Influence
+from regwidget.fit.instrumented import exogenous_terms
 from regwidget.formula.spelling import under_power
 from regwidget.numerics.powers import has_three_values
 
@@ -55,7 +56,7 @@ def are_few_codes(values: Floats) -> bool:
 
 
 def curvable(fit: Fit) -> list[Term]:
-    terms = (term for term in fit.design.terms if not term.categorical and not term.is_interaction)
+    terms = (term for term in exogenous_terms(fit.design) if not term.categorical and not term.is_interaction)
     return [term for term in terms if term.is_number or len(term.variables) == 1]
 
 

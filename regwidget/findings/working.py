@@ -12,6 +12,7 @@ from regwidget.arrays import Floats, Ints
 from regwidget.caching import Cache
 from regwidget.design.focus import Focus, focus_columns
 from regwidget.fit import Projection
+from regwidget.fit.instrumented import Instrumented
 from regwidget.fit.sandwich import Clustered
 from regwidget.measures.innovations import marginal_fit
 from regwidget.measures.terms import need_errors
@@ -169,9 +170,21 @@ class Working(Cache):
                 totals = totals / np.maximum(1 - np.bincount(self.clusters, reach), 0.1)
                 if (between := float(np.sum(totals**2)) / count * (groups + 1) / groups) > variance:
                     variance, df, known = between, min(df, groups), False
-        ratio = explained / variance
+        ratio = explained * self._certainty(new, effects) / variance
         result = TestResult.chi_square(ratio, count) if known else TestResult.f(ratio / count, count, df)
         return Gain(result.p_value, explained / self.rss, held_out)
+
+    def _certainty(self, new: Floats, effects: Floats) -> float:
+        """With instruments, an error in the estimates leaves a part of the real regressors in the residuals.
+
+        This is the share of what the columns explain that counts, once that is allowed for.
+        """
+        if not isinstance(self.fit, Instrumented) or not effects.any():
+            return 1.0
+        leak = new.T @ self.fit.whiten(self.fit.least_squares.basis(self.fit.sample.matrix))
+        return float(
+            effects @ np.linalg.solve(np.eye(len(leak)) + leak @ leak.T, effects) / (effects @ effects)
+        )
 
     def press(self, residuals: Floats, new: Floats | None = None, old: Floats | None = None) -> float:
         """The sum of squared errors in predicting each case, or cluster, from the others (Allen 1974).

@@ -8,7 +8,7 @@ import pandas as pd
 from regwidget.errors import RegwidgetError
 from regwidget.fit import Projection
 from regwidget.hypotheses.registry import hypothesis, tabulate, tabulate_each
-from regwidget.measures.box_tidwell import box_tidwell_powers
+from regwidget.measures.box_tidwell import box_tidwell_powers, need_least_misfit
 from regwidget.measures.curvature import curvature_test, nonlinearity_test, reset_test
 from regwidget.measures.lack_of_fit import lack_of_fit_test
 from regwidget.measures.terms import Terms, named, need_errors
@@ -147,7 +147,7 @@ def lack_of_fit(fit: Projection, *, near: bool = False) -> pd.DataFrame:
     return tabulate({"lack of fit": lack_of_fit_test(fit, near=bool(near))})
 
 
-@hypothesis(needs=Projection)
+@hypothesis(needs=(Projection, need_least_misfit))
 def box_tidwell(fit: Projection, terms: Terms = None) -> pd.DataFrame:
     """Test whether each positive numeric term needs a power, and estimate that power.
 

@@ -11,6 +11,7 @@ from regwidget.arrays import Floats
 from regwidget.design import Design, read_design
 from regwidget.errors import NotApplicable, RegwidgetError
 from regwidget.fit import Fit, Projection, require
+from regwidget.fit.instrumented import need_no_instruments
 from regwidget.formula import Formula
 from regwidget.hypotheses.registry import hypothesis, tabulate
 from regwidget.measures.anova import without_terms
@@ -25,6 +26,10 @@ _SHARED = {
     "frequencies": "frequencies",
     "offset": "offsets",
 }
+_need_one_first_stage = need_no_instruments(
+    "A smaller model with instruments has another first stage, so the two fits cannot be compared. Give the "
+    "terms to drop, as a list, for their Wald test."
+)
 
 
 @hypothesis(needs=Projection)
@@ -57,6 +62,8 @@ def nested(fit: Projection, smaller: Fit | str | Sequence[str]) -> pd.DataFrame:
     nested         87.768  2.0            48.0      0.0
     """
     need_errors(fit)
+    if isinstance(smaller, Fit) or (isinstance(smaller, str) and "~" in smaller):
+        _need_one_first_stage(fit)
     if isinstance(smaller, Fit):
         _check_fit(fit, require(smaller, Projection))
         result = _against(fit, smaller.sample.as_design())

@@ -8,6 +8,7 @@ from regwidget.arrays import Floats, Mask
 from regwidget.design import Term
 from regwidget.errors import NotApplicable, RegwidgetError, listing
 from regwidget.fit import Projection
+from regwidget.fit.instrumented import need_no_instruments
 from regwidget.fit.wald import t_test
 from regwidget.measures.components import additive_terms, need_estimate
 from regwidget.measures.terms import Terms, named, need_errors
@@ -19,9 +20,15 @@ _LONGEST_STEP = 2.0
 _FARTHEST = 10.0
 _SETTLED = 1e-6
 
+need_least_misfit = need_no_instruments(
+    "Powers are chosen here to fit the response best, which a model with instruments is not meant to do. Use "
+    "test.curvature() or plot.component_residual(), and try a power with a remedy."
+)
+
 
 def box_tidwell_powers(fit: Projection, terms: Terms = None) -> tuple[dict[str, TestResult], Floats]:
     """By term, the score test that it needs no power; and the estimated powers."""
+    need_least_misfit(fit)
     need_errors(fit, 1)
     if terms is None:
         chosen = [term for term in fit.design.terms if not _obstacle(fit, term)]

@@ -9,6 +9,7 @@ from regwidget.arrays import Floats
 from regwidget.caching import remembered
 from regwidget.errors import NotApplicable, one_of
 from regwidget.fit import Fit, Influence, MeanModel, Projection
+from regwidget.fit.instrumented import observed
 from regwidget.fit.portable import portable
 from regwidget.measures.terms import PERFECT, need_errors
 from regwidget.numerics.batches import Batch
@@ -117,7 +118,7 @@ def sample_of(fit: MeanModel, name: str, kind: str) -> Floats:
     need_sample(fit, name, kind)
     if name == residuals_name(fit):
         values = innovations(fit, kind)
-    elif (variable := fit.variable(name)).levels is None:
+    elif (variable := observed(fit, name)).levels is None:
         values = np.where(np.isinf(variable.values), np.nan, variable.values)
     else:
         raise NotApplicable(f"{name} is a factor, and only numbers can be normal. Choose a numeric column.")

@@ -10,6 +10,7 @@ from regwidget.arrays import Floats
 from regwidget.design.specification import Vcov
 from regwidget.fit import Cases, Influence, Projection
 from regwidget.fit.bootstrap import formula_errors
+from regwidget.fit.instrumented import Instrumented
 from regwidget.fit.sandwich import Clustered
 
 
@@ -20,7 +21,9 @@ def one_step(
     its standard error changes.
     """
     cases, sign = (fit.left_out, 1.0) if back else (fit, -1.0)
-    if isinstance(fit, Projection) and fit.traits.independent and not fit.traits.resistant:
+    # With instruments a case moves the basis too, through the first stage.
+    plain = fit.traits.independent and not fit.traits.resistant and not isinstance(fit, Instrumented)
+    if isinstance(fit, Projection) and plain:
         change, ratio = _by_projection(fit, column, back, errors)
     else:
         change = cases.dfbeta[:, column]

@@ -10,6 +10,7 @@ from regwidget.arrays import Floats
 from regwidget.design.variables import variable_of
 from regwidget.errors import NotApplicable, counted
 from regwidget.fit import Cases, Fit, Influence, Likelihood, Projection, require
+from regwidget.measures.box_tidwell import need_least_misfit
 from regwidget.measures.terms import need_errors
 from regwidget.numerics.powers import LEAST_GAMMA, Normalized, has_three_values
 from regwidget.numerics.profile import Maximum, maximize
@@ -32,6 +33,7 @@ def raw_response(cases: Fit | Cases) -> Floats:
 
 
 def need_transformable(fit: Influence) -> None:
+    need_least_misfit(fit)
     if not (fit.traits.normal_errors and fit.traits.identity_link):
         raise NotApplicable(
             f"Powers of the response are for models with normal errors, and this one is {fit.kind}. Try "

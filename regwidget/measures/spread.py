@@ -13,6 +13,7 @@ from regwidget.arrays import Floats, Ints
 from regwidget.caching import remembered
 from regwidget.errors import NotApplicable, RegwidgetError, listing
 from regwidget.fit import Fit, Influence, MeanModel, Projection
+from regwidget.fit.instrumented import exogenous_matrix
 from regwidget.measures.innovations import innovations, is_constant
 from regwidget.measures.terms import Terms, named
 from regwidget.numerics.batches import Batch
@@ -113,7 +114,7 @@ def _triangle(columns: Columns, target: Floats, width: int, rows: slice) -> Floa
 
 def _columns_of(fit: Influence, name: str) -> list[tuple[int, Columns]]:
     if (term := fit.design.find_term(name)) is not None:
-        numbers = [fit.sample.column(column) for column in term.columns]
+        numbers = [fit.sample.take(exogenous_matrix(fit)[:, column]) for column in term.columns]
     else:
         variable = fit.variable(name)
         if not np.isfinite(variable.values).all():
@@ -200,7 +201,7 @@ def white_test(fit: Projection) -> TestResult:
     width = len(varying) + int(needed.sum())
     centres = [sample.column(column).mean() for column in varying] if width <= MOST_COLUMNS else []
     pairs = left[needed].tolist(), right[needed].tolist()
-    columns = partial(_products, design.matrix, sample.rows, varying, centres, *pairs)
+    columns = partial(_products, exogenous_matrix(fit), sample.rows, varying, centres, *pairs)
     found = regress_squares(fit, "white", columns, width)
     return TestResult.chi_square(found.size * found.explained / found.total, found.df)
 

@@ -9,6 +9,7 @@ from regwidget.arrays import Floats, Mask
 from regwidget.caching import remembered
 from regwidget.errors import NotApplicable
 from regwidget.fit import MeanModel
+from regwidget.fit.instrumented import exogenous_fitted
 from regwidget.measures.innovations import innovations, is_constant
 from regwidget.measures.terms import need_normal_errors
 from regwidget.numerics.m_estimation import huber_line
@@ -49,7 +50,7 @@ def spread_level_line(fit: MeanModel, name: str, kind: str) -> SpreadLevel:
         raise NotApplicable(
             f"{name} has no logarithm, as it is a factor or a date. Use plot.scale_location()."
         )
-    levels = fit.fitted if name == fit.fitted_name else variable.values
+    levels = exogenous_fitted(fit) if name == fit.fitted_name else variable.values
     # The logarithm of a zero that rounding has disturbed would be a wild point.
     used = (levels > 0) & (spreads > 1e-12 * np.nanmedian(spreads))
     if used.sum() < 3 or is_constant(levels[used]):

@@ -6,6 +6,7 @@ from regwidget.errors import NotApplicable
 from regwidget.findings import shapes
 from regwidget.findings.finding import STRONG, Finding, Symptom
 from regwidget.findings.working import Working
+from regwidget.fit.instrumented import exogenous_terms
 from regwidget.scene import Suggestion
 from regwidget.scene.formatting import format_p_value
 
@@ -13,7 +14,9 @@ from regwidget.scene.formatting import format_p_value
 def coding(working: Working) -> Symptom:
     """Only the user knows, so it is a note. A large bend is `linearity`'s, which offers a factor too."""
     fit, found = working.fit, {}
-    for term in (term for term in fit.design.terms if term.is_number and shapes.stands_alone(fit, term)):
+    for term in (
+        term for term in exogenous_terms(fit.design) if term.is_number and shapes.stands_alone(fit, term)
+    ):
         codes = shapes.levels(fit.sample.column(term.columns[0]))
         if codes is not None and (count := codes.shape[1] + 2) <= shapes.FEW_CODES:
             found[term.name, count] = replace(working, clusters=None).gain(codes).p_value

@@ -7,6 +7,7 @@ from regwidget.design.focus import Focus, focus_terms
 from regwidget.errors import NotApplicable, listing
 from regwidget.findings.finding import Finding, Severity
 from regwidget.fit import Projection
+from regwidget.fit.instrumented import Instrumented
 from regwidget.measures.collinearity import inflations, is_uncentred
 from regwidget.measures.groupings import ENOUGH, groupings
 from regwidget.scene import Suggestion
@@ -21,6 +22,8 @@ def collinearity(fit: Projection, focus: Focus = ()) -> Finding:
     terms = fit.design.terms
     if len(terms) < 2 or np.isnan(fit.estimates).all():
         raise NotApplicable("One term cannot be collinear.")
+    if isinstance(fit, Instrumented):
+        raise NotApplicable("What inflates the variances is the weakness of the instruments.")
     sizes = {name: found.by_column for name, found in inflations(fit).items()}
     high = [term for term in terms if sizes[term.name] >= _NOTABLE]
     high.sort(key=lambda term: -sizes[term.name])

@@ -7,6 +7,7 @@ from regwidget.errors import NotApplicable
 from regwidget.findings.finding import Finding
 from regwidget.fit import Influence, MeanModel, RandomEffects
 from regwidget.fit.influence import full_leverage
+from regwidget.fit.instrumented import Instrumented
 from regwidget.scene import Suggestion
 
 
@@ -41,4 +42,6 @@ def family(fit: MeanModel) -> Finding:
     if fit.design.specification.vcov is not None:
         return Finding("family", "note", message)
     suggestions = (Suggestion("Use logistic regression", "family", ("binomial",)),)
+    if isinstance(fit, Instrumented):
+        suggestions = (Suggestion("Use HC3 standard errors", "robust_errors", ("HC3",)),)
     return Finding("family", "problem", message, NONE, suggestions, "residuals")

@@ -14,6 +14,7 @@ from regwidget.errors import NotApplicable
 from regwidget.findings.finding import Finding, Symptom, adjusted, caveat, graded, percent, power
 from regwidget.findings.working import Working
 from regwidget.fit import Fit
+from regwidget.fit.instrumented import exogenous_terms
 from regwidget.numerics.least_squares import blocks
 from regwidget.scene import Suggestion
 
@@ -74,7 +75,9 @@ def _lacking(fit: Fit) -> list[Pair]:
     most = min(_MOST_COLUMNS, fit.df_residual / 3, max(_MOST_CELLS / fit.sample.size, 1))
     return [
         (one, other)
-        for one, other in combinations((term for term in fit.design.terms if not term.is_interaction), 2)
+        for one, other in combinations(
+            (term for term in exogenous_terms(fit.design) if not term.is_interaction), 2
+        )
         if len(one.columns) * len(other.columns) <= most
         and set(one.variables).isdisjoint(other.variables)
         and not any({*one.variables, *other.variables} <= variables for variables in joined)

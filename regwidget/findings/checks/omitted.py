@@ -4,6 +4,7 @@ from regwidget.errors import NotApplicable
 from regwidget.findings.finding import STRONG, Finding, Symptom, adjusted, percent
 from regwidget.findings.likeness import likeness, tamed
 from regwidget.findings.working import Working
+from regwidget.fit.instrumented import Instrumented
 from regwidget.measures.groupings import BLOCKS, ENOUGH, groupings
 
 _LEAST_SHARE = 0.1
@@ -13,6 +14,8 @@ def omitted(working: Working) -> Symptom:
     candidates = [one for one in groupings(working.fit) if one.count < ENOUGH and not one.modelled]
     # More groups of one size are blocks, which are `clustering`'s.
     candidates = [one for one in candidates if one.count < BLOCKS or not one.is_balanced]
+    # Any column may go with an endogenous term, and so with the residuals.
+    candidates = [] if isinstance(working.fit, Instrumented) else candidates
     residuals = tamed(working)
     found = [likeness(working, one, residuals) for one in candidates]
     best = min(found, key=lambda one: (-round(one.gain, 6), one.grouping.numeric), default=None)

@@ -12,6 +12,7 @@ from regwidget.design.columns import rearranged
 from regwidget.errors import NotApplicable
 from regwidget.fit import MeanCases, Projection
 from regwidget.fit.wald import t_test
+from regwidget.measures.box_tidwell import need_least_misfit
 from regwidget.measures.response_powers import (
     has_constant,
     need_transformable,
@@ -36,7 +37,7 @@ from regwidget.scene import Axis, LegendEntry, Panel, Rule, Scene, Statistic
     1,
     "A slope calls for a power of that variable. If the whole cloud slopes, the evidence is general; if a "
     "few cases make the slope, the power rests on them.",
-    needs=Projection,
+    needs=(Projection, need_least_misfit),
 )
 def constructed_variable(fit: Projection, options: PlotOptions, terms: Terms = None) -> Scene:
     """Plot the evidence, case by case, for a power of the response or of a positive term.

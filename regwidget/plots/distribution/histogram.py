@@ -7,6 +7,7 @@ import numpy as np
 
 from regwidget.arrays import Floats
 from regwidget.fit import Cases, Influence, MeanModel
+from regwidget.fit.instrumented import observed
 from regwidget.measures.innovations import are_whitened
 from regwidget.measures.terms import Terms, need_whole
 from regwidget.numerics.kernel_density import kernel_density
@@ -79,7 +80,7 @@ def _panel(fit: Influence, options: PlotOptions, kind: str, bins: int | None, sa
         depth = -top * (0.03 + 0.06 * (cases.sample.cases * 0.6180339887498949 % 1.0))
         if cases is fit:
             return sample.values, depth
-        return cases.residuals(kind) if sample.residuals else cases.variable(sample.name).values, depth
+        return cases.residuals(kind) if sample.residuals else observed(cases, sample.name).values, depth
 
     marks = (
         Rectangles("bar", edges[:-1], np.zeros(len(heights)), edges[1:], heights),

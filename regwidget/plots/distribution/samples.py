@@ -10,6 +10,7 @@ from regwidget.arrays import Floats, Ints
 from regwidget.caching import remembered
 from regwidget.errors import counted
 from regwidget.fit import MeanModel
+from regwidget.fit.instrumented import observed
 from regwidget.measures.innovations import innovations_title, need_sample, residuals_name, sample_of
 from regwidget.measures.normality import lilliefors_test, shapiro_francia_test, shapiro_wilk_test
 from regwidget.measures.terms import Terms, named
@@ -84,7 +85,7 @@ def _sample(fit: MeanModel, name: str, kind: str) -> Sample:
     if residuals:
         axis, lacking = Axis(innovations_title(fit, kind)), "leverage 1"
     else:
-        variable = fit.variable(name)
+        variable = observed(fit, name)
         axis, lacking = Axis(variable.name, dates=variable.dates), "no value"
     message = f"Not shown: {counted(unknown, 'case')} with {lacking}." if unknown else ""
     return Sample(name, axis, values, order, values[order], message, residuals)

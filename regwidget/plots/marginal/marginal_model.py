@@ -9,6 +9,7 @@ from regwidget.arrays import Floats, Ints
 from regwidget.design.variables import predictors
 from regwidget.errors import NotApplicable
 from regwidget.fit import MeanModel
+from regwidget.fit.instrumented import Instrumented, need_no_instruments
 from regwidget.measures.terms import Terms, named
 from regwidget.numerics.loess import loess, loess_fitted
 from regwidget.plots.choices import other_columns, term_choices
@@ -18,6 +19,11 @@ from regwidget.plots.registry import SMOOTHED, plot
 from regwidget.plots.scatter import against, axis_of, each_colour, scatter
 from regwidget.scene import Axis, LegendEntry, Line, Mark, Panel, Scene, Switch, Text
 from regwidget.scene.roles import Role
+
+_need_independent_fit = need_no_instruments(
+    "SD lines add the variances of the fitted values and the errors, which are correlated in a model with "
+    "instruments. Use plot.scale_location()."
+)
 
 
 @plot(
@@ -53,13 +59,16 @@ def marginal_model(fit: MeanModel, options: PlotOptions, terms: Terms = None, *,
     default = (*(name for name in predictors(design) if name not in factors), fit.fitted_name)
     if terms is None and not design.terms and design.offset is None and design.groups is None:
         raise NotApplicable("The model has no predictors. Name a column to plot against, with terms=.")
+    if sd:
+        _need_independent_fit(fit)
     names = named(terms, default)
     legend = [LegendEntry("data", "smooth"), LegendEntry("model", "fit")]
     if sd:
         legend += [LegendEntry("data ± SD", "smooth_spread"), LegendEntry("model ± SD", "fit_spread")]
     panels = {name: partial(_panel, fit, options, name, bool(sd)) for name in names}
     offered = term_choices(names, default, other_columns(fit))
-    return Scene(panels, (offered, Switch("sd", "SD lines", bool(sd), refits=False)), legend=tuple(legend))
+    switches = () if isinstance(fit, Instrumented) else (Switch("sd", "SD lines", bool(sd), refits=False),)
+    return Scene(panels, (offered, *switches), legend=tuple(legend))
 
 
 def _panel(fit: MeanModel, options: PlotOptions, name: str, sd: bool) -> Panel:

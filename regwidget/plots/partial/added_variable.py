@@ -11,6 +11,7 @@ from regwidget.design import Design
 from regwidget.design.from_formula import added_columns
 from regwidget.errors import NotApplicable, counted
 from regwidget.fit import MeanCases, Projection
+from regwidget.fit.instrumented import Instrumented, is_endogenous
 from regwidget.fit.wald import t_test
 from regwidget.measures.components import enlarged, need_estimate
 from regwidget.measures.terms import Terms, named
@@ -22,6 +23,7 @@ from regwidget.plots.scatter import Place, most_extreme, scatter, straight
 from regwidget.scene import Axis, Mark, Panel, Scene, Statistic, Suggestion
 
 _CORRELATED = "The line allows for the correlation among cases, and so need not follow the points' own trend."
+_SECOND_STAGE = "These are of the second stage, with endogenous terms as the instruments predict them."
 
 
 @plot(
@@ -62,7 +64,8 @@ def added_variable(fit: Projection, options: PlotOptions, terms: Terms = None) -
             panels |= {design.names[column]: partial(_in_model, fit, options, column) for column in columns}
         else:
             panels |= _candidate_panels(fit, options, name)
-    notes = () if fit.traits.independent else (_CORRELATED,)
+    notes: tuple[str, ...] = () if fit.traits.independent else (_CORRELATED,)
+    notes += (_SECOND_STAGE,) if isinstance(fit, Instrumented) else ()
     return Scene(panels, (term_choices(names, default, other_columns(fit)),), notes=notes)
 
 
@@ -113,6 +116,10 @@ def adjusted_axes(fit: Projection, name: str) -> tuple[Axis, Axis]:
 
 
 def _candidate_panels(fit: Projection, options: PlotOptions, term: str) -> dict[str, Callable[[], Panel]]:
+    if is_endogenous(fit, term):
+        raise NotApplicable(
+            f"{term} goes with an endogenous term, so it would need an instrument too. Use remedy.add."
+        )
     names, values = fit.whole.remember(("added columns", term), lambda: added_columns(fit.design, term))
     refit = cache(lambda: enlarged(fit, {term: values}))
 

@@ -6,6 +6,7 @@ from regwidget.design import Term
 from regwidget.design.variables import variable_of
 from regwidget.errors import NotApplicable
 from regwidget.fit import Projection
+from regwidget.fit.instrumented import need_no_instruments
 from regwidget.measures.components import additive_terms, ceres_component, need_estimate
 from regwidget.measures.terms import Terms
 from regwidget.plots.choices import term_choices
@@ -16,6 +17,11 @@ from regwidget.scene import LegendEntry, Panel, Scene
 
 _ONE_COLUMN = "CERES plots are for numeric terms of one column"
 
+_need_exogenous = need_no_instruments(
+    "CERES adds smooths of the other predictors as ordinary terms, which those of endogenous terms are not. "
+    "Use plot.component_residual()."
+)
+
 
 @plot(
     "partial",
@@ -24,7 +30,7 @@ _ONE_COLUMN = "CERES plots are for numeric terms of one column"
     "Read it as a component-plus-residual plot. It allows for curved relations among the predictors, so a "
     "bend that shows here is not borrowed from another predictor.",
     SMOOTHED,
-    needs=Projection,
+    needs=(Projection, _need_exogenous),
 )
 def ceres(fit: Projection, options: PlotOptions, terms: Terms = None) -> Scene:
     """Plot the shape of each numeric predictor's effect, allowing for curves among the predictors.

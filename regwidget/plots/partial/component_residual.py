@@ -12,6 +12,7 @@ from regwidget.design import Design, Term
 from regwidget.design.variables import variable_of
 from regwidget.errors import NotApplicable, RegwidgetError, listing
 from regwidget.fit import Likelihood, Projection
+from regwidget.fit.instrumented import is_endogenous
 from regwidget.measures.box_tidwell import box_tidwell_powers
 from regwidget.measures.components import (
     Component,
@@ -80,7 +81,7 @@ def component_residual(
     chosen = chosen_terms(design, terms, default)
     if order not in (1, 2):
         raise RegwidgetError(f"order cannot be {order!r}. Give 1 or 2, or use the CERES plot.")
-    ladder = [term.name for term in default if _is_plain(design, term)]
+    ladder = [term.name for term in default if _is_plain(design, term) and not is_endogenous(fit, term.name)]
     moved = _to_transform(design, ladder, [*chosen], transform, power)
     offered = term_choices(tuple(chosen), (term.name for term in default))
     controls: list[Option] = [offered, Choice("order", "Order", _ORDERS, order)]
@@ -124,7 +125,8 @@ def _to_transform(
         name = design.term(transform).name
     if name not in ladder and (transform is not None or power != 1):
         raise NotApplicable(
-            "A power is for a numeric predictor that enters the model once, as it stands. "
+            "A power is for a numeric predictor that enters the model once, as it stands"
+            + (", and is not endogenous. " if design.specification.formula.instruments else ". ")
             + (f"Choose from {listing(ladder)}." if ladder else "This model has none.")
         )
     return name
@@ -157,6 +159,8 @@ def _panel(
     need_additive(fit.design, term)
     if len(term.columns) > 1 and not term.categorical and len(term.variables) != 1:
         raise NotApplicable(f"{term.name} has no one variable to be plotted against. Use the leverage plot.")
+    if order == 2 and term.is_number and is_endogenous(fit, term.name):
+        raise NotApplicable(f"The square of {term.name} would need an instrument of its own. Use order 1.")
     refit = model()
     if power == 1:
         now, along = refit.design.term(term.name), variable_of(fit.design, term.name)

@@ -9,6 +9,7 @@ from regwidget.data import Variable
 from regwidget.design import Design, Term
 from regwidget.errors import NotApplicable, listing
 from regwidget.fit import MeanCases, Projection
+from regwidget.fit.instrumented import is_endogenous
 from regwidget.measures.components import Component, additive_terms
 from regwidget.measures.terms import Terms, named
 from regwidget.plots.curves import joined, least_squares_line, on_grid
@@ -59,17 +60,25 @@ def component_panel(
         deleted = along.take(fit.deleted)
         return spread_out(deleted, cases.sample.cases), component.partial_residuals(source.left_out)
 
+    endogenous = is_endogenous(fit, component.terms[0].name)
     marks: list[Mark] = [*scatter(fit, options, place, extreme=np.abs(source.pearson))]
     if variable.levels is not None:
         marks[:0] = boxes(variable, y)
     else:
-        if len(component.terms) > 1:
+        if len(component.terms) > 1 or (endogenous and component.terms[0].is_number):
             marks.append(least_squares_line(x, y, source.working_weights))
         else:
             marks.append(_curve(fit, component, x))
         # Working residuals are skewed unless the errors are normal, and a robust smooth misses their mean.
         marks += smooths(fit, options, x, y, robust=fit.traits.normal_errors)
-    return Panel(axis_of(variable), Axis(title), tuple(marks))
+    return Panel(
+        axis_of(variable), Axis(title), tuple(marks), message=_tilted(component) if endogenous else ""
+    )
+
+
+def _tilted(component: Component) -> str:
+    shown = "The line is fitted to the points: look" if component.terms[0].is_number else "Look"
+    return f"Residuals tilt with an endogenous term by design. {shown} only for a difference in shape."
 
 
 def _curve(fit: Projection, component: Component, x: Floats) -> Line:

@@ -11,6 +11,7 @@ import numpy as np
 from regwidget.arrays import Floats
 from regwidget.errors import NotApplicable, RegwidgetError, listing, near_matches
 from regwidget.fit import Fit, MeanCases, Projection
+from regwidget.fit.instrumented import is_endogenous
 from regwidget.measures.components import finite_residuals
 from regwidget.measures.effects import (
     conditions,
@@ -43,6 +44,7 @@ from regwidget.scene import (
 )
 
 _MOST_PANELS = 64
+_TILTED = "Residuals go with an endogenous term by design, so the points need not follow the line."
 
 
 @dataclass(frozen=True)
@@ -186,6 +188,7 @@ def _family(
         marks = marks if back is None else tuple(rescaled(mark, back) for mark in marks)
         estimable = any(mark.role == "fit" for mark in marks)
         message = "" if estimable else " ".join(["This effect is not estimable.", *fit.alerts[:1]])
+        message = _TILTED if estimable and _is_tilted(fit, one) else message
         panels.append(Panel(along, Axis(title), marks if estimable else (), one.title, message=message))
     if len(panels) == 1:
         return panels
@@ -218,5 +221,14 @@ def _marks(fit: Projection, options: PlotOptions, one: _Slice) -> tuple[Mark, ..
     if variable.levels is not None:
         band = Rectangles("envelope", grid - 0.3, middle - reach, grid + 0.3, middle + reach)
         return (band, *points, Segments("fit", grid - 0.3, middle, grid + 0.3, middle))
-    lines = (Line("fit", grid, middle), *smooths(fit, options, x, y, robust=fit.traits.normal_errors))
-    return (Band("envelope", grid, middle - reach, middle + reach), *points, *lines)
+    lines = () if _is_tilted(fit, one) else smooths(fit, options, x, y, robust=fit.traits.normal_errors)
+    return (
+        Band("envelope", grid, middle - reach, middle + reach),
+        *points,
+        Line("fit", grid, middle),
+        *lines,
+    )
+
+
+def _is_tilted(fit: Fit, one: _Slice) -> bool:
+    return any(is_endogenous(fit, name) for name in (one.name, *one.given))

@@ -8,6 +8,7 @@ import numpy as np
 from regwidget.arrays import Floats
 from regwidget.errors import NotApplicable
 from regwidget.fit import Fit, MeanCases, Projection
+from regwidget.fit.instrumented import Instrumented
 from regwidget.measures.components import need_estimate
 from regwidget.measures.terms import Terms, named
 from regwidget.plots.choices import term_choices
@@ -20,6 +21,11 @@ from regwidget.scene import Axis, Panel, Scene, Statistic
 
 
 def _need_linear(fit: Fit) -> None:
+    if isinstance(fit, Instrumented):
+        raise NotApplicable(
+            "The marginal line is that of least squares, which ignores the instruments. Use the "
+            "added-variable plot."
+        )
     if not (fit.traits.normal_errors and fit.traits.independent):
         raise NotApplicable(
             f"Marginal-conditional plots are for linear models of independent cases, and this one is "

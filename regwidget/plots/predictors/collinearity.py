@@ -7,6 +7,7 @@ import numpy as np
 from regwidget.arrays import Floats
 from regwidget.errors import NotApplicable, one_of
 from regwidget.fit import MeanCases, Projection
+from regwidget.fit.instrumented import Instrumented, exogenous_matrix
 from regwidget.measures.collinearity import UNCENTRED, condition_indices, inflations, is_uncentred
 from regwidget.measures.terms import Terms, named
 from regwidget.plots.choices import term_choices
@@ -32,6 +33,10 @@ _VIEWS = {"inflation": "variance inflation", "conditions": "condition indices"}
 _INFLATED = 4.0
 _MOST_TERMS = 30
 _MOST_DIMENSIONS = 10
+_PREDICTED = (
+    "Endogenous terms enter as the instruments predict them, so their inflation also grows as the "
+    "instruments add less to the other terms."
+)
 
 
 @plot(
@@ -72,7 +77,7 @@ def collinearity(
     return Scene(
         {overview: partial(_bars, fit)} | {name: partial(_on_others, fit, options, name) for name in names},
         (term_choices(names, found), views),
-        notes=(UNCENTRED,) if is_uncentred(fit) else (),
+        notes=(UNCENTRED,) * is_uncentred(fit) + (_PREDICTED,) * isinstance(fit, Instrumented),
     )
 
 
@@ -120,7 +125,7 @@ def _on_others(fit: Projection, options: PlotOptions, name: str) -> Panel:
     direction = np.linalg.lstsq(root / scales[:, None], found.weakest / scales, rcond=None)[0]
 
     def place(cases: MeanCases) -> tuple[Floats, Floats]:
-        values = np.column_stack([cases.sample.column(column) for column in columns]) @ found.weakest
+        values = cases.sample.take(exogenous_matrix(fit)[:, columns]) @ found.weakest
         return values - fit.basis_of(cases) @ direction, values
 
     diagonal = straight(place(fit)[1], 0.0, 1.0, "reference")

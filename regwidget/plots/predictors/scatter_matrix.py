@@ -9,6 +9,7 @@ from regwidget.arrays import Floats
 from regwidget.design.variables import predictors
 from regwidget.errors import NotApplicable, RegwidgetError
 from regwidget.fit import Cases, Influence
+from regwidget.fit.instrumented import observed
 from regwidget.measures.terms import Terms, named
 from regwidget.plots.choices import other_columns, term_choices
 from regwidget.plots.options import PlotOptions
@@ -82,7 +83,7 @@ def scatter_matrix(
 
 def _axis(fit: Influence, name: str) -> Axis:
     """With its limits fixed, so that every panel of a row or a column has the same."""
-    variable = fit.whole.variable(name)
+    variable = observed(fit.whole, name)
     axis, marks = axis_of(variable), (Points("cases", variable.values, variable.values),)
     return replace(axis, limits=limits(Panel(axis, marks=marks), "x"))
 
@@ -90,11 +91,11 @@ def _axis(fit: Influence, name: str) -> Axis:
 def _pair(fit: Influence, options: PlotOptions, across: str, up: str, smooth: bool) -> Panel:
     def place(cases: Cases) -> tuple[Floats, Floats]:
         # Other case numbers for the second axis, or two factors would be scattered along a diagonal.
-        return spread_out(cases.variable(across), cases.sample.cases), spread_out(
-            cases.variable(up), cases.sample.cases**2 % 9973
+        return spread_out(observed(cases, across), cases.sample.cases), spread_out(
+            observed(cases, up), cases.sample.cases**2 % 9973
         )
 
-    x, y = fit.variable(across), fit.variable(up)
+    x, y = observed(fit, across), observed(fit, up)
     numeric = x.levels is None and y.levels is None
     marks = scatter(fit, options, place, extreme="mahalanobis")
     lines = smooths(fit, options, x.values, y.values) if smooth and numeric else ()
@@ -103,7 +104,7 @@ def _pair(fit: Influence, options: PlotOptions, across: str, up: str, smooth: bo
 
 def _histogram(fit: Influence, name: str) -> Panel:
     """Its heights are scaled to the row's axis, and so have no units."""
-    variable, axis = fit.variable(name), _axis(fit, name)
+    variable, axis = observed(fit, name), _axis(fit, name)
     values = variable.values[np.isfinite(variable.values)]
     if axis.limits is None or not len(values):
         raise NotApplicable(f"{name} is missing for every case.")

@@ -8,6 +8,7 @@ from regwidget.arrays import Floats
 from regwidget.design.variables import predictors
 from regwidget.errors import one_of
 from regwidget.fit import Fit, Projection
+from regwidget.fit.instrumented import Instrumented
 from regwidget.measures.curvature import curvature_test
 from regwidget.measures.terms import Terms, named
 from regwidget.numerics.least_squares import factorize
@@ -23,6 +24,10 @@ from regwidget.scene.roles import Role
 _SHRUNK = (
     "Predicted group effects are shrunk towards zero, so these residuals rise a little with the fitted "
     "values even if the model is right."
+)
+_PREDICTED = (
+    "Residuals are correlated with endogenous terms by design. So those terms, and the fitted values, are "
+    "shown as the instruments predict them."
 )
 _CURVES = {"smooth": "loess smooth", "quadratic": "fitted quadratic", "none": "none"}
 _ROLES: dict[str, Role] = {"smooth": "smooth", "quadratic": "fit"}
@@ -82,7 +87,8 @@ def residuals(
         legend = [either] if curve == "quadratic" else [_MODEL, *legend]
     curves = Choice("curve", "Curve", tuple(_CURVES.items()), curve)
     controls = term_choices(names, default, other_columns(fit)), residual_choice(fit, kind), curves
-    notes = (_SHRUNK,) if fit.design.groups is not None and kind != "marginal" else ()
+    notes: tuple[str, ...] = (_SHRUNK,) if fit.design.groups is not None and kind != "marginal" else ()
+    notes += (_PREDICTED,) if isinstance(fit, Instrumented) else ()
     return Scene(panels, controls, legend=tuple(legend), notes=notes)
 
 

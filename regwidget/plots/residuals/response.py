@@ -9,6 +9,7 @@ from regwidget.data import Variable
 from regwidget.design.variables import predictors
 from regwidget.errors import NotApplicable
 from regwidget.fit import Fit, Projection
+from regwidget.fit.instrumented import Instrumented
 from regwidget.measures.curvature import fixed_predictor, reset_test
 from regwidget.measures.lack_of_fit import lack_of_fit_test
 from regwidget.measures.terms import Terms, named
@@ -66,7 +67,7 @@ def sole_predictor(fit: Fit) -> str | None:
     if len(terms) == 1 and terms[0].is_number:
         return terms[0].name
     variables = {name for term in terms for name in term.variables}
-    if len(variables) != 1:
+    if len(variables) != 1 or isinstance(fit, Instrumented):
         return None
     return terms[0].name if len(terms) == 1 and not terms[0].is_interaction else variables.pop()
 

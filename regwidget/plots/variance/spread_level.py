@@ -8,6 +8,7 @@ import numpy as np
 from regwidget.arrays import Floats
 from regwidget.errors import counted
 from regwidget.fit import Cases, Fit, MeanModel, Projection
+from regwidget.fit.instrumented import Instrumented, exogenous_fitted, is_endogenous
 from regwidget.measures.innovations import are_whitened, innovations_title, need_innovations
 from regwidget.measures.spread_level import spread_level_line
 from regwidget.measures.terms import Terms, named, need_normal_errors
@@ -73,7 +74,8 @@ def _panel(fit: MeanModel, options: PlotOptions, kind: str, name: str) -> Panel:
     def place(cases: Cases) -> tuple[Floats, Floats]:
         if cases is fit:
             return np.where(found.used, found.levels, np.nan), np.where(found.used, found.spreads, np.nan)
-        x, y = cases.fitted if fitted else cases.variable(name).values, np.abs(cases.residuals(kind))
+        x = exogenous_fitted(cases) if fitted else cases.variable(name).values
+        y = np.abs(cases.residuals(kind))
         return np.where(x > 0, x, np.nan), np.where(y > 0, y, np.nan)
 
     shown = found.levels[found.used]
@@ -81,9 +83,11 @@ def _panel(fit: MeanModel, options: PlotOptions, kind: str, name: str) -> Panel:
     points = scatter(fit, options, place, extreme=found.spreads, excluded=not are_whitened(fit))
     marks = (*points, Line("fit", ends, np.exp(found.intercept + found.slope * np.log(ends))))
     statistics = Statistic("Slope", found.slope), Statistic("Suggested power", found.power)
-    lost = fit.sample.size - len(shown)
+    lost, title = fit.sample.size - len(shown), "Fitted values" if fitted else name
+    if isinstance(fit, Instrumented) and (fitted or is_endogenous(fit, name)):
+        title = fit.variable(name).name
     return Panel(
-        Axis("Fitted values" if fitted else name, log=True),
+        Axis(title, log=True),
         Axis(f"|{innovations_title(fit, kind)}|", log=True),
         marks,
         statistics=statistics if fitted else statistics[:1],
