@@ -21,6 +21,7 @@ from regwidget.findings.checks import estimation
 from regwidget.findings.checks.coding import coding
 from regwidget.findings.checks.collinearity import collinearity
 from regwidget.findings.checks.group_influence import group_influence
+from regwidget.findings.checks.instruments import weak_instruments
 from regwidget.findings.checks.linearity import examine
 from regwidget.findings.checks.omitted import omitted
 from regwidget.findings.consequences import with_consequences
@@ -30,6 +31,7 @@ from regwidget.findings.shapes import curvable
 from regwidget.findings.trial import line
 from regwidget.findings.working import Working
 from regwidget.fit import Fit, Projection, RandomEffects, require
+from regwidget.fit.instrumented import Instrumented
 from regwidget.numerics.batches import Batch
 from regwidget.numerics.threads import one_thread
 
@@ -63,6 +65,11 @@ class _Checklist:
             *(
                 partial(self._run, check.__name__, partial(_checked, check, fit, need))
                 for check, need in of_the_fit
+            ),
+            partial(
+                self._run,
+                "weak_instruments",
+                lambda: weak_instruments(require(fit, Instrumented), focus, level),
             ),
             *(partial(self._look_ahead, term) for term in curvable(fit)),
             *(partial(self._run, check.__name__, partial(self._examine, check)) for check in _ON_RESIDUALS),

@@ -11,6 +11,7 @@ from regwidget.findings.finding import STRONG, WEAK, adjusted
 from regwidget.findings.likeness import Likeness, likeness, tamed
 from regwidget.findings.shapes import curvable
 from regwidget.findings.working import Working, mid_ranks, standard
+from regwidget.fit.instrumented import is_endogenous
 from regwidget.measures.groupings import ENOUGH, MANY, Grouping
 from regwidget.numerics.inference import TestResult
 from regwidget.scene.formatting import format_number
@@ -67,6 +68,7 @@ def sharing_slopes(working: Working, candidates: list[Grouping]) -> Iterator[Clu
     for grouping in (one for one in candidates if one.modelled and one.count >= ENOUGH):
         names = dict.fromkeys(name for term in fit.design.terms for name in term.variables)
         variables = [fit.design.table.variable(name) for name in names if name != grouping.name]
+        variables = [one for one in variables if not is_endogenous(fit, one.name)]
         tests = {
             one.name: _slope_test(working, grouping, one.values[fit.sample.cases], residuals)
             for one in [one for one in variables if one.levels is None][:_MOST_SLOPES]

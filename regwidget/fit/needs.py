@@ -7,6 +7,7 @@ from regwidget.errors import NotApplicable
 from regwidget.fit.capabilities import Likelihood, RandomEffects, Refittable, Scores, Simulable
 from regwidget.fit.fit import Fit
 from regwidget.fit.influence import Influence
+from regwidget.fit.instrumented import Instrumented
 from regwidget.fit.mean_model import MeanModel
 from regwidget.fit.projection import Projection
 
@@ -32,6 +33,8 @@ def require(fit: Fit, capability: type[Capability], what: str = "This") -> Capab
         return fit
     if capability is RandomEffects:
         raise NotApplicable("Only a mixed model has random effects. Add a term such as (1 | group).")
+    if capability is Instrumented:
+        raise NotApplicable(f"{what} is for a model with instruments, which is written y ~ w | x ~ z.")
     raise NotApplicable(
         f"{what} needs {_DESCRIPTIONS[capability]}, which a {fit.kind} fit does not have. The manual's page "
         "on models lists what there is for each kind."

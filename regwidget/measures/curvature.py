@@ -6,6 +6,7 @@ from regwidget.arrays import Floats
 from regwidget.caching import remembered
 from regwidget.errors import NotApplicable
 from regwidget.fit import Projection
+from regwidget.fit.instrumented import exogenous_matrix
 from regwidget.formula.bases import ns
 from regwidget.measures.terms import need_errors
 from regwidget.numerics.inference import TestResult
@@ -88,7 +89,7 @@ def with_predictor(fit: Projection, name: str) -> tuple[Projection, Floats]:
 
 def fixed_predictor(fit: Projection) -> Floats:
     """The linear predictor without random effects, whose predictions would carry the errors into a test."""
-    return fit.sample.take(fit.fixed_part(fit.design.matrix)) + fit.sample.offset
+    return fit.sample.take(fit.fixed_part(exogenous_matrix(fit))) + fit.sample.offset
 
 
 def scaled(fit: Projection, values: Floats, *, in_model: bool = True) -> Floats:

@@ -12,6 +12,7 @@ from regwidget.design import Design
 from regwidget.design.panel import Units, find_units, row_units
 from regwidget.errors import NotApplicable, counted
 from regwidget.fit import Cases, Influence
+from regwidget.fit.instrumented import observed
 from regwidget.measures.terms import check_column
 
 
@@ -66,7 +67,7 @@ def times_of(cases: Cases, name: str) -> Variable:
         return Variable("Row", (cases.sample.cases + 1).astype(float))
     if name == "(time)" and design.time is not None:
         return Variable("Time", cases.sample.take(design.time))
-    variable = cases.variable(name)
+    variable = observed(cases, name)
     if variable.levels is not None:
         raise NotApplicable(
             f"{name} is text or a factor, and so has no times. Use a column of numbers or dates."

@@ -18,6 +18,7 @@ from regwidget.findings.finding import STRONG, WEAK, Finding, Symptom
 from regwidget.findings.likeness import likeness, tamed
 from regwidget.findings.slopes import without_group_lines
 from regwidget.findings.working import Working, standard
+from regwidget.fit.instrumented import is_endogenous
 from regwidget.fit.sandwich import Clustered
 from regwidget.formula import quote
 from regwidget.measures.groupings import BLOCKS, ENOUGH, Grouping, groupings
@@ -37,6 +38,8 @@ def clustering(working: Working) -> Symptom:
     if fit.traits.autoregressive:
         raise NotApplicable("The errors are correlated in time, which passes for clusters.")
     candidates = [one for one in groupings(fit) if _could_be_clusters(working, one)]
+    # Cases with the same value of an endogenous variable have like residuals by design.
+    candidates = [one for one in candidates if not is_endogenous(fit, one.name)]
     if working.clusters is not None or not fit.traits.independent:
         return _beyond(working, candidates)
     found = [*sharing_levels(working, candidates, tamed(working)), *sharing_slopes(working, candidates)]
