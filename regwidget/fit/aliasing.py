@@ -1,6 +1,6 @@
 """What a fit cannot estimate, and the sentences that say so."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
@@ -10,6 +10,7 @@ from regwidget.errors import RegwidgetError, listing
 from regwidget.fit.fit import Fit
 
 PERFECT_FIT = "The fit is perfect: every residual is zero, so there are no errors to diagnose or test."
+_LEFT = "in the cases that are left, "
 
 
 def newly_aliased(fit: Fit) -> dict[int, tuple[int, ...]]:
@@ -22,12 +23,36 @@ def redefined(fit: Fit) -> set[int]:
     return {column for partners in newly_aliased(fit).values() for column in partners}
 
 
+def absorbed_columns(fit: Fit) -> list[int]:
+    """Those that the absorbed effects fit exactly, with no help from other columns."""
+    return [column for column, partners in fit.aliases.items() if fit.design.absorbed and not partners]
+
+
+def absorbed_sentence(fit: Fit, columns: Sequence[int], where: str = "") -> str:
+    """A term is named in place of its columns if it loses them all."""
+    design, names = fit.design, {column: fit.design.names[column] for column in columns}
+    for term in design.terms:
+        if names.keys() >= set(term.columns):
+            names |= dict.fromkeys(term.columns, term.name)
+    lost = list(dict.fromkeys(names.values()))
+    factors = listing(factor.name for factor in design.absorbed)
+    subject, it = ("is", "it does") if len(lost) == 1 else ("are", "they do")
+    how = "within the groups" if len(design.absorbed) == 1 else "apart from those effects"
+    return (
+        f"{listing(lost, most=10)} {subject} absorbed by the effects of {factors}, and so not estimable: "
+        f"{where}{it} not vary {how}."
+    )
+
+
 def aliasing(fit: Fit, aliases: Mapping[int, tuple[int, ...]]) -> tuple[str, ...]:
     names = fit.design.names
     new = {column: of for column, of in aliases.items() if column not in fit.whole.aliases}
-    sentences = []
+    absorbed = [column for column in absorbed_columns(fit) if column in aliases]
+    parts = {"": [k for k in absorbed if k not in new], _LEFT: [k for k in absorbed if k in new]}
+    sentences = [absorbed_sentence(fit, columns, where) for where, columns in parts.items() if columns]
+    aliases = {column: of for column, of in aliases.items() if column not in absorbed}
     for column, partners in list(aliases.items())[:10]:
-        where = "in the cases that are left, " if column in new else ""
+        where = _LEFT if column in new else ""
         others = listing((names[partner] for partner in partners), most=8)
         if not partners:
             why = "its column is all zeros"
@@ -35,6 +60,7 @@ def aliasing(fit: Fit, aliases: Mapping[int, tuple[int, ...]]) -> tuple[str, ...
             why = "it is constant"
         else:
             why = f"it is a linear combination of {others}"
+            why += ", with the absorbed effects" if fit.design.absorbed else ""
         sentences.append(f"{names[column]} is not estimable: {where}{why}.")
         if column in new and partners:
             sentences[-1] += f" The meaning of {others} changes with that."

@@ -12,6 +12,7 @@ from regwidget.arrays import Floats
 from regwidget.data import Variable
 from regwidget.design import Design, Sample
 from regwidget.design.variables import variable_of
+from regwidget.fit.absorbing import Absorbing
 from regwidget.fit.fit import Fit
 from regwidget.fit.traits import STATISTICS
 from regwidget.numerics.inference import bonferroni
@@ -121,7 +122,10 @@ class Influence(Fit, Cases):
 
 
 def full_leverage(fit: Influence) -> tuple[str, ...]:
-    alone = fit.sample.cases[fit.hat == 1]
+    is_alone = fit.hat == 1
+    if isinstance(fit, Absorbing):  # which has a notice of its own on those that its effects fit
+        is_alone &= fit.sample.take(fit.within.leverage) < 1
+    alone = fit.sample.cases[is_alone]
     if not len(alone):
         return ()
     subject = f"C{fit.design.table.named(alone)[1:]} {'has' if len(alone) == 1 else 'have'}"

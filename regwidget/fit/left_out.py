@@ -31,8 +31,13 @@ class LeftOut(MeanCases):
     @cached_property
     def _reach(self) -> Floats:
         """w x'(X'WX)⁻¹x; infinite for a case that needs a coefficient which the fit cannot estimate."""
-        reach = self.working_weights * np.einsum("ij,ij->i", self.basis, self.basis)
+        reach = self.working_weights * np.einsum("ij,ij->i", self.basis, self.basis) + self._absorbed
         return np.where(np.isnan(self.linear_predictor), np.inf, reach)
+
+    @cached_property
+    def _absorbed(self) -> Floats:
+        """The part of that which absorbed effects have, and which moves no coefficient."""
+        return self.working_weights * self._fit.absorbed_reach(self)
 
     @cached_property
     def _scale(self) -> Floats:
@@ -60,9 +65,9 @@ class LeftOut(MeanCases):
                 "studentized": studentized,
                 "deleted_residual": self.response_residuals,
                 "hat": 1 - 1 / (1 + reach),
-                "cook": standardized**2 * reach / rank,
+                "cook": standardized**2 * (reach - self._absorbed) / (1 + self._absorbed) / rank,
                 "dffits": studentized * np.sqrt(reach),
-                "covratio": (fit.dispersion / self._scale**2) ** rank * (1 + reach),
+                "covratio": (fit.dispersion / self._scale**2) ** rank * (1 + reach) / (1 + self._absorbed),
                 "bonferroni_p": fit.bonferroni(studentized, added=1),
             }
         return {name: known.get(name, np.full(len(reach), np.nan)) for name in fit.statistic_names}

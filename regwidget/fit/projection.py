@@ -56,6 +56,10 @@ class Projection(Refittable, MeanModel, Scores):
         """The rows of U for this fit's cases, or for those left out."""
         return self.basis if cases is self else self.least_squares.basis(cases.sample.matrix)
 
+    def absorbed_reach(self, cases: Cases) -> Floats | float:
+        """What effects that have no columns add to x'(X'WX)⁻¹x; infinite for a case whose effect is lost."""
+        return 0.0
+
     def whiten(self, values: Floats) -> Floats:
         """A vector or matrix by case, transformed so that the working errors are independent and alike."""
         return np.asarray((values.T * np.sqrt(self.working_weights)).T)
@@ -74,7 +78,7 @@ class Projection(Refittable, MeanModel, Scores):
     def implicit_constant(self) -> Floats | None:
         """With no intercept, the combination of the columns that is 1 in every case, if there is one."""
         ones = np.ones(self.sample.size)
-        if self.design.intercept is not None or not np.abs(self.residualize(ones)).max() < 1e-8:
+        if self.design.has_constant or not np.abs(self.residualize(ones)).max() < 1e-8:
             return None
         shares = self.least_squares.root @ self.coordinates(ones)
         return np.where(np.abs(shares) * np.abs(self.design.matrix).max(axis=0) > 1e-6, shares, 0.0)

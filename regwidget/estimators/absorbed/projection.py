@@ -1,0 +1,111 @@
+"""A weighted least squares step within groups: by Frisch, Waugh and Lovell's theorem, that with dummies."""
+
+from abc import abstractmethod
+from collections.abc import Iterable
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from regwidget.arrays import Floats, Mask
+from regwidget.caching import by_case
+from regwidget.design.given_offsets import encode_with_offset
+from regwidget.estimators.linear.influence import Leverage
+from regwidget.fit import Cases, Projection
+from regwidget.fit.absorbing import Absorbing, absorbed_notices
+from regwidget.fit.aliasing import newly_aliased
+
+
+class WithinProjection(Absorbing, Projection):
+    """`least_squares` and `basis` are of the demeaned columns. The hat values have the effects' part too."""
+
+    @property
+    @abstractmethod
+    def response_effects(self) -> Floats:
+        """The coefficients of the dummies alone for the working response, less the offset."""
+
+    @by_case
+    def columns(self) -> Floats:
+        """The demeaned model matrix, with the deleted rows too."""
+        return self.within.demean(self.design.matrix)
+
+    @by_case
+    def basis(self) -> Floats:
+        return self.sample.take(self.least_squares.basis(self.columns))
+
+    def basis_of(self, cases: Cases) -> Floats:
+        return self.basis if cases is self else self.least_squares.basis(cases.sample.take(self.columns))
+
+    def absorbed_reach(self, cases: Cases) -> Floats:
+        return cases.sample.take(self.within.reach)
+
+    def residualize(self, values: Floats) -> Floats:
+        return super().residualize(self.demean(values))
+
+    # Predictions.
+
+    def _within_part(self, columns: Floats) -> Floats:
+        values = self.least_squares.predict(columns)
+        values[super().inestimable(columns, newly_aliased(self))] = np.nan
+        return values
+
+    def predictor_of(self, cases: Cases) -> Floats:
+        sample = cases.sample
+        effects = sample.take(self.within.expand(self.response_effects)) + sample.offset
+        if cases is self:
+            return np.asarray(sample.take(self.least_squares.predict(self.columns)) + effects)
+        known = sample.take(self.within.estimable())
+        return np.where(known, self._within_part(sample.take(self.columns)) + effects, np.nan)
+
+    def predict(self, data: pd.DataFrame) -> Floats:
+        matrix, offset = encode_with_offset(self.design, data)
+        by_level = np.column_stack([self.within.effects(self.design.matrix), self.response_effects])
+        effects = self.effects_of_new_rows(by_level, data)
+        return self.mean(self._within_part(matrix - effects[:, :-1]) + effects[:, -1] + offset)
+
+    @cached_property
+    def _mean_effect(self) -> float:
+        slopes = self.sample.take(self.least_squares.predict(self.design.matrix))
+        effects = self.linear_predictor - self.sample.offset - slopes
+        known = np.isfinite(effects)
+        return float(np.average(effects[known], weights=self.working_weights[known]))
+
+    def fixed_part(self, matrix: Floats) -> Floats:
+        """For a group whose effect is the average."""
+        return super().fixed_part(matrix) + self._mean_effect
+
+    def inestimable(self, matrix: Floats, columns: Iterable[int]) -> Mask:
+        """Rows that name no group can break only those dependencies in which the effects have no part."""
+        broken, own = super().inestimable, self.sample.matrix if (columns := list(columns)) else matrix
+        return broken(matrix, [column for column in columns if not broken(own, [column]).any()])
+
+    # Influence.
+
+    def rough_leverage(self) -> Leverage:
+        """As computed, and so inaccurate where the columns bring h near 1."""
+        own = self.sample.take(self.within.leverage)
+        hat = own + np.einsum("ij,ij->i", self.basis, self.basis) * self.working_weights
+        if not self.within.has_exact_leverage:
+            hat = np.minimum(hat, own + 0.99 * (1 - own))
+        return Leverage(np.where(own < 1, hat, 1.0), np.where(own < 1, 1 - hat, np.nan))
+
+    def over_slopes(self, statistics: dict[str, Floats]) -> dict[str, Floats]:
+        """Cook's distance and COVRATIO without the effects, whose own change would swamp the slopes'."""
+        own = self.sample.take(self.within.leverage)
+        with np.errstate(all="ignore"):
+            share = np.einsum("ij,ij->i", self.basis, self.basis) * self.working_weights / statistics["hat"]
+            cook = np.where(own < 1, statistics["cook"] * share, 0.0)
+        return statistics | {
+            "cook": cook,
+            "covratio": np.where(own < 1, statistics["covratio"] * (1 - own), 1.0),
+        }
+
+    def _changes(self, pull: Floats, *, scaled: bool) -> Floats:
+        """A case that the effects fit exactly moves no slope."""
+        return super()._changes(
+            np.where(self.sample.take(self.within.leverage) < 1, pull, 0.0), scaled=scaled
+        )
+
+    @property
+    def notices(self) -> tuple[str, ...]:
+        return (*super().notices, *absorbed_notices(self))

@@ -1,0 +1,218 @@
+"""The within transformation: weighted least squares on the dummies of some factors, which are never made."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from copy import copy
+from functools import cached_property
+
+import numpy as np
+
+from regwidget.arrays import Floats, Ints, Mask
+from regwidget.caching import Cache, by_case
+from regwidget.numerics.schur import BLOCK_CELLS, MOST_DENSE, Schur, Sums, free_levels
+
+PROBES = 200
+"""Random projections, from which hat values are estimated where they cannot be computed."""
+_ABSORBED = 1e-11  # as for any aliased column
+_ROUNDING = 1e-14
+_FULL = 1e-10
+_LEAST_SHARE = 1e-4  # of a level's weight: a downdate loses as many digits as this has zeros
+
+
+class Within(Cache):
+    """Arrays have a row for each row of `codes`. A deleted row has no weight, but is transformed too."""
+
+    def __init__(self, codes: Sequence[Ints], weights: Floats | None = None) -> None:
+        sizes = [int(each.max()) + 1 for each in codes]
+        self._order = sorted(range(len(codes)), key=lambda factor: -sizes[factor])
+        self._codes, self._sizes = self._ordered(codes), [sizes[factor] for factor in self._order]
+        self._starts = np.cumsum([0, *self._sizes])
+        self._given, self._deleted = weights, np.empty(0, dtype=np.intp)
+        self._counts = Sums.of(self._codes, self._sizes, None)
+        self._sums = self._counts if weights is None else Sums.of(self._codes, self._sizes, weights)
+        self._find_rank()
+
+    def _ordered(self, codes: Sequence[Ints]) -> list[Ints]:
+        return [codes[factor] for factor in self._order]
+
+    def _find_rank(self) -> None:
+        self._free, self.has_exact_rank = free_levels(self._counts, self._sizes)
+        self.rank = int(np.count_nonzero(self._counts.totals)) + len(self._free)
+        """Of the dummies. Unless `has_exact_rank` it may be too high."""
+        self.has_exact_leverage = len(self._free) <= MOST_DENSE
+
+    def _copy(self) -> Within:
+        made = copy(self)
+        made.release()
+        vars(made).pop("_null", None)
+        return made
+
+    def without(self, rows: Ints) -> Within:
+        """Less those rows, of which none is deleted yet. It makes no pass over the others."""
+        if not len(rows):
+            return self
+        made, codes = self._copy(), [each[rows] for each in self._codes]
+        made._deleted = np.r_[self._deleted, rows]
+        made._sums = made._counts = self._counts - Sums.of(codes, self._sizes, None)
+        if self._given is not None:
+            made._sums = (self._sums - Sums.of(codes, self._sizes, self._given[rows])).where(made._counts)
+            cancelled = _diagonal(made._sums) < _LEAST_SHARE * _diagonal(self._sums)
+            if _diagonal(made._counts)[cancelled].any():
+                made._sums = Sums.of(self._codes, self._sizes, made.weights)
+        made._find_rank()
+        return made
+
+    def reweighted(self, weights: Floats) -> Within:
+        """They must be positive, but in the deleted rows."""
+        made = self._copy()
+        made._given = weights
+        made._sums = Sums.of(self._codes, self._sizes, made.weights)
+        return made
+
+    @by_case
+    def weights(self) -> Floats:
+        weights = np.ones(len(self._codes[0])) if self._given is None else self._given.copy()
+        weights[self._deleted] = 0.0
+        return weights
+
+    @property
+    def counts(self) -> list[Ints]:
+        """For each factor, the number of cases in each level."""
+        return [part.astype(np.intp) for part in self.by_factor(_diagonal(self._counts))]
+
+    def by_factor(self, effects: Floats) -> list[Floats]:
+        parts = np.split(effects, self._starts[1:-1])
+        return [parts[self._order.index(factor)] for factor in range(len(parts))]
+
+    # Regressions on the dummies.
+
+    @by_case
+    def _schur(self) -> Schur:
+        return Schur(self._sums, self._free)
+
+    def totals(self, values: Floats, rows: Ints | slice = slice(None)) -> Floats:
+        """D'V, level by column, from the values of those rows."""
+        totals = np.empty((self._starts[-1], values.shape[1]), order="F")
+        for codes, start, size in zip(self._codes, self._starts, self._sizes, strict=False):
+            for column, each in enumerate(values.T):
+                totals[start : start + size, column] = np.bincount(codes[rows], each, size)
+        return totals
+
+    def solve(self, totals: Floats) -> Floats:
+        """Effects with D'WD × effects = totals. Those of empty and of reference levels are zero."""
+        first, effects = self._sizes[0], np.zeros(totals.shape, order="F")
+        effects[:first] = totals[:first] * self._sums.reciprocals[:, None]
+        if len(self._free):
+            schur, free = self._schur, first + self._free
+            effects[free] = schur.solve(totals[free] - schur.shares.T @ totals[:first])
+            effects[:first] -= schur.shares @ effects[free]
+        return effects
+
+    def expand(self, effects: Floats, codes: Sequence[Ints] | None = None) -> Floats:
+        """D × effects, for the own rows or for others' `codes`."""
+        own = self._codes if codes is None else self._ordered(codes)
+        total = np.zeros((len(own[0]), *effects.shape[1:]), order="F")
+        for values, by_level in zip(_columns(total).T, _columns(effects).T, strict=True):
+            for each, start in zip(own, self._starts, strict=False):
+                values += by_level[start:][each]
+        return total
+
+    def _regress(self, values: Floats) -> tuple[Floats, Floats]:
+        """Normal equations lose digits, which a second regression, of the residuals, restores."""
+        residuals = np.array(_columns(values), dtype=float, order="F")
+        effects = np.zeros((self._starts[-1], residuals.shape[1]))
+        for _ in range(2):
+            step = self.solve(self.totals(residuals * self.weights[:, None]))
+            effects += step
+            residuals -= self.expand(step)
+        return effects, residuals
+
+    def effects(self, values: Floats) -> Floats:
+        """The coefficients of a vector or a matrix, by level."""
+        return self._regress(values)[0].reshape(self._starts[-1], *values.shape[1:])
+
+    def demean(self, values: Floats) -> Floats:
+        """The residuals of a vector or a matrix. Where they are only rounding error, they are zero."""
+        residuals, weights = self._regress(values)[1], self.weights
+        for given, rest in zip(_columns(values).T, residuals.T, strict=True):
+            whole, left = weights @ given**2, weights @ rest**2
+            if left <= _ABSORBED**2 * whole:
+                spread = weights @ (given - np.average(given, weights=weights)) ** 2
+                if left <= _ABSORBED**2 * spread + _ROUNDING**2 * whole:
+                    # A deleted row that breaks the dependency keeps the sign of that.
+                    rest[(weights > 0) | (np.abs(rest) <= 1e-7 * np.abs(given).max())] = 0.0
+        return residuals.reshape(values.shape)
+
+    @cached_property
+    def _null(self) -> Floats:
+        """Random effects, less their own estimates, add up to zero in just the rows that are estimable."""
+        drawn = np.random.default_rng(0).standard_normal((self._starts[-1], 2))
+        return drawn - self.effects(self.expand(drawn))
+
+    def estimable(self, codes: Sequence[Ints] | None = None) -> Mask:
+        """Rows whose levels have cases and are connected, so that the sum of their effects is known."""
+        return np.asarray(np.abs(self.expand(self._null, codes)).max(axis=1) < 1e-5)
+
+    # Leverage.
+
+    @by_case
+    def reach(self) -> Floats:
+        """d'(D'WD)⁻d for each row d of the dummies; infinite where the row is not estimable."""
+        reach = self._sums.reciprocals[self._codes[0]]
+        if len(self._free):
+            reach += self._further_reach() if self.has_exact_leverage else self._probed_reach(reach)
+        if len(self._deleted):
+            reach[~self.estimable() & (self.weights == 0)] = np.inf
+        return reach
+
+    @by_case
+    def leverage(self) -> Floats:
+        """The hat values of the dummies alone: exactly 1 for a case that alone determines an effect."""
+        hat = self.weights * np.where(self.weights > 0, self.reach, 0.0)
+        return np.where(hat > 1 - _FULL, 1.0, hat)
+
+    def _further_reach(self) -> Floats:
+        """(b - m)'S⁻¹(b - m), with b a row's other dummies, and m their mean in its level of the first."""
+        schur, first = self._schur, self._codes[0]
+        # Reference levels share a last row and column of zeros.
+        inverse, place = np.pad(schur.inverse(), (0, 1)), np.full(self._starts[-1], schur.size)
+        place[self._sizes[0] + self._free] = np.arange(schur.size)
+        places = [place[start + each] for each, start in zip(self._codes[1:], self._starts[1:], strict=False)]
+        reach = np.sum([inverse[one, other] for one in places for other in places], axis=0)
+        step, order = BLOCK_CELLS // schur.size, np.argsort(first, kind="stable")
+        starts = np.arange(0, self._sizes[0], step)
+        for start, rows in zip(
+            starts, np.split(order, np.searchsorted(first[order], starts[1:])), strict=True
+        ):
+            shares, groups = schur.shares[start : start + step], first[rows] - start
+            product = shares @ inverse[:-1]
+            cells = shares.tocoo()
+            own = np.bincount(cells.row, cells.data * product[cells.row, cells.col], len(product))
+            reach[rows] += own[groups] - 2 * sum(product[groups, each[rows]] for each in places)
+        return np.asarray(np.maximum(reach, 0.0))
+
+    def _probed_reach(self, known: Floats) -> Floats:
+        """The same, as the mean square of what the other factors fit of random signs.
+
+        It is scaled by that of the residuals, which keeps h between 0 and 1, and at 1 where it is 1 (Kline,
+        Saggio and Sølvsten 2020).
+        """
+        random, first, roots = np.random.default_rng(0), self._codes[0], np.sqrt(self.weights)[:, None]
+        fitted, left, used = np.zeros(len(first)), np.zeros(len(first)), self.weights > 0
+        for _ in range(PROBES // 10):
+            signs = random.choice([-1.0, 1.0], (10, len(first))).T
+            totals = self.totals(signs * roots)
+            whole = self.expand(self.solve(totals))
+            fitted += ((whole - totals[first] * known[:, None]) ** 2).sum(axis=1)
+            left += ((signs - whole * roots) ** 2).sum(axis=1)
+        total = np.maximum(self.weights * fitted + left, _ROUNDING)
+        return np.where(used, fitted * (1 - self.weights * known) / total, fitted / PROBES)
+
+
+def _columns(values: Floats) -> Floats:
+    return values if values.ndim == 2 else values[:, None]
+
+
+def _diagonal(sums: Sums) -> Floats:
+    return np.asarray(np.r_[sums.totals, sums.rest.diagonal()])
