@@ -14,6 +14,7 @@ from regwidget.diagnostics.warnings import warn_of
 from regwidget.errors import RegwidgetError, listing
 from regwidget.estimators.registry import specify
 from regwidget.export.origin import Origin
+from regwidget.fit.absorbing import check_focus
 from regwidget.fit.estimator import fit_design
 from regwidget.limits import within_memory
 from regwidget.measures.terms import check_level
@@ -155,6 +156,6 @@ def read_model(
         with within_memory():
             fit = fit_result(model, data=data, labels=labels, namespace=namespace)
             fit = fit if cluster is None else fit_clustered(fit.design, cluster)
-    focus = checked_focus(fit.design, focus)
+    focus = check_focus(fit, checked_focus(fit.design, focus))
     warn_of(fit.notices)
     return Diagnostics(fit, float(level), History(), origin=origin, focus=focus)

@@ -23,6 +23,7 @@ from regwidget.diagnostics.warnings import headline, summary_html, summary_text,
 from regwidget.errors import RegwidgetError
 from regwidget.export.origin import Origin
 from regwidget.fit import Fit, Influence, Projection, require
+from regwidget.fit.absorbing import check_focus
 from regwidget.fit.bootstrap import Bootstrap, ClusterBootstrap
 from regwidget.fit.fit import shared_notices
 from regwidget.fit.needs import Capability
@@ -112,7 +113,7 @@ class Diagnostics:
         >>> d.focus_on("poverty").focus
         ['poverty']
         """
-        return self._focused(checked_focus(self._fit.design, focus, self._focus))
+        return self._focused(check_focus(self._fit, checked_focus(self._fit.design, focus, self._focus)))
 
     @property
     def coefficients(self) -> pd.DataFrame:

@@ -1,5 +1,6 @@
 """What every kind of model offers, the capabilities that it may add, and the coefficients' covariance."""
 
+from regwidget.fit.absorbing import Absorbing
 from regwidget.fit.capabilities import Likelihood, RandomEffects, Refittable, Scores, Simulable
 from regwidget.fit.estimator import Estimator
 from regwidget.fit.fit import Fit
@@ -10,6 +11,7 @@ from regwidget.fit.projection import Projection
 from regwidget.fit.traits import Traits
 
 __all__ = [
+    "Absorbing",
     "Cases",
     "Estimator",
     "Fit",

@@ -12,6 +12,7 @@ import pandas as pd
 
 from regwidget.arrays import Floats, Ints
 from regwidget.errors import RegwidgetError, counted, listing
+from regwidget.fit.absorbing import Absorbing
 from regwidget.fit.capabilities import Scores
 from regwidget.fit.fit import Fit
 from regwidget.fit.own_means import own_means
@@ -115,6 +116,7 @@ class Clustered:
             raise RegwidgetError("Cluster standard errors need at least two clusters, and there is only one.")
         totals = np.array([np.bincount(codes, weights=column) for column in scores.T])
         n, df = _rows(fit) if self.counts_rows else (fit.sample.n, fit.df_residual)
+        df = fit.clustered_df(self.codes(fit)) if isinstance(fit, Absorbing) else df
         factor = count / (count - 1) * (n - 1) / df if self.corrected else 1.0
         return np.asarray(factor * totals @ totals.T)
 

@@ -57,6 +57,8 @@ EXAMPLES = {
     "GeneralizedLinear": _formula(f"nfatal1517 ~ {TERMS}", family="poisson"),
     "LinearMixed": _formula(f"rate ~ {TERMS} + (1 | state)"),
     "GeneralizedMixed": _formula(f"nfatal1517 ~ {TERMS} + (1 | state)", family="poisson"),
+    "AbsorbedLeastSquares": _formula(f"rate ~ {TERMS} | state"),
+    "AbsorbedPoisson": _formula(f"nfatal1517 ~ {TERMS} | state", family="poisson"),
     "TwoStageLeastSquares": _formula("rate ~ unemp + jail | beertax ~ baptist + dry"),
 }
 

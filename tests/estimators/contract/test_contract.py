@@ -43,6 +43,7 @@ REMEDIES = [
     ("family", ("gaussian",), True),
     ("family", ("quasipoisson",), True),
     ("add", ("(1 | year)",), True),
+    ("absorb", ("year",), True),
 ]
 ARGUMENTS = {"nested": {"smaller": ["unemp"]}, "group_influence": {"by": "state"}}
 # Refused for what the model has, though it meets the needs: other arguments, or other terms, would do.
