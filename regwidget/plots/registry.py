@@ -30,6 +30,7 @@ TABS = {
     "variance": "Variance",
     "order": "Order",
     "predictors": "Predictors",
+    "instruments": "Instruments",
 }
 
 # A tab that is named for one of its plots is shown only where that one applies.

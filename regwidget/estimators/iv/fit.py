@@ -9,6 +9,7 @@ from __future__ import annotations
 
 from abc import abstractmethod
 from contextlib import suppress
+from dataclasses import replace
 from functools import cached_property
 from typing import Any, NamedTuple, Self
 
@@ -16,12 +17,13 @@ import numpy as np
 
 from regwidget.arrays import Floats, Ints
 from regwidget.caching import by_case
-from regwidget.design import Sample
-from regwidget.errors import RegwidgetError, one_of
+from regwidget.design import Design, Sample
+from regwidget.errors import NotApplicable, RegwidgetError
 from regwidget.estimators.iv.estimates import Stages, TwoStageEstimates
+from regwidget.estimators.linear.fit import LinearFit
 from regwidget.estimators.linear.influence import CANCELLED
-from regwidget.fit import Cases, Fit
-from regwidget.fit.traits import RESIDUALS
+from regwidget.fit import Fit, MeanCases, Simulable
+from regwidget.fit.instrumented import InstrumentedCases, endogenous_terms
 
 _SINGULAR = 1e-10
 
@@ -65,7 +67,7 @@ def _change(fit: TwoStageEstimates, cases: Stages, sign: int) -> Change:
     return Change(step, residual, rss, determinant, length)
 
 
-class _TwoStageCases(Cases):
+class _TwoStageCases(InstrumentedCases):
     """Hat values are those of the second stage."""
 
     _sign: int
@@ -76,18 +78,17 @@ class _TwoStageCases(Cases):
     def model(self) -> TwoStageEstimates: ...
 
     @by_case
-    def linear_predictor(self) -> Floats:
+    def fitted(self) -> Floats:
+        """Xb, with the real regressors."""
         return self.model.fixed_part(self.sample.matrix) + self.sample.offset
 
-    @property
-    def fitted(self) -> Floats:
-        return self.linear_predictor
+    @by_case
+    def working_weights(self) -> Floats:
+        return self.sample.weights
 
-    def residuals(self, kind: str = "pearson") -> Floats:
-        one_of("The kind of residual", kind, RESIDUALS)
-        if kind == "semistudentized":
-            return self.statistics["pearson"] / (np.sqrt(self.model.dispersion) or np.nan)
-        return self.statistics[{"response": "residual", "deleted": "deleted_residual"}.get(kind, kind)]
+    @by_case
+    def response_residuals(self) -> Floats:
+        return self._pearson / np.sqrt(self.sample.weights)
 
     @property
     def _has_errors(self) -> bool:
@@ -152,7 +153,7 @@ class _TwoStageCases(Cases):
             return np.asarray((self.dfbeta / spread).T / np.sqrt(self._variances[1])).T
 
 
-class TwoStageFit(_TwoStageCases, TwoStageEstimates):
+class TwoStageFit(_TwoStageCases, TwoStageEstimates, Simulable):
     _sign = -1
 
     @property
@@ -161,6 +162,31 @@ class TwoStageFit(_TwoStageCases, TwoStageEstimates):
 
     def _without(self, deleted: Ints) -> Fit:
         return TwoStageFit(self.design, deleted)
+
+    def refit(self, design: Design) -> Self:
+        """Columns that a plot or a test adds are their own instruments."""
+        if sum(len(term.columns) for term in endogenous_terms(design)) != len(self.endogenous):
+            raise NotApplicable(
+                "This needs a refit with other columns in the place of an endogenous term, which would "
+                "change what is instrumented. Change that term with a remedy, and compare the two models."
+            )
+        try:
+            return type(self)(design)
+        except RegwidgetError:
+            raise NotApplicable(
+                "With those columns as ordinary terms, the instruments would no longer identify the model."
+            ) from None
+
+    def simulate(self, random: np.random.Generator, samples: int) -> Floats:
+        """Normal errors, with the regressors held."""
+        noise = random.standard_normal((samples, self.sample.size)) * np.sqrt(self.variance)
+        return np.asarray(self.fitted[:, None] + noise.T)
+
+    def simulate_innovations(self, random: np.random.Generator, samples: int, kind: str) -> Floats:
+        """Those of the second stage as a linear model, whose hat values the residuals are scaled by."""
+        working = self.linear_predictor + self.response_residuals
+        design = replace(self.sample.as_design(), matrix=self.sample.take(self.projected), response=working)
+        return LinearFit(design).simulate_innovations(random, samples, kind)
 
     @by_case
     def change(self) -> Change:
@@ -172,7 +198,7 @@ class TwoStageFit(_TwoStageCases, TwoStageEstimates):
         return change
 
     @property
-    def left_out(self) -> Cases:
+    def left_out(self) -> MeanCases:
         return _LeftOut(self)
 
 
