@@ -61,7 +61,9 @@ def test_it_refits_and_keeps_its_estimator_through_a_remedy(d):
 def test_each_diagnostic_is_refused_by_name(d):
     for group in ("plot", "test"):
         for name in dir(getattr(d, group)):
-            with pytest.raises(rw.NotApplicable, match=f"{group}.{name} needs .* a median fit|Only a mixed"):
+            with pytest.raises(
+                rw.NotApplicable, match=f"{group}.{name} needs .* a median fit|Only a mixed|with instruments"
+            ):
                 getattr(getattr(d, group), name)(*["x"] * (name == "nested"))
     for name in ("cases", "dfbeta", "dfbetas", "collinearity", "condition_indices"):
         with pytest.raises(rw.NotApplicable, match=f"{name} needs"):
