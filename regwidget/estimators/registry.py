@@ -26,6 +26,8 @@ _ERRORS = (
     Feature("residual bootstrap", "a bootstrap of residuals", "the bootstrap", "remedy.bootstrap('cases')"),
     Feature("bootstrap", "a bootstrap of cases", "the bootstrap", _CLASSICAL),
     Feature("cluster bootstrap", "a bootstrap of clusters", "the bootstrap", _CLASSICAL),
+    Feature("wild bootstrap", "a wild bootstrap", "the bootstrap", _CLASSICAL),
+    Feature("CR2", "CR2 standard errors", "CR2", _CLASSICAL),
     Feature("sandwich", "sandwich standard errors", "cov_type=", _CLASSICAL),
     Feature("leverage", "HC2 or HC3 standard errors", "cov_type=", "remedy.robust_errors('HC1')"),
 )

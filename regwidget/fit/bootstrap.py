@@ -87,6 +87,10 @@ class ClusterBootstrap(Clustered):
     name = "cluster bootstrap"
     features = ("cluster bootstrap",)
 
+    @property
+    def description(self) -> str:
+        return f"bootstrap {super().description}"
+
     def limit(self, fit: Fit) -> Clustered:
         return Clustered(self.clusters, self.use_t, self.corrected, self.cluster_df, self.column)
 

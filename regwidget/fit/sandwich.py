@@ -40,7 +40,7 @@ class Heteroscedastic:
         return ("sandwich", "leverage") if self.name in ("HC2", "HC3") else ("sandwich",)
 
     def covariance_root(self, fit: Scores) -> Floats:
-        scores = _independent_scores(fit)
+        scores = independent_scores(fit)
         if self.name == "HC1":
             scores *= np.sqrt(fit.sample.n / fit.df_residual)
         if self.name in ("HC2", "HC3"):
@@ -51,7 +51,7 @@ class Heteroscedastic:
             # coefficient look exact, so it gets the model's own.
             if (alone := hat == 1).any():
                 scores[alone] = fit.scores(typical=True)[alone]
-        return _root(fit, scores.T @ scores)
+        return root_of(fit, scores.T @ scores)
 
     def degrees_of_freedom(self, fit: Scores) -> float:
         return fit.df_residual if _uses_t(self.use_t, fit) else np.inf
@@ -91,16 +91,17 @@ class Clustered:
         """The code that asks for sandwich errors with these clusters."""
         return f"remedy.robust_errors(cluster={repr(self.argument) if self.column else '...'})"
 
+    @property
+    def description(self) -> str:
+        return f"errors clustered by {listing(self.columns) or 'the given values'}"
+
     def codes(self, fit: Fit) -> list[Ints]:
         columns = self.clusters.reshape(len(self.clusters), -1)[fit.sample.cases].T
         return [pd.factorize(column)[0] for column in columns]
 
     def covariance_root(self, fit: Scores) -> Floats:
         scores = fit.scores()
-        root, unclustered = _root(fit, self._whole_meat(fit, scores)), _root(fit, scores.T @ scores)
-        # Scores that cancel within each cluster leave rounding error, which would give a t of 1e15.
-        is_noise = np.linalg.norm(root, axis=1) < _ROUNDING * np.linalg.norm(unclustered, axis=1)
-        return np.where(is_noise[:, None], 0.0, root)
+        return without_noise(fit, root_of(fit, self._whole_meat(fit, scores)), scores)
 
     def _whole_meat(self, fit: Scores, scores: Floats) -> Floats:
         """Two ways are added, less their intersection (Cameron, Gelbach and Miller 2011)."""
@@ -111,9 +112,7 @@ class Clustered:
         return meat
 
     def _meat(self, fit: Scores, scores: Floats, codes: Ints) -> Floats:
-        count = int(codes.max()) + 1
-        if count < 2:
-            raise RegwidgetError("Cluster standard errors need at least two clusters, and there is only one.")
+        count = need_clusters(codes)
         totals = np.array([np.bincount(codes, weights=column) for column in scores.T])
         n, df = _rows(fit) if self.counts_rows else (fit.sample.n, fit.df_residual)
         df = fit.clustered_df(self.codes(fit)) if isinstance(fit, Absorbing) else df
@@ -146,7 +145,7 @@ class Clustered:
             meat = self._whole_meat(fit, fit.scores())
         except RegwidgetError:
             return ()  # The coefficients' table gives that refusal.
-        raw, used = ((fit.bread @ meat) * fit.bread).sum(axis=1), (_root(fit, meat) ** 2).sum(axis=1)
+        raw, used = ((fit.bread @ meat) * fit.bread).sum(axis=1), (root_of(fit, meat) ** 2).sum(axis=1)
         names = [name for name, wider in zip(fit.design.names, used > 1.02 * raw, strict=True) if wider]
         sentence = (
             "Clustering in two ways gives some combinations of the coefficients a negative variance. It is "
@@ -164,13 +163,17 @@ class NeweyWest:
     name = "HAC"
     features = ("sandwich",)
 
+    @property
+    def description(self) -> str:
+        return "HAC errors"
+
     def covariance_root(self, fit: Scores) -> Floats:
         from statsmodels.stats.sandwich_covariance import S_hac_simple, weights_bartlett
 
         kernel = self.settings.get("weights_func", weights_bartlett)
-        meat = S_hac_simple(_independent_scores(fit), nlags=self.settings.get("maxlags"), weights_func=kernel)
+        meat = S_hac_simple(independent_scores(fit), nlags=self.settings.get("maxlags"), weights_func=kernel)
         n, df = _rows(fit)
-        return _root(fit, meat * (n / df if self.settings.get("use_correction") else 1.0))
+        return root_of(fit, meat * (n / df if self.settings.get("use_correction") else 1.0))
 
     def degrees_of_freedom(self, fit: Scores) -> float:
         return fit.df_residual if self.use_t else np.inf
@@ -179,11 +182,25 @@ class NeweyWest:
         return ()
 
 
+def need_clusters(codes: Ints) -> int:
+    """Their number."""
+    if (count := int(codes.max()) + 1) < 2:
+        raise RegwidgetError("Cluster standard errors need at least two clusters, and there is only one.")
+    return count
+
+
+def without_noise(fit: Scores, root: Floats, scores: Floats) -> Floats:
+    """Scores that cancel within each cluster leave rounding error, which would give a t of 1e15."""
+    unclustered = root_of(fit, scores.T @ scores)
+    is_noise = np.linalg.norm(root, axis=1) < _ROUNDING * np.linalg.norm(unclustered, axis=1)
+    return np.where(is_noise[:, None], 0.0, root)
+
+
 def _uses_t(choice: bool | None, fit: Scores) -> bool:
     return fit.traits.estimated_dispersion if choice is None else choice
 
 
-def _independent_scores(fit: Scores) -> Floats:
+def independent_scores(fit: Scores) -> Floats:
     """A row that stands for several observations adds their variances."""
     scores = fit.scores()
     if (frequencies := fit.sample.frequencies) is not None:
@@ -197,7 +214,7 @@ def _rows(fit: Scores) -> tuple[float, float]:
     return (fit.sample.size, df) if df > 0.5 else (fit.sample.n, fit.df_residual)
 
 
-def _root(fit: Scores, meat: Floats) -> Floats:
+def root_of(fit: Scores, meat: Floats) -> Floats:
     values, vectors = np.linalg.eigh(meat)
     values[values < 1e-14 * values.max(initial=0.0)] = 0.0
     return np.asarray(fit.bread @ (vectors * np.sqrt(values)))

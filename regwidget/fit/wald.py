@@ -8,6 +8,7 @@ from scipy.linalg import solve_triangular
 from regwidget.arrays import Floats
 from regwidget.errors import NotApplicable
 from regwidget.fit.fit import Fit
+from regwidget.fit.resampled_tests import resampled_tests
 from regwidget.numerics.inference import TestResult
 
 NOTHING_ADDED = "There is nothing to test: the model's columns already span what would be added."
@@ -15,7 +16,13 @@ NOTHING_ADDED = "There is nothing to test: the model's columns already span what
 
 def t_test(fit: Fit, column: int) -> TestResult:
     """That one coefficient is zero."""
-    return TestResult.t(fit.estimates[column] / fit.standard_errors[column], fit.coefficient_df[column])
+    contrast = np.eye(1, len(fit.estimates), column % len(fit.estimates))
+    statistic = fit.estimates[column] / fit.standard_errors[column]
+    if not np.isfinite(statistic):
+        return TestResult.t(statistic, fit.reference_df)
+    if tests := resampled_tests(fit):
+        return TestResult("t", float(statistic), np.nan, tests.p_value(fit, contrast))
+    return TestResult.t(statistic, fit.contrast_df(contrast)[0])
 
 
 def wald_test(fit: Fit, tested: Sequence[int], ignored: Sequence[int]) -> TestResult:
@@ -27,8 +34,11 @@ def wald_test(fit: Fit, tested: Sequence[int], ignored: Sequence[int]) -> TestRe
     return joint_test(fit, np.eye(len(known))[[*ignored, *tested]], len(tested))
 
 
-def joint_test(fit: Fit, contrasts: Floats, tested: int) -> TestResult:
-    """Of the last `tested` rows of `contrasts`, which combine estimable coefficients."""
+def joint_test(fit: Fit, contrasts: Floats, tested: int, *, quick: bool = False) -> TestResult:
+    """Of the last `tested` rows of `contrasts`, which combine estimable coefficients.
+
+    If `quick`, only the statistic is wanted, and no p value is resampled.
+    """
     estimates, root = contrasts @ np.nan_to_num(fit.estimates), contrasts @ fit.covariance_root
     upper = np.asarray(np.linalg.qr(root.T, mode="r"))
     if len(upper) < len(root) or not (np.abs(np.diag(upper)) > 1e-13 * np.linalg.norm(root, axis=1)).all():
@@ -39,6 +49,10 @@ def joint_test(fit: Fit, contrasts: Floats, tested: int) -> TestResult:
     parts = solve_triangular(upper, estimates, trans="T")[-tested:]
     # What is tested is the part of those rows that is uncorrelated with the rows before them.
     own = upper[-tested:, -tested:].T @ solve_triangular(upper, contrasts, trans="T")[-tested:]
+    if tests := resampled_tests(fit):
+        return TestResult(
+            "F", float(parts @ parts) / tested, tested, np.nan if quick else tests.p_value(fit, own)
+        )
     scale, df = fit.joint_df(own)
     if np.isinf(df):
         return TestResult.chi_square(parts @ parts, tested)

@@ -7,6 +7,8 @@ from regwidget.caching import remembered
 from regwidget.errors import NotApplicable
 from regwidget.fit import Projection
 from regwidget.fit.instrumented import exogenous_matrix
+from regwidget.fit.resampled_tests import resampled_tests
+from regwidget.fit.sandwich import Clustered
 from regwidget.formula.bases import ns
 from regwidget.measures.terms import need_errors
 from regwidget.numerics.inference import TestResult
@@ -25,7 +27,11 @@ def curvature_test(fit: Projection, name: str) -> TestResult:
     if not fit.traits.normal_errors:
         raise NotApplicable("Tukey's test is for models with normal errors. Use reset.")
     values = scaled(fit, fixed_predictor(fit), in_model=fit.design.offset is None)
-    return TestResult.t(fit.test_added(values**2).statistic, np.inf)
+    result = fit.test_added(values**2)
+    # The normal distribution would undo what clustered and resampled tests allow for in small samples.
+    if isinstance(fit.design.specification.vcov, Clustered) or resampled_tests(fit):
+        return result
+    return TestResult.t(result.statistic, np.inf)
 
 
 def reset_test(fit: Projection) -> TestResult:

@@ -5,6 +5,7 @@ import pandas as pd
 
 from regwidget.arrays import Floats
 from regwidget.fit import Fit, Influence
+from regwidget.fit.resampled_tests import resampled_tests
 from regwidget.numerics.inference import critical_values, two_sided
 
 _COLUMNS = pd.Index(["estimate", "std_error", "statistic", "p_value", "lower", "upper"])
@@ -20,7 +21,11 @@ def inference(estimates: Floats, errors: Floats, df: Floats | float, level: floa
 
 def inference_of(fit: Fit, level: float) -> Floats:
     """A row for each coefficient, with the fit's own errors and tests."""
-    return inference(fit.estimates, fit.standard_errors, fit.coefficient_df, level)
+    table = inference(fit.estimates, fit.standard_errors, fit.coefficient_df, level)
+    if tests := resampled_tests(fit):
+        known = np.isfinite(fit.estimates)
+        table[known, 3:] = tests.intervals(fit, np.eye(len(known))[known], level)
+    return table
 
 
 def estimates_alone(fit: Fit) -> Floats:

@@ -14,6 +14,7 @@ from regwidget.errors import NotApplicable, counted
 from regwidget.fit import Cases, Influence
 from regwidget.fit.instrumented import observed
 from regwidget.measures.terms import check_column
+from regwidget.numerics.periods import steps_between
 
 
 @dataclass(frozen=True, eq=False)
@@ -132,24 +133,12 @@ def _time_order(fit: Influence, name: str) -> TimeOrder:
         )
     within = np.diff(groups[rows]) == 0
     jumps = np.zeros(len(rows) - 1, dtype=np.intp)
-    jumps[within] = 1 if name == row_name(design) else _steps_between(np.diff(times[rows])[within])
+    jumps[within] = 1 if name == row_name(design) else steps_between(np.diff(times[rows])[within])
     longest = int(np.bincount(np.cumsum(~within), jumps).max())
     jumps[~within] = longest + 1
     kept = rows[in_fit]
     tied = int(np.sum((np.diff(times[kept]) == 0) & (np.diff(groups[kept]) == 0)))
     return TimeOrder(positions[kept], np.r_[0, np.cumsum(jumps)][in_fit], longest, units, tied)
-
-
-def _steps_between(intervals: Floats) -> Ints:
-    """How many periods each interval spans. Irregular or tied times give only an order."""
-    if len(intervals) and intervals.min() > 0:
-        single = intervals < 1.5 * intervals.min()
-        periods = intervals / np.median(intervals[single])
-        whole = np.rint(periods)
-        # The slack lets months of 28 to 31 days be one period each.
-        if 2 * single.sum() >= len(intervals) and (np.abs(periods - whole) <= 0.11 * whole).all():
-            return np.asarray(np.minimum(whole, 1e9).astype(np.intp))
-    return np.ones(len(intervals), dtype=np.intp)
 
 
 def need_pairs(line: TimeOrder, lag: int) -> tuple[Ints, Ints]:

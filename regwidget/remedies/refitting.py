@@ -16,8 +16,11 @@ from regwidget.design.model_frame import FrameColumn
 from regwidget.design.variables import variable_of
 from regwidget.errors import RegwidgetError, counted
 from regwidget.fit import Fit
+from regwidget.fit.cr2 import CR2
 from regwidget.fit.estimator import estimator_of, fit_design
+from regwidget.fit.hac import HAC
 from regwidget.fit.sandwich import Clustered
+from regwidget.fit.wild import WildClusterBootstrap
 
 _READ = ("table", "formula", "weights", "time", "within")
 _NO_CLUSTER = "with no cluster."
@@ -36,8 +39,8 @@ def refit(fit: Fit, specification: Specification, excluded: Ints, notices: tuple
             refusals.append(refusal)
             continue
         remedied = whole.without(excluded)
-        if type(specification.vcov) is Clustered:
-            remedied.covariance_root  # noqa: B018  (too few clusters are to be told of now)
+        if type(specification.vcov) in (Clustered, CR2, HAC, WildClusterBootstrap):
+            remedied.covariance_root  # noqa: B018  (too few clusters or times are to be told of now)
         return remedied
     raise refusals[-1]
 

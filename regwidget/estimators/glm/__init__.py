@@ -41,7 +41,16 @@ class GeneralizedLinear(WithFamily):
     scale: Scale | None = None
     """The `scale=` of a statsmodels fit. It lapses when a remedy changes the family."""
 
-    allows = ("family", "weights", "frequencies", "sandwich", "leverage", "bootstrap", "cluster bootstrap")
+    allows = (
+        "family",
+        "weights",
+        "frequencies",
+        "sandwich",
+        "leverage",
+        "CR2",
+        "bootstrap",
+        "cluster bootstrap",
+    )
     introduces = (
         Feature("family", "a family or link other than the normal model's", "{family}", _TO_NORMAL),
     )

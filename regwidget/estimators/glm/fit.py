@@ -18,6 +18,7 @@ from regwidget.estimators.glm.notices import alerts_of, check_response, fraction
 from regwidget.estimators.glm.scoring import WarmStart
 from regwidget.estimators.glm.solution import Solution, solve
 from regwidget.fit import Fit, MeanCases, Simulable
+from regwidget.fit.wald import NOTHING_ADDED, t_test
 from regwidget.numerics.inference import TestResult
 from regwidget.numerics.threads import one_thread
 
@@ -115,9 +116,24 @@ class GeneralizedFit(GlmInfluence, Simulable):
         return x, likelihood_ratio.pearson_without(self, cases, column)
 
     def test_added(self, columns: Floats) -> TestResult:
+        """The likelihood ratio; Wald's test if the standard errors are not the model's own."""
         if self.traits.normal_errors:
             return super().test_added(columns)
-        return likelihood_ratio.test_added(self, columns)
+        self.need_estimates()
+        if not np.isfinite(columns).all():
+            raise NotApplicable("The columns to add have missing or infinite values.")
+        larger = self.with_columns({"added": columns})
+        if larger.structural_rank <= self.structural_rank:
+            raise NotApplicable(NOTHING_ADDED)
+        if self.design.specification.vcov is None:
+            return likelihood_ratio.test_added(self, larger)
+        added = larger.design.terms[-1].columns
+        if not larger.has_estimates or not set(larger.solution.unbounded).isdisjoint(added):
+            raise NotApplicable(
+                "The model with the added columns has no finite estimates, and so no Wald test. With "
+                "remedy.robust_errors('classical') the test is of the likelihood ratio."
+            )
+        return t_test(larger, -1) if columns.ndim == 1 else larger.test_columns(added)
 
     def test_columns(self, tested: Sequence[int], *, ignored: Sequence[int] = ()) -> TestResult:
         """The likelihood ratio; Wald's test if the standard errors are not the model's own."""

@@ -11,7 +11,6 @@ from regwidget.errors import NotApplicable
 from regwidget.estimators.glm.estimates import GlmEstimates
 from regwidget.estimators.glm.solution import Solution
 from regwidget.fit import MeanCases
-from regwidget.fit.wald import NOTHING_ADDED
 from regwidget.numerics.inference import TestResult
 
 
@@ -46,13 +45,8 @@ def test_columns(fit: GlmEstimates, tested: Sequence[int], ignored: Sequence[int
     return _ratio_test(smaller.deviance - larger.deviance, df, fit)
 
 
-def test_added(fit: GlmEstimates, columns: Floats) -> TestResult:
-    fit.need_estimates()
-    if not np.isfinite(columns).all():
-        raise NotApplicable("The columns to add have missing or infinite values.")
-    larger = fit.with_columns({"added": columns})
-    if (df := larger.structural_rank - fit.structural_rank) < 1:
-        raise NotApplicable(NOTHING_ADDED)
+def test_added(fit: GlmEstimates, larger: GlmEstimates) -> TestResult:
+    df = larger.structural_rank - fit.structural_rank
     if fit.estimates_theta:
         return _ratio_test(2 * (larger.log_likelihood - fit.log_likelihood), df, larger)
     return _ratio_test(fit.deviance - larger.deviance, df, larger)

@@ -11,13 +11,15 @@ from regwidget.estimators.registry import registered
 from regwidget.fit import Estimator, Fit
 from regwidget.fit.estimator import Feature
 
+_ALLOWED = ("weights", "sandwich", "leverage", "CR2", "bootstrap", "cluster bootstrap")
+
 
 @registered
 @dataclass(frozen=True)
 class OrdinaryLeastSquares(Estimator):
     """With weights, if the model has them."""
 
-    allows = ("weights", "sandwich", "leverage", "bootstrap", "cluster bootstrap", "residual bootstrap")
+    allows = (*_ALLOWED, "residual bootstrap", "wild bootstrap")
     order = 0
 
     def fit(self, design: Design) -> Fit:
@@ -33,7 +35,7 @@ class EstimatedWeights(Estimator):
     """Those terms, and whether to use replicates."""
 
     requires = ("variance",)
-    allows = ("weights", "sandwich", "leverage", "bootstrap", "cluster bootstrap")
+    allows = _ALLOWED
     introduces = (Feature("variance", "estimated weights", "those weights", "remedy.weight(None)"),)
     order = 1
 

@@ -10,6 +10,7 @@ from regwidget.design import Design
 from regwidget.errors import NotApplicable
 from regwidget.estimators.linear.influence import LinearInfluence
 from regwidget.fit import Fit, Likelihood, Simulable
+from regwidget.fit.bootstrap import formula_errors
 from regwidget.fit.wald import NOTHING_ADDED, joint_test, with_intercept
 from regwidget.numerics.inference import TestResult
 from regwidget.numerics.least_squares import factorize
@@ -52,18 +53,17 @@ class LinearFit(LinearInfluence, Likelihood, Simulable):
     def f_statistic(self) -> float:
         """Of all the slopes together."""
         slopes = [int(column) for column in self.least_squares.order if column != self.design.intercept]
+        contrasts = np.eye(len(self.estimates))
+        if (constant := self.counted_constant) is not None:
+            slopes.remove(replaced := int(np.flatnonzero(constant)[0]))
+            contrasts = with_intercept(contrasts, constant, replaced)
+        if not slopes:
+            return np.nan
         try:
-            if (constant := self.counted_constant) is None:
-                result = self.test_columns(slopes)
-            elif len(slopes) == 1:
-                return np.nan
-            else:
-                slopes.remove(replaced := int(np.flatnonzero(constant)[0]))
-                contrasts = with_intercept(np.eye(len(constant)), constant, replaced)[slopes]
-                result = joint_test(self, contrasts, len(slopes))
+            result = joint_test(self, contrasts[slopes], len(slopes), quick=True)
         except NotApplicable:
             return np.nan
-        return result.statistic / (1 if result.df_denominator else result.df)
+        return result.statistic / (1 if result.symbol == "F" else result.df)
 
     @property
     def summary(self) -> dict[str, float]:
@@ -113,7 +113,7 @@ class LinearFit(LinearInfluence, Likelihood, Simulable):
             return float(-self.sample.n / 2 * np.log(residuals @ residuals))
 
     def test_added(self, columns: Floats) -> TestResult:
-        """The classical t or F, by regressing the residuals on what is new in the columns."""
+        """With classical errors, by regressing the residuals on what is new in the columns."""
         if self.rss == 0:
             raise NotApplicable("The fit is perfect, so no added column can be tested.")
         given = columns.reshape(self.sample.size, -1)
@@ -123,16 +123,18 @@ class LinearFit(LinearInfluence, Likelihood, Simulable):
         spread = given if self.design.intercept is None else given - given.mean(axis=0)
         condition = max(100.0, self.least_squares.condition)
         noise = 1e-13 * (np.linalg.norm(self.whiten(spread), axis=0) * condition)
-        new = new[:, np.linalg.norm(new, axis=0) > noise + 1e-14 * np.linalg.norm(self.whiten(given), axis=0)]
-        if not new.shape[1]:
+        is_new = np.linalg.norm(new, axis=0) > noise + 1e-14 * np.linalg.norm(self.whiten(given), axis=0)
+        if not is_new.any():
             raise NotApplicable(NOTHING_ADDED)
-        larger = factorize(new, self.pearson)
+        larger = factorize(new[:, is_new], self.pearson)
         df = self.df_residual - larger.rank
         if df < 1:
             raise NotApplicable(
                 "There are too few cases for this test: it would leave no degrees of freedom."
             )
         exact = larger.rss < 1e-24 * self.rss
+        if not exact and formula_errors(self) is not None:
+            return super().test_added(columns if columns.ndim == 1 else columns[:, is_new])
         ratio = np.inf if exact else larger.explained / larger.rank / (larger.rss / df)
         if columns.ndim == 1:
             return TestResult.t(np.sign(larger.coefficients[0]) * np.sqrt(ratio), df)

@@ -1,0 +1,22 @@
+"""Tests whose reference distribution is drawn, and is no t or F."""
+
+from typing import Any, Protocol, runtime_checkable
+
+from regwidget.arrays import Floats
+from regwidget.fit.fit import Fit
+
+
+@runtime_checkable
+class ResampledTests(Protocol):
+    """A `Vcov` can be one. Each `fit` is a `Fit`, and `contrasts` are as for `ContrastDf`."""
+
+    def p_value(self, fit: Any, contrasts: Floats) -> float:
+        """That all rows' combinations of the coefficients are zero."""
+
+    def intervals(self, fit: Any, contrasts: Floats, level: float) -> Floats:
+        """For each row by itself: its p value, and the least and the greatest value that is not rejected."""
+
+
+def resampled_tests(fit: Fit) -> ResampledTests | None:
+    errors = fit.design.specification.vcov
+    return errors if errors is not None and isinstance(errors, ResampledTests) else None
