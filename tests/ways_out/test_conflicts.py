@@ -16,6 +16,8 @@ REMEDIES = {
     "bootstrap": "remedy.bootstrap(samples=20)",
     "residual bootstrap": "remedy.bootstrap('residuals', samples=20)",
     "cluster bootstrap": "remedy.robust_errors(cluster='site').remedy.bootstrap(samples=20)",
+    "wild bootstrap": "remedy.bootstrap('wild', samples=20)",
+    "CR2": "remedy.robust_errors('CR2', cluster='site')",
     "variance": "remedy.estimate_weights()",
     "robust": "remedy.robust()",
     "correlation": "remedy.autoregressive()",
@@ -35,7 +37,15 @@ IN_WORDS = {
     "the formula up to its bar": "D('k ~ x')",
     "a table with a row for each observation": "D(d.formula, t.loc[t.index.repeat(t.m)].reset_index())",
 }
-ERRORS = {"sandwich", "leverage", "bootstrap", "residual bootstrap", "cluster bootstrap"}
+ERRORS = {
+    "sandwich",
+    "leverage",
+    "bootstrap",
+    "residual bootstrap",
+    "cluster bootstrap",
+    "wild bootstrap",
+    "CR2",
+}
 
 
 def go_together(*features):

@@ -14,14 +14,14 @@ from regwidget.fit import Estimator, Fit
 from regwidget.fit.absorbing import check_estimable
 from regwidget.fit.estimator import Feature
 
-_EITHER = ("weights", "sandwich", "leverage", "bootstrap", "cluster bootstrap")
+_EITHER = ("weights", "sandwich", "leverage", "CR2", "bootstrap", "cluster bootstrap")
 
 
 @registered
 @dataclass(frozen=True)
 class AbsorbedLeastSquares(Estimator):
     requires = ("absorbed",)
-    allows = _EITHER
+    allows = (*_EITHER, "wild bootstrap")
     introduces = (
         Feature(
             "absorbed",

@@ -13,7 +13,7 @@ from regwidget.fit.estimator import Feature
 @dataclass(frozen=True)
 class TwoStageLeastSquares(Estimator):
     requires = ("instruments",)
-    allows = ("weights", "sandwich", "leverage", "bootstrap", "cluster bootstrap")
+    allows = ("weights", "sandwich", "leverage", "CR2", "bootstrap", "cluster bootstrap")
     introduces = (
         Feature("instruments", "instruments", "the part after the bar", "the formula up to its bar"),
     )
