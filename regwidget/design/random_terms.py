@@ -42,3 +42,12 @@ def random_slope(term: str, group: str, present: tuple[str, ...] = ()) -> Sugges
     """`group` and the terms are formula text. `present` are the slopes that are random already."""
     slopes = " + ".join([*present, term])
     return Suggestion(f"Let the slope of {term} vary by {group}", "add", (f"(1 + {slopes} | {group})",))
+
+
+def further_slope(term: str, present: Sequence[RandomTerm]) -> Suggestion:
+    """`present` are all the terms of one factor. Where there are several, the slope is one more."""
+    offer = random_slope(term, present[0].group, present[0].terms)
+    if len(present) == 1:
+        return offer
+    terms = [*(each.text for each in present), f"(0 + {term} | {present[0].group})"]
+    return replace(offer, arguments=(" + ".join(terms),))

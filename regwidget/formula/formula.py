@@ -12,6 +12,7 @@ from regwidget.formula.algebra import Factors, Sum, key
 from regwidget.formula.bars import absorbed_factors, check_one_reading, pieces_of, split_at_bars
 from regwidget.formula.expression import Expression
 from regwidget.formula.instruments import Instruments
+from regwidget.formula.random_edits import with_random, without_random
 from regwidget.formula.terms import RandomTerm, RightSide, in_order
 from regwidget.formula.tokens import identity, outermost, quote, source, tokenize, unreadable
 
@@ -115,7 +116,7 @@ class Formula:
     def add(self, text: str) -> Formula:
         """With a term, a product such as `a*b`, an offset, or `(1 | group)`.
 
-        A random term replaces the one of the same group.
+        Random terms replace those of the same grouping factor.
         """
         right = self.read(text)
         if key([self.response]) in map(key, right.factors):
@@ -129,7 +130,7 @@ class Formula:
             self,
             intercept=self.intercept if right.intercept is None else right.intercept,
             offsets=(*self.offsets, *(offset for offset in right.offsets if identity(offset) not in known)),
-            random=(*self._random_without(right.random), *right.random),
+            random=with_random(self.random, right.random),
             notices=(*self.notices, *right.notices),
         )._with_terms([*self.factors, *right.factors])
         if changed.means_the_same(self):
@@ -143,12 +144,12 @@ class Formula:
             return replace(self, absorbed=kept)._with_terms(self.factors)
         right = self.read(term)
         terms, offsets = set(map(key, right.factors)), set(map(identity, right.offsets))
-        random = self._random_without(right.random)
+        random = without_random(self.random, right.random)
         if (
             not (terms or offsets or right.random)
             or not terms <= set(map(key, self.factors))
             or not offsets <= set(map(identity, self.offsets))
-            or len(random) > len(self.random) - len(right.random)
+            or random is None
         ):
             raise self._lacks(term)
         return replace(
@@ -195,10 +196,6 @@ class Formula:
 
     def _absorbed_as(self, term: Factors) -> str | None:
         return next((name for name in self.absorbed if _bare_key(pieces_of(name)) == _bare_key(term)), None)
-
-    def _random_without(self, others: Iterable[RandomTerm]) -> tuple[RandomTerm, ...]:
-        groups = {identity(term.group) for term in others}
-        return tuple(term for term in self.random if identity(term.group) not in groups)
 
     def _with_terms(self, terms: Iterable[Factors]) -> Formula:
         spellings: dict[tuple[str, ...], str] = {}

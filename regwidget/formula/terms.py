@@ -1,7 +1,8 @@
 """Reading the right side of a formula: its terms, offsets and random effects."""
 
 from collections.abc import Collection, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from itertools import pairwise
 
 from regwidget.errors import RegwidgetError, near_matches
 from regwidget.formula.algebra import PRECEDENCE, Factors, Sum, expand
@@ -18,8 +19,6 @@ from regwidget.formula.tokens import (
     unreadable,
 )
 
-ONE_GROUPING = "regwidget fits one grouping factor, such as (1 + x | subject)."
-
 
 @dataclass(frozen=True)
 class RandomTerm:
@@ -28,6 +27,8 @@ class RandomTerm:
     factors: tuple[Factors, ...]
     intercept: bool
     group: str
+    uncorrelated: bool = field(default=False, compare=False)
+    """It is one of the terms that `||` stands for."""
 
     @property
     def terms(self) -> tuple[str, ...]:
@@ -97,7 +98,7 @@ class RightSide:
         if previous not in "(+":
             raise unreadable(self._text, f"{source(self._text, tokens)} can only be added, with '+'")
         if is_random:
-            self.random.append(self._random_term(inner))
+            self.random += self._random_terms(inner)
         elif identity(offset := source(self._text, tokens[2:-1])) not in map(identity, self.offsets):
             self.offsets.append(Expression.parse(offset).text)
         return Sum()
@@ -105,23 +106,29 @@ class RightSide:
     def _spelling(self, piece: str) -> str:
         return self._spellings.setdefault(identity(piece), piece)
 
-    def _random_term(self, tokens: Sequence[Token]) -> RandomTerm:
+    def _random_terms(self, tokens: Sequence[Token]) -> list[RandomTerm]:
+        """`a/b` stands for `a` and `a:b`, and `||` for a term for each effect."""
         bar = outermost(tokens, ("|", "||"))[0]
         grouping = tokens[bar + 1 :]
-        group = source(self._text, grouping)
-        if not grouping or not bar:
+        ends = [-1, *outermost(grouping, ("/",)), len(grouping)]
+        nested = [source(self._text, grouping[start + 1 : end]) for start, end in pairwise(ends)]
+        if not all(nested) or not bar or outermost(grouping, ("|", "||")):
             raise unreadable(self._text, "a random term is written as (1 | group) or (1 + x | group)")
-        if outermost(grouping, ("/", "%in%", "+", "*", "|")):
+        if outermost(grouping, ("%in%", "+", "*")):
             raise RegwidgetError(
-                f"Nested or crossed random factors ({group}) are not supported: {ONE_GROUPING}"
+                f"{source(self._text, grouping)} is not a grouping factor. Write crossed factors as "
+                "(1 | a) + (1 | b), and b nested in a as (1 | a/b)."
             )
         effects = self._sum(tokens[:bar])
-        random = RandomTerm(in_order(effects.terms.values()), effects.intercept is not False, group)
-        if not random.factors and not random.intercept:
-            raise unreadable(self._text, f"{random.text} has no random effect")
-        if tokens[bar].text == "||" and random.factors:
-            raise uncorrelated_effects(group)
-        return random
+        slopes, intercept = in_order(effects.terms.values()), effects.intercept is not False
+        if not slopes and not intercept:
+            raise unreadable(self._text, f"(0 | {'/'.join(nested)}) has no random effect")
+        groups = [":".join(nested[: depth + 1]) for depth in range(len(nested))]
+        if tokens[bar].text == "|":
+            return [RandomTerm(slopes, intercept, group) for group in groups]
+        apart: list[tuple[Factors, ...]] = [()] if intercept else []
+        apart += [(slope,) for slope in slopes]
+        return [RandomTerm(each, not each, group, uncorrelated=True) for group in groups for each in apart]
 
     def _check_removed(self) -> None:
         """A misspelt name after a minus sign would leave its column in the model without a word."""
@@ -139,13 +146,6 @@ class RightSide:
         if meant := next((name for name in self._columns if pair in name and name in self._text), None):
             return f"write the name {meant!r} in backticks, as {quote(meant)}"
         return f"an operator is missing in {pair!r}. Join terms with '+', or put a name in backticks"
-
-
-def uncorrelated_effects(group: str) -> RegwidgetError:
-    return RegwidgetError(
-        "Uncorrelated random effects are not supported. "
-        f"Put them in one term with a single bar, such as (1 + x | {group})."
-    )
 
 
 def in_order(terms: Collection[Factors]) -> tuple[Factors, ...]:

@@ -40,7 +40,7 @@ def test_offsets_and_random_terms_are_not_terms():
 
 def test_a_formula_holds_any_number_of_random_terms():
     formula = parse("y ~ a + (1 | b) + (1 | c)")
-    assert formula.add("(a | b)").text == "y ~ a + (1 | c) + (1 + a | b)"
+    assert formula.add("(a | b)").text == "y ~ a + (1 + a | b) + (1 | c)"
     assert formula.drop("(1 | b)").text == "y ~ a + (1 | c)"
 
 
@@ -65,8 +65,7 @@ def test_a_formula_holds_any_number_of_random_terms():
         ("y ~ table$a", "name the column alone"),
         ("y ~ . - A", "Did you mean 'a'"),
         ("y ~ a + 1 | b", "(1 | b)"),
-        ("y ~ (1 | a/b)", "Nested or crossed"),
-        ("y ~ (a || b)", "Uncorrelated"),
+        ("y ~ (1 | a*b)", "is not a grouping factor"),
         ("y ~ a:offset(b)", "can only be added"),
         (3, "is text"),
     ],

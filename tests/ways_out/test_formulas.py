@@ -108,8 +108,4 @@ test_bars = table_of(
         "D('y ~ z | x:z ~ v')",
         "D('y ~ 1 | z + x:z ~ v + w')",
     ),
-    way("D('y ~ x + (x || site)')", r"such as (\(.*\))", "D('y ~ x + «1»')"),
-    way(
-        "D('y ~ x + (1 | site) + (1 | g)')", "The other can be a fixed factor", "D('y ~ x + (1 | site) + g')"
-    ),
 )

@@ -1,11 +1,11 @@
-"""Mixed models with one grouping factor."""
+"""Linear and generalized mixed models, with any number of crossed or nested random terms."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 from regwidget.design import Design
-from regwidget.design.random_terms import random_slope
+from regwidget.design.random_terms import further_slope
 from regwidget.errors import RegwidgetError, one_of
 from regwidget.estimators.glm import WithFamily
 from regwidget.estimators.gls.lags import SERIAL
@@ -15,8 +15,6 @@ from regwidget.estimators.registry import registered
 from regwidget.fit import Estimator, Fit
 from regwidget.fit.estimator import Feature
 from regwidget.formula import quote
-from regwidget.formula.terms import ONE_GROUPING, uncorrelated_effects
-from regwidget.formula.tokens import identity
 from regwidget.scene import Suggestion
 
 
@@ -43,19 +41,21 @@ class LinearMixed(Estimator):
         return {"correlation": self.correlation}
 
     def fit(self, design: Design) -> Fit:
-        return LinearMixedFit(_with_one_term(design), self.correlation, self.reml)
+        return LinearMixedFit(design, self.correlation, self.reml)
 
     @classmethod
     def alternatives(cls, fit: Fit, groupings: Sequence[str]) -> Iterator[Suggestion]:
         terms, present = fit.design.terms, fit.design.specification.formula.random
-        for random in present:
+        for group in dict.fromkeys(random.group for random in present):
+            own = [random for random in present if random.group == group]
             for term in terms:
-                if term.is_number and term.name not in random.terms:
-                    yield random_slope(term.name, random.group, random.terms)
-            yield Suggestion(f"Drop {random.text}", "drop", (random.text,))
-        fixed = {name for term in terms if term.categorical for name in term.variables}
-        for name in () if present else groupings:
-            if name not in fixed:
+                if term.is_number and all(term.name not in random.terms for random in own):
+                    yield further_slope(term.name, own)
+            yield from (Suggestion(f"Drop {random.text}", "drop", (random.text,)) for random in own)
+        taken = {name for term in terms if term.categorical for name in term.variables}
+        taken |= {term.name for term in fit.design.random}
+        for name in groupings:
+            if name not in taken:
                 yield Suggestion(f"Add a random intercept for {name}", "add", (f"(1 | {quote(name)})",))
 
 
@@ -68,23 +68,14 @@ class GeneralizedMixed(WithFamily):
     copies = 7.5
 
     def __post_init__(self) -> None:
-        if (family := self.family).name not in ("binomial", "poisson"):
+        family = self.family
+        is_count = (family.name, family.link.name) == ("negative_binomial", "log")
+        if family.name not in ("binomial", "poisson") and not is_count:
             raise RegwidgetError(
-                f"There is no mixed model for {family}. Mixed models can be binomial, poisson, or gaussian "
-                "with the identity link; or leave out the random term and cluster the errors by its groups."
+                f"There is no mixed model for {family}. Mixed models can be binomial, poisson, "
+                "negative_binomial with the log link, or gaussian with the identity link; or leave out the "
+                "random term and cluster the errors by its groups."
             )
 
     def fit(self, design: Design) -> Fit:
-        return GeneralizedMixedFit(_with_one_term(design), self.family)
-
-
-def _with_one_term(design: Design) -> Design:
-    first, *others = design.specification.formula.random
-    if not others:
-        return design
-    if identity(first.group) == identity(others[0].group):
-        raise uncorrelated_effects(first.group)
-    raise RegwidgetError(
-        f"Crossed or nested random factors ({first.group} and {others[0].group}) are not supported: "
-        f"{ONE_GROUPING} The other can be a fixed factor."
-    )
+        return GeneralizedMixedFit(design, self.family)

@@ -5,6 +5,7 @@ from functools import cached_property
 import numpy as np
 
 from regwidget.arrays import Floats, Ints
+from regwidget.estimators.mixed.effects import Effects
 
 
 class Groups:
@@ -59,13 +60,16 @@ class Blocks:
         return np.asarray(np.einsum("gij,gj...->gi...", matrices, products))
 
     @cached_property
-    def uncertainty(self) -> Floats:
-        """(I + A'A)⁻¹: the covariance of a group's spherical effects, given its cases."""
+    def _inverses(self) -> Floats:
         return self._function(self._roots**-2)
 
+    def uncertainty(self, cases: Effects) -> Floats:
+        """(I + A'A)⁻¹ for each of those cases: the covariance of its spherical effects, given the data."""
+        return np.asarray(self._inverses[cases.places[:, 0] // self._columns.shape[1]])
+
     def modes(self, white: Floats) -> Floats:
-        """The predicted spherical effects, from whitened marginal residuals."""
-        return self._applied(self.uncertainty, white)
+        """The predicted spherical effects u, from whitened marginal residuals."""
+        return self._applied(self._inverses, white).reshape(self._roots.size, *white.shape[1:])
 
     @cached_property
     def _shrinkage(self) -> Floats:
@@ -74,6 +78,8 @@ class Blocks:
     def shrink(self, white: Floats) -> Floats:
         """The inverse of the symmetric root of I + AA', times `white`."""
         return white - self._groups.spread(self._columns, self._applied(self._shrinkage, white))
+
+    condense = shrink
 
     @property
     def absorbed(self) -> Floats:

@@ -1,19 +1,25 @@
 """What linear and generalized mixed models share: groups, their predicted effects, and predictions."""
 
+from __future__ import annotations
+
 from abc import abstractmethod
+from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
 
-from regwidget import limits
 from regwidget.arrays import Floats, Ints
 from regwidget.caching import by_case
 from regwidget.design import Design
+from regwidget.design.design import RandomDesign
 from regwidget.design.given_offsets import encode_with_offset
-from regwidget.errors import RegwidgetError, counted, listing
+from regwidget.errors import counted, listing, one_of
 from regwidget.estimators.gls.influence import DependentFit
 from regwidget.estimators.mixed.blocks import Blocks, Groups
+from regwidget.estimators.mixed.checks import check_terms
 from regwidget.estimators.mixed.components import VarianceComponents
+from regwidget.estimators.mixed.crossed import Crossed
+from regwidget.estimators.mixed.effects import Effects, columns_by_factor
 from regwidget.estimators.mixed.new_groups import random_part
 from regwidget.fit import Cases, MeanCases, RandomEffects
 from regwidget.fit.own_means import own_means
@@ -27,42 +33,70 @@ class MixedFit(DependentFit, RandomEffects):
     point: Floats
     """The variance parameters, as the optimizer sees them."""
 
-    def __init__(self, design: Design, deleted: Ints) -> None:
+    def __init__(self, design: Design, deleted: Ints, start: MixedFit | None) -> None:
+        """`start` is the fit that this one is a refit of."""
         super().__init__(design, deleted)
-        self.term = design.random[0]
-        limits.check_random_effects(len(self.term.names), self.term.name)
-        self.codes, self.random = self.term.codes, self.term.matrix
-        if np.count_nonzero(self.groups.sizes) < 2:
-            raise RegwidgetError(
-                f"The cases are all in one group of {self.term.name}, and the variance between groups "
-                "needs at least two. Keep more groups, or leave out the random term."
-            )
+        self.term, self.random = design.random[0], design.random[0].matrix
+        self.factors: dict[str, RandomDesign] = {term.name: term for term in design.random}
+        self.columns_of = columns_by_factor(design.random)
+        if start is not None and start.design.random is design.random:
+            self.all_effects = start.all_effects
+        check_terms(design, self.groupings)
 
     def _is_like(self, design: Design) -> bool:
         """A fit to that design can start from this one's variances."""
-        return design.random[0].names == self.term.names and design.table is self.design.table
+        theirs, ours = ([(term.name, term.names) for term in each.random] for each in (design, self.design))
+        return theirs == ours and design.table is self.design.table
 
     @by_case
+    def groupings(self) -> dict[str, Groups]:
+        """The groups of each factor."""
+        take = self.sample.take
+        return {name: Groups(take(each.codes), len(each.labels)) for name, each in self.factors.items()}
+
+    @property
     def groups(self) -> Groups:
-        return Groups(self.sample.take(self.codes), len(self.term.labels))
+        """Those of the first factor."""
+        return self.groupings[self.design.random[0].name]
+
+    @by_case
+    def all_effects(self) -> Effects:
+        """For every row of the design."""
+        return Effects.of(self.design.random)
+
+    @by_case
+    def effects(self) -> Effects:
+        return self.all_effects.take(self.sample.rows)
 
     @property
     def factor(self) -> Floats:
+        """Λ."""
         return np.asarray(self.components.factors(self.point[None])[0])
 
     @by_case
     def loaded(self) -> Floats:
         """ZΛ for every row of the design: the columns of the spherical effects."""
-        return self.components.columns(self.random) @ self.factor
+        return self.components.columns(self.design.random) @ self.factor
 
     @by_case
-    def blocks(self) -> Blocks:
-        return Blocks(self.groups, self.covariance.whiten(self.sample.take(self.loaded)))
+    def blocks(self) -> Blocks | Crossed:
+        columns = self.covariance.whiten(self.sample.take(self.loaded))
+        return Blocks(self.groups, columns) if len(self.factors) == 1 else Crossed(self.effects, columns)
 
     @property
     @abstractmethod
     def modes(self) -> Floats:
-        """The predicted spherical effects, group by effect; zero for a group with no case in the fit."""
+        """The predicted spherical effects u; zero for a group with no case in the fit."""
+
+    def condense(self, values: Floats) -> Floats:
+        """Columns with the same products as the whitened `values`, which is all that least squares needs."""
+        return self.blocks.condense(self.covariance.whiten(values))
+
+    def precision_times(self, values: Floats) -> Floats:
+        """V⁻¹v, up to σ², for a vector or a matrix by case."""
+        modes = self.blocks.modes(self.covariance.whiten(values))
+        errors = values - self.effects.spread(self.sample.take(self.loaded), modes)
+        return self.covariance.transposed(self.covariance.whiten(errors))
 
     def shrink(self, white: Floats) -> Floats:
         return self.blocks.shrink(white)
@@ -72,17 +106,16 @@ class MixedFit(DependentFit, RandomEffects):
         return self.blocks.absorbed
 
     def unforeseen(self, values: Floats) -> tuple[Floats, Floats]:
-        q, codes = len(self.components.names), self.codes[self.deleted]
+        q, cases = len(self.components.names), self.all_effects.take(self.deleted)
         both, variance = super().unforeseen(np.column_stack([self.loaded, values]))
         modes = self.blocks.modes(self.covariance.whiten(self.sample.take(values)))
         loaded = both[:, :q]
-        errors = both[:, q:] - np.einsum("iq,iqk->ik", loaded, modes[codes])
-        return errors, variance + np.einsum("iq,iqr,ir->i", loaded, self.blocks.uncertainty[codes], loaded)
+        errors = both[:, q:] - cases.spread(loaded, modes)
+        return errors, variance + np.einsum("iq,iqr,ir->i", loaded, self.blocks.uncertainty(cases), loaded)
 
     def group_part(self, cases: Cases) -> Floats:
         """Zu."""
-        loaded, codes = cases.sample.take(self.loaded), cases.sample.take(self.codes)
-        return np.asarray(np.einsum("iq,iq->i", loaded, self.modes[codes]))
+        return cases.sample.take(self.all_effects.spread(self.loaded, self.modes))
 
     def predictor_of(self, cases: Cases) -> Floats:
         return super().predictor_of(cases) + self.group_part(cases)
@@ -93,22 +126,54 @@ class MixedFit(DependentFit, RandomEffects):
 
     def new_predictors(self, random: np.random.Generator, samples: int) -> Floats:
         """The linear predictor with newly drawn group effects, a column for each sample."""
-        effects = random.standard_normal((samples, *self.modes.shape)).transpose(1, 2, 0)
-        drawn = np.sqrt(self.dispersion) * self.groups.spread(self.sample.take(self.loaded), effects)
+        effects = random.standard_normal((samples, len(self.modes))).T
+        drawn = np.sqrt(self.dispersion) * self.effects.spread(self.sample.take(self.loaded), effects)
         return np.asarray((self.linear_predictor - self.group_part(self))[:, None] + drawn)
 
-    def random_effects(self) -> pd.DataFrame:
-        effects = self.modes @ self.components.loadings(self.factor).T
-        frame = pd.DataFrame(effects, index=self.term.labels, columns=list(self.components.names))
-        return frame.loc[self.groups.sizes > 0]
+    def term_covariances(self) -> list[Floats]:
+        """Of a group's effects, for each random term, in the units of the term's own columns."""
+        roots = (term.loadings(factor) for term, factor in self.components.by_term(self.point))
+        return [self.dispersion * root @ root.T for root in roots]
+
+    def _named(self, by: str | None) -> str:
+        return self.design.random[0].name if by is None else one_of("The grouping factor", by, self.factors)
+
+    def _loadings(self, name: str) -> Floats:
+        columns = self.columns_of[name]
+        return np.asarray(self.components.loadings(self.factor)[np.ix_(columns, columns)])
+
+    def _by_group(self, name: str, values: Floats) -> pd.DataFrame:
+        names = [self.components.names[column] for column in self.columns_of[name]]
+        frame = pd.DataFrame(values, index=self.factors[name].labels, columns=names)
+        return frame.loc[self.groupings[name].sizes > 0]
+
+    def _modes_of(self, name: str) -> Floats:
+        """Group by spherical effect."""
+        return self.modes[self.all_effects.spans[name]].reshape(-1, len(self.columns_of[name]))
+
+    def random_effects(self, by: str | None = None) -> pd.DataFrame:
+        name = self._named(by)
+        return self._by_group(name, self._modes_of(name) @ self._loadings(name).T)
+
+    def random_effect_errors(self, by: str | None = None) -> pd.DataFrame:
+        name = self._named(by)
+        factor, columns, loadings = self.factors[name], self.columns_of[name], self._loadings(name)
+        members = np.zeros(len(factor.labels), dtype=np.intp)
+        members[factor.codes] = np.arange(len(factor.codes))
+        blocks = self.blocks.uncertainty(self.all_effects.take(members))[:, columns][:, :, columns]
+        variances = self.dispersion * np.einsum("ij,gjk,ik->gi", loadings, blocks, loadings)
+        return self._by_group(name, np.sqrt(np.maximum(variances, 0)))
 
     def predict(self, data: pd.DataFrame) -> Floats:
         matrix, offset = encode_with_offset(self.design, data)
-        predictor = self.fixed_part(matrix) + offset
-        if (found := random_part(self.design, data, matrix)) is not None:
-            known, codes, random = found
-            loaded = self.components.columns(random) @ self.factor
-            predictor[known] += np.einsum("iq,iq->i", loaded, self.modes[codes])
+        predictor, done = self.fixed_part(matrix) + offset, dict.fromkeys(self.factors, 0)
+        for place, (term, factor) in enumerate(self.components.by_term(self.point)):
+            own = slice(done[term.group], done[term.group] + len(term.names))
+            done[term.group] = own.stop
+            if (found := random_part(self.design, place, data, matrix)) is not None:
+                known, codes, random = found
+                modes = self._modes_of(term.group)[codes, own]
+                predictor[known] += np.einsum("iq,iq->i", term.columns(random) @ factor, modes)
         return self.mean(predictor)
 
     def _model_df(self) -> float:
@@ -116,36 +181,44 @@ class MixedFit(DependentFit, RandomEffects):
 
     @property
     def summary(self) -> dict[str, float]:
-        return {"n": self.sample.n, "groups": float(np.count_nonzero(self.groups.sizes))} | super().summary
+        counts = {
+            f"groups({name})" if len(self.factors) > 1 else "groups": float(np.count_nonzero(groups.sizes))
+            for name, groups in self.groupings.items()
+        }
+        return {"n": self.sample.n, **counts} | super().summary
 
     @property
     def alerts(self) -> tuple[str, ...]:
-        return (
-            *super().alerts,
-            *(self._fixed_too() or self.components.alerts(self.point)),
-            *self._groups_of_one(),
+        singular = (
+            alert
+            for random, (term, factor) in zip(
+                self.design.random, self.components.by_term(self.point), strict=True
+            )
+            for alert in self._fixed_too(random) or term.alerts(factor, alone=len(self.design.random) == 1)
         )
+        return (*super().alerts, *singular, *self._groups_of_one())
 
-    def _fixed_too(self) -> tuple[str, ...]:
-        has_intercept = bool((self.random == 1).all(axis=0).any())
-        if not has_intercept or self.rank < np.count_nonzero(self.groups.sizes):
+    def _fixed_too(self, random: RandomDesign) -> tuple[str, ...]:
+        groups = self.groupings[random.name]
+        if self.rank < np.count_nonzero(groups.sizes) or not (random.matrix == 1).all(axis=0).any():
             return ()
-        alone, columns = own_means(self, pd.factorize(self.sample.take(self.codes))[0])
+        alone, columns = own_means(self, pd.factorize(groups.codes)[0])
         if not alone.all():
             return ()
         terms = [term.name for term in self.design.terms if not set(columns).isdisjoint(term.columns)]
         return (
-            f"The fixed part ({listing(terms)}) gives each group of {self.term.name} a mean of its own, so "
+            f"The fixed part ({listing(terms)}) gives each group of {random.name} a mean of its own, so "
             "the data say nothing of the random intercept's variance, on which the standard errors of those "
             "means depend. Drop the fixed term, or the random one.",
         )
 
-    def _groups_of_one(self) -> tuple[str, ...]:
-        alone, labels = np.flatnonzero(self.groups.sizes == 1), self.term.labels
-        if not len(alone):
-            return ()
-        return (
-            f"{self.term.name} has {counted(len(alone), 'group')} of one case "
-            f"({listing(labels[alone[:5]], total=len(alone))}). Such a case is in the fit, but its error "
-            "cannot be told from its group's effect.",
-        )
+    def _groups_of_one(self) -> Iterator[str]:
+        for name, groups in self.groupings.items():
+            alone, labels = np.flatnonzero(groups.sizes == 1), self.factors[name].labels
+            # Beside other factors, one with a group for each case is there to take up overdispersion.
+            if len(alone) and (len(self.factors) == 1 or len(alone) < self.sample.size):
+                yield (
+                    f"{name} has {counted(len(alone), 'group')} of one case "
+                    f"({listing(labels[alone[:5]], total=len(alone))}). Such a case is in the fit, but its "
+                    "error cannot be told from its group's effect."
+                )

@@ -1,4 +1,4 @@
-"""Binomial and Poisson mixed models. Case statistics are those of the working linear mixed model."""
+"""Mixed models for proportions and counts. Case statistics are those of the working linear mixed model."""
 
 from __future__ import annotations
 
@@ -21,9 +21,10 @@ from regwidget.estimators.glm.influence import RESIDUAL_KINDS, STATISTIC_NAMES
 from regwidget.estimators.glm.notices import check_response, trouble
 from regwidget.estimators.glm.solution import solve
 from regwidget.estimators.gls.covariance import Covariance, Independent
-from regwidget.estimators.mixed.components import VarianceComponents
+from regwidget.estimators.mixed.components import TermCovariance, VarianceComponents
 from regwidget.estimators.mixed.fit import MARGINAL, MixedFit
 from regwidget.estimators.mixed.laplace import Laplace
+from regwidget.estimators.mixed.negative_binomial import Overdispersion
 from regwidget.fit import Fit, MeanCases
 from regwidget.fit.aliasing import PERFECT_FIT
 from regwidget.numerics.least_squares import LeastSquares
@@ -42,63 +43,77 @@ class GeneralizedMixedFit(MixedFit, FamilyModel):
     def __init__(
         self, design: Design, family: Family, deleted: Ints = NONE, start: GeneralizedMixedFit | None = None
     ) -> None:
-        super().__init__(design, deleted)
-        self.family = family
-        self.kind = f"{family.name} mixed ({family.link.name} link)"
+        super().__init__(design, deleted, start)
+        self.family = self._given_family = family
+        self.kind = f"{family.name.replace('_', ' ')} mixed ({family.link.name} link)"
         self.traits = replace(self.traits, link=family.link.name)
         self._check()
-        size = len(design.cases)
-        self.components = start.components if start else VarianceComponents.of(self.term, None, groups=size)
+        terms = (TermCovariance.of(term, None, groups=len(design.cases)) for term in design.random)
+        self.components = start.components if start else VarianceComponents(tuple(terms))
         plain = GeneralizedFit(design, solve(self.sample.as_design(), family), family, 1.0, deleted)
         if not plain.solution.is_regular:
             raise RegwidgetError(f"The mixed model cannot be fitted. {trouble(plain)}")
         # The search moves away from the fit without random effects, along columns of unit size.
         self._plain, self._unit = plain.least_squares, float(np.sqrt(plain.working_weights.sum()))
         with one_thread(), np.errstate(all="ignore"):
-            self._point = self._maximum(start, plain.working_weights)
+            self._point = self._maximum(start, plain)
             self._deviance, self._modes = self.laplace.evaluate(self._point)[0], self.laplace.modes
-        self.point, moves = np.split(self._point, [self.components.width])
+        self.point, moves = np.split(self._point, [self.laplace.width])
+        self.family = self.laplace.family_at(self._point)
         self._fixed = replace(self._plain, effects=self._plain.effects + self._unit * moves)
 
     def _check(self) -> None:
         check_response(self.design, self.family)
-        if self.family.name == "binomial" and self.groups.sums(self.sample.weights).max() <= 1:
-            raise RegwidgetError(
-                f"No group of {self.term.name} has more than one trial, so the variance between "
-                "groups cannot be estimated. Leave out the random term."
-            )
+        for name, groups in self.groupings.items():
+            if self.family.name == "binomial" and groups.sums(self.sample.weights).max() <= 1:
+                raise RegwidgetError(
+                    f"No group of {name} has more than one trial, so the variance between "
+                    "groups cannot be estimated. Leave out the random term."
+                )
 
     @by_case
     def laplace(self) -> Laplace:
-        sample, groups, components = self.sample, self.groups, self.components
-        matrix, random = sample.matrix, sample.take(components.columns(self.random))
+        sample, family, components = self.sample, self._given_family, self.components
+        matrix, random = sample.matrix, sample.take(components.columns(self.design.random))
         shift, basis = self._plain.predict(matrix) + sample.offset, self._unit * self._plain.basis(matrix)
-        modes = np.zeros((groups.count, random.shape[1]))
-        return Laplace(
-            self.family, sample.response, sample.weights, shift, basis, random, groups, components, modes
-        )
+        cases = sample.response, sample.weights
+        theta, modes = Overdispersion.of(*cases) if family.needs_theta else None, np.zeros(self.effects.size)
+        return Laplace(family, *cases, shift, basis, random, self.effects, components, theta, modes)
 
-    def _maximum(self, start: GeneralizedMixedFit | None, weights: Floats) -> Floats:
+    def _candidates(self, start: GeneralizedMixedFit | None, plain: GeneralizedFit) -> Floats:
+        """A row for each of `_SIZES`, after one for the `start` if there is any."""
         laplace, spreads = self.laplace, self.components.spherical(_SIZES)
+        if laplace.overdispersion is not None:
+            # Without random effects θ has taken up their variance too.
+            x = laplace.overdispersion.parameter(2 * (plain.family.theta or np.inf))
+            spreads = np.column_stack([spreads, np.full(len(spreads), max(x, 0.3))])
         candidates = np.column_stack([spreads, np.zeros((len(spreads), self._plain.rank))])
-        if start is not None:
-            moves = np.zeros(self._plain.rank)
-            if start.design is self.design:
-                fixed = self.sample.take(start._fixed.predict(self.design.matrix)) + self.sample.offset
-                moves = (weights * (fixed - laplace.shift)) @ laplace.basis / self._unit**2
-            candidates = np.vstack([np.r_[start.point, moves], candidates])
+        if start is None:
+            return candidates
+        moves = np.zeros(self._plain.rank)
+        if start.design is self.design:
+            fixed = self.sample.take(start._fixed.predict(self.design.matrix)) + self.sample.offset
+            moves = (plain.working_weights * (fixed - laplace.shift)) @ laplace.basis / self._unit**2
+        return np.vstack([np.r_[start.point, moves], candidates])
+
+    def _maximum(self, start: GeneralizedMixedFit | None, plain: GeneralizedFit) -> Floats:
+        laplace, candidates = self.laplace, self._candidates(start, plain)
         starts = [candidates[np.argsort(laplace.deviance(candidates))[0]]]
-        if np.count_nonzero(self.groups.sizes) < _FEW_GROUPS and (start is None or len(self.deleted)):
+        most = max(np.count_nonzero(groups.sizes) for groups in self.groupings.values())
+        if most < _FEW_GROUPS and (start is None or len(self.deleted)):
             starts += [candidates[-len(_SIZES)], candidates[-1]]
-        size, width = float(self.sample.weights @ (1 + self.sample.response)), self.components.width
+        size, width = float(self.sample.weights @ (1 + self.sample.response)), laplace.width
         found = [
             minimize(laplace.deviance, each[None], size=size, derivatives=laplace.derivatives)
             for each in starts
         ]
         points, _, settled = min(found, key=lambda each: each[1][0] if each[2][0] else np.inf)
-        point = np.r_[self.components.settled(points[0, :width]), points[0, width:]]
+        point = self.components.settled(points[0])
+        if laplace.overdispersion is not None:
+            point[width - 1] = laplace.overdispersion.settled(point[width - 1])
         if not settled[0] or not np.abs(laplace.evaluate(point, gradient=True)[1]).max() < 1e-4 * size:
-            link = "" if self.family.is_canonical else ", or use the family's default link"
+            is_default = self.family.is_canonical or self.family.name == "negative_binomial"
+            link = "" if is_default else ", or use the family's default link"
             raise RegwidgetError(
                 f"The mixed model did not converge: no maximum of its likelihood was found with the "
                 f"{self.family.link.name} link. Simplify the random term or leave it out{link}."
@@ -106,10 +121,10 @@ class GeneralizedMixedFit(MixedFit, FamilyModel):
         return np.asarray(point)
 
     def refit(self, design: Design) -> Self:
-        return type(self)(design, self.family, start=self if self._is_like(design) else None)
+        return type(self)(design, self._given_family, start=self if self._is_like(design) else None)
 
     def _without(self, deleted: Ints) -> Fit:
-        return GeneralizedMixedFit(self.design, self.family, deleted, self)
+        return GeneralizedMixedFit(self.design, self._given_family, deleted, self)
 
     # The estimates.
 
@@ -120,8 +135,10 @@ class GeneralizedMixedFit(MixedFit, FamilyModel):
     @cached_property
     def least_squares(self) -> LeastSquares:
         """With Laplace's coefficients, which are not quite those of any weighted step."""
-        solved = self._factorize(self._fixed.predict(self.design.matrix), self.whiten)
-        return replace(solved, rss=float(self.white_residuals @ self.white_residuals))
+        solved = self._factorize(self._fixed.predict(self.design.matrix), self.condense)
+        return replace(
+            solved, rss=float(np.sum(self.condense(self.sample.take(self._working[1])[:, None]) ** 2))
+        )
 
     @property
     def estimates(self) -> Floats:
@@ -146,13 +163,14 @@ class GeneralizedMixedFit(MixedFit, FamilyModel):
     @cached_property
     def log_likelihood(self) -> float:
         response = self.sample.response
-        saturated = self.family.log_likelihood(response, response, self.sample.weights)
+        saturated = self._given_family.log_likelihood(response, response, self.sample.weights)
         return float(saturated.sum() - self._deviance / 2)
 
     @cached_property
     def measures(self) -> dict[str, float]:
         values = self.components.values(self.point[None], np.ones(1))[0]
-        return dict(zip(self.components.titles, values.tolist(), strict=True))
+        theta = {"theta": self.family.theta or np.nan} if self._given_family.needs_theta else {}
+        return dict(zip(self.components.titles, values.tolist(), strict=True)) | theta
 
     @property
     def summary(self) -> dict[str, float]:
@@ -162,21 +180,27 @@ class GeneralizedMixedFit(MixedFit, FamilyModel):
     def alerts(self) -> tuple[str, ...]:
         if not (np.abs(self.pearson) > 1e-6).any():
             return (*super().alerts, PERFECT_FIT)
-        totals, trials = self.groups.sums(self.sample.response), self.groups.sizes
-        if self.family.name != "binomial" or ((totals > 0) & (totals < trials)).any():
-            return super().alerts
-        return (
-            *super().alerts,
-            f"{self.design.response_name} never varies within a group of {self.term.name}, so the "
-            "groups separate it and the estimates mean little. Fit one row for each group.",
-        )
+        alerts = list(super().alerts)
+        if self._given_family.needs_theta and self.family.theta == np.inf:
+            alerts.append(
+                "Given the random effects, the counts vary no more than Poisson counts do, so theta is "
+                "infinite and this is the Poisson mixed model."
+            )
+        for name, groups in self.groupings.items() if self.family.name == "binomial" else ():
+            totals = groups.sums(self.sample.response)
+            if not ((totals > 0) & (totals < groups.sizes)).any():
+                alerts.append(
+                    f"{self.design.response_name} never varies within a group of {name}, so the "
+                    "groups separate it and the estimates mean little. Fit one row for each group."
+                )
+        return tuple(alerts)
 
     # The working model.
 
     @by_case
     def _working(self) -> tuple[Floats, Floats]:
         """The working weights, and the working response less Xb, for every row of the design."""
-        design, effects = self.design, np.einsum("iq,iq->i", self.loaded, self.modes[self.codes])
+        design, effects = self.design, self.all_effects.spread(self.loaded, self.modes)
         offset = 0.0 if design.offset is None else design.offset
         predictor = self._fixed.predict(design.matrix) + effects + offset
         prior = np.prod([part for part in (design.weights, design.trials) if part is not None], axis=0)

@@ -1,31 +1,25 @@
-"""Laplace's approximation to a generalized mixed model's likelihood, as lme4 defines it.
+"""Laplace's approximation to a generalized mixed model's likelihood.
 
-With η = Xβ + Au and A = ZΛ, each group adds deviance + |u|² + log det(I + A'WA), at the u that minimizes
-the first two.
+With η = Xβ + Au and A = ZΛ, it is deviance + |u|² + log det(I + A'WA), at the u that minimizes the first two.
+W is the expected information, as in lme4. For the negative binomial it is the observed, as in glmmTMB.
 """
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 import numpy as np
 
-from regwidget.arrays import Floats, Ints
+from regwidget.arrays import Floats
 from regwidget.estimators.families import Family
 from regwidget.estimators.gls.covariance import scaled
-from regwidget.estimators.mixed.blocks import Groups
 from regwidget.estimators.mixed.components import VarianceComponents
-
-_NUDGE = 1e-5
-
-
-def _solve(matrices: Floats, vectors: Floats) -> Floats:
-    if vectors.shape[1] == 1:
-        return vectors / matrices[:, 0]
-    return np.asarray(np.linalg.solve(matrices, vectors[..., None])[..., 0])
+from regwidget.estimators.mixed.effects import Effects
+from regwidget.estimators.mixed.negative_binomial import Overdispersion
+from regwidget.estimators.mixed.objective import NUDGE, Objective
 
 
 @dataclass(eq=False)
-class Laplace:
-    """A point is Λ's parameters, then the coefficients of `basis`, which are added to `shift`."""
+class Laplace(Objective):
+    """A point is Λ's parameters, θ's if it is estimated, then the moves from `shift` along `basis`."""
 
     family: Family
     response: Floats
@@ -33,54 +27,77 @@ class Laplace:
     shift: Floats
     basis: Floats
     random: Floats
-    groups: Groups
+    effects: Effects
     components: VarianceComponents
+    overdispersion: Overdispersion | None
     modes: Floats
     """Those of the last point, from which the next starts."""
-    _hessian: tuple[Floats, Floats, int] | None = field(default=None, init=False)
 
-    def _scores(self, predictor: Floats) -> tuple[Floats, Floats]:
-        """dℓ/dη, and the working weights W."""
-        mean, slope, variance = self.family.moments(predictor)
+    @property
+    def width(self) -> int:
+        """The number of variance parameters."""
+        return self.components.width + (self.overdispersion is not None)
+
+    def family_at(self, point: Floats, nudge: float = 0.0) -> Family:
+        if self.overdispersion is None:
+            return self.family
+        return self.overdispersion.family(self.family, point[self.components.width] + nudge)
+
+    def saturated(self, family: Family) -> float:
+        """What θ adds to -2 log likelihood, beyond the deviance."""
+        return 0.0 if self.overdispersion is None else self.overdispersion.saturated(family.theta)
+
+    def _scores(self, family: Family, predictor: Floats) -> tuple[Floats, Floats]:
+        """dℓ/dη, and W."""
+        mean, slope, variance = family.moments(predictor)
         ratio = self.weights * slope / variance
-        return ratio * (self.response - mean), ratio * slope
+        weights = ratio * slope
+        if family.theta is not None:
+            weights *= (1 + self.response / family.theta) / (1 + mean / family.theta)
+        return ratio * (self.response - mean), weights
 
-    def _rates(self, predictor: Floats) -> tuple[Floats, Floats]:
+    @property
+    def _is_observed(self) -> bool:
+        """W is the curvature of the log likelihood."""
+        return self.family.is_canonical or self.family.name == "negative_binomial"
+
+    def _rates(self, family: Family, predictor: Floats) -> tuple[Floats, Floats]:
         """-d²ℓ/dη² and dW/dη, by differences, so that any link will do."""
-        score_up, up = self._scores(predictor + _NUDGE)
-        score_down, down = self._scores(predictor - _NUDGE)
-        return (score_down - score_up) / (2 * _NUDGE), (up - down) / (2 * _NUDGE)
+        score_up, up = self._scores(family, predictor + NUDGE)
+        score_down, down = self._scores(family, predictor - NUDGE)
+        return (score_down - score_up) / (2 * NUDGE), (up - down) / (2 * NUDGE)
 
-    def _penalized(self, predictor: Floats, modes: Floats) -> Floats:
-        mean, (low, high) = self.family.mean(predictor), self.family.bounds
-        inside = (mean >= low) & (mean <= high)
-        deviances = np.where(inside, self.family.deviance(self.response, mean), np.nan)
-        return self.groups.sums(self.weights * deviances) + np.einsum("gq,gq->g", modes, modes)  # type: ignore[no-any-return]
+    def _by_part(self, by_effect: Floats) -> Floats:
+        return np.asarray(np.bincount(self.effects.parts[0], by_effect))
 
-    def _information(self, loaded: Floats, weights: Floats) -> Floats:
-        return np.eye(loaded.shape[1]) + self.groups.products(loaded, scaled(loaded, weights))
+    def _penalized(self, family: Family, predictor: Floats, modes: Floats) -> Floats:
+        """For each independent part of the model: with one grouping factor, each group."""
+        mean, (low, high) = family.mean(predictor), family.bounds
+        deviances = np.where((mean >= low) & (mean <= high), family.deviance(self.response, mean), np.nan)
+        penalties = self._by_part(modes**2)
+        return penalties + np.bincount(self.effects.parts[1], self.weights * deviances, len(penalties))
 
-    def _climb(self, fixed: Floats, loaded: Floats) -> tuple[Floats, float]:
-        """Newton's method for every group's mode at once. Returns η, and the penalized deviance or NaN."""
-        groups, modes = self.groups, self.modes
-        value = self._penalized(fixed + groups.spread(loaded, modes), modes)
-        at_zero = self._penalized(fixed, 0 * modes)
-        modes, value = np.where((value <= at_zero)[:, None], modes, 0.0), np.fmin(value, at_zero)
-        predictor = fixed + groups.spread(loaded, modes)
+    def _climb(self, family: Family, fixed: Floats, loaded: Floats) -> tuple[Floats, float]:
+        """Newton's method for the modes. Returns η, and the penalized deviance or NaN."""
+        effects, modes, part = self.effects, self.modes, self.effects.parts[0]
+        value = self._penalized(family, fixed + effects.spread(loaded, modes), modes)
+        at_zero = self._penalized(family, fixed, 0 * modes)
+        modes, value = np.where((value <= at_zero)[part], modes, 0.0), np.fmin(value, at_zero)
+        predictor = fixed + effects.spread(loaded, modes)
         for _ in range(100):
-            scores, weights = self._scores(predictor)
-            curvature = weights if self.family.is_canonical else np.maximum(self._rates(predictor)[0], 0)
+            scores, weights = self._scores(family, predictor)
+            curvature = weights if self._is_observed else np.maximum(self._rates(family, predictor)[0], 0)
             if not np.isfinite(value.sum() + scores.sum() + curvature.sum()):
                 break
-            slopes = groups.sums(scaled(loaded, scores)) - modes
-            steps = _solve(self._information(loaded, curvature), slopes)
-            gains = np.einsum("gq,gq->g", steps, slopes)
+            slopes = effects.sums(loaded, scores) - modes
+            steps = effects.information(loaded, curvature).solve(slopes)
+            gains = self._by_part(steps * slopes)
             for _ in range(40):
-                predictor = fixed + groups.spread(loaded, modes + steps)
-                reached = self._penalized(predictor, modes + steps)
+                predictor = fixed + effects.spread(loaded, modes + steps)
+                reached = self._penalized(family, predictor, modes + steps)
                 if not (uphill := ~(reached <= value) & ~((gains < 1e-4) & np.isfinite(reached))).any():
                     break
-                steps[uphill] /= 2
+                steps[uphill[part]] /= 2
             modes, value = modes + steps, reached
             if gains.max() < 1e-14:
                 self.modes = modes
@@ -89,53 +106,44 @@ class Laplace:
 
     def evaluate(self, point: Floats, *, gradient: bool = False) -> tuple[float, Floats]:
         """The deviance, and its gradient if asked for, which allows for the modes' moving with the point."""
-        groups, width = self.groups, self.components.width
+        effects, family = self.effects, self.family_at(point)
         loaded = self.random @ self.components.factors(point[None])[0]
         try:
-            predictor, penalized = self._climb(self.shift + self.basis @ point[width:], loaded)
-            scores, weights = self._scores(predictor)
-            information = self._information(loaded, weights)
-            value = penalized + float(np.linalg.slogdet(information)[1].sum())
+            predictor, penalized = self._climb(family, self.shift + self.basis @ point[self.width :], loaded)
+            scores, weights = self._scores(family, predictor)
+            information = effects.information(loaded, weights)
+            value = penalized + information.log_determinant + self.saturated(family)
             if not gradient or np.isnan(value):
                 return value, np.full(len(point), np.nan)
-            curvature, growth = self._rates(predictor)
-            solved = groups.spread(loaded, np.asarray(np.linalg.inv(information), dtype=np.float64))
-            pulls = growth * np.einsum("iq,iq->i", solved, loaded)
-            observed = information if self.family.is_canonical else self._information(loaded, curvature)
-            drift = _solve(observed, groups.sums(scaled(loaded, pulls)))
+            curvature, growth = self._rates(family, predictor)
+            solved = effects.solved(information, loaded)
+            reach = np.einsum("iq,iq->i", solved, loaded)
+            observed = information if self._is_observed else effects.information(loaded, curvature)
+            drift = observed.solve(effects.sums(loaded, growth * reach))
         except np.linalg.LinAlgError:
             return np.nan, np.full(len(point), np.nan)
-        by_case = pulls - 2 * scores - curvature * groups.spread(loaded, drift)
-        by_row = scaled(self.modes[groups.codes], by_case) + scaled(drift[groups.codes], scores)
+        drifted = effects.spread(loaded, drift)
+        by_case = growth * reach - 2 * scores - curvature * drifted
+        by_row = scaled(self.modes[effects.places], by_case) + scaled(drift[effects.places], scores)
         by_entry = self.random.T @ (by_row + scaled(solved, 2 * weights))
-        return value, np.r_[self.components.gradient(point, by_entry), by_case @ self.basis]
+        by_theta = [self._by_theta(point, predictor, reach, drifted)] if self.overdispersion else []
+        return value, np.r_[self.components.gradient(point, by_entry), by_theta, by_case @ self.basis]
 
-    def deviance(self, points: Floats, _: Ints | None = None) -> Floats:
-        return np.array([self.evaluate(point)[0] for point in points])
+    def _by_theta(self, point: Floats, predictor: Floats, reach: Floats, drifted: Floats) -> float:
+        """θ moves the deviance, W, and through the scores the modes."""
 
-    def hessian(self, point: Floats, gradient: Floats | None = None) -> Floats:
-        """By differences of the gradient: one-sided from `gradient` if that is given, else central."""
+        def moved(nudge: float) -> tuple[Floats, float]:
+            family = self.family_at(point, nudge)
+            scores, weights = self._scores(family, predictor)
+            deviances = self.weights * family.deviance(self.response, family.mean(predictor))
+            return deviances + weights * reach + scores * drifted, self.saturated(family)
 
-        def slopes(sign: int) -> Floats:
-            nudged = point + sign * _NUDGE * np.eye(len(point))
-            return np.array([self.evaluate(each, gradient=True)[1] for each in nudged])
-
-        change = (slopes(1) - slopes(-1)) / 2 if gradient is None else slopes(1) - gradient
-        return (change + change.T) / (2 * _NUDGE)
-
-    def derivatives(self, points: Floats, _: Ints) -> tuple[Floats, Floats, Floats]:
-        """For `minimize`, with one problem. A Hessian serves for three steps while they stay close to it."""
-        point = points[0]
-        value, gradient = self.evaluate(point, gradient=True)
-        if self._hessian is None or self._hessian[2] == 3 or np.abs(point - self._hessian[0]).max() > 0.01:
-            self._hessian = point.copy(), self.hessian(point, gradient), 0
-        at, hessian, uses = self._hessian
-        self._hessian = at, hessian, uses + 1
-        return np.array([value]), gradient[None], hessian[None]
+        (up, above), (down, below) = moved(NUDGE), moved(-NUDGE)
+        return (float(np.sum(up - down)) + above - below) / (2 * NUDGE)
 
     def covariance(self, point: Floats) -> Floats:
         """Of the coefficients: their block of the inverse of the observed information, as lme4 has it."""
-        hessian, width = self.hessian(point) / 2, self.components.width
+        hessian, width = self.hessian(point) / 2, self.width
         across = hessian[width:, :width]
         # At a singular fit some of Λ's parameters do nothing, which leaves their block singular.
         shared = across @ np.linalg.pinv(hessian[:width, :width], 1e-7, hermitian=True) @ across.T

@@ -1,7 +1,9 @@
 """The linear mixed model (Laird and Ware 1982), by REML or maximum likelihood."""
 
+from __future__ import annotations
+
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property
 from typing import Self
 
@@ -12,76 +14,80 @@ from regwidget.caching import by_case
 from regwidget.design import NONE, Design
 from regwidget.design.panel import named_units
 from regwidget.design.random_terms import group_piece
-from regwidget.errors import RegwidgetError, counted
+from regwidget.errors import NotApplicable, RegwidgetError, counted, listing
 from regwidget.estimators.gls.autoregressive import Autoregressive
 from regwidget.estimators.gls.covariance import Covariance, Independent, scaled
 from regwidget.estimators.gls.fit import WHITENED
 from regwidget.estimators.gls.lags import SERIAL, Decay, Lags, places
 from regwidget.estimators.mixed import maximization
-from regwidget.estimators.mixed.components import VarianceComponents
+from regwidget.estimators.mixed.components import TermCovariance, VarianceComponents
+from regwidget.estimators.mixed.crossed_likelihood import CrossedLikelihood
 from regwidget.estimators.mixed.fit import MARGINAL, MixedFit
-from regwidget.estimators.mixed.likelihood import MixedLikelihood
+from regwidget.estimators.mixed.likelihood import NO_GROUP, MixedLikelihood
 from regwidget.fit import Fit
 from regwidget.fit.traits import RESIDUALS, STATISTICS
 from regwidget.formula.values import factor
 from regwidget.numerics.least_squares import LeastSquares
+from regwidget.numerics.threads import one_thread
 
 _PLACES = "places in groups"
 
 
-@dataclass(frozen=True, eq=False)
-class Start:
-    """What a refit takes over from the fit that it comes from."""
-
-    point: Floats
-    components: VarianceComponents
-    decay: Decay | None
-
-
 class LinearMixedFit(MixedFit):
+    _decay: Decay | None
+
     def __init__(
         self,
         design: Design,
         correlation: str | None,
         reml: bool,
         deleted: Ints = NONE,
-        start: Start | None = None,
+        start: LinearMixedFit | None = None,
     ) -> None:
         if correlation and design.time is None and _PLACES not in design.auxiliary:
             design = replace(design, auxiliary={**design.auxiliary, _PLACES: _places(design)})
-        super().__init__(design, deleted)
-        self._correlation, self.reml, q = correlation, reml, len(self.term.names)
+        super().__init__(design, deleted, start)
+        self._correlation, self.reml = correlation, reml
         self.is_serial = correlation is not None
         self.traits = replace(self.traits, autoregressive=self.is_serial)
         self.kind = "linear mixed" + ("" if self.reml else " (ML)")
         self.kind += f", {SERIAL[correlation]} errors" if correlation else ""
         extra = MARGINAL | (WHITENED if correlation else {})
         self.residual_kinds, self.statistic_names = RESIDUALS | extra, STATISTICS | extra
-        if self.groups.sizes.max() <= q:
-            raise RegwidgetError(
-                f"No group of {self.term.name} has more than {counted(q, 'case')}, so with "
-                f"{counted(q, 'random effect')} the errors cannot be told from the groups' effects. "
-                f"{'Leave out' if q == 1 else 'Simplify'} the random term."
-            )
+        self._check()
         if start is None:
-            self.components = VarianceComponents.of(self.term, design.weights, groups=self.groups.count)
+            terms = (
+                TermCovariance.of(term, design.weights, groups=len(term.labels)) for term in design.random
+            )
+            self.components = VarianceComponents(tuple(terms))
             self._decay = Decay.of(correlation, self.lags) if correlation else None
         else:
-            self.components, self._decay = start.components, start.decay
+            self.components, self._decay = start.components, start._decay
         point, thorough = None if start is None else start.point, start is None or len(deleted) > 0
         self.point, self._deviance = maximization.maximum(self.likelihood[0], point, thorough=thorough)
         self._ordinary = self.likelihood[1]
 
-    @property
-    def _start(self) -> Start:
-        return Start(self.point, self.components, self._decay)
+    def _check(self) -> None:
+        if self.is_serial and len(self.factors) > 1:
+            raise NotApplicable(
+                "Autoregressive errors go with one grouping factor, and this model has "
+                f"{listing(self.factors)}. Leave out correlation=, or keep only the factor whose groups are "
+                "the series, and make the others fixed terms."
+            )
+        for term in self.design.random:
+            if self.groupings[term.name].sizes.max() <= (q := len(term.names)):
+                raise RegwidgetError(
+                    f"No group of {term.name} has more than {counted(q, 'case')}, so with "
+                    f"{counted(q, 'random effect')} the errors cannot be told from the groups' effects. "
+                    f"{'Leave out' if q == 1 else 'Simplify'} the random term."
+                )
 
     def refit(self, design: Design) -> Self:
-        start = self._start if self._is_like(design) else None
+        start = self if self._is_like(design) else None
         return type(self)(design, self._correlation, self.reml, start=start)
 
     def _without(self, deleted: Ints) -> Fit:
-        return LinearMixedFit(self.design, self._correlation, self.reml, deleted, self._start)
+        return LinearMixedFit(self.design, self._correlation, self.reml, deleted, self)
 
     @by_case
     def lags(self) -> Lags:
@@ -89,19 +95,45 @@ class LinearMixedFit(MixedFit):
         return Lags.of(self.design, time, self.sample.rows, self._correlation)
 
     @by_case
-    def likelihood(self) -> tuple[MixedLikelihood, LeastSquares]:
+    def likelihood(self) -> tuple[MixedLikelihood | CrossedLikelihood, LeastSquares]:
         """With the least squares fit, in whose basis it works."""
         ordinary, columns = self.ordinary(spare=2)
-        columns = np.column_stack([self.sample.take(self.components.columns(self.random)), columns])
+        columns = np.column_stack([self.sample.take(self.components.columns(self.design.random)), columns])
         serial = None if self._decay is None else (self.lags, self._decay)
         weighted = scaled(columns, np.sqrt(self.sample.weights))
+        if len(self.factors) > 1:
+            return CrossedLikelihood(weighted, self.effects, self.components, self.reml), ordinary
         return MixedLikelihood(weighted, self.groups, self.components, self.reml, serial), ordinary
+
+    def profile(self, points: Floats) -> tuple[Floats, Floats, Floats]:
+        """At each point: the deviance's log determinants, the residual sum of squares, and a root B.
+
+        The deviance is logs + rss / σ² + `divisor` × log σ² and a constant. The coefficients' covariance is
+        σ²BB'.
+        """
+        likelihood, ordinary = self.likelihood
+        with one_thread():
+            products, logs = likelihood.products(points, np.full(len(points), NO_GROUP))
+        lower = np.linalg.cholesky(products)
+        pivots = np.diagonal(lower, axis1=1, axis2=2)
+        root = ordinary.root if likelihood.mixing is None else ordinary.root @ likelihood.mixing[:-1, :-1]
+        return (
+            logs + 2 * self.reml * np.log(pivots[:, :-1]).sum(axis=1),
+            ordinary.rss * pivots[:, -1] ** 2,
+            root @ np.linalg.inv(lower[:, :-1, :-1]).swapaxes(1, 2),
+        )
+
+    @cached_property
+    def least_squares(self) -> LeastSquares:
+        return self._factorize(self.design.target, self.condense)
 
     @by_case
     def covariance(self) -> Covariance:
         weights = self.design.weights
         if self._decay is None:
-            return Independent(np.ones(len(self.codes)) if weights is None else weights, self.sample.rows)
+            return Independent(
+                np.ones(len(self.design.cases)) if weights is None else weights, self.sample.rows
+            )
         return Autoregressive(self.lags, self._decay, self.point[-1], weights, self.sample.rows)
 
     @by_case
@@ -113,17 +145,18 @@ class LinearMixedFit(MixedFit):
         return self.sample.take(self.design_residuals()) - self.group_part(self)
 
     @property
-    def _divisor(self) -> int:
+    def divisor(self) -> int:
+        """Of the residual sum of squares: n - p for REML, else n."""
         return self.sample.size - self._ordinary.rank * self.reml
 
     @property
     def dispersion(self) -> float:
-        return self.least_squares.rss / self._divisor
+        return self.least_squares.rss / self.divisor
 
     @cached_property
     def log_likelihood(self) -> float:
         """The restricted one, for a fit by REML."""
-        scale = self._divisor * (np.log(2 * np.pi * self._ordinary.rss / self._divisor) + 1)
+        scale = self.divisor * (np.log(2 * np.pi * self._ordinary.rss / self.divisor) + 1)
         basis = 2 * np.log(np.abs(np.diag(self._ordinary.triangle))).sum() * self.reml
         return -float(self._deviance + scale + basis - np.log(self.sample.weights).sum()) / 2
 
@@ -134,7 +167,7 @@ class LinearMixedFit(MixedFit):
             return np.inf
         columns = np.column_stack([likelihood.columns[:, :-1], residuals])
         deviance = maximization.maximum(replace(likelihood, columns=columns), self.point, thorough=False)[1]
-        return -float(deviance + self._divisor * np.log(rss)) / 2
+        return -float(deviance + self.divisor * np.log(rss)) / 2
 
     @cached_property
     def measures(self) -> dict[str, float]:
@@ -147,9 +180,12 @@ class LinearMixedFit(MixedFit):
         serial = () if self._decay is None else self._decay.alerts(self.point[-1], self.lags.gaps)
         return (*super().alerts, *serial)
 
-    def group_refits(self) -> Callable[[Ints], Floats]:
-        self.likelihood[0].rebase(self.point)
-        return maximization.GroupRefits(*self.likelihood, self.point)
+    def group_refits(self) -> Callable[[Ints], Floats] | None:
+        likelihood, ordinary = self.likelihood
+        if isinstance(likelihood, CrossedLikelihood):
+            return None
+        likelihood.rebase(self.point)
+        return maximization.GroupRefits(likelihood, ordinary, self.point)
 
     def simulate(self, random: np.random.Generator, samples: int) -> Floats:
         noise = self.covariance.colour(random.standard_normal((samples, self.sample.size)).T)

@@ -6,9 +6,10 @@ import numpy as np
 
 from regwidget import limits
 from regwidget.arrays import Floats, Ints
-from regwidget.errors import RegwidgetError, counted
+from regwidget.errors import RegwidgetError, counted, listing
 from regwidget.estimators.gls.lags import Decay
 from regwidget.estimators.mixed.components import VarianceComponents
+from regwidget.estimators.mixed.crossed_likelihood import CrossedLikelihood
 from regwidget.estimators.mixed.likelihood import NO_GROUP, MixedLikelihood
 from regwidget.numerics.least_squares import LeastSquares
 from regwidget.numerics.minima import minimize
@@ -17,6 +18,8 @@ from regwidget.numerics.threads import one_thread
 _BOUND = 28.0  # a ratio of standard deviations of 7e11
 _SIZES = np.array([0.2, 0.7, 1.4, 2.2, 3.2, 4.5, 7.0, 11.0])
 _LEAST_EIGENVALUE = 1e-4
+_CROSSED_BOUND = 14.0  # past a ratio of 6e5, elimination leaves the likelihood no digits
+_SMALL = 5_000
 
 
 def _candidates(likelihood: MixedLikelihood, start: Floats | None) -> Floats:
@@ -57,8 +60,12 @@ def _check_memory(likelihood: MixedLikelihood, candidates: Floats, tries: int) -
     )
 
 
-def maximum(likelihood: MixedLikelihood, start: Floats | None, *, thorough: bool) -> tuple[Floats, float]:
+def maximum(
+    likelihood: MixedLikelihood | CrossedLikelihood, start: Floats | None, *, thorough: bool
+) -> tuple[Floats, float]:
     """The best point, and its deviance. If `thorough`, the search has several starts."""
+    if isinstance(likelihood, CrossedLikelihood):
+        return _crossed_maximum(likelihood, start, thorough=thorough)
 
     def deviance(points: Floats, _: Ints | None = None) -> Floats:
         return likelihood.deviance(points, np.full(len(points), NO_GROUP))
@@ -79,12 +86,46 @@ def maximum(likelihood: MixedLikelihood, start: Floats | None, *, thorough: bool
         value = float(deviance(point)[0])
     components = likelihood.components
     if np.abs(components.factors(point)).max() > 1e11 or not (settled[best] and np.isfinite(value)):
-        raise RegwidgetError(
-            "The likelihood has no maximum: the model leaves next to no error within the groups of "
-            f"{components.group}. If the response is the same throughout a group, fit one row for each "
-            "group; otherwise simplify the random term."
-        )
+        raise _no_maximum(components)
     return point[0], value
+
+
+def _crossed_maximum(
+    likelihood: CrossedLikelihood, start: Floats | None, *, thorough: bool
+) -> tuple[Floats, float]:
+    """Each evaluation is a factorization, so only a small model, with its likelier peaks, has two starts."""
+    components, size = likelihood.components, len(likelihood.columns)
+    several = thorough and size < _SMALL
+    candidates = components.spherical(_SIZES[:-2] if start is None or several else _SIZES[:0])
+    with one_thread(), np.errstate(all="ignore"):
+        if len(candidates):
+            candidates = candidates[np.argsort(likelihood.deviance(candidates))]
+        starts = [*([] if start is None else [start]), *candidates][: 1 + several]
+        found = [
+            minimize(
+                likelihood.deviance,
+                each[None],
+                size=size,
+                bound=_CROSSED_BOUND,
+                derivatives=likelihood.derivatives,
+            )
+            for each in starts
+        ]
+        points, _, settled = min(found, key=lambda each: each[1][0] if each[2][0] else np.inf)
+        point = components.settled(points[0])
+        value, gradient = likelihood.evaluate(point, gradient=True)
+    likelihood.forget()
+    if not (settled[0] and np.abs(gradient).max() < 1e-4 * size and np.abs(point).max() < _CROSSED_BOUND):
+        raise _no_maximum(components)
+    return point, value
+
+
+def _no_maximum(components: VarianceComponents) -> RegwidgetError:
+    return RegwidgetError(
+        "The likelihood has no maximum: the model leaves next to no error within the groups of "
+        f"{listing(dict.fromkeys(term.group for term in components.terms))}. If the response is the same "
+        "throughout a group, fit one row for each group; otherwise simplify the random term."
+    )
 
 
 def variance_values(

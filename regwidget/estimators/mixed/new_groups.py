@@ -5,26 +5,29 @@ import pandas as pd
 
 from regwidget.arrays import Floats, Ints
 from regwidget.design import Design
+from regwidget.design.design import RandomDesign
 from regwidget.design.model_frame import FrameColumn
 from regwidget.design.model_matrix import INTERCEPT, Coding
 from regwidget.design.new_rows import Encoder, Offsets, new_table
 from regwidget.design.random_terms import group_piece
 from regwidget.design.selection import group_codes
-from regwidget.formula import Factor
+from regwidget.formula import Factor, RandomTerm
 from regwidget.formula.values import factor
 
 
-def random_part(design: Design, rows: pd.DataFrame, matrix: Floats) -> tuple[Ints, Ints, Floats] | None:
-    """The positions of the rows that are in a known group, those groups, and those rows of Z."""
-    codes = _codes(design, rows)
+def random_part(
+    design: Design, place: int, rows: pd.DataFrame, matrix: Floats
+) -> tuple[Ints, Ints, Floats] | None:
+    """For the term in that place: which rows are in a known group, those groups, and those rows of Z."""
+    term, random = design.random[place], design.specification.formula.random[place]
+    codes = _codes(design, term, random, rows)
     known = np.flatnonzero(codes >= 0)
     if not len(known):
         return None
-    return known, codes[known], _columns(design, rows.iloc[known], matrix[known])
+    return known, codes[known], _columns(design, term.names, random, rows.iloc[known], matrix[known])
 
 
-def _codes(design: Design, rows: pd.DataFrame) -> Ints:
-    term, random = design.random[0], design.specification.formula.random[0]
+def _codes(design: Design, term: RandomDesign, random: RandomTerm, rows: pd.DataFrame) -> Ints:
     table = new_table(rows, design.table, ())
     if term.name in table.names:
         return group_codes(term.labels, table.column(term.name))
@@ -37,8 +40,9 @@ def _codes(design: Design, rows: pd.DataFrame) -> Ints:
     return np.full(len(table), -1, dtype=np.intp)
 
 
-def _columns(design: Design, rows: pd.DataFrame, matrix: Floats) -> Floats:
-    names, random = design.random[0].names, design.specification.formula.random[0]
+def _columns(
+    design: Design, names: tuple[str, ...], random: RandomTerm, rows: pd.DataFrame, matrix: Floats
+) -> Floats:
     if all(name == INTERCEPT or name in design.names for name in names):
         ones = np.ones(len(matrix))
         columns = [ones if name == INTERCEPT else matrix[:, design.names.index(name)] for name in names]

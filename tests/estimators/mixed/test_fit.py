@@ -200,8 +200,22 @@ def test_aliased_columns_leverage_one_and_missing_values(panel):
 @pytest.mark.parametrize(
     ("formula", "keywords", "message"),
     [
-        ("y ~ (1 | g) + (1 | count)", {}, "Crossed or nested"),
-        ("y ~ (1 | g) + (0 + x | g)", {}, "Uncorrelated"),
+        ("y ~ (1 | g) + (1 | g)", {}, r"\(1 \| g\) and \(1 \| g\) give each group the same effect twice"),
+        ("y ~ (x | g) + (z | g)", {}, "the same effect twice"),
+        ("y ~ (1 | g) + (0 + f | g)", {}, "the same effect twice"),
+        ("y ~ (1 | g/one)", {}, "g and g:one make the same groups"),
+        ("y ~ (f || g)", {}, r"f has several, as a factor has. Write \(f \| g\)"),
+        ("y ~ (1 | g + f)", {}, r"crossed factors as \(1 \| a\) \+ \(1 \| b\)"),
+        ("y ~ (1 | g/)", {}, "a random term is written as"),
+        ("y ~ (1 | g) + (1 | row)", {}, "No group of row has more than 1 case"),
+        ("y ~ (1 | g) + (1 | one)", {}, "all in one group of one"),
+        ("hit ~ (1 | g) + (1 | row)", {"family": "binomial"}, "No group of row has more than one trial"),
+        (
+            "sin(g) + sin(trials) ~ x + (1 | g) + (1 | trials)",
+            {},
+            "no error within the groups of g and trials",
+        ),
+        ("count ~ x + (1 | g)", {"family": "negative_binomial", "link": "sqrt"}, "with the log link"),
         ("y ~ x + (1 | g)", {"robust": "huber"}, "no robust fit"),
         ("y ~ x + (1 | g)", {"family": "gamma"}, "no mixed model for the gamma"),
         ("count ~ x + (1 | g)", {"family": "quasipoisson"}, "no mixed model for the quasipoisson"),
@@ -216,7 +230,7 @@ def test_aliased_columns_leverage_one_and_missing_values(panel):
         ("y ~ x + (one | g)", {}, "cannot be told from"),
         ("sin(g) ~ x + (1 | g)", {}, "no error within"),
         ("one ~ x + (1 | g)", {}, "constant"),
-        ("y ~ x + (1 | g) + (1 | f)", {}, "[Cc]rossed|one grouping"),
+        ("y ~ x + (1 | g) + (1 | f)", {"correlation": "ar1"}, "go with one grouping factor"),
     ],
 )
 def test_what_cannot_be_fitted_says_why(formula, keywords, message, panel):
@@ -247,6 +261,18 @@ def test_models_that_statsmodels_lacks(name, panel):
         _ = rw.diagnose(MODELS[name][0], panel, **MODELS[name][1]).result
 
 
-def test_a_remedy_cannot_add_a_second_grouping_factor(panel):
-    with pytest.raises(rw.RegwidgetError, match="Crossed"):
-        rw.diagnose("y ~ x + (1 | g)", panel).remedy.add("(1 | count)")
+@pytest.mark.parametrize(
+    ("before", "remedy", "term", "after"),
+    [
+        ("(1 | g)", "add", "(1 | visit)", "(1 | g) + (1 | visit)"),
+        ("(1 | g) + (1 | visit)", "add", "(x || g)", "(1 | g) + (0 + x | g) + (1 | visit)"),
+        ("(x || g) + (1 | visit)", "add", "(x | g)", "(1 + x | g) + (1 | visit)"),
+        ("(1 | g)", "add", "(1 | g/f)", "(1 | g) + (1 | g:f)"),
+        ("(x || g)", "drop", "(0 + x | g)", "(1 | g)"),
+        ("(1 | g/f)", "drop", "(1 | f:g)", "(1 | g)"),
+        ("(x | g) + (1 | visit)", "drop", "(1 | g)", "(1 | visit)"),
+    ],
+)
+def test_remedies_edit_one_factor_and_keep_the_others(before, remedy, term, after, panel):
+    changed = getattr(rw.diagnose(f"y ~ x + {before}", panel).remedy, remedy)(term)
+    assert changed.formula == f"y ~ x + {after}"
