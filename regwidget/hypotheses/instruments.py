@@ -13,6 +13,7 @@ from regwidget.measures.instruments import (
     need_endogenous,
     need_spare_instruments,
     overidentification_test,
+    within_groups,
     wu_hausman_test,
 )
 from regwidget.measures.terms import check_level
@@ -79,7 +80,9 @@ def sargan(fit: Instrumented) -> pd.DataFrame:
     Returns
     -------
     DataFrame
-        One row: the χ² `statistic`, `df` and `p_value`.
+        One row: the χ² `statistic`, `df` and `p_value`. With absorbed effects those are of the model with
+        dummies, and reject too often if the groups are small. Go by `within_statistic` and
+        `within_p_value`, which count only the residuals that the effects leave free.
 
     Examples
     --------
@@ -87,7 +90,12 @@ def sargan(fit: Instrumented) -> pd.DataFrame:
     >>> d = rw.diagnose("murder ~ 1 | poverty ~ hs_grad + urban", rw.datasets.load("statecrime"))
     >>> d.test.sargan().round(3)
     """
-    return tabulate(dict([overidentification_test(fit)]))
+    name, test = overidentification_test(fit)
+    table = tabulate({name: test})
+    if not fit.design.absorbed:
+        return table
+    within = within_groups(fit, test)
+    return table.assign(within_statistic=within.statistic, within_p_value=within.p_value)
 
 
 @hypothesis(needs=(Instrumented, need_endogenous))

@@ -10,6 +10,7 @@ from regwidget.caching import remembered
 from regwidget.design.specification import Vcov
 from regwidget.errors import NotApplicable, RegwidgetError, counted
 from regwidget.fit import Projection
+from regwidget.fit.absorbing import Absorbing
 from regwidget.fit.bootstrap import formula_errors
 from regwidget.fit.instrumented import Instrumented, added_test, conditioned, unshared
 from regwidget.fit.sandwich import Clustered, Heteroscedastic
@@ -57,6 +58,25 @@ def overidentification_test(fit: Instrumented) -> tuple[str, TestResult]:
     """Its name and its outcome: Sargan's test under classical errors, and Hansen's under any others."""
     errors = formula_errors(fit)
     return ("Sargan", sargan_test(fit)) if errors is None else ("Hansen's J", hansen_test(fit, errors))
+
+
+def within_groups(fit: Instrumented, test: TestResult) -> TestResult:
+    """That test, less what it owes to counting n cases where absorbed effects leave fewer free residuals.
+
+    With two cases in each group it is halved. Effects that lie within clusters take nothing from those.
+    """
+    if not isinstance(fit, Absorbing):
+        return test
+    errors, free = formula_errors(fit), fit.df_residual + fit.rank
+    if isinstance(errors, Clustered):
+        free = fit.clustered_df(errors.codes(fit)) + fit.rank + 1
+    return TestResult.chi_square(test.statistic * free / fit.sample.n, test.df)
+
+
+def agreement_test(fit: Instrumented) -> tuple[str, TestResult]:
+    """The test of overidentification to go by."""
+    name, test = overidentification_test(fit)
+    return name, within_groups(fit, test)
 
 
 def sargan_test(fit: Instrumented) -> TestResult:

@@ -15,8 +15,9 @@ hansen <- function(model, cluster) {
   drop(t(moments) %*% weight %*% moments)
 }
 
+# What summary(diagnostics = TRUE) shows, without its Wald test, which fails among many dummies.
 # Rows: each first stage, Wu-Hausman, Sargan. Columns: df, df of the denominator, statistic, p.
-diagnostics <- function(model, ...) unname(summary(model, diagnostics = TRUE, ...)$diagnostics)
+diagnostics <- function(model, ...) unname(AER:::ivdiag(model, ...))
 
 describe <- function(model, cluster) {
   hc1 <- function(fit) vcovHC(fit, type = "HC1")
@@ -56,7 +57,36 @@ data("EmplUK", package = "plm")
 lagged <- function(k) ave(log(EmplUK$wage), EmplUK$firm, FUN = function(v) c(rep(NA, k), head(v, -k)))
 firms <- transform(EmplUK, lag1 = lagged(1), lag2 = lagged(2))
 jobs <- ivreg(log(emp) ~ log(capital) + log(wage) | log(capital) + lag1 + lag2, data = firms)
+
+# Absorbed effects, as dummies in both stages.
+with_dummies <- function(model) {
+  slopes <- !grepl("^factor|Intercept", names(coef(model)))
+  under <- function(vcov.) list(
+    slopes = unname(coeftest(model, vcov. = vcov.)[slopes, 1:2]), tests = diagnostics(model, vcov. = vcov.)
+  )
+  list(
+    classical = under(NULL), HC1 = under(function(fit) vcovHC(fit, type = "HC1")), n = nobs(model),
+    sigma = model$sigma, r_squared = summary(model)$r.squared
+  )
+}
+data("Crime", package = "plm")
+absorbed <- lapply(list(
+  deaths = ivreg(
+    I(1e4 * fatal / pop) ~ jail + unemp + factor(state) + factor(year) | . - unemp + emppop + gsp,
+    data = Fatalities, weights = pop
+  ),
+  crime = ivreg(
+    lcrmrte ~ lprbconv + ldensity + lpolpc + factor(county) + factor(year) | . - lpolpc + ltaxpc + lmix,
+    data = Crime
+  ),
+  jobs = ivreg(
+    log(emp) ~ log(capital) + log(wage) + factor(firm) | . - log(wage) + lag1 + lag2,
+    data = subset(firms, year < 1981 | firm > 40)
+  )
+), with_dummies)
+
 write_reference("iv", list(
   cigarettes = describe(cigarettes, CigarettesSW$state), wages = describe(wages, working$age),
-  deaths = describe(deaths, na.omit(Fatalities)$state), jobs = describe(jobs, na.omit(firms)$firm)
+  deaths = describe(deaths, na.omit(Fatalities)$state), jobs = describe(jobs, na.omit(firms)$firm),
+  absorbed = absorbed
 ))

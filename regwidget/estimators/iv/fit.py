@@ -3,6 +3,9 @@
 With x a case's regressors, r and u the first-stage residuals of x and of its residual e, and c its
 first-stage hat value, deleting it turns X̂'X̂ into X̂'X̂ - xx' + rr' / (1 - c), and X̂'e from 0 into
 -xe + ru / (1 - c). Putting a deleted case back reverses the signs, with 1 + c.
+
+Demeaned columns lose the products of the case's own row over 1 - h, with h the hat value of the absorbed
+effects alone. So with that row scaled, the same formulas hold.
 """
 
 from __future__ import annotations
@@ -20,7 +23,6 @@ from regwidget.caching import by_case
 from regwidget.design import Design, Sample
 from regwidget.errors import NotApplicable, RegwidgetError
 from regwidget.estimators.iv.estimates import Stages, TwoStageEstimates
-from regwidget.estimators.linear.fit import LinearFit
 from regwidget.estimators.linear.influence import CANCELLED
 from regwidget.fit import Fit, MeanCases, Simulable
 from regwidget.fit.instrumented import InstrumentedCases, endogenous_terms
@@ -79,8 +81,7 @@ class _TwoStageCases(InstrumentedCases):
 
     @by_case
     def fitted(self) -> Floats:
-        """Xb, with the real regressors."""
-        return self.model.fixed_part(self.sample.matrix) + self.sample.offset
+        return self.model.fitted_of(self)
 
     @by_case
     def working_weights(self) -> Floats:
@@ -100,9 +101,20 @@ class _TwoStageCases(InstrumentedCases):
         return np.where(np.isnan(self.fitted), np.nan, self.stages.residuals * self._has_errors)
 
     @by_case
+    def _absorbed(self) -> Floats:
+        """The absorbed effects' part of the reach. At 1, a case in the fit has an effect to itself."""
+        reach = self.sample.weights * self.model.absorbed_reach(self)
+        return np.where((reach > 1 - _SINGULAR) & (self._sign < 0), 1.0, reach)
+
+    @by_case
     def change(self) -> Change:
+        stages, room = self.stages._replace(residuals=self._pearson), 1 + self._sign * self._absorbed
         with np.errstate(all="ignore"):
-            return _change(self.model, self.stages._replace(residuals=self._pearson), self._sign)
+            scale = np.where(room > 0, room**-0.5, 0.0)
+            if self.design.absorbed:
+                stages = Stages(*((part.T * scale).T for part in stages))
+            change = _change(self.model, stages, self._sign)
+        return change._replace(residual=change.residual * np.where(room > 0, scale, np.nan))
 
     def _with_and_without(self, present: Any, changed: Any) -> tuple[Any, Any]:
         return (present, changed) if self._sign < 0 else (changed, present)
@@ -111,21 +123,22 @@ class _TwoStageCases(InstrumentedCases):
     def _variances(self) -> tuple[Any, Any]:
         """s² with each case, and without it."""
         fit = self.model
-        changed = self.change.rss / (fit.df_residual + self._sign or np.nan)
+        df = fit.df_residual + self._sign * (self._sign * self._absorbed > -1)
+        changed = self.change.rss / np.where(df > 0, df, np.nan)
         known = (changed > 0) & self._has_errors
         return self._with_and_without(fit.dispersion or np.nan, np.where(known, changed, np.nan))
 
     @by_case
     def statistics(self) -> dict[str, Floats]:
         fit, change, roots = self.model, self.change, np.sqrt(self.sample.weights)
-        pearson, reach = self._pearson, _dot(self.stages.projected, self.stages.projected)
+        pearson, reach = self._pearson, _dot(self.stages.projected, self.stages.projected) + self._absorbed
         variance, deleted_variance = self._variances
         inside, outside = self._with_and_without(pearson, change.residual)
         with np.errstate(all="ignore"):
-            hat = np.where(reach > 1 - _SINGULAR, 1.0, reach) if self._sign < 0 else reach / (1 + reach)
+            hat = np.where(reach > 1 - _SINGULAR, 1.0, reach) if self._sign < 0 else 1 - 1 / (1 + reach)
             scaled = inside / np.sqrt(np.where(hat < 1, 1 - hat, np.nan))
             studentized = scaled / np.sqrt(deleted_variance)
-            leverage = _dot(self.stages.regressors, self.stages.regressors)
+            leverage = _dot(self.stages.regressors, self.stages.regressors) + self._absorbed
             leverage = leverage if self._sign < 0 else leverage / (1 + leverage)
             return {
                 "fitted": self.fitted,
@@ -186,7 +199,7 @@ class TwoStageFit(_TwoStageCases, TwoStageEstimates, Simulable):
         """Those of the second stage as a linear model, whose hat values the residuals are scaled by."""
         working = self.linear_predictor + self.response_residuals
         design = replace(self.sample.as_design(), matrix=self.sample.take(self.projected), response=working)
-        return LinearFit(design).simulate_innovations(random, samples, kind)
+        return self._ordinary(design).simulate_innovations(random, samples, kind)
 
     @by_case
     def change(self) -> Change:

@@ -10,10 +10,11 @@ from regwidget.fit.sandwich import Heteroscedastic
 from regwidget.measures.anderson_rubin import anderson_rubin_set
 from regwidget.measures.instruments import (
     WEAK_F,
+    agreement_test,
     carriers,
     hansen_test,
     need_endogenous,
-    overidentification_test,
+    within_groups,
 )
 from regwidget.measures.tables import inference_of
 from regwidget.measures.terms import need_errors
@@ -135,7 +136,7 @@ def first_stage(fit: Instrumented) -> Finding:
 
 def overidentification(fit: Instrumented) -> Finding:
     """Which instrument is at fault the data cannot say, so there is no remedy."""
-    name, test = overidentification_test(fit)
+    name, test = agreement_test(fit)
     tested = f"{name} χ² = {format_number(test.statistic)} on {test.df:g} df, {format_p_value(test.p_value)}"
     if test.p_value >= WEAK:
         message = f"The instruments do not clearly disagree ({tested}). They could still share a flaw."
@@ -144,7 +145,7 @@ def overidentification(fit: Instrumented) -> Finding:
     if test.p_value >= STRONG:
         return Finding("overidentification", "note", f"{message} That could be chance.", plot="first_stage")
     classical = fit.design.specification.vcov is None
-    if classical and (robust := hansen_test(fit, Heteroscedastic("HC0")).p_value) >= WEAK:
+    if classical and (robust := within_groups(fit, hansen_test(fit, Heteroscedastic("HC0"))).p_value) >= WEAK:
         message += (
             f" But that test needs a constant variance, and Hansen's J, which does not, has "
             f"{format_p_value(robust)}."

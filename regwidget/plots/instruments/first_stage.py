@@ -11,7 +11,7 @@ from regwidget.errors import RegwidgetError, listing
 from regwidget.fit import MeanCases
 from regwidget.fit.instrumented import Instrumented, conditional_test, first_stage_test
 from regwidget.measures.components import need_estimate
-from regwidget.measures.instruments import need_endogenous, overidentification_test, wu_hausman_test
+from regwidget.measures.instruments import agreement_test, need_endogenous, wu_hausman_test
 from regwidget.measures.terms import Terms, named
 from regwidget.plots.choices import term_choices
 from regwidget.plots.options import PlotOptions
@@ -57,7 +57,7 @@ def first_stage(fit: Instrumented, options: PlotOptions, terms: Terms = None) ->
         panels |= {design.names[column]: partial(_panel, fit, options, column) for column in columns}
     tests: dict[str, Callable[[], tuple[Statistic, ...]]] = {
         "Whether instruments are needed": partial(listed, {"Wu-Hausman": partial(wu_hausman_test, fit)}),
-        "Whether they agree": lambda: (stated(*overidentification_test(fit)),),
+        "Whether they agree": lambda: (stated(*agreement_test(fit)),),
     }
     legend = LegendEntry("first stage", "fit"), LegendEntry("no first stage", "reference")
     return Scene(panels, (term_choices(names, default),), tests, legend)

@@ -183,7 +183,6 @@ def test_no_remedy_makes_it_least_squares(d):
         ("rate ~ | beertax ~ dry", "With no w, write y ~ 1"),
         ("rate ~ 1 | beertax ~", "instruments are written as"),
         ("rate ~ 1 | beertax ~ 0 + dry", "lists terms and nothing else"),
-        ("rate ~ unemp | state | beertax ~ dry", "both"),
         ("rate ~ unemp + beertax | unemp + dry", r"y ~ w \| x ~ z"),
         ("rate ~ (1 | state) | beertax ~ dry", "both a random term and instruments"),
         ("rate ~ 1 | beertax ~ dyr", "Did you mean 'dry'"),
