@@ -92,7 +92,7 @@ test_responses_and_families = table_of(
 test_bars = table_of(
     way("D('y ~ z | x ~ ')", r"With no w, write (y ~ 1 \| x ~ z)", "D('«1»')"),
     way("D('y ~ x | x ~ v')", "Leave it in one place only", "D('y ~ 1 | x ~ v')"),
-    way("D('y ~ z | site | x ~ v')", r"Add (factor)\(firm\)", "D('y ~ z + «1»(site) | x ~ v')"),
+    way("D('y ~ z | x ~ I(2 * z)')", "Add an instrument", "D('y ~ z | x ~ I(2 * z) + v')"),
     way(
         "D('y ~ 1 | x + z ~ v')",
         "Add an instrument, or use fewer",
