@@ -11,6 +11,7 @@ from regwidget import limits
 from regwidget.design import Design, Specification
 from regwidget.errors import RegwidgetError, counted
 from regwidget.fit.fit import Fit
+from regwidget.formula import Formula
 from regwidget.scene import Suggestion
 
 
@@ -64,6 +65,9 @@ class Estimator(ABC):
     def takes_trials(self) -> bool:
         return False
 
+    def check(self, formula: Formula) -> None:  # noqa: B027
+        """Refuse a formula that does not go with its options, where the features alone cannot tell."""
+
     @abstractmethod
     def fit(self, design: Design) -> Fit: ...
 
@@ -86,6 +90,7 @@ def estimator_of(specification: Specification) -> Estimator:
 
 def fit_design(design: Design) -> Fit:
     estimator = estimator_of(design.specification)
+    estimator.check(design.specification.formula)
     if not design.names:
         raise RegwidgetError("The model has no coefficients. Add a term, or keep the intercept.")
     if design.trials is not None and not estimator.takes_trials:

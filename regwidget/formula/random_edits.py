@@ -10,6 +10,11 @@ from regwidget.formula.tokens import identity, outermost, tokenize
 Terms = Sequence[RandomTerm]
 
 
+def by_factor(terms: Terms) -> list[list[RandomTerm]]:
+    """The terms of each grouping factor."""
+    return [[term for term in terms if _group(term) == group] for group in dict.fromkeys(map(_group, terms))]
+
+
 def with_random(present: Terms, added: Terms) -> tuple[RandomTerm, ...]:
     """The terms added for a grouping factor take the place of those that it has."""
     groups = dict.fromkeys(map(_group, (*present, *added)))

@@ -6,7 +6,7 @@ from typing import Any
 
 from regwidget.design import Design
 from regwidget.design.random_terms import further_slope
-from regwidget.errors import RegwidgetError, one_of
+from regwidget.errors import NotApplicable, RegwidgetError, listing, one_of
 from regwidget.estimators.glm import WithFamily
 from regwidget.estimators.gls.lags import SERIAL
 from regwidget.estimators.mixed.generalized import GeneralizedMixedFit
@@ -14,7 +14,8 @@ from regwidget.estimators.mixed.linear import LinearMixedFit
 from regwidget.estimators.registry import registered
 from regwidget.fit import Estimator, Fit
 from regwidget.fit.estimator import Feature
-from regwidget.formula import quote
+from regwidget.formula import Formula, quote
+from regwidget.formula.random_edits import by_factor
 from regwidget.scene import Suggestion
 
 
@@ -40,14 +41,21 @@ class LinearMixed(Estimator):
     def options(self) -> dict[str, Any]:
         return {"correlation": self.correlation}
 
+    def check(self, formula: Formula) -> None:
+        if self.correlation and len(factors := by_factor(formula.random)) > 1:
+            raise NotApplicable(
+                "A model cannot have both autoregressive errors and several grouping factors "
+                f"({listing(terms[0].group for terms in factors)}). Leave out correlation=, or keep only the "
+                "factor whose groups are the series, and make the others fixed terms."
+            )
+
     def fit(self, design: Design) -> Fit:
         return LinearMixedFit(design, self.correlation, self.reml)
 
     @classmethod
     def alternatives(cls, fit: Fit, groupings: Sequence[str]) -> Iterator[Suggestion]:
         terms, present = fit.design.terms, fit.design.specification.formula.random
-        for group in dict.fromkeys(random.group for random in present):
-            own = [random for random in present if random.group == group]
+        for own in by_factor(present):
             for term in terms:
                 if term.is_number and all(term.name not in random.terms for random in own):
                     yield further_slope(term.name, own)

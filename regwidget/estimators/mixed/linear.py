@@ -14,7 +14,7 @@ from regwidget.caching import by_case
 from regwidget.design import NONE, Design
 from regwidget.design.panel import named_units
 from regwidget.design.random_terms import group_piece
-from regwidget.errors import NotApplicable, RegwidgetError, counted, listing
+from regwidget.errors import RegwidgetError, counted
 from regwidget.estimators.gls.autoregressive import Autoregressive
 from regwidget.estimators.gls.covariance import Covariance, Independent, scaled
 from regwidget.estimators.gls.fit import WHITENED
@@ -68,12 +68,6 @@ class LinearMixedFit(MixedFit):
         self._ordinary = self.likelihood[1]
 
     def _check(self) -> None:
-        if self.is_serial and len(self.factors) > 1:
-            raise NotApplicable(
-                "Autoregressive errors go with one grouping factor, and this model has "
-                f"{listing(self.factors)}. Leave out correlation=, or keep only the factor whose groups are "
-                "the series, and make the others fixed terms."
-            )
         for term in self.design.random:
             if self.groupings[term.name].sizes.max() <= (q := len(term.names)):
                 raise RegwidgetError(

@@ -230,7 +230,7 @@ def test_aliased_columns_leverage_one_and_missing_values(panel):
         ("y ~ x + (one | g)", {}, "cannot be told from"),
         ("sin(g) ~ x + (1 | g)", {}, "no error within"),
         ("one ~ x + (1 | g)", {}, "constant"),
-        ("y ~ x + (1 | g) + (1 | f)", {"correlation": "ar1"}, "go with one grouping factor"),
+        ("y ~ x + (1 | g) + (1 | f)", {"correlation": "ar1"}, r"several grouping factors \(g and f\)"),
     ],
 )
 def test_what_cannot_be_fitted_says_why(formula, keywords, message, panel):
