@@ -70,6 +70,12 @@ def revised(specification: Specification, **changes: Any) -> Specification:
     The estimator stays the very same if it can. It is never replaced by one that ignores an option or a part
     of the formula: that is refused. A fitted result's own comes back when the remedies are undone.
     """
+    specification = _revised(specification, changes)
+    estimator_of(specification).check(specification.formula)
+    return specification
+
+
+def _revised(specification: Specification, changes: Mapping[str, Any]) -> Specification:
     old, source = estimator_of(specification), specification.source
     options = old.changed(changes)
     columns = {"weights": specification.weights, "frequencies": specification.frequencies}
@@ -118,5 +124,5 @@ def _suited(
     way_out = f"Leave out {first.argument} or {second.argument}. {first.instead}".format(**options)
     if made:
         way_out = f"To give up the first, use {first.remedy}; for the second, {second.remedy}."
-        way_out = way_out.format(random=formula.random[0].text if formula.random else None)
+        way_out = way_out.format(random=" + ".join(term.text for term in formula.random))
     raise NotApplicable(f"A model cannot have both {first.name} and {second.name}. {way_out}".strip())

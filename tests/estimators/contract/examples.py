@@ -9,6 +9,7 @@ import statsmodels.formula.api as smf
 import regwidget as rw
 
 TERMS = "beertax + unemp + jail"
+CROSSED = "(1 | state) + (1 | year)"
 
 
 @cache
@@ -57,6 +58,9 @@ EXAMPLES = {
     "GeneralizedLinear": _formula(f"nfatal1517 ~ {TERMS}", family="poisson"),
     "LinearMixed": _formula(f"rate ~ {TERMS} + (1 | state)"),
     "GeneralizedMixed": _formula(f"nfatal1517 ~ {TERMS} + (1 | state)", family="poisson"),
+    "LinearMixed-crossed": _formula(f"rate ~ {TERMS} + {CROSSED}"),
+    "GeneralizedMixed-crossed": _formula(f"nfatal1517 ~ {TERMS} + {CROSSED}", family="poisson"),
+    "GeneralizedMixed-negative": _formula(f"nfatal1517 ~ {TERMS} + (1 | state)", family="negative_binomial"),
     "AbsorbedLeastSquares": _formula(f"rate ~ {TERMS} | state"),
     "AbsorbedPoisson": _formula(f"nfatal1517 ~ {TERMS} | state", family="poisson"),
     "TwoStageLeastSquares": _formula("rate ~ unemp + jail | beertax ~ baptist + dry"),
