@@ -94,7 +94,7 @@ def stencil(width: int, spacing: float) -> Floats:
     """Steps for central differences: none, along each axis and each pair of axes, then those reversed."""
     unit, (first, second) = np.eye(width), _pairs(width)
     ahead = np.vstack([unit, unit[first] + unit[second]])
-    return spacing * np.vstack([np.zeros(width), ahead, -ahead])
+    return np.asarray(spacing * np.vstack([np.zeros(width), ahead, -ahead]))
 
 
 def derivatives_from(values: Floats, width: int, spacing: float) -> tuple[Floats, Floats, Floats]:

@@ -12,47 +12,49 @@ from typing import Self
 import numpy as np
 
 from regwidget.arrays import Floats
+from regwidget.estimators.mixed.objective import NUDGE, Objective
 from regwidget.fit import Fit
 from regwidget.numerics.minima import derivatives_from, stencil
 from regwidget.numerics.threads import one_thread
 
 Profile = Callable[[Floats], tuple[Floats, Floats, Floats]]
 """From points to the deviance's log determinants, the RSS, and a root of the covariance of b, over σ²."""
+_Derivatives = tuple[float, Floats, Floats, Floats]
+"""The deviance and its Hessian; the root and its derivatives."""
 
 _SPACING = 1e-3
 _ROUNDING = 2e-14
-_NUDGE = 1e-5
+_TIE_BREAK = 1e-5
 
 
 @dataclass(frozen=True, eq=False)
 class Satterthwaite:
     """A `ContrastDf`."""
 
-    roots: Floats
-    """Of the coefficients' covariance: at the estimate, a step ahead in each parameter, and a step behind."""
-    spread: Floats
-    """S with SS' = H⁻¹."""
+    root: Floats
+    """Of the coefficients' covariance."""
+    changes: Floats
+    """The root's derivatives, along directions in the parameters that make H the identity."""
     divisor: float
 
     @classmethod
-    def of(cls, profile: Profile, point: Floats, divisor: float) -> Self:
-        width, steps = len(point), stencil(len(point), _SPACING)
+    def of(cls, profile: Profile, point: Floats, divisor: float, objective: Objective | None) -> Self:
+        """`objective` is the profiled deviance, if its gradient is known."""
         with one_thread(), np.errstate(all="ignore"):
-            logs, rss, roots = profile(point + steps)
-            deviances = logs + divisor * np.log(rss / rss[0])
-            hessian = derivatives_from(deviances[None], width, _SPACING)[2][0]
+            if objective is None:
+                size, hessian, root, changes = _by_values(profile, point, divisor)
+            else:
+                size, hessian, root, changes = _by_gradients(profile, point, objective)
             curvatures, axes = np.linalg.eigh(np.nan_to_num(hessian))
         # At a singular fit some combinations of the parameters do nothing.
-        known = curvatures > _ROUNDING * (abs(deviances[0]) + divisor) / _SPACING**2
-        used = np.r_[0 : width + 1, len(steps) // 2 + 1 + np.arange(width)]
-        scaled = roots[used] * np.sqrt(rss[used] / rss[0])[:, None, None]
-        return cls(scaled, axes[:, known] / np.sqrt(curvatures[known]), divisor)
+        known = curvatures > _ROUNDING * (abs(size) + divisor) / _SPACING**2
+        return cls(root, np.tensordot((axes[:, known] / np.sqrt(curvatures[known])).T, changes, 1), divisor)
 
     def contrast_df(self, fit: Fit, contrasts: Floats) -> Floats:
-        variances = ((contrasts @ self.roots) ** 2).sum(axis=2)
-        ahead, behind = np.split(variances[1:], 2)
-        slopes = (ahead - behind) / (2 * _SPACING * np.where(variances[0] > 0, variances[0], np.inf))
-        return np.asarray(1 / (1 / self.divisor + ((slopes.T @ self.spread) ** 2).sum(axis=1)))
+        rows = contrasts @ self.root
+        variances = (rows**2).sum(axis=1)
+        slopes = 2 * ((contrasts @ self.changes) * rows).sum(axis=2) / np.where(variances, variances, np.inf)
+        return np.asarray(1 / (1 / self.divisor + (slopes**2).sum(axis=0)))
 
     def joint_df(self, fit: Fit, contrasts: Floats) -> tuple[float, float]:
         """The F whose mean is that of the principal contrasts' t² (Fai and Cornelius 1996)."""
@@ -68,11 +70,30 @@ class Satterthwaite:
         Where variances tie, as for orthonormal columns, rounding would choose the axes. A small nudge chooses
         those that part the well known variances from the poorly known, as the strata of a balanced design do.
         """
-        axes, sizes, _ = np.linalg.svd(contrasts @ self.roots[0], full_matrices=False)
+        axes, sizes, unit = np.linalg.svd(contrasts @ self.root, full_matrices=False)
         turned = axes.T @ contrasts
-        unit = (turned / sizes[:, None]) @ self.roots[1:]
-        ahead, behind = np.split(unit @ unit.swapaxes(1, 2), 2)
-        changes = np.einsum("kij,kl->lij", ahead - behind, self.spread)
+        halves = (turned / sizes[:, None]) @ self.changes @ unit.T
+        changes = halves + halves.swapaxes(1, 2)
         doubt = (changes @ changes).sum(axis=0)
-        nudged = np.eye(len(sizes)) + _NUDGE * doubt / (np.trace(doubt) or 1.0)
+        nudged = np.eye(len(sizes)) + _TIE_BREAK * doubt / (np.trace(doubt) or 1.0)
         return np.asarray(np.linalg.svd(sizes[:, None] * nudged)[0].T @ turned)
+
+
+def _by_values(profile: Profile, point: Floats, divisor: float) -> _Derivatives:
+    """k² + k + 1 evaluations for k parameters, all at once."""
+    width, steps = len(point), stencil(len(point), _SPACING)
+    logs, rss, roots = profile(point + steps)
+    deviances = logs + divisor * np.log(rss / rss[0])
+    hessian = derivatives_from(deviances[None], width, _SPACING)[2][0]
+    roots *= np.sqrt(rss / rss[0])[:, None, None]
+    ahead, behind = (half[:width] for half in np.split(roots[1:], 2))
+    return deviances[0], hessian, roots[0].copy(), (ahead - behind) / (2 * _SPACING)
+
+
+def _by_gradients(profile: Profile, point: Floats, objective: Objective) -> _Derivatives:
+    """k + 1 evaluations, where each is a factorization. The objective keeps its last for the profile."""
+    points = point + NUDGE * np.eye(len(point) + 1, len(point), -1)
+    found = [(*objective.evaluate(each, gradient=True), *profile(each[None])[1:]) for each in points]
+    deviances, gradients, rss, roots = map(np.array, zip(*found, strict=True))
+    roots, bends = roots[:, 0] * np.sqrt(rss / rss[0])[:, None], (gradients[1:] - gradients[0]) / NUDGE
+    return deviances[0], (bends + bends.T) / 2, roots[0].copy(), (roots[1:] - roots[0]) / NUDGE
