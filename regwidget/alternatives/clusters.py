@@ -7,6 +7,7 @@ import pandas as pd
 
 from regwidget.arrays import Floats, Ints
 from regwidget.caching import remembered
+from regwidget.design.nesting import outermost_factor
 from regwidget.fit import Fit, Influence
 from regwidget.fit.own_means import own_means
 from regwidget.formula.values import is_number
@@ -24,9 +25,11 @@ _IDENTIFIERS = re.compile(
 
 @remembered
 def likely_clusters(fit: Fit, column: int) -> list[str]:
-    """First those whose groups pull the coefficient most."""
+    """A mixed model's own groups, and then first those whose groups pull the coefficient most."""
+    outermost = outermost_factor(fit.design)
+    own = [outermost.name] if outermost and outermost.name in fit.design.table.names else []
     names = [one.name for one in groupings(fit) if _is_plausible(fit, one)][:_MOST_SCREENED]
-    return sorted(names, key=lambda name: -float(np.square(pulls(fit, column, name)).sum()))
+    return own + sorted(names, key=lambda name: -float(np.square(pulls(fit, column, name)).sum()))
 
 
 def pulls(fit: Fit, column: int, by: str | None) -> Floats:
