@@ -21,6 +21,7 @@ _SHARE, _FEW, _MANY = 0.01, 3, 100
 _CASES_FOR_EACH_REMOVED = 6
 _ALL_GROUPS_SECONDS = 2.0
 _SHORTLIST = 5
+_MOST_FACTORS = 3
 _LARGEST_GROUP = 0.3
 """As a share of the cases. Without a larger one, it would be another study."""
 
@@ -45,9 +46,13 @@ def without_influential(fit: Fit, column: int) -> Iterator[Alternative]:
 
 
 def without_group(fit: Fit, column: int) -> Iterator[Proposal]:
-    """Of the model's own groups or clusters, or else of the likeliest grouping in the table."""
-    if not isinstance(fit, Influence) or (by := _grouping(fit, column)) is None:
-        return
+    """Of each of the model's factors, or else of its clusters or of the likeliest grouping in the table."""
+    if isinstance(fit, Influence):
+        for by in _groupings(fit, column):
+            yield from _without_group_of(fit, column, by)
+
+
+def _without_group_of(fit: Influence, column: int, by: str) -> Iterator[Proposal]:
     groups = groups_of(fit, by)
     note = f"the most influential of {counted(len(groups.codes), 'group')}"
     if len(groups.codes) * refit_seconds(fit) <= _ALL_GROUPS_SECONDS or len(groups.codes) <= _SHORTLIST:
@@ -64,16 +69,22 @@ def without_group(fit: Fit, column: int) -> Iterator[Proposal]:
     yield Alternative(f"Without {by} {label_text(label)}", "cases", (step,), note)
 
 
-def _grouping(fit: Fit, column: int) -> str | None:
-    design, errors = fit.design, fit.design.specification.vcov
-    if design.groups is not None:
-        return design.groups.name
+def _groupings(fit: Fit, column: int) -> list[str]:
+    errors = fit.design.specification.vcov
+    if factors := [factor.name for factor in fit.design.grouping_factors]:
+        # Without a single case, or a third of them, is no question about groups.
+        usual = [
+            name
+            for name in factors
+            if 1 < groups_of(fit, name).sizes.max() <= _LARGEST_GROUP * fit.sample.size
+        ]
+        return usual[:_MOST_FACTORS] or factors[: bool(fit.design.random)]
     if isinstance(errors, Clustered) and errors.column:
-        return errors.columns[0]
-    own = {name for term in design.terms if column in term.columns for name in term.variables}
+        return [errors.columns[0]]
+    own = {name for term in fit.design.terms if column in term.columns for name in term.variables}
     sizes = {name: groups_of(fit, name).sizes for name in likely_clusters(fit, column) if name not in own}
     names = [name for name in sizes if sizes[name].max() <= _LARGEST_GROUP * fit.sample.size]
-    return min(names, key=lambda name: len(sizes[name]) < FEWEST_CLUSTERS, default=None)
+    return sorted(names, key=lambda name: len(sizes[name]) < FEWEST_CLUSTERS)[:1]
 
 
 def _of_shortlist(fit: Fit, column: int, groups: Grouping) -> Floats:

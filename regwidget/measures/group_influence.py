@@ -1,8 +1,9 @@
 """What deleting each group does to the estimates (Fox and Weisberg, An R Companion, section 8.7.2)."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from numbers import Integral
 from typing import Any
 
 import numpy as np
@@ -14,10 +15,13 @@ from regwidget.errors import NotApplicable, RegwidgetError
 from regwidget.fit import Fit, Influence, RandomEffects
 from regwidget.fit.aliasing import newly_aliased
 from regwidget.fit.portable import portable
+from regwidget.measures.effort import refit_seconds
 from regwidget.numerics.batches import Batch
 from regwidget.numerics.threads import one_thread
 
 _OWN_COLUMNS = ("size", "cook")
+_SECONDS = 20.0
+_FEWEST = 10
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,32 +73,73 @@ def change_names(fit: Influence) -> tuple[str, ...]:
     return (*coefficients, *fit.variance_parameters)
 
 
-def group_influence(fit: Influence, by: str | None = None, *, n_jobs: int | None = None) -> pd.DataFrame:
+def stand_alone(fit: Fit) -> bool:
+    """The model has no absorbed effects and one grouping factor at most, so a deletion stays local."""
+    return not fit.design.absorbed and len(fit.design.grouping_factors) <= 1
+
+
+def affordable(fit: Fit, seconds: float) -> int:
+    """How many refits take about that long."""
+    return int(seconds / refit_seconds(fit))
+
+
+def default_most(fit: Fit) -> int | None:
+    """How many groups are refitted unless the user says; None for all."""
+    return None if stand_alone(fit) else max(affordable(fit, _SECONDS), _FEWEST)
+
+
+def group_influence(
+    fit: Influence, by: str | None = None, *, most: int | None = None, n_jobs: int | None = None
+) -> pd.DataFrame:
     """By group: `size`, `cook`, and each estimate minus the estimate without that group.
 
     Each deletion estimates everything again. Cook's distance is (b - b₍g₎)'V⁻¹(b - b₍g₎) / p, with the
     full fit's V. What cannot be estimated without a group is NaN. Where each group takes a coefficient with
     it, as when the groups are a factor in the model, Cook's distance is that of the other coefficients.
+    Beyond `most` groups, only those that pull most are refitted, and have rows.
     """
     groups = need_several(groups_of(fit, by))
     if not fit.traits.finite and not fit.rank:
         raise NotApplicable(fit.alerts[0])
-    batch = fit.remember(("group influence", groups.name), lambda: _batch(fit, groups))
+    if most is not None and (isinstance(most, bool) or not isinstance(most, Integral) or most < 1):
+        raise RegwidgetError(f"most is the number of groups to refit, such as 100, not {most!r:.80}.")
+    count = min(most or default_most(fit) or len(groups.codes), len(groups.codes))
+    places = np.arange(count)
+    if count < len(groups.codes):
+        pulls = fit.remember(("group pulls", groups.name), lambda: _pulls(fit, groups))
+        places = np.sort(np.argsort(-pulls, kind="stable")[:count])
+    batch = fit.remember(("group influence", groups.name, count), lambda: _batch(fit, groups, places))
     changes = _estimates(fit) - np.vstack(batch.outcomes(n_jobs))
-    frame = pd.DataFrame(changes, index=groups.labels, columns=list(change_names(fit)))
+    frame = pd.DataFrame(changes, index=groups.labels[places], columns=list(change_names(fit)))
     frame.insert(0, "cook", _cook(fit, changes))
-    frame.insert(0, "size", groups.sizes)
+    frame.insert(0, "size", groups.sizes[places])
     return frame
 
 
-def notices(groups: pd.DataFrame) -> list[str]:
-    """On a table from `group_influence`."""
-    if groups["cook"].notna().any():
-        return []
-    return [
-        "No group has a Cook's distance: the fit is perfect, or no coefficient can be estimated, with the "
-        "same meaning, without each of the groups."
-    ]
+def notices(table: pd.DataFrame, groups: Grouping | None = None) -> Iterator[str]:
+    """On a table from `group_influence`. `groups` are those that the user expects a row for."""
+    if groups is not None and len(table) < len(groups.codes):
+        yield f"{shortlisted(table, groups)} For all of them, give most={len(groups.codes)}."
+    if table["cook"].isna().all():
+        yield (
+            "No group has a Cook's distance: the fit is perfect, or no coefficient can be estimated, with "
+            "the same meaning, without each of the groups."
+        )
+
+
+def shortlisted(table: pd.DataFrame, groups: Grouping) -> str:
+    return (
+        f"Of the {len(groups.codes):,} groups of {groups.name}, only the {len(table):,} whose cases pull "
+        "most on the coefficients were refitted."
+    )
+
+
+def _pulls(fit: Influence, groups: Grouping) -> Floats:
+    """Roughly in the order of Cook's distances, with no refit."""
+    known, size = groups.by_case >= 0, groups.codes[-1] + 1
+    changes = np.nan_to_num(fit.dfbeta[known])
+    totals = np.array([np.bincount(groups.by_case[known], column, size) for column in changes.T], float)
+    return np.nan_to_num(_cook(fit, totals.T[groups.codes]))
 
 
 def _estimates(fit: Influence) -> Floats:
@@ -115,15 +160,15 @@ def _cook(fit: Influence, changes: Floats) -> Floats:
     return np.asarray(np.mean(np.linalg.solve(root, changes[:, estimable].T) ** 2, axis=0))
 
 
-def _batch(fit: Influence, groups: Grouping) -> Batch[Ints, Floats]:
+def _batch(fit: Influence, groups: Grouping, places: Ints) -> Batch[Ints, Floats]:
     """How the groups are shared out among tasks depends only on the fit, so `n_jobs` changes no digit."""
-    own = fit.design.groups is not None and groups.name == fit.design.groups.name
+    own = [groups.name] == [factor.name for factor in fit.design.grouping_factors]
     quick = fit.group_refits() if own and isinstance(fit, RandomEffects) else None
     if quick is None:
         size = min(4, 10_000 // fit.sample.size)
     else:
         size = 120_000 // (fit.sample.size * (len(fit.variance_parameters) - 1) ** 2)
-    tasks = np.array_split(groups.codes, -(-len(groups.codes) // max(size, 1)))
+    tasks = np.array_split(groups.codes[places], -(-len(places) // max(size, 1)))
     return Batch(f"Deleting each {groups.name}", _Deletions(fit, groups.by_case, quick), tasks)
 
 

@@ -40,8 +40,8 @@ def group_influence(
         What to show: "cook", terms, coefficients or variance parameters. By default the focus,
         Cook's distance, the first few coefficients and the variance parameters.
     by : str, optional
-        The column that holds the groups. By default the model's own groups, or else a factor of the
-        table.
+        The grouping factor or column that holds the groups. By default the model's first grouping factor,
+        or else a factor of the table.
 
     Examples
     --------
@@ -80,25 +80,30 @@ def _columns(fit: Fit, name: str, known: tuple[str, ...]) -> tuple[str, ...]:
 
 
 def _panel(fit: Influence, options: PlotOptions, by: str, name: str) -> Panel:
-    values = deletions.group_influence(fit, by)[name].to_numpy()
+    table = deletions.group_influence(fit, by)
     groups = fit.remember(("plotted groups", by), lambda: deletions.groups_of(fit, by))
-    labels, lost = tuple(map(str, groups.labels)), np.isnan(values)
+    values, places = table[name].to_numpy(), groups.labels.get_indexer(table.index)
+    labels, lost = tuple(map(str, table.index)), np.isnan(values)
     what = "Cook's distance" if name == "cook" else f"the change in {name}"
     if lost.all():
         raise NotApplicable(
             f"No group of {by} has a value for {what}: a coefficient cannot be estimated, or changes its "
             "meaning, without it."
         )
-    few = len(labels) <= _MOST_NAMED
-    x = np.arange(len(labels), dtype=np.float64) + (0 if few else 1)
+    few = len(groups.codes) <= _MOST_NAMED
+    x = places.astype(np.float64) + (0 if few else 1)
     marks: list[Mark] = [Rule("reference", "y", 0.0)]
     if len(x) <= _MOST_SPIKES:
         marks.append(Segments("bar", x, np.zeros(len(x)), x, values))
-    marks += labelled_sets(x, values, groups.members, labels, np.abs(values), 0 if few else options.label)
+    members = tuple(groups.members[place] for place in places)
+    marks += labelled_sets(x, values, members, labels, np.abs(values), 0 if few else options.label)
     message = (
         f"Not drawn, as {what} is undefined without them: {counted(int(lost.sum()), 'group')} "
         f"({listing(np.array(labels)[lost][:5], total=int(lost.sum()))})."
     )
+    remarks = [message] * bool(lost.any()) + [deletions.shortlisted(table, groups)] * (
+        len(table) < len(groups.codes)
+    )
     across = Axis(by, levels=labels) if few else Axis(f"Index of {by}", whole=True)
     up = Axis("Cook's distance" if name == "cook" else f"Change in {name}")
-    return Panel(across, up, tuple(marks), message=message if lost.any() else "")
+    return Panel(across, up, tuple(marks), message=" ".join(remarks))

@@ -48,7 +48,7 @@ def sensitivity(
     change : {"sign", "significance"}, default "sign"
         What the removal of cases is to change.
     by : str, optional
-        A column whose groups are removed whole.
+        A grouping factor or column whose groups are removed whole.
 
     Examples
     --------
