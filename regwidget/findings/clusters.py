@@ -12,7 +12,7 @@ from regwidget.findings.likeness import Likeness, likeness, tamed
 from regwidget.findings.shapes import curvable
 from regwidget.findings.working import Working, mid_ranks, standard
 from regwidget.fit.instrumented import is_endogenous
-from regwidget.measures.groupings import ENOUGH, MANY, Grouping
+from regwidget.measures.groupings import ENOUGH, MANY, Grouping, absorbed_variables
 from regwidget.numerics.inference import TestResult
 from regwidget.scene.formatting import format_number
 
@@ -21,7 +21,7 @@ LARGE, LARGE_BY_DESIGN = 1.5, 1.15
 _LARGE_OF_MANY = 1.25
 _MOST_SLOPES = 6
 _MOST_EXAMINED = 5
-_ALIKE = 0.2
+ALIKE = 0.2
 _SAME = 0.98
 
 
@@ -35,18 +35,26 @@ class Clusters:
     large: bool
     smooth: bool = False
     """The column may measure something, such as the season."""
+    caveat: str = ""
+    """Why its size cannot be judged."""
 
     @property
     def is_clear(self) -> bool:
         """Groups that come by design are expected to differ, so less evidence will do for them."""
         level = STRONG / 10 if not self.grouping.is_even else STRONG if self.grouping.numeric else WEAK
-        return self.large and self.p_value < level
+        return self.large and not self.caveat and self.p_value < level
+
+    @property
+    def doubt(self) -> str:
+        """Why it is not clear."""
+        usual = "That could be chance." if self.large else "Its effect on the standard errors is not large."
+        return self.caveat or usual
 
 
 def sharing_levels(working: Working, candidates: list[Grouping], residuals: Floats) -> Iterator[Clusters]:
     """Groups whose residuals are high or low together, the best account first."""
     found = [likeness(working, one, residuals) for one in candidates]
-    found = [one for one in found if len(candidates) * one.p_value < WEAK and _names_units(working, one)]
+    found = [one for one in found if len(candidates) * one.p_value < WEAK and names_units(working, one)]
     found.sort(key=_preference)
     for one in found[:_MOST_EXAMINED]:
         grouping, p_value = one.grouping, len(candidates) * one.p_value
@@ -55,8 +63,8 @@ def sharing_levels(working: Working, candidates: list[Grouping], residuals: Floa
             f"have a correlation of {format_number(one.correlation, 2)} ({adjusted(p_value)})."
         )
         factor = _largest(working, _design_effects(working, grouping, one.correlation))[0]
-        alike = grouping.is_even and one.correlation >= _ALIKE
-        large = alike if grouping.count < ENOUGH else alike or factor >= _least(grouping)
+        alike = grouping.is_even and one.correlation >= ALIKE
+        large = alike if grouping.count < ENOUGH else alike or factor >= least_factor(grouping)
         if large and not grouping.is_even:
             large = clustered_factor(working, grouping)[0] >= LARGE_BY_DESIGN
         yield Clusters(grouping, p_value, evidence, factor, large, one.smooth and grouping.count < MANY)
@@ -67,6 +75,7 @@ def sharing_slopes(working: Working, candidates: list[Grouping]) -> Iterator[Clu
     fit, residuals = working.fit, tamed(working)
     for grouping in (one for one in candidates if one.modelled and one.count >= ENOUGH):
         names = dict.fromkeys(name for term in fit.design.terms for name in term.variables)
+        names |= dict.fromkeys(absorbed_variables(fit))
         variables = [fit.design.table.variable(name) for name in names if name != grouping.name]
         variables = [one for one in variables if not is_endogenous(fit, one.name)]
         tests = {
@@ -81,10 +90,10 @@ def sharing_slopes(working: Working, candidates: list[Grouping]) -> Iterator[Clu
             f"together with {name} ({adjusted(p_value)})."
         )
         factor = clustered_factor(working, grouping)[0]
-        yield Clusters(grouping, p_value, evidence, factor, factor >= _least(grouping))
+        yield Clusters(grouping, p_value, evidence, factor, factor >= least_factor(grouping))
 
 
-def _least(grouping: Grouping) -> float:
+def least_factor(grouping: Grouping) -> float:
     return LARGE_BY_DESIGN if grouping.is_even else _LARGE_OF_MANY if grouping.count >= MANY else LARGE
 
 
@@ -95,7 +104,7 @@ def _preference(one: Likeness) -> tuple[bool, float, bool, bool]:
     return one.smooth, -round(weight * one.gain, 6), grouping.numeric, not grouping.whole
 
 
-def _names_units(working: Working, one: Likeness) -> bool:
+def names_units(working: Working, one: Likeness) -> bool:
     """A number whose groups differ in size, and that goes with the model's variables, is a measurement."""
     grouping, fit = one.grouping, working.fit
     if not grouping.numeric:

@@ -15,6 +15,7 @@ from regwidget.design.nesting import is_nested
 from regwidget.errors import RegwidgetError
 from regwidget.fit import Fit
 from regwidget.formula import Expression
+from regwidget.formula.bars import pieces_of
 from regwidget.formula.values import is_date, is_number, numbers
 
 ENOUGH = 10
@@ -38,13 +39,13 @@ class Grouping:
     whole: bool = True
     """Its values are text or whole numbers, as names are."""
     modelled: bool = False
-    """It is a factor of the model."""
+    """It is a factor of the model, with columns or absorbed."""
     serial: bool = False
     """Its values are numbers that go up in equal steps, with few left out."""
 
     @staticmethod
-    def of(name: str, codes: Ints, **fields: bool) -> "Grouping":
-        codes = np.unique(codes, return_inverse=True)[1]
+    def of(name: str, values: Ints | Floats, **fields: bool) -> "Grouping":
+        codes = np.unique(values, return_inverse=True)[1]
         return Grouping(name, codes, np.bincount(codes), **fields)
 
     @property
@@ -80,6 +81,7 @@ class Grouping:
 def groupings(fit: Fit) -> tuple[Grouping, ...]:
     design, table = fit.design, fit.design.table
     factors = {name for term in design.terms if term.categorical for name in term.variables}
+    factors |= set(absorbed_variables(fit))
     numeric = {name for term in design.terms if not term.categorical for name in term.variables}
     formula = design.specification.formula
     texts = [formula.response, *formula.offsets, *design.specification.texts[1:]]
@@ -88,6 +90,12 @@ def groupings(fit: Fit) -> tuple[Grouping, ...]:
     names = [name for name in table.columns[:_MOST_COLUMNS] if name not in taken]
     found = (one for name in names for one in _grouping(fit, name, modelled=name in factors))
     return tuple(one for one in found if not _follows_the_response(one, fit.sample.response))
+
+
+def absorbed_variables(fit: Fit) -> list[str]:
+    """The columns that the absorbed factors are made of."""
+    pieces = (piece for name in fit.design.specification.formula.absorbed for piece in pieces_of(name))
+    return [name for piece in pieces for name in _variables(fit, piece)]
 
 
 def _variables(fit: Fit, text: str) -> tuple[str, ...]:

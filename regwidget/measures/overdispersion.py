@@ -1,5 +1,6 @@
 """Whether counts vary more than their family allows (McCullagh and Nelder 1989; Farrington 1996)."""
 
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
@@ -59,6 +60,14 @@ def dispersion_tests(fit: MeanModel) -> dict[str, tuple[float, TestResult]]:
         "Pearson": (pearson / df, TestResult.chi_square(pearson, df)),
         "Farrington": (corrected / df, TestResult("z", float(z), np.nan, float(special.ndtr(-z)))),
     }
+
+
+def excess_dispersion(fit: Fit) -> float:
+    """Pearson's ratio where the family fixes the variance and the counts exceed it; else 1."""
+    if isinstance(fit, MeanModel) and not fit.traits.estimated_dispersion:
+        with suppress(NotApplicable):
+            return max(dispersion_tests(fit)["Pearson"][0], 1.0)
+    return 1.0
 
 
 def has_whole_counts(fit: MeanModel) -> bool:

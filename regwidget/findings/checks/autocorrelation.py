@@ -8,8 +8,9 @@ import numpy as np
 import pandas as pd
 
 from regwidget.arrays import Floats, Ints
+from regwidget.design.nesting import outermost_factor, random_factors
 from regwidget.design.panel import FEW_TIES, Timing, Units, table_timing
-from regwidget.design.random_terms import random_slope
+from regwidget.design.random_terms import further_slope
 from regwidget.errors import NotApplicable, RegwidgetError
 from regwidget.findings.finding import WEAK, Finding, Symptom, caveat, graded
 from regwidget.findings.slopes import without_group_lines
@@ -107,8 +108,9 @@ def autocorrelation(working: Working) -> Symptom:
         evidence += f" Fitting alone would give {format_number(correlation - excess, 2)}."
     if severity == "note":
         return symptom(evidence, caveat(large))
-    if slopes := _random_slope(fit):
-        serial = (_serial(fit, order, excess),) if order.is_time and not order.line.tied else ()
+    if slopes := _random_slope(fit, order):
+        timed = order.is_time and not order.line.tied and len(random_factors(fit.design)) == 1
+        serial = (_serial(fit, order, excess),) if timed else ()
         rival = ", and so do errors that are correlated in time. Try each." if serial else "."
         advice = f"Groups that differ in the slope of {slopes[0]} have this effect{rival}"
         suggestions = (slopes[1], *serial * (not fit.traits.autoregressive))
@@ -209,12 +211,18 @@ def _across_units(fit: Fit, order: _Order) -> tuple[str, tuple[Suggestion, ...]]
     return advice, (_serial(fit, order, 1.0),)
 
 
-def _random_slope(fit: MeanModel) -> tuple[str, Suggestion] | None:
-    random, groups = next(iter(fit.design.specification.formula.random), None), fit.design.groups
-    lines = None if groups is None else without_group_lines(fit, fit.pearson, fit.sample.take(groups.codes))
-    if random is None or lines is None or lines[0] in random.terms:
+def _random_slope(fit: MeanModel, order: _Order) -> tuple[str, Suggestion] | None:
+    """For the factor whose groups are the series, or else the first."""
+    design, units = fit.design, order.line.units
+    if not (factors := random_factors(design)):
         return None
-    return lines[0], random_slope(lines[0], random.group, random.terms)
+    groups = next((one for one in factors if units is not None and one.name == units.name), factors[0])
+    pairs = zip(design.specification.formula.random, design.random, strict=True)
+    own = [term for term, columns in pairs if columns.name == groups.name]
+    lines = without_group_lines(fit, fit.pearson, fit.sample.take(groups.codes))
+    if lines is None or any(lines[0] in term.terms for term in own):
+        return None
+    return lines[0], further_slope(lines[0], own)
 
 
 def _serial(fit: Fit, order: _Order, excess: float) -> Suggestion:
@@ -236,6 +244,8 @@ def _serial(fit: Fit, order: _Order, excess: float) -> Suggestion:
 def _advice(working: Working, order: _Order, excess: float) -> tuple[str, tuple[Suggestion, ...]]:
     fit, units = working.fit, order.line.units
     advice = "So the cases are not independent, and the standard errors may be far off."
+    if len(random_factors(fit.design)) > 1:
+        return _with_several_factors(fit, advice)
     serial = () if order.line.tied else tuple(allowed(fit, [_serial(fit, order, excess)]))
     if units is not None and fit.design.groups is None:
         if units.count >= _ENOUGH_CLUSTERS:
@@ -247,6 +257,16 @@ def _advice(working: Working, order: _Order, excess: float) -> tuple[str, tuple[
     if excess >= _NEAR_ONE and units is None and fit.design.terms:
         advice += " With a correlation this high, series that merely trend together can look related."
     return advice, serial
+
+
+def _with_several_factors(fit: Fit, advice: str) -> tuple[str, tuple[Suggestion, ...]]:
+    outer = outermost_factor(fit.design)
+    if outer is not None and len(np.unique(fit.sample.take(outer.codes))) >= _ENOUGH_CLUSTERS:
+        label = f"Cluster the errors by {outer.name}"
+        if offers := tuple(allowed(fit, [Suggestion(label, "robust_errors", (), {"cluster": outer.name})])):
+            return f"{advice} Errors clustered by {outer.name} allow for it, and keep the estimates.", offers
+    way_out = "AR(1) errors go with one random factor, that of the series: make the others fixed terms first."
+    return f"{advice} {way_out}", ()
 
 
 def _moved(fit: Fit, serial: Suggestion) -> str:

@@ -15,9 +15,11 @@ from regwidget.findings.clusters import (
     sharing_slopes,
 )
 from regwidget.findings.finding import STRONG, WEAK, Finding, Symptom
+from regwidget.findings.further_factors import further_factor
 from regwidget.findings.likeness import likeness, tamed
 from regwidget.findings.slopes import without_group_lines
 from regwidget.findings.working import Working, standard
+from regwidget.fit import RandomEffects
 from regwidget.fit.instrumented import is_endogenous
 from regwidget.fit.sandwich import Clustered
 from regwidget.formula import quote
@@ -40,6 +42,9 @@ def clustering(working: Working) -> Symptom:
     candidates = [one for one in groupings(fit) if _could_be_clusters(working, one)]
     # Cases with the same value of an endogenous variable have like residuals by design.
     candidates = [one for one in candidates if not is_endogenous(fit, one.name)]
+    if isinstance(fit, RandomEffects):
+        plain = Working.of(fit, working.focus)
+        return fit.remember(("further factor", working.focus), lambda: _of_mixed(plain, candidates))
     if working.clusters is not None or not fit.traits.independent:
         return _beyond(working, candidates)
     found = [*sharing_levels(working, candidates, tamed(working)), *sharing_slopes(working, candidates)]
@@ -54,8 +59,7 @@ def clustering(working: Working) -> Symptom:
     grouping = shared.grouping
     finding = Finding("clustering", "note", "", plot="residuals", options={"terms": (grouping.name,)})
     if not clear:
-        doubt = "That could be chance." if shared.large else "Its effect on the standard errors is not large."
-        return Symptom(replace(finding, message=f"{shared.evidence} {doubt}"), p_value=shared.p_value)
+        return Symptom(replace(finding, message=f"{shared.evidence} {shared.doubt}"), p_value=shared.p_value)
     advice, suggestions = _many(working, grouping) if grouping.count >= ENOUGH else _few(working, grouping)
     if not suggestions:
         return Symptom(replace(finding, message=f"{shared.evidence} {advice}"), p_value=shared.p_value)
@@ -77,6 +81,23 @@ def _could_be_clusters(working: Working, grouping: Grouping) -> bool:
     if grouping.count < ENOUGH:
         return grouping.is_balanced
     return bool(len(grouping.codes) ** 2 / (grouping.sizes @ grouping.sizes) >= 0.7 * ENOUGH)
+
+
+def _of_mixed(working: Working, columns: list[Grouping]) -> Symptom:
+    if (found := further_factor(working, columns)) is None:
+        message = "No further groups were found that cross the model's own, hold them or divide them."
+        return Symptom(Finding("clustering", "ok", message))
+    candidate, shared, suggestions = found
+    finding = Finding("clustering", "note", "", suggestions=suggestions, plot="residuals")
+    finding = replace(finding, options={"terms": (candidate.column,)})
+    if not shared.is_clear:
+        return Symptom(replace(finding, message=f"{shared.evidence} {shared.doubt}"), p_value=shared.p_value)
+    message = f"{shared.evidence} The model allows for other groups, not for these."
+    if working.fit.design.specification.vcov is not None and not candidate.holds:
+        message += f" To add (1 | {candidate.text}), first go back to robust_errors('classical')."
+        finding = replace(finding, suggestions=())
+    leads = shared.grouping.is_even and shared.p_value < STRONG / 10
+    return Symptom(replace(finding, severity="problem", message=message, leads=leads), p_value=shared.p_value)
 
 
 def _beyond(working: Working, candidates: list[Grouping]) -> Symptom:
@@ -120,7 +141,9 @@ def _many(working: Working, grouping: Grouping) -> tuple[str, tuple[Suggestion, 
         return effect, (clustered,)
     if moved := _moved_by_effects(working, grouping):
         effects = Suggestion(f"Give each {name} its own level", "add", (f"factor({quoted})",))
-        return f"{effect} {moved}", (clustered, effects) if grouping.count <= _MOST_LEVELS else (clustered,)
+        if grouping.count > _MOST_LEVELS or fit.design.absorbed:
+            effects = Suggestion(f"Absorb {name}", "absorb", (quoted,))
+        return f"{effect} {moved}", (clustered, effects)
     return effect, (clustered, *_random_terms(working, grouping))
 
 
@@ -160,12 +183,15 @@ def _few(working: Working, grouping: Grouping) -> tuple[str, tuple[Suggestion, .
     for factor in (one for one in groupings(fit) if one.modelled):
         plots = Grouping.of(name, grouping.codes * factor.count + factor.codes)
         if plots.sizes.min() > 1 and likeness(blocks, plots, tamed(blocks)).p_value < WEAK:
-            term = f"factor({quoted}) + (1 | {quoted}:{quote(factor.name)})"
-            label = f"Add blocks of {name}, and a random intercept for each {name}:{factor.name}"
+            term, both = f"(1 | {quoted}:{quote(factor.name)})", f"{name}:{factor.name}"
+            label = f"Add blocks of {name}, and a random intercept for each {both}"
+            fixed = Suggestion(label, "add", (f"factor({quoted}) + {term}",))
+            label = f"Add random intercepts for {name} and {both}"
+            random = Suggestion(label, "add", (f"(1 | {quoted}) + {term}",))
             plotted = (
                 f"Cases that share both {name} and {factor.name} are more alike still, as whole plots are."
             )
-            return f"{advice} {plotted}", (Suggestion(label, "add", (term,)),)
+            return f"{advice} {plotted}", (random, fixed) if grouping.count >= BLOCKS else (fixed,)
     if grouping.count < BLOCKS and likeness(working, grouping, tamed(working)).correlation < _VERY_ALIKE:
         return "Leaving them out makes no standard error too small.", ()
     return advice, _random_terms(working, grouping)

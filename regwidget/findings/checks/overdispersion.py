@@ -10,6 +10,7 @@ from regwidget.findings.working import Working
 from regwidget.fit import MeanModel
 from regwidget.measures.overdispersion import (
     dispersion_tests,
+    has_whole_counts,
     negative_binomial,
     quadratic_of,
     wider_families,
@@ -65,8 +66,13 @@ def overdispersion(working: Working) -> Symptom:
 def _remedies(fit: MeanModel) -> tuple[str, tuple[Suggestion, ...]]:
     """The family that the data support comes first, with the reason."""
     if not fit.traits.independent:
-        return "", (BOOTSTRAP,)
+        if quadratic_of(fit) != 0 or fit.traits.link != "log" or not has_whole_counts(fit):
+            return "", (BOOTSTRAP,)
+        reason = " The negative binomial allows for that, and keeps the random terms."
+        return reason, (*wider_families(fit)[1:], BOOTSTRAP)
     families = wider_families(fit)
+    if fit.design.absorbed:
+        return "", families[:1]
     if quadratic_of(fit) > 0:
         return "", (SANDWICH, *families)
     if (wider := negative_binomial(fit)) is None or not explained_by_negative_binomial(fit):

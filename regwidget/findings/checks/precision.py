@@ -6,9 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from regwidget.arrays import Floats, Ints
+from regwidget.design.nesting import random_factors
 from regwidget.errors import NotApplicable, counted, listing
 from regwidget.findings.finding import Finding, Severity
-from regwidget.fit import Fit, MeanModel, RandomEffects, Scores
+from regwidget.fit import Fit, MeanModel, Scores
 from regwidget.fit.own_means import own_means
 from regwidget.fit.sandwich import Clustered
 from regwidget.measures.overdispersion import has_whole_counts, is_binomial
@@ -64,20 +65,19 @@ def _events(fit: Fit) -> Iterator[_Remark]:
 
 
 def _groups(fit: Fit) -> Iterator[_Remark]:
-    if not isinstance(fit, RandomEffects) or (groups := fit.design.groups) is None:
-        return
-    count = len(np.unique(fit.sample.take(groups.codes)))
-    text = f"The variance between groups rests on {count:,} groups of {groups.name}."
-    if (severity := _graded(count, _GROUPS)) != "ok":
-        codes = fit.sample.take(groups.codes)
-        columns = (fit.sample.column(column) for term in fit.design.terms for column in term.columns)
-        if not any(len(np.unique(np.c_[codes, values], axis=0)) == count for values in columns):
-            severity = "note"
-        text += (
-            " With so few it is poorly known, and the intervals of terms that vary only between groups are "
-            f"too narrow. For the other terms, factor({groups.name}) as a fixed term does as well."
-        )
-    yield severity, text
+    for factor in random_factors(fit.design):
+        codes = fit.sample.take(factor.codes)
+        count = len(np.unique(codes))
+        text = f"The variance between groups rests on {count:,} groups of {factor.name}."
+        if (severity := _graded(count, _GROUPS)) != "ok":
+            columns = (fit.sample.column(column) for term in fit.design.terms for column in term.columns)
+            if not any(len(np.unique(np.c_[codes, values], axis=0)) == count for values in columns):
+                severity = "note"
+            text += (
+                " With so few it is poorly known, and the intervals of terms that vary only between groups "
+                f"can be too narrow. For the other terms, factor({factor.name}) as a fixed term does as well."
+            )
+        yield severity, text
 
 
 def _clusters(fit: Fit) -> Iterator[_Remark]:
