@@ -19,7 +19,7 @@ def indicators(
     state: dict[str, Any], f: Any, var: Any = None, *, ref: Any = None, bin: Any = None
 ) -> Factor | pd.DataFrame:
     """`ref` names a level to leave out, and `bin` maps a new level to the old ones that it merges."""
-    made = _binned(factor(f), bin or {})
+    made = _binned(factor(f), bin, is_new="levels" in state) if bin else factor(f)
     levels = state.setdefault("levels", made.used())
     left_out = None if ref is None else level_text(ref)
     if left_out is not None and left_out not in levels:
@@ -37,9 +37,15 @@ def indicators(
     return pd.DataFrame({level: values * (codes == k) for k, level in enumerate(levels) if level != left_out})
 
 
-def _binned(made: Factor, bins: Mapping[Any, Any]) -> Factor:
-    if not bins:
-        return made
+def _binned(made: Factor, bins: Any, *, is_new: bool) -> Factor:
+    """New rows need not have every level."""
+    if not isinstance(bins, Mapping) or not all(map(pd.api.types.is_list_like, bins.values())):
+        raise RegwidgetError("bin maps each new level to a list of old ones, as in bin={'new': ['a', 'b']}.")
     merged = {level_text(old): level_text(new) for new, olds in bins.items() for old in olds}
+    if not is_new and merged.keys().isdisjoint(made.levels):
+        raise RegwidgetError(
+            f"There is no level {next(iter(merged), '')!r} to put in a bin. "
+            f"The levels are {listing(map(repr, made.levels), most=8)}."
+        )
     levels = tuple(merged.get(level, level) for level in made.levels)
     return replace(made, levels=levels).recoded(tuple(dict.fromkeys(levels)))
