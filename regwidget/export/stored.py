@@ -14,7 +14,7 @@ import pandas as pd
 
 from regwidget.adapters.registry import fit_result, fitting_call, keeps_table, library_of
 from regwidget.data.literals import Unwritable
-from regwidget.data.mentions import variables_named
+from regwidget.data.mentions import columns_named, variables_named
 from regwidget.data.writer import Writer
 from regwidget.design import Design, read_design
 from regwidget.design.focus import Focus
@@ -66,15 +66,13 @@ def stored(fit: Fit, first: Fit, origin: Origin, level: float, history: History,
 
 
 def _as_given(design: Design, origin: Origin) -> pd.DataFrame:
-    """Without the column that was added for a formula result's groups, where those were given as values."""
+    """Without the columns that were added for a formula result's groups, where those were given as values."""
     table, source = design.table, design.specification.source
     frame = table.frame.set_axis(table.given_index)
     if source is None or source.from_arrays or origin.has_data or design.groups is None:
         return frame
-    added = (
-        table.columns[-1] == design.groups.name and design.groups.name not in source.result.model.data.frame
-    )
-    return frame.iloc[:, :-1] if added else frame
+    added = columns_named(table, [term.group for term in design.specification.formula.random])
+    return frame.loc[:, [name not in added or name in source.result.model.data.frame for name in frame]]
 
 
 def _plain(what: str, value: Any) -> Any:

@@ -125,7 +125,7 @@ test_results = table_of(
     ),
     way(
         "model = smf.ols('y ~ x', t); "
-        "rw.diagnose(model.fit(cov_type='hac-groupsum', cov_kwds={'time': np.arange(48) % 6, 'maxlags': 1}))",
+        "rw.diagnose(model.fit(cov_type='fixed scale'))",
         "or with HC0 to HC3, HAC or cluster",
         "rw.diagnose(model.fit(cov_type='HC2'))",
         "rw.diagnose(model.fit(cov_type='HAC', cov_kwds={'maxlags': 1}))",
@@ -149,9 +149,15 @@ test_results = table_of(
         "rw.diagnose(smf.gls('y ~ x', t, sigma=0.3 ** abs(np.subtract.outer(*[np.arange(48)] * 2))).fit())",
     ),
     way(
-        "rw.diagnose(smf.mixedlm('y ~ x', t, groups='site', vc_formula={'g': '0 + g'}).fit())",
-        r"Keep one grouping factor, with (re_formula)",
-        "rw.diagnose(smf.mixedlm('y ~ x', t, groups='site', «1»='1').fit())",
+        "rw.diagnose(smf.mixedlm('y ~ x', t, groups='site', vc_formula={'a': '1 + z'}).fit())",
+        "Give each variable a component of its own",
+        "rw.diagnose(smf.mixedlm('y ~ x', t, groups='site', vc_formula={'a': '1', 'b': '0 + z'}).fit())",
+    ),
+    way(
+        "one = {'groups': np.ones(48), 'vc_formula': {'site': '0 + C(site)'}}; "
+        "rw.diagnose(smf.mixedlm('y ~ x', t, re_formula='1', **one).fit())",
+        r"fit it with (re_formula='0')",
+        "rw.diagnose(smf.mixedlm('y ~ x', t, «1», **one).fit())",
     ),
     way(
         "rw.diagnose(sm.OLS(t[['y', 'z']], t[['x']]).fit())",

@@ -10,19 +10,19 @@ import pandas as pd
 from regwidget.adapters.statsmodels import result_formula
 from regwidget.adapters.statsmodels.classes import base_class
 from regwidget.adapters.statsmodels.native_formula import NativeFormula
+from regwidget.adapters.statsmodels.random_terms import random_part
 from regwidget.adapters.statsmodels.reconciliation import reconciled
 from regwidget.adapters.statsmodels.result_formula import Arrays, native_response, native_terms
 from regwidget.adapters.statsmodels.result_table import array_table, formula_table, spread
 from regwidget.arrays import Floats, Ints
 from regwidget.data import Table
 from regwidget.design import Design, Specification, Term
-from regwidget.design.design import RandomDesign
 from regwidget.design.new_rows import new_table
 from regwidget.design.specification import ForeignResult
 from regwidget.design.weights_and_offsets import ROLES, WeightsAndOffsets
 from regwidget.errors import RegwidgetError, counted
 from regwidget.fit import Estimator
-from regwidget.formula import Formula, RandomTerm
+from regwidget.formula import Formula
 from regwidget.formula.values import numbers
 
 _COLUMNS_ONLY = (
@@ -87,11 +87,8 @@ def _design(
     result: Any, estimator: Estimator, arrays: Arrays, source: _Source, fields: dict[str, Any]
 ) -> Design:
     model, table, cases = result.model, source.table, source.cases
-    random: tuple[RandomTerm, ...] = ()
-    effects: tuple[RandomDesign, ...] = ()
-    if getattr(model, "exog_re", None) is not None:
-        table, term, columns = result_formula.random_part(model, table, cases)
-        random, effects = (term,), (columns,)
+    table, parts = random_part(model, table, cases) if base_class(model) == "MixedLM" else (table, [])
+    random, effects = tuple(term for term, _ in parts), tuple(columns for _, columns in parts)
 
     factors, intercept = [term.factors for term in source.terms], source.intercept is not None
     formula = Formula.of(source.response, factors, intercept=intercept, random=random, columns=table.columns)

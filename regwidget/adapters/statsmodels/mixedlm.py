@@ -3,6 +3,7 @@
 import warnings
 from collections.abc import Iterator
 from dataclasses import replace
+from keyword import iskeyword
 from typing import Any
 
 import numpy as np
@@ -12,15 +13,17 @@ from regwidget.adapters.guard import ERRORS, ESTIMATES, Cause
 from regwidget.adapters.statsmodels.code import ResultCode
 from regwidget.adapters.statsmodels.from_result import design_of
 from regwidget.adapters.statsmodels.reported import short_of_maximum
+from regwidget.adapters.statsmodels.result_table import with_values
 from regwidget.adapters.statsmodels.to_result import named_data, no_result, to_result, with_formula
 from regwidget.data.literals import Source, Unwritable, array
+from regwidget.data.mentions import columns_named
 from regwidget.design import Design
 from regwidget.errors import RegwidgetError, counted
 from regwidget.estimators.mixed import LinearMixed
 from regwidget.estimators.mixed.generalized import GeneralizedMixedFit
 from regwidget.estimators.mixed.linear import LinearMixedFit
 from regwidget.fit import Fit
-from regwidget.formula import Expression
+from regwidget.formula.bars import pieces_of
 
 _ROWS_FORGOTTEN = (
     "MixedLM keeps no record of the rows that it drops for missing values, so those positions count only the "
@@ -51,7 +54,7 @@ def _dropped_rows(design: Design, model: Any, data: Any) -> Iterator[str]:
             yield f"Dropped {counted(count, 'row')} with missing values, as the fitted model did."
         return
     # Only then does the table lack the column that names the groups.
-    certain = _has_named_groups(design, frame) and design.random[0].name not in frame
+    certain = model.k_re and _has_named_groups(design, frame) and design.random[0].name not in frame
     if (skipped := _skipped(index)) or (
         certain and not index.sort_values().equals(pd.RangeIndex(len(index)))
     ):
@@ -70,9 +73,9 @@ def _skipped(index: pd.Index) -> int:
 
 def _used(design: Design) -> set[str]:
     """The table's columns that are in the model."""
-    term = design.random[0]
-    response = Expression.parse(design.specification.formula.response).variables(design.table.names)
-    return {term.name, *term.names, *response}.union(*(fixed.variables for fixed in design.terms))
+    formula = design.specification.formula
+    named = columns_named(design.table, [formula.response, *(term.text for term in formula.random)])
+    return named.union(*(fixed.variables for fixed in design.terms))
 
 
 def _has_named_groups(design: Design, frame: Any) -> bool:
@@ -96,15 +99,16 @@ def causes(result: Any, fit: Fit) -> Iterator[Cause]:
 def _check_supported(result: Any) -> None:
     """Refuse, by name, what a refit would silently leave out."""
     model, free = result.model, getattr(result, "freepat", None)
-    if model.k_vc:
+    if model.k_vc and model.k_re and model.n_groups == 1:
         raise RegwidgetError(
-            "MixedLM results with variance components (vc_formula or exog_vc), such as crossed or nested "
-            "factors, are not supported. Keep one grouping factor, with re_formula."
+            "The model has only one group, so the variance of the effects in re_formula cannot be estimated. "
+            "For crossed effects, fit it with re_formula='0'."
         )
-    if free is not None and not (np.all(free.cov_re) and np.all(free.fe_params)):
+    if free is not None and not all(map(np.all, (free.cov_re, free.fe_params, free.vcomp))):
         raise RegwidgetError(
             "MixedLM results fitted with free=, such as those with uncorrelated effects, are not "
-            "supported: a refit would estimate every parameter. Fit the model without free=."
+            "supported: a refit would estimate every parameter. Fit the model without free=, "
+            "or give a formula with (x || group) and the table."
         )
     if any(getattr(model, name, None) is not None for name in ("cov_pen", "fe_pen")):
         raise RegwidgetError(
@@ -116,7 +120,44 @@ def write(code: ResultCode) -> Source:
     result = code.source.result
     if result.use_t:
         raise Unwritable("choice of t tests")
-    return code.call(_random(code.design, result.model), {} if result.method == "REML" else {"reml": False})
+    model = result.model
+    made = _random(code.design, model) if model.k_re else {"groups": _groups(code)}
+    if model.k_vc:
+        made = made | ({"re_formula": made.get("re_formula", "1")} if model.k_re else {})
+        made["vc_formula"] = _components(code.design, model)
+    return code.call(made, {} if result.method == "REML" else {"reml": False})
+
+
+def _groups(code: ResultCode) -> Any:
+    model = code.source.result.model
+    if model.n_groups == 1:
+        return Source(f"np.ones(len({code.frame}))")
+    name = _groups_column(code.design, model)
+    return name if name in model.data.frame else array(np.asarray(model.groups))
+
+
+def _groups_column(design: Design, model: Any) -> str:
+    return with_values(design.table, design.cases, model.groups, "group")[1]
+
+
+def _components(design: Design, model: Any) -> dict[str, str]:
+    """The text that they were given is not kept."""
+    written, count = {}, model.k_vc
+    outer = design.random[0].name if model.k_re else _groups_column(design, model)
+    terms = zip(design.specification.formula.random[-count:], design.random[-count:], strict=True)
+    for name, (random, term) in zip(model.exog_vc.names, terms, strict=True):
+        named = [each for piece in pieces_of(random.group) for each in columns_named(design.table, [piece])]
+        factors = [each for each in named if each != outer]
+        slopes = [] if random.intercept else list(term.names)
+        if not all(each in model.data.frame for each in [*factors, *slopes]):
+            raise Unwritable("variance component")
+        parts = [*(f"C({_quoted(each)})" for each in factors), *map(_quoted, slopes)]
+        written[name] = f"0 + {':'.join(parts)}" if parts else "1"
+    return written
+
+
+def _quoted(name: str) -> str:
+    return name if name.isidentifier() and not iskeyword(name) else f"Q({name!r})"
 
 
 def _random(design: Design, model: Any) -> dict[str, Any]:
@@ -127,8 +168,7 @@ def _random(design: Design, model: Any) -> dict[str, Any]:
     named = _has_named_groups(design, model.data.frame)
     made: dict[str, Any] = {"groups": term.name if named else array(np.asarray(model.groups))}
     if columns:
-        slopes = [name if name.isidentifier() else f"Q({name!r})" for name in columns]
-        made["re_formula"] = " + ".join([str(int(random.intercept)), *slopes])
+        made["re_formula"] = " + ".join([str(int(random.intercept)), *map(_quoted, columns)])
     # With missing="drop", statsmodels keeps only the complete rows, and only the columns that the model uses.
     return made | ({"missing": "drop"} if named and _used(design) >= set(model.data.frame) else {})
 
@@ -149,6 +189,8 @@ def _result(fit: LinearMixedFit) -> Any:
     design = fit.design
     if design.weights is not None or fit.is_serial:
         raise no_result("statsmodels has no mixed model with weights or autoregressive errors.")
+    if len(design.random) > 1:
+        raise no_result("A statsmodels result is made only for a mixed model with one random term.")
     response, matrix = named_data(fit)
     random = pd.DataFrame(fit.sample.take(fit.random), index=matrix.index, columns=list(fit.term.names))
     groups = np.asarray(fit.term.labels)[fit.groups.codes]

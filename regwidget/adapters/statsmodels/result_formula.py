@@ -11,15 +11,12 @@ import numpy as np
 
 from regwidget import limits
 from regwidget.adapters.statsmodels.native_formula import NativeFormula
-from regwidget.adapters.statsmodels.result_table import with_values
-from regwidget.arrays import Floats, Ints
+from regwidget.arrays import Floats
 from regwidget.data import Table
 from regwidget.design import Term
-from regwidget.design.design import RandomDesign
-from regwidget.design.model_matrix import INTERCEPT, distinct
-from regwidget.design.random_terms import group_piece, random_design
+from regwidget.design.model_matrix import distinct
 from regwidget.errors import RegwidgetError
-from regwidget.formula import Expression, Formula, RandomTerm, quote
+from regwidget.formula import Expression, Formula, quote
 from regwidget.formula.terms import as_piece
 
 
@@ -117,22 +114,6 @@ def as_typed(formula: Formula, typed: object) -> Formula:
     except RegwidgetError:
         return formula
     return replace(formula, text=read.text) if formula.means_the_same(read) else formula
-
-
-def random_part(model: Any, table: Table, cases: Ints) -> tuple[Table, RandomTerm, RandomDesign]:
-    """Of a MixedLM: the table with the columns that it needs, the random term and its design."""
-    effects = np.array(model.exog_re, dtype=np.float64, order="F")
-    labels = list(getattr(model.data, "exog_re_names", None) or map("z{}".format, range(effects.shape[1])))
-    constant = next((j for j, column in enumerate(effects.T) if (column == 1).all()), None)
-    group_name = "group" if constant is None else str(labels[constant])
-    table, group = with_values(table, cases, model.groups, group_name)
-    names = [INTERCEPT] * effects.shape[1]
-    for j, column in enumerate(effects.T):
-        if j != constant:
-            table, names[j] = with_values(table, cases, column, str(labels[j]))
-    slopes = tuple((quote(name),) for j, name in enumerate(names) if j != constant)
-    random = RandomTerm(slopes, constant is not None, quote(group))
-    return table, random, random_design(table, group_piece(table, random), cases, effects, names)
 
 
 def _code(name: str, table: Table) -> str:
