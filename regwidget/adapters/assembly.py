@@ -18,7 +18,7 @@ from regwidget.estimators.registry import revised
 from regwidget.formula import Formula
 from regwidget.formula.algebra import Factors
 
-SINGLETONS = "a group to themselves (singletons), as the result did"
+SINGLETONS = "no other row in the same group (singletons), as the result did"
 ELSEWHERE = "no place in the result's own table"
 _UNDEFINED = "an infinite or undefined value, as the result did"
 

@@ -1,34 +1,26 @@
 """Standard errors with another library's corrections for small samples, which every refit counts afresh."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Protocol
 
 import numpy as np
 import pandas as pd
 
+from regwidget.adapters.counts import Counts, Singletons, levels, used_cases
 from regwidget.arrays import Floats, Ints
-from regwidget.errors import RegwidgetError
+from regwidget.errors import NotApplicable, RegwidgetError, counted
 from regwidget.fit import Fit, Scores
-from regwidget.fit.sandwich import Clustered, Heteroscedastic, NeweyWest
+from regwidget.fit.sandwich import Clustered, Heteroscedastic, NeweyWest, need_clusters, root_of
 
 
 class Correction(Protocol):
-    """`ways` has the cases' codes for each way of clustering, or their periods; for others it is empty."""
+    @property
+    def singletons(self) -> Singletons: ...
 
-    def factor(self, fit: Fit, ways: Sequence[Ints], count: int) -> float:
-        """For the covariance with no correction at all, or for its part that sums over `count` clusters."""
+    def factor(self, counts: Counts, clusters: int = 0) -> float:
+        """For the covariance with no correction at all, or for its part that sums over so many clusters."""
 
-    def degrees_of_freedom(self, fit: Fit, ways: Sequence[Ints]) -> float: ...
-
-
-def columns_estimated(fit: Fit) -> int:
-    return len(fit.design.names) - len(fit.aliases)
-
-
-def absorbed_codes(fit: Fit) -> list[Ints]:
-    """For the cases in the fit, from 0 with no gaps."""
-    return [pd.factorize(fit.sample.take(factor.codes))[0] for factor in fit.design.absorbed]
+    def degrees_of_freedom(self, counts: Counts) -> float: ...
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,11 +30,12 @@ class Classical:
     features = ()
 
     def covariance_root(self, fit: Fit) -> Floats:
-        uncorrected = fit.df_residual / fit.sample.n if fit.traits.estimated_dispersion else 1.0
-        return np.asarray(fit.model_root() * np.sqrt(uncorrected * self.correction.factor(fit, (), 0)))
+        counts = Counts.of(fit, self.correction.singletons)
+        uncorrected = fit.df_residual / counts.n if counts.estimated_dispersion else 1.0
+        return np.asarray(fit.model_root() * np.sqrt(uncorrected * self.correction.factor(counts)))
 
     def degrees_of_freedom(self, fit: Fit) -> float:
-        return self.correction.degrees_of_freedom(fit, ())
+        return self.correction.degrees_of_freedom(Counts.of(fit, self.correction.singletons))
 
     def notices(self, fit: Fit, *, quick: bool) -> tuple[str, ...]:
         return ()
@@ -54,10 +47,13 @@ class Robust(Heteroscedastic):
 
     def covariance_root(self, fit: Scores) -> Floats:
         root = Heteroscedastic("HC0" if self.name == "HC1" else self.name).covariance_root(fit)
-        return np.asarray(root * np.sqrt(self.correction.factor(fit, (), 0)))
+        return np.asarray(root * np.sqrt(self.correction.factor(Counts.of(fit, self.correction.singletons))))
 
     def degrees_of_freedom(self, fit: Scores) -> float:
-        return self.correction.degrees_of_freedom(fit, ())
+        return self.correction.degrees_of_freedom(Counts.of(fit, self.correction.singletons))
+
+    def notices(self, fit: Fit, *, quick: bool) -> tuple[str, ...]:
+        return (*super().notices(fit, quick=quick), *_uncounted(fit, self.correction))
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,21 +63,26 @@ class Clusters(Clustered):
     """A cluster counts by what its deletion does to the estimates (MacKinnon, Nielsen and Webb 2023)."""
 
     def _meat(self, fit: Scores, scores: Floats, codes: Ints) -> Floats:
-        count = int(codes.max()) + 1
-        if count < 2:
-            raise RegwidgetError("Cluster standard errors need at least two clusters, and there is only one.")
+        count = need_clusters(pd.factorize(codes[used_cases(fit, self.correction.singletons)])[0])
         totals = _deletions(fit, codes) if self.jackknife else _totals(scores, codes)
-        return np.asarray(self.correction.factor(fit, self.codes(fit), count) * totals.T @ totals)
+        return np.asarray(self.correction.factor(self._counts(fit), count) * totals.T @ totals)
 
     def degrees_of_freedom(self, fit: Scores) -> float:
-        return self.correction.degrees_of_freedom(fit, self.codes(fit))
+        return self.correction.degrees_of_freedom(self._counts(fit))
+
+    def notices(self, fit: Fit, *, quick: bool) -> tuple[str, ...]:
+        return (*super().notices(fit, quick=quick), *_uncounted(fit, self.correction))
+
+    def _counts(self, fit: Fit) -> Counts:
+        singletons = self.correction.singletons
+        return fit.remember(("counts", self), lambda: Counts.of(fit, singletons, self.codes(fit)))
 
 
 @dataclass(frozen=True, eq=False)
 class Kernel(NeweyWest):
     """Newey and West's errors within each of the `units`, or Driscoll and Kraay's (1998) if there are none.
 
-    As in both libraries, a lag counts the periods that are in the fit, and not the time between them.
+    As in the libraries, a lag counts the periods that are in the fit, and not the time between them.
     """
 
     correction: Correction = field(kw_only=True)
@@ -90,29 +91,53 @@ class Kernel(NeweyWest):
     periods: Ints = field(kw_only=True)
     """For each row of the table, codes in the order of time."""
     units: Ints | None = field(default=None, kw_only=True)
+    gaps: bool = field(default=False, kw_only=True)
+    """Driscoll and Kraay's lags do count a period that has no case."""
 
     def covariance_root(self, fit: Scores) -> Floats:
-        periods, scores = self._periods(fit), fit.scores()
+        counts, scores = self._counts(fit), fit.scores()[used_cases(fit, self.correction.singletons)]
+        periods = counts.ways[0]
         if self.units is None:
-            scores = _totals(scores, periods)
+            scores = _totals(scores, periods if self.gaps else np.unique(periods, return_inverse=True)[1])
             units = np.zeros(len(scores), dtype=np.intp)
         else:
-            order = np.lexsort((periods, self.units[fit.sample.cases]))
-            scores, units = scores[order], self.units[fit.sample.cases][order]
+            order = np.lexsort(counts.ways)
+            scores, units = scores[order], counts.ways[1][order]
         meat = scores.T @ scores
-        for lag, weight in enumerate(self.weights[: np.bincount(units + 1).max() - 1], start=1):
+        for lag, weight in enumerate(self.weights[: np.bincount(units).max() - 1], start=1):
             products = (scores[lag:].T * (units[lag:] == units[:-lag])) @ scores[:-lag]
             meat += weight * (products + products.T)
-        values, vectors = np.linalg.eigh(
-            meat * self.correction.factor(fit, [periods], int(periods.max()) + 1)
-        )
-        return np.asarray(fit.bread @ (vectors * np.sqrt(np.maximum(values, 0))))
+        if not np.isfinite(factor := self.correction.factor(counts, levels(periods))) or len(scores) < 2:
+            raise RegwidgetError("Too few periods or cases are left for the result's HAC errors.")
+        return root_of(fit, meat * factor)
 
     def degrees_of_freedom(self, fit: Scores) -> float:
-        return self.correction.degrees_of_freedom(fit, [self._periods(fit)])
+        return self.correction.degrees_of_freedom(self._counts(fit))
 
-    def _periods(self, fit: Fit) -> Ints:
-        return np.unique(self.periods[fit.sample.cases], return_inverse=True)[1]
+    def notices(self, fit: Fit, *, quick: bool) -> tuple[str, ...]:
+        return _uncounted(fit, self.correction)
+
+    def _counts(self, fit: Fit) -> Counts:
+        ways = [codes[fit.sample.cases] for codes in (self.periods, self.units) if codes is not None]
+        if lacking := int(np.count_nonzero(np.min(ways, axis=0) < 0)):
+            raise NotApplicable(
+                f"The result's HAC errors give no period for {counted(lacking, 'case')} that it did not use "
+                "and this model does. Give their times, with remedy.robust_errors('HAC', time=...)."
+            )
+        return Counts.of(fit, self.correction.singletons, ways)
+
+
+def by_row(codes: Ints, cases: Ints, rows: int) -> Ints:
+    """For each row of the table, with -1 for those that are not among the cases."""
+    everywhere = np.full((rows, *codes.shape[1:]), -1, dtype=np.intp)
+    everywhere[cases] = codes
+    return everywhere
+
+
+def _uncounted(fit: Fit, correction: Correction) -> tuple[str, ...]:
+    count = int(np.count_nonzero(~used_cases(fit, correction.singletons)))
+    sentence = f"As in the result's library, the standard errors do not count {counted(count, 'singleton')}."
+    return (sentence,) if count else ()
 
 
 def _totals(scores: Floats, codes: Ints) -> Floats:

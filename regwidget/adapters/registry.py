@@ -45,6 +45,13 @@ def keeps_table(result: object) -> bool:
     return library_of(result) == "statsmodels"
 
 
+def is_same_result(value: Any, result: Any) -> bool:
+    """A pyfixest result is held as a copy, which is the same for as long as its errors are."""
+    if type(value) is type(result) and library_of(result) == "pyfixest":
+        return value._vcov is result._vcov
+    return value is result
+
+
 def find_table(result: Any, namespace: Mapping[str, Any]) -> pd.DataFrame | None:
     """The caller's table that has the result's very values, unless two such differ in their labels."""
     library = _LIBRARIES[library_of(result)]

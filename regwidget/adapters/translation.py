@@ -128,6 +128,13 @@ class Translation:
                     return name
         return None
 
+    def factor(self, name: str) -> str:
+        """How that column is written after the bar, where one with fractions would be taken for a slip."""
+        column = self.table.column(name)
+        return (
+            f"factor({quote(name)})" if column.dtype.kind == "f" and (column % 1 > 0).any() else quote(name)
+        )
+
     def notice(self, sentence: str) -> None:
         """It goes with the table, and so outlasts remedies."""
         self.table.notices += (sentence,)

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from regwidget.adapters.registry import fitting_call, keeps_table, library_of
+from regwidget.adapters.registry import fitting_call, is_same_result, keeps_table, library_of
 from regwidget.adapters.statsmodels.objects import statsmodels_object
 from regwidget.data.literals import MOST_LISTED, Source, Unwritable, array, call, literal, mask
 from regwidget.data.mentions import columns_named, variables_named
@@ -162,7 +162,7 @@ class _Start:
                 return [*lines, f"d = {call('rw.diagnose', [Source('result'), *tables], options)}"]
         usual = "data" if from_arrays and not origin.has_data else "result"
         variable = name or origin.names.get("model") or usual
-        fitted = scope.read(variable, lambda value: value is result, promised=name is not None)
+        fitted = scope.read(variable, partial(is_same_result, result=result), promised=name is not None)
         note = f"# {variable} is the fitted {library_of(result)} result."
         return [note, f"d = {call('rw.diagnose', [fitted, *further()], options)}"]
 

@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from regwidget.adapters.registry import is_same_result
 from regwidget.data import Table
 from regwidget.data.conversion import as_frame
 from regwidget.data.literals import Source
@@ -82,7 +83,7 @@ class Scope:
                 return isinstance(value, ModuleType) and value.__name__ == MODULES[name]
             if name == "d":
                 return not (isinstance(value, _DATA) or hasattr(type(value), "to_pandas"))
-            return name == "result" and value is result
+            return name == "result" and is_same_result(value, result)
 
         return next(
             each

@@ -4,17 +4,17 @@ import numpy as np
 import pytest
 
 import regwidget as rw
-from tests.adapters.comparing import assert_comes_back, assert_same, differences, load
+from tests.adapters.comparing import assert_comes_back, assert_same, differences, library, load
 
 pytestmark = [
     pytest.mark.slow,
-    pytest.mark.filterwarnings("ignore:::linearmodels", "ignore:.*(missing values|singleton|absorbed)"),
+    pytest.mark.filterwarnings("ignore:::linearmodels", "ignore:(?s).*(missing values|singleton|absorbed)"),
 ]
 
 
 @pytest.fixture(scope="module")
 def lm():
-    return pytest.importorskip("linearmodels")
+    return library("linearmodels")
 
 
 def training():
@@ -119,11 +119,57 @@ def test_a_panel_is_the_results_with_its_rows_and_comes_back(lm, name):
     check(d, result)
     assert d.cases.index.equals(result.resids.index)
     np.testing.assert_allclose(d.cases["residual"], result.resids, atol=1e-6)
+    told = "Left out sector, which the result dropped as absorbed."
+    assert [notice for notice in d.notices if "Left out" in notice] == [told] * ("dropped" in name)
     assert_comes_back(d.without([d.cases.index[3]]), table=table)
     del table
     bare = rw.diagnose(result)
     check(bare, result)
     assert bare.cases.index.equals(result.resids.index)
+
+
+@pytest.mark.parametrize("singletons", [True, False])
+@pytest.mark.parametrize("errors", ["unadjusted", "robust", "entity", "kernel"])
+def test_singletons_that_a_deletion_leaves_count_as_they_would_there(lm, errors, singletons):
+    def fit(rows):
+        model = lm.PanelOLS.from_formula(
+            "hrsemp ~ grant + lsales + EntityEffects", rows, singletons=singletons
+        )
+        return model.fit(**ERRORS[errors](rows) | ({"bandwidth": 1} if errors == "kernel" else {}))
+
+    table = training()
+    d = rw.diagnose(fit(table))
+    gone = [(firm, year) for firm, year in d.cases.index if firm % 4 == 0 and year > 1987]
+    refit, result = d.without(gone), fit(table.drop(gone))
+    alone = refit.summary["n"] - result.nobs
+    assert (alone == 0) == singletons
+    assert_same(refit, result.params, result.std_errors, result.pvalues, result.nobs + alone)
+
+
+def test_cases_that_a_remedy_brings_back_have_their_periods(lm):
+    table, errors = training(), {"cov_type": "kernel", "bandwidth": 1}
+    result = lm.PanelOLS.from_formula("hrsemp ~ grant + lsales + EntityEffects", table).fit(**errors)
+    d = rw.diagnose(result).remedy.drop("lsales")
+    check(d, lm.PanelOLS.from_formula("hrsemp ~ grant + EntityEffects", table).fit(**errors))
+
+
+def test_the_panels_time_orders_the_residuals(lm):
+    table = states().sample(frac=1, random_state=0)
+    result = lm.PanelOLS.from_formula("np.log(gsp) ~ unemp + EntityEffects", table).fit()
+    in_order = rw.diagnose("log(gsp) ~ unemp | state", states(), time="year").test.durbin_watson()[
+        "statistic"
+    ]
+    assert rw.diagnose(result).test.durbin_watson()["statistic"].iloc[0] == pytest.approx(in_order.iloc[0])
+    assert in_order.iloc[0] < 0.2
+
+
+def test_a_first_stage_is_a_result_too_and_has_the_f_that_is_shown(lm):
+    table = women()
+    result = lm.IV2SLS.from_formula(INSTRUMENTED["mroz"][1], table).fit()
+    stage = result.first_stage.individual["educ"]
+    check(rw.diagnose(stage), stage)
+    chi_square = result.first_stage.diagnostics.loc["educ", "f.stat"]
+    assert rw.diagnose(result).summary["first_stage_f"] == pytest.approx(chi_square / 2)
 
 
 def test_a_panel_from_arrays_takes_its_table_in_any_order_and_with_further_rows_absorbed(lm):

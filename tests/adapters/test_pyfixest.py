@@ -7,19 +7,22 @@ import pandas as pd
 import pytest
 
 import regwidget as rw
-from tests.adapters.comparing import assert_comes_back, assert_same, differences, load
+from tests.adapters.comparing import assert_comes_back, assert_same, differences, library, load
 
 pytestmark = [
     pytest.mark.slow,
     pytest.mark.filterwarnings(
-        "ignore::UserWarning", "ignore::DeprecationWarning", "ignore:divide by zero encountered in log"
+        "ignore::UserWarning",
+        "ignore::FutureWarning:pyfixest",
+        "ignore::DeprecationWarning",
+        "ignore:divide by zero encountered in log",
     ),
 ]
 
 
 @pytest.fixture(scope="module")
 def pf():
-    return pytest.importorskip("pyfixest")
+    return library("pyfixest")
 
 
 def training():
@@ -106,6 +109,17 @@ MODELS = {
         {"weights": "employ"},
     ),
     "absorbed-factor": (training, "hrsemp ~ grant + i(year) + union | fcode", {}),
+    "absorbed-its own factor": (training, "hrsemp ~ grant + year | fcode + year", {}),
+    "absorbed-weighted instruments": (
+        fatalities,
+        "log(fatal) ~ unemp | state + year | spirits ~ beertax + income",
+        {"weights": "pop", "vcov": "hetero"},
+    ),
+    "absorbed-instruments in two ways": (
+        states,
+        "log(gsp) ~ 1 | state | unemp ~ hwy + water",
+        {"vcov": {"CRV1": "state + year"}},
+    ),
     "absorbed-combined": (states, "log(gsp) ~ unemp | state + region^year", {"vcov": {"CRV1": "state"}}),
     "absorbed-instruments": (
         training,
@@ -125,7 +139,67 @@ def test_a_model_is_the_results_with_its_rows_and_comes_back(pf, name):
     assert d.cases.index.equals(table.index[result._data.index])
     if "weights" not in options:
         np.testing.assert_allclose(d.cases["residual"], result.resid(), atol=1e-5 * result.resid().std())
+    if result._is_iv:
+        assert d.summary["first_stage_f"] == pytest.approx(
+            first_stage_f(result, options.get("vcov", "iid")), rel=1e-5
+        )
     assert_comes_back(d.without(d.cases.index[3]), table=table)
+
+
+def first_stage_f(result, vcov):
+    stage = result._model_1st_stage.vcov(vcov)  # Its own is clustered in the first way only.
+    excluded = [place for place, name in enumerate(stage._coefnames) if name not in result._coefnames]
+    estimates, covariance = stage._beta_hat[excluded], stage._vcov[np.ix_(excluded, excluded)]
+    return estimates @ np.linalg.solve(covariance, estimates) / len(excluded)
+
+
+@pytest.mark.parametrize(
+    ("method", "formula", "options"),
+    [
+        ("feols", "hrsemp ~ grant + lemploy | fcode + year", {"vcov": "iid"}),
+        ("feols", "hrsemp ~ grant + lemploy | fcode + year", {"vcov": "hetero"}),
+        ("feols", "hrsemp ~ grant + lemploy | fcode + year", {"vcov": {"CRV1": "fcode"}}),
+        ("feols", "hrsemp ~ grant | fcode", {"vcov": {"CRV1": "fcode"}, "fixef_rm": "none"}),
+        ("feols", "lemploy ~ 1 | fcode + year | hrsemp ~ grant", {"vcov": {"CRV1": "fcode"}}),
+        ("fepois", "totrain ~ grant + lemploy | fcode", {"vcov": {"CRV1": "fcode"}, "iwls_tol": 1e-13}),
+    ],
+)
+def test_singletons_that_a_deletion_leaves_count_as_they_would_there(pf, method, formula, options):
+    table, fit = training(), getattr(pf, method)
+    d = rw.diagnose(fit(formula, table, **options), table)
+    gone = d.data.index[(d.data.fcode % 4 == 0) & (d.data.year > 1987)]
+    refit, result = d.without(gone), fit(formula, table.drop(gone), **options)
+    alone = refit.summary["n"] - result._N
+    assert (alone > 10) == ("fixef_rm" not in options)
+    assert_same(refit, result.coef(), result.se(), result.pvalue(), result._N + alone, rtol=1e-5)
+    if alone and options["vcov"] != "iid":
+        assert any(f"do not count {alone:.0f} singletons" in notice for notice in refit.notices)
+
+
+def test_the_time_of_hac_errors_orders_the_residuals(pf):
+    table, formula = states(), "log(gsp) ~ unemp | state"
+    result = pf.feols(formula, table.sample(frac=1, random_state=0), vcov="DK", vcov_kwargs=TIMES)
+    in_order = rw.diagnose(formula, table, time="year").test.durbin_watson()["statistic"].iloc[0]
+    assert rw.diagnose(result).test.durbin_watson()["statistic"].iloc[0] == pytest.approx(in_order)
+    assert in_order < 0.2
+
+
+def test_a_table_that_has_a_factor_where_the_result_had_numbers_is_not_its_table(pf):
+    table = women()
+    wider = table.assign(city=table.city.astype("category"), more=0)
+    result = pf.feols("lwage ~ educ + city", table)
+    assert "more" not in rw.diagnose(result).data
+    with pytest.raises(rw.RegwidgetError, match="other values of city"):
+        rw.diagnose(result, wider)
+
+
+def test_the_code_knows_the_result_by_its_variable_until_its_errors_change(pf):
+    result = pf.feols("lwage ~ educ", women())
+    d = rw.diagnose(result)
+    assert d.to_code().endswith("d = rw.diagnose(result)\n")
+    result.vcov("hetero")
+    with pytest.raises(rw.RegwidgetError, match="not the exported model"):
+        exec(d.to_code(), {"result": result})
 
 
 COUNTS = {
@@ -253,6 +327,9 @@ def test_other_classes_are_refused_by_name(pf):
     refused = {
         "feglm results.*family=": pf.feglm("inlf ~ educ", table, family="logit"),
         "quantreg results.*robust=": pf.quantreg("hours ~ educ", table),
+        "Frequency weights.*index.repeat": pf.feols(
+            "hours ~ educ | city", table, weights="age", weights_type="fweights"
+        ),
         "no coefficient but its fixed effects": pf.feols("hours ~ 1 | city", table),
     }
     for message, result in refused.items():

@@ -7,20 +7,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from regwidget.adapters.conventions import (
-    Classical,
-    Clusters,
-    Kernel,
-    Robust,
-    absorbed_codes,
-    columns_estimated,
-)
+from regwidget.adapters.conventions import Classical, Clusters, Kernel, Robust, by_row
+from regwidget.adapters.counts import Counts, Singletons, levels
 from regwidget.adapters.linearmodels.rows import is_panel
 from regwidget.adapters.translation import Translation
 from regwidget.arrays import Ints
 from regwidget.design.specification import Vcov
 from regwidget.errors import RegwidgetError
-from regwidget.fit import Fit
 
 
 @dataclass(frozen=True)
@@ -30,21 +23,20 @@ class Debiasing:
     count_effects: bool = False
     constant: bool = False
     """The result has a constant beside its effects, which it counts as a regressor."""
+    singletons: Singletons = "counted"
 
-    def factor(self, fit: Fit, ways: Sequence[Ints], count: int) -> float:
-        n, (regressors, effects) = fit.sample.n, self._parameters(fit)
+    def factor(self, counts: Counts, clusters: int = 0) -> float:
+        n, (regressors, effects) = counts.n, self._parameters(counts)
         df = n - self.debiased * regressors - self.count_effects * effects
-        by_group = count / (count - 1) * (n - 1) / n if self.group_debias else 1.0
+        by_group = clusters / (clusters - 1) * (n - 1) / n if self.group_debias else 1.0
         return by_group * n / df if df > 0 else np.nan
 
-    def degrees_of_freedom(self, fit: Fit, ways: Sequence[Ints]) -> float:
-        return fit.sample.n - sum(self._parameters(fit)) if self.debiased else np.inf
+    def degrees_of_freedom(self, counts: Counts) -> float:
+        return counts.n - sum(self._parameters(counts)) if self.debiased else np.inf
 
-    def _parameters(self, fit: Fit) -> tuple[int, int]:
-        if not (factors := absorbed_codes(fit)):
-            return columns_estimated(fit), 0
-        effects = 1 + sum(int(codes.max()) for codes in factors)
-        return columns_estimated(fit) + self.constant, effects - self.constant
+    def _parameters(self, counts: Counts) -> tuple[int, int]:
+        constant = self.constant and bool(counts.effects)
+        return counts.columns + constant, counts.parameters() - constant
 
 
 def estimator_of(result: Any) -> Any:
@@ -57,7 +49,9 @@ def errors_of(result: Any, translation: Translation) -> Vcov:
     kind, debiased = type(own).__name__, bool(result._debiased)
     if is_panel(model):
         constant = bool((model.exog.dataframe == 1).all().any())
-        correction = Debiasing(debiased, getattr(own, "_group_debias", False), own._extra_df > 0, constant)
+        singletons: Singletons = "counted" if model._singletons else "dropped"
+        by_group = getattr(own, "_group_debias", False)
+        correction = Debiasing(debiased, by_group, own._extra_df > 0, constant, singletons)
     else:
         correction = Debiasing(debiased, debiased and kind == "ClusteredCovariance")
     if kind == "HomoskedasticCovariance":
@@ -70,12 +64,13 @@ def errors_of(result: Any, translation: Translation) -> Vcov:
         from linearmodels.iv.covariance import KERNEL_LOOKUP
 
         if is_panel(model):
-            periods, bandwidth = own._time_ids.ravel(), own._bw
+            periods, bandwidth = _periods(own._time_ids.ravel(), translation, model), own._bw
+        elif (np.diff(cases := translation.cases) > 0).all():
+            periods, bandwidth = np.arange(len(translation.table)), own._bandwidth
         else:
-            periods, bandwidth = np.arange(len(translation.cases)), own._bandwidth
-        weights = KERNEL_LOOKUP[own._kernel](bandwidth, len(np.unique(periods)) - 1)
-        weights = np.trim_zeros(weights[1:], "b")
-        return Kernel(correction=correction, weights=weights, periods=_by_row(periods, translation))
+            periods, bandwidth = _by_row(np.arange(len(cases)), translation), own._bandwidth
+        weights = KERNEL_LOOKUP[own._kernel](bandwidth, levels(periods[translation.cases]) - 1)
+        return Kernel(correction=correction, weights=np.trim_zeros(weights[1:], "b"), periods=periods)
     raise RegwidgetError(
         "The result was fitted with cov_type='autocorrelated', which a refit here cannot reproduce. Fit it "
         "with cov_type='kernel' or 'clustered'."
@@ -97,7 +92,14 @@ def _clusters(given: Any, translation: Translation, correction: Debiasing, likel
     return Clusters(np.column_stack(codes), column=column, correction=correction)
 
 
+def _periods(given: Ints, translation: Translation, model: Any) -> Ints:
+    """Also for the rows that it did not use, if the table has the periods."""
+    if (name := translation.grouping(given, model._original_index.names[::-1])) is not None:
+        codes = pd.factorize(translation.table.column(name), sort=True)[0].astype(np.intp)
+        if (np.diff(codes[translation.cases][np.argsort(given)]) >= 0).all():
+            return codes
+    return _by_row(given, translation)
+
+
 def _by_row(codes: Ints, translation: Translation) -> Ints:
-    everywhere = np.full(len(translation.table), -1, dtype=np.intp)
-    everywhere[translation.cases] = codes
-    return everywhere
+    return by_row(codes, translation.cases, len(translation.table))

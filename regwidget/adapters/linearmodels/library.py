@@ -20,9 +20,8 @@ from regwidget.adapters.translation import Translation, typed_terms, wrong_table
 from regwidget.data.derivation import readable_columns
 from regwidget.design import Design
 from regwidget.design.specification import Column
-from regwidget.errors import RegwidgetError
+from regwidget.errors import RegwidgetError, listing
 from regwidget.fit import Fit
-from regwidget.formula import quote
 from regwidget.formula.algebra import Factors
 
 __all__ = ["causes", "has_data", "is_table_of", "read", "reported", "write"]
@@ -35,7 +34,7 @@ _INSTEAD = {
     "FirstDifferenceOLS": "Give a formula and the table of differences within each entity.",
     "FamaMacBeth": "Diagnose the regression of one period at a time.",
     "AbsorbingLS": "Give a formula such as 'y ~ x | firm + year' and the table.",
-    **dict.fromkeys(("IVLIML", "IVGMM", "IVGMMCUE"), _TWO_STAGE),
+    **dict.fromkeys(("IVLIML", "IVGMM", "IVGMMCUE", "IVJIVE"), _TWO_STAGE),
 }
 _EFFECTS = (("EntityEffects",), ("FixedEffects",), ("TimeEffects",))
 
@@ -76,7 +75,7 @@ def _check_supported(result: Any) -> None:
     model = getattr(result, "model", None)
     homes = (kind for kind in type(model or result).__mro__ if kind.__module__.startswith("linearmodels."))
     name = next(homes, type(result)).__name__
-    if name not in ("PanelOLS", "IV2SLS"):
+    if name not in ("PanelOLS", "IV2SLS", "_OLS"):
         raise RegwidgetError(f"linearmodels' {name} is not supported. {_INSTEAD.get(name, SUPPORTED)}")
     if model is None:
         raise RegwidgetError(f"This {name} model has not been fitted. Pass the result of its .fit().")
@@ -111,6 +110,9 @@ def _model(model: Any, translation: Translation, from_formula: bool) -> Model:
     intercept = constant is not None or bool(absorbed)
     typed = _typed(model.formula) if from_formula else [[], [], []]
     terms = translation.terms(typed[0], columns, intercept=intercept)
+    lost = [":".join(term) for term in typed[0] if not _has_columns(term, columns)]
+    if lost and absorbed and model._drop_absorbed:
+        translation.notice(f"Left out {listing(lost)}, which the result dropped as absorbed.")
     if absorbed and not terms:
         raise nothing_to_diagnose()
     endogenous, instruments = [], []
@@ -120,7 +122,13 @@ def _model(model: Any, translation: Translation, from_formula: bool) -> Model:
             for candidates, part in zip(typed[1:], (model.endog, model.instruments), strict=True)
         )
     by_row = {"weights": _weights(frame_of(model.weights).to_numpy()[:, 0], translation)}
+    by_row["time"] = _time(model, translation) if is_panel(model) else None
     return Model(response, terms, intercept, absorbed, endogenous, instruments, by_row=by_row)
+
+
+def _has_columns(term: Factors, columns: pd.DataFrame) -> bool:
+    pattern = ":".join(rf"{re.escape(piece)}(\[.*\])?" for piece in term)
+    return any(re.fullmatch(pattern, str(name)) for name in columns)
 
 
 def _typed(formula: str) -> list[list[Factors]]:
@@ -146,9 +154,17 @@ def _absorbed(model: Any, translation: Translation) -> list[str]:
         others = pd.DataFrame(given).loc[index] if labelled else model._other_effect_cats.dataframe
         effects += [(name, pd.Index(values)) for name, values in others.items()]
     return [
-        quote(translation.grouping(values, [name]) or translation.add(values.array, str(name)))
+        translation.factor(translation.grouping(values, [name]) or translation.add(values.array, str(name)))
         for name, values in effects
     ]
+
+
+def _time(model: Any, translation: Translation) -> str | None:
+    """The column that is the panel's second index, for the order of the residuals."""
+    name = model._original_index.names[1]
+    if name is None or translation.grouping(model.dependent.index.get_level_values(1), [name]) != name:
+        return None
+    return str(name) if np.asarray(translation.table.column(name)).dtype.kind in "iufM" else None
 
 
 def _weights(values: Any, translation: Translation) -> Column | None:
@@ -171,7 +187,9 @@ def reported(result: Any, fit: Fit) -> Reported:
     r_squared = {"r_squared": result.rsquared}
     if fit.design.absorbed:
         r_squared = {"r_squared": result.rsquared_inclusive, "within_r_squared": result.rsquared}
-    return Reported.by_name(type(result.model).__name__, float(result.nobs), table, fit, r_squared)
+    return Reported.by_name(
+        type(result.model).__name__.lstrip("_"), float(result.nobs), table, fit, r_squared
+    )
 
 
 def causes(result: Any, fit: Fit) -> Iterator[Cause]:

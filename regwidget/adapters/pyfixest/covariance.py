@@ -1,76 +1,61 @@
 """pyfixest's kinds of standard errors, and the corrections of its `ssc`."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from regwidget.adapters.conventions import (
-    Classical,
-    Clusters,
-    Kernel,
-    Robust,
-    absorbed_codes,
-    columns_estimated,
-)
+from regwidget.adapters.conventions import Classical, Clusters, Kernel, Robust
+from regwidget.adapters.counts import Counts, Singletons, levels
 from regwidget.arrays import Ints
 from regwidget.data import Table
 from regwidget.design.specification import Vcov
 from regwidget.errors import RegwidgetError
-from regwidget.fit import Fit
 
 
 @dataclass(frozen=True)
 class SmallSample:
-    """The fields after `kind` are those of `pyfixest.ssc`."""
+    """The fields after `singletons` are those of `pyfixest.ssc`."""
 
     kind: str
     """One of iid, hetero, CRV and HAC."""
+    singletons: Singletons
     k_adj: bool
     k_fixef: str
     G_adj: bool
     G_df: str
 
-    def factor(self, fit: Fit, ways: Sequence[Ints], count: int) -> float:
-        n = fit.sample.n
+    def factor(self, counts: Counts, clusters: int = 0) -> float:
+        n = counts.n
         # The dispersion is RSS / (n - 1) before any correction.
-        factor = n / (n - 1) if self.kind == "iid" and fit.traits.estimated_dispersion else 1.0
+        factor = n / (n - 1) if self.kind == "iid" and counts.estimated_dispersion else 1.0
         if self.k_adj:
-            factor *= (n if self.kind == "hetero" else n - 1) / self._residual_df(fit, ways)
-        if ways and self.G_adj:
-            count = _fewest(ways) if self.G_df == "min" else count
-            factor *= count / (count - 1 or np.nan)
+            factor *= (n if self.kind == "hetero" else n - 1) / self._residual_df(counts)
+        if clusters and self.G_adj:
+            clusters = self._fewest(counts) if self.G_df == "min" else clusters
+            factor *= clusters / (clusters - 1 or np.nan)
         return factor
 
-    def degrees_of_freedom(self, fit: Fit, ways: Sequence[Ints]) -> float:
-        if not fit.traits.estimated_dispersion:
+    def degrees_of_freedom(self, counts: Counts) -> float:
+        if not counts.estimated_dispersion:
             return np.inf
-        return _fewest(ways) - 1.0 if ways else self._residual_df(fit, ways)
+        return self._fewest(counts) - 1.0 if counts.ways else self._residual_df(counts)
 
-    def _residual_df(self, fit: Fit, ways: Sequence[Ints]) -> float:
-        """Each absorbed factor after the first is taken to lose one effect, however the groups connect."""
-        effects = [] if self.k_fixef == "none" else absorbed_codes(fit)
-        clusters = ways if self.kind == "CRV" and self.k_fixef == "nonnested" else ()
-        counted = [codes for codes in effects if not any(_is_nested(codes, way) for way in clusters)]
-        df = fit.sample.n - columns_estimated(fit) - bool(effects) - sum(int(each.max()) for each in counted)
+    def _fewest(self, counts: Counts) -> int:
+        return min(map(levels, counts.ways[: 1 if self.kind == "HAC" else None]))
+
+    def _residual_df(self, counts: Counts) -> float:
+        clusters = counts.ways if self.kind == "CRV" and self.k_fixef == "nonnested" else ()
+        df = counts.n - counts.columns - (0 if self.k_fixef == "none" else counts.parameters(clusters))
         return df if df > 0 else np.nan
-
-
-def _fewest(ways: Sequence[Ints]) -> int:
-    return min(int(codes.max()) + 1 for codes in ways)
-
-
-def _is_nested(inner: Ints, outer: Ints) -> bool:
-    homes = np.empty(inner.max() + 1, dtype=np.intp)
-    homes[inner] = outer
-    return bool((homes[inner] == outer).all())
 
 
 def errors_of(result: Any, table: Table, cases: Ints) -> Vcov:
     kind, detail = result._vcov_type, result._vcov_type_detail
-    correction = SmallSample(kind, **result._ssc_dict)
+    # It drops singletons before separated zeros, and so keeps any that those leave.
+    dropped: Singletons = "dropped if new" if len(result.na_index) else "dropped"
+    correction = SmallSample(kind, dropped if result._drop_singletons else "counted", **result._ssc_dict)
     if kind == "iid":
         return Classical(correction)
     if kind == "hetero":

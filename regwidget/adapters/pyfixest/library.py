@@ -20,7 +20,6 @@ from regwidget.adapters.translation import Translation, typed_terms, wrong_table
 from regwidget.design import Design
 from regwidget.errors import NotApplicable, RegwidgetError, listing
 from regwidget.fit import Fit
-from regwidget.formula import quote
 
 __all__ = ["causes", "has_data", "is_table_of", "read", "reported", "write"]
 
@@ -100,9 +99,12 @@ def _model(result: Any, translation: Translation) -> Model:
     else:
         terms = translation.terms(typed, columns, **options)
     effects = result._fixef.split("+") if result._has_fixef else []
-    absorbed = ["^".join(quote(name.strip()) for name in effect.split("^")) for effect in effects]
+    absorbed = [
+        ":".join(translation.factor(name.strip()) for name in effect.split("^")) for effect in effects
+    ]
     is_count = result._weights_type == "fweights" and result._weights_name
     by_row = {"frequencies" if is_count else "weights": result._weights_name, "offset": result._offset_name}
+    by_row["time"] = result._time_id if result._vcov_type == "HAC" else None
     family = "poisson" if result._method == "fepois" else None
     return Model(response, terms, intercept, absorbed, endogenous, instruments, family, by_row)
 

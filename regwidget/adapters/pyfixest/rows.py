@@ -112,6 +112,7 @@ def _changed(result: Any, frame: pd.DataFrame, cases: Ints, names: list[Any]) ->
         if name not in frame or (column := frame[name]).ndim != 1:
             return name
         ours, theirs = column.iloc[cases].reset_index(drop=True), result._data[name].reset_index(drop=True)
-        if not (ours.equals(theirs) or ours.astype(object).equals(theirs.astype(object))):
+        alike = (ours.dtype.kind in "iuf") == (theirs.dtype.kind in "iuf")
+        if not (ours.equals(theirs) or (alike and ours.astype(object).equals(theirs.astype(object)))):
             return name
     return None

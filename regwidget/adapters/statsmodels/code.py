@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from regwidget.adapters.statsmodels.classes import base_class, is_subclassed
-from regwidget.adapters.statsmodels.covariance import cluster_codes
+from regwidget.adapters.statsmodels.covariance import cluster_codes, panel_units
 from regwidget.adapters.statsmodels.native_formula import NativeFormula
 from regwidget.arrays import Ints
 from regwidget.data.literals import Source, Unwritable, array, call, literal
@@ -66,7 +66,7 @@ class ResultCode:
         return np.setdiff1d(rows, self.source.cases)
 
     def covariance(self) -> dict[str, Any]:
-        result, design, frame, writer = self.source.result, self.design, self.frame, self.writer
+        result = self.source.result
         if getattr(result, "cov_type", "nonrobust") == "nonrobust":
             usual = base_class(result.model) in _T_BY_DEFAULT
             return {} if bool(result.use_t) == usual else {"use_t": not usual}
@@ -76,13 +76,30 @@ class ResultCode:
             if getattr(kernel, "__name__", "") not in ("weights_bartlett", "weights_uniform"):
                 raise Unwritable("kernel")
             settings |= {} if kernel.__name__ == "weights_bartlett" else {"kernel": "uniform"}
-        if result.cov_type.lower() == "cluster":
-            codes = cluster_codes(given["groups"]).squeeze()
-            column = writer.grouping(codes) if codes.shape == (len(design.table),) else None
-            factorized = Source(f"pd.factorize({frame}[{literal(column)}])[0]")
-            settings = {"groups": array(codes) if column is None else factorized}
+        if (kind := result.cov_type.lower()) == "cluster":
+            settings = {"groups": self._groups(cluster_codes(given["groups"]).squeeze())}
             settings |= {} if given.get("use_correction", True) else {"use_correction": False}
+        elif kind == "hac-panel":
+            settings["groups"] = self._groups(panel_units(given))
+        elif kind == "hac-groupsum":
+            settings["time"] = self._times(np.asarray(given["time"]))
+        if "groups" in settings or "time" in settings:
             settings |= {} if given.get("adjust_df", True) else {"df_correction": False}
         settings |= {} if given.get("scaling_factor") is None else {"scaling_factor": given["scaling_factor"]}
         keywords |= {"cov_kwds": settings} if settings else {}
         return keywords | ({"use_t": True} if result.use_t else {})
+
+    def _groups(self, codes: Ints) -> Source:
+        column = self.writer.grouping(codes) if codes.shape == (len(self.design.table),) else None
+        return array(codes) if column is None else Source(f"pd.factorize({self.frame}[{literal(column)}])[0]")
+
+    def _times(self, times: Ints) -> Source:
+        table = self.design.table
+        column = self.writer.grouping(times) if len(times) == len(table) else None
+        if column is None or (values := table.frame[column]).dtype.kind != "i":
+            return array(times)
+        if len(shifts := np.unique(values.to_numpy() - times)) > 1:
+            return array(times)
+        return Source(
+            f"{self.frame}[{literal(column)}].to_numpy()" + (f" - {shifts[0]}" if shifts[0] else "")
+        )

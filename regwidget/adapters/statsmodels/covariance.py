@@ -1,12 +1,14 @@
 """The kind of standard errors of a statsmodels result, in both directions."""
 
 from collections.abc import Iterator
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from regwidget.adapters.conventions import Kernel, by_row
+from regwidget.adapters.counts import Counts, Singletons, levels
 from regwidget.adapters.guard import ERRORS, Cause, negative_variance
 from regwidget.arrays import Ints
 from regwidget.design import Design
@@ -32,20 +34,62 @@ def _vcov_of(result: Any, design: Design) -> Vcov | None:
     if kind.upper() == "HAC":
         keys = ("maxlags", "weights_func", "use_correction")
         return NeweyWest({key: settings[key] for key in keys if key in settings}, use_t=bool(result.use_t))
+    source = design.specification.source
+    assert source is not None
+    if kind.lower() in ("hac-panel", "hac-groupsum"):
+        return _panel_errors(result, source.cases, len(design.table))
     if kind.lower() == "cluster":
-        codes = cluster_codes(settings["groups"])
-        clusters, source = (
-            np.full((len(design.table), codes.shape[1]), -1, np.intp),
-            design.specification.source,
-        )
-        assert source is not None
-        clusters[source.cases] = codes
+        clusters = by_row(cluster_codes(settings["groups"]), source.cases, len(design.table))
         corrected, cluster_df = settings.get("use_correction", True), settings.get("adjust_df", True)
         return Clustered(clusters, bool(result.use_t), bool(corrected), bool(cluster_df), counts_rows=True)
     raise RegwidgetError(
         f"The result was fitted with cov_type={kind!r}, which a refit here cannot reproduce. Fit it with the "
         "default errors, or with HC0 to HC3, HAC or cluster."
     )
+
+
+@dataclass(frozen=True)
+class _PanelCorrection:
+    use_correction: str | bool
+    adjust_df: bool
+    use_t: bool
+    singletons: Singletons = "counted"
+
+    def factor(self, counts: Counts, clusters: int = 0) -> float:
+        n, groups = counts.n, levels(counts.ways[-1])
+        if self.use_correction in ("c", "clu", "cluster"):
+            return groups / (groups - 1 or np.nan) * (n - 1) / (n - counts.columns)
+        return n / (n - counts.columns) if self.use_correction == "hac" else 1.0
+
+    def degrees_of_freedom(self, counts: Counts) -> float:
+        if not (self.use_t and self.adjust_df):
+            return counts.n - counts.columns if self.use_t else np.inf
+        # Given only times, it takes a new unit to start wherever they fall.
+        periods, *units = counts.ways
+        further = levels(units[0]) - 1 if units else int(np.count_nonzero(np.diff(periods) < 0))
+        return float(further or levels(periods) - 1)
+
+
+def _panel_errors(result: Any, cases: Ints, rows: int) -> Kernel:
+    settings, lags = result.cov_kwds, result.cov_kwds["maxlags"]
+    correction = _PanelCorrection(settings["use_correction"], settings["adjust_df"], bool(result.use_t))
+    if is_summed := result.cov_type.lower() == "hac-groupsum":
+        times = np.asarray(settings["time"], dtype=np.intp)
+        periods, units = pd.factorize(times)[0] if times.max() > 2 * len(times) else times, None
+    else:
+        periods, units = np.arange(len(cases)), by_row(panel_units(settings), cases, rows)
+    lags = int(4 * ((periods.max() + 1) / 100) ** (2 / 9)) if lags is None else lags
+    weights, periods = np.asarray(settings["weights_func"](lags))[1:], by_row(periods, cases, rows)
+    return Kernel(correction=correction, weights=weights, periods=periods, units=units, gaps=is_summed)
+
+
+def panel_units(settings: dict[str, Any]) -> Ints:
+    """A code for each run of rows, which is what statsmodels takes for a unit."""
+    if settings["groups"] is not None:
+        groups = np.asarray(settings["groups"])
+        return np.cumsum(np.r_[False, groups[1:] != groups[:-1]])
+    times = np.asarray(settings["time"])
+    return np.cumsum(np.r_[False, times[1:] < times[:-1]])
 
 
 def cluster_codes(groups: Any) -> Ints:
@@ -61,6 +105,8 @@ def error_causes(result: Any, fit: Fit) -> Iterator[Cause]:
     if result.cov_kwds.get("scaling_factor") not in (None, 1):
         yield Cause(ERRORS, "Its scaling_factor is not applied here.")
     yield from negative_variance(result.cov_params())
+    if result.cov_type.lower() == "hac-groupsum" and getattr(result, "df_resid_inference", None) == 0:
+        yield Cause(ERRORS[1:], "In rows sorted by time it sees one unit. Here the periods are counted.")
     if errors.name in ("HC2", "HC3") and isinstance(fit, Scores) and (fit.hat > 1 - 1e-10).any():
         yield Cause(
             ERRORS,
