@@ -24,7 +24,15 @@ def blocks(page, language="python"):
     return re.findall(rf"^```{language}\n(.*?)^```", text_of(page), flags=re.DOTALL | re.MULTILINE)
 
 
-@pytest.mark.parametrize("page", [page for page in PAGES if blocks(page)], ids=lambda page: page.stem)
+def with_examples():
+    """Importing pyfixest takes seconds, and the oldest environment, which runs no slow test, lacks it."""
+    for page in filter(blocks, PAGES):
+        yield pytest.param(
+            page, id=page.stem, marks=[pytest.mark.slow] * ("import pyfixest" in text_of(page))
+        )
+
+
+@pytest.mark.parametrize("page", list(with_examples()))
 def test_the_examples_run(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(PLOTS, "entries", dict(PLOTS.entries))  # One page registers a plot.
