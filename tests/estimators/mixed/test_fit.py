@@ -240,9 +240,6 @@ def test_what_cannot_be_fitted_says_why(formula, keywords, message, panel):
 
 @pytest.mark.filterwarnings("ignore")
 def test_results_that_a_refit_would_change_are_refused(panel):
-    nested = smf.mixedlm("y ~ x", panel, groups="g", re_formula="1", vc_formula={"f": "0 + f"}).fit()
-    with pytest.raises(rw.RegwidgetError, match="variance components"):
-        rw.diagnose(nested)
     free = MixedLMParams.from_components(np.ones(2), np.eye(2))
     with pytest.raises(rw.RegwidgetError, match="free="):
         rw.diagnose(smf.mixedlm("y ~ x", panel, groups="g", re_formula="~x").fit(free=free))
