@@ -509,14 +509,19 @@ class Diagnostics:
         fit, level = self._with(Projection, "measurement_error"), self._level
         return measurement_error(fit, reliability, level=level, samples=samples, seed=seed, n_jobs=n_jobs)
 
-    def group_influence(self, by: str | None = None, *, n_jobs: int | None = None) -> pd.DataFrame:
+    def group_influence(
+        self, by: str | None = None, *, most: int | None = None, n_jobs: int | None = None
+    ) -> pd.DataFrame:
         """Refit the model without each group of cases in turn, to see which groups move it.
 
         Parameters
         ----------
         by : str, optional
-            The column that holds the groups. A mixed model's own groups by default; any other model needs
-            it.
+            The grouping factor or column that holds the groups. By default the model's first grouping
+            factor, random or absorbed; a model with none needs it.
+        most : int, optional
+            Refit only this many groups, those whose cases pull most on the coefficients. By default all;
+            but with absorbed effects or several factors, as many as take about 20 seconds, with a warning.
         n_jobs : int, optional
             The number of processes that share the work, as in joblib; -1 is one for each core. It changes
             no result.
@@ -538,11 +543,11 @@ class Diagnostics:
         prof    18  25.86      -9.83   -0.03       0.44   2.89
         wc       6   1.16      -0.58   -0.07       0.00   2.68
         """
-        from regwidget.measures.group_influence import group_influence, notices
+        from regwidget.measures.group_influence import group_influence, groups_of, notices
 
-        groups = group_influence(self._with(Influence, "group_influence"), by, n_jobs=n_jobs)
-        warn_of(notices(groups))
-        return groups
+        table = group_influence(self._with(Influence, "group_influence"), by, most=most, n_jobs=n_jobs)
+        warn_of(list(notices(table, None if most else groups_of(self._fit, by))))
+        return table
 
     def without(
         self, labels: Any = (), *, groups: Any = (), by: str | None = None, reason: str | None = None

@@ -30,7 +30,7 @@ from regwidget.findings.ranking import ORDER, ranked, vetted
 from regwidget.findings.shapes import curvable
 from regwidget.findings.trial import line
 from regwidget.findings.working import Working
-from regwidget.fit import Fit, Projection, RandomEffects, require
+from regwidget.fit import Fit, Influence, Projection, RandomEffects, require
 from regwidget.fit.instrumented import Instrumented
 from regwidget.numerics.batches import Batch
 from regwidget.numerics.threads import one_thread
@@ -60,7 +60,7 @@ class _Checklist:
         self._fit, self._focus, self._level = fit, focus, level
         self._symptoms: dict[str, Symptom] = {}
         self.findings: dict[str, Finding] = {}
-        of_the_fit = (*AUDIT, (group_influence, RandomEffects), (estimation.singular, RandomEffects))
+        of_the_fit = (*AUDIT, (estimation.singular, RandomEffects))
         tasks: list[Callable[[], None]] = [
             *(
                 partial(self._run, check.__name__, partial(_checked, check, fit, need))
@@ -71,6 +71,7 @@ class _Checklist:
                 "weak_instruments",
                 lambda: weak_instruments(require(fit, Instrumented), focus, level),
             ),
+            partial(self._run, "group_influence", lambda: group_influence(require(fit, Influence), focus)),
             *(partial(self._look_ahead, term) for term in curvable(fit)),
             *(partial(self._run, check.__name__, partial(self._examine, check)) for check in _ON_RESIDUALS),
             self._weigh,

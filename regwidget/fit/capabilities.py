@@ -112,8 +112,15 @@ class RandomEffects(Influence):
     """The fit predicts an effect for each group of a random term."""
 
     @abstractmethod
-    def random_effects(self) -> pd.DataFrame:
-        """The predicted effects of the groups that have cases in the fit, group by random coefficient."""
+    def random_effects(self, by: str | None = None) -> pd.DataFrame:
+        """The predicted effects of a factor's groups that have cases in the fit, group by random coefficient.
+
+        The factor is the first by default.
+        """
+
+    @abstractmethod
+    def random_effect_errors(self, by: str | None = None) -> pd.DataFrame:
+        """Their standard deviations given the data, with the coefficients and variances taken as known."""
 
     def group_refits(self) -> Callable[[Ints], Floats] | None:
         """A quicker way than `without` to delete the model's own groups, one at a time, if there is one.

@@ -6,6 +6,7 @@ from regwidget.errors import NotApplicable, RegwidgetError, one_of
 from regwidget.fit import Fit
 from regwidget.fit.bootstrap import Bootstrap, ClusterBootstrap
 from regwidget.fit.estimator import estimator_of
+from regwidget.fit.resampling import resampled_factor
 from regwidget.fit.sandwich import Clustered
 from regwidget.fit.wild import WildBootstrap, WildClusterBootstrap
 from regwidget.remedies.registry import Change, edited, remedy, whole
@@ -62,7 +63,7 @@ def bootstrap(
         return _wild(fit, samples, errors.seed)
     label, old = f"Bootstrap the standard errors from {samples:,} samples of", fit.design.specification.vcov
     if kind != "cases" or not isinstance(old, Clustered):
-        what = kind if fit.design.groups is None else f"groups of {fit.design.groups.name}"
+        what = f"groups of {resampled_factor(fit.design).name}" if fit.design.random else kind
         replaced = for_dependence(fit) if fit.design.groups is None else f"samples of {what}"
         return Change(f"{label} {what}", edited(fit, vcov=replace(errors, replaced=replaced)))
     _need_one_way(fit)
