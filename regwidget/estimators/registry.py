@@ -11,7 +11,7 @@ from regwidget.data import Table
 from regwidget.design import Specification
 from regwidget.design.specification import Vcov, as_column
 from regwidget.design.weights_and_offsets import ROLES
-from regwidget.errors import NotApplicable, RegwidgetError
+from regwidget.errors import NotApplicable, RegwidgetError, listing
 from regwidget.estimators.families import family_of
 from regwidget.fit import Estimator
 from regwidget.fit.estimator import Feature, estimator_of
@@ -119,8 +119,14 @@ def _suited(
     called_for = (kind for kind in estimators() if set(kind.requires) <= set(present))
     candidates = [{*kind.requires, *kind.allows} for kind in called_for]
     pairs = list(combinations(present, 2))
-    pair = next((pair for pair in pairs if not any(set(pair) <= taken for taken in candidates)), pairs[-1])
-    first, second = (_wording()[name] for name in pair)
+    pair = next((pair for pair in pairs if not any(set(pair) <= taken for taken in candidates)), None)
+    if pair is None and made and any(_suits(kind, present[1:]) for kind in estimators()):
+        first, *others = (_wording()[name] for name in present)
+        raise NotApplicable(
+            f"A model cannot have {first.name} if it has {listing(one.name for one in others)}. To do "
+            f"without, use {first.remedy}.".format(random=formula.random[0].text if formula.random else None)
+        )
+    first, second = (_wording()[name] for name in pair or pairs[-1])
     way_out = f"Leave out {first.argument} or {second.argument}. {first.instead}".format(**options)
     if made:
         way_out = f"To give up the first, use {first.remedy}; for the second, {second.remedy}."

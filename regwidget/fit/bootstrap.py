@@ -6,6 +6,7 @@ from functools import partial
 import numpy as np
 
 from regwidget.arrays import Floats, Ints
+from regwidget.design.nesting import outermost_factor
 from regwidget.design.specification import Vcov
 from regwidget.errors import NotApplicable
 from regwidget.fit.capabilities import Refittable, Scores
@@ -72,6 +73,8 @@ class Bootstrap:
         return (note,) if note else ()
 
     def degrees_of_freedom(self, fit: Fit) -> float:
+        if fit.traits.estimated_dispersion and (groups := outermost_factor(fit.design)) is not None:
+            return max(len(np.unique(fit.sample.take(groups.codes))) - 1.0, 1.0)  # as for clusters
         return fit.df_residual if fit.traits.estimated_dispersion and fit.traits.independent else np.inf
 
     def notices(self, fit: Fit, *, quick: bool) -> tuple[str, ...]:

@@ -125,7 +125,7 @@ class Clustered:
         return float(min(codes.max() for codes in self.codes(fit))) if self.cluster_df else fit.df_residual
 
     def notices(self, fit: Fit, *, quick: bool) -> tuple[str, ...]:
-        kind = "HC3" if fit.traits.independent else "HC1"
+        kind = "HC3" if fit.traits.independent else "classical" if fit.design.random else "HC1"
         found = fit.remember("own means", lambda: [own_means(fit, codes) for codes in self.codes(fit)])
         exact = tuple(
             f"The model fits the mean of {counted(alone.sum(), 'cluster')} of {len(alone):,} exactly, so the "

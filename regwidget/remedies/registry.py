@@ -13,6 +13,7 @@ from regwidget.design import Specification
 from regwidget.errors import RegwidgetError
 from regwidget.estimators.registry import revised
 from regwidget.fit import Fit
+from regwidget.fit.whole_groups import check_errors
 from regwidget.scene import Suggestion
 
 
@@ -54,7 +55,9 @@ def expressions_of(step: Suggestion) -> list[Any]:
 
 def edited(fit: Fit, options: Mapping[str, Any] | None = None, **fields: Any) -> Specification:
     """The fit's specification with other fields, or other `options` of its estimator, if they go together."""
-    return revised(replace(fit.design.specification, **fields), **options or {})
+    specification = replace(fit.design.specification, **fields)
+    check_errors(fit.design, specification)
+    return revised(specification, **options or {})
 
 
 def finite(what: str, value: object) -> float:

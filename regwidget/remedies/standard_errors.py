@@ -11,6 +11,7 @@ from regwidget.fit import Fit
 from regwidget.fit.cr2 import CR2
 from regwidget.fit.hac import HAC
 from regwidget.fit.sandwich import HETEROSCEDASTIC, Clustered, Heteroscedastic, NeweyWest
+from regwidget.fit.whole_groups import own_clusters
 from regwidget.remedies.clusters import are_nested, read_clusters
 from regwidget.remedies.refitting import REPLACED, refit
 from regwidget.remedies.registry import Change, edited, remedy, whole
@@ -93,7 +94,9 @@ def robust_errors(
 
 def _clustered(fit: Fit, kind: str, cluster: Any) -> Change:
     old, before = for_dependence(fit), fit.design.specification.vcov
-    if cluster is None and not isinstance(before, Clustered):
+    if cluster is None and not isinstance(before, Clustered) and fit.design.random:
+        cluster = own_clusters(fit.design)
+    elif cluster is None and not isinstance(before, Clustered):
         raise NotApplicable(
             "CR2 errors are for clusters: name them with cluster=. For independent cases use 'HC2'."
         )

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from regwidget.adapters.guard import ERRORS, ESTIMATES, Cause
+from regwidget.adapters.guard import ESTIMATES, Cause
 from regwidget.adapters.statsmodels.code import ResultCode
 from regwidget.adapters.statsmodels.from_result import design_of
 from regwidget.adapters.statsmodels.reported import short_of_maximum
@@ -90,9 +90,15 @@ def causes(result: Any, fit: Fit) -> Iterator[Cause]:
         yield Cause(ESTIMATES, "Its search broke down at a singular covariance of the random effects.")
     yield from short_of_maximum(result, fit.log_likelihood)
     yield Cause(
-        ERRORS,
+        ("standard errors",),
         "MixedLM's errors come from the observed information of all the parameters. Those here, as lme4's, "
         "take the variances as known.",
+    )
+    yield Cause(
+        ("p values",),
+        f"MixedLM's p values are from {'one t' if result.use_t else 'the normal'} distribution, and so are "
+        "too small with few groups. Here the model's own errors get Satterthwaite's degrees of freedom, as "
+        "in lmerTest.",
     )
 
 

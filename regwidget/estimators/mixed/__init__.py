@@ -26,7 +26,7 @@ class LinearMixed(Estimator):
     reml: bool = True
 
     requires = ("random",)
-    allows = ("correlation", "weights", "bootstrap")
+    allows = ("correlation", "weights", "sandwich", "CR2", "bootstrap", "cluster bootstrap")
     introduces = (Feature("random", "a random term", "the random term", "remedy.drop({random!r})"),)
     order = 7
     copies = 7.5
@@ -71,7 +71,7 @@ class LinearMixed(Estimator):
 @dataclass(frozen=True)
 class GeneralizedMixed(WithFamily):
     requires = ("random", "family")
-    allows = ("weights", "bootstrap")
+    allows = ("weights", "sandwich", "bootstrap", "cluster bootstrap")
     order = 8
     copies = 7.5
 

@@ -23,6 +23,7 @@ from regwidget.estimators.mixed.effects import Effects, columns_by_factor
 from regwidget.estimators.mixed.new_groups import random_part
 from regwidget.fit import Cases, MeanCases, RandomEffects
 from regwidget.fit.own_means import own_means
+from regwidget.fit.whole_groups import check_errors
 
 MARGINAL = {"marginal": "Marginal residuals"}
 
@@ -42,6 +43,8 @@ class MixedFit(DependentFit, RandomEffects):
         if start is not None and start.design.random is design.random:
             self.all_effects = start.all_effects
         check_terms(design, self.groupings)
+        if start is None:
+            check_errors(design, design.specification)
 
     def _is_like(self, design: Design) -> bool:
         """A fit to that design can start from this one's variances."""

@@ -22,9 +22,11 @@ from regwidget.estimators.glm.notices import check_response, trouble
 from regwidget.estimators.glm.solution import solve
 from regwidget.estimators.gls.covariance import Covariance, Independent
 from regwidget.estimators.mixed.components import TermCovariance, VarianceComponents
+from regwidget.estimators.mixed.explained import distribution_variance, shares
 from regwidget.estimators.mixed.fit import MARGINAL, MixedFit
 from regwidget.estimators.mixed.laplace import Laplace
 from regwidget.estimators.mixed.negative_binomial import Overdispersion
+from regwidget.estimators.mixed.scores import laplace_changes
 from regwidget.fit import Fit, MeanCases
 from regwidget.fit.aliasing import PERFECT_FIT
 from regwidget.numerics.least_squares import LeastSquares
@@ -156,6 +158,13 @@ class GeneralizedMixedFit(MixedFit, FamilyModel):
                 return np.asarray(self._unit * self._plain.root @ lower)
         return super().model_root()
 
+    def scores(self, *, typical: bool = False) -> Floats:
+        """Those of Laplace's likelihood, whose sums over whole groups are independent."""
+        if typical:
+            return super().scores(typical=True)
+        coordinates = self.precision_times(self.basis).T @ self.laplace.basis
+        return np.asarray(laplace_changes(self.laplace, self._point) @ coordinates.T)
+
     @property
     def dispersion(self) -> float:
         return 1.0
@@ -174,7 +183,10 @@ class GeneralizedMixedFit(MixedFit, FamilyModel):
 
     @property
     def summary(self) -> dict[str, float]:
-        return super().summary | {"deviance": float(np.sum(self.deviance_residuals_of(self) ** 2))}
+        explained = shares(self, self.term_covariances(), distribution_variance(self.family, self.sample))
+        return (
+            super().summary | {"deviance": float(np.sum(self.deviance_residuals_of(self) ** 2))} | explained
+        )
 
     @property
     def alerts(self) -> tuple[str, ...]:

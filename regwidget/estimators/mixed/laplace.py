@@ -5,16 +5,28 @@ W is the expected information, as in lme4. For the negative binomial it is the o
 """
 
 from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
-from regwidget.arrays import Floats
+from regwidget.arrays import Floats, Ints
 from regwidget.estimators.families import Family
 from regwidget.estimators.gls.covariance import scaled
 from regwidget.estimators.mixed.components import VarianceComponents
 from regwidget.estimators.mixed.effects import Effects
 from regwidget.estimators.mixed.negative_binomial import Overdispersion
 from regwidget.estimators.mixed.objective import NUDGE, Objective
+
+
+class Terms(NamedTuple):
+    """The deviance's derivatives, a row for each case."""
+
+    by_row: Floats
+    """By the case's row of A."""
+    by_theta: Floats
+    """A column if θ is estimated, else none."""
+    by_eta: Floats
 
 
 @dataclass(eq=False)
@@ -106,6 +118,14 @@ class Laplace(Objective):
 
     def evaluate(self, point: Floats, *, gradient: bool = False) -> tuple[float, Floats]:
         """The deviance, and its gradient if asked for, which allows for the modes' moving with the point."""
+        value, terms = self.by_case(point, gradient=gradient)
+        if terms is None:
+            return value, np.full(len(point), np.nan)
+        by_entry, by_theta = self.random.T @ terms.by_row, terms.by_theta.sum(axis=0)
+        return value, np.r_[self.components.gradient(point, by_entry), by_theta, terms.by_eta @ self.basis]
+
+    def by_case(self, point: Floats, *, gradient: bool) -> tuple[float, Terms | None]:
+        """The deviance, and the cases' terms of its gradient if they are asked for and can be had."""
         effects, family = self.effects, self.family_at(point)
         loaded = self.random @ self.components.factors(point[None])[0]
         try:
@@ -114,32 +134,37 @@ class Laplace(Objective):
             information = effects.information(loaded, weights)
             value = penalized + information.log_determinant + self.saturated(family)
             if not gradient or np.isnan(value):
-                return value, np.full(len(point), np.nan)
+                return value, None
             curvature, growth = self._rates(family, predictor)
             solved = effects.solved(information, loaded)
             reach = np.einsum("iq,iq->i", solved, loaded)
             observed = information if self._is_observed else effects.information(loaded, curvature)
             drift = observed.solve(effects.sums(loaded, growth * reach))
         except np.linalg.LinAlgError:
-            return np.nan, np.full(len(point), np.nan)
+            return np.nan, None
         drifted = effects.spread(loaded, drift)
         by_case = growth * reach - 2 * scores - curvature * drifted
         by_row = scaled(self.modes[effects.places], by_case) + scaled(drift[effects.places], scores)
-        by_entry = self.random.T @ (by_row + scaled(solved, 2 * weights))
-        by_theta = [self._by_theta(point, predictor, reach, drifted)] if self.overdispersion else []
-        return value, np.r_[self.components.gradient(point, by_entry), by_theta, by_case @ self.basis]
+        by_theta = self._by_theta(point, predictor, reach, drifted)
+        return value, Terms(by_row + scaled(solved, 2 * weights), by_theta, by_case)
 
-    def _by_theta(self, point: Floats, predictor: Floats, reach: Floats, drifted: Floats) -> float:
+    @cached_property
+    def _count_codes(self) -> Ints:
+        return np.unique(self.response, return_inverse=True)[1]
+
+    def _by_theta(self, point: Floats, predictor: Floats, reach: Floats, drifted: Floats) -> Floats:
         """θ moves the deviance, W, and through the scores the modes."""
+        if (overdispersion := self.overdispersion) is None:
+            return np.empty((len(predictor), 0))
 
-        def moved(nudge: float) -> tuple[Floats, float]:
+        def moved(nudge: float) -> Floats:
             family = self.family_at(point, nudge)
             scores, weights = self._scores(family, predictor)
             deviances = self.weights * family.deviance(self.response, family.mean(predictor))
-            return deviances + weights * reach + scores * drifted, self.saturated(family)
+            saturated = self.weights * overdispersion.by_count(family.theta)[self._count_codes]
+            return deviances + saturated + weights * reach + scores * drifted
 
-        (up, above), (down, below) = moved(NUDGE), moved(-NUDGE)
-        return (float(np.sum(up - down)) + above - below) / (2 * NUDGE)
+        return (moved(NUDGE) - moved(-NUDGE))[:, None] / (2 * NUDGE)
 
     def covariance(self, point: Floats) -> Floats:
         """Of the coefficients: their block of the inverse of the observed information, as lme4 has it."""

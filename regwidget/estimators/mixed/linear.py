@@ -22,10 +22,14 @@ from regwidget.estimators.gls.lags import SERIAL, Decay, Lags, places
 from regwidget.estimators.mixed import maximization
 from regwidget.estimators.mixed.components import TermCovariance, VarianceComponents
 from regwidget.estimators.mixed.crossed_likelihood import CrossedLikelihood
+from regwidget.estimators.mixed.explained import shares
 from regwidget.estimators.mixed.fit import MARGINAL, MixedFit
 from regwidget.estimators.mixed.likelihood import NO_GROUP, MixedLikelihood
+from regwidget.estimators.mixed.satterthwaite import Satterthwaite
+from regwidget.estimators.mixed.scores import rotated
 from regwidget.fit import Fit
 from regwidget.fit.traits import RESIDUALS, STATISTICS
+from regwidget.fit.working_model import WorkingModel
 from regwidget.formula.values import factor
 from regwidget.numerics.least_squares import LeastSquares
 from regwidget.numerics.threads import one_thread
@@ -117,6 +121,11 @@ class LinearMixedFit(MixedFit):
             root @ np.linalg.inv(lower[:, :-1, :-1]).swapaxes(1, 2),
         )
 
+    def _model_contrast_df(self) -> Satterthwaite:
+        likelihood = self.likelihood[0]
+        objective = likelihood if isinstance(likelihood, CrossedLikelihood) else None
+        return Satterthwaite.of(self.profile, self.point, self.divisor, objective)
+
     @cached_property
     def least_squares(self) -> LeastSquares:
         return self._factorize(self.design.target, self.condense)
@@ -137,6 +146,17 @@ class LinearMixedFit(MixedFit):
     @by_case
     def response_residuals(self) -> Floats:
         return self.sample.take(self.design_residuals()) - self.group_part(self)
+
+    def scores(self, *, typical: bool = False) -> Floats:
+        """The terms of X'V⁻¹(y - Xb), whose sums over whole groups are independent."""
+        if typical:
+            return super().scores(typical=True)
+        return scaled(self.precision_times(self.basis), self.sample.take(self.design_residuals()))
+
+    def working_model(self, codes: Ints) -> WorkingModel:
+        residuals = self.sample.take(self.design_residuals())
+        alike = not self.is_serial and self.design.weights is None
+        return rotated(self, residuals, self.precision_times, codes, alike=alike)
 
     @property
     def divisor(self) -> int:
@@ -168,6 +188,12 @@ class LinearMixedFit(MixedFit):
         sigma = np.sqrt([self.dispersion])
         values = maximization.variance_values(self.components, self._decay, self.point[None], sigma)[0]
         return dict(zip([*self.components.titles, "sigma", "rho"], values.tolist(), strict=False))
+
+    @property
+    def summary(self) -> dict[str, float]:
+        weights = self.sample.weights
+        residual = self.dispersion / float(weights.mean())
+        return super().summary | shares(self, self.term_covariances(), residual, weights)
 
     @property
     def alerts(self) -> tuple[str, ...]:

@@ -42,10 +42,14 @@ class Overdispersion:
 
     def saturated(self, theta: float | None) -> float:
         """-2 log likelihood of the saturated model, less the Poisson's, from which deviances are measured."""
+        return float(self.totals @ self.by_count(theta))
+
+    def by_count(self, theta: float | None) -> Floats:
+        """What one case adds to `saturated`, for each of `counts`."""
         if theta is None or np.isinf(theta):
-            return 0.0
+            return np.zeros(len(self.counts))
         change = _stirling(self.counts + theta) - _stirling(np.array([theta]))
-        return float(self.totals @ (np.log1p(self.counts / theta) - 2 * change))
+        return np.asarray(np.log1p(self.counts / theta) - 2 * change)
 
 
 def _stirling(x: Floats) -> Floats:

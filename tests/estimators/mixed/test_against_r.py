@@ -131,6 +131,6 @@ def test_car_and_effects(panel, reference):
     assert found.power == pytest.approx(expected["box_cox"], abs=1e-3)
     assert_allclose(found.tests.statistic, expected["box_cox_ratios"], atol=1e-4)
     assert_allclose(d.collinearity.gvif, expected["gvif"], rtol=1e-6)
-    assert_allclose(d.test.anova().statistic, expected["anova"], rtol=1e-5)
+    assert_allclose(d.test.anova().eval("statistic * df"), expected["anova"], rtol=1e-5)
     line = d.plot.effect("x").data.query("role == 'fit'")
     assert_allclose(np.interp([-1, 0, 1], line.x, line.y), expected["effect"]["fit"], rtol=1e-6)
