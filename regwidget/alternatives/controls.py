@@ -37,6 +37,8 @@ def other_controls(fit: Fit, column: int, focus: Focus) -> Iterator[Proposal]:
     for terms in controls:
         names = [term.name for term in terms]
         yield Alternative.remedy(f"Drop {listing(names, most=2)}", "controls", "drop", " + ".join(names))
+    for name in design.specification.formula.absorbed:
+        yield Alternative.remedy(f"Drop the effects of {name}", "controls", "drop", name)
     for terms in controls:
         yield from _flexible(fit, terms)
 

@@ -67,13 +67,13 @@ def _context(fit: Fit, column: int) -> tuple[object, ...]:
     design, term = fit.design, _term(fit.design, column)
     own = set(term.variables) if term else set()
     # An intercept is the response where all else is zero, and so is a level in a model without one.
-    is_level = term is None or (design.intercept is None and term.categorical)
+    is_level = term is None or (not design.has_constant and term.categorical)
     related = (one for one in design.terms if is_level or one is term or own.intersection(one.variables))
     return (
         {design.names[each] for one in related for each in one.columns},
         {design.names[alias] for alias, partners in fit.whole.aliases.items() if column in partners},
         set(design.specification.formula.offsets),
-        design.intercept is None,
+        design.has_constant,
         # Through a link, an effect within groups is not the effect across them.
         bool(design.random) and not fit.traits.identity_link,
     )

@@ -6,6 +6,7 @@ import numpy as np
 
 from regwidget.arrays import Ints
 from regwidget.data import Table
+from regwidget.data.times import is_time_name
 from regwidget.design.design import Design, GroupingFactor
 from regwidget.design.model_frame import FrameColumn
 from regwidget.design.new_rows import new_table
@@ -37,6 +38,12 @@ def absorbed_factor(table: Table, piece: FrameColumn, cases: Ints) -> GroupingFa
             "nothing to estimate. Absorb a factor whose levels repeat."
         )
     return GroupingFactor(groups.name, groups.codes, groups.labels)
+
+
+def unit_factors(design: Design) -> list[GroupingFactor]:
+    """The absorbed factors, those with most groups first. Periods, such as years, count only if all are."""
+    factors = sorted(design.absorbed, key=lambda factor: -len(factor.labels))
+    return [one for one in factors if not any(map(is_time_name, one.name.split(":")))] or factors
 
 
 def groups_of_new_rows(design: Design, rows: Any) -> list[Ints]:

@@ -2,12 +2,15 @@
 
 import math
 from dataclasses import dataclass
+from itertools import chain
 
 import numpy as np
 
 from regwidget.arrays import Floats
 from regwidget.caching import remembered
 from regwidget.findings.working import Working, standard
+from regwidget.fit import Absorbing
+from regwidget.fit.working_model import summing
 from regwidget.measures.groupings import Grouping
 from regwidget.numerics.inference import TestResult
 
@@ -41,10 +44,14 @@ def tamed(working: Working) -> Floats:
 def likeness(working: Working, grouping: Grouping, residuals: Floats) -> Likeness:
     sizes, size, means = grouping.sizes, len(residuals), grouping.means(residuals)
     between, taken = float(sizes @ means**2), 1.0
-    if working.fit.traits.independent and size < _MOST_ADJUSTED:
+    if working.fit.traits.independent and (size < _MOST_ADJUSTED or working.fit.design.absorbed):
         # Terms that are alike within groups have taken up some of the differences between them.
-        columns = (*working.rows(np.arange(size)).T, *working.added)
+        roots = 1.0 if working.roots is None else working.roots
+        columns = chain((roots * column for column in working.basis.T), working.added)
         taken = sum(float(sizes @ grouping.means(column) ** 2) for column in columns)
+    if isinstance(working.fit, Absorbing):
+        scaled = 1 / np.sqrt(sizes[grouping.codes], dtype=np.float64)
+        taken += working.fit.traces.explained(summing(grouping.codes, scaled).T)
     df = grouping.count - taken, working.df - grouping.count + taken
     within = float(residuals @ residuals) - between
     if min(df) < 0.9 or not between > 0:

@@ -6,15 +6,19 @@ from typing import Any
 import numpy as np
 
 from regwidget.arrays import Floats, Ints
+from regwidget.caching import by_case
 from regwidget.design import NONE, Design
-from regwidget.design.absorbed_factors import groups_of_new_rows
+from regwidget.design.absorbed_factors import groups_of_new_rows, unit_factors
 from regwidget.design.focus import Focus, focus_columns
 from regwidget.design.nesting import is_nested
 from regwidget.errors import RegwidgetError, counted, listing
 from regwidget.fit.aliasing import absorbed_columns, absorbed_sentence
 from regwidget.fit.fit import Fit
+from regwidget.numerics.hat_traces import HatTraces
 from regwidget.numerics.schur import MOST_DENSE
 from regwidget.numerics.within import PROBES, Within
+
+_SMALL_GROUPS = 0.15
 
 
 class Absorbing(Fit):
@@ -29,9 +33,18 @@ class Absorbing(Fit):
 
     def demean(self, values: Floats) -> Floats:
         """What the effects leave unexplained of a vector or a matrix by case."""
-        return self.sample.take(self.within.demean(self._by_row(values)))
+        return self.sample.take(self.within.demean(self.by_row(values)))
 
-    def _by_row(self, values: Floats) -> Floats:
+    def sweep(self, white: Floats) -> Floats:
+        """The same for whitened values."""
+        return self.sample.take(self.within.sweep(self.by_row(white)))
+
+    @by_case
+    def traces(self) -> HatTraces:
+        return self.within.traces(self.sample.rows)
+
+    def by_row(self, values: Floats) -> Floats:
+        """Values by case, with zeros for the deleted rows."""
         if self.sample.rows is None:
             return values
         padded = np.zeros((len(self.design.cases), *values.shape[1:]))
@@ -70,6 +83,27 @@ def demeaned(fit: Fit, values: Floats) -> Floats:
     return fit.demean(values) if isinstance(fit, Absorbing) else values
 
 
+def parameters(fit: Fit) -> int:
+    """The rank, with that of any absorbed effects."""
+    return fit.rank + (fit.within.rank if isinstance(fit, Absorbing) else 0)
+
+
+def has_small_groups(fit: Fit) -> bool:
+    """Absorbed effects take so much of each case that errors which treat the cases one by one are off."""
+    return isinstance(fit, Absorbing) and fit.df_residual < (1 - _SMALL_GROUPS) * _informative(fit)
+
+
+def _informative(fit: Absorbing) -> float:
+    """The cases, less the singletons of the largest factor and the slopes."""
+    return fit.sample.size - fit.rank - max(int(np.sum(sizes == 1)) for sizes in fit.within.counts)
+
+
+def group_totals(fit: Fit, values: Floats) -> Floats:
+    """For each case, the sum of the values in its group of the absorbed factor with the most groups."""
+    codes = fit.sample.take(max(fit.design.absorbed, key=lambda factor: len(factor.labels)).codes)
+    return np.asarray(np.bincount(codes, values)[codes], dtype=float)
+
+
 def check_estimable(fit: Absorbing) -> None:
     if fit.df_residual < 1:
         raise RegwidgetError(
@@ -81,6 +115,19 @@ def check_estimable(fit: Absorbing) -> None:
         raise RegwidgetError(
             f"{absorbed_sentence(fit, lost)} No other term is left. Add one that varies within the groups, "
             f"or use random effects, such as (1 | {fit.design.specification.formula.absorbed[0]})."
+        )
+
+
+def check_terms(fit: Fit) -> None:
+    """A term that was asked for by name must vary within the groups, unless an interaction holds it."""
+    design, lost = fit.design, set(absorbed_columns(fit) if fit.traits.finite else ())
+    formula, held = design.specification.formula, [set(term.factors) for term in design.terms]
+    whole = [term for term in design.terms if lost >= set(term.columns) and term.name not in formula.dotted]
+    if whole := [term for term in whole if not any(set(term.factors) < other for other in held)]:
+        raise RegwidgetError(
+            f"{absorbed_sentence(fit, [column for term in whole for column in term.columns])} Leave "
+            f"{'it' if len(whole) == 1 else 'them'} out, which changes no other estimate, or use random "
+            f"effects, such as (1 | {formula.absorbed[0]})."
         )
 
 
@@ -110,10 +157,18 @@ def absorbed_notices(fit: Absorbing) -> tuple[str, ...]:
             f"{design.table.listed(fit.sample.cases[singletons])}. Such a case has leverage 1 and no "
             "residual, and says nothing of the coefficients. It is kept, and counts in n."
         )
-    if (others := (fit.sample.take(within.leverage) == 1) & ~singletons).any():
+    # Estimated hat values take long, and are not to hold up the first fit.
+    if within.has_exact_leverage and (others := (fit.sample.take(within.leverage) == 1) & ~singletons).any():
         sentences.append(
             f"The absorbed effects fit {design.table.named(fit.sample.cases[others])} exactly: such a case "
             "is the only link between some groups, so it has leverage 1 and says nothing of the coefficients."
+        )
+    errors = design.specification.vcov
+    if errors is not None and errors.name in ("HC0", "HC3", "bootstrap") and has_small_groups(fit):
+        sentences.append(
+            f"With absorbed groups this small, {errors.name} standard errors tend to be too "
+            f"{'small' if errors.name == 'HC0' else 'large'}. Cluster by {unit_factors(design)[0].name}, or "
+            "use HC2 errors."
         )
     if not within.has_exact_leverage:
         sentences.append(

@@ -8,9 +8,9 @@ from typing import Self
 
 import numpy as np
 
-from regwidget.arrays import Floats
+from regwidget.arrays import Floats, Ints
 from regwidget.data import Variable
-from regwidget.design import Design, Sample
+from regwidget.design import NONE, Design, Sample
 from regwidget.design.variables import variable_of
 from regwidget.fit.absorbing import Absorbing
 from regwidget.fit.fit import Fit
@@ -121,12 +121,18 @@ class Influence(Fit, Cases):
         return (*super().notices, *full_leverage(self))
 
 
-def full_leverage(fit: Influence) -> tuple[str, ...]:
+def lone_cases(fit: Influence) -> Ints:
+    """Those of leverage 1, on which a coefficient rests."""
+    if isinstance(fit, Absorbing) and not fit.within.has_exact_leverage:
+        return NONE
     is_alone = fit.hat == 1
     if isinstance(fit, Absorbing):  # which has a notice of its own on those that its effects fit
         is_alone &= fit.sample.take(fit.within.leverage) < 1
-    alone = fit.sample.cases[is_alone]
-    if not len(alone):
+    return np.asarray(fit.sample.cases[is_alone])
+
+
+def full_leverage(fit: Influence) -> tuple[str, ...]:
+    if not len(alone := lone_cases(fit)):
         return ()
     subject = f"C{fit.design.table.named(alone)[1:]} {'has' if len(alone) == 1 else 'have'}"
     return (

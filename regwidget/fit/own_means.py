@@ -18,9 +18,9 @@ def own_means(fit: Fit, codes: Ints) -> tuple[Mask, list[int]]:
             between[column] = values[first]
     if not between:
         return np.zeros(len(first), dtype=bool), []
-    matrix = np.column_stack(list(between.values()))
+    matrix = np.column_stack([*between.values(), *[np.ones(len(first))] * bool(fit.design.absorbed)])
     matrix /= np.linalg.norm(matrix, axis=0)
     inverse = np.linalg.pinv(matrix)
     alone = np.einsum("gk,kg->g", matrix, inverse) > 1 - 1e-8
-    resting = (np.abs(inverse[:, alone]) > 1e-8).any(axis=1)
-    return alone, [column for column, rests in zip(between, resting, strict=True) if rests]
+    resting = (np.abs(inverse[: len(between), alone]) > 1e-8).any(axis=1)
+    return alone, [column for column, rests in zip(between, np.atleast_1d(resting), strict=True) if rests]

@@ -3,13 +3,16 @@
 import math
 from collections.abc import Sequence
 from functools import partial
+from typing import Any
 
 import numpy as np
+from scipy import sparse
 
 from regwidget.arrays import Floats, Ints
 from regwidget.caching import remembered
 from regwidget.errors import NotApplicable
-from regwidget.fit import Projection, Simulable, require
+from regwidget.fit import Absorbing, Fit, Projection, Simulable, require
+from regwidget.fit.absorbing import parameters
 from regwidget.fit.wald import NOTHING_ADDED
 from regwidget.measures.innovations import SEED, is_constant, need_innovations, simulated, uncorrelated
 from regwidget.measures.terms import need_whole
@@ -33,13 +36,45 @@ def need_free_pairs(fit: Projection, line: TimeOrder) -> None:
     if line.units is None or line.longest > 1 or not fit.traits.independent:
         return
     earlier, later = line.pairs(1)
-    if len(earlier) and fit.rank >= len(earlier):
+    if len(earlier) and parameters(fit) >= len(earlier):
         residuals = fit.working_weights * fit.working_residuals
         if np.allclose(residuals[earlier], -residuals[later], atol=1e-6 * np.abs(residuals).max()):
             raise NotApplicable(
                 f"Each {line.units.name} has two cases and an intercept of its own, so its residuals are "
                 "opposite whatever the errors are."
             )
+
+
+def _differences(size: int, earlier: Ints, later: Ints) -> Any:
+    """Sparse, case by pair: its transpose takes the earlier value of each pair from the later."""
+    pairs = np.tile(np.arange(len(later)), 2)
+    return sparse.csr_array(
+        (np.repeat([1.0, -1.0], len(later)), (np.r_[later, earlier], pairs)), (size, len(later))
+    )
+
+
+def absorbed_overlap(fit: Fit, earlier: Ints, later: Ints) -> float:
+    """The sum of the absorbed effects' hat matrix over those pairs, by which their residuals are unlike."""
+    if not isinstance(fit, Absorbing) or not len(later):
+        return 0.0
+    apart = _differences(fit.sample.size, earlier, later)
+    return (fit.traces.explained(abs(apart)) - fit.traces.explained(apart)) / 4
+
+
+def induced_correlation(fit: Fit, line: TimeOrder, lag: int = 1) -> float:
+    """Of residuals that far apart, as absorbed effects make it where the errors are independent."""
+    earlier, later = line.pairs(lag)
+    return -absorbed_overlap(fit, earlier, later) / fit.df_residual * len(line.order) / (len(later) + lag)
+
+
+def _need_long_series(fit: Fit, line: TimeOrder) -> None:
+    """For the tests that take the residuals themselves to be independent."""
+    induced = induced_correlation(fit, line)
+    if induced**2 * len(line.order) > 0.25:
+        raise NotApplicable(
+            f"Taking out the absorbed effects gives neighbouring residuals a correlation of {induced:.2g} by "
+            "itself, which this test would find. Use the Durbin-Watson test, which allows for it."
+        )
 
 
 def autocorrelations(line: TimeOrder, values: Floats, max_lag: int) -> tuple[Floats, Floats]:
@@ -113,7 +148,7 @@ def _resampled(
     """The residuals, drawn with replacement, are the errors of new responses. A perfect fit gives NaN."""
     values, basis = uncorrelated(fit), fit.whiten(fit.basis)
     errors = (values - values.mean())[random.integers(fit.sample.size, size=(samples, fit.sample.size)).T]
-    residuals = errors - basis @ (basis.T @ errors)
+    residuals = (fit.sweep(errors) if isinstance(fit, Absorbing) else errors) - basis @ (basis.T @ errors)
     residuals[:, np.sum(residuals**2, axis=0) < 1e-20 * (values @ values)] = np.nan
     return _statistics(residuals, order, pairs)
 
@@ -136,7 +171,7 @@ def large_sample_durbin_watson(fit: Projection, time: str, lag: int) -> TestResu
     """
     values, line = residual_series(fit, time)
     order, (earlier, later) = line.order, need_pairs(line, lag)
-    basis, count, df = fit.whiten(fit.basis), len(order), len(order) - fit.rank
+    basis, count, df = fit.whiten(fit.basis), len(order), len(order) - parameters(fit)
     degrees = np.bincount(np.r_[earlier, later], minlength=fit.sample.size)
     # `bent` is AQ: each row less its neighbours, where a case with none stands in for its own.
     inner, outer = np.zeros((fit.rank, fit.rank)), 0.0
@@ -146,8 +181,14 @@ def large_sample_durbin_watson(fit: Projection, time: str, lag: int) -> TestResu
         bent = 2 * basis[block] - basis[before[block]] - basis[after[block]]
         inner += basis[block].T @ bent
         outer += float(np.einsum("ij,ij->", bent, bent))
-    mean = (2 * len(later) - np.trace(inner)) / df
-    square = degrees @ degrees + 2 * len(later) - 2 * outer + np.sum(inner**2)
+    trace, twice = np.trace(inner), np.sum(inner**2)
+    if isinstance(fit, Absorbing):
+        effects, apart = fit.traces, _differences(fit.sample.size, earlier, later)
+        matrix = apart @ apart.T
+        trace, outer = trace + effects.explained(apart), outer + effects.explained(matrix)
+        twice += effects.squared(matrix) + 2 * effects.explained(matrix @ basis)
+    mean = (2 * len(later) - trace) / df
+    square = degrees @ degrees + 2 * len(later) - 2 * outer + twice
     squares = values[order] ** 2
     kurtosis = np.mean(squares**2) / squares.mean() ** 2 - 3
     variance = (2 * (square - df * mean**2) + kurtosis * count * degrees[order].var()) / (df * (df + 2))
@@ -164,6 +205,7 @@ def ljung_box_test(fit: Projection, max_lag: int | None = None, *, time: str | N
     need_whole("max_lag", max_lag, 1, 1000)
     need_pairs(line, 1)
     need_free_pairs(fit, line)
+    _need_long_series(fit, line)
     found, pairs = autocorrelations(line, values, min(max_lag, line.longest))
     used, count = np.flatnonzero(pairs), len(line.order)
     variances = pairs[used] / (pairs[used] + used + 1) ** 2 * count / (count + 2)
@@ -187,6 +229,7 @@ def runs_test(fit: Projection, *, time: str | None = None) -> TestResult:
     line = time_order(fit, time).where(signs)
     earlier, later = need_pairs(line, 1)
     need_free_pairs(fit, line)
+    _need_long_series(fit, time_order(fit, time))
     n, pairs, above = len(line.order), len(later), int(np.sum(signs[line.order] > 0))
     below = n - above
     if min(above, below) < 2:

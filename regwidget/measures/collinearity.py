@@ -53,7 +53,7 @@ def collinearity(fit: Projection) -> pd.DataFrame:
 
 
 def is_uncentred(fit: Projection) -> bool:
-    return fit.design.intercept is None and fit.implicit_constant is None
+    return not fit.design.has_constant and fit.implicit_constant is None
 
 
 @remembered

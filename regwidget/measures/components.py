@@ -77,7 +77,7 @@ def enlarged(fit: Projection, added: Mapping[str, Floats], *, dropped: Sequence[
 def quadratic_component(fit: Projection, term: Term) -> Component:
     """From the model with the term's square added (Mallows 1986)."""
     x = fit.design.matrix[:, term.columns[0]]
-    centre = 0.0 if fit.design.intercept is None else fit.sample.take(x).mean()
+    centre = fit.sample.take(x).mean() if fit.design.has_constant else 0.0
     larger = enlarged(fit, {f"the square of {term.name}": (x - centre) ** 2})
     return Component(larger, (term, larger.design.terms[-1]))
 

@@ -9,6 +9,7 @@ from scipy import special
 
 from regwidget.arrays import Floats, Ints, Mask
 from regwidget.fit import Fit, Influence, Projection, Simulable, require
+from regwidget.fit.absorbing import parameters
 from regwidget.measures.innovations import is_projection, residuals_name, sample_of, simulated
 from regwidget.numerics.failures import Tally
 
@@ -69,7 +70,7 @@ def envelope_of(
     tally = Tally()
     if count > SIMULATED_UP_TO and (not residuals or _are_alike(fit, kind)):
         centring = 1.0
-        if residuals:
+        if residuals and not fit.design.absorbed:
             centring = float(np.sum(fit.whiten(fit.basis).sum(axis=0) ** 2)) / fit.sample.size
         limits = _large_sample(count, ranks, tails, reference_df(fit, name, kind), min(centring, 1.0))
     else:
@@ -99,7 +100,7 @@ def _are_alike(fit: Influence, kind: str) -> bool:
     unweighted = fit.design.weights is None and fit.traits.independent
     equal_variances = unweighted or kind in (*_SCALE_FREE, "pearson", "semistudentized")
     whitened = not fit.traits.independent and fit.design.groups is None
-    return equal_variances and 10 * fit.rank <= fit.sample.size and (is_projection(fit) or whitened)
+    return equal_variances and 10 * parameters(fit) <= fit.sample.size and (is_projection(fit) or whitened)
 
 
 def _large_sample(count: int, ranks: Ints, tails: Floats, df: float, centring: float) -> Floats:

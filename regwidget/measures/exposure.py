@@ -4,7 +4,7 @@ Each is judged by Poisson fits, whose estimates hold whatever the variance, so t
 model of counts.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -12,6 +12,7 @@ from scipy import linalg, special
 
 from regwidget.arrays import Floats, Mask
 from regwidget.fit import Projection
+from regwidget.numerics.within import Within
 
 _MOST_STEPS = 30
 
@@ -40,6 +41,8 @@ class _Poisson:
     counts: Floats
     weights: Floats
     predictor: Floats
+    within: Within | None = None
+    """Of the absorbed factors, on these cases."""
 
     @cached_property
     def deviance(self) -> float:
@@ -54,11 +57,15 @@ class _Poisson:
 
     def regress(self, values: Floats) -> Floats:
         """Their fitted values on the columns, with the working weights."""
-        weighted = self.basis.T * self.working_weights
-        return np.asarray(self.basis @ np.linalg.lstsq(weighted @ self.basis, weighted @ values)[0])
+        basis, rest = self.basis, values
+        if self.within is not None:
+            both = self.within.reweighted(self.working_weights).demean(np.column_stack([basis, values]))
+            basis, rest = both[:, :-1], both[:, -1]
+        weighted = basis.T * self.working_weights
+        return np.asarray(values - rest + basis @ np.linalg.lstsq(weighted @ basis, weighted @ rest)[0])
 
     def moved(self, change: Floats) -> "_Poisson":
-        return _Poisson(self.basis, self.counts, self.weights, self.predictor + change)
+        return replace(self, predictor=self.predictor + change)
 
     def converged(self) -> "_Poisson":
         """By Newton's steps from here, halved as needed. What the columns do not span stays as an offset."""
@@ -92,7 +99,9 @@ class Exposures:
     def _poisson(self, rows: Mask, basis: Floats) -> _Poisson:
         sample = self._fit.sample
         basis, weights = basis if rows.all() else basis[rows], (sample.weights * sample.repeats)[rows]
-        start = _Poisson(basis, sample.response[rows], weights, self._fit.linear_predictor[rows])
+        codes = [sample.take(factor.codes)[rows] for factor in self._fit.design.absorbed]
+        predictor, within = self._fit.linear_predictor[rows], Within(codes) if codes else None
+        start = _Poisson(basis, sample.response[rows], weights, predictor, within)
         return start.moved(start.regress(start.predictor) - start.predictor).converged()
 
     def promise(self, values: Floats) -> float:
@@ -100,6 +109,8 @@ class Exposures:
         logs = np.log(values[self.rows])
         known = np.isfinite(logs)
         logs = np.where(known, logs - logs[known].mean(), 0.0)
+        if self._plain.within is not None:
+            logs = self._plain.within.reweighted(self._weights).demean(logs)
         parts, total = (self._weights * logs) @ self._plain.basis, float(self._weights @ logs**2)
         new, score = total - parts @ self._inverse @ parts, float(self._residuals @ logs)
         return float(score**2 / new / self._pearson) if score > 0 and new > 1e-9 * total else 0.0
@@ -115,7 +126,7 @@ class Exposures:
         offset = without.moved(logs - without.regress(logs)).converged()
         new = logs - offset.regress(logs)
         basis = np.column_stack([offset.basis, new / np.linalg.norm(new)])
-        free = _Poisson(basis, offset.counts, offset.weights, offset.predictor).converged()
+        free = replace(offset, basis=basis).converged()
         pull = offset.working_weights * new
         slope = 1 + float(pull @ (free.predictor - offset.predictor) / (pull @ new))
         mean, df = (
@@ -123,7 +134,7 @@ class Exposures:
             fit.df_residual - np.count_nonzero(self.rows & ~rows) - (instead_of is None),
         )
         dispersion = float(free.weights @ ((free.counts - mean) ** 2 / mean)) / max(df, 1)
-        new = logs - _Poisson(offset.basis, free.counts, free.weights, free.predictor).regress(logs)
+        new = logs - replace(free, basis=offset.basis).regress(logs)
         error = np.sqrt(max(dispersion, 1.0) / (free.working_weights @ new**2))
         before, gain = without.deviance, (now.deviance - offset.deviance) / max(dispersion, 1.0)
         fall = before - free.deviance

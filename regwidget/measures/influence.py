@@ -84,6 +84,8 @@ def why_not_normal(fit: Influence) -> str:
         return "has weights"
     if not (fit.traits.least_squares and fit.traits.independent):
         return f"is {fit.kind}"
+    if design.absorbed:
+        return "has absorbed effects"
     if design.intercept is None:
         return "has no intercept"
     if any(term.categorical for term in design.terms):

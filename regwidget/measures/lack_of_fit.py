@@ -6,6 +6,7 @@ import pandas as pd
 from regwidget.arrays import Floats, Ints
 from regwidget.errors import NotApplicable
 from regwidget.fit import Projection
+from regwidget.fit.absorbing import parameters
 from regwidget.measures.terms import need_errors
 from regwidget.numerics.inference import TestResult
 from regwidget.numerics.least_squares import factorize
@@ -19,11 +20,14 @@ def lack_of_fit_test(fit: Projection, *, near: bool) -> TestResult:
             "Use nonlinearity or reset."
         )
     need_errors(fit, 1)
+    if near and fit.design.absorbed:
+        raise NotApplicable("Near replicates would mix the absorbed groups. Use nonlinearity or reset.")
     groups = near_replicates(fit) if near else replicates(fit)
     count = int(groups.max()) + 1
     if count == fit.sample.size and not near:
+        instead = "nonlinearity" if fit.design.absorbed else "lack_of_fit(near=True)"
         raise NotApplicable(
-            "No two cases have the same predictors, so there is no pure error. Use lack_of_fit(near=True)."
+            f"No two cases have the same predictors, so there is no pure error. Use {instead}."
         )
     errors = _within(fit.response_residuals, groups, fit.sample.weights)
     pure, rank = float(fit.sample.weights @ errors**2), count
@@ -33,7 +37,7 @@ def lack_of_fit_test(fit: Projection, *, near: bool) -> TestResult:
         if columns := [column for column in columns if fit.sample.weights @ column**2 > 1e-18]:
             slopes = factorize(np.array(columns).T, errors, weights=fit.sample.weights)
             pure, rank = slopes.rss, count + slopes.rank
-    df, df_pure = rank - fit.rank, fit.sample.size - rank
+    df, df_pure = rank - parameters(fit), fit.sample.size - rank
     if df < 1:
         raise NotApplicable(
             "The model already has a mean for each group of replicates, so it cannot lack fit."
@@ -53,8 +57,10 @@ def _within(values: Floats, groups: Ints, weights: Floats) -> Floats:
 
 
 def replicates(fit: Projection) -> Ints:
-    """A number for each distinct row of the model matrix."""
+    """A number for each distinct row of the model matrix, within the absorbed groups."""
     groups = np.zeros(fit.sample.size, dtype=np.intp)
+    for factor in fit.design.absorbed:
+        groups = pd.factorize(groups * len(factor.labels) + fit.sample.take(factor.codes))[0]
     for column in fit.least_squares.order:
         codes, values = pd.factorize(fit.sample.column(int(column)))
         if len(values) == fit.sample.size:

@@ -7,6 +7,7 @@ from scipy import special
 
 from regwidget.caching import remembered
 from regwidget.fit import MeanModel
+from regwidget.fit.absorbing import group_totals
 from regwidget.measures.overdispersion import negative_binomial, quadratic_of
 
 CLEAR = 0.001
@@ -39,6 +40,9 @@ def zero_count(fit: MeanModel, quadratic: float | None = None) -> ZeroCount:
     sample, mean = fit.sample, fit.fitted
     b = quadratic_of(fit) if quadratic is None else quadratic
     chances = np.exp(sample.weights * (-np.log1p(b * mean) / b if b else -mean))
+    if fit.design.absorbed:  # The effects match the groups' totals, and given those a count is binomial.
+        total = np.maximum(group_totals(fit, sample.weights * sample.response), 1.0)
+        chances = np.maximum(1 - sample.weights * mean / total, 0.0) ** total
     repeats = np.broadcast_to(sample.repeats, sample.size)
     observed, expected = float(repeats @ (sample.response == 0)), float(repeats @ chances)
     # Zeros that separation makes certain are no evidence.

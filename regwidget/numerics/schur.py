@@ -142,6 +142,9 @@ class Schur:
         upper += np.triu(upper, 1).T
         return np.asarray(upper.T)
 
+    def inverse_root(self) -> Floats:
+        return np.asarray(lapack.dtrtri(self._triangle)[0])
+
     def solve(self, right: Floats) -> Floats:
         if self.size > _ALWAYS_DENSE and not self._is_slow:
             fits = self.size <= MOST_DENSE

@@ -7,13 +7,17 @@ from copy import copy
 from functools import cached_property
 
 import numpy as np
+from scipy import sparse
 
 from regwidget.arrays import Floats, Ints, Mask
 from regwidget.caching import Cache, by_case
+from regwidget.numerics.hat_traces import HatTraces
 from regwidget.numerics.schur import BLOCK_CELLS, MOST_DENSE, Schur, Sums, free_levels
 
 PROBES = 200
 """Random projections, from which hat values are estimated where they cannot be computed."""
+_TRACE_PROBES = 64
+_TRACE_CELLS = 20_000_000
 _ABSORBED = 1e-11  # as for any aliased column
 _ROUNDING = 1e-14
 _FULL = 1e-10
@@ -144,10 +148,16 @@ class Within(Cache):
                     rest[(weights > 0) | (np.abs(rest) <= 1e-7 * np.abs(given).max())] = 0.0
         return residuals.reshape(values.shape)
 
+    def sweep(self, white: Floats) -> Floats:
+        """`demean` for whitened values, in one pass and so to fewer digits."""
+        roots = np.sqrt(self.weights)[:, None]
+        weighted = _columns(white) * roots
+        return white - (self.expand(self.solve(self.totals(weighted))) * roots).reshape(white.shape)
+
     @cached_property
     def _null(self) -> Floats:
         """Random effects, less their own estimates, add up to zero in just the rows that are estimable."""
-        drawn = np.random.default_rng(0).standard_normal((self._starts[-1], 2))
+        drawn = _random().standard_normal((self._starts[-1], 2))
         return drawn - self.effects(self.expand(drawn))
 
     def estimable(self, codes: Sequence[Ints] | None = None) -> Mask:
@@ -171,6 +181,28 @@ class Within(Cache):
         """The hat values of the dummies alone: exactly 1 for a case that alone determines an effect."""
         hat = self.weights * np.where(self.weights > 0, self.reach, 0.0)
         return np.where(hat > 1 - _FULL, 1.0, hat)
+
+    def traces(self, rows: Ints | None) -> HatTraces:
+        """For matrices over those rows, which must be all that have weight."""
+        roots, first, free = np.sqrt(self.weights), self._sizes[0], len(self._free)
+        places = np.column_stack(self._codes) + self._starts[:-1]
+        entries = (
+            np.repeat(roots, places.shape[1]),
+            places.ravel(),
+            np.arange(0, places.size + 1, places.shape[1]),
+        )
+        dummies = sparse.csr_array(entries, shape=(len(roots), self._starts[-1]))
+        own = np.pad(self._sums.reciprocals, (0, self._starts[-1] - first))
+        is_exact = free <= _TRACE_PROBES or (free * len(roots) <= _TRACE_CELLS and self.has_exact_rank)
+        root = np.zeros((len(own), free if is_exact else _TRACE_PROBES))
+        if is_exact and free:
+            root[first + self._free] = inverse = self._schur.inverse_root()
+            root[:first] = -(self._schur.shares @ inverse)
+        elif free:
+            random = _random()
+            totals = np.column_stack([random.choice([-1.0, 1.0], len(roots)) @ dummies for _ in root.T])
+            root = (self.solve(totals) - totals * own[:, None]) / np.sqrt(_TRACE_PROBES)
+        return HatTraces(dummies if rows is None else dummies[rows], own, root, is_exact)
 
     def _further_reach(self) -> Floats:
         """(b - m)'S⁻¹(b - m), with b a row's other dummies, and m their mean in its level of the first."""
@@ -198,7 +230,7 @@ class Within(Cache):
         It is scaled by that of the residuals, which keeps h between 0 and 1, and at 1 where it is 1 (Kline,
         Saggio and Sølvsten 2020).
         """
-        random, first, roots = np.random.default_rng(0), self._codes[0], np.sqrt(self.weights)[:, None]
+        random, first, roots = _random(), self._codes[0], np.sqrt(self.weights)[:, None]
         fitted, left, used = np.zeros(len(first)), np.zeros(len(first)), self.weights > 0
         for _ in range(PROBES // 10):
             signs = random.choice([-1.0, 1.0], (10, len(first))).T
@@ -208,6 +240,11 @@ class Within(Cache):
             left += ((signs - whole * roots) ** 2).sum(axis=1)
         total = np.maximum(self.weights * fitted + left, _ROUNDING)
         return np.where(used, fitted * (1 - self.weights * known) / total, fitted / PROBES)
+
+
+def _random() -> np.random.Generator:
+    """A stream of its own: groups that the user simulated with the same seed must not share its draws."""
+    return np.random.default_rng(np.random.SeedSequence(0, spawn_key=(2020,)))
 
 
 def _columns(values: Floats) -> Floats:

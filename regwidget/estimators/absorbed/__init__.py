@@ -1,6 +1,6 @@
 """Linear and Poisson models with a fixed effect for each group of some factors."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -13,8 +13,11 @@ from regwidget.estimators.registry import registered
 from regwidget.fit import Estimator, Fit
 from regwidget.fit.absorbing import check_estimable
 from regwidget.fit.estimator import Feature
+from regwidget.formula import quote
+from regwidget.scene import Suggestion
 
 _EITHER = ("weights", "sandwich", "leverage", "CR2", "bootstrap", "cluster bootstrap")
+_MOST_COLUMNS = 300
 
 
 @registered
@@ -37,6 +40,19 @@ class AbsorbedLeastSquares(Estimator):
     def fit(self, design: Design) -> Fit:
         check_estimable(fit := AbsorbedFit(design))
         return fit
+
+    @classmethod
+    def alternatives(cls, fit: Fit, groupings: Sequence[str]) -> Iterator[Suggestion]:
+        design = fit.design
+        for name in design.specification.formula.absorbed:
+            yield Suggestion(f"Drop the effects of {name}", "drop", (name,))
+        if 0 < sum(len(factor.labels) for factor in design.absorbed) <= _MOST_COLUMNS:
+            yield Suggestion("Give the absorbed factors columns", "absorb", (None,))
+        for name in groupings:
+            # Some term must be left, and a number that is a term would be absorbed whole.
+            own = [term for term in design.terms if name in term.variables]
+            if len(own) < len(design.terms) and all(term.categorical for term in own):
+                yield Suggestion(f"Absorb the effects of {name}", "absorb", (quote(name),))
 
 
 @registered

@@ -8,6 +8,7 @@ from functools import cached_property, partial
 from typing import Self
 
 import numpy as np
+from scipy import special
 
 from regwidget.arrays import Floats, Ints
 from regwidget.caching import by_case
@@ -25,7 +26,7 @@ from regwidget.estimators.glm.notices import check_response
 from regwidget.estimators.glm.solution import Solution
 from regwidget.estimators.linear.influence import Leverage, cancelled_room
 from regwidget.fit import Fit, MeanCases, Projection
-from regwidget.fit.absorbing import within_of
+from regwidget.fit.absorbing import group_totals, within_of
 from regwidget.numerics.failures import attempted
 from regwidget.numerics.within import Within
 
@@ -100,6 +101,19 @@ class AbsorbedPoissonFit(WithinProjection, GeneralizedFit):
         if cancelled_room(found.room, self.least_squares).any() and self.solution.is_regular:
             found = self._last_step().leverage
         return Leverage(*(np.where(self.separated, np.nan, values) for values in (found.hat, found.room)))
+
+    def distribution_limits(self) -> tuple[Floats, Floats]:
+        """Given its group's total, which the effect matches, a count is binomial, however small the group."""
+        self._need_distribution()
+        counts, means = np.rint(self.sample.weights * self.sample.response), self.sample.weights * self.fitted
+        total = group_totals(self, counts)
+        chance = np.minimum(means / np.maximum(total, 1.0), 1.0)
+
+        def at_most(count: Floats) -> Floats:
+            tail = special.betaincc(np.maximum(count + 1, 1), np.maximum(total - count, 1), chance)
+            return np.where(count < 0, 0.0, np.where(count >= total, 1.0, tail))
+
+        return at_most(counts - 1), at_most(counts)
 
     def _last_step(self) -> AbsorbedFit:
         plain = replace(self.sample.as_design(), offset=None, response=self.working_residuals)

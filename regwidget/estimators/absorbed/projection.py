@@ -68,7 +68,7 @@ class WithinProjection(Absorbing, Projection):
         slopes = self.sample.take(self.least_squares.predict(self.design.matrix))
         effects = self.linear_predictor - self.sample.offset - slopes
         known = np.isfinite(effects)
-        return float(np.average(effects[known], weights=self.working_weights[known]))
+        return float(effects[known].mean())
 
     def fixed_part(self, matrix: Floats) -> Floats:
         """For a group whose effect is the average."""

@@ -13,6 +13,7 @@ from regwidget.findings.finding import STRONG, Finding, Severity, Symptom, both_
 from regwidget.findings.masking import outlying
 from regwidget.findings.working import Working
 from regwidget.fit import Influence
+from regwidget.fit.influence import lone_cases
 from regwidget.numerics.inference import TestResult
 from regwidget.scene.formatting import format_number
 
@@ -40,7 +41,7 @@ def influence(working: Working) -> Symptom:
     (cases, after, p_value), column = sets[chosen], int(np.argmax(shifts[chosen]))
     if (shift := shifts[chosen][column]) < _NOTABLE:
         what = "the focus" if focus_columns(fit.design, working.focus) else "a coefficient"
-        which = "case of leverage under 1" if (fit.hat == 1).any() else "single case"
+        which = "case of leverage under 1" if len(lone_cases(fit)) else "single case"
         message = f"No {which} was found to move {what} by as much as a standard error"
         message += ", once those are widened for the overdispersion." if _widening(working) > 1.1 else "."
         return Symptom(Finding("influence", "ok", message, plot="influence"))
@@ -69,7 +70,7 @@ def _resting_on_one_case(working: Working) -> Symptom | None:
     fit = working.fit
     slopes = [term.columns[0] for term in fit.design.terms if term.is_number]
     wanted = focus_columns(fit.design, working.focus) or (slopes if len(fit.design.terms) == 1 else [])
-    if not wanted or not len(cases := fit.sample.cases[fit.hat == 1]):
+    if not wanted or not len(cases := lone_cases(fit)):
         return None
     after = fit.without(cases).estimates
     lost = [column for column in wanted if np.isnan(after[column]) and np.isfinite(fit.estimates[column])]

@@ -63,7 +63,7 @@ def _cures(fit: Projection) -> Iterator[Term]:
     terms = fit.design.terms
     lost = [term for term in terms if np.isnan(fit.estimates[list(term.columns)]).any()]
     free = [term for term in lost if not any(set(term.factors) < set(other.factors) for other in terms)]
-    if fit.design.intercept is None:
+    if not fit.design.has_constant:
         # Another factor would be coded anew, and so the model would not be the one that is tried here.
         free = [term for term in free if not term.categorical and len(terms) > 1]
     free.sort(key=lambda term: term.name not in fit.alerts[0])

@@ -9,6 +9,7 @@ from regwidget.arrays import Floats
 from regwidget.design.focus import focus_coefficients
 from regwidget.errors import NotApplicable, one_of
 from regwidget.fit import Cases, Fit, Influence
+from regwidget.fit.absorbing import parameters
 from regwidget.measures.influence import hat_cutoffs
 from regwidget.measures.terms import Terms, named, need_errors
 from regwidget.plots.influence.influence import undrawn, worst_outlier
@@ -120,7 +121,7 @@ def _cutoffs(fit: Influence, name: str) -> list[tuple[float, str]]:
     if name == "cook":
         return [(4 / fit.sample.n, "4/n"), *([(1.0, "")] if (fit.statistics[name] > 0.7).any() else [])]
     if name == "dffits":
-        return [(2 * np.sqrt(share), "2√(p/n)"), (-2 * np.sqrt(share), "")]
+        return [(reach := 2 * np.sqrt(parameters(fit) / fit.sample.n), "2√(p/n)"), (-reach, "")]
     if name == "covratio":
         return [(1 + 3 * share, "1 ± 3p/n"), *([(1 - 3 * share, "")] if 3 * share < 1 else [])]
     if name == "bonferroni_p":

@@ -57,7 +57,8 @@ def influence(fit: Influence, options: PlotOptions) -> Scene:
 
 
 def _has_contours(fit: Influence) -> bool:
-    return fit.traits.least_squares and fit.traits.independent and fit.rank > 0
+    """Over the slopes alone, Cook's distance does not follow from a case's place in the plot."""
+    return fit.traits.least_squares and fit.traits.independent and fit.rank > 0 and not fit.design.absorbed
 
 
 def _place(cases: Cases) -> tuple[Floats, Floats]:

@@ -6,7 +6,12 @@ from functools import partial
 import numpy as np
 
 from regwidget.fit import Projection
-from regwidget.measures.autocorrelation import autocorrelations, ljung_box_test, residual_series
+from regwidget.measures.autocorrelation import (
+    autocorrelations,
+    induced_correlation,
+    ljung_box_test,
+    residual_series,
+)
 from regwidget.measures.innovations import SEED
 from regwidget.measures.terms import Terms, need_whole
 from regwidget.measures.time_order import need_pairs
@@ -83,8 +88,11 @@ def _panel(fit: Projection, options: PlotOptions, kind: str, max_lag: int, name:
     lags = np.arange(1.0, len(found) + 1)
     critical = critical_value(options.level, math.inf)
     reach = np.repeat(np.where(pairs > 0, critical / np.sqrt(pairs + lags), np.nan), 2)
+    centre = np.zeros(len(reach))
+    if fit.design.absorbed:
+        centre = np.repeat([induced_correlation(fit, line, int(lag)) for lag in lags], 2)
     marks = (
-        Band("envelope", (lags[:, None] + [-0.5, 0.5]).ravel(), -reach, reach),
+        Band("envelope", (lags[:, None] + [-0.5, 0.5]).ravel(), centre - reach, centre + reach),
         Rule("reference", "y", 0.0),
         Segments("values", lags, np.zeros(len(lags)), lags, found),
         Points("estimate", lags, found),
