@@ -14,7 +14,7 @@ from regwidget.diagnostics.warnings import warn_of
 from regwidget.errors import RegwidgetError, listing
 from regwidget.estimators.registry import specify
 from regwidget.export.origin import Origin
-from regwidget.fit.absorbing import check_focus
+from regwidget.fit.absorbing import check_focus, check_terms
 from regwidget.fit.estimator import fit_design
 from regwidget.limits import within_memory
 from regwidget.measures.terms import check_level
@@ -145,6 +145,7 @@ def read_model(
         with within_memory():
             design = read_design(specify(model, data, labels, namespace, **fitting))
             fit = fit_design(design) if cluster is None else fit_clustered(design, cluster)
+            check_terms(fit)
     elif isinstance(data, str) and "~" in data:
         raise RegwidgetError("The formula comes first, and the table second.")
     elif given := [f"{name}=" for name, value in fitting.items() if value is not None]:

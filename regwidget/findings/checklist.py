@@ -24,6 +24,7 @@ from regwidget.findings.checks.group_influence import group_influence
 from regwidget.findings.checks.instruments import weak_instruments
 from regwidget.findings.checks.linearity import examine
 from regwidget.findings.checks.omitted import omitted
+from regwidget.findings.checks.within_variation import within_variation
 from regwidget.findings.consequences import with_consequences
 from regwidget.findings.finding import WEAK, Finding, Symptom
 from regwidget.findings.ranking import ORDER, ranked, vetted
@@ -72,6 +73,7 @@ class _Checklist:
                 lambda: weak_instruments(require(fit, Instrumented), focus, level),
             ),
             partial(self._run, "group_influence", lambda: group_influence(require(fit, Influence), focus)),
+            partial(self._run, "within_variation", lambda: within_variation(require(fit, Projection), focus)),
             *(partial(self._look_ahead, term) for term in curvable(fit)),
             *(partial(self._run, check.__name__, partial(self._examine, check)) for check in _ON_RESIDUALS),
             self._weigh,

@@ -13,9 +13,12 @@ from regwidget.arrays import Floats, Ints
 from regwidget.caching import remembered
 from regwidget.findings.finding import STRONG, WEAK
 from regwidget.findings.working import Working
+from regwidget.fit import Absorbing
+from regwidget.fit.absorbing import parameters
 from regwidget.fit.instrumented import Instrumented
 from regwidget.measures.outliers import worst_first
 from regwidget.numerics.inference import bonferroni
+from regwidget.numerics.least_squares import factorize
 from regwidget.numerics.m_estimation import median_scale
 from regwidget.numerics.s_estimation import rough_s_residuals
 
@@ -41,7 +44,9 @@ def outlying(working: Working) -> Outlying:
     studentized, p_values = fit.statistics["studentized"], fit.statistics["bonferroni_p"]
     single = _flagged(np.arange(fit.sample.size), studentized, p_values, masked=False)
     able = fit.traits.independent and fit.traits.normal_errors and fit.design.frequencies is None
-    if not able or isinstance(fit, Instrumented) or fit.sample.size < max(2 * fit.rank, _LEAST_CASES):
+    if not able or isinstance(fit, Instrumented) or fit.sample.size < max(2 * parameters(fit), _LEAST_CASES):
+        return single
+    if isinstance(fit, Absorbing) and not fit.within.has_exact_leverage:
         return single
     together, size = _together(working), fit.sample.size
     # More than this are a second population, or a sign that the model is wrong.
@@ -49,7 +54,7 @@ def outlying(working: Working) -> Outlying:
     if not max(len(single.positions), 1) < len(together.positions) <= most:
         return single
     # With few cases for each column, chance often leaves some on either side of a tight fit.
-    doubtful = size < 4 * fit.rank and np.ptp(np.sign(together.studentized)) > 0
+    doubtful = size < 4 * parameters(fit) and np.ptp(np.sign(together.studentized)) > 0
     level = STRONG if doubtful else WEAK
     return together if _joint_p(working, together.positions, single.positions) < level else single
 
@@ -61,12 +66,28 @@ def _flagged(positions: Ints, studentized: Floats, p_values: Floats, *, masked: 
 
 def refitted(working: Working, positions: Ints) -> tuple[Floats, Floats]:
     """Every case's residual from the fit without some, and those cases' variance as predictions, over σ²."""
+    if isinstance(working.fit, Absorbing):
+        return _refitted_within(working, working.fit, positions)
     rows = working.rows(positions)
     values, vectors = np.linalg.eigh(np.eye(rows.shape[1]) - rows.T @ rows)
     root = vectors / np.sqrt(np.maximum(values, 1e-10))
     shift = root @ ((working.white[positions] @ rows) @ root * (values > 1e-10))
     rows = rows @ root
     return working.white + working.combination(shift), 1 + np.einsum("ij,ij->i", rows, rows)
+
+
+def _refitted_within(working: Working, fit: Absorbing, positions: Ints) -> tuple[Floats, Floats]:
+    """The effects are estimated again too. A case that takes its effect with it has no residual."""
+    rows = positions if fit.sample.rows is None else fit.sample.rows[positions]
+    rest = fit.within.without(rows[fit.within.weights[rows] > 0])
+    roots = np.sqrt(working.fit.working_weights)
+    errors = np.divide(working.white, roots, out=np.zeros(len(roots)), where=roots > 0)
+    both = rest.demean(fit.by_row(np.nan_to_num(np.column_stack([working.basis, errors]))))
+    solved = factorize(both[:, :-1], both[:, -1], weights=rest.weights)
+    residuals = fit.sample.take(solved.residuals(both[:, :-1], both[:, -1])) * roots
+    reach = rest.reach[rows] + np.sum(solved.basis(both[rows, :-1]) ** 2, axis=1)
+    residuals[positions[np.isinf(reach)]] = 0.0
+    return residuals, 1 + roots[positions] ** 2 * np.where(np.isinf(reach), 0.0, reach)
 
 
 def _together(working: Working) -> Outlying:
@@ -103,5 +124,6 @@ def _joint_p(working: Working, positions: Ints, plain: Ints) -> float:
     p_value = special.betainc((working.df - len(positions)) / 2, count / 2, after @ after / (before @ before))
     with np.errstate(divide="ignore", over="ignore"):
         evenly = -np.log(len(before) - np.arange(count)).sum()
-        by_leverage = np.log(np.einsum("ij,ij->i", rows, rows) / rows.shape[1]).sum()
+        hats = working.fit.hat[hidden] if working.fit.design.absorbed else np.einsum("ij,ij->i", rows, rows)
+        by_leverage = np.log(hats / parameters(working.fit)).sum()
         return float(np.exp(np.log(p_value) - special.gammaln(count + 1) - max(evenly, by_leverage)))

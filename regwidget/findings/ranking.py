@@ -4,8 +4,11 @@ import math
 from collections.abc import Iterable
 from dataclasses import replace
 
+from regwidget.design.absorbed_factors import unit_factors
 from regwidget.findings.finding import Finding
 from regwidget.fit import Fit
+from regwidget.fit.absorbing import has_small_groups
+from regwidget.measures.groupings import MANY
 from regwidget.remedies.menu import allowed
 from regwidget.remedies.registry import REMEDIES
 from regwidget.scene import Suggestion
@@ -43,6 +46,7 @@ ORDER = (
     "outliers",
     "influence",
     "group_influence",
+    "within_variation",
     "variance",
     "normality",
     "distribution",
@@ -82,12 +86,31 @@ def ranked(findings: Iterable[Finding]) -> tuple[Finding, ...]:
 
 def vetted(fit: Fit, finding: Finding) -> Finding:
     """With the remedies that the model allows. Only a problem has advice, and never to drop a term."""
-    possible = (offer for offer in allowed(fit, finding.suggestions) if _keeps_instruments(fit, offer))
+    possible = (offer for offer in allowed(fit, _by_unit(fit, finding)) if _keeps_instruments(fit, offer))
     offers = sorted(possible, key=lambda offer: offer.remedy == "drop")
     advised = (
         finding.advised and finding.severity == "problem" and bool(offers) and offers[0].remedy != "drop"
     )
     return replace(finding, suggestions=tuple(offers), advised=advised)
+
+
+def _by_unit(fit: Fit, finding: Finding) -> list[Suggestion]:
+    """Where groups are absorbed, errors clustered by them do the work of HC3, which overshoots in small ones.
+
+    They also come before quasi-Poisson, as they hold for any variance (Wooldridge 1999).
+    """
+    offers, units = list(finding.suggestions), next(iter(unit_factors(fit.design)), None)
+    if units is None or len(units.labels) < MANY / 2 or units.name not in fit.design.table.names:
+        return offers
+    hc3, quasi = ("robust_errors", ("HC3",)), ("family", ("quasipoisson",))
+    kinds = [(offer.remedy, offer.arguments) for offer in offers]
+    places = [
+        place for place, kind in enumerate(kinds) if kind == hc3 or (kind == quasi and fit.traits.discrete)
+    ]
+    if places and fit.design.specification.vcov is None:
+        label = f"Cluster the errors by {units.name}"
+        offers.insert(places[0], Suggestion(label, "robust_errors", (), {"cluster": units.name}))
+    return [offer for offer in offers if (offer.remedy, offer.arguments) != hc3 or not has_small_groups(fit)]
 
 
 def _keeps_instruments(fit: Fit, offer: Suggestion) -> bool:

@@ -17,6 +17,7 @@ from regwidget.design.focus import focus_terms
 from regwidget.errors import listing
 from regwidget.findings import shapes
 from regwidget.findings.working import Working, mid_ranks, orthonormal, standard
+from regwidget.fit.absorbing import demeaned
 from regwidget.fit.instrumented import Instrumented
 from regwidget.formula.spelling import bare, under_power
 from regwidget.measures.response_powers import has_constant, raw_name, raw_response
@@ -116,7 +117,7 @@ class _Search:
         free = {term.columns[0] for term in terms}
         others = [column for column in range(len(fit.design.names)) if column not in free]
         fixed = [np.ones(fit.sample.size), *(standard(fit.sample.column(column).copy()) for column in others)]
-        white = np.column_stack([self._white(column) for column in fixed])
+        white = np.column_stack([self._white(demeaned(fit, column)) for column in fixed])
         self._fixed = orthonormal(white, white)
         self._forms = {term: self._forms_of(term, working.df) for term in terms}
         self._skewed = [term for term in terms if _skewness(fit.sample.column(term.columns[0])) > _SKEWED]
@@ -164,7 +165,7 @@ class _Search:
         return self._fit.whiten(values)[self._rows]
 
     def _rest(self, values: Floats) -> Floats:
-        white = self._white(values)
+        white = self._white(demeaned(self._fit, values))
         return np.asarray(white - self._fixed @ (self._fixed.T @ white))
 
     def _residuals(self, target: Floats, choice: dict[Term, float]) -> Floats:

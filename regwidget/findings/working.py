@@ -11,7 +11,7 @@ import numpy as np
 from regwidget.arrays import Floats, Ints
 from regwidget.caching import Cache
 from regwidget.design.focus import Focus, focus_columns
-from regwidget.fit import Projection
+from regwidget.fit import Absorbing, Projection
 from regwidget.fit.instrumented import Instrumented
 from regwidget.fit.sandwich import Clustered
 from regwidget.measures.innovations import marginal_fit
@@ -135,7 +135,7 @@ class Working(Cache):
 
     def unexplained(self, white: Floats) -> Floats:
         rest = self.combination(-self.coordinates(white))
-        rest += white
+        rest += self.fit.sweep(white) if isinstance(self.fit, Absorbing) else white
         for column in self.added:
             rest -= np.multiply.outer(column, column @ rest)
         return rest

@@ -9,8 +9,10 @@ import pandas as pd
 
 from regwidget.arrays import Floats
 from regwidget.design import Design, read_design
+from regwidget.design.nesting import is_nested
 from regwidget.errors import NotApplicable, RegwidgetError
 from regwidget.fit import Fit, Projection, require
+from regwidget.fit.absorbing import demeaned
 from regwidget.fit.instrumented import need_no_instruments
 from regwidget.formula import Formula
 from regwidget.hypotheses.registry import hypothesis, tabulate
@@ -102,7 +104,9 @@ def _design_of(fit: Projection, text: str) -> Design:
     if left.strip() in ("", "."):
         text = f"{specification.formula.response} ~{right}"
     if right.strip().startswith("."):
-        text = f"{text.partition('~')[0]}~{specification.formula.text.partition('~')[2]}{right.strip()[1:]}"
+        own = specification.formula.text.partition("~")[2]
+        terms, bar, effects = own.rpartition("|") if fit.design.absorbed else (own, "", "")
+        text = f"{text.partition('~')[0]}~{terms}{right.strip()[1:]}{'' if '|' in right else bar + effects}"
     formula = Formula.parse(text, fit.design.table.columns)
     if not formula.random:
         formula = replace(formula, random=specification.formula.random)
@@ -127,12 +131,14 @@ def _against(fit: Projection, smaller: Design) -> TestResult:
     for own, other in zip_longest(fit.sample.as_design().random, smaller.random):
         for field, what in (("codes", "groups"), ("matrix", "random terms")):
             _need_same(getattr(own, field, None), getattr(other, field, None), what)
-    basis = factorize(smaller.matrix, smaller.response, intercept=smaller.intercept).basis(smaller.matrix)
+    _need_same_effects(fit, smaller)
+    matrix = demeaned(fit, smaller.matrix)
+    basis = factorize(matrix, smaller.response, intercept=smaller.intercept).basis(matrix)
     if fit.traits.finite:
         own, inside = fit.basis, fit.coordinates(basis)
     else:
         # Separated cases have no weight, so the fit's own basis lacks the directions that separate them.
-        matrix = fit.sample.matrix
+        matrix = demeaned(fit, fit.sample.matrix)
         own = factorize(matrix, fit.sample.response, intercept=fit.design.intercept).basis(matrix)
         inside = own.T @ basis
     if np.linalg.norm(basis - own @ inside, axis=0).max(initial=0) > 1e-6:
@@ -148,6 +154,16 @@ def _against(fit: Projection, smaller: Design) -> TestResult:
     columns = {"smaller": basis[:, int(keeps_intercept) :], "beyond": beyond}
     larger = fit.with_columns(columns, dropped=dropped)
     return larger.test_columns(larger.design.terms[-1].columns)
+
+
+def _need_same_effects(fit: Projection, smaller: Design) -> None:
+    ours = {factor.name: fit.sample.take(factor.codes) for factor in fit.design.absorbed}
+    theirs = {factor.name: factor.codes for factor in smaller.absorbed}
+    if ours.keys() != theirs.keys() or not all(is_nested(ours[name], theirs[name]) for name in ours):
+        raise NotApplicable(
+            "The two models absorb different effects, and only terms can be tested. Put the same factors "
+            "after the bar of each. To test the effects, give them columns with remedy.absorb(None)."
+        )
 
 
 def _need_same(ours: Floats | None, theirs: Floats | None, what: str) -> None:

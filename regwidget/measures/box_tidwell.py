@@ -76,7 +76,7 @@ class _Search:
 
     def _columns(self, powers: Floats) -> tuple[Floats, Floats]:
         """(x^λ - 1) / λ, which passes through the log, and its derivative in λ; x^λ with no intercept."""
-        if self._fit.design.intercept is None:
+        if not self._fit.design.has_constant:
             logs = np.column_stack(self._logs)
             return np.exp(powers * logs), np.exp(powers * logs) * logs
         values, slopes = (list(map(of, self._logs, powers)) for of in (from_logs, derivative_from_logs))

@@ -6,7 +6,7 @@ from regwidget.arrays import Floats
 from regwidget.caching import remembered
 from regwidget.errors import NotApplicable
 from regwidget.fit import Projection
-from regwidget.fit.instrumented import exogenous_matrix
+from regwidget.fit.instrumented import Instrumented, exogenous_matrix
 from regwidget.fit.resampled_tests import resampled_tests
 from regwidget.fit.sandwich import Clustered
 from regwidget.formula.bases import ns
@@ -53,7 +53,7 @@ def nonlinearity_test(fit: Projection, name: str, df: int = 4) -> tuple[str, Tes
         against, columns = "levels", (x[:, None] == levels[2:]).astype(float)
     else:
         against, columns = "spline", _bends(x, levels, df)
-    if fit.design.intercept is None:
+    if not fit.design.has_constant:
         columns = np.column_stack([columns, np.ones(len(x))])
     return against, linear.test_added(columns)
 
@@ -95,6 +95,8 @@ def with_predictor(fit: Projection, name: str) -> tuple[Projection, Floats]:
 
 def fixed_predictor(fit: Projection) -> Floats:
     """The linear predictor without random effects, whose predictions would carry the errors into a test."""
+    if fit.design.absorbed and not isinstance(fit, Instrumented):
+        return fit.linear_predictor
     return fit.sample.take(fit.fixed_part(exogenous_matrix(fit))) + fit.sample.offset
 
 
@@ -107,5 +109,5 @@ def scaled(fit: Projection, values: Floats, *, in_model: bool = True) -> Floats:
         raise NotApplicable(" ".join(["Some cases have no finite fitted value.", *fit.alerts[:1]]))
     if spread <= 1e-14 * np.abs(values).max():
         raise NotApplicable("The values to be tested are all the same, and so cannot show a curve.")
-    centred = in_model and fit.design.intercept is not None
+    centred = in_model and fit.design.has_constant
     return np.asarray((values - values.mean() if centred else values) / spread)

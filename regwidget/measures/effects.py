@@ -1,7 +1,8 @@
 """Effects and their partial residuals (Fox 2003; Fox and Weisberg 2018, Journal of Statistical Software 87).
 
 An effect is the linear predictor as some predictors vary, with each other number at its mean and each other
-factor averaged over its levels in the sample's proportions. Random effects are 0; the offset is its mean.
+factor averaged over its levels in the sample's proportions. Random effects are 0. The offset and
+absorbed effects are at their means.
 """
 
 from collections import defaultdict
@@ -13,7 +14,7 @@ import numpy as np
 from regwidget.arrays import Floats
 from regwidget.data import Variable
 from regwidget.design import Design, Term
-from regwidget.fit import Fit, Projection
+from regwidget.fit import Absorbing, Fit, Projection
 from regwidget.measures.predictors import coded, predictor, shares
 from regwidget.numerics.inference import critical_values
 
@@ -35,10 +36,24 @@ def effect(fit: Projection, focal: Mapping[str, Floats]) -> tuple[Floats, Floats
 
 def margin_of_error(fit: Fit, contrasts: Floats, level: float) -> Floats:
     """Half the width of the interval for each row's combination of the coefficients."""
-    errors = np.linalg.norm(contrasts @ fit.covariance_root, axis=1)
+    level_error = 0.0
+    if isinstance(fit, Absorbing) and isinstance(fit, Projection):
+        centre, level_error = fit.remember(
+            "mean effect", lambda: _mean_effect(fit, fit.dispersion, fit.working_weights)
+        )
+        contrasts = contrasts - centre
+    errors = np.hypot(np.linalg.norm(contrasts @ fit.covariance_root, axis=1), level_error)
     margins, known = np.full(len(errors), np.nan), np.isfinite(errors)
     margins[known] = critical_values(level, fit.contrast_df(contrasts[known])) * errors[known]
     return margins
+
+
+def _mean_effect(fit: Absorbing, dispersion: float, weights: Floats) -> tuple[Floats, float]:
+    """How the mean of the absorbed effects falls as each slope rises, and its standard error given those."""
+    matrix, used = fit.sample.matrix, weights > 0
+    shares = np.divide(1 / used.sum(), np.sqrt(weights), out=np.zeros(len(used)), where=used)
+    variance = dispersion * shares @ (shares - fit.sweep(shares))
+    return (matrix - fit.demean(matrix))[used].mean(axis=0), float(np.sqrt(variance))
 
 
 def _typical_row(fit: Fit) -> Floats:

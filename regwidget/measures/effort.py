@@ -10,6 +10,8 @@ def refit_seconds(fit: Fit) -> float:
     traits, step = fit.traits, _step_seconds(fit)
     if fit.design.random:
         return 0.01 + 12 * step if traits.normal_errors else 0.04 + 100 * step
+    if fit.design.absorbed:
+        return 0.003 + 3 * step if traits.least_squares else 0.015 + 100 * step
     if is_mm(fit):
         return mm_seconds(fit)
     return 0.0003 + step if traits.least_squares else 0.004 + (30 if traits.resistant else 10) * step

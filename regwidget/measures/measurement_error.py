@@ -7,10 +7,12 @@ from numbers import Real
 import numpy as np
 import pandas as pd
 
-from regwidget.arrays import Floats
+from regwidget.arrays import Floats, Ints
 from regwidget.design import Design, Term
+from regwidget.design.absorbed_factors import unit_factors
 from regwidget.errors import NotApplicable, RegwidgetError, listing, warn
-from regwidget.fit import Influence, Projection
+from regwidget.fit import Absorbing, Influence, Projection
+from regwidget.fit.absorbing import has_small_groups
 from regwidget.fit.resampling import resamples
 from regwidget.measures.tables import coefficient_table, inference
 from regwidget.measures.terms import need_errors, need_whole
@@ -55,11 +57,15 @@ class Attenuation:
         self.estimates, self.root = fit.estimates, fit.least_squares.root
         self.weights = fit.sample.weights * fit.sample.repeats
         self.centred = np.column_stack([x - x.mean() for x in map(fit.sample.column, self.columns)])
+        self._kept = 1.0
+        if isinstance(fit, Absorbing):  # The effects take their share of the errors too.
+            room = 1 - fit.sample.take(fit.within.leverage)
+            self._kept = float(self.weights @ room / (self.weights.sum() - self.weights.mean()))
         self.squares = self.sums_of_squares(self.weights)
         self._rss = fit.dispersion * fit.df_residual
 
     def sums_of_squares(self, weights: Floats) -> Floats:
-        return np.asarray(weights @ (self.centred - weights @ self.centred / weights.sum()) ** 2)
+        return np.asarray(self._kept * weights @ (self.centred - weights @ self.centred / weights.sum()) ** 2)
 
     def noise(self, lost: Floats, *, with_response: bool) -> float:
         """Under 1 while the predictors' corrected covariance is positive definite, or that with y as well."""
@@ -93,12 +99,13 @@ def _resampled(
     basis: Floats,
     errors: Floats,
     given: Floats | None,
+    units: Ints,
     random: np.random.Generator,
 ) -> Floats:
-    """The corrected estimates of one resample. `given` are the frequencies."""
-    size = len(errors)
+    """The corrected estimates of one resample of whole `units`. `given` are the frequencies."""
+    size = int(units.max()) + 1
     if given is None:
-        weights = attenuation.weights * np.bincount(random.integers(size, size=size), minlength=size)
+        weights = attenuation.weights * np.bincount(random.integers(size, size=size), minlength=size)[units]
     else:
         weights = attenuation.weights / given * random.multinomial(round(given.sum()), given / given.sum())
     weighted = basis.T * weights
@@ -117,7 +124,8 @@ def measurement_error(
     """The coefficient table, corrected for predictors that are measured with error.
 
     `reliability` gives, for each such term, the share of its variance that is not error. The errors are taken
-    to be independent of each other and of all else. Standard errors come from resampling the cases.
+    to be independent of each other and of all else. Standard errors come from resampling the cases,
+    or the absorbed groups if those are small.
     """
     need_least_squares(fit)
     _check(reliability, samples, seed)
@@ -133,7 +141,11 @@ def measurement_error(
     if attenuation.noise(lost, with_response=True) > 1:
         warn(f"This reliability implies an R² above 1. The data allow about {bounds}, or higher.")
 
-    draw = partial(_resampled, attenuation, lost, fit.basis, fit.response_residuals, fit.sample.frequencies)
+    units, by_group = np.arange(fit.sample.size), has_small_groups(fit)
+    if by_group:
+        units = np.unique(fit.sample.take(unit_factors(fit.design)[0].codes), return_inverse=True)[1]
+    by_case = fit.basis, fit.response_residuals, fit.sample.frequencies, units
+    draw = partial(_resampled, attenuation, lost, *by_case)
     batch = partial(resamples, "Resampling", draw, samples, seed, _CASES_IN_A_TASK // fit.sample.size)
     key = ("measurement error", *terms.items(), samples, seed)
     draws = np.vstack(fit.remember(key, batch).outcomes(n_jobs))
@@ -142,7 +154,11 @@ def measurement_error(
             f"In {failed:,} of {samples:,} resamples the reliability was too low to correct for. The "
             "standard errors leave those out, and are rough."
         )
-    if (stated := fit.design.specification.vcov) is not None and "cluster" in stated.name.lower():
+    if (
+        (stated := fit.design.specification.vcov) is not None
+        and "cluster" in stated.name.lower()
+        and not by_group
+    ):
         warn("These standard errors resample single cases, and so take no account of the clusters.")
     errors = np.array([_spread(column[np.isfinite(column)]) for column in draws.T])
     corrected = inference(attenuation.corrected(lost), errors, fit.df_residual, level)

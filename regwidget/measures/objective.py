@@ -205,4 +205,6 @@ def _passes(fit: Fit) -> int:
     """Roughly how many least squares fits a refit costs."""
     if not fit.traits.independent:
         return 15 if fit.traits.normal_errors else _DEAR
+    if fit.design.absorbed:
+        return 5 if fit.traits.least_squares else 25
     return 15 if fit.traits.resistant else 1 if fit.traits.least_squares else 3

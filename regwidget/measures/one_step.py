@@ -39,7 +39,8 @@ def _by_projection(fit: Projection, column: int, back: bool, errors: bool) -> tu
     direction = fit.least_squares.root[column]
     basis, roots = fit.basis_of(cases), np.sqrt(cases.working_weights)
     pull, residual = roots * (basis @ direction), roots * cases.working_residuals
-    room = 1 + sign * roots**2 * np.einsum("ij,ij->i", basis, basis)
+    with np.errstate(invalid="ignore"):  # a separated case has no weight, and no effect
+        room = 1 + sign * roots**2 * (np.einsum("ij,ij->i", basis, basis) + fit.absorbed_reach(cases))
     room[room < 1e-10] = np.nan
     change = pull * residual / room
     if not errors:

@@ -10,6 +10,7 @@ from regwidget.arrays import Floats
 from regwidget.caching import remembered
 from regwidget.errors import NotApplicable
 from regwidget.fit import Fit, MeanModel
+from regwidget.fit.absorbing import parameters
 from regwidget.measures.terms import need_errors
 from regwidget.numerics.inference import TestResult
 from regwidget.scene import Suggestion
@@ -49,7 +50,7 @@ def dispersion_tests(fit: MeanModel) -> dict[str, tuple[float, TestResult]]:
     used = variance > 0
     counts = np.ones(fit.sample.size) * fit.sample.repeats
     counts, mean, quadratic = counts[used], fit.fitted[used], quadratic_of(fit)
-    if (df := fit.df_residual if used.all() else counts.sum() - fit.rank) < 1:
+    if (df := fit.df_residual if used.all() else counts.sum() - parameters(fit)) < 1:
         raise NotApplicable("Too few cases are left that are not fitted exactly.")
     pearson = float(counts @ fit.pearson[used] ** 2)
     bias = float(counts @ ((1 + 2 * quadratic * mean) * fit.response_residuals[used] / variance[used]))
@@ -87,10 +88,10 @@ class NegativeBinomial(NamedTuple):
 
 @remembered
 def negative_binomial(fit: MeanModel) -> NegativeBinomial | None:
-    """None unless the fit is a Poisson one, of whole and independent counts."""
+    """None unless the fit is a Poisson one, of whole and independent counts, with no absorbed effects."""
     from scipy.optimize import minimize_scalar
 
-    if not fit.traits.independent or quadratic_of(fit) != 0 or not has_whole_counts(fit):
+    if not fit.traits.independent or fit.design.absorbed or quadratic_of(fit) or not has_whole_counts(fit):
         return None
     sample, rows = fit.sample, np.flatnonzero(fit.fitted > 0)
     if len(rows) > _MOST_CASES:  # Thinned in an order that is not the table's.

@@ -71,7 +71,7 @@ def need_values(fit: Fit, family: str) -> None:
 
 def has_constant(fit: Projection) -> bool:
     """The model has an intercept, or columns that add up to one."""
-    return fit.design.intercept is not None or fit.implicit_constant is not None
+    return fit.design.has_constant or fit.implicit_constant is not None
 
 
 class PowerProfile:

@@ -62,20 +62,25 @@ def _scale(before: Fit, after: Fit) -> Iterator[str]:
     was, now = (design.specification.formula.offsets for design in (old, new))
     yield from (f"{text} becomes an offset" for text in now if text not in was)
     yield from (f"{text} is no longer an offset" for text in was if text not in now)
-    if (old.intercept is None) != (new.intercept is None):
-        yield f"the intercept is {'dropped' if new.intercept is None else 'added'}"
+    if old.has_constant != new.has_constant:
+        yield f"the intercept is {'added' if new.has_constant else 'dropped'}"
 
 
 def _held_fixed(old: Design, new: Design) -> Iterator[str]:
     """A control goes by its variables, so that one in another form is the same control."""
     for first, second, when in ((new, old, "now"), (old, new, "no longer")):
         others = {name for term in second.terms for name in term.variables}
+        others |= {name for factor in second.absorbed for name in (factor.name, *factor.name.split(":"))}
         mains = (term for term in first.terms if not term.is_interaction)
-        if names := [term.name for term in mains if not others.issuperset(term.variables)]:
+        names = [term.name for term in mains if not others.issuperset(term.variables)]
+        crossed = {":".join(term.variables) for term in second.terms if term.categorical}
+        known = crossed | {factor.name for factor in second.absorbed}
+        if names := [*names, *(factor.name for factor in first.absorbed if factor.name not in known)]:
             yield f"{listing(names, _MOST_NAMED)} {'is' if len(names) == 1 else 'are'} {when} held fixed"
+    absorbed = {factor.name for factor in new.absorbed}
     was, now = ({term.name for term in design.random} for design in (old, new))
     yield from (f"comparisons within each {name} count for more" for name in sorted(now - was))
-    yield from (f"comparisons within each {name} count for less" for name in sorted(was - now))
+    yield from (f"comparisons within each {name} count for less" for name in sorted(was - now - absorbed))
 
 
 def _successors(new: Design, term: Term) -> list[Term]:

@@ -19,6 +19,7 @@ from regwidget.findings.trial import tried
 from regwidget.findings.working import Working
 from regwidget.fit import Fit, MeanModel
 from regwidget.measures.autocorrelation import (
+    absorbed_overlap,
     large_sample_durbin_watson,
     need_free_pairs,
     neighbour_correlation,
@@ -140,10 +141,10 @@ def _measure(working: Working, white: Floats, earlier: Ints, later: Ints) -> tup
     size, correlation = working.fit.sample.size, neighbour_correlation(white, earlier, later)
     # Fitting makes neighbours' residuals unlike, by as much as their rows of the hat matrix overlap.
     roots = 1.0 if working.roots is None else working.roots
-    overlap = 0.0
+    overlap = absorbed_overlap(working.fit, earlier, later)
     if size < _MANY_CASES or 200 * working.fit.rank > size:
         columns = (*(roots * column for column in working.basis.T), *working.added)
-        overlap = sum(float(column[earlier] @ column[later]) for column in columns)
+        overlap += sum(float(column[earlier] @ column[later]) for column in columns)
     excess = correlation + overlap / working.df * size / len(earlier)
     products = white[earlier] * white[later] / np.mean(white**2)
     # Spread that runs along the rows makes the correlation vary more, whatever the dependence.

@@ -149,6 +149,8 @@ def _many(working: Working, grouping: Grouping) -> tuple[str, tuple[Suggestion, 
 
 def _random_terms(working: Working, grouping: Grouping) -> tuple[Suggestion, ...]:
     """Where the groups differ in a slope, an intercept alone would make its standard error too small."""
+    if working.fit.design.absorbed:  # which cannot be had beside random effects
+        return (Suggestion(f"Absorb {grouping.name}", "absorb", (quote(grouping.name),)),)
     quoted, lines = quote(grouping.name), without_group_lines(working.fit, working.white, grouping.codes)
     intercept = Suggestion(f"Add a random intercept for {grouping.name}", "add", (f"(1 | {quoted})",))
     return (intercept,) if lines is None else (random_slope(lines[0], quoted), intercept)

@@ -7,6 +7,7 @@ from regwidget.design.focus import Focus, focus_terms
 from regwidget.errors import NotApplicable, listing
 from regwidget.findings.finding import Finding, Severity
 from regwidget.fit import Projection
+from regwidget.fit.aliasing import absorbed_columns
 from regwidget.fit.instrumented import Instrumented
 from regwidget.measures.collinearity import inflations, is_uncentred
 from regwidget.measures.groupings import ENOUGH, groupings
@@ -19,12 +20,13 @@ _SURE = 10.0
 
 
 def collinearity(fit: Projection, focus: Focus = ()) -> Finding:
-    terms = fit.design.terms
+    absorbed = set(absorbed_columns(fit))  # which have a notice of their own
+    terms = tuple(term for term in fit.design.terms if not absorbed.issuperset(term.columns))
     if len(terms) < 2 or np.isnan(fit.estimates).all():
         raise NotApplicable("One term cannot be collinear.")
     if isinstance(fit, Instrumented):
         raise NotApplicable("What inflates the variances is the weakness of the instruments.")
-    sizes = {name: found.by_column for name, found in inflations(fit).items()}
+    sizes = {term.name: inflations(fit)[term.name].by_column for term in terms}
     high = [term for term in terms if sizes[term.name] >= _NOTABLE]
     high.sort(key=lambda term: -sizes[term.name])
     if not high:
@@ -49,7 +51,7 @@ def collinearity(fit: Projection, focus: Focus = ()) -> Finding:
         message += " Without an intercept, any terms that lie far from zero have that effect."
     elif wanted and not set(wanted) & set(high):
         message += " Among controls that is harmless: it does not widen the interval of the focus."
-    elif not aliased and (factor := _absorbing(fit, named[0])):
+    elif not aliased and not fit.design.absorbed and (factor := _absorbing(fit, named[0])):
         message += f" That is the price of a level for each {factor}: only what varies within them is used."
     elif not separate:
         message += " That comes with powers and products of the same variables, and harms no prediction."

@@ -6,7 +6,7 @@ from regwidget.design import NONE
 from regwidget.errors import NotApplicable
 from regwidget.findings.finding import Finding
 from regwidget.fit import Influence, MeanModel, RandomEffects
-from regwidget.fit.influence import full_leverage
+from regwidget.fit.influence import full_leverage, lone_cases
 from regwidget.fit.instrumented import Instrumented
 from regwidget.scene import Suggestion
 
@@ -27,7 +27,7 @@ def residuals(fit: Influence) -> Finding:
         message = "There are hardly more cases than coefficients, so the residuals cannot be checked."
         return Finding("residuals", "note", message)
     if said := full_leverage(fit):
-        return Finding("leverage", "note", said[0], fit.sample.cases[fit.hat == 1], plot="influence")
+        return Finding("leverage", "note", said[0], lone_cases(fit), plot="influence")
     raise NotApplicable("Every residual can be checked.")
 
 

@@ -86,7 +86,7 @@ def _lacking(fit: Fit) -> list[Pair]:
 
 def _products(fit: Fit, pair: Pair) -> Floats:
     left, right = ([fit.sample.column(column) for column in term.columns] for term in pair)
-    if fit.design.intercept is not None:
+    if fit.design.has_constant:
         left, right = ([column - column.mean() for column in part] for part in (left, right))
     return np.array([one * other for one in left for other in right]).T
 

@@ -20,7 +20,7 @@ _ADD = Suggestion("Add an intercept", "add", ("1",))
 def intercept(fit: Refittable) -> Finding:
     """By a refit with a constant, whose error is the model's own kind, or HC3 if that is larger."""
     implicit = isinstance(fit, Projection) and fit.traits.finite and fit.implicit_constant is not None
-    if fit.design.intercept is not None or implicit or fit.df_residual < 2:
+    if fit.design.has_constant or implicit or fit.df_residual < 2:
         raise NotApplicable("The model has a constant, or too few cases to test for one.")
     need_finite(fit, "The test of an intercept")
     if isinstance(fit, Influence):

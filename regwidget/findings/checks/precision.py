@@ -44,7 +44,7 @@ def _graded(count: float, limits: tuple[int, int]) -> Severity:
 def _events(fit: Fit) -> Iterator[_Remark]:
     if not isinstance(fit, MeanModel) or not has_whole_counts(fit) or not np.isfinite(fit.estimates).any():
         return
-    if (slopes := fit.rank - 1) < 1:
+    if (slopes := fit.rank - (not fit.design.absorbed)) < 1:
         return
     sample = fit.sample
     # Separated cases, and the coefficients that they take with them, have a finding of their own.

@@ -130,7 +130,7 @@ def _box_tidwell(fit: Projection, options: PlotOptions, term: Term, together: tu
             outside[x <= 0] = np.nan
             x = np.where(x > 0, x, centre)
             # Taking off what the model already spans changes no residual, and keeps the digits.
-            spanned = 0.0 if fit.design.intercept is None else x - centre
+            spanned = x - centre if fit.design.has_constant else 0.0
             added[each.name] = x * log_ratios(x, centre) - spanned
         return _enlarged(fit, fit.design, added, outside)
 

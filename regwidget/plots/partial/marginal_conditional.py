@@ -17,6 +17,7 @@ from regwidget.plots.partial.added_variable import about_line, adjusted_axes, co
 from regwidget.plots.partial.vertical_scale import limits_of
 from regwidget.plots.registry import plot
 from regwidget.plots.scatter import Place
+from regwidget.plots.within import within_place, within_title
 from regwidget.scene import Axis, Panel, Scene, Statistic
 
 
@@ -78,20 +79,24 @@ def marginal_conditional(fit: Projection, options: PlotOptions, terms: Terms = N
 def _panel(fit: Projection, options: PlotOptions, column: int, marginal: bool) -> Panel:
     name, weights = fit.design.names[column], fit.working_weights
     need_estimate(fit, name, [column])
-    centred = fit.design.intercept is not None
+    centred = fit.design.has_constant
     pair = fit.sample.column(column), fit.sample.response - fit.sample.offset
     means = [np.average(values, weights=weights) if centred else 0.0 for values in pair]
 
     def ignoring(cases: MeanCases) -> tuple[Floats, Floats]:
         return cases.sample.column(column) - means[0], cases.sample.response - cases.sample.offset - means[1]
 
-    places: tuple[Place, Place] = (ignoring, lambda cases: fit.added_variable(cases, column))
+    first: Place = ignoring
+    titles = [text + " (centred)" * centred for text in (name, fit.design.response_name)]
+    if fit.design.absorbed:
+        first = within_place(fit, ignoring)
+        titles = [within_title(fit, text) for text in (name, fit.design.response_name)]
+    places: tuple[Place, Place] = (first, lambda cases: fit.added_variable(cases, column))
     shown = [fit, fit.left_out] if len(fit.deleted) else [fit]
     points = [place(cases) for place in places for cases in shown]
     if marginal:
         x, y = points[0]
         slope = Statistic("Slope", float((weights * x) @ y / ((weights * x) @ x)))
-        titles = [text + " (centred)" * centred for text in (name, fit.design.response_name)]
     else:
         slope, titles = slope_of(fit, column), [axis.title for axis in adjusted_axes(fit, name)]
     across, up = (Axis(titles[k], limits=limits_of(both[k] for both in points)) for k in (0, 1))

@@ -1,11 +1,13 @@
 """Each variable against each other one."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
 from regwidget.arrays import Floats
+from regwidget.data import Variable
 from regwidget.design.variables import predictors
 from regwidget.errors import NotApplicable, RegwidgetError
 from regwidget.fit import Cases, Influence
@@ -15,6 +17,7 @@ from regwidget.plots.choices import other_columns, term_choices
 from regwidget.plots.options import PlotOptions
 from regwidget.plots.registry import SMOOTHED, plot
 from regwidget.plots.scatter import axis_of, scatter, smooths, spread_out
+from regwidget.plots.within import varies_within, within_groups, within_title
 from regwidget.scene import Axis, Panel, Points, Rectangles, Scene, Switch
 from regwidget.scene.extent import limits
 
@@ -35,6 +38,8 @@ def scatter_matrix(
     fit: Influence, options: PlotOptions, terms: Terms = None, *, smooth: bool = True
 ) -> Scene:
     """Plot variables against each other, pair by pair, with histograms on the diagonal.
+
+    With absorbed effects, numbers are shown less what those fit of them.
 
     Parameters
     ----------
@@ -81,21 +86,32 @@ def scatter_matrix(
     )
 
 
+def _shown(fit: Influence, name: str) -> Callable[[Cases], Variable]:
+    if not varies_within(fit, observed(fit, name)):
+        return lambda cases: observed(cases, name)
+    values = fit.remember(
+        ("within", name), lambda: within_groups(fit, lambda cases: observed(cases, name).values)
+    )
+    return lambda cases: Variable(within_title(fit, name), values(cases))
+
+
 def _axis(fit: Influence, name: str) -> Axis:
     """With its limits fixed, so that every panel of a row or a column has the same."""
-    variable = observed(fit.whole, name)
+    variable = _shown(fit.whole, name)(fit.whole)
     axis, marks = axis_of(variable), (Points("cases", variable.values, variable.values),)
     return replace(axis, limits=limits(Panel(axis, marks=marks), "x"))
 
 
 def _pair(fit: Influence, options: PlotOptions, across: str, up: str, smooth: bool) -> Panel:
+    first, second = _shown(fit, across), _shown(fit, up)
+
     def place(cases: Cases) -> tuple[Floats, Floats]:
         # Other case numbers for the second axis, or two factors would be scattered along a diagonal.
-        return spread_out(observed(cases, across), cases.sample.cases), spread_out(
-            observed(cases, up), cases.sample.cases**2 % 9973
+        return spread_out(first(cases), cases.sample.cases), spread_out(
+            second(cases), cases.sample.cases**2 % 9973
         )
 
-    x, y = observed(fit, across), observed(fit, up)
+    x, y = first(fit), second(fit)
     numeric = x.levels is None and y.levels is None
     marks = scatter(fit, options, place, extreme="mahalanobis")
     lines = smooths(fit, options, x.values, y.values) if smooth and numeric else ()
@@ -104,7 +120,7 @@ def _pair(fit: Influence, options: PlotOptions, across: str, up: str, smooth: bo
 
 def _histogram(fit: Influence, name: str) -> Panel:
     """Its heights are scaled to the row's axis, and so have no units."""
-    variable, axis = observed(fit, name), _axis(fit, name)
+    variable, axis = _shown(fit, name)(fit), _axis(fit, name)
     values = variable.values[np.isfinite(variable.values)]
     if axis.limits is None or not len(values):
         raise NotApplicable(f"{name} is missing for every case.")

@@ -17,8 +17,9 @@ from regwidget.plots.choices import other_columns, term_choices
 from regwidget.plots.curves import joined, level_means, on_grid
 from regwidget.plots.options import PlotOptions
 from regwidget.plots.registry import SMOOTHED, plot
-from regwidget.plots.scatter import against, axis_of, scatter, smooths
+from regwidget.plots.scatter import Place, against, axis_of, scatter, smooths, straight
 from regwidget.plots.statistics import stated
+from regwidget.plots.within import varies_within, within_groups, within_place, within_title
 from regwidget.scene import Axis, LegendEntry, Line, Mark, Panel, Scene, Statistic
 
 
@@ -74,9 +75,24 @@ def sole_predictor(fit: Fit) -> str | None:
 
 def response_panel(fit: Projection, options: PlotOptions, name: str) -> Panel:
     variable, place = fit.variable(name), against(name, lambda cases: cases.sample.response)
+    if fit.traits.identity_link and name != fit.fitted_name and varies_within(fit, variable):
+        return _within_panel(fit, options, name, within_place(fit, place))
     lines, message = _model(fit, options, name, variable)
     marks = (*scatter(fit, options, place, extreme=np.abs(fit.pearson)), *lines)
     return Panel(axis_of(variable), Axis(fit.design.response_name), marks, message=message)
+
+
+def _within_panel(fit: Projection, options: PlotOptions, name: str, place: Place) -> Panel:
+    x, fitted = place(fit)[0], within_groups(fit, lambda cases: cases.statistics["fitted"])(fit)
+    lines: tuple[Mark, ...]
+    if fit.design.names == (name,) and fit.design.offset is None:
+        lines, message = (straight(x, 0.0, fit.estimates[0]),), ""
+    else:
+        lines = smooths(fit, options, x, fitted, robust=False, role="fit")
+        message = f"The fitted values depend on more than {name}, so the line is their smooth."
+    across, up = (Axis(within_title(fit, text)) for text in (name, fit.design.response_name))
+    marks = (*scatter(fit, options, place, extreme=np.abs(fit.pearson)), *lines)
+    return Panel(across, up, marks, message=message)
 
 
 def _model(
@@ -88,7 +104,7 @@ def _model(
     grid = np.linspace(np.nanmin(x), np.nanmax(x), 2 if fit.traits.identity_link else 100)
     if name == fit.fitted_name:
         return (Line("fit", grid, fit.mean(grid)),), ""
-    if name != sole_predictor(fit) or fit.design.offset is not None:
+    if name != sole_predictor(fit) or fit.design.offset is not None or fit.design.absorbed:
         lines = smooths(fit, options, x, fit.fitted, robust=False, role="fit")
         return lines, f"The fitted values depend on more than {name}, so the line is their smooth."
     first, *others = fit.design.terms
