@@ -76,9 +76,14 @@ class Instrumented(InstrumentedCases, Projection):
         return [column for column in self.endogenous if column not in self.aliases]
 
 
+def own_columns(regression: Projection) -> list[int]:
+    """Those that a `regression` was given, and can estimate."""
+    return [column for column in regression.design.terms[-1].columns if column not in regression.aliases]
+
+
 def added_test(regression: Projection) -> TestResult:
     """The F test of a `regression`'s own columns, on infinite degrees of freedom if it is a χ²."""
-    tested = [column for column in regression.design.terms[-1].columns if column not in regression.aliases]
+    tested = own_columns(regression)
     if tested and regression.dispersion == 0:
         return TestResult("F", np.inf, len(tested), 0.0, regression.df_residual)
     result = regression.test_columns(tested)
@@ -118,12 +123,14 @@ def conditioned(test: TestResult, others: int) -> TestResult:
 
 
 def strength(fit: Instrumented) -> dict[str, float]:
-    """For `measures`: the first-stage F or, with several endogenous columns, the least conditional F."""
-    least = np.nan
-    with suppress(RegwidgetError):
-        tests = [conditional_test(fit, column) for column in fit.estimable_endogenous]
-        least = min((test.statistic for test in tests), default=np.nan)
-    return {"first_stage_f" if len(fit.endogenous) == 1 else "conditional_f": least}
+    """For `measures`: the least first-stage F and, with several endogenous columns, the least conditional."""
+    tests = {"first_stage_f": first_stage_test}
+    tests |= {"conditional_f": conditional_test} if len(fit.endogenous) > 1 else {}
+    least = dict.fromkeys(tests, np.nan)
+    for name, test in tests.items():
+        with suppress(RegwidgetError):
+            least[name] = min((test(fit, one).statistic for one in fit.estimable_endogenous), default=np.nan)
+    return least
 
 
 def endogenous_terms(design: Design) -> list[Term]:

@@ -31,7 +31,7 @@ def weak_instruments(fit: Instrumented) -> pd.DataFrame:
     DataFrame
         A row for each endogenous column: `statistic`, `df`, `df_denominator` and `p_value`. With several
         there are also `conditional_f` and `conditional_p_value`, Sanderson and Windmeijer's test of what
-        the instruments predict beyond the other endogenous columns. Go by that F.
+        the instruments predict beyond the other endogenous columns. Go by the lesser F.
 
     Examples
     --------

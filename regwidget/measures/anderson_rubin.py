@@ -12,7 +12,7 @@ from regwidget.arrays import Floats
 from regwidget.caching import remembered
 from regwidget.errors import NotApplicable
 from regwidget.fit import Projection
-from regwidget.fit.instrumented import Instrumented, added_test
+from regwidget.fit.instrumented import Instrumented, added_test, own_columns
 from regwidget.measures.terms import need_errors
 from regwidget.numerics.inference import TestResult
 
@@ -33,13 +33,10 @@ def anderson_rubin_set(fit: Instrumented, level: float) -> list[tuple[float, flo
     """The intervals that make up the confidence set. They can be unbounded, and there can be none."""
     if len(fit.estimable_endogenous) != 1:
         raise NotApplicable("The Anderson-Rubin interval is for a model with one endogenous column.")
+    need_errors(fit)
     (column,) = fit.estimable_endogenous
     estimate, unit = fit.estimates[column], np.linalg.norm(fit.model_root()[column])
-    test = anderson_rubin_test(fit, np.array([estimate]))
-    if test.df_denominator is None or np.isinf(test.df_denominator):
-        critical = special.chdtri(test.df, 1 - level)
-    else:
-        critical = test.df * special.fdtri(test.df, test.df_denominator, level)
+    critical = _critical(_reduced_form(fit, np.array([estimate])), level)
     # With t = (β - b) / unit, the instruments' coefficients g are linear in t and their covariance V is
     # quadratic. g'V⁻¹g equals the critical value c where cV - gg' is singular, and is less where it is
     # positive definite.
@@ -62,8 +59,24 @@ def anderson_rubin_set(fit: Instrumented, level: float) -> list[tuple[float, flo
     return pieces
 
 
+def _critical(reduced: Projection, level: float) -> float:
+    """Of Wald's statistic for the instruments' coefficients."""
+    count = added_test(reduced).df
+    scale, df = reduced.joint_df(np.eye(len(reduced.estimates))[own_columns(reduced)])
+    if np.isinf(df):
+        return float(special.chdtri(count, 1 - level))
+    return float(count * special.fdtri(count, df, level) / scale)
+
+
+def width_if_strong(fit: Instrumented, level: float) -> float:
+    """The most that the set would span under strong instruments. Each spare one makes it wider."""
+    (column,) = fit.estimable_endogenous
+    critical = _critical(_reduced_form(fit, fit.estimates[[column]]), level)
+    return float(2 * np.sqrt(critical) * fit.standard_errors[column])
+
+
 def _margin(fit: Instrumented, value: float, critical: float) -> Floats:
     reduced = _reduced_form(fit, np.array([value]))
-    own = [column for column in reduced.design.terms[-1].columns if column not in reduced.aliases]
+    own = own_columns(reduced)
     root, estimates = reduced.covariance_root[own], reduced.estimates[own]
     return np.asarray(critical * root @ root.T - np.outer(estimates, estimates))

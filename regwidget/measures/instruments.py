@@ -12,7 +12,7 @@ from regwidget.errors import NotApplicable, RegwidgetError, counted
 from regwidget.fit import Projection
 from regwidget.fit.absorbing import Absorbing
 from regwidget.fit.bootstrap import formula_errors
-from regwidget.fit.instrumented import Instrumented, added_test, conditioned, unshared
+from regwidget.fit.instrumented import Instrumented, added_test, conditioned, own_columns, unshared
 from regwidget.fit.sandwich import Clustered, Heteroscedastic
 from regwidget.measures.terms import need_errors
 from regwidget.numerics.inference import TestResult
@@ -138,8 +138,7 @@ def carriers(fit: Instrumented, column: int, most: int) -> list[tuple[Ints, floa
     They are ranked all at once, so that cases which would stand in for each other are found together.
     """
     first = fit.regression(unshared(fit, column), fit.instruments)
-    own = [one for one in first.design.terms[-1].columns if one not in first.aliases]
-    directions = np.linalg.qr(first.least_squares.root[own].T)[0]
+    directions = np.linalg.qr(first.least_squares.root[own_columns(first)].T)[0]
     gained = first.basis @ (directions @ (first.coordinates(first.sample.response) @ directions))
     shares = fit.sample.weights * gained * (gained + first.response_residuals)
     ranked = fit.sample.cases[np.argsort(-shares, kind="stable")[:most]]
@@ -151,7 +150,7 @@ def _f_without(first: Projection, cases: Ints, others: int) -> float:
     """0 if the instruments have too little variation left to identify the model."""
     try:
         rest = first.without(np.sort(cases))
-        if sum(one not in rest.aliases for one in rest.design.terms[-1].columns) <= others:
+        if len(own_columns(rest)) <= others:
             return 0.0
         return conditioned(added_test(rest), others).statistic
     except RegwidgetError:

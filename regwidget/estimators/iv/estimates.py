@@ -16,7 +16,7 @@ from regwidget.estimators.linear.fit import LinearFit
 from regwidget.fit import Cases, MeanCases, Projection, Traits
 from regwidget.fit.aliasing import PERFECT_FIT
 from regwidget.fit.bootstrap import formula_errors
-from regwidget.fit.instrumented import Instrumented, endogenous_terms, strength
+from regwidget.fit.instrumented import Instrumented, endogenous_terms, is_endogenous, strength
 from regwidget.formula.terms import in_order
 from regwidget.numerics.least_squares import LeastSquares, factorize
 
@@ -197,7 +197,19 @@ class TwoStageEstimates(Instrumented):
 
     @property
     def alerts(self) -> tuple[str, ...]:
-        return (*super().alerts, *self._idle_sentences(), *(() if self.rss else (PERFECT_FIT,)))
+        perfect = () if self.rss else (PERFECT_FIT,)
+        return (*super().alerts, *self._idle_sentences(), *self._weights_sentences(), *perfect)
+
+    def _weights_sentences(self) -> list[str]:
+        text = self.design.specification.weights
+        if not isinstance(text, str):
+            return []
+        sentence = (
+            f"The weights, {text}, are made from an endogenous variable. So they go with the errors, and "
+            "bias the estimates, unless they undo the way in which the cases were sampled. For a spread that "
+            "changes, use remedy.weight(None) and remedy.robust_errors()."
+        )
+        return [sentence] * is_endogenous(self, text if text in self.design.table.columns else f"I({text})")
 
     @property
     def _idle(self) -> dict[int, bool]:

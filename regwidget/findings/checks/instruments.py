@@ -1,5 +1,7 @@
 """Instruments that are weak, whose strength rests on a few cases, or that disagree."""
 
+from functools import partial
+
 import numpy as np
 
 from regwidget.design.focus import Focus, focus_columns
@@ -7,7 +9,7 @@ from regwidget.errors import NotApplicable, listing
 from regwidget.findings.finding import STRONG, WEAK, Finding, Severity, both_fits
 from regwidget.fit.instrumented import Instrumented, conditional_test, endogenous_terms, first_stage_test
 from regwidget.fit.sandwich import Heteroscedastic
-from regwidget.measures.anderson_rubin import anderson_rubin_set
+from regwidget.measures.anderson_rubin import anderson_rubin_set, width_if_strong
 from regwidget.measures.instruments import (
     WEAK_F,
     agreement_test,
@@ -32,27 +34,33 @@ def weak_instruments(fit: Instrumented, focus: Focus, level: float) -> Finding:
     """No remedy makes an instrument stronger, so the advice is what to report."""
     need_endogenous(fit)
     need_errors(fit)
-    column = min(fit.estimable_endogenous, key=lambda column: conditional_test(fit, column).statistic)
-    name, f = fit.design.names[column], conditional_test(fit, column).statistic
+    column = min(fit.estimable_endogenous, key=partial(_lesser_f, fit))
+    name, f = fit.design.names[column], _lesser_f(fit, column)
     if len(fit.estimable_endogenous) > 1:
         return _among_several(fit, column, focus)
     evidence = f"The first-stage F of {name} is {format_number(f)}"
     pieces, (lower, upper) = anderson_rubin_set(fit, level), inference_of(fit, level)[column, 4:6]
     severity: Severity = "problem" if f < WEAK_F else "note"
-    alike = not pieces or pieces[-1][1] - pieces[0][0] < _WIDER * (upper - lower)
+    alike = not pieces or pieces[-1][1] - pieces[0][0] < _WIDER * width_if_strong(fit, level)
     if f >= (WEAK_F if alike else _AMPLE_F):
         message = f"{evidence}. Instruments are taken for weak when it is under {WEAK_F:g}."
         return Finding("weak_instruments", "ok", message, plot="first_stage")
     if f < WEAK_F:
         evidence += (
             f", under {WEAK_F:g}, so the instruments are weak. The estimate is then drawn towards that of "
-            "least squares, and a slight flaw in an instrument moves it far."
+            "least squares, and a slight flaw in an instrument moves it far. The residuals rest on it, so "
+            "what is found in them is in doubt too."
         )
     else:
         evidence += f". That is over {WEAK_F:g}, but the usual interval may still be too short."
-    sentences = [evidence, _honest_interval(name, pieces, _span(lower, upper), level)]
+    sentences = [evidence, _honest_interval(name, pieces, lower, upper, level)]
     sentences += _carried_over(fit, column, pieces, focus)
     return Finding("weak_instruments", severity, " ".join(sentences), plot="first_stage", panel=name)
+
+
+def _lesser_f(fit: Instrumented, column: int) -> float:
+    """Under sandwich errors the conditional F can be far the larger."""
+    return min(test(fit, column).statistic for test in (first_stage_test, conditional_test))
 
 
 def _span(lower: float, upper: float) -> str:
@@ -61,13 +69,21 @@ def _span(lower: float, upper: float) -> str:
     return f"{format_number(lower)} to {format_number(upper)}"
 
 
-def _honest_interval(name: str, pieces: list[tuple[float, float]], usual: str, level: float) -> str:
+def _honest_interval(
+    name: str, pieces: list[tuple[float, float]], lower: float, upper: float, level: float
+) -> str:
+    usual = _span(lower, upper)
     lead = f"The {100 * level:g}% Anderson-Rubin interval for {name}, which holds at any strength,"
     if not pieces:
         return f"{lead} is empty: no coefficient suits all the instruments, so the model is in doubt."
     if np.isinf(pieces[0]).all():
         return f"{lead} has no limits: the data do not bound the coefficient. Report that, and not {usual}."
     found = " or ".join(_span(*piece) for piece in pieces)
+    if pieces[-1][1] - pieces[0][0] < upper - lower:
+        return (
+            f"{lead} is {found}, and the usual one {usual}. It shrinks as the instruments disagree, so do "
+            "not take its shortness for precision: report both."
+        )
     return f"{lead} is {found}. Report it, from test.anderson_rubin(), in place of the usual {usual}."
 
 
@@ -89,15 +105,14 @@ def _carried_over(
 
 
 def _among_several(fit: Instrumented, column: int, focus: Focus) -> Finding:
-    name, f = fit.design.names[column], conditional_test(fit, column).statistic
+    name, f = fit.design.names[column], _lesser_f(fit, column)
+    alone = first_stage_test(fit, column).statistic
+    evidence = f"The {'conditional ' if f < alone else ''}first-stage F of {name} is {format_number(f)}"
     if f >= WEAK_F:
-        message = (
-            f"The least conditional first-stage F is {format_number(f)}, for {name}. Instruments are taken "
-            f"for weak when it is under {WEAK_F:g}."
-        )
+        message = f"{evidence}, the least. Instruments are taken for weak when it is under {WEAK_F:g}."
         return Finding("weak_instruments", "ok", message, plot="first_stage")
-    message = f"The conditional first-stage F of {name} is {format_number(f)}, so the instruments are weak."
-    if (alone := first_stage_test(fit, column).statistic) >= WEAK_F:
+    message = f"{evidence}, under {WEAK_F:g}, so the instruments are weak."
+    if alone >= WEAK_F:
         others = listing(fit.design.names[one] for one in fit.estimable_endogenous if one != column)
         message += (
             f" They do predict it, with an F of {format_number(alone)}, but much as they predict {others}, "
@@ -116,7 +131,7 @@ def first_stage(fit: Instrumented) -> Finding:
     need_endogenous(fit)
     most = int(np.clip(fit.df_residual // _CASES_FOR_A_CARRIER, 1, _MOST_CARRIERS))
     strengths = {column: conditional_test(fit, column).statistic for column in fit.estimable_endogenous}
-    if min(strengths.values()) < WEAK_F:
+    if min(_lesser_f(fit, column) for column in strengths) < WEAK_F:
         raise NotApplicable("The instruments are weak with all the cases.")
     for column, before in strengths.items():
         for cases, after in carriers(fit, column, most):

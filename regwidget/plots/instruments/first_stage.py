@@ -59,7 +59,7 @@ def first_stage(fit: Instrumented, options: PlotOptions, terms: Terms = None) ->
         "Whether instruments are needed": partial(listed, {"Wu-Hausman": partial(wu_hausman_test, fit)}),
         "Whether they agree": lambda: (stated(*agreement_test(fit)),),
     }
-    legend = LegendEntry("first stage", "fit"), LegendEntry("no first stage", "reference")
+    legend = LegendEntry("first stage", "fit"), LegendEntry("no relation", "reference")
     return Scene(panels, (term_choices(names, default),), tests, legend)
 
 

@@ -12,7 +12,7 @@ from regwidget.design import Design, Term
 from regwidget.design.variables import variable_of
 from regwidget.errors import NotApplicable, RegwidgetError, listing
 from regwidget.fit import Likelihood, Projection
-from regwidget.fit.instrumented import is_endogenous
+from regwidget.fit.instrumented import Instrumented, is_endogenous
 from regwidget.measures.box_tidwell import box_tidwell_powers
 from regwidget.measures.components import (
     Component,
@@ -158,7 +158,8 @@ def _panel(
 ) -> Panel:
     need_additive(fit.design, term)
     if len(term.columns) > 1 and not term.categorical and len(term.variables) != 1:
-        raise NotApplicable(f"{term.name} has no one variable to be plotted against. Use the leverage plot.")
+        other = "added-variable" if isinstance(fit, Instrumented) else "leverage"
+        raise NotApplicable(f"{term.name} has no one variable to be plotted against. Use the {other} plot.")
     if order == 2 and term.is_number and is_endogenous(fit, term.name):
         raise NotApplicable(f"The square of {term.name} would need an instrument of its own. Use order 1.")
     refit = model()

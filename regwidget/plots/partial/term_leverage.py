@@ -9,6 +9,7 @@ from regwidget.arrays import Floats
 from regwidget.design import Term
 from regwidget.errors import NotApplicable
 from regwidget.fit import MeanCases, Projection
+from regwidget.fit.instrumented import need_no_instruments
 from regwidget.measures.anova import type_two, without_terms
 from regwidget.measures.components import finite_residuals, need_estimate, relatives
 from regwidget.measures.terms import Terms, named
@@ -19,6 +20,11 @@ from regwidget.plots.registry import plot
 from regwidget.plots.statistics import listed
 from regwidget.scene import Axis, LegendEntry, Panel, Rule, Scene
 
+_need_one_stage = need_no_instruments(
+    "Without a term the first stage would change too, so the residuals without it cannot be read from this "
+    "fit. Use the added-variable plot."
+)
+
 
 @plot(
     "partial",
@@ -26,7 +32,7 @@ from regwidget.scene import Axis, LegendEntry, Panel, Rule, Scene
     3,
     "A case's height above the level line is its residual without the term, and above the sloping line its "
     "residual with it. The wider the cases spread, the stronger the term; those at the ends decide its test.",
-    needs=Projection,
+    needs=(Projection, _need_one_stage),
 )
 def term_leverage(fit: Projection, options: PlotOptions, terms: Terms = None) -> Scene:
     """Plot the residuals without each term against what the term adds to the fitted values.

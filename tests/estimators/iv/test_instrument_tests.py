@@ -41,8 +41,7 @@ def test_the_three_tests_are_those_of_aer(name, errors, reference):
     assert_allclose(
         sargan[["df", "statistic", "p_value"]], [[rows[-1, 0], j, stats.chi2.sf(j, rows[-1, 0])]], rtol=1e-6
     )
-    if len(rows) == 3:
-        assert d.summary["first_stage_f"] == pytest.approx(statistic[0])
+    assert d.summary["first_stage_f"] == pytest.approx(statistic[:-1].min())
 
 
 @pytest.mark.parametrize("errors", ERRORS)
@@ -120,3 +119,27 @@ def test_what_cannot_be_tested_says_why(card):
     for test in ("weak_instruments", "wu_hausman", "sargan"):
         with pytest.raises(rw.NotApplicable, match=r"with instruments, which is written y ~ w \| x ~ z"):
             getattr(rw.diagnose("lwage ~ educ", card).test, test)()
+
+
+@pytest.mark.parametrize(
+    ("kind", "keywords"), [("CR2", {"cluster": "sector"}), ("HAC", {"lags": 2}), ("HC3", {})], ids=str
+)
+def test_other_errors_reach_the_first_stage_and_the_reduced_form(kind, keywords):
+    d = fitted("jobs").remedy.robust_errors(kind, **keywords)
+
+    def test(response):
+        plain = rw.diagnose(f"{response} ~ log(capital) + lag1 + lag2", d.data)
+        return plain.remedy.robust_errors(kind, **keywords).test.nested(["lag1", "lag2"])
+
+    columns = ["statistic", "df", "df_denominator", "p_value"]
+    assert_allclose(d.test.weak_instruments()[columns], test("log(wage)")[columns])
+    for end in d.test.anderson_rubin()[["lower", "upper"]].iloc[0]:
+        assert test(f"I(log(emp) - {end} * log(wage))")["p_value"].item() == pytest.approx(0.05)
+    assert 0 < d.test.sargan()["statistic"].item() < 1
+
+
+def test_hansens_j_with_no_lags_is_that_of_independent_cases():
+    d = fitted("wages")
+    pd.testing.assert_frame_equal(
+        d.remedy.robust_errors("HAC", lags=0).test.sargan(), d.remedy.robust_errors("HC1").test.sargan()
+    )

@@ -157,6 +157,18 @@ def test_a_perfect_fit_has_no_studentized_statistics(table):
     assert d.dfbetas.isna().all(axis=None)
 
 
+@pytest.mark.filterwarnings("ignore::regwidget.RegwidgetWarning")
+def test_weights_from_an_endogenous_variable_are_warned_of(d):
+    for weights, warned in {"beertax": True, "1 / beertax": True, "1 / unemp": False, "pop": False}.items():
+        assert any("bias the estimates" in notice for notice in d.remedy.weight(weights).notices) == warned
+
+
+def test_an_instrument_that_adds_nothing_is_named(table):
+    with pytest.warns(rw.RegwidgetWarning, match=r"I\(2 \* unemp\) adds nothing: the other terms"):
+        d = rw.diagnose("rate ~ unemp | beertax ~ I(2 * unemp) + dry", table)
+    assert d.test.weak_instruments()["df"].item() == 1
+
+
 def test_no_remedy_makes_it_least_squares(d):
     with pytest.raises(rw.RegwidgetError, match="no endogenous term"):
         d.remedy.drop("beertax")
