@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import TypeVar
@@ -32,12 +32,16 @@ Factor = TypeVar("Factor", bound=GroupingFactor)
 def resampled_factor(design: Design) -> GroupingFactor:
     """The random factor whose groups a bootstrap draws."""
     if (factor := outermost_factor(design)) is None:
-        raise NotApplicable(
-            f"No groups of this model are independent of each other, as none of "
-            f"{listing([one.name for one in random_factors(design)])} holds the others whole. So a bootstrap "
-            "has nothing to resample. Use the model's own errors, remedy.robust_errors('classical')."
-        )
+        raise nothing_to_resample(one.name for one in random_factors(design))
     return factor
+
+
+def nothing_to_resample(factors: Iterable[str]) -> NotApplicable:
+    return NotApplicable(
+        f"No groups of this model are independent of each other, as none of {listing(list(factors))} holds "
+        "the others whole. So a bootstrap has nothing to resample. Use the model's own errors, "
+        "remedy.robust_errors('classical')."
+    )
 
 
 def resamples(label: str, draw: Draw, samples: int, seed: int, per_task: int) -> Batch[range, Floats]:

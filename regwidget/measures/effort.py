@@ -1,5 +1,6 @@
 """How long refits take, roughly. It is worked out and never timed, so that the rows are the same anywhere."""
 
+from regwidget.design.nesting import is_nested
 from regwidget.fit import Fit
 from regwidget.fit.bootstrap import Bootstrap, ClusterBootstrap
 from regwidget.fit.estimator import estimator_of
@@ -9,7 +10,10 @@ def refit_seconds(fit: Fit) -> float:
     """For the estimates alone."""
     traits, step = fit.traits, _step_seconds(fit)
     if fit.design.random:
-        return 0.01 + 12 * step if traits.normal_errors else 0.04 + 100 * step
+        seconds = 0.01 + 12 * step if traits.normal_errors else 0.04 + 100 * step
+        if len(fit.design.grouping_factors) == 1:
+            return seconds
+        return 2 * seconds + 100 * step + _crossing_seconds(fit) * (1 if traits.normal_errors else 4)
     if fit.design.absorbed:
         return 0.003 + 3 * step if traits.least_squares else 0.015 + 100 * step
     if is_mm(fit):
@@ -31,6 +35,14 @@ def refits_for_a_row(fit: Fit) -> int:
     errors = fit.design.specification.vcov
     errors = errors.resampling if isinstance(errors, ClusterBootstrap) else errors
     return 3 + errors.samples if isinstance(errors, Bootstrap) else 3
+
+
+def _crossing_seconds(fit: Fit) -> float:
+    """The effects of factors that cross the finest one make a dense matrix, which is factored many times."""
+    terms = fit.design.random
+    finest = max(terms, key=lambda term: len(term.labels))
+    crossed = (term for term in terms if not is_nested(finest.codes, term.codes))
+    return 5e-10 * float(sum(len(term.labels) * len(term.names) for term in crossed)) ** 3
 
 
 def _step_seconds(fit: Fit) -> float:
