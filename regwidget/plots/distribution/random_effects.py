@@ -67,9 +67,9 @@ def random_effects(
         panels[f"{name} (sorted)"] = partial(_caterpillar, fit, options, by, name)
     legend = (
         LegendEntry("line through the quartiles", "fit"),
-        LegendEntry(f"{100 * options.level:g}% interval", "bar"),
+        LegendEntry(f"{100 * options.level:g}% interval", "reference"),
     )
-    choice = (name_choice("by", "Groups of", factors, by),) if len(factors) > 1 else ()
+    choice = (name_choice("by", "Effects of", factors, by),) if len(factors) > 1 else ()
     return Scene(panels, choice, legend=legend)
 
 
