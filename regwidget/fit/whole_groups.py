@@ -8,16 +8,22 @@ from regwidget.design.nesting import is_nested, outermost_factor
 from regwidget.design.panel import named_units
 from regwidget.design.random_terms import group_piece
 from regwidget.errors import NotApplicable, listing
+from regwidget.fit.bootstrap import Bootstrap
+from regwidget.fit.resampling import nothing_to_resample
 from regwidget.fit.sandwich import Clustered, Heteroscedastic, NeweyWest
 from regwidget.formula import quote, values
 
 
 def check_errors(design: Design, specification: Specification) -> None:
-    """Refuse sandwich errors that split a random group, or a series of correlated errors.
+    """Refuse standard errors that split a random group, or a series of correlated errors.
 
     `specification` is the design's own, or the one that a remedy would give it.
     """
     errors = specification.vcov
+    if isinstance(errors, Bootstrap) and len(specification.formula.random) > 1:
+        groups = _groups(design, specification)
+        if _outermost(groups) is None:
+            raise nothing_to_resample(groups)
     if not specification.formula.random or not isinstance(errors, Clustered | Heteroscedastic | NeweyWest):
         return
     groups = _groups(design, specification)
