@@ -26,6 +26,8 @@ def check_errors(design: Design, specification: Specification) -> None:
             raise nothing_to_resample(groups)
     if not specification.formula.random or not isinstance(errors, Clustered | Heteroscedastic | NeweyWest):
         return
+    if specification.table is not design.table:
+        return  # A corrected value may be a case's group. The new fit checks its own design.
     groups = _groups(design, specification)
     if not isinstance(errors, Clustered):
         name = _outermost(groups)
@@ -36,7 +38,7 @@ def check_errors(design: Design, specification: Specification) -> None:
             f"remedy.drop({specification.formula.random[0].text!r})."
         )
     ways = errors.clusters.reshape(len(errors.clusters), -1)[design.cases].T
-    known = np.flatnonzero(ways.min(axis=0) >= 0)
+    known = np.flatnonzero(np.min([*ways, *groups.values()], axis=0) >= 0)
     for way, clusters in enumerate(ways[:, known] if len(known) else ()):
         if split := [name for name, codes in groups.items() if not is_nested(codes[known], clusters)]:
             of = f" of {errors.columns[way]}" if errors.columns else ""
@@ -54,7 +56,7 @@ def own_clusters(design: Design) -> str:
 
 
 def _groups(design: Design, specification: Specification) -> dict[str, Ints]:
-    """By factor, a code for each row of the design."""
+    """By factor, a code for each row of the design; -1 where a new factor is missing."""
     if specification.formula.random == design.specification.formula.random:
         groups = {term.name: term.codes for term in design.random}
     else:

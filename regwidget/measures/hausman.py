@@ -15,7 +15,7 @@ from regwidget.arrays import Floats, Ints
 from regwidget.design import Design
 from regwidget.design.columns import rearranged
 from regwidget.design.design import GroupingFactor, RandomDesign
-from regwidget.design.nesting import is_nested
+from regwidget.design.nesting import is_nested, outermost_factor
 from regwidget.design.specification import Vcov
 from regwidget.errors import NotApplicable, counted, listing, one_of
 from regwidget.estimators.registry import revised
@@ -23,7 +23,6 @@ from regwidget.fit import Fit, Projection
 from regwidget.fit.estimator import fit_design
 from regwidget.fit.instrumented import Instrumented
 from regwidget.fit.needs import require
-from regwidget.fit.own_means import own_means
 from regwidget.fit.sandwich import Clustered
 from regwidget.formula import quote
 from regwidget.numerics.inference import TestResult
@@ -58,6 +57,8 @@ def hausman_tests(fit: Projection, by: str | None) -> dict[str, TestResult]:
     factors = _candidates(fit.design)
     factor = factors[next(iter(factors)) if by is None else one_of("by", by, factors)]
     codes, matrix = pd.factorize(fit.sample.take(factor.codes))[0], fit.sample.matrix
+    if fit.design.absorbed or fit.design.intercept is not None:
+        matrix = matrix - matrix[0]
     if fit.design.absorbed:
         means = matrix - fit.basis @ fit.coordinates(matrix)
     else:
@@ -66,12 +67,12 @@ def hausman_tests(fit: Projection, by: str | None) -> dict[str, TestResult]:
     sizes = np.ptp(matrix, axis=0)
     if not len(varying := np.flatnonzero((sizes > 0) & (np.ptp(means, axis=0) > 1e-9 * sizes))):
         raise _nothing_to_compare(factor)
-    design = _with_random_effects(fit, factor) if fit.design.absorbed else fit.sample.as_design()
+    design = _with_random_effects(fit, factor) if fit.design.absorbed else _with_sandwich(fit, factor)
     larger = require(fit_design(rearranged(design, {"means": means[:, varying]}, ())), Projection)
     pairs = zip(larger.design.terms[-1].columns, varying.tolist(), strict=True)
     if not (compared := {mean: column for mean, column in pairs if mean not in larger.aliases}):
         raise _nothing_to_compare(factor)
-    if larger.rank > codes.max() and own_means(larger, codes)[0].all():
+    if larger.rank > codes.max() and _fits_every_group(larger, codes):
         raise NotApplicable(
             f"With {counted(codes.max() + 1, 'group')} of {factor.name}, the slopes between groups leave no "
             "degrees of freedom. Use fewer terms, or keep to fixed effects, which assume less."
@@ -85,6 +86,12 @@ def hausman_tests(fit: Projection, by: str | None) -> dict[str, TestResult]:
     title = f"{factor.name}{_errors_in_words(design.specification.vcov)}: group means"
     tests[f"{title}, chi-square"] = TestResult.chi_square(whitened @ whitened, len(tested))
     return tests if small.df_denominator is None else tests | {f"{title}, F": small}
+
+
+def _fits_every_group(fit: Projection, codes: Ints) -> bool:
+    """Columns that span arbitrary levels for the groups span any."""
+    levels = np.random.default_rng(0).standard_normal(codes.max() + 1)[codes]
+    return bool(np.abs(fit.residualize(levels)).max() < 1e-5)
 
 
 def _contrast(design: Design, larger: Fit, codes: Ints, compared: list[int]) -> float:
@@ -106,10 +113,16 @@ def _nothing_to_compare(factor: GroupingFactor) -> NotApplicable:
 
 
 def _errors_in_words(errors: Vcov | None) -> str:
-    if isinstance(errors, Clustered):
-        kind = "" if errors.name == "cluster" else f", {errors.name}"
-        return f"{kind}, clustered" + (f" by {listing(errors.columns)}" if errors.columns else "")
-    return "" if errors is None else f", {errors.name}"
+    if not isinstance(errors, Clustered):
+        return ""
+    kind = "" if errors.name == "cluster" else f", {errors.name}"
+    return f"{kind}, clustered" + (f" by {listing(errors.columns)}" if errors.columns else "")
+
+
+def _with_sandwich(fit: Projection, factor: GroupingFactor) -> Design:
+    """A mixed model's design, with clustered errors in place of a bootstrap."""
+    design, errors = fit.sample.as_design(), _by_groups(fit, outermost_factor(fit.design) or factor)
+    return replace(design, specification=replace(design.specification, vcov=errors))
 
 
 def _with_random_effects(fit: Projection, factor: GroupingFactor) -> Design:

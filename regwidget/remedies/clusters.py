@@ -65,9 +65,8 @@ def fit_clustered(design: Design, cluster: Any) -> Fit:
     try:
         specification = revised(replace(old, vcov=errors))
     except NotApplicable:
-        other = " or the random term, which allows for its own groups" if old.formula.random else ""
         raise NotApplicable(
-            f"This kind of model cannot have clustered standard errors. Leave out cluster={other}."
+            "This kind of model cannot have clustered standard errors. Leave out cluster=."
         ) from None
     by = listing(errors.columns) or "the given values"
     own = [f"The result's {old.vcov.name} errors {REPLACED} errors clustered by {by}."] if old.vcov else []

@@ -26,10 +26,20 @@ test_standard_errors = table_of(
         for three in ["t[['site', 'g', 'day']]", "t[['site', 'g', 'day']].to_numpy()", "(t.site, t.g, t.day)"]
     ),
     way(
-        "rw.diagnose('y ~ x + (1 | site)', t, cluster='site')",
-        "Leave out cluster= or the random term",
-        "rw.diagnose('y ~ x + (1 | site)', t)",
-        "rw.diagnose('y ~ x', t, cluster='site')",
+        "rw.diagnose('y ~ x + (1 | site)', t, cluster='g')",
+        r"must lie in one cluster. Use (cluster='site')\.",
+        "rw.diagnose('y ~ x + (1 | site)', t, «1»)",
+    ),
+    way(
+        "d = D('y ~ x', cluster='g'); d.remedy.add('(1 | site)')",
+        r"Use (cluster='site') in remedy.robust_errors first",
+        "d.remedy.robust_errors(«1»).remedy.add('(1 | site)')",
+    ),
+    way(
+        "d = D('y ~ x + (1 | site) + (1 | g)'); d.remedy.robust_errors(cluster='site')",
+        r"by (remedy.*\)), or leave out the random terms and use (cluster=.*)\.",
+        "d.«1»",
+        "D('y ~ x', «2»)",
     ),
     way("rw.diagnose('y ~ x', t, focus='w')", "Choose from (x)", "rw.diagnose('y ~ x', t, focus='«1»')"),
     way(

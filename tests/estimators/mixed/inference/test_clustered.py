@@ -185,3 +185,13 @@ def test_clusters_show_what_a_missing_random_slope_hides(load, from_r):
     errors = d.robustness("Days").set_index("alternative").std_error
     assert errors["The model as it is"] == pytest.approx(0.8042, abs=1e-4)
     assert errors["Clusters by Subject"] == pytest.approx(from_r["clustered"]["sleep"]["CR1S"][1], rel=1e-4)
+
+
+def test_a_missing_or_corrected_group_splits_nothing(load):
+    table, formula = load("grunfeld"), "inv ~ value + (1 | firm)"
+    gappy = table.assign(unit=table.firm.where(table.index % 7 > 0))
+    found = rw.diagnose("inv ~ value", gappy, cluster="firm").remedy.add("(1 | unit)").coefficients
+    assert_allclose(found, rw.diagnose(formula, gappy.dropna(), cluster="firm").coefficients, rtol=1e-5)
+    found = rw.diagnose(formula, table, cluster="firm").remedy.correct(3, "firm", 2).coefficients
+    moved = table.assign(firm=table.firm.mask(table.index == 3, 2))
+    assert_allclose(found, rw.diagnose(formula, moved, cluster="firm").coefficients, rtol=1e-5)

@@ -31,7 +31,12 @@ def test_plm_and_lmertest(name, form, load, from_r):
 
 def test_robust_errors_become_clustered_and_the_label_says_so(load, from_r):
     d = rw.diagnose("inv ~ value + capital | firm", load("grunfeld"))
-    for robust in (d.remedy.robust_errors("HC1"), d.remedy.robust_errors(cluster=["firm", "year"])):
+    resampled = rw.diagnose("inv ~ value + capital + (1 | firm)", load("grunfeld")).remedy.bootstrap()
+    for robust in (
+        d.remedy.robust_errors("HC1"),
+        d.remedy.robust_errors(cluster=["firm", "year"]),
+        resampled,
+    ):
         found = robust.test.hausman().statistic["firm, clustered by firm: group means, chi-square"]
         assert found == pytest.approx(from_r["hausman"]["grunfeld"]["clustered"], rel=1e-4)
 
@@ -102,6 +107,8 @@ def test_excluded_cases_stay_out(form, load):
         ("sleep", "Reaction ~ Days | Subject", {}, "nothing to compare"),
         ("sleep", "Reaction ~ 1 + (1 | Subject)", {}, "nothing to compare"),
         ("air", "Ozone ~ Wind + Temp + Solar.R + Day + (1 | Month)", {}, "5 groups of Month"),
+        ("air", "Ozone ~ I(Wind + 1e9) + Temp + Solar.R + Day + (1 | Month)", {}, "5 groups of Month"),
+        ("air", "Ozone ~ Wind + Temp + Solar.R + I(Wind^2) | Month + Day", {}, "5 groups of Month"),
         ("grunfeld", "inv ~ 1 | firm | value ~ capital", {}, "wu_hausman"),
         ("seizures", "y ~ V4 + (1 | subject)", {"family": "poisson"}, "for linear models"),
     ],
