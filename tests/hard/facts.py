@@ -65,6 +65,13 @@ class Facts:
         """The residual degrees of freedom, with a row counted once whatever its frequency."""
         return len(self.rows) - rank(self.matrix)
 
+    @property
+    def compares_slopes(self):
+        """The groups' means add to the columns, and with them do not yet give each group its own mean."""
+        dummies = np.equal.outer(self.rows.g.to_numpy(), self.rows.g.unique()).astype(float)
+        both = np.c_[self.matrix, (dummies / dummies.sum(axis=0)) @ dummies.T @ self.matrix]
+        return rank(self.matrix) < rank(both) < rank(np.c_[both, dummies])
+
     def aliased(self, column):
         return rank(np.c_[self.matrix, column]) == rank(self.matrix)
 

@@ -50,6 +50,7 @@ ONLY_FOR = {
     "plot.binned_residuals": GENERALIZED,
     "plot.simulated_residuals": GENERALIZED - among("quasibinomial quasipoisson frequencies"),
     "plot.random_effects": MIXED,
+    "test.hausman": MIXED & NORMAL,
     f"{IN_ORDER} plot.scale_location plot.squared_residuals": ALL - {"frequencies"},
     "remedy.transform_response": NORMAL,
     "remedy.estimate_weights": LEAST_SQUARES | {"estimated_weights"},
@@ -171,6 +172,7 @@ def by_table(facts):
     yield "test.levene", rows.f.value_counts().max() < 3
     yield "test.white", rank(facts.products) >= n
     yield "test.ljung_box", n < 10 and kind in SERIAL - {"GLS"}  # Its one lag went to estimate rho.
+    yield "test.hausman", kind in MIXED and not facts.compares_slopes
     yield "group_influence", rows.g.nunique() < 2
     yield "plot.ceres", n < 6 and {"x", "z"} <= used
 

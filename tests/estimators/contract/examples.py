@@ -58,6 +58,7 @@ EXAMPLES = {
     "GeneralizedLinear": _formula(f"nfatal1517 ~ {TERMS}", family="poisson"),
     "LinearMixed": _formula(f"rate ~ {TERMS} + (1 | state)"),
     "GeneralizedMixed": _formula(f"nfatal1517 ~ {TERMS} + (1 | state)", family="poisson"),
+    "LinearMixed-clustered": _formula(f"rate ~ {TERMS} + (1 | state)", cluster="state"),
     "LinearMixed-crossed": _formula(f"rate ~ {TERMS} + {CROSSED}"),
     "GeneralizedMixed-crossed": _formula(f"nfatal1517 ~ {TERMS} + {CROSSED}", family="poisson"),
     "GeneralizedMixed-negative": _formula(f"nfatal1517 ~ {TERMS} + (1 | state)", family="negative_binomial"),
