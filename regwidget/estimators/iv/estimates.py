@@ -140,7 +140,9 @@ class TwoStageEstimates(Instrumented):
     def stages_of(self, sample: Sample) -> Stages:
         roots = np.sqrt(sample.weights)
         x, x_hat = (self.second.basis(sample.take(part)) for part in (self.columns, self._projected_columns))
-        x, x_hat, z = (part * roots[:, None] for part in (x, x_hat, sample.take(self._first_basis)))
+        z = sample.take(self._first_basis)
+        if self.design.weights is not None:
+            x, x_hat, z = (part * roots[:, None] for part in (x, x_hat, z))
         return Stages(x, x_hat, z, roots * self.residuals_of(sample))
 
     @by_case

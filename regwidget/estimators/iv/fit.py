@@ -129,13 +129,18 @@ class _TwoStageCases(InstrumentedCases):
         return self._with_and_without(fit.dispersion or np.nan, np.where(known, changed, np.nan))
 
     @by_case
+    def hat(self) -> Floats:
+        basis = self.model.basis_of(self)
+        reach = self.sample.weights * _dot(basis, basis) + self._absorbed
+        return np.where(reach > 1 - _SINGULAR, 1.0, reach) if self._sign < 0 else 1 - 1 / (1 + reach)
+
+    @by_case
     def statistics(self) -> dict[str, Floats]:
         fit, change, roots = self.model, self.change, np.sqrt(self.sample.weights)
-        pearson, reach = self._pearson, _dot(self.stages.projected, self.stages.projected) + self._absorbed
+        pearson, hat = self._pearson, self.hat
         variance, deleted_variance = self._variances
         inside, outside = self._with_and_without(pearson, change.residual)
         with np.errstate(all="ignore"):
-            hat = np.where(reach > 1 - _SINGULAR, 1.0, reach) if self._sign < 0 else 1 - 1 / (1 + reach)
             scaled = inside / np.sqrt(np.where(hat < 1, 1 - hat, np.nan))
             studentized = scaled / np.sqrt(deleted_variance)
             leverage = _dot(self.stages.regressors, self.stages.regressors) + self._absorbed

@@ -34,10 +34,17 @@ def weak_instruments(fit: Instrumented, focus: Focus, level: float) -> Finding:
     """No remedy makes an instrument stronger, so the advice is what to report."""
     need_endogenous(fit)
     need_errors(fit)
-    column = min(fit.estimable_endogenous, key=partial(_lesser_f, fit))
+    try:
+        column = min(fit.estimable_endogenous, key=partial(_lesser_f, fit))
+    except NotApplicable:
+        message = (
+            "The strength of the instruments is unknown, since these standard errors rest on too few "
+            "clusters or cases to test them together. Use fewer instruments."
+        )
+        return Finding("weak_instruments", "note", message, plot="first_stage")
     name, f = fit.design.names[column], _lesser_f(fit, column)
     if len(fit.estimable_endogenous) > 1:
-        return _among_several(fit, column, focus)
+        return _among_several(fit, column)
     evidence = f"The first-stage F of {name} is {format_number(f)}"
     pieces, (lower, upper) = anderson_rubin_set(fit, level), inference_of(fit, level)[column, 4:6]
     severity: Severity = "problem" if f < WEAK_F else "note"
@@ -104,7 +111,7 @@ def _carried_over(
     return [f"Over that interval, the estimate for {name} runs from {_span(*np.sort(moved))}."]
 
 
-def _among_several(fit: Instrumented, column: int, focus: Focus) -> Finding:
+def _among_several(fit: Instrumented, column: int) -> Finding:
     name, f = fit.design.names[column], _lesser_f(fit, column)
     alone = first_stage_test(fit, column).statistic
     evidence = f"The {'conditional ' if f < alone else ''}first-stage F of {name} is {format_number(f)}"
@@ -118,10 +125,9 @@ def _among_several(fit: Instrumented, column: int, focus: Focus) -> Finding:
             f" They do predict it, with an F of {format_number(alone)}, but much as they predict {others}, "
             "so they can hardly tell these effects apart."
         )
-    doubted = listing(fit.design.names[one] for one in focus_columns(fit.design, focus)) or "any coefficient"
     message += (
-        f" Do not trust the estimate or the interval of {doubted}. test.anderson_rubin() tests the "
-        "endogenous terms together, and holds at any strength."
+        " Do not trust the estimates or the intervals of the endogenous terms, nor of terms that go with "
+        "them. test.anderson_rubin() tests the endogenous terms together, and holds at any strength."
     )
     return Finding("weak_instruments", "problem", message, plot="first_stage", panel=name)
 
