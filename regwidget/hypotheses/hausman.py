@@ -37,7 +37,12 @@ def hausman(fit: Projection, *, by: str | None = None) -> pd.DataFrame:
     --------
     >>> import regwidget as rw
     >>> d = rw.diagnose("exercise ~ age + (1 | subject)", rw.datasets.load("blackmore"))
-    >>> d.test.hausman().round(3)
+    >>> d.test.hausman()[["statistic", "p_value"]].round(2)
+                                      statistic  p_value
+    hypothesis
+    subject: Hausman's contrast            0.01     0.91
+    subject: group means, chi-square       0.02     0.88
+    subject: group means, F                0.02     0.88
     """
     need_errors(fit)
     return tabulate(hausman_tests(fit, by))
