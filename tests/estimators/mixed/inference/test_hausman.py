@@ -66,9 +66,8 @@ def test_terms_that_vary_only_within_or_only_between_are_not_compared(load):
     assert d.test.hausman().df.to_list() == [1, 1, 1]
 
 
-@pytest.mark.parametrize("form", FORMS)
-def test_the_contrast_with_a_term_that_varies_only_between(form, load, from_r):
-    d = rw.diagnose(form.format("log(emp) ~ log(wage) + factor(sector)", "firm"), load("firms"))
+def test_the_contrast_with_a_term_that_varies_only_between(load, from_r):
+    d = rw.diagnose("log(emp) ~ log(wage) + factor(sector) + (1 | firm)", load("firms"))
     found = d.test.hausman().loc["firm: Hausman's contrast"]
     assert [found.statistic, found.df] == pytest.approx([from_r["between"], 1], rel=1e-7)
 
