@@ -65,7 +65,7 @@ EXAMPLES = {
     "AbsorbedLeastSquares": _formula(f"rate ~ {TERMS} | state"),
     "AbsorbedPoisson": _formula(f"nfatal1517 ~ {TERMS} | state", family="poisson"),
     "TwoStageLeastSquares": _formula("rate ~ unemp + jail | beertax ~ baptist + dry"),
-    "AbsorbedTwoStage": _formula("rate ~ unemp + jail | state | beertax ~ step + dry"),
+    "AbsorbedTwoStage": _formula("rate ~ unemp | state | beertax ~ step + dry"),
 }
 
 # GLSAR cannot be told of a gap, so only its last rows can be compared with a fresh fit.

@@ -50,7 +50,7 @@ ARGUMENTS = {"nested": {"smaller": ["unemp"]}, "group_influence": {"by": "state"
 BY_ARGUMENTS = {
     *(f"plot.{name}" for name in ("qq", "pp", "ecdf", "histogram", "symmetry", "spread_level")),
     *(f"test.{name}" for name in ("shapiro", "shapiro_francia", "kolmogorov_smirnov")),
-    *(f"test.{name}" for name in ("cook", "leverage", "lack_of_fit", "runs")),
+    *(f"test.{name}" for name in ("cook", "leverage", "lack_of_fit", "runs", "ljung_box")),
 }
 
 
@@ -204,7 +204,8 @@ def test_a_remedy_keeps_the_estimator_or_says_that_it_changes_it(d, remedy, argu
         assert fit_of(new).kind in repr(new)
     elif not may_change:
         assert estimator(new) is estimator(d)
-    assert design_of(new).specification.formula.features >= design_of(d).specification.formula.features
+    before, after = (set(design_of(one).specification.formula.features) for one in (d, new))
+    assert after >= before
 
 
 @pytest.mark.slow
