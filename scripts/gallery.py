@@ -24,6 +24,7 @@ MODELS: dict[str, tuple[str, dict[str, str]]] = {
     "ericksen": ("undercount ~ .", {}),
     "forbes": ("lpres ~ bp", {}),
     "mroz": ("lfp ~ k5 + age + wc + lwg + inc", {"family": "binomial"}),
+    "statecrime": ("murder ~ 1 | poverty ~ hs_grad + urban", {}),
     "sleepstudy": ("Reaction ~ Days + (Days | Subject)", {}),
 }
 # The data set and the arguments of each plot that Duncan's occupations do not show best.
@@ -44,6 +45,7 @@ EXAMPLES: dict[str, tuple[str, dict[str, Any]]] = {
     "simulated_residuals": ("mroz", {}),
     "binned_residuals": ("mroz", {"terms": ["fitted", "lwg"]}),
     "random_effects": ("sleepstudy", {}),
+    "first_stage": ("statecrime", {}),
     "collinearity": ("ericksen", {}),
     **dict.fromkeys(["scale_location", "spread_level", "squared_residuals"], ("transact", {})),
     **dict.fromkeys(["sequence", "lag", "autocorrelation"], ("hartnagel", {})),
