@@ -11,6 +11,7 @@ from regwidget.design.focus import Focus, focus_columns
 from regwidget.errors import NotApplicable, counted, listing
 from regwidget.findings.finding import Finding, Severity, percent
 from regwidget.fit import Absorbing, Projection
+from regwidget.fit.instrumented import is_endogenous
 from regwidget.measures.terms import need_finite
 
 CHECK = "within_variation"
@@ -66,7 +67,8 @@ def within_variation(fit: Projection, focus: Focus = ()) -> Finding:
     message += fit.design.names[column] + (
         ", the least of any term" if len(columns) > 1 and not chosen else ""
     )
-    if shares[column] >= _LITTLE:
+    # Instruments are the cure for an error of measurement.
+    if shares[column] >= _LITTLE or is_endogenous(fit, fit.design.names[column]):
         return Finding(
             CHECK, "ok", f"{message}. No handful of groups carries most of it.", plot="added_variable"
         )
@@ -89,10 +91,11 @@ def _few(fit: Projection, few: _Carriers, *, is_focus: bool) -> Finding:
     name, factor = fit.design.names[few.column], few.factor
     share = "all" if few.held > 1 - 1e-9 else "nearly all" if few.held > 0.99 else percent(few.held)
     one = len(few.groups) == 1
+    what = f"{name}, as the instruments predict it," if is_endogenous(fit, name) else name
     message = (
         f"Of the {counted(few.count, 'group')} of {factor.name}, {len(few.groups)} "
         f"({listing(map(str, factor.labels[few.groups]), most=6)}) {'carries' if one else 'carry'} {share} "
-        f"of the variation in {name} that the absorbed effects and the other terms leave. So its coefficient "
+        f"of the variation in {what} that the absorbed effects and the other terms leave. So its coefficient "
         f"is mostly the effect in {'that group' if one else 'those groups'}, and standard errors that are "
         f"clustered by {factor.name} tend to be too small. Check {'it' if one else 'them'} in the records."
     )
