@@ -13,6 +13,7 @@ from regwidget.fit.capabilities import Refittable, Scores
 from regwidget.fit.fit import Fit
 from regwidget.fit.resampling import bootstrap_batch
 from regwidget.fit.sandwich import Clustered, Heteroscedastic, independence_notices
+from regwidget.fit.wild import Wild
 from regwidget.numerics.failures import Tally, successes
 
 
@@ -115,10 +116,10 @@ def formula_errors(fit: Fit) -> Vcov | None:
 
 
 def samples_of(fit: Fit) -> int:
-    """How many samples the fit's errors need; 0 if they come from a formula."""
+    """How many samples the fit's errors or tests need; 0 if they come from a formula."""
     errors = fit.design.specification.vcov
     resampling = errors.resampling if isinstance(errors, ClusterBootstrap) else errors
-    return resampling.samples if isinstance(resampling, Bootstrap) else 0
+    return resampling.samples if isinstance(resampling, Bootstrap | Wild) else 0
 
 
 def _has_trial_columns(fit: Fit) -> bool:

@@ -163,9 +163,11 @@ def _between(totals: Floats, middle: Floats) -> float:
     order = np.argsort(-(totals**2).sum(axis=(0, 2)))
     totals = totals[:, order]
     turned, total = totals @ middle, 0.0
-    for cluster in range(min(_DIRECT, len(order))):
-        pairs = np.einsum("sk,tgk->gst", turned[:, cluster], totals[:, cluster + 1 :])
-        total += 2 * _moments(pairs)
+    direct, step = min(_DIRECT, len(order)), max(_CELLS // (len(order) * len(totals) ** 2), 1)
+    for start in range(0, direct, step):
+        pairs = np.tensordot(turned[:, start : min(start + step, direct)], totals[:, start:], (2, 2))
+        later = np.triu_indices(pairs.shape[1], 1, pairs.shape[3])
+        total += 2 * _moments(pairs.transpose(1, 3, 0, 2)[later])
     if len(order) > _DIRECT:
         totals, turned = totals[:, _DIRECT:], turned[:, _DIRECT:]
         for own in totals:

@@ -21,6 +21,8 @@ class _Periods(NamedTuple):
     steps: Ints
     """Ascending. From one unit to the next they jump by more than `lags`."""
     lags: int
+    longest: int
+    """The times in the longest series."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,10 +66,10 @@ class HAC(NeweyWest):
                 f"The longest series has {counted(length, 'time')}, which is too few for HAC errors with "
                 f"{counted(lags, 'lag')}. {way_out}"
             )
-        return _Periods(codes, pairs + pairs // span * lags, lags)
+        return _Periods(codes, pairs + pairs // span * lags, lags, length)
 
     def covariance_root(self, fit: Scores) -> Floats:
-        codes, steps, lags = self.periods(fit)
+        codes, steps, lags, _ = self.periods(fit)
         totals = summing(codes) @ independent_scores(fit)
         earlier = totals / 2
         for back in range(1, min(lags + 1, len(steps))):

@@ -10,6 +10,9 @@ from regwidget.fit.fit import Fit
 class ResampledTests(Protocol):
     """A `Vcov` can be one. Each `fit` is a `Fit`, and `contrasts` are as for `ContrastDf`."""
 
+    def is_quick(self, fit: Any) -> bool:
+        """So that each point of a band can have its own interval."""
+
     def p_value(self, fit: Any, contrasts: Floats) -> float:
         """That all rows' combinations of the coefficients are zero."""
 

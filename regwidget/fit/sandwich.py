@@ -145,13 +145,17 @@ class Clustered:
             meat = self._whole_meat(fit, fit.scores())
         except RegwidgetError:
             return ()  # The coefficients' table gives that refusal.
+        values = np.linalg.eigvalsh(meat)
+        if not values.min(initial=0.0) < -1e-10 * np.abs(values).max(initial=0.0):
+            return ()
         raw, used = ((fit.bread @ meat) * fit.bread).sum(axis=1), (root_of(fit, meat) ** 2).sum(axis=1)
         names = [name for name, wider in zip(fit.design.names, used > 1.02 * raw, strict=True) if wider]
-        sentence = (
+        effect = f"makes the standard errors of {listing(names)} larger"
+        return (
             "Clustering in two ways gives some combinations of the coefficients a negative variance. It is "
-            f"taken as zero, which makes the standard errors of {listing(names)} larger."
+            "taken as zero, so that their covariance is positive semidefinite, which "
+            f"{effect if names else 'moves no standard error by over 1%'}.",
         )
-        return (sentence,) if names else ()
 
 
 @dataclass(frozen=True, eq=False)

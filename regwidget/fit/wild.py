@@ -15,10 +15,12 @@ from regwidget.fit.capabilities import Scores
 from regwidget.fit.fit import Fit
 from regwidget.fit.sandwich import Clustered, Heteroscedastic, independence_notices
 from regwidget.fit.working_model import WorkingModel, summing, working_model
+from regwidget.numerics.batches import Batch
 from regwidget.numerics.wild_bootstrap import Curves, Draws
 
 MOST_WEIGHTS = 50_000_000
 """Clusters times samples."""
+_WEIGHTS_IN_A_TASK = 1_000_000
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -31,6 +33,9 @@ class Wild(ABC):
     @abstractmethod
     def units(self, fit: Fit) -> Ints:
         """By case, a code for those that share a weight."""
+
+    def is_quick(self, fit: Fit) -> bool:
+        return bool((self.units(fit).max() + 1) * self.samples <= _WEIGHTS_IN_A_TASK // 10)
 
     def draws(self, fit: Fit) -> Draws:
         count = int(self.units(fit).max()) + 1
@@ -58,8 +63,14 @@ class Wild(ABC):
         return float(draws.p_values(np.concatenate(drawn), observed))
 
     def intervals(self, fit: Scores, contrasts: Floats, level: float) -> Floats:
-        key = "wild intervals", contrasts.tobytes(), level
-        return fit.remember(key, lambda: self._intervals(fit, contrasts, level))
+        def make_batch() -> Batch[Floats, Floats]:
+            draws = self.draws(fit)
+            size = max(_WEIGHTS_IN_A_TASK // (draws.clusters * draws.count), 1)
+            tasks = [contrasts[start : start + size] for start in range(0, len(contrasts), size)]
+            return Batch("Resampling", lambda rows: self._intervals(fit, rows, level), tasks)
+
+        batch = fit.remember(("wild intervals", contrasts.tobytes(), level), make_batch)
+        return np.vstack([np.empty((0, 3)), *batch.outcomes(1)])
 
     def _intervals(self, fit: Scores, contrasts: Floats, level: float) -> Floats:
         estimates = contrasts @ np.nan_to_num(fit.estimates)

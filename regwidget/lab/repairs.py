@@ -7,7 +7,9 @@ import numpy as np
 from regwidget.arrays import Floats, Ints, Mask
 from regwidget.fit import Fit, Projection
 from regwidget.fit.bootstrap import Bootstrap
+from regwidget.fit.hac import HAC
 from regwidget.fit.sandwich import Clustered, Heteroscedastic, NeweyWest
+from regwidget.fit.wild import WildBootstrap
 from regwidget.lab.answer_key import AnswerKey
 from regwidget.lab.false_repairs import objection
 from regwidget.lab.fault_tests import OF_THE_MEAN, fault_tests
@@ -147,11 +149,12 @@ def _errors_allow(fit: Fit, rows: Ints) -> set[str]:
     """The faults under which the fit's standard errors are still about right."""
     errors = fit.design.specification.vcov
     if isinstance(errors, NeweyWest):
-        return {"fan", "autocorrelation"} if (errors.settings.get("maxlags") or 0) >= 3 else {"fan"}
+        lags = errors.periods(fit).lags if isinstance(errors, HAC) else errors.settings.get("maxlags") or 0
+        return {"fan", "autocorrelation"} if lags >= 3 else {"fan"}
     if isinstance(errors, Clustered):
         codes = errors.clusters.reshape(len(errors.clusters), -1)[fit.sample.cases, 0][np.argsort(rows)]
         if len(np.unique(codes)) < 8:
             return set()
         return {"fan", "autocorrelation"} if np.mean(codes[1:] == codes[:-1]) >= 0.75 else {"fan"}
     by_cases = isinstance(errors, Bootstrap) and errors.kind == "cases"
-    return {"fan"} if by_cases or isinstance(errors, Heteroscedastic) else set()
+    return {"fan"} if by_cases or isinstance(errors, Heteroscedastic | WildBootstrap) else set()

@@ -15,6 +15,7 @@ from regwidget.arrays import Floats
 from regwidget.data import Variable
 from regwidget.design import Design, Term
 from regwidget.fit import Absorbing, Fit, Projection
+from regwidget.fit.resampled_tests import resampled_tests
 from regwidget.measures.predictors import coded, predictor, shares
 from regwidget.numerics.inference import critical_values
 
@@ -42,9 +43,14 @@ def margin_of_error(fit: Fit, contrasts: Floats, level: float) -> Floats:
             "mean effect", lambda: _mean_effect(fit, fit.dispersion, fit.working_weights)
         )
         contrasts = contrasts - centre
-    errors = np.hypot(np.linalg.norm(contrasts @ fit.covariance_root, axis=1), level_error)
+    errors = np.linalg.norm(contrasts @ fit.covariance_root, axis=1)
     margins, known = np.full(len(errors), np.nan), np.isfinite(errors)
-    margins[known] = critical_values(level, fit.contrast_df(contrasts[known])) * errors[known]
+    margins[known] = critical_values(level, fit.contrast_df(contrasts[known]))
+    if (tests := resampled_tests(fit)) and tests.is_quick(fit):
+        drawn = known & (errors > 0)
+        widths = np.diff(tests.intervals(fit, contrasts[drawn], level)[:, 1:])[:, 0]
+        margins[drawn] = np.where(np.isfinite(widths), widths / 2 / errors[drawn], np.nan)
+    margins *= np.hypot(errors, level_error)
     return margins
 
 

@@ -14,6 +14,7 @@ from regwidget.errors import NotApplicable, RegwidgetError, listing, warn
 from regwidget.fit import Absorbing, Influence, Projection
 from regwidget.fit.absorbing import has_small_groups
 from regwidget.fit.resampling import resamples
+from regwidget.fit.sandwich import Clustered, NeweyWest
 from regwidget.measures.tables import coefficient_table, inference
 from regwidget.measures.terms import need_errors, need_whole
 from regwidget.numerics.inference import critical_value
@@ -154,12 +155,9 @@ def measurement_error(
             f"In {failed:,} of {samples:,} resamples the reliability was too low to correct for. The "
             "standard errors leave those out, and are rough."
         )
-    if (
-        (stated := fit.design.specification.vcov) is not None
-        and "cluster" in stated.name.lower()
-        and not by_group
-    ):
-        warn("These standard errors resample single cases, and so take no account of the clusters.")
+    if isinstance(stated := fit.design.specification.vcov, Clustered | NeweyWest) and not by_group:
+        ignored = "the clusters" if isinstance(stated, Clustered) else "correlation over time"
+        warn(f"These standard errors resample single cases, and so take no account of {ignored}.")
     errors = np.array([_spread(column[np.isfinite(column)]) for column in draws.T])
     corrected = inference(attenuation.corrected(lost), errors, fit.df_residual, level)
     return coefficient_table(fit.design.names, corrected)

@@ -13,6 +13,8 @@ from regwidget.errors import RegwidgetError
 from regwidget.fit import Fit, Influence
 from regwidget.fit.aliasing import newly_aliased
 from regwidget.fit.bootstrap import formula_errors, samples_of
+from regwidget.fit.cr2 import CR2
+from regwidget.fit.resampled_tests import resampled_tests
 from regwidget.measures.group_influence import Grouping
 from regwidget.measures.one_step import one_step
 from regwidget.numerics.inference import critical_value
@@ -52,7 +54,7 @@ class Objective:
 
     @cached_property
     def significant(self) -> bool:
-        return self._is_significant(self.fit, self.fit.standard_errors[self.column])
+        return self._is_significant(self.fit, self._error(self.fit))
 
     @property
     def size(self) -> int:
@@ -79,7 +81,8 @@ class Objective:
     def cost(self) -> float:
         """Of judging one set exactly, in refits of a small linear model."""
         refits = 1 + self.samples / (3 if self.fit.traits.least_squares else 1)
-        refits *= 5 if self.fit.traits.estimated_weights else 1
+        is_cr2 = self.level is not None and isinstance(self.fit.design.specification.vcov, CR2)
+        refits *= 5 if self.fit.traits.estimated_weights or is_cr2 else 1
         return refits * _passes(self.fit) * (1 + _cells(self.fit) / 5000)
 
     def cases(self, removed: Ints) -> Ints:
@@ -88,7 +91,18 @@ class Objective:
         return np.sort(np.concatenate([NONE, *(self.groups.members[group] for group in removed)]))
 
     def _df(self, fit: Fit) -> float:
-        return float(fit.coefficient_df[self.column])
+        if fit.design.specification.vcov is None:
+            return float(fit.coefficient_df[self.column])
+        contrast = np.eye(1, len(fit.estimates), self.column)
+        return fit.remember(("df", self.column), lambda: float(fit.contrast_df(contrast)[0]))
+
+    def _error(self, fit: Fit) -> float:
+        """Where tests are drawn, the standard error whose interval would reach as far towards zero."""
+        if self.level is None or (tests := resampled_tests(fit)) is None:
+            return float(fit.standard_errors[self.column])
+        estimate, contrast = fit.estimates[self.column], np.eye(1, len(fit.estimates), self.column)
+        limit = tests.intervals(fit, contrast, self.level)[0, 1 if estimate > 0 else 2]
+        return float(abs(estimate - limit) / critical_value(self.level, self._df(fit)))
 
     def _is_significant(self, fit: Fit, error: float) -> bool:
         reach = critical_value(self.level or 0.0, self._df(fit)) * error
@@ -131,7 +145,7 @@ class Objective:
             if self.samples and exact:
                 refit = self._resampling.setdefault(np.sort(removed).tobytes(), refit)
             if self.level is not None and (exact or not self.samples):
-                error = refit.standard_errors[self.column]
+                error = self._error(refit)
         except RegwidgetError:
             return None
         margin = float(self._margin(estimate, error, self._df(refit)))
@@ -157,7 +171,7 @@ class Objective:
 
     @cached_property
     def _inflation(self) -> float:
-        return float(self.fit.standard_errors[self.column] / self._by_formula(self.fit))
+        return float(self._error(self.fit) / self._by_formula(self.fit))
 
     def ranked(self, trial: Deletion, *, back: bool = False) -> tuple[Ints, Floats]:
         """What to remove or to put back, those that leave the least margin first, and those margins."""

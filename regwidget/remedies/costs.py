@@ -9,7 +9,7 @@ from regwidget.design.focus import Focus, focus_terms
 from regwidget.design.nesting import outermost_factor
 from regwidget.errors import listing
 from regwidget.fit import Fit
-from regwidget.fit.bootstrap import Bootstrap, ClusterBootstrap
+from regwidget.fit.bootstrap import Bootstrap
 from regwidget.fit.sandwich import Clustered, NeweyWest
 from regwidget.measures.scales import same_response
 
@@ -139,9 +139,8 @@ def _errors(before: Fit, after: Fit) -> str:
 
 def _described(fit: Fit) -> str:
     errors = fit.design.specification.vcov
-    if isinstance(errors, Clustered):
-        kind = "bootstrap errors" if isinstance(errors, ClusterBootstrap) else "errors"
-        return f"{kind} clustered by {listing(errors.columns) or 'the given values'}"
+    if isinstance(errors, Clustered | NeweyWest):
+        return errors.description
     if isinstance(errors, Bootstrap) and (groups := outermost_factor(fit.design)):
         return f"bootstrap errors by {groups.name}"
     return f"{errors.name if errors else 'classical'} errors"

@@ -5,10 +5,12 @@ from itertools import combinations, islice
 
 import numpy as np
 
+from regwidget.design.panel import table_timing
 from regwidget.design.response_scale import ResponseScale
 from regwidget.errors import RegwidgetError
 from regwidget.estimators.registry import estimators
 from regwidget.fit import Fit
+from regwidget.fit.sandwich import Clustered
 from regwidget.formula import Expression, quote
 from regwidget.formula.algebra import key
 from regwidget.formula.spelling import bare, operand, powered, under_basis, under_power
@@ -18,6 +20,8 @@ from regwidget.remedies.predictors import pieces_of
 from regwidget.remedies.registry import REMEDIES
 from regwidget.scene import Suggestion
 
+CR2_ERRORS = Suggestion("Use CR2 errors, for few clusters", "robust_errors", ("CR2",))
+WILD_CLUSTERS = Suggestion("Use the wild cluster bootstrap", "bootstrap", ("wild",))
 MOST_TERMS = 40
 _MOST_CODES = 12
 _POWERS = (1.0, 0.0, 0.5, 1 / 3, -0.5, -1.0, 2.0)
@@ -157,11 +161,24 @@ def _errors(fit: Fit, groupings: Sequence[str]) -> Iterator[Suggestion]:
     for kind in ("classical", "HC3", "HC2", "HC1", "HC0"):
         if kind != now:
             yield Suggestion(f"Use {kind} errors", "robust_errors", (kind,))
+    clustered = isinstance(specification.vcov, Clustered)
+    if clustered and now != "CR2":
+        yield CR2_ERRORS
+    if now != "HAC":
+        yield Suggestion("Use Newey-West errors", "robust_errors", ("HAC",), _time_for_lags(fit))
     if now not in ("bootstrap", "cluster bootstrap"):
-        units = "clusters" if now == "cluster" else "cases" if fit.design.groups is None else "groups"
+        units = "clusters" if clustered else "cases" if fit.design.groups is None else "groups"
         yield Suggestion(f"Bootstrap the {units}", "bootstrap")
+    if not now.startswith("wild"):
+        yield WILD_CLUSTERS if clustered else Suggestion("Use the wild bootstrap", "bootstrap", ("wild",))
     if now != "residual bootstrap":
         yield Suggestion("Bootstrap the residuals", "bootstrap", ("residuals",))
     for name in groupings:
         if now != "cluster" or name != getattr(specification.vcov, "column", None):
             yield Suggestion(f"Cluster by {name}", "robust_errors", (), {"cluster": name})
+
+
+def _time_for_lags(fit: Fit) -> dict[str, str]:
+    """The table's, where the rows are in another order."""
+    timing = table_timing(fit.design) if fit.design.time is None else None
+    return {"time": timing.argument} if timing and timing.argument and not timing.followed else {}

@@ -89,8 +89,8 @@ serial <- list(
 )
 
 data("Grunfeld", package = "plm")
-panel <- function(rows, covariance) unname(sqrt(diag(covariance(
-  plm(inv ~ value + capital, rows, index = c("firm", "year"), model = "pooling"), maxlag = 3
+panel <- function(rows, covariance, model = "pooling") unname(sqrt(diag(covariance(
+  plm(inv ~ value + capital, rows, index = c("firm", "year"), model = model), maxlag = 3
 ))))
 
 added <- function(case) {
@@ -131,6 +131,7 @@ write_reference("standard_errors", list(
   hac = lapply(serial, hac),
   panel = list(
     within = panel(Grunfeld, vcovNW),
+    absorbed = panel(Grunfeld[-c(5, 6, 47, 100, 101, 163), ], vcovNW, "within"),
     gaps = panel(Grunfeld[-c(5, 6, 47, 100, 101, 163), ], vcovNW)
   ),
   added = lapply(curved, added)

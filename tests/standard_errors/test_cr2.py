@@ -35,6 +35,17 @@ def test_equal_to_club_sandwich(reference, model_of, name):
         assert_allclose(joint[["statistic", "df", "df_denominator", "p_value"]], case["joint"], rtol=1e-6)
 
 
+def test_instruments_with_absorbed_effects_equal_the_model_with_dummies(table_of):
+    roads = table_of("AER", "Fatalities").iloc[:98].drop([3, 20])
+    absorbed, dummies = (
+        rw.diagnose(f"fatal ~ beertax {effects} | unemp ~ emppop", roads, cluster="state")
+        .remedy.robust_errors("CR2")
+        .coefficients.loc[["beertax", "unemp"]]
+        for effects in ("| state + year", "+ state + factor(year)")
+    )
+    assert_allclose(absorbed, dummies, rtol=1e-6)
+
+
 def test_frequencies_equal_repeated_rows(table_of):
     table = table_of("MASS", "birthwt").assign(f=lambda rows: 1 + rows["ftv"])
     formula, repeated = "low ~ lwt + smoke", table.loc[table.index.repeat(table["f"])]

@@ -31,6 +31,8 @@ def test_lags_stay_within_the_units_of_a_panel(reference, table_of):
     timed = shuffled.remedy.robust_errors("HAC", lags=3, time="year")
     assert_allclose(timed.coefficients["std_error"], expected["within"], rtol=1e-8)
     assert_allclose(timed.without(GAPS).coefficients["std_error"], expected["gaps"], rtol=1e-8)
+    absorbed = timed.remedy.absorb("firm").without(GAPS)
+    assert_allclose(absorbed.coefficients["std_error"], expected["absorbed"], rtol=1e-8)
 
 
 def by_definition(result, apart, lags):

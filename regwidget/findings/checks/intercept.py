@@ -1,12 +1,16 @@
 """A model that is forced through the origin."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from regwidget.design import NONE
 from regwidget.errors import NotApplicable
 from regwidget.findings.finding import Finding, caveat, graded
 from regwidget.fit import Influence, Projection, Refittable
+from regwidget.fit.resampled_tests import resampled_tests
 from regwidget.fit.sandwich import Heteroscedastic
+from regwidget.measures.tables import inference_of
 from regwidget.measures.terms import need_errors, need_finite
 from regwidget.numerics.inference import TestResult, critical_value
 from regwidget.scene import Suggestion
@@ -35,15 +39,19 @@ def intercept(fit: Refittable) -> Finding:
         # A line through the origin often has a spread that grows along it, which would mimic an intercept.
         error = max(error, np.linalg.norm(Heteroscedastic("HC3").covariance_root(larger)[-1]))
     test = TestResult.t(estimate / max(error, 1e-300), larger.coefficient_df[-1])
+    reach = critical_value(0.95, larger.coefficient_df[-1]) * error
+    lower, upper = estimate - reach, estimate + reach
+    if resampled_tests(larger):
+        p_value, lower, upper = inference_of(larger, 0.95)[-1, 3:]
+        test = replace(test, p_value=p_value)
     changes = np.nan_to_num(np.abs(larger.estimates[:-1] - fit.estimates))
     moved = (changes > fit.standard_errors) & (changes > _LEAST_CHANGE * np.abs(fit.estimates))
     large = bool(moved.any() or abs(test.statistic) >= np.sqrt(_LEAST_SHARE * larger.df_residual))
     severity, size = graded(test.p_value, large), format_number(estimate)
     if severity == "ok":
-        reach = critical_value(0.95, larger.coefficient_df[-1]) * error
         message = (
             "The model has no intercept, and the data do not clearly call for one: it could be anything from "
-            f"{format_number(estimate - reach)} to {format_number(estimate + reach)} (95% interval)."
+            f"{format_number(lower)} to {format_number(upper)} (95% interval)."
         )
         return Finding("intercept", "ok", message, plot="residuals")
     message = (

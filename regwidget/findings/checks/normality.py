@@ -79,4 +79,10 @@ def _allowance(fit: Fit) -> str:
     if fit.traits.resistant:
         return "robust fit"
     name = specification.vcov.name if specification.vcov else ""
-    return "bootstrap" if "bootstrap" in name else "clustered standard error" if name == "cluster" else ""
+    return (
+        "bootstrap"
+        if "bootstrap" in name
+        else "clustered standard error"
+        if name in ("cluster", "CR2")
+        else ""
+    )
