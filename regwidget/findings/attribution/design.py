@@ -12,6 +12,7 @@ _MIMICKED = {
     "bounds": ("the limit of the response", (*OF_SCALE, *OF_CASES)),
     "zeros": ("the pile of zeros", (*OF_SCALE, *OF_CASES)),
 }
+_OF_THE_MEAN = {"linearity": "the bend", "interaction": "the interaction"}
 
 
 def excuse_by_design(fit: Fit, findings: dict[str, Finding]) -> None:
@@ -20,9 +21,17 @@ def excuse_by_design(fit: Fit, findings: dict[str, Finding]) -> None:
         # In counts, too many zeros are more often a symptom than a cause.
         stands = check in problems and not (check == "zeros" and fit.traits.discrete)
         for name in problems.intersection(mimicked) if stands else ():
-            message = f"{findings[name].message} But {cause} may be the cause: see to that first."
-            findings[name] = replace(findings[name], severity="note", message=message, suggestions=())
+            findings[name] = _excused(findings[name], cause)
             problems.remove(name)
+    # Where the mean of counts is too high it gives too few zeros, though the family is right.
+    if fit.traits.discrete and "zeros" in problems and "overdispersion" not in problems:
+        for check in sorted(problems.intersection(_OF_THE_MEAN))[:1]:
+            findings["zeros"] = _excused(findings["zeros"], _OF_THE_MEAN[check])
+
+
+def _excused(finding: Finding, cause: str) -> Finding:
+    message = f"{finding.message} But {cause} may be the cause: see to that first."
+    return replace(finding, severity="note", message=message, suggestions=())
 
 
 def excuse_group(findings: dict[str, Finding]) -> None:
