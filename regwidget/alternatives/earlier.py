@@ -7,7 +7,9 @@ from functools import partial
 from regwidget.alternatives.alternative import Alternative, Proposal
 from regwidget.errors import listing
 from regwidget.fit import Fit
+from regwidget.fit.cr2 import CR2
 from regwidget.fit.sandwich import Clustered
+from regwidget.fit.wild import Wild
 from regwidget.remedies.history import Exclusion, History, Restoration, Step
 from regwidget.scene import Suggestion
 
@@ -31,9 +33,12 @@ def with_clusters(alternative: Alternative, fit: Fit) -> Alternative | None:
     errors = fit.design.specification.vcov
     if not isinstance(errors, Clustered) or not errors.column:
         return None
-    step = Suggestion("", "robust_errors", () if errors.corrected else ("HC0",), {"cluster": errors.argument})
+    kind = ("CR2",) if isinstance(errors, CR2) else () if errors.corrected else ("HC0",)
+    steps = [Suggestion("", "robust_errors", kind, {"cluster": errors.argument})]
+    if isinstance(errors, Wild):
+        steps.append(Suggestion("", "bootstrap", ("wild",), {"samples": errors.samples, "seed": errors.seed}))
     note = f"with the present clusters, by {listing(errors.columns)}"
-    return replace(alternative, steps=(*alternative.steps, step), note=note)
+    return replace(alternative, steps=(*alternative.steps, *steps), note=note)
 
 
 def _label(fit: Fit, step: Step) -> str:

@@ -12,14 +12,18 @@ from regwidget.design.nesting import is_nested
 from regwidget.errors import listing
 from regwidget.fit import Fit
 from regwidget.fit.bootstrap import Bootstrap, ClusterBootstrap
+from regwidget.fit.cr2 import CR2
+from regwidget.fit.hac import HAC
 from regwidget.fit.own_means import own_means
 from regwidget.fit.sandwich import Clustered, Heteroscedastic
+from regwidget.fit.wild import Wild
 from regwidget.measures.effort import is_mm, mm_seconds, refit_seconds, refits_for_a_row
 from regwidget.measures.group_influence import groups_of
 from regwidget.remedies.menu import allowed
 from regwidget.scene import Suggestion
 
 _MOST_CLUSTERINGS = 3
+_FEW_CLUSTERS = 30
 _BOOTSTRAP_SECONDS = 2.5
 _MM_SECONDS = 8.0
 
@@ -27,14 +31,17 @@ _MM_SECONDS = 8.0
 def other_errors(fit: Fit, column: int) -> Iterator[Proposal]:
     errors = fit.design.specification.vcov
     if isinstance(errors, Clustered):
-        if isinstance(errors, ClusterBootstrap) and errors.column:
+        if isinstance(errors, ClusterBootstrap | CR2 | Wild) and errors.column:
             yield from _clusters(fit, *errors.columns)
         if len(errors.codes(fit)) == 1:
             yield from islice(_clusterings(fit, column, errors), _MOST_CLUSTERINGS)
+            yield from _for_few_clusters(fit, errors)
             # A sample that lacks a cluster cannot estimate that cluster's own mean.
             if not isinstance(errors, ClusterBootstrap) and not own_means(fit, errors.codes(fit)[0])[0].any():
                 yield from _bootstrap(fit, "clusters")
-    elif errors is None or isinstance(errors, Heteroscedastic | Bootstrap):
+    elif isinstance(errors, HAC):
+        yield from _other_lags(fit, errors)
+    elif errors is None or isinstance(errors, Heteroscedastic | Bootstrap | Wild):
         if errors is not None:
             yield from _errors(fit, "Classical errors", "classical")
         if not isinstance(errors, Heteroscedastic) or errors.name != "HC3":
@@ -43,6 +50,25 @@ def other_errors(fit: Fit, column: int) -> Iterator[Proposal]:
         yield from islice(_clusterings(fit, column, None), _MOST_CLUSTERINGS)
         if not isinstance(errors, Bootstrap) or errors.kind != "cases":
             yield from _bootstrap(fit, "groups" if fit.design.random else "cases")
+
+
+def _for_few_clusters(fit: Fit, errors: Clustered) -> Iterator[Alternative]:
+    if errors.codes(fit)[0].max() + 1 < _FEW_CLUSTERS:
+        if not isinstance(errors, CR2):
+            yield from _errors(fit, "CR2 errors", "CR2")
+        if not isinstance(errors, Wild):
+            wild = Alternative.remedy("Wild cluster bootstrap", "errors", "bootstrap", "wild")
+            yield from _if_allowed(fit, wild)
+
+
+def _other_lags(fit: Fit, errors: HAC) -> Iterator[Alternative]:
+    """Fewer would forget a dependence."""
+    within = {} if errors.within is None else {"within": errors.within}
+    periods = errors.periods(fit)
+    for lags in (factor * max(periods.lags, 1) for factor in (2, 4)):
+        if lags < periods.longest:
+            label = f"HAC errors with {lags} lags"
+            yield Alternative.remedy(label, "errors", "robust_errors", "HAC", lags=lags, **within)
 
 
 def robust_fit(fit: Fit) -> Iterator[Proposal]:
@@ -85,7 +111,10 @@ def _clusterings(fit: Fit, column: int, present: Clustered | None) -> Iterator[A
         if is_known or cannot_test(fit, column, codes):
             continue
         seen.append(codes)
-        if present is None or is_nested(seen[0], codes):
+        if isinstance(present, CR2) and is_nested(seen[0], codes):
+            coarser = Alternative.remedy(f"CR2 by {name}", "errors", "robust_errors", "CR2", cluster=name)
+            yield from _if_allowed(fit, replace(coarser, note=note))
+        elif present is None or is_nested(seen[0], codes):
             yield from _clusters(fit, name, note=note)
         elif present.column and not is_nested(codes, seen[0]):
             yield from _clusters(fit, *present.columns, name, note=note)

@@ -19,6 +19,7 @@ from regwidget.export import estimates
 from regwidget.export.markup import Markup, bullets, joined, tag
 from regwidget.export.pictures import picture
 from regwidget.fit import Fit
+from regwidget.fit.hac import HAC
 from regwidget.fit.instrumented import Instrumented
 from regwidget.fit.sandwich import Clustered
 from regwidget.remedies.history import Exclusion, History, Restoration, Step
@@ -106,7 +107,7 @@ def _facts(fit: Fit, excluded: int) -> str:
     facts += [f"weights {specification.weights}"] if isinstance(specification.weights, str) else []
     if (errors := specification.vcov) is not None:
         by = f" by {listing(errors.columns)}" if isinstance(errors, Clustered) and errors.column else ""
-        facts.append(f"{errors.name} standard errors{by}")
+        facts.append(errors.description if isinstance(errors, HAC) else f"{errors.name} standard errors{by}")
     facts.append(counted(fit.sample.size, "case"))
     return " · ".join([*facts, f"{excluded:,} excluded"] if excluded else facts)
 

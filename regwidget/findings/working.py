@@ -11,9 +11,12 @@ import numpy as np
 from regwidget.arrays import Floats, Ints
 from regwidget.caching import Cache
 from regwidget.design.focus import Focus, focus_columns
+from regwidget.errors import RegwidgetError
 from regwidget.fit import Absorbing, Projection
+from regwidget.fit.bootstrap import formula_errors
 from regwidget.fit.instrumented import Instrumented
-from regwidget.fit.sandwich import Clustered
+from regwidget.fit.resampled_tests import resampled_tests
+from regwidget.fit.sandwich import Clustered, Heteroscedastic
 from regwidget.measures.innovations import marginal_fit
 from regwidget.measures.terms import need_errors
 from regwidget.measures.time_order import time_order
@@ -21,6 +24,9 @@ from regwidget.numerics.inference import TestResult
 
 _MANY_LEVELS = 9
 _MOST_PULLS = 30
+_MANY_CASES = 50_000
+_TELLING = 0.05
+_LEAST_DRAWN = 0.005
 
 
 @dataclass(frozen=True)
@@ -172,7 +178,28 @@ class Working(Cache):
                     variance, df, known = between, min(df, groups), False
         ratio = explained * self._certainty(new, effects) / variance
         result = TestResult.chi_square(ratio, count) if known else TestResult.f(ratio / count, count, df)
-        return Gain(result.p_value, explained / self.rss, held_out)
+        p_value = (
+            max(result.p_value, self._own_p_value(columns)) if result.p_value < _TELLING else result.p_value
+        )
+        return Gain(p_value, explained / self.rss, held_out)
+
+    def _own_p_value(self, columns: Floats) -> float:
+        """By a refit, under robust errors, so that no finding claims what the model's own test denies."""
+        fit, errors = self.fit, formula_errors(self.fit)
+        if errors is None or not self.is_plain or (isinstance(errors, Clustered) and self.clusters is None):
+            return 0.0
+        one_way = type(errors) is Clustered and errors.clusters.size == len(errors.clusters)
+        if fit.sample.size > _MANY_CASES and (one_way or isinstance(errors, Heteroscedastic)):
+            return 0.0  # `gain` comes to the same.
+        try:
+            test = fit.test_added(columns)
+        except RegwidgetError:
+            return 0.0
+        if resampled_tests(fit) and test.p_value < _LEAST_DRAWN:
+            # A drawn p value stops at one in the number of samples, so the statistic says how far beyond.
+            ratio, df = (test.statistic, test.df) if test.symbol == "F" else (test.statistic**2, 1)
+            return min(test.p_value, TestResult.f(ratio, df, fit.reference_df).p_value)
+        return float(np.nan_to_num(test.p_value))
 
     def _certainty(self, new: Floats, effects: Floats) -> float:
         """With instruments, an error in the estimates leaves a part of the real regressors in the residuals.

@@ -111,6 +111,8 @@ def test_crossed_groups_are_clustered_in_both_ways():
     found = rows(rw.diagnose("inv ~ value + capital", data("plm", "Grunfeld"), cluster="firm"))
     assert list(found.query("kind == 'errors'").index) == [
         "Clusters by firm and year",
+        "CR2 errors",
+        "Wild cluster bootstrap",
         "Bootstrap of clusters",
     ]
 

@@ -16,6 +16,7 @@ from regwidget.design.specification import Vcov
 from regwidget.errors import RegwidgetError, warn
 from regwidget.fit import Fit, Scores
 from regwidget.fit.bootstrap import Bootstrap, ClusterBootstrap
+from regwidget.fit.resampled_tests import resampled_tests
 from regwidget.fit.sandwich import HETEROSCEDASTIC, Clustered, Heteroscedastic, NeweyWest
 
 
@@ -148,7 +149,11 @@ def with_errors_of(fit: Fit, result: Any) -> Any:
             )
             inner.cov_kwds = {"description": f"The standard errors are {errors.name} ones from regwidget."}
             inner._cache.clear()
-    if (fit.coefficient_df[known] != fit.reference_df).any():
+    if resampled_tests(fit):
+        warn(
+            "statsmodels has no wild bootstrap, so this result's p values and intervals are from Student's t."
+        )
+    elif (fit.coefficient_df[known] != fit.reference_df).any():
         warn(
             "statsmodels cannot give each test degrees of freedom of its own, so this result's p values and "
             "intervals differ from those in .coefficients."

@@ -13,6 +13,7 @@ from regwidget.design.panel import FEW_TIES, Timing, Units, table_timing
 from regwidget.design.random_terms import further_slope
 from regwidget.errors import NotApplicable, RegwidgetError
 from regwidget.findings.finding import WEAK, Finding, Symptom, caveat, graded
+from regwidget.findings.newey_west import newey_west_advice, newey_west_doubt
 from regwidget.findings.slopes import without_group_lines
 from regwidget.findings.sorting import sorting
 from regwidget.findings.trial import tried
@@ -125,6 +126,7 @@ def autocorrelation(working: Working) -> Symptom:
         advice, suggestions = across
     elif advice := _allowance(fit, earlier, later):
         severity, suggestions = "note", ()
+        advice = f"{advice} {newey_west_doubt(fit, order.line, excess)}".strip()
     else:
         advice, suggestions = _advice(working, order, excess)
     found = symptom(evidence, advice, suggestions=suggestions)
@@ -253,11 +255,13 @@ def _advice(working: Working, order: _Order, excess: float) -> tuple[str, tuple[
             advice += f" Errors clustered by {units.name} allow for it, and keep the estimates."
             return advice, (_clustered(fit, units), *serial)
         advice += f" {units.count} values of {units.name} are too few to cluster by."
+    sentence, offers = newey_west_advice(fit, order.line, excess, serial)
+    advice = f"{advice} {sentence}".strip()
     if serial and fit.design.terms:
         advice += fit.remember("moved by AR(1)", lambda: _moved(fit, serial[0]))
     if excess >= _NEAR_ONE and units is None and fit.design.terms:
         advice += " With a correlation this high, series that merely trend together can look related."
-    return advice, serial
+    return advice, offers
 
 
 def _with_several_factors(fit: Fit, advice: str) -> tuple[str, tuple[Suggestion, ...]]:

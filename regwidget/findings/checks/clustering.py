@@ -26,10 +26,12 @@ from regwidget.formula import quote
 from regwidget.measures.groupings import BLOCKS, ENOUGH, Grouping, groupings
 from regwidget.measures.innovations import need_single_cases
 from regwidget.numerics.inference import TestResult
+from regwidget.remedies.menu import allowed
 from regwidget.scene import Suggestion
 from regwidget.scene.formatting import format_number
 
 _FEWEST = 3
+_FEW_CLUSTERS = 30
 _VERY_ALIKE = 0.7
 _MOST_LEVELS = 200
 
@@ -63,6 +65,12 @@ def clustering(working: Working) -> Symptom:
     advice, suggestions = _many(working, grouping) if grouping.count >= ENOUGH else _few(working, grouping)
     if not suggestions:
         return Symptom(replace(finding, message=f"{shared.evidence} {advice}"), p_value=shared.p_value)
+    cr2 = Suggestion(
+        f"Use CR2 errors by {grouping.name}", "robust_errors", ("CR2",), {"cluster": grouping.name}
+    )
+    if ENOUGH <= grouping.count < _FEW_CLUSTERS and any(allowed(fit, [cr2])):
+        advice += f" With only {grouping.count} clusters, CR2 errors are safer than the usual clustered ones."
+        suggestions = (*suggestions, cr2)
     message = f"{shared.evidence} The model takes them to be independent. {advice}".strip()
     leads = grouping.is_even and not shared.smooth and shared.p_value < STRONG / 10
     finding = replace(finding, severity="problem", message=message, suggestions=suggestions, leads=leads)

@@ -10,9 +10,13 @@ from regwidget.design.nesting import random_factors
 from regwidget.errors import NotApplicable, counted, listing
 from regwidget.findings.finding import Finding, Severity
 from regwidget.fit import Fit, MeanModel, Scores
+from regwidget.fit.cr2 import CR2
 from regwidget.fit.own_means import own_means
 from regwidget.fit.sandwich import Clustered
+from regwidget.fit.wild import WildClusterBootstrap
 from regwidget.measures.overdispersion import has_whole_counts, is_binomial
+from regwidget.remedies.menu import CR2_ERRORS, WILD_CLUSTERS, allowed
+from regwidget.scene import Suggestion
 from regwidget.scene.formatting import format_number
 
 _Remark = tuple[Severity, str]
@@ -22,19 +26,39 @@ _SEVERITIES = ("problem", "note", "ok")
 _OUTCOMES = (5, 10)
 _EVENTS = (2, 5)
 _CLUSTERS = (8, 30)
+_CORRECTED = (4, 8)
 _GROUPS = (5, 10)
 _TREATED = (4, 8)
+_PLACEBO = (
+    "Give the treatment to the other clusters in turn, and see how many of those placebo estimates are as "
+    "large as the real one."
+)
 
 
 def precision(fit: Fit) -> Finding:
-    remarks = [*_clusters(fit), *_groups(fit), *_events(fit)]
+    of_clusters = list(_clusters(fit))
+    remarks = [*of_clusters, *_groups(fit), *_events(fit)]
     if not remarks:
         raise NotApplicable("The model counts no events, and has no clusters.")
     remarks.sort(key=lambda remark: _SEVERITIES.index(remark[0]))
     worst = remarks[0][0]
-    return Finding(
-        "precision", worst, " ".join(text for grade, text in remarks if grade != "ok" or worst == "ok")
+    message = " ".join(text for grade, text in remarks if grade != "ok" or worst == "ok")
+    # No other errors mend a treatment that was given to a few clusters.
+    wanted = any(grade != "ok" for grade, _ in of_clusters) and not any(
+        _PLACEBO in text for _, text in remarks
     )
+    if wanted and (offers := _for_few_clusters(fit)):
+        safer = "CR2 errors, or a wild cluster bootstrap," if offers[1:] else "CR2 errors"
+        return Finding("precision", worst, f"{message} {safer} allow for that.", suggestions=offers)
+    return Finding("precision", worst, message)
+
+
+def _allows_for_few(fit: Fit) -> bool:
+    return isinstance(fit.design.specification.vcov, CR2 | WildClusterBootstrap)
+
+
+def _for_few_clusters(fit: Fit) -> tuple[Suggestion, ...]:
+    return () if _allows_for_few(fit) else tuple(allowed(fit, [CR2_ERRORS, WILD_CLUSTERS]))
 
 
 def _graded(count: float, limits: tuple[int, int]) -> Severity:
@@ -93,11 +117,15 @@ def _clusters(fit: Fit) -> Iterator[_Remark]:
         count, name = int(codes.max()) + 1, errors.columns[way] if errors.columns else None
         yield from _treated(fit, pulls, codes, name)
         text = f"The standard errors rest on {count:,} clusters{f' of {name}' if name else ''}."
-        if (severity := _graded(count, _CLUSTERS)) != "ok":
+        if _allows_for_few(fit):
+            if (severity := _graded(count, _CORRECTED)) != "ok":
+                text += " These tests allow for few clusters, but with so few they are rough, and miss much."
+        elif (severity := _graded(count, _CLUSTERS)) != "ok":
             text += (
                 f" With fewer than {_CLUSTERS[1]} they tend to be too small, so doubt a p value near the "
-                "line. A wild cluster bootstrap, or a model of the clusters' means, is safer."
+                "line."
             )
+            text += "" if _for_few_clusters(fit) else " A model of the clusters' means is safer."
         yield severity, text
 
 
@@ -150,13 +178,12 @@ def _treated(fit: Scores, pulls: Floats, codes: Ints, name: str | None) -> Itera
     text = f"The {subject} {'on' if treated else 'mostly on'} {which} of the {codes.max() + 1:,}"
     text += f"{_labels(fit, codes, clusters, name)}. Clustered standard errors "
     if not treated or len(clusters) >= _TREATED[0]:
-        yield "note", f"{text}then tend to be too small."
+        yield (
+            "note",
+            text + ("are then rough, even these." if _allows_for_few(fit) else "then tend to be too small."),
+        )
         return
-    advice = (
-        "are then far too small, and the p value is not to be trusted. Give the treatment to the other "
-        "clusters in turn, and see how many of those placebo estimates are as large as the real one."
-    )
-    yield "problem", text + advice
+    yield "problem", f"{text}are then far too small, and the p value is not to be trusted. {_PLACEBO}"
 
 
 def _is_switch(values: Floats) -> bool:
