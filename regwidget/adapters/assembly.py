@@ -76,9 +76,9 @@ def assembled(
         renamed=translation.renamed,
     )
     design = read_design(replace(specification, source=source))
-    if len(lost := np.setdiff1d(cases, design.cases)):
+    if len(lost := np.setdiff1d(cases, design.cases, assume_unique=True)):
         raise wrong_table(f"it lacks values for {table.counted(lost)} that the result used")
-    if len(gained := np.setdiff1d(design.cases, cases)):
+    if len(gained := np.setdiff1d(design.cases, cases, assume_unique=True)):
         raise wrong_table(f"the result dropped {table.counted(gained)} for missing values, which it has")
     return design
 

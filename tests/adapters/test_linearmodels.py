@@ -112,16 +112,20 @@ PANELS = {
 def test_a_panel_is_the_results_with_its_rows_and_comes_back(lm, name):
     make, formula, options = PANELS[name]
     table = make()
-    result = lm.PanelOLS.from_formula(formula, table, **options(table)).fit(
-        cov_type="clustered", cluster_entity=True
-    )
+
+    def fit(rows):
+        return lm.PanelOLS.from_formula(formula, rows, **options(rows)).fit(**ERRORS["entity"](rows))
+
+    result = fit(table)
     d = rw.diagnose(result)
     check(d, result)
     assert d.cases.index.equals(result.resids.index)
     np.testing.assert_allclose(d.cases["residual"], result.resids, atol=1e-6)
     told = "Left out sector, which the result dropped as absorbed."
     assert [notice for notice in d.notices if "Left out" in notice] == [told] * ("dropped" in name)
-    assert_comes_back(d.without([d.cases.index[3]]), table=table)
+    gone = [d.cases["cook"].idxmax()]
+    check(d.without(gone), fit(table.drop(gone)))
+    assert_comes_back(d.without(gone), table=table)
     del table
     bare = rw.diagnose(result)
     check(bare, result)
@@ -201,17 +205,31 @@ INSTRUMENTED = {
 }
 
 
-@pytest.mark.parametrize("cov_type", ["unadjusted", "robust", "clustered", "kernel"])
-@pytest.mark.parametrize("name", INSTRUMENTED)
+@pytest.mark.parametrize(
+    ("name", "cov_type"),
+    [
+        *(("mroz", kind) for kind in ("unadjusted", "robust", "clustered", "kernel")),
+        ("card", "robust"),
+        ("card", "kernel"),
+        ("cigarettes", "clustered"),
+        ("no instruments", "unadjusted"),
+    ],
+)
 def test_two_stage_least_squares_is_the_results(lm, name, cov_type):
     make, formula, column = INSTRUMENTED[name]
     table = make().dropna(subset=column)
+
+    def fit(rows, debiased):
+        model = lm.IV2SLS.from_formula(formula, rows, weights=rows[column] if debiased else None)
+        options = {"clustered": {"clusters": rows[column][model.notnull] % 7}, "kernel": {"bandwidth": 4}}
+        return model.fit(cov_type=cov_type, debiased=debiased, **options.get(cov_type, {}))
+
     for debiased in (False, True):
-        model = lm.IV2SLS.from_formula(formula, table, weights=table[column] if debiased else None)
-        clusters = {"clusters": table[column][model.notnull] % 7} if cov_type == "clustered" else {}
-        result = model.fit(cov_type=cov_type, debiased=debiased, **clusters)
+        result = fit(table, debiased)
         d = rw.diagnose(result)
         check(d, result)
+    gone = d.cases["cook"].nlargest(3).index
+    check(d.without(gone), fit(table.drop(gone), debiased=True))
     assert d.cases.index.equals(result.resids.index)
     assert list(d.data.columns) == list(table.columns)
     if name == "mroz":

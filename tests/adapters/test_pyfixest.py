@@ -1,6 +1,7 @@
 """pyfixest's results, against the numbers that pyfixest prints."""
 
 import pickle
+import sys
 
 import numpy as np
 import pandas as pd
@@ -47,6 +48,17 @@ def women():
 
 def check(d, result, rtol=1e-6):
     assert_same(d, result.coef(), result.se(), result.pvalue(), result._N, rtol)
+
+
+def check_refit(d, fit, table):
+    """Without its most influential case, which may leave a singleton that counts in n here."""
+    gone = [d.cases["cook"].idxmax()]
+    refit, result = d.without(gone), fit(table.drop(gone))
+    alone = (
+        any("singleton, alone in a group" in notice for notice in refit.notices) and result._drop_singletons
+    )
+    assert_same(refit, result.coef(), result.se(), result.pvalue(), result._N + alone, rtol=1e-5)
+    return refit
 
 
 TIMES = {"time_id": "year", "panel_id": "number"}
@@ -143,7 +155,7 @@ def test_a_model_is_the_results_with_its_rows_and_comes_back(pf, name):
         assert d.summary["first_stage_f"] == pytest.approx(
             first_stage_f(result, options.get("vcov", "iid")), rel=1e-5
         )
-    assert_comes_back(d.without(d.cases.index[3]), table=table)
+    assert_comes_back(check_refit(d, lambda rows: pf.feols(formula, rows, **options), table), table=table)
 
 
 def first_stage_f(result, vcov):
@@ -227,7 +239,8 @@ def test_a_poisson_model_is_the_results(pf, name):
     check(d, result, rtol=1e-5)
     assert d.cases.index.equals(table.index[result._data.index])
     assert any("(separation)" in notice for notice in d.notices) == ("separated" in name)
-    assert_comes_back(d, table=table)
+    refit = check_refit(d, lambda rows: pf.fepois(formula, rows, iwls_tol=1e-13, **options), table)
+    assert_comes_back(refit, table=table)
 
 
 def test_a_remedy_keeps_the_rows_names_and_errors_of_an_absorbed_model(pf):
@@ -247,6 +260,15 @@ def test_without_the_table_cases_are_positions_and_a_notice_says_so(pf):
     assert d.cases.index.tolist() == np.flatnonzero(training().hrsemp.notna()).tolist()
     assert "labelled by their row positions" in d.notices[0]
     assert_comes_back(d.without(d.cases.index[-1]), result=result)
+
+
+def test_a_term_that_depends_on_dropped_rows_is_computed_from_the_whole_table(pf):
+    result = pf.feols("hrsemp ~ lsales.shift(1) + I(lemploy - lemploy.mean()) + C(year)", training())
+    d = rw.diagnose(result, training())
+    check(d, result)
+    assert "lsales.shift(1)" in d.formula
+    with pytest.raises(rw.RegwidgetError, match=r"as a lag does.*diagnose\(result, table\)"):
+        rw.diagnose(result)
 
 
 def test_two_tables_that_differ_only_in_their_labels_are_not_chosen_between(pf):
@@ -305,6 +327,13 @@ def test_a_function_of_the_users_own_is_read_and_its_code_needs_the_result(pf):
     assert "# result is the fitted pyfixest result." in d.to_code()
     with pytest.raises(rw.RegwidgetError, match="cannot be pickled"):
         pickle.dumps(d)
+
+
+def test_a_pickle_says_which_library_it_needs(pf, monkeypatch):
+    stored = pickle.dumps(rw.diagnose(pf.feols("lwage ~ educ", women())))
+    monkeypatch.setitem(sys.modules, "pyfixest", None)
+    with pytest.raises(rw.RegwidgetError, match="pip install pyfixest"):
+        pickle.loads(stored)
 
 
 def test_a_difference_that_is_left_is_told(pf):

@@ -50,8 +50,8 @@ def translation_of(
         raise wrong_table(f"it has {counted(len(frame), 'row')}, and the model was given {len(index):,}")
     rows = np.arange(len(frame)) if is_bare else _places(index, frame)
     omitted = {
-        ELSEWHERE: np.setdiff1d(np.arange(len(frame)), rows),
-        SINGLETONS: np.sort(rows[np.setdiff1d(complete, used)]),
+        ELSEWHERE: np.setdiff1d(np.arange(len(frame)), rows, assume_unique=True),
+        SINGLETONS: np.sort(rows[np.setdiff1d(complete, used, assume_unique=True)]),
     }
     return Translation(Table(frame, labels, namespace), rows[used]), omitted
 

@@ -2,22 +2,24 @@
 
 import warnings
 from collections import ChainMap
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from copy import copy, deepcopy
+from functools import partial
 from importlib.metadata import version
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from regwidget.adapters.assembly import Model, assembled, nothing_to_diagnose
+from regwidget.adapters.assembly import ELSEWHERE, Model, assembled, nothing_to_diagnose
 from regwidget.adapters.guard import ESTIMATES, Cause, Reported, negative_variance
 from regwidget.adapters.pyfixest.code import write
 from regwidget.adapters.pyfixest.covariance import errors_of
 from regwidget.adapters.pyfixest.rows import has_data, is_table_of, translation_of
 from regwidget.adapters.supported import SUPPORTED
 from regwidget.adapters.translation import Translation, typed_terms, wrong_table
-from regwidget.design import Design
+from regwidget.arrays import Ints
+from regwidget.design import NONE, Design
 from regwidget.errors import NotApplicable, RegwidgetError, listing
 from regwidget.fit import Fit
 
@@ -38,7 +40,8 @@ def read(result: Any, *, data: Any, labels: Any, namespace: Mapping[str, Any]) -
     result = copy(result)  # Its vcov() changes it in place.
     namespace = ChainMap(dict(result._context), namespace)  # type: ignore[arg-type]
     translation, omitted = translation_of(result, data, labels, namespace)
-    model = _model(result, translation)
+    given = np.delete(np.arange(len(translation.table)), omitted.get(ELSEWHERE, NONE))
+    model = _model(result, translation, partial(_columns, result, translation, given, data is not None))
     translation.tell_of_untranslated()
     if lost := [name for name in result._collin_vars or () if name not in translation.renamed.values()]:
         translation.notice(f"Left out {listing(lost)}, which the result dropped as collinear.")
@@ -74,9 +77,9 @@ def _check_supported(result: Any) -> None:
         )
 
 
-def _model(result: Any, translation: Translation) -> Model:
+def _model(result: Any, translation: Translation, coded: Callable[[Any], pd.DataFrame]) -> Model:
     second = result._model_spec.second_stage
-    outcome, columns = (_columns(result, side, translation) for side in (second.lhs, second.rhs))
+    outcome, columns = coded(second.lhs), coded(second.rhs)
     response = translation.response(str(outcome.columns[0]), outcome.to_numpy(np.float64)[:, 0])
     # Factors are coded as if the intercept were there, even where it is then dropped.
     intercept = "Intercept" in columns and (result._has_fixef or not result._drop_intercept)
@@ -88,7 +91,7 @@ def _model(result: Any, translation: Translation) -> Model:
     endogenous, instruments = [], []
     if result._is_iv:
         first = result._model_spec.first_stage
-        own, others = (_columns(result, side, translation) for side in (first.lhs, first.rhs))
+        own, others = coded(first.lhs), coded(first.rhs)
         inner = typed_terms(first.lhs.formula)
         exogenous = [term for term in typed if term not in inner]
         terms = translation.terms(exogenous, columns.drop(columns=own.columns), **options)
@@ -109,11 +112,14 @@ def _model(result: Any, translation: Translation) -> Model:
     return Model(response, terms, intercept, absorbed, endogenous, instruments, family, by_row)
 
 
-def _columns(result: Any, record: Any, translation: Translation) -> pd.DataFrame:
-    """As pyfixest codes them. The result has them only with the effects and weights worked in."""
+def _columns(result: Any, translation: Translation, given: Ints, is_whole: bool, record: Any) -> pd.DataFrame:
+    """As pyfixest codes them. The result has them only with the effects and weights worked in.
+
+    They are computed from all the rows that it was `given`, as a lag or a mean depends on those it dropped.
+    """
     from pyfixest.estimation.formula.factor_interaction import factor_interaction
 
-    rows = translation.table.frame.iloc[translation.cases].reset_index(drop=True)
+    rows = translation.table.frame.iloc[given].reset_index(drop=True)
     states = deepcopy(record.encoder_state)
     for state in (each for _, whole in states.values() for each in whole.values()):
         # i() records its levels less the reference, and then cannot code the same rows again.
@@ -128,9 +134,15 @@ def _columns(result: Any, record: Any, translation: Translation) -> pd.DataFrame
     except Exception as error:
         cause = str(error).strip().partition("\n")[0].rstrip(".")
         raise wrong_table(f"its formula fails on it ({cause})") from error
-    if len(columns) < len(rows) or not np.isfinite(columns.to_numpy()).all():
+    columns = columns.reindex(np.searchsorted(given, translation.cases))
+    if np.isfinite(columns.to_numpy()).all():
+        return columns
+    if is_whole:
         raise wrong_table("it lacks values in rows that the result used")
-    return columns
+    raise RegwidgetError(
+        "The result's formula needs rows that it does not keep, as a lag does. Pass the table that it was "
+        "fitted to as well, as in diagnose(result, table)."
+    )
 
 
 def reported(result: Any, fit: Fit) -> Reported:

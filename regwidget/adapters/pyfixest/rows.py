@@ -77,7 +77,7 @@ def _located(result: Any, frame: pd.DataFrame) -> tuple[Ints, dict[str, Ints]]:
             frame[split].notna() if is_whole_sample(result) else frame[split] == result._sample_split_value
         )
         rows = rows[inside.to_numpy(dtype=bool, na_value=False)]
-        omitted[ELSEWHERE] = np.setdiff1d(np.arange(len(frame)), rows)
+        omitted[ELSEWHERE] = np.setdiff1d(np.arange(len(frame)), rows, assume_unique=True)
     dropped, separated = (
         np.array(sorted(each), dtype=np.intp) for each in (result._na_index, result.na_index)
     )
