@@ -1,6 +1,7 @@
 """linearmodels' results, against the numbers that linearmodels prints."""
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import regwidget as rw
@@ -165,6 +166,18 @@ def test_the_panels_time_orders_the_residuals(lm):
     ]
     assert rw.diagnose(result).test.durbin_watson()["statistic"].iloc[0] == pytest.approx(in_order.iloc[0])
     assert in_order.iloc[0] < 0.2
+
+
+def test_the_tutorials_panel_has_its_years_as_a_factor_too(lm):
+    table = load("wooldridge", "wagepan").head(800).sample(frac=1, random_state=0)
+    panel = table.set_index(["nr", "year"]).assign(year=pd.Categorical(table.year))
+    result = lm.PanelOLS.from_formula("lwage ~ 1 + union + year + EntityEffects", panel).fit()
+    d = rw.diagnose(result)
+    check(d, result)
+    in_order = rw.diagnose("lwage ~ union + factor(year) | nr", table, time="year")
+    ours, expected = (each.test.durbin_watson()["statistic"].iloc[0] for each in (d, in_order))
+    assert ours == pytest.approx(expected)
+    assert_comes_back(d, panel=panel)
 
 
 def test_a_first_stage_is_a_result_too_and_has_the_f_that_is_shown(lm):

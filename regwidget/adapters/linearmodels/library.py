@@ -23,6 +23,7 @@ from regwidget.design.specification import Column
 from regwidget.errors import RegwidgetError, listing
 from regwidget.fit import Fit
 from regwidget.formula.algebra import Factors
+from regwidget.formula.values import numbers
 
 __all__ = ["causes", "has_data", "is_table_of", "read", "reported", "write"]
 
@@ -159,12 +160,16 @@ def _absorbed(model: Any, translation: Translation) -> list[str]:
     ]
 
 
-def _time(model: Any, translation: Translation) -> str | None:
+def _time(model: Any, translation: Translation) -> Column | None:
     """The column that is the panel's second index, for the order of the residuals."""
     name = model._original_index.names[1]
     if name is None or translation.grouping(model.dependent.index.get_level_values(1), [name]) != name:
         return None
-    return str(name) if np.asarray(translation.table.column(name)).dtype.kind in "iufM" else None
+    if (column := translation.table.column(name)).dtype.kind in "iufM":
+        return str(name)
+    # As in its tutorial, the column is a categorical copy of the index.
+    values = pd.Series(np.asarray(column))
+    return numbers(values) if values.dtype.kind in "iufM" else None
 
 
 def _weights(values: Any, translation: Translation) -> Column | None:

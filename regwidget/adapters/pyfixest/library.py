@@ -125,7 +125,7 @@ def _columns(result: Any, translation: Translation, given: Ints, is_whole: bool,
         # i() records its levels less the reference, and then cannot code the same rows again.
         if isinstance(state, dict) and "categories" in state:
             state["levels"] = state["categories"]
-    record = record.update(encoder_state=states)
+    record = record.update(encoder_state=states, na_action="ignore")
     context = {"log": np.log, "i": factor_interaction, **result._context}
     try:
         with warnings.catch_warnings(), np.errstate(all="ignore"):
@@ -134,7 +134,7 @@ def _columns(result: Any, translation: Translation, given: Ints, is_whole: bool,
     except Exception as error:
         cause = str(error).strip().partition("\n")[0].rstrip(".")
         raise wrong_table(f"its formula fails on it ({cause})") from error
-    columns = columns.reindex(np.searchsorted(given, translation.cases))
+    columns = columns.iloc[np.searchsorted(given, translation.cases)]
     if np.isfinite(columns.to_numpy()).all():
         return columns
     if is_whole:
