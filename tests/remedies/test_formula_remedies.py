@@ -203,7 +203,7 @@ def test_other_kinds_of_fit(plain, table, step, keywords, formula, same):
         (lambda r: r.estimate_weights().remedy.family("gamma"), rw.NotApplicable, r"weight\(None\)"),
         (lambda r: r.autoregressive().remedy.bootstrap(), rw.NotApplicable, "correlated"),
         (lambda r: r.family("gamma").remedy.bootstrap("residuals"), rw.NotApplicable, "'cases'"),
-        (lambda r: r.robust_errors().remedy.add("(1 | g)"), rw.NotApplicable, "classical"),
+        (lambda r: r.robust_errors().remedy.add("(1 | g)"), rw.NotApplicable, "cluster='g'"),
         (lambda r: r.polynomial("x1"), rw.RegwidgetError, "degree"),
         (lambda r: r.wieght("w"), rw.RegwidgetError, "Did you mean 'weight'"),
     ],
