@@ -91,6 +91,7 @@ def test_clustered_errors_and_the_first_stage_are_those_of_pyfixest(panel):
     assert d.summary["first_stage_f"] == pytest.approx(result._f_stat_1st_stage, rel=1e-5)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("excluded", [[], [3, 20, 21]])
 def test_cases_are_those_of_the_model_with_dummies(panel, excluded):
     d = panel.fitted()
@@ -114,6 +115,7 @@ def covariance_of(d):
     return root @ root.T
 
 
+@pytest.mark.slow
 def test_influence_is_that_of_a_refit_and_over_the_slopes(panel):
     d = panel.fitted()
     before, covariance = d.coefficients["estimate"], covariance_of(d)

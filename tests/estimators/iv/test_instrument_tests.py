@@ -75,6 +75,7 @@ def test_the_conditional_f_is_sanderson_and_windmeijers():
     assert d.summary["conditional_f"] == found["conditional_f"].min()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("errors", ["nonrobust", "HC1"])
 @pytest.mark.parametrize(
     ("instruments", "pieces"), [(["nearc4"], 1), (["nearc4", "nearc2"], 1), (["nearc2"], 2)]
@@ -124,6 +125,7 @@ def test_what_cannot_be_tested_says_why(card):
 @pytest.mark.parametrize(
     ("kind", "keywords"), [("CR2", {"cluster": "sector"}), ("HAC", {"lags": 2}), ("HC3", {})], ids=str
 )
+@pytest.mark.slow
 def test_other_errors_reach_the_first_stage_and_the_reduced_form(kind, keywords):
     d = fitted("jobs").remedy.robust_errors(kind, **keywords)
 
