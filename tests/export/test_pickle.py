@@ -81,6 +81,7 @@ def test_every_remedy(table):
         "polynomial": lambda r: r.polynomial("x1", 2),
         "spline": lambda r: r.spline("x1", 4),
         "as_factor": lambda r: r.add("site").remedy.as_factor("site"),
+        "absorb": lambda r: r.absorb("site"),
         "together": lambda r: r.transform_response(0.5, predictors={"x1": 2}),
         "drop": lambda r: r.drop("x1"),
         "weight": lambda r: r.weight(table.w.to_numpy() ** 0.7),
