@@ -98,6 +98,8 @@ def kinds() -> dict[str, rw.Diagnostics]:
         "Correlated": rw.diagnose("Reaction" + plain, table, correlation="ar1", time=table.index),
         "Linear mixed": rw.diagnose("Reaction" + random, table),
         "Count mixed": rw.diagnose("count" + random, table, family="poisson"),
+        "Absorbed": rw.diagnose("Reaction" + plain + " | Subject", table),
+        "Count absorbed": rw.diagnose("count" + plain + " | Subject", table, family="poisson"),
         "Instruments": rw.diagnose("Reaction ~ b | a ~ I(Days > 4) + I(Days > 7)", table),
     }
 

@@ -109,6 +109,8 @@ def names_units(working: Working, one: Likeness) -> bool:
     grouping, fit = one.grouping, working.fit
     if not grouping.numeric:
         return True
+    if not grouping.whole and np.median(grouping.sizes) == 1:  # an amount, heaped at round values
+        return False
     order = standard(np.arange(grouping.count, dtype=float))
     columns = [fit.variable(term.name).values for term in curvable(fit)]
     means = (grouping.means(values) for values in (fit.sample.response, *columns))

@@ -41,7 +41,10 @@ def test_every_suggestion_and_link_of_every_planted_fault_works(simulation, foun
             check not in ("influence", "group_influence", "zeros")
         ), name
         for suggestion in findings[check].suggestions[:1]:
-            after = found(remedied(d, suggestion))[check]
+            after = found(remedied(d, suggestion)).get(check)
+            if check in ("exposure", "intercept"):  # which are checked only in a model that lacks them
+                assert after is None, name
+                continue
             # Another pair of terms may then seem to interact, by chance.
             assert after.severity != "problem" or after.panel != findings[check].panel, name
 

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from regwidget.arrays import Floats
 from regwidget.design import Term
 from regwidget.design.focus import Focus, focus_terms
 from regwidget.errors import NotApplicable, listing
@@ -17,6 +18,7 @@ from regwidget.scene.formatting import format_number
 _LARGE = 10.0
 _NOTABLE = 5.0
 _SURE = 10.0
+_MOST_TERMS, _ENOUGH_ROWS, _PROPORTIONAL = 60, 2_000, 1 - 1e-9
 
 
 def collinearity(fit: Projection, focus: Focus = ()) -> Finding:
@@ -33,7 +35,8 @@ def collinearity(fit: Projection, focus: Focus = ()) -> Finding:
         largest = format_number(max(sizes.values()), 2)
         message = f"No term is close to a combination of the others: the largest VIF is {largest}."
         return Finding("collinearity", "ok", message, plot="collinearity")
-    separate = [term for term in high if not _is_built_in(term, terms)]
+    multiplied = _in_products(fit, terms)
+    separate = [term for term in high if term not in multiplied and not _is_built_in(term, terms)]
     large = [term for term in separate if sizes[term.name] >= _LARGE]
     wanted = focus_terms(fit.design, focus)
     large.sort(key=lambda term: term not in wanted)
@@ -80,6 +83,24 @@ def _absorbing(fit: Projection, term: Term) -> str:
 
 def _is_built_in(term: Term, terms: tuple[Term, ...]) -> bool:
     return any(other is not term and not set(other.variables).isdisjoint(term.variables) for other in terms)
+
+
+def _in_products(fit: Projection, terms: tuple[Term, ...]) -> set[Term]:
+    """Squares and products that were made in the table, such as `agesq`, and what they were made of."""
+    single = [term for term in terms if len(term.columns) == 1][:_MOST_TERMS]
+    rows = fit.design.matrix[:: len(fit.design.matrix) // _ENOUGH_ROWS + 1]
+    columns = _unit(rows[:, [term.columns[0] for term in single]])
+    found = set()
+    for first, term in enumerate(single):
+        same = np.abs(_unit(columns * columns[:, [first]]).T @ columns) > _PROPORTIONAL
+        for second, product in np.argwhere(same):
+            if not same[second, [first, second]].any():  # as the square of a dummy is that dummy
+                found |= {term, single[second], single[product]}
+    return found
+
+
+def _unit(columns: Floats) -> Floats:
+    return np.asarray(columns / np.maximum(np.linalg.norm(columns, axis=0), 1e-300))
 
 
 def _strength(fit: Projection, term: Term) -> float:
