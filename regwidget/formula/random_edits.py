@@ -1,11 +1,10 @@
 """What adding and dropping do to a formula's random terms."""
 
 from collections.abc import Sequence
-from itertools import pairwise
 
 from regwidget.formula.algebra import key
+from regwidget.formula.groupings import GroupingKey, grouping_key
 from regwidget.formula.terms import RandomTerm
-from regwidget.formula.tokens import identity, outermost, tokenize
 
 Terms = Sequence[RandomTerm]
 
@@ -36,12 +35,8 @@ def without_random(present: Terms, dropped: Terms) -> tuple[RandomTerm, ...] | N
     return tuple(left)
 
 
-def _group(term: RandomTerm) -> frozenset[tuple[str, ...]]:
-    """`a:b` and `b:a` make the same groups."""
-    tokens = tokenize(term.group)
-    ends = [-1, *outermost(tokens, (":",)), len(tokens)]
-    parts = (tokens[start + 1 : end] for start, end in pairwise(ends))
-    return frozenset(identity(" ".join(token.text for token in part)) for part in parts)
+def _group(term: RandomTerm) -> GroupingKey:
+    return grouping_key(term.group)
 
 
 def _effects(term: RandomTerm) -> tuple[bool, set[object]]:

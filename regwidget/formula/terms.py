@@ -2,11 +2,11 @@
 
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, field
-from itertools import pairwise
 
 from regwidget.errors import RegwidgetError, near_matches
 from regwidget.formula.algebra import PRECEDENCE, Factors, Sum, expand
 from regwidget.formula.expression import Expression
+from regwidget.formula.groupings import FORM, GroupingKey, grouping_key, groupings
 from regwidget.formula.tokens import (
     COMPARISONS,
     Token,
@@ -45,6 +45,7 @@ class RightSide:
     def __init__(self, text: str, tokens: Sequence[Token], columns: Collection[str], dot: Sequence[str]):
         self._text, self._columns, self._dot = text, columns, dot
         self._spellings: dict[tuple[str, ...], str] = {}
+        self._groups: dict[GroupingKey, str] = {}
         self.offsets: list[str] = []
         self.random: list[RandomTerm] = []
         self.notices: list[str] = []
@@ -107,23 +108,15 @@ class RightSide:
         return self._spellings.setdefault(identity(piece), piece)
 
     def _random_terms(self, tokens: Sequence[Token]) -> list[RandomTerm]:
-        """`a/b` stands for `a` and `a:b`, and `||` for a term for each effect."""
-        bar = outermost(tokens, ("|", "||"))[0]
-        grouping = tokens[bar + 1 :]
-        ends = [-1, *outermost(grouping, ("/",)), len(grouping)]
-        nested = [source(self._text, grouping[start + 1 : end]) for start, end in pairwise(ends)]
-        if not all(nested) or not bar or outermost(grouping, ("|", "||")):
-            raise unreadable(self._text, "a random term is written as (1 | group) or (1 + x | group)")
-        if outermost(grouping, ("%in%", "+", "*")):
-            raise RegwidgetError(
-                f"{source(self._text, grouping)} is not a grouping factor. Write crossed factors as "
-                "(1 | a) + (1 | b), and b nested in a as (1 | a/b)."
-            )
+        """`||` stands for a term for each effect."""
+        if not (bar := outermost(tokens, ("|", "||"))[0]):
+            raise unreadable(self._text, FORM)
+        written = groupings(self._text, tokens[bar + 1 :])
+        groups = [self._groups.setdefault(grouping_key(group), group) for group in written]
         effects = self._sum(tokens[:bar])
         slopes, intercept = in_order(effects.terms.values()), effects.intercept is not False
         if not slopes and not intercept:
-            raise unreadable(self._text, f"(0 | {'/'.join(nested)}) has no random effect")
-        groups = [":".join(nested[: depth + 1]) for depth in range(len(nested))]
+            raise unreadable(self._text, f"(0 | {groups[0]}) has no random effect")
         if tokens[bar].text == "|":
             return [RandomTerm(slopes, intercept, group) for group in groups]
         apart: list[tuple[Factors, ...]] = [()] if intercept else []

@@ -9,6 +9,7 @@ from regwidget.design.random_terms import further_slope
 from regwidget.errors import NotApplicable, RegwidgetError, listing, one_of
 from regwidget.estimators.glm import WithFamily
 from regwidget.estimators.gls.lags import SERIAL
+from regwidget.estimators.mixed.checks import are_alike
 from regwidget.estimators.mixed.generalized import GeneralizedMixedFit
 from regwidget.estimators.mixed.linear import LinearMixedFit
 from regwidget.estimators.registry import registered
@@ -60,11 +61,18 @@ class LinearMixed(Estimator):
                 if term.is_number and all(term.name not in random.terms for random in own):
                     yield further_slope(term.name, own)
             yield from (Suggestion(f"Drop {random.text}", "drop", (random.text,)) for random in own)
-        taken = {name for term in terms if term.categorical for name in term.variables}
-        taken |= {term.name for term in fit.design.random}
+        fixed = {name for term in terms if term.categorical for name in term.variables}
         for name in groupings:
-            if name not in taken:
+            if name not in fixed and not _is_random(fit, name):
                 yield Suggestion(f"Add a random intercept for {name}", "add", (f"(1 | {quote(name)})",))
+
+
+def _is_random(fit: Fit, column: str) -> bool:
+    """A random term has that column's groups, under whatever name."""
+    if not fit.design.random:
+        return False
+    codes = fit.design.table.column(column).iloc[fit.sample.cases].factorize()[0]
+    return any(are_alike(codes, fit.sample.take(term.codes)) for term in fit.design.random)
 
 
 @registered

@@ -7,7 +7,9 @@ from itertools import combinations
 import numpy as np
 
 from regwidget import limits
+from regwidget.arrays import Ints
 from regwidget.design import Design
+from regwidget.design.nesting import is_nested
 from regwidget.errors import RegwidgetError
 from regwidget.estimators.mixed.blocks import Groups
 from regwidget.estimators.mixed.components import column_basis
@@ -32,7 +34,7 @@ def check_terms(design: Design, groups: Mapping[str, Groups]) -> None:
                 f"has. Write ({slope} | {text.group}) with one bar, or give each column a term of its own."
             )
     for (place, first), (other, second) in combinations(enumerate(design.random), 2):
-        if first.name != second.name and not _are_alike(groups[first.name], groups[second.name]):
+        if first.name != second.name and not are_alike(groups[first.name].codes, groups[second.name].codes):
             continue
         both = replace(first, matrix=np.hstack([first.matrix, second.matrix]))
         if column_basis(both).rank < column_basis(first).rank + column_basis(second).rank:
@@ -46,9 +48,6 @@ def check_terms(design: Design, groups: Mapping[str, Groups]) -> None:
             )
 
 
-def _are_alike(first: Groups, second: Groups) -> bool:
-    if np.count_nonzero(first.sizes) != np.count_nonzero(second.sizes):
-        return False
-    partner = np.zeros(first.count, dtype=np.intp)
-    partner[first.codes] = second.codes
-    return np.array_equal(partner[first.codes], second.codes)
+def are_alike(first: Ints, second: Ints) -> bool:
+    """Those codes make the same groups."""
+    return is_nested(first, second) and is_nested(second, first)

@@ -24,6 +24,7 @@ from regwidget.estimators.mixed.new_groups import random_part
 from regwidget.fit import Cases, MeanCases, RandomEffects
 from regwidget.fit.own_means import own_means
 from regwidget.fit.whole_groups import check_errors
+from regwidget.numerics.least_squares import factorize
 
 MARGINAL = {"marginal": "Marginal residuals"}
 
@@ -197,7 +198,9 @@ class MixedFit(DependentFit, RandomEffects):
             for random, (term, factor) in zip(
                 self.design.random, self.components.by_term(self.point), strict=True
             )
-            for alert in self._fixed_too(random) or term.alerts(factor, alone=len(self.design.random) == 1)
+            for alert in self._fixed_too(random)
+            or self._fixed_slopes(random)
+            or term.alerts(factor, alone=len(self.design.random) == 1)
         )
         return (*super().alerts, *singular, *self._groups_of_one())
 
@@ -213,6 +216,24 @@ class MixedFit(DependentFit, RandomEffects):
             f"The fixed part ({listing(terms)}) gives each group of {random.name} a mean of its own, so "
             "the data say nothing of the random intercept's variance, on which the standard errors of those "
             "means depend. Drop the fixed term, or the random one.",
+        )
+
+    def _fixed_slopes(self, random: RandomDesign) -> tuple[str, ...]:
+        """A fixed part that fits one arbitrary set of slopes by group fits them all."""
+        groups, columns = self.groupings[random.name], self.sample.take(random.matrix)
+        if self.rank < np.count_nonzero(groups.sizes):
+            return ()
+        slopes, fixed = np.random.default_rng(0).normal(size=groups.count)[groups.codes], []
+        for name, column in zip(random.names, columns.T, strict=True):
+            lines = slopes * column
+            if np.ptp(column) and factorize(self.sample.matrix, lines).rss < 1e-16 * (lines @ lines):
+                fixed.append(name)
+        if not fixed:
+            return ()
+        return (
+            f"The fixed part gives each group of {random.name} a slope of its own for {listing(fixed)}, so "
+            "the data say nothing of the random slope's variance, on which the standard errors of those "
+            "slopes depend. Drop the fixed term, or the random slope.",
         )
 
     def _groups_of_one(self) -> Iterator[str]:
