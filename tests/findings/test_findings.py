@@ -37,9 +37,7 @@ def test_every_suggestion_and_link_of_every_planted_fault_works(simulation, foun
         d, check = simulation.model(name, 1), checks.split()[0]
         findings = found(d)
         follow(d, findings)
-        assert bool(findings[check].suggestions) == (
-            check not in ("influence", "group_influence", "zeros")
-        ), name
+        assert bool(findings[check].suggestions) == (check not in ("influence", "group_influence")), name
         for suggestion in findings[check].suggestions[:1]:
             after = found(remedied(d, suggestion)).get(check)
             if check in ("exposure", "intercept"):  # which are checked only in a model that lacks them

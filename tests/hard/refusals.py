@@ -25,6 +25,7 @@ KNOWN_DISPERSION = (BINOMIAL | COUNTS) - among("quasibinomial quasipoisson")
 OF_NORMALITY = """test.shapiro test.shapiro_francia test.kolmogorov_smirnov
     plot.ecdf plot.histogram plot.pp plot.symmetry"""
 OF_SPREAD = "test.breusch_pagan test.levene test.squared_residuals test.variance_ratio test.white"
+OF_INSTRUMENTS = "plot.first_stage test.anderson_rubin test.sargan test.weak_instruments test.wu_hausman"
 OF_POWERS = "power_transform plot.box_cox plot.inverse_response"
 OF_COLLINEARITY = "collinearity condition_indices plot.collinearity"
 OF_TERMS = "plot.added_variable plot.ceres plot.component_residual plot.term_leverage"
@@ -51,6 +52,7 @@ ONLY_FOR = {
     "plot.simulated_residuals": GENERALIZED - among("quasibinomial quasipoisson frequencies"),
     "plot.random_effects": MIXED,
     "test.hausman": MIXED & NORMAL,
+    OF_INSTRUMENTS: frozenset(),
     f"{IN_ORDER} plot.scale_location plot.squared_residuals": ALL - {"frequencies"},
     "remedy.transform_response": NORMAL,
     "remedy.estimate_weights": LEAST_SQUARES | {"estimated_weights"},

@@ -75,7 +75,8 @@ def test_wrong_arguments_are_refused_in_our_own_words(name):
 @pytest.mark.parametrize("name", dir(D.plot))
 def test_a_misspelt_term_raises_at_once_with_the_near_match(name):
     kind = {"binned_residuals": "poisson", "simulated_residuals": "poisson", "random_effects": "mixed"}
-    d = kinds.diagnose(kind.get(name, "linear"), kinds.table().rename(columns={"x": "income"}), "income + z")
+    terms = "z | income ~ w + t" if name == "first_stage" else "income + z"
+    d = kinds.diagnose(kind.get(name, "linear"), kinds.table().rename(columns={"x": "income"}), terms)
     draw = getattr(d.plot, name)
     if name in ("box_cox", "influence", "inverse_response"):
         with pytest.raises(rw.RegwidgetError, match="no terms"):
