@@ -8,6 +8,7 @@ import numpy as np
 
 from regwidget.arrays import Floats
 from regwidget.caching import remembered
+from regwidget.design.nesting import is_nested
 from regwidget.findings.working import Working, standard
 from regwidget.fit import Absorbing
 from regwidget.fit.working_model import summing
@@ -42,6 +43,9 @@ def tamed(working: Working) -> Floats:
 
 
 def likeness(working: Working, grouping: Grouping, residuals: Floats) -> Likeness:
+    absorbed = (working.fit.sample.take(factor.codes) for factor in working.fit.design.absorbed)
+    if any(is_nested(codes, grouping.codes) for codes in absorbed):  # The effects fit each group's level.
+        return Likeness(grouping, 0.0, 1.0, 0.0, smooth=False)
     sizes, size, means = grouping.sizes, len(residuals), grouping.means(residuals)
     between, taken = float(sizes @ means**2), 1.0
     if working.fit.traits.independent and (size < _MOST_ADJUSTED or working.fit.design.absorbed):

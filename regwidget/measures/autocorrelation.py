@@ -20,6 +20,7 @@ from regwidget.measures.time_order import TimeOrder, need_pairs, time_name, time
 from regwidget.numerics.failures import Tally
 from regwidget.numerics.inference import TestResult
 from regwidget.numerics.least_squares import blocks, factorize
+from regwidget.scene.formatting import format_number
 
 BOOTSTRAP_UP_TO = 2000
 Pairs = tuple[Ints, Ints]
@@ -68,12 +69,13 @@ def induced_correlation(fit: Fit, line: TimeOrder, lag: int = 1) -> float:
 
 
 def _need_long_series(fit: Fit, line: TimeOrder) -> None:
-    """For the tests that take the residuals themselves to be independent."""
+    """For a test that takes the residuals themselves to be independent."""
     induced = induced_correlation(fit, line)
     if induced**2 * len(line.order) > 0.25:
         raise NotApplicable(
-            f"Taking out the absorbed effects gives neighbouring residuals a correlation of {induced:.2g} by "
-            "itself, which this test would find. Use the Durbin-Watson test, which allows for it."
+            "Taking out the absorbed effects gives neighbouring residuals a correlation of "
+            f"{format_number(induced, 2)} by itself, which this test would find. Use the Durbin-Watson test, "
+            "which allows for it."
         )
 
 
@@ -198,16 +200,17 @@ def large_sample_durbin_watson(fit: Projection, time: str, lag: int) -> TestResu
 
 
 def ljung_box_test(fit: Projection, max_lag: int | None = None, *, time: str | None = None) -> TestResult:
-    """Ljung and Box (1978)."""
+    """Ljung and Box (1978), about the correlations that any absorbed effects induce."""
     values, line = residual_series(fit, time)
     if max_lag is None:
         max_lag = max(1, min(10, fit.sample.size // 5, line.longest))
     need_whole("max_lag", max_lag, 1, 1000)
     need_pairs(line, 1)
     need_free_pairs(fit, line)
-    _need_long_series(fit, line)
     found, pairs = autocorrelations(line, values, min(max_lag, line.longest))
     used, count = np.flatnonzero(pairs), len(line.order)
+    if fit.design.absorbed:
+        found[used] -= [induced_correlation(fit, line, int(place) + 1) for place in used]
     variances = pairs[used] / (pairs[used] + used + 1) ** 2 * count / (count + 2)
     df = len(used) - fit.traits.autoregressive
     if df < 1:

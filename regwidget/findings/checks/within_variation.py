@@ -15,7 +15,7 @@ from regwidget.fit.instrumented import is_endogenous
 from regwidget.measures.terms import need_finite
 
 CHECK = "within_variation"
-_FEW, _VERY_FEW = 8, 5
+_FEW, _VERY_FEW, _FEWEST = 8, 5, 3
 _MOST_HELD = 0.8
 _RARE = 0.1
 _LITTLE = 0.02
@@ -37,7 +37,7 @@ class _Carriers:
 
     @property
     def are_few(self) -> bool:
-        return self.effective < min(_FEW, self.count / 3)
+        return self.effective < min(_FEW, self.count / 3) and self.held > 0.5
 
 
 def within_variation(fit: Projection, focus: Focus = ()) -> Finding:
@@ -99,8 +99,8 @@ def _few(fit: Projection, few: _Carriers, *, is_focus: bool) -> Finding:
         f"is mostly the effect in {'that group' if one else 'those groups'}, and standard errors that are "
         f"clustered by {factor.name} tend to be too small. Check {'it' if one else 'them'} in the records."
     )
-    grave = is_focus and few.effective < _VERY_FEW + 1 and len(few.groups) <= _VERY_FEW
-    severity: Severity = "problem" if grave and few.held >= _MOST_HELD else "note"
+    grave = few.effective < _FEWEST or (len(few.groups) <= _VERY_FEW and few.held >= _MOST_HELD)
+    severity: Severity = "problem" if is_focus and grave else "note"
     cases = fit.sample.cases[np.isin(fit.sample.take(factor.codes), few.groups)]
     return Finding(CHECK, severity, message, cases, plot="added_variable", panel=name)
 
