@@ -22,7 +22,7 @@ from regwidget.plots.scatter import labelled_sets, straight
 from regwidget.scene import Axis, LegendEntry, Mark, Panel, Rule, Scene, Segments, Statistic
 
 _MOST_NAMED = 8
-_MOST_INTERVALS = 200
+_MOST_INTERVALS = 100
 
 
 @plot(
