@@ -18,7 +18,7 @@ export function Comparison() {
     <div class="rw-comparison" data-role="comparison" aria-live="polite" data-stale={store.pending("select")}>
       <div class="rw-heading">{title}</div>
       {count > 0 && !candidate && (
-        <p class="rw-labels" title={labels.join(", ")}>
+        <p class="rw-labels" data-role="selection" title={labels.join(", ")}>
           <span>
             <Whole text={labels.join(", ")} />
           </span>
