@@ -42,6 +42,7 @@ _OVERDISPERSED = 1.3
 _LARGE_OF_CELLS = 2.0
 _OWN_ERRORS = Suggestion("Use classical errors", "robust_errors", ("classical",))
 _NOT_FITTED = "What that does to the standard errors was not worked out: fit the model with these groups."
+_USUAL = "Some such difference is usual. Add the term if the question is about that coefficient."
 _MIMICKED = "But the counts are overdispersed even with them, which can pass for groups: see to that first."
 
 
@@ -112,17 +113,19 @@ def _covered(working: Working) -> Ints | None:
 def _columns(working: Working, columns: list[Grouping], own: list[Grouping]) -> Iterator[Candidate]:
     fit = working.fit
     for one in columns:
-        if one.modelled or one.count < BLOCKS:
+        if one.modelled or one.count < BLOCKS or _is_measurement(one, [*own, *columns]):
             continue
         holds = [is_nested(factor.codes, one.codes) for factor in own]
-        # A measurement of the model's groups has a few ties, which are no larger groups.
-        fewest = min((factor.count for factor, held in zip(own, holds, strict=True) if held), default=np.inf)
-        if one.numeric and any(holds) and (not one.whole or 2 * one.count > fewest):
-            continue
         # The effects of the model's groups have taken up those of any that hold them.
         residuals = fit.working_residuals + any(holds) * (fit.linear_predictor - working.predictor)
         if names_units(working, likeness(working, one, standard(residuals))):
             yield Candidate(one, quote(one.name), one.name, all(holds))
+
+
+def _is_measurement(column: Grouping, others: list[Grouping]) -> bool:
+    """A number for each of some groups, such as the size of a school, has ties that are no larger groups."""
+    finer = (other for other in others if other.count > column.count and other.lies_within(column.codes))
+    return column.numeric and any(not column.whole or other.count < 2 * column.count for other in finer)
 
 
 def _subdivisions(working: Working, own: list[Grouping]) -> Iterator[Candidate]:
@@ -218,9 +221,11 @@ def _with_intercept(working: Working, candidate: Candidate, p_value: float, test
     alike = (
         grouping.is_even and fit.traits.normal_errors and spread**2 >= ALIKE * (spread**2 + larger.dispersion)
     )
-    least = least_factor(grouping)
+    least, caveat = least_factor(grouping), ""
     if candidate.column != grouping.name:
         # Few treatments work quite alike in every group, so it takes more to call that a fault.
-        least = LARGE if grouping.is_balanced else _LARGE_OF_CELLS
-    caveat = _MIMICKED if excess >= _OVERDISPERSED and not is_binomial(fit) else ""
+        usual, least = least, LARGE if grouping.is_balanced else _LARGE_OF_CELLS
+        caveat = _USUAL if usual <= factor < least and not alike else ""
+    if excess >= _OVERDISPERSED and not is_binomial(fit):
+        caveat = _MIMICKED
     return Clusters(grouping, p_value, evidence, factor, alike or factor >= least, caveat=caveat)
