@@ -13,6 +13,7 @@ from scripts.gallery import kinds
 
 RECORD = Path(__file__).parents[1] / "tests/public_names.txt"
 _CONSTRUCTED = ("rw.lab.Exercise", "rw.lab.Feedback")
+OF_INSTRUMENTS = ("anderson_rubin", "sargan", "weak_instruments", "wu_hausman")
 
 
 def _described(name: str, value: Any) -> Iterator[str]:
@@ -57,8 +58,9 @@ def public_names() -> list[str]:
         frames |= {f"{kind} cases": model.cases, f"{kind} summary": model.summary.to_frame().T}
     linear = kinds()["Linear"]
     frames["d.condition_indices"] = linear.condition_indices
+    others = dict.fromkeys(OF_INSTRUMENTS, kinds()["Instruments"]) | {"hausman": kinds()["Absorbed"]}
     frames |= {
-        f"d.test.{name}()": getattr(linear.test, name)()
+        f"d.test.{name}()": getattr(others.get(name, linear).test, name)()
         for name in dir(d.test)
         if name not in ("nested", "overdispersion")
     }

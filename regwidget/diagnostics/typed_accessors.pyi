@@ -441,6 +441,41 @@ class PlotAccessor:
         >>> d.plot.effect("poverty")
         <Plot effect, 1 panel: poverty>
         """
+    def first_stage(self, terms: Terms = None, *, by: str | None = None, label: int = 2,
+            label_by: str = "auto") -> Plot:
+        """Plot each endogenous column against its instruments, with the first-stage F.
+
+        Several instruments are combined as in the first stage of all the cases, where the slope is therefore 1.
+
+        Each panel shows an endogenous term against its instruments, with the ordinary terms taken out of
+        both. The estimate rests on this slope. If a few cases far to the left or right make it, select them
+        and watch the first-stage F.
+
+        Parameters
+        ----------
+        terms : str or list of str, optional
+            The endogenous terms or coefficients to show; by default all.
+        by : str, optional
+            Colour the cases by this column. Where the plot has a smooth, each group gets its own. A number
+            with over 8 values is cut at its quartiles.
+        label : int, default 2
+            How many of the most extreme points to name. 0 names none.
+        label_by : {"auto", "x", "y", "mahalanobis"}, default "auto"
+            What counts as extreme: what suits the plot, the distance from the mean along one axis, or the
+            distance from the centre of the cloud.
+
+        Returns
+        -------
+        Plot
+            It shows itself in a notebook, and has its numbers in `data`.
+
+        Examples
+        --------
+        >>> import regwidget as rw
+        >>> d = rw.diagnose("murder ~ 1 | poverty ~ hs_grad + urban", rw.datasets.load("statecrime"))
+        >>> d.plot.first_stage()
+        <Plot first_stage, 1 panel: poverty>
+        """
     def group_influence(self, terms: Terms = None, *, by: str | None = None, label: int = 2) -> Plot:
         """Plot Cook's distance for each group, and each estimate minus the estimate without the group.
 
@@ -453,8 +488,8 @@ class PlotAccessor:
             What to show: "cook", terms, coefficients or variance parameters. By default the focus,
             Cook's distance, the first few coefficients and the variance parameters.
         by : str, optional
-            The column that holds the groups. By default the model's own groups, or else a factor of the
-            table.
+            The grouping factor or column that holds the groups. By default the model's first grouping factor,
+            or else a factor of the table.
         label : int, default 2
             How many of the most extreme points to name. 0 names none.
 
@@ -832,21 +867,28 @@ class PlotAccessor:
         >>> d.plot.qq(level=0.99, label=3)
         <Plot qq, 1 panel: residuals>
         """
-    def random_effects(self, terms: Terms = None, *, label: int = 2) -> Plot:
-        """Plot the predicted effects of a mixed model's groups against normal quantiles.
+    def random_effects(self, terms: Terms = None, *, by: str | None = None, label: int = 2,
+            level: float = 0.95) -> Plot:
+        """Plot the predicted effects of a mixed model's groups: against normal quantiles, and in their order.
 
-        The line goes through the quartiles.
+        The line goes through the quartiles. The intervals of the sorted effects (a caterpillar plot) come from
+        their conditional standard deviations, which take the coefficients and the variances as known.
 
         Each point is a group's predicted effect. If the effects are normal, the points follow the line.
         Predictions are shrunk towards zero, those of small groups most, so heed only a clear bend or a
-        stray group.
+        stray group. In the sorted effects, a group whose interval misses zero differs from the average one.
 
         Parameters
         ----------
         terms : str or list of str, optional
             The random coefficients to show, such as "Intercept". All by default.
+        by : str, optional
+            The grouping factor, such as "school" or "block:variety". The model's first by default.
         label : int, default 2
             How many of the most extreme points to name. 0 names none.
+        level : float, optional
+            The level of intervals and envelopes. By default the model's, which is 0.95 unless `diagnose`
+            was given another.
 
         Returns
         -------
@@ -858,7 +900,7 @@ class PlotAccessor:
         >>> import regwidget as rw
         >>> d = rw.diagnose("Reaction ~ Days + (1 | Subject)", rw.datasets.load("sleepstudy"))
         >>> d.plot.random_effects()
-        <Plot random_effects, 1 panel: Intercept>
+        <Plot random_effects, 2 panels: Intercept and Intercept (sorted)>
         """
     def residuals(self, terms: Terms = None, *, kind: str = "pearson", curve: str = "smooth",
             by: str | None = None, span: float = 0.6666666666666666, label: int = 2,
@@ -1016,6 +1058,8 @@ class PlotAccessor:
             span: float = 0.6666666666666666, label: int = 2, label_by: str = "auto") -> Plot:
         """Plot variables against each other, pair by pair, with histograms on the diagonal.
 
+        With absorbed effects, numbers are shown less what those fit of them.
+
         Each panel shows two variables alone, with no adjustment for the rest. Look for skew on the
         diagonal, and for curves, clusters and stray cases among the predictors.
 
@@ -1068,7 +1112,7 @@ class PlotAccessor:
         change : {"sign", "significance"}, default "sign"
             What the removal of cases is to change.
         by : str, optional
-            A column whose groups are removed whole.
+            A grouping factor or column whose groups are removed whole.
 
         Returns
         -------
@@ -1335,6 +1379,31 @@ class PlotAccessor:
         """
 
 class TestAccessor:
+    def anderson_rubin(self, value: float | Iterable[float] = 0.0, *, level: float = 0.95) -> DataFrame:
+        """Test the endogenous coefficients in a way that holds however weak the instruments are.
+
+        It uses the model's own standard errors.
+
+        Parameters
+        ----------
+        value : float or list of float, default 0
+            What the coefficients are under the hypothesis: one number, or one for each endogenous column.
+        level : float, default 0.95
+            Of the interval.
+
+        Returns
+        -------
+        DataFrame
+            `statistic`, `df`, `df_denominator` and `p_value`. With one endogenous column, `lower` and `upper`
+            enclose the values that the test does not reject. They can be infinite, with a row for each piece
+            if there is a gap, and are NaN if every value is rejected.
+
+        Examples
+        --------
+        >>> import regwidget as rw
+        >>> d = rw.diagnose("murder ~ 1 | poverty ~ hs_grad", rw.datasets.load("statecrime"))
+        >>> d.test.anderson_rubin().round(3)
+        """
     def anova(self, terms: Terms = None) -> DataFrame:
         """Test each term after all the others, but for the interactions that contain it (Type II).
 
@@ -1513,6 +1582,41 @@ class TestAccessor:
         lag
         1         1.62             0.15
         2         2.53            -0.33
+        """
+    def hausman(self, *, by: str | None = None) -> DataFrame:
+        """Test random against fixed effects, for a linear model with a random intercept or absorbed effects.
+
+        A small p value says that the slopes between groups differ from those within, so that random effects
+        give biased slopes. Then absorb the factor, or add the groups' means as terms.
+
+        Hausman's own contrast of the two estimates equals plm's `phtest`. It needs a single random intercept,
+        no weights and classical errors, and is left out where it is negative. The regression form (Mundlak
+        1978) always holds: a Wald test of the groups' means, added to the model with a random intercept. With
+        robust errors it is clustered: by the model's own clusters if they hold the groups whole, and else by
+        the groups.
+
+        Parameters
+        ----------
+        by : str, optional
+            The factor whose effects are in question; by default the first. The others stay as they are.
+
+        Returns
+        -------
+        DataFrame
+            `statistic`, `df`, `df_denominator` and `p_value`, for the contrast, for the means as a χ², and for
+            the means as an F, which is the one to read when groups are few. The labels name the factor and
+            any robust errors.
+
+        Examples
+        --------
+        >>> import regwidget as rw
+        >>> d = rw.diagnose("exercise ~ age + (1 | subject)", rw.datasets.load("blackmore"))
+        >>> d.test.hausman()[["statistic", "p_value"]].round(2)
+                                          statistic  p_value
+        hypothesis
+        subject: Hausman's contrast            0.01     0.91
+        subject: group means, chi-square       0.02     0.88
+        subject: group means, F                0.02     0.88
         """
     def kolmogorov_smirnov(self, terms: Terms = None, *, kind: str = "studentized") -> DataFrame:
         """Test whether the residuals, or columns, are normal, by the largest gap in the ECDF plot.
@@ -1798,6 +1902,25 @@ class TestAccessor:
         time
         YEAR     -0.518 NaN    0.605
         """
+    def sargan(self) -> DataFrame:
+        """Test whether the instruments agree, where there are more of them than endogenous columns.
+
+        A small p value says that they point to different coefficients: one is not valid, or the effect differs
+        from case to case. With other than classical standard errors it is Hansen's J, and the row says so.
+
+        Returns
+        -------
+        DataFrame
+            One row: the χ² `statistic`, `df` and `p_value`. With absorbed effects those are of the model with
+            dummies, and reject too often if the groups are small. Go by `within_statistic` and
+            `within_p_value`, which count only the residuals that the effects leave free.
+
+        Examples
+        --------
+        >>> import regwidget as rw
+        >>> d = rw.diagnose("murder ~ 1 | poverty ~ hs_grad + urban", rw.datasets.load("statecrime"))
+        >>> d.test.sargan().round(3)
+        """
     def shapiro(self, terms: Terms = None, *, kind: str = "studentized") -> DataFrame:
         """Test whether the residuals, or columns, are normal, by Shapiro and Wilk's W.
 
@@ -1930,6 +2053,25 @@ class TestAccessor:
         hypothesis
         poverty         1.139  22.0            27.0    0.739
         """
+    def weak_instruments(self) -> DataFrame:
+        """Test whether the instruments predict each endogenous column, by the first-stage F.
+
+        Go by the size of F, not by its p value: under about 10 the instruments are weak, and the estimate and
+        its interval are not to be trusted. It is a Wald test with the model's own standard errors.
+
+        Returns
+        -------
+        DataFrame
+            A row for each endogenous column: `statistic`, `df`, `df_denominator` and `p_value`. With several
+            there are also `conditional_f` and `conditional_p_value`, Sanderson and Windmeijer's test of what
+            the instruments predict beyond the other endogenous columns. Go by the lesser F.
+
+        Examples
+        --------
+        >>> import regwidget as rw
+        >>> d = rw.diagnose("murder ~ 1 | poverty ~ hs_grad + urban", rw.datasets.load("statecrime"))
+        >>> d.test.weak_instruments().round(3)
+        """
     def white(self) -> DataFrame:
         """Test whether the variance of the errors has any pattern in the predictors, by White's test.
 
@@ -1951,8 +2093,50 @@ class TestAccessor:
         hypothesis
         White          28.851  5.0      0.0
         """
+    def wu_hausman(self) -> DataFrame:
+        """Test whether the endogenous terms need instruments at all.
+
+        A small p value says that least squares differs from the two-stage estimates by more than chance. A
+        large one does not show that it is safe, least of all with weak instruments. The test takes the
+        instruments to be valid, and uses the model's own standard errors.
+
+        Returns
+        -------
+        DataFrame
+            One row: `statistic`, `df`, `df_denominator` and `p_value`.
+
+        Examples
+        --------
+        >>> import regwidget as rw
+        >>> d = rw.diagnose("murder ~ 1 | poverty ~ hs_grad + urban", rw.datasets.load("statecrime"))
+        >>> d.test.wu_hausman().round(3)
+        """
 
 class RemedyAccessor:
+    def absorb(self, term: str | None) -> Diagnostics:
+        """Give each group of a factor a fixed effect, which has no row among the coefficients.
+
+        The slopes then rest on the variation within the groups alone. `remedy.drop` takes the factor out again.
+
+        Parameters
+        ----------
+        term : str or None
+            A column, `a^b` for each pair of levels of two, or several joined by `+`. It takes the place of the
+            factor's own term or random terms. None turns the absorbed factors into terms: the same model with
+            dummies, which can then have any family or estimator.
+
+        Returns
+        -------
+        Diagnostics
+            The new model, with the same cases excluded. This one is unchanged.
+
+        Examples
+        --------
+        >>> import regwidget as rw
+        >>> d = rw.diagnose("prestige ~ income + type", rw.datasets.load("duncan"))
+        >>> d.remedy.absorb("type").formula
+        'prestige ~ income | type'
+        """
     def add(self, term: str) -> Diagnostics:
         """Add a term to the model.
 
@@ -2031,16 +2215,19 @@ class RemedyAccessor:
 
         Parameters
         ----------
-        kind : {"cases", "residuals"}, default "cases"
+        kind : {"cases", "residuals", "wild"}, default "cases"
             What to resample. Resampling the residuals is for linear models, and assumes that the variance
-            is constant.
+            is constant. "wild" is for linear models too, and holds with few clusters. It multiplies each
+            cluster's residuals, or each case's, by a random weight, with the null hypothesis imposed
+            (Cameron, Gelbach and Miller 2008). It gives p values and intervals, beside the clustered or HC1
+            standard errors that make its t.
         samples : int, default 1000
             The number of resamples, from 20 to a million.
         seed : int, default 0
             The seed of the resampling.
         n_jobs : int, optional
             The number of processes that share the work, as in joblib; -1 is one for each core. It changes
-            no result.
+            no result. The wild bootstrap refits nothing, and uses one.
 
         Returns
         -------
@@ -2212,20 +2399,33 @@ class RemedyAccessor:
         District of Columbia           0.22
         Louisiana                      0.42
         """
-    def robust_errors(self, kind: str = "HC3", *, cluster: Any = None) -> Diagnostics:
-        """Use standard errors that hold even if the variance is not constant.
+    def robust_errors(self, kind: str = "HC3", *, cluster: Any = None, lags: int | None = None,
+            time: Any = None, within: str | None = None) -> Diagnostics:
+        """Use standard errors that hold even if the variance is not constant, or the cases not independent.
 
         These are sandwich errors (MacKinnon and White 1985). The estimates stay as they are.
 
         Parameters
         ----------
-        kind : {"HC0", "HC1", "HC2", "HC3", "classical"}, default "HC3"
-            HC1 to HC3 correct HC0 for small samples. "classical" goes back to the model's own errors.
+        kind : {"HC0", "HC1", "HC2", "HC3", "CR2", "HAC", "classical"}, default "HC3"
+            HC1 to HC3 correct HC0 for small samples. "CR2" is for few or uneven clusters, and gives each
+            coefficient Satterthwaite's degrees of freedom (Bell and McCaffrey 2002); it keeps the model's
+            clusters unless it is given others. "HAC" allows for correlation over time (Newey and West
+            1987). "classical" goes back to the model's own errors.
         cluster : str, array-like or a list of two, optional
             A column's name, or values. The errors then allow any correlation within a cluster (Liang and
             Zeger 1986). They are corrected by G / (G - 1) × (n - 1) / (n - p), as in Stata, unless `kind`
-            is "HC0". A list of two clusters in both ways, as by firm and by year (Cameron, Gelbach and
-            Miller 2011). Clusters do not go with "HC2" or "classical".
+            is "HC0" or "CR2". A list of two clusters in both ways, as by firm and by year (Cameron, Gelbach and
+            Miller 2011). Clusters do not go with "HC2", "HAC" or "classical".
+        lags : int, optional
+            For "HAC", the greatest lag at which errors may be correlated. By default the whole part of
+            4 (T / 100)^(2/9), for a series of T times: 4 for 100, and 6 for 1,000.
+        time : str or array-like, optional
+            For "HAC", each case's time, which becomes the model's. By default the model's time, or else the
+            order of the rows. Only a time leaves a gap where a case is missing.
+        within : str, optional
+            For "HAC", the column whose values each have a series of their own. By default the units of a
+            panel, if the table is one.
 
         Returns
         -------
