@@ -11,6 +11,7 @@ from regwidget.alternatives.clusters import FEWEST_CLUSTERS, cannot_test, likely
 from regwidget.design.nesting import is_nested
 from regwidget.errors import listing
 from regwidget.fit import Fit
+from regwidget.fit.absorbing import has_small_groups
 from regwidget.fit.bootstrap import Bootstrap, ClusterBootstrap
 from regwidget.fit.cr2 import CR2
 from regwidget.fit.hac import HAC
@@ -45,10 +46,11 @@ def other_errors(fit: Fit, column: int) -> Iterator[Proposal]:
         if errors is not None:
             yield from _errors(fit, "Classical errors", "classical")
         if not isinstance(errors, Heteroscedastic) or errors.name != "HC3":
-            first = [*_errors(fit, "HC3 errors", "HC3"), *_errors(fit, "HC1 errors", "HC1")][:1]
+            kind = "HC2" if has_small_groups(fit) else "HC3"
+            first = [*_errors(fit, f"{kind} errors", kind), *_errors(fit, "HC1 errors", "HC1")][:1]
             yield from (one for one in first if errors is None or not one.label.startswith(errors.name))
         yield from islice(_clusterings(fit, column, None), _MOST_CLUSTERINGS)
-        if not isinstance(errors, Bootstrap) or errors.kind != "cases":
+        if (not isinstance(errors, Bootstrap) or errors.kind != "cases") and not has_small_groups(fit):
             yield from _bootstrap(fit, "groups" if fit.design.random else "cases")
 
 

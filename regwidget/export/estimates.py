@@ -14,7 +14,12 @@ from regwidget.measures.sensitivity import CAUTION
 from regwidget.measures.tables import change_of, estimates_alone, inference_of
 from regwidget.scene.formatting import format_number
 
-_MEASURES = {"r_squared": "R²", "first_stage_f": "first-stage F", "conditional_f": "conditional F"}
+_MEASURES = {
+    "r_squared": "R²",
+    "within_r_squared": "within R²",
+    "first_stage_f": "first-stage F",
+    "conditional_f": "conditional F",
+}
 
 
 def coefficients(fit: Fit, level: float) -> Markup:

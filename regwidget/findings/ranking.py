@@ -8,6 +8,7 @@ from regwidget.design.absorbed_factors import unit_factors
 from regwidget.findings.finding import Finding
 from regwidget.fit import Fit
 from regwidget.fit.absorbing import has_small_groups
+from regwidget.fit.sandwich import Clustered
 from regwidget.measures.groupings import MANY
 from regwidget.remedies.menu import allowed
 from regwidget.remedies.registry import REMEDIES
@@ -62,6 +63,7 @@ _FOLLOWS = {
     "variance": ("linearity", "interaction", "clustering"),
     "normality": ("linearity", "interaction", "clustering"),
 }
+_BY_CASE = (("robust_errors", "HC3"), ("bootstrap", "cases"))
 _SEVERITIES = ("problem", "note", "ok")
 
 
@@ -95,22 +97,24 @@ def vetted(fit: Fit, finding: Finding) -> Finding:
 
 
 def _by_unit(fit: Fit, finding: Finding) -> list[Suggestion]:
-    """Where groups are absorbed, errors clustered by them do the work of HC3, which overshoots in small ones.
+    """Where groups are absorbed, errors clustered by them come before those that take the cases one by one.
 
-    They also come before quasi-Poisson, as they hold for any variance (Wooldridge 1999).
+    They hold for any variance (Wooldridge 1999), and HC3 and the bootstrap overshoot in small groups.
     """
     offers, units = list(finding.suggestions), next(iter(unit_factors(fit.design)), None)
     if units is None or len(units.labels) < MANY / 2 or units.name not in fit.design.table.names:
         return offers
-    hc3, quasi = ("robust_errors", ("HC3",)), ("family", ("quasipoisson",))
-    kinds = [(offer.remedy, offer.arguments) for offer in offers]
-    places = [
-        place for place, kind in enumerate(kinds) if kind == hc3 or (kind == quasi and fit.traits.discrete)
-    ]
-    if places and fit.design.specification.vcov is None:
+    calls = [(offer.remedy, *offer.arguments[:1]) for offer in offers]
+    rivals = [*_BY_CASE, *[("family", "quasipoisson")] * fit.traits.discrete]
+    if fit.design.specification.vcov is None and (
+        places := [k for k, call in enumerate(calls) if call in rivals]
+    ):
         label = f"Cluster the errors by {units.name}"
         offers.insert(places[0], Suggestion(label, "robust_errors", (), {"cluster": units.name}))
-    return [offer for offer in offers if (offer.remedy, offer.arguments) != hc3 or not has_small_groups(fit)]
+    unfit = (
+        _BY_CASE if has_small_groups(fit) and not isinstance(fit.design.specification.vcov, Clustered) else ()
+    )
+    return [offer for offer in offers if (offer.remedy, *offer.arguments[:1]) not in unfit]
 
 
 def _keeps_instruments(fit: Fit, offer: Suggestion) -> bool:

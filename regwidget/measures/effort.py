@@ -15,7 +15,11 @@ def refit_seconds(fit: Fit) -> float:
             return seconds
         return 2 * seconds + 100 * step + _crossing_seconds(fit) * (1 if traits.normal_errors else 4)
     if fit.design.absorbed:
-        return 0.003 + 3 * step if traits.least_squares else 0.015 + 100 * step
+        # The levels beyond the largest factor's are factorized, or if they are many solved by iteration.
+        *others, largest = sorted(len(factor.labels) for factor in fit.design.absorbed)
+        rest = 4e-8 * sum(others) ** 2 if sum(others) <= 1_500 else 6e-7 * fit.sample.size
+        once = 0.003 + 5e-7 * largest + rest
+        return once + 3 * step if traits.least_squares else 6 * once + 100 * step
     if is_mm(fit):
         return mm_seconds(fit)
     return 0.0003 + step if traits.least_squares else 0.004 + (30 if traits.resistant else 10) * step

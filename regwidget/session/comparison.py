@@ -16,7 +16,12 @@ from regwidget.scene.formatting import format_number, format_p_value
 from regwidget.session.state import Session
 
 _OTHER_SCALES = "The two fits are on different scales, so their coefficients cannot be compared."
-_MEASURES = {"r_squared": "R²", "first_stage_f": "first-stage F", "conditional_f": "conditional F"}
+_MEASURES = {
+    "r_squared": "R²",
+    "within_r_squared": "within R²",
+    "first_stage_f": "first-stage F",
+    "conditional_f": "conditional F",
+}
 
 
 class Comparison:

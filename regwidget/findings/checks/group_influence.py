@@ -30,6 +30,8 @@ def group_influence(fit: Influence, focus: Focus = ()) -> Finding:
     factors = [groups_of(fit, factor.name) for factor in fit.design.grouping_factors]
     if not (factors := [groups for groups in factors if len(groups.codes) > 1]):
         raise NotApplicable("The model has no groups of its own.")
+    if fit.dispersion == 0:
+        raise NotApplicable("The fit is perfect, so it has no standard errors to measure a move by.")
     # A factor with a level for nearly every case shows no more than the cases do.
     factors = [groups for groups in factors if np.mean(groups.sizes) >= 1.5] or factors
     if isinstance(fit, RandomEffects):

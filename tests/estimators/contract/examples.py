@@ -33,6 +33,13 @@ def _formula(formula, **keywords):
     return make
 
 
+def _absorbing(response, **keywords):
+    """In the first few states jail never changes, which `diagnose` would refuse."""
+    return lambda table: rw.diagnose(f"{response} ~ beertax + unemp | state", table, **keywords).remedy.add(
+        "jail"
+    )
+
+
 def _given_covariance(table):
     table = table.dropna()
     apart = np.abs(np.subtract.outer(*[table["step"].to_numpy()] * 2))
@@ -62,8 +69,8 @@ EXAMPLES = {
     "LinearMixed-crossed": _formula(f"rate ~ {TERMS} + {CROSSED}"),
     "GeneralizedMixed-crossed": _formula(f"nfatal1517 ~ {TERMS} + {CROSSED}", family="poisson"),
     "GeneralizedMixed-negative": _formula(f"nfatal1517 ~ {TERMS} + (1 | state)", family="negative_binomial"),
-    "AbsorbedLeastSquares": _formula(f"rate ~ {TERMS} | state"),
-    "AbsorbedPoisson": _formula(f"nfatal1517 ~ {TERMS} | state", family="poisson"),
+    "AbsorbedLeastSquares": _absorbing("rate"),
+    "AbsorbedPoisson": _absorbing("nfatal1517", family="poisson"),
     "TwoStageLeastSquares": _formula("rate ~ unemp + jail | beertax ~ baptist + dry"),
     "AbsorbedTwoStage": _formula("rate ~ unemp | state | beertax ~ step + dry"),
 }
