@@ -18,11 +18,15 @@ MOST_PANELS = 9
 
 
 def picture(
-    fit: Fit, level: float, focus: Focus, name: str, options: Mapping[str, Any], first: str | None = None
+    fit: Fit, level: float, focus: Focus, key: str, options: Mapping[str, Any], first: str | None = None
 ) -> Markup:
-    """Nothing, where the model has no such plot. The panel `first` is shown even if there are too many."""
+    """Nothing, where the model has no such plot. The panel `first` is shown even if there are too many.
+
+    `key` is the plot's name, with a hyphen and a number if it comes more than once.
+    """
     from PIL import Image
 
+    name = key.partition("-")[0]
     kind = PLOTS.entries[name]
     try:
         scene = kind.scene(fit, level, focus=focus, **options)
@@ -49,4 +53,4 @@ def picture(
     more = f" These are {len(panels)} of its {total:,} panels." if len(panels) < total else ""
     title = name.replace("_", " ").capitalize().replace("Qq", "Q-Q").replace("Box cox", "Box-Cox")
     caption = tag("figcaption", tag("b", f"{title}. "), kind.reading, more)
-    return tag("figure", image, caption, id=f"plot-{name}", class_="single" if len(panels) == 1 else "grid")
+    return tag("figure", image, caption, id=f"plot-{key}", class_="single" if len(panels) == 1 else "grid")

@@ -14,6 +14,7 @@ from regwidget.alternatives.alternative import Lineage
 from regwidget.alternatives.robustness import chosen_column, robustness
 from regwidget.arrays import Ints
 from regwidget.design.focus import Focus, focus_coefficients
+from regwidget.design.nesting import random_factors
 from regwidget.errors import RegwidgetError, counted, listing
 from regwidget.export import estimates
 from regwidget.export.markup import Markup, bullets, joined, tag
@@ -28,6 +29,7 @@ if TYPE_CHECKING:
     from regwidget.findings import Finding
 
 _MAIN_PLOTS = ("residuals", "added_variable", "influence")
+_MOST_FACTORS = 3
 _MOST_NAMED = 50
 _MOST_CODE = 100_000
 _HOLLOW = tag("p", "Excluded cases are drawn hollow.", class_="note")
@@ -138,6 +140,10 @@ def _pictures(fit: Fit, level: float, focus: Focus, findings: Sequence[Finding])
     for finding in reversed(findings):
         if finding.severity == "problem" and finding.plot is not None:
             wanted[finding.plot] = {} if finding.plot in _MAIN_PLOTS else finding.options, finding.panel
+    if factors := [factor.name for factor in random_factors(fit.design)]:
+        shown = wanted.setdefault("random_effects", ({}, None))[0].get("by", factors[0])
+        for place, by in enumerate([name for name in factors if name != shown][: _MOST_FACTORS - 1], 2):
+            wanted[f"random_effects-{place}"] = {"by": by}, None
     # They are kept, since the widget asks again after each slice of time.
     return {
         name: fit.remember(

@@ -1,5 +1,7 @@
 """Deleting, plotting and resampling the groups of each factor, random or absorbed."""
 
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -215,3 +217,13 @@ def test_lags_stay_within_firms_though_years_come_first(grunfeld, formula, order
     table = grunfeld.sort_values(order)
     findings = rw.diagnose(formula, table).findings.set_index("check")
     assert "In the order of year within each firm" in findings.message["autocorrelation"]
+
+
+@pytest.mark.slow
+def test_the_report_has_the_effects_of_each_factor_and_names_excluded_groups(oats):
+    html = rw.diagnose(SPLIT_PLOT, oats).without(groups="I:Victory", by="B:V", reason="flooded").to_html()
+    assert "Exclude B:V I:Victory (3 cases): flooded" in html
+    assert "Effect of B on Intercept" in html
+    assert "Effect of B:V on Intercept" in html
+    anchors = re.findall(r'id="([^"]+)"', html)
+    assert len(anchors) == len(set(anchors))
