@@ -30,7 +30,7 @@ class AbsorbedLeastSquares(Estimator):
             "absorbed",
             "absorbed effects",
             "the factors after the bar",
-            "remedy.absorb(None), which gives the factors columns",
+            "remedy.absorb(None)",
             "A factor can be a term instead, as factor(firm).",
         ),
     )
