@@ -12,21 +12,12 @@ from regwidget.fit import Fit
 from regwidget.measures.scales import comparable
 from regwidget.measures.sensitivity import CAUTION
 from regwidget.measures.tables import change_of, estimates_alone, inference_of
-from regwidget.scene.formatting import format_number
-
-_MEASURES = {
-    "r_squared": "R²",
-    "within_r_squared": "within R²",
-    "first_stage_f": "first-stage F",
-    "conditional_f": "conditional F",
-}
+from regwidget.scene.formatting import format_number, measure_label
 
 
 def coefficients(fit: Fit, level: float) -> Markup:
     values, trouble = _inference(fit, level)
-    measures = (
-        f"{_MEASURES.get(name, name)} {format_number(value, 4)}" for name, value in fit.measures.items()
-    )
+    measures = (f"{measure_label(name)} {format_number(value, 4)}" for name, value in fit.measures.items())
     return joined(
         [_table(fit.design.names, values, level), tag("p", " · ".join([*measures, *trouble]), class_="note")]
     )
@@ -77,7 +68,7 @@ def with_and_without(fit: Fit, level: float) -> Markup:
         ]
         rows += [
             [
-                _MEASURES.get(name, name),
+                measure_label(name),
                 format_number(value, 4),
                 "",
                 "",

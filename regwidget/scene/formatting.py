@@ -4,6 +4,12 @@ import math
 import re
 
 _NUMBER = re.compile(r"[−-]?\d(?:[.,]?\d|e[−+-]?\d)*%?")
+_MEASURES = {
+    "r_squared": "R²",
+    "within_r_squared": "within R²",
+    "first_stage_f": "first-stage F",
+    "conditional_f": "conditional F",
+}
 
 
 def format_number(value: float, digits: int = 3) -> str:
@@ -34,3 +40,7 @@ def shortened(text: str, letters: int) -> str:
     end = letters - 1
     end = next((found.start() for found in _NUMBER.finditer(text) if found.start() < end < found.end()), end)
     return text[:end] + "…"
+
+
+def measure_label(name: str) -> str:
+    return _MEASURES.get(name, name)

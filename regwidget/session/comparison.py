@@ -12,16 +12,10 @@ from regwidget.measures.scales import comparable, same_scale
 from regwidget.measures.sensitivity import CAUTION
 from regwidget.measures.tables import change_of, estimates_alone, inference_of
 from regwidget.numerics.batches import Unfinished
-from regwidget.scene.formatting import format_number, format_p_value
+from regwidget.scene.formatting import format_number, format_p_value, measure_label
 from regwidget.session.state import Session
 
 _OTHER_SCALES = "The two fits are on different scales, so their coefficients cannot be compared."
-_MEASURES = {
-    "r_squared": "R²",
-    "within_r_squared": "within R²",
-    "first_stage_f": "first-stage F",
-    "conditional_f": "conditional F",
-}
 
 
 class Comparison:
@@ -110,7 +104,7 @@ class Comparison:
         below = []
         for name in dict.fromkeys(name for values in measures for name in values):
             texts = [_measure(name, values.get(name)) for values in measures]
-            below.append({"name": _MEASURES.get(name, name), "texts": texts})
+            below.append({"name": measure_label(name), "texts": texts})
         return {"caption": "", "heads": heads, "rows": rows, "measures": below}
 
     def _row(self, name: str, sides: list[Floats | None], same: bool) -> dict[str, Any]:

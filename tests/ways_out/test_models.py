@@ -124,8 +124,7 @@ test_results = table_of(
         "D(weights='w')",
     ),
     way(
-        "model = smf.ols('y ~ x', t); "
-        "rw.diagnose(model.fit(cov_type='fixed scale'))",
+        "model = smf.ols('y ~ x', t); rw.diagnose(model.fit(cov_type='fixed scale'))",
         "or with HC0 to HC3, HAC or cluster",
         "rw.diagnose(model.fit(cov_type='HC2'))",
         "rw.diagnose(model.fit(cov_type='HAC', cov_kwds={'maxlags': 1}))",
