@@ -24,6 +24,7 @@ REMEDIES = {
     "family": "remedy.family('poisson')",
     "random": "remedy.add('(1 | site)')",
     "weights": "remedy.weight('m')",
+    "absorbed": "remedy.absorb('g')",
 }
 MODELS = {name: f"D('k ~ x').{remedy}" for name, remedy in REMEDIES.items()} | {
     "instruments": "D('k ~ 1 | x ~ v')",
