@@ -445,7 +445,8 @@ class PlotAccessor:
             label_by: str = "auto") -> Plot:
         """Plot each endogenous column against its instruments, with the first-stage F.
 
-        Several instruments are combined as in the first stage of all the cases, where the slope is therefore 1.
+        Several instruments are combined as in the first stage of all the cases, where the slope is therefore
+        1.
 
         Each panel shows an endogenous term against its instruments, with the ordinary terms taken out of
         both. The estimate rests on this slope. If a few cases far to the left or right make it, select them
@@ -871,8 +872,8 @@ class PlotAccessor:
             level: float = 0.95) -> Plot:
         """Plot the predicted effects of a mixed model's groups: against normal quantiles, and in their order.
 
-        The line goes through the quartiles. The intervals of the sorted effects (a caterpillar plot) come from
-        their conditional standard deviations, which take the coefficients and the variances as known.
+        The line goes through the quartiles. The intervals of the sorted effects (a caterpillar plot) come
+        from their conditional standard deviations, which take the coefficients and the variances as known.
 
         Each point is a group's predicted effect. If the effects are normal, the points follow the line.
         Predictions are shrunk towards zero, those of small groups most, so heed only a clear bend or a
@@ -1603,9 +1604,9 @@ class TestAccessor:
         Returns
         -------
         DataFrame
-            `statistic`, `df`, `df_denominator` and `p_value`, for the contrast, for the means as a χ², and for
-            the means as an F, which is the one to read when groups are few. The labels name the factor and
-            any robust errors.
+            `statistic`, `df`, `df_denominator` and `p_value`, for the contrast, for the means as a χ², and
+            for the means as an F, which is the one to read when groups are few. The labels name the factor
+            and any robust errors.
 
         Examples
         --------
@@ -1905,8 +1906,9 @@ class TestAccessor:
     def sargan(self) -> DataFrame:
         """Test whether the instruments agree, where there are more of them than endogenous columns.
 
-        A small p value says that they point to different coefficients: one is not valid, or the effect differs
-        from case to case. With other than classical standard errors it is Hansen's J, and the row says so.
+        A small p value says that they point to different coefficients: one is not valid, or the effect
+        differs from case to case. With other than classical standard errors it is Hansen's J, and the row
+        says so.
 
         Returns
         -------
@@ -2116,14 +2118,15 @@ class RemedyAccessor:
     def absorb(self, term: str | None) -> Diagnostics:
         """Give each group of a factor a fixed effect, which has no row among the coefficients.
 
-        The slopes then rest on the variation within the groups alone. `remedy.drop` takes the factor out again.
+        The slopes then rest on the variation within the groups alone. `remedy.drop` takes the factor out
+        again.
 
         Parameters
         ----------
         term : str or None
-            A column, `a^b` for each pair of levels of two, or several joined by `+`. It takes the place of the
-            factor's own term or random terms. None turns the absorbed factors into terms: the same model with
-            dummies, which can then have any family or estimator.
+            A column, `a^b` for each pair of levels of two, or several joined by `+`. It takes the place of
+            the factor's own term or random terms. None turns the absorbed factors into terms: the same model
+            with dummies, which can then have any family or estimator.
 
         Returns
         -------
@@ -2415,8 +2418,8 @@ class RemedyAccessor:
         cluster : str, array-like or a list of two, optional
             A column's name, or values. The errors then allow any correlation within a cluster (Liang and
             Zeger 1986). They are corrected by G / (G - 1) × (n - 1) / (n - p), as in Stata, unless `kind`
-            is "HC0" or "CR2". A list of two clusters in both ways, as by firm and by year (Cameron, Gelbach and
-            Miller 2011). Clusters do not go with "HC2", "HAC" or "classical".
+            is "HC0" or "CR2". A list of two clusters in both ways, as by firm and by year (Cameron, Gelbach
+            and Miller 2011). Clusters do not go with "HC2", "HAC" or "classical".
         lags : int, optional
             For "HAC", the greatest lag at which errors may be correlated. By default the whole part of
             4 (T / 100)^(2/9), for a series of T times: 4 for 100, and 6 for 1,000.

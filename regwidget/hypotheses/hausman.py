@@ -29,9 +29,9 @@ def hausman(fit: Projection, *, by: str | None = None) -> pd.DataFrame:
     Returns
     -------
     DataFrame
-        `statistic`, `df`, `df_denominator` and `p_value`, for the contrast, for the means as a χ², and for
-        the means as an F, which is the one to read when groups are few. The labels name the factor and
-        any robust errors.
+        `statistic`, `df`, `df_denominator` and `p_value`, for the contrast, for the means as a χ², and
+        for the means as an F, which is the one to read when groups are few. The labels name the factor
+        and any robust errors.
 
     Examples
     --------

@@ -74,8 +74,9 @@ def wu_hausman(fit: Instrumented) -> pd.DataFrame:
 def sargan(fit: Instrumented) -> pd.DataFrame:
     """Test whether the instruments agree, where there are more of them than endogenous columns.
 
-    A small p value says that they point to different coefficients: one is not valid, or the effect differs
-    from case to case. With other than classical standard errors it is Hansen's J, and the row says so.
+    A small p value says that they point to different coefficients: one is not valid, or the effect
+    differs from case to case. With other than classical standard errors it is Hansen's J, and the row
+    says so.
 
     Returns
     -------

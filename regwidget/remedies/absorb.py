@@ -12,14 +12,15 @@ from regwidget.remedies.registry import Change, edited, remedy
 def absorb(fit: Fit, term: str | None) -> Change:
     """Give each group of a factor a fixed effect, which has no row among the coefficients.
 
-    The slopes then rest on the variation within the groups alone. `remedy.drop` takes the factor out again.
+    The slopes then rest on the variation within the groups alone. `remedy.drop` takes the factor out
+    again.
 
     Parameters
     ----------
     term : str or None
-        A column, `a^b` for each pair of levels of two, or several joined by `+`. It takes the place of the
-        factor's own term or random terms. None turns the absorbed factors into terms: the same model with
-        dummies, which can then have any family or estimator.
+        A column, `a^b` for each pair of levels of two, or several joined by `+`. It takes the place of
+        the factor's own term or random terms. None turns the absorbed factors into terms: the same model
+        with dummies, which can then have any family or estimator.
 
     Returns
     -------

@@ -41,8 +41,8 @@ def robust_errors(
     cluster : str, array-like or a list of two, optional
         A column's name, or values. The errors then allow any correlation within a cluster (Liang and
         Zeger 1986). They are corrected by G / (G - 1) × (n - 1) / (n - p), as in Stata, unless `kind`
-        is "HC0" or "CR2". A list of two clusters in both ways, as by firm and by year (Cameron, Gelbach and
-        Miller 2011). Clusters do not go with "HC2", "HAC" or "classical".
+        is "HC0" or "CR2". A list of two clusters in both ways, as by firm and by year (Cameron, Gelbach
+        and Miller 2011). Clusters do not go with "HC2", "HAC" or "classical".
     lags : int, optional
         For "HAC", the greatest lag at which errors may be correlated. By default the whole part of
         4 (T / 100)^(2/9), for a series of T times: 4 for 100, and 6 for 1,000.

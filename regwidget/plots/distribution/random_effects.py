@@ -40,8 +40,8 @@ def random_effects(
 ) -> Scene:
     """Plot the predicted effects of a mixed model's groups: against normal quantiles, and in their order.
 
-    The line goes through the quartiles. The intervals of the sorted effects (a caterpillar plot) come from
-    their conditional standard deviations, which take the coefficients and the variances as known.
+    The line goes through the quartiles. The intervals of the sorted effects (a caterpillar plot) come
+    from their conditional standard deviations, which take the coefficients and the variances as known.
 
     Parameters
     ----------

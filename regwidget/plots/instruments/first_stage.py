@@ -33,7 +33,8 @@ from regwidget.scene import Axis, LegendEntry, Panel, Rule, Scene, Statistic
 def first_stage(fit: Instrumented, options: PlotOptions, terms: Terms = None) -> Scene:
     """Plot each endogenous column against its instruments, with the first-stage F.
 
-    Several instruments are combined as in the first stage of all the cases, where the slope is therefore 1.
+    Several instruments are combined as in the first stage of all the cases, where the slope is therefore
+    1.
 
     Parameters
     ----------
