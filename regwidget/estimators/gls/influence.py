@@ -4,7 +4,9 @@ With P the inverse covariance, A = (X'PX)⁻¹ and M = P - PXAX'P, deleting case
 AX'Pᵢ (Pe)ᵢ / Mᵢᵢ and lowers the residual sum of squares by (Pe)ᵢ² / Mᵢᵢ.
 """
 
-from functools import cached_property
+from __future__ import annotations
+
+from functools import cache, cached_property
 
 import numpy as np
 
@@ -34,34 +36,43 @@ def _pulled(fit: WhitenedFit, white: Floats) -> Floats:
     return fit.covariance.transposed(fit.shrink(white))
 
 
-def _mean_square(fit: WhitenedFit) -> float:
+def _mean_square(fit: DependentFit) -> float:
     """s² = RSS / (n - p), even where the fit's own estimate is that of maximum likelihood."""
     if not fit.traits.estimated_dispersion:
         return fit.dispersion
-    return float(fit.white_residuals @ fit.white_residuals / fit.df_residual) or np.nan
+    return fit.residual_products[1] / fit.df_residual or np.nan
 
 
 class DependentFit(WhitenedFit):
+    def precision_times(self, values: Floats) -> Floats:
+        """Pv, for a vector or a matrix by case."""
+        return _pulled(self, self.whiten(values))
+
+    @property
+    def residual_products(self) -> tuple[Floats, float]:
+        """Pe and e'Pe."""
+        return _pulled(self, self.white_residuals), float(self.white_residuals @ self.white_residuals)
+
     @by_case
     def deletion(self) -> tuple[Leverage, Deletion, Floats]:
         """With (Pe)ᵢ / √Mᵢᵢ. The leverage has 1 - h = Mᵢᵢ / Pᵢᵢ, and the deleted residual is (Pe)ᵢ / Mᵢᵢ."""
-        basis, residuals = self.whiten(self.basis), self.white_residuals
+        white_basis = cache(lambda: self.whiten(self.basis))
         precision = self.covariance.precision - _squares(self.covariance.transposed(self.absorbed))
-        pull, rss = _pulled(self, residuals), residuals @ residuals
+        pull, rss = self.residual_products
 
         def direction(case: int) -> Floats:
             """The whitened indicator of the case, less its regression on the model's columns."""
             white = self.whiten((np.arange(self.sample.size) == case).astype(float))
             for _ in range(2):
-                white -= basis @ (basis.T @ white)
+                white -= white_basis() @ (white_basis().T @ white)
             return white
 
         with np.errstate(all="ignore"):
-            hat = np.where(precision > 0, _squares(_pulled(self, basis)) / precision, np.nan)
+            hat = np.where(precision > 0, _squares(self.precision_times(self.basis)) / precision, np.nan)
             room = 1 - hat
             for case in np.flatnonzero(cancelled_room(room, self.least_squares)).tolist():
                 alone = direction(case)
-                room[case], pull[case] = alone @ alone / precision[case], alone @ residuals
+                room[case], pull[case] = alone @ alone / precision[case], alone @ self.white_residuals
                 hat[case] = min(1 - room[case], np.nextafter(1.0, 0.0))
                 if room[case] < (1e-14 * max(100.0, self.least_squares.condition)) ** 2:
                     hat[case], room[case] = 1.0, np.nan
@@ -74,7 +85,7 @@ class DependentFit(WhitenedFit):
                 variance = np.full(self.sample.size, np.nan)
             else:
                 for case in np.flatnonzero(left < CANCELLED * rss).tolist():
-                    left[case] = np.sum((residuals - residual[case] * direction(case)) ** 2)
+                    left[case] = np.sum((self.white_residuals - residual[case] * direction(case)) ** 2)
                     target = self.whiten(self.sample.take(self.design.target))
                     if left[case] < _ROUNDING * (100 * rss + np.sum(target**2)):
                         left[case] = 0.0
@@ -91,7 +102,7 @@ class DependentFit(WhitenedFit):
 
     @by_case
     def dfbeta(self) -> Floats:
-        changes = _pulled(self, self.whiten(self.basis)) @ self.least_squares.root.T
+        changes = self.precision_times(self.basis) @ self.least_squares.root.T
         changes *= self.deletion[1].residual[:, None]
         changes[:, np.isnan(self.estimates)] = np.nan
         return changes

@@ -97,10 +97,18 @@ class MixedFit(DependentFit, RandomEffects):
         return self.blocks.condense(self.covariance.whiten(values))
 
     def precision_times(self, values: Floats) -> Floats:
-        """V⁻¹v, up to σ², for a vector or a matrix by case."""
+        """V⁻¹v, up to σ². With several factors it takes one factorization, where whitening takes twenty."""
+        if len(self.factors) == 1:
+            return super().precision_times(values)
         modes = self.blocks.modes(self.covariance.whiten(values))
         errors = values - self.effects.spread(self.sample.take(self.loaded), modes)
         return self.covariance.transposed(self.covariance.whiten(errors))
+
+    @property
+    def residual_products(self) -> tuple[Floats, float]:
+        if len(self.factors) == 1:
+            return super().residual_products
+        return self.precision_times(self.sample.take(self.design_residuals())), self.least_squares.rss
 
     def shrink(self, white: Floats) -> Floats:
         return self.blocks.shrink(white)

@@ -277,3 +277,12 @@ def test_a_slope_far_from_zero_is_fitted_as_the_centred_one():
     same = ["log_likelihood", "sigma", "sd(t | state)", "sd(Intercept | year)"]
     assert_allclose(raw.summary[same], centred.summary[same], rtol=1e-6)
     assert_allclose(raw.coefficients[1:], centred.coefficients[1:], rtol=1e-4)
+
+
+def test_a_case_with_a_coefficient_of_its_own_has_leverage_one(data):
+    terms = "x + (1 | g) + (1 | visit)"
+    d = rw.diagnose(f"y ~ alone + {terms}", data.assign(alone=1.0 * (data.index == 5)))
+    assert d.cases.hat[5] == 1
+    assert np.isnan(d.cases.studentized[5])
+    without = rw.diagnose(f"y ~ {terms}", data.drop(5))
+    assert_allclose(d.cases.studentized.drop(5), without.cases.studentized, atol=1e-6)
