@@ -1,4 +1,4 @@
-"""`python -m benchmarks [targets] [latency] [tabs] [start]` prints the tables of docs/performance.md."""
+"""`python -m benchmarks [targets] [grouped] [latency] [tabs] [start]` prints the tables of docs/performance.md."""
 
 import os
 import platform
@@ -6,10 +6,11 @@ import sys
 from collections.abc import Callable
 from importlib.metadata import version
 
-from benchmarks import latency, start, tabs, targets
+from benchmarks import grouped, latency, start, tabs, targets
 
 SECTIONS: dict[str, Callable[[], None]] = {
     "targets": targets.report,
+    "grouped": grouped.report,
     "latency": latency.report,
     "tabs": tabs.report,
     "start": start.report,
