@@ -1,4 +1,4 @@
-"""`python -m benchmarks [targets] [grouped] [latency] [tabs] [start]` prints the tables of docs/performance.md."""
+"""`python -m benchmarks [section ...]` prints the tables of docs/performance.md."""
 
 import os
 import platform
