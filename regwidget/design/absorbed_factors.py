@@ -52,14 +52,22 @@ def groups_of_new_rows(design: Design, rows: Any) -> list[Ints]:
     for name, known in zip(design.specification.formula.absorbed, design.absorbed, strict=True):
         own = group_piece(design.table, RandomTerm((), True, name))
         assert own.calculation is not None
-        levels = factor(own.value).used(design.cases)
+        made = factor(own.value)
+        # The design may have lost groups since their codes were given, so its own rows say which is which.
+        place = np.full(len(made.levels) + 1, -1, dtype=np.intp)
+        place[made.codes[design.cases]] = known.codes
         new = factor(own.calculation(new_table(rows, design.table, own.variables)))
-        codes = new.recoded(levels).codes
+        codes = place[new.recoded(made.levels).codes]
         if (is_unseen := (codes < 0) & (new.codes >= 0)).any():
             unseen = Factor(new.codes[is_unseen], new.levels).used()
+            hint = (
+                f" The notices say why the rows of {unseen[0]!r} were dropped."
+                if unseen[0] in made.used()
+                else near_matches(unseen[0], made.used(design.cases)[:5000])
+            )
             raise RegwidgetError(
                 f"The model has seen no case with {listing(map(repr, unseen))} for {known.name}, so it has "
-                f"no effect to predict with.{near_matches(unseen[0], levels[:5000])} Leave out those rows. "
+                f"no effect to predict with.{hint} Leave out those rows. "
                 f"To predict for new groups, fit a model with (1 | {name})."
             )
         found.append(codes)

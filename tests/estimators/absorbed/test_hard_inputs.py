@@ -8,7 +8,7 @@ from numpy.testing import assert_allclose
 import regwidget as rw
 from regwidget.measures.autocorrelation import large_sample_durbin_watson
 from regwidget.numerics import schur, within
-from tests.estimators.absorbed.models import PANELS, noise
+from tests.estimators.absorbed.models import PANELS, load, noise
 from tests.internals import fit_of
 
 
@@ -160,3 +160,16 @@ def test_two_factors_with_over_100000_levels_are_fitted_in_little_memory():
     assert abs(residuals @ table["x"][50:]) < 1e-5
     assert d.coefficients["estimate"].item() == pytest.approx(1, abs=0.01)
     assert d.coefficients["std_error"].item() == pytest.approx(180_000**-0.5, rel=0.01)
+
+
+def test_predictions_take_the_right_effects_once_groups_of_zeros_are_dropped():
+    table = load("wooldridge", "jtrain").iloc[:240]
+    d = rw.diagnose("totrain ~ grant + lemploy | fcode + year", table, family="poisson")
+    assert any("all zero in" in notice for notice in d.notices)
+    formula = "totrain ~ grant + lemploy + factor(fcode) + factor(year)"
+    rows = d.data.assign(grant=1).iloc[::-1]
+    expected = rw.diagnose(formula, d.data, family="poisson").predict(rows)
+    assert_allclose(d.predict(rows), expected, rtol=1e-6)
+    zeros = table[table.groupby("fcode")["totrain"].transform("max") == 0]
+    with pytest.raises(rw.RegwidgetError, match="The notices say why the rows of"):
+        d.predict(zeros)
