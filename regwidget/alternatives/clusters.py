@@ -56,6 +56,8 @@ def _is_plausible(fit: Fit, grouping: Grouping) -> bool:
     terms = [term for term in fit.design.terms if name in term.variables and not term.is_interaction]
     if terms:
         return all(term.variables == (name,) for term in terms)
+    if 2 * sizes.max() > fit.sample.size:  # as an amount is that is mostly zero
+        return False
     in_runs = np.count_nonzero(np.diff(grouping.codes)) < grouping.count
     balanced = sizes.min() > 1 and np.mean(sizes == np.median(sizes)) > 0.7
     return bool(_IDENTIFIERS.search(name) or in_runs or balanced)

@@ -108,6 +108,9 @@ def _clusterings(fit: Fit, column: int, present: Clustered | None) -> Iterator[A
         groups = groups_of(fit, name)
         if len(groups.codes) < FEWEST_CLUSTERS or groups.by_case.min() < 0:
             continue
+        # The residuals of a cluster with most of the cases add up to nearly nothing, and so does the error.
+        if 2 * groups.sizes.max() > fit.sample.size:
+            continue
         codes, note = pd.factorize(groups.by_case)[0], f"{len(groups.codes):,} clusters of {name}"
         is_known = any(is_nested(codes, other) and is_nested(other, codes) for other in seen)
         if is_known or cannot_test(fit, column, codes):

@@ -126,7 +126,9 @@ def outcome_of(fit: Fit, column: int, other: Fit, alternative: Alternative, leve
     estimate, error, _, p_value, lower, upper = map(float, row)
     size, notes = other.sample.size, [alternative.note]
     if alternative.kind == "controls" and size > fit.sample.size:
-        notes.append(f"with {counted(size - fit.sample.size, 'more case')}, which lacked that control")
+        fewer_effects = len(other.design.absorbed) < len(fit.design.absorbed)
+        why = "which those effects kept out" if fewer_effects else "which lacked that control"
+        notes.append(f"with {counted(size - fit.sample.size, 'more case')}, {why}")
     apart, note = difference(fit, column, other, place), "; ".join(filter(None, notes))
     return Outcome(
         alternative, other.design.names[place], estimate, error, p_value, lower, upper, size, apart, note

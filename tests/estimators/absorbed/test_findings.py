@@ -113,3 +113,21 @@ def test_a_perfect_fit_within_groups_is_told_of_and_trips_no_check():
     found = by_check(rw.diagnose("I(2 * x + 2 * unit) ~ x | unit", noise(14, 4).drop([4, 5, 6])))
     assert "The fit is perfect" in found["message"]["residuals"]
     assert not found["message"].str.contains("could not be run").any()
+
+
+@pytest.mark.slow
+def test_robustness_takes_no_trend_of_one_state_for_clusters():
+    """It is zero in 539 of the 550 rows, and clusters by it gave p = 1e-12 where those by state give 0.03."""
+    table = load("causaldata", "castle")[["l_homicide", "post", "sid", "year", "trend_1"]]
+    table = table.assign(trend_name="t" + table["trend_1"].astype(str))
+    rows = rw.diagnose("l_homicide ~ post | sid + year", table, cluster="sid").robustness("post")
+    assert not rows["alternative"].str.contains("trend").any()
+    assert "Clusters by sid and year" in set(rows["alternative"])
+
+
+@pytest.mark.slow
+def test_robustness_says_why_groups_of_zeros_come_back():
+    table = load("wooldridge", "jtrain")[["totrain", "grant", "fcode", "year"]]
+    rows = rw.diagnose("totrain ~ grant | fcode + year", table, family="poisson").robustness("grant")
+    note = rows.set_index("alternative")["note"]["Drop the effects of fcode"]
+    assert note.endswith("more cases, which those effects kept out")
