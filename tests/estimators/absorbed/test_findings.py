@@ -131,3 +131,12 @@ def test_robustness_says_why_groups_of_zeros_come_back():
     rows = rw.diagnose("totrain ~ grant | fcode + year", table, family="poisson").robustness("grant")
     note = rows.set_index("alternative")["note"]["Drop the effects of fcode"]
     assert note.endswith("more cases, which those effects kept out")
+
+
+@pytest.mark.slow
+def test_of_two_absorbed_factors_the_one_that_matters_more_is_advised_for_clusters():
+    """By state the standard error is 2.4 times the usual one, and by year, the first column, 1.5 times."""
+    formula = "log(violent) ~ law + prisoners + density + income | state + year"
+    found = by_check(rw.diagnose(formula, load("AER", "Guns"), focus="law")).loc["clustering"]
+    assert found["message"].startswith("Each state has its own level")
+    assert "2.4 times" in found["message"]
