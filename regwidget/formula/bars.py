@@ -71,11 +71,12 @@ def check_one_reading(
         )
     if right.intercept is not None and not (staged and right.intercept):
         effects = " + ".join(filter(None, [str(int(right.intercept)), typed]))
+        forms = f"{typed} + (1 | {first}) or ({effects} | {first})" if typed else f"(1 | {first})"
         raise unreadable(
             text,
-            f"its bar can be read in two ways. For random effects it needs brackets, as in "
-            f"{typed + ' + ' if typed else ''}(1 | {first}) or ({effects} | {first}). Absorbed effects take "
-            f"the intercept's place, so write terms alone before the bar, as in {typed or 'x'} | {first}",
+            f"its bar can be read in two ways. For random effects it needs brackets, as in {forms}. Absorbed "
+            "effects take the intercept's place, so write terms alone before the bar, as in "
+            f"{typed or 'x'} | {first}",
         )
     if twice := [name for name in absorbed if key(pieces_of(name)) in set(map(key, terms))]:
         raise unreadable(
