@@ -1,5 +1,6 @@
 """Reading a `cluster=` argument, and giving a model clustered errors from the start."""
 
+import re
 from dataclasses import replace
 from typing import Any
 
@@ -9,7 +10,7 @@ import pandas as pd
 from regwidget.arrays import Ints
 from regwidget.data import Table
 from regwidget.design import Design
-from regwidget.errors import NotApplicable, listing
+from regwidget.errors import NotApplicable, RegwidgetError, listing
 from regwidget.estimators.registry import revised
 from regwidget.fit import Fit
 from regwidget.fit.estimator import fit_design
@@ -45,7 +46,23 @@ def _ways(table: Table, cluster: Any) -> list[Any]:
 
 def cluster_codes(table: Table, cluster: Any) -> Ints:
     """-1 for a row that is in none."""
+    if isinstance(cluster, str) and cluster not in table.names:
+        _refuse_formula(table, cluster)
     return pd.factorize(table.variable(cluster, "cluster").values)[0].astype(np.intp)
+
+
+def _refuse_formula(table: Table, text: str) -> None:
+    """fixest's `firm + year` is two ways and its `firm^year` their cells. Neither is arithmetic."""
+    names = [name.strip().strip("`") for name in re.split(r"[+*^:]", text.strip().removeprefix("~"))]
+    if not set(names) <= set(table.names) or (len(names) == 1 and "~" not in text):
+        return
+    if len(names) == 1:
+        raise RegwidgetError(f"cluster= takes a column's name, and no formula. Give cluster={names[0]!r}.")
+    raise RegwidgetError(
+        f"cluster={text!r} can be read in more than one way. To cluster in two ways, give "
+        f"cluster={names[:2]!r}. For a cluster for each combination, give "
+        f"cluster=table.groupby({names!r}).ngroup()."
+    )
 
 
 def are_nested(inner: Clustered, outer: Clustered) -> bool:

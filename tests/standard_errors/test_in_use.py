@@ -158,3 +158,16 @@ def test_robustness_rows_follow_their_code_and_the_report_names_the_errors(roads
         other = eval(one["code"], {"d": d}).coefficients.loc["beertax"]
         assert_allclose(other[["lower", "upper"]], one[["lower", "upper"]].astype(float), rtol=1e-6)
     assert words in d.to_html(findings=False)
+
+
+@pytest.mark.parametrize("text", ["sid + year", "sid^year", "sid*year", "sid:year", "~sid+year"])
+def test_fixests_clusters_are_not_taken_for_arithmetic(table_of, text):
+    table = table_of("causaldata", "castle")[["l_homicide", "post", "sid", "year"]]
+    with pytest.raises(rw.RegwidgetError, match=r"cluster=\['sid', 'year'\].*ngroup"):
+        rw.diagnose("l_homicide ~ post", table, cluster=text)
+    d = rw.diagnose("l_homicide ~ post", table)
+    cells = d.remedy.robust_errors(cluster=table.groupby(["sid", "year"]).ngroup())
+    for same in (d.remedy.robust_errors("HC1"), d.remedy.robust_errors(cluster="10000 * sid + year")):
+        assert cells.coefficients["std_error"].tolist() == pytest.approx(
+            same.coefficients["std_error"].tolist()
+        )
