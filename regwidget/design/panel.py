@@ -193,6 +193,21 @@ def row_units(design: Design) -> Units | None:
     return timing.units if timing is not None and timing.followed else own_units(design)
 
 
+def unfollowed_time(design: Design) -> Timing | None:
+    """A time that the order of the rows goes against, even if it is irregular or has ties."""
+    if (timing := table_timing(design)) is not None:
+        return None if timing.followed else timing
+    columns = [one for one in time_columns(design.table, design.cases) if one.name not in _outcomes(design)]
+    columns = [one for one in columns if _is_calendar(one) and not one.in_units]
+    steps = [np.diff(column.values) for column in columns]
+    if not columns or any((step >= 0).all() or (step <= 0).all() for step in steps):
+        return None
+    finest = max(columns, key=lambda column: len(np.unique(column.values)))
+    # A year alone does not order the months within it.
+    orders = len(np.unique(finest.values)) >= (1 - FEW_TIES) * len(finest.values)
+    return Timing((replace(finest, numeric=finest.numeric and orders),), followed=False)
+
+
 def _timings_of(design: Design) -> Iterator[Timing]:
     outcomes, own = _outcomes(design), own_units(design)
     columns = [one for one in time_columns(design.table, design.cases) if one.name not in outcomes]

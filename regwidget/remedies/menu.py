@@ -5,11 +5,12 @@ from itertools import combinations, islice
 
 import numpy as np
 
-from regwidget.design.panel import table_timing
+from regwidget.design.panel import unfollowed_time
 from regwidget.design.response_scale import ResponseScale
 from regwidget.errors import RegwidgetError
 from regwidget.estimators.registry import estimators
 from regwidget.fit import Fit
+from regwidget.fit.instrumented import Instrumented, is_endogenous
 from regwidget.fit.sandwich import Clustered
 from regwidget.formula import Expression, quote
 from regwidget.formula.algebra import key
@@ -93,7 +94,20 @@ def _term(fit: Fit, name: str) -> Iterator[Suggestion]:
         own = set(formula.factors[formula.terms.index(name)])
         last = len(formula.terms) == 1 and design.intercept is None
         if not last and not any(own < set(other) for other in formula.factors):
-            yield Suggestion(f"Drop {name}", "drop", (name,))
+            yield from _keeping_instruments(fit, Suggestion(f"Drop {name}", "drop", (name,)))
+
+
+def _keeping_instruments(fit: Fit, suggestion: Suggestion) -> Iterable[Suggestion]:
+    return allowed(fit, [suggestion]) if isinstance(fit, Instrumented) else [suggestion]
+
+
+def _most_columns(fit: Fit, piece: str, *, replacing: bool = True) -> float:
+    """For a new term that is made from `piece`. Each endogenous column needs an instrument."""
+    if not (isinstance(fit, Instrumented) and is_endogenous(fit, piece)):
+        return fit.df_residual
+    term = fit.design.find_term(piece)
+    freed = (1 if term is None else len(term.columns)) * replacing
+    return min(fit.instruments.shape[1] - len(fit.endogenous) + freed, fit.df_residual)
 
 
 def _shapes(fit: Fit, piece: str) -> Iterator[Suggestion]:
@@ -104,19 +118,19 @@ def _shapes(fit: Fit, piece: str) -> Iterator[Suggestion]:
         return
     if variable.levels is not None or (count := distinct(x := variable.values[fit.sample.cases])) < 3:
         return
-    least = x.min()
+    least, most = x.min(), _most_columns(fit, piece)
     for power in _POWERS:
         defined = power in (1, 2) or least > 0 or (least == 0 and power > 0)
         meaningful = power == 1 or not variable.dates
         if defined and meaningful and (text := powered(base, power)) not in pieces_of(fit):
             yield Suggestion(f"Use {text}", "transform_predictor", (piece, power))
     for degree, curve in ((2, "quadratic"), (3, "cubic")):
-        if degree < count and degree <= fit.df_residual and piece != f"poly({bare(curved)}, {degree})":
+        if degree < count and degree <= most and piece != f"poly({bare(curved)}, {degree})":
             yield Suggestion(f"Use a {curve} in {curved}", "polynomial", (piece, degree))
-    if count <= _MOST_CODES and count <= fit.df_residual:
+    if count <= _MOST_CODES and count <= min(most + 1, fit.df_residual):
         yield Suggestion(f"Make {curved} a factor", "as_factor", (piece,))
     for df in (4, 6):
-        if 2 * df < count and df <= fit.df_residual and piece != f"bs({bare(curved)}, df={df})":
+        if 2 * df < count and df <= most and piece != f"bs({bare(curved)}, df={df})":
             yield Suggestion(f"Use a spline in {curved}, {df} df", "spline", (piece, df))
 
 
@@ -125,12 +139,13 @@ def _additions(fit: Fit, columns: Columns) -> Iterator[Suggestion]:
     texts = [formula.response, *pieces_of(fit), *(quote(one.name) for one in fit.design.grouping_factors)]
     used = {name for text in texts if text for name in Expression.parse(text).variables(names)}
     for name in columns.predictors(unless=used):
-        yield Suggestion(f"Add {name}", "add", (quote(name),))
+        yield from _keeping_instruments(fit, Suggestion(f"Add {name}", "add", (quote(name),)))
 
 
 def _interactions(fit: Fit) -> Iterator[Suggestion]:
     factors = fit.design.specification.formula.factors
     present, mains = set(map(key, factors)), [term[0] for term in factors if len(term) == 1]
+    mains = [name for name in mains if _most_columns(fit, name, replacing=False) > 0]
     for first, second in combinations(mains[:MOST_TERMS], 2):
         if key((first, second)) not in present and under_power(first) != under_power(second):
             yield Suggestion(f"Add {first}:{second}", "add", (f"{first}:{second}",))
@@ -180,5 +195,5 @@ def _errors(fit: Fit, groupings: Sequence[str]) -> Iterator[Suggestion]:
 
 def _time_for_lags(fit: Fit) -> dict[str, str]:
     """The table's, where the rows are in another order."""
-    timing = table_timing(fit.design) if fit.design.time is None else None
-    return {"time": timing.argument} if timing and timing.argument and not timing.followed else {}
+    timing = unfollowed_time(fit.design) if fit.design.time is None else None
+    return {"time": timing.argument} if timing and timing.argument else {}

@@ -4,7 +4,7 @@ from dataclasses import replace
 from typing import Any
 
 from regwidget.design import Design
-from regwidget.design.panel import Units, find_units, named_units, row_units, table_timing
+from regwidget.design.panel import Units, find_units, named_units, row_units, unfollowed_time
 from regwidget.design.specification import as_column
 from regwidget.errors import NotApplicable, RegwidgetError, listing, one_of
 from regwidget.fit import Fit
@@ -139,11 +139,11 @@ def _newey_west(fit: Fit, lags: int | None, time: Any, within: str | None) -> Ch
 def _series_units(design: Design) -> Units | None:
     if design.time is not None:
         return find_units(design, design.time)
-    if (timing := table_timing(design)) is not None and not timing.followed:
+    if (timing := unfollowed_time(design)) is not None:
+        way_out = f"give time={timing.argument!r}" if timing.argument else "sort the table by time"
         raise NotApplicable(
-            f"The rows are not in the order of {timing.name}. Say which order the lags follow: give "
-            f"time={timing.argument or timing.name!r}, or time=range({len(design.table)}) for that of the "
-            "rows."
+            f"The rows are not in the order of {timing.name}. Say which order the lags follow: {way_out}, or "
+            f"give time=range({len(design.table)}) for that of the rows."
         )
     return row_units(design)
 
