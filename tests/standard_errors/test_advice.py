@@ -78,3 +78,10 @@ def test_a_two_way_covariance_that_is_mended_says_so(table_of):
 
     assert "positive semidefinite" in notices("inv ~ value + capital + factor(year)")
     assert "positive semidefinite" not in notices("inv ~ value + capital")
+
+
+def test_skewness_does_not_trade_hac_errors_for_a_bootstrap_of_cases(table_of):
+    d = rw.diagnose("ltotqty ~ mon + tues | lavgprc ~ wave2 + wave3", table_of("wooldridge", "fish"))
+    assert "bootstrap" in finding(d, "normality")["remedy"]
+    row = finding(d.remedy.robust_errors("HAC"), "normality")
+    assert (row["severity"], row["remedy"]) == ("note", "")

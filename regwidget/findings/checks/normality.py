@@ -79,10 +79,8 @@ def _allowance(fit: Fit) -> str:
     if fit.traits.resistant:
         return "robust fit"
     name = specification.vcov.name if specification.vcov else ""
-    return (
-        "bootstrap"
-        if "bootstrap" in name
-        else "clustered standard error"
-        if name in ("cluster", "CR2")
-        else ""
-    )
+    if "bootstrap" in name:
+        return "bootstrap"
+    # A bootstrap of cases would give up the dependence that HAC errors allow for.
+    kind = {"cluster": "clustered", "CR2": "clustered", "HAC": "HAC"}.get(name)
+    return f"{kind} standard error" if kind else ""
