@@ -33,6 +33,11 @@ def label_text(label: object) -> str:
     return ", ".join(map(level_text, label)) if isinstance(label, tuple) else level_text(label)
 
 
+def label_in_list(label: object) -> str:
+    """In brackets if it has parts, whose commas would pass for those of the list."""
+    return f"({label_text(label)})" if isinstance(label, tuple) else label_text(label)
+
+
 def locate(index: pd.Index, labels: Any) -> Ints:
     """The sorted positions of one label or several, or of the True in a mask over `index`."""
     if isinstance(labels, pd.DataFrame):

@@ -76,9 +76,12 @@ class Table:
     def texts(self, cases: Any) -> list[str]:
         return [by_label.label_text(label) for label in self.labels_of(cases)]
 
+    def texts_in_list(self, cases: Any) -> list[str]:
+        return [by_label.label_in_list(label) for label in self.labels_of(cases)]
+
     def listed(self, cases: Ints, most: int = 5) -> str:
         """`minister and conductor`, or the first few and how many more."""
-        return listing(self.texts(cases[:most]), most, len(cases))
+        return listing(self.texts_in_list(cases[:most]), most, len(cases))
 
     def counted(self, cases: Ints) -> str:
         """`2 cases (minister and conductor)`."""

@@ -179,7 +179,8 @@ def _step(fit: Fit, step: Step) -> str:
 
 
 def _named(fit: Fit, cases: Ints, most: int = _MOST_NAMED) -> str:
-    return listing((text[:200] for text in fit.design.table.texts(cases[:most])), most=most, total=len(cases))
+    texts = fit.design.table.texts_in_list(cases[:most])
+    return listing((text[:200] for text in texts), most=most, total=len(cases))
 
 
 def _code(code: str) -> Markup:

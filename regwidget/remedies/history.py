@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from regwidget.arrays import Ints
-from regwidget.data.labels import label_text
+from regwidget.data.labels import label_in_list
 from regwidget.design.selection import Groups
 from regwidget.errors import counted, listing
 from regwidget.remedies.registry import expressions_of
@@ -33,7 +33,7 @@ class Exclusion:
         if self.groups is None:
             return name_cases(self.cases)
         labels, others = self.groups.labels, self.ungrouped
-        names = listing((label_text(label)[:200] for label in labels[:most]), most, len(labels))
+        names = listing((label_in_list(label)[:200] for label in labels[:most]), most, len(labels))
         text = f"{self.groups.by} {names} ({counted(len(self.cases) - len(others), 'case')})"
         return f"{text}, and {name_cases(others)}" if len(others) else text
 

@@ -135,4 +135,7 @@ def _names(session: Session) -> dict[str, Any]:
                 codes = np.unique(factor.codes[rows])
                 labels = [f"{factor.name} {label}" for label in factor.labels[codes[:_NAMED]]]
                 return {"labels": labels, "unnamed": len(codes) - len(labels)}
-    return {"labels": design.table.texts(selected[:_NAMED]), "unnamed": max(len(selected) - _NAMED, 0)}
+    return {
+        "labels": design.table.texts_in_list(selected[:_NAMED]),
+        "unnamed": max(len(selected) - _NAMED, 0),
+    }

@@ -148,3 +148,8 @@ def test_ids_lists_and_empty_columns_are_not_plottable():
 def test_what_is_no_table_is_refused(data, says):
     with pytest.raises(RegwidgetError, match=says):
         Table(data)
+
+
+def test_labels_with_parts_are_told_apart_in_a_list():
+    assert indexed(PAIRS).listed(np.arange(3)) == "(a, 1), (a, 2) and (b, 1)"
+    assert indexed(PAIRS).texts([0]) == ["a, 1"]
