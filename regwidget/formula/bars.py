@@ -28,6 +28,10 @@ def split_at_bars(text: str, tokens: list[Token]) -> Parts:
     tildes = outermost(tokens, ("~",))
     bars = [bar for bar in outermost(tokens, ("|",)) if tildes and bar > tildes[0]]
     if not bars or len(tildes) > 2 or (len(tildes) == 2 and tildes[1] < bars[0]):
+        # linearmodels and Stata put the first stage in brackets. A '~' that negates follows no operand.
+        inner = [one for one in range(1, len(tokens)) if tokens[one].text == "~" and one not in tildes]
+        if any(tokens[one - 1].is_name or tokens[one - 1].text == ")" for one in inner):
+            raise unreadable(text, FIRST_STAGE)
         return Parts(tokens, [], [])
     model, *rest = _between(tokens, bars)
     staged = len(tildes) == 2

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from itertools import combinations
@@ -12,6 +13,8 @@ from regwidget.formula.bars import FIRST_STAGE
 from regwidget.formula.expression import Expression
 from regwidget.formula.terms import RightSide
 from regwidget.formula.tokens import Token, outermost, unreadable
+
+_LAG = re.compile(r"\b(lag|shift)\(")
 
 
 @dataclass(frozen=True)
@@ -55,6 +58,20 @@ class Instruments:
     @property
     def text(self) -> str:
         return " ~ ".join(" + ".join(map(":".join, side)) for side in (self.endogenous, self.excluded))
+
+    def made_from_endogenous(self, terms: Sequence[Factors], columns: Sequence[str]) -> list[str]:
+        """Ordinary terms and instruments that hold all of an endogenous term's variables, but for lags."""
+        own, sources = (
+            set(map(key, self.endogenous)),
+            [_variables([term], columns) for term in self.endogenous],
+        )
+        return [
+            ":".join(term)
+            for term in (*terms, *self.excluded)
+            if key(term) not in own
+            and not _LAG.search(":".join(term))
+            and any(names and names <= _variables([term], columns) for names in sources)
+        ]
 
     def after_edit(
         self, before: Sequence[Factors], after: Sequence[Factors], columns: Sequence[str]

@@ -200,7 +200,20 @@ class TwoStageEstimates(Instrumented):
     @property
     def alerts(self) -> tuple[str, ...]:
         perfect = () if self.rss else (PERFECT_FIT,)
-        return (*super().alerts, *self._idle_sentences(), *self._weights_sentences(), *perfect)
+        tainted = (*self._tainted_sentences(), *self._weights_sentences())
+        return (*super().alerts, *self._idle_sentences(), *tainted, *perfect)
+
+    def _tainted_sentences(self) -> list[str]:
+        formula, columns = self.design.specification.formula, self.design.table.names
+        names = (
+            formula.instruments.made_from_endogenous(formula.factors, columns) if formula.instruments else []
+        )
+        sentence = (
+            f"{listing(names)} {'is' if len(names) == 1 else 'are'} made from an endogenous variable, yet "
+            "taken to be unrelated to the errors, which biases the estimates. Such a term is endogenous too, "
+            "and needs an instrument of its own, as in y ~ w | x + x:w ~ z + z:w."
+        )
+        return [sentence] * bool(names)
 
     def _weights_sentences(self) -> list[str]:
         text = self.design.specification.weights
