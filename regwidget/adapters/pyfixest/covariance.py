@@ -1,5 +1,6 @@
 """pyfixest's kinds of standard errors, and the corrections of its `ssc`."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -8,10 +9,12 @@ import pandas as pd
 
 from regwidget.adapters.conventions import Classical, Clusters, Kernel, Robust
 from regwidget.adapters.counts import Counts, Singletons, levels
+from regwidget.adapters.guard import ERRORS, Cause
 from regwidget.arrays import Ints
 from regwidget.data import Table
 from regwidget.design.specification import Vcov
-from regwidget.errors import RegwidgetError
+from regwidget.errors import RegwidgetError, counted
+from regwidget.fit import Fit
 
 
 @dataclass(frozen=True)
@@ -46,9 +49,26 @@ class SmallSample:
         return min(map(levels, counts.ways[: 1 if self.kind == "HAC" else None]))
 
     def _residual_df(self, counts: Counts) -> float:
-        clusters = counts.ways if self.kind == "CRV" and self.k_fixef == "nonnested" else ()
-        df = counts.n - counts.columns - (0 if self.k_fixef == "none" else counts.parameters(clusters))
+        df = counts.n - self.parameters(counts)
         return df if df > 0 else np.nan
+
+    def parameters(self, counts: Counts) -> int:
+        clusters = counts.ways if self.kind == "CRV" and self.k_fixef == "nonnested" else ()
+        return counts.columns + (0 if self.k_fixef == "none" else counts.parameters(clusters))
+
+
+def miscount(result: Any, fit: Fit) -> Iterator[Cause]:
+    """pyfixest pairs the absorbed factors' names with their columns in an order that varies by process."""
+    errors = fit.design.specification.vcov
+    if not (isinstance(errors, Clusters) and isinstance(rule := errors.correction, SmallSample)):
+        return
+    ours, theirs = rule.parameters(Counts.of(fit, rule.singletons, errors.codes(fit))), int(result._df_k)
+    if rule.k_adj and len(fit.design.absorbed) > 1 and ours != theirs:
+        yield Cause(
+            ERRORS,
+            f"Its small-sample correction counts {counted(theirs, 'parameter')}, and fixest's rule gives "
+            f"{ours:,}: pyfixest can mistake which absorbed factors are nested in the clusters.",
+        )
 
 
 def errors_of(result: Any, table: Table, cases: Ints) -> Vcov:

@@ -14,7 +14,7 @@ import pandas as pd
 from regwidget.adapters.assembly import ELSEWHERE, Model, assembled, nothing_to_diagnose
 from regwidget.adapters.guard import ESTIMATES, Cause, Reported, negative_variance
 from regwidget.adapters.pyfixest.code import write
-from regwidget.adapters.pyfixest.covariance import errors_of
+from regwidget.adapters.pyfixest.covariance import errors_of, miscount
 from regwidget.adapters.pyfixest.rows import has_data, is_table_of, translation_of
 from regwidget.adapters.supported import SUPPORTED
 from regwidget.adapters.translation import Translation, typed_terms, wrong_table
@@ -158,9 +158,10 @@ def causes(result: Any, fit: Fit) -> Iterator[Cause]:
     ours = {design.names[column] for column in np.flatnonzero(np.isfinite(fit.estimates))}
     if other := sorted(ours.symmetric_difference(result._coefnames)):
         yield Cause(ESTIMATES, f"It differs from this fit on whether {listing(other)} can be estimated.")
+    yield from (miscounted := list(miscount(result, fit)))
     if not fit.traits.finite:
         yield Cause(ESTIMATES, "Not every estimate is finite, so the result has those at which it stopped.")
-    elif result._method == "fepois" and has_data(result):
+    elif result._method == "fepois" and has_data(result) and not miscounted:
         yield Cause(ESTIMATES, "Its iterations stop at iwls_tol, before the weights have quite settled.")
     if design.intercept is None and not design.absorbed:
         yield Cause(("R²",), "With no intercept, the response is measured about zero here, and not its mean.")
