@@ -204,7 +204,7 @@ class TwoStageEstimates(Instrumented):
         return (*super().alerts, *self._idle_sentences(), *tainted, *perfect)
 
     def _tainted_sentences(self) -> list[str]:
-        formula, columns = self.design.specification.formula, self.design.table.names
+        formula, columns = self.design.specification.formula, list(self.design.table.names)
         names = (
             formula.instruments.made_from_endogenous(formula.factors, columns) if formula.instruments else []
         )
