@@ -194,7 +194,7 @@ def test_a_remedy_keeps_the_estimator_or_says_that_it_changes_it(d, remedy, argu
         new = getattr(d.remedy, remedy)(*arguments)
     except rw.RegwidgetError as refusal:
         reasons = "cannot have both|for models with normal errors|no mixed model|already|are not supported"
-        reasons += "|must lie in one cluster"
+        reasons += "|must lie in one cluster|has nothing to resample"
         assert re.search(reasons, str(refusal)), refusal  # noqa: PT017
         assert (remedy, arguments) not in offered
         return
