@@ -85,3 +85,10 @@ def test_skewness_does_not_trade_hac_errors_for_a_bootstrap_of_cases(table_of):
     assert "bootstrap" in finding(d, "normality")["remedy"]
     row = finding(d.remedy.robust_errors("HAC"), "normality")
     assert (row["severity"], row["remedy"]) == ("note", "")
+
+
+def test_clusters_are_told_what_hac_errors_miss(table_of):
+    d = rw.diagnose("log(violent) ~ law + income", table_of("AER", "Guns")).remedy.robust_errors("HAC")
+    row = finding(d, "clustering")
+    assert "HAC errors take all but near neighbours to be independent" in row["message"]
+    assert row["remedy"] == "d.remedy.robust_errors(cluster='state')"

@@ -21,7 +21,7 @@ from regwidget.findings.slopes import without_group_lines
 from regwidget.findings.working import Working, standard
 from regwidget.fit import RandomEffects
 from regwidget.fit.instrumented import is_endogenous
-from regwidget.fit.sandwich import Clustered
+from regwidget.fit.sandwich import Clustered, NeweyWest
 from regwidget.formula import quote
 from regwidget.measures.groupings import BLOCKS, ENOUGH, Grouping, groupings
 from regwidget.measures.innovations import need_single_cases
@@ -72,7 +72,9 @@ def clustering(working: Working) -> Symptom:
     if ENOUGH <= grouping.count < _FEW_CLUSTERS and any(allowed(fit, [cr2])):
         advice += f" With only {grouping.count} clusters, CR2 errors are safer than the usual clustered ones."
         suggestions = (*suggestions, cr2)
-    message = f"{shared.evidence} The model takes them to be independent. {advice}".strip()
+    lagged = isinstance(fit.design.specification.vcov, NeweyWest)
+    taken = "HAC errors take all but near neighbours" if lagged else "The model takes them"
+    message = f"{shared.evidence} {taken} to be independent. {advice}".strip()
     leads = grouping.is_even and not shared.smooth and shared.p_value < STRONG / 10
     finding = replace(finding, severity="problem", message=message, suggestions=suggestions, leads=leads)
     repair = partial(replace, clusters=grouping.codes)
