@@ -103,12 +103,18 @@ def _options(fit: Influence, groups: Grouping) -> dict[str, str]:
 
 def _remote(fit: RandomEffects, groups: Grouping, factors: int) -> Finding | None:
     """On the group whose first random effect is farthest out, if that is beyond chance."""
-    effects, sizes = fit.random_effects(groups.name).to_numpy()[:, 0], groups.sizes
-    # Smaller groups are shrunk more, so the spread is taken from those at least half as large.
+    table, sizes = fit.random_effects(groups.name), groups.sizes
+    effects, errors = table.to_numpy()[:, 0], fit.random_effect_errors(groups.name).to_numpy()[:, 0]
+    # A prediction varies by what the data tell of its effect: little, for the only class of a school.
+    told = fit.variance_parameters[f"sd({table.columns[0]} | {groups.name})"] ** 2 - errors**2
     place = int(np.argmax(np.abs(effects)))
-    peers = sizes >= sizes[place] / 2
+    # Smaller groups are shrunk more, so the spread is taken from those at least half as large.
+    peers = (sizes >= sizes[place] / 2) & (told > max(told[place], 0.0) / 100)
     peers[place] = False
-    if (others := effects[peers]).size < 5 or others.std() <= 1e-3 * np.sqrt(fit.dispersion):
+    others = effects[peers]
+    if len(random_factors(fit.design)) > 1:
+        others = others * np.sqrt(np.maximum(told[place] / told[peers], 1.0))
+    if others.size < 5 or others.std() <= 1e-3 * np.sqrt(fit.dispersion):
         return None
     distance = abs(effects[place] - others.mean()) / others.std(ddof=1) / np.sqrt(1 + 1 / len(others))
     p_value = float(bonferroni(np.array([distance]), len(others) - 1, factors * len(effects))[0])
