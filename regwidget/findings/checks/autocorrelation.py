@@ -248,8 +248,10 @@ def _advice(working: Working, order: _Order, excess: float) -> tuple[str, tuple[
     fit, units = working.fit, order.line.units
     advice = "So the cases are not independent, and the standard errors may be far off."
     if len(random_factors(fit.design)) > 1:
-        return _with_several_factors(fit, advice)
+        return _by_own_groups(fit, advice) or (f"{advice} {_without_crossing(fit, units)}".strip(), ())
     serial = () if order.line.tied else tuple(allowed(fit, [_serial(fit, order, excess)]))
+    if not serial and (clustered := _by_own_groups(fit, advice)):
+        return clustered
     if units is not None and fit.design.groups is None:
         if units.count >= _ENOUGH_CLUSTERS:
             advice += f" Errors clustered by {units.name} allow for it, and keep the estimates."
@@ -264,14 +266,22 @@ def _advice(working: Working, order: _Order, excess: float) -> tuple[str, tuple[
     return advice, offers
 
 
-def _with_several_factors(fit: Fit, advice: str) -> tuple[str, tuple[Suggestion, ...]]:
+def _by_own_groups(fit: Fit, advice: str) -> tuple[str, tuple[Suggestion, ...]] | None:
+    """Errors clustered by the random factor that holds all others, if it has enough groups."""
     outer = outermost_factor(fit.design)
     if outer is not None and len(np.unique(fit.sample.take(outer.codes))) >= _ENOUGH_CLUSTERS:
         label = f"Cluster the errors by {outer.name}"
         if offers := tuple(allowed(fit, [Suggestion(label, "robust_errors", (), {"cluster": outer.name})])):
             return f"{advice} Errors clustered by {outer.name} allow for it, and keep the estimates.", offers
-    way_out = "AR(1) errors go with one random factor, that of the series: make the others fixed terms first."
-    return f"{advice} {way_out}", ()
+    return None
+
+
+def _without_crossing(fit: Fit, units: Units | None) -> str:
+    first = "one random factor, that of the series: make the others fixed terms first."
+    if fit.traits.normal_errors:
+        return f"AR(1) errors go with {first}"
+    # A generalized model cannot have AR(1) errors.
+    return f"Clustered errors go with {first}" if units and units.count >= _ENOUGH_CLUSTERS else ""
 
 
 def _moved(fit: Fit, serial: Suggestion) -> str:
