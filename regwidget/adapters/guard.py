@@ -9,6 +9,7 @@ import pandas as pd
 from regwidget.arrays import Floats, Mask
 from regwidget.errors import listing
 from regwidget.fit import Fit
+from regwidget.fit.degrees_of_freedom import coefficient_df
 from regwidget.numerics.inference import two_sided
 
 Quantity = Literal["number of cases", "estimates", "standard errors", "p values", "R²", "F"]
@@ -122,9 +123,9 @@ def _compared(reported: Reported, fit: Fit) -> Iterator[_Difference]:
     # A small p magnifies an optimizer's tolerance. So if all else agrees, only the distribution is compared.
     ratios = estimates / errors
     tested = shown & (ours > 0) & np.isfinite(ratios)
-    expected = two_sided(ratios, fit.coefficient_df)
+    expected = two_sided(ratios, coefficient_df(fit))
     if found or not np.allclose(expected[tested], p_values[tested], rtol=_RELATIVE, atol=1e-12):
-        own = two_sided(fit.estimates / ours, fit.coefficient_df)
+        own = two_sided(fit.estimates / ours, coefficient_df(fit))
         yield from _furthest("p values", fit, own, p_values, _RELATIVE * own, tested)
     for quantity, here, there in overall:
         if abs(here - there) > _EXACT + (3 * _RELATIVE * here if quantity == "F" else 0):

@@ -1404,6 +1404,9 @@ class TestAccessor:
         >>> import regwidget as rw
         >>> d = rw.diagnose("murder ~ 1 | poverty ~ hs_grad", rw.datasets.load("statecrime"))
         >>> d.test.anderson_rubin().round(3)
+                        statistic   df  df_denominator  p_value  lower  upper
+        hypothesis
+        Anderson-Rubin     13.003  1.0            49.0    0.001  0.341  1.133
         """
     def anova(self, terms: Terms = None) -> DataFrame:
         """Test each term after all the others, but for the interactions that contain it (Type II).
@@ -1922,6 +1925,9 @@ class TestAccessor:
         >>> import regwidget as rw
         >>> d = rw.diagnose("murder ~ 1 | poverty ~ hs_grad + urban", rw.datasets.load("statecrime"))
         >>> d.test.sargan().round(3)
+                    statistic   df  p_value
+        hypothesis
+        Sargan         10.627  1.0    0.001
         """
     def shapiro(self, terms: Terms = None, *, kind: str = "studentized") -> DataFrame:
         """Test whether the residuals, or columns, are normal, by Shapiro and Wilk's W.
@@ -2073,6 +2079,9 @@ class TestAccessor:
         >>> import regwidget as rw
         >>> d = rw.diagnose("murder ~ 1 | poverty ~ hs_grad + urban", rw.datasets.load("statecrime"))
         >>> d.test.weak_instruments().round(3)
+                 statistic   df  df_denominator  p_value
+        term
+        poverty      46.05  2.0            48.0      0.0
         """
     def white(self) -> DataFrame:
         """Test whether the variance of the errors has any pattern in the predictors, by White's test.
@@ -2112,6 +2121,9 @@ class TestAccessor:
         >>> import regwidget as rw
         >>> d = rw.diagnose("murder ~ 1 | poverty ~ hs_grad + urban", rw.datasets.load("statecrime"))
         >>> d.test.wu_hausman().round(3)
+                    statistic   df  df_denominator  p_value
+        hypothesis
+        Wu-Hausman      2.508  1.0            48.0     0.12
         """
 
 class RemedyAccessor:

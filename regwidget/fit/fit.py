@@ -14,7 +14,6 @@ from regwidget.arrays import Floats, Ints
 from regwidget.caching import Cache, by_case
 from regwidget.design import NONE, Design, Sample
 from regwidget.errors import RegwidgetError, counted
-from regwidget.fit.degrees_of_freedom import ContrastDf
 from regwidget.fit.traits import RESIDUALS, Traits
 
 
@@ -84,36 +83,6 @@ class Fit(Cache, ABC):
 
     def _model_df(self) -> float:
         return self.df_residual if self.traits.estimated_dispersion else np.inf
-
-    def _model_contrast_df(self) -> ContrastDf | None:
-        """What gives each contrast its degrees of freedom under the model's own errors, if they differ."""
-        return None
-
-    @cached_property
-    def _by_contrast(self) -> ContrastDf | None:
-        if (vcov := self.design.specification.vcov) is None:
-            return self._model_contrast_df()
-        return vcov if isinstance(vcov, ContrastDf) else None
-
-    def contrast_df(self, contrasts: Floats) -> Floats:
-        """For the t test of each row's combination of the coefficients."""
-        if self._by_contrast is None:
-            return np.full(len(contrasts), float(self.reference_df))
-        return self._by_contrast.contrast_df(self, contrasts)
-
-    def joint_df(self, contrasts: Floats) -> tuple[float, float]:
-        """For the test of all rows together: what Wald's F is multiplied by, and its denominator's df."""
-        if self._by_contrast is None:
-            return 1.0, self.reference_df
-        return self._by_contrast.joint_df(self, contrasts)
-
-    @cached_property
-    def coefficient_df(self) -> Floats:
-        """One for each column of the model matrix."""
-        df, known = np.full(len(self.estimates), float(self.reference_df)), np.isfinite(self.estimates)
-        if self._by_contrast is not None:
-            df[known] = self.contrast_df(np.eye(len(df))[known])
-        return df
 
     # The cases.
 

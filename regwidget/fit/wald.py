@@ -7,6 +7,7 @@ from scipy.linalg import solve_triangular
 
 from regwidget.arrays import Floats
 from regwidget.errors import NotApplicable
+from regwidget.fit.degrees_of_freedom import contrast_df, joint_df
 from regwidget.fit.fit import Fit
 from regwidget.fit.resampled_tests import resampled_tests
 from regwidget.numerics.inference import TestResult
@@ -22,7 +23,7 @@ def t_test(fit: Fit, column: int) -> TestResult:
         return TestResult.t(statistic, fit.reference_df)
     if tests := resampled_tests(fit):
         return TestResult("t", float(statistic), np.nan, tests.p_value(fit, contrast))
-    return TestResult.t(statistic, fit.contrast_df(contrast)[0])
+    return TestResult.t(statistic, contrast_df(fit, contrast)[0])
 
 
 def wald_test(fit: Fit, tested: Sequence[int], ignored: Sequence[int]) -> TestResult:
@@ -53,7 +54,7 @@ def joint_test(fit: Fit, contrasts: Floats, tested: int, *, quick: bool = False)
         return TestResult(
             "F", float(parts @ parts) / tested, tested, np.nan if quick else tests.p_value(fit, own)
         )
-    scale, df = fit.joint_df(own)
+    scale, df = joint_df(fit, own)
     if np.isinf(df):
         return TestResult.chi_square(parts @ parts, tested)
     return TestResult.f(scale * (parts @ parts) / tested, tested, df)

@@ -38,6 +38,9 @@ def weak_instruments(fit: Instrumented) -> pd.DataFrame:
     >>> import regwidget as rw
     >>> d = rw.diagnose("murder ~ 1 | poverty ~ hs_grad + urban", rw.datasets.load("statecrime"))
     >>> d.test.weak_instruments().round(3)
+             statistic   df  df_denominator  p_value
+    term
+    poverty      46.05  2.0            48.0      0.0
     """
     columns = fit.estimable_endogenous
     table = tabulate({fit.design.names[column]: first_stage_test(fit, column) for column in columns}, "term")
@@ -66,6 +69,9 @@ def wu_hausman(fit: Instrumented) -> pd.DataFrame:
     >>> import regwidget as rw
     >>> d = rw.diagnose("murder ~ 1 | poverty ~ hs_grad + urban", rw.datasets.load("statecrime"))
     >>> d.test.wu_hausman().round(3)
+                statistic   df  df_denominator  p_value
+    hypothesis
+    Wu-Hausman      2.508  1.0            48.0     0.12
     """
     return tabulate({"Wu-Hausman": wu_hausman_test(fit)})
 
@@ -90,6 +96,9 @@ def sargan(fit: Instrumented) -> pd.DataFrame:
     >>> import regwidget as rw
     >>> d = rw.diagnose("murder ~ 1 | poverty ~ hs_grad + urban", rw.datasets.load("statecrime"))
     >>> d.test.sargan().round(3)
+                statistic   df  p_value
+    hypothesis
+    Sargan         10.627  1.0    0.001
     """
     name, test = overidentification_test(fit)
     table = tabulate({name: test})
@@ -126,6 +135,9 @@ def anderson_rubin(
     >>> import regwidget as rw
     >>> d = rw.diagnose("murder ~ 1 | poverty ~ hs_grad", rw.datasets.load("statecrime"))
     >>> d.test.anderson_rubin().round(3)
+                    statistic   df  df_denominator  p_value  lower  upper
+    hypothesis
+    Anderson-Rubin     13.003  1.0            49.0    0.001  0.341  1.133
     """
     check_level(level)
     names = [fit.design.names[column] for column in fit.estimable_endogenous]

@@ -12,6 +12,7 @@ from regwidget.arrays import Floats
 from regwidget.caching import remembered
 from regwidget.errors import NotApplicable
 from regwidget.fit import Projection
+from regwidget.fit.degrees_of_freedom import joint_df
 from regwidget.fit.instrumented import Instrumented, added_test, own_columns
 from regwidget.measures.terms import need_errors
 from regwidget.numerics.inference import TestResult
@@ -62,7 +63,7 @@ def anderson_rubin_set(fit: Instrumented, level: float) -> list[tuple[float, flo
 def _critical(reduced: Projection, level: float) -> float:
     """Of Wald's statistic for the instruments' coefficients."""
     count = added_test(reduced).df
-    scale, df = reduced.joint_df(np.eye(len(reduced.estimates))[own_columns(reduced)])
+    scale, df = joint_df(reduced, np.eye(len(reduced.estimates))[own_columns(reduced)])
     if np.isinf(df):
         return float(special.chdtri(count, 1 - level))
     return float(count * special.fdtri(count, df, level) / scale)

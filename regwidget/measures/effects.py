@@ -15,6 +15,7 @@ from regwidget.arrays import Floats
 from regwidget.data import Variable
 from regwidget.design import Design, Term
 from regwidget.fit import Absorbing, Fit, Projection
+from regwidget.fit.degrees_of_freedom import contrast_df
 from regwidget.fit.resampled_tests import resampled_tests
 from regwidget.measures.predictors import coded, predictor, shares
 from regwidget.numerics.inference import critical_values
@@ -45,7 +46,7 @@ def margin_of_error(fit: Fit, contrasts: Floats, level: float) -> Floats:
         contrasts = contrasts - centre
     errors = np.linalg.norm(contrasts @ fit.covariance_root, axis=1)
     margins, known = np.full(len(errors), np.nan), np.isfinite(errors)
-    margins[known] = critical_values(level, fit.contrast_df(contrasts[known]))
+    margins[known] = critical_values(level, contrast_df(fit, contrasts[known]))
     if (tests := resampled_tests(fit)) and tests.is_quick(fit):
         drawn = known & (errors > 0)
         widths = np.diff(tests.intervals(fit, contrasts[drawn], level)[:, 1:])[:, 0]

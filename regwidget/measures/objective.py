@@ -14,6 +14,7 @@ from regwidget.fit import Fit, Influence
 from regwidget.fit.aliasing import newly_aliased
 from regwidget.fit.bootstrap import formula_errors, samples_of
 from regwidget.fit.cr2 import CR2
+from regwidget.fit.degrees_of_freedom import coefficient_df, contrast_df
 from regwidget.fit.resampled_tests import resampled_tests
 from regwidget.measures.group_influence import Grouping
 from regwidget.measures.one_step import one_step
@@ -92,9 +93,9 @@ class Objective:
 
     def _df(self, fit: Fit) -> float:
         if fit.design.specification.vcov is None:
-            return float(fit.coefficient_df[self.column])
+            return float(coefficient_df(fit)[self.column])
         contrast = np.eye(1, len(fit.estimates), self.column)
-        return fit.remember(("df", self.column), lambda: float(fit.contrast_df(contrast)[0]))
+        return fit.remember(("df", self.column), lambda: float(contrast_df(fit, contrast)[0]))
 
     def _error(self, fit: Fit) -> float:
         """Where tests are drawn, the standard error whose interval would reach as far towards zero."""

@@ -5,6 +5,7 @@ import pandas as pd
 
 from regwidget.arrays import Floats
 from regwidget.fit import Fit, Influence
+from regwidget.fit.degrees_of_freedom import coefficient_df
 from regwidget.fit.resampled_tests import resampled_tests
 from regwidget.numerics.inference import critical_values, two_sided
 
@@ -21,7 +22,7 @@ def inference(estimates: Floats, errors: Floats, df: Floats | float, level: floa
 
 def inference_of(fit: Fit, level: float) -> Floats:
     """A row for each coefficient, with the fit's own errors and tests."""
-    table = inference(fit.estimates, fit.standard_errors, fit.coefficient_df, level)
+    table = inference(fit.estimates, fit.standard_errors, coefficient_df(fit), level)
     if tests := resampled_tests(fit):
         known = np.isfinite(fit.estimates)
         table[known, 3:] = tests.intervals(fit, np.eye(len(known))[known], level)

@@ -97,10 +97,10 @@ def test_every_remedy_keeps_the_clusters_or_says_how_to_give_them_up(panel, clus
         assert "cluster" in repr(after).splitlines()[0], name
         assert after.summary["n"] == len(panel) - 1
         if name != "bootstrap":
-            afresh = after.remedy.robust_errors("HC1").remedy.robust_errors(cluster=cluster)
+            afresh = after.remedy.robust_errors("classical").remedy.robust_errors(cluster=cluster)
             assert_allclose(errors(after), errors(afresh), rtol=1e-6, err_msg=name)
     assert refusals
-    assert all("remedy.robust_errors(" in refusal for refusal in refusals)
+    assert not [refusal for refusal in refusals if "remedy.robust_errors(" not in refusal]
 
 
 @pytest.mark.parametrize(

@@ -16,6 +16,7 @@ from regwidget.design.specification import Vcov
 from regwidget.errors import RegwidgetError, warn
 from regwidget.fit import Fit, Scores
 from regwidget.fit.bootstrap import Bootstrap, ClusterBootstrap
+from regwidget.fit.degrees_of_freedom import coefficient_df
 from regwidget.fit.resampled_tests import resampled_tests
 from regwidget.fit.sandwich import HETEROSCEDASTIC, Clustered, Heteroscedastic, NeweyWest
 
@@ -153,7 +154,7 @@ def with_errors_of(fit: Fit, result: Any) -> Any:
         warn(
             "statsmodels has no wild bootstrap, so this result's p values and intervals are from Student's t."
         )
-    elif (fit.coefficient_df[known] != fit.reference_df).any():
+    elif (coefficient_df(fit)[known] != fit.reference_df).any():
         warn(
             "statsmodels cannot give each test degrees of freedom of its own, so this result's p values and "
             "intervals differ from those in .coefficients."

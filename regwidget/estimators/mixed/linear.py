@@ -28,6 +28,7 @@ from regwidget.estimators.mixed.likelihood import NO_GROUP, MixedLikelihood
 from regwidget.estimators.mixed.satterthwaite import Satterthwaite
 from regwidget.estimators.mixed.scores import rotated
 from regwidget.fit import Fit
+from regwidget.fit.degrees_of_freedom import HasContrastDf
 from regwidget.fit.traits import RESIDUALS, STATISTICS
 from regwidget.fit.working_model import WorkingModel
 from regwidget.formula.values import factor
@@ -37,7 +38,7 @@ from regwidget.numerics.threads import one_thread
 _PLACES = "places in groups"
 
 
-class LinearMixedFit(MixedFit):
+class LinearMixedFit(MixedFit, HasContrastDf):
     _decay: Decay | None
 
     def __init__(
@@ -121,7 +122,7 @@ class LinearMixedFit(MixedFit):
             root @ np.linalg.inv(lower[:, :-1, :-1]).swapaxes(1, 2),
         )
 
-    def _model_contrast_df(self) -> Satterthwaite:
+    def model_contrast_df(self) -> Satterthwaite:
         likelihood = self.likelihood[0]
         objective = likelihood if isinstance(likelihood, CrossedLikelihood) else None
         return Satterthwaite.of(self.profile, self.point, self.divisor, objective)

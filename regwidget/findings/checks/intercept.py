@@ -8,6 +8,7 @@ from regwidget.design import NONE
 from regwidget.errors import NotApplicable
 from regwidget.findings.finding import Finding, caveat, graded
 from regwidget.fit import Influence, Projection, Refittable
+from regwidget.fit.degrees_of_freedom import coefficient_df
 from regwidget.fit.resampled_tests import resampled_tests
 from regwidget.fit.sandwich import Heteroscedastic
 from regwidget.measures.tables import inference_of
@@ -38,8 +39,8 @@ def intercept(fit: Refittable) -> Finding:
     if classical and not binary and isinstance(larger, Projection) and larger.dispersion > 0:
         # A line through the origin often has a spread that grows along it, which would mimic an intercept.
         error = max(error, np.linalg.norm(Heteroscedastic("HC3").covariance_root(larger)[-1]))
-    test = TestResult.t(estimate / max(error, 1e-300), larger.coefficient_df[-1])
-    reach = critical_value(0.95, larger.coefficient_df[-1]) * error
+    test = TestResult.t(estimate / max(error, 1e-300), coefficient_df(larger)[-1])
+    reach = critical_value(0.95, coefficient_df(larger)[-1]) * error
     lower, upper = estimate - reach, estimate + reach
     if resampled_tests(larger):
         p_value, lower, upper = inference_of(larger, 0.95)[-1, 3:]

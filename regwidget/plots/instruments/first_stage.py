@@ -7,7 +7,7 @@ import numpy as np
 
 from regwidget.arrays import Floats
 from regwidget.caching import remembered
-from regwidget.errors import RegwidgetError, listing
+from regwidget.errors import RegwidgetError, listing, near_matches
 from regwidget.fit import MeanCases
 from regwidget.fit.instrumented import Instrumented, conditional_test, first_stage_test
 from regwidget.measures.components import need_estimate
@@ -54,7 +54,8 @@ def first_stage(fit: Instrumented, options: PlotOptions, terms: Terms = None) ->
     panels: dict[str, Callable[[], Panel]] = {}
     for name in names:
         if not (columns := columns_of(design, name)) or columns[0] not in fit.endogenous:
-            raise RegwidgetError(f"{name} has no first stage. Choose from {listing(default)}.")
+            near = near_matches(name, default)
+            raise RegwidgetError(f"{name} has no first stage.{near} Choose from {listing(default)}.")
         panels |= {design.names[column]: partial(_panel, fit, options, column) for column in columns}
     tests: dict[str, Callable[[], tuple[Statistic, ...]]] = {
         "Whether instruments are needed": partial(listed, {"Wu-Hausman": partial(wu_hausman_test, fit)}),

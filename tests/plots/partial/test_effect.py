@@ -2,9 +2,11 @@ import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
+from scipy import stats
 
 import regwidget as rw
-from tests.internals import panels_of
+from regwidget.fit.degrees_of_freedom import contrast_df
+from tests.internals import fit_of, panels_of
 from tests.plots.coordinates import marks, panels, some
 
 pytestmark = pytest.mark.filterwarnings("ignore::regwidget.RegwidgetWarning")
@@ -74,9 +76,12 @@ def test_generalized_models(sample, reference):
 
 def test_a_mixed_model(sample, reference):
     expected = reference("mean_function")["mixed"]
-    plot = rw.diagnose("y ~ x1 + x2 + (1 | x3)", sample).plot.effect("x1")
+    d = rw.diagnose("y ~ x1 + x2 + (1 | x3)", sample)
+    plot = d.plot.effect("x1")
     fit, _, upper = band(plot)
-    assert_allclose([fit, (upper - fit) / 1.959964], [expected["fit"], expected["se"]], rtol=1e-5)
+    rows = np.array([[1, x1, d.data["x2"].mean()] for x1 in marks(plot, "fit")[0][[0, 39, 99]]])
+    critical = stats.t.ppf(0.975, contrast_df(fit_of(d), rows))
+    assert_allclose([fit, (upper - fit) / critical], [expected["fit"], expected["se"]], rtol=1e-5)
     x, y = some(plot)
     assert_allclose(y - np.interp(x, *marks(plot, "fit")), expected["residuals"], atol=1e-4)
 
