@@ -113,6 +113,7 @@ def test_the_gallery_is_current():
     assert text_of("gallery.md") == gallery.gallery()
 
 
+@pytest.mark.slow
 def test_the_table_of_models_is_true():
     assert text_of("models.md").split(gallery.TABLE_HEADING)[1] == gallery.availability()
 

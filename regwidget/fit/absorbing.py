@@ -163,6 +163,15 @@ def absorbed_notices(fit: Absorbing) -> tuple[str, ...]:
             f"The absorbed effects fit {design.table.named(fit.sample.cases[others])} exactly: such a case "
             "is the only link between some groups, so it has leverage 1 and says nothing of the coefficients."
         )
+    name, labels = (
+        design.absorbed[0].name,
+        {str(label).removesuffix(".0") for label in design.absorbed[0].labels[:3]},
+    )
+    if len(design.absorbed) == 1 and labels == {"0", "1"} and not design.specification.formula.instruments:
+        sentences.append(
+            f"After the bar, {name} is a factor with an absorbed effect for 0 and for 1. If it is an "
+            f"instrument, as ivreg would read it, write y ~ w | x ~ {name}."
+        )
     errors = design.specification.vcov
     if errors is not None and errors.name in ("HC0", "HC3", "bootstrap") and has_small_groups(fit):
         sentences.append(

@@ -78,7 +78,8 @@ def _outermost(groups: dict[str, Ints]) -> str | None:
 def _way_out(design: Design, groups: dict[str, Ints]) -> str:
     outermost, names = _outermost(groups), list(groups)
     if outermost in design.table.names:
-        return f"Use cluster={outermost!r}{'' if design.random else ' in remedy.robust_errors first'}."
+        keyword = f"cluster={outermost!r}"
+        return f"Use {keyword}." if design.random else f"Use remedy.robust_errors({keyword}) first."
     if outermost is not None:
         return f"Give cluster= a column whose values each hold whole groups of {outermost}."
     both = f"cluster={names!r}" if len(names) == 2 and set(names) <= set(design.table.names) else "cluster="

@@ -32,7 +32,7 @@ test_standard_errors = table_of(
     ),
     way(
         "d = D('y ~ x', cluster='g'); d.remedy.add('(1 | site)')",
-        r"Use (cluster='site') in remedy.robust_errors first",
+        r"Use remedy.robust_errors\((cluster='site')\) first",
         "d.remedy.robust_errors(«1»).remedy.add('(1 | site)')",
     ),
     way(

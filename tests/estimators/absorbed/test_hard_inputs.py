@@ -173,3 +173,11 @@ def test_predictions_take_the_right_effects_once_groups_of_zeros_are_dropped():
     zeros = table[table.groupby("fcode")["totrain"].transform("max") == 0]
     with pytest.raises(rw.RegwidgetError, match="The notices say why the rows of"):
         d.predict(zeros)
+
+
+@pytest.mark.parametrize("kind", [int, float])
+def test_a_lone_dummy_after_the_bar_may_have_been_meant_as_an_instrument(kind):
+    table = load("wooldridge", "card").astype({"nearc4": kind})
+    (notice,) = rw.diagnose("lwage ~ educ | nearc4", table).notices
+    assert notice.endswith("write y ~ w | x ~ nearc4.")
+    assert not rw.diagnose("lwage ~ educ | nearc4 + south", table).notices
