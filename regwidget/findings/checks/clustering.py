@@ -49,7 +49,8 @@ def clustering(working: Working) -> Symptom:
         return fit.remember(("further factor", working.focus), lambda: _of_mixed(plain, candidates))
     if working.clusters is not None or not fit.traits.independent:
         return _beyond(working, candidates)
-    slopes = sorted(sharing_slopes(working, candidates), key=lambda one: -round(one.factor, 9))
+    slopes = list(sharing_slopes(working, candidates))
+    slopes.sort(key=lambda one: (one.p_value >= STRONG / 10, -round(one.factor, 9)))
     found = [*sharing_levels(working, candidates, tamed(working)), *slopes]
     clear = [one for one in found if one.is_clear]
     clear.sort(key=lambda one: one.grouping.count < ENOUGH and one.factor < LARGE_BY_DESIGN)
