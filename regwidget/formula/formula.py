@@ -123,6 +123,12 @@ class Formula:
             raise RegwidgetError(f"{self.response} is the response, so it cannot be a term as well.")
         if twice := [":".join(term) for term in right.factors if self._absorbed_as(term)]:
             raise RegwidgetError(f"The model already has {twice[0]}, among its absorbed effects.")
+        for term in right.random:
+            if name := self._absorbed_as(pieces_of(term.group)):
+                raise RegwidgetError(
+                    f"The model already has {name}, among its absorbed effects. To make them random instead, "
+                    f"first use remedy.drop({name!r})."
+                )
         if self.absorbed and right.intercept is not None:
             raise RegwidgetError("The absorbed effects already take the place of the intercept.")
         known = set(map(identity, self.offsets))

@@ -181,3 +181,13 @@ def test_a_lone_dummy_after_the_bar_may_have_been_meant_as_an_instrument(kind):
     (notice,) = rw.diagnose("lwage ~ educ | nearc4", table).notices
     assert notice.endswith("write y ~ w | x ~ nearc4.")
     assert not rw.diagnose("lwage ~ educ | nearc4 + south", table).notices
+
+
+def test_the_way_from_absorbed_to_random_effects_leaves_no_dummies_of_that_factor():
+    d = rw.diagnose("y ~ x | unit + year", noise(12, 4))
+    with pytest.raises(rw.RegwidgetError, match=r"random instead, first use remedy\.drop\('unit'\)"):
+        d.remedy.add("(1 | unit)")
+    with pytest.raises(rw.RegwidgetError, match=r"remedy\.absorb\(None\)"):
+        d.remedy.drop("unit").remedy.add("(1 | unit)")
+    mixed = d.remedy.drop("unit").remedy.absorb(None).remedy.add("(1 | unit)")
+    assert mixed.formula == "y ~ x + factor(year) + (1 | unit)"
