@@ -212,6 +212,8 @@ MODELS = {
         "herd",
         SEARCHED,
     ),
+    "absorbed": Model(sleep, typed("Reaction ~ Days | Subject", cluster="Subject"), "Days", "Subject"),
+    "instruments": Model(duncan, typed("prestige ~ 1 | income ~ education + type"), "income", "type"),
     "sm_ols": Model(
         prestige, fitted(lambda t: smf.ols("prestige ~ income + C(type)", t).fit()), "income", "type"
     ),
