@@ -10,19 +10,29 @@ from regwidget.arrays import Floats, Ints
 from regwidget.data import Table
 from regwidget.design.design import RandomDesign
 from regwidget.design.model_frame import FrameColumn
+from regwidget.errors import RegwidgetError
 from regwidget.formula import Factor, RandomTerm, quote
 from regwidget.formula.tokens import outermost, tokenize
 from regwidget.formula.values import factor
 from regwidget.scene import Suggestion
 
 
+def combinations(text: str) -> str | None:
+    """The expression with a group for each combination, if the text is such as `a:b`."""
+    tokens = tokenize(text)
+    if not (colons := outermost(tokens, (":",))):
+        return None
+    return f"interaction({' '.join(',' if at in colons else token.text for at, token in enumerate(tokens))})"
+
+
 def group_piece(table: Table, random: RandomTerm) -> FrameColumn:
-    """`a:b` has a group for each combination."""
-    tokens = tokenize(random.group)
-    colons = outermost(tokens, (":",))
-    parts = " ".join("," if position in colons else token.text for position, token in enumerate(tokens))
-    function = "interaction" if colons else "factor"
-    return replace(FrameColumn.compute(table, f"{function}({parts})"), name=random.group)
+    if random.group in ("0", "1"):
+        raise RegwidgetError(
+            f"In {random.text} the groups are a number. The effects come before the bar and the column of "
+            "groups after it, as in (1 | site)."
+        )
+    expression = combinations(random.group) or f"factor({random.group})"
+    return replace(FrameColumn.compute(table, expression), name=random.group)
 
 
 def random_design(

@@ -11,9 +11,9 @@ import pandas as pd
 
 from regwidget.arrays import Ints
 from regwidget.design.design import Design
+from regwidget.design.random_terms import combinations
 from regwidget.design.sample import Sample
 from regwidget.errors import RegwidgetError, near_matches
-from regwidget.formula.tokens import outermost, tokenize
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,24 +81,18 @@ def grouping(design: Design, by: str | None) -> tuple[str, Ints, pd.Index]:
         )
     if not isinstance(by, str):
         raise RegwidgetError(f"by is the name of a column, not a {type(by).__name__}.")
-    table = design.table
+    table, inner = design.table, by.replace(" ", "").replace("/", ":")
+    if "/" in by and any(factor.name == inner for factor in design.grouping_factors):
+        raise RegwidgetError(f"{by} stands for several factors. Name one, such as by={inner!r}.")
     if by in table.columns:
         values: Any = table.frame.iloc[design.cases, table.columns.index(by)]
     else:
-        variable = table.variable(_combinations(by)).take(design.cases)
+        variable = table.variable(combinations(by) or by).take(design.cases)
         values = variable.values
         if variable.levels:
             codes = np.nan_to_num(variable.values, nan=-1).astype(int)
             values = pd.Categorical.from_codes(codes, pd.Index(variable.levels))
     return coded(by, values)
-
-
-def _combinations(by: str) -> str:
-    """`a:b` has a group for each combination, as in a random term."""
-    tokens = tokenize(by)
-    if not (colons := outermost(tokens, (":",))):
-        return by
-    return f"interaction({' '.join(',' if at in colons else token.text for at, token in enumerate(tokens))})"
 
 
 def coded(by: str, values: Any) -> tuple[str, Ints, pd.Index]:

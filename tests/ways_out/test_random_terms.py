@@ -3,6 +3,12 @@
 from .following import table_of, way
 
 test_random_terms = table_of(
+    way("D('y ~ x + (site | 1)')", r"groups after it, as in (\(.*\))", "D('y ~ x + «1»')"),
+    way(
+        "d = D('y ~ x + (1 | site/g)'); d.group_influence(by='site/g')",
+        "Name one, such as (by='site:g')",
+        "d.group_influence(«1»)",
+    ),
     way("D('y ~ x + (g || site)')", r"Write (\(.*\)) with one bar", "D('y ~ x + «1»')"),
     way(
         "D('y ~ x + (1 | site + g)')",

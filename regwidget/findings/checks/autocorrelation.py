@@ -105,7 +105,11 @@ def autocorrelation(working: Working) -> Symptom:
         return symptom(seen, _power(len(earlier)))
     # A fit to short series can leave a negative correlation that is still higher than it should be.
     relation = "resembles" if correlation > 0 else "tends to oppose"
-    evidence = f"In the order of {order.words}, each residual {relation} the one before: {numbers}"
+    if excess > 0 >= correlation:
+        relation = "is more like the one before than the fit should leave it"
+    else:
+        relation += " the one before"
+    evidence = f"In the order of {order.words}, each residual {relation}: {numbers}"
     if excess * correlation < 0 or (pooled and abs(excess - correlation) > 0.1):
         evidence += f" Fitting alone would give {format_number(correlation - excess, 2)}."
     if severity == "note":
