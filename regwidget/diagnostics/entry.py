@@ -47,7 +47,8 @@ def diagnose(
     ----------
     model : str or fitted result
         A formula such as `"y ~ x + log(z)"`, or a result of statsmodels, pyfixest or linearmodels.
-        `(1 | group)` in the formula makes a mixed model.
+        `(1 | group)` in the formula makes a mixed model, `y ~ x | firm` absorbs fixed effects, and
+        `y ~ w | x ~ z` has the instrument z for x.
     data : DataFrame or other table, optional
         The columns that the formula names: a pandas or polars DataFrame, a pyarrow Table or a dict of
         columns. A formula needs it.
