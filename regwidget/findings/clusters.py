@@ -109,8 +109,6 @@ def names_units(working: Working, one: Likeness) -> bool:
     grouping, fit = one.grouping, working.fit
     if not grouping.numeric:
         return True
-    if not grouping.whole and np.median(grouping.sizes) == 1:  # an amount, heaped at round values
-        return False
     order = standard(np.arange(grouping.count, dtype=float))
     columns = [fit.variable(term.name).values for term in curvable(fit)]
     means = (grouping.means(values) for values in (fit.sample.response, *columns))
@@ -121,7 +119,8 @@ def names_units(working: Working, one: Likeness) -> bool:
         return not same and (grouping.count >= ENOUGH or not one.smooth)
     if max(trends[1:], default=0.0) > _SAME:
         return False
-    if (grouping.count >= ENOUGH and grouping.is_even) or grouping.are_codes:
+    heaped = not grouping.serial and np.median(grouping.sizes) == 1  # as an amount is, at round values
+    if (grouping.count >= ENOUGH and grouping.is_even) or (grouping.are_codes and not heaped):
         return not one.smooth
     return not one.smooth and bool(max(trends) < max(0.3, min(2.5 / math.sqrt(grouping.count), 0.8)))
 

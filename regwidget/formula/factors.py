@@ -84,7 +84,7 @@ def as_factor(
     """An `ordered` one has polynomial contrasts, as in R."""
     made = factor(x)
     if levels is not None:
-        made = made.recoded(_distinct(levels))
+        made = made.recoded(state.setdefault("levels", _distinct(levels)))
     elif labels is not None:
         _note_order(state, x, "labels go")
         known = state.setdefault("levels", made.used())

@@ -226,7 +226,8 @@ def test_a_result_is_reproduced_or_a_notice_says_why_not(case):
             assert np.isnan(result.fvalue) or d.summary["f_statistic"] == pytest.approx(result.fvalue)
     elif said:
         assert len(said) == 1
-        assert words in said[0]
+        same_errors = np.allclose(ours[:, 1], theirs[:, 1], rtol=1e-3, atol=0)
+        assert ("Satterthwaite" if case.model.startswith("mixed") and same_errors else words) in said[0]
         assert "not known" not in said[0]
     else:
         assert_allclose(ours[:, 1], theirs[:, 1], rtol=1.1e-3)

@@ -46,7 +46,7 @@ def test_a_users_own_fit(notebook):
 
 def test_two_stage_least_squares_refits_through_both_stages(notebook):
     model = '"prestige ~ 1 | income ~ education", rw.datasets.load("duncan")'
-    view = notebook.explore(model)
+    view = notebook.explore(f"{model}, tab='influence'")
     view.brush("influence", [REPORTER], release=False)
     left = (
         "rw.datasets.load('duncan').drop(ex.selected)[['prestige', 'income', 'education']].cov()['education']"

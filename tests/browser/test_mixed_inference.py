@@ -5,6 +5,7 @@ import pytest
 MODEL = '"Reaction ~ Days + (Days | Subject)", rw.datasets.load("sleepstudy")'
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("errors", ["", ".remedy.robust_errors('CR2')"])
 def test_the_comparison_has_each_fits_own_degrees_of_freedom(errors, notebook):
     view = notebook.explore(f"rw.diagnose({MODEL}){errors}")

@@ -60,7 +60,9 @@ ONLY_FOR = {
     "remedy.robust_errors": ALL - SERIAL - MIXED,
     "remedy.autoregressive": among("linear weighted mixed OLS WLS clustered GLS GLSAR MixedLM"),
     "remedy.family": (LEAST_SQUARES | GENERALIZED) - MIXED - {"trials"},
-    "remedy.add((1|g))": among("linear weighted binomial trials poisson ar1 bootstrap OLS WLS GLM Logit"),
+    "remedy.add((1|g))": among(
+        "linear weighted binomial trials poisson negative_binomial ar1 bootstrap OLS WLS GLM Logit"
+    ),
     "remedy.weight": ALL - among("GLS GLSAR MixedLM"),
 }
 
