@@ -123,7 +123,7 @@ def durbin_watson_tests(
     pairs = {lag: need_pairs(line, lag) for lag in lags}
     observed = _statistics(values[:, None], line.order, pairs)
     refits = not fit.traits.independent
-    draw = partial(_refitted if refits else _resampled, line.order, pairs)
+    draw = partial(partial(_refitted, keep=samples is None) if refits else _resampled, line.order, pairs)
     samples = samples or (199 if refits else 1999)
     key = ("durbin_watson", name, tuple(lags))
     drawn, tally = simulated(fit, key, "Durbin-Watson", draw, samples, seed, n_jobs, refits=refits)
@@ -156,13 +156,26 @@ def _resampled(
 
 
 def _refitted(
-    order: Ints, pairs: dict[int, Pairs], fit: Projection, random: np.random.Generator, samples: int
+    order: Ints,
+    pairs: dict[int, Pairs],
+    fit: Projection,
+    random: np.random.Generator,
+    samples: int,
+    *,
+    keep: bool,
 ) -> Floats:
-    """Estimating the errors' correlation draws d towards 2, so each new response is fitted afresh."""
-    residuals = require(fit, Simulable).simulate_refits(
-        random, samples, lambda refit: uncorrelated(require(refit, Projection))
+    """Estimating the errors' correlation draws d towards 2, so each new response is fitted afresh.
+
+    With `keep`, the same refits serve other lags and other orders.
+    """
+    simulate = partial(
+        require(fit, Simulable).simulate_refits,
+        random,
+        samples,
+        lambda refit: uncorrelated(require(refit, Projection)),
     )
-    return _statistics(residuals, order, pairs)
+    key = ("refitted residuals", random.bit_generator.state["state"]["state"], samples)
+    return _statistics(fit.remember(key, simulate) if keep else simulate(), order, pairs)
 
 
 @remembered

@@ -177,3 +177,15 @@ def test_refits_give_the_same_p_on_two_processes(sample):
     fits = (rw.diagnose("y ~ x1 + (1 | g)", sample, correlation="ar1").without("r03") for _ in range(2))
     one, two = (d.test.durbin_watson(samples=39, n_jobs=jobs) for d, jobs in zip(fits, (1, 2), strict=True))
     pd.testing.assert_frame_equal(one, two)
+
+
+def test_refits_that_are_kept_for_other_lags_change_no_p_value():
+    def model():
+        return rw.diagnose("fconvict ~ tfr", rw.datasets.load("hartnagel"), correlation="ar1")
+
+    d = model()
+    d.test.durbin_watson(seed=1)
+    d.test.durbin_watson()
+    pd.testing.assert_frame_equal(
+        d.test.durbin_watson(lags=2), model().test.durbin_watson(lags=2, samples=199)
+    )
