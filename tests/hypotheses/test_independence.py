@@ -187,5 +187,5 @@ def test_refits_that_are_kept_for_other_lags_change_no_p_value():
     d.test.durbin_watson(seed=1)
     d.test.durbin_watson()
     pd.testing.assert_frame_equal(
-        d.test.durbin_watson(lags=2), model().test.durbin_watson(lags=2, samples=199)
+        d.test.durbin_watson(max_lag=2), model().test.durbin_watson(max_lag=2, samples=199)
     )
