@@ -2,6 +2,7 @@
 
 import { useAnswer, useStore } from "./hooks";
 import { Loading } from "./loading";
+import { Whole } from "./whole";
 
 export function History() {
   const { store } = useStore();
@@ -22,14 +23,20 @@ export function History() {
           <div>
             {changes.map((change) => (
               <p key={change}>
-                <b>{change}</b>
+                <b>
+                  <Whole text={change} />
+                </b>
               </p>
             ))}
-            <p class="rw-hint">{model}</p>
+            <p class="rw-hint">
+              <Whole text={model} />
+            </p>
             <dl>
               {coefficients.map(([name, value]) => (
                 <div key={name}>
-                  <dt>{name}</dt>
+                  <dt>
+                    <Whole text={name} />
+                  </dt>
                   <dd>{value}</dd>
                 </div>
               ))}
