@@ -14,6 +14,7 @@ SIZES = [(n, 10) for n in (1_000, 10_000, 100_000, 1_000_000)] + [
     (n, 200) for n in (1_000, 10_000, 100_000, 1_000_000)
 ]
 PAGE = 6
+TABS = {name: title for name, title in TITLES.items() if name != "instruments"}
 SAMPLES = 20
 
 
@@ -27,10 +28,10 @@ class Page:
     def draw(self, tab: str) -> None:
         session = self._session
         session.open(tab)
-        if session.stage is None:
+        if session.open_plot is None:
             self._ask(tab)
             return
-        scene = session.stage.scene
+        scene = session.open_plot.scene
         for query in ("panels", "overlays")[: 2 if len(session.selected) else 1]:
             names = list(scene.panels)[: None if scene.columns else PAGE]
             while names:
@@ -51,13 +52,13 @@ class Page:
         return reply["answer"]
 
 
-def _times(n: int, coefficients: int) -> list[float]:
+def times(n: int, coefficients: int) -> list[float]:
     table = simulated(n, coefficients - 1)
     start = time.perf_counter()
     d = rw.diagnose("y ~ .", table)
     seconds = [time.perf_counter() - start]
     del table
-    for tab in TITLES:
+    for tab in TABS:
         explorer = rw.explore(d)
         start = time.perf_counter()
         Page(explorer).draw(tab)
@@ -69,7 +70,7 @@ def _times(n: int, coefficients: int) -> list[float]:
 
 
 def report() -> None:
-    _times(100, 3)  # Imports are counted under start-up.
-    heading("n", "Coefficients", "Fit", *TITLES.values(), f"Bootstrap, {SAMPLES} samples")
+    times(100, 3)  # Imports are counted under start-up.
+    heading("n", "Coefficients", "Fit", *TABS.values(), f"Bootstrap, {SAMPLES} samples")
     for n, coefficients in SIZES:
-        row(f"{n:,}", str(coefficients), *map(duration, _times(n, coefficients)))
+        row(f"{n:,}", str(coefficients), *map(duration, times(n, coefficients)))
