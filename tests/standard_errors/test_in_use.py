@@ -96,6 +96,51 @@ def test_the_statsmodels_result_has_the_errors_and_says_if_its_tests_differ(road
     assert same == (kind == "HAC") == (not any("p values" in str(one.message) for one in recwarn))
 
 
+@pytest.mark.parametrize("cluster", ["state", ["state", "year"]])
+@pytest.mark.parametrize("family", [{"family": "negative_binomial"}, {"family": "gamma", "link": "log"}])
+def test_a_clustered_result_comes_in_again_though_statsmodels_has_other_errors(roads, family, cluster):
+    d = rw.diagnose("nfatal1517 ~ beertax + unemp", roads.query("nfatal1517 > 0"), cluster=cluster, **family)
+    again = rw.diagnose(d.result)
+    assert_allclose(again.coefficients, d.coefficients, rtol=1e-5)
+    assert not any("differ" in notice for notice in again.notices)
+
+
+@pytest.mark.parametrize(
+    ("name", "errors"),
+    [
+        ("linear", ERRORS["CR2"]),
+        ("linear", ERRORS["HAC"]),
+        ("linear", lambda d: d.remedy.bootstrap("wild", samples=20)),
+        ("poisson", lambda d: d.remedy.robust_errors("HC3")),
+    ],
+)
+def test_a_result_with_errors_that_statsmodels_lacks_comes_in_with_the_cause(roads, name, errors):
+    again = rw.diagnose(errors(model(roads, name)).result)
+    (notice,) = (notice for notice in again.notices if "differ from the result's" in notice)
+    assert "It is a d.result" in notice
+    assert "not known" not in notice
+
+
+@pytest.mark.parametrize(
+    ("formula", "options"),
+    [
+        MODELS["poisson"],
+        ("nfatal1517 ~ beertax + (1 | state)", {"family": "poisson"}),
+        ("rate ~ beertax", {"robust": "huber"}),
+    ],
+)
+def test_a_refused_wild_bootstrap_names_one_that_works(roads, formula, options):
+    d = rw.diagnose(formula, roads, **options)
+    with pytest.raises(rw.NotApplicable, match=r"^This model can use remedy.bootstrap\('cases'\)"):
+        d.remedy.bootstrap("wild")
+    assert (d.remedy.bootstrap("cases", samples=20).coefficients["std_error"] > 0).all()
+
+
+def test_a_refused_wild_bootstrap_names_none_where_none_works(roads):
+    with pytest.raises(rw.NotApplicable, match=r"^A model cannot have both"):
+        rw.diagnose("rate ~ beertax", roads, correlation="ar1").remedy.bootstrap("wild")
+
+
 def test_the_menu_offers_what_goes_with_the_model_and_the_costs_name_it(roads):
     def offered(d):
         return {one.label for one in menu(d._fit)["Standard errors"]}

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from regwidget.adapters.statsmodels.classes import base_class, is_subclassed
-from regwidget.adapters.statsmodels.covariance import cluster_codes, panel_units
+from regwidget.adapters.statsmodels.covariance import cluster_codes, fitted_cov_type, panel_units
 from regwidget.adapters.statsmodels.native_formula import NativeFormula
 from regwidget.arrays import Ints
 from regwidget.data.literals import Source, Unwritable, array, call, literal
@@ -67,16 +67,16 @@ class ResultCode:
 
     def covariance(self) -> dict[str, Any]:
         result = self.source.result
-        if getattr(result, "cov_type", "nonrobust") == "nonrobust":
+        if (cov_type := fitted_cov_type(result)) == "nonrobust":
             usual = base_class(result.model) in _T_BY_DEFAULT
             return {} if bool(result.use_t) == usual else {"use_t": not usual}
-        given, keywords = result.cov_kwds, {"cov_type": result.cov_type}
+        given, keywords = result.cov_kwds, dict[str, Any](cov_type=cov_type)
         settings = {key: given[key] for key in _COVARIANCE if key in given}
         if (kernel := given.get("weights_func")) is not None:
             if getattr(kernel, "__name__", "") not in ("weights_bartlett", "weights_uniform"):
                 raise Unwritable("kernel")
             settings |= {} if kernel.__name__ == "weights_bartlett" else {"kernel": "uniform"}
-        if (kind := result.cov_type.lower()) == "cluster":
+        if (kind := cov_type.lower()) == "cluster":
             settings = {"groups": self._groups(cluster_codes(given["groups"]).squeeze())}
             settings |= {} if given.get("use_correction", True) else {"use_correction": False}
         elif kind == "hac-panel":

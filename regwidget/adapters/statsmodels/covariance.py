@@ -20,15 +20,21 @@ from regwidget.fit.degrees_of_freedom import coefficient_df
 from regwidget.fit.resampled_tests import resampled_tests
 from regwidget.fit.sandwich import HETEROSCEDASTIC, Clustered, Heteroscedastic, NeweyWest
 
+_REPLACED = "replaced_cov_type"
+
 
 def with_vcov_of(result: Any, design: Design) -> Design:
     """The design, specified to have the kind of standard errors that the result was fitted with."""
     return replace(design, specification=replace(design.specification, vcov=_vcov_of(result, design)))
 
 
+def fitted_cov_type(result: Any) -> str:
+    """The one that statsmodels computed, even if `with_errors_of` has put ours in its place."""
+    return str(getattr(result, "cov_kwds", {}).get(_REPLACED, getattr(result, "cov_type", "nonrobust")))
+
+
 def _vcov_of(result: Any, design: Design) -> Vcov | None:
-    kind = str(getattr(result, "cov_type", "nonrobust"))
-    settings = getattr(result, "cov_kwds", {})
+    kind, settings = fitted_cov_type(result), getattr(result, "cov_kwds", {})
     if kind == "nonrobust":
         return None
     if kind.upper() in HETEROSCEDASTIC:
@@ -102,6 +108,12 @@ def cluster_codes(groups: Any) -> Ints:
 
 def error_causes(result: Any, fit: Fit) -> Iterator[Cause]:
     """Why sandwich errors may not be the result's."""
+    if _REPLACED in getattr(result, "cov_kwds", {}):
+        yield Cause(
+            ERRORS,
+            f"It is a d.result, which was given {result.cov_type} errors that statsmodels does not compute. "
+            "To keep them, go on with that d.",
+        )
     if (errors := fit.design.specification.vcov) is None:
         return
     if result.cov_kwds.get("scaling_factor") not in (None, 1):
@@ -143,12 +155,12 @@ def with_errors_of(fit: Fit, result: Any) -> Any:
         with np.errstate(all="ignore"):
             same_errors = np.allclose(result.bse, fit.standard_errors[known], rtol=1e-6, atol=0)
         if not same_errors or (result.use_t and getattr(inner, "df_resid_inference", inner.df_resid) != df):
-            inner.cov_params_default, inner.cov_type, inner.df_resid_inference = (
-                root @ root.T,
-                errors.name,
-                df,
-            )
-            inner.cov_kwds = {"description": f"The standard errors are {errors.name} ones from regwidget."}
+            inner.cov_kwds = getattr(inner, "cov_kwds", {}) | {
+                _REPLACED: fitted_cov_type(inner),
+                "description": f"The standard errors are {errors.name} ones from regwidget.",
+            }
+            inner.cov_params_default, inner.cov_type = root @ root.T, errors.name
+            inner.df_resid_inference = df
             inner._cache.clear()
     if resampled_tests(fit):
         warn(

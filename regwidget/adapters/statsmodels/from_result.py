@@ -9,6 +9,7 @@ import pandas as pd
 
 from regwidget.adapters.statsmodels import result_formula
 from regwidget.adapters.statsmodels.classes import base_class
+from regwidget.adapters.statsmodels.covariance import fitted_cov_type
 from regwidget.adapters.statsmodels.native_formula import NativeFormula
 from regwidget.adapters.statsmodels.random_terms import random_part
 from regwidget.adapters.statsmodels.reconciliation import reconciled
@@ -136,7 +137,7 @@ def _design(
 
 def _use_t(result: Any) -> bool | None:
     """Sandwich errors carry their own choice, and RLM's p values are normal whatever it is."""
-    if getattr(result, "cov_type", "nonrobust") != "nonrobust" or base_class(result.model) == "RLM":
+    if fitted_cov_type(result) != "nonrobust" or base_class(result.model) == "RLM":
         return None
     return bool(result.use_t)
 
