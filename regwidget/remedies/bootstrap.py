@@ -83,9 +83,14 @@ def _wild(fit: Fit, samples: int, seed: int) -> Change:
     try:
         changed = edited(fit, vcov=errors)
     except NotApplicable as refusal:
-        if isinstance(old, Clustered) and "CR2" in estimator_of(fit.design.specification).allows:
+        allowed = estimator_of(fit.design.specification).allows
+        if isinstance(old, Clustered) and "CR2" in allowed:
             raise NotApplicable(f"With few clusters, use remedy.robust_errors('CR2'). {refusal}") from None
-        raise
+        try:
+            bootstrap(fit)
+        except NotApplicable:
+            raise refusal from None
+        raise NotApplicable(f"This model can use remedy.bootstrap('cases'). {refusal}") from None
     _need_one_way(fit)
     errors.draws(fit)
     return Change(label, changed)
