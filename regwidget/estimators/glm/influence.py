@@ -45,7 +45,8 @@ class GlmInfluence(GlmEstimates):
         """NaN for a separated case."""
         hat = np.einsum("ij,ij->i", self.basis, self.basis) * self.working_weights
         room = 1 - hat
-        if cancelled_room(room, self.least_squares).any():
+        # The factorization has the weights from before the last step, whose error would show in 1 - h.
+        if (room < 1e-3).any():
             careful = self._last_step().leverage
             hat, room = careful.hat, careful.room
         hat[self.separated] = room[self.separated] = np.nan

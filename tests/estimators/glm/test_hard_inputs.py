@@ -187,3 +187,16 @@ def test_wild_predictors_do_not_throw_the_iteration(response, family):
         variance = {"negative_binomial": mu + mu**2 / theta, "gamma": mu**2, "gaussian": 1}[family]
         scores = (table[response] - mu) * mu / variance * np.array([np.ones(150), x])
         assert (np.abs(scores.sum(axis=1)) < 1e-6 * np.abs(scores).sum(axis=1)).all()
+
+
+@pytest.mark.parametrize("family", ["poisson", "negative_binomial"])
+@pytest.mark.parametrize("seed", range(4))
+def test_the_leverage_of_a_remote_case_is_that_at_the_final_weights(family, seed):
+    random = np.random.default_rng(seed)
+    table = pd.DataFrame({"x": [*random.normal(size=30), 1e4], "y": random.negative_binomial(2, 0.2, 31) + 1})
+    d = rw.diagnose("y ~ x", table, family=family)
+    mean, x = d.cases["fitted"].to_numpy(), np.column_stack([np.ones(31), table["x"]])
+    weights = mean / (1 + mean / d.summary.get("theta", np.inf))
+    others = x[:-1].T @ (x[:-1] * weights[:-1, None])
+    room = 1 / (1 + weights[-1] * x[-1] @ np.linalg.solve(others, x[-1]))
+    assert 1 - d.cases["hat"].iloc[-1] == pytest.approx(room, rel=1e-7, abs=0)
