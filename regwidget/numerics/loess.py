@@ -179,10 +179,12 @@ class _Loess:
         self._totals = self._sum(residuals) + fit * self._weights
 
     def grid(self, even: int, quantiles: int) -> Floats:
-        """Even steps, and more points where the cases are."""
+        """Even steps, and more points where the cases are. Points that only rounding parts are one."""
         x = self._windows.x
         places = np.linspace(0, len(x) - 1, quantiles).astype(int)
-        return np.union1d(np.linspace(x[0], x[-1], even), x[places])
+        points = np.union1d(np.linspace(x[0], x[-1], even), x[places])
+        apart = np.diff(points) > 1e-12 * np.minimum(np.abs(points[1:]), x[-1] - x[0])
+        return points[np.r_[True, apart]]
 
     def at_cases(self) -> Floats:
         return self._spread(self._at_nodes()) + self._level

@@ -122,3 +122,14 @@ def test_a_smooth_interpolates_whatever_the_order_of_its_points():
 def test_bad_options_are_named(options):
     with pytest.raises(RegwidgetError, match=next(iter(options))):
         loess(np.arange(9.0), np.arange(9.0), **options)
+
+
+def test_ties_that_rounding_has_parted_give_the_same_grid():
+    x = np.repeat([0.3, 1.1, 2.9, 4.3, 7.7], 8)
+    y, parted = np.sin(np.arange(40.0)), np.where(np.arange(40) % 2, np.nextafter(x, 9), x)
+    np.testing.assert_allclose(loess(parted, y).x, loess(x, y).x, rtol=1e-14)
+
+
+def test_the_grid_is_whole_far_from_zero():
+    x = np.arange(200.0)
+    assert len(loess(x + 1e13, np.sin(x)).x) == len(loess(x, np.sin(x)).x)
