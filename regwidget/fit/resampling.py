@@ -81,6 +81,8 @@ def _linear_cases(
     columns: Floats, root: Floats, clusters: Ints | None, random: np.random.Generator
 ) -> Floats:
     """b* - b = R⁻¹ (Q'CQ)⁻¹ Q'Cr from [Q r], with C the times that each case is drawn. Q'CQ is near I."""
+    # Dask can deliver an array at an odd address, where NumPy's product rounds in another way.
+    columns = np.require(columns, requirements="A")
     size, width = columns.shape
     units = size if clusters is None else int(clusters.max()) + 1
     counts = np.bincount(random.integers(units, size=units), minlength=units)

@@ -3,6 +3,7 @@ import pytest
 from joblib import parallel_config
 
 import regwidget as rw
+from regwidget.fit.resampling import _linear_cases
 from tests.internals import Unfinished, fit_of, time_slice
 
 pytestmark = pytest.mark.filterwarnings("ignore::regwidget.RegwidgetWarning")
@@ -122,3 +123,12 @@ def test_identical_on_one_process_a_pool_and_a_dask_cluster(table):
     local = {"host": "127.0.0.1", "dashboard_address": None, "n_workers": 2, "threads_per_worker": 1}
     with distributed.LocalCluster(**local) as cluster, distributed.Client(cluster), parallel_config("dask"):
         np.testing.assert_array_equal(all_errors(2), alone)
+
+
+def test_a_sample_is_the_same_at_any_address():
+    columns = np.random.default_rng(0).normal(size=(40, 4))
+    odd = np.frombuffer(b"\0" + columns.tobytes(), offset=1).reshape(columns.shape)
+    assert not odd.flags.aligned
+    for seed in range(5):
+        drawn = (_linear_cases(one, np.eye(3), None, np.random.default_rng(seed)) for one in (columns, odd))
+        np.testing.assert_array_equal(*drawn)
