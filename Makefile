@@ -29,7 +29,7 @@ test-fast: .venv/.dev ## Run the quick tests of the statistics, in under a minut
 test-all: test test-slow test-oldest ## Run every check
 
 test-slow: browser js/node_modules/.installed ## Run only the slow tests
-	$(ONE_THREAD) $(BIN)/python $(PYTEST) -m "slow and not browser"
+	$(ONE_THREAD) $(BIN)/python $(PYTEST) --dist worksteal -m "slow and not browser"
 	@# Alone, because Jupyter gives up on restoring widgets after a few seconds on a busy machine.
 	$(ONE_THREAD) $(BIN)/python -m pytest -m "slow and browser" tests/browser
 
