@@ -55,7 +55,9 @@ def array_table(
         index = None
     else:
         index, total, cases = pd.Index(cases) if index is None else index, len(cases), np.arange(len(cases))
-    frame = pd.DataFrame({name: spread(values, cases, total) for name, values in columns.items()}, copy=False)
+    if total > len(cases):
+        columns = {name: spread(values, cases, total) for name, values in columns.items()}
+    frame = pd.DataFrame(dict(columns), copy=False)  # `Table` makes the copy.
     if further is not None:
         further = _same_rows(further, model.data.row_labels if index is not None else None, total)
         index = further.index if index is None or model.data.row_labels is None else index
