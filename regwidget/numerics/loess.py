@@ -184,7 +184,7 @@ class _Loess:
         places = np.linspace(0, len(x) - 1, quantiles).astype(int)
         points = np.union1d(np.linspace(x[0], x[-1], even), x[places])
         apart = np.diff(points) > 1e-12 * np.minimum(np.abs(points[1:]), x[-1] - x[0])
-        return points[np.r_[True, apart]]
+        return np.asarray(points[np.r_[True, apart]])
 
     def at_cases(self) -> Floats:
         return self._spread(self._at_nodes()) + self._level
