@@ -55,9 +55,8 @@ def array_table(
         index = None
     else:
         index, total, cases = pd.Index(cases) if index is None else index, len(cases), np.arange(len(cases))
-    if total > len(cases):
-        columns = {name: spread(values, cases, total) for name, values in columns.items()}
-    frame = pd.DataFrame(dict(columns), copy=False)  # `Table` makes the copy.
+    whole = {name: spread(one, cases, total) if total > len(cases) else one for name, one in columns.items()}
+    frame = pd.DataFrame(whole, copy=False)  # `Table` makes the copy.
     if further is not None:
         further = _same_rows(further, model.data.row_labels if index is not None else None, total)
         index = further.index if index is None or model.data.row_labels is None else index
