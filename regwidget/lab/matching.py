@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from regwidget.arrays import Floats, Ints, Mask
+from regwidget.arrays import Floats, Ints, Mask, spread
 from regwidget.fit import Fit
 from regwidget.numerics.least_squares import factorize
 
@@ -45,9 +45,7 @@ def match(fit: Fit, original: Fit, suspects: Ints) -> Match | None:
 
 
 def response_by_row(original: Fit) -> Floats:
-    values = np.full(len(original.design.table), np.nan)
-    values[original.sample.cases] = original.sample.response
-    return values
+    return spread(original.sample.response, original.sample.cases, len(original.design.table))
 
 
 def is_monotone(new: Floats, old: Floats) -> bool:

@@ -17,6 +17,7 @@ from regwidget.adapters.linearmodels.covariance import errors_of
 from regwidget.adapters.linearmodels.rows import frame_of, is_panel, translation_of
 from regwidget.adapters.supported import SUPPORTED
 from regwidget.adapters.translation import Translation, typed_terms, wrong_table
+from regwidget.arrays import spread
 from regwidget.data.derivation import readable_columns
 from regwidget.design import Design
 from regwidget.design.specification import Column
@@ -182,9 +183,7 @@ def _weights(values: Any, translation: Translation) -> Column | None:
                 own = column.to_numpy(np.float64)[translation.cases]
                 if np.allclose(own / own.mean(), values, rtol=1e-10, atol=0):
                     return name
-    everywhere = np.full(len(translation.table), np.nan)
-    everywhere[translation.cases] = values
-    return everywhere
+    return spread(values, translation.cases, len(translation.table))
 
 
 def reported(result: Any, fit: Fit) -> Reported:

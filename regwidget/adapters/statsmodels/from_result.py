@@ -14,8 +14,8 @@ from regwidget.adapters.statsmodels.native_formula import NativeFormula
 from regwidget.adapters.statsmodels.random_terms import random_part
 from regwidget.adapters.statsmodels.reconciliation import reconciled
 from regwidget.adapters.statsmodels.result_formula import Arrays, native_response, native_terms
-from regwidget.adapters.statsmodels.result_table import array_table, formula_table, spread
-from regwidget.arrays import Floats, Ints
+from regwidget.adapters.statsmodels.result_table import array_table, formula_table
+from regwidget.arrays import Floats, Ints, spread
 from regwidget.data import Table
 from regwidget.design import Design, Specification, Term
 from regwidget.design.new_rows import new_table

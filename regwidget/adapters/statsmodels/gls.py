@@ -11,8 +11,8 @@ from regwidget.adapters.statsmodels import ols
 from regwidget.adapters.statsmodels.code import ResultCode
 from regwidget.adapters.statsmodels.covariance import fit_keywords, with_vcov_of
 from regwidget.adapters.statsmodels.from_result import design_of
-from regwidget.adapters.statsmodels.result_table import spread
 from regwidget.adapters.statsmodels.to_result import named_data, no_result, to_result, with_formula
+from regwidget.arrays import spread
 from regwidget.data.literals import Source, array
 from regwidget.design import Design
 from regwidget.errors import RegwidgetError

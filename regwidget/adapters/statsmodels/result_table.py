@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from regwidget.arrays import Floats, Ints
+from regwidget.arrays import Floats, Ints, spread
 from regwidget.data import Table
 from regwidget.data.conversion import as_frame
 from regwidget.errors import RegwidgetError
@@ -79,13 +79,6 @@ def with_values(table: Table, cases: Ints, values: Any, name: str) -> tuple[Tabl
         name += "_"
     column_values = pd.Series(values, index=cases).convert_dtypes().reindex(range(len(table)))
     return table.with_column(name, column_values.array), name
-
-
-def spread(values: Any, cases: Ints, total: int) -> Floats:
-    """Values of the model's rows over all rows, with NaN for the others."""
-    everywhere = np.full(total, np.nan)
-    everywhere[cases] = values
-    return everywhere
 
 
 def _kept(model: Any) -> tuple[Ints, int]:
