@@ -21,10 +21,11 @@ lab: .venv/.lab ## Open the first notebook in JupyterLab
 		$$([ "$$(id -u)" = 0 ] && echo --allow-root) $(LAB_ARGS) notebooks/01-first-look.ipynb
 
 test: lint lint-js browser ## Run the linters and all tests but the slow ones
-	$(ONE_THREAD) $(BIN)/python $(PYTEST) -m "not slow"
+	$(ONE_THREAD) $(BIN)/python $(PYTEST) -m "not (slow or lifelines)"
 
 test-fast: .venv/.dev ## Run the quick tests of the statistics, in under a minute
-	$(ONE_THREAD) $(BIN)/python $(PYTEST) -q -m "not (slow or browser or notebook)" $(addprefix tests/,$(FAST))
+	$(ONE_THREAD) $(BIN)/python $(PYTEST) -q -m "not (slow or browser or notebook or lifelines)" \
+		$(addprefix tests/,$(FAST))
 
 test-all: test test-slow test-oldest ## Run every check
 

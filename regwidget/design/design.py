@@ -113,8 +113,8 @@ class Design:
 
     @property
     def has_constant(self) -> bool:
-        """It has an intercept, or absorbed effects, which span one."""
-        return self.intercept is not None or bool(self.absorbed)
+        """It has an intercept, or else absorbed effects or a baseline, which span one."""
+        return self.intercept is not None or bool(self.absorbed) or self.specification.estimator.has_baseline
 
     @property
     def groups(self) -> RandomDesign | None:

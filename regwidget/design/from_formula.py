@@ -14,7 +14,7 @@ from regwidget.design.model_frame import FrameColumn, check_defined, complete_ro
 from regwidget.design.model_matrix import INTERCEPT, Coding, distinct
 from regwidget.design.new_rows import Encoder
 from regwidget.design.random_terms import group_piece, random_design
-from regwidget.design.response import read_response, without_trials
+from regwidget.design.reader import Reader
 from regwidget.design.screening import screen, screen_rows
 from regwidget.design.specification import ForeignResult, Specification
 from regwidget.design.weights_and_offsets import WeightsAndOffsets
@@ -33,7 +33,8 @@ def read_design(specification: Specification) -> Design:
     if not formula.factors and formula.absorbed:
         raise RegwidgetError("The model has no term to estimate. Absorbed effects need one before the bar.")
     limits.check_size(len(table), len(formula.factors) + formula.intercept)
-    outcome = FrameColumn.compute(table, formula.response)
+    reader: Reader = specification.estimator.reader(specification)
+    outcome = reader.outcome()
     excluded = formula.instruments.excluded if formula.instruments else ()
     varying = [term for random in formula.random for term in random.factors]
     copies = specification.estimator.copies
@@ -41,16 +42,17 @@ def read_design(specification: Specification) -> Design:
     groups = [group_piece(table, random) for random in formula.random]
     absorbed = [absorbed_piece(table, name) for name in formula.absorbed]
     by_row = WeightsAndOffsets(specification)
-    unused = by_row.unused() | without_trials(table, outcome, specification.estimator.takes_trials)
-    used = [*pieces.values(), *groups, *absorbed, *by_row.pieces]
+    unused = {**by_row.unused(), **reader.unused(outcome)}
+    used = [*pieces.values(), *groups, *absorbed, *reader.further(), *by_row.pieces]
     cases, dropped = complete_rows(table, [outcome, *used], unused)
-    response = read_response(outcome, cases)
+    response = reader.response(outcome, cases)
     dotted = frozenset(formula.dotted)
     doubts = [notice for piece in pieces.values() for notice in screen(piece, cases, dotted)]
     doubts += screen_rows(table, outcome, used, cases)
-    # Absorbed effects span the intercept: factors are coded as beside one, and it gets no column.
-    only = formula.factors if absorbed else None
-    coding = Coding(formula.factors, pieces, cases, intercept=formula.intercept, only=only, copies=copies)
+    # Absorbed effects or a baseline span the intercept: factors are coded as beside one, with no column.
+    baseline = specification.estimator.has_baseline
+    only, intercept = formula.factors if absorbed or baseline else None, formula.intercept or baseline
+    coding = Coding(formula.factors, pieces, cases, intercept=intercept, only=only, copies=copies)
     random = []
     for term, group in zip(formula.random, groups, strict=True):
         effects = Coding(term.factors, pieces, cases, intercept=term.intercept, copies=0)
@@ -70,7 +72,7 @@ def read_design(specification: Specification) -> Design:
             copies=copies,
         )
         auxiliary["instruments"] = instruments.matrix(pieces, cases, len(cases))
-    return Design(
+    design = Design(
         specification=specification,
         cases=cases,
         matrix=coding.matrix(pieces, _rows(table, cases), len(cases)),
@@ -87,6 +89,7 @@ def read_design(specification: Specification) -> Design:
         notices=(*table.notices, *formula.notices, *dropped, *response.notices, *doubts),
         **by_row.fields(cases),
     )
+    return reader.completed(design)
 
 
 def added_columns(design: Design, expression: str) -> tuple[tuple[str, ...], Floats]:
@@ -103,14 +106,15 @@ def added_columns(design: Design, expression: str) -> tuple[tuple[str, ...], Flo
     enlarged = formula.of(formula.response, [*formula.factors, *new])
     wanted = [term for term in enlarged.factors if key(term) in set(map(key, new))]
     # With no intercept, the coding depends on whether an earlier term has a factor.
-    pieces = _pieces(table, wanted if formula.intercept else enlarged.factors)
+    intercept = formula.intercept or design.specification.estimator.has_baseline
+    pieces = _pieces(table, wanted if intercept else enlarged.factors)
     in_fit = np.zeros(len(table), dtype=bool)
     in_fit[cases] = True
     for piece in (pieces[name] for term in wanted for name in term):
         if (undefined := piece.gaps(table)[1]) is not None:
             check_defined(table, piece, undefined & in_fit)
         list(screen(piece, cases, ()))
-    coding = Coding(enlarged.factors, pieces, cases, intercept=formula.intercept, only=wanted)
+    coding = Coding(enlarged.factors, pieces, cases, intercept=intercept, only=wanted)
     matrix = coding.matrix(pieces, _rows(table, cases), len(cases))
     matrix[~np.isfinite(matrix).all(axis=1)] = np.nan
     return coding.names, matrix

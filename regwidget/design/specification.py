@@ -30,6 +30,13 @@ class Method(Protocol):
     def copies(self) -> float:
         """The memory that a fit takes at its peak, in model matrices."""
 
+    @property
+    def has_baseline(self) -> bool:
+        """Something of its own, such as thresholds, takes the place of the intercept."""
+
+    def reader(self, specification: "Specification") -> Any:
+        """A `Reader`, whose module imports this one."""
+
 
 class Vcov(Protocol):
     """A way to get the coefficients' covariance other than the model's own. Every refit uses it.

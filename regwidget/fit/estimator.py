@@ -9,6 +9,7 @@ from typing import Any, ClassVar, NamedTuple, cast
 
 from regwidget import limits
 from regwidget.design import Design, Specification
+from regwidget.design.reader import Reader
 from regwidget.errors import RegwidgetError, counted
 from regwidget.fit.fit import Fit
 from regwidget.formula import Formula
@@ -64,6 +65,13 @@ class Estimator(ABC):
     @property
     def takes_trials(self) -> bool:
         return False
+
+    @property
+    def has_baseline(self) -> bool:
+        return False
+
+    def reader(self, specification: Specification) -> Reader:
+        return Reader(specification)
 
     def check(self, formula: Formula) -> None:  # noqa: B027
         """Refuse a formula that does not go with its options, where the features alone cannot tell."""
