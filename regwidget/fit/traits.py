@@ -23,6 +23,12 @@ class Traits:
     """The fit allows for the correlation of errors that are near in time."""
     finite: bool = True
     """The fit converged, and no estimate is infinite. Otherwise the first of its `alerts` says why."""
+    binomial: bool = False
+    """`fitted` is the probability of a success, and the response is the share of successes in the trials."""
+    ratio: str | None = None
+    """What exp(coefficient) is, such as "Odds ratio". None where it is no ratio."""
+    further_ratio: str | None = None
+    """The same for the columns in no term, the intercept aside: a zero part's, or None for thresholds."""
 
     @property
     def identity_link(self) -> bool:

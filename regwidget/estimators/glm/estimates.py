@@ -12,6 +12,7 @@ from regwidget.errors import NotApplicable
 from regwidget.estimators.families import Family
 from regwidget.estimators.families.mean_model import FamilyModel
 from regwidget.estimators.glm.solution import Solution, solve
+from regwidget.estimators.glm.traits import with_family
 from regwidget.fit import Likelihood, Projection, Traits
 from regwidget.numerics.least_squares import LeastSquares
 
@@ -31,14 +32,10 @@ class GlmEstimates(Projection, FamilyModel, Likelihood):
         self.given_family, self.scale = family, scale
         self.estimates_theta = family.needs_theta
         self.kind = f"{family.name.replace('_', ' ')} ({family.link.name} link)"
-        self.traits = Traits(
-            normal_errors=family.is_normal,
-            link=family.link.name,
-            discrete=family.discrete,
-            least_squares=False,
-            estimated_dispersion=isinstance(self.scale, str),
-            finite=solution.is_regular,
+        traits = Traits(
+            least_squares=False, estimated_dispersion=isinstance(self.scale, str), finite=solution.is_regular
         )
+        self.traits = with_family(traits, family)
 
     def with_solution(self, design: Design, solution: Solution, deleted: Ints = NONE) -> Self:
         return type(self)(design, solution, self.given_family, self.scale, deleted)

@@ -20,6 +20,7 @@ from regwidget.estimators.glm.fit import GeneralizedFit
 from regwidget.estimators.glm.influence import RESIDUAL_KINDS, STATISTIC_NAMES
 from regwidget.estimators.glm.notices import check_response, trouble
 from regwidget.estimators.glm.solution import solve
+from regwidget.estimators.glm.traits import with_family
 from regwidget.estimators.gls.covariance import Covariance, Independent
 from regwidget.estimators.mixed.components import TermCovariance, VarianceComponents
 from regwidget.estimators.mixed.explained import distribution_variance, shares
@@ -38,7 +39,7 @@ _FEW_GROUPS = 10  # with fewer, the likelihood often has several peaks
 
 
 class GeneralizedMixedFit(MixedFit, FamilyModel):
-    traits = replace(MixedFit.traits, normal_errors=False, discrete=True, estimated_dispersion=False)
+    traits = replace(MixedFit.traits, estimated_dispersion=False)
     residual_kinds = {**RESIDUAL_KINDS, **MARGINAL}  # noqa: RUF012
     statistic_names = {**STATISTIC_NAMES, **MARGINAL}  # noqa: RUF012
 
@@ -48,7 +49,7 @@ class GeneralizedMixedFit(MixedFit, FamilyModel):
         super().__init__(design, deleted, start)
         self.family = self._given_family = family
         self.kind = f"{family.name.replace('_', ' ')} mixed ({family.link.name} link)"
-        self.traits = replace(self.traits, link=family.link.name)
+        self.traits = with_family(self.traits, family)
         self._check()
         terms = (TermCovariance.of(term, None, groups=len(design.cases)) for term in design.random)
         self.components = start.components if start else VarianceComponents(tuple(terms))
