@@ -1,0 +1,84 @@
+"""Newton's method for one log likelihood with exact derivatives, whose maximum may lie at infinity.
+
+`minima` solves many small problems at once, and does not tell a maximum from a likelihood that levels off.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from regwidget.arrays import Floats
+from regwidget.numerics.threads import one_thread
+
+_GAIN = 1e-13
+_FLAT = 1e-9
+_ROUNDING = 1e-14
+_MOST_STEPS = 200
+
+
+class Derivatives(NamedTuple):
+    value: float
+    gradient: Floats
+    information: Floats
+    """Minus the Hessian."""
+
+
+@dataclass(frozen=True, eq=False)
+class Maximum:
+    point: Floats
+    value: float
+    root: Floats
+    """S with SS' the inverse of the information, apart from the `flat` directions."""
+    flat: Floats
+    """Orthonormal columns: directions with no information, as where an estimate is infinite."""
+    converged: bool
+
+
+def maximize(evaluate: Callable[[Floats], Derivatives], start: Floats, *, size: float) -> Maximum:
+    """A unit of any parameter should move a typical case's linear predictor by about 1: see `UnitBasis`.
+
+    `size` is the number of observations. At a point that is not allowed, `evaluate` gives a value of -inf or
+    NaN. Negative curvature is taken as positive, so that every step leads uphill, and a step is shortened
+    until it gains (Nocedal and Wright, Numerical Optimization, chapter 3).
+    """
+    point, converged = np.array(start, dtype=float), False
+    with one_thread(), np.errstate(all="ignore"):
+        if not _is_sound(here := evaluate(point)):
+            return Maximum(point, np.nan, np.empty((len(point), 0)), np.eye(len(point)), False)
+        for _ in range(_MOST_STEPS):
+            curvatures, axes = np.linalg.eigh(here.information)
+            floor = _ROUNDING * np.abs(curvatures).max(initial=_GAIN)
+            step = axes @ (here.gradient @ axes / np.maximum(np.abs(curvatures), floor))
+            if converged := bool(step @ here.gradient < _GAIN + 1e-6 * floor):
+                # Along a flat direction the step is long, and the information would no longer be that here.
+                point += step if np.abs(step).max(initial=0.0) < 1e-4 else 0.0
+                break
+            if (found := _uphill(evaluate, point, step, here, size)) is None:
+                converged = bool(step @ here.gradient < 1e-6)
+                break
+            point, here = found
+        curvatures, axes = np.linalg.eigh(here.information)
+    least = _FLAT * size + 10 * _ROUNDING * curvatures.max(initial=0.0)
+    curved, is_peak = curvatures > least, not (curvatures < -100 * least).any()
+    root = axes[:, curved] / np.sqrt(curvatures[curved])
+    return Maximum(point, float(here.value), root, axes[:, ~curved], converged and is_peak)
+
+
+def _uphill(
+    evaluate: Callable[[Floats], Derivatives], point: Floats, step: Floats, here: Derivatives, size: float
+) -> tuple[Floats, Derivatives] | None:
+    # Separated cases need steps that grow with the estimates. A longer one could leap to where all is flat.
+    step = step * min(1.0, max(3.0, np.abs(point).max()) / np.abs(step).max())
+    lowest = here.value - _ROUNDING * (abs(here.value) + size)
+    for _ in range(25):
+        there = evaluate(point + step)
+        if _is_sound(there) and there.value >= lowest:
+            return point + step, there
+        step = step / 3
+    return None
+
+
+def _is_sound(found: Derivatives) -> bool:
+    return bool(np.isfinite(found.value) and np.isfinite(found.gradient.sum() + found.information.sum()))
