@@ -13,6 +13,7 @@ from regwidget.formula.bars import absorbed_factors, check_one_reading, pieces_o
 from regwidget.formula.expression import Expression
 from regwidget.formula.instruments import Instruments
 from regwidget.formula.random_edits import with_random, without_random
+from regwidget.formula.survival import arguments, check_pieces, read_surv
 from regwidget.formula.terms import RandomTerm, RightSide, in_order
 from regwidget.formula.tokens import identity, outermost, quote, source, tokenize, unreadable
 
@@ -36,6 +37,10 @@ class Formula:
     notices: tuple[str, ...] = field(default=(), repr=False, compare=False)
     absorbed: tuple[str, ...] = ()
     """The factors after the bar, with `a:b` for `a^b`."""
+    strata: tuple[str, ...] = ()
+    """Each `strata(...)` of a survival model. It has no columns, and so is not among the `factors`."""
+    cluster: str | None = field(default=None, repr=False, compare=False)
+    """The column in R's `cluster(...)`, which is another way to give `cluster=`."""
 
     @classmethod
     def parse(cls, text: str, columns: Iterable[object], *, reserved: Iterable[str] = ()) -> Formula:
@@ -71,7 +76,7 @@ class Formula:
             dotted=dot if right.has_dot else (),
             notices=tuple(right.notices),
             absorbed=absorbed,
-        )
+        )._sorted_out()
 
     @classmethod
     def of(cls, response: str, factors: Iterable[Factors], **fields: Any) -> Formula:
@@ -85,7 +90,8 @@ class Formula:
     @property
     def features(self) -> tuple[str, ...]:
         """Its parts beyond the fixed terms, which only some estimators can fit."""
-        return tuple(name for name in ("random", "absorbed", "instruments") if getattr(self, name))
+        parts = tuple(name for name in ("random", "absorbed", "instruments") if getattr(self, name))
+        return (*parts, "survival") if read_surv(self.response) else parts
 
     def __str__(self) -> str:
         return self.text
@@ -101,6 +107,7 @@ class Formula:
                 each.random,
                 each.instruments,
                 {key(pieces_of(name)) for name in each.absorbed},
+                set(map(identity, each.strata)),
             )
             for each in (self, other)
         )
@@ -139,6 +146,8 @@ class Formula:
             random=with_random(self.random, right.random),
             notices=(*self.notices, *right.notices),
         )._with_terms([*self.factors, *right.factors])
+        if changed.cluster != self.cluster:
+            raise RegwidgetError(f"For clusters, use remedy.robust_errors(cluster={changed.cluster!r}).")
         if changed.means_the_same(self):
             raise RegwidgetError(f"The model already has {text}.")
         return changed
@@ -149,6 +158,10 @@ class Formula:
             kept = tuple(other for other in self.absorbed if other != name)
             return replace(self, absorbed=kept)._with_terms(self.factors)
         right = self.read(term)
+        if len(kept := tuple(one for one in self.strata if identity(one) != identity(term))) < len(
+            self.strata
+        ):
+            return replace(self, strata=kept)._with_terms(self.factors)
         terms, offsets = set(map(key, right.factors)), set(map(identity, right.offsets))
         random = without_random(self.random, right.random)
         if (
@@ -197,22 +210,50 @@ class Formula:
             for factors in self.factors
         )
 
+    def replace_term(self, old: Factors, new: Iterable[Factors]) -> Formula:
+        """With those terms in its place. Interactions that hold it stay as they are."""
+        return self._with_terms(
+            each for term in self.factors for each in (new if key(term) == key(old) else [term])
+        )
+
     def _pieces(self, text: str) -> Factors:
         return pieces_of(quote(text) if _as_text(text) in self.columns else text)
 
     def _absorbed_as(self, term: Factors) -> str | None:
         return next((name for name in self.absorbed if _bare_key(pieces_of(name)) == _bare_key(term)), None)
 
+    def _sorted_out(self) -> Formula:
+        """With a survival model's strata and cluster taken out of the terms."""
+        check_pieces(self.response, [*(piece for term in self.factors for piece in term), *self.offsets])
+        if not read_surv(self.response):
+            return self
+        mains = [term[0] for term in self.factors if len(term) == 1]
+        new, clusters = ([one for one in mains if arguments(one, name)] for name in ("strata", "cluster"))
+        strata = tuple({identity(one): one for one in (*self.strata, *new)}.values())
+        names = [name.strip("`") for one in clusters for name in arguments(one, "cluster") or ()]
+        if len(names) > 1:
+            raise RegwidgetError(f"cluster() takes one column. For two ways, give cluster={names[:2]!r}.")
+        used = {name for one in (*new, *clusters) for name in Expression.parse(one).variables(self.dotted)}
+        gone = {(one,) for one in (*new, *clusters, *map(quote, used))}
+        factors = tuple(term for term in self.factors if term not in gone)
+        return replace(self, factors=factors, strata=strata, cluster=names[0] if names else self.cluster)
+
     def _with_terms(self, terms: Iterable[Factors]) -> Formula:
+        return replace(self, factors=tuple(terms))._sorted_out()._written(self.factors)
+
+    def _written(self, before: tuple[Factors, ...]) -> Formula:
         spellings: dict[tuple[str, ...], str] = {}
-        spelt = (tuple(spellings.setdefault(identity(piece), piece) for piece in term) for term in terms)
+        spelt = (
+            tuple(spellings.setdefault(identity(piece), piece) for piece in term) for term in self.factors
+        )
         factors = in_order(Sum.of(spelt).terms.values())
-        instruments = self.instruments and self.instruments.after_edit(self.factors, factors, self.columns)
+        instruments = self.instruments and self.instruments.after_edit(before, factors, self.columns)
         endogenous = instruments.endogenous if instruments else ()
         ordinary = [term for term in factors if term not in endogenous]
         factors, parts = in_order([*ordinary, *endogenous]), [":".join(term) for term in ordinary]
         if not self.intercept or not parts:
             parts.insert(0, str(int(self.intercept)))
+        parts += self.strata
         parts += [f"offset({offset})" for offset in self.offsets]
         parts += [term.text for term in self.random]
         sides = [" + ".join(parts), " + ".join(self.absorbed), instruments.text if instruments else ""]

@@ -1,0 +1,150 @@
+"""Residuals and influence (Therneau and Grambsch, Modeling Survival Data, chapters 4, 6 and 7)."""
+
+from collections.abc import Callable
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+from scipy import special
+
+from regwidget.arrays import Floats
+from regwidget.caching import by_case
+from regwidget.design.given_offsets import encode_with_offset
+from regwidget.design.model_frame import FrameColumn
+from regwidget.design.new_rows import new_table
+from regwidget.estimators.cox.estimates import CoxEstimates
+from regwidget.fit import Cases
+from regwidget.fit.hazards import FollowUp, Trend
+from regwidget.formula import Expression
+from regwidget.formula.survival import read_surv
+
+RESIDUAL_KINDS = {"martingale": "Martingale residuals", "deviance": "Deviance residuals"}
+STATISTIC_NAMES = {
+    "fitted": "Relative hazard",
+    "linear_predictor": "Linear predictor",
+    "expected": "Expected events",
+    **RESIDUAL_KINDS,
+    "studentized": "Normal deviate residuals",
+    "hat": "Leverage",
+    "cook": "Cook's distance",
+    "bonferroni_p": "Bonferroni p",
+}
+
+
+class CoxResiduals(CoxEstimates):
+    residual_kinds = RESIDUAL_KINDS
+    statistic_names = STATISTIC_NAMES
+
+    @cached_property
+    def _centre(self) -> tuple[Floats, float]:
+        """As in R, of the columns and the offset: their means, but zero for a column of indicators."""
+        matrix = self.sample.matrix
+        indicators = ((matrix == 0) | (np.abs(matrix) == 1)).all(axis=0)
+        means = np.average(matrix, axis=0, weights=self.sample.weights)
+        return np.where(indicators, 0.0, means), float(np.mean(self.sample.offset))
+
+    def _predictor(self, matrix: Floats, offset: Floats | float, times: Floats | None) -> Floats:
+        (centre, level), periods = self._centre, self.episodes.periods
+        slopes = np.where(self.unbounded, np.nan, np.nan_to_num(self.estimates))
+        columns = matrix - centre
+        if times is not None and len(periods.cuts):
+            columns *= np.where(np.isnan(times)[:, None], np.nan, periods.active[periods.at(times)])
+        # An infinite coefficient leaves the cases that it does not apply to as they are.
+        lost = columns[:, np.isnan(slopes)].any(axis=1) | (not self.maximum.converged)
+        return np.where(lost, np.nan, columns @ np.nan_to_num(slopes) + offset - level)
+
+    def predictor_of(self, cases: Cases) -> Floats:
+        """Where effects change with time, at the end of the case's follow-up."""
+        return self._predictor(cases.sample.matrix, cases.sample.offset, cases.sample.response)
+
+    def fitted_of(self, cases: Cases) -> Floats:
+        with np.errstate(over="ignore"):
+            return np.exp(cases.linear_predictor)
+
+    def predict(self, data: pd.DataFrame) -> Floats:
+        (matrix, offset), times = encode_with_offset(self.design, data), None
+        if len(self.episodes.periods.cuts) and (
+            surv := read_surv(self.design.specification.formula.response)
+        ):
+            needed = Expression.parse(surv.stop).variables(self.design.table.names)
+            times = FrameColumn.numeric(new_table(data, self.design.table, needed), surv.stop, "time").numbers
+        with np.errstate(over="ignore"):
+            return np.exp(self._predictor(matrix, offset, times))
+
+    def _by_case(self, cases: Cases, values: Floats) -> Floats:
+        return cases.sample.take(self.episodes.by_case(values))
+
+    @by_case
+    def _score_residuals(self) -> Floats:
+        return self.episodes.by_case(self.risks.score_residuals())
+
+    def scores_of(self, cases: Cases) -> Floats:
+        return np.asarray(cases.sample.take(self._score_residuals) * cases.sample.weights[:, None])
+
+    def expected_of(self, cases: Cases) -> Floats:
+        return self._by_case(cases, self.risks.expected)
+
+    def statistics_of(self, cases: Cases) -> dict[str, Floats]:
+        """The normal deviate is that of the chance of lasting so long (Nardi and Schemper 1999).
+
+        For a censored case that chance is halved, which gives the median of the deviates that it could have.
+        """
+        event, expected = FollowUp.of(cases.sample).event, self.expected_of(cases)
+        martingale = event - expected
+        with np.errstate(divide="ignore"):
+            squares = -2 * (martingale + special.xlogy(event, expected))
+        deviate = special.ndtri_exp(-expected - np.log(2) * ~event)
+        # Past the last event that is left, or before the first, the fit has no hazard to judge an event by.
+        judged = (expected > 0) | ~event
+        deviate = np.where(judged, deviate, np.nan)
+        return {
+            "expected": expected,
+            "martingale": martingale,
+            "deviance": np.where(judged, np.sign(martingale) * np.sqrt(np.maximum(squares, 0.0)), np.nan),
+            "studentized": deviate,
+            "hat": cases.sample.weights * self._by_case(cases, self.risks.leverages(self.maximum.root)),
+            "bonferroni_p": self.bonferroni(deviate, added=int(cases is not self)),
+        }
+
+    @by_case
+    def _scaled_schoenfeld(self) -> Floats:
+        """b + V⁻¹r, with V the mean information of an event in its period (Grambsch and Therneau 1994)."""
+        episodes, triangle = self.episodes, self.basis.triangle
+        sets, periods, weights = episodes.sets, episodes.periods, episodes.weights(self.deleted)
+        scaled = np.full((episodes.count, len(self.estimates)), np.nan)
+        for period, active in enumerate(periods.active):
+            known, rows = (
+                np.flatnonzero(active & np.isfinite(self.estimates)),
+                sets.event & (episodes.period == period),
+            )
+            inside = (periods.at(sets.times) == period).astype(np.float64)
+            span, upper = np.linalg.qr(triangle[:, known])
+            if len(known) and (events := weights[rows].sum()):
+                inverse = np.linalg.pinv(span.T @ self.risks.information(inside) @ span / events, 1e-10)
+                changes = self.risks.schoenfeld[rows] @ (span @ np.linalg.solve(upper, inverse).T)
+                scaled[np.ix_(episodes.rows[rows], known)] = self.estimates[known] + changes
+        return scaled
+
+    def scaled_schoenfeld(self, cases: Cases) -> Floats:
+        return cases.sample.take(self._scaled_schoenfeld)
+
+    def trend(self, scale: Callable[[Floats], Floats]) -> Trend:
+        """From the information, as in R's cox.zph; with robust errors and weights, from the cases' scores.
+
+        The information grows with the weights, so that it would make any trend significant if they are large.
+        """
+        risks, root, triangle = self.risks, self.maximum.root, self.basis.triangle
+        times = scale(self.episodes.sets.times)
+        times = (times - times.mean()) / (np.ptp(times) or 1.0)
+        across = risks.information(times)
+        slopes = root @ (root.T @ across)
+        if self.design.weights is None or self.has_own_errors:
+            variance, usual = risks.information(times**2) - across @ slopes, risks.information()
+        else:
+            scores = self._by_case(self, risks.score_residuals(times)) * self.sample.weights[:, None]
+            plain = self.scores_of(self)
+            variance, usual = (each.T @ each for each in (scores - plain @ slopes, plain))
+        # Where all of a term's events are at one time, what is left of its variance is rounding error.
+        variance, own = (triangle.T @ each @ triangle for each in (variance, usual))
+        informed = np.diag(variance) > 1e-10 * np.diag(own)
+        return Trend(risks.score(times) @ triangle, variance * np.outer(informed, informed))

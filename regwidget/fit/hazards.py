@@ -1,0 +1,47 @@
+"""The capability of a model for the time to an event."""
+
+from abc import abstractmethod
+from collections.abc import Callable
+from typing import NamedTuple
+
+from regwidget.arrays import Floats, Ints, Mask
+from regwidget.design import Sample
+from regwidget.fit.capabilities import Refittable, Scores
+from regwidget.fit.influence import Cases
+
+
+class FollowUp(NamedTuple):
+    """When each case was at risk, and how that ended. The stop is the design's response."""
+
+    start: Floats | None
+    stop: Floats
+    event: Mask
+    strata: Ints
+
+    @classmethod
+    def of(cls, sample: Sample) -> "FollowUp":
+        given = sample.design.auxiliary
+        start = sample.take(given["start"]) if "start" in given else None
+        return cls(start, sample.response, sample.take(given["event"]), sample.take(given["strata"]))
+
+
+class Trend(NamedTuple):
+    """The score for adding each column times a function of time, and its variance given the estimates."""
+
+    score: Floats
+    variance: Floats
+
+
+class Hazards(Scores, Refittable):
+    """Its residuals include `martingale` and `deviance`."""
+
+    @abstractmethod
+    def scaled_schoenfeld(self, cases: Cases) -> Floats:
+        """Case by coefficient: what its event says of the coefficient at that time. NaN without an event."""
+
+    @abstractmethod
+    def trend(self, scale: Callable[[Floats], Floats]) -> Trend: ...
+
+    @abstractmethod
+    def martingale_without(self, cases: Cases, columns: tuple[int, ...]) -> Floats:
+        """The cases' martingale residuals from the model fitted without those columns."""

@@ -1,0 +1,59 @@
+"""Whether a term's effect changes with time (Grambsch and Therneau 1994)."""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from regwidget.arrays import Floats
+from regwidget.caching import remembered
+from regwidget.errors import NotApplicable, one_of
+from regwidget.fit.hazards import FollowUp, Hazards, Trend
+from regwidget.measures.terms import need_finite
+from regwidget.numerics.inference import TestResult
+
+SCALES = {
+    "km": "Time, as 1 − Kaplan-Meier survival",
+    "rank": "Rank of the time",
+    "log": "Logarithm of the time",
+    "identity": "Time",
+}
+
+
+@remembered
+def time_scale(fit: Hazards, scale: str) -> Callable[[Floats], Floats]:
+    """As in R's cox.zph. Kaplan and Meier's curve is of all strata together, without the weights."""
+    start, stop, event, _ = FollowUp.of(fit.sample)
+    if one_of("scale", scale, SCALES) == "identity":
+        return np.asarray
+    if scale == "log":
+        if (least := stop[event].min()) == 0:
+            raise NotApplicable("An event at time 0 has no logarithm. Use scale='km'.")
+        return lambda times: np.log(np.where(times > 0, times, least))
+    stops = np.sort(stop)
+    if scale == "rank":
+        return lambda times: (np.searchsorted(stops, times) + np.searchsorted(stops, times, "right") + 1) / 2
+    known, deaths = np.unique(stop[event], return_counts=True)
+    entered = len(stop) if start is None else np.searchsorted(np.sort(start), known)
+    failed = np.r_[0.0, 1 - np.cumprod(1 - deaths / (entered - np.searchsorted(stops, known)))]
+    return lambda times: failed[np.searchsorted(known, times)]
+
+
+@remembered
+def _trend(fit: Hazards, scale: str) -> Trend:
+    need_finite(fit, "The test of proportional hazards")
+    return fit.trend(time_scale(fit, scale))
+
+
+def trend_test(fit: Hazards, columns: Sequence[int], scale: str = "km") -> TestResult:
+    """The score test of adding those columns times a function of time."""
+    score, variance = _trend(fit, scale)
+    if not (known := [one for one in columns if np.isfinite(fit.estimates[one]) and variance[one, one] > 0]):
+        raise NotApplicable("A change with time can only be tested for an estimate with events at two times.")
+    spread = np.sqrt(np.diag(variance)[known])
+    values, vectors = np.linalg.eigh(variance[np.ix_(known, known)] / np.outer(spread, spread))
+    parts = (score[known] / spread @ vectors)[kept := values > 1e-12]
+    return TestResult.chi_square(parts**2 @ (1 / values[kept]), np.count_nonzero(kept))
+
+
+def global_test(fit: Hazards, scale: str = "km") -> TestResult:
+    return trend_test(fit, range(len(fit.estimates)), scale)
