@@ -145,6 +145,7 @@ def read_model(
             )
         with within_memory():
             design = read_design(specify(model, data, labels, namespace, **fitting))
+            cluster = design.specification.formula.cluster if cluster is None else cluster
             fit = fit_design(design) if cluster is None else fit_clustered(design, cluster)
             check_terms(fit)
     elif isinstance(data, str) and "~" in data:

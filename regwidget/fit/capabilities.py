@@ -81,6 +81,10 @@ class Scores(Influence):
     def bread(self) -> Floats:
         """B, such that B times the sum of the scores is the change in the estimates, to first order."""
 
+    def cluster_correction(self, clusters: int, n: float, df: float) -> float:
+        """The factor on a clustered covariance, for small samples. By default it is Stata's."""
+        return clusters / (clusters - 1) * (n - 1) / df
+
 
 class Simulable(Refittable, MeanModel):
     """Responses can be drawn from the fitted model."""

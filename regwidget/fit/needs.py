@@ -6,6 +6,7 @@ from typing import Any, TypeVar
 from regwidget.errors import NotApplicable
 from regwidget.fit.capabilities import Likelihood, RandomEffects, Refittable, Scores, Simulable
 from regwidget.fit.fit import Fit
+from regwidget.fit.hazards import Hazards
 from regwidget.fit.influence import Influence
 from regwidget.fit.instrumented import Instrumented
 from regwidget.fit.mean_model import MeanModel
@@ -21,6 +22,7 @@ _DESCRIPTIONS: dict[type[Fit], str] = {
     MeanModel: "a mean and a variance for each response",
     Projection: "a weighted least squares step",
     Refittable: "refits with other terms",
+    Hazards: "times to an event, as in Surv(time, event) ~ x",
     Likelihood: "a likelihood",
     Scores: "a score for each case",
     Simulable: "responses drawn from the model",

@@ -116,7 +116,7 @@ class Clustered:
         totals = np.array([np.bincount(codes, weights=column) for column in scores.T])
         n, df = _rows(fit) if self.counts_rows else (fit.sample.n, fit.df_residual)
         df = fit.clustered_df(self.codes(fit)) if isinstance(fit, Absorbing) else df
-        factor = count / (count - 1) * (n - 1) / df if self.corrected else 1.0
+        factor = fit.cluster_correction(count, n, df) if self.corrected else 1.0
         return np.asarray(factor * totals @ totals.T)
 
     def degrees_of_freedom(self, fit: Scores) -> float:

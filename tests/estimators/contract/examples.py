@@ -71,6 +71,7 @@ EXAMPLES = {
     "GeneralizedMixed-negative": _formula(f"nfatal1517 ~ {TERMS} + (1 | state)", family="negative_binomial"),
     "AbsorbedLeastSquares": _absorbing("rate"),
     "AbsorbedPoisson": _absorbing("nfatal1517", family="poisson"),
+    "ProportionalHazards": _formula(f"Surv(rate, step %% 5 > 0) ~ {TERMS}"),
     "TwoStageLeastSquares": _formula("rate ~ unemp + jail | beertax ~ baptist + dry"),
     "AbsorbedTwoStage": _formula("rate ~ unemp | state | beertax ~ step + dry"),
 }

@@ -44,6 +44,8 @@ REMEDIES = [
     ("family", ("quasipoisson",), True),
     ("add", ("(1 | year)",), True),
     ("absorb", ("year",), True),
+    ("stratify", ("year",), False),
+    ("time_varying", ("unemp",), False),
 ]
 ARGUMENTS = {"nested": {"smaller": ["unemp"]}, "group_influence": {"by": "state"}}
 # Refused for what the model has, though it meets the needs: other arguments, or other terms, would do.
@@ -194,7 +196,7 @@ def test_a_remedy_keeps_the_estimator_or_says_that_it_changes_it(d, remedy, argu
         new = getattr(d.remedy, remedy)(*arguments)
     except rw.RegwidgetError as refusal:
         reasons = "cannot have both|for models with normal errors|no mixed model|already|are not supported"
-        reasons += "|must lie in one cluster|has nothing to resample"
+        reasons += "|must lie in one cluster|has nothing to resample|is for Cox's model"
         assert re.search(reasons, str(refusal)), refusal  # noqa: PT017
         assert (remedy, arguments) not in offered
         return
