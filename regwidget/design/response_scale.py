@@ -32,21 +32,43 @@ class ResponseScale:
             return f"yeo_johnson({y}, {number_text(self.power)})"
         return f"bcn({y}, {number_text(self.power)}, {number_text(self.gamma)})"
 
-    def back(self, values: Floats) -> Floats:
-        """The responses that have those transforms, or NaN. A negative power reverses their order."""
-        z = np.asarray(values, dtype=float)
+    def back(self, values: Floats, *, nearest: bool = False) -> Floats:
+        """The responses that have those transforms. A negative power reverses their order.
+
+        Where none has, it gives NaN, or else the `nearest` end of the responses' range.
+        """
+        low, high = self._range
+        given = np.asarray(values, dtype=float)
+        z = (
+            np.clip(given, low, high)
+            if nearest
+            else np.where((given >= low) & (given <= high), given, np.nan)
+        )
         with np.errstate(all="ignore"):
             if self.power == "arcsine":
-                return np.where((z >= 0) & (z <= np.pi / 2), np.sin(z) ** 2, np.nan)
+                return np.asarray(np.sin(z) ** 2)
             if isinstance(self.power, str):
-                return np.where(z >= 1, ((z - 1 / z) / 2) ** 2, np.nan)
+                return np.asarray(((z - 1 / z) / 2) ** 2)
             if self.family == "box-cox":
-                return np.where(z >= 0, np.abs(z) ** (1 / self.power), np.nan) if self.power else np.exp(z)
+                return np.asarray(np.abs(z) ** (1 / self.power) if self.power else np.exp(z))
             if self.gamma is None:
                 above, below = _log_base(z, self.power), _log_base(-z, 2 - self.power)
                 return np.where(z < 0, -np.expm1(below), np.expm1(above))
             base = np.exp(_log_base(z, self.power))
-            return np.asarray(base - self.gamma**2 / (4 * base))
+            return np.asarray(base - self.gamma**2 / (4 * base) if self.gamma else base)
+
+    @property
+    def _range(self) -> tuple[float, float]:
+        """Of the transforms."""
+        power = self.power
+        if isinstance(power, str):
+            return (0.0, np.pi / 2) if power == "arcsine" else (1.0, np.inf)
+        if self.family == "box-cox":
+            return 0.0 if power else -np.inf, np.inf
+        high = -1 / power if power < 0 else np.inf
+        if self.gamma is None:
+            return 1 / (2 - power) if power > 2 else -np.inf, high
+        return -1 / power if power > 0 else -np.inf, high
 
     def outside(self, table: Table) -> Mask:
         """The rows where the transformation is undefined, or would not keep the responses apart."""
@@ -73,4 +95,4 @@ class ResponseScale:
 
 def _log_base(values: Floats, power: float) -> Floats:
     """log b, where (bᵏ - 1) / k has those values."""
-    return np.log1p(power * values) / power if power else values
+    return np.log1p(np.maximum(power * values, -1)) / power if power else values

@@ -16,12 +16,15 @@ from regwidget.formula.values import factor
 
 
 def random_part(
-    design: Design, place: int, rows: pd.DataFrame, matrix: Floats
+    design: Design, place: int, rows: pd.DataFrame, matrix: Floats, *, every: bool = False
 ) -> tuple[Ints, Ints, Floats] | None:
-    """For the term in that place: which rows are in a known group, those groups, and those rows of Z."""
+    """For the term in that place: which rows are in a known group, those groups, and those rows of Z.
+
+    With `every`, the other rows come too, in the group -1.
+    """
     term, random = design.random[place], design.specification.formula.random[place]
     codes = _codes(design, term, random, rows)
-    known = np.flatnonzero(codes >= 0)
+    known = np.flatnonzero((codes >= 0) | every)
     if not len(known):
         return None
     return known, codes[known], _columns(design, term.names, random, rows.iloc[known], matrix[known])

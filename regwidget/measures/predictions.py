@@ -1,0 +1,112 @@
+"""The table that `Diagnostics.predict` gives, with the sentences that go with it."""
+
+from collections.abc import Callable, Iterator
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+from regwidget.arrays import Floats
+from regwidget.design.back_transform import back_transform
+from regwidget.design.unseen_levels import unseen_rows
+from regwidget.errors import NotApplicable, RegwidgetError, counted, one_of
+from regwidget.fit import Fit, MeanModel, Predictive, require
+from regwidget.measures.intervals import confidence_limits, prediction_limits
+from regwidget.measures.tables import case_labels
+
+INTERVALS = ("confidence", "prediction")
+SCALES = ("model", "original")
+_WAY_OUT = 'With unseen="nan", predict gives NaN for such a row and predicts the others.'
+
+
+def predictions(
+    fit: Fit, data: pd.DataFrame | None, interval: str | None, scale: str, unseen: str, level: float
+) -> tuple[pd.DataFrame, list[str]]:
+    """The column `fit`, and with an interval `lower` and `upper`; and what to warn of."""
+    if interval is not None:
+        one_of("interval", interval, INTERVALS)
+    one_of("unseen", unseen, ("error", "nan"))
+    back = back_transform(fit.design) if one_of("scale", scale, SCALES) == "original" else None
+    compute = partial(_values, fit, interval, level)
+    values = compute(None) if data is None else of_new_rows(fit, data, compute, lenient=unseen == "nan")
+    warnings = [] if interval is None else list(_doubts(fit, interval, values))
+    notes = []
+    if back is not None and back.steps:
+        values = back(values)
+        values[1:] = np.sort(values[1:], axis=0)
+        notes.append(
+            f"Each fit is the mean of {fit.design.response_name}, taken back. With symmetric errors that is "
+            "the median of the original response, not its mean."
+        )
+    index = case_labels(fit) if data is None else data.index
+    table = pd.DataFrame(values.T, index=index, columns=["fit", "lower", "upper"][: len(values)], copy=True)
+    table.attrs = {"notes": [*notes, *warnings]}
+    return table, warnings
+
+
+def of_new_rows(
+    fit: Fit, data: pd.DataFrame, compute: Callable[[pd.DataFrame], Floats], *, lenient: bool
+) -> Floats:
+    """`compute` gives a column for each row. If `lenient`, that of a row with an unseen level is NaN."""
+    if lenient and (unseen := unseen_rows(fit.design, data)).any():
+        some = compute(data.loc[~unseen])
+        values = np.full((len(some), len(data)), np.nan)
+        values[:, ~unseen] = some
+        return values
+    try:
+        return compute(data)
+    except NotApplicable:
+        raise
+    except RegwidgetError as error:
+        if not _is_about_levels(fit, data, compute):
+            raise
+        raise RegwidgetError(f"{str(error).removesuffix('.')}. {_WAY_OUT}") from None
+
+
+def _is_about_levels(fit: Fit, data: pd.DataFrame, compute: Callable[[pd.DataFrame], Floats]) -> bool:
+    try:
+        if not (unseen := unseen_rows(fit.design, data)).any():
+            return False
+        compute(data.loc[~unseen])
+    except RegwidgetError:
+        return False
+    return True
+
+
+def _values(fit: Fit, interval: str | None, level: float, data: pd.DataFrame | None) -> Floats:
+    if interval is None:
+        return (fit.fitted if data is None else fit.predict(data))[None]
+    what = f"A {interval} interval"
+    found = require(fit, Predictive, what).prediction(data)
+    if interval == "confidence":
+        limits = confidence_limits(fit, found, level)
+    else:
+        limits = prediction_limits(require(fit, MeanModel, what), found, data, level)
+    return np.vstack([fit.fitted if data is None else found.mean(found.predictor), limits])
+
+
+def _doubts(fit: Fit, interval: str, values: Floats) -> Iterator[str]:
+    errors, unknown = fit.design.specification.vcov, np.isnan(values).any(axis=0)
+    if fit.aliases and unknown.any():
+        yield " ".join(
+            [
+                f"There is no interval for {counted(int(unknown.sum()), 'row')}. A row that needs a "
+                "coefficient which cannot be estimated has none, like one with a missing value.",
+                *fit.alerts[:1],
+            ]
+        )
+    elif lacking := int((unknown & ~np.isnan(values[0])).sum()):
+        yield (
+            f"There is no interval for {counted(lacking, 'row')}, for want of a variance: a weight is "
+            "missing, or the predicted mean is one that the model does not allow."
+        )
+    if errors is not None and interval == "prediction":
+        yield (
+            f"The {errors.name} errors allow for the doubt in the coefficients only. The spread of a new "
+            "response about its mean is the model's own, so these intervals are off where that is wrong."
+        )
+    elif errors is not None and fit.design.absorbed:
+        yield (
+            f"The {errors.name} errors are those of the slopes. The error of each absorbed effect is the "
+            "model's own, which takes the cases to be independent and of the variance that it gives them."
+        )
