@@ -56,8 +56,9 @@ def read_response(piece: FrameColumn, cases: Ints) -> Response:
     if len(levels) > 2:
         raise RegwidgetError(
             f"The response {piece.name} has the levels {listing(map(repr, levels[:5]), 5, len(levels))}, "
-            f"and must be numbers or have two. To model one level against the rest, write "
-            f"{piece.name} == {levels[-1]!r} before the '~'. {' '.join(doubts)}".strip()
+            f"and must be numbers or have two. If they have an order, use family='ordinal'. To model one "
+            f"level against the rest, write {piece.name} == {levels[-1]!r} before the '~'. "
+            f"{' '.join(doubts)}".strip()
         )
     notice = f"The response {piece.name} is 1 for {levels[1]!r} and 0 for {levels[0]!r}."
     return Response(piece.value.recoded(levels).codes[cases].astype(np.float64), notices=(notice, *doubts))

@@ -20,15 +20,24 @@ FAMILIES: dict[str, tuple[type[Family], str]] = {
     "quasibinomial": (Binomial, "logit"),
     "quasipoisson": (Poisson, "log"),
 }
+ORDINAL_LINKS = ("logit", "probit", "cloglog", "loglog")
 _R_SPELLINGS = {"Gamma": "gamma", "inverse.gaussian": "inverse_gaussian"}
 _TWEEDIE_POWERS = {0.0: "gaussian", 1.0: "quasipoisson", 2.0: "gamma", 3.0: "inverse_gaussian"}
+
+
+def family_options(family: Any = None, link: Any = None) -> dict[str, Any]:
+    """The estimator's options. An ordinal response has a link, but no variance function, so no `Family`."""
+    if not (isinstance(family, str) and family == "ordinal"):
+        return {"family": family_of(family, link), "ordinal": None}
+    name = "logit" if link is None else link if isinstance(link, str) else _link(link).name
+    return {"family": None, "ordinal": one_of("The link of an ordinal model", name, ORDINAL_LINKS)}
 
 
 def family_of(family: Any = None, link: Any = None) -> Family:
     """From `family`, a name or a statsmodels family, and `link`, which overrides the family's own."""
     given, chosen = "gaussian" if family is None else family, None if link is None else _link(link)
     if isinstance(given, str):
-        name = one_of("The family", _R_SPELLINGS.get(given, given), FAMILIES)
+        name = one_of("The family", _R_SPELLINGS.get(given, given), [*FAMILIES, "ordinal"])
         found = _named(name, chosen or LINKS[FAMILIES[name][1]])
     else:
         found = _from_statsmodels(given, chosen)

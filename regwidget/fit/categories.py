@@ -1,0 +1,43 @@
+"""The capability of giving a probability to each of some ordered categories (McCullagh 1980)."""
+
+from abc import abstractmethod
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from regwidget.arrays import Floats
+from regwidget.fit.projection import Projection
+from regwidget.numerics.inference import TestResult
+
+
+class Splits(NamedTuple):
+    """The model in which some columns have a coefficient of their own at each threshold."""
+
+    test: TestResult
+    """That they need only one."""
+    names: tuple[str, ...]
+    """Of the thresholds."""
+    columns: tuple[int, ...]
+    estimates: Floats
+    """Threshold by column; NaN where there is no finite one."""
+
+
+class OrderedCategories(Projection):
+    """A latent variable, the linear predictor plus an error, is cut into `Design.categories` at thresholds.
+
+    The response is the category's number, from 1, and `fitted` is its expectation.
+    """
+
+    @abstractmethod
+    def probabilities(self, linear_predictor: Floats) -> Floats:
+        """A row for each value, and a column for each category."""
+
+    @abstractmethod
+    def probability_errors(self, matrix: Floats, linear_predictor: Floats) -> Floats:
+        """Their standard errors, by the delta method, for rows of the model matrix and their predictors."""
+
+    @abstractmethod
+    def error_quantiles(self, shares: Floats) -> Floats:
+        """Of the latent error about its mean. Surrogate residuals follow this distribution."""
+
+    @abstractmethod
+    def splits(self, columns: Sequence[int]) -> Splits: ...
