@@ -100,6 +100,8 @@ class Design:
     """The factors with a fixed effect for each group, and no columns in the matrix."""
     auxiliary: Mapping[Hashable, NDArray[Any]] = field(default_factory=dict)
     """Further arrays by row that an estimator uses. They follow their rows into samples and refits."""
+    categories: tuple[str, ...] = ()
+    """Of an ordinal response, from the lowest. `response` then holds their numbers, from 1."""
     notices: tuple[str, ...] = ()
 
     @property

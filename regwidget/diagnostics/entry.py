@@ -54,7 +54,8 @@ def diagnose(
         columns. A formula needs it.
     family : str or statsmodels family, optional
         Makes a generalized linear model: "binomial", "poisson", "negative_binomial", "quasibinomial",
-        "quasipoisson", "gamma", "inverse_gaussian", or the default, "gaussian".
+        "quasipoisson", "gamma", "inverse_gaussian", or the default, "gaussian". "ordinal" makes a
+        cumulative link model, for ordered categories.
     link : str, optional
         Its link, such as "log" or "probit". The family's usual one by default.
     weights : str or array-like, optional

@@ -12,7 +12,7 @@ from regwidget.design import Specification
 from regwidget.design.specification import Vcov, as_column
 from regwidget.design.weights_and_offsets import ROLES
 from regwidget.errors import NotApplicable, RegwidgetError, listing
-from regwidget.estimators.families import family_of
+from regwidget.estimators.families import family_options
 from regwidget.fit import Estimator
 from regwidget.fit.estimator import Feature, estimator_of
 from regwidget.formula import Formula
@@ -58,7 +58,7 @@ def specify(
     reserved = [labels] if isinstance(labels, str) else [] if labels is None else map(str, table.labels.names)
     parsed = Formula.parse(formula, table.columns, reserved=reserved)
     columns = {role: as_column(table, options.pop(role, None), role) for role in ROLES}
-    options["family"] = family_of(options.get("family"), options.pop("link", None))
+    options |= family_options(options.get("family"), options.pop("link", None))
     present = _features(parsed, options | {"weights": columns["weights"]}, None)
     estimator = _suited(present, options, parsed, made=False).of(options, None)
     return Specification(table, parsed, estimator, **dict[str, Any](columns))

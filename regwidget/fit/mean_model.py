@@ -39,6 +39,11 @@ class MeanCases(Cases):
         """On the scale of the linear predictor: (y - μ) / (dμ/dη)."""
         return self.response_residuals / self.model.mean_slope(self.linear_predictor)
 
+    @property
+    def link_residuals(self) -> Floats:
+        """Those that partial plots add to a part of the linear predictor."""
+        return self.working_residuals
+
     @by_case
     def working_weights(self) -> Floats:
         """w (dμ/dη)² / V(μ). A fit with frequencies multiplies its own by them."""

@@ -5,6 +5,7 @@ from typing import Any, TypeVar
 
 from regwidget.errors import NotApplicable
 from regwidget.fit.capabilities import Likelihood, RandomEffects, Refittable, Scores, Simulable
+from regwidget.fit.categories import OrderedCategories
 from regwidget.fit.fit import Fit
 from regwidget.fit.hazards import Hazards
 from regwidget.fit.influence import Influence
@@ -25,6 +26,7 @@ _DESCRIPTIONS: dict[type[Fit], str] = {
     Hazards: "times to an event, as in Surv(time, event) ~ x",
     Likelihood: "a likelihood",
     Scores: "a score for each case",
+    OrderedCategories: "ordered categories, as with family='ordinal'",
     Simulable: "responses drawn from the model",
 }
 

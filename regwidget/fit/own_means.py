@@ -14,7 +14,10 @@ def own_means(fit: Fit, codes: Ints) -> tuple[Mask, list[int]]:
     leaders, between = first[codes], {}
     for column in np.flatnonzero(np.isfinite(fit.estimates)).tolist():
         values = fit.sample.column(column)
-        if all(np.array_equal(values[:end], values[leaders[:end]]) for end in (_GLANCE, None)):
+        if (
+            all(np.array_equal(values[:end], values[leaders[:end]]) for end in (_GLANCE, None))
+            and values.any()
+        ):
             between[column] = values[first]
     if not between:
         return np.zeros(len(first), dtype=bool), []

@@ -21,6 +21,8 @@ class Traits:
     """The weights come from a model of the variance."""
     autoregressive: bool = False
     """The fit allows for the correlation of errors that are near in time."""
+    residual: str = "pearson"
+    """The kind that the residual plots show by default."""
     finite: bool = True
     """The fit converged, and no estimate is infinite. Otherwise the first of its `alerts` says why."""
     binomial: bool = False

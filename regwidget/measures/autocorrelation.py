@@ -189,7 +189,7 @@ def large_sample_durbin_watson(fit: Projection, time: str, lag: int) -> TestResu
     basis, count, df = fit.whiten(fit.basis), len(order), len(order) - parameters(fit)
     degrees = np.bincount(np.r_[earlier, later], minlength=fit.sample.size)
     # `bent` is AQ: each row less its neighbours, where a case with none stands in for its own.
-    inner, outer = np.zeros((fit.rank, fit.rank)), 0.0
+    inner, outer = np.zeros((basis.shape[1], basis.shape[1])), 0.0
     before, after = np.arange(fit.sample.size), np.arange(fit.sample.size)
     before[later], after[earlier] = earlier, later
     for block in blocks(fit.sample.size, fit.rank):

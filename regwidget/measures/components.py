@@ -27,13 +27,13 @@ class Component:
         return np.asarray(sum(cases.contribution(term) for term in self.terms))
 
     def partial_residuals(self, cases: MeanCases) -> Floats:
-        """The working residuals plus the component."""
+        """The residuals plus the component."""
         return finite_residuals(cases) + self.values(cases)
 
 
 def finite_residuals(cases: MeanCases) -> Floats:
-    """The working residuals; NaN for a case that separation has sent to an infinite linear predictor."""
-    return np.where(np.isnan(cases.linear_predictor), np.nan, cases.working_residuals)
+    """On the scale of the link; NaN for a case that separation has sent to an infinite linear predictor."""
+    return np.where(np.isnan(cases.linear_predictor), np.nan, cases.link_residuals)
 
 
 def relatives(design: Design, term: Term) -> list[Term]:

@@ -19,7 +19,7 @@ _MOST_CASES = 20_000
 
 
 def is_binomial(fit: MeanModel) -> bool:
-    return fit.traits.discrete and quadratic_of(fit) == -1
+    return fit.traits.discrete and not fit.design.categories and quadratic_of(fit) == -1
 
 
 def quadratic_of(fit: MeanModel) -> float:
@@ -28,6 +28,10 @@ def quadratic_of(fit: MeanModel) -> float:
 
 
 def need_counts(fit: Fit) -> None:
+    if fit.design.categories:
+        raise NotApplicable(
+            "One category for each case cannot be overdispersed. Use test.proportional_odds()."
+        )
     if not fit.traits.discrete:
         raise NotApplicable(
             "Overdispersion is a matter for counts and proportions, whose family fixes the variance. This "
@@ -73,7 +77,8 @@ def excess_dispersion(fit: Fit) -> float:
 
 def has_whole_counts(fit: MeanModel) -> bool:
     counts = fit.sample.response * fit.sample.weights
-    return fit.traits.discrete and bool(np.abs(counts - np.rint(counts)).max() <= 1e-3)
+    counted = fit.traits.discrete and not fit.design.categories
+    return counted and bool(np.abs(counts - np.rint(counts)).max() <= 1e-3)
 
 
 class NegativeBinomial(NamedTuple):

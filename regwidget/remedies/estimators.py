@@ -9,7 +9,7 @@ from regwidget.design import Design
 from regwidget.design.panel import Units, are_whole, find_units, named_units, own_units
 from regwidget.design.specification import as_column
 from regwidget.errors import NotApplicable, RegwidgetError, one_of
-from regwidget.estimators.families import family_of
+from regwidget.estimators.families import family_options
 from regwidget.fit import Fit
 from regwidget.fit.estimator import estimator_of
 from regwidget.remedies.registry import Change, edited, remedy
@@ -115,7 +115,7 @@ def family(fit: Fit, name: Any, link: str | None = None) -> Change:
     ----------
     name : str or statsmodels family
         A family that `diagnose` takes: "gaussian", "binomial", "poisson", "negative_binomial",
-        "quasibinomial", "quasipoisson", "gamma" or "inverse_gaussian".
+        "quasibinomial", "quasipoisson", "gamma", "inverse_gaussian" or "ordinal".
     link : str, optional
         Its link, such as "log" or "probit". The family's usual one by default.
 
@@ -136,5 +136,6 @@ def family(fit: Fit, name: Any, link: str | None = None) -> Change:
     log(assets)     0.46      0.01     0.46      0.03
     """
     name = name if isinstance(name, str) else deepcopy(name)
-    chosen = family_of(name, link)
-    return Change(f"Use {chosen}", edited(fit, {"family": chosen}), {"name": name})
+    options = family_options(name, link)
+    chosen = options["family"] or f"the ordinal family with the {options['ordinal']} link"
+    return Change(f"Use {chosen}", edited(fit, options), {"name": name})

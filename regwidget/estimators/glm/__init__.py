@@ -74,6 +74,8 @@ class GeneralizedLinear(WithFamily):
     def alternatives(cls, fit: Fit, groupings: Sequence[str]) -> Iterator[Suggestion]:
         """The families that suit the response."""
         design, y = fit.design, fit.sample.response
+        if design.categories:
+            return
         now = estimator_of(design.specification).options.get("family") or family_of()
         least, counts = y.min(), bool((y % 1 == 0).all())
         suited = [] if design.trials is not None else [("gaussian", "identity")]

@@ -48,7 +48,7 @@ def residuals(
     options: PlotOptions,
     terms: Terms = None,
     *,
-    kind: str = "pearson",
+    kind: str | None = None,
     curve: str = "smooth",
 ) -> Scene:
     """Plot the residuals against each term and the fitted values, with the curvature tests.
@@ -60,9 +60,10 @@ def residuals(
     terms : str or list of str, optional
         What to plot against. By default each predictor and the fitted values, "fitted". It may also
         name columns or expressions that are not in the model.
-    kind : str, default "pearson"
+    kind : str, optional
         The kind of residual, such as "response" (observed minus fitted), "pearson" (scaled by weight),
-        "standardized" or "studentized". A generalized linear model also has "deviance".
+        "standardized" or "studentized". A generalized linear model also has "deviance". By default
+        "pearson", or the model's own kind, such as "surrogate" for an ordinal one.
     curve : {"smooth", "quadratic", "none"}, default "smooth"
         The curve to draw through the residuals.
 
@@ -73,6 +74,7 @@ def residuals(
     >>> d.plot.residuals(["poverty", "fitted"], kind="studentized")
     <Plot residuals, 2 panels: poverty and fitted>
     """
+    kind = fit.traits.residual if kind is None else kind
     default = (*predictors(fit.design), fit.fitted_name)
     sole = sole_predictor(fit)
     first = "(response)" if "response" in fit.design.table.names else "response"
