@@ -38,7 +38,7 @@ def read_design(specification: Specification) -> Design:
     excluded = formula.instruments.excluded if formula.instruments else ()
     varying = [term for random in formula.random for term in random.factors]
     copies = specification.estimator.copies
-    pieces = _pieces(table, [*formula.factors, *excluded, *varying], copies)
+    pieces = _pieces(table, [*formula.factors, *excluded, *varying], copies, specification.learnt)
     groups = [group_piece(table, random) for random in formula.random]
     absorbed = [absorbed_piece(table, name) for name in formula.absorbed]
     by_row = WeightsAndOffsets(specification)
@@ -121,7 +121,9 @@ def added_columns(design: Design, expression: str) -> tuple[tuple[str, ...], Flo
     return coding.names, matrix
 
 
-def _pieces(table: Table, terms: Sequence[Factors], copies: float = 2) -> dict[str, FrameColumn]:
+def _pieces(
+    table: Table, terms: Sequence[Factors], copies: float = 2, learnt: Mapping[str, Calculation] | None = None
+) -> dict[str, FrameColumn]:
     """Splines and polynomials are computed last, once the terms that they make are known to be allowed."""
     names = dict.fromkeys(name for term in terms for name in term)
     curves = {name: width for name in names if (width := Calculation(name).least_width(table))}
@@ -133,7 +135,7 @@ def _pieces(table: Table, terms: Sequence[Factors], copies: float = 2) -> dict[s
             total = sum(math.prod(widths[part] for part in term) for term in dict.fromkeys(terms))
             cause = f"With {listing(curves, most=3)}, the model"
             limits.check_size(len(table), total, cause=cause, copies=copies, exact=False)
-        piece = pieces[name] = FrameColumn.compute(table, name)
+        piece = pieces[name] = FrameColumn.compute(table, name, learnt.get(name) if learnt else None)
         held += 1 if isinstance(piece.value, Factor) else len(piece.suffixes)
         limits.check_size(len(table), held, copies=1)
     return {name: pieces[name] for name in names}

@@ -10,6 +10,7 @@ from regwidget.arrays import Floats, Ints
 from regwidget.data import Table
 from regwidget.design.response_scale import ResponseScale
 from regwidget.formula import Formula
+from regwidget.formula.evaluation import Calculation
 from regwidget.formula.values import numbers
 
 Column = str | Floats
@@ -106,6 +107,8 @@ class Specification:
     source: ForeignResult | None = None
     within: str | None = None
     """The column whose values each have a series of autoregressive errors."""
+    learnt: Mapping[str, Calculation] | None = None
+    """Pieces of the formula that have their knots or centres already, from only some of the rows."""
 
     @property
     def applied_vcov(self) -> Vcov | None:

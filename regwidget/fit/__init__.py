@@ -7,6 +7,7 @@ from regwidget.fit.fit import Fit
 from regwidget.fit.influence import Cases, Influence
 from regwidget.fit.mean_model import MeanCases, MeanModel
 from regwidget.fit.needs import require
+from regwidget.fit.prediction import Prediction, Predictive
 from regwidget.fit.projection import Projection
 from regwidget.fit.traits import Traits
 
@@ -19,6 +20,8 @@ __all__ = [
     "Likelihood",
     "MeanCases",
     "MeanModel",
+    "Prediction",
+    "Predictive",
     "Projection",
     "RandomEffects",
     "Refittable",

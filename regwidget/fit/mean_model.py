@@ -12,7 +12,8 @@ from regwidget.arrays import Floats
 from regwidget.caching import by_case
 from regwidget.design import Term
 from regwidget.design.given_offsets import encode_with_offset
-from regwidget.errors import one_of
+from regwidget.design.new_weights import by_new_row
+from regwidget.errors import NotApplicable, one_of
 from regwidget.fit.influence import Cases, Influence
 
 
@@ -110,6 +111,18 @@ class MeanModel(MeanCases, Influence):
     def predict(self, data: pd.DataFrame) -> Floats:
         matrix, offset = encode_with_offset(self.design, data)
         return self.mean(self.fixed_part(matrix) + offset)
+
+    @property
+    def mean_range(self) -> tuple[float, float]:
+        return -np.inf, np.inf
+
+    def new_weights(self, data: pd.DataFrame | None) -> Floats:
+        """w in the variance φ V(μ) / w of a further response: in new rows, or else at the fit's own cases."""
+        return self.sample.weights if data is None else by_new_row(self.design, data)
+
+    def distribution(self, response: Floats, mean: Floats, weights: Floats) -> Floats:
+        """P(Y ≤ y), for a model whose errors are not normal. The arrays broadcast."""
+        raise NotApplicable(f"A {self.kind} fit gives no distribution for a new response.")
 
     def innovations(self, kind: str = "studentized") -> Floats:
         """Residuals for checks of the errors' distribution, variance and order; whitened if correlated."""

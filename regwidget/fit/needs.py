@@ -11,6 +11,7 @@ from regwidget.fit.hazards import Hazards
 from regwidget.fit.influence import Influence
 from regwidget.fit.instrumented import Instrumented
 from regwidget.fit.mean_model import MeanModel
+from regwidget.fit.prediction import Predictive
 from regwidget.fit.projection import Projection
 
 Capability = TypeVar("Capability", bound=Fit)
@@ -22,6 +23,7 @@ _DESCRIPTIONS: dict[type[Fit], str] = {
     Influence: "statistics for single cases",
     MeanModel: "a mean and a variance for each response",
     Projection: "a weighted least squares step",
+    Predictive: "a standard error for each prediction",
     Refittable: "refits with other terms",
     Hazards: "times to an event, as in Surv(time, event) ~ x",
     Likelihood: "a likelihood",

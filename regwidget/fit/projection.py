@@ -5,17 +5,20 @@ from collections.abc import Iterable, Mapping
 from functools import cached_property, partial
 
 import numpy as np
+import pandas as pd
 
 from regwidget.arrays import Floats, Mask
 from regwidget.caching import by_case
+from regwidget.design.given_offsets import encode_with_offset
 from regwidget.fit.aliasing import aliasing, newly_aliased
 from regwidget.fit.capabilities import Refittable, Scores
 from regwidget.fit.influence import Cases
 from regwidget.fit.mean_model import MeanCases, MeanModel
+from regwidget.fit.prediction import Prediction, Predictive
 from regwidget.numerics.least_squares import LeastSquares
 
 
-class Projection(Refittable, MeanModel, Scores):
+class Projection(Refittable, MeanModel, Scores, Predictive):
     @property
     @abstractmethod
     def least_squares(self) -> LeastSquares:
@@ -124,6 +127,20 @@ class Projection(Refittable, MeanModel, Scores):
         if cases is self:
             return self.sample.take(self.least_squares.predict(self.design.matrix)) + self.sample.offset
         return super().predictor_of(cases)
+
+    def coded(self, data: pd.DataFrame | None) -> tuple[Floats, Floats | float]:
+        """The model matrix and the offset of new rows, or else of the fit's own."""
+        return (
+            (self.sample.matrix, self.sample.offset)
+            if data is None
+            else encode_with_offset(self.design, data)
+        )
+
+    def prediction(self, data: pd.DataFrame | None) -> Prediction:
+        matrix, offset = self.coded(data)
+        predictor = self.fixed_part(matrix) + offset
+        predictor[self.inestimable(matrix, self.aliases)] = np.nan
+        return Prediction(predictor, matrix, self.mean)
 
     def scores(self, *, typical: bool = False) -> Floats:
         residuals = np.sqrt(self.dispersion) if typical else self.whiten(self.working_residuals)[:, None]

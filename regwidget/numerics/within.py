@@ -171,10 +171,16 @@ class Within(Cache):
         """d'(D'WD)⁻d for each row d of the dummies; infinite where the row is not estimable."""
         reach = self._sums.reciprocals[self._codes[0]]
         if len(self._free):
-            reach += self._further_reach() if self.has_exact_leverage else self._probed_reach(reach)
+            exact = self.has_exact_leverage
+            reach += self._further_reach(self._codes) if exact else self._probed_reach(reach)
         if len(self._deleted):
             reach[~self.estimable() & (self.weights == 0)] = np.inf
         return reach
+
+    def reach_of(self, codes: Sequence[Ints]) -> Floats:
+        """The same for other rows, where they are `estimable`. It needs `has_exact_leverage`."""
+        ordered = self._ordered(codes)
+        return self._sums.reciprocals[ordered[0]] + (self._further_reach(ordered) if len(self._free) else 0.0)
 
     @by_case
     def leverage(self) -> Floats:
@@ -204,13 +210,13 @@ class Within(Cache):
             root = (self.solve(totals) - totals * own[:, None]) / np.sqrt(_TRACE_PROBES)
         return HatTraces(dummies if rows is None else dummies[rows], own, root, is_exact)
 
-    def _further_reach(self) -> Floats:
+    def _further_reach(self, codes: Sequence[Ints]) -> Floats:
         """(b - m)'S⁻¹(b - m), with b a row's other dummies, and m their mean in its level of the first."""
-        schur, first = self._schur, self._codes[0]
+        schur, first = self._schur, codes[0]
         # Reference levels share a last row and column of zeros.
         inverse, place = np.pad(schur.inverse(), (0, 1)), np.full(self._starts[-1], schur.size)
         place[self._sizes[0] + self._free] = np.arange(schur.size)
-        places = [place[start + each] for each, start in zip(self._codes[1:], self._starts[1:], strict=False)]
+        places = [place[start + each] for each, start in zip(codes[1:], self._starts[1:], strict=False)]
         reach = np.sum([inverse[one, other] for one in places for other in places], axis=0)
         step, order = BLOCK_CELLS // schur.size, np.argsort(first, kind="stable")
         starts = np.arange(0, self._sizes[0], step)

@@ -22,7 +22,7 @@ from regwidget.fit.hac import HAC
 from regwidget.fit.sandwich import Clustered
 from regwidget.fit.wild import WildClusterBootstrap
 
-_READ = ("table", "formula", "weights", "time", "within")
+_READ = ("table", "formula", "weights", "time", "within", "learnt")
 _NO_CLUSTER = "with no cluster."
 REPLACED = "are replaced by"
 """In a notice on the standard errors, which lapses when they change again."""

@@ -9,11 +9,13 @@ import pandas as pd
 
 from regwidget.arrays import Floats, Mask
 from regwidget.caching import by_case
-from regwidget.design.given_offsets import encode_with_offset
+from regwidget.design.absorbed_factors import groups_of_new_rows
+from regwidget.errors import NotApplicable
 from regwidget.estimators.linear.influence import Leverage
-from regwidget.fit import Cases, Projection
+from regwidget.fit import Cases, Prediction, Projection
 from regwidget.fit.absorbing import Absorbing, absorbed_notices
 from regwidget.fit.aliasing import newly_aliased
+from regwidget.numerics.schur import MOST_DENSE
 
 
 class WithinProjection(Absorbing, Projection):
@@ -58,10 +60,30 @@ class WithinProjection(Absorbing, Projection):
         return np.where(known, self._within_part(sample.take(self.columns)) + effects, np.nan)
 
     def predict(self, data: pd.DataFrame) -> Floats:
-        matrix, offset = encode_with_offset(self.design, data)
+        return self.mean(self._new_rows(data)[0])
+
+    def _new_rows(self, data: pd.DataFrame) -> tuple[Floats, Floats]:
+        """Their linear predictor, and their columns less what the effects fit of those."""
+        matrix, offset = self.coded(data)
         by_level = np.column_stack([self.within.effects(self.design.matrix), self.response_effects])
         effects = self.effects_of_new_rows(by_level, data)
-        return self.mean(self._within_part(matrix - effects[:, :-1]) + effects[:, -1] + offset)
+        columns = matrix - effects[:, :-1]
+        return self._within_part(columns) + effects[:, -1] + offset, columns
+
+    def prediction(self, data: pd.DataFrame | None) -> Prediction:
+        if not self.within.has_exact_leverage:
+            raise NotApplicable(
+                f"The absorbed factors have over {MOST_DENSE:,} levels besides those of the largest, too "
+                "many to find the error of each effect. Predict with no interval, or absorb fewer factors."
+            )
+        if data is None:
+            predictor = self.fitted if self.traits.identity_link else self.linear_predictor
+            columns, reach = self.sample.take(self.columns), self.absorbed_reach(self)
+        else:
+            predictor, columns = self._new_rows(data)
+            predictor[super().inestimable(columns, self.aliases)] = np.nan
+            reach = self.within.reach_of([each.clip(0) for each in groups_of_new_rows(self.design, data)])
+        return Prediction(predictor, columns, self.mean, self.dispersion * reach)
 
     @cached_property
     def _mean_effect(self) -> float:

@@ -21,6 +21,13 @@ class FamilyModel(MeanModel):
         low, high = self.family.bounds
         return self.family.variance(np.where((mean >= low) & (mean <= high), mean, np.nan))
 
+    @property
+    def mean_range(self) -> tuple[float, float]:
+        return self.family.bounds
+
+    def distribution(self, response: Floats, mean: Floats, weights: Floats) -> Floats:
+        return self.family.distribution_limits(response, mean, weights, self.dispersion)[1]
+
     def deviance_residuals_of(self, cases: MeanCases) -> Floats:
         """sign(y - μ) √(w d(y, μ))."""
         sample, family = cases.sample, self.family

@@ -4,6 +4,7 @@ from dataclasses import replace
 from typing import Self
 
 import numpy as np
+import pandas as pd
 
 from regwidget.arrays import Floats, Ints
 from regwidget.caching import by_case
@@ -69,6 +70,14 @@ class GivenFit(CorrelatedFit):
     @property
     def variance(self) -> Floats:
         return np.asarray(self.dispersion * np.diag(self._matrix)[self.sample.take(self._places)])
+
+    def new_weights(self, data: pd.DataFrame | None) -> Floats:
+        if data is not None:
+            raise NotApplicable(
+                "GLS was given a covariance for its own cases only, so the variance of a new response is not "
+                "known. Use interval='confidence'."
+            )
+        return np.asarray(1 / np.diag(self._matrix)[self.sample.take(self._places)])
 
     def refit(self, design: Design) -> Self:
         fit = type(self)(design, self._matrix, self._known)

@@ -45,7 +45,7 @@ class EstimatedWeights(Estimator):
             read = variance_function.replicate_groups if replicates else variance_function.variance_columns
             design = replace(design, auxiliary={**design.auxiliary, self: read(design, terms)})
         estimate = variance_function.from_replicates if replicates else variance_function.from_function
-        return ReweightedFit(design, partial(estimate, design.auxiliary.get(self)))
+        return ReweightedFit(design, partial(estimate, design.auxiliary.get(self)), self.variance)
 
     def design_of(self, fit: Fit) -> Design:
         return fit.given_design if isinstance(fit, ReweightedFit) else fit.design

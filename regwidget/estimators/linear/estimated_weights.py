@@ -3,10 +3,12 @@
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 
-from regwidget.arrays import Ints
+from regwidget.arrays import Floats, Ints
 from regwidget.design import NONE, Design
 from regwidget.estimators.linear.fit import LinearFit
+from regwidget.estimators.linear.new_variances import Variance, relative_weights
 from regwidget.estimators.linear.variance_function import LogVariances
 from regwidget.fit import Fit, Traits
 
@@ -16,8 +18,10 @@ class ReweightedFit(LinearFit):
 
     traits = Traits(least_squares=False, estimated_weights=True)
 
-    def __init__(self, design: Design, log_variances: LogVariances, deleted: Ints = NONE) -> None:
-        self.given_design, self._log_variances = design, log_variances
+    def __init__(
+        self, design: Design, log_variances: LogVariances, variance: Variance, deleted: Ints = NONE
+    ) -> None:
+        self.given_design, self._log_variances, self._variance = design, log_variances, variance
         rows = np.delete(np.arange(len(design.cases)), deleted)
         variances, self._parameters = log_variances(design, rows)
         # With a geometric mean of 1, the weights leave sigma in the response's units.
@@ -28,7 +32,13 @@ class ReweightedFit(LinearFit):
         self.kind = "linear, estimated weights"
 
     def _without(self, deleted: Ints) -> Fit:
-        return ReweightedFit(self.given_design, self._log_variances, deleted)
+        return ReweightedFit(self.given_design, self._log_variances, self._variance, deleted)
+
+    def new_weights(self, data: pd.DataFrame | None) -> Floats:
+        given = super().new_weights(data)
+        if data is None:
+            return given
+        return given * relative_weights(self.given_design, self.deleted, self._variance, data)
 
     @property
     def summary(self) -> dict[str, float]:

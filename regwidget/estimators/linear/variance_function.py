@@ -27,10 +27,15 @@ def variance_columns(design: Design, terms: Sequence[str]) -> Floats:
 
 def replicate_groups(design: Design, terms: Sequence[str]) -> Ints:
     """A code for each setting of the terms, or else of all the predictors."""
-    groups = np.zeros(len(design.cases), dtype=np.intp)
+    columns = variance_columns(design, terms) if terms else design.matrix
+    return settings_of(columns, np.ptp(columns, axis=0))
+
+
+def settings_of(columns: Floats, ranges: Floats) -> Ints:
+    groups = np.zeros(len(columns), dtype=np.intp)
     # Orthogonal polynomials of equal values can differ in their last digits.
-    for column in (variance_columns(design, terms) if terms else design.matrix).T:
-        codes = pd.factorize(np.round((column - column[0]) / (np.ptp(column) or 1), 11) + 0.0)[0]
+    for column, unit in zip(columns.T, ranges, strict=True):
+        codes = pd.factorize(np.round((column - column[0]) / (unit or 1), 11) + 0.0)[0]
         groups = pd.factorize(groups * (codes.max() + 1) + codes)[0]
     return groups
 

@@ -67,6 +67,10 @@ class Blocks:
         """(I + A'A)⁻¹ for each of those cases: the covariance of its spherical effects, given the data."""
         return np.asarray(self._inverses[cases.places[:, 0] // self._columns.shape[1]])
 
+    def reach(self, cases: Effects, loaded: Floats) -> Floats:
+        """a'(I + A'A)⁻¹a for each row a of `loaded`."""
+        return np.asarray(np.einsum("iq,iqr,ir->i", loaded, self.uncertainty(cases), loaded))
+
     def modes(self, white: Floats) -> Floats:
         """The predicted spherical effects u, from whitened marginal residuals."""
         return self._applied(self._inverses, white).reshape(self._roots.size, *white.shape[1:])

@@ -12,6 +12,7 @@ from regwidget.estimators.mixed.elimination import Factorization
 from regwidget.numerics.threads import one_thread
 
 _DIGITS = 13
+_CELLS = 1_000_000
 
 
 class Crossed:
@@ -24,6 +25,15 @@ class Crossed:
 
     def uncertainty(self, cases: Effects) -> Floats:
         return cases.uncertainty(self._information)
+
+    def reach(self, cases: Effects, loaded: Floats) -> Floats:
+        """New rows can pair groups that no case does, for which `uncertainty` has no entry."""
+        rows, reach = cases.matrix(loaded), np.empty(len(loaded))
+        step = _CELLS // cases.size + 1
+        for start in range(0, len(loaded), step):
+            dense = rows[start : start + step].toarray().T
+            reach[start : start + step] = np.einsum("ki,ki->i", dense, self._information.solve(dense))
+        return reach
 
     def modes(self, white: Floats) -> Floats:
         return self._effects.regression(self._information, self._columns, white)[0]

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from abc import abstractmethod
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -12,7 +13,6 @@ from regwidget.arrays import Floats, Ints
 from regwidget.caching import by_case
 from regwidget.design import Design
 from regwidget.design.design import RandomDesign
-from regwidget.design.given_offsets import encode_with_offset
 from regwidget.errors import counted, listing, one_of
 from regwidget.estimators.gls.influence import DependentFit
 from regwidget.estimators.mixed.blocks import Blocks, Groups
@@ -21,10 +21,11 @@ from regwidget.estimators.mixed.components import VarianceComponents
 from regwidget.estimators.mixed.crossed import Crossed
 from regwidget.estimators.mixed.effects import Effects, columns_by_factor
 from regwidget.estimators.mixed.new_groups import random_part
-from regwidget.fit import Cases, MeanCases, RandomEffects
+from regwidget.fit import Cases, MeanCases, Prediction, RandomEffects
 from regwidget.fit.own_means import own_means
 from regwidget.fit.whole_groups import check_errors
 from regwidget.numerics.least_squares import factorize
+from regwidget.numerics.pooled_df import pooled_df
 
 MARGINAL = {"marginal": "Marginal residuals"}
 
@@ -177,16 +178,53 @@ class MixedFit(DependentFit, RandomEffects):
         return self._by_group(name, np.sqrt(np.maximum(variances, 0)))
 
     def predict(self, data: pd.DataFrame) -> Floats:
-        matrix, offset = encode_with_offset(self.design, data)
-        predictor, done = self.fixed_part(matrix) + offset, dict.fromkeys(self.factors, 0)
+        matrix, offset = self.coded(data)
+        cases, known, _ = self._new_effects(data, matrix, every=False)
+        return self.mean(self.fixed_part(matrix) + offset + cases.spread(known, self.modes))
+
+    def _new_effects(
+        self, data: pd.DataFrame, matrix: Floats, *, every: bool
+    ) -> tuple[Effects, Floats, Floats]:
+        """The rows' places in u, and their ZΛ: for groups in the fit and, if `every`, for the others."""
+        places = np.zeros((len(matrix), len(self.components.names)), dtype=np.intp)
+        loaded, seen, start = np.zeros(places.shape), np.zeros(places.shape, dtype=bool), 0
         for place, (term, factor) in enumerate(self.components.by_term(self.point)):
-            own = slice(done[term.group], done[term.group] + len(term.names))
-            done[term.group] = own.stop
-            if (found := random_part(self.design, place, data, matrix)) is not None:
-                known, codes, random = found
-                modes = self._modes_of(term.group)[codes, own]
-                predictor[known] += np.einsum("iq,iq->i", term.columns(random) @ factor, modes)
-        return self.mean(predictor)
+            own = np.arange(start, start := start + len(term.names))
+            columns, first = self.columns_of[term.group], self.all_effects.spans[term.group].start
+            places[:, own] = first + np.searchsorted(columns, own)
+            if (found := random_part(self.design, place, data, matrix, every=every)) is not None:
+                rows, codes, random = found
+                cells = np.ix_(rows, own)
+                places[cells] += len(columns) * codes.clip(0)[:, None]
+                loaded[cells] = term.columns(random) @ factor
+                seen[cells] = ((codes >= 0) & (self.groupings[term.group].sizes[codes] > 0))[:, None]
+        return (
+            Effects(places, self.all_effects.spans),
+            np.where(seen, loaded, 0.0),
+            np.where(seen, 0.0, loaded),
+        )
+
+    def prediction(self, data: pd.DataFrame | None) -> Prediction:
+        """With the errors of Henderson's equations (Henderson 1975), which take the variances as known."""
+        fixed = super().prediction(data)
+        if data is None:
+            cases, known = self.effects, self.sample.take(self.loaded)
+            others = np.zeros(known.shape)
+            doubt = np.einsum("iq,iqr,ir->i", known, self.blocks.uncertainty(cases), known)
+        else:
+            cases, known, others = self._new_effects(data, fixed.gradient, every=True)
+            doubt = self.blocks.reach(cases, known)
+        parts = np.array([(others[:, columns] ** 2).sum(axis=1) for columns in self.columns_of.values()])
+        counts = np.array([[np.count_nonzero(self.groupings[name].sizes)] for name in self.columns_of])
+        taken_up = cases.spread(known, self.blocks.modes(self.covariance.whiten(self.sample.matrix)))
+        return replace(
+            fixed,
+            predictor=fixed.predictor + cases.spread(known, self.modes),
+            gradient=fixed.gradient - taken_up,
+            effect_variance=self.dispersion * doubt,
+            group_variance=self.dispersion * parts.sum(axis=0),
+            group_df=pooled_df(parts, np.maximum(counts - 1.0, 1.0)),
+        )
 
     def _model_df(self) -> float:
         return np.inf
