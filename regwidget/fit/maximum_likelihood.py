@@ -14,7 +14,7 @@ import numpy as np
 from regwidget.arrays import Floats, Mask
 from regwidget.caching import by_case
 from regwidget.design import Sample
-from regwidget.errors import NotApplicable, one_of
+from regwidget.errors import one_of
 from regwidget.fit.capabilities import Scores
 from regwidget.fit.influence import Cases
 from regwidget.numerics.newton import Maximum
@@ -126,8 +126,7 @@ class MaximumLikelihood(ScoredCases, Scores):
         return self.bread
 
     def scores(self, *, typical: bool = False) -> Floats:
-        if typical:
-            raise NotApplicable(f"This needs a least squares step, which a {self.kind} fit does not have.")
+        """With no residual to standardize, a case's own score stands for its `typical` one."""
         return self.scores_of(self) @ (self.maximum.root @ self.rotation)
 
     @property
