@@ -35,6 +35,10 @@ class Method(Protocol):
     def has_baseline(self) -> bool:
         """Something of its own, such as thresholds, takes the place of the intercept."""
 
+    @property
+    def texts(self) -> tuple[str, ...]:
+        """Formula text of its own, which its reader turns into further columns."""
+
     def reader(self, specification: "Specification") -> Any:
         """A `Reader`, whose module imports this one."""
 
@@ -121,7 +125,7 @@ class Specification:
     def texts(self) -> list[str]:
         """The formula, and the names or expressions beside it."""
         given = (self.weights, self.frequencies, self.offset, self.exposure, self.time, self.within)
-        return [self.formula.text, *(text for text in given if isinstance(text, str))]
+        return [self.formula.text, *(text for text in given if isinstance(text, str)), *self.estimator.texts]
 
 
 def as_column(table: Table, given: Any, name: str) -> Column | None:

@@ -70,6 +70,10 @@ class Estimator(ABC):
     def has_baseline(self) -> bool:
         return False
 
+    @property
+    def texts(self) -> tuple[str, ...]:
+        return ()
+
     def reader(self, specification: Specification) -> Reader:
         return Reader(specification)
 
