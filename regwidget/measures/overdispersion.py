@@ -11,6 +11,7 @@ from regwidget.caching import remembered
 from regwidget.errors import NotApplicable
 from regwidget.fit import Fit, MeanModel
 from regwidget.fit.absorbing import parameters
+from regwidget.fit.zero_part import ZeroPart
 from regwidget.measures.terms import need_errors
 from regwidget.numerics.inference import TestResult
 from regwidget.scene import Suggestion
@@ -37,12 +38,19 @@ def need_counts(fit: Fit) -> None:
             "Overdispersion is a matter for counts and proportions, whose family fixes the variance. This "
             "model estimates its own."
         )
+    if isinstance(fit, ZeroPart) and ("theta" in fit.variance_parameters or quadratic_of(fit) > 0):
+        raise NotApplicable(
+            "The count part is negative binomial, so θ allows for its overdispersion. To test that it is "
+            "needed, ask the zero-inflated Poisson model. To check its shape, use plot.rootogram()."
+        )
 
 
 @remembered
 def dispersion_tests(fit: MeanModel) -> dict[str, tuple[float, TestResult]]:
     need_counts(fit)
     need_errors(fit)
+    if isinstance(fit, ZeroPart):
+        return {"Likelihood ratio": (_count_part_ratio(fit), fit.dispersion_test())}
     trials = 1.0 if fit.design.trials is None else fit.sample.take(fit.design.trials)
     if is_binomial(fit) and np.isin(fit.sample.response, (0, 1)).all() and np.all(trials == 1):
         raise NotApplicable(
@@ -67,16 +75,27 @@ def dispersion_tests(fit: MeanModel) -> dict[str, tuple[float, TestResult]]:
     }
 
 
+def _count_part_ratio(fit: ZeroPart) -> float:
+    """Pearson's own would hide behind the variance that the excess zeros add."""
+    squares = float(fit.working_weights @ fit.working_residuals**2)
+    return squares / fit.df_residual * fit.sample.n / float(np.sum(fit.sample.weights * fit.sample.repeats))
+
+
+def dispersion_ratio(fit: MeanModel) -> float:
+    """Pearson's, or that of a count part."""
+    return _count_part_ratio(fit) if isinstance(fit, ZeroPart) else dispersion_tests(fit)["Pearson"][0]
+
+
 def excess_dispersion(fit: Fit) -> float:
     """Pearson's ratio where the family fixes the variance and the counts exceed it; else 1."""
     if isinstance(fit, MeanModel) and not fit.traits.estimated_dispersion:
         with suppress(NotApplicable):
-            return max(dispersion_tests(fit)["Pearson"][0], 1.0)
+            return max(dispersion_ratio(fit), 1.0)
     return 1.0
 
 
 def has_whole_counts(fit: MeanModel) -> bool:
-    counts = fit.sample.response * fit.sample.weights
+    counts = fit.sample.response * (1.0 if isinstance(fit, ZeroPart) else fit.sample.weights)
     counted = fit.traits.discrete and not fit.design.categories
     return counted and bool(np.abs(counts - np.rint(counts)).max() <= 1e-3)
 
@@ -125,4 +144,6 @@ def wider_families(fit: MeanModel) -> tuple[Suggestion, ...]:
         Suggestion("Use quasi-Poisson", "family", ("quasipoisson", *kept)),
         Suggestion("Use the negative binomial", "family", ("negative_binomial", *kept)),
     )
+    if isinstance(fit, ZeroPart):
+        return suggestions[1:]
     return suggestions[:1] if "theta" in fit.variance_parameters else suggestions

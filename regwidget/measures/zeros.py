@@ -2,13 +2,12 @@
 
 from typing import NamedTuple
 
-import numpy as np
 from scipy import special
 
 from regwidget.caching import remembered
 from regwidget.fit import MeanModel
-from regwidget.fit.absorbing import group_totals
-from regwidget.measures.overdispersion import negative_binomial, quadratic_of
+from regwidget.measures.count_distribution import count_distribution
+from regwidget.measures.overdispersion import negative_binomial
 
 CLEAR = 0.001
 """For a problem. A gap of a few zeros is large in a small sample, so the evidence must be stronger."""
@@ -36,19 +35,14 @@ class ZeroCount(NamedTuple):
 
 @remembered
 def zero_count(fit: MeanModel, quadratic: float | None = None) -> ZeroCount:
-    """With the variance μ + bμ², P(0) is (1 + bμ)^(-w/b) in all three families. By default b is the fit's."""
-    sample, mean = fit.sample, fit.fitted
-    b = quadratic_of(fit) if quadratic is None else quadratic
-    chances = np.exp(sample.weights * (-np.log1p(b * mean) / b if b else -mean))
-    if fit.design.absorbed:  # The effects match the groups' totals, and given those a count is binomial.
-        total = np.maximum(group_totals(fit, sample.weights * sample.response), 1.0)
-        chances = np.maximum(1 - sample.weights * mean / total, 0.0) ** total
-    repeats = np.broadcast_to(sample.repeats, sample.size)
-    observed, expected = float(repeats @ (sample.response == 0)), float(repeats @ chances)
+    """By default b, in the variance μ + bμ², is the fit's."""
+    model = count_distribution(fit, quadratic)
+    chances, repeats = model.zero_chances, model.repeats
+    observed, expected = float(repeats @ (fit.sample.response == 0)), float(repeats @ chances)
     # Zeros that separation makes certain are no evidence.
     sure = float(repeats @ (chances == 1))
     p_value = _two_sided(observed - sure, expected - sure, float(repeats @ (chances * (1 - chances))))
-    return ZeroCount(observed, expected, sample.n, p_value)
+    return ZeroCount(observed, expected, float(repeats.sum()), p_value)
 
 
 def _two_sided(count: float, mean: float, variance: float) -> float:

@@ -6,9 +6,12 @@ from regwidget.design import NONE
 from regwidget.errors import NotApplicable
 from regwidget.findings.checks.variance import allowing_errors
 from regwidget.findings.finding import BOOTSTRAP, WEAK, Finding, Symptom, caveat, graded
+from regwidget.findings.inflation import CONSTANT, zero_parts
 from regwidget.findings.working import Working
 from regwidget.fit import MeanModel
+from regwidget.fit.zero_part import ZeroPart
 from regwidget.measures.overdispersion import (
+    dispersion_ratio,
     dispersion_tests,
     has_whole_counts,
     negative_binomial,
@@ -32,7 +35,7 @@ def overdispersion(working: Working) -> Symptom:
     """By Farrington's test, which holds its level with small counts. A repair lowers the ratio alone."""
     fit = working.fit
     tests = dispersion_tests(fit)
-    ratio, p_value = tests["Pearson"][0], max(result.p_value for _, result in tests.values())
+    ratio, p_value = dispersion_ratio(fit), max(result.p_value for _, result in tests.values())
     if not working.is_plain:
         ratio = working.rss / working.df
     if not ratio > 0:
@@ -49,7 +52,7 @@ def overdispersion(working: Working) -> Symptom:
         message = f"The model estimates the dispersion, {dispersion}, and its standard errors allow for it."
         return Symptom(replace(finding, severity="ok", message=message), present, p_value, message, *_CAUSE)
     if finding.severity == "ok":
-        if working.is_plain and (low := _underdispersion(fit)):
+        if working.is_plain and not isinstance(fit, ZeroPart) and (low := _underdispersion(fit)):
             return Symptom(low, p_value=p_value)
         message = f"The counts do not clearly vary more than the family allows (ratio {size})."
         return Symptom(replace(finding, message=message), p_value=p_value)
@@ -73,6 +76,18 @@ def _remedies(fit: MeanModel) -> tuple[str, tuple[Suggestion, ...]]:
     families = wider_families(fit)
     if fit.design.absorbed:
         return "", families[:1]
+    if isinstance(fit, ZeroPart):
+        return " A negative binomial count part allows for that, and keeps the zero part.", (
+            *families,
+            SANDWICH,
+        )
+    if (
+        zero_count(fit).are_too_many
+        and not explained_by_negative_binomial(fit)
+        and CONSTANT in zero_parts(fit)
+    ):
+        reason = " Excess zeros are a cause of that, and the negative binomial alone does not give so many."
+        return reason, (CONSTANT, *((SANDWICH,) if quadratic_of(fit) > 0 else families))
     if quadratic_of(fit) > 0:
         return "", (SANDWICH, *families)
     if (wider := negative_binomial(fit)) is None or not explained_by_negative_binomial(fit):

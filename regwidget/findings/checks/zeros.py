@@ -7,8 +7,11 @@ from regwidget.errors import NotApplicable, counted
 from regwidget.findings.checks.bounds import LARGE_PILE
 from regwidget.findings.checks.overdispersion import SANDWICH
 from regwidget.findings.checks.variance import allowing_errors
+from regwidget.findings.checks.zero_part import of_zero_part
 from regwidget.findings.finding import Finding, caveat, graded, percent
+from regwidget.findings.inflation import CONSTANT, zero_parts
 from regwidget.fit import MeanModel
+from regwidget.fit.zero_part import ZeroPart
 from regwidget.measures.overdispersion import has_whole_counts, is_binomial, quadratic_of, wider_families
 from regwidget.measures.piles import distinct_responses, piles
 from regwidget.measures.response_powers import raw_name
@@ -25,6 +28,8 @@ _PLOT = "simulated_residuals"
 
 def zeros(fit: MeanModel) -> Finding:
     need_errors(fit)
+    if isinstance(fit, ZeroPart):
+        return of_zero_part(fit)
     return _of_counts(fit) if fit.traits.discrete else _of_amounts(fit)
 
 
@@ -35,7 +40,7 @@ def _of_counts(fit: MeanModel) -> Finding:
     found = zero_count(fit)
     # A negative binomial's θ is fitted to the zeros too, which hides most of what chance could do to them.
     severity = graded(found.p_value, found.is_large and (found.p_value < CLEAR or quadratic_of(fit) > 0))
-    plot = _PLOT if fit.sample.frequencies is None else None
+    plot = "rootogram" if not is_binomial(fit) else _PLOT if fit.sample.frequencies is None else None
     expected = f"{found.expected:,.0f}" if found.expected >= 1 else "less than 1"
     evidence = (
         f"The count is zero in {found.observed:,.0f} of {counted(found.cases, 'case')}, where the model "
@@ -72,6 +77,21 @@ def _too_many(fit: MeanModel, evidence: str, plot: str | None) -> Finding:
     if explained_by_negative_binomial(fit):
         suggestions = wider_families(fit)[1:] + suggestions
         advice = "The negative binomial, in which the cases differ in their rates, gives about as many."
+    elif parts := zero_parts(fit):
+        advice = "Even the negative binomial gives too few, so some cases may be unable to have any. "
+        if CONSTANT in parts:
+            suggestions = parts + suggestions
+            advice += (
+                "A zero-inflated model treats those apart. If every case has the same chance of being one, "
+                "the rate ratios keep their meaning."
+            )
+        else:
+            suggestions += parts
+            advice += (
+                "Robust standard errors keep the coefficients, which describe the mean of all the cases. A "
+                "zero-inflated model with the terms in both parts fits better, but its rate ratios are only "
+                "of the cases that can have a count."
+            )
     else:
         advice = (
             "Some cases may be unable to have any. A zero-inflated or hurdle model would treat those apart; "

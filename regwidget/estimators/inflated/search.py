@@ -1,0 +1,87 @@
+"""The maximum of a zero-inflated likelihood, over both parts' unit bases and, if it is free, τ = -log θ."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+from scipy import special
+
+from regwidget.arrays import Floats
+from regwidget.estimators.inflated.likelihood import CaseTerms, case_terms
+from regwidget.numerics.newton import Derivatives, Maximum, maximize
+
+
+class Start(NamedTuple):
+    """By case, so that it can serve a model with other columns."""
+
+    eta: Floats
+    zeta: Floats
+    alpha: float
+
+
+@dataclass(frozen=True, eq=False)
+class Mixture:
+    response: Floats
+    weights: Floats
+    """Of each case's log likelihood."""
+    offset: Floats | float
+    counts: Floats
+    zeros: Floats
+    alpha: float | None
+    """1 / θ; None if it is to be estimated."""
+
+    @property
+    def bases(self) -> list[Floats]:
+        return [self.counts, self.zeros, *[np.ones((len(self.response), 1))] * (self.alpha is None)]
+
+    def at(self, point: Floats) -> Start:
+        first, second = self.counts.shape[1], self.zeros.shape[1]
+        zeta = self.zeros @ point[first : first + second] if second else np.full(len(self.response), -np.inf)
+        alpha = max(float(np.exp(point[-1])), 1e-100) if self.alpha is None else self.alpha
+        return Start(self.counts @ point[:first] + self.offset, zeta, alpha)
+
+    def terms(self, point: Floats) -> CaseTerms:
+        return case_terms(self.response, *self.at(point), free=self.alpha is None)
+
+    def derivatives(self, point: Floats) -> Derivatives:
+        (values, scores, information), bases = self.terms(point), self.bases
+        gradient = np.concatenate([(self.weights * scores[j]) @ basis for j, basis in enumerate(bases)])
+        ends = np.cumsum([0, *(basis.shape[1] for basis in bases)])
+        whole = np.empty((len(point), len(point)))
+        for j, one in enumerate(bases):
+            for k in range(j + 1):
+                rows, columns = slice(ends[j], ends[j + 1]), slice(ends[k], ends[k + 1])
+                whole[rows, columns] = (one.T * (self.weights * information[j, k])) @ bases[k]
+                whole[columns, rows] = whole[rows, columns].T
+        return Derivatives(float(self.weights @ values), gradient, whole)
+
+    def climb(self, start: Start) -> Maximum:
+        parts = [(start.eta - self.offset) @ self.counts, start.zeta @ self.zeros]
+        point = np.concatenate(parts) / len(self.response)
+        point = np.append(point, np.log(start.alpha)) if self.alpha is None else point
+        return maximize(self.derivatives, point, size=float(self.weights.sum()))
+
+
+def highest(mixture: Mixture, start: Start | None) -> Maximum:
+    """A mixture can have several peaks. Only a climb from a given start to a finite one ends the search."""
+    found = []
+    if start is not None:
+        found.append(mixture.climb(start))
+        if found[0].converged and not found[0].flat.size:
+            return found[0]
+    found += map(mixture.climb, _starts(mixture))
+    return max(found, key=lambda peak: (peak.converged, np.nan_to_num(peak.value, nan=-np.inf)))
+
+
+def _starts(mixture: Mixture) -> Iterator[Start]:
+    """From the Poisson fit: with the zeros' pattern all put down to the zero part, and with none of it."""
+    y, size = mixture.response, len(mixture.response)
+    rate = (y.sum() + 0.5) / np.sum(np.exp(mixture.offset) * np.ones(size))
+    poisson = replace(mixture, zeros=mixture.zeros[:, :0], alpha=0.0)
+    level = Start(np.log(rate) + mixture.offset + np.zeros(size), np.zeros(size), 0.0)
+    eta = poisson.at(poisson.climb(level).point).eta
+    # A separated case would start where the likelihood is flat.
+    eta, share = np.maximum(eta, level.eta - 8), (np.sum(y == 0) + 0.5) / (size + 1)
+    yield Start(eta, special.logit(share) + ((y == 0) - share) / (share * (1 - share)), 1.0)
+    yield Start(eta - np.log1p(-share / 3), np.full(size, special.logit(share / 3)), 0.3)
