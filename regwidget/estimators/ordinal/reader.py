@@ -77,9 +77,12 @@ class OrdinalReader(Reader):
         return not any(is_text(one) or not getattr(one.dtype, "ordered", True) for one in columns)
 
     def completed(self, design: Design) -> Design:
-        draws = uniform_draws(self.table.labels)[design.cases]
-        design = replace(design, categories=self._categories, auxiliary={**design.auxiliary, DRAWS: draws})
-        return with_thresholds(design)
+        return with_categories(design, self._categories)
+
+
+def with_categories(design: Design, categories: tuple[str, ...]) -> Design:
+    auxiliary = {**design.auxiliary, DRAWS: uniform_draws(design.table.labels)[design.cases]}
+    return with_thresholds(replace(design, categories=categories, auxiliary=auxiliary))
 
 
 def _ways_to_order(outcome: FrameColumn, levels: tuple[str, ...]) -> str:
