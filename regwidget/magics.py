@@ -22,6 +22,7 @@ _FLAGS = (
     "link",
     "correlation",
     "robust",
+    "zeros",
     "tab",
     "tabs",
     "level",
@@ -138,7 +139,7 @@ def _value(name: str, text: str, data: Any, namespace: dict[str, Any]) -> Any:
     """A word or a column's name stands for itself, even if a variable has that name. The rest is Python."""
     if name == "tabs":
         return re.findall(r"\w+", text)
-    if _QUOTED.fullmatch(text):
+    if _QUOTED.fullmatch(text) or name == "zeros":
         return _unquoted(text)
     if name in ("focus", "cluster"):
         if text.startswith("["):

@@ -35,6 +35,7 @@ def diagnose(
     correlation: str | None = None,
     time: str | Iterable[Any] | None = None,
     robust: str | None = None,
+    zeros: str | None = None,
     level: float = 0.95,
     focus: str | Iterable[str] | None = None,
     cluster: str | Iterable[Any] | None = None,
@@ -73,6 +74,9 @@ def diagnose(
         When each case was observed. The order of the rows by default.
     robust : {"huber", "bisquare", "mm"}, optional
         Makes a robust fit, an M-estimate, which gives large residuals less weight.
+    zeros : str, optional
+        Makes a Poisson or negative binomial model zero-inflated. These are the terms of the logistic model
+        for the excess zeros, as `"~ x + z"`; `"~ 1"` gives every case the same chance.
     level : float, default 0.95
         The level of intervals and envelopes.
     focus : str or list of str, optional
@@ -105,6 +109,7 @@ def diagnose(
         "correlation": correlation,
         "time": time,
         "robust": robust,
+        "zeros": zeros,
     }
     return read_model(
         model, data, caller_namespace(), labels=labels, level=level, focus=focus, cluster=cluster, **fitting

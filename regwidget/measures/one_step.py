@@ -12,6 +12,7 @@ from regwidget.fit import Cases, Influence, Projection
 from regwidget.fit.bootstrap import formula_errors
 from regwidget.fit.instrumented import Instrumented
 from regwidget.fit.sandwich import Clustered
+from regwidget.fit.zero_part import ZeroPart
 
 
 def one_step(
@@ -23,7 +24,7 @@ def one_step(
     cases, sign = (fit.left_out, 1.0) if back else (fit, -1.0)
     # With instruments a case moves the basis too, through the first stage.
     plain = fit.traits.independent and not fit.traits.resistant and not isinstance(fit, Instrumented)
-    if isinstance(fit, Projection) and plain:
+    if isinstance(fit, Projection) and plain and not isinstance(fit, ZeroPart):
         change, ratio = _by_projection(fit, column, back, errors)
     else:
         change = cases.dfbeta[:, column]

@@ -22,6 +22,7 @@ def explore(
     correlation: str | None = None,
     time: Any = None,
     robust: str | None = None,
+    zeros: str | None = None,
     level: float = 0.95,
     focus: str | Iterable[str] | None = None,
     cluster: Any = None,
@@ -57,6 +58,9 @@ def explore(
         When each case was observed. The order of the rows by default.
     robust : {"huber", "bisquare", "mm"}, optional
         Fit an M-estimate in place of least squares.
+    zeros : str, optional
+        Makes a Poisson or negative binomial model zero-inflated. These are the terms of the logistic model
+        for the excess zeros, as `"~ x + z"`; `"~ 1"` gives every case the same chance.
     level : float, default 0.95
         The level of intervals and envelopes.
     focus : str or list of str, optional

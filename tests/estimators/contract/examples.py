@@ -64,6 +64,9 @@ EXAMPLES = {
     "CochraneOrcutt": _cochrane_orcutt,
     "GeneralizedLinear": _formula(f"nfatal1517 ~ {TERMS}", family="poisson"),
     "CumulativeLink": _formula(f"cut(rate, c(0, 1.6, 2.1, 2.6, 9)) ~ {TERMS}", family="ordinal"),
+    "ZeroInflated": _formula(
+        f"nfatal1517 * (step % 6 > 0) ~ {TERMS}", family="negative_binomial", zeros="~ dry"
+    ),
     "LinearMixed": _formula(f"rate ~ {TERMS} + (1 | state)"),
     "GeneralizedMixed": _formula(f"nfatal1517 ~ {TERMS} + (1 | state)", family="poisson"),
     "LinearMixed-clustered": _formula(f"rate ~ {TERMS} + (1 | state)", cluster="state"),

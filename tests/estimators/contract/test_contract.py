@@ -46,6 +46,7 @@ REMEDIES = [
     ("absorb", ("year",), True),
     ("stratify", ("year",), False),
     ("time_varying", ("unemp",), False),
+    ("zero_inflation", ("unemp",), True),
 ]
 ARGUMENTS = {"nested": {"smaller": ["unemp"]}, "group_influence": {"by": "state"}}
 # Refused for what the model has, though it meets the needs: other arguments, or other terms, would do.
@@ -196,7 +197,7 @@ def test_a_remedy_keeps_the_estimator_or_says_that_it_changes_it(d, remedy, argu
         new = getattr(d.remedy, remedy)(*arguments)
     except rw.RegwidgetError as refusal:
         reasons = "cannot have both|for models with normal errors|no mixed model|already|are not supported"
-        reasons += "|must lie in one cluster|has nothing to resample|is for Cox's model"
+        reasons += "|must lie in one cluster|has nothing to resample|is for Cox's model|no zeros to inflate"
         assert re.search(reasons, str(refusal)), refusal  # noqa: PT017
         assert (remedy, arguments) not in offered
         return
