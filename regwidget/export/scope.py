@@ -19,6 +19,7 @@ from regwidget.data.literals import Source
 MODULES = {
     **{name: name for name in ("base64", "datetime", "decimal", "zlib", "linearmodels")},
     "np": "numpy",
+    "ordinal_model": "statsmodels.miscmodels.ordinal_model",
     "pd": "pandas",
     "pf": "pyfixest",
     "sm": "statsmodels.api",

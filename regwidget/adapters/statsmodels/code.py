@@ -32,18 +32,27 @@ class ResultCode:
         assert self.design.specification.source is not None
         return self.design.specification.source
 
-    def call(self, made: dict[str, Any], fitted: dict[str, Any], method: str = "fit") -> Source:
-        """With the keywords of the model and its fit. Raises `Unwritable` if no call gives it again."""
+    def call(
+        self, made: dict[str, Any], fitted: dict[str, Any], method: str = "fit", maker: str = ""
+    ) -> Source:
+        """With the keywords of the model and its fit. Raises `Unwritable` if no call gives it again.
+
+        `maker` is the function that takes the formula, where `smf` has none.
+        """
         model = self.source.result.model
         if not isinstance(model.formula, str):
             raise Unwritable("formula")
         if is_subclassed(model):
             raise Unwritable("class")
-        if (native := NativeFormula.of(model, {})) and (dropped := native.dropped_terms(model.formula)):
+        # A model with a baseline drops its intercept by itself.
+        native = None if self.source.estimator.has_baseline else NativeFormula.of(model, {})
+        if native and (dropped := native.dropped_terms(model.formula)):
             made = made | {"drop_cols": dropped}
         if "hasconst" in model._init_keys:
             made = made | {"hasconst": bool(model.k_constant)}
-        start = call(f"smf.{type(model).__name__.lower()}", [model.formula, Source(self.frame)], made)
+        start = call(
+            maker or f"smf.{type(model).__name__.lower()}", [model.formula, Source(self.frame)], made
+        )
         return call(f"{start}.{method}", (), fitted)
 
     def by_row(self, weights: str = "var_weights") -> dict[str, Any]:

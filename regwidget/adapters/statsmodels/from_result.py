@@ -52,23 +52,26 @@ def design_of(
     labels: Any = None,
     data: Any = None,
     namespace: Mapping[str, Any] | None = None,
+    arrays: Arrays | None = None,
+    completed: Callable[[Design], Design] = lambda design: design,
     **fields: Any,
 ) -> Design:
     """The result's own model matrix, names and response, with a specification that remedies can edit.
 
-    `fields` are those of a `Specification`, with values for the rows that the result used.
+    `fields` are those of a `Specification`, with values for the rows that the result used. `completed`
+    does what the estimator's `Reader` does in that step.
     """
     model, namespace = result.model, {} if namespace is None else namespace
-    arrays, native = Arrays.of(model), NativeFormula.of(model, namespace)
+    arrays, native = arrays or Arrays.of(model), NativeFormula.of(model, namespace)
     partial = native is not None and len(native.names) != len(arrays.names)
     if native and not partial and (source := _formula_source(model, arrays, native, labels, data)):
-        design = reconciled(_design(result, estimator, arrays, source, fields), native)
+        design = reconciled(completed(_design(result, estimator, arrays, source, fields)), native)
         if design is not None:
             return design
     columns, response, terms = arrays.columns()
     table, cases = array_table(model, columns, labels, None if native and not partial else data, namespace)
     source = _Source(table, cases, response, terms, arrays.constant())
-    design = _design(result, estimator, arrays, source, fields)
+    design = completed(_design(result, estimator, arrays, source, fields))
     notice = _PART_OF_A_TERM if partial else _COLUMNS_ONLY
     return replace(design, notices=(*design.notices, notice)) if native else design
 
@@ -91,7 +94,8 @@ def _design(
     table, parts = random_part(model, table, cases) if base_class(model) == "MixedLM" else (table, [])
     random, effects = tuple(term for term, _ in parts), tuple(columns for _, columns in parts)
 
-    factors, intercept = [term.factors for term in source.terms], source.intercept is not None
+    factors = [term.factors for term in source.terms]
+    intercept = source.intercept is not None or estimator.has_baseline
     formula = Formula.of(source.response, factors, intercept=intercept, random=random, columns=table.columns)
     formula = result_formula.as_typed(formula, model.formula) if source.native else formula
     names = {":".join(term.factors): [arrays.names[j] for j in term.columns] for term in source.terms}

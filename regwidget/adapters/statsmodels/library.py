@@ -4,11 +4,12 @@ from collections.abc import Iterator
 from types import ModuleType
 from typing import Any
 
-from regwidget.adapters.guard import Cause
-from regwidget.adapters.statsmodels import glm, gls, glsar, mixedlm, ols, rlm
+from regwidget.adapters.guard import Cause, Reported
+from regwidget.adapters.statsmodels import glm, gls, glsar, mixedlm, ols, ordered, rlm
 from regwidget.adapters.statsmodels.classes import base_class
 from regwidget.adapters.statsmodels.code import ResultCode
-from regwidget.adapters.statsmodels.reported import reported, shared_causes
+from regwidget.adapters.statsmodels.reported import reported as plainly_reported
+from regwidget.adapters.statsmodels.reported import shared_causes
 from regwidget.adapters.supported import SUPPORTED
 from regwidget.data.literals import Source
 from regwidget.data.writer import Writer
@@ -19,12 +20,14 @@ from regwidget.fit import Fit
 __all__ = ["causes", "read", "reported", "write"]
 
 # By the `base_class` of the result's model. Each module has `read(result, **reading) -> Design`,
-# `write(code) -> Source` and, for the guard, `causes(result, fit) -> Iterator[Cause]`.
+# `write(code) -> Source` and, for the guard, `causes(result, fit) -> Iterator[Cause]`. One whose
+# parameters are not ours has its own `reported`.
 _ADAPTERS = {
     **dict.fromkeys(("OLS", "WLS"), ols),
     **dict.fromkeys(("GLM", "Logit", "Probit", "Poisson", "NegativeBinomial"), glm),
     "GLS": gls,
     "GLSAR": glsar,
+    "OrderedModel": ordered,
     "RLM": rlm,
     "MixedLM": mixedlm,
 }
@@ -33,6 +36,11 @@ _ADAPTERS = {
 def read(result: Any, **reading: Any) -> Design:
     design: Design = _adapter(result).read(result, **reading)
     return design
+
+
+def reported(result: Any, fit: Fit) -> Reported:
+    found: Reported = getattr(_adapter(result), "reported", plainly_reported)(result, fit)
+    return found
 
 
 def causes(result: Any, fit: Fit) -> Iterator[Cause]:

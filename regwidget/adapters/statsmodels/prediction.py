@@ -39,6 +39,7 @@ class _Coding:
     def __call__(self, exog: Any = None, *arguments: Any, **keywords: Any) -> Any:
         names, design = list(self._model.exog_names), self._fit.design
         columns = [design.names[column] for column in np.sort(self._fit.least_squares.order)]
+        columns = [name for name in columns if name in names]  # A threshold is no column of its matrix.
         if isinstance(exog, pd.DataFrame | dict) and list(exog) != names[: len(columns)]:
             table = pd.DataFrame(exog)
             matrix, offset = encode_with_offset(design, table)

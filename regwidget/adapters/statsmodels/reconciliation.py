@@ -55,7 +55,8 @@ def _with_doubt(design: Design, native: NativeFormula, doubt: str | None) -> Des
         coded = native.matrix(design.table.frame)[design.cases]
     except RegwidgetError:
         coded = _of_the_cases(design, native)
-    if coded is None or coded.shape != design.matrix.shape or not all(map(_close, coded.T, design.matrix.T)):
+    own = design.matrix[:, : len(native.names)]  # Further parameters, such as thresholds, come after those.
+    if coded is None or coded.shape != own.shape or not all(map(_close, coded.T, own.T)):
         return None
     return replace(design, notices=(*design.notices, doubt)) if doubt else design
 

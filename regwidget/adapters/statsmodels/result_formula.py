@@ -31,7 +31,8 @@ class Arrays:
     outcome_names: tuple[str, ...]
 
     @classmethod
-    def of(cls, model: Any) -> Arrays:
+    def of(cls, model: Any, outcome: Floats | None = None) -> Arrays:
+        """`outcome` takes the place of the model's own."""
         if getattr(model, "exog", None) is None:
             raise RegwidgetError(
                 "The model holds no model matrix: it was fitted without exog, or its data were removed. "
@@ -41,7 +42,7 @@ class Arrays:
         matrix = np.array(model.exog, dtype=np.float64, order="F")
         # A binomial GLM has turned two columns into a proportion in `model.endog`.
         given = model.data.orig_endog if np.ndim(model.data.orig_endog) == 2 else model.endog
-        outcome = np.array(given, dtype=np.float64).reshape(len(matrix), -1)
+        outcome = np.array(given if outcome is None else outcome, dtype=np.float64).reshape(len(matrix), -1)
         if outcome.shape[1] > 1 and type(getattr(model, "family", None)).__name__ != "Binomial":
             raise RegwidgetError(
                 f"The model's response has {outcome.shape[1]} columns. Fit one response at a time; "

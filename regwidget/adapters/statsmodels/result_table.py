@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from regwidget.arrays import Floats, Ints, spread
+from regwidget.arrays import Floats, Ints
 from regwidget.data import Table
 from regwidget.data.conversion import as_frame
 from regwidget.errors import RegwidgetError
@@ -55,8 +55,8 @@ def array_table(
         index = None
     else:
         index, total, cases = pd.Index(cases) if index is None else index, len(cases), np.arange(len(cases))
-    whole = {name: spread(one, cases, total) if total > len(cases) else one for name, one in columns.items()}
-    frame = pd.DataFrame(whole, copy=False)  # `Table` makes the copy.
+    frame = pd.DataFrame(dict(columns), copy=False)  # `Table` makes the copy.
+    frame = frame.set_axis(cases).reindex(range(total)) if total > len(cases) else frame
     if further is not None:
         further = _same_rows(further, model.data.row_labels if index is not None else None, total)
         index = further.index if index is None or model.data.row_labels is None else index
