@@ -1,13 +1,15 @@
 """A transformation of the response: how it is written, what it allows, and the way back."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from regwidget.arrays import Floats, Ints, Mask
 from regwidget.data import Table
 from regwidget.errors import NotApplicable
+from regwidget.formula.evaluation import Calculation
 from regwidget.formula.spelling import bare, number_text, operand, powered
+from regwidget.formula.values import numbers
 
 NAMED = {"freeman-tukey": "Freeman and Tukey's root", "arcsine": "the arcsine root"}
 
@@ -31,6 +33,10 @@ class ResponseScale:
         if self.gamma is None:
             return f"yeo_johnson({y}, {number_text(self.power)})"
         return f"bcn({y}, {number_text(self.power)}, {number_text(self.gamma)})"
+
+    def forth(self, responses: Floats) -> Floats:
+        calculation = Calculation(replace(self, name="y").text)
+        return numbers(calculation(Table({"y": responses})))
 
     def back(self, values: Floats, *, nearest: bool = False) -> Floats:
         """The responses that have those transforms. A negative power reverses their order.

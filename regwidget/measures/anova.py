@@ -6,20 +6,49 @@ import numpy as np
 
 from regwidget.caching import remembered
 from regwidget.design import Term
+from regwidget.design.sum_coding import sum_coded
 from regwidget.errors import NotApplicable, listing
-from regwidget.fit import Projection
+from regwidget.fit import Influence, Refittable, require
 from regwidget.measures.components import relatives
 from regwidget.measures.terms import need_errors
 from regwidget.numerics.inference import TestResult
 
 
 @remembered
-def type_two(fit: Projection, term: Term) -> TestResult:
+def type_two(fit: Refittable, term: Term) -> TestResult:
     ignored = [column for other in relatives(fit.design, term) for column in other.columns]
     return dropping(fit, term.columns, ignored)
 
 
-def without_terms(fit: Projection, terms: Sequence[Term]) -> TestResult:
+@remembered
+def type_three(fit: Refittable, term: Term) -> TestResult:
+    """With the interactions that contain the term kept in, under sum-to-zero coding."""
+    if not (holding := relatives(fit.design, term)):
+        return dropping(fit, term.columns)
+    if any(other.categorical for other in holding):
+        fit = _sum_coded(fit)
+    own = set(fit.design.term(term.name).columns)
+    for other in map(fit.design.term, (each.name for each in holding)):
+        if any(not own.isdisjoint(fit.aliases.get(column, ())) for column in other.columns):
+            raise NotApplicable(
+                f"{term.name} has no Type III test: that averages over every cell of {other.name}, and not "
+                "all of them can be estimated, as when one is empty. Use type=2."
+            )
+    return dropping(fit, sorted(own))
+
+
+@remembered
+def _sum_coded(fit: Refittable) -> Refittable:
+    recoded = fit.refit(sum_coded(fit.sample.as_design()))
+    if not np.allclose(recoded.fitted, fit.fitted, rtol=0, atol=1e-3 * np.nanstd(fit.fitted), equal_nan=True):
+        raise NotApplicable(
+            f"With sum-to-zero coding this {fit.kind} fit is another model, so it has no Type III tests. "
+            "Use type=2."
+        )
+    return recoded
+
+
+def without_terms(fit: Refittable, terms: Sequence[Term]) -> TestResult:
     for term in terms:
         if staying := [other.name for other in relatives(fit.design, term) if other not in terms]:
             raise NotApplicable(
@@ -29,9 +58,9 @@ def without_terms(fit: Projection, terms: Sequence[Term]) -> TestResult:
     return dropping(fit, sorted({column for term in terms for column in term.columns}))
 
 
-def dropping(fit: Projection, tested: Sequence[int], ignored: Sequence[int] = ()) -> TestResult:
+def dropping(fit: Refittable, tested: Sequence[int], ignored: Sequence[int] = ()) -> TestResult:
     """`Fit.test_columns`, as a comparison of two models even where columns are aliased."""
-    need_errors(fit)
+    need_errors(require(fit, Influence))
     moved = [*tested, *ignored]
     stage = dict.fromkeys(tested, 1) | dict.fromkeys(ignored, 2)
     aliases = fit.aliases.items()

@@ -6,8 +6,8 @@ absorbed effects are at their means.
 """
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
-from functools import reduce
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial, reduce
 
 import numpy as np
 
@@ -20,6 +20,9 @@ from regwidget.fit.resampled_tests import resampled_tests
 from regwidget.measures.predictors import coded, predictor, shares
 from regwidget.numerics.inference import critical_values
 
+Mixture = tuple[Floats, Floats]
+"""The values that a predictor is averaged over, which for a factor are its codes, and the share of each."""
+
 _EXACT_UP_TO = 2000
 _FEW_VALUES = 5
 
@@ -28,7 +31,8 @@ def effect(fit: Projection, focal: Mapping[str, Floats]) -> tuple[Floats, Floats
     """The effect at each set of values, NaN where it is not estimable, and its row of the model matrix."""
     design, count = fit.design, len(next(iter(focal.values())))
     matrix = np.tile(fit.remember("typical row", lambda: _typical_row(fit)), (count, 1))
-    _fill(matrix, fit, [term for term in design.terms if not focal.keys().isdisjoint(term.variables)], focal)
+    varying = [term for term in design.terms if not focal.keys().isdisjoint(term.variables)]
+    fill(matrix, fit, varying, focal, partial(_shares, fit))
     counts = fit.sample.frequencies
     offset = 0.0 if design.offset is None else np.average(fit.sample.offset, weights=counts)
     values = fit.fixed_part(matrix) + offset
@@ -65,27 +69,42 @@ def _mean_effect(fit: Absorbing, dispersion: float, weights: Floats) -> tuple[Fl
 
 def _typical_row(fit: Fit) -> Floats:
     row = coded(fit, {}, 1)
-    _fill(row, fit, [term for term in fit.design.terms if _factors(fit, term)], {})
+    terms = [term for term in fit.design.terms if any(_shares(fit, name) for name in term.variables)]
+    fill(row, fit, terms, {}, partial(_shares, fit))
     return row
 
 
-def _factors(fit: Fit, term: Term) -> tuple[str, ...]:
-    return tuple(name for name in term.variables if predictor(fit, name).examples is not None)
+def _shares(fit: Fit, name: str) -> Mixture | None:
+    if predictor(fit, name).examples is None:
+        return None
+    found = shares(fit, name)
+    return np.arange(len(found), dtype=float), found
 
 
-def _fill(matrix: Floats, fit: Fit, terms: Sequence[Term], focal: Mapping[str, Floats]) -> None:
-    """Set the terms' columns. Each is averaged over its own factors only, which keeps the grid small."""
+def fill(
+    matrix: Floats,
+    fit: Fit,
+    terms: Sequence[Term],
+    focal: Mapping[str, Floats],
+    mixture: Callable[[str], Mixture | None],
+) -> None:
+    """Set the terms' columns. Each is averaged over its own factors only, which keeps the grid small.
+
+    A predictor with no `mixture` is held at its mean.
+    """
+    others = dict.fromkeys(name for term in terms for name in term.variables if name not in focal)
+    mixtures = {name: found for name in others if (found := mixture(name))}
     averaged: dict[tuple[str, ...], list[int]] = defaultdict(list)
     for term in terms:
-        averaged[tuple(name for name in _factors(fit, term) if name not in focal)] += term.columns
+        averaged[tuple(name for name in term.variables if name in mixtures)] += term.columns
     count = len(matrix)
     for factors, columns in averaged.items():
-        weights = reduce(np.multiply.outer, [shares(fit, name) for name in factors], np.ones(1))
+        weights = reduce(np.multiply.outer, [mixtures[name][1] for name in factors], np.ones(1))
         cells = np.argwhere(weights > 0)
         matrix[:, columns] = 0
         for part in np.array_split(cells, min(len(cells), len(cells) * matrix.size // 2_000_000 + 1)):
             values = {name: np.tile(column, len(part)) for name, column in focal.items()}
-            values |= {name: np.repeat(part[:, k], count).astype(float) for k, name in enumerate(factors, 1)}
+            values |= {name: mixtures[name][0][part[:, k]].repeat(count) for k, name in enumerate(factors, 1)}
             rows = coded(fit, values, len(part) * count)[:, columns].reshape(len(part), count, -1)
             matrix[:, columns] += np.tensordot(weights[tuple(part.T)], rows, 1)
 

@@ -25,7 +25,7 @@ from regwidget.measures.predictors import predictor, predictor_names
 from regwidget.measures.terms import Terms, named, optional
 from regwidget.plots.choices import term_choices
 from regwidget.plots.options import PlotOptions
-from regwidget.plots.partial.vertical_scale import present, rescaled, shared_limits
+from regwidget.plots.partial.vertical_scale import as_means, present, rescaled, shared_limits
 from regwidget.plots.registry import SMOOTHED, plot
 from regwidget.plots.scatter import axis_of, scatter, smooths, spread_out
 from regwidget.scene import (
@@ -42,6 +42,8 @@ from regwidget.scene import (
     Segments,
     Switch,
 )
+
+Rescale = Callable[[Mark], Mark]
 
 _MOST_PANELS = 64
 _TILTED = "Residuals go with an endogenous term by design, so the points need not follow the line."
@@ -73,6 +75,7 @@ def effect(
     *,
     given: Terms = None,
     original_scale: bool = True,
+    response_scale: bool = False,
 ) -> Scene:
     """Plot each predictor's effect on the linear predictor, with partial residuals.
 
@@ -90,6 +93,9 @@ def effect(
     original_scale : bool, default True
         After `remedy.transform_response`, whether to show medians of the original response. False shows
         the transformed one.
+    response_scale : bool, default False
+        For a model with a link, whether to show the mean response, such as a probability, in place of the
+        linear predictor.
 
     Examples
     --------
@@ -111,12 +117,7 @@ def effect(
     shown = named(terms, [name for name in every if name not in held and not _covered(fit, name)] or every)
     focal = tuple(dict.fromkeys(_columns(fit, name)[0] for name in shown))
     scale = fit.design.specification.response_scale
-    back = scale.back if scale is not None and original_scale else None
-    title = fit.design.response_name
-    if scale is not None and original_scale:
-        title = f"{scale.name} (median)"
-    elif not fit.traits.identity_link:
-        title += " (linear predictor)"
+    title, rescale = _vertical(fit, original_scale, response_scale)
 
     panels: dict[str, Callable[[], Panel]] = {}
     for name in focal:
@@ -125,14 +126,29 @@ def effect(
             panels[name] = partial(_too_many, name, others)
             continue
         slices = list(_slices(fit, name, others))
-        family = cache(partial(_family, fit, options, slices, title, back))
+        family = cache(partial(_family, fit, options, slices, title, rescale))
         for k, one in enumerate(slices):
             panels[f"{name} | {one.title}" if others else name] = partial(_member, family, k)
     controls: list[Option] = [term_choices(focal, every), Choices("given", "At levels of", every, held)]
     controls += [] if scale is None else [Switch("original_scale", "Original scale", bool(original_scale))]
+    if not fit.traits.identity_link:
+        label = "Probabilities" if fit.traits.binomial else "Response scale"
+        controls.append(Switch("response_scale", label, bool(response_scale)))
     band = LegendEntry(f"{100 * options.level:g}% confidence", "envelope")
     legend = (LegendEntry("model", "fit"), band, LegendEntry("smooth of the partial residuals", "smooth"))
     return Scene(panels, tuple(controls), legend=legend)
+
+
+def _vertical(fit: Projection, original_scale: bool, response_scale: bool) -> tuple[str, Rescale | None]:
+    """The axis's title, and the way to it from the linear predictor."""
+    name, scale = fit.design.response_name, fit.design.specification.response_scale
+    if scale is not None and original_scale:
+        return f"{scale.name} (median)", partial(rescaled, back=scale.back)
+    if fit.traits.identity_link:
+        return name, None
+    if not response_scale:
+        return f"{name} (linear predictor)", None
+    return f"{name} ({'probability' if fit.traits.binomial else 'mean'})", partial(as_means, fit=fit)
 
 
 def _covered(fit: Fit, name: str) -> bool:
@@ -178,14 +194,14 @@ def _family(
     options: PlotOptions,
     slices: list[_Slice],
     title: str,
-    back: Callable[[Floats], Floats] | None,
+    rescale: Rescale | None,
 ) -> list[Panel]:
     """One predictor's panels. They are made together, because slopes are compared only on the same axes."""
     along = axis_of(predictor(fit, slices[0].name).variable)
     panels = []
     for one in slices:
         marks = _marks(fit, options, one)
-        marks = marks if back is None else tuple(rescaled(mark, back) for mark in marks)
+        marks = marks if rescale is None else tuple(map(rescale, marks))
         estimable = any(mark.role == "fit" for mark in marks)
         message = "" if estimable else " ".join(["This effect is not estimable.", *fit.alerts[:1]])
         message = _TILTED if estimable and _is_tilted(fit, one) else message

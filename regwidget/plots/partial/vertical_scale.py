@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from regwidget.arrays import Floats
+from regwidget.fit import MeanModel
 from regwidget.scene import Band, Mark, Panel, Points, Rectangles, Rule, Segments
 
 
@@ -17,6 +18,17 @@ def rescaled(mark: Mark, back: Callable[[Floats], Floats]) -> Mark:
     if isinstance(mark, Segments | Rectangles):
         return replace(mark, y0=back(mark.y0), y1=back(mark.y1))
     return mark if isinstance(mark, Rule) else replace(mark, y=back(mark.y))
+
+
+def as_means(mark: Mark, fit: MeanModel) -> Mark:
+    """Through the inverse of the link. What lies past the range of the means is not drawn."""
+    least, most = fit.mean_range
+
+    def back(values: Floats) -> Floats:
+        means = fit.mean(values)
+        return np.where((means >= least) & (means <= most), means, np.nan)
+
+    return rescaled(mark, back)
 
 
 def present(mark: Mark) -> Mark:

@@ -1,0 +1,1 @@
+"""How well a model predicts cases that it was not fitted to."""
