@@ -40,7 +40,9 @@ class ZeroPartReader(Reader):
         coding = Coding(formula.factors, pieces, cases, intercept=formula.intercept)
         encode = Encoder(self.table, coding, pieces, Offsets((), None))
         names = [PREFIX + name for name in coding.names]
-        design = with_zero_part(design, coding.matrix(pieces, cases, len(cases)), names, encode)
+        if (source := self.specification.source) is not None:
+            names = [source.renamed.get(name, name) for name in names]
+        design = _with_columns(design, coding.matrix(pieces, cases, len(cases)), names, encode)
         return replace(design, notices=tuple(dict.fromkeys([*design.notices, *doubts])))
 
 
@@ -79,7 +81,7 @@ def _variables(specification: Specification, text: str) -> tuple[str, ...]:
     return tuple(Expression.parse(text).variables(specification.table.names))
 
 
-def with_zero_part(design: Design, matrix: Floats, names: Sequence[str], encode: Encode) -> Design:
+def _with_columns(design: Design, matrix: Floats, names: Sequence[str], encode: Encode) -> Design:
     return replace(
         design,
         matrix=np.asfortranarray(np.column_stack([design.matrix, matrix])),
