@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 _COLUMNS = ("weights", "offset", "exposure", "labels", "time", "cluster")
 _FLAGS = (
     "data",
+    "response",
     *_COLUMNS,
     "family",
     "link",
@@ -141,6 +142,8 @@ def _value(name: str, text: str, data: Any, namespace: dict[str, Any]) -> Any:
         return re.findall(r"\w+", text)
     if _QUOTED.fullmatch(text) or name == "zeros":
         return _unquoted(text)
+    if name == "response":
+        return text
     if name in ("focus", "cluster"):
         if text.startswith("["):
             return _evaluate(text, namespace)

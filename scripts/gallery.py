@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from PIL import Image
+from sklearn.linear_model import Ridge
 
 import regwidget as rw
 from regwidget.plots.registry import PLOTS, TABS, plots_in
@@ -100,6 +101,7 @@ def kinds() -> dict[str, rw.Diagnostics]:
         "Count mixed": rw.diagnose("count" + random, table, family="poisson"),
         "Absorbed": rw.diagnose("Reaction" + plain + " | Subject", table),
         "Count absorbed": rw.diagnose("count" + plain + " | Subject", table, family="poisson"),
+        "Ridge": rw.diagnose(Ridge().fit(table[["a", "b"]], table.Reaction), table, response="Reaction"),
         "Instruments": rw.diagnose("Reaction ~ b | a ~ I(Days > 4) + I(Days > 7)", table),
     }
 

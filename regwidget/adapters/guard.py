@@ -81,6 +81,21 @@ def compare(reported: Reported, fit: Fit, causes: Callable[[], Iterable[Cause]])
     return Comparison((" ".join([start, *why]),), explained)
 
 
+def compare_estimates(theirs: Floats, fit: Fit, cause: str) -> tuple[str, ...]:
+    """The notice, if one is due, for a result that has nothing but its estimates."""
+    allowed = _allowed(fit, np.linalg.norm(fit.model_root(), axis=1))
+    found = _furthest("estimates", fit, fit.estimates, theirs, allowed, np.isfinite(fit.estimates))
+    return tuple(f"The estimates differ from the estimator's: {each.example}. {cause}" for each in found)
+
+
+def _allowed(fit: Fit, spread: Floats) -> Floats:
+    """How far each estimate may be from the result's, given its standard error."""
+    sizes, shown = np.abs(fit.estimates), np.isfinite(fit.estimates)
+    if not spread[shown].any():
+        return np.full(len(sizes), _EXACT * sizes[shown].max(initial=0.0))
+    return np.fmax(np.clip(_RELATIVE * sizes, _RELATIVE * spread, _NEGLIGIBLE * spread), 1e-9 * sizes)
+
+
 def negative_variance(covariance: Any) -> Iterator[Cause]:
     spread = np.sqrt(np.abs(np.diag(covariance)))
     correlations = np.nan_to_num(np.asarray(covariance) / np.outer(spread, spread), posinf=0, neginf=0)
@@ -108,13 +123,8 @@ def _compared(reported: Reported, fit: Fit) -> Iterator[_Difference]:
     spread = ours
     if fit.design.specification.vcov is not None and not ours.all():
         spread = np.where(ours > 0, ours, np.linalg.norm(fit.model_root(), axis=1))
-    if perfect := not spread[shown].any():
-        allowed = np.full(len(ours), _EXACT * np.abs(fit.estimates[shown]).max(initial=0.0))
-    else:
-        allowed = np.clip(_RELATIVE * np.abs(fit.estimates), _RELATIVE * spread, _NEGLIGIBLE * spread)
-        allowed = np.fmax(allowed, 1e-9 * np.abs(fit.estimates))
-    found = list(_furthest("estimates", fit, fit.estimates, estimates, allowed, shown))
-    if perfect:
+    found = list(_furthest("estimates", fit, fit.estimates, estimates, _allowed(fit, spread), shown))
+    if not spread[shown].any():
         yield from found
         return  # The result's errors and tests are rounding error, and the fit's own notice says so.
     comparable = shown & np.isfinite(ours) & ((ours > 0) | np.isfinite(errors))

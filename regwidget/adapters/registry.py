@@ -12,6 +12,7 @@ import pandas as pd
 from regwidget.adapters.guard import compare
 from regwidget.adapters.linearmodels import library as linearmodels
 from regwidget.adapters.pyfixest import library as pyfixest
+from regwidget.adapters.sklearn import library as sklearn
 from regwidget.adapters.statsmodels import library as statsmodels
 from regwidget.adapters.statsmodels.covariance import with_errors_of
 from regwidget.adapters.statsmodels.prediction import taking_tables
@@ -27,10 +28,12 @@ from regwidget.fit.estimator import fit_design
 # Each has `read(result, data=, labels=, namespace=) -> Design`, `write(design, frame, writer) -> Source` and,
 # for the guard, `reported(result, fit)` and `causes(result, fit)`. None imports its library to begin with.
 # Those whose results lack the user's table also have `is_table_of(result, frame)` and `has_data(result)`.
+# An estimator of scikit-learn has only its estimates, so `fitted` both reads and checks it.
 _LIBRARIES: dict[str, ModuleType] = {
     "statsmodels": statsmodels,
     "pyfixest": pyfixest,
     "linearmodels": linearmodels,
+    "sklearn": sklearn,
 }
 
 
@@ -45,8 +48,15 @@ def keeps_table(result: object) -> bool:
     return library_of(result) == "statsmodels"
 
 
+def keeps_response(result: object) -> bool:
+    """Otherwise the response and any weights must be given with it."""
+    return library_of(result) != "sklearn"
+
+
 def is_same_result(value: Any, result: Any) -> bool:
     """A pyfixest result is held as a copy, which is the same for as long as its errors are."""
+    if not keeps_response(result):
+        return sklearn.is_same(value, result)
     if type(value) is type(result) and library_of(result) == "pyfixest":
         return value._vcov is result._vcov
     return value is result
@@ -74,6 +84,8 @@ def read_result(result: Any, **reading: Any) -> Design:
 
 def fit_result(result: Any, **reading: Any) -> Fit:
     """Our fit of the result's model, with a notice of where its numbers are not the result's."""
+    if not keeps_response(result):
+        return sklearn.fitted(result, **reading)
     library, fit = _LIBRARIES[library_of(result)], fit_design(read_result(result, **reading))
     with warnings.catch_warnings(), np.errstate(all="ignore"):
         warnings.simplefilter("ignore")  # A result computes on demand, and warns of what it cannot.

@@ -39,7 +39,8 @@ def other_controls(fit: Fit, column: int, focus: Focus) -> Iterator[Proposal]:
         yield Alternative.remedy(f"Drop {listing(names, most=2)}", "controls", "drop", " + ".join(names))
     for name in design.specification.formula.absorbed:
         yield Alternative.remedy(f"Drop the effects of {name}", "controls", "drop", name)
-    for terms in controls:
+    # A penalty would shrink a curve's columns by their units, and so take the control away.
+    for terms in () if fit.traits.untestable else controls:
         yield from _flexible(fit, terms)
 
 

@@ -59,7 +59,8 @@ class Robustness:
 
     def overturns(self, outcome: Outcome) -> bool:
         first = self.is_significant(self.outcomes[0])
-        return not self.keeps_sign(outcome) or self.is_significant(outcome) != first
+        tested = not np.isnan(outcome.p_value + self.outcomes[0].p_value)
+        return not self.keeps_sign(outcome) or (tested and self.is_significant(outcome) != first)
 
     @property
     def summary(self) -> str:
@@ -68,6 +69,8 @@ class Robustness:
             return "There is no alternative to compare this estimate with."
         same = list(filter(self.keeps_sign, others))
         sign = f"The sign holds in {len(same)} of {counted(len(others), 'alternative')}"
+        if np.isnan(self.outcomes[0].p_value):
+            return f"{sign}."
         if self.is_significant(self.outcomes[0]):
             return f"{sign}, significance in {sum(map(self.is_significant, same))}."
         if gained := sum(map(self.is_significant, others)):
@@ -121,7 +124,7 @@ def outcome_of(fit: Fit, column: int, other: Fit, alternative: Alternative, leve
     if not np.isfinite(other.estimates[place]):
         raise NotApplicable(f"{name} is not estimable there.")
     row = inference_of(other, level)[place]
-    if not np.isfinite(row[[0, 1, 3, 4, 5]]).all():
+    if not (other.traits.untestable or np.isfinite(row[[0, 1, 3, 4, 5]]).all()):
         raise NotApplicable(f"{name} has no standard error, as in a perfect fit, and so no interval.")
     estimate, error, _, p_value, lower, upper = map(float, row)
     size, notes = other.sample.size, [alternative.note]

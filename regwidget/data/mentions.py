@@ -9,6 +9,7 @@ import numpy as np
 
 from regwidget.data.table import Table
 from regwidget.errors import RegwidgetError
+from regwidget.formula.derived import Derived
 from regwidget.formula.expression import owner
 from regwidget.formula.functions import Function
 from regwidget.formula.names import look_up
@@ -16,8 +17,16 @@ from regwidget.formula.tokens import tokenize
 
 
 def columns_named(table: Table, texts: Iterable[object]) -> set[str]:
+    texts = list(texts)
     found = (name if name in table.names else owner(name, table.names) for name, _ in _names(table, texts))
-    return {name for name in found if name is not None}
+    return {name for name in (*found, *columns_behind(table, texts)) if name is not None}
+
+
+def columns_behind(table: Table, texts: Iterable[object]) -> Iterator[str]:
+    """Those from which the derived variables in these texts are computed."""
+    for name, _ in _names(table, texts):
+        if isinstance(derived := table.namespace.get(name), Derived):
+            yield from derived.variables
 
 
 def variables_named(table: Table, texts: Iterable[object]) -> dict[str, Any]:
@@ -33,7 +42,7 @@ def variables_named(table: Table, texts: Iterable[object]) -> dict[str, Any]:
             continue
         own = table.namespace[head]
         # We have a `log` of our own, but statsmodels takes the one that the caller imported.
-        is_used = not isinstance(value, Function) and (value is own or head != name)
+        is_used = not isinstance(value, Function | Derived) and (value is own or head != name)
         if is_used or isinstance(own, ModuleType | np.ufunc):
             found[head] = own
     return found

@@ -36,7 +36,7 @@ class FrameColumn:
     @classmethod
     def compute(cls, table: Table, text: str, calculation: Calculation | None = None) -> FrameColumn:
         calculation = calculation or Calculation(text)
-        value, variables = calculation(table), calculation.expression.variables(table.names)
+        value, variables = calculation(table), calculation.variables(table)
         if isinstance(value, pd.DataFrame):
             if not value.shape[1] or any(dtype.kind not in "iufb" for dtype in value.dtypes):
                 raise RegwidgetError(

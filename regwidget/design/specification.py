@@ -91,6 +91,8 @@ class ForeignResult:
     """By cause, the cases that it left out although they are complete, such as singletons. They stay out."""
     renamed: Mapping[str, str] = field(default_factory=dict)
     """What it calls a column, by our name for it."""
+    response: str | None = None
+    """As it was named, for a result that keeps no data. The weights were then given with it too."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,7 +5,7 @@ from collections import ChainMap
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from regwidget.adapters.registry import find_table, fit_result, keeps_table
+from regwidget.adapters.registry import find_table, fit_result, keeps_response, keeps_table
 from regwidget.data.namespace import lasting
 from regwidget.design import read_design
 from regwidget.design.focus import checked_focus
@@ -26,6 +26,7 @@ def diagnose(
     model: Any,
     data: Any = None,
     *,
+    response: str | None = None,
     family: Any = None,
     link: str | None = None,
     weights: str | Iterable[Any] | None = None,
@@ -43,16 +44,20 @@ def diagnose(
     """Fit a regression model, or read a fitted one, and return its diagnostics.
 
     A fitted result brings its own settings, and takes only `data`, `labels`, `level`, `focus` and `cluster`.
+    An estimator of scikit-learn keeps no data, and so also takes `response` and `weights`.
 
     Parameters
     ----------
     model : str or fitted result
-        A formula such as `"y ~ x + log(z)"`, or a result of statsmodels, pyfixest or linearmodels.
+        A formula such as `"y ~ x + log(z)"`, or a result of statsmodels, pyfixest, linearmodels or
+        scikit-learn.
         `(1 | group)` in the formula makes a mixed model, `y ~ x | firm` absorbs fixed effects, and
         `y ~ w | x ~ z` has the instrument z for x.
     data : DataFrame or other table, optional
         The columns that the formula names: a pandas or polars DataFrame, a pyarrow Table or a dict of
         columns. A formula needs it.
+    response : str, optional
+        For an estimator of scikit-learn, the column of `data` that it predicts.
     family : str or statsmodels family, optional
         Makes a generalized linear model: "binomial", "poisson", "negative_binomial", "quasibinomial",
         "quasipoisson", "gamma", "inverse_gaussian", or the default, "gaussian". "ordinal" makes a
@@ -101,6 +106,7 @@ def diagnose(
     'District of Columbia'
     """
     fitting = {
+        "response": response,
         "family": family,
         "link": link,
         "weights": weights,
@@ -132,18 +138,23 @@ def read_model(
     level: float = 0.95,
     focus: Any = None,
     cluster: Any = None,
+    response: Any = None,
     **fitting: Any,
 ) -> Diagnostics:
     check_level(level)
+    if response is not None and keeps_response(model):
+        raise RegwidgetError("response= is for an estimator of scikit-learn. This model names its own.")
     inner, table = getattr(model, "model", None), data
     if not isinstance(model, str):
         if keeps_table(model):
             table = getattr(getattr(inner, "data", None), "frame", None)
-        elif data is None:
+        elif data is None and keeps_response(model):
             table = data = find_table(model, namespace)
     arguments = {"model": model, "data": data, "table": table, "labels": labels, "cluster": cluster}
     origin = Origin.of(namespace, arguments | fitting)
-    namespace = lasting(namespace, [model, getattr(inner, "formula", None), cluster, *fitting.values()])
+    texts = [model, getattr(inner, "formula", None), cluster, response, *fitting.values()]
+    namespace = lasting(namespace, texts)
+    beside = {} if keeps_response(model) else {"response": response, "weights": fitting.pop("weights", None)}
     if isinstance(model, str):
         if data is None:
             raise RegwidgetError(
@@ -163,7 +174,7 @@ def read_model(
         )
     else:
         with within_memory():
-            fit = fit_result(model, data=data, labels=labels, namespace=namespace)
+            fit = fit_result(model, data=data, labels=labels, namespace=namespace, **beside)
             fit = fit if cluster is None else fit_clustered(fit.design, cluster)
     focus = check_focus(fit, checked_focus(fit.design, focus))
     warn_of(fit.notices)

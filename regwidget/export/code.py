@@ -31,7 +31,7 @@ from regwidget.remedies.registry import arguments_of
 
 _IMPORTS = (
     ("base64", "datetime", "decimal", "zlib"),
-    ("linearmodels", "np", "pd", "pf", "sm", "smf", "ordinal_model"),
+    ("linearmodels", "np", "pd", "pf", "sklearn", "sm", "smf", "ordinal_model"),
     ("rw",),
 )
 _BY_ROW = ("weights", "offset", "exposure", "time")
@@ -132,6 +132,9 @@ class _Start:
         if (cluster := origin.cluster(self._design)) is not None:
             options["cluster"] = _clusters(cluster, self._writer)
         if specification.source is not None:
+            if specification.source.response is not None:
+                beside = {"response": specification.source.response, "weights": self._by_row("weights")}
+                options = {role: value for role, value in beside.items() if value is not None} | options
             return self._of_a_result(specification.source.result, name, options)
         given: dict[str, Any] = dict.fromkeys(("family", "link"))
         given |= {role: self._by_row(role) for role in _BY_ROW}

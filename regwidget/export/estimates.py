@@ -10,7 +10,7 @@ from regwidget.errors import RegwidgetError, counted, listing
 from regwidget.export.markup import Markup, bullets, head_row, joined, table, tag
 from regwidget.fit import Fit
 from regwidget.measures.scales import comparable
-from regwidget.measures.sensitivity import CAUTION
+from regwidget.measures.sensitivity import caution
 from regwidget.measures.tables import change_of, estimates_alone, inference_of
 from regwidget.scene.formatting import format_number, measure_label
 
@@ -45,6 +45,8 @@ def _table(names: Sequence[str], values: Floats, level: float) -> Markup:
         for name, row in zip(names, values, strict=True)
     ]
     heads = head_row("Coefficient", "Estimate", "Std. error", "p", f"{100 * level:g}% interval")
+    if np.isfinite(values[:, 0]).any() and np.isnan(values[:, 1:]).all():
+        return table([head_row("Coefficient", "Estimate")], [row[:2] for row in rows])
     return table([heads], rows)
 
 
@@ -80,13 +82,17 @@ def with_and_without(fit: Fit, level: float) -> Markup:
             for name, value in whole.measures.items()
         ]
         sizes = {"With them": whole.sample.size, "Without them": fit.sample.size}
-        titles = (f"{which}: {counted(size, 'case')}" for which, size in sizes.items())
+        titles = [f"{which}: {counted(size, 'case')}" for which, size in sizes.items()]
         groups = (tag("th", title, colspan=3, scope="colgroup") for title in titles)
         spans = tag("tr", tag("td"), *groups, tag("td"))
         heads = head_row("Coefficient", *("Estimate", "Std. error", "p") * 2, "Change in SEs")
         alerts = [alert for alert in whole.alerts if alert not in fit.alerts]
-        parts += [table([spans, heads], rows), bullets([*first, *second, *alerts])]
-    return joined([*parts, tag("p", CAUTION, class_="caution")])
+        shown = table([spans, heads], rows)
+        if fit.traits.untestable:
+            heads = head_row("Coefficient", *titles)
+            shown = table([heads], [[row[0], row[1], row[4]] for row in rows])
+        parts += [shown, bullets([*first, *second, *alerts])]
+    return joined([*parts, caution(fit) and tag("p", caution(fit), class_="caution")])
 
 
 def _inference(fit: Fit, level: float) -> tuple[Floats, list[str]]:

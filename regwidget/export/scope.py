@@ -17,7 +17,7 @@ from regwidget.data.conversion import as_frame
 from regwidget.data.literals import Source
 
 MODULES = {
-    **{name: name for name in ("base64", "datetime", "decimal", "zlib", "linearmodels")},
+    **{name: name for name in ("base64", "datetime", "decimal", "zlib", "linearmodels", "sklearn")},
     "np": "numpy",
     "ordinal_model": "statsmodels.miscmodels.ordinal_model",
     "pd": "pandas",

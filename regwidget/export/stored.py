@@ -57,7 +57,9 @@ def stored(fit: Fit, first: Fit, origin: Origin, level: float, history: History,
     }
     state |= {"focus": list(focus)} if focus else {}
     state |= {} if cluster is None else {"cluster": plain(cluster)}
-    if specification.source is not None:
+    if (source := specification.source) is not None:
+        if source.response is not None:
+            state["beside"] = plain({"response": source.response, "weights": specification.weights})
         return _with_result(state, first)
     given = {role: getattr(specification, role) for role in ("weights", "offset", "exposure", "time")}
     given |= estimator_of(specification).arguments
@@ -152,9 +154,8 @@ def first_fit(state: State) -> Fit:
         design = read_design(specify(state["formula"], table, labels, namespace, **arguments))
         return fit_design(design) if cluster is None else fit_clustered(design, cluster)
     if (library := state.get("library")) and find_spec(library) is None:
-        raise RegwidgetError(
-            f"This model was read from a result of {library}. To load it: pip install {library}."
-        )
+        name = library.replace("sklearn", "scikit-learn")
+        raise RegwidgetError(f"This model was read from a result of {name}. To load it: pip install {name}.")
     with catch_warnings():
         simplefilter("ignore")  # the library's, which were seen when the result was first fitted
         if "call" in state:
@@ -164,8 +165,8 @@ def first_fit(state: State) -> Fit:
             result = eval(state["call"], modules | variables | {"_table": table})
         else:
             result = rich(state["result"])
-    further = table if state["has_data"] else None
-    fit = fit_result(result, data=further, labels=labels, namespace=namespace)
+    further, beside = table if state["has_data"] else None, rich(state.get("beside")) or {}
+    fit = fit_result(result, data=further, labels=labels, namespace=namespace, **beside)
     return fit if cluster is None else fit_clustered(fit.design, cluster)
 
 

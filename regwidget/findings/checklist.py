@@ -27,6 +27,7 @@ from regwidget.findings.checks.omitted import omitted
 from regwidget.findings.checks.within_variation import within_variation
 from regwidget.findings.consequences import with_consequences
 from regwidget.findings.finding import WEAK, Finding, Symptom
+from regwidget.findings.penalized import penalized_findings
 from regwidget.findings.ranking import ORDER, ranked, vetted
 from regwidget.findings.shapes import curvable
 from regwidget.findings.trial import line
@@ -47,17 +48,24 @@ _FAILURES = (RegwidgetError, np.linalg.LinAlgError, ArithmeticError, ValueError)
 @remembered
 def find(fit: Fit, focus: Focus = (), level: float = 0.95) -> tuple[Finding, ...]:
     """Problems, then notes, then what is in order; within each, what should be seen to first comes first."""
-    checklist = fit.remember(("checklist", focus, level), lambda: _Checklist(fit, focus, level))
     with np.errstate(all="ignore"), one_thread():
-        checklist.batch.outcomes(n_jobs=1)
+        if fit.traits.untestable and isinstance(fit, Projection):
+            return ranked(penalized_findings(fit, focus, lambda plain: _found(plain, focus, level, False)))
+        return ranked(_found(fit, focus, level, True))
+
+
+def _found(fit: Fit, focus: Focus, level: float, consequences: bool) -> list[Finding]:
+    key = "checklist", focus, level, consequences
+    checklist = fit.remember(key, lambda: _Checklist(fit, focus, level, consequences))
+    checklist.batch.outcomes(n_jobs=1)
     checklist.forget()
-    return ranked(checklist.findings.values())
+    return list(checklist.findings.values())
 
 
 class _Checklist:
     """A task for each check, so that the widget can answer the mouse in between."""
 
-    def __init__(self, fit: Fit, focus: Focus, level: float) -> None:
+    def __init__(self, fit: Fit, focus: Focus, level: float, consequences: bool) -> None:
         self._fit, self._focus, self._level = fit, focus, level
         self._symptoms: dict[str, Symptom] = {}
         self.findings: dict[str, Finding] = {}
@@ -80,7 +88,7 @@ class _Checklist:
             partial(self._run, "collinearity", lambda: collinearity(require(fit, Projection), focus)),
             lambda: excuse_by_design(fit, self.findings),
             lambda: excuse_group(self.findings),
-            *(partial(self._follow_up, check) for check in ORDER),
+            *(partial(self._follow_up, check) for check in ORDER if consequences),
         ]
         if not isinstance(fit, Projection):
             self.findings["unchecked"] = Finding("unchecked", "note", _UNCHECKED.format(fit.kind))

@@ -47,6 +47,11 @@ def require(fit: Fit, capability: type[Capability], what: str = "This") -> Capab
     )
 
 
+def need_tests(fit: Fit) -> None:
+    if fit.traits.untestable:
+        raise NotApplicable(fit.traits.untestable)
+
+
 def check_needs(fit: Fit, what: str, needs: Needs) -> None:
     """In their order, so that a function can count on the capabilities before it."""
     for need in needs if isinstance(needs, tuple) else [needs]:

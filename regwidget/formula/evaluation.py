@@ -12,6 +12,7 @@ import pandas as pd
 from regwidget import limits
 from regwidget.errors import RegwidgetError
 from regwidget.formula import bases, factors, indicators, operators, summaries  # noqa: F401  (they register)
+from regwidget.formula.derived import Derived
 from regwidget.formula.expression import Expression, owner, quoted_column
 from regwidget.formula.functions import FUNCTIONS, Function
 from regwidget.formula.names import Scope, attribute, look_up
@@ -28,6 +29,7 @@ class Calculation:
         """It runs the caller's code or looks across rows, so its NaN may well mean a missing value."""
         self.borrowed: dict[str, None] = {}
         """The caller's variables that it uses as if they were columns."""
+        self._derived: dict[str, Derived] = {}
         self._learnt = False
         self._summaries: dict[ast.AST, Any] = {}
         self._states: dict[ast.AST, dict[str, Any]] = {}
@@ -53,6 +55,11 @@ class Calculation:
                 "A variable is a column of the table, or is computed from its columns."
             )
         return value  # type: ignore[no-any-return]
+
+    def variables(self, scope: Scope) -> tuple[str, ...]:
+        """The columns that it was computed from."""
+        behind = (name for each in self._derived.values() for name in each.variables)
+        return tuple(dict.fromkeys([*self.expression.variables(scope.names), *behind]))
 
     @property
     def notices(self) -> list[str]:
@@ -166,6 +173,8 @@ class Calculation:
             return self._names[name, called]
         if name in scope.names and not called:
             return scope.column(name)
+        if isinstance(derived := scope.namespace.get(name), Derived) and not called:
+            return self._derived.setdefault(name, derived).compute(scope)
         column = None if name in FUNCTIONS else owner(name, scope.names)
         if column is not None and hasattr(scope.column(column), name[len(column) + 1 :].partition(".")[0]):
             self.foreign = True

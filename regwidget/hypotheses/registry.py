@@ -8,7 +8,7 @@ import pandas as pd
 
 from regwidget.catalogue import Catalogue
 from regwidget.errors import NotApplicable
-from regwidget.fit.needs import Needs
+from regwidget.fit.needs import Needs, need_tests
 from regwidget.numerics.inference import TestResult
 
 Test = TypeVar("Test", bound=Callable[..., pd.DataFrame])
@@ -26,7 +26,8 @@ def hypothesis(*, needs: Needs) -> Callable[[Test], Test]:
     """Register a function of a fit and keywords under its own name. A fit that lacks a need is refused."""
 
     def register(function: Test) -> Test:
-        TESTS.add(function.__name__, Hypothesis(function, needs))
+        own = needs if isinstance(needs, tuple) else (needs,)
+        TESTS.add(function.__name__, Hypothesis(function, (need_tests, *own)))
         return function
 
     return register

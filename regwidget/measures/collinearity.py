@@ -11,6 +11,7 @@ from regwidget.caching import remembered
 from regwidget.design import Term
 from regwidget.errors import NotApplicable, warn
 from regwidget.fit import Fit, Projection
+from regwidget.fit.needs import need_tests
 from regwidget.fit.wald import with_intercept
 from regwidget.measures.terms import need_finite
 
@@ -61,6 +62,7 @@ def inflations(fit: Projection) -> dict[str, Inflation]:
     """Columns that add up to a constant count as an intercept, which takes the place of the first."""
     if not fit.design.terms:
         raise NotApplicable("The model has no predictor, so nothing can be collinear.")
+    need_tests(fit)
     need_finite(fit, "Variance inflation")
     root, terms = fit.least_squares.root, fit.design.terms
     if (constant := fit.implicit_constant) is None:
@@ -119,6 +121,7 @@ def condition_indices(fit: Projection) -> pd.DataFrame:
     The weighted columns, intercept included, are scaled to length 1 and not centred. Each aliased column adds
     a last row with an infinite index, which takes all the variance of the coefficients in that dependency.
     """
+    need_tests(fit)
     need_finite(fit, "A condition index")
     solved, names = fit.least_squares, fit.design.names
     if not fit.design.terms or not solved.rank:

@@ -42,6 +42,8 @@ def effect(fit: Projection, focal: Mapping[str, Floats]) -> tuple[Floats, Floats
 
 def margin_of_error(fit: Fit, contrasts: Floats, level: float) -> Floats:
     """Half the width of the interval for each row's combination of the coefficients."""
+    if fit.traits.untestable:
+        return np.full(len(contrasts), np.nan)
     level_error = 0.0
     if isinstance(fit, Absorbing) and isinstance(fit, Projection):
         centre, level_error = fit.remember(

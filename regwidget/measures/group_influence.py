@@ -154,7 +154,8 @@ def _cook(fit: Influence, changes: Floats) -> Floats:
         estimable = estimable[~lost.any(axis=0)]
     if not len(estimable) or not fit.dispersion > 0:
         return np.full(len(changes), np.nan)
-    root = (fit.covariance_root if fit.design.specification.vcov is None else fit.model_root())[estimable]
+    own = fit.design.specification.vcov is None and not fit.traits.untestable
+    root = (fit.covariance_root if own else fit.model_root())[estimable]
     if root.shape[1] > len(estimable):
         root = np.asarray(np.linalg.qr(root.T, mode="r")).T
     return np.asarray(np.mean(np.linalg.solve(root, changes[:, estimable].T) ** 2, axis=0))

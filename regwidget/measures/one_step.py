@@ -24,6 +24,7 @@ def one_step(
     cases, sign = (fit.left_out, 1.0) if back else (fit, -1.0)
     # With instruments a case moves the basis too, through the first stage.
     plain = fit.traits.independent and not fit.traits.resistant and not isinstance(fit, Instrumented)
+    plain = plain and not fit.traits.untestable  # A penalty can change with the cases, as `dfbeta` knows.
     if isinstance(fit, Projection) and plain and not isinstance(fit, ZeroPart):
         change, ratio = _by_projection(fit, column, back, errors)
     else:

@@ -16,6 +16,7 @@ from regwidget.design import NONE
 from regwidget.errors import NotApplicable, RegwidgetError, counted, listing, near_matches, one_of
 from regwidget.fit import Fit, Influence
 from regwidget.fit.bootstrap import samples_of
+from regwidget.fit.needs import need_tests
 from regwidget.measures.group_influence import Grouping, groups_of, groups_of_values, need_several
 from regwidget.measures.objective import Deletion, Objective
 from regwidget.measures.overturning import SubsetSearch, walk
@@ -28,6 +29,10 @@ from regwidget.scene.formatting import format_number, format_p_value
 CHANGES = ("sign", "significance")
 CAUTION = "Once cases have been removed for how they look, p values are too small."
 _MOST_STEPS = 40
+
+
+def caution(fit: Fit) -> str:
+    return "" if fit.traits.untestable else CAUTION
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,6 +62,8 @@ def sensitivity(
     Significance is by the fit's own standard errors.
     """
     one_of("change", change, CHANGES)
+    if change != "sign":
+        need_tests(fit)
     column = column_of(fit, coefficient)
     check_level(level)
     groups = None
@@ -185,4 +192,5 @@ def _found(objective: Objective, best: Deletion, ruled_out: int, level: float) -
             least = "No smaller set of groups does that. "
         elif ruled_out:
             least = f"The smallest such set has at least {ruled_out + 1} groups, and at most {count:,}. "
-    return f"Without {removed}, {fit.design.names[column]} {effect}. {least * (count > 1)}{CAUTION}"
+    ending = f"{least * (count > 1)}{caution(fit)}"
+    return f"Without {removed}, {fit.design.names[column]} {effect}. {ending}".strip()

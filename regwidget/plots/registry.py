@@ -16,6 +16,7 @@ from regwidget.errors import RegwidgetError, listing, near_matches
 from regwidget.fit import Fit, Projection
 from regwidget.fit.needs import Needs, check_needs
 from regwidget.plots.options import PlotOptions, described
+from regwidget.plots.untested import without_tests
 from regwidget.scene import Panel, Scene
 
 Draw = TypeVar("Draw", bound=Callable[..., Scene])
@@ -102,6 +103,7 @@ class PlotKind:
         )
         with np.errstate(all="ignore"):
             scene = self.function(fit, options, *arguments, **keywords)
+        scene = without_tests(scene) if fit.traits.untestable else scene
         shared = (option for name, option in options.controls(fit).items() if name in self.shares)
         return replace(scene, options=(*scene.options, *shared), legend=(*scene.legend, *options.legend(fit)))
 

@@ -5,6 +5,7 @@ from itertools import combinations, islice
 
 import numpy as np
 
+from regwidget.data.mentions import columns_behind
 from regwidget.design.panel import unfollowed_time
 from regwidget.design.response_scale import ResponseScale
 from regwidget.errors import RegwidgetError
@@ -138,6 +139,7 @@ def _additions(fit: Fit, columns: Columns) -> Iterator[Suggestion]:
     formula, names = fit.design.specification.formula, fit.design.table.names
     texts = [formula.response, *pieces_of(fit), *(quote(one.name) for one in fit.design.grouping_factors)]
     used = {name for text in texts if text for name in Expression.parse(text).variables(names)}
+    used.update(columns_behind(fit.design.table, texts))
     for name in columns.predictors(unless=used):
         yield from _keeping_instruments(fit, Suggestion(f"Add {name}", "add", (quote(name),)))
 

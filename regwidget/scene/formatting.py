@@ -7,6 +7,7 @@ _NUMBER = re.compile(r"[−-]?\d(?:[.,]?\d|e[−+-]?\d)*%?")
 _MEASURES = {
     "r_squared": "R²",
     "within_r_squared": "within R²",
+    "effective_df": "effective df",
     "first_stage_f": "first-stage F",
     "conditional_f": "conditional F",
 }

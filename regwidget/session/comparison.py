@@ -9,7 +9,7 @@ from regwidget.design.focus import focus_coefficients
 from regwidget.errors import RegwidgetError, counted
 from regwidget.fit import Fit
 from regwidget.measures.scales import comparable, same_scale
-from regwidget.measures.sensitivity import CAUTION
+from regwidget.measures.sensitivity import caution
 from regwidget.measures.tables import change_of, estimates_alone, inference_of
 from regwidget.numerics.batches import Unfinished
 from regwidget.scene.formatting import format_number, format_p_value, measure_label
@@ -80,13 +80,14 @@ class Comparison:
             for head, fit, table in zip(self._heads, fits, tables, strict=True):
                 caption = f"{fit.design.response_name}, {fit.kind}"
                 blocks.append(self._block([head], [fit], [table], set()) | {"caption": caption})
+        message = message or next(filter(None, (fit.traits.untestable for fit in fits)), "")
         alerts = [] if after is None else [alert for alert in after.alerts if alert not in before.alerts]
         return {
             "title": self._title,
             "blocks": blocks,
             "level": f"{100 * self._level:g}%",
             "messages": [*filter(None, [message]), *alerts],
-            "caution": f"{CAUTION} Report both fits." if self._removing else "",
+            "caution": f"{caution(before)} Report both fits.".strip() if self._removing else "",
             "partial": partial,
         }
 

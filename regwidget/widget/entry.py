@@ -13,6 +13,7 @@ def explore(
     model: Any,
     data: Any = None,
     *,
+    response: str | None = None,
     family: Any = None,
     link: str | None = None,
     weights: Any = None,
@@ -40,6 +41,8 @@ def explore(
         A formula such as `"y ~ x + (1 | group)"`, or a model that is already fitted.
     data : DataFrame or other table, optional
         The columns that the formula names.
+    response : str, optional
+        For an estimator of scikit-learn, the column of `data` that it predicts.
     family : str, optional
         The family of a generalized linear model, such as `"binomial"` or `"poisson"`.
     link : str, optional

@@ -11,6 +11,7 @@ from regwidget.design import Design, Term
 from regwidget.design.columns import rearranged
 from regwidget.errors import NotApplicable
 from regwidget.fit import MeanCases, Projection
+from regwidget.fit.needs import need_tests
 from regwidget.fit.wald import t_test
 from regwidget.measures.box_tidwell import need_least_misfit
 from regwidget.measures.response_powers import (
@@ -37,7 +38,7 @@ from regwidget.scene import Axis, LegendEntry, Panel, Rule, Scene, Statistic
     1,
     "A slope calls for a power of that variable. If the whole cloud slopes, the evidence is general; if a "
     "few cases make the slope, the power rests on them.",
-    needs=(Projection, need_least_misfit),
+    needs=(Projection, need_least_misfit, need_tests),
 )
 def constructed_variable(fit: Projection, options: PlotOptions, terms: Terms = None) -> Scene:
     """Plot the evidence, case by case, for a power of the response or of a positive term.

@@ -100,6 +100,8 @@ def _panel(fit: Influence, options: PlotOptions) -> Panel:
 
 
 def worst_outlier(fit: Influence) -> Statistic:
+    if fit.traits.untestable:
+        return Statistic("Largest |studentized|", float(np.fmax.reduce(abs(fit.statistics["studentized"]))))
     return _worst("Worst outlier", outlier_test(fit), "z" if np.isinf(fit.outlier_df) else "t")
 
 

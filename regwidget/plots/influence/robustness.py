@@ -69,6 +69,8 @@ def robustness(
         LegendEntry(f"estimate and {100 * options.level:g}% interval", "values"),
         LegendEntry("the sign or the significance changes", "overturned"),
     )
+    if fit.traits.untestable:
+        legend = LegendEntry("estimate", "values"), LegendEntry("the sign changes", "overturned")
     choice = name_choice("coefficient", "Coefficient", usable, names[columns[0]])
     return Scene(panels, (choice,), legend=legend, aside=aside, columns=1 if len(columns) > 1 else None)
 
@@ -105,7 +107,8 @@ def _panel(found: Robustness, selection: Outcome | Row | None) -> Panel:
         y, x, lower, upper = np.array([[heights[o], o.estimate, o.lower, o.upper] for o in outcomes]).T
         return [Segments(role, lower, y, upper, y), Points(role, x, y, names=tuple(map(_label, outcomes)))]
 
-    low, high = min(one.lower for one in drawn), max(one.upper for one in drawn)
+    ends = np.array([[one.lower, one.estimate, one.upper] for one in drawn])
+    low, high = np.nanmin(ends), np.nanmax(ends)
     zero: Role = "cutoff" if max(low, -high) < _NEAR_ZERO * (high - low) else "reference"
     # The rules stop above the rows that stand apart, to which the axis does not apply.
     span = np.array([len(apart) + 0.5 if apart else -0.6]), np.array([len(lines) - 0.4])
@@ -133,12 +136,14 @@ def _label(outcome: Outcome) -> str:
 
 
 def _numbers(outcome: Outcome) -> str:
-    return Statistic("", outcome.estimate, interval=(outcome.lower, outcome.upper)).text
+    interval = None if np.isnan(outcome.lower) else (outcome.lower, outcome.upper)
+    return Statistic("", outcome.estimate, interval=interval).text
 
 
 def _row(outcome: Outcome) -> Row:
     alternative = outcome.alternative
-    numbers = f"{_numbers(outcome)}, {format_p_value(outcome.p_value)}, {counted(outcome.n, 'case')}"
+    tested = "" if np.isnan(outcome.p_value) else f", {format_p_value(outcome.p_value)}"
+    numbers = f"{_numbers(outcome)}{tested}, {counted(outcome.n, 'case')}"
     detail = "; ".join(filter(None, [f"{outcome.coefficient}: {numbers}", outcome.apart, outcome.note]))
     preview = alternative if alternative.steps or alternative.from_original else None
     return Row(alternative.label, detail, heading=alternative.kind == "model", preview=preview)

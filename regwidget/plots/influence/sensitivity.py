@@ -77,6 +77,8 @@ def sensitivity(
     columns = dict.fromkeys([*factors, *numbers, *filter(None, [by])])
     units = Choice("by", "Remove", ((None, "cases"), *((name, f"groups of {name}") for name in columns)), by)
     legend = LegendEntry("estimate", "sets"), LegendEntry(f"{100 * options.level:g}% interval", "envelope")
+    if fit.traits.untestable:
+        return Scene(panels, (coefficients, *[units] * bool(columns)), legend=legend[:1])
     return Scene(panels, (coefficients, changes, *[units] * bool(columns)), legend=legend, notes=(CAUTION,))
 
 
@@ -93,7 +95,7 @@ def _panel(fit: Influence, name: str, change: str, by: str | None, level: float)
         f"without {text}" if count else "all cases" for count, text in zip(steps, texts, strict=True)
     )
     marks: tuple[Mark, ...] = (
-        Band("envelope", counts, values[:, 4], values[:, 5]),
+        *([] if fit.traits.untestable else [Band("envelope", counts, values[:, 4], values[:, 5])]),
         Rule("cutoff", "y", 0.0),
         Line("interval", counts, estimates),
         Points("sets", counts, estimates, sets=sets, names=names),

@@ -136,7 +136,7 @@ def effect(
         controls.append(Switch("response_scale", label, bool(response_scale)))
     band = LegendEntry(f"{100 * options.level:g}% confidence", "envelope")
     legend = (LegendEntry("model", "fit"), band, LegendEntry("smooth of the partial residuals", "smooth"))
-    return Scene(panels, tuple(controls), legend=legend)
+    return Scene(panels, tuple(controls), legend=legend[:: 2 if fit.traits.untestable else 1])
 
 
 def _vertical(fit: Projection, original_scale: bool, response_scale: bool) -> tuple[str, Rescale | None]:

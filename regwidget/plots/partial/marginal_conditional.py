@@ -9,6 +9,7 @@ from regwidget.arrays import Floats
 from regwidget.errors import NotApplicable
 from regwidget.fit import Fit, MeanCases, Projection
 from regwidget.fit.instrumented import Instrumented
+from regwidget.fit.needs import need_tests
 from regwidget.measures.components import need_estimate
 from regwidget.measures.terms import Terms, named
 from regwidget.plots.choices import term_choices
@@ -41,7 +42,7 @@ def _need_linear(fit: Fit) -> None:
     "On the left the other predictors are ignored, and on the right they are taken out. Both have the same "
     "axes: the cloud narrows as far as the others explain this predictor, and flattens as far as they "
     "explain the response.",
-    needs=(Projection, _need_linear),
+    needs=(Projection, _need_linear, need_tests),
 )
 def marginal_conditional(fit: Projection, options: PlotOptions, terms: Terms = None) -> Scene:
     """Plot each predictor's relation to the response, ignoring the others and allowing for them.

@@ -10,6 +10,7 @@ from regwidget.design import Term
 from regwidget.errors import NotApplicable
 from regwidget.fit import MeanCases, Projection
 from regwidget.fit.instrumented import need_no_instruments
+from regwidget.fit.needs import need_tests
 from regwidget.measures.anova import type_two, without_terms
 from regwidget.measures.components import finite_residuals, need_estimate, relatives
 from regwidget.measures.terms import Terms, named
@@ -32,7 +33,7 @@ _need_one_stage = need_no_instruments(
     3,
     "A case's height above the level line is its residual without the term, and above the sloping line its "
     "residual with it. The wider the cases spread, the stronger the term; those at the ends decide its test.",
-    needs=(Projection, _need_one_stage),
+    needs=(Projection, _need_one_stage, need_tests),
 )
 def term_leverage(fit: Projection, options: PlotOptions, terms: Terms = None) -> Scene:
     """Plot the residuals without each term against what the term adds to the fitted values.

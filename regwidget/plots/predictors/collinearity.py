@@ -8,6 +8,7 @@ from regwidget.arrays import Floats
 from regwidget.errors import NotApplicable, one_of
 from regwidget.fit import MeanCases, Projection
 from regwidget.fit.instrumented import Instrumented, exogenous_matrix
+from regwidget.fit.needs import need_tests
 from regwidget.measures.collinearity import UNCENTRED, condition_indices, inflations, is_uncentred
 from regwidget.measures.terms import Terms, named
 from regwidget.plots.choices import term_choices
@@ -45,7 +46,7 @@ _PREDICTED = (
     1,
     "A VIF of 4 doubles a coefficient's standard error. Where the other terms predict a term well, only the "
     "cases far from the diagonal tell their effects apart.",
-    needs=Projection,
+    needs=(Projection, need_tests),
 )
 def collinearity(
     fit: Projection, options: PlotOptions, terms: Terms = None, *, view: str = "inflation"

@@ -44,6 +44,7 @@ REMEDIES = [
     ("family", ("quasipoisson",), True),
     ("add", ("(1 | year)",), True),
     ("absorb", ("year",), True),
+    ("drop_penalty", (), True),
     ("stratify", ("year",), False),
     ("time_varying", ("unemp",), False),
     ("zero_inflation", ("unemp",), True),
@@ -83,7 +84,9 @@ def same(one, other, tolerance=1e-5):
 
 def test_the_example_has_that_estimator(name, d):
     assert type(estimator(d)).__name__ == name.partition("-")[0]
-    assert np.isfinite(d.coefficients).all(axis=None)
+    known, tested = np.isfinite(d.coefficients), not fit_of(d).traits.untestable
+    assert known.pop("estimate").all()
+    assert (known == tested).all(axis=None)
 
 
 def test_a_deletion_equals_a_fresh_fit(name, d, table):
@@ -114,6 +117,9 @@ def test_sensitivity_finds_cases_that_change_a_sign(name, d, table):
 @pytest.mark.filterwarnings("ignore::regwidget.RegwidgetWarning")
 def test_sensitivity_finds_the_fewest_groups_that_change_significance(name, table):
     d = EXAMPLES[name](table.iloc[:35])
+    if reason := fit_of(d).traits.untestable:
+        assert _refusal(d.sensitivity, "unemp", "significance", by="state") == reason
+        return
     found, states = d.sensitivity("unemp", "significance", by="state"), d.data["state"]
 
     def changes(groups):
