@@ -33,3 +33,9 @@ class Reader:
     def completed(self, design: Design) -> Design:
         """With any further columns, `auxiliary` arrays and notices."""
         return design
+
+
+def own_pieces(specification: Specification) -> Sequence[FrameColumn]:
+    """What the terms in an estimator's `texts` are made of."""
+    estimator = specification.estimator
+    return estimator.reader(specification).further() if estimator.texts else ()

@@ -10,6 +10,7 @@ from regwidget.design.design import Design
 from regwidget.design.model_frame import FrameColumn
 from regwidget.design.new_rows import new_table
 from regwidget.design.random_terms import group_piece
+from regwidget.design.reader import own_pieces
 from regwidget.errors import RegwidgetError
 from regwidget.formula import Factor, RandomTerm
 from regwidget.formula.values import factor
@@ -22,6 +23,7 @@ def unseen_rows(design: Design, rows: Any) -> Mask:
     texts = dict.fromkeys(text for term in terms for text in term)
     pieces = [FrameColumn.compute(design.table, text) for text in texts]
     pieces += [group_piece(design.table, RandomTerm((), True, name)) for name in formula.absorbed]
+    pieces += own_pieces(design.specification)
     unseen = np.zeros(len(table), dtype=bool)
     for piece in pieces:
         if isinstance(piece.value, Factor) and all(name in table.names for name in piece.variables):

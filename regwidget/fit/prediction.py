@@ -27,6 +27,8 @@ class Prediction:
     """Of the random effects of groups that the fit has not seen, which the predictor takes for zero."""
     group_df: Floats | float = np.inf
     """The degrees of freedom of that variance."""
+    mixed_with_zeros: "tuple[Floats, Prediction] | None" = None
+    """The share of excess zeros, and the prediction for the other cases."""
 
 
 class Predictive(Fit):

@@ -14,9 +14,11 @@ from regwidget.errors import NotApplicable, RegwidgetError
 from regwidget.fit import Fit, Projection, require
 from regwidget.fit.absorbing import demeaned
 from regwidget.fit.instrumented import need_no_instruments
+from regwidget.fit.zero_part import ZeroPart
 from regwidget.formula import Formula
 from regwidget.hypotheses.registry import hypothesis, tabulate
 from regwidget.measures.anova import without_terms
+from regwidget.measures.nested_parts import against_parts
 from regwidget.measures.terms import named, need_errors
 from regwidget.numerics.inference import TestResult
 from regwidget.numerics.least_squares import factorize
@@ -131,6 +133,8 @@ def _against(fit: Projection, smaller: Design) -> TestResult:
     for own, other in zip_longest(fit.sample.as_design().random, smaller.random):
         for field, what in (("codes", "groups"), ("matrix", "random terms")):
             _need_same(getattr(own, field, None), getattr(other, field, None), what)
+    if isinstance(fit, ZeroPart):
+        return against_parts(fit, smaller)
     _need_same_effects(fit, smaller)
     matrix = demeaned(fit, smaller.matrix)
     basis = factorize(matrix, smaller.response, intercept=smaller.intercept).basis(matrix)

@@ -18,6 +18,7 @@ from regwidget.fit import Fit
 from regwidget.fit.absorbing import demeaned
 from regwidget.fit.degrees_of_freedom import contrast_df
 from regwidget.fit.resampled_tests import resampled_tests
+from regwidget.fit.zero_part import ZeroPart
 from regwidget.measures.effects import Mixture, fill, partners
 from regwidget.measures.predictors import predictor, predictor_names
 from regwidget.measures.tables import coefficient_table, inference
@@ -44,6 +45,7 @@ def contrasts(fit: Fit, term: str, level: float) -> tuple[pd.DataFrame, list[str
         list(_doubts(fit, names, known)),
     )
     scale = "" if fit.traits.identity_link else f", on the scale of the {fit.traits.link} link"
+    scale += ", in the count part only" * isinstance(fit, ZeroPart)
     table.attrs = {"notes": [f"These are differences in {fit.design.response_name}{scale}.", *warnings]}
     return table, warnings
 

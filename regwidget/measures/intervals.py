@@ -39,12 +39,15 @@ def prediction_limits(fit: MeanModel, found: Prediction, data: pd.DataFrame | No
     if fit.traits.normal_errors:
         below, above = _margins(fit, found, found.effect_variance + fit.dispersion / weights, level)
         return np.array([found.predictor - below, found.predictor + above])
+    excess, found = found.mixed_with_zeros or (np.zeros(len(weights)), found)
     errors = np.sqrt(_errors(fit, found) ** 2 + found.effect_variance + found.group_variance)
     known = np.flatnonzero(np.isfinite(fit.unit_variance(fit.mean(found.predictor)) + errors / weights))
     limits = np.full((2, len(errors)), np.nan)
     for rows in np.array_split(known, len(known) // _ROWS + 1) if len(known) else ():
         try:
-            limits[:, rows] = _quantiles(fit, found.predictor[rows], errors[rows], weights[rows], level)
+            limits[:, rows] = _quantiles(
+                fit, found.predictor[rows], errors[rows], weights[rows], excess[rows], level
+            )
         except NotApplicable:
             raise NotApplicable(
                 f"A prediction interval needs the distribution of the response, which a {fit.kind} fit does "
@@ -96,7 +99,9 @@ def _margins(fit: Fit, found: Prediction, within: Floats | float, level: float) 
     return margins
 
 
-def _quantiles(fit: MeanModel, predictor: Floats, errors: Floats, weights: Floats, level: float) -> Floats:
+def _quantiles(
+    fit: MeanModel, predictor: Floats, errors: Floats, weights: Floats, excess: Floats, level: float
+) -> Floats:
     """Of the family's distribution, averaged over the error in the predictor. A count's are whole."""
     mean = fit.mean(predictor)
     spread = np.sqrt(fit.dispersion * fit.unit_variance(mean) / weights)
@@ -109,7 +114,7 @@ def _quantiles(fit: MeanModel, predictor: Floats, errors: Floats, weights: Float
     units = weights if fit.traits.discrete else 1.0
 
     def distribution(totals: Floats) -> Floats:
-        return np.asarray(shares @ fit.distribution(totals / units, means, weights))
+        return np.asarray(excess + (1 - excess) * (shares @ fit.distribution(totals / units, means, weights)))
 
     start, scale, least, whole = mean * units, spread * units, fit.mean_range[0], fit.traits.discrete
     tails = (1 - level) / 2, (1 + level) / 2

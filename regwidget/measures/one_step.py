@@ -78,6 +78,8 @@ def _by_influence(fit: Influence, cases: Cases, column: int, sign: float) -> Flo
         return np.asarray(1 + sign * change * (change + 2 * _fellows(fit, cases, robust, scores)) / variance)
     if "standardized" not in fit.statistic_names:  # The case takes its share of the information with it.
         return np.asarray(1 - sign * np.nan_to_num(cases.statistics["hat"]) / fit.rank)
+    if isinstance(fit, ZeroPart):  # where a case with no residual can still pull on the other part
+        return np.asarray(1 - sign * change**2 / fit.standard_errors[column] ** 2)
     residual, root, df = cases.statistics["standardized"], fit.model_root()[column], fit.df_residual
     ratio = 1 - sign * np.nan_to_num(change / residual) ** 2 / (root @ root)
     if not fit.traits.estimated_dispersion:

@@ -8,6 +8,7 @@ from regwidget.arrays import Floats, Ints
 from regwidget.data import Table
 from regwidget.design import Specification
 from regwidget.design.model_frame import FrameColumn
+from regwidget.design.reader import own_pieces
 from regwidget.design.response_scale import ResponseScale
 from regwidget.errors import NotApplicable, RegwidgetError
 from regwidget.fit import Influence, Projection, require
@@ -29,6 +30,8 @@ class HeldOut:
         terms += [term for random in formula.random for term in random.factors]
         table, texts = fit.design.table, dict.fromkeys(text for term in terms for text in term)
         self._pieces = [FrameColumn.compute(table, text) for text in texts if text not in table.names]
+        further = own_pieces(fit.design.specification)
+        self._pieces += [piece for piece in further if piece.name not in table.names]
         self.held: dict[str, None] = {}
         """The pieces of the formula that could not be computed from a fold's training rows alone."""
         self.estimates_power, self._estimates_gamma = _estimated(fit)

@@ -5,7 +5,7 @@ from types import ModuleType
 from typing import Any
 
 from regwidget.adapters.guard import Cause, Reported
-from regwidget.adapters.statsmodels import glm, gls, glsar, mixedlm, ols, ordered, rlm
+from regwidget.adapters.statsmodels import glm, gls, glsar, mixedlm, ols, ordered, rlm, zero_inflated
 from regwidget.adapters.statsmodels.classes import base_class
 from regwidget.adapters.statsmodels.code import ResultCode
 from regwidget.adapters.statsmodels.reported import reported as plainly_reported
@@ -30,6 +30,7 @@ _ADAPTERS = {
     "OrderedModel": ordered,
     "RLM": rlm,
     "MixedLM": mixedlm,
+    **dict.fromkeys(("ZeroInflatedPoisson", "ZeroInflatedNegativeBinomialP"), zero_inflated),
 }
 
 

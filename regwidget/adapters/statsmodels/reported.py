@@ -10,6 +10,7 @@ from regwidget.adapters.guard import ALL, ERRORS, ESTIMATES, Cause, Quantity, Re
 from regwidget.adapters.statsmodels.classes import base_class, is_subclassed
 from regwidget.estimators.linear.fit import LinearFit
 from regwidget.fit import Fit
+from regwidget.fit.zero_part import zero_columns
 
 
 def reported(result: Any, fit: Fit) -> Reported:
@@ -68,5 +69,5 @@ def shared_causes(result: Any, fit: Fit) -> Iterator[Cause]:
 
 def _is_ill_conditioned(fit: Fit) -> bool:
     """As statsmodels meets the matrix: neither centred nor scaled."""
-    matrix = fit.design.matrix
+    matrix = np.delete(fit.design.matrix, zero_columns(fit.design), axis=1)
     return bool(np.linalg.cond(matrix[:: len(matrix) // 20_000 + 1]) > 1e7)

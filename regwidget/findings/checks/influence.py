@@ -14,6 +14,7 @@ from regwidget.findings.masking import outlying
 from regwidget.findings.working import Working
 from regwidget.fit import Influence
 from regwidget.fit.influence import lone_cases
+from regwidget.fit.zero_part import ZeroPart
 from regwidget.numerics.inference import TestResult
 from regwidget.scene.formatting import format_number
 
@@ -91,6 +92,7 @@ def _errors(working: Working) -> Floats:
     else:
         # An influential case swells robust errors, and would hide behind them.
         errors = np.sqrt(fit.dispersion) * np.linalg.norm(fit.least_squares.root, axis=1)
+        errors = np.linalg.norm(fit.model_root(), axis=1) if isinstance(fit, ZeroPart) else errors
     errors = errors * _widening(working)
     if focus := focus_columns(fit.design, working.focus):
         errors[np.isin(np.arange(len(errors)), focus, invert=True)] = np.nan

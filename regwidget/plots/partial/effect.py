@@ -12,6 +12,7 @@ from regwidget.arrays import Floats
 from regwidget.errors import NotApplicable, RegwidgetError, listing, near_matches
 from regwidget.fit import Fit, MeanCases, Projection
 from regwidget.fit.instrumented import is_endogenous
+from regwidget.fit.zero_part import ZeroPart
 from regwidget.measures.components import finite_residuals
 from regwidget.measures.effects import (
     conditions,
@@ -146,6 +147,7 @@ def _vertical(fit: Projection, original_scale: bool, response_scale: bool) -> tu
         return f"{scale.name} (median)", partial(rescaled, back=scale.back)
     if fit.traits.identity_link:
         return name, None
+    name += " in the count part" * isinstance(fit, ZeroPart)
     if not response_scale:
         return f"{name} (linear predictor)", None
     return f"{name} ({'probability' if fit.traits.binomial else 'mean'})", partial(as_means, fit=fit)

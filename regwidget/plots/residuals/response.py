@@ -10,6 +10,7 @@ from regwidget.design.variables import predictors
 from regwidget.errors import NotApplicable
 from regwidget.fit import Fit, Projection
 from regwidget.fit.instrumented import Instrumented
+from regwidget.fit.zero_part import ZeroPart
 from regwidget.measures.curvature import fixed_predictor, reset_test
 from regwidget.measures.lack_of_fit import lack_of_fit_test
 from regwidget.measures.terms import Terms, named
@@ -102,6 +103,9 @@ def _model(
     if variable.levels is not None:
         return (level_means(fit, variable, fit.fitted, "fit"),), ""
     grid = np.linspace(np.nanmin(x), np.nanmax(x), 2 if fit.traits.identity_link else 100)
+    if isinstance(fit, ZeroPart):
+        lines = smooths(fit, options, x, fit.fitted, robust=False, role="fit")
+        return lines, "The fitted values depend on the zero part too, so the line is their smooth."
     if name == fit.fitted_name:
         return (Line("fit", grid, fit.mean(grid)),), ""
     if name != sole_predictor(fit) or fit.design.offset is not None or fit.design.absorbed:
