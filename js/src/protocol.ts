@@ -72,6 +72,10 @@ export interface Cell {
 export interface Row {
   name: string;
   cells: Cell[];
+  /** The cells' texts are ratios, and their intervals are those of the logs. */
+  ratio: boolean;
+  /** What sets the row apart among ratios, such as "baseline". */
+  remark: string;
   shift: string;
   flags: string[];
   /** The analysis is about this coefficient. Such rows come first. */
@@ -89,6 +93,8 @@ export interface Block {
 
 export interface Comparison {
   title: string;
+  /** The switch from coefficients to their exponentials, if the model has ratios. */
+  ratios: { label: string; on: boolean } | null;
   blocks: Block[];
   level: string;
   messages: string[];

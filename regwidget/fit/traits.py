@@ -27,6 +27,8 @@ class Traits:
     """The fit converged, and no estimate is infinite. Otherwise the first of its `alerts` says why."""
     untestable: str = ""
     """Why the fit has no standard errors and no p values, if it has none, as with a penalty."""
+    bias_reduced: bool = False
+    """The estimates are Firth's, which are finite even under separation."""
     binomial: bool = False
     """`fitted` is the probability of a success, and the response is the share of successes in the trials."""
     ratio: str | None = None

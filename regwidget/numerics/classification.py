@@ -53,3 +53,10 @@ def brier(response: Floats, predicted: Floats, weights: Floats | float = 1.0) ->
     """The mean of (outcome - probability)² over the trials, however they are grouped (Brier 1950)."""
     squares = response * (1 - predicted) ** 2 + (1 - response) * predicted**2
     return float(np.average(squares, weights=np.broadcast_to(weights, squares.shape)))
+
+
+def wilson(shares: Floats, trials: Floats, z: float) -> tuple[Floats, Floats]:
+    """The score interval of each proportion (Wilson 1927), which has a width even at 0 and 1."""
+    added = z**2 / trials
+    centre, reach = shares + added / 2, np.sqrt(added * shares * (1 - shares) + added**2 / 4)
+    return (centre - reach) / (1 + added), (centre + reach) / (1 + added)

@@ -37,6 +37,7 @@ class Commands:
             "option": self._option,
             "reset": lambda request: session.show(self._open_plot(request).kind, {}, afresh=True),
             "groups": self._groups,
+            "ratios": lambda request: session.show_ratios(request.flag("on")),
             "focus": self._focus,
             "exclude": self._exclude,
             "restore": self._restore,

@@ -6,8 +6,9 @@ import numpy as np
 
 from regwidget.arrays import Floats
 from regwidget.design.focus import focus_coefficients
-from regwidget.errors import RegwidgetError, counted
+from regwidget.errors import RegwidgetError, counted, listing
 from regwidget.fit import Fit
+from regwidget.measures.ratios import ratio_names, ratio_remark, ratio_texts
 from regwidget.measures.scales import comparable, same_scale
 from regwidget.measures.sensitivity import caution
 from regwidget.measures.tables import change_of, estimates_alone, inference_of
@@ -28,6 +29,7 @@ class Comparison:
             session.current._focus,
             set(fit.design.names),
         )
+        self._ratios = session.ratios
         self._before: Fit = fit
         self._after: Fit | None = None
         self._title, self._heads, self._message = "Coefficients", ["estimate"], ""
@@ -82,7 +84,9 @@ class Comparison:
                 blocks.append(self._block([head], [fit], [table], set()) | {"caption": caption})
         message = message or next(filter(None, (fit.traits.untestable for fit in fits)), "")
         alerts = [] if after is None else [alert for alert in after.alerts if alert not in before.alerts]
+        kinds = dict.fromkeys(f"{fit.traits.ratio}s" for fit in fits if fit.traits.ratio)
         return {
+            "ratios": {"label": listing(kinds).capitalize(), "on": self._ratios} if kinds else None,
             "title": self._title,
             "blocks": blocks,
             "level": f"{100 * self._level:g}%",
@@ -96,9 +100,14 @@ class Comparison:
     ) -> dict[str, Any]:
         leading = dict.fromkeys(name for fit in fits for name in focus_coefficients(fit.design, self._focus))
         names = leading | dict.fromkeys(name for table in tables for name in table)
-        rows = [self._row(name, [table.get(name) for table in tables], name in same) for name in names]
-        for name, row in zip(names, rows, strict=True):
-            row |= {"focus": name in leading, "choosable": name in self._names}
+        rows = []
+        for name in names:
+            having = [fit for fit, table in zip(fits, tables, strict=True) if name in table]
+            ratio = self._ratios and all(fit.traits.ratio and name in ratio_names(fit) for fit in having)
+            row = self._row(name, [table.get(name) for table in tables], name in same, ratio)
+            if self._ratios and any(fit.traits.ratio for fit in (self._before, self._after) if fit):
+                row["remark"] = ratio_remark(having[0], name) if ratio else "not a ratio"
+            rows.append(row | {"focus": name in leading, "choosable": name in self._names})
         measures = [fit.measures for fit in fits]
         if len({fit.sample.size for fit in fits}) > 1:
             measures = [fit.measures | {"cases": fit.sample.size} for fit in fits]
@@ -108,11 +117,12 @@ class Comparison:
             below.append({"name": measure_label(name), "texts": texts})
         return {"caption": "", "heads": heads, "rows": rows, "measures": below}
 
-    def _row(self, name: str, sides: list[Floats | None], same: bool) -> dict[str, Any]:
+    def _row(self, name: str, sides: list[Floats | None], same: bool, ratio: bool) -> dict[str, Any]:
         known = [side for side in sides if side is not None and np.isfinite(side[0])]
         estimates = {side[0] for side in known}
         alike = len(estimates) == 2 and len({*map(format_number, estimates)}) == 1
-        row: dict[str, Any] = {"name": name, "cells": [_cell(side, 4 if alike else 3) for side in sides]}
+        cells = [_cell(side, 4 if alike else 3, ratio) for side in sides]
+        row: dict[str, Any] = {"name": name, "cells": cells, "ratio": ratio, "remark": ""}
         shift, flags = "", list[str]()
         if len(known) == 2 and not same:
             flags.append("not the same meaning")
@@ -125,12 +135,16 @@ def _measure(name: str, value: float | None) -> str:
     return "" if value is None else f"{value:,.0f}" if name == "cases" else format_number(value)
 
 
-def _cell(values: Floats | None, digits: int) -> dict[str, Any]:
+def _cell(values: Floats | None, digits: int, ratio: bool) -> dict[str, Any]:
+    """A ratio's `interval` is that of its log, to be drawn on that scale."""
     if values is None or not np.isfinite(values[0]):
         return {"text": "" if values is None else "not estimable", "detail": "", "interval": None}
     estimate, error, _, p_value, lower, upper = map(float, values)
+    text, ends = format_number(estimate, digits), [format_number(lower), format_number(upper)]
+    if ratio:
+        text, ends = ratio_texts(values, digits)[0], ratio_texts(values, 3)[1:]
     if not np.isfinite(upper - lower):
-        return {"text": format_number(estimate, digits), "detail": "", "interval": None}
-    detail = f"SE {format_number(error)}, interval {format_number(lower)} to {format_number(upper)}"
+        return {"text": text, "detail": "", "interval": None}
+    detail = ("Interval" if ratio else f"SE {format_number(error)}, interval") + f" {ends[0]} to {ends[1]}"
     detail += f", {format_p_value(p_value)}" if np.isfinite(p_value) else ""
-    return {"text": format_number(estimate, digits), "detail": detail, "interval": [lower, estimate, upper]}
+    return {"text": text, "detail": detail, "interval": [lower, estimate, upper]}

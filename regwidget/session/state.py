@@ -36,6 +36,8 @@ class Session:
         self.selected: Ints = NONE
         self.dragging = False
         self.whole_groups = False
+        self.ratios = False
+        """The comparison shows ratios, for the models that have them."""
         self._brushed_name: str | None = None
         self._widening: tuple[Ints, Ints] = NONE, NONE
         """The selection just before and just after `whole_groups` was turned on."""
@@ -50,10 +52,10 @@ class Session:
             )
         self.open(next(iter(self.applicable)) if tab is None else tab)
 
-    def _changed(self, *parts: str) -> None:
+    def _changed(self, *parts: str, same_refit: bool = False) -> None:
         for part in parts:
             self.versions[part] += 1
-        if "selection" in parts:
+        if "selection" in parts and not same_refit:
             self._preview = None
         if "view" in parts:
             self._open_plot = None
@@ -176,6 +178,10 @@ class Session:
             if whole and not is_nested(other.codes[rows], factor.codes[rows]):
                 return cases
         return design.cases[is_in(factor.codes, factor.codes[rows])]
+
+    def show_ratios(self, on: bool) -> None:
+        self.ratios = on
+        self._changed("selection", same_refit=True)
 
     # A remedy on preview.
 

@@ -5,18 +5,20 @@ import { useFocusRows } from "./focus-rows";
 import { formatCount } from "./format";
 import { useAnswer, useStore } from "./hooks";
 import { Loading } from "./loading";
+import { Toggle } from "./toggle";
 import { Whole } from "./whole";
 
 export function Comparison() {
   const { store, state } = useStore();
   const { comparison: quick, count, labels, unnamed, candidate } = state.selection;
   const full = useAnswer("comparison", { when: quick.partial });
-  const { title, blocks, level, messages, caution } = (full.fresh && full.value) || quick;
+  const { title, ratios, blocks, level, messages, caution } = (full.fresh && full.value) || quick;
   const focused = blocks.some(({ rows }) => rows.some(({ focus }) => focus));
   const advice = focused ? "The marked row is the focus." : "Click a row to make it the focus.";
   return (
     <div class="rw-comparison" data-role="comparison" aria-live="polite" data-stale={store.pending("select")}>
       <div class="rw-heading">{title}</div>
+      {ratios && <Toggle command="ratios" on={ratios.on} label={ratios.label} />}
       {count > 0 && !candidate && (
         <p class="rw-labels" data-role="selection" title={labels.join(", ")}>
           <span>
@@ -36,7 +38,7 @@ export function Comparison() {
       ))}
       {quick.partial && <Loading answer={full} />}
       <p class="rw-hint">
-        Bars are {level} intervals. {caution || (candidate ? "" : advice)}
+        Bars are {level} intervals{ratios?.on && ", on a log scale"}. {caution || (candidate ? "" : advice)}
       </p>
     </div>
   );
@@ -78,7 +80,7 @@ function Estimates({ block, second }: { block: Block; second: boolean }) {
           )}
         </tr>
       </thead>
-      {rows.map(({ name, cells, shift, flags, focus, choosable }) => (
+      {rows.map(({ name, cells, ratio, remark, shift, flags, focus, choosable }) => (
         // biome-ignore lint/a11y/useKeyWithClickEvents: the keys press the row's button, whose click comes here
         <tbody
           key={name}
@@ -107,7 +109,8 @@ function Estimates({ block, second }: { block: Block; second: boolean }) {
           <tr>
             <td colSpan={heads.length + (paired ? 2 : 1)} class="rw-intervals">
               <div>
-                <Intervals cells={cells} second={second} />
+                <Intervals cells={cells} ratio={ratio} second={second} />
+                {remark && <span class="rw-remark">{remark}</span>}
                 {flags.length > 0 && <span class="rw-flag">{flags.join(", ")}</span>}
               </div>
             </td>
@@ -134,7 +137,7 @@ function Estimates({ block, second }: { block: Block; second: boolean }) {
 }
 
 /** The scale is set by the first interval and zero, and moves only if the second would leave it. */
-function Intervals({ cells, second }: { cells: Cell[]; second: boolean }) {
+function Intervals({ cells, ratio, second }: { cells: Cell[]; ratio: boolean; second: boolean }) {
   const intervals = cells.map(({ interval }) => interval);
   const [lower, , upper] = intervals.find(Boolean) ?? [];
   if (lower === undefined || upper === undefined || lower === upper) return null;
@@ -154,7 +157,7 @@ function Intervals({ cells, second }: { cells: Cell[]; second: boolean }) {
         <g class="rw-zero">
           <line x1={at(0)} x2={at(0)} y1="0" y2="15" />
           <text x={at(0)} y="11" dx={lower + upper > 0 ? -7.5 : 3}>
-            0
+            {ratio ? 1 : 0}
           </text>
         </g>
       )}

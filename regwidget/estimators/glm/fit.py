@@ -62,7 +62,7 @@ class GeneralizedFit(GlmInfluence, Simulable):
         if not self.has_estimates or self.counted_constant is None:
             return likelihood_ratio.reduced(self, slopes).deviance
         design = rearranged(self.sample.as_design(), {"constant": np.ones(self.sample.size)}, slopes)
-        return self.with_solution(design, solve(design, self.family)).deviance
+        return self.with_solution(design, self.solution_for(design, None)).deviance
 
     @property
     def summary(self) -> dict[str, float]:
@@ -126,7 +126,7 @@ class GeneralizedFit(GlmInfluence, Simulable):
         if larger.structural_rank <= self.structural_rank:
             raise NotApplicable(NOTHING_ADDED)
         if self.design.specification.vcov is None:
-            return likelihood_ratio.test_added(self, larger)
+            return self._test_larger(larger)
         added = larger.design.terms[-1].columns
         if not larger.has_estimates or not set(larger.solution.unbounded).isdisjoint(added):
             raise NotApplicable(
@@ -134,6 +134,9 @@ class GeneralizedFit(GlmInfluence, Simulable):
                 "remedy.robust_errors('classical') the test is of the likelihood ratio."
             )
         return t_test(larger, -1) if columns.ndim == 1 else larger.test_columns(added)
+
+    def _test_larger(self, larger: Self) -> TestResult:
+        return likelihood_ratio.test_added(self, larger)
 
     def test_columns(self, tested: Sequence[int], *, ignored: Sequence[int] = ()) -> TestResult:
         """The likelihood ratio; Wald's test if the standard errors are not the model's own."""
