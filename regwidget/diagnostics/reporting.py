@@ -11,6 +11,7 @@ from regwidget.diagnostics.base import Base
 from regwidget.diagnostics.quiet import quiet
 from regwidget.diagnostics.warnings import warn_of
 from regwidget.measures import tables
+from regwidget.measures.classification import accuracy
 from regwidget.measures.ratios import ratios
 
 
@@ -39,6 +40,8 @@ class ReportingMethods(Base):
     def summary(self) -> pd.Series[float]:
         """The size of the fit, its error and its likelihood: `n`, `sigma`, `aic` and others that apply.
 
+        A binary response also has the `auc` and the `brier` score of its fitted probabilities.
+
         Examples
         --------
         >>> import regwidget as rw
@@ -46,7 +49,7 @@ class ReportingMethods(Base):
         >>> print(d.summary["r_squared"].round(2))
         0.79
         """
-        return pd.Series(self._fit.summary, dtype=float)
+        return pd.Series(self._fit.summary | accuracy(self._fit), dtype=float)
 
     @property
     def ratios(self) -> pd.DataFrame:

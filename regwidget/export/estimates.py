@@ -9,6 +9,8 @@ from regwidget.design.focus import Focus, focus_columns
 from regwidget.errors import RegwidgetError, counted, listing
 from regwidget.export.markup import Markup, bullets, head_row, joined, table, tag
 from regwidget.fit import Fit
+from regwidget.measures.classification import accuracy
+from regwidget.measures.ratios import ratio_names, ratio_remark, ratio_texts
 from regwidget.measures.scales import comparable
 from regwidget.measures.sensitivity import caution
 from regwidget.measures.tables import change_of, estimates_alone, inference_of
@@ -17,10 +19,10 @@ from regwidget.scene.formatting import format_number, measure_label
 
 def coefficients(fit: Fit, level: float) -> Markup:
     values, trouble = _inference(fit, level)
-    measures = (f"{measure_label(name)} {format_number(value, 4)}" for name, value in fit.measures.items())
-    return joined(
-        [_table(fit.design.names, values, level), tag("p", " · ".join([*measures, *trouble]), class_="note")]
-    )
+    shown = fit.measures | accuracy(fit)
+    measures = (f"{measure_label(name)} {format_number(value, 4)}" for name, value in shown.items())
+    note = tag("p", " · ".join([*measures, *trouble]), class_="note")
+    return joined([_table(fit, fit.design.names, values, level), note])
 
 
 def of_the_focus(fit: Fit, level: float, focus: Focus) -> Markup:
@@ -29,13 +31,13 @@ def of_the_focus(fit: Fit, level: float, focus: Focus) -> Markup:
     names = [fit.design.names[column] for column in columns]
     return joined(
         [
-            _table(names, _inference(fit, level)[0][columns], level) if columns else "",
+            _table(fit, names, _inference(fit, level)[0][columns], level) if columns else "",
             tag("p", f"The model no longer has {listing(gone)}.", class_="caution") if gone else "",
         ]
     )
 
 
-def _table(names: Sequence[str], values: Floats, level: float) -> Markup:
+def _table(fit: Fit, names: Sequence[str], values: Floats, level: float) -> Markup:
     rows = [
         [
             name,
@@ -44,10 +46,23 @@ def _table(names: Sequence[str], values: Floats, level: float) -> Markup:
         ]
         for name, row in zip(names, values, strict=True)
     ]
-    heads = head_row("Coefficient", "Estimate", "Std. error", "p", f"{100 * level:g}% interval")
     if np.isfinite(values[:, 0]).any() and np.isnan(values[:, 1:]).all():
-        return table([head_row("Coefficient", "Estimate")], [row[:2] for row in rows])
-    return table([heads], rows)
+        heads, rows, shown = ["Coefficient", "Estimate"], [row[:2] for row in rows], 1
+    else:
+        heads, shown = ["Coefficient", "Estimate", "Std. error", "p", f"{100 * level:g}% interval"], 2
+    if fit.traits.ratio:
+        heads += [fit.traits.ratio, heads[-1]][:shown]
+        for cells, name, row in zip(rows, names, values, strict=True):
+            cells += _ratio(fit, name, row)[:shown]
+    return table([head_row(*heads)], rows)
+
+
+def _ratio(fit: Fit, name: str, row: Floats) -> list[str]:
+    if np.isnan(row[0]) or name not in ratio_names(fit):
+        return ["", ""]
+    (estimate, lower, upper), remark = ratio_texts(row, 3), ratio_remark(fit, name)
+    interval = f"{lower} to {upper}" if np.isfinite(row[4]) else ""
+    return [f"({remark}) {estimate}" if remark else estimate, interval]
 
 
 def with_and_without(fit: Fit, level: float) -> Markup:

@@ -1,5 +1,6 @@
-"""Tests whose reference distribution is drawn, and is no t or F."""
+"""Tests that are not Wald's: their distribution is drawn, or they follow the likelihood's profile."""
 
+from abc import abstractmethod
 from typing import Any, Protocol, runtime_checkable
 
 from regwidget.arrays import Floats
@@ -20,6 +21,14 @@ class ResampledTests(Protocol):
         """For each row by itself: its p value, and the least and the greatest value that is not rejected."""
 
 
+class HasOwnTests(Fit):
+    """Under the model's own errors, its tests and intervals are not Wald's."""
+
+    @abstractmethod
+    def model_tests(self) -> ResampledTests: ...
+
+
 def resampled_tests(fit: Fit) -> ResampledTests | None:
-    errors = fit.design.specification.vcov
-    return errors if errors is not None and isinstance(errors, ResampledTests) else None
+    if (errors := fit.design.specification.vcov) is None:
+        return fit.model_tests() if isinstance(fit, HasOwnTests) else None
+    return errors if isinstance(errors, ResampledTests) else None

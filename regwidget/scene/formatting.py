@@ -5,6 +5,8 @@ import re
 
 _NUMBER = re.compile(r"[−-]?\d(?:[.,]?\d|e[−+-]?\d)*%?")
 _MEASURES = {
+    "auc": "AUC",
+    "brier": "Brier score",
     "r_squared": "R²",
     "within_r_squared": "within R²",
     "effective_df": "effective df",

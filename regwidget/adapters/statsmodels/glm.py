@@ -15,7 +15,7 @@ from regwidget.adapters.statsmodels.covariance import error_causes, fit_keywords
 from regwidget.adapters.statsmodels.from_result import design_of
 from regwidget.adapters.statsmodels.objects import statsmodels_object
 from regwidget.adapters.statsmodels.reported import short_of_maximum
-from regwidget.adapters.statsmodels.to_result import named_data, to_result, with_formula
+from regwidget.adapters.statsmodels.to_result import named_data, no_result, to_result, with_formula
 from regwidget.data.literals import Source, call
 from regwidget.design import Design
 from regwidget.errors import NotApplicable, RegwidgetError, counted
@@ -129,6 +129,8 @@ def _result(fit: GeneralizedFit) -> Any:
     """A GLM result, started at our estimates. A negative binomial's θ is held at ours."""
     from statsmodels.genmod.generalized_linear_model import GLM
 
+    if fit.traits.bias_reduced:
+        raise no_result("statsmodels has no result for Firth's estimate.")
     if not fit.solution.is_regular:
         raise NotApplicable(f"There is no statsmodels result with sound estimates. {fit.alerts[0]}")
     if fit.is_perfect:

@@ -82,7 +82,7 @@ def binned_residuals(
     )
 
 
-def _binned(variable: Variable, counts: Floats, bins: int) -> tuple[Ints, Ints]:
+def binned(variable: Variable, counts: Floats, bins: int) -> tuple[Ints, Ints]:
     """The cases in order, and where each bin starts. Ties share a bin: their order may be the response's."""
     known = np.flatnonzero(np.isfinite(variable.values))
     if not len(known):
@@ -111,7 +111,7 @@ def _panel(fit: MeanModel, options: PlotOptions, name: str, bins: int, first: bo
     variable = Variable("Fitted values", fit.fitted) if name == fit.fitted_name else fit.variable(name)
     counts = np.ones(fit.sample.size) * fit.sample.repeats
     weights = counts * fit.sample.weights
-    order, starts = _binned(variable, counts, bins)
+    order, starts = binned(variable, counts, bins)
     total = np.add.reduceat(weights[order], starts)
 
     def mean(values: Floats) -> Floats:
