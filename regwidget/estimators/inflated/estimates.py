@@ -219,10 +219,14 @@ class InflatedEstimates(InflatedCases, MaximumLikelihood, ZeroPart, FamilyModel)
         for part in (self.counts, self.zeros):
             lost |= part.basis.inestimable(matrix[:, part.columns])
         gradient[:, self.zeros.columns] *= -special.expit(zeta)[:, None]
-        return Prediction(np.where(lost, np.nan, eta + special.log_expit(-zeta)), gradient, np.exp)
+        own = np.where(np.isin(np.arange(matrix.shape[1]), self.zeros.columns), 0.0, matrix)
+        counts = Prediction(np.where(lost, np.nan, eta), own, np.exp)
+        mean = counts.predictor + special.log_expit(-zeta)
+        return Prediction(mean, gradient, np.exp, mixed_with_zeros=(special.expit(zeta), counts))
 
-    def distribution(self, response: Floats, mean: Floats, weights: Floats) -> Floats:
-        raise NotApplicable("The mean alone does not give the distribution of a zero-inflated count.")
+    def new_weights(self, data: pd.DataFrame | None) -> Floats:
+        """A weight counts cases, and says nothing of their variance."""
+        return np.ones(self.sample.size if data is None else len(data))
 
 
 def _predictors(cases: Cases) -> tuple[Floats, Floats]:
