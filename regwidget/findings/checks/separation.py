@@ -7,10 +7,13 @@ import numpy as np
 
 from regwidget.arrays import Ints
 from regwidget.design import NONE, Term
-from regwidget.errors import NotApplicable, RegwidgetError
+from regwidget.errors import NotApplicable, RegwidgetError, listing
 from regwidget.findings.finding import Finding, percent
+from regwidget.findings.trial import tried
 from regwidget.fit import Projection
 from regwidget.measures.overdispersion import is_binomial
+from regwidget.remedies.firth import FIRTH
+from regwidget.remedies.menu import allowed
 from regwidget.scene import Suggestion
 
 _CERTAIN, _MANY_CERTAIN = 1e-12, 0.1
@@ -19,6 +22,8 @@ _WAYS = (
     "Dropping a term that predicts so well biases the others, so first merge a level that has only one "
     "outcome with a level like it, and check that no term is a result of the response."
 )
+_FIRTH = "Firth's estimate is finite, and keeps every term and case, whereas dropping a term biases the rest."
+_LEAK = "Check that no term is a result of the response."
 _TESTS = "The likelihood ratio tests of test.anova() can still be used."
 
 
@@ -26,6 +31,8 @@ def separation(fit: Projection) -> Finding:
     """Or `convergence`, where the estimates are missing for another reason."""
     if fit.traits.normal_errors or not fit.traits.independent:
         raise NotApplicable("Only a generalized linear model can be separated.")
+    if fit.traits.bias_reduced:
+        return _under_penalty(fit)
     try:
         cases = fit.sample.cases[np.isnan(fit.linear_predictor)]
     except NotApplicable as error:
@@ -51,11 +58,29 @@ def _separated(fit: Projection, cases: Ints) -> Finding:
     if not np.ptp(fit.sample.response):
         return Finding("separation", "problem", message)
     # The notice ends in the shortest of advice, which is given in full here.
-    message = f"{message.rpartition(' Drop or coarsen')[0] or message} {_WAYS}"
-    if fit.design.specification.vcov is None:
-        message += f" {_TESTS}"
-    drops = tuple(Suggestion(f"Drop {term.name}", "drop", (term.name,)) for term in _cures(fit))
-    return Finding("separation", "problem", message, cases, drops)
+    message = message.rpartition(" Drop or coarsen")[0] or message
+    offers = list(allowed(fit, [FIRTH]))
+    if offers:
+        message += f" {_FIRTH} {_LEAK}"
+    else:
+        message += f" {_WAYS}" + f" {_TESTS}" * (fit.design.specification.vcov is None)
+        if fit.traits.binomial and fit.traits.link != "logit" and not fit.traits.estimated_dispersion:
+            message += " With the logit link, remedy.firth() gives finite estimates."
+    offers += [Suggestion(f"Drop {term.name}", "drop", (term.name,)) for term in _cures(fit)]
+    return Finding("separation", "problem", message, cases, tuple(offers))
+
+
+def _under_penalty(fit: Projection) -> Finding:
+    plain = tried(fit, Suggestion("", "firth", (False,)))
+    if plain.traits.finite:
+        return Finding("separation", "ok", "No term predicts the response without error.")
+    lost = np.flatnonzero(np.isnan(plain.estimates) & np.isfinite(fit.estimates))
+    message = (
+        f"Maximum likelihood has no finite estimate of {listing([fit.design.names[j] for j in lost], 8)}, as "
+        "the data are separated. Firth's is finite, but owes its size to the penalty: report the interval, "
+        f"and trust the end that is nearer to zero. {_LEAK}"
+    )
+    return Finding("separation", "note", message)
 
 
 def _cures(fit: Projection) -> Iterator[Term]:
