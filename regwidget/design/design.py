@@ -119,6 +119,12 @@ class Design:
         return self.intercept is not None or bool(self.absorbed) or self.specification.estimator.has_baseline
 
     @property
+    def thresholds(self) -> tuple[int, ...]:
+        """The columns of those between the `categories`. The first is also the `intercept`."""
+        in_terms = {column for term in self.terms for column in term.columns}
+        return tuple(k for k in range(len(self.names)) if self.categories and k not in in_terms)
+
+    @property
     def groups(self) -> RandomDesign | None:
         """The model's own groups, within which lags stay: those of its first random term."""
         return self.random[0] if self.random else None
