@@ -8,6 +8,8 @@ from regwidget.arrays import Floats, Ints, Mask
 from regwidget.design import Sample
 from regwidget.fit.capabilities import Refittable, Scores
 from regwidget.fit.influence import Cases
+from regwidget.formula.survival import ALWAYS, Period
+from regwidget.numerics.inference import TestResult
 
 
 class FollowUp(NamedTuple):
@@ -35,9 +37,18 @@ class Trend(NamedTuple):
 class Hazards(Scores, Refittable):
     """Its residuals include `martingale` and `deviance`."""
 
+    @property
+    @abstractmethod
+    def has_own_errors(self) -> bool:
+        """The errors are not robust ones, so that any weights count cases, and the likelihood can test."""
+
     @abstractmethod
     def scaled_schoenfeld(self, cases: Cases) -> Floats:
         """Case by coefficient: what its event says of the coefficient at that time. NaN without an event."""
+
+    @abstractmethod
+    def test_added(self, columns: Floats, *, period: Period = ALWAYS) -> TestResult:
+        """The columns have their effect in that period alone."""
 
     @abstractmethod
     def trend(self, scale: Callable[[Floats], Floats]) -> Trend: ...

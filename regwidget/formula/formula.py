@@ -13,7 +13,7 @@ from regwidget.formula.bars import absorbed_factors, check_one_reading, pieces_o
 from regwidget.formula.expression import Expression
 from regwidget.formula.instruments import Instruments
 from regwidget.formula.random_edits import with_random, without_random
-from regwidget.formula.survival import arguments, check_pieces, read_surv
+from regwidget.formula.survival import arguments, check_pieces, read_during, read_surv, write_during
 from regwidget.formula.terms import RandomTerm, RightSide, in_order
 from regwidget.formula.tokens import identity, outermost, quote, source, tokenize, unreadable
 
@@ -92,6 +92,11 @@ class Formula:
         """Its parts beyond the fixed terms, which only some estimators can fit."""
         parts = tuple(name for name in ("random", "absorbed", "instruments") if getattr(self, name))
         return (*parts, "survival") if read_surv(self.response) else parts
+
+    @property
+    def stratifiers(self) -> set[str]:
+        """The columns that the strata are made of."""
+        return {name for piece in self.strata for name in Expression.parse(piece).variables(self.columns)}
 
     def __str__(self) -> str:
         return self.text
@@ -202,6 +207,8 @@ class Formula:
         unwanted = identity(quote(old) if _as_text(old) in self.columns else old)
         if not any(unwanted in key(factors) for factors in self.factors):
             raise self._lacks(old)
+        if (timed := read_during(old)) and old in new:  # The period stays outermost.
+            new = write_during(new.replace(old, timed[0]), timed[1])
         wanted = self.read(new).factors
         if len(wanted) != 1 or len(wanted[0]) != 1:
             raise RegwidgetError(f"{new!r} is not a single variable. Put a calculation inside I(...).")

@@ -31,6 +31,8 @@ class Period(NamedTuple):
     stop: float = math.inf
 
 
+ALWAYS = Period()
+
 register("strata", numeric=False)(lambda first, *others: interaction(first, *others))
 
 
@@ -87,6 +89,11 @@ def read_during(piece: str) -> tuple[str, Period] | None:
     return given[0], Period(start, stop)
 
 
+def untimed(piece: str) -> str:
+    """`x` of `during(x, 0, 90)`; any other piece as it is."""
+    return found[0] if (found := read_during(piece)) else piece
+
+
 def write_during(predictor: str, period: Period) -> str:
     start, stop = ("Inf" if math.isinf(time) else repr(float(time)).removesuffix(".0") for time in period)
     return f"during({predictor}, {start}, {stop})"
@@ -94,7 +101,7 @@ def write_during(predictor: str, period: Period) -> str:
 
 def period_of(term: Iterable[str]) -> Period:
     """When a term has its effect."""
-    periods = [Period(), *(found[1] for found in map(read_during, term) if found)]
+    periods = [ALWAYS, *(found[1] for found in map(read_during, term) if found)]
     return Period(max(period.start for period in periods), min(period.stop for period in periods))
 
 

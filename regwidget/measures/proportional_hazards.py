@@ -6,8 +6,10 @@ import numpy as np
 
 from regwidget.arrays import Floats
 from regwidget.caching import remembered
+from regwidget.design import Term
 from regwidget.errors import NotApplicable, one_of
 from regwidget.fit.hazards import FollowUp, Hazards, Trend
+from regwidget.formula.survival import period_of
 from regwidget.measures.terms import need_finite
 from regwidget.numerics.inference import TestResult
 
@@ -52,8 +54,28 @@ def trend_test(fit: Hazards, columns: Sequence[int], scale: str = "km") -> TestR
     spread = np.sqrt(np.diag(variance)[known])
     values, vectors = np.linalg.eigh(variance[np.ix_(known, known)] / np.outer(spread, spread))
     parts = (score[known] / spread @ vectors)[kept := values > 1e-12]
-    return TestResult.chi_square(parts**2 @ (1 / values[kept]), np.count_nonzero(kept))
+    return TestResult.chi_square(parts**2 @ (1 / values[kept]), len(parts))
 
 
 def global_test(fit: Hazards, scale: str = "km") -> TestResult:
     return trend_test(fit, range(len(fit.estimates)), scale)
+
+
+def drift(fit: Hazards, term: Term) -> float:
+    """About how far the log hazard ratio of a high against a low value moves, from first event to last.
+
+    It is one step towards the model with a trend. For a number, high and low are the quartiles.
+    """
+    score, variance = _trend(fit, "km")
+    known = [one for one in term.columns if np.isfinite(fit.estimates[one]) and variance[one, one] > 0]
+    spread = np.sqrt(np.diag(variance)[known])
+    correlations = variance[np.ix_(known, known)] / np.outer(spread, spread)
+    slopes = np.linalg.lstsq(correlations, score[known] / spread, rcond=1e-12)[0] / spread
+    changes = fit.sample.take(fit.design.matrix[:, known]) @ slopes
+    between = 0.0 if term.categorical else np.ptp(np.quantile(changes, [0.25, 0.75]))
+    times = FollowUp.of(fit.sample)
+    along, period = time_scale(fit, "km"), period_of(term.factors)
+    inside = np.clip(times.stop[times.event], *period)
+    return float(
+        (between or np.ptp(changes)) * np.ptp(along(inside)) / np.ptp(along(times.stop[times.event]))
+    )

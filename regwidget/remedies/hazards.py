@@ -13,7 +13,7 @@ from regwidget.fit.hazards import FollowUp, Hazards
 from regwidget.formula import Factor, quote
 from regwidget.formula.algebra import Factors, key
 from regwidget.formula.spelling import bare, under_power
-from regwidget.formula.survival import Period, period_of, read_during, write_during
+from regwidget.formula.survival import Period, period_of, untimed, write_during
 from regwidget.remedies.predictors import pieces_named
 from regwidget.remedies.registry import Change, edited, finite, remedy
 
@@ -53,7 +53,7 @@ def stratify(fit: Fit, term: str) -> Change:
     if own is not None and own.is_interaction:
         raise NotApplicable(f"{own.name} is an interaction. Stratify by one of {listing(own.factors)}.")
     text = own.factors[0] if own else quote(term) if term in table.names else term
-    piece = FrameColumn.compute(table, text := _untimed(text))
+    piece = FrameColumn.compute(table, text := untimed(text))
     values = piece.value.codes if isinstance(piece.value, Factor) else piece.value
     if values.ndim > 1 or _FEWEST_IN_A_STRATUM * len(np.unique(values[fit.design.cases])) > len(
         fit.design.cases
@@ -115,7 +115,7 @@ def time_varying(fit: Fit, term: str, at: float | Sequence[float] | None = None)
         inside = times[(times >= whole.start) & (times <= whole.stop)]
         known = f" Those for {name} are from {inside.min():g} to {inside.max():g}." if len(inside) else ""
         raise NotApplicable(f"Each period needs events.{known} Give at= times between them.")
-    new = [(write_during(_untimed(factors[0]), period), *map(_untimed, factors[1:])) for period in periods]
+    new = [(write_during(untimed(factors[0]), period), *map(untimed, factors[1:])) for period in periods]
     formula = fit.design.specification.formula.replace_term(factors, new)
     label = f"Let the effect of {name} change at {listing(f'{cut:g}' for cut in cuts)}"
     typed = [int(cut) if cut.is_integer() else cut for cut in cuts]
@@ -147,10 +147,6 @@ def _term_named(fit: Fit, term: str) -> Factors:
     return fit.design.term(term).factors
 
 
-def _untimed(piece: str) -> str:
-    return found[0] if (found := read_during(piece)) else piece
-
-
 def _unwrapped(piece: str) -> str:
     """`g` of `factor(g)`."""
     name, _, rest = piece.partition("(")
@@ -158,4 +154,4 @@ def _unwrapped(piece: str) -> str:
 
 
 def _base(piece: str) -> str:
-    return under_power(_unwrapped(_untimed(piece)))
+    return under_power(_unwrapped(untimed(piece)))

@@ -25,7 +25,12 @@ from regwidget.numerics.risk_sets import concordance
 from regwidget.numerics.threads import one_thread
 
 _TRAITS = Traits(
-    normal_errors=False, link="log", least_squares=False, estimated_dispersion=False, ratio="Hazard ratio"
+    normal_errors=False,
+    link="log",
+    least_squares=False,
+    estimated_dispersion=False,
+    residual="martingale",
+    ratio="Hazard ratio",
 )
 _WEIGHTED = (
     "The weights are not whole numbers, so they are taken as sampling weights, and the standard errors are "

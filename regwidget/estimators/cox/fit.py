@@ -13,6 +13,7 @@ from regwidget.estimators.cox.residuals import CoxResiduals
 from regwidget.fit import Cases
 from regwidget.fit.hazards import FollowUp, Hazards
 from regwidget.fit.wald import NOTHING_ADDED
+from regwidget.formula.survival import ALWAYS, Period, write_during
 from regwidget.numerics.inference import TestResult
 
 
@@ -41,10 +42,10 @@ class CoxFit(CoxResiduals, Hazards):
             raise NotApplicable("There is nothing to test: the model's other columns span these.")
         return TestResult.chi_square(max(2 * (larger - smaller), 0.0), most - fewest)
 
-    def test_added(self, columns: Floats) -> TestResult:
+    def test_added(self, columns: Floats, *, period: Period = ALWAYS) -> TestResult:
         if not np.isfinite(columns).all():
             raise NotApplicable("The columns to add have missing or infinite values.")
-        larger = self.with_columns({"added": columns})
+        larger = self.with_columns({write_during("added", period): columns})
         if larger.rank <= self.rank:
             raise NotApplicable(NOTHING_ADDED)
         if not self.has_own_errors:

@@ -1,22 +1,15 @@
 """Residuals and influence (Therneau and Grambsch, Modeling Survival Data, chapters 4, 6 and 7)."""
 
 from collections.abc import Callable
-from functools import cached_property
 
 import numpy as np
-import pandas as pd
 from scipy import special
 
 from regwidget.arrays import Floats
 from regwidget.caching import by_case
-from regwidget.design.given_offsets import encode_with_offset
-from regwidget.design.model_frame import FrameColumn
-from regwidget.design.new_rows import new_table
-from regwidget.estimators.cox.estimates import CoxEstimates
+from regwidget.estimators.cox.prediction import RelativeHazards
 from regwidget.fit import Cases
 from regwidget.fit.hazards import FollowUp, Trend
-from regwidget.formula import Expression
-from regwidget.formula.survival import read_surv
 
 RESIDUAL_KINDS = {"martingale": "Martingale residuals", "deviance": "Deviance residuals"}
 STATISTIC_NAMES = {
@@ -31,45 +24,9 @@ STATISTIC_NAMES = {
 }
 
 
-class CoxResiduals(CoxEstimates):
+class CoxResiduals(RelativeHazards):
     residual_kinds = RESIDUAL_KINDS
     statistic_names = STATISTIC_NAMES
-
-    @cached_property
-    def _centre(self) -> tuple[Floats, float]:
-        """As in R, of the columns and the offset: their means, but zero for a column of indicators."""
-        matrix = self.sample.matrix
-        indicators = ((matrix == 0) | (np.abs(matrix) == 1)).all(axis=0)
-        means = np.average(matrix, axis=0, weights=self.sample.weights)
-        return np.where(indicators, 0.0, means), float(np.mean(self.sample.offset))
-
-    def _predictor(self, matrix: Floats, offset: Floats | float, times: Floats | None) -> Floats:
-        (centre, level), periods = self._centre, self.episodes.periods
-        slopes = np.where(self.unbounded, np.nan, np.nan_to_num(self.estimates))
-        columns = matrix - centre
-        if times is not None and len(periods.cuts):
-            columns *= np.where(np.isnan(times)[:, None], np.nan, periods.active[periods.at(times)])
-        # An infinite coefficient leaves the cases that it does not apply to as they are.
-        lost = columns[:, np.isnan(slopes)].any(axis=1) | (not self.maximum.converged)
-        return np.where(lost, np.nan, columns @ np.nan_to_num(slopes) + offset - level)
-
-    def predictor_of(self, cases: Cases) -> Floats:
-        """Where effects change with time, at the end of the case's follow-up."""
-        return self._predictor(cases.sample.matrix, cases.sample.offset, cases.sample.response)
-
-    def fitted_of(self, cases: Cases) -> Floats:
-        with np.errstate(over="ignore"):
-            return np.exp(cases.linear_predictor)
-
-    def predict(self, data: pd.DataFrame) -> Floats:
-        (matrix, offset), times = encode_with_offset(self.design, data), None
-        if len(self.episodes.periods.cuts) and (
-            surv := read_surv(self.design.specification.formula.response)
-        ):
-            needed = Expression.parse(surv.stop).variables(self.design.table.names)
-            times = FrameColumn.numeric(new_table(data, self.design.table, needed), surv.stop, "time").numbers
-        with np.errstate(over="ignore"):
-            return np.exp(self._predictor(matrix, offset, times))
 
     def _by_case(self, cases: Cases, values: Floats) -> Floats:
         return cases.sample.take(self.episodes.by_case(values))
