@@ -1,6 +1,6 @@
 """Cox's model, and its tests against models with other columns."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Self
 
 import numpy as np
@@ -23,6 +23,11 @@ class CoxFit(CoxResiduals, Hazards):
         start = np.array([known.get(name, 0.0) for name in design.names])
         # Without one of several correlated columns, the others' estimates can be a far worse start than zero.
         return self.of(design, self.episodes.efron, start if known.keys() <= set(design.names) else None)
+
+    def with_columns(self, added: Mapping[str, Floats], *, dropped: Sequence[int] = ()) -> Self:
+        if added and not self.episodes.periods.active[:, list(dropped)].all():
+            raise NotApplicable("Terms of one period cannot be tested beside aliased ones. Drop those first.")
+        return super().with_columns(added, dropped=dropped)
 
     def _reduced(self, dropped: Sequence[int]) -> tuple[float, int]:
         """The log likelihood and the rank without those columns."""

@@ -85,7 +85,7 @@ def _mending(fit: Hazards, term: Term, wanted: tuple[Term, ...]) -> tuple[tuple[
 
 
 def _split(fit: Hazards, term: Term) -> tuple[list[Suggestion], str]:
-    """The fewest periods within which the effect is steady, or else the steadiest; and their ratios in words."""
+    """The fewest periods that leave the effect steady, or else the steadiest; and their ratios in words."""
     period, (_, stop, event, _) = period_of(term.factors), FollowUp.of(fit.sample)
     events = int(np.count_nonzero(event & (stop > period.start) & (stop <= period.stop)))
     best: tuple[float, list[Suggestion], str] = -1.0, [], ""
