@@ -22,6 +22,8 @@ from regwidget.scene import Suggestion
 class ProportionalHazards(Estimator):
     efron: bool = True
     """A fitted result can have Breslow's ties instead."""
+    at_risk_on_entry: bool = False
+    """A row is at risk at its very start, as in statsmodels."""
 
     requires = ("survival",)
     allows = ("weights", "sandwich", "bootstrap", "cluster bootstrap")
@@ -42,7 +44,7 @@ class ProportionalHazards(Estimator):
         return True
 
     def reader(self, specification: Specification) -> Reader:
-        return SurvivalReader(specification)
+        return SurvivalReader(specification, self.at_risk_on_entry)
 
     def fit(self, design: Design) -> Fit:
         fit = CoxFit.of(design, self.efron)

@@ -21,11 +21,11 @@ _TIED = 1e-12
 
 
 class SurvivalReader(Reader):
-    def __init__(self, specification: Specification) -> None:
+    def __init__(self, specification: Specification, at_risk_on_entry: bool) -> None:
         super().__init__(specification)
         surv = read_surv(specification.formula.response)
         assert surv is not None
-        self._surv = surv
+        self._surv, self._at_risk_on_entry = surv, at_risk_on_entry
 
     def outcome(self) -> FrameColumn:
         return self._time(self._surv.stop)
@@ -54,7 +54,9 @@ class SurvivalReader(Reader):
         return [piece for piece in (self._start, self._event, *self._strata) if piece is not None]
 
     def unused(self, outcome: FrameColumn) -> Mapping[str, Mask]:
-        return {"no time at risk": self._start.numbers == outcome.numbers} if self._start else {}
+        if self._start is None or self._at_risk_on_entry:
+            return {}
+        return {"no time at risk": np.isclose(self._start.numbers, outcome.numbers, rtol=_TIED, atol=0)}
 
     def response(self, outcome: FrameColumn, cases: Ints) -> Response:
         for piece in filter(None, (self._start, outcome)):
@@ -84,7 +86,9 @@ class SurvivalReader(Reader):
             strata = interaction(*(factor(piece.value) for piece in self._strata)).codes[cases]
         auxiliary = {**design.auxiliary, "event": event[cases], "strata": strata}
         times = _tied(np.r_[design.response, self._start.numbers[cases] if self._start else []])
-        auxiliary |= {"start": times[len(cases) :]} if self._start else {}
+        if self._start:
+            start = times[len(cases) :]
+            auxiliary["start"] = np.nextafter(start, -np.inf) if self._at_risk_on_entry else start
         notices = (*design.notices, *notices)
         return replace(design, response=times[: len(cases)], auxiliary=auxiliary, notices=notices)
 

@@ -1,0 +1,1 @@
+"""Cox models fitted by lifelines."""
