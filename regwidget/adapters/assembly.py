@@ -10,7 +10,7 @@ from regwidget.adapters.translation import Translation, wrong_table
 from regwidget.arrays import Ints
 from regwidget.data.mentions import columns_named
 from regwidget.design import Design, Specification, read_design
-from regwidget.design.specification import Column, ForeignResult, Vcov
+from regwidget.design.specification import Column, ForeignResult, Method, Vcov
 from regwidget.errors import RegwidgetError
 from regwidget.estimators.families import family_of
 from regwidget.estimators.linear import OrdinaryLeastSquares
@@ -53,18 +53,22 @@ def assembled(
     result: Any,
     translation: Translation,
     model: Model,
-    errors: Vcov,
+    errors: Vcov | None,
     omitted: Mapping[str, Ints],
     *,
     from_arrays: bool = False,
+    estimator: Method | None = None,
 ) -> Design:
     """`omitted` has, by cause, the rows that the result may have left out although they are complete."""
-    table, cases, is_classical = translation.table, np.sort(translation.cases), errors.name == "classical"
+    table, cases = translation.table, np.sort(translation.cases)
+    is_classical = errors is None or errors.name == "classical"
     formula, by_row = Formula.parse(model.text, table.columns), dict[str, Any](model.by_row)
     plain = Specification(
         table, formula, OrdinaryLeastSquares(), vcov=None if is_classical else errors, **by_row
     )
-    specification = revised(plain, family=family_of(model.family))
+    specification = (
+        replace(plain, estimator=estimator) if estimator else revised(plain, family=family_of(model.family))
+    )
     source = ForeignResult(
         result,
         specification.estimator,

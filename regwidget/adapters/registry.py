@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from regwidget.adapters.guard import compare
+from regwidget.adapters.lifelines import library as lifelines
 from regwidget.adapters.linearmodels import library as linearmodels
 from regwidget.adapters.pyfixest import library as pyfixest
 from regwidget.adapters.sklearn import library as sklearn
@@ -22,7 +23,7 @@ from regwidget.data.literals import Source
 from regwidget.data.writer import Writer
 from regwidget.design import Design
 from regwidget.estimators.registry import revised
-from regwidget.fit import Fit, Projection, require
+from regwidget.fit import Fit, Projection
 from regwidget.fit.estimator import fit_design
 
 # Each has `read(result, data=, labels=, namespace=) -> Design`, `write(design, frame, writer) -> Source` and,
@@ -33,6 +34,7 @@ _LIBRARIES: dict[str, ModuleType] = {
     "statsmodels": statsmodels,
     "pyfixest": pyfixest,
     "linearmodels": linearmodels,
+    "lifelines": lifelines,
     "sklearn": sklearn,
 }
 
@@ -107,4 +109,6 @@ def statsmodels_result(fit: Fit) -> Any:
     """Raises `NotApplicable` where statsmodels has no such model."""
     if fit.design.absorbed:
         raise no_result("statsmodels has no result for a model with absorbed effects.")
-    return taking_tables(with_errors_of(fit, to_result(fit)), require(fit, Projection))
+    if not isinstance(fit, Projection):
+        return to_result(fit)
+    return taking_tables(with_errors_of(fit, to_result(fit)), fit)

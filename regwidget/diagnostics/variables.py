@@ -8,7 +8,7 @@ import pandas as pd
 
 from regwidget.diagnostics.base import Base
 from regwidget.diagnostics.quiet import quiet
-from regwidget.fit import Projection
+from regwidget.fit import Influence, Projection
 from regwidget.measures.power_transform import PowerTransform, power_transform
 
 
@@ -33,7 +33,7 @@ class VariableMethods(Base):
         """
         from regwidget.measures.collinearity import collinearity
 
-        return collinearity(self._with(Projection, "collinearity"))
+        return collinearity(self._with(Influence, "collinearity"))
 
     @property
     def condition_indices(self) -> pd.DataFrame:

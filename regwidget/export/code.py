@@ -31,7 +31,7 @@ from regwidget.remedies.registry import arguments_of
 
 _IMPORTS = (
     ("base64", "datetime", "decimal", "zlib"),
-    ("linearmodels", "np", "pd", "pf", "sklearn", "sm", "smf", "ordinal_model"),
+    ("lifelines", "linearmodels", "np", "pd", "pf", "sklearn", "sm", "smf", "ordinal_model"),
     ("rw",),
 )
 _BY_ROW = ("weights", "offset", "exposure", "time")

@@ -18,6 +18,7 @@ from regwidget.data.literals import Source
 
 MODULES = {
     **{name: name for name in ("base64", "datetime", "decimal", "zlib", "linearmodels", "sklearn")},
+    "lifelines": "lifelines",
     "np": "numpy",
     "ordinal_model": "statsmodels.miscmodels.ordinal_model",
     "pd": "pandas",

@@ -30,9 +30,11 @@ from regwidget.findings.finding import WEAK, Finding, Symptom
 from regwidget.findings.penalized import penalized_findings
 from regwidget.findings.ranking import ORDER, ranked, vetted
 from regwidget.findings.shapes import curvable
+from regwidget.findings.survival import OF_HAZARDS
 from regwidget.findings.trial import line
 from regwidget.findings.working import Working
 from regwidget.fit import Fit, Influence, Projection, RandomEffects, require
+from regwidget.fit.hazards import Hazards
 from regwidget.fit.instrumented import Instrumented
 from regwidget.numerics.batches import Batch
 from regwidget.numerics.threads import one_thread
@@ -85,12 +87,16 @@ class _Checklist:
             *(partial(self._look_ahead, term) for term in curvable(fit)),
             *(partial(self._run, check.__name__, partial(self._examine, check)) for check in _ON_RESIDUALS),
             self._weigh,
-            partial(self._run, "collinearity", lambda: collinearity(require(fit, Projection), focus)),
+            *(
+                partial(self._run, one.__name__, partial(_checked, one, fit, Hazards, focus))
+                for one in OF_HAZARDS
+            ),
+            partial(self._run, "collinearity", lambda: collinearity(require(fit, Influence), focus)),
             lambda: excuse_by_design(fit, self.findings),
             lambda: excuse_group(self.findings),
             *(partial(self._follow_up, check) for check in ORDER if consequences),
         ]
-        if not isinstance(fit, Projection):
+        if not isinstance(fit, Projection | Hazards):
             self.findings["unchecked"] = Finding("unchecked", "note", _UNCHECKED.format(fit.kind))
         self.batch: Batch[Callable[[], None], None] = Batch("Checking the model", call, tasks)
 
@@ -135,8 +141,8 @@ class _Checklist:
         vars(self).pop("_working", None)
 
 
-def _checked(check: Callable[[Any], Finding], fit: Fit, need: type[Fit]) -> Finding:
-    return check(require(fit, need))
+def _checked(check: Callable[..., Finding], fit: Fit, need: type[Fit], *arguments: Any) -> Finding:
+    return check(require(fit, need), *arguments)
 
 
 def table(fit: Fit, focus: Focus = (), level: float = 0.95) -> pd.DataFrame:

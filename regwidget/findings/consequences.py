@@ -12,6 +12,7 @@ from regwidget.findings.finding import Finding
 from regwidget.findings.shapes import stands_alone
 from regwidget.findings.trial import tried
 from regwidget.fit import Fit
+from regwidget.fit.hazards import Hazards
 from regwidget.formula.spelling import bare, powered, under_power
 from regwidget.measures.tables import inference_of
 from regwidget.scene.formatting import format_number
@@ -112,6 +113,8 @@ def _read(fit: Fit, term: Term) -> str:
         odds = fit.traits.link == "logit"
         more, less = ("higher odds of", "lower odds of") if odds else ("more", "less")
         what = response if not fit.traits.identity_link else bare(outcome)
+        if isinstance(fit, Hazards):
+            more, less, what = "higher", "lower", "hazard"
         change = f"{format_number(100 * abs(np.expm1(slope)), 2)}% {more if slope > 0 else less} {what}"
     elif fit.traits.identity_link:
         change = f"{format_number(abs(slope), 2)} {'more' if slope > 0 else 'less'} {response}"

@@ -42,6 +42,7 @@ ORDER = (
     "zeros",
     "linearity",
     "interaction",
+    "proportional_hazards",
     "clustering",
     "autocorrelation",
     "outliers",
@@ -59,6 +60,7 @@ ORDER = (
 # Each is judged on what the others leave, or is allowed for by their remedies, so it never precedes them.
 _FOLLOWS = {
     "zeros": ("overdispersion",),
+    "proportional_hazards": ("linearity",),
     "autocorrelation": ("clustering",),
     "variance": ("linearity", "interaction", "clustering"),
     "normality": ("linearity", "interaction", "clustering"),

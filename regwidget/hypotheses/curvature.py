@@ -6,7 +6,8 @@ from numbers import Integral
 import pandas as pd
 
 from regwidget.errors import RegwidgetError
-from regwidget.fit import Projection
+from regwidget.fit import Influence, Projection, Refittable
+from regwidget.fit.hazards import Hazards
 from regwidget.hypotheses.registry import hypothesis, tabulate, tabulate_each
 from regwidget.measures.box_tidwell import box_tidwell_powers, need_least_misfit
 from regwidget.measures.curvature import curvature_test, nonlinearity_test, reset_test
@@ -14,8 +15,8 @@ from regwidget.measures.lack_of_fit import lack_of_fit_test
 from regwidget.measures.terms import Terms, named, need_errors
 
 
-@hypothesis(needs=Projection)
-def curvature(fit: Projection, terms: Terms = None) -> pd.DataFrame:
+@hypothesis(needs=(Influence, Refittable))
+def curvature(fit: Projection | Hazards, terms: Terms = None) -> pd.DataFrame:
     """Test each numeric term for a bend, by adding its square to the model.
 
     A small p value points to a curve. The last row is Tukey's test, of adding the squared fitted
@@ -52,8 +53,8 @@ def curvature(fit: Projection, terms: Terms = None) -> pd.DataFrame:
     return table.rename(index={fit.fitted_name: "Tukey"})
 
 
-@hypothesis(needs=Projection)
-def nonlinearity(fit: Projection, terms: Terms = None, *, df: int = 4) -> pd.DataFrame:
+@hypothesis(needs=(Influence, Refittable))
+def nonlinearity(fit: Projection | Hazards, terms: Terms = None, *, df: int = 4) -> pd.DataFrame:
     """Test each numeric term's straight line against a curve of any shape.
 
     The test is of replacing the term by its levels, if it has few, or else by a spline. Few is at most

@@ -11,13 +11,15 @@ from regwidget.arrays import Floats
 from regwidget.design import Design, read_design
 from regwidget.design.nesting import is_nested
 from regwidget.errors import NotApplicable, RegwidgetError
-from regwidget.fit import Fit, Projection, require
+from regwidget.fit import Fit, Influence, Projection, Refittable, require
 from regwidget.fit.absorbing import demeaned
+from regwidget.fit.hazards import Hazards
 from regwidget.fit.instrumented import need_no_instruments
 from regwidget.fit.zero_part import ZeroPart
 from regwidget.formula import Formula
 from regwidget.hypotheses.registry import hypothesis, tabulate
 from regwidget.measures.anova import without_terms
+from regwidget.measures.nested_hazards import against_smaller
 from regwidget.measures.nested_parts import against_parts
 from regwidget.measures.terms import named, need_errors
 from regwidget.numerics.inference import TestResult
@@ -36,8 +38,8 @@ _need_one_first_stage = need_no_instruments(
 )
 
 
-@hypothesis(needs=Projection)
-def nested(fit: Projection, smaller: Fit | str | Sequence[str]) -> pd.DataFrame:
+@hypothesis(needs=(Influence, Refittable))
+def nested(fit: Projection | Hazards, smaller: Fit | str | Sequence[str]) -> pd.DataFrame:
     """Test whether this model fits any better than a smaller one that it contains.
 
     A small p value says that it does. The statistic is F, or the likelihood ratio, as in `anova`.
@@ -69,7 +71,7 @@ def nested(fit: Projection, smaller: Fit | str | Sequence[str]) -> pd.DataFrame:
     if isinstance(smaller, Fit) or (isinstance(smaller, str) and "~" in smaller):
         _need_one_first_stage(fit)
     if isinstance(smaller, Fit):
-        _check_fit(fit, require(smaller, Projection))
+        _check_fit(fit, require(smaller, Influence))
         result = _against(fit, smaller.sample.as_design())
     elif isinstance(smaller, str) and "~" in smaller and fit.design.find_term(smaller) is None:
         result = _against(fit, _design_of(fit, smaller))
@@ -83,7 +85,7 @@ def nested(fit: Projection, smaller: Fit | str | Sequence[str]) -> pd.DataFrame:
     return tabulate({"nested": result})
 
 
-def _check_fit(fit: Projection, smaller: Projection) -> None:
+def _check_fit(fit: Influence, smaller: Influence) -> None:
     ours, theirs = (one.design.table.labels.take(one.sample.cases) for one in (fit, smaller))
     if not ours.equals(theirs):
         raise RegwidgetError(
@@ -92,14 +94,15 @@ def _check_fit(fit: Projection, smaller: Projection) -> None:
         )
     eta = fit.linear_predictor[np.isfinite(fit.linear_predictor)][:100]
     # A negative binomial's variance depends on its estimates, so only the kind can stand for it.
-    if fit.kind != smaller.kind or not np.allclose(smaller.mean(eta), fit.mean(eta), rtol=1e-9, atol=0):
+    means = [one.mean(eta) for one in (fit, smaller) if isinstance(one, Projection)] or [eta]
+    if fit.kind != smaller.kind or not np.allclose(means[-1], means[0], rtol=1e-9, atol=0):
         raise RegwidgetError(
             f"The models differ in more than their terms: one is {fit.kind} and the other {smaller.kind}. "
             "Give the smaller model as a formula."
         )
 
 
-def _design_of(fit: Projection, text: str) -> Design:
+def _design_of(fit: Fit, text: str) -> Design:
     """The formula's design on the fit's cases, though it may have more that are complete."""
     specification = fit.design.specification
     left, _, right = text.partition("~")
@@ -125,7 +128,7 @@ def _design_of(fit: Projection, text: str) -> Design:
     return replace(design, response=kept.response, trials=kept.trials, weights=kept.weights)
 
 
-def _against(fit: Projection, smaller: Design) -> TestResult:
+def _against(fit: Projection | Hazards, smaller: Design) -> TestResult:
     """Refit on the smaller model's columns and what this one has beyond them, and test the latter."""
     for field, what in _SHARED.items():
         ours, theirs = getattr(fit.design, field), getattr(smaller, field)
@@ -135,6 +138,8 @@ def _against(fit: Projection, smaller: Design) -> TestResult:
             _need_same(getattr(own, field, None), getattr(other, field, None), what)
     if isinstance(fit, ZeroPart):
         return against_parts(fit, smaller)
+    if isinstance(fit, Hazards):
+        return against_smaller(fit, smaller)
     _need_same_effects(fit, smaller)
     matrix = demeaned(fit, smaller.matrix)
     basis = factorize(matrix, smaller.response, intercept=smaller.intercept).basis(matrix)

@@ -10,7 +10,7 @@ from regwidget.arrays import Floats
 from regwidget.caching import remembered
 from regwidget.design import Term
 from regwidget.errors import NotApplicable, warn
-from regwidget.fit import Fit, Projection
+from regwidget.fit import Fit, Influence, Projection
 from regwidget.fit.needs import need_tests
 from regwidget.fit.wald import with_intercept
 from regwidget.measures.terms import need_finite
@@ -39,7 +39,7 @@ class Inflation:
         return float(self.gvif ** (1 / len(self.columns)))
 
 
-def collinearity(fit: Projection) -> pd.DataFrame:
+def collinearity(fit: Influence) -> pd.DataFrame:
     """By term: `gvif` = det R₁₁ det R₂₂ / det R, `df`, and `adjusted` = GVIF^(1 / (2 df)).
 
     R holds the correlations of the estimates, less the intercept, under the model's own covariance even where
@@ -53,19 +53,24 @@ def collinearity(fit: Projection) -> pd.DataFrame:
     return pd.DataFrame(rows, pd.Index(list(found), name="term"), ["gvif", "df", "adjusted"])
 
 
-def is_uncentred(fit: Projection) -> bool:
-    return not fit.design.has_constant and fit.implicit_constant is None
+def is_uncentred(fit: Influence) -> bool:
+    return isinstance(fit, Projection) and not fit.design.has_constant and fit.implicit_constant is None
+
+
+def unscaled_root(fit: Influence) -> Floats:
+    """Of the model's own covariance, without the dispersion."""
+    return fit.least_squares.root if isinstance(fit, Projection) else fit.model_root()
 
 
 @remembered
-def inflations(fit: Projection) -> dict[str, Inflation]:
+def inflations(fit: Influence) -> dict[str, Inflation]:
     """Columns that add up to a constant count as an intercept, which takes the place of the first."""
     if not fit.design.terms:
         raise NotApplicable("The model has no predictor, so nothing can be collinear.")
     need_tests(fit)
     need_finite(fit, "Variance inflation")
-    root, terms = fit.least_squares.root, fit.design.terms
-    if (constant := fit.implicit_constant) is None:
+    root, terms = unscaled_root(fit), fit.design.terms
+    if not isinstance(fit, Projection) or (constant := fit.implicit_constant) is None:
         return _inflations(fit, root, fit.design.intercept)
     first, *others = map(int, np.flatnonzero(constant))
     found = _inflations(fit, with_intercept(root, constant, first), first)
@@ -80,9 +85,10 @@ def inflations(fit: Projection) -> dict[str, Inflation]:
     return found
 
 
-def _inflations(fit: Projection, root: Floats, intercept: int | None) -> dict[str, Inflation]:
+def _inflations(fit: Influence, root: Floats, intercept: int | None) -> dict[str, Inflation]:
     """With V the slopes' covariance and C its inverse, GVIF = det V₁₁ det C₁₁; from their roots."""
-    slopes = [int(column) for column in fit.least_squares.order if column != intercept]
+    order = fit.least_squares.order if isinstance(fit, Projection) else np.flatnonzero(root.any(axis=1))
+    slopes = [int(column) for column in order if column != intercept]
     place = {column: position for position, column in enumerate(slopes)}
     scales = np.linalg.norm(root[slopes], axis=1)
     covariance = _triangle(root[slopes].T / scales) if slopes else np.empty((0, 0))

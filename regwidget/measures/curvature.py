@@ -1,11 +1,14 @@
 """Tests for a bend in the mean (Weisberg, Applied Linear Regression, chapter 9; Tukey 1949; Ramsey 1969)."""
 
+from typing import TypeVar, cast
+
 import numpy as np
 
 from regwidget.arrays import Floats
 from regwidget.caching import remembered
 from regwidget.errors import NotApplicable
-from regwidget.fit import Projection
+from regwidget.fit import Fit, Projection
+from regwidget.fit.hazards import Hazards
 from regwidget.fit.instrumented import Instrumented, exogenous_matrix
 from regwidget.fit.resampled_tests import resampled_tests
 from regwidget.fit.sandwich import Clustered
@@ -16,15 +19,17 @@ from regwidget.numerics.least_squares import factorize
 
 _FEW_VALUES = 10
 
+Testable = TypeVar("Testable", bound=Projection | Hazards)
+
 
 @remembered
-def curvature_test(fit: Projection, name: str) -> TestResult:
+def curvature_test(fit: Projection | Hazards, name: str) -> TestResult:
     """Of adding the square of one variable, or Tukey's for the fitted values."""
     need_errors(fit, 1)
     if name != fit.fitted_name:
         fit, values = with_predictor(fit, name)
         return fit.test_added(scaled(fit, values) ** 2)
-    if not fit.traits.normal_errors:
+    if not fit.traits.normal_errors or not isinstance(fit, Projection):
         raise NotApplicable("Tukey's test is for models with normal errors. Use reset.")
     values = scaled(fit, fixed_predictor(fit), in_model=fit.design.offset is None)
     result = fit.test_added(values**2)
@@ -42,7 +47,7 @@ def reset_test(fit: Projection) -> TestResult:
 
 
 @remembered
-def nonlinearity_test(fit: Projection, name: str, df: int = 4) -> tuple[str, TestResult]:
+def nonlinearity_test(fit: Projection | Hazards, name: str, df: int = 4) -> tuple[str, TestResult]:
     """What the line is tested against, and the outcome."""
     need_errors(fit, 1)
     linear, x = with_predictor(fit, name)
@@ -73,7 +78,7 @@ def _bends(x: Floats, levels: Floats, df: int) -> Floats:
     return np.delete(basis, np.nanargmax(np.abs(line)), axis=1)
 
 
-def with_predictor(fit: Projection, name: str) -> tuple[Projection, Floats]:
+def with_predictor(fit: Testable, name: str) -> tuple[Testable, Floats]:
     """A numeric variable's values, and the fit that is linear in it: this one, or this one with it added."""
     design, variable = fit.design, fit.variable(name)
     term = design.find_term(name)
@@ -90,7 +95,7 @@ def with_predictor(fit: Projection, name: str) -> tuple[Projection, Floats]:
     if np.isnan(variable.values).any():
         raise NotApplicable(f"{name} is missing for some of the model's cases.")
     need_errors(fit, 2)
-    return fit.with_columns({name: variable.values}), variable.values
+    return cast("Testable", fit.with_columns({name: variable.values})), variable.values
 
 
 def fixed_predictor(fit: Projection) -> Floats:
@@ -100,7 +105,7 @@ def fixed_predictor(fit: Projection) -> Floats:
     return fit.sample.take(fit.fixed_part(exogenous_matrix(fit))) + fit.sample.offset
 
 
-def scaled(fit: Projection, values: Floats, *, in_model: bool = True) -> Floats:
+def scaled(fit: Fit, values: Floats, *, in_model: bool = True) -> Floats:
     """Ready to be raised to powers. Centring keeps the digits, and changes no test where the model holds a
     constant and the values.
     """

@@ -82,6 +82,7 @@ def groupings(fit: Fit) -> tuple[Grouping, ...]:
     design, table = fit.design, fit.design.table
     factors = {name for term in design.terms if term.categorical for name in term.variables}
     factors |= set(absorbed_variables(fit))
+    factors |= design.specification.formula.stratifiers
     numeric = {name for term in design.terms if not term.categorical for name in term.variables}
     formula = design.specification.formula
     texts = [formula.response, *formula.offsets, *design.specification.texts[1:]]

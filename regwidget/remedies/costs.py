@@ -11,6 +11,7 @@ from regwidget.errors import listing
 from regwidget.fit import Fit
 from regwidget.fit.bootstrap import Bootstrap
 from regwidget.fit.sandwich import Clustered, NeweyWest
+from regwidget.formula.survival import period_of
 from regwidget.measures.scales import same_response
 
 _MOST_NAMED = 3
@@ -71,8 +72,10 @@ def _held_fixed(old: Design, new: Design) -> Iterator[str]:
     for first, second, when in ((new, old, "now"), (old, new, "no longer")):
         others = {name for term in second.terms for name in term.variables}
         others |= {name for factor in second.absorbed for name in (factor.name, *factor.name.split(":"))}
+        others |= second.specification.formula.stratifiers
         mains = (term for term in first.terms if not term.is_interaction)
         names = [term.name for term in mains if not others.issuperset(term.variables)]
+        names += sorted(first.specification.formula.stratifiers - others)
         crossed = {":".join(term.variables) for term in second.terms if term.categorical}
         known = crossed | {factor.name for factor in second.absorbed}
         if names := [*names, *(factor.name for factor in first.absorbed if factor.name not in known)]:
@@ -92,6 +95,14 @@ def _successors(new: Design, term: Term) -> list[Term]:
 def _own_change(before: Fit, after: Fit, term: Term) -> str:
     old, new = before.design, after.design
     fresh = [one for one in _successors(new, term) if old.find_term(one.name) is None]
+    if (
+        not fresh
+        and new.specification.formula.stratifiers.intersection(term.variables)
+        - old.specification.formula.stratifiers
+    ):
+        return f"{term.name} is allowed for by strata, and has no coefficient"
+    if len(fresh) > 1 and period_of(fresh[0].factors) != period_of(term.factors):
+        return f"{term.name} has an effect for each period"
     if (kept := new.find_term(term.name)) is None and not fresh:
         # A control that has gone altogether is told of as one that is no longer held fixed.
         lingers = {name for one in new.terms for name in one.variables}.issuperset(term.variables)

@@ -137,7 +137,12 @@ def _shapes(fit: Fit, piece: str) -> Iterator[Suggestion]:
 
 def _additions(fit: Fit, columns: Columns) -> Iterator[Suggestion]:
     formula, names = fit.design.specification.formula, fit.design.table.names
-    texts = [formula.response, *pieces_of(fit), *(quote(one.name) for one in fit.design.grouping_factors)]
+    texts = [
+        formula.response,
+        *pieces_of(fit),
+        *formula.strata,
+        *(quote(one.name) for one in fit.design.grouping_factors),
+    ]
     used = {name for text in texts if text for name in Expression.parse(text).variables(names)}
     used.update(columns_behind(fit.design.table, texts))
     for name in columns.predictors(unless=used):

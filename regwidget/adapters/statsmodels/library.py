@@ -5,7 +5,7 @@ from types import ModuleType
 from typing import Any
 
 from regwidget.adapters.guard import Cause, Reported
-from regwidget.adapters.statsmodels import glm, gls, glsar, mixedlm, ols, ordered, rlm, zero_inflated
+from regwidget.adapters.statsmodels import glm, gls, glsar, mixedlm, ols, ordered, phreg, rlm, zero_inflated
 from regwidget.adapters.statsmodels.classes import base_class
 from regwidget.adapters.statsmodels.code import ResultCode
 from regwidget.adapters.statsmodels.reported import reported as plainly_reported
@@ -28,6 +28,7 @@ _ADAPTERS = {
     "GLS": gls,
     "GLSAR": glsar,
     "OrderedModel": ordered,
+    "PHReg": phreg,
     "RLM": rlm,
     "MixedLM": mixedlm,
     **dict.fromkeys(("ZeroInflatedPoisson", "ZeroInflatedNegativeBinomialP"), zero_inflated),

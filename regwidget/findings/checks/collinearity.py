@@ -7,10 +7,10 @@ from regwidget.design import Term
 from regwidget.design.focus import Focus, focus_terms
 from regwidget.errors import NotApplicable, listing
 from regwidget.findings.finding import Finding, Severity
-from regwidget.fit import Projection
+from regwidget.fit import Influence, Projection
 from regwidget.fit.aliasing import absorbed_columns
 from regwidget.fit.instrumented import Instrumented
-from regwidget.measures.collinearity import inflations, is_uncentred
+from regwidget.measures.collinearity import inflations, is_uncentred, unscaled_root
 from regwidget.measures.groupings import ENOUGH, groupings
 from regwidget.scene import Suggestion
 from regwidget.scene.formatting import format_number
@@ -21,20 +21,21 @@ _SURE = 10.0
 _MOST_TERMS, _ENOUGH_ROWS, _PROPORTIONAL = 60, 2_000, 1 - 1e-9
 
 
-def collinearity(fit: Projection, focus: Focus = ()) -> Finding:
+def collinearity(fit: Influence, focus: Focus = ()) -> Finding:
     absorbed = set(absorbed_columns(fit))  # which have a notice of their own
     terms = tuple(term for term in fit.design.terms if not absorbed.issuperset(term.columns))
     if len(terms) < 2 or np.isnan(fit.estimates).all():
         raise NotApplicable("One term cannot be collinear.")
     if isinstance(fit, Instrumented):
         raise NotApplicable("What inflates the variances is the weakness of the instruments.")
+    plot = "collinearity" if isinstance(fit, Projection) else "scatter_matrix"
     sizes = {term.name: inflations(fit)[term.name].by_column for term in terms}
     high = [term for term in terms if sizes[term.name] >= _NOTABLE]
     high.sort(key=lambda term: -sizes[term.name])
     if not high:
         largest = format_number(max(sizes.values()), 2)
         message = f"No term is close to a combination of the others: the largest VIF is {largest}."
-        return Finding("collinearity", "ok", message, plot="collinearity")
+        return Finding("collinearity", "ok", message, plot=plot)
     multiplied = _in_products(fit, terms)
     separate = [term for term in high if term not in multiplied and not _is_built_in(term, terms)]
     large = [term for term in separate if sizes[term.name] >= _LARGE]
@@ -69,10 +70,10 @@ def collinearity(fit: Projection, focus: Focus = ()) -> Finding:
     if droppable and not aliased:
         message += " Dropping a term narrows the others' intervals only by changing what they mean."
     suggestions = tuple(Suggestion(f"Drop {term.name}", "drop", (term.name,)) for term in droppable)
-    return Finding("collinearity", severity, message, suggestions=suggestions, plot="collinearity")
+    return Finding("collinearity", severity, message, suggestions=suggestions, plot=plot)
 
 
-def _absorbing(fit: Projection, term: Term) -> str:
+def _absorbing(fit: Influence, term: Term) -> str:
     """A factor of many levels, such as a panel's units, within which the term varies little."""
     values = fit.sample.column(term.columns[0])
     for one in groupings(fit):
@@ -85,7 +86,7 @@ def _is_built_in(term: Term, terms: tuple[Term, ...]) -> bool:
     return any(other is not term and not set(other.variables).isdisjoint(term.variables) for other in terms)
 
 
-def _in_products(fit: Projection, terms: tuple[Term, ...]) -> set[Term]:
+def _in_products(fit: Influence, terms: tuple[Term, ...]) -> set[Term]:
     """Squares and products that were made in the table, such as `agesq`, and what they were made of."""
     single = [term for term in terms if len(term.columns) == 1][:_MOST_TERMS]
     rows = fit.design.matrix[:: len(fit.design.matrix) // _ENOUGH_ROWS + 1]
@@ -103,11 +104,11 @@ def _unit(columns: Floats) -> Floats:
     return np.asarray(columns / np.maximum(np.linalg.norm(columns, axis=0), 1e-300))
 
 
-def _strength(fit: Projection, term: Term) -> float:
+def _strength(fit: Influence, term: Term) -> float:
     columns = list(term.columns)
-    errors = np.sqrt(fit.dispersion) * np.linalg.norm(fit.least_squares.root[columns], axis=1)
+    errors = np.sqrt(fit.dispersion) * np.linalg.norm(unscaled_root(fit)[columns], axis=1)
     return float(np.nan_to_num(np.abs(fit.estimates[columns]) / errors).max())
 
 
-def _is_sure(fit: Projection, term: Term) -> bool:
+def _is_sure(fit: Influence, term: Term) -> bool:
     return _strength(fit, term) >= _SURE

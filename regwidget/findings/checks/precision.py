@@ -11,6 +11,7 @@ from regwidget.errors import NotApplicable, counted, listing
 from regwidget.findings.finding import Finding, Severity
 from regwidget.fit import Fit, MeanModel, Scores
 from regwidget.fit.cr2 import CR2
+from regwidget.fit.hazards import FollowUp, Hazards
 from regwidget.fit.own_means import own_means
 from regwidget.fit.sandwich import Clustered
 from regwidget.fit.wild import WildClusterBootstrap
@@ -66,6 +67,9 @@ def _graded(count: float, limits: tuple[int, int]) -> Severity:
 
 
 def _events(fit: Fit) -> Iterator[_Remark]:
+    if isinstance(fit, Hazards) and fit.rank:
+        weights = fit.sample.weights if fit.has_own_errors else 1.0
+        yield _for_each_slope(float(np.sum(FollowUp.of(fit.sample).event * weights)), fit.rank, _OUTCOMES)
     if not isinstance(fit, MeanModel) or not has_whole_counts(fit) or not np.isfinite(fit.estimates).any():
         return
     if (slopes := fit.rank - (not fit.design.absorbed)) < 1:
@@ -73,11 +77,15 @@ def _events(fit: Fit) -> Iterator[_Remark]:
     sample = fit.sample
     # Separated cases, and the coefficients that they take with them, have a finding of their own.
     trials = sample.weights * sample.repeats * np.isfinite(fit.linear_predictor)
-    events, noun, limits = float(trials @ sample.response), "event", _EVENTS
-    if is_binomial(fit):
-        events, noun, limits = min(events, float(trials.sum()) - events), "case", _OUTCOMES
+    events, rarer = float(trials @ sample.response), is_binomial(fit)
+    events = min(events, float(trials.sum()) - events) if rarer else events
+    yield _for_each_slope(events, slopes, _OUTCOMES if rarer else _EVENTS, rarer=rarer)
+
+
+def _for_each_slope(events: float, slopes: int, limits: tuple[int, int], *, rarer: bool = False) -> _Remark:
+    noun = "case" if rarer else "event"
     text = (
-        f"The model has {counted(events, noun)}{' of the rarer outcome' * is_binomial(fit)} for "
+        f"The model has {counted(events, noun)}{' of the rarer outcome' * rarer} for "
         f"{counted(slopes, 'slope')}, or {format_number(events / slopes, 2)} for each."
     )
     if (severity := _graded(round(events) / slopes, limits)) != "ok":
@@ -85,7 +93,7 @@ def _events(fit: Fit) -> Iterator[_Remark]:
             f" With fewer than {limits[1]}, estimates tend to lie too far from zero, and their p values are "
             "rough. Test with test.anova(), and keep to the terms that the question needs."
         )
-    yield severity, text
+    return severity, text
 
 
 def _groups(fit: Fit) -> Iterator[_Remark]:

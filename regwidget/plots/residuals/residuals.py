@@ -7,7 +7,8 @@ import numpy as np
 from regwidget.arrays import Floats
 from regwidget.design.variables import predictors
 from regwidget.errors import one_of
-from regwidget.fit import Fit, Projection
+from regwidget.fit import Fit, Influence, Projection
+from regwidget.fit.hazards import Hazards
 from regwidget.fit.instrumented import Instrumented
 from regwidget.measures.curvature import curvature_test
 from regwidget.measures.terms import Terms, named
@@ -41,10 +42,10 @@ _MODEL = LegendEntry("model", "fit")
     "If the model is right, each panel is a level band about zero. A bend points to a missing curve, and a "
     "fan to variance that is not constant.",
     SMOOTHED,
-    needs=Projection,
+    needs=Influence,
 )
 def residuals(
-    fit: Projection,
+    fit: Projection | Hazards,
     options: PlotOptions,
     terms: Terms = None,
     *,
@@ -63,7 +64,8 @@ def residuals(
     kind : str, optional
         The kind of residual, such as "response" (observed minus fitted), "pearson" (scaled by weight),
         "standardized" or "studentized". A generalized linear model also has "deviance". By default
-        "pearson", or the model's own kind, such as "surrogate" for an ordinal one.
+        "pearson", or the model's own kind, such as "surrogate" for an ordinal one. Cox's model has
+        "martingale", its default, and "deviance".
     curve : {"smooth", "quadratic", "none"}, default "smooth"
         The curve to draw through the residuals.
 
@@ -76,14 +78,14 @@ def residuals(
     """
     kind = fit.traits.residual if kind is None else kind
     default = (*predictors(fit.design), fit.fitted_name)
-    sole = sole_predictor(fit)
+    sole = sole_predictor(fit) if isinstance(fit, Projection) else None
     first = "(response)" if "response" in fit.design.table.names else "response"
     default = default if sole is None else (first, *default)
     names = named(terms, default)
     panels = {name: partial(_panel, fit, options, name, kind, curve) for name in names}
     one_of("curve", curve, _CURVES)
     legend = [] if curve == "none" or options.by else [LegendEntry(_CURVES[curve], _ROLES[curve])]
-    if sole is not None and first in panels:
+    if isinstance(fit, Projection) and sole is not None and first in panels:
         panels[first] = partial(response_panel, fit, options, sole)
         either = LegendEntry("model, or fitted quadratic", "fit")
         legend = [either] if curve == "quadratic" else [_MODEL, *legend]
@@ -94,11 +96,12 @@ def residuals(
     return Scene(panels, controls, legend=tuple(legend), notes=notes)
 
 
-def _panel(fit: Projection, options: PlotOptions, name: str, kind: str, curve: str) -> Panel:
+def _panel(fit: Projection | Hazards, options: PlotOptions, name: str, kind: str, curve: str) -> Panel:
     variable, y = fit.variable(name), fit.residuals(kind)
     marks = scatter(fit, options, against(name, lambda cases: cases.residuals(kind)))
     if curve == "smooth" or variable.levels is not None:
-        marks = summarized(fit, options, marks, variable, y)
+        # Martingale residuals are so skewed that a robust smooth would not keep to their mean of zero.
+        marks = summarized(fit, options, marks, variable, y, robust=not isinstance(fit, Hazards))
     elif curve == "quadratic":
         marks += tuple(_quadratics(fit, options, variable.values, y))
     test = {"Tukey" if name == fit.fitted_name else "Curvature": partial(curvature_test, fit, name)}
