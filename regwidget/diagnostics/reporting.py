@@ -144,7 +144,8 @@ class ReportingMethods(Base):
         -------
         DataFrame
             By measure, its value for the `fitted` cases and for those `held_out`. The measures are `rmse` and
-            `r_squared`, or for a binary response `auc` and `brier`. `attrs["notes"]` says what was done.
+            `r_squared`; for a binary response `auc` and `brier`; for ordered categories and survival times
+            `concordance`. `attrs["notes"]` says what was done.
 
         Examples
         --------

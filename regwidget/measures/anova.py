@@ -40,7 +40,9 @@ def type_three(fit: Refittable, term: Term) -> TestResult:
 @remembered
 def _sum_coded(fit: Refittable) -> Refittable:
     recoded = fit.refit(sum_coded(fit.sample.as_design()))
-    if not np.allclose(recoded.fitted, fit.fitted, rtol=0, atol=1e-3 * np.nanstd(fit.fitted), equal_nan=True):
+    # A model with a baseline gives its linear predictor only up to a constant.
+    ours, theirs = (require(each, Influence).linear_predictor for each in (fit, recoded))
+    if np.nanstd(ours - theirs) > 1e-3 * np.nanstd(ours) + 1e-9 * np.nanmax(np.abs(ours)):
         raise NotApplicable(
             f"With sum-to-zero coding this {fit.kind} fit is another model, so it has no Type III tests. "
             "Use type=2."

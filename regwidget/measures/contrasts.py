@@ -11,6 +11,7 @@ from math import prod
 
 import numpy as np
 import pandas as pd
+from scipy import special
 
 from regwidget.arrays import Floats, Mask
 from regwidget.errors import NotApplicable, RegwidgetError, counted, listing, near_matches
@@ -22,6 +23,7 @@ from regwidget.fit.zero_part import ZeroPart
 from regwidget.measures.effects import Mixture, fill, partners
 from regwidget.measures.predictors import predictor, predictor_names
 from regwidget.measures.tables import coefficient_table, inference
+from regwidget.numerics.inference import two_sided
 from regwidget.numerics.studentized_range import critical_ranges, range_p_values
 
 MOST_MEANS = 100
@@ -44,9 +46,7 @@ def contrasts(fit: Fit, term: str, level: float) -> tuple[pd.DataFrame, list[str
         coefficient_table(pairs, values).rename_axis("contrast"),
         list(_doubts(fit, names, known)),
     )
-    scale = "" if fit.traits.identity_link else f", on the scale of the {fit.traits.link} link"
-    scale += ", in the count part only" * isinstance(fit, ZeroPart)
-    table.attrs = {"notes": [f"These are differences in {fit.design.response_name}{scale}.", *warnings]}
+    table.attrs = {"notes": [_meaning(fit), *warnings]}
     return table, warnings
 
 
@@ -126,13 +126,18 @@ def _compared(fit: Fit, rows: Floats, means: int, level: float) -> Floats:
     )
     df = contrast_df(fit, rows)
     table = inference(estimates, errors, df, level)
-    if tests := resampled_tests(fit):
-        table[:, 3:] = tests.intervals(fit, rows, 1 - (1 - level) / len(rows))
-        table[:, 3] = np.minimum(table[:, 3] * len(rows), 1)
+    ranges, tests = critical_ranges(level, means, df) / np.sqrt(2), resampled_tests(fit)
+    statistics = np.abs(table[:, 2])
+    if tests:
+        # Each pair is tested in the model's own way, at the level that Tukey's method gives to one pair.
+        table[:, 3:] = tests.intervals(fit, rows, level if means == 2 else 1 - two_sided(ranges, df).mean())
+        statistics = -np.where(
+            np.isinf(df), special.ndtri(table[:, 3] / 2), special.stdtrit(df, table[:, 3] / 2)
+        )
     elif means > 2:
-        reach = critical_ranges(level, means, df) / np.sqrt(2) * errors
-        p_values = range_p_values(np.sqrt(2) * np.abs(table[:, 2]), means, df)
-        table[:, 3:] = np.column_stack([p_values, estimates - reach, estimates + reach])
+        table[:, 4:] = estimates[:, None] + np.outer(ranges * errors, [-1, 1])
+    if means > 2:
+        table[:, 3] = range_p_values(np.sqrt(2) * statistics, means, df)
     return table
 
 
@@ -149,5 +154,11 @@ def _doubts(fit: Fit, names: tuple[str, ...], known: Mask) -> Iterator[str]:
     if not known.all():
         lost = f"{np.count_nonzero(~known):,} of the {len(known):,} differences cannot be estimated."
         yield " ".join([lost, *fit.alerts[:1]])
-    if resampled_tests(fit) and known.sum() > 1:
-        yield "These p values and intervals are resampled, so they have Bonferroni's adjustment, not Tukey's."
+
+
+def _meaning(fit: Fit) -> str:
+    part = " They are those of the count part alone." if isinstance(fit, ZeroPart) else ""
+    if fit.traits.ratio:
+        return f"Each estimate is the logarithm of the pair's {fit.traits.ratio.lower()}.{part}"
+    scale = "" if fit.traits.identity_link else f", on the scale of the {fit.traits.link} link"
+    return f"Each estimate is a difference in {fit.design.response_name}{scale}.{part}"

@@ -9,6 +9,7 @@ import pandas as pd
 from regwidget.arrays import Floats
 from regwidget.errors import NotApplicable, RegwidgetError
 from regwidget.fit import Fit, MeanModel, Prediction
+from regwidget.fit.categories import OrderedCategories
 from regwidget.fit.degrees_of_freedom import contrast_df
 from regwidget.fit.resampled_tests import resampled_tests
 from regwidget.numerics.inference import critical_values
@@ -25,7 +26,12 @@ def confidence_limits(fit: Fit, found: Prediction, level: float) -> Floats:
 
 
 def prediction_limits(fit: MeanModel, found: Prediction, data: pd.DataFrame | None, level: float) -> Floats:
-    if fit.traits.binomial or fit.mean_range == (0.0, 1.0):
+    if isinstance(fit, OrderedCategories):
+        raise NotApplicable(
+            "A new response of this model is a category, so there is no interval to predict for it. Use "
+            "interval='confidence', which is for the mean of the categories' numbers."
+        )
+    if fit.traits.binomial:
         raise NotApplicable(
             "A new response of this model is a success or a failure, so there is no interval to predict for "
             "it. Use interval='confidence', which is for its probability."
@@ -49,9 +55,10 @@ def prediction_limits(fit: MeanModel, found: Prediction, data: pd.DataFrame | No
                 fit, found.predictor[rows], errors[rows], weights[rows], excess[rows], level
             )
         except NotApplicable:
+            quasi = fit.traits.discrete and fit.traits.estimated_dispersion
             raise NotApplicable(
-                f"A prediction interval needs the distribution of the response, which a {fit.kind} fit does "
-                "not give. Use interval='confidence', or for counts the negative binomial family."
+                f"A prediction interval needs the distribution of a new response, which a {fit.kind} fit "
+                f"does not give. Use interval='confidence'{', or the negative binomial family' * quasi}."
             ) from None
     return limits
 

@@ -28,7 +28,7 @@ def observed(design: Design, data: pd.DataFrame) -> tuple[Design, Ints]:
         instruments=None,
         absorbed=(),
     )
-    new = new_table(data, table, sorted(columns_named(table, [formula.response])))
+    new = new_table(data, table, sorted(columns_named(table, [formula.response, *formula.strata])))
     shared = [name for name in table.names if name in new.names and _is_single(name, table, new)]
     columns = {name: _joined(table.column(name).iloc[design.cases], new.column(name)) for name in shared}
     both = Table(pd.DataFrame(columns), namespace=table.namespace)
@@ -38,7 +38,8 @@ def observed(design: Design, data: pd.DataFrame) -> tuple[Design, Ints]:
     if own.sum() != size or not np.allclose(read.response[own], design.response, rtol=1e-9, atol=0):
         raise RegwidgetError(
             f"{formula.response} cannot be computed for new rows as it was for the model's, since it depends "
-            "on more than a row's own values. Make it a column of the table, and use that in the formula."
+            "on more than a row's own values, or they have a category that the model has not seen. Make it a "
+            "column of the table, or leave out those rows."
         )
     return read.take(np.flatnonzero(~own)), read.cases[~own] - size
 

@@ -18,7 +18,7 @@ from regwidget.limits import TooLarge
 from regwidget.measures.predictions import SCALES, of_new_rows
 from regwidget.numerics.batches import Batch
 from regwidget.remedies.history import History
-from regwidget.validation.accuracy import accuracy
+from regwidget.validation.accuracy import accuracy, check_measurable
 from regwidget.validation.folds import folds_of
 from regwidget.validation.held_out import HeldOut
 from regwidget.validation.new_responses import observed
@@ -28,6 +28,7 @@ def validation(
     fit: Fit, history: History, data: pd.DataFrame | None, folds: Any, seed: int, scale: str
 ) -> tuple[pd.DataFrame, list[str]]:
     """The table, and what to warn of."""
+    check_measurable(fit)
     back = back_transform(fit.design) if one_of("scale", scale, SCALES) == "original" else None
 
     def measured(design: Design, predicted: Floats, known: Any = True) -> dict[str, float]:

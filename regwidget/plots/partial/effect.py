@@ -12,13 +12,10 @@ from regwidget.arrays import Floats
 from regwidget.errors import NotApplicable, RegwidgetError, listing, near_matches
 from regwidget.fit import Fit, MeanCases, Projection
 from regwidget.fit.instrumented import is_endogenous
-from regwidget.fit.zero_part import ZeroPart
-from regwidget.measures.components import finite_residuals
 from regwidget.measures.effects import (
     conditions,
     effect_along,
     effect_at_cases,
-    margin_of_error,
     nearest,
     partners,
 )
@@ -26,7 +23,8 @@ from regwidget.measures.predictors import predictor, predictor_names
 from regwidget.measures.terms import Terms, named, optional
 from regwidget.plots.choices import term_choices
 from regwidget.plots.options import PlotOptions
-from regwidget.plots.partial.vertical_scale import as_means, present, rescaled, shared_limits
+from regwidget.plots.partial.effect_scales import EffectScale, effect_scales
+from regwidget.plots.partial.vertical_scale import present, shared_limits
 from regwidget.plots.registry import SMOOTHED, plot
 from regwidget.plots.scatter import axis_of, scatter, smooths, spread_out
 from regwidget.scene import (
@@ -44,8 +42,6 @@ from regwidget.scene import (
     Switch,
 )
 
-Rescale = Callable[[Mark], Mark]
-
 _MOST_PANELS = 64
 _TILTED = "Residuals go with an endogenous term by design, so the points need not follow the line."
 
@@ -57,6 +53,7 @@ class _Slice:
     name: str
     given: Mapping[str, float]
     title: str
+    scale: EffectScale
 
 
 @plot(
@@ -96,7 +93,7 @@ def effect(
         the transformed one.
     response_scale : bool, default False
         For a model with a link, whether to show the mean response, such as a probability, in place of the
-        linear predictor.
+        linear predictor. An ordinal model then has a panel for the probability of each category.
 
     Examples
     --------
@@ -118,39 +115,27 @@ def effect(
     shown = named(terms, [name for name in every if name not in held and not _covered(fit, name)] or every)
     focal = tuple(dict.fromkeys(_columns(fit, name)[0] for name in shown))
     scale = fit.design.specification.response_scale
-    title, rescale = _vertical(fit, original_scale, response_scale)
+    scales = effect_scales(fit, original=original_scale, response=response_scale)
 
     panels: dict[str, Callable[[], Panel]] = {}
     for name in focal:
         others = tuple(dict.fromkeys([*partners(fit.design, name), *(one for one in held if one != name)]))
-        if math.prod(len(conditions(fit, other).values) for other in others) > _MOST_PANELS:
-            panels[name] = partial(_too_many, name, others)
+        if len(scales) * math.prod(len(conditions(fit, other).values) for other in others) > _MOST_PANELS:
+            split = others if len(scales) == 1 else (*others, fit.design.response_name)
+            panels[name] = partial(_too_many, name, split)
             continue
-        slices = list(_slices(fit, name, others))
-        family = cache(partial(_family, fit, options, slices, title, rescale))
+        slices = list(_slices(fit, name, others, scales))
+        family = cache(partial(_family, fit, options, slices))
         for k, one in enumerate(slices):
-            panels[f"{name} | {one.title}" if others else name] = partial(_member, family, k)
+            panels[f"{name} | {one.title}" if one.title else name] = partial(_member, family, k)
     controls: list[Option] = [term_choices(focal, every), Choices("given", "At levels of", every, held)]
     controls += [] if scale is None else [Switch("original_scale", "Original scale", bool(original_scale))]
     if not fit.traits.identity_link:
-        label = "Probabilities" if fit.traits.binomial else "Response scale"
+        label = "Probabilities" if fit.traits.binomial or fit.design.categories else "Response scale"
         controls.append(Switch("response_scale", label, bool(response_scale)))
     band = LegendEntry(f"{100 * options.level:g}% confidence", "envelope")
     legend = (LegendEntry("model", "fit"), band, LegendEntry("smooth of the partial residuals", "smooth"))
     return Scene(panels, tuple(controls), legend=legend[:: 2 if fit.traits.untestable else 1])
-
-
-def _vertical(fit: Projection, original_scale: bool, response_scale: bool) -> tuple[str, Rescale | None]:
-    """The axis's title, and the way to it from the linear predictor."""
-    name, scale = fit.design.response_name, fit.design.specification.response_scale
-    if scale is not None and original_scale:
-        return f"{scale.name} (median)", partial(rescaled, back=scale.back)
-    if fit.traits.identity_link:
-        return name, None
-    name += " in the count part" * isinstance(fit, ZeroPart)
-    if not response_scale:
-        return f"{name} (linear predictor)", None
-    return f"{name} ({'probability' if fit.traits.binomial else 'mean'})", partial(as_means, fit=fit)
 
 
 def _covered(fit: Fit, name: str) -> bool:
@@ -172,12 +157,16 @@ def _columns(fit: Fit, name: str) -> tuple[str, ...]:
     return tuple(sorted(term.variables, key=lambda column: predictor(fit, column).examples is not None))
 
 
-def _slices(fit: Fit, name: str, others: tuple[str, ...]) -> Iterator[_Slice]:
+def _slices(
+    fit: Fit, name: str, others: tuple[str, ...], scales: Mapping[str, EffectScale]
+) -> Iterator[_Slice]:
     held = (conditions(fit, other) for other in others)
     for cell in product(*(zip(one.values, one.levels or (), strict=True) for one in held)):
         pairs = dict(zip(others, cell, strict=True))
-        title = ", ".join(f"{other} = {text}" for other, (_, text) in pairs.items())
-        yield _Slice(name, {other: value for other, (value, _) in pairs.items()}, title)
+        given = {other: value for other, (value, _) in pairs.items()}
+        parts = [f"{other} = {text}" for other, (_, text) in pairs.items()]
+        for category, scale in scales.items():
+            yield _Slice(name, given, ", ".join(filter(None, [*parts, category])), scale)
 
 
 def _too_many(name: str, others: tuple[str, ...]) -> Panel:
@@ -191,19 +180,12 @@ def _member(family: Callable[[], list[Panel]], position: int) -> Panel:
     return family()[position]
 
 
-def _family(
-    fit: Projection,
-    options: PlotOptions,
-    slices: list[_Slice],
-    title: str,
-    rescale: Rescale | None,
-) -> list[Panel]:
+def _family(fit: Projection, options: PlotOptions, slices: list[_Slice]) -> list[Panel]:
     """One predictor's panels. They are made together, because slopes are compared only on the same axes."""
     along = axis_of(predictor(fit, slices[0].name).variable)
-    panels = []
+    panels, title = [], slices[0].scale.title
     for one in slices:
         marks = _marks(fit, options, one)
-        marks = marks if rescale is None else tuple(map(rescale, marks))
         estimable = any(mark.role == "fit" for mark in marks)
         message = "" if estimable else " ".join(["This effect is not estimable.", *fit.alerts[:1]])
         message = _TILTED if estimable and _is_tilted(fit, one) else message
@@ -224,9 +206,9 @@ def _marks(fit: Projection, options: PlotOptions, one: _Slice) -> tuple[Mark, ..
     across = spread_out(variable, fit.design.cases)
 
     def place(cases: MeanCases) -> tuple[Floats, Floats]:
-        return cases.sample.take(across), cases.sample.take(at_cases) + finite_residuals(cases)
+        return cases.sample.take(across), one.scale.points(cases, cases.sample.take(at_cases))
 
-    x, y = place(fit)
+    x, y = fit.sample.take(across), one.scale.partial_residuals(fit, fit.sample.take(at_cases))
     points = tuple(map(present, scatter(fit, options, place, extreme=np.abs(fit.pearson))))
     if variable.levels is None:
         grid = np.linspace(np.nanmin(x), np.nanmax(x), 100)
@@ -235,16 +217,16 @@ def _marks(fit: Projection, options: PlotOptions, one: _Slice) -> tuple[Mark, ..
     middle, contrasts = effect_along(fit, one.name, grid, one.given)
     if not np.isfinite(middle).any():
         return ()
-    reach = margin_of_error(fit, contrasts, options.level)
+    middle, lower, upper = one.scale.band(middle, contrasts, options.level)
     if variable.levels is not None:
-        band = Rectangles("envelope", grid - 0.3, middle - reach, grid + 0.3, middle + reach)
+        band = Rectangles("envelope", grid - 0.3, lower, grid + 0.3, upper)
         return (band, *points, Segments("fit", grid - 0.3, middle, grid + 0.3, middle))
     lines = () if _is_tilted(fit, one) else smooths(fit, options, x, y, robust=fit.traits.normal_errors)
     return (
-        Band("envelope", grid, middle - reach, middle + reach),
+        Band("envelope", grid, lower, upper),
         *points,
         Line("fit", grid, middle),
-        *lines,
+        *(replace(line, y=one.scale.back(line.y)) for line in lines if isinstance(line, Line)),
     )
 
 

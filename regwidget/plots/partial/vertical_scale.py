@@ -1,34 +1,12 @@
-"""Changes to finished marks: another vertical scale, fewer points, limits that several panels share."""
+"""Changes to finished marks: fewer points, and limits that several panels share."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
 
 from regwidget.arrays import Floats
-from regwidget.fit import MeanModel
 from regwidget.scene import Band, Mark, Panel, Points, Rectangles, Rule, Segments
-
-
-def rescaled(mark: Mark, back: Callable[[Floats], Floats]) -> Mark:
-    """With a monotone function applied to its heights."""
-    if isinstance(mark, Band):
-        ends = back(mark.lower), back(mark.upper)
-        return replace(mark, lower=np.minimum(*ends), upper=np.maximum(*ends))
-    if isinstance(mark, Segments | Rectangles):
-        return replace(mark, y0=back(mark.y0), y1=back(mark.y1))
-    return mark if isinstance(mark, Rule) else replace(mark, y=back(mark.y))
-
-
-def as_means(mark: Mark, fit: MeanModel) -> Mark:
-    """Through the inverse of the link. What lies past the range of the means is not drawn."""
-    least, most = fit.mean_range
-
-    def back(values: Floats) -> Floats:
-        means = fit.mean(values)
-        return np.where((means >= least) & (means <= most), means, np.nan)
-
-    return rescaled(mark, back)
 
 
 def present(mark: Mark) -> Mark:
