@@ -63,8 +63,10 @@ def back_transform(design: Design) -> BackTransform:
         values = design.table.variable(names[0]).values[design.cases] if names and steps else None
         is_undone = values is None or _agree(back(design.response), values)
     else:
-        is_undone = isinstance(node, ast.Compare | ast.BoolOp | ast.Subscript) or (
-            len(names) > 1 and (isinstance(node, ast.BinOp) or design.trials is not None)
+        is_outcome = isinstance(node, ast.Compare | ast.BoolOp) or bool(design.categories)
+        is_outcome = is_outcome or design.trials is not None or specification.estimator.has_baseline
+        is_undone = (
+            is_outcome or isinstance(node, ast.Subscript) or (len(names) > 1 and isinstance(node, ast.BinOp))
         )
     if not is_undone:
         raise NotApplicable(

@@ -40,7 +40,7 @@ def contrasts(fit: Fit, term: str, level: float) -> tuple[pd.DataFrame, list[str
         why = " ".join(fit.alerts[:1])
         raise NotApplicable(f"No difference between the adjusted means of {term} can be estimated. {why}")
     values = np.full((len(known), 6), np.nan)
-    values[known] = _compared(fit, differences[known], len({*first[known], *second[known]}), level)
+    values[known] = _compared(fit, differences[known], len(labels), level)
     pairs = tuple(f"{labels[one]} - {labels[other]}" for one, other in zip(first, second, strict=True))
     table, warnings = (
         coefficient_table(pairs, values).rename_axis("contrast"),

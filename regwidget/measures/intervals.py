@@ -69,12 +69,13 @@ def mean_limits(fit: Fit, mean: Callable[[Floats], Floats], middle: Floats, *end
 
 
 def _means(fit: Fit, mean: Callable[[Floats], Floats], middle: Floats, values: Floats) -> Floats:
-    """Past a pole of the link, or where it ends, a mean is at the end of its range."""
+    """Past a pole of the link, or where it ends, a mean is at its range's end. NaN if the middle is past."""
     least, most = fit.mean_range if isinstance(fit, MeanModel) else (-np.inf, np.inf)
     centre, means = mean(middle), mean(values)
     direction = np.sign(mean(middle + 1e-6 * (values - middle)) - centre)
     past = (np.isnan(means) | ((means - centre) * direction < 0)) & np.isfinite(values + centre)
-    return np.asarray(np.clip(np.where(past, np.where(direction > 0, most, least), means), least, most))
+    means = np.clip(np.where(past, np.where(direction > 0, most, least), means), least, most)
+    return np.where((centre >= least) & (centre <= most), means, np.nan)
 
 
 def _errors(fit: Fit, found: Prediction) -> Floats:
@@ -114,7 +115,10 @@ def _quantiles(
     spread = np.sqrt(fit.dispersion * fit.unit_variance(mean) / weights)
     if not fit.dispersion:
         return np.array([mean, mean])
-    nodes, shares = normal_nodes(float(np.max(errors * np.abs(fit.mean_slope(predictor)) / spread)))
+    # A large count is narrow on the scale of the predictor, so the nodes must suit the tails too.
+    probes = predictor + np.outer([-3, 0, 3], errors)
+    widths = np.sqrt(fit.dispersion * fit.unit_variance(fit.mean(probes)) / weights) / fit.mean_slope(probes)
+    nodes, shares = normal_nodes(float(np.nanmax(errors / np.abs(widths))))
     means = _means(fit, fit.mean, predictor, predictor + np.multiply.outer(nodes, errors))
     means = np.clip(means, -1e100 if fit.mean_range[0] else 1e-100, 1e100)
     # A weighted count is the mean of that many, so it is their total that is whole.

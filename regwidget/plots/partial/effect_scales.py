@@ -54,12 +54,12 @@ class Means(EffectScale):
         return self.back(effect), lower, upper
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True)
 class Category(EffectScale):
     """One category's probability, with its band and residuals from its logit (Fox and Andersen 2006)."""
 
     fit: OrderedCategories
-    position: int
+    position: int = 0
 
     def _chance(self, predictor: Floats) -> Floats:
         return self.fit.probabilities(predictor)[:, self.position]
