@@ -91,6 +91,9 @@ def count_distribution(fit: MeanModel, quadratic: float | None = None) -> CountD
     elif fit.design.random and b >= 0:
         # Predicted effects are shrunk, so each mean's variance given the data, h / w, is added as a gamma's.
         with np.errstate(all="ignore"):
-            doubt = fit.hat / fit.working_weights * (fit.mean_slope(fit.linear_predictor) / fit.fitted) ** 2
+            joint = np.clip(
+                1 - (fit.pearson / fit.statistics["standardized"]) ** 2, 0.0, 1.0
+            )  # h, with the effects
+            doubt = joint / fit.working_weights * (fit.mean_slope(fit.linear_predictor) / fit.fitted) ** 2
         quadratics = quadratics + (1 + quadratics) * np.nan_to_num(doubt, posinf=0.0)
     return CountDistribution(np.rint(counts), repeats, mean, quadratics, none)

@@ -59,6 +59,8 @@ def maximize(evaluate: Callable[[Floats], Derivatives], start: Floats, *, size: 
                 converged = bool(step @ here.gradient < 1e-6)
                 break
             point, here = found
+        else:  # Rounding in the other directions can slow a climb to infinity that has next to nothing left.
+            converged = bool(step @ here.gradient < 1e-9)
         curvatures, axes = np.linalg.eigh(here.information)
     least = _FLAT * size + 10 * _ROUNDING * curvatures.max(initial=0.0)
     curved, is_peak = curvatures > least, not (curvatures < -100 * least).any()

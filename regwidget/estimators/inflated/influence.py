@@ -8,6 +8,7 @@ import numpy as np
 from scipy import special
 
 from regwidget.arrays import Floats
+from regwidget.caching import by_case
 from regwidget.design import Sample
 from regwidget.estimators.inflated.estimates import InflatedCases, InflatedEstimates
 from regwidget.fit import Cases, MeanCases
@@ -66,6 +67,10 @@ class InflatedInfluence(InflatedEstimates):
         steps = np.einsum("ij,ijk->ik", pulls, rows)
         steps[~(self._hat_of(cases) < 1)] = np.nan
         return np.asarray(steps)
+
+    @by_case
+    def hat(self) -> Floats:
+        return self._hat_of(self)
 
     def _hat_of(self, cases: Cases) -> Floats:
         """Of the count part's step. It is 1 for a case that alone determines a coefficient of that part."""

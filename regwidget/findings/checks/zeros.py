@@ -9,7 +9,8 @@ from regwidget.findings.checks.overdispersion import SANDWICH
 from regwidget.findings.checks.variance import allowing_errors
 from regwidget.findings.checks.zero_part import of_zero_part
 from regwidget.findings.finding import Finding, caveat, graded, percent
-from regwidget.findings.inflation import CONSTANT, zero_parts
+from regwidget.findings.inflation import CONSTANT, is_affordable, trial, zero_parts
+from regwidget.findings.trial import tried
 from regwidget.fit import MeanModel
 from regwidget.fit.zero_part import ZeroPart
 from regwidget.measures.overdispersion import has_whole_counts, is_binomial, quadratic_of, wider_families
@@ -18,11 +19,16 @@ from regwidget.measures.response_powers import raw_name
 from regwidget.measures.terms import need_errors
 from regwidget.measures.zeros import CLEAR, explained_by_negative_binomial, zero_count
 from regwidget.scene import Suggestion
-from regwidget.scene.formatting import format_p_value
+from regwidget.scene.formatting import format_number, format_p_value
 
 _FEWEST_VALUES = 5
 _FEW = 5  # zeros or other counts, with which the check has little power
-_MIXED_SHARE = 0.1
+_FAIR_SHARE = 0.1
+_LEAST_GAIN, _GAIN_FOR_EACH = 20, 0.04  # in the AIC
+_SAME_MEANING = (
+    "A zero-inflated model treats those apart. If every case has the same chance of being one, the rate "
+    "ratios keep their meaning."
+)
 _PLOT = "simulated_residuals"
 
 
@@ -46,6 +52,10 @@ def _of_counts(fit: MeanModel) -> Finding:
         f"The count is zero in {found.observed:,.0f} of {counted(found.cases, 'case')}, where the model "
         f"expects {expected}"
     )
+    if not (severity == "problem" and found.observed > found.expected) and (
+        bent := _bent_to_the_zeros(fit, evidence)
+    ):
+        return bent
     if severity == "ok":
         few = found.observed > 0 and min(found.observed, found.cases - found.observed) < _FEW
         return Finding("zeros", "ok", f"{evidence}.{' So few can show little.' * few}", plot=plot)
@@ -61,10 +71,27 @@ def _of_counts(fit: MeanModel) -> Finding:
     if found.observed < found.expected:
         message = f"{evidence} The coefficients may hold, but the model's chances of single counts do not."
         return Finding("zeros", "note", message, plot=plot)
-    if not fit.traits.independent and found.observed - found.expected < _MIXED_SHARE * found.cases:
-        message = f"{evidence} A mixed model expects too few, as it draws each group towards the mean."
-        return Finding("zeros", "note", message, plot=plot)
     return _too_many(fit, evidence, plot)
+
+
+def _bent_to_the_zeros(fit: MeanModel, evidence: str) -> Finding | None:
+    """A negative binomial can match a pile of zeros by a small θ, and then misfit all the other counts."""
+    if "theta" not in fit.variance_parameters or zero_count(fit).observed < _FAIR_SHARE * fit.sample.n:
+        return None
+    if not is_affordable(fit) or (found := trial(fit, CONSTANT)) is None:
+        return None
+    if (share := tried(fit, CONSTANT).measures["zero_share"]) < _FAIR_SHARE:
+        return None
+    message = (
+        f"{evidence}. But the negative binomial comes so near only by fitting the other counts worse: taking "
+        f"{percent(share)} of the cases to be unable to have any lowers the AIC by "
+        f"{format_number(found.gain)}."
+    )
+    if errors := allowing_errors(fit):
+        message += f" The {errors} standard errors allow for that."
+    if errors or found.gain < max(_LEAST_GAIN, _GAIN_FOR_EACH * fit.sample.n):
+        return Finding("zeros", "note", message, NONE, (CONSTANT,), "rootogram")
+    return Finding("zeros", "problem", f"{message} {_SAME_MEANING}", NONE, (CONSTANT, SANDWICH), "rootogram")
 
 
 def _is_tally(fit: MeanModel) -> bool:
@@ -81,10 +108,7 @@ def _too_many(fit: MeanModel, evidence: str, plot: str | None) -> Finding:
         advice = "Even the negative binomial gives too few, so some cases may be unable to have any. "
         if CONSTANT in parts:
             suggestions = parts + suggestions
-            advice += (
-                "A zero-inflated model treats those apart. If every case has the same chance of being one, "
-                "the rate ratios keep their meaning."
-            )
+            advice += _SAME_MEANING
         else:
             suggestions += parts
             advice += (
