@@ -36,6 +36,12 @@ ALWAYS = Period()
 register("strata", numeric=False)(lambda first, *others: interaction(first, *others))
 
 
+@register("Surv", numeric=False)
+def stop_time(time: Any, time2: Any = None, event: Any = None, type: Any = None) -> Any:
+    """The time at which follow-up stops, for whatever needs the response as one column."""
+    return time if time2 is None or event is None else time2
+
+
 @register("during", numeric=False)
 def during(x: Any, start: float, stop: float) -> Any:
     """x itself: it is the estimator that confines its effect to the period."""
@@ -106,12 +112,15 @@ def period_of(term: Iterable[str]) -> Period:
 
 
 def check_pieces(response: str, pieces: Iterable[str]) -> None:
-    """`during` would pass for its predictor wherever the estimator does not look for it."""
-    for piece in (piece for piece in pieces if "during" in piece or "strata" in piece):
+    """`during` and `Surv` would pass for plain columns wherever the estimator does not look for them."""
+    pieces = [*pieces, *(filter(None, surv) if (surv := read_surv(response)) else [response])]
+    for piece in (piece for piece in pieces if "during" in piece or "strata" in piece or "Surv" in piece):
         tree = Expression.parse(piece).tree
         for node in ast.walk(tree):
             name = getattr(node.func, "id", "") if isinstance(node, ast.Call) else ""
-            if name in ("during", "strata") and read_surv(response) is None:
+            if name == "Surv":
+                raise unreadable(piece, "Surv() is the whole response, as in Surv(time, event) ~ x")
+            if name in ("during", "strata") and surv is None:
                 raise RegwidgetError(f"{name}() is for Cox's model, whose response is Surv(time, event).")
             if name == "during" and (node is not tree or read_during(piece) is None):
                 raise unreadable(piece, "during() goes outermost, as in during(log(x), 0, 90)")

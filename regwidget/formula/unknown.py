@@ -16,7 +16,6 @@ _INSTEAD = {
     "as.logical": "Write a comparison, such as I(x != 0).",
     "boxcox box.cox boxCox": "For a Box-Cox power, write box_cox(y, power).",
     "contr.Sum contr.Treatment contr.Helmert": "Write its name in lower case.",
-    "Surv": "It is the whole response of Cox's model, as in Surv(time, event) ~ x.",
     "cluster": "For clustered standard errors, give cluster= the column's name.",
     "tt": "For an effect that changes with time, write during(x, 0, 90) + during(x, 90, Inf).",
     "frailty": "Cox's model has no random effects here. Use strata(group), or cluster=.",

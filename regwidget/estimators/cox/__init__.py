@@ -13,7 +13,7 @@ from regwidget.estimators.registry import registered
 from regwidget.fit import Estimator, Fit
 from regwidget.fit.estimator import Feature
 from regwidget.fit.hazards import Hazards
-from regwidget.formula import quote
+from regwidget.formula import Formula, quote
 from regwidget.scene import Suggestion
 
 
@@ -45,6 +45,10 @@ class ProportionalHazards(Estimator):
 
     def reader(self, specification: Specification) -> Reader:
         return SurvivalReader(specification, self.at_risk_on_entry)
+
+    def check(self, formula: Formula) -> None:
+        if not formula.factors:
+            raise RegwidgetError("Cox's model has no intercept, so it needs a term besides any strata.")
 
     def fit(self, design: Design) -> Fit:
         fit = CoxFit.of(design, self.efron)

@@ -5,7 +5,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from regwidget.arrays import Floats
+from regwidget.arrays import Floats, Mask
 from regwidget.design import Sample
 from regwidget.design.given_offsets import encode_with_offset
 from regwidget.design.model_frame import FrameColumn
@@ -35,8 +35,19 @@ class RelativeHazards(CoxEstimates, Predictive):
             columns *= np.where(np.isnan(times)[:, None], np.nan, periods.active[periods.at(times)])
         # An infinite coefficient leaves the cases that it does not apply to as they are.
         lost = columns[:, self.unbounded].any(axis=1) | (not self.maximum.converged)
+        if self.aliases:
+            lost |= self._unseen(matrix)
         predictor = columns @ np.nan_to_num(self.estimates) + offset - level
         return Prediction(np.where(lost, np.nan, predictor), columns, _exp)
+
+    def _unseen(self, matrix: Floats) -> Mask:
+        """Rows that need an aliased coefficient: they break a relation which holds among the fit's cases."""
+        relations = (np.eye(len(self.estimates)) - self.jacobian @ self.basis.triangle)[:, list(self.aliases)]
+        own, values = self.sample.matrix @ relations, matrix @ relations
+        slack = 1e-7 * (np.abs(self.design.matrix).max(axis=0) @ np.abs(relations))
+        return np.asarray(
+            ((values < own.min(axis=0) - slack) | (values > own.max(axis=0) + slack)).any(axis=1)
+        )
 
     def _of_sample(self, sample: Sample) -> Prediction:
         return self._predicted(sample.matrix, sample.offset, sample.response)

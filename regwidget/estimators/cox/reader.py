@@ -18,6 +18,7 @@ from regwidget.formula.survival import read_surv
 from regwidget.formula.values import factor, is_date
 
 _TIED = 1e-12
+_MOST_CODES = 20
 
 
 class SurvivalReader(Reader):
@@ -107,6 +108,11 @@ class SurvivalReader(Reader):
             return value == 2, (f"As in R, {name} is read as 2 for an event and 1 for a censored time.",)
         else:
             found = [f"{code:g}" for code in sorted(codes)]
+        if len(found) > _MOST_CODES:
+            raise RegwidgetError(
+                f"The event {name} has {len(found):,} different values, and must be 0 and 1. The event comes "
+                "last, as in Surv(time, event) or Surv(start, stop, event)."
+            )
         raise RegwidgetError(
             f"The event {name} has the values {listing(found[:5], total=len(found))}. It must be 0 and 1, "
             "False and True, or R's 1 and 2, with the second for an event. Say which value is the event, as "

@@ -29,14 +29,18 @@ class CoxResiduals(RelativeHazards):
     statistic_names = STATISTIC_NAMES
 
     def _by_case(self, cases: Cases, values: Floats) -> Floats:
-        return cases.sample.take(self.episodes.by_case(values))
+        return self._known(cases, cases.sample.take(self.episodes.by_case(values)))
+
+    def _known(self, cases: Cases, values: Floats) -> Floats:
+        """NaN for a deleted case that needs a coefficient which the fit lacks."""
+        return values if cases is self else np.where(np.isnan(cases.linear_predictor), np.nan, values.T).T
 
     @by_case
     def _score_residuals(self) -> Floats:
         return self.episodes.by_case(self.risks.score_residuals())
 
     def scores_of(self, cases: Cases) -> Floats:
-        return np.asarray(cases.sample.take(self._score_residuals) * cases.sample.weights[:, None])
+        return self._known(cases, cases.sample.take(self._score_residuals) * cases.sample.weights[:, None])
 
     def expected_of(self, cases: Cases) -> Floats:
         return self._by_case(cases, self.risks.expected)
@@ -83,7 +87,7 @@ class CoxResiduals(RelativeHazards):
         return scaled
 
     def scaled_schoenfeld(self, cases: Cases) -> Floats:
-        return cases.sample.take(self._scaled_schoenfeld)
+        return self._known(cases, cases.sample.take(self._scaled_schoenfeld))
 
     def trend(self, scale: Callable[[Floats], Floats]) -> Trend:
         """From the information, as in R's cox.zph; with robust errors and weights, from the cases' scores.

@@ -14,10 +14,11 @@ from regwidget.measures.proportional_hazards import SCALES, global_test, time_sc
 from regwidget.measures.terms import Terms, named
 from regwidget.plots.choices import term_choices
 from regwidget.plots.options import PlotOptions
+from regwidget.plots.partial.vertical_scale import present
 from regwidget.plots.registry import SMOOTHED, plot
 from regwidget.plots.scatter import scatter, smooths, straight
 from regwidget.plots.statistics import listed
-from regwidget.scene import Axis, Choice, LegendEntry, Panel, Points, Rule, Scene, Suggestion
+from regwidget.scene import Axis, Choice, LegendEntry, Panel, Rule, Scene, Suggestion
 from regwidget.scene.formatting import format_number
 
 
@@ -88,10 +89,7 @@ def _panel(fit: Hazards, options: PlotOptions, column: int, scale: str) -> Panel
         return np.where(np.isnan(y), np.nan, times), y
 
     x, y = place(fit)
-    points = (
-        mark.take(np.flatnonzero(np.isfinite(mark.y))) if isinstance(mark, Points) else mark
-        for mark in scatter(fit, options, place)
-    )
+    points = map(present, scatter(fit, options, place))
     marks = Rule("reference", "y", 0.0), *points, straight(x, estimate, 0.0)
     term = next(term for term in fit.design.terms if column in term.columns)
     label = "Change with time" if len(term.columns) == 1 else "Change, whole term"
