@@ -9,16 +9,10 @@ from regwidget.fit.projection import Projection
 from regwidget.numerics.inference import TestResult
 
 
-class Splits(NamedTuple):
-    """The model in which some columns have a coefficient of their own at each threshold."""
-
-    test: TestResult
-    """That they need only one."""
-    names: tuple[str, ...]
-    """Of the thresholds."""
-    columns: tuple[int, ...]
-    estimates: Floats
-    """Threshold by column; NaN where there is no finite one."""
+class ParallelTest(NamedTuple):
+    result: TestResult
+    method: str
+    """`likelihood ratio` or `score`."""
 
 
 class OrderedCategories(Projection):
@@ -40,4 +34,5 @@ class OrderedCategories(Projection):
         """Of the latent error about its mean. Surrogate residuals follow this distribution."""
 
     @abstractmethod
-    def splits(self, columns: Sequence[int]) -> Splits: ...
+    def test_parallel(self, columns: Sequence[int]) -> ParallelTest:
+        """That those columns have the same coefficients at every threshold."""

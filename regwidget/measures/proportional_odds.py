@@ -1,10 +1,17 @@
 """Whether a term has the same slope at every threshold of an ordinal response."""
 
+from dataclasses import replace
+from typing import NamedTuple
+
 import numpy as np
 
+from regwidget.arrays import Floats
+from regwidget.caching import remembered
 from regwidget.design import Term
+from regwidget.design.columns import rearranged
 from regwidget.errors import NotApplicable
-from regwidget.fit.categories import OrderedCategories, Splits
+from regwidget.fit.bootstrap import formula_errors
+from regwidget.fit.categories import OrderedCategories, ParallelTest
 from regwidget.measures.terms import need_finite
 
 
@@ -16,6 +23,30 @@ def need_splits(fit: OrderedCategories) -> None:
         raise NotApplicable("Two categories can be split in only one way, so there are no odds to compare.")
 
 
-def splits(fit: OrderedCategories, term: Term) -> Splits:
+def parallel_test(fit: OrderedCategories, term: Term) -> ParallelTest:
     need_splits(fit)
-    return fit.splits(term.columns)
+    return fit.test_parallel(term.columns)
+
+
+class Splits(NamedTuple):
+    """Threshold by column of the design. NaN where a split has no finite estimate."""
+
+    estimates: Floats
+    errors: Floats
+
+
+@remembered
+def splits(fit: OrderedCategories) -> Splits:
+    """The model of being above each threshold or not, fitted by itself (Brant 1990)."""
+    design, thresholds = fit.sample.as_design(), fit.design.thresholds
+    kept = [column for column in range(len(design.names)) if column not in thresholds[1:]]
+    specification = replace(design.specification, vcov=formula_errors(fit))
+    two = replace(
+        rearranged(design, {}, thresholds[1:]), categories=("below", "above"), specification=specification
+    )
+    found = np.full((2, len(thresholds), len(design.names)), np.nan)
+    for place in range(len(thresholds)):
+        binary = fit.refit(replace(two, response=1.0 + (design.response > place + 1)))
+        if np.isfinite(binary.estimates).any():
+            found[:, place, kept] = binary.estimates, binary.standard_errors
+    return Splits(*found)

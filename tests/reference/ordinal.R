@@ -8,6 +8,7 @@ data(housing, package = "MASS")
 data(survey, package = "MASS")
 survey$Smoke <- ordered(survey$Smoke, c("Never", "Occas", "Regul", "Heavy"))
 soup$GENDER <- relevel(soup$GENDER, "Female")
+survey$Height <- (survey$Height - 170) / 10  # or nominal_test does not converge
 wine$shift <- as.integer(wine$judge) / 10
 
 describe <- function(formula, table, ...) {

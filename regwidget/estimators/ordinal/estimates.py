@@ -4,14 +4,14 @@ from collections.abc import Mapping
 from functools import cached_property
 
 import numpy as np
+import pandas as pd
 
 from regwidget.arrays import Floats, Ints, Mask
 from regwidget.design import NONE, Design
 from regwidget.errors import NotApplicable
 from regwidget.estimators.ordinal.latent import LATENTS
-from regwidget.estimators.ordinal.reader import threshold_columns
 from regwidget.estimators.ordinal.solution import Solution
-from regwidget.fit import Likelihood, Traits
+from regwidget.fit import Likelihood, Prediction, Traits
 from regwidget.fit.aliasing import newly_aliased
 from regwidget.fit.categories import OrderedCategories
 from regwidget.fit.maximum_likelihood import MaximumLikelihood
@@ -22,9 +22,8 @@ class OrdinalEstimates(MaximumLikelihood, OrderedCategories, Likelihood):
     def __init__(self, design: Design, link: str, solution: Solution, deleted: Ints = NONE) -> None:
         super().__init__(design, deleted)
         self.link, self.latent, self.solution = link, LATENTS[link], solution
-        self.threshold_columns = threshold_columns(design)
+        self.threshold_columns = list(design.thresholds)
         self.kind = f"ordinal ({link} link)"
-        tallied = design.frequencies is not None or design.weights is not None
         self.traits = Traits(
             normal_errors=False,
             link=link,
@@ -33,7 +32,8 @@ class OrdinalEstimates(MaximumLikelihood, OrderedCategories, Likelihood):
             estimated_dispersion=False,
             finite=solution.is_regular,
             ratio="Odds ratio" if link == "logit" else None,
-            residual="pearson" if tallied else "surrogate",
+            # One draw cannot stand for all the observations of a row.
+            residual="surrogate" if design.frequencies is None else "pearson",
         )
 
     @property
@@ -98,6 +98,9 @@ class OrdinalEstimates(MaximumLikelihood, OrderedCategories, Likelihood):
         elif lost := newly_aliased(self):
             values[self.inestimable(matrix, lost)] = np.nan
         return values
+
+    def prediction(self, data: pd.DataFrame | None) -> Prediction:
+        raise NotApplicable("An ordinal model's intervals are for the probabilities of its categories.")
 
     # The categories.
 

@@ -12,12 +12,12 @@ from regwidget.design.columns import rearranged
 from regwidget.errors import NotApplicable
 from regwidget.estimators.ordinal.cases import RESIDUAL_KINDS, STATISTIC_NAMES, OrdinalCases, OrdinalLeftOut
 from regwidget.estimators.ordinal.estimates import OrdinalEstimates
-from regwidget.estimators.ordinal.notices import alerts_of
+from regwidget.estimators.ordinal.notices import alerts_of, uncounted_weights
+from regwidget.estimators.ordinal.parallel import test_parallel
 from regwidget.estimators.ordinal.reader import with_thresholds
 from regwidget.estimators.ordinal.solution import Solution, Start, counts_of, solve
-from regwidget.estimators.ordinal.splits import splits_of
 from regwidget.fit import Cases, MeanCases, Simulable
-from regwidget.fit.categories import Splits
+from regwidget.fit.categories import ParallelTest
 from regwidget.fit.wald import NOTHING_ADDED, t_test
 from regwidget.numerics.inference import TestResult
 from regwidget.numerics.least_squares import LeastSquares, factorize
@@ -154,8 +154,8 @@ class OrdinalFit(OrdinalCases, OrdinalEstimates, Simulable):
             raise NotApplicable(self.alerts[0])
         return super().test_columns(tested, ignored=ignored)
 
-    def splits(self, columns: Sequence[int]) -> Splits:
-        return self.remember(("splits", *columns), lambda: splits_of(self, columns))
+    def test_parallel(self, columns: Sequence[int]) -> ParallelTest:
+        return self.remember(("parallel", *columns), lambda: test_parallel(self, columns))
 
     # The summary.
 
@@ -178,6 +178,10 @@ class OrdinalFit(OrdinalCases, OrdinalEstimates, Simulable):
     @cached_property
     def alerts(self) -> tuple[str, ...]:
         return alerts_of(self)
+
+    @property
+    def notices(self) -> tuple[str, ...]:
+        return (*super().notices, *uncounted_weights(self))
 
 
 def _ratio_test(larger: Solution, smaller: Solution) -> TestResult:

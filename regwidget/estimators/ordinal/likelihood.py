@@ -1,5 +1,8 @@
 """The likelihood of P(Y ≤ k) = F(v'τₖ - u'γ - offset), where v is 1 unless slopes differ by threshold."""
 
+from collections.abc import Iterator
+from itertools import combinations_with_replacement, pairwise
+
 import numpy as np
 
 from regwidget.arrays import Floats, Ints
@@ -13,45 +16,67 @@ class CumulativeLikelihood:
     def __init__(
         self, latent: Latent, codes: Ints, varying: Floats, shared: Floats, offset: Floats, counts: Floats
     ) -> None:
-        self._latent, self._size = latent, len(codes)
-        self._thresholds, width = int(codes.max()), varying.shape[1]
-        self.count = self._thresholds * width + shared.shape[1]
-        columns, slopes = np.column_stack([varying, -shared]), np.arange(self._thresholds * width, self.count)
-        self._places = [np.r_[k * width : (k + 1) * width, slopes] for k in range(self._thresholds)]
-        members = (np.flatnonzero(codes == code) for code in range(self._thresholds + 1))
-        self._categories = [(rows, columns[rows], offset[rows], counts[rows]) for rows in members]
+        self._latent, self._order = latent, np.argsort(codes, kind="stable")
+        self._columns = np.column_stack([varying, -shared])[self._order]
+        self._offset, self._counts = offset[self._order], counts[self._order]
+        self._rows = [slice(*ends) for ends in pairwise(np.r_[0, np.cumsum(np.bincount(codes))])]
+        """Each category's, once they are sorted."""
+        thresholds, width = len(self._rows) - 1, varying.shape[1]
+        self.count = thresholds * width + shared.shape[1]
+        slopes = np.arange(thresholds * width, self.count)
+        self._places = [np.r_[k * width : (k + 1) * width, slopes] for k in range(thresholds)]
 
-    def _ends(self, point: Floats, code: int) -> tuple[Floats, Floats]:
-        _, columns, offset, _ = self._categories[code]
-        endless = np.full(len(offset), np.inf)
-        lower = columns @ point[self._places[code - 1]] - offset if code else -endless
-        return lower, columns @ point[self._places[code]] - offset if code < self._thresholds else endless
+    def _sides(self) -> Iterator[tuple[Ints, slice, slice]]:
+        """Each threshold's parameters, and the rows of the categories just below it and just above."""
+        return zip(self._places, self._rows, self._rows[1:], strict=False)
+
+    def _ends(self, point: Floats) -> tuple[Floats, Floats]:
+        lower, upper = np.full(len(self._order), -np.inf), np.full(len(self._order), np.inf)
+        for places, below, above in self._sides():
+            upper[below], lower[above] = (self._columns[rows] @ point[places] for rows in (below, above))
+        return lower - self._offset, upper - self._offset
 
     def __call__(self, point: Floats) -> Derivatives:
-        value, gradient, information = 0.0, np.zeros(self.count), np.zeros((self.count, self.count))
-        for code, (_, columns, _, counts) in enumerate(self._categories):
-            ends = self._ends(point, code)
+        ends, counts, columns = self._ends(point), self._counts, self._columns
+        found = self._latent.interval(*ends)
+        upper, both, lower = (counts * part for part in self._latent.curvatures(*ends, found))
+        gradient, information = np.zeros(self.count), np.zeros((self.count, self.count))
+        for places, below, above in self._sides():
+            rows = slice(below.start, above.stop)
+            slopes = counts[rows] * np.concatenate([found.upper[below], found.lower[above]])
+            gradient[places] += slopes @ columns[rows]
+            self._add(information, places, places, rows, np.concatenate([upper[below], lower[above]]))
+        for (first, second), rows in zip(pairwise(self._places), self._rows[1:], strict=False):
+            self._add(information, first, second, rows, both[rows])
+        return Derivatives(float(counts @ found.log_probability), gradient, information)
+
+    def _add(self, total: Floats, first: Ints, second: Ints, rows: slice, weights: Floats) -> None:
+        block = (self._columns[rows].T * weights) @ self._columns[rows]
+        total[first[:, None], second] += block
+        if first is not second:
+            total[second[:, None], first] += block
+
+    def expected_information(self, point: Floats, factors: Floats) -> Floats:
+        """With each case's times its factor. The thresholds must be in order."""
+        counts, every = self._counts * factors[self._order], slice(None)
+        endless = np.full(len(counts), np.inf)
+        cuts = [-endless, *(self._columns @ point[places] - self._offset for places in self._places), endless]
+        information = np.zeros((self.count, self.count))
+        for code, ends in enumerate(pairwise(cuts)):
             found = self._latent.interval(*ends)
-            above, both, below = self._latent.curvatures(*ends, found)
-            value += float(counts @ found.log_probability)
-            for threshold, slope, curvature in ((code, found.upper, above), (code - 1, found.lower, below)):
-                if 0 <= threshold < self._thresholds:
-                    places = self._places[threshold]
-                    gradient[places] += (counts * slope) @ columns
-                    information[places[:, None], places] += (columns.T * (counts * curvature)) @ columns
-            if 0 < code < self._thresholds:
-                lower, upper = self._places[code - 1 : code + 1]
-                shared = (columns.T * (counts * both)) @ columns
-                information[lower[:, None], upper] += shared
-                information[upper[:, None], lower] += shared
-        return Derivatives(value, gradient, information)
+            sides = [(code - 1, found.lower), (code, found.upper)]
+            sides = [(k, np.nan_to_num(slope)) for k, slope in sides if 0 <= k < len(self._places)]
+            for (first, one), (second, other) in combinations_with_replacement(sides, 2):
+                weights = counts * np.exp(found.log_probability) * one * other
+                self._add(information, self._places[first], self._places[second], every, weights)
+        return information
 
     def scores(self, point: Floats) -> Floats:
         """Case by parameter."""
-        scores = np.zeros((self._size, self.count))
-        for code, (rows, columns, _, counts) in enumerate(self._categories):
-            found = self._latent.interval(*self._ends(point, code))
-            for threshold, slope in ((code, found.upper), (code - 1, found.lower)):
-                if 0 <= threshold < self._thresholds:
-                    scores[rows[:, None], self._places[threshold]] += columns * (counts * slope)[:, None]
+        found, scores = self._latent.interval(*self._ends(point)), np.zeros((len(self._order), self.count))
+        for places, below, above in self._sides():
+            for rows, slopes in ((below, found.upper), (above, found.lower)):
+                scores[self._order[rows, None], places] += (
+                    self._columns[rows].T * (self._counts * slopes)[rows]
+                ).T
         return scores

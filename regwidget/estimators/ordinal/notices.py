@@ -21,6 +21,16 @@ def alerts_of(fit: OrdinalEstimates) -> tuple[str, ...]:
     return (*_trouble(fit), *_empty_categories(fit), *aliasing(fit, aliases))
 
 
+def uncounted_weights(fit: OrdinalEstimates) -> tuple[str, ...]:
+    """Robust errors do not depend on the scale of the weights."""
+    if fit.design.weights is None or fit.design.specification.vcov is not None:
+        return ()
+    return (
+        "The standard errors take the weights as counts, though they are not whole. If they are sampling "
+        "weights, use remedy.robust_errors('HC1').",
+    )
+
+
 def _empty_categories(fit: OrdinalEstimates) -> Iterator[str]:
     design, cuts = fit.design, fit.solution.cuts
     names = ["", *(design.names[column] for column in fit.threshold_columns), ""]

@@ -77,7 +77,20 @@ class OrdinalReader(Reader):
         return not any(is_text(one) or not getattr(one.dtype, "ordered", True) for one in columns)
 
     def completed(self, design: Design) -> Design:
-        return with_categories(design, self._categories)
+        return _with_counts(with_categories(design, self._categories))
+
+
+def _with_counts(design: Design) -> Design:
+    """Whole weights are frequencies, as in a table of counts. Any weights multiply the log likelihood."""
+    if (weights := design.weights) is None or (weights == 1).all():
+        return replace(design, weights=None)
+    if (weights % 1).any():
+        return design
+    notice = (
+        f"The weights are taken as counts, so there are {weights.sum():,.0f} observations. If they are "
+        "sampling weights, divide them by their mean and use remedy.robust_errors('HC1')."
+    )
+    return replace(design, weights=None, frequencies=weights, notices=(*design.notices, notice))
 
 
 def with_categories(design: Design, categories: tuple[str, ...]) -> Design:
@@ -95,18 +108,13 @@ def _ways_to_order(outcome: FrameColumn, levels: tuple[str, ...]) -> str:
     )
 
 
-def threshold_columns(design: Design) -> list[int]:
-    in_terms = {column for term in design.terms for column in term.columns}
-    return [column for column in range(len(design.names)) if column not in in_terms]
-
-
 def with_thresholds(design: Design) -> Design:
     """With a column for each that it lacks.
 
     The first is -1 and serves as the intercept, and the others are zero. So the linear predictor is Xb - θ₁,
     which for the logit link is the log odds of being above the lowest category.
     """
-    present = len(threshold_columns(design))
+    present = len(design.thresholds)
     names = [f"{low}|{high}" for low, high in pairwise(design.categories)][present:]
     if not names:
         return design
