@@ -101,6 +101,7 @@ class ReportingMethods(Base):
         -------
         Series or DataFrame
             The mean response of each row. With an interval, a table of that as `fit`, `lower` and `upper`.
+            An ordinal model gives a column for each category, with its probability, in place of each.
 
         Examples
         --------
@@ -118,7 +119,9 @@ class ReportingMethods(Base):
 
         table, warnings = predictions(self._fit, _frame(data), interval, scale, unseen, self._level)
         warn_of(warnings)
-        return table["fit"].rename("fitted") if interval is None else table
+        if interval is not None:
+            return table
+        return table["fit"] if self._fit.design.categories else table["fit"].rename("fitted")
 
     def validate(
         self, data: Any = None, *, folds: Any = 10, seed: int = 0, scale: str = "model"

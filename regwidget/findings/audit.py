@@ -7,6 +7,7 @@ from regwidget.findings.checks.exposure import exposure
 from regwidget.findings.checks.instruments import first_stage, overidentification, unchecked
 from regwidget.findings.checks.intercept import intercept
 from regwidget.findings.checks.precision import precision
+from regwidget.findings.checks.ratings import ratings
 from regwidget.findings.checks.separation import separation
 from regwidget.findings.checks.zeros import zeros
 from regwidget.fit import Fit, Influence, MeanModel, Projection, Refittable, Simulable
@@ -15,6 +16,7 @@ from regwidget.fit.instrumented import Instrumented
 AUDIT = (
     (separation, Projection),
     (estimation.family, MeanModel),
+    (ratings, MeanModel),
     (estimation.residuals, Influence),
     (intercept, Refittable),
     (exposure, Projection),

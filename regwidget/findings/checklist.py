@@ -24,6 +24,7 @@ from regwidget.findings.checks.group_influence import group_influence
 from regwidget.findings.checks.instruments import weak_instruments
 from regwidget.findings.checks.linearity import examine
 from regwidget.findings.checks.omitted import omitted
+from regwidget.findings.checks.proportional_odds import proportional_odds
 from regwidget.findings.checks.within_variation import within_variation
 from regwidget.findings.consequences import with_consequences
 from regwidget.findings.finding import WEAK, Finding, Symptom
@@ -34,6 +35,7 @@ from regwidget.findings.survival import OF_HAZARDS
 from regwidget.findings.trial import line
 from regwidget.findings.working import Working
 from regwidget.fit import Fit, Influence, Projection, RandomEffects, require
+from regwidget.fit.categories import OrderedCategories
 from regwidget.fit.hazards import Hazards
 from regwidget.fit.instrumented import Instrumented
 from regwidget.numerics.batches import Batch
@@ -81,6 +83,11 @@ class _Checklist:
                 self._run,
                 "weak_instruments",
                 lambda: weak_instruments(require(fit, Instrumented), focus, level),
+            ),
+            partial(
+                self._run,
+                "proportional_odds",
+                lambda: proportional_odds(require(fit, OrderedCategories), focus),
             ),
             partial(self._run, "group_influence", lambda: group_influence(require(fit, Influence), focus)),
             partial(self._run, "within_variation", lambda: within_variation(require(fit, Projection), focus)),

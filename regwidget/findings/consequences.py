@@ -94,6 +94,7 @@ def _reading(before: Fit, after: Fit, focus: Focus) -> str:
 
 def _read(fit: Fit, term: Term) -> str:
     slope, name, response = fit.estimates[term.columns[0]], under_power(term.name), fit.design.response_name
+    response = f"a higher category of {response}" if fit.design.categories else response
     logged = term.name == powered(name, 0)
     contrast = fit.design.names[term.columns[0]].removeprefix(f"{term.name}[T.")
     if not np.isfinite(slope) or term.is_interaction:

@@ -47,6 +47,7 @@ ORDER = (
     "autocorrelation",
     "outliers",
     "influence",
+    "proportional_odds",
     "group_influence",
     "within_variation",
     "variance",
@@ -54,6 +55,7 @@ ORDER = (
     "distribution",
     "precision",
     "collinearity",
+    "ratings",
     "coding",
     "omitted",
 )
@@ -63,6 +65,7 @@ _FOLLOWS = {
     "proportional_hazards": ("linearity",),
     "autocorrelation": ("clustering",),
     "variance": ("linearity", "interaction", "clustering"),
+    "proportional_odds": ("linearity", "interaction", "clustering"),
     "normality": ("linearity", "interaction", "clustering"),
 }
 _BY_CASE = (("robust_errors", "HC3"), ("bootstrap", "cases"))

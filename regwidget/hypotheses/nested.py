@@ -94,7 +94,10 @@ def _check_fit(fit: Influence, smaller: Influence) -> None:
         )
     eta = fit.linear_predictor[np.isfinite(fit.linear_predictor)][:100]
     # A negative binomial's variance depends on its estimates, so only the kind can stand for it.
-    means = [one.mean(eta) for one in (fit, smaller) if isinstance(one, Projection)] or [eta]
+    # So does an ordinal model's mean.
+    means = [
+        one.mean(eta) for one in (fit, smaller) if isinstance(one, Projection) and not one.design.categories
+    ] or [eta]
     if fit.kind != smaller.kind or not np.allclose(means[-1], means[0], rtol=1e-9, atol=0):
         raise RegwidgetError(
             f"The models differ in more than their terms: one is {fit.kind} and the other {smaller.kind}. "

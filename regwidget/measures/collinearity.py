@@ -129,7 +129,9 @@ def condition_indices(fit: Projection) -> pd.DataFrame:
     """
     need_tests(fit)
     need_finite(fit, "A condition index")
-    solved, names = fit.least_squares, fit.design.names
+    solved, spare = fit.least_squares, fit.design.thresholds[1:]  # The first is the intercept.
+    names = [name for column, name in enumerate(fit.design.names) if column not in spare]
+    aliases = {column: others for column, others in solved.aliases.items() if column not in spare}
     if not fit.design.terms or not solved.rank:
         raise NotApplicable("The model has no predictor, so nothing can be collinear.")
     triangle = solved.triangle.copy()
@@ -139,7 +141,7 @@ def condition_indices(fit: Projection) -> pd.DataFrame:
     parts = (directions / values[:, None]) ** 2
     shares = np.zeros((len(names), len(names)))
     shares[: solved.rank, solved.order] = parts / parts.sum(axis=0)
-    for row, (column, others) in enumerate(solved.aliases.items(), start=solved.rank):
+    for row, (column, others) in enumerate(aliases.items(), start=solved.rank):
         shares[: solved.rank, [column, *others]] = 0.0
         shares[row, [column, *others]] = 1.0
     missing = len(names) - solved.rank

@@ -158,6 +158,8 @@ def _cook(fit: Influence, changes: Floats) -> Floats:
     root = (fit.covariance_root if own else fit.model_root())[estimable]
     if root.shape[1] > len(estimable):
         root = np.asarray(np.linalg.qr(root.T, mode="r")).T
+    if root.shape[1] < len(estimable):  # The thresholds beside an empty category are one.
+        return np.asarray(np.mean((np.linalg.pinv(root) @ changes[:, estimable].T) ** 2, axis=0))
     return np.asarray(np.mean(np.linalg.solve(root, changes[:, estimable].T) ** 2, axis=0))
 
 

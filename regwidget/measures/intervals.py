@@ -9,7 +9,6 @@ import pandas as pd
 from regwidget.arrays import Floats
 from regwidget.errors import NotApplicable, RegwidgetError
 from regwidget.fit import Fit, MeanModel, Prediction
-from regwidget.fit.categories import OrderedCategories
 from regwidget.fit.degrees_of_freedom import contrast_df
 from regwidget.fit.resampled_tests import resampled_tests
 from regwidget.numerics.inference import critical_values
@@ -26,11 +25,6 @@ def confidence_limits(fit: Fit, found: Prediction, level: float) -> Floats:
 
 
 def prediction_limits(fit: MeanModel, found: Prediction, data: pd.DataFrame | None, level: float) -> Floats:
-    if isinstance(fit, OrderedCategories):
-        raise NotApplicable(
-            "A new response of this model is a category, so there is no interval to predict for it. Use "
-            "interval='confidence', which is for the mean of the categories' numbers."
-        )
     if fit.traits.binomial:
         raise NotApplicable(
             "A new response of this model is a success or a failure, so there is no interval to predict for "

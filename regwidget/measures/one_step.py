@@ -10,6 +10,7 @@ from regwidget.arrays import Floats
 from regwidget.design.specification import Vcov
 from regwidget.fit import Cases, Influence, Projection
 from regwidget.fit.bootstrap import formula_errors
+from regwidget.fit.categories import OrderedCategories
 from regwidget.fit.instrumented import Instrumented
 from regwidget.fit.sandwich import Clustered
 from regwidget.fit.zero_part import ZeroPart
@@ -25,7 +26,11 @@ def one_step(
     # With instruments a case moves the basis too, through the first stage.
     plain = fit.traits.independent and not fit.traits.resistant and not isinstance(fit, Instrumented)
     plain = plain and not fit.traits.untestable  # A penalty can change with the cases, as `dfbeta` knows.
-    if isinstance(fit, Projection) and plain and not isinstance(fit, ZeroPart):
+    if isinstance(fit, OrderedCategories):
+        # The least squares step holds the thresholds' gaps, which is near enough for a slope's error only.
+        change, is_slope = cases.dfbeta[:, column], column not in fit.design.thresholds
+        ratio = _by_projection(fit, column, back, errors)[1] if errors and is_slope else np.ones(1)
+    elif isinstance(fit, Projection) and plain and not isinstance(fit, ZeroPart):
         change, ratio = _by_projection(fit, column, back, errors)
     else:
         change = cases.dfbeta[:, column]

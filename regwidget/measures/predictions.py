@@ -11,6 +11,8 @@ from regwidget.design.back_transform import back_transform
 from regwidget.design.unseen_levels import unseen_rows
 from regwidget.errors import NotApplicable, RegwidgetError, counted, one_of
 from regwidget.fit import Fit, MeanModel, Predictive, require
+from regwidget.fit.categories import OrderedCategories
+from regwidget.measures.categories import predicted_categories
 from regwidget.measures.intervals import confidence_limits, prediction_limits
 from regwidget.measures.tables import case_labels
 
@@ -28,6 +30,8 @@ def predictions(
     one_of("unseen", unseen, ("error", "nan"))
     back = back_transform(fit.design) if one_of("scale", scale, SCALES) == "original" else None
     compute = partial(_values, fit, interval, level)
+    if isinstance(fit, OrderedCategories):
+        compute = partial(predicted_categories, fit, interval, level)
     values = compute(None) if data is None else of_new_rows(fit, data, compute, lenient=unseen == "nan")
     warnings = [] if interval is None else list(_doubts(fit, interval, values))
     notes = []
@@ -39,7 +43,10 @@ def predictions(
             "the median of the original response, not its mean."
         )
     index = case_labels(fit) if data is None else data.index
-    table = pd.DataFrame(values.T, index=index, columns=["fit", "lower", "upper"][: len(values)], copy=True)
+    columns = pd.Index(["fit"] if interval is None else ["fit", "lower", "upper"])
+    if categories := fit.design.categories:
+        columns = pd.MultiIndex.from_product([columns, categories], names=[None, fit.design.response_name])
+    table = pd.DataFrame(values.T, index=index, columns=columns, copy=True)
     table.attrs = {"notes": [*notes, *warnings]}
     return table, warnings
 

@@ -31,6 +31,7 @@ def ratio_names(fit: Fit) -> dict[str, str]:
     """What the exponential is, for each coefficient that has a ratio. The intercept's is the baseline."""
     design, traits = fit.design, fit.traits
     own = {design.intercept, *(column for term in design.terms for column in term.columns)}
+    own -= set(design.thresholds)
     kinds = (traits.ratio if column in own else traits.further_ratio for column in range(len(design.names)))
     return {name: kind for name, kind in zip(design.names, kinds, strict=True) if kind}
 

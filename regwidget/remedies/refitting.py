@@ -80,6 +80,7 @@ def _design(old: Design, specification: Specification, aside: Ints) -> Design:
     same_rows = not (len(aside) or len(before.set_aside) or np.isin(unclustered, old.cases).any())
     same_rows = same_rows and not any(notice.endswith(_NO_CLUSTER) for notice in old.notices)
     same_rows = same_rows and specification.estimator.texts == before.estimator.texts
+    same_rows = same_rows and specification.estimator.has_baseline == before.estimator.has_baseline
     if same_rows and all(getattr(specification, name) is getattr(before, name) for name in _READ):
         same_errors = specification.vcov is before.vcov
         standing = tuple(notice for notice in old.notices if same_errors or REPLACED not in notice)

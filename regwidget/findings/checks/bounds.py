@@ -13,7 +13,7 @@ _FEWEST_VALUES = 8
 
 
 def bounds(fit: MeanModel) -> Finding:
-    if is_binomial(fit) or distinct_responses(fit) < _FEWEST_VALUES:
+    if is_binomial(fit) or fit.design.categories or distinct_responses(fit) < _FEWEST_VALUES:
         raise NotApplicable("The response has too few values to pile up, or the family has its bounds.")
     # The family of a count allows for a crowded floor.
     found = [pile for pile in piles(fit) if pile.value != 0 and not (pile.is_floor and fit.traits.discrete)]

@@ -27,7 +27,8 @@ _PLOT = "simulated_residuals"
 def distribution(fit: Simulable) -> Finding:
     binary = is_binomial(fit) and np.all(fit.sample.weights == 1)
     # Predicted group effects follow the responses, so that a mixed model's residuals are too even.
-    if fit.traits.normal_errors or binary or not fit.traits.independent:
+    # Thresholds are fitted to the share of each category, which leaves the test next to no power.
+    if fit.traits.normal_errors or binary or fit.design.categories or not fit.traits.independent:
         raise NotApplicable("The quantile residuals cannot show a misfit of this model.")
     need_errors(fit, 2)
     test = mean_uniformity(fit)

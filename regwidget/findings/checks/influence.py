@@ -97,7 +97,7 @@ def _errors(working: Working) -> Floats:
     if focus := focus_columns(fit.design, working.focus):
         errors[np.isin(np.arange(len(errors)), focus, invert=True)] = np.nan
     elif fit.design.intercept is not None and fit.rank > 1:
-        errors[fit.design.intercept] = np.nan
+        errors[[fit.design.intercept, *fit.design.thresholds]] = np.nan
     return errors
 
 

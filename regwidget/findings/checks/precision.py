@@ -38,7 +38,7 @@ _PLACEBO = (
 
 def precision(fit: Fit) -> Finding:
     of_clusters = list(_clusters(fit))
-    remarks = [*of_clusters, *_groups(fit), *_events(fit)]
+    remarks = [*of_clusters, *_groups(fit), *_events(fit), *_categories(fit)]
     if not remarks:
         raise NotApplicable("The model counts no events, and has no clusters.")
     remarks.sort(key=lambda remark: _SEVERITIES.index(remark[0]))
@@ -94,6 +94,21 @@ def _for_each_slope(events: float, slopes: int, limits: tuple[int, int], *, rare
             "rough. Test with test.anova(), and keep to the terms that the question needs."
         )
     return severity, text
+
+
+def _categories(fit: Fit) -> Iterator[_Remark]:
+    """With two categories this is the count of the rarer outcome."""
+    slopes = sum(np.isfinite(fit.estimates[k]) for term in fit.design.terms for k in term.columns)
+    if not fit.design.categories or not slopes:
+        return
+    counts = np.bincount(fit.sample.response.astype(np.intp), fit.sample.frequencies)
+    others = round(counts.sum() - counts.max())
+    text = f"The model has {counted(others, 'case')} outside the commonest category"
+    text += f" for {counted(slopes, 'slope')}."
+    if (severity := _graded(others / slopes, _OUTCOMES)) != "ok":
+        text += f" With fewer than {_OUTCOMES[1]} for each, estimates tend to lie too far from zero."
+        text += " Test with test.anova(), and keep to the terms that the question needs."
+    yield severity, text
 
 
 def _groups(fit: Fit) -> Iterator[_Remark]:

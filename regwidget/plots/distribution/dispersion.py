@@ -19,7 +19,7 @@ def dispersion_section(fit: MeanModel) -> dict[str, Callable[[], tuple[Statistic
         found = dispersion_tests(fit)
         return tuple(Statistic(name, ratio, "φ", result.p_value) for name, (ratio, result) in found.items())
 
-    return {"Overdispersion": statistics} if fit.traits.discrete else {}
+    return {"Overdispersion": statistics} if fit.traits.discrete and not fit.design.categories else {}
 
 
 def dispersion_suggestions(fit: MeanModel) -> tuple[Suggestion, ...]:

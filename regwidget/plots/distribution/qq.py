@@ -4,11 +4,13 @@ import math
 from functools import partial
 
 from regwidget.fit import Projection, Simulable
+from regwidget.fit.categories import OrderedCategories
 from regwidget.measures.envelope import envelope_of, plotting_positions, quantiles, reference_df
-from regwidget.measures.innovations import SEED
-from regwidget.measures.terms import Terms, need_whole
+from regwidget.measures.innovations import SEED, residuals_name
+from regwidget.measures.terms import Terms, named, need_whole
 from regwidget.numerics.m_estimation import huber_line
 from regwidget.plots.distribution.samples import Sample, distribution_scene
+from regwidget.plots.distribution.surrogate import surrogate_qq
 from regwidget.plots.options import PlotOptions
 from regwidget.plots.registry import POINTS, plot
 from regwidget.plots.scatter import scatter, straight
@@ -29,7 +31,7 @@ def qq(
     options: PlotOptions,
     terms: Terms = None,
     *,
-    kind: str = "studentized",
+    kind: str | None = None,
     envelope: bool = True,
     seed: int = SEED,
     n_jobs: int | None = None,
@@ -37,15 +39,16 @@ def qq(
     """Plot the sorted residuals against the values that normal errors would give.
 
     Studentized residuals are plotted against quantiles of t, in an envelope simulated from the fit.
-    Other kinds of residual, and columns, are plotted against normal quantiles.
+    Other kinds of residual, and columns, are plotted against normal quantiles. An ordinal model's
+    surrogate residuals are plotted against the quantiles of its link's error.
 
     Parameters
     ----------
     terms : str or list of str, optional
         What to examine: "residuals", which is the default, or numeric columns of the table.
-    kind : str, default "studentized"
+    kind : str, optional
         The kind of residual, such as "response" (observed minus fitted), "pearson" (scaled by weight),
-        "standardized" or "studentized".
+        "standardized" or "studentized", which is the default.
     envelope : bool, default True
         Whether to draw the band in which each point should lie.
     seed : int, default 0
@@ -62,6 +65,10 @@ def qq(
     <Plot qq, 1 panel: residuals>
     """
     need_whole("seed", seed, 0)
+    residuals = (residuals_name(fit),)
+    if isinstance(fit, OrderedCategories) and named(terms, residuals) == residuals:
+        return surrogate_qq(fit, options, kind, bool(envelope))
+    kind = "studentized" if kind is None else kind
     legend = [LegendEntry("Huber line", "fit")]
     if envelope:
         legend.append(LegendEntry(f"{100 * options.level:g}% pointwise envelope", "envelope"))

@@ -54,7 +54,8 @@ def dfbetas(
     need_errors(fit, 1)
     one_of("view", view, _VIEWS)
     design, notes = fit.design, []
-    slopes = [name for column, name in enumerate(design.names) if column != design.intercept]
+    constants = (design.intercept, *design.thresholds)
+    slopes = [name for column, name in enumerate(design.names) if column not in constants]
     default = slopes if len(slopes) > (view == "pairs") else list(design.names)
     default = list(dict.fromkeys([*focus_coefficients(design, options.focus), *default]))
     if view == "pairs" and terms is None and len(default) > _MOST_PAIRED:

@@ -10,10 +10,10 @@ from regwidget.arrays import Floats
 from regwidget.fit import MeanCases, Projection
 from regwidget.fit.categories import OrderedCategories
 from regwidget.fit.zero_part import ZeroPart
+from regwidget.measures.categories import probability_limits
 from regwidget.measures.components import finite_residuals
 from regwidget.measures.effects import margin_of_error
 from regwidget.measures.intervals import mean_limits
-from regwidget.numerics.inference import critical_value
 
 
 @dataclass(frozen=True)
@@ -69,9 +69,8 @@ class Category(EffectScale):
         return np.asarray(special.logit(self._chance(effect)) + np.where(observed, 1 / own, -1 / (1 - own)))
 
     def band(self, effect: Floats, rows: Floats, level: float) -> tuple[Floats, Floats, Floats]:
-        chance, errors = self._chance(effect), self.fit.probability_errors(rows, effect)[:, self.position]
-        reach = critical_value(level, self.fit.reference_df) * errors / (chance * (1 - chance))
-        return chance, self.back(special.logit(chance) - reach), self.back(special.logit(chance) + reach)
+        chance, lower, upper = probability_limits(self.fit, rows, effect, level)[:, :, self.position]
+        return chance, lower, upper
 
 
 def effect_scales(fit: Projection, *, original: bool, response: bool) -> dict[str, EffectScale]:
