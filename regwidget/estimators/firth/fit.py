@@ -9,7 +9,6 @@ import numpy as np
 
 from regwidget.arrays import Floats, Ints
 from regwidget.design import NONE, Design
-from regwidget.design.columns import rearranged
 from regwidget.errors import NotApplicable
 from regwidget.estimators.families import Family
 from regwidget.estimators.firth.likelihood import solve
@@ -22,6 +21,7 @@ from regwidget.estimators.glm.solution import Solution
 from regwidget.fit import Fit
 from regwidget.fit.resampled_tests import HasOwnTests, ResampledTests
 from regwidget.numerics.inference import TestResult
+from regwidget.scene.formatting import format_number
 
 
 class FirthFit(GeneralizedFit, HasOwnTests):
@@ -78,17 +78,11 @@ class FirthFit(GeneralizedFit, HasOwnTests):
         """The penalized likelihood ratio; Wald's test if the standard errors are not the model's own."""
         if self.design.specification.vcov is not None:
             return super().test_columns(tested, ignored=ignored)
-        # Tested columns go last, so that it is they that are aliased where the others span them.
-        last = [column for column in tested if column != self.design.intercept]
-        fit, columns = self, list(tested)
-        if len(ignored) or self.aliases:
-            moved = {"tested": self.sample.matrix[:, last]} if last else {}
-            design = rearranged(self.sample.as_design(), moved, [*ignored, *last])
-            fit, width = self.refit(design), len(design.names)
-            columns = [*range(width - len(last), width), *[design.intercept or 0] * (len(tested) - len(last))]
-        if not (columns := [column for column in columns if column not in fit.aliases]):
+        kept = [column for column in range(len(self.design.names)) if column not in ignored]
+        fit = self.with_columns({}, dropped=ignored) if len(ignored) else self
+        if not (columns := [place for place in map(kept.index, tested) if place not in fit.aliases]):
             raise NotApplicable("There is nothing to test: the model's other columns span these.")
-        return profile_of(fit).test(np.eye(len(fit.estimates))[columns])
+        return profile_of(fit).test(np.eye(len(kept))[columns])
 
     @property
     def notices(self) -> tuple[str, ...]:
@@ -100,4 +94,15 @@ class FirthFit(GeneralizedFit, HasOwnTests):
                     f" The residuals of the separated {self.design.table.named(cases)} say nothing of their "
                     "variance, so the errors include the model's variance for them."
                 )
-        return (*super().notices, notice)
+        return (*super().notices, notice, *self._other_peak())
+
+    def _other_peak(self) -> tuple[str, ...]:
+        if (other := profile_of(self).higher_peak) is None:
+            return ()
+        errors = np.linalg.norm(self.model_root(), axis=1)
+        column = int(np.nanargmax(np.abs(other - self.estimates) / errors))
+        return (
+            "The penalized likelihood has another peak, which is higher, and at which the coefficient of "
+            f"{self.design.names[column]} is {format_number(other[column])}. A few remote cases decide "
+            "between the two, so rely on the intervals and not on the estimates.",
+        )

@@ -12,14 +12,14 @@ from regwidget.arrays import Floats
 from regwidget.design import Design
 from regwidget.errors import RegwidgetError
 from regwidget.estimators.families import Family
-from regwidget.estimators.glm.irls import likelihood_of, total_weights
+from regwidget.estimators.glm.irls import irls, likelihood_of, total_weights
 from regwidget.estimators.glm.scoring import GlmLikelihood, at_solution
 from regwidget.estimators.glm.solution import Solution
 from regwidget.numerics.least_squares import factorize
 from regwidget.numerics.newton import Derivatives, Maximum, maximize
 from regwidget.numerics.threads import one_thread
 
-_REMOTE = 0.25  # a hat value
+_REMOTE = 0.15  # a hat value
 _SMALL = 200_000  # cases times squared columns
 
 
@@ -71,9 +71,14 @@ class PenalizedLikelihood:
             return Derivatives(here.value, here.gradient @ free, free.T @ here.information @ free)
 
         best = maximize(restricted, np.zeros(free.shape[1]), size=len(self.plain.weights))
-        best = replace(best, point=start + free @ best.point)
-        for variant in self._variants(best.point) if widely and best.converged else ():
-            other = self.climb(variant.climb(best.point, free).point, free)
+        # Symmetry in the data can put Firth's estimate on a saddle, between two peaks of one height.
+        level = best.converged or bool(np.abs(restricted(best.point).gradient).max(initial=0.0) < 1e-6)
+        best = replace(best, point=start + free @ best.point, converged=level and np.isfinite(best.value))
+        if not (widely and best.converged):
+            return best
+        starts = [variant.climb(best.point, free).point for variant in self._variants(best.point)]
+        for each in [*starts, *(best.point + (free @ best.flat).T)]:
+            other = self.climb(each, free)
             best = other if other.converged and other.value > best.value + 1e-8 else best
         return best
 
@@ -101,19 +106,26 @@ def _spread(rows: Floats, values: Floats) -> Floats:
 
 
 def solve(design: Design, family: Family, start: Floats | None = None) -> Solution:
-    """`start` is a linear predictor. The maximum is finite for any response (Kosmidis and Firth 2021)."""
+    """The peak is finite for any response (Kosmidis and Firth 2021).
+
+    `start` is a linear predictor. A small fit ignores it, so that where there are several peaks a refit finds
+    the one that a fresh fit does.
+    """
     weights, offset = total_weights(design), 0.0 if design.offset is None else design.offset
     with np.errstate(all="ignore"), one_thread():
         means = family.start(design.response, weights)
         working, target = weights * family.variance(means), family.link.predictor(means) - offset
         first = factorize(design.matrix, target, weights=working, intercept=design.intercept)
         plain = likelihood_of(design, family, first, first.basis(design.matrix))
-        coordinates = first.effects if start is None else (working * (start - plain.shift)) @ plain.basis
+        unit, coordinates = np.sqrt(working.sum()), first.effects
+        function = PenalizedLikelihood(replace(plain, basis=unit * plain.basis))
         if first.rank:
-            unit = np.sqrt(working.sum())
-            function = PenalizedLikelihood(replace(plain, basis=unit * plain.basis))
-            found = function.climb(coordinates / unit, np.eye(first.rank), widely=function.is_small)
-            if not found.converged and start is not None:
+            is_warm = start is not None and not function.is_small
+            start = _near_maximum_likelihood(design, family) if function.is_small else start
+            if start is not None:
+                coordinates = (working * (start - plain.shift)) @ plain.basis
+            found = function.climb(coordinates / unit, np.eye(first.rank))
+            if is_warm and not found.converged:
                 return solve(design, family)
             coordinates = unit * found.point if found.converged else np.full(first.rank, np.nan)
         if (sweep := plain.sweep(coordinates)) is None:
@@ -123,3 +135,13 @@ def solve(design: Design, family: Family, start: Floats | None = None) -> Soluti
             )
         solved = at_solution(first, coordinates, sweep)
     return Solution(family, solved, solved)
+
+
+def _near_maximum_likelihood(design: Design, family: Family) -> Floats | None:
+    """The linear predictor for responses moved just inside their range, from which brglm2 starts too."""
+    weights, share = total_weights(design), len(design.names) / len(design.cases)
+    totals = weights + share * (family.link.name == "logit")
+    moved = (weights * design.response + share / 2) / totals
+    outcome = irls(replace(design, response=moved, weights=totals, trials=None, frequencies=None), family)
+    offset = 0.0 if design.offset is None else design.offset
+    return outcome.least_squares.predict(design.matrix) + offset if outcome.converged else None

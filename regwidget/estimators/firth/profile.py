@@ -42,6 +42,16 @@ class Profile:
     def _floor(self) -> float:
         return self._function(self._origin).value
 
+    @cached_property
+    def higher_peak(self) -> Floats | None:
+        """The coefficients at another peak that is higher than the estimate's, if one is found."""
+        width = len(self._origin)
+        if not width or not self._function.is_small:
+            return None
+        with np.errstate(all="ignore"), one_thread():
+            found = self._function.climb(np.zeros(width), np.eye(width), widely=True)
+        return self._estimates + self._root @ found.point if found.value > self._peak + 1e-6 else None
+
     def _highest(self, start: Floats, free: Floats, *, widely: bool) -> tuple[float, Floats]:
         """Along the columns of `free`: twice the fall from the peak, and the point."""
         found = self._function.climb(start, free, widely=widely)

@@ -77,8 +77,8 @@ def _under_penalty(fit: Projection) -> Finding:
     lost = np.flatnonzero(np.isnan(plain.estimates) & np.isfinite(fit.estimates))
     message = (
         f"Maximum likelihood has no finite estimate of {listing([fit.design.names[j] for j in lost], 8)}, as "
-        "the data are separated. Firth's is finite, but owes its size to the penalty: report the interval, "
-        f"and trust the end that is nearer to zero. {_LEAK}"
+        "the data are separated. Firth's is finite, but the data bound it on one side only, and the penalty "
+        f"does the rest, so report the interval. {_LEAK}"
     )
     return Finding("separation", "note", message)
 
