@@ -45,6 +45,8 @@ EXAMPLES: dict[str, tuple[str, dict[str, Any]]] = {
     "inverse_response": ("wool", {}),
     "simulated_residuals": ("mroz", {}),
     "binned_residuals": ("mroz", {"terms": ["fitted", "lwg"]}),
+    "calibration": ("mroz", {}),
+    "roc": ("mroz", {}),
     "random_effects": ("sleepstudy", {}),
     "first_stage": ("statecrime", {}),
     "collinearity": ("ericksen", {}),
@@ -93,6 +95,7 @@ def kinds() -> dict[str, rw.Diagnostics]:
     return {
         "Linear": rw.diagnose("Reaction" + plain, table),
         "Binary": rw.diagnose("slow" + plain, table, family="binomial"),
+        "Firth": rw.diagnose("slow" + plain, table, family="binomial").remedy.firth(),
         "Counts": rw.diagnose("count" + plain, table, family="poisson"),
         "Gamma": rw.diagnose("Reaction" + plain, table, family="gamma"),
         "Robust": rw.diagnose("Reaction" + plain, table, robust="huber"),

@@ -23,6 +23,7 @@ from regwidget.fit import Fit
 from regwidget.fit.hac import HAC
 from regwidget.fit.instrumented import Instrumented
 from regwidget.fit.sandwich import Clustered
+from regwidget.measures.classification import is_binary
 from regwidget.remedies.history import Exclusion, History, Restoration, Step
 
 if TYPE_CHECKING:
@@ -136,6 +137,7 @@ def _pictures(fit: Fit, level: float, focus: Focus, findings: Sequence[Finding])
     if names := focus_coefficients(fit.design, focus):
         wanted = {"dfbetas": ({"terms": names}, None), "added_variable": ({}, names[0])}
     wanted |= {name: ({}, None) for name in (*_MAIN_PLOTS, *shapes) if name not in wanted}
+    wanted |= {"calibration": ({}, None), "roc": ({}, None)} if is_binary(fit) else {}
     wanted |= {"first_stage": ({}, None)} if isinstance(fit, Instrumented) else {}
     for finding in reversed(findings):
         if finding.severity == "problem" and finding.plot is not None:

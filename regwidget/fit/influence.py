@@ -135,7 +135,8 @@ def full_leverage(fit: Influence) -> tuple[str, ...]:
     if not len(alone := lone_cases(fit)):
         return ()
     subject = f"C{fit.design.table.named(alone)[1:]} {'has' if len(alone) == 1 else 'have'}"
+    passes = "" if fit.traits.bias_reduced else "the fit passes through it and "
     return (
         f"{subject} leverage 1: such a case alone determines a coefficient, as the only one of its level "
-        "does, so the fit passes through it and its standardized residual and influence are undefined.",
+        f"does, so {passes}its standardized residual and influence are undefined.",
     )

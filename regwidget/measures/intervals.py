@@ -9,6 +9,7 @@ import pandas as pd
 from regwidget.arrays import Floats
 from regwidget.errors import NotApplicable, RegwidgetError
 from regwidget.fit import Fit, MeanModel, Prediction
+from regwidget.fit.bootstrap import samples_of
 from regwidget.fit.degrees_of_freedom import contrast_df
 from regwidget.fit.resampled_tests import resampled_tests
 from regwidget.numerics.inference import critical_values
@@ -85,7 +86,8 @@ def _margins(fit: Fit, found: Prediction, within: Floats | float, level: float) 
     margins, known = np.full((2, len(errors)), np.nan), ~np.isnan(errors)
     if not len(rows := found.gradient[known]):
         return margins
-    if (tests := resampled_tests(fit)) and not np.any(within):
+    # A profile of the likelihood for each row would take too long.
+    if samples_of(fit) and (tests := resampled_tests(fit)) and not np.any(within):
         ends = tests.intervals(fit, rows, level)[:, 1:].T
         margins[:, known] = np.abs(ends - rows @ np.nan_to_num(fit.estimates))
         return margins

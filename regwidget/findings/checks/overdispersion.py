@@ -73,6 +73,8 @@ def _remedies(fit: MeanModel) -> tuple[str, tuple[Suggestion, ...]]:
             return "", (BOOTSTRAP,)
         reason = " The negative binomial allows for that, and keeps the random terms."
         return reason, (*wider_families(fit)[1:], BOOTSTRAP)
+    if fit.traits.bias_reduced:
+        return " Firth's estimate has no wider family, but robust errors allow for that.", (SANDWICH,)
     families = wider_families(fit)
     if fit.design.absorbed:
         return "", families[:1]

@@ -16,6 +16,7 @@ from regwidget.fit.own_means import own_means
 from regwidget.fit.sandwich import Clustered
 from regwidget.fit.wild import WildClusterBootstrap
 from regwidget.measures.overdispersion import has_whole_counts, is_binomial
+from regwidget.remedies.firth import FIRTH
 from regwidget.remedies.menu import CR2_ERRORS, WILD_CLUSTERS, allowed
 from regwidget.scene import Suggestion
 from regwidget.scene.formatting import format_number
@@ -37,8 +38,8 @@ _PLACEBO = (
 
 
 def precision(fit: Fit) -> Finding:
-    of_clusters = list(_clusters(fit))
-    remarks = [*of_clusters, *_groups(fit), *_events(fit), *_categories(fit)]
+    of_clusters, of_events = list(_clusters(fit)), list(_events(fit))
+    remarks = [*of_clusters, *_groups(fit), *of_events, *_categories(fit)]
     if not remarks:
         raise NotApplicable("The model counts no events, and has no clusters.")
     remarks.sort(key=lambda remark: _SEVERITIES.index(remark[0]))
@@ -48,10 +49,12 @@ def precision(fit: Fit) -> Finding:
     wanted = any(grade != "ok" for grade, _ in of_clusters) and not any(
         _PLACEBO in text for _, text in remarks
     )
+    firth = tuple(allowed(fit, [FIRTH for grade, _ in of_events if grade != "ok"]))
     if wanted and (offers := _for_few_clusters(fit)):
         safer = "CR2 errors, or a wild cluster bootstrap," if offers[1:] else "CR2 errors"
-        return Finding("precision", worst, f"{message} {safer} allow for that.", suggestions=offers)
-    return Finding("precision", worst, message)
+        return Finding("precision", worst, f"{message} {safer} allow for that.", suggestions=offers + firth)
+    advised = any(grade == worst for grade, _ in of_events)
+    return Finding("precision", worst, message, suggestions=firth, advised=advised)
 
 
 def _allows_for_few(fit: Fit) -> bool:
@@ -69,7 +72,9 @@ def _graded(count: float, limits: tuple[int, int]) -> Severity:
 def _events(fit: Fit) -> Iterator[_Remark]:
     if isinstance(fit, Hazards) and fit.rank:
         weights = fit.sample.weights if fit.has_own_errors else 1.0
-        yield _for_each_slope(float(np.sum(FollowUp.of(fit.sample).event * weights)), fit.rank, _OUTCOMES)
+        yield _for_each_slope(
+            fit, float(np.sum(FollowUp.of(fit.sample).event * weights)), fit.rank, _OUTCOMES
+        )
     if not isinstance(fit, MeanModel) or not has_whole_counts(fit) or not np.isfinite(fit.estimates).any():
         return
     if (slopes := fit.rank - (not fit.design.absorbed)) < 1:
@@ -79,19 +84,26 @@ def _events(fit: Fit) -> Iterator[_Remark]:
     trials = sample.weights * sample.repeats * np.isfinite(fit.linear_predictor)
     events, rarer = float(trials @ sample.response), is_binomial(fit)
     events = min(events, float(trials.sum()) - events) if rarer else events
-    yield _for_each_slope(events, slopes, _OUTCOMES if rarer else _EVENTS, rarer=rarer)
+    yield _for_each_slope(fit, events, slopes, _OUTCOMES if rarer else _EVENTS, rarer=rarer)
 
 
-def _for_each_slope(events: float, slopes: int, limits: tuple[int, int], *, rarer: bool = False) -> _Remark:
+def _for_each_slope(
+    fit: Fit, events: float, slopes: int, limits: tuple[int, int], *, rarer: bool = False
+) -> _Remark:
     noun = "case" if rarer else "event"
     text = (
         f"The model has {counted(events, noun)}{' of the rarer outcome' * rarer} for "
         f"{counted(slopes, 'slope')}, or {format_number(events / slopes, 2)} for each."
     )
-    if (severity := _graded(round(events) / slopes, limits)) != "ok":
+    severity = _graded(round(events) / slopes, limits)
+    if severity != "ok" and fit.traits.bias_reduced:
+        severity = "note"
+        text += " Firth's estimate allows for that, but only large effects can show with so few."
+    elif severity != "ok":
+        cure = "Use Firth's estimate" if any(allowed(fit, [FIRTH])) else "Test with test.anova()"
         text += (
             f" With fewer than {limits[1]}, estimates tend to lie too far from zero, and their p values are "
-            "rough. Test with test.anova(), and keep to the terms that the question needs."
+            f"rough. {cure}, and keep to the terms that the question needs."
         )
     return severity, text
 

@@ -24,7 +24,7 @@ def dispersion_section(fit: MeanModel) -> dict[str, Callable[[], tuple[Statistic
 
 def dispersion_suggestions(fit: MeanModel) -> tuple[Suggestion, ...]:
     """Families with room for more variance, if both tests call for one. The link is kept."""
-    if fit.traits.estimated_dispersion or not fit.traits.independent:
+    if fit.traits.estimated_dispersion or fit.traits.bias_reduced or not fit.traits.independent:
         return ()
     with suppress(NotApplicable):
         found = dispersion_tests(fit)

@@ -84,6 +84,7 @@ EXAMPLES = {
     "ZeroInflated": _formula(
         f"nfatal1517 * (step % 6 > 0) ~ {TERMS}", family="negative_binomial", zeros="~ dry"
     ),
+    "Firth": lambda table: _formula(f"rate > 2.4 ~ {TERMS}", family="binomial")(table).remedy.firth(),
     "LinearMixed": _formula(f"rate ~ {TERMS} + (1 | state)"),
     "GeneralizedMixed": _formula(f"nfatal1517 ~ {TERMS} + (1 | state)", family="poisson"),
     "LinearMixed-clustered": _formula(f"rate ~ {TERMS} + (1 | state)", cluster="state"),

@@ -45,6 +45,7 @@ REMEDIES = [
     ("add", ("(1 | year)",), True),
     ("absorb", ("year",), True),
     ("drop_penalty", (), True),
+    ("firth", (), True),
     ("stratify", ("year",), False),
     ("time_varying", ("unemp",), False),
     ("zero_inflation", ("unemp",), True),
@@ -54,7 +55,7 @@ ARGUMENTS = {"nested": {"smaller": ["unemp"]}, "group_influence": {"by": "state"
 BY_ARGUMENTS = {
     *(f"plot.{name}" for name in ("qq", "pp", "ecdf", "histogram", "symmetry", "spread_level")),
     *(f"test.{name}" for name in ("shapiro", "shapiro_francia", "kolmogorov_smirnov")),
-    *(f"test.{name}" for name in ("cook", "leverage", "lack_of_fit", "runs", "ljung_box")),
+    *(f"test.{name}" for name in ("cook", "leverage", "lack_of_fit", "runs", "ljung_box", "overdispersion")),
 }
 
 
