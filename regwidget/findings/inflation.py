@@ -5,7 +5,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from regwidget.caching import remembered
 from regwidget.errors import RegwidgetError
 from regwidget.findings.trial import tried
 from regwidget.fit import Fit, Likelihood, MeanModel
@@ -17,6 +16,7 @@ from regwidget.scene import Suggestion
 CONSTANT = Suggestion("Allow excess zeros, at one rate", "zero_inflation")
 NO_ZERO_PART = Suggestion("Allow no excess zeros", "zero_inflation", (False,))
 _WORK = 5e7  # in cases times squared columns
+_LEAST_GAIN, _GAIN_FOR_EACH = 20, 0.04  # in the AIC
 
 
 class Trial(NamedTuple):
@@ -57,18 +57,35 @@ def trial(fit: Fit, suggestion: Suggestion | None) -> Trial | None:
     return None
 
 
-@remembered
+def is_clear(fit: Fit, found: Trial | None) -> bool:
+    return found is not None and found.gain >= max(_LEAST_GAIN, _GAIN_FOR_EACH * fit.sample.n)
+
+
+def _against_negative_binomial(fit: MeanModel, suggestion: Suggestion | None) -> Trial | None:
+    with suppress(RegwidgetError):
+        is_wide = quadratic_of(fit) > 0 or "theta" in fit.variance_parameters
+        return trial(fit if is_wide else tried(fit, wider_families(fit)[1]), suggestion)
+    return None
+
+
+def _can_have_one(fit: Fit) -> bool:
+    return bool(list(allowed(fit, [CONSTANT])))
+
+
+def is_clearly_inflated(fit: MeanModel) -> bool:
+    """A constant share of excess zeros does far better than the negative binomial alone."""
+    return (
+        _can_have_one(fit) and is_affordable(fit) and is_clear(fit, _against_negative_binomial(fit, CONSTANT))
+    )
+
+
 def zero_parts(fit: MeanModel) -> tuple[Suggestion, ...]:
     """Those that do better than the negative binomial without one. The constant comes first."""
-    if not list(allowed(fit, [CONSTANT])):
+    if not _can_have_one(fit):
         return ()
     if not is_affordable(fit):
         return (CONSTANT,)
-    with suppress(RegwidgetError):
-        wider = fit if quadratic_of(fit) > 0 or "theta" in fit.variance_parameters else None
-        rival = wider or tried(fit, wider_families(fit)[1])
-        constant, varying = trial(rival, CONSTANT), trial(rival, by_terms(fit))
-        if constant and varying and varying.gain <= constant.gain:
-            varying = None
-        return tuple(one.suggestion for one in (constant, varying) if one)
-    return ()
+    constant, varying = (_against_negative_binomial(fit, one) for one in (CONSTANT, by_terms(fit)))
+    if constant and varying and varying.gain <= constant.gain:
+        varying = None
+    return tuple(one.suggestion for one in (constant, varying) if one)

@@ -6,7 +6,7 @@ from regwidget.design import NONE
 from regwidget.errors import NotApplicable
 from regwidget.findings.checks.variance import allowing_errors
 from regwidget.findings.finding import BOOTSTRAP, WEAK, Finding, Symptom, caveat, graded
-from regwidget.findings.inflation import CONSTANT, zero_parts
+from regwidget.findings.inflation import CONSTANT, is_clearly_inflated
 from regwidget.findings.working import Working
 from regwidget.fit import MeanModel
 from regwidget.fit.zero_part import ZeroPart
@@ -83,11 +83,7 @@ def _remedies(fit: MeanModel) -> tuple[str, tuple[Suggestion, ...]]:
             *families,
             SANDWICH,
         )
-    if (
-        zero_count(fit).are_too_many
-        and not explained_by_negative_binomial(fit)
-        and CONSTANT in zero_parts(fit)
-    ):
+    if zero_count(fit).are_too_many and not explained_by_negative_binomial(fit) and is_clearly_inflated(fit):
         reason = " Excess zeros are a cause of that, and the negative binomial alone does not give so many."
         return reason, (CONSTANT, *((SANDWICH,) if quadratic_of(fit) > 0 else families))
     if quadratic_of(fit) > 0:

@@ -9,7 +9,7 @@ from regwidget.findings.checks.overdispersion import SANDWICH
 from regwidget.findings.checks.variance import allowing_errors
 from regwidget.findings.checks.zero_part import of_zero_part
 from regwidget.findings.finding import Finding, caveat, graded, percent
-from regwidget.findings.inflation import CONSTANT, is_affordable, trial, zero_parts
+from regwidget.findings.inflation import CONSTANT, is_affordable, is_clear, trial, zero_parts
 from regwidget.findings.trial import tried
 from regwidget.fit import MeanModel
 from regwidget.fit.zero_part import ZeroPart
@@ -24,7 +24,6 @@ from regwidget.scene.formatting import format_number, format_p_value
 _FEWEST_VALUES = 5
 _FEW = 5  # zeros or other counts, with which the check has little power
 _FAIR_SHARE = 0.1
-_LEAST_GAIN, _GAIN_FOR_EACH = 20, 0.04  # in the AIC
 _SAME_MEANING = (
     "A zero-inflated model treats those apart. If every case has the same chance of being one, the rate "
     "ratios keep their meaning."
@@ -89,7 +88,7 @@ def _bent_to_the_zeros(fit: MeanModel, evidence: str) -> Finding | None:
     )
     if errors := allowing_errors(fit):
         message += f" The {errors} standard errors allow for that."
-    if errors or found.gain < max(_LEAST_GAIN, _GAIN_FOR_EACH * fit.sample.n):
+    if errors or not is_clear(fit, found):
         return Finding("zeros", "note", message, NONE, (CONSTANT,), "rootogram")
     return Finding("zeros", "problem", f"{message} {_SAME_MEANING}", NONE, (CONSTANT, SANDWICH), "rootogram")
 
