@@ -14,12 +14,14 @@ import pandas as pd
 from scipy import special
 
 from regwidget.arrays import Floats, Mask
+from regwidget.design.model_frame import FrameColumn
 from regwidget.errors import NotApplicable, RegwidgetError, counted, listing, near_matches
 from regwidget.fit import Fit
 from regwidget.fit.absorbing import demeaned
 from regwidget.fit.degrees_of_freedom import contrast_df
 from regwidget.fit.resampled_tests import resampled_tests
 from regwidget.fit.zero_part import ZeroPart
+from regwidget.formula import Factor
 from regwidget.measures.effects import Mixture, fill, partners
 from regwidget.measures.predictors import predictor, predictor_names
 from regwidget.measures.tables import coefficient_table, inference
@@ -72,13 +74,27 @@ def _variables(fit: Fit, term: str) -> tuple[str, ...]:
 
 
 def _levels(fit: Fit, name: str) -> dict[float, str]:
-    """By code, those that have cases. Empty for a number, unless it has just two values."""
+    """By code, those that have cases. Empty for a number, unless it has two values or is only cut up."""
     variable = predictor(fit, name).variable
     values = fit.sample.take(variable.values)
     present = np.unique(values[np.isfinite(values)]).tolist()
     if variable.levels is not None:
         return {code: variable.levels[int(code)] for code in present}
+    if (classes := _classes(fit, name)) is not None:
+        codes, first = np.unique(classes.codes[fit.sample.cases], return_index=True)
+        return {float(values[row]): classes.levels[code] for code, row in zip(codes, first, strict=True)}
     return {value: f"{value:.14g}" for value in present} if len(present) == 2 else {}
+
+
+def _classes(fit: Fit, name: str) -> Factor | None:
+    """The factor that a number is made into, as by `cut`, if the model has it in no other way."""
+    design = fit.design
+    texts = {text for term in design.terms if name in term.variables for text in term.factors}
+    pieces = [FrameColumn.compute(design.table, text) for text in texts]
+    match [piece for piece in pieces if name in piece.variables]:
+        case [FrameColumn(value=Factor() as classes, variables=(_,))]:
+            return classes
+    return None
 
 
 def _equally(fit: Fit, name: str) -> Mixture | None:

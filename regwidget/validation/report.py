@@ -10,6 +10,7 @@ import pandas as pd
 from regwidget.arrays import Floats, Ints
 from regwidget.design import Design, Sample
 from regwidget.design.back_transform import back_transform
+from regwidget.design.nesting import is_nested
 from regwidget.design.new_weights import by_new_row
 from regwidget.errors import NotApplicable, RegwidgetError, counted, listing, one_of
 from regwidget.fit import Fit, Influence, require
@@ -45,7 +46,7 @@ def validation(
         warnings += _flattery(history)
     else:
         design, predicted, warnings = _predicted(fit, data)
-        notes = [f"Validated on {counted(np.count_nonzero(~np.isnan(predicted)), 'new row')}."]
+        notes = [f"Validated on {counted(int(np.sum(~np.isnan(predicted))), 'new row')}."]
         fitted, held_out = measured(own, fit.fitted), measured(design, predicted)
     table = pd.DataFrame({"fitted": fitted, "held_out": held_out}, dtype=float).rename_axis("measure")
     table.attrs = {"notes": [*notes, *warnings]}
@@ -77,7 +78,7 @@ def _cross_validated(fit: Influence, folds: Any, seed: int) -> tuple[Floats, lis
     if unknown.any():
         warnings.append(
             f"The other folds cannot predict {fit.design.table.counted(cases[unknown])}, for want of an "
-            "estimate, as when a level has no other case. Both columns are without them."
+            "estimate, as when a level has no other case or is separated. Both columns are without them."
         )
     if held_out.held:
         warnings.append(
@@ -85,7 +86,7 @@ def _cross_validated(fit: Influence, folds: Any, seed: int) -> tuple[Floats, lis
         )
     if held_out.estimates_power:
         notes.append("The response's power is estimated again in each fold.")
-    if fit.design.random:
+    if any(is_nested(fit.sample.take(term.codes), made.codes) for term in fit.design.random):
         notes.append(
             "The fitted values have their groups' predicted effects, and a group that is held out has none. "
             "So the gap between the columns holds the variation between groups too."
@@ -104,12 +105,10 @@ def _flattery(history: History) -> Iterator[str]:
 
 def _predicted(fit: Fit, data: pd.DataFrame) -> tuple[Design, Floats, list[str]]:
     design, rows = observed(fit.design, data)
-    some, specification = data.iloc[rows], fit.design.specification
+    some = data.iloc[rows]
     predicted = of_new_rows(fit, some, lambda part: fit.predict(part)[None], lenient=True)[0]
-    for role in ("weights", "frequencies"):
-        if getattr(specification, role) is not None:
-            values = by_new_row(fit.design, some, role)
-            design, predicted = replace(design, **{role: values}), np.where(values > 0, predicted, np.nan)
+    weights = by_new_row(fit.design, some) * by_new_row(fit.design, some, "frequencies")
+    design, predicted = replace(design, weights=weights), np.where(weights > 0, predicted, np.nan)
     if not (count := np.count_nonzero(~np.isnan(predicted))):
         raise RegwidgetError(
             f"None of the {counted(len(data), 'new row')} can be used: each has a missing value, no weight, "

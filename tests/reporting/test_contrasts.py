@@ -62,6 +62,13 @@ def test_contrasts_do_not_depend_on_the_coding_or_the_source():
         assert_allclose(d.contrasts("fcategory"), expected)
 
 
+def test_a_number_that_is_cut_up_is_a_factor():
+    rows = table("Mroz").assign(band=lambda rows: np.digitize(rows["age"], [40.5, 50.5]).astype(str))
+    cut, made = (rw.diagnose(f"inc ~ wc * {term}", rows) for term in ("cut(age, c(0, 40, 50, 60))", "band"))
+    assert_allclose(cut.contrasts("age"), made.contrasts("band"))
+    assert_allclose(cut.contrasts("wc"), made.contrasts("wc"))
+
+
 def test_a_level_that_lost_its_cases_is_gone():
     rows = table("quine")
     d, fresh = (rw.diagnose("Days ~ Age * Sex", part) for part in (rows, rows[rows["Age"] != "F0"]))
@@ -164,6 +171,19 @@ def test_type_three_of_a_fitted_result():
     rows = table("Moore").rename(columns={"partner.status": "status"})
     d = rw.diagnose(smf.ols("conformity ~ C(fcategory, Treatment('low')) * status", rows).fit())
     assert_allclose(d.test.anova(type=3), moore().test.anova(type=3))
+
+
+@pytest.mark.parametrize(
+    ("response", "keywords"),
+    [("pmin(Days %/% 10, 3)", {"family": "ordinal"}), ("Days", {"family": "poisson", "zeros": "~ Sex"})],
+)
+def test_type_three_is_the_likelihood_ratio_of_signed_columns(response, keywords):
+    rows = table("quine").assign(a=lambda t: 1 - 2 * (t["Eth"] == "N"), b=lambda t: 1 - 2 * (t["Sex"] == "M"))
+    d, smaller = (
+        rw.diagnose(f"{response} ~ {terms}", rows, **keywords) for terms in ("Eth * Sex", "b + a:b")
+    )
+    expected = 2 * (d.summary["log_likelihood"] - smaller.summary["log_likelihood"])
+    assert d.test.anova(type=3).loc["Eth", "statistic"] == pytest.approx(expected)
 
 
 def test_without_interactions_the_types_agree(duncan):

@@ -24,7 +24,7 @@ def relative_weights(design: Design, deleted: Ints, variance: Variance, data: pd
     matrix, offset = encode_with_offset(design, data)
     both = np.vstack([design.matrix, matrix])
     columns = np.hstack([_columns(design, name, data, both) for name in terms]) if terms else both
-    known = np.isfinite(np.hstack([both, columns])).all(axis=1)
+    known = np.asarray(np.isfinite(np.hstack([both, columns])).all(axis=1))
     rows = np.delete(np.arange(size), deleted)
     longer = design.take(np.r_[np.arange(size), np.zeros(len(matrix), dtype=np.intp)])
     offsets = None if design.offset is None else np.r_[design.offset, np.broadcast_to(offset, len(matrix))]
