@@ -30,6 +30,10 @@ class OrderedCategories(Projection):
         """Their standard errors, by the delta method, for rows of the model matrix and their predictors."""
 
     @abstractmethod
+    def surrogates(self, seed: int) -> Floats:
+        """A draw of each case's latent error given its category. Seed 0 gives the `surrogate` residuals."""
+
+    @abstractmethod
     def error_quantiles(self, shares: Floats) -> Floats:
         """Of the latent error about its mean. Surrogate residuals follow this distribution."""
 

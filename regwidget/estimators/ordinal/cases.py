@@ -17,6 +17,7 @@ from regwidget.estimators.ordinal.solution import codes_of, counts_of
 from regwidget.fit import MeanCases
 from regwidget.fit.maximum_likelihood import ScoredCases, ScoredLeftOut
 from regwidget.fit.traits import STATISTICS
+from regwidget.numerics.keyed_draws import uniform_draws
 
 RESIDUAL_KINDS = {
     "surrogate": "Surrogate residuals",
@@ -101,8 +102,14 @@ class OrdinalCases(ScoredCases, MeanCases):
 
     @by_case
     def surrogate(self) -> Floats:
-        """A draw of the latent error given the case's category, less its mean (Liu and Zhang 2018)."""
-        latent, draws = self.model.latent, self.sample.take(self.design.auxiliary[DRAWS])
+        return self._errors_at(self.sample.take(self.design.auxiliary[DRAWS]))
+
+    def surrogates(self, seed: int) -> Floats:
+        return self._errors_at(uniform_draws(self.design.table.labels, seed)[self.sample.cases])
+
+    def _errors_at(self, draws: Floats) -> Floats:
+        """Quantiles of the latent error given the case's category, less its mean (Liu and Zhang 2018)."""
+        latent = self.model.latent
         values = latent.truncated_quantile(*self.ends, draws) - latent.mean
         return np.where(np.isnan(self.interval.upper), np.nan, values)
 

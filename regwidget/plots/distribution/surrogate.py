@@ -12,9 +12,15 @@ from regwidget.plots.scatter import scatter, straight
 from regwidget.scene import Axis, Band, LegendEntry, Mark, Panel, Scene, Switch
 
 _ENDS = 100
+_NOTE = (
+    "Here the line is that of the link's own error, which need not be normal. Each residual is partly a "
+    "random draw, so trust only a departure that stays with another seed=."
+)
 
 
-def surrogate_qq(fit: OrderedCategories, options: PlotOptions, kind: str | None, envelope: bool) -> Scene:
+def surrogate_qq(
+    fit: OrderedCategories, options: PlotOptions, kind: str | None, envelope: bool, seed: int = 0
+) -> Scene:
     if kind not in (None, "surrogate"):
         raise NotApplicable(
             "Of an ordinal model's residuals, only the surrogate ones have a known distribution."
@@ -28,13 +34,16 @@ def surrogate_qq(fit: OrderedCategories, options: PlotOptions, kind: str | None,
     legend += [LegendEntry(f"{100 * options.level:g}% pointwise envelope", "envelope")] * envelope
     switch = Switch("envelope", "Envelope", envelope, refits=False)
     return Scene(
-        {residuals_name(fit): lambda: _panel(fit, options, envelope)}, (switch,), legend=tuple(legend)
+        {residuals_name(fit): lambda: _panel(fit, options, envelope, seed)},
+        (switch,),
+        legend=tuple(legend),
+        notes=(_NOTE,),
     )
 
 
-def _panel(fit: OrderedCategories, options: PlotOptions, envelope: bool) -> Panel:
+def _panel(fit: OrderedCategories, options: PlotOptions, envelope: bool, seed: int) -> Panel:
     """The envelope is that of independent draws. Fitting the thresholds makes it a little too wide."""
-    residuals = fit.residuals("surrogate")
+    residuals = fit.surrogates(seed)
     count = int(np.isfinite(residuals).sum())
     by_rank, expected = fit.error_quantiles(plotting_positions(count)), np.full(len(residuals), np.nan)
     expected[np.argsort(residuals)[:count]] = by_rank

@@ -8,7 +8,7 @@ from scipy import special, stats
 
 import regwidget as rw
 from tests.estimators.ordinal.models import LINKS, MODELS, WINE, ordinal, table, wine
-from tests.internals import fit_of
+from tests.internals import fit_of, panels_of
 
 ERRORS = dict(zip(LINKS, (stats.logistic, stats.norm, stats.gumbel_l, stats.gumbel_r), strict=True))
 ARTHRITIS = "Improved ~ Treatment + Sex + Age"
@@ -70,6 +70,34 @@ def test_the_draws_are_the_same_everywhere():
     assert draws(ordinal(WINE, wine()))[0] == pytest.approx(0xE220A8397B1DCDAF / 2**64)
 
 
+def test_another_seed_gives_other_surrogates():
+    d = ordinal(WINE, wine())
+    first, second, again = (marks(d.plot.qq(seed=seed), "cases")["y"] for seed in (0, 1, 1))
+    assert (first != second).all()
+    assert (second == again).all()
+
+
+def test_labels_of_any_kind_have_draws():
+    data = wine().set_axis(pd.Index([(1, 2), "a", 2.5, *range(69)], tupleize_cols=False))
+    assert draws(ordinal(WINE, data)).nunique() == 72
+
+
+def test_the_scale_location_plot_shows_a_latent_spread_that_grows():
+    def slope(latent):
+        points = marks(
+            ordinal("y ~ x + z", simulated(6, 2000, latent=latent)).plot.scale_location("x"), "cases"
+        )
+        return stats.linregress(points["x"], points["y"])
+
+    assert slope(lambda x, errors: x + errors).pvalue > 0.05
+    assert slope(lambda x, errors: np.exp(x / 2) * errors).rvalue > 0.1
+
+
+def test_the_response_axis_says_what_its_numbers_stand_for():
+    plot = ordinal("cyl ~ wt", table("datasets", "mtcars")).plot.marginal_model("wt")
+    assert panels_of(plot)["wt"].y.title == "cyl (1 = 4, 3 = 8)"
+
+
 def test_the_residual_and_partial_plots_show_surrogates():
     d = ordinal(ARTHRITIS, table("vcd", "Arthritis"))
     age, slope, surrogate = d.data["Age"], d.coefficients["estimate"]["Age"], d.cases["surrogate"]
@@ -93,6 +121,8 @@ def test_rows_of_counts_get_no_single_draw():
     assert_allclose(marks(d.plot.residuals("fitted"), "cases")["y"], d.cases["pearson"])
     with pytest.raises(rw.NotApplicable, match="several observations"):
         d.plot.qq()
+    with pytest.raises(rw.NotApplicable, match="a row for each observation"):
+        d.validate()
 
 
 @pytest.mark.parametrize("name", ["logit", "cloglog", "housing"])

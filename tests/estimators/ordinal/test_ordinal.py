@@ -88,7 +88,7 @@ def test_the_scale_of_sampling_weights_changes_no_robust_result():
     data = wine().assign(w=np.random.default_rng(0).uniform(0.5, 2, 72))
     assert any("sampling weights" in notice for notice in ordinal(WINE, data, weights="w").notices)
     one, other = (ordinal(WINE, data, weights=w).remedy.robust_errors("HC1") for w in ("w", "1e6 * w"))
-    assert one.notices == ()
+    assert not one.notices
     pd.testing.assert_frame_equal(one.coefficients, other.coefficients, rtol=1e-7)
     pd.testing.assert_frame_equal(one.test.proportional_odds(), other.test.proportional_odds(), rtol=1e-6)
 
