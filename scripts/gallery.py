@@ -25,6 +25,10 @@ MODELS: dict[str, tuple[str, dict[str, str]]] = {
     "ericksen": ("undercount ~ .", {}),
     "forbes": ("lpres ~ bp", {}),
     "mroz": ("lfp ~ k5 + age + wc + lwg + inc", {"family": "binomial"}),
+    "womenlf": (
+        "ordered(partic, levels=c('not.work', 'parttime', 'fulltime')) ~ hincome + children",
+        {"family": "ordinal"},
+    ),
     "statecrime": ("murder ~ 1 | poverty ~ hs_grad + urban", {}),
     "sleepstudy": ("Reaction ~ Days + (Days | Subject)", {}),
 }
@@ -36,6 +40,7 @@ EXAMPLES: dict[str, tuple[str, dict[str, Any]]] = {
     "component_residual": ("prestige", {}),
     "ceres": ("prestige", {}),
     "term_leverage": ("prestige", {}),
+    "proportional_odds": ("womenlf", {}),
     "effect": ("prestige", {"terms": "income", "given": "type"}),
     "group_influence": ("sleepstudy", {}),
     "sensitivity": ("duncan", {"coefficient": "education", "change": "significance"}),
@@ -98,6 +103,7 @@ def kinds() -> dict[str, rw.Diagnostics]:
         "Firth": rw.diagnose("slow" + plain, table, family="binomial").remedy.firth(),
         "Counts": rw.diagnose("count" + plain, table, family="poisson"),
         "Gamma": rw.diagnose("Reaction" + plain, table, family="gamma"),
+        "Ordinal": rw.diagnose("cut(Reaction, c(0, 260, 320, 500))" + plain, table, family="ordinal"),
         "Robust": rw.diagnose("Reaction" + plain, table, robust="huber"),
         "Correlated": rw.diagnose("Reaction" + plain, table, correlation="ar1", time=table.index),
         "Linear mixed": rw.diagnose("Reaction" + random, table),

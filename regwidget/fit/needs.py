@@ -41,9 +41,10 @@ def require(fit: Fit, capability: type[Capability], what: str = "This") -> Capab
         raise NotApplicable("Only a mixed model has random effects. Add a term such as (1 | group).")
     if capability is Instrumented:
         raise NotApplicable(f"{what} is for a model with instruments, which is written y ~ w | x ~ z.")
+    article = "an" if fit.kind[0] in "aeiou" else "a"
     raise NotApplicable(
-        f"{what} needs {_DESCRIPTIONS[capability]}, which a {fit.kind} fit does not have. The manual's page "
-        "on models lists what there is for each kind."
+        f"{what} needs {_DESCRIPTIONS[capability]}, which {article} {fit.kind} fit does not have. The "
+        "manual's page on models lists what there is for each kind."
     )
 
 

@@ -47,6 +47,7 @@ class SquaresFit:
 def need_constant_variance(fit: Fit) -> None:
     if not fit.traits.normal_errors:
         counts = fit.traits.discrete and not np.isin(fit.sample.response, (0, 1)).all()
+        counts = counts and not fit.design.categories
         raise NotApplicable(
             f"The model is {fit.kind}, so its variance is meant to change with the mean. Use "
             f"plot.scale_location(){' or test.overdispersion()' if counts else ''}."

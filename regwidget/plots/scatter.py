@@ -182,6 +182,13 @@ def axis_of(variable: Variable) -> Axis:
     return Axis(variable.name, levels=variable.levels, dates=variable.dates)
 
 
+def response_axis(fit: Fit) -> Axis:
+    name, categories = fit.design.response_name, fit.design.categories
+    if categories == tuple(str(number + 1) for number in range(len(categories))):
+        return Axis(name)
+    return Axis(f"{name} (1 = {categories[0]}, {len(categories)} = {categories[-1]})", whole=True)
+
+
 def labelled_sets(
     x: Floats, y: Floats, sets: tuple[Ints, ...], names: tuple[str, ...], scores: Floats, count: int
 ) -> list[Mark]:

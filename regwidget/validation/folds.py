@@ -32,6 +32,11 @@ def folds_of(fit: Fit, folds: Any, seed: int) -> Folds:
     if isinstance(folds, str) or pd.api.types.is_list_like(folds):
         return _given(fit, folds)
     need_whole("folds", folds, 2)
+    if fit.design.categories and fit.design.frequencies is not None:
+        raise NotApplicable(
+            "Each row counts the observations in one category, so a fold would take all of those from the "
+            "fit. Give a row for each observation, or validate on new rows."
+        )
     groups, warnings = _dependent(fit)
     units = np.arange(fit.sample.size) if groups is None else pd.factorize(groups.codes)[0]
     count = min(int(folds), size := int(units.max()) + 1)

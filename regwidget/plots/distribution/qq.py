@@ -52,7 +52,7 @@ def qq(
     envelope : bool, default True
         Whether to draw the band in which each point should lie.
     seed : int, default 0
-        The seed of the envelope's simulation.
+        The seed of the envelope's simulation, or of the surrogates' draws.
     n_jobs : int, optional
         The number of processes that share the work, as in joblib; -1 is one for each core. It changes
         no result.
@@ -67,7 +67,7 @@ def qq(
     need_whole("seed", seed, 0)
     residuals = (residuals_name(fit),)
     if isinstance(fit, OrderedCategories) and named(terms, residuals) == residuals:
-        return surrogate_qq(fit, options, kind, bool(envelope))
+        return surrogate_qq(fit, options, kind, bool(envelope), seed)
     kind = "studentized" if kind is None else kind
     legend = [LegendEntry("Huber line", "fit")]
     if envelope:

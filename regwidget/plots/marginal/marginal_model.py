@@ -16,8 +16,8 @@ from regwidget.plots.choices import other_columns, term_choices
 from regwidget.plots.curves import level_means
 from regwidget.plots.options import PlotOptions
 from regwidget.plots.registry import SMOOTHED, plot
-from regwidget.plots.scatter import against, axis_of, each_colour, scatter
-from regwidget.scene import Axis, LegendEntry, Line, Mark, Panel, Scene, Switch, Text
+from regwidget.plots.scatter import against, axis_of, each_colour, response_axis, scatter
+from regwidget.scene import LegendEntry, Line, Mark, Panel, Scene, Switch, Text
 from regwidget.scene.roles import Role
 
 _need_independent_fit = need_no_instruments(
@@ -87,7 +87,7 @@ def _panel(fit: MeanModel, options: PlotOptions, name: str, sd: bool) -> Panel:
             lines.append(Text("label", x, y, ("model",) * len(ends)))
     points = scatter(fit, options, place, extreme=np.abs(fit.pearson))
     message = "" if lines else "There are too few cases or distinct values for a smooth."
-    return Panel(axis_of(variable), Axis(fit.design.response_name), (*points, *lines), message=message)
+    return Panel(axis_of(variable), response_axis(fit), (*points, *lines), message=message)
 
 
 def _smooths(

@@ -30,6 +30,10 @@ _PREDICTED = (
     "Residuals are correlated with endogenous terms by design. So those terms, and the fitted values, are "
     "shown as the instruments predict them."
 )
+_DRAWN = (
+    "Each surrogate residual is partly a random draw, so read the pattern and not single points. Labels go "
+    "to the cases whose category is least likely."
+)
 _CURVES = {"smooth": "loess smooth", "quadratic": "fitted quadratic", "none": "none"}
 _ROLES: dict[str, Role] = {"smooth": "smooth", "quadratic": "fit"}
 _MODEL = LegendEntry("model", "fit")
@@ -93,12 +97,14 @@ def residuals(
     controls = term_choices(names, default, other_columns(fit)), residual_choice(fit, kind), curves
     notes: tuple[str, ...] = (_SHRUNK,) if fit.design.groups is not None and kind != "marginal" else ()
     notes += (_PREDICTED,) if isinstance(fit, Instrumented) else ()
+    notes += (_DRAWN,) if kind == "surrogate" else ()
     return Scene(panels, controls, legend=tuple(legend), notes=notes)
 
 
 def _panel(fit: Projection | Hazards, options: PlotOptions, name: str, kind: str, curve: str) -> Panel:
     variable, y = fit.variable(name), fit.residuals(kind)
-    marks = scatter(fit, options, against(name, lambda cases: cases.residuals(kind)))
+    extreme = np.abs(fit.residuals("studentized")) if kind == "surrogate" else "y"
+    marks = scatter(fit, options, against(name, lambda cases: cases.residuals(kind)), extreme=extreme)
     if curve == "smooth" or variable.levels is not None:
         # Martingale residuals are so skewed that a robust smooth would not keep to their mean of zero.
         marks = summarized(fit, options, marks, variable, y, robust=not isinstance(fit, Hazards))

@@ -18,7 +18,7 @@ from regwidget.plots.choices import other_columns, term_choices
 from regwidget.plots.curves import joined, level_means, on_grid
 from regwidget.plots.options import PlotOptions
 from regwidget.plots.registry import SMOOTHED, plot
-from regwidget.plots.scatter import Place, against, axis_of, scatter, smooths, straight
+from regwidget.plots.scatter import Place, against, axis_of, response_axis, scatter, smooths, straight
 from regwidget.plots.statistics import stated
 from regwidget.plots.within import varies_within, within_groups, within_place, within_title
 from regwidget.scene import Axis, LegendEntry, Line, Mark, Panel, Scene, Statistic
@@ -80,7 +80,7 @@ def response_panel(fit: Projection, options: PlotOptions, name: str) -> Panel:
         return _within_panel(fit, options, name, within_place(fit, place))
     lines, message = _model(fit, options, name, variable)
     marks = (*scatter(fit, options, place, extreme=np.abs(fit.pearson)), *lines)
-    return Panel(axis_of(variable), Axis(fit.design.response_name), marks, message=message)
+    return Panel(axis_of(variable), response_axis(fit), marks, message=message)
 
 
 def _within_panel(fit: Projection, options: PlotOptions, name: str, place: Place) -> Panel:

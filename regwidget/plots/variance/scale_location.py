@@ -27,7 +27,7 @@ def scale_location(
     options: PlotOptions,
     terms: Terms = None,
     *,
-    kind: str = "standardized",
+    kind: str | None = None,
     given: Terms = None,
     split: str | None = None,
 ) -> Scene:
@@ -37,9 +37,10 @@ def scale_location(
     ----------
     terms : str or list of str, optional
         What to plot against: terms, columns or "fitted", which is the default.
-    kind : str, default "standardized"
+    kind : str, optional
         The kind of residual, such as "response" (observed minus fitted), "pearson" (scaled by weight),
-        "standardized" or "studentized". A generalized linear model also has "deviance".
+        "standardized" or "studentized". A generalized linear model also has "deviance". By default
+        "standardized", and for an ordinal model "surrogate".
     given : str or list of str, optional
         Adds the nested Breusch-Pagan test: whether the variance depends on `terms` once it is allowed
         to depend on these.
@@ -54,6 +55,8 @@ def scale_location(
     >>> d.plot.scale_location(["fitted", "poverty"], split="urban")
     <Plot scale_location, 2 panels: fitted and poverty>
     """
+    if kind is None:
+        kind = "surrogate" if fit.design.categories else "standardized"
     need_innovations(fit, kind)
     title = f"√|{innovations_title(fit, kind)}|"
     panel = partial(size_panel, fit, options, kind, lambda values: np.sqrt(np.abs(values)), title, True)
