@@ -12,7 +12,7 @@ from dataclasses import replace
 import numpy as np
 
 from regwidget.design.focus import Focus, focus_columns
-from regwidget.errors import RegwidgetError
+from regwidget.errors import RegwidgetError, counted
 from regwidget.findings.finding import Finding, both_fits, percent
 from regwidget.findings.ranking import vetted
 from regwidget.findings.trial import tried
@@ -30,7 +30,7 @@ _IF_MENDED = ("intercept", "variance", "normality")
 _OF_COLUMNS = ("add", "polynomial", "spline", "as_factor", "transform_predictor")
 _P_VALUE = re.compile(r" \([^()]*\bp [=<] [^()]*\)")
 _INFERENCE = re.compile(r"standard error|interval|p value|\btests?\b")
-_CASES_FOR_A_COLUMN = 2
+_ENOUGH_DF = 30
 _LARGE, _NOTABLE = 2.0, 1.0
 _GROSS = 3.0
 _SHRUNK, _UNEQUAL, _WORSE = 0.1, 10.0, 1.1
@@ -41,16 +41,19 @@ def penalized_findings(
 ) -> Iterator[Finding]:
     """`check` gives the findings of a fit that has tests."""
     plain = None
-    if fit.sample.n > _CASES_FOR_A_COLUMN * fit.rank or fit.sample.n > fit.rank + 30:
+    if fit.sample.n - fit.rank > min(fit.rank, _ENOUGH_DF):
         with suppress(RegwidgetError):
             plain = found if (found := tried(fit, _DROP)).traits.finite else None
-    for finding in () if plain is None else check(plain):
+    seen = [] if plain is None else list(check(plain))
+    for finding in seen:
         remedy = finding.suggestions[0].remedy if finding.suggestions else None
         mended = finding.check in _IF_MENDED and remedy in (*_OF_COLUMNS, "transform_response")
         if mended or finding.check in _OF_THE_MODEL:
             yield _for_the_penalty(fit, finding)
     if fit.dispersion > 0:
-        yield _influence(fit, focus)
+        # Odd cases may be the symptom of a wrong scale, which the other checks have weighed.
+        odd = (one.severity == "problem" for one in seen if one.check in ("outliers", "influence"))
+        yield _influence(fit, focus, excused=plain is not None and not any(odd))
     yield _penalty(fit, plain)
 
 
@@ -62,8 +65,8 @@ def _for_the_penalty(fit: Projection, finding: Finding) -> Finding:
     offers = tuple(offer for offer in allowed.suggestions if _helps(fit, offer))
     if finding.severity == "problem" and allowed.suggestions and not offers:
         message += (
-            " Under the penalty, no remedy here predicts better, as new columns are shrunk by their units. "
-            "Make them in the pipeline, before it scales the columns."
+            " No remedy here predicts better under this penalty, which shrinks new columns too. Make them in "
+            "the pipeline, before it scales the columns, and choose the penalty again."
         )
     advised = allowed.advised and bool(offers) and offers[0].remedy != "drop"
     offers = offers or ((_DROP,) if finding.suggestions else ())
@@ -87,12 +90,12 @@ def _held_out(fit: Fit) -> float:
     return float(np.average(errors**2, weights=fit.sample.weights))
 
 
-def _influence(fit: Projection, focus: Focus) -> Finding:
+def _influence(fit: Projection, focus: Focus, *, excused: bool) -> Finding:
     design, own = fit.design, focus_columns(fit.design, focus)
     columns = list(own or [column for term in design.terms for column in term.columns] or [0])
     widening = 1.0 if fit.traits.estimated_dispersion else max(fit.rss / fit.df_residual, 1.0) ** 0.5
     pulls = np.nan_to_num(np.abs(fit.dfbetas[:, columns])) / widening
-    place, at = np.unravel_index(pulls.argmax(), pulls.shape)
+    place, at = divmod(int(pulls.argmax()), len(columns))
     if pulls[place, at] < _NOTABLE:
         message = f"No single case moves {'the focus' if own else 'a coefficient'} far."
         return Finding("influence", "ok", message, plot="influence")
@@ -106,7 +109,8 @@ def _influence(fit: Projection, focus: Focus) -> Finding:
         f"{format_number(fit.estimates[column])} {change}. Its Cook's distance is "
         f"{format_number(fit.statistics['cook'][place], 2)}. "
     )
-    if pulls[place, at] >= _LARGE and abs(fit.statistics["studentized"][place]) >= _GROSS * widening:
+    gross = abs(fit.statistics["studentized"][place]) >= _GROSS * widening
+    if gross and pulls[place, at] >= _LARGE and not excused:
         return Finding("influence", "problem", message + both_fits(1), cases, plot="influence", leads=True)
     return Finding(
         "influence", "note", f"{message}It is worth a look at the records.", cases, plot="influence"
@@ -114,16 +118,14 @@ def _influence(fit: Projection, focus: Focus) -> Finding:
 
 
 def _penalty(fit: Projection, plain: Fit | None) -> Finding:
-    summary, sentences = fit.summary, []
+    summary, sentences, faults = fit.summary, [], []
     if summary["penalty"]:
         sentences.append(
             f"The penalty leaves {format_number(summary['effective_df'], 2)} effective degrees of freedom "
-            f"for {fit.rank:,} coefficients."
+            f"for {counted(fit.rank, 'coefficient')}."
         )
         faults = [*_unequal(fit, summary["penalty"]), *_too_strong(fit, plain)]
         sentences += faults
-    else:
-        faults = []
     sentences.append(
         "Only influence is checked, as the same columns cannot be fitted soundly without the penalty. So the "
         "lack of a finding does not show a sound model."

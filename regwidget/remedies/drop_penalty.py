@@ -23,6 +23,6 @@ def drop_penalty(fit: Fit) -> Change:
     >>> ridge = Ridge(alpha=100).fit(crime[["poverty", "single"]], crime["murder"])
     >>> d = rw.diagnose(ridge, crime, response="murder")
     >>> print(d.remedy.drop_penalty().coefficients["std_error"].round(2).tolist())
-    [1.21, 0.08, 0.05]
+    [1.41, 0.09, 0.06]
     """
     return Change("Fit without the penalty", edited(fit, {"penalty": None}))

@@ -3,17 +3,24 @@
 import sys
 import warnings
 from inspect import signature
+from textwrap import indent
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from regwidget.data.literals import Source, Unwritable, call, literal
 
 
 def constructor(value: Any) -> Any:
     """Source for an estimator with its parameters, or for one of those. Raises `Unwritable`."""
-    if isinstance(value, list | tuple):
-        return (list if isinstance(value, list) else tuple)(map(constructor, value))
+    if isinstance(value, tuple):
+        return tuple(map(constructor, value))
+    if isinstance(value, list):
+        items = list(map(constructor, value))
+        if not any(isinstance(item, tuple) for item in items):
+            return items
+        return Source("[\n" + "".join(f"{indent(literal(item), '    ')},\n" for item in items) + "]")
     if isinstance(value, dict):
         return {key: constructor(item) for key, item in value.items()}
     if isinstance(value, np.ufunc | type) and getattr(np, value.__name__, None) is value:
@@ -31,7 +38,6 @@ def constructor(value: Any) -> Any:
 
 def evaluated(text: str, frame: Any) -> Any:
     """What that call gives, with `frame` as the table `data`."""
-    import pandas as pd
     import sklearn
 
     try:

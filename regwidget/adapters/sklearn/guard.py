@@ -1,6 +1,7 @@
 """Whether an estimator was fitted to these rows. It keeps no data, so only its estimates can tell."""
 
 import warnings
+from numbers import Integral
 from typing import Any
 
 import numpy as np
@@ -11,12 +12,13 @@ from regwidget.fit import Fit
 
 _SAME = 1e-5
 """In standard errors. One row more or less moves a fit to a million rows by a hundred times as much."""
+_NEGLIGIBLE = 0.1
 _SHUFFLES = 3
 _SCATTER = 4.0
 
 
 def estimates_of(last: Any) -> Floats:
-    constant = np.ravel(last.intercept_) if last.fit_intercept else []
+    constant = np.ravel(last.intercept_)[: int(last.fit_intercept)]
     return np.asarray(np.r_[constant, np.ravel(last.coef_)], dtype=np.float64)
 
 
@@ -33,15 +35,23 @@ def was_fitted_to(last: Any, fit: Fit, columns: Any) -> bool:
     theirs, ours = estimates_of(last), np.nan_to_num(fit.estimates)
     if distance(fit, theirs, ours) < _SAME:
         return True
-    count = len(fit.design.cases)
     again = _refitted(last, fit, columns, None)
     if (gap := distance(fit, theirs, again)) < _SAME:
         return True
-    # Where a search stops can depend on the order of the rows, on chance, and on an earlier fit.
-    random = np.random.default_rng(0)
+    # Where a search stops can depend on the order of the rows, on chance, and on an earlier fit. One that
+    # stops far short can scatter as widely as other rows would, so that is no excuse if it can be repeated.
+    if gap > _NEGLIGIBLE and _is_repeatable(last):
+        return False
+    random, count = np.random.default_rng(0), len(fit.design.cases)
     others = [_refitted(last, fit, columns, random.permutation(count)) for _ in range(_SHUFFLES)]
     others += [ours] if getattr(last, "warm_start", False) else []
     return gap < _SCATTER * max(distance(fit, again, other) for other in others)
+
+
+def _is_repeatable(last: Any) -> bool:
+    draws = getattr(last, "solver", None) in ("sag", "saga") or getattr(last, "dual", False)
+    seeded = isinstance(getattr(last, "random_state", None), Integral)
+    return (seeded or not draws) and not getattr(last, "warm_start", False)
 
 
 def _refitted(last: Any, fit: Fit, columns: Any, order: Any) -> Floats:
@@ -68,16 +78,18 @@ def differences(last: Any, fit: Fit) -> tuple[str, ...]:
     if not fit.traits.finite:
         return (f"The {type(last).__name__} has finite coefficients only because its search gave up.",)
     theirs = estimates_of(last)
-    if fit.aliases and distance(fit, theirs, np.nan_to_num(fit.estimates)) < 0.1:
+    if fit.aliases and distance(fit, theirs, np.nan_to_num(fit.estimates)) < _NEGLIGIBLE:
         cause = (
             "It shares an effect out among columns that depend on each other. Here, as in R, the last is "
             "left out, which changes no prediction."
         )
-    elif hasattr(last, "n_iter_") and last.n_iter_ is not None:
+    elif getattr(last, "n_iter_", None) is not None:
         cause = (
             "Its search stopped short of the optimum, which is what is shown here. To get there, scale the "
             "predictors, lower tol or raise max_iter."
         )
+        if not _is_repeatable(last):
+            cause += " As the search cannot be repeated, it is not certain that it was fitted to these rows."
     else:
         cause = "It loses digits where the columns differ widely in size, or are of single precision."
     return compare_estimates(theirs, fit, cause)

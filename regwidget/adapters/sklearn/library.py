@@ -40,9 +40,13 @@ def fitted(
     namespace: Mapping[str, Any],
     response: Any = None,
     weights: Any = None,
+    rows: int | None = None,
 ) -> Fit:
-    """Our fit of the same objective to the same columns."""
-    estimator_for(steps_of(model)[1])
+    """Our fit of the same objective to the same columns.
+
+    A stored model gives the number of its `rows`, since another machine may not repeat the search.
+    """
+    estimator_for(steps_of(model)[1], weighted=weights is not None)
     if data is None:
         raise RegwidgetError(f"An estimator keeps no data. Pass the table that it was fitted to: {_EXAMPLE}.")
     if not isinstance(response, str):
@@ -52,7 +56,8 @@ def fitted(
     last = reading.last
     for steps, cases in reading.rows():
         fit = fit_design(reading.design(steps, cases))
-        if was_fitted_to(last, fit, steps.raw(steps.frame(reading.table).iloc[fit.design.cases])):
+        columns = steps.raw(steps.frame(reading.table).iloc[fit.design.cases])
+        if was_fitted_to(last, fit, columns) if rows is None else rows == len(cases):
             assert fit.design.specification.source is not None
             fit.design.specification.source.differences.extend(differences(last, fit))
             return fit
@@ -64,8 +69,8 @@ def fitted(
     raise RegwidgetError(
         f"This {type(last).__name__} was fitted to other rows or columns: these "
         f"{counted(len(fit.design.cases), 'row')}, with the response {response}, give other coefficients. "
-        "Pass the rows that it was trained on, with any sample_weight as weights=, and give the others to "
-        "d.predict or d.validate."
+        "Pass the rows that it was trained on, in that order, with any sample_weight as weights=. Give other "
+        "rows to d.predict or d.validate."
     )
 
 
@@ -76,7 +81,7 @@ class _Reading:
         self.weights: Column | None = as_column(table, weights, "weights")
         self.outcome = FrameColumn.compute(table, table.calculation(response).expression.text)
         known = getattr((*self.transformers, self.last)[0], "feature_names_in_", None)
-        self.named = known is not None
+        self.named, self.unused = known is not None, set[str]()
         self.inputs = self._unnamed() if known is None else self._named(list(known))
 
     def _named(self, known: list[str]) -> list[str]:
@@ -96,7 +101,7 @@ class _Reading:
 
     def _unnamed(self) -> list[str]:
         """An array's columns are those of the table that have no other part, in their order."""
-        table, self.unused = self.table, set[str]()
+        table = self.table
         count = getattr((*self.transformers, self.last)[0], "n_features_in_", None)
         taken = {*self.outcome.variables, *columns_named(table, [self.weights]), *table.labels.names}
         others = [name for name in table.columns if name not in taken]
@@ -112,11 +117,13 @@ class _Reading:
     def rows(self) -> Iterator[tuple[Steps, Ints]]:
         """All the rows that the steps can take, and then only the complete ones, if those are fewer."""
         table, tried = self.table, 0
+        if not len(table):
+            raise RegwidgetError("The table has no rows. If it was filtered, check the filter.")
         for name in self.inputs:
             table.column(name)
         frame = table.frame.set_axis(table.columns, axis=1)[self.inputs]
         gaps = frame.drop(columns=list(self.unused), errors="ignore").isna()
-        holed = [name for name in gaps if gaps[name].any()]
+        holed = [str(name) for name in gaps if gaps[name].any()]
         lacking = self.outcome.lacking()
         for required in ((), holed):
             steps = Steps(self.transformers, frame, named=self.named)
@@ -201,8 +208,7 @@ def write(design: Design, frame: str, writer: Writer) -> Source:
     dropped = np.delete(np.arange(len(table)), source.cases)
     holed = [name for name in used if table.column(name).iloc[dropped].hasnans]
     complete = [name for name in holed if not table.column(name).iloc[source.cases].hasnans]
-    keyword, inner = "sample_weight", model
-    path = []
+    inner, path = model, []
     while hasattr(inner, "steps"):
         name, inner = inner.steps[-1]
         path.append(name)
@@ -211,12 +217,15 @@ def write(design: Design, frame: str, writer: Writer) -> Source:
         rows = f"{whole}.dropna(subset={literal(complete)})" if complete else whole
         columns = f"{rows}[{literal(reading.inputs)}]{'' if reading.named else '.to_numpy()'}"
         given = (
-            {} if weights is None else {"__".join([*path, keyword]): Source(f"{rows}[{literal(weights)}]")}
+            {}
+            if weights is None
+            else {"__".join([*path, "sample_weight"]): Source(f"{rows}[{literal(weights)}]")}
         )
         y = Source(f"{rows}[{literal(source.response)}]")
         return call(f"{constructor(model)}.fit", [Source(columns), y], given)
 
     again = evaluated(text("data"), table.frame)
-    if not np.allclose(*(estimates_of(steps_of(each)[1]) for each in (again, model)), rtol=1e-9, atol=0):
+    theirs, found = estimates_of(reading.last), estimates_of(steps_of(again)[1])
+    if found.shape != theirs.shape or not np.allclose(found, theirs, rtol=1e-9, atol=0):
         raise Unwritable("estimator")
     return text(frame)

@@ -1,5 +1,6 @@
 """Which estimators can be read, and what each of them minimizes."""
 
+from inspect import signature
 from typing import Any
 
 import numpy as np
@@ -40,10 +41,18 @@ def steps_of(model: Any) -> tuple[list[Any], Any]:
     return [step for step in earlier if step is not None and not isinstance(step, str)] + inner, last
 
 
-def estimator_for(last: Any) -> Estimator:
+def estimator_for(last: Any, *, weighted: bool = False) -> Estimator:
     """Ours, with the same objective. All others are refused."""
     _check(last)
     family, penalty = family_of(*_FAMILIES[type(last).__name__]), _penalty(last)
+    if weighted and penalty.classes == "balanced":
+        from sklearn.utils.class_weight import compute_class_weight
+
+        if "sample_weight" not in signature(compute_class_weight).parameters:
+            raise RegwidgetError(
+                "This release of scikit-learn balances classes without regard to their weights, which is not "
+                "supported. Upgrade it, or give class_weight as a dict."
+            )
     if penalty.strength or penalty.classes:
         return Ridge(family, penalty)
     return OrdinaryLeastSquares() if family.is_normal else GeneralizedLinear(family)
@@ -68,6 +77,8 @@ def _check(last: Any) -> None:
             f"A multinomial {name} is not supported, and this one has {classes} classes. Fit one class "
             "against the rest."
         )
+    if getattr(last, "multi_class", None) == "multinomial":
+        raise RegwidgetError(f"A multinomial {name} is not supported. Fit it without multi_class.")
     if np.ndim(last.coef_) > 1 and len(last.coef_) > 1:
         raise RegwidgetError(f"This {name} has {len(last.coef_)} responses. Fit one response at a time.")
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from regwidget.design import Design
-from regwidget.errors import NotApplicable
+from regwidget.errors import NotApplicable, RegwidgetError, counted
 from regwidget.estimators.families import Family
 from regwidget.estimators.glm.notices import check_response
 from regwidget.estimators.registry import registered
@@ -43,7 +43,14 @@ class Ridge(Estimator):
 
     def fit(self, design: Design) -> Fit:
         check_response(design, self.family)
-        return RidgeFit(design, self.family, self.penalty)
+        fit = RidgeFit(design, self.family, self.penalty)
+        if fit.df_residual < 1:
+            raise RegwidgetError(
+                f"With {len(design.names):,} coefficients for {counted(fit.sample.size, 'case')}, this "
+                "penalty is so weak that the fit all but passes through them, and leaves no residual degrees "
+                "of freedom to diagnose. Fit the estimator with a stronger penalty, or with fewer columns."
+            )
+        return fit
 
     @classmethod
     def alternatives(cls, fit: Fit, groupings: Sequence[str]) -> Iterator[Suggestion]:

@@ -84,7 +84,7 @@ class RidgeFit(RidgeInfluence, Simulable):
         return np.full(len(self.estimates), np.nan)
 
     @property
-    def covariance_root(self) -> NoReturn:  # type: ignore[override]
+    def covariance_root(self) -> NoReturn:
         raise NotApplicable(self.traits.untestable)
 
     def test_added(self, columns: Floats) -> NoReturn:

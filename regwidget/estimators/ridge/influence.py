@@ -140,7 +140,7 @@ class RidgeInfluence(RidgeCases, Projection, FamilyModel):
     penalty: Penalty
 
     @property
-    def model(self) -> "RidgeInfluence":  # type: ignore[override]
+    def model(self) -> "RidgeInfluence":
         return self
 
     @cached_property

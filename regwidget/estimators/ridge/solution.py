@@ -32,6 +32,7 @@ def solve(
         working = predictor - offset + (y - mean) / slope
         return _with_penalty(matrix, working, weights * slope**2 / variance, strengths, design.intercept)
 
+    is_warm = start is not None
     start = start or step_from(family.link.predictor(family.start(y, weights)))
     # In these units the information is about n times the identity, however the columns are scaled.
     basis, root = np.sqrt(sample.size) * start.basis(matrix), np.sqrt(sample.size) * start.root
@@ -51,6 +52,8 @@ def solve(
 
     found = maximize(evaluate, np.zeros(start.rank), size=sample.size)
     if not found.converged or (found.flat.size and not penalty.strength):
+        if is_warm:  # The deletion may only have emptied a column, which a fresh start leaves out.
+            return solve(sample, family, penalty)
         raise RegwidgetError(
             f"The fit has no finite estimates, as when the predictors separate {design.response_name}. Fit "
             "the estimator with a stronger penalty, or with fewer columns."
