@@ -143,7 +143,7 @@ def read_model(
 ) -> Diagnostics:
     check_level(level)
     if response is not None and keeps_response(model):
-        raise RegwidgetError("response= is for an estimator of scikit-learn. This model names its own.")
+        raise RegwidgetError("response= is only for a fitted estimator of scikit-learn. Leave it out.")
     inner, table = getattr(model, "model", None), data
     if not isinstance(model, str):
         if keeps_table(model):

@@ -59,7 +59,8 @@ def stored(fit: Fit, first: Fit, origin: Origin, level: float, history: History,
     state |= {} if cluster is None else {"cluster": plain(cluster)}
     if (source := specification.source) is not None:
         if source.response is not None:
-            state["beside"] = plain({"response": source.response, "weights": specification.weights})
+            beside = {"response": source.response, "weights": specification.weights}
+            state["beside"] = plain(beside | {"rows": len(source.cases)})
         return _with_result(state, first)
     given = {role: getattr(specification, role) for role in ("weights", "offset", "exposure", "time")}
     given |= estimator_of(specification).arguments

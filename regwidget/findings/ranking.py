@@ -23,6 +23,7 @@ _OF_THE_DESIGN = (
     "exposure",
     "bounds",
     "weak_instruments",
+    "penalty",
 )
 _LEADING = (
     "autocorrelation",

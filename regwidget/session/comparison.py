@@ -82,7 +82,6 @@ class Comparison:
             for head, fit, table in zip(self._heads, fits, tables, strict=True):
                 caption = f"{fit.design.response_name}, {fit.kind}"
                 blocks.append(self._block([head], [fit], [table], set()) | {"caption": caption})
-        message = message or next(filter(None, (fit.traits.untestable for fit in fits)), "")
         alerts = [] if after is None else [alert for alert in after.alerts if alert not in before.alerts]
         kinds = dict.fromkeys(f"{fit.traits.ratio}s" for fit in fits if fit.traits.ratio)
         return {

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from regwidget.arrays import Floats, Ints
+from regwidget.data.mentions import columns_behind
 from regwidget.design import Design, Sample
 from regwidget.design.back_transform import back_transform
 from regwidget.design.nesting import is_nested
@@ -83,6 +84,11 @@ def _cross_validated(fit: Influence, folds: Any, seed: int) -> tuple[Floats, lis
     if held_out.held:
         warnings.append(
             f"{listing(held_out.held)} cannot be computed from a fold's own rows, and stays as it is."
+        )
+    if any(columns_behind(fit.design.table, fit.design.specification.texts)):
+        warnings.append(
+            "The pipeline's earlier steps stay as they were fitted to all rows. One that learns from the "
+            "response, as in choosing features, flatters the held-out figures."
         )
     if held_out.estimates_power:
         notes.append("The response's power is estimated again in each fold.")

@@ -15,6 +15,7 @@ export function Comparison() {
   const { title, ratios, blocks, level, messages, caution } = (full.fresh && full.value) || quick;
   const focused = blocks.some(({ rows }) => rows.some(({ focus }) => focus));
   const advice = focused ? "The marked row is the focus." : "Click a row to make it the focus.";
+  const bars = quick.partial || blocks.some(hasIntervals);
   return (
     <div class="rw-comparison" data-role="comparison" aria-live="polite" data-stale={store.pending("select")}>
       <div class="rw-heading">{title}</div>
@@ -38,10 +39,15 @@ export function Comparison() {
       ))}
       {quick.partial && <Loading answer={full} />}
       <p class="rw-hint">
-        Bars are {level} intervals{ratios?.on && ", on a log scale"}. {caution || (candidate ? "" : advice)}
+        {bars && `Bars are ${level} intervals${ratios?.on ? ", on a log scale" : ""}. `}
+        {caution || (candidate ? "" : advice)}
       </p>
     </div>
   );
+}
+
+function hasIntervals({ rows }: Block) {
+  return rows.some(({ cells }) => cells.some(({ interval }) => interval));
 }
 
 function Outlook() {
@@ -75,7 +81,7 @@ function Estimates({ block, second }: { block: Block; second: boolean }) {
           ))}
           {paired && (
             <th scope="col" title="The change, in standard errors of the first estimate">
-              in SEs
+              {hasIntervals(block) && "in SEs"}
             </th>
           )}
         </tr>
