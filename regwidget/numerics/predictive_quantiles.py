@@ -13,7 +13,8 @@ _WIDEST, _FINEST = 0.75, 0.04
 def normal_nodes(sharpness: float) -> tuple[Floats, Floats]:
     """The trapezoid rule for the mean of a function of a standard normal, rising over 1 / `sharpness`."""
     step = max(_WIDEST / max(1.0, np.hypot(1.0, sharpness)), _FINEST)
-    nodes = step * np.arange(-(count := int(_REACH / step)), count + 1)
+    count = int(_REACH / step)
+    nodes = np.linspace(-count * step, count * step, 2 * count + 1, dtype=np.float64)
     shares = np.exp(-(nodes**2) / 2)
     return nodes, shares / shares.sum()
 

@@ -111,6 +111,16 @@ def test_crossed_groups_have_the_errors_of_hendersons_equations():
     )
 
 
+def test_a_known_groups_count_has_the_error_of_the_working_model():
+    d = model("grouseticks", "TICKS ~ HEIGHT + (1 | LOCATION)", family="poisson")
+    columns = np.column_stack([np.ones(403), d.data["HEIGHT"], pd.get_dummies(d.data["LOCATION"])])
+    penalty = np.diag(np.r_[0, 0, [d.summary.filter(like="sd").iloc[0] ** -2] * 63])
+    inverse = np.linalg.inv((columns.T * d.predict().to_numpy()) @ columns + penalty)
+    errors = half_width(np.log(d.predict(interval="confidence"))) / stats.norm.ppf(0.975)
+    # The coefficients' own errors are from Laplace's likelihood, which differs a little from that model's.
+    assert_allclose(errors, np.sqrt(np.einsum("ij,jk,ik->i", columns, inverse, columns)), rtol=0.02)
+
+
 @pytest.mark.slow
 def test_mixed_intervals_cover_known_and_new_groups():
     random, groups, covered = np.random.default_rng(0), np.repeat(np.arange(13), 6), []
