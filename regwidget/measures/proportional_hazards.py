@@ -14,7 +14,7 @@ from regwidget.measures.terms import need_finite
 from regwidget.numerics.inference import TestResult
 
 SCALES = {
-    "km": "Time, as 1 − Kaplan-Meier survival",
+    "km": "Time, as 1 − survival",
     "rank": "Rank of the time",
     "log": "Logarithm of the time",
     "identity": "Time",

@@ -18,7 +18,7 @@ STATISTIC_NAMES = {
     "expected": "Expected events",
     **RESIDUAL_KINDS,
     "studentized": "Normal deviate residuals",
-    "hat": "Leverage",
+    "hat": "Leverage (grows with time at risk)",
     "cook": "Cook's distance",
     "bonferroni_p": "Bonferroni p",
 }
@@ -42,6 +42,19 @@ class CoxResiduals(RelativeHazards):
     def scores_of(self, cases: Cases) -> Floats:
         return self._known(cases, cases.sample.take(self._score_residuals) * cases.sample.weights[:, None])
 
+    def _reach(self, cases: Cases) -> Floats:
+        """The information that a case holds, or would add, as a share of the fit's."""
+        return cases.sample.weights * self._by_case(cases, self._leverages)
+
+    @by_case
+    def _leverages(self) -> Floats:
+        return self.risks.leverages(self.maximum.root)
+
+    def steps_of(self, cases: Cases) -> Floats:
+        """As R's dfbeta. A deleted case brings its own information back with it, which shortens the step."""
+        steps = super().steps_of(cases)
+        return steps if cases is self else steps / (1 + self._reach(cases))[:, None]
+
     def expected_of(self, cases: Cases) -> Floats:
         return self._by_case(cases, self.risks.expected)
 
@@ -51,7 +64,7 @@ class CoxResiduals(RelativeHazards):
         For a censored case that chance is halved, which gives the median of the deviates that it could have.
         """
         event, expected = FollowUp.of(cases.sample).event, self.expected_of(cases)
-        martingale = event - expected
+        martingale, reach = event - expected, self._reach(cases)
         with np.errstate(divide="ignore"):
             squares = -2 * (martingale + special.xlogy(event, expected))
         deviate = special.ndtri_exp(-expected - np.log(2) * ~event)
@@ -63,7 +76,7 @@ class CoxResiduals(RelativeHazards):
             "martingale": martingale,
             "deviance": np.where(judged, np.sign(martingale) * np.sqrt(np.maximum(squares, 0.0)), np.nan),
             "studentized": deviate,
-            "hat": cases.sample.weights * self._by_case(cases, self.risks.leverages(self.maximum.root)),
+            "hat": reach if cases is self else reach / (1 + reach),
             "bonferroni_p": self.bonferroni(deviate, added=int(cases is not self)),
         }
 

@@ -19,7 +19,7 @@ _LARGE, _NOTABLE = 2.0, 1.0
 _LEAST_EACH = 0.8
 _MOST_TOGETHER = 3
 _DISAGREEMENT = 0.002
-_REMOTE = 0.5
+_REMOTE = 3.0
 
 
 def separation(fit: Hazards, focus: Focus = ()) -> Finding:
@@ -75,22 +75,25 @@ def influence(fit: Hazards, focus: Focus = ()) -> Finding:
         f"{format_number(fit.estimates[column])} to {format_number(rest.estimates[column])}, a move of "
         f"{format_number(shift, 2)} standard errors."
     )
-    if shift >= _LARGE and _disagree(fit, rest, cases, column):
+    if shift >= _LARGE and _are_at_odds(fit, rest, cases, column):
         message = f"{evidence} The result rests on few cases. {both_fits(len(cases))}"
         return Finding("influence", "problem", message, cases, plot="influence", leads=len(cases) == 1)
     advice = "That is not unusual for the most influential cases, but it is worth a look at the records."
     return Finding("influence", "note", f"{evidence} {advice}", cases, plot="influence")
 
 
-def _disagree(fit: Hazards, rest: Hazards, cases: Ints, column: int) -> bool:
-    """The others would not predict those cases' times."""
-    left_out = rest.left_out
-    deviates = left_out.statistics["studentized"][np.isin(left_out.sample.cases, cases)]
-    if TestResult.chi_square(np.nansum(deviates**2), len(cases)).p_value >= _DISAGREEMENT:
-        return False
+def _are_at_odds(fit: Hazards, rest: Hazards, cases: Ints, column: int) -> bool:
+    """They hold nearly all that is known of the coefficient, or else the other cases disagree with them."""
+    change, error = np.nan_to_num(rest.estimates - fit.estimates), _errors(rest)[column]
+    if error >= _REMOTE * _errors(fit)[column]:
+        return True
+    # As in least squares, their misfit is their own plus that which they force on the others.
+    root = rest.model_root() if fit.design.weights is None else rest.covariance_root
+    forced = np.linalg.lstsq(root, change, rcond=None)[0]
+    own = np.nansum(fit.statistics["studentized"][np.isin(fit.sample.cases, cases)] ** 2)
+    disagree = TestResult.chi_square(own + forced @ forced, len(cases)).p_value < _DISAGREEMENT
     # Without the few cases that go against the trend, a slope grows and its standard error with it.
-    moved = abs(rest.estimates[column] - fit.estimates[column]) >= _LARGE * _errors(rest)[column]
-    return bool(moved or fit.hat[np.isin(fit.sample.cases, cases)].max() > _REMOTE)
+    return bool(disagree and abs(change[column]) >= _LARGE * error)
 
 
 def _errors(fit: Hazards) -> Floats:
