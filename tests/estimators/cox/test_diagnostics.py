@@ -99,7 +99,16 @@ def test_a_left_out_case_is_judged_by_the_others():
     exact = [d.coefficients["estimate"] - d.without([case]).coefficients["estimate"] for case in cases]
     errors = d.coefficients["std_error"].to_numpy()
     assert_allclose(np.vstack([one.dfbeta for one in out]) / errors, exact / errors, rtol=0.15, atol=0.03)
-    assert_allclose([one.statistics["martingale"][0] for one in out], d.cases["martingale"][:20], atol=0.15)
+
+
+def test_its_expected_events_come_from_the_others_baseline():
+    table = load("veteran").assign(time=lambda t: t["time"] + t.index / 1000)
+    gone = [0, 43, 100]
+    refit, rest = fitted("veteran", table).without(gone), table.drop(gone)
+    hazards, deaths = refit.predict(table), rest.query("status == 1")["time"]
+    steps = deaths.map(lambda time: 1 / hazards[rest.index[rest["time"] >= time]].sum())
+    expected = [hazards[case] * steps[deaths <= table["time"][case]].sum() for case in gone]
+    assert_allclose(left_out(refit).statistics["expected"], expected)
 
 
 def test_the_remedies_write_the_formula(d):
