@@ -91,7 +91,7 @@ def _are_at_odds(fit: Hazards, rest: Hazards, cases: Ints, column: int) -> bool:
     root = rest.model_root() if fit.design.weights is None else rest.covariance_root
     forced = np.linalg.lstsq(root, change, rcond=None)[0]
     own = np.nansum(fit.statistics["studentized"][np.isin(fit.sample.cases, cases)] ** 2)
-    disagree = TestResult.chi_square(own + forced @ forced, len(cases)).p_value < _DISAGREEMENT
+    disagree = TestResult.chi_square(float(own + forced @ forced), len(cases)).p_value < _DISAGREEMENT
     # Without the few cases that go against the trend, a slope grows and its standard error with it.
     return bool(disagree and abs(change[column]) >= _LARGE * error)
 
