@@ -30,6 +30,7 @@ MODELS: dict[str, tuple[str, dict[str, str]]] = {
         {"family": "ordinal"},
     ),
     "statecrime": ("murder ~ 1 | poverty ~ hs_grad + urban", {}),
+    "veteran": ("Surv(time, status) ~ trt + karno + age", {}),
     "sleepstudy": ("Reaction ~ Days + (Days | Subject)", {}),
 }
 # The data set and the arguments of each plot that Duncan's occupations do not show best.
@@ -54,6 +55,7 @@ EXAMPLES: dict[str, tuple[str, dict[str, Any]]] = {
     "roc": ("mroz", {}),
     "random_effects": ("sleepstudy", {}),
     "first_stage": ("statecrime", {}),
+    **dict.fromkeys(["functional_form", "schoenfeld", "hazard_ratio"], ("veteran", {})),
     "collinearity": ("ericksen", {}),
     **dict.fromkeys(["scale_location", "spread_level", "squared_residuals"], ("transact", {})),
     **dict.fromkeys(["sequence", "lag", "autocorrelation"], ("hartnagel", {})),
@@ -111,6 +113,7 @@ def kinds() -> dict[str, rw.Diagnostics]:
         "Absorbed": rw.diagnose("Reaction" + plain + " | Subject", table),
         "Count absorbed": rw.diagnose("count" + plain + " | Subject", table, family="poisson"),
         "Ridge": rw.diagnose(Ridge().fit(table[["a", "b"]], table.Reaction), table, response="Reaction"),
+        "Cox": rw.diagnose("Surv(Reaction, Days != 4)" + plain, table),
         "Instruments": rw.diagnose("Reaction ~ b | a ~ I(Days > 4) + I(Days > 7)", table),
     }
 

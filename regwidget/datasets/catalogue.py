@@ -145,6 +145,14 @@ _CATALOGUE = (
         {"group": ("oecd", "other", "africa")},
     ),
     Example(
+        "survival",
+        "veteran",
+        "Survival of 137 men with lung cancer, in a trial of two treatments",
+        "Kalbfleisch and Prentice (1980), The Statistical Analysis of Failure Time Data",
+        ("celltype",),
+        {"celltype": ("squamous", "smallcell", "adeno", "large")},
+    ),
+    Example(
         "carData",
         "Womenlf",
         "Whether 263 married Canadian women worked in 1977",

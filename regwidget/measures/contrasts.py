@@ -22,9 +22,11 @@ from regwidget.fit.degrees_of_freedom import contrast_df
 from regwidget.fit.resampled_tests import resampled_tests
 from regwidget.fit.zero_part import ZeroPart
 from regwidget.formula import Factor
+from regwidget.formula.survival import Period, period_of
 from regwidget.measures.effects import Mixture, fill, partners
 from regwidget.measures.predictors import predictor, predictor_names
 from regwidget.measures.tables import coefficient_table, inference
+from regwidget.measures.time_varying import holding
 from regwidget.numerics.inference import two_sided
 from regwidget.numerics.studentized_range import critical_ranges, range_p_values
 
@@ -34,7 +36,7 @@ MOST_MEANS = 100
 def contrasts(fit: Fit, term: str, level: float) -> tuple[pd.DataFrame, list[str]]:
     """The table, and what to warn of."""
     names = _variables(fit, term)
-    labels, rows = _means(fit, names)
+    labels, rows = _means(fit, names, period_of(own.factors if (own := fit.design.find_term(term)) else ()))
     first, second = np.triu_indices(len(labels), 1)
     differences = rows[first] - rows[second]
     known = _estimable(fit, differences)
@@ -102,7 +104,7 @@ def _equally(fit: Fit, name: str) -> Mixture | None:
     return (codes, np.full(len(codes), 1 / len(codes))) if len(codes) else None
 
 
-def _means(fit: Fit, names: tuple[str, ...]) -> tuple[list[str], Floats]:
+def _means(fit: Fit, names: tuple[str, ...], period: Period) -> tuple[list[str], Floats]:
     """A label and a row of the model matrix for each cell, less the columns that are the same in all."""
     levels = [_levels(fit, name) for name in names]
     if not 2 <= (count := prod(map(len, levels))) <= MOST_MEANS:
@@ -114,7 +116,7 @@ def _means(fit: Fit, names: tuple[str, ...]) -> tuple[list[str], Floats]:
     cells = [cell[::-1] for cell in product(*reversed(levels))]
     labels = [" ".join(own[code] for own, code in zip(levels, cell, strict=True)) for cell in cells]
     rows = np.zeros((count, len(fit.design.names)))
-    terms = [term for term in fit.design.terms if not set(names).isdisjoint(term.variables)]
+    terms = holding([term for term in fit.design.terms if not set(names).isdisjoint(term.variables)], period)
     fill(rows, fit, terms, dict(zip(names, np.array(cells).T, strict=True)), partial(_equally, fit))
     return labels, rows
 

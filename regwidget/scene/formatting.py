@@ -5,6 +5,7 @@ import re
 
 _NUMBER = re.compile(r"[−-]?\d(?:[.,]?\d|e[−+-]?\d)*%?")
 _MEASURES = {
+    "log_likelihood": "log likelihood",
     "auc": "AUC",
     "brier": "Brier score",
     "r_squared": "R²",

@@ -54,6 +54,7 @@ ONLY_FOR = {
     "plot.random_effects": MIXED,
     "test.hausman": MIXED & NORMAL,
     OF_INSTRUMENTS: frozenset(),
+    "plot.functional_form plot.hazard_ratio plot.schoenfeld test.proportional_hazards": frozenset(),
     f"{IN_ORDER} plot.scale_location plot.squared_residuals": ALL - {"frequencies"},
     "remedy.transform_response": NORMAL,
     "remedy.estimate_weights": LEAST_SQUARES | {"estimated_weights"},

@@ -77,6 +77,8 @@ def test_a_misspelt_term_raises_at_once_with_the_near_match(name):
     kind = {"binned_residuals": "poisson", "simulated_residuals": "poisson", "random_effects": "mixed"}
     terms = "z | income ~ w + t" if name == "first_stage" else "income + z"
     d = kinds.diagnose(kind.get(name, "linear"), kinds.table().rename(columns={"x": "income"}), terms)
+    if name in ("functional_form", "hazard_ratio", "schoenfeld"):
+        d = rw.diagnose("Surv(exp(y)) ~ income + z", d.data)
     draw = getattr(d.plot, name)
     if name in ("box_cox", "influence", "inverse_response"):
         with pytest.raises(rw.RegwidgetError, match="no terms"):

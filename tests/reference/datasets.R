@@ -15,6 +15,6 @@ packages <- c(
   Blackmore = "carData", Cowles = "carData", Davis = "carData", Duncan = "carData", Ericksen = "carData",
   Hartnagel = "carData", Mroz = "carData", Ornstein = "carData", Prestige = "carData", Quartet = "carData",
   SLID = "carData", Transact = "carData", UN = "carData", Womenlf = "carData", Wool = "carData",
-  cbpp = "lme4", sleepstudy = "lme4", forbes = "MASS"
+  cbpp = "lme4", sleepstudy = "lme4", forbes = "MASS", veteran = "survival"
 )
 write_reference("datasets", setNames(Map(describe, names(packages), packages), tolower(names(packages))))
