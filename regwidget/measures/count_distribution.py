@@ -57,7 +57,7 @@ def _pooled(weights: Floats, mean: Floats, b: Floats) -> tuple[Floats, Floats, F
     place = np.rint(_FINENESS * (np.sqrt(mean) + np.log(np.maximum(mean, 1e-9))))
     spread = np.rint(_FINENESS * np.log(np.maximum(1 + b * mean, 1e-3)))
     codes = np.unique(4096 * place + spread, return_inverse=True)[1]
-    totals = np.bincount(codes, weights)
+    totals = np.asarray(np.bincount(codes, weights), dtype=float)
     means, bs = (np.bincount(codes, weights * values) / np.maximum(totals, 1e-300) for values in (mean, b))
     return totals, means, bs
 

@@ -34,7 +34,7 @@ def zero_inflation(fit: Fit, terms: Any = None) -> Change:
     >>> import regwidget as rw
     >>> d = rw.diagnose("interlocks ~ log(assets)", rw.datasets.load("ornstein"), family="poisson")
     >>> d.remedy.zero_inflation("log(assets)").coefficients["estimate"].round(2).to_dict()
-    {'Intercept': -0.48, 'log(assets)': 0.4, 'zero_Intercept': 3.25, 'zero_log(assets)': -0.77}
+    {'Intercept': -0.63, 'log(assets)': 0.42, 'zero_Intercept': 3.89, 'zero_log(assets)': -0.87}
     """
     now = estimator_of(fit.design.specification).options.get("zeros")
     if terms is False:

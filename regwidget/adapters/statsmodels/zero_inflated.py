@@ -38,7 +38,7 @@ def read(result: Any, **reading: Any) -> Design:
     model, family = result.model, _family(result.model)
     arrays, logged = Arrays.of(model), getattr(model, "exposure", None)
     names = distinct([str(name) for name in model.exog_names[model.k_inflate :][: arrays.matrix.shape[1]]])
-    by_row = {
+    by_row: dict[str, Any] = {
         "offset": getattr(model, "offset", None),
         "exposure": None if logged is None else np.exp(logged),
     }

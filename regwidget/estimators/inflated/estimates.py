@@ -126,6 +126,10 @@ class InflatedEstimates(InflatedCases, MaximumLikelihood, ZeroPart, FamilyModel)
     def model(self) -> Self:
         return self
 
+    @property
+    @abstractmethod
+    def left_out(self) -> MeanCases: ...
+
     def mixture(self, sample: Sample) -> Mixture:
         family, matrix = self.given_family, sample.matrix
         alpha = None if family.needs_theta else 1 / (family.theta or np.inf)

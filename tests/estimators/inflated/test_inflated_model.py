@@ -162,6 +162,13 @@ def test_an_unseen_level_of_the_zero_part(table):
     assert np.isnan(d.predict(new, unseen="nan")).tolist() == [False, True]
 
 
+def test_an_effects_band_is_that_of_the_count_part_alone(table):
+    d = model(table.assign(x=table.x - table.x.min()), "y ~ x")
+    band = scene_of(d, "effect", "x").panels["x"]().marks[0]
+    error = d.coefficients.std_error["Intercept"]
+    assert band.upper[0] - band.lower[0] == pytest.approx(2 * stats.norm.ppf(0.975) * error)
+
+
 def test_plots_of_the_count_part_say_so(d):
     assert "count part" in scene_of(d, "effect", "x", response_scale=True).panels["x"]().y.title
     assert "count part" in d.contrasts("f").attrs["notes"][0]
