@@ -88,6 +88,11 @@ def test_the_line_gives_the_model_that_statsmodels_fits(shell, line, same):
     np.testing.assert_allclose(estimates(explorer), shell.ev(same).params, rtol=1e-6)
 
 
+def test_the_zero_part_is_a_formula_and_no_python(shell):
+    line = "floor(murder / 3) ~ poverty --data table --family poisson --zeros ~ log(urban)"
+    assert run(shell, f"ex = %diagnose {line}").current.coefficients.index[-1] == "zero_log(urban)"
+
+
 def test_alone_on_a_line_it_gives_the_explorer(shell):
     assert isinstance(shell.run_cell("%diagnose fit").result, rw.Explorer)
 

@@ -17,6 +17,7 @@ from regwidget.design import Design, Term
 from regwidget.fit import Absorbing, Fit, Projection
 from regwidget.fit.degrees_of_freedom import contrast_df
 from regwidget.fit.resampled_tests import resampled_tests
+from regwidget.fit.zero_part import ZeroPart, zero_columns
 from regwidget.measures.predictors import coded, predictor, shares
 from regwidget.numerics.inference import critical_values
 
@@ -33,6 +34,8 @@ def effect(fit: Projection, focal: Mapping[str, Floats]) -> tuple[Floats, Floats
     matrix = np.tile(fit.remember("typical row", lambda: _typical_row(fit)), (count, 1))
     varying = [term for term in design.terms if not focal.keys().isdisjoint(term.variables)]
     fill(matrix, fit, varying, focal, partial(_shares, fit))
+    if isinstance(fit, ZeroPart):
+        matrix[:, zero_columns(design)] = 0.0
     counts = fit.sample.frequencies
     offset = 0.0 if design.offset is None else np.average(fit.sample.offset, weights=counts)
     values = fit.fixed_part(matrix) + offset

@@ -31,8 +31,13 @@ def test_zeros_that_no_family_explains(found, family):
     d = rw.diagnose("cbind(k, 40 - k) ~ x" if family == "binomial" else "k ~ x", table, family=family)
     finding = found(d)["zeros"]
     assert finding.severity == "problem"
-    assert "hurdle" in finding.message
-    assert found(remedied(d, finding.suggestions[0]))["zeros"].severity == "note"
+    after = found(remedied(d, finding.suggestions[0]))["zeros"]
+    if family == "binomial":
+        assert "hurdle" in finding.message
+        assert after.severity == "note"
+    else:
+        assert finding.suggestions[0].remedy == "zero_inflation"
+        assert after.severity == "ok"
 
 
 @pytest.mark.parametrize("family", ["poisson", "negative_binomial", "binomial"])

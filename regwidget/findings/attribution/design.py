@@ -5,6 +5,7 @@ from dataclasses import replace
 from regwidget.findings.attribution.symptoms import CHECKS, OF_CASES, OF_SCALE
 from regwidget.findings.finding import Finding
 from regwidget.fit import Fit
+from regwidget.fit.zero_part import ZeroPart
 
 _MIMICKED = {
     "intercept": ("the missing intercept", tuple(CHECKS)),
@@ -24,7 +25,8 @@ def excuse_by_design(fit: Fit, findings: dict[str, Finding]) -> None:
             findings[name] = _excused(findings[name], cause)
             problems.remove(name)
     # Where the mean of counts is too high it gives too few zeros, though the family is right.
-    if fit.traits.discrete and "zeros" in problems and "overdispersion" not in problems:
+    is_plain = fit.traits.discrete and not isinstance(fit, ZeroPart)
+    if is_plain and "zeros" in problems and "overdispersion" not in problems:
         for check in sorted(problems.intersection(_OF_THE_MEAN))[:1]:
             findings["zeros"] = _excused(findings["zeros"], _OF_THE_MEAN[check])
 

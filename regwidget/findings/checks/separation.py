@@ -41,6 +41,8 @@ def separation(fit: Projection) -> Finding:
         return _separated(fit, NONE)
     if len(cases):
         return _separated(fit, cases)
+    if not fit.traits.finite:
+        raise NotApplicable("What has no finite estimate is outside the linear predictor, as a zero part is.")
     if not fit.traits.discrete:
         raise NotApplicable("Only counts and proportions can be separated.")
     certain = fit.mean_slope(fit.linear_predictor) < _CERTAIN
