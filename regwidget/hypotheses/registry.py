@@ -27,7 +27,7 @@ def hypothesis(*, needs: Needs) -> Callable[[Test], Test]:
 
     def register(function: Test) -> Test:
         own = needs if isinstance(needs, tuple) else (needs,)
-        TESTS.add(function.__name__, Hypothesis(function, (need_tests, *own)))
+        TESTS.add(function.__name__, Hypothesis(function, (own[0], need_tests, *own[1:])))
         return function
 
     return register
