@@ -23,8 +23,8 @@ def constructor(value: Any) -> Any:
         return Source("[\n" + "".join(f"{indent(literal(item), '    ')},\n" for item in items) + "]")
     if isinstance(value, dict):
         return {key: constructor(item) for key, item in value.items()}
-    if isinstance(value, np.ufunc | type) and getattr(np, value.__name__, None) is value:
-        return Source(f"np.{value.__name__}")
+    if isinstance(value, np.ufunc | type) and getattr(np, name := value.__name__, None) is value:
+        return Source(f"np.{name}")
     kind = type(value)
     if not kind.__module__.startswith("sklearn.") or not hasattr(value, "get_params"):
         return Source(literal(value.tolist() if hasattr(value, "to_series") else value))

@@ -128,7 +128,7 @@ class _Reading:
         for required in ((), holed):
             steps = Steps(self.transformers, frame, named=self.named)
             steps.required = frozenset(required)
-            out = gaps[list(filter(steps.needs, holed))].to_numpy().any(axis=1)
+            out = gaps[[name for name in holed if steps.needs(name)]].to_numpy().any(axis=1)
             cases = np.flatnonzero(~out if lacking is None else ~(out | lacking))
             if not len(cases) and not tried:
                 raise RegwidgetError("No row has the response and all of the estimator's columns.")

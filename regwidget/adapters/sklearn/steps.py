@@ -61,7 +61,7 @@ class Steps:
         if name not in self._imputed:
             self._imputed[name] = False
             with suppress(RegwidgetError):
-                row = self._usual.assign(**{name: self._usual[name].mask([True])})
+                row = self._usual.assign(**{name: self._usual[name].mask(np.array([True]))})
                 self._imputed[name] = bool(np.isfinite(self(row)).all())
         return name in self.required or not self._imputed[name]
 

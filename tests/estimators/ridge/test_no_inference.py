@@ -1,6 +1,7 @@
 """A penalized fit shows no p value anywhere, says why, and still has findings."""
 
 import re
+from functools import partial
 
 import numpy as np
 import pytest
@@ -11,8 +12,10 @@ from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
 
 import regwidget as rw
+from regwidget.hypotheses.registry import TESTS
 from tests.estimators.ridge.models import diagnosed
 from tests.hard.touring import walk
+from tests.internals import fit_of
 
 WHY = "has no standard errors, intervals or p values"
 INFERENCE = re.compile(r"(\bp (=|<|&lt;) |p values are too|no longer significant|[^ ]95% interval)")
@@ -31,7 +34,9 @@ def test_the_tables_have_estimates_alone_and_every_test_says_why(name):
     assert d.coefficients.drop(columns="estimate").isna().all(axis=None)
     assert "bonferroni_p" not in d.cases
     assert any(WHY in notice for notice in d.notices)
-    asked = [getattr(d.test, test) for test in dir(d.test) if test != "nested"]
+    tests = [name for name, test in TESTS.entries.items() if isinstance(fit_of(d), test.needs[0])]
+    asked = [partial(getattr(d.test, test), *["age"] * (test == "nested")) for test in tests]
+    assert len(asked) > 20
     asked += [lambda: d.sensitivity(change="significance"), lambda: d.collinearity]
     asked += [lambda: d.predict(d.data, interval="confidence")]
     for ask in asked:
