@@ -46,7 +46,7 @@ def splits(fit: OrderedCategories) -> Splits:
     )
     found = np.full((2, len(thresholds), len(design.names)), np.nan)
     for place in range(len(thresholds)):
-        binary = fit.refit(replace(two, response=1.0 + (design.response > place + 1)))
+        binary = fit.refit(replace(two, response=np.where(design.response > place + 1, 2.0, 1.0)))
         if np.isfinite(binary.estimates).any():
             found[:, place, kept] = binary.estimates, binary.standard_errors
     return Splits(*found)

@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -53,7 +54,7 @@ def read(result: Any, **reading: Any) -> Design:
             "The result's response is text, which statsmodels put in the order of the alphabet. Fit it again "
             "to a pd.Categorical with ordered=True."
         )
-    base = Arrays.of(model, outcome=codes + 1.0)
+    base = Arrays.of(model, outcome=(codes + 1).astype(np.float64))
     design = design_of(
         result,
         estimator,
@@ -94,7 +95,7 @@ def reported(result: Any, fit: Fit) -> Reported:
     jacobian[first:, first:] = np.tri(len(steps)) * np.r_[1.0, steps[1:]]
     kept = np.r_[:first, first + np.unique(model.endog)[:-1]]
     estimates, errors = np.r_[given[:first], np.cumsum(steps)][kept], np.full(len(kept), np.nan)
-    if result.normalized_cov_params is not None:
+    with suppress(ValueError):  # It has none where it could not invert its Hessian.
         errors = np.sqrt(np.diag(jacobian @ np.asarray(result.cov_params()) @ jacobian.T))[kept]
     p_values = two_sided(estimates / errors, coefficient_df(fit))
     p_values[:first] = np.asarray(result.pvalues)[:first]

@@ -43,13 +43,16 @@ _NO_ROOM = 1e-9
 class OrdinalCases(ScoredCases, MeanCases):
     """A separated case has its own category as its fitted value, no linear predictor and no weight."""
 
+    is_fitted = True
+    """These are the cases in the fit."""
+
     @property
     @abstractmethod
     def model(self) -> OrdinalEstimates: ...
 
     @by_case
     def separated(self) -> Mask:
-        return np.isnan(self.linear_predictor) & (self is self.model)
+        return np.asarray(np.isnan(self.linear_predictor) & self.is_fitted)
 
     def _limited(self, values: Floats, limit: Floats | float) -> Floats:
         return values if self.model.traits.finite else np.where(self.separated, limit, values)
@@ -127,7 +130,7 @@ class OrdinalCases(ScoredCases, MeanCases):
         """In the weighted least squares step; for a case left out, were it put back."""
         basis = self.model.basis_of(self)
         reach = self.working_weights * np.einsum("ij,ij->i", basis, basis)
-        hat = reach if self is self.model else reach / (1 + reach)
+        hat = reach if self.is_fitted else reach / (1 + reach)
         return self._limited(np.where(hat > 1 - _NO_ROOM, 1.0, hat), np.nan)
 
     def own_statistics(self) -> dict[str, Floats]:
@@ -136,14 +139,14 @@ class OrdinalCases(ScoredCases, MeanCases):
         below, above = fit.latent.tails(*self.ends, 0.5)
         score = np.sign(above - below) * special.ndtri(np.maximum(np.minimum(below, above), _TINY))
         room = np.where((hat == 1) | np.isnan(self.interval.upper), np.nan, 1 - hat / self.sample.repeats)
-        factor = room ** (-0.5 if self is fit else 0.5)
+        factor = room ** (-0.5 if self.is_fitted else 0.5)
         return {
             "residual": self.response_residuals,
             "pearson": self.pearson,
             "standardized": self.pearson * factor,
             "studentized": score * factor,
             "hat": hat,
-            "bonferroni_p": fit.bonferroni(score * factor, added=int(self is not fit)),
+            "bonferroni_p": fit.bonferroni(score * factor, added=int(not self.is_fitted)),
             "probability": self._limited(np.exp(self.interval.log_probability), 1.0),
             "working": self._limited(self.working_residuals, np.nan),
             "surrogate": self.surrogate,
@@ -169,7 +172,7 @@ class OrdinalCases(ScoredCases, MeanCases):
         """
         fit, counts = self.model, counts_of(self.sample)
         lower, upper = (rows @ fit.maximum.root for rows in self.end_rows())
-        signed = -counts if self is fit else counts
+        signed = -counts if self.is_fitted else counts
         a, b, c = (signed * part for part in fit.latent.curvatures(*self.ends, self.interval))
         uu, ul, ll = (
             np.einsum("ij,ij->i", *pair) for pair in ((upper, upper), (upper, lower), (lower, lower))
@@ -184,6 +187,7 @@ class OrdinalCases(ScoredCases, MeanCases):
 
 class OrdinalLeftOut(OrdinalCases, ScoredLeftOut):
     _fit: OrdinalEstimates
+    is_fitted = False
 
     @property
     def model(self) -> OrdinalEstimates:

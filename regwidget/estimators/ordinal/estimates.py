@@ -1,5 +1,6 @@
 """What a solution gives by itself: the coefficients, and the distribution of the categories."""
 
+from abc import abstractmethod
 from collections.abc import Mapping
 from functools import cached_property
 
@@ -11,7 +12,7 @@ from regwidget.design import NONE, Design
 from regwidget.errors import NotApplicable
 from regwidget.estimators.ordinal.latent import LATENTS
 from regwidget.estimators.ordinal.solution import Solution
-from regwidget.fit import Likelihood, Prediction, Traits
+from regwidget.fit import Likelihood, MeanCases, Prediction, Traits
 from regwidget.fit.aliasing import newly_aliased
 from regwidget.fit.categories import OrderedCategories
 from regwidget.fit.maximum_likelihood import MaximumLikelihood
@@ -35,6 +36,10 @@ class OrdinalEstimates(MaximumLikelihood, OrderedCategories, Likelihood):
             # One draw cannot stand for all the observations of a row.
             residual="surrogate" if design.frequencies is None else "pearson",
         )
+
+    @property
+    @abstractmethod
+    def left_out(self) -> MeanCases: ...
 
     @property
     def maximum(self) -> Maximum:

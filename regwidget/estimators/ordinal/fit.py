@@ -43,10 +43,9 @@ class OrdinalFit(OrdinalCases, OrdinalEstimates, Simulable):
         return type(self)(design, self.link, solve(Sample(design), self.latent, self._start(design)))
 
     def _without(self, deleted: Ints) -> Self:
-        whole, sample = self.whole, Sample(self.design, deleted)
-        start = (
-            Start(sample.take(whole.linear_predictor), whole.solution.cuts) if whole.traits.finite else None
-        )
+        whole, sample, start = self.whole.solution, Sample(self.design, deleted), None
+        if whole.maximum.converged:  # Deleting cases never ends a separation, so that is a good start too.
+            start = Start(whole.predictor(sample.matrix) + sample.offset, whole.cuts)
         return type(self)(self.design, self.link, solve(sample, self.latent, start), deleted)
 
     # The cases.

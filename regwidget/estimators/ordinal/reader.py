@@ -42,7 +42,7 @@ class OrdinalReader(Reader):
                 f"The response {outcome.name} is {used[0]!r} in every row, so there is nothing to fit."
             )
         notices = list(self._notices(outcome, value)) if isinstance(outcome.value, Factor) else []
-        return Response(value.recoded(used).codes[cases] + 1.0, notices=tuple(notices))
+        return Response((value.recoded(used).codes[cases] + 1).astype(np.float64), notices=tuple(notices))
 
     @staticmethod
     def _check_count(outcome: FrameColumn, count: int) -> None:

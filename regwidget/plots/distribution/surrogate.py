@@ -51,10 +51,10 @@ def _panel(fit: OrderedCategories, options: PlotOptions, envelope: bool, seed: i
     if envelope:
         outer = np.geomspace(1, (count + 1) / 2, _ENDS).round()
         ranks, tail = np.unique(np.r_[outer, count + 1 - outer]).astype(np.intp), (1 - options.level) / 2
-        limits = (
+        lower, upper = (
             fit.error_quantiles(special.betaincinv(ranks, count + 1 - ranks, at)) for at in (tail, 1 - tail)
         )
-        marks.append(Band("envelope", by_rank[ranks - 1], *limits))
+        marks.append(Band("envelope", by_rank[ranks - 1], lower, upper))
     marks.append(straight(by_rank, 0.0, 1.0))
     surprise = np.abs(fit.residuals("studentized"))  # in which the draws have no part
     marks += scatter(fit, options, lambda _: (expected, residuals), extreme=surprise, excluded=False)

@@ -231,6 +231,17 @@ def test_the_test_keeps_its_level(clustered):
     assert 3 <= sum(p_value(seed) < 0.05 for seed in range(200)) <= 19
 
 
+@pytest.mark.slow
+def test_a_right_model_seldom_has_a_problem():
+    def has_problem(seed):
+        link, size = LINKS[seed % 3], (40, 150, 600)[seed // 3 % 3]
+        return (
+            ordinal("y ~ x + z", simulated(seed, size, link), link=link).findings["severity"] == "problem"
+        ).any()
+
+    assert sum(map(has_problem, range(60))) <= 3
+
+
 def test_unequal_odds_are_a_problem_with_no_automatic_remedy():
     data, formula = table("carData", "WVS"), "poverty ~ degree + country + gender"
     found = finding(ordinal(formula, data))

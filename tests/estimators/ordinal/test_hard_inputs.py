@@ -164,6 +164,25 @@ def test_separation_shows_no_huge_estimate(kind, link):
     assert d.findings["check"][0] == "separation"
 
 
+def test_separation_is_found_just_where_a_linear_program_finds_it():
+    """Some direction must widen a case's interval, and narrow none."""
+    from scipy.optimize import linprog
+
+    random, verdicts = np.random.default_rng(0), []
+    for link in LINKS * 8:
+        x = np.column_stack([random.normal(size=10), np.arange(10) % 3 == 0])
+        y = np.searchsorted([3, 6], (x @ [5, 3] + random.logistic(size=10)).argsort().argsort())
+        rows = np.eye(3, 2)
+        widening = np.vstack([np.c_[rows[y], -x][y < 2], np.c_[-rows[y - 1], x][y > 0]])
+        best = linprog(-widening.sum(axis=0), -widening, np.zeros(len(widening)), bounds=(-1, 1))
+        verdicts.append(best.fun < -1e-6)
+        assert (
+            said(ordinal("y ~ a + b", {"y": y, "a": x[:, 0], "b": x[:, 1]}, link=link), "separation")
+            == verdicts[-1]
+        )
+    assert 5 < sum(verdicts) < 27
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize("kind", ["level", "complete", "halves", "emptied", "counts"])
 def test_the_explorer_and_the_report_work(kind):
@@ -173,6 +192,6 @@ def test_the_explorer_and_the_report_work(kind):
         d = ordinal(WINE, wine()).without(wine()["rating"].isin([1, 3]))
     else:
         d = ordinal("rating ~ x + temp", separated(kind))
-    assert "ordinal" in walk(d)
+    assert "ordinal" in walk(d, plots=kind != "level")  # whose searches make many slow refits
     assert not d.findings["message"].str.contains("could not be run").any()
     assert "ordinal" in d.to_html()

@@ -84,6 +84,18 @@ def test_its_offset_and_its_errors_are_kept():
     same(d, ordinal(WINE, data, offset="shift", cluster="judge"))
 
 
+@pytest.mark.parametrize("errors", ["HC0", "HC1"])
+def test_its_robust_errors_are_hc0_by_any_name(errors):
+    d = rw.diagnose(fitted(OrderedModel.from_formula(WINE, wine(), distr="logit"), cov_type=errors))
+    assert differences(d) == []
+    same(d, ordinal(WINE, wine()).remedy.robust_errors("HC0"))
+
+
+def test_a_category_that_it_has_no_case_of_is_left_out():
+    data = wine().astype({"rating": pd.CategoricalDtype(range(1, 6), ordered=True)}).query("rating != 1")
+    same(rw.diagnose(fitted(OrderedModel.from_formula(WINE, data, distr="logit"))), ordinal(WINE, data))
+
+
 def test_a_search_that_stopped_short_is_told():
     d = rw.diagnose(fitted(OrderedModel.from_formula(WINE, wine(), distr="logit"), maxiter=2))
     assert "stopped short" in differences(d)[0]
