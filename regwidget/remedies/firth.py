@@ -43,8 +43,6 @@ def firth(fit: Fit, use: bool = True) -> Change:
     if not use:
         label = "Fit by maximum likelihood" if fit.traits.bias_reduced else "Do without Firth's estimate"
         return Change(label, edited(fit, {"firth": None}))
-    if fit.traits.bias_reduced:
-        raise NotApplicable("The model has Firth's estimate already.")
     specification = edited(fit, {"firth": True})
     if isinstance(fit, MeanModel) and (fit.traits.estimated_dispersion or fit.dispersion != 1):
         raise NotApplicable(

@@ -66,7 +66,7 @@ class FirthFit(GeneralizedFit, HasOwnTests):
         if self.design.specification.vcov is None or not len(self._separated_cases):
             return root
         rows = self.scores(typical=True)[np.isin(self.sample.cases, self._separated_cases)]
-        return np.hstack([root, self.bread @ np.linalg.qr(rows, mode="r").T])
+        return np.hstack([root, self.bread @ np.asarray(np.linalg.qr(rows, mode="r")).T])
 
     def model_tests(self) -> ResampledTests:
         return ProfileTests()

@@ -32,7 +32,7 @@ class PenalizedLikelihood:
     @property
     def is_small(self) -> bool:
         count, rank = self.plain.basis.shape
-        return count * rank**2 <= _SMALL
+        return bool(count * rank**2 <= _SMALL)
 
     def __call__(self, coordinates: Floats) -> Derivatives:
         plain, basis = self.plain, self.plain.basis

@@ -67,7 +67,7 @@ class Profile:
             nearest = held @ (held.T @ self._origin)
             is_near = nearest @ nearest < 1 or self._function(nearest).value > self._floor
             fall, point = self._highest(nearest if is_near else self._origin, free, widely=False)
-            if self._function.is_small and not _is_parabolic(np.linalg.norm(nearest), np.sqrt(fall)):
+            if self._function.is_small and not _is_parabolic(np.sqrt(nearest @ nearest), np.sqrt(fall)):
                 fall = self._highest(point, free, widely=True)[0]
         if np.isnan(fall):
             raise NotApplicable("This test needs another fit of the model, and that fit did not converge.")
@@ -99,7 +99,7 @@ class Profile:
                 break
             point, longest = point + step, length / 2
             if length < _CLOSE:
-                return point
+                return np.asarray(point)
         return None
 
     def _by_bracketing(self, direction: Floats, wanted: float, start: Floats, *, widely: bool) -> Floats:

@@ -35,6 +35,8 @@ def calibration(fit: Influence, options: PlotOptions, *, bins: int = 10) -> Scen
 
     Parameters
     ----------
+    terms : None
+        This plot is of the whole model, and takes no terms.
     bins : int, default 10
         The number of bins, which are of about equal size. Equal probabilities share a bin.
 
@@ -43,7 +45,7 @@ def calibration(fit: Influence, options: PlotOptions, *, bins: int = 10) -> Scen
     >>> import regwidget as rw
     >>> d = rw.diagnose("lfp ~ k5 + age + wc + inc", rw.datasets.load("mroz"), family="binomial")
     >>> d.plot.calibration(bins=5)
-    <Plot calibration, 2 panels: calibration, cases>
+    <Plot calibration, 2 panels: calibration and cases>
     """
     need_whole("bins", bins, 1)
     return Scene(

@@ -22,12 +22,17 @@ _LIMITS = -0.03, 1.03
     "ROC",
     3,
     "Each case stands at the rates that its own probability gives as the cutoff, so the highest are at the "
-    "lower left. The nearer the curve comes to the upper left, the better it tells the outcomes apart.",
+    "lower left. A model that tells the outcomes apart well has a curve near the upper left.",
     POINTS,
     needs=(need_binary, Influence),
 )
 def roc(fit: Influence, options: PlotOptions) -> Scene:
     """Plot the ROC curve of a binary response, with the area under it.
+
+    Parameters
+    ----------
+    terms : None
+        This plot is of the whole model, and takes no terms.
 
     Examples
     --------
