@@ -17,6 +17,7 @@ from regwidget.fit.bootstrap import formula_errors
 from regwidget.fit.instrumented import Instrumented
 from regwidget.fit.resampled_tests import resampled_tests
 from regwidget.fit.sandwich import Clustered, Heteroscedastic
+from regwidget.fit.zero_part import ZeroPart, zero_columns
 from regwidget.measures.innovations import marginal_fit
 from regwidget.measures.terms import need_errors
 from regwidget.measures.time_order import time_order
@@ -130,8 +131,10 @@ class Working(Cache):
     def pulls(self) -> Iterator[tuple[int, Floats]]:
         """Each whitened error's weight in each coefficient of the focus, or else of the smaller terms."""
         fit = self.fit
+        further = zero_columns(fit.design) if isinstance(fit, ZeroPart) else []
         terms = [term for term in fit.design.terms if len(term.columns) < _MANY_LEVELS] or fit.design.terms
-        columns = focus_columns(fit.design, self.focus) or [
+        # A zero part's coefficients have no share in the step.
+        columns = [k for k in focus_columns(fit.design, self.focus) if k not in further] or [
             column for term in terms for column in term.columns
         ]
         for column in [column for column in columns or [0] if np.isfinite(fit.estimates[column])][
