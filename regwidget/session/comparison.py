@@ -1,4 +1,4 @@
-"""The side table: two sets of estimates, as text and as intervals to draw."""
+"""The side table: one or two fits' coefficients and summaries, in the format of js/src/comparison.ts."""
 
 from typing import Any
 
@@ -8,15 +8,20 @@ from regwidget.arrays import Floats
 from regwidget.design.focus import focus_coefficients
 from regwidget.errors import RegwidgetError, counted, listing
 from regwidget.fit import Fit
-from regwidget.measures.ratios import ratio_names, ratio_remark, ratio_texts
+from regwidget.measures.classification import accuracy
+from regwidget.measures.ratios import ratio_names, ratio_remark
 from regwidget.measures.scales import comparable, same_scale
 from regwidget.measures.sensitivity import caution
-from regwidget.measures.tables import change_of, estimates_alone, inference_of
+from regwidget.measures.tables import estimates_alone, inference_of
 from regwidget.numerics.batches import Unfinished
-from regwidget.scene.formatting import format_number, format_p_value, measure_label
+from regwidget.scene.formatting import measure_label
 from regwidget.session.state import Session
 
 _OTHER_SCALES = "The two fits are on different scales, so their coefficients cannot be compared."
+_SENT = [0, 1, 3, 4, 5]
+"""The columns of `inference_of` but the test statistic."""
+_LIKELIHOODS = ("log_likelihood", "null_log_likelihood", "aic")
+"""Side by side they invite a choice of model, which is wrong for other cases, other weights or REML."""
 
 
 class Comparison:
@@ -57,7 +62,7 @@ class Comparison:
             self._removing |= not self._message
 
     def table(self, *, hurried: bool = False) -> dict[str, Any]:
-        """If `hurried`, standard errors that take long, as a bootstrap's do, are left for a later call."""
+        """If `hurried`, the rest of the summary and slow errors, as a bootstrap's, wait for a later call."""
         before, after = self._before, self._after
         fits = [before] if after is None else [before, after]
         partial, message = False, self._message
@@ -72,78 +77,80 @@ class Comparison:
                 partial = True
             except RegwidgetError as error:
                 message = str(error)
-            tables.append(dict(zip(fit.design.names, rows, strict=True)))
+            tables.append(rows[:, _SENT])
         if after is None or same_scale(before, after):
             same = set() if after is None else comparable(before, after)
-            blocks = [self._block(self._heads, fits, tables, same)]
+            blocks = [
+                self._block(self._heads, fits, tables, same)
+                | {"measures": _measures(fits, hurried, paired=after is not None)}
+            ]
         else:
             message = message or _OTHER_SCALES
             blocks = []
             for head, fit, table in zip(self._heads, fits, tables, strict=True):
                 caption = f"{fit.design.response_name}, {fit.kind}"
-                blocks.append(self._block([head], [fit], [table], set()) | {"caption": caption})
+                block = self._block([head], [fit], [table], set())
+                blocks.append(
+                    block | {"caption": caption, "measures": _measures([fit], hurried, paired=True)}
+                )
         alerts = [] if after is None else [alert for alert in after.alerts if alert not in before.alerts]
         kinds = dict.fromkeys(f"{fit.traits.ratio}s" for fit in fits if fit.traits.ratio)
         return {
             "ratios": {"label": listing(kinds).capitalize(), "on": self._ratios} if kinds else None,
             "title": self._title,
             "blocks": blocks,
-            "level": f"{100 * self._level:g}%",
+            "level": self._level,
             "messages": [*filter(None, [message]), *alerts],
             "caution": f"{caution(before)} Report both fits.".strip() if self._removing else "",
             "partial": partial,
+            "abridged": hurried,
         }
 
     def _block(
-        self, heads: list[str], fits: list[Fit], tables: list[dict[str, Floats]], same: set[str]
+        self, heads: list[str], fits: list[Fit], tables: list[Floats], same: set[str]
     ) -> dict[str, Any]:
         leading = dict.fromkeys(name for fit in fits for name in focus_coefficients(fit.design, self._focus))
-        names = leading | dict.fromkeys(name for table in tables for name in table)
+        names = leading | dict.fromkeys(name for fit in fits for name in fit.design.names)
+        places = {name: place for place, name in enumerate(names)}
+        owned = [set(fit.design.names) for fit in fits]
+        among_ratios = self._ratios and any(fit.traits.ratio for fit in (self._before, self._after) if fit)
         rows = []
         for name in names:
-            having = [fit for fit, table in zip(fits, tables, strict=True) if name in table]
-            ratio = self._ratios and all(fit.traits.ratio and name in ratio_names(fit) for fit in having)
-            row = self._row(name, [table.get(name) for table in tables], name in same, ratio)
-            if self._ratios and any(fit.traits.ratio for fit in (self._before, self._after) if fit):
-                row["remark"] = ratio_remark(having[0], name) if ratio else "not a ratio"
+            ratio, remark = False, ""
+            if among_ratios:
+                having = [fit for fit, own in zip(fits, owned, strict=True) if name in own]
+                ratio = all(fit.traits.ratio and name in ratio_names(fit) for fit in having)
+                remark = ratio_remark(having[0], name) if ratio else "not a ratio"
+            row = {"name": name, "ratio": ratio, "remark": remark, "same": name in same}
             rows.append(row | {"focus": name in leading, "choosable": name in self._names})
-        measures = [fit.measures for fit in fits]
-        if len({fit.sample.size for fit in fits}) > 1:
-            measures = [fit.measures | {"cases": fit.sample.size} for fit in fits]
-        below = []
-        for name in dict.fromkeys(name for values in measures for name in values):
-            texts = [_measure(name, values.get(name)) for values in measures]
-            below.append({"name": measure_label(name), "texts": texts})
-        return {"caption": "", "heads": heads, "rows": rows, "measures": below}
-
-    def _row(self, name: str, sides: list[Floats | None], same: bool, ratio: bool) -> dict[str, Any]:
-        known = [side for side in sides if side is not None and np.isfinite(side[0])]
-        estimates = {side[0] for side in known}
-        alike = len(estimates) == 2 and len({*map(format_number, estimates)}) == 1
-        cells = [_cell(side, 4 if alike else 3, ratio) for side in sides]
-        row: dict[str, Any] = {"name": name, "cells": cells, "ratio": ratio, "remark": ""}
-        shift, flags = "", list[str]()
-        if len(known) == 2 and not same:
-            flags.append("not the same meaning")
-        elif len(known) == 2:
-            shift, flags = change_of(known[0], known[1], self._level)
-        return row | {"shift": shift, "flags": flags}
+        sides = []
+        for head, fit, table, own in zip(heads, fits, tables, owned, strict=True):
+            values = np.full((len(names), len(_SENT)), np.nan)
+            values[[places[name] for name in fit.design.names]] = table
+            absent = [place for name, place in places.items() if name not in own]
+            sides.append({"head": head, "values": values.ravel(), "absent": absent})
+        return {"caption": "", "rows": rows, "sides": sides}
 
 
-def _measure(name: str, value: float | None) -> str:
-    return "" if value is None else f"{value:,.0f}" if name == "cases" else format_number(value)
+def _measures(fits: list[Fit], hurried: bool, *, paired: bool) -> list[dict[str, Any]]:
+    mains = [{"cases": fit.sample.size} | fit.measures for fit in fits]
+    main = dict.fromkeys(name for measures in mains for name in measures)
+    summaries = mains if hurried else [_rest(fit, paired) | own for fit, own in zip(fits, mains, strict=True)]
+    return [
+        {
+            "name": name,
+            "label": measure_label(name),
+            "values": [summary.get(name) for summary in summaries],
+            "main": name in main,
+        }
+        for name in main | dict.fromkeys(name for summary in summaries for name in summary)
+    ]
 
 
-def _cell(values: Floats | None, digits: int, ratio: bool) -> dict[str, Any]:
-    """A ratio's `interval` is that of its log, to be drawn on that scale."""
-    if values is None or not np.isfinite(values[0]):
-        return {"text": "" if values is None else "not estimable", "detail": "", "interval": None}
-    estimate, error, _, p_value, lower, upper = map(float, values)
-    text, ends = format_number(estimate, digits), [format_number(lower), format_number(upper)]
-    if ratio:
-        text, ends = ratio_texts(values, digits)[0], ratio_texts(values, 3)[1:]
-    if not np.isfinite(upper - lower):
-        return {"text": text, "detail": "", "interval": None}
-    detail = ("Interval" if ratio else f"SE {format_number(error)}, interval") + f" {ends[0]} to {ends[1]}"
-    detail += f", {format_p_value(p_value)}" if np.isfinite(p_value) else ""
-    return {"text": text, "detail": detail, "interval": [lower, estimate, upper]}
+def _rest(fit: Fit, paired: bool) -> dict[str, float]:
+    try:
+        summary = fit.summary | accuracy(fit)
+    except RegwidgetError:
+        return {}
+    hidden = {*(_LIKELIHOODS if paired else ()), *(["n"] if summary.get("n") == fit.sample.size else [])}
+    return {name: value for name, value in summary.items() if name not in hidden}

@@ -6,13 +6,13 @@
  */
 
 import { useState } from "preact/hooks";
+import type { Row } from "../comparison";
 import { isHostKey } from "../keys";
-import type { Row } from "../protocol";
 import { useStore } from "./hooks";
 
 const STEPS: Record<string, number> = { ArrowUp: -1, ArrowDown: 1, Home: -Infinity, End: Infinity };
 
-export function useFocusRows(given: Row[]) {
+export function useFocusRows<Given extends Row>(given: Given[]) {
   const { store } = useStore();
   const [held, hold] = useState<{ names: string[]; byKey: boolean } | null>(null);
   const places = new Map(held?.names.map((name, place) => [name, place]));
@@ -46,7 +46,5 @@ export function useFocusRows(given: Row[]) {
     const pointedAt = !held?.byKey && table.matches(":hover");
     if (!pointedAt && !table.contains(relatedTarget as Node | null)) hold(null);
   };
-  /** The one row that Tab stops at. The arrows reach the others. */
-  const stop = rows.find(({ choosable }) => choosable)?.name;
-  return { rows, stop, choose, table: { onKeyDown, onPointerLeave, onFocusOut } };
+  return { rows, choose, table: { onKeyDown, onPointerLeave, onFocusOut } };
 }
