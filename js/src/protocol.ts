@@ -1,5 +1,6 @@
 /** What the kernel and the browser say to each other. `regwidget/session` is the other side. */
 
+import type { Comparison } from "./comparison";
 import type { Drawing, Overlay, Style } from "./scene";
 
 export type Part = "model" | "view" | "selection";
@@ -60,47 +61,6 @@ export interface View {
   wholeGroups: boolean;
   /** The factor whose groups the brush can take whole. */
   brushedFactor: string | null;
-}
-
-export interface Cell {
-  text: string;
-  detail: string;
-  /** Lower limit, estimate, upper limit. */
-  interval: [number, number, number] | null;
-}
-
-export interface Row {
-  name: string;
-  cells: Cell[];
-  /** The cells' texts are ratios, and their intervals are those of the logs. */
-  ratio: boolean;
-  /** What sets the row apart among ratios, such as "baseline". */
-  remark: string;
-  shift: string;
-  flags: string[];
-  /** The analysis is about this coefficient. Such rows come first. */
-  focus: boolean;
-  /** It can be made the focus, unlike one that only a remedy on preview has. */
-  choosable: boolean;
-}
-
-export interface Block {
-  caption: string;
-  heads: string[];
-  rows: Row[];
-  measures: { name: string; texts: string[] }[];
-}
-
-export interface Comparison {
-  title: string;
-  /** The switch from coefficients to their exponentials, if the model has ratios. */
-  ratios: { label: string; on: boolean } | null;
-  blocks: Block[];
-  level: string;
-  messages: string[];
-  caution: string;
-  /** The intervals are still being computed. */
-  partial: boolean;
 }
 
 export interface Selection {

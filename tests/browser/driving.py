@@ -246,8 +246,10 @@ class View:
         )
 
     def estimates(self, coefficient):
-        row = self.part("comparison").locator(f"[data-coefficient={json.dumps(coefficient)}] tr").first
-        return row.locator("td").all_inner_texts()
+        """Its estimate in each fit and then, if there are two, its change."""
+        row = self.part("comparison").locator(f"[data-coefficient={json.dumps(coefficient)}]")
+        cells = row.locator("[data-column=estimate]"), row.locator("[data-role=change]")
+        return [text for cell in cells for text in cell.all_inner_texts()]
 
     def place(self, panel, case):
         """Where the case with that number, its row in the table, is on the screen."""

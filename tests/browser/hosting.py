@@ -40,7 +40,7 @@ def assert_refit(view, *without):
     """The comparison shows the least-squares slopes with and without these rows, and they are lit."""
     from playwright.sync_api import expect
 
-    cells = view.part("comparison").locator("[data-coefficient=single] tr").first
+    cells = view.part("comparison").locator("[data-coefficient=single] [data-column=estimate]").last
     expect(cells).to_contain_text(slope_of_single(*without), timeout=PATIENCE)
     assert view.settle().estimates("single")[:2] == [slope_of_single(), slope_of_single(*without)]
     assert set(view.lit) == {len(without)}

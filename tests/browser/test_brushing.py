@@ -25,7 +25,7 @@ def test_the_refit_shows_while_the_button_is_down(notebook, tab, panel):
     view.brush(panel, [MINISTER])
     notebook.page.keyboard.down("Shift")
     view.brush(panel, [CONDUCTOR], release=False)
-    assert view.estimates("income") == ["0.599", "0.867", "+2.2"]
+    assert view.estimates("income") == ["0.599", "0.867", "+2.2 SE"]
     assert notebook.value("ex.selected") == ["minister", "conductor"]
     assert notebook.value(REFIT) == 0.867
     assert view.lit == [0 if name == "profile" else 2 for name in view.panels]

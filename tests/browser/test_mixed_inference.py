@@ -10,10 +10,11 @@ MODEL = '"Reaction ~ Days + (Days | Subject)", rw.datasets.load("sleepstudy")'
 def test_the_comparison_has_each_fits_own_degrees_of_freedom(errors, notebook):
     view = notebook.explore(f"rw.diagnose({MODEL}){errors}")
     view.brush("Days", [56], release=False)
-    row = view.part("comparison").locator('[data-coefficient="Days"]').inner_html()
+    row = view.part("comparison").locator("[data-coefficient=Days] [data-column=interval]")
+    before, after = row.all_inner_texts()
     # 10.47 ± 1.546 times the t on 17 degrees of freedom. The normal would give 7.44 to 13.5.
-    assert "interval 7.21 to 13.7" in row
+    assert before == "7.21, 13.7"
     lower = notebook.value("float(ex.preview.coefficients.lower.Days)")
     assert abs(lower - 7.21) > 0.05
-    assert f"interval {lower:.2f} to" in row
+    assert after.startswith(f"{lower:.2f},")
     view.release()

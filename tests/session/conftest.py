@@ -3,6 +3,7 @@ import json
 import numpy as np
 import pytest
 
+from regwidget.scene.formatting import format_number
 from regwidget.session.dispatcher import Dispatcher
 from regwidget.session.state import Session
 from regwidget.widget.wire import pack
@@ -55,11 +56,14 @@ class Browser:
         return self.state["view"]["scene"]
 
     def row(self, name, block=0):
-        rows = self.state["selection"]["comparison"]["blocks"][block]["rows"]
-        return next(row for row in rows if row["name"] == name)
+        """With its `sides`: in each fit, the estimate, standard error, p value and limits."""
+        block = self.state["selection"]["comparison"]["blocks"][block]
+        place = [row["name"] for row in block["rows"]].index(name)
+        sides = [side["values"].reshape(-1, 5)[place] for side in block["sides"]]
+        return block["rows"][place] | {"sides": sides}
 
     def texts(self, name):
-        return [cell["text"] for cell in self.row(name)["cells"]]
+        return [format_number(side[0]) for side in self.row(name)["sides"]]
 
 
 @pytest.fixture

@@ -17,7 +17,9 @@ def test_a_selection_gives_the_comparison(browse, duncan):
     assert page.texts("income") == ["0.599"]
     page.select([MINISTER, CONDUCTOR])
     assert page.texts("income") == ["0.599", "0.867"]
-    assert (page.row("income")["shift"], page.row("education")["shift"]) == ("+2.2", "−2.2")
+    for name, shift in {"income": 2.2, "education": -2.2}.items():
+        before, after = page.row(name)["sides"]
+        assert round((after[0] - before[0]) / before[1], 1) == shift
     assert page.state["selection"]["comparison"]["title"] == "Without the 2 selected cases"
     assert "p values are too small" in page.state["selection"]["comparison"]["caution"]
     assert page.session.current is duncan
@@ -38,14 +40,17 @@ def test_changes_of_sign_and_significance_are_marked(browse):
     table = pd.DataFrame({"x": x, "y": np.r_[-0.1 * x[:20] + np.tile([0.5, -0.5], 10), 12]})
     page = browse(rw.diagnose("y ~ x", table))
     page.select([20])
-    assert page.row("x")["flags"] == ["sign changes", "no longer significant"]
+    before, after = page.row("x")["sides"]
+    assert page.row("x")["same"]
+    assert before[0] * after[0] < 0
+    assert before[2] < 0.05 < after[2]
 
 
 def test_a_selection_that_breaks_the_model_says_how(browse, sample):
     page = browse(rw.diagnose("y ~ x1 + g", sample))
     page.select(np.flatnonzero(sample.g == "a"))
-    assert page.texts("g[T.c]")[1] == "not estimable"
-    assert (page.row("g[T.b]")["flags"], page.row("g[T.b]")["shift"]) == (["not the same meaning"], "")
+    assert np.isnan(page.row("g[T.c]")["sides"][1]).all()
+    assert not page.row("g[T.b]")["same"]
     assert "reference level" in page.state["selection"]["comparison"]["messages"][0]
     page.select(range(40))
     assert "no cases" in page.state["selection"]["comparison"]["messages"][0]
@@ -162,7 +167,10 @@ def test_a_remedy_is_previewed_apart_and_then_applied(browse):
         suggestion=next(suggestion["id"] for suggestion in suggestions if "log" in suggestion["label"]),
     )
     comparison = page.state["selection"]["comparison"]
-    assert [block["heads"] for block in comparison["blocks"]] == [["now"], ["after"]]
+    assert [[side["head"] for side in block["sides"]] for block in comparison["blocks"]] == [
+        ["now"],
+        ["after"],
+    ]
     assert "different scales" in comparison["messages"][0]
     assert page.ask("outlook")["after"] == []
     assert page.state["model"]["formula"].startswith("cycles")

@@ -84,7 +84,7 @@ def test_a_brush_shows_the_refits_own_interval(roads, kind):
     browser = Browser(d)
     browser.select([0, 1, 30])
     expected = d.without([0, 1, 30]).coefficients.loc["beertax", ["lower", "estimate", "upper"]]
-    assert_allclose(browser.row("beertax")["cells"][1]["interval"], expected)
+    assert_allclose(browser.row("beertax")["sides"][1][[3, 0, 4]], expected)
 
 
 @pytest.mark.parametrize("kind", ERRORS)
