@@ -59,6 +59,7 @@ def public_names() -> list[str]:
     linear = kinds()["Linear"]
     frames["d.condition_indices"] = linear.condition_indices
     others = dict.fromkeys(OF_INSTRUMENTS, kinds()["Instruments"]) | {"hausman": kinds()["Absorbed"]}
+    others |= {"proportional_hazards": kinds()["Cox"], "proportional_odds": kinds()["Ordinal"]}
     frames |= {
         f"d.test.{name}()": getattr(others.get(name, linear).test, name)()
         for name in dir(d.test)

@@ -13,4 +13,4 @@ from regwidget.plots.registry import PLOTS
 )
 def test_the_first_need_is_the_type_of_the_fit(entry):
     first = entry.needs[0] if isinstance(entry.needs, tuple) else entry.needs
-    assert first is get_type_hints(entry.function)["fit"]
+    assert first == get_type_hints(entry.function)["fit"]

@@ -1,7 +1,8 @@
 """What a diagnostic needs of a fit, and the refusal where the fit lacks it."""
 
 from collections.abc import Callable
-from typing import Any, TypeVar
+from types import UnionType
+from typing import Any, TypeVar, get_args
 
 from regwidget.errors import NotApplicable
 from regwidget.fit.capabilities import Likelihood, RandomEffects, Refittable, Scores, Simulable
@@ -15,8 +16,8 @@ from regwidget.fit.prediction import Predictive
 from regwidget.fit.projection import Projection
 
 Capability = TypeVar("Capability", bound=Fit)
-Need = type[Fit] | Callable[[Any], None]
-"""A capability, or a function of a fit that raises `NotApplicable`."""
+Need = type[Fit] | UnionType | Callable[[Any], None]
+"""A capability, a union of those that would do, or a function of a fit that raises `NotApplicable`."""
 Needs = Need | tuple[Need, ...]
 
 _DESCRIPTIONS: dict[type[Fit], str] = {
@@ -58,5 +59,7 @@ def check_needs(fit: Fit, what: str, needs: Needs) -> None:
     for need in needs if isinstance(needs, tuple) else [needs]:
         if isinstance(need, type):
             require(fit, need, what)
-        else:
+        elif not isinstance(need, UnionType):
             need(fit)
+        elif not isinstance(fit, need):
+            require(fit, get_args(need)[0], what)

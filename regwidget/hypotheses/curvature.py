@@ -6,7 +6,7 @@ from numbers import Integral
 import pandas as pd
 
 from regwidget.errors import RegwidgetError
-from regwidget.fit import Influence, Projection, Refittable
+from regwidget.fit import Projection
 from regwidget.fit.hazards import Hazards
 from regwidget.hypotheses.registry import hypothesis, tabulate, tabulate_each
 from regwidget.measures.box_tidwell import box_tidwell_powers, need_least_misfit
@@ -15,7 +15,7 @@ from regwidget.measures.lack_of_fit import lack_of_fit_test
 from regwidget.measures.terms import Terms, named, need_errors
 
 
-@hypothesis(needs=(Influence, Refittable))
+@hypothesis(needs=Projection | Hazards)
 def curvature(fit: Projection | Hazards, terms: Terms = None) -> pd.DataFrame:
     """Test each numeric term for a bend, by adding its square to the model.
 
@@ -53,7 +53,7 @@ def curvature(fit: Projection | Hazards, terms: Terms = None) -> pd.DataFrame:
     return table.rename(index={fit.fitted_name: "Tukey"})
 
 
-@hypothesis(needs=(Influence, Refittable))
+@hypothesis(needs=Projection | Hazards)
 def nonlinearity(fit: Projection | Hazards, terms: Terms = None, *, df: int = 4) -> pd.DataFrame:
     """Test each numeric term's straight line against a curve of any shape.
 

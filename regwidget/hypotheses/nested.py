@@ -11,7 +11,7 @@ from regwidget.arrays import Floats
 from regwidget.design import Design, read_design
 from regwidget.design.nesting import is_nested
 from regwidget.errors import NotApplicable, RegwidgetError
-from regwidget.fit import Fit, Influence, Projection, Refittable, require
+from regwidget.fit import Fit, Influence, Projection, require
 from regwidget.fit.absorbing import demeaned
 from regwidget.fit.hazards import Hazards
 from regwidget.fit.instrumented import need_no_instruments
@@ -38,7 +38,7 @@ _need_one_first_stage = need_no_instruments(
 )
 
 
-@hypothesis(needs=(Influence, Refittable))
+@hypothesis(needs=Projection | Hazards)
 def nested(fit: Projection | Hazards, smaller: Fit | str | Sequence[str]) -> pd.DataFrame:
     """Test whether this model fits any better than a smaller one that it contains.
 

@@ -28,7 +28,7 @@ _PREDICTED = Axis("Predicted probability")
     "Each point on the left is a bin of cases with like probabilities. If those can be taken at face value, "
     "the points and the smooth follow the diagonal. Brush a bin, or single cases on the right.",
     (*SMOOTHED, "level"),
-    needs=(need_binary, Influence),
+    needs=(Influence, need_binary),
 )
 def calibration(fit: Influence, options: PlotOptions, *, bins: int = 10) -> Scene:
     """Plot how often a binary outcome happens against its predicted probability, with the Brier score.

@@ -7,7 +7,7 @@ import numpy as np
 from regwidget.arrays import Floats
 from regwidget.design.variables import predictors
 from regwidget.errors import one_of
-from regwidget.fit import Fit, Influence, Projection
+from regwidget.fit import Fit, Projection
 from regwidget.fit.hazards import Hazards
 from regwidget.fit.instrumented import Instrumented
 from regwidget.measures.curvature import curvature_test
@@ -46,7 +46,7 @@ _MODEL = LegendEntry("model", "fit")
     "If the model is right, each panel is a level band about zero. A bend points to a missing curve, and a "
     "fan to variance that is not constant.",
     SMOOTHED,
-    needs=Influence,
+    needs=Projection | Hazards,
 )
 def residuals(
     fit: Projection | Hazards,

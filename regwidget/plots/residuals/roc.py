@@ -24,7 +24,7 @@ _LIMITS = -0.03, 1.03
     "Each case stands at the rates that its own probability gives as the cutoff, so the highest are at the "
     "lower left. A model that tells the outcomes apart well has a curve near the upper left.",
     POINTS,
-    needs=(need_binary, Influence),
+    needs=(Influence, need_binary),
 )
 def roc(fit: Influence, options: PlotOptions) -> Scene:
     """Plot the ROC curve of a binary response, with the area under it.
