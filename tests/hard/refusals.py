@@ -53,6 +53,7 @@ ONLY_FOR = {
     "plot.simulated_residuals": GENERALIZED - among("quasibinomial quasipoisson frequencies"),
     "plot.rootogram": COUNTS - {"quasipoisson"},
     "plot.random_effects": MIXED,
+    "plot.proportional_odds test.proportional_odds": frozenset(),
     "test.hausman": MIXED & NORMAL,
     OF_INSTRUMENTS: frozenset(),
     "plot.functional_form plot.hazard_ratio plot.schoenfeld test.proportional_hazards": frozenset(),
