@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+from collections.abc import Sequence
 from functools import cached_property
 from importlib import import_module
 from typing import Any
@@ -62,10 +63,13 @@ class ExportMethods(Base):
         d = d.without(["Utah"])
         <BLANKLINE>
         """
+        return self._code(name, ())
+
+    def _code(self, name: str | None, calls: Sequence[tuple[str, list[Any], dict[str, Any]]]) -> str:
         from regwidget.export.code import to_code
 
         first = self._lineage.original.design
-        return to_code(self._fit, first, self._origin, self._level, self._history, self._focus, name)
+        return to_code(self._fit, first, self._origin, self._level, self._history, self._focus, name, calls)
 
     def to_html(self, path: str | os.PathLike[str] | None = None, *, findings: bool = True) -> str:
         """Write a report of the model, its plots and its history, which needs no other file.

@@ -2,7 +2,7 @@
 
 import keyword
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from functools import partial
 from types import ModuleType
@@ -45,8 +45,9 @@ def to_code(
     history: History,
     focus: Focus,
     name: str | None = None,
+    calls: Sequence[tuple[str, list[Any], dict[str, Any]]] = (),
 ) -> str:
-    """`design` is that of the model as first made."""
+    """`design` is that of the model as first made. With `calls` of its methods, an explorer follows."""
     is_variable = isinstance(name, str) and name.isidentifier() and not keyword.iskeyword(name)
     if name is not None and not is_variable:
         raise RegwidgetError(f"name is that of a variable, such as 'data', and {name!r:.60} cannot be one.")
@@ -70,6 +71,9 @@ def to_code(
             f"The model was given a {error} of your own, which has no code. Use one of statsmodels'."
         ) from None
     lines += _check(fit, level, list(scope.doubted)) if scope.doubted else []
+    if calls:
+        made = (call(f"ex.{method}", arguments, keywords) for method, arguments, keywords in calls)
+        lines += ["", "ex = rw.explore(d)", *made, "ex"]
     source = design.specification.source
     body, used = scope.spared("\n".join(lines) + "\n", source and source.result)
     for module in re.findall(r"\b(np|pd)\.", str(texts)):

@@ -27,7 +27,7 @@ MODULES = {
     "smf": "statsmodels.formula.api",
     "rw": "regwidget",
 }
-_ASSIGNED = ("d", "part", "result", *MODULES)
+_ASSIGNED = ("d", "ex", "part", "result", *MODULES)
 _THEIRS = "_theirs_"
 _DATA = (pd.DataFrame, pd.Series, np.ndarray, Mapping, list)
 

@@ -5,7 +5,7 @@ import { useAnswer, useStore } from "./hooks";
 import { Loading } from "./loading";
 import { SuggestionButtons } from "./suggestions";
 
-const SEVERITIES = { problem: "Problem", note: "Note", ok: "Fine" };
+export const SEVERITIES = { problem: "Problem", note: "Note", ok: "Fine" };
 
 export function Findings({ seek }: { seek(finding: Finding): void }) {
   const { store } = useStore();

@@ -7,6 +7,8 @@ const PATHS = {
   enlarge: "M9.5 2.5h4v4M13.5 2.5 9.2 6.8M6.5 13.5h-4v-4M2.5 13.5l4.3-4.3",
   shrink: "M13 7H9V3M9 7l4.5-4.5M3 9h4v4M7 9l-4.5 4.5",
   save: "M8 2.5v8M4.8 7.5 8 10.7l3.2-3.2M3 13.5h10",
+  pin: "M5.5 2.5h5M6.5 2.5v4l-2 3h7l-2-3v-4M8 9.5V14",
+  unpin: "M5.5 2.5h5M6.5 2.5v4l-2 3h7l-2-3v-4M8 9.5V14M2.5 2.5l11 11",
   down: "M4.5 6.5 8 10l3.5-3.5",
   previous: "M10 3.5 5.5 8l4.5 4.5",
   next: "M6 3.5 10.5 8 6 12.5",
@@ -25,7 +27,7 @@ interface Props {
   label: string;
   pressed?: boolean;
   disabled?: boolean;
-  onClick(): void;
+  onClick(event: Event): void;
 }
 
 export function IconButton({ name, label, pressed, disabled, onClick }: Props) {
@@ -37,7 +39,7 @@ export function IconButton({ name, label, pressed, disabled, onClick }: Props) {
       aria-label={label}
       aria-pressed={pressed}
       aria-disabled={disabled}
-      onClick={() => disabled || onClick()}
+      onClick={(event) => disabled || onClick(event)}
     >
       <Icon name={name} />
     </button>
