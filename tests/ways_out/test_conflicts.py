@@ -27,6 +27,7 @@ REMEDIES = {
     "absorbed": "remedy.absorb('g')",
 }
 MODELS = {name: f"D('k ~ x').{remedy}" for name, remedy in REMEDIES.items()} | {
+    "ordinal": "D('k ~ x', family='ordinal')",
     "instruments": "D('k ~ 1 | x ~ v')",
     "covariance": f"rw.diagnose(smf.gls('k ~ x', t, sigma={SIGMA}).fit())",
     "glsar": "rw.diagnose(smf.glsar('k ~ x', t, rho=1).iterative_fit())",
@@ -55,7 +56,7 @@ def go_together(*features):
 
 def replaces(had, added):
     """The remedy takes the other feature away, and so there is no conflict."""
-    by_design = [("covariance", "correlation"), ("glsar", "correlation")]
+    by_design = [("covariance", "correlation"), ("glsar", "correlation"), ("ordinal", "family")]
     return {had, added} <= ERRORS or (had, added) in by_design
 
 

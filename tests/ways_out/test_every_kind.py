@@ -30,6 +30,7 @@ KINDS = {
     "trials": "D('cbind(k, m) ~ x', family='binomial')",
     "quasi": "D('k ~ x', family='quasipoisson')",
     "gamma": "D(family='gamma')",
+    "ordinal": "D('k ~ x', family='ordinal')",
     "log link": "D(link='log')",
     "fractional counts": "D(family='poisson')",
     "counted counts": "rw.diagnose(smf.glm('k ~ x', t, family=sm.families.Poisson(), "

@@ -80,7 +80,9 @@ EXAMPLES = {
     "GivenCovariance": _given_covariance,
     "CochraneOrcutt": _cochrane_orcutt,
     "GeneralizedLinear": _formula(f"nfatal1517 ~ {TERMS}", family="poisson"),
-    "CumulativeLink": _formula(f"cut(rate, c(0, 1.6, 2.1, 2.6, 9)) ~ {TERMS}", family="ordinal"),
+    "CumulativeLink": _formula(
+        f"cut(rate, c(0, 1.6, 2.1, 2.6, 9), labels=FALSE) ~ {TERMS}", family="ordinal"
+    ),
     "ZeroInflated": _formula(
         f"nfatal1517 * (step % 6 > 0) ~ {TERMS}", family="negative_binomial", zeros="~ dry"
     ),
