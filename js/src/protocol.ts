@@ -50,6 +50,12 @@ export interface Scene {
   shared: boolean;
   /** A second panel that is there only to be brushed, and gets less room. */
   aside: string | null;
+  /** Those of `panels` that the overview holds. Null where nothing can be pinned. */
+  pinned: string[] | null;
+  /** Those that carry a verdict from the findings. */
+  judged: string[];
+  /** The panels have no room for statistics, which all stand in the side column. */
+  brief: boolean;
 }
 
 export interface View {
@@ -102,6 +108,8 @@ export interface Finding {
   plot: string | null;
   panel: string | null;
   suggestions: Suggestion[];
+  /** In a few words, by the name of each panel of the overview on which it is the gravest. */
+  verdicts: Record<string, string>;
 }
 
 export interface CaseRow {
@@ -145,7 +153,7 @@ export const QUERIES: Record<Query, Part[]> = {
   panels: ["view"],
   card: ["view"],
   values: ["selection"],
-  code: ["model"],
+  code: ["model", "view"],
   remedies: ["model"],
   history: ["model"],
   table: ["selection"],

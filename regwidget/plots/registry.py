@@ -17,11 +17,16 @@ from regwidget.fit import Fit, Projection
 from regwidget.fit.needs import Needs, check_needs
 from regwidget.plots.options import PlotOptions, described
 from regwidget.plots.untested import without_tests
-from regwidget.scene import Panel, Scene
+from regwidget.scene import Choice, Panel, Scene, Switch
+from regwidget.scene.roles import STYLES
 
 Draw = TypeVar("Draw", bound=Callable[..., Scene])
 
+OVERVIEW = "overview"
+"""The name of a tab, and of its one plot."""
+
 TABS = {
+    OVERVIEW: "Overview",
     "residuals": "Residuals",
     "marginal": "Marginal model",
     "partial": "AV / CR",
@@ -147,6 +152,17 @@ def drawn(draw: Callable[[], Panel]) -> Panel:
             return draw()
     except RegwidgetError as error:
         return Panel(message=str(error))
+
+
+def is_redrawn(panel: Panel) -> bool:
+    """Whether the panel has a line or a number that a selection changes."""
+    return bool(panel.statistics or panel.without) or any(STYLES[mark.role].refits for mark in panel.marks)
+
+
+def held_options(scene: Scene) -> dict[str, Any]:
+    """What the plot chose by itself, such as a family of powers, which must be the same for a refit."""
+    choices = {one.name: one.value for one in scene.options if isinstance(one, Choice)}
+    return choices | {one.name: one.value and one.refits for one in scene.options if isinstance(one, Switch)}
 
 
 def check_call(name: str, expected: Signature, arguments: tuple[Any, ...], keywords: dict[str, Any]) -> None:

@@ -13,11 +13,12 @@ from regwidget.design import NONE
 from regwidget.design.focus import toggled
 from regwidget.diagnostics.facade import Diagnostics
 from regwidget.errors import RegwidgetError
-from regwidget.plots.registry import PLOTS
+from regwidget.plots.registry import OVERVIEW, PLOTS
 from regwidget.scene import Choice, Choices, Number, Option, Suggestion
 from regwidget.scene.regions import cases_in, is_in
 from regwidget.session import case_table
 from regwidget.session.open_plot import OpenPlot
+from regwidget.session.pinned_panels import own_arguments, pinned_panels
 from regwidget.session.queries import findings_of, table_rows
 from regwidget.session.requests import Refused, Request
 from regwidget.session.state import Session
@@ -36,6 +37,7 @@ class Commands:
             "plot": self._plot,
             "option": self._option,
             "reset": lambda request: session.show(self._open_plot(request).kind, {}, afresh=True),
+            "pin": self._pin,
             "groups": self._groups,
             "ratios": lambda request: session.show_ratios(request.flag("on")),
             "focus": self._focus,
@@ -106,6 +108,16 @@ class Commands:
         options = {option.name: option for option in plot.scene.options}
         option = options[request.text("name", options)]
         self._session.show(plot.kind, {option.name: _value(option, request)})
+
+    def _pin(self, request: Request) -> None:
+        request.need_current(self._session.versions, "view")
+        session, plot = self._session, self._open_plot(request)
+        name = request.text("panel", plot.scene.panels)
+        if request.flag("on") and plot.kind.name != OVERVIEW:
+            terms, options = own_arguments(plot)
+            session.pin(plot.kind.name, terms, name, options)
+        elif (pin := pinned_panels(session, plot).get(name)) and not request.flag("on"):
+            session.unpin(pin.is_like)
 
     def _groups(self, request: Request) -> None:
         names = [factor.name for factor in self._session.fit.design.grouping_factors]

@@ -7,9 +7,8 @@ from regwidget.alternatives import Lineage
 from regwidget.design.focus import Focus
 from regwidget.errors import RegwidgetError
 from regwidget.fit import Fit
-from regwidget.plots.registry import PlotKind
-from regwidget.scene import Choice, Panel, Scene, Statistic, Switch
-from regwidget.scene.roles import STYLES
+from regwidget.plots.registry import PlotKind, held_options, is_redrawn
+from regwidget.scene import Panel, Scene, Statistic
 from regwidget.session.error_messages import guarded
 
 
@@ -24,6 +23,7 @@ class OpenPlot:
         keywords: Mapping[str, Any],
     ) -> None:
         self.kind, self.fit, self._level = kind, fit, level
+        self.options = keywords
         self._keywords: dict[str, Any] = {**keywords, "focus": focus, "lineage": lineage, "live": True}
         self.scene = kind.scene(fit, level, **self._keywords)
         self._panels: dict[str, Panel] = {}
@@ -42,11 +42,7 @@ class OpenPlot:
         return self._panels.get(name)
 
     def refits(self, name: str) -> bool:
-        """Whether the panel has a line or a number that a selection changes."""
-        panel = self.panel(name)
-        return bool(panel.statistics or panel.without) or any(
-            STYLES[mark.role].refits for mark in panel.marks
-        )
+        return is_redrawn(self.panel(name))
 
     def test(self, title: str) -> tuple[Statistic, ...] | str:
         """The statistics, or why there are none."""
@@ -69,13 +65,7 @@ class OpenPlot:
     def _scene_of(self, refit: Fit) -> Scene | str:
         known = self._refit
         if known is None or known[0] is not refit:
-            # What the plot chose by itself, such as a family of powers, must be the same for the refit.
-            chosen: dict[str, Any] = {
-                one.name: one.value for one in self.scene.options if isinstance(one, Choice)
-            }
-            chosen |= {
-                one.name: one.value and one.refits for one in self.scene.options if isinstance(one, Switch)
-            }
+            chosen = held_options(self.scene)
             try:
                 known = refit, self.kind.scene(refit, self._level, **self._keywords | chosen)
             except RegwidgetError as error:

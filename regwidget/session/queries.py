@@ -24,6 +24,7 @@ from regwidget.session.open_plot import OpenPlot
 from regwidget.session.requests import Refused, Request
 from regwidget.session.state import Session
 from regwidget.session.suggestions import Suggestions
+from regwidget.session.verdicts import verdicts_of
 from regwidget.session.worker import SLICE
 
 if TYPE_CHECKING:
@@ -50,7 +51,7 @@ class Queries:
             "table": (self._table, ("selection",)),
             "card": (self._card, ("view",)),
             "values": (self._values, ("selection",)),
-            "code": (lambda request: session.current.to_code, ("model",)),
+            "code": (lambda request: session.to_code, ("model", "view")),
             "report": (self._report, ("model", "view")),
         }
 
@@ -123,8 +124,9 @@ class Queries:
     def _findings(self, request: Request) -> Work:
         session = self._session
         model, version = session.current, session.versions["model"]
-        return lambda: [
-            {
+
+        def one(finding: Finding, verdicts: dict[str, str]) -> dict[str, Any]:
+            return {
                 "check": finding.check,
                 "severity": finding.severity,
                 "message": finding.message,
@@ -132,9 +134,14 @@ class Queries:
                 "plot": finding.plot,
                 "panel": finding.panel,
                 "suggestions": self._suggestions.buttons(finding.suggestions, version),
+                "verdicts": verdicts,
             }
-            for finding in findings_of(session, model)
-        ]
+
+        def work() -> list[dict[str, Any]]:
+            found = findings_of(session, model)
+            return list(map(one, found, verdicts_of(model._fit, model._focus, found)))
+
+        return work
 
     def _outlook(self, request: Request) -> Work:
         """The problems now, and after the remedy on preview."""

@@ -7,6 +7,7 @@ import numpy as np
 from regwidget.design.nesting import are_whole
 from regwidget.diagnostics.warnings import headline
 from regwidget.fit.fit import shared_notices
+from regwidget.plots.registry import OVERVIEW
 from regwidget.remedies.costs import costs
 from regwidget.scene import Choice, Choices, LegendEntry, Number, Option
 from regwidget.scene.regions import is_in
@@ -15,6 +16,7 @@ from regwidget.session import case_table
 from regwidget.session.comparison import Comparison
 from regwidget.session.error_messages import guarded
 from regwidget.session.open_plot import OpenPlot
+from regwidget.session.pinned_panels import can_pin, idle_notes, judged_panels, pinned_panels
 from regwidget.session.state import Session
 from regwidget.session.tabs import TITLES
 
@@ -55,13 +57,13 @@ def view_part(session: Session) -> dict[str, Any]:
         "tab": tab,
         "plots": [{"name": kind.name, "title": kind.title} for kind in tabs.get(tab, [])],
         "reading": _READINGS.get(tab, "") if plot is None else plot.kind.reading,
-        "scene": None if plot is None else _scene(plot),
+        "scene": None if plot is None else _scene(session, plot),
         "wholeGroups": session.whole_groups,
         "brushedFactor": session.brushed_factor and session.brushed_factor.name,
     }
 
 
-def _scene(plot: OpenPlot) -> dict[str, Any]:
+def _scene(session: Session, plot: OpenPlot) -> dict[str, Any]:
     scene = plot.scene
     return {
         "plot": plot.kind.name,
@@ -71,7 +73,10 @@ def _scene(plot: OpenPlot) -> dict[str, Any]:
         ],
         "tests": list(scene.tests),
         "legend": [_key(key) for key in scene.legend],
-        "notes": list(scene.notes),
+        "notes": [*scene.notes, *idle_notes(session, plot)],
+        "pinned": list(pinned_panels(session, plot)) if can_pin(session, plot) else None,
+        "brief": plot.kind.name == OVERVIEW,
+        "judged": judged_panels(session, plot),
         "columns": scene.columns,
         "shared": scene.shared,
         "aside": scene.aside,

@@ -15,7 +15,10 @@ from regwidget.design.selection import Groups
 from regwidget.diagnostics.facade import Diagnostics
 from regwidget.errors import NotApplicable, RegwidgetError, listing, one_of
 from regwidget.fit import Fit
-from regwidget.plots.registry import PlotKind
+from regwidget.measures.terms import Terms
+from regwidget.plots.options import PlotOptions
+from regwidget.plots.overview.pins import Pin, pins_of
+from regwidget.plots.registry import OVERVIEW, PlotKind
 from regwidget.scene import Suggestion
 from regwidget.scene.regions import is_in
 from regwidget.session.open_plot import OpenPlot
@@ -233,3 +236,30 @@ class Session:
         self.tabs.set(kind, self.shown._fit, self.shown._level, options)
         self.tabs.choose(kind)
         self._changed("view")
+
+    # The overview.
+
+    @property
+    def pinned(self) -> list[Pin]:
+        return self.tabs.pinboard.pins(*seen_as(self.shown))
+
+    def pin(self, plot_name: str, terms: Terms, panel: str | None, options: Mapping[str, Any]) -> None:
+        self.check_tab(OVERVIEW)
+        fit, look = seen_as(self.shown)
+        self.tabs.pinboard.add(pins_of(fit, look, plot_name, terms, panel, options), fit, look)
+        self._changed("view")
+
+    def unpin(self, matches: Callable[[Pin], bool]) -> None:
+        if not self.tabs.pinboard.remove(matches, *seen_as(self.shown)):
+            held = listing([f"{pin.plot} ({pin.panel})" for pin in self.pinned], most=12) or "nothing"
+            raise RegwidgetError(f"No such panel is pinned. The overview holds {held}.")
+        self._changed("view")
+
+    def to_code(self, name: str | None = None) -> str:
+        """Of the current model and, if the overview was changed, of an explorer with the same pins."""
+        return self.current._code(name, self.tabs.pinboard.changes(*seen_as(self.current)))
+
+
+def seen_as(model: Diagnostics) -> tuple[Fit, PlotOptions]:
+    """What a pin is drawn from."""
+    return model._fit, PlotOptions(level=model._level, focus=model._focus, lineage=model._lineage)

@@ -7,11 +7,13 @@ from regwidget.alternatives import Lineage
 from regwidget.design.focus import Focus
 from regwidget.errors import NotApplicable, RegwidgetError, listing, one_of
 from regwidget.fit import Fit
-from regwidget.plots.registry import NAMED_FOR, TABS, PlotKind, plots_in
+from regwidget.plots.options import PlotOptions
+from regwidget.plots.registry import NAMED_FOR, OVERVIEW, TABS, PlotKind, plots_in
 from regwidget.session.open_plot import OpenPlot
+from regwidget.session.pinboard import Pinboard
 
 _PLOT_TABS = list(TABS.items())
-TITLES = dict([*_PLOT_TABS[:5], ("findings", "Findings"), *_PLOT_TABS[5:], ("history", "History")])
+TITLES = dict([*_PLOT_TABS[:6], ("findings", "Findings"), *_PLOT_TABS[6:], ("history", "History")])
 
 
 def checked_tabs(tabs: str | Iterable[str] | None) -> tuple[str, ...]:
@@ -29,6 +31,7 @@ class Tabs:
     def __init__(self, offered: tuple[str, ...]) -> None:
         self.offered = offered
         self.open = offered[0]
+        self.pinboard = Pinboard()
         self._plots: dict[str, str] = {}
         self._options: dict[str, dict[str, Any]] = {}
         self._look: dict[str, Any] = {}
@@ -47,6 +50,11 @@ class Tabs:
         if not kinds:
             return None
         kind = next((kind for kind in kinds if kind.name == self._plots.get(self.open)), kinds[0])
+        if kind.name == OVERVIEW:
+            pins = self.pinboard.pins(fit, PlotOptions(level=level, focus=focus, lineage=lineage))
+            return OpenPlot(
+                kind, fit, level, focus, lineage, self._allowed(kind, fit, level) | {"pins": pins}
+            )
         try:
             return OpenPlot(kind, fit, level, focus, lineage, self._keywords(kind))
         except RegwidgetError:

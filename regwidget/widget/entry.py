@@ -72,7 +72,7 @@ def explore(
     cluster : str, array-like or a list of two, optional
         Makes the standard errors clustered: a column's name, or values.
     tab : str, optional
-        The tab to open, such as `"influence"`. The first by default.
+        The tab to open, such as `"influence"`. By default the first on offer, which is the overview.
     tabs : iterable of str, optional
         The tabs to offer. By default all that apply to the model.
 

@@ -15,6 +15,7 @@ from regwidget.diagnostics.facade import Diagnostics
 from regwidget.diagnostics.warnings import warn_of
 from regwidget.errors import RegwidgetError
 from regwidget.fit.fit import shared_notices
+from regwidget.plots.overview.pins import Pin, matching
 from regwidget.session.dispatcher import Dispatcher
 from regwidget.session.state import Session
 from regwidget.session.tabs import checked_tabs
@@ -46,7 +47,7 @@ class Explorer(anywidget.AnyWidget):
     model : Diagnostics
         The model to start from.
     tab : str, optional
-        The tab to open, such as `"influence"`. The first by default.
+        The tab to open, such as `"influence"`. By default the first on offer, which is the overview.
     tabs : iterable of str, optional
         The tabs to offer. By default all that apply to the model.
 
@@ -234,6 +235,87 @@ class Explorer(anywidget.AnyWidget):
         with self._changing() as session:
             session.go_to(session.undo_stack.position + 1)
 
+    @property
+    def pinned(self) -> list[Pin]:
+        """What the overview holds: at first, the four usual panels of this kind of model.
+
+        Returns
+        -------
+        list
+            A named tuple for each panel, in order: `plot`, `terms`, `panel` and `options`.
+            `ex.current.plot.overview(pins=ex.pinned)` draws them as one figure.
+
+        Examples
+        --------
+        >>> import regwidget as rw
+        >>> ex = rw.explore("murder ~ poverty + single", rw.datasets.load("statecrime"))
+        >>> [pin.plot for pin in ex.pinned]
+        ['residuals', 'qq', 'scale_location', 'influence']
+        """
+        with self._session.lock:
+            return [pin._replace(options=dict(pin.options)) for pin in self._session.pinned]
+
+    def pin(
+        self, plot_name: str | Pin, terms: Any = None, *, panel: str | None = None, **options: Any
+    ) -> None:
+        """Add the panels of a plot to the overview.
+
+        A pin follows its term through a transformation. One that a model has no panel for is set aside, and
+        comes back with a model that has.
+
+        Parameters
+        ----------
+        plot_name : str
+            The name of a method of `d.plot`, such as `"added_variable"`; or an item of `pinned`.
+        terms : str or list of str, optional
+            The terms, as for that method.
+        panel : str, optional
+            The name of one panel. By default all that the plot has.
+        **options
+            The keywords of that method.
+
+        Examples
+        --------
+        >>> import regwidget as rw
+        >>> ex = rw.explore("murder ~ poverty + single", rw.datasets.load("statecrime"))
+        >>> ex.pin("added_variable", "poverty")
+        >>> ex.pinned[-1]
+        Pin(plot='added_variable', terms='poverty', panel='poverty', options={})
+        """
+        with self._changing() as session:
+            if isinstance(pin := plot_name, Pin):
+                session.pin(pin.plot, terms or pin.terms, panel or pin.panel, {**pin.options, **options})
+            else:
+                session.pin(pin, terms, panel, options)
+
+    def unpin(
+        self, plot_name: str | Pin, terms: Any = None, *, panel: str | None = None, **options: Any
+    ) -> None:
+        """Take panels out of the overview, be they pinned or among the usual four.
+
+        Parameters
+        ----------
+        plot_name : str
+            The name of the plot, or an item of `pinned`.
+        terms : str or list of str, optional
+            Only the panels of these terms. By default all of that plot.
+        panel : str, optional
+            Only the panel of this name.
+        **options
+            Only the panels that were pinned with these keywords.
+
+        Examples
+        --------
+        >>> import regwidget as rw
+        >>> ex = rw.explore("murder ~ poverty + single", rw.datasets.load("statecrime"))
+        >>> ex.unpin("qq")
+        >>> [pin.plot for pin in ex.pinned]
+        ['residuals', 'scale_location', 'influence']
+        """
+        with self._changing() as session:
+            given = plot_name
+            session.unpin(given.is_like if isinstance(given, Pin) else matching(given, terms, panel, options))
+
     def to_code(self, name: str | None = None) -> str:
         """Write Python that rebuilds `current` as `d`.
 
@@ -246,7 +328,8 @@ class Explorer(anywidget.AnyWidget):
         Returns
         -------
         str
-            The code, with each exclusion and remedy.
+            The code, with each exclusion and remedy. If the overview was changed, it goes on to make an
+            explorer, `ex`, with the same pins.
 
         Examples
         --------
@@ -256,7 +339,7 @@ class Explorer(anywidget.AnyWidget):
         >>> "Utah" in ex.to_code("crime")
         True
         """
-        return self._session.current.to_code(name)
+        return self._session.to_code(name)
 
     def figure(self, plot_name: str, *arguments: Any, panel: str | None = None, **options: Any) -> Figure:
         """Make one panel of a plot as a bqplot figure, whose brush is linked both ways to the selection.

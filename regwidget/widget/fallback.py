@@ -6,6 +6,7 @@ from html import escape
 from itertools import islice
 from typing import Any
 
+from regwidget.plots.registry import OVERVIEW
 from regwidget.scene import Panel
 from regwidget.session.dispatcher import Dispatcher
 from regwidget.session.error_messages import log
@@ -48,11 +49,12 @@ def _panels_within_timeout(session: Session, dispatcher: Dispatcher) -> list[Pan
     with session.lock:
         if (plot := session.open_plot) is None:
             return []
+        most = MOST_PANELS + (plot.kind.name == OVERVIEW)
         # A scatterplot matrix has only names on its diagonal.
-        names = list(islice(plot.scene.panels, MOST_PANELS + plot.scene.shared))
+        names = list(islice(plot.scene.panels, most + plot.scene.shared))
         request = {"client": "picture", "id": 0, "have": dict(session.versions), "query": "panels"}
         for name in names:
             while plot.shown(name) is None and time.monotonic() < deadline:
                 if "progress" not in (dispatcher.answer(request | {"about": {"names": [name]}}) or {}):
                     break
-        return [panel for panel in map(plot.shown, names) if panel and panel.marks][-MOST_PANELS:]
+        return [panel for panel in map(plot.shown, names) if panel and panel.marks][-most:]

@@ -59,7 +59,7 @@ def test_a_selection_that_breaks_the_model_says_how(browse, sample):
 
 
 def test_a_panels_test_is_shown_with_and_without_the_selection(browse, duncan):
-    page = browse(duncan)
+    page = browse(duncan, tab="residuals")
     page.select([MINISTER])
     for query, d in (("panels", duncan), ("overlays", duncan.without("minister"))):
         (statistic,) = page.each(query, ["income"])["income"]["statistics"]
@@ -70,7 +70,7 @@ def test_only_the_panels_asked_for_are_computed(browse):
     table = pd.DataFrame(
         np.random.default_rng(0).normal(size=(90, 31)), columns=["y", *(f"x{j}" for j in range(30))]
     )
-    page = browse(rw.diagnose("y ~ .", table))
+    page = browse(rw.diagnose("y ~ .", table), tab="residuals")
     page.each("panels", ["x3", "x4"])
     assert len(page.scene["panels"]) == 31
     assert [name for name in page.scene["panels"] if page.session.open_plot.shown(name)] == ["x3", "x4"]
@@ -90,7 +90,7 @@ def test_a_region_of_a_density_selects_exactly_its_cases(browse):
     random = np.random.default_rng(1)
     table = pd.DataFrame({"x": random.normal(size=120_000), "z": random.normal(size=120_000)})
     d = rw.diagnose("y ~ x + z", table.assign(y=table.x + random.normal(size=120_000)))
-    page = browse(d)
+    page = browse(d, tab="residuals")
     assert page.each("panels", ["x"])["x"]["drawing"]["remote"]
     assert page.bytes < 200_000
     region = {"shape": "rectangle", "x": [-1.0, 9.0], "y": [-1.0, 9.0]}
@@ -132,7 +132,7 @@ def test_an_errand_goes_on_behind_the_callers_back():
 
 
 def test_a_fault_stays_in_its_panel(browse, duncan, monkeypatch):
-    page = browse(duncan)
+    page = browse(duncan, tab="residuals")
     monkeypatch.setitem(page.session.open_plot.scene.panels, "income", lambda: 1 / 0)
     panels = page.each("panels", ["income", "education"])
     assert "ZeroDivisionError" in panels["income"]["message"]
@@ -274,7 +274,7 @@ SOUND = {
 
 @pytest.mark.parametrize("command", SOUND)
 def test_a_malformed_message_changes_nothing(command, browse, duncan):
-    page = browse(duncan.without("pilot"))
+    page = browse(duncan.without("pilot"), tab="residuals")
     page.select([MINISTER])
     page.each("panels", ["income"])
     sound = SOUND[command] | {"panel": "income", "view": page.versions["view"]}

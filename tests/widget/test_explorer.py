@@ -61,7 +61,7 @@ def test_bad_assignments_change_nothing(ex):
         ex.tab = "box-cox"
     with pytest.raises(rw.RegwidgetError, match="no cases"):
         ex.exclude(ex.current.cases.index)
-    assert (ex.selected, ex.tab, len(ex.current.excluded)) == (["minister"], "residuals", 0)
+    assert (ex.selected, ex.tab, len(ex.current.excluded)) == (["minister"], "overview", 0)
 
 
 def test_a_model_shows_only_the_tabs_that_apply():

@@ -49,7 +49,7 @@ def test_each_change_is_told_once(explorer):
     assert changes == [
         ("selected", [], ["Alaska"]),
         ("selected", ["Alaska"], ["Alaska", "Texas"]),
-        ("tab", "residuals", "influence"),
+        ("tab", "overview", "influence"),
         ("selected", ["Alaska", "Texas"], ["Alabama"]),
         ("current", first, explorer.current),
         ("selected", ["Alabama"], []),
@@ -65,7 +65,7 @@ def test_a_refused_value_changes_nothing(explorer):
         explorer.tab = "nowhere"
     with pytest.raises(traitlets.TraitError, match="read-only"):
         explorer.current = None
-    assert (explorer.selected, explorer.tab, changes) == (["Alaska"], "residuals", [])
+    assert (explorer.selected, explorer.tab, changes) == (["Alaska"], "overview", [])
 
 
 def test_an_observer_sees_the_whole_new_state_and_the_lock_is_free(explorer):
@@ -119,7 +119,7 @@ def test_an_observer_may_assign(explorer, by_mouse):
     else:
         explorer.selected = ["Alabama", "Alaska"]
     assert explorer.selected == list(explorer.preview.excluded.index) == ["Alabama"]
-    assert tabs == [("tab", "residuals", "influence")]
+    assert tabs == [("tab", "overview", "influence")]
     assert explorer.sent[-1] == {"versions": explorer._session.versions}
 
 
@@ -157,6 +157,6 @@ def test_held_notifications_come_once_at_the_end(explorer):
     assert changes == [
         ("selected", [], ["Texas"]),
         ("current", first, explorer.current),
-        ("tab", "residuals", "influence"),
+        ("tab", "overview", "influence"),
     ]
     assert explorer.preview.summary["n"] == 49

@@ -47,7 +47,7 @@ def test_the_output_has_the_widget_a_picture_and_the_summary():
     shown = output(explorer)
     assert shown[WIDGET]["model_id"] == explorer.model_id
     assert "0.6141" in shown["text/plain"]
-    for part in ("0.6141", shown["image/png"], "Pearson residuals against poverty", "Run this cell"):
+    for part in ("0.6141", shown["image/png"], "Pearson residuals against Fitted values", "Run this cell"):
         assert part in shown["text/html"]
     assert explorer.get_state()["_picture"]["png"] == shown["image/png"]
 

@@ -1,0 +1,123 @@
+"""One panel from each of several plots, as one scene."""
+
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+from regwidget.design.focus import Focus
+from regwidget.errors import NotApplicable, RegwidgetError, listing
+from regwidget.fit import Fit, Influence
+from regwidget.plots.options import PlotOptions
+from regwidget.plots.overview.pins import Pin
+from regwidget.plots.overview.usual import usual
+from regwidget.plots.registry import OVERVIEW, PLOTS, SMOOTHED, held_options, is_redrawn, plot
+from regwidget.scene import LegendEntry, Panel, Rule, Scene
+
+_EMPTY = "The overview is empty. Each panel of the other tabs has a button that pins it here."
+_TITLES = {
+    "box_cox": "Box-Cox",
+    "added_variable": "Added variable",
+    "component_residual": "Component + residual",
+}
+
+
+@plot(
+    OVERVIEW,
+    "Overview",
+    0,
+    "Each panel looks for another fault. Residuals should form a level band, and quantiles follow their "
+    "line. Big bubbles move the fit: select one, and find it in the other panels.",
+    (*SMOOTHED, "level"),
+    needs=Influence,
+)
+def overview(fit: Influence, options: PlotOptions, *, pins: Iterable[Any] | None = None) -> Scene:
+    """Plot the four panels with which a model of this kind is first judged.
+
+    For a linear model they are the residuals against the fitted values, the Q-Q plot, the scale-location
+    plot and the influence plot.
+
+    Parameters
+    ----------
+    pins : list, optional
+        The panels to show in their place: an explorer's `pinned`, or a part of it.
+
+    Examples
+    --------
+    >>> import regwidget as rw
+    >>> d = rw.diagnose("murder ~ poverty + single", rw.datasets.load("statecrime"))
+    >>> d.plot.overview()
+    <Plot overview, 4 panels: residuals, qq, scale_location and influence>
+    """
+    chosen = [one.pin for one in usual(fit, options.focus)] if pins is None else _checked(pins)
+    if not chosen:
+        return Scene({"empty": lambda: Panel(title="Nothing is pinned", message=_EMPTY)})
+    named = by_name(fit, options.focus, chosen)
+    scenes = {name: pin.scene(fit, options) for name, pin in named.items()}
+    for name, pin in named.items():
+        if pin.panel not in scenes[name].panels:
+            raise NotApplicable(
+                f"For this model plot.{pin.plot} has no panel {pin.panel!r}. Leave that pin out; the plot "
+                f"has {listing(scenes[name].panels)}."
+            )
+    panels = {name: partial(_panel, pin, scenes[name], options, name) for name, pin in named.items()}
+    titled = [(_title(named[name].plot), scene) for name, scene in scenes.items()]
+    notes = dict.fromkeys(f"{title}: {note}" for title, scene in titled for note in scene.notes)
+    return Scene(panels, legend=_legend(titled, options.legend(fit)), notes=tuple(notes))
+
+
+def by_name(fit: Influence, focus: Focus, pins: Iterable[Pin]) -> Mapping[str, Pin]:
+    """A usual panel is named for its plot, and any other for its plot and panel."""
+    own, named = [one.pin for one in usual(fit, focus)], dict[str, Pin]()
+    seen = Counter[str]()
+    for pin in pins:
+        name = pin.plot if any(map(pin.is_like, own)) else f"{pin.plot}: {pin.panel}"
+        seen[name] += 1
+        named[name if seen[name] == 1 else f"{name} ({seen[name]})"] = pin
+    return named
+
+
+def _checked(pins: object) -> list[Pin]:
+    given = [pins] if isinstance(pins, Pin) or not isinstance(pins, Iterable) else list(pins)
+    if not all(isinstance(pin, Pin) for pin in given):
+        raise RegwidgetError("pins takes an explorer's pinned panels: d.plot.overview(pins=ex.pinned).")
+    return given
+
+
+def _title(plot_name: str) -> str:
+    """The name on the plot's button, unless that makes sense only in its tab."""
+    short, spelt = PLOTS.entries[plot_name].title, plot_name.replace("_", " ").capitalize()
+    is_whole = "".join(filter(str.isalpha, short.lower())) == plot_name.replace("_", "")
+    return _TITLES.get(plot_name, short if is_whole else spelt)
+
+
+def _panel(pin: Pin, scene: Scene, options: PlotOptions, name: str) -> Panel:
+    panel = scene.panels[pin.panel]()
+    title = _title(pin.plot)
+    if name != pin.plot:
+        subject = panel.title or pin.panel.replace(pin.plot, "")
+        settings = (f"{key} = {value}" for key, value in pin.options.items())
+        title = ": ".join(filter(None, [title, ", ".join(filter(None, [subject, *settings]))]))
+
+    def without(refit: Fit) -> Panel:
+        return pin.scene(refit, options, **held_options(scene)).panels.get(pin.panel, Panel)()
+
+    # A handle and a remedy's button belong to the plot's own tab, where its options are.
+    marks = tuple(replace(mark, option=None) if isinstance(mark, Rule) else mark for mark in panel.marks)
+    redraw = panel.without or (without if is_redrawn(panel) else None)
+    return replace(panel, title=title, marks=marks, suggestions=(), without=redraw)
+
+
+def _legend(titled: list[tuple[str, Scene]], colours: tuple[LegendEntry, ...]) -> tuple[LegendEntry, ...]:
+    """Where one look means different things in different plots, each entry names its plot."""
+    owners: dict[LegendEntry, str] = {}
+    for title, scene in titled:
+        for entry in scene.legend:
+            if entry not in colours:
+                owners.setdefault(entry, title)
+    looks = Counter((entry.role, entry.group) for entry in owners)
+    return tuple(
+        replace(entry, text=f"{entry.text} ({title})") if looks[entry.role, entry.group] > 1 else entry
+        for entry, title in owners.items()
+    )

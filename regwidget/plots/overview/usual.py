@@ -1,0 +1,97 @@
+"""The four panels with which a model is first judged, and the checks that speak to each."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from regwidget.caching import remembered
+from regwidget.design.focus import Focus, focus_coefficients
+from regwidget.design.variables import predictors
+from regwidget.errors import RegwidgetError
+from regwidget.fit import Influence
+from regwidget.fit.hazards import Hazards
+from regwidget.measures.innovations import is_projection
+from regwidget.plots.options import PlotOptions
+from regwidget.plots.overview.pins import Pin, pins_of
+
+_COUNT = 4
+_OF_THE_MEAN = ("linearity", "interaction", "intercept", "exposure", "family", "bounds")
+_OF_CASES = ("influence", "outliers", "leverage")
+
+
+class Usual(NamedTuple):
+    pin: Pin
+    checks: tuple[str, ...]
+    """Of the findings, the one that the panel is mainly for first."""
+
+
+class _Wanted(NamedTuple):
+    plot: str
+    checks: tuple[str, ...]
+    terms: str | None = None
+    options: dict[str, object] | None = None
+
+
+@remembered
+def usual(fit: Influence, focus: Focus) -> tuple[Usual, ...]:
+    """The first three of `_wanted` that the model has, and then the influence plot."""
+    look = PlotOptions(focus=focus)
+
+    def first_panel(wanted: _Wanted) -> Iterator[Usual]:
+        try:
+            pins = pins_of(fit, look, wanted.plot, wanted.terms, None, wanted.options or {})
+        except RegwidgetError:
+            return
+        preferred = focus_coefficients(fit.design, focus)
+        for pin in sorted(pins, key=lambda one: one.panel not in preferred)[:1]:
+            yield Usual(pin, wanted.checks)
+
+    last = list(first_panel(_Wanted("influence", _OF_CASES)))
+    found: list[Usual] = []
+    for wanted in _wanted(fit, focus):
+        if len(found) + len(last) < _COUNT:
+            found += first_panel(wanted)
+    return (*found, *last)
+
+
+def _wanted(fit: Influence, focus: Focus) -> Iterator[_Wanted]:
+    """In the order shown. Most plots apply to few models, and refuse the others by their own needs."""
+    traits, fitted = fit.traits, fit.fitted_name
+    if isinstance(fit, Hazards):
+        yield _Wanted("residuals", ("outliers",), fitted, {"kind": "deviance"})
+        yield _Wanted("schoenfeld", ("proportional_hazards",))
+        factors = {term.name for term in fit.design.terms if term.categorical}
+        numeric = sorted(set(names := predictors(fit.design)) - factors, key=list(names).index)
+        for name in sorted(numeric, key=lambda name: name not in focus)[:1]:
+            yield _Wanted("functional_form", ("linearity",), name)
+    else:
+        # The residuals of successes and failures lie on two curves, whatever the model.
+        yield _Wanted("binned_residuals" if traits.binomial else "residuals", _OF_THE_MEAN, fitted)
+        if traits.normal_errors or fit.design.categories:
+            # An envelope that takes refits would keep the tab waiting.
+            envelope = is_projection(fit) or bool(fit.design.categories)
+            checks = ("normality",) if traits.normal_errors else ()
+            yield _Wanted("qq", checks, None, {"envelope": envelope})
+        elif _is_binary(fit):
+            yield _Wanted("calibration", ("linearity", "interaction"))
+        else:
+            yield _Wanted("simulated_residuals", ("distribution", "overdispersion"))
+        yield _Wanted("random_effects", ("singular", "group_influence"))
+        yield _Wanted("first_stage", ("weak_instruments", "first_stage"))
+        yield _Wanted("proportional_odds", ("proportional_odds",))
+        if traits.autoregressive:
+            yield _Wanted("lag", ("autocorrelation",))
+        if _is_binary(fit):
+            yield _Wanted("roc", ("separation",))
+        if traits.discrete and not traits.binomial:
+            yield _Wanted("rootogram", ("zeros",))
+        yield _Wanted("scale_location", ("variance", "overdispersion"))
+        yield _Wanted("response", ())
+    yield _Wanted("index", _OF_CASES, "cook")
+    yield _Wanted("dfbetas", _OF_CASES)
+
+
+def _is_binary(fit: Influence) -> bool:
+    """Each case is one success or one failure, as opposed to a share of several trials."""
+    return fit.traits.binomial and bool(np.isin(fit.sample.response, (0, 1)).all())

@@ -1,0 +1,68 @@
+"""A few words from the findings for each of the overview's usual panels."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+from regwidget.design.focus import Focus
+from regwidget.fit import Fit, Influence, require
+from regwidget.plots.overview.usual import usual
+
+if TYPE_CHECKING:
+    from regwidget.findings import Finding
+
+# For each check: the fault, and what to say if it was not found.
+_WORDS = {
+    "linearity": ("curvature", "No clear curvature"),
+    "interaction": ("an interaction", "No clear interaction"),
+    "intercept": ("a missing intercept", "No intercept is needed"),
+    "exposure": ("a missing exposure", "No missing exposure found"),
+    "family": ("a binary response", ""),
+    "bounds": ("a pile at a limit", ""),
+    "normality": ("non-normal errors", "No clear non-normality"),
+    "distribution": ("a misfit of the family", "No clear misfit"),
+    "overdispersion": ("overdispersion", "The model allows for the spread"),
+    "variance": ("unequal variance", "No clear change in spread"),
+    "zeros": ("a misfit at zero", "No clear misfit at zero"),
+    "separation": ("separation", "No separation"),
+    "autocorrelation": ("autocorrelation", "No clear autocorrelation"),
+    "singular": ("a singular fit", "Every variance is supported"),
+    "group_influence": ("an unusual group", "No group stands out"),
+    "weak_instruments": ("weak instruments", "Not weak by the F rule"),
+    "first_stage": ("strength from few cases", "Not made by a few cases"),
+    "proportional_odds": ("unequal slopes", "No clear change in slope"),
+    "proportional_hazards": ("a changing hazard ratio", "No clear change over time"),
+    "outliers": ("outlying cases", "No clear outlier"),
+    "influence": ("influential cases", "No one case moves the fit far"),
+    "leverage": ("cases of leverage 1", ""),
+}
+# These are of the whole model, and name the term at fault, which need not be the one on screen.
+_LOCATED = {"linearity": "in", "variance": "by", "proportional_hazards": "for", "weak_instruments": "for"}
+_SEVERITIES = ("problem", "note", "ok")
+
+
+def verdicts_of(fit: Fit, focus: Focus, findings: Sequence[Finding]) -> list[dict[str, str]]:
+    """For each finding, its text by the name of each panel on which it is the gravest."""
+    verdicts: list[dict[str, str]] = [{} for _ in findings]
+    for pin, checks in usual(require(fit, Influence), focus):
+        ranks = [
+            (_SEVERITIES.index(one.severity), checks.index(one.check) if one.severity == "ok" else 0, place)
+            for place, one in enumerate(findings)
+            if one.check in checks
+        ]
+        if ranks:
+            place = min(ranks)[-1]
+            verdicts[place][pin.plot] = _text(findings[place], fit)
+    return verdicts
+
+
+def _text(finding: Finding, fit: Fit) -> str:
+    fault, fine = _WORDS[finding.check]
+    if finding.severity == "ok":
+        return fine
+    if finding.message.startswith("This check could not be run"):
+        return f"Not checked for {fault}"
+    if finding.check in _LOCATED and finding.panel and fit.design.find_term(finding.panel):
+        fault += f" {_LOCATED[finding.check]} {finding.panel}"
+    return fault[0].upper() + fault[1:]
