@@ -15,7 +15,7 @@ import { Pager } from "./pager";
 import { Whole } from "./whole";
 
 const LONGEST_UNPAGED = 12;
-const PAGE = 8;
+const PAGE = 10;
 /** About the width of a character and of the gap before a cell, in pixels. */
 const [LETTER, GAP] = [6.4, 8];
 const LEAST_BAR = 40;

@@ -34,17 +34,24 @@ export function Header() {
       <div class="rw-headline" title={[formula, ...facts].join(" · ")}>
         <span class="rw-formula">
           <Whole text={formula} />
-        </span>
+        </span>{" "}
         <span class="rw-facts">
-          <Whole text={` · ${facts.join(" · ")}`} />
+          <Whole text={facts.join(" · ")} />
+          {excluded > 0 && (
+            <>
+              {" · "}
+              <span class="rw-excluded">{formatCount(excluded)} excluded</span>
+            </>
+          )}
         </span>
-        {excluded > 0 && <span class="rw-excluded"> · {formatCount(excluded)} excluded</span>}
       </div>
-      {step("undo", "Undo", undo)}
-      {step("redo", "Redo", redo)}
-      <Popover label={remedies}>{(close) => <Remedies close={close} />}</Popover>
-      <Popover label="Copy code">{() => <Code />}</Popover>
-      <Popover label="Report">{() => <Report />}</Popover>
+      <div class="rw-commands">
+        {step("undo", "Undo", undo)}
+        {step("redo", "Redo", redo)}
+        <Popover label={remedies}>{(close) => <Remedies close={close} />}</Popover>
+        <Popover label="Copy code">{() => <Code />}</Popover>
+        <Popover label="Report">{() => <Report />}</Popover>
+      </div>
     </div>
   );
 }

@@ -1,17 +1,23 @@
 /** The side column: the comparison, the tab's tests, the notices, and what can be done with a selection. */
 
+import { useLayoutEffect, useRef } from "preact/hooks";
 import { Actions } from "./actions";
 import { Comparison } from "./comparison";
 import { useAnswer, useStore } from "./hooks";
 import { PanelStatistics, Test } from "./tests";
 
 export function Sidebar({ panels }: { panels: string[] }) {
-  const { model, view } = useStore().state;
+  const { model, view, selection } = useStore().state;
   const answer = useAnswer("notices");
   const notices = (answer.fresh && answer.value) || model.notices;
   const plot = view.scene?.plot;
+  const side = useRef<HTMLDivElement>(null);
+  const preview = selection.candidate?.label;
+  useLayoutEffect(() => {
+    if (preview && side.current) reveal(side.current);
+  }, [preview]);
   return (
-    <div class="rw-side">
+    <div class="rw-side" ref={side}>
       {/* biome-ignore lint/a11y/noNoninteractiveTabindex: it scrolls, and must do so by keyboard */}
       <div class="rw-scroll" tabIndex={0}>
         <Comparison />
@@ -35,4 +41,11 @@ export function Sidebar({ panels }: { panels: string[] }) {
       <Actions />
     </div>
   );
+}
+
+/** A preview must be seen, and above all its Apply. Of several views, only the one in use moves the page. */
+function reveal(side: HTMLElement): void {
+  side.firstElementChild?.scrollTo({ top: 0 });
+  if (!side.closest(".regwidget")?.matches(":focus-within, :hover")) return;
+  for (const part of [side, side.lastElementChild]) part?.scrollIntoView({ block: "nearest" });
 }
