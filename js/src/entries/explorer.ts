@@ -7,6 +7,7 @@ import "../styles/controls.css";
 import "../styles/panels.css";
 import "../styles/sidebar.css";
 import "../styles/pages.css";
+import "../styles/overview.css";
 import "../styles/hosts.css";
 
 const views = new WeakMap<HTMLElement, () => void>();

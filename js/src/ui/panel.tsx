@@ -8,6 +8,7 @@ import { download } from "./download";
 import { useAnswer, useStore } from "./hooks";
 import { Icon, IconButton } from "./icons";
 import { Loading } from "./loading";
+import { PinButton, Verdict } from "./overview";
 import { Popover } from "./popover";
 import { SuggestionButtons } from "./suggestions";
 import type { Hover } from "./tooltip";
@@ -83,7 +84,8 @@ export function Panel(props: Props) {
     if (store.brush.owner !== chart) chart?.clearBrush();
   }, [chart, store.brush.owner]);
 
-  const [first] = panel?.statistics ?? [];
+  const brief = !!state.view.scene?.brief;
+  const [first] = brief ? [] : (panel?.statistics ?? []);
   const without = refit.value?.statistics.find(({ label }) => label === first?.label)?.text;
   const second =
     without ?? (refit.value?.message || (state.selection.refits && refit.value && first ? "none" : ""));
@@ -112,9 +114,13 @@ export function Panel(props: Props) {
           {first && `${first.label}: `}
           <span class="rw-whole">{first?.text}</span>
         </div>
-        <div class="rw-without" data-stale={stale} title={second}>
-          {second && <Whole text={`without: ${second}`} />}
-        </div>
+        {brief ? (
+          <Verdict name={name} />
+        ) : (
+          <div class="rw-without" data-stale={stale} title={second}>
+            {second && <Whole text={`without: ${second}`} />}
+          </div>
+        )}
       </div>
       <div
         class="rw-host"
@@ -137,6 +143,7 @@ export function Panel(props: Props) {
           {zoom && (
             <IconButton name="unzoom" label={`Zoom out of ${name}`} onClick={() => chart?.resetZoom()} />
           )}
+          <PinButton name={name} />
           <Popover
             label={<Icon name="save" />}
             title={`Save ${name} as a picture`}

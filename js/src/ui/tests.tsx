@@ -23,8 +23,9 @@ export function PanelStatistics({ name }: { name: string }) {
   const { store, state } = useStore();
   const answer = useAnswer("panels", { name });
   const now = answer.value?.statistics ?? [];
-  const refit = useAnswer("overlays", { name, when: now.length > 1 && state.selection.refits });
-  if (now.length < 2) return null;
+  const least = state.view.scene?.brief ? 1 : 2;
+  const refit = useAnswer("overlays", { name, when: now.length >= least && state.selection.refits });
+  if (now.length < least) return null;
   return (
     <div
       class="rw-section"

@@ -5,6 +5,7 @@ import type { Scene } from "../protocol";
 import { Control } from "./controls";
 import { useStore } from "./hooks";
 import { Icon, IconButton } from "./icons";
+import { OtherProblems } from "./overview";
 import { Popover } from "./popover";
 import { WholeGroups } from "./whole-groups";
 
@@ -53,6 +54,7 @@ export function Toolbar({ scene, tool, setTool, table, setTable }: Props) {
             ))}
           </div>
         )}
+        <OtherProblems />
         <div class="rw-tools">
           <WholeGroups />
           <div class="rw-segments">
