@@ -6,9 +6,10 @@ import type { ChartEvents, Tool } from "./events";
 import { Gestures } from "./gestures";
 import { KEYS, Keyboard } from "./keyboard";
 import type { Rendered } from "./layers";
-import { contextOf } from "./palette";
 import { findCase } from "./picking";
+import { rasterized, type Surround, serialized, surrounded } from "./picture";
 import { Pointer } from "./pointer";
+import { clamp, Font } from "./svg";
 import { View } from "./view";
 
 /** What a chart adds to its host, for tests that drive the mouse. Both answer in client coordinates. */
@@ -17,7 +18,8 @@ export interface TestHooks {
   toClient(x: number, y: number): { x: number; y: number } | null;
 }
 
-const PNG_SCALE = 3;
+/** Of a saved chart, in pixels. A long title gets more, up to the longest. */
+const SAVED = { width: 480, height: 320, longest: 1000 };
 
 export class Chart {
   private readonly root = document.createElement("div");
@@ -132,21 +134,13 @@ export class Chart {
     this.view.render();
   }
 
-  toSVG(): string {
-    return this.view.layers.toSVG(this.rendered());
+  /** Without a `surround`, it is the chart alone, as it is on the screen. */
+  toSVG(surround?: Surround): string {
+    return serialized(this.picture(surround));
   }
 
-  async toPNG(): Promise<Blob> {
-    const { width, height } = this.rendered().frame;
-    const image = new Image();
-    image.src = `data:image/svg+xml,${encodeURIComponent(this.toSVG())}`;
-    await image.decode();
-    const canvas = document.createElement("canvas");
-    [canvas.width, canvas.height] = [PNG_SCALE * width, PNG_SCALE * height];
-    contextOf(canvas).drawImage(image, 0, 0, canvas.width, canvas.height);
-    const blob = await new Promise<Blob | null>((resolve) => canvas.toBlob(resolve));
-    if (!blob) throw new Error("The browser could not make a PNG. Save the panel as SVG.");
-    return blob;
+  toPNG(surround?: Surround): Promise<Blob> {
+    return rasterized(this.picture(surround));
   }
 
   /** A drag that is under way is cancelled, and reported so. */
@@ -162,6 +156,27 @@ export class Chart {
     delete host.locate;
     delete host.toClient;
     delete host.dataset.lit;
+  }
+
+  /** For the moment of the copy, the chart is drawn with both titles in full, and big enough to stand alone. */
+  private picture(surround?: Surround): SVGSVGElement {
+    const { view, root } = this;
+    const { drawing, palette } = this.rendered();
+    if (!surround) return view.layers.toSVG(this.rendered());
+    const room = (least: number, title: string) =>
+      `${Math.ceil(clamp(new Font(palette.font, 13).width(title) + 12, least, SAVED.longest))}px`;
+    const { titles } = view;
+    root.style.minWidth = room(SAVED.width, drawing.x.title);
+    root.style.minHeight = room(SAVED.height, drawing.y.title);
+    view.titles = {};
+    try {
+      view.render();
+      return surrounded(view.layers.toSVG(this.rendered()), surround, palette);
+    } finally {
+      root.style.minWidth = root.style.minHeight = "";
+      view.titles = titles;
+      view.render();
+    }
   }
 
   private rendered(): Rendered {

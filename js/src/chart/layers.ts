@@ -180,7 +180,7 @@ export class Layers {
   }
 
   /** A file that stands alone: no brush or grip, a background, and the points as circles. */
-  toSVG({ frame: { width, height }, palette, drawing }: Rendered): string {
+  toSVG({ frame: { width, height }, palette, drawing }: Rendered): SVGSVGElement {
     const copy = (layer: SVGElement) => [...layer.children].map((child) => child.cloneNode(true));
     const picture = svg(
       "svg",
@@ -193,7 +193,7 @@ export class Layers {
       ...copy(this.over),
     );
     for (const grip of picture.querySelectorAll(".rw-chart-grip")) grip.remove();
-    return new XMLSerializer().serializeToString(picture);
+    return picture;
   }
 
   clear(): void {

@@ -35,7 +35,7 @@ export function Lineup({ client, state, theme }: ContentProps<State, Request>) {
             <Whole text={state.formula} />
           </span>
           <span class="rw-facts">
-            <Whole text={` · ${state.axes}`} />
+            <Whole text={state.axes} />
           </span>
         </div>
       </div>

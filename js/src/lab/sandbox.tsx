@@ -59,8 +59,7 @@ export function Sandbox(shown: ContentProps<SandboxState, Request>) {
             <Whole text={state.formula} />
           </span>
           <span class="rw-facts">
-            {" "}
-            · {state.points.length === 1 ? "1 point" : `${state.points.length} points`}
+            {state.points.length === 1 ? "1 point" : `${state.points.length} points`}
           </span>
         </div>
         <button type="button" class="rw-button" onClick={add}>

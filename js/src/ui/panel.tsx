@@ -11,6 +11,7 @@ import { Loading } from "./loading";
 import { PinButton, Verdict } from "./overview";
 import { Popover } from "./popover";
 import { SuggestionButtons } from "./suggestions";
+import { surroundOf } from "./surround";
 import type { Hover } from "./tooltip";
 import { Whole } from "./whole";
 
@@ -91,9 +92,12 @@ export function Panel(props: Props) {
     without ?? (refit.value?.message || (state.selection.refits && refit.value && first ? "none" : ""));
   const file = `${state.view.scene?.plot}-${name}`;
   const save = async (format: "png" | "svg") => {
-    if (!chart) return;
+    if (!chart || !host.current) return;
+    const surround = surroundOf(host.current, state);
     const blob =
-      format === "png" ? await chart.toPNG() : new Blob([chart.toSVG()], { type: "image/svg+xml" });
+      format === "png"
+        ? await chart.toPNG(surround)
+        : new Blob([chart.toSVG(surround)], { type: "image/svg+xml" });
     download(`${file}.${format}`, blob);
   };
   const stale = !refit.fresh || store.pending("select");
