@@ -1,4 +1,4 @@
-/** Undoes `regwidget/widget/wire.py`: each `{"$array": [dtype, offset, length]}` becomes a typed array. */
+/** Undoes `regwidget/session/wire.py`: each `{"$array": [dtype, offset, length]}` becomes a typed array. */
 
 const ARRAYS = {
   float64: Float64Array,

@@ -13,11 +13,21 @@ export interface Listener {
   onHealthChange(): void;
 }
 
+/** What the store talks to: a kernel, or a recording of one. */
+export interface Link {
+  readonly health: Health;
+  readonly closed: boolean;
+  readonly notice: string;
+  readonly idle: boolean;
+  send(fields: object, buffers: ArrayBuffer[], settle: (reply: Reply | null) => void): void;
+  close(): void;
+}
+
 const WAITING_AFTER = 2000;
 const FIRST_PROBE_AFTER = 8000;
 const LONGEST_BETWEEN_PROBES = 60_000;
 
-export class Connection {
+export class Connection implements Link {
   health: Health = "live";
   /** The widget was closed from Python, and its views should go. */
   closed = false;

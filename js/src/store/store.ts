@@ -4,7 +4,7 @@ import type { AnyModel } from "@anywidget/types";
 import { QUERIES, type Query, type Reply, type State } from "../protocol";
 import { Brush } from "./brush";
 import { byName, QueryCache, type QueryKey } from "./cache";
-import { Connection } from "./connection";
+import { Connection, type Link, type Listener } from "./connection";
 
 export interface Command {
   command: string;
@@ -31,7 +31,9 @@ export class Store {
   room = 4;
   readonly cache = new QueryCache();
   readonly brush = new Brush(this);
-  readonly connection: Connection;
+  readonly connection: Link;
+  /** There is no kernel, so whatever would need one is left out of the page. */
+  readonly offline: boolean;
   private readonly listeners = new Set<() => void>();
   private queue: Command[] = [];
   private running: Command | null = null;
@@ -39,8 +41,8 @@ export class Store {
   private lastCommand = 0;
   private timer = 0;
 
-  constructor(model: AnyModel) {
-    this.connection = new Connection(model, {
+  constructor(source: AnyModel | Link) {
+    const listener: Listener = {
       onBroadcast: ({ versions }) => {
         const newer =
           versions && Object.values(versions).some((n, i) => n > Object.values(this.cache.versions)[i]);
@@ -50,7 +52,9 @@ export class Store {
         this.sendNext();
       },
       onHealthChange: () => this.changed(),
-    });
+    };
+    this.connection = "idle" in source ? source : new Connection(source, listener);
+    this.offline = this.connection === source;
   }
 
   subscribe(listener: () => void): () => void {

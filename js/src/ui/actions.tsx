@@ -88,7 +88,7 @@ export function Actions() {
     const out = count ? excluded : state.model.excluded;
     content = (
       <>
-        {out > 0 && (
+        {out > 0 && !store.offline && (
           <div class="rw-buttons">
             <span class="rw-hint">
               Excluded: {formatCount(out)}
@@ -103,8 +103,9 @@ export function Actions() {
         )}
         {count ? (
           <div class="rw-buttons">
+            {store.offline && <span class="rw-hint">Curves and tests still include them.</span>}
             {refits && button("Exclude…", () => setForm("exclude"), "rw-primary")}
-            {count === 1 && button("Correct…", () => setForm("correct"))}
+            {count === 1 && !store.offline && button("Correct…", () => setForm("correct"))}
             {button("Clear", () => store.brush.choose("replace", []), "rw-last")}
           </div>
         ) : (
