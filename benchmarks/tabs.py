@@ -8,7 +8,7 @@ from benchmarks.problems import simulated
 from benchmarks.timing import duration, heading, row
 from regwidget.session.dispatcher import Dispatcher
 from regwidget.session.tabs import TITLES
-from regwidget.widget.wire import pack
+from regwidget.session.wire import pack
 
 SIZES = [(n, 10) for n in (1_000, 10_000, 100_000, 1_000_000)] + [
     (n, 200) for n in (1_000, 10_000, 100_000, 1_000_000)

@@ -63,5 +63,10 @@ def _unpickle(state: dict[str, Any]) -> Any:
     return import_module("regwidget.diagnostics.reopening").reopened(state)
 
 
+def _interactive_html(model: "Diagnostics", findings: bool) -> str:
+    """The file is an explorer, which stands above `Diagnostics`. So `to_html` reaches it by way of here."""
+    return str(import_module("regwidget.session.offline.page").html_of(model, findings))
+
+
 def __dir__() -> list[str]:
     return list(__all__)

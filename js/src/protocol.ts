@@ -144,6 +144,8 @@ export interface Answers {
   values: { label: string; values: string[] };
   code: string;
   report: string;
+  /** The explorer as one HTML file. */
+  offline: string;
 }
 
 export type Query = keyof Answers;
@@ -164,6 +166,7 @@ export const QUERIES: Record<Query, Part[]> = {
   notices: ["model"],
   outlook: ["selection"],
   findings: ["model"],
+  offline: ["model", "view", "selection"],
 };
 
 export interface Progress {

@@ -11,7 +11,6 @@ from typing import Any
 from regwidget.diagnostics.base import Base
 from regwidget.diagnostics.quiet import quiet
 from regwidget.diagnostics.warnings import warn_of
-from regwidget.errors import RegwidgetError
 from regwidget.fit.bootstrap import Bootstrap, ClusterBootstrap
 
 
@@ -71,7 +70,9 @@ class ExportMethods(Base):
         first = self._lineage.original.design
         return to_code(self._fit, first, self._origin, self._level, self._history, self._focus, name, calls)
 
-    def to_html(self, path: str | os.PathLike[str] | None = None, *, findings: bool = True) -> str:
+    def to_html(
+        self, path: str | os.PathLike[str] | None = None, *, findings: bool = True, interactive: bool = False
+    ) -> str:
         """Write a report of the model, its plots and its history, which needs no other file.
 
         Parameters
@@ -80,6 +81,9 @@ class ExportMethods(Base):
             The file to write it to. By default nothing is written.
         findings : bool, default True
             Whether the report includes the findings.
+        interactive : bool, default False
+            Write the explorer instead, to run with no kernel. It takes up to 20,000 cases, and holds their
+            labels and the model's own columns.
 
         Returns
         -------
@@ -91,21 +95,21 @@ class ExportMethods(Base):
         >>> import regwidget as rw
         >>> d = rw.diagnose("murder ~ poverty + single", rw.datasets.load("statecrime"))
         >>> html = d.to_html("report.html", findings=False)
+        >>> html = d.to_html("explorer.html", interactive=True)
         """
-        from regwidget.export.report import report, write
+        from regwidget.export.report import written
+
+        if interactive:
+            return written(lambda: import_module("regwidget")._interactive_html(self, findings), path)
+        return written(lambda: self._report(findings), path)
+
+    def _report(self, findings: bool) -> str:
+        from regwidget.export.report import report
         from regwidget.findings import find
 
-        if not isinstance(path, str | os.PathLike | None):
-            raise RegwidgetError(
-                f"path is a file's name, such as 'report.html', not a {type(path).__name__}."
-            )
         found = find(self._fit, self._focus, self._level) if findings else ()
-        text = report(
-            self._fit, self._lineage.original, self._level, self._focus, self._history, found, self.to_code()
-        )
-        if path is not None:
-            write(text, path)
-        return text
+        first = self._lineage.original
+        return report(self._fit, first, self._level, self._focus, self._history, found, self.to_code())
 
     def __reduce__(self) -> tuple[Any, ...]:
         from regwidget.export.stored import stored

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 from importlib.metadata import version
 from importlib.resources import files
@@ -92,11 +92,17 @@ def report(
     return text.encode("utf-8", "backslashreplace").decode()
 
 
-def write(text: str, path: str | os.PathLike[str]) -> None:
+def written(html: Callable[[], str], path: str | os.PathLike[str] | None) -> str:
+    """`html()`, which goes to the file too if there is one."""
+    if not isinstance(path, str | os.PathLike | None):
+        raise RegwidgetError(f"path is a file's name, such as 'report.html', not a {type(path).__name__}.")
+    text = html()
     try:
-        Path(path).write_text(text, encoding="utf-8")
+        if path is not None:
+            Path(path).write_text(text, encoding="utf-8")
     except OSError as error:
         raise RegwidgetError(f"The report could not be written to {path}: {error.strerror}.") from error
+    return text
 
 
 def _line(fit: Fit) -> str:

@@ -8,7 +8,7 @@ import anywidget
 import numpy as np
 
 from regwidget.errors import RegwidgetError
-from regwidget.widget.wire import pack
+from regwidget.session.wire import pack
 
 
 class LabWidget(anywidget.AnyWidget):

@@ -18,6 +18,8 @@ from regwidget.formula.values import factor, level_text
 from regwidget.remedies.given_values import cluster_sources, followed
 from regwidget.remedies.registry import Change, edited, remedy
 
+UNUSED = "The model does not use {}, so the correction changes only the table."
+
 
 @remedy
 def correct(fit: Fit, label: Any, column: str, value: Any, *, reason: str | None = None) -> Change:
@@ -66,16 +68,20 @@ def correct(fit: Fit, label: Any, column: str, value: Any, *, reason: str | None
         notices.append(f"The cases keep their labels, so this one is still {table.texts(cases)[0]}.")
     notices += _of_arrays(old, column)
     if not notices and column not in _columns_used(old):
-        notices.append(f"The model does not use {column}, so the correction changes only the table.")
+        notices.append(UNUSED.format(column))
     recorded = {"label": table.labels_of(cases)[0]}
     return Change(f"{text}: {reason}" if reason else text, changed, recorded, tuple(notices))
 
 
 def _columns_used(specification: Specification) -> set[str]:
+    return columns_named(specification.table, model_texts(specification))
+
+
+def model_texts(specification: Specification) -> list[object]:
+    """All by which a model can name a column: its formula, its estimator's options and its errors'."""
     options = [value for value in estimator_of(specification).options.values() if isinstance(value, tuple)]
-    cluster = getattr(specification.vcov, "column", None)
-    texts = [*specification.texts, *specification.formula.factors, *options, cluster]
-    return columns_named(specification.table, texts)
+    errors = [getattr(specification.vcov, name, None) for name in ("column", "within")]
+    return [*specification.texts, *specification.formula.factors, *options, *errors]
 
 
 def _of_arrays(old: Specification, column: str) -> list[str]:

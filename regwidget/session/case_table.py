@@ -71,7 +71,7 @@ def _text(value: Any) -> str:
     return "" if value is None or value is pd.NA or value is pd.NaT else str(value)[:200]
 
 
-def _cells(fit: Fit, column: int, rows: Ints) -> list[str]:
+def cells(fit: Fit, column: int, rows: Ints) -> list[str]:
     source, cases, table = _sources(fit)[column], fit.design.cases[rows], fit.design.table
     if source is None:
         return table.texts(cases)
@@ -119,11 +119,11 @@ def page(fit: Fit, rows: Ints, start: int, selected: Ints) -> dict[str, Any]:
     start = min(start, max(len(rows) - 1, 0) // PAGE * PAGE)
     shown, titles = rows[start : start + PAGE], heads(fit)
     cases = fit.design.cases[shown]
-    columns = [_cells(fit, column, shown) for column in range(len(titles))]
+    columns = [cells(fit, column, shown) for column in range(len(titles))]
     flags = is_in(cases, selected).tolist(), is_in(shown, fit.deleted).tolist()
     listed = [
-        {"case": case, "selected": lit, "excluded": out, "cells": cells}
-        for case, lit, out, *cells in zip(cases.tolist(), *flags, *columns, strict=True)
+        {"case": case, "selected": lit, "excluded": out, "cells": texts}
+        for case, lit, out, *texts in zip(cases.tolist(), *flags, *columns, strict=True)
     ]
     return {"heads": titles, "start": start, "size": PAGE, "total": len(rows), "rows": listed}
 
@@ -133,19 +133,26 @@ def card(fit: Fit, case: int, reason: str | None) -> dict[str, Any]:
     rows = np.searchsorted(fit.design.cases, [case])
     if rows[0] == len(fit.design.cases) or fit.design.cases[rows[0]] != case:
         raise RegwidgetError("The model has no such case.")
-    titles = heads(fit)
-    data: list[list[str]] = []
-    statistics = []
-    out = bool(is_in(rows, fit.deleted)[0])
-    for column in range(1, len(titles)):
-        source = _sources(fit)[column]
-        if isinstance(source, int) and len(data) < 10:
-            data.append([titles[column], _cells(fit, column, rows)[0]])
-        elif source in _SHOWN and not out:
-            statistics.append([titles[column], _cells(fit, column, rows)[0]])
-    note = f"Excluded: {reason or 'no reason given'}" if out else ""
-    label = _cells(fit, 0, rows)[0]
-    return {"case": case, "label": label, "data": data, "statistics": statistics, "note": note}
+    titles, out = heads(fit), bool(is_in(rows, fit.deleted)[0])
+    data, statistics = ([[titles[k], cells(fit, k, rows)[0]] for k in part] for part in card_columns(fit))
+    return {
+        "case": case,
+        "label": cells(fit, 0, rows)[0],
+        "data": data,
+        "statistics": [] if out else statistics,
+        "note": exclusion_note(reason) if out else "",
+    }
+
+
+def card_columns(fit: Fit) -> tuple[list[int], list[int]]:
+    """Those that a card shows of the data, and of the statistics."""
+    sources = list(enumerate(_sources(fit)))
+    data = [column for column, source in sources if isinstance(source, int)]
+    return data[:10], [column for column, source in sources if source in _SHOWN]
+
+
+def exclusion_note(reason: str | None) -> str:
+    return f"Excluded: {reason or 'no reason given'}"
 
 
 def present_values(fit: Fit, case: int) -> dict[str, Any]:

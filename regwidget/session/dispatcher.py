@@ -16,9 +16,10 @@ from regwidget.numerics.threads import one_thread
 from regwidget.session import snapshots
 from regwidget.session.commands import Commands
 from regwidget.session.error_messages import sentence
+from regwidget.session.offline.page import page_query
 from regwidget.session.queries import Queries
 from regwidget.session.requests import Refused, Request
-from regwidget.session.state import Session
+from regwidget.session.state import PARTS, Session
 from regwidget.session.suggestions import Suggestions
 from regwidget.session.worker import Pending, Worker
 
@@ -36,6 +37,7 @@ class Dispatcher:
         suggestions = Suggestions()
         self._session, self._worker = session, Worker()
         self._commands, self._queries = Commands(session, suggestions), Queries(session, suggestions)
+        self._queries.by_name["offline"] = page_query(session), PARTS
 
     def answer(self, message: object, buffers: Sequence[Any] = ()) -> dict[str, Any] | None:
         """None for a message that says nothing of whom to answer."""

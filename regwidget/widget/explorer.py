@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import weakref
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
@@ -14,16 +15,18 @@ from regwidget.design.selection import are_given, cases_and_groups, cases_labell
 from regwidget.diagnostics.facade import Diagnostics
 from regwidget.diagnostics.warnings import warn_of
 from regwidget.errors import RegwidgetError
+from regwidget.export.report import written
 from regwidget.fit.fit import shared_notices
 from regwidget.plots.overview.pins import Pin, matching
 from regwidget.session.dispatcher import Dispatcher
+from regwidget.session.offline.page import Page
 from regwidget.session.state import Session
 from regwidget.session.tabs import checked_tabs
+from regwidget.session.wire import pack
 from regwidget.widget import fallback
 from regwidget.widget.assets import asset
 from regwidget.widget.figure_link import SessionLink
 from regwidget.widget.traits import SessionTrait, TraitSync
-from regwidget.widget.wire import pack
 
 if TYPE_CHECKING:
     from bqplot import Figure
@@ -340,6 +343,39 @@ class Explorer(anywidget.AnyWidget):
         True
         """
         return self._session.to_code(name)
+
+    def to_html(
+        self, path: str | os.PathLike[str] | None = None, *, findings: bool = True, interactive: bool = False
+    ) -> str:
+        """Write a report of `current`, or this explorer, as one file that needs no other.
+
+        Parameters
+        ----------
+        path : str or path, optional
+            The file to write it to. By default nothing is written.
+        findings : bool, default True
+            Whether it includes the findings. It never does where `tabs` hides them.
+        interactive : bool, default False
+            Write the explorer as it stands, with its tabs, options, pins and selection, to run with no
+            kernel. It takes up to 20,000 cases, and holds their labels and the model's own columns.
+
+        Returns
+        -------
+        str
+            The HTML.
+
+        Examples
+        --------
+        >>> import regwidget as rw
+        >>> ex = rw.explore("murder ~ poverty + single", rw.datasets.load("statecrime"), tabs="influence")
+        >>> ex.selected = ["District of Columbia"]
+        >>> html = ex.to_html("explorer.html", interactive=True)
+        """
+        if not interactive:
+            return self.current.to_html(path, findings=findings and "findings" in self.tabs)
+        with self._session.lock:
+            page = Page(self._session, findings=findings)
+        return written(page.html, path)
 
     def figure(self, plot_name: str, *arguments: Any, panel: str | None = None, **options: Any) -> Figure:
         """Make one panel of a plot as a bqplot figure, whose brush is linked both ways to the selection.

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 import regwidget as rw
-from regwidget.widget.wire import pack
+from regwidget.session.wire import pack
 from tests.internals import fit_of
 from tests.session.conftest import Browser
 

@@ -6,7 +6,7 @@ import pytest
 from regwidget.scene.formatting import format_number
 from regwidget.session.dispatcher import Dispatcher
 from regwidget.session.state import Session
-from regwidget.widget.wire import pack
+from regwidget.session.wire import pack
 
 
 class Browser:

@@ -58,7 +58,7 @@ export function Comparison() {
         </button>
       )}
       {!quick.partial && (!full.value || full.error) && <Loading answer={full} />}
-      <p class="rw-hint">{caution || (candidate ? "" : advice)}</p>
+      <p class="rw-hint">{caution || (candidate || store.offline ? "" : advice)}</p>
     </div>
   );
 }

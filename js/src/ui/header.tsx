@@ -7,6 +7,7 @@ import { useAnswer, useStore } from "./hooks";
 import { Icon } from "./icons";
 import { Loading } from "./loading";
 import { Popover } from "./popover";
+import { SaveExplorer } from "./save-explorer";
 import { SuggestionButtons } from "./suggestions";
 import { Whole } from "./whole";
 
@@ -45,13 +46,15 @@ export function Header() {
           )}
         </span>
       </div>
-      <div class="rw-commands">
-        {step("undo", "Undo", undo)}
-        {step("redo", "Redo", redo)}
-        <Popover label={remedies}>{(close) => <Remedies close={close} />}</Popover>
-        <Popover label="Copy code">{() => <Code />}</Popover>
-        <Popover label="Report">{() => <Report />}</Popover>
-      </div>
+      {!store.offline && (
+        <div class="rw-commands">
+          {step("undo", "Undo", undo)}
+          {step("redo", "Redo", redo)}
+          <Popover label={remedies}>{(close) => <Remedies close={close} />}</Popover>
+          <Popover label="Copy code">{() => <Code />}</Popover>
+          <Popover label="Report">{() => <Report />}</Popover>
+        </div>
+      )}
     </div>
   );
 }
@@ -139,6 +142,7 @@ function Report() {
           Save as HTML
         </button>
       )}
+      <SaveExplorer />
     </div>
   );
 }

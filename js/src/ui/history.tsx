@@ -42,14 +42,16 @@ export function History() {
               ))}
             </dl>
           </div>
-          <button
-            type="button"
-            class="rw-button"
-            aria-disabled={step === position}
-            onClick={() => store.do("step", { step })}
-          >
-            {step === position ? "Current" : step < position ? "Go back here" : "Redo to here"}
-          </button>
+          {!store.offline && (
+            <button
+              type="button"
+              class="rw-button"
+              aria-disabled={step === position}
+              onClick={() => store.do("step", { step })}
+            >
+              {step === position ? "Current" : step < position ? "Go back here" : "Redo to here"}
+            </button>
+          )}
         </div>
       ))}
     </div>

@@ -68,16 +68,18 @@ export function Toolbar({ scene, tool, setTool, table, setTable }: Props) {
               />
             ))}
           </div>
-          <Popover label={display}>
-            {() => (
-              <div class="rw-form">
-                {controls(true)}
-                <button type="button" class="rw-button" onClick={() => store.do("reset")}>
-                  Reset this plot's options
-                </button>
-              </div>
-            )}
-          </Popover>
+          {!store.offline && (
+            <Popover label={display}>
+              {() => (
+                <div class="rw-form">
+                  {controls(true)}
+                  <button type="button" class="rw-button" onClick={() => store.do("reset")}>
+                    Reset this plot's options
+                  </button>
+                </div>
+              )}
+            </Popover>
+          )}
           <button type="button" class="rw-button" aria-pressed={table} onClick={() => setTable(!table)}>
             Cases
           </button>
