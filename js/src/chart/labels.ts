@@ -7,6 +7,7 @@ import { type Box, clampTo, contains, type Frame, type Pair } from "./frame";
 import type { Occupancy } from "./occupancy";
 import type { Palette } from "./palette";
 import { handleBox, ruleStroke } from "./shapes";
+import { shortened } from "./shorten";
 import { clamp, type Font, svg } from "./svg";
 
 /** The middle of a piece of text, and how much worse than its best place that is. */
@@ -120,7 +121,8 @@ export class LabelPlacer {
     places: (wide: number, high: number) => Place[],
   ): Box | null {
     const { frame, font, palette } = this;
-    const text = font.fit(full, Math.min(room * (frame.right - frame.left), 400 * room));
+    const most = Math.min(room * (frame.right - frame.left), 400 * room);
+    const text = shortened(full, (short) => font.width(short) <= most, mark.kind === "text" ? mark.text : []);
     const [wide, high] = [font.width(text) / 2 + 1, 0.6 * font.size];
     const free = places(wide, high)
       .map(([x, y, penalty]) => ({

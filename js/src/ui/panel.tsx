@@ -22,8 +22,15 @@ interface Props {
   tool: Tool;
   theme: Theme;
   sought: boolean;
+  size: [number, number];
+  /** Reports the height that the chart does not get. */
+  trimmed(height: number): void;
   xTitle: boolean;
   yTitle: boolean;
+  /** It is a cell of a matrix. */
+  shared: boolean;
+  /** The names of all the plot's panels. */
+  peers: string[];
   /** Null where there is no other panel. */
   enlarged: boolean | null;
   enlarge(on: boolean): void;
@@ -34,7 +41,7 @@ interface Props {
 }
 
 export function Panel(props: Props) {
-  const { name, tool, theme, xTitle, yTitle, enlarged, spotlight } = props;
+  const { name, tool, theme, size, xTitle, yTitle, shared, peers, enlarged, spotlight } = props;
   const { store, state } = useStore();
   const host = useRef<HTMLDivElement>(null);
   const [chart, setChart] = useState<Chart | null>(null);
@@ -69,8 +76,16 @@ export function Panel(props: Props) {
     return () => made.destroy();
   }, [store, name]);
   useLayoutEffect(() => {
-    if (drawing) chart?.draw(drawing, { xTitle, yTitle });
-  }, [chart, drawing, xTitle, yTitle]);
+    if (drawing) chart?.draw(drawing, { xTitle, yTitle, shared, peers });
+  }, [chart, drawing, xTitle, yTitle, shared, JSON.stringify(peers)]);
+  useLayoutEffect(() => {
+    const around = host.current?.parentElement;
+    if (!around || !drawing || shared) return;
+    const others = [...around.children].filter(
+      (one) => one !== host.current && getComputedStyle(one).position !== "absolute",
+    );
+    props.trimmed(others.reduce((sum, one) => sum + one.clientHeight, 0));
+  }, [panel, shared, ...size]);
   useLayoutEffect(() => chart?.overlay(overlay), [chart, overlay]);
   useLayoutEffect(() => chart?.select(store.brush.lit), [chart, store.brush.lit]);
   useLayoutEffect(() => chart?.spotlight(spotlight), [chart, spotlight]);
@@ -104,6 +119,7 @@ export function Panel(props: Props) {
   return (
     <div
       class={props.sought ? "rw-panel rw-sought" : "rw-panel"}
+      style={{ width: `${size[0]}px`, height: `${size[1]}px` }}
       data-panel={name}
       data-rows={!!drawing?.rows}
       data-stale={!answer.fresh}
@@ -111,7 +127,7 @@ export function Panel(props: Props) {
       <div class="rw-panel-head">
         <div>
           {panel?.title && (
-            <b title={panel.title}>
+            <b>
               <Whole text={panel.title} />
             </b>
           )}{" "}

@@ -2,14 +2,18 @@
 
 import { useLayoutEffect, useRef, useState } from "preact/hooks";
 import type { Tool } from "../chart";
+import { GUTTER } from "../chart/axes";
 import type { Scene } from "../protocol";
 import type { Theme } from "../theme";
-import { arrange, capacity, withAside } from "./arrange";
+import { arrange, arrangeCells, blocksOf, capacity, type Page, pagesOf, withAside } from "./arrange";
 import { useSize, useStore } from "./hooks";
 import { Legend } from "./legend";
 import { Pager } from "./pager";
 import { Panel } from "./panel";
 import { type Hover, Tooltip } from "./tooltip";
+
+/** The height of the least heading. */
+const TRIM = 30;
 
 interface Props {
   scene: Scene;
@@ -26,32 +30,48 @@ export function Panels({ scene, tool, theme, sought, shows }: Props) {
   const [width, height] = useSize(area);
   const [first, setFirst] = useState(Math.max(0, scene.panels.indexOf(sought ?? "")));
   const [enlarged, setEnlarged] = useState<string | null>(null);
+  const [measured, setMeasured] = useState({ key: "", trim: TRIM });
   const [hover, setHover] = useState<Hover | null>(null);
   const [dashed, setDashed] = useState(new Set<string>());
 
   const total = scene.panels.length;
   const alone = scene.panels.indexOf(enlarged ?? "");
-  const fixed = alone < 0 ? scene.columns : null;
-  const room = capacity(width, height);
-  // Pages of equal length, rather than a full one and a straggler.
-  const aside = alone < 0 && !!scene.aside;
-  const size =
-    alone >= 0 ? 1 : fixed || aside ? total : Math.max(1, Math.ceil(total / Math.ceil(total / room)));
-  const start = alone >= 0 ? alone : Math.floor(Math.min(first, total - 1) / size) * size;
-  const names = width ? scene.panels.slice(start, start + size) : [];
-  const grid = arrange(size, width, height, fixed);
-  if (width) store.room = room;
+  // The trim only grows until the room or the panels change, or the pages might never come to rest.
+  const key = JSON.stringify([width, scene.panels]);
+  const room = { width, height, trim: measured.key === key ? measured.trim : TRIM };
+  const trimmed = (trim: number) => {
+    if (alone < 0 && trim > room.trim)
+      setMeasured((old) => (old.key === key && old.trim >= trim ? old : { key, trim }));
+  };
+  const order = alone < 0 && scene.shared ? scene.columns : null;
+  const aside = alone < 0 && scene.aside ? withAside(room) : null;
+  let pages: Page[];
+  if (alone >= 0) pages = scene.panels.map((_, place) => ({ panels: [place], columns: 1 }));
+  else if (aside) pages = [{ panels: [0, 1], columns: aside.under ? 1 : 2 }];
+  else pages = order ? blocksOf(order, room) : pagesOf(total, room, scene.columns);
+  const wanted = alone >= 0 ? alone : Math.min(first, total - 1);
+  const page = pages.findIndex(({ panels }) => panels.includes(wanted));
+  const { panels, columns } = pages[page] ?? { panels: [], columns: 1 };
+  const names = width ? panels.map((place) => scene.panels[place]) : [];
+  if (width) store.room = capacity(room);
   useLayoutEffect(() => shows(names), [JSON.stringify(names)]);
 
-  const turn = (to: number) => (alone >= 0 ? setEnlarged(scene.panels[to]) : setFirst(to));
+  const start = pages.slice(0, page).reduce((sum, { panels }) => sum + panels.length, 0);
+  const turn = (to: number) => {
+    const [place] = pages[page + Math.sign(to - start)].panels;
+    if (alone >= 0) setEnlarged(scene.panels[place]);
+    else setFirst(place);
+  };
   const spotlight = hover && "case" in hover.target ? hover.target.case : null;
-  const style = aside
-    ? withAside(width)
-    : {
-        gridTemplateColumns: `repeat(${grid.columns}, ${grid.width}px)`,
-        gridAutoRows: `${grid.height}px`,
-      };
-  const shared = !!fixed && scene.shared;
+  const cell = (order ? arrangeCells : arrange)(panels.length, columns, room);
+  const xTitle = (place: number) => !order || place >= panels.length - columns;
+  const yTitle = (place: number) => !order || place % columns === 0;
+  const sizeOf = (place: number): [number, number] =>
+    aside?.sizes[place] ?? [
+      cell.width + (order && yTitle(place) ? GUTTER.left : 0),
+      cell.height + (order && xTitle(place) ? GUTTER.bottom : 0),
+    ];
+  const across = names.slice(0, columns).reduce((sum, _, place) => sum + sizeOf(place)[0], 0);
   return (
     <>
       {scene.notes.map((note) => (
@@ -59,8 +79,8 @@ export function Panels({ scene, tool, theme, sought, shows }: Props) {
           {note}
         </p>
       ))}
-      <div class="rw-area" data-aside={!!scene.aside} ref={area}>
-        <div class={shared ? "rw-grid rw-matrix" : "rw-grid"} style={style}>
+      <div class="rw-area" data-under={!!aside?.under} ref={area}>
+        <div class={order ? "rw-grid rw-matrix" : "rw-grid"} style={{ width: `${across}px` }}>
           {names.map((name, place) => (
             <Panel
               key={name}
@@ -68,8 +88,12 @@ export function Panels({ scene, tool, theme, sought, shows }: Props) {
               tool={tool}
               theme={theme}
               sought={name === sought}
-              xTitle={!shared || place >= size - grid.columns}
-              yTitle={!shared || place % grid.columns === 0}
+              size={sizeOf(place)}
+              trimmed={trimmed}
+              xTitle={xTitle(place)}
+              yTitle={yTitle(place)}
+              shared={!!order}
+              peers={scene.panels}
               enlarged={total > 1 ? alone >= 0 : null}
               enlarge={(on) => setEnlarged(on ? name : null)}
               spotlight={spotlight}
@@ -84,7 +108,9 @@ export function Panels({ scene, tool, theme, sought, shows }: Props) {
       </div>
       <div class="rw-foot">
         <Legend keys={scene.legend} refits={names.some((name) => dashed.has(name))} />
-        {size < total && <Pager what="panels" start={start} size={size} total={total} turn={turn} />}
+        {pages.length > 1 && (
+          <Pager what="panels" start={start} size={panels.length} total={total} turn={turn} />
+        )}
       </div>
     </>
   );
