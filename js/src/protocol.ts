@@ -46,6 +46,8 @@ export interface Scene {
   tests: string[];
   legend: LegendEntry[];
   notes: string[];
+  /** Notes for the side column, which leave the panels their room. */
+  sideNotes: string[];
   columns: number | null;
   shared: boolean;
   /** A second panel that is there only to be brushed, and gets less room. */

@@ -115,7 +115,7 @@ class Commands:
         name = request.text("panel", plot.scene.panels)
         if request.flag("on") and plot.kind.name != OVERVIEW:
             terms, options = own_arguments(plot)
-            session.pin(plot.kind.name, terms, name, options)
+            session.pin(plot.kind.name, terms, name, options, tried=False)
         elif (pin := pinned_panels(session, plot).get(name)) and not request.flag("on"):
             session.unpin(pin.is_like)
 

@@ -41,7 +41,7 @@ def judged_panels(session: Session, plot: OpenPlot) -> list[str]:
     return [name for name, pin in pinned_panels(session, plot).items() if name == pin.plot]
 
 
-def idle_notes(session: Session, plot: OpenPlot) -> list[str]:
-    idle = session.tabs.pinboard.idle(*seen_as(session.shown)) if plot.kind.name == OVERVIEW else []
+def idle_notes(session: Session) -> list[str]:
+    idle = session.tabs.pinboard.idle(*seen_as(session.shown))
     names = listing([f"{pin.plot.replace('_', ' ')} ({pin.panel})" for pin in idle])
     return [f"Pinned, but not there for this model: {names}."] if idle else []

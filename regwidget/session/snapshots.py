@@ -64,7 +64,7 @@ def view_part(session: Session) -> dict[str, Any]:
 
 
 def _scene(session: Session, plot: OpenPlot) -> dict[str, Any]:
-    scene = plot.scene
+    scene, brief = plot.scene, plot.kind.name == OVERVIEW
     return {
         "plot": plot.kind.name,
         "panels": list(scene.panels),
@@ -73,9 +73,10 @@ def _scene(session: Session, plot: OpenPlot) -> dict[str, Any]:
         ],
         "tests": list(scene.tests),
         "legend": [_key(key) for key in scene.legend],
-        "notes": [*scene.notes, *idle_notes(session, plot)],
+        "notes": idle_notes(session) if brief else list(scene.notes),
+        "sideNotes": list(scene.notes) if brief else [],
         "pinned": list(pinned_panels(session, plot)) if can_pin(session, plot) else None,
-        "brief": plot.kind.name == OVERVIEW,
+        "brief": brief,
         "judged": judged_panels(session, plot),
         "columns": scene.columns,
         "shared": scene.shared,

@@ -1,6 +1,7 @@
 """What an explorer knows: the model, the selection, the open tab and a remedy on preview."""
 
 from collections.abc import Callable, Iterable, Mapping
+from contextlib import suppress
 from threading import RLock
 from typing import Any
 
@@ -16,6 +17,7 @@ from regwidget.diagnostics.facade import Diagnostics
 from regwidget.errors import NotApplicable, RegwidgetError, listing, one_of
 from regwidget.fit import Fit
 from regwidget.measures.terms import Terms
+from regwidget.numerics.batches import Unfinished, time_slice
 from regwidget.plots.options import PlotOptions
 from regwidget.plots.overview.pins import Pin, pins_of
 from regwidget.plots.registry import OVERVIEW, PlotKind
@@ -243,10 +245,23 @@ class Session:
     def pinned(self) -> list[Pin]:
         return self.tabs.pinboard.pins(*seen_as(self.shown))
 
-    def pin(self, plot_name: str, terms: Terms, panel: str | None, options: Mapping[str, Any]) -> None:
+    def pin(
+        self,
+        plot_name: str,
+        terms: Terms,
+        panel: str | None,
+        options: Mapping[str, Any],
+        *,
+        tried: bool = True,
+    ) -> None:
+        """`tried`: each panel is drawn first, as only that finds some mistakes, such as a misspelt term."""
         self.check_tab(OVERVIEW)
         fit, look = seen_as(self.shown)
-        self.tabs.pinboard.add(pins_of(fit, look, plot_name, terms, panel, options), fit, look)
+        pins = pins_of(fit, look, plot_name, terms, panel, options)
+        for pin in pins if tried else ():
+            with suppress(Unfinished), time_slice(0), np.errstate(all="ignore"):
+                pin.scene(fit, look).panels[pin.panel]()
+        self.tabs.pinboard.add(pins, fit, look)
         self._changed("view")
 
     def unpin(self, matches: Callable[[Pin], bool]) -> None:

@@ -15,30 +15,32 @@ if TYPE_CHECKING:
 # For each check: the fault, and what to say if it was not found.
 _WORDS = {
     "linearity": ("curvature", "No clear curvature"),
-    "interaction": ("an interaction", "No clear interaction"),
-    "intercept": ("a missing intercept", "No intercept is needed"),
-    "exposure": ("a missing exposure", "No missing exposure found"),
-    "family": ("a binary response", ""),
-    "bounds": ("a pile at a limit", ""),
-    "normality": ("non-normal errors", "No clear non-normality"),
-    "distribution": ("a misfit of the family", "No clear misfit"),
+    "interaction": ("interaction", "No clear interaction"),
+    "intercept": ("missing intercept", "No intercept is needed"),
+    "exposure": ("missing exposure", "No missing exposure found"),
+    "family": ("binary response", ""),
+    "bounds": ("pile at a limit", ""),
+    "normality": ("non-normality", "Consistent with normal errors"),
+    "distribution": ("misfit of the family", "No clear misfit"),
     "overdispersion": ("overdispersion", "The model allows for the spread"),
     "variance": ("unequal variance", "No clear change in spread"),
-    "zeros": ("a misfit at zero", "No clear misfit at zero"),
+    "zeros": ("misfit at zero", "No clear misfit at zero"),
     "separation": ("separation", "No separation"),
     "autocorrelation": ("autocorrelation", "No clear autocorrelation"),
-    "singular": ("a singular fit", "Every variance is supported"),
-    "group_influence": ("an unusual group", "No group stands out"),
+    "singular": ("singular fit", "Each variance is supported"),
+    "group_influence": ("unusual group", "No group stands out"),
     "weak_instruments": ("weak instruments", "Not weak by the F rule"),
     "first_stage": ("strength from few cases", "Not made by a few cases"),
     "proportional_odds": ("unequal slopes", "No clear change in slope"),
-    "proportional_hazards": ("a changing hazard ratio", "No clear change over time"),
-    "outliers": ("outlying cases", "No clear outlier"),
+    "proportional_hazards": ("changing effect", "No clear change over time"),
+    "outliers": ("outliers", "No clear outlier"),
     "influence": ("influential cases", "No one case moves the fit far"),
     "leverage": ("cases of leverage 1", ""),
 }
 # These are of the whole model, and name the term at fault, which need not be the one on screen.
-_LOCATED = {"linearity": "in", "variance": "by", "proportional_hazards": "for", "weak_instruments": "for"}
+_LOCATED = {"linearity": "in", "variance": "by", "proportional_hazards": "of", "weak_instruments": "for"}
+_FACTS = ("singular", "leverage", "family")
+"""Any other note is of a fault that may be chance, or slight, or the symptom of another."""
 _SEVERITIES = ("problem", "note", "ok")
 
 
@@ -65,4 +67,6 @@ def _text(finding: Finding, fit: Fit) -> str:
         return f"Not checked for {fault}"
     if finding.check in _LOCATED and finding.panel and fit.design.find_term(finding.panel):
         fault += f" {_LOCATED[finding.check]} {finding.panel}"
+    if finding.severity == "note" and finding.check not in _FACTS:
+        return f"Possible {fault}"
     return fault[0].upper() + fault[1:]

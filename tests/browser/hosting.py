@@ -12,7 +12,7 @@ import regwidget as rw
 
 ARGUMENTS = '"murder ~ poverty + single", rw.datasets.load("statecrime")'
 DISTRICT = 8
-"""The row of the District of Columbia, far to the right in the panel of `single`."""
+"""The row of the District of Columbia, far to the right in the influence plot."""
 
 
 @contextmanager
@@ -47,7 +47,7 @@ def assert_refit(view, *without):
 
 
 def brush_the_district(view):
-    assert_refit(view.brush("single", [DISTRICT], margin=8), DISTRICT)
+    assert_refit(view.brush("influence", [DISTRICT], margin=8), DISTRICT)
 
 
 _POLICY = (

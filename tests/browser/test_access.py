@@ -65,7 +65,7 @@ def test_a_finger_brushes(notebook):
 
 def test_panels_are_described_and_the_comparison_is_announced(notebook):
     view = notebook.explore(DUNCAN)
-    description = view.panel("income").get_by_role("img").get_attribute("aria-label")
+    description = view.tab("residuals").panel("income").get_by_role("img").get_attribute("aria-label")
     assert all(words in description for words in ("Pearson residuals", "income", "45", "minister"))
     assert view.part("comparison").get_attribute("aria-live") == "polite"
 

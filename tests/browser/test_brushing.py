@@ -96,7 +96,7 @@ def test_exclude_with_a_reason_then_undo_and_redo(notebook):
 
 def test_hover_shows_the_row_and_its_statistics(notebook):
     view = notebook.explore(DUNCAN)
-    notebook.page.mouse.move(*view.place("income", MINISTER))
+    notebook.page.mouse.move(*view.place("residuals", MINISTER))
     words = view.root.get_by_role("tooltip").inner_text().split()
     assert words[0] == "minister"
     assert words[words.index("education") + 1] == "84"
@@ -164,7 +164,7 @@ def test_a_subject_of_a_mixed_model(notebook):
 
 def test_a_density_is_brushed_exactly(notebook):
     setup = "big = pd.DataFrame(np.random.default_rng(0).normal(size=(100_000, 3)), columns=list('yab'))"
-    view = notebook.explore("'y ~ a + b', big", setup)
+    view = notebook.explore("'y ~ a + b', big, tab='residuals'", setup)
     view.drag(view.at("a", 1, 0), view.at("a", 3, 2), release=False)
     shown = view.part("comparison").inner_text()
     view.release()
@@ -179,7 +179,7 @@ def test_a_density_is_brushed_exactly(notebook):
 
 def test_an_mm_fit_refits_as_a_fresh_one_would(notebook):
     view = notebook.explore(f"{DUNCAN}, robust='mm'")
-    view.brush("income", [MINISTER], release=False)
+    view.brush("residuals", [MINISTER], release=False)
     fresh = f"rw.diagnose({DUNCAN}.drop(ex.selected), robust='mm')"
     expected = notebook.value(f"float({fresh}.coefficients.estimate['income'])")
     assert float(view.estimates("income")[1]) == pytest.approx(expected, abs=5e-4)

@@ -117,8 +117,8 @@ def test_it_follows_the_ways_in_which_hosts_name_their_theme(host, change, theme
 def test_charts_take_a_theme_that_changed_while_the_page_was_hidden(host):
     host.run("() => { render(); }")
     view = view_in(host)
-    light = view.panel("single").locator("svg text").last.evaluate("(text) => getComputedStyle(text).fill")
+    light = view.panel("influence").locator("svg text").last.evaluate("(text) => getComputedStyle(text).fill")
     host.run("() => { document.body.hidden = true; document.body.dataset.jpThemeLight = 'false'; }")
     host.run("() => { document.body.hidden = false; }")
     expect(view.settle().root).to_have_attribute("data-theme", "dark")
-    expect(view.panel("single").locator("svg text").last).not_to_have_css("fill", light)
+    expect(view.panel("influence").locator("svg text").last).not_to_have_css("fill", light)

@@ -98,7 +98,7 @@ def test_a_click_on_the_sensitivity_plot_selects_its_set(notebook):
 
 def test_the_menu_and_a_correction(notebook):
     view = notebook.explore('"prestige ~ income + education", rw.datasets.load("duncan")')
-    view.click("income", MINISTER).press("Correct…")
+    view.click("residuals", MINISTER).press("Correct…")
     view.root.get_by_label("Column to correct").select_option(label="income")
     view.root.get_by_label("Right value").fill("71")
     view.press("Preview").press("Apply")
@@ -112,7 +112,7 @@ def test_the_menu_and_a_correction(notebook):
 @pytest.mark.parametrize(("kind", "start"), [("PNG", b"\x89PNG"), ("SVG", b"<svg")])
 def test_a_panel_is_saved_as_a_picture(notebook, kind, start):
     view = notebook.explore('"prestige ~ income + education", rw.datasets.load("duncan")')
-    view.press("Save income as a picture")
+    view.press("Save residuals as a picture")
     with notebook.page.expect_download() as picture:
         view.press(kind)
     assert start in picture.value.path().read_bytes()[:100]
@@ -122,6 +122,6 @@ def test_long_work_shows_a_bar_and_a_brush_is_still_answered(notebook):
     view = notebook.explore('"time ~ t1 + t2", rw.datasets.load("transact")')
     notebook.run("ex.apply(ex.current.remedy.bootstrap(samples=1_000_000))")
     view.part("comparison").locator("progress").wait_for()
-    notebook.page.mouse.click(*view.place("t1", 0))
+    notebook.page.mouse.click(*view.place("residuals", 0))
     view.part("comparison").get_by_text("Without the 1 selected case").wait_for()
     notebook.run("ex.close()")

@@ -5,6 +5,7 @@ import pytest
 from regwidget.scene.formatting import format_number
 
 TABS = [
+    "overview",
     "residuals",
     "marginal",
     "partial",

@@ -73,7 +73,7 @@ def test_without_its_kernel_it_says_so_and_does_not_spin(afresh, end):
     view.root.locator("[data-tab=influence]").dispatch_event("click")
     says(view, "The kernel is gone")
     assert view.root.get_attribute("aria-busy") == "false"
-    assert view.panels == ["poverty", "single", "fitted"]
+    assert view.panels == ["residuals", "qq", "scale_location", "influence"]
 
 
 @pytest.mark.parametrize("subshells", [True, False])
@@ -87,7 +87,7 @@ def test_while_another_cell_runs(afresh, tmp_path, subshells):
         if subshells:
             brush_the_district(view)
         else:
-            afresh.page.mouse.click(*view.place("single", DISTRICT))
+            afresh.page.mouse.click(*view.place("influence", DISTRICT))
             says(view, "Waiting for the kernel")
             assert (set(view.lit), view.root.get_attribute("aria-busy")) == ({1}, "true")
     finally:
@@ -157,7 +157,7 @@ def test_observers_that_raise_or_assign_do_not_wedge_it(notebook):
     notebook.run(
         "ex.unobserve_all('selected'); ex.observe(lambda _: setattr(ex, 'selected', 'Alaska'), 'selected')"
     )
-    assert_refit(view.brush("single", [0, 2]), 1)
+    assert_refit(view.brush("residuals", [0, 2]), 1)
     assert view.part("status").inner_text() == ""
 
 

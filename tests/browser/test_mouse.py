@@ -24,8 +24,8 @@ def show(page):
     """Gives an explorer and its view, whose `host` can hold the kernel's replies back."""
     opened = []
 
-    def show(formula="prestige ~ income + education", table=DUNCAN, **options):
-        explorer = rw.explore(formula, table, **options)
+    def show(formula="prestige ~ income + education", table=DUNCAN, tab="residuals", **options):
+        explorer = rw.explore(formula, table, tab=tab, **options)
         host = BareHost(page.context.new_page(), explorer)
         opened.append((explorer, host.page))
         host.page.set_default_timeout(PATIENCE)

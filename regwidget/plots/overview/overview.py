@@ -27,8 +27,8 @@ _TITLES = {
     OVERVIEW,
     "Overview",
     0,
-    "Each panel looks for another fault. Residuals should form a level band, and quantiles follow their "
-    "line. Big bubbles move the fit: select one, and find it in the other panels.",
+    "Residuals should form a level band, and big bubbles are the cases that move the fit. Select a case in "
+    "one panel to find it in the others. Each plot's own tab says more.",
     (*SMOOTHED, "level"),
     needs=Influence,
 )
@@ -110,14 +110,21 @@ def _panel(pin: Pin, scene: Scene, options: PlotOptions, name: str) -> Panel:
 
 
 def _legend(titled: list[tuple[str, Scene]], colours: tuple[LegendEntry, ...]) -> tuple[LegendEntry, ...]:
-    """Where one look means different things in different plots, each entry names its plot."""
+    """Where a look can mean other things in other panels, its entry names its plot.
+
+    Nearly every panel has a reference line of its own, so those have no entry.
+    """
     owners: dict[LegendEntry, str] = {}
     for title, scene in titled:
         for entry in scene.legend:
-            if entry not in colours:
+            if entry not in colours and entry.role != "reference":
                 owners.setdefault(entry, title)
     looks = Counter((entry.role, entry.group) for entry in owners)
-    return tuple(
-        replace(entry, text=f"{entry.text} ({title})") if looks[entry.role, entry.group] > 1 else entry
-        for entry, title in owners.items()
-    )
+
+    def text(entry: LegendEntry, title: str) -> str:
+        ambiguous = entry.role == "fit" or looks[entry.role, entry.group] > 1
+        return (
+            f"{entry.text} ({title})" if ambiguous and title.lower() not in entry.text.lower() else entry.text
+        )
+
+    return tuple(replace(entry, text=text(entry, title)) for entry, title in owners.items())

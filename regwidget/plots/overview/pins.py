@@ -1,6 +1,7 @@
 """One panel of one plot, as a value that can be drawn for any model."""
 
 from collections.abc import Callable, Mapping
+from functools import partial
 from typing import Any, NamedTuple
 
 from regwidget.errors import RegwidgetError, listing, one_of
@@ -27,8 +28,11 @@ class Pin(NamedTuple):
         """The whole plot. The pin's own options come before the shared ones of `look`."""
         kind = PLOTS.entries[self.plot]
         keywords = {name: getattr(look, name) for name in kind.shares} | dict(self.options) | held
-        context: dict[str, Any] = {"focus": look.focus, "lineage": look.lineage, "live": look.live}
-        return kind.scene(fit, look.level, self.terms, **context, **keywords)
+        context: dict[str, Any] = {"focus": look.focus, "lineage": look.lineage}
+        draw = partial(kind.scene, fit, look.level, self.terms, **context, **keywords)
+        scene = draw(live=look.live)
+        # A plot may have a further panel in the widget, there to be brushed.
+        return scene if look.live or not self.panel or self.panel in scene.panels else draw(live=True)
 
 
 def pinnable(plot_name: object) -> PlotKind:
@@ -40,9 +44,10 @@ def pins_of(
 ) -> list[Pin]:
     """One for each panel of the plot, or for `panel` alone, with no more arguments than it needs."""
     kind = pinnable(plot_name)
-    whole = Pin(kind.name, None if terms is None else named(terms, ()), "", options)
+    given = panel if isinstance(panel, str) else ""
+    whole = Pin(kind.name, None if terms is None else named(terms, ()), given, options)
     scene = whole.scene(fit, look)
-    if panel is not None and not (isinstance(panel, str) and panel in scene.panels):
+    if panel is not None and given not in scene.panels:
         raise RegwidgetError(f"plot.{kind.name} has no panel {panel!r:.80}. It has {listing(scene.panels)}.")
     whole = whole._replace(options=without_defaults(kind, options))
     offered = (one.value for one in scene.options if isinstance(one, Choices) and one.name == "terms")
