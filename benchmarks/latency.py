@@ -101,7 +101,7 @@ def report() -> None:
         for n, target in TARGETS.items():
             notebook.run(f"table = simulated({n})")
             start = time.perf_counter()
-            view = notebook.explore("'y ~ .', table")
+            view = notebook.explore("'y ~ .', table, tab='residuals'")
             first = duration(time.perf_counter() - start)
             view.root.locator("[data-problems]").wait_for()
             for pace, pause in PACES.items():

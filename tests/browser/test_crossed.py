@@ -15,7 +15,7 @@ TERMS = "log(assets) + (1 | sector) + (1 | nation)"
 def test_a_brush_gives_the_numbers_of_a_fresh_fit(model, notebook):
     view = notebook.explore(model.format("firms"), FIRMS)
     worst = notebook.value("int(ex.current.cases['cook'].to_numpy().argmax())")
-    view.brush("log(assets)", [worst], release=False)
+    view.tab("residuals").brush("log(assets)", [worst], release=False)
     notebook.run(f"fresh = rw.diagnose({model.format('firms.drop(ex.selected)')})")
     ours, without = (float(text) for text in view.estimates("log(assets)")[:2])
     fresh = notebook.value("float(fresh.coefficients['estimate']['log(assets)'])")

@@ -22,7 +22,7 @@ model = make_pipeline(coding, Ridge(alpha=10)).fit(jobs, jobs["prestige"])
 
 def test_a_brush_gives_the_estimators_own_refit_and_no_p_value(notebook):
     view = notebook.explore('model, jobs, response="prestige"', JOBS)
-    view.brush("pipeline__income", [1, 23], release=False)
+    view.tab("residuals").brush("pipeline__income", [1, 23], release=False)
     assert {1, 23} <= set(notebook.value("ex.selected"))
     notebook.run("rest = jobs.drop(ex.selected)")
     own = "float(clone(model[-1]).fit(model[0].transform(rest), rest['prestige']).coef_[0])"

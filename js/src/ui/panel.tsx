@@ -158,6 +158,11 @@ export function Panel(props: Props) {
           <SuggestionButtons suggestions={panel?.suggestions ?? []} />
         </div>
       )}
+      {brief && panel && !drawing && (
+        <div class="rw-panel-tools">
+          <PinButton name={name} />
+        </div>
+      )}
       {drawing && (
         <div class="rw-panel-tools" data-zoomed={!!zoom}>
           {zoom && (

@@ -10,6 +10,7 @@ export function Sidebar({ panels }: { panels: string[] }) {
   const { model, view, selection } = useStore().state;
   const answer = useAnswer("notices");
   const notices = (answer.fresh && answer.value) || model.notices;
+  const notes = view.scene?.sideNotes ?? [];
   const plot = view.scene?.plot;
   const side = useRef<HTMLDivElement>(null);
   const preview = selection.candidate?.label;
@@ -29,6 +30,14 @@ export function Sidebar({ panels }: { panels: string[] }) {
             <Test key={`${plot} test ${title}`} title={title} />
           ))}
         </div>
+        {notes.length > 0 && (
+          <div class="rw-section" data-role="notes">
+            <div class="rw-heading">On these plots</div>
+            {notes.map((note) => (
+              <p key={note}>{note}</p>
+            ))}
+          </div>
+        )}
         {notices.length > 0 && (
           <div class="rw-section" data-role="notices">
             <div class="rw-heading">Notices</div>
