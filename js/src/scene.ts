@@ -81,6 +81,9 @@ export interface Rule extends Styled {
   text: string;
   /** The number option that dragging this rule sets. */
   option: string | null;
+  /** With an option: the values to which a drag snaps, and its own, which is not `at` if it is out of view. */
+  stops?: number[];
+  value?: number;
 }
 
 export interface Text extends Styled {

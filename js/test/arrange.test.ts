@@ -25,8 +25,8 @@ test("four panels make a square, a row or a column, as the room does", () => {
 
 test("a panel is not stretched out of shape", () => {
   deepEqual(arrange(1, 1, room(2000, 400)), { columns: 1, width: 880, height: 400 });
-  deepEqual(arrange(1, 1, room(400, 2000)), { columns: 1, width: 400, height: 410 });
-  equal(withAside(room(1000, 600)).sizes[1][1], 310);
+  deepEqual(arrange(1, 1, room(400, 2000)), { columns: 1, width: 400, height: 377 });
+  equal(withAside(room(1000, 600)).sizes[1][1], 287);
 });
 
 test("pairs stay side by side on every page, if two fit", () => {

@@ -5,7 +5,10 @@ from dataclasses import dataclass
 from inspect import getdoc
 from numbers import Integral, Real
 
+import numpy as np
+
 from regwidget.alternatives import Lineage
+from regwidget.arrays import Floats
 from regwidget.data import Variable
 from regwidget.design.focus import Focus
 from regwidget.design.variables import variable_of
@@ -15,6 +18,7 @@ from regwidget.measures.terms import check_column, check_level
 from regwidget.plots.grouping import as_groups
 from regwidget.scene import Choice, LegendEntry, Number, Option
 
+_LEAST_NEIGHBOURS = 12
 LABEL_RULES = {"auto": "what suits the plot", "x": "x", "y": "y", "mahalanobis": "distance from the centre"}
 
 
@@ -29,7 +33,7 @@ class PlotOptions:
         with over 8 values is cut at its quartiles.
     span : float, default 2/3
         The share of the cases in each local fit of a smooth: above 0, and at most 1. A smaller span
-        follows the points more closely.
+        follows the points more closely. One below the default is widened to take in 12 cases.
     label : int, default 2
         How many of the most extreme points to name. 0 names none.
     label_by : {"auto", "x", "y", "mahalanobis"}, default "auto"
@@ -67,6 +71,10 @@ class PlotOptions:
         if by is None:
             return None
         return fit.whole.remember(("groups", by), lambda: as_groups(variable_of(fit.design, by)))
+
+    def span_for(self, x: Floats) -> float:
+        """For a smooth of these cases, such as those of one colour. A fit to only a few swings wildly."""
+        return max(self.span, min(_LEAST_NEIGHBOURS / max(int(np.isfinite(x).sum()), 1), PlotOptions.span))
 
     def legend(self, fit: Fit) -> tuple[LegendEntry, ...]:
         groups = self.groups(fit)

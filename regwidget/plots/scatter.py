@@ -108,7 +108,8 @@ def smooths(
     lines = []
     for group, members in each_colour(fit, options):
         weights = None if counts is None else counts[members]
-        smooth = loess(x[members], y[members], span=options.span, robust=robust, weights=weights)
+        span = options.span_for(x[members])
+        smooth = loess(x[members], y[members], span=span, robust=robust, weights=weights)
         near = _near_data(smooth.x, x[members])
         lines.append(Line(role, smooth.x[near], smooth.y[near], group))
     return tuple(line for line in lines if len(line.x))

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from regwidget.arrays import Floats, Ints
 from regwidget.scene import density
 from regwidget.scene.description import describe
+from regwidget.scene.edges import with_edges
 from regwidget.scene.marks import Band, Line, Mark, Points, Rectangles, Rule, Segments, Text
 from regwidget.scene.panels import Axis, Panel
 from regwidget.scene.regions import brushable, selected_points
@@ -31,13 +32,14 @@ def encode(panel: Panel, *, window: Window | None = None, budget: int = BUDGET) 
 
     `window` is a zoom, ((x0, x1), (y0, y1)). It sets what is binned and thinned, not the axes' limits.
     """
+    description, panel = describe(panel), with_edges(panel)
     whole = View.of(panel)
     view = whole if window is None else View.of(panel, window)
     return {
         **_frame(panel, whole),
         "marks": _marks(panel.marks, view, budget),
         "remote": is_remote(panel, budget=budget),
-        "description": describe(panel),
+        "description": description,
     }
 
 
@@ -53,7 +55,7 @@ def encode_overlay(
         points = [mark for mark in points if len(mark.x)]
     if not again and not points:
         return {"refit": [], "selected": []}
-    view = View.of(panel, window)
+    view = View.of(with_edges(panel), window)
     most_selected = min(budget, MOST_SELECTED)
     overlay = {"refit": _marks(again, view, budget), "selected": _marks(points, view, most_selected)}
     return {**overlay, "frame": _frame(refit, View.of(refit))} if refit and refit.rows else overlay
@@ -138,7 +140,14 @@ def _shape(mark: Line | Band | Segments | Rectangles | Rule | Text, view: View) 
         edges = _coordinates(x=band.x, lower=band.lower, upper=band.upper)
         return [{"kind": "band", **edges, "group": _group(band.group)}]
     if isinstance(mark, Rule):
-        rule = {"axis": mark.axis, "at": float(mark.at), "text": str(mark.text), "option": mark.option}
+        rule: Encoded = {
+            "axis": mark.axis,
+            "at": float(mark.at),
+            "text": str(mark.text),
+            "option": mark.option,
+        }
+        if mark.option:
+            rule |= {"stops": list(mark.stops), "value": float(mark.at if mark.value is None else mark.value)}
         return [{"kind": "rule", **rule}] if math.isfinite(mark.at) else []
     if isinstance(mark, Text):
         kept = np.flatnonzero(view.contains(mark.x, mark.y, 0.001))[:MOST_TEXTS]

@@ -7,7 +7,7 @@ from typing import Literal
 import numpy as np
 
 from regwidget.arrays import Floats
-from regwidget.scene.marks import Band, Line, Mark, Points, Rule, Text
+from regwidget.scene.marks import Band, Line, Mark, Points, Rectangles, Rule, Text
 from regwidget.scene.panels import Panel
 from regwidget.scene.roles import STYLES
 
@@ -29,7 +29,7 @@ def limits(panel: Panel, axis: Side) -> Interval:
             return low, high
     if scale.levels:
         return -0.6, len(scale.levels) - 0.4
-    framing = [mark for mark in panel.marks if STYLES[mark.role].frames]
+    framing = framing_marks(panel)
     spans = _spans(framing, axis, scale.log) or _spans(list(panel.marks), axis, scale.log)
     if not spans:
         return (1.0, 10.0) if scale.log else (0.0, 1.0)
@@ -43,6 +43,19 @@ def limits(panel: Panel, axis: Side) -> Interval:
     stands_on_zero = low == 0 < high and any(start == 0 for start, _ in _spans(bars, axis, False))
     low, high = _padded(max(min(low, _LARGEST), -_LARGEST), max(min(high, _LARGEST), -_LARGEST), padding)
     return 0.0 if stands_on_zero else low, high
+
+
+def framing_marks(panel: Panel) -> list[Mark]:
+    """Those that the axes stretch to hold.
+
+    A curve through cases is not among them, as one wild swing would flatten the cases. One over bars is.
+    """
+    marks = [mark for mark in panel.marks if STYLES[mark.role].frames]
+    has_cases = any(isinstance(mark, Points) and mark.role == "cases" for mark in marks)
+    has_bars = any(isinstance(mark, Rectangles) and mark.role == "bar" for mark in marks)
+    if has_bars or not has_cases:
+        return marks
+    return [mark for mark in marks if not isinstance(mark, Line) or mark.role == "cutoff"]
 
 
 def span(values: Floats, *, log: bool = False) -> Interval | None:

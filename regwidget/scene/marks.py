@@ -80,6 +80,10 @@ class Rule:
     text: str = ""
     option: str | None = None
     """The name of the `Number` option that dragging this rule sets."""
+    stops: tuple[float, ...] = ()
+    """The values to which a drag snaps."""
+    value: float | None = None
+    """That of the option, if it is out of view and the rule stands at the edge for it."""
 
 
 @dataclass(frozen=True, eq=False)

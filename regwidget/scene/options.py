@@ -44,6 +44,8 @@ class Number:
     upper: float
     step: float
     value: float
+    stops: tuple[float, ...] = ()
+    """Values that it takes exactly, though they may lie between its steps."""
 
 
 Option = Choice | Choices | Switch | Number

@@ -63,6 +63,8 @@ class LegendEntry:
     text: str
     role: Role
     group: int | None = None
+    line: bool = False
+    """The marks are lines, though those of the role are usually points."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,6 +7,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from regwidget.arrays import Floats, Ints, Mask
+from regwidget.scene.edges import with_edges
 from regwidget.scene.marks import Points
 from regwidget.scene.panels import Panel
 from regwidget.scene.view import linearized
@@ -58,7 +59,7 @@ def nearest(panel: Panel, x: float, y: float, x_reach: float, y_reach: float) ->
 
 def brushable(panel: Panel) -> list[Points]:
     """The marks whose points stand for cases."""
-    points = [mark for mark in panel.marks if isinstance(mark, Points)]
+    points = [mark for mark in with_edges(panel).marks if isinstance(mark, Points)]
     return [mark for mark in points if mark.cases is not None or mark.sets is not None]
 
 

@@ -1,5 +1,6 @@
 /** What each press, drag and turn of the wheel does to a chart. */
 
+import { least } from "d3-array";
 import type { Region, Rule, Window } from "../scene";
 import { cellAt } from "./density";
 import { lassoFrom, movedFrom, rectangleFrom, type Trace } from "./drags";
@@ -15,6 +16,8 @@ import { resolvable, zoomAbout } from "./zoom";
 
 const DOUBLE_CLICK_MS = 300;
 const WHEEL_REST_MS = 120;
+/** How near a stop takes a handle, in pixels. */
+const SNAP = 6;
 
 export class Gestures implements PointerHandler {
   tool: Tool = "rectangle";
@@ -159,17 +162,22 @@ export class Gestures implements PointerHandler {
   private slide(frame: Frame, rule: Rule, option: string, from: Pair): Drag {
     const [scale, side] = [frame[rule.axis], rule.axis === "x" ? 0 : 1];
     const [low, high] = scale.domain();
-    const valueAt = (to: Pair) => clamp(scale.invert(scale(rule.at) + to[side] - from[side]), low, high);
-    const set = (at: number, done: boolean) => {
+    const valueAt = (to: Pair) => {
+      const place = scale(rule.at) + to[side] - from[side];
+      const away = (stop: number) => Math.abs(scale(stop) - place);
+      const stop = least(rule.stops ?? [], away);
+      return clamp(stop !== undefined && away(stop) <= SNAP ? stop : scale.invert(place), low, high);
+    };
+    const set = (at: number, done: boolean, value = at) => {
       this.view.handle = { option, at };
       this.view.dragging = !done;
       this.view.render();
-      this.events.option(option, at, done);
+      this.events.option(option, value, done);
     };
     return {
       move: (to) => set(valueAt(to), false),
       end: (to) => set(valueAt(to), true),
-      cancel: () => set(rule.at, true),
+      cancel: () => set(rule.at, true, rule.value),
     };
   }
 

@@ -62,14 +62,14 @@ export function pagesOf(total: number, room: Room, fixed: number | null): Page[]
   });
 }
 
-/** The plot within the axes is at most square, and never a strip. */
+/** The plot within the axes is wider than it is high, but never a strip. */
 export function arrange(count: number, columns: number, room: Room): Arrangement {
   const [width, height] = [room.width / columns, room.height / Math.ceil(count / columns)];
   return {
     columns,
     width: Math.floor(Math.min(width, 2.2 * height)),
     height: Math.floor(
-      Math.min(height, Math.max(width - AXES.width + AXES.height, LEAST.height) + room.trim),
+      Math.min(height, Math.max(0.9 * (width - AXES.width) + AXES.height, LEAST.height) + room.trim),
     ),
   };
 }

@@ -1,6 +1,7 @@
 import { useLayoutEffect, useRef } from "preact/hooks";
 import { legendSwatch } from "../chart";
 import type { LegendEntry } from "../protocol";
+import type { Drawing, Overlay } from "../scene";
 import { useStore } from "./hooks";
 
 const STYLE = { width: 1.5, dotted: false, hollow: false };
@@ -17,16 +18,28 @@ const EXCLUDED: LegendEntry = {
   group: null,
 };
 
-export function Legend({ keys, refits }: { keys: LegendEntry[]; refits: boolean }) {
+const RING: LegendEntry = { ...REFIT, style: { ...STYLE, tone: "primary", hollow: true }, shape: "points" };
+
+/** What a panel draws that the plot's own legend does not know of. */
+export type Extra = "excluded" | "dashes" | "rings";
+
+export function extrasOf(drawing?: Drawing | null, overlay?: Overlay | null): Extra[] {
+  const refit = (overlay?.refit ?? []).map(({ kind }): Extra => (kind === "points" ? "rings" : "dashes"));
+  const excluded = drawing?.marks.some(({ role }) => role === "excluded");
+  return [...new Set(refit), ...(excluded ? (["excluded"] as const) : [])];
+}
+
+export function Legend({ keys, extras }: { keys: LegendEntry[]; extras: Extra[] }) {
   const { state } = useStore();
+  const [dashes, rings] = [extras.includes("dashes"), extras.includes("rings")];
   return (
     <div class="rw-legend" data-role="legend">
       {keys.map((entry) => (
         <Entry key={entry.text} entry={entry} />
       ))}
-      {state.model.excluded > 0 && <Entry entry={EXCLUDED} />}
-      {/* It keeps its room, so that the points do not move when a drag begins. */}
-      <Entry entry={REFIT} dashed unseen={!refits} />
+      {/* These keep their room, so that the points do not move when a drag begins. */}
+      {state.model.excluded > 0 && <Entry entry={EXCLUDED} unseen={!extras.includes("excluded")} />}
+      <Entry entry={rings && !dashes ? RING : REFIT} dashed unseen={!dashes && !rings} />
     </div>
   );
 }
@@ -40,7 +53,7 @@ function Entry({ entry, dashed, unseen }: { entry: LegendEntry; dashed?: boolean
   );
   return (
     <span class="rw-key" style={{ visibility: unseen ? "hidden" : undefined }}>
-      <span ref={swatch} />
+      <span ref={swatch} style={{ minWidth: dashed ? "20px" : undefined, justifyContent: "end" }} />
       {text}
     </span>
   );

@@ -7,6 +7,7 @@ import type { Theme } from "../theme";
 import { download } from "./download";
 import { useAnswer, useStore } from "./hooks";
 import { Icon, IconButton } from "./icons";
+import { type Extra, extrasOf } from "./legend";
 import { Loading } from "./loading";
 import { PinButton, Verdict } from "./overview";
 import { Popover } from "./popover";
@@ -36,8 +37,8 @@ interface Props {
   enlarge(on: boolean): void;
   spotlight: number | null;
   hover(hover: Hover | null): void;
-  /** Reports whether a refit is drawn. */
-  refits(on: boolean): void;
+  /** Reports what the legend must add for it. */
+  draws(extras: Extra[]): void;
 }
 
 export function Panel(props: Props) {
@@ -95,7 +96,8 @@ export function Panel(props: Props) {
   useLayoutEffect(() => chart?.chooseRow(row === undefined || row < 0 ? null : row), [chart, row]);
   useLayoutEffect(() => chart?.tool(tool), [chart, tool]);
   useLayoutEffect(() => chart?.refresh(), [theme]);
-  useLayoutEffect(() => props.refits(!!overlay?.refit.length), [!overlay?.refit.length]);
+  const extras = extrasOf(drawing, overlay);
+  useLayoutEffect(() => props.draws(extras), [extras.join()]);
   useLayoutEffect(() => {
     if (store.brush.owner !== chart) chart?.clearBrush();
   }, [chart, store.brush.owner]);

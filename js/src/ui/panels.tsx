@@ -7,7 +7,7 @@ import type { Scene } from "../protocol";
 import type { Theme } from "../theme";
 import { arrange, arrangeCells, blocksOf, capacity, type Page, pagesOf, withAside } from "./arrange";
 import { useSize, useStore } from "./hooks";
-import { Legend } from "./legend";
+import { type Extra, Legend } from "./legend";
 import { Pager } from "./pager";
 import { Panel } from "./panel";
 import { type Hover, Tooltip } from "./tooltip";
@@ -32,7 +32,7 @@ export function Panels({ scene, tool, theme, sought, shows }: Props) {
   const [enlarged, setEnlarged] = useState<string | null>(null);
   const [measured, setMeasured] = useState({ key: "", trim: TRIM });
   const [hover, setHover] = useState<Hover | null>(null);
-  const [dashed, setDashed] = useState(new Set<string>());
+  const [extras, setExtras] = useState(new Map<string, Extra[]>());
 
   const total = scene.panels.length;
   const alone = scene.panels.indexOf(enlarged ?? "");
@@ -98,16 +98,14 @@ export function Panels({ scene, tool, theme, sought, shows }: Props) {
               enlarge={(on) => setEnlarged(on ? name : null)}
               spotlight={spotlight}
               hover={setHover}
-              refits={(on) =>
-                setDashed((old) => new Set(on ? [...old, name] : [...old].filter((one) => one !== name)))
-              }
+              draws={(drawn) => setExtras((old) => new Map(old).set(name, drawn))}
             />
           ))}
         </div>
         {hover && names.includes(hover.panel) && <Tooltip hover={hover} />}
       </div>
       <div class="rw-foot">
-        <Legend keys={scene.legend} refits={names.some((name) => dashed.has(name))} />
+        <Legend keys={scene.legend} extras={names.flatMap((name) => extras.get(name) ?? [])} />
         {pages.length > 1 && (
           <Pager what="panels" start={start} size={panels.length} total={total} turn={turn} />
         )}

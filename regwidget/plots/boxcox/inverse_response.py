@@ -60,7 +60,7 @@ def inverse_response(fit: Projection, options: PlotOptions) -> Scene:
         raise NotApplicable("The model has no predictor, so its fitted values say nothing of a power.")
     legend = [LegendEntry("best power", "fit")]
     for power, colour in _LADDER.items():
-        legend.append(LegendEntry(f"power {power_text(power)}", "values", colour))
+        legend.append(LegendEntry(f"power {power_text(power)}", "values", colour, line=True))
     return Scene({"inverse_response": partial(_panel, fit, options)}, legend=tuple(legend))
 
 

@@ -18,6 +18,7 @@ from regwidget.scene import Axis, Choices, Mark, Panel, Rule, Scene, Segments
 _MOST_SPIKES = 300
 _MOST_NAMED = 8
 _MOST_PANELS = 12
+_IN_MODEL = "{} is in the model, so without a group its own coefficients are lost or change their meaning."
 
 
 @plot(
@@ -41,7 +42,7 @@ def group_influence(
         Cook's distance, the first few coefficients and the variance parameters.
     by : str, optional
         The grouping factor or column that holds the groups. By default the model's first grouping factor,
-        or else a factor of the table.
+        or else a factor of the table: one that is not in the model, if there is any.
 
     Examples
     --------
@@ -65,12 +66,23 @@ def group_influence(
     variances = tuple(fit.variance_parameters)
     leading = [known[1 + column] for column in focus_columns(fit.design, options.focus)]
     estimates = list(dict.fromkeys([*leading, *known[: len(known) - len(variances)]]))
+    own = _made_from(fit, by)
+    estimates = [name for name in estimates if name not in {known[1 + column] for column in own}]
     default = (*estimates[:_MOST_PANELS], *variances)
+    notes = (_IN_MODEL.format(by),) if own else ()
     chosen = (each for name in named(terms, default) for each in _columns(fit, name, known))
     names = tuple(dict.fromkeys(chosen))
     grouping = name_choice("by", "Leave out each", dict.fromkeys([*factors, *numbers, by]), by)
     panels = {name: partial(_panel, fit, options, by, name) for name in names}
-    return Scene(panels, (grouping, Choices("terms", "Estimates", known, names)))
+    return Scene(panels, (grouping, Choices("terms", "Estimates", known, names)), notes=notes)
+
+
+def _made_from(fit: Fit, by: str) -> list[int]:
+    """The columns whose meaning rests on the levels of `by`: those of its terms, and the constants."""
+    design = fit.design
+    terms = [term for term in design.terms if term.categorical and by in term.variables]
+    constants = [column for column in (design.intercept, *design.thresholds) if column is not None]
+    return [*constants, *(column for term in terms for column in term.columns)] if terms else []
 
 
 def _columns(fit: Fit, name: str, known: tuple[str, ...]) -> tuple[str, ...]:

@@ -11,7 +11,7 @@ from regwidget.measures.autocorrelation import durbin_watson_tests
 from regwidget.measures.innovations import need_innovations
 from regwidget.measures.terms import Terms, named, need_whole
 from regwidget.measures.time_order import lag_units, row_name, ties_remark, time_name, time_order
-from regwidget.plots.choices import other_columns, residual_choice, term_choices
+from regwidget.plots.choices import numeric_columns, residual_choice, term_choices
 from regwidget.plots.statistics import Check, listed, stated
 from regwidget.scene import LegendEntry, Option, Panel, Scene, Statistic
 
@@ -53,7 +53,8 @@ def order_scene(
             if (units := lag_units(fit, name)) is not None:
                 notes.append(f"Lags stay within each {units.name}.")
             notes += filter(None, [ties_remark(fit, name)])
-    offered = term_choices(names, [time_name(design), row_name(design)], other_columns(fit))
+    times = (name for name in numeric_columns(fit) if name != design.response_name)
+    offered = term_choices(names, [time_name(design), row_name(design)], times)
     panels = {name: partial(panel, name) for name in names}
     return Scene(panels, (offered, *controls), tests, legend, tuple(dict.fromkeys(notes)))
 

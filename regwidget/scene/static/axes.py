@@ -7,10 +7,10 @@ from matplotlib import dates, ticker
 from matplotlib.axes import Axes
 
 from regwidget.scene.extent import Side, limits
-from regwidget.scene.formatting import shortened
 from regwidget.scene.palette import GRID, TONES
 from regwidget.scene.panels import Axis, Panel
-from regwidget.scene.static.text import NORMAL, SMALL, text_style, wrapped
+from regwidget.scene.shortening import shortened
+from regwidget.scene.static.text import NORMAL, SMALL, text_style, wrapped_name
 from regwidget.scene.ticks import is_calendar, spans_decades, tick_text, ticks_up_to
 
 
@@ -26,7 +26,9 @@ class _Locator(ticker.Locator):
         return found if len(found) > 1 else list(ticks_up_to(self._scale, low, high, 2 * self._most))
 
 
-def set_up_axis(axes: Axes, panel: Panel, side: Side, inches: float, *, titled: bool) -> None:
+def set_up_axis(
+    axes: Axes, panel: Panel, side: Side, inches: float, *, titled: bool, peers: tuple[str, ...] = ()
+) -> None:
     """Set up one axis, which will be about `inches` long."""
     scale, axis = (panel.x, axes.xaxis) if side == "x" else (panel.y, axes.yaxis)
     low, high = limits(panel, side)
@@ -34,9 +36,8 @@ def set_up_axis(axes: Axes, panel: Panel, side: Side, inches: float, *, titled: 
     axes.set(**{f"{side}lim": (low, high)})
     axis.set_minor_locator(ticker.NullLocator())
     if side == "y" and panel.rows:
-        axis.set_ticks(
-            range(len(panel.rows)), [shortened(row.label, 44) for row in panel.rows], **text_style()
-        )
+        labels = [row.label for row in panel.rows]
+        axis.set_ticks(range(len(labels)), [shortened(one, 44, labels) for one in labels], **text_style())
         for label, row in zip(axis.get_ticklabels(), panel.rows, strict=True):
             label.set_fontweight("bold" if row.heading else "normal")
     elif scale.levels:
@@ -55,7 +56,7 @@ def set_up_axis(axes: Axes, panel: Panel, side: Side, inches: float, *, titled: 
     else:
         axis.grid(visible=True, color=GRID, linewidth=0.5, linestyle="-")
     if titled:
-        title = wrapped(scale.title, inches + 0.2, NORMAL, most_lines=3)
+        title = wrapped_name(scale.title, inches + 0.2, 3, peers)
         axis.set_label_text(title, **text_style(size=NORMAL))
     else:
         axis.set_tick_params(label1On=False, length=0)
@@ -64,7 +65,7 @@ def set_up_axis(axes: Axes, panel: Panel, side: Side, inches: float, *, titled: 
 
 def _levels(axis: Any, scale: Axis, side: Side, inches: float) -> None:
     shown = ticks_up_to(scale, 0, len(scale.levels or ()), max(inches * 7.5, 1))
-    texts = [shortened(text, 18 if side == "x" else 28) for text in shown.values()]
+    texts = [shortened(text, 18 if side == "x" else 28, shown.values()) for text in shown.values()]
     turn: dict[str, Any] = {}
     if side == "x" and (max(map(len, texts)) + 1) * 0.07 > inches / len(texts):
         angle = 45 if inches / len(texts) > 0.18 else 90

@@ -7,11 +7,11 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from regwidget.arrays import Floats
-from regwidget.scene.formatting import shortened
 from regwidget.scene.marks import Line, Points, Rule, Text
 from regwidget.scene.palette import TONES
 from regwidget.scene.panels import Panel
 from regwidget.scene.roles import STYLES, Role
+from regwidget.scene.shortening import shortened
 from regwidget.scene.static.drawing import radii
 from regwidget.scene.static.text import text_style
 from regwidget.scene.thinning import as_path

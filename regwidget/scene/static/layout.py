@@ -11,27 +11,28 @@ from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
 
 from regwidget.errors import RegwidgetError
-from regwidget.scene.formatting import shortened
+from regwidget.scene.edges import with_edges
 from regwidget.scene.palette import TONES
 from regwidget.scene.panels import Panel, Scene
+from regwidget.scene.shortening import shortened
 from regwidget.scene.static.axes import set_up_axis
 from regwidget.scene.static.drawing import draw, swatch
 from regwidget.scene.static.labels import place_text
-from regwidget.scene.static.text import NORMAL, SMALL, text_style, wrapped
+from regwidget.scene.static.text import NORMAL, SMALL, text_style, wrapped, wrapped_name
 
 _LINE = 0.145
 """The height of a line of small text, in inches."""
 
 
 def lay_out(scene: Scene, panels: Mapping[str, Panel], size: tuple[float, float] | None) -> Figure:
-    shown = list(panels.values()) or [Panel(message="There is nothing to plot.")]
+    shown = list(map(with_edges, panels.values())) or [Panel(message="There is nothing to plot.")]
     count = len(shown)
     columns = min(scene.columns or (2 if count == 4 else 3 if count <= 9 else 4), count)
     rows = math.ceil(count / columns)
     shared = scene.shared and scene.columns is not None
     width, height = _usual_size(shown, rows, columns, shared) if size is None else _checked(size)
     notes = "\n".join(wrapped(note, width - 0.2) for note in scene.notes)
-    keys = [shortened(key.text, 48) for key in scene.legend]
+    keys = [shortened(key.text, 48, (one.text for one in scene.legend)) for key in scene.legend]
     per_row = max(1, int(width / (0.55 + 0.062 * max(map(len, keys), default=0))))
     foot = _LINE * (notes.count("\n") + 1.5) if notes else 0.0
     head = 0.18 * math.ceil(len(keys) / per_row) + 0.08 if keys else 0.0
@@ -48,7 +49,7 @@ def lay_out(scene: Scene, panels: Mapping[str, Panel], size: tuple[float, float]
     cells = [figure.add_subplot(grid[divmod(k, columns)], facecolor="white") for k in range(count)]
     for k, (axes, panel) in enumerate(zip(cells, shown, strict=True)):
         titled = (not shared or k + columns >= count, not shared or k % columns == 0)
-        _panel(axes, panel, inner, titled, shared)
+        _panel(axes, panel, inner, titled, shared, tuple(panels))
     if keys:
         _legend(figure, scene, shown, keys, per_row)
     if notes:
@@ -87,19 +88,24 @@ def _checked(size: tuple[float, float]) -> tuple[float, float]:
 
 
 def _panel(
-    axes: Axes, panel: Panel, inner: tuple[float, float], titled: tuple[bool, bool], shared: bool
+    axes: Axes,
+    panel: Panel,
+    inner: tuple[float, float],
+    titled: tuple[bool, bool],
+    shared: bool,
+    peers: tuple[str, ...],
 ) -> None:
     for name, spine in axes.spines.items():
         spine.set(visible=shared or name in ("left", "bottom"), color=TONES["muted"], linewidth=0.6)
     axes.set_axisbelow(True)
     if panel.marks or shared:
         with np.errstate(all="ignore"):
-            set_up_axis(axes, panel, "x", inner[0], titled=titled[0])
-            set_up_axis(axes, panel, "y", inner[1], titled=titled[1])
+            set_up_axis(axes, panel, "x", inner[0], titled=titled[0], peers=peers)
+            set_up_axis(axes, panel, "y", inner[1], titled=titled[1], peers=peers)
             draw(axes, panel, min(inner))
     else:
         axes.set_axis_off()
-    _heading(axes, panel, inner[0])
+    _heading(axes, panel, inner[0], peers)
     message = wrapped(panel.message, inner[0] * (0.68 if panel.rows else 1))
     if message and panel.marks:
         below = {"xycoords": axes.xaxis.label, "textcoords": "offset points", "ha": "center", "va": "top"}
@@ -109,7 +115,7 @@ def _panel(
         axes.text(0.5, 0.5, message, transform=axes.transAxes, ha="center", va="center", **style)
 
 
-def _heading(axes: Axes, panel: Panel, inches: float) -> None:
+def _heading(axes: Axes, panel: Panel, inches: float, peers: tuple[str, ...]) -> None:
     lines = [f"{each.label}: {each.text}" if each.label else each.text for each in panel.statistics]
     statistics = "\n".join(wrapped(line, inches + 0.3, most_lines=3) for line in lines)
     if statistics:
@@ -117,7 +123,7 @@ def _heading(axes: Axes, panel: Panel, inches: float) -> None:
         axes.annotate(statistics, (0, 1), (0, 4), va="bottom", **above, **text_style("muted"))
     if title := panel.title or ("" if panel.marks else panel.x.title if panel.message else ""):
         pad = 6 + (72 * _LINE * (statistics.count("\n") + 1) if statistics else 0)
-        text = wrapped(title, inches * (0.7 if panel.rows else 0.95), NORMAL, most_lines=2)
+        text = wrapped_name(title, inches * (0.7 if panel.rows else 0.95), 2, peers)
         axes.set_title(text, loc="left", y=1.0, pad=pad, weight="bold", **text_style(size=NORMAL))
 
 
