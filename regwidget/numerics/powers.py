@@ -11,12 +11,12 @@ from regwidget.arrays import Floats
 
 FAMILIES = {"box-cox": "Box-Cox", "box-cox-negative": "Box-Cox with negatives", "yeo-johnson": "Yeo-Johnson"}
 LEAST_GAMMA = 0.1
-_ROUND = (1.0, 0.0, -1.0, 1 / 2, 1 / 3, -1 / 2, -1 / 3, 2.0, -2.0)
+USUAL_POWERS = (1.0, 0.0, -1.0, 1 / 2, 1 / 3, -1 / 2, -1 / 3, 2.0, -2.0)
 
 
 def rounded_power(estimate: float, lower: float, upper: float) -> float:
     """The first of 1, 0, -1, 1/2, 1/3, -1/2, -1/3, 2 and -2 in the interval, or else the estimate."""
-    return next((power for power in _ROUND if lower <= power <= upper), estimate)
+    return next((power for power in USUAL_POWERS if lower <= power <= upper), estimate)
 
 
 def from_logs(logs: Floats, power: float) -> Floats:

@@ -200,6 +200,7 @@ def _value(option: Option, request: Request) -> object:
         return request.texts("value", option.choices) or None
     if isinstance(option, Number):
         value = min(max(request.number("value"), option.lower), option.upper)
-        value = round(round(value / option.step) * option.step, 10) + 0.0
+        if value not in option.stops:
+            value = round(round(value / option.step) * option.step, 10) + 0.0
         return int(value) if float(option.step).is_integer() and value.is_integer() else value
     return request.flag("value")

@@ -97,7 +97,7 @@ class Dispatcher:
             visible = request.raw("visible")
             names = [name for name in plot.scene.panels if isinstance(visible, list) and name in visible]
             if "view" in changed and (not names or request.raw("plot") != plot.kind.name):
-                names = list(plot.scene.panels)[: None if plot.scene.columns else request.whole("room")]
+                names = list(plot.scene.panels)[: None if plot.scene.shared else request.whole("room")]
             about = Request({"names": names, "windows": request.raw("windows") or {}})
             if "view" in changed:
                 riders["panels"] = self._outcome("panels", about)

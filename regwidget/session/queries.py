@@ -236,7 +236,7 @@ def _some(names: list[str], one: Callable[[str], Any]) -> dict[str, Any]:
 
 def _budget(plot: OpenPlot) -> int:
     """The most points to send one by one. A fixed grid shows all of its many panels at once."""
-    return min(20_000, _POINTS_ON_SCREEN // len(plot.scene.panels)) if plot.scene.columns else 20_000
+    return min(20_000, _POINTS_ON_SCREEN // len(plot.scene.panels)) if plot.scene.shared else 20_000
 
 
 def _windows(request: Request) -> dict[str, Window]:

@@ -106,7 +106,11 @@ def _key(key: LegendEntry) -> dict[str, Any]:
     return {
         "text": key.text,
         "style": {"tone": style.tone, "width": style.width, "dotted": style.dotted, "hollow": style.hollow},
-        "shape": "points" if key.role in points else "band" if key.role in filled else "line",
+        "shape": "points"
+        if key.role in points and not key.line
+        else "band"
+        if key.role in filled
+        else "line",
         "group": key.group,
     }
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from regwidget.scene import Panel
 from regwidget.scene.extent import Side, limits
-from regwidget.scene.formatting import shortened
+from regwidget.scene.shortening import shortened
 from regwidget.scene.ticks import ticks_up_to
 
 
@@ -25,7 +25,7 @@ def scale_and_axis(panel: Panel, side: Side) -> tuple[Any, Any]:
         visible=bool(panel.marks),
         tick_values=np.array(list(texts)),
         tick_labels={
-            _as_javascript(at): shortened(text, letters) if axis.levels else text
+            _as_javascript(at): shortened(text, letters, texts.values()) if axis.levels else text
             for at, text in texts.items()
         },
         tick_format="g",

@@ -7,10 +7,10 @@ import numpy as np
 
 from regwidget.arrays import Floats, Ints
 from regwidget.scene import Band, Line, Points, Rectangles, Rule, Segments, Text
-from regwidget.scene.formatting import shortened
 from regwidget.scene.palette import SELECTED, TONES, colour
 from regwidget.scene.regions import is_in
 from regwidget.scene.roles import STYLES, Role
+from regwidget.scene.shortening import shortened
 from regwidget.scene.thinning import as_path
 from regwidget.scene.view import View
 

@@ -12,10 +12,10 @@ from bqplot.interacts import BrushSelector
 
 from regwidget.arrays import Ints
 from regwidget.scene import Line, Panel, Points, Rule, Segments, Text
-from regwidget.scene.formatting import shortened
 from regwidget.scene.palette import SELECTED
 from regwidget.scene.regions import brushable, cases_in, is_in, selected_points
 from regwidget.scene.roles import STYLES
+from regwidget.scene.shortening import shortened
 from regwidget.scene.view import View
 from regwidget.widget import figure_marks as draw
 from regwidget.widget.figure_axes import scale_and_axis, tick_width

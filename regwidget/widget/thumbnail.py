@@ -17,9 +17,9 @@ from PIL import Image, ImageColor, ImageDraw, ImageFont
 from regwidget.arrays import Floats
 from regwidget.scene import Axis, Band, Line, Panel, Points, Rectangles, Text
 from regwidget.scene.extent import BUBBLE_RADIUS
-from regwidget.scene.formatting import shortened
 from regwidget.scene.palette import GRID, TONES, colour
 from regwidget.scene.roles import STYLES
+from regwidget.scene.shortening import shortened
 from regwidget.scene.thinning import as_path
 from regwidget.scene.ticks import ticks_up_to
 from regwidget.scene.view import Range, View

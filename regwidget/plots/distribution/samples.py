@@ -14,7 +14,7 @@ from regwidget.fit.instrumented import observed
 from regwidget.measures.innovations import innovations_title, need_sample, residuals_name, sample_of
 from regwidget.measures.normality import lilliefors_test, shapiro_francia_test, shapiro_wilk_test
 from regwidget.measures.terms import Terms, named
-from regwidget.plots.choices import residual_choice, term_choices
+from regwidget.plots.choices import numeric_columns, residual_choice, term_choices
 from regwidget.plots.statistics import listed
 from regwidget.scene import Axis, LegendEntry, Option, Panel, Scene
 
@@ -72,7 +72,7 @@ def distribution_scene(
         for label, test in _TESTS.items():
             title = f"{label} of {name}" if len(names) > 1 else label
             tests[title] = partial(listed, {title: partial(test, fit, name, kind)})
-    offered = term_choices(names, [residuals] * fit.traits.normal_errors, fit.design.table.plottable)
+    offered = term_choices(names, [residuals] * fit.traits.normal_errors, numeric_columns(fit))
     panels = {name: partial(draw, name) for name in names}
     return Scene(panels, (offered, residual_choice(fit, kind), *controls), tests, legend)
 

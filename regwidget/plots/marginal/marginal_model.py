@@ -79,7 +79,8 @@ def _panel(fit: MeanModel, options: PlotOptions, name: str, sd: bool) -> Panel:
         lines.append(level_means(fit, variable, fit.fitted, "fit", 0.5))
     else:
         for group, members in each_colour(fit, options):
-            lines += _smooths(fit, variable.values, members, group, options.span, sd)
+            span = options.span_for(variable.values[members])
+            lines += _smooths(fit, variable.values, members, group, span, sd)
         # Colour stands for the group here, so it cannot also tell the model's line from the data's.
         ends = [line for line in lines if options.by and isinstance(line, Line) and line.role == "fit"]
         if ends:

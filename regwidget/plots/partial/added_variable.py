@@ -15,7 +15,7 @@ from regwidget.fit.instrumented import Instrumented, is_endogenous
 from regwidget.fit.wald import t_test
 from regwidget.measures.components import enlarged, need_estimate
 from regwidget.measures.terms import Terms, named
-from regwidget.plots.choices import other_columns, term_choices
+from regwidget.plots.choices import addable_columns, term_choices
 from regwidget.plots.curves import least_squares_line
 from regwidget.plots.options import PlotOptions
 from regwidget.plots.registry import plot
@@ -66,7 +66,7 @@ def added_variable(fit: Projection, options: PlotOptions, terms: Terms = None) -
             panels |= _candidate_panels(fit, options, name)
     notes: tuple[str, ...] = () if fit.traits.independent else (_CORRELATED,)
     notes += (_SECOND_STAGE,) if isinstance(fit, Instrumented) else ()
-    return Scene(panels, (term_choices(names, default, other_columns(fit)),), notes=notes)
+    return Scene(panels, (term_choices(names, default, addable_columns(fit)),), notes=notes)
 
 
 def columns_of(design: Design, name: str) -> tuple[int, ...]:

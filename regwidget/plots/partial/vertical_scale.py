@@ -7,6 +7,7 @@ import numpy as np
 
 from regwidget.arrays import Floats
 from regwidget.scene import Band, Mark, Panel, Points, Rectangles, Rule, Segments
+from regwidget.scene.extent import framing_marks
 
 
 def present(mark: Mark) -> Mark:
@@ -26,7 +27,7 @@ def limits_of(parts: Iterable[Floats]) -> tuple[float, float] | None:
 
 
 def shared_limits(panels: Iterable[Panel]) -> tuple[float, float] | None:
-    return limits_of(part for panel in panels for mark in panel.marks for part in _heights(mark))
+    return limits_of(part for panel in panels for mark in framing_marks(panel) for part in _heights(mark))
 
 
 def _heights(mark: Mark) -> tuple[Floats, ...]:

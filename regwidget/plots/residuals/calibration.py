@@ -78,7 +78,8 @@ def _smoothed(fit: Fit, options: PlotOptions, *marks: Mark) -> Panel:
     response, fitted, trials = fit.sample.response, fit.fitted, trials_of(fit.sample)
     lines = []
     for group, members in each_colour(fit, options):
-        smooth = loess(fitted[members], response[members], span=options.span, weights=trials[members])
+        span = options.span_for(fitted[members])
+        smooth = loess(fitted[members], response[members], span=span, weights=trials[members])
         lines += [Line("smooth", smooth.x, smooth.y.clip(0, 1), group)] if len(smooth.x) else []
     return Panel(
         _PREDICTED,

@@ -65,7 +65,7 @@ def spread_level(
     need_normal_errors(fit, "The spread-level plot")
     need_innovations(fit, kind)
     panel, legend = partial(_panel, fit, options, kind), (LegendEntry("Huber line", "fit"),)
-    return variance_scene(fit, named(terms, [fit.fitted_name]), panel, legend, kind, given, split)
+    return variance_scene(fit, named(terms, [fit.fitted_name]), panel, legend, kind, given, split, logs=True)
 
 
 def _panel(fit: MeanModel, options: PlotOptions, kind: str, name: str) -> Panel:

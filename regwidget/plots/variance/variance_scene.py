@@ -9,7 +9,7 @@ from regwidget.fit import MeanModel, Projection
 from regwidget.measures import spread
 from regwidget.measures.innovations import are_whitened, innovations
 from regwidget.measures.terms import Terms, check_column, optional
-from regwidget.plots.choices import name_choice, other_columns, residual_choice, term_choices
+from regwidget.plots.choices import name_choice, other_columns, positive, residual_choice, term_choices
 from regwidget.plots.options import PlotOptions
 from regwidget.plots.scatter import against, axis_of, scatter, summarized
 from regwidget.plots.statistics import Check, listed
@@ -24,9 +24,12 @@ def variance_scene(
     kind: str,
     given: Terms,
     split: str | None,
+    *,
+    logs: bool = False,
 ) -> Scene:
     """The tests are of the variables shown, taken together, and of the groups that `split` makes."""
-    offered = term_choices(names, [fit.fitted_name], predictors(fit.design), other_columns(fit))
+    variables = [*predictors(fit.design), *other_columns(fit)]
+    offered = term_choices(names, [fit.fitted_name], positive(fit, variables) if logs else variables)
     panels = {name: partial(panel, name) for name in names}
     controls = offered, residual_choice(fit, kind)
     if not fit.traits.normal_errors:
