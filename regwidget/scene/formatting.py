@@ -1,9 +1,7 @@
 """Numbers as a reader wants them."""
 
 import math
-import re
 
-_NUMBER = re.compile(r"[−-]?\d(?:[.,]?\d|e[−+-]?\d)*%?")
 _MEASURES = {
     "log_likelihood": "log likelihood",
     "auc": "AUC",
@@ -44,16 +42,6 @@ def format_number(value: float, digits: int = 3) -> str:
 def format_p_value(p: float) -> str:
     """`p = 0.032`, or `p < 0.0001`."""
     return "p < 0.0001" if p < 1e-4 else f"p = {format_number(p, 2)}"
-
-
-def shortened(text: str, letters: int) -> str:
-    """On one line of at most that many letters. A number is kept whole or left out."""
-    text = " ".join(text.split())
-    if len(text) <= letters:
-        return text
-    end = letters - 1
-    end = next((found.start() for found in _NUMBER.finditer(text) if found.start() < end < found.end()), end)
-    return text[:end] + "…"
 
 
 def measure_label(name: str) -> str:

@@ -23,7 +23,7 @@ from regwidget.measures.power_transform import (
 from regwidget.measures.response_powers import SEARCH, has_constant, need_profile, power_profile, raw_name
 from regwidget.measures.terms import need_errors
 from regwidget.numerics.batches import Batch
-from regwidget.numerics.powers import FAMILIES
+from regwidget.numerics.powers import FAMILIES, USUAL_POWERS
 from regwidget.plots.boxcox.transformed import fit_at, present_power, suggestion_of, transforms, usable_family
 from regwidget.plots.options import PlotOptions
 from regwidget.plots.registry import plot
@@ -32,6 +32,10 @@ from regwidget.plots.statistics import listed, stated
 from regwidget.scene import Axis, Band, Choice, LegendEntry, Line, Mark, Number, Panel, Rule, Scene, Statistic
 
 _MOST_FOR_EVERY_POINT = 2000
+_MOST_WIDTHS = 10
+"""The axis of powers is at most this many intervals long."""
+_MOST_DROPS = 12
+"""The axis of likelihoods goes down at most this many times as far as the interval's cut-off."""
 
 
 @plot(
@@ -78,7 +82,7 @@ def box_cox(
     views = {"profile": _profile, "residuals": _residuals, "normal": _normal}
     panels = {name: partial(view, fit, options, family, power) for name, view in views.items()}
     families = Choice("family", "Family", tuple(FAMILIES.items()), family)
-    slider = Number("power", "Power", *SEARCH, 0.01, power)
+    slider = Number("power", "Power", *SEARCH, 0.01, power, USUAL_POWERS)
     legend = (
         LegendEntry("best power", "estimate"),
         LegendEntry(f"{100 * options.level:g}% interval", "interval"),
@@ -97,14 +101,17 @@ def _profile(fit: Projection, options: PlotOptions, family: str, power: float) -
         Rule("cutoff", "y", -drop),
         Line("profile", x, y),
         *([] if best.power in SEARCH else [Rule("estimate", "x", best.power)]),
-        Rule("handle", "x", power, power_text(power), option="power"),
+        Rule("handle", "x", power, power_text(power), option="power", stops=USUAL_POWERS),
     )
+    low, high = _window(fit, best)
+    lowest = y.min(where=(x >= low) & (x <= high) & np.isfinite(y), initial=-1.25 * drop)
+    depth = min(-float(lowest), _MOST_DROPS * drop)
     # A power that is no round number is offered to as many digits as its interval can tell apart.
     digits = max(2, 1 - math.floor(math.log10(np.clip(best.upper - best.lower, 1e-9, 1))))
     suggested = best.rounded if best.rounded != best.power else round(best.power, digits)
     return Panel(
-        Axis(f"Power of {best.response}", limits=(min(x[0], power) - 0.1, max(x[-1], power) + 0.1)),
-        Axis("Log likelihood, less its maximum"),
+        Axis(f"Power of {best.response}", limits=(low - 0.04 * (high - low), high + 0.04 * (high - low))),
+        Axis("Log likelihood, less its maximum", limits=(-depth, 0.05 * depth)),
         marks,
         statistics=(
             Statistic(
@@ -118,15 +125,40 @@ def _profile(fit: Projection, options: PlotOptions, family: str, power: float) -
     )
 
 
-def _curve(fit: Projection, best: PowerTransform) -> tuple[Floats, Floats]:
-    """From -2 to 2, or as far as the interval needs. Where likelihoods are dear, a spline joins a few."""
-    profile = power_profile(fit, best.family)
+def _range(best: PowerTransform) -> tuple[float, float, int, int]:
+    """The interval, and the ends of the profile: -2 and 2, or as far as the interval needs."""
     lower, upper = max(best.lower, SEARCH[0]), min(best.upper, SEARCH[1])
     low = max(min(-2, math.floor(lower - 0.25)), SEARCH[0])
     high = min(max(2, math.ceil(upper + 0.25)), SEARCH[1])
+    return lower, upper, int(low), int(high)
+
+
+def _window(fit: Projection, best: PowerTransform) -> tuple[float, float]:
+    """The interval with a margin, and the model's own power and the nearest usual ones unless they are far.
+
+    It does not depend on the handle, so that it stays still during a drag.
+    """
+    lower, upper, first, last = _range(best)
+    width = max(upper - lower, 1e-6)
+    low, high = max(lower - width, first), min(upper + width, last)
+    below = max((power for power in USUAL_POWERS if power < lower), default=low)
+    above = min((power for power in USUAL_POWERS if power > upper), default=high)
+    for power in (present_power(fit), *sorted((below, above), key=lambda one: abs(one - best.power))):
+        if first <= power <= last and max(high, power) - min(low, power) <= _MOST_WIDTHS * width:
+            low, high = min(low, power), max(high, power)
+    return low, high
+
+
+def _curve(fit: Projection, best: PowerTransform) -> tuple[Floats, Floats]:
+    """Where likelihoods are dear, a spline joins a few."""
+    profile = power_profile(fit, best.family)
+    lower, upper, low, high = _range(best)
     marked = [lower, best.power, upper]
     grid = np.arange(20 * low, 20 * high + 1) / 20
     x = np.union1d(grid, [*marked, *np.linspace(lower, upper, 9)])
+    if (width := upper - lower) < 0.4:  # The grid is too coarse for the sides of such a peak.
+        sides = np.arange(1, 17) / 8 * width
+        x = np.union1d(x, np.r_[lower - sides, upper + sides].clip(low, high))
     cheap = fit.traits.least_squares and fit.sample.size <= _MOST_FOR_EVERY_POINT
     nodes = x
     if not cheap:
