@@ -29,7 +29,7 @@ def test_a_brush_gives_the_estimators_own_refit_and_no_p_value(notebook):
     expected = [notebook.value("float(model[-1].coef_[0])"), notebook.value(own)]
     assert [float(text) for text in view.estimates("income")[:2]] == pytest.approx(expected, rel=5e-3)
     assert "has no standard errors, intervals or p values" in view.root.inner_text()
-    assert not re.search("Bars are|in SEs", view.part("comparison").inner_text())
+    assert not re.search(r"interval|\bSE\b", view.part("comparison").inner_text())
     assert not view.release().serious_faults()
     for name in ("influence", "distribution", "variance"):
         view.tab(name)

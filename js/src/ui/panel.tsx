@@ -109,8 +109,8 @@ export function Panel(props: Props) {
     without ?? (refit.value?.message || (state.selection.refits && refit.value && first ? "none" : ""));
   const file = `${state.view.scene?.plot}-${name}`;
   const save = async (format: "png" | "svg") => {
-    if (!chart || !host.current) return;
-    const surround = surroundOf(host.current, state);
+    if (!chart || !host.current || !drawing) return;
+    const surround = surroundOf(host.current, state, drawing);
     const blob =
       format === "png"
         ? await chart.toPNG(surround)
