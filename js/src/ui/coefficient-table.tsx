@@ -4,7 +4,8 @@
  * Only one page of a long table is in the document, so a brush costs the same with any number of coefficients.
  */
 
-import { useRef, useState } from "preact/hooks";
+import { useMemo, useRef, useState } from "preact/hooks";
+import { Font } from "../chart/svg";
 import type { Block } from "../comparison";
 import { type Coefficient, coefficientsOf, describeChange, sizeOfChange, textsOf } from "./coefficients";
 import { useFocusRows } from "./focus-rows";
@@ -16,9 +17,8 @@ import { Whole } from "./whole";
 
 const LONGEST_UNPAGED = 12;
 const PAGE = 10;
-/** About the width of a character and of the gap before a cell, in pixels. */
-const [LETTER, GAP] = [6.4, 8];
-const LEAST_BAR = 40;
+/** In pixels, as in sidebar.css: the text, the gap before a cell, and the shortest bar that is worth drawing. */
+const [SIZE, GAP, LEAST_BAR] = [12, 8, 36];
 
 interface Props {
   block: Block;
@@ -33,6 +33,10 @@ export function CoefficientTable({ block, level, partial, after }: Props) {
   const { caption, sides } = block;
   const box = useRef<HTMLDivElement>(null);
   const [width] = useSize(box);
+  const font = useMemo(
+    () => new Font(box.current ? getComputedStyle(box.current).fontFamily : "sans-serif", SIZE),
+    [width],
+  );
   const [search, setSearch] = useState("");
   const [ranked, setRanked] = useState(false);
   const [first, setFirst] = useState(0);
@@ -52,8 +56,14 @@ export function CoefficientTable({ block, level, partial, after }: Props) {
 
   const tested = partial || all.some((row) => row.sides.some((side) => side && !Number.isNaN(side.error)));
   const ratios = all.some(({ ratio }) => ratio);
-  const spare = width - widthOfNumbers(page);
-  const inline = !paired && (!tested || page.every(({ name }) => LETTER * name.length <= spare));
+  const estimate = ratios ? "ratio" : "estimate";
+  const heads = tested
+    ? [estimate, ratios ? "SE of log" : "SE", `${Number((100 * level).toPrecision(6))}% interval`, "p"]
+    : sides.map(({ head }) => (paired ? head : estimate));
+  const spare = width - widthOfNumbers(heads, page, font);
+  const inline =
+    !tested || (!paired && page.every(({ name, focus }) => font.width(name) * (focus ? 1.18 : 1) < spare));
+  const bars = spare >= LEAST_BAR;
   const overturned = all.filter(({ flags, same }) => same && flags.length).length;
   const colour = (side: number) => (side || after ? "rw-after" : undefined);
   return (
@@ -95,33 +105,38 @@ export function CoefficientTable({ block, level, partial, after }: Props) {
           )}
         </div>
       )}
-      <table class="rw-estimates rw-coefficients" data-tight={tested && spare < LEAST_BAR} {...table}>
+      <table
+        class="rw-estimates rw-coefficients"
+        data-tested={tested}
+        data-tight={tested && spare < 4}
+        {...table}
+      >
         {caption && (
           <caption class={colour(0)}>
             {sides[0].head}: {caption}
           </caption>
         )}
         <thead>
+          {paired && tested && (
+            <tr>
+              <td colSpan={5} class="rw-fits">
+                {sides.map(({ head }, side) => (
+                  <span key={head} class={colour(side)}>
+                    {head}
+                  </span>
+                ))}
+              </td>
+            </tr>
+          )}
           <tr>
             <th scope="col">
               <span class="rw-unseen">Coefficient</span>
-              {paired &&
-                sides.map(({ head }, side) => (
-                  <div key={head} class={colour(side) ?? "rw-before"}>
-                    {head}
-                  </div>
-                ))}
             </th>
-            <th scope="col">{ratios ? "ratio" : "estimate"}</th>
-            {tested && (
-              <>
-                <th scope="col" title={`The standard error${ratios ? " of the ratio's logarithm" : ""}`}>
-                  {ratios ? "SE of log" : "SE"}
-                </th>
-                <th scope="col">{Number((100 * level).toPrecision(6))}% interval</th>
-                <th scope="col">p</th>
-              </>
-            )}
+            {heads.map((head, place) => (
+              <th key={head} scope="col" class={tested ? undefined : colour(place)}>
+                {head}
+              </th>
+            ))}
           </tr>
         </thead>
         {page.map((row) => (
@@ -134,17 +149,20 @@ export function CoefficientTable({ block, level, partial, after }: Props) {
             onClick={row.choosable ? (event) => choose(row.name, event) : undefined}
           >
             <tr>
-              <th scope={inline ? "row" : "rowgroup"} colSpan={inline ? 1 : tested ? 5 : 2}>
+              <th scope={inline ? "row" : "rowgroup"} colSpan={inline ? 1 : 5}>
                 <Name row={row} stop={row.name === stop} />
               </th>
-              {inline && <Numbers row={row} side={0} tested={tested} colour={colour(0)} />}
+              {inline &&
+                sides.map((_, side) => (
+                  <Numbers key={side} row={row} side={side} tested={tested} colour={colour(side)} />
+                ))}
             </tr>
             {!inline &&
               sides.map(({ head }, side) => (
                 <tr key={side} class={colour(side)}>
                   <th scope="row" class="rw-drawn">
-                    <span class={tested ? "rw-unseen" : undefined}>{head}</span>
-                    <Interval sides={row.sides} side={side} />
+                    <span class="rw-unseen">{head}</span>
+                    {bars && <Interval sides={row.sides} side={side} ratio={row.ratio} />}
                   </th>
                   <Numbers row={row} side={side} tested={tested} colour={colour(side)} />
                 </tr>
@@ -158,15 +176,16 @@ export function CoefficientTable({ block, level, partial, after }: Props) {
 }
 
 /** With each interval on one line. */
-function widthOfNumbers(page: Coefficient[]): number {
-  const texts = page.flatMap(textsOf).filter(({ error }) => error);
-  const columns = [
-    [7, ...texts.map(({ estimate }) => estimate.length)],
-    [2, ...texts.map(({ error }) => error.length)],
-    [11, ...texts.map(({ lower, upper }) => lower.length + upper.length + 1)],
-    [1, ...texts.map(({ p }) => p.length)],
+function widthOfNumbers(heads: string[], page: Coefficient[], font: Font): number {
+  const lines = page.flatMap(textsOf).filter(({ error }) => error);
+  const cells = [
+    heads,
+    ...lines.map(({ estimate, error, lower, upper, p }) => [estimate, error, `${lower}, ${upper}`, p]),
   ];
-  return columns.reduce((sum, lengths) => sum + GAP + LETTER * Math.max(...lengths), 0);
+  // On the page every digit is as wide as a zero.
+  const widest = (column: number) =>
+    Math.max(...cells.map((line) => font.width(line[column].replace(/\d/g, "0"))));
+  return heads.reduce((sum, _, column) => sum + GAP + widest(column), 0);
 }
 
 function Name({ row, stop }: { row: Coefficient; stop: boolean }) {
