@@ -132,3 +132,15 @@ def test_a_saved_cell_of_a_matrix_has_both_titles_and_the_screen_stays_as_it_was
     titles = ElementTree.fromstring(saved(view, panel, "SVG")).findall(".//*[@class='rw-chart-title']")
     assert [title.text.strip("`") for title in titles] == ["<b>&", "prestige"]
     assert view.panel(panel).locator(".rw-chart svg").nth(1).inner_html() == before
+
+
+def test_a_saved_panel_of_the_overview_has_its_verdict_and_only_its_own_legend(notebook):
+    view = notebook.explore(DUNCAN)
+    panel = view.panels[2]
+    verdict = view.panel(panel).locator("button[data-role=verdict] > :last-child").text_content()
+    assert "Cook" in view.part("legend").inner_text()
+    text = text_of(saved(view, panel, "SVG"))
+    assert [
+        part for part in (verdict, "Scale-location", "Breusch-Pagan", "loess smooth") if part not in text
+    ] == []
+    assert "Cook" not in text

@@ -2,7 +2,8 @@
 
 import type { Key, Paragraph, Surround } from "../chart/picture";
 import { svg } from "../chart/svg";
-import type { State } from "../protocol";
+import type { LegendEntry, State } from "../protocol";
+import type { Drawing } from "../scene";
 import { formatCount } from "./format";
 
 const textOf = (element: Element | null | undefined) => element?.textContent?.trim() ?? "";
@@ -10,7 +11,7 @@ const within = (scope: Element | null, selector: string) => [
   ...(scope?.querySelectorAll<HTMLElement>(selector) ?? []),
 ];
 
-export function surroundOf(host: HTMLElement, { model, view, selection }: State): Surround {
+export function surroundOf(host: HTMLElement, { model, view, selection }: State, drawing: Drawing): Surround {
   const [panel, root] = [host.closest<HTMLElement>(".rw-panel"), host.closest(".regwidget")];
   const wanted = [panel?.dataset.panel, ...(view.scene?.tests ?? [])];
   const tests = within(root, "[data-test]").filter(({ dataset }) => wanted.includes(dataset.test));
@@ -31,6 +32,8 @@ export function surroundOf(host: HTMLElement, { model, view, selection }: State)
   const late = [panel, ...within(panel, ".rw-without"), ...tests].some(
     (one) => one?.dataset.stale === "true",
   );
+  const shared = view.scene && view.scene.panels.length > 1 ? view.scene.legend : [];
+  const undrawn = shared.filter((entry) => !isDrawn(entry, drawing)).map(({ text }) => text);
   return {
     above: [
       { text: title || [...new Set([tab, plot])].join(": "), tone: "ink", bold: true },
@@ -38,12 +41,13 @@ export function surroundOf(host: HTMLElement, { model, view, selection }: State)
       ...said("selected", ...all(panel, ".rw-without")),
       ...said("ink", ...verdicts),
     ],
-    legend: [...keysOf(root), ...selectionKey(host, selection)],
+    legend: [...keysOf(root).filter(({ text }) => !undrawn.includes(text)), ...selectionKey(host, selection)],
     below: [
       ...said("selected", late ? "Saved while its numbers were still being computed: some may be old." : ""),
-      ...tests.flatMap(linesOf),
+      ...tests.flatMap(linesOf).filter(({ text }) => text !== title),
       ...said("ink", ...all(panel, ".rw-caption"), ...all(root, ".rw-main > .rw-note")),
-      ...said("muted", view.reading),
+      // The overview's is about other panels too.
+      ...said("muted", view.tab === "overview" ? "" : view.reading),
       ...said("muted", (candidate?.plots ? `Preview of "${candidate.label}" on ` : "") + subject.join(" · ")),
     ],
   };
@@ -55,6 +59,12 @@ function linesOf(test: HTMLElement): Paragraph[] {
     const text = now === undefined ? textOf(part) : `${textOf(part.firstElementChild)}: ${now}`;
     return { text, without, tone: "ink", bold: part.matches(".rw-heading") };
   });
+}
+
+/** The legend is that of all the panels on a page. Points and their colours are in each. */
+function isDrawn({ style, group }: LegendEntry, { marks }: Drawing): boolean {
+  const alike = marks.some((mark) => mark.style.tone === style.tone && mark.style.dotted === style.dotted);
+  return alike || group !== null || style.tone === "ink";
 }
 
 function keysOf(root: Element | null): Key[] {
