@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING, Any
 from regwidget.arrays import Ints
 from regwidget.diagnostics.facade import Diagnostics
 from regwidget.errors import counted
+from regwidget.numerics.batches import Unfinished
 from regwidget.scene import Statistic
 from regwidget.scene.encoding import encode, encode_overlay
 from regwidget.scene.formatting import format_number
@@ -228,7 +229,12 @@ def _some(names: list[str], one: Callable[[str], Any]) -> dict[str, Any]:
     """As many as fit in a slice of time, and at least one. The browser asks for the rest."""
     deadline, done = time.perf_counter() + SLICE, {}
     for name in names:
-        done[name] = one(name)
+        try:
+            done[name] = one(name)
+        except Unfinished:
+            if not done:
+                raise
+            break
         if time.perf_counter() > deadline:
             break
     return done

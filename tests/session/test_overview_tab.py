@@ -5,6 +5,7 @@ from statsmodels.stats.diagnostic import het_breuschpagan
 
 import regwidget as rw
 from regwidget import findings
+from regwidget.numerics.batches import Unfinished
 from regwidget.plots.distribution import qq
 from regwidget.scene.formatting import format_number
 
@@ -117,3 +118,18 @@ def test_a_pin_that_the_model_lacks_is_named(browse, duncan):
     page.say()
     assert page.scene["panels"] == USUAL
     assert page.scene["notes"] == ["Pinned, but not there for this model: dfbetas (income)."]
+
+
+def test_a_slow_pin_does_not_hold_up_the_others(browse, duncan, monkeypatch):
+    def slow():
+        raise Unfinished("Refits", 1, 99)
+
+    page = browse(duncan)
+    monkeypatch.setitem(page.session.open_plot.scene.panels, "influence", slow)
+    drawn = {}
+    for _ in range(200):
+        names = [name for name in USUAL if name not in drawn]
+        drawn |= page.say(query="panels", about={"names": names}).get("answer", {})
+        if len(drawn) == 3:
+            break
+    assert list(drawn) == USUAL[:3]

@@ -54,13 +54,7 @@ def overview(fit: Influence, options: PlotOptions, *, pins: Iterable[Any] | None
     if not chosen:
         return Scene({"empty": lambda: Panel(title="Nothing is pinned", message=_EMPTY)})
     named = by_name(fit, options.focus, chosen)
-    scenes = {name: pin.scene(fit, options) for name, pin in named.items()}
-    for name, pin in named.items():
-        if pin.panel not in scenes[name].panels:
-            raise NotApplicable(
-                f"For this model plot.{pin.plot} has no panel {pin.panel!r}. Leave that pin out; the plot "
-                f"has {listing(scenes[name].panels)}."
-            )
+    scenes = {name: _scene(pin, fit, options) for name, pin in named.items()}
     panels = {name: partial(_panel, pin, scenes[name], options, name) for name, pin in named.items()}
     titled = [(_title(named[name].plot), scene) for name, scene in scenes.items()]
     notes = dict.fromkeys(f"{title}: {note}" for title, scene in titled for note in scene.notes)
@@ -76,6 +70,22 @@ def by_name(fit: Influence, focus: Focus, pins: Iterable[Pin]) -> Mapping[str, P
         seen[name] += 1
         named[name if seen[name] == 1 else f"{name} ({seen[name]})"] = pin
     return named
+
+
+def _scene(pin: Pin, fit: Fit, options: PlotOptions) -> Scene:
+    """In the widget, a plot that refuses a shared option says so in its own panel."""
+    try:
+        scene = pin.scene(fit, options)
+        if pin.panel not in scene.panels:
+            raise NotApplicable(
+                f"For this model plot.{pin.plot} has no panel {pin.panel!r}. Leave that pin out; the plot "
+                f"has {listing(scene.panels)}."
+            )
+    except RegwidgetError as error:
+        if not options.live:
+            raise
+        return Scene({pin.panel: partial(Panel, message=str(error))})
+    return scene
 
 
 def _checked(pins: object) -> list[Pin]:
