@@ -4,7 +4,7 @@ import re
 from typing import Any
 
 Answer = dict[str, Any]
-_WITHHELD = "{} rests on other columns of the table, which are not in this file."
+_WITHHELD = "{} rests on other columns of the table, which are not in this file. Read it in Python."
 
 
 def shareable(whole: Answer, narrow: Answer | None) -> Answer:

@@ -1,18 +1,21 @@
 """All that a page can show of a session, in the format of js/src/offline/recording.ts."""
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from copy import deepcopy
 from functools import cached_property, partial
+from itertools import filterfalse
 from operator import call
 from typing import Any
 
 import numpy as np
 
+from regwidget.data.mentions import columns_named
 from regwidget.diagnostics.facade import Diagnostics
 from regwidget.errors import RegwidgetError, counted
 from regwidget.export.own_columns import narrowed, narrowed_history, own_columns
 from regwidget.numerics.batches import Batch
+from regwidget.plots.overview.pins import Pin
 from regwidget.plots.registry import OVERVIEW, PLOTS, PlotKind
 from regwidget.session import case_table, snapshots
 from regwidget.session.comparison import Comparison
@@ -21,13 +24,14 @@ from regwidget.session.offline.findings import shareable
 from regwidget.session.offline.refit import refitting
 from regwidget.session.queries import Queries, findings_of
 from regwidget.session.requests import Request
-from regwidget.session.state import Session
+from regwidget.session.state import Session, seen_as
 from regwidget.session.suggestions import Suggestions
 
 _READINGS = {
     "findings": "Each finding gives its evidence, and leads to the cases and the plot that show it.",
     "history": "The model as first fitted and, if anything was done to it, as it is now.",
 }
+_OTHER_COLUMNS = "This leaves out {}, which would show other columns of the table."
 _ASKS_THE_KERNEL = re.compile(r" [^.]*(Drag the handle|to preview|and watch|whether a test rests)[^.]*\.")
 """A sentence of a plot's reading on what only a refit in Python could show."""
 
@@ -40,6 +44,8 @@ class Recorder:
         whole.tabs = deepcopy(session.tabs)
         if not findings:
             whole.tabs.offered = tuple(tab for tab in whole.tabs.offered if tab != "findings") or ("history",)
+        self._tab = session.tabs.open
+        self._views: list[dict[str, Any]] = []
         self._recording: dict[str, Any] = {
             "selected": session.selected.astype(np.int32),
             "ratios": session.ratios,
@@ -79,12 +85,29 @@ class Recorder:
         return Diagnostics(fit, model._level, history, first, origin=model._origin, focus=model._focus)
 
     def _narrow(self) -> Session:
-        """With the user's options, as far as the model's own columns allow them."""
-        session = Session(self._model, tabs=self._whole.tabs.offered)
-        session.tabs = deepcopy(self._whole.tabs)
-        if session.tabs.open not in session.applicable:
-            session.tabs.open = next(iter(session.applicable))
+        """With the user's pins, but for those of other columns."""
+        whole = self._whole
+        session = Session(self._model, tabs=whole.tabs.offered)
+        session.tabs.pinboard = deepcopy(whole.tabs.pinboard)
+        if OVERVIEW in whole.applicable:
+            session.tabs.pinboard.remove(self._is_foreign_pin, *seen_as(whole.current))
         return session
+
+    def _is_foreign(self, value: object) -> bool:
+        """It names a column that is not the model's."""
+        return not columns_named(self._whole.fit.design.table, [value]) <= set(self.columns)
+
+    def _is_foreign_pin(self, pin: Pin) -> bool:
+        return self._is_foreign([pin.terms or pin.panel, *pin.options.values()])
+
+    def _own_part(self, options: Mapping[str, Any]) -> dict[str, Any]:
+        kept = {}
+        for name, value in options.items():
+            if isinstance(value, list | tuple) and (own := list(filterfalse(self._is_foreign, value))):
+                kept[name] = own
+            elif not self._is_foreign(value):
+                kept[name] = value
+        return kept
 
     def _record_model(self) -> None:
         session, whole = self._narrow(), self._whole
@@ -93,7 +116,7 @@ class Recorder:
             whole.show_ratios(ratios)
             comparisons.append(_without_choice(Comparison(whole).table()))
         self._recording |= {
-            "tab": session.tabs.open,
+            "tab": self._tab if self._tab in session.applicable else session.tabs.open,
             "model": snapshots.model_part(session) | {"undo": None, "redo": None},
             "notices": list(session.fit.notices),
             "history": _answer(session, "history") if "history" in session.applicable else None,
@@ -128,15 +151,28 @@ class Recorder:
         }
 
     def _record_plot(self, kind: PlotKind) -> None:
-        self._recording["plots"][kind.name] = self._screen_of(kind, None)
+        """With the user's options, as far as the model's own columns allow them."""
+        whole, session = self._whole, self._narrow()
+        tabs = deepcopy(whole.tabs)
+        tabs.choose(kind)
+        plot = tabs.open_plot(whole.fit, whole.current._level, whole.current._focus, whole.current._lineage)
+        options = {name: value for name, value in (plot.options if plot else {}).items() if name != "pins"}
+        notes = [_OTHER_COLUMNS.format("some options")] if self._is_foreign(list(options.values())) else []
+        try:
+            session.show(kind, self._own_part(options))
+        except RegwidgetError:
+            session.show(kind, {})
+        self._recording["plots"][kind.name] = self._screen(session, notes)
 
     def _record_tab(self, tab: str) -> None:
-        session = self._narrow()
+        whole, session, plots = self._whole, self._narrow(), self._recording["plots"]
         session.open(tab)
-        plot = session.open_plot
-        self._recording["tabs"][tab] = (
-            self._recording["plots"][plot.kind.name] if plot else self._screen(session)
-        )
+        if not (kinds := session.applicable[tab]):
+            self._recording["tabs"][tab] = self._screen(session)
+            return
+        whole.open(tab)
+        left_on = whole.open_plot and plots.get(whole.open_plot.kind.name)
+        self._recording["tabs"][tab] = plots[kinds[0].name] if left_on is None else left_on
 
     def _record_findings(self) -> None:
         whole, session = self._whole, self._narrow()
@@ -150,29 +186,29 @@ class Recorder:
             recorded.append({"finding": shared, "screen": screen, "cases": finding.cases.astype(np.int32)})
         self._recording["findings"] = recorded
 
-    def _screen_of(self, kind: PlotKind, options: Mapping[str, Any] | None) -> int | None:
-        """With the user's options, or else a finding's. None if those need another column."""
-        session, known = self._narrow(), self._recording["plots"].get(kind.name)
-        session.tabs.choose(kind)
-        if options is not None:
-            usual = session.open_plot
-            try:
-                session.show(kind, options, afresh=True)
-            except RegwidgetError:
-                return None
-            if usual and session.open_plot and usual.scene.options == session.open_plot.scene.options:
-                return known
+    def _screen_of(self, kind: PlotKind, options: Mapping[str, Any]) -> int | None:
+        """With a finding's options. None if those need another column."""
+        session = self._narrow()
+        if self._is_foreign(list(options.values())):
+            return None
+        try:
+            session.show(kind, options)
+        except RegwidgetError:
+            return None
         return self._screen(session)
 
-    def _screen(self, session: Session) -> int:
-        """Records the open tab, and gives its place."""
+    def _screen(self, session: Session, notes: Sequence[str] = ()) -> int:
+        """Records the open tab, unless it has been with the same options, and gives its place."""
         view, plot = snapshots.view_part(session), session.open_plot
+        if view in self._views:
+            return self._views.index(view)
+        first, view = view, deepcopy(view)
         panels, tests = {}, {}
         if plot is None:
             view["reading"] = _READINGS.get(view["tab"], view["reading"])
         else:
             view["reading"] = _ASKS_THE_KERNEL.sub("", view["reading"])
-            notes = [*plot.scene.notes, *self._lost_pins(session)]
+            notes = [*plot.scene.notes, *notes, *self._lost_pins(session)]
             view["scene"] |= {"options": [], "pinned": None, "notes": notes}
             for name in plot.scene.panels:
                 answer = _answer(session, "panels", names=[name])[name]
@@ -182,11 +218,12 @@ class Recorder:
         # As pairs, since a name may be one that means something to an object in the script.
         screen = {"view": view, "panels": list(panels.items()), "tests": list(tests.items())}
         self._recording["screens"].append(screen)
+        self._views.append(first)
         return len(self._recording["screens"]) - 1
 
     def _lost_pins(self, session: Session) -> list[str]:
-        lost = session.tabs.open == OVERVIEW and len(self._whole.pinned) - len(session.pinned)
-        return [f"Left out, for other columns of the table: {counted(lost, 'pinned panel')}."] if lost else []
+        lost = len(self._whole.pinned) - len(session.pinned) if session.tabs.open == OVERVIEW else 0
+        return [_OTHER_COLUMNS.format(counted(lost, "pinned panel"))] if lost > 0 else []
 
 
 def _answer(session: Session, query: str, **about: Any) -> Any:
