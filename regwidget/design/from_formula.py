@@ -52,7 +52,7 @@ def read_design(specification: Specification) -> Design:
     # Absorbed effects or a baseline span the intercept: factors are coded as beside one, with no column.
     baseline = specification.estimator.has_baseline
     only, intercept = formula.factors if absorbed or baseline else None, formula.intercept or baseline
-    spanned = [*((piece,) for piece in formula.strata), *formula.factors]
+    spanned = [*formula.implied, *formula.factors]
     coding = Coding(spanned, pieces, cases, intercept=intercept, only=only, copies=copies)
     random = []
     for term, group in zip(formula.random, groups, strict=True):

@@ -1,8 +1,8 @@
 """From variables to the columns of a model matrix, by R's rules (Chambers and Hastie 1992, section 2.4)."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 from itertools import product
 
 import numpy as np
@@ -27,6 +27,8 @@ class _Part:
     suffixes: Sequence[str]
     contrasts: Floats | None = None
     """For a factor: a row for each level, and a last one of NaN for the code -1."""
+    extensible: bool = False
+    """The contrasts are the factor's own, which may have rows for levels that the fit lacks."""
 
 
 class Coding:
@@ -71,8 +73,11 @@ class Coding:
         """Column-major, for the `count` rows that `rows` picks."""
         matrix = np.empty((count, len(self.names)), order="F")
         matrix[:, : int(self.intercept)] = 1
-        for term, parts in zip(self.terms, self._parts, strict=True):
-            values = {part.piece: self._values(pieces[part.piece], rows) for part in parts}
+        for term, own in zip(self.terms, self._parts, strict=True):
+            parts, values = [], {}
+            for part in own:
+                coded, values[part.piece] = self._values(part, pieces[part.piece], rows)
+                parts.append(coded)
             for position, pick in zip(term.columns, _picks(parts), strict=True):
                 first, *others = (_column(part, values[part.piece], k) for part, k in pick)
                 matrix[:, position] = first
@@ -83,20 +88,24 @@ class Coding:
                     raise RegwidgetError(f"{term.name} is too large to compute. Rescale its variables.")
         return matrix
 
-    def _values(self, piece: FrameColumn, rows: Ints | slice) -> Floats | Ints:
+    def _values(self, part: _Part, piece: FrameColumn, rows: Ints | slice) -> tuple[_Part, Floats | Ints]:
         if piece.name not in self.levels:
             values = piece.numbers[rows]
-            return values.reshape(len(values), len(piece.suffixes))
+            return part, values.reshape(len(values), len(piece.suffixes))
         assert isinstance(piece.value, Factor)
         levels = self.levels[piece.name]
         codes = piece.value.recoded(levels).codes[rows]
         if (unseen := (codes < 0) & (piece.value.codes[rows] >= 0)).any():
             new = Factor(piece.value.codes[rows][unseen], piece.value.levels).used()
+            if part.extensible and set(new) <= set(coded_levels(piece.value)):
+                contrasts = (piece.value.contrast or Contrast()).coding((*levels, *new))[0]
+                part = replace(part, contrasts=np.vstack([contrasts, np.full(len(part.suffixes), np.nan)]))
+                return part, piece.value.recoded((*levels, *new)).codes[rows]
             raise RegwidgetError(
                 f"The model has seen no case with {listing(map(repr, new))} for {piece.name}."
                 f"{near_matches(new[0], levels)} Its levels are {listing(map(repr, levels), most=8)}."
             )
-        return codes
+        return part, codes
 
     def _part(self, piece: FrameColumn, indicators: bool) -> _Part:
         if not isinstance(piece.value, Factor):
@@ -106,7 +115,9 @@ class Coding:
             contrasts, suffixes = np.eye(len(levels)), [f"[{level}]" for level in levels]
         else:
             contrasts, suffixes = (piece.value.contrast or Contrast()).coding(levels)
-        return _Part(piece.name, suffixes, np.vstack([contrasts, np.full(len(suffixes), np.nan)]))
+        return _Part(
+            piece.name, suffixes, np.vstack([contrasts, np.full(len(suffixes), np.nan)]), not indicators
+        )
 
     def _check_size(
         self,
@@ -125,6 +136,11 @@ class Coding:
         widest = max(widths, key=widths.__getitem__, default="")
         cause = f"With {widest}, the model" if widths.get(widest, 0) > 20 else "The model"
         limits.check_size(rows, self.intercept + sum(widths.values()), cause=cause, copies=copies)
+
+
+def coded_levels(value: Factor) -> Collection[str]:
+    """Those for which a factor brings its own columns, as a pipeline's does, in the fit or not."""
+    return getattr(value.contrast, "open_levels", ())
 
 
 def distinct(names: Sequence[str]) -> tuple[str, ...]:

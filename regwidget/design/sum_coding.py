@@ -16,9 +16,7 @@ def sum_coded(design: Design) -> Design:
     wanted = [term.factors for term in design.terms if term.categorical]
     texts = dict.fromkeys(text for term in wanted for text in term)
     pieces = {text: _summing(FrameColumn.compute(design.table, text)) for text in texts}
-    every = [(text,) for text in design.specification.formula.strata] + [
-        term.factors for term in design.terms
-    ]
+    every = [*design.specification.formula.implied, *(term.factors for term in design.terms)]
     coding = Coding(every, pieces, design.cases, intercept=design.has_constant, only=wanted)
     matrix, recoded = coding.matrix(pieces, design.cases, len(design.cases)), iter(coding.terms)
 

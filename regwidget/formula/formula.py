@@ -13,7 +13,14 @@ from regwidget.formula.bars import absorbed_factors, check_one_reading, pieces_o
 from regwidget.formula.expression import Expression
 from regwidget.formula.instruments import Instruments
 from regwidget.formula.random_edits import with_random, without_random
-from regwidget.formula.survival import arguments, check_pieces, read_during, read_surv, write_during
+from regwidget.formula.survival import (
+    arguments,
+    check_pieces,
+    read_during,
+    read_surv,
+    throughout,
+    write_during,
+)
 from regwidget.formula.terms import RandomTerm, RightSide, in_order
 from regwidget.formula.tokens import identity, outermost, quote, source, tokenize, unreadable
 
@@ -98,6 +105,12 @@ class Formula:
         """The columns that the strata are made of."""
         return {name for piece in self.strata for name in Expression.parse(piece).variables(self.columns)}
 
+    @property
+    def implied(self) -> list[Factors]:
+        """The main effects that have no columns of their own, but that interactions are coded beside."""
+        mains = [term[0] for term in self.factors if len(term) == 1]
+        return [(piece,) for piece in (*self.strata, *throughout(mains))]
+
     def __str__(self) -> str:
         return self.text
 
@@ -166,6 +179,8 @@ class Formula:
         if len(kept := tuple(one for one in self.strata if identity(one) != identity(term))) < len(
             self.strata
         ):
+            if held := [one for one in self.factors if identity(term) in map(identity, one)]:
+                raise RegwidgetError(f"{':'.join(held[0])} needs those strata. Drop it first.")
             return replace(self, strata=kept)._with_terms(self.factors)
         terms, offsets = set(map(key, right.factors)), set(map(identity, right.offsets))
         random = without_random(self.random, right.random)
@@ -235,7 +250,9 @@ class Formula:
         if not read_surv(self.response):
             return self
         mains = [term[0] for term in self.factors if len(term) == 1]
-        new, clusters = ([one for one in mains if arguments(one, name)] for name in ("strata", "cluster"))
+        clusters = [one for one in mains if arguments(one, "cluster")]
+        # As in R, a slope for each stratum brings the strata with it.
+        new = [one for term in self.factors for one in term if arguments(one, "strata")]
         strata = tuple({identity(one): one for one in (*self.strata, *new)}.values())
         names = [name.strip("`") for one in clusters for name in arguments(one, "cluster") or ()]
         if len(names) > 1:

@@ -2,7 +2,7 @@
 
 import ast
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from itertools import pairwise
 from typing import Any, NamedTuple
 
@@ -103,6 +103,23 @@ def untimed(piece: str) -> str:
 def write_during(predictor: str, period: Period) -> str:
     start, stop = ("Inf" if math.isinf(time) else repr(float(time)).removesuffix(".0") for time in period)
     return f"during({predictor}, {start}, {stop})"
+
+
+def throughout(pieces: Iterable[str]) -> list[str]:
+    """The predictors whose periods among these pieces cover all time, and so span their main effects."""
+    reached: dict[str, float] = {}
+    for predictor, period in sorted(filter(None, map(read_during, pieces))):
+        if period.start <= (end := reached.setdefault(predictor, 0.0)):
+            reached[predictor] = max(end, period.stop)
+    return [predictor for predictor, end in reached.items() if math.isinf(end)]
+
+
+def contains(larger: Sequence[str], term: Sequence[str]) -> bool:
+    """`larger` is an interaction of the term with something more, at some of the same times."""
+    if len(larger) <= len(term) or not set(map(untimed, term)) <= set(map(untimed, larger)):
+        return False
+    start, stop = period_of([*larger, *term])
+    return start < stop
 
 
 def period_of(term: Iterable[str]) -> Period:

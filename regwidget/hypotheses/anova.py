@@ -10,6 +10,7 @@ from regwidget.design.model_frame import FrameColumn
 from regwidget.errors import NotApplicable, RegwidgetError, listing, warn
 from regwidget.fit import Influence, Refittable, require
 from regwidget.formula import Factor
+from regwidget.formula.survival import untimed
 from regwidget.hypotheses.registry import hypothesis, tabulate_each
 from regwidget.measures.anova import type_three, type_two
 from regwidget.measures.components import relatives
@@ -74,8 +75,9 @@ def anova(fit: Refittable, terms: Terms = None, *, type: int = 2) -> pd.DataFram
 def _far_zeros(fit: Refittable, terms: Sequence[Term]) -> Iterator[str]:
     design, tested_at = fit.design, dict[str, list[str]]()
     for term in terms:
+        own = set(map(untimed, term.factors))
         pieces = (piece for other in relatives(design, term) for piece in other.factors)
-        for piece in dict.fromkeys(piece for piece in pieces if piece not in term.factors):
+        for piece in dict.fromkeys(piece for piece in pieces if untimed(piece) not in own):
             tested_at.setdefault(piece, []).append(term.name)
     for piece, names in tested_at.items():
         if isinstance(values := FrameColumn.compute(design.table, piece).value, Factor):

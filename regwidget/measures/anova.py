@@ -9,6 +9,7 @@ from regwidget.design import Term
 from regwidget.design.sum_coding import sum_coded
 from regwidget.errors import NotApplicable, listing
 from regwidget.fit import Influence, Refittable, require
+from regwidget.fit.hazards import Hazards
 from regwidget.measures.components import relatives
 from regwidget.measures.terms import need_errors
 from regwidget.numerics.inference import TestResult
@@ -40,14 +41,21 @@ def type_three(fit: Refittable, term: Term) -> TestResult:
 @remembered
 def _sum_coded(fit: Refittable) -> Refittable:
     recoded = fit.refit(sum_coded(fit.sample.as_design()))
-    # A model with a baseline gives its linear predictor only up to a constant.
-    ours, theirs = (require(each, Influence).linear_predictor for each in (fit, recoded))
-    if np.nanstd(ours - theirs) > 1e-3 * np.nanstd(ours) + 1e-9 * np.nanmax(np.abs(ours)):
+    if not _are_one_model(fit, recoded):
         raise NotApplicable(
             f"With sum-to-zero coding this {fit.kind} fit is another model, so it has no Type III tests. "
             "Use type=2."
         )
     return recoded
+
+
+def _are_one_model(fit: Refittable, recoded: Refittable) -> bool:
+    if isinstance(fit, Hazards):
+        # The baseline takes up a constant in each stratum and period, so the linear predictors differ.
+        first, second = (each.measures["log_likelihood"] for each in (fit, recoded))
+        return fit.rank == recoded.rank and bool(np.isclose(first, second, rtol=1e-9, atol=0))
+    ours, theirs = (require(each, Influence).linear_predictor for each in (fit, recoded))
+    return not np.nanstd(ours - theirs) > 1e-3 * np.nanstd(ours) + 1e-9 * np.nanmax(np.abs(ours))
 
 
 def without_terms(fit: Refittable, terms: Sequence[Term]) -> TestResult:

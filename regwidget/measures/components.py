@@ -10,6 +10,7 @@ from regwidget.design import Design, Term
 from regwidget.design.columns import rearranged
 from regwidget.errors import NotApplicable
 from regwidget.fit import MeanCases, Projection
+from regwidget.formula.survival import contains
 from regwidget.numerics.loess import loess_fitted
 
 # Those of R's loess, with which the textbooks' CERES plots are drawn.
@@ -38,7 +39,7 @@ def finite_residuals(cases: MeanCases) -> Floats:
 
 def relatives(design: Design, term: Term) -> list[Term]:
     """The interactions that contain the term."""
-    return [other for other in design.terms if set(term.factors) < set(other.factors)]
+    return [other for other in design.terms if contains(other.factors, term.factors)]
 
 
 def additive_terms(design: Design) -> list[Term]:

@@ -9,6 +9,7 @@ from regwidget.design.specification import as_column
 from regwidget.errors import NotApplicable, RegwidgetError, listing, one_of
 from regwidget.fit import Fit
 from regwidget.fit.cr2 import CR2
+from regwidget.fit.estimator import estimator_of
 from regwidget.fit.hac import HAC
 from regwidget.fit.sandwich import HETEROSCEDASTIC, Clustered, Heteroscedastic, NeweyWest
 from regwidget.fit.whole_groups import own_clusters
@@ -20,7 +21,7 @@ from regwidget.remedies.registry import Change, edited, remedy, whole
 @remedy
 def robust_errors(
     fit: Fit,
-    kind: str = "HC3",
+    kind: str | None = None,
     *,
     cluster: Any = None,
     lags: int | None = None,
@@ -33,7 +34,8 @@ def robust_errors(
 
     Parameters
     ----------
-    kind : {"HC0", "HC1", "HC2", "HC3", "CR2", "HAC", "classical"}, default "HC3"
+    kind : {"HC0", "HC1", "HC2", "HC3", "CR2", "HAC", "classical"}, optional
+        By default "HC3", or "HC0" for a model that has no HC3, as Cox's has none.
         HC1 to HC3 correct HC0 for small samples. "CR2" is for few or uneven clusters, and gives each
         coefficient Satterthwaite's degrees of freedom (Bell and McCaffrey 2002); it keeps the model's
         clusters unless it is given others. "HAC" allows for correlation over time (Newey and West
@@ -70,6 +72,9 @@ def robust_errors(
     poverty         0.17      0.09     0.17      0.13
     single          0.61      0.06     0.61      0.21
     """
+    allows = estimator_of(fit.design.specification).allows
+    if kind is None:
+        kind = "HC0" if cluster is None and "sandwich" in allows and "leverage" not in allows else "HC3"
     one_of("The kind of standard errors", kind, (*HETEROSCEDASTIC, "CR2", "HAC", "classical"))
     serial = {"lags": lags, "time": time, "within": within}
     if kind != "HAC" and (given := [name for name, value in serial.items() if value is not None]):
