@@ -104,3 +104,10 @@ def test_a_formula_gives_a_result(name):
     assert_same(d, d.result)
     with pytest.raises(rw.NotApplicable, match="PHReg cannot"):
         d.remedy.time_varying("age").result  # noqa: B018
+
+
+def test_a_result_that_took_rs_codes_backwards_is_pointed_out():
+    result = smf.phreg("time ~ age", load("cancer"), status="status").fit()
+    with pytest.warns(rw.RegwidgetWarning) as caught:
+        rw.diagnose(result)
+    assert any("has them backwards" in str(one.message) for one in caught)

@@ -26,6 +26,10 @@ from regwidget.fit.sandwich import Clustered
 from regwidget.formula import quote
 from regwidget.formula.algebra import Factors
 
+_BACKWARDS = (
+    "In R's coding, 2 is the event and 1 is censored. If {event} is coded so, the result has them backwards: "
+    "fit it again with {event} == 2."
+)
 _BRESLOW = "As in the result, tied events are handled by Breslow's method. A formula gets Efron's, as in R."
 _ENTRY = (
     "As in the result, a case is at risk at the very time of its entry, and some events are at such times. "
@@ -49,6 +53,8 @@ def read(result: Any, *, data: Any, labels: Any, namespace: Mapping[str, Any]) -
     event, times = column(model.status, "status"), model.endog[model.status == 1]
     if not np.isin(model.status, (0, 1)).all():
         translation.notice(f"As in the result, only {event} == 1 is an event. All else counts as censored.")
+        if set(np.unique(model.status)) == {1, 2}:
+            translation.notice(_BACKWARDS.format(event=event))
         event += " == 1"
     start = "" if model.entry is None else f"{column(model.entry, 'entry')}, "
     terms += [] if model.strata is None else [(f"strata({column(model.strata, 'strata')})",)]

@@ -7,6 +7,7 @@ import numpy as np
 from regwidget.design.focus import Focus, focus_columns
 from regwidget.errors import NotApplicable
 from regwidget.findings.finding import WEAK, Finding, adjusted, caveat, graded
+from regwidget.findings.working import mid_ranks, standard
 from regwidget.fit.hazards import FollowUp, Hazards
 from regwidget.fit.sandwich import Clustered, root_of
 from regwidget.measures.groupings import ENOUGH, Grouping, groupings
@@ -16,6 +17,8 @@ from regwidget.scene import Suggestion
 from regwidget.scene.formatting import format_number
 
 _LARGE = 1.1
+_SAME_ORDER = 0.7
+_SMOOTH = 2.5
 
 
 def clustering(fit: Hazards, focus: Focus = ()) -> Finding:
@@ -36,7 +39,9 @@ def clustering(fit: Hazards, focus: Focus = ()) -> Finding:
                     "The table has no further column that could name clusters, so none could be checked."
                 )
             return Finding("clustering", "ok", message)
-        worst = min(p_values, key=p_values.__getitem__)
+        # Whatever is the same for all of a subject's rows, as the date of entry, has like residuals too.
+        clear = [one for one in candidates if p_values[one] < WEAK]
+        worst = min(clear, key=lambda one: (not _looks_named(one), p_values[one]))
         p_value = p_values[worst]
         evidence = f"Cases with the same {worst.name} have like martingale residuals ({adjusted(p_value)})."
     totals = np.array([np.bincount(worst.codes, column) for column in fit.scores().T])
@@ -63,9 +68,28 @@ def _could_be_clusters(fit: Hazards, grouping: Grouping) -> bool:
         return False
     if not grouping.numeric or _has_repeated_events(grouping, FollowUp.of(fit.sample)):
         return True
+    if not (grouping.whole and grouping.are_codes) or _is_measured(grouping, FollowUp.of(fit.sample)):
+        return False
     totals = np.bincount(grouping.codes, fit.residuals("martingale") * fit.sample.weights)
     neighbours = totals[1:] * totals[:-1]
-    return grouping.whole and grouping.are_codes and bool(neighbours.sum() < 3 * np.linalg.norm(neighbours))
+    return bool(neighbours.sum() < 3 * np.linalg.norm(neighbours))
+
+
+def _looks_named(grouping: Grouping) -> bool:
+    return not grouping.numeric or grouping.is_balanced or grouping.serial
+
+
+def _is_measured(grouping: Grouping, follow_up: FollowUp) -> bool:
+    """An age or an amount has a density, so that neighbouring values are about as common. Or it is a time."""
+    if grouping.is_balanced:
+        return False
+    sizes = standard(mid_ranks(grouping.sizes.astype(float)))
+    heaped = not grouping.serial and np.median(grouping.sizes) == 1
+    if heaped or sizes[1:] @ sizes[:-1] > _SMOOTH * np.sqrt(grouping.count):
+        return True
+    order, (start, stop, _, _) = standard(mid_ranks(grouping.codes.astype(float))), follow_up
+    times = [stop] if start is None else [stop, stop - start]
+    return any(abs(order @ standard(mid_ranks(time))) > _SAME_ORDER * len(order) for time in times)
 
 
 def _has_repeated_events(grouping: Grouping, follow_up: FollowUp) -> bool:

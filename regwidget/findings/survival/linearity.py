@@ -15,7 +15,7 @@ from regwidget.findings.finding import STRONG, WEAK, Finding, adjusted, caveat, 
 from regwidget.findings.trial import tried
 from regwidget.fit.hazards import FollowUp, Hazards
 from regwidget.formula.spelling import powered, under_power
-from regwidget.formula.survival import period_of, untimed
+from regwidget.formula.survival import ALWAYS, period_of, untimed
 from regwidget.measures.terms import need_finite
 from regwidget.numerics.inference import TestResult
 from regwidget.remedies.menu import allowed
@@ -24,6 +24,7 @@ from regwidget.scene import Suggestion
 _LARGE = 0.015
 """χ² for each event: the log hazard then departs from the line by about 0.12, in root mean square."""
 _SIMPLER = 1.4
+_MOST_LEVELS = 10
 _PRICE = 4.0
 """In deviance, of each further coefficient."""
 
@@ -76,6 +77,16 @@ def linearity(fit: Hazards, focus: Focus = ()) -> Finding:
     )
 
 
+def with_curve(fit: Hazards, term: Term) -> Hazards | None:
+    """The fit with further columns for a clear bend in that term."""
+    if not term.is_number or term not in shapes.curvable(fit) or period_of(term.factors) != ALWAYS:
+        return None
+    bend = min(_bends(fit, term), key=lambda one: one.test.p_value, default=None)
+    if bend is None or bend.test.p_value >= STRONG:
+        return None
+    return fit.with_columns({"curve": bend.columns})
+
+
 def _bends(fit: Hazards, term: Term) -> Iterator[_Bend]:
     values = fit.sample.column(term.columns[0])
     if len(np.unique(values)) < 3:
@@ -111,6 +122,8 @@ def _curves(fit: Hazards, term: Term) -> tuple[Suggestion, ...]:
         ]
         offers.append(Suggestion(f"Use a quadratic in {name}", "polynomial", (name, 2)))
         offers.append(Suggestion(f"Use a spline in {name}, 4 df", "spline", (name, 4)))
+        if len(np.unique(values)) <= min(_MOST_LEVELS, len(values) / 10):
+            offers.append(Suggestion(f"Make {name} a factor", "as_factor", (name,)))
     # Sampling weights are in any unit, and the likelihood with them.
     unit, gains = 1.0 if fit.has_own_errors else float(np.mean(fit.sample.weights)), []
     for offer in allowed(fit, offers):

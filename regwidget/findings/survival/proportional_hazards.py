@@ -10,6 +10,7 @@ from regwidget.design.focus import Focus, focus_terms
 from regwidget.errors import NotApplicable, RegwidgetError, counted, listing
 from regwidget.findings.finding import WEAK, Finding, adjusted, caveat, graded
 from regwidget.findings.shapes import FEW_CODES, stands_alone
+from regwidget.findings.survival.linearity import with_curve
 from regwidget.findings.trial import tried
 from regwidget.fit import require
 from regwidget.fit.hazards import FollowUp, Hazards
@@ -35,6 +36,8 @@ def proportional_hazards(fit: Hazards, focus: Focus = ()) -> Finding:
     p_values = {term: min(1.0, len(found) * found[term]) for term in sorted(found, key=found.__getitem__)}
     large = {term: drift(fit, term) >= _LARGE for term in found}
     clear = [term for term, p_value in p_values.items() if graded(p_value, large[term]) == "problem"]
+    bent = [term for term in clear if _is_a_bend(fit, term)]
+    clear = [term for term in clear if term not in bent] or bent
     # Mending a control leaves the question as it is, and may mend the focus too.
     wanted = focus_terms(fit.design, focus)
     worst, *others = sorted(clear, key=wanted.__contains__) or list(p_values)[:1]
@@ -44,12 +47,23 @@ def proportional_hazards(fit: Hazards, focus: Focus = ()) -> Finding:
     offers, advice = _mending(fit, worst, wanted)
     if severity == "note":
         advice = caveat(large[worst])
+    elif worst in bent:
+        severity = "note"
+        advice = f"The likelier cause is the bend in {worst.name}: with a curve, the change is not clear."
     if others:
         advice += f" The effect of {listing(one.name for one in others)} changes too."
     panel = fit.design.names[worst.columns[0]]
     return Finding(
         _CHECK, severity, f"{evidence} {advice}", suggestions=offers, plot="schoenfeld", panel=panel
     )
+
+
+def _is_a_bend(fit: Hazards, term: Term) -> bool:
+    """The cases at most risk leave first, so a line's slope changes with time where the truth is a curve."""
+    with suppress(RegwidgetError):
+        if (curved := with_curve(fit, term)) is not None:
+            return len(fit.design.terms) * _p_value(curved, curved.design.term(term.name)) >= WEAK
+    return False
 
 
 def _sound(fit: Hazards, overall: float) -> Finding:
