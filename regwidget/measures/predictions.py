@@ -1,14 +1,16 @@
 """The table that `Diagnostics.predict` gives, with the sentences that go with it."""
 
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from functools import partial
 
 import numpy as np
 import pandas as pd
 
-from regwidget.arrays import Floats
+from regwidget.arrays import Floats, Mask
+from regwidget.data.mentions import columns_behind
 from regwidget.design.back_transform import back_transform
-from regwidget.design.unseen_levels import unseen_rows
+from regwidget.design.unseen_levels import refused_rows, unseen_rows
 from regwidget.errors import NotApplicable, RegwidgetError, counted, one_of
 from regwidget.fit import Fit, MeanModel, Predictive, require
 from regwidget.fit.categories import OrderedCategories
@@ -32,8 +34,13 @@ def predictions(
     compute = partial(_values, fit, interval, level)
     if isinstance(fit, OrderedCategories):
         compute = partial(predicted_categories, fit, interval, level)
-    values = compute(None) if data is None else of_new_rows(fit, data, compute, lenient=unseen == "nan")
+    skipped = unseen_rows(fit.design, data) if data is not None and unseen == "nan" else None
+    values = compute(None) if data is None else of_new_rows(fit, data, compute, skipped)
     warnings = [] if interval is None else list(_doubts(fit, interval, values))
+    if data is not None and interval is None and fit.aliases and (lost := np.isnan(values).any(axis=0)).any():
+        warnings.append(_for_want_of_estimates(fit, "prediction", lost))
+    if data is not None and skipped is None:
+        warnings += _by_the_pipeline(fit, data)
     notes = []
     if back is not None and back.steps:
         values = back(values)
@@ -52,10 +59,10 @@ def predictions(
 
 
 def of_new_rows(
-    fit: Fit, data: pd.DataFrame, compute: Callable[[pd.DataFrame], Floats], *, lenient: bool
+    fit: Fit, data: pd.DataFrame, compute: Callable[[pd.DataFrame], Floats], unseen: Mask | None
 ) -> Floats:
-    """`compute` gives a column for each row. If `lenient`, that of a row with an unseen level is NaN."""
-    if lenient and (unseen := unseen_rows(fit.design, data)).any():
+    """`compute` gives a column for each row. That of a row marked as `unseen` is NaN."""
+    if unseen is not None and unseen.any():
         some = compute(data.loc[~unseen])
         values = np.full((len(some), len(data)), np.nan)
         values[:, ~unseen] = some
@@ -72,7 +79,7 @@ def of_new_rows(
 
 def _is_about_levels(fit: Fit, data: pd.DataFrame, compute: Callable[[pd.DataFrame], Floats]) -> bool:
     try:
-        if not (unseen := unseen_rows(fit.design, data)).any():
+        if not (unseen := refused_rows(fit.design, data)).any():
             return False
         compute(data.loc[~unseen])
     except RegwidgetError:
@@ -80,9 +87,29 @@ def _is_about_levels(fit: Fit, data: pd.DataFrame, compute: Callable[[pd.DataFra
     return True
 
 
+def _by_the_pipeline(fit: Fit, data: pd.DataFrame) -> Iterator[str]:
+    design = fit.design
+    if any(columns_behind(design.table, design.specification.texts)) and (
+        count := int(unseen_rows(design, data).sum())
+    ):
+        yield (
+            f"A level that the model has not seen, in {counted(count, 'row')}, is coded by the pipeline's "
+            'own rule. With unseen="nan" such a row is NaN.'
+        )
+
+
+def estimable(fit: Fit, data: pd.DataFrame) -> Floats:
+    """NaN for a row that needs an aliased coefficient, whose prediction would depend on the coding."""
+    values = fit.predict(data)
+    if fit.aliases and isinstance(fit, Predictive):
+        with suppress(NotApplicable):
+            return np.where(np.isnan(fit.prediction(data).predictor), np.nan, values)
+    return values
+
+
 def _values(fit: Fit, interval: str | None, level: float, data: pd.DataFrame | None) -> Floats:
     if interval is None:
-        return (fit.fitted if data is None else fit.predict(data))[None]
+        return (fit.fitted if data is None else estimable(fit, data))[None]
     what = f"A {interval} interval"
     found = require(fit, Predictive, what).prediction(data)
     if interval == "confidence":
@@ -92,16 +119,18 @@ def _values(fit: Fit, interval: str | None, level: float, data: pd.DataFrame | N
     return np.vstack([fit.fitted if data is None else found.mean(found.predictor), limits])
 
 
+def _for_want_of_estimates(fit: Fit, what: str, rows: Mask) -> str:
+    sentence = (
+        f"There is no {what} for {counted(int(rows.sum()), 'row')}. A row that needs a coefficient which "
+        "cannot be estimated has none, like one with a missing value."
+    )
+    return " ".join([sentence, *fit.alerts[:1]])
+
+
 def _doubts(fit: Fit, interval: str, values: Floats) -> Iterator[str]:
     errors, unknown = fit.design.specification.vcov, np.isnan(values).any(axis=0)
     if fit.aliases and unknown.any():
-        yield " ".join(
-            [
-                f"There is no interval for {counted(int(unknown.sum()), 'row')}. A row that needs a "
-                "coefficient which cannot be estimated has none, like one with a missing value.",
-                *fit.alerts[:1],
-            ]
-        )
+        yield _for_want_of_estimates(fit, "interval", unknown)
     elif lacking := int((unknown & ~np.isnan(values[0])).sum()):
         yield (
             f"There is no interval for {counted(lacking, 'row')}, for want of a variance: a weight is "

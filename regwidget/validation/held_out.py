@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 
 from regwidget.arrays import Floats, Ints
 from regwidget.data import Table
@@ -12,6 +13,7 @@ from regwidget.design.reader import own_pieces
 from regwidget.design.response_scale import ResponseScale
 from regwidget.errors import NotApplicable, RegwidgetError
 from regwidget.fit import Influence, Projection, require
+from regwidget.fit.hazards import FollowUp, Hazards
 from regwidget.formula import Factor
 from regwidget.formula.evaluation import Calculation
 from regwidget.measures.power_transform import power_transform
@@ -49,6 +51,9 @@ class HeldOut:
         left_out = require(trained, Influence).left_out
         predicted = np.full(len(specification.table), np.nan)
         predicted[left_out.sample.cases] = left_out.fitted
+        if isinstance(trained, Hazards):
+            predicted[trained.sample.cases] = trained.fitted
+            return _within_strata(fit, predicted)[cases]
         if scale is None or specification.response_scale is None:
             return predicted[cases]
         return specification.response_scale.forth(scale.back(predicted[cases], nearest=True))
@@ -77,6 +82,15 @@ class HeldOut:
         found = power_transform(require(trained, Projection), scale.family)
         power = found.power if self.estimates_power else scale.power
         return replace(scale, power=power, gamma=found.gamma if self._estimates_gamma else scale.gamma)
+
+
+def _within_strata(fit: Influence, hazards: Floats) -> Floats:
+    """Relative to the stratum's average case. A reference level's own error would shift whole folds."""
+    cases, strata = fit.sample.cases, FollowUp.of(fit.sample).strata
+    logs = pd.Series(np.log(hazards[cases]))
+    relative = np.full(len(hazards), np.nan)
+    relative[cases] = np.exp(logs - logs.where(np.isfinite(logs)).groupby(strata).transform("mean"))
+    return relative
 
 
 def _estimated(fit: Influence) -> tuple[bool, bool]:

@@ -13,11 +13,12 @@ from regwidget.design import Design, Sample
 from regwidget.design.back_transform import back_transform
 from regwidget.design.nesting import is_nested
 from regwidget.design.new_weights import by_new_row
+from regwidget.design.unseen_levels import refused_rows
 from regwidget.errors import NotApplicable, RegwidgetError, counted, listing, one_of
 from regwidget.fit import Fit, Influence, require
 from regwidget.fit.estimator import estimator_of
 from regwidget.limits import TooLarge
-from regwidget.measures.predictions import SCALES, of_new_rows
+from regwidget.measures.predictions import SCALES, estimable, of_new_rows
 from regwidget.numerics.batches import Batch
 from regwidget.remedies.history import History
 from regwidget.validation.accuracy import accuracy, check_measurable
@@ -49,6 +50,8 @@ def validation(
         design, predicted, warnings = _predicted(fit, data)
         notes = [f"Validated on {counted(int(np.sum(~np.isnan(predicted))), 'new row')}."]
         fitted, held_out = measured(own, fit.fitted), measured(design, predicted)
+    if undefined := [name for name, value in held_out.items() if np.isnan(value)]:
+        warnings.append(f"There is no held-out {listing(undefined)}, for want of outcomes that differ.")
     table = pd.DataFrame({"fitted": fitted, "held_out": held_out}, dtype=float).rename_axis("measure")
     table.attrs = {"notes": [*notes, *warnings]}
     return table, warnings
@@ -112,7 +115,8 @@ def _flattery(history: History) -> Iterator[str]:
 def _predicted(fit: Fit, data: pd.DataFrame) -> tuple[Design, Floats, list[str]]:
     design, rows = observed(fit.design, data)
     some = data.iloc[rows]
-    predicted = of_new_rows(fit, some, lambda part: fit.predict(part)[None], lenient=True)[0]
+    refused = refused_rows(fit.design, some)
+    predicted = of_new_rows(fit, some, lambda part: estimable(fit, part)[None], refused)[0]
     weights = by_new_row(fit.design, some) * by_new_row(fit.design, some, "frequencies")
     design, predicted = replace(design, weights=weights), np.where(weights > 0, predicted, np.nan)
     if not (count := np.count_nonzero(~np.isnan(predicted))):

@@ -80,6 +80,39 @@ def test_a_factor_is_one_term_with_the_pipelines_names_and_missing_rows_are_drop
     assert d.remedy.drop("num__income").predict(jobs[["education", "type"]]).notna().sum() == 98
 
 
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"handle_unknown": "ignore"},
+        {"handle_unknown": "ignore", "drop": "first"},
+        {"handle_unknown": "infrequent_if_exist", "max_categories": 2},
+    ],
+)
+@pytest.mark.parametrize("kind", [str, "category", float])
+@pytest.mark.filterwarnings("ignore:Found unknown categories")
+def test_a_pipelines_rule_for_new_levels_is_followed(jobs, options, kind):
+    rows = jobs.dropna()
+    levels = rows["type"].map({"bc": 1.0, "prof": 2.0, "wc": 5.0})
+    rows = rows.assign(type=levels.astype(kind))
+    new = rows.head(3).assign(type=levels.head(3).where([True, False, True], 3.0).astype(kind))
+    model = make_pipeline(coded(["income"], ["type"], **options), lm.Ridge(10)).fit(rows, rows["prestige"])
+    d = rw.diagnose(model, rows, response="prestige")
+    with pytest.warns(rw.RegwidgetWarning, match="in 1 row, is coded by the pipeline"):
+        assert_allclose(d.predict(new), model.predict(new), rtol=1e-6)
+    assert d.predict(new, unseen="nan").isna().tolist() == [False, True, False]
+    assert_allclose(
+        d.validate(new).loc["r_squared", "held_out"], model.score(new, new["prestige"]), rtol=1e-5
+    )
+
+
+def test_a_new_level_has_no_prediction_where_the_indicators_are_aliased(jobs):
+    rows = jobs.dropna()
+    coding = coded(["income"], ["type"], handle_unknown="ignore")
+    model = make_pipeline(coding, lm.LinearRegression()).fit(rows, rows["prestige"])
+    found = rw.diagnose(model, rows, response="prestige").predict(rows.head(2).assign(type=["bc", "other"]))
+    assert found.isna().tolist() == [False, True]
+
+
 def test_rows_that_the_steps_could_take_but_were_not_given_stay_out(jobs):
     model, complete = (
         make_pipeline(coded(["income"], ["type"], handle_unknown="ignore"), lm.Ridge()),

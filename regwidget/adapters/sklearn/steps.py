@@ -65,6 +65,16 @@ class Steps:
                 self._imputed[name] = bool(np.isfinite(self(row)).all())
         return name in self.required or not self._imputed[name]
 
+    def takes_any_level(self, known: pd.Series) -> bool:
+        """Found by trying a value of that input which is none of those."""
+        values = known.astype(object).infer_objects()
+        if pd.api.types.is_bool_dtype(values):
+            return False
+        other = values.max() + 1 if pd.api.types.is_numeric_dtype(values) else f"{max(map(str, values))}?"
+        with suppress(RegwidgetError):
+            return bool(np.isfinite(self(self._usual.assign(**{str(known.name): other}))).all())
+        return False
+
     def frame(self, table: Table) -> pd.DataFrame:
         """The inputs by position, with a usual value in place of each that the steps could not take."""
         columns = {}

@@ -4,7 +4,7 @@ A column that comes as it is from the table is named as there. The others are `D
 can edit the formula, and new rows and corrected values go through the pipeline.
 """
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import groupby
 from os.path import commonprefix
@@ -42,9 +42,21 @@ class _Levels(Derived):
 
     variables: tuple[str, ...]
     rows: Mapping[str, Floats]
+    lenient: _Numbers | None = None
+    """The same columns, if the steps take any level, as with `handle_unknown="ignore"`."""
+
+    @property
+    def open_levels(self) -> Collection[str]:
+        return () if self.lenient is None else self.rows.keys()
 
     def compute(self, table: Table) -> Factor:
-        return replace(factor(table.column(self.variables[0])), contrast=self)
+        made, rows = factor(table.column(self.variables[0])), dict(self.rows)
+        if self.lenient is not None and (new := set(made.used()) - set(rows)):
+            values = self.lenient.steps.outputs(table)[:, self.lenient.columns]
+            codes, first = np.unique(made.codes, return_index=True)
+            found = {made.levels[code]: row for code, row in zip(codes, first, strict=True) if code >= 0}
+            rows |= {level: values[found[level]] for level in new}
+        return replace(made, contrast=replace(self, rows=rows))
 
     def coding(self, levels: tuple[str, ...]) -> tuple[Floats, list[str]]:
         if new := [level for level in levels if level not in self.rows]:
@@ -71,8 +83,9 @@ def terms_of(
                 terms[variables[0]] = None
                 continue
             if intercept and (rows := _by_level(raw, values)) is not None:
-                steps.levels[variables[0]] = pd.Index(frame[variables[0]].unique(), dtype=object)
-                made = _Levels(variables, rows)  # type: ignore[assignment]
+                if not (lenient := steps.takes_any_level(frame[variables[0]])):
+                    steps.levels[variables[0]] = pd.Index(frame[variables[0]].unique(), dtype=object)
+                made = _Levels(variables, rows, term if lenient else None)  # type: ignore[assignment]
         if name in table.names or name in FUNCTIONS or not name or name[0].isdigit():
             name = f"pipeline__{name or variables[0]}"
         while name in terms or name in table.names:
