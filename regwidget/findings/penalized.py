@@ -25,6 +25,7 @@ _OF_THE_MODEL = (
     *("family", "exposure", "bounds", "zeros", "overdispersion"),
     *("linearity", "interaction", "coding", "omitted", "outliers"),
 )
+_OF_THE_FAMILY = ("family", "zeros", "overdispersion")
 _IF_MENDED = ("intercept", "variance", "normality")
 """These matter here only where the cure is to change the model, and not its standard errors."""
 _OF_COLUMNS = ("add", "polynomial", "spline", "as_factor", "transform_predictor")
@@ -63,11 +64,14 @@ def _for_the_penalty(fit: Projection, finding: Finding) -> Finding:
     message = " ".join(sentence for sentence in sentences if not _INFERENCE.search(sentence))
     allowed = vetted(fit, finding)
     offers = tuple(offer for offer in allowed.suggestions if _helps(fit, offer))
-    if finding.severity == "problem" and allowed.suggestions and not offers:
+    unmended = finding.severity == "problem" and not offers
+    if unmended and allowed.suggestions:
         message += (
             " No remedy here predicts better under this penalty, which shrinks new columns too. Make them in "
             "the pipeline, before it scales the columns, and choose the penalty again."
         )
+    elif unmended and finding.suggestions and finding.check in _OF_THE_FAMILY:
+        message += " Another family needs another estimator, or else a fit without the penalty."
     advised = allowed.advised and bool(offers) and offers[0].remedy != "drop"
     offers = offers or ((_DROP,) if finding.suggestions else ())
     return replace(allowed, message=message, suggestions=offers, advised=advised)
