@@ -4,6 +4,8 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
 from regwidget.design import Design, Specification
 from regwidget.design.reader import Reader
 from regwidget.errors import NotApplicable
@@ -58,7 +60,8 @@ class ZeroInflated(Estimator):
 
     def fit(self, design: Design) -> Fit:
         check_counts(design)
-        return ZeroInflatedFit(design, self.family)
+        is_resample = len(np.unique(design.cases)) < len(design.cases)
+        return ZeroInflatedFit(design, self.family, wide=not is_resample)
 
     @classmethod
     def alternatives(cls, fit: Fit, groupings: Sequence[str]) -> Iterator[Suggestion]:

@@ -20,7 +20,7 @@ from regwidget.errors import NotApplicable
 from regwidget.estimators.families import Family
 from regwidget.estimators.families.mean_model import FamilyModel
 from regwidget.estimators.inflated.likelihood import log_zero_chance
-from regwidget.estimators.inflated.search import Mixture, Start, highest
+from regwidget.estimators.inflated.search import Mixture, Search, Start, highest, widened
 from regwidget.fit import Cases, MeanCases, Prediction, Traits
 from regwidget.fit.maximum_likelihood import MaximumLikelihood, ScoredCases
 from regwidget.fit.zero_part import ZeroPart, zero_columns
@@ -98,7 +98,13 @@ class InflatedEstimates(InflatedCases, MaximumLikelihood, ZeroPart, FamilyModel)
     """Its least squares step is Fisher's scoring for the count part, with the zero part and θ held."""
 
     def __init__(
-        self, design: Design, family: Family, deleted: Ints = NONE, start: Start | None = None
+        self,
+        design: Design,
+        family: Family,
+        deleted: Ints = NONE,
+        start: Start | None = None,
+        *,
+        wide: bool = False,
     ) -> None:
         super().__init__(design, deleted)
         self.given_family, self.kind = family, f"zero-inflated {family.name.replace('_', ' ')}"
@@ -106,7 +112,9 @@ class InflatedEstimates(InflatedCases, MaximumLikelihood, ZeroPart, FamilyModel)
         self.counts = _part(matrix, [k for k in range(len(design.names)) if k not in zeros], 0)
         self.zeros = _part(matrix, zeros, self.counts.basis.rank)
         mixture = self.mixture(self.sample)
-        self._maximum = found = highest(mixture, start)
+        found = highest(mixture, start)
+        self.search = widened(mixture, found, matrix[:, zeros]) if wide else Search(found, start)
+        found = self.search.maximum
         is_poisson = family.needs_theta and bool(np.linalg.norm(found.flat[-1]) > 0.5 and found.point[-1] < 0)
         self.alpha = 0.0 if is_poisson else mixture.at(found.point).alpha
         theta = 1 / self.alpha if self.alpha else np.inf
@@ -142,7 +150,7 @@ class InflatedEstimates(InflatedCases, MaximumLikelihood, ZeroPart, FamilyModel)
 
     @property
     def maximum(self) -> Maximum:
-        return self._maximum
+        return self.search.maximum
 
     @cached_property
     def jacobian(self) -> Floats:

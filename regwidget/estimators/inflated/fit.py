@@ -32,9 +32,9 @@ class ZeroInflatedFit(InflatedInfluence, Simulable, Likelihood):
 
     @property
     def start(self) -> Start | None:
-        """None at an edge, from which no slope leads back."""
+        """No slope leads back from an edge, so a refit there starts as this fit did."""
         if not self.maximum.converged or self.maximum.flat.size:
-            return None
+            return self.search.origin
         return Start(*self.predictors, self.alpha)
 
     def refit(self, design: Design) -> Self:

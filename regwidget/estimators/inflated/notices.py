@@ -24,6 +24,12 @@ def alerts_of(fit: InflatedEstimates) -> tuple[str, ...]:
             "θ is infinite: apart from the excess zeros the counts vary no more than Poisson counts do, so "
             "this is the zero-inflated Poisson fit."
         )
+    if shortfall := fit.search.shortfall:
+        sentences.append(
+            f"The log likelihood is higher still, by {shortfall:.2g}, where the zero part's estimates are "
+            "infinite. The data say little of that part, so its intervals are too narrow. Give it fewer "
+            "terms, as with remedy.zero_inflation()."
+        )
     return tuple(sentences)
 
 

@@ -11,6 +11,9 @@ from regwidget.arrays import Floats
 from regwidget.estimators.inflated.likelihood import CaseTerms, case_terms
 from regwidget.numerics.newton import Derivatives, Maximum, maximize
 
+_WORK = 1e7  # in cases times squared parameters times starts
+_SAME, _CLEAR = 0.01, 1.92  # in the log likelihood; the second is half of χ²'s 95% point
+
 
 class Start(NamedTuple):
     """By case, so that it can serve a model with other columns."""
@@ -72,6 +75,44 @@ def highest(mixture: Mixture, start: Start | None) -> Maximum:
             return found[0]
     found += map(mixture.climb, _starts(mixture))
     return max(found, key=lambda peak: (peak.converged, np.nan_to_num(peak.value, nan=-np.inf)))
+
+
+class Search(NamedTuple):
+    maximum: Maximum
+    origin: Start | None = None
+    """The start that was tried beside the usual ones."""
+    shortfall: float = 0.0
+    """By how much a limit at infinity is higher."""
+
+
+def widened(mixture: Mixture, found: Maximum, columns: Floats) -> Search:
+    """With further starts, at which π is nearly a step in one of the zero part's `columns`.
+
+    A few zeros at the end of a predictor make such a limit a little higher by chance. The peak is then kept.
+    """
+    columns = columns[:, np.ptp(columns, axis=0) > 0]
+    if not found.converged or 2 * columns.size * len(found.point) ** 2 > _WORK:
+        return Search(found)
+    best, limit, here = Search(found), found.value, mixture.at(found.point)
+    eta = np.maximum(here.eta, here.eta[mixture.response > 0].min() - 3)
+    for zeta in _steps(mixture.response, columns):
+        start = Start(eta, zeta, max(here.alpha, 0.1))
+        if not (other := mixture.climb(start)).converged:
+            continue
+        is_further_out = other.flat.shape[1] > found.flat.shape[1]
+        if other.value > max(best.maximum.value + _SAME, found.value + _CLEAR * is_further_out):
+            best = Search(other, start)
+        limit = max(limit, other.value)
+    shortfall = limit - best.maximum.value
+    return best._replace(shortfall=shortfall if shortfall > _SAME else 0.0)
+
+
+def _steps(response: Floats, columns: Floats) -> Iterator[Floats]:
+    """Logits that rise steeply at the last value, in each direction, which has a count."""
+    for column in (*columns.T, *-columns.T):
+        beyond = column - column[response > 0].max()
+        gaps = beyond[beyond > 0] if (beyond > 0).any() else -beyond[beyond < 0]
+        yield 2 * beyond / max(gaps.min(), column.std() / 10) - 1
 
 
 def _starts(mixture: Mixture) -> Iterator[Start]:
