@@ -68,20 +68,20 @@ def _against_negative_binomial(fit: MeanModel, suggestion: Suggestion | None) ->
     return None
 
 
-def _can_have_one(fit: Fit) -> bool:
+def can_have_one(fit: Fit) -> bool:
     return bool(list(allowed(fit, [CONSTANT])))
 
 
 def is_clearly_inflated(fit: MeanModel) -> bool:
     """A constant share of excess zeros does far better than the negative binomial alone."""
     return (
-        _can_have_one(fit) and is_affordable(fit) and is_clear(fit, _against_negative_binomial(fit, CONSTANT))
+        can_have_one(fit) and is_affordable(fit) and is_clear(fit, _against_negative_binomial(fit, CONSTANT))
     )
 
 
 def zero_parts(fit: MeanModel) -> tuple[Suggestion, ...]:
     """Those that do better than the negative binomial without one. The constant comes first."""
-    if not _can_have_one(fit):
+    if not can_have_one(fit):
         return ()
     if not is_affordable(fit):
         return (CONSTANT,)

@@ -56,9 +56,13 @@ def _two_sided(count: float, mean: float, variance: float) -> float:
     return min(2 * float(min(at_least, at_most)), 1.0)
 
 
+def under_negative_binomial(fit: MeanModel) -> ZeroCount | None:
+    """Of a Poisson fit, with the same means."""
+    wider = negative_binomial(fit)
+    return None if wider is None else zero_count(fit, 1 / wider.theta)
+
+
 def explained_by_negative_binomial(fit: MeanModel) -> bool:
     """Of a Poisson fit: that family would give about as many zeros as there are."""
-    if (wider := negative_binomial(fit)) is None:
-        return False
-    found = zero_count(fit, 1 / wider.theta)
-    return not (found.is_large and found.p_value < 0.05)
+    found = under_negative_binomial(fit)
+    return bool(found and not (found.is_large and found.p_value < 0.05))

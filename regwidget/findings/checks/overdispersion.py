@@ -56,7 +56,13 @@ def overdispersion(working: Working) -> Symptom:
             return Symptom(low, p_value=p_value)
         message = f"The counts do not clearly vary more than the family allows (ratio {size})."
         return Symptom(replace(finding, message=message), p_value=p_value)
-    if present and (errors := allowing_errors(fit)):
+    if present and isinstance(fit, ZeroPart) and not quadratic_of(fit):
+        advice = (
+            "The model takes the zeros of that extra variance for excess zeros, so both parts "
+            "are biased, which no standard errors mend. A negative binomial count part allows for it."
+        )
+        finding = replace(finding, suggestions=wider_families(fit))
+    elif present and (errors := allowing_errors(fit)):
         finding, advice = replace(finding, severity="note"), f"The {errors} standard errors allow for that."
     elif present:
         factor = format_number(ratio**0.5, 2)
@@ -79,10 +85,7 @@ def _remedies(fit: MeanModel) -> tuple[str, tuple[Suggestion, ...]]:
     if fit.design.absorbed:
         return "", families[:1]
     if isinstance(fit, ZeroPart):
-        return " A negative binomial count part allows for that, and keeps the zero part.", (
-            *families,
-            SANDWICH,
-        )
+        return "", (SANDWICH,)
     if zero_count(fit).are_too_many and not explained_by_negative_binomial(fit) and is_clearly_inflated(fit):
         reason = " Excess zeros are a cause of that, and the negative binomial alone does not give so many."
         return reason, (CONSTANT, *((SANDWICH,) if quadratic_of(fit) > 0 else families))

@@ -26,5 +26,7 @@ def ratings(fit: MeanModel) -> Finding:
         "If they are ratings or grades, this model takes their steps to be equal, and can predict beyond "
         "the ends. An ordinal model, family='ordinal', uses only their order."
     )
+    if not response.min():
+        message += " If they are counts, family='poisson' suits."
     offer = Suggestion("Use an ordinal model", "family", ("ordinal",))
     return Finding("ratings", "note", message, NONE, (offer,), "residuals", advised=False)

@@ -9,7 +9,7 @@ from regwidget.findings.checks.overdispersion import SANDWICH
 from regwidget.findings.checks.variance import allowing_errors
 from regwidget.findings.checks.zero_part import of_zero_part
 from regwidget.findings.finding import Finding, caveat, graded, percent
-from regwidget.findings.inflation import CONSTANT, is_affordable, is_clear, trial, zero_parts
+from regwidget.findings.inflation import CONSTANT, can_have_one, is_affordable, is_clear, trial, zero_parts
 from regwidget.findings.trial import tried
 from regwidget.fit import MeanModel
 from regwidget.fit.zero_part import ZeroPart
@@ -17,7 +17,13 @@ from regwidget.measures.overdispersion import has_whole_counts, is_binomial, qua
 from regwidget.measures.piles import distinct_responses, piles
 from regwidget.measures.response_powers import raw_name
 from regwidget.measures.terms import need_errors
-from regwidget.measures.zeros import CLEAR, explained_by_negative_binomial, zero_count
+from regwidget.measures.zeros import (
+    CLEAR,
+    ZeroCount,
+    explained_by_negative_binomial,
+    under_negative_binomial,
+    zero_count,
+)
 from regwidget.scene import Suggestion
 from regwidget.scene.formatting import format_number, format_p_value
 
@@ -100,9 +106,10 @@ def _is_tally(fit: MeanModel) -> bool:
 
 def _too_many(fit: MeanModel, evidence: str, plot: str | None) -> Finding:
     suggestions: tuple[Suggestion, ...] = (SANDWICH,) if fit.traits.independent else ()
-    if explained_by_negative_binomial(fit):
+    wider = under_negative_binomial(fit)
+    if wider and (explained_by_negative_binomial(fit) or wider.expected > wider.observed):
         suggestions = wider_families(fit)[1:] + suggestions
-        advice = "The negative binomial, in which the cases differ in their rates, gives about as many."
+        advice = _of_negative_binomial(wider)
     elif parts := zero_parts(fit):
         advice = "Even the negative binomial gives too few, so some cases may be unable to have any. "
         if CONSTANT in parts:
@@ -115,6 +122,13 @@ def _too_many(fit: MeanModel, evidence: str, plot: str | None) -> Finding:
                 "zero-inflated model with the terms in both parts fits better, but its rate ratios are only "
                 "of the cases that can have a count."
             )
+    elif can_have_one(fit):
+        advice = "Yet no zero-inflated model that was tried has finite estimates and a lower BIC than "
+        if wider is None:
+            message = f"{evidence} {advice}this one. The coefficients describe the mean of all the cases."
+            return Finding("zeros", "note", message, plot=plot)
+        suggestions = wider_families(fit)[1:] + suggestions
+        advice = f"{_of_negative_binomial(wider)} {advice}that."
     else:
         advice = (
             "Some cases may be unable to have any. A zero-inflated or hurdle model would treat those apart; "
@@ -124,6 +138,13 @@ def _too_many(fit: MeanModel, evidence: str, plot: str | None) -> Finding:
         message = f"{evidence} {advice} The {errors} standard errors allow for the zeros."
         return Finding("zeros", "note", message, plot=plot)
     return Finding("zeros", "problem", f"{evidence} {advice}", NONE, suggestions, plot)
+
+
+def _of_negative_binomial(found: ZeroCount) -> str:
+    many = "about as many"
+    if found.p_value < 0.05:
+        many = f"about {found.expected:,.0f}" + ", which is still too few" * (found.expected < found.observed)
+    return f"The negative binomial, in which the cases differ in their rates, gives {many}."
 
 
 def _of_amounts(fit: MeanModel) -> Finding:
