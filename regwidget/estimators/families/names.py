@@ -1,5 +1,6 @@
 """The family that `family=` and `link=` name."""
 
+import re
 from dataclasses import replace
 from typing import Any
 
@@ -22,6 +23,14 @@ FAMILIES: dict[str, tuple[type[Family], str]] = {
 }
 ORDINAL_LINKS = ("logit", "probit", "cloglog", "loglog")
 _R_SPELLINGS = {"Gamma": "gamma", "inverse.gaussian": "inverse_gaussian"}
+_ELSEWHERE = {
+    r"zi(p|nb|negbin)?|zero.?infl.*": "For zero inflation, give a count family and zeros='~ 1'.",
+    r"hurdle.*": "Hurdle models are not offered. For zero inflation, give a count family and zeros='~ 1'.",
+    r"ordered.*|cumulative|polr|clm": "For ordered categories, use family='ordinal'.",
+    r"multinom.*": "Unordered categories are not offered. For ordered ones, use family='ordinal'.",
+    r"firth.*": "For Firth's estimate, use family='binomial' and then remedy.firth().",
+    r"cox.*": "For Cox's model, write Surv(time, event) as the response, and leave out family=.",
+}
 _TWEEDIE_POWERS = {0.0: "gaussian", 1.0: "quasipoisson", 2.0: "gamma", 3.0: "inverse_gaussian"}
 
 
@@ -37,6 +46,9 @@ def family_of(family: Any = None, link: Any = None) -> Family:
     """From `family`, a name or a statsmodels family, and `link`, which overrides the family's own."""
     given, chosen = "gaussian" if family is None else family, None if link is None else _link(link)
     if isinstance(given, str):
+        for pattern, way in _ELSEWHERE.items():
+            if re.fullmatch(pattern, given.lower()):
+                raise RegwidgetError(f"The family cannot be {given!r}. {way}")
         name = one_of("The family", _R_SPELLINGS.get(given, given), [*FAMILIES, "ordinal"])
         found = _named(name, chosen or LINKS[FAMILIES[name][1]])
     else:

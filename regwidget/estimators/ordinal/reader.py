@@ -102,9 +102,9 @@ def _ways_to_order(outcome: FrameColumn, levels: tuple[str, ...]) -> str:
     listed = ", ".join(map(repr, levels[:12])) + ", ..." * (len(levels) > 12)
     column = outcome.variables[0] if len(outcome.variables) == 1 else "y"
     return (
-        f"List them from the lowest to the highest: in the formula as ordered({quote(column)}, "
-        f"levels=c({listed})), or in the table as data[{column!r}] = pd.Categorical(data[{column!r}], "
-        f"[{listed}], ordered=True)."
+        "Rearrange this list to run from the lowest to the highest, and give it in the formula as "
+        f"ordered({quote(column)}, levels=c({listed})), or in the table as data[{column!r}] = "
+        f"pd.Categorical(data[{column!r}], [{listed}], ordered=True)."
     )
 
 
