@@ -12,7 +12,10 @@ from regwidget.design.variables import variable_of
 from regwidget.errors import NotApplicable, RegwidgetError, counted, listing
 from regwidget.fit import Fit
 from regwidget.fit.sandwich import Clustered, NeweyWest
+from regwidget.fit.zero_part import ZeroPart
 from regwidget.measures.terms import need_whole
+
+_HEAVY = 0.02  # of all the observations
 
 
 class Folds(NamedTuple):
@@ -32,9 +35,9 @@ def folds_of(fit: Fit, folds: Any, seed: int) -> Folds:
     if isinstance(folds, str) or pd.api.types.is_list_like(folds):
         return _given(fit, folds)
     need_whole("folds", folds, 2)
-    if fit.design.categories and fit.design.frequencies is not None:
+    if _is_table_of_counts(fit):
         raise NotApplicable(
-            "Each row counts the observations in one category, so a fold would take all of those from the "
+            "Each row counts the observations with one response, so a fold would take all of those from the "
             "fit. Give a row for each observation, or validate on new rows."
         )
     groups, warnings = _dependent(fit)
@@ -57,6 +60,19 @@ def folds_of(fit: Fit, folds: Any, seed: int) -> Folds:
     codes[order] = np.arange(size) % count
     whole = "" if groups is None else f", each of whole groups of {groups.name}"
     return Folds(codes[units], f"{count:,} folds{whole}", warnings)
+
+
+def _is_table_of_counts(fit: Fit) -> bool:
+    """Rows with the same predictors share out their observations by the response, and some row is heavy."""
+    if fit.design.categories and fit.design.frequencies is not None:
+        return True
+    sample = fit.sample
+    counts = np.ones(sample.size) * sample.repeats
+    if isinstance(fit, ZeroPart) or (fit.traits.binomial and np.isin(sample.response, (0, 1)).all()):
+        counts = counts * sample.weights
+    if (counts % 1).any() or np.ptp(counts) == 0 or counts.max() < _HEAVY * counts.sum():
+        return False
+    return len(np.unique(sample.matrix, axis=0)) <= 0.75 * sample.size
 
 
 def _given(fit: Fit, folds: Any) -> Folds:

@@ -13,6 +13,7 @@ from regwidget.findings.checks.zeros import zeros
 from regwidget.findings.finding import Finding, caveat, graded
 from regwidget.findings.working import Working
 from regwidget.fit import Projection, Simulable
+from regwidget.fit.zero_part import ZeroPart
 from regwidget.measures.overdispersion import is_binomial
 from regwidget.measures.quantile_residuals import mean_uniformity
 from regwidget.measures.terms import need_errors
@@ -46,6 +47,9 @@ def distribution(fit: Simulable) -> Finding:
         advice = f"The likelier cause is {cause}."
     elif severity == "note":
         advice = caveat(large)
+    elif isinstance(fit, ZeroPart):
+        message = f"{evidence} The family tells excess zeros from the others, so both parts may be biased."
+        return Finding("distribution", "problem", message, plot=_PLOT)
     elif errors := allowing_errors(fit):
         advice = f"The {errors} standard errors allow for that, but predictions for single cases suffer."
     else:
