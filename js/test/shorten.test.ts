@@ -15,3 +15,17 @@ test("a title takes a second line before it loses a word", () => {
   deepEqual(wrapped("nation[T.Canada]", within(12)), ["nation", "[T.Canada]"]);
   deepEqual(wrapped("mean household income in 2020", within(9)), ["mean…in ", "2020"]);
 });
+
+test("one word is cut between letters, with an ellipsis", () => {
+  equal(shortened("income", within(6)), "income");
+  equal(shortened("income", within(5)), "inco…");
+  equal(shortened("New York", within(5)), "New…");
+  equal(shortened("😀😀😀😀", within(3)), "😀😀…");
+  equal(shortened("income", within(0)), "…");
+});
+
+test("a number is kept whole or left out", () => {
+  const text = "a −41.9 b 1,200e-3 c";
+  const cuts = Array.from({ length: 21 }, (_, room) => shortened(text, within(room)));
+  deepEqual(new Set(cuts.flatMap((cut) => cut.match(/[^ …]+/g) ?? [])), new Set(text.split(" ")));
+});

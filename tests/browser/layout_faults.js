@@ -15,6 +15,7 @@
     const fault = (what) => faults.push(`${panel.dataset.panel}: ${what}`);
     if (!inside(panel.getBoundingClientRect(), area, 1)) fault("outside the area");
     for (const one of panel.querySelectorAll(".rw-panel-head *, .rw-caption, .rw-message, .rw-text")) {
+      if (one.matches(".rw-unseen")) continue;
       const over = one.scrollWidth > one.clientWidth + 1 || one.scrollHeight > one.clientHeight + 3;
       if (one.clientWidth && over && getComputedStyle(one).overflow !== "visible") fault(`clipped "${one.textContent}"`);
     }

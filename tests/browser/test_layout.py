@@ -18,19 +18,18 @@ def sized(notebook):
 def test_the_strip_keeps_to_one_line_and_the_height_does_not_change(notebook, sized, width):
     view = sized(notebook.explore(DUNCAN), width)
     shown = view.root.locator("[role=tab]:visible")
-    assert [tab.get_attribute("data-tab") for tab in shown.all()][:5] == [
-        "residuals", "marginal", "partial", "influence", "boxcox",
-    ]  # fmt: skip
+    first = ["overview", "residuals", "marginal", "partial", "influence", "boxcox"][: 5 + (width > 600)]
+    assert [tab.get_attribute("data-tab") for tab in shown.all()][: len(first)] == first
     assert len({tab.bounding_box()["y"] for tab in shown.all()}) == 1
     names = [tab.get_attribute("data-tab") for tab in view.root.locator("[role=tab]").all()]
-    assert len(names) == 11
+    assert len(names) == 12
     assert len({view.tab(name).root.bounding_box()["height"] for name in names}) == 1
     assert view.root.evaluate("(root) => root.scrollWidth <= root.clientWidth")
 
 
 def test_thirty_terms_are_paged_chosen_and_enlarged(notebook):
     setup = "wide = pd.DataFrame(np.random.default_rng(0).normal(size=(200, 31))).add_prefix('x')"
-    view = notebook.explore("'x0 ~ .', wide", setup)
+    view = notebook.explore("'x0 ~ .', wide, tab='residuals'", setup)
     first = view.panels
     assert 2 <= len(first) <= 12
     assert view.press("Next panels").panels[0] == f"x{len(first) + 1}"
@@ -42,7 +41,7 @@ def test_thirty_terms_are_paged_chosen_and_enlarged(notebook):
 
 
 def test_colour_span_and_a_column_that_is_not_in_the_model(notebook):
-    view = notebook.explore(DUNCAN)
+    view = notebook.explore(f"{DUNCAN}, tab='residuals'")
     view.press("Terms").root.get_by_label("type", exact=True).check()
     assert "type" in view.settle().panels
     view.press("Display").root.get_by_label("Colour by").select_option(label="type")
@@ -65,7 +64,7 @@ def test_the_ladder_of_powers_refits_as_it_moves(notebook):
 
 
 def test_the_table_sorts_searches_and_follows_the_selection(notebook):
-    view = notebook.explore(DUNCAN).press("Cases").press("Cook's D", within="cases")
+    view = notebook.explore(f"{DUNCAN}, tab='residuals'").press("Cases").press("Cook's D", within="cases")
     boxes = view.part("cases").locator("tbody input")
     boxes.first.click()
     boxes.nth(2).click(modifiers=["Shift"])
@@ -98,10 +97,31 @@ def test_names_and_labels_stay_text(notebook):
         "odd = rw.datasets.load('duncan').rename(columns={'income': '<i>$x_1$</i>'},"
         " index={'minister': '<img src=x onerror=alert(1)>'})"
     )
-    view = notebook.explore("'prestige ~ `<i>$x_1$</i>` + education', odd", setup)
+    view = notebook.explore("'prestige ~ `<i>$x_1$</i>` + education', odd, tab='residuals'", setup)
     view.click(view.panels[0], 5).press("Cases")
     for part in ("comparison", "cases"):
         assert "<img src=x onerror=alert(1)>" in view.part(part).inner_text()
         assert "<i>$x_1$</i>" in view.part(part).inner_text()
     view.tab("findings").root.locator("[data-check]").first.wait_for()
     assert view.root.locator("img, i, mjx-container").count() == 0
+
+
+def test_the_handle_snaps_to_the_usual_powers(notebook):
+    view = notebook.explore(f"{DUNCAN}, tab='boxcox'")
+    for start, near, title in ((1, 0.5, "0.5"), (0.5, 1 / 3, "1/3")):
+        x, y = view.at("profile", near, -3)
+        view.drag(view.at("profile", start, -3), (x + 4, y))
+        assert f"Fitted values at power {title}" in view.panel("residuals").text_content()
+    assert "power 0.75" in view.drag((x, y), view.at("profile", 0.75, -3)).panel("residuals").text_content()
+
+
+def test_the_legend_has_only_the_marks_that_are_drawn(notebook):
+    view = notebook.explore(f"{DUNCAN}, tab='order'")
+    notebook.run("ex.exclude(['minister']); ex.selected = ['reporter']")
+    key = view.part("legend").locator(".rw-key:visible", has_text="without the selection")
+    key.wait_for()
+    assert "excluded" in view.settle().part("legend").inner_text()
+    assert key.locator("path").count() == 1
+    view.plot("autocorrelation").root.locator("circle[data-refit]").first.wait_for()
+    assert "excluded" not in view.settle().part("legend").inner_text()
+    assert (key.locator("circle").count(), key.locator("path").count()) == (1, 0)
