@@ -13,6 +13,7 @@ from numpy.testing import assert_allclose
 import regwidget as rw
 from regwidget.remedies.menu import menu
 from regwidget.remedies.registry import REMEDIES
+from tests.estimators.contract.examples import EXAMPLES, OF_ONE_KIND, fatalities
 
 BOTH = ["firm", "year"]
 MODELS = {
@@ -86,7 +87,7 @@ def test_every_remedy_keeps_the_clusters_or_says_how_to_give_them_up(panel, clus
     calls += [("robust", (), {}), ("family", ("poisson",), {}), ("autoregressive", (), {})]
     calls += [("add", ("(1 | firm)",), {}), ("polynomial", ("x1", 2), {}), ("bootstrap", (), {"samples": 20})]
     calls = [call for call in calls if call[0] != "robust_errors" and call[1] != ("residuals",)]
-    assert {name for name, _, _ in calls} >= set(REMEDIES.entries) - {"robust_errors"}
+    assert {name for name, _, _ in calls} >= set(REMEDIES.entries) - {"robust_errors", *OF_ONE_KIND}
     refusals = []
     for name, arguments, keywords in calls:
         try:
@@ -101,6 +102,15 @@ def test_every_remedy_keeps_the_clusters_or_says_how_to_give_them_up(panel, clus
             assert_allclose(errors(after), errors(afresh), rtol=1e-6, err_msg=name)
     assert refusals
     assert not [refusal for refusal in refusals if "remedy.robust_errors(" not in refusal]
+
+
+@pytest.mark.parametrize("remedy", sorted(OF_ONE_KIND.keys() - {"drop_penalty"}))  # A penalty has no errors.
+def test_a_remedy_for_one_kind_keeps_the_clusters(remedy):
+    kind, arguments = OF_ONE_KIND[remedy]
+    d = EXAMPLES[kind](fatalities())
+    after = getattr(d.remedy.robust_errors(cluster="state").remedy, remedy)(*arguments)
+    afresh = getattr(d.remedy, remedy)(*arguments).remedy.robust_errors(cluster="state")
+    assert_allclose(errors(after), errors(afresh), rtol=1e-6)
 
 
 @pytest.mark.parametrize(

@@ -40,4 +40,5 @@ def test_no_numpy_warning_escapes(y):
                     value()
             except rw.RegwidgetError:
                 refused.append(name)
-    assert refused == ["power_transform"]  # The fit is perfect, or the response is negative.
+    # The fit is perfect, or the response is negative; and a linear model has no ratios.
+    assert refused == ["power_transform", "ratios"]

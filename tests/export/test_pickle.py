@@ -13,7 +13,7 @@ import statsmodels.api as sm
 import statsmodels.formula.api as smf
 
 import regwidget as rw
-from tests.estimators.contract.examples import EXAMPLES, fatalities
+from tests.estimators.contract.examples import EXAMPLES, OF_ONE_KIND, fatalities
 from tests.export.test_code import RESULTS
 
 pytestmark = pytest.mark.filterwarnings("ignore::statsmodels.tools.sm_exceptions.ConvergenceWarning")
@@ -93,9 +93,15 @@ def test_every_remedy(table):
         "family": lambda r: r.family(sm.families.Gaussian(sm.families.links.Log())),
         "correct": lambda r: r.correct("n7", "x1", None, reason="unreadable"),
     }
-    assert set(dir(d.remedy)) <= {*steps, "add", "transform_response", "transform_predictor"}
+    assert set(dir(d.remedy)) <= {*steps, *OF_ONE_KIND, "add", "transform_response", "transform_predictor"}
     for step in steps.values():
         assert_comes_back(step(d.remedy))
+
+
+@pytest.mark.parametrize("remedy", OF_ONE_KIND)
+def test_a_remedy_for_one_kind(remedy):
+    kind, arguments = OF_ONE_KIND[remedy]
+    assert_comes_back(getattr(EXAMPLES[kind](fatalities()).remedy, remedy)(*arguments))
 
 
 def test_columns_and_labels_of_every_type(table):

@@ -75,12 +75,15 @@ def test_wrong_arguments_are_refused_in_our_own_words(name):
 @pytest.mark.parametrize("name", dir(D.plot))
 def test_a_misspelt_term_raises_at_once_with_the_near_match(name):
     kind = {"binned_residuals": "poisson", "simulated_residuals": "poisson", "random_effects": "mixed"}
+    kind |= {"calibration": "binomial", "roc": "binomial", "rootogram": "poisson"}
     terms = "z | income ~ w + t" if name == "first_stage" else "income + z"
     d = kinds.diagnose(kind.get(name, "linear"), kinds.table().rename(columns={"x": "income"}), terms)
     if name in ("functional_form", "hazard_ratio", "schoenfeld"):
         d = rw.diagnose("Surv(exp(y)) ~ income + z", d.data)
+    if name == "proportional_odds":
+        d = rw.diagnose("k ~ income + z", d.data, family="ordinal")
     draw = getattr(d.plot, name)
-    if name in ("box_cox", "influence", "inverse_response"):
+    if name in ("box_cox", "calibration", "influence", "inverse_response", "overview", "roc", "rootogram"):
         with pytest.raises(rw.RegwidgetError, match="no terms"):
             draw(terms="income")
         return

@@ -4,7 +4,7 @@ import pytest
 
 import regwidget as rw
 from regwidget.remedies.registry import REMEDIES
-from tests.estimators.contract.examples import EXAMPLES, fatalities
+from tests.estimators.contract.examples import EXAMPLES, OF_ONE_KIND, fatalities
 from tests.internals import menu_of, remedied
 
 
@@ -17,22 +17,15 @@ def kind(d):
     return repr(d).splitlines()[0].split(" · ")[1:-2]
 
 
-OF_OTHER_KINDS = {
-    "GeneralizedLinear": {"firth", "zero_inflation"},
-    "ProportionalHazards": {"stratify", "time_varying"},
-    "Ridge": {"drop_penalty"},
-}
-
-
 def test_every_remedy_is_on_it_but_the_correction_which_has_its_own_form(plain):
-    others = set().union({"correct"}, *OF_OTHER_KINDS.values())
-    assert {suggestion.remedy for suggestion in suggestions_of(plain)} == set(REMEDIES.entries) - others
+    offered = {suggestion.remedy for suggestion in suggestions_of(plain)}
+    assert offered == set(REMEDIES.entries) - {"correct", *OF_ONE_KIND}
 
 
-@pytest.mark.parametrize("estimator", OF_OTHER_KINDS)
-def test_a_remedy_for_one_kind_is_on_that_kinds_menu(estimator):
-    d = EXAMPLES[estimator](fatalities())
-    assert {suggestion.remedy for suggestion in suggestions_of(d)} >= OF_OTHER_KINDS[estimator]
+@pytest.mark.parametrize("remedy", OF_ONE_KIND)
+def test_a_remedy_for_one_kind_is_on_that_kinds_menu(remedy):
+    d = EXAMPLES[OF_ONE_KIND[remedy][0]](fatalities())
+    assert remedy in {suggestion.remedy for suggestion in suggestions_of(d)}
 
 
 @pytest.mark.parametrize(

@@ -30,15 +30,12 @@ def test_the_switch_shows_the_ratios_of_both_fits_and_refits_nothing(browse, bir
     before, refit = page.row("smoke"), page.session.preview
     page.do("ratios", on=True)
     assert page.session.preview is refit
-    assert page.texts("smoke") == [f"{one.ratios.estimate['smoke']:.2f}" for one in (births, refit)]
-    cell, (_, lower, upper) = page.row("smoke")["cells"][0], births.ratios.loc["smoke"]
-    assert cell["detail"].startswith(f"Interval {lower:.2f} to {upper:.2f}, p = ")
-    assert np.exp(cell["interval"][::2]) == pytest.approx([lower, upper])
-    assert page.row("smoke")["shift"] == before["shift"]
+    assert (before["ratio"], page.row("smoke")["ratio"]) == (False, True)
+    for side, one in zip(page.row("smoke")["sides"], (births, refit), strict=True):
+        assert np.exp(side[[0, 3, 4]]) == pytest.approx(one.ratios.loc["smoke"].to_numpy())
     assert page.row("Intercept")["remark"] == "baseline"
-    assert page.texts("I(10 * lwt)")[0] == f"{births.ratios.estimate.iloc[-1]:.5f}"
     page.do("ratios", on=False)
-    assert page.row("smoke") == before
+    np.testing.assert_equal(page.row("smoke"), before)
 
 
 def test_a_model_with_no_ratios_has_no_switch_and_keeps_its_coefficients(browse, births):
@@ -72,5 +69,5 @@ def test_a_brush_does_not_wait_for_firths_intervals(browse, births):
     assert page.state["selection"]["comparison"]["partial"]
     row = page.session.preview.coefficients.loc["smoke"]
     assert page.texts("smoke")[1] == f"{row.estimate:.3f}"
-    cell = page.ask("comparison")["blocks"][0]["rows"][1]["cells"][1]
-    assert cell["interval"] == [row.lower, row.estimate, row.upper]
+    values = page.ask("comparison")["blocks"][0]["sides"][1]["values"].reshape(-1, 5)[1]
+    assert list(values[[3, 0, 4]]) == [row.lower, row.estimate, row.upper]

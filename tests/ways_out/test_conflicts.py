@@ -4,6 +4,7 @@ import re
 from itertools import combinations, permutations
 
 import pytest
+from sklearn.linear_model import Ridge
 
 from regwidget.estimators.registry import estimators
 
@@ -28,6 +29,10 @@ REMEDIES = {
 }
 MODELS = {name: f"D('k ~ x').{remedy}" for name, remedy in REMEDIES.items()} | {
     "ordinal": "D('k ~ x', family='ordinal')",
+    "firth": "D('k ~ x', family='poisson').remedy.firth()",
+    "zeros": "D('k * (m > 1) ~ x', family='poisson', zeros='~ 1')",
+    "survival": "D('Surv(k) ~ x')",
+    "penalty": "rw.diagnose(Ridge().fit(t[['x']], t.k), t, response='k')",
     "instruments": "D('k ~ 1 | x ~ v')",
     "covariance": f"rw.diagnose(smf.gls('k ~ x', t, sigma={SIGMA}).fit())",
     "glsar": "rw.diagnose(smf.glsar('k ~ x', t, rho=1).iterative_fit())",
@@ -36,6 +41,7 @@ MODELS = {name: f"D('k ~ x').{remedy}" for name, remedy in REMEDIES.items()} | {
 IN_WORDS = {
     "the formula and the table, without correlation=": "D(d.formula)",
     "the formula and the table, with correlation='ar1' if the errors are autoregressive": "D(d.formula)",
+    "a formula with another response": "D('k ~ x')",
     "the formula up to its bar": "D('k ~ x')",
     "a table with a row for each observation": "D(d.formula, t.loc[t.index.repeat(t.m)].reset_index())",
 }
@@ -73,7 +79,7 @@ def test_every_feature_has_a_model_here():
     ],
 )
 def test_a_refused_remedy_goes_through_after_a_way_out(had, added):
-    names = notebook()
+    names = notebook() | {"Ridge": Ridge}
     value, said = run(f"d = {MODELS[had]}; d.{REMEDIES[added]}", names)
     assert value is None
     found = re.search(r"To give up the first, use (.*); for the second, (.*)\.$", said)

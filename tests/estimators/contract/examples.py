@@ -102,6 +102,15 @@ EXAMPLES = {
     "AbsorbedTwoStage": _formula("rate ~ unemp | state | beertax ~ step + dry"),
 }
 
+# By remedy that a linear model has no use for: a model that can take it, and its arguments.
+OF_ONE_KIND = {
+    "firth": ("GeneralizedLinear", ()),
+    "zero_inflation": ("ZeroInflated", ("unemp",)),
+    "stratify": ("ProportionalHazards", ("jail",)),
+    "time_varying": ("ProportionalHazards", ("unemp",)),
+    "drop_penalty": ("Ridge", ()),
+}
+
 # GLSAR cannot be told of a gap, so only its last rows can be compared with a fresh fit.
 DELETED = {"CochraneOrcutt": [95, 96, 97]}
 
