@@ -129,6 +129,12 @@ def _suited(
     first, second = (_wording()[name] for name in pair or pairs[-1])
     way_out = f"Leave out {first.argument} or {second.argument}. {first.instead}".format(**options)
     if made:
-        way_out = f"To give up the first, use {first.remedy}; for the second, {second.remedy}."
+        ways = [_giving_up(one, present) for one in (first, second)]
+        way_out = f"To give up the first, use {ways[0]}; for the second, {ways[1]}."
         way_out = way_out.format(random=" + ".join(term.text for term in formula.random))
     raise NotApplicable(f"A model cannot have both {first.name} and {second.name}. {way_out}".strip())
+
+
+def _giving_up(feature: Feature, present: Sequence[str]) -> str:
+    resting = (one for name in present if (one := _wording()[name]).rests_on == feature.key)
+    return ".".join(one.remedy for one in (*resting, feature))

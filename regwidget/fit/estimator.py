@@ -27,6 +27,8 @@ class Feature(NamedTuple):
     """The same, for a model that has it already. It can cite the `random` term."""
     instead: str = ""
     """What else `diagnose` offers to the same end."""
+    rests_on: str = ""
+    """The key of a feature that cannot be given up before this one is."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -62,7 +62,8 @@ class _Poisson:
             both = self.within.reweighted(self.working_weights).demean(np.column_stack([basis, values]))
             basis, rest = both[:, :-1], both[:, -1]
         weighted = basis.T * self.working_weights
-        return np.asarray(values - rest + basis @ np.linalg.lstsq(weighted @ basis, weighted @ rest)[0])
+        slopes = np.linalg.lstsq(weighted @ basis, weighted @ rest, rcond=None)[0]
+        return np.asarray(values - rest + basis @ slopes)
 
     def moved(self, change: Floats) -> "_Poisson":
         return replace(self, predictor=self.predictor + change)

@@ -85,8 +85,8 @@ def test_separation_by_one_level_is_blamed_on_its_factor(found, terms, drops):
     assert blamed in ("habitat", "C(habitat, Sum)")
     assert finding.suggestions[0].remedy == "firth"
     assert [one.arguments[0] for one in finding.suggestions[1:]] == drops
-    for one in finding.suggestions:
-        assert found(remedied(d, one))["separation"].severity == "ok"
+    after = [found(remedied(d, one))["separation"].severity for one in finding.suggestions]
+    assert after == ["note", *["ok"] * len(drops)]  # Firth's estimate is finite, but the data stay separated.
 
 
 def test_complete_separation_says_what_can_be_done(found):

@@ -25,7 +25,7 @@ _UNDO = "remedy.firth(False)"
 class Firth(WithFamily):
     requires = ("firth",)
     allows = GeneralizedLinear.allows
-    introduces = (Feature("firth", "Firth's estimate", "remedy.firth()", _UNDO),)
+    introduces = (Feature("firth", "Firth's estimate", "remedy.firth()", _UNDO, rests_on="family"),)
     order = 6
     copies = 6.0
 

@@ -30,7 +30,9 @@ class ZeroInflated(Estimator):
 
     requires = ("zeros",)
     allows = ("family", "weights", "frequencies", "sandwich", "leverage", "bootstrap", "cluster bootstrap")
-    introduces = (Feature("zeros", "zero inflation", "zeros=", "remedy.zero_inflation(False)"),)
+    introduces = (
+        Feature("zeros", "zero inflation", "zeros=", "remedy.zero_inflation(False)", rests_on="family"),
+    )
     copies = 4.0
     order = 20
 

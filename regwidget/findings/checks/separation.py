@@ -62,10 +62,11 @@ def _separated(fit: Projection, cases: Ints) -> Finding:
     # The notice ends in the shortest of advice, which is given in full here.
     message = message.rpartition(" Drop or coarsen")[0] or message
     offers = list(allowed(fit, [FIRTH]))
+    tests = f" {_TESTS}" * (fit.design.specification.vcov is None)
     if offers:
-        message += f" {_FIRTH} {_LEAK}"
+        message += f" {_FIRTH} {_LEAK}{tests}"
     else:
-        message += f" {_WAYS}" + f" {_TESTS}" * (fit.design.specification.vcov is None)
+        message += f" {_WAYS}{tests}"
         if fit.traits.binomial and fit.traits.link != "logit" and not fit.traits.estimated_dispersion:
             message += " With the logit link, remedy.firth() gives finite estimates."
     offers += [Suggestion(f"Drop {term.name}", "drop", (term.name,)) for term in _cures(fit)]
