@@ -1,7 +1,7 @@
 import { deepEqual, equal } from "node:assert/strict";
 import { test } from "node:test";
 import "./fake-document";
-import { crisp, Font, oneLine, roundPixels } from "../src/chart/svg";
+import { crisp, oneLine, roundPixels } from "../src/chart/svg";
 import { valueAt } from "../src/lab/point-editor";
 import { formatCount } from "../src/ui/format";
 import { axis } from "./scenes";
@@ -17,21 +17,6 @@ test("pixels keep two decimals, and thin lines lie in the middle of one", () => 
 
 test("text loses what XML forbids, and keeps whole emoji", () => {
   equal(oneLine("a\n\t b\u0000c\ud83d d😀"), "a b c d😀");
-});
-
-test("text that is too wide is cut between letters, with an ellipsis", () => {
-  const font = new Font("serif", 10);
-  equal(font.fit("income", 36), "income");
-  equal(font.fit("income", 35), "inco…");
-  equal(font.fit("New York", 30), "New…");
-  equal(font.fit("😀😀😀😀", 18), "😀😀…");
-  equal(font.fit("income", 0), "…");
-});
-
-test("a number is kept whole or left out", () => {
-  const font = new Font("serif", 10);
-  const cuts = new Set(Array.from({ length: 130 }, (_, room) => font.fit("a −41.9 b 1,200e-3 c", room)));
-  deepEqual([...cuts], ["…", "a…", "a −41.9…", "a −41.9 b…", "a −41.9 b 1,200e-3…", "a −41.9 b 1,200e-3 c"]);
 });
 
 test("a dragged point gets four digits of its axis, and stays inside it", () => {

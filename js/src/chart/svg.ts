@@ -1,6 +1,5 @@
 /** SVG elements, and text that is measured before it is set. */
 
-import { splitAtNumbers } from "../numbers";
 import { contextOf } from "./palette";
 
 export type Attributes = Record<string, string | number | null>;
@@ -42,21 +41,6 @@ export class Font {
     ruler ??= contextOf(document.createElement("canvas"));
     ruler.font = `${this.size}px ${this.family}`;
     return ruler.measureText(text).width;
-  }
-
-  /** The text on one line, cut with an ellipsis where it is wider than `room`, but never within a number. */
-  fit(text: string, room: number): string {
-    const line = oneLine(text.slice(0, 400));
-    if (this.width(line) <= room) return line;
-    const letters = splitAtNumbers(line).flatMap((piece, place) => (place % 2 ? [piece] : [...piece]));
-    const cut = (count: number) => `${letters.slice(0, count).join("").trimEnd()}…`;
-    let [fits, fails] = [0, letters.length];
-    while (fails - fits > 1) {
-      const middle = (fits + fails) >> 1;
-      if (this.width(cut(middle)) <= room) fits = middle;
-      else fails = middle;
-    }
-    return cut(fits);
   }
 
   /** Text whose middle is at height `y`, turned about (x, y) by `angle` degrees. */

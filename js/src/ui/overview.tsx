@@ -4,6 +4,7 @@ import type { Finding } from "../protocol";
 import { SEVERITIES } from "./findings";
 import { useAnswer, useStore } from "./hooks";
 import { IconButton } from "./icons";
+import { Shortened } from "./shortened";
 
 /** Undefined until they are those of the model on screen. */
 function useFindings(): Finding[] | undefined {
@@ -13,7 +14,7 @@ function useFindings(): Finding[] | undefined {
 }
 
 /** It has its room from the start, so that no point moves when it arrives. */
-export function Verdict({ name }: { name: string }) {
+export function Verdict({ name, width }: { name: string; width: number }) {
   const { store, state } = useStore();
   const findings = useFindings();
   // A pinned panel has none, but its axes stay level with the others'.
@@ -35,7 +36,8 @@ export function Verdict({ name }: { name: string }) {
       title={finding.message}
       onClick={() => store.do("tab", { tab: "findings" })}
     >
-      <span class="rw-severity">{SEVERITIES[finding.severity]}</span> <span>{finding.verdicts[name]}</span>
+      <span class="rw-severity">{SEVERITIES[finding.severity]}</span>{" "}
+      <Shortened text={finding.verdicts[name]} peers={state.model.columns} width={width} />
     </button>
   );
 }

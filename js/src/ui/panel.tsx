@@ -137,7 +137,7 @@ export function Panel(props: Props) {
           <span class="rw-whole">{first?.text}</span>
         </div>
         {brief ? (
-          <Verdict name={name} />
+          <Verdict name={name} width={size[0]} />
         ) : (
           <div class="rw-without" data-stale={stale} title={second}>
             {second && <Whole text={`without: ${second}`} />}
