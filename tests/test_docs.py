@@ -62,7 +62,7 @@ fit = smf.ols("prestige ~ income", duncan).fit()
 shell = InteractiveShell.instance(user_ns={{"duncan": duncan, "fit": fit}})
 results = [shell.run_cell(line) for line in {lines!r}]
 assert all(result.success for result in results)
-assert [result.result.tab for result in results[1:3]] == ["residuals", "influence"]
+assert [result.result.tab for result in results[1:3]] == ["overview", "influence"]
 """
     done = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True, check=False)
     assert done.returncode == 0, done.stdout + done.stderr
