@@ -33,8 +33,8 @@ def anova(fit: Refittable, terms: Terms = None, *, type: int = 2) -> pd.DataFram
     terms : str or list of str, optional
         The terms to test. All by default.
     type : {2, 3}, default 2
-        With 3, the interactions stay in, and a term's effect is averaged with equal weights over the levels
-        of the factors that it interacts with, however the model codes them. A number is held at zero.
+        With 3, the interactions stay in, and a term's effect is averaged with equal weights over the
+        levels of the factors that it interacts with, however they are coded. A number is held at zero.
 
     Returns
     -------

@@ -32,7 +32,7 @@ from regwidget.scene.formatting import format_number
     needs=Hazards,
 )
 def schoenfeld(fit: Hazards, options: PlotOptions, terms: Terms = None, *, scale: str = "km") -> Scene:
-    """Plot the scaled Schoenfeld residuals of Cox's model against time, with tests of proportional hazards.
+    """Plot the scaled Schoenfeld residuals against time, with tests of proportional hazards.
 
     A censored case has no such residual, and so no point.
 
