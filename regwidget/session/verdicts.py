@@ -38,7 +38,13 @@ _WORDS = {
     "leverage": ("cases of leverage 1", ""),
 }
 # These are of the whole model, and name the term at fault, which need not be the one on screen.
-_LOCATED = {"linearity": "in", "variance": "by", "proportional_hazards": "of", "weak_instruments": "for"}
+_LOCATED = {
+    "linearity": "in",
+    "variance": "by",
+    "proportional_hazards": "of",
+    "proportional_odds": "for",
+    "weak_instruments": "for",
+}
 _FACTS = ("singular", "leverage", "family")
 """Any other note is of a fault that may be chance, or slight, or the symptom of another."""
 _SEVERITIES = ("problem", "note", "ok")
@@ -65,8 +71,15 @@ def _text(finding: Finding, fit: Fit) -> str:
         return fine
     if finding.message.startswith("This check could not be run"):
         return f"Not checked for {fault}"
-    if finding.check in _LOCATED and finding.panel and fit.design.find_term(finding.panel):
-        fault += f" {_LOCATED[finding.check]} {finding.panel}"
+    if finding.check in _LOCATED and (term := _term(finding, fit)):
+        fault += f" {_LOCATED[finding.check]} {term}"
     if finding.severity == "note" and finding.check not in _FACTS:
         return f"Possible {fault}"
     return fault[0].upper() + fault[1:]
+
+
+def _term(finding: Finding, fit: Fit) -> str | None:
+    """The term or coefficient that the finding's own plot would open on."""
+    terms = finding.options.get("terms")
+    name = finding.panel or (terms[0] if isinstance(terms, list | tuple) and len(terms) == 1 else "")
+    return name if name in fit.design.names or (name and fit.design.find_term(name)) else None

@@ -8,6 +8,7 @@ from regwidget import findings
 from regwidget.numerics.batches import Unfinished
 from regwidget.plots.distribution import qq
 from regwidget.scene.formatting import format_number
+from tests.estimators.contract.examples import EXAMPLES, fatalities
 
 USUAL = ["residuals", "qq", "scale_location", "influence"]
 MINISTER = 5
@@ -34,6 +35,12 @@ def test_a_textbooks_fault_is_the_verdict_of_its_panel(browse, formula, name, fa
     assert list(said.keys() ^ set(page.scene["judged"])) == []
     assert said[panel][0] == "problem"
     assert said[panel][1].startswith(text)
+
+
+def test_a_verdict_names_the_term_at_fault_though_the_panel_shows_another(browse):
+    page = browse(EXAMPLES["CumulativeLink"](fatalities()).focus_on("unemp"))
+    assert page.session.pinned[2].panel == "unemp"
+    assert verdicts(page)["proportional_odds"] == ("note", "Possible unequal slopes for beertax")
 
 
 def test_a_verdict_follows_the_model_and_is_withheld_from_a_preview(browse, duncan):
