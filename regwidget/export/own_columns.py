@@ -23,8 +23,10 @@ from regwidget.scene import Suggestion
 
 def own_columns(design: Design) -> list[str]:
     """Those of the formula, the weights, the offset, the time and the clusters, in the table's order."""
-    table = design.table
-    named = columns_named(table, model_texts(design.specification)) | {
+    table, formula = design.table, design.specification.formula
+    # Written out afresh, since `y ~ . - id` names a column only to leave it out.
+    plain = replace(design.specification, formula=formula.with_response(formula.response))
+    named = columns_named(table, model_texts(plain)) | {
         name for term in design.terms for name in term.variables
     }
     return [name for name in table.names if name in named]

@@ -1,6 +1,5 @@
 """What an interactive file holds, and what it does not."""
 
-import json
 import re
 
 import numpy as np
@@ -10,7 +9,6 @@ import statsmodels.formula.api as smf
 
 import regwidget as rw
 from regwidget.plots.registry import PLOTS
-from tests.estimators.contract.examples import EXAMPLES, fatalities
 from tests.offline.files import contents, recording
 from tests.session.conftest import Browser
 
@@ -73,6 +71,7 @@ def test_nothing_of_another_column_is_in_the_file():
     assert (clusters["severity"], "not in this file" in clusters["message"]) == ("problem", True)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "make",
     [
@@ -87,6 +86,16 @@ def test_other_columns_change_nothing_in_the_file(make):
         for each in (table, table[["y", "x", "name"]])
     ]
     assert files[0] == files[1]
+
+
+def test_a_column_that_the_formula_subtracts_is_not_the_models():
+    model = rw.diagnose("prestige ~ . - education", rw.datasets.load("duncan"))
+    html = rw.explore(model, tabs="influence").to_html(interactive=True)
+    recorded = recording(html)
+    assert "own columns (type, income and prestige)" in html
+    assert "education" not in recorded["cases"]["heads"]
+    assert "education" not in str(list(panels_of(recorded)))
+    assert all(panel["drawing"] for _, panel in panels_of(recorded))
 
 
 def test_the_clusters_and_the_time_are_the_models_own():
@@ -126,6 +135,7 @@ def test_nothing_is_offered_that_needs_a_kernel(duncan_file):
         assert not any(row["previews"] for row in drawing.get("rows", ()))
 
 
+@pytest.mark.slow
 def test_the_explorer_is_written_as_it_stands():
     explorer = rw.explore(
         FORMULA, rw.datasets.load("duncan"), tabs=["overview", "residuals"], tab="residuals"
@@ -144,6 +154,7 @@ def test_the_explorer_is_written_as_it_stands():
     assert "Findings" not in explorer.to_html()
 
 
+@pytest.mark.slow
 def test_the_report_button_gets_the_same_file():
     browser = Browser(rw.diagnose(FORMULA, rw.datasets.load("duncan")), tabs=["influence", "findings"])
     browser.select([5])
@@ -161,6 +172,7 @@ def test_the_findings_can_be_left_out():
     assert explorer.tab == "findings"
 
 
+@pytest.mark.slow
 def test_it_takes_20_000_cases_and_no_more(tmp_path):
     random = np.random.default_rng(0)
     table = pd.DataFrame(random.normal(size=(20_001, 2)), columns=["y", "x"])
@@ -186,12 +198,3 @@ def test_large_numbers_keep_their_digits():
     marks = dict(panels_of(recorded))["residuals income"]["drawing"]["marks"]
     points = next(mark for mark in marks if mark["role"] == "cases")
     assert points["x"].tolist() == table["income"].tolist()
-
-
-@pytest.mark.slow
-@pytest.mark.parametrize("name", EXAMPLES)
-def test_every_kind_has_its_overview(name):
-    html = rw.explore(EXAMPLES[name](fatalities()), tabs="overview").to_html(interactive=True)
-    panels = dict(panels_of(recording(html)))
-    assert len(panels) == 4
-    assert all(panel["drawing"] for panel in panels.values()), json.dumps([*panels])

@@ -15,11 +15,14 @@ def shareable(whole: Answer, narrow: Answer | None) -> Answer:
     known = _sentences(narrow["message"]) if narrow else []
     said = _sentences(whole["message"])
     kept = [sentence for sentence in said if sentence in known]
-    shared = whole | {"suggestions": []}
+    shared: Answer = whole | {"suggestions": []}
     if kept == said:
         return shared
     rest = _WITHHELD.format("The rest of this finding" if kept else "This finding")
-    return shared | {"message": " ".join([*kept, rest]), "plot": None, "panel": None}
+    shared["message"] = " ".join([*kept, rest])
+    if not narrow or (narrow["plot"], narrow["panel"]) != (whole["plot"], whole["panel"]):
+        shared |= {"plot": None, "panel": None}
+    return shared if narrow and narrow["cases"] == whole["cases"] else shared | {"cases": ""}
 
 
 def _sentences(text: str) -> list[str]:

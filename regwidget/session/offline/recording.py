@@ -183,7 +183,8 @@ class Recorder:
             if shared["plot"] in self._recording["plots"]:
                 screen = self._screen_of(PLOTS.entries[shared["plot"]], finding.options)
             shared |= {"plot": None, "panel": None} if screen is None else {}
-            recorded.append({"finding": shared, "screen": screen, "cases": finding.cases.astype(np.int32)})
+            cases = finding.cases if shared["cases"] else finding.cases[:0]
+            recorded.append({"finding": shared, "screen": screen, "cases": cases.astype(np.int32)})
         self._recording["findings"] = recorded
 
     def _screen_of(self, kind: PlotKind, options: Mapping[str, Any]) -> int | None:
