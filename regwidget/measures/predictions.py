@@ -38,7 +38,7 @@ def predictions(
     values = compute(None) if data is None else of_new_rows(fit, data, compute, skipped)
     warnings = [] if interval is None else list(_doubts(fit, interval, values))
     if data is not None and interval is None and fit.aliases and (lost := np.isnan(values).any(axis=0)).any():
-        warnings.append(_for_want_of_estimates(fit, "prediction", lost))
+        warnings.append(_for_want_of_estimates(fit, "prediction", int(lost.sum())))
     if data is not None and skipped is None:
         warnings += _by_the_pipeline(fit, data)
     notes = []
@@ -119,9 +119,9 @@ def _values(fit: Fit, interval: str | None, level: float, data: pd.DataFrame | N
     return np.vstack([fit.fitted if data is None else found.mean(found.predictor), limits])
 
 
-def _for_want_of_estimates(fit: Fit, what: str, rows: Mask) -> str:
+def _for_want_of_estimates(fit: Fit, what: str, count: int) -> str:
     sentence = (
-        f"There is no {what} for {counted(int(rows.sum()), 'row')}. A row that needs a coefficient which "
+        f"There is no {what} for {counted(count, 'row')}. A row that needs a coefficient which "
         "cannot be estimated has none, like one with a missing value."
     )
     return " ".join([sentence, *fit.alerts[:1]])
@@ -130,7 +130,7 @@ def _for_want_of_estimates(fit: Fit, what: str, rows: Mask) -> str:
 def _doubts(fit: Fit, interval: str, values: Floats) -> Iterator[str]:
     errors, unknown = fit.design.specification.vcov, np.isnan(values).any(axis=0)
     if fit.aliases and unknown.any():
-        yield _for_want_of_estimates(fit, "interval", unknown)
+        yield _for_want_of_estimates(fit, "interval", int(unknown.sum()))
     elif lacking := int((unknown & ~np.isnan(values[0])).sum()):
         yield (
             f"There is no interval for {counted(lacking, 'row')}, for want of a variance: a weight is "
