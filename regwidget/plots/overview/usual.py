@@ -75,7 +75,7 @@ def _wanted(fit: Influence, focus: Focus) -> Iterator[_Wanted]:
             yield _Wanted("qq", checks, None, {"envelope": envelope})
         elif _is_binary(fit):
             yield _Wanted("calibration", ("linearity", "interaction"))
-        else:
+        elif fit.sample.frequencies is None:
             yield _Wanted("simulated_residuals", ("distribution", "overdispersion"))
         yield _Wanted("random_effects", ("singular", "group_influence"))
         yield _Wanted("first_stage", ("weak_instruments", "first_stage"))
