@@ -30,7 +30,7 @@ OF_POWERS = "power_transform plot.box_cox plot.inverse_response"
 OF_COLLINEARITY = "collinearity condition_indices plot.collinearity"
 OF_TERMS = "plot.added_variable plot.ceres plot.component_residual plot.term_leverage"
 OF_FITTED_VALUES = """plot.binned_residuals plot.effect plot.index plot.marginal_model plot.residuals
-    plot.response plot.simulated_residuals plot.calibration plot.roc plot.rootogram"""
+    plot.response plot.simulated_residuals plot.calibration plot.roc plot.rootogram plot.overview"""
 IN_ORDER = "test.durbin_watson test.ljung_box test.trend plot.autocorrelation plot.lag plot.sequence"
 # These need a residual to spare, as a studentized residual does.
 OF_ERRORS = f"""{OF_NORMALITY} {OF_SPREAD} {OF_POWERS} {IN_ORDER} test.runs test.box_tidwell test.cook
