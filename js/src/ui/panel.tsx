@@ -133,7 +133,7 @@ export function Panel(props: Props) {
               <Whole text={panel.title} />
             </b>
           )}{" "}
-          {first && `${first.label}: `}
+          {first && <Whole text={`${first.label}: `} />}
           <span class="rw-whole">{first?.text}</span>
         </div>
         {brief ? (

@@ -14,6 +14,8 @@ import { type Hover, Tooltip } from "./tooltip";
 
 /** The height of the least heading. */
 const TRIM = 30;
+/** What a caption may take from a chart of the overview, which is worth keeping on one page. */
+const SLACK = 20;
 
 interface Props {
   scene: Scene;
@@ -39,7 +41,8 @@ export function Panels({ scene, tool, theme, sought, shows }: Props) {
   // The trim only grows until the room or the panels change, or the pages might never come to rest.
   const key = JSON.stringify([width, scene.panels]);
   const room = { width, height, trim: measured.key === key ? measured.trim : TRIM };
-  const trimmed = (trim: number) => {
+  const trimmed = (taken: number) => {
+    const trim = taken - (scene.brief && taken > TRIM + SLACK ? SLACK : 0);
     if (alone < 0 && trim > room.trim)
       setMeasured((old) => (old.key === key && old.trim >= trim ? old : { key, trim }));
   };

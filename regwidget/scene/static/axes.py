@@ -27,7 +27,14 @@ class _Locator(ticker.Locator):
 
 
 def set_up_axis(
-    axes: Axes, panel: Panel, side: Side, inches: float, *, titled: bool, peers: tuple[str, ...] = ()
+    axes: Axes,
+    panel: Panel,
+    side: Side,
+    inches: float,
+    *,
+    titled: bool,
+    shared: bool = False,
+    peers: tuple[str, ...] = (),
 ) -> None:
     """Set up one axis, which will be about `inches` long."""
     scale, axis = (panel.x, axes.xaxis) if side == "x" else (panel.y, axes.yaxis)
@@ -41,7 +48,7 @@ def set_up_axis(
         for label, row in zip(axis.get_ticklabels(), panel.rows, strict=True):
             label.set_fontweight("bold" if row.heading else "normal")
     elif scale.levels:
-        _levels(axis, scale, side, inches)
+        _levels(axis, scale, side, inches, 10 if shared else 18 if side == "x" else 28)
     elif is_calendar(scale, low, high):
         locator: Any = dates.AutoDateLocator(minticks=2, maxticks=max(6, int(inches * 2)))  # type: ignore[no-untyped-call]
         axis.set_major_locator(locator)
@@ -56,16 +63,18 @@ def set_up_axis(
     else:
         axis.grid(visible=True, color=GRID, linewidth=0.5, linestyle="-")
     if titled:
-        title = wrapped_name(scale.title, inches + 0.2, 3, peers)
+        # The cells of a matrix have no gap into which a title could reach.
+        room = 0.85 * inches if shared else inches + 0.2 * (side == "y")
+        title = wrapped_name(scale.title, room, 3, peers)
         axis.set_label_text(title, **text_style(size=NORMAL))
     else:
         axis.set_tick_params(label1On=False, length=0)
         axis.get_offset_text().set_visible(False)
 
 
-def _levels(axis: Any, scale: Axis, side: Side, inches: float) -> None:
+def _levels(axis: Any, scale: Axis, side: Side, inches: float, letters: int) -> None:
     shown = ticks_up_to(scale, 0, len(scale.levels or ()), max(inches * 7.5, 1))
-    texts = [shortened(text, 18 if side == "x" else 28, shown.values()) for text in shown.values()]
+    texts = [shortened(text, letters, shown.values()) for text in shown.values()]
     turn: dict[str, Any] = {}
     if side == "x" and (max(map(len, texts)) + 1) * 0.07 > inches / len(texts):
         angle = 45 if inches / len(texts) > 0.18 else 90

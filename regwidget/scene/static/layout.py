@@ -100,8 +100,8 @@ def _panel(
     axes.set_axisbelow(True)
     if panel.marks or shared:
         with np.errstate(all="ignore"):
-            set_up_axis(axes, panel, "x", inner[0], titled=titled[0], peers=peers)
-            set_up_axis(axes, panel, "y", inner[1], titled=titled[1], peers=peers)
+            set_up_axis(axes, panel, "x", inner[0], titled=titled[0], shared=shared, peers=peers)
+            set_up_axis(axes, panel, "y", inner[1], titled=titled[1], shared=shared, peers=peers)
             draw(axes, panel, min(inner))
     else:
         axes.set_axis_off()
