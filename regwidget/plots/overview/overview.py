@@ -90,9 +90,10 @@ def _scene(pin: Pin, fit: Fit, options: PlotOptions) -> Scene:
 
 def _checked(pins: object) -> list[Pin]:
     given = [pins] if isinstance(pins, Pin) or not isinstance(pins, Iterable) else list(pins)
-    if not all(isinstance(pin, Pin) for pin in given):
+    sound = [pin for pin in given if isinstance(pin, Pin)]
+    if len(sound) < len(given):
         raise RegwidgetError("pins takes an explorer's pinned panels: d.plot.overview(pins=ex.pinned).")
-    return given
+    return sound
 
 
 def _title(plot_name: str) -> str:
