@@ -137,7 +137,7 @@ def test_a_bqplot_figure_is_linked_both_ways(notebook):
     view.drag((left, box["y"] + 2), (right, box["y"] + box["height"] - 2), release=False)
     view.part("comparison").get_by_text("0.867").wait_for()
     assert notebook.value("ex.selected") == ["minister", "conductor"]
-    assert view.release().lit == [2, 2, 2]
+    assert view.release().lit == [2] * 4
 
 
 def test_a_logistic_regression(notebook):

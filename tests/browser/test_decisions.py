@@ -98,7 +98,7 @@ def test_a_click_on_the_sensitivity_plot_selects_its_set(notebook):
 
 def test_the_menu_and_a_correction(notebook):
     view = notebook.explore('"prestige ~ income + education", rw.datasets.load("duncan")')
-    view.click("residuals", MINISTER).press("Correct…")
+    view.tab("residuals").click("income", MINISTER).press("Correct…")
     view.root.get_by_label("Column to correct").select_option(label="income")
     view.root.get_by_label("Right value").fill("71")
     view.press("Preview").press("Apply")

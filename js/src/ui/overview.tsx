@@ -28,8 +28,10 @@ export function Verdict({ name, width }: { name: string; width: number }) {
     );
   }
   return (
+    // biome-ignore lint/a11y/useSemanticElements: it leads to another tab, which has no address
     <button
       type="button"
+      role="link"
       class="rw-verdict"
       data-role="verdict"
       data-severity={finding.severity}
@@ -52,8 +54,10 @@ export function OtherProblems() {
   if (!others?.length) return null;
   const checks = others.map(({ check }) => check.replaceAll("_", " ")).join(", ");
   return (
+    // biome-ignore lint/a11y/useSemanticElements: it leads to another tab, which has no address
     <button
       type="button"
+      role="link"
       class="rw-verdict rw-others"
       data-role="other-problems"
       data-severity="problem"
