@@ -41,7 +41,8 @@ export function CoefficientTable({ block, level, partial, after }: Props) {
   const [ranked, setRanked] = useState(false);
   const [first, setFirst] = useState(0);
 
-  const all = coefficientsOf(block, level);
+  // The page is drawn several times for each step of a brush, and the numbers change in only one of them.
+  const all = useMemo(() => coefficientsOf(block, level), [block, level]);
   const paired = sides.length > 1;
   const long = all.length > LONGEST_UNPAGED;
   const sought = long ? search.trim().toLowerCase() : "";
@@ -51,6 +52,7 @@ export function CoefficientTable({ block, level, partial, after }: Props) {
   const { rows, choose, table } = useFocusRows(found);
   const start = long ? Math.floor(Math.max(0, Math.min(first, rows.length - 1)) / PAGE) * PAGE : 0;
   const page = long ? rows.slice(start, start + PAGE) : rows;
+  const order = JSON.stringify(page.map(({ name }) => name));
   /** The one row that Tab stops at. The arrows reach the others. */
   const stop = page.find(({ choosable }) => choosable)?.name;
 
@@ -60,12 +62,47 @@ export function CoefficientTable({ block, level, partial, after }: Props) {
   const heads = tested
     ? [estimate, ratios ? "SE of log" : "SE", `${Number((100 * level).toPrecision(6))}% interval`, "p"]
     : sides.map(({ head }) => (paired ? head : estimate));
-  const spare = width - widthOfNumbers(heads, page, font);
+  const numbers = useMemo(() => widthOfNumbers(heads, page, font), [block, order, font, tested]);
+  const spare = width - numbers;
   const inline =
     !tested || (!paired && page.every(({ name, focus }) => font.width(name) * (focus ? 1.18 : 1) < spare));
   const bars = spare >= LEAST_BAR;
   const overturned = all.filter(({ flags, same }) => same && flags.length).length;
   const colour = (side: number) => (side || after ? "rw-after" : undefined);
+  const bodies = useMemo(
+    () =>
+      page.map((row) => (
+        // biome-ignore lint/a11y/useKeyWithClickEvents: the keys press the row's button, whose click comes here
+        <tbody
+          key={row.name}
+          data-coefficient={row.name}
+          data-focus={row.focus}
+          data-choosable={row.choosable}
+          onClick={row.choosable ? (event) => choose(row.name, event) : undefined}
+        >
+          <tr>
+            <th scope={inline ? "row" : "rowgroup"} colSpan={inline ? 1 : 5}>
+              <Name row={row} stop={row.name === stop} />
+            </th>
+            {inline &&
+              sides.map((_, side) => (
+                <Numbers key={side} row={row} side={side} tested={tested} colour={colour(side)} />
+              ))}
+          </tr>
+          {!inline &&
+            sides.map(({ head }, side) => (
+              <tr key={side} class={colour(side)}>
+                <th scope="row" class="rw-drawn">
+                  <span class="rw-unseen">{head}</span>
+                  {bars && <Interval sides={row.sides} side={side} ratio={row.ratio} />}
+                </th>
+                <Numbers row={row} side={side} tested={tested} colour={colour(side)} />
+              </tr>
+            ))}
+        </tbody>
+      )),
+    [block, order, inline, bars, tested, after],
+  );
   return (
     <div ref={box}>
       {long && (
@@ -139,36 +176,7 @@ export function CoefficientTable({ block, level, partial, after }: Props) {
             ))}
           </tr>
         </thead>
-        {page.map((row) => (
-          // biome-ignore lint/a11y/useKeyWithClickEvents: the keys press the row's button, whose click comes here
-          <tbody
-            key={row.name}
-            data-coefficient={row.name}
-            data-focus={row.focus}
-            data-choosable={row.choosable}
-            onClick={row.choosable ? (event) => choose(row.name, event) : undefined}
-          >
-            <tr>
-              <th scope={inline ? "row" : "rowgroup"} colSpan={inline ? 1 : 5}>
-                <Name row={row} stop={row.name === stop} />
-              </th>
-              {inline &&
-                sides.map((_, side) => (
-                  <Numbers key={side} row={row} side={side} tested={tested} colour={colour(side)} />
-                ))}
-            </tr>
-            {!inline &&
-              sides.map(({ head }, side) => (
-                <tr key={side} class={colour(side)}>
-                  <th scope="row" class="rw-drawn">
-                    <span class="rw-unseen">{head}</span>
-                    {bars && <Interval sides={row.sides} side={side} ratio={row.ratio} />}
-                  </th>
-                  <Numbers row={row} side={side} tested={tested} colour={colour(side)} />
-                </tr>
-              ))}
-          </tbody>
-        ))}
+        {bodies}
       </table>
       {!rows.length && <p class="rw-hint">No coefficient has that in its name.</p>}
     </div>
