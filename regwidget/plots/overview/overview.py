@@ -40,6 +40,8 @@ def overview(fit: Influence, options: PlotOptions, *, pins: Iterable[Any] | None
 
     Parameters
     ----------
+    terms : None
+        This plot is of the whole model, and takes no terms.
     pins : list, optional
         The panels to show in their place: an explorer's `pinned`, or a part of it.
 
