@@ -4,6 +4,7 @@ Only renderers do this: a plot's data keep their missing values.
 """
 
 from dataclasses import replace
+from typing import TypeGuard
 
 import numpy as np
 
@@ -27,7 +28,7 @@ def with_edges(panel: Panel) -> Panel:
     return panel
 
 
-def _is_excluded(mark: Mark) -> bool:
+def _is_excluded(mark: Mark) -> TypeGuard[Points]:
     return isinstance(mark, Points) and mark.role == "excluded"
 
 
@@ -44,12 +45,12 @@ def _with_strip(panel: Panel, side: Side) -> Panel:
     # Limits that the plot has fixed may be those of other panels too, so the strip is then their margin.
     start, end = (0.0, 2 * _INSET) if axis.limits else (-_STRIP, 0.0)
     low, middle, border = (_along(panel, side, share) for share in (start, (start + end) / 2, end))
-    marks = [
-        replace(mark, **{side: np.where(np.isnan(values := getattr(mark, side)), middle, values)})
-        if _is_excluded(mark)
-        else mark
-        for mark in panel.marks
-    ]
+
+    def placed(mark: Points) -> Points:
+        x, y = (np.where(np.isnan(values), middle, values) for values in (mark.x, mark.y))
+        return replace(mark, x=x) if side == "x" else replace(mark, y=y)
+
+    marks = [placed(mark) if _is_excluded(mark) else mark for mark in panel.marks]
     rule = Rule("reference", side, border, "no value")
     axis = replace(axis, limits=(low, limits(panel, side)[1]))
     return replace(panel, marks=(rule, *marks), **{side: axis})

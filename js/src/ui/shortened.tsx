@@ -1,3 +1,4 @@
+import { greatest } from "d3-array";
 import { useLayoutEffect, useRef } from "preact/hooks";
 import { shortened } from "../chart/shorten";
 import { Font } from "../chart/svg";
@@ -9,7 +10,7 @@ interface Props {
   width: number;
 }
 
-/** A line that loses the middle of a long name, and not its end. A screen reader gets all of it. */
+/** A line whose longest name, one of `peers`, is shortened before its other words. A screen reader gets all of it. */
 export function Shortened({ text, peers, width }: Props) {
   const line = useRef<HTMLSpanElement>(null);
   useLayoutEffect(() => {
@@ -20,7 +21,12 @@ export function Shortened({ text, peers, width }: Props) {
     if (scrollWidth <= clientWidth) return;
     const { fontFamily, fontSize } = getComputedStyle(shown);
     const font = new Font(fontFamily, Number.parseFloat(fontSize));
-    shown.dataset.text = shortened(text, (short) => font.width(short) < clientWidth - 2, peers);
+    const fits = (short: string) => font.width(short) < clientWidth - 2;
+    const named = peers.filter((peer) => text.includes(peer));
+    const name = greatest(named, ({ length }) => length) ?? text;
+    const withName = (short: string) => text.replace(name, () => short);
+    const kept = withName(shortened(name, (short) => fits(withName(short)), peers));
+    shown.dataset.text = fits(kept) ? kept : shortened(text, fits, peers);
   }, [text, width]);
   return (
     <span class="rw-shortened" ref={line}>
