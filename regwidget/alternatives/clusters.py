@@ -58,6 +58,7 @@ def _is_plausible(fit: Fit, grouping: Grouping) -> bool:
         return all(term.variables == (name,) for term in terms)
     if 2 * sizes.max() > fit.sample.size:  # as an amount is that is mostly zero
         return False
-    in_runs = np.count_nonzero(np.diff(grouping.codes)) < grouping.count
+    # A measurement by which the table is sorted comes in runs too, but many of its values occur once.
+    in_runs = np.count_nonzero(np.diff(grouping.codes)) < grouping.count and np.mean(sizes == 1) < 1 / 3
     balanced = sizes.min() > 1 and np.mean(sizes == np.median(sizes)) > 0.7
     return bool(_IDENTIFIERS.search(name) or in_runs or balanced)
