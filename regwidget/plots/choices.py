@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 
 from regwidget.caching import remembered
-from regwidget.errors import one_of
+from regwidget.design.variables import variable_of
+from regwidget.errors import RegwidgetError, one_of
 from regwidget.fit import Fit
 from regwidget.formula import Expression
 from regwidget.formula.values import is_date, is_number
@@ -46,7 +47,10 @@ def positive(fit: Fit, names: Iterable[str]) -> list[str]:
     """Those of the variables that have enough positive numbers for a log scale."""
 
     def has_logs(name: str) -> bool:
-        variable = fit.whole.variable(name)
+        try:
+            variable = variable_of(fit.design, name)
+        except RegwidgetError:
+            return False
         values = variable.values[variable.values > 0]
         return variable.levels is None and not variable.dates and len(values) > 2 and np.ptp(values) > 0
 

@@ -338,7 +338,7 @@ def test_text_keeps_clear_of_other_text_and_of_the_edges(chart):
     texts, boxes = chart.texts("text"), chart.boxes(".rw-chart-text")
     assert len(texts) == 11
     assert "<b>origin</b>" in texts
-    assert sum(text.endswith("…") for text in texts) == 1
+    assert sum("…" in text for text in texts) == 1
     assert overlaps(boxes) == []
     (frame,) = chart.boxes(".rw-chart-surface")
     assert all(frame["left"] <= box["left"] and box["right"] <= frame["right"] for box in boxes)
