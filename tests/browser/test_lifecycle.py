@@ -114,7 +114,7 @@ def test_two_pages_on_one_kernel_stay_in_step(own, chromium, jupyter):
         page.goto(address(jupyter, own.name, "-second"))
         other = first_view(page)
         assert_refit(other, DISTRICT)
-        other.tab("residuals").click("single", 1)
+        other.tab("overview").click("residuals", 1)
         assert_refit(view, 1)
         assert view.panels == other.panels
         brush_the_district(view)
