@@ -155,6 +155,14 @@ def test_the_explorer_is_written_as_it_stands():
 
 
 @pytest.mark.slow
+def test_the_overviews_notes_are_in_the_side_column_only():
+    ex = rw.explore("Reaction ~ Days + (1 | Subject)", rw.datasets.load("sleepstudy"), tabs="overview")
+    recorded = recording(ex.to_html(interactive=True))
+    scene = recorded["screens"][recorded["tabs"]["overview"]]["view"]["scene"]
+    assert "shrunk" in scene["sideNotes"][0]
+    assert scene["notes"] == []
+
+
 def test_the_report_button_gets_the_same_file():
     browser = Browser(rw.diagnose(FORMULA, rw.datasets.load("duncan")), tabs=["influence", "findings"])
     browser.select([5])

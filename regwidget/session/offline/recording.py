@@ -209,7 +209,8 @@ class Recorder:
             view["reading"] = _READINGS.get(view["tab"], view["reading"])
         else:
             view["reading"] = _ASKS_THE_KERNEL.sub("", view["reading"])
-            notes = [*plot.scene.notes, *notes, *self._lost_pins(session)]
+            above = [note for note in plot.scene.notes if note not in view["scene"]["sideNotes"]]
+            notes = [*above, *notes, *self._lost_pins(session)]
             view["scene"] |= {"options": [], "pinned": None, "notes": notes}
             for name in plot.scene.panels:
                 answer = _answer(session, "panels", names=[name])[name]
