@@ -75,6 +75,17 @@ def test_a_reader_explores_duncans_model(opened):
     assert "pilot" in view.settle().part("selection").inner_text()
 
 
+def test_a_narrow_window_shows_the_one_step_estimate_under_the_plots(opened):
+    model = rw.diagnose("Reaction ~ Days + (1 | Subject)", rw.datasets.load("sleepstudy"))
+    view = opened(rw.explore(model, tabs="overview"))
+    view.page.set_viewport_size({"width": 700, "height": 1100})
+    view.settle().settle().click("influence", 56)
+    box = view.root.bounding_box()
+    assert (len(view.panels), box["y"] + box["height"] <= 1100) == (4, True)
+    bars = view.part("comparison").locator("[data-coefficient=Days] .rw-interval")
+    assert (bars.locator("circle").count(), bars.locator("line:not(.rw-zero)").count()) == (2, 1)
+
+
 @pytest.mark.slow
 def test_every_plot_is_drawn_and_no_control_is_dead(opened):
     table = rw.datasets.load("sleepstudy")
