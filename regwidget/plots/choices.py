@@ -52,7 +52,7 @@ def positive(fit: Fit, names: Iterable[str]) -> list[str]:
         except RegwidgetError:
             return False
         values = variable.values[variable.values > 0]
-        return variable.levels is None and not variable.dates and len(values) > 2 and np.ptp(values) > 0
+        return variable.levels is None and not variable.dates and len(values) > 2 and bool(np.ptp(values))
 
     return [name for name in names if fit.whole.remember(("has logs", name), partial(has_logs, name))]
 
