@@ -261,6 +261,16 @@ def test_selected_points_turn_orange(chart, n):
     assert not is_orange(chart, x.max(), y[x.argmax()])
 
 
+@pytest.mark.parametrize(("count", "raised"), [(3, True), (150, False)])
+def test_a_curve_hides_no_point_of_a_small_selection(chart, count, raised):
+    x = np.arange(200.0)
+    chart.add(scatter(x, x, Line("fit", x, x)))
+    chart.select(range(50, 50 + count))
+    assert is_orange(chart, 51, 51) == raised
+    saved = chart.run("chart.toSVG()")
+    assert (saved.rindex("<circle") > saved.rindex("data-mark")) == raised
+
+
 def test_a_density_lights_at_once_and_then_by_the_kernel(chart):
     panel = cloud(100_000)
     chart.add(panel)

@@ -34,6 +34,9 @@ export interface Highlight {
   region: Region | null;
 }
 
+/** So few selected points are drawn over the curves, which in a Q-Q plot or an ROC curve would hide them. */
+const MOST_RAISED = 100;
+
 const densities = (marks: Mark[]) => marks.filter((mark) => mark.kind === "density");
 
 export class Layers {
@@ -140,6 +143,8 @@ export class Layers {
       images.push(...densities(drawing.marks).map((mark) => densityImage(mark, frame, palette, brushed)));
     }
     this.lit.paint(frame, images, dots);
+    const next = lit && lit <= MOST_RAISED && !images.length ? this.passing : this.over;
+    if (this.lit.canvas.nextSibling !== next) next.before(this.lit.canvas);
     this.points.canvas.style.opacity = lit || images.length ? "0.65" : "";
     return lit;
   }
@@ -182,6 +187,7 @@ export class Layers {
   /** A file that stands alone: no brush or grip, a background, and the points as circles. */
   toSVG({ frame: { width, height }, palette, drawing }: Rendered): SVGSVGElement {
     const copy = (layer: SVGElement) => [...layer.children].map((child) => child.cloneNode(true));
+    const [lit, over] = [this.lit.toSVG(), copy(this.over)];
     const picture = svg(
       "svg",
       { width, height, viewBox: `0 0 ${width} ${height}`, "font-family": palette.font, role: "img" },
@@ -189,8 +195,7 @@ export class Layers {
       svg("rect", { width, height, fill: palette.paper }),
       ...copy(this.under),
       this.points.toSVG(),
-      this.lit.toSVG(),
-      ...copy(this.over),
+      ...(this.lit.canvas.nextSibling === this.over ? [lit, ...over] : [...over, lit]),
     );
     for (const grip of picture.querySelectorAll(".rw-chart-grip")) grip.remove();
     return picture;
