@@ -14,6 +14,7 @@ _MEASURES = {
     "df_residual": "residual df",
     "f_statistic": "F",
     "press": "PRESS",
+    "zero_share": "share of excess zeros",
     "aic": "AIC",
     "icc": "ICC",
     "null_deviance": "null deviance",

@@ -39,7 +39,7 @@ export function Lineup({ client, state, theme }: ContentProps<State, Request>) {
           </span>
         </div>
       </div>
-      <p class="rw-verdict" data-role="verdict" aria-live="polite">
+      <p class="rw-outcome" data-role="verdict" aria-live="polite">
         <b>{headline}</b> {detail}
       </p>
       <div class="rw-suspects">
