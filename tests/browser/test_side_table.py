@@ -123,6 +123,15 @@ def test_a_saved_panel_says_what_the_screen_says(notebook, theme, paper):
     assert image.getpixel((1, image.height - 1))[:3] == paper
 
 
+def test_a_panel_saved_from_the_overview_has_its_own_note_and_the_models_verdict(notebook):
+    view = notebook.explore("'Reaction ~ Days + (1 | Subject)', rw.datasets.load('sleepstudy')")
+    view.panel("residuals").locator("button[data-role=verdict]").wait_for()
+    text = text_of(saved(select(notebook, view, [57]), "residuals", "SVG"))
+    wanted = ["Fine, for the whole model: No clear curvature", "shrunk", "selected: case 57"]
+    assert [part for part in wanted if part not in text] == []
+    assert "shrunk" not in text_of(saved(view, "qq", "SVG"))
+
+
 def test_a_saved_cell_of_a_matrix_has_both_titles_and_the_screen_stays_as_it_was(notebook):
     setup = "t = rw.datasets.load('duncan').rename(columns={'income': '<b>&'})"
     view = notebook.explore("'prestige ~ `<b>&` + education', t, tab='predictors'", setup)

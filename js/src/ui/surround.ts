@@ -24,8 +24,11 @@ export function surroundOf(host: HTMLElement, { model, view, selection }: State,
   const tab = view.tabs.find(({ name }) => name === view.tab)?.title;
   const plot = view.plots.find(({ name }) => name === view.scene?.plot)?.title;
   const verdicts = within(panel, "button[data-role=verdict]").map(({ children }) =>
-    [...children].map(textOf).join(": "),
+    [...children].map(textOf).join(", for the whole model: "),
   );
+  // The overview has its plots' notes in the side column, each after its plot's title.
+  const own = `${title.split(":")[0]}: `;
+  const notes = (view.scene?.sideNotes ?? []).filter((note) => note.startsWith(own));
   const { candidate } = selection;
   const subject = [model.formula, ...model.facts];
   if (model.excluded) subject.push(`${formatCount(model.excluded)} excluded`);
@@ -46,6 +49,7 @@ export function surroundOf(host: HTMLElement, { model, view, selection }: State,
       ...said("selected", late ? "Saved while its numbers were still being computed: some may be old." : ""),
       ...tests.flatMap(linesOf).filter(({ text }) => text !== title),
       ...said("ink", ...all(panel, ".rw-caption"), ...all(root, ".rw-main > .rw-note")),
+      ...said("ink", ...notes.map((note) => note.slice(own.length))),
       // The overview's is about other panels too.
       ...said("muted", view.tab === "overview" ? "" : view.reading),
       ...said("muted", (candidate?.plots ? `Preview of "${candidate.label}" on ` : "") + subject.join(" · ")),
@@ -84,5 +88,7 @@ function selectionKey(host: HTMLElement, { count, labels, unnamed }: State["sele
   const fill = getComputedStyle(host).getPropertyValue("--rw-selected-fill").trim();
   const swatch = svg("svg", { width: 10, height: 12 }, svg("circle", { cx: 5, cy: 6, r: 3.75, fill }));
   const more = unnamed ? ` and ${formatCount(unnamed)} more` : "";
-  return [{ text: `selected: ${labels.join(", ")}${more}`, swatch }];
+  // A bare number would read as a count.
+  const noun = count === 1 && /^\d+$/.test(labels[0]) ? "case " : "";
+  return [{ text: `selected: ${noun}${labels.join(", ")}${more}`, swatch }];
 }
