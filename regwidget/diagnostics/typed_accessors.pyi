@@ -909,6 +909,8 @@ class PlotAccessor:
 
         Parameters
         ----------
+        terms : None
+            This plot is of the whole model, and takes no terms.
         pins : list, optional
             The panels to show in their place: an explorer's `pinned`, or a part of it.
         by : str, optional
