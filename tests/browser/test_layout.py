@@ -18,7 +18,7 @@ def sized(notebook):
 def test_the_strip_keeps_to_one_line_and_the_height_does_not_change(notebook, sized, width):
     view = sized(notebook.explore(DUNCAN), width)
     shown = view.root.locator("[role=tab]:visible")
-    first = ["overview", "residuals", "marginal", "partial", "influence", "boxcox"][: 5 + (width > 600)]
+    first = ["overview", "residuals", "marginal", "partial", "influence", "boxcox"]
     assert [tab.get_attribute("data-tab") for tab in shown.all()][: len(first)] == first
     assert len({tab.bounding_box()["y"] for tab in shown.all()}) == 1
     names = [tab.get_attribute("data-tab") for tab in view.root.locator("[role=tab]").all()]

@@ -1,6 +1,7 @@
 """The four panels with which a model is first judged, and the checks that speak to each."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
@@ -8,16 +9,21 @@ import numpy as np
 from regwidget.caching import remembered
 from regwidget.design.focus import Focus, focus_coefficients
 from regwidget.design.variables import predictors
-from regwidget.errors import RegwidgetError
+from regwidget.errors import NotApplicable, RegwidgetError
 from regwidget.fit import Influence
+from regwidget.fit.categories import OrderedCategories
 from regwidget.fit.hazards import Hazards
+from regwidget.fit.needs import require
 from regwidget.measures.innovations import is_projection
+from regwidget.measures.proportional_hazards import trend_test
+from regwidget.measures.proportional_odds import splits
 from regwidget.plots.options import PlotOptions
 from regwidget.plots.overview.pins import Pin, pins_of
 
 _COUNT = 4
 _OF_THE_MEAN = ("linearity", "interaction", "intercept", "exposure", "family", "bounds")
 _OF_CASES = ("influence", "outliers", "leverage")
+_BY_COEFFICIENT = ("schoenfeld", "proportional_odds")
 
 
 class Usual(NamedTuple):
@@ -44,7 +50,8 @@ def usual(fit: Influence, focus: Focus) -> tuple[Usual, ...]:
         except RegwidgetError:
             return
         preferred = focus_coefficients(fit.design, focus)
-        for pin in sorted(pins, key=lambda one: one.panel not in preferred)[:1]:
+        departs = _departures(fit.whole) if wanted.plot in _BY_COEFFICIENT else {}
+        for pin in sorted(pins, key=lambda one: (one.panel not in preferred, -departs.get(one.panel, 0)))[:1]:
             yield Usual(pin, wanted.checks)
 
     last = list(first_panel(_Wanted("influence", _OF_CASES)))
@@ -53,6 +60,20 @@ def usual(fit: Influence, focus: Focus) -> tuple[Usual, ...]:
         if len(found) + len(last) < _COUNT:
             found += first_panel(wanted)
     return (*found, *last)
+
+
+@remembered
+def _departures(fit: Influence) -> dict[str, float]:
+    """By coefficient, a chi-square for its change over time, or from one threshold to the next."""
+    found = {}
+    for column, name in enumerate(fit.design.names):
+        with suppress(NotApplicable):
+            if isinstance(fit, Hazards):
+                found[name] = trend_test(fit, [column]).statistic
+            else:
+                estimates, errors = (each[:, column] for each in splits(require(fit, OrderedCategories)))
+                found[name] = float(np.nansum(((estimates - fit.estimates[column]) / errors) ** 2))
+    return found
 
 
 def _wanted(fit: Influence, focus: Focus) -> Iterator[_Wanted]:

@@ -25,8 +25,8 @@ _PREDICTED = Axis("Predicted probability")
     "residuals",
     "Calibration",
     2,
-    "Each point on the left is a bin of cases with like probabilities. If those can be taken at face value, "
-    "the points and the smooth follow the diagonal. Brush a bin, or single cases on the right.",
+    "Each point of the first panel is a bin of cases with like probabilities. If those can be taken at face "
+    "value, the points and the smooth follow the diagonal. Brush a bin, or single cases in the second.",
     (*SMOOTHED, "level"),
     needs=(Influence, need_binary),
 )
