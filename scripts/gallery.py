@@ -84,7 +84,8 @@ def picture(name: str) -> Image.Image:
 def gallery() -> str:
     lines = ["# Plots", "", "Each tab's heading leads to its options, methods and differences from R."]
     for tab, title in TABS.items():
-        lines += ["", f"## [{title}](plots/{tab}.md)"]
+        page = "widget.md#the-overview" if tab == "overview" else f"plots/{tab}.md"
+        lines += ["", f"## [{title}]({page})"]
         for kind in plots_in(tab):
             data, keywords = _example(kind.name)
             call = ", ".join(f"{key}={value!r}" for key, value in keywords.items()).replace("'", '"')

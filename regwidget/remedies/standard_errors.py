@@ -74,7 +74,8 @@ def robust_errors(
     """
     allows = estimator_of(fit.design.specification).allows
     if kind is None:
-        kind = "HC0" if cluster is None and "sandwich" in allows and "leverage" not in allows else "HC3"
+        lacks_hc3 = fit.traits.independent and "sandwich" in allows and "leverage" not in allows
+        kind = "HC0" if lacks_hc3 and cluster is None else "HC3"
     one_of("The kind of standard errors", kind, (*HETEROSCEDASTIC, "CR2", "HAC", "classical"))
     serial = {"lags": lags, "time": time, "within": within}
     if kind != "HAC" and (given := [name for name, value in serial.items() if value is not None]):

@@ -6,7 +6,7 @@ from contextlib import suppress
 from typing import Any, NamedTuple
 
 from regwidget.errors import RegwidgetError
-from regwidget.fit import Fit, Influence, require
+from regwidget.fit import Fit, Influence
 from regwidget.plots.options import PlotOptions
 from regwidget.plots.overview.pins import Pin, pins_of
 from regwidget.plots.overview.usual import usual
@@ -83,7 +83,7 @@ def _listed(value: Any) -> Any:
 
 
 def _usual(fit: Fit, look: PlotOptions) -> list[Pin]:
-    return [one.pin for one in usual(require(fit, Influence), look.focus)]
+    return [one.pin for one in usual(fit, look.focus)] if isinstance(fit, Influence) else []
 
 
 def _followed(pin: Pin, made_for: _Names, fit: Fit, look: PlotOptions) -> list[Pin]:

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from regwidget.design.focus import Focus
-from regwidget.fit import Fit, Influence, require
+from regwidget.fit import Fit, Influence
 from regwidget.plots.overview.usual import usual
 
 if TYPE_CHECKING:
@@ -53,7 +53,7 @@ _SEVERITIES = ("problem", "note", "ok")
 def verdicts_of(fit: Fit, focus: Focus, findings: Sequence[Finding]) -> list[dict[str, str]]:
     """For each finding, its text by the name of each panel on which it is the gravest."""
     verdicts: list[dict[str, str]] = [{} for _ in findings]
-    for pin, checks in usual(require(fit, Influence), focus):
+    for pin, checks in usual(fit, focus) if isinstance(fit, Influence) else ():
         ranks = [
             (_SEVERITIES.index(one.severity), checks.index(one.check) if one.severity == "ok" else 0, place)
             for place, one in enumerate(findings)
