@@ -70,6 +70,7 @@ def test_panels_are_described_and_the_comparison_is_announced(notebook):
     assert view.part("comparison").get_attribute("aria-live") == "polite"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("theme", ["dark", "light"])
 def test_axe_finds_nothing_serious(notebook, theme):
     notebook.theme(theme)

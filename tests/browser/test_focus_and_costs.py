@@ -2,6 +2,8 @@
 
 import pytest
 
+pytestmark = pytest.mark.slow
+
 MODEL = "'prestige ~ income + education + type', rw.datasets.load('duncan')"
 
 

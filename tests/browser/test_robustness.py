@@ -2,6 +2,8 @@
 
 import pytest
 
+pytestmark = pytest.mark.slow
+
 MINISTER, CONDUCTOR = 5, 15
 DUNCAN = '"prestige ~ income + education", rw.datasets.load("duncan"), focus="income", tab="influence"'
 

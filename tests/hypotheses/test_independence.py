@@ -49,6 +49,7 @@ def test_the_large_sample_p_is_near_the_bootstrap_with_gaps_and_skew(monkeypatch
     assert normal.p_value.tolist() == pytest.approx(bootstrap.p_value.tolist(), abs=0.04)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("bootstrap_up_to", [2000, 0])
 def test_durbin_watson_has_its_size(monkeypatch, bootstrap_up_to):
     monkeypatch.setattr(autocorrelation, "BOOTSTRAP_UP_TO", bootstrap_up_to)
@@ -179,6 +180,7 @@ def test_refits_give_the_same_p_on_two_processes(sample):
     pd.testing.assert_frame_equal(one, two)
 
 
+@pytest.mark.slow
 def test_refits_that_are_kept_for_other_lags_change_no_p_value():
     def model():
         return rw.diagnose("fconvict ~ tfr", rw.datasets.load("hartnagel"), correlation="ar1")

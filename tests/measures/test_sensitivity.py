@@ -55,6 +55,7 @@ def fitted(frame, kind):
     return rw.diagnose(model[0], frame, family=model[1])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("change", ["sign", "significance"])
 @pytest.mark.parametrize("kind", ["plain", "HC3", "poisson"])
 @pytest.mark.parametrize("seeds", [range(2), pytest.param(range(2, 44), marks=pytest.mark.slow)], ids=len)

@@ -95,6 +95,7 @@ def test_a_count_model_has_no_normal_theory(sample):
     assert d.plot.qq("x1").data.panel.unique().tolist() == ["x1"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("formula", "keywords"),
     [("y ~ x1", {"correlation": "ar1"}), ("y ~ x1 + (1 | g)", {}), ("y ~ x1", {"robust": "huber"})],

@@ -42,6 +42,7 @@ def share_outside(limits, drawn):
     return ((ordered < limits.lower[:, None]) | (ordered > limits.upper[:, None])).mean(axis=1)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", ["studentized", "response"])
 def test_the_envelope_has_its_level(model, kind):
     fit = fit_of(model)

@@ -28,6 +28,7 @@ def test_a_remedy_for_one_kind_is_on_that_kinds_menu(remedy):
     assert remedy in {suggestion.remedy for suggestion in suggestions_of(d)}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("formula", "keywords"),
     [

@@ -64,6 +64,7 @@ def refusals(d):
                     yield f"{accessor}.{name}", str(error)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "kind", [kind if kind in QUICK else pytest.param(kind, marks=pytest.mark.slow) for kind in KINDS]
 )

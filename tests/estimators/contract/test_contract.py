@@ -59,7 +59,14 @@ BY_ARGUMENTS = {
 }
 
 
-@pytest.fixture(params=list(dict.fromkeys([*(kind.__name__ for kind in estimators()), *EXAMPLES])))
+# A variant, whose name has a dash, and the kinds that are dear to fit are left to the slow tests.
+NAMES = [
+    pytest.param(name, marks=[pytest.mark.slow] * bool(re.search("-|Mixed|ZeroInflated|Firth", name)))
+    for name in dict.fromkeys([*(kind.__name__ for kind in estimators()), *EXAMPLES])
+]
+
+
+@pytest.fixture(params=NAMES)
 def name(request):
     return request.param
 

@@ -52,6 +52,7 @@ def refused(d):
     return names
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", MODELS)
 def test_each_works_or_says_why_not(sample, name):
     formula, options, expected = MODELS[name]
