@@ -1,5 +1,7 @@
 """A logistic model in the browser: its ratios, its two plots, and Firth's estimate."""
 
+import math
+
 import pytest
 
 pytestmark = pytest.mark.slow
@@ -18,7 +20,12 @@ def test_firths_odds_ratios_follow_a_brush_on_either_plot(notebook):
     expected = notebook.value("[one.ratios.estimate['smoke'] for one in (ex.current, fresh)]")
     assert [float(text) for text in view.estimates("smoke")[:2]] == pytest.approx(expected, rel=5e-3)
     assert f"{notebook.value('fresh.summary.auc'):.3f}" in view.release().panel("roc").inner_text()
-    assert view.part("comparison").locator("[data-coefficient=smoke] .rw-zero").text_content() == "1"
+    bar = view.part("comparison").locator("[data-coefficient=smoke] .rw-interval").first
+    assert "line marks 1." in bar.text_content()
+    marks = [(".rw-zero", "x1"), ("line:not(.rw-zero)", "x1"), ("line:not(.rw-zero)", "x2")]
+    one, lower, upper = (float(bar.locator(mark).get_attribute(end)[:-1]) for mark, end in marks)
+    least, most = map(math.log, notebook.value("ex.current.ratios.loc['smoke'].tolist()[1:]"))
+    assert (one - lower) / (upper - lower) == pytest.approx(-least / (most - least), abs=1e-3)
 
     view.plot("calibration")
     view.drag(view.at("calibration", 0.08, 0.5), view.at("calibration", 0.25, 0.06))
