@@ -203,7 +203,7 @@ def test_thirty_explorers_all_draw(own):
         expect(own.page.locator(".regwidget")).to_have_count(30, timeout=PATIENCE)
         for root in own.page.locator(".regwidget").all():
             root.scroll_into_view_if_needed()
-            expect(root.locator("[data-panel] .rw-chart")).to_have_count(3, timeout=PATIENCE)
+            expect(root.locator("[data-panel] .rw-chart")).to_have_count(4, timeout=PATIENCE)
         return View(root).settle()
 
     own.execute(f"explorers = [rw.explore({ARGUMENTS}) for _ in range(30)]\ndisplay(*explorers)")

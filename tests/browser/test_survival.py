@@ -3,7 +3,7 @@
 import pytest
 
 pytestmark = pytest.mark.slow
-MODEL = '"Surv(time, status) ~ trt + celltype + karno", {}'
+MODEL = '"Surv(time, status) ~ karno + trt + celltype", {}'
 
 
 def test_a_brush_refits_and_the_advice_splits_the_time(notebook):
