@@ -170,8 +170,9 @@ class PlotAccessor:
             level: float = 0.95) -> Plot:
         """Plot how often a binary outcome happens against its predicted probability, with the Brier score.
 
-        Each point on the left is a bin of cases with like probabilities. If those can be taken at face
-        value, the points and the smooth follow the diagonal. Brush a bin, or single cases on the right.
+        Each point of the first panel is a bin of cases with like probabilities. If those can be taken at
+        face value, the points and the smooth follow the diagonal. Brush a bin, or single cases in the
+        second.
 
         Parameters
         ----------
