@@ -23,7 +23,7 @@ lab: .venv/.lab ## Open the first notebook in JupyterLab
 test: lint lint-js browser ## Run the linters and all tests but the slow ones
 	$(ONE_THREAD) $(BIN)/python $(PYTEST) -m "not (slow or lifelines)"
 
-test-fast: .venv/.dev ## Run the quick tests of the statistics, in under a minute
+test-fast: .venv/.dev ## Run the quick tests of the statistics, in under two minutes
 	$(ONE_THREAD) $(BIN)/python $(PYTEST) -q -m "not (slow or browser or notebook or lifelines)" \
 		$(addprefix tests/,$(FAST))
 
