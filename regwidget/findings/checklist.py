@@ -87,7 +87,7 @@ class _Checklist:
             partial(
                 self._run,
                 "proportional_odds",
-                lambda: proportional_odds(require(fit, OrderedCategories), focus),
+                partial(_checked, proportional_odds, fit, OrderedCategories, focus),
             ),
             partial(self._run, "group_influence", lambda: group_influence(require(fit, Influence), focus)),
             partial(self._run, "within_variation", lambda: within_variation(require(fit, Projection), focus)),
@@ -98,7 +98,7 @@ class _Checklist:
                 partial(self._run, one.__name__, partial(_checked, one, fit, Hazards, focus))
                 for one in OF_HAZARDS
             ),
-            partial(self._run, "collinearity", lambda: collinearity(require(fit, Influence), focus)),
+            partial(self._run, "collinearity", partial(_checked, collinearity, fit, Influence, focus)),
             lambda: excuse_by_design(fit, self.findings),
             lambda: excuse_group(self.findings),
             *(partial(self._follow_up, check) for check in ORDER if consequences),

@@ -83,7 +83,7 @@ def _wanted(fit: Influence, focus: Focus) -> Iterator[_Wanted]:
         yield _Wanted("residuals", ("outliers",), fitted, {"kind": "deviance"})
         yield _Wanted("schoenfeld", ("proportional_hazards",))
         factors = {term.name for term in fit.design.terms if term.categorical}
-        numeric = sorted(set(names := predictors(fit.design)) - factors, key=list(names).index)
+        numeric = [name for name in predictors(fit.design) if name not in factors]
         for name in sorted(numeric, key=lambda name: name not in focus)[:1]:
             yield _Wanted("functional_form", ("linearity",), name)
     else:
