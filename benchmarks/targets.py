@@ -1,16 +1,13 @@
 """Refits, case statistics, group deletion and memory, each beside its peer and its target."""
 
-import shutil
-import subprocess
-import tempfile
-from pathlib import Path
 from typing import Any
 
 import statsmodels.api as sm
 
 import regwidget as rw
+from benchmarks.peers import deletions, in_r, versus, versus_heading
 from benchmarks.problems import chosen, simulated
-from benchmarks.timing import duration, heading, in_new_process, median_seconds, row
+from benchmarks.timing import in_new_process, median_seconds, row
 
 MILLION = 1_000_000
 
@@ -48,7 +45,7 @@ else:
 
 
 def report() -> None:
-    heading("Work", "regwidget", "Peer", "Its time", "Ratio", "Target")
+    versus_heading()
     for n in (1_000, MILLION):
         _refit(n)
     _logistic()
@@ -70,27 +67,6 @@ def memory() -> None:
     )
 
 
-def _versus(work: str, ours: float, peer: str, theirs: float | None, target: int | None) -> None:
-    if theirs is None:
-        row(work, duration(ours), peer, "not measured: needs R with lme4", "", f"{target:,}")
-    else:
-        ratio = theirs / ours
-        verdict = "" if target is None else f"{target:,}" + ("" if ratio >= target else " (missed)")
-        row(
-            work,
-            duration(ours),
-            peer,
-            duration(theirs),
-            f"{ratio:,.0f}" if ratio > 20 else f"{ratio:.1f}",
-            verdict,
-        )
-
-
-def _deletions(d: rw.Diagnostics, n: int, runs: int) -> float:
-    lists = [chosen(n, seed) for seed in range(runs)]
-    return median_seconds(lambda run: d.without(lists[run]).coefficients, runs)
-
-
 def _rest(table: Any) -> tuple[Any, Any]:
     """The peer is spared the cost of dropping the rows and of reading a formula."""
     rest = table.drop(chosen(len(table), 0))
@@ -101,8 +77,8 @@ def _refit(n: int) -> None:
     table = simulated(n)
     y, x = _rest(table)
     theirs = median_seconds(lambda _: sm.OLS(y, x).fit().bse, 5)
-    ours = _deletions(rw.diagnose("y ~ .", table), n, 201)
-    _versus(
+    ours = deletions(rw.diagnose("y ~ .", table), n, 201)
+    versus(
         f"`without(labels).coefficients`, n = {n:,}",
         ours,
         "statsmodels `OLS`",
@@ -114,13 +90,13 @@ def _refit(n: int) -> None:
 def _logistic() -> None:
     table = simulated(100_000, binary=True)
     y, x = _rest(table)
-    ours = _deletions(rw.diagnose("y ~ .", table, family="binomial"), len(table), 21)
+    ours = deletions(rw.diagnose("y ~ .", table, family="binomial"), len(table), 21)
     peers = {
         "GLM": lambda _: sm.GLM(y, x, sm.families.Binomial()).fit().bse,
         "Logit": lambda _: sm.Logit(y, x).fit(disp=0).bse,
     }
     for name, refit in peers.items():
-        _versus("the same, logistic, n = 100,000", ours, f"statsmodels `{name}`", median_seconds(refit, 5), 8)
+        versus("the same, logistic, n = 100,000", ours, f"statsmodels `{name}`", median_seconds(refit, 5), 8)
 
 
 def _case_statistics(n: int) -> None:
@@ -134,10 +110,10 @@ def _case_statistics(n: int) -> None:
     work, ours = f"`diagnose(result)`, `cases` and `dfbetas`, n = {n:,}", median_seconds(tables, 11)
     if n < MILLION:
         theirs = median_seconds(lambda _: result.get_influence().summary_frame(), 1)
-        _versus(work, ours, "statsmodels `summary_frame()`", theirs, 1_000)
+        versus(work, ours, "statsmodels `summary_frame()`", theirs, 1_000)
     else:
-        _versus(
-            work, ours, "R `influence.measures`", _in_r(_INFLUENCE_MEASURES, table.to_numpy().tobytes("F")), 6
+        versus(
+            work, ours, "R `influence.measures`", in_r(_INFLUENCE_MEASURES, table.to_numpy().tobytes("F")), 6
         )
 
 
@@ -146,17 +122,5 @@ def _groups() -> None:
     table["y"] = (((table.exercise + (table.exercise**2 + 0.01) ** 0.5) / 2) ** 0.25 - 1) / 0.25
     formula = "y ~ I(age - 8)*group + (1 | subject)"
     ours = median_seconds(lambda _: rw.diagnose(formula, table).group_influence(), 7)
-    theirs = _in_r(_GROUP_INFLUENCE, table.to_csv(index=False).encode())
-    _versus("fit and `group_influence()`, Blackmore", ours, "lme4 `influence(groups=)`", theirs, 25)
-
-
-def _in_r(script: str, data: bytes) -> float | None:
-    """The seconds that the script prints, having read `data` from the file `path`."""
-    if not shutil.which("Rscript"):
-        return None
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder, "data")
-        path.write_bytes(data)
-        command = ["Rscript", "-e", f"path <- commandArgs(TRUE)[1]\n{script}", str(path)]
-        done = subprocess.run(command, stdout=subprocess.PIPE, text=True, check=False)
-    return float(done.stdout) if done.returncode == 0 else None
+    theirs = in_r(_GROUP_INFLUENCE, table.to_csv(index=False).encode())
+    versus("fit and `group_influence()`, Blackmore", ours, "lme4 `influence(groups=)`", theirs, 25)
