@@ -267,11 +267,15 @@ class Diagnostics(ReportingMethods, InfluenceMethods, VariableMethods, ExportMet
         warn_of(shared_notices(refit._fit), known=shared_notices(self._fit))
         return refit
 
-    def _without(self, cases: Ints, reason: str | None = None, groups: Groups | None = None) -> Diagnostics:
+    def _without(
+        self, cases: Ints, reason: str | None = None, groups: Groups | None = None, refit: Fit | None = None
+    ) -> Diagnostics:
+        """`refit` is the fit without those cases, if it is at hand."""
         if reason is not None and not isinstance(reason, str):
             raise RegwidgetError(f"A reason is text, not a {type(reason).__name__}.")
         groups = groups or whole_groups(self._fit.design, cases, self._history.cases)
-        return self._derived(self._fit.without(cases), self._history.excluding(cases, reason, groups))
+        refit = refit or self._fit.without(cases)
+        return self._derived(refit, self._history.excluding(cases, reason, groups))
 
     def restore(self, labels: Any = None) -> Diagnostics:
         """Refit the model with excluded cases put back.

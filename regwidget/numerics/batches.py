@@ -9,6 +9,7 @@ from threading import Lock
 from typing import Generic, TypeVar
 
 from regwidget.errors import RegwidgetError
+from regwidget.numerics.cancellation import checkpoint
 
 Task = TypeVar("Task")
 Outcome = TypeVar("Outcome")
@@ -67,6 +68,7 @@ class Batch(Generic[Task, Outcome]):
 
     def _advance(self, deadline: float) -> None:
         for task in self._tasks[len(self._outcomes) :]:
+            checkpoint()
             self._outcomes.append(self._work(task))
             if time.monotonic() > deadline and len(self._outcomes) < len(self._tasks):
                 raise Unfinished(self._label, len(self._outcomes), len(self._tasks))

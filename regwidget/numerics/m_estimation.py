@@ -7,6 +7,7 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from regwidget.arrays import Floats
+from regwidget.numerics.cancellation import checkpoint
 
 MOST_STEPS = 2000
 R_QUARTILE = 0.6745
@@ -77,6 +78,7 @@ def m_estimate(
     """
     scale, moved = np.inf, np.inf
     for steps in range(_ROUGH_STEPS if rough else MOST_STEPS):
+        checkpoint()
         fresh = scale_of(residuals)
         if fresh <= noise:
             return MEstimate(residuals, 0.0)

@@ -7,6 +7,7 @@ from itertools import combinations
 import numpy as np
 
 from regwidget.arrays import Floats, Ints, Mask
+from regwidget.numerics.cancellation import checkpoint
 
 Objective = Callable[[Floats, Ints], Floats]
 """From points, a row each, and the number of the problem that each belongs to, to the values there."""
@@ -36,6 +37,7 @@ def minimize(
     active, failed = np.arange(len(starts)), np.zeros(len(starts), dtype=bool)
     with np.errstate(all="ignore"):
         for count in range(200):
+            checkpoint()
             if not len(active):
                 break
             here = points[active]

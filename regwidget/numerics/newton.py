@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from regwidget.arrays import Floats
+from regwidget.numerics.cancellation import checkpoint
 from regwidget.numerics.threads import one_thread
 
 _GAIN = 1e-13
@@ -48,6 +49,7 @@ def maximize(evaluate: Callable[[Floats], Derivatives], start: Floats, *, size: 
         if not _is_sound(here := evaluate(point)):
             return Maximum(point, np.nan, np.empty((len(point), 0)), np.eye(len(point)), False)
         for _ in range(_MOST_STEPS):
+            checkpoint()
             curvatures, axes = np.linalg.eigh(here.information)
             floor = _ROUNDING * np.abs(curvatures).max(initial=_GAIN)
             step = axes @ (here.gradient @ axes / np.maximum(np.abs(curvatures), floor))

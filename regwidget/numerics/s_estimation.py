@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from regwidget.arrays import Floats
+from regwidget.numerics.cancellation import checkpoint
 from regwidget.numerics.m_estimation import MOST_STEPS, R_QUARTILE, Bisquare, MEstimate
 from regwidget.numerics.subsamples import drawn_rows, elemental_fits
 from regwidget.numerics.threads import one_thread
@@ -77,6 +78,7 @@ def _scales(residuals: Floats, df: int, noise: float, guess: Floats | None, step
     squares, factors = np.square(sizes, out=sizes), np.ones(len(guess))
     # The sum is concave in 1 / s², so Newton's steps overshoot only downwards.
     for _ in range(steps):
+        checkpoint()
         room = np.maximum(1 - squares * factors[:, None], 0.0)
         cubes = np.einsum("ij,ij,ij->i", room, room, room)
         excess, slopes = room.shape[1] - cubes - df / 2, 3 * (np.einsum("ij,ij->i", room, room) - cubes)
@@ -106,6 +108,7 @@ def _refined(
     coefficients, residuals = starts.copy(), response - starts @ basis.T
     scales, moving = _scales(residuals, size - rank, noise, None, 1), np.arange(len(starts))
     for _ in range(steps):
+        checkpoint()
         if not scales.all() or not len(moving):
             break
         now, scale = residuals[moving], scales[moving, None]

@@ -20,6 +20,7 @@ from scipy.sparse.csgraph import connected_components
 
 from regwidget.arrays import Floats, Ints
 from regwidget.errors import RegwidgetError
+from regwidget.numerics.cancellation import checkpoint
 
 MOST_DENSE = 5_000
 """The most levels, beyond the largest factor's, whose matrix is ever held whole: 200 MB."""
@@ -165,6 +166,7 @@ class Schur:
         size = np.einsum("ij,ij->j", residual, direction)
         goal = _TOLERANCE**2 * size
         for _ in range(steps):
+            checkpoint()
             if not (going := size > goal).any():
                 return solution
             image = self.rest @ direction + ridge * direction - self.cross.T @ (self.shares @ direction)

@@ -14,6 +14,7 @@ from regwidget.errors import RegwidgetError
 from regwidget.estimators.families import Family
 from regwidget.estimators.glm.irls import MOST_STEPS, total_weights
 from regwidget.estimators.glm.solution import Solution
+from regwidget.numerics.cancellation import checkpoint
 from regwidget.numerics.least_squares import LeastSquares, factorize
 from regwidget.numerics.threads import one_thread
 from regwidget.numerics.within import Within
@@ -76,6 +77,7 @@ def _ascend(design: Design, family: Family, within: Within, start: Floats | None
         start = np.log((response + means[first]) / 2)
     predictor, deviance, drift = np.where(used, start, 0.0), np.inf, np.inf
     for steps in range(MOST_STEPS):
+        checkpoint()
         mean = np.exp(predictor)
         within = within.reweighted(prior * mean)
         columns, working = within.demean(design.matrix), response / mean - 1

@@ -16,6 +16,7 @@ from regwidget.estimators.glm.estimates import GlmEstimates
 from regwidget.estimators.glm.irls import total_weights
 from regwidget.estimators.glm.scoring import GlmLikelihood
 from regwidget.numerics.batches import Batch
+from regwidget.numerics.cancellation import checkpoint
 from regwidget.numerics.inference import TestResult, critical_value
 from regwidget.numerics.threads import one_thread
 
@@ -107,6 +108,7 @@ class Profile:
         inside, distance, outside = 0.0, float(start @ direction), np.inf
         path = start / distance
         for _ in range(_MOST_STEPS):
+            checkpoint()
             fall, point = self._highest(distance * path, free, widely=widely)
             inside, outside = (distance, outside) if fall < wanted**2 else (inside, distance)
             path = path if np.isnan(fall) else point / distance

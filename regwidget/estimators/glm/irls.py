@@ -11,6 +11,7 @@ from regwidget.estimators.families import Family
 from regwidget.estimators.families.links import LARGEST_EXPONENT
 from regwidget.estimators.glm.scoring import GlmLikelihood, ScoreSums, at_solution, has_settled
 from regwidget.estimators.glm.separation import find_separated
+from regwidget.numerics.cancellation import checkpoint
 from regwidget.numerics.least_squares import LeastSquares, factorize
 
 MOST_STEPS = 100
@@ -97,6 +98,7 @@ def _ascend(
     family, predictor = likelihood.family, likelihood.predictor(coordinates)
     step = np.zeros(first.rank)
     for steps in range(1, MOST_STEPS + 1):
+        checkpoint()
         sweep = likelihood.sweep(coordinates)
         if sweep is None or not _is_definite(sweep.information):
             break

@@ -8,6 +8,7 @@ import numpy as np
 
 from regwidget.arrays import Floats, Ints
 from regwidget.estimators.families import Family
+from regwidget.numerics.cancellation import checkpoint
 from regwidget.numerics.least_squares import LeastSquares, blocks
 
 _STANDARD_ERRORS = 1e-8  # a step shorter than this many is the last
@@ -122,6 +123,7 @@ class WarmStart:
         dispersion, previous = self.least_squares.rss / len(weights), np.inf
         exact: ScoreSums | None = None
         for sweeps in range(_MOST_SWEEPS):
+            checkpoint()
             if not np.isfinite(information).all() or np.linalg.eigvalsh(information)[0] < _LEAST_EIGENVALUE:
                 return None
             step = np.linalg.solve(information, score)

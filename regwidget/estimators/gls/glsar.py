@@ -14,6 +14,7 @@ from regwidget.estimators.gls.covariance import Covariance
 from regwidget.estimators.gls.fit import CorrelatedFit
 from regwidget.estimators.gls.lags import Decay, Lags
 from regwidget.fit import Fit
+from regwidget.numerics.cancellation import checkpoint
 
 USE_AR1 = "Give the formula and the table with correlation='ar1' instead."
 
@@ -30,6 +31,7 @@ class CochraneOrcuttFit(CorrelatedFit):
         self.ordinary(spare=2)
         self.rho = first
         for _ in range(rounds):
+            checkpoint()
             solved = self._factorize(design.target, self._errors_at(self.rho).whiten)
             self.rho = self._yule_walker(self.sample.take(solved.residuals(design.matrix, design.target)))
         self.covariance = self._errors_at(self.rho)

@@ -11,6 +11,7 @@ from regwidget.design import Design
 from regwidget.design.from_formula import added_columns
 from regwidget.design.variables import variable_of
 from regwidget.errors import NotApplicable, RegwidgetError, counted
+from regwidget.numerics.cancellation import checkpoint
 from regwidget.numerics.least_squares import factorize
 
 _CYCLES = 2  # Carroll and Ruppert (1988, section 2.2): later cycles change little.
@@ -50,6 +51,7 @@ def from_function(given_columns: Floats | None, design: Design, rows: Ints) -> t
     given = np.ones(len(target)) if design.weights is None else design.weights
     logs = np.zeros(len(target))
     for _ in range(_CYCLES):
+        checkpoint()
         weights = given * np.exp(logs[rows].mean() - logs)
         solved = factorize(design.matrix, target, weights=weights, intercept=design.intercept, rows=rows)
         if solved.is_perfect:

@@ -17,6 +17,7 @@ from regwidget.estimators.mixed.components import VarianceComponents
 from regwidget.estimators.mixed.effects import Effects
 from regwidget.estimators.mixed.negative_binomial import Overdispersion
 from regwidget.estimators.mixed.objective import NUDGE, Objective
+from regwidget.numerics.cancellation import checkpoint
 
 
 class Terms(NamedTuple):
@@ -97,6 +98,7 @@ class Laplace(Objective):
         modes, value = np.where((value <= at_zero)[part], modes, 0.0), np.fmin(value, at_zero)
         predictor = fixed + effects.spread(loaded, modes)
         for _ in range(100):
+            checkpoint()
             scores, weights = self._scores(family, predictor)
             curvature = weights if self._is_observed else np.maximum(self._rates(family, predictor)[0], 0)
             if not np.isfinite(value.sum() + scores.sum() + curvature.sum()):
