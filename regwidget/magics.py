@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import dis
 import re
 import sys
 from collections import ChainMap
 from collections.abc import Mapping
 from itertools import accumulate, pairwise
+from types import FrameType
 from typing import TYPE_CHECKING, Any
 
 from regwidget.errors import RegwidgetError, listing, near_matches, one_of
@@ -50,6 +52,7 @@ def load_ipython_extension(shell: Any) -> None:
     >>> %diagnose murder ~ poverty + single --data crime  # doctest: +SKIP
     """
     from IPython.core.magic import needs_local_scope, no_var_expand
+    from IPython.display import display
 
     def diagnose(line: str, local_ns: Mapping[str, Any]) -> Explorer | None:
         """Show a model in the explorer.
@@ -58,7 +61,10 @@ def load_ipython_extension(shell: Any) -> None:
         %diagnose y ~ x --data table  a formula; also --family, --weights, --tab and the rest of rw.explore
         %diagnose --auto on           display every supported statsmodels result as the explorer; or off
         """
-        return _run(shell, line, dict(ChainMap(dict(local_ns), shell.user_global_ns)))
+        explorer = _run(shell, line, dict(ChainMap(dict(local_ns), shell.user_global_ns)))
+        if explorer is not None and _is_discarded(sys._getframe(1)):
+            display(explorer)  # type: ignore[no-untyped-call]
+        return explorer
 
     shell.register_magic_function(needs_local_scope(no_var_expand(diagnose)), "line", "diagnose")
 
@@ -80,6 +86,17 @@ def unload_ipython_extension(shell: Any) -> None:
     shell.magics_manager.magics["line"].pop("diagnose", None)
     vars(shell.magics_manager.user_magics).pop("diagnose", None)
     _display_results(shell, on=False)
+
+
+def _is_discarded(frame: FrameType) -> bool:
+    """Whether the line that called the magic neither keeps its value nor has IPython display it.
+
+    The cell's syntax tree would say so too, but it has been compiled before a `%load_ext` in that cell runs.
+    """
+    while frame.f_code.co_name == "run_line_magic" and frame.f_back:
+        frame = frame.f_back
+    following = (step.opname for step in dis.get_instructions(frame.f_code) if step.offset > frame.f_lasti)
+    return next(following, None) == "POP_TOP"
 
 
 def _run(shell: Any, line: str, namespace: dict[str, Any]) -> Explorer | None:

@@ -97,6 +97,35 @@ def test_alone_on_a_line_it_gives_the_explorer(shell):
     assert isinstance(shell.run_cell("%diagnose fit").result, rw.Explorer)
 
 
+@pytest.mark.parametrize(
+    ("cell", "times"),
+    [
+        ("%diagnose fit", 1),
+        ("%diagnose fit\nx = 1", 1),
+        ("%diagnose fit\n%diagnose fit", 2),
+        ("%reload_ext regwidget\n%diagnose fit\n%diagnose --auto off", 1),
+        ("if True:\n    %diagnose fit", 1),
+        ("for k in range(3):\n    %diagnose fit", 3),
+        ("def show():\n    %diagnose fit\nshow()", 1),
+        ("ex = %diagnose fit", 0),
+        ("ex = %diagnose fit\nex", 1),
+        ("%diagnose --auto off\nx = 1", 0),
+    ],
+)
+@pytest.mark.parametrize("displayed", ["last_expr", "all"])
+def test_it_shows_once_wherever_it_stands_unless_it_is_kept(shell, monkeypatch, cell, times, displayed):
+    shown = []
+
+    def bundle(explorer, **keywords):
+        shown.append(explorer)
+        return {"text/plain": "explorer"}
+
+    monkeypatch.setattr(rw.Explorer, "_repr_mimebundle_", bundle)
+    monkeypatch.setattr(shell, "ast_node_interactivity", displayed)
+    shell.run_cell(cell).raise_error()
+    assert len(shown) == len(set(shown)) == times
+
+
 def test_flags_for_the_widget_and_the_level(shell):
     explorer = run(shell, "ex = %diagnose fit --tab influence --tabs residuals, influence --level 0.9")
     assert (explorer.tab, explorer.tabs) == ("influence", ("residuals", "influence"))
