@@ -1,15 +1,19 @@
 """The estimates of a linear model, whose refit is a downdate, and its residuals."""
 
 import numpy as np
+from scipy.linalg import lapack
 
 from regwidget.arrays import Floats, Ints
-from regwidget.caching import by_case
+from regwidget.caching import Cache, by_case
 from regwidget.design import NONE, Design
 from regwidget.fit import Projection
+from regwidget.fit.meat import Anchor, LinearScores, ScoreFactors
 from regwidget.numerics.least_squares import LeastSquares, factorize
 
 
-class LinearEstimates(Projection):
+class LinearEstimates(Projection, LinearScores):
+    _anchor: tuple[Ints, LeastSquares] | None = None
+
     def __init__(
         self, design: Design, deleted: Ints = NONE, anchor: tuple[Ints, LeastSquares] | None = None
     ) -> None:
@@ -44,6 +48,39 @@ class LinearEstimates(Projection):
 
     def row(self, case: int) -> Floats:
         return self.design.matrix[[case if self.sample.rows is None else self.sample.rows[case]]]
+
+    @by_case
+    def _kept(self) -> Cache:
+        """Shared by the fits of one anchor, and forgotten once all of those are released."""
+        return Cache()
+
+    def score_factors(self) -> ScoreFactors | None:
+        if self._anchor is None or not self.rank or self.rss == 0 or self.design.frequencies is not None:
+            return None
+        return self._score_factors(*self._anchor)
+
+    def _score_factors(self, lacking: Ints, fresh: LeastSquares) -> ScoreFactors:
+        solved, rank = self.least_squares, self.rank
+        triangle = np.zeros((rank + 1, rank + 1))
+        triangle[:rank, :rank], triangle[:, rank] = fresh.triangle, [*fresh.effects, np.sqrt(fresh.rss)]
+        basis = lapack.dtrtri(solved.triangle)[0]
+        slopes = lapack.dtrtrs(solved.triangle, solved.effects)[0]
+        return ScoreFactors(
+            self._columns, basis, np.append(-slopes, 1.0), Anchor(triangle, lacking, self._kept)
+        )
+
+    def _columns(self, rows: Ints | slice) -> Floats:
+        """Those rows of [X y] as they are factorized, column by row."""
+        design, solved = self.design, self.least_squares
+        target = design.response[rows] - (0.0 if design.offset is None else design.offset[rows])
+        given, order = design.matrix.T[:, rows], solved.order
+        columns = np.empty((len(order) + 1, len(target)))
+        in_order = len(order) == len(given) and order[0] == 0
+        np.subtract(given if in_order else given[order], solved.centre[order, None], out=columns[:-1])
+        np.subtract(target, solved.response_centre, out=columns[-1])
+        if design.weights is not None:
+            columns *= np.sqrt(design.weights[rows])
+        return columns
 
     @property
     def least_squares(self) -> LeastSquares:

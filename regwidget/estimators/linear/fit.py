@@ -21,7 +21,10 @@ class LinearFit(LinearInfluence, Likelihood, Simulable):
         return cast("Self", LinearFit(design))
 
     def _without(self, deleted: Ints) -> Fit:
-        return LinearFit(self.design, deleted, self._anchor)
+        refit = LinearFit(self.design, deleted, self._anchor)
+        if refit._anchor is self._anchor:
+            refit._kept = self._kept
+        return refit
 
     @property
     def log_likelihood(self) -> float:
