@@ -4,12 +4,13 @@ from dataclasses import dataclass, field
 from typing import Protocol
 
 import numpy as np
-import pandas as pd
 
 from regwidget.adapters.counts import Counts, Singletons, levels, used_cases
 from regwidget.arrays import Floats, Ints
 from regwidget.errors import NotApplicable, RegwidgetError, counted
 from regwidget.fit import Fit, Scores
+from regwidget.fit.clusters import Way
+from regwidget.fit.meat import Meat
 from regwidget.fit.sandwich import Clustered, Heteroscedastic, NeweyWest, need_clusters, root_of
 
 
@@ -62,10 +63,14 @@ class Clusters(Clustered):
     jackknife: bool = field(default=False, kw_only=True)
     """A cluster counts by what its deletion does to the estimates (MacKinnon, Nielsen and Webb 2023)."""
 
-    def _meat(self, fit: Scores, scores: Floats, codes: Ints) -> Floats:
-        count = need_clusters(pd.factorize(codes[used_cases(fit, self.correction.singletons)])[0])
-        totals = _deletions(fit, codes) if self.jackknife else _totals(scores, codes)
-        return np.asarray(self.correction.factor(self._counts(fit), count) * totals.T @ totals)
+    def _meat(self, meat: Meat, way: Way) -> Floats:
+        fit, codes = meat.fit, way.codes_of(meat.fit)
+        count = need_clusters(levels(codes[used_cases(fit, self.correction.singletons)]))
+        factor = self.correction.factor(self._counts(fit), count)
+        if not self.jackknife:
+            return factor * meat.clustered(way)
+        changes = _deletions(fit, codes)
+        return np.asarray(factor * changes.T @ changes)
 
     def degrees_of_freedom(self, fit: Scores) -> float:
         return self.correction.degrees_of_freedom(self._counts(fit))

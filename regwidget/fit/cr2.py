@@ -40,8 +40,8 @@ class CR2(Clustered):
 
     def _adjusted(self, fit: Scores) -> "_Adjusted":
         def compute() -> _Adjusted:
-            need_clusters(codes := self.codes(fit)[0])
-            return _Adjusted(working_model(fit, codes, nested=True), fit.bread.shape[1])
+            need_clusters(self.counts(fit)[0])
+            return _Adjusted(working_model(fit, self.codes(fit)[0], nested=True), fit.bread.shape[1])
 
         return fit.remember(("CR2", self), compute)
 
@@ -53,7 +53,7 @@ class CR2(Clustered):
         return without_noise(fit, root, plain)
 
     def degrees_of_freedom(self, fit: Scores) -> float:
-        return float(self.codes(fit)[0].max())
+        return self.counts(fit)[0] - 1.0
 
     def contrast_df(self, fit: Scores, contrasts: Floats) -> Floats:
         """Satterthwaite's."""

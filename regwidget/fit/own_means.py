@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from regwidget.arrays import Ints, Mask
+from regwidget.arrays import Floats, Ints, Mask
 from regwidget.fit.fit import Fit
 
 _GLANCE = 1_000
@@ -19,9 +19,14 @@ def own_means(fit: Fit, codes: Ints) -> tuple[Mask, list[int]]:
             and values.any()
         ):
             between[column] = values[first]
+    return exact_means(fit, between, len(first))
+
+
+def exact_means(fit: Fit, between: dict[int, Floats], count: int) -> tuple[Mask, list[int]]:
+    """The same, from each group's value in the columns that are constant within groups, and not zero."""
     if not between:
-        return np.zeros(len(first), dtype=bool), []
-    matrix = np.column_stack([*between.values(), *[np.ones(len(first))] * bool(fit.design.absorbed)])
+        return np.zeros(count, dtype=bool), []
+    matrix = np.column_stack([*between.values(), *[np.ones(count)] * bool(fit.design.absorbed)])
     matrix /= np.linalg.norm(matrix, axis=0)
     inverse = np.linalg.pinv(matrix)
     alone = np.einsum("gk,kg->g", matrix, inverse) > 1 - 1e-8

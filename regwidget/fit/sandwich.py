@@ -8,17 +8,18 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from regwidget.arrays import Floats, Ints
 from regwidget.errors import RegwidgetError, counted, listing
 from regwidget.fit.absorbing import Absorbing
 from regwidget.fit.capabilities import Scores
+from regwidget.fit.clusters import Way, ways_of
 from regwidget.fit.fit import Fit
-from regwidget.fit.own_means import own_means
+from regwidget.fit.meat import ROUNDING, Meat
 
 HETEROSCEDASTIC = ("HC0", "HC1", "HC2", "HC3")
-_ROUNDING = 1e-6
+_POWERS = {"HC2": 1, "HC3": 2}
+"""Of 1 - h, by which a squared residual is divided."""
 
 
 def independence_notices(name: str, replaced: str) -> tuple[str, ...]:
@@ -40,9 +41,12 @@ class Heteroscedastic:
         return ("sandwich", "leverage") if self.name in ("HC2", "HC3") else ("sandwich",)
 
     def covariance_root(self, fit: Scores) -> Floats:
+        meat = Meat(fit).independent(_POWERS.get(self.name, 0))
+        root = root_of(fit, self._from_scores(fit) if meat is None else meat)
+        return root * np.sqrt(fit.sample.n / fit.df_residual) if self.name == "HC1" else root
+
+    def _from_scores(self, fit: Scores) -> Floats:
         scores = independent_scores(fit)
-        if self.name == "HC1":
-            scores *= np.sqrt(fit.sample.n / fit.df_residual)
         if self.name in ("HC2", "HC3"):
             hat = fit.hat / fit.sample.repeats
             room = np.where(hat < 1, 1 - hat, np.inf)
@@ -51,7 +55,7 @@ class Heteroscedastic:
             # coefficient look exact, so it gets the model's own.
             if (alone := hat == 1).any():
                 scores[alone] = fit.scores(typical=True)[alone]
-        return root_of(fit, scores.T @ scores)
+        return np.asarray(scores.T @ scores)
 
     def degrees_of_freedom(self, fit: Scores) -> float:
         return fit.df_residual if _uses_t(self.use_t, fit) else np.inf
@@ -95,38 +99,47 @@ class Clustered:
     def description(self) -> str:
         return f"errors clustered by {listing(self.columns) or 'the given values'}"
 
+    def _ways(self, fit: Fit) -> list[Way]:
+        return ways_of(fit, self.clusters).each
+
     def codes(self, fit: Fit) -> list[Ints]:
-        columns = self.clusters.reshape(len(self.clusters), -1)[fit.sample.cases].T
-        return [pd.factorize(column)[0] for column in columns]
+        """For each way, by case and from 0."""
+        return [way.codes_of(fit) for way in self._ways(fit)]
+
+    def counts(self, fit: Fit) -> list[int]:
+        """For each way, the clusters that have cases in the fit."""
+        return [way.count(fit.deleted) for way in self._ways(fit)]
 
     def covariance_root(self, fit: Scores) -> Floats:
-        scores = fit.scores()
-        return without_noise(fit, root_of(fit, self._whole_meat(fit, scores)), scores)
+        root = root_of(fit, self._whole_meat(meat := Meat(fit)))
+        if meat.is_settled(root):
+            return root
+        if meat.used_sums:
+            root = root_of(fit, self._whole_meat(meat := Meat(fit, direct=True)))
+        return without_noise(fit, root, meat.scores)
 
-    def _whole_meat(self, fit: Scores, scores: Floats) -> Floats:
+    def _whole_meat(self, meat: Meat) -> Floats:
         """Two ways are added, less their intersection (Cameron, Gelbach and Miller 2011)."""
-        ways = self.codes(fit)
-        meat = sum((self._meat(fit, scores, codes) for codes in ways), np.zeros((fit.rank, fit.rank)))
-        if len(ways) == 2:
-            meat -= self._meat(fit, scores, pd.factorize(ways[0] * (ways[1].max() + 1) + ways[1])[0])
-        return meat
+        ways = ways_of(meat.fit, self.clusters)
+        parts = [self._meat(meat, way) for way in ways.each]
+        return parts[0] if len(parts) == 1 else parts[0] + parts[1] - self._meat(meat, ways.intersection)
 
-    def _meat(self, fit: Scores, scores: Floats, codes: Ints) -> Floats:
-        count = need_clusters(codes)
-        totals = np.array([np.bincount(codes, weights=column) for column in scores.T])
+    def _meat(self, meat: Meat, way: Way) -> Floats:
+        fit = meat.fit
+        count = need_clusters(way.count(fit.deleted))
         n, df = _rows(fit) if self.counts_rows else (fit.sample.n, fit.df_residual)
-        df = fit.clustered_df(self.codes(fit)) if isinstance(fit, Absorbing) else df
-        factor = fit.cluster_correction(count, n, df) if self.corrected else 1.0
-        return np.asarray(factor * totals @ totals.T)
+        if isinstance(fit, Absorbing):
+            df = fit.clustered_df([fit.sample.take(each.codes) for each in self._ways(fit)])
+        return meat.clustered(way) * (fit.cluster_correction(count, n, df) if self.corrected else 1.0)
 
     def degrees_of_freedom(self, fit: Scores) -> float:
         if not _uses_t(self.use_t, fit):
             return np.inf
-        return float(min(codes.max() for codes in self.codes(fit))) if self.cluster_df else fit.df_residual
+        return min(self.counts(fit)) - 1.0 if self.cluster_df else fit.df_residual
 
     def notices(self, fit: Fit, *, quick: bool) -> tuple[str, ...]:
         kind = "HC3" if fit.traits.independent else "classical" if fit.design.random else "HC1"
-        found = fit.remember("own means", lambda: [own_means(fit, codes) for codes in self.codes(fit)])
+        found = fit.remember("own means", lambda: [way.own_means(fit) for way in self._ways(fit)])
         exact = tuple(
             f"The model fits the mean of {counted(alone.sum(), 'cluster')} of {len(alone):,} exactly, so the "
             f"clustered standard errors of {listing(fit.design.names[column] for column in columns)} are too "
@@ -142,7 +155,7 @@ class Clustered:
 
     def _widened(self, fit: Scores) -> tuple[str, ...]:
         try:
-            meat = self._whole_meat(fit, fit.scores())
+            meat = self._whole_meat(Meat(fit))
         except RegwidgetError:
             return ()  # The coefficients' table gives that refusal.
         values = np.linalg.eigvalsh(meat)
@@ -186,9 +199,8 @@ class NeweyWest:
         return ()
 
 
-def need_clusters(codes: Ints) -> int:
-    """Their number."""
-    if (count := int(codes.max()) + 1) < 2:
+def need_clusters(count: int) -> int:
+    if count < 2:
         raise RegwidgetError("Cluster standard errors need at least two clusters, and there is only one.")
     return count
 
@@ -196,7 +208,7 @@ def need_clusters(codes: Ints) -> int:
 def without_noise(fit: Scores, root: Floats, scores: Floats) -> Floats:
     """Scores that cancel within each cluster leave rounding error, which would give a t of 1e15."""
     unclustered = root_of(fit, scores.T @ scores)
-    is_noise = np.linalg.norm(root, axis=1) < _ROUNDING * np.linalg.norm(unclustered, axis=1)
+    is_noise = np.linalg.norm(root, axis=1) < ROUNDING * np.linalg.norm(unclustered, axis=1)
     return np.where(is_noise[:, None], 0.0, root)
 
 
