@@ -1,6 +1,6 @@
 """The array types that every layer speaks in, and values by case laid out by row."""
 
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -8,6 +8,13 @@ from numpy.typing import NDArray
 Floats = NDArray[np.float64]
 Ints = NDArray[np.intp]
 Mask = NDArray[np.bool_]
+Array = TypeVar("Array", bound=NDArray[Any])
+
+
+def take_rows(values: Array, rows: Ints) -> Array:
+    """`values[rows]`, but a column-major matrix stays so, which is several times quicker than reordering."""
+    by_column = values.ndim == 2 and values.flags.f_contiguous
+    return values.T.take(rows, axis=1).T if by_column else values[rows]  # type: ignore[return-value]
 
 
 def spread(values: Any, cases: Ints, total: int) -> Floats:

@@ -12,13 +12,20 @@ from regwidget.formula import quote
 from regwidget.formula.misread import is_numeral
 
 _KINDS = "a pandas or polars DataFrame, a pyarrow Table or a dict of columns"
+_LONG = 100_000
 _SEPARATORS = (";", "\t", "|", ",", " ")
 
 
 def snapshot(data: Any) -> pd.DataFrame:
     """A copy even under copy-on-write, since the user can still write to an array that the frame wraps."""
-    frame = as_frame(data).copy(deep=True)
-    frame.index = frame.index.copy(deep=True)
+    given = as_frame(data)
+    if len(given) < _LONG:
+        frame = given.copy(deep=True)
+    else:  # That would copy twice, the second time to join the columns of each dtype.
+        columns = {place: column for place, (_, column) in enumerate(given.items())}
+        frame = pd.DataFrame(columns, index=given.index, copy=True)
+        frame.columns = given.columns
+    frame.index = given.index.copy(deep=True)
     return frame
 
 

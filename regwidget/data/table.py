@@ -27,9 +27,12 @@ _GLIMPSED = 2000
 class Table:
     """Later changes to the user's object do not reach it. A case number is a row's position here."""
 
-    def __init__(self, data: Any, labels: Any = None, namespace: Mapping[str, Any] | None = None) -> None:
+    def __init__(
+        self, data: Any, labels: Any = None, namespace: Mapping[str, Any] | None = None, *, own: bool = False
+    ) -> None:
+        """An `own` DataFrame is a snapshot already, and is not copied."""
         self.namespace: Mapping[str, Any] = {} if namespace is None else namespace
-        frame = snapshot(data)
+        frame = data if own else snapshot(data)
         self.given_index = frame.index
         self._set(frame)
         source = "The table's index" if labels is None else "The label"

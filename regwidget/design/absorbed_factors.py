@@ -21,7 +21,7 @@ def absorbed_piece(table: Table, name: str) -> FrameColumn:
     for piece in pieces_of(name):
         values = FrameColumn.compute(table, piece).value
         is_date = piece in table.columns and table.variable(piece).dates
-        if not (isinstance(values, Factor) or is_date) and (values[np.isfinite(values)] % 1).any():
+        if not (isinstance(values, Factor) or is_date) and (np.floor(values) < values).any():
             raise RegwidgetError(
                 f"{piece} is a number with fractions, and after the bar it would be a factor with an effect "
                 f"for each value. If that is meant, write factor({piece}). If it is an instrument, write "

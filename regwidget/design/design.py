@@ -4,13 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from regwidget.arrays import Floats, Ints
+from regwidget.arrays import Floats, Ints, take_rows
 from regwidget.data import Table
 from regwidget.design.specification import Specification
 from regwidget.errors import RegwidgetError, listing, near_matches
@@ -49,6 +50,11 @@ class GroupingFactor:
     codes: Ints
     """Each row's position in `labels`."""
     labels: pd.Index
+
+    @cached_property
+    def sizes(self) -> Ints:
+        """The number of rows in each group."""
+        return np.bincount(self.codes, minlength=len(self.labels))
 
     def take(self, rows: Ints) -> Self:
         return replace(self, codes=self.codes[rows])
@@ -147,10 +153,15 @@ class Design:
         loose = (term for term in self.terms if _bare(term.name) == _bare(name))
         return next(exact, None) or next(loose, None)
 
+    def rows_of(self, cases: Ints) -> Ints:
+        """The positions of those case numbers that the design has."""
+        rows = np.minimum(np.searchsorted(self.cases, cases), len(self.cases) - 1)
+        return np.asarray(rows[self.cases[rows] == cases])
+
     def take(self, rows: Ints) -> Design:
         """The design of those rows (positions here, not case numbers), with the coding unchanged."""
         by_row = {name: getattr(self, name) for name in _BY_ROW}
-        taken = {name: values[rows] for name, values in by_row.items() if values is not None}
+        taken = {name: take_rows(values, rows) for name, values in by_row.items() if values is not None}
         taken["matrix"] = np.asfortranarray(taken["matrix"])
         auxiliary = {key: values[rows] for key, values in self.auxiliary.items()}
         random = tuple(term.take(rows) for term in self.random)

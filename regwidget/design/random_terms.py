@@ -43,7 +43,8 @@ def random_design(
     codes, name, labels = made.codes[cases], group.name, pd.Index(made.levels)
     if group.variables and group.name in (group.variables[0], quote(group.variables[0])):
         # Labels are the user's own values, so that group 100 is not "100".
-        name, first = group.variables[0], cases[np.unique(codes, return_index=True)[1]]
+        name, first = group.variables[0], np.full(len(labels), len(table))
+        np.minimum.at(first, codes, cases)
         labels = pd.Index(table.column(name).iloc[first].tolist())
     return RandomDesign(name, codes, labels.rename(name), matrix, tuple(names))
 

@@ -1,16 +1,11 @@
 """Some rows of a design: those that a fit uses, or those that it leaves out."""
 
-from typing import Any, TypeVar
-
 import numpy as np
-from numpy.typing import NDArray
 
-from regwidget.arrays import Floats, Ints
+from regwidget.arrays import Array, Floats, Ints, take_rows
 from regwidget.caching import by_case
 from regwidget.design.design import Design
 from regwidget.design.specification import NONE
-
-Array = TypeVar("Array", bound=NDArray[Any])
 
 
 class Sample:
@@ -31,7 +26,7 @@ class Sample:
 
     def take(self, values: Array) -> Array:
         """These cases' part of an array that has a row for each row of the design."""
-        return values if self.rows is None else values[self.rows]  # type: ignore[return-value]
+        return values if self.rows is None else take_rows(values, self.rows)
 
     @by_case
     def cases(self) -> Ints:
@@ -54,7 +49,7 @@ class Sample:
     def weights(self) -> Floats:
         """Prior weights, times a binomial's trials. Frequencies are not in them."""
         given = [self.take(part) for part in (self.design.weights, self.design.trials) if part is not None]
-        return np.asarray(np.prod(given, axis=0)) if given else np.broadcast_to(1.0, len(self.cases))
+        return np.asarray(np.prod(given, axis=0)) if given else np.broadcast_to(1.0, self.size)
 
     @property
     def offset(self) -> Floats | float:

@@ -136,17 +136,16 @@ def cases_and_groups(sample: Sample, labels: Any, groups: Any, by: str | None) -
 def whole_groups(design: Design, cases: Ints, excluded: Ints) -> Groups | None:
     """The model's own groups of which `cases` are all that is left, if that is more than one case.
 
-    They are of the factor that accounts for most of the cases, and does so with the fewest groups.
+    They are of the factor that accounts for most of the cases, and does so with the fewest groups. No case
+    number may repeat.
     """
     if not design.grouping_factors:
         return None
-    out = np.isin(design.cases, excluded)
-    taken, found = np.isin(design.cases, cases) & ~out, []
+    out, taken, found = design.rows_of(excluded), design.rows_of(cases[~np.isin(cases, excluded)]), []
     for own in design.grouping_factors:
-        left = np.bincount(own.codes[~out & ~taken], minlength=len(own.labels))
-        whole = (np.bincount(own.codes[taken], minlength=len(own.labels)) > 1) & (left == 0)
-        if (rows := whole[own.codes]).any():
-            found.append(((-np.count_nonzero(rows & taken), np.count_nonzero(whole)), own, rows))
+        before, now = (np.bincount(own.codes[rows], minlength=len(own.labels)) for rows in (out, taken))
+        if (whole := (now > 1) & (before + now == own.sizes)).any():
+            found.append(((-int(now[whole].sum()), np.count_nonzero(whole)), own, whole[own.codes]))
     if not found:
         return None
     _, own, rows = min(found, key=lambda one: one[0])

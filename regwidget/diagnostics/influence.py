@@ -44,7 +44,7 @@ class InfluenceMethods(Base):
                               Intercept  poverty  single
         District of Columbia      -3.92    -0.07     0.2
         """
-        return tables.by_coefficient(self._fit, self._with(Influence, "dfbeta").dfbeta)
+        return tables.by_coefficient(self._fit, self._with(Influence, "dfbeta").dfbeta.copy(order="K"))
 
     @property
     def dfbetas(self) -> pd.DataFrame:
@@ -58,7 +58,7 @@ class InfluenceMethods(Base):
                               Intercept  poverty  single
         District of Columbia      -3.26    -0.88    3.99
         """
-        return tables.by_coefficient(self._fit, self._with(Influence, "dfbetas").dfbetas)
+        return tables.by_coefficient(self._fit, self._with(Influence, "dfbetas").new_dfbetas())
 
     def robustness(self, coefficient: str | None = None) -> pd.DataFrame:
         """Estimate a coefficient again under each defensible alternative, one at a time.

@@ -103,6 +103,10 @@ class Influence(Fit, Cases):
         """Exactly 1 where deleting the case lowers the rank."""
         return self.statistics["hat"]
 
+    def new_dfbetas(self) -> Floats:
+        """`dfbetas` in an array that the caller may keep and change."""
+        return self.dfbetas.copy(order="K")
+
     @property
     def outlier_df(self) -> float:
         """Of the t distribution of a studentized residual; infinite for the normal."""

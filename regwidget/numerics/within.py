@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from copy import copy
 from functools import cached_property
@@ -95,13 +96,23 @@ class Within(Cache):
     def _schur(self) -> Schur:
         return Schur(self._sums, self._free)
 
-    def totals(self, values: Floats, rows: Ints | slice = slice(None)) -> Floats:
-        """D'V, level by column, from the values of those rows."""
+    def totals(
+        self, values: Floats, rows: Ints | slice = slice(None), weights: Floats | None = None
+    ) -> Floats:
+        """D'WV, level by column, from the values and any weights of those rows."""
         totals = np.empty((self._starts[-1], values.shape[1]), order="F")
-        for codes, start, size in zip(self._codes, self._starts, self._sizes, strict=False):
-            for column, each in enumerate(values.T):
-                totals[start : start + size, column] = np.bincount(codes[rows], each, size)
+        own = [codes[rows] for codes in self._codes]
+        for column, given in enumerate(values.T):
+            each = given if weights is None else given * weights
+            for codes, start, size in zip(own, self._starts, self._sizes, strict=False):
+                totals[start : start + size, column] = np.bincount(codes, each, size)
         return totals
+
+    def squares(self, values: Floats) -> Floats:
+        """The weighted sum of squares of each column."""
+        if self._given is None and not len(self._deleted):
+            return np.array([column @ column for column in _columns(values).T])
+        return np.array([(column * self.weights) @ column for column in _columns(values).T])
 
     def solve(self, totals: Floats) -> Floats:
         """Effects with D'WD × effects = totals. Those of empty and of reference levels are zero."""
@@ -125,12 +136,16 @@ class Within(Cache):
     def _regress(self, values: Floats) -> tuple[Floats, Floats]:
         """Normal equations lose digits, which a second regression, of the residuals, restores."""
         residuals = np.array(_columns(values), dtype=float, order="F")
-        effects = np.zeros((self._starts[-1], residuals.shape[1]))
-        for _ in range(2):
-            step = self.solve(self.totals(residuals * self.weights[:, None]))
-            effects += step
-            residuals -= self.expand(step)
-        return effects, residuals
+        return self.subtract_effects(residuals) + self.subtract_effects(residuals), residuals
+
+    def subtract_effects(self, matrix: Floats) -> Floats:
+        """Turn a matrix into its residuals, and return the effects. It is accurate if they are small."""
+        is_plain = self._given is None and not len(self._deleted)
+        effects = self.solve(self.totals(matrix, weights=None if is_plain else self.weights))
+        for values, by_level in zip(matrix.T, effects.T, strict=True):
+            for codes, start in zip(self._codes, self._starts, strict=False):
+                values -= by_level[start:][codes]
+        return effects
 
     def effects(self, values: Floats) -> Floats:
         """The coefficients of a vector or a matrix, by level."""
@@ -139,8 +154,8 @@ class Within(Cache):
     def demean(self, values: Floats) -> Floats:
         """The residuals of a vector or a matrix. Where they are only rounding error, they are zero."""
         residuals, weights = self._regress(values)[1], self.weights
-        for given, rest in zip(_columns(values).T, residuals.T, strict=True):
-            whole, left = weights @ given**2, weights @ rest**2
+        squares = self.squares(values), self.squares(residuals)
+        for given, rest, whole, left in zip(_columns(values).T, residuals.T, *squares, strict=True):
             if left <= _ABSORBED**2 * whole:
                 spread = weights @ (given - np.average(given, weights=weights)) ** 2
                 if left <= _ABSORBED**2 * spread + _ROUNDING**2 * whole:
@@ -171,8 +186,7 @@ class Within(Cache):
         """d'(D'WD)⁻d for each row d of the dummies; infinite where the row is not estimable."""
         reach = self._sums.reciprocals[self._codes[0]]
         if len(self._free):
-            exact = self.has_exact_leverage
-            reach += self._further_reach(self._codes) if exact else self._probed_reach(reach)
+            reach += self._exact_further_reach() if self.has_exact_leverage else self._probed_reach(reach)
         if len(self._deleted):
             reach[~self.estimable() & (self.weights == 0)] = np.inf
         return reach
@@ -185,8 +199,9 @@ class Within(Cache):
     @by_case
     def leverage(self) -> Floats:
         """The hat values of the dummies alone: exactly 1 for a case that alone determines an effect."""
-        hat = self.weights * np.where(self.weights > 0, self.reach, 0.0)
-        return np.where(hat > 1 - _FULL, 1.0, hat)
+        hat = np.multiply(self.weights, self.reach, out=np.zeros(len(self.weights)), where=self.weights > 0)
+        hat[hat > 1 - _FULL] = 1.0
+        return hat
 
     def traces(self, rows: Ints | None) -> HatTraces:
         """For matrices over those rows, which must be all that have weight."""
@@ -209,6 +224,13 @@ class Within(Cache):
             totals = np.column_stack([random.choice([-1.0, 1.0], len(roots)) @ dummies for _ in root.T])
             root = (self.solve(totals) - totals * own[:, None]) / np.sqrt(_TRACE_PROBES)
         return HatTraces(dummies if rows is None else dummies[rows], own, root, is_exact)
+
+    def _exact_further_reach(self) -> Floats:
+        """Once for each combination of levels, if there are fewer of those than rows."""
+        if math.prod(self._sizes) >= len(self._codes[0]):
+            return self._further_reach(self._codes)
+        cells = np.indices(self._sizes).reshape(len(self._sizes), -1)
+        return self._further_reach(list(cells))[np.ravel_multi_index(self._codes, self._sizes)]
 
     def _further_reach(self, codes: Sequence[Ints]) -> Floats:
         """(b - m)'S⁻¹(b - m), with b a row's other dummies, and m their mean in its level of the first."""

@@ -8,7 +8,7 @@ import pandas as pd
 
 from regwidget.arrays import Floats, Ints
 from regwidget.data import Table
-from regwidget.data.conversion import as_frame
+from regwidget.data.conversion import as_frame, snapshot
 from regwidget.errors import RegwidgetError
 from regwidget.formula.values import is_number, numbers
 
@@ -40,7 +40,10 @@ def formula_table(
 def array_table(
     model: Any, columns: Mapping[str, Floats], labels: Any, data: Any, namespace: Mapping[str, Any]
 ) -> tuple[Table, Ints]:
-    """The model's own `columns` beside those of `data`, with the dropped rows if their labels are known."""
+    """The model's own `columns` beside those of `data`, with the dropped rows if their labels are known.
+
+    The `columns` are copies already, which the table shares with the model matrix.
+    """
     (cases, total), index = _kept(model), model.data.row_labels
     further = None if data is None else as_frame(data)
     unique = index is not None and index.is_unique
@@ -55,7 +58,7 @@ def array_table(
         index = None
     else:
         index, total, cases = pd.Index(cases) if index is None else index, len(cases), np.arange(len(cases))
-    frame = pd.DataFrame(dict(columns), copy=False)  # `Table` makes the copy.
+    frame = pd.DataFrame(dict(columns), copy=False)
     frame = frame.set_axis(cases).reindex(range(total)) if total > len(cases) else frame
     if further is not None:
         further = _same_rows(further, model.data.row_labels if index is not None else None, total)
@@ -63,8 +66,10 @@ def array_table(
         clashes = {name: f"{name}.data" for name in further.columns if str(name) in columns}
         same = [name for name in clashes if _holds(further[name].iloc[cases], columns[str(name)])]
         further = further.drop(columns=same).rename(columns=clashes)
-        frame = pd.concat([frame, further.reset_index(drop=True)], axis=1)
-    return Table(frame if index is None else frame.set_axis(index), labels, namespace), cases
+        frame = pd.concat([frame, snapshot(further).reset_index(drop=True)], axis=1)
+    if index is not None:
+        frame.index = index.copy(deep=True)
+    return Table(frame, labels, namespace, own=True), cases
 
 
 def with_values(table: Table, cases: Ints, values: Any, name: str) -> tuple[Table, str]:

@@ -19,8 +19,6 @@ from regwidget.fit.absorbing import within_of
 from regwidget.numerics.least_squares import LeastSquares, factorize
 from regwidget.numerics.threads import one_thread
 
-_ROUNDING = 1e-14
-
 
 class AbsorbedFit(WithinProjection, LinearFit):
     def __init__(self, design: Design, deleted: Ints = NONE, whole: AbsorbedFit | None = None) -> None:
@@ -39,11 +37,7 @@ class AbsorbedFit(WithinProjection, LinearFit):
 
     def _factorize(self, rows: Ints | None) -> LeastSquares:
         solved = factorize(self.columns, self._target, weights=self.design.weights, rows=rows)
-        # The residuals carry the rounding error of the numbers before they were demeaned.
-        weights, slopes = self.within.weights, np.nan_to_num(solved.coefficients)
-        sizes = np.sqrt(np.einsum("i,ij,ij->j", weights, self.design.matrix, self.design.matrix))
-        size = np.abs(slopes) @ sizes + np.sqrt(weights @ self.design.target**2)
-        return replace(solved, rss=0.0) if np.sqrt(solved.rss) <= _ROUNDING * size else solved
+        return replace(solved, rss=0.0) if self._is_rounding(solved.rss, solved.coefficients) else solved
 
     def _downdate_of(self, whole: AbsorbedFit) -> LeastSquares | None:
         """The products of the demeaned columns lose those of the deleted rows Z, and t'(D'WD)⁻t besides.
@@ -57,7 +51,7 @@ class AbsorbedFit(WithinProjection, LinearFit):
         weights = np.ones(len(rows)) if design.weights is None else design.weights[rows]
         columns, target, scale = whole.columns[rows], whole._target[rows], np.sqrt(fresh.rss)
         unit = np.column_stack([fresh.basis(columns), fresh.residuals(columns, target) / scale])
-        totals = self.within.totals(unit * weights[:, None], rows)
+        totals = self.within.totals(unit, rows, weights)
         values, vectors = np.linalg.eigh(totals.T @ self.within.solve(totals))
         root = (vectors * np.sqrt(np.maximum(values, 0.0))).T
         further = np.zeros((len(root), len(design.names)))

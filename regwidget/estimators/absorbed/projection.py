@@ -17,6 +17,8 @@ from regwidget.fit.absorbing import Absorbing, absorbed_notices
 from regwidget.fit.aliasing import newly_aliased
 from regwidget.numerics.schur import MOST_DENSE
 
+_ROUNDING = 1e-14
+
 
 class WithinProjection(Absorbing, Projection):
     """`least_squares` and `basis` are of the demeaned columns. The hat values have the effects' part too."""
@@ -40,6 +42,13 @@ class WithinProjection(Absorbing, Projection):
 
     def absorbed_reach(self, cases: Cases) -> Floats:
         return cases.sample.take(self.within.reach)
+
+    def _is_rounding(self, rss: float, slopes: Floats) -> bool:
+        """The residuals carry the rounding error of the numbers before they were demeaned."""
+        columns, target = (
+            np.sqrt(self.within.squares(of)) for of in (self.design.matrix, self.design.target)
+        )
+        return bool(np.sqrt(rss) <= _ROUNDING * (np.abs(np.nan_to_num(slopes)) @ columns + target[0]))
 
     def residualize(self, values: Floats) -> Floats:
         return super().residualize(self.demean(values))
@@ -106,10 +115,14 @@ class WithinProjection(Absorbing, Projection):
     def rough_leverage(self) -> Leverage:
         """As computed, and so inaccurate where the columns bring h near 1."""
         own = self.sample.take(self.within.leverage)
-        hat = own + np.einsum("ij,ij->i", self.basis, self.basis) * self.working_weights
+        hat = np.einsum("ij,ij->i", self.basis, self.basis)
+        hat *= self.working_weights
+        hat += own
         if not self.within.has_exact_leverage:
             hat = np.minimum(hat, own + 0.99 * (1 - own))
-        return Leverage(np.where(own < 1, hat, 1.0), np.where(own < 1, 1 - hat, np.nan))
+        room, is_full = 1 - hat, own >= 1
+        hat[is_full], room[is_full] = 1.0, np.nan
+        return Leverage(hat, room)
 
     def over_slopes(self, statistics: dict[str, Floats]) -> dict[str, Floats]:
         """Cook's distance and COVRATIO without the effects, whose own change would swamp the slopes'."""
