@@ -56,6 +56,8 @@ export interface Comparison {
   caution: string;
   /** The errors are still being computed. The query "comparison" has them. */
   partial: boolean;
+  /** The fit without the selection is still to come. The second side has its one-step estimates, or nothing. */
+  refitting: boolean;
   /** Only the main measures are here. The query "comparison" has the others. */
   abridged: boolean;
 }

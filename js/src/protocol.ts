@@ -184,7 +184,9 @@ export interface Reply {
   versions?: Versions;
   state?: Partial<State>;
   answer?: unknown;
-  /** Present while a query's work goes on; null if it cannot be counted. */
+  /** For a request that says `refitting`: what has become of the selection, whose version stays. */
+  refit?: Pick<Selection, "refits" | "comparison">;
+  /** Present while a request's work goes on, and it must be sent again; null if it cannot be counted. */
   progress?: Progress | null;
   refused?: string;
   error?: string;

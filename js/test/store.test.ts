@@ -146,8 +146,8 @@ test("an answer about an older selection is thrown away", () => {
 });
 
 for (const [size, atOnce] of [
-  [5000, true],
-  [5001, false],
+  [30_000, true],
+  [30_001, false],
 ] as const) {
   test(`with ${size} cases, tests are asked for ${atOnce ? "during" : "at a pause in"} a drag`, () => {
     const { kernel, store, confirm, drag } = opened({ size });
@@ -168,4 +168,51 @@ test("a command's error stands until the next command", () => {
   equal(store.error, "Too few cases are left.");
   store.do("undo");
   equal(store.error, "");
+});
+
+test("a slow refit is asked after until it comes, and the brush keeps its rectangle", () => {
+  const { kernel, store, confirm, answer, drag } = opened();
+  drag("start", [1]);
+  drag("end", [1]);
+  confirm([1]);
+  confirm([1], { selection: { cases: [1], refits: true, comparison: { refitting: true } } });
+  store.watchQuery({ query: "overlays", name: "a" });
+  kernel.wait(1);
+  deepEqual([kernel.last.refitting, kernel.last.query, store.busy], [true, undefined, true]);
+  answer({ refit: { refits: false, comparison: { refitting: false } } });
+  kernel.wait(1);
+  deepEqual([kernel.last.refitting, kernel.last.query], [undefined, "overlays"]);
+  deepEqual([store.state?.selection.refits, store.brush.owner === CHART], [false, true]);
+});
+
+test("a slow decision is sent again, ahead of what came after it", () => {
+  const { kernel, store, answer } = opened();
+  let done = 0;
+  store.decide("exclude", {}, () => done++);
+  store.do("undo");
+  kernel.wait(200);
+  answer({ progress: null });
+  deepEqual([kernel.last.command, done, store.fitting], ["exclude", 0, true]);
+  answer({});
+  deepEqual([kernel.last.command, done, store.fitting], ["undo", 1, false]);
+});
+
+test("a slow decision is not carried out on a selection that Python has changed meanwhile", () => {
+  const { kernel, store } = opened();
+  store.decide("exclude", {});
+  kernel.reply({ progress: null, versions: { model: 1, view: 1, selection: 9 } });
+  deepEqual([store.pending(), store.error.includes("just changed")], [false, true]);
+});
+
+test("a slow preview lets a change of tab by, and gives way to a brush", () => {
+  const { kernel, store, answer, drag } = opened();
+  store.do("suggestion");
+  store.do("tab");
+  answer({ progress: null });
+  equal(kernel.last.command, "tab");
+  answer({});
+  equal(kernel.last.command, "suggestion");
+  drag("start", [1]);
+  answer({ progress: null });
+  deepEqual([kernel.last.command, store.pending("suggestion")], ["select", false]);
 });

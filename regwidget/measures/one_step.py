@@ -6,7 +6,8 @@ they are one step of the iteration, and robust standard errors are followed to f
 
 import numpy as np
 
-from regwidget.arrays import Floats
+from regwidget.arrays import Floats, Ints
+from regwidget.design.nesting import are_whole
 from regwidget.design.specification import Vcov
 from regwidget.fit import Cases, Influence, Projection
 from regwidget.fit.bootstrap import formula_errors
@@ -36,6 +37,26 @@ def one_step(
         change = cases.dfbeta[:, column]
         ratio = _by_influence(fit, cases, column, sign) if errors else np.ones(1)
     return fit.estimates[column] + sign * change, np.sqrt(np.maximum(ratio, 0.01))
+
+
+def summed_steps(fit: Influence, cases: Ints) -> Floats:
+    """All estimates without these cases, as the sum of what each does alone. Other numbers are ignored."""
+    return np.asarray(fit.estimates - fit.dfbeta[_positions(fit.sample.cases, cases)].sum(axis=0))
+
+
+def is_additive(fit: Influence, cases: Ints) -> bool:
+    """False where that sum is far too small: for most of the cases, and for whole groups, whose own effect
+    takes up what each of their cases does alone.
+    """
+    if 2 * len(cases) > fit.sample.size:
+        return False
+    factors = fit.design.grouping_factors
+    return not any(are_whole(factor, _positions(fit.design.cases, cases)) for factor in factors)
+
+
+def _positions(known: Ints, cases: Ints) -> Ints:
+    places = np.minimum(np.searchsorted(known, cases), len(known) - 1)
+    return np.asarray(places[known[places] == cases])
 
 
 def _by_projection(fit: Projection, column: int, back: bool, errors: bool) -> tuple[Floats, Floats]:

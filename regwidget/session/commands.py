@@ -1,9 +1,11 @@
 """What the browser can ask a session to do.
 
-Each command checks all of its message before it changes anything.
+Each command checks all of its message before it changes anything. One that needs a slow fit raises `Pending`
+and changes nothing, until it is sent again after the fit has come.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
+from contextlib import suppress
 
 import numpy as np
 
@@ -13,16 +15,20 @@ from regwidget.design import NONE
 from regwidget.design.focus import toggled
 from regwidget.diagnostics.facade import Diagnostics
 from regwidget.errors import RegwidgetError
+from regwidget.numerics.batches import Unfinished, time_slice
 from regwidget.plots.registry import OVERVIEW, PLOTS
+from regwidget.remedies.costs import costs
 from regwidget.scene import Choice, Choices, Number, Option, Suggestion
 from regwidget.scene.regions import cases_in, is_in
 from regwidget.session import case_table
 from regwidget.session.open_plot import OpenPlot
 from regwidget.session.pinned_panels import own_arguments, pinned_panels
+from regwidget.session.preview import prepared
 from regwidget.session.queries import findings_of, table_rows
 from regwidget.session.requests import Refused, Request
 from regwidget.session.state import Session
 from regwidget.session.suggestions import Suggestions
+from regwidget.session.worker import Pending, Worker
 
 
 class Commands:
@@ -30,6 +36,8 @@ class Commands:
         self._session, self._suggestions = session, suggestions
         self._gesture: tuple[object, Ints] = (None, NONE)
         """The gesture under way, and the selection that it began with."""
+        self._worker = Worker(sliced=False)
+        self._wanted: Hashable = None
         self.by_name: dict[str, Callable[[Request], None]] = {
             "select": self._select,
             "select_rows": self._select_rows,
@@ -54,6 +62,15 @@ class Commands:
             "apply": self._apply,
             "dismiss": lambda request: session.propose(None),
         }
+
+    def _fitted(self, name: Hashable, fit: Callable[[], Diagnostics]) -> Diagnostics:
+        """It stops if the model or the selection changes, or if another fit is asked for."""
+        session = self._session
+        key = self._wanted = name, session.versions["model"], session.versions["selection"]
+        outdated = session.outdated("model", "selection")
+        return self._worker.outcome(
+            key, lambda: prepared(fit()), session.patience, stale=lambda: outdated() or self._wanted != key
+        )
 
     def _open_plot(self, request: Request) -> OpenPlot:
         plot = self._session.open_plot
@@ -130,12 +147,17 @@ class Commands:
 
     def _exclude(self, request: Request) -> None:
         request.need_current(self._session.versions, "model", "selection")
-        self._session.exclude(self._session.selected, request.text("reason").strip() or None)
+        reason = request.text("reason").strip() or None
+        if not self._session.is_refitted(may_block=True):
+            raise Pending
+        self._session.exclude(self._session.selected, reason)
 
     def _restore(self, request: Request) -> None:
         request.need_current(self._session.versions, "model", "selection")
         session = self._session
-        session.restore(session.current._history.cases if request.flag("all") else session.selected)
+        model, everything = session.current, request.flag("all")
+        cases = model._history.cases if everything else session.selected
+        session.advance(self._fitted(("restore", everything), lambda: model._restore(cases)), deselect=cases)
 
     def _step(self, request: Request) -> None:
         request.need_current(self._session.versions, "model")
@@ -163,8 +185,9 @@ class Commands:
             raise Refused("That row has no other model.")
         if self._session.shown is not model:
             raise RegwidgetError("These rows are of the model on preview. Apply it or cancel it first.")
-        other = model._derived(*chosen.taken(model._fit, model._lineage))
-        self._session.propose((Suggestion(chosen.label, ""), other))
+        self._show(
+            Suggestion(chosen.label, ""), lambda: model._derived(*chosen.taken(model._fit, model._lineage))
+        )
 
     def _correct(self, request: Request) -> None:
         request.need_current(self._session.versions, "model", "selection")
@@ -181,7 +204,19 @@ class Commands:
         self._propose(Suggestion(label, "correct", (table.labels_of(selected)[0], name, value), keywords))
 
     def _propose(self, suggestion: Suggestion) -> None:
-        self._session.propose((suggestion, self._session.current._remedied(suggestion)))
+        model = self._session.current
+        self._show(suggestion, lambda: model._remedied(suggestion))
+
+    def _show(self, suggestion: Suggestion, fit: Callable[[], Diagnostics]) -> None:
+        model = self._session.current
+
+        def work() -> Diagnostics:
+            other = fit()
+            with suppress(Unfinished), time_slice(0):  # for what it leaves in the two fits' caches
+                tuple(costs(model._fit, other._fit, model._focus))
+            return other
+
+        self._session.propose((suggestion, self._fitted(repr(suggestion), work)))
 
     def _candidate(self) -> tuple[Suggestion, Diagnostics]:
         if self._session.candidate is None:

@@ -1,5 +1,6 @@
 """The side table: one or two fits' coefficients and summaries, in the format of js/src/comparison.ts."""
 
+from contextlib import nullcontext
 from typing import Any
 
 import numpy as np
@@ -12,9 +13,12 @@ from regwidget.measures.classification import accuracy
 from regwidget.measures.ratios import ratio_names, ratio_remark
 from regwidget.measures.scales import comparable, same_scale
 from regwidget.measures.sensitivity import caution
-from regwidget.measures.tables import estimates_alone, inference_of
+from regwidget.measures.tables import estimates_alone
 from regwidget.numerics.batches import Unfinished
+from regwidget.numerics.cancellation import Cancelled, cancelled_when
 from regwidget.scene.formatting import measure_label
+from regwidget.session.error_messages import guarded
+from regwidget.session.preview import inference
 from regwidget.session.state import Session
 
 _OTHER_SCALES = "The two fits are on different scales, so their coefficients cannot be compared."
@@ -27,8 +31,11 @@ _LIKELIHOODS = ("log_likelihood", "null_log_likelihood", "aic")
 class Comparison:
     """It takes what it needs from the session at once, so that `table` can run on another thread."""
 
-    def __init__(self, session: Session) -> None:
+    def __init__(self, session: Session, *, refitting: bool = False) -> None:
+        """While `refitting`, the one-step estimates stand in for the fit without the selection."""
         fit = session.fit
+        self._refitting = refitting
+        self._one_step = session.one_step() if refitting else None
         self._level, self._focus, self._names = (
             session.current._level,
             session.current._focus,
@@ -37,6 +44,7 @@ class Comparison:
         self._ratios = session.ratios
         self._before: Fit = fit
         self._after: Fit | None = None
+        self._left = fit.sample.size
         self._title, self._heads, self._message = "Coefficients", ["estimate"], ""
         self._removing = bool(len(session.current._history.cases))
         if session.candidate is not None:
@@ -44,25 +52,27 @@ class Comparison:
             self._after = session.candidate[1]._fit
         elif len(session.selected):
             self._selection(session)
-        if self._after is None and not self._message and len(fit.deleted):
+        if self._after is None and not self._message and not refitting and len(fit.deleted):
             self._title = f"Without the {counted(len(fit.deleted), 'excluded case')}"
             self._before, self._after, self._heads = fit.whole, fit, ["all", "without"]
 
     def _selection(self, session: Session) -> None:
         fit, count = session.fit, len(session.selected)
-        try:
-            refit = session.preview._fit
+        if self._refitting:
+            count -= session.selected_excluded
+        elif isinstance(refit := guarded(lambda: session.preview._fit), str):
+            self._message = refit
+        else:
             count = fit.sample.size - refit.sample.size
             self._after = refit if count else None
-        except RegwidgetError as error:
-            self._message = str(error)
+        self._left = fit.sample.size - count
         if count:
             self._title = f"Without the {counted(count, 'selected case')}"
             self._heads = ["now" if self._removing else "all", "without"][: 1 if self._message else 2]
             self._removing |= not self._message
 
     def table(self, *, hurried: bool = False) -> dict[str, Any]:
-        """If `hurried`, the rest of the summary and slow errors, as a bootstrap's, wait for a later call."""
+        """If `hurried`, the rest of the summary waits for a later call, as do errors that need iteration."""
         before, after = self._before, self._after
         fits = [before] if after is None else [before, after]
         partial, message = False, self._message
@@ -70,15 +80,18 @@ class Comparison:
         for fit in fits:
             rows = estimates_alone(fit)
             try:
-                rows = inference_of(fit, self._level)
-            except Unfinished:
+                with cancelled_when(lambda: True) if hurried else nullcontext():
+                    rows = inference(fit, self._level)
+            except (Unfinished, Cancelled):
                 if not hurried:
                     raise
                 partial = True
             except RegwidgetError as error:
                 message = str(error)
             tables.append(rows[:, _SENT])
-        if after is None or same_scale(before, after):
+        if self._refitting:
+            blocks = [self._provisional(tables[0])]
+        elif after is None or same_scale(before, after):
             same = set() if after is None else comparable(before, after)
             blocks = [
                 self._block(self._heads, fits, tables, same)
@@ -103,8 +116,20 @@ class Comparison:
             "messages": [*filter(None, [message]), *alerts],
             "caution": f"{caution(before)} Report both fits.".strip() if self._removing else "",
             "partial": partial,
+            "refitting": self._refitting,
             "abridged": hurried,
         }
+
+    def _provisional(self, table: Floats) -> dict[str, Any]:
+        """It has the rows that the refit's block will have, so that nothing jumps when that comes."""
+        fit, rough = self._before, np.full(table.shape, np.nan)
+        if self._one_step is not None:
+            rough[:, 0] = self._one_step
+        heads = [self._heads[0], "without" if self._one_step is None else "one-step"]
+        measures = _measures([fit], hurried=True, paired=True)
+        for measure in measures:
+            measure["values"].append(self._left if measure["name"] == "cases" else None)
+        return self._block(heads, [fit, fit], [table, rough], set(fit.design.names)) | {"measures": measures}
 
     def _block(
         self, heads: list[str], fits: list[Fit], tables: list[Floats], same: set[str]

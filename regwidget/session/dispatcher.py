@@ -21,21 +21,21 @@ from regwidget.session.queries import Queries
 from regwidget.session.requests import Refused, Request
 from regwidget.session.state import PARTS, Session
 from regwidget.session.suggestions import Suggestions
-from regwidget.session.worker import Pending, Worker
+from regwidget.session.worker import PATIENCE, Pending, Worker
 
 _SNAPSHOTS = {
     "model": snapshots.model_part,
     "view": snapshots.view_part,
     "selection": snapshots.selection_part,
 }
-_PATIENCE = 0.15
-_PATIENCE_IN_A_DRAG = 0.015
+_OF_THE_REFIT = ("overlays", "tests", "comparison")
+"""These queries have a worker of their own, so that the dashed lines never wait for the findings."""
 
 
 class Dispatcher:
     def __init__(self, session: Session) -> None:
         suggestions = Suggestions()
-        self._session, self._worker = session, Worker()
+        self._session, self._worker, self._refit_worker = session, Worker(), Worker()
         self._commands, self._queries = Commands(session, suggestions), Queries(session, suggestions)
         self._queries.by_name["offline"] = page_query(session), PARTS
 
@@ -54,6 +54,10 @@ class Dispatcher:
                     self._commands.by_name[request.text("command", self._commands.by_name)](request)
                 elif "query" in request:
                     reply |= self._ask(request)
+            except Pending:
+                reply["progress"] = None
+            except Unfinished as batch:
+                reply["progress"] = {"label": batch.label, "done": batch.done, "total": batch.total}
             except Refused as refusal:
                 reply["refused"] = str(refusal)
             except Exception as error:
@@ -62,8 +66,13 @@ class Dispatcher:
             try:
                 with time_slice(0):
                     reply["state"] = {part: _SNAPSHOTS[part](session) for part in lacking}
+                selection = reply["state"].get("selection")
+                if selection is None and request.raw("refitting") is True:
+                    may_block = not session.dragging and "command" not in request
+                    selection = reply["refit"] = snapshots.refit_part(session, may_block=may_block)
                 reply["versions"] = dict(session.versions)
-                reply |= self._ride_along(request, lacking)
+                refitted = selection is not None and not selection["comparison"]["refitting"]
+                reply |= self._ride_along(request, "view" in lacking, refitted)
             except Exception as error:
                 reply["error"] = sentence(error)
         return reply
@@ -71,36 +80,36 @@ class Dispatcher:
     def _ask(self, request: Request) -> dict[str, Any]:
         name = request.text("query", self._queries.by_name)
         request.need_current(self._session.versions, *self._queries.by_name[name][1])
-        try:
-            return {"answer": self._outcome(name, request.part("about"))}
-        except Pending:
-            return {"progress": None}
-        except Unfinished as batch:
-            return {"progress": {"label": batch.label, "done": batch.done, "total": batch.total}}
+        return {"answer": self._outcome(name, request.part("about"), self._session.patience)}
 
-    def _outcome(self, name: str, about: Request) -> Any:
+    def _outcome(self, name: str, about: Request, patience: float) -> Any:
+        session = self._session
+        if name in _OF_THE_REFIT and not (
+            session.candidate or session.is_refitted(may_block=not session.dragging)
+        ):
+            raise Pending
         query, parts = self._queries.by_name[name]
-        versions = [self._session.versions[part] for part in parts]
+        versions = [session.versions[part] for part in parts]
         key = (name, *versions, json.dumps(about.fields, sort_keys=True))
-        patience = _PATIENCE_IN_A_DRAG if self._session.dragging else _PATIENCE
-        return self._worker.outcome(key, query(about), patience)
+        worker = self._refit_worker if name in _OF_THE_REFIT else self._worker
+        return worker.outcome(key, query(about), patience, stale=session.outdated(*parts))
 
-    def _ride_along(self, request: Request, changed: list[str]) -> dict[str, Any]:
+    def _ride_along(self, request: Request, new_view: bool, refitted: bool) -> dict[str, Any]:
         """What the browser would ask for next, where it is quick: this saves a round trip on each step of a
         drag.
         """
         plot, session = self._session.open_plot, self._session
-        if plot is None or "room" not in request or not {"view", "selection"} & set(changed):
+        if plot is None or "room" not in request or not (new_view or refitted):
             return {}
         riders = {}
         with suppress(Refused, Pending, Unfinished):
             visible = request.raw("visible")
             names = [name for name in plot.scene.panels if isinstance(visible, list) and name in visible]
-            if "view" in changed and (not names or request.raw("plot") != plot.kind.name):
+            if new_view and (not names or request.raw("plot") != plot.kind.name):
                 names = list(plot.scene.panels)[: None if plot.scene.shared else request.whole("room")]
             about = Request({"names": names, "windows": request.raw("windows") or {}})
-            if "view" in changed:
-                riders["panels"] = self._outcome("panels", about)
-            elif len(session.selected) and plot.overlay_seconds < _PATIENCE_IN_A_DRAG:
-                riders["overlays"] = self._outcome("overlays", about)
+            if new_view:
+                riders["panels"] = self._outcome("panels", about, PATIENCE["view"])
+            elif len(session.selected) and plot.overlay_seconds < session.patience:
+                riders["overlays"] = self._outcome("overlays", about, session.patience)
         return riders

@@ -14,6 +14,7 @@ from regwidget.arrays import Ints
 from regwidget.diagnostics.facade import Diagnostics
 from regwidget.errors import counted
 from regwidget.numerics.batches import Unfinished
+from regwidget.numerics.cancellation import checkpoint
 from regwidget.scene import Statistic
 from regwidget.scene.encoding import encode, encode_overlay
 from regwidget.scene.formatting import format_number
@@ -229,6 +230,7 @@ def _some(names: list[str], one: Callable[[str], Any]) -> dict[str, Any]:
     """As many as fit in a slice of time, and at least one. The browser asks for the rest."""
     deadline, done = time.perf_counter() + SLICE, {}
     for name in names:
+        checkpoint()
         try:
             done[name] = one(name)
         except Unfinished:

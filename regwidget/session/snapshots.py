@@ -10,7 +10,6 @@ from regwidget.fit.fit import shared_notices
 from regwidget.plots.registry import OVERVIEW
 from regwidget.remedies.costs import costs
 from regwidget.scene import Choice, Choices, LegendEntry, Number, Option
-from regwidget.scene.regions import is_in
 from regwidget.scene.roles import STYLES
 from regwidget.session import case_table
 from regwidget.session.comparison import Comparison
@@ -123,15 +122,22 @@ def selection_part(session: Session) -> dict[str, Any]:
         "correction": session.candidate[0].remedy == "correct",
         "costs": list(costs(fit, session.candidate[1]._fit, session.current._focus)),
     }
-    out = int(is_in(selected, fit.design.cases[fit.deleted]).sum()) if len(fit.deleted) else 0
     return {
         "count": len(selected),
-        "excluded": out,
+        "excluded": session.selected_excluded,
         "cases": selected.astype(np.int32) if len(selected) <= MOST_CASES else None,
         **_names(session),
-        "refits": session.refit is not None,
         "candidate": candidate,
-        "comparison": Comparison(session).table(hurried=True),
+        **refit_part(session),
+    }
+
+
+def refit_part(session: Session, *, may_block: bool = False) -> dict[str, Any]:
+    """What of the selection's part changes, with no new version, when a slow refit comes."""
+    refitting = session.candidate is None and not session.is_refitted(may_block=may_block)
+    return {
+        "refits": refitting or session.refit is not None,
+        "comparison": Comparison(session, refitting=refitting).table(hurried=True),
     }
 
 

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from regwidget.arrays import Ints
+from regwidget.arrays import Floats, Ints
 from regwidget.design import NONE
 from regwidget.design.design import GroupingFactor
 from regwidget.design.focus import Focus, focus_columns
@@ -23,9 +23,12 @@ from regwidget.plots.overview.pins import Pin, pins_of
 from regwidget.plots.registry import OVERVIEW, PlotKind
 from regwidget.scene import Suggestion
 from regwidget.scene.regions import is_in
+from regwidget.session.error_messages import guarded
 from regwidget.session.open_plot import OpenPlot
+from regwidget.session.preview import Preview
 from regwidget.session.tabs import TITLES, Tabs, checked_tabs
 from regwidget.session.undo import UndoStack
+from regwidget.session.worker import PATIENCE
 
 PARTS = ("model", "view", "selection")
 
@@ -49,7 +52,11 @@ class Session:
         self.candidate: tuple[Suggestion, Diagnostics] | None = None
         self.plots_of_candidate = False
         self.watchers: list[Callable[[tuple[str, ...]], None]] = []
-        self._preview: Diagnostics | RegwidgetError | None = None
+        """They get the parts that changed, or "refit" when one that was found to be slow has come."""
+        self.closed = False
+        self.awaited = False
+        """The refit without the selection was found to be slow, and has not been collected yet."""
+        self._preview = Preview()
         self._open_plot: OpenPlot | None = None
         if not self.applicable:
             raise NotApplicable(
@@ -61,13 +68,32 @@ class Session:
         for part in parts:
             self.versions[part] += 1
         if "selection" in parts and not same_refit:
-            self._preview = None
+            self._preview.abandon()
+            self.awaited = False
+        if "model" in parts:
+            self._preview.forget_model()
         if "view" in parts:
             self._open_plot = None
             if self.tabs.open not in self.applicable:
                 self.tabs.open = next(iter(self.applicable), "history")
         for watcher in list(self.watchers):
             watcher(parts)
+
+    def close(self) -> None:
+        """Stop all work on other threads, and let go of what grows with n."""
+        self.closed = True
+        self.watchers.clear()
+        self._preview.abandon()
+        self.fit.release()
+
+    def outdated(self, *parts: str) -> Callable[[], bool]:
+        """A test, for any thread, of whether one of these parts has changed since now."""
+        then = [self.versions[part] for part in parts]
+        return lambda: self.closed or then != [self.versions[part] for part in parts]
+
+    @property
+    def patience(self) -> float:
+        return PATIENCE["drag" if self.dragging else "click"]
 
     # The model.
 
@@ -112,10 +138,8 @@ class Session:
     def exclude(self, cases: Ints, reason: str | None, groups: Groups | None = None) -> None:
         if not len(cases):
             raise RegwidgetError("There is nothing to exclude. Select some cases, or give their labels.")
-        self.advance(self.current._without(cases, reason, groups), deselect=cases)
-
-    def restore(self, cases: Ints) -> None:
-        self.advance(self.current._restore(cases), deselect=cases)
+        refit = self.preview._fit if np.array_equal(cases, self.selected) else None
+        self.advance(self.current._without(cases, reason, groups, refit), deselect=cases)
 
     # The selection.
 
@@ -131,25 +155,36 @@ class Session:
             self._changed()
 
     @property
+    def selected_excluded(self) -> int:
+        """How many of the selected cases are out of the fit already."""
+        fit = self.fit
+        return int(is_in(self.selected, fit.design.cases[fit.deleted]).sum()) if len(fit.deleted) else 0
+
+    @property
     def preview(self) -> Diagnostics:
-        """The current model without the selection."""
-        if self._preview is None:
-            try:
-                self._preview = self.current._without(self.selected) if len(self.selected) else self.current
-            except RegwidgetError as error:
-                self._preview = error.with_traceback(None)
-        if isinstance(self._preview, RegwidgetError):
-            raise type(self._preview)(*self._preview.args)
-        return self._preview
+        """The current model without the selection. It waits for the exact refit."""
+        return self._preview.exact(self.current, self.selected)
+
+    def is_refitted(self, *, may_block: bool = False) -> bool:
+        """Whether `preview` is at hand after a short wait. If not, it is being computed."""
+        cases = NONE if self.selected_excluded == len(self.selected) else self.selected
+        ready = self._preview.is_ready(self.current, cases, self.patience, may_block=may_block)
+        awaited, self.awaited = self.awaited, not ready
+        for watcher in list(self.watchers) if ready and awaited else ():
+            watcher(("refit",))
+        return ready
+
+    def one_step(self) -> Floats | None:
+        """Rough estimates without the selection, if there are any yet."""
+        return self._preview.one_step(self.fit, self.selected, PATIENCE["drag"] / 2)
 
     @property
     def refit(self) -> Fit | None:
         """The fit to draw dashed, if there is one."""
-        try:
-            fit = self.preview._fit
-        except RegwidgetError:
+        if self.candidate:
             return None
-        return None if fit is self.fit or self.candidate else fit
+        fit = guarded(lambda: self.preview._fit)
+        return None if isinstance(fit, str) or fit is self.fit else fit
 
     @property
     def brushed_factor(self) -> GroupingFactor | None:
@@ -193,7 +228,7 @@ class Session:
     def propose(self, candidate: tuple[Suggestion, Diagnostics] | None, *, plots: bool = False) -> None:
         redraw = plots or self.plots_of_candidate
         self.candidate, self.plots_of_candidate = candidate, plots and candidate is not None
-        self._changed(*(["view"] if redraw else []), "selection")
+        self._changed(*(["view"] if redraw else []), "selection", same_refit=True)
 
     # The tabs.
 

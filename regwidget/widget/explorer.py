@@ -407,7 +407,7 @@ class Explorer(anywidget.AnyWidget):
         from regwidget.widget.figure import linked_figure
 
         # A figure that the user still holds must not keep the models of a closed explorer.
-        link = SessionLink(weakref.proxy(self._session), self._changing)
+        link = SessionLink(weakref.proxy(self._session), self._changing, lambda: self._answering)
         figure = linked_figure(link, plot_name, *arguments, panel=panel, **options)
         self._figures.add(figure)
         return figure
@@ -428,8 +428,7 @@ class Explorer(anywidget.AnyWidget):
                 self._live = None
                 for figure in list(self._figures):
                     figure.close()
-                live.session.watchers.clear()
-                live.session.fit.release()
+                live.session.close()
                 self._trait_values.update(current=None, selected=[], _picture={})
                 self._send_message({"closed": True})
             super().close()

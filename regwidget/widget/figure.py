@@ -20,6 +20,8 @@ def linked_figure(
 
     def computed(preview: bool) -> Panel:
         """What cannot be computed for this model becomes a sentence in the figure."""
+        if preview and link.is_refitting():
+            return Panel(message="refitting…")
         try:
             if preview and (without := shown[0].without):
                 return without(link.refit())

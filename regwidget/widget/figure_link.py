@@ -13,9 +13,19 @@ from regwidget.session.state import Session
 
 
 class SessionLink:
-    def __init__(self, session: Session, changing: Callable[[], AbstractContextManager[Session]]) -> None:
+    def __init__(
+        self,
+        session: Session,
+        changing: Callable[[], AbstractContextManager[Session]],
+        answering: Callable[[], bool],
+    ) -> None:
         """`changing` is the explorer's, so that a brush in a figure is an assignment like any other."""
-        self._session, self._changing = session, changing
+        self._session, self._changing, self._answering = session, changing, answering
+
+    def is_refitting(self) -> bool:
+        """The refit is slow, and the explorer's page will ask until it comes. Else a figure must wait."""
+        session = self._session
+        return self._answering() and not session.candidate and (session.awaited or not session.is_refitted())
 
     def scene(self, plot_name: str, /, *arguments: Any, preview: bool = False, **options: Any) -> Scene:
         """The plot of the current model or, with `preview`, of the model without the selection."""
@@ -40,11 +50,11 @@ class SessionLink:
         return self._session.fit.design.table.texts(cases)
 
     def watch(self, callback: Callable[[str], None]) -> Callable[[], None]:
-        """Call back with "selection" or "model" after each change. Returns the way to stop."""
+        """Call back with "model", "selection" or "refit" after each change. Returns the way to stop."""
         watchers = self._session.watchers
 
         def watcher(changed: tuple[str, ...]) -> None:
-            if part := next((part for part in ("model", "selection") if part in changed), None):
+            if part := next((part for part in ("model", "selection", "refit") if part in changed), None):
                 callback(part)
 
         def stop() -> None:

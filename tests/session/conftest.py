@@ -7,6 +7,7 @@ from regwidget.scene.formatting import format_number
 from regwidget.session.dispatcher import Dispatcher
 from regwidget.session.state import Session
 from regwidget.session.wire import pack
+from regwidget.session.worker import PATIENCE
 
 
 class Browser:
@@ -22,11 +23,13 @@ class Browser:
         self.sent += 1
         scene = self.state.get("view", {}).get("scene") or {}
         common = {"client": "test", "id": self.sent, "have": self.versions, "plot": scene.get("plot")}
+        common["refitting"] = self.refitting
         reply = self.dispatcher.answer(common | fields, buffers)
         message, binary = pack(reply)
         self.bytes = len(json.dumps(message, allow_nan=False)) + sum(map(len, binary))
         self.versions = reply["versions"]
         self.state |= reply["state"]
+        self.state["selection"] = self.state["selection"] | reply.get("refit", {})
         return reply
 
     def do(self, command, buffers=(), **fields):
@@ -52,6 +55,10 @@ class Browser:
         return self.do("select", buffers, **{"mode": mode, "gesture": self.sent} | fields)
 
     @property
+    def refitting(self):
+        return "selection" in self.state and self.state["selection"]["comparison"]["refitting"]
+
+    @property
     def scene(self):
         return self.state["view"]["scene"]
 
@@ -67,5 +74,17 @@ class Browser:
 
 
 @pytest.fixture
-def browse():
+def patience(monkeypatch):
+    """Sets how long every reply waits for its work."""
+
+    def choose(seconds):
+        for name in PATIENCE:
+            monkeypatch.setitem(PATIENCE, name, seconds)
+
+    return choose
+
+
+@pytest.fixture
+def browse(patience):
+    patience(60.0)
     return Browser

@@ -44,6 +44,9 @@ class LineFit:
         }
         return Scene({name: lambda panel=panel: panel for name, panel in panels.items()})
 
+    def is_refitting(self):
+        return False
+
     def selected_cases(self):
         return self.selected
 

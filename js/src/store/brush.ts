@@ -12,7 +12,7 @@ export class Brush {
   private gesture = 0;
   private before = this.lit;
   private inside: Int32Array | null = null;
-  private confirmed: Selection | null = null;
+  private confirmed = 0;
   private ahead = false;
 
   constructor(private readonly store: Store) {}
@@ -44,8 +44,8 @@ export class Brush {
 
   /** `ours`: the reply was to a gesture here, not to a change made elsewhere. */
   confirm(selection: Selection, ours: boolean): void {
-    const fresh = selection !== this.confirmed;
-    this.confirmed = selection;
+    const fresh = this.store.cache.versions.selection !== this.confirmed;
+    this.confirmed = this.store.cache.versions.selection;
     this.ahead ||= fresh;
     if (fresh && !ours && !this.dragging && !this.store.pending("select")) this.owner = null;
     if (!this.ahead || this.store.pending("select")) return;

@@ -1,7 +1,7 @@
 /** The state of one explorer, shared by all its views, and the choice of what to ask the kernel next. */
 
 import type { AnyModel } from "@anywidget/types";
-import { QUERIES, type Query, type Reply, type State } from "../protocol";
+import { QUERIES, type Query, type Reply, type State, type Versions } from "../protocol";
 import { Brush } from "./brush";
 import { byName, QueryCache, type QueryKey } from "./cache";
 import { Connection, type Link, type Listener } from "./connection";
@@ -17,11 +17,15 @@ export interface Command {
 }
 
 /** Past this many cases, smooths and tests wait for a pause in a drag. */
-const LARGE = 5000;
+const LARGE = 30_000;
+const CHANGED = "The model or the selection has just changed. Check it, and try again.";
 const PAUSE = 120;
 const POLL = 25;
 const DRAWN: Query[] = ["panels", "history"];
 const REFITTED: Query[] = ["overlays", "tests", "comparison", "table"];
+/** While one of these waits for its fit, other commands go first, and some take its place. */
+const PREVIEWS = ["suggestion", "row", "correct"];
+const DISPLACING = [...PREVIEWS, "select", "select_rows", "dismiss", "exclude", "restore", "apply"];
 
 export class Store {
   state: State | null = null;
@@ -37,6 +41,8 @@ export class Store {
   private readonly listeners = new Set<() => void>();
   private queue: Command[] = [];
   private running: Command | null = null;
+  /** The command whose fit is slow, and which is sent again until that has come. */
+  private slow: Command | null = null;
   private behind = true;
   private lastCommand = 0;
   private timer = 0;
@@ -108,11 +114,23 @@ export class Store {
     return [this.running, ...this.queue].some((one) => one && (!name || one.command.startsWith(name)));
   }
 
+  /** A remedy or a decision is waiting for its fit. */
+  get fitting(): boolean {
+    const long = performance.now() > this.lastCommand + PAUSE;
+    return long && !!this.slow && [this.running, ...this.queue].includes(this.slow);
+  }
+
+  /** The comparison is provisional, as the fit without the selection is slow. */
+  get refitting(): boolean {
+    return !!this.state?.selection.comparison?.refitting;
+  }
+
   /** Numbers that a gesture calls for are still to come. */
   get busy(): boolean {
     if (this.connection.health === "lost") return false;
     const awaited = this.throttled ? DRAWN : [...DRAWN, ...REFITTED];
-    return this.behind || this.pending() || awaited.some((query) => this.cache.missing(query).length > 0);
+    if (this.behind || this.pending() || this.refitting) return true;
+    return awaited.some((query) => this.cache.missing(query).length > 0);
   }
 
   close(): void {
@@ -141,10 +159,12 @@ export class Store {
   private run(command: Command | null): void {
     const { names, windows } = byName([...this.cache.needs].filter(({ query }) => query === "panels"));
     const screen = { plot: this.state?.view.scene?.plot, visible: names, windows, room: this.room };
+    const asked = this.cache.versions;
     this.running = command;
     this.request({ ...screen, ...command?.fields, command: command?.command }, command?.buffers, (reply) => {
       this.running = null;
-      if (command) {
+      if (command && reply && "progress" in reply) this.repeat(command, asked);
+      else if (command) {
         this.error = reply?.error ?? (command.done && reply?.refused) ?? "";
         if (reply && !this.error) command.done?.();
         this.lastCommand = performance.now();
@@ -153,9 +173,20 @@ export class Store {
     });
   }
 
+  /** A decision was made about one model and one selection, and must not be carried out on another. */
+  private repeat(command: Command, asked: Versions): void {
+    const { model, selection } = this.cache.versions;
+    this.slow = command;
+    if (model !== asked.model || selection !== asked.selection) this.error = command.done ? CHANGED : "";
+    else if (!PREVIEWS.includes(command.command)) this.queue.unshift(command);
+    else if (!this.queue.some((later) => DISPLACING.includes(later.command))) this.queue.push(command);
+  }
+
   private ask(): void {
     const rest = this.lastCommand + PAUSE - performance.now();
     for (const query of Object.keys(QUERIES) as Query[]) {
+      // From here on the queries need the refit, or would slow it down.
+      if (query === "overlays" && this.refitting) break;
       const needs = this.cache.missing(query);
       if (!needs.length) continue;
       const needless = this.brush.dragging && !DRAWN.includes(query) && !REFITTED.includes(query);
@@ -163,6 +194,7 @@ export class Store {
       else this.query(query, needs);
       return;
     }
+    if (this.refitting) this.run(null);
   }
 
   private query(query: Query, needs: QueryKey[]): void {
@@ -193,18 +225,21 @@ export class Store {
     buffers: ArrayBuffer[] | undefined,
     then: (reply: Reply | null) => void,
   ): void {
-    this.connection.send({ ...fields, have: this.cache.versions }, buffers ?? [], (reply) => {
+    const known = { have: this.cache.versions, ...(this.refitting && { refitting: true }) };
+    this.connection.send({ ...fields, ...known }, buffers ?? [], (reply) => {
       const ours = this.running?.command === "select";
       this.behind = !reply;
       if (reply?.versions) {
         this.state = { ...this.state, ...reply.state } as State;
+        if (reply.refit) this.state.selection = { ...this.state.selection, ...reply.refit };
         this.cache.setVersions(reply.versions);
       }
       then(reply);
       if (reply && !reply.versions) this.error = reply.error ?? "";
       if (this.state) this.brush.confirm(this.state.selection, ours);
       this.changed();
-      this.later(reply && "progress" in reply ? POLL : 0);
+      const lingering = this.refitting && performance.now() > this.lastCommand + PAUSE;
+      this.later(lingering || (reply && "progress" in reply) ? POLL : 0);
       this.sendNext();
     });
   }

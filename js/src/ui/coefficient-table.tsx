@@ -25,11 +25,13 @@ interface Props {
   level: number;
   /** The errors are still to come, so their columns are kept. */
   partial: boolean;
+  /** The second fit is still to come, and at most has rough estimates. */
+  refitting: boolean;
   /** Its one fit is the second of two on different scales. */
   after: boolean;
 }
 
-export function CoefficientTable({ block, level, partial, after }: Props) {
+export function CoefficientTable({ block, level, partial, refitting, after }: Props) {
   const { caption, sides } = block;
   const box = useRef<HTMLDivElement>(null);
   const [width] = useSize(box);
@@ -42,7 +44,7 @@ export function CoefficientTable({ block, level, partial, after }: Props) {
   const [first, setFirst] = useState(0);
 
   // The page is drawn several times for each step of a brush, and the numbers change in only one of them.
-  const all = useMemo(() => coefficientsOf(block, level), [block, level]);
+  const all = useMemo(() => coefficientsOf(block, level, refitting), [block, level, refitting]);
   const paired = sides.length > 1;
   const long = all.length > LONGEST_UNPAGED;
   const sought = long ? search.trim().toLowerCase() : "";
@@ -162,6 +164,7 @@ export function CoefficientTable({ block, level, partial, after }: Props) {
                     {head}
                   </span>
                 ))}
+                {refitting && <i data-role="refitting"> refitting…</i>}
               </td>
             </tr>
           )}

@@ -20,16 +20,20 @@ export interface Coefficient extends Row {
   errors: number;
   widths: number;
   flags: string[];
+  /** The second side is a one-step estimate, or is not known yet. */
+  rough?: boolean;
 }
 
-export function coefficientsOf({ rows, sides }: Block, level: number): Coefficient[] {
+export function coefficientsOf({ rows, sides }: Block, level: number, rough = false): Coefficient[] {
   const absent = sides.map((side) => new Set(side.absent));
   return rows.map((row, place) => {
     const own = sides.map(({ values }, side) => {
       const [estimate, error, p, lower, upper] = values.subarray(COLUMNS * place, COLUMNS * (place + 1));
       return absent[side].has(place) ? null : { estimate, error, p, lower, upper };
     });
-    return { ...row, sides: own, ...changeOf(own, row.same, level) };
+    const change = changeOf(own, row.same, level);
+    // No conclusion is overturned by an approximation.
+    return { ...row, sides: own, ...change, ...(rough && { rough, flags: [] }) };
   });
 }
 
@@ -81,17 +85,17 @@ export function sizeOfChange({ shift, errors, flags, sides: [old, now] }: Coeffi
 export type Texts = Record<keyof Inference, string>;
 
 /** Estimates that differ get a fourth digit if three would not show it. A ratio's error is that of its log. */
-export function textsOf({ sides, ratio }: Coefficient): Texts[] {
+export function textsOf({ sides, ratio, rough }: Coefficient): Texts[] {
   const [old, now] = sides;
   const alike =
     isKnown(old) &&
     isKnown(now) &&
     Math.abs(now.estimate - old.estimate) > 1e-9 * Math.abs(old.estimate) &&
     formatNumber(old.estimate) === formatNumber(now.estimate);
-  return sides.map((side) => {
+  return sides.map((side, place) => {
     if (!isKnown(side))
       return {
-        estimate: side ? "not estimable" : "not in the model",
+        estimate: rough && place ? "…" : side ? "not estimable" : "not in the model",
         error: "",
         p: "",
         lower: "",
@@ -101,7 +105,7 @@ export function textsOf({ sides, ratio }: Coefficient): Texts[] {
     const text = (value: number, digits = 3) =>
       Number.isNaN(value) ? "" : formatNumber(ratio ? Math.exp(value) : value, digits + more);
     return {
-      estimate: text(side.estimate, alike ? 4 : 3),
+      estimate: (rough && place ? "≈" : "") + text(side.estimate, alike ? 4 : 3),
       error: Number.isNaN(side.error) ? "" : formatNumber(side.error),
       p: Number.isNaN(side.p) ? "" : formatP(side.p),
       lower: text(side.lower),

@@ -14,14 +14,21 @@ export function Comparison() {
   const { store, state } = useStore();
   const { comparison: quick, count, labels, unnamed, candidate } = state.selection;
   const [whole, setWhole] = useState(false);
-  const asking = quick.partial || (whole && quick.abridged);
+  const { refitting } = quick;
+  const asking = !refitting && (quick.partial || (whole && quick.abridged));
   const full = useAnswer("comparison", { when: asking });
   const { title, ratios, blocks, level, messages, caution, partial } = (full.fresh && full.value) || quick;
   const focused = blocks.some(({ rows }) => rows.some(({ focus }) => focus));
   const advice = focused ? "The marked row is the focus." : "Click a row to make it the focus.";
   const more = quick.abridged || blocks.some(({ measures }) => measures.some(({ main }) => !main));
   return (
-    <div class="rw-comparison" data-role="comparison" aria-live="polite" data-stale={store.pending("select")}>
+    <div
+      class="rw-comparison"
+      data-role="comparison"
+      aria-live="polite"
+      data-stale={store.pending("select")}
+      data-refitting={refitting}
+    >
       <div class="rw-title">
         <div class="rw-heading">{title}</div>
         {ratios && <Toggle command="ratios" on={ratios.on} label={ratios.label} />}
@@ -40,15 +47,21 @@ export function Comparison() {
           {message}
         </p>
       ))}
-      {quick.partial && <Loading answer={full} />}
+      {quick.partial && !refitting && <Loading answer={full} />}
       {blocks.map((block, place) => (
         <Fragment key={place}>
-          <CoefficientTable block={block} level={level} partial={partial} after={place > 0} />
+          <CoefficientTable
+            block={block}
+            level={level}
+            partial={partial}
+            refitting={refitting}
+            after={place > 0}
+          />
           <Summary
             block={block}
             after={place > 0}
-            rest={whole ? (asking ? full.value : quick)?.blocks[place] : undefined}
-            stale={!full.fresh}
+            rest={whole ? (quick.abridged || asking ? full.value : quick)?.blocks[place] : undefined}
+            stale={!full.fresh || refitting}
           />
         </Fragment>
       ))}

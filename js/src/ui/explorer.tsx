@@ -46,13 +46,14 @@ export function Explorer({ store, picture }: { store: Store; picture: () => Pict
     const typing = event.target instanceof HTMLInputElement && /text|search/.test(event.target.type);
     const key = event.key.toLowerCase();
     if (typing || event.defaultPrevented || store.brush.dragging) return;
-    if (key === "escape" && state?.selection.candidate) store.do("dismiss");
+    if (key === "escape" && (state?.selection.candidate || store.fitting)) store.do("dismiss");
     else if (key === "escape" && state?.selection.count) store.brush.choose("replace", []);
     else if (key === "z" && (event.ctrlKey || event.metaKey)) store.do(event.shiftKey ? "redo" : "undo");
     else return;
     event.preventDefault();
   };
-  const message = (state ? HEALTH : HEALTH_AT_FIRST)[health] || store.error || store.connection.notice;
+  const news = store.error || store.connection.notice || (store.fitting ? "Fitting the model…" : "");
+  const message = (state ? HEALTH : HEALTH_AT_FIRST)[health] || news;
   const still = state || health === "live" ? {} : picture();
   return (
     // biome-ignore lint/a11y/useSemanticElements: a fieldset cannot be laid out as this is
