@@ -103,8 +103,12 @@ class Influence(Fit, Cases):
         """Exactly 1 where deleting the case lowers the rank."""
         return self.statistics["hat"]
 
+    def new_statistics(self) -> dict[str, Floats]:
+        """`statistics` in arrays that the caller may keep and change."""
+        return {name: np.array(values, dtype=float) for name, values in self.statistics.items()}
+
     def new_dfbetas(self) -> Floats:
-        """`dfbetas` in an array that the caller may keep and change."""
+        """The same for `dfbetas`."""
         return self.dfbetas.copy(order="K")
 
     @property

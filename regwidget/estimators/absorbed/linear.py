@@ -116,9 +116,8 @@ class AbsorbedFit(WithinProjection, LinearFit):
             remaining[case], exact[case] = rest.rss, self.estimates - rest.estimates
         return Deletion(residual, remaining / (df or np.nan), exact)
 
-    @by_case
-    def statistics(self) -> dict[str, Floats]:
-        return self.over_slopes(super().statistics)
+    def _statistics(self) -> dict[str, Floats]:
+        return self.over_slopes(super()._statistics())
 
     # The summary.
 

@@ -71,7 +71,8 @@ def _power(values: Floats, exponent: int) -> Floats:
 class LinearInfluence(LinearEstimates):
     @by_case
     def leverage(self) -> Leverage:
-        hat = np.einsum("ij,ij->i", self.basis, self.basis) * self.sample.weights
+        hat = np.einsum("ij,ij->i", self.basis, self.basis)
+        hat *= self.sample.weights
         room = 1 - hat
         near = np.flatnonzero(cancelled_room(room, self.least_squares))
         alone = self._only_nonzero() if len(near) else set()
@@ -114,6 +115,14 @@ class LinearInfluence(LinearEstimates):
 
     @by_case
     def statistics(self) -> dict[str, Floats]:
+        return self._statistics()
+
+    def new_statistics(self) -> dict[str, Floats]:
+        """To compute them takes no longer than to copy them, and spares the memory."""
+        cached = ("fitted", "residual", "pearson", "hat", "deleted_residual")
+        return {name: each.copy() if name in cached else each for name, each in self._statistics().items()}
+
+    def _statistics(self) -> dict[str, Floats]:
         own = {"fitted": self.fitted, "residual": self.response_residuals, "pearson": self.pearson}
         # r / √(1 - h), by way of the deleted residual, which stays accurate where r and 1 - h both vanish.
         scaled = self.deletion.residual * np.sqrt(self.sample.weights * self.leverage.room)
