@@ -16,7 +16,7 @@ from regwidget.estimators.glm.influence import GlmInfluence
 from regwidget.estimators.glm.irls import likelihood_of
 from regwidget.estimators.glm.notices import alerts_of, check_response, fractional_counts
 from regwidget.estimators.glm.scoring import WarmStart
-from regwidget.estimators.glm.solution import Solution, solve
+from regwidget.estimators.glm.solution import Solution, solve, solve_from
 from regwidget.fit import Fit, MeanCases, Simulable
 from regwidget.fit.wald import NOTHING_ADDED, t_test
 from regwidget.numerics.inference import TestResult
@@ -36,13 +36,21 @@ class GeneralizedFit(GlmInfluence, Simulable):
         whole, start = self.whole, None
         if whole.solution.is_regular:
             with np.errstate(all="ignore"), one_thread():
-                quick = None if self.estimates_theta else whole.anchor.without(deleted)
+                quick = whole._from_anchor(deleted)
             if quick is not None:
-                return self.with_solution(self.design, Solution(self.family, quick, quick), deleted)
+                return self.with_solution(self.design, quick, deleted)
             start = np.delete(whole.linear_predictor, deleted)
         rest = self.design.take(np.delete(np.arange(whole.sample.size), deleted))
         solution = solve(rest, self.given_family, start, guess=whole.family.theta)
         return self.with_solution(self.design, solution, deleted)
+
+    def _from_anchor(self, deleted: Ints) -> Solution | None:
+        anchor = self.anchor
+        if self.estimates_theta:
+            rest = anchor.likelihood.take(np.delete(np.arange(self.sample.size), deleted))
+            return solve_from(rest, anchor.least_squares, self.family.theta)
+        quick = anchor.without(deleted)
+        return None if quick is None else Solution(self.family, quick, quick)
 
     @by_case
     def anchor(self) -> WarmStart:

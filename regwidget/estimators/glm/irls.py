@@ -96,19 +96,20 @@ def _ascend(
     likelihood: GlmLikelihood, first: LeastSquares, coordinates: Floats, deviance: float
 ) -> tuple[IrlsOutcome, Floats]:
     family, predictor = likelihood.family, likelihood.predictor(coordinates)
-    step = np.zeros(first.rank)
+    step, is_near = np.zeros(first.rank), False
     for steps in range(1, MOST_STEPS + 1):
         checkpoint()
         sweep = likelihood.sweep(coordinates)
         if sweep is None or not _is_definite(sweep.information):
             break
-        step = _direction(likelihood, predictor, sweep, newton=steps > _SCORING_STEPS)
+        step = _direction(likelihood, predictor, sweep, newton=is_near or steps > _SCORING_STEPS)
         change = likelihood.basis @ step
         decrement, dispersion = float(step @ sweep.score), sweep.pearson / len(predictor)
         if has_settled(family, decrement, dispersion, np.abs(change).max(), np.abs(predictor).max()):
             if _at_edge(likelihood, predictor) is not None or _has_overflowed(likelihood, predictor):
                 break
             return IrlsOutcome(at_solution(first, coordinates + step, sweep), converged=True), predictor
+        is_near = decrement < dispersion  # The step is under a standard error.
         is_due = steps >= 10 and steps % 5 == 0
         if is_due and (found := find_separated(likelihood, coordinates, step)) is not None:
             return IrlsOutcome(first, separated=found), predictor

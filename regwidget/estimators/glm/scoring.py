@@ -16,6 +16,7 @@ _DRIFT = 1e-6  # of the linear predictor: under separation the steps are long, t
 _ROUNDING = 1e-13
 _LEAST_EIGENVALUE = 1e-4
 _MOST_SWEEPS = 30
+_SLOW = 0.02  # a step's length over that of the one before
 
 
 @dataclass(frozen=True, eq=False)
@@ -135,10 +136,12 @@ class WarmStart:
                 return None
             rate, previous = length / previous if length else 0.0, length
             last = length * rate <= _STANDARD_ERRORS * np.sqrt(dispersion)
-            wanted = sweeps > 0 and (last or rate > 0.02)
+            wanted = sweeps > 0 and (last or rate > _SLOW)
             if (sweep := likelihood.sweep(coordinates, information=wanted)) is None:
                 return None
             score, exact = sweep.score, sweep if wanted else None
             if exact:
                 information, dispersion = exact.information, exact.pearson / count
+                if rate > _SLOW and not whole.family.is_canonical:
+                    information = likelihood.observed_information(likelihood.predictor(coordinates))
         return None

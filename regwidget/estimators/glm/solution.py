@@ -7,7 +7,9 @@ import numpy as np
 from regwidget.arrays import Floats, Ints
 from regwidget.design import NONE, Design
 from regwidget.estimators.families import Family
-from regwidget.estimators.glm.irls import IrlsOutcome, irls, total_weights
+from regwidget.estimators.glm.irls import IrlsOutcome, irls, likelihood_of, total_weights
+from regwidget.estimators.glm.joint_newton import highest_peak
+from regwidget.estimators.glm.scoring import GlmLikelihood
 from regwidget.estimators.glm.theta import estimate_theta
 from regwidget.numerics.least_squares import LeastSquares
 from regwidget.numerics.threads import one_thread
@@ -49,11 +51,26 @@ def solve(
     with np.errstate(all="ignore"), one_thread():
         if not family.needs_theta:
             return _solve(design, family, start)
-        if len(design.cases) > _FEW_CASES:
-            return _with_theta(design, family, start, guess or 1.0)[0]
-        # With few cases the likelihood can have one peak at the Poisson and another far from it.
-        found = (_with_theta(design, family, None, theta) for theta in (1.0, np.inf))
+        thetas = _first_thetas(len(design.cases), guess)
+        first = _solve(design, replace(family, theta=guess or 1.0), start)
+        if first.is_regular:
+            factor = first.least_squares
+            likelihood = likelihood_of(design, family, factor, factor.basis(design.matrix))
+            if (quick := solve_from(likelihood, factor, guess)) is not None:
+                return quick
+        found = (_with_theta(design, family, start if len(thetas) == 1 else None, theta) for theta in thetas)
         return max(found, key=lambda pair: pair[1])[0]
+
+
+def solve_from(likelihood: GlmLikelihood, factor: LeastSquares, guess: float | None) -> Solution | None:
+    """With θ, from a fit nearby whose basis the likelihood has. None where only `solve` is safe."""
+    found = highest_peak(likelihood, factor, _first_thetas(len(likelihood.response), guess))
+    return None if found is None else Solution(*found, found[1])
+
+
+def _first_thetas(cases: int, guess: float | None) -> tuple[float, ...]:
+    """With few cases the likelihood can have one peak at the Poisson and another far from it."""
+    return (guess or 1.0,) if cases > _FEW_CASES else (1.0, np.inf)
 
 
 def _with_theta(design: Design, family: Family, start: Floats | None, theta: float) -> tuple[Solution, float]:

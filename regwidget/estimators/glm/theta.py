@@ -8,8 +8,10 @@ from regwidget.arrays import Floats
 _WIDEST = 30.0  # of log θ
 
 
-def estimate_theta(response: Floats, mean: Floats, weights: Floats, guess: float | None) -> float:
-    """Infinite if the counts vary no more than Poisson counts do."""
+def estimate_theta(
+    response: Floats, mean: Floats, weights: Floats, guess: float | None, *, within: float = 1e-11
+) -> float:
+    """Infinite if the counts vary no more than Poisson counts do. Its log is found to `within` that."""
     from scipy.optimize import brentq
 
     excess = float(weights @ ((response - mean) ** 2 - response))
@@ -25,9 +27,9 @@ def estimate_theta(response: Floats, mean: Floats, weights: Floats, guess: float
 
     near = float(np.log(guess if guess is not None and np.isfinite(guess) else weights @ mean**2 / excess))
     rising = score(near) > 0
-    stride = 0.01 if rising else -0.01
+    stride = max(0.01, 4 * within) * (1 if rising else -1)
     while (score(near + stride) > 0) == rising:
         near, stride = near + stride, 4 * stride
         if abs(near) > _WIDEST:
             return np.inf if rising else float(np.exp(-_WIDEST))
-    return float(np.exp(brentq(score, near, near + stride, xtol=1e-11)))
+    return float(np.exp(brentq(score, near, near + stride, xtol=within)))
