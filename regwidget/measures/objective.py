@@ -50,6 +50,7 @@ class Objective:
     groups: Grouping | None = None
     """What is removed whole, if not single cases."""
     _trials: dict[tuple[bytes, bool], Deletion | None] = field(default_factory=dict)
+    _rankings: dict[tuple[Influence, bool], tuple[Ints, Floats]] = field(default_factory=dict)
     _resampling: dict[bytes, Influence] = field(default_factory=dict)
     """Refits whose bootstrap may be cut short by the end of a time slice, and must then go on."""
 
@@ -66,12 +67,12 @@ class Objective:
         """A conclusion that needs more than half of the cases, or groups, gone does not rest on few."""
         return self.size // 2
 
-    @property
+    @cached_property
     def samples(self) -> int:
         """Of the bootstrap that judges a set; 0 if none does."""
         return 0 if self.level is None else samples_of(self.fit)
 
-    @property
+    @cached_property
     def effort(self) -> int:
         """How many alternatives to follow at once: the smaller the model, the more."""
         if _passes(self.fit) >= _DEAR or (self.samples and not self.fit.traits.least_squares):
@@ -120,7 +121,7 @@ class Objective:
 
         Unless `exact`, a set that is far from making the change is not bootstrapped.
         """
-        if not self.samples and (exact or self.groups is None):
+        if not self.samples and (exact or (self.groups is None and self.effort == 1)):
             return self._judged(removed, exact)
         key = np.sort(removed).tobytes(), exact
         if key not in self._trials:
@@ -132,6 +133,7 @@ class Objective:
 
     def forget(self) -> None:
         self._trials.clear()
+        self._rankings.clear()
         self._resampling.clear()
 
     def _judged(self, removed: Ints, exact: bool) -> Deletion | None:
@@ -176,6 +178,13 @@ class Objective:
 
     def ranked(self, trial: Deletion, *, back: bool = False) -> tuple[Ints, Floats]:
         """What to remove or to put back, those that leave the least margin first, and those margins."""
+        if self.effort == 1 or self.groups is not None:
+            return self._ranked(trial, back)
+        if (key := (trial.refit, back)) not in self._rankings:
+            self._rankings[key] = self._ranked(trial, back)
+        return self._rankings[key]
+
+    def _ranked(self, trial: Deletion, back: bool) -> tuple[Ints, Floats]:
         refit = trial.refit
         df = max(self._df(refit) + (1 if back else -1) * (self.groups is None), 1)
         estimates, factors = one_step(refit, self.column, back=back, errors=self.level is not None)
