@@ -14,6 +14,8 @@ _TRICUBE = (1, 0, 0, -3, 0, 0, 3, 0, 0, -1)
 _TAYLOR = np.array(
     [[comb(j + k, k) * _TRICUBE[j + k] if j + k < 10 else 0.0 for j in range(10)] for k in range(10)]
 )
+_SHIFTED = np.add.outer(np.arange(10), np.arange(5))
+"""The power of t in each term of the tricube times 1, t, ..., t⁴."""
 _SINGULAR = 1e-10
 
 
@@ -48,7 +50,7 @@ class _Block:
         origin, unit = at[len(at) // 2], radius.max()
         self.offsets = (at - origin) / unit
         large = len(at) * len(nodes) > _LARGE
-        self._powers = _powers((nodes - origin) / unit, 10 if large else 2 * degree + 1)
+        self._powers = _powers((nodes - origin) / unit, 2 * degree + (10 if large else 1))
         self._sides: list[tuple[slice, Floats]] = []
         self._direct: slice | Ints = slice(None)
         if large:
@@ -66,11 +68,14 @@ class _Block:
 
     def sums(self, weights: Floats, totals: Floats) -> Floats:
         """For each point, the weighted sums of the powers of x, and then of y times those powers."""
-        low = self._powers[: 2 * self._degree + 1]
-        columns = np.concatenate([low * weights[self._reach], low[: self._degree + 1] * totals[self._reach]])
-        sums: Floats = self._tricube @ columns[:, self._direct].T
+        count, weights, totals = 2 * self._degree + 1, weights[self._reach], totals[..., self._reach]
+        low, totals = self._powers[:count, self._direct], np.atleast_2d(totals)
+        responses = low[: self._degree + 1, None] * totals[:, self._direct]
+        sums: Floats = self._tricube @ np.concatenate([low * weights[self._direct], *responses]).T
         for side, coefficients in self._sides:
-            sums += coefficients @ (self._powers[:, side] @ columns[:, side].T)
+            powers = self._powers[:, side]
+            of_totals = (powers @ totals[:, side].T)[_SHIFTED[:, : self._degree + 1]].reshape(10, -1)
+            sums += coefficients @ np.hstack([(powers @ weights[side])[_SHIFTED[:, :count]], of_totals])
         return sums
 
 
@@ -119,14 +124,18 @@ class LocalFits:
         self._offsets = np.concatenate([block.offsets for block in self._blocks])
 
     def __call__(self, weights: Floats, totals: Floats, *, lower_degree: bool) -> Floats:
-        """The fit at each point, given each node's weight and its weighted total of y.
+        """The fit at each point, given each node's weight and its weighted total of y, or a row for each y.
 
         Where too few nodes have weight to fix the polynomial: one of lower degree if allowed, else NaN.
         """
         count = 2 * self._degree + 1
         sums = np.concatenate([block.sums(weights, totals) for block in self._blocks])
         means = sums.T / sums[:, 0]
-        m, my, t = means[:count], means[count:], self._offsets
+        m, my, t = (
+            means[:count],
+            means[count:].reshape(self._degree + 1, *totals.shape[:-1], -1),
+            self._offsets,
+        )
         # Add the terms of polynomials that are orthogonal under each window's weights, one degree at a time.
         variance, covariance = m[2] - m[1] ** 2, my[1] - m[1] * my[0]
         full = variance > _SINGULAR * m[2]

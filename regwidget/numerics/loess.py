@@ -68,14 +68,17 @@ def loess_fitted(
     robust: bool = False,
     weights: Floats | None = None,
 ) -> Floats:
-    """The smooth at each case's own x. NaN where x is not finite, and everywhere if no smooth exists."""
+    """The smooth at each case's own x. NaN where x is not finite, and everywhere if no smooth exists.
+
+    Unless it is `robust`, y may have a row for each of several responses, which then share the windows.
+    """
     x, y = np.asarray(x, dtype=float), np.asarray(y, dtype=float)
-    fitted = np.full(len(x), np.nan)
+    fitted = np.full(y.shape, np.nan)
     with np.errstate(all="ignore"):
         fit, used = _fit(x, y, weights, span, degree, robust)
         if fit is not None:
-            fitted[used] = fit.at_cases()
-            fitted[~used] = fit.at(x[~used])
+            fitted[..., used] = fit.at_cases()
+            fitted[..., ~used] = fit.at(x[~used])
     return fitted
 
 
@@ -88,12 +91,12 @@ def _fit(
         )
     if degree not in (1, 2):
         raise RegwidgetError(f"A smooth's degree cannot be {degree!r}. Give 1 or 2.")
-    used = np.isfinite(x) & np.isfinite(y)
+    used = np.isfinite(x) & np.isfinite(np.atleast_2d(y)).all(axis=0)
     if weights is not None:
         weights = np.asarray(weights, dtype=float)
         used &= np.isfinite(weights) & (weights > 0)
     if not used.all():
-        x, y, weights = x[used], y[used], None if weights is None else weights[used]
+        x, y, weights = x[used], y[..., used], None if weights is None else weights[used]
     # The farthest case of a window has no weight, and the others must fix the polynomial.
     if len(x) * min(span, 1) + 1e-5 < degree + 2 or not 0 < np.ptp(x) < np.inf:
         return None, used
@@ -108,7 +111,7 @@ class _Loess:
 
     def __init__(self, x: Floats, y: Floats, weights: Floats | None, span: float, degree: int) -> None:
         self._windows, self._degree = Neighbourhoods(np.sort(x), span), degree
-        self._level = float(np.sort(y[:: len(y) // 64 + 1])[min(len(y), 64) // 4])
+        self._level = np.sort(y[..., :: len(x) // 64 + 1])[..., [min(len(x), 64) // 4]]
         self._y = y - self._level
         self._rounding = 1e-14 * max(abs(y.min()), abs(y.max()))
         self._prior = None if weights is None else weights / weights.max()
@@ -135,6 +138,8 @@ class _Loess:
         self._nodes, self._beside = nodes, beside
 
     def _sum(self, values: Floats | None) -> Floats:
+        if values is not None and values.ndim > 1:
+            return np.array([self._sum(row) for row in values])
         return np.bincount(self._node, values, len(self._nodes)).astype(float)
 
     def _around(self, at: Floats) -> LocalFits:
@@ -144,13 +149,14 @@ class _Loess:
         self._node_fits = self._node_fits or self._around(self._nodes)
         fit = self._node_fits(self._weights, self._totals, lower_degree=True)
         # Robustness can take all the weight from a window.
-        return fit if np.isfinite(fit).all() else Smooth(self._nodes, fit)(self._nodes)
+        return fit if np.isfinite(fit).all() else _joined(self._nodes, self._nodes, fit)
 
     def _spread(self, fit: Floats) -> Floats:
         """From the nodes to the cases, along the curve's slope within each bin."""
-        values: Floats = fit.take(self._node)
-        if self._beside is not None and len(fit) > 1:
-            rise = np.nan_to_num(np.gradient(fit, self._nodes), posinf=0, neginf=0).take(self._node)
+        values: Floats = fit.take(self._node, axis=-1)
+        if self._beside is not None and len(self._nodes) > 1:
+            slopes = np.nan_to_num(np.gradient(fit, self._nodes, axis=-1), posinf=0, neginf=0)
+            rise = slopes.take(self._node, axis=-1)
             rise *= self._beside
             values += rise
         return values
@@ -190,16 +196,21 @@ class _Loess:
         return self._spread(self._at_nodes()) + self._level
 
     def at(self, x: Floats) -> Floats:
-        values, finite = np.full(len(x), np.nan), np.isfinite(x)
+        values, finite = np.full((*self._y.shape[:-1], len(x)), np.nan), np.isfinite(x)
         if np.count_nonzero(finite) > EXACT_UP_TO:
             ends = [x[finite].min(), x[finite].max()]
             grid = np.union1d(self.grid(500, 500), np.linspace(ends[0], ends[1], 200))
-            values[finite] = np.interp(x[finite], grid, self.at(grid))
+            values[..., finite] = _joined(x[finite], grid, self.at(grid))
         elif finite.any():
             points, point = np.unique(x[finite], return_inverse=True)
             fit = self._around(points)(self._weights, self._totals, lower_degree=False)
             # Between few distinct x, a window fixes no polynomial: join the fits at those x instead.
-            if (gaps := ~np.isfinite(fit)).any():
-                fit[gaps] = np.interp(points[gaps], self._nodes, self._at_nodes())
-            values[finite] = fit[point] + self._level
+            if not np.isfinite(fit).all():
+                fit = np.where(np.isfinite(fit), fit, _joined(points, self._nodes, self._at_nodes()))
+            values[..., finite] = fit[..., point] + self._level
         return values
+
+
+def _joined(at: Floats, x: Floats, y: Floats) -> Floats:
+    """Straight lines between the known values of y, or of each of its rows."""
+    return np.apply_along_axis(lambda row: Smooth(x, row)(at), -1, y)

@@ -133,3 +133,13 @@ def test_ties_that_rounding_has_parted_give_the_same_grid():
 def test_the_grid_is_whole_far_from_zero():
     x = np.arange(200.0)
     assert len(loess(x + 1e13, np.sin(x)).x) == len(loess(x, np.sin(x)).x)
+
+
+@pytest.mark.parametrize(("n", "decimals"), [(40, 0), (400, 9), (4000, 9)])
+def test_several_responses_are_smoothed_as_each_alone(n, decimals):
+    random = np.random.default_rng(n)
+    x, weights = random.normal(size=n).round(decimals), random.integers(3, size=n).astype(float)
+    responses = np.array([np.sin(x), 1e6 + x**3, np.zeros(n)]) + random.normal(size=(3, n))
+    together = loess_fitted(x, responses, degree=2, weights=weights)
+    for y, fitted in zip(responses, together, strict=True):
+        np.testing.assert_allclose(fitted, loess_fitted(x, y, degree=2, weights=weights), rtol=0, atol=1e-9)
