@@ -1,42 +1,69 @@
 """The estimates of a linear model, whose refit is a downdate, and its residuals."""
 
+from __future__ import annotations
+
 import numpy as np
 from scipy.linalg import lapack
 
-from regwidget.arrays import Floats, Ints
+from regwidget.arrays import Floats, Ints, take_rows
 from regwidget.caching import Cache, by_case
 from regwidget.design import NONE, Design
 from regwidget.fit import Projection
-from regwidget.fit.meat import Anchor, LinearScores, ScoreFactors
+from regwidget.fit.meat import FEWEST_CASES, Anchor, LinearScores, ScoreFactors
 from regwidget.numerics.least_squares import LeastSquares, factorize
 
 
 class LinearEstimates(Projection, LinearScores):
     _anchor: tuple[Ints, LeastSquares] | None = None
+    """A fresh factorization and the rows it lacks. Downdates start there, so errors do not add up."""
 
-    def __init__(
-        self, design: Design, deleted: Ints = NONE, anchor: tuple[Ints, LeastSquares] | None = None
-    ) -> None:
-        """`anchor` is a fresh factorization and the rows it lacks.
-
-        Downdates start there, so errors do not add up.
-        """
+    def __init__(self, design: Design, deleted: Ints = NONE, earlier: LinearEstimates | None = None) -> None:
+        """`earlier` is a fit of the same design, without some of these rows."""
         super().__init__(design, deleted)
         self.kind = "linear" if design.weights is None else "weighted linear"
-        solved = None if anchor is None else self._downdate(*anchor)
-        if solved is None or anchor is None:
-            solved = self._factorize(self.sample.rows)
-            anchor = (deleted, solved)
-        self._least_squares, self._anchor = solved, anchor
+        if earlier and earlier._anchor and (solved := self._downdate(*earlier._anchor)):
+            self._least_squares, self._anchor, self._kept = solved, earlier._anchor, earlier._kept
+        else:
+            self._least_squares = self._factorize(self.sample.rows)
+            self._anchor = (deleted, self._least_squares)
 
     def _downdate(self, lacking: Ints, fresh: LeastSquares) -> LeastSquares | None:
+        rows = self._deleted_since(lacking)
+        return None if len(rows) > self.sample.size else self._lighter(fresh, rows, None)
+
+    def _deleted_since(self, lacking: Ints) -> Ints:
+        return np.setdiff1d(self.deleted, lacking, assume_unique=True) if len(lacking) else self.deleted
+
+    def _lighter(self, fresh: LeastSquares, rows: Ints, shares: Floats | None) -> LeastSquares | None:
+        """Less those shares of the rows' weights, or all of them."""
+        design, weights = self.design, shares
+        if design.weights is not None:
+            weights = design.weights[rows] * (1.0 if shares is None else shares)
+        return fresh.downdate(take_rows(design.matrix, rows), self._target_of(rows), weights)
+
+    def _target_of(self, rows: Ints | slice) -> Floats:
         design = self.design
-        rows = np.setdiff1d(self.deleted, lacking, assume_unique=True) if len(lacking) else self.deleted
-        if len(rows) > self.sample.size:
+        return design.response[rows] if design.offset is None else design.response[rows] - design.offset[rows]
+
+    def span(self) -> Floats:
+        """Whitened columns with the model's span, by case. They are orthonormal but for the deleted rows."""
+        if self._anchor is None or self._anchor[1] is self.least_squares:
+            return self.whiten(self.least_squares.basis(self.sample.matrix))
+        fresh = self._anchor[1]
+        return self.whiten(
+            self.sample.take(self._kept.remember("basis", lambda: fresh.basis(self.design.matrix)))
+        )
+
+    def discounted(self, factors: Floats) -> LeastSquares | None:
+        """With each case's weight times its factor, if few are under 1 and a downdate is accurate."""
+        if self._anchor is None or self.sample.size < FEWEST_CASES or not factors.max() <= 1:
             return None
-        target = design.response[rows] - (0.0 if design.offset is None else design.offset[rows])
-        weights = None if design.weights is None else design.weights[rows]
-        return fresh.downdate(design.matrix[rows], target, weights)
+        (lacking, fresh), cases = self._anchor, np.flatnonzero(factors < 1)
+        deleted = self._deleted_since(lacking)
+        if 2 * (len(cases) + len(deleted)) > self.sample.size:
+            return None
+        rows = cases if self.sample.rows is None else self.sample.rows[cases]
+        return self._lighter(fresh, np.r_[deleted, rows], np.r_[np.ones(len(deleted)), 1 - factors[cases]])
 
     def _factorize(self, rows: Ints | None) -> LeastSquares:
         design, target = self.design, self.design.target
@@ -72,7 +99,7 @@ class LinearEstimates(Projection, LinearScores):
     def _columns(self, rows: Ints | slice) -> Floats:
         """Those rows of [X y] as they are factorized, column by row."""
         design, solved = self.design, self.least_squares
-        target = design.response[rows] - (0.0 if design.offset is None else design.offset[rows])
+        target = self._target_of(rows)
         given, order = design.matrix.T[:, rows], solved.order
         columns = np.empty((len(order) + 1, len(target)))
         in_order = len(order) == len(given) and order[0] == 0

@@ -21,10 +21,7 @@ class LinearFit(LinearInfluence, Likelihood, Simulable):
         return cast("Self", LinearFit(design))
 
     def _without(self, deleted: Ints) -> Fit:
-        refit = LinearFit(self.design, deleted, self._anchor)
-        if refit._anchor is self._anchor:
-            refit._kept = self._kept
-        return refit
+        return LinearFit(self.design, deleted, self)
 
     @property
     def log_likelihood(self) -> float:

@@ -20,7 +20,7 @@ from regwidget.fit import Fit, MeanCases, Projection, Simulable, Traits
 from regwidget.fit.left_out import LeftOut
 from regwidget.fit.traits import STATISTICS
 from regwidget.numerics.least_squares import LeastSquares
-from regwidget.numerics.m_estimation import MOST_STEPS, MEstimate, m_estimate
+from regwidget.numerics.m_estimation import MOST_STEPS, MEstimate, m_estimate, median_scale
 from regwidget.numerics.threads import one_thread
 
 _ROUNDING = 1e-14
@@ -32,16 +32,24 @@ class RobustFit(Projection, Simulable):
     scale_efficiency = 0.3675
     """Of the scale, here the median absolute residual, as an estimate of a normal σ."""
 
-    def __init__(self, design: Design, settings: MSettings, deleted: Ints = NONE) -> None:
-        """Every refit starts afresh, and not from the last estimates: a bisquare can have several minima."""
+    _plain: LinearFit | None = None
+
+    def __init__(
+        self,
+        design: Design,
+        settings: MSettings,
+        deleted: Ints = NONE,
+        earlier: LinearFit | None = None,
+    ) -> None:
+        """A refit starts from least squares, not from the last estimates: there can be several minima."""
         super().__init__(design, deleted)
         self.settings = settings
         self.kind = f"robust ({settings.name})"
-        start = LinearFit(design, deleted)
+        start = LinearFit(design, deleted, earlier)
         with np.errstate(all="ignore"), one_thread():
             self.robust_weights, self.scale = self._reweight(start)
-        self.unweighted = start.least_squares
-        self._least_squares = self.last_step.least_squares
+        self.unweighted, self._plain = start.least_squares, start
+        self._least_squares = start.discounted(self.robust_weights) or self.last_step.least_squares
         if lost := [column for column in self.aliases if column not in self.unweighted.aliases]:
             raise RegwidgetError(
                 f"The {settings.name} fit gives no weight to the cases that determine "
@@ -53,7 +61,7 @@ class RobustFit(Projection, Simulable):
         if plain.rss == 0 or plain.df_residual < 1:
             return np.ones(plain.sample.size), 0.0
         basis, residuals = self._start(plain)
-        noise = _ROUNDING * float(np.median(np.abs(plain.whiten(plain.sample.response)) + np.abs(residuals)))
+        noise = _ROUNDING * median_scale(np.abs(plain.whiten(plain.sample.response)) + np.abs(residuals), 1.0)
         found = self._estimate(basis, residuals, noise)
         if not found.converged:
             raise RegwidgetError(
@@ -66,7 +74,7 @@ class RobustFit(Projection, Simulable):
 
     def _start(self, plain: LinearFit) -> tuple[Floats, Floats]:
         """A basis and residuals, both whitened."""
-        return plain.whiten(plain.basis), plain.pearson
+        return plain.span(), plain.pearson
 
     def _estimate(self, basis: Floats, residuals: Floats, noise: float) -> MEstimate:
         scale_of = partial(self.settings.scale_of, df=self.sample.n - basis.shape[1])
@@ -83,11 +91,16 @@ class RobustFit(Projection, Simulable):
         weights = self._by_design_row(self.working_weights)
         return LinearFit(replace(self.design, weights=weights), self.deleted)
 
+    def release(self) -> None:
+        super().release()
+        if self._plain is not None:
+            self._plain.release()
+
     def refit(self, design: Design) -> Self:
         return type(self)(design, self.settings)
 
     def _without(self, deleted: Ints) -> Fit:
-        return type(self)(self.design, self.settings, deleted)
+        return type(self)(self.design, self.settings, deleted, self._plain)
 
     @property
     def least_squares(self) -> LeastSquares:
@@ -111,8 +124,11 @@ class RobustFit(Projection, Simulable):
         return super().covariance_root if self.scale else np.zeros_like(self.least_squares.root)
 
     def model_root(self) -> Floats:
-        basis = self.unweighted.basis(self.sample.matrix) * np.sqrt(self.sample.weights)[:, None]
-        values, vectors = np.linalg.eigh(self.settings.covariance_shape(basis, self.pearson / self.scale))
+        def basis() -> Floats:
+            return self.unweighted.basis(self.sample.matrix) * np.sqrt(self.sample.weights)[:, None]
+
+        shape = self.settings.covariance_shape(self.unweighted.rank, basis, self.pearson / self.scale)
+        values, vectors = np.linalg.eigh(shape)
         spreads = np.sqrt(np.where(values > 0, values, np.nan))
         return np.asarray(self.scale * self.unweighted.root @ (vectors * spreads))
 

@@ -6,9 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from regwidget.arrays import Floats
+from regwidget.arrays import Floats, Ints
 from regwidget.estimators.linear.fit import LinearFit
 from regwidget.estimators.robust.fit import RobustFit
+from regwidget.fit import Fit
 from regwidget.numerics.failures import attempted
 from regwidget.numerics.m_estimation import MEstimate, m_estimate
 from regwidget.numerics.s_estimation import FOR_CLEAN_DATA, S_NORM, THOROUGH, s_estimate
@@ -19,6 +20,10 @@ _WILD = 1000.0
 class MMFit(RobustFit):
     scale_efficiency = 0.539
     effort = THOROUGH
+
+    def _without(self, deleted: Ints) -> Fit:
+        """The search for the S-estimate needs an orthonormal basis."""
+        return type(self)(self.design, self.settings, deleted)
 
     def _start(self, plain: LinearFit) -> tuple[Floats, Floats]:
         """Least squares with wild rows shrunk, or their rounding error would swamp the other cases."""

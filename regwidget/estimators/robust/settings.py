@@ -1,5 +1,6 @@
 """What defines an M-estimate: a weight function, a scale, and a formula for the covariance."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -26,15 +27,16 @@ class MSettings:
             return float(np.nan_to_num(self.scale(df, len(residuals), residuals)))
         return median_scale(residuals, R_QUARTILE if self.covariance is None else float(special.ndtri(0.75)))
 
-    def covariance_shape(self, basis: Floats, scaled: Floats) -> Floats:
+    def covariance_shape(self, rank: int, basis: Callable[[], Floats], scaled: Floats) -> Floats:
         """Huber's three covariances (1981, section 7.6) in an orthonormal basis, for a scale of 1."""
-        count, rank = basis.shape
+        count = len(scaled)
         slopes, psi = self.norm.psi_deriv(scaled), scaled * self.norm.weights(scaled)
         mean, spread = slopes.mean(), psi @ psi / (count - rank)
         correction = 1 + rank / count * slopes.var(ddof=int(self.covariance is None)) / mean**2
         if self.covariance in (None, "H1"):
             return np.asarray(np.eye(rank) * correction**2 * spread / mean**2)
-        inverse = np.linalg.pinv((basis.T * slopes) @ basis)
+        columns = basis()
+        inverse = np.linalg.pinv((columns.T * slopes) @ columns)
         if self.covariance == "H2":
             return np.asarray(correction * spread / mean * inverse)
         return np.asarray(spread / correction * inverse @ inverse)
