@@ -48,15 +48,13 @@ def case_labels(fit: Fit) -> pd.Index:
 
 
 def case_table(fit: Influence) -> pd.DataFrame:
-    # One block, made once: from a dict, pandas would copy each column twice.
-    statistics = fit.statistics
-    block = np.array(list(statistics.values()), dtype=float).T
-    return pd.DataFrame(block, index=case_labels(fit), columns=list(statistics), copy=False)
+    return pd.DataFrame(fit.new_statistics(), index=case_labels(fit), copy=False)
 
 
 def by_coefficient(fit: Fit, values: Floats) -> pd.DataFrame:
+    """The table keeps the array itself."""
     names = list(fit.design.names)
-    return pd.DataFrame(values.copy(order="K"), index=case_labels(fit), columns=names, copy=False)
+    return pd.DataFrame(values, index=case_labels(fit), columns=names, copy=False)
 
 
 def change_of(old: Floats, new: Floats, level: float) -> tuple[str, list[str]]:

@@ -1,4 +1,4 @@
-"""Least squares by Householder QR, and deletion of rows by a downdate whose cost does not depend on n."""
+"""Least squares by QR, and deletion of rows by a downdate whose cost does not depend on n."""
 
 from __future__ import annotations
 
@@ -9,11 +9,12 @@ from functools import cached_property
 import numpy as np
 from scipy.linalg import lapack, solve_triangular, svdvals
 
-from regwidget.arrays import Floats, Ints
+from regwidget.arrays import Floats, Ints, take_rows
+from regwidget.numerics.cholesky_qr import cholesky_triangle
 from regwidget.numerics.rank import find_aliases
 from regwidget.numerics.threads import one_thread
 
-_BLOCK_CELLS = 32_768  # a block of rows that stays in the processor's cache
+_BLOCK_CELLS = 65_536  # a block of rows that stays in the processor's cache
 _LEAST_EIGENVALUE = 1e-4  # a downdate loses about as many digits as this has zeros
 _MOST_CONDITION = 1e6
 _ROUNDING = 1e-14
@@ -103,10 +104,14 @@ class LeastSquares:
         return self._times(matrix, self._inverse)
 
     def predict(self, matrix: Floats) -> Floats:
-        return self._times(matrix, self._slopes[:, None])[:, 0] + self.response_centre
+        return self.shifted_prediction(matrix) + self.response_centre
+
+    def shifted_prediction(self, matrix: Floats) -> Floats:
+        """Less the `response_centre`."""
+        return self._times(matrix, self._slopes[:, None])[:, 0]
 
     def residuals(self, matrix: Floats, response: Floats) -> Floats:
-        return (response - self.response_centre) - self._times(matrix, self._slopes[:, None])[:, 0]
+        return (response - self.response_centre) - self.shifted_prediction(matrix)
 
     def _times(self, matrix: Floats, factor: Floats) -> Floats:
         product = np.empty((len(matrix), factor.shape[1]), order="F")
@@ -164,22 +169,29 @@ def factorize(
         centre, response_centre = np.median(matrix[sample], axis=0), float(np.median(response[sample]))
         centre[intercept], constant = 0.0, float(matrix[0, intercept])
 
-    full = np.zeros((width + 1, width + 1))
+    def stacked(block: slice, above: Floats) -> Floats:
+        """Those rows of [X y], under some others."""
+        taken = block if rows is None else rows[block]
+        stack = np.empty((len(above) + block.stop - block.start, width + 1), order="F")
+        stack[: len(above)] = above
+        body, given = stack[len(above) :], matrix[block] if rows is None else take_rows(matrix, rows[block])
+        np.subtract(given[:, order] if intercept else given, centre[order], out=body[:, :-1])
+        np.subtract(response[taken], response_centre, out=body[:, -1])
+        if weights is not None:
+            body *= np.sqrt(weights[taken])[:, None]
+        if whiten is not None:
+            body[:] = whiten(body)
+        return stack
+
+    parts = list(blocks(count, width)) if whiten is None else [slice(0, count)]
     with one_thread():
-        for block in blocks(count, width) if whiten is None else [slice(0, count)]:
-            taken = block if rows is None else rows[block]
-            stack = np.empty((width + 1 + block.stop - block.start, width + 1), order="F")
-            stack[: width + 1] = full
-            body = stack[width + 1 :]
-            np.subtract(
-                matrix[taken][:, order] if intercept else matrix[taken], centre[order], out=body[:, :-1]
-            )
-            np.subtract(response[taken], response_centre, out=body[:, -1])
-            if weights is not None:
-                body *= np.sqrt(weights[taken])[:, None]
-            if whiten is not None:
-                body[:] = whiten(body)
-            full = _triangle(stack)
+        full = np.zeros((width + 1, width + 1))
+        quick = cholesky_triangle(stacked(block, full[:0]) for block in parts) if len(parts) > 1 else None
+        if quick is None:
+            for block in parts:
+                full = _triangle(stacked(block, full))
+        else:
+            full = quick
 
         raw = full[:width, :width].copy()
         if constant is not None:

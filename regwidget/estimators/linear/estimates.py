@@ -114,14 +114,24 @@ class LinearEstimates(Projection, LinearScores):
         return self._least_squares
 
     @by_case
+    def _shifted_prediction(self) -> Floats:
+        return self.sample.take(self.least_squares.shifted_prediction(self.design.matrix))
+
+    @by_case
     def response_residuals(self) -> Floats:
         if self.rss == 0:
             return np.zeros(self.sample.size)
-        return self.sample.take(self.least_squares.residuals(self.design.matrix, self.design.target))
+        return (
+            self.sample.take(self.design.target)
+            - self.least_squares.response_centre
+            - self._shifted_prediction
+        )
 
     @by_case
     def linear_predictor(self) -> Floats:
-        return self.sample.response - self.response_residuals if self.rss == 0 else self.predictor_of(self)
+        if self.rss == 0:
+            return self.sample.response - self.response_residuals
+        return self._shifted_prediction + self.least_squares.response_centre + self.sample.offset
 
     @by_case
     def working_residuals(self) -> Floats:
