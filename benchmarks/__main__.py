@@ -6,10 +6,11 @@ import sys
 from collections.abc import Callable
 from importlib.metadata import version
 
-from benchmarks import grouped, latency, start, tabs, targets
+from benchmarks import errors, grouped, latency, start, tabs, targets
 
 SECTIONS: dict[str, Callable[[], None]] = {
     "targets": targets.report,
+    "errors": errors.report,
     "grouped": grouped.report,
     "latency": latency.report,
     "tabs": tabs.report,
