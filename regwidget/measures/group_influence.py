@@ -16,6 +16,7 @@ from regwidget.fit import Fit, Influence, RandomEffects
 from regwidget.fit.aliasing import newly_aliased
 from regwidget.fit.portable import portable
 from regwidget.measures.effort import refit_seconds
+from regwidget.measures.group_downdates import downdates_of
 from regwidget.numerics.batches import Batch
 from regwidget.numerics.threads import one_thread
 
@@ -183,9 +184,8 @@ class _Deletions:
 
     def __call__(self, codes: Ints) -> Floats:
         with one_thread(), np.errstate(all="ignore"):
-            rows = (
-                self.quick(codes) if self.quick else np.full((len(codes), len(_estimates(self.fit))), np.nan)
-            )
+            quick = self.quick or downdates_of(self.fit, self.by_case)
+            rows = quick(codes) if quick else np.full((len(codes), len(_estimates(self.fit))), np.nan)
             for place in np.flatnonzero(np.isnan(rows).all(axis=1)):
                 rows[place] = self._refit(codes[place])
         return rows
