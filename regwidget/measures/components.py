@@ -89,18 +89,16 @@ def ceres_component(fit: Projection, term: Term) -> Component:
     x = design.matrix[:, term.columns[0]]
     weights = np.ones(len(x)) if design.frequencies is None else design.frequencies.copy()
     weights[fit.deleted] = 0
-    expected = []
-    for other in design.terms:
-        for column in () if other == term or other.categorical else other.columns:
-            z = design.matrix[:, column]
-            z = z - fit.sample.take(z).mean()
-            smooth = loess_fitted(x, z, span=_CERES_SPAN, degree=_CERES_DEGREE, weights=weights)
-            if np.isnan(smooth).all():
-                raise NotApplicable(f"There are too few cases to smooth the other predictors on {term.name}.")
-            # In a balanced experiment the smooth is zero, and its rounding error must not become a column.
-            if np.ptp(fit.sample.take(smooth)) > 1e-9 * np.ptp(fit.sample.take(z)):
-                expected.append(smooth)
-    if not expected:
+    columns = [k for other in design.terms if other != term and not other.categorical for k in other.columns]
+    if not columns:
         return Component(fit, (term,))
-    larger = enlarged(fit, {f"the other predictors' smooths on {term.name}": np.column_stack(expected)})
+    others = design.matrix[:, columns] - fit.sample.take(design.matrix[:, columns]).mean(axis=0)
+    smooths = loess_fitted(x, others.T, span=_CERES_SPAN, degree=_CERES_DEGREE, weights=weights).T
+    if np.isnan(smooths).all():
+        raise NotApplicable(f"There are too few cases to smooth the other predictors on {term.name}.")
+    # In a balanced experiment the smooth is zero, and its rounding error must not become a column.
+    varies = np.ptp(fit.sample.take(smooths), axis=0) > 1e-9 * np.ptp(fit.sample.take(others), axis=0)
+    if not varies.any():
+        return Component(fit, (term,))
+    larger = enlarged(fit, {f"the other predictors' smooths on {term.name}": smooths[:, varies]})
     return Component(larger, (term, larger.design.terms[-1]))
