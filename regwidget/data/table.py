@@ -27,6 +27,9 @@ _GLIMPSED = 2000
 class Table:
     """Later changes to the user's object do not reach it. A case number is a row's position here."""
 
+    unnamed: tuple[str, ...] = ()
+    """The columns that were added for values which a fitted result has and the user's table lacks."""
+
     def __init__(
         self, data: Any, labels: Any = None, namespace: Mapping[str, Any] | None = None, *, own: bool = False
     ) -> None:

@@ -67,9 +67,14 @@ def new_table(rows: Any, fitted: Table, needed: Iterable[str]) -> Table:
         rows = [rows] if all(map(pd.api.types.is_scalar, rows.values())) else rows
     table = Table(rows, namespace=fitted.namespace)
     if absent := [name for name in dict.fromkeys(needed) if name not in table.names]:
+        hint = near_matches(absent[0], table.columns)
+        if unnamed := [repr(name) for name in absent if name in fitted.unnamed]:
+            hint = (
+                f" The result was given {listing(unnamed)} as values that no column of its table holds. Add "
+                "the new rows' own, coded alike, under that name."
+            )
         raise RegwidgetError(
-            f"The new rows lack {listing(map(repr, absent), most=12)}, which the model uses."
-            f"{near_matches(absent[0], table.columns)}"
+            f"The new rows lack {listing(map(repr, absent), most=12)}, which the model uses.{hint}"
         )
     return table
 

@@ -57,7 +57,11 @@ def read(result: Any, *, data: Any, labels: Any, namespace: Mapping[str, Any]) -
             translation.notice(_BACKWARDS.format(event=event))
         event += " == 1"
     start = "" if model.entry is None else f"{column(model.entry, 'entry')}, "
-    terms += [] if model.strata is None else [(f"strata({column(model.strata, 'strata')})",)]
+    if model.strata is not None:
+        # Codes stand for the column that they were made from, which new rows have too.
+        holding = with_values(translation.table, translation.cases, model.strata, "strata")[1]
+        known = translation.grouping(model.strata, [holding])
+        terms += [(f"strata({quote(known) if known else column(model.strata, 'strata')})",)]
     if model.ties == "breslow" and len(np.unique(times)) < len(times):
         translation.notice(_BRESLOW)
     if model.entry is not None and np.isin(times, model.entry).any():

@@ -83,7 +83,9 @@ def with_values(table: Table, cases: Ints, values: Any, name: str) -> tuple[Tabl
     while name in table.names:
         name += "_"
     column_values = pd.Series(values, index=cases).convert_dtypes().reindex(range(len(table)))
-    return table.with_column(name, column_values.array), name
+    table = table.with_column(name, column_values.array)
+    table.unnamed += (name,)
+    return table, name
 
 
 def _kept(model: Any) -> tuple[Ints, int]:
