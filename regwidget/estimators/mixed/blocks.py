@@ -1,10 +1,12 @@
 """Sums over each group's cases, and the small matrices that random effects add to a covariance."""
 
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from regwidget.arrays import Floats, Ints
+from regwidget.caching import by_case
 from regwidget.estimators.mixed.effects import Effects
 
 
@@ -12,12 +14,15 @@ class Groups:
     """A group may be empty, so that codes stay the same when cases are deleted."""
 
     def __init__(self, codes: Ints, count: int) -> None:
-        from scipy.sparse import csc_array
-
         self.codes, self.count = codes, count
         self.sizes = np.bincount(codes, minlength=count)
-        ends = np.arange(len(codes) + 1)
-        self._indicators = csc_array((np.ones(len(codes)), codes, ends), shape=(count, len(codes)))
+
+    @by_case
+    def _indicators(self) -> Any:
+        from scipy.sparse import csc_array
+
+        size = len(self.codes)
+        return csc_array((np.ones(size), self.codes, np.arange(size + 1)), shape=(self.count, size))
 
     def sums(self, values: Floats) -> Floats:
         if values.ndim == 1:

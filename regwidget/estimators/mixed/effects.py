@@ -52,7 +52,7 @@ class Effects:
 
     def take(self, rows: Ints | None) -> Effects:
         """For some of the cases. They keep the plan of elimination, so a deletion needs no new one."""
-        return self if rows is None else Effects(self.places[rows], self.spans, (self, rows))
+        return self if rows is None else Effects(self.places.T.take(rows, axis=1).T, self.spans, (self, rows))
 
     def spread(self, loaded: Floats, effects: Floats) -> Floats:
         """Au, for a vector or a matrix."""
@@ -86,7 +86,7 @@ class Effects:
         """With the places in A'A that each pair of a case's coefficients adds to."""
         if self._source is not None:
             whole, rows = self._source
-            return whole._plan[0], whole._plan[1][:, rows]
+            return whole._plan[0], whole._plan[1].take(rows, axis=1)
         plan = Elimination(self._pattern, [span.stop - span.start for span in self.spans.values()])
         return plan, np.array([plan.places(self.places[:, j], self.places[:, k]) for j, k in self._pairs])
 
@@ -130,4 +130,4 @@ class Effects:
 
     def solved(self, information: Factorization, loaded: Floats) -> Floats:
         """A (I + A'WA)⁻¹, in the places where A has entries."""
-        return np.asarray(np.einsum("ijk,ik->ij", self.uncertainty(information), loaded))
+        return np.asarray(np.einsum("jki,ki->ji", self.uncertainty(information).T, loaded.T).T)

@@ -21,27 +21,35 @@ from regwidget.estimators.glm.influence import RESIDUAL_KINDS, STATISTIC_NAMES
 from regwidget.estimators.glm.notices import check_response, trouble
 from regwidget.estimators.glm.solution import solve
 from regwidget.estimators.glm.traits import with_family
-from regwidget.estimators.gls.covariance import Covariance, Independent
+from regwidget.estimators.gls.covariance import Covariance, Independent, scaled
 from regwidget.estimators.mixed.components import TermCovariance, VarianceComponents
 from regwidget.estimators.mixed.explained import distribution_variance, shares
 from regwidget.estimators.mixed.fit import MARGINAL, MixedFit
 from regwidget.estimators.mixed.laplace import Laplace
 from regwidget.estimators.mixed.negative_binomial import Overdispersion
+from regwidget.estimators.mixed.one_factor import OneFactorLaplace
 from regwidget.estimators.mixed.scores import laplace_changes
-from regwidget.fit import Fit, MeanCases
+from regwidget.fit import Cases, Fit, MeanCases
 from regwidget.fit.aliasing import PERFECT_FIT
 from regwidget.numerics.least_squares import LeastSquares
-from regwidget.numerics.minima import minimize
 from regwidget.numerics.threads import one_thread
 
 _SIZES = np.array([0.1, 0.4, 1.0, 2.0])
 _FEW_GROUPS = 10  # with fewer, the likelihood often has several peaks
+_NEAR = 0.5
+_LEAST_WEIGHT = 1e-2
 
 
 class GeneralizedMixedFit(MixedFit, FamilyModel):
     traits = replace(MixedFit.traits, estimated_dispersion=False)
     residual_kinds = {**RESIDUAL_KINDS, **MARGINAL}  # noqa: RUF012
     statistic_names = {**STATISTIC_NAMES, **MARGINAL}  # noqa: RUF012
+    _plain: LeastSquares
+    """Of a fit without random effects, in whose basis the likelihood works."""
+    _unit: float
+    _point: Floats
+    _modes: Floats
+    _hessian: Floats | None
 
     def __init__(
         self, design: Design, family: Family, deleted: Ints = NONE, start: GeneralizedMixedFit | None = None
@@ -53,14 +61,9 @@ class GeneralizedMixedFit(MixedFit, FamilyModel):
         self._check()
         terms = (TermCovariance.of(term, None, groups=len(design.cases)) for term in design.random)
         self.components = start.components if start else VarianceComponents(tuple(terms))
-        plain = GeneralizedFit(design, solve(self.sample.as_design(), family), family, 1.0, deleted)
-        if not plain.solution.is_regular:
-            raise RegwidgetError(f"The mixed model cannot be fitted. {trouble(plain)}")
-        # The search moves away from the fit without random effects, along columns of unit size.
-        self._plain, self._unit = plain.least_squares, float(np.sqrt(plain.working_weights.sum()))
         with one_thread(), np.errstate(all="ignore"):
-            self._point = self._maximum(start, plain)
-            self._deviance, self._modes = self.laplace.evaluate(self._point)[0], self.laplace.modes
+            if start is None or not self._follows(start):
+                self._search(start)
         self.point, moves = np.split(self._point, [self.laplace.width])
         self.family = self.laplace.family_at(self._point)
         self._fixed = replace(self._plain, effects=self._plain.effects + self._unit * moves)
@@ -77,11 +80,63 @@ class GeneralizedMixedFit(MixedFit, FamilyModel):
     @by_case
     def laplace(self) -> Laplace:
         sample, family, components = self.sample, self._given_family, self.components
-        matrix, random = sample.matrix, sample.take(components.columns(self.design.random))
-        shift, basis = self._plain.predict(matrix) + sample.offset, self._unit * self._plain.basis(matrix)
+        random, basis = (
+            np.asfortranarray(sample.take(each))
+            for each in (components.columns(self.design.random), self._plain.basis(self.design.matrix))
+        )
+        shift = basis @ self._plain.effects + self._plain.response_centre + sample.offset
+        basis *= self._unit
         cases = sample.response, sample.weights
-        theta, modes = Overdispersion.of(*cases) if family.needs_theta else None, np.zeros(self.effects.size)
-        return Laplace(family, *cases, shift, basis, random, self.effects, components, theta, modes)
+        theta = Overdispersion.of(*cases) if family.needs_theta else None
+        kind = OneFactorLaplace if len(self.factors) == 1 else Laplace
+        return kind(family, *cases, shift, basis, random, self.effects, components, theta, self._modes)
+
+    @property
+    def _has_few_groups(self) -> bool:
+        return max(np.count_nonzero(groups.sizes) for groups in self.groupings.values()) < _FEW_GROUPS
+
+    def _follows(self, start: GeneralizedMixedFit) -> bool:
+        """Find the maximum next to that of a fit with more cases, in its basis. Returns whether there is one.
+
+        A deletion that separates the response, or aliases a column, leaves some direction without weight.
+        """
+        family = self._given_family
+        if not len(self.deleted) or self._has_few_groups or family.link.limits != family.bounds:
+            return False
+        self._plain, self._unit, self._modes = start._plain, start._unit, start._modes
+        laplace = self.laplace
+
+        def has_weight(point: Floats) -> bool:
+            if (peak := laplace.peak(point)) is None:
+                return False
+            products = scaled(laplace.basis, peak.cases.weights).T @ laplace.basis / self._unit**2
+            return bool(np.isfinite(products).all() and (np.linalg.eigvalsh(products) > _LEAST_WEIGHT).all())
+
+        is_found = has_weight(start._point) and self._settles([start._point], start._hessian)
+        if is_found and np.abs(self._point - start._point).max() < _NEAR and has_weight(self._point):
+            return True
+        del self.laplace
+        return False
+
+    def _search(self, start: GeneralizedMixedFit | None) -> None:
+        """It moves away from the fit without random effects, along columns of unit size."""
+        design, family = self.design, self._given_family
+        plain = GeneralizedFit(design, solve(self.sample.as_design(), family), family, 1.0, self.deleted)
+        if not plain.solution.is_regular:
+            raise RegwidgetError(f"The mixed model cannot be fitted. {trouble(plain)}")
+        self._plain, self._unit = plain.least_squares, float(np.sqrt(plain.working_weights.sum()))
+        self._modes = np.zeros(self.effects.size)
+        candidates = self._candidates(start, plain)
+        starts = [candidates[np.argsort(self.laplace.deviance(candidates))[0]]]
+        if self._has_few_groups and (start is None or len(self.deleted)):
+            starts += [candidates[-len(_SIZES)], candidates[-1]]
+        if not self._settles(starts):
+            is_default = family.is_canonical or family.name == "negative_binomial"
+            link = "" if is_default else ", or use the family's default link"
+            raise RegwidgetError(
+                f"The mixed model did not converge: no maximum of its likelihood was found with the "
+                f"{family.link.name} link. Simplify the random term or leave it out{link}."
+            )
 
     def _candidates(self, start: GeneralizedMixedFit | None, plain: GeneralizedFit) -> Floats:
         """A row for each of `_SIZES`, after one for the `start` if there is any."""
@@ -99,29 +154,20 @@ class GeneralizedMixedFit(MixedFit, FamilyModel):
             moves = (plain.working_weights * (fixed - laplace.shift)) @ laplace.basis / self._unit**2
         return np.vstack([np.r_[start.point, moves], candidates])
 
-    def _maximum(self, start: GeneralizedMixedFit | None, plain: GeneralizedFit) -> Floats:
-        laplace, candidates = self.laplace, self._candidates(start, plain)
-        starts = [candidates[np.argsort(laplace.deviance(candidates))[0]]]
-        most = max(np.count_nonzero(groups.sizes) for groups in self.groupings.values())
-        if most < _FEW_GROUPS and (start is None or len(self.deleted)):
-            starts += [candidates[-len(_SIZES)], candidates[-1]]
-        size, width = float(self.sample.weights @ (1 + self.sample.response)), laplace.width
-        found = [
-            minimize(laplace.deviance, each[None], size=size, derivatives=laplace.derivatives)
-            for each in starts
-        ]
-        points, _, settled = min(found, key=lambda each: each[1][0] if each[2][0] else np.inf)
-        point = self.components.settled(points[0])
+    def _settles(self, starts: list[Floats], hessian: Floats | None = None) -> bool:
+        """Keep the best maximum that those starts lead to. Returns whether there is one."""
+        laplace, size = self.laplace, float(self.sample.weights @ (1 + self.sample.response))
+        if (found := laplace.minimum(starts, size=size, hessian=hessian)) is None:
+            return False
+        point, last = self.components.settled(found), laplace.width - 1
         if laplace.overdispersion is not None:
-            point[width - 1] = laplace.overdispersion.settled(point[width - 1])
-        if not settled[0] or not np.abs(laplace.evaluate(point, gradient=True)[1]).max() < 1e-4 * size:
-            is_default = self.family.is_canonical or self.family.name == "negative_binomial"
-            link = "" if is_default else ", or use the family's default link"
-            raise RegwidgetError(
-                f"The mixed model did not converge: no maximum of its likelihood was found with the "
-                f"{self.family.link.name} link. Simplify the random term or leave it out{link}."
-            )
-        return np.asarray(point)
+            point[last] = laplace.overdispersion.settled(point[last])
+        gradient, peak = laplace.evaluate(point, gradient=True)[1], laplace.peak(point)
+        if peak is None or not np.abs(gradient).max() < 1e-4 * size:
+            return False
+        self._point, self._deviance, self._modes = point, peak.value, peak.modes
+        self._hessian = laplace.last_hessian
+        return True
 
     def refit(self, design: Design) -> Self:
         return type(self)(design, self._given_family, start=self if self._is_like(design) else None)
@@ -233,6 +279,12 @@ class GeneralizedMixedFit(MixedFit, FamilyModel):
         return self.whiten(self.sample.take(self.design_residuals()))
 
     # The cases.
+
+    def predictor_of(self, cases: Cases) -> Floats:
+        if cases is not self:
+            return super().predictor_of(cases)
+        fixed = self.sample.take(self._fixed.predict(self.design.matrix))
+        return fixed + self.sample.offset + self.group_part(self)
 
     def completed(self, cases: MeanCases, known: dict[str, Floats]) -> dict[str, Floats]:
         """Williams' studentized residual, with the joint leverage of the fixed and random effects."""

@@ -1,33 +1,56 @@
 """Laplace's approximation to a generalized mixed model's likelihood.
 
 With η = Xβ + Au and A = ZΛ, it is deviance + |u|² + log det(I + A'WA), at the u that minimizes the first two.
-W is the expected information, as in lme4. For the negative binomial it is the observed, as in glmmTMB.
 """
 
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
 
-from regwidget.arrays import Floats, Ints
+from regwidget.arrays import Floats
 from regwidget.estimators.families import Family
 from regwidget.estimators.gls.covariance import scaled
+from regwidget.estimators.mixed.case_terms import CaseTerms
 from regwidget.estimators.mixed.components import VarianceComponents
 from regwidget.estimators.mixed.effects import Effects
+from regwidget.estimators.mixed.elimination import Factorization
 from regwidget.estimators.mixed.negative_binomial import Overdispersion
 from regwidget.estimators.mixed.objective import NUDGE, Objective
 from regwidget.numerics.cancellation import checkpoint
 
+_SETTLED = 1e-14  # the gain of the last step towards the modes
+
+
+class Peak(NamedTuple):
+    """The modes at a point, and all that follows from them."""
+
+    point: Floats
+    value: float
+    modes: Floats
+    loaded: Floats
+    cases: CaseTerms
+    information: Factorization
+    """I + A'WA."""
+
 
 class Terms(NamedTuple):
-    """The deviance's derivatives, a row for each case."""
+    """The deviance's derivatives, a row for each case, and the steps on the way to them."""
 
+    peak: Peak
     by_row: Floats
     """By the case's row of A."""
     by_theta: Floats
     """A column if θ is estimated, else none."""
     by_eta: Floats
+    observed: Factorization
+    """`Peak.information`, with the curvature for W."""
+    reach: Floats
+    """The diagonal of A(I + A'WA)⁻¹A'."""
+    drift: Floats
+    """What the log determinant gains by a change in each equation for the modes."""
+    drifted: Floats
+    """A times that."""
 
 
 @dataclass(eq=False)
@@ -43,8 +66,10 @@ class Laplace(Objective):
     effects: Effects
     components: VarianceComponents
     overdispersion: Overdispersion | None
-    modes: Floats
-    """Those of the last point, from which the next starts."""
+    first_modes: Floats
+    """Where the first search for them starts. Each later one starts from the last."""
+    _peak: Peak | None = field(default=None, init=False)
+    _terms: Terms | None = field(default=None, init=False)
 
     @property
     def width(self) -> int:
@@ -56,121 +81,153 @@ class Laplace(Objective):
             return self.family
         return self.overdispersion.family(self.family, point[self.components.width] + nudge)
 
-    def saturated(self, family: Family) -> float:
-        """What θ adds to -2 log likelihood, beyond the deviance."""
-        return 0.0 if self.overdispersion is None else self.overdispersion.saturated(family.theta)
+    def forget(self) -> None:
+        """Drop what was kept of the last point, but for its modes."""
+        if (peak := self._peak) is not None:
+            self.first_modes, self._peak, self._terms = peak.modes, None, None
 
-    def _scores(self, family: Family, predictor: Floats) -> tuple[Floats, Floats]:
-        """dℓ/dη, and W."""
-        mean, slope, variance = family.moments(predictor)
-        ratio = self.weights * slope / variance
-        weights = ratio * slope
-        if family.theta is not None:
-            weights *= (1 + self.response / family.theta) / (1 + mean / family.theta)
-        return ratio * (self.response - mean), weights
+    # The modes.
 
-    @property
-    def _is_observed(self) -> bool:
-        """W is the curvature of the log likelihood."""
-        return self.family.is_canonical or self.family.name == "negative_binomial"
+    def peak(self, point: Floats) -> Peak | None:
+        """None where the modes cannot be found. The last is kept, since its gradient is often wanted next."""
+        if (last := self._peak) is not None and np.array_equal(last.point, point):
+            return last
+        family, start = self.family_at(point), self._start(point, last)
+        loaded = (self.components.factors(point[None])[0].T @ self.random.T).T
+        fixed = self.shift + self.basis @ point[self.width :]
+        try:
+            found = self._undamped(family, fixed, loaded, start) or self._damped(family, fixed, loaded, start)
+            if found is None:
+                return None
+            modes, cases, deviance = found
+            information = self.effects.information(loaded, cases.weights)
+        except np.linalg.LinAlgError:
+            return None
+        saturated = 0.0 if self.overdispersion is None else self.overdispersion.saturated(family.theta)
+        value = deviance + information.log_determinant + saturated
+        self._peak = peak = Peak(point.copy(), value, modes, loaded, cases, information)
+        return peak
 
-    def _rates(self, family: Family, predictor: Floats) -> tuple[Floats, Floats]:
-        """-d²ℓ/dη² and dW/dη, by differences, so that any link will do."""
-        score_up, up = self._scores(family, predictor + NUDGE)
-        score_down, down = self._scores(family, predictor - NUDGE)
-        return (score_down - score_up) / (2 * NUDGE), (up - down) / (2 * NUDGE)
+    def _start(self, point: Floats, last: Peak | None) -> Floats:
+        return self.first_modes if last is None else last.modes
+
+    def _cases(self, family: Family, fixed: Floats, loaded: Floats, modes: Floats) -> CaseTerms:
+        return CaseTerms(family, self.response, self.weights, fixed + self.effects.spread(loaded, modes))
 
     def _by_part(self, by_effect: Floats) -> Floats:
         return np.asarray(np.bincount(self.effects.parts[0], by_effect))
 
-    def _penalized(self, family: Family, predictor: Floats, modes: Floats) -> Floats:
+    def _penalized(self, cases: CaseTerms, modes: Floats) -> Floats:
         """For each independent part of the model: with one grouping factor, each group."""
-        mean, (low, high) = family.mean(predictor), family.bounds
-        deviances = np.where((mean >= low) & (mean <= high), family.deviance(self.response, mean), np.nan)
         penalties = self._by_part(modes**2)
-        return penalties + np.bincount(self.effects.parts[1], self.weights * deviances, len(penalties))
+        return penalties + np.bincount(self.effects.parts[1], cases.deviances(), len(penalties))
 
-    def _climb(self, family: Family, fixed: Floats, loaded: Floats) -> tuple[Floats, float]:
-        """Newton's method for the modes. Returns η, and the penalized deviance or NaN."""
-        effects, modes, part = self.effects, self.modes, self.effects.parts[0]
-        value = self._penalized(family, fixed + effects.spread(loaded, modes), modes)
-        at_zero = self._penalized(family, fixed, 0 * modes)
+    def _newton(self, cases: CaseTerms, loaded: Floats, modes: Floats) -> tuple[Floats, Floats]:
+        """The step for the modes, and what each part stands to gain by it."""
+        checkpoint()
+        curvature = cases.weights if cases.is_observed else np.maximum(cases.rates[0], 0)
+        slopes = self.effects.sums(loaded, cases.scores) - modes
+        if not np.isfinite(slopes.sum() + curvature.sum()):
+            return slopes, np.full(1, np.nan)
+        steps = self.effects.information(loaded, curvature).solve(slopes)
+        return steps, self._by_part(steps * slopes)
+
+    def _undamped(
+        self, family: Family, fixed: Floats, loaded: Floats, modes: Floats
+    ) -> tuple[Floats, CaseTerms, float] | None:
+        """Near the modes the steps shrink so fast that none needs the deviance to check it."""
+        cases, most = self._cases(family, fixed, loaded, modes), 30.0
+        while True:
+            try:
+                steps, gains = self._newton(cases, loaded, modes)
+            except np.linalg.LinAlgError:
+                return None
+            if not (gain := gains.max()) <= most:
+                return None
+            cases, most = self._cases(family, fixed, loaded, modes := modes + steps), gain / 4
+            if gain < _SETTLED:
+                value = float(cases.deviances().sum() + modes @ modes)
+                return (modes, cases, value) if np.isfinite(value) else None
+
+    def _damped(
+        self, family: Family, fixed: Floats, loaded: Floats, modes: Floats
+    ) -> tuple[Floats, CaseTerms, float] | None:
+        """Newton's method from any start. Returns the modes, the cases there, and the penalized deviance."""
+        part = self.effects.parts[0]
+        value, at_zero = (
+            self._penalized(self._cases(family, fixed, loaded, each), each) for each in (modes, 0 * modes)
+        )
         modes, value = np.where((value <= at_zero)[part], modes, 0.0), np.fmin(value, at_zero)
-        predictor = fixed + effects.spread(loaded, modes)
+        cases = self._cases(family, fixed, loaded, modes)
         for _ in range(100):
-            checkpoint()
-            scores, weights = self._scores(family, predictor)
-            curvature = weights if self._is_observed else np.maximum(self._rates(family, predictor)[0], 0)
-            if not np.isfinite(value.sum() + scores.sum() + curvature.sum()):
+            steps, gains = self._newton(cases, loaded, modes)
+            if not np.isfinite(value.sum() + gains.sum()):
                 break
-            slopes = effects.sums(loaded, scores) - modes
-            steps = effects.information(loaded, curvature).solve(slopes)
-            gains = self._by_part(steps * slopes)
             for _ in range(40):
-                predictor = fixed + effects.spread(loaded, modes + steps)
-                reached = self._penalized(family, predictor, modes + steps)
+                cases = self._cases(family, fixed, loaded, modes + steps)
+                reached = self._penalized(cases, modes + steps)
                 if not (uphill := ~(reached <= value) & ~((gains < 1e-4) & np.isfinite(reached))).any():
                     break
                 steps[uphill[part]] /= 2
             modes, value = modes + steps, reached
-            if gains.max() < 1e-14:
-                self.modes = modes
-                return predictor, float(value.sum())
-        return predictor, np.nan
+            if gains.max() < _SETTLED:
+                return modes, cases, float(value.sum())
+        return None
+
+    # The derivatives.
 
     def evaluate(self, point: Floats, *, gradient: bool = False) -> tuple[float, Floats]:
         """The deviance, and its gradient if asked for, which allows for the modes' moving with the point."""
-        value, terms = self.by_case(point, gradient=gradient)
-        if terms is None:
-            return value, np.full(len(point), np.nan)
-        by_entry, by_theta = self.random.T @ terms.by_row, terms.by_theta.sum(axis=0)
-        return value, np.r_[self.components.gradient(point, by_entry), by_theta, terms.by_eta @ self.basis]
+        if not gradient:
+            peak = self.peak(point)
+            return np.nan if peak is None else peak.value, np.full(len(point), np.nan)
+        if (terms := self.terms(point)) is None:
+            return np.nan, np.full(len(point), np.nan)
+        by_factor = self.components.gradient(point, self.random.T @ terms.by_row)
+        gradient_parts = by_factor, terms.by_theta.sum(axis=0), terms.by_eta @ self.basis
+        return terms.peak.value, np.concatenate(gradient_parts)
 
-    def by_case(self, point: Floats, *, gradient: bool) -> tuple[float, Terms | None]:
-        """The deviance, and the cases' terms of its gradient if they are asked for and can be had."""
-        effects, family = self.effects, self.family_at(point)
-        loaded = self.random @ self.components.factors(point[None])[0]
+    def terms(self, point: Floats) -> Terms | None:
+        """The cases' terms of the gradient, if they can be had."""
+        if (peak := self.peak(point)) is None or np.isnan(peak.value):
+            return None
+        if (last := self._terms) is not None and last.peak is peak:
+            return last
+        effects, (_, _, modes, loaded, cases, information) = self.effects, peak
+        curvature, growth = cases.rates
         try:
-            predictor, penalized = self._climb(family, self.shift + self.basis @ point[self.width :], loaded)
-            scores, weights = self._scores(family, predictor)
-            information = effects.information(loaded, weights)
-            value = penalized + information.log_determinant + self.saturated(family)
-            if not gradient or np.isnan(value):
-                return value, None
-            curvature, growth = self._rates(family, predictor)
-            solved = effects.solved(information, loaded)
-            reach = np.einsum("iq,iq->i", solved, loaded)
-            observed = information if self._is_observed else effects.information(loaded, curvature)
-            drift = observed.solve(effects.sums(loaded, growth * reach))
+            observed = information if cases.is_observed else effects.information(loaded, curvature)
         except np.linalg.LinAlgError:
-            return np.nan, None
+            return None
+        solved = effects.solved(information, loaded)
+        reach = (solved * loaded).sum(axis=1)
+        drift = observed.solve(effects.sums(loaded, pull := growth * reach))
         drifted = effects.spread(loaded, drift)
-        by_case = growth * reach - 2 * scores - curvature * drifted
-        by_row = scaled(self.modes[effects.places], by_case) + scaled(drift[effects.places], scores)
-        by_theta = self._by_theta(point, predictor, reach, drifted)
-        return value, Terms(by_row + scaled(solved, 2 * weights), by_theta, by_case)
+        by_eta = pull - 2 * cases.scores - curvature * drifted
+        by_row = scaled(solved, 2 * cases.weights)
+        for column, places in zip(by_row.T, effects.places.T, strict=True):
+            column += modes[places] * by_eta + drift[places] * cases.scores
+        by_theta = np.empty((len(reach), 0))
+        if self.overdispersion is not None:
+            up, down = (self.with_theta(peak, reach, drifted, nudge)[1] for nudge in (NUDGE, -NUDGE))
+            by_theta = (up - down)[:, None] / (2 * NUDGE)
+        self._terms = terms = Terms(peak, by_row, by_theta, by_eta, observed, reach, drift, drifted)
+        return terms
 
-    @cached_property
-    def _count_codes(self) -> Ints:
-        return np.unique(self.response, return_inverse=True)[1]
-
-    def _by_theta(self, point: Floats, predictor: Floats, reach: Floats, drifted: Floats) -> Floats:
-        """θ moves the deviance, W, and through the scores the modes."""
-        if (overdispersion := self.overdispersion) is None:
-            return np.empty((len(predictor), 0))
-
-        def moved(nudge: float) -> Floats:
-            family = self.family_at(point, nudge)
-            scores, weights = self._scores(family, predictor)
-            deviances = self.weights * family.deviance(self.response, family.mean(predictor))
-            saturated = self.weights * overdispersion.by_count(family.theta)[self._count_codes]
-            return deviances + saturated + weights * reach + scores * drifted
-
-        return (moved(NUDGE) - moved(-NUDGE))[:, None] / (2 * NUDGE)
+    def with_theta(
+        self, peak: Peak, reach: Floats, drifted: Floats, nudge: float
+    ) -> tuple[CaseTerms, Floats]:
+        """θ moves the deviance, W, and through the scores the modes. Returns the sum of those, by case."""
+        assert self.overdispersion is not None
+        family = self.family_at(peak.point, nudge)
+        cases = CaseTerms(family, self.response, self.weights, peak.cases.predictor)
+        saturated = self.weights * self.overdispersion.by_count(family.theta)[self.overdispersion.codes]
+        return cases, cases.deviances() + saturated + cases.weights * reach + cases.scores * drifted
 
     def covariance(self, point: Floats) -> Floats:
         """Of the coefficients: their block of the inverse of the observed information, as lme4 has it."""
         hessian, width = self.hessian(point) / 2, self.width
+        self.forget()
         across = hessian[width:, :width]
         # At a singular fit some of Λ's parameters do nothing, which leaves their block singular.
         shared = across @ np.linalg.pinv(hessian[:width, :width], 1e-7, hermitian=True) @ across.T

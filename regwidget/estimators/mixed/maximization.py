@@ -101,21 +101,12 @@ def _crossed_maximum(
         if len(candidates):
             candidates = candidates[np.argsort(likelihood.deviance(candidates))]
         starts = [*([] if start is None else [start]), *candidates][: 1 + several]
-        found = [
-            minimize(
-                likelihood.deviance,
-                each[None],
-                size=size,
-                bound=_CROSSED_BOUND,
-                derivatives=likelihood.derivatives,
-            )
-            for each in starts
-        ]
-        points, _, settled = min(found, key=lambda each: each[1][0] if each[2][0] else np.inf)
-        point = components.settled(points[0])
+        if (found := likelihood.minimum(starts, size=size, bound=_CROSSED_BOUND)) is None:
+            raise _no_maximum(components)
+        point = components.settled(found)
         value, gradient = likelihood.evaluate(point, gradient=True)
     likelihood.forget()
-    if not (settled[0] and np.abs(gradient).max() < 1e-4 * size and np.abs(point).max() < _CROSSED_BOUND):
+    if not (np.abs(gradient).max() < 1e-4 * size and np.abs(point).max() < _CROSSED_BOUND):
         raise _no_maximum(components)
     return point, value
 

@@ -6,7 +6,7 @@ from typing import Self
 import numpy as np
 from scipy import special
 
-from regwidget.arrays import Floats
+from regwidget.arrays import Floats, Ints
 from regwidget.estimators.families import Family
 
 _ZERO = 1e-5
@@ -21,11 +21,13 @@ class Overdispersion:
     """The response's distinct values."""
     totals: Floats
     """The weight of each."""
+    codes: Ints
+    """Each case's place among them."""
 
     @classmethod
     def of(cls, response: Floats, weights: Floats) -> Self:
         counts, codes = np.unique(response, return_inverse=True)
-        return cls(counts, np.asarray(np.bincount(codes, weights)))
+        return cls(counts, np.asarray(np.bincount(codes, weights)), codes)
 
     @property
     def _typical(self) -> float:

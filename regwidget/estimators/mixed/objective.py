@@ -1,16 +1,30 @@
 """A deviance whose gradient is known, in the form that Newton's method takes."""
 
 from abc import ABC, abstractmethod
+from typing import NamedTuple
 
 import numpy as np
 
 from regwidget.arrays import Floats, Ints
+from regwidget.numerics.minima import minimize
 
 NUDGE = 1e-5
+_PROGRESS = 0.1  # a step that leaves more than this of the last one's gain calls for a new Hessian
+
+
+class _Step(NamedTuple):
+    point: Floats
+    gradient: Floats
+    hessian: Floats
+    computed_at: Floats
+    """Where the Hessian was last computed, and not only updated."""
 
 
 class Objective(ABC):
-    _hessian: tuple[Floats, Floats, int] | None = None
+    hessian_range = 0.5
+    """How far from its own point a Hessian serves. The dearer it is, the farther."""
+    _step: _Step | None = None
+    _guess: Floats | None = None
 
     @abstractmethod
     def evaluate(self, point: Floats, *, gradient: bool = False) -> tuple[float, Floats]:
@@ -29,12 +43,51 @@ class Objective(ABC):
         change = (slopes(1) - slopes(-1)) / 2 if gradient is None else slopes(1) - gradient
         return (change + change.T) / (2 * NUDGE)
 
-    def derivatives(self, points: Floats, _: Ints) -> tuple[Floats, Floats, Floats]:
-        """For `minimize`, with one problem. A Hessian serves for three steps while they stay close to it."""
-        point = points[0]
+    def minimum(
+        self, starts: list[Floats], *, size: float, bound: float = np.inf, hessian: Floats | None = None
+    ) -> Floats | None:
+        """The lowest that any start settles at. `hessian` is that of a like problem, at the first start."""
+        best, least = None, np.inf
+        for start in starts:
+            self._step, self._guess = None, hessian if hessian is not None and _is_definite(hessian) else None
+            points, values, settled = minimize(
+                self.deviance, start[None], size=size, bound=bound, derivatives=self._derivatives
+            )
+            if settled[0] and values[0] < least:
+                best, least = points[0], values[0]
+            hessian = None
+        return best
+
+    @property
+    def last_hessian(self) -> Floats | None:
+        return None if self._step is None else self._step.hessian
+
+    def _derivatives(self, points: Floats, _: Ints) -> tuple[Floats, Floats, Floats]:
+        """For `minimize`, with one problem. A Hessian is kept, and updated, while the steps shrink fast."""
+        point = points[0].copy()
         value, gradient = self.evaluate(point, gradient=True)
-        if self._hessian is None or self._hessian[2] == 3 or np.abs(point - self._hessian[0]).max() > 0.01:
-            self._hessian = point.copy(), self.hessian(point, gradient), 0
-        at, hessian, uses = self._hessian
-        self._hessian = at, hessian, uses + 1
-        return np.array([value]), gradient[None], hessian[None]
+        step = None if self._step is None else self._updated(self._step, point, gradient)
+        # At a variance of zero the gradient is zero too, and only the true Hessian tells a saddle.
+        if self._step is None and self._guess is not None and point.all():
+            step = _Step(point, gradient, self._guess, point)
+        self._step = step = step or _Step(point, gradient, self.hessian(point, gradient), point)
+        return np.array([value]), gradient[None], step.hessian[None]
+
+    def _updated(self, last: _Step, point: Floats, gradient: Floats) -> _Step | None:
+        """By the BFGS formula (Nocedal and Wright, Numerical Optimization, section 6.1)."""
+        hessian, move, change = last.hessian, point - last.point, gradient - last.gradient
+        if np.abs(point - last.computed_at).max() > self.hessian_range or not _is_definite(hessian):
+            return None
+        before, now = (each @ np.linalg.solve(hessian, each) for each in (last.gradient, gradient))
+        if not (now < _PROGRESS * before and move @ change > 0):
+            return None
+        foreseen = hessian @ move
+        update = np.outer(change, change) / (move @ change) - np.outer(foreseen, foreseen) / (move @ foreseen)
+        return _Step(point, gradient, hessian + update, last.computed_at)
+
+
+def _is_definite(hessian: Floats) -> bool:
+    if not np.isfinite(hessian).all():
+        return False
+    curvatures = np.linalg.eigvalsh(hessian)
+    return bool(curvatures[0] > 1e-9 * curvatures[-1])

@@ -17,7 +17,7 @@ from regwidget.numerics.threads import one_thread
 def laplace_changes(laplace: Laplace, point: Floats) -> Floats:
     """What each case adds to the coefficients, to first order, with the variances free to follow."""
     with one_thread(), np.errstate(all="ignore"):
-        hessian, terms = laplace.hessian(point), laplace.by_case(point, gradient=True)[1]
+        hessian, terms = laplace.hessian(point), laplace.terms(point)
     if terms is None or not np.isfinite(hessian).all():
         raise NotApplicable(
             "The likelihood has no derivatives at these estimates, so there are no clustered errors. Use "
