@@ -22,7 +22,7 @@ from regwidget.findings.checks.coding import coding
 from regwidget.findings.checks.collinearity import collinearity
 from regwidget.findings.checks.group_influence import group_influence
 from regwidget.findings.checks.instruments import weak_instruments
-from regwidget.findings.checks.linearity import examine
+from regwidget.findings.checks.linearity import batches, screened
 from regwidget.findings.checks.omitted import omitted
 from regwidget.findings.checks.proportional_odds import proportional_odds
 from regwidget.findings.checks.within_variation import within_variation
@@ -30,7 +30,6 @@ from regwidget.findings.consequences import with_consequences
 from regwidget.findings.finding import WEAK, Finding, Symptom
 from regwidget.findings.penalized import penalized_findings
 from regwidget.findings.ranking import ORDER, ranked, vetted
-from regwidget.findings.shapes import curvable
 from regwidget.findings.survival import OF_HAZARDS
 from regwidget.findings.trial import line
 from regwidget.findings.working import Working
@@ -91,7 +90,7 @@ class _Checklist:
             ),
             partial(self._run, "group_influence", lambda: group_influence(require(fit, Influence), focus)),
             partial(self._run, "within_variation", lambda: within_variation(require(fit, Projection), focus)),
-            *(partial(self._look_ahead, term) for term in curvable(fit)),
+            *(partial(self._look_ahead, terms) for terms in batches(fit)),
             *(partial(self._run, check.__name__, partial(self._examine, check)) for check in _ON_RESIDUALS),
             self._weigh,
             *(
@@ -125,10 +124,10 @@ class _Checklist:
         except _FAILURES as error:
             self.findings[name] = Finding(name, "note", f"This check could not be run: {error}")
 
-    def _look_ahead(self, term: Term) -> None:
-        """The search for bends is the longest check, so each term is a task. It reports failures itself."""
+    def _look_ahead(self, terms: tuple[Term | None, ...]) -> None:
+        """The search for bends is the longest check, so each batch is a task. It reports failures itself."""
         with suppress(*_FAILURES):
-            examine(self._working, term.name, term)
+            screened(self._working, terms)
 
     def _examine(self, check: Callable[[Working], Symptom]) -> Finding:
         if "family" in self.findings and check.__name__ in ("variance", "normality", "outliers"):

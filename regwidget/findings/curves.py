@@ -1,6 +1,6 @@
 """What to put in the place of a term that bends: the simplest form that predicts about as well as any."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 
 import numpy as np
@@ -24,11 +24,12 @@ def curves_for(working: Working, term: Term, least: float) -> list[Suggestion]:
     """Those that lower the error in predicting each case from the others by the share `least`."""
     own = np.column_stack([working.fit.sample.column(column) for column in term.columns])
     own -= own.mean(axis=0) * has_constant(working.fit)
-    now = _press_with(working, term, own)
+    press_with = _in_place_of(working, term)
+    now = press_with(own)
     # Among so many forms one will predict well by luck, so each further coefficient also has a price.
     price = max(_PRICE[0] / working.df, _PRICE[1])
     scored = [
-        (1 - _press_with(working, term, columns) / now * (1 + price * max(columns[0].size - 4, 0)), offer)
+        (1 - press_with(columns) / now * (1 + price * max(columns[0].size - 4, 0)), offer)
         for offer, columns in _forms(working, term)
     ]
     best = max((share for share, _ in scored), default=0.0)
@@ -58,7 +59,7 @@ def _forms(working: Working, term: Term) -> Iterator[tuple[Suggestion, Floats]]:
         yield from (_power(name, values, power) for power in powers if power == 0)
         if term.is_number:
             line = standard(values)
-            yield Suggestion(f"Add a curve in {name}", "polynomial", (name, 2)), np.c_[line, line**2]
+            yield Suggestion(f"Add a curve in {name}", "polynomial", (name, 2)), np.array([line, line**2]).T
         yield from (_power(name, values, power) for power in powers if power != 0)
     if codes is not None:
         yield Suggestion(f"Make {name} a factor", "as_factor", (name,)), np.c_[standard(values), codes]
@@ -76,14 +77,18 @@ def _power(name: str, values: Floats, power: float) -> tuple[Suggestion, Floats]
     )
 
 
-def _press_with(working: Working, term: Term, columns: Floats) -> float:
-    """With these columns in the place of the term's."""
+def _in_place_of(working: Working, term: Term) -> Callable[[Floats], float]:
+    """The `press` of other columns in the place of the term's."""
     fit = working.fit
     own = [column for column in term.columns if np.isfinite(fit.estimates[column])]
     axes = np.linalg.qr(fit.least_squares.root[own].T)[0]
     old = working.combination(axes)
     share = sum(fit.estimates[column] * fit.sample.column(column) for column in own)
     residuals = working.white + old @ (old.T @ fit.whiten(share + np.zeros(fit.sample.size)))
-    white = fit.whiten(columns.reshape(len(columns), -1))
-    new = orthonormal(working.unexplained(white) + old @ (old.T @ white), white)
-    return working.press(residuals - new @ (residuals @ new), new, old)
+
+    def press_with(columns: Floats) -> float:
+        white = working.whiten(columns)
+        new = orthonormal(working.unexplained(white, axes), white)
+        return working.press(residuals - new @ (residuals @ new), new, old)
+
+    return press_with

@@ -7,6 +7,7 @@ A term may also take a curve, at a price, so that the response's power is not as
 
 import math
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 
@@ -111,15 +112,29 @@ class _Search:
         self._fit = fit = working.fit
         self._focus = focus_terms(fit.design, working.focus)
         self._rows = _spread_out(fit.sample.response)
+        # Where no case's whitened value depends on another's, only those rows need be worked out.
+        self._is_local = fit.traits.independent and not fit.design.absorbed
+        self._needed = self._rows if self._is_local else slice(None)
+        self._roots = 1.0 if working.roots is None else working.roots[self._rows]
         terms = [term for term in fit.design.terms if term.is_number and shapes.stands_alone(fit, term)]
         terms = [term for term in terms if has_three_values(fit.sample.column(term.columns[0]))]
         terms = sorted(terms, key=lambda term: not shapes.powers_of(fit, term))[:_MOST_TERMS]
         free = {term.columns[0] for term in terms}
         others = [column for column in range(len(fit.design.names)) if column not in free]
-        fixed = [np.ones(fit.sample.size), *(standard(fit.sample.column(column).copy()) for column in others)]
-        white = np.column_stack([self._white(demeaned(fit, column)) for column in fixed])
+        fixed = (standard(fit.sample.column(column)[self._needed]) for column in others)
+        white = np.array(
+            [self._within(column) for column in (np.ones(fit.sample.size)[self._needed], *fixed)]
+        ).T
         self._fixed = orthonormal(white, white)
-        self._forms = {term: self._forms_of(term, working.df) for term in terms}
+        # The forms of all terms are the rows of one matrix, whose products serve every choice among them.
+        rows: list[Floats] = []
+        self._forms: dict[Term, dict[float, range]] = {term: {} for term in terms}
+        for term in terms:
+            for own, columns in self._forms_of(term, working.df).items():
+                self._forms[term][own] = range(len(rows), len(rows) + columns.shape[1])
+                rows.extend(columns.T)
+        self._columns = np.array(rows).reshape(len(rows), len(self._fixed))
+        self._products = self._columns @ self._columns.T
         self._skewed = [term for term in terms if _skewness(fit.sample.column(term.columns[0])) > _SKEWED]
 
     def price(self, prices: tuple[float, float]) -> float:
@@ -127,18 +142,29 @@ class _Search:
 
     def best(self, response: Floats, power: float) -> _Choice:
         """Each term in turn takes its best form, given the others'."""
-        target, powers = self._rest(response), dict.fromkeys(self._forms, 1.0)
+        target, powers = self._rest(response[self._needed]), dict.fromkeys(self._forms, 1.0)
+        pulls, floor = self._columns @ target, 1e-24 * (target @ target)
+
+        def residuals_of(choice: dict[Term, float]) -> Floats:
+            if not (rows := [row for term, own in choice.items() for row in self._forms[term][own]]):
+                return _capped(target)
+            slopes = np.linalg.lstsq(self._products[rows][:, rows], pulls[rows], rcond=1e-12)[0]
+            return _capped(target - slopes @ self._columns[rows])
+
+        @cache
+        def score_of(*chosen: float) -> float:
+            residuals = residuals_of(choice := dict(zip(self._forms, chosen, strict=True)))
+            prices = sum(self._price_of(term, own, power) for term, own in choice.items())
+            return float(np.log(residuals @ residuals + floor)) + prices
 
         def score(choice: dict[Term, float]) -> float:
-            residuals = self._residuals(target, choice)
-            prices = sum(self._price_of(term, own, power) for term, own in choice.items())
-            return float(np.log(residuals @ residuals + 1e-24 * (target @ target))) + prices
+            return score_of(*choice.values())
 
         for _ in range(2):
             for term, forms in self._forms.items():
                 powers = min(({**powers, term: own} for own in forms), key=score)
-        residuals = self._residuals(target, powers)
-        misfit = _misfit(residuals, self._white(response) - residuals)
+        residuals = residuals_of(powers)
+        misfit = _misfit(residuals, self._white(response[self._needed]) - residuals)
         total = score(powers) + misfit
         # A skewed term is logged before it is curved, as a curve would rest on its few largest values.
         for term in self._skewed if power == 0 else ():
@@ -155,25 +181,23 @@ class _Search:
 
     def _forms_of(self, term: Term, df: float) -> dict[float, Floats]:
         values = self._fit.sample.column(term.columns[0])
-        forms = {own: shapes.raised(values, own) for own in (1.0, *shapes.powers_of(self._fit, term))}
+        powers = (1.0, *shapes.powers_of(self._fit, term))
+        forms = {own: shapes.raised(values[self._needed], own) for own in powers}
         if df >= 10:
-            bend = shapes.spline(values)
+            bend = shapes.spline(values, self._needed)
             forms[_CURVE] = np.c_[forms[1.0], forms[1.0] ** 2 if bend is None else bend]
         return {own: self._rest(columns).reshape(len(self._fixed), -1) for own, columns in forms.items()}
 
     def _white(self, values: Floats) -> Floats:
-        return self._fit.whiten(values)[self._rows]
+        """From the rows that are needed to those that are searched."""
+        return (values.T * self._roots).T if self._is_local else self._fit.whiten(values)[self._rows]
+
+    def _within(self, values: Floats) -> Floats:
+        return self._white(demeaned(self._fit, values))
 
     def _rest(self, values: Floats) -> Floats:
-        white = self._white(demeaned(self._fit, values))
+        white = self._within(values)
         return np.asarray(white - self._fixed @ (self._fixed.T @ white))
-
-    def _residuals(self, target: Floats, choice: dict[Term, float]) -> Floats:
-        if not choice:
-            return _capped(target)
-        columns = np.hstack([self._forms[term][own] for term, own in choice.items()])
-        slopes = np.linalg.lstsq(columns.T @ columns, target @ columns, rcond=1e-12)[0]
-        return _capped(target - columns @ slopes)
 
 
 def _least_step(response: Floats) -> float:
@@ -195,7 +219,8 @@ def _spread_out(response: Floats) -> Ints | slice:
 
 
 def _skewness(values: Floats) -> float:
-    return float(np.mean(standard(values.copy()) ** 3))
+    values = standard(values)
+    return float(values**2 @ values / len(values))
 
 
 def _misfit(residuals: Floats, fitted: Floats) -> float:

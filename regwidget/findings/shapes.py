@@ -1,13 +1,16 @@
 """The columns by which a numeric term could bend."""
 
+from collections import Counter
+
 import numpy as np
 
-from regwidget.arrays import Floats
+from regwidget.arrays import Floats, Ints
 from regwidget.design import Term
 from regwidget.findings.working import quantiles, standard
 from regwidget.fit import Fit, Influence
 from regwidget.fit.instrumented import exogenous_terms
 from regwidget.formula.spelling import under_power
+from regwidget.numerics.least_squares import blocks
 from regwidget.numerics.powers import has_three_values
 
 WRITTEN = {0.0: "log({})", 0.5: "√{}", -1.0: "1/{}", 1.0: "{} as it is"}
@@ -17,27 +20,29 @@ _MOST_CODES = 12
 
 
 def square(values: Floats) -> Floats | None:
-    return standard(values) ** 2
+    return np.square(values := standard(values), out=values)
 
 
 def log(values: Floats) -> Floats | None:
     return standard(np.log(values)) if 0 < 2 * values.min() < values.max() else None
 
 
-def spline(values: Floats) -> Floats | None:
-    """What a natural cubic spline with five knots adds to a line."""
+def spline(values: Floats, rows: Ints | slice = slice(None)) -> Floats | None:
+    """What a natural cubic spline with five knots adds to a line, in those rows."""
     values = standard(values)
     knots = quantiles(values, np.array([0.05, 0.275, 0.5, 0.725, 0.95]))
     if len(knots) < 4 or len(values) < 30:
         return None
-    cubes = values - knots[:, None]
-    np.maximum(cubes, 0.0, out=cubes)
-    for row in cubes:
-        row *= row * row
-    cubes[:-1] -= cubes[-1]
-    cubes[:-1] /= (knots[-1] - knots[:-1])[:, None]
-    cubes[:-2] -= cubes[-2]
-    return np.asarray(cubes[:-2].T)
+    values, weights = values[rows], 1 / (knots[-1] - knots[:-1])
+    # Each truncated cube less the last, over the distance between their knots; then less the last of those.
+    mixing = np.c_[np.diag(weights), -weights]
+    mixing, columns = mixing[:-1] - mixing[-1], np.empty((len(knots) - 2, len(values)))
+    for block in blocks(len(values), len(knots)):
+        beyond = values[block] - knots[:, None]
+        np.maximum(beyond, 0.0, out=beyond)
+        beyond *= beyond * beyond
+        np.matmul(mixing, beyond, out=columns[:, block])
+    return columns.T
 
 
 def levels(values: Floats) -> Floats | None:
@@ -62,7 +67,10 @@ def curvable(fit: Fit) -> list[Term]:
 
 def stands_alone(fit: Fit, term: Term) -> bool:
     """No other term is made from its variables."""
-    return all(other is term or set(other.variables).isdisjoint(term.variables) for other in fit.design.terms)
+    uses = fit.remember(
+        "uses", lambda: Counter(name for one in fit.design.terms for name in {*one.variables})
+    )
+    return all(uses[name] == 1 for name in term.variables)
 
 
 def powers_of(fit: Influence, term: Term) -> tuple[float, ...]:

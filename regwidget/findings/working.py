@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 
@@ -22,12 +22,15 @@ from regwidget.measures.innovations import marginal_fit
 from regwidget.measures.terms import need_errors
 from regwidget.measures.time_order import time_order
 from regwidget.numerics.inference import TestResult
+from regwidget.numerics.least_squares import blocks
 
 _MANY_LEVELS = 9
 _MOST_PULLS = 30
 _MANY_CASES = 50_000
 _TELLING = 0.05
 _LEAST_DRAWN = 0.005
+_LEAST_NEW = 1e-8
+"""Of a column's sum of squares. Where less lies outside the model, a difference of products loses digits."""
 
 
 @dataclass(frozen=True)
@@ -96,7 +99,7 @@ class Working(Cache):
         response = self.fit.sample.response
         return self.rss / float(np.sum(self.fit.whiten(response - response.mean()) ** 2))
 
-    @property
+    @cached_property
     def hat(self) -> Floats | float:
         return self.fit.hat if self.fit.traits.independent else 0.0
 
@@ -114,6 +117,13 @@ class Working(Cache):
         room = 1 - self.hat
         values = values / np.sqrt(np.where(room > 1e-8, room, np.nan))
         return values if self.spread is None else values / self.spread
+
+    def whiten(self, columns: Floats) -> Floats:
+        """As a matrix, and not always a copy."""
+        columns = columns.reshape(len(columns), -1)
+        if not self.fit.traits.independent:
+            return self.fit.whiten(columns)
+        return columns if self.roots is None else (columns.T * self.roots).T
 
     def coordinates(self, white: Floats) -> Floats:
         return self.basis.T @ (white if self.roots is None else (white.T * self.roots).T)
@@ -142,8 +152,12 @@ class Working(Cache):
         ]:
             yield column, self.combination(fit.least_squares.root[column])
 
-    def unexplained(self, white: Floats) -> Floats:
-        rest = self.combination(-self.coordinates(white))
+    def unexplained(self, white: Floats, spared: Floats | None = None) -> Floats:
+        """By the model, or by the model without the directions `spared`: orthonormal, in its coordinates."""
+        coordinates = -self.coordinates(white)
+        if spared is not None:
+            coordinates -= spared @ (spared.T @ coordinates)
+        rest = self.combination(coordinates)
         rest += self.fit.sweep(white) if isinstance(self.fit, Absorbing) else white
         for column in self.added:
             rest -= np.multiply.outer(column, column @ rest)
@@ -151,8 +165,56 @@ class Working(Cache):
 
     def fresh(self, columns: Floats) -> Floats:
         """Orthonormal columns for what is new in a vector or a matrix."""
-        white = self.fit.whiten(columns.reshape(len(columns), -1))
+        white = self.whiten(columns)
         return orthonormal(self.unexplained(white), white)
+
+    @cached_property
+    def _orthogonal(self) -> Floats:
+        """A robust or penalized fit's residuals are not quite so to its columns."""
+        return self.unexplained(self.white)
+
+    def screened(self, candidates: Sequence[Floats]) -> list[Gain]:
+        """For each vector or matrix, the share of `gain`, and a p value that is no larger than its own.
+
+        It is that of the usual test, which needs only sums of products, and so one pass for all candidates.
+        """
+        if not candidates:
+            return []
+        white = [self.whiten(columns) for columns in candidates]
+        swept = [self.fit.sweep(part) for part in white] if isinstance(self.fit, Absorbing) else white
+        rows = [*(part.T for part in swept), *(column[None] for column in (*self.added, self._orthogonal))]
+        height, rank = sum(map(len, rows)), self.basis.shape[1]
+        products, coordinates = np.zeros((height, height)), np.zeros((height, rank))
+        for block in blocks(len(self.white), min(height, 15)):
+            stack = np.concatenate([part[:, block] for part in rows])
+            products += stack @ stack.T
+            coordinates += (stack if self.roots is None else stack * self.roots[block]) @ self.basis[block]
+        coordinates = np.c_[coordinates, products[:, height - 1 - len(self.added) : -1]]
+        gains, stop = [], 0
+        for columns, part in zip(candidates, white, strict=True):
+            own = slice(stop, stop := stop + part.shape[1])
+            squares = products.diagonal()[own] if swept is white else np.einsum("ij,ij->j", part, part)
+            sizes = np.sqrt(np.where(squares > 0, squares, 1.0))
+            rest = (products[own, own] - coordinates[own] @ coordinates[own].T) / np.outer(sizes, sizes)
+            values, vectors = np.linalg.eigh(np.nan_to_num(rest, posinf=0.0, neginf=0.0))
+            if values[0] < _LEAST_NEW or self.df - len(values) < 2:
+                gains.append(self.gain(columns))
+                continue
+            explained = min(float(np.sum(((products[own, -1] / sizes) @ vectors) ** 2 / values)), self.rss)
+            test = self._test(explained / self._variance(explained, len(values)), len(values))
+            gains.append(Gain(test.p_value, explained / self.rss))
+        return gains
+
+    def _variance(self, explained: float, count: int) -> float:
+        """Of the errors, once `count` further columns have explained so much."""
+        least = 1e-24 * self.rss if self.fit.traits.estimated_dispersion else self.fit.dispersion
+        return max((self.rss - explained) / (self.df - count), least)
+
+    def _test(self, ratio: float, count: int, groups: int | None = None) -> TestResult:
+        """`groups` are the degrees of freedom of a variance that was taken between clusters."""
+        if groups is None and not self.fit.traits.estimated_dispersion:
+            return TestResult.chi_square(ratio, count)
+        return TestResult.f(ratio / count, count, min(self.df - count, groups or np.inf))
 
     def gain(self, columns: Floats) -> Gain:
         """The F test of adding columns, scaled down by whatever else could inflate it.
@@ -162,12 +224,10 @@ class Working(Cache):
         """
         new = self.fresh(columns)
         count, effects = new.shape[1], self.white @ new
-        if not count or (df := self.df - count) < 2:
+        if not count or self.df - count < 2:
             return Gain()
         explained = min(float(effects @ effects), self.rss)
-        variance, known = (self.rss - explained) / df, not self.fit.traits.estimated_dispersion
-        variance = max(variance, self.fit.dispersion if known else 1e-24 * self.rss)
-        held_out = 0.0
+        variance, held_out, cluster_df = self._variance(explained, count), 0.0, None
         if explained > count * variance:
             reach, left = np.einsum("ij,ij->i", new, new), self.white - new @ effects
             held_out = 1 - self.press(left, new) / self.press(self.white)
@@ -178,9 +238,8 @@ class Working(Cache):
                 totals = np.array([np.bincount(self.clusters, column * left) for column in new.T])
                 totals = totals / np.maximum(1 - np.bincount(self.clusters, reach), 0.1)
                 if (between := float(np.sum(totals**2)) / count * (groups + 1) / groups) > variance:
-                    variance, df, known = between, min(df, groups), False
-        ratio = explained * self._certainty(new, effects) / variance
-        result = TestResult.chi_square(ratio, count) if known else TestResult.f(ratio / count, count, df)
+                    variance, cluster_df = between, groups
+        result = self._test(explained * self._certainty(new, effects) / variance, count, cluster_df)
         p_value = (
             max(result.p_value, self._own_p_value(columns)) if result.p_value < _TELLING else result.p_value
         )
@@ -260,8 +319,14 @@ def orthonormal(rest: Floats, whole: Floats) -> Floats:
 
 def standard(values: Floats) -> Floats:
     """About the mean, in standard deviations; zero where a value is missing or all are alike."""
-    values = np.nan_to_num(values - np.nanmean(values), copy=False)
-    return values / (values.std() or np.inf)
+    if np.isfinite(mean := values.mean()):
+        values = values - mean
+    else:
+        values = np.nan_to_num(values - np.nanmean(values), copy=False)
+    values /= (
+        np.sqrt(values @ values / len(values)) if values.min(initial=0) < 0 < values.max(initial=0) else 0.0
+    ) or np.inf
+    return values
 
 
 def mid_ranks(values: Floats) -> Floats:
@@ -272,4 +337,7 @@ def mid_ranks(values: Floats) -> Floats:
 
 def quantiles(values: Floats, shares: Floats) -> Floats:
     """Distinct ones, for knots and the edges of bins."""
-    return np.unique(np.quantile(values, shares))
+    ascending, places = np.sort(values), (len(values) - 1) * shares  # NumPy sorts faster than it selects.
+    below = places.astype(np.intp)
+    low, high, part = ascending[below], ascending[np.minimum(below + 1, len(values) - 1)], places - below
+    return np.unique(np.where(part < 0.5, low + (high - low) * part, high - (high - low) * (1 - part)))

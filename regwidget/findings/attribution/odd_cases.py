@@ -62,8 +62,10 @@ def excuse_cases(working: Working, mended: Working, symptoms: Symptoms, causes: 
     """Cases that are ordinary once the faults are mended, or that are only the tip of a long tail."""
     long_tail = symptoms.standing("normality")
     dependent = mended.fit.traits.discrete or mended.rho or mended.clusters is not None
-    far = np.abs(outlying(mended).studentized).max(initial=0) >= _FAR
-    pulling = symptoms.standing("influence") and (far or np.nanmax(mended.fit.statistics["cook"]) > _COOK)
+    pulling = symptoms.standing("influence") and (
+        np.nanmax(mended.fit.statistics["cook"]) > _COOK
+        or np.abs(outlying(mended).studentized).max(initial=0) >= _FAR
+    )
     for name in symptoms.standing(*OF_CASES):
         cases = symptoms[name].finding.cases
         if mended.clusters is not None and 2 * len(set(mended.clusters[_positions(mended, cases)])) <= len(

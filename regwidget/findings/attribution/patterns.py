@@ -1,7 +1,10 @@
 """Which patterns in the residuals are only the echo of another."""
 
+from collections.abc import Callable
+
 import numpy as np
 
+from regwidget.caching import remembered
 from regwidget.findings.attribution.symptoms import (
     OF_CASES,
     OF_THE_MEAN,
@@ -17,6 +20,12 @@ from regwidget.findings.working import Working
 from regwidget.numerics.powers import has_three_values
 
 
+@remembered
+def _repaired(working: Working, repair: Callable[[Working], Working]) -> Working:
+    """Faults are weighed more than once, and the second looks are then kept too."""
+    return repair(working)
+
+
 def in_order(working: Working, symptoms: Symptoms) -> list[str]:
     """The standing patterns. Dependence comes first, unless it could be a bend's doing.
 
@@ -29,7 +38,7 @@ def in_order(working: Working, symptoms: Symptoms) -> list[str]:
             names.sort(key=lambda name: name != "autocorrelation")
     elif "clustering" in names and symptoms["clustering"].finding.leads:
         bend = symptoms["linearity"].repair if "linearity" in names else None
-        if bend is None or looked_at("clustering", bend(working)).finding.leads:
+        if bend is None or looked_at("clustering", _repaired(working, bend)).finding.leads:
             names.sort(key=lambda name: name != "clustering")
         else:
             symptoms.amend("clustering", leads=False)
@@ -43,7 +52,7 @@ def blame_each_other(working: Working, symptoms: Symptoms, names: list[str], cau
         if not symptom.present:
             symptoms.demote(name, goes_with(causes))
         elif symptom.repair is not None:
-            mended = symptom.repair(working)
+            mended = _repaired(working, symptom.repair)
             later = [other for other in names[place + 1 :] if other in ("interaction", "autocorrelation")]
             if name in OF_THE_MEAN and (rival := _rival(name, symptom, later, working, mended)):
                 symptoms.demote(name, goes_with([rival.cause]))
@@ -60,7 +69,7 @@ def _rival(
     for other in later:
         # A bend against the fitted values alone names no term, and so gives way to a fault that does.
         rival = looked_at(other, mended if symptom.gain else working)
-        if rival.present and rival.repair and not looked_at(name, rival.repair(working)).present:
+        if rival.present and rival.repair and not looked_at(name, _repaired(working, rival.repair)).present:
             return rival
     return None
 

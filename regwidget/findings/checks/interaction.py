@@ -11,8 +11,8 @@ from regwidget.design import Term
 from regwidget.design.focus import focus_terms
 from regwidget.design.variables import underlying
 from regwidget.errors import NotApplicable
-from regwidget.findings.finding import Finding, Symptom, adjusted, caveat, graded, percent, power
-from regwidget.findings.working import Working
+from regwidget.findings.finding import WEAK, Finding, Symptom, adjusted, caveat, graded, percent, power
+from regwidget.findings.working import Gain, Working
 from regwidget.fit import Fit
 from regwidget.fit.instrumented import exogenous_terms
 from regwidget.numerics.least_squares import blocks
@@ -30,7 +30,7 @@ _MOST_CELLS = 6_000_000
 def interaction(working: Working) -> Symptom:
     fit = working.fit
     pairs = _lacking(fit)
-    gains = {pair: working.gain(_products(fit, pair)) for pair in _likeliest(working, pairs)}
+    gains = {pair: _gain(working, pair, len(pairs)) for pair in _likeliest(working, pairs)}
     if not any(gain.share for gain in gains.values()):
         raise NotApplicable("No interaction can be added.")
     pair = min(gains, key=lambda pair: (gains[pair].p_value, -gains[pair].share))
@@ -70,6 +70,12 @@ def interaction(working: Working) -> Symptom:
     return Symptom(finding, present, p_value, evidence, cause, None if focus else repair, gain)
 
 
+def _gain(working: Working, pair: Pair, tests: int) -> Gain:
+    """Its p value may be too small, but only where it is too large to matter."""
+    (rough,) = working.screened([columns := _products(working.fit, pair)])
+    return working.gain(columns) if tests * rough.p_value < WEAK else rough
+
+
 def _lacking(fit: Fit) -> list[Pair]:
     joined = [set(term.variables) for term in fit.design.terms if term.is_interaction]
     most = min(_MOST_COLUMNS, fit.df_residual / 3, max(_MOST_CELLS / fit.sample.size, 1))
@@ -104,9 +110,12 @@ def _likeliest(working: Working, pairs: list[Pair]) -> list[Pair]:
         rows *= rows
         variances += (rows.T * weights[block]) @ rows
     squares = np.nan_to_num(scores**2 / variances) * working.df / working.rss
-
-    def promise(pair: Pair) -> float:
-        cells = squares[np.ix_(pair[0].columns, pair[1].columns)]
-        return float((cells.sum() - cells.size) / math.sqrt(cells.size))
-
-    return sorted(pairs, key=promise, reverse=True)[:_MOST_TESTED]
+    terms = fit.design.terms
+    for _ in range(2):
+        squares = np.array([squares[list(term.columns)].sum(axis=0) for term in terms]).T
+    places = {term.name: place for place, term in enumerate(terms)}
+    first, second = np.array([(places[one.name], places[other.name]) for one, other in pairs]).T
+    widths = np.array([len(term.columns) for term in terms])
+    cells = widths[first] * widths[second]
+    promise = (squares[first, second] - cells) / np.sqrt(cells)
+    return [pairs[place] for place in np.argsort(-promise, kind="stable")[:_MOST_TESTED]]

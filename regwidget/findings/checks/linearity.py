@@ -17,10 +17,12 @@ from regwidget.findings.finding import STRONG, WEAK, Finding, Symptom, adjusted,
 from regwidget.findings.working import Gain, Working
 from regwidget.fit import Fit
 from regwidget.measures.overdispersion import is_binomial
+from regwidget.numerics.powers import has_three_values
 from regwidget.scene import Suggestion
 
 _MOST_MENDED = 3
 _FOR_THE_FOCUS = 4.0
+_CELLS_IN_A_BATCH, _MOST_IN_A_BATCH = 30_000, 12
 
 Shape = Callable[[Floats], Floats | None]
 
@@ -52,12 +54,11 @@ def least_share(fit: Fit) -> float:
 
 def linearity(working: Working) -> Symptom:
     fit = working.fit
-    bends = [examine(working, term.name, term) for term in shapes.curvable(fit)]
-    if len(fit.design.terms) > 1:
-        bends.append(examine(working, fit.fitted_name, None))
-    if not (bends := sorted((bend for bend in bends if bend.gains), key=lambda bend: bend.best.p_value)):
+    if not (bends := [bend for batch in batches(fit) for bend in screened(working, batch) if bend.gains]):
         raise NotApplicable("Nothing in the model has enough distinct values to bend.")
     tests, least = sum(len(bend.gains) for bend in bends), least_share(fit)
+    bends = [_examine(working, bend.term) if tests * bend.best.p_value < WEAK else bend for bend in bends]
+    bends.sort(key=lambda bend: bend.best.p_value)
     # Counts that vary no more than their family allows leave little room for a bend.
     fits = fit.design.trials is not None and not fit.traits.estimated_dispersion and working.rss < working.df
     strong = STRONG / 10 if fits else STRONG
@@ -107,26 +108,58 @@ def linearity(working: Working) -> Symptom:
     )
 
 
-def _values(working: Working, name: str, term: Term | None) -> Floats:
-    return working.predictor if term is None else working.fit.variable(name).values
+def batches(fit: Fit) -> list[tuple[Term | None, ...]]:
+    """What could bend, with None for the fitted values. A batch shares one pass over the model's columns."""
+    terms = [*shapes.curvable(fit), *[None] * (len(fit.design.terms) > 1)]
+    step = int(
+        np.clip(max(len(fit.design.names) // 20, _CELLS_IN_A_BATCH // fit.sample.size), 1, _MOST_IN_A_BATCH)
+    )
+    return [tuple(terms[start : start + step]) for start in range(0, len(terms), step)]
 
 
 @remembered
-def examine(working: Working, name: str, term: Term | None) -> _Bend:
-    values = _values(working, name, term)
-    gains: dict[Shape, Gain] = {}
+def screened(working: Working, terms: tuple[Term | None, ...]) -> list[_Bend]:
+    """Their p values may be too small, so any that could matter must be examined."""
+    columns = [_columns(working, term) for term in terms]
+    gains = iter(working.screened([each for own in columns for each in own.values()]))
+    return [
+        _bend(working, term, {shape: next(gains) for shape in own})
+        for term, own in zip(terms, columns, strict=True)
+    ]
+
+
+def _examine(working: Working, term: Term | None) -> _Bend:
+    return _bend(working, term, {shape: working.gain(own) for shape, own in _columns(working, term).items()})
+
+
+def _bend(working: Working, term: Term | None, gains: dict[Shape, Gain]) -> _Bend:
+    name = working.fit.fitted_name if term is None else term.name
+    return _Bend(name, term, {shape: gain for shape, gain in gains.items() if gain.share})
+
+
+def _values(working: Working, term: Term | None) -> Floats:
+    return working.predictor if term is None else working.fit.variable(term.name).values
+
+
+def _columns(working: Working, term: Term | None) -> dict[Shape, Floats]:
+    values = _values(working, term)
     plain: tuple[Shape, ...] = (shapes.square, shapes.log, shapes.spline, shapes.levels)
-    if term is not None and term.is_number and shapes.are_few_codes(values):
-        plain = (shapes.square, shapes.levels) if len(np.unique(values)) > 3 else (shapes.levels,)
-    for shape in plain[:1] if term is None else plain if term.is_number else plain[2:3]:
-        if (columns := shape(values)) is not None and (gain := working.gain(columns)).share:
-            gains[shape] = gain
-    return _Bend(name, term, gains)
+    if term is not None and term.is_number:
+        if (
+            working.fit.design.has_constant
+            and not has_three_values(values[:100])
+            and not has_three_values(values)
+        ):
+            return {}
+        if shapes.are_few_codes(values):
+            plain = (shapes.square, shapes.levels) if len(np.unique(values)) > 3 else (shapes.levels,)
+    tried = plain[:1] if term is None else plain if term.is_number else plain[2:3]
+    return {shape: columns for shape in tried if (columns := shape(values)) is not None}
 
 
 def _mended(working: Working, bend: _Bend) -> Working:
     for shape in dict.fromkeys([bend.shape, *([shapes.spline] if shapes.spline in bend.gains else [])]):
-        if (columns := shape(_values(working, bend.name, bend.term))) is not None:
+        if (columns := shape(_values(working, bend.term))) is not None:
             working = working.with_columns(columns)
     return working
 
@@ -137,7 +170,7 @@ def _distinct(working: Working, bends: list[_Bend]) -> list[_Bend]:
         return bends
     kept, rest = bends[:1], _mended(working, bends[0])
     for bend in bends[1:_MOST_MENDED]:
-        if (again := examine(rest, bend.name, bend.term)).gains and again.best.p_value < STRONG:
+        if (again := _examine(rest, bend.term)).gains and again.best.p_value < STRONG:
             kept.append(bend)
     return kept
 
