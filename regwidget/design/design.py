@@ -149,9 +149,13 @@ class Design:
         raise RegwidgetError(f"The model has no term {name!r}.{near_matches(name, names)} {known}")
 
     def find_term(self, name: str) -> Term | None:
-        exact = (term for term in self.terms if term.name == str(name))
-        loose = (term for term in self.terms if _bare(term.name) == _bare(name))
-        return next(exact, None) or next(loose, None)
+        exact, loose = self._terms_by_name
+        return exact.get(str(name)) or loose.get(_bare(name))
+
+    @cached_property
+    def _terms_by_name(self) -> tuple[dict[str, Term], dict[str, Term]]:
+        terms = self.terms[::-1]  # The first of a name wins.
+        return {term.name: term for term in terms}, {_bare(term.name): term for term in terms}
 
     def rows_of(self, cases: Ints) -> Ints:
         """The positions of those case numbers that the design has."""

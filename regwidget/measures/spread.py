@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
-import pandas as pd
 from scipy import special
 from scipy.linalg import lapack
 
@@ -220,23 +219,30 @@ def _products(
     return np.hstack([block, block[:, left] * block[:, right]])
 
 
-def brown_forsythe(residuals: Floats, codes: Ints, *, stride: int = 1) -> tuple[Floats, Floats, float, float]:
-    """Distances from each group's median, their means, and their sums of squares between and within groups.
+def brown_forsythe(ascending: Floats, codes: Ints) -> tuple[Ints, Floats, float, float]:
+    """Each group's size and mean distance from its median, and the sums of squares between and within groups.
 
-    The medians are of every `stride`-th case. A code that no case has gets the mean 0.
+    The residuals come sorted, so that one sort serves any number of groupings. Empty groups get the mean 0.
     """
-    counts = np.bincount(codes)
-    medians = pd.Series(residuals[::stride]).groupby(codes[::stride]).median()
-    distances = np.abs(residuals - medians.reindex(range(len(counts)), fill_value=0.0).to_numpy()[codes])
-    means = np.bincount(codes, distances) / np.maximum(counts, 1)
-    within = distances - means[codes]
-    return distances, means, float(counts @ (means - distances.mean()) ** 2), float(within @ within)
+    order = np.argsort(codes, kind="stable")
+    distances = ascending.take(order)
+    every = np.arange(int(codes.max()) + 1, dtype=codes.dtype)
+    edges = np.r_[np.searchsorted(codes, every, sorter=order), len(codes)]
+    counts = np.diff(edges)
+    starts, sizes = edges[:-1][counts > 0], counts[counts > 0]
+    distances -= np.repeat((distances[starts + (sizes - 1) // 2] + distances[starts + sizes // 2]) / 2, sizes)
+    means = np.zeros(len(counts))
+    means[counts > 0] = np.add.reduceat(np.abs(distances, out=distances), starts) / sizes
+    distances -= np.repeat(means, counts)
+    between = counts @ (means - counts @ means / len(codes)) ** 2
+    return counts, means, float(between), float(distances @ distances)
 
 
 def levene_test(fit: MeanModel, *names: str) -> TestResult:
     """Levene (1960), about the medians (Brown and Forsythe 1974)."""
     residuals, codes = split_residuals(fit, names)
-    _, means, between, within = brown_forsythe(residuals, codes)
+    order = np.argsort(residuals)
+    _, means, between, within = brown_forsythe(residuals[order], codes[order])
     if within <= 1e-20 * (residuals @ residuals):
         raise NotApplicable(
             f"Within each group of {listing(names)}, all residuals are equally far from the median, as "

@@ -1,11 +1,12 @@
 """Spread that changes with the fitted values or a term: Brown and Forsythe's test on bins, and its trend."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
 
-from regwidget.arrays import Floats, Ints, Mask
+from regwidget.arrays import Floats, Ints
 from regwidget.data import Variable
 from regwidget.errors import NotApplicable
 from regwidget.findings.finding import BOOTSTRAP, STRONG, Finding, Symptom, adjusted, caveat, graded, power
@@ -43,10 +44,11 @@ def variance(working: Working) -> Symptom:
         raise NotApplicable("The family of a count or a proportion sets its variance.")
     need_single_cases(fit)
     residuals = working.residuals
-    known = np.isfinite(residuals)
+    order = np.argsort(np.where(known := np.isfinite(residuals), residuals, np.inf))[: known.sum()]
     names = [term.name for term in fit.design.terms if not term.is_interaction]
     names += [fit.fitted_name] if len(names) > 1 or len(names) < len(fit.design.terms) else []
-    spreads = [_examine(name, _variable(working, name), residuals, known) for name in names]
+    ascending = residuals[order]
+    spreads = [_examine(name, *_binned(working, name), order, ascending) for name in names]
     if not (found := sorted(filter(None, spreads), key=lambda spread: spread.p_value)):
         raise NotApplicable("There is nothing that the spread could depend on.")
     worst = found[0]
@@ -115,52 +117,66 @@ def _variable(working: Working, name: str) -> Variable:
     )
 
 
+def _binned(working: Working, name: str) -> tuple[Ints, Sequence[str] | None]:
+    """Each case's bin, and the names of a factor's. They are kept for a second look, in few bytes."""
+
+    def compute() -> tuple[Ints, Sequence[str] | None]:
+        variable = _variable(working, name)
+        return _bins(variable), variable.levels
+
+    return working.fit.remember(("bins", name), compute)
+
+
 def _bins(variable: Variable) -> Ints:
     """A factor's levels, or a number's fifths (thirds under 50 cases)."""
     values = variable.values
     if variable.levels is not None:
-        return values.astype(np.intp)
+        return values.astype(np.min_scalar_type(len(variable.levels)))
     count = 5 if len(values) >= 50 else 3
     edges = quantiles(values, np.arange(1, count) / count)
-    codes = np.zeros(len(values), dtype=np.int8)
+    codes: Ints = np.zeros(len(values), dtype=np.uint8)
     for edge in edges:
         codes += values > edge if edge < edges[-1] or values.max() > edge else values >= edge
-    return codes.astype(np.intp)
+    return codes
 
 
-def _examine(name: str, variable: Variable, residuals: Floats, known: Mask) -> _Spread | None:
-    codes = _bins(variable)
-    used = known & (np.bincount(codes, known) >= _LEAST_IN_A_BIN)[codes]
-    if not used.all():
-        codes, residuals = codes[used], residuals[used]
-    counts = np.bincount(codes)
-    if len(full := np.flatnonzero(counts)) < 2:
+def _examine(
+    name: str, bins: Ints, levels: Sequence[str] | None, order: Ints, ascending: Floats
+) -> _Spread | None:
+    if not len(order):
         return None
     # About the median of each bin, so that neither skewness nor a bend passes for spread.
-    sizes, means, between, within = brown_forsythe(residuals, codes, stride=1)
-    means, total = means[full], between + within
-    df = len(sizes) - len(full)
+    counts, means, between, within = brown_forsythe(ascending, codes := bins.take(order))
+    if len(full := np.flatnonzero(counts >= _LEAST_IN_A_BIN)) < 2:
+        return None
+    if len(full) < np.count_nonzero(counts):
+        used = (counts >= _LEAST_IN_A_BIN)[codes]
+        counts, means, between, within = brown_forsythe(ascending[used], codes[used])
+    counts, means, total = counts[full], means[full], between + within
+    size = int(counts.sum())
+    df = size - len(full)
     if not total > between > 0:
         return None
     p_value = TestResult.f(between / (len(full) - 1) / (within / df), len(full) - 1, df).p_value
     top, steady = int(full[np.argmax(means)]), True
-    if variable.levels is not None:
-        widest = f"for {variable.levels[top]}"
+    if levels is not None:
+        widest = f"for {levels[top]}"
     else:
-        trend = float(standard(codes.astype(float)) @ sizes) ** 2 / len(sizes)
+        along = full - counts @ full / size
+        trend = float((counts @ (along * means)) ** 2 / (counts @ along**2))
         steady = bool(trend > 0.6 * between)
         if len(full) > 2:
-            trend_test = TestResult.f(trend / (total - trend) * (len(sizes) - 2), 1, df)
+            trend_test = TestResult.f(trend / (total - trend) * (size - 2), 1, df)
             p_value = 2 * min(p_value, trend_test.p_value)
         widest = {full[0]: "at the low end", full[-1]: "at the high end"}.get(top, "in between")
-    gain = -counts[full] @ np.log(means**2 / np.average(means**2, weights=counts[full]))
+    gain = -counts @ np.log(means**2 / (counts @ means**2 / size))
     return _Spread(name, p_value, float(means.max() / means.min()), steady, widest, float(gain))
 
 
 def _even(working: Working, spread: _Spread) -> Working:
     """Each residual's scale is its bin's or, if larger, that of a line through the sizes."""
     variable, sizes = _variable(working, spread.name), np.abs(np.nan_to_num(working.residuals))
-    codes = _bins(variable)
+    codes = _binned(working, spread.name)[0].astype(np.intp)
     counts = np.bincount(codes)
     scale = np.where(counts >= _LEAST_IN_A_BIN, np.bincount(codes, sizes) / counts, sizes.mean())
     if variable.levels is not None:
