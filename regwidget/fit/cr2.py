@@ -80,6 +80,7 @@ class _Adjusted:
         weighted = None if model.weights is None else model.basis * model.weights[:, None]
         self._products = np.eye(model.basis.shape[1]) if weighted is None else model.basis.T @ weighted
         self._low, self._middle = _shrinkage(model.basis, weighted, self._products)
+        self._low = np.ascontiguousarray(self._low)  # A sparse product would reorder it each time.
         self.basis = np.empty((len(model.codes), count))
         for rows in self._stacks():
             self.basis[rows] = self._adjust(rows, count)
@@ -135,7 +136,7 @@ class _Adjusted:
         columns, count = self.basis @ np.linalg.qr(directions)[0], directions.shape[1]
         weighted = columns if self.model.weights is None else columns * self.model.weights[:, None]
         totals = np.array([self.sums @ (self._low * column[:, None]) for column in columns.T])
-        shared = np.einsum("sgk,tgk->gst", totals @ self._middle, totals, optimize=True)
+        shared = (totals @ self._middle).transpose(1, 0, 2) @ totals.transpose(1, 2, 0)
         within = np.stack([self.sums @ (weighted * column[:, None]) for column in columns.T], axis=1) - shared
         values, vectors = np.linalg.eigh(within.sum(axis=0))
         if not values[0] > 1e-12:
@@ -166,16 +167,17 @@ def _between(totals: Floats, middle: Floats) -> float:
     direct, step = min(_DIRECT, len(order)), max(_CELLS // (len(order) * len(totals) ** 2), 1)
     for start in range(0, direct, step):
         pairs = np.tensordot(turned[:, start : min(start + step, direct)], totals[:, start:], (2, 2))
-        later = np.triu_indices(pairs.shape[1], 1, pairs.shape[3])
-        total += 2 * _moments(pairs.transpose(1, 3, 0, 2)[later])
+        count = pairs.shape[1]
+        pairs[..., :count] *= np.triu(np.ones((count, count)), 1)[:, None]
+        total += 2 * _moments(pairs.transpose(1, 3, 0, 2))
     if len(order) > _DIRECT:
         totals, turned = totals[:, _DIRECT:], turned[:, _DIRECT:]
         for own in totals:
             products, mirrored = own.T @ turned, np.swapaxes(totals, 1, 2) @ (own @ middle)
             total += np.einsum("tkl,tlk->", products, products) + np.einsum("tkl,tlk->", products, mirrored)
-        total -= _moments(np.einsum("sgk,tgk->gst", turned, totals))
+        total -= _moments(np.einsum("sgk,tgk->gst", turned, totals)[None])
     return float(total)
 
 
 def _moments(pairs: Floats) -> float:
-    return float(np.einsum("gst,gts->", pairs, pairs) + (np.einsum("gss->g", pairs) ** 2).sum())
+    return float(np.einsum("ghst,ghts->", pairs, pairs) + (np.einsum("ghss->gh", pairs) ** 2).sum())

@@ -4,8 +4,14 @@ A sample is the fit under the null hypothesis plus its residuals, each cluster's
 sample is made or fitted: its estimate and its clusters' scores are linear in the weights.
 """
 
+from __future__ import annotations
+
 from abc import ABC, abstractmethod
+from collections.abc import Callable
+from copy import copy
 from dataclasses import dataclass
+from functools import partial
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -20,7 +26,9 @@ from regwidget.numerics.wild_bootstrap import Curves, Draws
 
 MOST_WEIGHTS = 50_000_000
 """Clusters times samples."""
-_WEIGHTS_IN_A_TASK = 1_000_000
+_WEIGHTS_IN_A_TASK, _QUICK_WEIGHTS = 4_000_000, 100_000
+_MANY_CLUSTERS = 64
+"""Then no sample has all its weights equal, and so ties with the data to the last digits."""
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -35,7 +43,7 @@ class Wild(ABC):
         """By case, a code for those that share a weight."""
 
     def is_quick(self, fit: Fit) -> bool:
-        return bool((self.units(fit).max() + 1) * self.samples <= _WEIGHTS_IN_A_TASK // 10)
+        return bool((self.units(fit).max() + 1) * self.samples <= _QUICK_WEIGHTS)
 
     def draws(self, fit: Fit) -> Draws:
         count = int(self.units(fit).max()) + 1
@@ -45,17 +53,22 @@ class Wild(ABC):
                 f"the limit is {MOST_WEIGHTS:,} in all. Use fewer samples, or remedy.robust_errors(), whose "
                 "tests hold with many cases or clusters."
             )
-        return Draws(count, self.samples, self.seed)
+        return fit.remember(("wild draws", self), lambda: Draws(count, self.samples, self.seed))
 
-    def _model(self, fit: Scores) -> WorkingModel:
-        return fit.remember(("wild", self), lambda: working_model(fit, self.units(fit), nested=False))
+    def _sums(self, fit: Scores) -> _Sums:
+        return fit.remember(
+            ("wild sums", self), lambda: _Sums(working_model(fit, self.units(fit), nested=False))
+        )
 
     def p_value(self, fit: Scores, contrasts: Floats) -> float:
-        model, draws = self._model(fit), self.draws(fit)
+        sums, draws = self._sums(fit), self.draws(fit)
+        model, summed = sums.model, summing(sums.model.codes)
         columns, estimates = _orthonormal(fit, model, contrasts)
-        scores = summing(model.codes) @ (columns * model.residuals[:, None])
+        scores = summed @ (columns * model.residuals[:, None])
         observed = estimates @ np.linalg.solve(scores.T @ scores, estimates)
-        samples, drawn = _Samples(model, columns, model.residuals + columns @ estimates), []
+        restricted, drawn = model.residuals + columns @ estimates, []
+        own = (summed @ (columns * restricted[:, None])).T
+        samples = _Samples(own, sums.of(restricted), [sums.of(column) for column in columns.T])
         for weights in draws.blocks(len(contrasts)):
             changes, scores = samples.of(weights)
             inverses = np.linalg.pinv(np.einsum("sgb,tgb->bst", scores, scores), hermitian=True)
@@ -65,22 +78,23 @@ class Wild(ABC):
     def intervals(self, fit: Scores, contrasts: Floats, level: float) -> Floats:
         def make_batch() -> Batch[Floats, Floats]:
             draws = self.draws(fit)
-            size = max(_WEIGHTS_IN_A_TASK // (draws.clusters * draws.count), 1)
+            size = max(_WEIGHTS_IN_A_TASK // (draws.clusters * max(draws.count, 5 * fit.rank)), 1)
             tasks = [contrasts[start : start + size] for start in range(0, len(contrasts), size)]
-            return Batch("Resampling", lambda rows: self._intervals(fit, rows, level), tasks)
+            return Batch("Resampling", lambda rows: self._intervals(fit, draws, rows, level), tasks)
 
         batch = fit.remember(("wild intervals", contrasts.tobytes(), level), make_batch)
         return np.vstack([np.empty((0, 3)), *batch.outcomes(1)])
 
-    def _intervals(self, fit: Scores, contrasts: Floats, level: float) -> Floats:
+    def _intervals(self, fit: Scores, draws: Draws, contrasts: Floats, level: float) -> Floats:
         estimates = contrasts @ np.nan_to_num(fit.estimates)
         table = np.column_stack([np.full(len(estimates), np.nan), estimates, estimates])
         # Where the error is zero, as in a perfect fit, there is no test.
         if not (tested := np.linalg.norm(contrasts @ fit.covariance_root, axis=1) > 0).any():
             return table
-        model, draws = self._model(fit), self.draws(fit)
-        errors, moments = zip(*(_moments(fit, model, draws, row) for row in contrasts[tested]), strict=True)
-        curves, t = Curves(draws, np.stack(moments, axis=1)), estimates[tested] / np.array(errors)
+        sums = self._sums(fit)
+        errors, makers = zip(*(_moments(fit, sums, draws, row) for row in contrasts[tested]), strict=True)
+        moments = [np.stack([make(weights) for make in makers], axis=1) for weights in draws.blocks()]
+        curves, t = Curves(draws, np.concatenate(moments, axis=2)), estimates[tested] / np.array(errors)
         table[tested, 0] = curves.p_values(t)
         table[tested, 1] -= curves.reach(t, 1.0, 1 - level) * np.array(errors)
         table[tested, 2] += curves.reach(t, -1.0, 1 - level) * np.array(errors)
@@ -129,32 +143,76 @@ def _orthonormal(fit: Scores, model: WorkingModel, contrasts: Floats) -> tuple[F
     return model.basis[:, : len(directions)] @ directions, estimates
 
 
-def _moments(fit: Scores, model: WorkingModel, draws: Draws, contrast: Floats) -> tuple[float, Floats]:
-    """The contrast's standard error, with no correction, and what `Curves` needs in those units."""
+def _moments(
+    fit: Scores, sums: _Sums, draws: Draws, contrast: Floats
+) -> tuple[float, Callable[[Floats], Floats]]:
+    """The contrast's standard error, with no correction, and from weights the `Curves` in its units."""
     length = float(np.linalg.norm(direction := contrast @ fit.bread))
-    column = model.basis[:, : len(direction)] @ (direction / length)
-    error = float(np.linalg.norm(np.bincount(model.codes, column * model.residuals)))
-    parts, found = [_Samples(model, column[:, None], one) for one in (model.residuals / error, column)], []
-    for weights in draws.blocks():
-        (n0, first), (n1, second) = (part.of(weights) for part in parts)
-        pairs = (first, first), (first, second), (second, second)
-        found.append([n0[0], n1[0], *(np.einsum("sgb,sgb->b", *pair) for pair in pairs)])
-    return length * error, np.concatenate(found, axis=1)
+    unit, count = direction / length, len(direction)
+    overlaps = sums.of(sums.bases[0][:, :count] @ unit)
+    error = float(np.linalg.norm(sums.of_residuals[0][:, :count] @ unit))
+    pulls = [part / error for part in sums.of_residuals], overlaps
+    parts = [_Samples((each[0][:, :count] @ unit)[None], each, [overlaps]) for each in pulls]
+    is_long = len(overlaps) == 1 and draws.clusters >= max(_MANY_CLUSTERS, 4 * overlaps[0].shape[1])
+    return length * error, _expanded(*parts) if is_long else partial(_products, *parts)
 
 
-class _Samples:
-    """The fits to samples that are made from some residuals."""
+def _products(first: _Samples, second: _Samples, weights: Floats) -> Floats:
+    (n0, own), (n1, other) = first.of(weights), second.of(weights)
+    pairs = (own, own), (own, other), (other, other)
+    return np.array([n0[0], n1[0], *(np.einsum("sgb,sgb->b", *pair) for pair in pairs)])
 
-    def __init__(self, model: WorkingModel, columns: Floats, residuals: Floats) -> None:
-        bases = [model.basis] if model.dummies is None else [model.basis, model.dummies]
-        sums = summing(model.codes, residuals)
-        self._own, self._pulls = (sums @ columns).T, [(sums @ basis).T for basis in bases]
-        self._overlaps = [[summing(model.codes, one) @ basis for basis in bases] for one in columns.T]
+
+def _expanded(first: _Samples, second: _Samples) -> Callable[[Floats], Floats]:
+    """`_products` for weights whose squares are 1, with no sample's scores formed.
+
+    Those are own × w - OPw, for O the overlaps and P the pulls, so products need only Pw and O'(own × w).
+    """
+    overlaps, own = first.overlaps[0][0], np.vstack([first.own, second.own])
+    factors = np.vstack([own, first.pulls[0].T, second.pulls[0].T, overlaps.T * own[0], overlaps.T * own[1]])
+    squares, gram = own @ own.T, overlaps.T @ overlaps
+
+    def products(weights: Floats) -> Floats:
+        values = factors @ weights
+        shifts, met = values[2:].reshape(2, 2, len(gram), -1)
+        halves = np.einsum("skb,tkb->stb", shifts, gram @ shifts / 2 - met)
+        whole = squares[:, :, None] + halves + halves.transpose(1, 0, 2)
+        return np.array([*values[:2], whole[0, 0], whole[0, 1], whole[1, 1]])
+
+    return products
+
+
+class _Sums:
+    """Of a working model's columns by cluster: those of its basis, and then those of any dummies."""
+
+    def __init__(self, model: WorkingModel) -> None:
+        basis = np.ascontiguousarray(model.basis)
+        self.model = model._replace(basis=basis)
+        self.bases: list[Any] = [basis] if model.dummies is None else [basis, model.dummies]
+        self._summing = summing(model.codes)
+        self.of_residuals = self.of(model.residuals)
+
+    def of(self, factors: Floats) -> list[Any]:
+        """With each row times its factor."""
+        scaled = copy(self._summing)
+        scaled.data = factors[scaled.indices]
+        return [scaled @ basis for basis in self.bases]
+
+
+class _Samples(NamedTuple):
+    """The fits to samples that are made from some residuals, as they bear on some orthonormal columns."""
+
+    own: Floats
+    """Column by cluster, the sums of the columns times the residuals."""
+    pulls: list[Any]
+    """The `_Sums` of the residuals."""
+    overlaps: list[list[Any]]
+    """Those of each column."""
 
     def of(self, weights: Floats) -> tuple[Floats, Floats]:
         """The columns' coefficients, by sample; and their scores, column by cluster by sample."""
-        scores, shifts = self._own[:, :, None] * weights, [pulls @ weights for pulls in self._pulls]
-        for own, overlaps in zip(scores, self._overlaps, strict=True):
+        scores, shifts = self.own[:, :, None] * weights, [pulls.T @ weights for pulls in self.pulls]
+        for own, overlaps in zip(scores, self.overlaps, strict=True):
             for overlap, shift in zip(overlaps, shifts, strict=True):
                 own -= overlap @ shift
-        return self._own @ weights, scores
+        return self.own @ weights, scores
