@@ -6,8 +6,10 @@ numbers for each sample give the test of every null value (Roodman, MacKinnon, N
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 
 from regwidget.arrays import Floats
 
@@ -42,14 +44,26 @@ class Draws:
 
     def blocks(self, width: int = 1) -> Iterator[Floats]:
         """Cluster by sample, a few samples at a time: the fewer, the greater the `width` of their results."""
-        random, base = np.random.default_rng(self.seed), len(self.weights)
+        for samples in self._slices(width):
+            picks = self._picks[samples]
+            yield (self.weights[picks] if self.clusters < FEW else (2 * picks - 1).astype(float)).T
+
+    def _slices(self, width: int) -> Iterator[slice]:
         size = max(_CELLS // (self.clusters * width), 1)
-        for start in range(0, self.count, size):
-            numbers = np.arange(start, min(start + size, self.count))
+        return (slice(start, min(start + size, self.count)) for start in range(0, self.count, size))
+
+    @cached_property
+    def _picks(self) -> NDArray[np.int8]:
+        """Among the `weights`, sample by cluster. They are drawn once, for all contrasts."""
+        random, base = np.random.default_rng(self.seed), len(self.weights)
+        picks = np.empty((self.count, self.clusters), dtype=np.int8)
+        for samples in self._slices(1):
             if self.enumerated:
-                yield self.weights[numbers // base ** np.arange(self.clusters)[:, None] % base]
+                numbers = np.arange(samples.start, samples.stop)
+                picks[samples] = numbers[:, None] // base ** np.arange(self.clusters) % base
             else:
-                yield self.weights[random.integers(base, size=(len(numbers), self.clusters)).T]
+                picks[samples] = random.integers(base, size=picks[samples].shape)
+        return picks
 
     def p_values(self, drawn: Floats, observed: Floats | float) -> Floats:
         """`drawn` has the samples' Wald statistics along its last axis. The data count as one more sample."""

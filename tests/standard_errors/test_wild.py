@@ -126,3 +126,22 @@ def test_the_size_holds_with_few_uneven_clusters():
     assert usual > 0.15
     assert 0.025 < cr2 < 0.09
     assert 0.025 < wild < 0.09
+
+
+@pytest.mark.parametrize("weights", [None, "weeks"])
+def test_many_clusters_against_refits_to_the_same_draws(table_of, weights):
+    """One person alone is `first`, so the scores of that column all but cancel."""
+    people = table_of("AER", "PSID7682").iloc[:560].assign(first=lambda rows: (rows["id"] == 1) * 1.0)
+    slopes, samples = ["education", "first", "experience"], 300
+    clustered = rw.diagnose(f"wage ~ {' + '.join(slopes)}", people, cluster="id", weights=weights)
+    d = clustered.remedy.bootstrap("wild", samples=samples, seed=3).without([0, 9])
+    patterns = 2 * np.random.default_rng(3).integers(2, size=(samples, 80)) - 1
+    data = arrays(people.drop([0, 9]), "wage", slopes, "id", weights)
+
+    def p_value(column, null=0.0):
+        return (samples * refitted_p(*data, patterns, [column], null) + 1) / (samples + 1)
+
+    assert_allclose(d.coefficients.loc[slopes, "p_value"], [p_value(column) for column in range(3)])
+    row = d.coefficients.loc["education"]
+    for limit, outward in ((row["lower"], -1e-3), (row["upper"], 1e-3)):
+        assert p_value(0, limit - outward) >= 0.05 > p_value(0, limit + outward)
