@@ -12,12 +12,14 @@ from regwidget.findings.finding import Finding
 from regwidget.findings.shapes import stands_alone
 from regwidget.findings.trial import tried
 from regwidget.fit import Fit
+from regwidget.fit.bootstrap import undrawn
 from regwidget.fit.hazards import Hazards
 from regwidget.formula.spelling import bare, powered, under_power
 from regwidget.measures.tables import inference_of
 from regwidget.scene.formatting import format_number
 
 _RESCALING = ("transform_response", "transform_predictor")
+_NO_COEFFICIENT = "the focus has no single coefficient."
 _OF_CASES = ("outliers", "influence", "group_influence", "first_stage")
 
 
@@ -37,8 +39,13 @@ def with_consequences(fit: Fit, finding: Finding, focus: Focus, level: float) ->
     if remedy in _RESCALING:
         sentences.append(_reading(fit, after, focus))
     if has_focus and np.isfinite(after.estimates[list(focus_columns(after.design, focus))]).any():
-        sentence, move = _change(fit, after, focus, level)
+        # Another bootstrap would take a thousand refits. Both fits change, so that like is set against like.
+        drawn = undrawn(after) is not after
+        sentence, move = _change(undrawn(fit) if drawn else fit, undrawn(after), focus, level)
         sentences.append(f"{lead}, {sentence}")
+        if drawn and sentence != _NO_COEFFICIENT:
+            errors = getattr(undrawn(after).design.specification.vcov, "name", "classical")
+            sentences.append(f"Here {errors} standard errors stand in for the bootstrap.")
     return replace(finding, message=" ".join(filter(None, [finding.message, *sentences])), move=move)
 
 
@@ -65,7 +72,7 @@ def _change(before: Fit, after: Fit, focus: Focus, level: float) -> tuple[str, f
             moves[name]
         )
     if len(new) != 1 and not any(term.categorical for term in focus_terms(after.design, focus)):
-        return "the focus has no single coefficient.", math.inf
+        return _NO_COEFFICIENT, math.inf
     name = next(iter(new))
     return f"the coefficient of {name} is {_text(new[name])}, on the new scale.", math.inf
 

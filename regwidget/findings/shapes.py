@@ -1,6 +1,7 @@
 """The columns by which a numeric term could bend."""
 
 from collections import Counter
+from collections.abc import Callable
 
 import numpy as np
 
@@ -17,6 +18,8 @@ WRITTEN = {0.0: "log({})", 0.5: "√{}", -1.0: "1/{}", 1.0: "{} as it is"}
 FEW_CODES = 5
 """So few evenly spaced values get a factor or a line, and never a curve."""
 _MOST_CODES = 12
+
+Shape = Callable[[Floats], Floats | None]
 
 
 def square(values: Floats) -> Floats | None:

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field, replace
 from functools import partial
+from typing import TypeVar, cast
 
 import numpy as np
 
@@ -15,6 +16,8 @@ from regwidget.fit.resampling import bootstrap_batch
 from regwidget.fit.sandwich import Clustered, Heteroscedastic, independence_notices
 from regwidget.fit.wild import Wild
 from regwidget.numerics.failures import Tally, successes
+
+Model = TypeVar("Model", bound=Fit)
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,9 +48,7 @@ class Bootstrap:
         """Of the estimates over the samples. A sample that cannot estimate every coefficient is left out."""
         if isinstance(fit, Refittable) and _has_trial_columns(fit):
             # A test or a plot has added columns. It gets the bootstrap's limit in large samples.
-            design = fit.sample.as_design()
-            specification = replace(design.specification, vcov=limit)
-            return fit.refit(replace(design, specification=specification)).covariance_root
+            return _with_errors(fit, limit).covariance_root
         usable, known = self._usable(fit, limit, clusters)[0], np.isfinite(fit.estimates)
         deviations = (usable - usable.mean(axis=0)) / np.sqrt(len(usable) - 1)
         triangle = np.asarray(np.linalg.qr(deviations, mode="r"))
@@ -113,6 +114,18 @@ def formula_errors(fit: Fit) -> Vcov | None:
     """The fit's errors or, if those need resampling, their limit."""
     errors = fit.design.specification.vcov
     return errors.limit(fit) if isinstance(errors, Bootstrap | ClusterBootstrap) else errors
+
+
+def undrawn(fit: Model) -> Model:
+    """The fit or, if its errors take a refit for each sample, the same fit with their large-sample limit."""
+    if isinstance(fit, Refittable) and (limit := formula_errors(fit)) is not fit.design.specification.vcov:
+        return cast("Model", fit.remember("undrawn", partial(_with_errors, fit, limit)))
+    return fit
+
+
+def _with_errors(fit: Refittable, errors: Vcov | None) -> Refittable:
+    design = fit.sample.as_design()
+    return fit.refit(replace(design, specification=replace(design.specification, vcov=errors)))
 
 
 def samples_of(fit: Fit) -> int:

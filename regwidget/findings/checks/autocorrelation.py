@@ -19,6 +19,7 @@ from regwidget.findings.sorting import sorting
 from regwidget.findings.trial import tried
 from regwidget.findings.working import Working
 from regwidget.fit import Fit, MeanModel
+from regwidget.fit.bootstrap import undrawn
 from regwidget.measures.autocorrelation import (
     absorbed_overlap,
     large_sample_durbin_watson,
@@ -295,7 +296,7 @@ def _moved(fit: Fit, serial: Suggestion) -> str:
         return f"{reason}, so see whether they move the slopes."
     design = fit.design
     try:
-        before, after = (coefficients(one, 0.95) for one in (fit, tried(fit, serial)))
+        before, after = (coefficients(one, 0.95) for one in (fit, undrawn(tried(fit, serial))))
     except RegwidgetError:
         return ""
     slopes = [design.names[column] for term in design.terms for column in term.columns]

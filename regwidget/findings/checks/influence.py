@@ -13,6 +13,7 @@ from regwidget.findings.finding import STRONG, Finding, Severity, Symptom, both_
 from regwidget.findings.masking import outlying
 from regwidget.findings.working import Working
 from regwidget.fit import Influence
+from regwidget.fit.bootstrap import undrawn
 from regwidget.fit.influence import lone_cases
 from regwidget.fit.zero_part import ZeroPart
 from regwidget.numerics.inference import TestResult
@@ -51,7 +52,7 @@ def influence(working: Working) -> Symptom:
         # Without the few cases that go against the trend, a slope grows and its standard error with it.
         present = bool(
             abs(after[column] - fit.estimates[column])
-            >= _LARGE * fit.without(np.sort(cases)).standard_errors[column]
+            >= _LARGE * undrawn(fit.without(np.sort(cases))).standard_errors[column]
         )
     evidence = (
         f"Without {names}, the coefficient of {fit.design.names[column]} goes from "

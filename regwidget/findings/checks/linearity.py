@@ -1,7 +1,6 @@
 """A bend in the residuals, against a numeric term or the fitted values."""
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -14,6 +13,7 @@ from regwidget.errors import NotApplicable, listing
 from regwidget.findings import shapes
 from regwidget.findings.curves import curves_for
 from regwidget.findings.finding import STRONG, WEAK, Finding, Symptom, adjusted, caveat, percent, power
+from regwidget.findings.shapes import Shape
 from regwidget.findings.working import Gain, Working
 from regwidget.fit import Fit
 from regwidget.measures.overdispersion import is_binomial
@@ -23,8 +23,6 @@ from regwidget.scene import Suggestion
 _MOST_MENDED = 3
 _FOR_THE_FOCUS = 4.0
 _CELLS_IN_A_BATCH, _MOST_IN_A_BATCH = 30_000, 12
-
-Shape = Callable[[Floats], Floats | None]
 
 
 @dataclass(frozen=True)

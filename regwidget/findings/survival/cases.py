@@ -9,6 +9,7 @@ from regwidget.design import NONE
 from regwidget.design.focus import Focus, focus_columns
 from regwidget.errors import NotApplicable, RegwidgetError
 from regwidget.findings.finding import WEAK, Finding, both_fits
+from regwidget.fit.bootstrap import undrawn
 from regwidget.fit.hazards import Hazards
 from regwidget.measures.outliers import worst_first
 from regwidget.measures.terms import need_finite
@@ -88,7 +89,7 @@ def _are_at_odds(fit: Hazards, rest: Hazards, cases: Ints, column: int) -> bool:
     if error >= _REMOTE * _errors(fit)[column]:
         return True
     # As in least squares, their misfit is their own plus that which they force on the others.
-    root = rest.model_root() if fit.design.weights is None else rest.covariance_root
+    root = rest.model_root() if fit.design.weights is None else undrawn(rest).covariance_root
     forced = np.linalg.lstsq(root, change, rcond=None)[0]
     own = np.nansum(fit.statistics["studentized"][np.isin(fit.sample.cases, cases)] ** 2)
     disagree = TestResult.chi_square(float(own + forced @ forced), len(cases)).p_value < _DISAGREEMENT
@@ -98,7 +99,9 @@ def _are_at_odds(fit: Hazards, rest: Hazards, cases: Ints, column: int) -> bool:
 
 def _errors(fit: Hazards) -> Floats:
     """An influential case swells robust errors, and would hide behind them. Weights need those even so."""
-    return np.linalg.norm(fit.model_root(), axis=1) if fit.design.weights is None else fit.standard_errors
+    if fit.design.weights is None:
+        return np.asarray(np.linalg.norm(fit.model_root(), axis=1))
+    return undrawn(fit).standard_errors
 
 
 def _without_suspects(fit: Hazards, wanted: list[int]) -> dict[int, Hazards]:
