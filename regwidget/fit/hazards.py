@@ -1,7 +1,7 @@
 """The capability of a model for the time to an event."""
 
 from abc import abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from regwidget.arrays import Floats, Ints, Mask
@@ -49,6 +49,10 @@ class Hazards(Scores, Refittable):
     @abstractmethod
     def test_added(self, columns: Floats, *, period: Period = ALWAYS) -> TestResult:
         """The columns have their effect in that period alone."""
+
+    @abstractmethod
+    def screen_added(self, candidates: Sequence[Floats]) -> list[TestResult | None]:
+        """With no refit, a result for each that is at least as strong as `test_added`'s, if one is known."""
 
     @abstractmethod
     def trend(self, scale: Callable[[Floats], Floats]) -> Trend: ...

@@ -10,6 +10,7 @@ from regwidget.design import Design
 from regwidget.design.columns import rearranged
 from regwidget.errors import NotApplicable
 from regwidget.estimators.cox.residuals import CoxResiduals
+from regwidget.estimators.cox.screening import screened
 from regwidget.fit import Cases
 from regwidget.fit.hazards import FollowUp, Hazards
 from regwidget.fit.wald import NOTHING_ADDED
@@ -57,6 +58,9 @@ class CoxFit(CoxResiduals, Hazards):
             return larger.test_columns(larger.design.terms[-1].columns)
         gain = max(_maximized(larger) - _maximized(self), 0.0)
         return TestResult.chi_square(2 * gain, larger.rank - self.rank)
+
+    def screen_added(self, candidates: Sequence[Floats]) -> list[TestResult | None]:
+        return screened(self, candidates)
 
     def martingale_without(self, cases: Cases, columns: tuple[int, ...]) -> Floats:
         def compute() -> Floats:

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from regwidget.arrays import Floats
+from regwidget.caching import remembered
 from regwidget.design import Term
 from regwidget.design.focus import Focus, focus_terms
 from regwidget.errors import NotApplicable, RegwidgetError, listing
@@ -18,6 +19,7 @@ from regwidget.formula.spelling import powered, under_power
 from regwidget.formula.survival import ALWAYS, period_of, untimed
 from regwidget.measures.terms import need_finite
 from regwidget.numerics.inference import TestResult
+from regwidget.numerics.powers import has_three_values
 from regwidget.remedies.menu import allowed
 from regwidget.scene import Suggestion
 
@@ -31,14 +33,14 @@ _PRICE = 4.0
 
 class _Bend(NamedTuple):
     term: Term
-    columns: Floats
+    shape: shapes.Shape
     test: TestResult
 
 
 def linearity(fit: Hazards, focus: Focus = ()) -> Finding:
     need_finite(fit, "A test of a curve")
     numbers = [term for term in shapes.curvable(fit) if term.is_number]
-    bends = sorted((bend for term in numbers for bend in _bends(fit, term)), key=lambda one: one.test.p_value)
+    bends = sorted(_bends(fit, numbers), key=lambda one: one.test.p_value)
     if not bends:
         raise NotApplicable("Nothing in the model has enough distinct values to bend.")
     worst, events = bends[0], FollowUp.of(fit.sample).event.sum()
@@ -81,22 +83,49 @@ def with_curve(fit: Hazards, term: Term) -> Hazards | None:
     """The fit with further columns for a clear bend in that term."""
     if not term.is_number or term not in shapes.curvable(fit) or period_of(term.factors) != ALWAYS:
         return None
-    bend = min(_bends(fit, term), key=lambda one: one.test.p_value, default=None)
+    bend = min(_bends(fit, [term]), key=lambda one: one.test.p_value, default=None)
     if bend is None or bend.test.p_value >= STRONG:
         return None
-    return fit.with_columns({"curve": bend.columns})
+    return fit.with_columns({"curve": _columns(fit, term, bend.shape)})
 
 
-def _bends(fit: Hazards, term: Term) -> Iterator[_Bend]:
-    values = fit.sample.column(term.columns[0])
-    if len(np.unique(values)) < 3:
+def _bends(fit: Hazards, terms: list[Term]) -> list[_Bend]:
+    """Only those that could be significant among so many are refitted. The others' p values are too small."""
+    step = max(len(fit.estimates) // 4, 1)
+    batches = (terms[start : start + step] for start in range(0, len(terms), step))
+    rough = {key: test for batch in batches for key, test in _screened(fit, batch).items()}
+    # Where a refit fails there is one test fewer, so those that are sure to count set the level.
+    level = WEAK / max(sum(test is not None for test in rough.values()), 1)
+    tests = {key: one if one and one.p_value >= level else _refitted(fit, *key) for key, one in rough.items()}
+    return [_Bend(*key, test) for key, test in tests.items() if test is not None]
+
+
+def _screened(fit: Hazards, terms: list[Term]) -> dict[tuple[Term, shapes.Shape], TestResult | None]:
+    candidates = {(term, shape): columns for term in terms for shape, columns in _shapes(fit, term)}
+    lasting = [key for key in candidates if period_of(key[0].factors) == ALWAYS]
+    tests = fit.screen_added([candidates[key] for key in lasting])
+    return dict.fromkeys(candidates) | dict(zip(lasting, tests, strict=True))
+
+
+def _shapes(fit: Hazards, term: Term) -> Iterator[tuple[shapes.Shape, Floats]]:
+    if not has_three_values(values := fit.sample.column(term.columns[0])):
         return
-    for shape in (
-        (shapes.levels,) if shapes.are_few_codes(values) else (shapes.square, shapes.log, shapes.spline)
-    ):
+    few = shapes.are_few_codes(values)
+    for shape in (shapes.levels,) if few else (shapes.square, shapes.log, shapes.spline):
         if (columns := shape(values)) is not None:
-            with suppress(NotApplicable):
-                yield _Bend(term, columns, fit.test_added(columns, period=period_of(term.factors)))
+            yield shape, columns
+
+
+def _columns(fit: Hazards, term: Term, shape: shapes.Shape) -> Floats:
+    return np.asarray(shape(fit.sample.column(term.columns[0])))
+
+
+@remembered
+def _refitted(fit: Hazards, term: Term, shape: shapes.Shape) -> TestResult | None:
+    try:
+        return fit.test_added(_columns(fit, term, shape), period=period_of(term.factors))
+    except NotApplicable:
+        return None
 
 
 def _rests_on_the_ends(fit: Hazards, bend: _Bend) -> bool:
@@ -104,7 +133,12 @@ def _rests_on_the_ends(fit: Hazards, bend: _Bend) -> bool:
     kept = np.sort(np.argsort(values)[1:-1])
     try:
         rest = fit.refit(fit.sample.as_design().take(kept))
-        return rest.test_added(bend.columns[kept], period=period_of(bend.term.factors)).p_value >= WEAK
+        return (
+            rest.test_added(
+                _columns(fit, bend.term, bend.shape)[kept], period=period_of(bend.term.factors)
+            ).p_value
+            >= WEAK
+        )
     except RegwidgetError:
         return True
 
