@@ -102,9 +102,12 @@ class Projection(Refittable, MeanModel, Scores, Predictive):
         root = self.least_squares.root
         spread = np.linalg.norm(root, axis=1) if scaled else 1.0
         by_column = np.where(np.isnan(self.estimates), np.nan, spread)
-        changes = (root / by_column[:, None]) @ self.basis.T
-        changes *= pull
-        return np.asarray(changes.T)
+        return self._basis_times((root / by_column[:, None]).T, pull)
+
+    def _basis_times(self, factor: Floats, pull: Floats) -> Floats:
+        product = factor.T @ self.basis.T
+        product *= pull
+        return np.asarray(product.T)
 
     def inestimable(self, matrix: Floats, columns: Iterable[int]) -> Mask:
         """Rows in which those aliased columns do not follow from the others as they do in the fit."""

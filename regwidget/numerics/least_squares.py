@@ -99,9 +99,9 @@ class LeastSquares:
         values = svdvals(self.triangle / np.linalg.norm(self.triangle, axis=0))
         return float(values[0] / values[-1])
 
-    def basis(self, matrix: Floats) -> Floats:
-        """U = XR⁻¹. Once weighted, the rows of the fit are orthonormal columns: Q."""
-        return self._times(matrix, self._inverse)
+    def basis(self, matrix: Floats, times: Floats | None = None) -> Floats:
+        """U = XR⁻¹, or U `times` a matrix. Once weighted, the rows of the fit are orthonormal columns: Q."""
+        return self._times(matrix, self._inverse if times is None else self._inverse @ times)
 
     def predict(self, matrix: Floats) -> Floats:
         return self.shifted_prediction(matrix) + self.response_centre
