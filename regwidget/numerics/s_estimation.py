@@ -21,6 +21,7 @@ _FIRST_STEPS = 2
 _LEAST_STARTS, _FOR_A_FINALIST = 20, 60
 _ROUGHLY_SETTLED = 1e-3
 _BLOCK_CELLS = 250_000
+_WIDE = 30
 
 
 class Effort(NamedTuple):
@@ -126,8 +127,11 @@ def _weighted_fits(basis: Floats, residuals: Floats, weights: Floats) -> Floats:
     """A slight ridge leaves a coefficient where it is if no case with weight bears on it."""
     rank, block = basis.shape[1], _BLOCK_CELLS // (basis.size + 1) + 1
     columns = np.ascontiguousarray(basis.T)
-    parts = np.split(weights, range(block, len(weights), block))
-    products = np.concatenate([(columns * part[:, None]) @ basis for part in parts])
+    if rank > _WIDE:  # A matrix times its own transpose takes half the work.
+        products = np.array([(white := columns * roots) @ white.T for roots in np.sqrt(weights)])
+    else:
+        parts = np.split(weights, range(block, len(weights), block))
+        products = np.concatenate([(columns * part[:, None]) @ basis for part in parts])
     ridge = 1e-14 * np.trace(products, axis1=1, axis2=2) + 1e-300
     products += ridge[:, None, None] * np.eye(rank)
     return np.asarray(np.linalg.solve(products, ((weights * residuals) @ basis)[:, :, None])[:, :, 0])

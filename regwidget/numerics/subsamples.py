@@ -38,8 +38,12 @@ def elemental_fits(basis: Floats, response: Floats, count: int, random: np.rando
     taken, coefficients = np.zeros((count, rank, rank)), np.zeros((count, rank))
     for step in range(rank):
         probes /= np.linalg.norm(probes, axis=1, keepdims=True)
-        adds = np.abs(probes @ rows.T) > _INDEPENDENT
-        chosen = np.argmax(priorities * adds, axis=1)
+        chosen = np.argmax(priorities, axis=1)
+        adds = np.abs(_dots(probes, rows[chosen])) > _INDEPENDENT
+        if not adds.all():
+            adds = np.abs(probes @ rows.T) > _INDEPENDENT
+            chosen = np.argmax(priorities * adds, axis=1)
+        priorities[np.arange(count), chosen] = 0.0
         new, earlier = rows[chosen], taken[:, :step]
         for _ in range(2):  # Once leaves too much rounding error.
             new -= ((earlier @ new[:, :, None]).transpose(0, 2, 1) @ earlier)[:, 0]

@@ -13,6 +13,7 @@ from regwidget.numerics.newton import Derivatives, Maximum, maximize
 
 _WORK = 1e7  # in cases times squared parameters times starts
 _SAME, _CLEAR = 0.01, 1.92  # in the log likelihood; the second is half of χ²'s 95% point
+_AS_POISSON = 1e-6  # the share by which the largest count's variance exceeds Poisson's
 
 
 class Start(NamedTuple):
@@ -41,7 +42,10 @@ class Mixture:
     def at(self, point: Floats) -> Start:
         first, second = self.counts.shape[1], self.zeros.shape[1]
         zeta = self.zeros @ point[first : first + second] if second else np.full(len(self.response), -np.inf)
-        alpha = max(float(np.exp(point[-1])), 1e-100) if self.alpha is None else self.alpha
+        if (alpha := self.alpha) is None:
+            # Each step towards Poisson's variance only divides α by e, so the last of the way is skipped.
+            alpha = float(np.exp(point[-1]))
+            alpha = 1e-100 if alpha * self.response.max() < _AS_POISSON else alpha
         return Start(self.counts @ point[:first] + self.offset, zeta, alpha)
 
     def terms(self, point: Floats) -> CaseTerms:
