@@ -4,7 +4,10 @@ from abc import abstractmethod
 from collections.abc import Sequence
 from typing import NamedTuple
 
+import numpy as np
+
 from regwidget.arrays import Floats
+from regwidget.fit.influence import Cases
 from regwidget.fit.projection import Projection
 from regwidget.numerics.inference import TestResult
 
@@ -20,6 +23,16 @@ class OrderedCategories(Projection):
 
     The response is the category's number, from 1, and `fitted` is its expectation.
     """
+
+    projects_estimates = False
+
+    def projects_error(self, column: int) -> bool:
+        """The least squares step holds the thresholds' gaps, which is near enough for a slope's error."""
+        return column not in self.design.thresholds
+
+    def variance_ratio(self, cases: Cases, column: int, sign: float) -> Floats:
+        """A threshold's is taken to stay."""
+        return np.ones(1)
 
     @abstractmethod
     def probabilities(self, linear_predictor: Floats) -> Floats:

@@ -4,6 +4,8 @@ from abc import abstractmethod
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
+import numpy as np
+
 from regwidget.arrays import Floats, Ints, Mask
 from regwidget.design import Sample
 from regwidget.fit.capabilities import Refittable, Scores
@@ -36,6 +38,10 @@ class Trend(NamedTuple):
 
 class Hazards(Scores, Refittable):
     """Its residuals include `martingale` and `deviance`."""
+
+    def variance_ratio(self, cases: Cases, column: int, sign: float) -> Floats:
+        """A case takes its share of the information with it."""
+        return np.asarray(1 - sign * np.nan_to_num(cases.statistics["hat"]) / self.rank)
 
     @property
     @abstractmethod

@@ -116,6 +116,18 @@ class Influence(Fit, Cases):
         """Of the t distribution of a studentized residual; infinite for the normal."""
         return self.df_residual - 1 if self.traits.normal_errors else np.inf
 
+    def variance_ratio(self, cases: Cases, column: int, sign: float) -> Floats:
+        """The factor on a coefficient's own variance, to one step, as each case is added (1) or removed (-1).
+
+        It follows from `dfbeta` over the standardized residual, which is s a / √(1 - h).
+        """
+        residual, root, df = cases.statistics["standardized"], self.model_root()[column], self.df_residual
+        ratio = 1 - sign * np.nan_to_num(cases.dfbeta[:, column] / residual) ** 2 / (root @ root)
+        if not self.traits.estimated_dispersion:
+            return np.asarray(ratio)
+        squares = np.minimum(residual**2, 4.0) if self.traits.resistant else residual**2
+        return np.asarray(ratio * (df + sign * squares) / (df + sign))
+
     def bonferroni(self, studentized: Floats, *, added: int = 0) -> Floats:
         return bonferroni(studentized, self.outlier_df + added, self.sample.size + added)
 

@@ -49,6 +49,8 @@ class Instrumented(InstrumentedCases, Projection):
 
     endogenous: Sequence[int]
     """Columns of the model matrix."""
+    projects_estimates = False
+    """A case moves the basis too, through the first stage."""
 
     @property
     @abstractmethod

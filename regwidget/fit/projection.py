@@ -33,6 +33,15 @@ class Projection(Refittable, MeanModel, Scores, Predictive):
         return self.least_squares.aliases
 
     @property
+    def projects_estimates(self) -> bool:
+        """The least squares step shows what one case does to the estimates. A penalty changes with them."""
+        return self.traits.independent and not self.traits.resistant and not self.traits.untestable
+
+    def projects_error(self, column: int) -> bool:
+        """Likewise, to a coefficient's standard error."""
+        return self.projects_estimates
+
+    @property
     def rss(self) -> float:
         """Of the whitened working residuals."""
         return 0.0 if self.least_squares.is_perfect else self.least_squares.rss

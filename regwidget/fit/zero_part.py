@@ -2,6 +2,8 @@
 
 from abc import abstractmethod
 
+import numpy as np
+
 from regwidget.arrays import Floats
 from regwidget.design import Design
 from regwidget.fit.influence import Cases
@@ -11,6 +13,12 @@ from regwidget.numerics.inference import TestResult
 
 class ZeroPart(Projection):
     """The step, the link, `mean` and `unit_variance` are the count part's. `fitted` is the mean of both."""
+
+    projects_estimates = False
+
+    def variance_ratio(self, cases: Cases, column: int, sign: float) -> Floats:
+        """A case with no residual can still pull on the other part."""
+        return np.asarray(1 - sign * cases.dfbeta[:, column] ** 2 / self.standard_errors[column] ** 2)
 
     @abstractmethod
     def zero_share(self, cases: Cases) -> Floats:

@@ -36,7 +36,7 @@ def plotting_positions(count: int) -> Floats:
 
 def quantiles(probabilities: Floats, df: float) -> Floats:
     """Of t, or of the normal distribution if `df` is infinite."""
-    if df < 10_000:
+    if df < 5_000:
         return np.asarray(special.stdtrit(df, probabilities))
     # Fisher's expansion (Abramowitz and Stegun 26.7.5) is good to 1e-12 here, and far quicker than inverting.
     z = special.ndtri(probabilities)

@@ -55,6 +55,10 @@ class PlotOptions:
     """Nor is this: the steps that led to the model."""
     live: bool = False
     """Nor this: the plot is in a widget, where cases can be selected."""
+    dashed: bool = False
+    """Nor this: the plot is of a refit, and only its lines and statistics are shown. Labels, excluded cases
+    and suggestions may be left out.
+    """
 
     def __post_init__(self) -> None:
         if not isinstance(self.span, Real) or not 0 < self.span <= 1:

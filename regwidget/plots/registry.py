@@ -93,6 +93,7 @@ class PlotKind:
         focus: Focus = (),
         lineage: Lineage | None = None,
         live: bool = False,
+        dashed: bool = False,
         **keywords: Any,
     ) -> Scene:
         """Raises `NotApplicable` if the model has no such plot."""
@@ -104,7 +105,7 @@ class PlotKind:
             arguments = ()
         given = {name: keywords.pop(name) for name in self.shares if name in keywords}
         options = PlotOptions(
-            level=given.pop("level", level), focus=focus, lineage=lineage, live=live, **given
+            level=given.pop("level", level), focus=focus, lineage=lineage, live=live, dashed=dashed, **given
         )
         with np.errstate(all="ignore"):
             scene = self.function(fit, options, *arguments, **keywords)

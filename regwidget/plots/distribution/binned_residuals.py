@@ -132,5 +132,5 @@ def _panel(fit: MeanModel, options: PlotOptions, name: str, bins: int, first: bo
         Axis("Mean residual"),
         (limits, Rule("reference", "y", 0.0), Points("sets", x, y, sets=sets, names=titles)),
         statistics=(Statistic("Share of bins outside", float(np.mean(np.abs(y) > reach))),),
-        suggestions=dispersion_suggestions(fit) if first else (),
+        suggestions=dispersion_suggestions(fit) if first and not options.dashed else (),
     )

@@ -84,7 +84,7 @@ def rootogram(
         LegendEntry("expected", "fit"),
         LegendEntry(f"{100 * options.level:g}% pointwise envelope", "envelope"),
     )
-    panel = partial(_panel, fit, options.level, style == "hanging", most)
+    panel = partial(_panel, fit, options, style == "hanging", most)
     return Scene({"rootogram": panel}, controls, dispersion_section(fit), legend)
 
 
@@ -99,7 +99,7 @@ def _limits(counts: Floats, most: int | None) -> tuple[Floats, int]:
     ), width
 
 
-def _panel(fit: MeanModel, level: float, hanging: bool, most: int | None) -> Panel:
+def _panel(fit: MeanModel, options: PlotOptions, hanging: bool, most: int | None) -> Panel:
     model, whole = count_distribution(fit), fit.whole
     # The bars stay the same when cases are left out, so that the two curves can be compared.
     limits, width = whole.remember(("bars", most), lambda: _limits(count_distribution(whole).counts, most))
@@ -109,7 +109,7 @@ def _panel(fit: MeanModel, level: float, hanging: bool, most: int | None) -> Pan
     x, curve = np.r_[limits, limits[-1] + width] - (width - 1) / 2, np.sqrt(expected)
     base = curve if hanging else np.zeros(len(x))
     ends = base - np.sqrt(observed) if hanging else np.sqrt(observed)
-    low, high = (np.sqrt(bound) for bound in _chance_limits(expected, total, level))
+    low, high = (np.sqrt(bound) for bound in _chance_limits(expected, total, options.level))
     band = Band("envelope", x, curve - high, curve - low) if hanging else Band("envelope", x, low, high)
     filled = np.flatnonzero(observed)
     members = np.split(fit.sample.cases[np.argsort(bars, kind="stable")], np.cumsum(np.bincount(bars))[:-1])
@@ -132,7 +132,7 @@ def _panel(fit: MeanModel, level: float, hanging: bool, most: int | None) -> Pan
         Axis("√(number of cases)"),
         marks,
         statistics=(Statistic("Zeros", zeros.observed), Statistic("Expected zeros", zeros.expected)),
-        suggestions=dispersion_suggestions(fit),
+        suggestions=() if options.dashed else dispersion_suggestions(fit),
         message=message,
     )
 

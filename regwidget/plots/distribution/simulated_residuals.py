@@ -94,7 +94,7 @@ def _uniform(fit: Simulable, options: PlotOptions, seed: int) -> Panel:
             *_points(fit, options, expected, residuals),
         ),
         statistics=(stated("Uniformity", uniformity(residuals[order])),),
-        suggestions=dispersion_suggestions(fit),
+        suggestions=() if options.dashed else dispersion_suggestions(fit),
     )
 
 

@@ -70,11 +70,11 @@ def _panel(fit: Influence, options: PlotOptions) -> Panel:
     largest = float(cook.max(where=np.isfinite(cook), initial=0.0))
     marks: list[Mark] = [Rule("reference", "y", 0.0), Rule("cutoff", "y", -2.0), Rule("cutoff", "y", 2.0)]
     marks += [Rule("cutoff", "x", at) for at in hat_cutoffs(fit)]
-    if _has_contours(fit):
+    if _has_contours(fit) and not options.dashed:
         marks += _contours(fit, hat, studentized)
     columns = [one for one in focus_columns(fit.design, options.focus) if np.isfinite(fit.estimates[one])]
     pulls = {fit.design.names[one]: np.abs(fit.dfbetas[:, one]) for one in columns[:_MOST_FOCUSED]}
-    own_labels = options.label_by == "auto"
+    own_labels = options.label_by == "auto" and not options.dashed
     sizes = cook / (largest or 1.0)
     marks += scatter(fit, replace(options, label=0) if own_labels else options, _place, size=sizes)
     if own_labels:

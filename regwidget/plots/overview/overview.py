@@ -114,7 +114,7 @@ def _panel(pin: Pin, scene: Scene, options: PlotOptions, name: str) -> Panel:
         title = ": ".join(filter(None, [title, ", ".join(filter(None, [subject, *settings]))]))
 
     def without(refit: Fit) -> Panel:
-        return pin.scene(refit, options, **held_options(scene)).panels.get(pin.panel, Panel)()
+        return pin.scene(refit, options, dashed=True, **held_options(scene)).panels.get(pin.panel, Panel)()
 
     # A handle and a remedy's button belong to the plot's own tab, where its options are.
     marks = tuple(replace(mark, option=None) if isinstance(mark, Rule) else mark for mark in panel.marks)
