@@ -11,10 +11,7 @@ from regwidget.design.nesting import are_whole
 from regwidget.design.specification import Vcov
 from regwidget.fit import Cases, Influence, Projection
 from regwidget.fit.bootstrap import formula_errors
-from regwidget.fit.categories import OrderedCategories
-from regwidget.fit.instrumented import Instrumented
 from regwidget.fit.sandwich import Clustered
-from regwidget.fit.zero_part import ZeroPart
 
 
 def one_step(
@@ -24,18 +21,14 @@ def one_step(
     its standard error changes.
     """
     cases, sign = (fit.left_out, 1.0) if back else (fit, -1.0)
-    # With instruments a case moves the basis too, through the first stage.
-    plain = fit.traits.independent and not fit.traits.resistant and not isinstance(fit, Instrumented)
-    plain = plain and not fit.traits.untestable  # A penalty can change with the cases, as `dfbeta` knows.
-    if isinstance(fit, OrderedCategories):
-        # The least squares step holds the thresholds' gaps, which is near enough for a slope's error only.
-        change, is_slope = cases.dfbeta[:, column], column not in fit.design.thresholds
-        ratio = _by_projection(fit, column, back, errors)[1] if errors and is_slope else np.ones(1)
-    elif isinstance(fit, Projection) and plain and not isinstance(fit, ZeroPart):
+    if isinstance(fit, Projection) and fit.projects_estimates:
         change, ratio = _by_projection(fit, column, back, errors)
     else:
-        change = cases.dfbeta[:, column]
-        ratio = _by_influence(fit, cases, column, sign) if errors else np.ones(1)
+        change, ratio = cases.dfbeta[:, column], np.ones(1)
+        if errors and isinstance(fit, Projection) and fit.projects_error(column):
+            ratio = _by_projection(fit, column, back, errors)[1]
+        elif errors:
+            ratio = _by_influence(fit, cases, column, sign)
     return fit.estimates[column] + sign * change, np.sqrt(np.maximum(ratio, 0.01))
 
 
@@ -96,22 +89,12 @@ def _by_projection(fit: Projection, column: int, back: bool, errors: bool) -> tu
 
 
 def _by_influence(fit: Influence, cases: Cases, column: int, sign: float) -> Floats:
-    """The same from `dfbeta` and the standardized residual, whose ratio is s a / √(1 - h)."""
-    change = cases.dfbeta[:, column]
-    if (robust := formula_errors(fit)) is not None:
-        scores = np.nan_to_num(fit.dfbeta[:, column])
-        variance = scores @ (scores + _fellows(fit, fit, robust, scores))
-        return np.asarray(1 + sign * change * (change + 2 * _fellows(fit, cases, robust, scores)) / variance)
-    if "standardized" not in fit.statistic_names:  # The case takes its share of the information with it.
-        return np.asarray(1 - sign * np.nan_to_num(cases.statistics["hat"]) / fit.rank)
-    if isinstance(fit, ZeroPart):  # where a case with no residual can still pull on the other part
-        return np.asarray(1 - sign * change**2 / fit.standard_errors[column] ** 2)
-    residual, root, df = cases.statistics["standardized"], fit.model_root()[column], fit.df_residual
-    ratio = 1 - sign * np.nan_to_num(change / residual) ** 2 / (root @ root)
-    if not fit.traits.estimated_dispersion:
-        return np.asarray(ratio)
-    squares = np.minimum(residual**2, 4.0) if fit.traits.resistant else residual**2
-    return np.asarray(ratio * (df + sign * squares) / (df + sign))
+    """The variance's ratio from `dfbeta` alone."""
+    if (robust := formula_errors(fit)) is None:
+        return fit.variance_ratio(cases, column, sign)
+    change, scores = cases.dfbeta[:, column], np.nan_to_num(fit.dfbeta[:, column])
+    variance = scores @ (scores + _fellows(fit, fit, robust, scores))
+    return np.asarray(1 + sign * change * (change + 2 * _fellows(fit, cases, robust, scores)) / variance)
 
 
 def _fellows(fit: Influence, cases: Cases, errors: Vcov, scores: Floats) -> Floats:
