@@ -6,7 +6,7 @@ import numpy as np
 
 from regwidget.arrays import Floats, Ints
 
-_POINTS_PER_BLOCK = 100
+_POINTS_PER_BLOCK = 140
 _LARGE = 30_000
 _INSIDE = 0.95
 """Nearer to a window's edge than this, weights are so small that the polynomial would lose their digits."""
@@ -80,7 +80,8 @@ class _Block:
 
 
 def _powers(values: Floats, count: int) -> Floats:
-    powers = np.ones((count, len(values)))
+    powers = np.empty((count, len(values)))
+    powers[0] = 1.0
     for k in range(1, count):
         np.multiply(powers[k - 1], values, out=powers[k])
     return powers

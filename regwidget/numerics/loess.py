@@ -16,6 +16,7 @@ import numpy as np
 
 from regwidget.arrays import Floats, Mask
 from regwidget.errors import RegwidgetError
+from regwidget.numerics.cancellation import checkpoint
 from regwidget.numerics.local_fits import LocalFits, Neighbourhoods
 from regwidget.numerics.loess_bins import bin_numbers
 
@@ -102,6 +103,7 @@ def _fit(
         return None, used
     fit = _Loess(x, y, weights, span, int(degree))
     for _ in range(_REWEIGHTINGS if robust else 0):
+        checkpoint()
         fit.reweight()
     return fit, used
 

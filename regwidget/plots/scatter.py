@@ -40,6 +40,8 @@ def scatter(
     if (groups := options.groups(fit)) is not None:
         colours = np.nan_to_num(fit.sample.take(groups.values), nan=-1).astype(np.intp)
     marks: list[Mark] = [Points("cases", x, y, fit.sample.cases, size=size, group=colours)]
+    if options.dashed:
+        return tuple(marks)
     if excluded and len(fit.deleted):
         left_out = fit.left_out
         marks.append(Points("excluded", *place(left_out), left_out.sample.cases))
@@ -122,7 +124,7 @@ def _near_data(grid: Floats, x: Floats) -> Mask:
     """
     if len(grid) < 3 or len(x) > _GAPLESS:
         return np.ones(len(grid), dtype=bool)
-    x = np.unique(x[np.isfinite(x)])
+    x = np.sort(x[np.isfinite(x)])
     after = np.searchsorted(x, grid).clip(1, len(x) - 1)
     left, right = grid - x[after - 1], x[after] - grid
     return np.asarray((left + right < np.ptp(x) / 3) | (np.minimum(left, right) < np.ptp(x) / 99))

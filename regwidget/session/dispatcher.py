@@ -30,6 +30,8 @@ _SNAPSHOTS = {
 }
 _OF_THE_REFIT = ("overlays", "tests", "comparison")
 """These queries have a worker of their own, so that the dashed lines never wait for the findings."""
+_WORTH_STARTING = 0.1
+"""Overlays that take fewer seconds than this are begun before the browser asks for them."""
 
 
 class Dispatcher:
@@ -90,9 +92,12 @@ class Dispatcher:
             raise Pending
         query, parts = self._queries.by_name[name]
         versions = [session.versions[part] for part in parts]
-        key = (name, *versions, json.dumps(about.fields, sort_keys=True))
+        work, fields = query(about), about.fields
+        if name == "overlays":  # What was begun as a rider must be found, in whatever order it is asked for.
+            fields = {"names": sorted(fields["names"]), "windows": fields.get("windows") or {}}
+        key = (name, *versions, json.dumps(fields, sort_keys=True))
         worker = self._refit_worker if name in _OF_THE_REFIT else self._worker
-        return worker.outcome(key, query(about), patience, stale=session.outdated(*parts))
+        return worker.outcome(key, work, patience, stale=session.outdated(*parts))
 
     def _ride_along(self, request: Request, new_view: bool, refitted: bool) -> dict[str, Any]:
         """What the browser would ask for next, where it is quick: this saves a round trip on each step of a
@@ -110,6 +115,7 @@ class Dispatcher:
             about = Request({"names": names, "windows": request.raw("windows") or {}})
             if new_view:
                 riders["panels"] = self._outcome("panels", about, PATIENCE["view"])
-            elif len(session.selected) and plot.overlay_seconds < session.patience:
-                riders["overlays"] = self._outcome("overlays", about, session.patience)
+            elif len(session.selected) and plot.overlay_seconds < _WORTH_STARTING:
+                quick = plot.overlay_seconds < PATIENCE["rider"]
+                riders["overlays"] = self._outcome("overlays", about, 1.5 * PATIENCE["rider"] * quick)
         return riders

@@ -67,7 +67,7 @@ class OpenPlot:
         if known is None or known[0] is not refit:
             chosen = held_options(self.scene)
             try:
-                known = refit, self.kind.scene(refit, self._level, **self._keywords | chosen)
+                known = refit, self.kind.scene(refit, self._level, dashed=True, **self._keywords | chosen)
             except RegwidgetError as error:
                 known = refit, str(error)
             self._refit = known

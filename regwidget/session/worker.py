@@ -19,7 +19,7 @@ from regwidget.numerics.threads import one_thread
 Outcome = TypeVar("Outcome")
 
 SLICE = 0.1
-PATIENCE = {"drag": 0.02, "click": 0.05, "view": 0.15}
+PATIENCE = {"drag": 0.02, "rider": 0.025, "click": 0.05, "view": 0.15}
 """The seconds for which a reply waits for work, and so the longest that the next gesture waits for the reply.
 A new view waits longest, since its page is empty meanwhile.
 """

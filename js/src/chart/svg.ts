@@ -32,15 +32,22 @@ export const oneLine = (text: string): string => text.replace(/[\s\p{Cc}\p{Cs}\u
 let ruler: CanvasRenderingContext2D | undefined;
 
 export class Font {
+  private readonly widths = new Map<string, number>();
+
   constructor(
     private readonly family: string,
     readonly size: number,
   ) {}
 
   width(text: string): number {
-    ruler ??= contextOf(document.createElement("canvas"));
-    ruler.font = `${this.size}px ${this.family}`;
-    return ruler.measureText(text).width;
+    let width = this.widths.get(text);
+    if (width === undefined) {
+      ruler ??= contextOf(document.createElement("canvas"));
+      ruler.font = `${this.size}px ${this.family}`;
+      width = ruler.measureText(text).width;
+      this.widths.set(text, width);
+    }
+    return width;
   }
 
   /** Text whose middle is at height `y`, turned about (x, y) by `angle` degrees. */

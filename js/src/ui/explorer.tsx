@@ -7,6 +7,7 @@ import { type Theme, watchTheme } from "../theme";
 import { guardDoubleClicks } from "./double-click";
 import { Header } from "./header";
 import { StoreContext } from "./hooks";
+import { useLateness } from "./lateness";
 import { Main } from "./main";
 import { TabBar } from "./tab-bar";
 
@@ -39,6 +40,7 @@ export function Explorer({ store, picture }: { store: Store; picture: () => Pict
   useLayoutEffect(() => (root.current ? watchTheme(root.current, setTheme) : undefined), []);
   useLayoutEffect(() => (root.current ? guardDoubleClicks(root.current) : undefined), []);
   useLayoutEffect(() => (root.current ? confineKeys(root.current) : undefined), []);
+  useLateness(root);
 
   const { state } = store;
   const { health } = store.connection;

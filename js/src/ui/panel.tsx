@@ -126,7 +126,7 @@ export function Panel(props: Props) {
       data-rows={!!drawing?.rows}
       data-stale={!answer.fresh}
     >
-      <div class="rw-panel-head">
+      <div class="rw-panel-head" data-brief={brief}>
         <div>
           {panel?.title && (
             <b>
