@@ -34,7 +34,7 @@ def _time(name: str, n: int, make: Make) -> None:
 def report() -> None:
     heading("Model", "n", "First fit", "Refit")
     absorbed = f"{TERMS} | firm + year"
-    for n, firms, years in ((1_000_000, 1_000, 30), (1_000_000, 100_000, 30), (300_000, 100_000, 20_000)):
+    for n, firms, years in ((1_000_000, 100_000, 30), (300_000, 100_000, 20_000)):
         make = partial(rw.diagnose, f"y ~ {absorbed}", panel(n, firms, years))
         _time(f"absorbed, {firms:,} and {years:,} levels", n, make)
     table = panel(n := 100_000, 1_000, 30)

@@ -18,6 +18,14 @@ def simulated(n: int, predictors: int = 10, *, binary: bool = False) -> pd.DataF
     return table.assign(y=y)
 
 
+def survival(n: int) -> pd.DataFrame:
+    """Proportional hazards in the same predictors, with about a third of the times censored."""
+    table, random = simulated(n).drop(columns="y"), np.random.default_rng(n + 1)
+    death = random.exponential(size=n) / np.exp(table.to_numpy().sum(axis=1) / 5)
+    censoring = random.exponential(2.0, size=n)
+    return table.assign(time=np.minimum(death, censoring), event=1.0 * (death < censoring))
+
+
 def chosen(n: int, seed: int) -> list[int]:
     """The labels of the cases to delete."""
     labels: list[int] = np.random.default_rng(seed).choice(n, DELETED, replace=False).tolist()

@@ -2,19 +2,26 @@
 
 from typing import Any
 
+import numpy as np
 import statsmodels.api as sm
 
 import regwidget as rw
+from benchmarks.grouped import TERMS, panel
 from benchmarks.peers import deletions, in_r, versus, versus_heading
-from benchmarks.problems import chosen, simulated
+from benchmarks.problems import chosen, simulated, survival
 from benchmarks.timing import in_new_process, median_seconds, row
 
 MILLION = 1_000_000
 
 _INFLUENCE_MEASURES = """
-table <- as.data.frame(matrix(readBin(path, "double", 11e6), ncol = 11))
+table <- as.data.frame(matrix(readBin(path, "double", file.size(path) / 8), ncol = 11))
 model <- lm(V11 ~ ., table)
 cat(median(replicate(3, system.time(influence.measures(model))[["elapsed"]])))
+"""
+_COXPH = """
+library(survival)
+table <- as.data.frame(matrix(readBin(path, "double", file.size(path) / 8), ncol = 12))
+cat(median(replicate(5, system.time(coxph(Surv(V11, V12) ~ ., table))[["elapsed"]])))
 """
 _GROUP_INFLUENCE = """
 suppressMessages(library(lme4))
@@ -49,6 +56,8 @@ def report() -> None:
     for n in (1_000, MILLION):
         _refit(n)
     _logistic()
+    absorbed(MILLION)
+    cox(100_000)
     for n in (8_000, MILLION):
         _case_statistics(n)
     _groups()
@@ -99,6 +108,27 @@ def _logistic() -> None:
         versus("the same, logistic, n = 100,000", ours, f"statsmodels `{name}`", median_seconds(refit, 5), 8)
 
 
+def absorbed(n: int) -> None:
+    """The peer's first run, in which it may compile, is not timed. Both have classical errors."""
+    import pyfixest
+
+    table, formula = panel(n, 1_000, 30), f"y ~ {TERMS} | firm + year"
+    d = rw.diagnose(formula, table)
+    np.testing.assert_allclose(d.coefficients["std_error"], pyfixest.feols(formula, table, "iid").se(), 1e-3)
+    theirs = median_seconds(lambda _: pyfixest.feols(formula, table, "iid").se(), 5)
+    first = median_seconds(lambda _: rw.diagnose(formula, table).coefficients, 5)
+    work = f"absorbed factors of 1,000 and 30 levels, n = {n:,}"
+    versus(f"first fit with {work}", first, "pyfixest `feols`", theirs, 2)
+    versus(f"refit with {work}", deletions(d, n, 21), "pyfixest `feols`", theirs, 30)
+
+
+def cox(n: int) -> None:
+    table = survival(n)
+    ours = deletions(rw.diagnose(f"Surv(time, event) ~ {TERMS}", table), n, 21)
+    theirs = in_r(_COXPH, table.drop(chosen(n, 0)).to_numpy().tobytes("F"))
+    versus(f"Cox refit, n = {n:,}", ours, "survival `coxph`", theirs, 8)
+
+
 def _case_statistics(n: int) -> None:
     table = simulated(n)
     result = sm.OLS(table.y, sm.add_constant(table.drop(columns="y"))).fit()
@@ -113,7 +143,7 @@ def _case_statistics(n: int) -> None:
         versus(work, ours, "statsmodels `summary_frame()`", theirs, 1_000)
     else:
         versus(
-            work, ours, "R `influence.measures`", in_r(_INFLUENCE_MEASURES, table.to_numpy().tobytes("F")), 6
+            work, ours, "R `influence.measures`", in_r(_INFLUENCE_MEASURES, table.to_numpy().tobytes("F")), 10
         )
 
 

@@ -19,7 +19,7 @@ from regwidget.numerics.least_squares import LeastSquares, factorize
 from regwidget.numerics.threads import one_thread
 from regwidget.numerics.within import Within
 
-_SETTLED = 1e-9  # the largest change of a linear predictor
+_SETTLED = 1e-6  # the largest change of a linear predictor; Newton's next would be about its square
 _LONGEST_STEP = 10.0
 _SEPARATION_STEPS = 6
 
@@ -80,7 +80,11 @@ def _ascend(design: Design, family: Family, within: Within, start: Floats | None
         checkpoint()
         mean = np.exp(predictor)
         within = within.reweighted(prior * mean)
-        columns, working = within.demean(design.matrix), response / mean - 1
+        working = response / mean - 1
+        if not steps or drift <= _SETTLED:
+            columns = within.demean(design.matrix)
+        else:  # They are demeaned for the last weights, which leaves little to subtract.
+            within.subtract_effects(columns)
         if drift <= _SETTLED:
             target = predictor - offset + working
             effects = within.effects(target)
