@@ -70,7 +70,7 @@ class Arrays:
     def response(self) -> tuple[Floats, Floats | None]:
         """With the trials, if there are any."""
         if self.outcome.shape[1] == 1 or self.level():
-            return self.outcome[:, 0].copy(), None
+            return np.ascontiguousarray(self.outcome[:, 0]), None
         trials = self.outcome.sum(axis=1)
         return self.outcome[:, 0] / np.where(trials == 0, 1, trials), trials
 

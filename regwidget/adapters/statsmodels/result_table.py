@@ -92,7 +92,7 @@ def _kept(model: Any) -> tuple[Ints, int]:
     """By position, as labels can repeat."""
     dropped = np.asarray(getattr(model.data, "missing_row_idx", ()), dtype=np.intp)
     total = len(model.data.orig_endog) + len(dropped)
-    return np.delete(np.arange(total), dropped), total
+    return np.delete(np.arange(total), dropped) if len(dropped) else np.arange(total), total
 
 
 def _same_rows(further: pd.DataFrame, index: pd.Index | None, total: int) -> pd.DataFrame:

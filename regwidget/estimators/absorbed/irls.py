@@ -4,6 +4,7 @@ The effects of groups with nothing but zeros, and other separated cases, have no
 Guimarães and Zylkin 2020).
 """
 
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -45,7 +46,7 @@ def solve(design: Design, family: Family, within: Within, start: Floats | None =
         raise RegwidgetError(f"{design.response_name} is zero in every case, so there is nothing to fit.")
     within = rest = within.without(zeros)
     with np.errstate(all="ignore"), one_thread():
-        while isinstance(outcome := _ascend(design, family, rest, start), np.ndarray):
+        while isinstance(outcome := _from_either_start(design, family, rest, start), np.ndarray):
             separated, rest = np.union1d(separated, outcome), rest.without(outcome)
         if not len(separated):
             return replace(outcome, zeros=zeros)
@@ -66,12 +67,22 @@ def _regression(within: Within, columns: Floats, target: Floats) -> LeastSquares
     return factorize(columns, target, weights=within.weights)
 
 
+def _from_either_start(
+    design: Design, family: Family, within: Within, start: Floats | None
+) -> WithinSolution | Ints:
+    """A fit that a wild count had bent can be too far off to start from, once that count is deleted."""
+    if start is not None and np.isfinite(start[within.weights > 0]).all():
+        with suppress(RegwidgetError):
+            return _ascend(design, family, within, start)
+    return _ascend(design, family, within, None)
+
+
 def _ascend(design: Design, family: Family, within: Within, start: Floats | None) -> WithinSolution | Ints:
     """The maximum, or else some rows that are separated."""
     used = within.weights > 0
     prior, response = total_weights(design) * used, design.response
     offset = 0.0 if design.offset is None else design.offset
-    if start is None or not np.isfinite(start[used]).all():
+    if start is None:
         first = design.absorbed[int(np.argmax([len(factor.labels) for factor in design.absorbed]))].codes
         means = np.bincount(first, prior * response) / np.bincount(first, prior)
         start = np.log((response + means[first]) / 2)

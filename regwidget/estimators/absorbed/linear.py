@@ -61,6 +61,10 @@ class AbsorbedFit(WithinProjection, LinearFit):
 
     # The cases.
 
+    @property
+    def _factorized(self) -> Floats:
+        return self.columns
+
     @by_case
     def _target(self) -> Floats:
         return self.within.demean(self.design.target)

@@ -1,16 +1,17 @@
 """Each case's influence on a least squares fit, from one factorization (Belsley, Kuh and Welsch 1980)."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 
 import numpy as np
 
-from regwidget.arrays import Floats, Mask
+from regwidget.arrays import Floats, Mask, take_rows
 from regwidget.caching import by_case
 from regwidget.estimators.linear.estimates import LinearEstimates
 from regwidget.fit import Influence, MeanCases
 from regwidget.fit.left_out import LeftOut
-from regwidget.numerics.least_squares import LeastSquares
+from regwidget.numerics.least_squares import LeastSquares, blocks
+from regwidget.numerics.threads import one_thread
 
 # Below this share of its terms, a difference has lost too many digits, and the case is refitted.
 CANCELLED = 1e-7
@@ -69,10 +70,30 @@ def _power(values: Floats, exponent: int) -> Floats:
 
 
 class LinearInfluence(LinearEstimates):
+    @property
+    def _factorized(self) -> Floats:
+        """The matrix that `least_squares` is of, with the deleted rows too."""
+        return self.design.matrix
+
+    def _basis_blocks(self, times: Floats | None = None) -> Iterator[tuple[slice, Floats]]:
+        """The `basis`, which is not kept: it is as large as the model matrix."""
+        matrix, rows = self._factorized, self.sample.rows
+        with one_thread():
+            for block in blocks(self.sample.size, matrix.shape[1]):
+                part = matrix[block] if rows is None else take_rows(matrix, rows[block])
+                yield block, self.least_squares.basis(part, times)
+
+    def _basis_times(self, factor: Floats, pull: Floats) -> Floats:
+        product = np.empty((len(pull), factor.shape[1]), order="F")
+        for block, part in self._basis_blocks(factor):
+            np.multiply(part, pull[block, None], out=product[block])
+        return product
+
     @by_case
     def leverage(self) -> Leverage:
-        hat = np.einsum("ij,ij->i", self.basis, self.basis)
-        hat *= self.sample.weights
+        hat = np.empty(self.sample.size)
+        for block, basis in self._basis_blocks():
+            hat[block] = np.einsum("ij,ij->i", basis, basis) * self.sample.weights[block]
         room = 1 - hat
         near = np.flatnonzero(cancelled_room(room, self.least_squares))
         alone = self._only_nonzero() if len(near) else set()
@@ -99,8 +120,8 @@ class LinearInfluence(LinearEstimates):
     def deletion(self) -> Deletion:
         """e / (1 - h), and s₍ᵢ₎² = (RSS - r² / (1 - h)) / (n - p - 1)."""
         room, df = self.leverage.room, self.df_residual - 1
-        residual = self.response_residuals / room
-        remaining = self.rss - self.pearson**2 / room
+        residual, remaining = self.response_residuals / room, self.pearson**2 / room
+        np.subtract(self.rss, remaining, out=remaining)
         exact: dict[int, Floats] = {}
         if self.rss > 0:
             cancelled = cancelled_room(room, self.least_squares)
@@ -111,7 +132,8 @@ class LinearInfluence(LinearEstimates):
                 target = self.sample.take(self.design.target)[[case]]
                 residual[case] = rest.residuals(self.row(case), target)[0]
                 exact[case] = self.estimates - rest.coefficients
-        return Deletion(residual, remaining / (df or np.nan), exact)
+        remaining /= df or np.nan
+        return Deletion(residual, remaining, exact)
 
     @by_case
     def statistics(self) -> dict[str, Floats]:
