@@ -12,7 +12,7 @@ from regwidget.arrays import Floats
 from regwidget.design import Design
 from regwidget.errors import RegwidgetError
 from regwidget.estimators.families import Family
-from regwidget.estimators.glm.irls import irls, likelihood_of, total_weights
+from regwidget.estimators.glm.irls import likelihood_of, total_weights
 from regwidget.estimators.glm.scoring import GlmLikelihood, at_solution
 from regwidget.estimators.glm.solution import Solution
 from regwidget.numerics.least_squares import factorize
@@ -36,27 +36,27 @@ class PenalizedLikelihood:
 
     def __call__(self, coordinates: Floats) -> Derivatives:
         plain, basis = self.plain, self.plain.basis
-        predictor = plain.predictor(coordinates)
-        mean, _, variance = plain.family.moments(predictor)
+        mean, _, variance = plain.family.moments(plain.predictor(coordinates))
         weights = plain.weights * variance
         information = (basis.T * weights) @ basis
         upper, failed = lapack.dpotrf(information)
         if failed:
             return Derivatives(-np.inf, coordinates, information)
-        whitened = basis @ lapack.dtrtri(upper)[0]
+        whitened = (lapack.dtrtri(upper)[0].T @ basis.T).T  # by column, as the basis is
         reach = np.einsum("ij,ij->i", whitened, whitened)
         hat = weights * reach
         # The first derivative of log w by η. The second is -2V(μ) for the logit, and zero for the log.
         is_logit = plain.family.link.name == "logit"
         growth = 1 - 2 * mean if is_logit else np.ones(len(mean))
-        value = np.log(np.diag(upper)).sum() - plain.deviance(predictor) / 2
+        value = np.log(np.diag(upper)).sum() - plain.weights @ plain.family.deviance(plain.response, mean) / 2
         gradient = (plain.weights * (plain.response - mean) + hat * growth / 2) @ basis
         if is_logit:
             information += (basis.T * (hat * variance)) @ basis
         # In a large fit, most cases add so little to the last term that Newton's steps do as well without.
-        heavy = hat * reach > (0.0 if self.is_small else 4 / len(hat))
-        rows = whitened[heavy] * np.sqrt(weights[heavy])[:, None]
-        information -= _spread(rows, basis[heavy] * growth[heavy, None]) / 2
+        heavy = np.flatnonzero(hat * reach > (0.0 if self.is_small else 4 / len(hat)))
+        if len(heavy):
+            rows = whitened[heavy] * np.sqrt(weights[heavy])[:, None]
+            information -= _spread(rows, basis[heavy] * growth[heavy, None]) / 2
         return Derivatives(float(value), gradient, information)
 
     def climb(self, start: Floats, free: Floats, *, widely: bool = False) -> Maximum:
@@ -97,7 +97,7 @@ class PenalizedLikelihood:
 def _spread(rows: Floats, values: Floats) -> Floats:
     """½ Σᵢⱼ Hᵢⱼ² (vᵢ - vⱼ)(vᵢ - vⱼ)', where H is the product of `rows` with their transpose."""
     count, rank = rows.shape
-    if count <= min(max(rank**2, 64), 2_000):
+    if count <= min(max(rank**2, 128), 2_000):
         squares = (rows @ rows.T) ** 2
         return np.asarray((values.T * squares.sum(axis=1)) @ values - values.T @ squares @ values)
     totals = np.einsum("ij,ij->i", rows @ (rows.T @ rows), rows)
@@ -121,8 +121,10 @@ def solve(design: Design, family: Family, start: Floats | None = None) -> Soluti
         function = PenalizedLikelihood(replace(plain, basis=unit * plain.basis))
         if first.rank:
             is_warm = start is not None and not function.is_small
-            start = _near_maximum_likelihood(design, family) if function.is_small else start
-            if start is not None:
+            if function.is_small:
+                near = _near_maximum_likelihood(function.plain, coordinates / unit, len(design.names))
+                coordinates = unit * near
+            elif start is not None:
                 coordinates = (working * (start - plain.shift)) @ plain.basis
             found = function.climb(coordinates / unit, np.eye(first.rank))
             if is_warm and not found.converged:
@@ -137,11 +139,16 @@ def solve(design: Design, family: Family, start: Floats | None = None) -> Soluti
     return Solution(family, solved, solved)
 
 
-def _near_maximum_likelihood(design: Design, family: Family) -> Floats | None:
-    """The linear predictor for responses moved just inside their range, from which brglm2 starts too."""
-    weights, share = total_weights(design), len(design.names) / len(design.cases)
-    totals = weights + share * (family.link.name == "logit")
-    moved = (weights * design.response + share / 2) / totals
-    outcome = irls(replace(design, response=moved, weights=totals, trials=None, frequencies=None), family)
-    offset = 0.0 if design.offset is None else design.offset
-    return outcome.least_squares.predict(design.matrix) + offset if outcome.converged else None
+def _near_maximum_likelihood(plain: GlmLikelihood, start: Floats, columns: int) -> Floats:
+    """The coordinates for responses moved just inside their range, from which brglm2 starts too."""
+    family, basis, share = plain.family, plain.basis, columns / len(plain.weights)
+    totals = plain.weights + share * (family.link.name == "logit")
+    moved = (plain.weights * plain.response + share / 2) / totals
+
+    def derivatives(coordinates: Floats) -> Derivatives:
+        mean, _, variance = family.moments(plain.predictor(coordinates))
+        value = -float(totals @ family.deviance(moved, mean)) / 2
+        return Derivatives(value, (totals * (moved - mean)) @ basis, (basis.T * (totals * variance)) @ basis)
+
+    found = maximize(derivatives, start, size=len(totals))
+    return found.point if found.converged else start

@@ -30,17 +30,17 @@ def log_zero_chance(mean: Floats, alpha: float) -> Floats:
 def case_terms(y: Floats, eta: Floats, zeta: Floats, alpha: float, *, free: bool) -> CaseTerms:
     """The values lack the constant -log y!. With `free`, θ is estimated."""
     values, scores, information = _count_terms(y, eta, alpha, free=free)
-    zero, log_rest = np.flatnonzero(y == 0), special.log_expit(-zeta)
+    zero, log_rest = (y == 0).nonzero()[0], special.log_expit(-zeta)
     share, excess, counted = special.expit(zeta), np.zeros(len(y)), np.ones(len(y))
-    odds = zeta[zero] - values[zero]
-    excess[zero], counted[zero] = special.expit(odds), special.expit(-odds)
+    logits, plain = zeta[zero], values[zero]
+    excess[zero], counted[zero] = special.expit(logits - plain), special.expit(plain - logits)
     values += log_rest
-    values[zero] = np.logaddexp(values[zero], special.log_expit(zeta[zero]))
+    values[zero] = np.logaddexp(values[zero], special.log_expit(logits))
     # The information if the excess zeros were known, less what not knowing them loses (Louis 1982).
     scores[1] = -1.0
     information *= counted
     information[1, 1] = share * np.exp(log_rest)
-    information[:, :, zero] -= (excess * counted)[zero] * scores[:, None, zero] * scores[None, :, zero]
+    information -= (excess * counted * scores)[:, None] * scores
     scores *= counted
     scores[1] = excess - share
     return CaseTerms(values, scores, information)
@@ -49,27 +49,28 @@ def case_terms(y: Floats, eta: Floats, zeta: Floats, alpha: float, *, free: bool
 def _count_terms(y: Floats, eta: Floats, alpha: float, *, free: bool) -> CaseTerms:
     mean, width = np.exp(eta), 2 + free
     spread, log_zero = 1 + alpha * mean, log_zero_chance(mean, alpha)
+    damped = mean / spread
     scores, information = np.zeros((width, len(y))), np.zeros((width, width, len(y)))
     values = y * eta + log_zero
-    scores[0], information[0, 0] = (y - mean) / spread, mean / spread * (1 + alpha * y) / spread
+    scores[0], information[0, 0] = (y - mean) / spread, damped * (1 + alpha * y) / spread
     if alpha:
         sums = _rising_sums(y, alpha)
         values += sums[0] + y * alpha * log_zero
     if free:
-        part, gap = alpha * mean / spread, -log_zero - mean / spread
+        part, gap = alpha * damped, -log_zero - damped
         scores[2] = sums[1] - y * part + gap
         information[0, 2] = information[2, 0] = scores[0] * part
-        information[2, 2] = (y - mean) * part / spread + gap - sums[2]
+        information[2, 2] = information[0, 2] + gap - sums[2]
     return CaseTerms(values, scores, information)
 
 
 def _rising_sums(y: Floats, alpha: float) -> Floats:
     """Σ log(1 + jα) over j < y, and its two derivatives by log α. Gamma functions cancel for small α."""
     counts = np.rint(np.minimum(y, _SUMMED)).astype(np.intp)
-    x = alpha * np.arange(counts.max(initial=0))
-    table = np.cumsum([np.log1p(x), x / (1 + x), x / (1 + x) ** 2], axis=1)
-    sums = np.column_stack([np.zeros(3), table])[:, counts]
-    if (large := y > _SUMMED).any():
+    x = alpha * np.arange(-1, most := counts.max(initial=0))
+    x[0] = 0.0  # for the empty sum
+    sums = np.array([np.log1p(x), part := x / (1 + x), part / (1 + x)]).cumsum(axis=1).take(counts, axis=1)
+    if most == _SUMMED and (large := y > _SUMMED).any():
         sums[:, large] += _integrals(y[large] - 0.5, alpha) - _integrals(np.array([_SUMMED - 0.5]), alpha)
     return np.asarray(sums)
 

@@ -1,13 +1,15 @@
 """The maximum of a zero-inflated likelihood, over both parts' unit bases and, if it is free, τ = -log θ."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import accumulate, pairwise
 from typing import NamedTuple
 
 import numpy as np
 from scipy import special
 
-from regwidget.arrays import Floats
+from regwidget.arrays import Floats, Ints
 from regwidget.estimators.inflated.likelihood import CaseTerms, case_terms
 from regwidget.numerics.newton import Derivatives, Maximum, maximize
 
@@ -51,16 +53,21 @@ class Mixture:
     def terms(self, point: Floats) -> CaseTerms:
         return case_terms(self.response, *self.at(point), free=self.alpha is None)
 
+    @cached_property
+    def _weighted(self) -> tuple[Floats, Ints, list[tuple[Floats, slice]]]:
+        """By parameter, its weighted column and its predictor; and each basis with its parameters."""
+        widths = [basis.shape[1] for basis in self.bases]
+        places = [slice(*ends) for ends in pairwise(accumulate(widths, initial=0))]
+        columns = np.vstack([basis.T for basis in self.bases]) * self.weights
+        return columns, np.repeat(np.arange(len(widths)), widths), list(zip(self.bases, places, strict=True))
+
     def derivatives(self, point: Floats) -> Derivatives:
-        (values, scores, information), bases = self.terms(point), self.bases
-        gradient = np.concatenate([(self.weights * scores[j]) @ basis for j, basis in enumerate(bases)])
-        ends = np.cumsum([0, *(basis.shape[1] for basis in bases)])
-        whole = np.empty((len(point), len(point)))
-        for j, one in enumerate(bases):
-            for k in range(j + 1):
-                rows, columns = slice(ends[j], ends[j + 1]), slice(ends[k], ends[k + 1])
-                whole[rows, columns] = (one.T * (self.weights * information[j, k])) @ bases[k]
-                whole[columns, rows] = whole[rows, columns].T
+        (values, scores, information), (columns, predictors, parts) = self.terms(point), self._weighted
+        gradient, whole = np.empty(len(point)), np.empty((len(point), len(point)))
+        for j, (basis, own) in enumerate(parts):
+            gradient[own], rest = columns[own] @ scores[j], slice(own.start, None)
+            whole[rest, own] = (columns[rest] * information[j, predictors[rest]]) @ basis
+            whole[own, rest] = whole[rest, own].T
         return Derivatives(float(self.weights @ values), gradient, whole)
 
     def climb(self, start: Start) -> Maximum:
@@ -123,10 +130,16 @@ def _starts(mixture: Mixture) -> Iterator[Start]:
     """From the Poisson fit: with the zeros' pattern all put down to the zero part, and with none of it."""
     y, size = mixture.response, len(mixture.response)
     rate = (y.sum() + 0.5) / np.sum(np.exp(mixture.offset) * np.ones(size))
-    poisson = replace(mixture, zeros=mixture.zeros[:, :0], alpha=0.0)
-    level = Start(np.log(rate) + mixture.offset + np.zeros(size), np.zeros(size), 0.0)
-    eta = poisson.at(poisson.climb(level).point).eta
+    counts, weights = mixture.counts, mixture.weights
+
+    def poisson(point: Floats) -> Derivatives:
+        mean = np.exp(eta := counts @ point + mixture.offset)
+        gradient, information = (weights * (y - mean)) @ counts, (counts.T * (weights * mean)) @ counts
+        return Derivatives(float(weights @ (y * eta - mean)), gradient, information)
+
+    level = np.log(rate)
+    eta = counts @ maximize(poisson, level * counts.mean(axis=0), size=float(weights.sum())).point
     # A separated case would start where the likelihood is flat.
-    eta, share = np.maximum(eta, level.eta - 8), (np.sum(y == 0) + 0.5) / (size + 1)
+    eta, share = np.maximum(eta, level - 8) + mixture.offset, (np.sum(y == 0) + 0.5) / (size + 1)
     yield Start(eta, special.logit(share) + ((y == 0) - share) / (share * (1 - share)), 1.0)
     yield Start(eta - np.log1p(-share / 3), np.full(size, special.logit(share / 3)), 0.3)
