@@ -20,7 +20,7 @@ from regwidget.errors import NotApplicable, RegwidgetError, counted
 from regwidget.fit import Fit
 from regwidget.fit.sandwich import Clustered
 from regwidget.measures.sensitivity import column_of
-from regwidget.measures.tables import inference_of
+from regwidget.measures.tables import inference_for
 from regwidget.numerics.batches import Batch
 from regwidget.numerics.threads import one_thread
 
@@ -123,7 +123,7 @@ def outcome_of(fit: Fit, column: int, other: Fit, alternative: Alternative, leve
         raise NotApplicable(other.alerts[0])
     if not np.isfinite(other.estimates[place]):
         raise NotApplicable(f"{name} is not estimable there.")
-    row = inference_of(other, level)[place]
+    row = inference_for(other, place, level)
     if not (other.traits.untestable or np.isfinite(row[[0, 1, 3, 4, 5]]).all()):
         raise NotApplicable(f"{name} has no standard error, as in a perfect fit, and so no interval.")
     estimate, error, _, p_value, lower, upper = map(float, row)

@@ -20,7 +20,7 @@ from regwidget.fit.needs import need_tests
 from regwidget.measures.group_influence import Grouping, groups_of, groups_of_values, need_several
 from regwidget.measures.objective import Deletion, Objective
 from regwidget.measures.overturning import SubsetSearch, walk
-from regwidget.measures.tables import inference_of
+from regwidget.measures.tables import inference_for
 from regwidget.measures.terms import check_level, need_errors
 from regwidget.numerics.batches import Batch
 from regwidget.numerics.threads import one_thread
@@ -89,13 +89,13 @@ def path(search: Search, level: float) -> tuple[Ints, Floats]:
         try:
             # It is kept until it is done with, as the end of a time slice may cut its bootstrap short.
             refit = refits.setdefault(count, fit.without(objective.cases(search.order[:count])))
-            values = inference_of(refit, level)
+            values = inference_for(refit, objective.column, level)
         except RegwidgetError:
             if not count:
                 raise
             return None
         refits.clear()
-        return np.asarray(values[objective.column])
+        return values
 
     most = _MOST_STEPS if objective.effort > 1 else _MOST_STEPS // 4
     if samples_of(fit):
@@ -179,7 +179,7 @@ def _found(objective: Objective, best: Deletion, ruled_out: int, level: float) -
     effect = f"changes sign, from {before} to {after}"
     if objective.level is not None:
         verb = "is no longer" if objective.significant else "becomes"
-        old, new = (format_p_value(inference_of(one, level)[column, 3]) for one in (fit, best.refit))
+        old, new = (format_p_value(inference_for(one, column, level)[3]) for one in (fit, best.refit))
         effect = f"{verb} significant: {before} ({old}) turns into {after} ({new})"
     removed = f"{count:,} of the {fit.sample.size:,} cases ({fit.design.table.listed(best.removed)})"
     least = "A smaller set may exist. "

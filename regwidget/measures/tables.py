@@ -29,6 +29,14 @@ def inference_of(fit: Fit, level: float) -> Floats:
     return table
 
 
+def inference_for(fit: Fit, column: int, level: float) -> Floats:
+    """One row of that, without the profiles or draws of the others."""
+    row = inference(fit.estimates, fit.standard_errors, coefficient_df(fit), level)[column]
+    if np.isfinite(row[0]) and (tests := resampled_tests(fit)):
+        row[3:] = tests.intervals(fit, np.eye(1, len(fit.estimates), column), level)[0]
+    return np.asarray(row)
+
+
 def estimates_alone(fit: Fit) -> Floats:
     """The same table, where the errors cannot be had."""
     return np.column_stack([fit.estimates, np.full((len(fit.estimates), len(_COLUMNS) - 1), np.nan)])
