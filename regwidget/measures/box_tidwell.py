@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 import numpy as np
+from scipy.linalg import lstsq
 
 from regwidget.arrays import Floats, Mask
 from regwidget.design import Term
@@ -55,7 +56,7 @@ def box_tidwell_powers(fit: Projection, terms: Terms = None) -> tuple[dict[str, 
 def _obstacle(fit: Projection, term: Term) -> str:
     if not term.is_number:
         return "is not one numeric column"
-    if term not in additive_terms(fit.design):
+    if term.name not in fit.remember("additive", lambda: {one.name for one in additive_terms(fit.design)}):
         return "is in an interaction"
     if others := [one.name for one in fit.design.terms if one != term and one.variables == term.variables]:
         return f"is also in {listing(others)}"
@@ -80,7 +81,7 @@ class _Search:
             logs = np.column_stack(self._logs)
             return np.exp(powers * logs), np.exp(powers * logs) * logs
         values, slopes = (list(map(of, self._logs, powers)) for of in (from_logs, derivative_from_logs))
-        return np.column_stack(values), np.column_stack(slopes)
+        return np.array(values).T, np.array(slopes).T
 
     def linearized(self, powers: Floats, free: Mask) -> Projection:
         """The model at these powers, with the derivatives for the `free` ones added."""
@@ -92,7 +93,9 @@ class _Search:
         own, added = (np.array(term.columns) for term in larger.design.terms[-2:])
         root, gains = larger.least_squares.root, larger.estimates[added]
         step = np.zeros(len(free))
-        shift = root[own[free]] @ np.linalg.lstsq(root[added], np.nan_to_num(gains), rcond=1e-14)[0]
+        used = root[added].any(axis=0)
+        moves = lstsq(root[added][:, used], np.nan_to_num(gains), cond=1e-14, lapack_driver="gelsy")[0]
+        shift = root[own[free]][:, used] @ moves
         step[free] = gains / (larger.estimates[own[free]] - shift)
         return step
 
