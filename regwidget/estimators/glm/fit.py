@@ -39,7 +39,9 @@ class GeneralizedFit(GlmInfluence, Simulable):
                 quick = whole._from_anchor(deleted)
             if quick is not None:
                 return self.with_solution(self.design, quick, deleted)
-            start = np.delete(whole.linear_predictor, deleted)
+            # With a canonical link any start will do, and this one would be wasted if there is separation.
+            if not (self.family.is_canonical and self.family.discrete):
+                start = np.delete(whole.linear_predictor, deleted)
         rest = self.design.take(np.delete(np.arange(whole.sample.size), deleted))
         solution = solve(rest, self.given_family, start, guess=whole.family.theta)
         return self.with_solution(self.design, solution, deleted)

@@ -10,7 +10,7 @@ from regwidget.errors import RegwidgetError
 from regwidget.estimators.families import Family
 from regwidget.estimators.families.links import LARGEST_EXPONENT
 from regwidget.estimators.glm.scoring import GlmLikelihood, ScoreSums, at_solution, has_settled
-from regwidget.estimators.glm.separation import find_separated
+from regwidget.estimators.glm.separation import find_separated, sides_of
 from regwidget.numerics.cancellation import checkpoint
 from regwidget.numerics.least_squares import LeastSquares, factorize
 
@@ -47,15 +47,28 @@ def likelihood_of(design: Design, family: Family, factor: LeastSquares, basis: F
     return GlmLikelihood(family, basis, design.response, total_weights(design), shift)
 
 
-def irls(design: Design, family: Family, start: Floats | None = None, *, rebase: bool = True) -> IrlsOutcome:
-    """`start` is a linear predictor. It need not be one that the columns can make."""
+def first_step(
+    design: Design, family: Family, start: Floats | None
+) -> tuple[LeastSquares, Floats, Floats, float]:
+    """The weighted regression from that start, its weights, and the two values of `_first_predictor`."""
     weights, offset = total_weights(design), 0.0 if design.offset is None else design.offset
     predictor, level = _first_predictor(design, family, weights, start)
     mean, slope, variance = family.moments(predictor)
     working = weights * slope**2 / variance
     target = predictor - offset + (design.response - mean) / slope
-    first = factorize(design.matrix, target, weights=working, intercept=design.intercept)
+    return (
+        factorize(design.matrix, target, weights=working, intercept=design.intercept),
+        working,
+        predictor,
+        level,
+    )
+
+
+def irls(design: Design, family: Family, start: Floats | None = None, *, rebase: bool = True) -> IrlsOutcome:
+    """`start` is a linear predictor. It need not be one that the columns can make."""
+    first, working, predictor, level = first_step(design, family, start)
     likelihood = likelihood_of(design, family, first, first.basis(design.matrix))
+    offset = 0.0 if design.offset is None else design.offset
 
     # The first step can leave the mean's range, or overshoot. A constant mean seldom does.
     centre, edges = np.full_like(working, first.response_centre), {np.min(offset), np.max(offset)}
@@ -97,6 +110,8 @@ def _ascend(
 ) -> tuple[IrlsOutcome, Floats]:
     family, predictor = likelihood.family, likelihood.predictor(coordinates)
     step, is_near = np.zeros(first.rank), False
+    # Once every case is on its own side, complete separation need not wait for its turn to be checked.
+    sides = sides_of(family, likelihood.response) if family.bounds[1] == 1 else None
     for steps in range(1, MOST_STEPS + 1):
         checkpoint()
         sweep = likelihood.sweep(coordinates)
@@ -110,7 +125,7 @@ def _ascend(
                 break
             return IrlsOutcome(at_solution(first, coordinates + step, sweep), converged=True), predictor
         is_near = decrement < dispersion  # The step is under a standard error.
-        is_due = steps >= 10 and steps % 5 == 0
+        is_due = (steps >= 10 and steps % 5 == 0) or (sides is not None and (sides * predictor > 0).all())
         if is_due and (found := find_separated(likelihood, coordinates, step)) is not None:
             return IrlsOutcome(first, separated=found), predictor
         # Near the top, the deviance changes by less than its own rounding error.

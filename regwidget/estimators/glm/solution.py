@@ -7,7 +7,7 @@ import numpy as np
 from regwidget.arrays import Floats, Ints
 from regwidget.design import NONE, Design
 from regwidget.estimators.families import Family
-from regwidget.estimators.glm.irls import IrlsOutcome, irls, likelihood_of, total_weights
+from regwidget.estimators.glm.irls import IrlsOutcome, first_step, irls, likelihood_of, total_weights
 from regwidget.estimators.glm.joint_newton import highest_peak
 from regwidget.estimators.glm.scoring import GlmLikelihood
 from regwidget.estimators.glm.theta import estimate_theta
@@ -51,13 +51,12 @@ def solve(
     with np.errstate(all="ignore"), one_thread():
         if not family.needs_theta:
             return _solve(design, family, start)
+        first = first_step(design, replace(family, theta=guess or 1.0), start)[0]
+        likelihood = likelihood_of(design, family, first, first.basis(design.matrix))
+        # The weights at a given start could be so small as to hide a column.
+        if (start is None or not first.aliases) and (quick := solve_from(likelihood, first, guess)):
+            return quick
         thetas = _first_thetas(len(design.cases), guess)
-        first = _solve(design, replace(family, theta=guess or 1.0), start)
-        if first.is_regular:
-            factor = first.least_squares
-            likelihood = likelihood_of(design, family, factor, factor.basis(design.matrix))
-            if (quick := solve_from(likelihood, factor, guess)) is not None:
-                return quick
         found = (_with_theta(design, family, start if len(thetas) == 1 else None, theta) for theta in thetas)
         return max(found, key=lambda pair: pair[1])[0]
 
