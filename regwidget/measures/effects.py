@@ -101,7 +101,10 @@ def fill(
     mixtures = {name: found for name in others if (found := mixture(name))}
     averaged: dict[tuple[str, ...], list[int]] = defaultdict(list)
     for term in terms:
-        averaged[tuple(name for name in term.variables if name in mixtures)] += term.columns
+        if (name := term.name) in focal and _is_bare(fit, term):
+            matrix[:, term.columns[0]] = focal[name]  # Coding new rows would work out every other term too.
+        else:
+            averaged[tuple(name for name in term.variables if name in mixtures)] += term.columns
     count = len(matrix)
     for factors, columns in averaged.items():
         weights = reduce(np.multiply.outer, [mixtures[name][1] for name in factors], np.ones(1))
@@ -112,6 +115,12 @@ def fill(
             values |= {name: mixtures[name][0][part[:, k]].repeat(count) for k, name in enumerate(factors, 1)}
             rows = coded(fit, values, len(part) * count)[:, columns].reshape(len(part), count, -1)
             matrix[:, columns] += np.tensordot(weights[tuple(part.T)], rows, 1)
+
+
+def _is_bare(fit: Fit, term: Term) -> bool:
+    """Its column is the predictor of the same name, as the table has it."""
+    found, column = predictor(fit, term.name), fit.design.matrix[:, term.columns[0]]
+    return term.is_number and found.examples is None and np.array_equal(found.variable.values, column)
 
 
 def effect_along(fit: Projection, name: str, x: Floats, given: Mapping[str, float]) -> tuple[Floats, Floats]:
