@@ -9,8 +9,6 @@ from regwidget.caching import by_case
 from regwidget.estimators.families import Family
 from regwidget.estimators.mixed.objective import NUDGE
 
-_SECOND_NUDGE = 2e-4
-
 
 @dataclass(eq=False)
 class CaseTerms:
@@ -75,8 +73,10 @@ class CaseTerms:
         if self.is_observed:
             share = self._share()
             return self.rates[1], self.weights * (1 - 6 * share * (1 - share))
-        up, down = self._around(_SECOND_NUDGE)
+        # Near a mean of 1 the variance has few digits, so the step is long, unless η has a limit.
+        nudge = 1e-3 if self.family.link.limits == self.family.bounds else 1e-4
+        up, down = self._around(nudge)
         return (
-            (2 * self.scores - up.scores - down.scores) / _SECOND_NUDGE**2,
-            (up.weights + down.weights - 2 * self.weights) / _SECOND_NUDGE**2,
+            (2 * self.scores - up.scores - down.scores) / nudge**2,
+            (up.weights + down.weights - 2 * self.weights) / nudge**2,
         )

@@ -16,6 +16,7 @@ from regwidget.numerics.least_squares import LeastSquares, factorize
 
 _ZERO = 1e-5
 _SINGULAR = 1e-4
+_LEAST_SHARE = 1e-3
 
 
 def column_basis(term: RandomDesign, weights: Floats | None = None) -> LeastSquares:
@@ -58,6 +59,12 @@ class TermCovariance:
         """ZB."""
         return self.solved.basis(random) * self.scale
 
+    def rests_on(self, random: Floats, weights: Floats | None) -> bool:
+        """Those rows of Z have nearly all of some combination of its columns."""
+        basis = self.solved.basis(random)
+        products = (basis.T if weights is None else basis.T * weights) @ basis
+        return bool(np.linalg.eigvalsh(products)[-1] > 1 - _LEAST_SHARE)
+
     def factors(self, points: Floats) -> Floats:
         """Λ for each row of `points`. The diagonal's parameters come first."""
         q = len(self.names)
@@ -65,15 +72,6 @@ class TermCovariance:
         for place, (column, row) in enumerate(combinations(range(q), 2), q):
             factors[:, row, column] = np.sinh(points[:, place]) * np.cosh(points[:, row])
         return np.asarray(factors)
-
-    def gradient(self, point: Floats, by_entry: Floats) -> Floats:
-        """The derivatives by the parameters, from those by the entries of Λ."""
-        q = len(self.names)
-        gradient = np.r_[np.diag(by_entry) * np.cosh(point[:q]), np.zeros(self.width - q)]
-        for place, (column, row) in enumerate(combinations(range(q), 2), q):
-            gradient[place] = by_entry[row, column] * np.cosh(point[place]) * np.cosh(point[row])
-            gradient[row] += by_entry[row, column] * np.sinh(point[place]) * np.sinh(point[row])
-        return np.asarray(gradient)
 
     def spherical(self, sizes: Floats) -> Floats:
         """Starting points with uncorrelated effects, all of one size."""
@@ -148,13 +146,18 @@ class VarianceComponents:
         return np.hstack([term.columns(each.matrix) for term, each in zip(self.terms, random, strict=True)])
 
     def factors(self, points: Floats) -> Floats:
-        factors = np.zeros((len(points), len(self.names), len(self.names)))
+        factors = np.zeros((len(points), len(self.names), len(self.names)), dtype=points.dtype)
         for term, parameters, own in self._parts:
             factors[:, own, own] = term.factors(points[:, parameters])
         return factors
 
+    def turns(self, point: Floats) -> Floats:
+        """The derivatives of Λ, one for each parameter. A complex step takes them without cancellation."""
+        return np.asarray(self.factors(point[: self.width] + 1e-30j * np.eye(self.width)).imag * 1e30)
+
     def gradient(self, point: Floats, by_entry: Floats) -> Floats:
-        return np.concatenate([term.gradient(point[x], by_entry[own, own]) for term, x, own in self._parts])
+        """The derivatives by the parameters, from those by the entries of Λ."""
+        return np.asarray(self.turns(point).reshape(self.width, -1) @ by_entry.ravel())
 
     def spherical(self, sizes: Floats) -> Floats:
         return np.hstack([term.spherical(sizes) for term in self.terms])

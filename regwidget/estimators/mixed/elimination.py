@@ -67,13 +67,20 @@ class Elimination:
         keys = np.concatenate([blocks.keys(self.size) for blocks in self.blocks])
         self._order = np.argsort(keys, kind="stable")
         self._keys = keys[self._order]
-        self.diagonal = self.places(np.arange(self.size), np.arange(self.size))
+        unknowns = np.arange(self.size)
+        starts = np.searchsorted(self._keys, unknowns * (self.size + 1))
+        self._shifts = starts - unknowns
+        self.diagonal = self.places(unknowns, unknowns)
         self.corners = [self.places(each.border[:, :, None], each.border[:, None, :]) for each in self.blocks]
 
     def places(self, rows: Ints, columns: Ints) -> Ints:
         """Of those entries, in the vector of all `count` of them."""
-        keys = np.minimum(rows, columns) * self.size + np.maximum(rows, columns)
-        return np.asarray(self._order[np.searchsorted(self._keys, keys)])
+        rows, columns = np.minimum(rows, columns), np.maximum(rows, columns)
+        # Most are in rows without a gap, and need no search.
+        keys, found = rows * self.size + columns, np.minimum(self._shifts[rows] + columns, self.count - 1)
+        missed = self._keys[found] != keys
+        found[missed] = np.searchsorted(self._keys, keys[missed])
+        return np.asarray(self._order[found])
 
 
 def _stage(pattern: Any, size: int, *, held: int) -> tuple[list[tuple[Ints, Ints]], Any]:
@@ -114,17 +121,17 @@ class Factorization:
     def __init__(self, plan: Elimination, entries: Floats) -> None:
         self._plan, self.log_determinant = plan, 0.0
         self.largest = float(entries[plan.diagonal].max())
-        self._steps: list[tuple[_Blocks, Floats, Floats]] = []
+        self._steps: list[tuple[_Blocks, _Pivots, Floats]] = []
         for blocks, corner in zip(plan.blocks, plan.corners, strict=True):
             own, links = blocks.rows(entries)
-            inverse, log_determinant = _inverted(own)
-            slopes = _times(inverse, links)
+            pivots = _Pivots(own)
+            slopes = pivots.solve(links)
             if links.size:
                 change = _times(blocks.stacked(links).swapaxes(1, 2), blocks.stacked(slopes))
                 change *= np.tri(links.shape[2])  # an entry and its mirror image have one place
                 np.subtract.at(entries, corner.ravel(), change.ravel())
-            self._steps.append((blocks, inverse, slopes))
-            self.log_determinant += log_determinant
+            self._steps.append((blocks, pivots, slopes))
+            self.log_determinant += pivots.log_determinant
 
     def solve(self, values: Floats) -> Floats:
         """For a vector or a matrix."""
@@ -137,8 +144,8 @@ class Factorization:
                 change = _times(blocks.stacked(slopes).swapaxes(1, 2), blocks.stacked(solved[blocks.pivots]))
                 places = blocks.border[:, :, None] * width + np.arange(width)
                 np.subtract.at(solved.ravel(), places.ravel(), change.ravel())
-        for blocks, inverse, slopes in reversed(self._steps):
-            own = _times(inverse, solved[blocks.pivots])
+        for blocks, pivots, slopes in reversed(self._steps):
+            own = pivots.solve(solved[blocks.pivots])
             if slopes.size:
                 own -= _times(blocks.stacked(slopes), solved[blocks.border]).reshape(own.shape)
             solved[blocks.pivots] = own
@@ -148,11 +155,9 @@ class Factorization:
     def inverse(self) -> Floats:
         """The inverse's entries, in the places of the matrix's own (Takahashi's recursion)."""
         entries = np.empty(self._plan.count)
-        for (blocks, inverse, slopes), corner in zip(
-            self._steps[::-1], self._plan.corners[::-1], strict=True
-        ):
+        for (blocks, pivots, slopes), corner in zip(self._steps[::-1], self._plan.corners[::-1], strict=True):
             own, links = blocks.rows(entries)
-            own[:] = inverse
+            pivots.invert(own)
             if links.size:
                 links[:] = -_times(blocks.stacked(slopes), entries[corner]).reshape(links.shape)
                 own -= _times(links, slopes.swapaxes(1, 2))
@@ -163,24 +168,48 @@ def _times(left: Floats, right: Floats) -> Floats:
     return left * right if left.shape[2] == 1 else left @ right
 
 
+class _Pivots:
+    """Symmetric matrices of one size. Large ones keep their Cholesky factors, which cost far less."""
+
+    def __init__(self, upper: Floats) -> None:
+        size = upper.shape[1]
+        self._factors = [_cholesky(block) for block in upper] if size >= _LARGE_BLOCK else []
+        if self._factors:
+            self.log_determinant = 2 * float(sum(np.log(np.diag(lower)).sum() for lower in self._factors))
+        else:
+            self._inverses, self.log_determinant = _inverted(upper)
+
+    def solve(self, right: Floats) -> Floats:
+        if not self._factors:
+            return _times(self._inverses, right)
+        if not right.size:
+            return np.empty(right.shape)
+        pairs = zip(self._factors, right, strict=True)
+        return np.array([lapack.dpotrs(lower, each, lower=True)[0] for lower, each in pairs])
+
+    def invert(self, into: Floats) -> None:
+        if not self._factors:
+            into[:] = self._inverses
+            return
+        for inverse, lower in zip(into, self._factors, strict=True):
+            half = lapack.dpotri(lower, lower=True)[0]
+            np.add(half, half.T, out=inverse)
+            np.fill_diagonal(inverse, np.diag(half))
+
+
+def _cholesky(upper: Floats) -> Floats:
+    lower, failed = lapack.dpotrf(upper.T, lower=True)
+    if failed:
+        raise np.linalg.LinAlgError
+    return np.asarray(lower)
+
+
 def _inverted(upper: Floats) -> tuple[Floats, float]:
-    """The inverses of symmetric matrices, and the sum of their log determinants."""
-    size = upper.shape[1]
-    if size == 1:
+    """The inverses of small symmetric matrices, and the sum of their log determinants."""
+    if upper.shape[1] == 1:
         if (upper <= 0).any():
             raise np.linalg.LinAlgError
         return 1 / upper, float(np.log(upper).sum())
-    if size < _LARGE_BLOCK:
-        whole = upper + np.triu(upper, 1).swapaxes(1, 2)
-        roots = np.diagonal(np.linalg.cholesky(whole), axis1=1, axis2=2)
-        return np.asarray(np.linalg.inv(whole), dtype=np.float64), 2 * float(np.log(roots).sum())
-    inverses, total = np.empty(upper.shape), 0.0
-    for inverse, block in zip(inverses, upper, strict=True):
-        lower, failed = lapack.dpotrf(block.T, lower=True)
-        if failed:
-            raise np.linalg.LinAlgError
-        total += 2 * float(np.log(np.diag(lower)).sum())
-        half = lapack.dpotri(lower, lower=True, overwrite_c=True)[0]
-        np.add(half, half.T, out=inverse)
-        np.fill_diagonal(inverse, np.diag(half))
-    return inverses, total
+    whole = upper + np.triu(upper, 1).swapaxes(1, 2)
+    roots = np.diagonal(np.linalg.cholesky(whole), axis1=1, axis2=2)
+    return np.asarray(np.linalg.inv(whole), dtype=np.float64), 2 * float(np.log(roots).sum())

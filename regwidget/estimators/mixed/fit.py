@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from abc import abstractmethod
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -11,13 +11,13 @@ import pandas as pd
 
 from regwidget.arrays import Floats, Ints
 from regwidget.caching import by_case
-from regwidget.design import Design
+from regwidget.design import NONE, Design
 from regwidget.design.design import RandomDesign
-from regwidget.errors import counted, listing, one_of
+from regwidget.errors import RegwidgetError, counted, listing, one_of
 from regwidget.estimators.gls.influence import DependentFit
 from regwidget.estimators.mixed.blocks import Blocks, Groups
 from regwidget.estimators.mixed.checks import check_terms
-from regwidget.estimators.mixed.components import VarianceComponents
+from regwidget.estimators.mixed.components import TermCovariance, VarianceComponents
 from regwidget.estimators.mixed.crossed import Crossed
 from regwidget.estimators.mixed.effects import Effects, columns_by_factor
 from regwidget.estimators.mixed.new_groups import random_part
@@ -33,6 +33,8 @@ MARGINAL = {"marginal": "Marginal residuals"}
 class MixedFit(DependentFit, RandomEffects):
     is_serial = False
     components: VarianceComponents
+    _scaled_without: Ints
+    """The rows that had been deleted when the `components` were scaled."""
     point: Floats
     """The variance parameters, as the optimizer sees them."""
 
@@ -47,6 +49,33 @@ class MixedFit(DependentFit, RandomEffects):
         check_terms(design, self.groupings)
         if start is None:
             check_errors(design, design.specification)
+
+    def _take_components(
+        self, start: MixedFit | None, weights: Floats | None, size: Callable[[RandomDesign], float]
+    ) -> bool:
+        """Returns whether they are those of `start`, whose point then means the same here.
+
+        They are not if it had a wild value in Z that is now deleted. `size` gives a term's `groups`.
+        """
+        terms, take = self.design.random, self.sample.take
+        if start is not None:
+            self.components = start.components
+            self._scaled_without = start._scaled_without if len(self.deleted) else NONE
+            rows = np.setdiff1d(self.deleted, self._scaled_without, assume_unique=True)
+            lost = None if weights is None else weights[rows]
+            pairs = zip(self.components.terms, terms, strict=True)
+            if not len(rows) or not any(own.rests_on(term.matrix[rows], lost) for own, term in pairs):
+                return True
+        left = (replace(term, codes=take(term.codes), matrix=take(term.matrix)) for term in terms)
+        weights = None if weights is None else take(weights)
+        try:
+            scaled = tuple(TermCovariance.of(term, weights, groups=size(term)) for term in left)
+        except RegwidgetError:
+            if start is None:
+                raise
+            return True
+        self.components, self._scaled_without = VarianceComponents(scaled), self.deleted
+        return False
 
     def _is_like(self, design: Design) -> bool:
         """A fit to that design can start from this one's variances."""

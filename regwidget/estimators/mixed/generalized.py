@@ -22,7 +22,6 @@ from regwidget.estimators.glm.notices import check_response, trouble
 from regwidget.estimators.glm.solution import solve
 from regwidget.estimators.glm.traits import with_family
 from regwidget.estimators.gls.covariance import Covariance, Independent, scaled
-from regwidget.estimators.mixed.components import TermCovariance, VarianceComponents
 from regwidget.estimators.mixed.explained import distribution_variance, shares
 from regwidget.estimators.mixed.fit import MARGINAL, MixedFit
 from regwidget.estimators.mixed.laplace import Laplace
@@ -59,8 +58,8 @@ class GeneralizedMixedFit(MixedFit, FamilyModel):
         self.kind = f"{family.name.replace('_', ' ')} mixed ({family.link.name} link)"
         self.traits = with_family(self.traits, family)
         self._check()
-        terms = (TermCovariance.of(term, None, groups=len(design.cases)) for term in design.random)
-        self.components = start.components if start else VarianceComponents(tuple(terms))
+        if not self._take_components(start, None, lambda term: len(term.codes)):
+            start = None
         with one_thread(), np.errstate(all="ignore"):
             if start is None or not self._follows(start):
                 self._search(start)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from copy import copy
 from dataclasses import replace
 from functools import cached_property
 from typing import Self
@@ -20,12 +21,12 @@ from regwidget.estimators.gls.covariance import Covariance, Independent, scaled
 from regwidget.estimators.gls.fit import WHITENED
 from regwidget.estimators.gls.lags import SERIAL, Decay, Lags, places
 from regwidget.estimators.mixed import maximization
-from regwidget.estimators.mixed.components import TermCovariance, VarianceComponents
 from regwidget.estimators.mixed.crossed_likelihood import CrossedLikelihood
+from regwidget.estimators.mixed.downdate import Anchor, generalized
 from regwidget.estimators.mixed.explained import shares
 from regwidget.estimators.mixed.fit import MARGINAL, MixedFit
-from regwidget.estimators.mixed.likelihood import NO_GROUP, MixedLikelihood
-from regwidget.estimators.mixed.satterthwaite import Satterthwaite
+from regwidget.estimators.mixed.likelihood import GroupedLikelihood, MixedLikelihood, ReducedLikelihood
+from regwidget.estimators.mixed.satterthwaite import Derivatives, Satterthwaite, by_gradients, by_values
 from regwidget.estimators.mixed.scores import rotated
 from regwidget.fit import Fit
 from regwidget.fit.degrees_of_freedom import HasContrastDf
@@ -40,6 +41,12 @@ _PLACES = "places in groups"
 
 class LinearMixedFit(MixedFit, HasContrastDf):
     _decay: Decay | None
+    _maximum: maximization.Maximum
+    _ordinary: LeastSquares
+    """A least squares fit, in whose basis the likelihood was maximized. A downdate's is its anchor's."""
+    _mixing: Floats | None = None
+    _anchor: Anchor | None = None
+    _reduced: ReducedLikelihood | None = None
 
     def __init__(
         self,
@@ -61,16 +68,35 @@ class LinearMixedFit(MixedFit, HasContrastDf):
         self.residual_kinds, self.statistic_names = RESIDUALS | extra, STATISTICS | extra
         self._check()
         if start is None:
-            terms = (
-                TermCovariance.of(term, design.weights, groups=len(term.labels)) for term in design.random
-            )
-            self.components = VarianceComponents(tuple(terms))
             self._decay = Decay.of(correlation, self.lags) if correlation else None
         else:
-            self.components, self._decay = start.components, start._decay
-        point, thorough = None if start is None else start.point, start is None or len(deleted) > 0
-        self.point, self._deviance = maximization.maximum(self.likelihood[0], point, thorough=thorough)
-        self._ordinary = self.likelihood[1]
+            self._decay = start._decay
+        if not self._take_components(start, design.weights, lambda term: len(term.labels)):
+            start = None
+        anchor = start._anchor if start and len(deleted) else None
+        if start and anchor and (quick := anchor.without(design, deleted, start._maximum)):
+            self._anchor, self._ordinary, (self._reduced, self._maximum) = anchor, anchor.ordinary, quick
+        else:
+            self._search(start)
+        self.point = self._maximum.point
+
+    def _search(self, start: LinearMixedFit | None) -> None:
+        """From the cases themselves."""
+        (likelihood, self._ordinary), is_deletion = self.likelihood, len(self.deleted) > 0
+        self._maximum = maximization.maximum(
+            likelihood,
+            None if start is None else start._maximum,
+            thorough=start is None or is_deletion,
+            hessian=start._derivatives.hessian if start and is_deletion and len(self.factors) > 1 else None,
+        )
+        self._mixing = likelihood.mixing
+        if isinstance(likelihood, MixedLikelihood) and likelihood.serial is None:
+            reduction, sizes = replace(likelihood.reduction(), cases=None), likelihood.sizes
+            self._reduced = reduced = ReducedLikelihood(
+                reduction, sizes, self.components, self.reml, self._mixing
+            )
+            products = reduced.products(self._maximum.point[None])[0][0]
+            self._anchor = Anchor(self.deleted, reduced, self._ordinary, products)
 
     def _check(self) -> None:
         for term in self.design.random:
@@ -102,7 +128,14 @@ class LinearMixedFit(MixedFit, HasContrastDf):
         weighted = scaled(columns, np.sqrt(self.sample.weights))
         if len(self.factors) > 1:
             return CrossedLikelihood(weighted, self.effects, self.components, self.reml), ordinary
-        return MixedLikelihood(weighted, self.groups, self.components, self.reml, serial), ordinary
+        return MixedLikelihood(
+            weighted, self.groups, self.components, self.reml, serial, self._mixing
+        ), ordinary
+
+    @property
+    def _maximized(self) -> GroupedLikelihood | CrossedLikelihood:
+        """The likelihood in the basis of `_ordinary`."""
+        return self._reduced or self.likelihood[0]
 
     def profile(self, points: Floats) -> tuple[Floats, Floats, Floats]:
         """At each point: the deviance's log determinants, the residual sum of squares, and a root B.
@@ -110,9 +143,9 @@ class LinearMixedFit(MixedFit, HasContrastDf):
         The deviance is logs + rss / σ² + `divisor` × log σ² and a constant. The coefficients' covariance is
         σ²BB'.
         """
-        likelihood, ordinary = self.likelihood
+        likelihood, ordinary = self._maximized, self._ordinary
         with one_thread():
-            products, logs = likelihood.products(points, np.full(len(points), NO_GROUP))
+            products, logs = likelihood.products(points)
         lower = np.linalg.cholesky(products)
         pivots = np.diagonal(lower, axis1=1, axis2=2)
         root = ordinary.root if likelihood.mixing is None else ordinary.root @ likelihood.mixing[:-1, :-1]
@@ -122,14 +155,27 @@ class LinearMixedFit(MixedFit, HasContrastDf):
             root @ np.linalg.inv(lower[:, :-1, :-1]).swapaxes(1, 2),
         )
 
+    @cached_property
+    def _derivatives(self) -> Derivatives:
+        likelihood = self._maximized
+        with one_thread(), np.errstate(all="ignore"):
+            if not isinstance(likelihood, CrossedLikelihood):
+                return by_values(self.profile, self.point, self.divisor)
+            found = by_gradients(self.profile, self.point, likelihood)
+        likelihood.forget()
+        return found
+
     def model_contrast_df(self) -> Satterthwaite:
-        likelihood = self.likelihood[0]
-        objective = likelihood if isinstance(likelihood, CrossedLikelihood) else None
-        return Satterthwaite.of(self.profile, self.point, self.divisor, objective)
+        return Satterthwaite.of(self._derivatives, self.divisor)
 
     @cached_property
     def least_squares(self) -> LeastSquares:
-        return self._factorize(self.design.target, self.condense)
+        likelihood = self._maximized
+        with one_thread():
+            quick = generalized(
+                self._ordinary, likelihood.products(self.point[None])[0][0], likelihood.mixing
+            )
+        return quick or self._factorize(self.design.target, self.condense)
 
     @by_case
     def covariance(self) -> Covariance:
@@ -173,7 +219,7 @@ class LinearMixedFit(MixedFit, HasContrastDf):
         """The restricted one, for a fit by REML."""
         scale = self.divisor * (np.log(2 * np.pi * self._ordinary.rss / self.divisor) + 1)
         basis = 2 * np.log(np.abs(np.diag(self._ordinary.triangle))).sum() * self.reml
-        return -float(self._deviance + scale + basis - np.log(self.sample.weights).sum()) / 2
+        return -float(self._maximum.deviance + scale + basis - np.log(self.sample.weights).sum()) / 2
 
     def response_likelihood(self, response: Floats) -> float:
         likelihood, q = self.likelihood[0], len(self.components.names)
@@ -181,7 +227,9 @@ class LinearMixedFit(MixedFit, HasContrastDf):
         if rss == 0:
             return np.inf
         columns = np.column_stack([likelihood.columns[:, :-1], residuals])
-        deviance = maximization.maximum(replace(likelihood, columns=columns), self.point, thorough=False)[1]
+        other = replace(likelihood, columns=columns)
+        other.mixing = None
+        deviance = maximization.maximum(other, self._maximum, thorough=False).deviance
         return -float(deviance + self.divisor * np.log(rss)) / 2
 
     @cached_property
@@ -205,6 +253,7 @@ class LinearMixedFit(MixedFit, HasContrastDf):
         likelihood, ordinary = self.likelihood
         if isinstance(likelihood, CrossedLikelihood):
             return None
+        likelihood = copy(likelihood)  # the fit's own keeps its basis
         likelihood.rebase(self.point)
         return maximization.GroupRefits(likelihood, ordinary, self.point)
 

@@ -1,6 +1,7 @@
 """Maximizing a linear mixed model's likelihood: once for a fit, and for many deleted groups at a time."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,8 +10,8 @@ from regwidget.arrays import Floats, Ints
 from regwidget.errors import RegwidgetError, counted, listing
 from regwidget.estimators.gls.lags import Decay
 from regwidget.estimators.mixed.components import VarianceComponents
-from regwidget.estimators.mixed.crossed_likelihood import CrossedLikelihood
-from regwidget.estimators.mixed.likelihood import NO_GROUP, MixedLikelihood
+from regwidget.estimators.mixed.crossed_likelihood import MANY_CASES, CrossedLikelihood
+from regwidget.estimators.mixed.likelihood import GroupedLikelihood, MixedLikelihood
 from regwidget.numerics.least_squares import LeastSquares
 from regwidget.numerics.minima import minimize
 from regwidget.numerics.threads import one_thread
@@ -19,10 +20,17 @@ _BOUND = 28.0  # a ratio of standard deviations of 7e11
 _SIZES = np.array([0.2, 0.7, 1.4, 2.2, 3.2, 4.5, 7.0, 11.0])
 _LEAST_EIGENVALUE = 1e-4
 _CROSSED_BOUND = 14.0  # past a ratio of 6e5, elimination leaves the likelihood no digits
-_SMALL = 5_000
+_NEAR = 0.25
 
 
-def _candidates(likelihood: MixedLikelihood, start: Floats | None) -> Floats:
+class Maximum(NamedTuple):
+    point: Floats
+    deviance: float
+    is_alone: bool
+    """Several starts have led to it, and none to another peak."""
+
+
+def _candidates(likelihood: GroupedLikelihood, start: Floats | None) -> Floats:
     """The likelihood can have two peaks, so a warm start competes with a grid."""
     points = likelihood.components.spherical(_SIZES)
     if likelihood.serial is None:
@@ -33,7 +41,7 @@ def _candidates(likelihood: MixedLikelihood, start: Floats | None) -> Floats:
     return points if start is None or _is_flat(likelihood, start) else np.vstack([start, points])
 
 
-def _is_flat(likelihood: MixedLikelihood, point: Floats) -> bool:
+def _is_flat(likelihood: GroupedLikelihood, point: Floats) -> bool:
     """With `car1` at ρ = 0 the likelihood has no slope in x to follow."""
     if likelihood.serial is None:
         return False
@@ -41,7 +49,7 @@ def _is_flat(likelihood: MixedLikelihood, point: Floats) -> bool:
     return decay.continuous and decay.nearest(point[-1], lags.gaps) < 0.01
 
 
-def _settled(likelihood: MixedLikelihood, points: Floats) -> Floats:
+def _settled(likelihood: GroupedLikelihood, points: Floats) -> Floats:
     points = likelihood.components.settled(points)
     if likelihood.serial is not None:
         lags, decay = likelihood.serial
@@ -49,66 +57,102 @@ def _settled(likelihood: MixedLikelihood, points: Floats) -> Floats:
     return points
 
 
-def _check_memory(likelihood: MixedLikelihood, candidates: Floats, tries: int) -> None:
+def _check_memory(likelihood: GroupedLikelihood, candidates: Floats, tries: int) -> None:
     """A step evaluates two points for each pair of parameters, and holds Λ and [X y]'V⁻¹[X y] of each."""
     width, q, columns = candidates.shape[1], len(likelihood.components.names), likelihood.rank + 1
     points = max(tries * (width**2 + width + 1), len(candidates))
     limits.check_memory(
-        points * (2 * width + 2 * q**2 + 4 * columns**2) + 2 * likelihood.groups.count * q * (q + columns),
+        points * (2 * width + 2 * q**2 + 4 * columns**2) + 2 * len(likelihood.sizes) * q * (q + columns),
         f"A mixed model with {counted(q, 'random effect')} and {counted(likelihood.rank, 'coefficient')}",
         "Simplify the random term, or use fewer fixed terms.",
     )
 
 
+def _are_many(sizes: Ints, point: Floats) -> bool:
+    """With few groups for its parameters, the likelihood often has several peaks."""
+    return bool(np.count_nonzero(sizes) >= 5 * len(point))
+
+
+def _is_near(point: Floats, start: Maximum) -> bool:
+    return bool(np.abs(np.abs(point) - np.abs(start.point)).max() < _NEAR)
+
+
 def maximum(
-    likelihood: MixedLikelihood | CrossedLikelihood, start: Floats | None, *, thorough: bool
-) -> tuple[Floats, float]:
-    """The best point, and its deviance. If `thorough`, the search has several starts."""
+    likelihood: GroupedLikelihood | CrossedLikelihood,
+    start: Maximum | None,
+    *,
+    thorough: bool,
+    hessian: Floats | None = None,
+) -> Maximum:
+    """If `thorough`, the search has several starts, unless it ends next to a `start` that had no rival.
+
+    `hessian` is the deviance's at the start, which spares a search by gradients its own.
+    """
     if isinstance(likelihood, CrossedLikelihood):
-        return _crossed_maximum(likelihood, start, thorough=thorough)
-
-    def deviance(points: Floats, _: Ints | None = None) -> Floats:
-        return likelihood.deviance(points, np.full(len(points), NO_GROUP))
-
-    candidates = _candidates(likelihood, start)
-    several = thorough and candidates.shape[1] > 1 and len(likelihood.columns) < 50_000
+        return _crossed_maximum(likelihood, start, hessian, thorough=thorough)
+    candidates = _candidates(likelihood, None if start is None else start.point)
+    several = thorough and candidates.shape[1] > 1 and likelihood.size < 50_000
     tries = 3 + (start is not None) if several else 1
     _check_memory(likelihood, candidates, tries)
     with one_thread(), np.errstate(all="ignore"):
-        starts = candidates[np.argsort(deviance(candidates))[:tries]]
-        likelihood.rebase(starts[0])
-        for _ in range(3):
-            points, values, settled = minimize(deviance, starts, size=len(likelihood.columns), bound=_BOUND)
-            best = int(np.argmin(np.where(settled, values, np.inf)))
-            if not likelihood.rebase((starts := points[[best]])[0]):
-                break
-        point = _settled(likelihood, points[[best]])
-        value = float(deviance(point)[0])
-    components = likelihood.components
-    if np.abs(components.factors(point)).max() > 1e11 or not (settled[best] and np.isfinite(value)):
-        raise _no_maximum(components)
-    return point[0], value
+        starts = candidates[np.argsort(likelihood.deviance(candidates))[:tries]]
+        leads = start is not None and start.is_alone and np.array_equal(starts[0], start.point)
+        if start and several and leads and _are_many(likelihood.sizes, start.point):
+            found = _best(likelihood, starts[:1])
+            if found and _is_near(found.point, start):
+                return found._replace(is_alone=True)
+        if (found := _best(likelihood, starts)) is None:
+            raise _no_maximum(likelihood.components)
+    return found
+
+
+def _best(likelihood: GroupedLikelihood, starts: Floats) -> Maximum | None:
+    likelihood.rebase(starts[0])
+    for _ in range(3):
+        points, values, settled = minimize(
+            lambda points, _: likelihood.deviance(points), starts, size=likelihood.size, bound=_BOUND
+        )
+        best = int(np.argmin(np.where(settled, values, np.inf)))
+        if not likelihood.rebase((starts := points[[best]])[0]):
+            break
+    point = _settled(likelihood, points[[best]])
+    value = float(likelihood.deviance(point)[0])
+    if np.abs(likelihood.components.factors(point)).max() > 1e11 or not (
+        settled[best] and np.isfinite(value)
+    ):
+        return None
+    return Maximum(point[0], value, bool(len(values) > 1 and settled.all() and np.ptp(values) < 1e-4))
 
 
 def _crossed_maximum(
-    likelihood: CrossedLikelihood, start: Floats | None, *, thorough: bool
-) -> tuple[Floats, float]:
+    likelihood: CrossedLikelihood, start: Maximum | None, hessian: Floats | None, *, thorough: bool
+) -> Maximum:
     """Each evaluation is a factorization, so only a small model, with its likelier peaks, has two starts."""
     components, size = likelihood.components, len(likelihood.columns)
-    several = thorough and size < _SMALL
-    candidates = components.spherical(_SIZES[:-2] if start is None or several else _SIZES[:0])
+    several = thorough and size < MANY_CASES
     with one_thread(), np.errstate(all="ignore"):
-        if len(candidates):
-            candidates = candidates[np.argsort(likelihood.deviance(candidates))]
-        starts = [*([] if start is None else [start]), *candidates][: 1 + several]
-        if (found := likelihood.minimum(starts, size=size, bound=_CROSSED_BOUND)) is None:
+        starts = [] if start is None else [start.point]
+        if start is None or several:
+            starts += _crossed_starts(likelihood, 1 + several - len(starts))
+        found = likelihood.minimum(starts, size=size, bound=_CROSSED_BOUND, hessian=hessian)
+        if found is None:
             raise _no_maximum(components)
-        point = components.settled(found)
+        point = components.settled(likelihood.nearest(found))
         value, gradient = likelihood.evaluate(point, gradient=True)
     likelihood.forget()
     if not (np.abs(gradient).max() < 1e-4 * size and np.abs(point).max() < _CROSSED_BOUND):
         raise _no_maximum(components)
-    return point, value
+    return Maximum(point, value, is_alone=False)
+
+
+def _crossed_starts(likelihood: CrossedLikelihood, count: int) -> list[Floats]:
+    """The best of a grid. In a large model, the first rise in the deviance ends the look."""
+    candidates, values = likelihood.components.spherical(_SIZES[:-2]), np.full(len(_SIZES) - 2, np.inf)
+    for place, candidate in enumerate(candidates):
+        values[place] = likelihood.evaluate(candidate)[0]
+        if len(likelihood.columns) >= MANY_CASES and values[place] > values.min():
+            break
+    return list(candidates[np.argsort(values)[:count]])
 
 
 def _no_maximum(components: VarianceComponents) -> RegwidgetError:
@@ -165,13 +209,12 @@ class GroupRefits:
     def _is_plain(self, starts: Floats, codes: Ints) -> Floats:
         """Whether the deletion keeps enough of [X y] to be done by subtraction, and enough groups."""
         likelihood = self.likelihood
-        whole = likelihood.products(starts[:1], np.array([NO_GROUP]))[0][0]
+        whole = likelihood.products(starts[:1])[0][0]
         inverse = np.linalg.inv(np.linalg.cholesky(whole))
         least = np.linalg.eigvalsh(inverse @ likelihood.products(starts, codes)[0] @ inverse.T)[:, 0]
         sizes = likelihood.groups.sizes
         informative = np.count_nonzero(sizes > len(likelihood.components.names)) > 2
-        # With few groups for its parameters, the likelihood often has several peaks.
-        informative &= len(self.point) == 1 or np.count_nonzero(sizes) >= 5 * len(self.point)
+        informative &= len(self.point) == 1 or _are_many(sizes, self.point)
         spare = len(likelihood.columns) - sizes[codes] - likelihood.rank
         return np.asarray((least > _LEAST_EIGENVALUE) & informative & (spare > 2))
 

@@ -9,6 +9,7 @@ from regwidget.arrays import Floats, Ints
 from regwidget.numerics.minima import minimize
 
 NUDGE = 1e-5
+_ROUGH_STEPS = 4
 _PROGRESS = 0.1  # a step that leaves more than this of the last one's gain calls for a new Hessian
 
 
@@ -25,6 +26,7 @@ class Objective(ABC):
     """How far from its own point a Hessian serves. The dearer it is, the farther."""
     _step: _Step | None = None
     _guess: Floats | None = None
+    _count = 0
 
     @abstractmethod
     def evaluate(self, point: Floats, *, gradient: bool = False) -> tuple[float, Floats]:
@@ -43,13 +45,17 @@ class Objective(ABC):
         change = (slopes(1) - slopes(-1)) / 2 if gradient is None else slopes(1) - gradient
         return (change + change.T) / (2 * NUDGE)
 
+    def rough_hessian(self, point: Floats) -> Floats | None:
+        """One that costs far less, and will do for the first steps."""
+        return None
+
     def minimum(
         self, starts: list[Floats], *, size: float, bound: float = np.inf, hessian: Floats | None = None
     ) -> Floats | None:
         """The lowest that any start settles at. `hessian` is that of a like problem, at the first start."""
         best, least = None, np.inf
         for start in starts:
-            self._step, self._guess = None, hessian if hessian is not None and _is_definite(hessian) else None
+            self._step, self._guess, self._count = None, hessian, 0
             points, values, settled = minimize(
                 self.deviance, start[None], size=size, bound=bound, derivatives=self._derivatives
             )
@@ -68,8 +74,10 @@ class Objective(ABC):
         value, gradient = self.evaluate(point, gradient=True)
         step = None if self._step is None else self._updated(self._step, point, gradient)
         # At a variance of zero the gradient is zero too, and only the true Hessian tells a saddle.
-        if self._step is None and self._guess is not None and point.all():
-            step = _Step(point, gradient, self._guess, point)
+        if step is None and point.all() and self._count < _ROUGH_STEPS:
+            guess = self.rough_hessian(point) if self._count or self._guess is None else self._guess
+            step = _Step(point, gradient, guess, point) if guess is not None and _is_definite(guess) else None
+        self._count += 1
         self._step = step = step or _Step(point, gradient, self.hessian(point, gradient), point)
         return np.array([value]), gradient[None], step.hessian[None]
 

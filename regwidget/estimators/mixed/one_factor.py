@@ -34,8 +34,7 @@ class OneFactorLaplace(Laplace):
         effects, random, peak, cases = self.effects, self.random, terms.peak, terms.peak.cases
         q, own, width = random.shape[1], self.components.width, self.width
         factors = self.components.factors(point[:own] + stencil(own, _SPACING))
-        factor, (ahead, behind) = factors[0], (half[:own] for half in np.split(factors[1:], 2))
-        turns = (ahead - behind) / (2 * _SPACING)
+        factor, turns = factors[0], self.components.turns(point)
         (curvature, growth), (steepening, bend) = cases.rates, cases.second_rates()
         columns = effects.matrix(random)
 

@@ -7,7 +7,7 @@ Here m is σ²'s divisor, H the Hessian of the profiled deviance, and g the grad
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -15,16 +15,22 @@ from regwidget.arrays import Floats
 from regwidget.estimators.mixed.objective import NUDGE, Objective
 from regwidget.fit import Fit
 from regwidget.numerics.minima import derivatives_from, stencil
-from regwidget.numerics.threads import one_thread
 
 Profile = Callable[[Floats], tuple[Floats, Floats, Floats]]
 """From points to the deviance's log determinants, the RSS, and a root of the covariance of b, over σ²."""
-_Derivatives = tuple[float, Floats, Floats, Floats]
-"""The deviance and its Hessian; the root and its derivatives."""
 
 _SPACING = 1e-3
 _ROUNDING = 2e-14
 _TIE_BREAK = 1e-5
+
+
+class Derivatives(NamedTuple):
+    """By the variance parameters."""
+
+    deviance: float
+    hessian: Floats
+    root: Floats
+    changes: Floats
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,14 +44,9 @@ class Satterthwaite:
     divisor: float
 
     @classmethod
-    def of(cls, profile: Profile, point: Floats, divisor: float, objective: Objective | None) -> Self:
-        """`objective` is the profiled deviance, if its gradient is known."""
-        with one_thread(), np.errstate(all="ignore"):
-            if objective is None:
-                size, hessian, root, changes = _by_values(profile, point, divisor)
-            else:
-                size, hessian, root, changes = _by_gradients(profile, point, objective)
-            curvatures, axes = np.linalg.eigh(np.nan_to_num(hessian))
+    def of(cls, derivatives: Derivatives, divisor: float) -> Self:
+        size, hessian, root, changes = derivatives
+        curvatures, axes = np.linalg.eigh(np.nan_to_num(hessian))
         # At a singular fit some combinations of the parameters do nothing.
         known = curvatures > _ROUNDING * (abs(size) + divisor) / _SPACING**2
         return cls(root, np.tensordot((axes[:, known] / np.sqrt(curvatures[known])).T, changes, 1), divisor)
@@ -79,7 +80,7 @@ class Satterthwaite:
         return np.asarray(np.linalg.svd(sizes[:, None] * nudged)[0].T @ turned)
 
 
-def _by_values(profile: Profile, point: Floats, divisor: float) -> _Derivatives:
+def by_values(profile: Profile, point: Floats, divisor: float) -> Derivatives:
     """k² + k + 1 evaluations for k parameters, all at once."""
     width, steps = len(point), stencil(len(point), _SPACING)
     logs, rss, roots = profile(point + steps)
@@ -87,13 +88,13 @@ def _by_values(profile: Profile, point: Floats, divisor: float) -> _Derivatives:
     hessian = derivatives_from(deviances[None], width, _SPACING)[2][0]
     roots *= np.sqrt(rss / rss[0])[:, None, None]
     ahead, behind = (half[:width] for half in np.split(roots[1:], 2))
-    return deviances[0], hessian, roots[0].copy(), (ahead - behind) / (2 * _SPACING)
+    return Derivatives(deviances[0], hessian, roots[0].copy(), (ahead - behind) / (2 * _SPACING))
 
 
-def _by_gradients(profile: Profile, point: Floats, objective: Objective) -> _Derivatives:
+def by_gradients(profile: Profile, point: Floats, objective: Objective) -> Derivatives:
     """k + 1 evaluations, where each is a factorization. The objective keeps its last for the profile."""
     points = point + NUDGE * np.eye(len(point) + 1, len(point), -1)
     found = [(*objective.evaluate(each, gradient=True), *profile(each[None])[1:]) for each in points]
     deviances, gradients, rss, roots = map(np.array, zip(*found, strict=True))
     roots, bends = roots[:, 0] * np.sqrt(rss / rss[0])[:, None], (gradients[1:] - gradients[0]) / NUDGE
-    return deviances[0], (bends + bends.T) / 2, roots[0].copy(), (roots[1:] - roots[0]) / NUDGE
+    return Derivatives(deviances[0], (bends + bends.T) / 2, roots[0].copy(), (roots[1:] - roots[0]) / NUDGE)

@@ -23,9 +23,8 @@ def laplace_changes(laplace: Laplace, point: Floats) -> Floats:
             "The likelihood has no derivatives at these estimates, so there are no clustered errors. Use "
             "remedy.robust_errors('classical'), or the family's default link."
         )
-    width, q = laplace.width, laplace.random.shape[1]
-    chain = np.array([laplace.components.gradient(point, entry) for entry in np.eye(q * q).reshape(-1, q, q)])
-    by_factor = np.einsum("ij,ik,jkl->il", laplace.random, terms.by_row, chain.reshape(q, q, -1))
+    width, turns = laplace.width, laplace.components.turns(point)
+    by_factor = np.einsum("ij,ik,ljk->il", laplace.random, terms.by_row, turns)
     # At a singular fit some of the variance parameters do nothing, which leaves their block singular.
     following = np.linalg.pinv(hessian[:width, :width], 1e-7, hermitian=True) @ hessian[:width, width:]
     information = hessian[width:, width:] - hessian[width:, :width] @ following
