@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from regwidget.arrays import Floats
+from regwidget.arrays import Floats, Ints
 from regwidget.errors import NotApplicable, RegwidgetError
 from regwidget.fit import Fit, MeanModel, Prediction
 from regwidget.fit.bootstrap import samples_of
@@ -118,10 +118,11 @@ def _quantiles(
     means = _means(fit, fit.mean, predictor, predictor + np.multiply.outer(nodes, errors))
     means = np.clip(means, -1e100 if fit.mean_range[0] else 1e-100, 1e100)
     # A weighted count is the mean of that many, so it is their total that is whole.
-    units = weights if fit.traits.discrete else 1.0
+    units = weights if fit.traits.discrete else np.ones(len(weights))
 
-    def distribution(totals: Floats) -> Floats:
-        return np.asarray(excess + (1 - excess) * (shares @ fit.distribution(totals / units, means, weights)))
+    def distribution(totals: Floats, rows: Ints) -> Floats:
+        below = shares @ fit.distribution(totals / units[rows], means[:, rows], weights[rows])
+        return np.asarray(excess[rows] + (1 - excess[rows]) * below)
 
     start, scale, least, whole = mean * units, spread * units, fit.mean_range[0], fit.traits.discrete
     tails = (1 - level) / 2, (1 + level) / 2

@@ -3,11 +3,14 @@
 from collections.abc import Callable
 
 import numpy as np
+from scipy import special
 
-from regwidget.arrays import Floats, Mask
+from regwidget.arrays import Floats, Ints
 
 _REACH = 6.0
 _WIDEST, _FINEST = 0.75, 0.04
+_SECANTS, _MOST_STEPS = 10, 400
+_FARTHEST = 1e36  # in standard deviations
 
 
 def normal_nodes(sharpness: float) -> tuple[Floats, Floats]:
@@ -20,7 +23,7 @@ def normal_nodes(sharpness: float) -> tuple[Floats, Floats]:
 
 
 def least_reaching(
-    distribution: Callable[[Floats], Floats],
+    distribution: Callable[[Floats, Ints], Floats],
     share: float,
     start: Floats,
     scale: Floats,
@@ -28,25 +31,36 @@ def least_reaching(
     least: float,
     whole: bool,
 ) -> Floats:
-    """For each row, the least value at which its distribution function reaches that share, by bisection.
+    """For each row, the least value at which `distribution(values, rows)` reaches that share.
 
-    No value lies below `least`. The search widens from `start` in steps that begin at `scale`.
+    No value lies below `least`. The first guess is a normal quantile, with mean `start` and standard
+    deviation `scale`. Later ones are secants on the normal scale, where most distributions are near straight,
+    and only the rows that are still open are asked for.
     """
-
-    def reached(values: Floats) -> Mask:
-        return (values >= least) & (distribution(np.maximum(values, least)) >= share)
-
-    low, high = (np.floor(start), np.floor(start)) if whole else (start, start)
-    step = np.ceil(scale) if whole else scale
-    for _ in range(60):
-        too_high, too_low = reached(low), ~reached(high)
-        if not (too_high | too_low).any():
-            break
-        low, high, step = low - step * too_high, high + step * too_low, 4 * step
-    for _ in range(200):
-        if not (high - low > (1 if whole else 1e-9 * np.minimum(scale, np.abs(high)))).any():
-            break
-        middle = np.floor((low + high) / 2) if whole else (low + high) / 2
-        above = reached(middle)
-        low, high = np.where(above, low, middle), np.where(above, middle, high)
-    return np.where(too_low, np.inf, high)
+    wanted, rows = special.ndtri(share), np.arange(len(start))
+    low, high = np.full(len(rows), least - whole), np.full(len(rows), np.inf)
+    guess, slope, last = start + wanted * scale, 1 / scale, np.full((2, len(rows)), np.nan)
+    guess = np.maximum(np.rint(guess), least) if whole else np.where(guess > least, guess, start)
+    with np.errstate(all="ignore"):
+        for steps in range(_MOST_STEPS):
+            below = distribution(guess, rows)
+            reached, gap = below >= share, special.ndtri(below) - wanted
+            high[rows[reached]], low[rows[~reached]] = guess[reached], guess[~reached]
+            secant = (gap - last[1]) / (guess - last[0])
+            slope, last = np.where((secant > 0) & (secant < np.inf), secant, slope), np.array([guess, gap])
+            lower, upper = low[rows], high[rows]
+            close = np.ones(len(rows)) if whole else 1e-9 * np.minimum(scale[rows], np.abs(guess))
+            close = np.maximum(close, 4 * np.spacing(np.abs(guess)))
+            # Where the secant fails or dawdles: the middle, or ever further out until there is one.
+            stride = scale[rows] * 4.0**steps
+            safe = np.where(
+                np.isinf(upper - lower), guess + np.where(reached, -stride, stride), (lower + upper) / 2
+            )
+            guess = guess - gap / slope
+            trusted = (guess > lower - close) & (guess < upper + close) & (steps < _SECANTS)
+            guess = np.clip(np.where(trusted, guess, safe), lower + close / 2, upper - close / 2)
+            guess = np.minimum(np.ceil(guess), upper - 1) if whole else guess
+            if not (left := (upper - lower > close) & (lower < _FARTHEST * scale[rows])).any():
+                break
+            rows, guess, slope, last = rows[left], guess[left], slope[left], last[:, left]
+    return high

@@ -8,6 +8,7 @@ from numpy.testing import assert_allclose
 from scipy import integrate, optimize, stats
 
 import regwidget as rw
+from regwidget.numerics.predictive_quantiles import least_reaching
 from tests.internals import fit_of
 from tests.reporting.real_models import model, table
 
@@ -264,3 +265,20 @@ def test_ratios_are_exponentials():
     result = smf.logit("I(1 * (lfp == 'yes')) ~ k5 + wc", table("Mroz")).fit(disp=0)
     expected = np.exp(pd.concat([result.params, result.conf_int()], axis=1))
     assert_allclose(d.ratios, expected.loc[d.ratios.index], rtol=1e-6)
+
+
+@pytest.mark.parametrize("share", [1e-6, 0.025, 0.975, 1 - 1e-6])
+@pytest.mark.parametrize("name", ["poisson", "nbinom", "gamma", "t"])
+def test_the_search_for_quantiles_finds_scipys(name, share):
+    sizes = np.geomspace(0.2, 1e5, 40)
+    shapes = {"nbinom": (np.full(40, 0.3), 1 / (1 + sizes)), "t": (2 + sizes,)}.get(name, (sizes,))
+    law, asked = getattr(stats, name), []
+
+    def distribution(values, rows):
+        asked.append(len(rows))
+        return law.cdf(values, *(shape[rows] for shape in shapes))
+
+    least, whole = -np.inf if name == "t" else 0.0, name in ("poisson", "nbinom")
+    found = least_reaching(distribution, share, law.mean(*shapes), law.std(*shapes), least=least, whole=whole)
+    np.testing.assert_allclose(found, law.ppf(share, *shapes), rtol=0 if whole else 1e-8)
+    assert name != "poisson" or sum(asked) < 4 * len(sizes)

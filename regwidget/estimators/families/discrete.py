@@ -96,6 +96,10 @@ class Poisson(Family):
         below = np.where(count > 0, self._at_most(np.maximum(count - 1, 0), mean, weights), 0.0)
         return below, self._at_most(count, mean, weights)
 
+    def distribution(self, response: Floats, mean: Floats, weights: Floats, dispersion: float) -> Floats:
+        self._check_distribution(weights)
+        return self._at_most(_rounded(weights * response), mean, weights)
+
     def _at_most(self, count: Floats, mean: Floats, weights: Floats) -> Floats:
         return np.asarray(special.gammaincc(count + 1, mean * weights))
 

@@ -114,6 +114,10 @@ class Family(ABC):
         self._check_distribution(weights)
         return self._limits(response, mean, weights, dispersion)
 
+    def distribution(self, response: Floats, mean: Floats, weights: Floats, dispersion: float) -> Floats:
+        """P(Y ≤ y)."""
+        return self.distribution_limits(response, mean, weights, dispersion)[1]
+
     def to_statsmodels(self) -> Any:
         """A new object each time: statsmodels keeps a binomial's trials in it."""
         from statsmodels.genmod import families

@@ -26,7 +26,7 @@ class FamilyModel(MeanModel):
         return self.family.bounds
 
     def distribution(self, response: Floats, mean: Floats, weights: Floats) -> Floats:
-        return self.family.distribution_limits(response, mean, weights, self.dispersion)[1]
+        return self.family.distribution(response, mean, weights, self.dispersion)
 
     def deviance_residuals_of(self, cases: MeanCases) -> Floats:
         """sign(y - μ) √(w d(y, μ))."""
