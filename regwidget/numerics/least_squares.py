@@ -186,7 +186,8 @@ def factorize(
     parts = list(blocks(count, width)) if whiten is None else [slice(0, count)]
     with one_thread():
         full = np.zeros((width + 1, width + 1))
-        quick = cholesky_triangle(stacked(block, full[:0]) for block in parts) if len(parts) > 1 else None
+        is_large = whiten is None and count * (width + 1) > _BLOCK_CELLS
+        quick = cholesky_triangle(stacked(block, full[:0]) for block in parts) if is_large else None
         if quick is None:
             for block in parts:
                 full = _triangle(stacked(block, full))

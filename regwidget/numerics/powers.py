@@ -32,10 +32,11 @@ def from_logs(logs: Floats, power: float) -> Floats:
 def derivative_from_logs(logs: Floats, power: float) -> Floats:
     """Of `from_logs` with respect to k; by a series near k = 0, where the closed form cancels."""
     t = logs * power
-    small = np.abs(t) < 1e-3
-    series = 1 / 2 + t * (1 / 3 + t * (1 / 8 + t / 30))
-    t[small] = 1.0
-    return np.asarray(logs**2 * np.where(small, series, (t * np.exp(t) - np.expm1(t)) / t**2))
+    small = np.flatnonzero(np.abs(t) < 1e-3)
+    near, t[small] = t[small], 1.0
+    ratios = (t * np.exp(t) - np.expm1(t)) / (t * t)
+    ratios[small] = 1 / 2 + near * (1 / 3 + near * (1 / 8 + near / 30))
+    return np.asarray(logs * logs * ratios)
 
 
 def has_three_values(values: Floats) -> bool:

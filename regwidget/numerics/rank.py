@@ -1,7 +1,7 @@
 """Which columns of a matrix are combinations of earlier ones."""
 
 import numpy as np
-from scipy.linalg import solve_triangular, svdvals
+from scipy.linalg import lapack, solve_triangular, svdvals
 
 from regwidget.arrays import Floats
 
@@ -19,7 +19,7 @@ def find_aliases(triangle: Floats) -> dict[int, tuple[int, ...]]:
     norms = np.linalg.norm(triangle, axis=0)
     unit = triangle / np.where(norms > 0, norms, 1.0)
     count = unit.shape[1]
-    if count == 0 or svdvals(unit)[-1] > _DIAGONAL:
+    if count == 0 or _is_far_from_singular(unit) or svdvals(unit)[-1] > _DIAGONAL:
         return {}
     basis, upper = np.zeros_like(unit), np.zeros_like(unit)
     kept: list[int] = []
@@ -40,6 +40,12 @@ def find_aliases(triangle: Floats) -> dict[int, tuple[int, ...]]:
             basis[:, rank], upper[:rank, rank], upper[rank, rank] = rest / length, along, length
             kept.append(column)
     return aliases
+
+
+def _is_far_from_singular(triangle: Floats) -> bool:
+    """The least singular value is at least 1 / |R⁻¹|, which takes a twentieth of the work to find."""
+    inverse, failed = lapack.dtrtri(triangle)
+    return not failed and bool(np.abs(inverse).max() * len(triangle) < 1 / _DIAGONAL)
 
 
 def _partners(shares: Floats, upper: Floats, kept: list[int]) -> tuple[int, ...]:
