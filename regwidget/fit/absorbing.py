@@ -56,11 +56,13 @@ class Absorbing(Fit):
 
         Effects that are nested in the clusters do not count, as the clusters' totals lose nothing to them.
         """
-        count = self.rank + 1
-        for factor, sizes in zip(self.design.absorbed, self.within.counts, strict=True):
-            codes = self.sample.take(factor.codes)
-            if not any(is_nested(codes, clusters) for clusters in ways):
-                count += int(np.count_nonzero(sizes)) - 1
+        factors = (self.sample.take(factor.codes) for factor in self.design.absorbed)
+        return self.df_but_for([any(is_nested(codes, clusters) for clusters in ways) for codes in factors])
+
+    def df_but_for(self, nested: Sequence[bool]) -> float:
+        """The same, given which factors are nested."""
+        free = (sizes for sizes, is_in in zip(self.within.counts, nested, strict=True) if not is_in)
+        count = self.rank + 1 + sum(int(np.count_nonzero(sizes)) - 1 for sizes in free)
         return self.sample.n - count if count < self.sample.n else self.df_residual
 
     def effects_of_new_rows(self, effects: Floats, rows: Any) -> Floats:

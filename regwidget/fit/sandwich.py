@@ -129,7 +129,7 @@ class Clustered:
         count = need_clusters(way.count(fit.deleted))
         n, df = _rows(fit) if self.counts_rows else (fit.sample.n, fit.df_residual)
         if isinstance(fit, Absorbing):
-            df = fit.clustered_df([fit.sample.take(each.codes) for each in self._ways(fit)])
+            df = fit.df_but_for(ways_of(fit, self.clusters).nested(fit))
         return meat.clustered(way) * (fit.cluster_correction(count, n, df) if self.corrected else 1.0)
 
     def degrees_of_freedom(self, fit: Scores) -> float:

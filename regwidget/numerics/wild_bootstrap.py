@@ -29,6 +29,9 @@ class Draws:
     samples: int
     seed: int
 
+    def __reduce__(self) -> tuple[object, ...]:
+        return Draws, (self.clusters, self.samples, self.seed)
+
     @property
     def weights(self) -> Floats:
         return _WEBB if self.clusters < FEW else _SIGNS
@@ -54,7 +57,7 @@ class Draws:
 
     @cached_property
     def _picks(self) -> NDArray[np.int8]:
-        """Among the `weights`, sample by cluster. They are drawn once, for all contrasts."""
+        """Among the `weights`, sample by cluster. Drawn once for all contrasts, so the caller bounds them."""
         random, base = np.random.default_rng(self.seed), len(self.weights)
         picks = np.empty((self.count, self.clusters), dtype=np.int8)
         for samples in self._slices(1):

@@ -96,6 +96,43 @@ def test_a_refit_equals_a_fresh_fit(case, errors, fresh):
     assert_same(refit.coefficients, fresh(data.drop(deleted), errors, **options), 8)
 
 
+def with_waves(data=None):
+    data = table() if data is None else data
+    return data.assign(wave=data.year % 5, region=data.firm // 4)
+
+
+ABSORBED = {
+    "within clusters": (with_waves, SOME, {"formula": "y ~ x + z | firm"}),
+    "across clusters": (with_waves, SOME, {"formula": "y ~ x + z | region + wave + f", "weights": "w"}),
+    "a panel": (with_waves, SOME, {"formula": "y ~ x + z | family + year", "weights": "w"}),
+    "whole levels": (with_waves, with_waves().query("firm == 0 or year == 1").index, {}),
+    "a column is absorbed": (with_waves, SOME, {"formula": "y ~ . - year - family | firm + wave"}),
+    "a large outlier": (lambda: with_waves(changed("y", 7, 8e3)), SOME, {}),
+    "a gross outlier": (lambda: with_waves(changed("y", 7, 1e8)), SOME, {}),
+    "a heavy case": (lambda: with_waves(changed("w", 7, 2e6)), SOME, {"weights": "w"}),
+    "a factor becomes nested": (
+        lambda: with_waves().assign(region=lambda data: data.firm.where(data.index != 7, 39)),
+        SOME,
+        {"formula": "y ~ x + z | region"},
+    ),
+}
+
+
+@pytest.mark.parametrize("errors", ["HC1", "large clusters", "two ways"])
+@pytest.mark.parametrize("case", ABSORBED)
+def test_a_refit_with_absorbed_effects_equals_a_fresh_fit(case, errors, fresh):
+    make, deleted, options = ABSORBED[case]
+    data, options = make(), {"formula": "y ~ x + z | firm + wave"} | options
+    refit = model(data, errors, **options).without(deleted[:3]).without(deleted[3:])
+    assert_same(refit.coefficients, fresh(data.drop(deleted), errors, **options), 8)
+
+
+def test_a_refit_with_few_cells_of_absorbed_effects_makes_no_pass(monkeypatch):
+    d = model(with_waves(), "large clusters", "y ~ x + z | firm + wave")
+    monkeypatch.setattr(meat.Meat, "scores", None)
+    assert d.without(SOME).coefficients["std_error"].gt(0).all()
+
+
 @pytest.mark.parametrize("errors", ERRORS)
 def test_a_chain_goes_on_from_a_fresh_factorization_and_through_a_pickle(errors, fresh):
     data = changed("y", 3, 1e12)
@@ -110,6 +147,7 @@ def test_refits_make_the_sums_once_and_no_scores(errors, monkeypatch):
     d, made, passes = model(table(), errors), [], []
     d.coefficients  # noqa: B018
     monkeypatch.setattr(Projection, "scores", None)
+    monkeypatch.setattr(meat.Meat, "scores", None)
     in_blocks = meat.Meat._in_blocks
     monkeypatch.setattr(meat.Meat, "_in_blocks", lambda *given: passes.append(1) or in_blocks(*given))
     for kind in (score_sums.Moments, score_sums.ClusterProducts):

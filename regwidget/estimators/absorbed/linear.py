@@ -16,6 +16,7 @@ from regwidget.estimators.linear.fit import LinearFit
 from regwidget.estimators.linear.influence import CANCELLED, Deletion, Leverage, cancelled_room
 from regwidget.fit import Fit
 from regwidget.fit.absorbing import within_of
+from regwidget.fit.meat import ScoreFactors
 from regwidget.numerics.least_squares import LeastSquares, factorize
 from regwidget.numerics.threads import one_thread
 
@@ -28,6 +29,10 @@ class AbsorbedFit(WithinProjection, LinearFit):
             self.within = (within_of(design) if whole is None else whole.within).without(deleted)
             solved = None if whole is None else self._downdate_of(whole)
             self._least_squares = solved or self._factorize(self.sample.rows)
+        if solved and whole:
+            self._anchor, self._kept = whole._anchor, whole._kept
+        elif not len(deleted):
+            self._anchor = (deleted, self._least_squares)
 
     def refit(self, design: Design) -> Self:
         return cast("Self", AbsorbedFit(design))
@@ -58,6 +63,21 @@ class AbsorbedFit(WithinProjection, LinearFit):
         further[:, fresh.order] = root[:, :-1] @ fresh.triangle
         target = np.r_[target, root @ np.r_[fresh.effects, scale]]
         return fresh.downdate(np.vstack([columns, further]), target, np.r_[weights, np.ones(len(root))])
+
+    def score_factors(self) -> ScoreFactors | None:
+        factors = super().score_factors()
+        return factors._replace(effects=self._further_effects) if factors and len(self.deleted) else factors
+
+    def _columns(self, rows: Ints | slice) -> Floats:
+        return self._stacked(self.whole.columns, self.whole._target[rows], rows)
+
+    def _further_effects(self) -> list[Floats]:
+        """Of the whole fit's demeaned columns, whose totals in the remaining rows are -t."""
+        rows, weights = self.deleted, self.design.weights
+        totals = self.within.totals(
+            self._columns(rows).T, rows, None if weights is None else weights[rows] ** 0.5
+        )
+        return [np.ascontiguousarray(each.T) for each in self.within.by_factor(self.within.solve(-totals))]
 
     # The cases.
 
