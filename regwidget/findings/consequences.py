@@ -44,8 +44,7 @@ def with_consequences(fit: Fit, finding: Finding, focus: Focus, level: float) ->
         sentence, move = _change(undrawn(fit) if drawn else fit, undrawn(after), focus, level)
         sentences.append(f"{lead}, {sentence}")
         if drawn and sentence != _NO_COEFFICIENT:
-            errors = getattr(undrawn(after).design.specification.vcov, "name", "classical")
-            sentences.append(f"Here {errors} standard errors stand in for the bootstrap.")
+            sentences.append("The intervals here are from a formula, and not from the bootstrap.")
     return replace(finding, message=" ".join(filter(None, [finding.message, *sentences])), move=move)
 
 

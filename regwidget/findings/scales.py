@@ -12,7 +12,6 @@ from functools import cache
 import numpy as np
 
 from regwidget.arrays import Floats, Ints
-from regwidget.caching import remembered
 from regwidget.design import Term
 from regwidget.design.focus import focus_terms
 from regwidget.errors import listing
@@ -55,9 +54,13 @@ class _Choice:
     """The part of the score that is for spread and skewness."""
 
 
-@remembered
 def best_scales(working: Working) -> Scales | None:
-    """None unless another power of the response is better."""
+    """None unless another power of the response is better. No repair of the residuals bears on that."""
+    key = "best scales", working.focus, working.df
+    return working.fit.remember(key, lambda: _best_scales(working))
+
+
+def _best_scales(working: Working) -> Scales | None:
     fit, traits = working.fit, working.fit.traits
     if not (traits.normal_errors and traits.identity_link) or traits.resistant or traits.estimated_weights:
         return None
@@ -184,7 +187,7 @@ class _Search:
         powers = (1.0, *shapes.powers_of(self._fit, term))
         forms = {own: shapes.raised(values[self._needed], own) for own in powers}
         if df >= 10:
-            bend = shapes.spline(values, self._needed)
+            bend = shapes.spline(values[self._needed], shapes.percentiles(self._fit, term.name)[0])
             forms[_CURVE] = np.c_[forms[1.0], forms[1.0] ** 2 if bend is None else bend]
         return {own: self._rest(columns).reshape(len(self._fixed), -1) for own, columns in forms.items()}
 

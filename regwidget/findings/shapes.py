@@ -5,7 +5,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from regwidget.arrays import Floats, Ints
+from regwidget.arrays import Floats
+from regwidget.caching import remembered
 from regwidget.design import Term
 from regwidget.findings.working import quantiles, standard
 from regwidget.fit import Fit, Influence
@@ -18,6 +19,7 @@ WRITTEN = {0.0: "log({})", 0.5: "√{}", -1.0: "1/{}", 1.0: "{} as it is"}
 FEW_CODES = 5
 """So few evenly spaced values get a factor or a line, and never a curve."""
 _MOST_CODES = 12
+_KNOTS = np.array([0.05, 0.275, 0.5, 0.725, 0.95])
 
 Shape = Callable[[Floats], Floats | None]
 
@@ -30,18 +32,36 @@ def log(values: Floats) -> Floats | None:
     return standard(np.log(values)) if 0 < 2 * values.min() < values.max() else None
 
 
-def spline(values: Floats, rows: Ints | slice = slice(None)) -> Floats | None:
-    """What a natural cubic spline with five knots adds to a line, in those rows."""
-    values = standard(values)
-    knots = quantiles(values, np.array([0.05, 0.275, 0.5, 0.725, 0.95]))
+@remembered
+def percentiles(fit: Influence, name: str) -> tuple[Floats, Floats]:
+    """A variable's knots for `spline`, and its `bin_edges`, from one sort."""
+    ascending = np.sort(fit.variable(name).values)
+    return quantiles(ascending, _KNOTS), bin_edges(ascending)
+
+
+def bin_edges(ascending: Floats) -> Floats:
+    """Of the fifths, or of the thirds under 50 cases."""
+    count = 5 if len(ascending) >= 50 else 3
+    return quantiles(ascending, np.arange(1, count) / count)
+
+
+def columns_of(fit: Influence, term: Term, shape: Shape) -> Floats | None:
+    values = fit.variable(term.name).values
+    return spline(values, percentiles(fit, term.name)[0]) if shape is spline else shape(values)
+
+
+def spline(values: Floats, knots: Floats | None = None) -> Floats | None:
+    """What a natural cubic spline with five knots adds to a line."""
+    knots = quantiles(np.sort(values), _KNOTS) if knots is None else knots
     if len(knots) < 4 or len(values) < 30:
         return None
-    values, weights = values[rows], 1 / (knots[-1] - knots[:-1])
+    unit = 3 / (knots[-1] - knots[0])
+    weights = 1 / (unit * (knots[-1] - knots[:-1]))
     # Each truncated cube less the last, over the distance between their knots; then less the last of those.
     mixing = np.c_[np.diag(weights), -weights]
     mixing, columns = mixing[:-1] - mixing[-1], np.empty((len(knots) - 2, len(values)))
     for block in blocks(len(values), len(knots)):
-        beyond = values[block] - knots[:, None]
+        beyond = unit * (values[block] - knots[0]) - unit * (knots[:, None] - knots[0])
         np.maximum(beyond, 0.0, out=beyond)
         beyond *= beyond * beyond
         np.matmul(mixing, beyond, out=columns[:, block])

@@ -123,6 +123,7 @@ class Working(Cache):
         columns = columns.reshape(len(columns), -1)
         if not self.fit.traits.independent:
             return self.fit.whiten(columns)
+        columns = np.asfortranarray(columns)  # Products of a few long columns are far faster so.
         return columns if self.roots is None else (columns.T * self.roots).T
 
     def coordinates(self, white: Floats) -> Floats:
@@ -335,9 +336,9 @@ def mid_ranks(values: Floats) -> Floats:
     return np.asarray((np.cumsum(counts) - counts / 2)[places])
 
 
-def quantiles(values: Floats, shares: Floats) -> Floats:
-    """Distinct ones, for knots and the edges of bins."""
-    ascending, places = np.sort(values), (len(values) - 1) * shares  # NumPy sorts faster than it selects.
+def quantiles(ascending: Floats, shares: Floats) -> Floats:
+    """Distinct ones, for knots and the edges of bins. They are NumPy's, which would select them again."""
+    places = (len(ascending) - 1) * shares
     below = places.astype(np.intp)
-    low, high, part = ascending[below], ascending[np.minimum(below + 1, len(values) - 1)], places - below
+    low, high, part = ascending[below], ascending[np.minimum(below + 1, len(ascending) - 1)], places - below
     return np.unique(np.where(part < 0.5, low + (high - low) * part, high - (high - low) * (1 - part)))

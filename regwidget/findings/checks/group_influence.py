@@ -7,7 +7,8 @@ from regwidget.design.focus import Focus, focus_columns
 from regwidget.design.nesting import random_factors
 from regwidget.errors import NotApplicable, listing
 from regwidget.findings.finding import STRONG, Finding
-from regwidget.fit import Influence, RandomEffects
+from regwidget.fit import Influence, Projection, RandomEffects
+from regwidget.fit.working_model import summing
 from regwidget.measures.group_influence import Grouping, affordable, groups_of, stand_alone
 from regwidget.measures.group_influence import group_influence as deleting_each
 from regwidget.measures.overdispersion import excess_dispersion
@@ -20,7 +21,9 @@ _NOTABLE = 1.0
 _APART = 3.0
 _MOST_WORK = 2_000_000
 _SECONDS = 1.5
+_UNNOTICED = 0.3
 _FEWEST_REFITS = 3
+_SLIGHT = 0.9
 _SHORTLISTED = " Only the groups whose cases pull most were refitted."
 _ADVICE = "Check this group in the records, and report the fit both with and without it."
 
@@ -61,6 +64,8 @@ def _moving(fit: Influence, groups: Grouping, factors: int, focus: Focus) -> tup
     if slow:
         message = f"Refitting without each of the {count:,} groups takes a while: open the plot to do it."
         return Finding(_CHECK, "note", message, plot=_CHECK, options=options), _NOTABLE
+    if most is not None and count > affordable(fit, _UNNOTICED) and _are_all_slight(fit, groups, focus):
+        most = _FEWEST_REFITS
     table = deleting_each(fit, groups.name, most=most)
     changes = table.to_numpy()[:, 2 : 2 + len(fit.estimates)]
     shifts = np.nan_to_num(np.abs(changes) / _errors(fit, focus))
@@ -81,6 +86,23 @@ def _moving(fit: Influence, groups: Grouping, factors: int, focus: Focus) -> tup
     if shift >= _LARGE and count >= 8 and apart:
         return Finding(_CHECK, "problem", f"{message} {_ADVICE}", cases, plot=_CHECK, options=options), shift
     return Finding(_CHECK, "note", message, cases, plot=_CHECK, options=options), shift
+
+
+def _are_all_slight(fit: Influence, groups: Grouping, focus: Focus) -> bool:
+    """With the effects held, least squares without a group moves by (I - H)⁻¹g, where g is its total score.
+
+    That is within ‖H‖‖g‖ / (1 - ‖H‖) of g, and H is the group's share of the information.
+    """
+    if not isinstance(fit, Projection) or not fit.traits.independent or (groups.by_case < 0).any():
+        return False
+    white, root = fit.whiten(fit.basis), fit.least_squares.root
+    shares = np.bincount(groups.by_case, np.einsum("ij,ij->i", white, white))[:, None]
+    if shares.max() > 0.5:
+        return False
+    scores = summing(groups.by_case, fit.whiten(fit.working_residuals)) @ white
+    spread = np.linalg.norm(scores, axis=1, keepdims=True) * np.linalg.norm(root, axis=1)
+    moves = np.abs(scores @ root.T) + spread * shares / (1 - shares)
+    return bool(np.nan_to_num(moves / _errors(fit, focus)).max(initial=0.0) < _SLIGHT)
 
 
 def _errors(fit: Influence, focus: Focus) -> Floats:

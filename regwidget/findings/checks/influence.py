@@ -50,10 +50,11 @@ def influence(working: Working) -> Symptom:
     names, present = fit.design.table.named(cases), bool(shift >= _LARGE and p_value < _DISAGREEMENT)
     if present and fit.traits.discrete and fit.design.trials is None and fit.sample.response.max() <= 1:
         # Without the few cases that go against the trend, a slope grows and its standard error with it.
-        present = bool(
-            abs(after[column] - fit.estimates[column])
-            >= _LARGE * undrawn(fit.without(np.sort(cases))).standard_errors[column]
-        )
+        rest = fit.without(np.sort(cases))
+        error = undrawn(rest).standard_errors[column]
+        if undrawn(rest) is not rest:  # Near separation a sandwich shrinks, where a bootstrap would not.
+            error = max(error, np.linalg.norm(rest.model_root()[column]))
+        present = bool(abs(after[column] - fit.estimates[column]) >= _LARGE * error)
     evidence = (
         f"Without {names}, the coefficient of {fit.design.names[column]} goes from "
         f"{format_number(fit.estimates[column])} to {format_number(after[column])}, a "

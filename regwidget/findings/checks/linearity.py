@@ -15,7 +15,7 @@ from regwidget.findings.curves import curves_for
 from regwidget.findings.finding import STRONG, WEAK, Finding, Symptom, adjusted, caveat, percent, power
 from regwidget.findings.shapes import Shape
 from regwidget.findings.working import Gain, Working
-from regwidget.fit import Fit
+from regwidget.fit import Fit, Influence
 from regwidget.measures.overdispersion import is_binomial
 from regwidget.numerics.powers import has_three_values
 from regwidget.scene import Suggestion
@@ -109,9 +109,7 @@ def linearity(working: Working) -> Symptom:
 def batches(fit: Fit) -> list[tuple[Term | None, ...]]:
     """What could bend, with None for the fitted values. A batch shares one pass over the model's columns."""
     terms = [*shapes.curvable(fit), *[None] * (len(fit.design.terms) > 1)]
-    step = int(
-        np.clip(max(len(fit.design.names) // 20, _CELLS_IN_A_BATCH // fit.sample.size), 1, _MOST_IN_A_BATCH)
-    )
+    step = min(max(3, len(fit.design.names) // 20, _CELLS_IN_A_BATCH // fit.sample.size), _MOST_IN_A_BATCH)
     return [tuple(terms[start : start + step]) for start in range(0, len(terms), step)]
 
 
@@ -135,29 +133,29 @@ def _bend(working: Working, term: Term | None, gains: dict[Shape, Gain]) -> _Ben
     return _Bend(name, term, {shape: gain for shape, gain in gains.items() if gain.share})
 
 
-def _values(working: Working, term: Term | None) -> Floats:
-    return working.predictor if term is None else working.fit.variable(term.name).values
+def _shaped(working: Working, term: Term | None, shape: Shape) -> Floats | None:
+    return shape(working.predictor) if term is None else shapes.columns_of(working.fit, term, shape)
 
 
 def _columns(working: Working, term: Term | None) -> dict[Shape, Floats]:
-    values = _values(working, term)
-    plain: tuple[Shape, ...] = (shapes.square, shapes.log, shapes.spline, shapes.levels)
-    if term is not None and term.is_number:
-        if (
-            working.fit.design.has_constant
-            and not has_three_values(values[:100])
-            and not has_three_values(values)
-        ):
-            return {}
-        if shapes.are_few_codes(values):
-            plain = (shapes.square, shapes.levels) if len(np.unique(values)) > 3 else (shapes.levels,)
-    tried = plain[:1] if term is None else plain if term.is_number else plain[2:3]
-    return {shape: columns for shape in tried if (columns := shape(values)) is not None}
+    tried = (shapes.square,) if term is None else _shapes_for(working.fit, term)
+    return {shape: columns for shape in tried if (columns := _shaped(working, term, shape)) is not None}
+
+
+def _shapes_for(fit: Influence, term: Term) -> tuple[Shape, ...]:
+    if not term.is_number:
+        return (shapes.spline,)
+    values = fit.variable(term.name).values
+    if fit.design.has_constant and not (has_three_values(values[:100]) or has_three_values(values)):
+        return ()
+    if shapes.are_few_codes(values):
+        return (shapes.square, shapes.levels) if len(np.unique(values)) > 3 else (shapes.levels,)
+    return shapes.square, shapes.log, shapes.spline, shapes.levels
 
 
 def _mended(working: Working, bend: _Bend) -> Working:
     for shape in dict.fromkeys([bend.shape, *([shapes.spline] if shapes.spline in bend.gains else [])]):
-        if (columns := shape(_values(working, bend.term))) is not None:
+        if (columns := _shaped(working, bend.term, shape)) is not None:
             working = working.with_columns(columns)
     return working
 

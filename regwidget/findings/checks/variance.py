@@ -10,7 +10,8 @@ from regwidget.arrays import Floats, Ints
 from regwidget.data import Variable
 from regwidget.errors import NotApplicable
 from regwidget.findings.finding import BOOTSTRAP, STRONG, Finding, Symptom, adjusted, caveat, graded, power
-from regwidget.findings.working import Working, quantiles, standard
+from regwidget.findings.shapes import bin_edges, percentiles
+from regwidget.findings.working import Working, standard
 from regwidget.fit import Fit, Influence
 from regwidget.measures.innovations import need_single_cases
 from regwidget.measures.spread import brown_forsythe
@@ -111,7 +112,7 @@ def _suggestions(fit: Influence, worst: _Spread, terms: list[str]) -> list[Sugge
 def _variable(working: Working, name: str) -> Variable:
     fit = working.fit
     return (
-        Variable(name, standard(working.predictor.copy()).round(9))
+        Variable(name, standard(working.predictor).round(9))
         if name == fit.fitted_name
         else fit.variable(name)
     )
@@ -122,18 +123,16 @@ def _binned(working: Working, name: str) -> tuple[Ints, Sequence[str] | None]:
 
     def compute() -> tuple[Ints, Sequence[str] | None]:
         variable = _variable(working, name)
-        return _bins(variable), variable.levels
+        if variable.levels is not None:
+            return variable.values.astype(np.min_scalar_type(len(variable.levels))), variable.levels
+        own = name == working.fit.fitted_name
+        edges = bin_edges(np.sort(variable.values)) if own else percentiles(working.fit, name)[1]
+        return _bins(variable.values, edges), None
 
     return working.fit.remember(("bins", name), compute)
 
 
-def _bins(variable: Variable) -> Ints:
-    """A factor's levels, or a number's fifths (thirds under 50 cases)."""
-    values = variable.values
-    if variable.levels is not None:
-        return values.astype(np.min_scalar_type(len(variable.levels)))
-    count = 5 if len(values) >= 50 else 3
-    edges = quantiles(values, np.arange(1, count) / count)
+def _bins(values: Floats, edges: Floats) -> Ints:
     codes: Ints = np.zeros(len(values), dtype=np.uint8)
     for edge in edges:
         codes += values > edge if edge < edges[-1] or values.max() > edge else values >= edge
