@@ -152,9 +152,9 @@ def _moments(
     overlaps = sums.of(sums.bases[0][:, :count] @ unit)
     error = float(np.linalg.norm(sums.of_residuals[0][:, :count] @ unit))
     pulls = [part / error for part in sums.of_residuals], overlaps
-    parts = [_Samples((each[0][:, :count] @ unit)[None], each, [overlaps]) for each in pulls]
+    first, second = (_Samples((each[0][:, :count] @ unit)[None], each, [overlaps]) for each in pulls)
     is_long = len(overlaps) == 1 and draws.clusters >= max(_MANY_CLUSTERS, 4 * overlaps[0].shape[1])
-    return length * error, _expanded(*parts) if is_long else partial(_products, *parts)
+    return length * error, _expanded(first, second) if is_long else partial(_products, first, second)
 
 
 def _products(first: _Samples, second: _Samples, weights: Floats) -> Floats:

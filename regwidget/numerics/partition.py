@@ -1,11 +1,12 @@
 """Rows in groups, and what a deletion leaves of each group."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import cached_property
 
 import numpy as np
+import pandas as pd
 
-from regwidget.arrays import Ints
+from regwidget.arrays import Array, Ints
 
 
 class Partition:
@@ -22,6 +23,19 @@ class Partition:
     def count(self, deleted: Ints) -> int:
         """Of the groups that have other rows than these."""
         return self._count - (len(self.emptied(deleted)) if len(deleted) else 0)
+
+    def values_of(self, values: Array) -> Array:
+        """For each group, the value in one of its rows."""
+        by_group = np.empty(len(self.sizes), dtype=values.dtype)
+        by_group[self.codes] = values
+        return by_group  # type: ignore[return-value]
+
+    def crossed(self, others: Sequence[Ints]) -> Ints:
+        """By row, a code from 0 for each combination of its group and those codes."""
+        codes = self.codes
+        for other in others:
+            codes = pd.factorize(codes * (int(other.max()) + 1) + other)[0]
+        return codes
 
     @cached_property
     def _order(self) -> Ints:

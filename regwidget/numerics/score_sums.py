@@ -4,10 +4,12 @@ Let z be a row of Q for [X y] = QR. Whatever the coefficients, its residual is z
 for some c and L. So a cluster's score is L'Cc, with C the sum of zz' over its rows, and the meat is Σ Ccc'C
 between L' and L. Large clusters each keep their C. For small ones, and for single rows, the sums of products
 of the entries of C are kept instead, whose size does not depend on n.
+
+Where effects are absorbed, a deletion also shifts z, by the same amount in all rows that share their levels.
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 from scipy.linalg import lapack
@@ -22,9 +24,10 @@ MOST_COLUMNS = 16
 """For moments, which take the fourth power of this to make."""
 _ROWS_FOR_A_COLUMN = 4
 """Clusters of this mean size keep sums that are a quarter as large as Q."""
-_MOST_SHARE = 0.2
+MOST_SHARE = 0.2
 """Of the rows. To pick out more takes as long as a pass over them all."""
 _STACK = 2048
+_LEAST_WEIGHT = 1e-4  # of a cell's own, as for any downdate
 _LEAST_SHARE = 1e-6  # of the terms of a difference, which then keeps ten digits
 
 
@@ -41,7 +44,7 @@ def sums_for(
     rows: int, width: int, clusters: Partition | None, deleted: Ints
 ) -> Callable[..., ScoreSums] | None:
     """The kind of sums that is worth keeping for that deletion, if any is."""
-    if len(deleted) > _MOST_SHARE * rows:
+    if len(deleted) > MOST_SHARE * rows:
         return None
     if clusters is not None and _ROWS_FOR_A_COLUMN * width * len(clusters.sizes) <= rows:
         return ClusterProducts
@@ -55,10 +58,53 @@ class ClusterProducts(ScoreSums):
             self._products[groups] = _products(columns, members)
 
     def meat(self, columns: Columns, residual: Floats, deleted: Ints, span: int) -> Floats | None:
+        totals = self.totals(columns, residual, deleted, span)
+        return np.asarray(totals.T @ totals)
+
+    def totals(self, columns: Columns, residual: Floats, deleted: Ints, span: int) -> Floats:
+        """Cc, by cluster."""
         lost = columns(deleted)
         totals = (self._products.reshape(-1, len(residual)) @ residual).reshape(-1, len(residual))[:, :span]
         np.subtract.at(totals, self._codes[deleted], (lost[:span] * (residual @ lost)).T)
-        return np.asarray(totals.T @ totals)
+        return totals
+
+
+class CellSums:
+    """Of the weights and of √w z, in cells: rows of one cluster that have the same level of each factor."""
+
+    def __init__(
+        self, columns: Columns, weights: Floats | None, cells: Partition, codes: Sequence[Ints]
+    ) -> None:
+        """`codes` are by row: the clusters, and then each factor's levels."""
+        self._cells, self._given, rows = cells, weights, len(cells.codes)
+        self._clusters, *self._levels = (cells.values_of(each) for each in codes)
+        self._weights = np.bincount(cells.codes, weights).astype(float)
+        step = max(16 * _STACK, len(cells.sizes))
+        parts = (slice(start, min(start + step, rows)) for start in range(0, rows, step))
+        self._sums = sum(self._summed(columns, part) for part in parts)
+
+    def _summed(self, columns: Columns, rows: slice) -> Floats:
+        values, codes = self._weighted(columns, rows), self._cells.codes[rows]
+        return np.array([np.bincount(codes, column, len(self._weights)) for column in values])
+
+    def _weighted(self, columns: Columns, rows: Ints | slice) -> Floats:
+        return columns(rows) if self._given is None else columns(rows) * np.sqrt(self._given[rows])
+
+    def loss(
+        self, columns: Columns, residual: Floats, deleted: Ints, effects: Sequence[Floats]
+    ) -> Floats | None:
+        """What Cc loses by cluster when each z loses √w s, for s the sum of `effects`, column by level."""
+        sums, weights, cells = np.array(self._sums), self._weights.copy(), self._cells.codes[deleted]
+        np.subtract.at(sums.T, cells, self._weighted(columns, deleted).T)
+        np.subtract.at(weights, cells, 1.0 if self._given is None else self._given[deleted])
+        is_left = np.ones(len(weights), dtype=bool)
+        is_left[self._cells.emptied(deleted)] = False
+        if (is_left & (weights < _LEAST_WEIGHT * self._weights)).any():
+            return None
+        shifts = sum(each.take(levels, axis=1) for each, levels in zip(effects, self._levels, strict=True))
+        moved = residual @ shifts
+        losses = sums * (moved * is_left) + shifts * ((residual @ sums - weights * moved) * is_left)
+        return np.array([np.bincount(self._clusters, loss) for loss in losses], dtype=float).T
 
 
 class Moments(ScoreSums):
@@ -89,7 +135,7 @@ class Moments(ScoreSums):
         meat = residual @ (moments @ residual)
         if self._clusters is not None:
             sizes = self._clusters.sizes[groups := np.unique(self._clusters.codes[deleted])]
-            if sizes.sum() > _MOST_SHARE * self._rows:
+            if sizes.sum() > MOST_SHARE * self._rows:
                 return None
             rows = self._clusters.members(groups)
         values = columns(rows)

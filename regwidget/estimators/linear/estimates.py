@@ -84,10 +84,7 @@ class LinearEstimates(Projection, LinearScores):
     def score_factors(self) -> ScoreFactors | None:
         if self._anchor is None or not self.rank or self.rss == 0 or self.design.frequencies is not None:
             return None
-        return self._score_factors(*self._anchor)
-
-    def _score_factors(self, lacking: Ints, fresh: LeastSquares) -> ScoreFactors:
-        solved, rank = self.least_squares, self.rank
+        (lacking, fresh), solved, rank = self._anchor, self.least_squares, self.rank
         triangle = np.zeros((rank + 1, rank + 1))
         triangle[:rank, :rank], triangle[:, rank] = fresh.triangle, [*fresh.effects, np.sqrt(fresh.rss)]
         basis = lapack.dtrtri(solved.triangle)[0]
@@ -98,9 +95,12 @@ class LinearEstimates(Projection, LinearScores):
 
     def _columns(self, rows: Ints | slice) -> Floats:
         """Those rows of [X y] as they are factorized, column by row."""
+        return self._stacked(self.design.matrix, self._target_of(rows), rows)
+
+    def _stacked(self, matrix: Floats, target: Floats, rows: Ints | slice) -> Floats:
+        """`matrix` has all rows, and `target` only those."""
         design, solved = self.design, self.least_squares
-        target = self._target_of(rows)
-        given, order = design.matrix.T[:, rows], solved.order
+        given, order = matrix.T[:, rows], solved.order
         columns = np.empty((len(order) + 1, len(target)))
         in_order = len(order) == len(given) and order[0] == 0
         np.subtract(given if in_order else given[order], solved.centre[order, None], out=columns[:-1])

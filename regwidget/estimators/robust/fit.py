@@ -32,8 +32,6 @@ class RobustFit(Projection, Simulable):
     scale_efficiency = 0.3675
     """Of the scale, here the median absolute residual, as an estimate of a normal σ."""
 
-    _plain: LinearFit | None = None
-
     def __init__(
         self,
         design: Design,
@@ -93,8 +91,7 @@ class RobustFit(Projection, Simulable):
 
     def release(self) -> None:
         super().release()
-        if self._plain is not None:
-            self._plain.release()
+        self._plain.release()
 
     def refit(self, design: Design) -> Self:
         return type(self)(design, self.settings)
