@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
+from regwidget.findings import find
 from regwidget.remedies.menu import menu
 
 
@@ -44,6 +45,11 @@ def gap(plot, panel):
 
 def in_menu(model, heading, label):
     return label in [suggestion.label for suggestion in menu(model._fit)[heading]]
+
+
+def in_findings(model, label):
+    found = find(model._fit, model._focus, model._level)
+    return any(suggestion.label == label for finding in found for suggestion in finding.suggestions)
 
 
 def under_panel(plot, label):

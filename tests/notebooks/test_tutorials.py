@@ -14,6 +14,7 @@ import re
 import shutil
 import sys
 import tomllib
+from functools import cache
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -185,12 +186,17 @@ def test_the_index_links_every_tutorial_and_lab():
 def test_names_in_bold_are_the_widgets():
     """A label that is put together from the model's names is checked by a fact instead."""
     sources = [*ROOT.glob("regwidget/**/*.py"), *ROOT.glob("js/src/**/*.tsx")]
-    source = "\n".join(path.read_text(encoding="utf-8") for path in sources)
+    lines = [line for path in sources for line in path.read_text(encoding="utf-8").splitlines()]
+
+    @cache
+    def in_source(label):
+        whole = re.compile(rf"""(?:["`>]|^ +){re.escape(label)} *(?:["`<]|$)""")
+        return any(whole.search(line) for line in lines if label in line)
+
     unknown = [
         (name, label)
         for name in TUTORIALS
         for label in re.findall(r"\*\*(.+?)\*\*", prose(read(name)))
-        if not re.search(rf"""(?:["`>]|^ +){re.escape(label)} *(?:["`<]|$)""", source, flags=re.MULTILINE)
-        and not any(f"**{label}**" in phrase for phrase in claims(name)[1])
+        if not in_source(label) and not any(f"**{label}**" in phrase for phrase in claims(name)[1])
     ]
     assert not unknown
