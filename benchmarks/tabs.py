@@ -10,11 +10,10 @@ from regwidget.session.dispatcher import Dispatcher
 from regwidget.session.tabs import TITLES
 from regwidget.session.wire import pack
 
-SIZES = [(n, 10) for n in (1_000, 10_000, 100_000, 1_000_000)] + [
-    (n, 200) for n in (1_000, 10_000, 100_000, 1_000_000)
-]
+SIZES = [(n, 10) for n in (1_000, 10_000, 100_000, 1_000_000)] + [(n, 200) for n in (1_000, 10_000, 100_000)]
 PAGE = 6
-TABS = {name: title for name, title in TITLES.items() if name != "instruments"}
+# The findings have a section of their own.
+TABS = {name: title for name, title in TITLES.items() if name not in ("instruments", "findings")}
 SAMPLES = 20
 
 

@@ -171,7 +171,7 @@ class Working(Cache):
 
     @cached_property
     def _orthogonal(self) -> Floats:
-        """A robust or penalized fit's residuals are not quite so to its columns."""
+        """The residuals, with nothing left of the model's columns, as there may be after an iteration."""
         return self.unexplained(self.white)
 
     def screened(self, candidates: Sequence[Floats]) -> list[Gain]:

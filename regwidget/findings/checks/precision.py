@@ -82,18 +82,20 @@ def _events(fit: Fit) -> Iterator[_Remark]:
     sample = fit.sample
     # Separated cases, and the coefficients that they take with them, have a finding of their own.
     trials = sample.weights * sample.repeats * np.isfinite(fit.linear_predictor)
-    events, rarer = float(trials @ sample.response), is_binomial(fit)
-    events = min(events, float(trials.sum()) - events) if rarer else events
-    yield _for_each_slope(fit, events, slopes, _OUTCOMES if rarer else _EVENTS, rarer=rarer)
+    events = float(trials @ sample.response)
+    if is_binomial(fit):
+        rarer = min(events, float(trials.sum()) - events)
+        yield _for_each_slope(fit, rarer, slopes, _OUTCOMES, "case", " of the rarer outcome")
+    else:
+        yield _for_each_slope(fit, events, slopes, _EVENTS)
 
 
 def _for_each_slope(
-    fit: Fit, events: float, slopes: int, limits: tuple[int, int], *, rarer: bool = False
+    fit: Fit, events: float, slopes: int, limits: tuple[int, int], noun: str = "event", which: str = ""
 ) -> _Remark:
-    noun = "case" if rarer else "event"
     text = (
-        f"The model has {counted(events, noun)}{' of the rarer outcome' * rarer} for "
-        f"{counted(slopes, 'slope')}, or {format_number(events / slopes, 2)} for each."
+        f"The model has {counted(events, noun)}{which} for {counted(slopes, 'slope')}, or "
+        f"{format_number(events / slopes, 2)} for each."
     )
     severity = _graded(round(events) / slopes, limits)
     if severity != "ok" and fit.traits.bias_reduced:
@@ -115,12 +117,7 @@ def _categories(fit: Fit) -> Iterator[_Remark]:
         return
     counts = np.bincount(fit.sample.response.astype(np.intp), fit.sample.frequencies)
     others = round(counts.sum() - counts.max())
-    text = f"The model has {counted(others, 'case')} outside the commonest category"
-    text += f" for {counted(slopes, 'slope')}."
-    if (severity := _graded(others / slopes, _OUTCOMES)) != "ok":
-        text += f" With fewer than {_OUTCOMES[1]} for each, estimates tend to lie too far from zero."
-        text += " Test with test.anova(), and keep to the terms that the question needs."
-    yield severity, text
+    yield _for_each_slope(fit, others, int(slopes), _OUTCOMES, "case", " outside the commonest category")
 
 
 def _groups(fit: Fit) -> Iterator[_Remark]:
