@@ -6,7 +6,7 @@ import sys
 from collections.abc import Callable
 from importlib.metadata import version
 
-from benchmarks import errors, grouped, latency, scaling, start, tabs, targets
+from benchmarks import errors, findings_time, grouped, latency, scaling, start, tabs, targets
 
 SECTIONS: dict[str, Callable[[], None]] = {
     "targets": targets.report,
@@ -14,6 +14,7 @@ SECTIONS: dict[str, Callable[[], None]] = {
     "grouped": grouped.report,
     "latency": latency.report,
     "tabs": tabs.report,
+    "findings": findings_time.report,
     "scaling": scaling.report,
     "start": start.report,
 }

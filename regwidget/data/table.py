@@ -51,6 +51,12 @@ class Table:
         self.names: Collection[str] = self._levels | self._positions
         """What a formula can name: the columns, and the named levels of the index."""
         self.__dict__.pop("plottable", None)
+        self.__dict__.pop("numeric", None)
+
+    @cached_property
+    def numeric(self) -> frozenset[str]:
+        """The columns that are stored as numbers."""
+        return frozenset(str(name) for name, dtype in self.frame.dtypes.items() if dtype.kind in "iuf")
 
     def _index_from(self, labels: Any) -> pd.Index:
         if labels is None:

@@ -65,6 +65,8 @@ def _words(name: str) -> list[str]:
 def _read(table: Table, name: str, cases: Ints) -> TimeColumn | None:
     named = is_time_name(name)
     in_units = not named and any(map(_WORDS_IN_UNITS.fullmatch, _words(name)))
+    if name in table.numeric and not (named or in_units or name in _ROW_NAMES):
+        return None
     first = table.glimpse(name, cases[:1])
     if not (named or in_units or name in _ROW_NAMES or _ISO_DATE.match(str(first.iloc[0]))):
         return None
