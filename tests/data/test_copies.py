@@ -11,8 +11,9 @@ from regwidget.data import Table
 
 
 def overwrite(frame):
-    for _, column in frame.select_dtypes("number").items():
-        column.array[:] = 0
+    for _, column in frame.items():
+        if column.dtype.kind in "if":
+            column.array[:] = 0
 
 
 @pytest.fixture
