@@ -6,11 +6,10 @@ import sys
 from collections.abc import Callable
 from importlib.metadata import version
 
-from benchmarks import errors, findings_time, grouped, latency, scaling, start, tabs, targets
+from benchmarks import findings_time, grouped, latency, scaling, start, tabs, targets
 
 SECTIONS: dict[str, Callable[[], None]] = {
     "targets": targets.report,
-    "errors": errors.report,
     "grouped": grouped.report,
     "latency": latency.report,
     "tabs": tabs.report,

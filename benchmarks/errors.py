@@ -7,15 +7,18 @@ import numpy as np
 import statsmodels.api as sm
 
 import regwidget as rw
-from benchmarks.peers import deletions, versus, versus_heading
+from benchmarks.peers import deletions, versus
 from benchmarks.problems import chosen, simulated
 from benchmarks.timing import duration, heading, median_seconds, row
 
 CLUSTERS = 1_000
 
 
-def report(n: int = 1_000_000) -> None:
-    """The Huber fit has a tenth of the cases. The peer gets ready-made arrays."""
+def rows(n: int = 1_000_000) -> dict[str, float]:
+    """Print them, and return the seconds of each model's first refit.
+
+    The Huber fit has a tenth of the cases. The peer gets ready-made arrays.
+    """
     table, formula = simulated(n), "y ~ . - firm"
     table["firm"] = np.random.default_rng(CLUSTERS).integers(CLUSTERS, size=n)
     rest = table.drop(chosen(n, 0))
@@ -26,7 +29,6 @@ def report(n: int = 1_000_000) -> None:
         ("HC1 errors", {"kind": "HC1"}, {"cov_type": "HC1"}, 50),
         ("HC3 errors", {"kind": "HC3"}, {"cov_type": "HC3"}, 8),
     )
-    versus_heading()
     firsts = {}
     for name, ours, theirs, target in errors:
         work = f"{name}, n = {n:,}"
@@ -41,8 +43,10 @@ def report(n: int = 1_000_000) -> None:
     d = rw.diagnose("y ~ .", table, robust="huber")
     firsts[f"Huber, n = {n:,}"] = _first_refit(d, n)
     versus(f"Huber refit, n = {n:,}", deletions(d, n, 21), "statsmodels `RLM`", peer, 15)
+    return firsts
 
-    print()
+
+def first_refits(firsts: dict[str, float]) -> None:
     heading("Model", "Its first refit, which makes what the others reuse")
     for work, seconds in firsts.items():
         row(work, duration(seconds))

@@ -6,6 +6,7 @@ import numpy as np
 import statsmodels.api as sm
 
 import regwidget as rw
+from benchmarks import errors, mixed
 from benchmarks.grouped import TERMS, panel
 from benchmarks.peers import deletions, in_r, versus, versus_heading
 from benchmarks.problems import chosen, simulated, survival
@@ -56,12 +57,16 @@ def report() -> None:
     for n in (1_000, MILLION):
         _refit(n)
     _logistic()
+    firsts = errors.rows()
+    mixed.rows()
     absorbed(MILLION)
     cox(100_000)
     for n in (8_000, MILLION):
         _case_statistics(n)
     _groups()
     memory()
+    print()
+    errors.first_refits(firsts)
 
 
 def memory() -> None:

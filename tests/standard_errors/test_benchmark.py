@@ -4,5 +4,5 @@ from benchmarks import errors
 
 
 def test_each_row_is_printed(capsys):
-    errors.report(3_000)
+    errors.first_refits(errors.rows(3_000))
     assert capsys.readouterr().out.count("statsmodels") == 4
