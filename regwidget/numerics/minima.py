@@ -16,6 +16,7 @@ Derivatives = Callable[[Floats, Ints], tuple[Floats, Floats, Floats]]
 
 _SPACING = 2e-4
 _LONGEST_STEP = 2.0
+_SHORT_STEP = 0.4
 _SETTLED = 1e-5  # the error after a Newton step is about the square of the step
 
 
@@ -35,13 +36,14 @@ def minimize(
     """
     points, values = starts.copy(), np.full(len(starts), np.nan)
     active, failed = np.arange(len(starts)), np.zeros(len(starts), dtype=bool)
+    ahead: tuple[Floats, ...] = ()
     with np.errstate(all="ignore"):
         for count in range(200):
             checkpoint()
             if not len(active):
                 break
             here = points[active]
-            value, gradient, hessian = (
+            value, gradient, hessian = ahead or (
                 derivatives(here, active) if derivatives else _differences(objective, here, active)
             )
             values[active] = value
@@ -54,9 +56,11 @@ def minimize(
             last = np.abs(steps).max(axis=1) < tolerance
             points[active[last]] += steps[last]
             active, steps, value, noise = active[~last], steps[~last], value[~last], noise[~last]
-            reached = _search(objective, points, active, steps, value + noise, bound)
+            ahead = () if derivatives else _leap(objective, points, active, steps, value + noise, bound)
+            reached = ahead[0] if ahead else _search(objective, points, active, steps, value + noise, bound)
             # Gains that stay this small for so long are those of a parameter on its way to a limit.
-            active = active[reached < value - noise - (1e-9 if count > 15 else 0)]
+            going = reached < value - noise - (1e-9 if count > 15 else 0)
+            active, ahead = active[going], tuple(each[going] for each in ahead)
     failed[active] = True
     return points, values, ~failed
 
@@ -68,6 +72,23 @@ def _steps(gradient: Floats, hessian: Floats, floor: Floats) -> Floats:
     stalled = (np.abs(lengths * slopes).sum(axis=1) < 1e-3)[:, None] & (curvatures < -10 * floor[:, None])
     lengths = np.where(stalled, np.copysign(np.maximum(np.abs(lengths), 0.1), lengths), lengths)
     return np.asarray(np.einsum("bij,bj->bi", axes, np.clip(lengths, -_LONGEST_STEP, _LONGEST_STEP)))
+
+
+def _leap(
+    objective: Objective, points: Floats, problems: Ints, steps: Floats, ceiling: Floats, bound: float
+) -> tuple[Floats, ...]:
+    """Take the whole steps if none goes uphill, and return the derivatives there; else nothing.
+
+    Short steps seldom do, and a small objective costs by the call, so this saves the call that checks them.
+    """
+    if not len(problems) or np.abs(steps).max() > _SHORT_STEP:
+        return ()
+    trial = np.clip(points[problems] + steps, -bound, bound)
+    found = _differences(objective, trial, problems)
+    if not (found[0] <= ceiling).all():
+        return ()
+    points[problems] = trial
+    return found
 
 
 def _search(
@@ -102,7 +123,8 @@ def stencil(width: int, spacing: float) -> Floats:
 def derivatives_from(values: Floats, width: int, spacing: float) -> tuple[Floats, Floats, Floats]:
     """The values, gradients and Hessians, from a row of `values` on the `stencil` about each point."""
     first, second = _pairs(width)
-    ahead, behind = np.split(values[:, 1:] - values[:, :1], 2, axis=1)
+    changes, half = values[:, 1:] - values[:, :1], values.shape[1] // 2
+    ahead, behind = changes[:, :half], changes[:, half:]
     bends = (ahead + behind) / spacing**2
     hessian = bends[:, :width, None] * np.eye(width)
     hessian[:, first, second] = (bends[:, width:] - bends[:, first] - bends[:, second]) / 2

@@ -33,12 +33,11 @@ class Anchor:
         self, design: Design, deleted: Ints, start: Maximum
     ) -> tuple[ReducedLikelihood, Maximum] | None:
         """The refit, or None where only a fresh basis would be accurate or could say what is wrong."""
-        rows = np.setdiff1d(deleted, self.deleted, assume_unique=True) if len(self.deleted) else deleted
-        left = len(design.cases) - len(deleted)
-        if left < max(len(rows), self.ordinary.rank + 3) or self.ordinary.condition > _MOST_CONDITION:
+        left, lost = len(design.cases) - len(deleted), len(deleted) - len(self.deleted)
+        if left < max(lost, self.ordinary.rank + 3) or self.ordinary.condition > _MOST_CONDITION:
             return None
         with one_thread():
-            likelihood = self._reduced(design, rows, deleted)
+            likelihood = self.reduced(design, deleted)
             if not self._is_accurate(likelihood, start.point):
                 return None
             try:
@@ -47,7 +46,11 @@ class Anchor:
                 return None
             return (likelihood, found) if self._is_accurate(likelihood, found.point) else None
 
-    def _reduced(self, design: Design, rows: Ints, deleted: Ints) -> ReducedLikelihood:
+    def reduced(self, design: Design, deleted: Ints) -> ReducedLikelihood:
+        """The likelihood without those rows, which include the anchor's own."""
+        if len(deleted) == len(self.deleted):
+            return self.likelihood
+        rows = np.setdiff1d(deleted, self.deleted, assume_unique=True) if len(self.deleted) else deleted
         whole, ordinary, codes = self.likelihood, self.ordinary, design.random[0].codes
         lost = np.bincount(codes[rows], minlength=len(whole.sizes))
         is_needed = (lost > 0).take(codes)

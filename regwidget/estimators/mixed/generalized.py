@@ -26,7 +26,7 @@ from regwidget.estimators.mixed.explained import distribution_variance, shares
 from regwidget.estimators.mixed.fit import MARGINAL, MixedFit
 from regwidget.estimators.mixed.laplace import Laplace
 from regwidget.estimators.mixed.negative_binomial import Overdispersion
-from regwidget.estimators.mixed.one_factor import OneFactorLaplace
+from regwidget.estimators.mixed.one_factor import OneFactorLaplace, has_formula
 from regwidget.estimators.mixed.scores import laplace_changes
 from regwidget.fit import Cases, Fit, MeanCases
 from regwidget.fit.aliasing import PERFECT_FIT
@@ -87,7 +87,7 @@ class GeneralizedMixedFit(MixedFit, FamilyModel):
         basis *= self._unit
         cases = sample.response, sample.weights
         theta = Overdispersion.of(*cases) if family.needs_theta else None
-        kind = OneFactorLaplace if len(self.factors) == 1 else Laplace
+        kind = OneFactorLaplace if has_formula(self.effects, components, basis.shape[1]) else Laplace
         return kind(family, *cases, shift, basis, random, self.effects, components, theta, self._modes)
 
     @property

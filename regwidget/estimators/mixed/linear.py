@@ -46,7 +46,6 @@ class LinearMixedFit(MixedFit, HasContrastDf):
     """A least squares fit, in whose basis the likelihood was maximized. A downdate's is its anchor's."""
     _mixing: Floats | None = None
     _anchor: Anchor | None = None
-    _reduced: ReducedLikelihood | None = None
 
     def __init__(
         self,
@@ -75,7 +74,7 @@ class LinearMixedFit(MixedFit, HasContrastDf):
             start = None
         anchor = start._anchor if start and len(deleted) else None
         if start and anchor and (quick := anchor.without(design, deleted, start._maximum)):
-            self._anchor, self._ordinary, (self._reduced, self._maximum) = anchor, anchor.ordinary, quick
+            self._anchor, self._ordinary, (self._maximized, self._maximum) = anchor, anchor.ordinary, quick
         else:
             self._search(start)
         self.point = self._maximum.point
@@ -92,9 +91,7 @@ class LinearMixedFit(MixedFit, HasContrastDf):
         self._mixing = likelihood.mixing
         if isinstance(likelihood, MixedLikelihood) and likelihood.serial is None:
             reduction, sizes = replace(likelihood.reduction(), cases=None), likelihood.sizes
-            self._reduced = reduced = ReducedLikelihood(
-                reduction, sizes, self.components, self.reml, self._mixing
-            )
+            reduced = ReducedLikelihood(reduction, sizes, self.components, self.reml, self._mixing)
             products = reduced.products(self._maximum.point[None])[0][0]
             self._anchor = Anchor(self.deleted, reduced, self._ordinary, products)
 
@@ -132,10 +129,10 @@ class LinearMixedFit(MixedFit, HasContrastDf):
             weighted, self.groups, self.components, self.reml, serial, self._mixing
         ), ordinary
 
-    @property
+    @by_case
     def _maximized(self) -> GroupedLikelihood | CrossedLikelihood:
         """The likelihood in the basis of `_ordinary`."""
-        return self._reduced or self.likelihood[0]
+        return self.likelihood[0] if self._anchor is None else self._anchor.reduced(self.design, self.deleted)
 
     def profile(self, points: Floats) -> tuple[Floats, Floats, Floats]:
         """At each point: the deviance's log determinants, the residual sum of squares, and a root B.

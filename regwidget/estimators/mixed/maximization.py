@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from regwidget import limits
-from regwidget.arrays import Floats, Ints
+from regwidget.arrays import Floats, Ints, Mask
 from regwidget.errors import RegwidgetError, counted, listing
 from regwidget.estimators.gls.lags import Decay
 from regwidget.estimators.mixed.components import VarianceComponents
@@ -20,7 +20,7 @@ _BOUND = 28.0  # a ratio of standard deviations of 7e11
 _SIZES = np.array([0.2, 0.7, 1.4, 2.2, 3.2, 4.5, 7.0, 11.0])
 _LEAST_EIGENVALUE = 1e-4
 _CROSSED_BOUND = 14.0  # past a ratio of 6e5, elimination leaves the likelihood no digits
-_NEAR = 0.25
+_NEAR = 0.5  # a deletion that moves the estimates farther may have left another peak the highest
 
 
 class Maximum(NamedTuple):
@@ -73,8 +73,8 @@ def _are_many(sizes: Ints, point: Floats) -> bool:
     return bool(np.count_nonzero(sizes) >= 5 * len(point))
 
 
-def _is_near(point: Floats, start: Maximum) -> bool:
-    return bool(np.abs(np.abs(point) - np.abs(start.point)).max() < _NEAR)
+def _are_near(points: Floats, start: Floats) -> Mask:
+    return np.asarray(np.abs(np.abs(points) - np.abs(start)).max(axis=-1) < _NEAR)
 
 
 def maximum(
@@ -99,7 +99,7 @@ def maximum(
         leads = start is not None and start.is_alone and np.array_equal(starts[0], start.point)
         if start and several and leads and _are_many(likelihood.sizes, start.point):
             found = _best(likelihood, starts[:1])
-            if found and _is_near(found.point, start):
+            if found and _are_near(found.point, start.point):
                 return found._replace(is_alone=True)
         if (found := _best(likelihood, starts)) is None:
             raise _no_maximum(likelihood.components)
@@ -198,8 +198,7 @@ class GroupRefits:
                 size=len(likelihood.columns),
                 bound=_BOUND,
             )
-            # A group whose deletion moves the estimates far may have left another peak the highest.
-            settled &= np.abs(np.abs(points) - np.abs(self.point)).max(axis=1) < 0.5
+            settled &= _are_near(points, self.point)
             if settled.any():
                 found = _settled(likelihood, points[settled])
                 rows[places[settled]] = self._estimates(found, dropped[settled])

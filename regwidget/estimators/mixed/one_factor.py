@@ -10,11 +10,21 @@ import numpy as np
 
 from regwidget.arrays import Floats
 from regwidget.estimators.gls.covariance import scaled
+from regwidget.estimators.mixed.components import VarianceComponents
+from regwidget.estimators.mixed.effects import Effects
 from regwidget.estimators.mixed.laplace import Laplace, Peak, Terms
 from regwidget.numerics.minima import derivatives_from, stencil
 
 _SPACING = 1e-4
 _THETA_SPACING = 5e-4
+_SPARE_CELLS = 5_000_000
+
+
+def has_formula(effects: Effects, components: VarianceComponents, rank: int) -> bool:
+    """There is one factor, and the tangents need little more memory than the model's own columns."""
+    n, q = effects.places.shape
+    cells = (n + effects.size * q) * (components.width + rank)
+    return len(effects.spans) == 1 and cells < 2 * n * (q + rank) + _SPARE_CELLS
 
 
 class OneFactorLaplace(Laplace):
