@@ -216,3 +216,23 @@ test("a slow preview lets a change of tab by, and gives way to a brush", () => {
   answer({ progress: null });
   deepEqual([kernel.last.command, store.pending("suggestion")], ["select", false]);
 });
+
+test("long work is asked after less and less often", () => {
+  const { kernel, store, answer } = opened();
+  store.watchQuery({ query: "findings" });
+  for (let step = 0; step < 100; step++) {
+    const sent = kernel.sent.length;
+    kernel.wait(10);
+    if (kernel.sent.length > sent) answer({ progress: null });
+  }
+  ok(kernel.sent.length > 8 && kernel.sent.length < 25, `${kernel.sent.length} requests in a second`);
+});
+
+test("a slow decision that is withdrawn is not sent again", () => {
+  const { store, answer } = opened();
+  store.decide("exclude", {});
+  answer({ progress: null });
+  store.withdraw();
+  answer({ progress: null });
+  equal(store.pending(), false);
+});

@@ -265,3 +265,37 @@ def test_an_iterative_refit_can_be_stopped_and_leaves_no_trace(name):
     with pytest.raises(Cancelled), cancelled_when(lambda: True):
         d.without(last)
     assert np.array_equal(d.without(last).coefficients, untouched.without(last).coefficients, equal_nan=True)
+
+
+def test_a_linked_figure_gets_its_dashed_lines_when_the_refit_comes(warpbreaks, gate, patience, monkeypatch):
+    ex = rw.explore(FORMULA, warpbreaks, family="poisson")
+    figure, replies = ex.figure("residuals", panel="fitted"), []
+    monkeypatch.setattr(ex, "_send_message", replies.append)
+    patience(0.002)
+
+    def say(**fields):
+        have = {"client": "test", "id": 1, "have": dict(ex._session.versions)}
+        ex._receive(have | fields, [np.array([4], dtype="<i4").tobytes()])
+
+    def dashed():
+        return [mark for mark in figure.marks if getattr(mark, "line_style", "") == "dashed" and mark.visible]
+
+    say(command="select", mode="replace", gesture=1)
+    assert replies[-1]["state"]["selection"]["comparison"]["refitting"]
+    assert not dashed()
+    gate.open.set()
+    until(dashed, lambda: say(refitting=True))
+    assert gate.finished == [[4]]
+
+
+def test_the_dashed_lines_are_those_of_the_refits_own_plot(browse, warpbreaks):
+    d = rw.diagnose(FORMULA, warpbreaks, family="poisson").without([0])
+    page, other = browse(d), browse(d.without([4, 8]))
+    page.select([4, 8])
+    names = page.scene["panels"]
+    overlays, panels = page.each("overlays", names), other.each("panels", names)
+    for name in names:
+        assert overlays[name]["statistics"] == panels[name]["statistics"]
+    (dashed,) = overlays["residuals"]["overlay"]["refit"]
+    (solid,) = (mark for mark in panels["residuals"]["drawing"]["marks"] if mark["role"] == "smooth")
+    assert np.allclose(dashed["y"], solid["y"], atol=1e-6)

@@ -21,6 +21,7 @@ const LARGE = 30_000;
 const CHANGED = "The model or the selection has just changed. Check it, and try again.";
 const PAUSE = 120;
 const POLL = 25;
+const SLOWEST_POLL = 120;
 const DRAWN: Query[] = ["panels", "history"];
 const REFITTED: Query[] = ["overlays", "tests", "comparison", "table"];
 /** While one of these waits for its fit, other commands go first, and some take its place. */
@@ -43,8 +44,11 @@ export class Store {
   private running: Command | null = null;
   /** The command whose fit is slow, and which is sent again until that has come. */
   private slow: Command | null = null;
+  private withdrawn: Command | null = null;
   private behind = true;
   private lastCommand = 0;
+  private waiting = false;
+  private waitingSince = 0;
   private timer = 0;
 
   constructor(source: AnyModel | Link) {
@@ -103,6 +107,12 @@ export class Store {
   /** A command that changes the model. It is not sent twice, and does not fail in silence. */
   decide(command: string, fields: object, done = () => {}): void {
     if (!this.pending(command)) this.send({ command, fields, done });
+  }
+
+  /** Gives up a command that is waiting for its fit. */
+  withdraw(): void {
+    this.withdrawn = this.slow;
+    this.queue = this.queue.filter((command) => command !== this.slow);
   }
 
   setOption(name: string, value: unknown): void {
@@ -176,6 +186,7 @@ export class Store {
   /** A decision was made about one model and one selection, and must not be carried out on another. */
   private repeat(command: Command, asked: Versions): void {
     const { model, selection } = this.cache.versions;
+    if (command === this.withdrawn) return;
     this.slow = command;
     if (model !== asked.model || selection !== asked.selection) this.error = command.done ? CHANGED : "";
     else if (!PREVIEWS.includes(command.command)) this.queue.unshift(command);
@@ -198,6 +209,7 @@ export class Store {
   }
 
   private query(query: Query, needs: QueryKey[]): void {
+    if (!this.waiting) this.waitingSince = performance.now();
     const named = needs[0].name === undefined ? null : byName(needs);
     const asked = this.cache.versions;
     this.request({ query, about: named ?? needs[0].about }, [], (reply) => {
@@ -209,6 +221,16 @@ export class Store {
       else if (named) this.cacheAnswers(query, reply.answer, named.windows);
       else this.cache.put(needs[0], { value: reply.answer });
     });
+  }
+
+  /** Until the next query. Each costs the host a redraw, so the longer work takes, the less often it is asked after. */
+  private rest(reply: Reply | null, command: Command | null): number {
+    const now = performance.now();
+    this.waiting = reply?.progress === null || this.refitting;
+    if (command || !this.waiting) this.waitingSince = now;
+    // A batch that counts its progress stands still until it is asked again.
+    if (reply?.progress) return POLL;
+    return this.waiting ? Math.min((now - this.waitingSince) / 3, SLOWEST_POLL) : 0;
   }
 
   private cacheAnswers(query: Query, answers: unknown, windows: Record<string, object>): void {
@@ -227,7 +249,8 @@ export class Store {
   ): void {
     const known = { have: this.cache.versions, ...(this.refitting && { refitting: true }) };
     this.connection.send({ ...fields, ...known }, buffers ?? [], (reply) => {
-      const ours = this.running?.command === "select";
+      const command = this.running;
+      const ours = command?.command === "select";
       this.behind = !reply;
       if (reply?.versions) {
         this.state = { ...this.state, ...reply.state } as State;
@@ -238,8 +261,7 @@ export class Store {
       if (reply && !reply.versions) this.error = reply.error ?? "";
       if (this.state) this.brush.confirm(this.state.selection, ours);
       this.changed();
-      const lingering = this.refitting && performance.now() > this.lastCommand + PAUSE;
-      this.later(lingering || (reply && "progress" in reply) ? POLL : 0);
+      this.later(this.rest(reply, command));
       this.sendNext();
     });
   }

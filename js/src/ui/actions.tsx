@@ -42,6 +42,7 @@ export function Actions() {
     </button>
   );
   const close = () => {
+    store.withdraw();
     keepFocus();
     setForm(null);
   };

@@ -1,1 +1,3 @@
-export const formatCount = (count: number) => count.toLocaleString("en-US");
+const COUNTS = new Intl.NumberFormat("en-US");
+
+export const formatCount = (count: number) => COUNTS.format(count);

@@ -11,7 +11,7 @@ export function useLateness(root: RefObject<HTMLElement | null>): void {
   const timer = useRef(0);
   useLayoutEffect(() => {
     const element = root.current;
-    if (element?.querySelector("[data-stale=true]")) {
+    if (element?.querySelector("[data-stale=true], [data-stale-refit=true]")) {
       timer.current ||= window.setTimeout(() => element.setAttribute("data-late", "true"), LATE);
     } else {
       clearTimeout(timer.current);

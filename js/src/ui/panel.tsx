@@ -125,6 +125,7 @@ export function Panel(props: Props) {
       data-panel={name}
       data-rows={!!drawing?.rows}
       data-stale={!answer.fresh}
+      data-stale-refit={stale}
     >
       <div class="rw-panel-head" data-brief={brief}>
         <div>

@@ -37,9 +37,11 @@ export function Popover({ label, title, class: style = "rw-button", kept, childr
     return () => listening.abort();
   }, [open]);
   useLayoutEffect(() => {
+    // Measuring forces a layout, and this runs at each step of a drag.
+    if (!open) return;
     const frame = anchor.current?.closest(".regwidget")?.getBoundingClientRect();
     const under = anchor.current?.getBoundingClientRect();
-    if (!open || !sheet.current || !frame || !under) return;
+    if (!sheet.current || !frame || !under) return;
     const { style, offsetWidth } = sheet.current;
     const left = Math.max(frame.left + 8, Math.min(under.left, frame.right - 8 - offsetWidth));
     style.left = `${left - under.left}px`;
