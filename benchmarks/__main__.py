@@ -12,6 +12,7 @@ SECTIONS: dict[str, Callable[[], None]] = {
     "targets": targets.report,
     "grouped": grouped.report,
     "latency": latency.report,
+    "kinds": latency.report_kinds,
     "tabs": tabs.report,
     "findings": findings_time.report,
     "scaling": scaling.report,
