@@ -118,3 +118,9 @@ def test_a_plot_of_one_coefficient_shows_the_term_that_its_test_blames(formula, 
     [shown] = [pin.panel for pin in rw.explore(d).pinned if plot in pin.plot]
     assert blamed == formula.rsplit(maxsplit=1)[1]
     assert shown.startswith(blamed)
+
+
+@pytest.mark.parametrize("focus", [None, "trt"])
+def test_the_functional_form_is_not_of_a_number_with_two_values(focus):
+    d = rw.diagnose("Surv(time, status) ~ trt + karno", rw.datasets.load("veteran"), focus=focus)
+    assert [pin.panel for pin in rw.explore(d).pinned if pin.plot == "functional_form"] == ["karno"]

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
@@ -84,7 +85,11 @@ def _wanted(fit: Influence, focus: Focus) -> Iterator[_Wanted]:
         yield _Wanted("schoenfeld", ("proportional_hazards",))
         factors = {term.name for term in fit.design.terms if term.categorical}
         numeric = [name for name in predictors(fit.design) if name not in factors]
-        for name in sorted(numeric, key=lambda name: name not in focus)[:1]:
+        # A number with two values, such as a treatment, has no shape to show.
+        shaped = (
+            name for name in sorted(numeric, key=lambda name: name not in focus) if _can_bend(fit, name)
+        )
+        for name in islice(shaped, 1):
             yield _Wanted("functional_form", ("linearity",), name)
     else:
         # The residuals of successes and failures lie on two curves, whatever the model.
@@ -111,6 +116,11 @@ def _wanted(fit: Influence, focus: Focus) -> Iterator[_Wanted]:
         yield _Wanted("response", ())
     yield _Wanted("index", _OF_CASES, "cook")
     yield _Wanted("dfbetas", _OF_CASES)
+
+
+def _can_bend(fit: Influence, name: str) -> bool:
+    values = fit.whole.variable(name).values
+    return bool(((values > values.min()) & (values < values.max())).any())
 
 
 def _is_binary(fit: Influence) -> bool:
