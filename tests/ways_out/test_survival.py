@@ -25,4 +25,9 @@ test_survival = table_of(
         "D('Surv(y, b) ~ x + z').«1»",
     ),
     way("D('Surv(y, b) ~ x').remedy.add('cluster(site)')", r"use (remedy.*\))\.", "D('Surv(y, b) ~ x').«1»"),
+    way(
+        "d = rw.diagnose(smf.phreg('y ~ x', t, status='b', strata=t.z > t.z.median()).fit()); d.validate(t)",
+        "Add the new rows' own, coded alike, under that name",
+        "d.validate(t.assign(strata=t.z > t.z.median()))",
+    ),
 )
