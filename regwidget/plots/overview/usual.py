@@ -18,6 +18,7 @@ from regwidget.fit.needs import require
 from regwidget.measures.innovations import is_projection
 from regwidget.measures.proportional_hazards import trend_test
 from regwidget.measures.proportional_odds import splits
+from regwidget.numerics.powers import has_three_values
 from regwidget.plots.options import PlotOptions
 from regwidget.plots.overview.pins import Pin, pins_of
 
@@ -87,7 +88,9 @@ def _wanted(fit: Influence, focus: Focus) -> Iterator[_Wanted]:
         numeric = [name for name in predictors(fit.design) if name not in factors]
         # A number with two values, such as a treatment, has no shape to show.
         shaped = (
-            name for name in sorted(numeric, key=lambda name: name not in focus) if _can_bend(fit, name)
+            name
+            for name in sorted(numeric, key=lambda name: name not in focus)
+            if has_three_values(fit.whole.variable(name).values)
         )
         for name in islice(shaped, 1):
             yield _Wanted("functional_form", ("linearity",), name)
@@ -116,11 +119,6 @@ def _wanted(fit: Influence, focus: Focus) -> Iterator[_Wanted]:
         yield _Wanted("response", ())
     yield _Wanted("index", _OF_CASES, "cook")
     yield _Wanted("dfbetas", _OF_CASES)
-
-
-def _can_bend(fit: Influence, name: str) -> bool:
-    values = fit.whole.variable(name).values
-    return bool(((values > values.min()) & (values < values.max())).any())
 
 
 def _is_binary(fit: Influence) -> bool:
