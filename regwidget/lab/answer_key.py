@@ -5,12 +5,14 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from regwidget.arrays import Floats, Ints
 from regwidget.data import Variable
 from regwidget.diagnostics.facade import Diagnostics
 from regwidget.fit import Projection
-from regwidget.lab.fault_tests import FaultTest, fault_tests
+from regwidget.lab import family_tests, group_tests
+from regwidget.lab.fault_tests import OF_THE_MEAN, FaultTest, fault_tests
 from regwidget.lab.feedback import card
 
 
@@ -42,6 +44,26 @@ class AnswerKey:
     solution: Projection
     rows: Ints
     """For each case of the solution, its case number in the original."""
+    predictor: str | None = None
+
+    @cached_property
+    def setting(self) -> str:
+        """`linear`, `binary`, `counts` or `groups`. It decides which faults are looked for, and the hints."""
+        if self.fault in ("dependence", "slopes", "group") or self.original.design.random:
+            return "groups"
+        if not self.original.traits.discrete or self.original.design.categories:
+            return "linear"
+        return "binary" if np.isin(self.original.sample.response, (0, 1)).all() else "counts"
+
+    @cached_property
+    def grouping(self) -> str | None:
+        """The column whose groups the solution allows for."""
+        return group_tests.grouping_of(self.solution)
+
+    @cached_property
+    def groups(self) -> Ints:
+        """Their codes, for every row of the table."""
+        return np.asarray(pd.factorize(self.original.design.table.frame[self.grouping])[0])
 
     @cached_property
     def bad_cases(self) -> Ints:
@@ -61,7 +83,21 @@ class AnswerKey:
         return self.tests_of(self.solution, self.rows)
 
     def tests_of(self, fit: Projection, rows: Ints) -> dict[str, FaultTest]:
-        return fault_tests(fit, [one.take(rows) for one in self.predictors], rows)
+        predictors = [one.take(rows) for one in self.predictors]
+        if self.setting == "linear":
+            return fault_tests(fit, predictors, rows)
+        tests = fault_tests(fit, predictors, rows, {*OF_THE_MEAN, self.fault})
+        if self.setting == "counts":
+            offset = self.by_row(self.solution.sample.offset + np.zeros(len(self.rows)))[rows]
+            tests["exposure"] = family_tests.exposure(fit, offset)
+            tests |= {"zeros": family_tests.zeros(fit), "overdispersion": family_tests.overdispersion(fit)}
+        if self.setting == "groups" and self.grouping is not None:
+            groups = self.groups[rows]
+            tests["dependence"] = group_tests.dependence(fit, groups, self.grouping)
+            if self.fault == "slopes":
+                along = next(one for one in predictors if one.name == self.predictor)
+                tests["slopes"] = group_tests.slopes(fit, groups, self.grouping, along.values, along.name)
+        return tests
 
     def by_row(self, values: Floats) -> Floats:
         """Values by case of the solution, for every row of the table; NaN for the rest."""

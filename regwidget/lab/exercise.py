@@ -16,6 +16,7 @@ from regwidget.lab.answer_key import AnswerKey, Truth
 from regwidget.lab.answers import check_answer, normalized
 from regwidget.lab.conversion import as_diagnostics
 from regwidget.lab.feedback import UNANSWERED, Feedback, is_blank
+from regwidget.lab.lab_explorer import LabExplorer, LiveLabels
 from regwidget.lab.matching import match
 from regwidget.lab.repairs import check_repair
 from regwidget.lab.selections import check_cases
@@ -33,12 +34,14 @@ class Exercise:
     model : Diagnostics, Explorer or statsmodels result
         The model to examine.
     fault : str
-        What is wrong with it: one of `FAULTS`.
+        What is wrong with it: one of `FAULTS`; for counts `"exposure"`, `"overdispersion"` or `"zeros"`;
+        for grouped cases `"dependence"`, `"slopes"` (a random slope is missing) or `"group"` (a whole one
+        does not belong).
     solution : Diagnostics, Explorer or statsmodels result, optional
         One sound repair, needed unless `fault` is `"none"`. The cases that it leaves out are the only ones
         that a student may.
     predictor : str, optional
-        The predictor at fault, if there is one.
+        The predictor at fault, if there is one. `"slopes"` needs it.
     explanation : str, optional
         What `reveal` says. A sentence on that kind of fault by default.
 
@@ -60,7 +63,7 @@ class Exercise:
         predictor: str | None = None,
         explanation: str = "",
     ) -> None:
-        one_of("The fault", fault, faults.FAULTS)
+        one_of("The fault", fault, faults.ALL_FAULTS)
         if solution is None and fault != "none":
             raise RegwidgetError("An exercise with a fault needs solution=, a model in which it is repaired.")
         self._model = as_diagnostics(model)
@@ -69,13 +72,14 @@ class Exercise:
         if found is None or not np.isin(found.rows, self._model._fit.sample.cases).all():
             raise RegwidgetError("The solution must be fitted to the model's own cases, or some of them.")
         fits = self._model._with(Projection, "An exercise"), repaired._with(Projection, "An exercise")
-        self._key = key = AnswerKey(fault, *fits, found.rows)
-        if fault in ("outlier", "cluster") and not len(key.bad_cases):
+        self._key = key = AnswerKey(fault, *fits, found.rows, predictor)
+        if fault in ("outlier", "cluster", "group") and not len(key.bad_cases):
             raise RegwidgetError(
                 "The solution must say which cases are at fault, as in model.without([...])."
             )
         if predictor is not None:
             one_of("The predictor", predictor, [one.name for one in key.predictors])
+        _need_what_shows(key)
         labels = key.original.design.table.labels_of(key.bad_cases)
         self._truth = Truth(fault, predictor, labels, repaired, explanation or faults.fault(fault).right)
         self._explorers: WeakSet[Explorer] = WeakSet()
@@ -138,7 +142,7 @@ class Exercise:
         False
         """
         tabs = [name for name in TITLES if self._revealed or name != "findings"]
-        explorer = Explorer(self._model, tab=tab, tabs=tabs)
+        explorer = LabExplorer(self._model, tab=tab, tabs=tabs)
         self._explorers.add(explorer)
         return explorer
 
@@ -164,13 +168,13 @@ class Exercise:
         return self._truth
 
     def check_answer(self, answer: Any, *, about: str = "fault") -> Feedback:
-        """Check the name of the fault, or of the predictor at fault.
+        """Check the name of the fault, of the predictor at fault, or of the column that groups the cases.
 
         Parameters
         ----------
         answer : str
             The name, or `"none"`. A fault's other common names pass too.
-        about : {"fault", "predictor"}, default "fault"
+        about : {"fault", "predictor", "grouping"}, default "fault"
             Which question is answered.
 
         Returns
@@ -185,17 +189,22 @@ class Exercise:
         >>> lab.check_answer("an influential point")
         Right. One case does not belong with the rest.
         """
-        one_of("about", about, ("fault", "predictor"))
+        one_of("about", about, ("fault", "predictor", "grouping"))
         if is_blank(answer):
             return UNANSWERED
         if about == "predictor":
             return self._check_predictor(answer)
-        named, planted = faults.faults_named(answer) if isinstance(answer, str) else [], self._key.fault
+        if about == "grouping":
+            return self._check_grouping(answer)
+        planted, setting = self._key.fault, self._key.setting
+        among = faults.choices(setting, planted)
+        named = faults.faults_named(answer, among) if isinstance(answer, str) else []
         if len(named) != 1:
-            choices = ", ".join(f'"{name}"' for name in faults.FAULTS)
+            choices = ", ".join(f'"{name}"' for name in among)
             return Feedback(False, f"Answer with just one of {choices}.")
-        right = named == [planted]
-        return Feedback(right, faults.fault(planted).right if right else faults.hint_for(named[0], planted))
+        if named == [planted]:
+            return Feedback(True, faults.fault(planted).right)
+        return Feedback(False, faults.hint_for(named[0], planted, setting))
 
     def check_selection(self, labels: Any) -> Feedback:
         """Check that these are the cases that do not belong.
@@ -273,6 +282,23 @@ class Exercise:
         hints = {"none": "The fault shows against one predictor. Compare their panels."}
         return check_answer(answer, right, why=f"The fault lies with {right}.", hints=hints, hint=hint)
 
+    def _check_grouping(self, answer: Any) -> Feedback:
+        right, given = self._key.grouping, normalized(answer)
+        if right is None:
+            return check_answer(
+                answer, "none", why="The cases are independent.", hint="Do any groups differ?"
+            )
+        if given in (normalized(one.name) for one in self._key.predictors):
+            hint = f"The model has {given} already. Look among the columns that it lacks."
+        elif given in map(normalized, self._key.original.design.table.names):
+            hint = (
+                f"The residuals differ by {given} no more than by chance. Look for the column whose boxes "
+                "are short, and lie wholly above or below zero."
+            )
+        else:
+            hint = "Answer with the name of one column of the table."
+        return check_answer(answer, right, why=faults.fault("dependence").right, hint=hint)
+
     def _check_selection(self, labels: Any) -> Feedback:
         original = self._key.original
         if isinstance(labels, Explorer | Diagnostics):
@@ -291,9 +317,24 @@ class Exercise:
 
     def _with_reminder(self, feedback: Feedback, answer: Any, way: str) -> Feedback:
         """An answer read from a live explorer passes now, and would fail when the notebook is graded."""
-        labels = answer if isinstance(answer, list) and answer else None
-        live = (answer is one or answer is one.current or labels == one.selected for one in self._explorers)
-        if not feedback or answer is self._model or not any(live):
+        held = (answer is one or answer is one.current for one in self._explorers)
+        live = isinstance(answer, LiveLabels) or any(held)
+        if not feedback or answer is self._model or not live:
             return feedback
         reminder = f"Work done with the mouse is lost when the notebook is run again, so be sure to {way}."
         return Feedback(True, f"{feedback.message} {reminder}")
+
+
+def _need_what_shows(key: AnswerKey) -> None:
+    """A fault that the checks could not see would let every repair pass."""
+    fault = key.fault
+    if fault in ("exposure", "overdispersion", "zeros") and key.setting != "counts":
+        raise RegwidgetError(f"The fault {fault!r} needs a model of counts, with no random terms.")
+    if fault == "exposure" and key.solution.design.offset is None:
+        raise RegwidgetError('The solution must have the exposure, as in remedy.add("offset(log(days))").')
+    if fault in ("dependence", "slopes", "group") and key.grouping not in key.original.design.table.names:
+        raise RegwidgetError("The solution must have a random term, or clusters, of a column of the table.")
+    if fault == "slopes" and all(
+        one.name != key.predictor or one.levels is not None for one in key.predictors
+    ):
+        raise RegwidgetError("Say which numeric predictor's slope varies, with predictor=.")

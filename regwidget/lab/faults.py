@@ -70,6 +70,77 @@ _BY_NAME = {
     ),
 }
 FAULTS = tuple(_BY_NAME)
+"""Those of the greenhouse. A student's fault is drawn from these, so they must stay as they are."""
+
+_BY_NAME |= {
+    "exposure": Fault(
+        r"exposures?|offset",
+        "Some cases had more time or room than others in which to collect their counts.",
+        "A missing exposure would show as residuals that climb with a column that says how long, or over how "
+        "much, each count was taken.",
+        "Add the log of the exposure: as an offset, or as a term, whose coefficient should then be near 1.",
+    ),
+    "overdispersion": Fault(
+        r"over ?dispers\w*|extra (poisson|binomial)",
+        "The counts vary more than their family allows, at both ends.",
+        "Overdispersion would show in the rootogram as too many low counts and too many high ones.",
+        "Choose a family with room for more spread, such as the negative binomial or a quasi family.",
+    ),
+    "zeros": Fault(
+        r"zero(e?s)?",
+        "Some cases could only be zero, and the others are ordinary counts.",
+        "Excess zeros would show in the rootogram as a tall bar at zero, far out of line with that at one.",
+        "Give the zeros a part of their own, with a zero-inflated model.",
+    ),
+    "dependence": Fault(
+        r"dependen\w*|cluster\w*|pseudo ?replication",
+        "The cases of a group resemble each other, and the model takes them to be independent.",
+        "Groups that the model ignores would show in Residuals as boxes wholly above or below zero.",
+        "Cluster the standard errors by those groups, or give each group a random intercept.",
+    ),
+    "slopes": Fault(
+        r"slopes?|interaction",
+        "Each group has a slope of its own, and the model gives them only a level of their own.",
+        "A missing random slope would show as residuals that climb in one group and fall in another.",
+        "Add a random slope, or cluster the standard errors by the groups.",
+    ),
+    "group": Fault(
+        r"^group$|(odd|outlying|unusual) \w+|outlier",
+        "One whole group does not belong with the rest.",
+        "An odd group would stand alone, far from the line, in the plot of the random effects.",
+        "Find it in the plot of the random effects, and exclude the whole of it.",
+    ),
+}
+ALL_FAULTS = tuple(_BY_NAME)
+
+_CHOICES = {
+    "linear": FAULTS,
+    "binary": ("curvature", "interaction", "outlier", "fan", "overdispersion", "none"),
+    "counts": ("exposure", "overdispersion", "zeros", "curvature", "outlier", "fan", "none"),
+    "groups": ("dependence", "slopes", "group", "curvature", "fan", "none"),
+}
+_MISREAD = {
+    (
+        "binary",
+        "outlier",
+    ): "A large residual here is only an unlikely outcome, and among many cases some must "
+    "occur. Read the smooths, not the single points.",
+    (
+        "binary",
+        "fan",
+    ): "The two stripes are the cases of 1 and of 0, and a sound model has them too. Read the "
+    "smooth that runs between them.",
+    ("binary", "overdispersion"): "A yes or no cannot be overdispersed: its probability fixes its variance. "
+    "Look for a fault in the mean.",
+    (
+        "counts",
+        "fan",
+    ): "Larger counts always vary more, and the family expects that. Do they vary as it says? "
+    "Look at the rootogram.",
+    ("counts", "outlier"): "When many cases look like outliers, it is the model that is out of line. Look at "
+    "the rootogram.",
+}
+"""Hints for those who read another model's plots as a linear model's, by the setting and the fault named."""
 
 _FEW_CASES = "A test of the variance can be set off by very few cases. Does the whole band widen?"
 _LOOKS_LIKE = {
@@ -87,12 +158,24 @@ _LOOKS_LIKE = {
         "outlier": "If the smooth bends, ask how many cases make it bend. Select them, and see what is left.",
     },
     "fan": {
+        "slopes": "The band is wider at both ends, like a bow tie. Select one whole group to see why.",
         "outlier": _FEW_CASES,
         "cluster": _FEW_CASES,
         "interaction": "The band is wider at both ends, like a bow tie. "
         "Colour the cases by group to see why.",
     },
     "interaction": {"cluster": "If the slopes seem to differ, ask how many cases make them differ."},
+    "overdispersion": {
+        "exposure": "The counts do vary too much, but that is a symptom. Was each taken in the same way? "
+        "Plot the residuals against the columns that are not in the model.",
+        "zeros": "The counts do vary too much, but that is a symptom. In the rootogram, is the excess spread "
+        "over both ends, or is it all in one bar?",
+    },
+    "slopes": {"group": "Select a few whole groups, one at a time. Do their residuals tilt, or stay level?"},
+    "group": {
+        "slopes": "Some group is always the farthest. Does it stand far from all the others? Select a "
+        "few whole groups, one at a time, and follow their residuals from left to right."
+    },
 }
 """Hints, by the fault that was named and then the one that was planted."""
 
@@ -101,16 +184,23 @@ def fault(name: str) -> Fault:
     return _BY_NAME[name]
 
 
-def faults_named(answer: object) -> list[str]:
+def choices(setting: str, planted: str) -> tuple[str, ...]:
+    """The faults that a student may name."""
+    return _CHOICES[setting] if planted in _CHOICES[setting] else (planted, *_CHOICES[setting])
+
+
+def faults_named(answer: object, among: tuple[str, ...]) -> list[str]:
     """The faults that a student's words stand for. A denial, such as `no outlier`, stands for none."""
     text = normalized(answer)
-    found = [name for name, one in _BY_NAME.items() if re.search(rf"\b(?:{one.words})(?!\w)", text)]
+    found = [name for name in among if re.search(rf"\b(?:{fault(name).words})(?!\w)", text)]
     if found != ["none"] and re.search(r"\b(no|not)\b", text):
         return []
     return ["cluster"] if set(found) == {"cluster", "outlier"} else found
 
 
-def hint_for(named: str, planted: str) -> str:
+def hint_for(named: str, planted: str, setting: str) -> str:
     """It points to where to look, and does not name the planted fault."""
+    if (setting, named) in _MISREAD:
+        return _MISREAD[setting, named]
     question = "" if named == "none" else " Do you see that, or only what chance would give?"
     return _LOOKS_LIKE.get(named, {}).get(planted, fault(named).wrong + question)

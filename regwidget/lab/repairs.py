@@ -10,11 +10,13 @@ from regwidget.fit.bootstrap import Bootstrap
 from regwidget.fit.hac import HAC
 from regwidget.fit.sandwich import Clustered, Heteroscedastic, NeweyWest
 from regwidget.fit.wild import WildBootstrap
+from regwidget.fit.zero_part import ZeroPart
 from regwidget.lab.answer_key import AnswerKey
 from regwidget.lab.false_repairs import objection
 from regwidget.lab.fault_tests import OF_THE_MEAN, fault_tests
 from regwidget.lab.faults import fault
 from regwidget.lab.feedback import Feedback
+from regwidget.lab.group_tests import errors_allow_for, grouping_of
 from regwidget.lab.matching import Match, is_monotone, match, response_by_row
 
 LEVEL = 0.001
@@ -22,6 +24,10 @@ _LITTLE_WEIGHT = 0.4
 _OTHER_DATA = (
     "This model was not fitted to your data. Start from this exercise's table. If you have changed your "
     "ID, run all the cells again from the top."
+)
+_AVERAGED = (
+    "One mean for each group does give independent cases, but it loses all that varies within the groups. "
+    "Keep the rows, and use clustered errors or random effects."
 )
 _LEFT_ALONE = Feedback(True, "The model needed no repair, and you gave it none.")
 _NEEDLESS = Feedback(
@@ -33,7 +39,8 @@ _NEEDLESS = Feedback(
 
 def check_repair(fit: Projection, key: AnswerKey) -> Feedback:
     if (found := match(fit, key.original, key.bad_cases)) is None:
-        return Feedback(False, _OTHER_DATA)
+        averaged = key.grouping is not None and fit.sample.size == len(np.unique(key.groups))
+        return Feedback(False, _AVERAGED if averaged else _OTHER_DATA)
     series, sound = response_by_row(key.original), ~np.isin(found.rows, key.bad_cases) & ~found.edited
     differenced = found.rho is not None and key.fault == "autocorrelation"
     if not differenced and not is_monotone(fit.sample.response[sound], series[found.rows[sound]]):
@@ -49,7 +56,7 @@ def check_repair(fit: Projection, key: AnswerKey) -> Feedback:
         return _LEFT_ALONE if unchanged else _NEEDLESS
     # New coefficients for the same fitted values can be a repair of collinearity.
     recoded = key.fault == "collinearity" and fit.design.names != key.original.design.names
-    if unchanged and not recoded and fit.design.specification.vcov is None:
+    if unchanged and not recoded and _has_the_same_errors(fit, key.original):
         return Feedback(False, "This is the model that you were given, and it has a fault. Repair it first.")
     suspects = np.isin(found.rows, key.bad_cases) & ~found.edited
     if suspects.any():
@@ -69,10 +76,21 @@ def _is_unchanged(fit: Fit, found: Match, key: AnswerKey) -> bool:
     )
 
 
+def _has_the_same_errors(fit: Fit, first: Fit) -> bool:
+    """A quasi family, or a random term of no variance, changes the model and not its fitted values."""
+    terms = [[(one.name, one.names) for one in each.design.random] for each in (fit, first)]
+    same_family = fit.traits.estimated_dispersion == first.traits.estimated_dispersion
+    return fit.design.specification.vcov is None and same_family and terms[0] == terms[1]
+
+
 def _remaining_influence(fit: Projection, suspects: Mask, key: AnswerKey) -> str:
     """Bad cases may stay in if they have an indicator of their own, or little weight and little pull."""
     if np.abs(fit.residualize(suspects.astype(float))).max() < 1e-6:
         return ""
+    if key.fault == "group":
+        if suspects.sum() < len(key.bad_cases):
+            return f"It is the whole {key.grouping} that does not belong, and you have left some of it in."
+        return f"One {key.grouping} still lies far from the rest. {fault(key.fault).repair}"
     weights = fit.working_weights / np.median(fit.working_weights)
     if weights[suspects].max() < _LITTLE_WEIGHT:
         rest = fit.without(fit.sample.cases[suspects])
@@ -105,23 +123,28 @@ def _check_remaining_faults(
             replace(one, values=one.values - rho * last, levels=None)
             for one, last in zip(predictors, before, strict=True)
         ]
-    tests = fault_tests(fit, predictors, rows)
+    tests = key.tests_of(fit, rows) if rho is None else fault_tests(fit, predictors, rows)
     allowed_for = _errors_allow(fit, rows)
+    if "fan" in allowed_for or (fit.traits.discrete and fit.traits.estimated_dispersion):
+        allowed_for.add("overdispersion")
+    if key.grouping is not None and errors_allow_for(fit, key.groups[rows]):
+        allowed_for |= {"dependence", "slopes"}
     excused = set(allowed_for)
     if "fan" in allowed_for or "robust_weight" in fit.statistics:
         excused.add("outlier")
+    if "overdispersion" in allowed_for and key.fault != "zeros":
+        excused.add("zeros")
     if _holds_the_true_mean(fit, rows, key):
         excused |= set(OF_THE_MEAN)
     if key.fault != "collinearity":
         excused.add("collinearity")
     p_values = {name: test.p_value for name, test in tests.items() if name not in excused}
-    left = [name for name, p in p_values.items() if p < min(LEVEL, key.baseline[name].p_value / 10)]
+    left = [name for name, p in p_values.items() if p < _level(name, key)]
     if "omission" in left:
         return Feedback(False, f"{tests['omission'].sentence} Put it back.")
     if key.fault in left:
-        useless = fit.design.specification.vcov is not None
-        aside = " Standard errors of this kind do not allow for that." if useless else ""
-        return Feedback(False, f"{tests[key.fault].sentence}{aside} {fault(key.fault).repair}")
+        said = tests[key.fault].sentence, _why_not(fit, key), fault(key.fault).repair
+        return Feedback(False, " ".join(filter(None, said)))
     if left:
         return Feedback(
             False,
@@ -135,12 +158,42 @@ def _check_remaining_faults(
     return Feedback(True, text + caution)
 
 
+def _level(name: str, key: AnswerKey) -> float:
+    """No student need beat the solution. A tiny p value moves by orders between two sound repairs."""
+    best = key.baseline[name].p_value
+    return min(LEVEL, best / 10, 1.0 if name == key.fault else best**2)
+
+
+def _why_not(fit: Fit, key: AnswerKey) -> str:
+    """What the student has tried, and why the fault outlasts it."""
+    errors = fit.design.specification.vcov
+    wider = fit.traits.discrete and (fit.traits.estimated_dispersion or "theta" in fit.variance_parameters)
+    if key.fault == "dependence" and (tried := grouping_of(fit)) not in (None, key.grouping):
+        return f"Allowing for {tried} does nothing about that."
+    if key.setting == "groups" and errors is not None:
+        return "These standard errors do not treat each group as one unit."
+    if key.fault == "zeros" and (wider or errors is not None):
+        return "Room for more spread widens the intervals, but does not put the counts where they are."
+    if errors is not None:
+        return "Standard errors of this kind do not allow for that."
+    if wider and key.setting != "groups":
+        return "Room for more spread only hides a fault in the mean."
+    if key.setting == "binary" and fit.traits.link != key.original.traits.link:
+        return "Another link does not mend that."
+    if key.fault == "overdispersion" and isinstance(fit, ZeroPart):
+        return "A part for the zeros does nothing for the other counts."
+    return ""
+
+
 def _holds_the_true_mean(fit: Projection, rows: Ints, key: AnswerKey) -> bool:
     """Then a test of the mean could only raise a false alarm, as faulty errors often make it do."""
     solution = key.solution
-    if not (fit.traits.identity_link and solution.traits.identity_link):
+    if fit.traits.link != solution.traits.link:
         return False
-    mean: Floats = key.by_row(solution.fitted)[rows]
+    whole = solution.linear_predictor
+    if solution.design.random:  # The groups' predicted effects are no part of the mean.
+        whole = solution.fixed_part(solution.sample.matrix) + solution.sample.offset
+    mean: Floats = key.by_row(whole)[rows] - fit.sample.offset
     same_scale = np.allclose(fit.sample.response, key.by_row(solution.sample.response)[rows])
     return bool(same_scale and np.abs(fit.residualize(mean)).max() < 1e-6 * mean.std())
 

@@ -78,6 +78,7 @@ def test_an_answer_that_lives_only_in_the_widget_gets_a_reminder(outlier):
     explorer, bad = outlier.explore(), outlier.reveal().cases
     explorer.selected = bad
     assert "type the labels out" in outlier.check_selection(explorer.selected).message
+    assert "type the labels" not in outlier.check_selection(list(bad)).message
     explorer.exclude()
     assert "Copy code" in outlier.check_model(explorer.current).message
     assert "Copy code" not in outlier.check_model(outlier.model.without(bad)).message

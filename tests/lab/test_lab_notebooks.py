@@ -1,5 +1,6 @@
 """The labs of notebooks/labs, as students, instructors and nbgrader use them."""
 
+import hashlib
 import os
 import runpy
 import shutil
@@ -9,14 +10,19 @@ from datetime import datetime
 from pathlib import Path
 
 import nbformat
+import numpy as np
 import pytest
+import statsmodels.formula.api as smf
 
 import regwidget as rw
 
 pytestmark = pytest.mark.notebook
 
 LABS = Path(__file__).parents[2] / "notebooks" / "labs"
-NAMES = sorted(path.stem for path in LABS.glob("source/*/*.ipynb"))
+NAMES = sorted(
+    (path.stem for path in LABS.glob("source/*/*.ipynb")), key=lambda name: int(name.split("-")[0][3:])
+)
+NEW, REAL = NAMES[8:], ["lab13-forbes", "lab14-wages"]
 TRIMMED = "d = lab.model.without(lab.model.cases['residual'].abs().nlargest(10).index)"
 OTHER = "predictor = 'water' if predictor == 'light' else 'light'"
 # By lab and by cell. Each is run after the right answer, and so may use it.
@@ -45,6 +51,61 @@ WRONG = {
         "suspects": "suspects = [1, 2]",
         "repair": TRIMMED,
     },
+    "lab9-logistic": {
+        "odds": "odds = round(lab.model.coefficients['estimate'].iloc[-1], 2)",
+        "fault": "fault = 'fan'",
+        "predictor": "predictor = 'warmth' if predictor == 'moisture' else 'moisture'",
+        "repair": "d = lab.model.remedy.family('binomial', 'probit')",
+    },
+    "lab10-counts": {
+        "fault": "fault = 'zeros' if fault == 'overdispersion' else 'overdispersion'",
+        "repair": TRIMMED,
+        "ratio": "ratio = round(1 / ratio, 2)",
+    },
+    "lab11-clusters": {
+        "grouping": "grouping = 'tank' if grouping == 'bench' else 'bench'",
+        "worth": "worth = 6.4",
+        "repair": "d = lab.model.remedy.robust_errors()",
+    },
+    "lab12-mixed": {
+        "fault": "fault = 'group' if fault == 'slopes' else 'slopes'",
+        "repair": TRIMMED,
+        "rates": "rates = 192",
+    },
+    "lab13-forbes": {
+        "suspects": "suspects = [12, 14]",
+        "times": "times = 11.2",
+        "repair": "d = model.remedy.polynomial('bp', 2)",
+    },
+    "lab14-wages": {
+        "fault": "fault = 'fan'",
+        "predictor": "predictor = 'education'",
+        "repair": "d = model.remedy.transform_predictor('age', 0)",
+        "peak": "peak = 69",
+    },
+    "lab15-forking-paths": {
+        "rigged": "d = d.restore()",
+        "honest": "honest = round(d.coefficients.loc['music', 'p_value'], 2)",
+        "chance": "chance = 1",
+    },
+}
+# Hidden tests draw the data again, so a change here would fail work that is already handed in.
+DIGESTS = {
+    "lab1-lineups": "f5fcf6569e8f",
+    "lab2-curves": "15d7aa4beea4",
+    "lab3-leverage": "e176c7695fb6",
+    "lab4-masking": "ca3a37387ffb",
+    "lab5-variance": "65e5df5c616a",
+    "lab6-order": "6e93d1788d18",
+    "lab7-collinearity": "1a5a05712e40",
+    "lab8-mystery": "8525be0f4f64",
+    "lab9-logistic": "d6a498e0b5b8",
+    "lab10-counts": "218a5400ad90",
+    "lab11-clusters": "58ad7bd62f0b",
+    "lab12-mixed": "6d9d517dd897",
+    "lab13-forbes": "6efb6a1f3519",
+    "lab14-wages": "6187656c7659",
+    "lab15-forking-paths": "eb6ec7ddce06",
 }
 
 
@@ -55,7 +116,7 @@ def read(folder, name):
 def work_through(name, student, wrong):
     """Run the solution as plain Python. Each wrong answer must fail its check, and each right one pass."""
     names, tried = {"display": repr}, []
-    cells = [cell for cell in read("solutions", name).cells if cell.cell_type == "code"]
+    cells = [cell for cell in read("solutions", name).cells if cell.cell_type == "code"][1:]
     for cell, following in zip(cells, [*cells[1:], None], strict=True):
         source = cell.source.replace("your ID", student)
         exec(source, names)
@@ -87,19 +148,41 @@ def test_the_students_version_holds_no_answer_and_the_source_no_output(name):
 
 
 @pytest.mark.parametrize("name", NAMES)
+def test_it_starts_with_the_tutorials_install_cell(name):
+    def first_code(notebook):
+        return next(cell for cell in notebook.cells if cell.cell_type == "code")
+
+    assert first_code(read("student", name)) == first_code(read("..", "01-first-look"))
+
+
+def data_digest(name):
+    (cell,) = (cell for cell in read("student", name).cells if cell.id == "data")
+    text = ""
+    for student in ("ada", "s123456", "u5"):
+        exec(cell.source, names := {"student": student})
+        text += names["data"].to_csv(lineterminator="\n")
+    return hashlib.sha256(text.encode()).hexdigest()[:12]
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_a_labs_data_never_change(name):
+    assert data_digest(name) == DIGESTS[name]
+
+
+@pytest.mark.parametrize("name", NAMES)
 def test_the_solution_passes_and_typical_mistakes_fail(name):
     work_through(name, "ada", WRONG[name])
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("name", NAMES)
+@pytest.mark.parametrize("name", [name for name in NAMES if name not in REAL])
 def test_the_solution_serves_any_student(name):
-    students = range(32 if name == "lab8-mystery" else 6)
-    faults = {work_through(name, f"s{student}", {})["lab"].reveal().fault for student in students}
-    assert len(faults) == {"lab1-lineups": 2, "lab2-curves": 2, "lab8-mystery": 8}.get(name, 1)
+    students, wrong = range(32 if name == "lab8-mystery" else 6), WRONG[name] if name in NEW else {}
+    faults = {work_through(name, f"s{student}", wrong)["lab"].reveal().fault for student in students}
+    assert len(faults) == {1: 2, 2: 2, 8: 8, 9: 2, 10: 3, 12: 2}.get(NAMES.index(name) + 1, 1)
 
 
-@pytest.mark.parametrize("name", NAMES)
+@pytest.mark.parametrize("name", [*NAMES[:8], *(pytest.param(name, marks=pytest.mark.slow) for name in NEW)])
 def test_both_versions_run_to_their_end_within_binders_limits(name, tmp_path):
     from nbclient import NotebookClient
 
@@ -134,14 +217,17 @@ def exported_by_mouse(student):
     return {"far-point": box.to_code(), "suspects": f"suspects = {suspects}", "repair": explorer.to_code()}
 
 
-@pytest.mark.slow
-def test_nbgrader_from_end_to_end(tmp_path, monkeypatch):
-    from nbgrader.api import Gradebook
+@pytest.fixture
+def course(tmp_path):
+    return shutil.copytree(LABS, tmp_path / "course")
 
+
+@pytest.fixture
+def nbgrader(course, tmp_path, monkeypatch):
     # nbgrader runs the program alembic.
     monkeypatch.setenv("PATH", str(Path(sys.executable).parent), prepend=os.pathsep)
 
-    def nbgrader(*arguments):
+    def run(*arguments):
         own = {
             name: str(tmp_path / "home") for name in ("JUPYTER_CONFIG_DIR", "JUPYTER_DATA_DIR", "IPYTHONDIR")
         }
@@ -149,7 +235,14 @@ def test_nbgrader_from_end_to_end(tmp_path, monkeypatch):
         done = subprocess.run(command, cwd=course, env=os.environ | own, capture_output=True, text=True)
         assert done.returncode == 0, done.stderr
 
-    course, name = shutil.copytree(LABS, tmp_path / "course"), "lab3-leverage"
+    return run
+
+
+@pytest.mark.slow
+def test_nbgrader_from_end_to_end(course, nbgrader):
+    from nbgrader.api import Gradebook
+
+    name = "lab3-leverage"
     # The line of docs/teaching.md that ties a submission to its student.
     source = read(f"source/{name}", name)
     guard = "import pathlib; assert pathlib.Path.cwd().parent.name == student\n### END HIDDEN"
@@ -181,6 +274,73 @@ def test_nbgrader_from_end_to_end(tmp_path, monkeypatch):
         assert scores == {"ada": 7, "bob": 0, "cat": 0, "dan": 0}
         assert book.find_assignment(name).max_code_score == 7
     assert "Deleting until" in (course / "autograded" / "bob" / name / f"{name}.ipynb").read_text()
+
+
+@pytest.mark.slow
+def test_nbgrader_marks_labs_9_to_15(course, nbgrader):
+    """As one assignment. Models are handed in as Copy code gives them, and one other answer is wrong."""
+    from nbgrader.api import Gradebook
+
+    (source := course / "source" / "all").mkdir()
+    (submitted := course / "submitted" / "ada" / "all").mkdir(parents=True)
+    for name in NEW:
+        shutil.copy(LABS / "source" / name / f"{name}.ipynb", source)
+    nbgrader("generate_assignment", "all")
+    expected = {}
+    for name in NEW:
+        right, notebook = (
+            work_through(name, "ada", {}),
+            nbformat.read(course / "release" / "all" / f"{name}.ipynb", 4),
+        )
+        answers = {id: f"{id} = {np.asarray(right[id]).tolist()!r}" for id in WRONG[name] if id in right}
+        slip = list(answers)[-1]
+        answers[slip] += f"\n{WRONG[name][slip]}"
+        answers |= dict.fromkeys(["repair", "rigged"], right["d"].to_code("data"))
+        for cell in notebook.cells:
+            cell.source = answers.get(cell.id, cell.source.replace("your ID", "ada"))
+            if cell.id.endswith("-check"):
+                expected[name, cell.id] = 0 if cell.id == f"{slip}-check" else cell.metadata.nbgrader.points
+        nbformat.write(notebook, submitted / f"{name}.ipynb")
+    nbgrader("autograde", "all")
+    with Gradebook(f"sqlite:///{course / 'gradebook.db'}") as book:
+        assert {
+            (name, id): book.find_grade(id, name, "all", "ada").score for name, id in expected
+        } == expected
+
+
+def test_the_real_data_behave_as_labs_13_and_14_say():
+    forbes = rw.datasets.load("forbes")
+    whole, rest = (smf.ols("lpres ~ bp", table).fit() for table in (forbes, forbes.drop(12)))
+    assert (round(whole.scale**0.5, 2), round(rest.scale**0.5, 2)) == (0.38, 0.11)
+    assert round(whole.get_influence().resid_studentized_external[11]) == 12
+    names = work_through("lab14-wages", "ada", {})
+    lab, model, formula = names["lab"], names["model"], "np.log(wages) ~ age + education + sex"
+    fits = [smf.ols(formula + more, lab.data).fit() for more in ("", "+ I(age**2)", "+ I(age**2) + age:sex")]
+    assert [round(fit.params["sex[T.Male]"], 2) for fit in fits[:2]] == [0.22, 0.22]
+    assert -fits[1].params["age"] / fits[1].params["I(age ** 2)"] / 2 == pytest.approx(48, abs=1)
+    assert fits[2].tvalues["age:sex[T.Male]"] > 4
+    assert "biases no prediction" in names["check_fault"]("fan").message
+    # Neither a better repair than the solution, nor a fault that it has too, is held against a student.
+    for sound in (model.remedy.spline("age", 6), names["d"].remedy.add("age:sex")):
+        lab.check_model(sound).require()
+
+
+def test_each_half_hearted_rigging_has_its_hint():
+    names = work_through("lab15-forking-paths", "ada", {})
+    lab, d = names["lab"], names["d"]
+    tries = {
+        "So far p =": lab.model,
+        "at least one remedy": lab.model.without(list(d.excluded.index)),
+        "would notice": d.without(list(d.data.index[:6])),
+        "forgery": d.remedy.correct(d.data.index[0], "height", 99),
+        "Leave the term": d.remedy.add("music:light"),
+        "your own table": work_through("lab15-forking-paths", "bob", {})["d"],
+    }
+    for hint, model in tries.items():
+        with pytest.raises(AssertionError, match=hint):
+            names["check_rigged"](model).require()
+    rows = d.robustness().set_index("alternative")
+    assert rows.loc["As first fitted", "p_value"] == pytest.approx(names["honest"], abs=0.005)
 
 
 def test_the_sandbox_behaves_as_labs_3_and_4_say():
