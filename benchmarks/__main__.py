@@ -6,11 +6,12 @@ import sys
 from collections.abc import Callable
 from importlib.metadata import version
 
-from benchmarks import findings_time, grouped, latency, scaling, start, tabs, targets
+from benchmarks import findings_time, grouped, latency, mixed, scaling, start, tabs, targets
 
 SECTIONS: dict[str, Callable[[], None]] = {
     "targets": targets.report,
     "grouped": grouped.report,
+    "mixed": mixed.report,
     "latency": latency.report,
     "kinds": latency.report_kinds,
     "tabs": tabs.report,

@@ -2,7 +2,7 @@
 
 import pytest
 
-from regwidget.estimators.mixed import generalized
+from regwidget.estimators.mixed import objective
 
 from .following import check, notebook, run, table_of, way
 
@@ -36,7 +36,7 @@ def test_a_mixed_model_is_sent_to_the_default_link_only_from_another(link, monke
     def stuck(deviance, starts, **options):
         return starts, deviance(starts), [False]
 
-    monkeypatch.setattr(generalized, "minimize", stuck)
+    monkeypatch.setattr(objective, "minimize", stuck)
     model = f"D('k ~ x + (1 | site)', family='poisson', link='{link}')"
     check(model, "Simplify the random term or leave it out", [model.replace(" + (1 | site)", "")])
     assert ("default link" in run(model, notebook())[1]) == (link != "log")
