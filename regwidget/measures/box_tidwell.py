@@ -15,6 +15,7 @@ from regwidget.measures.components import additive_terms, need_estimate
 from regwidget.measures.terms import Terms, named, need_errors
 from regwidget.numerics.inference import TestResult
 from regwidget.numerics.powers import derivative_from_logs, from_logs, has_three_values, log_ratios
+from regwidget.numerics.threads import one_thread
 
 _PATIENCE = 25
 _LONGEST_STEP = 2.0
@@ -50,7 +51,8 @@ def box_tidwell_powers(fit: Projection, terms: Terms = None) -> tuple[dict[str, 
     for term, column in zip(chosen, larger.design.terms[-1].columns, strict=True):
         need_estimate(larger, f"x log x of {term.name}", [column])
         results[term.name] = t_test(larger, column)
-    return results, search.powers(larger)
+    with one_thread():
+        return results, search.powers(larger)
 
 
 def _obstacle(fit: Projection, term: Term) -> str:
@@ -58,7 +60,7 @@ def _obstacle(fit: Projection, term: Term) -> str:
         return "is not one numeric column"
     if term.name not in fit.remember("additive", lambda: {one.name for one in additive_terms(fit.design)}):
         return "is in an interaction"
-    if others := [one.name for one in fit.design.terms if one != term and one.variables == term.variables]:
+    if others := [one.name for one in fit.design.terms if one.variables == term.variables and one != term]:
         return f"is also in {listing(others)}"
     if np.isnan(fit.estimates[term.columns[0]]):
         return "is not estimable"
@@ -74,14 +76,20 @@ class _Search:
     def __init__(self, fit: Projection, terms: Sequence[Term]) -> None:
         self._fit, self._dropped = fit, [term.columns[0] for term in terms]
         self._logs = [log_ratios(x, float(np.median(x))) for x in map(fit.sample.column, self._dropped)]
+        self._spreads = [float(np.abs(logs).mean()) for logs in self._logs]
 
     def _columns(self, powers: Floats) -> tuple[Floats, Floats]:
         """(x^λ - 1) / λ, which passes through the log, and its derivative in λ; x^λ with no intercept."""
         if not self._fit.design.has_constant:
             logs = np.column_stack(self._logs)
             return np.exp(powers * logs), np.exp(powers * logs) * logs
-        values, slopes = (list(map(of, self._logs, powers)) for of in (from_logs, derivative_from_logs))
-        return np.array(values).T, np.array(slopes).T
+        values, slopes = np.empty((2, len(powers), len(self._logs[0])))
+        for k, (logs, power) in enumerate(zip(self._logs, powers, strict=True)):
+            values[k] = value = from_logs(logs, power)
+            # Where most of the column is far from the log, the derivative needs no more exponentials.
+            is_far = abs(power) * self._spreads[k] > 1e-2
+            slopes[k] = logs * value + (logs - value) / power if is_far else derivative_from_logs(logs, power)
+        return values.T, slopes.T
 
     def linearized(self, powers: Floats, free: Mask) -> Projection:
         """The model at these powers, with the derivatives for the `free` ones added."""

@@ -12,6 +12,7 @@ from regwidget.errors import NotApplicable
 from regwidget.fit import MeanCases, Projection
 from regwidget.formula.survival import contains
 from regwidget.numerics.loess import loess_fitted
+from regwidget.numerics.threads import one_thread
 
 # Those of R's loess, with which the textbooks' CERES plots are drawn.
 _CERES_SPAN, _CERES_DEGREE = 0.75, 2
@@ -93,7 +94,8 @@ def ceres_component(fit: Projection, term: Term) -> Component:
     if not columns:
         return Component(fit, (term,))
     others = design.matrix[:, columns] - fit.sample.take(design.matrix[:, columns]).mean(axis=0)
-    smooths = loess_fitted(x, others.T, span=_CERES_SPAN, degree=_CERES_DEGREE, weights=weights).T
+    with one_thread():
+        smooths = loess_fitted(x, others.T, span=_CERES_SPAN, degree=_CERES_DEGREE, weights=weights).T
     if np.isnan(smooths).all():
         raise NotApplicable(f"There are too few cases to smooth the other predictors on {term.name}.")
     # In a balanced experiment the smooth is zero, and its rounding error must not become a column.
