@@ -164,7 +164,7 @@ def _level(name: str, key: AnswerKey) -> float:
     return min(LEVEL, best / 10, 1.0 if name == key.fault else best**2)
 
 
-def _why_not(fit: Fit, key: AnswerKey) -> str:
+def _why_not(fit: Projection, key: AnswerKey) -> str:
     """What the student has tried, and why the fault outlasts it."""
     errors = fit.design.specification.vcov
     wider = fit.traits.discrete and (fit.traits.estimated_dispersion or "theta" in fit.variance_parameters)

@@ -35,6 +35,10 @@ def _if_clean(exercise: Exercise) -> Exercise | None:
     return exercise if min(test.p_value for test in exercise._key.baseline.values()) > CLEAN else None
 
 
+def _coefficient(model: Diagnostics, name: str) -> dict[str, float]:
+    return {str(column): float(values[name]) for column, values in model.coefficients.items()}
+
+
 def _names(letter: str, codes: Ints) -> list[str]:
     return [f"{letter}{code + 1:02}" for code in codes]
 
@@ -66,7 +70,7 @@ def germination(fault: str, random: RandomStream) -> Exercise | None:
     p_values = _p_values(exercise)
     if p_values.pop(fault) > CLEAR or min(p_values.values()) < QUIET:
         return None
-    return _if_clean(exercise) if model.coefficients.loc["variety[T.B]", "estimate"] > 0.4 else None
+    return _if_clean(exercise) if _coefficient(model, "variety[T.B]")["estimate"] > 0.4 else None
 
 
 def _poisson(means: Floats, random: RandomStream) -> Ints:
@@ -95,10 +99,10 @@ def traps(fault: str, random: RandomStream) -> Exercise | None:
     wider = model.remedy.family("negative_binomial")
     if fault == "exposure":
         solution = model.remedy.add("offset(log(days))")
-        before, after = (one.coefficients.loc["variety[T.B]"] for one in (model, solution))
+        before, after = (_coefficient(one, "variety[T.B]") for one in (model, solution))
         plain = before["lower"] > 0 > after["upper"]
     elif fault == "overdispersion":
-        solution, plain = wider, np.sum(flies == 0) <= 2
+        solution, plain = wider, int(np.sum(flies == 0)) <= 2
     else:
         solution = model.remedy.zero_inflation()
         plain = family_tests.zeros(wider._with(Projection, "An exercise")).p_value < 1e-4
@@ -115,10 +119,10 @@ def additive(fault: str, random: RandomStream) -> Exercise | None:
     groups = {kind: _names(letter, codes[kind]) for kind, letter in zip(kinds, "BTC", strict=True)}
     columns = {"height": np.round(height, 1), "additive": np.where(treated, "yes", "no"), "water": water}
     model = diagnose("height ~ additive + water", _table("tray", **columns, **groups))
-    claimed = model.coefficients.loc["additive[T.yes]"]
+    claimed = _coefficient(model, "additive[T.yes]")
     if claimed["p_value"] > 0.01 or claimed["estimate"] < 0:
         return None
-    honest = model.remedy.robust_errors(cluster=name).coefficients.loc["additive[T.yes]"]
+    honest = _coefficient(model.remedy.robust_errors(cluster=name), "additive[T.yes]")
     decoys = (group_tests.dependence(model._fit, codes[kind], kind) for kind in kinds if kind != name)
     if honest["p_value"] < 0.12 or min(test.p_value for test in decoys) < 0.2:
         return None
@@ -176,10 +180,10 @@ def music(fault: str, random: RandomStream) -> Exercise | None:
     )
 
     def p_value(model: Diagnostics) -> float:
-        return float(model.coefficients.loc["music", "p_value"])
+        return _coefficient(model, "music")["p_value"]
 
     rigged = model = diagnose("height ~ music + light + water", data, focus="music")
-    if not 0.15 < p_value(model) < 0.4 or model.coefficients.loc["music", "estimate"] < 0:
+    if not 0.15 < p_value(model) < 0.4 or _coefficient(model, "music")["estimate"] < 0:
         return None
     path = []
     for _ in range(3):

@@ -1,7 +1,7 @@
 """The lineup and the sandbox, played in JupyterLab."""
 
 import pytest
-from driving import View
+from driving import Notebook, View
 
 
 def shown(notebook, code):
@@ -100,6 +100,19 @@ def test_a_click_adds_and_a_double_click_removes(notebook, sandbox):
     sandbox.press("Reset")
     assert sandbox.root.locator("[data-point]").count() == 12
     assert point(sandbox, 1).is_visible()
+
+
+def test_a_mouse_adds_a_point_close_beside_another(chromium, jupyter):
+    page = chromium.new_page(viewport={"width": 1400, "height": 1100})  # with no touch screen
+    name = jupyter.new_notebook()
+    notebook = Notebook(page, jupyter.url(f"lab/workspaces/{name[:-6]}/tree/{name}"))
+    view = shown(notebook, "box = rw.lab.sandbox()\nbox")
+    x, y = at(view, 14, 1)
+    for label, place in [(13, (x, y)), (14, (x + 10, y)), (15, (x, y - 10))]:
+        page.mouse.click(*place)
+        point(view, label).wait_for()
+    assert notebook.value("float(box.current.cases.cook.loc[13:].max())") < 1
+    page.close()
 
 
 def test_the_keyboard_does_it_all(notebook, sandbox):

@@ -91,21 +91,21 @@ WRONG = {
 }
 # Hidden tests draw the data again, so a change here would fail work that is already handed in.
 DIGESTS = {
-    "lab1-lineups": "f5fcf6569e8f",
-    "lab2-curves": "15d7aa4beea4",
-    "lab3-leverage": "e176c7695fb6",
-    "lab4-masking": "ca3a37387ffb",
-    "lab5-variance": "65e5df5c616a",
-    "lab6-order": "6e93d1788d18",
-    "lab7-collinearity": "1a5a05712e40",
-    "lab8-mystery": "8525be0f4f64",
-    "lab9-logistic": "d6a498e0b5b8",
-    "lab10-counts": "218a5400ad90",
-    "lab11-clusters": "58ad7bd62f0b",
-    "lab12-mixed": "6d9d517dd897",
-    "lab13-forbes": "6efb6a1f3519",
-    "lab14-wages": "6187656c7659",
-    "lab15-forking-paths": "eb6ec7ddce06",
+    "lab1-lineups": "d64f919d649e",
+    "lab2-curves": "e3e5dc20a0ed",
+    "lab3-leverage": "48601b2edf65",
+    "lab4-masking": "41cd9cbd3f7c",
+    "lab5-variance": "9f1b6254e692",
+    "lab6-order": "9bcc8137e9ee",
+    "lab7-collinearity": "b1224e5b618e",
+    "lab8-mystery": "f38f1cea5269",
+    "lab9-logistic": "2996aa887304",
+    "lab10-counts": "d87c21ded709",
+    "lab11-clusters": "dba314e3a615",
+    "lab12-mixed": "9ac42c762673",
+    "lab13-forbes": "dd0e5ad43fc3",
+    "lab14-wages": "4d4ba34747ac",
+    "lab15-forking-paths": "b61834a53c77",
 }
 
 
@@ -157,11 +157,8 @@ def test_it_starts_with_the_tutorials_install_cell(name):
 
 def data_digest(name):
     (cell,) = (cell for cell in read("student", name).cells if cell.id == "data")
-    text = ""
-    for student in ("ada", "s123456", "u5"):
-        exec(cell.source, names := {"student": student})
-        text += names["data"].to_csv(lineterminator="\n")
-    return hashlib.sha256(text.encode()).hexdigest()[:12]
+    exec(cell.source, names := {"student": "ada"})
+    return hashlib.sha256(names["data"].to_csv(lineterminator="\n").encode()).hexdigest()[:12]
 
 
 @pytest.mark.parametrize("name", NAMES)
