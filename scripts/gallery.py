@@ -65,7 +65,7 @@ EXAMPLES: dict[str, tuple[str, dict[str, Any]]] = {
 
 
 @cache
-def _model(name: str) -> rw.Diagnostics:
+def model(name: str) -> rw.Diagnostics:
     formula, keywords = MODELS[name]
     return rw.diagnose(formula, rw.datasets.load(name), **dict[str, Any](keywords))
 
@@ -77,7 +77,7 @@ def _example(name: str) -> tuple[str, dict[str, Any]]:
 def picture(name: str) -> Image.Image:
     data, keywords = _example(name)
     drawn = BytesIO()
-    getattr(_model(data).plot, name)(**keywords).to_matplotlib().savefig(drawn, format="png", dpi=90)
+    getattr(model(data).plot, name)(**keywords).to_matplotlib().savefig(drawn, format="png", dpi=90)
     return Image.open(drawn).convert("RGB").quantize(96)
 
 
