@@ -92,7 +92,7 @@ class GeneralizedMixedFit(MixedFit, FamilyModel):
 
     @property
     def _has_few_groups(self) -> bool:
-        return max(np.count_nonzero(groups.sizes) for groups in self.groupings.values()) < _FEW_GROUPS
+        return all(np.count_nonzero(groups.sizes) < _FEW_GROUPS for groups in self.groupings.values())
 
     def _follows(self, start: GeneralizedMixedFit) -> bool:
         """Find the maximum next to that of a fit with more cases, in its basis. Returns whether there is one.
