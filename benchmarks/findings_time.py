@@ -22,7 +22,8 @@ TEXTBOOK, SAMPLES = 300, 1_000
 def problem(n: int, predictors: int = 10, *, faulty: bool = False) -> pd.DataFrame:
     """A response for each kind. A faulty one has a bend, a changing spread and three gross errors."""
     table, random = simulated(n, predictors), np.random.default_rng(n + 1)
-    signal = table.drop(columns="y").to_numpy() @ np.linspace(0.5, 1.5, predictors) / np.sqrt(predictors)
+    slopes = np.linspace(0.5, 1.5, predictors) / np.sqrt(predictors)
+    signal = sum(slope * table[name].to_numpy() for slope, name in zip(slopes, _terms(table), strict=True))
     noise = table["y"].to_numpy() - 20 - signal
     if faulty:
         signal = signal + 0.4 * (table["x1"].to_numpy() ** 2 - 1)

@@ -58,6 +58,8 @@ class Symptom:
     """The residuals as they would be with the fault mended."""
     gain: float = 0.0
     """Twice the log likelihood that mending it adds."""
+    persists: Callable[[Working], bool] | None = None
+    """A quick look at other residuals. If it is true of them, the whole check would find the fault there."""
 
 
 def graded(p_value: float, large: bool) -> Severity:

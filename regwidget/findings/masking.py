@@ -5,6 +5,7 @@ they must improve that fit by more than the best choice of so many cases would b
 """
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from scipy import special
@@ -67,7 +68,9 @@ def _flagged(positions: Ints, studentized: Floats, p_values: Floats, *, masked: 
 def refitted(working: Working, positions: Ints) -> tuple[Floats, Floats]:
     """Every case's residual from the fit without some, and those cases' variance as predictions, over σ²."""
     if isinstance(working.fit, Absorbing):
-        return _refitted_within(working, working.fit, positions)
+        within = partial(_refitted_within, working, working.fit, np.sort(positions))
+        residuals, variances = working.remember(("refitted", np.sort(positions).tobytes()), within)
+        return residuals.copy(), variances[np.argsort(np.argsort(positions))]
     rows = working.rows(positions)
     values, vectors = np.linalg.eigh(np.eye(rows.shape[1]) - rows.T @ rows)
     root = vectors / np.sqrt(np.maximum(values, 1e-10))

@@ -24,8 +24,10 @@ _KNOTS = np.array([0.05, 0.275, 0.5, 0.725, 0.95])
 Shape = Callable[[Floats], Floats | None]
 
 
-def square(values: Floats) -> Floats | None:
-    return np.square(values := standard(values), out=values)
+def square(values: Floats) -> Floats:
+    values = standard(values)
+    values *= values
+    return values
 
 
 def log(values: Floats) -> Floats | None:

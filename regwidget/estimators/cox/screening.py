@@ -50,9 +50,7 @@ def screened(fit: CoxEstimates, candidates: Sequence[Floats]) -> list[TestResult
         scale = np.sqrt(np.outer(sizes, sizes))
         if min(np.linalg.eigvalsh(each[own, own] / scale)[0] for each in (variance, robust)) < _LEAST_NEW:
             return None
-        white = np.linalg.inv(np.linalg.cholesky(variance[own, own]))
-        reach = white @ new[own]
-        if 4 * np.sum((white @ score[own]) ** 2) * np.einsum("ij,ij->j", reach, reach).max() >= 1:
+        if not np.ptp(np.linalg.solve(variance[own, own], score[own]) @ new[own]) < 1:
             return None
         return TestResult.chi_square(
             2 * score[own] @ np.linalg.solve(robust[own, own], score[own]), len(sizes)

@@ -35,6 +35,8 @@ def blame_cases(working: Working, others: Working, symptoms: Symptoms, culprit: 
     for name in symptoms.standing(*PATTERNS):
         if symptoms[name].finding.leads:
             continue  # the clusters of a design are there whatever some cases do
+        if (persists := symptoms[name].persists) is not None and persists(others):
+            continue
         again = looked_at(name, others)
         tail = name == "normality" and _is_a_tail(working, culprit.finding.cases, again)
         tail = tail or (name == "overdispersion" and (many or not _is_apart(working, culprit.finding.cases)))

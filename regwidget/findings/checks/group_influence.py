@@ -23,7 +23,7 @@ _MOST_WORK = 2_000_000
 _SECONDS = 1.5
 _UNNOTICED = 0.3
 _FEWEST_REFITS = 3
-_SLIGHT = 0.9
+_SLIGHT, _ROUGH = 0.9, 0.1
 _SHORTLISTED = " Only the groups whose cases pull most were refitted."
 _ADVICE = "Check this group in the records, and report the fit both with and without it."
 
@@ -97,7 +97,10 @@ def _are_all_slight(fit: Influence, groups: Grouping, focus: Focus) -> bool:
         return False
     white, root = fit.whiten(fit.basis), fit.least_squares.root
     shares = np.bincount(groups.by_case, np.einsum("ij,ij->i", white, white))[:, None]
-    if shares.max() > 0.5:
+    for code in np.flatnonzero(shares > _ROUGH):  # The trace is only an upper bound on the norm.
+        rows = white[groups.by_case == code]
+        shares[code] = np.linalg.eigvalsh(rows.T @ rows)[-1]
+    if shares.max() > 0.25:
         return False
     scores = summing(groups.by_case, fit.whiten(fit.working_residuals)) @ white
     spread = np.linalg.norm(scores, axis=1, keepdims=True) * np.linalg.norm(root, axis=1)

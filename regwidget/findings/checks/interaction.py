@@ -30,7 +30,7 @@ _MOST_CELLS = 6_000_000
 def interaction(working: Working) -> Symptom:
     fit = working.fit
     pairs = _lacking(fit)
-    gains = {pair: _gain(working, pair, len(pairs)) for pair in _likeliest(working, pairs)}
+    gains = _gains(working, _likeliest(working, pairs), len(pairs))
     if not any(gain.share for gain in gains.values()):
         raise NotApplicable("No interaction can be added.")
     pair = min(gains, key=lambda pair: (gains[pair].p_value, -gains[pair].share))
@@ -70,10 +70,15 @@ def interaction(working: Working) -> Symptom:
     return Symptom(finding, present, p_value, evidence, cause, None if focus else repair, gain)
 
 
-def _gain(working: Working, pair: Pair, tests: int) -> Gain:
-    """Its p value may be too small, but only where it is too large to matter."""
-    (rough,) = working.screened([columns := _products(working.fit, pair)])
-    return working.gain(columns) if tests * rough.p_value < WEAK else rough
+def _gains(working: Working, pairs: list[Pair], tests: int) -> dict[Pair, Gain]:
+    """A p value may be too small, but only where it is too large to matter."""
+    cells = working.fit.sample.size * sum(len(one.columns) * len(other.columns) for one, other in pairs)
+    gains = {}
+    for batch in [pairs] if cells <= _MOST_CELLS else [[pair] for pair in pairs]:
+        products = [_products(working.fit, pair) for pair in batch]
+        for pair, columns, rough in zip(batch, products, working.screened(products), strict=True):
+            gains[pair] = working.gain(columns) if tests * rough.p_value < WEAK else rough
+    return gains
 
 
 def _lacking(fit: Fit) -> list[Pair]:
@@ -91,10 +96,10 @@ def _lacking(fit: Fit) -> list[Pair]:
 
 
 def _products(fit: Fit, pair: Pair) -> Floats:
-    left, right = ([fit.sample.column(column) for column in term.columns] for term in pair)
-    if fit.design.has_constant:
-        left, right = ([column - column.mean() for column in part] for part in (left, right))
-    return np.array([one * other for one in left for other in right]).T
+    left, right = (np.array([fit.sample.column(column) for column in term.columns]) for term in pair)
+    for part in (left, right) if fit.design.has_constant else ():
+        part -= part.mean(axis=1, keepdims=True)
+    return np.asarray(left[:, None] * right).reshape(-1, fit.sample.size).T
 
 
 def _likeliest(working: Working, pairs: list[Pair]) -> list[Pair]:

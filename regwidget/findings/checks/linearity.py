@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -101,9 +102,19 @@ def linearity(working: Working) -> Symptom:
     gain = -fit.sample.n * math.log(max(1 - share, 1e-300)) if worst.term else 0.0
     # A bend that the advice leaves in the model is no excuse for another symptom.
     cause = f"the bend against {where}"
-    return Symptom(
-        finding, bool(earning), p_value, evidence, cause, repair if advised or not offers else None, gain
-    )
+    mending = repair if advised or not offers else None
+    persists = partial(_is_still_curved, worst.term) if worst.term and shapes.square in worst.gains else None
+    return Symptom(finding, bool(earning), p_value, evidence, cause, mending, gain, persists)
+
+
+def _is_still_curved(term: Term, working: Working) -> bool:
+    """Its square alone passes every bar with room to spare, whatever the other terms show."""
+    fit, least = working.fit, 2 * least_share(working.fit)
+    values = fit.variable(term.name).values
+    if not fit.design.has_constant or shapes.are_few_codes(values):
+        return False
+    gain, tests = working.gain(shapes.square(values)), 4 * len(fit.design.terms) + 1
+    return tests * gain.p_value < STRONG / 10 and min(gain.share, gain.held_out) >= least
 
 
 def batches(fit: Fit) -> list[tuple[Term | None, ...]]:
