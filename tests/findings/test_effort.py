@@ -132,8 +132,8 @@ def test_nor_is_it_with_remote_cases(seed):
 @pytest.mark.parametrize("cause", ["curve", "cases"])
 def test_a_bend_is_blamed_on_odd_cases_only_if_it_goes_with_them(found, cause):
     table = findings_time.problem(200, 2)
-    table.loc[:1, "x1"] = [4.0, -4.0]
-    table.loc[:1, "y"] = 60.0
+    table.loc[:7, "x1"] = [3.0, -3.0] * 4
+    table.loc[:7, "y"] = 45.0
     table["y"] += (cause == "curve") * table["x1"] ** 2
     findings = found(rw.diagnose("y ~ x1 + x2", table))
     assert ("the other cases do not show it" in findings["linearity"].message) == (cause == "cases")
