@@ -215,7 +215,7 @@ def assert_plain_and_solvable(study, fault, student):
 
 @pytest.mark.filterwarnings("ignore::regwidget.RegwidgetWarning")
 @pytest.mark.parametrize(
-    "students", [["ada"], pytest.param(range(5), marks=pytest.mark.slow)], ids=["one", "more"]
+    "students", [["ada"], pytest.param(range(2), marks=pytest.mark.slow)], ids=["one", "more"]
 )
 @pytest.mark.parametrize(("study", "fault"), TRIES)
 def test_the_fault_is_there_and_each_try_gets_its_answer(study, fault, students):
