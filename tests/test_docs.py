@@ -89,7 +89,7 @@ def test_each_command_in_the_table_runs():
 @each_page
 def test_links_lead_somewhere(page):
     def anchors(target):
-        headings = re.findall(r"^#+ (.*)", text_of(target), flags=re.MULTILINE)
+        headings = re.findall(r"^#+ (.*)", re.sub(r"\]\(.*?\)", "]", text_of(target)), flags=re.MULTILINE)
         return {re.sub(r"[^\w\- ]", "", heading.lower()).replace(" ", "-") for heading in headings}
 
     prose = re.sub(r"```.*?```|`[^`\n]*`", "", text_of(page), flags=re.DOTALL)

@@ -16,7 +16,7 @@ SECTIONS = {
     "Models": "formulas models standard-errors datasets",
     "Analysis": "findings focus sensitivity robustness remedies reporting ratios export",
     "Reference": "api commands methods smoothing glossary performance",
-    "Development": "architecture drawing testing ../CONTRIBUTING",
+    "Development": "architecture drawing testing site ../CONTRIBUTING",
 }
 # The folder whose pages stand under each of these, in the order in which it links to them.
 FOLDERS = {"gallery": "plots", "models": "models", "api": "reference"}
