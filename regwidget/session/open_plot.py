@@ -11,6 +11,9 @@ from regwidget.plots.registry import PlotKind, held_options, is_redrawn
 from regwidget.scene import Panel, Scene, Statistic
 from regwidget.session.error_messages import guarded
 
+_SECONDS_A_CASE = 2e-6
+"""A guess at what a page of overlays costs, until one has been timed."""
+
 
 class OpenPlot:
     def __init__(
@@ -29,7 +32,7 @@ class OpenPlot:
         self._panels: dict[str, Panel] = {}
         self._tests: dict[str, tuple[Statistic, ...] | str] = {}
         self._refit: tuple[Fit, Scene | str] | None = None
-        self.overlay_seconds = 0.0
+        self.overlay_seconds = _SECONDS_A_CASE * fit.sample.size
         """What the last overlays cost, which decides whether they can ride along with a step of a drag."""
 
     def panel(self, name: str) -> Panel:

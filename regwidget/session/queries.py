@@ -14,7 +14,7 @@ from regwidget.arrays import Ints
 from regwidget.diagnostics.facade import Diagnostics
 from regwidget.errors import counted
 from regwidget.numerics.batches import Unfinished
-from regwidget.numerics.cancellation import checkpoint
+from regwidget.numerics.cancellation import Cancelled, checkpoint
 from regwidget.scene import Statistic
 from regwidget.scene.encoding import encode, encode_overlay
 from regwidget.scene.formatting import format_number
@@ -95,7 +95,11 @@ class Queries:
 
         def work() -> dict[str, Any]:
             start = time.perf_counter()
-            done = _some(names, one)
+            try:
+                done = _some(names, one)
+            except Cancelled:  # In a steady drag slow ones never end, and must not go on passing for quick.
+                plot.overlay_seconds = max(plot.overlay_seconds, time.perf_counter() - start)
+                raise
             plot.overlay_seconds = (time.perf_counter() - start) * len(names) / max(len(done), 1)
             return done
 
