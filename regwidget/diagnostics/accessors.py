@@ -15,6 +15,7 @@ from regwidget.fit import Fit
 from regwidget.fit.needs import check_needs
 from regwidget.hypotheses.registry import TESTS
 from regwidget.limits import within_memory
+from regwidget.numerics.threads import threads_for
 from regwidget.plots.registry import PLOTS, check_call
 from regwidget.remedies.registry import REMEDIES
 from regwidget.scene import Suggestion
@@ -91,6 +92,7 @@ def tests(fit: Fit) -> Accessor[pd.DataFrame]:
         given = [getattr(argument, "_fit", argument) for argument in arguments]
         named = {key: getattr(value, "_fit", value) for key, value in keywords.items()}
         check_needs(fit, f"test.{name}", TESTS.entries[name].needs)
-        return TESTS.entries[name].function(fit, *given, **named)
+        with threads_for(fit.sample.size):
+            return TESTS.entries[name].function(fit, *given, **named)
 
     return Accessor("test", after_fit({name: test.function for name, test in TESTS.entries.items()}), call)

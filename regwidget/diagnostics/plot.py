@@ -13,6 +13,7 @@ import pandas as pd
 
 from regwidget.errors import NotApplicable, RegwidgetError, counted, listing
 from regwidget.limits import within_memory
+from regwidget.numerics.threads import threads_for
 from regwidget.scene import Panel, Scene, Statistic
 
 if TYPE_CHECKING:
@@ -38,7 +39,7 @@ class Plot:
         refusals = []
         for panel, draw in scene.panels.items():
             try:
-                with np.errstate(all="ignore"), within_memory():
+                with np.errstate(all="ignore"), within_memory(), threads_for(len(labels)):
                     self._panels[panel] = draw()
             except NotApplicable as refusal:
                 refusals.append(refusal)
@@ -87,7 +88,7 @@ class Plot:
         found = []
         for title, compute in self._scene.tests.items():
             try:
-                with np.errstate(all="ignore"), within_memory():
+                with np.errstate(all="ignore"), within_memory(), threads_for(len(self._labels)):
                     found.append((title, compute()))
             except NotApplicable:
                 continue

@@ -1,10 +1,12 @@
 """One BLAS thread for small products: on a busy machine, waking the others costs milliseconds."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from functools import cache
 from threading import Lock
 from typing import Any
+
+_FEW_CASES = 20_000
 
 
 class _Limit:
@@ -35,3 +37,8 @@ def one_thread() -> Iterator[None]:
             _Limit.holders -= 1
             if not _Limit.holders:
                 _Limit.limiter.restore_original_limits()
+
+
+def threads_for(cases: int) -> AbstractContextManager[None]:
+    """One, unless there are so many cases that the products are long."""
+    return one_thread() if cases <= _FEW_CASES else nullcontext()
