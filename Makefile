@@ -10,7 +10,7 @@ FAST := adapters data design estimators findings formula hypotheses measures num
 # Without bytecode, every kernel that a test starts would compile pandas and SciPy again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: help lab test test-fast test-all test-slow test-oldest lint lint-js browser bench reference
+.PHONY: help lab docs test test-fast test-all test-slow test-oldest lint lint-js browser bench reference
 .NOTPARALLEL:
 
 help: ## List the targets
@@ -19,6 +19,9 @@ help: ## List the targets
 lab: .venv/.lab ## Open the first notebook in JupyterLab
 	PATH="$(CURDIR)/$(BIN):$$PATH" $(BIN)/jupyter lab --ServerApp.root_dir=. \
 		$$([ "$$(id -u)" = 0 ] && echo --allow-root) $(LAB_ARGS) notebooks/01-first-look.ipynb
+
+docs: .venv/.docs ## Build the manual as a site, in build/docs/html
+	$(ONE_THREAD) $(BIN)/python -m scripts.website
 
 test: lint lint-js browser ## Run the linters and all tests but the slow ones
 	$(ONE_THREAD) $(BIN)/python $(PYTEST) -m "not (slow or lifelines)"
@@ -66,7 +69,7 @@ $(UV):
 	$(PYTHON) -m venv .venv
 	$(BIN)/python -m pip install --quiet uv
 
-.venv/.lab .venv/.dev: .venv/.%: pyproject.toml | $(UV)
+.venv/.lab .venv/.docs .venv/.dev: .venv/.%: pyproject.toml | $(UV)
 	$(UV) pip install --python $(BIN)/python --editable ".[tutorials]" --group $*
 	touch $@
 
