@@ -82,7 +82,8 @@ def picture(name: str) -> Image.Image:
 
 
 def gallery() -> str:
-    lines = ["# Plots", "", "Each tab's heading leads to its options, methods and differences from R."]
+    lines = ["# Plots", "", "Each tab's heading leads to its methods and differences from R."]
+    lines.append("The [models](#the-models) of the examples are at the end.")
     for tab, title in TABS.items():
         page = "widget.md#the-overview" if tab == "overview" else f"plots/{tab}.md"
         lines += ["", f"## [{title}]({page})"]
@@ -91,7 +92,11 @@ def gallery() -> str:
             call = ", ".join(f"{key}={value!r}" for key, value in keywords.items()).replace("'", '"')
             lines += ["", f"### `{kind.name}`", "", kind.reading, ""]
             lines += [f"![The {kind.name.replace('_', ' ')} plot](images/gallery/{kind.name}.png)", ""]
-            lines.append(f"`d.plot.{kind.name}({call})` for `{MODELS[data][0]}` in `{data}`.")
+            lines.append(f"`d.plot.{kind.name}({call})` for `{data}`.")
+    lines += ["", "## The models", "", "| [Data](datasets.md) | Formula |", "| --- | --- |"]
+    for data, (formula, keywords) in MODELS.items():
+        escaped, family = formula.replace("|", r"\|"), "".join(f", {value}" for value in keywords.values())
+        lines.append(f"| `{data}` | `{escaped}`{family} |")
     return "\n".join(lines) + "\n"
 
 
@@ -155,10 +160,13 @@ def availability() -> str:
         kind: {name: _mark(compute) for name, compute in _diagnostics(d).items()}
         for kind, d in kinds().items()
     }
-    rows = [["", *columns], ["---"] * (len(columns) + 1)]
-    rows += [[f"`{name}`", *(marks[name] for marks in columns.values())] for name in columns["Linear"]]
+    rows: dict[tuple[str, ...], list[str]] = {}
+    for name in columns["Linear"]:
+        rows.setdefault(tuple(marks[name] for marks in columns.values()), []).append(f"`{name}`")
+    lines = [["", *columns], ["---"] * (len(columns) + 1)]
+    lines += [[", ".join(names), *marks] for marks, names in sorted(rows.items(), reverse=True)]
     lead = "A blank raises `NotApplicable`, with the reason and what to use in its place."
-    return f"\n{lead}\n\n" + "".join(f"| {' | '.join(row)} |\n" for row in rows)
+    return f"\n{lead}\n\n" + "".join(f"| {' | '.join(line)} |\n" for line in lines)
 
 
 if __name__ == "__main__":

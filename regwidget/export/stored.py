@@ -1,4 +1,25 @@
-"""What a pickled model holds: its table and its steps. docs/export.md has the format."""
+"""What a pickled model holds: its table and its steps.
+
+The stream calls `regwidget._unpickle` with one dict of built-in values. A newer `format` is refused.
+
+- `format`: 3 if there is a `library`, 2 if there is a `cluster`, else 1.
+- `release`: the version of regwidget that wrote it.
+- `table`, `labels`, `level`: the table as first read, and those arguments of `diagnose`.
+- `focus`, `cluster`: those, if the model has them.
+- `formula`, `arguments`: the other arguments, for a model made from a formula.
+- `library`: `pyfixest`, `linearmodels` or `sklearn`, for a result of one. It must be installed to open it.
+- `beside`: for an estimator of scikit-learn, its `response`, its `weights` and its number of `rows`.
+- `call`: in place of `formula`, the library's call that fits a formula result again.
+- `result`: or else, as for a result of arrays, the library's own pickle, which needs a release of it that
+  can open it.
+- `variables`: the user's variables that the formulas use.
+- `steps`: a dict for each; `without` and `restore` with row positions, `remedy` with its name and arguments.
+- `estimates`: what the model gave.
+- `names`, `has_data`, `part`: where the table came from, for `to_code`.
+
+Arrays, tables, dates and the like are tuples that start with a tag, such as `("array", bytes, dtype, shape)`;
+`plain.py` lists them. An object of any other library is kept as its own pickle.
+"""
 
 from collections import ChainMap
 from collections.abc import Iterator

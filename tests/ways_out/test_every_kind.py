@@ -76,7 +76,7 @@ def test_what_a_refusal_points_to_is_there(kind):
         ways |= dict.fromkeys(re.findall(r"(?:plot|test)\.\w+\(.*?\)", said), call)
         ways |= {code: call for words, code in IN_WORDS.items() if words in said}
         if "The manual's page on models" in said:
-            assert re.search(rf"^\| `{call}` \|.* yes ", MANUAL.read_text(encoding="utf-8"), re.MULTILINE)
+            assert re.search(rf"^\|[^|]*`{call}`.* yes ", MANUAL.read_text(encoding="utf-8"), re.MULTILINE)
     assert ways
     for code, call in ways.items():
         value, said = run(f"d.{code}", names)
