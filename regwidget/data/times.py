@@ -21,7 +21,7 @@ _WORDS = re.compile(
 # In one row for each person these are durations and ages. Only within a unit do they tell the time.
 _WORDS_IN_UNITS = re.compile("(year|month|week|day|hour|minute|time)s|age|visit|occasion|session|round|trial")
 _NAMES = ("t", "trend")
-_ROW_NAMES = ("rownames", "Unnamed: 0")
+ROW_NAMES = ("rownames", "Unnamed: 0")
 _MONTHS = {name.lower(): number for number, name in enumerate(calendar.month_abbr) if name}
 _ISO_DATE = re.compile(r"\d{4}-(\d\d-\d\d|Q[1-4])|\d{4} ?Q[1-4]")
 _NUMBERED = r"^[A-Za-z_ ]*(\d+(?:\.\d+)?)$"
@@ -44,12 +44,16 @@ def is_time_name(name: str) -> bool:
     return name.lower() in _NAMES or any(map(_WORDS.fullmatch, _words(name)))
 
 
+def are_years(column: pd.Series) -> bool:
+    return bool(1600 < column.min() < column.max() < 2100)
+
+
 def time_columns(table: Table, cases: Ints) -> Iterator[TimeColumn]:
     """Those that vary, and are known for all of these cases."""
     index = table.given_index
     if index.name is None and isinstance(index, pd.DatetimeIndex | pd.PeriodIndex) and not index.hasnans:
         yield TimeColumn(None, numbers(standard(index, "index"))[cases], numeric=False, dates=True)
-    for name in sorted(table.names, key=_ROW_NAMES.__contains__):
+    for name in sorted(table.names, key=ROW_NAMES.__contains__):
         try:
             found = _read(table, name, cases)
         except RegwidgetError:
@@ -65,17 +69,17 @@ def _words(name: str) -> list[str]:
 def _read(table: Table, name: str, cases: Ints) -> TimeColumn | None:
     named = is_time_name(name)
     in_units = not named and any(map(_WORDS_IN_UNITS.fullmatch, _words(name)))
-    if name in table.numeric and not (named or in_units or name in _ROW_NAMES):
+    if name in table.numeric and not (named or in_units or name in ROW_NAMES):
         return None
     first = table.glimpse(name, cases[:1])
-    if not (named or in_units or name in _ROW_NAMES or _ISO_DATE.match(str(first.iloc[0]))):
+    if not (named or in_units or name in ROW_NAMES or _ISO_DATE.match(str(first.iloc[0]))):
         return None
     column = table.column(name)
     if is_date(column):
         return TimeColumn(name, numbers(column)[cases], numeric=True, dates=True)
     if is_number(column):
         # R's series are exported with their years as the names of the rows.
-        years = name in _ROW_NAMES and 1600 < column.min() < column.max() < 2100
+        years = name in ROW_NAMES and are_years(column)
         if named or in_units or years:
             return TimeColumn(name, numbers(column)[cases], numeric=True, in_units=in_units)
         return None

@@ -7,6 +7,7 @@ import pandas as pd
 
 from regwidget.arrays import Floats
 from regwidget.data.table import MOST_LEVELS_TO_PLOT
+from regwidget.data.times import ROW_NAMES, are_years, is_time_name
 from regwidget.errors import RegwidgetError
 from regwidget.fit import Fit
 from regwidget.formula import Expression
@@ -45,9 +46,12 @@ class Columns:
             if name not in unless and width < min(MOST_LEVELS_TO_PLOT, self._spare):
                 yield name
 
-    def positive(self) -> Iterator[str]:
+    def weights(self) -> Iterator[str]:
+        """Positive numbers, but for the rows' numbers and calendar years, whose zero means nothing."""
         for name, (values, _) in self._columns.items():
-            if is_number(values) and not values.hasnans and values.min() > 0 and np.isfinite(values.max()):
+            if name in ROW_NAMES or not is_number(values) or (is_time_name(name) and are_years(values)):
+                continue
+            if not values.hasnans and values.min() > 0 and np.isfinite(values.max()):
                 yield name
 
     def groupings(self) -> Iterator[str]:

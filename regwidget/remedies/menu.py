@@ -16,6 +16,7 @@ from regwidget.fit.sandwich import Clustered
 from regwidget.formula import Expression, quote
 from regwidget.formula.algebra import key
 from regwidget.formula.spelling import bare, operand, powered, under_basis, under_power
+from regwidget.formula.survival import read_during, write_during
 from regwidget.measures.response_powers import raw_name, raw_response
 from regwidget.remedies.candidates import MOST_SUGGESTIONS, SAMPLE, Columns, distinct
 from regwidget.remedies.predictors import pieces_of
@@ -124,6 +125,7 @@ def _shapes(fit: Fit, piece: str) -> Iterator[Suggestion]:
         defined = power in (1, 2) or least > 0 or (least == 0 and power > 0)
         meaningful = power == 1 or not variable.dates
         if defined and meaningful and (text := powered(base, power)) not in pieces_of(fit):
+            text = write_during(powered(timed[0], power), timed[1]) if (timed := read_during(base)) else text
             yield Suggestion(f"Use {text}", "transform_predictor", (piece, power))
     for degree, curve in ((2, "quadratic"), (3, "cubic")):
         if degree < count and degree <= most and piece != f"poly({bare(curved)}, {degree})":
@@ -171,7 +173,7 @@ def _weights(fit: Fit, columns: Columns) -> Iterator[Suggestion]:
     rows = design.matrix[:SAMPLE, :: len(design.names) // 20 + 1]
     if mains and 2 * len(np.unique(rows, axis=0)) <= len(rows):
         yield Suggestion("Estimate them from replicates", "estimate_weights", (), {"replicates": True})
-    for name in columns.positive():
+    for name in columns.weights():
         for text in (quote(name), f"1 / {operand(quote(name))}"):
             if not (isinstance(specification.weights, str) and specification.weights in (name, text)):
                 yield Suggestion(f"Weight by {text}", "weight", (text,))
