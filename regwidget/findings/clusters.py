@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import islice
 
 import numpy as np
 
@@ -76,11 +77,11 @@ def sharing_slopes(working: Working, candidates: list[Grouping]) -> Iterator[Clu
     for grouping in (one for one in candidates if one.modelled and one.count >= ENOUGH):
         names = dict.fromkeys(name for term in fit.design.terms for name in term.variables)
         names |= dict.fromkeys(absorbed_variables(fit))
-        variables = [fit.design.table.variable(name) for name in names if name != grouping.name]
-        variables = [one for one in variables if not is_endogenous(fit, one.name)]
+        variables = (fit.design.table.variable(name) for name in names if name != grouping.name)
+        numbers = (one for one in variables if one.levels is None and not is_endogenous(fit, one.name))
         tests = {
             one.name: _slope_test(working, grouping, one.values[fit.sample.cases], residuals)
-            for one in [one for one in variables if one.levels is None][:_MOST_SLOPES]
+            for one in islice(numbers, _MOST_SLOPES)
         }
         name = min(tests, key=tests.__getitem__, default="")
         if not tests or (p_value := len(tests) * len(candidates) * tests[name]) >= STRONG:
@@ -157,11 +158,11 @@ def _largest(working: Working, effects: dict[int, float]) -> tuple[float, str]:
 def _slope_test(working: Working, grouping: Grouping, values: Floats, residuals: Floats) -> float:
     """Each group's slope is set against its own residuals, so that unequal spreads do not pass for it."""
     products = grouping.within(standard(values.copy())) * residuals
-    squares = np.bincount(grouping.codes, products**2)
+    squares = np.bincount(grouping.codes, squared := products * products)
     if (used := squares > 1e-12 * squares.mean()).sum() < ENOUGH / 2:
         return 1.0
     ratios = np.bincount(grouping.codes, products)[used] ** 2 / squares[used]
-    variance = 2 * float(np.sum(1 - np.bincount(grouping.codes, products**4)[used] / squares[used] ** 2))
+    variance = 2 * float(np.sum(1 - np.bincount(grouping.codes, squared**2)[used] / squares[used] ** 2))
     expected = used.sum() * (len(values) - 1) / working.df
     scale = max(variance, 1.0) / (2 * used.sum())
     return TestResult.chi_square(ratios.sum() / expected * used.sum() / scale, used.sum() / scale).p_value

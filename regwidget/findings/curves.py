@@ -10,7 +10,6 @@ from regwidget.design import Term
 from regwidget.errors import RegwidgetError
 from regwidget.findings import shapes
 from regwidget.findings.working import Working, orthonormal, standard
-from regwidget.formula.bases import bs
 from regwidget.measures.response_powers import has_constant
 from regwidget.scene import Suggestion
 
@@ -64,10 +63,13 @@ def _forms(working: Working, term: Term) -> Iterator[tuple[Suggestion, Floats]]:
     if codes is not None:
         yield Suggestion(f"Make {name} a factor", "as_factor", (name,)), np.c_[standard(values), codes]
         return
-    most = min(working.df / _CASES_FOR_A_DF, len(np.unique(values)) / 2, max(_MOST_CELLS / len(values), 7))
+    ascending = np.sort(values := standard(values))
+    distinct = 1 + np.count_nonzero(ascending[1:] > ascending[:-1])
+    most = min(working.df / _CASES_FOR_A_DF, distinct / 2, max(_MOST_CELLS / len(values), 7))
     for df in (df for df in _SPLINE_DF if len(term.columns) < df <= most):
         with suppress(RegwidgetError):
-            yield Suggestion(f"Use a spline of {name}", "spline", (name, df)), bs({}, standard(values), df)
+            columns = shapes.b_splines(values, ascending, df)
+            yield Suggestion(f"Use a spline of {name}", "spline", (name, df)), columns
 
 
 def _power(name: str, values: Floats, power: float) -> tuple[Suggestion, Floats]:
@@ -85,10 +87,11 @@ def _in_place_of(working: Working, term: Term) -> Callable[[Floats], float]:
     old = working.combination(axes)
     share = sum(fit.estimates[column] * fit.sample.column(column) for column in own)
     residuals = working.white + old @ (old.T @ fit.whiten(share + np.zeros(fit.sample.size)))
+    room = 1 - working.hat + np.einsum("ij,ij->i", old, old)
 
     def press_with(columns: Floats) -> float:
         white = working.whiten(columns)
         new = orthonormal(working.unexplained(white, axes), white)
-        return working.press(residuals - new @ (residuals @ new), new, old)
+        return working.press(residuals - new @ (residuals @ new), new, room)
 
     return press_with

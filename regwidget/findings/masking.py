@@ -26,6 +26,8 @@ from regwidget.numerics.s_estimation import rough_s_residuals
 _SUSPECT = 2.5
 _LEAST_CASES = 20
 _FEW = 10
+_LEAST_KEPT = 1e-3
+"""Of the information in any direction. Where less is left, a subtraction loses digits."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,10 +87,21 @@ def _refitted_within(working: Working, fit: Absorbing, positions: Ints) -> tuple
     rest = fit.within.without(rows[fit.within.weights[rows] > 0])
     roots = np.sqrt(working.fit.working_weights)
     errors = np.divide(working.white, roots, out=np.zeros(len(roots)), where=roots > 0)
-    both = rest.demean(fit.by_row(np.nan_to_num(np.column_stack([working.basis, errors]))))
-    solved = factorize(both[:, :-1], both[:, -1], weights=rest.weights)
-    residuals = fit.sample.take(solved.residuals(both[:, :-1], both[:, -1])) * roots
-    reach = rest.reach[rows] + np.sum(solved.basis(both[rows, :-1]) ** 2, axis=1)
+    errors = rest.demean(fit.by_row(np.nan_to_num(errors)))
+    # The basis adds up to zero in every level, so the others' totals are the opposite of these cases'.
+    gone, weights = working.basis[positions], fit.within.weights[rows]
+    effects = rest.solve(totals := -rest.totals(gone, rows, weights))
+    values, vectors = np.linalg.eigh(np.eye(gone.shape[1]) - (gone.T * weights) @ gone - totals.T @ effects)
+    if values.min(initial=1.0) > _LEAST_KEPT:
+        root = vectors / np.sqrt(values)
+        slopes = root @ (fit.sample.take(errors * rest.weights) @ working.basis @ root)
+        residuals = fit.sample.take(errors + rest.expand(effects @ slopes)) - working.basis @ slopes
+        own = (gone - rest.expand(effects, [factor.codes[rows] for factor in fit.design.absorbed])) @ root
+    else:
+        columns = rest.demean(fit.by_row(np.nan_to_num(working.basis)))
+        solved = factorize(columns, errors, weights=rest.weights)
+        residuals, own = fit.sample.take(solved.residuals(columns, errors)), solved.basis(columns[rows])
+    residuals, reach = residuals * roots, rest.reach[rows] + np.sum(own**2, axis=1)
     residuals[positions[np.isinf(reach)]] = 0.0
     return residuals, 1 + roots[positions] ** 2 * np.where(np.isinf(reach), 0.0, reach)
 

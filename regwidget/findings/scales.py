@@ -186,10 +186,11 @@ class _Search:
         values = self._fit.sample.column(term.columns[0])
         powers = (1.0, *shapes.powers_of(self._fit, term))
         forms = {own: shapes.raised(values[self._needed], own) for own in powers}
+        rests = {own: self._rest(column)[:, None] for own, column in forms.items()}
         if df >= 10:
             bend = shapes.spline(values[self._needed], shapes.percentiles(self._fit, term.name)[0])
-            forms[_CURVE] = np.c_[forms[1.0], forms[1.0] ** 2 if bend is None else bend]
-        return {own: self._rest(columns).reshape(len(self._fixed), -1) for own, columns in forms.items()}
+            rests[_CURVE] = np.c_[rests[1.0], self._rest(forms[1.0] ** 2 if bend is None else bend)]
+        return rests
 
     def _white(self, values: Floats) -> Floats:
         """From the rows that are needed to those that are searched."""

@@ -11,6 +11,7 @@ from regwidget.design import Term
 from regwidget.findings.working import quantiles, standard
 from regwidget.fit import Fit, Influence
 from regwidget.fit.instrumented import exogenous_terms
+from regwidget.formula.bases import bs
 from regwidget.formula.spelling import under_power
 from regwidget.numerics.least_squares import blocks
 from regwidget.numerics.powers import has_three_values
@@ -19,6 +20,7 @@ WRITTEN = {0.0: "log({})", 0.5: "√{}", -1.0: "1/{}", 1.0: "{} as it is"}
 FEW_CODES = 5
 """So few evenly spaced values get a factor or a line, and never a curve."""
 _MOST_CODES = 12
+_MANY_CASES = 2_000
 _KNOTS = np.array([0.05, 0.275, 0.5, 0.725, 0.95])
 
 Shape = Callable[[Floats], Floats | None]
@@ -67,6 +69,26 @@ def spline(values: Floats, knots: Floats | None = None) -> Floats | None:
         np.maximum(beyond, 0.0, out=beyond)
         beyond *= beyond * beyond
         np.matmul(mixing, beyond, out=columns[:, block])
+    return columns.T
+
+
+def b_splines(values: Floats, ascending: Floats, df: int) -> Floats:
+    """The columns of `bs`, several times as fast.
+
+    Each is a sum of cubics, one for each piece, in how much of that piece lies below the value.
+    """
+    edges = quantiles(ascending, np.arange(df - 1) / (df - 2))
+    if len(edges) < df - 1 or len(values) < _MANY_CASES:
+        return bs({}, values, df)
+    shares, widths = np.arange(4) / 3, np.diff(edges)[:, None]
+    points = (edges[:-1, None] + widths * shares).ravel()
+    known = bs({}, points, knots=edges[1:-1], boundary_knots=edges[[0, -1]]).reshape(df - 2, 4, df)
+    cubics = np.linalg.solve(np.vander(shares, increasing=True)[None], known)[:, 1:].T.reshape(df, -1)
+    columns = np.empty((df, len(values)))
+    for block in blocks(len(values), cubics.shape[1]):
+        below = np.clip((values[block] - edges[:-1, None]) / widths, 0.0, 1.0)
+        squares = below * below
+        np.matmul(cubics, np.concatenate([below, squares, squares * below]), out=columns[:, block])
     return columns.T
 
 

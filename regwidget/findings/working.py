@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property, partial
+from functools import cached_property
 
 import numpy as np
+from scipy import sparse
 
 from regwidget.arrays import Floats, Ints
 from regwidget.caching import Cache
@@ -276,22 +277,20 @@ class Working(Cache):
             effects @ np.linalg.solve(np.eye(len(leak)) + leak @ leak.T, effects) / (effects @ effects)
         )
 
-    def press(self, residuals: Floats, new: Floats | None = None, old: Floats | None = None) -> float:
+    def press(self, residuals: Floats, new: Floats | None = None, room: Floats | None = None) -> float:
         """The sum of squared errors in predicting each case, or cluster, from the others (Allen 1974).
 
-        `residuals` are of the model with the orthonormal columns `new` in the place of `old`. Only `new` is
-        fitted again without a whole cluster.
+        `residuals` are of the model with the orthonormal columns `new` added, and `room` is 1 - h without
+        them, if the model has lost others. Only `new` is fitted again without a whole cluster.
         """
-        room = 1 - self.hat + (0.0 if old is None else np.einsum("ij,ij->i", old, old))
+        left = 1 - self.hat if room is None else room
         if new is not None and self.clusters is None:
-            room = room - np.einsum("ij,ij->i", new, new)
+            left = left - np.einsum("ij,ij->i", new, new)
         elif new is not None and self.clusters is not None:
-            totals = partial(np.bincount, self.clusters)
-            own = np.array([[totals(one * other) for one in new.T] for other in new.T]).T
-            pulls = np.array([totals(one * residuals) for one in new.T]).T
+            own, pulls = _cluster_products(self.clusters, new, residuals)
             shifts = np.linalg.solve(1.001 * np.eye(new.shape[1]) - own, pulls[:, :, None])[:, :, 0]
             residuals = residuals + np.einsum("ij,ij->i", new, shifts[self.clusters])
-        errors = residuals / np.maximum(room, 0.02)
+        errors = residuals / np.maximum(left, 0.02)
         return float(errors @ errors)
 
     def _serial_inflation(self, new: Floats) -> float:
@@ -305,6 +304,17 @@ class Working(Cache):
     def with_columns(self, columns: Floats) -> Working:
         new = self.fresh(columns)
         return replace(self, white=self.white - new @ (self.white @ new), added=(*self.added, *new.T))
+
+
+def _cluster_products(clusters: Ints, columns: Floats, residuals: Floats) -> tuple[Floats, Floats]:
+    """For each cluster, the columns' sums of products with each other, and with the residuals."""
+    rows, starts = np.ascontiguousarray(columns), np.arange(len(clusters) + 1)
+    summing = sparse.csc_array((residuals, clusters, starts))
+    pulls, own = summing @ rows, []
+    for column in columns.T:
+        summing.data = np.ascontiguousarray(column)
+        own.append(summing @ rows)
+    return np.reshape(own, (len(own), *pulls.shape)).swapaxes(0, 1), pulls
 
 
 def orthonormal(rest: Floats, whole: Floats) -> Floats:

@@ -110,7 +110,7 @@ def _varying(fit: Projection, column: int, factor: GroupingFactor) -> int:
     codes, values = fit.sample.take(factor.codes), fit.sample.column(column)
     some = np.empty(len(factor.labels))
     some[codes] = values
-    return len(np.unique(codes[np.abs(values - some[codes]) > 1e-12 * np.ptp(values)]))
+    return int(np.count_nonzero(np.bincount(codes, np.abs(values - some[codes]) > 1e-12 * np.ptp(values))))
 
 
 def _share_left(fit: Absorbing, weights: Floats, column: int) -> float:
