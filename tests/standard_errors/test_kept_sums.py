@@ -191,3 +191,30 @@ def test_real_data_against_statsmodels(kind, cluster):
     d = rw.diagnose(formula, data).remedy.robust_errors(**{"cluster": cluster} if cluster else {"kind": kind})
     ours = d.without(deleted).coefficients["std_error"]
     np.testing.assert_allclose(np.sort(ours), np.sort(theirs.bse), rtol=1e-9)
+
+
+DELETIONS = {
+    "some people": "4 <= person <= 12",
+    "a whole level": "education == 8",
+    "the best paid": "wage > 2500",
+}
+R_ERRORS = {
+    **{kind: {"kind": kind} for kind in ("HC0", "HC1", "HC2", "HC3")},
+    **{column: {"cluster": column} for column in ("person", "education")},
+    "both": {"cluster": ["person", "experience"]},
+}
+
+
+@pytest.mark.parametrize("errors", R_ERRORS)
+def test_a_weighted_and_incomplete_panel_against_r(errors, reference, table_of, monkeypatch):
+    data = table_of("AER", "PSID7682").rename(columns={"id": "person", "year": "calendar"})
+    data["weeks"] = data.weeks.mask(data.index % 40 == 0)
+    d = rw.diagnose("wage ~ experience + calendar + weeks + education", data, weights="experience")
+    d = d.remedy.robust_errors(**R_ERRORS[errors])
+    monkeypatch.setattr(Projection, "scores", None)
+    monkeypatch.setattr(meat.Meat, "scores", None)
+    if errors not in ("HC2", "HC3"):
+        monkeypatch.setattr(meat.Meat, "_in_blocks", None)
+    for name, query in DELETIONS.items():
+        ours = d.without(data.dropna().query(query).index).coefficients["std_error"]
+        np.testing.assert_allclose(ours, reference("kept_sums")[name][errors], rtol=1e-9)
