@@ -123,7 +123,7 @@ def _by_newton(
 
     A minimum can be a flat stretch, and only reweighting says where on it the estimate lies.
     """
-    slopes = norm.psi_deriv(residuals / scale)
+    slopes = np.asarray(norm.psi_deriv(residuals / scale), dtype=float)  # `TrimmedMean` gives booleans.
     if not _is_curved(hessian := _gram(basis, slopes)):
         return None
     inverse, farthest = np.linalg.inv(hessian), _NEAR * scale
