@@ -24,7 +24,7 @@ def snapshot(data: Any) -> pd.DataFrame:
     else:  # That would copy twice, the second time to join the columns of each dtype.
         columns = {place: column for place, (_, column) in enumerate(given.items())}
         frame = pd.DataFrame(columns, index=given.index, copy=True)
-        frame.columns = given.columns
+        frame.columns = given.columns.copy()
     frame.index = given.index.copy(deep=True)
     return frame
 

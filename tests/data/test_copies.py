@@ -57,5 +57,6 @@ def test_a_long_table_is_copied_as_it_is():
     given = pd.DataFrame(columns).rename(columns={"again": "x"}).set_axis(rows[::-1] // 2)
     expected, made = given.copy(), Table(given)
     overwrite(given)
+    given.columns.name = given.index.name = "renamed"
     assert not given["count"].any()
     assert_frame_equal(made.frame.set_axis(made.given_index), expected)
