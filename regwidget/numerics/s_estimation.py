@@ -4,6 +4,7 @@ The search is fast-S (Salibian-Barrera and Yohai 2006): many exact fits to a few
 reweighting, and the best go on to convergence. Fits are the rows of an array, and take each step together.
 """
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -20,8 +21,11 @@ S_NORM = Bisquare(1.54764)
 _FIRST_STEPS = 2
 _LEAST_STARTS, _FOR_A_FINALIST = 20, 60
 _ROUGHLY_SETTLED = 1e-3
-_BLOCK_CELLS = 250_000
-_WIDE = 30
+_BLOCK_CELLS = 32_768  # a block of starts' residuals that stays in the processor's cache
+_FEW_CELLS, _MOST_CELLS = 20_000, 1_000_000
+_NEWTON_STEPS, _LEAST_CURVATURE = 8, 1e-3
+_NEAR = 0.05
+"""In scales, the most by which one of Newton's steps may move a weighted residual."""
 
 
 class Effort(NamedTuple):
@@ -57,8 +61,11 @@ def s_estimate(basis: Floats, residuals: Floats, noise: float, effort: Effort) -
         starts = fits.best(len(fits.scales))
         apart = np.linalg.norm(starts[:, None] - starts, axis=2) > fits.scales.min() * len(basis) ** 0.5 / 20
         starts = starts[~np.tril(~apart, -1).any(axis=1)]
-        start = _refined(basis, residuals, starts, noise, MOST_STEPS, _ROUGHLY_SETTLED).best(1)
-        coefficients, scales = _refined(basis, residuals, start, noise, MOST_STEPS, effort.settled)
+        fits = _refined(basis, residuals, starts, noise, MOST_STEPS, _ROUGHLY_SETTLED)
+        start, scale, found = fits.best(1), fits.scales.min(keepdims=True), None
+        if effort.settled < _ROUGHLY_SETTLED and scale.all():
+            found = _by_newton(basis, residuals, _Fits(start, scale), noise, effort.settled)
+        coefficients, scales = found or _refined(basis, residuals, start, noise, MOST_STEPS, effort.settled)
     return MEstimate(residuals - basis @ coefficients[0], float(scales[0]))
 
 
@@ -71,21 +78,23 @@ def rough_s_residuals(basis: Floats, residuals: Floats, noise: float) -> Floats:
 def _scales(residuals: Floats, df: int, noise: float, guess: Floats | None, steps: int) -> Floats:
     """For each row, steps to the s at which Σρ(e / s) = df / 2. It is zero for an exact fit."""
     sizes = np.abs(residuals)
-    exact = np.count_nonzero(sizes > noise, axis=1) <= df / 2
+    exact = (sizes > noise).sum(axis=1) <= df / 2
     if guess is None:
         middle = sizes.shape[1] - df // 2 - 1
         guess = np.partition(sizes, middle, axis=1)[:, middle] / R_QUARTILE
     sizes /= S_NORM.tuning * np.where(exact, np.inf, guess)[:, None]
     squares, factors = np.square(sizes, out=sizes), np.ones(len(guess))
     # The sum is concave in 1 / s², so Newton's steps overshoot only downwards.
-    for _ in range(steps):
+    for step in range(steps):
         checkpoint()
-        room = np.maximum(1 - squares * factors[:, None], 0.0)
+        room = 1 - (squares * factors[:, None] if step else squares)
+        np.maximum(room, 0.0, out=room)
         cubes = np.einsum("ij,ij,ij->i", room, room, room)
-        excess, slopes = room.shape[1] - cubes - df / 2, 3 * (np.einsum("ij,ij->i", room, room) - cubes)
-        change = np.where(exact, 0.0, np.minimum(excess / np.maximum(slopes, 1e-12), 0.75))
+        excess, slopes = room.shape[1] - df / 2 - cubes, 3 * (np.einsum("ij,ij->i", room, room) - cubes)
+        change = np.minimum(excess / np.maximum(slopes, 1e-12), 0.75)
+        change[exact] = 0.0
         factors *= 1 - change
-        if not np.abs(change).max() > 1e-7:
+        if steps == 1 or not np.abs(change).max() > 1e-7:
             break
     return np.where(exact, 0.0, guess / np.sqrt(factors))
 
@@ -97,7 +106,9 @@ def _search(basis: Floats, residuals: Floats, noise: float, effort: Effort) -> _
     wanted = effort.starts * np.clip(rank / 5, 1, 4)
     count = int(np.clip(effort.work / (len(rows) * rank**2 + 1), _LEAST_STARTS, wanted))
     starts = elemental_fits(basis, residuals, count, random)
-    finalists = _refined(basis, residuals, starts, noise, _FIRST_STEPS).best(count // _FOR_A_FINALIST + 2)
+    blocks = np.array_split(starts, min(count * len(rows) // _BLOCK_CELLS, count // (4 * rank + 1)) + 1)
+    tried = [_refined(basis, residuals, block, noise, _FIRST_STEPS) for block in blocks]
+    finalists = _Fits(*map(np.concatenate, zip(*tried, strict=True))).best(count // _FOR_A_FINALIST + 2)
     return _refined(basis, residuals, finalists, noise, effort.starts // 10, _ROUGHLY_SETTLED)
 
 
@@ -108,13 +119,14 @@ def _refined(
     size, rank = basis.shape
     coefficients, residuals = starts.copy(), response - starts @ basis.T
     scales, moving = _scales(residuals, size - rank, noise, None, 1), np.arange(len(starts))
+    products = _weighted_products(basis, len(starts))
     for _ in range(steps):
         checkpoint()
         if not scales.all() or not len(moving):
             break
         now, scale = residuals[moving], scales[moving, None]
         weights = S_NORM.weights(now / scale)
-        change = _weighted_fits(basis, now, weights)
+        change = np.linalg.solve(products(weights), ((weights * now) @ basis)[:, :, None])[:, :, 0]
         coefficients[moving] += change
         shift = change @ basis.T
         residuals[moving] = now = now - shift
@@ -123,15 +135,49 @@ def _refined(
     return _Fits(coefficients, _scales(residuals, size - rank, noise, scales, 100))
 
 
-def _weighted_fits(basis: Floats, residuals: Floats, weights: Floats) -> Floats:
-    """A slight ridge leaves a coefficient where it is if no case with weight bears on it."""
-    rank, block = basis.shape[1], _BLOCK_CELLS // (basis.size + 1) + 1
+def _weighted_products(basis: Floats, count: int) -> Callable[[Floats], Floats]:
+    """From up to `count` rows of weights to X'WX for each.
+
+    A slight ridge leaves a coefficient where it is if no case with weight bears on it.
+    """
+    (size, rank), unit = basis.shape, np.eye(basis.shape[1])
+    if size * rank**2 <= (_MOST_CELLS if count >= rank else _FEW_CELLS):
+        # With each case's own products at hand, one multiplication serves all the fits.
+        pairs = (basis[:, :, None] * basis[:, None]).reshape(size, rank**2)
+        pairs[:, :: rank + 1] += 1e-14 * np.einsum("ij,ij->i", basis, basis)[:, None]
+        least = 1e-300 * unit
+        return lambda weights: (weights @ pairs).reshape(len(weights), rank, rank) + least
     columns = np.ascontiguousarray(basis.T)
-    if rank > _WIDE:  # A matrix times its own transpose takes half the work.
+
+    def one_by_one(weights: Floats) -> Floats:
+        # A matrix times its own transpose takes half the work.
         products = np.array([(white := columns * roots) @ white.T for roots in np.sqrt(weights)])
-    else:
-        parts = np.split(weights, range(block, len(weights), block))
-        products = np.concatenate([(columns * part[:, None]) @ basis for part in parts])
-    ridge = 1e-14 * np.trace(products, axis1=1, axis2=2) + 1e-300
-    products += ridge[:, None, None] * np.eye(rank)
-    return np.asarray(np.linalg.solve(products, ((weights * residuals) @ basis)[:, :, None])[:, :, 0])
+        products += (1e-14 * np.trace(products, axis1=1, axis2=2) + 1e-300)[:, None, None] * unit
+        return products
+
+    return one_by_one
+
+
+def _by_newton(basis: Floats, response: Floats, start: _Fits, noise: float, settled: float) -> _Fits | None:
+    """The minimum next to one fit, to which reweighting would crawl; None if there is any doubt.
+
+    The scale has no slope at its minimum, so the Hessian at a fixed scale converges as fast as the true one.
+    """
+    (coefficients, scale), df = start, len(basis) - basis.shape[1]
+    residuals = response - coefficients @ basis.T
+    for _ in range(_NEWTON_STEPS):
+        checkpoint()
+        scaled = residuals[0] / scale
+        weights, hessian = S_NORM.weights(scaled), (basis.T * S_NORM.psi_deriv(scaled)) @ basis
+        if not np.isfinite(hessian).all() or np.linalg.eigvalsh(hessian).min(initial=1.0) < _LEAST_CURVATURE:
+            break
+        change = np.linalg.solve(hessian, (weights * residuals[0]) @ basis)
+        shift = basis @ change
+        if not (moved := np.abs(shift * weights).max()) <= _NEAR * scale[0]:
+            break
+        coefficients, residuals = coefficients + change, residuals - shift
+        if not (scale := _scales(residuals, df, noise, scale, 100)).all():
+            break
+        if moved <= settled * scale[0] + noise / 100:
+            return _Fits(coefficients, scale) if scale[0] <= start.scales[0] else None
+    return None

@@ -11,7 +11,7 @@ from regwidget.estimators.linear.fit import LinearFit
 from regwidget.estimators.robust.fit import RobustFit
 from regwidget.fit import Fit
 from regwidget.numerics.failures import attempted
-from regwidget.numerics.m_estimation import MEstimate, m_estimate
+from regwidget.numerics.m_estimation import MEstimate, m_estimate, median_scale
 from regwidget.numerics.s_estimation import FOR_CLEAN_DATA, S_NORM, THOROUGH, s_estimate
 
 _WILD = 1000.0
@@ -83,4 +83,4 @@ class _SimulatedFit(MMFit):
 def _reach(values: Floats) -> Floats:
     """The distance from the median, in typical distances."""
     distances = np.abs(values - np.median(values))
-    return distances / np.median(distances[distances > 0]) if distances.any() else distances
+    return distances / median_scale(distances[distances > 0], 1.0) if distances.any() else distances
