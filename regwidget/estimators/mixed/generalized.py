@@ -13,7 +13,7 @@ import numpy as np
 from regwidget.arrays import Floats, Ints
 from regwidget.caching import by_case
 from regwidget.design import NONE, Design
-from regwidget.errors import RegwidgetError
+from regwidget.errors import RegwidgetError, listing
 from regwidget.estimators.families import Family
 from regwidget.estimators.families.mean_model import FamilyModel
 from regwidget.estimators.glm.fit import GeneralizedFit
@@ -37,6 +37,8 @@ _SIZES = np.array([0.1, 0.4, 1.0, 2.0])
 _FEW_GROUPS = 10  # with fewer, the likelihood often has several peaks
 _NEAR = 0.5
 _LEAST_WEIGHT = 1e-2
+_MOST_ICC = 0.9  # a standard deviation of 5.4 on the logit scale
+_LEAST_INFORMATION = 3.0  # over the latent variance; about that of four tosses of a fair coin
 
 
 class GeneralizedMixedFit(MixedFit, FamilyModel):
@@ -244,14 +246,32 @@ class GeneralizedMixedFit(MixedFit, FamilyModel):
                 "Given the random effects, the counts vary no more than Poisson counts do, so theta is "
                 "infinite and this is the Poisson mixed model."
             )
-        for name, groups in self.groupings.items() if self.family.name == "binomial" else ():
+        return (*alerts, *self.separation)
+
+    @property
+    def separation(self) -> tuple[str, ...]:
+        """Effects so large that most groups only bound theirs have likelihoods that are far from normal."""
+        if self.family.name != "binomial":
+            return ()
+        response, latent = self.design.response_name, distribution_variance(self.family, self.sample)
+        constant, vague = [], []
+        for name, groups in self.groupings.items():
             totals = groups.sums(self.sample.response)
             if not ((totals > 0) & (totals < groups.sizes)).any():
-                alerts.append(
-                    f"{self.design.response_name} never varies within a group of {name}, so the "
+                constant.append(
+                    f"{response} never varies within a group of {name}, so the "
                     "groups separate it and the estimates mean little. Fit one row for each group."
                 )
-        return tuple(alerts)
+            information = groups.sums(self.sample.take(self._working[0]))[groups.sizes > 0]
+            if np.median(information) * latent < _LEAST_INFORMATION:
+                vague.append(name)
+        if constant or not vague or shares(self, self.term_covariances(), latent)["icc"] < _MOST_ICC:
+            return tuple(constant)
+        return (
+            f"The effects of {listing(vague)} are so large that, with the other terms, they all but separate "
+            f"{response}. Laplace's approximation is poor there, so the estimates, standard errors and "
+            "p values may be far off. Simplify the random term, or leave it out and cluster the errors.",
+        )
 
     # The working model.
 
