@@ -132,6 +132,8 @@ export interface Answers {
     suggestions: Suggestion[];
     message: string;
   };
+  /** The selected points of a remote drawing, for as long as its overlay waits for a slow refit. */
+  highlights: Overlay["selected"];
   overlays: { overlay: Overlay; statistics: Statistic[]; message: string };
   tests: { now: Statistic[]; without: Statistic[]; message: string };
   comparison: Comparison;
@@ -155,6 +157,7 @@ export type Query = keyof Answers;
 /** Each query, most urgent first, with the parts of the state that its answer depends on. */
 export const QUERIES: Record<Query, Part[]> = {
   panels: ["view"],
+  highlights: ["view", "selection"],
   card: ["view"],
   values: ["selection"],
   code: ["model", "view"],

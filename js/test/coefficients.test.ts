@@ -108,3 +108,9 @@ test("a caption breaks at spaces, keeps a p value whole, and breaks only a word 
   deepEqual(lines("a household_income"), ["a househol", "d_income"]);
   deepEqual(lines(""), []);
 });
+
+test("the change to a one-step estimate is marked as rough too", () => {
+  const change = (after: number) =>
+    describeChange({ ...coefficient([normal(1, 0.5), normal(after, UNKNOWN, UNKNOWN)]), rough: true });
+  deepEqual([2, 1, UNKNOWN].map(change), ["≈+2.0 SE", "≈0.0 SE", ""]);
+});

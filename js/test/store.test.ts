@@ -236,3 +236,11 @@ test("a slow decision that is withdrawn is not sent again", () => {
   answer({ progress: null });
   equal(store.pending(), false);
 });
+
+test("a slow preview is not carried over to the model that Undo brings back", () => {
+  const { kernel, store, answer } = opened();
+  store.do("correct");
+  store.do("undo");
+  answer({ progress: null });
+  deepEqual([kernel.last.command, store.pending("correct")], ["undo", false]);
+});

@@ -115,6 +115,11 @@ class Simulable(Refittable, MeanModel):
 class RandomEffects(Influence):
     """The fit predicts an effect for each group of a random term."""
 
+    @property
+    def separation(self) -> tuple[str, ...]:
+        """Those of the `alerts` that say that the groups predict a binary response too well."""
+        return ()
+
     @abstractmethod
     def random_effects(self, by: str | None = None) -> pd.DataFrame:
         """The predicted effects of a factor's groups that have cases in the fit, group by random coefficient.

@@ -36,11 +36,15 @@ class Statistic:
     symbol: str = ""
     p_value: float | None = None
     interval: tuple[float, float] | None = None
+    is_count: bool = False
+    """It has no decimals, unless weights have given it some."""
 
     @property
     def text(self) -> str:
         """All but the label: `t = −2.89, p = 0.0049`."""
-        text = f"{self.symbol} = {format_number(self.value)}" if self.symbol else format_number(self.value)
+        is_whole = self.is_count and self.value % 1 == 0
+        number = f"{self.value:,.0f}" if is_whole else format_number(self.value)
+        text = f"{self.symbol} = {number}" if self.symbol else number
         if self.interval is not None:
             text += f" ({format_number(self.interval[0])} to {format_number(self.interval[1])})"
         return text if self.p_value is None else f"{text}, {format_p_value(self.p_value)}"

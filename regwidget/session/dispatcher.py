@@ -96,7 +96,7 @@ class Dispatcher:
         if name == "overlays":  # What was begun as a rider must be found, in whatever order it is asked for.
             fields = {"names": sorted(fields["names"]), "windows": fields.get("windows") or {}}
         key = (name, *versions, json.dumps(fields, sort_keys=True))
-        worker = self._refit_worker if name in _OF_THE_REFIT else self._worker
+        worker = self._refit_worker if name in (*_OF_THE_REFIT, "highlights") else self._worker
         return worker.outcome(key, work, patience, stale=session.outdated(*parts))
 
     def _ride_along(self, request: Request, new_view: bool, refitted: bool) -> dict[str, Any]:

@@ -102,17 +102,21 @@ class Preview:
         if not is_additive(fit, cases):
             return None
         if self._stepped is None or self._stepped[0] is not fit:
+            steps = self._steps
             try:
-                self._stepped = fit, self._steps.outcome(fit, lambda: _has_changes(fit), patience)
+                found = steps.outcome(
+                    fit, lambda: _has_changes(fit), patience, stale=lambda: self._steps is not steps
+                )
             except Pending:
                 return None
+            self._stepped = fit, found
         if not self._stepped[1]:
             return None
         estimates = summed_steps(fit, cases)
         return estimates if np.isfinite(estimates[np.isfinite(fit.estimates)]).all() else None
 
     def forget_model(self) -> None:
-        """Its caches are released, and must not be filled again on the main thread."""
+        """Its caches are released, and must not be filled again, on the main thread or by work under way."""
         self._stepped, self._steps = None, Worker(sliced=False)
 
 

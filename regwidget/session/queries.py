@@ -42,6 +42,7 @@ class Queries:
         # With each, the parts of the state that its answer depends on.
         self.by_name: dict[str, tuple[Callable[[Request], Work], tuple[str, ...]]] = {
             "panels": (self._panels, ("view",)),
+            "highlights": (self._highlights, ("view", "selection")),
             "overlays": (self._overlays, ("view", "selection")),
             "tests": (self._tests, ("view", "selection")),
             "comparison": (lambda request: Comparison(session).table, ("selection",)),
@@ -78,6 +79,17 @@ class Queries:
                 "suggestions": self._suggestions.buttons(panel.suggestions if offering else (), model),
                 "message": panel.message,
             }
+
+        return lambda: _some(names, one)
+
+    def _highlights(self, request: Request) -> Work:
+        """The part of the overlays that needs no refit."""
+        plot, selected = self._open_plot(), self._session.selected
+        names, windows = request.texts("names", plot.scene.panels), _windows(request)
+
+        def one(name: str) -> object:
+            panel, window = plot.panel(name), windows.get(name)
+            return encode_overlay(panel, None, selected, window=window, budget=_budget(plot))["selected"]
 
         return lambda: _some(names, one)
 

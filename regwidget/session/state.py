@@ -84,6 +84,7 @@ class Session:
         self.closed = True
         self.watchers.clear()
         self._preview.abandon()
+        self._preview.forget_model()
         self.fit.release()
 
     def outdated(self, *parts: str) -> Callable[[], bool]:

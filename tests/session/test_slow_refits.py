@@ -1,7 +1,9 @@
 """A slow fit is one whose iterations are held at a gate, so that no test depends on a clock."""
 
+import itertools
 import threading
 import time
+from contextlib import suppress
 
 import numpy as np
 import pandas as pd
@@ -12,6 +14,7 @@ import statsmodels.formula.api as smf
 import regwidget as rw
 from regwidget.estimators.glm.fit import GeneralizedFit
 from regwidget.numerics.cancellation import Cancelled, cancelled_when, checkpoint
+from regwidget.session import preview
 from tests.estimators.contract.examples import EXAMPLES, fatalities
 
 FORMULA = "breaks ~ wool + tension"
@@ -307,3 +310,45 @@ def test_a_step_of_a_drag_begins_the_dashed_lines_only_of_a_small_model(browse, 
     x, y = np.random.default_rng(0).normal(size=(2, size))
     page = browse(rw.diagnose("y ~ x", pd.DataFrame({"x": x, "y": y})), tab="residuals")
     assert ("overlays" in page.select([1], dragging=True, room=4, visible=["x"])) == begun
+
+
+def test_a_large_plots_selected_points_do_not_wait_for_the_refit(browse, patience, gate):
+    random = np.random.default_rng(0)
+    table = pd.DataFrame({"x": random.normal(size=60_000), "y": random.poisson(3, 60_000)})
+    page = browse(rw.diagnose("y ~ x", table, family="poisson"), tab="residuals")
+    assert page.each("panels", ["x"])["x"]["drawing"]["remote"]
+    patience(0.002)
+    page.select([4, 8])
+    (early,) = page.each("highlights", ["x"])["x"]
+    assert page.refitting
+    gate.open.set()
+    (late,) = page.each("overlays", ["x"])["x"]["overlay"]["selected"]
+    assert np.array_equal(early["x"], late["x"])
+    assert len(early["x"]) == 2
+
+
+@pytest.mark.parametrize("leave", ["close", "undo"])
+def test_the_one_step_changes_stop_with_their_model(page, gate, monkeypatch, leave):
+    steps, session = Gate(), page.session
+    session.advance(session.current.remedy.drop("wool"))
+    page.say()
+    monkeypatch.setattr(preview, "_has_changes", lambda fit: steps.hold(lambda *_: True)(fit, np.arange(0)))
+    page.select([4])
+    try:
+        assert steps.entered.wait(60)
+        session.close() if leave == "close" else session.go_to(0)
+        assert steps.stopped.wait(20)
+    finally:
+        steps.open.set()
+
+
+@pytest.mark.parametrize("name", ["GeneralizedLinear", "LinearMixed", "ProportionalHazards"])
+def test_findings_that_are_stopped_again_and_again_come_out_the_same(name):
+    d, untouched = EXAMPLES[name](fatalities()), EXAMPLES[name](fatalities())
+    for stops in itertools.count():
+        passed = iter(range(int(1.5**stops)))
+        with suppress(Cancelled), cancelled_when(lambda passed=passed: next(passed, None) is None):
+            found = d.findings
+            break
+    assert stops > 3
+    assert found.equals(untouched.findings)

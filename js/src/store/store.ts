@@ -23,10 +23,11 @@ const PAUSE = 120;
 const POLL = 25;
 const SLOWEST_POLL = 120;
 const DRAWN: Query[] = ["panels", "history"];
-const REFITTED: Query[] = ["overlays", "tests", "comparison", "table"];
+const REFITTED: Query[] = ["highlights", "overlays", "tests", "comparison", "table"];
 /** While one of these waits for its fit, other commands go first, and some take its place. */
 const PREVIEWS = ["suggestion", "row", "correct"];
-const DISPLACING = [...PREVIEWS, "select", "select_rows", "dismiss", "exclude", "restore", "apply"];
+const DECISIONS = ["exclude", "restore", "apply", "undo", "redo", "step"];
+const DISPLACING = [...PREVIEWS, ...DECISIONS, "select", "select_rows", "dismiss"];
 
 export class Store {
   state: State | null = null;

@@ -62,10 +62,11 @@ function changeOf([old, now]: (Inference | null)[], same: boolean, level: number
 const UNMOVED = 1e-4;
 
 /** What changed, in a few characters: the estimate if it visibly moved, else the error, else the interval. */
-export function describeChange({ shift, errors, widths }: Coefficient): string {
+export function describeChange({ shift, errors, widths, rough }: Coefficient): string {
   if (Number.isNaN(shift)) return "";
   const size = Math.abs(shift).toFixed(1);
-  if (size !== "0.0") return `${shift < 0 ? "−" : "+"}${size} SE`;
+  if (size !== "0.0") return `${rough ? "≈" : ""}${shift < 0 ? "−" : "+"}${size} SE`;
+  if (rough) return "≈0.0 SE";
   const moved = Math.abs(shift) > UNMOVED;
   const differs = (ratio: number) => Math.abs(ratio - 1) >= (moved ? 0.05 : 0.005);
   if (differs(errors)) return `SE ×${formatNumber(errors)}`;

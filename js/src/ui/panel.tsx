@@ -1,6 +1,6 @@
 /** One panel: its chart, the statistic above it, and its buttons. */
 
-import { useLayoutEffect, useRef, useState } from "preact/hooks";
+import { useLayoutEffect, useMemo, useRef, useState } from "preact/hooks";
 import { Chart, heightOfRows, type Tool } from "../chart";
 import type { Window } from "../scene";
 import type { Theme } from "../theme";
@@ -48,6 +48,7 @@ export function Panel(props: Props) {
   const [chart, setChart] = useState<Chart | null>(null);
   const [zoom, setZoom] = useState<Window | null>(null);
   const remote = useRef(false);
+  const awaited = useRef(false);
   const hadSuggestions = useRef(false);
 
   const about = (remote.current && zoom) || undefined;
@@ -55,8 +56,11 @@ export function Panel(props: Props) {
   const panel = answer.value;
   const drawing = panel?.drawing;
   const refit = useAnswer("overlays", { name, about, when: state.selection.count > 0 && !!drawing });
-  const overlay = refit.value?.overlay ?? null;
   remote.current = !!drawing?.remote;
+  awaited.current = !refit.fresh && (awaited.current || store.refitting);
+  const selected = useAnswer("highlights", { name, about, when: awaited.current && remote.current }).value;
+  const latest = refit.value?.overlay ?? null;
+  const overlay = useMemo(() => (selected ? { refit: [], ...latest, selected } : latest), [latest, selected]);
   // Room for the buttons is kept, so that the chart does not jump while a handle is dragged.
   hadSuggestions.current ||= !!panel?.suggestions.length;
 
@@ -184,6 +188,7 @@ export function Panel(props: Props) {
                     key={format}
                     type="button"
                     class="rw-button"
+                    disabled={stale || !answer.fresh}
                     onClick={() => save(format).then(close)}
                   >
                     {format.toUpperCase()}

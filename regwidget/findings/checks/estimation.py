@@ -14,6 +14,8 @@ from regwidget.scene import Suggestion
 def singular(fit: RandomEffects) -> Finding:
     if said := [alert for alert in fit.alerts if "is singular" in alert]:
         return Finding("singular", "note", said[0], plot="random_effects")
+    if fit.separation:
+        raise NotApplicable("The separation check speaks of the variances.")
     message = "The data support every variance in the random term."
     return Finding("singular", "ok", message, plot="random_effects")
 

@@ -10,7 +10,7 @@ from regwidget.design import NONE, Term
 from regwidget.errors import NotApplicable, RegwidgetError, listing
 from regwidget.findings.finding import Finding, percent
 from regwidget.findings.trial import tried
-from regwidget.fit import Projection
+from regwidget.fit import Projection, RandomEffects
 from regwidget.measures.overdispersion import is_binomial
 from regwidget.remedies.firth import FIRTH
 from regwidget.remedies.menu import allowed
@@ -29,6 +29,8 @@ _TESTS = "The likelihood ratio tests of test.anova() can still be used."
 
 def separation(fit: Projection) -> Finding:
     """Or `convergence`, where the estimates are missing for another reason."""
+    if isinstance(fit, RandomEffects) and fit.separation:
+        return Finding("separation", "problem", " ".join(fit.separation))
     if fit.traits.normal_errors or not fit.traits.independent:
         raise NotApplicable("Only a generalized linear model can be separated.")
     if fit.traits.bias_reduced:

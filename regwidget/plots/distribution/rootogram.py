@@ -131,7 +131,10 @@ def _panel(fit: MeanModel, options: PlotOptions, hanging: bool, most: int | None
         Axis(f"{name} × weight" if summed else name, whole=True),
         Axis("√(number of cases)"),
         marks,
-        statistics=(Statistic("Zeros", zeros.observed), Statistic("Expected zeros", zeros.expected)),
+        statistics=(
+            Statistic("Zeros", zeros.observed, is_count=True),
+            Statistic("Expected zeros", zeros.expected),
+        ),
         suggestions=() if options.dashed else dispersion_suggestions(fit),
         message=message,
     )
