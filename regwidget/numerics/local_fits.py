@@ -1,5 +1,7 @@
 """Polynomials fitted around many points at once, with tricube weights: the inner step of loess."""
 
+from collections.abc import Iterator
+from functools import partial
 from math import comb
 
 import numpy as np
@@ -106,23 +108,29 @@ def _tricube_coefficients(scale: Floats, centre: Floats) -> Floats:
     return coefficients
 
 
+def _blocks(nodes: Floats, at: Floats, radius: Floats, degree: int) -> Iterator[_Block]:
+    # A window of ties has no width. Any tiny radius gives them, and only them, full weight.
+    radius = np.maximum(radius, np.finfo(float).tiny)
+    start = 0
+    while start < len(at):
+        # A block shares one origin for its powers of x, which must be near each point or digits cancel.
+        ahead = slice(start, start + _POINTS_PER_BLOCK)
+        near = at[ahead] - at[start] <= 2 * np.minimum.accumulate(radius[ahead])
+        block = slice(start, start + max(1, int(np.count_nonzero(near))))
+        yield _Block(nodes, at[block], radius[block], degree)
+        start = block.stop
+
+
 class LocalFits:
-    """The windows over sorted `nodes` around each sorted point `at`, kept for several responses."""
+    """The windows over sorted `nodes` around each sorted point `at`."""
 
     def __init__(self, nodes: Floats, at: Floats, radius: Floats, degree: int) -> None:
-        self._degree = degree
-        self._blocks: list[_Block] = []
-        # A window of ties has no width. Any tiny radius gives them, and only them, full weight.
-        radius = np.maximum(radius, np.finfo(float).tiny)
-        start = 0
-        while start < len(at):
-            # A block shares one origin for its powers of x, which must be near each point or digits cancel.
-            ahead = slice(start, start + _POINTS_PER_BLOCK)
-            near = at[ahead] - at[start] <= 2 * np.minimum.accumulate(radius[ahead])
-            block = slice(start, start + max(1, int(np.count_nonzero(near))))
-            self._blocks.append(_Block(nodes, at[block], radius[block], degree))
-            start = block.stop
-        self._offsets = np.concatenate([block.offsets for block in self._blocks])
+        self._degree, self._blocks = degree, partial(_blocks, nodes, at, radius, degree)
+        self._kept: list[_Block] = []
+
+    def keep(self) -> None:
+        """Hold their weights for several calls. Otherwise each block's are used while in the cache."""
+        self._kept = self._kept or list(self._blocks())
 
     def __call__(self, weights: Floats, totals: Floats, *, lower_degree: bool) -> Floats:
         """The fit at each point, given each node's weight and its weighted total of y, or a row for each y.
@@ -130,13 +138,10 @@ class LocalFits:
         Where too few nodes have weight to fix the polynomial: one of lower degree if allowed, else NaN.
         """
         count = 2 * self._degree + 1
-        sums = np.concatenate([block.sums(weights, totals) for block in self._blocks])
+        parts = [(block.sums(weights, totals), block.offsets) for block in self._kept or self._blocks()]
+        sums, t = map(np.concatenate, zip(*parts, strict=True))
         means = sums.T / sums[:, 0]
-        m, my, t = (
-            means[:count],
-            means[count:].reshape(self._degree + 1, *totals.shape[:-1], -1),
-            self._offsets,
-        )
+        m, my = means[:count], means[count:].reshape(self._degree + 1, *totals.shape[:-1], -1)
         # Add the terms of polynomials that are orthogonal under each window's weights, one degree at a time.
         variance, covariance = m[2] - m[1] ** 2, my[1] - m[1] * my[0]
         full = variance > _SINGULAR * m[2]

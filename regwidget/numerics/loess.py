@@ -117,12 +117,12 @@ class _Loess:
         self._y = y - self._level
         self._rounding = 1e-14 * max(abs(y.min()), abs(y.max()))
         self._prior = None if weights is None else weights / weights.max()
-        self._node_fits: LocalFits | None = None
         self._beside: Floats | None = None
         if len(x) <= EXACT_UP_TO:
             self._nodes, self._node = np.unique(x, return_inverse=True)
         else:
             self._gather(x)
+        self._node_fits = self._around(self._nodes)
         self._weights = self._sum(self._prior)
         self._totals = self._sum(self._y if self._prior is None else self._y * self._prior)
 
@@ -148,7 +148,6 @@ class _Loess:
         return LocalFits(self._nodes, at, self._windows.radius(at), self._degree)
 
     def _at_nodes(self) -> Floats:
-        self._node_fits = self._node_fits or self._around(self._nodes)
         fit = self._node_fits(self._weights, self._totals, lower_degree=True)
         # Robustness can take all the weight from a window.
         return fit if np.isfinite(fit).all() else _joined(self._nodes, self._nodes, fit)
@@ -164,6 +163,7 @@ class _Loess:
         return values
 
     def reweight(self) -> None:
+        self._node_fits.keep()
         fit = self._at_nodes()
         residuals = self._spread(fit)
         np.subtract(self._y, residuals, out=residuals)
