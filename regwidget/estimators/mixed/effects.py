@@ -6,6 +6,7 @@ A is kept as `loaded`, with a column for each of a case's random coefficients. `
 from __future__ import annotations
 
 from collections.abc import Sequence
+from copy import copy
 from functools import cached_property
 from itertools import combinations_with_replacement
 from typing import Any
@@ -64,7 +65,7 @@ class Effects:
     def sums(self, loaded: Floats, values: Floats) -> Floats:
         """A'v, for a vector or a matrix."""
         if values.ndim > 1:
-            return np.asarray(self.matrix(loaded).T @ values)
+            return np.asarray(self._multipliers(loaded)[1] @ values)
         pairs = zip(self.places.T, loaded.T, strict=True)
         return np.asarray(sum(np.bincount(places, column * values, self.size) for places, column in pairs))
 
@@ -73,6 +74,16 @@ class Effects:
 
         starts = np.arange(0, loaded.size + 1, loaded.shape[1])
         return csr_array((loaded.ravel(), self.places.ravel(), starts), shape=(len(loaded), self.size))
+
+    @cached_property
+    def _forms(self) -> tuple[Any, Any]:
+        return (ones := self.matrix(np.ones(self.places.shape))), ones.T
+
+    def _multipliers(self, loaded: Floats) -> tuple[Any, Any]:
+        """A and A', for dense products only: they share their indices, since SciPy's checks are slow."""
+        forward, back = map(copy, self._forms)
+        forward.data = back.data = loaded.ravel()
+        return forward, back
 
     @cached_property
     def _pattern(self) -> Any:
@@ -112,11 +123,11 @@ class Effects:
 
     def regression(self, information: Factorization, loaded: Floats, values: Floats) -> tuple[Floats, Floats]:
         """u = (I + A'A)⁻¹A'v and v - Au, for a vector or a matrix."""
-        sparse = self.matrix(loaded)
-        modes = information.solve(sparse.T @ values)
+        sparse, turned = self._multipliers(loaded)
+        modes = information.solve(turned @ values)
         errors = values - sparse @ modes
         if information.largest > _REFINED_FROM:
-            step = information.solve(sparse.T @ errors - modes)
+            step = information.solve(turned @ errors - modes)
             modes, errors = modes + step, errors - sparse @ step
         return modes, errors
 

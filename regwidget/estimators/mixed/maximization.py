@@ -20,6 +20,7 @@ _BOUND = 28.0  # a ratio of standard deviations of 7e11
 _SIZES = np.array([0.2, 0.7, 1.4, 2.2, 3.2, 4.5, 7.0, 11.0])
 _LEAST_EIGENVALUE = 1e-4
 _CROSSED_BOUND = 14.0  # past a ratio of 6e5, elimination leaves the likelihood no digits
+_LEAST_CLEAR = 0.1  # nearer to a variance of zero, that may be a peak too
 _NEAR = 0.5  # a deletion that moves the estimates farther may have left another peak the highest
 
 
@@ -131,18 +132,28 @@ def _crossed_maximum(
     components, size = likelihood.components, len(likelihood.columns)
     several = thorough and size < MANY_CASES
     with one_thread(), np.errstate(all="ignore"):
-        starts = [] if start is None else [start.point]
-        if start is None or several:
-            starts += _crossed_starts(likelihood, 1 + several - len(starts))
-        found = likelihood.minimum(starts, size=size, bound=_CROSSED_BOUND, hessian=hessian)
-        if found is None:
+        found = [] if start is None else likelihood.minima([start.point], size, _CROSSED_BOUND, hessian)
+        is_alone = bool(start and several and found and _has_no_rival(likelihood, start, found[0][0]))
+        if start is None or (several and not is_alone):
+            starts = _crossed_starts(likelihood, 1 + (several and start is None))
+            found += likelihood.minima(starts, size, _CROSSED_BOUND)
+            is_alone = len(found) > 1 and abs(found[0][1] - found[1][1]) < 1e-4
+        if not found:
             raise _no_maximum(components)
-        point = components.settled(likelihood.nearest(found))
+        point = components.settled(likelihood.nearest(min(found, key=lambda pair: pair[1])[0]))
         value, gradient = likelihood.evaluate(point, gradient=True)
     likelihood.forget()
     if not (np.abs(gradient).max() < 1e-4 * size and np.abs(point).max() < _CROSSED_BOUND):
         raise _no_maximum(components)
-    return Maximum(point, value, is_alone=False)
+    return Maximum(point, value, is_alone)
+
+
+def _has_no_rival(likelihood: CrossedLikelihood, start: Maximum, point: Floats) -> bool:
+    """The point is next to a start that had none, no variance is near zero, and the groups are many."""
+    clear = min(np.abs(point).min(), np.abs(start.point).min()) > _LEAST_CLEAR
+    many = all(_are_many(np.bincount(places), point[:1]) for places in likelihood.effects.places.T)
+    intercepts = len(point) == len(likelihood.effects.spans)
+    return bool(start.is_alone and intercepts and clear and many and _are_near(point, start.point))
 
 
 def _crossed_starts(likelihood: CrossedLikelihood, count: int) -> list[Floats]:

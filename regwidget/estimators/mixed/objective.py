@@ -1,6 +1,7 @@
 """A deviance whose gradient is known, in the form that Newton's method takes."""
 
 from abc import ABC, abstractmethod
+from operator import itemgetter
 from typing import NamedTuple
 
 import numpy as np
@@ -53,16 +54,22 @@ class Objective(ABC):
         self, starts: list[Floats], *, size: float, bound: float = np.inf, hessian: Floats | None = None
     ) -> Floats | None:
         """The lowest that any start settles at. `hessian` is that of a like problem, at the first start."""
-        best, least = None, np.inf
+        return min(self.minima(starts, size, bound, hessian), key=itemgetter(1), default=(None,))[0]
+
+    def minima(
+        self, starts: list[Floats], size: float, bound: float, hessian: Floats | None = None
+    ) -> list[tuple[Floats, float]]:
+        """The point and the deviance, for each start that settles."""
+        found = []
         for start in starts:
             self._step, self._guess, self._count = None, hessian, 0
             points, values, settled = minimize(
                 self.deviance, start[None], size=size, bound=bound, derivatives=self._derivatives
             )
-            if settled[0] and values[0] < least:
-                best, least = points[0], values[0]
+            if settled[0] and values[0] < np.inf:
+                found.append((points[0], float(values[0])))
             hessian = None
-        return best
+        return found
 
     @property
     def last_hessian(self) -> Floats | None:
