@@ -100,6 +100,13 @@ class Risks:
         return np.asarray((self._of.weights * self._martingale(scale)) @ self._of.basis)
 
     def information(self, scale: Floats | None = None) -> Floats:
+        return self._plain_information if scale is None else self._information(scale)
+
+    @cached_property
+    def _plain_information(self) -> Floats:
+        return self._information(None)
+
+    def _information(self, scale: Floats | None) -> Floats:
         of = self._of
         counts = of.weights * (self.expected if scale is None else self._integral(scale))
         return _squares(of.basis, counts) - _squares(self._means, self._scaled(of.mean_weights, scale))
@@ -115,7 +122,9 @@ class Risks:
                 rest = sets.totals(self._weighted, of.basis) / self._totals[:, None]
             occupied = sets.totals((of.weights > 0).astype(np.float64)) > 0
             centres[counts == 0] = np.where(occupied[:, None], rest, np.nan)[counts == 0]
-        return np.asarray(np.nan_to_num(of.basis - centres[sets.last]) * sets.event[:, None])
+        gaps = of.basis - centres.take(sets.last, axis=0)
+        gaps[~sets.event] = 0.0
+        return gaps if np.isfinite(centres).all() else np.nan_to_num(gaps)
 
     def score_residuals(self, scale: Floats | None = None) -> Floats:
         """Not weighted."""

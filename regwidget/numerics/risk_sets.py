@@ -1,5 +1,6 @@
 """Sums over the rows at risk at each time of an event, by cumulative sums over rows that are sorted once."""
 
+from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
@@ -36,6 +37,10 @@ class RiskSets:
         entries = np.r_[self.last, self.first[late] - 1], np.r_[places, places[late]]
         self._changes = sparse.csr_array((signs, entries), shape=(len(keys), len(places)))
 
+    @cached_property
+    def _by_row(self) -> sparse.csc_array:
+        return self._changes.T
+
     def totals(self, weights: Floats, values: Floats | None = None) -> Floats:
         """For each set, the sum of the weights of its rows, or their weighted sum of `values`."""
         changes = self._changes
@@ -50,7 +55,7 @@ class RiskSets:
         """For each row, the sum of `values` over the sets that it is in."""
         sums = values.astype(np.float64)
         _accumulate(sums, self._bounds)
-        return np.asarray(self._changes.T @ sums)
+        return np.asarray(self._by_row @ sums)
 
 
 def _accumulate(values: Floats, bounds: Ints) -> None:

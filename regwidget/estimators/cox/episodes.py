@@ -71,7 +71,7 @@ class Episodes:
         self._strata = np.unique(self.sets.strata, return_inverse=True)[1]
         self._weights = np.ones(len(self.rows)) if design.weights is None else design.weights[self.rows]
         offset = np.zeros(len(self.rows)) if design.offset is None else design.offset[self.rows]
-        self._offset = self._centred(offset[:, None], self._weights)[:, 0]
+        self._offset = self.centred(offset[:, None], self._weights)[:, 0]
 
     def weights(self, deleted: Ints) -> Floats:
         kept = np.ones(self.count, dtype=bool)
@@ -86,7 +86,7 @@ class Episodes:
         parts = np.ones(len(self.rows)), self.rows, np.arange(len(self.rows) + 1)
         return np.asarray(sparse.csc_array(parts, shape=(self.count, len(self.rows))) @ values)
 
-    def _centred(self, columns: Floats, weights: Floats) -> Floats:
+    def centred(self, columns: Floats, weights: Floats) -> Floats:
         """About one of each stratum's rows first, so that a column which is constant in each becomes zero."""
         live, strata = np.flatnonzero(weights), self._strata
         leaders = np.zeros(strata.max(initial=-1) + 1, dtype=np.intp)
@@ -102,7 +102,7 @@ class Episodes:
         columns = np.ascontiguousarray(matrix[self.rows])
         if len(self.periods.cuts):
             columns *= self.periods.active[self.period]
-        columns = self._centred(columns, weights)
+        columns = self.centred(columns, weights)
         triangle = _triangle(columns * np.sqrt(weights / weights.sum())[:, None])
         basis = _basis(columns, triangle, find_aliases(triangle))
         likelihood = PartialLikelihood(self.sets, basis.rows, np.zeros(len(weights)), weights, self.efron)

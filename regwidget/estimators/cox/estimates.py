@@ -52,7 +52,7 @@ class CoxEstimates(MaximumLikelihood):
         self.episodes, self.basis = episodes, basis
         if not len(self._likelihood.events):
             raise RegwidgetError("That leaves no events to fit the model to. Leave out fewer cases.")
-        self._maximum = _maximize(self._likelihood, start)
+        self._maximum = peak_of(self._likelihood, start)
         del self._likelihood
 
     @classmethod
@@ -179,7 +179,7 @@ class CoxEstimates(MaximumLikelihood):
         return (*super().notices, *[_WEIGHTED] * weighted)
 
 
-def _maximize(likelihood: PartialLikelihood, start: Floats) -> Maximum:
+def peak_of(likelihood: PartialLikelihood, start: Floats) -> Maximum:
     """With weights that average 1, since the tolerances are absolute."""
     count = np.count_nonzero(likelihood.weights)
     unit = likelihood.weights.sum() / count

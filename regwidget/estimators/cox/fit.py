@@ -9,6 +9,7 @@ from regwidget.arrays import Floats
 from regwidget.design import Design
 from regwidget.design.columns import rearranged
 from regwidget.errors import NotApplicable
+from regwidget.estimators.cox.nested import peak_with, risks_without
 from regwidget.estimators.cox.residuals import CoxResiduals
 from regwidget.estimators.cox.screening import screened
 from regwidget.fit import Cases
@@ -51,6 +52,9 @@ class CoxFit(CoxResiduals, Hazards):
     def test_added(self, columns: Floats, *, period: Period = ALWAYS) -> TestResult:
         if not np.isfinite(columns).all():
             raise NotApplicable("The columns to add have missing or infinite values.")
+        matrix = columns.reshape(len(columns), -1)
+        if self.has_own_errors and period == ALWAYS and (peak := peak_with(self, matrix)) is not None:
+            return TestResult.chi_square(2 * max(peak - self.maximum.value, 0.0), matrix.shape[1])
         larger = self.with_columns({write_during("added", period): columns})
         if larger.rank <= self.rank:
             raise NotApplicable(NOTHING_ADDED)
@@ -64,6 +68,8 @@ class CoxFit(CoxResiduals, Hazards):
 
     def martingale_without(self, cases: Cases, columns: tuple[int, ...]) -> Floats:
         def compute() -> Floats:
+            if (risks := risks_without(self, columns)) is not None:
+                return self.episodes.by_case(risks.expected)
             smaller = self.of(rearranged(self.design, {}, columns), self.episodes.efron)
             smaller = smaller.without(self.design.cases[self.deleted])
             return smaller.episodes.by_case(smaller.risks.expected)

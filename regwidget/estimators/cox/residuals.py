@@ -91,7 +91,7 @@ class CoxResiduals(RelativeHazards):
                 np.flatnonzero(active & np.isfinite(self.estimates)),
                 sets.event & (episodes.period == period),
             )
-            inside = (periods.at(sets.times) == period).astype(np.float64)
+            inside = (periods.at(sets.times) == period).astype(np.float64) if len(periods.cuts) else None
             span, upper = np.linalg.qr(triangle[:, known])
             if len(known) and (events := weights[rows].sum()):
                 inverse = np.linalg.pinv(span.T @ self.risks.information(inside) @ span / events, 1e-10)
