@@ -89,6 +89,7 @@ def _refitted_within(working: Working, fit: Absorbing, positions: Ints) -> tuple
     errors = np.divide(working.white, roots, out=np.zeros(len(roots)), where=roots > 0)
     errors = rest.demean(fit.by_row(np.nan_to_num(errors)))
     # The basis adds up to zero in every level, so the others' totals are the opposite of these cases'.
+    codes = [factor.codes[rows] for factor in fit.design.absorbed]
     gone, weights = working.basis[positions], fit.within.weights[rows]
     effects = rest.solve(totals := -rest.totals(gone, rows, weights))
     values, vectors = np.linalg.eigh(np.eye(gone.shape[1]) - (gone.T * weights) @ gone - totals.T @ effects)
@@ -96,12 +97,15 @@ def _refitted_within(working: Working, fit: Absorbing, positions: Ints) -> tuple
         root = vectors / np.sqrt(values)
         slopes = root @ (fit.sample.take(errors * rest.weights) @ working.basis @ root)
         residuals = fit.sample.take(errors + rest.expand(effects @ slopes)) - working.basis @ slopes
-        own = (gone - rest.expand(effects, [factor.codes[rows] for factor in fit.design.absorbed])) @ root
+        own = (gone - rest.expand(effects, codes)) @ root
     else:
         columns = rest.demean(fit.by_row(np.nan_to_num(working.basis)))
         solved = factorize(columns, errors, weights=rest.weights)
         residuals, own = fit.sample.take(solved.residuals(columns, errors)), solved.basis(columns[rows])
-    residuals, reach = residuals * roots, rest.reach[rows] + np.sum(own**2, axis=1)
+    # Where the rank of the dummies holds, every case can still be predicted.
+    is_whole = rest.has_exact_leverage and rest.has_exact_rank and rest.rank == fit.within.rank
+    reach = (rest.reach_of(codes) if is_whole else rest.reach[rows]) + np.sum(own**2, axis=1)
+    residuals *= roots
     residuals[positions[np.isinf(reach)]] = 0.0
     return residuals, 1 + roots[positions] ** 2 * np.where(np.isinf(reach), 0.0, reach)
 

@@ -60,3 +60,15 @@ def test_added_columns_predict_each_cluster_from_the_others():
         own = new * np.isin(np.arange(len(new)), rows)[:, None]
         errors = errors + own @ np.linalg.solve(1.001 * np.eye(3) - own.T @ own, own.T @ left)
     assert working.press(left, new) == pytest.approx(np.sum((errors / (1 - working.hat)) ** 2))
+
+
+def test_cases_that_take_their_absorbed_effect_with_them_have_no_residual():
+    table = panel(0)
+    positions = np.r_[np.flatnonzero(table.firm == 3), np.flatnonzero(table.firm == 4)[0]]
+    d = rw.diagnose("y ~ x + z | firm + year", table)
+    residuals, variances = refitted(Working.of(fit_of(d)), positions)
+    assert not residuals[positions[:-1]].any()
+    assert_allclose(variances[:-1], 1.0)
+    assert variances[-1] > 1
+    rest = rw.diagnose("y ~ x + z | firm + year", table.drop(positions))
+    assert_allclose(np.delete(residuals, positions), fit_of(rest).response_residuals, atol=1e-10)
