@@ -17,6 +17,8 @@ from benchmarks.timing import duration, heading, row
 Make = Callable[[pd.DataFrame], rw.Diagnostics]
 TIMES, FLOOR = 15, 0.5
 TEXTBOOK, SAMPLES = 300, 1_000
+MOST_CELLS_TWICE = 10_000_000
+"""A larger table is timed only with faults, which is the slower case."""
 
 
 def problem(n: int, predictors: int = 10, *, faulty: bool = False) -> pd.DataFrame:
@@ -141,6 +143,9 @@ def times(make: Callable[[], rw.Diagnostics]) -> tuple[float, float]:
 def _row(kind: str, n: int, predictors: int = 10) -> None:
     cells = []
     for faulty in (False, True):
+        if not faulty and n * predictors > MOST_CELLS_TWICE:
+            cells += [""] * 3
+            continue
         fit, findings = times(maker(kind, n, predictors, faulty=faulty))
         verdict = "met" if findings <= max(TIMES * fit, FLOOR) else "missed"
         cells += [duration(fit), duration(findings), f"{findings / fit:.3g} ({verdict})"]
