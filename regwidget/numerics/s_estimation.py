@@ -62,10 +62,11 @@ def s_estimate(basis: Floats, residuals: Floats, noise: float, effort: Effort) -
         apart = np.linalg.norm(starts[:, None] - starts, axis=2) > fits.scales.min() * len(basis) ** 0.5 / 20
         starts = starts[~np.tril(~apart, -1).any(axis=1)]
         fits = _refined(basis, residuals, starts, noise, MOST_STEPS, _ROUGHLY_SETTLED)
-        start, scale, found = fits.best(1), fits.scales.min(keepdims=True), None
-        if effort.settled < _ROUGHLY_SETTLED and scale.all():
-            found = _by_newton(basis, residuals, _Fits(start, scale), noise, effort.settled)
-        coefficients, scales = found or _refined(basis, residuals, start, noise, MOST_STEPS, effort.settled)
+        best = _Fits(fits.best(1), fits.scales.min(keepdims=True))
+        if effort.settled < _ROUGHLY_SETTLED:
+            found = _by_newton(basis, residuals, best, noise, effort.settled) if best.scales.all() else None
+            best = found or _refined(basis, residuals, best.coefficients, noise, MOST_STEPS, effort.settled)
+        coefficients, scales = best
     return MEstimate(residuals - basis @ coefficients[0], float(scales[0]))
 
 
