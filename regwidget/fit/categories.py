@@ -1,12 +1,13 @@
 """The capability of giving a probability to each of some ordered categories (McCullagh 1980)."""
 
 from abc import abstractmethod
-from collections.abc import Sequence
-from typing import NamedTuple
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple, Self
 
 import numpy as np
 
 from regwidget.arrays import Floats
+from regwidget.design import Design
 from regwidget.fit.influence import Cases
 from regwidget.fit.projection import Projection
 from regwidget.numerics.inference import TestResult
@@ -49,6 +50,10 @@ class OrderedCategories(Projection):
     @abstractmethod
     def error_quantiles(self, shares: Floats) -> Floats:
         """Of the latent error about its mean. Surrogate residuals follow this distribution."""
+
+    @abstractmethod
+    def split_fits(self, design: Design) -> Iterator[Self]:
+        """For each threshold, the fit of being above it. `design` is the sample's, with two categories."""
 
     @abstractmethod
     def test_parallel(self, columns: Sequence[int]) -> ParallelTest:

@@ -45,8 +45,7 @@ def splits(fit: OrderedCategories) -> Splits:
         rearranged(design, {}, thresholds[1:]), categories=("below", "above"), specification=specification
     )
     found = np.full((2, len(thresholds), len(design.names)), np.nan)
-    for place in range(len(thresholds)):
-        binary = fit.refit(replace(two, response=np.where(design.response > place + 1, 2.0, 1.0)))
+    for place, binary in enumerate(fit.split_fits(two)):
         if np.isfinite(binary.estimates).any():
             found[:, place, kept] = binary.estimates, binary.standard_errors
     return Splits(*found)

@@ -110,7 +110,10 @@ class AbsorbedPoissonFit(WithinProjection, GeneralizedFit):
         chance = np.minimum(means / np.maximum(total, 1.0), 1.0)
 
         def at_most(count: Floats) -> Floats:
-            tail = special.betaincc(np.maximum(count + 1, 1), np.maximum(total - count, 1), chance)
+            parts = np.array([np.maximum(count + 1, 1), np.maximum(total - count, 1), chance])
+            tail = 1 - special.betainc(*parts)
+            small = tail < 1e-3  # The complement keeps their digits, but takes several times as long.
+            tail[small] = special.betaincc(*parts[:, small])
             return np.where(count < 0, 0.0, np.where(count >= total, 1.0, tail))
 
         return at_most(counts - 1), at_most(counts)

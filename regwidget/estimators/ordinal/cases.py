@@ -155,8 +155,8 @@ class OrdinalCases(ScoredCases, MeanCases):
     def end_rows(self) -> tuple[Floats, Floats]:
         """The derivatives of `ends` by the parameters."""
         solution, codes = self.model.solution, codes_of(self.sample)
-        rows = solution.rows(self.sample.matrix)
-        return solution.cut_rows[codes] - rows, solution.cut_rows[codes + 1] - rows
+        rows, cuts = solution.rows(self.sample.matrix), solution.cut_rows.T
+        return cuts.take(codes, axis=1).T - rows, cuts.take(codes + 1, axis=1).T - rows
 
     def own_scores(self) -> Floats:
         (lower, upper), counts = self.end_rows(), counts_of(self.sample)
@@ -171,7 +171,7 @@ class OrdinalCases(ScoredCases, MeanCases):
         A case has two rows Z, and adds Z'AZ to the information. So the step is Z'(I ∓ AZZ')⁻¹g, by Woodbury.
         """
         fit, counts = self.model, counts_of(self.sample)
-        lower, upper = (rows @ fit.maximum.root for rows in self.end_rows())
+        lower, upper = ((fit.maximum.root.T @ rows.T).T for rows in self.end_rows())
         signed = -counts if self.is_fitted else counts
         a, b, c = (signed * part for part in fit.latent.curvatures(*self.ends, self.interval))
         uu, ul, ll = (

@@ -1,6 +1,7 @@
 """The cumulative link model (McCullagh 1980)."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from functools import cached_property
 from typing import Self
 
@@ -21,6 +22,7 @@ from regwidget.fit.categories import ParallelTest
 from regwidget.fit.wald import NOTHING_ADDED, t_test
 from regwidget.numerics.inference import TestResult
 from regwidget.numerics.least_squares import LeastSquares, factorize
+from regwidget.numerics.unit_basis import UnitBasis
 
 
 class OrdinalFit(OrdinalCases, OrdinalEstimates, Simulable):
@@ -46,7 +48,22 @@ class OrdinalFit(OrdinalCases, OrdinalEstimates, Simulable):
         whole, sample, start = self.whole.solution, Sample(self.design, deleted), None
         if whole.maximum.converged:  # Deleting cases never ends a separation, so that is a good start too.
             start = Start(whole.predictor(sample.matrix) + sample.offset, whole.cuts)
-        return type(self)(self.design, self.link, solve(sample, self.latent, start), deleted)
+        # The basis still suits if the cases that are left hold half of its variance in every direction.
+        gone = whole.basis.of(self.design.matrix[deleted])
+        suits = whole.is_regular and np.linalg.eigvalsh(gone.T @ gone)[-1] < len(self.design.cases) / 2
+        solution = solve(sample, self.latent, start, whole.basis if suits else None)
+        if suits and not solution.is_regular:
+            solution = solve(sample, self.latent, start)
+        return type(self)(self.design, self.link, solution, deleted)
+
+    def split_fits(self, design: Design) -> Iterator[Self]:
+        basis, cuts = UnitBasis(design.matrix, design.intercept), self.solution.cuts
+        for place in range(1, len(cuts) - 1):
+            binary = replace(design, response=np.where(design.response > place, 2.0, 1.0))
+            start = None
+            if self.traits.finite and np.isfinite(cuts[place]):
+                start = Start(self.linear_predictor - cuts[place], np.array([-np.inf, 0.0, np.inf]))
+            yield type(self)(binary, self.link, solve(Sample(binary), self.latent, start, basis))
 
     # The cases.
 

@@ -74,6 +74,11 @@ class Latent(ABC):
             )
         return above, found.upper * found.lower, below
 
+    def derivatives(self, lower: Floats, upper: Floats) -> tuple[Interval, tuple[Floats, Floats, Floats]]:
+        """`interval` and `curvatures`, as each step of a search needs them."""
+        found = self.interval(lower, upper)
+        return found, self.curvatures(lower, upper, found)
+
     def tails(self, lower: Floats, upper: Floats, share: Floats | float) -> tuple[Floats, Floats]:
         """The probabilities below and above the point that has a `share` of the interval's beneath it."""
         with np.errstate(all="ignore"):
@@ -90,6 +95,26 @@ class Latent(ABC):
 
 
 class Logistic(Latent):
+    """Here P = F(upper) F(-lower) (1 - exp(lower - upper)), which keeps its digits in both tails."""
+
+    def log_between(self, lower: Floats, upper: Floats) -> Floats:
+        with np.errstate(all="ignore"):
+            logs = self.log_below(upper) + self.log_below(-lower) + np.log(-np.expm1(lower - upper))
+        return np.where(lower == upper, -np.inf, logs)
+
+    def derivatives(self, lower: Floats, upper: Floats) -> tuple[Interval, tuple[Floats, Floats, Floats]]:
+        with np.errstate(all="ignore"):
+            ends = np.array([upper, -lower])
+            tails = np.exp(-np.abs(ends))
+            larger = 1 / (1 + tails)
+            smaller = tails * larger
+            rise = 1 / np.expm1(upper - lower)
+            logs = np.minimum(ends, 0.0).sum(axis=0) + np.log(larger[0] * larger[1] / (1 + rise))
+            above, below = np.where(ends > 0, smaller, larger) + rise
+            bend = rise * (1 + rise)
+            first, last = smaller * larger + bend
+        return Interval(logs, above, -below), (first, -bend, last)
+
     def log_below(self, z: Floats) -> Floats:
         return np.asarray(np.minimum(z, 0) - np.log1p(np.exp(-np.abs(z))))
 

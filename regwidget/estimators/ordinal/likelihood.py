@@ -10,14 +10,20 @@ from regwidget.estimators.ordinal.latent import Latent
 from regwidget.numerics.newton import Derivatives
 
 
+def _sorting(codes: Ints) -> Ints:
+    """NumPy sorts small integers by radix."""
+    return np.argsort(codes.astype(np.min_scalar_type(codes.max())), kind="stable")
+
+
 class CumulativeLikelihood:
     """The parameters are each threshold's τ in turn, and then γ. `codes` are from 0, and none is unused."""
 
     def __init__(
         self, latent: Latent, codes: Ints, varying: Floats, shared: Floats, offset: Floats, counts: Floats
     ) -> None:
-        self._latent, self._order = latent, np.argsort(codes, kind="stable")
-        self._columns = np.column_stack([varying, -shared])[self._order]
+        self._latent, self._order = latent, _sorting(codes)
+        self._columns = np.vstack([varying.T, -shared.T]).take(self._order, axis=1).T
+        """By column, so that each is weighted in one sweep."""
         self._offset, self._counts = offset[self._order], counts[self._order]
         self._rows = [slice(*ends) for ends in pairwise(np.r_[0, np.cumsum(np.bincount(codes))])]
         """Each category's, once they are sorted."""
@@ -38,8 +44,8 @@ class CumulativeLikelihood:
 
     def __call__(self, point: Floats) -> Derivatives:
         ends, counts, columns = self._ends(point), self._counts, self._columns
-        found = self._latent.interval(*ends)
-        upper, both, lower = (counts * part for part in self._latent.curvatures(*ends, found))
+        found, curvatures = self._latent.derivatives(*ends)
+        upper, both, lower = (counts * part for part in curvatures)
         gradient, information = np.zeros(self.count), np.zeros((self.count, self.count))
         for places, below, above in self._sides():
             rows = slice(below.start, above.stop)

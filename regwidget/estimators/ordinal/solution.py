@@ -49,7 +49,7 @@ class Solution:
     def rows(self, matrix: Floats) -> Floats:
         """Row by parameter: the derivatives of the linear predictor."""
         first = np.broadcast_to(-np.eye(1, self.thresholds), (len(matrix), self.thresholds))
-        return np.column_stack([first, self.basis.of(matrix)[:, 1:]])
+        return np.vstack([first.T, self.basis.of(matrix).T[1:]]).T
 
     def predictor(self, matrix: Floats) -> Floats:
         """Where it is infinite, this is as far as the search went."""
@@ -72,9 +72,12 @@ def codes_of(sample: Sample) -> Ints:
     return sample.response.astype(np.intp) - 1
 
 
-def solve(sample: Sample, latent: Latent, start: Start | None = None) -> Solution:
+def solve(
+    sample: Sample, latent: Latent, start: Start | None = None, basis: UnitBasis | None = None
+) -> Solution:
+    """`basis` is one that is known to suit the sample's columns."""
     matrix, intercept = sample.matrix, sample.design.intercept
-    solution = _solve(sample, latent, UnitBasis(matrix, intercept), start)
+    solution = _solve(sample, latent, basis or UnitBasis(matrix, intercept), start)
     if solution.is_regular or not solution.thresholds or np.isnan(solution.maximum.value):
         return solution
     # Beside a very remote case the others have all but no spread, which looks like separation.

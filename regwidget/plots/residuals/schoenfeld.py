@@ -63,7 +63,7 @@ def schoenfeld(fit: Hazards, options: PlotOptions, terms: Terms = None, *, scale
         (term_choices(tuple(panels), design.names), scales),
         tests={"Proportional hazards": lambda: listed({"All terms": partial(global_test, fit, scale)})},
         legend=(LegendEntry("estimate", "fit"), *options.smooth_legend),
-        notes=(_landmarks(fit, scale),) if scale in ("km", "rank") else (),
+        notes=(_landmarks(fit, scale),) if scale in ("km", "rank") and not options.dashed else (),
     )
 
 
@@ -88,7 +88,7 @@ def _panel(fit: Hazards, options: PlotOptions, column: int, scale: str) -> Panel
         return np.where(np.isnan(y), np.nan, times), y
 
     x, y = place(fit)
-    points = map(present, scatter(fit, options, place))
+    points = map(present, scatter(fit, options, lambda cases: (x, y) if cases is fit else place(cases)))
     marks = Rule("reference", "y", 0.0), *points, straight(x, estimate, 0.0)
     term = next(term for term in fit.design.terms if column in term.columns)
     label = "Trend" if len(term.columns) == 1 else "Term's trend"
