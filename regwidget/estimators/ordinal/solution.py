@@ -88,9 +88,9 @@ def solve(
     if (
         unsure.any()
         and not unsure.all()
-        and (basis := UnitBasis(matrix[unsure], intercept)).rank == solution.basis.rank
+        and (inner := UnitBasis(matrix[unsure], intercept)).rank == solution.basis.rank
     ):
-        again = _solve(sample, latent, basis, Start(predictor, solution.cuts))
+        again = _solve(sample, latent, inner, Start(predictor, solution.cuts))
         return again if again.is_regular else solution
     return solution
 
