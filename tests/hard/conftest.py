@@ -1,1 +1,1 @@
-from tests.session.conftest import browse  # noqa: F401
+from tests.session.conftest import browse, patience  # noqa: F401
