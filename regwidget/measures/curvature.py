@@ -102,7 +102,10 @@ def fixed_predictor(fit: Projection) -> Floats:
     """The linear predictor without random effects, whose predictions would carry the errors into a test."""
     if fit.design.absorbed and not isinstance(fit, Instrumented):
         return fit.linear_predictor
-    return fit.sample.take(fit.fixed_part(exogenous_matrix(fit))) + fit.sample.offset
+    predictor = fit.sample.take(fit.fixed_part(exogenous_matrix(fit))) + fit.sample.offset
+    # A count or a share has no unit, and the iteration leaves this much in a predictor that is level.
+    is_level = fit.traits.discrete and np.ptp(predictor) < 1e-10
+    return np.full_like(predictor, predictor[0]) if is_level else predictor
 
 
 def scaled(fit: Fit, values: Floats, *, in_model: bool = True) -> Floats:

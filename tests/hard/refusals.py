@@ -91,7 +91,7 @@ SPECIAL = {
     "no neighbours": {27: "test.runs", 123: "test.runs test.ljung_box"},
     "equally far from the median": {30: "test.levene"},
     "not all equal": dict.fromkeys((27, 49, 92), "plot.spread_level"),
-    "the same": {48: "test.reset", 87: "test.reset", 92: "test.breusch_pagan test.squared_residuals"},
+    "the same": dict.fromkeys((16, 48, 87), "test.reset") | {92: "test.breusch_pagan test.squared_residuals"},
     "already span": {
         64: "plot.constructed_variable",
         95: "plot.constructed_variable",
