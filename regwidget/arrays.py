@@ -17,6 +17,17 @@ def take_rows(values: Array, rows: Ints) -> Array:
     return values.T.take(rows, axis=1).T if by_column else values[rows]  # type: ignore[return-value]
 
 
+def positions_of(values: Ints, ascending: Ints) -> Ints:
+    """Where those of the values that are among `ascending` stand in it."""
+    places = np.minimum(np.searchsorted(ascending, values), len(ascending) - 1)
+    return np.asarray(places[ascending[places] == values])
+
+
+def order_by_code(codes: Ints) -> Ints:
+    """A stable sort of codes from 0. NumPy sorts integers of 16 bits by radix, ten times as quickly."""
+    return np.argsort(codes.astype(np.min_scalar_type(codes.max(initial=0))), kind="stable")
+
+
 def spread(values: Any, cases: Ints, total: int) -> Floats:
     """Values of the model's rows over all rows, with NaN for the others."""
     everywhere = np.full(total, np.nan)

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from regwidget.arrays import Floats, Ints, take_rows
+from regwidget.arrays import Floats, Ints, positions_of, take_rows
 from regwidget.data import Table
 from regwidget.design.specification import Specification
 from regwidget.errors import RegwidgetError, listing, near_matches
@@ -159,8 +159,7 @@ class Design:
 
     def rows_of(self, cases: Ints) -> Ints:
         """The positions of those case numbers that the design has."""
-        rows = np.minimum(np.searchsorted(self.cases, cases), len(self.cases) - 1)
-        return np.asarray(rows[self.cases[rows] == cases])
+        return positions_of(cases, self.cases)
 
     def take(self, rows: Ints) -> Design:
         """The design of those rows (positions here, not case numbers), with the coding unchanged."""

@@ -6,7 +6,7 @@ they are one step of the iteration, and robust standard errors are followed to f
 
 import numpy as np
 
-from regwidget.arrays import Floats, Ints
+from regwidget.arrays import Floats, Ints, positions_of
 from regwidget.design.nesting import are_whole
 from regwidget.design.specification import Vcov
 from regwidget.fit import Cases, Influence, Projection
@@ -34,7 +34,7 @@ def one_step(
 
 def summed_steps(fit: Influence, cases: Ints) -> Floats:
     """All estimates without these cases, as the sum of what each does alone. Other numbers are ignored."""
-    return np.asarray(fit.estimates - fit.dfbeta[_positions(fit.sample.cases, cases)].sum(axis=0))
+    return np.asarray(fit.estimates - fit.dfbeta[positions_of(cases, fit.sample.cases)].sum(axis=0))
 
 
 def is_additive(fit: Influence, cases: Ints) -> bool:
@@ -43,13 +43,7 @@ def is_additive(fit: Influence, cases: Ints) -> bool:
     """
     if 2 * len(cases) > fit.sample.size:
         return False
-    factors = fit.design.grouping_factors
-    return not any(are_whole(factor, _positions(fit.design.cases, cases)) for factor in factors)
-
-
-def _positions(known: Ints, cases: Ints) -> Ints:
-    places = np.minimum(np.searchsorted(known, cases), len(known) - 1)
-    return np.asarray(places[known[places] == cases])
+    return not any(are_whole(factor, fit.design.rows_of(cases)) for factor in fit.design.grouping_factors)
 
 
 def _by_projection(fit: Projection, column: int, back: bool, errors: bool) -> tuple[Floats, Floats]:

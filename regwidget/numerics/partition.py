@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from regwidget.arrays import Array, Ints
+from regwidget.arrays import Array, Ints, order_by_code
 
 
 class Partition:
@@ -39,8 +39,7 @@ class Partition:
 
     @cached_property
     def _order(self) -> Ints:
-        # NumPy sorts integers of 16 bits by radix, which is ten times as quick.
-        return np.argsort(self.codes.astype(np.min_scalar_type(len(self.sizes))), kind="stable")
+        return order_by_code(self.codes)
 
     @cached_property
     def _starts(self) -> Ints:

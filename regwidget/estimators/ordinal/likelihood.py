@@ -5,14 +5,9 @@ from itertools import combinations_with_replacement, pairwise
 
 import numpy as np
 
-from regwidget.arrays import Floats, Ints
+from regwidget.arrays import Floats, Ints, order_by_code
 from regwidget.estimators.ordinal.latent import Latent
 from regwidget.numerics.newton import Derivatives
-
-
-def _sorting(codes: Ints) -> Ints:
-    """NumPy sorts small integers by radix."""
-    return np.argsort(codes.astype(np.min_scalar_type(codes.max())), kind="stable")
 
 
 class CumulativeLikelihood:
@@ -21,7 +16,7 @@ class CumulativeLikelihood:
     def __init__(
         self, latent: Latent, codes: Ints, varying: Floats, shared: Floats, offset: Floats, counts: Floats
     ) -> None:
-        self._latent, self._order = latent, _sorting(codes)
+        self._latent, self._order = latent, order_by_code(codes)
         self._columns = np.vstack([varying.T, -shared.T]).take(self._order, axis=1).T
         """By column, so that each is weighted in one sweep."""
         self._offset, self._counts = offset[self._order], counts[self._order]
