@@ -4,6 +4,8 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
+from IPython.core.interactiveshell import InteractiveShell
+from traitlets.config import Config
 
 import regwidget as rw
 
@@ -41,3 +43,30 @@ def model(model_name, sample):
 @pytest.fixture
 def duncan():
     return rw.diagnose("prestige ~ income + education", rw.datasets.load("duncan"))
+
+
+@pytest.fixture
+def calls_of(monkeypatch):
+    """`calls_of(owner, name)` is a list that gains the arguments of each later call of that function."""
+
+    def spy(owner, name):
+        made, original = [], getattr(owner, name)
+
+        def noted(*arguments, **keywords):
+            made.append(arguments)
+            return original(*arguments, **keywords)
+
+        monkeypatch.setattr(owner, name, noted)
+        return made
+
+    return spy
+
+
+@pytest.fixture(scope="module")
+def ipython(tmp_path_factory):
+    config = Config({"HistoryManager": {"enabled": False}})
+    shell = InteractiveShell.instance(config=config, ipython_dir=str(tmp_path_factory.mktemp("ipython")))
+    yield shell
+    shell.restore_sys_module_state()
+    shell.cleanup()
+    InteractiveShell.clear_instance()

@@ -4,8 +4,6 @@ import re
 
 import numpy as np
 import pytest
-from IPython.core.interactiveshell import InteractiveShell
-from traitlets.config import Config
 
 import regwidget as rw
 
@@ -20,21 +18,11 @@ gamma = sm.families.Gamma(sm.families.links.Log())
 """
 
 
-@pytest.fixture(scope="module")
-def started(tmp_path_factory):
-    config = Config({"HistoryManager": {"enabled": False}})
-    shell = InteractiveShell.instance(config=config, ipython_dir=str(tmp_path_factory.mktemp("ipython")))
-    yield shell
-    shell.restore_sys_module_state()
-    shell.cleanup()
-    InteractiveShell.clear_instance()
-
-
 @pytest.fixture
-def shell(started):
-    started.run_cell(SETUP).raise_error()
-    yield started
-    started.run_cell("%unload_ext regwidget")
+def shell(ipython):
+    ipython.run_cell(SETUP).raise_error()
+    yield ipython
+    ipython.run_cell("%unload_ext regwidget")
 
 
 def run(shell, cell):

@@ -7,8 +7,6 @@ from pathlib import Path
 
 import nbformat
 import pytest
-from IPython.core.interactiveshell import InteractiveShell
-from traitlets.config import Config
 
 TUTORIALS = sorted((Path(__file__).parents[2] / "notebooks").glob("[0-9]*.ipynb"))
 INSTALL = ["install", "--quiet"]
@@ -18,18 +16,8 @@ def first_code(path):
     return next(cell.source for cell in nbformat.read(path, as_version=4).cells if cell.cell_type == "code")
 
 
-@pytest.fixture(scope="module")
-def shell(tmp_path_factory):
-    config = Config({"HistoryManager": {"enabled": False}})
-    shell = InteractiveShell.instance(config=config, ipython_dir=str(tmp_path_factory.mktemp("ipython")))
-    yield shell
-    shell.restore_sys_module_state()
-    shell.cleanup()
-    InteractiveShell.clear_instance()
-
-
 @pytest.fixture
-def run(shell, monkeypatch):
+def run(ipython, monkeypatch):
     """Runs the cell in a folder, as if some packages were missing, and gives the arguments of each `%pip`."""
 
     def run(folder, missing=(), install_from=""):
@@ -44,9 +32,9 @@ def run(shell, monkeypatch):
         folder.mkdir(parents=True, exist_ok=True)
         monkeypatch.chdir(folder)
         monkeypatch.setattr(importlib.util, "find_spec", find)
-        shell.register_magic_function(lambda line: calls.append(shlex.split(line)), magic_name="pip")
+        ipython.register_magic_function(lambda line: calls.append(shlex.split(line)), magic_name="pip")
         cell = first_code(TUTORIALS[0]).replace('INSTALL_FROM = ""', f"INSTALL_FROM = {install_from!r}")
-        shell.run_cell(cell).raise_error()
+        ipython.run_cell(cell).raise_error()
         return calls
 
     return run
