@@ -9,6 +9,7 @@ from regwidget.scene import Panel
 from regwidget.scene.extent import Side, limits
 from regwidget.scene.shortening import shortened
 from regwidget.scene.ticks import ticks_up_to
+from regwidget.widget.figure_theme import Axis
 
 
 def scale_and_axis(panel: Panel, side: Side) -> tuple[Any, Any]:
@@ -16,7 +17,7 @@ def scale_and_axis(panel: Panel, side: Side) -> tuple[Any, Any]:
     scale = (bqplot.LogScale if axis.log else bqplot.LinearScale)(min=low, max=high, allow_padding=False)
     texts = ticks_up_to(axis, low, high, max(25, len(panel.rows)) if axis.levels else 7)
     letters = 36 if panel.rows else 20
-    drawn = bqplot.Axis(
+    drawn = Axis(
         scale=scale,
         label=axis.title,
         side="bottom" if side == "x" else "left",

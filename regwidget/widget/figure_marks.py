@@ -2,36 +2,26 @@
 
 from typing import Any
 
-import bqplot
 import numpy as np
 
 from regwidget.arrays import Floats, Ints
 from regwidget.scene import Band, Line, Points, Rectangles, Rule, Segments, Text
-from regwidget.scene.palette import SELECTED, TONES, colour
+from regwidget.scene.palette import SELECTED
 from regwidget.scene.regions import is_in
 from regwidget.scene.roles import STYLES, Role
 from regwidget.scene.shortening import shortened
 from regwidget.scene.thinning import as_path
 from regwidget.scene.view import View
+from regwidget.widget.figure_theme import Label, Lines, Scatter, css_colour
 
 MOST_POINTS = 2_500
 """Beyond this many, a mark is thinned to about this number."""
 MOST_LABELS = 40
 Path = Line | Band | Segments | Rectangles | Rule
 Scales = dict[str, Any]
-_THEMED = {
-    TONES["ink"]: f"var(--jp-ui-font-color1, {TONES['ink']})",
-    TONES["muted"]: f"var(--jp-ui-font-color2, {TONES['muted']})",
-}
-"""The greys follow JupyterLab's light or dark theme."""
 _LETTER, _LINE = 0.014, 0.045
 """The room that text takes, as shares of a figure of the usual size."""
 _LEAST_BUBBLE = 0.015
-
-
-def css_colour(role: Role, group: int | None = None) -> str:
-    light = colour(role, group)
-    return _THEMED.get(light, light)
 
 
 def shown_points(points: Points, view: View, labels: tuple[Text, ...] = ()) -> Ints:
@@ -72,7 +62,7 @@ def scatter(points: Points, scales: Scales, *, selected: bool = False) -> Any:
     groups = [None] if points.group is None or not len(points.x) else points.group.tolist()
     bubbles, hollow = points.size is not None, STYLES[points.role].hollow
     crowded = selected or len(points.x) > 500
-    return bqplot.Scatter(
+    return Scatter(
         **positions(points),
         scales=scales if bubbles else {side: scales[side] for side in "xy"},
         colors=[SELECTED] if selected else [css_colour(points.role, group) for group in groups],
@@ -95,7 +85,7 @@ def outline(mark: Path, view: View) -> dict[str, Floats]:
 def lines(mark: Path, view: View, scales: Scales, *, dashed: bool = False) -> Any:
     style, area = STYLES[mark.role], isinstance(mark, Band | Rectangles)
     shade = css_colour(mark.role, mark.group if isinstance(mark, Line | Band) else None)
-    return bqplot.Lines(
+    return Lines(
         **outline(mark, view),
         scales={side: scales[side] for side in "xy"},
         colors=[shade],
@@ -120,7 +110,7 @@ def rule_label(rule: Rule, view: View) -> Text:
 def label_marks(role: Role, scales: Scales, *, selected: bool = False) -> tuple[Any, Any]:
     """Empty marks for `place_labels`: one for text to the right of its point, and one to the left."""
     right, left = (
-        bqplot.Label(
+        Label(
             scales={side: scales[side] for side in "xy"},
             colors=[css_colour(role)],
             default_size=11,
@@ -157,7 +147,7 @@ def place_labels(
 
 def caption(text: str, *, above: bool, pixels: int) -> Any:
     """A line of text that many pixels over or under the panel, on the figure's own scales of 0 to 1."""
-    return bqplot.Label(
+    return Label(
         x=[0.0],
         y=[float(above)],
         text=[text],

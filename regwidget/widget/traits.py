@@ -1,7 +1,7 @@
 """Traits that stand for a session's state: each changes the other."""
 
 from collections.abc import Callable
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import traitlets
@@ -10,8 +10,13 @@ from regwidget.session.state import Session
 
 _LABELLED_IN_A_DRAG = 2_000
 
+if TYPE_CHECKING:
+    _TraitType = traitlets.TraitType[Any, Any]
+else:  # In traitlets 5.7, which Colab has, it takes no subscript.
+    _TraitType = traitlets.TraitType
 
-class SessionTrait(traitlets.TraitType[Any, Any]):
+
+class SessionTrait(_TraitType):
     """Its owner's `_assign` takes the place of storing the value and notifying."""
 
     allow_none = True
