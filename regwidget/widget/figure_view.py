@@ -20,6 +20,7 @@ from regwidget.scene.view import View
 from regwidget.widget import figure_marks as draw
 from regwidget.widget.figure_axes import scale_and_axis, tick_width
 from regwidget.widget.figure_link import SessionLink
+from regwidget.widget.figure_theme import BACKGROUND, INK
 
 MOST_LABELLED = 8
 """A selection of up to this many cases is labelled."""
@@ -37,7 +38,9 @@ class FigureView:
         self._owned: list[Any] = []
         self._region: dict[str, object] | None = None
         self._selecting = False
-        self.figure = bqplot.Figure(padding_y=0, title_style={"font-size": "13px"})
+        self.figure = bqplot.Figure(
+            padding_y=0, title_style={"font-size": "13px", "fill": INK}, background_style=dict(BACKGROUND)
+        )
         self.figure.layout.height, self.figure.layout.min_width = "400px", f"{_LEAST_WIDTH}px"
         self._redraw()
         self._stop = link.watch(
