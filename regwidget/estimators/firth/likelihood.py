@@ -45,19 +45,21 @@ class PenalizedLikelihood:
         whitened = (lapack.dtrtri(upper)[0].T @ basis.T).T  # by column, as the basis is
         reach = np.einsum("ij,ij->i", whitened, whitened)
         hat = weights * reach
-        # The first derivative of log w by η. The second is -2V(μ) for the logit, and zero for the log.
-        is_logit = plain.family.link.name == "logit"
-        growth = 1 - 2 * mean if is_logit else np.ones(len(mean))
+        growth = self.growth(mean)
         value = np.log(np.diag(upper)).sum() - plain.weights @ plain.family.deviance(plain.response, mean) / 2
         gradient = (plain.weights * (plain.response - mean) + hat * growth / 2) @ basis
-        if is_logit:
-            information += (basis.T * (hat * variance)) @ basis
-        # In a large fit, most cases add so little to the last term that Newton's steps do as well without.
+        # In a large fit, most cases bend the penalty so little that Newton's steps do as well without.
         heavy = np.flatnonzero(hat * reach > (0.0 if self.is_small else 4 / len(hat)))
         if len(heavy):
-            rows = whitened[heavy] * np.sqrt(weights[heavy])[:, None]
-            information -= _spread(rows, basis[heavy] * growth[heavy, None]) / 2
+            rows, own = whitened[heavy] * np.sqrt(weights[heavy])[:, None], basis[heavy]
+            information -= _spread(rows, own * growth[heavy, None]) / 2
+            if plain.family.link.name == "logit":
+                information += (own.T * (hat * variance)[heavy]) @ own
         return Derivatives(float(value), gradient, information)
+
+    def growth(self, mean: Floats) -> Floats:
+        """The derivative of log w by η. The second is -2V(μ) for the logit, and zero for the log."""
+        return 1 - 2 * mean if self.plain.family.link.name == "logit" else np.ones(len(mean))
 
     def climb(self, start: Floats, free: Floats, *, widely: bool = False) -> Maximum:
         """The peak along the orthonormal columns of `free`. Its point is in the full coordinates.

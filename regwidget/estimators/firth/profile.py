@@ -22,6 +22,7 @@ from regwidget.numerics.threads import one_thread
 
 _MOST_STEPS = 60
 _CLOSE = 1e-4  # in standard errors. One more of Newton's steps follows, which squares the error.
+_MOST_ERROR = 1e-6
 
 
 class Profile:
@@ -42,6 +43,30 @@ class Profile:
     @cached_property
     def _floor(self) -> float:
         return self._function(self._origin).value
+
+    @cached_property
+    def _close(self) -> float:
+        """From nearer than this, the local quadratic gives a peak's height or a limit all but exactly.
+
+        Its curvature is off by less than the largest variance of a linear predictor, and changes as slowly.
+        """
+        if self._function.is_small:
+            return _CLOSE
+        basis = self._function.plain.basis
+        variance = np.einsum("ij,ij->i", basis, basis).max()
+        return float(np.clip(np.sqrt(_MOST_ERROR / variance), _CLOSE, 100 * _CLOSE))
+
+    @cached_property
+    def _steepening(self) -> Floats:
+        """The derivative of each case's weight by η."""
+        plain = self._function.plain
+        mean, _, variance = plain.family.moments(plain.shift)
+        return plain.weights * variance * self._function.growth(mean)
+
+    def _bend(self, point: Floats) -> Floats:
+        """What the likelihood's cubic term adds to its gradient there."""
+        basis = self._function.plain.basis
+        return np.asarray((self._steepening * (basis @ point) ** 2) @ basis / -2)
 
     @cached_property
     def higher_peak(self) -> Floats | None:
@@ -66,13 +91,35 @@ class Profile:
         held, free = np.hsplit(np.linalg.qr(directions.T, mode="complete")[0], [len(contrasts)])
         with np.errstate(all="ignore"), one_thread():
             nearest = held @ (held.T @ self._origin)
-            is_near = nearest @ nearest < 1 or self._function(nearest).value > self._floor
-            fall, point = self._highest(nearest if is_near else self._origin, free, widely=False)
-            if self._function.is_small and not _is_parabolic(np.sqrt(nearest @ nearest), np.sqrt(fall)):
-                fall = self._highest(point, free, widely=True)[0]
+            if (fall := self._fall_by_parabolas(nearest, free)) is None:
+                fall = self._fall_by_climbing(nearest, free)
         if np.isnan(fall):
             raise NotApplicable("This test needs another fit of the model, and that fit did not converge.")
         return TestResult.chi_square(fall, len(contrasts))
+
+    def _fall_by_parabolas(self, nearest: Floats, free: Floats) -> float | None:
+        """Newton's steps from the peak of the cubic, in a large fit. None unless they shrink fast."""
+        if self._function.is_small or not free.size:
+            return None
+        point, longest = nearest + free @ (self._bend(nearest) @ free), np.linalg.norm(nearest) / 4 + 0.1
+        while (here := self._function(point)).value > -np.inf:
+            gradient = here.gradient @ free
+            _, step, failed = lapack.dposv(free.T @ here.information @ free, gradient)
+            if failed or not (length := np.linalg.norm(step)) < longest:
+                break
+            fall = float(2 * (self._peak - here.value) - gradient @ step)
+            # Near zero, the p value follows the root of the fall.
+            if length < self._close * min(1.0, abs(fall) ** 0.25):
+                return max(fall, 0.0)
+            point, longest = point + free @ step, length / 2
+        return None
+
+    def _fall_by_climbing(self, nearest: Floats, free: Floats) -> float:
+        is_near = nearest @ nearest < 1 or self._function(nearest).value > self._floor
+        fall, point = self._highest(nearest if is_near else self._origin, free, widely=False)
+        if self._function.is_small and not _is_parabolic(np.sqrt(nearest @ nearest), np.sqrt(fall)):
+            return self._highest(point, free, widely=True)[0]
+        return fall
 
     def limit(self, contrast: Floats, reach: float) -> float:
         """The value at which the signed root of that ratio is `reach`; NaN if it is not found."""
@@ -91,6 +138,8 @@ class Profile:
         It takes less work than bracketing, and gives up unless the steps shrink fast.
         """
         point, longest = wanted * direction, wanted / 2
+        if not self._function.is_small and np.linalg.norm(bend := self._bend(point)) < wanted / 4:
+            point += bend - 2 / 3 * (bend @ direction) * direction  # the limit of the cubic
         while (here := self._function(point)).value > -np.inf:
             _, solved, failed = lapack.dposv(here.information, np.column_stack([here.gradient, direction]))
             uphill, along = solved.T
@@ -99,7 +148,7 @@ class Profile:
             if failed or not (length := float(np.linalg.norm(step))) < longest:
                 break
             point, longest = point + step, length / 2
-            if length < _CLOSE:
+            if length < self._close:
                 return np.asarray(point)
         return None
 

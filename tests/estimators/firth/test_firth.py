@@ -12,6 +12,7 @@ from numpy.testing import assert_allclose
 from scipy import optimize, special, stats
 
 import regwidget as rw
+from regwidget.estimators.firth.likelihood import PenalizedLikelihood
 from tests.internals import design_of, findings_of, menu_of
 
 pytestmark = pytest.mark.filterwarnings("ignore::regwidget.RegwidgetWarning")
@@ -163,6 +164,36 @@ def test_a_large_fit_solves_the_adjusted_equations_and_a_deletion_equals_a_fresh
     assert_allclose(
         d.without(gone).predict(), logistic("y ~ .", table.drop(gone)).remedy.firth().predict(), 1e-6
     )
+
+
+def large(kind, n=6000):
+    random = np.random.default_rng(1)
+    table = pd.DataFrame(random.normal(size=(n, 6))).add_prefix("x")
+    if kind == "remote":
+        table.loc[:2, "x0"] = [40, -25, 30]
+    eta = 0.3 * table.x0.clip(-4, 4) + 0.2 * table.x1 - 5.5 * (kind == "rare")
+    table["y"] = random.poisson(np.exp(eta)) if kind == "counts" else random.random(n) < special.expit(eta)
+    if kind == "separated":
+        table["x2"] = ((table.x2 > 2.5) & ~table.y) * 1.0
+    return rw.diagnose("y ~ .", table, family="poisson" if kind == "counts" else "binomial").remedy.firth()
+
+
+@pytest.mark.parametrize("kind", ["plain", "rare", "remote", "separated", "counts"])
+def test_a_large_fit_has_the_profile_that_bracketing_finds(kind, monkeypatch):
+    quick = large(kind).coefficients
+    monkeypatch.setattr(PenalizedLikelihood, "is_small", True)
+    slow = large(kind).coefficients
+    assert_allclose(quick.p_value, slow.p_value, 1e-6)
+    for side in ("lower", "upper"):
+        assert ((quick[side] - slow[side]).abs() < 1e-7 * slow.std_error).all()
+
+
+def test_a_large_fit_takes_about_four_passes_for_each_coefficient(calls_of):
+    d, passes = large("plain"), calls_of(PenalizedLikelihood, "__call__")
+    row = d.coefficients.loc["x0"]
+    assert len(passes) <= 4 * 7 + 1
+    assert stats.chi2.isf(row.p_value, 1) == pytest.approx(fall(d, {"x0": 0}), abs=1e-5)
+    assert fall(d, {"x0": row.upper}) == pytest.approx(stats.chi2.ppf(0.95, 1), abs=1e-5)
 
 
 def test_the_one_step_influence_follows_the_refits(hands):
