@@ -40,6 +40,8 @@ class Binomial(Family):
         return mean * (1 - mean)
 
     def deviance(self, response: Floats, mean: Floats) -> Floats:
+        if not np.any(response * (1 - response)):  # Single trials take one logarithm.
+            return np.asarray(-2 * np.log(np.maximum(np.where(response > 0, mean, 1 - mean), 1e-300)))
         return 2 * (_entropy(response, mean) + _entropy(1 - response, 1 - mean))
 
     def start(self, response: Floats, weights: Floats) -> Floats:
