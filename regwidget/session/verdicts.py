@@ -79,7 +79,9 @@ def _text(finding: Finding, fit: Fit) -> str:
 
 
 def _term(finding: Finding, fit: Fit) -> str | None:
-    """The term or coefficient that the finding's own plot would open on."""
+    """The term that the finding's own plot would open on."""
     terms = finding.options.get("terms")
     name = finding.panel or (terms[0] if isinstance(terms, list | tuple) and len(terms) == 1 else "")
-    return name if name in fit.design.names or (name and fit.design.find_term(name)) else None
+    if name in (names := fit.design.names):
+        return next((term.name for term in fit.design.terms if names.index(name) in term.columns), name)
+    return name if name and fit.design.find_term(name) else None

@@ -62,9 +62,9 @@ def test_the_linear_four_have_the_coordinates_of_statsmodels():
 
 
 def test_a_plot_of_single_terms_shows_the_focus():
-    d = rw.diagnose("Surv(time, status) ~ karno + age", rw.datasets.load("veteran"))
-    for model, term in ((d, "karno"), (d.focus_on("age"), "age")):
-        assert [pin.panel for pin in rw.explore(model).pinned[1:3]] == [term, term]
+    d = rw.diagnose("Surv(time, status) ~ diagtime + age", rw.datasets.load("veteran"))
+    for term in ("diagtime", "age"):
+        assert [pin.panel for pin in rw.explore(d.focus_on(term)).pinned[1:3]] == [term, term]
 
 
 @pytest.mark.parametrize(

@@ -37,10 +37,24 @@ def test_a_textbooks_fault_is_the_verdict_of_its_panel(browse, formula, name, fa
     assert said[panel][1].startswith(text)
 
 
-def test_a_verdict_names_the_term_at_fault_though_the_panel_shows_another(browse):
+def test_the_panel_of_unequal_slopes_shows_the_term_of_its_verdict_before_the_focus(browse):
     page = browse(EXAMPLES["CumulativeLink"](fatalities()).focus_on("unemp"))
-    assert page.session.pinned[2].panel == "unemp"
+    assert page.session.pinned[2].panel == "beertax"
     assert verdicts(page)["proportional_odds"] == ("note", "Possible unequal slopes for beertax")
+
+
+@pytest.mark.parametrize(
+    ("terms", "focus", "shown", "text"),
+    [
+        ("trt + celltype + karno", "trt", "karno", "Changing effect of karno"),
+        ("trt + celltype + karno", "karno", "celltype[", "Changing effect of celltype"),
+        ("age + prior", "prior", "prior", "No clear change over time"),
+    ],
+)
+def test_the_schoenfeld_panel_shows_the_term_of_its_verdict(browse, terms, focus, shown, text):
+    page = browse(rw.diagnose(f"Surv(time, status) ~ {terms}", rw.datasets.load("veteran"), focus=focus))
+    assert page.session.pinned[1].panel.startswith(shown)
+    assert verdicts(page)["schoenfeld"][1] == text
 
 
 def test_a_verdict_follows_the_model_and_is_withheld_from_a_preview(browse, duncan):

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from regwidget.caching import remembered
-from regwidget.design.focus import Focus, focus_coefficients
+from regwidget.design.focus import Focus, focus_coefficients, focus_terms
 from regwidget.design.variables import predictors
 from regwidget.errors import NotApplicable, RegwidgetError
 from regwidget.fit import Influence
@@ -17,7 +17,7 @@ from regwidget.fit.hazards import Hazards
 from regwidget.fit.needs import require
 from regwidget.measures.innovations import is_projection
 from regwidget.measures.proportional_hazards import trend_test
-from regwidget.measures.proportional_odds import splits
+from regwidget.measures.proportional_odds import parallel_test, splits
 from regwidget.numerics.powers import has_three_values
 from regwidget.plots.options import PlotOptions
 from regwidget.plots.overview.pins import Pin, pins_of
@@ -51,8 +51,9 @@ def usual(fit: Influence, focus: Focus) -> tuple[Usual, ...]:
             pins = pins_of(fit, look, wanted.plot, wanted.terms, None, wanted.options or {})
         except RegwidgetError:
             return
-        preferred = focus_coefficients(fit.design, focus)
-        departs = _departures(fit.whole) if wanted.plot in _BY_COEFFICIENT else {}
+        preferred, departs = focus_coefficients(fit.design, focus), {}
+        if wanted.plot in _BY_COEFFICIENT:
+            preferred, departs = _blamed(fit.whole, focus) or preferred, _departures(fit.whole)
         for pin in sorted(pins, key=lambda one: (one.panel not in preferred, -departs.get(one.panel, 0)))[:1]:
             yield Usual(pin, wanted.checks)
 
@@ -62,6 +63,25 @@ def usual(fit: Influence, focus: Focus) -> tuple[Usual, ...]:
         if len(found) + len(last) < _COUNT:
             found += first_panel(wanted)
     return (*found, *last)
+
+
+def _blamed(fit: Influence, focus: Focus) -> tuple[str, ...]:
+    """The coefficients of the term whose effect varies, if one does. It is the one that the verdict names."""
+    found, hazards = {}, isinstance(fit, Hazards)
+    for term in fit.design.terms:
+        with suppress(NotApplicable):
+            if isinstance(fit, Hazards):
+                found[term] = trend_test(fit, term.columns).p_value
+            else:
+                found[term] = parallel_test(require(fit, OrderedCategories), term).result.p_value
+    clear, possible = (
+        [term for term in sorted(found, key=found.__getitem__) if len(found) * found[term] < level]
+        for level in (0.01, 0.05)
+    )
+    # A hazard ratio is mended in the controls first. Unequal odds matter most in the focus.
+    asked = focus_terms(fit.design, focus)
+    blamed = sorted(clear, key=lambda term: (term in asked) == hazards) or possible
+    return tuple(fit.design.names[column] for term in blamed[:1] for column in term.columns)
 
 
 @remembered
