@@ -20,6 +20,6 @@ await build({
   bundle: true,
   minify: true,
   format: "esm",
-  target: "es2022",
+  target: ["es2022", "safari16"],
   logLevel: "warning",
 });
