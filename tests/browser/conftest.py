@@ -1,5 +1,5 @@
 import pytest
-from driving import PATIENCE, Jupyter, Notebook, launch
+from driving import PATIENCE, Jupyter, Notebook, launch, launch_firefox
 
 
 def pytest_collection_modifyitems(items):
@@ -9,13 +9,31 @@ def pytest_collection_modifyitems(items):
 
 
 @pytest.fixture(scope="module")
-def chromium():
+def playwright():
     """For one module at a time: Playwright's event loop would get in the way of tests that run notebooks."""
     from playwright.sync_api import expect, sync_playwright
 
     expect.set_options(timeout=PATIENCE)
-    with sync_playwright() as playwright:
-        yield launch(playwright)
+    with sync_playwright() as running:
+        yield running
+
+
+@pytest.fixture(scope="module")
+def chromium(playwright):
+    with launch(playwright) as browser:
+        yield browser
+
+
+@pytest.fixture(scope="module")
+def firefox(playwright):
+    with launch_firefox(playwright) as browser:
+        yield browser
+
+
+@pytest.fixture(scope="module")
+def browser(chromium):
+    """Where the module's notebook is opened. A module overrides this to run in other browsers too."""
+    return chromium
 
 
 @pytest.fixture(scope="session")
@@ -25,9 +43,10 @@ def jupyter(tmp_path_factory):
 
 
 @pytest.fixture(scope="module")
-def open_notebook(chromium, jupyter):
-    context = chromium.new_context(viewport={"width": 1400, "height": 1100}, has_touch=True)
-    context.grant_permissions(["clipboard-read", "clipboard-write"])
+def open_notebook(browser, jupyter):
+    context = browser.new_context(viewport={"width": 1400, "height": 1100}, has_touch=True)
+    if browser.browser_type.name == "chromium":
+        context.grant_permissions(["clipboard-read", "clipboard-write"])
     name = jupyter.new_notebook()
     notebook = Notebook(context.new_page(), jupyter.url(f"lab/workspaces/{name[:-6]}/tree/{name}"))
     yield notebook

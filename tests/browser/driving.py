@@ -15,6 +15,18 @@ from urllib.request import urlopen
 
 PATIENCE = int(os.environ.get("BROWSER_PATIENCE_MS", "60000"))
 _QUIET = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
+# Playwright turns off updates, studies and the upload of telemetry. These are what Firefox would still fetch.
+_QUIET_FIREFOX = {
+    "app.normandy.enabled": False,
+    "browser.region.network.url": "",
+    "dom.push.connection.enabled": False,
+    "extensions.systemAddon.update.enabled": False,
+    "network.captive-portal-service.enabled": False,
+    "network.dns.disabled": True,
+    "network.trr.mode": 5,
+    "services.settings.server": "data:,#remote-settings-dummy/v1",
+    "toolkit.telemetry.unified": False,
+}
 _SETTINGS = {
     "@jupyterlab/apputils-extension:notification": {"fetchNews": "false", "checkForUpdates": False},
     "@jupyterlab/docmanager-extension:plugin": {"autosave": False},
@@ -29,10 +41,25 @@ _NOTEBOOK = {
 }
 
 
+def _on_path(*names):
+    return next(filter(None, map(shutil.which, names)), None)
+
+
 def launch(playwright):
-    names = ("chromium", "chromium-browser", "google-chrome")
-    path = next(filter(None, map(shutil.which, names)), None)
+    path = _on_path("chromium", "chromium-browser", "google-chrome")
     return playwright.chromium.launch(executable_path=path, args=_QUIET)
+
+
+def launch_firefox(playwright):
+    """Mozilla's own Firefox from PATH, by WebDriver BiDi. Without one, Playwright's build."""
+    path = _on_path("firefox-esr", "firefox")
+    return playwright.firefox.launch(
+        channel=path and "moz-firefox",
+        executable_path=path,
+        firefox_user_prefs=_QUIET_FIREFOX,
+        # Without this, a released Firefox ignores `services.settings.server`.
+        env=os.environ | {"MOZ_REMOTE_SETTINGS_DEVTOOLS": "1"},
+    )
 
 
 def free_port():
