@@ -34,8 +34,11 @@ test-all: test test-slow test-oldest ## Run every check
 
 test-slow: browser js/node_modules/.installed ## Run only the slow tests
 	$(ONE_THREAD) $(BIN)/python $(PYTEST) --dist worksteal -m "slow and not browser"
-	@# Alone, because Jupyter gives up on restoring widgets after a few seconds on a busy machine.
-	$(ONE_THREAD) $(BIN)/python -m pytest -m "slow and browser" tests/browser
+	scripts/ensure-browser.sh $(BIN)/python firefox
+	@# In the files' own order, since xdist would leave the longest, which has one test, until last.
+	$(ONE_THREAD) $(BIN)/python $(PYTEST) --no-loadscope-reorder -m "slow and browser and not alone" tests/browser
+	@# Jupyter gives up on restoring widgets after a few seconds on a busy machine.
+	$(ONE_THREAD) $(BIN)/python -m pytest -m alone tests/browser
 
 test-oldest: $(OLDEST)/.installed ## Run the Python tests on the oldest versions that pyproject.toml allows
 	$(ONE_THREAD) $(OLDEST)/bin/python $(PYTEST) -m "not (slow or browser or notebook)" \

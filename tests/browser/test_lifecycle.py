@@ -96,6 +96,7 @@ def test_while_another_cell_runs(afresh, tmp_path, subshells):
     assert view.part("status").inner_text() == ""
 
 
+@pytest.mark.alone
 def test_a_reload_brings_back_the_selection_and_the_tab(own):
     brush_the_district(view := own.explore(ARGUMENTS))
     view.tab("influence")
@@ -106,6 +107,7 @@ def test_a_reload_brings_back_the_selection_and_the_tab(own):
     assert_refit(view, DISTRICT)
 
 
+@pytest.mark.alone
 def test_two_pages_on_one_kernel_stay_in_step(own, chromium, jupyter):
     brush_the_district(view := own.explore(ARGUMENTS))
     view.tab("influence")
