@@ -1,5 +1,6 @@
 /** What a file holds in place of a kernel. `regwidget/session/offline` writes it, for this script alone. */
 
+import { gunzipSync } from "fflate";
 import type { Comparison } from "../comparison";
 import type { Answers, Finding, Model, View } from "../protocol";
 import type { Points } from "../scene";
@@ -79,5 +80,8 @@ function stored(id: string): Response {
   const letters = atob(document.getElementById(id)?.textContent ?? "");
   const bytes = new Uint8Array(letters.length);
   for (let i = 0; i < bytes.length; i++) bytes[i] = letters.charCodeAt(i);
-  return new Response(new Blob([bytes]).stream().pipeThrough(new DecompressionStream("gzip")));
+  // Safari has it from 16.4. Unlike fflate, it verifies the checksum.
+  if (typeof DecompressionStream === "function")
+    return new Response(new Blob([bytes]).stream().pipeThrough(new DecompressionStream("gzip")));
+  return new Response(new Blob([gunzipSync(bytes)]));
 }

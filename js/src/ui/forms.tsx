@@ -121,9 +121,10 @@ function Form({ action, obstacle, send, close, cancel, children }: FormProps) {
   };
   const keyDown = (event: KeyboardEvent) => {
     if (isHostKey(event)) return;
+    // Safari marks the key that ends a composition by its code alone.
+    const composing = event.isComposing || event.keyCode === 229;
     if (event.key === "Escape") close();
-    else if (event.key === "Enter" && event.target instanceof HTMLInputElement && !event.isComposing)
-      submit();
+    else if (event.key === "Enter" && event.target instanceof HTMLInputElement && !composing) submit();
     else return;
     event.preventDefault();
   };
