@@ -51,6 +51,8 @@ class Origin:
             labels = True
         part = None if "table" in names else _part_of(arguments["table"], usable)
         module = namespace.maps[-1] if isinstance(namespace, ChainMap) else None
+        if module is not None and str(module.get("__name__")).startswith("regwidget."):
+            module = None  # A lab made the model, and the student's notebook will run its code.
         return cls(
             names, labels, arguments["data"] is not None, part, module, arguments["cluster"] is not None
         )

@@ -1,6 +1,7 @@
 """Whether a term's effect changes with time (Grambsch and Therneau 1994)."""
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 
 import numpy as np
 
@@ -55,6 +56,15 @@ def trend_test(fit: Hazards, columns: Sequence[int], scale: str = "km") -> TestR
     values, vectors = np.linalg.eigh(variance[np.ix_(known, known)] / np.outer(spread, spread))
     parts = (score[known] / spread @ vectors)[kept := values > 1e-12]
     return TestResult.chi_square(parts**2 @ (1 / values[kept]), len(parts))
+
+
+def trend_tests(fit: Hazards) -> dict[Term, TestResult]:
+    """Of each term that can be tested."""
+    tests = {}
+    for term in fit.design.terms:
+        with suppress(NotApplicable):
+            tests[term] = trend_test(fit, term.columns)
+    return tests
 
 
 def global_test(fit: Hazards, scale: str = "km") -> TestResult:

@@ -1,5 +1,6 @@
 """Whether a term has the same slope at every threshold of an ordinal response."""
 
+from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -13,6 +14,7 @@ from regwidget.errors import NotApplicable
 from regwidget.fit.bootstrap import formula_errors
 from regwidget.fit.categories import OrderedCategories, ParallelTest
 from regwidget.measures.terms import need_finite
+from regwidget.numerics.inference import TestResult
 
 
 def need_splits(fit: OrderedCategories) -> None:
@@ -26,6 +28,15 @@ def need_splits(fit: OrderedCategories) -> None:
 def parallel_test(fit: OrderedCategories, term: Term) -> ParallelTest:
     need_splits(fit)
     return fit.test_parallel(term.columns)
+
+
+def parallel_tests(fit: OrderedCategories) -> dict[Term, TestResult]:
+    """Of each term that can be tested."""
+    tests = {}
+    for term in fit.design.terms:
+        with suppress(NotApplicable):
+            tests[term] = parallel_test(fit, term).result
+    return tests
 
 
 class Splits(NamedTuple):

@@ -57,6 +57,13 @@ def test_the_schoenfeld_panel_shows_the_term_of_its_verdict(browse, terms, focus
     assert verdicts(page)["schoenfeld"][1] == text
 
 
+def test_a_verdict_names_its_own_term_whichever_the_panel_shows(browse, monkeypatch):
+    monkeypatch.setattr("regwidget.plots.overview.usual._blamed", lambda fit, focus: ())
+    page = browse(rw.diagnose("Surv(time, status) ~ age + karno", rw.datasets.load("veteran"), focus="age"))
+    assert page.session.pinned[1].panel == "age"
+    assert verdicts(page)["schoenfeld"][1] == "Changing effect of karno"
+
+
 def test_a_verdict_follows_the_model_and_is_withheld_from_a_preview(browse, duncan):
     page = browse(duncan)
     assert [verdicts(page)[name][0] for name in USUAL] == ["ok", "ok", "ok", "problem"]

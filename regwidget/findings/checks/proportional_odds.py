@@ -1,18 +1,16 @@
 """A term whose effect differs between the thresholds of an ordinal response."""
 
-from contextlib import suppress
-
 import numpy as np
 
 from regwidget.design import NONE, Term
 from regwidget.design.focus import Focus, focus_terms
-from regwidget.errors import NotApplicable, listing
+from regwidget.errors import listing
 from regwidget.findings.finding import STRONG, WEAK, Finding, adjusted, graded
 from regwidget.findings.trial import tried
 from regwidget.fit import Likelihood, require
 from regwidget.fit.categories import OrderedCategories
 from regwidget.fit.estimator import estimator_of
-from regwidget.measures.proportional_odds import need_splits, parallel_test, splits
+from regwidget.measures.proportional_odds import need_splits, parallel_tests, splits
 from regwidget.numerics.inference import TestResult
 from regwidget.scene import Suggestion
 from regwidget.scene.formatting import format_number
@@ -24,7 +22,7 @@ _FEW = 100
 
 def proportional_odds(fit: OrderedCategories, focus: Focus = ()) -> Finding:
     need_splits(fit)
-    tests = _tests(fit)
+    tests = parallel_tests(fit)
     untested = [term.name for term in fit.design.terms if term not in tests]
     rest = f" {listing(untested)} could not be tested: see test.{_NAME}({untested[0]!r})." if untested else ""
     if not tests:
@@ -70,14 +68,6 @@ def proportional_odds(fit: OrderedCategories, focus: Focus = ()) -> Finding:
     return Finding(_NAME, severity, message, NONE, offers, _NAME, {"terms": [worst.name]}, advised=False)
 
 
-def _tests(fit: OrderedCategories) -> dict[Term, TestResult]:
-    tests = {}
-    for term in fit.design.terms:
-        with suppress(NotApplicable):
-            tests[term] = parallel_test(fit, term).result
-    return tests
-
-
 def _p_value(tests: dict[Term, TestResult], term: Term) -> float:
     return min(1.0, len(tests) * tests[term].p_value)
 
@@ -103,7 +93,10 @@ def _better_link(fit: OrderedCategories) -> tuple[Suggestion, ...]:
     offers = estimator_of(fit.design.specification).alternatives(fit, ())
     fits = [(require(tried(fit, offer), OrderedCategories), offer) for offer in offers]
     best, offer = max(fits, key=lambda pair: np.nan_to_num(_likelihood(pair[0]), nan=-np.inf))
-    if _likelihood(best) > _likelihood(fit) and (tests := _tests(best)).keys() == _tests(fit).keys():
+    if (
+        _likelihood(best) > _likelihood(fit)
+        and (tests := parallel_tests(best)).keys() == parallel_tests(fit).keys()
+    ):
         return (offer,) if all(_p_value(tests, term) >= WEAK for term in tests) else ()
     return ()
 

@@ -15,7 +15,7 @@ from regwidget.findings.trial import tried
 from regwidget.fit import require
 from regwidget.fit.hazards import FollowUp, Hazards
 from regwidget.formula.survival import period_of
-from regwidget.measures.proportional_hazards import drift, global_test, trend_test
+from regwidget.measures.proportional_hazards import drift, global_test, trend_test, trend_tests
 from regwidget.remedies.hazards import even_cuts
 from regwidget.remedies.menu import allowed
 from regwidget.scene import Suggestion
@@ -29,10 +29,8 @@ _FEW_EVENTS = 50
 
 
 def proportional_hazards(fit: Hazards, focus: Focus = ()) -> Finding:
-    overall, found = global_test(fit).p_value, {}
-    for term in fit.design.terms:
-        with suppress(NotApplicable):
-            found[term] = trend_test(fit, term.columns).p_value
+    overall = global_test(fit).p_value
+    found = {term: test.p_value for term, test in trend_tests(fit).items()}
     p_values = {term: min(1.0, len(found) * found[term]) for term in sorted(found, key=found.__getitem__)}
     large = {term: drift(fit, term) >= _LARGE for term in found}
     clear = [term for term, p_value in p_values.items() if graded(p_value, large[term]) == "problem"]

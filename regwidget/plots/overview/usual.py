@@ -16,8 +16,8 @@ from regwidget.fit.categories import OrderedCategories
 from regwidget.fit.hazards import Hazards
 from regwidget.fit.needs import require
 from regwidget.measures.innovations import is_projection
-from regwidget.measures.proportional_hazards import trend_test
-from regwidget.measures.proportional_odds import parallel_test, splits
+from regwidget.measures.proportional_hazards import trend_test, trend_tests
+from regwidget.measures.proportional_odds import parallel_tests, splits
 from regwidget.numerics.powers import has_three_values
 from regwidget.plots.options import PlotOptions
 from regwidget.plots.overview.pins import Pin, pins_of
@@ -66,21 +66,16 @@ def usual(fit: Influence, focus: Focus) -> tuple[Usual, ...]:
 
 
 def _blamed(fit: Influence, focus: Focus) -> tuple[str, ...]:
-    """The coefficients of the term whose effect varies, if one does. It is the one that the verdict names."""
-    found, hazards = {}, isinstance(fit, Hazards)
-    for term in fit.design.terms:
-        with suppress(NotApplicable):
-            if isinstance(fit, Hazards):
-                found[term] = trend_test(fit, term.columns).p_value
-            else:
-                found[term] = parallel_test(require(fit, OrderedCategories), term).result.p_value
+    """The coefficients of the term whose effect varies, if one does. The findings choose much the same."""
+    tests = trend_tests(fit) if isinstance(fit, Hazards) else parallel_tests(require(fit, OrderedCategories))
+    found = {term: test.p_value for term, test in tests.items()}
     clear, possible = (
         [term for term in sorted(found, key=found.__getitem__) if len(found) * found[term] < level]
         for level in (0.01, 0.05)
     )
     # A hazard ratio is mended in the controls first. Unequal odds matter most in the focus.
     asked = focus_terms(fit.design, focus)
-    blamed = sorted(clear, key=lambda term: (term in asked) == hazards) or possible
+    blamed = sorted(clear, key=lambda term: (term in asked) == isinstance(fit, Hazards)) or possible
     return tuple(fit.design.names[column] for term in blamed[:1] for column in term.columns)
 
 
