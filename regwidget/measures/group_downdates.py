@@ -3,6 +3,8 @@
 With Q's rows for a group written USV', deleting it takes R⁻¹V S (1 - S²)⁻¹ U'e off the estimates. Where S is
 1, only that group fixes the direction R⁻¹V, and the coefficients that move along it are lost. So a level of
 one of the model's own factors costs no more than any other group, where a refit would factorize afresh.
+
+Under a given covariance, the group's rows are the coordinates along its cases' whitened indicators.
 """
 
 from dataclasses import dataclass
@@ -22,7 +24,9 @@ def downdates_of(fit: Fit, by_case: Ints) -> "GroupDowndates | None":
     traits = fit.traits
     if not isinstance(fit, Projection) or fit.design.absorbed:
         return None
-    if not (traits.least_squares and traits.independent) or traits.estimated_weights or traits.untestable:
+    is_given = not (traits.independent or traits.autoregressive or fit.design.random)
+    is_plain = traits.least_squares and traits.independent
+    if not (is_plain or is_given) or traits.estimated_weights or traits.untestable:
         return None
     is_sound = not fit.aliases and fit.rss > 0 and fit.least_squares.condition < _MOST_CONDITION
     return GroupDowndates(fit, by_case) if is_sound else None
@@ -43,7 +47,7 @@ class GroupDowndates:
 
     def _without(self, cases: Ints) -> Floats | None:
         fit, root = self.fit, self.fit.least_squares.root
-        rows, residuals = fit.basis[cases] * np.sqrt(fit.working_weights[cases])[:, None], fit.pearson[cases]
+        rows, residuals = self._rows(cases)
         left, values, right = np.linalg.svd(rows, full_matrices=False)
         room = 1 - values**2
         kept = room > _LEAST_ROOM
@@ -57,6 +61,17 @@ class GroupDowndates:
         estimates = fit.estimates - root @ (pulls / room[kept] @ right[kept])
         estimates[lost] = np.nan
         return np.append(estimates, np.sqrt(rss / df))
+
+    def _rows(self, cases: Ints) -> tuple[Floats, Floats]:
+        """The group's part of Q, and of the residuals."""
+        fit = self.fit
+        if fit.traits.independent:
+            return fit.basis[cases] * np.sqrt(fit.working_weights[cases])[:, None], fit.pearson[cases]
+        white = fit.remember("whitened step", lambda: fit.whiten(np.c_[fit.basis, fit.working_residuals]))
+        indicators = np.zeros((fit.sample.size, len(cases)))
+        indicators[cases, np.arange(len(cases))] = 1.0
+        own = np.linalg.qr(fit.whiten(indicators))[0].T @ white
+        return own[:, :-1], own[:, -1]
 
     def _lost(self, directions: Floats, cases: Ints) -> Ints | None:
         """The columns in those directions; None if they do not cancel in all other cases."""
