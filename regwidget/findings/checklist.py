@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from regwidget.alternatives.trial import line
 from regwidget.caching import remembered
 from regwidget.design import Term
 from regwidget.design.focus import Focus
@@ -31,7 +32,6 @@ from regwidget.findings.finding import WEAK, Finding, Symptom
 from regwidget.findings.penalized import penalized_findings
 from regwidget.findings.ranking import ORDER, ranked, vetted
 from regwidget.findings.survival import OF_HAZARDS
-from regwidget.findings.trial import line
 from regwidget.findings.working import Working
 from regwidget.fit import Fit, Influence, Projection, RandomEffects, require
 from regwidget.fit.categories import OrderedCategories

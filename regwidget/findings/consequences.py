@@ -5,12 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 
+from regwidget.alternatives.trial import tried
 from regwidget.arrays import Floats
 from regwidget.design import Term
 from regwidget.design.focus import Focus, focus_columns, focus_terms
 from regwidget.findings.finding import Finding
 from regwidget.findings.shapes import stands_alone
-from regwidget.findings.trial import tried
 from regwidget.fit import Fit
 from regwidget.fit.bootstrap import undrawn
 from regwidget.fit.hazards import Hazards

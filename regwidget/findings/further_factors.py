@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from regwidget.alternatives.trial import tried
 from regwidget.arrays import Ints
 from regwidget.design.nesting import is_nested, outermost_factor, random_factors
 from regwidget.errors import RegwidgetError
@@ -21,7 +22,6 @@ from regwidget.findings.clusters import (
 )
 from regwidget.findings.finding import WEAK, adjusted
 from regwidget.findings.likeness import likeness
-from regwidget.findings.trial import tried
 from regwidget.findings.working import Working, standard
 from regwidget.fit import Influence, Likelihood
 from regwidget.fit.bootstrap import samples_of

@@ -11,11 +11,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from regwidget.alternatives.trial import tried
 from regwidget.design.focus import Focus, focus_columns
 from regwidget.errors import RegwidgetError, counted
 from regwidget.findings.finding import Finding, both_fits, percent
 from regwidget.findings.ranking import vetted
-from regwidget.findings.trial import tried
 from regwidget.fit import Fit, MeanModel, Projection
 from regwidget.scene import Suggestion
 from regwidget.scene.formatting import format_number

@@ -2,13 +2,13 @@
 
 from contextlib import suppress
 
+from regwidget.alternatives.trial import tried
 from regwidget.errors import RegwidgetError
 from regwidget.findings.attribution.odd_cases import stay_odd
 from regwidget.findings.attribution.symptoms import OF_CASES, OF_SCALE, OF_THE_MEAN, Symptoms, looked_at
 from regwidget.findings.checks.variance import allowing_errors
 from regwidget.findings.finding import STRONG, WEAK
 from regwidget.findings.scales import Scales, best_scales
-from regwidget.findings.trial import tried
 from regwidget.findings.working import Working
 from regwidget.fit import Projection, require
 

@@ -7,6 +7,7 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
+from regwidget.alternatives.trial import tried
 from regwidget.arrays import Floats, Ints
 from regwidget.design.nesting import outermost_factor, random_factors
 from regwidget.design.panel import FEW_TIES, Timing, Units, table_timing
@@ -16,7 +17,6 @@ from regwidget.findings.finding import WEAK, Finding, Symptom, caveat, graded
 from regwidget.findings.newey_west import newey_west_advice, newey_west_doubt
 from regwidget.findings.slopes import without_group_lines
 from regwidget.findings.sorting import sorting
-from regwidget.findings.trial import tried
 from regwidget.findings.working import Working
 from regwidget.fit import Fit, MeanModel
 from regwidget.fit.bootstrap import undrawn

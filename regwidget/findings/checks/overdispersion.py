@@ -2,11 +2,12 @@
 
 from dataclasses import replace
 
+from regwidget.alternatives.dispersion import LEAST_RATIO, wider_models
+from regwidget.alternatives.inflation import CONSTANT
 from regwidget.design import NONE
 from regwidget.errors import NotApplicable
 from regwidget.findings.checks.variance import allowing_errors
 from regwidget.findings.finding import BOOTSTRAP, WEAK, Finding, Symptom, caveat, graded
-from regwidget.findings.inflation import CONSTANT, is_clearly_inflated
 from regwidget.findings.working import Working
 from regwidget.fit import MeanModel
 from regwidget.fit.zero_part import ZeroPart
@@ -14,18 +15,14 @@ from regwidget.measures.overdispersion import (
     dispersion_ratio,
     dispersion_tests,
     has_whole_counts,
-    negative_binomial,
     quadratic_of,
     wider_families,
 )
-from regwidget.measures.zeros import explained_by_negative_binomial, zero_count
 from regwidget.scene import Suggestion
 from regwidget.scene.formatting import format_number, format_p_value
 
-_LEAST_RATIO = 1.3
 _GRAVE_RATIO = 1.75
 _LOW_RATIO = 0.6
-_TIE = 1e-3
 SANDWICH = Suggestion("Use HC3 standard errors", "robust_errors", ("HC3",))
 # The other checks already scale the residuals by their own spread, so the repair has nothing to do.
 _CAUSE = "the overdispersion", lambda working: working
@@ -40,7 +37,7 @@ def overdispersion(working: Working) -> Symptom:
         ratio = working.rss / working.df
     if not ratio > 0:
         raise NotApplicable("The dispersion cannot be estimated.")
-    large = ratio >= _LEAST_RATIO + (2.33 * (2 / working.df) ** 0.5 * (not working.is_plain))
+    large = ratio >= LEAST_RATIO + (2.33 * (2 / working.df) ** 0.5 * (not working.is_plain))
     size, significance = format_number(ratio), format_p_value(p_value)
     evidence = f"The variance of the counts is {size} times what the family allows ({significance})."
     # Few cases show even a doubled variance only weakly, and allowing for it costs little.
@@ -81,23 +78,12 @@ def _remedies(fit: MeanModel) -> tuple[str, tuple[Suggestion, ...]]:
         return reason, (*wider_families(fit)[1:], BOOTSTRAP)
     if fit.traits.bias_reduced:
         return " Firth's estimate has no wider family, but robust errors allow for that.", (SANDWICH,)
-    families = wider_families(fit)
-    if fit.design.absorbed:
-        return "", families[:1]
     if isinstance(fit, ZeroPart):
         return "", (SANDWICH,)
-    if zero_count(fit).are_too_many and not explained_by_negative_binomial(fit) and is_clearly_inflated(fit):
-        reason = " Excess zeros are a cause of that, and the negative binomial alone does not give so many."
-        return reason, (CONSTANT, *((SANDWICH,) if quadratic_of(fit) > 0 else families))
-    if quadratic_of(fit) > 0:
-        return "", (SANDWICH, *families)
-    if (wider := negative_binomial(fit)) is None or not explained_by_negative_binomial(fit):
-        return "", families
-    if zero_count(fit).are_too_many:
-        return " The negative binomial has more variance, and explains the zeros too.", families[::-1]
-    if wider.gain > _TIE and wider.ratio < _LEAST_RATIO:
-        return " The negative binomial, whose variance grows as the mean squared, fits best.", families[::-1]
-    return "", families
+    reason, models = wider_models(fit)
+    if quadratic_of(fit) > 0 and not fit.design.absorbed:
+        models = (CONSTANT, SANDWICH) if CONSTANT in models else (SANDWICH, *models)
+    return reason and f" {reason}", models
 
 
 def _underdispersion(fit: MeanModel) -> Finding | None:

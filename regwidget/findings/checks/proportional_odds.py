@@ -2,11 +2,11 @@
 
 import numpy as np
 
+from regwidget.alternatives.trial import tried
 from regwidget.design import NONE, Term
 from regwidget.design.focus import Focus, focus_terms
 from regwidget.errors import listing
 from regwidget.findings.finding import STRONG, WEAK, Finding, adjusted, graded
-from regwidget.findings.trial import tried
 from regwidget.fit import Likelihood, require
 from regwidget.fit.categories import OrderedCategories
 from regwidget.fit.estimator import estimator_of

@@ -5,11 +5,11 @@ from contextlib import suppress
 
 import numpy as np
 
+from regwidget.alternatives.trial import tried
 from regwidget.arrays import Ints
 from regwidget.design import NONE, Term
 from regwidget.errors import NotApplicable, RegwidgetError, listing
 from regwidget.findings.finding import Finding, percent
-from regwidget.findings.trial import tried
 from regwidget.fit import Projection, RandomEffects
 from regwidget.measures.overdispersion import is_binomial
 from regwidget.remedies.firth import FIRTH

@@ -4,11 +4,11 @@ from contextlib import suppress
 
 import numpy as np
 
+from regwidget.alternatives.inflation import CONSTANT, NO_ZERO_PART, aic, by_terms, is_affordable, trial
+from regwidget.alternatives.trial import tried
 from regwidget.design import NONE
 from regwidget.errors import NotApplicable, RegwidgetError
 from regwidget.findings.finding import Finding, percent
-from regwidget.findings.inflation import CONSTANT, NO_ZERO_PART, aic, by_terms, is_affordable, trial
-from regwidget.findings.trial import tried
 from regwidget.fit.zero_part import ZeroPart, zero_columns
 from regwidget.measures.zeros import zero_count
 from regwidget.scene.formatting import format_number

@@ -2,6 +2,15 @@
 
 import numpy as np
 
+from regwidget.alternatives.inflation import (
+    CONSTANT,
+    can_have_one,
+    is_affordable,
+    is_clear,
+    trial,
+    zero_parts,
+)
+from regwidget.alternatives.trial import tried
 from regwidget.design import NONE
 from regwidget.errors import NotApplicable, counted
 from regwidget.findings.checks.bounds import LARGE_PILE
@@ -9,8 +18,6 @@ from regwidget.findings.checks.overdispersion import SANDWICH
 from regwidget.findings.checks.variance import allowing_errors
 from regwidget.findings.checks.zero_part import of_zero_part
 from regwidget.findings.finding import Finding, caveat, graded, percent
-from regwidget.findings.inflation import CONSTANT, can_have_one, is_affordable, is_clear, trial, zero_parts
-from regwidget.findings.trial import tried
 from regwidget.fit import MeanModel
 from regwidget.fit.zero_part import ZeroPart
 from regwidget.measures.overdispersion import has_whole_counts, is_binomial, quadratic_of, wider_families

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from regwidget.alternatives.trial import tried
 from regwidget.arrays import Floats
 from regwidget.caching import remembered
 from regwidget.design import Term
@@ -13,7 +14,6 @@ from regwidget.design.focus import Focus, focus_terms
 from regwidget.errors import NotApplicable, RegwidgetError, listing
 from regwidget.findings import shapes
 from regwidget.findings.finding import STRONG, WEAK, Finding, adjusted, caveat, graded
-from regwidget.findings.trial import tried
 from regwidget.fit.hazards import FollowUp, Hazards
 from regwidget.formula.spelling import powered, under_power
 from regwidget.formula.survival import ALWAYS, period_of, untimed

@@ -5,13 +5,13 @@ from contextlib import suppress
 
 import numpy as np
 
+from regwidget.alternatives.trial import tried
 from regwidget.design import Term
 from regwidget.design.focus import Focus, focus_terms
 from regwidget.errors import NotApplicable, RegwidgetError, counted, listing
 from regwidget.findings.finding import WEAK, Finding, adjusted, caveat, graded
 from regwidget.findings.shapes import FEW_CODES, stands_alone
 from regwidget.findings.survival.linearity import with_curve
-from regwidget.findings.trial import tried
 from regwidget.fit import require
 from regwidget.fit.hazards import FollowUp, Hazards
 from regwidget.formula.survival import period_of

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from regwidget.alternatives.trial import tried
 from regwidget.errors import RegwidgetError
-from regwidget.findings.trial import tried
 from regwidget.fit import Fit, Likelihood, MeanModel
 from regwidget.fit.estimator import estimator_of
 from regwidget.measures.overdispersion import quadratic_of, wider_families
