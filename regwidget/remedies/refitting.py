@@ -6,7 +6,9 @@ are *set aside*: they are not in the design at all.
 """
 
 from collections.abc import Iterator
-from dataclasses import replace
+from copy import copy
+from dataclasses import fields, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -34,7 +36,8 @@ def refit(fit: Fit, specification: Specification, excluded: Ints, notices: tuple
     for aside in _asides(specification, excluded):
         try:
             design = _design(old, specification, aside)
-            whole = fit_design(replace(design, notices=(*design.notices, *notices)) if notices else design)
+            design = replace(design, notices=(*design.notices, *notices)) if notices else design
+            whole = _carried(fit.whole, design) or fit_design(design)
         except RegwidgetError as refusal:
             refusals.append(refusal)
             continue
@@ -43,6 +46,25 @@ def refit(fit: Fit, specification: Specification, excluded: Ints, notices: tuple
             remedied.covariance_root  # noqa: B018  (too few clusters or times are to be told of now)
         return remedied
     raise refusals[-1]
+
+
+def _carried(whole: Fit, design: Design) -> Fit | None:
+    """The same estimates with no search for them, if only the standard errors change."""
+    old, new = whole.design, design.specification
+    own = (part.name for part in fields(old) if part.name not in ("specification", "notices"))
+    if any(getattr(design, name) is not getattr(old, name) for name in own):
+        return None
+    if new.estimator != old.specification.estimator:
+        return None
+    carried = copy(whole)
+    for name in list(vars(carried)):
+        if isinstance(getattr(type(carried), name, None), cached_property):
+            del vars(carried)[name]
+    # A fit that is made of other fits would keep their old errors.
+    if any(isinstance(part, Fit | Design) for name, part in vars(carried).items() if name != "design"):
+        return None
+    carried.design = design
+    return carried
 
 
 def restored(fit: Fit, cases: Ints, excluded: Ints) -> Fit:
