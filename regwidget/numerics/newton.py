@@ -3,11 +3,13 @@
 `minima` solves many small problems at once, and does not tell a maximum from a likelihood that levels off.
 """
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
+from scipy.linalg import lapack
 
 from regwidget.arrays import Floats
 from regwidget.numerics.cancellation import checkpoint
@@ -37,23 +39,26 @@ class Maximum:
     converged: bool
 
 
-def maximize(evaluate: Callable[[Floats], Derivatives], start: Floats, *, size: float) -> Maximum:
+def maximize(
+    evaluate: Callable[[Floats], Derivatives], start: Floats, *, size: float, gain: float = _GAIN
+) -> Maximum:
     """A unit of any parameter should move a typical case's linear predictor by about 1: see `UnitBasis`.
 
     `size` is the number of observations. At a point that is not allowed, `evaluate` gives a value of -inf or
     NaN. Negative curvature is taken as positive, so that every step leads uphill, and a step is shortened
-    until it gains (Nocedal and Wright, Numerical Optimization, chapter 3).
+    until it gains (Nocedal and Wright, Numerical Optimization, chapter 3). The climb ends where a step
+    promises less than `gain`.
     """
     point, converged = np.array(start, dtype=float), False
     with one_thread(), np.errstate(all="ignore"):
         if not _is_sound(here := evaluate(point)):
             return Maximum(point, np.nan, np.empty((len(point), 0)), np.eye(len(point)), False)
+        curvatures, axes = _eigen(here.information)
         for _ in range(_MOST_STEPS):
             checkpoint()
-            curvatures, axes = np.linalg.eigh(here.information)
-            floor = _ROUNDING * np.abs(curvatures).max(initial=_GAIN)
-            step = axes @ (here.gradient @ axes / np.maximum(np.abs(curvatures), floor))
-            if converged := bool(step @ here.gradient < _GAIN + 1e-6 * floor):
+            floor = _ROUNDING * (sizes := np.abs(curvatures)).max(initial=_GAIN)
+            step = axes @ (here.gradient @ axes / np.maximum(sizes, floor))
+            if converged := bool(step @ here.gradient < gain + 1e-6 * floor):
                 # Along a flat direction the step is long, and the information would no longer be that here.
                 point += step if np.abs(step).max(initial=0.0) < 1e-4 else 0.0
                 break
@@ -61,9 +66,9 @@ def maximize(evaluate: Callable[[Floats], Derivatives], start: Floats, *, size: 
                 converged = bool(step @ here.gradient < 1e-6)
                 break
             point, here = found
+            curvatures, axes = _eigen(here.information)
         else:  # Rounding in the other directions can slow a climb to infinity that has next to nothing left.
             converged = bool(step @ here.gradient < 1e-9)
-        curvatures, axes = np.linalg.eigh(here.information)
     least = _FLAT * size + 10 * _ROUNDING * curvatures.max(initial=0.0)
     curved, is_peak = curvatures > least, not (curvatures < -100 * least).any()
     root = axes[:, curved] / np.sqrt(curvatures[curved])
@@ -74,15 +79,22 @@ def _uphill(
     evaluate: Callable[[Floats], Derivatives], point: Floats, step: Floats, here: Derivatives, size: float
 ) -> tuple[Floats, Derivatives] | None:
     # Separated cases need steps that grow with the estimates. A longer one could leap to where all is flat.
-    step = step * min(1.0, max(3.0, np.abs(point).max()) / np.abs(step).max())
+    if (longest := np.abs(step).max()) > 3.0:
+        step = step * min(1.0, max(3.0, np.abs(point).max()) / longest)
     lowest = here.value - _ROUNDING * (abs(here.value) + size)
     for _ in range(25):
-        there = evaluate(point + step)
-        if _is_sound(there) and there.value >= lowest:
-            return point + step, there
+        there = evaluate(further := point + step)
+        if there.value >= lowest and _is_sound(there):
+            return further, there
         step = step / 3
     return None
 
 
+def _eigen(information: Floats) -> tuple[Floats, Floats]:
+    """As `np.linalg.eigh`, whose checks take longer than a small matrix does."""
+    curvatures, axes, failed = lapack.dsyevd(information, lower=True)
+    return np.linalg.eigh(information) if failed else (curvatures, axes)
+
+
 def _is_sound(found: Derivatives) -> bool:
-    return bool(np.isfinite(found.value) and np.isfinite(found.gradient.sum() + found.information.sum()))
+    return math.isfinite(found.value) and math.isfinite(found.gradient.sum() + found.information.sum())

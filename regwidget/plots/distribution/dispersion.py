@@ -3,9 +3,10 @@
 from collections.abc import Callable
 from contextlib import suppress
 
+from regwidget.alternatives.dispersion import wider_models
 from regwidget.errors import NotApplicable
 from regwidget.fit import Fit, MeanModel
-from regwidget.measures.overdispersion import dispersion_tests, wider_families
+from regwidget.measures.overdispersion import dispersion_tests
 from regwidget.scene import Statistic, Suggestion
 
 
@@ -23,11 +24,11 @@ def dispersion_section(fit: MeanModel) -> dict[str, Callable[[], tuple[Statistic
 
 
 def dispersion_suggestions(fit: MeanModel) -> tuple[Suggestion, ...]:
-    """Families with room for more variance, if both tests call for one. The link is kept."""
+    """Models with room for more variance, if both tests call for one, in the order of the findings."""
     if fit.traits.estimated_dispersion or fit.traits.bias_reduced or not fit.traits.independent:
         return ()
     with suppress(NotApplicable):
         found = dispersion_tests(fit)
         if all(result.p_value < 0.05 for _, result in found.values()):
-            return wider_families(fit)
+            return wider_models(fit)[1]
     return ()
