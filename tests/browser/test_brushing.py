@@ -8,6 +8,11 @@ MINISTER, REPORTER, CONDUCTOR = 5, 8, 15
 REFIT = "round(ex.preview.coefficients.estimate['income'], 3)"
 
 
+@pytest.fixture(scope="module", params=["chromium", pytest.param("firefox", marks=pytest.mark.slow)])
+def browser(request):
+    return request.getfixturevalue(request.param)
+
+
 @pytest.mark.parametrize(
     ("tab", "panel"),
     [
