@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from regwidget.arrays import Floats
+from regwidget.arrays import Floats, Ints, Mask
 from regwidget.numerics.cancellation import checkpoint
-from regwidget.numerics.m_estimation import MOST_STEPS, R_QUARTILE, Bisquare, MEstimate
+from regwidget.numerics.m_estimation import MOST_STEPS, R_QUARTILE, Bisquare
 from regwidget.numerics.subsamples import drawn_rows, elemental_fits
 from regwidget.numerics.threads import one_thread
 
@@ -26,6 +26,12 @@ _FEW_CELLS, _MOST_CELLS = 20_000, 1_000_000
 _NEWTON_STEPS, _LEAST_CURVATURE = 8, 1e-3
 _NEAR = 0.05
 """In scales, the most by which one of Newton's steps may move a weighted residual."""
+_SAME, _FAR = 0.05, 0.75  # distances between fits, in scales
+_FAR_LOSS = 0.09  # what so far a fit adds to the mean of ρ, with normal errors
+_LEAST_LEAD = 0.02
+_MOST_HAT = 0.01
+_MOST_REJECTED, _CLEAR_CURVATURE = 0.3, 0.06  # with normal errors, 0.12 and 0.16
+_ROUNDS = 6
 
 
 class Effort(NamedTuple):
@@ -53,27 +59,97 @@ class _Fits(NamedTuple):
         return self.coefficients[np.unique(ratios, return_index=True)[1][:count]]
 
 
-def s_estimate(basis: Floats, residuals: Floats, noise: float, effort: Effort) -> MEstimate:
-    """From the residuals of least squares on an orthonormal basis. `noise` is their rounding error."""
+class SEstimate(NamedTuple):
+    residuals: Floats
+    scale: float
+    lead: float
+    """In the mean of ρ, over each far fit that a full search has met. A deleted case can cost it 1 / n."""
+
+    def of_rows(self, kept: Mask) -> "SEstimate":
+        return SEstimate(self.residuals[kept], self.scale, self.lead - 1 + float(kept.mean()))
+
+
+def s_estimate(
+    basis: Floats, residuals: Floats, noise: float, effort: Effort, earlier: SEstimate | None = None
+) -> SEstimate:
+    """From the residuals of least squares on an orthonormal basis. `noise` is their rounding error.
+
+    `earlier` is the estimate from more cases or fewer columns, which can spare most of the search.
+    """
     with np.errstate(all="ignore"), one_thread():
-        fits = _search(basis, residuals, noise, effort)
+        if earlier and (found := _followed(basis, residuals, noise, effort.settled, earlier)):
+            return found
+        rows, tried, fits = _search(basis, residuals, noise, effort)
         # The finalists of a subsample are judged again by all the cases, unless they are as good as the same.
         starts = fits.best(len(fits.scales))
-        apart = np.linalg.norm(starts[:, None] - starts, axis=2) > fits.scales.min() * len(basis) ** 0.5 / 20
+        apart = _distances(starts[:, None], starts, len(basis)) > _SAME * fits.scales.min()
         starts = starts[~np.tril(~apart, -1).any(axis=1)]
         fits = _refined(basis, residuals, starts, noise, MOST_STEPS, _ROUGHLY_SETTLED)
         best = _Fits(fits.best(1), fits.scales.min(keepdims=True))
         if effort.settled < _ROUGHLY_SETTLED:
             found = _by_newton(basis, residuals, best, noise, effort.settled) if best.scales.all() else None
             best = found or _refined(basis, residuals, best.coefficients, noise, MOST_STEPS, effort.settled)
-        coefficients, scales = best
-    return MEstimate(residuals - basis @ coefficients[0], float(scales[0]))
+        (point,), (scale,), lead = *best, 0.0
+        if scale and _has_many_cases(basis):
+            far = tried[_distances(tried, point, len(basis)) > _FAR * scale]
+            losses = _rho((residuals[rows] - np.vstack([point, far]) @ basis[rows].T) / scale).mean(axis=1)
+            lead = float(losses[1:].min(initial=losses[0] + _FAR_LOSS) - losses[0])
+    return SEstimate(residuals - basis @ point, float(scale), lead)
+
+
+def _followed(
+    basis: Floats, residuals: Floats, noise: float, settled: float, earlier: SEstimate
+) -> SEstimate | None:
+    """The minimum next to an earlier one; None if a full search might find a lower.
+
+    A far rival would have narrowed the earlier lead. A near one needs a direction in which many cases are
+    rejected or the scale is flat, or else a cluster of remote cases, which a short search meets.
+    """
+    if earlier.lead < _LEAST_LEAD or not _has_many_cases(basis):
+        return None
+    weights, change = S_NORM.weights(earlier.residuals / earlier.scale), residuals - earlier.residuals
+    start = np.linalg.solve(_weighted_products(basis, 1)(weights[None])[0], (weights * change) @ basis)
+    if not np.abs((change - basis @ start) * weights).max() < 1e-6 * earlier.scale:
+        return None
+    near = _refined(basis, residuals, start[None], noise, MOST_STEPS, _NEAR / 5)
+    if not near.scales.all() or (best := _by_newton(basis, residuals, near, noise, settled)) is None:
+        return None
+    (point,), (scale,) = best
+    left = residuals - basis @ point
+    rejected, slopes = basis[np.abs(left) > S_NORM.tuning * scale], S_NORM.psi_deriv(left / scale)
+    if np.linalg.eigvalsh(rejected.T @ rejected)[-1] > _MOST_REJECTED:
+        return None
+    if np.linalg.eigvalsh((basis.T * slopes) @ basis)[0] < _CLEAR_CURVATURE:
+        return None
+    # Each finalist of the short search must come within one scale of this fit, at every case.
+    others = _search(basis, residuals, noise, FOR_CLEAN_DATA)[2].coefficients
+    for _ in range(_ROUNDS):
+        if not len(others := others[np.abs((others - point) @ basis.T).max(axis=1) > scale]):
+            return SEstimate(left, float(scale), earlier.lead)
+        others = _refined(basis, residuals, others, noise, 3).coefficients
+    return None
 
 
 def rough_s_residuals(basis: Floats, residuals: Floats, noise: float) -> Floats:
     """Those of a shorter search, which is not refined on all the cases. They will do to name suspects."""
     with np.errstate(all="ignore"), one_thread():
-        return np.asarray(residuals - basis @ _search(basis, residuals, noise, QUICK).best(1)[0])
+        return np.asarray(residuals - basis @ _search(basis, residuals, noise, QUICK)[2].best(1)[0])
+
+
+def _has_many_cases(basis: Floats) -> bool:
+    """In every direction. Where a few cases decide, chance gives the scale several minima close together."""
+    hat = np.einsum("ij,ij->i", basis, basis)
+    return bool(basis.size and np.linalg.eigvalsh((basis.T * hat) @ basis)[-1] <= _MOST_HAT)
+
+
+def _distances(some: Floats, others: Floats, size: int) -> Floats:
+    """The root mean square of the difference between two fits."""
+    return np.asarray(np.linalg.norm(some - others, axis=-1) / size**0.5)
+
+
+def _rho(scaled: Floats) -> Floats:
+    room = np.maximum(1 - (scaled / S_NORM.tuning) ** 2, 0.0)
+    return np.asarray(1 - room * room * room)
 
 
 def _scales(residuals: Floats, df: int, noise: float, guess: Floats | None, steps: int) -> Floats:
@@ -100,7 +176,8 @@ def _scales(residuals: Floats, df: int, noise: float, guess: Floats | None, step
     return np.where(exact, 0.0, guess / np.sqrt(factors))
 
 
-def _search(basis: Floats, residuals: Floats, noise: float, effort: Effort) -> _Fits:
+def _search(basis: Floats, residuals: Floats, noise: float, effort: Effort) -> tuple[Ints, Floats, _Fits]:
+    """The rows of the subsample, each start's coefficients after its first steps, and the finalists."""
     random, rank = np.random.default_rng(0), basis.shape[1]
     rows = drawn_rows(basis, residuals, max(effort.rows, 5 * rank), random)
     basis, residuals = basis[rows], residuals[rows]
@@ -108,9 +185,11 @@ def _search(basis: Floats, residuals: Floats, noise: float, effort: Effort) -> _
     count = int(np.clip(effort.work / (len(rows) * rank**2 + 1), _LEAST_STARTS, wanted))
     starts = elemental_fits(basis, residuals, count, random)
     blocks = np.array_split(starts, min(count * len(rows) // _BLOCK_CELLS, count // (4 * rank + 1)) + 1)
-    tried = [_refined(basis, residuals, block, noise, _FIRST_STEPS) for block in blocks]
-    finalists = _Fits(*map(np.concatenate, zip(*tried, strict=True))).best(count // _FOR_A_FINALIST + 2)
-    return _refined(basis, residuals, finalists, noise, effort.starts // 10, _ROUGHLY_SETTLED)
+    parts = [_refined(basis, residuals, block, noise, _FIRST_STEPS) for block in blocks]
+    tried = _Fits(*map(np.concatenate, zip(*parts, strict=True)))
+    finalists = tried.best(count // _FOR_A_FINALIST + 2)
+    fits = _refined(basis, residuals, finalists, noise, effort.starts // 10, _ROUGHLY_SETTLED)
+    return rows, np.vstack([tried.coefficients, fits.coefficients]), fits
 
 
 def _refined(

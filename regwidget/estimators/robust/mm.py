@@ -2,17 +2,19 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
 from regwidget.arrays import Floats, Ints
+from regwidget.design import NONE, Design
 from regwidget.estimators.linear.fit import LinearFit
 from regwidget.estimators.robust.fit import RobustFit
+from regwidget.estimators.robust.settings import MSettings
 from regwidget.fit import Fit
 from regwidget.numerics.failures import attempted
 from regwidget.numerics.m_estimation import MEstimate, m_estimate, median_scale
-from regwidget.numerics.s_estimation import FOR_CLEAN_DATA, S_NORM, THOROUGH, s_estimate
+from regwidget.numerics.s_estimation import FOR_CLEAN_DATA, S_NORM, THOROUGH, SEstimate, s_estimate
 
 _WILD = 1000.0
 
@@ -21,9 +23,21 @@ class MMFit(RobustFit):
     scale_efficiency = 0.539
     effort = THOROUGH
 
+    def __init__(
+        self, design: Design, settings: MSettings, deleted: Ints = NONE, start: SEstimate | None = None
+    ) -> None:
+        """The search needs an orthonormal basis, so least squares is not downdated."""
+        self._s_estimate = start
+        super().__init__(design, settings, deleted)
+
+    def refit(self, design: Design) -> Self:
+        same = np.array_equal(design.cases, self.sample.cases)
+        return type(self)(design, self.settings, start=self._s_estimate if same else None)
+
     def _without(self, deleted: Ints) -> Fit:
-        """The search for the S-estimate needs an orthonormal basis."""
-        return type(self)(self.design, self.settings, deleted)
+        start, kept = self.whole._s_estimate, np.ones(len(self.design.cases), dtype=bool)
+        kept[deleted] = False
+        return type(self)(self.design, self.settings, deleted, start and start.of_rows(kept))
 
     def _start(self, plain: LinearFit) -> tuple[Floats, Floats]:
         """Least squares with wild rows shrunk, or their rounding error would swamp the other cases."""
@@ -41,14 +55,14 @@ class MMFit(RobustFit):
         return plain.whiten(tamed.basis(sample.matrix)), plain.whiten(tamed.residuals(sample.matrix, target))
 
     def _estimate(self, basis: Floats, residuals: Floats, noise: float) -> MEstimate:
-        start = s_estimate(basis, residuals, noise, self.effort)
-        self._s_residuals = start.residuals
+        self._s_estimate = start = s_estimate(basis, residuals, noise, self.effort, self._s_estimate)
         return m_estimate(basis, start.residuals, self.settings.norm, lambda _: start.scale, noise)
 
     def model_root(self) -> Floats:
         """The sandwich of Croux, Dhaene and Hoorelbeke (2003), which allows for the error in the scale."""
         norm, size = self.settings.norm, self.sample.size
-        scaled, first = self.pearson / self.scale, self._s_residuals / self.scale
+        assert self._s_estimate is not None
+        scaled, first = self.pearson / self.scale, self._s_estimate.residuals / self.scale
         basis = self.basis * np.sqrt(self.sample.weights)[:, None]
         psi, rho = scaled * norm.weights(scaled), 1 - S_NORM.weights(first) ** 1.5
         # A case that alone fixes a coefficient has no residual to tell its variance, and gets the usual one.
