@@ -151,9 +151,11 @@ class VarianceComponents:
             factors[:, own, own] = term.factors(points[:, parameters])
         return factors
 
-    def turns(self, point: Floats) -> Floats:
-        """The derivatives of Λ, one for each parameter. A complex step takes them without cancellation."""
-        return np.asarray(self.factors(point[: self.width] + 1e-30j * np.eye(self.width)).imag * 1e30)
+    def turns(self, points: Floats) -> Floats:
+        """The derivatives of Λ by each parameter, at a point or at each. A complex step keeps the digits."""
+        stepped = points[..., None, : self.width] + 1e-30j * np.eye(self.width)
+        turns = self.factors(stepped.reshape(-1, self.width)).imag * 1e30
+        return turns.reshape(*stepped.shape[:-1], *turns.shape[1:])
 
     def gradient(self, point: Floats, by_entry: Floats) -> Floats:
         """The derivatives by the parameters, from those by the entries of Λ."""

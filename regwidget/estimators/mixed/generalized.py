@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
@@ -27,9 +27,11 @@ from regwidget.estimators.mixed.fit import MARGINAL, MixedFit
 from regwidget.estimators.mixed.laplace import Laplace
 from regwidget.estimators.mixed.negative_binomial import Overdispersion
 from regwidget.estimators.mixed.one_factor import OneFactorLaplace, has_formula
+from regwidget.estimators.mixed.responses import Found, Responses, suits
 from regwidget.estimators.mixed.scores import laplace_changes
 from regwidget.fit import Cases, Fit, MeanCases
 from regwidget.fit.aliasing import PERFECT_FIT
+from regwidget.numerics.failures import attempted
 from regwidget.numerics.least_squares import LeastSquares
 from regwidget.numerics.threads import one_thread
 
@@ -53,8 +55,14 @@ class GeneralizedMixedFit(MixedFit, FamilyModel):
     _hessian: Floats | None
 
     def __init__(
-        self, design: Design, family: Family, deleted: Ints = NONE, start: GeneralizedMixedFit | None = None
+        self,
+        design: Design,
+        family: Family,
+        deleted: Ints = NONE,
+        start: GeneralizedMixedFit | None = None,
+        found: Found | None = None,
     ) -> None:
+        """`found` is the maximum, if that is known in the basis of `start`."""
         super().__init__(design, deleted, start)
         self.family = self._given_family = family
         self.kind = f"{family.name.replace('_', ' ')} mixed ({family.link.name} link)"
@@ -62,11 +70,15 @@ class GeneralizedMixedFit(MixedFit, FamilyModel):
         self._check()
         if not self._take_components(start, None, lambda term: len(term.codes)):
             start = None
-        with one_thread(), np.errstate(all="ignore"):
-            if start is None or not self._follows(start):
-                self._search(start)
-        self.point, moves = np.split(self._point, [self.laplace.width])
-        self.family = self.laplace.family_at(self._point)
+        if start is not None and found is not None:
+            self._plain, self._unit, self._hessian = start._plain, start._unit, None
+            self._point, self._deviance, self._modes = found
+        else:
+            with one_thread(), np.errstate(all="ignore"):
+                if start is None or not self._follows(start):
+                    self._search(start)
+            self.family = self.laplace.family_at(self._point)
+        self.point, moves = np.split(self._point, [len(self._point) - self._plain.rank])
         self._fixed = replace(self._plain, effects=self._plain.effects + self._unit * moves)
 
     def _check(self) -> None:
@@ -110,14 +122,18 @@ class GeneralizedMixedFit(MixedFit, FamilyModel):
         def has_weight(point: Floats) -> bool:
             if (peak := laplace.peak(point)) is None:
                 return False
-            products = scaled(laplace.basis, peak.cases.weights).T @ laplace.basis / self._unit**2
-            return bool(np.isfinite(products).all() and (np.linalg.eigvalsh(products) > _LEAST_WEIGHT).all())
+            return self._has_weight(scaled(laplace.basis, peak.cases.weights).T @ laplace.basis)
 
         is_found = has_weight(start._point) and self._settles([start._point], start._hessian)
         if is_found and np.abs(self._point - start._point).max() < _NEAR and has_weight(self._point):
             return True
         del self.laplace
         return False
+
+    def _has_weight(self, products: Floats) -> bool:
+        """Of the likelihood's basis, under the working weights."""
+        least = _LEAST_WEIGHT * self._unit**2
+        return bool(np.isfinite(products).all() and (np.linalg.eigvalsh(products) > least).all())
 
     def _search(self, start: GeneralizedMixedFit | None) -> None:
         """It moves away from the fit without random effects, along columns of unit size."""
@@ -329,6 +345,21 @@ class GeneralizedMixedFit(MixedFit, FamilyModel):
     def simulate(self, random: np.random.Generator, samples: int) -> Floats:
         means = np.clip(self.mean(self.new_predictors(random, samples)), *self.family.bounds)
         return self.family.draw(random, means.T, self.sample.weights).T
+
+    def simulate_refits(
+        self, random: np.random.Generator, samples: int, by_case: Callable[[Self], Floats]
+    ) -> Floats:
+        if not suits(self.laplace):
+            return super().simulate_refits(random, samples, by_case)
+        responses, design = self.simulate(random, samples).T, self.sample.as_design()
+        with one_thread(), np.errstate(all="ignore"):
+            peaks = Responses(self.laplace, responses).peaks(self._point, self._has_weight)
+
+        def column(response: Floats, found: Found | None) -> Floats:
+            arguments = replace(design, response=response), self._given_family, NONE, self, found
+            return attempted(lambda: by_case(type(self)(*arguments)), len(response))
+
+        return np.column_stack(list(map(column, responses, peaks)))
 
     def distribution_limits(self) -> tuple[Floats, Floats]:
         """Given the predicted group effects."""
