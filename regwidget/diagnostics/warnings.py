@@ -1,5 +1,6 @@
 """How a model introduces itself: its repr, and its warnings."""
 
+import re
 from collections.abc import Container, Iterable, Mapping
 from html import escape
 
@@ -38,6 +39,21 @@ def summary_html(title: str, coefficients: pd.DataFrame, measures: Mapping[str, 
     table = _figures(coefficients).to_html(max_rows=40, border=0)
     body = f"<p>{escape(title)}</p>{table}<p>{escape(_measures(measures))}</p>"
     return f'<div class="tex2jax_ignore mathjax_ignore">{body}</div>'
+
+
+def summary_markdown(title: str, coefficients: pd.DataFrame, measures: Mapping[str, float]) -> str:
+    rows = [["", *coefficients.columns], *_figures(coefficients).itertuples()]
+    if len(rows) > 41:
+        rows[21:-20] = [["…"] * len(rows[0])]
+    lines = [f"| {' | '.join(as_markdown(str(cell)) for cell in row)} |" for row in rows]
+    # Pandoc shares out the width of a long table as the dashes do.
+    lines.insert(1, "|:-----|" + "--:|" * coefficients.shape[1])
+    return "\n\n".join([as_markdown(title), "\n".join(lines), as_markdown(_measures(measures))])
+
+
+def as_markdown(text: str) -> str:
+    """One line in which nothing is markup."""
+    return re.sub(r"""[][\\`*_{}<>#+!|~^$@&:"'-]""", r"\\\g<0>", " ".join(text.split()))
 
 
 def warn_of(notices: Iterable[str], known: Container[str] = ()) -> None:
