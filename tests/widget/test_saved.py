@@ -132,7 +132,7 @@ def test_an_executed_notebook_and_its_exports():
     notebook = nbformat.v4.new_notebook(cells=list(map(nbformat.v4.new_code_cell, cells)))
     NotebookClient(notebook, kernel_name="python3").execute()
     nbformat.validate(notebook)
-    picture = notebook.cells[1].outputs[0].data["image/png"]
+    picture = notebook.cells[1].outputs[-1].data["image/png"]
     assert pixels(base64.b64decode(picture)).min() < 100
 
     saved = json.dumps([notebook.cells[1].outputs, notebook.metadata.widgets])
