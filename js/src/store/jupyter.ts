@@ -21,12 +21,14 @@ export function isDisconnected(model: AnyModel): boolean {
 /**
  * If a widget's script takes over two seconds to load, as with many widgets on a slow machine, anywidget 0.11
  * draws it but drops every message to it for good. This hands messages to the plain ipywidgets handler instead.
+ * That handler is private, so if it or anything else here is missing, this changes nothing and returns false.
  */
 export function rerouteMessages(model: AnyModel): boolean {
   const handle = layoutOf(model)?._handle_comm_msg;
-  if (!handle) return false;
+  if (typeof handle !== "function") return false;
   // Backbone's `set` returns the model itself.
   const behind = (model.set as (changes: object) => JupyterModel | undefined)({});
-  behind?.comm?.on_msg?.(handle.bind(behind));
-  return !!behind?.comm;
+  if (typeof behind?.comm?.on_msg !== "function") return false;
+  behind.comm.on_msg(handle.bind(behind));
+  return true;
 }
