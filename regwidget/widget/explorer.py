@@ -26,6 +26,7 @@ from regwidget.session.wire import pack
 from regwidget.widget import fallback
 from regwidget.widget.assets import asset
 from regwidget.widget.figure_link import SessionLink
+from regwidget.widget.saved import Saved, Still
 from regwidget.widget.traits import SessionTrait, TraitSync
 
 if TYPE_CHECKING:
@@ -40,7 +41,7 @@ class _Live(NamedTuple):
     traits: TraitSync
 
 
-class Explorer(anywidget.AnyWidget):
+class Explorer(Saved, anywidget.AnyWidget):
     """Linked diagnostic plots of one model. Make one with `regwidget.explore`.
 
     Whatever the mouse does can be done through these members, with or without a browser.
@@ -437,17 +438,11 @@ class Explorer(anywidget.AnyWidget):
     def __repr__(self) -> str:
         return "<Explorer, closed>" if self._live is None else repr(self._session.current)
 
-    def _repr_mimebundle_(self, **keywords: Any) -> Any:
-        """The widget and, for where there is no kernel, a picture and the summary."""
+    def _still(self) -> Still | None:
         if self._live is None:
             return None
-        data, metadata = super()._repr_mimebundle_(**keywords) or ({}, {})
         self._picture = picture = fallback.picture(self._live.session, self._live.dispatcher)
-        data["text/plain"] = repr(self)  # Older releases of anywidget cut it short.
-        data["text/html"] = fallback.html(self.current._repr_html_(), picture)
-        if picture:
-            data["image/png"], metadata["image/png"] = picture["png"], {"width": picture["width"]}
-        return data, metadata
+        return Still.of_model(picture, self.current, "Run this cell to explore the model.")
 
     @contextmanager
     def _changing(self) -> Iterator[Session]:
