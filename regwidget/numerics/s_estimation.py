@@ -21,7 +21,7 @@ S_NORM = Bisquare(1.54764)
 _FIRST_STEPS = 2
 _LEAST_STARTS, _FOR_A_FINALIST = 20, 60
 _ROUGHLY_SETTLED = 1e-3
-_BLOCK_CELLS = 32_768  # a block of starts' residuals that stays in the processor's cache
+_BLOCK_CELLS = 14_000  # a block of starts' residuals that stays in the processor's cache
 _FEW_CELLS, _MOST_CELLS = 20_000, 1_000_000
 _NEWTON_STEPS, _LEAST_CURVATURE = 8, 1e-3
 _NEAR = 0.05
@@ -92,7 +92,8 @@ def s_estimate(
         (point,), (scale,), lead = *best, 0.0
         if scale and _has_many_cases(basis):
             far = tried[_distances(tried, point, len(basis)) > _FAR * scale]
-            losses = _rho((residuals[rows] - np.vstack([point, far]) @ basis[rows].T) / scale).mean(axis=1)
+            room = _room(residuals[rows] - np.vstack([point, far]) @ basis[rows].T, best.scales)
+            losses = 1 - np.einsum("ij,ij,ij->i", room, room, room) / len(rows)
             lead = float(losses[1:].min(initial=losses[0] + _FAR_LOSS) - losses[0])
     return SEstimate(residuals - basis @ point, float(scale), lead)
 
@@ -126,7 +127,7 @@ def _followed(
     for _ in range(_ROUNDS):
         if not len(others := others[np.abs((others - point) @ basis.T).max(axis=1) > scale]):
             return SEstimate(left, float(scale), earlier.lead)
-        others = _refined(basis, residuals, others, noise, 3).coefficients
+        others = _reweighted(basis, residuals, others, noise, 3).coefficients
     return None
 
 
@@ -147,33 +148,34 @@ def _distances(some: Floats, others: Floats, size: int) -> Floats:
     return np.asarray(np.linalg.norm(some - others, axis=-1) / size**0.5)
 
 
-def _rho(scaled: Floats) -> Floats:
-    room = np.maximum(1 - (scaled / S_NORM.tuning) ** 2, 0.0)
-    return np.asarray(1 - room * room * room)
+def _room(residuals: Floats, scales: Floats) -> Floats:
+    """1 - (e / cs)², or zero, for each row. Its square is the weight, and its cube is 1 - ρ."""
+    room = residuals * (1 / S_NORM.tuning / scales)[:, None]
+    room *= room
+    return np.maximum(np.subtract(1.0, room, out=room), 0.0, out=room)
 
 
 def _scales(residuals: Floats, df: int, noise: float, guess: Floats | None, steps: int) -> Floats:
     """For each row, steps to the s at which Σρ(e / s) = df / 2. It is zero for an exact fit."""
     sizes = np.abs(residuals)
-    exact = (sizes > noise).sum(axis=1) <= df / 2
+    exact = (sizes > noise).sum(axis=1) <= df / 2 if sizes.min() <= noise else np.zeros(len(sizes), bool)
     if guess is None:
         middle = sizes.shape[1] - df // 2 - 1
-        guess = np.partition(sizes, middle, axis=1)[:, middle] / R_QUARTILE
-    sizes /= S_NORM.tuning * np.where(exact, np.inf, guess)[:, None]
-    squares, factors = np.square(sizes, out=sizes), np.ones(len(guess))
+        sizes.partition(middle, axis=1)
+        guess = sizes[:, middle] / R_QUARTILE
+    scales, going = np.where(exact, 0.0, guess), np.flatnonzero(~exact)
     # The sum is concave in 1 / s², so Newton's steps overshoot only downwards.
     for step in range(steps):
         checkpoint()
-        room = 1 - (squares * factors[:, None] if step else squares)
-        np.maximum(room, 0.0, out=room)
-        cubes = np.einsum("ij,ij,ij->i", room, room, room)
-        excess, slopes = room.shape[1] - df / 2 - cubes, 3 * (np.einsum("ij,ij->i", room, room) - cubes)
+        room = _room(sizes if len(going) == len(sizes) else sizes[going], scales[going])
+        squares = room * room
+        cubes = np.einsum("ij,ij->i", squares, room)
+        excess, slopes = room.shape[1] - df / 2 - cubes, 3 * (squares @ np.ones(room.shape[1]) - cubes)
         change = np.minimum(excess / np.maximum(slopes, 1e-12), 0.75)
-        change[exact] = 0.0
-        factors *= 1 - change
-        if steps == 1 or not np.abs(change).max() > 1e-7:
+        scales[going] /= np.sqrt(1 - change)
+        if step == steps - 1 or not len(going := going[np.abs(change) > 1e-7]):
             break
-    return np.where(exact, 0.0, guess / np.sqrt(factors))
+    return scales
 
 
 def _search(basis: Floats, residuals: Floats, noise: float, effort: Effort) -> tuple[Ints, Floats, _Fits]:
@@ -185,9 +187,10 @@ def _search(basis: Floats, residuals: Floats, noise: float, effort: Effort) -> t
     count = int(np.clip(effort.work / (len(rows) * rank**2 + 1), _LEAST_STARTS, wanted))
     starts = elemental_fits(basis, residuals, count, random)
     blocks = np.array_split(starts, min(count * len(rows) // _BLOCK_CELLS, count // (4 * rank + 1)) + 1)
-    parts = [_refined(basis, residuals, block, noise, _FIRST_STEPS) for block in blocks]
+    parts = [_reweighted(basis, residuals, block, noise, _FIRST_STEPS) for block in blocks]
     tried = _Fits(*map(np.concatenate, zip(*parts, strict=True)))
-    finalists = tried.best(count // _FOR_A_FINALIST + 2)
+    hopeful = _refined(basis, residuals, tried.best(count // 6 + _LEAST_STARTS), noise, 0)
+    finalists = hopeful.best(count // _FOR_A_FINALIST + 2)
     fits = _refined(basis, residuals, finalists, noise, effort.starts // 10, _ROUGHLY_SETTLED)
     return rows, np.vstack([tried.coefficients, fits.coefficients]), fits
 
@@ -195,24 +198,36 @@ def _search(basis: Floats, residuals: Floats, noise: float, effort: Effort) -> t
 def _refined(
     basis: Floats, response: Floats, starts: Floats, noise: float, steps: int, settled: float = 0.0
 ) -> _Fits:
+    """`_reweighted`, with the exact scales."""
+    coefficients, scales = _reweighted(basis, response, starts, noise, steps, settled)
+    residuals, df = response - coefficients @ basis.T, len(basis) - basis.shape[1]
+    return _Fits(coefficients, _scales(residuals, df, noise, scales, 100))
+
+
+def _reweighted(
+    basis: Floats, response: Floats, starts: Floats, noise: float, steps: int, settled: float = 0.0
+) -> _Fits:
     """Steps of reweighted least squares, each of which lowers the scale, until no residual moves."""
     size, rank = basis.shape
-    coefficients, residuals = starts.copy(), response - starts @ basis.T
-    scales, moving = _scales(residuals, size - rank, noise, None, 1), np.arange(len(starts))
+    coefficients, now = starts.copy(), response - starts @ basis.T
+    scales, moving = _scales(now, size - rank, noise, None, 1), np.arange(len(starts))
     products = _weighted_products(basis, len(starts))
     for _ in range(steps):
         checkpoint()
         if not scales.all() or not len(moving):
             break
-        now, scale = residuals[moving], scales[moving, None]
-        weights = S_NORM.weights(now / scale)
+        scale = scales[moving]
+        weights = _room(now, scale)
+        weights *= weights
         change = np.linalg.solve(products(weights), ((weights * now) @ basis)[:, :, None])[:, :, 0]
         coefficients[moving] += change
-        shift = change @ basis.T
-        residuals[moving] = now = now - shift
-        scales[moving] = _scales(now, size - rank, noise, scale[:, 0], 1)
-        moving = moving[np.abs(shift * weights).max(axis=1) > settled * scale[:, 0] + noise / 100]
-    return _Fits(coefficients, _scales(residuals, size - rank, noise, scales, 100))
+        now -= (shift := change @ basis.T)
+        scales[moving] = _scales(now, size - rank, noise, scale, 1)
+        if settled:
+            shift *= weights
+            if not (going := np.abs(shift, out=shift).max(axis=1) > settled * scale + noise / 100).all():
+                moving, now = moving[going], now[going]
+    return _Fits(coefficients, scales)
 
 
 def _weighted_products(basis: Floats, count: int) -> Callable[[Floats], Floats]:

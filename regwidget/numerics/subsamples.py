@@ -32,22 +32,23 @@ def elemental_fits(basis: Floats, response: Floats, count: int, random: np.rando
     lengths = np.linalg.norm(basis, axis=1)
     lengths[lengths == 0] = np.inf
     rows, targets = basis / lengths[:, None], response / lengths
-    priorities = 1 + random.random((count, size))
+    priorities = random.uniform(1, 2, (count, size))
     # A probe is kept orthogonal to the rows taken, so it is orthogonal to just those that depend on them.
     probes = random.standard_normal((count, rank))
     taken, coefficients = np.zeros((count, rank, rank)), np.zeros((count, rank))
     for step in range(rank):
-        probes /= np.linalg.norm(probes, axis=1, keepdims=True)
+        probes /= np.sqrt(_dots(probes, probes))
         chosen = np.argmax(priorities, axis=1)
-        adds = np.abs(_dots(probes, rows[chosen])) > _INDEPENDENT
+        adds = np.abs(_dots(probes, rows[chosen]))[:, 0] > _INDEPENDENT
         if not adds.all():
-            adds = np.abs(probes @ rows.T) > _INDEPENDENT
-            chosen = np.argmax(priorities * adds, axis=1)
+            again = np.flatnonzero(~adds)
+            others = np.abs(probes[again] @ rows.T) > _INDEPENDENT
+            chosen[again], adds[again] = np.argmax(priorities[again] * others, axis=1), others.any(axis=1)
         priorities[np.arange(count), chosen] = 0.0
         new, earlier = rows[chosen], taken[:, :step]
         for _ in range(2):  # Once leaves too much rounding error.
-            new -= ((earlier @ new[:, :, None]).transpose(0, 2, 1) @ earlier)[:, 0]
-        length = np.where(adds.any(axis=1), np.linalg.norm(new, axis=1), np.inf)[:, None]
+            new -= np.einsum("bk,bkj->bj", np.einsum("bkj,bj->bk", earlier, new), earlier)
+        length = np.where(adds[:, None], np.sqrt(_dots(new, new)), np.inf)
         taken[:, step] = new = new / length
         coefficients += new * (targets[chosen, None] - _dots(rows[chosen], coefficients)) / length
         probes -= new * _dots(new, probes)
