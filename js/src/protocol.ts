@@ -183,6 +183,7 @@ export interface Progress {
 export interface Reply {
   /** Absent when the kernel speaks first, to say that Python has changed the state. */
   client?: string;
+  /** Absent from a sequel: a message that follows a reply unasked, with what was not ready for that. */
   id?: number;
   versions?: Versions;
   state?: Partial<State>;
@@ -194,7 +195,15 @@ export interface Reply {
   refused?: string;
   error?: string;
   panels?: Record<string, unknown>;
+  /** Of a sequel, with the zooms that they were made for. */
   overlays?: Record<string, unknown>;
+  windows?: Record<string, object>;
+  /** Of a sequel: the whole of one that was partial. */
+  comparison?: Comparison;
+  /** A sequel is on its way, though some hosts may lose it. */
+  following?: boolean;
+  /** An exclusion or a restoration is waiting for its fit, and is carried out at a later request. */
+  deciding?: boolean;
   /** The explorer has been closed. */
   closed?: boolean;
 }

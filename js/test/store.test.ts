@@ -149,12 +149,14 @@ for (const [size, atOnce] of [
   [30_000, true],
   [30_001, false],
 ] as const) {
-  test(`with ${size} cases, tests are asked for ${atOnce ? "during" : "at a pause in"} a drag`, () => {
+  test(`with ${size} cases, tests are asked for at a ${atOnce ? "short" : "longer"} pause in a drag`, () => {
     const { kernel, store, confirm, drag } = opened({ size });
     drag("start", [1]);
     store.watchQuery({ query: "tests", name: "t" });
     confirm([1]);
-    kernel.wait(100);
+    kernel.wait(50);
+    equal(kernel.last.command, "select");
+    kernel.wait(50);
     equal(kernel.last.query === "tests", atOnce);
     kernel.wait(100);
     equal(kernel.last.query, "tests");
@@ -185,33 +187,86 @@ test("a slow refit is asked after until it comes, and the brush keeps its rectan
   deepEqual([store.state?.selection.refits, store.brush.owner === CHART], [false, true]);
 });
 
-test("a slow decision is sent again, ahead of what came after it", () => {
-  const { kernel, store, answer } = opened();
+test("a slow decision lets a brush by, and is asked after until it has been carried out", () => {
+  const { kernel, store, answer, drag } = opened();
   let done = 0;
   store.decide("exclude", {}, () => done++);
-  store.do("undo");
-  kernel.wait(200);
-  answer({ progress: null });
-  deepEqual([kernel.last.command, done, store.fitting], ["exclude", 0, true]);
+  drag("start", [1]);
+  answer({ deciding: true });
+  deepEqual([kernel.last.command, done, store.fitting], ["select", 1, true]);
+  answer({ deciding: true });
+  kernel.wait(0);
+  deepEqual([kernel.last.command, kernel.last.dragging], [undefined, true]);
+  drag("end", [1]);
+  answer({ deciding: true });
   answer({});
-  deepEqual([kernel.last.command, done, store.fitting], ["undo", 1, false]);
+  const sent = kernel.sent.length;
+  kernel.wait(1000);
+  deepEqual([kernel.sent.length, store.fitting, store.busy], [sent, false, false]);
 });
 
-test("a slow decision is not carried out on a selection that Python has changed meanwhile", () => {
+/** The reply to a click has promised the dashed lines. */
+function promised() {
+  const parts = opened();
+  const { kernel, store } = parts;
+  const need = { query: "overlays", name: "a" } as const;
+  const versions = { model: 1, view: 1, selection: 2 };
+  store.brush.choose("replace", [1]);
+  kernel.reply({ versions, state: { selection: { cases: [1] } }, following: true });
+  store.watchQuery(need);
+  const follow = (fields: object) =>
+    kernel.emit("msg:custom", { client: kernel.last.client, versions, overlays: { a: 1 }, ...fields });
+  return { ...parts, need, follow };
+}
+
+test("lines that follow a reply take no request", () => {
+  const { kernel, store, need, follow } = promised();
+  kernel.wait(100);
+  follow({});
+  kernel.wait(1000);
+  deepEqual([store.cache.result(need), store.busy, kernel.sent.length], [{ value: 1 }, false, 2]);
+});
+
+test("lines of another selection or another page are ignored, and lost ones are asked for", () => {
+  const { kernel, store, need, follow } = promised();
+  follow({ versions: { model: 1, view: 1, selection: 1 } });
+  follow({ client: "other" });
+  kernel.wait(200);
+  deepEqual([store.cache.result(need), kernel.last.query], [undefined, "overlays"]);
+});
+
+test("lines that are not to follow after all are asked for at once", () => {
+  const { kernel, follow } = promised();
+  follow({ overlays: undefined, following: false });
+  kernel.wait(0);
+  equal(kernel.last.query, "overlays");
+});
+
+test("a slow correction is not tried on a selection that Python has changed meanwhile", () => {
   const { kernel, store } = opened();
-  store.decide("exclude", {});
+  store.decide("correct", {});
   kernel.reply({ progress: null, versions: { model: 1, view: 1, selection: 9 } });
   deepEqual([store.pending(), store.error.includes("just changed")], [false, true]);
 });
 
-test("a slow preview lets a change of tab by, and gives way to a brush", () => {
+test("a slow preview takes turns with the panels of a new tab, and gives way to a brush", () => {
   const { kernel, store, answer, drag } = opened();
   store.do("suggestion");
   store.do("tab");
   answer({ progress: null });
   equal(kernel.last.command, "tab");
+  store.watchQuery({ query: "panels", name: "a" });
   answer({});
+  kernel.wait(0);
+  equal(kernel.last.query, "panels");
+  answer({ progress: null });
+  kernel.wait(50);
   equal(kernel.last.command, "suggestion");
+  answer({ progress: null });
+  kernel.wait(50);
+  answer({ answer: { a: 1 } });
+  kernel.wait(0);
+  deepEqual([store.cache.missing("panels"), kernel.last.command], [[], "suggestion"]);
   drag("start", [1]);
   answer({ progress: null });
   deepEqual([kernel.last.command, store.pending("suggestion")], ["select", false]);
@@ -228,10 +283,11 @@ test("long work is asked after less and less often", () => {
   ok(kernel.sent.length > 8 && kernel.sent.length < 25, `${kernel.sent.length} requests in a second`);
 });
 
-test("a slow decision that is withdrawn is not sent again", () => {
-  const { store, answer } = opened();
-  store.decide("exclude", {});
+test("a slow preview that is withdrawn is not sent again", () => {
+  const { kernel, store, answer } = opened();
+  store.decide("correct", {});
   answer({ progress: null });
+  kernel.wait(0);
   store.withdraw();
   answer({ progress: null });
   equal(store.pending(), false);

@@ -1,7 +1,8 @@
 """What the browser can ask a session to do.
 
-Each command checks all of its message before it changes anything. One that needs a slow fit raises `Pending`
-and changes nothing, until it is sent again after the fit has come.
+Each command checks all of its message before it changes anything. A preview that needs a slow fit raises
+`Pending` and changes nothing, until it is sent again after the fit has come. A slow decision is left waiting
+in the session.
 """
 
 from collections.abc import Callable, Hashable
@@ -28,7 +29,7 @@ from regwidget.session.queries import findings_of, table_rows
 from regwidget.session.requests import Refused, Request
 from regwidget.session.state import Session
 from regwidget.session.suggestions import Suggestions
-from regwidget.session.worker import Pending, Worker
+from regwidget.session.worker import Worker
 
 
 class Commands:
@@ -51,8 +52,9 @@ class Commands:
             "focus": self._focus,
             "exclude": self._exclude,
             "restore": self._restore,
-            "undo": lambda request: session.go_to(session.undo_stack.position - 1),
-            "redo": lambda request: session.go_to(session.undo_stack.position + 1),
+            "withdraw": lambda request: session.withdraw(),
+            "undo": lambda request: session.undo(),
+            "redo": lambda request: self._go_to(session.undo_stack.position + 1),
             "step": self._step,
             "finding": self._finding,
             "suggestion": self._suggestion,
@@ -63,9 +65,18 @@ class Commands:
             "dismiss": lambda request: session.propose(None),
         }
 
+    def _decided(self) -> Session:
+        """For a command about the model on screen, which a waiting decision is about to replace."""
+        if self._session.deciding:
+            raise RegwidgetError("The model is still being fitted. Wait for it, or give it up with Undo.")
+        return self._session
+
+    def _go_to(self, position: int) -> None:
+        self._decided().go_to(position)
+
     def _fitted(self, name: Hashable, fit: Callable[[], Diagnostics]) -> Diagnostics:
         """It stops if the model or the selection changes, or if another fit is asked for."""
-        session = self._session
+        session = self._decided()
         key = self._wanted = name, session.versions["model"], session.versions["selection"]
         outdated = session.outdated("model", "selection")
         return self._worker.outcome(
@@ -147,21 +158,15 @@ class Commands:
 
     def _exclude(self, request: Request) -> None:
         request.need_current(self._session.versions, "model", "selection")
-        reason = request.text("reason").strip() or None
-        if not self._session.is_refitted(may_block=True):
-            raise Pending
-        self._session.exclude(self._session.selected, reason)
+        self._session.decide_to_exclude(request.text("reason").strip() or None)
 
     def _restore(self, request: Request) -> None:
         request.need_current(self._session.versions, "model", "selection")
-        session = self._session
-        model, everything = session.current, request.flag("all")
-        cases = model._history.cases if everything else session.selected
-        session.advance(self._fitted(("restore", everything), lambda: model._restore(cases)), deselect=cases)
+        self._session.decide_to_restore(everything=request.flag("all"))
 
     def _step(self, request: Request) -> None:
         request.need_current(self._session.versions, "model")
-        self._session.go_to(request.whole("step", len(self._session.undo_stack.steps)))
+        self._go_to(request.whole("step", len(self._session.undo_stack.steps)))
 
     def _finding(self, request: Request) -> None:
         request.need_current(self._session.versions, "model")
@@ -225,7 +230,7 @@ class Commands:
 
     def _apply(self, request: Request) -> None:
         request.need_current(self._session.versions, "model", "selection")
-        self._session.advance(self._candidate()[1])
+        self._decided().advance(self._candidate()[1])
 
 
 def _value(option: Option, request: Request) -> object:

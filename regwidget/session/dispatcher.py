@@ -2,11 +2,15 @@
 
 A request holds a command or a query, and the versions of the state that the browser has. Every reply brings
 the parts of the state that it lacks, so that no message needs another before or after it.
+
+The numbers of a new selection never wait for its dashed lines. Those, and a slow refit, follow the reply
+unasked, which saves a round trip for each. They are only an offer: the browser asks for whatever it lacks.
 """
 
 import json
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -29,15 +33,31 @@ _SNAPSHOTS = {
     "selection": snapshots.selection_part,
 }
 _OF_THE_REFIT = ("overlays", "tests", "comparison")
-"""These queries have a worker of their own, so that the dashed lines never wait for the findings."""
-_WORTH_STARTING = 0.1
+_OF_THE_FINDINGS = ("findings", "outlook", "report", "offline")
+"""Each of these groups has a worker of its own, so that neither it nor a new tab waits for the others."""
+_WORTH_STARTING = 0.25
 """Overlays that take fewer seconds than this are begun before the browser asks for them."""
+
+
+@dataclass
+class _Sequel:
+    """What is to follow a reply to one page."""
+
+    parts: list[str]
+    screen: Request
+    """The names and windows of the panels that it shows."""
+    outdated: Callable[[], bool]
 
 
 class Dispatcher:
     def __init__(self, session: Session) -> None:
         suggestions = Suggestions()
-        self._session, self._worker, self._refit_worker = session, Worker(), Worker()
+        self._session, self._worker = session, Worker()
+        self._workers = dict.fromkeys((*_OF_THE_REFIT, "highlights"), Worker())
+        self._workers |= dict.fromkeys(_OF_THE_FINDINGS, Worker())
+        self._sequels: dict[str, _Sequel] = {}
+        self._overtaken = False
+        """The drag has moved on before its lines came. More would only slow it down, until it pauses."""
         self._commands, self._queries = Commands(session, suggestions), Queries(session, suggestions)
         self._queries.by_name["offline"] = page_query(session), PARTS
 
@@ -64,6 +84,8 @@ class Dispatcher:
                 reply["refused"] = str(refusal)
             except Exception as error:
                 reply["error"] = sentence(error)
+            if request.raw("dragging") is not True:  # The points must not move under the brush.
+                session.carry_out(0.0 if "command" in request or "query" in request else PATIENCE["drag"])
             lacking = [part for part in _SNAPSHOTS if have.raw(part) != session.versions[part]]
             try:
                 with time_slice(0):
@@ -73,8 +95,13 @@ class Dispatcher:
                     may_block = not session.dragging and "command" not in request
                     selection = reply["refit"] = snapshots.refit_part(session, may_block=may_block)
                 reply["versions"] = dict(session.versions)
-                refitted = selection is not None and not selection["comparison"]["refitting"]
-                reply |= self._ride_along(request, "view" in lacking, refitted)
+                if session.deciding:
+                    reply["deciding"] = True
+                with suppress(Refused, Pending, Unfinished):
+                    if "room" in request and "view" in lacking and session.open_plot is not None:
+                        reply["panels"] = self._outcome("panels", self._screen(request), PATIENCE["view"])
+                    elif "room" in request and selection is not None:
+                        reply["following"] = self._plan(reply["client"], request, selection["comparison"])
             except Exception as error:
                 reply["error"] = sentence(error)
         return reply
@@ -82,9 +109,12 @@ class Dispatcher:
     def _ask(self, request: Request) -> dict[str, Any]:
         name = request.text("query", self._queries.by_name)
         request.need_current(self._session.versions, *self._queries.by_name[name][1])
+        if name == "overlays":
+            self._sequels.pop(request.text("client"), None)
+            self._overtaken = False
         return {"answer": self._outcome(name, request.part("about"), self._session.patience)}
 
-    def _outcome(self, name: str, about: Request, patience: float) -> Any:
+    def _outcome(self, name: str, about: Request, patience: float, *, may_block: bool = True) -> Any:
         session = self._session
         if name in _OF_THE_REFIT and not (
             session.candidate or session.is_refitted(may_block=not session.dragging)
@@ -93,29 +123,78 @@ class Dispatcher:
         query, parts = self._queries.by_name[name]
         versions = [session.versions[part] for part in parts]
         work, fields = query(about), about.fields
-        if name == "overlays":  # What was begun as a rider must be found, in whatever order it is asked for.
+        if name == "overlays":  # What was begun unasked must be found, in whatever order it is asked for.
             fields = {"names": sorted(fields["names"]), "windows": fields.get("windows") or {}}
         key = (name, *versions, json.dumps(fields, sort_keys=True))
-        worker = self._refit_worker if name in (*_OF_THE_REFIT, "highlights") else self._worker
-        return worker.outcome(key, work, patience, stale=session.outdated(*parts))
+        worker = self._workers.get(name, self._worker)
+        return worker.outcome(key, work, patience, stale=session.outdated(*parts), may_block=may_block)
 
-    def _ride_along(self, request: Request, new_view: bool, refitted: bool) -> dict[str, Any]:
-        """What the browser would ask for next, where it is quick: this saves a round trip on each step of a
-        drag.
+    def _screen(self, request: Request) -> Request:
+        """The panels that the browser shows, or is about to."""
+        if (plot := self._session.open_plot) is None:
+            return Request({"names": []})
+        visible = request.raw("visible")
+        names = [name for name in plot.scene.panels if isinstance(visible, list) and name in visible]
+        if not names or request.raw("plot") != plot.kind.name:
+            names = list(plot.scene.panels)[: None if plot.scene.shared else request.whole("room")]
+        return Request({"names": names, "windows": request.raw("windows") or {}})
+
+    def _plan(self, client: str, request: Request, comparison: dict[str, Any]) -> bool:
+        """Whether anything is to follow the reply that has this comparison."""
+        session, plot = self._session, self._session.open_plot
+        last = self._sequels.pop(client, None)
+        overtaken = last is not None and last.outdated() and last.parts[0] == "overlays"
+        self._overtaken = session.dragging and (self._overtaken or overtaken)
+        parts = ["refit"] if comparison["refitting"] else []
+        if plot is not None and len(session.selected):
+            seconds = plot.overlay_seconds
+            if seconds < (PATIENCE["lines"] if self._overtaken else _WORTH_STARTING):
+                parts += ["overlays", *(["comparison"] if comparison["partial"] else [])]
+        if parts and not session.deciding:
+            outdated = session.outdated("view", "selection")
+            self._sequels[client] = _Sequel(parts, self._screen(request), outdated)
+        return client in self._sequels
+
+    def sequels(self, resume: Callable[[], None]) -> Iterator[dict[str, Any]]:
+        """The messages that are ready to follow the replies so far. Send each before taking the next.
+
+        `resume` is called when there may be more.
         """
-        plot, session = self._session.open_plot, self._session
-        if plot is None or "room" not in request or not (new_view or refitted):
-            return {}
-        riders = {}
-        with suppress(Refused, Pending, Unfinished):
-            visible = request.raw("visible")
-            names = [name for name in plot.scene.panels if isinstance(visible, list) and name in visible]
-            if new_view and (not names or request.raw("plot") != plot.kind.name):
-                names = list(plot.scene.panels)[: None if plot.scene.shared else request.whole("room")]
-            about = Request({"names": names, "windows": request.raw("windows") or {}})
-            if new_view:
-                riders["panels"] = self._outcome("panels", about, PATIENCE["view"])
-            elif len(session.selected) and plot.overlay_seconds < _WORTH_STARTING:
-                quick = plot.overlay_seconds < PATIENCE["rider"]
-                riders["overlays"] = self._outcome("overlays", about, 1.5 * PATIENCE["rider"] * quick)
-        return riders
+        session = self._session
+        with session.lock, np.errstate(all="ignore"), one_thread():
+            for client, sequel in list(self._sequels.items()):
+                while sequel.parts and not sequel.outdated():
+                    name, message = sequel.parts[0], {"client": client, "versions": dict(session.versions)}
+                    try:
+                        message |= self._part(sequel)
+                        del sequel.parts[0]
+                    except Pending:
+                        call_back = (
+                            self._workers[name].call_back if name != "refit" else session.when_refitted
+                        )
+                        if call_back(resume):
+                            break
+                        sequel.parts.clear()
+                    except Exception:  # The browser will ask, and then be told of the progress or the fault.
+                        sequel.parts.clear()
+                    if not sequel.parts:
+                        del self._sequels[client]
+                    yield message | {"following": bool(sequel.parts)}
+
+    def _part(self, sequel: _Sequel) -> dict[str, Any]:
+        session, plot = self._session, self._session.open_plot
+        if sequel.parts[0] == "refit":
+            if not session.is_refitted(patience=0.0):
+                raise Pending
+            with time_slice(0):
+                refit = snapshots.refit_part(session)
+            if refit["comparison"]["partial"] and sequel.parts[-1] == "overlays":
+                sequel.parts.append("comparison")
+            return {"refit": refit}
+        if sequel.parts[0] == "comparison":
+            return {"comparison": self._outcome("comparison", Request({}), 0.0, may_block=False)}
+        # Quick lines are waited for. In a steady drag the next step would otherwise always stop them.
+        quick = plot is not None and plot.overlay_seconds < PATIENCE["lines"]
+        patience = 1.5 * PATIENCE["lines"] * quick
+        overlays = self._outcome("overlays", sequel.screen, patience, may_block=False)
+        return {"overlays": overlays, "windows": sequel.screen.raw("windows")}

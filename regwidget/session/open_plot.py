@@ -11,7 +11,7 @@ from regwidget.plots.registry import PlotKind, held_options, is_redrawn
 from regwidget.scene import Panel, Scene, Statistic
 from regwidget.session.error_messages import guarded
 
-_SECONDS_A_CASE = 2e-6
+_SECONDS_A_CASE = 5e-6
 """A guess at what a page of overlays costs, until one has been timed."""
 
 
@@ -33,7 +33,7 @@ class OpenPlot:
         self._tests: dict[str, tuple[Statistic, ...] | str] = {}
         self._refit: tuple[Fit, Scene | str] | None = None
         self.overlay_seconds = _SECONDS_A_CASE * fit.sample.size
-        """What the last overlays cost, which decides whether they can ride along with a step of a drag."""
+        """What the last overlays cost, which decides whether they follow each step of a drag."""
 
     def panel(self, name: str) -> Panel:
         if name not in self._panels:

@@ -1,6 +1,7 @@
 """The model without the selection: refitted on another thread, and estimated in one step until it comes."""
 
 import time
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
 
@@ -54,6 +55,16 @@ class Preview:
     def abandon(self) -> None:
         """The model or the selection has changed. A refit under way stops at its next iteration."""
         self._refit.abandoned, self._refit = True, _Refit()
+
+    def hand_over(self) -> "Preview":
+        """The refit under way, which goes on from now whatever becomes of the selection."""
+        other = Preview()
+        other._refits, self._refits = self._refits, other._refits
+        other._refit, self._refit = self._refit, other._refit
+        return other
+
+    def call_back(self, resume: Callable[[], None]) -> bool:
+        return self._refits.call_back(resume)
 
     def exact(self, model: Diagnostics, cases: Ints) -> Diagnostics:
         """The refit, however long it takes."""

@@ -23,12 +23,13 @@ from regwidget.plots.overview.pins import Pin, pins_of
 from regwidget.plots.registry import OVERVIEW, PlotKind
 from regwidget.scene import Suggestion
 from regwidget.scene.regions import is_in
-from regwidget.session.error_messages import guarded
+from regwidget.session.decisions import Decision, Decisions
+from regwidget.session.error_messages import guarded, sentence
 from regwidget.session.open_plot import OpenPlot
 from regwidget.session.preview import Preview
 from regwidget.session.tabs import TITLES, Tabs, checked_tabs
 from regwidget.session.undo import UndoStack
-from regwidget.session.worker import PATIENCE
+from regwidget.session.worker import PATIENCE, Pending
 
 PARTS = ("model", "view", "selection")
 
@@ -56,7 +57,9 @@ class Session:
         self.closed = False
         self.awaited = False
         """The refit without the selection was found to be slow, and has not been collected yet."""
-        self._preview = Preview()
+        self.failure = ""
+        """Why a decision that had to wait was not carried out, until the page has been told."""
+        self._preview, self._decisions = Preview(), Decisions()
         self._open_plot: OpenPlot | None = None
         if not self.applicable:
             raise NotApplicable(
@@ -83,6 +86,7 @@ class Session:
         """Stop all work on other threads, and let go of what grows with n."""
         self.closed = True
         self.watchers.clear()
+        self._decisions.withdraw_all()
         self._preview.abandon()
         self._preview.forget_model()
         self.fit.release()
@@ -142,6 +146,61 @@ class Session:
         refit = self.preview._fit if np.array_equal(cases, self.selected) else None
         self.advance(self.current._without(cases, reason, groups, refit), deselect=cases)
 
+    # Decisions of the page, which must not keep it waiting.
+
+    @property
+    def deciding(self) -> int:
+        """How many are waiting for their fits."""
+        return len(self._decisions.waiting)
+
+    def decide_to_exclude(self, reason: str | None) -> None:
+        cases = self.selected
+        if self.deciding and len(cases):
+            self._decide(Decision(lambda model: model._without(cases, reason), cases))
+        elif self.is_refitted(may_block=True):
+            self.exclude(cases, reason)
+        else:
+            begun = self._preview.hand_over()
+
+            def change(model: Diagnostics) -> Diagnostics:
+                return model._without(cases, reason, None, begun.exact(model, cases)._fit)
+
+            self._decisions.waiting.append(Decision(change, cases, begun))
+
+    def decide_to_restore(self, *, everything: bool) -> None:
+        cases = self.current._history.cases if everything else self.selected
+        self._decide(Decision(lambda d: d._restore(d._history.cases if everything else cases), cases))
+
+    def _decide(self, decision: Decision) -> None:
+        self._decisions.waiting.append(decision)
+        if self.deciding == 1:
+            with suppress(Pending):
+                self._carry_out_first(self.patience)
+
+    def _carry_out_first(self, patience: float | None) -> None:
+        model, cases = self._decisions.take(self.current, patience)
+        self.advance(model._focused(self.current._focus), deselect=cases)
+
+    def carry_out(self, patience: float | None = None) -> None:
+        """The decisions whose fits come within `patience`, in order. By default it waits for all."""
+        try:
+            while self.deciding:
+                self._carry_out_first(patience)
+        except Pending:
+            pass
+        except Exception as error:
+            self.failure = sentence(error)
+
+    def withdraw(self) -> None:
+        """Give up all that are waiting."""
+        self._decisions.withdraw_all()
+
+    def undo(self) -> None:
+        if self.deciding:
+            self._decisions.withdraw_last()
+        else:
+            self.go_to(self.undo_stack.position - 1)
+
     # The selection.
 
     def select(self, cases: Ints, *, dragging: bool = False) -> None:
@@ -166,14 +225,24 @@ class Session:
         """The current model without the selection. It waits for the exact refit."""
         return self._preview.exact(self.current, self.selected)
 
-    def is_refitted(self, *, may_block: bool = False) -> bool:
-        """Whether `preview` is at hand after a short wait. If not, it is being computed."""
+    def is_refitted(self, *, may_block: bool = False, patience: float | None = None) -> bool:
+        """Whether `preview` is at hand after a short wait.
+
+        If not it is being computed, unless a decision is about to change the model.
+        """
         cases = NONE if self.selected_excluded == len(self.selected) else self.selected
-        ready = self._preview.is_ready(self.current, cases, self.patience, may_block=may_block)
+        patience = self.patience if patience is None else patience
+        ready = not (self.deciding and len(cases)) and self._preview.is_ready(
+            self.current, cases, patience, may_block=may_block
+        )
         awaited, self.awaited = self.awaited, not ready
         for watcher in list(self.watchers) if ready and awaited else ():
             watcher(("refit",))
         return ready
+
+    def when_refitted(self, resume: Callable[[], None]) -> bool:
+        """Where `is_refitted` has said no: whether `resume` will be called when it is worth asking again."""
+        return not self.deciding and self._preview.call_back(resume)
 
     def one_step(self) -> Floats | None:
         """Rough estimates without the selection, if there are any yet."""

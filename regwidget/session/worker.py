@@ -1,12 +1,15 @@
 """Slow work on another thread, so that a brush is answered while a refit, a panel or a test is computed.
 
-The thread never sends anything, as not every host allows that. The browser asks again until the work is done.
+The thread never sends anything, as not every host allows that. It can have the kernel's event loop call back
+when the work is done. Otherwise the browser asks again until then.
 """
 
+import asyncio
 import time
 from collections.abc import Callable, Hashable
 from concurrent.futures import Future, wait
-from contextlib import nullcontext
+from contextlib import nullcontext, suppress
+from contextvars import copy_context
 from threading import Thread
 from typing import Any, TypeVar
 
@@ -19,7 +22,7 @@ from regwidget.numerics.threads import one_thread
 Outcome = TypeVar("Outcome")
 
 SLICE = 0.1
-PATIENCE = {"drag": 0.02, "rider": 0.025, "click": 0.05, "view": 0.15}
+PATIENCE = {"drag": 0.02, "lines": 0.02, "click": 0.05, "view": 0.15}
 """The seconds for which a reply waits for work, and so the longest that the next gesture waits for the reply.
 A new view waits longest, since its page is empty meanwhile.
 """
@@ -28,6 +31,14 @@ _KEPT = 3
 
 class Pending(Exception):
     """The work goes on. Ask again."""
+
+
+def event_loop() -> asyncio.AbstractEventLoop | None:
+    """The one that runs on this thread, as it does where a kernel handles a message."""
+    try:
+        return asyncio.get_running_loop()
+    except RuntimeError:
+        return None
 
 
 class Worker:
@@ -72,6 +83,22 @@ class Worker:
         del self._stale[key]
         outcome: Outcome = self._outcomes.pop(key).result()
         return outcome
+
+    def call_back(self, resume: Callable[[], None]) -> bool:
+        """After `Pending`: have this thread's event loop call `resume` when the work under way has ended.
+
+        False if it never will, for want of a loop or of threads.
+        """
+        loop, context = event_loop(), copy_context()  # A kernel keeps in the context whom it is answering.
+        if loop is None or not self._outcomes:
+            return False
+
+        def ended(_: object) -> None:
+            with suppress(RuntimeError):  # The loop has been closed.
+                loop.call_soon_threadsafe(resume, context=context)
+
+        next(reversed(self._outcomes.values())).add_done_callback(ended)
+        return True
 
     def _start(
         self, work: Callable[[], Outcome], stale: Callable[[], bool], deadline: float

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import threading
 import weakref
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
@@ -39,6 +40,14 @@ class _Live(NamedTuple):
     session: Session
     dispatcher: Dispatcher
     traits: TraitSync
+
+
+class _DecidedTrait(SessionTrait):
+    """Exclude and Restore change it, so to read it is to wait for those that are under way."""
+
+    def get(self, obj: Any, cls: Any = None) -> Any:
+        obj._await_decisions()
+        return super().get(obj, cls)
 
 
 class Explorer(Saved, anywidget.AnyWidget):
@@ -82,16 +91,18 @@ class Explorer(Saved, anywidget.AnyWidget):
     _css = asset("explorer.css")
 
     # None of these is synced: the browser gets messages, so that a saved notebook holds no data.
-    selected = SessionTrait(help="The labels of the selected cases.")
+    selected = _DecidedTrait(help="The labels of the selected cases.")
     focus = SessionTrait(help="The terms or coefficients that the analysis is about.")
     tab = SessionTrait(help="The name of the open tab.")
     tabs = SessionTrait(help="The names of the tabs on offer.")
-    current: Diagnostics = SessionTrait(  # type: ignore[assignment]
+    current: Diagnostics = _DecidedTrait(  # type: ignore[assignment]
         read_only=True, help="The `Diagnostics` after all exclusions and remedies."
     )
     # For a page that has the widget's saved state and no kernel.
     _picture = traitlets.Dict().tag(sync=True)
     _live: _Live | None = None
+    _serving: int | None = None
+    """The thread that is handling a gesture, its observers included."""
 
     def __init__(
         self, model: Diagnostics, *, tab: str | None = None, tabs: Iterable[str] | None = None
@@ -128,8 +139,8 @@ class Explorer(Saved, anywidget.AnyWidget):
         >>> "Utah" in ex.preview.cases.index
         False
         """
-        with self._session.lock:
-            return self._session.preview
+        with self._changing() as session:
+            return session.preview
 
     def exclude(
         self, labels: Any = None, reason: str | None = None, *, groups: Any = (), by: str | None = None
@@ -343,6 +354,7 @@ class Explorer(Saved, anywidget.AnyWidget):
         >>> "Utah" in ex.to_code("crime")
         True
         """
+        self._await_decisions()
         return self._session.to_code(name)
 
     def to_html(
@@ -374,8 +386,8 @@ class Explorer(Saved, anywidget.AnyWidget):
         """
         if not interactive:
             return self.current.to_html(path, findings=findings and "findings" in self.tabs)
-        with self._session.lock:
-            page = Page(self._session, findings=findings)
+        with self._changing() as session:
+            page = Page(session, findings=findings)
         return written(page.html, path)
 
     def figure(self, plot_name: str, *arguments: Any, panel: str | None = None, **options: Any) -> Figure:
@@ -408,7 +420,8 @@ class Explorer(Saved, anywidget.AnyWidget):
         from regwidget.widget.figure import linked_figure
 
         # A figure that the user still holds must not keep the models of a closed explorer.
-        link = SessionLink(weakref.proxy(self._session), self._changing, lambda: self._answering)
+        session = weakref.proxy(self._session)
+        link = SessionLink(session, self._gesture, lambda: self._answering)
         figure = linked_figure(link, plot_name, *arguments, panel=panel, **options)
         self._figures.add(figure)
         return figure
@@ -445,20 +458,48 @@ class Explorer(Saved, anywidget.AnyWidget):
         return Still.of_model(picture, self.current, "Run this cell to explore the model.")
 
     @contextmanager
-    def _changing(self) -> Iterator[Session]:
-        """Observers run after the change is complete and the lock is free, so they may do as they please."""
+    def _changing(self, *, in_turn: bool = True) -> Iterator[Session]:
+        """Observers run after the change is complete and the lock is free, so they may do as they please.
+
+        A change `in_turn` comes after the page's decisions that are still waiting for their fits.
+        """
         session, outermost = self._session, False
         try:
             with session.lock:
                 self._depth += 1
                 try:
+                    if in_turn:
+                        session.carry_out()
                     yield session
                 finally:
+                    if session.failure:
+                        self._send_message({"notice": session.failure})
+                        session.failure = ""
                     self._depth -= 1
                     outermost = not self._depth
         finally:
             if outermost:
                 self._run_observers()
+
+    @contextmanager
+    def _gesture(self) -> Iterator[Session]:
+        """A change by the mouse, for which nothing slow is waited for."""
+        before, self._serving = self._serving, threading.get_ident()
+        try:
+            with self._changing(in_turn=False) as session:
+                yield session
+        finally:
+            self._serving = before
+
+    @property
+    def _is_serving(self) -> bool:
+        return self._serving == threading.get_ident()
+
+    def _await_decisions(self) -> None:
+        """But a gesture's observer reads the state as it stands, and is told when that changes."""
+        if self._live is not None and self._live.session.deciding and not self._is_serving:
+            with self._changing():
+                pass
 
     def _assign(self, name: str, value: Any) -> None:
         """`current` is read-only, but `hold_trait_notifications` assigns again all that changed."""
@@ -486,12 +527,18 @@ class Explorer(Saved, anywidget.AnyWidget):
     def _send_message(self, message: dict[str, Any]) -> None:
         self.send(*pack(message))
 
+    def _send_sequels(self) -> None:
+        if (live := self._live) is not None:
+            with self._gesture():
+                for message in live.dispatcher.sequels(self._send_sequels):
+                    self._send_message(message)
+
     def _receive(self, message: object, buffers: Sequence[Any]) -> None:
         if (live := self._live) is None:
             return
         replied = False
         try:
-            with self._changing():
+            with self._gesture():
                 self._answering = True
                 try:
                     reply = live.dispatcher.answer(message, buffers)
@@ -499,6 +546,7 @@ class Explorer(Saved, anywidget.AnyWidget):
                     self._answering = False
                 if reply is not None:
                     self._send_message(reply)
+                self._send_sequels()
                 replied = True
         except Exception as error:
             # Most hosts hide what a widget's callback raises. ipywidgets logs the traceback.

@@ -1,5 +1,6 @@
 """A slow fit is one whose iterations are held at a gate, so that no test depends on a clock."""
 
+import asyncio
 import itertools
 import threading
 import time
@@ -15,6 +16,8 @@ import regwidget as rw
 from regwidget.estimators.glm.fit import GeneralizedFit
 from regwidget.numerics.cancellation import Cancelled, cancelled_when, checkpoint
 from regwidget.session import preview
+from regwidget.session.open_plot import OpenPlot
+from regwidget.session.worker import PATIENCE
 from tests.estimators.contract.examples import EXAMPLES, fatalities
 
 FORMULA = "breaks ~ wool + tension"
@@ -167,10 +170,10 @@ def test_python_is_not_given_the_refit_of_an_earlier_selection(page, gate):
 
 def test_exclude_waits_for_the_one_refit_and_undo_needs_none(page, gate, warpbreaks):
     page.select([4, 8])
-    assert "progress" in page.do("exclude", reason="slack")
+    assert page.do("exclude", reason="slack")["deciding"]
     assert page.state["model"]["excluded"] == 0
     gate.open.set()
-    until(lambda: page.state["model"]["excluded"], lambda: page.do("exclude", reason="slack"))
+    until(lambda: page.state["model"]["excluded"], page.say)
     assert is_exact(page, warpbreaks, [4, 8])
     assert gate.finished == [[4, 8]]
     assert list(page.session.current.excluded["reason"]) == ["slack", "slack"]
@@ -194,9 +197,9 @@ def test_restoring_is_done_off_the_main_thread(page, gate, warpbreaks):
     page.say()
     page.select([8])
     assert not page.refitting
-    assert "progress" in page.do("restore")
+    assert page.do("restore")["deciding"]
     gate.open.set()
-    until(lambda: page.state["model"]["excluded"] == 1, lambda: page.do("restore"))
+    until(lambda: page.state["model"]["excluded"] == 1, page.say)
     assert is_exact(page, warpbreaks, [4])
     assert threading.main_thread() not in gate.threads
 
@@ -253,9 +256,9 @@ def test_without_threads_a_slow_refit_is_put_off_until_the_drag_ends(page, gate,
 def test_without_threads_decisions_are_carried_out(page, gate, warpbreaks, no_threads):
     page.select([4, 8])
     gate.open.set()
-    assert "progress" not in page.do("exclude", reason="")
+    assert "deciding" not in page.do("exclude", reason="")
     assert is_exact(page, warpbreaks, [4, 8])
-    assert "progress" not in page.do("restore", all=True)
+    assert "deciding" not in page.do("restore", all=True)
     assert page.state["model"]["excluded"] == 0
 
 
@@ -281,14 +284,11 @@ def test_a_linked_figure_gets_its_dashed_lines_when_the_refit_comes(warpbreaks, 
         have = {"client": "test", "id": 1, "have": dict(ex._session.versions)}
         ex._receive(have | fields, [np.array([4], dtype="<i4").tobytes()])
 
-    def dashed():
-        return [mark for mark in figure.marks if getattr(mark, "line_style", "") == "dashed" and mark.visible]
-
     say(command="select", mode="replace", gesture=1)
     assert replies[-1]["state"]["selection"]["comparison"]["refitting"]
-    assert not dashed()
+    assert not dashed_in(figure)
     gate.open.set()
-    until(dashed, lambda: say(refitting=True))
+    until(lambda: dashed_in(figure), lambda: say(refitting=True))
     assert gate.finished == [[4]]
 
 
@@ -309,7 +309,7 @@ def test_the_dashed_lines_are_those_of_the_refits_own_plot(browse, warpbreaks):
 def test_a_step_of_a_drag_begins_the_dashed_lines_only_of_a_small_model(browse, size, begun):
     x, y = np.random.default_rng(0).normal(size=(2, size))
     page = browse(rw.diagnose("y ~ x", pd.DataFrame({"x": x, "y": y})), tab="residuals")
-    assert ("overlays" in page.select([1], dragging=True, room=4, visible=["x"])) == begun
+    assert page.select([1], dragging=True, room=4, visible=["x"])["following"] == begun
 
 
 def test_a_large_plots_selected_points_do_not_wait_for_the_refit(browse, patience, gate):
@@ -352,3 +352,193 @@ def test_findings_that_are_stopped_again_and_again_come_out_the_same(name):
             break
     assert stops > 3
     assert found.equals(untouched.findings)
+
+
+class Notebook:
+    """An explorer, spoken to as by its page, with all that it sends."""
+
+    def __init__(self, ex, monkeypatch):
+        self.ex, self.sent, self.gestures = ex, [], itertools.count()
+        monkeypatch.setattr(ex, "_send_message", self.sent.append)
+
+    def say(self, cases=(), **fields):
+        start, have = len(self.sent), dict(self.ex._session.versions)
+        common = {"client": "test", "id": 1, "have": have, "room": 4}
+        self.ex._receive(common | fields, [np.array(cases, dtype="<i4").tobytes()])
+        return next(message for message in self.sent[start:] if "id" in message)
+
+    def select(self, cases, **fields):
+        return self.say(cases, command="select", mode="replace", gesture=next(self.gestures), **fields)
+
+    def exclude(self, cases, reason=""):
+        self.select(cases)
+        return self.say(command="exclude", reason=reason)
+
+    def unasked(self, part):
+        return [message for message in self.sent if part in message and "id" not in message]
+
+
+@pytest.fixture
+def notebook(warpbreaks, gate, patience, monkeypatch):
+    patience(0.002)
+    return Notebook(rw.explore(FORMULA, warpbreaks, family="poisson", tab="residuals"), monkeypatch)
+
+
+@pytest.fixture
+def lines(monkeypatch):
+    """A gate for the dashed lines."""
+    gate, plain = Gate(), OpenPlot.panel_without
+    held = gate.hold(lambda *_: None)
+    monkeypatch.setattr(OpenPlot, "panel_without", lambda *given: held(0, np.arange(0)) or plain(*given))
+    yield gate
+    gate.open.set()
+
+
+async def idle_until(condition):
+    """As a kernel does between messages."""
+    async with asyncio.timeout(60):
+        while not condition():
+            await asyncio.sleep(0.001)
+
+
+def test_a_slow_refit_and_then_its_lines_follow_the_reply_unasked(notebook, gate, lines, warpbreaks):
+    async def kernel():
+        reply = notebook.select([4, 8])
+        assert reply["following"]
+        assert notebook.sent[-1] is reply
+        gate.open.set()
+        await idle_until(lambda: notebook.unasked("refit"))
+        assert not notebook.unasked("overlays")
+        lines.open.set()
+        await idle_until(lambda: notebook.unasked("overlays"))
+
+    asyncio.run(kernel())
+    (refit,), (overlays,) = notebook.unasked("refit"), notebook.unasked("overlays")
+    estimates = refit["refit"]["comparison"]["blocks"][0]["sides"][1]["values"][::5]
+    assert np.allclose(np.sort(estimates), np.sort(fresh(warpbreaks, [4, 8]).params), rtol=1e-6)
+    assert (refit["following"], overlays["following"]) == (True, False)
+    assert overlays["versions"] == notebook.ex._session.versions
+    assert overlays["overlays"]["fitted"]["overlay"]["refit"]
+
+
+def test_lines_that_a_drag_overtakes_are_stopped_and_wait_for_its_pause(notebook, gate, lines, patience):
+    gate.open.set()
+    patience(60.0)
+    PATIENCE["lines"] = 0.0
+
+    async def kernel():
+        assert notebook.select([4], dragging=True)["following"]
+        assert lines.entered.wait(60)
+        assert not notebook.select([4, 8], dragging=True)["following"]
+        assert lines.stopped.wait(60)
+        assert not notebook.select([4, 8, 9], dragging=True)["following"]
+        lines.open.set()
+        assert notebook.say(query="overlays", about={"names": ["fitted"]}, dragging=True)["answer"]
+        assert not notebook.unasked("overlays")
+        notebook.select([4], dragging=True)
+        await idle_until(lambda: notebook.unasked("overlays"))
+
+    asyncio.run(kernel())
+
+
+def test_quick_lines_follow_each_step_of_a_drag(notebook, gate, patience):
+    gate.open.set()
+    patience(60.0)
+    for cases in ([4], [4, 8], [4, 8, 9]):
+        assert "overlays" not in notebook.select(cases, dragging=True)
+    assert len(notebook.unasked("overlays")) == 3
+
+
+@pytest.mark.parametrize("lacking", ["threads", "event loop"])
+def test_the_page_is_told_to_ask_where_nothing_can_follow(notebook, lacking, request):
+    async def kernel():
+        notebook.select([4])
+
+    if lacking == "threads":
+        request.getfixturevalue("no_threads")
+        asyncio.run(kernel())
+    else:
+        notebook.select([4])
+    assert [message["following"] for message in notebook.sent] == [True, False]
+
+
+def test_gestures_go_on_behind_slow_decisions_which_keep_their_order(notebook, gate, warpbreaks):
+    ex, seen = notebook.ex, []
+    ex.observe(lambda change: seen.append((ex.selected, len(ex.current.excluded))), "selected")
+    assert notebook.exclude([4, 8], "first")["deciding"]
+    assert notebook.exclude([8, 9], "second")["deciding"]
+    assert notebook.select([9, 20])["state"]["selection"]["count"] == 2
+    assert notebook.say(command="tab", tab="influence")["state"]["view"]["tab"] == "influence"
+    assert notebook.say(command="focus", coefficient=ex._session.fit.design.names[1])["deciding"]
+    assert "still being fitted" in notebook.say(command="redo")["error"]
+    assert seen == [([4, 8], 0), ([8, 9], 0), ([9, 20], 0)]
+    assert not gate.stopped.is_set()
+    focus = ex.focus
+    gate.open.set()
+    until(lambda: not ex._session.deciding, notebook.say)
+    assert ex.current.excluded["reason"].to_dict() == {4: "first", 8: "first", 9: "second"}
+    assert (ex.selected, ex.focus, len(focus)) == ([20], focus, 1)
+    assert gate.finished[:2] == [[4, 8], [4, 8, 9]]
+    assert threading.main_thread() not in gate.threads
+    estimates = ex.current.coefficients["estimate"]
+    assert np.allclose(np.sort(estimates), np.sort(fresh(warpbreaks, [4, 8, 9]).params), rtol=1e-6)
+
+
+@pytest.mark.parametrize(
+    "has_it",
+    [
+        lambda ex: list(ex.current.excluded.index) == [4],
+        lambda ex: ex.selected == [],
+        lambda ex: "slack" in ex.to_code(),
+        lambda ex: list(ex.preview.excluded["reason"]) == ["slack"],
+        lambda ex: ex.exclude(8) or list(ex.current.excluded.index) == [4, 8],
+    ],
+)
+def test_python_comes_after_a_slow_decision(notebook, gate, has_it):
+    assert notebook.exclude([4], "slack")["deciding"]
+    threading.Timer(0.02, gate.open.set).start()
+    assert has_it(notebook.ex)
+    assert notebook.unasked("versions")[-1]["versions"] == notebook.ex._session.versions
+
+
+@pytest.mark.parametrize("command", ["undo", "withdraw"])
+def test_a_slow_decision_can_be_given_up(notebook, gate, command):
+    notebook.exclude([4])
+    assert gate.entered.wait(60)
+    assert "deciding" not in notebook.say(command=command)
+    assert gate.stopped.wait(60)
+    gate.open.set()
+    assert (notebook.ex.selected, len(notebook.ex.current.excluded)) == ([4], 0)
+    assert list(notebook.ex.preview.excluded.index) == [4]
+
+
+def test_a_slow_decision_is_not_carried_out_under_the_brush(notebook, gate, patience):
+    notebook.exclude([4])
+    gate.open.set()
+    patience(60.0)
+    assert notebook.select([9], dragging=True)["deciding"]
+    assert notebook.say(dragging=True)["deciding"]
+    assert notebook.say()["state"]["model"]["excluded"] == 1
+
+
+def test_a_decision_that_fails_late_says_why_and_ends_those_behind_it(notebook, gate):
+    notebook.exclude(range(53))
+    notebook.exclude([3])
+    gate.open.set()
+    assert not len(notebook.ex.current.excluded)
+    (message,) = notebook.unasked("notice")
+    assert "Leave out fewer" in message["notice"]
+
+
+def test_a_new_tab_does_not_wait_for_the_findings(page, gate, monkeypatch):
+    monkeypatch.setattr("regwidget.findings.find", lambda *_: gate.hold(lambda *_: ())(0, np.arange(0)))
+    assert "progress" in page.say(query="findings")
+    page.do("tab", tab="distribution")
+    name = page.scene["panels"][0]
+    until(
+        lambda: page.session.open_plot.shown(name), lambda: page.say(query="panels", about={"names": [name]})
+    )
+
+
+def dashed_in(figure):
+    return [mark for mark in figure.marks if getattr(mark, "line_style", "") == "dashed" and mark.visible]

@@ -10,6 +10,7 @@ export type Health = "live" | "waiting" | "lost";
 export interface Listener {
   /** Another page, or Python, may have changed the state. */
   onBroadcast(reply: Reply): void;
+  onSequel?(sequel: Reply): void;
   onHealthChange(): void;
 }
 
@@ -123,6 +124,8 @@ export class Connection implements Link {
     } else if (message.notice) {
       this.notice = message.notice;
       this.listener.onHealthChange();
+    } else if (message.client === this.client && message.id === undefined) {
+      this.listener.onSequel?.(unpack(message, buffers) as Reply);
     } else if (inFlight && message.client === this.client && (message.id ?? 0) >= inFlight.id) {
       this.clearRequest();
       this.report("live");

@@ -20,11 +20,13 @@ export interface Command {
 const LARGE = 30_000;
 const CHANGED = "The model or the selection has just changed. Check it, and try again.";
 const PAUSE = 120;
+/** With fewer cases a shorter pause will do. The next step must not find a request in its way. */
+const SHORT_PAUSE = 60;
 const POLL = 25;
 const SLOWEST_POLL = 120;
 const DRAWN: Query[] = ["panels", "history"];
 const REFITTED: Query[] = ["highlights", "overlays", "tests", "comparison", "table"];
-/** While one of these waits for its fit, other commands go first, and some take its place. */
+/** While one of these waits for its fit, all else goes on, and some commands take its place. */
 const PREVIEWS = ["suggestion", "row", "correct"];
 const DECISIONS = ["exclude", "restore", "apply", "undo", "redo", "step"];
 const DISPLACING = [...PREVIEWS, ...DECISIONS, "select", "select_rows", "dismiss"];
@@ -33,6 +35,8 @@ export class Store {
   state: State | null = null;
   /** Why the last command failed. */
   error = "";
+  /** The kernel has taken an exclusion or a restoration, which is waiting for its fit. */
+  deciding = false;
   /** How many panels fit on a page, and so come with a change of tab. */
   room = 4;
   readonly cache = new QueryCache();
@@ -43,9 +47,12 @@ export class Store {
   private readonly listeners = new Set<() => void>();
   private queue: Command[] = [];
   private running: Command | null = null;
-  /** The command whose fit is slow, and which is sent again until that has come. */
-  private slow: Command | null = null;
-  private withdrawn: Command | null = null;
+  /** The preview whose fit is slow. It is sent again until that has come, while the versions stay. */
+  private slow: { command: Command; asked: Versions } | null = null;
+  /** The last request was a query, so slow work gets its turn before the next. */
+  private queried = false;
+  /** Until then, what the kernel has promised to send is not asked for. */
+  private promised = 0;
   private behind = true;
   private lastCommand = 0;
   private waiting = false;
@@ -62,6 +69,7 @@ export class Store {
         this.changed();
         this.sendNext();
       },
+      onSequel: (sequel) => this.receive(sequel),
       onHealthChange: () => this.changed(),
     };
     this.connection = "idle" in source ? source : new Connection(source, listener);
@@ -94,6 +102,7 @@ export class Store {
   send(command: Command): void {
     if (this.connection.health === "lost") return;
     if (command.key && this.queue.at(-1)?.key === command.key) this.queue.pop();
+    if (DISPLACING.includes(command.command)) this.slow = null;
     this.queue.push(command);
     this.lastCommand = performance.now();
     this.error = "";
@@ -110,10 +119,10 @@ export class Store {
     if (!this.pending(command)) this.send({ command, fields, done });
   }
 
-  /** Gives up a command that is waiting for its fit. */
+  /** Gives up a preview that is waiting for its fit. */
   withdraw(): void {
-    this.withdrawn = this.slow;
-    this.queue = this.queue.filter((command) => command !== this.slow);
+    this.slow = null;
+    this.changed();
   }
 
   setOption(name: string, value: unknown): void {
@@ -122,13 +131,13 @@ export class Store {
 
   /** A command, or one of that name, has not been answered yet. */
   pending(name?: string): boolean {
-    return [this.running, ...this.queue].some((one) => one && (!name || one.command.startsWith(name)));
+    const unanswered = [this.running, this.slow?.command, ...this.queue];
+    return unanswered.some((one) => one && (!name || one.command.startsWith(name)));
   }
 
   /** A remedy or a decision is waiting for its fit. */
   get fitting(): boolean {
-    const long = performance.now() > this.lastCommand + PAUSE;
-    return long && !!this.slow && [this.running, ...this.queue].includes(this.slow);
+    return this.deciding || (!!this.slow && performance.now() > this.lastCommand + PAUSE);
   }
 
   /** The comparison is provisional, as the fit without the selection is slow. */
@@ -140,7 +149,7 @@ export class Store {
   get busy(): boolean {
     if (this.connection.health === "lost") return false;
     const awaited = this.throttled ? DRAWN : [...DRAWN, ...REFITTED];
-    if (this.behind || this.pending() || this.refitting) return true;
+    if (this.behind || this.pending() || this.refitting || this.deciding) return true;
     return awaited.some((query) => this.cache.missing(query).length > 0);
   }
 
@@ -171,46 +180,80 @@ export class Store {
     const { names, windows } = byName([...this.cache.needs].filter(({ query }) => query === "panels"));
     const screen = { plot: this.state?.view.scene?.plot, visible: names, windows, room: this.room };
     const asked = this.cache.versions;
+    const again = !!command && command === this.slow?.command;
     this.running = command;
+    this.queried = false;
     this.request({ ...screen, ...command?.fields, command: command?.command }, command?.buffers, (reply) => {
       this.running = null;
-      if (command && reply && "progress" in reply) this.repeat(command, asked);
-      else if (command) {
+      if (command && reply && "progress" in reply) {
+        if (!again && !this.queue.some((later) => DISPLACING.includes(later.command)))
+          this.slow = { command, asked };
+      } else if (command) {
+        if (again) this.slow = null;
         this.error = reply?.error ?? (command.done && reply?.refused) ?? "";
         if (reply && !this.error) command.done?.();
         this.lastCommand = performance.now();
       }
-      for (const query of ["panels", "overlays"] as const) this.cacheAnswers(query, reply?.[query], windows);
+      this.cacheAnswers("panels", reply?.panels, windows);
     });
   }
 
-  /** A decision was made about one model and one selection, and must not be carried out on another. */
-  private repeat(command: Command, asked: Versions): void {
-    const { model, selection } = this.cache.versions;
-    if (command === this.withdrawn) return;
-    this.slow = command;
-    if (model !== asked.model || selection !== asked.selection) this.error = command.done ? CHANGED : "";
-    else if (!PREVIEWS.includes(command.command)) this.queue.unshift(command);
-    else if (!this.queue.some((later) => DISPLACING.includes(later.command))) this.queue.push(command);
+  /** It was asked of one model and one selection, and must not be carried out on another. */
+  private dropOutdatedPreview(): void {
+    const { slow, cache } = this;
+    if (!slow || (["model", "selection"] as const).every((part) => slow.asked[part] === cache.versions[part]))
+      return;
+    this.slow = null;
+    if (slow.command.done) this.error = CHANGED;
   }
 
+  private expect({ following }: Reply): void {
+    this.promised = following ? performance.now() + SLOWEST_POLL : 0;
+  }
+
+  private receive(sequel: Reply): void {
+    const { state, cache } = this;
+    if (!state || QUERIES.overlays.some((part) => sequel.versions?.[part] !== cache.versions[part])) return;
+    if (sequel.refit) this.state = { ...state, selection: { ...state.selection, ...sequel.refit } };
+    if (sequel.comparison) cache.put({ query: "comparison" }, { value: sequel.comparison });
+    this.cacheAnswers("overlays", sequel.overlays, sequel.windows ?? {});
+    this.expect(sequel);
+    this.changed();
+    this.later(0);
+  }
+
+  /** Slow work and queries take turns, so that neither keeps the other waiting. */
   private ask(): void {
-    const rest = this.lastCommand + PAUSE - performance.now();
-    for (const query of Object.keys(QUERIES) as Query[]) {
-      // From here on the queries need the refit, or would slow it down.
-      if (query === "overlays" && this.refitting) break;
-      const needs = this.cache.missing(query);
-      if (!needs.length) continue;
-      const needless = this.brush.dragging && !DRAWN.includes(query) && !REFITTED.includes(query);
-      if (rest > 0 && query !== "panels" && (needless || this.throttled)) this.later(rest);
-      else this.query(query, needs);
-      return;
-    }
-    if (this.refitting) this.run(null);
+    const slow = this.slow?.command ?? null;
+    const next = this.nextQuery();
+    const pause = next ? this.pauseFor(next) : this.promised - performance.now();
+    const asking = next && pause <= 0;
+    if ((slow || this.deciding) && (this.queried || !asking)) this.run(slow);
+    else if (asking) this.query(next, this.cache.missing(next));
+    else if (pause > 0) this.later(pause);
+    else if (this.refitting) this.run(null);
+  }
+
+  private nextQuery(): Query | undefined {
+    const all = Object.keys(QUERIES) as Query[];
+    // From the overlays on, the queries need the refit or would slow it down.
+    const possible = this.refitting ? all.slice(0, all.indexOf("overlays")) : all;
+    return possible.find((query) => this.cache.missing(query).length);
+  }
+
+  /** How much longer a query has to wait: for a sequel that may answer it, or for a pause in a drag. */
+  private pauseFor(query: Query): number {
+    const now = performance.now();
+    const sequel = ["overlays", "comparison", "tests"].includes(query) ? this.promised - now : 0;
+    if (!this.brush.dragging || query === "panels") return sequel;
+    const needless = !DRAWN.includes(query) && !REFITTED.includes(query);
+    const pause = needless || this.throttled ? PAUSE : this.offline ? 0 : SHORT_PAUSE;
+    return Math.max(sequel, this.lastCommand + pause - now);
   }
 
   private query(query: Query, needs: QueryKey[]): void {
     if (!this.waiting) this.waitingSince = performance.now();
+    this.queried = true;
     const named = needs[0].name === undefined ? null : byName(needs);
     const asked = this.cache.versions;
     this.request({ query, about: named ?? needs[0].about }, [], (reply) => {
@@ -225,10 +268,10 @@ export class Store {
   }
 
   /** Until the next query. Each costs the host a redraw, so the longer work takes, the less often it is asked after. */
-  private rest(reply: Reply | null, command: Command | null): number {
+  private rest(reply: Reply | null, fresh: boolean): number {
     const now = performance.now();
-    this.waiting = reply?.progress === null || this.refitting;
-    if (command || !this.waiting) this.waitingSince = now;
+    this.waiting = reply?.progress === null || this.refitting || this.deciding;
+    if (fresh || !this.waiting) this.waitingSince = now;
     // A batch that counts its progress stands still until it is asked again.
     if (reply?.progress) return POLL;
     return this.waiting ? Math.min((now - this.waitingSince) / 3, SLOWEST_POLL) : 0;
@@ -248,21 +291,26 @@ export class Store {
     buffers: ArrayBuffer[] | undefined,
     then: (reply: Reply | null) => void,
   ): void {
-    const known = { have: this.cache.versions, ...(this.refitting && { refitting: true }) };
-    this.connection.send({ ...fields, ...known }, buffers ?? [], (reply) => {
+    const { dragging } = this.brush;
+    const known = { have: this.cache.versions, dragging, ...(this.refitting && { refitting: true }) };
+    this.connection.send({ ...known, ...fields }, buffers ?? [], (reply) => {
       const command = this.running;
+      const fresh = !!command && command !== this.slow?.command;
       const ours = command?.command === "select";
       this.behind = !reply;
       if (reply?.versions) {
         this.state = { ...this.state, ...reply.state } as State;
         if (reply.refit) this.state.selection = { ...this.state.selection, ...reply.refit };
         this.cache.setVersions(reply.versions);
+        this.deciding = !!reply.deciding;
+        if (reply.state?.selection || reply.state?.view || "following" in reply) this.expect(reply);
       }
       then(reply);
+      this.dropOutdatedPreview();
       if (reply && !reply.versions) this.error = reply.error ?? "";
       if (this.state) this.brush.confirm(this.state.selection, ours);
       this.changed();
-      this.later(this.rest(reply, command));
+      this.later(this.rest(reply, fresh));
       this.sendNext();
     });
   }

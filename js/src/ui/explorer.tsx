@@ -48,7 +48,8 @@ export function Explorer({ store, picture }: { store: Store; picture: () => Pict
     const typing = event.target instanceof HTMLInputElement && /text|search/.test(event.target.type);
     const key = event.key.toLowerCase();
     if (typing || event.defaultPrevented || store.brush.dragging) return;
-    if (key === "escape" && store.fitting) store.withdraw();
+    if (key === "escape" && store.deciding) store.do("withdraw");
+    else if (key === "escape" && store.fitting) store.withdraw();
     else if (key === "escape" && state?.selection.candidate) store.do("dismiss");
     else if (key === "escape" && state?.selection.count) store.brush.choose("replace", []);
     else if (key === "z" && (event.ctrlKey || event.metaKey)) store.do(event.shiftKey ? "redo" : "undo");
