@@ -421,7 +421,7 @@ class Explorer(Saved, anywidget.AnyWidget):
 
         # A figure that the user still holds must not keep the models of a closed explorer.
         session = weakref.proxy(self._session)
-        link = SessionLink(session, self._gesture, lambda: self._answering)
+        link = SessionLink(session, self._gesture, lambda: self._is_serving, lambda: self._answering)
         figure = linked_figure(link, plot_name, *arguments, panel=panel, **options)
         self._figures.add(figure)
         return figure

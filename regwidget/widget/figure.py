@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from regwidget.diagnostics.facade import Diagnostics
 from regwidget.errors import RegwidgetError, one_of
 from regwidget.scene import Panel
 from regwidget.widget.figure_link import SessionLink
@@ -18,17 +19,19 @@ def linked_figure(
 
     shown = [Panel()]
 
+    def drawn(preview: Diagnostics | None = None) -> Panel:
+        if preview is not None and (without := shown[0].without):
+            return without(preview._fit)
+        panels = link.scene(plot_name, *args, preview=preview, **options).panels
+        return panels[_chosen(list(panels), panel)]()
+
     def computed(preview: bool) -> Panel:
         """What cannot be computed for this model becomes a sentence in the figure."""
-        if preview and link.is_refitting():
-            return Panel(message="refitting…")
         try:
-            if preview and (without := shown[0].without):
-                return without(link.refit())
-            panels = link.scene(plot_name, *args, preview=preview, **options).panels
-            made = panels[_chosen(list(panels), panel)]()
-            shown[0] = shown[0] if preview else made
-            return made
+            if preview:
+                return link.without_selection(drawn) or Panel(message="refitting…")
+            shown[0] = drawn()
+            return shown[0]
         except RegwidgetError as error:
             return Panel(message=str(error))
 

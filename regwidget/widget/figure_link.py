@@ -1,49 +1,79 @@
 """A session, as a bqplot figure needs it."""
 
 from collections.abc import Callable
-from contextlib import AbstractContextManager
+from contextlib import AbstractContextManager, suppress
 from typing import Any
 
 from regwidget.arrays import Ints
+from regwidget.diagnostics.facade import Diagnostics
 from regwidget.errors import one_of
-from regwidget.fit import Fit
 from regwidget.plots.registry import PLOTS, check_call
-from regwidget.scene import Scene
+from regwidget.scene import Panel, Scene
 from regwidget.session.state import Session
+from regwidget.session.worker import Pending, Worker, event_loop
 
 
 class SessionLink:
     def __init__(
         self,
         session: Session,
-        changing: Callable[[], AbstractContextManager[Session]],
+        gesture: Callable[[], AbstractContextManager[Session]],
+        is_serving: Callable[[], bool],
         answering: Callable[[], bool],
     ) -> None:
-        """`changing` is the explorer's, so that a brush in a figure is an assignment like any other."""
-        self._session, self._changing, self._answering = session, changing, answering
+        """All are the explorer's, so that a brush in a figure is a gesture like any other."""
+        self._session, self._gesture, self._is_serving = session, gesture, is_serving
+        self._answering = answering
+        self._worker = Worker(sliced=False)
+        self._watcher: Callable[[tuple[str, ...]], None] | None = None
+        self._behind = False
+        """The figure lacks the dashed lines of the selection."""
 
-    def is_refitting(self) -> bool:
-        """The refit is slow, and the explorer's page will ask until it comes. Else a figure must wait."""
-        session = self._session
-        return self._answering() and not session.candidate and (session.awaited or not session.is_refitted())
+    def without_selection(self, draw: Callable[[Diagnostics], Panel]) -> Panel | None:
+        """`draw` of the refit. A gesture does not wait for a slow one: it gets None, and later "refit"."""
+        session, self._behind = self._session, False
+        if not self._is_serving() or (event_loop() is None and not self._answering()):
+            return draw(session.preview)
+        if session.awaited or not session.is_refitted():
+            # A page that is answered or has a decision waiting asks again, until the refit comes.
+            if session.when_refitted(self._resume) or self._answering() or session.deciding:
+                self._behind = True
+                return None
+            return draw(session.preview)
+        model = session.preview
+        if event_loop() is None:
+            return draw(model)
+        stale = session.outdated("selection")
+        try:
+            key = session.versions["selection"]
+            return self._worker.outcome(key, lambda: draw(model), session.patience, stale=stale)
+        except Pending:
+            self._behind = self._worker.call_back(self._resume)
+            return None
 
-    def scene(self, plot_name: str, /, *arguments: Any, preview: bool = False, **options: Any) -> Scene:
-        """The plot of the current model or, with `preview`, of the model without the selection."""
-        model = self._session.preview if preview else self._session.current
+    def _resume(self) -> None:
+        with suppress(ReferenceError):  # The explorer has been closed.
+            if self._behind and self._watcher in self._session.watchers:
+                with self._gesture() as session:
+                    session.is_refitted(patience=0.0)  # If it has come just now, all figures are told.
+                    if self._behind and self._watcher is not None:
+                        self._watcher(("refit",))
+
+    def scene(
+        self, plot_name: str, /, *arguments: Any, preview: Diagnostics | None = None, **options: Any
+    ) -> Scene:
+        """The plot of the current model, or of `preview`."""
+        model = self._session.current if preview is None else preview
         kind = PLOTS.entries[one_of("The plot", plot_name, sorted(PLOTS.entries))]
         check_call(f"plot.{kind.name}", kind.signature, arguments, options)
         context: dict[str, Any] = {"focus": model._focus, "lineage": model._lineage, "live": True}
         return kind.scene(model._fit, model._level, *arguments, **context, **options)
 
-    def refit(self) -> Fit:
-        """The fit without the selection."""
-        return self._session.preview._fit
-
     def selected_cases(self) -> Ints:
         return self._session.selected
 
     def select_cases(self, cases: Ints) -> None:
-        with self._changing() as session:
+        with self._gesture() as session:
             session.select(cases)
 
     def label_texts(self, cases: Ints) -> list[str]:
@@ -61,5 +91,6 @@ class SessionLink:
             if watcher in watchers:
                 watchers.remove(watcher)
 
+        self._watcher = watcher
         watchers.append(watcher)
         return stop

@@ -15,6 +15,8 @@ import statsmodels.formula.api as smf
 import regwidget as rw
 from regwidget.estimators.glm.fit import GeneralizedFit
 from regwidget.numerics.cancellation import Cancelled, cancelled_when, checkpoint
+from regwidget.numerics.loess import loess
+from regwidget.plots import scatter
 from regwidget.session import preview
 from regwidget.session.open_plot import OpenPlot
 from regwidget.session.worker import PATIENCE
@@ -542,3 +544,45 @@ def test_a_new_tab_does_not_wait_for_the_findings(page, gate, monkeypatch):
 
 def dashed_in(figure):
     return [mark for mark in figure.marks if getattr(mark, "line_style", "") == "dashed" and mark.visible]
+
+
+def brush(figure, low):
+    figure.interaction.set_state({"brushing": True, "selected_x": [0, 100], "selected_y": [low, 100]})
+
+
+def test_a_figures_brush_waits_for_neither_the_refit_nor_its_lines(notebook, gate, monkeypatch):
+    figures = [notebook.ex.figure("residuals", panel="fitted") for _ in range(2)]
+    smooths = Gate()
+    monkeypatch.setattr(
+        scatter, "loess", lambda *given, **more: held(0, np.arange(0)) or loess(*given, **more)
+    )
+    held = smooths.hold(lambda *_: None)
+
+    async def kernel():
+        brush(figures[0], 3)
+        assert gate.entered.wait(60)
+        brush(figures[0], 2)
+        assert gate.stopped.wait(60)
+        gate.open.set()
+        await idle_until(smooths.entered.is_set)
+        assert not any(map(dashed_in, figures))
+        smooths.open.set()
+        await idle_until(lambda: all(map(dashed_in, figures)))
+
+    try:
+        asyncio.run(kernel())
+    finally:
+        smooths.open.set()
+    assert gate.finished == [notebook.ex.selected]
+    assert threading.main_thread() not in gate.threads | smooths.threads
+
+
+def test_without_threads_a_figures_brush_gets_its_lines_at_once(notebook, gate, no_threads):
+    figure = notebook.ex.figure("residuals", panel="fitted")
+    gate.open.set()
+
+    async def kernel():
+        brush(figure, 2)
+        assert dashed_in(figure)
+
+    asyncio.run(kernel())

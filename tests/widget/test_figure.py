@@ -44,8 +44,8 @@ class LineFit:
         }
         return Scene({name: lambda panel=panel: panel for name, panel in panels.items()})
 
-    def is_refitting(self):
-        return False
+    def without_selection(self, draw):
+        return draw(self)
 
     def selected_cases(self):
         return self.selected
