@@ -1,9 +1,10 @@
 """Powers of the predictors by maximum likelihood (Box and Tidwell 1962)."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg import lstsq
+from scipy.linalg import lapack, lstsq, pinvh, solve_triangular
 
 from regwidget.arrays import Floats, Mask
 from regwidget.design import Term
@@ -21,6 +22,10 @@ _PATIENCE = 25
 _LONGEST_STEP = 2.0
 _FARTHEST = 10.0
 _SETTLED = 1e-6
+_NUDGE = 1e-3
+_LEAST_EIGENVALUE = 1e-7
+_NEAR = 0.1
+"""Newton's steps take over only once no step is longer."""
 
 need_least_misfit = need_no_instruments(
     "Powers are chosen here to fit the response best, which a model with instruments is not meant to do. Use "
@@ -70,8 +75,27 @@ def _obstacle(fit: Projection, term: Term) -> str:
     return "" if has_three_values(x) else "has fewer than three values"
 
 
+class _Linearized(NamedTuple):
+    """The model at some powers, with an entry for each of those that are free."""
+
+    gains: Floats
+    """The coefficients of the derivatives."""
+    slopes: Floats
+    """Those of the powers, in the model without the derivatives."""
+    second_order: Callable[[], tuple[Floats, Floats]] | None
+    """The information on the gains, and the weighted residuals."""
+
+    def step(self, free: Mask) -> Floats:
+        step = np.zeros(len(free))
+        step[free] = self.gains / self.slopes
+        return step
+
+
 class _Search:
-    """Gauss-Newton steps in the powers, with the coefficients refitted at each."""
+    """Gauss-Newton steps in the powers, with the coefficients refitted at each.
+
+    They crawl at the end if a power is ill determined, so a long search ends with Newton's.
+    """
 
     def __init__(self, fit: Projection, terms: Sequence[Term]) -> None:
         self._fit, self._dropped = fit, [term.columns[0] for term in terms]
@@ -96,26 +120,70 @@ class _Search:
         values, slopes = self._columns(powers)
         return self._fit.with_columns({"powers": values, "x log x": slopes[:, free]}, dropped=self._dropped)
 
-    def _step(self, larger: Projection, free: Mask) -> Floats:
-        """The coefficient of each derivative, over that which its power has without the derivatives."""
+    def _from_refit(self, larger: Projection, free: Mask) -> _Linearized:
         own, added = (np.array(term.columns) for term in larger.design.terms[-2:])
         root, gains = larger.least_squares.root, larger.estimates[added]
-        step = np.zeros(len(free))
         used = root[added].any(axis=0)
         moves = lstsq(root[added][:, used], np.nan_to_num(gains), cond=1e-14, lapack_driver="gelsy")[0]
-        shift = root[own[free]][:, used] @ moves
-        step[free] = gains / (larger.estimates[own[free]] - shift)
-        return step
+        slopes = larger.estimates[own[free]] - root[own[free]][:, used] @ moves
+        if not larger.traits.independent or larger.aliases:
+            return _Linearized(gains, slopes, None)
+
+        def second_order() -> tuple[Floats, Floats]:
+            pulls = np.nan_to_num(larger.working_weights * larger.working_residuals)
+            return pinvh(root[added] @ root[added].T), pulls
+
+        return _Linearized(gains, slopes, second_order)
+
+    def _from_products(self, powers: Floats, free: Mask) -> _Linearized | None:
+        """For least squares, by the normal equations, at half the cost of a refit. None if inaccurate."""
+        fit, design = self._fit, self._fit.design
+        if not (fit.traits.least_squares and fit.traits.independent) or design.absorbed or fit.aliases:
+            return None
+        others = [k for k in range(len(design.names)) if k != design.intercept and k not in self._dropped]
+        values, derivatives = self._columns(powers)
+        target, weights = fit.sample.response - fit.sample.offset, fit.working_weights
+        rows = np.vstack([*map(fit.sample.column, others), values.T, derivatives.T[free], target])
+        if design.intercept is not None:
+            rows -= (rows @ weights / weights.sum())[:, None]
+        rows *= np.sqrt(weights)
+        products, first = rows @ rows.T, len(others) + len(powers)
+        sizes = np.sqrt(products.diagonal()[:-1])
+        upper, failed = lapack.dpotrf(products[:-1, :-1] / np.outer(sizes, sizes))
+        if failed or not lapack.dpocon(upper, 1.0)[0] > _LEAST_EIGENVALUE:
+            return None
+        upper *= sizes
+        effects = solve_triangular(upper, products[-1, :-1], trans="T", check_finite=False)
+        slopes = solve_triangular(upper[:first, :first], effects[:first], check_finite=False)
+        both, corner = solve_triangular(upper, effects, check_finite=False), upper[first:, first:]
+        return _Linearized(
+            both[first:],
+            slopes[len(others) :][free],
+            lambda: (corner.T @ corner, np.sqrt(weights) * (rows[-1] - both @ rows[:-1])),
+        )
+
+    def _newton(self, here: _Linearized, powers: Floats, free: Mask) -> Floats | None:
+        """The step with the second derivatives' part of the Hessian; None unless that shows a minimum."""
+        if here.second_order is None or not np.abs(here.step(free)).max() < _NEAR:
+            return None
+        information, pulls = here.second_order()
+        # The residuals are orthogonal to the derivatives here, so those a little further on give the second.
+        bends = (pulls @ self._columns(powers + _NUDGE)[1])[free] / _NUDGE / here.slopes
+        _, gains, failed = lapack.dposv(information - np.diag(bends), information @ here.gains)
+        step = here._replace(gains=gains).step(free)
+        return step if not failed and np.abs(step).max() < 10 * _NEAR else None
 
     def powers(self, start: Projection) -> Floats:
         """A power that runs away or does not settle is put back to 1 and given up, and the rest go on."""
         count = len(self._dropped)
         powers, shares, free = np.ones(count), np.ones(count), np.ones(count, dtype=bool)
-        step = self._step(start, free)
+        step = (here := self._from_refit(start, free)).step(free)
         for number in range(1, 3 * _PATIENCE):
             if np.abs(step).max() < _SETTLED:
                 return np.where(free, powers + step, np.nan)
-            taken = np.clip(shares * step, -_LONGEST_STEP, _LONGEST_STEP)
+            taken = self._newton(here, powers, free) if number > _PATIENCE // 2 else None
+            if taken is None:
+                taken = np.clip(shares * step, -_LONGEST_STEP, _LONGEST_STEP)
             lost = ~(np.abs(powers + taken) <= _FARTHEST)
             if number % _PATIENCE == 0:
                 lost |= np.abs(step) > np.abs(step).max() / 10
@@ -124,11 +192,13 @@ class _Search:
                 break
             powers = np.where(free, powers + taken, 1.0)
             try:
-                following = self._step(self.linearized(powers, free), free)
+                here = self._from_products(powers, free) or self._from_refit(
+                    self.linearized(powers, free), free
+                )
             except RegwidgetError:
                 break
             # A secant for each power: it damps an oscillation, and hastens a crawl.
-            secants = taken / (step - following)
+            secants = taken / (step - (following := here.step(free)))
             shares = np.where((secants > 0) & ~lost.any(), np.clip(secants, shares / 10, 2.0), 1.0)
             step = following
         return np.full(count, np.nan)
