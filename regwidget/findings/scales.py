@@ -137,8 +137,10 @@ class _Search:
                 self._forms[term][own] = range(len(rows), len(rows) + columns.shape[1])
                 rows.extend(columns.T)
         self._columns = np.array(rows).reshape(len(rows), len(self._fixed))
+        self._columns -= self._columns @ self._fixed @ self._fixed.T
         self._products = self._columns @ self._columns.T
-        self._skewed = [term for term in terms if _skewness(fit.sample.column(term.columns[0])) > _SKEWED]
+        logged = [term for term in terms if 0.0 in self._forms[term]]
+        self._skewed = [term for term in logged if _skewness(fit.sample.column(term.columns[0])) > _SKEWED]
 
     def price(self, prices: tuple[float, float]) -> float:
         return max(prices[0] / self._fit.sample.size, prices[1])
@@ -186,11 +188,11 @@ class _Search:
         values = self._fit.sample.column(term.columns[0])
         powers = (1.0, *shapes.powers_of(self._fit, term))
         forms = {own: shapes.raised(values[self._needed], own) for own in powers}
-        rests = {own: self._rest(column)[:, None] for own, column in forms.items()}
+        whites = {own: self._within(column)[:, None] for own, column in forms.items()}
         if df >= 10:
             bend = shapes.spline(values[self._needed], shapes.percentiles(self._fit, term.name)[0])
-            rests[_CURVE] = np.c_[rests[1.0], self._rest(forms[1.0] ** 2 if bend is None else bend)]
-        return rests
+            whites[_CURVE] = np.c_[whites[1.0], self._within(forms[1.0] ** 2 if bend is None else bend)]
+        return whites
 
     def _white(self, values: Floats) -> Floats:
         """From the rows that are needed to those that are searched."""

@@ -61,14 +61,15 @@ def spline(values: Floats, knots: Floats | None = None) -> Floats | None:
         return None
     unit = 3 / (knots[-1] - knots[0])
     weights = 1 / (unit * (knots[-1] - knots[:-1]))
-    # Each truncated cube less the last, over the distance between their knots; then less the last of those.
-    mixing = np.c_[np.diag(weights), -weights]
-    mixing, columns = mixing[:-1] - mixing[-1], np.empty((len(knots) - 2, len(values)))
+    columns, shifts = np.empty((len(knots) - 2, len(values))), unit * (knots[:, None] - knots[0])
     for block in blocks(len(values), len(knots)):
-        beyond = unit * (values[block] - knots[0]) - unit * (knots[:, None] - knots[0])
+        beyond = unit * (values[block] - knots[0]) - shifts
         np.maximum(beyond, 0.0, out=beyond)
         beyond *= beyond * beyond
-        np.matmul(mixing, beyond, out=columns[:, block])
+        # Each truncated cube less the last, over the distance between their knots; less the last of those.
+        beyond[:-1] -= beyond[-1]
+        beyond[:-1] *= weights[:, None]
+        np.subtract(beyond[:-2], beyond[-2], out=columns[:, block])
     return columns.T
 
 
@@ -94,7 +95,7 @@ def b_splines(values: Floats, ascending: Floats, df: int) -> Floats:
 
 def levels(values: Floats) -> Floats | None:
     """What a factor adds to a line, for values that could be codes: a few, evenly spaced, and repeated."""
-    if len(np.unique(values[:1000])) > _MOST_CODES:
+    if len(set(values[:40].tolist())) > _MOST_CODES or len(np.unique(values[:1000])) > _MOST_CODES:
         return None
     distinct = np.unique(values)
     steps = np.diff(distinct)

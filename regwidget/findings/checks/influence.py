@@ -113,7 +113,8 @@ def _one_by_one(fit: Influence, errors: Floats) -> tuple[Ints, Floats, float]:
     while len(cases) < _MOST_TOGETHER and rest.df_residual > 3:
         cook = np.nan_to_num(rest.statistics["cook"])
         # No coefficient moves by more than √(p D) standard errors.
-        suspects = [place for place in np.argsort(-cook)[:3] if rest.rank * cook[place] >= _LEAST_EACH**2]
+        suspects = np.argsort(-cook)[:3] if rest.rank * cook.max() >= _LEAST_EACH**2 else NONE
+        suspects = suspects[rest.rank * cook[suspects] >= _LEAST_EACH**2]
         moves = []
         for place in suspects:
             with suppress(RegwidgetError):
