@@ -19,6 +19,8 @@ _GAIN = 1e-13
 _FLAT = 1e-9
 _ROUNDING = 1e-14
 _MOST_STEPS = 200
+FOR_ERRORS, FOR_HEIGHT = 1e-7, 1e-4
+"""A `last_step` for a fit whose standard errors are wanted, and for one that only enters a test or a plot."""
 
 
 class Derivatives(NamedTuple):
@@ -40,14 +42,20 @@ class Maximum:
 
 
 def maximize(
-    evaluate: Callable[[Floats], Derivatives], start: Floats, *, size: float, gain: float = _GAIN
+    evaluate: Callable[[Floats], Derivatives],
+    start: Floats,
+    *,
+    size: float,
+    gain: float = _GAIN,
+    last_step: float = 0.0,
 ) -> Maximum:
     """A unit of any parameter should move a typical case's linear predictor by about 1: see `UnitBasis`.
 
     `size` is the number of observations. At a point that is not allowed, `evaluate` gives a value of -inf or
     NaN. Negative curvature is taken as positive, so that every step leads uphill, and a step is shortened
     until it gains (Nocedal and Wright, Numerical Optimization, chapter 3). The climb ends where a step
-    promises less than `gain`.
+    promises less than `gain`, or moves no parameter by `last_step`. The information is then off by about that
+    share, the point by its square, and the value by its cube times `size`.
     """
     point, converged = np.array(start, dtype=float), False
     with one_thread(), np.errstate(all="ignore"):
@@ -61,6 +69,9 @@ def maximize(
             if converged := bool(step @ here.gradient < gain + 1e-6 * floor):
                 # Along a flat direction the step is long, and the information would no longer be that here.
                 point += step if np.abs(step).max(initial=0.0) < 1e-4 else 0.0
+                break
+            if converged := bool(last_step and np.abs(step).max() < last_step):
+                point, here = point + step, here._replace(value=here.value + step @ here.gradient / 2)
                 break
             if (found := _uphill(evaluate, point, step, here, size)) is None:
                 converged = bool(step @ here.gradient < 1e-6)
