@@ -202,7 +202,7 @@ export interface Reply {
   comparison?: Comparison;
   /** A sequel is on its way, though some hosts may lose it. */
   following?: boolean;
-  /** An exclusion or a restoration is waiting for its fit, and is carried out at a later request. */
+  /** A change of model is waiting for its fit, and is carried out at a later request. */
   deciding?: boolean;
   /** The explorer has been closed. */
   closed?: boolean;

@@ -192,6 +192,7 @@ test("a slow decision lets a brush by, and is asked after until it has been carr
   let done = 0;
   store.decide("exclude", {}, () => done++);
   drag("start", [1]);
+  kernel.wait(200);
   answer({ deciding: true });
   deepEqual([kernel.last.command, done, store.fitting], ["select", 1, true]);
   answer({ deciding: true });

@@ -53,14 +53,14 @@ class Commands:
             "exclude": self._exclude,
             "restore": self._restore,
             "withdraw": lambda request: session.withdraw(),
-            "undo": lambda request: session.undo(),
-            "redo": lambda request: self._go_to(session.undo_stack.position + 1),
+            "undo": lambda request: session.decide_to_move(-1),
+            "redo": lambda request: session.decide_to_move(1),
             "step": self._step,
             "finding": self._finding,
             "suggestion": self._suggestion,
             "row": self._row,
             "correct": self._correct,
-            "preview_plots": lambda request: session.propose(self._candidate(), plots=request.flag("on")),
+            "preview_plots": self._preview_plots,
             "apply": self._apply,
             "dismiss": lambda request: session.propose(None),
         }
@@ -68,11 +68,8 @@ class Commands:
     def _decided(self) -> Session:
         """For a command about the model on screen, which a waiting decision is about to replace."""
         if self._session.deciding:
-            raise RegwidgetError("The model is still being fitted. Wait for it, or give it up with Undo.")
+            raise RegwidgetError("The model is still being fitted. Wait for it, or give it up with Escape.")
         return self._session
-
-    def _go_to(self, position: int) -> None:
-        self._decided().go_to(position)
 
     def _fitted(self, name: Hashable, fit: Callable[[], Diagnostics]) -> Diagnostics:
         """It stops if the model or the selection changes, or if another fit is asked for."""
@@ -166,7 +163,8 @@ class Commands:
 
     def _step(self, request: Request) -> None:
         request.need_current(self._session.versions, "model")
-        self._go_to(request.whole("step", len(self._session.undo_stack.steps)))
+        stack = self._session.undo_stack
+        self._decided().decide_to_move(request.whole("step", len(stack.steps)) - stack.position)
 
     def _finding(self, request: Request) -> None:
         request.need_current(self._session.versions, "model")
@@ -228,9 +226,15 @@ class Commands:
             raise Refused("No remedy is on preview.")
         return self._session.candidate
 
+    def _preview_plots(self, request: Request) -> None:
+        session, candidate, on = self._session, self._candidate(), request.flag("on")
+        if on:
+            self._fitted("plots", lambda: session.ready_to_show(candidate[1]))
+        session.propose(candidate, plots=on)
+
     def _apply(self, request: Request) -> None:
         request.need_current(self._session.versions, "model", "selection")
-        self._decided().advance(self._candidate()[1])
+        self._decided().decide_to_apply(self._candidate()[1])
 
 
 def _value(option: Option, request: Request) -> object:

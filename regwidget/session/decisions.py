@@ -1,33 +1,36 @@
-"""Exclusions and restorations whose fits are slow. They wait in line, while other gestures are answered."""
+"""The page's changes of model. Slow ones wait in line, while other gestures are answered."""
 
 from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from regwidget.arrays import Ints
 from regwidget.diagnostics.facade import Diagnostics
-from regwidget.session.preview import Preview, prepared
+from regwidget.session.preview import Preview
 from regwidget.session.worker import Worker
 
 
 @dataclass(eq=False)
 class Decision:
     change: Callable[[Diagnostics], Diagnostics]
-    """It gets the model that the decisions before it have left."""
-    cases: Ints
-    """They leave the selection when it is carried out."""
+    """The slow part, for another thread. It gets the model that the decisions before it have left."""
+    adopt: Callable[[Diagnostics], None]
+    """It makes the outcome the session's model."""
+    forward: bool = True
+    """Undo would bring back the model before it, and so may as well give it up."""
     preview: Preview | None = None
     """The refit that it waits for, if that had begun already."""
     withdrawn: bool = False
 
 
 class Decisions:
-    def __init__(self) -> None:
+    def __init__(self, prepare: Callable[[Diagnostics], Diagnostics]) -> None:
+        """`prepare` computes what it takes to show a model."""
+        self._prepare = prepare
         self.waiting: deque[Decision] = deque()
         self._worker = Worker(sliced=False)
 
-    def take(self, model: Diagnostics, patience: float | None) -> tuple[Diagnostics, Ints]:
-        """What the first makes of `model`, and its cases; or `Pending` after `patience`, if there is any.
+    def carry_out_first(self, model: Diagnostics, patience: float | None) -> None:
+        """On `model`. It raises `Pending` after `patience`, if there is any.
 
         If it fails, the rest are given up too, since they were made in the belief that it would not.
         """
@@ -35,7 +38,7 @@ class Decisions:
 
         def work() -> Diagnostics | Exception:
             try:
-                return prepared(first.change(model))
+                return self._prepare(first.change(model))
             except Exception as error:
                 return error
 
@@ -46,7 +49,7 @@ class Decisions:
         if isinstance(outcome, Exception):
             self.withdraw_all()
             raise outcome
-        return outcome, self.waiting.popleft().cases
+        self.waiting.popleft().adopt(outcome)
 
     def withdraw_last(self) -> None:
         last = self.waiting.pop()

@@ -4,11 +4,11 @@ import time
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from regwidget.arrays import Floats, Ints
-from regwidget.caching import remembered
 from regwidget.diagnostics.facade import Diagnostics
 from regwidget.errors import RegwidgetError
 from regwidget.fit import Fit, Influence
@@ -19,11 +19,15 @@ from regwidget.session.worker import Pending, Worker
 
 _MOST_CHANGES = 2**24
 """The largest table of cases by coefficients that is made only for the one-step estimate."""
+_INFERENCES: WeakKeyDictionary[Fit, dict[float, Floats]] = WeakKeyDictionary()
 
 
-@remembered
 def inference(fit: Fit, level: float) -> Floats:
-    return inference_of(fit, level)
+    """It outlasts `fit.release`, as the first fit stays in the comparison after an exclusion."""
+    known = _INFERENCES.setdefault(fit, {})
+    if level not in known:
+        known[level] = inference_of(fit, level)
+    return known[level]
 
 
 def prepared(model: Diagnostics) -> Diagnostics:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
+from functools import partial
 from threading import RLock
 from typing import Any
 
@@ -26,12 +27,13 @@ from regwidget.scene.regions import is_in
 from regwidget.session.decisions import Decision, Decisions
 from regwidget.session.error_messages import guarded, sentence
 from regwidget.session.open_plot import OpenPlot
-from regwidget.session.preview import Preview
+from regwidget.session.preview import Preview, prepared
 from regwidget.session.tabs import TITLES, Tabs, checked_tabs
 from regwidget.session.undo import UndoStack
 from regwidget.session.worker import PATIENCE, Pending
 
 PARTS = ("model", "view", "selection")
+_NOTHING_TO_EXCLUDE = "There is nothing to exclude. Select some cases, or give their labels."
 
 
 class Session:
@@ -59,7 +61,7 @@ class Session:
         """The refit without the selection was found to be slow, and has not been collected yet."""
         self.failure = ""
         """Why a decision that had to wait was not carried out, until the page has been told."""
-        self._preview, self._decisions = Preview(), Decisions()
+        self._preview, self._decisions = Preview(), Decisions(self.ready_to_show)
         self._open_plot: OpenPlot | None = None
         if not self.applicable:
             raise NotApplicable(
@@ -137,12 +139,14 @@ class Session:
             self.tabs.forget_powers(before._fit, self.fit)
             related = self.current.original._fit is before.original._fit
             self.selected = self.selected[is_in(self.selected, self.fit.design.cases)] if related else NONE
+            if not related:
+                self.withdraw()  # Their cases are rows of another table.
         self.candidate, self.plots_of_candidate, self.dragging = None, False, False
         self._changed(*PARTS)
 
     def exclude(self, cases: Ints, reason: str | None, groups: Groups | None = None) -> None:
         if not len(cases):
-            raise RegwidgetError("There is nothing to exclude. Select some cases, or give their labels.")
+            raise RegwidgetError(_NOTHING_TO_EXCLUDE)
         refit = self.preview._fit if np.array_equal(cases, self.selected) else None
         self.advance(self.current._without(cases, reason, groups, refit), deselect=cases)
 
@@ -154,38 +158,63 @@ class Session:
         return len(self._decisions.waiting)
 
     def decide_to_exclude(self, reason: str | None) -> None:
-        cases = self.selected
-        if self.deciding and len(cases):
-            self._decide(Decision(lambda model: model._without(cases, reason), cases))
-        elif self.is_refitted(may_block=True):
-            self.exclude(cases, reason)
-        else:
+        cases, begun = self.selected, None
+        if not len(cases):
+            raise RegwidgetError(_NOTHING_TO_EXCLUDE)
+        if not self.deciding:
+            if self.is_refitted(patience=0.0):
+                _ = self.preview  # If it has failed, that is said at once.
             begun = self._preview.hand_over()
 
-            def change(model: Diagnostics) -> Diagnostics:
-                return model._without(cases, reason, None, begun.exact(model, cases)._fit)
+        def change(model: Diagnostics) -> Diagnostics:
+            return model._without(cases, reason, None, begun and begun.exact(model, cases)._fit)
 
-            self._decisions.waiting.append(Decision(change, cases, begun))
+        self._decide(Decision(change, partial(self._adopt, cases), preview=begun))
 
     def decide_to_restore(self, *, everything: bool) -> None:
         cases = self.current._history.cases if everything else self.selected
-        self._decide(Decision(lambda d: d._restore(d._history.cases if everything else cases), cases))
+
+        def change(model: Diagnostics) -> Diagnostics:
+            return model._restore(model._history.cases if everything else cases)
+
+        self._decide(Decision(change, partial(self._adopt, cases)))
+
+    def decide_to_apply(self, model: Diagnostics) -> None:
+        self._decide(Decision(lambda _: model, partial(self._adopt, NONE)))
+
+    def decide_to_move(self, steps: int) -> None:
+        """Through the history. That takes no refit, but what a model's plots need was released with it."""
+        waiting, stack = self._decisions.waiting, self.undo_stack
+        if steps == -1 and waiting and waiting[-1].forward:
+            self._decisions.withdraw_last()
+            return
+
+        def change(model: Diagnostics) -> Diagnostics:
+            position = stack.position + steps
+            return stack.steps[position].model if 0 <= position < len(stack.steps) else model
+
+        forward = steps == 1 and not waiting and stack.position + 1 < len(stack.steps)
+        self._decide(Decision(change, lambda _: self.go_to(stack.position + steps), forward))
+
+    def ready_to_show(self, model: Diagnostics) -> Diagnostics:
+        """For another thread. To choose a model's plots may take further fits."""
+        self.tabs.applicable(model._fit, model._level)
+        return prepared(model)
+
+    def _adopt(self, deselect: Ints, model: Diagnostics) -> None:
+        self.advance(model._focused(self.current._focus), deselect=deselect)
 
     def _decide(self, decision: Decision) -> None:
         self._decisions.waiting.append(decision)
         if self.deciding == 1:
             with suppress(Pending):
-                self._carry_out_first(self.patience)
-
-    def _carry_out_first(self, patience: float | None) -> None:
-        model, cases = self._decisions.take(self.current, patience)
-        self.advance(model._focused(self.current._focus), deselect=cases)
+                self._decisions.carry_out_first(self.current, self.patience)
 
     def carry_out(self, patience: float | None = None) -> None:
         """The decisions whose fits come within `patience`, in order. By default it waits for all."""
         try:
             while self.deciding:
-                self._carry_out_first(patience)
+                self._decisions.carry_out_first(self.current, patience)
         except Pending:
             pass
         except Exception as error:
@@ -194,12 +223,6 @@ class Session:
     def withdraw(self) -> None:
         """Give up all that are waiting."""
         self._decisions.withdraw_all()
-
-    def undo(self) -> None:
-        if self.deciding:
-            self._decisions.withdraw_last()
-        else:
-            self.go_to(self.undo_stack.position - 1)
 
     # The selection.
 

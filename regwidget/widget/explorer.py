@@ -43,7 +43,7 @@ class _Live(NamedTuple):
 
 
 class _DecidedTrait(SessionTrait):
-    """Exclude and Restore change it, so to read it is to wait for those that are under way."""
+    """The page's decisions change it, so to read it is to wait for those that are under way."""
 
     def get(self, obj: Any, cls: Any = None) -> Any:
         obj._await_decisions()

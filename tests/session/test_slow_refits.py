@@ -17,7 +17,7 @@ from regwidget.estimators.glm.fit import GeneralizedFit
 from regwidget.numerics.cancellation import Cancelled, cancelled_when, checkpoint
 from regwidget.numerics.loess import loess
 from regwidget.plots import scatter
-from regwidget.session import preview
+from regwidget.session import preview, tabs
 from regwidget.session.open_plot import OpenPlot
 from regwidget.session.worker import PATIENCE
 from tests.estimators.contract.examples import EXAMPLES, fatalities
@@ -184,7 +184,7 @@ def test_exclude_waits_for_the_one_refit_and_undo_needs_none(page, gate, warpbre
     page.select([9])
     until(lambda: second(page)[0] == "one-step", page.say)
     page.do("undo")
-    assert page.state["model"]["excluded"] == 0
+    until(lambda: not page.state["model"]["excluded"], page.say)
     assert page.refitting
     gate.open.set()
     until(lambda: not page.refitting, page.say)
@@ -472,7 +472,7 @@ def test_gestures_go_on_behind_slow_decisions_which_keep_their_order(notebook, g
     assert notebook.select([9, 20])["state"]["selection"]["count"] == 2
     assert notebook.say(command="tab", tab="influence")["state"]["view"]["tab"] == "influence"
     assert notebook.say(command="focus", coefficient=ex._session.fit.design.names[1])["deciding"]
-    assert "still being fitted" in notebook.say(command="redo")["error"]
+    assert "still being fitted" in notebook.say(command="step", step=0)["error"]
     assert seen == [([4, 8], 0), ([8, 9], 0), ([9, 20], 0)]
     assert not gate.stopped.is_set()
     focus = ex.focus
@@ -530,6 +530,52 @@ def test_a_decision_that_fails_late_says_why_and_ends_those_behind_it(notebook, 
     assert not len(notebook.ex.current.excluded)
     (message,) = notebook.unasked("notice")
     assert "Leave out fewer" in message["notice"]
+
+
+def test_undo_and_redo_prepare_their_model_aside_and_keep_their_order(notebook, gate, monkeypatch):
+    gate.open.set()
+    for case in (4, 8, 9):
+        notebook.ex.exclude(case)
+    plots, plain = Gate(), tabs._applying
+    held = plots.hold(lambda *_: None)
+    monkeypatch.setattr(tabs, "_applying", lambda *given: held(0, np.arange(0)) or plain(*given))
+    try:
+        for command in ("undo", "undo", "undo", "undo", "redo"):
+            assert notebook.say(command=command)["deciding"]
+        assert notebook.select([20])["state"]["selection"]["count"] == 1
+    finally:
+        plots.open.set()
+    until(lambda: not notebook.ex._session.deciding, notebook.say)
+    assert list(notebook.ex.current.excluded.index) == [4]
+    assert threading.main_thread() not in plots.threads
+
+
+def test_an_exclusion_is_not_carried_over_to_the_other_table_that_undo_brings_back(notebook, gate, duncan):
+    gate.open.set()
+    notebook.ex.apply(duncan)
+    notebook.select([4])
+    session = notebook.ex._session
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(session._decisions, "_prepare", lambda model: held(model, np.arange(0)))
+        held = (plots := Gate()).hold(lambda model, _: model)
+        notebook.say(command="undo")
+        notebook.say(command="exclude", reason="")
+        plots.open.set()
+    assert (notebook.ex.current.formula, len(notebook.ex.current.excluded)) == (FORMULA, 0)
+
+
+@pytest.mark.parametrize("name", ["CumulativeLink", "ProportionalHazards", "LinearMixed"])
+def test_no_change_of_model_iterates_on_the_main_thread(browse, name):
+    page, iterations = browse(EXAMPLES[name](fatalities())), []
+    page.select([4, 8])
+    button = page.ask("remedies")[0]["suggestions"][0]
+    steps = [("suggestion", {"suggestion": button["id"]}), ("preview_plots", {"on": True}), ("apply", {})]
+    steps += [("exclude", {"reason": ""}), ("undo", {}), ("redo", {}), ("restore", {"all": True})]
+    with cancelled_when(lambda: iterations.append(command)):
+        for command, fields in [*steps, ("step", {"step": 0})]:
+            page.do(command, **fields)
+    assert len(page.session.undo_stack.steps) == 4
+    assert not iterations
 
 
 def test_a_new_tab_does_not_wait_for_the_findings(page, gate, monkeypatch):

@@ -27,7 +27,7 @@ const SLOWEST_POLL = 120;
 const DRAWN: Query[] = ["panels", "history"];
 const REFITTED: Query[] = ["highlights", "overlays", "tests", "comparison", "table"];
 /** While one of these waits for its fit, all else goes on, and some commands take its place. */
-const PREVIEWS = ["suggestion", "row", "correct"];
+const PREVIEWS = ["suggestion", "row", "correct", "preview_plots"];
 const DECISIONS = ["exclude", "restore", "apply", "undo", "redo", "step"];
 const DISPLACING = [...PREVIEWS, ...DECISIONS, "select", "select_rows", "dismiss"];
 
@@ -35,7 +35,7 @@ export class Store {
   state: State | null = null;
   /** Why the last command failed. */
   error = "";
-  /** The kernel has taken an exclusion or a restoration, which is waiting for its fit. */
+  /** The kernel has taken a change of model, which is waiting for its fit. */
   deciding = false;
   /** How many panels fit on a page, and so come with a change of tab. */
   room = 4;
@@ -55,6 +55,7 @@ export class Store {
   private promised = 0;
   private behind = true;
   private lastCommand = 0;
+  private fittingSince = 0;
   private waiting = false;
   private waitingSince = 0;
   private timer = 0;
@@ -103,6 +104,7 @@ export class Store {
     if (this.connection.health === "lost") return;
     if (command.key && this.queue.at(-1)?.key === command.key) this.queue.pop();
     if (DISPLACING.includes(command.command)) this.slow = null;
+    if (!this.deciding && !this.slow) this.fittingSince = performance.now();
     this.queue.push(command);
     this.lastCommand = performance.now();
     this.error = "";
@@ -137,7 +139,7 @@ export class Store {
 
   /** A remedy or a decision is waiting for its fit. */
   get fitting(): boolean {
-    return this.deciding || (!!this.slow && performance.now() > this.lastCommand + PAUSE);
+    return (this.deciding || !!this.slow) && performance.now() > this.fittingSince + PAUSE;
   }
 
   /** The comparison is provisional, as the fit without the selection is slow. */

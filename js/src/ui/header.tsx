@@ -48,7 +48,7 @@ export function Header() {
       </div>
       {!store.offline && (
         <div class="rw-commands">
-          {step("undo", "Undo", store.deciding ? "the step that is being fitted" : undo)}
+          {step("undo", "Undo", store.deciding && store.fitting ? "the step under way" : undo)}
           {step("redo", "Redo", redo)}
           <Popover label={remedies}>{(close) => <Remedies close={close} />}</Popover>
           <Popover label="Copy code">{() => <Code />}</Popover>
