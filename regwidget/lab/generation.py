@@ -15,7 +15,8 @@ from regwidget.lab.exercise import Exercise
 from regwidget.lab.faults import FAULTS
 from regwidget.lab.random_stream import RandomStream
 from regwidget.lab.simulation import FORMULA, Simulation, simulate
-from regwidget.lab.studies import CLEAN, CLEAR, QUIET, STUDIES
+from regwidget.lab.studies import STUDIES, first_plain_draw
+from regwidget.lab.study_data import CLEAN, CLEAR, QUIET
 from regwidget.measures.terms import need_whole
 
 
@@ -68,8 +69,7 @@ def generate(
     random = RandomStream(who)
     planted = random.choice([name for name in faults if name in allowed])
     if study in STUDIES:
-        draws = (STUDIES[study].draw(planted, RandomStream(f"{study} {planted} {n} {who}")) for n in count())
-        return next(filter(None, draws))
+        return STUDIES[study].exercise(planted, first_plain_draw(study, planted, who))
     predictor, rising = random.choice(["light", "water"]), random.choice([False, True])
     streams = (RandomStream(f"{planted} {attempt} {who}") for attempt in count())
     attempts = (simulate(planted, predictor, rising, stream) for stream in streams)

@@ -172,6 +172,8 @@ def _why_not(fit: Projection, key: AnswerKey) -> str:
         return f"Allowing for {tried} does nothing about that."
     if key.setting == "groups" and errors is not None:
         return "These standard errors do not treat each group as one unit."
+    if key.fault == "curvature" and _has_reshaped(fit, key):
+        return f"The form that you gave {key.predictor} does not follow that bend."
     if key.fault == "zeros" and (wider or errors is not None):
         return "Room for more spread widens the intervals, but does not put the counts where they are."
     if errors is not None:
@@ -183,6 +185,12 @@ def _why_not(fit: Projection, key: AnswerKey) -> str:
     if key.fault == "overdispersion" and isinstance(fit, ZeroPart):
         return "A part for the zeros does nothing for the other counts."
     return ""
+
+
+def _has_reshaped(fit: Fit, key: AnswerKey) -> bool:
+    """The model has a new term in the predictor at fault alone."""
+    first = {term.name for term in key.original.design.terms}
+    return any(set(term.variables) == {key.predictor} for term in fit.design.terms if term.name not in first)
 
 
 def _holds_the_true_mean(fit: Projection, rows: Ints, key: AnswerKey) -> bool:

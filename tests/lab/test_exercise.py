@@ -159,3 +159,10 @@ def test_a_foreseen_mistake_has_its_own_hint_and_text_stays_text():
     options = {"hints": {2.0: "Square <b>it</b>."}, "hint": "No."}
     assert rw.lab.check_answer(3, 4.0, **options).message == "No."
     assert "Square &lt;b&gt;it" in rw.lab.check_answer(2.01, 4.0, **options)._repr_html_()
+
+
+def test_copied_code_reads_the_students_table_and_needs_no_check_of_it(monkeypatch):
+    lab = rw.lab.generate("ada", "fan")
+    assert "Stop unless" in lab.explore().to_code()
+    monkeypatch.setattr("__main__.trays", lab.data, raising=False)
+    assert lab.explore().to_code().endswith('d = rw.diagnose("height ~ light + water + variety", trays)\n')

@@ -21,6 +21,17 @@ DIGESTS = {
     "none": "f394e15845cf",
 }
 
+OF_TWELVE = {
+    "curvature": "aee06a552875",
+    "fan": "dd1cad9fcfbe",
+    "outlier": "85437c75784d",
+    "cluster": "dee6a39875dc",
+    "interaction": "62b3b7ae7536",
+    "collinearity": "c8c919c86884",
+    "autocorrelation": "568bd3d3f67b",
+    "none": "2d8b66316f7c",
+}
+
 
 def digest(lab):
     return hashlib.sha256(lab.data.to_csv(lineterminator="\n").encode()).hexdigest()[:12]
@@ -111,3 +122,13 @@ def test_the_fault_is_drawn_from_those_given_in_any_order():
 def test_bad_arguments_are_explained(arguments, message):
     with pytest.raises(rw.RegwidgetError, match=message):
         rw.lab.generate(*arguments)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("fault", OF_TWELVE)
+def test_the_same_draws_are_kept_for_many_students(fault):
+    """The package's own tests decide which draw is kept, so a change in one reaches only some students."""
+    text = "".join(
+        rw.lab.generate(f"s{n}", fault, seed=n).data.to_csv(lineterminator="\n") for n in range(12)
+    )
+    assert hashlib.sha256(text.encode()).hexdigest()[:12] == OF_TWELVE[fault]

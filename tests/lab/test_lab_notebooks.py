@@ -102,10 +102,10 @@ DIGESTS = {
     "lab9-logistic": "2996aa887304",
     "lab10-counts": "d87c21ded709",
     "lab11-clusters": "dba314e3a615",
-    "lab12-mixed": "9ac42c762673",
+    "lab12-mixed": "63f5e0f88d89",
     "lab13-forbes": "dd0e5ad43fc3",
     "lab14-wages": "4d4ba34747ac",
-    "lab15-forking-paths": "b61834a53c77",
+    "lab15-forking-paths": "92da2f5c570d",
 }
 
 
@@ -114,17 +114,18 @@ def read(folder, name):
 
 
 def work_through(name, student, wrong):
-    """Run the solution as plain Python. Each wrong answer must fail its check, and each right one pass."""
+    """Run the solution as plain Python. A wrong or blank answer must fail its check, and a right one pass."""
     names, tried = {"display": repr}, []
     cells = [cell for cell in read("solutions", name).cells if cell.cell_type == "code"][1:]
+    blanks = {cell.id: cell.source for cell in read("student", name).cells}
     for cell, following in zip(cells, [*cells[1:], None], strict=True):
         source = cell.source.replace("your ID", student)
         exec(source, names)
         if cell.id in wrong:
-            mistaken = dict(names)
-            exec(wrong[cell.id], mistaken)
-            with pytest.raises(AssertionError):
-                exec(following.source, mistaken)
+            for answer in (wrong[cell.id], blanks[cell.id]):
+                exec(answer, mistaken := dict(names))
+                with pytest.raises(AssertionError):
+                    exec(following.source, mistaken)
             tried.append(cell.id)
     assert tried == list(wrong)
     return names

@@ -1,26 +1,31 @@
 """The studies beyond the greenhouse: that each fault is there, and what is said to each try at it."""
 
 import hashlib
+import re
 from functools import cache
+from pathlib import Path
 
 import numpy as np
 import pytest
+import statsmodels.api as sm
 import statsmodels.formula.api as smf
 from scipy import stats
 
 import regwidget as rw
+from regwidget.lab.screening import screen
+from regwidget.lab.studies import first_plain_draw
 
 # Hidden tests draw the data again, so a change here would fail work that is already handed in.
 DIGESTS = {
-    ("germination", "curvature"): "40fc58c37f50",
-    ("germination", "interaction"): "e7b5a30fcbeb",
-    ("traps", "exposure"): "b394eb64f9f9",
-    ("traps", "overdispersion"): "aefb783d301c",
-    ("traps", "zeros"): "91eb307007b4",
-    ("additive", "dependence"): "b642b49a7674",
-    ("growth", "slopes"): "10c2aa85ea5b",
-    ("growth", "group"): "f7e556c7b4d9",
-    ("music", "none"): "84cee86243e3",
+    ("germination", "curvature"): "04270784f51a",
+    ("germination", "interaction"): "8f9f583b0ced",
+    ("traps", "exposure"): "2a70e2f18a14",
+    ("traps", "overdispersion"): "332f7ddebde8",
+    ("traps", "zeros"): "92ab3e5db971",
+    ("additive", "dependence"): "7586887d31af",
+    ("growth", "slopes"): "c6715f4d90c3",
+    ("growth", "group"): "122b1af7e06a",
+    ("music", "none"): "c8dc68a4266d",
 }
 
 
@@ -29,13 +34,41 @@ def exercise(study, fault, student="ada"):
     return rw.lab.generate(student, fault, study=study)
 
 
-def digest(lab):
-    return hashlib.sha256(lab.data.to_csv(lineterminator="\n").encode()).hexdigest()[:12]
+def digest(tables):
+    text = "".join(table.to_csv(lineterminator="\n") for table in tables)
+    return hashlib.sha256(text.encode()).hexdigest()[:12]
 
 
 @pytest.mark.parametrize(("study", "fault"), DIGESTS)
 def test_the_data_never_change(study, fault):
-    assert digest(exercise(study, fault)) == DIGESTS[study, fault]
+    """Of many students, since a change in which draws are kept reaches only some."""
+    others = (first_plain_draw(study, fault, f"{n} s{n}").data for n in range(5 if study == "music" else 15))
+    assert digest([exercise(study, fault).data, *others]) == DIGESTS[study, fault]
+
+
+def test_the_data_rest_on_no_estimator_and_no_librarys_random_numbers():
+    for name in ("study_data", "screening", "random_stream"):
+        source = Path(rw.lab.__file__).with_name(f"{name}.py").read_text(encoding="utf-8")
+        imported = set(re.findall(r"^(?:from|import) regwidget\.(\S+)", source, re.MULTILINE))
+        assert imported <= {"arrays", "lab.random_stream", "lab.screening"}
+        assert not re.search(r"np\.random|import random|\.rvs\(|\.sample\(", source)
+
+
+@pytest.mark.parametrize("family", ["gaussian", "binomial", "poisson"])
+def test_the_screens_fit_is_statsmodels(family):
+    data = exercise("traps", "exposure").data
+    y = (data["flies"] > 12 if family == "binomial" else data["flies"]).to_numpy(float)
+    x, z, offset = data["warmth"].to_numpy(), data["days"].to_numpy(float), np.log(data["days"].to_numpy())
+    kind = getattr(sm.families, family.title())()
+    small, large = (
+        sm.GLM(y, sm.add_constant(np.column_stack(columns)), kind, offset=offset).fit(tol=1e-13)
+        for columns in ([x], [x, z])
+    )
+    ours = screen(y, [x], family, offset)
+    assert [*ours.estimates, *ours.t] == pytest.approx([small.params[1], small.tvalues[1]], rel=1e-6)
+    scale = 1 if family == "binomial" else large.pearson_chi2 / large.df_resid
+    expected = stats.f.sf((small.deviance - large.deviance) / scale, 1, large.df_resid)
+    assert ours.p_added(z, x + z) == pytest.approx(expected, rel=1e-6, abs=0)
 
 
 def grouping(lab):
@@ -95,8 +128,10 @@ def music(data, truth):
     fit = smf.ols("height ~ music + light + water", data).fit()
     assert fit.pvalues["music"] > 0.15
     for _ in range(3):
-        data = data.drop(data.index[fit.get_influence().dfbetas[:, 1].argmin()])
-        fit = smf.ols("height ~ music + light + water", data).fit()
+        table = sm.add_constant(data[["music", "light", "water"]])
+        refits = {case: sm.OLS(data["height"].drop(case), table.drop(case)).fit() for case in data.index}
+        worst = max(refits, key=lambda case: refits[case].tvalues["music"])
+        data, fit = data.drop(worst), refits[worst]
     assert fit.pvalues["music"] < 0.025
 
 
@@ -121,7 +156,7 @@ TRIES = {
         (GONE, lambda d, lab: d.remedy.polynomial(lab.reveal().predictor, 2)),
         (GONE, lambda d, lab: d.remedy.spline(lab.reveal().predictor, 4)),
         ("bend against", lambda d, lab: d.remedy.polynomial(other(lab.reveal()), 2)),
-        ("bend against", lambda d, lab: d.remedy.transform_predictor(lab.reveal().predictor, 0)),
+        ("form that you gave", lambda d, lab: d.remedy.transform_predictor(lab.reveal().predictor, 0)),
         *BINARY,
     ],
     ("germination", "interaction"): [
