@@ -97,6 +97,12 @@ class Episodes:
         columns -= (sums @ columns / np.where(totals > 0, totals, 1.0)[:, None])[strata]
         return columns
 
+    def added(self, columns: Floats, deleted: Ints) -> Floats:
+        """Further columns by episode, and centred, from a row for each case that is not deleted."""
+        by_case = np.zeros((self.count, columns.shape[1]))
+        by_case[np.delete(np.arange(self.count), deleted)] = columns
+        return self.centred(by_case.take(self.rows, axis=0), self.weights(deleted))
+
     def basis(self, matrix: Floats, weights: Floats) -> Basis:
         """A column is aliased if it is so within every risk set."""
         columns = np.ascontiguousarray(matrix[self.rows])

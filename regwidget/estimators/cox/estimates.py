@@ -19,7 +19,7 @@ from regwidget.fit.aliasing import aliasing
 from regwidget.fit.hazards import FollowUp
 from regwidget.fit.maximum_likelihood import MaximumLikelihood
 from regwidget.fit.sandwich import Heteroscedastic
-from regwidget.numerics.newton import Derivatives, Maximum, maximize
+from regwidget.numerics.newton import FOR_ERRORS, Derivatives, Maximum, maximize
 from regwidget.numerics.partial_likelihood import PartialLikelihood, Risks
 from regwidget.numerics.risk_sets import concordance
 from regwidget.numerics.threads import one_thread
@@ -179,7 +179,7 @@ class CoxEstimates(MaximumLikelihood):
         return (*super().notices, *[_WEIGHTED] * weighted)
 
 
-def peak_of(likelihood: PartialLikelihood, start: Floats) -> Maximum:
+def peak_of(likelihood: PartialLikelihood, start: Floats, last_step: float = FOR_ERRORS) -> Maximum:
     """With weights that average 1, since the tolerances are absolute."""
     count = np.count_nonzero(likelihood.weights)
     unit = likelihood.weights.sum() / count
@@ -189,5 +189,5 @@ def peak_of(likelihood: PartialLikelihood, start: Floats) -> Maximum:
         return Derivatives(value / unit, gradient / unit, information / unit)
 
     # Only the events inform, and a remote censored case leaves little information without making it none.
-    found = maximize(evaluate, start, size=count / 100)
+    found = maximize(evaluate, start, size=count / 100, last_step=last_step)
     return replace(found, value=found.value * unit, root=found.root / np.sqrt(unit))

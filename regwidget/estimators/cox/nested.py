@@ -10,6 +10,7 @@ import numpy as np
 from regwidget import limits
 from regwidget.arrays import Floats
 from regwidget.estimators.cox.estimates import CoxEstimates, peak_of
+from regwidget.numerics.newton import FOR_HEIGHT
 from regwidget.numerics.partial_likelihood import PartialLikelihood, Risks
 
 _DISTINCT = 1e-6
@@ -28,7 +29,7 @@ def risks_without(fit: CoxEstimates, columns: Sequence[int]) -> Risks | None:
     whiten = np.linalg.inv(fit.maximum.root)
     start = np.linalg.lstsq(whiten @ free, whiten @ fit.maximum.point, rcond=None)[0]
     likelihood = _likelihood(fit, fit.basis.rows @ free)
-    found = peak_of(likelihood, start)
+    found = peak_of(likelihood, start, FOR_HEIGHT)
     return Risks(likelihood, found.point) if found.converged and not found.flat.size else None
 
 
@@ -39,10 +40,7 @@ def peak_with(fit: CoxEstimates, added: Floats) -> float | None:
     limits.check_memory(2 * (fit.basis.rows.size + added.size), "The model with these further columns")
     episodes, rows = fit.episodes, fit.basis.rows
     weights = episodes.weights(fit.deleted)
-    columns = np.zeros((episodes.count, added.shape[1]))
-    columns[np.delete(np.arange(episodes.count), fit.deleted)] = added
-    columns = episodes.centred(columns[episodes.rows], weights)
-    shares = weights / weights.sum()
+    columns, shares = episodes.added(added, fit.deleted), weights / weights.sum()
     if not (sizes := np.sqrt(shares @ columns**2)).all():
         return None
     columns /= sizes
@@ -52,7 +50,7 @@ def peak_with(fit: CoxEstimates, added: Floats) -> float | None:
     if not variances[0] > _DISTINCT:
         return None
     likelihood = _likelihood(fit, np.hstack([rows, columns @ (axes / np.sqrt(variances))]))
-    found = peak_of(likelihood, np.r_[fit.maximum.point, np.zeros(len(sizes))])
+    found = peak_of(likelihood, np.r_[fit.maximum.point, np.zeros(len(sizes))], FOR_HEIGHT)
     return found.value if found.converged and not found.flat.size else None
 
 

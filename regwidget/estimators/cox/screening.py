@@ -28,9 +28,8 @@ def screened(fit: CoxEstimates, candidates: Sequence[Floats]) -> list[TestResult
         return [None] * len(candidates)
     episodes, sample, rank = fit.episodes, fit.sample, fit.basis.rows.shape[1]
     parts = [columns.reshape(sample.size, -1) for columns in candidates]
-    added = np.zeros((episodes.count, sum(part.shape[1] for part in parts)))
-    added[slice(None) if sample.rows is None else sample.rows] = np.hstack(parts)
-    rows, weights = np.hstack([fit.basis.rows, added[episodes.rows]]), episodes.weights(fit.deleted)
+    added = episodes.added(np.hstack(parts), fit.deleted)
+    rows, weights = np.hstack([fit.basis.rows, added]), episodes.weights(fit.deleted)
     risks = Risks(episodes.likelihood(rows, weights), np.r_[fit.maximum.point, np.zeros(added.shape[1])])
     information = risks.information()
     # The added columns, less what the model's own account for.

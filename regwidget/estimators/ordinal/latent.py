@@ -74,8 +74,13 @@ class Latent(ABC):
             )
         return above, found.upper * found.lower, below
 
-    def derivatives(self, lower: Floats, upper: Floats) -> tuple[Interval, tuple[Floats, Floats, Floats]]:
-        """`interval` and `curvatures`, as each step of a search needs them."""
+    def derivatives(
+        self, lower: Floats, upper: Floats, middle: slice = slice(None)
+    ) -> tuple[Interval, tuple[Floats, Floats, Floats]]:
+        """`interval` and `curvatures`, as each step of a search needs them.
+
+        The cases before `middle` are known to have no lower end, and those after it no upper.
+        """
         found = self.interval(lower, upper)
         return found, self.curvatures(lower, upper, found)
 
@@ -102,18 +107,35 @@ class Logistic(Latent):
             logs = self.log_below(upper) + self.log_below(-lower) + np.log(-np.expm1(lower - upper))
         return np.where(lower == upper, -np.inf, logs)
 
-    def derivatives(self, lower: Floats, upper: Floats) -> tuple[Interval, tuple[Floats, Floats, Floats]]:
+    def derivatives(
+        self, lower: Floats, upper: Floats, middle: slice = slice(None)
+    ) -> tuple[Interval, tuple[Floats, Floats, Floats]]:
+        logs, above, below, first, both, last = np.zeros((6, len(lower)))
+        has_upper, has_lower = slice(middle.stop), slice(middle.start, None)
         with np.errstate(all="ignore"):
-            ends = np.array([upper, -lower])
-            tails = np.exp(-np.abs(ends))
-            larger = 1 / (1 + tails)
-            smaller = tails * larger
-            rise = 1 / np.expm1(upper - lower)
-            logs = np.minimum(ends, 0.0).sum(axis=0) + np.log(larger[0] * larger[1] / (1 + rise))
-            above, below = np.where(ends > 0, smaller, larger) + rise
+            sides = (has_upper, upper[has_upper], above, first), (has_lower, -lower[has_lower], below, last)
+            for rows, end, slope, curvature in sides:
+                tail = np.exp(-np.abs(end))
+                larger = 1 / (1 + tail)
+                smaller = tail * larger
+                logs[rows] += np.minimum(end, 0.0) + np.log(larger)
+                slope[rows], curvature[rows] = np.where(end > 0, smaller, larger), smaller * larger
+            rise = 1 / np.expm1(upper[middle] - lower[middle])
             bend = rise * (1 + rise)
-            first, last = smaller * larger + bend
-        return Interval(logs, above, -below), (first, -bend, last)
+            logs[middle] -= np.log(1 + rise)
+            for total, part in ((above, rise), (below, rise), (first, bend), (last, bend), (both, -bend)):
+                total[middle] += part
+        return Interval(logs, above, -below), (first, both, last)
+
+    def tails(self, lower: Floats, upper: Floats, share: Floats | float) -> tuple[Floats, Floats]:
+        with np.errstate(all="ignore"):
+            low, high = np.exp(lower), np.exp(-upper)
+            inside = np.where(lower == upper, 0.0, -np.expm1(lower - upper) / ((1 + low) * (1 + high)))
+            return 1 / (1 + 1 / low) + share * inside, 1 / (1 + 1 / high) + (1 - share) * inside
+
+    def density(self, z: Floats) -> Floats:
+        tail = np.exp(-np.abs(z))
+        return np.asarray(tail / (1 + tail) ** 2)
 
     def log_below(self, z: Floats) -> Floats:
         return np.asarray(np.minimum(z, 0) - np.log1p(np.exp(-np.abs(z))))

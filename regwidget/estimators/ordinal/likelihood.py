@@ -39,7 +39,7 @@ class CumulativeLikelihood:
 
     def __call__(self, point: Floats) -> Derivatives:
         ends, counts, columns = self._ends(point), self._counts, self._columns
-        found, curvatures = self._latent.derivatives(*ends)
+        found, curvatures = self._latent.derivatives(*ends, slice(self._rows[0].stop, self._rows[-1].start))
         upper, both, lower = (counts * part for part in curvatures)
         gradient, information = np.zeros(self.count), np.zeros((self.count, self.count))
         for places, below, above in self._sides():

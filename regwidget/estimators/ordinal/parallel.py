@@ -15,7 +15,7 @@ from regwidget.fit.bootstrap import formula_errors
 from regwidget.fit.categories import ParallelTest
 from regwidget.fit.sandwich import Clustered
 from regwidget.numerics.inference import TestResult
-from regwidget.numerics.newton import maximize
+from regwidget.numerics.newton import FOR_HEIGHT, maximize
 from regwidget.numerics.unit_basis import UnitBasis
 
 _MOST_PARAMETERS = 400
@@ -44,13 +44,17 @@ def test_parallel(fit: OrdinalEstimates, asked: Sequence[int]) -> ParallelTest:
     slopes, cuts = basis.coordinates(fit.estimates[[*columns, *others]]), np.unique(solution.cuts)[1:-1]
     levels = cuts - np.mean(fit.linear_predictor - offset)
     start = np.r_[np.column_stack([levels, np.tile(slopes[:width], (count, 1))]).ravel(), slopes[width:]]
-    if formula_errors(fit) is None and (found := maximize(likelihood, start, size=sample.size)).converged:
+    is_plain = formula_errors(fit) is None
+    if is_plain and (found := maximize(likelihood, start, size=sample.size, last_step=FOR_HEIGHT)).converged:
         thresholds = varying @ found.point[: count * (width + 1)].reshape(count, -1).T
         ratio = max(2 * (unit * found.value - fit.log_likelihood), 0.0)
         # Where a case's thresholds cross, one category has a probability below zero, and the others gain
         # that for nothing. It can make up the whole of a huge ratio.
-        negative = np.maximum(-np.diff(fit.latent.tails(thresholds, thresholds, 0.0)[0]), 0.0).sum(axis=1)
-        if 2 * counts @ np.log1p(negative) <= _UNEARNED * max(ratio, df):
+        crossed = np.flatnonzero((np.diff(thresholds) < 0).any(axis=1))
+        with np.errstate(all="ignore"):
+            below = np.exp(fit.latent.log_below(thresholds[crossed]))
+        negative = np.maximum(-np.diff(below), 0.0).sum(axis=1)
+        if 2 * counts[crossed] @ np.log1p(negative) <= _UNEARNED * max(ratio, df):
             return ParallelTest(TestResult.chi_square(ratio, df), "likelihood ratio")
     return ParallelTest(_score_test(fit, likelihood, start, width), "score")
 

@@ -10,7 +10,7 @@ from regwidget.arrays import Floats, Ints
 from regwidget.design import Sample
 from regwidget.estimators.ordinal.latent import Latent
 from regwidget.estimators.ordinal.likelihood import CumulativeLikelihood
-from regwidget.numerics.newton import Maximum, maximize
+from regwidget.numerics.newton import FOR_ERRORS, Maximum, maximize
 from regwidget.numerics.unit_basis import UnitBasis
 
 CERTAIN = 1e-9
@@ -114,6 +114,6 @@ def _solve(sample: Sample, latent: Latent, basis: UnitBasis, start: Start | None
         shift = guess.linear_predictor - offset
         own = np.linalg.lstsq(columns.T @ columns, shift @ columns, rcond=None)[0]
         first = np.r_[guess.cuts[used + 1] - own[0] * columns[0, 0], own[1:]]
-        if (found := maximize(likelihood, first, size=sample.size)).converged:
+        if (found := maximize(likelihood, first, size=sample.size, last_step=FOR_ERRORS)).converged:
             break
     return Solution(basis, places, replace(found, value=unit * found.value, root=found.root / np.sqrt(unit)))

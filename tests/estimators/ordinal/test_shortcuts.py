@@ -11,6 +11,7 @@ from regwidget.measures.proportional_odds import splits
 def test_the_logistic_forms_are_the_general_ones():
     class General(Logistic):
         log_between, derivatives = Latent.log_between, Latent.derivatives
+        tails, density = Latent.tails, Latent.density
 
     ends = np.array([-np.inf, -800, -40, -3, -0.01, 0, 0.5, 20, 41, 800, np.inf])
     lower, upper = (ends[each] for each in np.triu_indices(len(ends), 1))
@@ -19,6 +20,8 @@ def test_the_logistic_forms_are_the_general_ones():
         ours.derivatives(lower, upper), general.derivatives(lower, upper), strict=True
     ):
         np.testing.assert_allclose(found, expected, rtol=1e-10, atol=1e-12)
+    np.testing.assert_allclose(ours.tails(lower, upper, 0.3), general.tails(lower, upper, 0.3), rtol=1e-10)
+    np.testing.assert_allclose(ours.density(ends), general.density(ends), rtol=1e-10)
     logs = ours.log_between(lower, upper)
     np.testing.assert_allclose(logs, general.log_between(lower, upper), rtol=1e-10, atol=1e-15)
     # Within rounding of certainty, the general form loses what the two tails leave.
