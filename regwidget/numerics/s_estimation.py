@@ -91,10 +91,10 @@ def s_estimate(
             best = found or _refined(basis, residuals, best.coefficients, noise, MOST_STEPS, effort.settled)
         (point,), (scale,), lead = *best, 0.0
         if scale and _has_many_cases(basis):
-            far = tried[_distances(tried, point, len(basis)) > _FAR * scale]
-            room = _room(residuals[rows] - np.vstack([point, far]) @ basis[rows].T, best.scales)
-            losses = 1 - np.einsum("ij,ij,ij->i", room, room, room) / len(rows)
-            lead = float(losses[1:].min(initial=losses[0] + _FAR_LOSS) - losses[0])
+            rivals = np.vstack([point, tried[_distances(tried, point, len(basis)) > _FAR * scale]])
+            rough = _losses(basis[rows], residuals[rows], rivals, best.scales)
+            exact = _losses(basis, residuals, rivals[np.r_[0, 1 + np.argsort(rough[1:])[:5]]], best.scales)
+            lead = float(min((each[1:] - each[0]).min(initial=_FAR_LOSS) for each in (rough, exact)))
     return SEstimate(residuals - basis @ point, float(scale), lead)
 
 
@@ -153,6 +153,12 @@ def _room(residuals: Floats, scales: Floats) -> Floats:
     room = residuals * (1 / S_NORM.tuning / scales)[:, None]
     room *= room
     return np.maximum(np.subtract(1.0, room, out=room), 0.0, out=room)
+
+
+def _losses(basis: Floats, response: Floats, fits: Floats, scale: Floats) -> Floats:
+    """Each fit's mean of ρ."""
+    room = _room(response - fits @ basis.T, scale)
+    return np.asarray(1 - np.einsum("ij,ij,ij->i", room, room, room) / len(basis))
 
 
 def _scales(residuals: Floats, df: int, noise: float, guess: Floats | None, steps: int) -> Floats:

@@ -85,6 +85,43 @@ def test_a_deletion_that_makes_another_minimum_the_least(case):
     assert_allclose(numbers(refit), numbers(fresh), rtol=1e-7)
 
 
+def near_tie(kind, size):
+    """Two fits change places as `size` grows. The first 300 cases hold up the one for a small size."""
+    data = table()
+    errors = data.y - data.x
+    if kind == "cluster":
+        data.loc[:299, "x"] += 30
+        data.loc[:299, "y"] = errors + 30 + 12 * size
+    elif kind == "level":
+        data.loc[:599, "z"] = 1.0
+        data.loc[:299, "y"] = 12 + data.x + size / 2 * errors
+    else:
+        data["y"] = np.where(data.index < N // 2, -data.x + size / 100 * errors, data.x + errors / 50)
+    return data
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("kind", ["cluster", "level", "two lines"])
+def test_a_few_deletions_tip_a_near_tie(kind):
+    def fit(data):
+        return rw.diagnose("y ~ x + z", data, robust="mm")
+
+    def holds(d):
+        return d.cases.robust_weight.loc[:299].mean() > 0.5
+
+    low, high = 0.5, 4.0
+    for _ in range(10):
+        middle = (low + high) / 2
+        low, high = (middle, high) if holds(fit(near_tie(kind, middle))) else (low, middle)
+    d = fit(data := near_tie(kind, low))
+    best = d.cases.residual.loc[:299].abs().sort_values().index
+    for count in (1, 3, 10, 30):
+        refit = d.without(best[:count])
+        assert_allclose(numbers(refit), numbers(fit(data.drop(best[:count]))), rtol=1e-7)
+    assert holds(d)
+    assert (refit.coefficients.estimate - d.coefficients.estimate).abs().max() > 0.3
+
+
 def test_an_added_column_is_tested_as_in_a_fresh_fit(full_searches):
     data = table().assign(square=lambda data: data.w**2)
     statistic = rw.diagnose("y ~ x + w", data, robust="mm").test.curvature("w").statistic["w"]
