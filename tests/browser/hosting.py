@@ -7,6 +7,7 @@ from urllib.parse import urlsplit
 
 import numpy as np
 from driving import PATIENCE, View
+from greenlet import greenlet
 
 import regwidget as rw
 
@@ -117,7 +118,7 @@ class BareHost:
         self.page, self.held = page, None
         """Set `held` to a list, and requests wait in it as they do for a busy kernel."""
         self._explorer = explorer
-        page.expose_function("toKernel", self.deliver)
+        page.expose_function("toKernel", self._receive)
         page.set_content('<iframe sandbox="allow-scripts" style="width: 1200px; height: 950px"></iframe>')
         frame = _FRAME.replace("POLICY", _POLICY).replace("STYLE", explorer._css)
         page.locator("iframe").evaluate(
@@ -128,6 +129,10 @@ class BareHost:
         self.run = self.frame.evaluate
         self.run("(code) => load(code)", explorer._esm)
         explorer.send = self._send
+
+    def _receive(self, content, buffers):
+        """This runs on Playwright's event loop, where a call to the page would wait for ever."""
+        greenlet(self.deliver).switch(content, buffers)
 
     def deliver(self, content, buffers):
         if self.held is None:
