@@ -2,7 +2,16 @@ import { deepEqual, equal, ok } from "node:assert/strict";
 import { test } from "node:test";
 import { range } from "d3-array";
 import { GUTTER } from "../src/chart/axes";
-import { arrange, arrangeCells, blocksOf, capacity, type Page, pagesOf, withAside } from "../src/ui/arrange";
+import {
+  arrange,
+  arrangeCells,
+  blocksOf,
+  capacity,
+  type Page,
+  pagesOf,
+  roomFor,
+  withAside,
+} from "../src/ui/arrange";
 
 const room = (width: number, height: number, trim = 30) => ({ width, height, trim });
 const shapes = (pages: Page[]) => pages.map(({ panels, columns }) => [panels.length, columns]);
@@ -13,6 +22,12 @@ const ROOMS = [300, 590, 688, 800, 1150].flatMap((width) =>
 test("a page holds as many charts of 224 by 158 as fit with their headings, and never none", () => {
   const rooms = [room(672, 376), room(671, 376), room(672, 375), room(672, 376, 31), room(0, 0)];
   deepEqual(rooms.map(capacity), [6, 4, 3, 3, 1]);
+});
+
+test("charts are a little lower to keep a last panel on the page, and for nothing else", () => {
+  const pages = (total: number, height: number) =>
+    shapes(pagesOf(total, roomFor(total, room(622, height, 72)), null)).map(([panels]) => panels);
+  deepEqual([pages(3, 423), pages(3, 400), pages(4, 423)], [[3], [2, 1], [2, 2]]);
 });
 
 test("four panels make a square, a row or a column, as the room does", () => {

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from driving import PATIENCE, View
+from hosting import new_page
 
 import regwidget as rw
 
@@ -73,6 +74,17 @@ def test_a_reader_explores_duncans_model(opened):
     assert "minister" in view.part("selection").inner_text()
     view.press("Cases").part("cases").get_by_role("checkbox", name="pilot").click()
     assert "pilot" in view.settle().part("selection").inner_text()
+
+
+def test_it_opens_without_the_decompression_that_safari_16_lacks(chromium, tmp_path):
+    model = rw.diagnose("prestige ~ income + education", rw.datasets.load("duncan"))
+    model.to_html(path := tmp_path / "explorer.html", interactive=True, findings=False)
+    with new_page(chromium) as page:
+        page.add_init_script("delete window.DecompressionStream")
+        page.goto(path.as_uri())
+        assert page.evaluate("() => typeof DecompressionStream") == "undefined"
+        view = View(page.locator(".regwidget")).drawn().brush("influence", [MINISTER, CONDUCTOR])
+        assert view.estimates("income")[:2] == ["0.599", "0.867"]
 
 
 def test_a_narrow_window_shows_the_one_step_estimate_under_the_plots(opened):

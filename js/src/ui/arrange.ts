@@ -28,6 +28,8 @@ const LEAST = { width: 224, height: 158 };
 const LEAST_CELL = { width: 84, height: 62 };
 /** Panels that must be paged anyway get this much. */
 const ROOMY_WIDTH = 280;
+/** What a chart may lose of its least height, and still be read. */
+const SQUEEZE = 24;
 /** What a chart usually loses to its axes. */
 const AXES = { width: 70, height: 50 };
 
@@ -41,6 +43,12 @@ const leastHeight = (trim: number): number => LEAST.height + trim;
 
 export function capacity({ width, height, trim }: Room): number {
   return fitting(width, LEAST.width) * fitting(height, leastHeight(trim));
+}
+
+/** Charts give up a little height if that spares a second page for one panel. */
+export function roomFor(total: number, room: Room): Room {
+  const snug = { ...room, trim: room.trim - SQUEEZE };
+  return total === capacity(room) + 1 && total <= capacity(snug) ? snug : room;
 }
 
 /** Pages of whole rows, which have `fixed` columns if there is room for those. */

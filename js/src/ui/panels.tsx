@@ -5,7 +5,7 @@ import type { Tool } from "../chart";
 import { GUTTER } from "../chart/axes";
 import type { Scene } from "../protocol";
 import type { Theme } from "../theme";
-import { arrange, arrangeCells, blocksOf, capacity, type Page, pagesOf, withAside } from "./arrange";
+import { arrange, arrangeCells, blocksOf, capacity, type Page, pagesOf, roomFor, withAside } from "./arrange";
 import { useSize, useStore } from "./hooks";
 import { type Extra, Legend } from "./legend";
 import { Pager } from "./pager";
@@ -40,10 +40,11 @@ export function Panels({ scene, tool, theme, sought, shows }: Props) {
   const alone = scene.panels.indexOf(enlarged ?? "");
   // The trim only grows until the room or the panels change, or the pages might never come to rest.
   const key = JSON.stringify([width, scene.panels]);
-  const room = { width, height, trim: measured.key === key ? measured.trim : TRIM };
+  const given = { width, height, trim: measured.key === key ? measured.trim : TRIM };
+  const room = scene.brief || scene.aside ? given : roomFor(total, given);
   const trimmed = (taken: number) => {
     const trim = taken - (scene.brief && taken > TRIM + SLACK ? SLACK : 0);
-    if (alone < 0 && trim > room.trim)
+    if (alone < 0 && trim > given.trim)
       setMeasured((old) => (old.key === key && old.trim >= trim ? old : { key, trim }));
   };
   const order = alone < 0 && scene.shared ? scene.columns : null;
