@@ -236,6 +236,15 @@ test("lines of another selection or another page are ignored, and lost ones are 
   deepEqual([store.cache.result(need), kernel.last.query], [undefined, "overlays"]);
 });
 
+test("a step says whether it has overtaken the lines of the last", () => {
+  for (const drawn of [true, false]) {
+    const { kernel, drag, follow } = promised();
+    if (drawn) follow({});
+    drag("start", [2]);
+    equal(kernel.last.overtaking, !drawn);
+  }
+});
+
 test("lines that are not to follow after all are asked for at once", () => {
   const { kernel, follow } = promised();
   follow({ overlays: undefined, following: false });

@@ -56,8 +56,6 @@ class Dispatcher:
         self._workers = dict.fromkeys((*_OF_THE_REFIT, "highlights"), Worker())
         self._workers |= dict.fromkeys(_OF_THE_FINDINGS, Worker())
         self._sequels: dict[str, _Sequel] = {}
-        self._overtaken = False
-        """The drag has moved on before its lines came. More would only slow it down, until it pauses."""
         self._commands, self._queries = Commands(session, suggestions), Queries(session, suggestions)
         self._queries.by_name["offline"] = page_query(session), PARTS
 
@@ -111,7 +109,6 @@ class Dispatcher:
         request.need_current(self._session.versions, *self._queries.by_name[name][1])
         if name == "overlays":
             self._sequels.pop(request.text("client"), None)
-            self._overtaken = False
         return {"answer": self._outcome(name, request.part("about"), self._session.patience)}
 
     def _outcome(self, name: str, about: Request, patience: float, *, may_block: bool = True) -> Any:
@@ -142,13 +139,13 @@ class Dispatcher:
     def _plan(self, client: str, request: Request, comparison: dict[str, Any]) -> bool:
         """Whether anything is to follow the reply that has this comparison."""
         session, plot = self._session, self._session.open_plot
-        last = self._sequels.pop(client, None)
-        overtaken = last is not None and last.outdated() and last.parts[0] == "overlays"
-        self._overtaken = session.dragging and (self._overtaken or overtaken)
+        self._sequels.pop(client, None)
+        # The drag has moved on before its last lines came. Slow ones would only hold it up, until it pauses.
+        overtaking = session.dragging and request.raw("overtaking") is True
         parts = ["refit"] if comparison["refitting"] else []
         if plot is not None and len(session.selected):
             seconds = plot.overlay_seconds
-            if seconds < (PATIENCE["lines"] if self._overtaken else _WORTH_STARTING):
+            if seconds < (PATIENCE["lines"] if overtaking else _WORTH_STARTING):
                 parts += ["overlays", *(["comparison"] if comparison["partial"] else [])]
         if parts and not session.deciding:
             outdated = session.outdated("view", "selection")

@@ -431,9 +431,8 @@ def test_lines_that_a_drag_overtakes_are_stopped_and_wait_for_its_pause(notebook
     async def kernel():
         assert notebook.select([4], dragging=True)["following"]
         assert lines.entered.wait(60)
-        assert not notebook.select([4, 8], dragging=True)["following"]
+        assert not notebook.select([4, 8], dragging=True, overtaking=True)["following"]
         assert lines.stopped.wait(60)
-        assert not notebook.select([4, 8, 9], dragging=True)["following"]
         lines.open.set()
         assert notebook.say(query="overlays", about={"names": ["fitted"]}, dragging=True)["answer"]
         assert not notebook.unasked("overlays")
@@ -447,7 +446,7 @@ def test_quick_lines_follow_each_step_of_a_drag(notebook, gate, patience):
     gate.open.set()
     patience(60.0)
     for cases in ([4], [4, 8], [4, 8, 9]):
-        assert "overlays" not in notebook.select(cases, dragging=True)
+        assert "overlays" not in notebook.select(cases, dragging=True, overtaking=True)
     assert len(notebook.unasked("overlays")) == 3
 
 

@@ -180,7 +180,9 @@ export class Store {
 
   private run(command: Command | null): void {
     const { names, windows } = byName([...this.cache.needs].filter(({ query }) => query === "panels"));
-    const screen = { plot: this.state?.view.scene?.plot, visible: names, windows, room: this.room };
+    const overtaking = !!command && this.cache.missing("overlays").length > 0;
+    const plot = this.state?.view.scene?.plot;
+    const screen = { plot, visible: names, windows, room: this.room, overtaking };
     const asked = this.cache.versions;
     const again = !!command && command === this.slow?.command;
     this.running = command;
