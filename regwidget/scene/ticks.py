@@ -81,7 +81,7 @@ def _dates(low: float, high: float, count: float) -> dict[float, str]:
     steps.append(("Y", int(_round_step(max(wanted / 365, 1)))))
     unit, step = min(steps, key=lambda each: abs(math.log(_DAYS_IN[each[0]] * each[1] / wanted)))
     ends = (np.array([low, high]) * 86_400).astype("datetime64[s]").astype(f"datetime64[{unit}]")
-    dates = np.arange(ends[0], ends[1] + 1)
+    dates = np.arange(ends[0].astype(np.int64), ends[1].astype(np.int64) + 1).astype(ends.dtype)
     # NumPy counts from a Thursday in 1970, but weeks start on Sundays and decades in round years.
     dates = dates[(dates.astype(np.int64) + {"D": 4, "Y": 1970}.get(unit, 0)) % step == 0]
     days = (dates.astype("datetime64[s]").astype(float) / 86_400).tolist()

@@ -227,6 +227,15 @@ def test_default_tolerances_pass_in_any_order_of_the_rows_and_other_rows_do_not(
         rw.diagnose(model, births.drop(150), response="low")
 
 
+def test_alpha_is_the_strength_where_it_has_replaced_c(births):
+    columns = ["age", "lwt", "smoke"]
+    model = lm.LogisticRegression(C=0.04, **CLOSELY).fit(births[columns], births["low"])
+    # As release 1.10 holds LogisticRegression(alpha=25).
+    vars(model).update(alpha=25.0, C="deprecated", intercept_scaling="deprecated")
+    d = rw.diagnose(model, births, response="low")
+    assert_allclose(d.coefficients["estimate"], estimates(model), rtol=1e-6)
+
+
 def test_indicators_for_every_level_beside_an_intercept_are_told_of(jobs):
     model, complete = make_pipeline(coded(["income"], ["type"]), lm.LinearRegression()), jobs.dropna()
     d = read(model, complete, ["income", "type"])

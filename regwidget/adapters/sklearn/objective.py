@@ -26,7 +26,7 @@ _SUPPORTED = (
 )
 _INSTEAD = {
     "RidgeCV": "Fit Ridge with the alpha_ that it chose.",
-    "LogisticRegressionCV": "Fit LogisticRegression with the C_ that it chose.",
+    "LogisticRegressionCV": "Fit LogisticRegression with the C_ or alpha_ that it chose.",
     "TransformedTargetRegressor": "Pass its regressor_, with a response such as 'log(y)'.",
     **dict.fromkeys(("GridSearchCV", "RandomizedSearchCV"), "Pass its best_estimator_."),
 }
@@ -83,18 +83,26 @@ def _check(last: Any) -> None:
         raise RegwidgetError(f"This {name} has {len(last.coef_)} responses. Fit one response at a time.")
 
 
+def _setting(last: Any, name: str, default: Any) -> Any:
+    """A parameter on its way out holds "deprecated" unless it is given, and later does not exist."""
+    value = getattr(last, name, default)
+    return default if isinstance(value, str) and value == "deprecated" else value
+
+
 def _penalty(last: Any) -> Penalty:
     if not _is(last, "LogisticRegression"):
         strength = float(np.ravel(getattr(last, "alpha", 0.0))[0])
         return Penalty(strength, per_case=_is(last, "PoissonRegressor", "GammaRegressor"))
     # Since release 1.8, l1_ratio and an infinite C say what penalty= did, unless that is given.
-    if (kind := getattr(last, "penalty", "deprecated")) in ("deprecated", "elasticnet"):
+    if (kind := _setting(last, "penalty", "elasticnet")) == "elasticnet":
         kind = {0: "l2", 1: "l1"}.get(last.l1_ratio or 0, "elastic-net")
-    strength = 0.0 if kind is None else 1 / float(last.C)
+    # Since 1.10, alpha stands for 1 / C.
+    inverse = _setting(last, "C", None)
+    strength = 0.0 if kind is None else float(last.alpha) if inverse is None else 1 / float(inverse)
     if strength and kind != "l2":
         raise RegwidgetError(f"LogisticRegression with an {kind} penalty is not supported. {_SUPPORTED}")
     # To liblinear the intercept is a column like any other, whose value is intercept_scaling.
-    on_intercept = float(last.intercept_scaling) ** -2 if last.solver == "liblinear" else 0.0
+    on_intercept = float(_setting(last, "intercept_scaling", 1)) ** -2 if last.solver == "liblinear" else 0.0
     classes = last.class_weight
     if isinstance(classes, dict):
         classes = tuple(float(classes.get(label, 1.0)) for label in last.classes_)
