@@ -31,7 +31,7 @@ _FAR_LOSS = 0.09  # what so far a fit adds to the mean of ρ, with normal errors
 _LEAST_LEAD = 0.02
 _MOST_HAT = 0.01
 _MOST_REJECTED, _CLEAR_CURVATURE = 0.3, 0.06  # with normal errors, 0.12 and 0.16
-_ROUNDS = 6
+_ROUNDS = 9
 
 
 class Effort(NamedTuple):
@@ -127,7 +127,7 @@ def _followed(
     for _ in range(_ROUNDS):
         if not len(others := others[np.abs((others - point) @ basis.T).max(axis=1) > scale]):
             return SEstimate(left, float(scale), earlier.lead)
-        others = _reweighted(basis, residuals, others, noise, 3).coefficients
+        others = _reweighted(basis, residuals, others, noise, 2).coefficients
     return None
 
 

@@ -66,10 +66,10 @@ class MMFit(RobustFit):
         basis = self.basis * np.sqrt(self.sample.weights)[:, None]
         psi, rho = scaled * norm.weights(scaled), 1 - S_NORM.weights(first) ** 1.5
         # A case that alone fixes a coefficient has no residual to tell its variance, and gets the usual one.
-        alone = basis[self.hat > 1 - 1e-8]
+        alone = basis[self.robust_weights * np.einsum("ij,ij->i", basis, basis) > 1 - 1e-8]
         rho_slope = 6 * np.sum(S_NORM.weights(first) * first * first) / S_NORM.tuning**2
         by_scale = (norm.psi_deriv(scaled) * scaled) @ basis / rho_slope
-        scores = basis * psi[:, None] - np.outer(rho - rho.mean(), by_scale)
+        scores = (basis.T * psi - np.outer(by_scale, rho - rho.mean())).T
         meat = scores.T @ scores + alone.T @ alone
         # lmrob takes the mean of ρ to be a half, though it is (n - p) / 2n. That can leave no covariance.
         as_in_r = meat - size * (0.25 - rho.mean() ** 2) * np.outer(by_scale, by_scale)
@@ -96,5 +96,6 @@ class _SimulatedFit(MMFit):
 
 def _reach(values: Floats) -> Floats:
     """The distance from the median, in typical distances."""
-    distances = np.abs(values - np.median(values))
+    middle = np.sort(values)[[(len(values) - 1) // 2, len(values) // 2]]  # quicker than `np.median`
+    distances = np.abs(values - middle.mean())
     return distances / median_scale(distances[distances > 0], 1.0) if distances.any() else distances
