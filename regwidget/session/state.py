@@ -56,6 +56,8 @@ class Session:
         self.plots_of_candidate = False
         self.watchers: list[Callable[[tuple[str, ...]], None]] = []
         """They get the parts that changed, or "refit" when one that was found to be slow has come."""
+        self.preparers: list[Callable[[Diagnostics], object]] = []
+        """On another thread, they get a model that is about to be shown, to fill its caches."""
         self.closed = False
         self.awaited = False
         """The refit without the selection was found to be slow, and has not been collected yet."""
@@ -88,6 +90,7 @@ class Session:
         """Stop all work on other threads, and let go of what grows with n."""
         self.closed = True
         self.watchers.clear()
+        self.preparers.clear()
         self._decisions.withdraw_all()
         self._preview.abandon()
         self._preview.forget_model()
@@ -199,6 +202,9 @@ class Session:
     def ready_to_show(self, model: Diagnostics) -> Diagnostics:
         """For another thread. To choose a model's plots may take further fits."""
         self.tabs.applicable(model._fit, model._level)
+        for prepare in list(self.preparers):
+            with suppress(RegwidgetError):
+                prepare(model)
         return prepared(model)
 
     def _adopt(self, deselect: Ints, model: Diagnostics) -> None:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 import threading
+import time
 import weakref
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
@@ -101,14 +102,14 @@ class Explorer(Saved, anywidget.AnyWidget):
     # For a page that has the widget's saved state and no kernel.
     _picture = traitlets.Dict().tag(sync=True)
     _live: _Live | None = None
-    _serving: int | None = None
-    """The thread that is handling a gesture, its observers included."""
 
     def __init__(
         self, model: Diagnostics, *, tab: str | None = None, tabs: Iterable[str] | None = None
     ) -> None:
         session = Session(model, tab, tabs)
         self._depth, self._answering = 0, False
+        self._serving: list[int] = []
+        """The threads that are handling a gesture, its observers included."""
         self._figures: weakref.WeakSet[Figure] = weakref.WeakSet()
         super().__init__()
         self._own_layout = self.layout
@@ -484,16 +485,16 @@ class Explorer(Saved, anywidget.AnyWidget):
     @contextmanager
     def _gesture(self) -> Iterator[Session]:
         """A change by the mouse, for which nothing slow is waited for."""
-        before, self._serving = self._serving, threading.get_ident()
+        self._serving.append(threading.get_ident())
         try:
             with self._changing(in_turn=False) as session:
                 yield session
         finally:
-            self._serving = before
+            self._serving.remove(threading.get_ident())
 
     @property
     def _is_serving(self) -> bool:
-        return self._serving == threading.get_ident()
+        return threading.get_ident() in self._serving
 
     def _await_decisions(self) -> None:
         """But a gesture's observer reads the state as it stands, and is told when that changes."""
@@ -526,6 +527,9 @@ class Explorer(Saved, anywidget.AnyWidget):
 
     def _send_message(self, message: dict[str, Any]) -> None:
         self.send(*pack(message))
+        if message.get("following"):
+            # The kernel's own threads pass it on, and would have to share the interpreter with the next work.
+            time.sleep(0.002)
 
     def _send_sequels(self) -> None:
         if (live := self._live) is not None:

@@ -1,7 +1,7 @@
 """A session, as a bqplot figure needs it."""
 
 from collections.abc import Callable
-from contextlib import AbstractContextManager, suppress
+from contextlib import AbstractContextManager
 from typing import Any
 
 from regwidget.arrays import Ints
@@ -26,6 +26,7 @@ class SessionLink:
         self._answering = answering
         self._worker = Worker(sliced=False)
         self._watcher: Callable[[tuple[str, ...]], None] | None = None
+        """None once the figure is closed."""
         self._behind = False
         """The figure lacks the dashed lines of the selection."""
 
@@ -51,13 +52,16 @@ class SessionLink:
             self._behind = self._worker.call_back(self._resume)
             return None
 
+    def prepare_with(self, draw: Callable[[Diagnostics], Panel]) -> None:
+        """A model that the page goes on to is first drawn aside, since a panel may take refits of its own."""
+        self._session.preparers.append(lambda model: self._watcher and draw(model))
+
     def _resume(self) -> None:
-        with suppress(ReferenceError):  # The explorer has been closed.
-            if self._behind and self._watcher in self._session.watchers:
-                with self._gesture() as session:
-                    session.is_refitted(patience=0.0)  # If it has come just now, all figures are told.
-                    if self._behind and self._watcher is not None:
-                        self._watcher(("refit",))
+        if self._behind and (watcher := self._watcher):
+            with self._gesture() as session:
+                session.is_refitted(patience=0.0)  # If it has come just now, all figures are told.
+                if self._behind:
+                    watcher(("refit",))
 
     def scene(
         self, plot_name: str, /, *arguments: Any, preview: Diagnostics | None = None, **options: Any
@@ -88,6 +92,7 @@ class SessionLink:
                 callback(part)
 
         def stop() -> None:
+            self._watcher = None
             if watcher in watchers:
                 watchers.remove(watcher)
 

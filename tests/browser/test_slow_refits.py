@@ -37,11 +37,13 @@ def test_the_one_step_estimate_is_marked_and_exclude_waits_for_the_refit(noteboo
         view.part("actions").get_by_role("button", name="Exclude…").click()
         view.part("actions").get_by_role("button", name="Exclude").click()
         view.part("status").get_by_text("Fitting the model").wait_for()
+        notebook.page.mouse.click(*view.place(view.panels[0], 8))
+        view.part("selection").get_by_text("8", exact=True).wait_for()  # So is the next gesture.
     finally:
         notebook.run("GeneralizedFit._without = plain; gate.set()")
     view.settle()
-    assert notebook.value("ex.current.excluded.index.tolist()") == [4]
-    exact = notebook.value("model.without(4).coefficients.estimate.iloc[0]")
+    assert notebook.value("[ex.current.excluded.index.tolist(), ex.selected]") == [[4], [8]]
+    exact = notebook.value("model.without([4, 8]).coefficients.estimate.iloc[0]")
     assert view.estimates("Intercept")[1] == f"{exact:.2f}"
     assert not view.part("refitting").count()
 
@@ -64,6 +66,17 @@ def test_a_large_plot_lights_the_new_selection_while_its_refit_is_awaited(notebo
         notebook.run("GeneralizedFit._without = plain; gate.set()")
     view.settle()
     assert view.root.get_by_role("button", name="PNG").is_enabled()
+
+
+def test_a_figure_gets_its_dashed_lines_from_the_kernels_own_loop(notebook):
+    notebook.run(f"{SETUP}\nex = rw.explore(model); figure = ex.figure('residuals', panel='fitted')")
+    dashed = "sum(getattr(mark, 'line_style', '') == 'dashed' and mark.visible for mark in figure.marks)"
+    try:
+        brush = "figure.interaction.selected = [[0, 2], [100, 100]]"
+        assert notebook.run(f"GeneralizedFit._without = held; {brush}", dashed) == 0
+    finally:
+        notebook.run("GeneralizedFit._without = plain; gate.set()")
+    assert any(notebook.value(dashed) for _ in range(2_000))
 
 
 def test_the_latency_benchmarks_run(notebook, capsys):

@@ -567,11 +567,12 @@ def test_an_exclusion_is_not_carried_over_to_the_other_table_that_undo_brings_ba
 def test_no_change_of_model_iterates_on_the_main_thread(browse, name):
     page, iterations = browse(EXAMPLES[name](fatalities())), []
     page.select([4, 8])
+    first = page.session.fit.design.names[1]
     button = page.ask("remedies")[0]["suggestions"][0]
     steps = [("suggestion", {"suggestion": button["id"]}), ("preview_plots", {"on": True}), ("apply", {})]
     steps += [("exclude", {"reason": ""}), ("undo", {}), ("redo", {}), ("restore", {"all": True})]
     with cancelled_when(lambda: iterations.append(command)):
-        for command, fields in [*steps, ("step", {"step": 0})]:
+        for command, fields in [*steps, ("step", {"step": 0}), ("focus", {"coefficient": first})]:
             page.do(command, **fields)
     assert len(page.session.undo_stack.steps) == 4
     assert not iterations
