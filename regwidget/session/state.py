@@ -56,8 +56,8 @@ class Session:
         self.plots_of_candidate = False
         self.watchers: list[Callable[[tuple[str, ...]], None]] = []
         """They get the parts that changed, or "refit" when one that was found to be slow has come."""
-        self.preparers: list[Callable[[Diagnostics], object]] = []
-        """On another thread, they get a model that is about to be shown, to fill its caches."""
+        self.preparers: dict[object, Callable[[Diagnostics], object]] = {}
+        """By owner. On another thread, they get a model that is about to be shown, to fill its caches."""
         self.closed = False
         self.awaited = False
         """The refit without the selection was found to be slow, and has not been collected yet."""
@@ -202,9 +202,8 @@ class Session:
     def ready_to_show(self, model: Diagnostics) -> Diagnostics:
         """For another thread. To choose a model's plots may take further fits."""
         self.tabs.applicable(model._fit, model._level)
-        for prepare in list(self.preparers):
-            with suppress(RegwidgetError):
-                prepare(model)
+        for prepare in list(self.preparers.values()):
+            guarded(partial(prepare, model))
         return prepared(model)
 
     def _adopt(self, deselect: Ints, model: Diagnostics) -> None:

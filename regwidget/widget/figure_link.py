@@ -54,7 +54,7 @@ class SessionLink:
 
     def prepare_with(self, draw: Callable[[Diagnostics], Panel]) -> None:
         """A model that the page goes on to is first drawn aside, since a panel may take refits of its own."""
-        self._session.preparers.append(lambda model: self._watcher and draw(model))
+        self._session.preparers[self] = draw
 
     def _resume(self) -> None:
         if self._behind and (watcher := self._watcher):
@@ -85,7 +85,7 @@ class SessionLink:
 
     def watch(self, callback: Callable[[str], None]) -> Callable[[], None]:
         """Call back with "model", "selection" or "refit" after each change. Returns the way to stop."""
-        watchers = self._session.watchers
+        watchers, preparers = self._session.watchers, self._session.preparers
 
         def watcher(changed: tuple[str, ...]) -> None:
             if part := next((part for part in ("model", "selection", "refit") if part in changed), None):
@@ -93,6 +93,7 @@ class SessionLink:
 
         def stop() -> None:
             self._watcher = None
+            preparers.pop(self, None)
             if watcher in watchers:
                 watchers.remove(watcher)
 
