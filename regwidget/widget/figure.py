@@ -19,17 +19,18 @@ def linked_figure(
 
     shown = [Panel()]
 
-    def drawn(preview: Diagnostics | None = None) -> Panel:
-        if preview is not None and (without := shown[0].without):
-            return without(preview._fit)
-        panels = link.scene(plot_name, *args, preview=preview, **options).panels
+    def drawn(model: Diagnostics | None = None) -> Panel:
+        panels = link.scene(plot_name, *args, preview=model, **options).panels
         return panels[_chosen(list(panels), panel)]()
+
+    def dashed(refit: Diagnostics) -> Panel:
+        return without(refit._fit) if (without := shown[0].without) else drawn(refit)
 
     def computed(preview: bool) -> Panel:
         """What cannot be computed for this model becomes a sentence in the figure."""
         try:
             if preview:
-                return link.without_selection(drawn) or Panel(message="refitting…")
+                return link.without_selection(dashed) or Panel(message="refitting…")
             shown[0] = drawn()
             return shown[0]
         except RegwidgetError as error:
@@ -37,6 +38,7 @@ def linked_figure(
 
     # A mistake in the call itself is raised.
     _chosen(list(link.scene(plot_name, *args, **options).panels), panel)
+    link.prepare_with(drawn)
     return FigureView(link, computed).figure
 
 

@@ -632,3 +632,16 @@ def test_without_threads_a_figures_brush_gets_its_lines_at_once(notebook, gate, 
         assert dashed_in(figure)
 
     asyncio.run(kernel())
+
+
+def test_a_figures_own_refits_for_a_new_model_are_done_aside(notebook, gate, patience):
+    gate.open.set()
+    patience(60.0)
+    figure = notebook.ex.figure("group_influence", by="tension")
+    before = figure.marks
+    notebook.ex.exclude(4)
+    gate.threads.clear()
+    notebook.say(command="undo")
+    assert figure.marks != before
+    assert gate.threads
+    assert threading.main_thread() not in gate.threads

@@ -47,6 +47,9 @@ class LineFit:
     def without_selection(self, draw):
         return draw(self)
 
+    def prepare_with(self, draw):
+        pass
+
     def selected_cases(self):
         return self.selected
 
