@@ -118,7 +118,7 @@ class BareHost:
         self.page, self.held = page, None
         """Set `held` to a list, and requests wait in it as they do for a busy kernel."""
         self._explorer = explorer
-        page.expose_function("toKernel", self._receive)
+        page.expose_function("toKernel", self.deliver)
         page.set_content('<iframe sandbox="allow-scripts" style="width: 1200px; height: 950px"></iframe>')
         frame = _FRAME.replace("POLICY", _POLICY).replace("STYLE", explorer._css)
         page.locator("iframe").evaluate(
@@ -130,10 +130,6 @@ class BareHost:
         self.run("(code) => load(code)", explorer._esm)
         explorer.send = self._send
 
-    def _receive(self, content, buffers):
-        """This runs on Playwright's event loop, where a call to the page would wait for ever."""
-        greenlet(self.deliver).switch(content, buffers)
-
     def deliver(self, content, buffers):
         if self.held is None:
             self._explorer._handle_custom_msg(content, list(map(bytes, buffers)))
@@ -142,7 +138,9 @@ class BareHost:
 
     def _send(self, content, buffers):
         texts = [base64.b64encode(buffer).decode() for buffer in buffers]
-        self.run("([text, buffers]) => fromKernel(JSON.parse(text), buffers)", [json.dumps(content), texts])
+        script = "([text, buffers]) => fromKernel(JSON.parse(text), buffers)"
+        # Most replies are sent from Playwright's event loop, where a plain call would wait for ever.
+        greenlet(self.run).switch(script, [json.dumps(content), texts])
 
 
 class FramedView(View):
