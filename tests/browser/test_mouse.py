@@ -1,6 +1,7 @@
 """No gesture loses work, or does more than the screen said it would."""
 
 from contextlib import contextmanager
+from pathlib import Path
 
 import pytest
 from driving import PATIENCE
@@ -290,3 +291,29 @@ def test_whole_groups_widens_the_selection_and_takes_that_back(show):
     assert list(ex.selected) == list(labels[10:20])
     view.root.get_by_label("Whole groups").uncheck()
     assert set(view.settle().lit) == {1}
+
+
+def test_a_panels_buttons_leave_the_line_of_its_verdict_clear(show):
+    _, view = show(tab="overview")
+    for panel in map(view.panel, view.panels):
+        verdict, buttons = (panel.locator(part).bounding_box() for part in (".rw-verdict", ".rw-panel-tools"))
+        assert buttons["y"] + buttons["height"] <= verdict["y"]
+
+
+def test_box_cox_keeps_to_one_page_beside_the_file_browser(show):
+    _, view = show("cycles ~ len + amp + load", rw.datasets.load("wool"), tab="boxcox")
+    view.root.evaluate("(root) => { root.style.width = '956px' }")
+    assert view.settle().settle().panels == ["profile", "residuals", "normal"]
+    assert not view.root.evaluate(Path(__file__).with_name("layout_faults.js").read_text(encoding="utf-8"))
+
+
+def test_the_enter_that_ends_a_composition_in_safari_sends_no_form(show):
+    explorer, view = show()
+    view.click("income", MINISTER).press("Exclude…")
+    field = view.root.locator(".rw-form input").first
+    field.dispatch_event("keydown", {"key": "Enter", "keyCode": 229, "isComposing": False})
+    view.settle()
+    assert explorer.current.excluded.empty
+    field.press("Enter")
+    view.settle()
+    assert list(explorer.current.excluded.index) == ["minister"]
