@@ -54,7 +54,7 @@ def _of_containers(root: Path) -> Iterator[float]:
 
 def _text(path: Path) -> str:
     try:
-        return path.read_text(errors="replace")
+        return path.read_text(encoding="utf-8", errors="replace")
     except OSError:
         return ""
 
