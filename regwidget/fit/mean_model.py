@@ -51,15 +51,20 @@ class MeanCases(Cases):
         slope = self.model.mean_slope(self.linear_predictor)
         return self.sample.weights * (slope**2 / self.model.unit_variance(self.fitted))
 
+    @property
+    def own_variance(self) -> Floats | float:
+        """V(μ), or what takes its place where a case's mean does not settle its variance."""
+        return self.model.unit_variance(self.fitted)
+
     @by_case
     def pearson(self) -> Floats:
         """(y - μ) √(w / V(μ))."""
-        return self.response_residuals * np.sqrt(self.sample.weights / self.model.unit_variance(self.fitted))
+        return self.response_residuals * np.sqrt(self.sample.weights / self.own_variance)
 
     @property
     def variance(self) -> Floats:
         """What the model says that the variance of each response is: φ V(μ) / w."""
-        return self.model.dispersion * self.model.unit_variance(self.fitted) / self.sample.weights
+        return self.model.dispersion * self.own_variance / self.sample.weights
 
     def residuals(self, kind: str = "pearson") -> Floats:
         one_of("The kind of residual", kind, self.model.residual_kinds)
