@@ -518,7 +518,7 @@ class Explorer(Saved, anywidget.AnyWidget):
         if self._live is None:
             return
         self._live.traits.copy()
-        if parts and not self._answering:
+        if parts not in ((), ("refit",)) and not self._answering:
             self._send_message({"versions": dict(self._session.versions)})
 
     def _run_observers(self) -> None:
