@@ -3,6 +3,9 @@ PYTHON ?= python3
 BIN := .venv/bin
 UV := $(BIN)/uv
 OLDEST := .venv/oldest
+COLAB := .venv/colab
+# Colab has 3.12. Its NumPy has no wheels for 3.14.
+COLAB_PYTHON ?= >=3.11,<3.14
 ONE_THREAD := OPENBLAS_NUM_THREADS=1 OMP_NUM_THREADS=1 MKL_NUM_THREADS=1
 PYTEST := -m pytest -n 2 --dist loadfile
 FAST := adapters data design estimators findings formula hypotheses measures numerics published session
@@ -10,7 +13,7 @@ FAST := adapters data design estimators findings formula hypotheses measures num
 # Without bytecode, every kernel that a test starts would compile pandas and SciPy again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: help lab docs test test-fast test-all test-slow test-oldest lint lint-js browser bench reference
+.PHONY: help lab docs test test-fast test-all test-slow test-oldest test-colab lint lint-js browser bench reference
 .NOTPARALLEL:
 
 help: ## List the targets
@@ -30,7 +33,7 @@ test-fast: .venv/.dev ## Run the quick tests of the statistics, in under two min
 	$(ONE_THREAD) $(BIN)/python $(PYTEST) -q -m "not (slow or browser or notebook or lifelines)" \
 		$(addprefix tests/,$(FAST))
 
-test-all: test test-slow test-oldest ## Run every check
+test-all: test test-slow test-oldest test-colab ## Run every check
 
 test-slow: browser js/node_modules/.installed ## Run only the slow tests
 	$(ONE_THREAD) $(BIN)/python $(PYTEST) --dist worksteal -m "slow and not browser"
@@ -43,6 +46,10 @@ test-slow: browser js/node_modules/.installed ## Run only the slow tests
 test-oldest: $(OLDEST)/.installed ## Run the Python tests on the oldest versions that pyproject.toml allows
 	$(ONE_THREAD) $(OLDEST)/bin/python $(PYTEST) -m "not (slow or browser or notebook)" \
 		--ignore-glob='tests/*notebook*' --ignore=tests/browser
+
+test-colab: browser $(COLAB)/.installed ## Run the widgets' tests beside the versions that Colab ships
+	$(ONE_THREAD) $(COLAB)/bin/python $(PYTEST) --no-loadscope-reorder -m "not slow" \
+		tests/colab tests/widget tests/test_magics.py tests/lab/test_lineup.py tests/lab/test_sandbox.py
 
 lint: .venv/.dev ## Check the Python: style, types and layers
 	$(BIN)/ruff check .
@@ -83,6 +90,13 @@ $(OLDEST)/.installed: pyproject.toml | $(UV)
 		--extra tutorials pyproject.toml --output-file $(OLDEST)/floors.txt
 	$(UV) pip install --python $(OLDEST)/bin/python --constraints $(OLDEST)/floors.txt \
 		--editable ".[tutorials]" --group oldest
+	touch $@
+
+# regwidget is installed last and with no constraint, so that a test can see whether it replaced anything.
+$(COLAB)/.installed: pyproject.toml tests/colab/versions.txt | $(UV)
+	$(UV) venv --clear --python '$(COLAB_PYTHON)' $(COLAB)
+	$(UV) pip install --python $(COLAB)/bin/python --requirements tests/colab/versions.txt --group colab
+	$(UV) pip install --python $(COLAB)/bin/python --editable ".[tutorials]"
 	touch $@
 
 js/node_modules/.installed: js/package.json js/package-lock.json

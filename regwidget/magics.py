@@ -92,6 +92,7 @@ def _is_discarded(frame: FrameType) -> bool:
     """Whether the line that called the magic neither keeps its value nor has IPython display it.
 
     The cell's syntax tree would say so too, but it has been compiled before a `%load_ext` in that cell runs.
+    Nor will the source do, since `%%time` and the like keep none.
     """
     while frame.f_code.co_name == "run_line_magic" and frame.f_back:
         frame = frame.f_back

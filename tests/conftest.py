@@ -9,6 +9,9 @@ from traitlets.config import Config
 
 import regwidget as rw
 
+# `make test-colab` names this folder, in an environment of its own.
+collect_ignore = ["colab"]
+
 REFERENCE = Path(__file__).parent / "reference"
 SAMPLE_MODELS = {
     "plain": ("y ~ x1 + x2 + x3", {}),

@@ -95,6 +95,8 @@ def test_alone_on_a_line_it_gives_the_explorer(shell):
         ("if True:\n    %diagnose fit", 1),
         ("for k in range(3):\n    %diagnose fit", 3),
         ("def show():\n    %diagnose fit\nshow()", 1),
+        ("%%time\n%diagnose fit\nx = 1", 1),
+        ("%%time\nx = 1\n%diagnose fit", 1),
         ("ex = %diagnose fit", 0),
         ("ex = %diagnose fit\nex", 1),
         ("%diagnose --auto off\nx = 1", 0),
@@ -106,7 +108,7 @@ def test_it_shows_once_wherever_it_stands_unless_it_is_kept(shell, monkeypatch, 
 
     def bundle(explorer, **keywords):
         shown.append(explorer)
-        return {"text/plain": "explorer"}
+        return {"text/plain": "explorer"}, {}
 
     monkeypatch.setattr(rw.Explorer, "_repr_mimebundle_", bundle)
     monkeypatch.setattr(shell, "ast_node_interactivity", displayed)
