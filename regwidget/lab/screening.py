@@ -34,6 +34,11 @@ class Screen(NamedTuple):
     def dispersion(self) -> float:
         return float(self.pearson @ self.pearson / self.df)
 
+    @property
+    def farthest(self) -> float:
+        """The largest residual, in standard deviations."""
+        return float(np.abs(self.pearson).max() / np.sqrt(self.dispersion))
+
     def plus(self, *more: Floats) -> "Screen":
         return screen(self.response, [*self.columns, *more], self.family, self.offset)
 

@@ -132,7 +132,7 @@ def additive(fault: str, random: RandomStream) -> Draw | None:
     shared = {kind: given.p_added(*_indicators(codes[kind])) for kind in kinds}
     if between.p_value(0) < 0.15 or shared.pop(name) > CLEAR**2 or min(shared.values()) < 0.2:
         return None
-    if not _are_clean(within.p_of_the_mean(treated, water)):
+    if within.farthest > 3.1 or not _are_clean(within.p_of_the_mean(treated, water)):
         return None
     columns = {kind: _names(letter, codes[kind]) for kind, letter in zip(kinds, "BTC", strict=True)}
     data = _table("tray", height=height, additive=np.where(treated, "yes", "no"), water=water, **columns)
@@ -156,7 +156,7 @@ def growth(fault: str, random: RandomStream) -> Draw | None:
     height = np.round(mean + 0.8 * random.normal(len(week)), 1)
     means = height.reshape(24, 8).mean(axis=1)
     between = screen(means[sound], [second[sound]])
-    if np.abs(between.pearson).max() > 2.2 * np.sqrt(between.dispersion):
+    if between.farthest > 2.2:
         return None
     plants = _indicators(plant)
     given = screen(height, [time, time * second[plant], *plants])
@@ -166,7 +166,7 @@ def growth(fault: str, random: RandomStream) -> Draw | None:
         plain = far and given.p_added(*(plants * time)) > 0.2
     else:
         plain = given.dispersion > 2.5 * own.dispersion
-    if not (plain and _are_clean(own.p_of_the_mean(time))):
+    if not plain or own.farthest > 2.9 or not _are_clean(own.p_of_the_mean(time)):
         return None
     variety = np.where(second[plant], "B", "A")
     data = _table("reading", height=height, week=week, variety=variety, plant=names[plant])
@@ -182,8 +182,8 @@ def music(fault: str, random: RandomStream) -> Draw | None:
     if not 0.15 < given.p_value(0) < 0.4 or given.estimates[0] < 0:
         return None
     spread = screen(np.abs(given.pearson), given.columns)
-    far = np.abs(given.pearson).max() > 2.8 * np.sqrt(given.dispersion)
-    if far or not _are_clean([*map(spread.p_value, range(3)), *given.p_of_the_mean(hours, light, water)]):
+    p_values = *map(spread.p_value, range(3)), *given.p_of_the_mean(hours, light, water)
+    if given.farthest > 2.8 or not _are_clean(p_values):
         return None
     # A case's own indicator takes it out of the fit.
     rigged, path = given, []

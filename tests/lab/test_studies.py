@@ -22,9 +22,9 @@ DIGESTS = {
     ("traps", "exposure"): "2a70e2f18a14",
     ("traps", "overdispersion"): "332f7ddebde8",
     ("traps", "zeros"): "92ab3e5db971",
-    ("additive", "dependence"): "7586887d31af",
-    ("growth", "slopes"): "c6715f4d90c3",
-    ("growth", "group"): "122b1af7e06a",
+    ("additive", "dependence"): "8e0049cf515a",
+    ("growth", "slopes"): "b02bb0c8de98",
+    ("growth", "group"): "32ba5d82030d",
     ("music", "none"): "c8dc68a4266d",
 }
 
