@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from contextlib import suppress
 
+from regwidget.alternatives.trial import tried
 from regwidget.arrays import Ints
 from regwidget.errors import RegwidgetError, listing
 from regwidget.findings.attribution.odd_cases import (
@@ -14,14 +15,22 @@ from regwidget.findings.attribution.odd_cases import (
 )
 from regwidget.findings.attribution.patterns import blame_each_other, in_order, uncover_spread
 from regwidget.findings.attribution.rescaling import blame_scales, on_scales, scales_for
-from regwidget.findings.attribution.symptoms import OF_CASES, OF_THE_MEAN, Symptoms, looked_at
+from regwidget.findings.attribution.symptoms import (
+    OF_CASES,
+    OF_THE_MEAN,
+    Symptoms,
+    goes_with,
+    looked_at,
+)
 from regwidget.findings.finding import Symptom
 from regwidget.findings.scales import Scales, best_scales
 from regwidget.findings.working import Working
+from regwidget.fit import Projection, require
 
 
 def attributed(working: Working, seen: Mapping[str, Symptom]) -> Symptoms:
     """A time that is guessed, from a column's name and the rows' order, changes no finding but its own."""
+    seen = _without_the_fan_of_slopes(working, Symptoms(seen))
     timed = _weighed(working, seen)
     if working.fit.design.time is not None or not Symptoms(seen).standing("autocorrelation"):
         return timed
@@ -46,6 +55,19 @@ def attributed(working: Working, seen: Mapping[str, Symptom]) -> Symptoms:
                 "autocorrelation",
                 message=f"{finding.message} It may also be the cause of the finding on {listing(echoes)}.",
             )
+    return symptoms
+
+
+def _without_the_fan_of_slopes(working: Working, symptoms: Symptoms) -> Symptoms:
+    """Groups whose slopes differ draw apart, which looks like a changing spread and heavy tails."""
+    if symptoms.standing("variance") and "autocorrelation" in symptoms:
+        offers = symptoms["autocorrelation"].finding.suggestions[:1]
+        for slope in (offer for offer in offers if offer.remedy == "add"):
+            with suppress(RegwidgetError):
+                sloped = Working.of(require(tried(working.fit, slope), Projection), working.focus)
+                for name in symptoms.standing("variance", "normality", "outliers"):
+                    if not looked_at(name, sloped).present:
+                        symptoms.demote(name, goes_with(["a missing random slope"]))
     return symptoms
 
 
