@@ -58,19 +58,13 @@ class InflatedCases(ScoredCases, MeanCases):
         """η and ζ. An infinite one is a large number here."""
         return self.model.predictors_at(self.sample.matrix, self.sample.offset)
 
-    @property
-    def variance(self) -> Floats:
-        return self.own_variance / self.sample.weights
-
     @by_case
     def own_variance(self) -> Floats:
-        """(1 - π) μ (1 + (π + α) μ)."""
+        """(1 - π) μ (1 + (π + α) μ), kept above 0 so that a certain zero has the residual 0."""
         fit = self.model
-        return self.fitted * (1 + (fit.zero_share(self) + fit.alpha) * fit.count_mean(self))
-
-    @by_case
-    def pearson(self) -> Floats:
-        return self.response_residuals * np.sqrt(self.sample.weights / np.maximum(self.own_variance, 1e-300))
+        return np.maximum(
+            self.fitted * (1 + (fit.zero_share(self) + fit.alpha) * fit.count_mean(self)), 1e-300
+        )
 
     @by_case
     def _step(self) -> tuple[Floats, Floats]:
@@ -207,8 +201,7 @@ class InflatedEstimates(InflatedCases, MaximumLikelihood, ZeroPart, FamilyModel)
     def inestimable(self, matrix: Floats, columns: Iterable[int]) -> Mask:
         return super().inestimable(matrix, [column for column in columns if column in self.counts.columns])
 
-    def predictor_of(self, cases: Cases) -> Floats:
-        return self.fixed_part(cases.sample.matrix) + cases.sample.offset
+    predictor_of = FamilyModel.predictor_of
 
     def zero_share(self, cases: Cases) -> Floats:
         return np.asarray(special.expit(_predictors(cases)[1]))
