@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from scipy import stats
 
 
 def test_correct_models_are_seldom_accused(simulation):
@@ -15,13 +16,26 @@ def test_planted_faults_are_caught(simulation):
     assert [name for name, hits in caught.items() if sum(hits) < 2] == []
 
 
+def are_rare(errors, samples):
+    """They are at most a tenth of the samples. The count ends early if that is shown at the 1% level."""
+    count = 0
+    for seen, error in enumerate(errors, 1):
+        count += error
+        if stats.binom.cdf(count, seen, 0.1) < 0.01:
+            return True
+    return count <= samples / 10
+
+
 @pytest.mark.slow
 def test_the_rate_for_each_correct_model(simulation):
-    rates = {name: np.mean(list(map(bool, simulation.problems(name, 200)))) for name in simulation.CORRECT}
-    assert {name: rate for name, rate in rates.items() if rate > 0.1} == {}
+    accused = {name: map(bool, simulation.problems(name, 200)) for name in simulation.CORRECT}
+    assert [name for name, errors in accused.items() if not are_rare(errors, 200)] == []
 
 
 @pytest.mark.slow
 def test_the_rate_for_each_planted_fault(simulation):
-    rates = {name: np.mean(simulation.caught(name, 100)) for name in simulation.PLANTED}
-    assert {name: rate for name, rate in rates.items() if rate < 0.9} == {}
+    def missed(name):
+        wanted = set(simulation.PLANTED[name][0].split())
+        return (not wanted <= checks for checks in simulation.problems(name, 100))
+
+    assert [name for name in simulation.PLANTED if not are_rare(missed(name), 100)] == []
