@@ -77,8 +77,8 @@ def s_estimate(
     `earlier` is the estimate from more cases or fewer columns, which can spare most of the search.
     """
     with np.errstate(all="ignore"), one_thread():
-        if earlier and (found := _followed(basis, residuals, noise, effort.settled, earlier)):
-            return found
+        if earlier and (near := _followed(basis, residuals, noise, effort.settled, earlier)):
+            return near
         rows, tried, fits = _search(basis, residuals, noise, effort)
         # The finalists of a subsample are judged again by all the cases, unless they are as good as the same.
         starts = fits.best(len(fits.scales))

@@ -117,7 +117,7 @@ class Profile:
     def _fall_by_climbing(self, nearest: Floats, free: Floats) -> float:
         is_near = nearest @ nearest < 1 or self._function(nearest).value > self._floor
         fall, point = self._highest(nearest if is_near else self._origin, free, widely=False)
-        if self._function.is_small and not _is_parabolic(np.sqrt(nearest @ nearest), np.sqrt(fall)):
+        if self._function.is_small and not _is_parabolic(float(np.linalg.norm(nearest)), np.sqrt(fall)):
             return self._highest(point, free, widely=True)[0]
         return fall
 

@@ -85,7 +85,7 @@ class Responses:
             predictor = fixed + _dots(loaded, self._by_case(modes))
             cases = CaseTerms(laplace.family, responses, self._weights, predictor)
             information = unit + self._sums(cases.weights[..., None, None] * pairs)
-            inverse = 1 / information if len(unit) == 1 else np.linalg.inv(information)
+            inverse: Floats = np.asarray(1 / information if len(unit) == 1 else np.linalg.inv(information))
             if not steps_left or not (moves > _SETTLED).any():
                 break
             steps = _dots(inverse, (self._sums(loaded * cases.scores[..., None]) - modes)[:, :, None])
