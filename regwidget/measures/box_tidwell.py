@@ -1,6 +1,7 @@
 """Powers of the predictors by maximum likelihood (Box and Tidwell 1962)."""
 
 from collections.abc import Callable, Sequence
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -143,13 +144,14 @@ class _Search:
         others = [k for k in range(len(design.names)) if k != design.intercept and k not in self._dropped]
         values, derivatives = self._columns(powers)
         target, weights = fit.sample.response - fit.sample.offset, fit.working_weights
-        rows = np.vstack([*map(fit.sample.column, others), values.T, derivatives.T[free], target])
+        rows = np.vstack([*map(fit.sample.column, others), values.T, *compress(derivatives.T, free), target])
         if design.intercept is not None:
             rows -= (rows @ weights / weights.sum())[:, None]
-        rows *= np.sqrt(weights)
+        if (weights != 1).any():
+            rows *= np.sqrt(weights)
         products, first = rows @ rows.T, len(others) + len(powers)
         sizes = np.sqrt(products.diagonal()[:-1])
-        upper, failed = lapack.dpotrf(products[:-1, :-1] / np.outer(sizes, sizes))
+        upper, failed = lapack.dpotrf((products[:-1, :-1] / sizes / sizes[:, None]).T, overwrite_a=True)
         if failed or not lapack.dpocon(upper, 1.0)[0] > _LEAST_EIGENVALUE:
             return None
         upper *= sizes
@@ -184,6 +186,8 @@ class _Search:
             taken = self._newton(here, powers, free) if number > _PATIENCE // 2 else None
             if taken is None:
                 taken = np.clip(shares * step, -_LONGEST_STEP, _LONGEST_STEP)
+            elif np.abs(taken).max() < 100 * _SETTLED:  # Newton's step leaves far less than itself.
+                return np.where(free, powers + taken, np.nan)
             lost = ~(np.abs(powers + taken) <= _FARTHEST)
             if number % _PATIENCE == 0:
                 lost |= np.abs(step) > np.abs(step).max() / 10

@@ -9,9 +9,25 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from regwidget.arrays import Floats
+from regwidget.arrays import Floats, Ints
 
 _SUMMED = 1000
+
+
+class Counts(NamedTuple):
+    """The response, with what each evaluation needs of it."""
+
+    y: Floats
+    zero: Ints
+    capped: Ints
+    """At `_SUMMED`."""
+    ladder: Floats
+    """j in the sums over j < y, after a first 0 for the empty sum."""
+
+    @classmethod
+    def of(cls, y: Floats) -> "Counts":
+        capped = np.rint(np.minimum(y, _SUMMED)).astype(np.intp)
+        return cls(y, np.flatnonzero(y == 0), capped, np.arange(-1.0, capped.max(initial=0)).clip(0.0))
 
 
 class CaseTerms(NamedTuple):
@@ -27,11 +43,11 @@ def log_zero_chance(mean: Floats, alpha: float) -> Floats:
     return -np.log1p(alpha * mean) / alpha if alpha else -mean
 
 
-def case_terms(y: Floats, eta: Floats, zeta: Floats, alpha: float, *, free: bool) -> CaseTerms:
+def case_terms(counts: Counts, eta: Floats, zeta: Floats, alpha: float, *, free: bool) -> CaseTerms:
     """The values lack the constant -log y!. With `free`, θ is estimated."""
-    values, scores, information = _count_terms(y, eta, alpha, free=free)
-    zero, log_rest = (y == 0).nonzero()[0], special.log_expit(-zeta)
-    share, excess, counted = special.expit(zeta), np.zeros(len(y)), np.ones(len(y))
+    values, scores, information = _count_terms(counts, eta, alpha, free=free)
+    zero, log_rest = counts.zero, special.log_expit(-zeta)
+    share, excess, counted = special.expit(zeta), np.zeros(len(eta)), np.ones(len(eta))
     logits, plain = zeta[zero], values[zero]
     excess[zero], counted[zero] = special.expit(logits - plain), special.expit(plain - logits)
     values += log_rest
@@ -46,15 +62,15 @@ def case_terms(y: Floats, eta: Floats, zeta: Floats, alpha: float, *, free: bool
     return CaseTerms(values, scores, information)
 
 
-def _count_terms(y: Floats, eta: Floats, alpha: float, *, free: bool) -> CaseTerms:
-    mean, width = np.exp(eta), 2 + free
+def _count_terms(counts: Counts, eta: Floats, alpha: float, *, free: bool) -> CaseTerms:
+    y, mean, width = counts.y, np.exp(eta), 2 + free
     spread, log_zero = 1 + alpha * mean, log_zero_chance(mean, alpha)
     damped = mean / spread
     scores, information = np.zeros((width, len(y))), np.zeros((width, width, len(y)))
     values = y * eta + log_zero
     scores[0], information[0, 0] = (y - mean) / spread, damped * (1 + alpha * y) / spread
     if alpha:
-        sums = _rising_sums(y, alpha)
+        sums = _rising_sums(counts, alpha)
         values += sums[0] + y * alpha * log_zero
     if free:
         part, gap = alpha * damped, -log_zero - damped
@@ -64,13 +80,12 @@ def _count_terms(y: Floats, eta: Floats, alpha: float, *, free: bool) -> CaseTer
     return CaseTerms(values, scores, information)
 
 
-def _rising_sums(y: Floats, alpha: float) -> Floats:
+def _rising_sums(counts: Counts, alpha: float) -> Floats:
     """Σ log(1 + jα) over j < y, and its two derivatives by log α. Gamma functions cancel for small α."""
-    counts = np.rint(np.minimum(y, _SUMMED)).astype(np.intp)
-    x = alpha * np.arange(-1, most := counts.max(initial=0))
-    x[0] = 0.0  # for the empty sum
-    sums = np.array([np.log1p(x), part := x / (1 + x), part / (1 + x)]).cumsum(axis=1).take(counts, axis=1)
-    if most == _SUMMED and (large := y > _SUMMED).any():
+    y, x = counts.y, alpha * counts.ladder
+    terms = np.array([np.log1p(x), part := x / (above := 1 + x), part / above])
+    sums = terms.cumsum(axis=1).take(counts.capped, axis=1)
+    if len(x) > _SUMMED and (large := y > _SUMMED).any():
         sums[:, large] += _integrals(y[large] - 0.5, alpha) - _integrals(np.array([_SUMMED - 0.5]), alpha)
     return np.asarray(sums)
 

@@ -11,7 +11,7 @@ import numpy as np
 from scipy import special
 
 from regwidget.arrays import Floats, Ints
-from regwidget.estimators.inflated.likelihood import CaseTerms, case_terms
+from regwidget.estimators.inflated.likelihood import CaseTerms, Counts, case_terms
 from regwidget.numerics.newton import Derivatives, Maximum, maximize
 
 _WORK = 1e7  # in cases times squared parameters times starts
@@ -49,6 +49,10 @@ class Mixture:
     def _most(self) -> float:
         return float(self.response.max())
 
+    @cached_property
+    def _counts(self) -> Counts:
+        return Counts.of(self.response)
+
     def at(self, point: Floats) -> Start:
         first, second = self.counts.shape[1], self.zeros.shape[1]
         zeta = self.zeros @ point[first : first + second] if second else np.full(len(self.response), -np.inf)
@@ -59,7 +63,7 @@ class Mixture:
         return Start(self.counts @ point[:first] + self.offset, zeta, alpha)
 
     def terms(self, point: Floats) -> CaseTerms:
-        return case_terms(self.response, *self.at(point), free=self.alpha is None)
+        return case_terms(self._counts, *self.at(point), free=self.alpha is None)
 
     @cached_property
     def _weighted(self) -> tuple[Floats, Ints, list[tuple[Floats, slice]]]:
