@@ -170,7 +170,8 @@ class Session:
             begun = self._preview.hand_over()
 
         def change(model: Diagnostics) -> Diagnostics:
-            return model._without(cases, reason, None, begun and begun.exact(model, cases)._fit)
+            refit = None if begun is None else begun.exact(model, cases)._fit
+            return model._without(cases, reason, None, refit)
 
         self._decide(Decision(change, partial(self._adopt, cases), preview=begun))
 
