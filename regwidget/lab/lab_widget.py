@@ -6,13 +6,18 @@ from typing import Any
 
 import anywidget
 import numpy as np
+import traitlets
 
 from regwidget.errors import RegwidgetError
 from regwidget.session.wire import pack
+from regwidget.widget.saved import Saved
 
 
-class LabWidget(anywidget.AnyWidget):
-    """js/src/lab/client.ts is the other end. No trait is synced, so a saved notebook holds no answer."""
+class LabWidget(Saved, anywidget.AnyWidget):
+    """js/src/lab/client.ts is the other end. No state is synced, so a saved notebook holds no answer."""
+
+    # For a page that has the widget's saved state and no kernel.
+    _picture = traitlets.Dict().tag(sync=True)
 
     def __init__(self) -> None:
         self._version, self._answering = 0, False

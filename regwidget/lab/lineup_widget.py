@@ -15,7 +15,9 @@ from regwidget.lab.decoys import PANELS, lineup_panels
 from regwidget.lab.lab_widget import LabWidget
 from regwidget.measures.terms import need_whole
 from regwidget.scene.encoding import encode
+from regwidget.widget import fallback
 from regwidget.widget.assets import asset
+from regwidget.widget.saved import Spare, Still
 
 _POINTS_IN_A_PANEL = 2_000
 
@@ -101,7 +103,10 @@ class Lineup(LabWidget):
         self._real, self._formula = place + 1, model.formula
         against = "normal quantiles" if plot == "qq" else term or "fitted values"
         self._axes = f"{panels[0].y.title} against {against}"
+        self._spares: list[Spare] = []
         super().__init__()
+        # Drawn now, because the panels are twenty times the size of the data and are not kept.
+        self._picture = fallback.drawn(lambda: panels, size=(300, 210), lineup_columns=5)
 
     @property
     def answer(self) -> int | None:
@@ -167,11 +172,28 @@ class Lineup(LabWidget):
                     f"Plot {self.choice} has been chosen, and the answer is out. Make a lineup with another "
                     "seed."
                 )
-            self.set_trait("choice", int(number))
-            self._changed()
+            try:
+                self.set_trait("choice", int(number))
+            finally:
+                self._changed()
+                while self._spares:
+                    self._spares.pop().publish(" ".join(self._conclusion()))
 
     def __repr__(self) -> str:
         return f"<Lineup of {self._formula}. {' '.join(self._conclusion()) or 'No plot has been chosen.'}>"
+
+    def _plain(self) -> str:
+        """An output outlasts the choice, so it does not say that there is none."""
+        return f"<Lineup of {self._formula}>" if self.choice is None else repr(self)
+
+    def _still(self) -> Still:
+        caption = f"Lineup of {self._formula}: {self._axes}. One of the {PANELS} plots is the real one."
+        caption = " ".join([caption, *self._conclusion()])
+        return Still.captioned(self._picture, caption, "Run this cell to use the lineup.")
+
+    def _published(self, spare: Spare) -> None:
+        if self.choice is None:
+            self._spares.append(spare)
 
     def _conclusion(self) -> tuple[str, ...]:
         if self.choice is None:

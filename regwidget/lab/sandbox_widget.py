@@ -15,8 +15,10 @@ from regwidget.errors import RegwidgetError, listing
 from regwidget.formula import quote
 from regwidget.lab.lab_widget import LabWidget
 from regwidget.lab.sandbox_panels import fit_line, sandbox_panels
-from regwidget.scene import Axis
+from regwidget.scene import Axis, Line, Mark, Panel, Points
+from regwidget.widget import fallback
 from regwidget.widget.assets import asset
+from regwidget.widget.saved import Still
 
 MOST_POINTS = 200
 _LARGEST = 1e100
@@ -224,6 +226,23 @@ class Sandbox(LabWidget):
     def __repr__(self) -> str:
         return f"<Sandbox of {self._formula}, {len(self._points)} points>"
 
+    def _still(self) -> Still:
+        with self._lock, np.errstate(all="ignore"):
+            points = self._table(("x", "y"))
+            fit, message = fit_line(points)
+            marks: list[Mark] = [Points("cases", points["x"].to_numpy(), points["y"].to_numpy())]
+            if fit is not None:
+                ends = np.array(self._limits[0])
+                marks.append(Line("fit", ends, fit.estimates[0] + fit.estimates[1] * ends))
+            x, y = self._axes()
+            self._picture = fallback.drawn(lambda: [Panel(x, y, tuple(marks))], size=fallback.ALONE)
+            numbers = [f"{name} {text}" for name, text, _ in self._state()["line"] if fit is not None]
+        caption = " · ".join(filter(None, [self._formula, *numbers, message]))
+        return Still.captioned(self._picture, caption, "Run this cell to move the points.")
+
+    def _axes(self) -> list[Axis]:
+        return [Axis(name, limits=limits) for name, limits in zip(self._names, self._limits, strict=True)]
+
     @property
     def _formula(self) -> str:
         return " ~ ".join(quote(name) for name in self._names[::-1])
@@ -262,7 +281,7 @@ class Sandbox(LabWidget):
             self._changed()
 
     def _state(self) -> dict[str, Any]:
-        x, y = (Axis(name, limits=limits) for name, limits in zip(self._names, self._limits, strict=True))
+        x, y = self._axes()
         return sandbox_panels(self._table(("x", "y")), x, y, self._selected) | {
             "formula": self._formula,
             "points": [{"label": label, "x": x, "y": y} for label, (x, y) in self._points.items()],

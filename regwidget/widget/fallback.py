@@ -1,8 +1,8 @@
-"""What stands in for the explorer where there is no kernel: a small picture, and the model's summary."""
+"""The small picture that stands in for a widget where there is no kernel."""
 
 import base64
 import time
-from html import escape
+from collections.abc import Callable, Sequence
 from itertools import islice
 from typing import Any
 
@@ -13,34 +13,35 @@ from regwidget.session.error_messages import log
 from regwidget.session.state import Session
 
 MOST_PANELS = 3
+ALONE = (880, 560)
+"""The size of a panel that has the picture to itself."""
 TIMEOUT = 1.0
 """Seconds to wait for the panels. The page needs the same ones, so the work is not lost."""
-_HINT = "Run this cell to explore the model."
 
 
 def picture(session: Session, dispatcher: Dispatcher) -> dict[str, Any]:
+    """Of an explorer's open plot."""
+    return drawn(lambda: _panels_within_timeout(session, dispatcher))
+
+
+def drawn(find_panels: Callable[[], Sequence[Panel]], **layout: Any) -> dict[str, Any]:
     """`png` (base64), `width` and `text`; or nothing, as no fault in it may keep the widget from showing."""
     try:
         from regwidget.widget.thumbnail import thumbnail
 
-        if not (panels := _panels_within_timeout(session, dispatcher)):
+        if not (panels := find_panels()):
             return {}
-        png, width = thumbnail(panels)
+        png, width = thumbnail(panels, **layout)
         # The page's fuller description names cases, which a saved notebook should not.
-        text = "; ".join(f"{panel.y.title[:80]} against {panel.x.title[:80]}" for panel in panels)
+        text = "; ".join(dict.fromkeys(map(described, panels)))
         return {"png": base64.b64encode(png).decode(), "width": width, "text": text}
     except Exception:
         log.exception("The picture for the saved notebook could not be drawn")
         return {}
 
 
-def html(summary: str, picture: dict[str, Any]) -> str:
-    """`summary` is HTML."""
-    image = picture and (
-        f'<img src="data:image/png;base64,{picture["png"]}" width="{picture["width"]}" '
-        f'alt="{escape(picture["text"])}" style="max-width: 100%">'
-    )
-    return f"<div>{image or ''}{summary}<p><em>{_HINT}</em></p></div>"
+def described(panel: Panel) -> str:
+    return f"{panel.y.title[:80]} against {panel.x.title[:80]}"
 
 
 def _panels_within_timeout(session: Session, dispatcher: Dispatcher) -> list[Panel]:

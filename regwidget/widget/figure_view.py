@@ -17,10 +17,12 @@ from regwidget.scene.regions import brushable, cases_in, is_in, selected_points
 from regwidget.scene.roles import STYLES
 from regwidget.scene.shortening import shortened
 from regwidget.scene.view import View
+from regwidget.widget import fallback
 from regwidget.widget import figure_marks as draw
 from regwidget.widget.figure_axes import scale_and_axis, tick_width
 from regwidget.widget.figure_link import SessionLink
 from regwidget.widget.figure_theme import BACKGROUND, INK
+from regwidget.widget.saved import Saved, Still
 
 MOST_LABELLED = 8
 """A selection of up to this many cases is labelled."""
@@ -28,6 +30,25 @@ _LINE = 15
 _LEAST_WIDTH = 360
 _LETTER = 6
 """The kernel does not know how wide a figure is drawn, so captions are broken to fit the narrowest."""
+
+
+class Figure(Saved, bqplot.Figure):  # type: ignore[misc]
+    """bqplot's, with a picture for saved notebooks."""
+
+    _panel = Panel()
+
+    def _subject(self) -> str:
+        """A message beside the marks may name cases, which a saved notebook should not."""
+        return fallback.described(self._panel) if self._panel.marks else self._panel.message
+
+    def _plain(self) -> str:
+        return f"<Figure: {self._subject()}>"
+
+    def _still(self) -> Still:
+        panel = self._panel
+        picture = fallback.drawn(lambda: [panel] if panel.marks else [], size=fallback.ALONE)
+        caption = " · ".join([self._subject(), *(f"{each.label}: {each.text}" for each in panel.statistics)])
+        return Still.captioned(picture, caption, "Run this cell to brush the figure.")
 
 
 class FigureView:
@@ -38,7 +59,7 @@ class FigureView:
         self._owned: list[Any] = []
         self._region: dict[str, object] | None = None
         self._selecting = False
-        self.figure = bqplot.Figure(
+        self.figure = Figure(
             padding_y=0, title_style={"font-size": "13px", "fill": INK}, background_style=dict(BACKGROUND)
         )
         self.figure.layout.height, self.figure.layout.min_width = "400px", f"{_LEAST_WIDTH}px"
@@ -50,6 +71,7 @@ class FigureView:
 
     def _redraw(self) -> None:
         old, self._panel = self._owned, self._computed(False)
+        self.figure._panel = self._panel
         self._view, self._region = View.of(self._panel), None
         (x, x_axis), (y, y_axis) = scale_and_axis(self._panel, "x"), scale_and_axis(self._panel, "y")
         self._scales = {"x": x, "y": y, "size": bqplot.LinearScale(min=0, max=1)}
@@ -193,5 +215,6 @@ class FigureView:
     def _close(self, change: Any) -> None:
         if change["new"] is None:
             self._stop()
+            self.figure._panel = Panel()
             for widget in (*self._owned, self.figure.scale_x, self.figure.scale_y, self.figure.layout):
                 widget.close()

@@ -8,9 +8,11 @@ host that no rule knows shows nothing twice.
 
 import re
 import uuid
+from collections.abc import Iterator
 from functools import cache
 from html import escape
 from importlib.resources import files
+from itertools import islice
 from typing import Any, NamedTuple, Self
 
 import ipywidgets
@@ -20,6 +22,7 @@ from IPython.display import publish_display_data
 from regwidget.diagnostics.facade import Diagnostics
 from regwidget.diagnostics.warnings import as_markdown, headline, summary_markdown
 
+MOST_IN_A_LAYOUT = 4
 _VIEW = "application/vnd.jupyter.widget-view+json"
 
 
@@ -41,14 +44,23 @@ class Still(NamedTuple):
     def captioned(cls, picture: dict[str, Any], caption: str, hint: str) -> Self:
         return cls(picture, _paragraph(caption), as_markdown(caption), hint)
 
+    @classmethod
+    def stacked(cls, first: Self, *others: Self) -> Self:
+        html = first.html + "".join(other._image() + other.html for other in others)
+        markdown = "\n\n".join(still.markdown for still in (first, *others))
+        return cls(first.picture, html, markdown, "Run this cell to use its widgets.")
+
     def page(self) -> str:
-        picture = self.picture
-        image = picture and (
+        hint = f'<p class="rw-saved-hint"><em>{self.hint}</em></p>'
+        return f'<div class="rw-saved">{self._image()}{self.html}{hint}</div>'
+
+    def _image(self) -> str:
+        if not (picture := self.picture):
+            return ""
+        return (
             f'<img src="data:image/png;base64,{picture["png"]}" width="{picture["width"]}" '
             f'alt="{escape(picture["text"])}" style="max-width: 100%">'
         )
-        hint = f'<p class="rw-saved-hint"><em>{self.hint}</em></p>'
-        return f'<div class="rw-saved">{image or ""}{self.html}{hint}</div>'
 
 
 class Spare:
@@ -59,7 +71,7 @@ class Spare:
 
     def publish(self, news: str = "") -> None:
         """With `news`, which is also for readers who get no styles, rewrite the output where it stands."""
-        if getattr(get_ipython(), "kernel", None) is None:  # type: ignore[no-untyped-call]
+        if _kernels_shell() is None:
             return
         # A sanitiser drops the style, and then either attribute keeps the picture from showing twice.
         hidden = f'<div hidden="hidden" style="display: none">{self._still.page()}</div>'
@@ -93,16 +105,8 @@ class Saved:
         # anywidget gives metadata too, which Colab needs. ipywidgets 8 gives none, and 7 has no such method.
         own = getattr(super(), "_repr_mimebundle_", dict)(**keywords)
         metadata = own[1] if isinstance(own, tuple) else {}
-        data = {
-            _VIEW: {"version_major": 2, "version_minor": 0, "model_id": self.model_id},
-            "text/plain": self._plain(),
-            "text/html": still.page(),
-        }
-        if still.picture:
-            data["image/png"], metadata["image/png"] = still.picture["png"], {"width": still.picture["width"]}
-        (spare := Spare(still)).publish()
-        self._published(spare)
-        return data, metadata
+        view = {"version_major": 2, "version_minor": 0, "model_id": self.model_id}
+        return _with_still({_VIEW: view, "text/plain": self._plain()}, metadata, still, [self])
 
     if hasattr(ipywidgets.Widget, "_ipython_display_"):
         # ipywidgets 7 displays itself by this method, so that IPython would never ask for the picture.
@@ -110,6 +114,52 @@ class Saved:
             if bundle := self._repr_mimebundle_():
                 publish_display_data(*bundle)  # type: ignore[no-untyped-call]
                 self._handle_displayed(**keywords)  # type: ignore[attr-defined]
+
+
+def _with_still(data: dict[str, Any], metadata: dict[str, Any], still: Still, widgets: list[Saved]) -> Any:
+    """The bundle of a widget's output, which IPython is about to publish. The spare goes out now."""
+    data["text/html"] = still.page()
+    if still.picture:
+        data["image/png"], metadata["image/png"] = still.picture["png"], {"width": still.picture["width"]}
+    (spare := Spare(still)).publish()
+    for widget in widgets:
+        widget._published(spare)
+    return data, metadata
+
+
+def _held(widget: Any) -> Iterator[Saved]:
+    if isinstance(widget, ipywidgets.Box):
+        for child in widget.children:
+            yield from _held(child)
+    elif isinstance(widget, Saved) and getattr(widget, "comm", None) is not None:
+        yield widget
+
+
+def _layout_bundle(box: Any) -> Any:
+    """A layout's own bundle, with pictures if it holds widgets of ours and has no HTML of its own."""
+    method = getattr(box, "_repr_mimebundle_", None)
+    own = method and method(include=None, exclude=None)
+    if not isinstance(own, dict) or _VIEW not in own or "text/html" in own:
+        return own
+    widgets = list(islice(_held(box), MOST_IN_A_LAYOUT))
+    stills = [still for widget in widgets if (still := widget._still())]
+    if not stills:
+        return own
+    plain = "\n".join(widget._plain() for widget in widgets)
+    return _with_still(own | {"text/plain": plain}, {}, Still.stacked(*stills), widgets)
+
+
+def _picture_layouts() -> None:
+    """A widget is not told when a layout that holds it is displayed, so IPython's formatter has to look."""
+    if (shell := _kernels_shell()) is not None:
+        formatter = shell.display_formatter.mimebundle_formatter
+        if ipywidgets.Box not in formatter:
+            formatter.for_type(ipywidgets.Box, _layout_bundle)
+
+
+def _kernels_shell() -> Any:
+    shell = get_ipython()
+    return shell if getattr(shell, "kernel", None) is not None else None
 
 
 def _paragraph(text: str) -> str:
@@ -120,3 +170,6 @@ def _paragraph(text: str) -> str:
 def _style() -> str:
     text = files("regwidget.widget").joinpath("spare.css").read_text(encoding="utf-8")
     return " ".join(re.sub(r"/\*.*?\*/", "", text, flags=re.DOTALL).split())
+
+
+_picture_layouts()

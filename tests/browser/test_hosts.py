@@ -49,6 +49,7 @@ def assert_at_home(view, host, theme):
     view.settle()
     if folder := os.environ.get("SCREENSHOTS"):
         view.page.screenshot(path=Path(folder) / f"{host}-{theme}.png")
+    assert not view.page.locator(".rw-saved:visible").count()
     assert view.root.bounding_box()["width"] > 900
     assert view.root.evaluate("(root) => root.scrollWidth <= root.clientWidth")
     row = view.part("comparison").locator("[data-coefficient=single] tr").first
@@ -87,6 +88,7 @@ def test_voila(chromium, tmp_path):
                 view = first_view(page)
                 brush_the_district(view)
                 assert_at_home(view, "voila", theme)
+                assert view.root.bounding_box()["y"] < 40
 
 
 def test_marimo(chromium, tmp_path, monkeypatch):

@@ -54,6 +54,12 @@ def first_view(page):
     return View(page.locator(".regwidget").first).drawn()
 
 
+def assert_spares_hidden(page, count):
+    """Not merely folded away for the time being."""
+    rows = "(all) => all.map((one) => getComputedStyle(one.closest('.jp-OutputArea-child')).display)"
+    assert page.locator(".rw-spare").evaluate_all(rows) == ["none"] * count
+
+
 def says(view, text):
     expect(view.part("status")).to_contain_text(text, timeout=PATIENCE)
 
@@ -105,6 +111,7 @@ def test_a_reload_brings_back_the_selection_and_the_tab(own):
     view = first_view(own.page)
     expect(view.root.locator("[data-tab=influence]")).to_have_attribute("aria-selected", "true")
     assert_refit(view, DISTRICT)
+    assert_spares_hidden(own.page, 1)
 
 
 @pytest.mark.alone
@@ -123,32 +130,55 @@ def test_two_pages_on_one_kernel_stay_in_step(own, chromium, jupyter):
         assert_refit(other, DISTRICT)
 
 
-@pytest.mark.parametrize("with_state", [True, False])
-def test_reopened_without_its_kernel(chromium, jupyter, with_state):
-    """With the widget's state it shows the picture. Without, so does a notebook that is not yet trusted."""
+def test_reopened_with_saved_widget_state(chromium, jupyter):
+    """test_reopening.py has the default, without it. The first cell is as the first release saved one."""
     import nbformat
     from nbclient import NotebookClient
 
     setup = "import regwidget as rw, regwidget.widget.fallback as fallback; fallback.TIMEOUT = 60"
     name = jupyter.new_notebook()
     notebook = nbformat.read(jupyter.folder / name, 4)
-    notebook.cells[0].source = f"{setup}\nrw.explore({ARGUMENTS})"
-    NotebookClient(notebook, store_widget_state=with_state).execute()
+    sources = [f"{setup}\nex = rw.explore({ARGUMENTS})\nex", "ex", "box = rw.lab.sandbox()\nbox"]
+    notebook.cells = list(map(nbformat.v4.new_code_cell, [*sources, "__import__('ipywidgets').VBox([box])"]))
+    NotebookClient(notebook).execute()
+    del notebook.cells[0].outputs[0]
     (jupyter.folder / name).write_text(json.dumps(notebook))
     with new_page(chromium) as page:
+        page.set_viewport_size({"width": 1300, "height": 2200})
         page.goto(address(jupyter, name))
-        output = page.locator(".jp-OutputArea-output")
-        expect(output).to_contain_text("Run this cell to explore the model.", timeout=PATIENCE)
-        assert (
-            output.locator("img").evaluate("(image) => image.decode().then(() => image.naturalWidth)") > 1000
-        )
-        if with_state:
-            page.evaluate("() => { window.jupyterapp.commands.execute('notebook:trust'); }")
-            page.locator(".jp-Dialog .jp-mod-accept").click()
-            root = page.locator(".regwidget[data-health=lost][aria-busy=false]")
-            expect(root).to_have_text("Run this cell to explore the model.", timeout=PATIENCE)
-            assert root.locator("img").is_visible()
+        old, new, sandbox, layout = (page.locator(".jp-Cell-outputArea").nth(k) for k in range(4))
+
+        def has_a_picture(output):
+            expect(image := output.locator("img:visible")).to_have_count(1)
+            assert image.evaluate("(image) => image.decode().then(() => image.naturalWidth)") > 900
+
+        expect(old).to_contain_text("Run this cell to explore the model.")
+        for output in (old, new, sandbox, layout):
+            has_a_picture(output)
+
+        page.evaluate("() => { window.jupyterapp.commands.execute('notebook:trust'); }")
+        page.locator(".jp-Dialog .jp-mod-accept").click()
+        expect(page.locator(".regwidget[data-health=lost][aria-busy=false]")).to_have_count(4)
+        expect(old.locator(".regwidget")).to_have_text("Run this cell to explore the model.")
+        for output in (old, new, sandbox, layout):
+            has_a_picture(output)
+        expect(new.locator("table")).to_be_visible()
         page.evaluate(f"() => {CONTEXT}.shutdown()")
+
+
+def test_nothing_stands_in_for_a_widget_in_a_layout_or_one_that_was_closed(notebook):
+    notebook.execute(
+        f"""
+from ipywidgets import Output, VBox
+ex, closed, out = rw.explore({ARGUMENTS}), rw.lab.sandbox(), Output()
+display(VBox([ex, out]), closed)
+with out:
+    display(ex)"""
+    )
+    expect(notebook.page.locator(".regwidget:not([data-empty])")).to_have_count(3)
+    notebook.run("closed.close()")
+    expect(notebook.page.locator(".regwidget")).to_have_count(2)
+    assert_spares_hidden(notebook.page, 3)
 
 
 def test_observers_that_raise_or_assign_do_not_wedge_it(notebook):
@@ -167,7 +197,7 @@ def test_clearing_the_output_or_closing_drops_the_pages_listeners(notebook):
     view = notebook.explore(ARGUMENTS)
     handlers = """async (id) => {
         const { outputArea } = window.jupyterapp.shell.currentWidget.content.widgets[0];
-        const view = outputArea.widgets[0]?.widgets[1];
+        const view = outputArea.widgets.at(-1)?.widgets[1];
         window.heldModel ??= await (await view._manager.promise).get_model(id);
         // ipywidgets' views listen too. The explorer's handler is the one that reads a notice.
         const all = window.heldModel._events?.["msg:custom"] ?? [];

@@ -3,9 +3,12 @@
 import base64
 import io
 import json
+import re
 import subprocess
 import sys
 import threading
+from html import escape
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -14,7 +17,7 @@ from PIL import Image
 import regwidget as rw
 from regwidget.scene import Axis, Panel, Points
 from regwidget.session.open_plot import OpenPlot
-from regwidget.widget import fallback, thumbnail
+from regwidget.widget import fallback, saved, thumbnail
 
 WIDGET = "application/vnd.jupyter.widget-view+json"
 TABLE = """
@@ -32,6 +35,20 @@ table = namespace["table"]
 @pytest.fixture(autouse=True)
 def patient(monkeypatch):
     monkeypatch.setattr(fallback, "TIMEOUT", 60)
+
+
+@pytest.fixture
+def spares(monkeypatch):
+    """The spare outputs of a notebook, by their ids, as they stand."""
+    outputs = {}
+
+    def publish(data, transient, update):
+        assert (transient["display_id"] in outputs) == update
+        outputs[transient["display_id"]] = data
+
+    monkeypatch.setattr(saved, "get_ipython", lambda: SimpleNamespace(kernel=object()))
+    monkeypatch.setattr(saved, "publish_display_data", publish)
+    return outputs.values()
 
 
 def output(explorer):
@@ -76,16 +93,17 @@ def test_a_point_is_drawn_where_it_belongs(copies, log):
 
 
 @pytest.mark.parametrize("n", [20, 1_000, 1_001, 100_000])
-def test_neither_output_nor_state_grows_or_holds_the_table(n):
+def test_neither_output_nor_state_grows_or_holds_the_table(n, spares):
     explorer = rw.explore("y ~ a + b", table(n))
     explorer.selected = ["patient0", "patient1"]
     explorer.exclude("patient2", reason="confidential")
     shown, state = output(explorer), explorer.get_state()
     del state["_esm"], state["_css"]
-    saved = json.dumps([shown, state])
-    assert len(saved) < 140_000
+    assert len(json.dumps([shown, state])) < 140_000
+    assert len(json.dumps(*spares)) < len(shown["text/html"]) + 4_000
+    text = json.dumps([shown, state, *spares])
     for secret in ("patient", "confidential", "7.654"):
-        assert secret not in saved
+        assert secret not in text
 
 
 def test_names_stay_text():
@@ -93,6 +111,103 @@ def test_names_stay_text():
     page = output(rw.explore(f"y ~ `{name}`", table(20).rename(columns={"a": name})))["text/html"]
     assert "<script" not in page
     assert "&lt;script&gt;$x$" in page
+
+
+@pytest.mark.parametrize("name", ["<b>a|b</b>", "$x$ *y* [z](w) @cite", "{{< env HOME >}}", "a_b_ &amp;"])
+def test_names_stay_text_in_markdown(name, spares):
+    mistune = pytest.importorskip("mistune", reason="it comes with nbconvert")
+    frame = table(20).rename(columns={"a": name})
+    explorer = rw.explore(f"y ~ `{name}`", frame)
+    output(explorer), output(rw.lab.sandbox(frame, x=name, y="y"))
+    markdown = mistune.create_markdown(plugins=["table", "math"])
+    summary, caption = (markdown(spare["text/markdown"]) for spare in spares)
+    assert re.findall("<td.*?>(.*?)</td>", summary)[7] == escape(explorer.current.coefficients.index[1])
+    assert escape(name) in caption
+
+
+def test_a_long_table_is_cut_in_the_middle(spares):
+    output(rw.explore("y ~ g", table(180).assign(g=[f"g{k % 60:02}" for k in range(180)]), tab="history"))
+    (spare,) = spares
+    rows = [line for line in spare["text/markdown"].splitlines() if line.startswith("|")][2:]
+    assert len(rows) == 41
+    assert ("g19" in rows[19], "…" in rows[20], "g40" in rows[21]) == (True, True, True)
+
+
+def test_a_lineup_gives_nothing_away_and_then_records_the_choice(spares):
+    lineup = rw.lab.lineup("y ~ a", table(20))
+    before = json.dumps([output(lineup), output(lineup), *spares])
+    real = lineup._real
+    lineup._real = real % 20 + 1
+    assert json.dumps([output(lineup)] * 2 + list(spares)[:2]) == before
+    assert "chosen" not in before
+
+    lineup._real = real
+    lineup.observe(lambda change: 1 / 0, "choice")
+    with pytest.raises(ZeroDivisionError):
+        lineup.choose(real)
+    later = output(lineup)
+    assert len(spares) == 4
+    for text in [later["text/plain"], later["text/html"], *(spare["text/html"] for spare in spares)]:
+        assert text.count(f"Yes: plot {real} is the real one") == 1
+
+
+@pytest.mark.parametrize("n", [20, 1_000, 20_000])
+def test_a_lineups_picture_has_twenty_panels_and_a_bounded_size(n):
+    png = base64.b64decode(output(rw.lab.lineup("y ~ a", table(n), plot="qq"))["image/png"])
+    cells = [cell for row in np.vsplit(pixels(png), 4) for cell in np.hsplit(row, 5)]
+    insides = {cell[44:-12, 12:-12].tobytes() for cell in cells if cell[44:-12, 12:-12].min() < 128}
+    assert len(insides) == 20
+    assert len(png) < 150_000
+
+
+def test_a_sandbox_has_its_points_and_its_line():
+    box = rw.lab.sandbox()
+    first = output(box)
+    box.add(12, 3)
+    moved = output(box)
+    assert first["image/png"] != moved["image/png"]
+    assert f"Slope {np.polyfit(box.data.x, box.data.y, 1)[0]:.3f}" in moved["text/html"]
+    few = output(rw.lab.sandbox({"x": [1, 2], "y": [3, 5]}))
+    assert "It takes three points" in few["text/html"]
+    assert "image/png" in few
+
+
+def test_a_figure_has_the_picture_of_the_present_model_and_no_labels():
+    explorer = rw.explore("y ~ a + b", table(20))
+    figure = explorer.figure("residuals", panel="a")
+    first = output(figure)
+    explorer.exclude("patient0")
+    assert output(figure)["image/png"] != first["image/png"]
+    assert (first[WIDGET]["model_id"], first["text/plain"]) == (
+        figure.model_id,
+        "<Figure: Pearson residuals against a>",
+    )
+    for plot in ("influence", "qq", "dfbetas", "added_variable"):
+        assert "patient" not in json.dumps(output(explorer.figure(plot)))
+
+
+def test_a_layout_has_the_pictures_of_what_it_holds_and_any_other_is_left_alone(spares):
+    from ipywidgets import HBox, IntSlider, VBox
+
+    if not hasattr(VBox, "_repr_mimebundle_"):
+        pytest.skip("ipywidgets 7 displays a layout without IPython's formatters")
+    explorer, lineup, closed = (
+        rw.explore("y ~ a", table(20)),
+        rw.lab.lineup("y ~ a", table(20)),
+        rw.lab.sandbox(),
+    )
+    other = HBox([IntSlider(), closed])
+    closed.close()
+    assert saved._layout_bundle(other) == other._repr_mimebundle_()
+    assert not spares
+
+    figures = [explorer.figure("qq") for _ in range(3)]
+    box = VBox([other, explorer, HBox([lineup, *figures])])
+    shown = saved._layout_bundle(box)[0]
+    assert shown[WIDGET]["model_id"] == box.model_id
+    assert (shown["text/html"].count("<img"), shown["text/html"].count("<table")) == (4, 1)
+    lineup.choose(3)
+    assert ["lot 3 is" in spare["text/html"] for spare in spares] == [True]
 
 
 def test_a_fault_in_the_picture_leaves_the_rest(monkeypatch):
@@ -132,14 +247,16 @@ def test_an_executed_notebook_and_its_exports():
     notebook = nbformat.v4.new_notebook(cells=list(map(nbformat.v4.new_code_cell, cells)))
     NotebookClient(notebook, kernel_name="python3").execute()
     nbformat.validate(notebook)
-    picture = notebook.cells[1].outputs[-1].data["image/png"]
+    spare, shown = notebook.cells[1].outputs
+    assert shown.data["text/html"] in spare.data["text/html"]
+    picture = shown.data["image/png"]
     assert pixels(base64.b64decode(picture)).min() < 100
 
-    saved = json.dumps([notebook.cells[1].outputs, notebook.metadata.widgets])
-    assert len(saved) < len(rw.Explorer._esm) + len(rw.Explorer._css) + 100_000
-    assert "patient" not in saved
-    assert "confidential" not in saved
-    # With the widget's state the page draws the widget, which finds no kernel and shows this picture.
+    text = json.dumps([shown, notebook.metadata.widgets])
+    assert len(text) < len(rw.Explorer._esm) + len(rw.Explorer._css) + 100_000
+    text += json.dumps(spare)
+    assert "patient" not in text
+    assert "confidential" not in text
     assert picture in HTMLExporter().from_notebook_node(notebook)[0].replace("\\/", "/")
 
     del notebook.metadata["widgets"]

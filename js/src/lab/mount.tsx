@@ -5,6 +5,7 @@ import { type FunctionComponent, render } from "preact";
 import { useLayoutEffect, useRef, useState } from "preact/hooks";
 import { confineKeys } from "../keys";
 import { type Theme, watchTheme } from "../theme";
+import type { Picture } from "../ui/explorer";
 import { LabClient } from "./client";
 
 export interface ContentProps<State, Request extends object> {
@@ -23,7 +24,7 @@ export function mount<State, Request extends object>(
   name: string,
   Content: FunctionComponent<ContentProps<State, Request>>,
 ) {
-  function Frame({ client }: { client: LabClient<State, Request> }) {
+  function Frame({ client, picture }: { client: LabClient<State, Request>; picture: Picture }) {
     const root = useRef<HTMLElement>(null);
     const [, redraw] = useState({});
     const [theme, setTheme] = useState<Theme>("light");
@@ -39,8 +40,18 @@ export function mount<State, Request extends object>(
         aria-label={name}
         aria-busy={busy ? "true" : "false"}
         data-theme={theme}
+        data-health={client.health}
+        data-empty={client.state ? undefined : ""}
       >
         {client.state && <Content client={client} state={client.state} theme={theme} />}
+        {!client.state && client.health === "lost" && picture.png && (
+          <img
+            class="rw-still"
+            src={`data:image/png;base64,${picture.png}`}
+            width={picture.width}
+            alt={picture.text}
+          />
+        )}
         <div role="status" class={message ? "rw-status" : undefined} data-role="status">
           {message}
         </div>
@@ -54,8 +65,8 @@ export function mount<State, Request extends object>(
         client = new LabClient(model);
         return () => client.close();
       },
-      render({ el }: { el: HTMLElement }) {
-        render(<Frame client={client} />, el);
+      render({ model, el }: { model: AnyModel; el: HTMLElement }) {
+        render(<Frame client={client} picture={model.get("_picture") ?? {}} />, el);
         return () => render(null, el);
       },
     };
