@@ -13,7 +13,7 @@ FAST := adapters data design estimators findings formula hypotheses measures num
 # Without bytecode, every kernel that a test starts would compile pandas and SciPy again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: help lab docs test test-fast test-all test-slow test-oldest test-colab lint lint-js browser bench reference
+.PHONY: help lab docs test test-fast test-all test-slow test-oldest test-colab lint lint-js browser quarto bench reference
 .NOTPARALLEL:
 
 help: ## List the targets
@@ -35,7 +35,7 @@ test-fast: .venv/.dev ## Run the quick tests of the statistics, in under two min
 
 test-all: test test-slow test-oldest test-colab ## Run every check
 
-test-slow: browser js/node_modules/.installed ## Run only the slow tests
+test-slow: browser quarto js/node_modules/.installed ## Run only the slow tests
 	$(ONE_THREAD) $(BIN)/python $(PYTEST) --dist worksteal -m "slow and not browser"
 	scripts/ensure-browser.sh $(BIN)/python firefox
 	@# In the files' own order, since xdist would leave the longest, which has one test, until last.
@@ -63,6 +63,9 @@ lint-js: js/node_modules/.installed ## Check and test the TypeScript, and check 
 
 browser: .venv/.dev
 	scripts/ensure-browser.sh $(BIN)/python
+
+quarto: .venv/.dev
+	scripts/ensure-quarto.sh .venv
 
 bench: browser ## Measure speed and memory against the peers
 	@Rscript -e 'library(lme4)' >/dev/null 2>&1 || scripts/debian-install.sh r-base-core r-cran-lme4 || \
