@@ -18,7 +18,8 @@ NOTHING_ADDED = "There is nothing to test: the model's columns already span what
 def t_test(fit: Fit, column: int) -> TestResult:
     """That one coefficient is zero."""
     contrast = np.eye(1, len(fit.estimates), column % len(fit.estimates))
-    statistic = fit.estimates[column] / fit.standard_errors[column]
+    error = np.nan if fit.traits.untestable else np.linalg.norm(fit.covariance_root[column])
+    statistic = fit.estimates[column] / error
     if not np.isfinite(statistic):
         return TestResult.t(statistic, fit.reference_df)
     if tests := resampled_tests(fit):
