@@ -87,8 +87,6 @@ class Spare:
 class Saved:
     """Goes before the widget's class among the bases."""
 
-    model_id: str
-
     def _still(self) -> Still | None:
         """None if the widget has been closed."""
         raise NotImplementedError
@@ -105,7 +103,7 @@ class Saved:
         # anywidget gives metadata too, which Colab needs. ipywidgets 8 gives none, and 7 has no such method.
         own = getattr(super(), "_repr_mimebundle_", dict)(**keywords)
         metadata = own[1] if isinstance(own, tuple) else {}
-        view = {"version_major": 2, "version_minor": 0, "model_id": self.model_id}
+        view = {"version_major": 2, "version_minor": 0, "model_id": self.model_id}  # type: ignore[attr-defined]
         return _with_still({_VIEW: view, "text/plain": self._plain()}, metadata, still, [self])
 
     if hasattr(ipywidgets.Widget, "_ipython_display_"):
