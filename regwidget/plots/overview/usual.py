@@ -65,7 +65,7 @@ def usual(fit: Influence, focus: Focus) -> tuple[Usual, ...]:
     return (*found, *last)
 
 
-def _blamed(fit: Influence, focus: Focus) -> tuple[str, ...]:
+def _blamed(fit: Influence, focus: Focus) -> list[str]:
     """The coefficients of the term whose effect varies, if one does. The findings choose much the same."""
     tests = trend_tests(fit) if isinstance(fit, Hazards) else parallel_tests(require(fit, OrderedCategories))
     found = {term: test.p_value for term, test in tests.items()}
@@ -76,7 +76,7 @@ def _blamed(fit: Influence, focus: Focus) -> tuple[str, ...]:
     # A hazard ratio is mended in the controls first. Unequal odds matter most in the focus.
     asked = focus_terms(fit.design, focus)
     blamed = sorted(clear, key=lambda term: (term in asked) == isinstance(fit, Hazards)) or possible
-    return tuple(fit.design.names[column] for term in blamed[:1] for column in term.columns)
+    return [fit.design.names[column] for term in blamed[:1] for column in term.columns]
 
 
 @remembered
