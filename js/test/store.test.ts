@@ -206,6 +206,19 @@ test("a slow decision lets a brush by, and is asked after until it has been carr
   deepEqual([kernel.sent.length, store.fitting, store.busy], [sent, false, false]);
 });
 
+test("word that the model is still being fitted goes when it has been", () => {
+  const { kernel, store } = opened();
+  const versions = { model: 1, view: 1, selection: 1 };
+  store.do("step");
+  kernel.reply({ versions, deciding: true, error: "Still being fitted." });
+  kernel.wait(200);
+  kernel.reply({ versions, deciding: true });
+  deepEqual(store.error, "Still being fitted.");
+  kernel.wait(200);
+  kernel.reply({ versions });
+  deepEqual(store.error, "");
+});
+
 /** The reply to a click has promised the dashed lines. */
 function promised() {
   const parts = opened();

@@ -62,7 +62,7 @@ class Commands:
             "correct": self._correct,
             "preview_plots": self._preview_plots,
             "apply": self._apply,
-            "dismiss": lambda request: session.propose(None),
+            "dismiss": self._dismiss,
         }
 
     def _decided(self) -> Session:
@@ -234,7 +234,13 @@ class Commands:
 
     def _apply(self, request: Request) -> None:
         request.need_current(self._session.versions, "model", "selection")
-        self._decided().decide_to_apply(self._candidate()[1])
+        if not self._session.is_waiting_for("apply"):
+            self._decided().decide_to_apply(self._candidate()[1])
+
+    def _dismiss(self, request: Request) -> None:
+        if self._session.is_waiting_for("apply"):
+            self._session.withdraw()
+        self._session.propose(None)
 
 
 def _value(option: Option, request: Request) -> object:

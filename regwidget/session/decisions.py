@@ -1,7 +1,7 @@
 """The page's changes of model. Slow ones wait in line, while other gestures are answered."""
 
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass
 
 from regwidget.diagnostics.facade import Diagnostics
@@ -19,6 +19,8 @@ class Decision:
     """Undo would bring back the model before it, and so may as well give it up."""
     preview: Preview | None = None
     """The refit that it waits for, if that had begun already."""
+    key: Hashable = None
+    """What a second press of its button would have too. Undo and Redo have none, as each press counts."""
     withdrawn: bool = False
 
 

@@ -1,6 +1,6 @@
 """What an explorer knows: the model, the selection, the open tab and a remedy on preview."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Hashable, Iterable, Mapping
 from contextlib import suppress
 from functools import partial
 from threading import RLock
@@ -173,7 +173,8 @@ class Session:
             refit = None if begun is None else begun.exact(model, cases)._fit
             return model._without(cases, reason, None, refit)
 
-        self._decide(Decision(change, partial(self._adopt, cases), preview=begun))
+        key = "exclude", cases.tobytes()
+        self._decide(Decision(change, partial(self._adopt, cases), preview=begun, key=key))
 
     def decide_to_restore(self, *, everything: bool) -> None:
         cases = self.current._history.cases if everything else self.selected
@@ -181,10 +182,15 @@ class Session:
         def change(model: Diagnostics) -> Diagnostics:
             return model._restore(model._history.cases if everything else cases)
 
-        self._decide(Decision(change, partial(self._adopt, cases)))
+        self._decide(Decision(change, partial(self._adopt, cases), key=("restore", cases.tobytes())))
 
     def decide_to_apply(self, model: Diagnostics) -> None:
-        self._decide(Decision(lambda _: model, partial(self._adopt, NONE)))
+        self._decide(Decision(lambda _: model, partial(self._adopt, NONE), key="apply"))
+
+    def is_waiting_for(self, key: Hashable) -> bool:
+        """Whether the latest decision has this key, and has not been carried out yet."""
+        waiting = self._decisions.waiting
+        return key is not None and bool(waiting) and waiting[-1].key == key
 
     def decide_to_move(self, steps: int) -> None:
         """Through the history. That takes no refit, but what a model's plots need was released with it."""
@@ -211,6 +217,8 @@ class Session:
         self.advance(model._focused(self.current._focus), deselect=deselect)
 
     def _decide(self, decision: Decision) -> None:
+        if self.is_waiting_for(decision.key):  # Undo would take back only the second press.
+            return
         self._decisions.waiting.append(decision)
         if self.deciding == 1:
             with suppress(Pending):

@@ -453,6 +453,7 @@ class Explorer(Saved, anywidget.AnyWidget):
         return "<Explorer, closed>" if self._live is None else repr(self._session.current)
 
     def _still(self) -> Still | None:
+        self._await_decisions()  # Or the picture would be of one model and the table of the next.
         if self._live is None:
             return None
         self._picture = picture = fallback.picture(self._live.session, self._live.dispatcher)

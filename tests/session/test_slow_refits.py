@@ -17,9 +17,11 @@ from regwidget.estimators.glm.fit import GeneralizedFit
 from regwidget.numerics.cancellation import Cancelled, cancelled_when, checkpoint
 from regwidget.numerics.loess import loess
 from regwidget.plots import scatter
+from regwidget.scene import Suggestion
 from regwidget.session import preview, tabs
 from regwidget.session.open_plot import OpenPlot
 from regwidget.session.worker import PATIENCE
+from regwidget.widget import fallback
 from tests.estimators.contract.examples import EXAMPLES, fatalities
 
 FORMULA = "breaks ~ wool + tension"
@@ -511,6 +513,40 @@ def test_a_slow_decision_can_be_given_up(notebook, gate, command):
     gate.open.set()
     assert (notebook.ex.selected, len(notebook.ex.current.excluded)) == ([4], 0)
     assert list(notebook.ex.preview.excluded.index) == [4]
+
+
+@pytest.mark.parametrize(("command", "case"), [("exclude", 4), ("restore", 8)])
+def test_one_undo_takes_back_a_button_that_was_pressed_twice(notebook, gate, command, case):
+    gate.open.set()
+    notebook.ex.exclude([8, 9])
+    gate.open.clear()
+    notebook.select([case])
+    for _ in range(2):
+        assert notebook.say(command=command, reason="")["deciding"]
+    notebook.say(command="undo")
+    gate.open.set()
+    assert list(notebook.ex.current.excluded.index) == [8, 9]
+
+
+@pytest.mark.parametrize(("then", "applied"), [("apply", True), ("dismiss", False)])
+def test_a_remedy_that_is_being_applied_can_be_cancelled(notebook, gate, then, applied):
+    session = notebook.ex._session
+    remedied = session.current.remedy.drop("wool")
+    session.propose((Suggestion("Drop wool", ""), remedied))
+    session.preparers["figure"] = lambda model: gate.open.wait(60)
+    assert notebook.say(command="apply")["deciding"]
+    assert "error" not in notebook.say(command=then)
+    gate.open.set()
+    assert notebook.ex.current.formula == (remedied.formula if applied else FORMULA)
+
+
+def test_a_saved_picture_is_of_the_model_that_its_table_waited_for(notebook, gate, monkeypatch):
+    drawn = []
+    monkeypatch.setattr(fallback, "picture", lambda session, _: drawn.append(session.current) or {})
+    notebook.exclude([4])
+    threading.Timer(0.02, gate.open.set).start()
+    assert "1 excluded" in notebook.ex._repr_mimebundle_()[0]["text/html"]
+    assert list(drawn[0].excluded.index) == [4]
 
 
 def test_a_slow_decision_is_not_carried_out_under_the_brush(notebook, gate, patience):

@@ -306,6 +306,8 @@ export class Store {
         this.state = { ...this.state, ...reply.state } as State;
         if (reply.refit) this.state.selection = { ...this.state.selection, ...reply.refit };
         this.cache.setVersions(reply.versions);
+        // What was refused because of the wait is no longer true.
+        if (this.deciding && !reply.deciding) this.error = "";
         this.deciding = !!reply.deciding;
         if (reply.state?.selection || reply.state?.view || "following" in reply) this.expect(reply);
       }

@@ -61,13 +61,16 @@ export function Header() {
 
 /** What is on screen but not yet in the model, and so in neither its code nor its report. */
 function LeftOut() {
-  const { candidate, refits } = useStore().state.selection;
-  if (!candidate && !refits) return null;
+  const { store, state } = useStore();
+  const { candidate, refits } = state.selection;
+  if (!candidate && !refits && !store.deciding) return null;
   return (
     <p class="rw-note" data-role="left-out">
-      {candidate
-        ? "This leaves out the remedy on preview. Apply it first to have it here."
-        : "This still has the selected cases in the fit. Exclude them first to leave them out."}
+      {store.deciding
+        ? "This leaves out the step that is still being fitted. Wait for it."
+        : candidate
+          ? "This leaves out the remedy on preview. Apply it first to have it here."
+          : "This still has the selected cases in the fit. Exclude them first to leave them out."}
     </p>
   );
 }
