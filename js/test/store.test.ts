@@ -163,6 +163,23 @@ for (const [size, atOnce] of [
   });
 }
 
+test("the lines of a million cases wait for half a second's pause, or for the release", () => {
+  for (const released of [false, true]) {
+    const { kernel, store, confirm, drag } = opened({ size: 1_000_000 });
+    drag("start", [1]);
+    store.watchQuery({ query: "overlays", name: "a" });
+    confirm([1]);
+    kernel.wait(450);
+    equal(kernel.last.query, undefined);
+    if (released) {
+      drag("end", [1]);
+      confirm([1]);
+    }
+    kernel.wait(released ? 0 : 50);
+    equal(kernel.last.query, "overlays");
+  }
+});
+
 test("a command's error stands until the next command", () => {
   const { store, answer } = opened();
   store.do("exclude");

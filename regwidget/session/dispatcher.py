@@ -166,9 +166,8 @@ class Dispatcher:
                         message |= self._part(sequel)
                         del sequel.parts[0]
                     except Pending:
-                        call_back = (
-                            self._workers[name].call_back if name != "refit" else session.when_refitted
-                        )
+                        unfitted = session.awaited and not session.candidate
+                        call_back = session.when_refitted if unfitted else self._workers[name].call_back
                         if call_back(resume):
                             break
                         sequel.parts.clear()

@@ -444,6 +444,21 @@ def test_lines_that_a_drag_overtakes_are_stopped_and_wait_for_its_pause(notebook
     asyncio.run(kernel())
 
 
+def test_lines_that_a_decision_holds_up_are_left_to_the_page(notebook, gate, lines):
+    gate.open.set()
+    notebook.ex.exclude([8, 9])
+    notebook.ex.selected = [4, 8]
+    assert notebook.ex.preview
+    gate.open.clear()
+
+    async def kernel():
+        assert notebook.say(refitting=True)["following"]
+        assert notebook.say(command="restore")["deciding"]
+        assert notebook.sent[-1]["following"] is False
+
+    asyncio.run(kernel())
+
+
 def test_quick_lines_follow_each_step_of_a_drag(notebook, gate, patience):
     gate.open.set()
     patience(60.0)

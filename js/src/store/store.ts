@@ -22,6 +22,9 @@ const CHANGED = "The model or the selection has just changed. Check it, and try 
 const PAUSE = 120;
 /** With fewer cases a shorter pause will do. The next step must not find a request in its way. */
 const SHORT_PAUSE = 60;
+/** Lines of very many cases outlast a brief pause, and the next step would share the kernel with them. */
+const CASES_A_MILLISECOND = 2_000;
+const LONGEST_PAUSE = 500;
 const POLL = 25;
 const SLOWEST_POLL = 120;
 const DRAWN: Query[] = ["panels", "history"];
@@ -252,7 +255,8 @@ export class Store {
     if (!this.brush.dragging || query === "panels") return sequel;
     const needless = !DRAWN.includes(query) && !REFITTED.includes(query);
     const pause = needless || this.throttled ? PAUSE : this.offline ? 0 : SHORT_PAUSE;
-    return Math.max(sequel, this.lastCommand + pause - now);
+    const lines = query === "overlays" ? (this.state?.model.size ?? 0) / CASES_A_MILLISECOND : 0;
+    return Math.max(sequel, this.lastCommand + Math.max(pause, Math.min(lines, LONGEST_PAUSE)) - now);
   }
 
   private query(query: Query, needs: QueryKey[]): void {
