@@ -16,6 +16,7 @@ from itertools import islice
 from typing import Any, NamedTuple, Self
 
 import ipywidgets
+from IPython.core.displaypub import CapturingDisplayPublisher
 from IPython.core.getipython import get_ipython
 from IPython.display import publish_display_data
 
@@ -24,6 +25,7 @@ from regwidget.diagnostics.warnings import as_markdown, headline, summary_markdo
 
 MOST_IN_A_LAYOUT = 4
 _VIEW = "application/vnd.jupyter.widget-view+json"
+_AS_IT_WAS = "This is how it looked when the cell ran, before any later change."
 
 
 class Still(NamedTuple):
@@ -51,7 +53,7 @@ class Still(NamedTuple):
         return cls(first.picture, html, markdown, "Run this cell to use its widgets.")
 
     def page(self) -> str:
-        hint = f'<p class="rw-saved-hint"><em>{self.hint}</em></p>'
+        hint = f'<p class="rw-saved-hint"><em>{_AS_IT_WAS} {self.hint}</em></p>'
         return f'<div class="rw-saved">{self._image()}{self.html}{hint}</div>'
 
     def _image(self) -> str:
@@ -104,7 +106,9 @@ class Saved:
         own = getattr(super(), "_repr_mimebundle_", dict)(**keywords)
         metadata = own[1] if isinstance(own, tuple) else {}
         view = {"version_major": 2, "version_minor": 0, "model_id": self.model_id}  # type: ignore[attr-defined]
-        return _with_still({_VIEW: view, "text/plain": self._plain()}, metadata, still, [self])
+        include, exclude = keywords.get("include") or [_VIEW], keywords.get("exclude") or []
+        shown = [self] if _VIEW in include and _VIEW not in exclude else []
+        return _with_still({_VIEW: view, "text/plain": self._plain()}, metadata, still, shown)
 
     if hasattr(ipywidgets.Widget, "_ipython_display_"):
         # ipywidgets 7 displays itself by this method, so that IPython would never ask for the picture.
@@ -119,9 +123,11 @@ def _with_still(data: dict[str, Any], metadata: dict[str, Any], still: Still, wi
     data["text/html"] = still.page()
     if still.picture:
         data["image/png"], metadata["image/png"] = still.picture["png"], {"width": still.picture["width"]}
-    (spare := Spare(still)).publish()
-    for widget in widgets:
-        widget._published(spare)
+    # A program that captures a widget's output expects one, and not two.
+    if widgets and not isinstance(getattr(_kernels_shell(), "display_pub", None), CapturingDisplayPublisher):
+        (spare := Spare(still)).publish()
+        for widget in widgets:
+            widget._published(spare)
     return data, metadata
 
 
@@ -137,7 +143,7 @@ def _layout_bundle(box: Any) -> Any:
     """A layout's own bundle, with pictures if it holds widgets of ours and has no HTML of its own."""
     method = getattr(box, "_repr_mimebundle_", None)
     own = method and method(include=None, exclude=None)
-    if not isinstance(own, dict) or _VIEW not in own or "text/html" in own:
+    if not isinstance(own, dict) or _VIEW not in own or "text/html" in own or hasattr(box, "_repr_html_"):
         return own
     widgets = list(islice(_held(box), MOST_IN_A_LAYOUT))
     stills = [still for widget in widgets if (still := widget._still())]

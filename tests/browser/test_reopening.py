@@ -96,7 +96,8 @@ def assert_a_drawn_figure_takes_its_place(page):
 
 def assert_hints(page):
     hints = page.locator(".rw-saved-hint:visible").all_text_contents()
-    assert hints == [f"Run this cell to {hint}." for hint in HINTS]
+    as_it_was = "This is how it looked when the cell ran, before any later change."
+    assert hints == [f"{as_it_was} Run this cell to {hint}." for hint in HINTS]
 
 
 @pytest.fixture(scope="module")

@@ -12,6 +12,7 @@ from types import SimpleNamespace
 
 import numpy as np
 import pytest
+from IPython.core.displaypub import CapturingDisplayPublisher
 from PIL import Image
 
 import regwidget as rw
@@ -67,6 +68,27 @@ def test_the_output_has_the_widget_a_picture_and_the_summary():
     for part in ("0.6141", shown["image/png"], "Pearson residuals against Fitted values", "Run this cell"):
         assert part in shown["text/html"]
     assert explorer.get_state()["_picture"]["png"] == shown["image/png"]
+
+
+def test_the_picture_says_that_it_lacks_later_changes(spares):
+    explorer = rw.explore("y ~ a", table(20))
+    shown = output(explorer)
+    explorer.exclude("patient0")
+    for data in (shown, *spares):
+        assert "20 cases" in data["text/html"]
+        assert "when the cell ran, before any later change" in data["text/html"]
+
+
+def test_no_spare_goes_with_an_output_that_is_captured_or_is_not_the_widget(spares, monkeypatch):
+    explorer = rw.explore("y ~ a", table(20))
+    explorer._repr_mimebundle_(include=["image/png"], exclude=None)
+    explorer._repr_mimebundle_(include=None, exclude=[WIDGET])
+    assert not spares
+    explorer._repr_mimebundle_(include=None, exclude=["image/png"])
+    shell = SimpleNamespace(kernel=object(), display_pub=CapturingDisplayPublisher())
+    monkeypatch.setattr(saved, "get_ipython", lambda: shell)
+    assert {WIDGET, "image/png"} <= output(explorer).keys()
+    assert len(spares) == 1
 
 
 def test_every_tab_of_plots_has_a_picture_of_its_own(model):
@@ -199,6 +221,8 @@ def test_a_layout_has_the_pictures_of_what_it_holds_and_any_other_is_left_alone(
     other = HBox([IntSlider(), closed])
     closed.close()
     assert saved._layout_bundle(other) == other._repr_mimebundle_()
+    custom = type("Custom", (VBox,), {"_repr_html_": lambda box: "its own"})([explorer])
+    assert "text/html" not in saved._layout_bundle(custom)
     assert not spares
 
     figures = [explorer.figure("qq") for _ in range(3)]
