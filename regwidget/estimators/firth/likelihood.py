@@ -36,7 +36,7 @@ class PenalizedLikelihood:
 
     def __call__(self, coordinates: Floats) -> Derivatives:
         plain, basis = self.plain, self.plain.basis
-        mean, _, variance = plain.family.moments(plain.predictor(coordinates))
+        mean, _, variance = plain.family.moments(predictor := plain.predictor(coordinates))
         weights = plain.weights * variance
         information = (basis.T * weights) @ basis
         upper, failed = lapack.dpotrf(information)
@@ -46,7 +46,8 @@ class PenalizedLikelihood:
         reach = np.einsum("ij,ij->i", whitened, whitened)
         hat = weights * reach
         growth = self.growth(mean)
-        value = np.log(np.diag(upper)).sum() - plain.weights @ plain.family.deviance(plain.response, mean) / 2
+        logs = _log_likelihoods(plain.family, plain.response, predictor, mean)
+        value = np.log(np.diag(upper)).sum() + plain.weights @ logs
         gradient = (plain.weights * (plain.response - mean) + hat * growth / 2) @ basis
         # In a large fit, most cases bend the penalty so little that Newton's steps do as well without.
         heavy = np.flatnonzero(hat * reach > (0.0 if self.is_small else 4 / len(hat)))
@@ -94,6 +95,13 @@ class PenalizedLikelihood:
                 yield PenalizedLikelihood(replace(plain, weights=plain.weights * factor))
             lighter = np.where(hat > 0.8 * hat.max(), 1e-4, 1.0)
             yield PenalizedLikelihood(replace(plain, weights=plain.weights * lighter))
+
+
+def _log_likelihoods(family: Family, response: Floats, predictor: Floats, mean: Floats) -> Floats:
+    """Up to a constant. A probability rounds to 1 long before its case stops pulling, so η is used."""
+    if family.link.name != "logit":
+        return -family.deviance(response, mean) / 2
+    return np.asarray((response - (predictor > 0)) * predictor + np.log(np.maximum(mean, 1 - mean)))
 
 
 def _spread(rows: Floats, values: Floats) -> Floats:
@@ -148,8 +156,8 @@ def _near_maximum_likelihood(plain: GlmLikelihood, start: Floats, columns: int) 
     moved = (plain.weights * plain.response + share / 2) / totals
 
     def derivatives(coordinates: Floats) -> Derivatives:
-        mean, _, variance = family.moments(plain.predictor(coordinates))
-        value = -float(totals @ family.deviance(moved, mean)) / 2
+        mean, _, variance = family.moments(predictor := plain.predictor(coordinates))
+        value = float(totals @ _log_likelihoods(family, moved, predictor, mean))
         return Derivatives(value, (totals * (moved - mean)) @ basis, (basis.T * (totals * variance)) @ basis)
 
     found = maximize(derivatives, start, size=len(totals))
