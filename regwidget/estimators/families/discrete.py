@@ -9,6 +9,8 @@ from regwidget.arrays import Floats, Mask
 from regwidget.errors import NotApplicable
 from regwidget.estimators.families.family import Family
 
+_FAR_LOGIT = 15.0
+
 
 def is_whole(counts: Floats) -> Mask:
     """With room for a proportion that was rounded before it was multiplied by its trials."""
@@ -43,6 +45,16 @@ class Binomial(Family):
         if not np.any(response * (1 - response)):  # Single trials take one logarithm.
             return np.asarray(-2 * np.log(np.maximum(np.where(response > 0, mean, 1 - mean), 1e-300)))
         return 2 * (_entropy(response, mean) + _entropy(1 - response, 1 - mean))
+
+    def deviance_at(self, response: Floats, mean: Floats, linear_predictor: Floats) -> Floats:
+        """A probability rounds to 1 long before its case stops pulling on the estimates."""
+        deviances = self.deviance(response, mean)
+        if self.is_canonical and (far := np.abs(linear_predictor) > _FAR_LOGIT).any():
+            far = np.broadcast_to(far & np.isfinite(linear_predictor), deviances.shape)
+            y, eta = (np.broadcast_to(values, far.shape)[far] for values in (response, linear_predictor))
+            losses = y * np.logaddexp(0, -eta) + (1 - y) * np.logaddexp(0, eta)
+            deviances[far] = 2 * (losses - special.entr(y) - special.entr(1 - y))
+        return deviances
 
     def start(self, response: Floats, weights: Floats) -> Floats:
         return (weights * response + 0.5) / (weights + 1)

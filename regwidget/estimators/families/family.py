@@ -84,6 +84,10 @@ class Family(ABC):
     def deviance(self, response: Floats, mean: Floats) -> Floats:
         """Each case's, for a weight of 1."""
 
+    def deviance_at(self, response: Floats, mean: Floats, linear_predictor: Floats) -> Floats:
+        """`deviance`, for a family that needs η where the mean has rounded to the end of its range."""
+        return self.deviance(response, mean)
+
     def allows(self, response: Floats) -> Mask:
         low, high = self.bounds
         return ((response >= low) if self.discrete else (response > low)) & (response <= high)

@@ -32,7 +32,8 @@ class FamilyModel(MeanModel):
         """sign(y - μ) √(w d(y, μ))."""
         sample, family = cases.sample, self.family
         with np.errstate(all="ignore"):
-            squares = sample.weights * np.maximum(family.deviance(sample.response, cases.fitted), 0.0)
+            deviances = family.deviance_at(sample.response, cases.fitted, cases.linear_predictor)
+            squares = sample.weights * np.maximum(deviances, 0.0)
             # Close to y the deviance cancels, and tends to the squared Pearson residual.
             room = np.minimum(np.abs(cases.fitted), family.bounds[1] - cases.fitted)
             close = (np.abs(cases.response_residuals) <= 1e-6 * room) | np.isnan(cases.pearson)

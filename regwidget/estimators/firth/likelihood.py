@@ -46,8 +46,8 @@ class PenalizedLikelihood:
         reach = np.einsum("ij,ij->i", whitened, whitened)
         hat = weights * reach
         growth = self.growth(mean)
-        logs = _log_likelihoods(plain.family, plain.response, predictor, mean)
-        value = np.log(np.diag(upper)).sum() + plain.weights @ logs
+        deviances = plain.family.deviance_at(plain.response, mean, predictor)
+        value = np.log(np.diag(upper)).sum() - plain.weights @ deviances / 2
         gradient = (plain.weights * (plain.response - mean) + hat * growth / 2) @ basis
         # In a large fit, most cases bend the penalty so little that Newton's steps do as well without.
         heavy = np.flatnonzero(hat * reach > (0.0 if self.is_small else 4 / len(hat)))
@@ -95,13 +95,6 @@ class PenalizedLikelihood:
                 yield PenalizedLikelihood(replace(plain, weights=plain.weights * factor))
             lighter = np.where(hat > 0.8 * hat.max(), 1e-4, 1.0)
             yield PenalizedLikelihood(replace(plain, weights=plain.weights * lighter))
-
-
-def _log_likelihoods(family: Family, response: Floats, predictor: Floats, mean: Floats) -> Floats:
-    """Up to a constant. A probability rounds to 1 long before its case stops pulling, so η is used."""
-    if family.link.name != "logit":
-        return -family.deviance(response, mean) / 2
-    return np.asarray((response - (predictor > 0)) * predictor + np.log(np.maximum(mean, 1 - mean)))
 
 
 def _spread(rows: Floats, values: Floats) -> Floats:
@@ -157,7 +150,7 @@ def _near_maximum_likelihood(plain: GlmLikelihood, start: Floats, columns: int) 
 
     def derivatives(coordinates: Floats) -> Derivatives:
         mean, _, variance = family.moments(predictor := plain.predictor(coordinates))
-        value = float(totals @ _log_likelihoods(family, moved, predictor, mean))
+        value = -float(totals @ family.deviance_at(moved, mean, predictor)) / 2
         return Derivatives(value, (totals * (moved - mean)) @ basis, (basis.T * (totals * variance)) @ basis)
 
     found = maximize(derivatives, start, size=len(totals))

@@ -178,5 +178,8 @@ class GlmEstimates(Projection, FamilyModel, Likelihood):
         if self.traits.estimated_dispersion:
             count = sample.n if family.name == "gaussian" else float(np.sum(weights * repeats))
             dispersion = self.deviance / count
+        if self.traits.binomial:  # Its deviance is exact even where a probability has rounded to 1.
+            saturated = family.log_likelihood(sample.response, sample.response, weights)
+            return float(np.sum(repeats * saturated)) - self.deviance / 2
         terms = family.log_likelihood(sample.response, self.fitted, weights, dispersion)
         return float(np.sum(repeats * terms))

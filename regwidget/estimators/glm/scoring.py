@@ -52,7 +52,7 @@ class GlmLikelihood:
         mean = self.family.mean(predictor)
         if not self.family.is_inside(mean):
             return np.inf
-        return float(self.weights @ self.family.deviance(self.response, mean))
+        return float(self.weights @ self.family.deviance_at(self.response, mean, predictor))
 
     def sweep(self, coordinates: Floats, *, information: bool = True) -> ScoreSums | None:
         """U'W(z - η), U'WU if asked, and Pearson's χ². None where a mean is outside its range."""

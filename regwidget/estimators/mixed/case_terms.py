@@ -44,7 +44,7 @@ class CaseTerms:
 
     def deviances(self) -> Floats:
         """NaN where a mean is outside its range."""
-        deviances = self.prior * self.family.deviance(self.response, self.mean)
+        deviances = self.prior * self.family.deviance_at(self.response, self.mean, self.predictor)
         if self.is_observed:
             return deviances
         low, high = self.family.bounds

@@ -40,12 +40,13 @@ def solve(
     penalty_curvature = (root.T * strengths) @ root
 
     def evaluate(point: Floats) -> Derivatives:
-        estimates, (mean, slope, variance) = first + root @ point, family.moments(origin + basis @ point)
+        estimates, predictor = first + root @ point, origin + basis @ point
+        mean, slope, variance = family.moments(predictor)
         pulls = weights * slope / variance
         # Of the families that have a penalty, only the gamma with its log link is not canonical.
         curvatures = pulls * (slope if family.is_canonical else y)
         return Derivatives(
-            -float(weights @ family.deviance(y, mean) + strengths @ estimates**2) / 2,
+            -float(weights @ family.deviance_at(y, mean, predictor) + strengths @ estimates**2) / 2,
             (pulls * (y - mean)) @ basis - (strengths * estimates) @ root,
             (basis.T * curvatures) @ basis + penalty_curvature,
         )

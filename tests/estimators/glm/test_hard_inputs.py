@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
+from scipy import optimize, special
 
 import regwidget as rw
 from tests.internals import fit_of, left_out
@@ -200,3 +201,24 @@ def test_the_leverage_of_a_remote_case_is_that_at_the_final_weights(family, seed
     others = x[:-1].T @ (x[:-1] * weights[:-1, None])
     room = 1 / (1 + weights[-1] * x[-1] @ np.linalg.solve(others, x[-1]))
     assert 1 - d.cases["hat"].iloc[-1] == pytest.approx(room, rel=1e-7, abs=0)
+
+
+def test_a_case_whose_probability_rounds_to_one_counts_in_full():
+    """One outcome at a remote x is miscoded, so its logit is far beyond 36."""
+    random = np.random.default_rng(1)
+    x = np.r_[random.normal(size=4000), 80.0]
+    y = np.r_[random.logistic(size=4000) < 2 * x[:-1], False].astype(int)
+    table = pd.DataFrame({"x": x, "y": y, "g": np.arange(4001) % 2})
+
+    def deviance(estimates):
+        return 2 * np.logaddexp(0, (1 - 2 * y) * (estimates[0] + estimates[1] * x)).sum()
+
+    best = optimize.minimize(deviance, [0, 1], method="Nelder-Mead", options={"xatol": 1e-9, "fatol": 1e-11})
+    d = rw.diagnose("y ~ x", table, family="binomial")
+    assert d.cases.linear_predictor.iloc[-1] > 100
+    assert_allclose(d.coefficients.estimate, best.x, atol=1e-6)
+    assert_allclose([d.summary.deviance, -2 * d.summary.log_likelihood], best.fun, rtol=1e-10)
+    null = deviance([special.logit(y.mean()), 0])
+    assert d.test.anova().statistic["x"] == pytest.approx(null - best.fun, rel=1e-9)
+    mixed = rw.diagnose("y ~ x + (1 | g)", table, family="binomial")
+    assert -2 * mixed.summary.log_likelihood == pytest.approx(best.fun, abs=2)
