@@ -9,6 +9,7 @@ import numpy as np
 from regwidget.arrays import Floats
 from regwidget.caching import remembered
 from regwidget.design.nesting import is_nested
+from regwidget.findings.upsets import without_upsets
 from regwidget.findings.working import Working, standard
 from regwidget.fit import Absorbing
 from regwidget.fit.working_model import summing
@@ -37,7 +38,7 @@ class Likeness:
 def tamed(working: Working) -> Floats:
     """The residuals in standard deviations, cut off so that a few far ones count for little."""
     fit = working.fit
-    values = working.white if fit.traits.independent else fit.pearson
+    values = working.white if fit.traits.independent else without_upsets(fit, fit.pearson)
     values = values if working.spread is None and not working.rho else np.nan_to_num(working.residuals)
     return standard(np.clip(standard(values.copy()), -_CLIP, _CLIP))
 

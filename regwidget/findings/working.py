@@ -13,6 +13,7 @@ from regwidget.arrays import Floats, Ints
 from regwidget.caching import Cache
 from regwidget.design.focus import Focus, focus_columns
 from regwidget.errors import RegwidgetError
+from regwidget.findings.upsets import without_upsets
 from regwidget.fit import Absorbing, Projection
 from regwidget.fit.bootstrap import formula_errors
 from regwidget.fit.instrumented import Instrumented
@@ -76,10 +77,13 @@ class Working(Cache):
         if fit.traits.independent:
             roots = None if np.all(fit.working_weights == 1) else np.sqrt(fit.working_weights)
             white = errors if roots is None else roots * errors
-            return Working(fit, fit.basis, roots, white, predictor, clusters=clusters, focus=focus)
+            working = Working(fit, fit.basis, roots, white, predictor, clusters=clusters, focus=focus)
+            if (calm := without_upsets(fit, white)) is white:
+                return working
+            return replace(working, white=working.unexplained(calm))
         fixed, white = marginal_fit(fit)
         working = Working(fit, fit.whiten(fit.basis), None, white, fixed, clusters=clusters, focus=focus)
-        return replace(working, white=working.unexplained(white))
+        return replace(working, white=working.unexplained(without_upsets(fit, white)))
 
     @property
     def df(self) -> float:

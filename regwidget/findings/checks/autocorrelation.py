@@ -17,6 +17,7 @@ from regwidget.findings.finding import WEAK, Finding, Symptom, caveat, graded
 from regwidget.findings.newey_west import newey_west_advice, newey_west_doubt
 from regwidget.findings.slopes import without_group_lines
 from regwidget.findings.sorting import sorting
+from regwidget.findings.upsets import without_upsets
 from regwidget.findings.working import Working
 from regwidget.fit import Fit, MeanModel
 from regwidget.fit.bootstrap import undrawn
@@ -227,7 +228,7 @@ def _random_slope(fit: MeanModel, order: _Order) -> tuple[str, Suggestion] | Non
     groups = next((one for one in factors if units is not None and one.name == units.name), factors[0])
     pairs = zip(design.specification.formula.random, design.random, strict=True)
     own = [term for term, columns in pairs if columns.name == groups.name]
-    lines = without_group_lines(fit, fit.pearson, fit.sample.take(groups.codes))
+    lines = without_group_lines(fit, without_upsets(fit, fit.pearson), fit.sample.take(groups.codes))
     if lines is None or any(lines[0] in term.terms for term in own):
         return None
     return lines[0], further_slope(lines[0], own)
