@@ -239,5 +239,6 @@ def test_thirty_explorers_all_draw(own):
         return View(root).settle()
 
     own.execute(f"explorers = [rw.explore({ARGUMENTS}) for _ in range(30)]\ndisplay(*explorers)")
+    own.page.locator(".jp-TrimmedOutputs-button").click()  # JupyterLab folds what follows the 50th output.
     brush_the_district(all_draw())
     assert own.value("[len(ex.selected) for ex in explorers]") == [0] * 29 + [1]

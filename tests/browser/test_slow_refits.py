@@ -39,6 +39,8 @@ def test_the_one_step_estimate_is_marked_and_exclude_waits_for_the_refit(noteboo
         view.part("status").get_by_text("Fitting the model").wait_for()
         notebook.page.mouse.click(*view.place(view.panels[0], 8))
         view.part("selection").get_by_text("8", exact=True).wait_for()  # So is the next gesture.
+        view.root.get_by_role("button", name="Copy code").click()
+        view.root.get_by_text("leaves out the step that is still being fitted").wait_for()
     finally:
         notebook.run("GeneralizedFit._without = plain; gate.set()")
     view.settle()
