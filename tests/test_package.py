@@ -76,6 +76,7 @@ def test_the_wheel_holds_the_bundle_and_no_data(wheel, clone):
     assert {Path(name).suffix for name in bundle} >= {".js", ".css"}
     assert bundle | {"regwidget/py.typed", "regwidget/diagnostics/typed_accessors.pyi"} <= names
     assert {Path(name).parts[0] for name in names} == {"regwidget"}
+    names.remove("regwidget/static/licenses.txt")  # of the packages in the bundle
     assert {Path(name).suffix for name in names} <= {".py", ".pyi", ".typed", ".js", ".css", ".html"}
 
 
