@@ -8,6 +8,7 @@ import numpy as np
 
 from regwidget.arrays import Floats
 from regwidget.fit import Fit
+from regwidget.measures.classification import is_zero_or_one
 
 _SWAMPED = 1.5
 """Pearson's statistic, over its expectation."""
@@ -15,7 +16,7 @@ _SWAMPED = 1.5
 
 def without_upsets(fit: Fit, residuals: Floats) -> Floats:
     """If the largest swamp the rest, a copy with zeros for as many as it takes to end the excess."""
-    single = fit.traits.binomial and fit.design.trials is None and np.isin(fit.sample.response, (0, 1)).all()
+    single = fit.design.trials is None and is_zero_or_one(fit)
     if not (single or fit.design.categories):
         return residuals
     expected, squares = fit.sample.weights * fit.sample.repeats, residuals * residuals

@@ -8,7 +8,17 @@ from regwidget.errors import NotApplicable
 from regwidget.fit import Fit
 from regwidget.numerics.classification import Roc, auc, brier, roc
 
-__all__ = ["accuracy", "auc", "brier", "caveats", "curve_of", "is_binary", "need_binary", "trials_of"]
+__all__ = [
+    "accuracy",
+    "auc",
+    "brier",
+    "caveats",
+    "curve_of",
+    "is_binary",
+    "is_zero_or_one",
+    "need_binary",
+    "trials_of",
+]
 
 
 def is_binary(fit: Fit) -> bool:
@@ -21,6 +31,11 @@ def is_binary(fit: Fit) -> bool:
         return True
     # A printed proportion is rounded, so its product with the trials is only near a whole number.
     return bool((fit.sample.weights[shares] >= 2).all())
+
+
+def is_zero_or_one(fit: Fit) -> bool:
+    """A binomial whose rows are each all successes or all failures, as opposed to a share of the trials."""
+    return fit.traits.binomial and bool(np.isin(fit.sample.response, (0, 1)).all())
 
 
 def trials_of(sample: Sample) -> Floats:

@@ -13,6 +13,7 @@ from regwidget.errors import NotApplicable, RegwidgetError, counted, listing
 from regwidget.fit import Fit
 from regwidget.fit.sandwich import Clustered, NeweyWest
 from regwidget.fit.zero_part import ZeroPart
+from regwidget.measures.classification import is_zero_or_one
 from regwidget.measures.terms import need_whole
 
 _HEAVY = 0.02  # of all the observations
@@ -68,7 +69,7 @@ def _is_table_of_counts(fit: Fit) -> bool:
         return True
     sample = fit.sample
     counts = np.ones(sample.size) * sample.repeats
-    if isinstance(fit, ZeroPart) or (fit.traits.binomial and np.isin(sample.response, (0, 1)).all()):
+    if isinstance(fit, ZeroPart) or is_zero_or_one(fit):
         counts = counts * sample.weights
     if (counts % 1).any() or np.ptp(counts) == 0 or counts.max() < _HEAVY * counts.sum():
         return False

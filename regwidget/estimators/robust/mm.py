@@ -96,6 +96,5 @@ class _SimulatedFit(MMFit):
 
 def _reach(values: Floats) -> Floats:
     """The distance from the median, in typical distances."""
-    middle = np.sort(values)[[(len(values) - 1) // 2, len(values) // 2]]  # quicker than `np.median`
-    distances: Floats = np.abs(values - middle.mean())
+    distances = np.abs(values - np.median(values))
     return distances / median_scale(distances[distances > 0], 1.0) if distances.any() else distances

@@ -60,14 +60,14 @@ def attributed(working: Working, seen: Mapping[str, Symptom]) -> Symptoms:
 
 def _without_the_fan_of_slopes(working: Working, symptoms: Symptoms) -> Symptoms:
     """Groups whose slopes differ draw apart, which looks like a changing spread and heavy tails."""
-    if symptoms.standing("variance") and "autocorrelation" in symptoms:
-        offers = symptoms["autocorrelation"].finding.suggestions[:1]
-        for slope in (offer for offer in offers if offer.remedy == "add"):
-            with suppress(RegwidgetError):
-                sloped = Working.of(require(tried(working.fit, slope), Projection), working.focus)
-                for name in symptoms.standing("variance", "normality", "outliers"):
-                    if not looked_at(name, sloped).present:
-                        symptoms.demote(name, goes_with(["a missing random slope"]))
+    offers = symptoms["autocorrelation"].finding.suggestions if "autocorrelation" in symptoms else ()
+    if not (symptoms.standing("variance") and offers and offers[0].remedy == "add"):
+        return symptoms
+    with suppress(RegwidgetError):
+        sloped = Working.of(require(tried(working.fit, offers[0]), Projection), working.focus)
+        for name in symptoms.standing("variance", "normality", "outliers"):
+            if not looked_at(name, sloped).present:
+                symptoms.demote(name, goes_with(["a missing random slope"]))
     return symptoms
 
 

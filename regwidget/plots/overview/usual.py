@@ -15,6 +15,7 @@ from regwidget.fit import Influence
 from regwidget.fit.categories import OrderedCategories
 from regwidget.fit.hazards import Hazards
 from regwidget.fit.needs import require
+from regwidget.measures.classification import is_zero_or_one
 from regwidget.measures.innovations import is_projection
 from regwidget.measures.proportional_hazards import trend_test, trend_tests
 from regwidget.measures.proportional_odds import parallel_tests, splits
@@ -117,7 +118,7 @@ def _wanted(fit: Influence, focus: Focus) -> Iterator[_Wanted]:
             envelope = is_projection(fit) or bool(fit.design.categories)
             checks = ("normality",) if traits.normal_errors else ()
             yield _Wanted("qq", checks, None, {"envelope": envelope})
-        elif _is_binary(fit):
+        elif is_zero_or_one(fit):
             yield _Wanted("calibration", ("linearity", "interaction"))
         elif fit.sample.frequencies is None:
             yield _Wanted("simulated_residuals", ("distribution", "overdispersion"))
@@ -126,7 +127,7 @@ def _wanted(fit: Influence, focus: Focus) -> Iterator[_Wanted]:
         yield _Wanted("proportional_odds", ("proportional_odds",))
         if traits.autoregressive:
             yield _Wanted("lag", ("autocorrelation",))
-        if _is_binary(fit):
+        if is_zero_or_one(fit):
             yield _Wanted("roc", ("separation",))
         if traits.discrete and not traits.binomial:
             yield _Wanted("rootogram", ("zeros",))
@@ -134,8 +135,3 @@ def _wanted(fit: Influence, focus: Focus) -> Iterator[_Wanted]:
         yield _Wanted("response", ())
     yield _Wanted("index", _OF_CASES, "cook")
     yield _Wanted("dfbetas", _OF_CASES)
-
-
-def _is_binary(fit: Influence) -> bool:
-    """Each case is one success or one failure, as opposed to a share of several trials."""
-    return fit.traits.binomial and bool(np.isin(fit.sample.response, (0, 1)).all())
